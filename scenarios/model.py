@@ -1,0 +1,145 @@
+"""A validated scenario, with every default filled in and every reference resolved.
+
+Times are minutes after midnight of the first day. A limit that does not bind is `math.inf`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from scenarios.errors import Fault, Location
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+# Nodes are text and keys are integers. Every edge has `minutes` and `km`.
+RoadGraph: TypeAlias = "nx.MultiDiGraph[str]"
+Edge: TypeAlias = tuple[str, str, int]
+Volumes: TypeAlias = Mapping[str, float]
+Preference: TypeAlias = Literal["cost", "time", "balanced"]
+
+# The exact test of whether orders fit doubles in cost with each compartment.
+MAX_COMPARTMENTS = 12
+
+
+@dataclass(frozen=True)
+class Span:
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class TruckType:
+    name: str
+    compartments: tuple[float, ...]
+    metered: bool
+    cost_per_hour: float
+    cost_per_km: float
+    fixed_cost: float
+    trip_cost: float
+    load_per_minute: float
+    unload_per_minute: float
+    max_shift_minutes: float
+
+
+@dataclass(frozen=True)
+class Truck:
+    id: str
+    type: TruckType
+    home: str
+
+
+@dataclass(frozen=True)
+class Depot:
+    id: str
+    node: str
+    hours: Span
+    stock: Volumes | None  # None is unlimited
+    load_minutes: float
+    fixed_cost: float
+    alliance: tuple[str, ...]  # the depots it works with, itself included, in scenario order
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    node: str
+    depot: str
+    window: Span
+    demand: Volumes  # only products with a volume above zero
+    service_minutes: float
+    priority: float
+
+
+@dataclass(frozen=True)
+class Penalties:
+    early_per_hour: float
+    late_per_hour: float
+    hard_windows: bool
+
+
+@dataclass(frozen=True)
+class Tanker:
+    capacity: float
+    cost_per_hour: float
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    policy: str
+    prefer: Preference
+
+
+@dataclass(frozen=True)
+class GivenTrip:
+    """A trip written under `plan:`."""
+
+    truck: str
+    depot: str
+    depart: float
+    stops: tuple[str, ...]
+    where: Location
+
+
+@dataclass(frozen=True)
+class Closure:
+    id: str
+    at: float
+    until: float
+    edges: tuple[Edge, ...]
+    place: str  # in words, for people
+    note: str
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """A value wanted in the summary: `text` if it is given, or else a number from `low` to `high`."""
+
+    path: str
+    written: str
+    text: str | None
+    low: float
+    high: float
+    where: Location
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One day to plan and play. Mappings are keyed by id, in the order of the file."""
+
+    name: str
+    day: Span
+    roads: RoadGraph
+    depots: Mapping[str, Depot]
+    stations: Mapping[str, Station]
+    trucks: Mapping[str, Truck]
+    penalties: Penalties
+    subsidy: float
+    tanker: Tanker | None
+    dispatch: Dispatch
+    plan: tuple[GivenTrip, ...]
+    closures: tuple[Closure, ...]
+    expect: tuple[Expectation, ...]
+    warnings: tuple[Fault, ...]
