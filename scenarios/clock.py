@@ -1,0 +1,29 @@
+"""Clock times as text, and as minutes after midnight of the first day."""
+
+import re
+
+CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+MINUTES_PER_DAY = 24 * 60
+
+
+def parse_clock(text: str) -> float | None:
+    """The minutes that "8:00", "08:00:30" or "26:00" stands for, or None if it is no clock time."""
+    match = CLOCK.fullmatch(text.strip())
+    return 60 * int(match[1]) + int(match[2]) + float(match[3] or 0) / 60 if match else None
+
+
+def format_clock(minutes: float) -> str:
+    whole, seconds = divmod(round(minutes * 60), 60)
+    return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def ends_too_soon(start: float, end: float) -> str:
+    """The cause to give for a span that runs backwards, which mostly means that it passes midnight."""
+    if end == start:
+        return f"starts and ends at {format_clock(start)}, so it never holds"
+    next_day = end + MINUTES_PER_DAY * ((start - end) // MINUTES_PER_DAY + 1)
+    return (
+        f"ends at {format_clock(end)}, before it starts at {format_clock(start)}; "
+        f'hours count on past midnight ("26:00" is 02:00 the next day)'
+        + ("" if next_day == 26 * 60 else f', so you may mean "{format_clock(next_day)}"')
+    )

@@ -1,0 +1,45 @@
+"""Reads a table of stations into the form that they have in YAML, so that one schema serves both."""
+
+from pathlib import Path
+
+from scenarios.errors import Location
+from scenarios.findings import unknown
+from scenarios.reading.table import read_table
+from scenarios.reading.tree import Fields, Items
+
+DEMAND = "demand_"
+WINDOW = ("opens", "closes")
+COLUMNS = ("id", "node", "lat", "lon", "x", "y", "depot", *WINDOW, "service_minutes", "priority")
+
+
+def read_station_table(path: Path, named_at: Location) -> Items:
+    stations = Items(named_at)
+    for row in read_table(path, named_at, _column_fault):
+        stations.add(_station(row), row.where)
+    return stations
+
+
+def _column_fault(name: str) -> str | None:
+    if name in COLUMNS or (name.startswith(DEMAND) and _product(name)):
+        return None
+    if name.startswith("tank"):
+        return f"column {name!r} is not supported yet"
+    return unknown("column", name, [*COLUMNS, f"{DEMAND}PRODUCT"])
+
+
+def _product(column: str) -> str:
+    return column.removeprefix(DEMAND).strip()
+
+
+def _station(row: Fields) -> Fields:
+    station, demand, window = Fields(row.where), Fields(row.where), Items(row.where)
+    for column, cell in row.items():
+        if column.startswith(DEMAND):
+            demand.put(_product(column), cell, row.where)
+        elif column not in WINDOW:
+            station.put(column, cell, row.where)
+    for column in WINDOW:
+        window.add(row.get(column), row.where)
+    station.put("demand", demand, row.where)
+    station.put("window", window, row.where)
+    return station

@@ -1,0 +1,136 @@
+"""Builds the located tree from YAML's event stream.
+
+PyYAML's own loaders guess types (`10:30` is 630, `010` is 8, `NO` is false) and let a repeated key
+replace the first. Here a scalar stays text until the schema says what it is, and no tag builds anything.
+"""
+
+from collections.abc import Callable, Iterator
+
+import yaml
+
+from scenarios.errors import Location
+from scenarios.findings import Findings, refusal
+from scenarios.reading.tree import Fields, Items, Value
+
+MAX_DEPTH = 50
+MAX_ALIASED_VALUES = 1_000_000
+NULLS = ("", "~", "null", "Null", "NULL")
+PLAIN_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")))
+
+
+def read_yaml(text: str, at_line: Callable[[int], Location], findings: Findings) -> Value:
+    """The one document in `text`. Repeated keys go to `findings`; what stops the reading is raised."""
+    parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    try:
+        return _Builder(yaml.parse(text, parser), at_line, findings).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise refusal(at_line(line), _syntax_cause(error, text)) from None
+    except (yaml.YAMLError, UnicodeError):
+        forbidden = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, forbidden.start() if forbidden else 0) + 1
+        character = f" {forbidden[0]!a}" if forbidden else ""
+        raise refusal(at_line(line), f"not valid YAML: unprintable character{character}") from None
+
+
+def _syntax_cause(error: yaml.MarkedYAMLError, text: str) -> str:
+    cause = f"not valid YAML: {error.problem}"
+    if error.problem_mark and "\t" in "".join(text.split("\n")[error.problem_mark.line :][:1]):
+        return f"{cause}; indent with spaces, not tabs"
+    if error.context and error.context_mark:
+        return f"{cause}, {error.context} from line {error.context_mark.line + 1}"
+    return cause
+
+
+class _Builder:
+    def __init__(
+        self, events: Iterator[yaml.Event], at_line: Callable[[int], Location], findings: Findings
+    ) -> None:
+        self.events = events
+        self.at_line = at_line
+        self.findings = findings
+        self.anchors: dict[str, tuple[Value, int]] = {}  # each with the number of values that it holds
+        self.values = 0
+        self.aliased_values = 0
+
+    def document(self) -> Value:
+        document = None
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent):
+                value = self.value(event, depth=0)
+                if value is not None and document is not None:
+                    raise refusal(self.where(event), "a second YAML document begins; a file holds only one")
+                document = document if value is None else value
+        return document
+
+    def where(self, event: yaml.Event) -> Location:
+        return self.at_line(event.start_mark.line + 1 if event.start_mark else 1)
+
+    def value(self, event: yaml.Event, depth: int) -> Value:
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(event)
+        assert isinstance(event, yaml.ScalarEvent | yaml.CollectionStartEvent)
+        if event.tag not in PLAIN_TAGS:
+            raise refusal(self.where(event), f"the YAML tag {event.tag!r} is not allowed")
+        if depth > MAX_DEPTH:
+            raise refusal(self.where(event), f"nested more than {MAX_DEPTH} levels deep")
+        before = self.values
+        self.values += 1
+        value: Value
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if event.value in NULLS and not event.style and not event.tag else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self.items(event, depth + 1)
+        else:
+            value = self.fields(event, depth + 1)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.values - before
+        return value
+
+    def alias(self, event: yaml.AliasEvent) -> Value:
+        if event.anchor not in self.anchors:
+            raise refusal(self.where(event), f"*{event.anchor} has no complete &{event.anchor} before it")
+        value, size = self.anchors[event.anchor]
+        self.values += size
+        self.aliased_values += size
+        if self.aliased_values > MAX_ALIASED_VALUES:
+            raise refusal(self.where(event), f"aliases expand to more than {MAX_ALIASED_VALUES:,} values")
+        return value
+
+    def items(self, start: yaml.Event, depth: int) -> Items:
+        items = Items(self.where(start))
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.add(self.value(event, depth), self.where(event))
+        return items
+
+    def fields(self, start: yaml.Event, depth: int) -> Fields:
+        fields = Fields(self.where(start))
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key, where = self.key(event, depth), self.where(event)
+            value = self.value(next(self.events), depth)
+            if key in fields:
+                self.findings.fault(where, f"{key!r} is repeated; it is first given at {fields.places[key]}")
+            else:
+                fields.put(key, value, where)
+        if "<<" in fields:
+            _merge(fields)
+        return fields
+
+    def key(self, event: yaml.Event, depth: int) -> str:
+        key = self.value(event, depth)
+        if isinstance(event, yaml.ScalarEvent):
+            return event.value
+        if not isinstance(key, str):
+            raise refusal(self.where(event), "a key must be text, not a list or a mapping")
+        return key
+
+
+def _merge(fields: Fields) -> None:
+    """Apply `<<`: a mapping's own keys win, then those of the earlier source."""
+    merged, where = fields.pop("<<"), fields.places.pop("<<")
+    for source in merged if isinstance(merged, Items) else [merged]:
+        if not isinstance(source, Fields):
+            raise refusal(where, "<< merges a mapping, or a list of mappings")
+        for key, value in source.items():
+            if key not in fields:
+                fields.put(key, value, source.places[key])

@@ -1,0 +1,47 @@
+"""Depots, and who works with whom."""
+
+from collections.abc import Mapping
+
+from scenarios.frozen import FrozenMap
+from scenarios.model import Depot
+from scenarios.resolve.context import Context
+
+
+def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depot]:
+    """`nodes` is by site label. It lacks only sites with a fault, which no caller will see."""
+    specs = context.spec.depots
+    if not specs and context.sound("depots"):
+        context.findings.fault(context.spec.where("depots"), "depots: needs at least one depot")
+    context.refuse_repeats("depot", [(spec.id, spec.where("id")) for spec in specs])
+    alliances = _alliances(context, list(dict.fromkeys(spec.id for spec in specs)))
+    return {
+        spec.id: Depot(
+            id=spec.id,
+            node=nodes.get(spec.label, ""),
+            hours=context.span(spec, "hours"),
+            stock=None if spec.stock is None else FrozenMap(spec.stock),
+            load_minutes=spec.load_minutes,
+            fixed_cost=spec.fixed_cost,
+            alliance=alliances[spec.id],
+        )
+        for spec in specs
+    }
+
+
+def _alliances(context: Context, depots: list[str]) -> dict[str, tuple[str, ...]]:
+    cooperation = context.spec.cooperation
+    groups = cooperation.alliances
+    if isinstance(groups, str):
+        groups = [depots] if groups == "all" else []
+    allies: dict[str, tuple[str, ...]] = {}
+    for number, group in enumerate(groups):
+        members = tuple(depot for depot in depots if depot in group)
+        for position, depot in enumerate(group):
+            where = cooperation.where("alliances", number, position)
+            if depot in allies:
+                context.findings.fault(
+                    where, f"depot {depot} is listed twice; it can be in only one alliance"
+                )
+            elif context.exists("depot", depot, depots, where):
+                allies[depot] = members
+    return {depot: allies.get(depot, (depot,)) for depot in depots}

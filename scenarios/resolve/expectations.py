@@ -1,0 +1,56 @@
+"""The values wanted under `expect`."""
+
+import math
+
+from scenarios.clock import parse_clock
+from scenarios.errors import Location
+from scenarios.findings import refusal
+from scenarios.model import Expectation
+from scenarios.resolve.context import Context
+from scenarios.schema.scenario import BoundsSpec
+
+# These hold words or ids, and a truck's id may look like a number.
+TEXT_FIELDS = ("truck", "status", "reason", "policy")
+
+
+def resolve_expectations(context: Context) -> tuple[Expectation, ...]:
+    expectations = []
+    for path, wanted in context.spec.expect.items():
+        where = context.spec.where("expect", path)
+        with context.findings.collecting():
+            expectations.append(
+                _bounded(path, wanted, where)
+                if isinstance(wanted, BoundsSpec)
+                else _exact(path, wanted, where)
+            )
+    return tuple(expectations)
+
+
+def _exact(path: str, wanted: str | None, where: Location) -> Expectation:
+    text = "null" if wanted is None else wanted
+    number = None if path.rpartition(".")[2] in TEXT_FIELDS else _number(path, text, where)
+    if number is None:
+        return Expectation(path, text, text, -math.inf, math.inf, where)
+    return Expectation(path, text, None, number, number, where)
+
+
+def _bounded(path: str, bounds: BoundsSpec, where: Location) -> Expectation:
+    low = -math.inf if bounds.min is None else _number(path, bounds.min, where)
+    high = math.inf if bounds.max is None else _number(path, bounds.max, where)
+    if low is None or high is None:
+        text = bounds.min if low is None else bounds.max
+        raise refusal(where, f"expect.{path}: expected a number or a clock time, not {text!r}")
+    if low > high:
+        raise refusal(where, f"expect.{path}: min {bounds.min} is above max {bounds.max}")
+    words = [f"{word} {text}" for word, text in (("at least", bounds.min), ("at most", bounds.max)) if text]
+    return Expectation(path, " and ".join(words), None, low, high, where)
+
+
+def _number(path: str, text: str, where: Location) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return parse_clock(text)
+    if not math.isfinite(number):
+        raise refusal(where, f"expect.{path}: expected a finite number, not {text!r}")
+    return number

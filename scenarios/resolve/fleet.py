@@ -1,0 +1,41 @@
+"""Each depot's trucks, by count or by name."""
+
+from collections.abc import Iterator
+
+from scenarios.errors import Location
+from scenarios.model import Truck, TruckType
+from scenarios.resolve.context import Context
+from scenarios.schema.sites import DepotSpec
+
+
+def resolve_trucks(context: Context) -> dict[str, Truck]:
+    types = {
+        name: TruckType(name=name, **{**dict(spec), "compartments": tuple(spec.compartments)})
+        for name, spec in context.spec.truck_types.items()
+    }
+    trucks = {}
+    for depot in context.spec.depots:
+        for name, type_name, where in _fleet(depot):
+            if context.exists("truck type", type_name, types, where):
+                trucks[name] = Truck(name, types[type_name], depot.id)
+    # Trucks of a repeated depot repeat too, and that fault is reported with the depot.
+    depots = {depot.id: depot for depot in context.spec.depots}.values()
+    context.refuse_repeats("truck", [(name, at) for depot in depots for name, _, at in _fleet(depot)])
+    if not trucks:
+        context.findings.warn(context.spec.where("depots"), "no depot has a truck")
+    return trucks
+
+
+def truck_homes(context: Context) -> dict[str, str]:
+    """The depot of every truck that is written, whether or not its type exists."""
+    return {name: depot.id for depot in context.spec.depots for name, _, _ in _fleet(depot)}
+
+
+def _fleet(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:
+    """The id, type and place in the file of each truck."""
+    if isinstance(depot.trucks, list):
+        yield from ((truck.id, truck.type, truck.where()) for truck in depot.trucks)
+        return
+    for type_name, count in depot.trucks.items():
+        where = depot.where("trucks", type_name)
+        yield from ((f"{depot.id}-{type_name}-{number}", type_name, where) for number in range(1, count + 1))

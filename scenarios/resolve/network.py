@@ -1,0 +1,56 @@
+"""The road graph from whichever source the scenario names, with every site on a node of it."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+
+from scenarios.model import RoadGraph
+from scenarios.resolve.context import Context
+from scenarios.roads.graph import unknown_node
+from scenarios.roads.sources import read_roads
+from scenarios.roads.sources.straight import straight_lines
+
+
+@dataclass(frozen=True)
+class Network:
+    graph: RoadGraph
+    nodes: dict[str, str]  # by site label
+    islanders: frozenset[str] = frozenset()  # labels of sites put on roads apart from the main network
+
+
+def resolve_network(context: Context) -> Network | None:
+    """None if the roads have a fault."""
+    if context.sound("roads"):
+        with context.findings.collecting():
+            network = _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
+            if network:
+                nx.freeze(network.graph)
+            return network
+    return None
+
+
+def _straight(context: Context) -> Network | None:
+    if not context.sound("depots", "stations"):  # The sites are the nodes, so some would be missing.
+        return None
+    graph = straight_lines(context.spec.roads, context.sites)
+    return Network(graph, {site.label: site.node or site.id for site in context.sites})
+
+
+def _on_roads(context: Context) -> Network:
+    named = {site.node for site in context.sites if site.node is not None}
+    named.update(node for event in context.spec.events for node in event.block.nodes)
+    graph = read_roads(context.spec.roads, context.file.parent, named, context.findings)
+    nodes = {}
+    for site in context.sites:
+        if site.node in graph:
+            nodes[site.label] = str(site.node)
+        elif site.node is not None:
+            context.findings.fault(site.where("node"), f"{site.label}: {unknown_node(graph, site.node)}")
+    by_position = [site for site in context.sites if site.has_point]
+    if not by_position:
+        return Network(graph, nodes)
+
+    from scenarios.roads.snapping import snap_sites  # needs shapely and pyproj
+
+    snapped, islanders = snap_sites(graph, by_position, context.findings)
+    return Network(graph, nodes | snapped, islanders)

@@ -1,0 +1,44 @@
+"""Puts the resolved parts together."""
+
+from scenarios.findings import in_file_order
+from scenarios.frozen import FrozenMap
+from scenarios.model import Dispatch, Penalties, Scenario, Tanker
+from scenarios.resolve.closures import resolve_closures
+from scenarios.resolve.context import Context
+from scenarios.resolve.depots import resolve_depots
+from scenarios.resolve.expectations import resolve_expectations
+from scenarios.resolve.fleet import resolve_trucks
+from scenarios.resolve.network import resolve_network
+from scenarios.resolve.plan import resolve_plan
+from scenarios.resolve.stations import resolve_stations
+
+
+def resolve(context: Context) -> Scenario:
+    """Every step runs even after a fault, to report its own. Then they are raised together."""
+    spec = context.spec
+    network = resolve_network(context)
+    depots = resolve_depots(context, network.nodes if network else {})
+    stations = resolve_stations(context, depots, network)
+    trucks = resolve_trucks(context)
+    plan = resolve_plan(context, depots, stations)
+    closures = resolve_closures(context, network.graph if network else None)
+    expect = resolve_expectations(context)
+    if context.findings.faults or network is None:
+        raise context.findings.error()
+    tanker = spec.cooperation.tanker
+    return Scenario(
+        name=spec.name or context.file.stem,
+        day=context.day,
+        roads=network.graph,
+        depots=FrozenMap(depots),
+        stations=FrozenMap(stations),
+        trucks=FrozenMap(trucks),
+        penalties=Penalties(**dict(spec.penalties)),
+        subsidy=spec.cooperation.subsidy,
+        tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),
+        dispatch=Dispatch(spec.dispatch.policy, spec.dispatch.prefer),
+        plan=plan,
+        closures=closures,
+        expect=expect,
+        warnings=in_file_order(context.findings.warnings),
+    )

@@ -1,0 +1,79 @@
+"""Stations, their owners, and whether a truck can get to them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from scenarios.frozen import FrozenMap
+from scenarios.model import Depot, Station
+from scenarios.resolve.context import Context
+from scenarios.resolve.network import Network
+from scenarios.roads.reach import Reach
+
+
+def resolve_stations(
+    context: Context, depots: Mapping[str, Depot], network: Network | None
+) -> dict[str, Station]:
+    specs = context.spec.stations
+    context.refuse_repeats("station", [(spec.id, spec.where("id")) for spec in specs])
+    for spec in specs:
+        if spec.depot is not None:
+            context.exists("depot", spec.depot, depots, spec.where("depot"))
+    stations = {
+        spec.id: Station(
+            id=spec.id,
+            node=network.nodes.get(spec.label, "") if network else "",
+            depot=spec.depot or "",
+            window=context.span(spec, "window"),
+            demand=FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0}),
+            service_minutes=spec.service_minutes,
+            priority=spec.priority,
+        )
+        for spec in specs
+    }
+    if not any(station.demand for station in stations.values()):
+        context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
+    if network and depots and all(depot.node for depot in depots.values()):
+        reach = Reach(network.graph)
+        stations |= _with_nearest_owner(stations, list(depots.values()), reach)
+        _warn_of_cut_off_sites(context, stations, depots, reach, network.islanders)
+    return stations
+
+
+def _with_nearest_owner(
+    stations: Mapping[str, Station], depots: list[Depot], reach: Reach
+) -> dict[str, Station]:
+    """Those with no owner. A tie, or a station that no depot reaches, goes to the first depot."""
+    ownerless = [station for station in stations.values() if station.node and not station.depot]
+    if not ownerless:
+        return {}
+    minutes = reach.minutes([depot.node for depot in depots], [station.node for station in ownerless])
+    return {
+        station.id: replace(station, depot=depots[nearest].id)
+        for station, nearest in zip(ownerless, minutes.argmin(axis=0), strict=True)
+    }
+
+
+def _warn_of_cut_off_sites(
+    context: Context,
+    stations: Mapping[str, Station],
+    depots: Mapping[str, Depot],
+    reach: Reach,
+    islanders: frozenset[str],
+) -> None:
+    cut_off = {
+        f"station {station.id}"
+        for station in stations.values()
+        if station.node
+        and station.depot in depots
+        and not any(
+            reach.both_ways(depots[ally].node, station.node) for ally in depots[station.depot].alliance
+        )
+    }
+    for site in context.sites:
+        causes = []
+        if site.label in islanders:
+            causes.append("is on an island of roads, cut off from the main network")
+        if site.label in cut_off:
+            causes.append("is unreachable: no allied depot can reach it and return")
+        if causes:
+            context.findings.warn(site.where(), f"{site.label} {', and '.join(causes)}")

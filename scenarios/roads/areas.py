@@ -1,0 +1,67 @@
+"""The edges whose shapes touch a circle or a polygon."""
+
+from collections.abc import Sequence
+
+import shapely
+
+from scenarios.errors import Location
+from scenarios.findings import Findings, refusal
+from scenarios.model import Edge, RoadGraph
+from scenarios.roads.graph import Point, system_fault
+from scenarios.roads.names import labels
+from scenarios.roads.shapes import Shapes, format_metres
+from scenarios.schema.events import Circle
+from scenarios.schema.position import Position, off_the_globe
+
+
+class Areas:
+    def __init__(self, graph: RoadGraph, findings: Findings) -> None:
+        self.graph = graph
+        self.findings = findings
+        self.shapes = Shapes(graph)
+        self.shapeless = graph.number_of_edges() - len(self.shapes.edges)
+
+    def in_circle(self, circle: Circle) -> list[Edge]:
+        return self._touching(
+            "circle", [self._point(circle, circle.where())], circle.radius_m, circle.where()
+        )
+
+    def in_polygon(self, corners: Sequence[Position | tuple[float, float]], where: Location) -> list[Edge]:
+        points = [self._point(corner, where) for corner in corners]
+        if len(set(points)) < 3 or not shapely.Polygon(points).is_valid:
+            raise refusal(where, "the polygon crosses itself or has no area; list its corners in order")
+        return self._touching("polygon", points, 0.0, where)
+
+    def _point(self, written: Position | tuple[float, float], where: Location) -> Point:
+        if isinstance(written, Position):
+            if cause := system_fault(self.graph, written.system):
+                raise refusal(where, f"the place {cause}")
+            return written.point
+        if self.graph.graph["system"] != "lat and lon":
+            return written
+        lat, lon = written
+        if cause := off_the_globe(lat, lon):
+            raise refusal(where, f"a corner is [lat, lon]: {cause}")
+        return lon, lat
+
+    def _touching(self, kind: str, points: list[Point], metres: float, where: Location) -> list[Edge]:
+        if not self.shapes.edges:
+            raise refusal(where, f"a {kind} needs roads with coordinates; give them under roads.nodes")
+        if self.shapeless:
+            cause = f"the {kind} cannot shut the {self.shapeless} edges with an end missing from roads.nodes"
+            self.findings.warn(where, cause)
+        if edges := self.shapes.within(self._area(points), metres):
+            return edges
+        nearest, distance = self.shapes.nearest(self._area(points))
+        gap = format_metres(distance - metres)
+        road = labels(self.graph, [nearest]) or f"from {nearest[0]} to {nearest[1]}"
+        cause = f"the {kind} touches no road; it misses the nearest, {road}, by {gap}"
+        swapped = [(north, east) for east, north in points]
+        system = self.graph.graph["system"]
+        possible = system == "x and y" or all(abs(lat) <= 90 for _, lat in swapped)
+        if possible and self.shapes.within(self._area(swapped), metres):
+            cause += f"; are {system} swapped?"
+        raise refusal(where, cause)
+
+    def _area(self, points: list[Point]) -> shapely.Geometry:
+        return self.shapes.point(points[0]) if len(points) == 1 else self.shapes.polygon(points)

@@ -1,0 +1,19 @@
+"""Distances between points of either kind."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from scenarios.roads.graph import System
+
+
+def km_between(system: System, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
+    """From each start to the end in the same row; over the WGS 84 ellipsoid for lat and lon."""
+    first, second = np.reshape(starts, (-1, 2)), np.reshape(ends, (-1, 2))
+    if system == "x and y":
+        return np.asarray(np.hypot(*(second - first).T), dtype=np.float64)
+
+    from pyproj import Geod
+
+    # As lists, because pyproj takes an array of one for a scalar.
+    columns = (first.T.tolist() + second.T.tolist()) if len(first) == 1 else [*first.T, *second.T]
+    return np.asarray(Geod(ellps="WGS84").inv(*columns)[2], dtype=np.float64) / 1000

@@ -1,0 +1,69 @@
+"""What the road graph holds.
+
+The graph has `system`: the kind of its coordinates, or None. A node may have a `point`. An edge has
+`minutes`, `km` and `road`, and may have:
+
+- `shape`: its points from start to end. Without one it is straight.
+- `via`: the OSM ids of the points inside its shape.
+- `part_of`: the two ends of the edge that it was cut from, to make a node for a site.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, cast
+
+import networkx as nx
+
+from scenarios.findings import did_you_mean
+from scenarios.model import Edge, RoadGraph
+
+Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
+System: TypeAlias = Literal["x and y", "lat and lon"]
+
+
+@dataclass(frozen=True, slots=True)
+class Road:
+    """What the edges of one road share."""
+
+    names: tuple[str, ...] = ()
+    refs: tuple[str, ...] = ()
+    ways: tuple[int, ...] = ()
+    has_frontage: bool = True  # whether a site can open onto it, as it cannot on a motorway or in a tunnel
+
+    @property
+    def label(self) -> str:
+        return next(iter(self.names + self.refs), "")
+
+
+UNNAMED = Road()
+
+
+def new_graph(system: System | None) -> RoadGraph:
+    return nx.MultiDiGraph(system=system)
+
+
+def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:
+    return [(start, end, cast(int, key)) for key in graph.get_edge_data(start, end, default={})]
+
+
+def edge_shape(graph: RoadGraph, edge: Edge) -> tuple[Point, ...]:
+    """The points along an edge; none if an end has no coordinates."""
+    start, end, key = edge
+    shape: tuple[Point, ...] | None = graph.get_edge_data(start, end, key).get("shape")
+    if shape is not None:
+        return shape
+    ends = graph.nodes[start].get("point"), graph.nodes[end].get("point")
+    return (ends[0], ends[1]) if ends[0] and ends[1] else ()
+
+
+def system_fault(graph: RoadGraph, system: System) -> str | None:
+    """Why coordinates of this kind cannot be found on the graph, if they cannot."""
+    own = graph.graph["system"]
+    if own is None:
+        return f"has {system}, but the roads have no coordinates; give them under roads.nodes"
+    return None if own == system else f"has {system}, but the roads have {own}"
+
+
+def unknown_node(graph: RoadGraph, node: str) -> str:
+    # Among numbers, such as OSM ids, a similar spelling means nothing.
+    hint = "" if node.isdigit() else did_you_mean(node, graph)
+    return f"no road that a truck may use has a node {node!r}{hint}"

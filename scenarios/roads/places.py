@@ -1,0 +1,113 @@
+"""Finds the edges that a place stands for, and words for it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from scenarios.errors import Location
+from scenarios.findings import Findings, refusal
+from scenarios.model import Edge, RoadGraph
+from scenarios.roads.graph import edges_from_to, unknown_node
+from scenarios.roads.names import RoadNames, labels
+from scenarios.schema.events import Circle, PlaceSpec
+
+if TYPE_CHECKING:
+    from scenarios.roads.areas import Areas
+
+
+class Places:
+    def __init__(self, graph: RoadGraph, findings: Findings) -> None:
+        self.graph = graph
+        self.findings = findings
+
+    def find(self, place: PlaceSpec) -> tuple[tuple[Edge, ...], str]:
+        """The edges, sorted, and a description. Raises `ScenarioError` if there are none."""
+        if place.road is not None:
+            edges, words = self._road(place.road, place.near, place.where("road"))
+            return tuple(sorted(set(edges))), words
+        if place.nodes:
+            edges, words = self._link(*place.nodes, both_ways=place.between is not None, where=place.where())
+        elif place.way is not None:
+            edges, words = self._way(place.way, place.where("way")), f"way {place.way}"
+        elif place.near is not None:
+            edges, words = self._areas.in_circle(place.near), _circle_words(place.near)
+        else:
+            edges, words = self._areas.in_polygon(place.polygon or [], place.where("polygon")), "in a polygon"
+        edges = sorted(set(edges))
+        roads = labels(self.graph, edges)
+        return tuple(edges), f"{roads} ({words})" if roads else words
+
+    def _link(self, *ends: str, both_ways: bool, where: Location) -> tuple[list[Edge], str]:
+        start, end = ends
+        for node in ends:
+            if node not in self.graph:
+                raise refusal(where, unknown_node(self.graph, node))
+        edges = self._from_to(start, end) + (self._from_to(end, start) if both_ways else [])
+        words = f"between {start} and {end}" if both_ways else f"from {start} to {end}"
+        if not edges:
+            neighbours = ", ".join(list(self.graph.successors(start))[:8]) or "no other node"
+            raise refusal(where, f"no edge runs {words}; {start} leads to {neighbours}")
+        return edges, words
+
+    def _from_to(self, start: str, end: str) -> list[Edge]:
+        return edges_from_to(self.graph, start, end) + self._pieces.get((start, end), [])
+
+    def _road(self, name: str, circle: Circle | None, where: Location) -> tuple[list[Edge], str]:
+        edges = self._names.edges(name)
+        if not edges:
+            nearest = ", ".join(map(repr, self._names.nearest(name)))
+            hint = f"the nearest names are {nearest}" if nearest else "the roads have no names"
+            raise refusal(where, f"no road that a truck may use is called {name!r}; {hint}")
+        spelling = self._names.spelling(name)
+        if circle is None:
+            return edges, spelling
+        inside = self._areas.in_circle(circle)
+        if not (part := set(edges).intersection(inside)):
+            there = labels(self.graph, inside) or "only unnamed roads"
+            raise refusal(
+                where, f"{spelling} does not pass {_circle_words(circle)}; the circle touches {there}"
+            )
+        return list(part), f"{spelling} ({_circle_words(circle)})"
+
+    def _way(self, way: int, where: Location) -> list[Edge]:
+        if way not in self._ways:
+            hint = (
+                "it is not on the map, or a truck may not use it"
+                if self._ways
+                else "the roads are not from OSM"
+            )
+            raise refusal(where, f"no road is OSM way {way}: {hint}")
+        return self._ways[way]
+
+    @cached_property
+    def _pieces(self) -> dict[tuple[str, str], list[Edge]]:
+        pieces: dict[tuple[str, str], list[Edge]] = {}
+        for start, end, key, data in self.graph.edges(keys=True, data=True):
+            if "part_of" in data:
+                pieces.setdefault(data["part_of"], []).append((start, end, key))
+        return pieces
+
+    @cached_property
+    def _ways(self) -> dict[int, list[Edge]]:
+        ways: dict[int, list[Edge]] = {}
+        for start, end, key, data in self.graph.edges(keys=True, data=True):
+            for way in data["road"].ways:
+                ways.setdefault(way, []).append((start, end, key))
+        return ways
+
+    @cached_property
+    def _names(self) -> RoadNames:
+        return RoadNames(self.graph)
+
+    @cached_property
+    def _areas(self) -> Areas:
+        from scenarios.roads.areas import Areas  # needs shapely and pyproj
+
+        return Areas(self.graph, self.findings)
+
+
+def _circle_words(circle: Circle) -> str:
+    east, north = circle.point
+    centre = f"x {east:g}, y {north:g}" if circle.system == "x and y" else f"{north}, {east}"
+    return f"within {circle.radius_m:g} m of {centre}"

@@ -1,0 +1,41 @@
+"""Which nodes lead to which, and how quickly, with no closures."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array
+
+from scenarios.model import RoadGraph
+
+
+class Reach:
+    def __init__(self, graph: RoadGraph) -> None:
+        self.number = {node: number for number, node in enumerate(graph)}
+        # Built row by row: from triples, SciPy would add up parallel edges instead of taking the quickest.
+        minutes, columns, row_starts = [], [], [0]
+        for _, neighbours in graph.adjacency():
+            for end, parallel in neighbours.items():
+                columns.append(self.number[end])
+                minutes.append(min(data["minutes"] for data in parallel.values()))
+            row_starts.append(len(columns))
+        arrays = np.array(minutes, np.float64), np.array(columns, np.int32), np.array(row_starts, np.int32)
+        self._matrix = csr_array(arrays, shape=(len(graph), len(graph)))
+
+    @cached_property
+    def strong_parts(self) -> NDArray[np.int32]:
+        """A label for each node, shared by those that can all reach each other."""
+        return csgraph.connected_components(self._matrix, connection="strong")[1]
+
+    @cached_property
+    def weak_parts(self) -> NDArray[np.int32]:
+        """A label for each node, shared by those that roads join in any direction."""
+        return csgraph.connected_components(self._matrix, connection="weak")[1]
+
+    def both_ways(self, first: str, second: str) -> bool:
+        return bool(self.strong_parts[self.number[first]] == self.strong_parts[self.number[second]])
+
+    def minutes(self, starts: Sequence[str], ends: Sequence[str]) -> NDArray[np.float64]:
+        rows = csgraph.dijkstra(self._matrix, indices=[self.number[node] for node in starts])
+        return rows[:, [self.number[node] for node in ends]]

@@ -1,0 +1,37 @@
+"""The sources of roads, each read into the same kind of graph."""
+
+from collections.abc import Set
+from pathlib import Path
+
+from scenarios.findings import Findings, refusal
+from scenarios.model import RoadGraph
+from scenarios.reading.table import WORKBOOKS
+from scenarios.reading.text import require_file
+from scenarios.roads.sources.edges import edge_graph, read_edge_table
+from scenarios.roads.sources.graphml import read_graphml
+from scenarios.roads.sources.osm import osm_format, read_osm
+from scenarios.schema.roads import RoadsSpec
+
+TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)
+
+
+def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings) -> RoadGraph:
+    """The graph of `edges` or `file`. `named_nodes` stay nodes even where no roads meet."""
+    if spec.file is None:
+        return edge_graph(spec.edges or [], spec, findings)
+    path, where = folder / spec.file, spec.where("file")
+    if path.suffix.lower() in TABLES:
+        return edge_graph(read_edge_table(path, where), spec, findings)
+    require_file(path, where)
+    if path.name.lower().endswith((".graphml", ".graphml.gz")):
+        graph = read_graphml(path, where, findings)
+    elif osm_format(path):
+        graph = read_osm(path, where, named_nodes, findings)
+    else:
+        raise refusal(where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml or .csv")
+    if not graph:
+        raise refusal(where, f"{path.name} has no road that a fuel truck may use")
+    for field in ("nodes", "speed_kmh"):
+        if field in spec.model_fields_set:
+            findings.warn(spec.where(field), f"roads.{field} has no effect: {path.name} gives its own")
+    return graph

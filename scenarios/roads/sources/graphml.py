@@ -1,0 +1,110 @@
+"""Roads from GraphML saved by OSMnx, where every value is text and a merged edge has lists of them."""
+
+import ast
+import gzip
+import math
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from scenarios.errors import Location
+from scenarios.findings import Findings, refusal
+from scenarios.model import RoadGraph
+from scenarios.roads.graph import Point, new_graph
+from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
+
+SPEED_KEYS = ("highway", "area", "service", "maxspeed", "maxspeed:hgv", "hazmat", *ACCESS_KEYS)
+ROAD_KEYS = ("highway", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
+
+ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
+
+
+def read_graphml(path: Path, named_at: Location, findings: Findings) -> RoadGraph:
+    try:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+            saved = nx.read_graphml(file, force_multigraph=True)
+        graph = _convert(saved if saved.is_directed() else saved.to_directed())
+    except KeyError as error:
+        raise refusal(named_at, f"{path.name} is not an OSMnx graph: a node or edge lacks {error}") from None
+    except Exception as error:  # The XML, WKT and CRS parsers share no class of error.
+        raise refusal(named_at, f"{path.name} is not readable as OSMnx GraphML: {error}") from None
+    if not any("hazmat" in data or "hgv" in data for _, _, data in saved.edges(data=True)):
+        cause = (
+            f"{path.name} has no hazmat or hgv tags, which OSMnx drops, so roads barred to fuel may be used"
+        )
+        findings.warn(named_at, cause)
+    return graph
+
+
+def _convert(saved: Any) -> RoadGraph:
+    import shapely
+
+    to_lon_lat = _to_lon_lat(saved.graph.get("crs", "epsg:4326"))
+    corners = [(float(data["x"]), float(data["y"])) for _, data in saved.nodes(data=True)]
+    points = dict(zip(saved, to_lon_lat(corners), strict=True))
+    graph = new_graph("lat and lon")
+    for start, end, data in saved.edges(data=True):
+        kmh = _slowest_speed(data)
+        if kmh is None:
+            continue
+        km = _amount(data, "length") / 1000
+        # OSMnx times are for cars, so they count only where they are slower than a truck's.
+        minutes = max(60 * km / kmh, _amount(data, "travel_time") / 60 if "travel_time" in data else 0.0)
+        tags = {key: ";".join(_listed(data[key])) for key in ROAD_KEYS if key in data}
+        road = describe_road(tags, tuple(sorted(map(int, _listed(data.get("osmid", "[]"))))))
+        shape: tuple[Point, ...] = points[start], points[end]
+        if "geometry" in data:
+            shape = to_lon_lat(shapely.get_coordinates(shapely.from_wkt(data["geometry"])).tolist())
+            if math.dist(shape[-1], points[start]) < math.dist(shape[0], points[start]):
+                shape = shape[::-1]
+        graph.add_edge(
+            start, end, minutes=minutes, km=km, road=road, shape=(points[start], *shape[1:-1], points[end])
+        )
+    graph.add_nodes_from([(node, {"point": points[node]}) for node in graph])
+    return graph
+
+
+def _to_lon_lat(crs: str) -> ToLonLat:
+    from pyproj import Transformer
+
+    transformer = Transformer.from_crs(crs, "epsg:4326", always_xy=True)
+
+    def convert(points: Sequence[Sequence[float]]) -> tuple[Point, ...]:
+        lons, lats = transformer.transform([x for x, _ in points], [y for _, y in points])
+        if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in zip(lons, lats, strict=True)):
+            raise ValueError(f"its coordinates are not in {crs}")
+        return tuple(zip(lons, lats, strict=True))
+
+    return convert
+
+
+def _slowest_speed(data: Mapping[str, object]) -> float | None:
+    """A merged edge is as slow as its slowest way, and barred if any of them is. It has its direction."""
+    choices = {key: _listed(data[key]) for key in SPEED_KEYS if key in data} | {
+        "highway": _listed(data["highway"])
+    }
+    speeds = [
+        truck_speed(dict(zip(choices, values, strict=True)), "forward")
+        for values in product(*choices.values())
+    ]
+    return min(speed or 0.0 for speed in speeds) or None
+
+
+def _amount(data: Mapping[str, Any], key: str) -> float:
+    amount = float(data[key])
+    if not 0 <= amount < math.inf:
+        raise ValueError(f"an edge has the {key} {data[key]}")
+    return amount
+
+
+def _listed(value: object) -> list[str]:
+    text = str(value)
+    if text.startswith("[") and text.endswith("]"):
+        try:
+            return sorted(map(str, ast.literal_eval(text)))
+        except (ValueError, SyntaxError):  # a name that is merely in brackets
+            pass
+    return [text]

@@ -1,0 +1,101 @@
+"""Gives a spot on an edge a node: the junction if one is close, or else a new node that cuts the edge."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.model import Edge, RoadGraph
+from scenarios.roads.graph import Point, edge_shape, edges_from_to
+from scenarios.roads.shapes import Shapes
+
+# A node this close along the road will do; it is a few seconds' drive.
+CLOSE_METRES = 50.0
+
+
+class Spot(NamedTuple):
+    edge: Edge
+    metres: float  # from the start of the edge
+    site: str
+
+
+class Vertex(NamedTuple):
+    metres: float
+    point: Point
+    osm_id: int | None
+
+
+def make_nodes(graph: RoadGraph, shapes: Shapes, spots: Sequence[Spot]) -> list[str]:
+    """The node for each spot. Spots on a two-way road must all name the same one of its two edges."""
+    on_edge: dict[Edge, list[Spot]] = {}
+    for spot in spots:
+        on_edge.setdefault(spot.edge, []).append(spot)
+    nodes = {}
+    for edge, its_spots in on_edge.items():
+        vertices = _vertices(graph, shapes, edge)
+        stops = {vertices[0]: edge[0], vertices[-1]: edge[1]}
+        for spot in its_spots:
+            vertex = _close(list(stops), spot) or _close(vertices, spot) or _between(vertices, spot.metres)
+            if vertex not in stops:
+                stops[vertex] = _add_node(graph, vertex, spot.site)
+            nodes[spot] = stops[vertex]
+        if len(stops) > 2:
+            added = [vertex for vertex in stops if vertex not in vertices]
+            _cut(graph, edge, sorted(vertices + added, key=lambda vertex: vertex.metres), stops)
+    return [nodes[spot] for spot in spots]
+
+
+def _vertices(graph: RoadGraph, shapes: Shapes, edge: Edge) -> list[Vertex]:
+    shape = edge_shape(graph, edge)
+    steps: NDArray[np.float64] = np.hypot(*np.diff(shapes.to_metres(shape), axis=0).T)
+    ids = graph.get_edge_data(*edge).get("via", [None] * (len(shape) - 2))
+    return list(map(Vertex, [0.0, *steps.cumsum().tolist()], shape, [None, *ids, None]))
+
+
+def _close(vertices: Sequence[Vertex], spot: Spot) -> Vertex | None:
+    nearest = min(vertices, key=lambda vertex: abs(vertex.metres - spot.metres))
+    return nearest if abs(nearest.metres - spot.metres) <= CLOSE_METRES else None
+
+
+def _between(vertices: Sequence[Vertex], metres: float) -> Vertex:
+    along = [vertex.metres for vertex in vertices]
+    east, north = (np.interp(metres, along, [vertex.point[axis] for vertex in vertices]) for axis in (0, 1))
+    return Vertex(metres, (float(east), float(north)), None)
+
+
+def _add_node(graph: RoadGraph, vertex: Vertex, site: str) -> str:
+    name = f"at-{site}" if vertex.osm_id is None else str(vertex.osm_id)
+    while name in graph:
+        name += "+"
+    graph.add_node(name, point=vertex.point)
+    return name
+
+
+def _cut(graph: RoadGraph, edge: Edge, vertices: list[Vertex], stops: dict[Vertex, str]) -> None:
+    """Replace the edge, and its twin in the other direction, by pieces that share out its time and length."""
+    twin = _twin(graph, edge)
+    for whole, path in [(edge, vertices)] + ([(twin, vertices[::-1])] if twin else []):
+        data = graph.get_edge_data(*whole)
+        graph.remove_edge(*whole)
+        for first, last in pairwise(index for index, vertex in enumerate(path) if vertex in stops):
+            share = abs(path[last].metres - path[first].metres) / vertices[-1].metres
+            piece = data | {
+                "minutes": data["minutes"] * share,
+                "km": data["km"] * share,
+                "shape": tuple(vertex.point for vertex in path[first : last + 1]),
+                "part_of": whole[:2],
+            }
+            if "via" in data:
+                piece["via"] = tuple(vertex.osm_id for vertex in path[first + 1 : last])
+            graph.add_edge(stops[path[first]], stops[path[last]], **piece)
+
+
+def _twin(graph: RoadGraph, edge: Edge) -> Edge | None:
+    start, end, _ = edge
+    road, backwards = graph.get_edge_data(*edge)["road"], edge_shape(graph, edge)[::-1]
+    others = edges_from_to(graph, end, start)
+    alike = [other for other in others if other != edge and edge_shape(graph, other) == backwards]
+    # Two one-way edges written apart may name the road differently, and still be its two sides.
+    return min(alike, key=lambda other: graph.get_edge_data(*other)["road"] != road, default=None)

@@ -1,0 +1,1 @@
+"""The scenario as it is written: its fields, their types and their defaults."""

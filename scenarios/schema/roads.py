@@ -1,0 +1,49 @@
+"""The `roads` section."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.schema.position import Position
+from scenarios.schema.section import Section
+from scenarios.schema.values import Amount, Name, Speed
+
+
+class EdgeSpec(Section):
+    start: Name = Field(alias="from")
+    end: Name = Field(alias="to")
+    minutes: Amount | None = None
+    km: Amount | None = None
+    speed_kmh: Speed | None = None
+    name: Name | None = None
+    ref: Name | None = None
+    oneway: bool = False
+
+    @model_validator(mode="after")
+    def _can_be_driven(self) -> Self:
+        if self.minutes is None and self.km is None:
+            raise ValueError(f"the edge from {self.start} to {self.end} needs minutes, or km")
+        if self.minutes is not None and self.speed_kmh is not None:
+            raise ValueError("give minutes or speed_kmh, not both")
+        if self.start == self.end:
+            raise ValueError(f"the edge leads from {self.start} to itself")
+        return self
+
+
+class RoadsSpec(Section):
+    planned = ("turn_back_minutes",)
+
+    file: Name | None = None
+    nodes: dict[Name, Position] = Field(default_factory=dict)
+    edges: Annotated[list[EdgeSpec], Field(min_length=1)] | None = None
+    speed_kmh: Speed = 40.0
+
+    @property
+    def are_straight_lines(self) -> bool:
+        return self.file is None and self.edges is None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file is not None and self.edges is not None:
+            raise ValueError("give file or edges, not both")
+        return self

@@ -1,0 +1,55 @@
+"""The top level of the file."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from scenarios.schema.events import EventSpec
+from scenarios.schema.roads import RoadsSpec
+from scenarios.schema.section import Section
+from scenarios.schema.settings import CooperationSpec, DaySpec, DispatchSpec, PenaltiesSpec, RandomSpec
+from scenarios.schema.sites import DepotSpec, StationSpec, TruckTypeSpec
+from scenarios.schema.values import Clock, Name
+
+
+class TripSpec(Section):
+    truck: Name
+    depot: Name | None = None
+    depart: Clock
+    stops: list[Name] = Field(min_length=1)
+
+
+class BoundsSpec(Section):
+    min: Name | None = None
+    max: Name | None = None
+
+    @model_validator(mode="after")
+    def _binds(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("needs min, max or both")
+        return self
+
+
+Wanted: TypeAlias = Annotated[
+    Annotated[str | None, Tag("<value>")] | Annotated[BoundsSpec, Tag("<bounds>")],
+    Discriminator(lambda wanted: "<bounds>" if isinstance(wanted, dict) else "<value>"),
+]
+
+
+class ScenarioSpec(Section):
+    planned = ("closures", "extends")
+
+    version: Literal["1"]
+    name: str | None = None
+    day: DaySpec = Field(default_factory=DaySpec)
+    roads: RoadsSpec = Field(default_factory=RoadsSpec)
+    truck_types: dict[Name, TruckTypeSpec]
+    depots: list[DepotSpec]
+    stations: list[StationSpec]
+    penalties: PenaltiesSpec = Field(default_factory=PenaltiesSpec)
+    cooperation: CooperationSpec = Field(default_factory=CooperationSpec)
+    dispatch: DispatchSpec = Field(default_factory=DispatchSpec)
+    plan: list[TripSpec] = Field(default_factory=list)
+    events: list[EventSpec] = Field(default_factory=list)
+    random: RandomSpec | None = None
+    expect: dict[Name, Wanted] = Field(default_factory=dict)

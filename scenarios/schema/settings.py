@@ -1,0 +1,109 @@
+"""The sections that hold for the whole day."""
+
+import datetime
+import zoneinfo
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
+
+from scenarios.clock import ends_too_soon
+from scenarios.findings import unknown
+from scenarios.model import Preference
+from scenarios.schema.section import NOT_YET, Section
+from scenarios.schema.values import Amount, Clock, Name, Positive, Window, two
+
+POLICIES = ("detour", "reoptimize", "cold")
+
+
+def _iso_date(text: object) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(text))
+    except ValueError:
+        raise ValueError(f"expected a date such as 2026-03-31, not {text!r}") from None
+
+
+class DaySpec(Section):
+    start: Clock = 6 * 60.0
+    end: Clock = 24 * 60.0
+    date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
+    timezone: Name | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        zones = zoneinfo.available_timezones()  # empty on a system with no zone data
+        if zones and zone not in zones:
+            raise ValueError(unknown("time zone", zone, sorted(zones)))
+        return zone
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError(ends_too_soon(self.start, self.end))
+        return self
+
+
+class PenaltiesSpec(Section):
+    early_per_hour: Amount = 60.0
+    late_per_hour: Amount = 90.0
+    hard_windows: bool = False
+
+
+class TankerSpec(Section):
+    capacity: Positive
+    cost_per_hour: Amount = 0.0
+
+
+Alliances: TypeAlias = Annotated[
+    Annotated[Literal["all", "none"], Tag("<word>")] | Annotated[list[list[Name]], Tag("<lists>")],
+    Discriminator(lambda alliances: "<word>" if isinstance(alliances, str) else "<lists>"),
+]
+
+
+class CooperationSpec(Section):
+    alliances: Alliances = "all"
+    subsidy: float = Field(default=0.0, ge=0, le=1)
+    tanker: TankerSpec | None = None
+
+
+class DispatchSpec(Section):
+    planned = ("every_minutes", "horizon_minutes")
+
+    policy: str = "reoptimize"
+    prefer: Preference = "cost"
+    delay_minutes: Amount = 0.0
+    change_cost: Amount = 0.0
+
+    @field_validator("policy")
+    @classmethod
+    def _known_policy(cls, policy: str) -> str:
+        if policy == "rolling":
+            raise ValueError(f"the policy 'rolling' {NOT_YET}")
+        if policy not in POLICIES:
+            raise ValueError(unknown("policy", policy, POLICIES))
+        return policy
+
+    @field_validator("delay_minutes", "change_cost")
+    @classmethod
+    def _zero(cls, amount: float) -> float:
+        if amount:
+            raise ValueError(f"a value other than 0 {NOT_YET}")
+        return amount
+
+
+class RandomBlocksSpec(Section):
+    count: int = Field(ge=0)
+    between: Window = (None, None)
+    minutes: Annotated[tuple[Amount, Amount], two("numbers: the shortest and the longest")] | None = None
+
+    @field_validator("minutes")
+    @classmethod
+    def _shortest_first(cls, minutes: tuple[float, float]) -> tuple[float, float]:
+        if minutes[0] > minutes[1]:
+            raise ValueError(f"the shortest, {minutes[0]:g}, is above the longest, {minutes[1]:g}")
+        return minutes
+
+
+class RandomSpec(Section):
+    blocks: RandomBlocksSpec | None = None
+    travel_noise: Amount = 0.0

@@ -1,0 +1,85 @@
+"""Depots with their trucks, and stations with their orders."""
+
+import math
+from typing import Annotated, ClassVar, Self, TypeAlias
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from scenarios.model import MAX_COMPARTMENTS
+from scenarios.schema.position import MaybePosition
+from scenarios.schema.section import Section
+from scenarios.schema.values import Amount, Name, Positive, Window
+
+MAX_TRUCKS_OF_A_TYPE = 10_000
+
+
+class TruckTypeSpec(Section):
+    compartments: list[Positive] = Field(min_length=1)
+    metered: bool = True
+    cost_per_hour: Amount = 0.0
+    cost_per_km: Amount = 0.0
+    fixed_cost: Amount = 0.0
+    trip_cost: Amount = 0.0
+    load_per_minute: Positive = math.inf
+    unload_per_minute: Positive = math.inf
+    max_shift_minutes: Positive = math.inf
+
+    @field_validator("compartments")
+    @classmethod
+    def _few_enough(cls, sizes: list[float]) -> list[float]:
+        if len(sizes) > MAX_COMPARTMENTS:
+            raise ValueError(f"a truck has at most {MAX_COMPARTMENTS} compartments, not {len(sizes)}")
+        return sizes
+
+
+class TruckSpec(Section):
+    id: Name
+    type: Name
+
+
+Fleet: TypeAlias = Annotated[
+    Annotated[dict[Name, Annotated[int, Field(ge=0, le=MAX_TRUCKS_OF_A_TYPE)]], Tag("<counts>")]
+    | Annotated[list[TruckSpec], Tag("<list>")],
+    Discriminator(lambda fleet: "<list>" if isinstance(fleet, list) else "<counts>"),
+]
+
+
+class SiteSpec(MaybePosition):
+    kind: ClassVar[str]
+
+    id: Name
+    node: Name | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.id}"
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if self.node is None and not self.has_point:
+            raise ValueError("needs a node, or lat and lon, or x and y")
+        if self.node is not None and self.has_point:
+            raise ValueError(f"give a node or {self.system}, not both")
+        return self
+
+
+class DepotSpec(SiteSpec):
+    kind = "depot"
+    planned = ("bays",)
+
+    trucks: Fleet = Field(default_factory=list)
+    hours: Window = (None, None)
+    stock: dict[Name, Amount] | None = None
+    load_minutes: Amount = 0.0
+    fixed_cost: Amount = 0.0
+
+
+class StationSpec(SiteSpec):
+    kind = "station"
+    planned = ("tanks",)
+
+    depot: Name | None = None
+    window: Window = (None, None)
+    demand: dict[Name, Amount] = Field(default_factory=dict)
+    service_minutes: Amount = 0.0
+    priority: Positive = 1.0

@@ -1,0 +1,53 @@
+"""Validates the tree, and keeps what is sound so that the later checks can report their faults too."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Set
+
+from pydantic import ValidationError
+
+from scenarios.findings import Findings, did_you_mean, refusal
+from scenarios.reading.tree import Fields, Items, Value, locate
+from scenarios.schema.messages import faults_of
+from scenarios.schema.scenario import ScenarioSpec
+
+LISTS = ("depots", "stations", "plan", "events")
+
+
+def validate(root: Fields, findings: Findings) -> tuple[ScenarioSpec, set[str]]:
+    """The sound part of the scenario, and the names of the sections that have lost something."""
+    version = root.get("version")
+    if version not in (None, "1"):  # The other fields may mean something else, so they are not judged.
+        raise refusal(locate(root, "version"), f"version {version} is unknown; this release reads version 1")
+    try:
+        return ScenarioSpec.model_validate(root), set()
+    except ValidationError as error:
+        findings.faults += faults_of(error, root)
+        faulty: dict[str, set[str | int]] = defaultdict(set)
+        for section, *steps in (item["loc"] for item in error.errors()):
+            faulty[str(section)].update(steps[:1])
+    misspelt = {
+        name for name in ScenarioSpec.field_names() if name not in root and did_you_mean(name, faulty)
+    }
+    return ScenarioSpec.model_validate(_without(root, faulty)), {*faulty, *misspelt}
+
+
+def _without(root: Fields, faulty: Mapping[str, Set[str | int]]) -> Fields:
+    sound = root.copy()
+    sound.put("version", "1", root.where)
+    for name, entries in faulty.items():
+        if name in LISTS:
+            sound.put(name, _other_items(root.get(name), entries, root), locate(root, name))
+        elif name == "truck_types":
+            sound.put(name, Fields(root.where), locate(root, name))
+        elif name != "version":
+            del sound[name]
+    return sound
+
+
+def _other_items(items: Value, faulty: Set[str | int], root: Fields) -> Items:
+    others = Items(root.where)
+    if isinstance(items, Items):
+        for index, (item, where) in enumerate(zip(items, items.places, strict=True)):
+            if index not in faulty:
+                others.add(item, where)
+    return others
