@@ -1,24 +1,23 @@
 """`block` events, with their places found on the roads."""
 
-from __future__ import annotations
-
 import math
 
 from scenarios.clock import format_clock
-from scenarios.model import Closure, RoadGraph
+from scenarios.model import Closure
 from scenarios.resolve.context import Context
+from scenarios.resolve.network import Network
 from scenarios.roads.places import Places
 
 
-def resolve_closures(context: Context, graph: RoadGraph | None) -> tuple[Closure, ...]:
+def resolve_closures(context: Context, network: Network | None) -> tuple[Closure, ...]:
     events = context.spec.events
     ids = [event.id or f"block-{number}" for number, event in enumerate(events, start=1)]
     context.refuse_repeats(
         "event", [(name, event.where("id")) for name, event in zip(ids, events, strict=True)]
     )
-    if graph is None:
+    if network is None:
         return ()
-    places = Places(graph, context.findings)
+    places = Places(network.graph, network.shapes, context.findings)
     closures = []
     for name, event in zip(ids, events, strict=True):
         until = math.inf if event.until is None else event.until

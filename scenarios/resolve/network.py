@@ -1,6 +1,9 @@
 """The road graph from whichever source the scenario names, with every site on a node of it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
@@ -10,12 +13,16 @@ from scenarios.roads.graph import unknown_node
 from scenarios.roads.sources import read_roads
 from scenarios.roads.sources.straight import straight_lines
 
+if TYPE_CHECKING:
+    from scenarios.roads.shapes import Shapes
+
 
 @dataclass(frozen=True)
 class Network:
     graph: RoadGraph
     nodes: dict[str, str]  # by site label
     islanders: frozenset[str] = frozenset()  # labels of sites put on roads apart from the main network
+    shapes: Shapes | None = None  # kept if snapping has built them
 
 
 def resolve_network(context: Context) -> Network | None:
@@ -50,7 +57,10 @@ def _on_roads(context: Context) -> Network:
     if not by_position:
         return Network(graph, nodes)
 
-    from scenarios.roads.snapping import snap_sites  # needs shapely and pyproj
+    # These need shapely and pyproj.
+    from scenarios.roads.shapes import Shapes
+    from scenarios.roads.snapping import snap_sites
 
-    snapped, islanders = snap_sites(graph, by_position, context.findings)
-    return Network(graph, nodes | snapped, islanders)
+    shapes = Shapes(graph)
+    snapped, islanders = snap_sites(shapes, by_position, context.findings)
+    return Network(graph, nodes | snapped, islanders, shapes)

@@ -21,7 +21,7 @@ def resolve(context: Context) -> Scenario:
     stations = resolve_stations(context, depots, network)
     trucks = resolve_trucks(context)
     plan = resolve_plan(context, depots, stations)
-    closures = resolve_closures(context, network.graph if network else None)
+    closures = resolve_closures(context, network)
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()

@@ -6,7 +6,7 @@ import shapely
 
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
-from scenarios.model import Edge, RoadGraph
+from scenarios.model import Edge
 from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres
@@ -15,11 +15,11 @@ from scenarios.schema.position import Position, off_the_globe
 
 
 class Areas:
-    def __init__(self, graph: RoadGraph, findings: Findings) -> None:
-        self.graph = graph
+    def __init__(self, shapes: Shapes, findings: Findings) -> None:
+        self.graph = shapes.graph
         self.findings = findings
-        self.shapes = Shapes(graph)
-        self.shapeless = graph.number_of_edges() - len(self.shapes.edges)
+        self.shapes = shapes
+        self.shapeless = self.graph.number_of_edges() - len(shapes.edges)
 
     def in_circle(self, circle: Circle) -> list[Edge]:
         return self._touching(

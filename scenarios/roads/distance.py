@@ -1,9 +1,17 @@
 """Distances between points of either kind."""
 
+from collections.abc import Iterable
+from itertools import chain
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scenarios.roads.graph import System
+from scenarios.roads.graph import Point, System
+
+
+def points_of(shapes: Iterable[Iterable[Point]]) -> NDArray[np.float64]:
+    """The points of all the shapes, one in each row."""
+    return np.fromiter(chain.from_iterable(chain.from_iterable(shapes)), dtype=np.float64).reshape(-1, 2)
 
 
 def km_between(system: System, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:

@@ -27,6 +27,7 @@ class Road:
     names: tuple[str, ...] = ()
     refs: tuple[str, ...] = ()
     ways: tuple[int, ...] = ()
+    kind: str = ""  # OSM's `highway`
     has_frontage: bool = True  # whether a site can open onto it, as it cannot on a motorway or in a tunnel
 
     @property

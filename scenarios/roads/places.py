@@ -14,11 +14,13 @@ from scenarios.schema.events import Circle, PlaceSpec
 
 if TYPE_CHECKING:
     from scenarios.roads.areas import Areas
+    from scenarios.roads.shapes import Shapes
 
 
 class Places:
-    def __init__(self, graph: RoadGraph, findings: Findings) -> None:
+    def __init__(self, graph: RoadGraph, shapes: Shapes | None, findings: Findings) -> None:
         self.graph = graph
+        self.shapes = shapes
         self.findings = findings
 
     def find(self, place: PlaceSpec) -> tuple[tuple[Edge, ...], str]:
@@ -102,9 +104,11 @@ class Places:
 
     @cached_property
     def _areas(self) -> Areas:
-        from scenarios.roads.areas import Areas  # needs shapely and pyproj
+        # These need shapely and pyproj.
+        from scenarios.roads.areas import Areas
+        from scenarios.roads.shapes import Shapes
 
-        return Areas(self.graph, self.findings)
+        return Areas(self.shapes or Shapes(self.graph), self.findings)
 
 
 def _circle_words(circle: Circle) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +15,12 @@ class Reach:
     def __init__(self, graph: RoadGraph) -> None:
         self.number = {node: number for number, node in enumerate(graph)}
         # Built row by row: from triples, SciPy would add up parallel edges instead of taking the quickest.
+        minutes_of = itemgetter("minutes")
         minutes, columns, row_starts = [], [], [0]
         for _, neighbours in graph.adjacency():
             for end, parallel in neighbours.items():
                 columns.append(self.number[end])
-                minutes.append(min(data["minutes"] for data in parallel.values()))
+                minutes.append(min(map(minutes_of, parallel.values())))
             row_starts.append(len(columns))
         arrays = np.array(minutes, np.float64), np.array(columns, np.int32), np.array(row_starts, np.int32)
         self._matrix = csr_array(arrays, shape=(len(graph), len(graph)))

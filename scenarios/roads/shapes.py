@@ -1,30 +1,56 @@
 """The edges' shapes laid on a flat plane in metres, for questions of distance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
+from itertools import compress
+from typing import Any
 
+import networkx as nx
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from scenarios.model import Edge, RoadGraph
-from scenarios.roads.graph import Point, edge_shape
+from scenarios.roads.distance import points_of
+from scenarios.roads.graph import Point, Road, edge_shape
+
+EARTH_RADIUS_METRES = 6_371_009
 
 
 class Shapes:
+    """`edges`, `roads` and `lines` run in step. An edge without coordinates is in none of them."""
+
     def __init__(self, graph: RoadGraph) -> None:
-        shapes = [(edge, shape) for edge in graph.edges(keys=True) if (shape := edge_shape(graph, edge))]
-        self.edges: list[Edge] = [edge for edge, _ in shapes]
-        points = np.array([value for _, shape in shapes for point in shape for value in point]).reshape(-1, 2)
+        self.graph = graph
+        self.edges: list[Edge] = []
+        self.roads: list[Road] = []
+        self.lines: NDArray[np.object_] = np.empty(0, dtype=object)
         self._projection = None
-        if graph.graph["system"] == "lat and lon" and shapes:
+        if graph.graph["system"] == "lat and lon":
             from pyproj import Proj
 
-            lon, lat = np.median(points, axis=0)
-            self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
-        owners = np.repeat(np.arange(len(shapes)), [len(shape) for _, shape in shapes])
-        self.lines: NDArray[np.object_] = np.empty(len(shapes), dtype=object)
+            lon, lat = np.median(points_of([nx.get_node_attributes(graph, "point").values()]), axis=0)
+            # On a sphere: within 0.6% of the ellipsoid, and several times quicker.
+            self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=EARTH_RADIUS_METRES)
+        self._add(graph.edges(keys=True, data=True))
+
+    def replace(self, removed: Set[Edge], added: Iterable[Edge]) -> None:
+        """Follow a change to the graph."""
+        kept = [edge not in removed for edge in self.edges]
+        self.edges, self.roads = list(compress(self.edges, kept)), list(compress(self.roads, kept))
+        self.lines = self.lines[kept]
+        self._add((*edge, self.graph.get_edge_data(*edge)) for edge in added)
+
+    def _add(self, edges: Iterable[tuple[str, str, int, dict[str, Any]]]) -> None:
+        shapes = []
+        for start, end, key, data in edges:
+            if shape := data.get("shape") or edge_shape(self.graph, (start, end, key)):
+                self.edges.append((start, end, key))
+                self.roads.append(data["road"])
+                shapes.append(shape)
         if shapes:
-            shapely.linestrings(self.to_metres(points), indices=owners, out=self.lines)
+            owners = np.repeat(np.arange(len(shapes)), list(map(len, shapes)))
+            lines = shapely.linestrings(self.to_metres(points_of(shapes)), indices=owners)
+            self.lines = np.append(self.lines, np.asarray(lines))
 
     def to_metres(self, points: ArrayLike) -> NDArray[np.float64]:
         rows = np.asarray(points, dtype=np.float64).reshape(-1, 2)
@@ -41,7 +67,7 @@ class Shapes:
         return shapely.Polygon(self.to_metres(corners))
 
     def within(self, area: shapely.Geometry, metres: float) -> list[Edge]:
-        """The edges that come this close to the area, in the order of the graph."""
+        """The edges that come this close to the area."""
         shapely.prepare(area)
         return [self.edges[index] for index in np.flatnonzero(shapely.dwithin(area, self.lines, metres))]
 

@@ -8,7 +8,6 @@ import shapely
 from numpy.typing import NDArray
 
 from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
 from scenarios.roads.graph import system_fault
 from scenarios.roads.reach import Reach
 from scenarios.roads.shapes import Shapes, format_metres
@@ -18,7 +17,7 @@ from scenarios.schema.sites import SiteSpec
 FAR_METRES = 2000.0  # A site further from every road is a mistake.
 NOTABLE_METRES = 300.0  # A longer move gets a warning.
 STRETCH_METRES = 500.0  # how much further a site goes, to pass over a fragment or a one-way dead end
-ISLAND_METRES = 5000.0  # Separate roads that add up to this, counting each direction, are no fragment.
+ISLAND_METRES = 5000.0  # Separate streets that add up to this, counting each direction, are no fragment.
 
 
 class Match(NamedTuple):
@@ -27,10 +26,10 @@ class Match(NamedTuple):
 
 
 def snap_sites(
-    graph: RoadGraph, sites: Sequence[SiteSpec], findings: Findings
+    shapes: Shapes, sites: Sequence[SiteSpec], findings: Findings
 ) -> tuple[dict[str, str], frozenset[str]]:
     """Each site's node by label, and the labels of those off the main network. Adds nodes to the graph."""
-    snapper = _Snapper(graph)
+    snapper = _Snapper(shapes)
     spots, islanders = {}, set()
     for site in sites:
         with findings.collecting():
@@ -41,23 +40,21 @@ def snap_sites(
                 )
             if not snapper.joins_main[line]:
                 islanders.add(site.label)
-            along = snapper.shapes.lines[line].project(snapper.shapes.point(site.point))
-            spots[site.label] = Spot(snapper.shapes.edges[line], along, site.id)
-    nodes = make_nodes(graph, snapper.shapes, list(spots.values()))
+            along = shapes.lines[line].project(shapes.point(site.point))
+            spots[site.label] = Spot(shapes.edges[line], along, site.id)
+    nodes = make_nodes(shapes, list(spots.values()))
     return dict(zip(spots, nodes, strict=True)), frozenset(islanders)
 
 
 class _Snapper:
-    def __init__(self, graph: RoadGraph) -> None:
-        self.graph = graph
-        self.shapes = Shapes(graph)
+    def __init__(self, shapes: Shapes) -> None:
+        self.shapes = shapes
         self.tree = shapely.STRtree(self.shapes.lines)
-        roads = (graph.get_edge_data(*edge)["road"] for edge in self.shapes.edges)
-        self.has_frontage = np.array([road.has_frontage for road in roads], dtype=bool)
-        self.connected, self.joins_main = _classify(Reach(graph), self.shapes)
+        self.has_frontage = np.array([road.has_frontage for road in shapes.roads], dtype=bool)
+        self.connected, self.joins_main = _classify(Reach(shapes.graph), shapes)
 
     def choose(self, site: SiteSpec) -> Match:
-        if cause := system_fault(self.graph, site.system):
+        if cause := system_fault(self.shapes.graph, site.system):
             raise refusal(site.where(), f"{site.label} {cause}")
         if not self.shapes.edges:
             raise refusal(site.where(), f"{site.label}: no edge has both its ends in roads.nodes")
@@ -105,8 +102,10 @@ def _classify(reach: Reach, shapes: Shapes) -> tuple[NDArray[np.bool_], NDArray[
     inside = part == reach.strong_parts[ends]
     if not inside.any():
         return inside, ~inside
-    metres = np.bincount(part, weights=shapely.length(shapes.lines) * inside)
-    land_of = dict(zip(part.tolist(), land.tolist(), strict=True))
+    # A shopping centre's service roads can be long and seem separate, yet they make no island.
+    street = np.array([road.kind != "service" for road in shapes.roads])
+    metres = np.bincount(part, weights=shapely.length(shapes.lines) * (inside & street))
+    land_of = dict(zip(part[inside].tolist(), land[inside].tolist(), strict=True))
     cores: dict[int, int] = {}
     for candidate in sorted(land_of, key=lambda number: -metres[number]):
         if not cores or metres[candidate] >= ISLAND_METRES:

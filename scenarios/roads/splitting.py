@@ -1,8 +1,8 @@
 """Gives a spot on an edge a node: the junction if one is close, or else a new node that cuts the edge."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,14 +27,16 @@ class Vertex(NamedTuple):
     osm_id: int | None
 
 
-def make_nodes(graph: RoadGraph, shapes: Shapes, spots: Sequence[Spot]) -> list[str]:
+def make_nodes(shapes: Shapes, spots: Sequence[Spot]) -> list[str]:
     """The node for each spot. Spots on a two-way road must all name the same one of its two edges."""
     on_edge: dict[Edge, list[Spot]] = {}
     for spot in spots:
         on_edge.setdefault(spot.edge, []).append(spot)
+    graph = shapes.graph
     nodes = {}
+    pieces: dict[Edge, list[Edge]] = {}
     for edge, its_spots in on_edge.items():
-        vertices = _vertices(graph, shapes, edge)
+        vertices = _vertices(shapes, edge)
         stops = {vertices[0]: edge[0], vertices[-1]: edge[1]}
         for spot in its_spots:
             vertex = _close(list(stops), spot) or _close(vertices, spot) or _between(vertices, spot.metres)
@@ -43,14 +45,15 @@ def make_nodes(graph: RoadGraph, shapes: Shapes, spots: Sequence[Spot]) -> list[
             nodes[spot] = stops[vertex]
         if len(stops) > 2:
             added = [vertex for vertex in stops if vertex not in vertices]
-            _cut(graph, edge, sorted(vertices + added, key=lambda vertex: vertex.metres), stops)
+            pieces |= _cut(graph, edge, sorted(vertices + added, key=lambda vertex: vertex.metres), stops)
+    shapes.replace(pieces.keys(), chain.from_iterable(pieces.values()))
     return [nodes[spot] for spot in spots]
 
 
-def _vertices(graph: RoadGraph, shapes: Shapes, edge: Edge) -> list[Vertex]:
-    shape = edge_shape(graph, edge)
+def _vertices(shapes: Shapes, edge: Edge) -> list[Vertex]:
+    shape = edge_shape(shapes.graph, edge)
     steps: NDArray[np.float64] = np.hypot(*np.diff(shapes.to_metres(shape), axis=0).T)
-    ids = graph.get_edge_data(*edge).get("via", [None] * (len(shape) - 2))
+    ids = shapes.graph.get_edge_data(*edge).get("via", [None] * (len(shape) - 2))
     return list(map(Vertex, [0.0, *steps.cumsum().tolist()], shape, [None, *ids, None]))
 
 
@@ -73,9 +76,12 @@ def _add_node(graph: RoadGraph, vertex: Vertex, site: str) -> str:
     return name
 
 
-def _cut(graph: RoadGraph, edge: Edge, vertices: list[Vertex], stops: dict[Vertex, str]) -> None:
+def _cut(
+    graph: RoadGraph, edge: Edge, vertices: list[Vertex], stops: dict[Vertex, str]
+) -> dict[Edge, list[Edge]]:
     """Replace the edge, and its twin in the other direction, by pieces that share out its time and length."""
     twin = _twin(graph, edge)
+    pieces: dict[Edge, list[Edge]] = {}
     for whole, path in [(edge, vertices)] + ([(twin, vertices[::-1])] if twin else []):
         data = graph.get_edge_data(*whole)
         graph.remove_edge(*whole)
@@ -89,7 +95,10 @@ def _cut(graph: RoadGraph, edge: Edge, vertices: list[Vertex], stops: dict[Verte
             }
             if "via" in data:
                 piece["via"] = tuple(vertex.osm_id for vertex in path[first + 1 : last])
-            graph.add_edge(stops[path[first]], stops[path[last]], **piece)
+            start, end = stops[path[first]], stops[path[last]]
+            key = cast(int, graph.add_edge(start, end, **piece))
+            pieces.setdefault(whole, []).append((start, end, key))
+    return pieces
 
 
 def _twin(graph: RoadGraph, edge: Edge) -> Edge | None:

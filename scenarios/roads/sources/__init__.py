@@ -8,8 +8,9 @@ from scenarios.model import RoadGraph
 from scenarios.reading.table import WORKBOOKS
 from scenarios.reading.text import require_file
 from scenarios.roads.sources.edges import edge_graph, read_edge_table
+from scenarios.roads.sources.extract import osm_format
 from scenarios.roads.sources.graphml import read_graphml
-from scenarios.roads.sources.osm import osm_format, read_osm
+from scenarios.roads.sources.osm import read_osm
 from scenarios.schema.roads import RoadsSpec
 
 TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)

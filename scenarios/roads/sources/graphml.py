@@ -16,7 +16,8 @@ from scenarios.model import RoadGraph
 from scenarios.roads.graph import Point, new_graph
 from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
 
-SPEED_KEYS = ("highway", "area", "service", "maxspeed", "maxspeed:hgv", "hazmat", *ACCESS_KEYS)
+# `oneway` is not among them: OSMnx has already made an edge for each direction.
+EDGE_KEYS = ("highway", "area", "service", "maxspeed", "maxspeed:hgv", "hazmat", *ACCESS_KEYS)
 ROAD_KEYS = ("highway", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
 
 ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
@@ -83,7 +84,7 @@ def _to_lon_lat(crs: str) -> ToLonLat:
 
 def _slowest_speed(data: Mapping[str, object]) -> float | None:
     """A merged edge is as slow as its slowest way, and barred if any of them is. It has its direction."""
-    choices = {key: _listed(data[key]) for key in SPEED_KEYS if key in data} | {
+    choices = {key: _listed(data[key]) for key in EDGE_KEYS if key in data} | {
         "highway": _listed(data["highway"])
     }
     speeds = [

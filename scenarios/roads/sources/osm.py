@@ -4,78 +4,26 @@ from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.model import RoadGraph
-from scenarios.roads.distance import km_between
-from scenarios.roads.graph import Point, Road, new_graph
-from scenarios.roads.sources.tags import SPEEDS, describe_road, truck_speed
-
-FORMATS = {
-    ".pbf": "pbf",
-    **{f".{name}{packing}": f"osm{packing}" for name in ("osm", "xml") for packing in ("", ".gz", ".bz2")},
-}
-
-
-class Way(NamedTuple):
-    road: Road
-    forward_kmh: float | None
-    backward_kmh: float | None
-    nodes: tuple[int, ...]
-
-
-def osm_format(path: Path) -> str | None:
-    return next((name for ending, name in FORMATS.items() if path.name.lower().endswith(ending)), None)
+from scenarios.roads.distance import km_between, points_of
+from scenarios.roads.graph import Point, new_graph
+from scenarios.roads.sources.extract import Way, read_extract
 
 
 def read_osm(path: Path, named_at: Location, named_nodes: Set[str], findings: Findings) -> RoadGraph:
     try:
-        ways, points = _read_ways(path)
+        ways, points = read_extract(path)
     except Exception as error:  # osmium raises several unrelated classes for a damaged file.
         raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
     if clipped := sum(not all(map(points.__contains__, way.nodes)) for way in ways):
         findings.warn(named_at, f"{path.name} lacks nodes of {clipped} ways; each ends where its nodes do")
         ways = [part for way in ways for part in _mapped_parts(way, points)]
     return _build(ways, points, named_nodes)
-
-
-def _read_ways(path: Path) -> tuple[list[Way], dict[int, Point]]:
-    import osmium
-
-    file = osmium.io.File(str(path.absolute()), osm_format(path) or "")
-    reader = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-    reader.with_filter(osmium.filter.TagFilter(*(("highway", kind) for kind in SPEEDS)))
-    ways: list[Way] = []
-    points: dict[int, Point] = {}
-    missing = set()
-    for way in reader:
-        assert isinstance(way, osmium.osm.Way)
-        tags = dict(way.tags)
-        speeds = truck_speed(tags, "forward"), truck_speed(tags, "backward")
-        if not any(speeds) or way.deleted:
-            continue
-        nodes: list[int] = []
-        for node in way.nodes:
-            ref, location = node.ref, node.location
-            if location.valid():
-                points[ref] = location.lon, location.lat
-            else:
-                missing.add(ref)
-            if not nodes or nodes[-1] != ref:
-                nodes.append(ref)
-        if len(nodes) > 1:
-            ways.append(Way(describe_road(tags, (way.id,)), *speeds, tuple(nodes)))
-    # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).
-    if missing and (not points or min(missing) < 0):
-        for found in osmium.FileProcessor(file, osmium.osm.NODE):
-            if found.id in missing and isinstance(found, osmium.osm.Node) and found.location.valid():
-                points[found.id] = found.lon, found.lat
-    return ways, points
 
 
 def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
@@ -117,8 +65,8 @@ def _stretches(nodes: tuple[int, ...], junctions: Set[int]) -> Iterator[tuple[in
 def _lengths(shapes: Sequence[tuple[Point, ...]]) -> list[float]:
     if not shapes:
         return []
-    points = np.array([point for shape in shapes for point in shape])
+    points = points_of(shapes)
     steps = np.append(km_between("lat and lon", points[:-1], points[1:]), 0.0)
     ends = np.cumsum([len(shape) for shape in shapes])
     steps[ends - 1] = 0.0  # from the end of one shape to the start of the next
-    return [float(km) for km in np.add.reduceat(steps, np.append(0, ends[:-1]))]
+    return list(np.add.reduceat(steps, np.append(0, ends[:-1])).tolist())

@@ -40,6 +40,7 @@ LIMIT = re.compile(r"(\d+(?:\.\d+)?) *(.*)")
 ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 BARRED = {"no", "private", "agricultural", "forestry", "emergency", "military", "permit", "bus", "psv"}
 MINOR_SERVICES = {"parking_aisle", "driveway", "drive-through", "alley", "emergency_access"}
+SPEED_KEYS = ("highway", "area", "service", "oneway", "junction", "maxspeed", "hazmat", *ACCESS_KEYS)
 NAME_KEYS = ("name", "bridge:name", "tunnel:name", "name:en", "alt_name", "official_name")
 
 
@@ -58,11 +59,12 @@ def truck_speed(tags: Tags, direction: Direction) -> float | None:
 def describe_road(tags: Tags, ways: tuple[int, ...]) -> Road:
     kinds = _parts(tags.get("highway", ""))
     ramp_or_motorway = any(kind == "motorway" or kind.endswith("_link") for kind in kinds)
-    above_or_below = any(tags.get(key, "no") != "no" for key in ("tunnel", "bridge"))
+    above_or_below = tags.get("tunnel", "no") != "no" or tags.get("bridge", "no") != "no"
     return Road(
         names=tuple(dict.fromkeys(name for key in NAME_KEYS if key in tags for name in _parts(tags[key]))),
-        refs=tuple(_parts(tags.get("ref", ""))),
+        refs=tuple(_parts(tags["ref"])) if "ref" in tags else (),
         ways=ways,
+        kind=next(iter(kinds), ""),
         has_frontage=not (ramp_or_motorway or above_or_below or tags.get("motorroad") == "yes"),
     )
 

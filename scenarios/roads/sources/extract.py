@@ -1,0 +1,104 @@
+"""Takes the ways that a fuel truck may use, and their points, out of an OpenStreetMap file.
+
+osmium filters the file and writes the ways, with their locations, in its one-line text format (OPL).
+Reading that is several times quicker than asking osmium for each node and tag from Python.
+"""
+
+import re
+import tempfile
+from collections.abc import Iterable, Set
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from scenarios.roads.graph import Point, Road
+from scenarios.roads.sources.tags import SPEED_KEYS, SPEEDS, describe_road, truck_speed
+
+FORMATS = {
+    ".pbf": "pbf",
+    **{f".{name}{packing}": f"osm{packing}" for name in ("osm", "xml") for packing in ("", ".gz", ".bz2")},
+}
+# An OPL line is like `w7 Thighway=primary,name=High%20%Street Nn1x8.5y41.2,n2xy`, where node 2 is missing.
+NODE = re.compile(r"n(-?\d+)x([-.\d]*)y([-.\d]*)")
+ESCAPE = re.compile(r"%([0-9a-f]+)%")
+
+
+class Way(NamedTuple):
+    road: Road
+    forward_kmh: float | None
+    backward_kmh: float | None
+    nodes: tuple[int, ...]
+
+
+def osm_format(path: Path) -> str | None:
+    return next((name for ending, name in FORMATS.items() if path.name.lower().endswith(ending)), None)
+
+
+def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
+    """The ways, and the point of each of their nodes that the file has."""
+    with tempfile.TemporaryDirectory() as folder:
+        listing = Path(folder, "ways.opl")
+        _write_highways(path, listing)
+        with listing.open(encoding="utf-8") as lines:
+            ways, points = _parse(lines)
+    missing = {node for way in ways for node in way.nodes} - points.keys()
+    # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).
+    if missing and (not points or min(missing) < 0):
+        points |= _find_points(path, missing)
+    return ways, points
+
+
+def _write_highways(path: Path, listing: Path) -> None:
+    import osmium
+
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    only_ways = osmium.filter.EntityFilter(osmium.osm.WAY)
+    only_roads = osmium.filter.TagFilter(*(("highway", kind) for kind in SPEEDS))
+    source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
+    target = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
+    with (
+        osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY) as reader,
+        osmium.SimpleWriter(target) as writer,
+    ):
+        osmium.apply(reader, locations, only_ways, only_roads, writer)
+
+
+def _parse(lines: Iterable[str]) -> tuple[list[Way], dict[int, Point]]:
+    ways: list[Way] = []
+    points: dict[int, Point] = {}
+    speeds_of: dict[tuple[tuple[str, str], ...], tuple[float | None, float | None]] = {}
+    for line in lines:
+        way_id, tag_list, node_list = (field[1:] for field in line.split(" "))
+        pairs = (pair.partition("=") for pair in tag_list.split(","))
+        tags = {key: _unescape(value) if "%" in value else value for key, _, value in pairs}
+        # Most ways differ only in name, so the rules are worked out once for each kind.
+        kind = tuple([tag for tag in tags.items() if tag[0].partition(":")[0] in SPEED_KEYS])
+        if kind not in speeds_of:
+            speeds_of[kind] = truck_speed(tags, "forward"), truck_speed(tags, "backward")
+        if not any(speeds_of[kind]):
+            continue
+        nodes = []
+        for text, lon, lat in NODE.findall(node_list):
+            nodes.append(node := int(text))
+            if lon:
+                points[node] = float(lon), float(lat)
+        distinct = tuple([node for node, _ in groupby(nodes)])
+        if len(distinct) > 1:
+            ways.append(Way(describe_road(tags, (int(way_id),)), *speeds_of[kind], distinct))
+    return ways, points
+
+
+def _unescape(text: str) -> str:
+    return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+
+
+def _find_points(path: Path, wanted: Set[int]) -> dict[int, Point]:
+    import osmium
+
+    source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
+    return {
+        node.id: (node.lon, node.lat)
+        for node in osmium.FileProcessor(source, osmium.osm.NODE)
+        if node.id in wanted and isinstance(node, osmium.osm.Node) and node.location.valid()
+    }
