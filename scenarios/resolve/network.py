@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -28,12 +31,24 @@ class Network:
 def resolve_network(context: Context) -> Network | None:
     """None if the roads have a fault."""
     if context.sound("roads"):
-        with context.findings.collecting():
+        with context.findings.collecting(), _collector_paused():
             network = _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
             if network:
                 nx.freeze(network.graph)
             return network
     return None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large graph is a million small objects and no garbage, which Python would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _straight(context: Context) -> Network | None:
