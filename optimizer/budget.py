@@ -1,0 +1,59 @@
+"""How much a search may do, and how that is dealt out over its generations."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import sqrt
+from typing import NamedTuple
+
+GENERATIONS = 24
+_STEPS_PER_SECOND = 40_000  # a guess that sizes the swarm under a time limit
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Steps of ruin and recreate over all particles, or else seconds by the clock."""
+
+    steps: int
+    seconds: float | None = None
+
+    @property
+    def expected_steps(self) -> float:
+        return self.steps if self.seconds is None else self.seconds * _STEPS_PER_SECOND
+
+
+def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
+    return Budget(round(effort * min(2_000 * stops, 15_000 * sqrt(stops))), seconds)
+
+
+def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
+    return Budget(round(effort * min(1_000 * stops, 3_000 * sqrt(stops))), seconds)
+
+
+class Generation(NamedTuple):
+    steps: int  # for each particle
+    begins: float  # shares of the whole search
+    ends: float
+
+
+def generations(budget: Budget, particles: int, started: float) -> Iterator[Generation]:
+    """`started` is the `time.perf_counter` reading from which a time limit counts."""
+    if budget.seconds is not None:
+        yield from _by_the_clock(started + budget.seconds)
+        return
+    steps = budget.steps // particles
+    count = min(GENERATIONS, steps)
+    for index in range(count):
+        yield Generation(
+            steps * (index + 1) // count - steps * index // count, index / count, (index + 1) / count
+        )
+
+
+def _by_the_clock(deadline: float) -> Iterator[Generation]:
+    begun = now = time.perf_counter()
+    span, steps, expected = deadline - begun, 20, 0.0
+    while now + expected < deadline and steps > 0:
+        yield Generation(steps, (now - begun) / span, (now + expected - begun) / span)
+        before, now = now, time.perf_counter()
+        expected = min(span / GENERATIONS, 0.8 * (deadline - now))
+        steps = int(min(10 * steps, steps * expected / max(now - before, 1e-9)))

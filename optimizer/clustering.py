@@ -1,0 +1,34 @@
+"""What lies near what: stations to depots, and stations to each other."""
+
+import numpy as np
+
+from optimizer.kernel.layout import Ints
+from optimizer.problem import Floats, Problem
+
+
+def nearest_depots(problem: Problem, minutes: Floats) -> Ints:
+    """For each stop, the allied depot with the shortest round trip. First plans load it there."""
+    stops = [stop.place for stop in problem.stops]
+    depots = [depot.place for depot in problem.depots]
+    round_trip = minutes[np.ix_(stops, depots)] + minutes[np.ix_(depots, stops)].T
+    alliances = np.array([depot.alliance for depot in problem.depots])
+    owners = np.array([stop.owner for stop in problem.stops], np.int64)
+    round_trip[alliances[owners][:, None] != alliances] = np.inf
+    return np.asarray(round_trip.argmin(axis=1), np.int64)
+
+
+def neighbours(problem: Problem, minutes: Floats) -> Ints:
+    """For each stop, itself and then all others, those that could best follow or precede it first."""
+    places = [stop.place for stop in problem.stops]
+    opens, closes, service = (
+        np.array([getattr(stop, name) for stop in problem.stops], np.float64)
+        for name in ("opens", "closes", "service_minutes")
+    )
+    travel = minutes[np.ix_(places, places)]
+    after = service[:, None] + travel
+    waiting = np.maximum(0, opens - (closes[:, None] + after))
+    lateness = np.maximum(0, opens[:, None] + after - closes)
+    distance = travel + 0.2 * waiting + lateness
+    distance = np.minimum(distance, distance.T)
+    np.fill_diagonal(distance, -1)
+    return np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable"), dtype=np.int64)

@@ -1,0 +1,105 @@
+"""Keep a route's price, and the summaries that bound an insertion into it, up to date."""
+
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
+from optimizer.kernel.schedule import Timing, time_route, weighted
+
+
+@inlined
+def refresh(model: Model, state: State, work: Work, truck: int) -> bool:
+    """False if the route is infeasible, and then the step must be undone."""
+    timing = time_route(model, state, work, truck, state.nodes[truck], state.routes[truck].length)
+    if timing.cost >= INFEASIBLE:
+        return False
+    record_timing(model, state, work, truck, timing)
+    return True
+
+
+@compiled
+def record_timing(model: Model, state: State, work: Work, truck: int, timing: Timing) -> None:
+    route, totals, rules = state.routes[truck], state.totals[0], model.rules[0]
+    shift = model.trucks[truck].shift_minutes
+    totals.cost += timing.cost - route.cost
+    totals.minutes += timing.minutes - route.minutes
+    route.cost = timing.cost
+    route.minutes = timing.minutes
+    route.value = weighted(work, timing.cost, timing.minutes)
+    route.leaves = timing.first_departure < NEVER
+    least_lateness, start_by, busy = _look_back(model, state, truck, timing.end - shift)
+    _look_ahead(model, state, truck, start_by + shift)
+    penalty = (
+        timing.waiting * rules.early_per_minute + (timing.lateness - least_lateness) * rules.late_per_minute
+    )
+    route.avoidable = weighted(work, penalty, timing.waiting)
+    route.spare_minutes = shift - busy
+
+
+@inlined
+def _look_back(model: Model, state: State, truck: int, not_before: float) -> tuple[float, float, float]:
+    """Walk the earliest schedule. Returns its lateness, the latest first departure, and the work time."""
+    spec, nodes, length = model.trucks[truck], state.nodes[truck], state.routes[truck].length
+    place, clock, depot, first_stop = spec.start, spec.available, NONE, 0
+    leave_by = clock if spec.standing_at == NONE else NEVER
+    room = spec.capacity - _trip_volume(state, truck, 0)
+    lateness, start_by, busy = 0.0, NEVER, 0.0
+    for position in range(length + 1):
+        gap = state.gaps[truck, position]
+        node = nodes[position] if position < length else ~spec.home
+        target = model.stops[node].place if node >= 0 else model.depots[~node].place
+        gap.target = target if position < length else spec.end
+        gap.source = place
+        gap.leg = model.minutes[place, gap.target]
+        gap.leave = clock
+        gap.leave_by = leave_by
+        gap.room = room
+        gap.depot = depot
+        gap.first_stop = first_stop
+        gap.ends_trip = node < 0
+        place, busy = target, busy + gap.leg
+        if node >= 0:
+            stop = model.stops[node]
+            start = max(clock + gap.leg, stop.opens)
+            unloading = stop.service_minutes + state.placed[node].volume * spec.unload_minutes_per_volume
+            lateness += max(0.0, start - stop.closes)
+            start_by = min(start_by, stop.closes - busy) if model.rules[0].hard_windows else NEVER
+            leave_by = max(start, min(leave_by + gap.leg, stop.closes)) + unloading
+            clock, busy = start + unloading, busy + unloading
+            state.placed[node].position = position
+        elif position < length:
+            depot, first_stop, leave_by = ~node, position + 1, NEVER
+            volume = _trip_volume(state, truck, first_stop)
+            loading = model.depots[depot].load_minutes + volume * spec.load_minutes_per_volume
+            clock = max(max(clock + gap.leg, model.depots[depot].opens) + loading, not_before)
+            room, busy = spec.capacity - volume, busy + (loading if position > 0 else 0.0)
+    return lateness, start_by, busy
+
+
+@inlined
+def _look_ahead(model: Model, state: State, truck: int, end_by: float) -> None:
+    spec, gaps, length = model.trucks[truck], state.gaps[truck], state.routes[truck].length
+    gaps[length].latest = min(spec.deadline, spec.end_closes, end_by)
+    gaps[length].on_time = NEVER
+    for position in range(length - 1, -1, -1):
+        gap, after, node = gaps[position], gaps[position + 1], state.nodes[truck, position]
+        if node >= 0:
+            stop = model.stops[node]
+            unloading = stop.service_minutes + state.placed[node].volume * spec.unload_minutes_per_volume
+            closes = stop.closes if model.rules[0].hard_windows else NEVER
+            gap.latest = min(closes, after.latest - after.leg - unloading)
+            gap.on_time = min(
+                max(stop.closes, after.leave - unloading), after.on_time - after.leg - unloading
+            )
+        else:
+            depot = model.depots[~node]
+            loading = depot.load_minutes + (spec.capacity - after.room) * spec.load_minutes_per_volume
+            gap.latest = min(depot.closes, after.latest - after.leg) - loading
+            gap.on_time = after.on_time - after.leg - loading
+
+
+@inlined
+def _trip_volume(state: State, truck: int, position: int) -> float:
+    volume = 0.0
+    while position < state.routes[truck].length and state.nodes[truck, position] >= 0:
+        volume += state.placed[state.nodes[truck, position]].volume
+        position += 1
+    return volume

@@ -1,0 +1,68 @@
+"""Insert the stops that a step took out, and retry some that have no place yet."""
+
+from optimizer.kernel.chance import below, uniform
+from optimizer.kernel.insertion import insert
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.journal import enqueue
+from optimizer.kernel.layout import NONE, Model, State, Work
+
+RETRIED = 8  # unplaced stops tried again in one step, on average
+# Greedy insertion never pays for a new truck or tanker run that only later stops would justify.
+OPEN_A_TRIP = 0.15
+IGNORE_TRANSFERS = 0.3
+
+
+@compiled
+def recreate(model: Model, state: State, work: Work, careful: bool) -> None:
+    """A careful pass tries every unplaced stop and takes no chances."""
+    aim, counts = work.aim[0], work.counts[0]
+    waiting = state.totals[0].unplaced
+    for index in range(counts.pending):
+        waiting -= 1 if state.placed[work.pending[index]].truck == NONE else 0
+    if waiting > 0:
+        for stop in range(len(model.stops)):
+            if state.placed[stop].truck == NONE and (careful or uniform(work.random) * waiting < RETRIED):
+                enqueue(work, stop)
+    _order_pending(model, work)
+    aim.blink = 0.0 if careful else 0.01
+    aim.transfer_weight = aim.cost_weight if careful or uniform(work.random) > IGNORE_TRANSFERS else 0.0
+    opener = (
+        below(work.random, len(model.trucks)) if not careful and uniform(work.random) < OPEN_A_TRIP else NONE
+    )
+    for index in range(counts.pending):
+        stop = work.pending[index]
+        while state.placed[stop].truck == NONE:
+            forced, opener = opener, NONE
+            if insert(model, state, work, stop, forced) or forced == NONE:
+                break
+
+
+@inlined
+def _order_pending(model: Model, work: Work) -> None:
+    rule, by_priority = uniform(work.random), uniform(work.random) < 0.5
+    for index in range(work.counts[0].pending):
+        stop = work.pending[index]
+        site = model.stops[stop]
+        from_depot = model.minutes[model.depots[site.cluster].place, site.place]
+        if rule < 0.35:
+            key = uniform(work.random)
+        elif rule < 0.55:
+            key = -site.volume
+        elif rule < 0.7:
+            key = -from_depot
+        elif rule < 0.75:
+            key = from_depot
+        elif rule < 0.85:
+            key = site.closes - site.opens
+        elif rule < 0.93:
+            key = site.opens
+        else:
+            key = -site.closes
+        position = index
+        while position > 0:
+            ahead = model.stops[work.pending[position - 1]].priority - site.priority if by_priority else 0.0
+            if ahead > 0 or (ahead == 0 and work.keys[position - 1] <= key):
+                break
+            work.keys[position], work.pending[position] = work.keys[position - 1], work.pending[position - 1]
+            position -= 1
+        work.keys[position], work.pending[position] = key, stop

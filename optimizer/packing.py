@@ -1,0 +1,119 @@
+"""Turn a problem into the kernel's arrays."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from optimizer.clustering import nearest_depots, neighbours
+from optimizer.kernel.layout import COMPARTMENT, DEPOT, NEVER, NONE, RULES, STOP, TRUCK, Model, Records
+from optimizer.problem import Floats, Problem, Vehicle
+
+
+def pack_model(problem: Problem) -> Model:
+    minutes = np.ascontiguousarray(np.minimum(problem.minutes, NEVER), dtype=np.float64)
+    depots, products, transfers = len(problem.depots), problem.products, problem.transfers
+    owed = transfers.owed if transfers else np.zeros((depots, depots, products))
+    return Model(
+        rules=_rules(problem),
+        stops=_stops(problem, minutes),
+        depots=_table(DEPOT, problem.depots),
+        trucks=_trucks(problem),
+        minutes=minutes,
+        minutes_back=np.ascontiguousarray(minutes.T),
+        km=np.ascontiguousarray(np.minimum(problem.km, NEVER), dtype=np.float64),
+        demand=_by_product([stop.demand for stop in problem.stops], products),
+        compartments=_compartments(
+            [[(NONE, size) for size in sorted(v.compartments, reverse=True)] for v in problem.vehicles],
+            problem,
+        ),
+        cargo=_compartments([v.cargo.compartments if v.cargo else () for v in problem.vehicles], problem),
+        neighbours=neighbours(problem, minutes),
+        may_load=_may_load(problem),
+        run_cost=np.array(
+            transfers.run_cost if transfers else np.zeros((depots, depots)), np.float64, order="C"
+        ),
+        first_stock=_by_product([depot.stock or (np.inf,) * products for depot in problem.depots], products),
+        first_balance=np.ascontiguousarray(owed - owed.transpose(1, 0, 2), dtype=np.float64),
+    )
+
+
+def _table(dtype: np.dtype[Any], rows: Sequence[object], **columns: object) -> Records:
+    """Fill each field from `columns`, or else from the rows' attribute of the same name."""
+    table = np.zeros(len(rows), dtype)
+    for name in dtype.names or ():
+        column = columns[name] if name in columns else [_plain(getattr(row, name)) for row in rows]
+        table[name] = column
+    return table
+
+
+def _plain(value: float | None) -> float:
+    return NONE if value is None else min(value, NEVER)
+
+
+def _by_product(rows: Sequence[Sequence[float]], products: int) -> Floats:
+    return np.array(rows, np.float64).reshape(len(rows), products)
+
+
+def _rules(problem: Problem) -> Records:
+    return _table(
+        RULES,
+        [problem],
+        transfers=problem.transfers is not None,
+        tanker_capacity=problem.transfers.capacity if problem.transfers else 1.0,
+        limited_stock=any(depot.stock is not None for depot in problem.depots),
+    )
+
+
+def _stops(problem: Problem, minutes: Floats) -> Records:
+    return _table(
+        STOP,
+        problem.stops,
+        volume=[sum(stop.demand) for stop in problem.stops],
+        alliance=[problem.depots[stop.owner].alliance for stop in problem.stops],
+        cluster=nearest_depots(problem, minutes),
+    )
+
+
+def _trucks(problem: Problem) -> Records:
+    vehicles = problem.vehicles
+    holders = {stop.holder for stop in problem.stops}
+    first: dict[Vehicle, int] = {}
+    latest: dict[Vehicle, int] = {}
+    kinds, twins = [], []
+    for index, vehicle in enumerate(vehicles):
+        # A holder may do what its like may not, so it is a kind of its own.
+        key = replace(vehicle, home=~index) if index in holders else vehicle
+        kinds.append(first.setdefault(key, index))
+        twins.append(latest.get(key, NONE))
+        latest[key] = index
+    return _table(
+        TRUCK,
+        vehicles,
+        capacity=[sum(v.compartments) for v in vehicles],
+        alliance=[problem.depots[v.home].alliance for v in vehicles],
+        compartments=[len(v.compartments) for v in vehicles],
+        equal_compartments=[len(set(v.compartments)) == 1 for v in vehicles],
+        cargo_depot=[v.cargo.depot if v.cargo else NONE for v in vehicles],
+        cargo_compartments=[len(v.cargo.compartments) if v.cargo else 0 for v in vehicles],
+        kind=kinds,
+        twin=twins,
+    )
+
+
+def _compartments(rows: Sequence[Sequence[tuple[int, float]]], problem: Problem) -> Records:
+    most = max((len(vehicle.compartments) for vehicle in problem.vehicles), default=1)
+    table = np.zeros((len(rows), most), COMPARTMENT)
+    for truck, row in enumerate(rows):
+        table["product"][truck, : len(row)] = [product for product, _ in row]
+        table["volume"][truck, : len(row)] = [volume for _, volume in row]
+    return table
+
+
+def _may_load(problem: Problem) -> Records:
+    alliances = np.array([depot.alliance for depot in problem.depots])
+    allowed = np.zeros((len(problem.vehicles), len(alliances)), np.bool_)
+    for index, vehicle in enumerate(problem.vehicles):
+        allowed[index, vehicle.home if vehicle.single_trip else alliances == alliances[vehicle.home]] = True
+    return allowed

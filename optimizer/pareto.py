@@ -1,0 +1,80 @@
+"""Dominance, crowding and the choice of one plan from a front."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Generic, Literal, TypeVar
+
+from optimizer.plan import Score
+from optimizer.problem import TOLERANCE
+
+Preference = Literal["cost", "time", "balanced"]
+Member = TypeVar("Member")
+
+
+def _exceeds(one: float, other: float) -> bool:
+    return one > other + TOLERANCE * max(1.0, 1e-3 * abs(other))
+
+
+def covers(one: Score, other: Score) -> bool:
+    """Whether `one` is at least as good: it serves more or, serving as much, is no worse in cost and time."""
+    if _exceeds(one.unserved, other.unserved) or _exceeds(other.unserved, one.unserved):
+        return one.unserved < other.unserved
+    return not _exceeds(one.cost, other.cost) and not _exceeds(one.minutes, other.minutes)
+
+
+def crowding(scores: Sequence[Score]) -> list[float]:
+    """Crowding distances of a front that is sorted by cost."""
+    distances = [inf] * len(scores)
+    for index in range(1, len(scores) - 1):
+        before, after = scores[index - 1], scores[index + 1]
+        distances[index] = (after.cost - before.cost) / (scores[-1].cost - scores[0].cost)
+        distances[index] += (before.minutes - after.minutes) / (scores[0].minutes - scores[-1].minutes)
+    return distances
+
+
+class Archive(Generic[Member]):
+    """The non-dominated members seen, cheapest first. Of equals the earliest stays."""
+
+    def __init__(self, limit: float = inf) -> None:
+        self.entries: list[tuple[Score, Member]] = []
+        self._limit = limit
+
+    @property
+    def scores(self) -> list[Score]:
+        return [score for score, _ in self.entries]
+
+    def add(self, score: Score, member: Member) -> None:
+        if any(covers(held, score) for held, _ in self.entries):
+            return
+        self.entries = [entry for entry in self.entries if not covers(score, entry[0])]
+        self.entries.append((score, member))
+        self.entries.sort(key=lambda entry: entry[0].cost)
+        if len(self.entries) > self._limit:
+            distances = crowding(self.scores)
+            del self.entries[distances.index(min(distances))]
+
+    def least_crowded(self, share: float) -> list[Member]:
+        """The given share of the members, and always both ends."""
+        distances = crowding(self.scores)
+        ranked = sorted(range(len(distances)), key=lambda index: -distances[index])
+        return [self.entries[index][1] for index in ranked[: max(2, round(share * len(ranked)))]]
+
+
+def choose(scores: Sequence[Score], prefer: Preference) -> int:
+    """The index of the preferred score. Of equals, the first."""
+    archive: Archive[int] = Archive()
+    for index, score in enumerate(scores):
+        archive.add(score, index)
+    (cheapest, first), (quickest, last) = archive.entries[0], archive.entries[-1]
+    if prefer == "cost" or first == last:
+        return first
+    if prefer == "time":
+        return last
+    sums = [
+        (score.cost - cheapest.cost) / (quickest.cost - cheapest.cost)
+        + (score.minutes - quickest.minutes) / (cheapest.minutes - quickest.minutes)
+        for score in archive.scores
+    ]
+    return min(
+        index for total, (_, index) in zip(sums, archive.entries, strict=True) if total <= min(sums) + 1e-9
+    )

@@ -1,0 +1,95 @@
+"""What is left of a day, as the optimiser sees it.
+
+Places index the travel matrices; depots, products, stops and vehicles index their own tuples. Times
+are minutes, and rates are per minute. The day's first plan is the case where every vehicle stands at home.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# Volumes, times and costs that differ by less than this are equal.
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Stop:
+    """One visit to make: an order, or one piece of an order too large for any truck."""
+
+    place: int
+    demand: tuple[float, ...]
+    owner: int = 0
+    opens: float = 0.0
+    closes: float = inf
+    service_minutes: float = 0.0
+    priority: float = 1.0
+    holder: int | None = None  # the vehicle that is under way with it, and may finish it after hours
+    rationed: bool = False  # stock is short, so cargo aboard may fill it in part
+
+
+@dataclass(frozen=True)
+class Depot:
+    place: int
+    alliance: int = 0
+    opens: float = 0.0
+    closes: float = inf
+    load_minutes: float = 0.0
+    stock: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Cargo:
+    """Fuel aboard: where it was loaded, and (product, volume) for each compartment in use."""
+
+    depot: int
+    compartments: tuple[tuple[int, float], ...]
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    home: int
+    compartments: tuple[float, ...]
+    start: int
+    standing_at: int | None  # the depot that it stands at; None on the road
+    end: int  # its home's place, unless it is cut off from there
+    available: float = 0.0
+    deadline: float = inf  # for every trip
+    end_closes: float = inf  # for the last trip
+    shift_minutes: float = inf  # from a first departure that is still to come
+    cargo: Cargo | None = None
+    metered: bool = True
+    cost_per_minute: float = 0.0
+    cost_per_km: float = 0.0
+    fixed_cost: float = 0.0
+    trip_cost: float = 0.0
+    load_minutes_per_volume: float = 0.0
+    unload_minutes_per_volume: float = 0.0
+    single_trip: bool = False  # one load, at home
+
+
+@dataclass(frozen=True)
+class Transfers:
+    """How depots pay each other back in kind."""
+
+    capacity: float
+    run_cost: Floats  # [debtor, lender]
+    owed: Floats  # [debtor, lender, product], delivered so far and not netted
+
+
+@dataclass(frozen=True)
+class Problem:
+    minutes: Floats  # inf where there is no way
+    km: Floats
+    stops: tuple[Stop, ...]
+    depots: tuple[Depot, ...]
+    vehicles: tuple[Vehicle, ...]
+    products: int = 1
+    early_per_minute: float = 0.0
+    late_per_minute: float = 0.0
+    hard_windows: bool = False
+    transfers: Transfers | None = None
+    cost_only: bool = False  # delivery time is reported but is no objective
