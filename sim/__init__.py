@@ -1,0 +1,6 @@
+"""What happens: roads and detours, actors, dispatch policies, results and the command line."""
+
+from sim.api import plan, run
+from sim.results.outcome import Outcome
+
+__all__ = ["Outcome", "plan", "run"]

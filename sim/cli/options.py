@@ -1,0 +1,36 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ScenarioFile = Annotated[
+    Path, Argument(metavar="SCENARIO", help="A scenario file (YAML).", show_default=False)
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The folder for the result files.", show_default="results/NAME")
+]
+Seed = Annotated[int, Option(metavar="N", help="The same scenario and seed give the same results.")]
+Policy = Annotated[
+    str | None, Option(metavar="NAME", help="detour, reoptimize or cold.", show_default="the scenario's")
+]
+Algorithm = Annotated[str, Option(metavar="NAME", help="The search method: imopso.")]
+Overrides = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Change a field, such as dispatch.prefer=time.", show_default=False
+    ),
+]
+Effort = Annotated[float, Option(metavar="X", help="Multiply the search budget of the first plan.")]
+ReplanEffort = Annotated[float, Option(metavar="X", help="Multiply the search budget of each re-plan.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS",
+        help="Bound each search by the clock instead; results then vary.",
+        show_default=False,
+    ),
+]
+Threads = Annotated[int, Option(metavar="N", help="Threads for the swarm. The results do not depend on it.")]
+Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]

@@ -1,0 +1,207 @@
+"""The tables that the commands print. Each is None when it would have no rows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from math import inf
+from typing import Any
+
+from rich import box
+from rich.table import Table
+
+from scenarios.model import Scenario
+from sim.results.expectations import Verdict
+from sim.wording import clock_text, count_text, list_text, number_text
+
+Record = Mapping[str, Any]
+
+_REASONS = {
+    "unreachable": "no open road leads there and back",
+    "no_stock": "the depots lack the fuel",
+    "no_truck": "no truck could take it before the day or its shift ends",
+    "window": "no truck could meet its window",
+    "closed": "the depots' hours leave no time",
+    "not_dispatched": "the given plan has no trip for it",
+}
+_FIGURES = {
+    "delivered_volume": "Volume delivered",
+    "unserved_volume": "Volume not delivered",
+    "delivery_minutes": "Delivery minutes",
+    "driving_minutes": "  driving",
+    "early_minutes": "  waiting for windows",
+    "late_minutes": "Minutes late",
+    "km": "Kilometres",
+    "trucks_used": "Trucks used",
+    "trips": "Trips",
+    "replans": "Re-plans",
+}
+
+
+def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table | None:
+    """A header that starts with `>` has its column set right."""
+    table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, show_edge=False)
+    table.show_header = any(header.lstrip(">") for header in headers)
+    for header in headers:
+        table.add_column(
+            header.lstrip(">"), justify="right" if header.startswith(">") else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*row)
+    table.min_width = len(title)
+    return table if table.row_count else None
+
+
+def _of_type(events: Iterable[Record], kind: str) -> list[Record]:
+    return [record for record in events if record["type"] == kind]
+
+
+def closures(scenario: Scenario, events: Sequence[Record] | None, title: str = "Closures") -> Table | None:
+    rows = [
+        [
+            closure.id,
+            clock_text(closure.at),
+            "for good" if closure.until == inf else clock_text(closure.until),
+            f"{closure.note} ({closure.place})" if closure.note else closure.place,
+            count_text(len(closure.edges), "edge") if events is None else _effect(closure.id, events),
+        ]
+        for closure in scenario.closures
+    ]
+    return _table(title, ["Closure", "From", "Until", "Place", "Shuts" if events is None else "Effect"], rows)
+
+
+def _effect(closure: str, events: Sequence[Record]) -> str:
+    trucks = {
+        "re-planned": [
+            truck for r in _of_type(events, "replan") for truck in r["disturbed"].get(closure, ())
+        ],
+        "detoured": [r["truck"] for r in _of_type(events, "detour") if closure in r["closures"]],
+        "kept from a stop or depot": [
+            r["truck"] for r in _of_type(events, "blocked") if closure in r["closures"]
+        ],
+    }
+    effects = [
+        f"{effect}: {list_text(list(dict.fromkeys(names)), 4)}" for effect, names in trucks.items() if names
+    ]
+    return "\n".join(effects) or "touched no truck"
+
+
+def detours(events: Sequence[Record]) -> Table | None:
+    by_truck: dict[str, list[Record]] = defaultdict(list)
+    for record in _of_type(events, "detour"):
+        by_truck[record["truck"]].append(record)
+    rows = (
+        [
+            truck,
+            clock_text(records[0]["t"]),
+            list_text([f"{record['to']} (+{record['extra_minutes']:.1f})" for record in records], 4),
+            ", ".join(dict.fromkeys(closure for record in records for closure in record["closures"])),
+        ]
+        for truck, records in by_truck.items()
+    )
+    return _table("Detours", ["Truck", "First at", "Bound for (extra minutes)", "Around"], rows)
+
+
+def replans(events: Sequence[Record]) -> Table | None:
+    rows = (
+        [
+            clock_text(record["t"]),
+            record["trigger"],
+            _change(record),
+            *(number_text(record[field]) for field in ("cost_before", "cost_after")),
+            *(number_text(record[field]) for field in ("unserved_before", "unserved_after")),
+        ]
+        for record in _of_type(events, "replan")
+    )
+    headers = ["At", "News", "Change", ">Cost before", ">after", ">Unserved before", ">after"]
+    return _table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
+
+
+def _change(replan: Record) -> str:
+    counts = [
+        f"{count_text(len(replan[how]), 'station')} {how}"
+        for how in ("moved", "added", "dropped")
+        if replan[how]
+    ]
+    return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
+
+
+def moves(events: Sequence[Record]) -> Table | None:
+    rows = []
+    for record in _of_type(events, "replan"):
+        to_truck: dict[str, list[str]] = defaultdict(list)
+        for move in record["moves"]:
+            to_truck[", ".join(move["to"])].append(move["station"])
+        to_truck |= {"(taken up)": record["added"], "(left out)": record["dropped"]}
+        rows += [
+            [clock_text(record["t"]), truck, ", ".join(names)]
+            for truck, names in sorted(to_truck.items())
+            if names
+        ]
+    return _table("Stations moved", ["At", "To truck", "Stations"], rows)
+
+
+def figures(summaries: Mapping[str, Record]) -> Table | None:
+    """A column for each summary."""
+    days = list(summaries.values())
+    rows = [
+        ["Cost" if part == "total" else f"  {part}", *(f"{day['cost'][part]:,.2f}" for day in days)]
+        for part in days[0]["cost"]
+    ]
+    rows += [[label, *(f"{day[key]:,.0f}" for day in days)] for key, label in _FIGURES.items()]
+    return _table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
+
+
+def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
+    rows = (
+        [
+            name,
+            order["status"],
+            number_text(order["unserved_volume"]),
+            f"{order['reason']}: {_REASONS[order['reason']]}",
+        ]
+        for name, order in summary["stations"].items()
+        if order["reason"]
+    )
+    return _table(title, ["Station", "Status", ">Volume", "Why"], rows)
+
+
+def expectations(verdicts: Sequence[Verdict]) -> Table | None:
+    rows = ([v.path, v.wanted, _found_text(v), "pass" if v.passed else "FAIL"] for v in verdicts)
+    return _table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
+
+
+def _found_text(verdict: Verdict) -> str:
+    if not isinstance(verdict.found, int | float):
+        return "null" if verdict.found is None else str(verdict.found)
+    is_time = verdict.path.endswith((".arrived", ".start", ".finished"))
+    return (
+        f"{clock_text(verdict.found)} ({number_text(verdict.found)})"
+        if is_time
+        else number_text(verdict.found)
+    )
+
+
+def trips(plan: Record) -> Table | None:
+    rows = (
+        [
+            trip["truck"],
+            trip["depot"],
+            clock_text(trip["depart"]),
+            number_text(sum(sum(volumes.values()) for volumes in trip["volumes"])),
+            ", ".join(trip["stops"]),
+        ]
+        for trip in plan["trips"]
+    )
+    return _table("Trips", ["Truck", "Loads at", "Leaves", ">Volume", "Stops"], rows)
+
+
+def front(plan: Record) -> Table | None:
+    rows = (
+        [
+            f"{point['cost']:,.2f}",
+            f"{point['delivery_minutes']:,.1f}",
+            str(len(point["trips"])),
+            "chosen" if point["trips"] == plan["trips"] else "",
+        ]
+        for point in plan["front"]
+    )
+    return _table("Pareto front", [">Cost", ">Delivery minutes", ">Trips", ""], rows)

@@ -1,0 +1,112 @@
+"""What each command prints."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console, RenderableType
+
+from scenarios.model import Scenario
+from sim.cli import tables
+from sim.results.expectations import Verdict
+from sim.results.outcome import Outcome
+from sim.wording import clock_text, count_text, number_text
+
+
+def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], folder: Path) -> None:
+    summary = outcome.summary
+    _show(
+        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n"
+        + _headline(scenario, summary),
+        tables.closures(scenario, outcome.events),
+        tables.detours(outcome.events),
+        tables.replans(outcome.events),
+        tables.moves(outcome.events),
+        tables.figures({"": summary}),
+        tables.shortfalls(summary),
+        *_notes(outcome),
+        tables.expectations(verdicts),
+        f"The audit of the log found no fault. Results are in {folder}",
+    )
+
+
+def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
+    given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
+    _show(
+        f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
+        + _headline(scenario, outcome.summary),
+        tables.trips(outcome.plan),
+        given if scenario.plan else tables.front(outcome.plan),
+        tables.figures({"": outcome.summary}),
+        tables.shortfalls(outcome.summary),
+        f"Results are in {folder}",
+    )
+
+
+def show_demo(scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path) -> None:
+    summaries = {policy: outcome.summary for policy, outcome in outcomes.items()}
+    replanned = outcomes["reoptimize"]
+    _show(
+        f"{scenario.name}\n{_inventory(scenario)} Both policies start from the same plan.",
+        tables.closures(scenario, outcomes["detour"].events, "Closures, with detours alone"),
+        tables.replans(replanned.events),
+        tables.figures(summaries),
+        *(
+            tables.shortfalls(summary, f"Not delivered under {policy}")
+            for policy, summary in summaries.items()
+        ),
+        "\n".join(f"{policy}: {_headline(scenario, summary)}" for policy, summary in summaries.items()),
+        "Results are in " + " and ".join(str(folder / policy) for policy in outcomes),
+    )
+
+
+def show_check(scenario: Scenario, file: Path) -> None:
+    warnings = count_text(len(scenario.warnings), "warning")
+    _show(f"{file} can be run, with {warnings}.\n{_inventory(scenario)}", tables.closures(scenario, None))
+
+
+def contents(scenario: Scenario) -> dict[str, Any]:
+    parts: dict[str, Any] = {
+        "depots": scenario.depots,
+        "trucks": scenario.trucks,
+        "stations": scenario.stations,
+    }
+    parts |= {"closures": scenario.closures, "junctions": scenario.roads}
+    return {name: len(part) for name, part in parts.items()} | {"warnings": list(map(str, scenario.warnings))}
+
+
+def _inventory(scenario: Scenario) -> str:
+    counts = [
+        count_text(count, name[:-1]) for name, count in contents(scenario).items() if name != "warnings"
+    ]
+    return f"{', '.join(counts)}; {clock_text(scenario.day.start)} to {clock_text(scenario.day.end)}."
+
+
+def _headline(scenario: Scenario, summary: Mapping[str, Any]) -> str:
+    orders = [summary["stations"][key] for key, station in scenario.stations.items() if station.demand]
+    served = sum(order["status"] == "served" for order in orders)
+    late = sum(order["late_minutes"] > 0 for order in orders)
+    stranded = sum(truck["status"] == "stranded" for truck in summary["trucks"].values())
+    text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
+    text += f", at a cost of {number_text(summary['cost']['total'])}."
+    return text + (f" {count_text(stranded, 'truck')} stranded." if stranded else "")
+
+
+def _notes(outcome: Outcome) -> list[str]:
+    stranded = [key for key, truck in outcome.summary["trucks"].items() if truck["status"] == "stranded"]
+    unpriced = dict.fromkeys(
+        f"No road leads from {record['debtor']} to {record['lender']}, so that tanker has no price."
+        for record in outcome.events
+        if record["type"] == "transfer" and record["minutes"] is None
+    )
+    return [*([f"Stranded, with no way home: {', '.join(stranded)}"] if stranded else []), *unpriced]
+
+
+def _show(*parts: RenderableType | None) -> None:
+    # Names are shown as typed: no markup, and no folding to 80 columns in a file or a pipe.
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+    for index, part in enumerate(part for part in parts if part is not None):
+        if index:
+            console.line()
+        console.print(part, soft_wrap=isinstance(part, str))

@@ -1,0 +1,1 @@
+"""What the dispatcher knows, and the policies that decide."""

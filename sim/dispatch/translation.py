@@ -1,0 +1,202 @@
+"""A snapshot as the optimiser's problem, and plans in both directions."""
+
+from math import inf
+
+import numpy as np
+
+from optimizer import plan as numbered
+from optimizer.problem import Cargo, Depot, Floats, Problem, Stop, Transfers, Vehicle
+from scenarios.model import Truck, Volumes
+from sim.dispatch.snapshot import Snapshot
+from sim.dispatch.transfers import run_cost
+from sim.dispatch.trips import Plan, Trip, Visit
+from sim.dispatch.visits import rationed_stations, wanted_visits
+
+
+class Translation:
+    """Places are depots, stations, trucks on the road, and then the ends of trucks cut off from home."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot, self._scenario = snapshot, snapshot.scenario
+        scenario = snapshot.scenario
+        self._visits = wanted_visits(snapshot)
+        self._stops_of: dict[str, list[int]] = {}
+        for index, visit in enumerate(self._visits):
+            self._stops_of.setdefault(visit.station, []).append(index)
+        carried = [held.product for state in snapshot.trucks.values() for held in state.cargo if held]
+        self._products = sorted(
+            {*carried, *(product for order in snapshot.orders.values() for product in order)}
+        )
+        self._depots = {depot: index for index, depot in enumerate(scenario.depots)}
+        self._trucks = {truck: index for index, truck in enumerate(scenario.trucks)}
+        sites = [depot.node for depot in scenario.depots.values()]
+        sites += [scenario.stations[station].node for station in snapshot.orders]
+        self._sites = list(dict.fromkeys(sites))
+        nodes = dict.fromkeys([*sites, *(state.node for state in snapshot.trucks.values())])
+        self._places = {node: index for index, node in enumerate(nodes)}
+        self._refuges: dict[
+            tuple[str, ...], int
+        ] = {}  # the place that stands for the nearest of these depots
+
+    def problem(self) -> Problem:
+        scenario, penalties = self._scenario, self._scenario.penalties
+        vehicles = tuple(self._vehicle(truck) for truck in scenario.trucks.values())
+        minutes, km = self._matrices()
+        return Problem(
+            minutes=minutes,
+            km=km,
+            stops=self._stops(),
+            depots=tuple(self._depot(depot) for depot in scenario.depots),
+            vehicles=vehicles,
+            products=len(self._products),
+            early_per_minute=penalties.early_per_hour / 60,
+            late_per_minute=penalties.late_per_hour / 60,
+            hard_windows=penalties.hard_windows,
+            transfers=self._transfers(),
+        )
+
+    def stops_at(self, stations: tuple[str, ...]) -> list[int]:
+        return [stop for station in stations for stop in self._stops_of.get(station, [])]
+
+    def to_optimizer(self, plan: Plan, *, current: bool) -> list[numbered.Trip]:
+        """Drops what is done. In a plan not followed, a trip due out by now is tried on the cargo aboard."""
+        free, trips = {station: list(stops) for station, stops in self._stops_of.items()}, []
+        for trip in plan:
+            stops, volumes = [], []
+            for visit in trip.visits:
+                if choices := free.get(visit.station):
+                    stop = min(choices, key=lambda index: self._difference(self._visits[index], visit))
+                    choices.remove(stop)
+                    stops.append(stop)
+                    volumes.append(self._amounts(visit.volumes))
+            depot = None if not current and trip.depart <= self._snapshot.now else trip.depot
+            loads_at = None if depot is None else self._depots[depot]
+            trips.append(numbered.Trip(self._trucks[trip.truck], loads_at, tuple(stops), tuple(volumes)))
+        return trips
+
+    def from_optimizer(self, plan: numbered.Plan) -> Plan:
+        trucks, depots = list(self._trucks), list(self._depots)
+        return tuple(
+            Trip(
+                truck=trucks[trip.vehicle],
+                depot=None if trip.depot is None else depots[trip.depot],
+                depart=trip.depart,
+                visits=tuple(map(self._visit, trip.stops, trip.volumes)),
+                set_off=trip.set_off,
+            )
+            for trip in plan.trips
+        )
+
+    def _visit(self, stop: int, amounts: tuple[float, ...]) -> Visit:
+        volumes = {
+            product: amount for product, amount in zip(self._products, amounts, strict=True) if amount > 0
+        }
+        return Visit(self._visits[stop].station, volumes)
+
+    def _amounts(self, volumes: Volumes) -> tuple[float, ...]:
+        return tuple(volumes.get(product, 0.0) for product in self._products)
+
+    def _difference(self, one: Visit, other: Visit) -> float:
+        return sum(
+            abs(one.volumes.get(product, 0.0) - other.volumes.get(product, 0.0)) for product in self._products
+        )
+
+    def _stops(self) -> tuple[Stop, ...]:
+        snapshot, rationed, stops = self._snapshot, rationed_stations(self._snapshot), []
+        holders = {
+            stop: trip.vehicle
+            for trip, planned in zip(
+                self.to_optimizer(snapshot.plan, current=True), snapshot.plan, strict=True
+            )
+            if trip.depot is None and snapshot.trucks[planned.truck].standing_at is None
+            for stop in trip.stops
+        }
+        for index, visit in enumerate(self._visits):
+            station = self._scenario.stations[visit.station]
+            stop = Stop(
+                place=self._places[station.node],
+                demand=self._amounts(visit.volumes),
+                owner=self._depots[station.depot],
+                opens=station.window.start,
+                closes=station.window.end,
+                service_minutes=station.service_minutes,
+                priority=station.priority,
+                holder=holders.get(index),
+                rationed=station.id in rationed,
+            )
+            stops.append(stop)
+        return tuple(stops)
+
+    def _depot(self, name: str) -> Depot:
+        depot, stock = self._scenario.depots[name], self._snapshot.stock[name]
+        return Depot(
+            place=self._places[depot.node],
+            alliance=self._depots[depot.alliance[0]],
+            opens=depot.hours.start,
+            closes=depot.hours.end,
+            load_minutes=depot.load_minutes,
+            stock=None if stock is None else self._amounts(stock),
+        )
+
+    def _vehicle(self, truck: Truck) -> Vehicle:
+        state, kind = self._snapshot.trucks[truck.id], truck.type
+        end, end_closes = self._end(truck, state.node)
+        held = tuple((self._products.index(part.product), part.volume) for part in state.cargo if part)
+        shift_ends = inf if state.first_departure is None else state.first_departure + kind.max_shift_minutes
+        return Vehicle(
+            home=self._depots[truck.home],
+            compartments=kind.compartments,
+            start=self._places[state.node],
+            standing_at=None if state.standing_at is None else self._depots[state.standing_at],
+            end=end,
+            available=state.available,
+            deadline=min(self._scenario.day.end, shift_ends),
+            end_closes=end_closes,
+            shift_minutes=kind.max_shift_minutes if state.first_departure is None else inf,
+            cargo=Cargo(self._depots[state.loaded_at], held) if held and state.loaded_at else None,
+            metered=kind.metered,
+            cost_per_minute=kind.cost_per_hour / 60,
+            cost_per_km=kind.cost_per_km,
+            fixed_cost=kind.fixed_cost if state.first_departure is None else 0.0,
+            trip_cost=kind.trip_cost,
+            load_minutes_per_volume=1 / kind.load_per_minute,
+            unload_minutes_per_volume=1 / kind.unload_per_minute,
+        )
+
+    def _end(self, truck: Truck, node: str) -> tuple[int, float]:
+        """The place where the truck ends, and when that closes."""
+        depots, travel = self._scenario.depots, self._snapshot.travel
+        home = depots[truck.home]
+        if travel.reaches(node, home.node):
+            return self._places[home.node], home.hours.end
+        reached = tuple(ally for ally in home.alliance if travel.reaches(node, depots[ally].node))
+        place = self._refuges.setdefault(reached, len(self._places) + len(self._refuges))
+        return place, min((depots[ally].hours.end for ally in reached), default=inf)
+
+    def _matrices(self) -> tuple[Floats, Floats]:
+        known, size = len(self._places), len(self._places) + len(self._refuges)
+        minutes, km = np.full((size, size), inf), np.full((size, size), inf)
+        to_sites = np.s_[:known, : len(self._sites)]
+        minutes[to_sites], km[to_sites] = self._snapshot.travel.matrices(list(self._places), self._sites)
+        for depots, place in self._refuges.items():
+            if depots:
+                columns = np.array([self._places[self._scenario.depots[depot].node] for depot in depots])
+                nearest = np.arange(size), columns[minutes[:, columns].argmin(axis=1)]
+                minutes[:, place], km[:, place] = minutes[nearest], km[nearest]
+            else:  # it stays wherever it finishes
+                minutes[:, place] = km[:, place] = 0.0
+        np.fill_diagonal(minutes, 0.0)
+        np.fill_diagonal(km, 0.0)
+        return minutes, km
+
+    def _transfers(self) -> Transfers | None:
+        scenario, depots, atlas = self._scenario, self._depots, self._snapshot.travel.atlas
+        if scenario.tanker is None:
+            return None
+        owed = np.zeros((len(depots), len(depots), len(self._products)))
+        for (debtor, lender), volumes in self._snapshot.debts.items():
+            owed[depots[debtor], depots[lender]] = self._amounts(volumes)
+        costs = np.array(
+            [[run_cost(scenario, atlas, debtor, lender) for lender in depots] for debtor in depots]
+        )
+        return Transfers(scenario.tanker.capacity, costs, owed)

@@ -1,0 +1,1 @@
+"""Travel times and routes on the road graph, under closures."""

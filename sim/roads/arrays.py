@@ -1,0 +1,51 @@
+"""An array view of the road graph, for scipy and compiled code."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from scenarios.model import Edge, RoadGraph
+
+Indices = NDArray[np.int32]
+Floats = NDArray[np.float64]
+
+
+class EdgeArrays(NamedTuple):
+    """Edges in order of tail, head and then time, so of parallel edges the quickest is first."""
+
+    tails: Indices
+    heads: Indices
+    minutes: Floats
+    km: Floats
+    out_starts: Indices  # by node, into the edges
+    in_starts: Indices  # by node, into `in_edges`
+    in_edges: Indices
+
+
+class RoadArrays:
+    def __init__(self, graph: RoadGraph) -> None:
+        self.node_index = {node: index for index, node in enumerate(graph)}
+        rows = sorted(
+            (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
+            for tail, head, key, data in graph.edges(keys=True, data=True)
+        )
+        self.edge_ids: list[Edge] = [(tail, head, key) for *_, key, tail, head in rows]
+        self.edge_index = {edge: index for index, edge in enumerate(self.edge_ids)}
+        tails, heads = (np.array([row[column] for row in rows], np.int32) for column in (0, 1))
+        minutes, km = (np.array([row[column] for row in rows], np.float64) for column in (2, 3))
+        in_edges = np.argsort(heads, kind="stable").astype(np.int32)
+        self.edges = EdgeArrays(
+            tails, heads, minutes, km, self._starts(tails), self._starts(heads[in_edges]), in_edges
+        )
+        # scipy would add parallel edges up, and drop zero times from a matrix built any other way.
+        quickest = np.ones(len(rows), np.bool_)
+        quickest[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
+        size = len(self.node_index)
+        self.matrix = csr_array(
+            (minutes[quickest], heads[quickest], self._starts(tails[quickest])), (size, size)
+        )
+
+    def _starts(self, nodes: Indices) -> Indices:
+        return np.searchsorted(nodes, np.arange(len(self.node_index) + 1)).astype(np.int32)

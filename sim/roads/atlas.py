@@ -1,0 +1,53 @@
+"""Quickest paths on open roads, searched once and kept for every closure and every run."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from scenarios.model import Edge, RoadGraph, Scenario
+from sim.roads.arrays import RoadArrays
+from sim.roads.repair import NO_EDGE, Tree, name_edges, new_scratch
+
+# Trees from sites are all kept. One from another junction serves a truck for a moment.
+_JUNCTION_TREES = 128
+
+
+class Atlas:
+    def __init__(self, graph: RoadGraph, sites: Iterable[str]) -> None:
+        self.graph = graph
+        self.arrays = RoadArrays(graph)
+        self.site_index = {node: index for index, node in enumerate(dict.fromkeys(sites))}
+        self.site_nodes = np.array([self.arrays.node_index[node] for node in self.site_index], np.int32)
+        self.scratch = new_scratch(self.arrays.edges, self.site_nodes)
+        self._site_tree = lru_cache(None)(self._search)
+        self._junction_tree = lru_cache(_JUNCTION_TREES)(self._search)
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Atlas":
+        depots, stations = scenario.depots.values(), scenario.stations.values()
+        return cls(
+            scenario.roads, [*(depot.node for depot in depots), *(station.node for station in stations)]
+        )
+
+    def tree(self, source: str) -> Tree:
+        return self._site_tree(source) if source in self.site_index else self._junction_tree(source)
+
+    def minutes(self, source: str, target: str) -> float:
+        return float(self.tree(source).minutes[self.arrays.node_index[target]])
+
+    def path(self, source: str, target: str) -> list[Edge]:
+        """Empty also if there is no way."""
+        via, tails = self.tree(source).via, self.arrays.edges.tails
+        path, edge = [], via[self.arrays.node_index[target]]
+        while edge != NO_EDGE:
+            path.append(self.arrays.edge_ids[edge])
+            edge = via[tails[edge]]
+        return path[::-1]
+
+    def _search(self, source: str) -> Tree:
+        start = [self.arrays.node_index[source]]
+        (minutes,), (via,) = dijkstra(self.arrays.matrix, indices=start, return_predecessors=True)
+        name_edges(self.arrays.edges, via)
+        return Tree(minutes, via)

@@ -1,0 +1,37 @@
+"""How a day is run, apart from what its scenario says."""
+
+import zlib
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    effort: float = 1.0
+    replan_effort: float = 1.0
+    time_limit: float | None = None
+    threads: int = 1
+    algorithm: str = "imopso"
+
+    def __post_init__(self) -> None:
+        if self.algorithm != "imopso":
+            raise SettingError(f"algorithm {self.algorithm!r} is not supported; use imopso")
+        if self.seed < 0:
+            raise SettingError(f"seed must be 0 or more, not {self.seed}")
+        if self.threads < 1:
+            raise SettingError(f"threads must be 1 or more, not {self.threads}")
+        for name in ("effort", "replan_effort", "time_limit"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < inf:
+                raise SettingError(f"{name.replace('_', ' ')} must be a number above 0, not {value}")
+
+    def stream(self, name: str, number: int = 0) -> np.random.SeedSequence:
+        """The seed of one named use of chance. No use disturbs another."""
+        return np.random.SeedSequence(self.seed, spawn_key=(zlib.crc32(name.encode()), number))
+
+
+class SettingError(ValueError):
+    """An option has a value that cannot be used."""

@@ -1,0 +1,1 @@
+"""The SimPy world and its actors."""
