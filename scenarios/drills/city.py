@@ -15,7 +15,7 @@ MAIN_ROAD_KMH = 50
 MAIN_ROAD_EVERY = 3
 
 # Each bridge with its place from south (0) to north (1). The last lies far from the others.
-BRIDGES = {"Harbour Bridge": 0.1, "Market Bridge": 0.3, "Mill Bridge": 0.5, "North Crossing": 1.0}
+BRIDGES = {"Harbour Bridge": 0.1, "Market Bridge": 0.35, "Mill Bridge": 0.6, "North Crossing": 1.0}
 
 
 class Junction(NamedTuple):

@@ -12,7 +12,7 @@ FOREIGN_OWNER_SHARE = 0.3
 
 # As shares of the city's width and height. By the river, the east bank's only depot is in the far
 # north, so the stations opposite the town are best served over the bridges.
-RIVER_DEPOTS = ((0.35, 0.15), (0.85, 0.95), (0.4, 0.45), (0.05, 0.3), (0.15, 0.8))
+RIVER_DEPOTS = ((0.35, 0.15), (0.95, 1.0), (0.4, 0.45), (0.05, 0.3), (0.15, 0.8))
 PLAIN_DEPOTS = ((0.2, 0.3), (0.8, 0.7))
 
 FLEET = """\

@@ -16,7 +16,7 @@ expect:
   unserved_volume: 0
 depots:
   - {id: D1, node: c5r2, load_minutes: 15, trucks: {k1: 2, k2: 2, k3: 2}}
-  - {id: D2, node: c11r11, load_minutes: 15, trucks: {k1: 2, k2: 2, k3: 2}}
+  - {id: D2, node: c12r12, load_minutes: 15, trucks: {k1: 2, k2: 2, k3: 2}}
   - {id: D3, node: c5r5, load_minutes: 15, trucks: {k1: 2, k2: 2, k3: 2}}
   - {id: D4, node: c1r4, load_minutes: 15, trucks: {k1: 2, k2: 2, k3: 2}}
   - {id: D5, node: c2r10, load_minutes: 15, trucks: {k1: 2, k2: 2, k3: 2}}
@@ -31,11 +31,11 @@ stations:
   - {id: S8, node: c0r9, depot: D5, window: ["10:00", "13:00"], service_minutes: 15, demand: {"92": 500, "98": 600}}
   - {id: S9, node: c0r10, depot: D3, window: ["09:00", "11:00"], service_minutes: 15, demand: {"92": 400, "98": 200}}
   - {id: S10, node: c0r11, depot: D5, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 400, "98": 800}}
-  - {id: S11, node: c1r0, depot: D4, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 200}}
-  - {id: S12, node: c1r7, depot: D4, window: ["08:00", "09:00"], service_minutes: 15, demand: {"98": 500}}
-  - {id: S13, node: c1r8, depot: D1, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 1000, "95": 400, "98": 700}}
-  - {id: S14, node: c1r9, depot: D1, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 300}}
-  - {id: S15, node: c1r12, depot: D5, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 700, "95": 300, "98": 800}}
+  - {id: S11, node: c0r12, depot: D5, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 200}}
+  - {id: S12, node: c1r0, depot: D4, window: ["08:00", "09:00"], service_minutes: 15, demand: {"98": 500}}
+  - {id: S13, node: c1r7, depot: D1, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 1000, "95": 400, "98": 700}}
+  - {id: S14, node: c1r8, depot: D1, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 300}}
+  - {id: S15, node: c1r9, depot: D5, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 700, "95": 300, "98": 800}}
   - {id: S16, node: c2r0, depot: D1, window: ["09:00", "12:00"], service_minutes: 15, demand: {"95": 800}}
   - {id: S17, node: c2r5, depot: D4, window: ["11:00", "14:00"], service_minutes: 15, demand: {"95": 400}}
   - {id: S18, node: c2r6, depot: D4, window: ["08:00", "09:00"], service_minutes: 15, demand: {"92": 800, "95": 600, "98": 500}}
@@ -45,42 +45,42 @@ stations:
   - {id: S22, node: c3r6, depot: D3, window: ["08:00", "10:00"], service_minutes: 15, demand: {"98": 300}}
   - {id: S23, node: c3r8, depot: D5, window: ["11:00", "12:00"], service_minutes: 15, demand: {"92": 700, "95": 300}}
   - {id: S24, node: c3r9, depot: D5, window: ["11:00", "14:00"], service_minutes: 15, demand: {"92": 200, "95": 400}}
-  - {id: S25, node: c4r2, depot: D5, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 900, "95": 400, "98": 600}}
-  - {id: S26, node: c4r3, depot: D1, window: ["14:00", "17:00"], service_minutes: 15, demand: {"92": 1000, "95": 800, "98": 600}}
-  - {id: S27, node: c4r4, depot: D3, window: ["10:00", "11:00"], service_minutes: 15, demand: {"92": 500}}
-  - {id: S28, node: c4r5, depot: D1, window: ["10:00", "11:00"], service_minutes: 15, demand: {"95": 600, "98": 200}}
-  - {id: S29, node: c4r9, depot: D3, window: ["09:00", "10:00"], service_minutes: 15, demand: {"95": 400}}
-  - {id: S30, node: c4r12, depot: D5, window: ["12:00", "14:00"], service_minutes: 15, demand: {"95": 400, "98": 600}}
-  - {id: S31, node: c5r4, depot: D3, window: ["11:00", "13:00"], service_minutes: 15, demand: {"95": 400, "98": 800}}
-  - {id: S32, node: c5r6, depot: D3, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 500}}
-  - {id: S33, node: c5r7, depot: D3, window: ["08:00", "11:00"], service_minutes: 15, demand: {"92": 900, "98": 600}}
-  - {id: S34, node: c5r8, depot: D3, window: ["08:00", "09:00"], service_minutes: 15, demand: {"92": 1000, "95": 500, "98": 200}}
-  - {id: S35, node: c5r11, depot: D5, window: ["09:00", "11:00"], service_minutes: 15, demand: {"92": 900, "95": 200, "98": 500}}
-  - {id: S36, node: c5r12, depot: D5, window: ["10:00", "12:00"], service_minutes: 15, demand: {"95": 1000, "98": 600}}
-  - {id: S37, node: c6r0, depot: D5, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 900, "98": 200}}
-  - {id: S38, node: c6r6, depot: D3, window: ["08:00", "09:00"], service_minutes: 15, demand: {"95": 400, "98": 1000}}
-  - {id: S39, node: c6r7, depot: D3, window: ["09:00", "12:00"], service_minutes: 15, demand: {"95": 700}}
-  - {id: S40, node: c6r8, depot: D4, window: ["13:00", "14:00"], service_minutes: 15, demand: {"92": 900, "95": 1000}}
-  - {id: S41, node: c6r9, depot: D3, window: ["12:00", "14:00"], service_minutes: 15, demand: {"92": 700, "98": 1000}}
-  - {id: S42, node: c6r12, depot: D2, window: ["09:00", "12:00"], service_minutes: 15, demand: {"98": 400}}
-  - {id: S43, node: c7r2, depot: D1, window: ["14:00", "15:00"], service_minutes: 15, demand: {"92": 300, "95": 800}}
-  - {id: S44, node: c7r4, depot: D3, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 300, "98": 400}}
-  - {id: S45, node: c7r6, depot: D4, window: ["14:00", "16:00"], service_minutes: 15, demand: {"95": 600, "98": 200}}
-  - {id: S46, node: c7r8, depot: D2, window: ["10:00", "11:00"], service_minutes: 15, demand: {"92": 600, "95": 600}}
-  - {id: S47, node: c7r11, depot: D2, window: ["14:00", "17:00"], service_minutes: 15, demand: {"92": 500}}
-  - {id: S48, node: c7r12, depot: D2, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 600, "95": 600, "98": 700}}
+  - {id: S25, node: c3r12, depot: D4, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 900, "95": 400, "98": 600}}
+  - {id: S26, node: c4r2, depot: D1, window: ["14:00", "17:00"], service_minutes: 15, demand: {"92": 1000, "95": 800, "98": 600}}
+  - {id: S27, node: c4r3, depot: D1, window: ["10:00", "11:00"], service_minutes: 15, demand: {"92": 500}}
+  - {id: S28, node: c4r4, depot: D1, window: ["10:00", "11:00"], service_minutes: 15, demand: {"95": 600, "98": 200}}
+  - {id: S29, node: c4r5, depot: D1, window: ["09:00", "10:00"], service_minutes: 15, demand: {"95": 400}}
+  - {id: S30, node: c4r9, depot: D5, window: ["12:00", "14:00"], service_minutes: 15, demand: {"95": 400, "98": 600}}
+  - {id: S31, node: c4r12, depot: D5, window: ["11:00", "13:00"], service_minutes: 15, demand: {"95": 400, "98": 800}}
+  - {id: S32, node: c5r4, depot: D3, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 500}}
+  - {id: S33, node: c5r6, depot: D3, window: ["08:00", "11:00"], service_minutes: 15, demand: {"92": 900, "98": 600}}
+  - {id: S34, node: c5r7, depot: D3, window: ["08:00", "09:00"], service_minutes: 15, demand: {"92": 1000, "95": 500, "98": 200}}
+  - {id: S35, node: c5r8, depot: D3, window: ["09:00", "11:00"], service_minutes: 15, demand: {"92": 900, "95": 200, "98": 500}}
+  - {id: S36, node: c5r11, depot: D5, window: ["10:00", "12:00"], service_minutes: 15, demand: {"95": 1000, "98": 600}}
+  - {id: S37, node: c5r12, depot: D1, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 900, "98": 200}}
+  - {id: S38, node: c6r0, depot: D1, window: ["08:00", "09:00"], service_minutes: 15, demand: {"95": 400, "98": 1000}}
+  - {id: S39, node: c6r6, depot: D3, window: ["09:00", "12:00"], service_minutes: 15, demand: {"95": 700}}
+  - {id: S40, node: c6r7, depot: D2, window: ["13:00", "14:00"], service_minutes: 15, demand: {"92": 900, "95": 1000}}
+  - {id: S41, node: c6r8, depot: D3, window: ["12:00", "14:00"], service_minutes: 15, demand: {"92": 700, "98": 1000}}
+  - {id: S42, node: c6r9, depot: D3, window: ["09:00", "12:00"], service_minutes: 15, demand: {"98": 400}}
+  - {id: S43, node: c6r12, depot: D2, window: ["14:00", "15:00"], service_minutes: 15, demand: {"92": 300, "95": 800}}
+  - {id: S44, node: c7r2, depot: D1, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 300, "98": 400}}
+  - {id: S45, node: c7r4, depot: D4, window: ["14:00", "16:00"], service_minutes: 15, demand: {"95": 600, "98": 200}}
+  - {id: S46, node: c7r6, depot: D1, window: ["10:00", "11:00"], service_minutes: 15, demand: {"92": 600, "95": 600}}
+  - {id: S47, node: c7r8, depot: D3, window: ["14:00", "17:00"], service_minutes: 15, demand: {"92": 500}}
+  - {id: S48, node: c7r11, depot: D2, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 600, "95": 600, "98": 700}}
   - {id: S49, node: c8r3, depot: D1, window: ["10:00", "11:00"], service_minutes: 15, demand: {"92": 300, "98": 800}}
   - {id: S50, node: c8r6, depot: D1, window: ["08:00", "10:00"], service_minutes: 15, demand: {"92": 1000, "98": 400}}
   - {id: S51, node: c8r7, depot: D5, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 200, "95": 200, "98": 600}}
   - {id: S52, node: c8r11, depot: D1, window: ["08:00", "10:00"], service_minutes: 15, demand: {"92": 500}}
-  - {id: S53, node: c9r0, depot: D1, window: ["14:00", "17:00"], service_minutes: 15, demand: {"95": 700}}
-  - {id: S54, node: c9r1, depot: D1, window: ["09:00", "12:00"], service_minutes: 15, demand: {"92": 200, "95": 400, "98": 900}}
-  - {id: S55, node: c9r3, depot: D1, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 400, "95": 600, "98": 400}}
-  - {id: S56, node: c9r5, depot: D3, window: ["14:00", "15:00"], service_minutes: 15, demand: {"92": 500, "95": 600}}
-  - {id: S57, node: c9r7, depot: D2, window: ["12:00", "14:00"], service_minutes: 15, demand: {"98": 200}}
-  - {id: S58, node: c9r8, depot: D2, window: ["09:00", "11:00"], service_minutes: 15, demand: {"92": 900, "95": 500, "98": 800}}
-  - {id: S59, node: c9r9, depot: D2, window: ["13:00", "16:00"], service_minutes: 15, demand: {"92": 700, "98": 1000}}
-  - {id: S60, node: c9r12, depot: D3, window: ["11:00", "12:00"], service_minutes: 15, demand: {"92": 500, "95": 1000, "98": 800}}
+  - {id: S53, node: c8r12, depot: D2, window: ["14:00", "17:00"], service_minutes: 15, demand: {"95": 700}}
+  - {id: S54, node: c9r0, depot: D1, window: ["09:00", "12:00"], service_minutes: 15, demand: {"92": 200, "95": 400, "98": 900}}
+  - {id: S55, node: c9r1, depot: D1, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 400, "95": 600, "98": 400}}
+  - {id: S56, node: c9r3, depot: D1, window: ["14:00", "15:00"], service_minutes: 15, demand: {"92": 500, "95": 600}}
+  - {id: S57, node: c9r5, depot: D3, window: ["12:00", "14:00"], service_minutes: 15, demand: {"98": 200}}
+  - {id: S58, node: c9r7, depot: D3, window: ["09:00", "11:00"], service_minutes: 15, demand: {"92": 900, "95": 500, "98": 800}}
+  - {id: S59, node: c9r8, depot: D2, window: ["13:00", "16:00"], service_minutes: 15, demand: {"92": 700, "98": 1000}}
+  - {id: S60, node: c9r9, depot: D5, window: ["11:00", "12:00"], service_minutes: 15, demand: {"92": 500, "95": 1000, "98": 800}}
   - {id: S61, node: c10r0, depot: D1, window: ["13:00", "16:00"], service_minutes: 15, demand: {"95": 900}}
   - {id: S62, node: c10r1, depot: D1, window: ["09:00", "11:00"], service_minutes: 15, demand: {"95": 500}}
   - {id: S63, node: c10r2, depot: D1, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 400}}
@@ -91,22 +91,22 @@ stations:
   - {id: S68, node: c10r11, depot: D2, window: ["14:00", "17:00"], service_minutes: 15, demand: {"92": 500, "95": 900}}
   - {id: S69, node: c11r0, depot: D1, window: ["08:00", "09:00"], service_minutes: 15, demand: {"95": 900}}
   - {id: S70, node: c11r1, depot: D1, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 200, "95": 200, "98": 600}}
-  - {id: S71, node: c11r2, depot: D3, window: ["10:00", "12:00"], service_minutes: 15, demand: {"95": 700, "98": 700}}
-  - {id: S72, node: c11r5, depot: D2, window: ["11:00", "14:00"], service_minutes: 15, demand: {"95": 900}}
+  - {id: S71, node: c11r2, depot: D2, window: ["10:00", "12:00"], service_minutes: 15, demand: {"95": 700, "98": 700}}
+  - {id: S72, node: c11r5, depot: D3, window: ["11:00", "14:00"], service_minutes: 15, demand: {"95": 900}}
   - {id: S73, node: c11r7, depot: D2, window: ["13:00", "15:00"], service_minutes: 15, demand: {"92": 500, "98": 800}}
-  - {id: S74, node: c12r0, depot: D3, window: ["13:00", "15:00"], service_minutes: 15, demand: {"92": 1000, "95": 800}}
-  - {id: S75, node: c12r5, depot: D2, window: ["10:00", "12:00"], service_minutes: 15, demand: {"95": 400}}
-  - {id: S76, node: c12r8, depot: D2, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 1000, "95": 600, "98": 500}}
-  - {id: S77, node: c12r9, depot: D2, window: ["14:00", "16:00"], service_minutes: 15, demand: {"98": 600}}
-  - {id: S78, node: c12r10, depot: D5, window: ["08:00", "10:00"], service_minutes: 15, demand: {"92": 900, "95": 400}}
-  - {id: S79, node: c12r12, depot: D2, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 600, "95": 200, "98": 1000}}
-  - {id: S80, node: c13r0, depot: D1, window: ["08:00", "09:00"], service_minutes: 15, demand: {"95": 600, "98": 900}}
-  - {id: S81, node: c13r3, depot: D3, window: ["12:00", "14:00"], service_minutes: 15, demand: {"95": 400}}
-  - {id: S82, node: c13r5, depot: D2, window: ["11:00", "13:00"], service_minutes: 15, demand: {"95": 1000}}
-  - {id: S83, node: c13r7, depot: D2, window: ["09:00", "10:00"], service_minutes: 15, demand: {"92": 800, "95": 300}}
-  - {id: S84, node: c13r8, depot: D3, window: ["11:00", "14:00"], service_minutes: 15, demand: {"95": 200, "98": 500}}
-  - {id: S85, node: c13r9, depot: D1, window: ["12:00", "14:00"], service_minutes: 15, demand: {"92": 300}}
-  - {id: S86, node: c13r11, depot: D3, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 700}}
+  - {id: S74, node: c11r12, depot: D3, window: ["13:00", "15:00"], service_minutes: 15, demand: {"92": 1000, "95": 800}}
+  - {id: S75, node: c12r0, depot: D1, window: ["10:00", "12:00"], service_minutes: 15, demand: {"95": 400}}
+  - {id: S76, node: c12r5, depot: D2, window: ["10:00", "12:00"], service_minutes: 15, demand: {"92": 1000, "95": 600, "98": 500}}
+  - {id: S77, node: c12r8, depot: D2, window: ["14:00", "16:00"], service_minutes: 15, demand: {"98": 600}}
+  - {id: S78, node: c12r9, depot: D3, window: ["08:00", "10:00"], service_minutes: 15, demand: {"92": 900, "95": 400}}
+  - {id: S79, node: c12r10, depot: D2, window: ["14:00", "16:00"], service_minutes: 15, demand: {"92": 600, "95": 200, "98": 1000}}
+  - {id: S80, node: c12r11, depot: D2, window: ["08:00", "09:00"], service_minutes: 15, demand: {"95": 600, "98": 900}}
+  - {id: S81, node: c13r0, depot: D3, window: ["12:00", "14:00"], service_minutes: 15, demand: {"95": 400}}
+  - {id: S82, node: c13r3, depot: D1, window: ["11:00", "13:00"], service_minutes: 15, demand: {"95": 1000}}
+  - {id: S83, node: c13r5, depot: D2, window: ["09:00", "10:00"], service_minutes: 15, demand: {"92": 800, "95": 300}}
+  - {id: S84, node: c13r7, depot: D3, window: ["11:00", "14:00"], service_minutes: 15, demand: {"95": 200, "98": 500}}
+  - {id: S85, node: c13r8, depot: D1, window: ["12:00", "14:00"], service_minutes: 15, demand: {"92": 300}}
+  - {id: S86, node: c13r9, depot: D5, window: ["11:00", "13:00"], service_minutes: 15, demand: {"92": 700}}
 roads:
   nodes:
     c0r0: {x: 0.47, y: 0.41}
@@ -462,7 +462,6 @@ roads:
     - {from: c4r6, to: c4r7, km: 1.16, speed_kmh: 50, name: Avenue 5}
     - {from: c5r6, to: c6r6, km: 1.61, speed_kmh: 30, name: Street 7}
     - {from: c5r6, to: c5r7, km: 1.52, speed_kmh: 30, name: Avenue 6}
-    - {from: c6r6, to: c7r6, km: 1.85, speed_kmh: 50, name: Mill Bridge}
     - {from: c6r6, to: c6r7, km: 1.55, speed_kmh: 30, name: Avenue 7}
     - {from: c7r6, to: c8r6, km: 1.75, speed_kmh: 30, name: Street 7}
     - {from: c7r6, to: c7r7, km: 1.77, speed_kmh: 50, name: Avenue 8}
@@ -489,6 +488,7 @@ roads:
     - {from: c4r7, to: c4r8, km: 1.78, speed_kmh: 50, name: Avenue 5}
     - {from: c5r7, to: c6r7, km: 1.21, speed_kmh: 50, name: Street 8}
     - {from: c5r7, to: c5r8, km: 1.49, speed_kmh: 30, name: Avenue 6}
+    - {from: c6r7, to: c7r7, km: 2.1, speed_kmh: 50, name: Mill Bridge}
     - {from: c6r7, to: c6r8, km: 1.24, speed_kmh: 30, name: Avenue 7}
     - {from: c7r7, to: c8r7, km: 1.68, speed_kmh: 50, name: Street 8}
     - {from: c7r7, to: c7r8, km: 1.41, speed_kmh: 50, name: Avenue 8}

@@ -1,5 +1,6 @@
 """Reads a table of stations into the form that they have in YAML, so that one schema serves both."""
 
+import re
 from pathlib import Path
 
 from scenarios.errors import Location
@@ -20,22 +21,18 @@ def read_station_table(path: Path, named_at: Location) -> Items:
 
 
 def _column_fault(name: str) -> str | None:
-    if name in COLUMNS or (name.startswith(DEMAND) and _product(name)):
+    if name in COLUMNS or re.match(rf"{DEMAND}\S", name):
         return None
     if name.startswith("tank"):
         return f"column {name!r} is not supported yet"
     return unknown("column", name, [*COLUMNS, f"{DEMAND}PRODUCT"])
 
 
-def _product(column: str) -> str:
-    return column.removeprefix(DEMAND).strip()
-
-
 def _station(row: Fields) -> Fields:
     station, demand, window = Fields(row.where), Fields(row.where), Items(row.where)
     for column, cell in row.items():
         if column.startswith(DEMAND):
-            demand.put(_product(column), cell, row.where)
+            demand.put(column.removeprefix(DEMAND), cell, row.where)
         elif column not in WINDOW:
             station.put(column, cell, row.where)
     for column in WINDOW:

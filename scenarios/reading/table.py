@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 
 
 def read_table(path: Path, named_at: Location, column_fault: Callable[[str], str | None]) -> list[Fields]:
@@ -38,7 +40,10 @@ def _lines(text: str, file: str) -> Iterator[tuple[Location, list[str]]]:
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
-                yield Location(file, line), [cell.strip() for cell in cells]
+                yield (
+                    Location(file, line),
+                    [cell.replace("\N{NO-BREAK SPACE}", " ").strip() for cell in cells],
+                )
             line = reader.line_num + 1
     except csv.Error as error:
         raise refusal(Location(file, line), f"not valid CSV: {error}; check the quotes") from None
@@ -59,6 +64,9 @@ def _row_fault(header: list[str], cells: list[str]) -> str | None:
     """A row of another length may have its cells under the wrong headings, so it is not guessed at."""
     if len(cells) > len(header) or any(header[len(cells) :]):
         return f"the row has {len(cells)} cells and the header has {len(header)}"
+    # It would make an id differ unseen from its twin, or be the rows that a stray quote has swallowed.
+    if odd := next(filter(CONTROL_CHARACTER.search, cells), None):
+        return f"the cell {odd[:60]!r} holds a line break or another control character"
     stray = next((cell for name, cell in zip(header, cells, strict=False) if cell and not name), None)
     return stray and f"the cell {stray!r} is in a column with no heading"
 

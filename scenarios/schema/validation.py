@@ -25,9 +25,9 @@ def validate(root: Fields, findings: Findings) -> tuple[ScenarioSpec, set[str]]:
         faulty: dict[str, set[str | int]] = defaultdict(set)
         for section, *steps in (item["loc"] for item in error.errors()):
             faulty[str(section)].update(steps[:1])
-    misspelt = {
-        name for name in ScenarioSpec.field_names() if name not in root and did_you_mean(name, faulty)
-    }
+    names = ScenarioSpec.field_names()
+    strangers = faulty.keys() - set(names)
+    misspelt = {name for name in names if name not in root and did_you_mean(name, strangers)}
     return ScenarioSpec.model_validate(_without(root, faulty)), {*faulty, *misspelt}
 
 

@@ -21,7 +21,7 @@ def read_osm(path: Path, named_at: Location, named_nodes: Set[str], findings: Fi
     except Exception as error:  # osmium raises several unrelated classes for a damaged file.
         raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
     if clipped := sum(not all(map(points.__contains__, way.nodes)) for way in ways):
-        findings.warn(named_at, f"{path.name} lacks nodes of {clipped} ways; each ends where its nodes do")
+        findings.warn(named_at, f"{path.name} lacks nodes of {clipped} of its roads, which stop at the gaps")
         ways = [part for way in ways for part in _mapped_parts(way, points)]
     return _build(ways, points, named_nodes)
 
