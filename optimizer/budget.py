@@ -23,11 +23,11 @@ class Budget:
 
 
 def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
-    return Budget(round(effort * min(2_000 * stops, 15_000 * sqrt(stops))), seconds)
+    return Budget(round(effort * min(2_000 * stops, 10_000 * sqrt(stops))), seconds)
 
 
 def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
-    return Budget(round(effort * min(1_000 * stops, 3_000 * sqrt(stops))), seconds)
+    return Budget(round(effort * min(600 * stops, 1_200 * sqrt(stops))), seconds)
 
 
 class Generation(NamedTuple):

@@ -32,3 +32,13 @@ def neighbours(problem: Problem, minutes: Floats) -> Ints:
     distance = np.minimum(distance, distance.T)
     np.fill_diagonal(distance, -1)
     return np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable"), dtype=np.int64)
+
+
+def nearby_order(minutes: Floats) -> Ints:
+    """The places in a chain of nearest neighbours. Numbered so, a search of one area stays in the cache."""
+    unvisited = np.zeros(len(minutes))
+    order = np.zeros(len(minutes), np.int64)
+    for index in range(1, len(order)):
+        unvisited[order[index - 1]] = np.inf
+        order[index] = np.argmin(minutes[order[index - 1]] + unvisited)
+    return order

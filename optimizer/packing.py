@@ -6,23 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.clustering import nearest_depots, neighbours
+from optimizer.clustering import nearby_order, nearest_depots, neighbours
 from optimizer.kernel.layout import COMPARTMENT, DEPOT, NEVER, NONE, RULES, STOP, TRUCK, Model, Records
 from optimizer.problem import Floats, Problem, Vehicle
 
 
 def pack_model(problem: Problem) -> Model:
-    minutes = np.ascontiguousarray(np.minimum(problem.minutes, NEVER), dtype=np.float64)
+    minutes = np.minimum(problem.minutes, NEVER, dtype=np.float64)
+    order = nearby_order(minutes)
+    number = np.argsort(order)
+    stops, sites, trucks = _stops(problem, minutes), _table(DEPOT, problem.depots), _trucks(problem)
+    for places in (stops["place"], sites["place"], trucks["start"], trucks["end"]):
+        places[:] = number[places]
+    renumbered = np.ascontiguousarray(minutes[np.ix_(order, order)])
+    symmetric = np.array_equal(renumbered, renumbered.T)
     depots, products, transfers = len(problem.depots), problem.products, problem.transfers
     owed = transfers.owed if transfers else np.zeros((depots, depots, products))
     return Model(
         rules=_rules(problem),
-        stops=_stops(problem, minutes),
-        depots=_table(DEPOT, problem.depots),
-        trucks=_trucks(problem),
-        minutes=minutes,
-        minutes_back=np.ascontiguousarray(minutes.T),
-        km=np.ascontiguousarray(np.minimum(problem.km, NEVER), dtype=np.float64),
+        stops=stops,
+        depots=sites,
+        trucks=trucks,
+        minutes=renumbered,
+        minutes_back=renumbered if symmetric else np.ascontiguousarray(renumbered.T),
+        km=np.ascontiguousarray(np.minimum(problem.km[np.ix_(order, order)], NEVER), dtype=np.float64),
         demand=_by_product([stop.demand for stop in problem.stops], products),
         compartments=_compartments(
             [[(NONE, size) for size in sorted(v.compartments, reverse=True)] for v in problem.vehicles],

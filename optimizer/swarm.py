@@ -1,8 +1,7 @@
 """IMOPSO, memetic: the paper's swarm, archive, leaders and mutation, with particles that anneal."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,8 +10,9 @@ from optimizer.kernel.layout import Model, Tour, new_tour
 from optimizer.packing import pack_model
 from optimizer.pareto import Archive, Preference, covers
 from optimizer.particle import Crew, Flight, Particle, Weights
-from optimizer.plan import Plan, Score, Trip
+from optimizer.plan import Score
 from optimizer.problem import Depot, Problem
+from optimizer.search import Solution, WarmStart
 from optimizer.tours import copy_tour, distance, score_of, to_plan, to_tour
 
 ARCHIVE_SIZE = 30
@@ -23,21 +23,6 @@ MUTATION_DECAY = 4
 MUTATION_SIZE = 0.2
 HOTTEST, WARM_HOTTEST, COLDEST = 1.0, 0.3, 0.02
 TIE_BREAK = 1e-4
-
-
-@dataclass(frozen=True)
-class WarmStart:
-    """Plans from before the news, as trips that may no longer fit."""
-
-    current: Sequence[Trip]
-    others: Sequence[Sequence[Trip]] = ()  # the earlier archive and swarm
-    focus: Sequence[int] = ()  # the stops whose legs the news touched
-
-
-@dataclass(frozen=True)
-class Solution:
-    front: tuple[Plan, ...]  # cheapest first
-    swarm: tuple[Plan, ...]
 
 
 def solve(

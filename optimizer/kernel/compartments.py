@@ -1,51 +1,48 @@
 """The exact test of whether a trip's orders fit a truck."""
 
-import math
-
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import Floats, Ints, Model, Records, State, Work
+from optimizer.kernel.layout import Model, Records, State, Work
 from optimizer.problem import TOLERANCE
 
 
 @inlined
-def trip_fits(
-    model: Model, state: State, work: Work, truck: int, nodes: Ints, first: int, last: int, aboard: bool
-) -> bool:
-    """Whether the stops `nodes[first:last]` fit the empty truck, or else the cargo that it has aboard."""
+def trip_takes(model: Model, state: State, work: Work, truck: int, first: int, last: int, stop: int) -> bool:
+    """Whether the stop's amounts fit beside those of the truck's nodes from `first` up to `last`.
+
+    A trip that begins at 0 is served from the cargo aboard. Any other is loaded into the empty truck.
+    """
     spec = model.trucks[truck]
-    if aboard and spec.metered:
+    if first == 0 and spec.metered:
         return True  # amounts are drawn from what is left, and a meter can share that out in any way
-    count = _gather(state.amounts, nodes, first, last, spec.metered, spec.compartments, work.items)
+    count = _gather(state, work.items, truck, first, last, stop, spec.metered, spec.compartments)
     if count > spec.compartments:
         return False
-    if aboard:
+    if first == 0:
         return _covers(work.items, count, model.cargo[truck], spec.cargo_compartments, True, work.covers)
-    if spec.equal_compartments:
-        size = model.compartments[truck, 0].volume
-        needed = 0
-        for item in range(count):
-            needed += max(1, math.ceil((work.items[item].volume - TOLERANCE) / size))
-        return bool(needed <= spec.compartments)
-    return _covers(work.items, count, model.compartments[truck], spec.compartments, False, work.covers)
+    if not spec.equal_compartments:
+        return _covers(work.items, count, model.compartments[truck], spec.compartments, False, work.covers)
+    share, needed = spec.compartments / spec.capacity, 0
+    for item in range(count):
+        needed += 1 + int(max(0.0, work.items[item].volume - TOLERANCE) * share)
+    return bool(needed <= spec.compartments)
 
 
-@compiled
+@inlined
 def _gather(
-    amounts: Floats, nodes: Ints, first: int, last: int, metered: bool, most: int, items: Records
+    state: State, items: Records, truck: int, first: int, last: int, stop: int, metered: bool, most: int
 ) -> int:
     """List what needs compartments of its own: each product or, with no meter, each product of each stop."""
-    count = 0
-    for product in range(amounts.shape[1]):
-        volume = 0.0
-        for position in range(first, last):
-            volume += amounts[nodes[position], product]
-            if volume > 0 and (not metered or position == last - 1):
+    nodes, count = state.nodes[truck], 0
+    for product in range(state.amounts.shape[1]):
+        volume = state.amounts[stop, product]
+        for position in range(first, last + 1):
+            if not metered or position == last:
                 items[count].volume = volume
                 items[count].product = product
-                count += 1
-                volume = 0.0
+                count, volume = count + (volume > 0), 0.0
                 if count > most:
                     return count
+            volume += state.amounts[nodes[position], product] if position < last else 0.0
     return count
 
 

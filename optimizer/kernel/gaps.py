@@ -37,11 +37,13 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
 @inlined
 def _look_back(model: Model, state: State, truck: int, not_before: float) -> tuple[float, float, float]:
     """Walk the earliest schedule. Returns its lateness, the latest first departure, and the work time."""
-    spec, nodes, length = model.trucks[truck], state.nodes[truck], state.routes[truck].length
+    spec, nodes, route = model.trucks[truck], state.nodes[truck], state.routes[truck]
+    length = route.length
     place, clock, depot, first_stop = spec.start, spec.available, NONE, 0
     leave_by = clock if spec.standing_at == NONE else NEVER
     room = spec.capacity - _trip_volume(state, truck, 0)
     lateness, start_by, busy = 0.0, NEVER, 0.0
+    route.most_room = -1.0
     for position in range(length + 1):
         gap = state.gaps[truck, position]
         node = nodes[position] if position < length else ~spec.home
@@ -71,12 +73,14 @@ def _look_back(model: Model, state: State, truck: int, not_before: float) -> tup
             loading = model.depots[depot].load_minutes + volume * spec.load_minutes_per_volume
             clock = max(max(clock + gap.leg, model.depots[depot].opens) + loading, not_before)
             room, busy = spec.capacity - volume, busy + (loading if position > 0 else 0.0)
+            route.most_room = max(route.most_room, room)
     return lateness, start_by, busy
 
 
 @inlined
 def _look_ahead(model: Model, state: State, truck: int, end_by: float) -> None:
     spec, gaps, length = model.trucks[truck], state.gaps[truck], state.routes[truck].length
+    hard = model.rules[0].hard_windows
     gaps[length].latest = min(spec.deadline, spec.end_closes, end_by)
     gaps[length].on_time = NEVER
     for position in range(length - 1, -1, -1):
@@ -84,7 +88,7 @@ def _look_ahead(model: Model, state: State, truck: int, end_by: float) -> None:
         if node >= 0:
             stop = model.stops[node]
             unloading = stop.service_minutes + state.placed[node].volume * spec.unload_minutes_per_volume
-            closes = stop.closes if model.rules[0].hard_windows else NEVER
+            closes = stop.closes if hard else NEVER
             gap.latest = min(closes, after.latest - after.leg - unloading)
             gap.on_time = min(
                 max(stop.closes, after.leave - unloading), after.on_time - after.leg - unloading

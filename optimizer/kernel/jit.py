@@ -24,7 +24,7 @@ _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": InnerCompile
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled code calls."""
-    return cast(Function, _numba.njit(**_INNER)(function))
+    return cast(Function, _numba.njit(forceinline=False, **_INNER)(function))
 
 
 def inlined(function: Function) -> Function:

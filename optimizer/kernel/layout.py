@@ -70,7 +70,7 @@ class Model(NamedTuple):
 #   latest    the latest arrival there that breaks no hard limit
 GAP = _record("leg leave leave_by on_time latest room", "source target depot first_stop", "ends_trip")
 # `avoidable` is the part of `value` that comes from waiting, or from leaving late so as not to wait.
-ROUTE = _record("cost minutes value avoidable spare_minutes", "length", "leaves")
+ROUTE = _record("cost minutes value avoidable spare_minutes most_room", "length", "leaves")
 PLACEMENT = _record("volume", "truck position depot", "aboard")
 TOTALS = _record("unserved cost minutes", "unplaced trips")
 
@@ -89,10 +89,10 @@ class State(NamedTuple):
 
 
 AIM = _record("cost_weight time_weight blink transfer_weight", "patience", "clustered")
-COUNTS = _record(ints="touched pending candidates")
-MARK = _record(ints="takes", flags="touched near gives")
+COUNTS = _record(ints="touched pending candidates insertions")
+MARK = _record(ints="takes ranked_for", flags="touched gives")
 # `depot` is NONE for a place in a trip that exists.
-CANDIDATE = _record("bound surcharge", "truck gap depot")
+CANDIDATE = _record("bound surcharge", "gap depot")
 OFFER = _record("volume surcharge")
 COVER = _record("filled", "items")
 
@@ -103,8 +103,9 @@ class Work(NamedTuple):
     aim: Records
     random: Random
     counts: Records
-    marks: Records  # by truck
+    marks: Records  # by truck, and one for none
     touched: Ints  # trucks changed in this step
+    ranked: Ints  # trucks in the order to try them
     pending: Ints  # stops to insert in this step
     keys: Floats  # by pending stop
     leaving: Flags  # by stop
@@ -156,13 +157,14 @@ def new_work(model: Model) -> Work:
         aim=np.zeros(1, AIM),
         random=np.zeros(1, np.uint64),
         counts=np.zeros(1, COUNTS),
-        marks=np.zeros(trucks, MARK),
+        marks=np.zeros(trucks + 1, MARK),
         touched=np.zeros(trucks, np.int64),
+        ranked=np.zeros(2 * trucks + 2, np.int64),
         pending=np.zeros(stops, np.int64),
         keys=np.zeros(stops),
         leaving=np.zeros(stops, np.bool_),
-        candidates=np.zeros((stops + trucks) * (depots + 2), CANDIDATE),
-        offers=np.zeros(depots, OFFER),
+        candidates=np.zeros((stops + 2) * (depots + 2), CANDIDATE),
+        offers=np.zeros(depots + 1, OFFER),
         trial=np.zeros(longest, np.int64),
         wished=np.zeros((2, longest), np.int64),
         due=np.zeros(longest),

@@ -39,7 +39,12 @@ class _Fields(_core.typing.templates.AttributeTemplate):  # type: ignore[misc]
 
 
 def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any, field: str) -> Any:
-    return builder.load(_core.cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(field)))
+    value = builder.load(
+        _core.cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(field))
+    )
+    # A tuple never changes, and knowing so lets LLVM lift the read out of loops.
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
 
 
 def _by_reference(typing_context: Any, target: Any) -> Any:

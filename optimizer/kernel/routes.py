@@ -1,6 +1,6 @@
 """Move whole routes: into the state from a tour, mending what no longer fits, and back out."""
 
-from optimizer.kernel.compartments import trip_fits
+from optimizer.kernel.compartments import trip_takes
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.jit import compiled
 from optimizer.kernel.journal import enqueue, touch
@@ -33,7 +33,7 @@ def lay_route(
         begins = first_stop if opened else length - 1
         if depot == NONE and spec.cargo_compartments == 0:
             continue
-        if not trip_fits(model, state, work, truck, nodes, begins, length, depot == NONE):
+        if not trip_takes(model, state, work, truck, begins, length - 1, node):
             continue
         if time_route(model, state, work, truck, nodes, length).cost < INFEASIBLE:
             book(model, state, node, truck, depot)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from optimizer.budget import first_plan_budget, replan_budget
 from optimizer.pareto import Archive, choose
-from optimizer.swarm import WarmStart, solve
+from optimizer.search import WarmStart
+from optimizer.swarm import solve
 from sim.dispatch.forecast import Forecast, forecast
 from sim.dispatch.policy import Proposal
 from sim.dispatch.snapshot import Snapshot

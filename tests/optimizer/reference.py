@@ -72,7 +72,7 @@ class _Programme:
 
 
 def route_value(problem, index, trips, weights):
-    """The least weighted cost and time of one vehicle's trips, each (depot, stops, volumes), over all timings."""
+    """The least weighted cost and time, over all timings, of trips written (depot, stops, volumes)."""
     vehicle, (on_cost, on_time) = problem.vehicles[index], weights
     if not trips or trips[0][0] is not None:
         trips = [(None, (), ()), *trips]

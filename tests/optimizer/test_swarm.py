@@ -10,7 +10,8 @@ from optimizer.budget import Budget, generations
 from optimizer.clustering import nearest_depots
 from optimizer.pareto import covers
 from optimizer.problem import Depot, Problem, Stop, Vehicle
-from optimizer.swarm import WarmStart, solve
+from optimizer.search import WarmStart
+from optimizer.swarm import solve
 from tests.optimizer import reference
 from tests.optimizer.problems import random_problem
 

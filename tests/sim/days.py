@@ -1,0 +1,112 @@
+"""Scenarios for tests: random small days, and short ones written out."""
+
+import json
+from random import Random
+
+from scenarios.loader import parse_scenario
+
+PRODUCTS = "a", "b", "c"
+
+
+def clock(minutes):
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def load(document):
+    return parse_scenario(json.dumps({"version": 1, **document}, indent=1))
+
+
+def roads(*edges):
+    """Each edge is written `D-A:10`, or `D>A:10` if it is one way."""
+    parsed = []
+    for edge in edges:
+        ends, minutes = edge.split(":")
+        tail, head = ends.replace(">", "-").split("-")
+        parsed.append({"from": tail, "to": head, "minutes": float(minutes), "oneway": ">" in ends})
+    return {"edges": parsed}
+
+
+def small_day(edges, stations, *, truck=None, depot=None, **fields):
+    """One depot D with one truck D-k-1 that holds 2,000 and costs 1 a minute. Stations want 1,000 of `a`."""
+    document = {
+        "roads": roads(*edges),
+        "truck_types": {"k": {"compartments": [2000], "cost_per_hour": 60, **(truck or {})}},
+        "depots": [{"id": "D", "node": "D", "trucks": {"k": 1}, **(depot or {})}],
+        "stations": [
+            {"id": key, "node": key, "demand": {"a": 1000}, **more} for key, more in stations.items()
+        ],
+    }
+    return load(document | fields)
+
+
+def random_day(seed, events=True):
+    """A small day that may use any feature: one-way and parallel roads, short stock, tight hours, and so on."""
+    random = Random(seed)
+
+    def maybe(chance, **fields):
+        return fields if random.random() < chance else {}
+
+    def span(earliest, latest, lengths):
+        start = random.randrange(earliest, latest, 5)
+        return [clock(start), clock(start + random.choice(lengths))]
+
+    nodes = [f"n{index}" for index in range(random.randint(3, 9))]
+    pairs = [(node, random.choice(nodes[:index])) for index, node in enumerate(nodes) if index]
+    pairs += [random.sample(nodes, 2) for _ in range(random.randint(0, 7))]
+    edges = [
+        {"from": tail, "to": head, "name": f"road {index}", "km": random.randint(0, 20)}
+        | {"minutes": random.choice([5, 10, 15, 30, round(random.uniform(0.1, 40), 2)])}
+        | maybe(0.15, oneway=True)
+        for index, (tail, head) in enumerate(pairs)
+    ]
+    kinds = {
+        f"k{index}": {"compartments": random.choice([[2000], [1500, 1500], [2000, 1000, 500], [1000] * 3])}
+        | {"cost_per_hour": random.choice([0, 60, 300]), "metered": random.random() < 0.7}
+        | maybe(0.7, fixed_cost=40, trip_cost=20)
+        | maybe(0.3, cost_per_km=1.5)
+        | maybe(0.5, load_per_minute=300, unload_per_minute=70)
+        | maybe(0.3, max_shift_minutes=random.choice([90, 240]))
+        for index in range(random.randint(1, 2))
+    }
+    depots = [
+        {
+            "id": f"D{index}",
+            "node": random.choice(nodes),
+            "trucks": {kind: random.randint(0, 2) for kind in kinds},
+        }
+        | maybe(0.3, stock={product: random.choice([0, 800, 2500, 9000]) for product in PRODUCTS})
+        | maybe(0.25, hours=span(360, 480, [120, 600]))
+        | maybe(0.5, load_minutes=15, fixed_cost=100)
+        for index in range(random.randint(1, 3))
+    ]
+    depots[0]["trucks"]["k0"] = random.randint(1, 2)
+    stations = [
+        {"id": f"S{index}", "node": random.choice(nodes), "depot": random.choice(depots)["id"]}
+        | {
+            "demand": {
+                p: random.choice([300, 500, 1000, 1000, 733.3, 3500]) for p in random.sample(PRODUCTS, count)
+            }
+        }
+        | maybe(0.6, window=span(360, 660, [10, 60, 180]))
+        | maybe(0.6, service_minutes=10)
+        | maybe(0.2, priority=4)
+        for index, count in enumerate(random.choices([1, 1, 2, 3], k=random.randint(1, 7)))
+    ]
+    document = {
+        "day": {"start": "06:00", "end": random.choice(["11:30", "14:00", "24:00"])},
+        "roads": {"edges": edges},
+        "truck_types": kinds,
+        "depots": depots,
+        "stations": stations,
+        "penalties": maybe(0.25, hard_windows=True) | maybe(0.3, early_per_hour=random.choice([0, 200])),
+        "cooperation": {"alliances": random.choice(["all", "all", "none"]), "subsidy": 0.1}
+        | maybe(0.5, tanker={"capacity": 2000, "cost_per_hour": 120}),
+        "dispatch": {"prefer": random.choice(["cost", "cost", "time", "balanced"])},
+    }
+    closures = []
+    for edge in random.choices(edges, k=random.randint(1, 5)):
+        at, until = span(340, 640, [5, 45, 200, 900])
+        ends = {"from": edge["from"], "to": edge["to"]}
+        place = random.choice([{"road": edge["name"]}, {"between": list(ends.values())}, ends])
+        closures.append({"at": at, "block": place} | maybe(0.6, until=until))
+    return load(document | {"events": closures if events else []})
