@@ -13,7 +13,7 @@ OUT_OF_CLUSTER = 1e6
 
 @inlined
 def make_offers(model: Model, state: State, work: Work, stop: int) -> None:
-    """What each depot could give the stop, and the least of their volumes and surcharges in the last offer."""
+    """What each depot could give the stop. The last offer holds the least volume and surcharge of all."""
     least = work.offers[len(model.depots)]
     least.volume = least.surcharge = INFEASIBLE
     for depot in range(len(model.depots)):

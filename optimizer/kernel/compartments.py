@@ -39,7 +39,7 @@ def _gather(
             if not metered or position == last:
                 items[count].volume = volume
                 items[count].product = product
-                count, volume = count + (volume > 0), 0.0
+                count, volume = count + int(volume > 0), 0.0
                 if count > most:
                     return count
             volume += state.amounts[nodes[position], product] if position < last else 0.0

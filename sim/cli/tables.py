@@ -60,7 +60,7 @@ def closures(scenario: Scenario, events: Sequence[Record] | None, title: str = "
             closure.id,
             clock_text(closure.at),
             "for good" if closure.until == inf else clock_text(closure.until),
-            f"{closure.note} ({closure.place})" if closure.note else closure.place,
+            f"{closure.note}\n{closure.place}".strip(),
             count_text(len(closure.edges), "edge") if events is None else _effect(closure.id, events),
         ]
         for closure in scenario.closures

@@ -108,5 +108,7 @@ def _show(*parts: RenderableType | None) -> None:
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
     for index, part in enumerate(part for part in parts if part is not None):
         if index:
-            console.line()
-        console.print(part, soft_wrap=isinstance(part, str))
+            print()
+        with console.capture() as capture:
+            console.print(part, soft_wrap=isinstance(part, str))
+        print("\n".join(line.rstrip() for line in capture.get().splitlines()))

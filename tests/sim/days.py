@@ -40,7 +40,7 @@ def small_day(edges, stations, *, truck=None, depot=None, **fields):
 
 
 def random_day(seed, events=True):
-    """A small day that may use any feature: one-way and parallel roads, short stock, tight hours, and so on."""
+    """A small day that may use any feature: one-way and parallel roads, short stock, tight hours."""
     random = Random(seed)
 
     def maybe(chance, **fields):
