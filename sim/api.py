@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.progress import silent
@@ -42,11 +43,15 @@ def plan(
     time_limit: float | None = None,
     threads: int = 1,
 ) -> Outcome:
-    """The day's plan and its Pareto front, without events. The options are those of `run`."""
+    """The day's plan and its Pareto front, without events. Also takes a VRPLIB or Solomon file."""
+    from scenarios.routing.reader import is_routing_file, read_instance
     from sim.exercise import plan_day
+    from sim.routing import plan_instance
     from sim.settings import Settings
 
     settings = Settings(seed, effort, time_limit=time_limit, threads=threads)
+    if isinstance(scenario, str | os.PathLike) and is_routing_file(Path(scenario)):
+        return plan_instance(read_instance(Path(scenario)), settings, silent)
     return plan_day(_loaded(scenario), settings, silent)
 
 

@@ -33,4 +33,16 @@ TimeLimit = Annotated[
     ),
 ]
 Threads = Annotated[int, Option(metavar="N", help="Threads for the swarm. The results do not depend on it.")]
+PlanFile = Annotated[
+    Path, Argument(metavar="SCENARIO", help="A scenario, or a VRPLIB or Solomon file.", show_default=False)
+]
+Rounding = Annotated[
+    str | None,
+    Option(
+        "--round",
+        metavar="NAME",
+        help="VRPLIB and Solomon arcs: exact (3 decimals), dimacs (truncated to 1), nearest or none.",
+        show_default="dimacs for Solomon, else exact",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]

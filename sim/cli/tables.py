@@ -194,6 +194,11 @@ def trips(plan: Record) -> Table | None:
     return _table("Trips", ["Truck", "Loads at", "Leaves", ">Volume", "Stops"], rows)
 
 
+def routes(plan: Record) -> Table | None:
+    rows = ([t["truck"], t["depot"], number_text(t["depart"]), " ".join(t["stops"])] for t in plan["trips"])
+    return _table("Routes", ["Vehicle", "Depot", ">Leaves", "Customers"], rows)
+
+
 def front(plan: Record) -> Table | None:
     rows = (
         [

@@ -8,6 +8,7 @@ from typing import Any
 from rich.console import Console, RenderableType
 
 from scenarios.model import Scenario
+from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.results.expectations import Verdict
 from sim.results.outcome import Outcome
@@ -40,6 +41,18 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
         given if scenario.plan else tables.front(outcome.plan),
         tables.figures({"": outcome.summary}),
         tables.shortfalls(outcome.summary),
+        f"Results are in {folder}",
+    )
+
+
+def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
+    summary = outcome.summary
+    missed = [name for name, customer in summary["stations"].items() if customer["reason"]]
+    _show(
+        f"{instance.name}: distance {summary['km']:,.3f} in {count_text(summary['trips'], 'route')}"
+        f" (arcs rounded: {instance.rounding}; seed {summary['seed']})",
+        tables.routes(outcome.plan),
+        f"No vehicle could serve {', '.join(missed)}." if missed else "Every customer is served.",
         f"Results are in {folder}",
     )
 

@@ -1,0 +1,1 @@
+"""Measurements against targets and peers. `python -m benchmarks.NAME --help` describes each."""

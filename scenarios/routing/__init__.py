@@ -1,0 +1,1 @@
+"""Routing benchmarks in the VRPLIB and Solomon formats."""

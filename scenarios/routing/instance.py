@@ -1,0 +1,29 @@
+"""A routing benchmark: least distance, hard windows, one trip for each vehicle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Arrays are by node. Travel time equals distance."""
+
+    name: str
+    ids: tuple[str, ...]  # as written in the file
+    rounding: str
+    distances: Floats
+    demand: Floats
+    service: Floats
+    windows: Floats  # [node, (opens, closes)]
+    depots: tuple[int, ...]
+    homes: tuple[int, ...]  # by vehicle
+    capacities: tuple[float, ...]  # by vehicle
+    max_duration: float
+
+    @property
+    def customers(self) -> list[int]:
+        return [node for node in range(len(self.ids)) if node not in self.depots]

@@ -1,0 +1,116 @@
+from math import hypot
+
+import pytest
+import vrplib
+
+import sim
+from scenarios import ScenarioError
+from scenarios.routing.reader import read_instance
+
+# Two depots on a line. Customer 3 is near the first and 4 near the second; 5 wants nothing but a visit.
+VRPLIB = """NAME: line
+COMMENT: no EOF here
+TYPE: MDVRPTW
+EDGE_WEIGHT_TYPE: EUC_2D
+DIMENSION: 5
+VEHICLES: 2
+CAPACITY: 10
+VEHICLES_MAX_DURATION: 30
+NODE_COORD_SECTION
+1 0 0
+2 100 0
+3 10 0
+4 95 0
+5 88 0
+DEMAND_SECTION
+1 0
+2 0
+3 5
+4 5
+5 0
+TIME_WINDOW_SECTION
+1 0 1000
+2 0 1000
+3 500 600
+4 0 1000
+5 0 1000
+VEHICLES_DEPOT_SECTION
+1 1
+2 2
+DEPOT_SECTION
+1
+2
+EOF
+"""
+SOLOMON = """TINY
+
+VEHICLE
+NUMBER     CAPACITY
+  2         10
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0         0          0          0       100          0
+    7      1         2          6          0       100          1
+    9      2         2          6          0       100          1
+"""
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, name="case.vrp"):
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return save
+
+
+def test_a_route_may_leave_late_to_keep_within_its_duration(saved):
+    outcome = sim.plan(saved(VRPLIB))
+    routes = {trip["depot"]: (sorted(trip["stops"]), trip["depart"]) for trip in outcome.plan["trips"]}
+    assert routes == {"1": (["3"], 490), "2": (["4", "5"], 0)}
+    assert outcome.summary["cost"]["total"] == 2 * 10 + 2 * 12
+
+
+def test_a_solomon_file_keeps_its_numbers_and_truncates_its_arcs(saved):
+    outcome = sim.plan(saved(SOLOMON, "case.txt"))
+    assert sorted(trip["stops"] for trip in outcome.plan["trips"]) == [["7"], ["9"]]
+    assert outcome.summary["cost"]["total"] == pytest.approx(2 * 2.2 + 2 * 2.8)
+
+
+@pytest.mark.parametrize(
+    ("rounding", "arc"), [("exact", 2.236), ("dimacs", 2.2), ("nearest", 2), ("none", hypot(1, 2))]
+)
+def test_arcs_are_rounded_as_asked(saved, rounding, arc):
+    assert read_instance(saved(SOLOMON), rounding).distances[0, 1] == pytest.approx(arc, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "right", "wrong", "fault"),
+    [
+        (VRPLIB, "MDVRPTW", "PDPTW", ":3: TYPE PDPTW is not modelled"),
+        (VRPLIB, "EUC_2D", "GEO", ":4: EDGE_WEIGHT_TYPE GEO"),
+        (VRPLIB, "TIME_WINDOW_SECTION", "BACKHAUL_SECTION", ":21: BACKHAUL_SECTION belongs to a variant"),
+        (VRPLIB, "4 95 0", "4 95,5 0", ":13: '95,5' is not a number"),
+        (VRPLIB, "3 5\n4 5", "4 5\n3 5", ":18: DEMAND_SECTION needs row 3"),
+        (VRPLIB, "4 5\n5 0\n", "4 5\n", ":15: DEMAND_SECTION has 4 rows, not 5"),
+        (VRPLIB, "500 600", "600 500", ":24: the window closes"),
+        (VRPLIB, "2 2\n", "2 3\n", ":27: VEHICLES_DEPOT_SECTION names a node that is no depot"),
+        (VRPLIB, "CAPACITY: 10\n", "", ": CAPACITY is missing"),
+        (SOLOMON, "7      1 ", "7    1.5 ", ":11: a customer's row needs 7 whole numbers"),
+    ],
+)
+def test_a_wrong_or_unmodelled_file_is_refused_by_name_and_line(saved, text, right, wrong, fault):
+    with pytest.raises(ScenarioError, match=f"case.vrp{fault}"):
+        read_instance(saved(text.replace(right, wrong)))
+
+
+def test_every_best_known_solution_has_its_published_cost(shared):
+    paths = [path for path in (shared / "data" / "benchmarks").glob("*/*") if path.suffix in (".vrp", ".txt")]
+    assert paths
+    for path in paths:
+        instance, best = read_instance(path), vrplib.read_solution(path.with_suffix(".sol"))
+        routes = [(home, route) for home, route in zip(instance.homes, best["routes"], strict=False) if route]
+        length = sum(instance.distances[[home, *route], [*route, home]].sum() for home, route in routes)
+        assert length == pytest.approx(best["cost"] / (1000 if path.suffix == ".vrp" else 1), abs=1e-3)
