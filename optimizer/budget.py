@@ -3,10 +3,11 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import sqrt
+from math import ceil, sqrt
 from typing import NamedTuple
 
 GENERATIONS = 24
+_FEWEST_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
 _STEPS_PER_SECOND = 40_000  # a guess that sizes the swarm under a time limit
 
 
@@ -23,26 +24,26 @@ class Budget:
 
 
 def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
-    return Budget(round(effort * min(2_000 * stops, 10_000 * sqrt(stops))), seconds)
+    return Budget(round(effort * min(2_000 * stops, 15_000 * sqrt(stops))), seconds)
 
 
 def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
-    return Budget(round(effort * min(600 * stops, 1_200 * sqrt(stops))), seconds)
+    return Budget(round(effort * min(600 * stops, 2_000 * sqrt(stops), 24_000)), seconds)
 
 
 class Generation(NamedTuple):
-    steps: int  # for each particle
+    steps: int  # for the whole swarm
     begins: float  # shares of the whole search
     ends: float
 
 
-def generations(budget: Budget, particles: int, started: float) -> Iterator[Generation]:
+def generations(budget: Budget, started: float) -> Iterator[Generation]:
     """`started` is the `time.perf_counter` reading from which a time limit counts."""
     if budget.seconds is not None:
         yield from _by_the_clock(started + budget.seconds)
         return
-    steps = budget.steps // particles
-    count = min(GENERATIONS, steps)
+    steps = budget.steps
+    count = min(GENERATIONS, ceil(steps / _FEWEST_STEPS))
     for index in range(count):
         yield Generation(
             steps * (index + 1) // count - steps * index // count, index / count, (index + 1) / count
@@ -51,7 +52,7 @@ def generations(budget: Budget, particles: int, started: float) -> Iterator[Gene
 
 def _by_the_clock(deadline: float) -> Iterator[Generation]:
     begun = now = time.perf_counter()
-    span, steps, expected = deadline - begun, 20, 0.0
+    span, steps, expected = deadline - begun, 100, 0.0
     while now + expected < deadline and steps > 0:
         yield Generation(steps, (now - begun) / span, (now + expected - begun) / span)
         before, now = now, time.perf_counter()

@@ -49,6 +49,7 @@ def list_candidates(
         _list_aboard(model, state, work, stop, truck, limit)
     join = join and least.volume <= route.most_room + TOLERANCE
     begin = least.volume <= spec.capacity + TOLERANCE and not (spec.single_trip and route.length > 0)
+    begin = begin and spec.capacity >= work.aim[0].least_capacity
     if not join and not begin:
         return
     # Most gaps fail on the length of the detour, or on being in the wrong part of the day.

@@ -17,10 +17,10 @@ from optimizer.problem import TOLERANCE
 
 RUIN_SIZE = 10.0
 # Shares of the steps; the rest remove strings.
-EXCHANGE = 0.1
+EXCHANGE = 0.12
 EMPTY_A_TRUCK = 0.01
 CLEAR_A_DEBT = 0.05
-SCATTER = 0.03
+SCATTER = 0.05
 
 
 @entry_point
@@ -43,32 +43,27 @@ def _fly(
     model: Model, state: State, kept: State, work: Work, flight: Records, focus: Ints,
     position: Tour, own_best: Tour, leader: Tour, best: Tour,
 ) -> None:  # fmt: skip
-    plan = flight[0]
+    plan, totals = flight[0], state.totals[0]
     unpack(model, state, work, position)
     end_step(model, state, kept, work)
-    # Step -2 mends, and step -1 mutates. Both stand whatever they cost.
-    scale = 0.0
-    for step in range(-2, plan.steps if len(model.stops) > 0 else -1):
-        if step == -1 and plan.mutation < 1:
-            continue
-        seed = below(work.random, len(model.stops))
-        if 0 <= step < len(focus):
-            seed = focus[step]
-        feasible = _ruin(model, state, work, flight, step, seed, own_best, leader)
-        if feasible:
-            recreate(model, state, work, step == -2)
-        temperature = scale * plan.hottest * (plan.coldest / plan.hottest) ** (step / max(1, plan.steps))
-        slack = math.inf if step < 0 else -temperature * math.log(1 - uniform(work.random))
-        if feasible and _beats(work, state.totals, kept.totals, slack):
-            end_step(model, state, kept, work)
+    mark_short(model, state, work)
+    _finish_step(model, state, kept, work, remove_marked(model, state, work), True, math.inf)
+    work.aim[0].clustered = False
+    pack(model, state, best)
+    legs = max(1, len(model.stops) - totals.unplaced + 2 * totals.trips)
+    temperature = plan.hottest * weighted(work, totals.cost, totals.minutes) / legs
+    cooling = (plan.coldest / plan.hottest) ** (1 / max(1, plan.steps))
+    for step in range(plan.steps if len(model.stops) > 0 else 0):
+        seed = focus[step] if step < len(focus) else below(work.random, len(model.stops))
+        slack = -temperature * math.log(1 - uniform(work.random))
+        if step == 0 and plan.mutation >= 1:
+            ruined, slack = _shake(model, state, work, seed, int(plan.mutation)), math.inf
         else:
-            end_step(model, kept, state, work)
-        if step == -2 or _beats(work, state.totals, best.totals, -TOLERANCE):
+            ruined = _ruin(model, state, work, flight, seed, own_best, leader)
+        _finish_step(model, state, kept, work, ruined, False, slack)
+        if _beats(work, state.totals, best.totals, -TOLERANCE):
             pack(model, state, best)
-        if step == -2:
-            work.aim[0].clustered = False
-            totals = state.totals[0]
-            scale = weighted(work, totals.cost, totals.minutes) / max(1, len(model.stops) - totals.unplaced)
+        temperature *= cooling
     pack(model, state, position)
     # Running totals gather rounding error, so the best is priced again from nothing.
     unpack(model, state, work, best)
@@ -77,29 +72,42 @@ def _fly(
     end_step(model, state, kept, work)
 
 
+@compiled
+def _finish_step(
+    model: Model, state: State, kept: State, work: Work, ruined: bool, careful: bool, slack: float
+) -> None:
+    """Recreate, then keep the result if it is at most `slack` worse, or else undo the step."""
+    before = kept.totals[0]
+    # Inserting seldom makes a plan cheaper, so a step is given up as soon as it is too dear.
+    ceiling = math.inf if before.unserved > TOLERANCE else weighted(work, before.cost, before.minutes) + slack
+    if (
+        ruined
+        and recreate(model, state, work, careful, ceiling)
+        and _beats(work, state.totals, kept.totals, slack)
+    ):
+        end_step(model, state, kept, work)
+    else:
+        end_step(model, kept, state, work)
+
+
+@inlined
+def _shake(model: Model, state: State, work: Work, seed: int, size: int) -> bool:
+    for rank in range(min(size, model.neighbours.shape[1])):
+        enqueue(work, model.neighbours[seed, rank])
+    return remove_marked(model, state, work)
+
+
 @inlined
 def _ruin(
-    model: Model,
-    state: State,
-    work: Work,
-    flight: Records,
-    step: int,
-    seed: int,
-    own_best: Tour,
-    leader: Tour,
+    model: Model, state: State, work: Work, flight: Records, seed: int, own_best: Tour, leader: Tour
 ) -> bool:
     plan, pull, choice = flight[0], uniform(work.random), uniform(work.random)
-    if step == -2:
-        mark_short(model, state, work)
-    elif step == -1:
-        for rank in range(min(int(plan.mutation), model.neighbours.shape[1])):
-            enqueue(work, model.neighbours[seed, rank])
-    elif pull < plan.own_pull + plan.leader_pull:
+    if pull < plan.own_pull + plan.leader_pull:
         guide = own_best if pull < plan.own_pull else leader
         return inherit(model, state, work, guide, seed, len(model.stops) ** choice)
-    elif choice < EXCHANGE:
+    if choice < EXCHANGE:
         return exchange_trips(model, state, work, seed)
-    elif choice < EXCHANGE + EMPTY_A_TRUCK and state.placed[seed].truck != NONE:
+    if choice < EXCHANGE + EMPTY_A_TRUCK and state.placed[seed].truck != NONE:
         mark_route(state, work, state.placed[seed].truck)
     elif choice < EXCHANGE + EMPTY_A_TRUCK + SCATTER:
         for _ in range(2 + below(work.random, 5)):

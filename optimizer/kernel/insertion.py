@@ -17,8 +17,8 @@ from optimizer.kernel.ledger import book, draw
 from optimizer.kernel.schedule import Timing, time_route, weighted
 from optimizer.problem import TOLERANCE
 
-NEAR_STOPS = 30  # the trucks of this many neighbours are tried, and idle ones
-FAR_TRUCKS = 4  # and this many more; the rest only if those have no room
+NEAR_STOPS = 20  # the trucks of this many neighbours are tried, and idle ones
+FAR_TRUCKS = 3  # and this many more; the rest only if those have no room
 
 
 class Choice(NamedTuple):

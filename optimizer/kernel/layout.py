@@ -88,7 +88,7 @@ class State(NamedTuple):
     totals: Records
 
 
-AIM = _record("cost_weight time_weight blink transfer_weight", "patience", "clustered")
+AIM = _record("cost_weight time_weight blink transfer_weight least_capacity", "patience", "clustered")
 COUNTS = _record(ints="touched pending candidates insertions")
 MARK = _record(ints="takes ranked_for", flags="touched gives")
 # `depot` is NONE for a place in a trip that exists.
@@ -131,7 +131,7 @@ class Tour(NamedTuple):
     totals: Records
 
 
-# One particle's turn. Temperatures are shares of the solution's value for each stop. A pull is the
+# One particle's turn. Temperatures are shares of the solution's value for each leg. A pull is the
 # chance that a step moves toward that guide, and `mutation` the number of stops to shake out first.
 FLIGHT = _record("hottest coldest own_pull leader_pull mutation", "steps")
 

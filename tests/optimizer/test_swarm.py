@@ -83,4 +83,4 @@ def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():
 
 
 def test_generations_use_the_whole_budget():
-    assert sum(generation.steps for generation in generations(Budget(1000), 4, 0.0)) == 250
+    assert sum(generation.steps for generation in generations(Budget(1001), 0.0)) == 1001
