@@ -1,0 +1,102 @@
+"""Random keys, and the plans that they stand for.
+
+A row of keys has a number from 0 to 1 for each stop, whose rising order is the order of the stops. Two
+more steer the decoder: how it weighs time against cost, and how much it heeds the cost of tanker runs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.kernel.decoder import decode
+from optimizer.kernel.layout import TOTALS, Records, new_tour
+from optimizer.kernel.split import new_split
+from optimizer.packing import pack_model
+from optimizer.particle import Weights, Workspace
+from optimizer.plan import Plan, Score, Trip
+from optimizer.problem import Depot, Floats, Problem, Vehicle
+from optimizer.tours import to_plan
+
+STEERING_KEYS = 2
+TIME_KEY, TRANSFER_KEY = -2, -1
+TIME_SHARES = 1e-4, 0.1, 0.3, 0.5, 0.7, 0.9, 1 - 1e-4  # never 0 or 1, so the other objective breaks ties
+
+
+class Decoder:
+    def __init__(self, problem: Problem) -> None:
+        stand_ins = [_stand_ins(problem, depot) for depot in range(len(problem.depots))]
+        firsts = np.cumsum([len(problem.vehicles), *map(len, stand_ins)], dtype=np.int64)
+        vehicles = *problem.vehicles, *(vehicle for some in stand_ins for vehicle in some)
+        self.model = pack_model(replace(problem, vehicles=vehicles))
+        self.stops = len(problem.stops)
+        self.width = self.stops + STEERING_KEYS
+        self._space, self._split = Workspace(self.model), new_split(firsts, self.stops)
+        self._last = new_tour(self.model)
+        self._aims = self._aim(Weights(1.0, 0.0))
+        if not problem.cost_only:
+            _, cost, minutes = self.scores(np.zeros((1, self.width)))[0]
+            cost_of_a_minute = cost / minutes if min(cost, minutes) > 0 else 1.0
+            weightings = [Weights(1 - share, share * cost_of_a_minute) for share in TIME_SHARES]
+            self._aims = np.concatenate([self._aim(weights) for weights in weightings])
+
+    def scores(self, keys: Floats) -> list[Score]:
+        """The score of each row."""
+        orders = np.ascontiguousarray(keys[:, : self.stops].argsort(axis=1, kind="stable"), np.int64)
+        levels = len(self._aims)
+        aims = self._aims[np.minimum(keys[:, TIME_KEY] * levels, levels - 1).astype(np.int64)]
+        aims["transfer_weight"] = aims["cost_weight"] * keys[:, TRANSFER_KEY]
+        totals, space = np.zeros(len(keys), TOTALS), self._space
+        decode(self.model, space.state, space.work, self._split, orders, aims, totals, self._last)
+        rows = totals[["unserved", "cost", "minutes"]].tolist()
+        return [Score(max(0.0, unserved), cost, minutes) for unserved, cost, minutes in rows]
+
+    def plan(self, keys: Floats) -> Plan:
+        self.scores(keys[None])
+        return to_plan(self.model, self._last)
+
+    def keys_for(self, trips: Sequence[Trip]) -> Floats:
+        """Keys that put the stops in the order of these trips, and any others last."""
+        visited = [stop for trip in trips for stop in trip.stops]
+        order = list(dict.fromkeys([*visited, *range(self.stops)]))
+        keys = np.zeros(self.width)
+        keys[order] = (np.arange(self.stops) + 0.5) / max(1, self.stops)
+        return keys
+
+    def _aim(self, weights: Weights) -> Records:
+        self._space.aim(weights, np.random.default_rng(0))  # the decoder takes no chances
+        return self._space.work.aim.copy()
+
+
+def _stand_ins(problem: Problem, depot: int) -> list[Vehicle]:
+    """An idle truck at the depot for each type in its alliance, with the widest hours that any has."""
+    site = problem.depots[depot]
+    allied = [truck for truck in problem.vehicles if problem.depots[truck.home].alliance == site.alliance]
+    if not allied:
+        return []
+    available = min(truck.available for truck in allied)
+    deadline = max(truck.deadline for truck in allied)
+    shift_minutes = max(truck.shift_minutes for truck in allied)
+    idle = (
+        replace(
+            truck,
+            home=depot,
+            start=site.place,
+            standing_at=depot,
+            end=site.place,
+            available=available,
+            deadline=deadline,
+            end_closes=site.closes,
+            shift_minutes=shift_minutes,
+            cargo=None,
+            fixed_cost=truck.fixed_cost if truck.single_trip else 0.0,  # else shared among unknown trips
+        )
+        for truck in allied
+    )
+    return list(dict.fromkeys(idle))
+
+
+def load_decoder() -> None:
+    """Compile the decoder or read it from the cache, so that no timed search has to."""
+    nowhere = np.zeros((1, 1))
+    Decoder(Problem(nowhere, nowhere, (), (Depot(0),), ()))

@@ -1,0 +1,42 @@
+"""NSGA-II as pymoo has it, on the same keys as the swarms."""
+
+import numpy as np
+
+from optimizer.baselines.run import POPULATION, Run
+from optimizer.kernel.assignment import SHORTFALL
+from optimizer.plan import Score
+from optimizer.problem import Floats
+
+
+class MissingExtraError(ImportError):
+    """A method needs a package that is not installed."""
+
+
+def evolve(run: Run) -> None:
+    try:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+        from pymoo.core.problem import Problem
+        from pymoo.core.termination import NoTermination
+    except ImportError as error:
+        raise MissingExtraError("nsga2 needs pymoo: pip install 'tankroute[bench]'", name="pymoo") from error
+
+    # Real keys are almost never equal, so a search for duplicates would only take time.
+    algorithm = NSGA2(pop_size=POPULATION, sampling=run.first_keys(POPULATION), eliminate_duplicates=False)
+    space = Problem(n_var=run.decoder.width, n_obj=2, xl=0.0, xu=1.0)
+    algorithm.setup(space, termination=NoTermination(), seed=int(run.random.integers(2**32)))
+    for _ in run.iterations(POPULATION):
+        offspring = algorithm.ask()
+        keys = offspring.get("X")
+        scores = run.evaluate(keys)
+        offspring.set("F", objectives(scores))
+        algorithm.tell(infills=offspring)
+        run.remember(keys, scores)
+
+
+def objectives(scores: list[Score]) -> Floats:
+    """Cost and time, both raised by what is unserved.
+
+    As a constraint, that would blind pymoo to cost and time on a day when no plan can serve everyone.
+    """
+    table = np.array(scores)
+    return np.asarray(table[:, 1:] + SHORTFALL * table[:, :1].round(4), np.float64)

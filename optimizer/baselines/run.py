@@ -1,0 +1,100 @@
+"""What the methods share: the budget, the first population, the archive and the plans at the end."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from optimizer.baselines.decoding import Decoder
+from optimizer.budget import Budget
+from optimizer.pareto import Archive, Preference
+from optimizer.plan import Score
+from optimizer.problem import Floats, Problem
+from optimizer.search import Search, Solution, WarmStart
+
+POPULATION = 50
+ARCHIVE_SIZE = 30
+STOPS_PER_STEP = 6.0  # an evaluation takes about as long as one step of `imopso` for every so many stops
+OVERHEAD_STEPS = 1.0  # and the method's own work on it about this many more
+
+
+def evaluations(steps: int, stops: int) -> int:
+    """How many plans can be decoded in the time that `imopso` takes for these steps."""
+    return int(steps / (OVERHEAD_STEPS + stops / STOPS_PER_STEP))
+
+
+@dataclass
+class Run:
+    decoder: Decoder
+    random: np.random.Generator
+    budget: Budget
+    started: float
+    cost_only: bool
+    warm: WarmStart | None
+    progress: Callable[[float], None]
+    archive: Archive[Floats] = field(default_factory=lambda: Archive(ARCHIVE_SIZE))
+
+    def first_keys(self, size: int) -> Floats:
+        """Random rows, up to half of which give way to the orders of earlier plans."""
+        keys = self.random.random((size, self.decoder.width))
+        earlier = () if self.warm is None else (self.warm.current, *self.warm.others)
+        for row, trips in zip(keys[: size // 2], earlier, strict=False):
+            row[:] = self.decoder.keys_for(trips)
+        return keys
+
+    def evaluate(self, keys: Floats) -> list[Score]:
+        """The rows' objectives. Where cost alone counts, time reads as zero."""
+        scores = self.decoder.scores(keys)
+        return [score._replace(minutes=0.0) for score in scores] if self.cost_only else scores
+
+    def remember(self, keys: Floats, scores: list[Score]) -> None:
+        """Archive the non-dominated rows, then trim by crowding distance."""
+        front: Archive[int] = Archive()
+        for row, score in enumerate(scores):
+            front.add(score, row)
+        for score, row in front.entries:
+            self.archive.add(score, keys[row].copy())
+
+    def iterations(self, size: int) -> Iterator[float]:
+        """The share of the budget spent before each iteration of `size` evaluations. At least one."""
+        if self.budget.seconds is None:
+            count = max(1, evaluations(self.budget.steps, self.decoder.stops) // size)
+            shares: Iterator[float] = (index / count for index in range(count))
+        else:
+            shares = _by_the_clock(self.started + self.budget.seconds)
+        for share in shares:
+            self.progress(share)
+            yield share
+        self.progress(1.0)
+
+
+def _by_the_clock(deadline: float) -> Iterator[float]:
+    begun, count = time.perf_counter(), 1
+    yield 0.0
+    while (now := time.perf_counter()) + (now - begun) / count < deadline:
+        yield (now - begun) / (deadline - begun)
+        count += 1
+
+
+def as_search(method: Callable[[Run], None], *, cost_only: bool = False) -> Search:
+    """The search that lets `method` fill the archive of a run. It has no use for `prefer` or `threads`."""
+
+    def search(
+        problem: Problem,
+        budget: Budget,
+        seed: np.random.SeedSequence,
+        *,
+        prefer: Preference = "cost",
+        warm: WarmStart | None = None,
+        threads: int = 1,
+        progress: Callable[[float], None] = lambda share: None,
+    ) -> Solution:
+        started = time.perf_counter()
+        problem = replace(problem, cost_only=cost_only or problem.cost_only)
+        decoder = Decoder(problem)
+        run = Run(decoder, np.random.default_rng(seed), budget, started, problem.cost_only, warm, progress)
+        method(run)
+        return Solution(front=tuple(decoder.plan(keys) for _, keys in run.archive.entries), swarm=())
+
+    return search
