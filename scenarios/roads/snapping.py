@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.findings import Findings, refusal
 from scenarios.roads.graph import system_fault
-from scenarios.roads.reach import Reach
+from scenarios.roads.lands import Lands
 from scenarios.roads.shapes import Shapes, format_metres
 from scenarios.roads.splitting import Spot, make_nodes
 from scenarios.schema.sites import SiteSpec
@@ -17,7 +17,7 @@ from scenarios.schema.sites import SiteSpec
 FAR_METRES = 2000.0  # A site further from every road is a mistake.
 NOTABLE_METRES = 300.0  # A longer move gets a warning.
 STRETCH_METRES = 500.0  # how much further a site goes, to pass over a fragment or a one-way dead end
-ISLAND_METRES = 5000.0  # Separate streets that add up to this, counting each direction, are no fragment.
+PAST_FRAGMENT_METRES = 100.0  # Going this much further to pass over a fragment gets a warning.
 
 
 class Match(NamedTuple):
@@ -33,12 +33,10 @@ def snap_sites(
     spots, islanders = {}, set()
     for site in sites:
         with findings.collecting():
-            line, metres = snapper.choose(site)
-            if metres > NOTABLE_METRES:
-                findings.warn(
-                    site.where(), f"{site.label} is served from a road {format_metres(metres)} away"
-                )
-            if not snapper.joins_main[line]:
+            line, _ = match = snapper.choose(site)
+            if cause := snapper.doubt(site, match):
+                findings.warn(site.where(), cause)
+            if not snapper.lands.on_mainland(line):
                 islanders.add(site.label)
             along = shapes.lines[line].project(shapes.point(site.point))
             spots[site.label] = Spot(shapes.edges[line], along, site.id)
@@ -51,7 +49,7 @@ class _Snapper:
         self.shapes = shapes
         self.tree = shapely.STRtree(self.shapes.lines)
         self.has_frontage = np.array([road.has_frontage for road in shapes.roads], dtype=bool)
-        self.connected, self.joins_main = _classify(Reach(shapes.graph), shapes)
+        self.lands = Lands(shapes, self.tree)
 
     def choose(self, site: SiteSpec) -> Match:
         if cause := system_fault(self.shapes.graph, site.system):
@@ -60,15 +58,31 @@ class _Snapper:
             raise refusal(site.where(), f"{site.label}: no edge has both its ends in roads.nodes")
         point = self.shapes.point(site.point)
         for radius in (100.0, STRETCH_METRES, FAR_METRES):  # Most sites are settled by the small search.
-            lines = np.sort(self.tree.query(point, predicate="dwithin", distance=radius))
-            metres = shapely.distance(point, self.shapes.lines[lines])
+            lines, metres = self._around(point, radius)
             fronting = _nearest(lines, metres, self.has_frontage[lines])
-            connected = _nearest(lines, metres, self.has_frontage[lines] & self.connected[lines])
+            suitable = self.has_frontage[lines] & self.lands.connected(lines)
+            if fronting and self.lands.on_island(fronting.line):
+                suitable &= self.lands.land[lines] == self.lands.land[fronting.line]
+            connected = _nearest(lines, metres, suitable)
             if fronting and connected and connected.metres <= fronting.metres + STRETCH_METRES:
                 return connected
         if match := fronting or _nearest(lines, metres, np.ones(len(lines), dtype=bool)):
             return match
         raise refusal(site.where(), self._too_far(site))
+
+    def doubt(self, site: SiteSpec, match: Match) -> str | None:
+        """What the user should know of the choice, if anything."""
+        served = f"{site.label} is served from a road {format_metres(match.metres)} away"
+        if match.metres > PAST_FRAGMENT_METRES and not self.lands.on_fragment(match.line):
+            lines, metres = self._around(self.shapes.point(site.point), match.metres - PAST_FRAGMENT_METRES)
+            separate = np.array([self.lands.on_fragment(line) for line in lines], dtype=bool)
+            if fragment := _nearest(lines, metres, separate):
+                return f"{served}; the road {format_metres(fragment.metres)} away is cut off from the network"
+        return served if match.metres > NOTABLE_METRES else None
+
+    def _around(self, point: shapely.Point, radius: float) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        lines = np.sort(self.tree.query(point, predicate="dwithin", distance=radius))
+        return lines, shapely.distance(point, self.shapes.lines[lines])
 
     def _too_far(self, site: SiteSpec) -> str:
         _, metres = self.shapes.nearest(self.shapes.point(site.point))
@@ -89,25 +103,3 @@ def _nearest(
     # To the millimetre, so that the order of the graph settles a tie and rounding noise does not.
     best = np.where(allowed, metres.round(3), np.inf).argmin()
     return Match(int(lines[best]), float(metres[best]))
-
-
-def _classify(reach: Reach, shapes: Shapes) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """For each edge: whether it is in the core of the mainland or of an island, and whether on the mainland.
-
-    A land is a set of roads that touch. Its core is its longest part in which every node reaches every other.
-    """
-    starts = np.array([reach.number[start] for start, _, _ in shapes.edges], dtype=np.intp)
-    ends = np.array([reach.number[end] for _, end, _ in shapes.edges], dtype=np.intp)
-    part, land = reach.strong_parts[starts], reach.weak_parts[starts]
-    inside = part == reach.strong_parts[ends]
-    if not inside.any():
-        return inside, ~inside
-    # A shopping centre's service roads can be long and seem separate, yet they make no island.
-    street = np.array([road.kind != "service" for road in shapes.roads])
-    metres = np.bincount(part, weights=shapely.length(shapes.lines) * (inside & street))
-    land_of = dict(zip(part[inside].tolist(), land[inside].tolist(), strict=True))
-    cores: dict[int, int] = {}
-    for candidate in sorted(land_of, key=lambda number: -metres[number]):
-        if not cores or metres[candidate] >= ISLAND_METRES:
-            cores.setdefault(land_of[candidate], candidate)
-    return inside & np.isin(part, list(cores.values())), land == next(iter(cores))

@@ -52,9 +52,8 @@ def test_distance_is_to_the_shape_and_not_to_the_line_between_junctions(snap):
         ([1, 11, 12, 3], {"highway": "primary_link"}),
         ([1, 11, 12, 3], {"tunnel": "yes"}),
         ([1, 11, 12], {"oneway": "yes"}),
-        ([11, 12], {}),
     ],
-    ids=["motorway", "ramp", "tunnel", "one-way dead end", "fragment"],
+    ids=["motorway", "ramp", "tunnel", "one-way dead end"],
 )
 def test_a_site_passes_over_an_unfit_road_for_the_street_nearby(snap, way):
     scenario = load(*snap(ON_THE_SIDE_ROAD, nodes=BESIDE, ways=[way]))
@@ -62,10 +61,45 @@ def test_a_site_passes_over_an_unfit_road_for_the_street_nearby(snap, way):
     assert not scenario.warnings
 
 
+def beside(degrees):
+    return {11: (0.05, degrees), 12: (0.051, degrees)}
+
+
+def test_a_site_passes_quietly_over_a_fragment_close_to_the_street(snap):
+    scenario = load(*snap("lat: 0.0008, lon: 0.05", nodes=beside(0.0008), ways=[([11, 12], {})]))
+    assert nodes_of(scenario) == ["2"]
+    assert not scenario.warnings
+
+
+@pytest.mark.parametrize(
+    ("highway", "degrees", "away"), [("residential", 0.0015, "178 m"), ("service", 0.0035, "400 m")]
+)
+def test_going_well_past_a_fragment_gets_one_warning_with_both_distances(snap, highway, degrees, away):
+    ways = [([11, 12], {"highway": highway})]
+    scenario = load(*snap(f"lat: {degrees + 0.0001}, lon: 0.05", nodes=beside(degrees), ways=ways))
+    assert nodes_of(scenario) == ["2"]
+    assert [warning.cause for warning in scenario.warnings] == [
+        f"station S1 is served from a road {away} away; the road 11 m away is cut off from the network"
+    ]
+
+
+@pytest.mark.parametrize("tags", [{}, {"oneway": "yes"}])
+def test_a_short_street_over_200_m_from_the_network_is_an_island(snap, tags):
+    scenario = load(*snap(ON_THE_SIDE_ROAD, nodes=beside(0.002), ways=[([11, 12], tags)]))
+    assert nodes_of(scenario) == ["11"]
+    assert "S1 is on an island" in warnings(scenario)
+
+
+def test_a_site_at_a_dead_end_of_an_island_stays_there_though_the_mainland_is_nearer(snap):
+    nodes = {11: (0.05, 0.002), 12: (0.05, 0.005), 13: (0.051, 0.005)}
+    ways = [([12, 11], {"oneway": "yes"}), ([12, 13], {})]
+    assert nodes_of(load(*snap(ON_THE_SIDE_ROAD, nodes=nodes, ways=ways))) == ["12"]
+
+
 @pytest.mark.parametrize(("highway", "stays"), [("residential", True), ("service", False)])
 def test_long_separate_streets_are_an_island_however_narrow_the_water(snap, highway, stays):
-    nodes = {11: (0.05, 0.002), 12: (0.05, 0.04)}
-    scenario = load(*snap(ON_THE_SIDE_ROAD, nodes=nodes, ways=[([11, 12], {"highway": highway})]))
+    nodes = {11: (0.05, 0.001), 12: (0.05, 0.04)}
+    scenario = load(*snap("lat: 0.001, lon: 0.05", nodes=nodes, ways=[([11, 12], {"highway": highway})]))
     assert nodes_of(scenario) == ["11" if stays else "2"]
     assert ("S1 is on an island" in warnings(scenario)) == stays
 
