@@ -7,9 +7,11 @@ from scenarios.findings import Findings, refusal
 from scenarios.model import RoadGraph
 from scenarios.reading.table import WORKBOOKS
 from scenarios.reading.text import require_file
+from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table
 from scenarios.roads.sources.extract import osm_format
 from scenarios.roads.sources.graphml import read_graphml
+from scenarios.roads.sources.listing import to_graph
 from scenarios.roads.sources.osm import read_osm
 from scenarios.schema.roads import RoadsSpec
 
@@ -25,14 +27,16 @@ def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: F
         return edge_graph(read_edge_table(path, where), spec, findings)
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
-        graph = read_graphml(path, where, findings)
+        listing = cached(path, frozenset(), lambda: read_graphml(path, where))
     elif osm_format(path):
-        graph = read_osm(path, where, named_nodes, findings)
+        listing = cached(path, named_nodes, lambda: read_osm(path, where, named_nodes))
     else:
         raise refusal(where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml or .csv")
-    if not graph:
+    for cause in listing.warnings:
+        findings.warn(where, cause)
+    if not listing.links:
         raise refusal(where, f"{path.name} has no road that a fuel truck may use")
     for field in ("nodes", "speed_kmh"):
         if field in spec.model_fields_set:
             findings.warn(spec.where(field), f"roads.{field} has no effect: {path.name} gives its own")
-    return graph
+    return to_graph(listing)

@@ -11,9 +11,9 @@ from typing import Any
 import networkx as nx
 
 from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
-from scenarios.roads.graph import Point, new_graph
+from scenarios.findings import refusal
+from scenarios.roads.graph import Point
+from scenarios.roads.sources.listing import Link, Listing
 from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
 
 # `oneway` is not among them: OSMnx has already made an edge for each direction.
@@ -23,11 +23,11 @@ ROAD_KEYS = ("highway", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
 ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
 
 
-def read_graphml(path: Path, named_at: Location, findings: Findings) -> RoadGraph:
+def read_graphml(path: Path, named_at: Location) -> Listing:
     try:
         with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
             saved = nx.read_graphml(file, force_multigraph=True)
-        graph = _convert(saved if saved.is_directed() else saved.to_directed())
+        listing = _convert(saved if saved.is_directed() else saved.to_directed())
     except KeyError as error:
         raise refusal(named_at, f"{path.name} is not an OSMnx graph: a node or edge lacks {error}") from None
     except Exception as error:  # The XML, WKT and CRS parsers share no class of error.
@@ -36,17 +36,17 @@ def read_graphml(path: Path, named_at: Location, findings: Findings) -> RoadGrap
         cause = (
             f"{path.name} has no hazmat or hgv tags, which OSMnx drops, so roads barred to fuel may be used"
         )
-        findings.warn(named_at, cause)
-    return graph
+        listing.warnings.append(cause)
+    return listing
 
 
-def _convert(saved: Any) -> RoadGraph:
+def _convert(saved: Any) -> Listing:
     import shapely
 
     to_lon_lat = _to_lon_lat(saved.graph.get("crs", "epsg:4326"))
     corners = [(float(data["x"]), float(data["y"])) for _, data in saved.nodes(data=True)]
     points = dict(zip(saved, to_lon_lat(corners), strict=True))
-    graph = new_graph("lat and lon")
+    links = []
     for start, end, data in saved.edges(data=True):
         kmh = _slowest_speed(data)
         if kmh is None:
@@ -61,11 +61,8 @@ def _convert(saved: Any) -> RoadGraph:
             shape = to_lon_lat(shapely.get_coordinates(shapely.from_wkt(data["geometry"])).tolist())
             if math.dist(shape[-1], points[start]) < math.dist(shape[0], points[start]):
                 shape = shape[::-1]
-        graph.add_edge(
-            start, end, minutes=minutes, km=km, road=road, shape=(points[start], *shape[1:-1], points[end])
-        )
-    graph.add_nodes_from([(node, {"point": points[node]}) for node in graph])
-    return graph
+        links.append(Link(start, end, minutes, km, road, (points[start], *shape[1:-1], points[end])))
+    return Listing({node: points[node] for link in links for node in (link.start, link.end)}, links, [])
 
 
 def _to_lon_lat(crs: str) -> ToLonLat:

@@ -8,22 +8,23 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
+from scenarios.findings import refusal
 from scenarios.roads.distance import km_between, points_of
-from scenarios.roads.graph import Point, new_graph
+from scenarios.roads.graph import Point
 from scenarios.roads.sources.extract import Way, read_extract
+from scenarios.roads.sources.listing import Link, Listing
 
 
-def read_osm(path: Path, named_at: Location, named_nodes: Set[str], findings: Findings) -> RoadGraph:
+def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> Listing:
     try:
         ways, points = read_extract(path)
     except Exception as error:  # osmium raises several unrelated classes for a damaged file.
         raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
+    warnings = []
     if clipped := sum(not all(map(points.__contains__, way.nodes)) for way in ways):
-        findings.warn(named_at, f"{path.name} lacks nodes of {clipped} of its roads, which stop at the gaps")
+        warnings.append(f"{path.name} lacks nodes of {clipped} of its roads, which stop at the gaps")
         ways = [part for way in ways for part in _mapped_parts(way, points)]
-    return _build(ways, points, named_nodes)
+    return _build(ways, points, named_nodes)._replace(warnings=warnings)
 
 
 def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
@@ -33,23 +34,20 @@ def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
             yield way._replace(nodes=nodes)
 
 
-def _build(ways: Sequence[Way], points: dict[int, Point], named_nodes: Set[str]) -> RoadGraph:
+def _build(ways: Sequence[Way], points: dict[int, Point], named_nodes: Set[str]) -> Listing:
     uses = Counter(node for way in ways for node in way.nodes)
     junctions = {node for node, count in uses.items() if count > 1 or str(node) in named_nodes}
     stretches = [(way, nodes) for way in ways for nodes in _stretches(way.nodes, junctions)]
     shapes = [tuple(map(points.__getitem__, nodes)) for _, nodes in stretches]
     names = {node: str(node) for _, nodes in stretches for node in (nodes[0], nodes[-1])}
-    graph = new_graph("lat and lon")
-    graph.add_nodes_from((name, {"point": points[node]}) for node, name in names.items())
+    links = []
     for (way, nodes), shape, km in zip(stretches, shapes, _lengths(shapes), strict=True):
         for kmh, step in ((way.forward_kmh, 1), (way.backward_kmh, -1)):
             if kmh:
                 ids = nodes[::step]
                 start, end, minutes = names[ids[0]], names[ids[-1]], 60 * km / kmh
-                graph.add_edge(
-                    start, end, minutes=minutes, km=km, road=way.road, shape=shape[::step], via=ids[1:-1]
-                )
-    return graph
+                links.append(Link(start, end, minutes, km, way.road, shape[::step], ids[1:-1]))
+    return Listing({name: points[node] for node, name in names.items()}, links, [])
 
 
 def _stretches(nodes: tuple[int, ...], junctions: Set[int]) -> Iterator[tuple[int, ...]]:

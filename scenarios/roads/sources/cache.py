@@ -1,0 +1,84 @@
+"""Keeps parsed map files on disk, by their content. Whatever goes wrong here, the file is just parsed."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Callable, Set
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import platformdirs
+
+from scenarios.roads.sources.columns import read_listing, write_listing
+from scenarios.roads.sources.listing import Listing
+
+KEPT_ENTRIES = 20
+LIBRARIES = "networkx", "numpy", "osmium", "pyproj", "shapely"
+
+
+def cached(path: Path, named_nodes: Set[str], parse: Callable[[], Listing]) -> Listing:
+    """What `parse` gives, which may depend on the file's name and bytes and on `named_nodes`."""
+    entry = _entry(path, named_nodes)
+    if entry is None:
+        return parse()
+    # A missing or damaged entry raises any of many classes, from zipfile, NumPy and json.
+    with suppress(Exception):
+        return _fetch(entry)
+    listing = parse()
+    if _entry(path, named_nodes) == entry:  # or else the file changed while it was parsed
+        with suppress(OSError):
+            _store(entry, listing)
+            _evict(entry.parent)
+    return listing
+
+
+def _entry(path: Path, named_nodes: Set[str]) -> Path | None:
+    if not path.is_file():  # A pipe can be read only once.
+        return None
+    try:
+        with path.open("rb") as file:
+            content = hashlib.file_digest(file, "sha256").hexdigest()
+        # The name tells the format, and warnings quote it.
+        key = json.dumps([content, path.name, sorted(named_nodes), _reader_version()])
+    except (OSError, metadata.PackageNotFoundError):
+        return None
+    folder = os.environ.get("TANKROUTE_CACHE_DIR") or platformdirs.user_cache_dir("tankroute")
+    return Path(folder, "roads", f"{hashlib.sha256(key.encode()).hexdigest()}.npz")
+
+
+@cache
+def _reader_version() -> str:
+    digest = hashlib.sha256(" ".join(map(metadata.version, LIBRARIES)).encode())
+    for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _fetch(entry: Path) -> Listing:
+    with entry.open("rb") as file:
+        listing = read_listing(file)
+    with suppress(OSError):
+        os.utime(entry)  # so that it is the last to be evicted
+    return listing
+
+
+def _store(entry: Path, listing: Listing) -> None:
+    """Under a name of its own until it is whole, so that another run never reads a part."""
+    entry.parent.mkdir(parents=True, exist_ok=True)
+    draft = entry.with_suffix(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("wb") as file:
+            write_listing(file, listing)
+        draft.replace(entry)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _evict(folder: Path) -> None:
+    """Only files named as entries and drafts are, since the user chooses the folder."""
+    ours = [file for ending in ("npz", "*.part") for file in folder.glob(f"{'[0-9a-f]' * 64}.{ending}")]
+    for file in sorted(ours, key=lambda file: file.stat().st_mtime_ns)[:-KEPT_ENTRIES]:
+        file.unlink(missing_ok=True)

@@ -1,0 +1,82 @@
+"""A listing to and from a NumPy archive of numbers and JSON text, in which nothing can be executed."""
+
+import json
+from collections.abc import Iterable, Sequence
+from itertools import chain, pairwise
+from typing import IO, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.roads.distance import points_of
+from scenarios.roads.graph import Road
+from scenarios.roads.sources.listing import Link, Listing
+
+T = TypeVar("T")
+
+
+def write_listing(file: IO[bytes], listing: Listing) -> None:
+    links = listing.links
+    shapes, vias = [link.shape for link in links], [link.via or () for link in links]
+    nodes, roads = _numbered(listing.points), _numbered(link.road for link in links)
+    points = _numbered(chain(listing.points.values(), *shapes))
+    text = {
+        "nodes": list(nodes),
+        "roads": [(road.names, road.refs, road.ways, road.kind, road.has_frontage) for road in roads],
+        "warnings": listing.warnings,
+    }
+    np.savez(
+        file,
+        text=np.frombuffer(json.dumps(text).encode(), np.uint8),
+        points=points_of([points]),
+        node_points=_numbers(listing.points.values(), points),
+        starts=_numbers((link.start for link in links), nodes),
+        ends=_numbers((link.end for link in links), nodes),
+        minutes=np.array([link.minutes for link in links], np.float64),
+        km=np.array([link.km for link in links], np.float64),
+        roads=_numbers((link.road for link in links), roads),
+        shapes=_numbers(chain.from_iterable(shapes), points),
+        shape_bounds=np.cumsum([0, *map(len, shapes)]),
+        vias=np.fromiter(chain.from_iterable(vias), np.int64),
+        via_bounds=np.cumsum([0, *map(len, vias)]),
+        has_via=np.array([link.via is not None for link in links], np.bool_),
+    )
+
+
+def read_listing(file: IO[bytes]) -> Listing:
+    """Raises if the archive is damaged: each of its members has a checksum."""
+    with np.load(file, allow_pickle=False) as saved:
+        text = json.loads(saved["text"].tobytes())
+        nodes, points = text["nodes"], list(zip(*saved["points"].T.tolist(), strict=True))
+        roads = [
+            Road(tuple(names), tuple(refs), tuple(ways), *rest) for names, refs, ways, *rest in text["roads"]
+        ]
+        vias = _runs(tuple(saved["vias"].tolist()), saved["via_bounds"])
+        links = map(
+            Link,
+            _named(saved["starts"], nodes),
+            _named(saved["ends"], nodes),
+            saved["minutes"].tolist(),
+            saved["km"].tolist(),
+            _named(saved["roads"], roads),
+            _runs(_named(saved["shapes"], points), saved["shape_bounds"]),
+            [via if has else None for via, has in zip(vias, saved["has_via"].tolist(), strict=True)],
+        )
+        node_points = dict(zip(nodes, _named(saved["node_points"], points), strict=True))
+        return Listing(node_points, list(links), text["warnings"])
+
+
+def _numbered(values: Iterable[T]) -> dict[T, int]:
+    return {value: number for number, value in enumerate(dict.fromkeys(values))}
+
+
+def _numbers(values: Iterable[T], numbered: dict[T, int]) -> NDArray[np.int32]:
+    return np.fromiter(map(numbered.__getitem__, values), np.int32)
+
+
+def _named(numbers: NDArray[Any], values: Sequence[T]) -> tuple[T, ...]:
+    return tuple([values[number] for number in numbers.tolist()])
+
+
+def _runs(values: tuple[T, ...], bounds: NDArray[Any]) -> list[tuple[T, ...]]:
+    return [values[first:last] for first, last in pairwise(bounds.tolist())]
