@@ -25,6 +25,8 @@ class WarmStart:
 class Solution:
     front: tuple[Plan, ...]  # cheapest first
     swarm: tuple[Plan, ...]
+    bound: float | None = None  # a proven lower bound on the least cost, in the units of Score.cost
+    proven: bool = False  # the cheapest plan is proven optimal
 
 
 class Search(Protocol):

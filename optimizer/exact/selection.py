@@ -1,0 +1,42 @@
+"""Routes chosen to make a plan."""
+
+from collections.abc import Sequence
+from math import fsum
+from typing import NamedTuple
+
+from optimizer.exact.debts import tanker_cost
+from optimizer.exact.floors import Objective
+from optimizer.exact.routes import Route, trips_of
+from optimizer.exact.stops import StopSet, every_stop, members
+from optimizer.plan import Plan, Score
+from optimizer.problem import Problem
+
+
+class Selection(NamedTuple):
+    routes: tuple[Route, ...]
+    served: StopSet
+    cost: float
+    minutes: float
+
+    def value(self, objective: Objective) -> float:
+        return self.cost if objective == "cost" else self.minutes
+
+
+def select(problem: Problem, routes: Sequence[Route]) -> Selection:
+    """Figures are added up afresh, free of the solver's tolerances."""
+    cost = fsum(route.label.cost for route in routes)
+    if problem.transfers:
+        cost += tanker_cost(problem, problem.transfers, (route.loads for route in routes))
+    minutes = fsum(route.label.minutes for route in routes)
+    return Selection(tuple(routes), sum(route.served for route in routes), cost, minutes)
+
+
+def to_plan(problem: Problem, selection: Selection) -> Plan:
+    idle = {route.kind: iter(route.kind.trucks) for route in selection.routes}
+    trips = [trip for route in selection.routes for trip in trips_of(problem, route, next(idle[route.kind]))]
+    left_out = (problem.stops[stop] for stop in members(every_stop(problem) & ~selection.served))
+    unserved = fsum(stop.priority * sum(stop.demand) for stop in left_out)
+    return Plan(
+        tuple(sorted(trips, key=lambda trip: trip.vehicle)),
+        Score(unserved, selection.cost, selection.minutes),
+    )

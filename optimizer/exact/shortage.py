@@ -1,0 +1,42 @@
+"""The model delivers whole orders only. Refuse a day on which part deliveries might do better."""
+
+from dataclasses import replace
+
+from optimizer.exact.aims import SERVICE
+from optimizer.exact.fleet import list_kinds
+from optimizer.exact.limits import UnsuitableError, Watch
+from optimizer.exact.listing import list_routes
+from optimizer.exact.model import Model
+from optimizer.exact.stops import StopSet, allied_stops, demand, every_stop, members, scarce_depots, worth
+from optimizer.problem import TOLERANCE, Problem, Stop
+
+
+def check_whole_orders_suffice(problem: Problem, served: StopSet, watch: Watch) -> None:
+    """A plan that cuts an order short must visit stops worth more than `served` to do as well."""
+    left_out = every_stop(problem) & ~served
+    if not any(left_out & allied_stops(problem, depot) for depot in scarce_depots(problem)):
+        return
+    unlimited = replace(problem, depots=tuple(replace(depot, stock=None) for depot in problem.depots))
+    lightest = replace(unlimited, stops=_without_scarce_fuel(problem))
+    kinds = list_kinds(lightest)
+    routes = [route for kind in kinds for route in list_routes(lightest, kind, SERVICE, None, watch)]
+    visited = Model(unlimited, routes, (), watch).most_served().served
+    if worth(problem, visited) > worth(problem, served) + TOLERANCE:
+        raise UnsuitableError(
+            "the exact solver delivers whole orders only, and stock on this day is short enough "
+            "that part deliveries might serve more"
+        )
+
+
+def _without_scarce_fuel(problem: Problem) -> tuple[Stop, ...]:
+    """Each order cut as far as a shortage could cut it."""
+    orders = [list(stop.demand) for stop in problem.stops]
+    for depot in scarce_depots(problem):
+        allied = allied_stops(problem, depot)
+        wanted = demand(problem, allied)
+        for product, held in enumerate(problem.depots[depot].stock or ()):
+            for stop in members(allied) if wanted[product] > held + TOLERANCE else ():
+                orders[stop][product] = 0.0
+    return tuple(
+        replace(stop, demand=tuple(order)) for stop, order in zip(problem.stops, orders, strict=True)
+    )
