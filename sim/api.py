@@ -22,6 +22,7 @@ def run(
     replan_effort: float = 1.0,
     time_limit: float | None = None,
     threads: int = 1,
+    algorithm: str = "imopso",
 ) -> Outcome:
     """Plan the day, play its events under `policy` (by default the scenario's), and audit the log.
 
@@ -31,7 +32,10 @@ def run(
     from sim.exercise import Exercise
     from sim.settings import Settings
 
-    settings, loaded = Settings(seed, effort, replan_effort, time_limit, threads), _loaded(scenario)
+    settings, loaded = (
+        Settings(seed, effort, replan_effort, time_limit, threads, algorithm),
+        _loaded(scenario),
+    )
     return Exercise(loaded, settings, silent).run(policy or loaded.dispatch.policy)
 
 
@@ -42,6 +46,7 @@ def plan(
     effort: float = 1.0,
     time_limit: float | None = None,
     threads: int = 1,
+    algorithm: str = "imopso",
 ) -> Outcome:
     """The day's plan and its Pareto front, without events. Also takes a VRPLIB or Solomon file."""
     from scenarios.routing.reader import is_routing_file, read_instance
@@ -49,7 +54,7 @@ def plan(
     from sim.routing import plan_instance
     from sim.settings import Settings
 
-    settings = Settings(seed, effort, time_limit=time_limit, threads=threads)
+    settings = Settings(seed, effort, time_limit=time_limit, threads=threads, algorithm=algorithm)
     if isinstance(scenario, str | os.PathLike) and is_routing_file(Path(scenario)):
         return plan_instance(read_instance(Path(scenario)), settings, silent)
     return plan_day(_loaded(scenario), settings, silent)

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from optimizer.kernel.jit import on_compile
-from optimizer.swarm import load_kernel
 from scenarios.model import Scenario
 from sim.dispatch.forecast import forecast
 from sim.dispatch.given import given_plan
@@ -43,8 +42,6 @@ class Exercise:
         check_policy(policy)
         scenario = self._scenario
         with on_compile(lambda: self._progress(COMPILING, None)):
-            if not scenario.plan or policy != "detour":
-                load_kernel()
             first = self._first
             self._progress("Playing the day", None)
             dispatcher = POLICIES[policy](Planner(self._settings, self._progress), first)
@@ -81,7 +78,7 @@ class Exercise:
             )
             for plan, outlook in first.front
         ]
-        return {"format": FORMAT, "trips": records(first.plan), "front": front}
+        return {"format": FORMAT, "trips": records(first.plan), "front": front, **first.proof}
 
 
 def plan_day(scenario: Scenario, settings: Settings, progress: Progress) -> Outcome:

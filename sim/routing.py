@@ -16,7 +16,7 @@ from sim.progress import COMPILING, Progress
 from sim.results.audit import AuditError
 from sim.results.outcome import Outcome
 from sim.results.summary import FORMAT, rounded
-from sim.searching import prepared_search
+from sim.searching import prepared_search, proof_fields
 from sim.settings import Settings
 
 _TRACE = 1e-9  # stands for a demand of zero: the customer must still be visited
@@ -42,7 +42,7 @@ def plan_instance(instance: Instance, settings: Settings, progress: Progress) ->
         "delivery_minutes": summary["delivery_minutes"],
         "trips": trips,
     }
-    plan = {"format": FORMAT, "trips": trips, "front": [point]}
+    plan = {"format": FORMAT, "trips": trips, "front": [point], **proof_fields(solution)}
     return Outcome(summary, plan, [], {"plan_seconds": seconds, "replan_seconds": []})
 
 

@@ -6,6 +6,8 @@ from math import inf
 
 import numpy as np
 
+ALGORITHMS = "imopso", "exact", "imopso-paper", "mopso", "pso", "nsga2", "aco"
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -17,8 +19,8 @@ class Settings:
     algorithm: str = "imopso"
 
     def __post_init__(self) -> None:
-        if self.algorithm != "imopso":
-            raise SettingError(f"algorithm {self.algorithm!r} is not supported; use imopso")
+        if self.algorithm not in ALGORITHMS:
+            raise SettingError(f"algorithm {self.algorithm!r} is unknown; use one of {', '.join(ALGORITHMS)}")
         if self.seed < 0:
             raise SettingError(f"seed must be 0 or more, not {self.seed}")
         if self.threads < 1:

@@ -15,7 +15,9 @@ Seed = Annotated[int, Option(metavar="N", help="The same scenario and seed give 
 Policy = Annotated[
     str | None, Option(metavar="NAME", help="detour, reoptimize or cold.", show_default="the scenario's")
 ]
-Algorithm = Annotated[str, Option(metavar="NAME", help="The search method: imopso.")]
+Algorithm = Annotated[
+    str, Option(metavar="NAME", help="imopso, exact (small days), imopso-paper, mopso, pso, nsga2 or aco.")
+]
 Overrides = Annotated[
     list[str] | None,
     Option(

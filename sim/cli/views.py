@@ -39,6 +39,7 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
         + _headline(scenario, outcome.summary),
         tables.trips(outcome.plan),
         given if scenario.plan else tables.front(outcome.plan),
+        _proof(outcome),
         tables.figures({"": outcome.summary}),
         tables.shortfalls(outcome.summary),
         f"Results are in {folder}",
@@ -52,6 +53,7 @@ def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
         f"{instance.name}: distance {summary['km']:,.3f} in {count_text(summary['trips'], 'route')}"
         f" (arcs rounded: {instance.rounding}; seed {summary['seed']})",
         tables.routes(outcome.plan),
+        _proof(outcome),
         f"No vehicle could serve {', '.join(missed)}." if missed else "Every customer is served.",
         f"Results are in {folder}",
     )
@@ -104,6 +106,13 @@ def _headline(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
     text += f", at a cost of {number_text(summary['cost']['total'])}."
     return text + (f" {count_text(stranded, 'truck')} stranded." if stranded else "")
+
+
+def _proof(outcome: Outcome) -> str | None:
+    if "bound" not in outcome.plan:
+        return None
+    verdict = "is proven optimal" if outcome.plan["proven"] else "is not proven optimal"
+    return f"The cheapest plan {verdict}. The lower bound on its cost is {outcome.plan['bound']:,.2f}."
 
 
 def _notes(outcome: Outcome) -> list[str]:

@@ -1,18 +1,19 @@
-"""Plan from a snapshot with IMOPSO."""
+"""Plan from a snapshot with the chosen search method."""
 
 import time
 from collections.abc import Sequence
 
 from optimizer.budget import first_plan_budget, replan_budget
 from optimizer.pareto import Archive, choose
-from optimizer.search import WarmStart
-from optimizer.swarm import solve
+from optimizer.search import Search, WarmStart
 from sim.dispatch.forecast import Forecast, forecast
 from sim.dispatch.policy import Proposal
 from sim.dispatch.snapshot import Snapshot
 from sim.dispatch.translation import Translation
 from sim.dispatch.trips import Plan
 from sim.progress import Progress
+from sim.results.summary import depot_cost
+from sim.searching import prepared_search, proof_fields
 from sim.settings import Settings
 from sim.wording import clock_text
 
@@ -21,6 +22,15 @@ class Planner:
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self._settings, self._progress = settings, progress
         self._replans = 0
+        self._searches: dict[str, Search] = {}
+
+    def prepared(self, *, first: bool) -> Search:
+        """The exact method plans only from the start of a day, so it leaves re-plans to IMOPSO."""
+        algorithm = self._settings.algorithm
+        algorithm = "imopso" if algorithm == "exact" and not first else algorithm
+        if algorithm not in self._searches:
+            self._searches[algorithm] = prepared_search(algorithm)
+        return self._searches[algorithm]
 
     def first_plan(self, snapshot: Snapshot) -> Proposal:
         return self._search(snapshot, None, first=True)
@@ -33,6 +43,7 @@ class Planner:
     def _search(self, snapshot: Snapshot, earlier: Sequence[Plan] | None, *, first: bool) -> Proposal:
         settings, prefer = self._settings, snapshot.scenario.dispatch.prefer
         task = "Planning the day" if first else f"Re-planning at {clock_text(snapshot.now)}"
+        search = self.prepared(first=first)
         self._progress(task, 0.0)
         translation = Translation(snapshot)
         problem = translation.problem()
@@ -48,7 +59,7 @@ class Planner:
                 others=[translation.to_optimizer(plan, current=False) for plan in earlier],
                 focus=translation.stops_at(snapshot.disturbed),
             )
-        solution = solve(
+        solution = search(
             problem,
             budget,
             settings.stream("plan") if first else settings.stream("replan", self._replans),
@@ -70,6 +81,7 @@ class Planner:
             front=tuple(option for _, option in front.entries),
             population=(*found, *map(translation.from_optimizer, solution.swarm)),
             search_seconds=seconds,
+            proof=proof_fields(solution, depot_cost(snapshot.scenario)),
         )
 
 

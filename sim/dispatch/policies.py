@@ -18,6 +18,7 @@ class Reoptimize:
     """Re-plan the fleet on each piece of news, starting from the last search's archive and swarm."""
 
     def __init__(self, planner: Planner, first: Proposal) -> None:
+        planner.prepared(first=False)
         self._planner, self._last = planner, first
 
     def replan(self, snapshot: Snapshot) -> Proposal:
@@ -29,6 +30,7 @@ class Cold:
     """Re-plan the fleet on each piece of news, starting from nothing."""
 
     def __init__(self, planner: Planner) -> None:
+        planner.prepared(first=False)
         self._planner = planner
 
     def replan(self, snapshot: Snapshot) -> Proposal:

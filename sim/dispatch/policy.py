@@ -1,7 +1,8 @@
 """The seam between the world and whoever decides."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from sim.dispatch.forecast import Forecast
 from sim.dispatch.snapshot import Snapshot
@@ -14,6 +15,7 @@ class Proposal:
     front: tuple[tuple[Plan, Forecast], ...] = ()  # what it was chosen from, cheapest first
     population: tuple[Plan, ...] = ()  # plans worth starting a later search from
     search_seconds: float = 0.0
+    proof: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Policy(Protocol):

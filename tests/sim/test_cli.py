@@ -113,6 +113,20 @@ def test_plan_writes_the_front_and_a_summary_that_agrees_with_it():
     assert not Path("out/events.jsonl").exists()
 
 
+@pytest.mark.parametrize("algorithm", ["exact", "imopso-paper", "mopso", "pso", "nsga2", "aco"])
+@pytest.mark.parametrize("case", ["reload-at-partner", "river-swap"])
+def test_every_algorithm_plans_and_replans_a_worked_case(algorithm, case):
+    assert tankroute("run", CASES / f"{case}.yaml", "--algorithm", algorithm).exit_code == 0
+
+
+def test_the_exact_method_reports_its_bound_and_refuses_a_large_day():
+    proven = tankroute("plan", CASES / "transfer-pays.yaml", "--algorithm", "exact", "--out", "out")
+    assert "is proven optimal" in proven.stdout
+    assert read("out/plan.json")["bound"] == pytest.approx(310)
+    refused = tankroute("plan", drill_path("paper-small"), "--algorithm", "exact")
+    assert (refused.exit_code, "31" in refused.stderr) == (2, True)
+
+
 def test_check_counts_what_a_drill_holds():
     counts = json.loads(tankroute("check", drill_path("paper-small"), "--json").stdout)
     assert (counts["depots"], counts["stations"], counts["warnings"]) == (2, 31, [])

@@ -1,0 +1,66 @@
+"""The default search with one part turned off at a time, at equal time."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from statistics import mean
+
+from scipy import stats
+
+from benchmarks.days import Day
+from benchmarks.harness import options, print_table, spread
+from optimizer.budget import Budget
+from optimizer.swarm import Parameters, solve
+from scenarios import load_scenario
+from scenarios.drills import drill_path
+from sim.settings import Settings
+
+DEFAULT = Parameters()
+VARIANTS = {
+    "Default": DEFAULT,
+    "No swarm moves": replace(DEFAULT, own_acceleration=0, leader_acceleration=0),
+    "No mutation": replace(DEFAULT, mutation_size=0),
+    "No local search": replace(DEFAULT, local_search=False),
+    "No clustering": replace(DEFAULT, clustering=False),
+}
+
+
+@cache
+def _day(path: Path) -> Day:
+    return Day(load_scenario(path))
+
+
+def measure(path: Path, variant: str, seed: int, seconds: float) -> float:
+    day, stream = _day(path), Settings(seed).stream("plan")
+    score = day.played(solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0])
+    if score.unserved:
+        raise RuntimeError(f"{variant} left orders out with seed {seed}")
+    return score.cost
+
+
+def _against(costs: list[float], default: list[float]) -> str:
+    if costs is default:
+        return f"{mean(costs):,.0f}"
+    low, high = (
+        end / mean(default) for end in stats.ttest_ind(costs, default, equal_var=False).confidence_interval()
+    )
+    return f"{mean(costs) / mean(default) - 1:+.1%} ({low:+.1%} to {high:+.1%})"
+
+
+def main() -> None:
+    parser = options(__doc__, seeds=10, data=True)
+    parser.add_argument("--seconds", type=float, default=2.0, help="for each search; default 2")
+    given = parser.parse_args()
+    real = {name: given.shared / "scenarios" / f"{name.lower()}.yaml" for name in ("Imperial", "Porto")}
+    days, columns = {"River city": drill_path("river-city"), **real}, []
+    for path in days.values():
+        _day(path)
+        jobs = [(path, variant, seed, given.seconds) for seed in range(given.seeds) for variant in VARIANTS]
+        results = spread(measure, jobs, given.workers)
+        costs = [results[index :: len(VARIANTS)] for index in range(len(VARIANTS))]
+        columns.append([_against(variant, costs[0]) for variant in costs])
+    print_table(["Least cost", *days], list(zip(VARIANTS, *columns, strict=True)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""A day's first plan as a problem, with every answer scored by playing it in the audited simulator."""
+
+from optimizer.plan import Plan, Score
+from scenarios.drills.generator import generate
+from scenarios.loader import parse_scenario
+from scenarios.model import Scenario
+from sim.dispatch.policies import Detour
+from sim.dispatch.snapshot import morning, without_events
+from sim.dispatch.translation import Translation
+from sim.results.audit import audit
+from sim.results.summary import summarise
+from sim.roads.atlas import Atlas
+from sim.roads.travel import Travel
+from sim.world.day import play
+
+EQUAL = 1e-3  # in cost or volume; summaries are rounded
+
+
+def generated(depots: int, stations: int, seed: int = 0) -> Scenario:
+    return parse_scenario(generate(depots, stations, seed))
+
+
+class Day:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = without_events(scenario)
+        self._atlas = Atlas.of(scenario)
+        self._translation = Translation(morning(scenario, Travel(self._atlas)))
+        self.problem = self._translation.problem()
+
+    def played(self, plan: Plan) -> Score:
+        scenario = self._scenario
+        records, _ = play(scenario, self._atlas, self._translation.from_optimizer(plan), Detour())
+        audit(scenario, records)
+        summary = summarise(scenario, records, "detour", 0)
+        orders = summary["stations"].items()
+        unserved = sum(scenario.stations[key].priority * order["unserved_volume"] for key, order in orders)
+        played = Score(
+            unserved, summary["cost"]["total"] - summary["cost"]["depots"], summary["delivery_minutes"]
+        )
+        if any(abs(one - other) > EQUAL for one, other in zip(played, plan.score, strict=True)):
+            raise RuntimeError(f"a plan stated at {plan.score} played at {played}")
+        return played

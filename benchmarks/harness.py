@@ -1,0 +1,77 @@
+"""What the benchmarks share: options, workers, tables and plots."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple, TypeVar
+
+Result = TypeVar("Result")
+
+
+def options(description: str | None, *, seeds: int = 3, data: bool = False) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    if data:
+        parser.add_argument("shared", type=Path, help="the folder that holds data/ and scenarios/")
+    parser.add_argument("--seeds", type=int, default=seeds, metavar="N", help=f"default {seeds}")
+    parser.add_argument("--workers", type=int, default=1, metavar="N", help="processes; default 1")
+    parser.add_argument("--plots", type=Path, metavar="DIR", help="where to draw a plot, if there is one")
+    return parser
+
+
+def spread(task: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], workers: int) -> list[Result]:
+    from optimizer.swarm import load_kernel  # not at the top: a measured child inherits the peak memory
+
+    load_kernel()
+    with ProcessPoolExecutor(workers) as pool:
+        return list(pool.map(task, *zip(*jobs, strict=True)))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    lines = [headers, ["---"] * len(headers), *rows]
+    print("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines), end="\n\n", flush=True)
+
+
+def save_plot(folder: Path | None, name: str, draw: Callable[[Any], None]) -> None:
+    if folder is not None:
+        from matplotlib import style
+        from matplotlib.figure import Figure
+
+        with style.context("tableau-colorblind10"):
+            figure = Figure(figsize=(7, 4), layout="constrained")
+            draw(figure)
+        folder.mkdir(parents=True, exist_ok=True)
+        figure.savefig(folder / f"{name}.png", dpi=110)
+
+
+class Command(NamedTuple):
+    seconds: float
+    megabytes: float
+    errors: str
+    files: dict[str, Any]  # the JSON result files, by stem
+
+
+def run_command(*arguments: object, cache: str | None = None) -> Command:
+    """Run tankroute in a process of its own, and measure it from outside."""
+    environment = os.environ | ({"TANKROUTE_CACHE_DIR": cache} if cache else {})
+    with TemporaryDirectory() as scratch:
+        out = ["--out", scratch] if arguments[0] in ("plan", "run") else []
+        started = time.perf_counter()
+        command = [sys.executable, "-m", "sim", *map(str, arguments), *out]
+        child = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment, text=True
+        )
+        assert child.stderr is not None
+        errors = child.stderr.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - started
+        if status:
+            raise RuntimeError(f"{command} failed:\n{errors}")
+        files = {path.stem: json.loads(path.read_text("utf-8")) for path in Path(scratch).glob("*.json")}
+    return Command(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), errors, files)
