@@ -28,7 +28,7 @@ def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = N
 
 
 def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
-    return Budget(round(effort * min(600 * stops, 2_000 * sqrt(stops), 24_000)), seconds)
+    return Budget(round(effort * min(600 * stops, 1_100 * sqrt(stops), 14_000)), seconds)
 
 
 class Generation(NamedTuple):

@@ -31,9 +31,9 @@ class Parameters:
     leader_acceleration: float = 0.02
     mutation_size: float = 0.2  # the largest share of the stops
     mutation_decay: float = 4.0
-    hottest: float = 1.5
-    warm_hottest: float = 0.5
-    coldest: float = 0.08
+    hottest: float = 2.0
+    warm_hottest: float = 0.35
+    coldest: float = 0.09
     steps_per_stop: float = 500.0  # that each pair of particles needs
     scouting: float = 0.12  # the share of the steps spent far from the preferred plan
     local_search: bool = True

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from scenarios.model import Edge, RoadGraph
 
@@ -26,7 +27,7 @@ class EdgeArrays(NamedTuple):
 
 class RoadArrays:
     def __init__(self, graph: RoadGraph) -> None:
-        self.node_index = {node: index for index, node in enumerate(graph)}
+        self.node_index = {node: index for index, node in enumerate(_neighbours_together(graph))}
         rows = sorted(
             (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
             for tail, head, key, data in graph.edges(keys=True, data=True)
@@ -49,3 +50,12 @@ class RoadArrays:
 
     def _starts(self, nodes: Indices) -> Indices:
         return np.searchsorted(nodes, np.arange(len(self.node_index) + 1)).astype(np.int32)
+
+
+def _neighbours_together(graph: RoadGraph) -> list[str]:
+    """The nodes in an order that keeps a search within the processor's cache."""
+    nodes = list(graph)
+    index = {node: number for number, node in enumerate(nodes)}
+    pairs = np.array([(index[tail], index[head]) for tail, head in graph.edges()], np.int32).reshape(-1, 2)
+    links = csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (len(nodes), len(nodes)))
+    return [nodes[number] for number in reverse_cuthill_mckee(links).tolist()]
