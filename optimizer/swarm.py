@@ -30,10 +30,14 @@ class Parameters:
     own_acceleration: float = 0.005
     leader_acceleration: float = 0.02
     mutation_size: float = 0.2  # the largest share of the stops
+    steps_per_mutation: float = 100.0  # that a flight needs to settle each stop shaken out
     mutation_decay: float = 4.0
     hottest: float = 2.0
     warm_hottest: float = 0.35
     coldest: float = 0.09
+    quench: float = 0.08  # the last share of the search, in which the temperature falls to a tenth of that
+    steps_per_focus: float = 60.0  # ruins around each stop that the news touched
+    focus_share: float = 0.8  # of a flight's steps, at most
     steps_per_stop: float = 500.0  # that each pair of particles needs
     scouting: float = 0.12  # the share of the steps spent far from the preferred plan
     local_search: bool = True
@@ -81,7 +85,7 @@ class _Swarm:
     def __init__(self, model: Model, crew: Crew, parameters: Parameters, prefer: Preference | None) -> None:
         self._model, self._crew, self._parameters, self._prefer = model, crew, parameters, prefer
         self._hottest, self._cost_of_a_minute = parameters.hottest, 1.0
-        self._focus: Ints | None = None
+        self._focus, self._focus_steps = np.zeros(0, np.int64), 0
         self._scouts: list[Particle] = []
         self.core: list[Particle] = []
         self.archive: Archive[Tour] = Archive(parameters.archive_size)
@@ -93,6 +97,7 @@ class _Swarm:
         else:
             starts = [to_tour(self._model, trips) for trips in (warm.current, *warm.others)]
             self._hottest, self._focus = self._parameters.warm_hottest, np.array(warm.focus, np.int64)
+            self._focus_steps = int(self._parameters.steps_per_focus * len(warm.focus))
         menders = [
             Particle(self._weights(self._time_share(0)), random.spawn(1)[0], tour, tour) for tour in starts
         ]
@@ -118,7 +123,6 @@ class _Swarm:
         for index, scout in enumerate(self._scouts):
             self._send(scout, to_the_end=index == 0)
             flights.append(self._flight(scout, generation, round(generation.steps * scouting / _SCOUTS)))
-        self._focus = None
         particles = self.core + self._scouts
         for particle, found in zip(particles, self._crew.fly(particles, flights), strict=True):
             score, held = score_of(found), score_of(particle.best)
@@ -167,6 +171,7 @@ class _Swarm:
             mutation = (
                 parameters.mutation_size * len(self._model.stops) * (1 - random.random() ** ((1 - done) ** 2))
             )
+        mutation = min(mutation, steps / parameters.steps_per_mutation)
         if not parameters.local_search:  # every step is a move toward a guide
             own, social = 0.5, 0.5
         return Flight(
@@ -177,7 +182,7 @@ class _Swarm:
             leader_pull=social,
             mutation=mutation,
             leader=leader,
-            focus=None if self._focus is None else random.permutation(self._focus),
+            focus=self._seeds(random, steps),
         )
 
     def _leader(self, particle: Particle) -> Tour:
@@ -188,4 +193,12 @@ class _Swarm:
         return self._best_for(particle.weights)
 
     def _temperature(self, done: float) -> float:
-        return float(self._hottest * (self._parameters.coldest / self._hottest) ** done)
+        parameters = self._parameters
+        levels = np.log([self._hottest, parameters.coldest, parameters.coldest / 10])
+        return float(np.exp(np.interp(done, [0, 1 - parameters.quench, 1], levels)))
+
+    def _seeds(self, random: np.random.Generator, steps: int) -> Ints:
+        """The stops to ruin around first, while the news has not had its share of the steps."""
+        count = min(self._focus_steps, int(steps * self._parameters.focus_share))
+        self._focus_steps -= count
+        return random.choice(self._focus, count)
