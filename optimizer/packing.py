@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.clustering import nearby_order, nearest_depots, neighbours
-from optimizer.kernel.layout import COMPARTMENT, DEPOT, NEVER, NONE, RULES, STOP, TRUCK, Model, Records
+from optimizer.kernel.layout import COMPARTMENT, DEPOT, NEVER, NONE, RULES, STOP, TRUCK, Ints, Model, Records
 from optimizer.problem import Floats, Problem, Vehicle
 
 
@@ -37,6 +37,7 @@ def pack_model(problem: Problem) -> Model:
         ),
         cargo=_compartments([v.cargo.compartments if v.cargo else () for v in problem.vehicles], problem),
         neighbours=neighbours(problem, minutes),
+        end_closes=_end_closes(problem, order),
         may_load=_may_load(problem),
         run_cost=np.array(
             transfers.run_cost if transfers else np.zeros((depots, depots)), np.float64, order="C"
@@ -116,6 +117,13 @@ def _compartments(rows: Sequence[Sequence[tuple[int, float]]], problem: Problem)
         table["product"][truck, : len(row)] = [product for product, _ in row]
         table["volume"][truck, : len(row)] = [volume for _, volume in row]
     return table
+
+
+def _end_closes(problem: Problem, order: Ints) -> Floats:
+    closes = np.zeros((len(problem.vehicles), len(order)))
+    for row, vehicle in zip(closes, problem.vehicles, strict=True):
+        row[:] = np.array(vehicle.end_closes_from)[order] if vehicle.end_closes_from else vehicle.end_closes
+    return closes
 
 
 def _may_load(problem: Problem) -> Records:

@@ -59,6 +59,7 @@ class Vehicle:
     available: float = 0.0
     deadline: float = inf  # for every trip
     end_closes: float = inf  # for the last trip
+    end_closes_from: tuple[float, ...] = ()  # no later, by the last stop's place, if the end depends on it
     shift_minutes: float = inf  # from a first departure that is still to come
     cargo: Cargo | None = None
     metered: bool = True

@@ -16,6 +16,7 @@ from sim.dispatch.trips import Plan
 from sim.preflight import check_scenario
 from sim.progress import COMPILING, Progress
 from sim.results.audit import audit
+from sim.results.expectations import check_paths
 from sim.results.outcome import Outcome
 from sim.results.summary import FORMAT, depot_cost, rounded, summarise
 from sim.roads.atlas import Atlas
@@ -83,6 +84,6 @@ class Exercise:
 
 def plan_day(scenario: Scenario, settings: Settings, progress: Progress) -> Outcome:
     """The plan's figures too come from a log: that of playing it on a day with no events."""
-    check_scenario(scenario)
+    check_paths(scenario)
     played = Exercise(without_events(scenario), settings, progress).run("detour")
     return replace(played, events=[], summary=played.summary | {"policy": scenario.dispatch.policy})

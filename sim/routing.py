@@ -84,15 +84,10 @@ def _summary(
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """Figures come from walking each route through the instance, not from the search's estimate."""
     ids, customers = instance.ids, instance.customers
-    absent = {
-        "status": "unserved",
-        "reason": "no_truck",
-        "visits": 0,
-        "truck": None,
-        "arrived": None,
-        "start": None,
+    absent = {"status": "unserved", "visits": 0, "truck": None, "arrived": None, "start": None}
+    stations: dict[str, dict[str, Any]] = {
+        ids[n]: absent | {"reason": _reason(instance, n)} for n in customers
     }
-    stations: dict[str, dict[str, Any]] = {ids[node]: absent for node in customers}
     trucks: dict[str, Any] = {
         str(n + 1): {"status": "idle", "finished": None} for n in range(len(instance.homes))
     }
@@ -141,6 +136,12 @@ def _summary(
         "trucks": trucks,
     }
     return rounded(summary), records
+
+
+def _reason(instance: Instance, node: int) -> str:
+    """Why a customer would be left out."""
+    earliest = min(instance.windows[depot, 0] + instance.distances[depot, node] for depot in instance.depots)
+    return "window" if earliest > instance.windows[node, 1] else "no_truck"
 
 
 def _walk(instance: Instance, route: list[int], clock: float) -> Iterator[tuple[int, float, float]]:

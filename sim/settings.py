@@ -2,7 +2,6 @@
 
 import zlib
 from dataclasses import dataclass
-from math import inf
 
 import numpy as np
 
@@ -27,8 +26,10 @@ class Settings:
             raise SettingError(f"threads must be 1 or more, not {self.threads}")
         for name in ("effort", "replan_effort", "time_limit"):
             value = getattr(self, name)
-            if value is not None and not 0 < value < inf:
-                raise SettingError(f"{name.replace('_', ' ')} must be a number above 0, not {value}")
+            if value is not None and not 0 < value <= 1e6:
+                raise SettingError(
+                    f"{name.replace('_', ' ')} must be above 0 and at most a million, not {value}"
+                )
 
     def stream(self, name: str, number: int = 0) -> np.random.SeedSequence:
         """The seed of one named use of chance. No use disturbs another."""

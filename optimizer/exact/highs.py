@@ -1,8 +1,6 @@
 """Integer programmes on HiGHS. scipy.optimize is slow to import, so that waits until one is solved."""
 
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -11,9 +9,9 @@ from numpy.typing import NDArray
 
 from optimizer.exact.limits import OutOfTimeError, Watch
 from optimizer.problem import Floats
+from optimizer.silence import silenced_stdout
 
 _OPTIMAL, _STOPPED, _INFEASIBLE = 0, 1, 2
-_STDOUT = 1
 _DUAL_ERROR = 1e-3  # well above what the simplex method's tolerances can add up to
 
 
@@ -40,7 +38,7 @@ def minimise(
         kept = kept[_affordable(limit.factors[kept], limit.most, factors[:, kept], least, most, watch)]
         if len(kept) == 0:  # only zeros are left
             return Answer(np.zeros(len(objective)), True) if np.all((least <= 0) & (most >= 0)) else None
-    with _silenced_stdout():
+    with silenced_stdout():
         result = milp(
             objective[kept],
             integrality=np.ones(len(kept), np.int64),
@@ -74,16 +72,3 @@ def _affordable(
     if relaxed.status != _OPTIMAL or relaxed.fun is None:
         return np.ones(len(total), np.bool_)  # the integer programme will tell why
     return np.asarray(relaxed.fun + relaxed["lower"]["marginals"] <= cap + _DUAL_ERROR)
-
-
-@contextmanager
-def _silenced_stdout() -> Iterator[None]:
-    """HiGHS prints a debugging line now and then, whatever its options say. That spoils piped output."""
-    with open(os.devnull, "wb") as nowhere:
-        saved = os.dup(_STDOUT)
-        os.dup2(nowhere.fileno(), _STDOUT)
-        try:
-            yield
-        finally:
-            os.dup2(saved, _STDOUT)
-            os.close(saved)

@@ -57,6 +57,7 @@ class Model(NamedTuple):
     compartments: Records  # [truck, compartment], largest first
     cargo: Records  # [truck, compartment]
     neighbours: Ints  # [stop, rank], itself first
+    end_closes: Floats  # [truck, place of the last stop]
     may_load: Flags  # [truck, depot]
     run_cost: Floats  # [debtor, lender]
     first_stock: Floats  # [depot, product]

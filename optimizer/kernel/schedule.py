@@ -90,7 +90,7 @@ def _time_trips(
                     lateness += max(0.0, depart - due[index])
             waiting += max(0.0, no_wait - depart)
             clock = max(depart, no_wait) + elapsed
-            deadline = min(spec.deadline, spec.end_closes if last else depots[ends_at].closes)
+            deadline = min(spec.deadline, model.end_closes[truck, place] if last else depots[ends_at].closes)
             excused = count == 0 or (on_road and held)
             if elapsed >= NEVER or depart > leave_by + TOLERANCE or (hard and lateness > TOLERANCE):
                 return _infeasible()

@@ -1,11 +1,14 @@
 """Each depot's trucks, by count or by name."""
 
 from collections.abc import Iterator
+from math import inf
 
 from scenarios.errors import Location
 from scenarios.model import Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.schema.sites import DepotSpec
+
+MAX_LOADS = 50  # for one order; more is a slip in units, and would stall the search
 
 
 def resolve_trucks(context: Context) -> dict[str, Truck]:
@@ -24,6 +27,16 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
     if not trucks:
         context.findings.warn(context.spec.where("depots"), "no depot has a truck")
     return trucks
+
+
+def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
+    largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
+    for station in context.spec.stations if context.sound("truck_types", "depots") else ():
+        if (volume := sum(station.demand.values())) > MAX_LOADS * largest:
+            cause = f"{station.label} orders {volume:g}, over {MAX_LOADS} loads of {largest:g}"
+            context.findings.fault(
+                station.where("demand"), f"{cause}, the largest truck; are both in the same unit?"
+            )
 
 
 def truck_homes(context: Context) -> dict[str, str]:

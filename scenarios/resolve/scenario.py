@@ -7,7 +7,7 @@ from scenarios.resolve.closures import resolve_closures
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.expectations import resolve_expectations
-from scenarios.resolve.fleet import resolve_trucks
+from scenarios.resolve.fleet import refuse_huge_orders, resolve_trucks
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
 from scenarios.resolve.stations import resolve_stations
@@ -20,6 +20,7 @@ def resolve(context: Context) -> Scenario:
     depots = resolve_depots(context, network.nodes if network else {})
     stations = resolve_stations(context, depots, network)
     trucks = resolve_trucks(context)
+    refuse_huge_orders(context, trucks)
     plan = resolve_plan(context, depots, stations)
     closures = resolve_closures(context, network)
     expect = resolve_expectations(context)

@@ -8,6 +8,7 @@ from scenarios.findings import refusal
 
 _TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW"
 _ARCS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
+_MATRICES = "FULL_MATRIX", "LOWER_ROW", "FUNCTION"
 _WORDS = {
     "NAME",
     "COMMENT",
@@ -86,11 +87,13 @@ def vrplib_headings(text: str, file: str) -> dict[str, Location]:
                 )
             if section == "TIME_WINDOW_SECTION":
                 _check_window(where, cells[1:])
+    if "EDGE_WEIGHT_TYPE" not in headings:
+        raise refusal(Location(file), "EDGE_WEIGHT_TYPE is missing")
     return headings
 
 
 def _check_heading(where: Location, word: str, value: str) -> None:
-    for key, known in (("TYPE", _TYPES), ("EDGE_WEIGHT_TYPE", _ARCS)):
+    for key, known in (("TYPE", _TYPES), ("EDGE_WEIGHT_TYPE", _ARCS), ("EDGE_WEIGHT_FORMAT", _MATRICES)):
         if word == key and value not in known:
             raise refusal(where, f"{key} {value} is not modelled; tankroute reads {', '.join(known)}")
     if word in _NUMBERS:

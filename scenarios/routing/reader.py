@@ -1,5 +1,6 @@
 """Read a VRPLIB or Solomon file through vrplib."""
 
+import re
 from collections.abc import Callable, Mapping
 from math import ceil, inf
 from pathlib import Path
@@ -46,12 +47,19 @@ def read_instance(path: Path, rounding: str | None = None) -> Instance:
         kept = (
             line for line in text.split("\n") if not line.lstrip().upper().startswith(("COMMENT", "NAME"))
         )
-        fields = _Fields({"name": path.stem} | parse_vrplib("\n".join(kept)), headings, file)
+        fields = _Fields(
+            {"name": path.stem} | parse_vrplib(_matrix_on_one_line("\n".join(kept))), headings, file
+        )
         return fields.instance(tuple(str(node + 1) for node in range(fields.size)), rounding or "exact")
     except ScenarioError:
         raise
     except (ValueError, RuntimeError, TypeError, IndexError, AssertionError) as error:
         raise refusal(file, f"not a whole VRPLIB or Solomon file: {error}") from None
+
+
+def _matrix_on_one_line(text: str) -> str:
+    """The format lets a matrix wrap anywhere, but vrplib takes each line for a row."""
+    return re.sub(r"(EDGE_WEIGHT_SECTION.*\n)([\s\d.eE+-]*\d)", lambda m: m[1] + " ".join(m[2].split()), text)
 
 
 class _Fields:
@@ -71,14 +79,15 @@ class _Fields:
         if np.ndim(values.get("service_time", 0)) > 0 and service[list(depots)].any():
             raise self._refusal("service_time", "gives a depot a service time, which is not modelled")
         arcs = "node_coord" if values.get("edge_weight_type") != "EXPLICIT" else "edge_weight"
-        if np.shape(values["edge_weight"]) != (size, size):
+        if np.size(values["edge_weight"]) != size * size:
             raise self._refusal(arcs, f"does not cover the {size} nodes")
         homes = self._homes(depots)
         return Instance(
             name=str(values["name"]),
             ids=ids,
             rounding=rounding,
-            distances=ROUNDINGS[rounding](np.array(values["edge_weight"], np.float64)) * (1 - np.eye(size)),
+            distances=ROUNDINGS[rounding](np.array(values["edge_weight"], np.float64).reshape(size, size))
+            * (1 - np.eye(size)),
             demand=self._array("demand", (size,), 0.0),
             service=service,
             windows=self._array("time_window", (size, 2), np.tile([0.0, inf], (size, 1))),

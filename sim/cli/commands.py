@@ -171,7 +171,11 @@ def run(
 
 def _load(file: Path, overrides: list[str] | None, progress: Progress) -> Scenario:
     from scenarios import load_scenario
+    from scenarios.routing.reader import is_routing_file
+    from sim.settings import SettingError
 
+    if is_routing_file(file):
+        raise SettingError(f"{file}: this is a VRPLIB or Solomon file, which only `tankroute plan` reads")
     progress(f"Reading {file.name}", None)
     scenario = load_scenario(file, overrides or ())
     for warning in scenario.warnings:

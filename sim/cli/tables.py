@@ -15,9 +15,9 @@ from sim.wording import clock_text, count_text, list_text, number_text
 Record = Mapping[str, Any]
 
 _REASONS = {
-    "unreachable": "no open road leads there and back",
+    "unreachable": "no open road leads a suitable truck there and back",
     "no_stock": "the depots lack the fuel",
-    "no_truck": "no truck could take it before the day or its shift ends",
+    "no_truck": "no truck for it had time left in the day or its shift",
     "window": "no truck could meet its window",
     "closed": "the depots' hours leave no time",
     "not_dispatched": "the given plan has no trip for it",
@@ -81,6 +81,12 @@ def _effect(closure: str, events: Sequence[Record]) -> str:
     effects = [
         f"{effect}: {list_text(list(dict.fromkeys(names)), 4)}" for effect, names in trucks.items() if names
     ]
+    for kind, effect in (
+        ("plan", "known to the first plan, on the way to"),
+        ("replan", "on the way to orders left out"),
+    ):
+        stations = [name for r in _of_type(events, kind) for name in r["in_the_way"].get(closure, ())]
+        effects += [f"{effect}: {list_text(list(dict.fromkeys(stations)), 4)}"] if stations else []
     return "\n".join(effects) or "touched no truck"
 
 

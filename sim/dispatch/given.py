@@ -1,65 +1,57 @@
 """The trips written under `plan:`, with the volumes that they carry."""
 
-from optimizer.loading import fits
 from scenarios.errors import Fault, ScenarioError
+from scenarios.findings import Findings
 from scenarios.model import GivenTrip, Scenario, Volumes
 from sim.dispatch.cargo import fill
-from sim.dispatch.trips import Plan, Trip, Visit, capped, less
-from sim.dispatch.visits import compartment_sets, pieces
+from sim.dispatch.trips import Plan, Trip, Visit, capped, less, total
+from sim.dispatch.visits import is_oversize, pieces
 
 
 def given_plan(scenario: Scenario) -> Plan:
     """Orders and stock go to the trips in order of departure."""
     orders: dict[str, Volumes] = {station.id: station.demand for station in scenario.stations.values()}
     stock = {depot.id: depot.stock for depot in scenario.depots.values()}
-    trips: list[Trip] = []
-    faults: list[Fault] = []
+    trips, findings = [], Findings()
     for given in sorted(scenario.plan, key=lambda trip: trip.depart):
-        try:
-            visits = _visits(scenario, given, orders)
-        except ScenarioError as error:
-            faults += error.faults
-            continue
-        supplied = []
-        for visit in visits:
-            orders[visit.station] = less(orders[visit.station], visit.volumes)
+        with findings.collecting():
             held = stock[given.depot]
-            if volumes := capped(visit.volumes, held):
-                supplied.append(Visit(visit.station, volumes))
-                stock[given.depot] = None if held is None else less(held, volumes)
-        if supplied:
-            trips.append(Trip(given.truck, given.depot, given.depart, tuple(supplied)))
-    if faults:
-        raise ScenarioError(*faults)
+            visits = _visits(scenario, given, orders, held)
+            orders |= {visit.station: less(orders[visit.station], visit.volumes) for visit in visits}
+            stock[given.depot] = _left(held, visits)
+            trips += [Trip(given.truck, given.depot, given.depart, tuple(visits))] if visits else []
+    if findings.faults:
+        raise findings.error()
     fleet = list(scenario.trucks)
     return tuple(sorted(trips, key=lambda trip: fleet.index(trip.truck)))
 
 
-def _visits(scenario: Scenario, given: GivenTrip, orders: dict[str, Volumes]) -> list[Visit]:
-    kind = scenario.trucks[given.truck].type
-    for index, station in enumerate(given.stops):
-        if not orders[station] or station in given.stops[:index]:
+def _left(stock: Volumes | None, visits: list[Visit]) -> Volumes | None:
+    return None if stock is None else less(stock, total(visit.volumes for visit in visits))
+
+
+def _visits(
+    scenario: Scenario, given: GivenTrip, orders: dict[str, Volumes], stock: Volumes | None
+) -> list[Visit]:
+    """Whole orders are loaded first. One that no truck can carry gets the compartments left."""
+    kind, stations = scenario.trucks[given.truck].type, scenario.stations
+    for index, name in enumerate(given.stops):
+        if not orders[name] or name in given.stops[:index]:
             raise ScenarioError(
-                Fault(given.where, f"plan: {station} is a stop again, but its order is already planned")
+                Fault(given.where, f"plan: {name} is a stop again, but its order is already planned")
             )
-    oversize = [station for station in given.stops if _is_oversize(scenario, station)]
-    visits = {station: Visit(station, orders[station]) for station in given.stops if station not in oversize}
-    for station in oversize:
-        cargo = fill(kind, visits.values()) or ()
-        free = tuple(size for size, held in zip(kind.compartments, cargo, strict=False) if held is None)
-        visits[station] = Visit(station, orders[station])
-        if free and fill(kind, visits.values()) is None:
-            visits[station] = Visit(station, pieces(orders[station], (free,))[0])
-    if fill(kind, visits.values()) is None:
+    oversize = {name: is_oversize(scenario, stations[name], stations[name].demand) for name in given.stops}
+    visits: list[Visit] = []
+    for name in sorted(given.stops, key=lambda stop: oversize[stop]):
+        volumes: Volumes = capped(orders[name], _left(stock, visits))
+        if oversize[name] and fill(kind, [*visits, Visit(name, volumes)]) is None:
+            cargo = fill(kind, visits) or ()
+            free = tuple(size for size, held in zip(kind.compartments, cargo, strict=False) if held is None)
+            volumes = pieces(volumes, {free: 0.0} if free else {})[0]
+        visits += [Visit(name, volumes)] if volumes else []
+    if fill(kind, visits) is None:
         sizes = ", ".join(f"{size:g}" for size in kind.compartments)
         stops, meter = ", ".join(given.stops), "" if kind.metered else ", no meter"
         cause = f"plan: the orders of {stops} do not fit the compartments of {given.truck} ({sizes}{meter})"
         raise ScenarioError(Fault(given.where, cause))
-    return [visits[station] for station in given.stops]
-
-
-def _is_oversize(scenario: Scenario, name: str) -> bool:
-    station = scenario.stations[name]
-    return not any(
-        fits(station.demand.values(), sizes) for sizes in compartment_sets(scenario, station.depot)
-    )
+    return sorted(visits, key=lambda visit: given.stops.index(visit.station))

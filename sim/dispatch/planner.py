@@ -11,6 +11,7 @@ from sim.dispatch.policy import Proposal
 from sim.dispatch.snapshot import Snapshot
 from sim.dispatch.translation import Translation
 from sim.dispatch.trips import Plan
+from sim.dispatch.visits import joined
 from sim.progress import Progress
 from sim.results.summary import depot_cost
 from sim.searching import prepared_search, proof_fields
@@ -69,7 +70,7 @@ class Planner:
             progress=lambda share: self._progress(task, share),
         )
         seconds = time.perf_counter() - started
-        found = [translation.from_optimizer(plan) for plan in solution.front]
+        found = [joined(translation.from_optimizer(plan)) for plan in solution.front]
         options = _best(
             [(plan, forecast(snapshot, plan)) for plan in ([snapshot.plan] if warm else []) + found]
         )

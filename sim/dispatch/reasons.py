@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
-from scenarios.model import Depot, Station, Truck, Volumes
+from optimizer.loading import fits
+from scenarios.model import Station, Volumes
 from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import SLACK, Plan, less, total, visits_by_station
-from sim.dispatch.visits import allied_trucks
+from sim.dispatch.solo import allied_trucks, solo_trips
+from sim.dispatch.trips import Plan, less, total, visits_by_station
+from sim.dispatch.visits import is_oversize
 
 
 def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[str, str]:
@@ -35,41 +37,21 @@ def _runs_out(stock: Volumes | None, lacking: Volumes) -> bool:
 def _diagnose(
     snapshot: Snapshot, station: Station, lacking: Volumes, stock: Mapping[str, Volumes | None]
 ) -> str:
-    scenario, travel = snapshot.scenario, snapshot.travel
-    trucks = allied_trucks(scenario, station.depot)
-    ways = [
-        (truck, depot)
-        for truck in trucks
-        for depot in (scenario.depots[ally] for ally in scenario.depots[station.depot].alliance)
-        if travel.reaches(snapshot.trucks[truck.id].node, depot.node)
-        and travel.reaches(depot.node, station.node)
-        and _has_way_back(snapshot, truck, depot, station)
-    ]
-    if not ways:
-        return "unreachable" if trucks else "no_truck"
-    if all(_runs_out(stock[depot.id], lacking) for _, depot in ways):
+    scenario, solos = snapshot.scenario, list(solo_trips(snapshot, station))
+    if not is_oversize(scenario, station, lacking):
+        solos = [solo for solo in solos if fits(lacking.values(), solo.truck.type.compartments)]
+    if not solos:
+        return "unreachable" if allied_trucks(scenario, station.depot) else "no_truck"
+    supplied = [solo for solo in solos if not _runs_out(stock[solo.depot.id], lacking)]
+    if not supplied:
         return "no_stock"
-    if all(_out_of_hours(snapshot, truck, depot, station) for truck, depot in ways):
-        return "closed"
-    way_back = min(travel.minutes(station.node, depot.node) for _, depot in ways)
-    opens_too_late = station.window.start + station.service_minutes + way_back > scenario.day.end + SLACK
-    binds = scenario.penalties.hard_windows and station.window.end < scenario.day.end
-    return "window" if binds or (opens_too_late and station.window.start > snapshot.now) else "no_truck"
-
-
-def _has_way_back(snapshot: Snapshot, truck: Truck, depot: Depot, station: Station) -> bool:
-    home = snapshot.scenario.depots[truck.home]
-    cut_off = not snapshot.travel.reaches(snapshot.trucks[truck.id].node, home.node)
-    return snapshot.travel.reaches(station.node, (depot if cut_off else home).node)
-
-
-def _out_of_hours(snapshot: Snapshot, truck: Truck, depot: Depot, station: Station) -> bool:
-    """Whether depot hours shorter than the day rule out even a trip for this station alone."""
-    travel, state, home = snapshot.travel, snapshot.trucks[truck.id], snapshot.scenario.depots[truck.home]
-    loaded = (
-        max(state.available + travel.minutes(state.node, depot.node), depot.hours.start) + depot.load_minutes
-    )
-    start = max(loaded + travel.minutes(depot.node, station.node), station.window.start)
-    back = start + station.service_minutes + travel.minutes(station.node, home.node)
-    day_end = snapshot.scenario.day.end
-    return depot.hours.end < min(loaded, day_end) or home.hours.end < min(back, day_end)
+    able = [solo.truck for solo in supplied if solo.obstacle is None]
+    if not able:
+        obstacles = {solo.obstacle for solo in supplied}
+        return next(reason for reason in ("window", "closed", "no_truck") if reason in obstacles)
+    # Alone it could be served, so other orders have taken the time. Name the limit that comes first.
+    last_return = max(scenario.depots[truck.home].hours.end for truck in able)
+    if scenario.penalties.hard_windows and station.window.end < min(last_return, scenario.day.end):
+        return "window"
+    unlimited = all(truck.type.max_shift_minutes >= last_return - scenario.day.start for truck in able)
+    return "closed" if last_return < scenario.day.end and unlimited else "no_truck"

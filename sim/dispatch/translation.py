@@ -1,5 +1,6 @@
 """A snapshot as the optimiser's problem, and plans in both directions."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -47,7 +48,7 @@ class Translation:
             km=km,
             stops=self._stops(),
             depots=tuple(self._depot(depot) for depot in scenario.depots),
-            vehicles=vehicles,
+            vehicles=tuple(self._with_closing_times(vehicle, minutes) for vehicle in vehicles),
             products=len(self._products),
             early_per_minute=penalties.early_per_hour / 60,
             late_per_minute=penalties.late_per_hour / 60,
@@ -164,14 +165,26 @@ class Translation:
         )
 
     def _end(self, truck: Truck, node: str) -> tuple[int, float]:
-        """The place where the truck ends, and when that closes."""
+        """The place where the truck ends, and the latest that it may close."""
         depots, travel = self._scenario.depots, self._snapshot.travel
         home = depots[truck.home]
         if travel.reaches(node, home.node):
             return self._places[home.node], home.hours.end
         reached = tuple(ally for ally in home.alliance if travel.reaches(node, depots[ally].node))
         place = self._refuges.setdefault(reached, len(self._places) + len(self._refuges))
-        return place, min((depots[ally].hours.end for ally in reached), default=inf)
+        return place, max((depots[ally].hours.end for ally in reached), default=inf)
+
+    def _with_closing_times(self, vehicle: Vehicle, minutes: Floats) -> Vehicle:
+        """A truck cut off from home ends at the depot nearest its last stop, within that one's hours."""
+        refuges = next((names for names, place in self._refuges.items() if place == vehicle.end), ())
+        if len(refuges) < 2:
+            return vehicle
+        closes = np.array([self._scenario.depots[name].hours.end for name in refuges])
+        nearest = minutes[:, self._columns(refuges)].argmin(axis=1)
+        return replace(vehicle, end_closes_from=tuple(closes[nearest].tolist()))
+
+    def _columns(self, depots: tuple[str, ...]) -> list[int]:
+        return [self._places[self._scenario.depots[depot].node] for depot in depots]
 
     def _matrices(self) -> tuple[Floats, Floats]:
         known, size = len(self._places), len(self._places) + len(self._refuges)
@@ -180,7 +193,7 @@ class Translation:
         minutes[to_sites], km[to_sites] = self._snapshot.travel.matrices(list(self._places), self._sites)
         for depots, place in self._refuges.items():
             if depots:
-                columns = np.array([self._places[self._scenario.depots[depot].node] for depot in depots])
+                columns = np.array(self._columns(depots))
                 nearest = np.arange(size), columns[minutes[:, columns].argmin(axis=1)]
                 minutes[:, place], km[:, place] = minutes[nearest], km[nearest]
             else:  # it stays wherever it finishes

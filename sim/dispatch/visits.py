@@ -1,69 +1,107 @@
 """The visits that the open orders call for."""
 
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from math import inf
 
-from optimizer.loading import Amounts, split
-from scenarios.model import Scenario, Truck, Volumes
+from optimizer.loading import Amounts, fits
+from optimizer.splitting import split
+from scenarios.model import Scenario, Station, Volumes
 from sim.dispatch.cargo import aboard
 from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import SLACK, Visit, less, total, visits_by_station
+from sim.dispatch.solo import allied_trucks, solo_trips
+from sim.dispatch.trips import SLACK, Plan, Trip, Visit, less, total, visits_by_station
 
 
-def allied_trucks(scenario: Scenario, depot: str) -> list[Truck]:
-    return [truck for truck in scenario.trucks.values() if truck.home in scenario.depots[depot].alliance]
+def is_oversize(scenario: Scenario, station: Station, order: Volumes) -> bool:
+    """Whether no allied truck can carry the order."""
+    kinds = {truck.type.compartments for truck in allied_trucks(scenario, station.depot)}
+    return not any(fits(order.values(), sizes) for sizes in kinds)
 
 
-def compartment_sets(scenario: Scenario, depot: str) -> tuple[Amounts, ...]:
-    return tuple(sorted({truck.type.compartments for truck in allied_trucks(scenario, depot)}))
-
-
-def pieces(volumes: Volumes, trucks: tuple[Amounts, ...]) -> list[Volumes]:
-    """The fewest loads that make up an order."""
-    loads = _split(tuple(volumes.values()), trucks) if volumes else []
+def pieces(
+    order: Volumes, trucks: Mapping[Amounts, float], stocks: Sequence[Volumes] | None = None
+) -> list[Volumes]:
+    held = (
+        None if stocks is None else [tuple(stock.get(product, 0.0) for product in order) for stock in stocks]
+    )
+    loads = split(tuple(order.values()), trucks, held) if order else []
     return [
-        {product: volume for product, volume in zip(volumes, load, strict=True) if volume > 0}
-        for load in loads
+        {product: volume for product, volume in zip(order, load, strict=True) if volume > 0} for load in loads
     ]
-
-
-_split = lru_cache(4096)(split)
 
 
 def wanted_visits(snapshot: Snapshot) -> list[Visit]:
     """One visit for each order, or for each piece of one that no allied truck can carry."""
-    scenario, planned, visits = snapshot.scenario, visits_by_station(snapshot.plan), []
-    fleets = {depot: compartment_sets(scenario, depot) for depot in scenario.depots}
-    for station, order in snapshot.orders.items():
-        trucks = fleets[scenario.stations[station].depot]
-        fewest = pieces(order, trucks)
-        if len(fewest) > 1:
-            # Pieces may be aboard already, so the plan's own stay if they are as few.
-            kept = [visit.volumes for _, visit in planned.get(station, [])]
-            kept += pieces(less(order, total(kept)), trucks)
-            fewest = kept if len(kept) <= len(fewest) else fewest
-        visits += [Visit(station, volumes) for volumes in fewest]
+    planned, visits = visits_by_station(snapshot.plan), []
+    for name, order in snapshot.orders.items():
+        station = snapshot.scenario.stations[name]
+        oversize = is_oversize(snapshot.scenario, station, order)
+        parts = _cut(snapshot, station, planned.get(name, [])) if oversize else [order]
+        visits += [Visit(name, volumes) for volumes in parts]
     return visits
 
 
+def _cut(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visit]]) -> list[Volumes]:
+    """Pieces for the trucks and depots that can serve the station now."""
+    order, solos = snapshot.orders[station.id], list(solo_trips(snapshot, station))
+    solos = [solo for solo in solos if solo.obstacle is None] or solos
+    trucks: dict[Amounts, float] = {}
+    for solo in solos:
+        trucks[solo.truck.type.compartments] = min(solo.price, trucks.get(solo.truck.type.compartments, inf))
+    stock = {solo.depot.id: snapshot.stock[solo.depot.id] for solo in solos}
+    fewest = pieces(order, trucks, _limited(stock))
+    # Pieces may be aboard already, so the plan's own stay if they are as few.
+    able = {solo.truck.id for solo in solos}
+    kept = [(trip, visit.volumes) for trip, visit in planned if trip.depot is None or trip.truck in able]
+    if not kept:
+        return fewest
+    for trip, volumes in kept:
+        if trip.depot and (held := stock.get(trip.depot)) is not None:
+            stock[trip.depot] = less(held, volumes)
+    own = [volumes for _, volumes in kept]
+    own += pieces(less(order, total(own)), trucks, _limited(stock))
+    return own if len(own) <= len(fewest) or not trucks else fewest
+
+
+def _limited(stock: Mapping[str, Volumes | None]) -> list[Volumes] | None:
+    limited = [held for held in stock.values() if held is not None]
+    return limited if len(limited) == len(stock) else None
+
+
+def joined(plan: Plan) -> Plan:
+    """Make one visit of those that a trip pays to one station in a row, as short pieces of an order may."""
+
+    def visits(trip: Trip) -> tuple[Visit, ...]:
+        runs = groupby(trip.visits, lambda visit: visit.station)
+        return tuple(Visit(station, total(visit.volumes for visit in run)) for station, run in runs)
+
+    return tuple(replace(trip, visits=visits(trip)) for trip in plan)
+
+
 def rationed_stations(snapshot: Snapshot) -> set[str]:
-    """Those whose alliance lacks the fuel for all its orders, or that the plan already leaves short."""
-    scenario, rationed = snapshot.scenario, set()
-    for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
-        stocks = [stock for depot in alliance if (stock := snapshot.stock[depot]) is not None]
-        if len(stocks) == len(alliance):
-            orders = {
-                key: order
-                for key, order in snapshot.orders.items()
-                if scenario.stations[key].depot in alliance
-            }
+    """Those whose depots within reach lack the fuel for their orders, or that the plan leaves short."""
+    scenario, planned, rationed = snapshot.scenario, visits_by_station(snapshot.plan), set()
+    by_sources: dict[tuple[str, ...], list[str]] = {}
+    for name, order in snapshot.orders.items():
+        station = scenario.stations[name]
+        allies = scenario.depots[station.depot].alliance
+        if any(snapshot.stock[ally] is not None for ally in allies):
+            sources = (
+                ally for ally in allies if snapshot.travel.reaches(scenario.depots[ally].node, station.node)
+            )
+            by_sources.setdefault(tuple(sources), []).append(name)
+            if (
+                name in planned
+                and sum(order.values()) > sum(visit.volume for _, visit in planned[name]) + SLACK
+            ):
+                rationed.add(name)
+    for depots, stations in by_sources.items():
+        if stocks := _limited({depot: snapshot.stock[depot] for depot in depots}):
             cargoes = [
-                aboard(snapshot.trucks[truck.id].cargo) for truck in allied_trucks(scenario, alliance[0])
+                aboard(snapshot.trucks[truck.id].cargo) for truck in allied_trucks(scenario, depots[0])
             ]
-            lacking = less(total(orders.values()), total([*stocks, *cargoes]))
-            rationed |= {station for station, order in orders.items() if not lacking.keys().isdisjoint(order)}
-    for station, planned in visits_by_station(snapshot.plan).items():
-        owner = scenario.depots[scenario.stations[station].depot]
-        short = sum(snapshot.orders[station].values()) > sum(visit.volume for _, visit in planned) + SLACK
-        if short and any(snapshot.stock[depot] is not None for depot in owner.alliance):
-            rationed.add(station)
+            lacking = less(total(snapshot.orders[name] for name in stations), total([*stocks, *cargoes]))
+            rationed |= {name for name in stations if not lacking.keys().isdisjoint(snapshot.orders[name])}
     return rationed

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from scenarios.model import Closure
-from sim.dispatch.changes import Leg, is_changed, planned_legs, reassignments
+from sim.dispatch.changes import Leg, in_the_way, is_changed, planned_legs, reassignments
 from sim.dispatch.forecast import forecast
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.reasons import reasons_left_out
@@ -30,8 +30,10 @@ class Dispatcher:
     def _work(self, first: Plan) -> Process:
         stage, given = self._stage, bool(self._scenario.plan)
         yield stage.clock.at(self._scenario.day.start, DISPATCHER)
-        stage.log("plan", given=given, trips=[trip.as_record() for trip in first])
-        self._give_out(self._snapshot(), first, searched=not given)
+        snapshot = self._snapshot()
+        barred = {} if given else in_the_way(snapshot, snapshot.orders)
+        stage.log("plan", given=given, in_the_way=barred, trips=[trip.as_record() for trip in first])
+        self._give_out(snapshot, first, searched=not given)
         if given and stage.travel.closures:  # a given plan has not allowed for what shut overnight
             self._answer(News(stage.travel.closures, (), Travel(stage.travel.atlas)))
         while True:
@@ -50,8 +52,8 @@ class Dispatcher:
         proposal = self._policy.replan(snapshot)
         if proposal is not None:
             self._give_out(snapshot, proposal.plan, searched=True)
-            self._log(news, snapshot, proposal, legs)
             self.replan_seconds.append(time.perf_counter() - started)
+            self._log(news, snapshot, proposal, legs)
 
     def _snapshot(self) -> Snapshot:
         return Snapshot(
@@ -77,6 +79,7 @@ class Dispatcher:
             "replan",
             trigger=news.text,
             disturbed={closure.id: self._trucks_hit(news, closure, legs) for closure in news.begun},
+            in_the_way=in_the_way(snapshot, after.unserved),
             kept=proposal.plan == snapshot.plan,
             **reassignments(snapshot.plan, proposal.plan),
             cost_before=before.cost,

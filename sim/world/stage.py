@@ -1,5 +1,6 @@
 """What all actors share: the clock, the log, the state of the roads, and the news."""
 
+from bisect import bisect_left
 from math import inf
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ from sim.roads.travel import Travel
 from sim.world.clock import SCRIPT, Clock, Process
 
 Record = dict[str, Any]
+
+_ROUNDING = 1e-9
 
 
 class News(NamedTuple):
@@ -36,11 +39,18 @@ class Stage:
         self.records: list[Record] = []
         self.travel = Travel(atlas)
         self.news = self.clock.event()  # succeeds with the next News
+        self._instants = sorted({time for c in scenario.closures for time in (c.at, c.until)} - {inf})
         self.clock.process(self._follow_script())
 
     @property
     def now(self) -> float:
         return self.clock.now
+
+    def after(self, minutes: float) -> float:
+        """The time that much later. A sum that misses an event's instant by a rounding is that instant."""
+        time = self.now + minutes
+        index = bisect_left(self._instants, max(self.now, time - _ROUNDING))
+        return next((near for near in self._instants[index : index + 1] if near <= time + _ROUNDING), time)
 
     def log(self, kind: str, **fields: Any) -> None:
         self.records.append({"t": self.now, "type": kind, **fields})
@@ -52,7 +62,7 @@ class Stage:
 
     def _follow_script(self) -> Process:
         closures = self.scenario.closures
-        for instant in sorted({time for closure in closures for time in (closure.at, closure.until)} - {inf}):
+        for instant in self._instants:
             yield self.clock.at(instant, SCRIPT)
             begun = tuple(closure for closure in closures if closure.at == instant)
             news = News(

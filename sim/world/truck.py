@@ -129,7 +129,7 @@ class Truck:
         if not trip.visits:
             return
         self._cargo, self._loaded_at, self._visits = cargo, depot.id, list(trip.visits)
-        self._busy_until = self._depart = start + driver.loading_minutes(depot, trip.volume)
+        self._busy_until = self._depart = self._stage.after(driver.loading_minutes(depot, trip.volume))
         yield self._stage.clock.at(self._busy_until, self._rank)
         self._log(
             "load", depot=depot.id, start=start, compartments=[held and held._asdict() for held in cargo]
@@ -185,7 +185,7 @@ class Truck:
         self._visits.remove(visit)
         self._cargo = drain(self._spec.type, self._cargo, visit, self._visits)
         self._sites.deliver(visit, self._loaded_at or self._spec.home)
-        self._busy_until = start + self._driver.unloading_minutes(visit)
+        self._busy_until = self._stage.after(self._driver.unloading_minutes(visit))
         yield self._stage.clock.at(self._busy_until, self._rank)
         self._log("deliver", station=visit.station, arrived=arrived, start=start, volumes=dict(visit.volumes))
 

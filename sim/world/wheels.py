@@ -28,7 +28,7 @@ class Wheels:
             self._route(target, site)
         edge = self._path.popleft()
         self._stretch.append(edge)
-        self.node, self.arrival = edge[1], stage.now + stage.scenario.roads.edges[edge]["minutes"]
+        self.node, self.arrival = edge[1], stage.after(stage.scenario.roads.edges[edge]["minutes"])
         self._times += [self.arrival] if self._times else [stage.now, self.arrival]
         yield stage.clock.at(self.arrival, self._rank)
 

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optimizer.loading import assign, split
+from optimizer.loading import assign
+from optimizer.splitting import split
 from tests.optimizer import reference
 
 sizes = st.lists(st.sampled_from([500, 1000, 1500, 2000, 3000]), min_size=1, max_size=5)
@@ -41,9 +42,10 @@ def fewest_loads(demand, trucks):
     st.lists(
         st.sampled_from([(2000,), (1500, 1500), (3000, 1000), (1000, 1000, 500)]), min_size=1, max_size=2
     ),
+    st.none() | st.lists(st.tuples(*[st.sampled_from([0, 700.5, 1500, 9000])] * 2), max_size=2),
 )
-def test_an_order_is_split_into_the_fewest_loads_that_fit(demand, trucks):
-    pieces = split(demand, trucks)
+def test_an_order_is_split_into_the_fewest_loads_that_fit(demand, trucks, stocks):
+    pieces = split(demand, dict.fromkeys(trucks, 1.0), stocks)
     assert len(pieces) == fewest_loads(demand, trucks)
     assert np.sum(pieces, axis=0) == pytest.approx(demand)
     assert all(any(reference.fits([v for v in piece if v], truck) for truck in trucks) for piece in pieces)

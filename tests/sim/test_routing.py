@@ -114,3 +114,12 @@ def test_every_best_known_solution_has_its_published_cost(shared):
         routes = [(home, route) for home, route in zip(instance.homes, best["routes"], strict=False) if route]
         length = sum(instance.distances[[home, *route], [*route, home]].sum() for home, route in routes)
         assert length == pytest.approx(best["cost"] / (1000 if path.suffix == ".vrp" else 1), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("form", "numbers"), [("FULL_MATRIX", "0 1 2 1\n0 3\n2 3 0"), ("LOWER_ROW", "1 2\n3")]
+)
+def test_a_matrix_may_wrap_anywhere(saved, form, numbers):
+    head = f"TYPE: CVRP\nCAPACITY: 5\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {form}\n"
+    text = f"{head}EDGE_WEIGHT_SECTION\n{numbers}\nDEMAND_SECTION\n1 0\n2 1\n3 1\nEOF\n"
+    assert read_instance(saved(text)).distances.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]

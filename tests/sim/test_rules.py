@@ -202,3 +202,92 @@ def test_a_given_plan_may_bring_a_large_order_in_several_trips():
 def test_a_given_plan_that_cannot_be_loaded_is_refused_with_its_line(trips, cause):
     with pytest.raises(ScenarioError, match=rf"scenario.yaml:\d+: .*{cause}"):
         sim.run(small_day(FORK, {"S1": {}, "S2": {"demand": {"b": 5}}}, plan=given(*trips)))
+
+
+def fleet_day(big, **fields):
+    """An order of 4,000, a truck of 2,000 and one of 3,000."""
+    kinds = {"k": {"compartments": [2000], "cost_per_hour": 60}, "big": {"compartments": [3000], **big}}
+    depots = [{"id": "D", "node": "D", "trucks": {"k": 1, "big": 1}}]
+    return small_day(FORK, {"S1": {"demand": {"a": 4000}}}, truck_types=kinds, depots=depots, **fields)
+
+
+@pytest.mark.parametrize("big", [{"max_shift_minutes": 10}, {"fixed_cost": 1000}])
+def test_an_order_is_not_cut_for_a_truck_that_cannot_go_or_costs_more(big):
+    day = summary(fleet_day(big))
+    assert (day["unserved_volume"], day["cost"]["total"]) == (0, 100)
+
+
+@pytest.mark.parametrize(
+    ("demand", "stocks"),
+    [({"a": 3000}, [{"a": 1500}, {"a": 1500}]), ({"a": 1500, "b": 1000}, [{"a": 1500}, {"b": 1000}])],
+)
+def test_an_order_is_cut_to_suit_the_stock_of_each_depot(demand, stocks):
+    depots = [{"id": "D", "node": "D", "trucks": {"k": 1}}, {"id": "Q", "node": "S2"}]
+    depots = [depot | {"stock": stock} for depot, stock in zip(depots, stocks, strict=True)]
+    day = summary(
+        small_day(FORK, {"S1": {"demand": demand}}, depots=depots, truck={"compartments": [1000, 1000]})
+    )
+    assert (day["unserved_volume"], day["stations"]["S1"]["visits"]) == (0, 2)
+
+
+def test_short_pieces_of_one_order_make_one_visit():
+    station, depot = {"demand": {"a": 2000, "b": 2000}}, {"stock": {"a": 1000, "b": 1000}}
+    day = summary(small_day(FORK, {"S1": station}, depot=depot, truck={"compartments": [1000, 1000]}))
+    assert (day["delivered_volume"], day["stations"]["S1"]["visits"]) == (2000, 1)
+
+
+def test_a_given_trip_loads_what_there_is_and_a_later_one_the_rest():
+    depots = [{"id": "D", "node": "D", "trucks": {"k": 1}, "stock": {"a": 1500}}, {"id": "Q", "node": "S2"}]
+    plan = [*given(("08:00", "S1")), {**given(("10:00", "S1"))[0], "depot": "Q"}]
+    scenario = small_day(FORK, {"S1": {"demand": {"a": 3000}}}, depots=depots, plan=plan)
+    assert [record["volumes"] for record in records(scenario, "deliver")] == [{"a": 1500}] * 2
+
+
+def test_stock_behind_a_closure_does_not_hold_back_the_fuel_aboard():
+    depots = [{"id": "D", "node": "D", "trucks": {"k": 1}, "stock": {"a": 1000}}, {"id": "Q", "node": "Q"}]
+    stations = {"S1": {"depot": "D"}, "S2": {"depot": "D", "demand": {"a": 1500}}}
+    events = [block("08:05", "H", "S1"), block("08:05", "D", "Q")]
+    scenario = small_day(
+        [*FORK, "D-Q:5"], stations, depots=depots, plan=given(("08:00", "S1")), events=events
+    )
+    assert fates(summary(scenario))["S2"] == ("partial", "no_stock", 1000)
+
+
+def test_a_truck_cut_off_from_home_minds_only_the_hours_of_the_depot_where_it_ends():
+    depots = [{"id": "D", "node": "D", "trucks": {"k": 1}}, {"id": "Q", "node": "H"}]
+    depots.append({"id": "Far", "node": "Far", "hours": ["06:00", "07:00"]})
+    stations = {"S1": {"demand": {"a": 2000}}, "S2": {"demand": {"a": 2000}}}
+    events = [block("08:05", "D", "H")]
+    scenario = small_day(
+        [*FORK, "H-Far:200"], stations, depots=depots, plan=given(("08:00", "S1")), events=events
+    )
+    assert summary(scenario)["unserved_volume"] == 0
+
+
+def test_a_sum_of_fractions_meets_a_closure_at_its_instant():
+    edges = ["D-A:0.4", "A-B:0.4", "B-C:0.2", "C-S:5"]
+    day = summary(small_day(edges, {"S": {}}, dispatch=DETOUR, events=[block("06:01", "C", "S")]))
+    assert (day["delivered_volume"], day["trucks"]["D-k-1"]["status"]) == (0, "home")
+
+
+def test_the_reason_names_the_limit_that_binds():
+    full = {"demand": {"a": 2000}}
+    early = summary(small_day(FORK, {"S1": full, "S2": full}, depot={"hours": ["06:00", "07:30"]}))
+    assert {station["reason"] for station in early["stations"].values()} == {None, "closed"}
+    stations, hard = {"S1": {"window": ["06:00", "20:00"]}}, {"hard_windows": True}
+    tired = summary(small_day(FORK, stations, truck={"max_shift_minutes": 30}, penalties=hard))
+    assert tired["stations"]["S1"]["reason"] == "no_truck"
+
+
+def test_the_log_names_closures_that_shaped_a_plan_without_meeting_a_truck():
+    events = [block("05:00", "A", "B"), block("05:00", "A", "C")]
+    (plan,) = records(small_day(BRIDGE, {"S": {}}, events=events), "plan")
+    assert plan["in_the_way"] == {"block-1": ["S"], "block-2": ["S"]}
+    events = [block("06:05", "S", "D"), block("06:05", "D", "A")]
+    (replan,) = records(small_day(["D-A:10", "A>S:10", "S>D:10"], {"S": {}}, events=events), "replan")
+    assert replan["disturbed"] == {"block-1": ["D-k-1"], "block-2": ["D-k-1"]}
+
+
+def test_an_order_in_the_wrong_unit_is_refused():
+    with pytest.raises(ScenarioError, match=r"scenario.yaml:\d+: .*S1.*same unit"):
+        small_day(FORK, {"S1": {"demand": {"a": 30_000}}}, truck={"compartments": [10, 10]})

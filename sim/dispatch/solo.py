@@ -1,0 +1,63 @@
+"""Trips for one station alone: whether a truck could serve it at all, and roughly at what price."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scenarios.model import Depot, Scenario, Station, Truck
+from sim.dispatch.snapshot import Snapshot
+from sim.dispatch.trips import SLACK
+
+
+class Solo(NamedTuple):
+    truck: Truck
+    depot: Depot
+    obstacle: str | None  # the reason that rules it out, leaving aside the time that volume takes
+    price: float
+
+
+def allied_trucks(scenario: Scenario, depot: str) -> list[Truck]:
+    return [truck for truck in scenario.trucks.values() if truck.home in scenario.depots[depot].alliance]
+
+
+def solo_trips(snapshot: Snapshot, station: Station) -> Iterator[Solo]:
+    """One for each allied truck and depot with an open way there and back."""
+    scenario, reaches = snapshot.scenario, snapshot.travel.reaches
+    for truck in allied_trucks(scenario, station.depot):
+        node, home = snapshot.trucks[truck.id].node, scenario.depots[truck.home]
+        for depot in (scenario.depots[ally] for ally in home.alliance):
+            end = home if reaches(node, home.node) else depot
+            if (
+                reaches(node, depot.node)
+                and reaches(depot.node, station.node)
+                and reaches(station.node, end.node)
+            ):
+                yield _solo(snapshot, station, truck, depot, end)
+
+
+def _solo(snapshot: Snapshot, station: Station, truck: Truck, depot: Depot, end: Depot) -> Solo:
+    scenario, travel, state, kind = snapshot.scenario, snapshot.travel, snapshot.trucks[truck.id], truck.type
+    legs = (state.node, depot.node), (depot.node, station.node), (station.node, end.node)
+    fetch, out, back = (travel.minutes(*leg) for leg in legs)
+    loaded = max(state.available + fetch, depot.hours.start) + depot.load_minutes
+    after_start = station.service_minutes + back
+    ends = max(loaded + out, station.window.start) + after_start
+    worked = fetch + out + after_start if state.first_departure is None else ends - state.first_departure
+    obstacle: str | None
+    if worked > kind.max_shift_minutes + SLACK or loaded + out + after_start > scenario.day.end + SLACK:
+        obstacle = "no_truck"
+    elif ends > scenario.day.end + SLACK:
+        obstacle = "window"
+    elif loaded > depot.hours.end + SLACK or ends > end.hours.end + SLACK:
+        obstacle = "closed"
+    else:
+        late = loaded + out > station.window.end + SLACK
+        obstacle = "window" if late and scenario.penalties.hard_windows else None
+    price = (fetch + out + back) / 60 * kind.cost_per_hour + sum(
+        travel.km(*leg) for leg in legs
+    ) * kind.cost_per_km
+    return Solo(
+        truck,
+        depot,
+        obstacle,
+        price + kind.trip_cost + (kind.fixed_cost if state.first_departure is None else 0),
+    )
