@@ -51,7 +51,7 @@ class Trials:
 
 
 def measure(
-    day: Path | tuple[int, int], trials: Sequence[Trial], seed: int, limit: int
+    day: Path | tuple[int, int, int], trials: Sequence[Trial], seed: int, limit: int
 ) -> dict[str, list[float]]:
     scenario: Scenario = load_scenario(day) if isinstance(day, Path) else generated(*day)
     atlas = Atlas.of(scenario)
@@ -72,7 +72,7 @@ def main() -> None:
     given = parser.parse_args()
     seeds, tables = range(given.seeds), given.table or ["warm", "long"]
     if "warm" in tables:
-        days = {"Generated, 100 stations": (5, 100), "Generated, 200 stations": (5, 200)}
+        days = {f"River city {n}, {size} stations": (5, size, n) for size in (100, 200) for n in range(3)}
         rows = []
         for name, day in {**days, "Porto, 500 stations": given.shared / "scenarios" / "porto.yaml"}.items():
             results = spread(measure, [(day, WARM_AND_COLD, seed, 1) for seed in seeds], given.workers)
