@@ -9,10 +9,13 @@ from scipy import stats
 
 from benchmarks.days import Day
 from benchmarks.harness import options, print_table, spread
+from benchmarks.routing import Reference
 from optimizer.budget import Budget
 from optimizer.swarm import Parameters, solve
 from scenarios import load_scenario
 from scenarios.drills import drill_path
+from scenarios.routing.reader import read_instance
+from sim.routing import to_problem
 from sim.settings import Settings
 
 DEFAULT = Parameters()
@@ -30,7 +33,21 @@ def _day(path: Path) -> Day:
     return Day(load_scenario(path))
 
 
+def _distance(path: Path, variant: str, seed: int, seconds: float) -> float:
+    problem, reference = to_problem(read_instance(path)), Reference(path)
+    solution = solve(problem, Budget(0, seconds), Settings(seed).stream("plan"), parameters=VARIANTS[variant])
+    routes = [
+        (problem.vehicles[trip.vehicle].start, [problem.stops[stop].place for stop in trip.stops])
+        for trip in solution.front[0].trips
+    ]
+    if (gap := reference.gap(routes)) is None:
+        raise RuntimeError(f"{variant} found no feasible routes with seed {seed}")
+    return float(reference.best * (1 + gap / 100) / 1000)
+
+
 def measure(path: Path, variant: str, seed: int, seconds: float) -> float:
+    if path.suffix == ".vrp":
+        return _distance(path, variant, seed, seconds)
     day, stream = _day(path), Settings(seed).stream("plan")
     score = day.played(solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0])
     if score.unserved:
@@ -53,8 +70,8 @@ def main() -> None:
     given = parser.parse_args()
     real = {name: given.shared / "scenarios" / f"{name.lower()}.yaml" for name in ("Imperial", "Porto")}
     days, columns = {"River city": drill_path("river-city"), **real}, []
+    days["PR11A"] = given.shared / "data" / "benchmarks" / "vidal" / "PR11A.vrp"
     for path in days.values():
-        _day(path)
         jobs = [(path, variant, seed, given.seconds) for seed in range(given.seeds) for variant in VARIANTS]
         results = spread(measure, jobs, given.workers)
         costs = [results[index :: len(VARIANTS)] for index in range(len(VARIANTS))]

@@ -1,7 +1,7 @@
 """How much a search may do, and how that is dealt out over its generations."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import ceil, sqrt
 from typing import NamedTuple
@@ -17,6 +17,7 @@ class Budget:
 
     steps: int
     seconds: float | None = None
+    clock: Callable[[], float] = time.perf_counter  # given the same readings, a timed search repeats
 
     @property
     def expected_steps(self) -> float:
@@ -38,9 +39,9 @@ class Generation(NamedTuple):
 
 
 def generations(budget: Budget, started: float) -> Iterator[Generation]:
-    """`started` is the `time.perf_counter` reading from which a time limit counts."""
+    """`started` is the reading of the budget's clock from which a time limit counts."""
     if budget.seconds is not None:
-        yield from _by_the_clock(started + budget.seconds)
+        yield from _by_the_clock(budget.clock, started + budget.seconds)
         return
     steps = budget.steps
     count = min(GENERATIONS, ceil(steps / _FEWEST_STEPS))
@@ -50,11 +51,11 @@ def generations(budget: Budget, started: float) -> Iterator[Generation]:
         )
 
 
-def _by_the_clock(deadline: float) -> Iterator[Generation]:
-    begun = now = time.perf_counter()
+def _by_the_clock(clock: Callable[[], float], deadline: float) -> Iterator[Generation]:
+    begun = now = clock()
     span, steps, expected = deadline - begun, 100, 0.0
     while now + expected < deadline and steps > 0:
         yield Generation(steps, (now - begun) / span, (now + expected - begun) / span)
-        before, now = now, time.perf_counter()
+        before, now = now, clock()
         expected = min(span / GENERATIONS, 0.8 * (deadline - now))
         steps = int(min(10 * steps, steps * expected / max(now - before, 1e-9)))

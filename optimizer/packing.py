@@ -39,6 +39,7 @@ def pack_model(problem: Problem) -> Model:
         neighbours=neighbours(problem, minutes),
         end_closes=_end_closes(problem, order),
         may_load=_may_load(problem),
+        loads_from=_loads_from(problem),
         run_cost=np.array(
             transfers.run_cost if transfers else np.zeros((depots, depots)), np.float64, order="C"
         ),
@@ -86,12 +87,12 @@ def _stops(problem: Problem, minutes: Floats) -> Records:
 
 def _trucks(problem: Problem) -> Records:
     vehicles = problem.vehicles
-    holders = {stop.holder for stop in problem.stops}
+    holders = {vehicle for stop in problem.stops for vehicle in (stop.holder, stop.keeper)}
     first: dict[Vehicle, int] = {}
     latest: dict[Vehicle, int] = {}
     kinds, twins = [], []
     for index, vehicle in enumerate(vehicles):
-        # A holder may do what its like may not, so it is a kind of its own.
+        # A holder or keeper may do what its like may not, so it is a kind of its own.
         key = replace(vehicle, home=~index) if index in holders else vehicle
         kinds.append(first.setdefault(key, index))
         twins.append(latest.get(key, NONE))
@@ -124,6 +125,14 @@ def _end_closes(problem: Problem, order: Ints) -> Floats:
     for row, vehicle in zip(closes, problem.vehicles, strict=True):
         row[:] = np.array(vehicle.end_closes_from)[order] if vehicle.end_closes_from else vehicle.end_closes
     return closes
+
+
+def _loads_from(problem: Problem) -> Floats:
+    times = np.full((len(problem.vehicles), len(problem.depots)), -NEVER)
+    for row, vehicle in zip(times, problem.vehicles, strict=True):
+        row[: len(vehicle.loads_from)] = vehicle.loads_from
+    times.clip([min(depot.opens, NEVER) for depot in problem.depots], NEVER, out=times)
+    return times
 
 
 def _may_load(problem: Problem) -> Records:

@@ -1,6 +1,5 @@
 """IMOPSO, memetic: the paper's swarm, archive, leaders and mutation, with particles that anneal."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -56,7 +55,7 @@ def solve(
     parameters: Parameters = Parameters(),
 ) -> Solution:
     """Search for the Pareto front of cost and delivery time, hardest around the preferred plan."""
-    started = time.perf_counter()
+    started = budget.clock()
     model = pack_model(problem)
     # Particles come in pairs, so that two threads share them evenly.
     pairs = int(np.clip(budget.expected_steps / parameters.steps_per_stop / max(1, len(problem.stops)), 1, 4))

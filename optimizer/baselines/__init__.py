@@ -4,7 +4,6 @@ from functools import partial
 
 from optimizer.baselines import aco, mopso, nsga2, pso
 from optimizer.baselines.decoding import load_decoder
-from optimizer.baselines.nsga2 import MissingExtraError
 from optimizer.baselines.run import as_search
 from optimizer.search import Search
 
@@ -16,4 +15,4 @@ BASELINES: dict[str, Search] = {
     "aco": as_search(aco.forage),
 }
 
-__all__ = ["BASELINES", "MissingExtraError", "load_decoder"]
+__all__ = ["BASELINES", "load_decoder"]

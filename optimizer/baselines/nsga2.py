@@ -8,17 +8,11 @@ from optimizer.plan import Score
 from optimizer.problem import Floats
 
 
-class MissingExtraError(ImportError):
-    """A method needs a package that is not installed."""
-
-
 def evolve(run: Run) -> None:
-    try:
-        from pymoo.algorithms.moo.nsga2 import NSGA2
-        from pymoo.core.problem import Problem
-        from pymoo.core.termination import NoTermination
-    except ImportError as error:
-        raise MissingExtraError("nsga2 needs pymoo: pip install 'tankroute[bench]'", name="pymoo") from error
+    # pymoo is an extra, and the other methods work without it.
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+    from pymoo.core.termination import NoTermination
 
     # Real keys are almost never equal, so a search for duplicates would only take time.
     algorithm = NSGA2(pop_size=POPULATION, sampling=run.first_keys(POPULATION), eliminate_duplicates=False)

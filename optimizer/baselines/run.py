@@ -1,6 +1,5 @@
 """What the methods share: the budget, the first population, the archive and the plans at the end."""
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -15,7 +14,7 @@ from optimizer.search import Search, Solution, WarmStart
 
 POPULATION = 50
 ARCHIVE_SIZE = 30
-STOPS_PER_STEP = 6.0  # an evaluation takes about as long as one step of `imopso` for every so many stops
+STOPS_PER_STEP = 3.0  # an evaluation takes about as long as one step of `imopso` for every so many stops
 OVERHEAD_STEPS = 1.0  # and the method's own work on it about this many more
 
 
@@ -62,17 +61,17 @@ class Run:
             count = max(1, evaluations(self.budget.steps, self.decoder.stops) // size)
             shares: Iterator[float] = (index / count for index in range(count))
         else:
-            shares = _by_the_clock(self.started + self.budget.seconds)
+            shares = _by_the_clock(self.budget.clock, self.started + self.budget.seconds)
         for share in shares:
             self.progress(share)
             yield share
         self.progress(1.0)
 
 
-def _by_the_clock(deadline: float) -> Iterator[float]:
-    begun, count = time.perf_counter(), 1
+def _by_the_clock(clock: Callable[[], float], deadline: float) -> Iterator[float]:
+    begun, count = clock(), 1
     yield 0.0
-    while (now := time.perf_counter()) + (now - begun) / count < deadline:
+    while (now := clock()) + (now - begun) / count < deadline:
         yield (now - begun) / (deadline - begun)
         count += 1
 
@@ -90,7 +89,7 @@ def as_search(method: Callable[[Run], None], *, cost_only: bool = False) -> Sear
         threads: int = 1,
         progress: Callable[[float], None] = lambda share: None,
     ) -> Solution:
-        started = time.perf_counter()
+        started = budget.clock()
         problem = replace(problem, cost_only=cost_only or problem.cost_only)
         decoder = Decoder(problem)
         run = Run(decoder, np.random.default_rng(seed), budget, started, problem.cost_only, warm, progress)

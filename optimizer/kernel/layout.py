@@ -27,9 +27,11 @@ def _record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[Any]:
 
 
 STOP = _record(
-    "opens closes service_minutes priority volume", "place owner alliance holder cluster", "rationed"
+    "opens closes cutoff service_minutes priority volume",
+    "place owner alliance holder keeper cluster",
+    "rationed",
 )
-DEPOT = _record("opens closes load_minutes", "place")
+DEPOT = _record("opens closes load_minutes dark_from dark_until", "place")
 TRUCK = _record(
     "available deadline end_closes shift_minutes capacity cost_per_minute cost_per_km fixed_cost trip_cost"
     " load_minutes_per_volume unload_minutes_per_volume",
@@ -39,7 +41,8 @@ TRUCK = _record(
 )
 COMPARTMENT = _record("volume", "product")
 RULES = _record(
-    "early_per_minute late_per_minute tanker_capacity", flags="hard_windows transfers limited_stock"
+    "early_per_minute late_per_minute tanker_capacity change_cost",
+    flags="hard_windows transfers limited_stock",
 )
 
 
@@ -59,6 +62,7 @@ class Model(NamedTuple):
     neighbours: Ints  # [stop, rank], itself first
     end_closes: Floats  # [truck, place of the last stop]
     may_load: Flags  # [truck, depot]
+    loads_from: Floats  # [truck, depot]
     run_cost: Floats  # [debtor, lender]
     first_stock: Floats  # [depot, product]
     first_balance: Floats  # [debtor, lender, product]

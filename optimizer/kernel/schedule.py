@@ -47,11 +47,11 @@ def _time_trips(
     spec, hard = model.trucks[truck], rules[0].hard_windows
     place, clock, loading = spec.start, spec.available, NONE
     driving = distance = on_trips = waiting = lateness = 0.0
-    first_departure, loads, position = NEVER, 0, 0
+    first_departure, loads, moved, position = NEVER, 0, 0, 0
     while True:
         # Times in a trip are kept as the departure that would meet them with no wait on the way.
         first, elapsed, volume = position, 0.0, 0.0
-        no_wait, none_late, held = -NEVER, NEVER, True
+        no_wait, none_late, leave_by, held = -NEVER, NEVER, NEVER, True
         while position < length and nodes[position] >= 0:
             stop, unloaded = stops[nodes[position]], placed[nodes[position]].volume
             driving += minutes[place, stop.place]
@@ -62,6 +62,10 @@ def _time_trips(
             lateness += max(0.0, no_wait - (stop.closes - elapsed))
             due[position - first] = max(no_wait, stop.closes - elapsed)
             none_late = min(none_late, due[position - first])
+            leave_by = min(
+                leave_by, stop.cutoff - elapsed if no_wait <= stop.cutoff - elapsed + TOLERANCE else -NEVER
+            )
+            moved += (stop.keeper != NONE) & (stop.keeper != truck)
             elapsed += stop.service_minutes + unloaded * spec.unload_minutes_per_volume
             volume += unloaded
             held = held and stop.holder == truck
@@ -77,11 +81,13 @@ def _time_trips(
             elapsed += minutes[place, target]
             if spec.cost_per_km > 0:
                 distance += km[place, target]
-            leave_by = clock if on_road else NEVER
+            leave_by = min(leave_by, clock if on_road else NEVER)
             if loading != NONE:
                 depot = depots[loading]
-                clock = max(clock, depot.opens) + depot.load_minutes + volume * spec.load_minutes_per_volume
-                leave_by = depot.closes
+                clock = max(clock, model.loads_from[truck, loading])
+                clock = depot.dark_until if depot.dark_from <= clock < depot.dark_until else clock
+                clock = clock + depot.load_minutes + volume * spec.load_minutes_per_volume
+                leave_by = min(leave_by, depot.closes)
             clock = max(clock, not_before)
             depart = none_late if hard or patience == 1 else _after_due(due, count, patience)
             depart = max(clock, min(depart, no_wait, leave_by))
@@ -92,7 +98,7 @@ def _time_trips(
             clock = max(depart, no_wait) + elapsed
             deadline = min(spec.deadline, model.end_closes[truck, place] if last else depots[ends_at].closes)
             excused = count == 0 or (on_road and held)
-            if elapsed >= NEVER or depart > leave_by + TOLERANCE or (hard and lateness > TOLERANCE):
+            if clock >= NEVER or depart > leave_by + TOLERANCE or (hard and lateness > TOLERANCE):
                 return _infeasible()
             if clock > deadline + TOLERANCE and not (excused and last):
                 return _infeasible()
@@ -106,6 +112,7 @@ def _time_trips(
         position += 1
     cost = driving * spec.cost_per_minute + distance * spec.cost_per_km + loads * spec.trip_cost
     cost += waiting * rules[0].early_per_minute + lateness * rules[0].late_per_minute
+    cost += moved * rules[0].change_cost
     cost += spec.fixed_cost if first_departure < NEVER else 0.0
     return Timing(cost, on_trips, waiting, lateness, first_departure, clock)
 

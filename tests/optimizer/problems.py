@@ -1,5 +1,6 @@
 """Random small problems that use every feature of the model."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -81,3 +82,20 @@ def random_problem(seed, stops=6, limited_stock=True):
         hard_windows=pick(False, False, True),
         transfers=pick(None, Transfers(1000, 3 * minutes[:depots, :depots], owed)),
     )
+
+
+def pressed(problem, seed):
+    """Half of the time, the same problem with cutoffs, turns at the bays and a price on changes."""
+    random = np.random.default_rng(seed)
+    if random.random() < 0.5:
+        return problem
+    keepers = [None, *range(len(problem.vehicles))]
+    stops = (
+        replace(stop, cutoff=stop.opens + random.choice([10, 90, inf]), keeper=random.choice(keepers))
+        for stop in problem.stops
+    )
+    vehicles = (
+        replace(vehicle, loads_from=tuple(random.choice([0, 45, 100], len(problem.depots))))
+        for vehicle in problem.vehicles
+    )
+    return replace(problem, stops=tuple(stops), vehicles=tuple(vehicles), change_cost=25)

@@ -93,7 +93,9 @@ def route_value(problem, index, trips, weights):
             if site.alliance != problem.depots[vehicle.home].alliance:
                 return inf
             loading = site.load_minutes + np.sum(volumes) * vehicle.load_minutes_per_volume
-            depart = lp.variable(site.opens + loading, site.closes)
+            depart = lp.variable(
+                max([site.opens, *vehicle.loads_from[depot : depot + 1]]) + loading, site.closes
+            )
             lp.after(depart, free, loading)
         departures.append(depart)
         cost += vehicle.trip_cost if stops and not on_road else 0
@@ -102,7 +104,8 @@ def route_value(problem, index, trips, weights):
             stop = problem.stops[number]
             if problem.depots[stop.owner].alliance != problem.depots[vehicle.home].alliance:
                 return inf
-            start = lp.variable(stop.opens, stop.closes if problem.hard_windows else inf)
+            start = lp.variable(stop.opens, min(stop.cutoff, stop.closes if problem.hard_windows else inf))
+            cost += problem.change_cost * (stop.keeper not in (None, index))
             gap = busy + problem.minutes[path[-1], stop.place]
             lp.after(start, previous, gap)
             lp.charge(on_cost * problem.early_per_minute, start, previous, gap)

@@ -12,7 +12,7 @@ from optimizer.plan import Trip
 from optimizer.problem import Cargo, Depot, Problem, Stop, Vehicle
 from optimizer.tours import score_of, to_plan, to_tour
 from tests.optimizer import reference
-from tests.optimizer.problems import random_problem
+from tests.optimizer.problems import pressed, random_problem
 
 seeds = st.integers(0, 2**32)
 weightings = st.sampled_from([Weights(1.0, 0.0), Weights(1.0, 2.0), Weights(0.001, 1.0)])
@@ -61,7 +61,7 @@ def test_cargo_without_a_meter_serves_only_what_whole_compartments_add_up_to(car
 
 @given(seeds, weightings)
 def test_a_stop_is_inserted_where_brute_force_finds_it_cheapest(seed, weights):
-    problem = random_problem(seed, stops=5, limited_stock=False)
+    problem = pressed(random_problem(seed, stops=5, limited_stock=False), seed)
     _, earlier = flown(replace(problem, stops=problem.stops[:-1]), steps=3)
     kept = [stop for trip in earlier.trips for stop in trip.stops]
     problem = replace(problem, stops=(*(problem.stops[stop] for stop in kept), problem.stops[-1]))
@@ -80,7 +80,7 @@ def test_a_stop_is_inserted_where_brute_force_finds_it_cheapest(seed, weights):
 
 @given(seeds, weightings)
 def test_running_totals_equal_a_full_evaluation_after_many_moves(seed, weights):
-    problem = random_problem(seed, stops=9)
+    problem = pressed(random_problem(seed, stops=9), seed)
     _, guide = flown(problem, weights=weights, steps=20)
     leader = to_tour(pack_model(problem), guide.trips)
     leader.trucks[[stop for trip in guide.trips for stop in trip.stops]] = [
@@ -120,6 +120,17 @@ def test_a_trip_leaves_late_enough_not_to_wait_but_no_later():
     stop, vehicle = Stop(1, (1,), opens=720, closes=780), Vehicle(0, (1,), 0, 0, 0, available=360)
     _, plan = flown(Problem(minutes, minutes, (stop,), (Depot(0),), (vehicle,), early_per_minute=1))
     assert plan.trips[0].depart == 720 - 20
+
+
+@pytest.mark.parametrize(("available", "depart"), [(399, 409), (400, 510), (499, 510), (505, 515)])
+def test_no_loading_starts_while_a_depot_is_dark(available, depart):
+    depot, vehicle = (
+        Depot(0, load_minutes=10, dark_from=400, dark_until=500),
+        Vehicle(0, (1,), 0, 0, 0, available),
+    )
+    nowhere = np.zeros((1, 1))
+    _, plan = flown(Problem(nowhere, nowhere, (Stop(0, (1,)),), (depot,), (vehicle,)))
+    assert plan.trips[0].depart == depart
 
 
 def test_a_tour_keeps_its_score_when_it_is_only_mended():

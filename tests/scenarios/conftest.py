@@ -1,17 +1,6 @@
-import os
-from pathlib import Path
-
 import pytest
 
 from tests.scenarios.support import osm_xml
-
-
-@pytest.fixture(scope="session")
-def shared():
-    folder = Path(os.environ.get("TANKROUTE_SHARED", Path(__file__).parents[3] / "shared"))
-    if not (folder / "data" / "roads").is_dir():
-        pytest.skip(f"no road extracts under {folder}; set TANKROUTE_SHARED")
-    return folder.absolute()
 
 
 @pytest.fixture(autouse=True)
