@@ -4,14 +4,14 @@ from optimizer.plan import Plan, Score
 from scenarios.drills.generator import generate
 from scenarios.loader import parse_scenario
 from scenarios.model import Scenario
-from sim.dispatch.policies import Detour
-from sim.dispatch.snapshot import morning, without_events
-from sim.dispatch.translation import Translation
+from sim.dispatch.snapshot import without_events
+from sim.planning.policies import Detour
+from sim.planning.premises import Premises
+from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
 from sim.roads.atlas import Atlas
-from sim.roads.travel import Travel
-from sim.world.day import play
+from sim.world.day import morning, play
 
 EQUAL = 1e-3  # in cost or volume; summaries are rounded
 
@@ -24,7 +24,7 @@ class Day:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = without_events(scenario)
         self._atlas = Atlas.of(scenario)
-        self._translation = Translation(morning(scenario, Travel(self._atlas)))
+        self._translation = Translation(Premises(morning(self._scenario, self._atlas), cautious=False))
         self.problem = self._translation.problem()
 
     def played(self, plan: Plan) -> Score:

@@ -8,17 +8,16 @@ from statistics import mean
 from benchmarks.days import generated
 from benchmarks.harness import options, print_table, spread
 from scenarios import Scenario, load_scenario
-from sim.dispatch.forecast import forecast
-from sim.dispatch.planner import Planner
 from sim.dispatch.policy import Proposal
-from sim.dispatch.snapshot import Snapshot, morning
+from sim.dispatch.snapshot import Snapshot
+from sim.planning.planner import Planner
 from sim.progress import silent
 from sim.results.audit import audit
 from sim.roads.atlas import Atlas
-from sim.roads.travel import Travel
 from sim.settings import Settings
 from sim.wording import clock_text
-from sim.world.day import play
+from sim.world.day import morning, play
+from sim.world.forecast import forecast
 
 Trial = tuple[bool, float]  # warm or not, and the multiple of the default budget
 WARM_AND_COLD: list[Trial] = [(False, 1), (True, 1 / 30), (True, 1 / 10), (True, 1)]
@@ -55,7 +54,7 @@ def measure(
 ) -> dict[str, list[float]]:
     scenario: Scenario = load_scenario(day) if isinstance(day, Path) else generated(*day)
     atlas = Atlas.of(scenario)
-    first = Planner(Settings(seed), silent).first_plan(morning(scenario, Travel(atlas)))
+    first = Planner(Settings(seed), silent).first_plan(morning(scenario, atlas))
     policy = Trials(trials, seed, first, limit)
     audit(scenario, play(scenario, atlas, first.plan, policy).records)
     return policy.costs

@@ -10,14 +10,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from scenarios.errors import Fault, Location
+from scenarios.events import Closure, Event, Volumes
 
 if TYPE_CHECKING:
     import networkx as nx
 
 # Nodes are text and keys are integers. Every edge has `minutes` and `km`.
 RoadGraph: TypeAlias = "nx.MultiDiGraph[str]"
-Edge: TypeAlias = tuple[str, str, int]
-Volumes: TypeAlias = Mapping[str, float]
 Preference: TypeAlias = Literal["cost", "time", "balanced"]
 
 # The exact test of whether orders fit doubles in cost with each compartment.
@@ -58,8 +57,16 @@ class Depot:
     hours: Span
     stock: Volumes | None  # None is unlimited
     load_minutes: float
+    bays: int | None  # None is unlimited
     fixed_cost: float
     alliance: tuple[str, ...]  # the depots it works with, itself included, in scenario order
+
+
+@dataclass(frozen=True)
+class Tank:
+    capacity: float
+    level: float  # at the day's start
+    sales_per_hour: float
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,7 @@ class Station:
     demand: Volumes  # only products with a volume above zero
     service_minutes: float
     priority: float
+    tanks: Mapping[str, Tank]  # by product
 
 
 @dataclass(frozen=True)
@@ -90,6 +98,8 @@ class Tanker:
 class Dispatch:
     policy: str
     prefer: Preference
+    delay_minutes: float
+    change_cost: float
 
 
 @dataclass(frozen=True)
@@ -101,16 +111,6 @@ class GivenTrip:
     depart: float
     stops: tuple[str, ...]
     where: Location
-
-
-@dataclass(frozen=True)
-class Closure:
-    id: str
-    at: float
-    until: float
-    edges: tuple[Edge, ...]
-    place: str  # in words, for people
-    note: str
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,7 @@ class Scenario:
     name: str
     day: Span
     roads: RoadGraph
+    turn_back_minutes: float
     depots: Mapping[str, Depot]
     stations: Mapping[str, Station]
     trucks: Mapping[str, Truck]
@@ -140,6 +141,10 @@ class Scenario:
     tanker: Tanker | None
     dispatch: Dispatch
     plan: tuple[GivenTrip, ...]
-    closures: tuple[Closure, ...]
+    events: tuple[Event, ...]
     expect: tuple[Expectation, ...]
     warnings: tuple[Fault, ...]
+
+    @property
+    def closures(self) -> tuple[Closure, ...]:
+        return tuple(event for event in self.events if isinstance(event, Closure))

@@ -126,7 +126,7 @@ def _summary(
         "driving_minutes": distance,
         "km": distance,
         "early_minutes": waiting,
-        **dict.fromkeys(("late_minutes", "queue_minutes", "dry_minutes"), 0.0),
+        **dict.fromkeys(("held_minutes", "late_minutes", "queue_minutes", "dry_minutes", "lost_sales"), 0.0),
         "delivered_volume": delivered,
         "unserved_volume": float(instance.demand[customers].sum()) - delivered,
         "trucks_used": len(trips),

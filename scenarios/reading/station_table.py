@@ -10,6 +10,7 @@ from scenarios.reading.tree import Fields, Items
 
 DEMAND = "demand_"
 WINDOW = ("opens", "closes")
+TANK = re.compile(r"(capacity|level|sales_per_hour)_(\S.*)")
 COLUMNS = ("id", "node", "lat", "lon", "x", "y", "depot", *WINDOW, "service_minutes", "priority")
 
 
@@ -21,22 +22,28 @@ def read_station_table(path: Path, named_at: Location) -> Items:
 
 
 def _column_fault(name: str) -> str | None:
-    if name in COLUMNS or re.match(rf"{DEMAND}\S", name):
+    if name in COLUMNS or re.match(rf"{DEMAND}\S", name) or TANK.match(name):
         return None
-    if name.startswith("tank"):
-        return f"column {name!r} is not supported yet"
-    return unknown("column", name, [*COLUMNS, f"{DEMAND}PRODUCT"])
+    by_product = [f"{field}_PRODUCT" for field in ("demand", "capacity", "level", "sales_per_hour")]
+    return unknown("column", name, [*COLUMNS, *by_product])
 
 
 def _station(row: Fields) -> Fields:
     station, demand, window = Fields(row.where), Fields(row.where), Items(row.where)
+    tanks: dict[str, Fields] = {}
     for column, cell in row.items():
         if column.startswith(DEMAND):
             demand.put(column.removeprefix(DEMAND), cell, row.where)
+        elif tank := TANK.match(column):
+            tanks.setdefault(tank[2], Fields(row.where)).put(tank[1], cell, row.where)
         elif column not in WINDOW:
             station.put(column, cell, row.where)
     for column in WINDOW:
         window.add(row.get(column), row.where)
+    by_product = Fields(row.where)
+    for product, fields in tanks.items():
+        by_product.put(product, fields, row.where)
+    station.put("tanks", by_product, row.where)
     station.put("demand", demand, row.where)
     station.put("window", window, row.where)
     return station

@@ -21,6 +21,7 @@ def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depo
             hours=context.span(spec, "hours"),
             stock=None if spec.stock is None else FrozenMap(spec.stock),
             load_minutes=spec.load_minutes,
+            bays=spec.bays,
             fixed_cost=spec.fixed_cost,
             alliance=alliances[spec.id],
         )

@@ -31,12 +31,14 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
 
 def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
     largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
-    for station in context.spec.stations if context.sound("truck_types", "depots") else ():
-        if (volume := sum(station.demand.values())) > MAX_LOADS * largest:
-            cause = f"{station.label} orders {volume:g}, over {MAX_LOADS} loads of {largest:g}"
-            context.findings.fault(
-                station.where("demand"), f"{cause}, the largest truck; are both in the same unit?"
-            )
+    orders = [(station.id, station.demand, station.where("demand")) for station in context.spec.stations]
+    orders += [
+        (o.station, o.demand, o.where("demand")) for event in context.spec.events if (o := event.order)
+    ]
+    for station, demand, where in orders if context.sound("truck_types", "depots") else ():
+        if (volume := sum(demand.values())) > MAX_LOADS * largest:
+            cause = f"station {station} orders {volume:g}, over {MAX_LOADS} loads of {largest:g}"
+            context.findings.fault(where, f"{cause}, the largest truck; are both in the same unit?")
 
 
 def truck_homes(context: Context) -> dict[str, str]:

@@ -60,7 +60,7 @@ def _straight(context: Context) -> Network | None:
 
 def _on_roads(context: Context) -> Network:
     named = {site.node for site in context.sites if site.node is not None}
-    named.update(node for event in context.spec.events for node in event.block.nodes)
+    named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
     graph = read_roads(context.spec.roads, context.file.parent, named, context.findings)
     nodes = {}
     for site in context.sites:

@@ -3,9 +3,9 @@
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
 from scenarios.model import Dispatch, Penalties, Scenario, Tanker
-from scenarios.resolve.closures import resolve_closures
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
+from scenarios.resolve.events import resolve_events
 from scenarios.resolve.expectations import resolve_expectations
 from scenarios.resolve.fleet import refuse_huge_orders, resolve_trucks
 from scenarios.resolve.network import resolve_network
@@ -22,7 +22,7 @@ def resolve(context: Context) -> Scenario:
     trucks = resolve_trucks(context)
     refuse_huge_orders(context, trucks)
     plan = resolve_plan(context, depots, stations)
-    closures = resolve_closures(context, network)
+    events = resolve_events(context, depots, stations, network)
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()
@@ -31,15 +31,16 @@ def resolve(context: Context) -> Scenario:
         name=spec.name or context.file.stem,
         day=context.day,
         roads=network.graph,
+        turn_back_minutes=spec.roads.turn_back_minutes,
         depots=FrozenMap(depots),
         stations=FrozenMap(stations),
         trucks=FrozenMap(trucks),
         penalties=Penalties(**dict(spec.penalties)),
         subsidy=spec.cooperation.subsidy,
         tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),
-        dispatch=Dispatch(spec.dispatch.policy, spec.dispatch.prefer),
+        dispatch=Dispatch(**dict(spec.dispatch)),
         plan=plan,
-        closures=closures,
+        events=events,
         expect=expect,
         warnings=in_file_order(context.findings.warnings),
     )

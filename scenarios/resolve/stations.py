@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from scenarios.frozen import FrozenMap
-from scenarios.model import Depot, Station
+from scenarios.model import Depot, Station, Tank
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
 from scenarios.roads.reach import Reach
@@ -18,6 +18,10 @@ def resolve_stations(
     for spec in specs:
         if spec.depot is not None:
             context.exists("depot", spec.depot, depots, spec.where("depot"))
+        for product, tank in spec.tanks.items():
+            if (volume := spec.demand.get(product, 0.0)) > tank.capacity:
+                cause = f"{spec.label} orders {volume:g} of {product}, for a tank of {tank.capacity:g}"
+                context.findings.warn(spec.where("demand"), cause)
     stations = {
         spec.id: Station(
             id=spec.id,
@@ -27,10 +31,13 @@ def resolve_stations(
             demand=FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0}),
             service_minutes=spec.service_minutes,
             priority=spec.priority,
+            tanks=FrozenMap({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
         )
         for spec in specs
     }
-    if not any(station.demand for station in stations.values()):
+    if not any(station.demand for station in stations.values()) and not any(
+        e.order for e in context.spec.events
+    ):
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
         reach = Reach(network.graph)

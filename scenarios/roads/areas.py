@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import shapely
 
 from scenarios.errors import Location
+from scenarios.events import Edge
 from scenarios.findings import Findings, refusal
-from scenarios.model import Edge
 from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres

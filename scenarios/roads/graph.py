@@ -13,8 +13,9 @@ from typing import Literal, TypeAlias, cast
 
 import networkx as nx
 
+from scenarios.events import Edge
 from scenarios.findings import did_you_mean
-from scenarios.model import Edge, RoadGraph
+from scenarios.model import RoadGraph
 
 Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
 System: TypeAlias = Literal["x and y", "lat and lon"]
@@ -29,6 +30,7 @@ class Road:
     ways: tuple[int, ...] = ()
     kind: str = ""  # OSM's `highway`
     has_frontage: bool = True  # whether a site can open onto it, as it cannot on a motorway or in a tunnel
+    listed_one_way: bool = False  # in a list of edges, where a like edge back may be another road
 
     @property
     def label(self) -> str:
@@ -44,6 +46,13 @@ def new_graph(system: System | None) -> RoadGraph:
 
 def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:
     return [(start, end, cast(int, key)) for key in graph.get_edge_data(start, end, default={})]
+
+
+def other_lane(graph: RoadGraph, edge: Edge) -> list[Edge]:
+    """The edges that run back along the same road. None do if it is one way."""
+    road = graph.edges[edge]["road"]
+    back = [] if road.listed_one_way else edges_from_to(graph, edge[1], edge[0])
+    return [other for other in back if graph.edges[other]["road"] == road]
 
 
 def edge_shape(graph: RoadGraph, edge: Edge) -> tuple[Point, ...]:

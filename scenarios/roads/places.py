@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from scenarios.errors import Location
+from scenarios.events import Edge
 from scenarios.findings import Findings, refusal
-from scenarios.model import Edge, RoadGraph
+from scenarios.model import RoadGraph
 from scenarios.roads.graph import edges_from_to, unknown_node
 from scenarios.roads.names import RoadNames, labels
 from scenarios.schema.events import Circle, PlaceSpec

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from scenarios.model import Edge, RoadGraph
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
 from scenarios.roads.distance import points_of
 from scenarios.roads.graph import Point, Road, edge_shape
 

@@ -1,16 +1,18 @@
 """Scripted events, and the places that they name."""
 
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
 from scenarios.clock import ends_too_soon
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
-from scenarios.schema.values import Clock, Name, Number, Positive, two
+from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, two
 
+KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "restock"
 PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})
 
+Factor: TypeAlias = Annotated[float, Field(ge=1, le=1000)]
 Corner: TypeAlias = Annotated[
     Annotated[tuple[Number, Number], two("numbers"), Tag("<pair>")] | Annotated[Position, Tag("<named>")],
     Discriminator(lambda corner: "<named>" if isinstance(corner, dict) else "<pair>"),
@@ -37,21 +39,75 @@ class PlaceSpec(Section):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if self.model_fields_set not in PLACE_FORMS:
+        if self.model_fields_set - {"factor"} not in PLACE_FORMS:
             raise ValueError(
                 "a place is one of: between, from with to, road, road with near, way, near, polygon"
             )
         return self
 
 
-class EventSpec(Section):
-    planned = ("slow", "order", "breakdown", "outage", "reported", "end_known")
+class SlowSpec(PlaceSpec):
+    factor: Factor
 
+
+class OrderSpec(Section):
+    station: Name
+    demand: dict[Name, Amount]
+    window: Window = (None, None)
+
+
+class BreakdownSpec(Section):
+    truck: Name
+
+
+class OutageSpec(Section):
+    depot: Name | None = None
+    station: Name | None = None
+
+    @property
+    def site(self) -> tuple[Literal["depot", "station"], str]:
+        return ("depot", self.depot) if self.depot else ("station", self.station or "")
+
+    @model_validator(mode="after")
+    def _one_site(self) -> Self:
+        if len(self.model_fields_set) != 1:
+            raise ValueError("an outage is of one depot or one station")
+        return self
+
+
+class SurgeSpec(Section):
+    factor: Factor
+    stations: Annotated[list[Name], Field(min_length=1)] | None = None
+    products: Annotated[list[Name], Field(min_length=1)] | None = None
+
+
+class RestockSpec(Section):
+    depot: Name
+    volumes: Annotated[dict[Name, Positive], Field(min_length=1)]
+
+
+class EventSpec(Section):
     id: Name | None = None
     at: Clock
     until: Clock | None = None
-    block: PlaceSpec
+    reported: Clock | None = None
+    end_known: bool = False
     note: str = ""
+    block: PlaceSpec | None = None
+    slow: SlowSpec | None = None
+    order: OrderSpec | None = None
+    breakdown: BreakdownSpec | None = None
+    outage: OutageSpec | None = None
+    surge: SurgeSpec | None = None
+    restock: RestockSpec | None = None
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in KINDS if kind in self.model_fields_set)
+
+    @property
+    def place(self) -> PlaceSpec | None:
+        return self.block or self.slow
 
     @field_validator("until")
     @classmethod
@@ -59,3 +115,22 @@ class EventSpec(Section):
         if "at" in info.data and until <= info.data["at"]:
             raise ValueError(f"the event {ends_too_soon(info.data['at'], until)}")
         return until
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        kinds = [kind for kind in KINDS if kind in self.model_fields_set]
+        if not kinds:
+            raise ValueError(f"an event needs one of: {', '.join(KINDS)}")
+        if len(kinds) > 1:
+            raise ValueError(
+                f"an event is of one kind, and this has {' and '.join(kinds)}; write one for each"
+            )
+        if self.restock and self.until is not None:
+            raise ValueError("a restock happens at once, so it has no `until`")
+        if (
+            self.order
+            and None not in (self.reported, self.until)
+            and (self.reported or 0) >= (self.until or 0)
+        ):
+            raise ValueError("the order ends before it is reported, so nobody could serve it")
+        return self

@@ -31,12 +31,11 @@ class EdgeSpec(Section):
 
 
 class RoadsSpec(Section):
-    planned = ("turn_back_minutes",)
-
     file: Name | None = None
     nodes: dict[Name, Position] = Field(default_factory=dict)
     edges: Annotated[list[EdgeSpec], Field(min_length=1)] | None = None
     speed_kmh: Speed = 40.0
+    turn_back_minutes: Amount = 15.0
 
     @property
     def are_straight_lines(self) -> bool:

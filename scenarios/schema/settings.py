@@ -83,13 +83,6 @@ class DispatchSpec(Section):
             raise ValueError(unknown("policy", policy, POLICIES))
         return policy
 
-    @field_validator("delay_minutes", "change_cost")
-    @classmethod
-    def _zero(cls, amount: float) -> float:
-        if amount:
-            raise ValueError(f"a value other than 0 {NOT_YET}")
-        return amount
-
 
 class RandomBlocksSpec(Section):
     count: int = Field(ge=0)

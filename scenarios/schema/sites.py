@@ -65,21 +65,33 @@ class SiteSpec(MaybePosition):
 
 class DepotSpec(SiteSpec):
     kind = "depot"
-    planned = ("bays",)
 
     trucks: Fleet = Field(default_factory=list)
     hours: Window = (None, None)
     stock: dict[Name, Amount] | None = None
     load_minutes: Amount = 0.0
+    bays: Annotated[int, Field(ge=1, le=MAX_TRUCKS_OF_A_TYPE)] | None = None
     fixed_cost: Amount = 0.0
+
+
+class TankSpec(Section):
+    capacity: Positive = math.inf
+    level: Amount
+    sales_per_hour: Amount = 0.0
+
+    @model_validator(mode="after")
+    def _not_overfull(self) -> Self:
+        if self.level > self.capacity:
+            raise ValueError(f"the level, {self.level:g}, is above the capacity, {self.capacity:g}")
+        return self
 
 
 class StationSpec(SiteSpec):
     kind = "station"
-    planned = ("tanks",)
 
     depot: Name | None = None
     window: Window = (None, None)
     demand: dict[Name, Amount] = Field(default_factory=dict)
     service_minutes: Amount = 0.0
     priority: Positive = 1.0
+    tanks: dict[Name, TankSpec] = Field(default_factory=dict)

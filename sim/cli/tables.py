@@ -8,7 +8,9 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
+from scenarios.events import Closure, Event, Slowdown, Surge
 from scenarios.model import Scenario
+from sim.results.effects import effects_by_event
 from sim.results.expectations import Verdict
 from sim.wording import clock_text, count_text, list_text, number_text
 
@@ -17,23 +19,30 @@ Record = Mapping[str, Any]
 _REASONS = {
     "unreachable": "no open road leads a suitable truck there and back",
     "no_stock": "the depots lack the fuel",
-    "no_truck": "no truck for it had time left in the day or its shift",
+    "no_truck": "no working truck for it had time left in the day or its shift",
     "window": "no truck could meet its window",
-    "closed": "the depots' hours leave no time",
-    "not_dispatched": "the given plan has no trip for it",
+    "closed": "the station or its depots were out of action, or their hours leave no time",
+    "tank_full": "its tanks had no room for the load within the day",
+    "not_dispatched": "no plan was made for it",
 }
 _FIGURES = {
     "delivered_volume": "Volume delivered",
     "unserved_volume": "Volume not delivered",
+    "dry_minutes": "Minutes that tanks were dry",
+    "lost_sales": "Sales lost",
     "delivery_minutes": "Delivery minutes",
     "driving_minutes": "  driving",
     "early_minutes": "  waiting for windows",
+    "held_minutes": "  held at stations",
+    "queue_minutes": "Minutes queuing for bays",
     "late_minutes": "Minutes late",
     "km": "Kilometres",
     "trucks_used": "Trucks used",
     "trips": "Trips",
     "replans": "Re-plans",
 }
+_SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
+_MOST_EVENTS = 30
 
 
 def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table | None:
@@ -54,40 +63,49 @@ def _of_type(events: Iterable[Record], kind: str) -> list[Record]:
     return [record for record in events if record["type"] == kind]
 
 
-def closures(scenario: Scenario, events: Sequence[Record] | None, title: str = "Closures") -> Table | None:
+def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Events") -> Table | None:
+    """With no log, what each will touch. Of a feed's many closures, those that touched nobody are counted."""
+    effects = None if log is None else effects_by_event(log)
     rows = [
         [
-            closure.id,
-            clock_text(closure.at),
-            "for good" if closure.until == inf else clock_text(closure.until),
-            f"{closure.note}\n{closure.place}".strip(),
-            count_text(len(closure.edges), "edge") if events is None else _effect(closure.id, events),
+            event.id,
+            _period(event),
+            _known(event, log or ()),
+            f"{event.note}\n{event.subject}".strip(),
+            _reach(event) if effects is None else "\n".join(effects.get(event.id, [])) or _no_effect(event),
         ]
-        for closure in scenario.closures
+        for event in scenario.events
+        if effects is None or event.id in effects or len(scenario.events) <= _MOST_EVENTS
     ]
-    return _table(title, ["Closure", "From", "Until", "Place", "Shuts" if events is None else "Effect"], rows)
+    if left_out := len(scenario.events) - len(rows):
+        rows.append([f"{left_out:,} more", "", "", "", "touched no truck"])
+    return _table(title, ["Event", "When", "Known", "What", "Touches" if log is None else "Effect"], rows)
 
 
-def _effect(closure: str, events: Sequence[Record]) -> str:
-    trucks = {
-        "re-planned": [
-            truck for r in _of_type(events, "replan") for truck in r["disturbed"].get(closure, ())
-        ],
-        "detoured": [r["truck"] for r in _of_type(events, "detour") if closure in r["closures"]],
-        "kept from a stop or depot": [
-            r["truck"] for r in _of_type(events, "blocked") if closure in r["closures"]
-        ],
-    }
-    effects = [
-        f"{effect}: {list_text(list(dict.fromkeys(names)), 4)}" for effect, names in trucks.items() if names
-    ]
-    for kind, effect in (
-        ("plan", "known to the first plan, on the way to"),
-        ("replan", "on the way to orders left out"),
-    ):
-        stations = [name for r in _of_type(events, kind) for name in r["in_the_way"].get(closure, ())]
-        effects += [f"{effect}: {list_text(list(dict.fromkeys(stations)), 4)}"] if stations else []
-    return "\n".join(effects) or "touched no truck"
+def _period(event: Event) -> str:
+    end = "" if event.kind in ("order", "restock") else " on"
+    return clock_text(event.at) + (end if event.until == inf else f" to {clock_text(event.until)}")
+
+
+def _known(event: Event, log: Sequence[Record]) -> str:
+    report = next((record for record in _of_type(log, "report") if record["id"] == event.id), None)
+    if report and report["truck"]:
+        return f"{clock_text(report['t'])}, found by {report['truck']}"
+    if event.reported >= event.until:
+        return "not in time"
+    return ("at once" if event.reported == event.at else clock_text(event.reported)) + ", with its end" * (
+        event.end_known and event.until < inf
+    )
+
+
+def _reach(event: Event) -> str:
+    if isinstance(event, Closure | Slowdown):
+        return count_text(len(event.edges), "edge")
+    return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
+
+
+def _no_effect(event: Event) -> str:
+    return "touched no truck" if isinstance(event, Closure | Slowdown) else ""
 
 
 def detours(events: Sequence[Record]) -> Table | None:
@@ -152,7 +170,11 @@ def figures(summaries: Mapping[str, Record]) -> Table | None:
         ["Cost" if part == "total" else f"  {part}", *(f"{day['cost'][part]:,.2f}" for day in days)]
         for part in days[0]["cost"]
     ]
-    rows += [[label, *(f"{day[key]:,.0f}" for day in days)] for key, label in _FIGURES.items()]
+    rows += [
+        [label, *(f"{day[key]:,.0f}" for day in days)]
+        for key, label in _FIGURES.items()
+        if key not in _SHOWN_IF_ANY or any(day[key] for day in days)
+    ]
     return _table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
 
 
@@ -168,6 +190,15 @@ def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
         if order["reason"]
     )
     return _table(title, ["Station", "Status", ">Volume", "Why"], rows)
+
+
+def dry_tanks(summary: Record) -> Table | None:
+    rows = (
+        [name, f"{station['dry_minutes']:,.0f}", f"{station['lost_sales']:,.0f}"]
+        for name, station in summary["stations"].items()
+        if station["dry_minutes"]
+    )
+    return _table("Ran dry", ["Station", ">Minutes, over its tanks", ">Sales lost"], rows)
 
 
 def expectations(verdicts: Sequence[Verdict]) -> Table | None:

@@ -1,6 +1,7 @@
 """What each command prints."""
 
 import sys
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,14 +19,14 @@ from sim.wording import clock_text, count_text, number_text
 def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], folder: Path) -> None:
     summary = outcome.summary
     _show(
-        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n"
-        + _headline(scenario, summary),
-        tables.closures(scenario, outcome.events),
+        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + _headline(summary),
+        tables.events(scenario, outcome.events),
         tables.detours(outcome.events),
         tables.replans(outcome.events),
         tables.moves(outcome.events),
         tables.figures({"": summary}),
         tables.shortfalls(summary),
+        tables.dry_tanks(summary),
         *_notes(outcome),
         tables.expectations(verdicts),
         f"The audit of the log found no fault. Results are in {folder}",
@@ -36,7 +37,7 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
     given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
     _show(
         f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
-        + _headline(scenario, outcome.summary),
+        + _headline(outcome.summary),
         tables.trips(outcome.plan),
         given if scenario.plan else tables.front(outcome.plan),
         _proof(outcome),
@@ -64,21 +65,21 @@ def show_demo(scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path)
     replanned = outcomes["reoptimize"]
     _show(
         f"{scenario.name}\n{_inventory(scenario)} Both policies start from the same plan.",
-        tables.closures(scenario, outcomes["detour"].events, "Closures, with detours alone"),
+        tables.events(scenario, outcomes["detour"].events, "Events, with detours alone"),
         tables.replans(replanned.events),
         tables.figures(summaries),
         *(
             tables.shortfalls(summary, f"Not delivered under {policy}")
             for policy, summary in summaries.items()
         ),
-        "\n".join(f"{policy}: {_headline(scenario, summary)}" for policy, summary in summaries.items()),
+        "\n".join(f"{policy}: {_headline(summary)}" for policy, summary in summaries.items()),
         "Results are in " + " and ".join(str(folder / policy) for policy in outcomes),
     )
 
 
 def show_check(scenario: Scenario, file: Path) -> None:
     warnings = count_text(len(scenario.warnings), "warning")
-    _show(f"{file} can be run, with {warnings}.\n{_inventory(scenario)}", tables.closures(scenario, None))
+    _show(f"{file} can be run, with {warnings}.\n{_inventory(scenario)}", tables.events(scenario, None))
 
 
 def contents(scenario: Scenario) -> dict[str, Any]:
@@ -87,7 +88,7 @@ def contents(scenario: Scenario) -> dict[str, Any]:
         "trucks": scenario.trucks,
         "stations": scenario.stations,
     }
-    parts |= {"closures": scenario.closures, "junctions": scenario.roads}
+    parts |= {"events": scenario.events, "junctions": scenario.roads}
     return {name: len(part) for name, part in parts.items()} | {"warnings": list(map(str, scenario.warnings))}
 
 
@@ -98,14 +99,15 @@ def _inventory(scenario: Scenario) -> str:
     return f"{', '.join(counts)}; {clock_text(scenario.day.start)} to {clock_text(scenario.day.end)}."
 
 
-def _headline(scenario: Scenario, summary: Mapping[str, Any]) -> str:
-    orders = [summary["stations"][key] for key, station in scenario.stations.items() if station.demand]
+def _headline(summary: Mapping[str, Any]) -> str:
+    orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
     served = sum(order["status"] == "served" for order in orders)
     late = sum(order["late_minutes"] > 0 for order in orders)
-    stranded = sum(truck["status"] == "stranded" for truck in summary["trucks"].values())
+    ends = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
     text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
     text += f", at a cost of {number_text(summary['cost']['total'])}."
-    return text + (f" {count_text(stranded, 'truck')} stranded." if stranded else "")
+    odd = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
+    return text + "".join(f" {count_text(ends[end], noun)} {end}." for noun, end in odd if ends[end])
 
 
 def _proof(outcome: Outcome) -> str | None:

@@ -1,8 +1,9 @@
 """The trips written under `plan:`, with the volumes that they carry."""
 
 from scenarios.errors import Fault, ScenarioError
+from scenarios.events import Volumes
 from scenarios.findings import Findings
-from scenarios.model import GivenTrip, Scenario, Volumes
+from scenarios.model import GivenTrip, Scenario
 from sim.dispatch.cargo import fill
 from sim.dispatch.trips import Plan, Trip, Visit, capped, less, total
 from sim.dispatch.visits import is_oversize, pieces
@@ -40,7 +41,9 @@ def _visits(
             raise ScenarioError(
                 Fault(given.where, f"plan: {name} is a stop again, but its order is already planned")
             )
-    oversize = {name: is_oversize(scenario, stations[name], stations[name].demand) for name in given.stops}
+    alliance = scenario.depots[given.depot].alliance
+    allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
+    oversize = {name: is_oversize(allied, stations[name].demand) for name in given.stops}
     visits: list[Visit] = []
     for name in sorted(given.stops, key=lambda stop: oversize[stop]):
         volumes: Volumes = capped(orders[name], _left(stock, visits))

@@ -4,9 +4,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from sim.dispatch.forecast import Forecast
+from optimizer.plan import Score
+from scenarios.events import Volumes
 from sim.dispatch.snapshot import Snapshot
 from sim.dispatch.trips import Plan
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The rest of the day under a plan."""
+
+    cost: float  # all but the depots' fixed costs
+    minutes: float
+    unserved: Mapping[str, Volumes]
+    weighted_unserved: float
+    stranded: int
+
+    @property
+    def score(self) -> Score:
+        return Score(self.weighted_unserved, self.cost, self.minutes)
+
+    @property
+    def unserved_volume(self) -> float:
+        return sum(sum(volumes.values()) for volumes in self.unserved.values())
 
 
 @dataclass(frozen=True)

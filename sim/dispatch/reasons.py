@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 
 from optimizer.loading import fits
-from scenarios.model import Station, Volumes
+from scenarios.events import Volumes
+from scenarios.model import Station
+from sim.dispatch.orders import slot
 from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.solo import allied_trucks, solo_trips
-from sim.dispatch.trips import Plan, less, total, visits_by_station
+from sim.dispatch.solo import Solo, allied_trucks, solo_trips
+from sim.dispatch.trips import Plan, Visit, less, total, visits_by_station
 from sim.dispatch.visits import is_oversize
 
 
@@ -18,7 +20,7 @@ def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[
             stock[trip.depot] = less(held, total(visit.volumes for visit in trip.visits))
     for name, order in snapshot.orders.items():
         visits, station = planned.get(name, []), snapshot.scenario.stations[name]
-        if not (lacking := less(order, total(visit.volumes for _, visit in visits))):
+        if not (lacking := less(order.volumes, total(visit.volumes for _, visit in visits))):
             continue
         sources = [trip.depot or snapshot.trucks[trip.truck].loaded_at for trip, _ in visits]
         if not searched:
@@ -38,10 +40,15 @@ def _diagnose(
     snapshot: Snapshot, station: Station, lacking: Volumes, stock: Mapping[str, Volumes | None]
 ) -> str:
     scenario, solos = snapshot.scenario, list(solo_trips(snapshot, station))
-    if not is_oversize(scenario, station, lacking):
+    trucks, order = allied_trucks(snapshot, station.depot), snapshot.orders[station.id]
+    if not is_oversize(trucks, lacking):
         solos = [solo for solo in solos if fits(lacking.values(), solo.truck.type.compartments)]
     if not solos:
-        return "unreachable" if allied_trucks(scenario, station.depot) else "no_truck"
+        return "unreachable" if trucks else "no_truck"
+    planned = less(order.volumes, lacking)
+    room = slot(order, snapshot.gauges, Visit(station.id, lacking)).room
+    if room > scenario.day.end or _overfills(snapshot, station, planned, lacking):
+        return "tank_full"
     supplied = [solo for solo in solos if not _runs_out(stock[solo.depot.id], lacking)]
     if not supplied:
         return "no_stock"
@@ -49,9 +56,44 @@ def _diagnose(
     if not able:
         obstacles = {solo.obstacle for solo in supplied}
         return next(reason for reason in ("window", "closed", "no_truck") if reason in obstacles)
+    if (
+        room > snapshot.now
+        and room + station.service_minutes + _way_back(snapshot, supplied, station) > scenario.day.end
+    ):
+        return "tank_full"
     # Alone it could be served, so other orders have taken the time. Name the limit that comes first.
     last_return = max(scenario.depots[truck.home].hours.end for truck in able)
-    if scenario.penalties.hard_windows and station.window.end < min(last_return, scenario.day.end):
+    if scenario.penalties.hard_windows and slot(
+        order, snapshot.gauges, Visit(station.id, lacking)
+    ).closes < min(last_return, scenario.day.end):
         return "window"
+    if not any(_round_trip(snapshot, solo, station) for solo in supplied):
+        return "unreachable"  # by the time a truck could go
+    stoppages = snapshot.known.stoppages
+    if stoppages.of("station", station.id) or all(stoppages.of("depot", solo.depot.id) for solo in supplied):
+        return "closed"
     unlimited = all(truck.type.max_shift_minutes >= last_return - scenario.day.start for truck in able)
     return "closed" if last_return < scenario.day.end and unlimited else "no_truck"
+
+
+def _overfills(snapshot: Snapshot, station: Station, planned: Volumes, lacking: Volumes) -> bool:
+    """Whether the rest of an order has no room by the day's end, once its planned pieces are in."""
+    tanks, end = snapshot.gauges.get(station.id, {}), snapshot.scenario.day.end
+    return any(
+        tanks[product]
+        .filled(max(snapshot.now, tanks[product].room_at(planned[product])), planned[product])
+        .room_at(volume)
+        > end
+        for product, volume in lacking.items()
+        if product in tanks and product in planned and tanks[product].room_at(planned[product]) <= end
+    )
+
+
+def _way_back(snapshot: Snapshot, solos: list[Solo], station: Station) -> float:
+    return min(snapshot.travel.minutes(station.node, solo.depot.node) for solo in solos)
+
+
+def _round_trip(snapshot: Snapshot, solo: Solo, station: Station) -> bool:
+    """Whether there is a way there and back even under all that is announced."""
+    roads = snapshot.known.roads.worst
+    return roads.reaches(solo.depot.node, station.node) and roads.reaches(station.node, solo.depot.node)

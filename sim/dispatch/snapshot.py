@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
 from typing import TYPE_CHECKING
 
-from scenarios.model import Scenario, Volumes
+from scenarios.events import Edge, Volumes
+from scenarios.model import Scenario, Truck
 from sim.dispatch.cargo import Cargo
+from sim.dispatch.orders import Order
+from sim.dispatch.tanks import Gauges
 from sim.dispatch.trips import Plan
 
 if TYPE_CHECKING:  # checking a scenario must not wait for the compiler
+    from sim.dispatch.knowledge import Knowledge
     from sim.roads.travel import Travel
 
 Debts = Mapping[tuple[str, str], Volumes]  # by (debtor, lender), not netted
@@ -27,37 +33,43 @@ class TruckState:
     loaded_at: str | None = None
     first_departure: float | None = None
     committed_cost: float = 0.0  # of the rest of its edge
+    asked_for_bay: float | None = None  # while it queues or loads
+    trail: tuple[Edge, ...] = ()  # the way that it has come on this trip
+    trapped_since: float | None = None
+
+    @property
+    def is_loading(self) -> bool:
+        return self.asked_for_bay is not None and bool(self.cargo)
 
 
 @dataclass(frozen=True)
 class Snapshot:
     now: float
     scenario: Scenario  # without its events
-    travel: Travel  # under the closures that are known
+    known: Knowledge
     trucks: Mapping[str, TruckState]
-    orders: Mapping[str, Volumes]  # what is still to deliver, by station
+    orders: Mapping[str, Order]  # the open ones, by station
+    gauges: Gauges  # with the surges that are known
     stock: Mapping[str, Volumes | None]
     debts: Debts
     plan: Plan = ()  # what is left of the current plan
-    disturbed: tuple[str, ...] = ()  # stations whose legs the news has changed
+    disturbed: tuple[str, ...] = ()  # stations that the news has touched
+
+    @property
+    def travel(self) -> Travel:
+        """The roads at their best: under only what holds now and has no known end."""
+        return self.known.roads.best
+
+    @cached_property
+    def working(self) -> dict[str, Truck]:
+        """The trucks that are not broken down with no known end."""
+        free_from = self.known.stoppages.free_from
+        return {
+            key: truck
+            for key, truck in self.scenario.trucks.items()
+            if free_from("truck", key, self.now) < inf
+        }
 
 
 def without_events(scenario: Scenario) -> Scenario:
-    return replace(scenario, closures=(), expect=())
-
-
-def morning(scenario: Scenario, travel: Travel) -> Snapshot:
-    """The start of the day, with every truck at home."""
-    homes = {truck.id: scenario.depots[truck.home] for truck in scenario.trucks.values()}
-    return Snapshot(
-        now=scenario.day.start,
-        scenario=without_events(scenario),
-        travel=travel,
-        trucks={
-            truck: TruckState(home.node, max(scenario.day.start, home.hours.start), home.id)
-            for truck, home in homes.items()
-        },
-        orders={station.id: station.demand for station in scenario.stations.values() if station.demand},
-        stock={depot.id: depot.stock for depot in scenario.depots.values()},
-        debts={},
-    )
+    return replace(scenario, events=(), expect=(), warnings=())

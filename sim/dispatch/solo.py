@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scenarios.model import Depot, Scenario, Station, Truck
+from scenarios.model import Depot, Station, Truck
+from sim.dispatch.orders import slot
 from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import SLACK
+from sim.dispatch.trips import SLACK, Visit
 
 
 class Solo(NamedTuple):
@@ -15,14 +16,17 @@ class Solo(NamedTuple):
     price: float
 
 
-def allied_trucks(scenario: Scenario, depot: str) -> list[Truck]:
-    return [truck for truck in scenario.trucks.values() if truck.home in scenario.depots[depot].alliance]
+def allied_trucks(snapshot: Snapshot, depot: str) -> list[Truck]:
+    """Those that work."""
+    return [
+        truck for truck in snapshot.working.values() if truck.home in snapshot.scenario.depots[depot].alliance
+    ]
 
 
 def solo_trips(snapshot: Snapshot, station: Station) -> Iterator[Solo]:
     """One for each allied truck and depot with an open way there and back."""
     scenario, reaches = snapshot.scenario, snapshot.travel.reaches
-    for truck in allied_trucks(scenario, station.depot):
+    for truck in allied_trucks(snapshot, station.depot):
         node, home = snapshot.trucks[truck.id].node, scenario.depots[truck.home]
         for depot in (scenario.depots[ally] for ally in home.alliance):
             end = home if reaches(node, home.node) else depot
@@ -38,20 +42,25 @@ def _solo(snapshot: Snapshot, station: Station, truck: Truck, depot: Depot, end:
     scenario, travel, state, kind = snapshot.scenario, snapshot.travel, snapshot.trucks[truck.id], truck.type
     legs = (state.node, depot.node), (depot.node, station.node), (station.node, end.node)
     fetch, out, back = (travel.minutes(*leg) for leg in legs)
-    loaded = max(state.available + fetch, depot.hours.start) + depot.load_minutes
+    free_from, order = snapshot.known.stoppages.free_from, snapshot.orders[station.id]
+    closes = slot(order, snapshot.gauges, Visit(station.id, order.volumes)).closes
+    at_depot = max(free_from("truck", truck.id, state.available) + fetch, depot.hours.start)
+    loaded = at_depot + depot.load_minutes
     after_start = station.service_minutes + back
-    ends = max(loaded + out, station.window.start) + after_start
+    ends = max(loaded + out, order.window.start) + after_start
     worked = fetch + out + after_start if state.first_departure is None else ends - state.first_departure
+    lit = free_from("depot", depot.id, at_depot) + depot.load_minutes
+    start = free_from("station", station.id, max(lit + out, order.window.start))
     obstacle: str | None
     if worked > kind.max_shift_minutes + SLACK or loaded + out + after_start > scenario.day.end + SLACK:
         obstacle = "no_truck"
     elif ends > scenario.day.end + SLACK:
         obstacle = "window"
-    elif loaded > depot.hours.end + SLACK or ends > end.hours.end + SLACK:
+    elif lit > depot.hours.end + SLACK or start + after_start > min(end.hours.end, scenario.day.end) + SLACK:
         obstacle = "closed"
     else:
-        late = loaded + out > station.window.end + SLACK
-        obstacle = "window" if late and scenario.penalties.hard_windows else None
+        late = start > closes + SLACK and scenario.penalties.hard_windows
+        obstacle = "window" if late or start >= order.lapses else None
     price = (fetch + out + back) / 60 * kind.cost_per_hour + sum(
         travel.km(*leg) for leg in legs
     ) * kind.cost_per_km

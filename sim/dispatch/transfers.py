@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from math import ceil, inf
 from typing import NamedTuple
 
-from scenarios.model import Scenario, Volumes
+from scenarios.events import Volumes
+from scenarios.model import Scenario
 from sim.dispatch.snapshot import Debts
 from sim.dispatch.trips import SLACK, less, total
 from sim.roads.atlas import Atlas

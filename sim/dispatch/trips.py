@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from scenarios.model import Volumes
+from scenarios.events import Volumes
 
 # Looser than the optimiser's own tolerance, so that what it calls feasible is feasible here.
 SLACK = 1e-5
@@ -27,6 +27,7 @@ class Trip:
     depart: float
     visits: tuple[Visit, ...]
     set_off: float | None = None  # when to drive empty to that depot from another; None is just in time
+    load_at: float | None = None  # when to ask for a bay; None is just in time
 
     @property
     def volume(self) -> float:
@@ -40,6 +41,7 @@ class Trip:
             "stops": [visit.station for visit in self.visits],
             "volumes": [dict(visit.volumes) for visit in self.visits],
             **({} if self.set_off is None else {"set_off": self.set_off}),
+            **({} if self.load_at is None else {"load_at": self.load_at}),
         }
 
 

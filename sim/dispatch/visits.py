@@ -1,22 +1,23 @@
 """The visits that the open orders call for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from math import inf
 
 from optimizer.loading import Amounts, fits
 from optimizer.splitting import split
-from scenarios.model import Scenario, Station, Volumes
+from scenarios.events import Volumes
+from scenarios.model import Station, Truck
 from sim.dispatch.cargo import aboard
 from sim.dispatch.snapshot import Snapshot
 from sim.dispatch.solo import allied_trucks, solo_trips
 from sim.dispatch.trips import SLACK, Plan, Trip, Visit, less, total, visits_by_station
 
 
-def is_oversize(scenario: Scenario, station: Station, order: Volumes) -> bool:
-    """Whether no allied truck can carry the order."""
-    kinds = {truck.type.compartments for truck in allied_trucks(scenario, station.depot)}
+def is_oversize(trucks: Iterable[Truck], order: Volumes) -> bool:
+    """Whether none of the trucks can carry the order."""
+    kinds = {truck.type.compartments for truck in trucks}
     return not any(fits(order.values(), sizes) for sizes in kinds)
 
 
@@ -37,15 +38,15 @@ def wanted_visits(snapshot: Snapshot) -> list[Visit]:
     planned, visits = visits_by_station(snapshot.plan), []
     for name, order in snapshot.orders.items():
         station = snapshot.scenario.stations[name]
-        oversize = is_oversize(snapshot.scenario, station, order)
-        parts = _cut(snapshot, station, planned.get(name, [])) if oversize else [order]
+        oversize = is_oversize(allied_trucks(snapshot, station.depot), order.volumes)
+        parts = _cut(snapshot, station, planned.get(name, [])) if oversize else [order.volumes]
         visits += [Visit(name, volumes) for volumes in parts]
     return visits
 
 
 def _cut(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visit]]) -> list[Volumes]:
     """Pieces for the trucks and depots that can serve the station now."""
-    order, solos = snapshot.orders[station.id], list(solo_trips(snapshot, station))
+    order, solos = snapshot.orders[station.id].volumes, list(solo_trips(snapshot, station))
     solos = [solo for solo in solos if solo.obstacle is None] or solos
     trucks: dict[Amounts, float] = {}
     for solo in solos:
@@ -70,12 +71,20 @@ def _limited(stock: Mapping[str, Volumes | None]) -> list[Volumes] | None:
     return limited if len(limited) == len(stock) else None
 
 
-def joined(plan: Plan) -> Plan:
-    """Make one visit of those that a trip pays to one station in a row, as short pieces of an order may."""
+def joined(plan: Plan, with_tanks: Container[str]) -> Plan:
+    """Make one visit of those that a trip pays to one station in a row, as short pieces of an order may.
+
+    Where there are tanks, the pieces stay apart: together they might not fit.
+    """
 
     def visits(trip: Trip) -> tuple[Visit, ...]:
-        runs = groupby(trip.visits, lambda visit: visit.station)
-        return tuple(Visit(station, total(visit.volumes for visit in run)) for station, run in runs)
+        merged: list[Visit] = []
+        for station, run in groupby(trip.visits, lambda visit: visit.station):
+            parts = list(run)
+            merged += (
+                parts if station in with_tanks else [Visit(station, total(visit.volumes for visit in parts))]
+            )
+        return tuple(merged)
 
     return tuple(replace(trip, visits=visits(trip)) for trip in plan)
 
@@ -94,14 +103,18 @@ def rationed_stations(snapshot: Snapshot) -> set[str]:
             by_sources.setdefault(tuple(sources), []).append(name)
             if (
                 name in planned
-                and sum(order.values()) > sum(visit.volume for _, visit in planned[name]) + SLACK
+                and sum(order.volumes.values()) > sum(visit.volume for _, visit in planned[name]) + SLACK
             ):
                 rationed.add(name)
     for depots, stations in by_sources.items():
         if stocks := _limited({depot: snapshot.stock[depot] for depot in depots}):
             cargoes = [
-                aboard(snapshot.trucks[truck.id].cargo) for truck in allied_trucks(scenario, depots[0])
+                aboard(snapshot.trucks[truck.id].cargo) for truck in allied_trucks(snapshot, depots[0])
             ]
-            lacking = less(total(snapshot.orders[name] for name in stations), total([*stocks, *cargoes]))
-            rationed |= {name for name in stations if not lacking.keys().isdisjoint(snapshot.orders[name])}
+            lacking = less(
+                total(snapshot.orders[name].volumes for name in stations), total([*stocks, *cargoes])
+            )
+            rationed |= {
+                name for name in stations if not lacking.keys().isdisjoint(snapshot.orders[name].volumes)
+            }
     return rationed

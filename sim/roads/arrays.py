@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from scenarios.model import Edge, RoadGraph
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
 
 Indices = NDArray[np.int32]
 Floats = NDArray[np.float64]

@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from scenarios.model import Edge, RoadGraph, Scenario
-from sim.roads.arrays import RoadArrays
+from scenarios.events import Edge
+from scenarios.model import RoadGraph, Scenario
+from sim.roads.arrays import Indices, RoadArrays
 from sim.roads.repair import NO_EDGE, Tree, name_edges, new_scratch
 
 # Trees from sites are all kept. One from another junction serves a truck for a moment.
@@ -39,8 +40,11 @@ class Atlas:
 
     def path(self, source: str, target: str) -> list[Edge]:
         """Empty also if there is no way."""
-        via, tails = self.tree(source).via, self.arrays.edges.tails
-        path, edge = [], via[self.arrays.node_index[target]]
+        return self.traced(self.tree(source).via, target)
+
+    def traced(self, via: Indices, target: str) -> list[Edge]:
+        """The path to the target in a tree."""
+        path, edge, tails = [], via[self.arrays.node_index[target]], self.arrays.edges.tails
         while edge != NO_EDGE:
             path.append(self.arrays.edge_ids[edge])
             edge = via[tails[edge]]

@@ -2,30 +2,32 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from math import inf
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from scenarios.model import Edge
-from sim.roads.travel import Travel
+from scenarios.events import Edge, RoadEvent
+from sim.roads.travel import Travel, by_edge, slowed
 
 
 class Route(NamedTuple):
     edges: list[Edge]  # empty also if there is no way
-    avoided: list[str]  # the closures that forced a detour, or left no way
+    avoided: list[str]  # the events that were in the way
 
 
 def find_route(travel: Travel, source: str, target: str) -> Route:
-    """A closure is let in only once it is in the way, so `avoided` names no bystander."""
-    edges, avoided = travel.atlas.path(source, target), []
-    while blocking := travel.blocking(edges):
+    """An event is let in only once it is in the way, so `avoided` names no bystander."""
+    edges = travel.atlas.path(source, target)
+    avoided: list[str] = []
+    while blocking := [event for event in travel.blocking(edges) if event not in avoided]:
         avoided += blocking
-        shut = {edge for edge, closures in travel.shut.items() if not set(closures).isdisjoint(avoided)}
-        edges = _detour(travel, source, target, shut)
+        held = by_edge(event for event in travel.events if event.id in avoided)
+        edges = _detour(travel, source, target, held)
     return Route(edges, avoided)
 
 
-def _detour(travel: Travel, source: str, target: str, shut: set[Edge]) -> list[Edge]:
+def _detour(travel: Travel, source: str, target: str, held: Mapping[Edge, list[RoadEvent]]) -> list[Edge]:
     graph: Any = travel.atlas.graph  # networkx's type stubs take a multigraph's edges for plain ones
     index = travel.atlas.arrays.node_index
     from_source = travel.atlas.tree(source).minutes
@@ -33,18 +35,21 @@ def _detour(travel: Travel, source: str, target: str, shut: set[Edge]) -> list[E
     def quickest(
         tail: str, head: str, parallel: Mapping[int, Mapping[str, Any]]
     ) -> tuple[float, float, int] | None:
-        ways = [
-            (data["minutes"], data["km"], key)
+        way = min(
+            (
+                slowed(data["minutes"], on) if (on := held.get((tail, head, key))) else data["minutes"],
+                data["km"],
+                key,
+            )
             for key, data in parallel.items()
-            if (tail, head, key) not in shut
-        ]
-        return min(ways, default=None)
+        )
+        return way if way[0] < inf else None
 
     def minutes(head: str, tail: str, parallel: Any) -> float | None:
         way = quickest(tail, head, parallel)
         return None if way is None else way[0]
 
-    # Searching backward lets the times from the source on open roads steer A*: no closure can beat them.
+    # Searching backward lets the times from the source on open roads steer A*: no event can beat them.
     try:
         backward = nx.astar_path(
             nx.reverse_view(graph),

@@ -1,4 +1,4 @@
-"""Mend a tree of quickest paths for closures: only the junctions behind a shut edge are searched again."""
+"""Mend a tree of quickest paths: only the junctions behind a shut or slowed edge are searched again."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from optimizer.kernel.jit import entry_point, inlined
 from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.heap import pop, push
 
 NO_EDGE = -1
 
@@ -60,15 +61,17 @@ def name_edges(edges: EdgeArrays, via: Indices) -> None:
 def measure(
     edges: EdgeArrays,
     scratch: Scratch,
-    shut: NDArray[np.bool_],
-    shut_edges: Indices,
+    changed: Indices,
     sites: Indices,
     km: Floats,
 ) -> None:
-    """Mend the tree in `scratch` as far as the sites need, and write the length of the path to each."""
-    lost, sites_lost = _cut(edges, scratch, shut_edges)
+    """Mend the tree in `scratch` as far as the sites need, and write the length of the path to each.
+
+    `edges` has the new times, none shorter than before, and infinite for a shut edge.
+    """
+    lost, sites_lost = _cut(edges, scratch, changed)
     if sites_lost > 0:
-        _regrow(edges, scratch, shut, lost, sites_lost)
+        _regrow(edges, scratch, lost, sites_lost)
     for index in range(lost):
         scratch.lost[scratch.stack[index]] = False
     for index in range(len(sites)):
@@ -78,10 +81,10 @@ def measure(
 
 
 @inlined
-def _cut(edges: EdgeArrays, scratch: Scratch, shut_edges: Indices) -> tuple[int, int]:
-    """List the nodes whose path has a shut edge. Returns how many, and how many of them are sites."""
+def _cut(edges: EdgeArrays, scratch: Scratch, changed: Indices) -> tuple[int, int]:
+    """List the nodes whose path has a changed edge. Returns how many, and how many of them are sites."""
     count = done = sites = 0
-    for edge in shut_edges:
+    for edge in changed:
         if scratch.via[edges.heads[edge]] == edge:
             scratch.via[edges.heads[edge]] = NO_EDGE
             scratch.stack[count] = edges.heads[edge]
@@ -99,59 +102,32 @@ def _cut(edges: EdgeArrays, scratch: Scratch, shut_edges: Indices) -> tuple[int,
 
 
 @inlined
-def _regrow(edges: EdgeArrays, scratch: Scratch, shut: NDArray[np.bool_], lost: int, sites_lost: int) -> None:
+def _regrow(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: int) -> None:
     """Dijkstra's search over the lost nodes, from the edges that enter them from outside."""
-    minutes, size = scratch.minutes, 0
+    minutes, keys, nodes, size = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes, 0
     for index in range(lost):
         node = scratch.stack[index]
         for entry in range(edges.in_starts[node], edges.in_starts[node + 1]):
             edge = edges.in_edges[entry]
             tail = edges.tails[edge]
-            if (
-                not scratch.lost[tail]
-                and not shut[edge]
-                and minutes[tail] + edges.minutes[edge] < minutes[node]
-            ):
+            if not scratch.lost[tail] and minutes[tail] + edges.minutes[edge] < minutes[node]:
                 minutes[node], scratch.via[node] = minutes[tail] + edges.minutes[edge], edge
         if minutes[node] < np.inf:
-            _push(scratch, size, minutes[node], node)
+            push(keys, nodes, size, minutes[node], node)
             size += 1
     while size > 0 and sites_lost > 0:
-        reached, node = scratch.heap_minutes[0], scratch.heap_nodes[0]
+        reached, node = keys[0], nodes[0]
         size -= 1
-        _pop(scratch, size)
+        pop(keys, nodes, size)
         if reached > minutes[node]:
             continue
         sites_lost -= scratch.is_site[node]
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
             head = edges.heads[edge]
-            if reached + edges.minutes[edge] < minutes[head] and not shut[edge]:
+            if reached + edges.minutes[edge] < minutes[head]:
                 minutes[head], scratch.via[head] = reached + edges.minutes[edge], edge
-                _push(scratch, size, minutes[head], head)
+                push(keys, nodes, size, minutes[head], head)
                 size += 1
-
-
-@inlined
-def _push(scratch: Scratch, slot: int, minutes: float, node: int) -> None:
-    keys, nodes = scratch.heap_minutes, scratch.heap_nodes
-    while slot > 0 and keys[(slot - 1) >> 1] > minutes:
-        keys[slot], nodes[slot] = keys[(slot - 1) >> 1], nodes[(slot - 1) >> 1]
-        slot = (slot - 1) >> 1
-    keys[slot], nodes[slot] = minutes, node
-
-
-@inlined
-def _pop(scratch: Scratch, size: int) -> None:
-    """Replace the top of the heap with the entry at `size`, which has just left it."""
-    keys, nodes, slot = scratch.heap_minutes, scratch.heap_nodes, 0
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
-        child += keys[child + 1] < keys[child]
-        if keys[child] >= keys[size]:
-            break
-        keys[slot], nodes[slot] = keys[child], nodes[child]
-        slot = child
-    keys[slot], nodes[slot] = keys[size], nodes[size]
 
 
 @inlined

@@ -1,11 +1,14 @@
-"""Travel times from any junction to the sites, under one set of closures."""
+"""Travel times from any junction to the sites, under closures and slowdowns that do not change."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
-from scenarios.model import Closure, Edge
+from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import Floats
 from sim.roads.atlas import Atlas
 from sim.roads.repair import measure
@@ -17,18 +20,18 @@ class _Row(NamedTuple):
 
 
 class Travel:
-    """Times and lengths are infinite where there is no way."""
+    """Every event counts, whatever its times. Times and lengths are infinite where there is no way."""
 
-    def __init__(self, atlas: Atlas, closures: Iterable[Closure] = ()) -> None:
-        self.atlas, self.closures = atlas, tuple(closures)
-        self.shut: dict[Edge, list[str]] = {}  # each shut edge, and the closures that hold it
-        for closure in self.closures:
-            for edge in closure.edges:
-                self.shut.setdefault(edge, []).append(closure.id)
-        self._shut_edges = np.array(sorted(atlas.arrays.edge_index[edge] for edge in self.shut), np.int32)
-        self._is_shut = np.zeros(len(atlas.arrays.edge_ids), np.bool_)
-        self._is_shut[self._shut_edges] = True
+    def __init__(self, atlas: Atlas, events: Iterable[RoadEvent] = ()) -> None:
+        self.atlas, self.events = atlas, tuple(events)
+        self.held = by_edge(self.events)
+        edges, index = atlas.arrays.edges, atlas.arrays.edge_index
+        self._changed = np.array(sorted(index[edge] for edge in self.held), np.int32)
+        self._edges = edges._replace(minutes=edges.minutes.copy())
+        for edge, holders in self.held.items():
+            self._edges.minutes[index[edge]] = slowed(edges.minutes[index[edge]], holders)
         self._rows: dict[str, _Row] = {}
+        self._upstream: dict[str, NDArray[np.bool_]] = {}
 
     def minutes(self, source: str, site: str) -> float:
         return self._row(source).minutes.item(self.atlas.site_index[site])
@@ -39,6 +42,18 @@ class Travel:
     def reaches(self, source: str, site: str) -> bool:
         return self.minutes(source, site) < np.inf
 
+    def leads_to(self, source: str, site: str) -> bool:
+        """As `reaches`, but quicker for many sources and few sites."""
+        index, edges = self.atlas.arrays.node_index, self._edges
+        if site not in self._upstream:
+            usable = edges.minutes < np.inf
+            backward = csr_array(
+                (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])), (len(index), len(index))
+            )
+            self._upstream[site] = np.zeros(len(index), np.bool_)
+            self._upstream[site][breadth_first_order(backward, index[site], return_predecessors=False)] = True
+        return bool(self._upstream[site][index[source]])
+
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
         """Minutes and km."""
         columns = np.array([self.atlas.site_index[site] for site in sites])
@@ -46,8 +61,8 @@ class Travel:
         return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
 
     def blocking(self, path: Iterable[Edge]) -> list[str]:
-        """The closures that hold an edge of the path."""
-        return list(dict.fromkeys(closure for edge in path for closure in self.shut.get(edge, ())))
+        """The events that hold an edge of the path."""
+        return list(dict.fromkeys(event.id for edge in path for event in self.held.get(edge, ())))
 
     def _row(self, source: str) -> _Row:
         if source not in self._rows:
@@ -55,6 +70,20 @@ class Travel:
             scratch.minutes[:], scratch.via[:] = atlas.tree(source)
             scratch.km[:] = -1
             km = np.empty(len(atlas.site_nodes))
-            measure(atlas.arrays.edges, scratch, self._is_shut, self._shut_edges, atlas.site_nodes, km)
+            measure(self._edges, scratch, self._changed, atlas.site_nodes, km)
             self._rows[source] = _Row(scratch.minutes[atlas.site_nodes], km)
         return self._rows[source]
+
+
+def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:
+    held: dict[Edge, list[RoadEvent]] = {}
+    for event in events:
+        for edge in event.edges:
+            held.setdefault(edge, []).append(event)
+    return held
+
+
+def slowed(minutes: float, events: Iterable[RoadEvent]) -> float:
+    """An edge's time under the largest factor. A closure makes it infinite, even if it was zero."""
+    factor = max((event.factor for event in events), default=1.0)
+    return factor if factor == np.inf else minutes * factor

@@ -20,3 +20,9 @@ class Clock(simpy.Environment):
         event._ok, event._value = True, None
         heappush(self._queue, (max(time, self.now), EventPriority(rank), next(self._eid), event))
         return event
+
+    def run_to(self, time: float, rank: int) -> None:
+        """Run all that comes before that turn."""
+        turn = self.at(time, rank)
+        while not turn.processed:
+            self.step()

@@ -1,17 +1,24 @@
 """Depots and stations as the day goes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
 
-from scenarios.model import Scenario, Volumes
+import simpy
+
+from scenarios.events import Event, Volumes
+from sim.dispatch.orders import Order
+from sim.dispatch.snapshot import Debts
+from sim.dispatch.tanks import Gauges, fill_tanks, under
 from sim.dispatch.transfers import add_debt
 from sim.dispatch.trips import Visit, capped, less, total
+from sim.world.stage import Stage
 
 
-@dataclass
 class Store:
-    """A depot's fuel."""
+    """A depot's fuel and its loading bays."""
 
-    stock: Volumes | None
+    def __init__(self, clock: simpy.Environment, stock: Volumes | None, bays: int | None) -> None:
+        self.stock = stock
+        self.bays = None if bays is None else simpy.Resource(clock, bays)
 
     def draw(self, volumes: Volumes) -> Volumes:
         """As much as there is."""
@@ -20,34 +27,42 @@ class Store:
             self.stock = less(self.stock, drawn)
         return drawn
 
-    def take_back(self, volumes: Volumes) -> None:
+    def take_in(self, volumes: Volumes) -> None:
         if self.stock is not None:
             self.stock = total([self.stock, volumes])
 
 
-@dataclass
-class Order:
-    """What a station still waits for, and the latest reason that it has had to."""
-
-    owner: str
-    open: Volumes
-    reason: str = "not_dispatched"
-
-
-@dataclass
 class Sites:
-    stores: dict[str, Store]
-    orders: dict[str, Order]
-    debts: dict[tuple[str, str], Volumes] = field(default_factory=dict)
+    def __init__(
+        self,
+        stage: Stage,
+        stock: Mapping[str, Volumes | None],
+        orders: Mapping[str, Order],
+        gauges: Gauges,
+        debts: Debts,
+    ) -> None:
+        self._stage = stage
+        self.stores = {
+            key: Store(stage.clock, stock[key], depot.bays) for key, depot in stage.scenario.depots.items()
+        }
+        self.orders, self.debts = dict(orders), dict(debts)
+        self.true_gauges, self.known_gauges = dict(gauges), dict(gauges)
+        self.delivered: dict[str, Volumes] = {}
+        self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
 
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Sites":
-        return cls(
-            {depot.id: Store(depot.stock) for depot in scenario.depots.values()},
-            {station.id: Order(station.depot, station.demand) for station in scenario.stations.values()},
-        )
+    @property
+    def open_orders(self) -> dict[str, Order]:
+        return {station: order for station, order in self.orders.items() if order.volumes}
+
+    def believe(self, events: Iterable[Event]) -> None:
+        self.known_gauges.update(under(self.known_gauges, events))
 
     def deliver(self, visit: Visit, lender: str) -> None:
-        order = self.orders[visit.station]
-        order.open = less(order.open, visit.volumes)
-        add_debt(self.debts, order.owner, lender, visit.volumes)
+        station, order = visit.station, self.orders[visit.station]
+        self.orders[station] = Order(
+            less(order.volumes, visit.volumes), order.window, order.lapses, order.event
+        )
+        self.delivered[station] = total([self.delivered.get(station, {}), visit.volumes])
+        for gauges in (self.true_gauges, self.known_gauges):
+            fill_tanks(gauges, station, self._stage.now, visit.volumes)
+        add_debt(self.debts, self._stage.scenario.stations[station].depot, lender, visit.volumes)

@@ -1,46 +1,57 @@
-"""What all actors share: the clock, the log, the state of the roads, and the news."""
+"""What all actors share: the clock, the log, what is true, what is known, and the news."""
 
 from bisect import bisect_left
+from collections import deque
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-from scenarios.model import Closure, Scenario
-from sim.roads.atlas import Atlas
-from sim.roads.travel import Travel
-from sim.world.clock import SCRIPT, Clock, Process
+import simpy
+
+from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown
+from scenarios.model import Scenario
+from sim.dispatch.knowledge import Knowledge, as_believed
+from sim.dispatch.stoppages import Stoppages
+from sim.roads.known import KnownRoads
+from sim.roads.timed import ROUNDING
+from sim.roads.travel import by_edge
+from sim.world.clock import Clock, Process
 
 Record = dict[str, Any]
 
-_ROUNDING = 1e-9
-
 
 class News(NamedTuple):
-    """All that happens at one instant."""
+    """All that is learnt at one instant."""
 
-    begun: tuple[Closure, ...]
-    ended: tuple[Closure, ...]
-    roads_before: Travel
+    at: float
+    learnt: tuple[Event, ...]
+    ended: tuple[Event, ...]
+    roads_before: KnownRoads
 
     @property
-    def items(self) -> list[tuple[str, Closure]]:
-        return [("reopen", closure) for closure in self.ended] + [
-            ("block", closure) for closure in self.begun
+    def items(self) -> list[str]:
+        ends = [f"{'reopen' if event.kind == 'block' else 'end'} {event.id}" for event in self.ended]
+        return ends + [
+            f"{'announce' if event.at > self.at else event.kind} {event.id}" for event in self.learnt
         ]
-
-    @property
-    def text(self) -> str:
-        return ", ".join(f"{kind} {closure.id}" for kind, closure in self.items)
 
 
 class Stage:
-    def __init__(self, scenario: Scenario, atlas: Atlas) -> None:
-        self.scenario = scenario
-        self.clock = Clock(min([scenario.day.start, *(closure.at for closure in scenario.closures)]))
+    """In a rehearsal the true events are the known ones, and only what a forecast needs is logged."""
+
+    def __init__(
+        self, scenario: Scenario, events: Sequence[Event], known: Knowledge, now: float, *, rehearsal: bool
+    ) -> None:
+        self.scenario, self.known, self.rehearsal = scenario, known, rehearsal
+        self.clock = Clock(now)
         self.records: list[Record] = []
-        self.travel = Travel(atlas)
-        self.news = self.clock.event()  # succeeds with the next News
-        self._instants = sorted({time for c in scenario.closures for time in (c.at, c.until)} - {inf})
-        self.clock.process(self._follow_script())
+        self.inbox: deque[News] = deque()  # the dispatcher's
+        self.stirred = self.clock.event()  # succeeds when sleepers should look up
+        self.stoppages = Stoppages(events)
+        on_roads = (event for event in events if isinstance(event, Closure | Slowdown))
+        self._on_edges = known.roads.worst.held if rehearsal else by_edge(on_roads)
+        self._learnt = {event.id: event for event in known.events}
+        self.instants = sorted({time for e in events for time in (e.at, e.until, e.reported)} - {inf})
 
     @property
     def now(self) -> float:
@@ -49,32 +60,50 @@ class Stage:
     def after(self, minutes: float) -> float:
         """The time that much later. A sum that misses an event's instant by a rounding is that instant."""
         time = self.now + minutes
-        index = bisect_left(self._instants, max(self.now, time - _ROUNDING))
-        return next((near for near in self._instants[index : index + 1] if near <= time + _ROUNDING), time)
+        index = bisect_left(self.instants, max(self.now, time - ROUNDING))
+        return next((near for near in self.instants[index : index + 1] if near <= time + ROUNDING), time)
 
     def log(self, kind: str, **fields: Any) -> None:
         self.records.append({"t": self.now, "type": kind, **fields})
 
-    def sleep(self, until: float, rank: int) -> Process:
-        """Wait until then or until news comes, whichever is first, and then for one's turn."""
-        yield self.news if until == inf else self.news | self.clock.at(until, rank)
+    def holding(self, edge: Edge) -> list[RoadEvent]:
+        return [event for event in self._on_edges.get(edge, ()) if event.holds(self.now)]
+
+    def knows(self, event: Event) -> bool:
+        return event.id in self._learnt
+
+    @property
+    def beliefs(self) -> list[Event]:
+        """Every event that has become known, also those that are over."""
+        return [as_believed(self.scenario, event, self.now) for event in self._learnt.values()]
+
+    def discover(self, events: Iterable[Event], truck: str) -> bool:
+        """A driver meets these events. True if any is news."""
+        found = [event for event in events if event.holds(self.now) and not self.knows(event)]
+        for event in found:
+            self.log("report", id=event.id, truck=truck)
+        if found:
+            self.tell(found, ())
+        return bool(found)
+
+    def tell(self, learnt: Sequence[Event], ended: Sequence[Event]) -> None:
+        """Bring what is known up to now, and pass on the news if there is any."""
+        before = self.known
+        self._learnt |= {event.id: event for event in learnt}
+        self.known = Knowledge.of(before.roads.atlas, self.beliefs, self.now, before)
+        if learnt or ended:
+            self.inbox.append(News(self.now, tuple(learnt), tuple(ended), before.roads))
+            self.stir()
+
+    def stir(self) -> None:
+        stirred, self.stirred = self.stirred, self.clock.event()
+        stirred.succeed()
+
+    def sleep(self, until: float, rank: int, *others: simpy.Event) -> Process:
+        """Wait until then, for news or a new plan, or for one of `others`, and then for one's turn."""
+        if self.rehearsal and until < inf and not others:
+            yield self.clock.at(until, rank)
+            return
+        alarms = [self.clock.at(until, rank)] if until < inf else []
+        yield self.clock.any_of([self.stirred, *alarms, *others])
         yield self.clock.at(self.now, rank)
-
-    def _follow_script(self) -> Process:
-        closures = self.scenario.closures
-        for instant in self._instants:
-            yield self.clock.at(instant, SCRIPT)
-            begun = tuple(closure for closure in closures if closure.at == instant)
-            news = News(
-                begun, tuple(closure for closure in closures if closure.until == instant), self.travel
-            )
-            for kind, closure in news.items:
-                edges = [list(edge) for edge in closure.edges]
-                self.log(kind, id=closure.id, place=closure.place, note=closure.note, edges=edges)
-            self.travel = Travel(self.travel.atlas, holding(self.scenario, instant))
-            told, self.news = self.news, self.clock.event()
-            told.succeed(news)
-
-
-def holding(scenario: Scenario, time: float) -> list[Closure]:
-    return [closure for closure in scenario.closures if closure.at <= time < closure.until]

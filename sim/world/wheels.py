@@ -1,71 +1,155 @@
 """A truck's movement along the graph, edge by edge, and its record."""
 
 from collections import deque
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from scenarios.model import Edge, TruckType
-from sim.roads.detours import find_route
-from sim.roads.travel import Travel
+from scenarios.events import Closure, Edge
+from scenarios.model import Depot, Station, TruckType
+from sim.roads.known import KnownRoads
+from sim.roads.travel import slowed
 from sim.world.clock import Process
 from sim.world.stage import Stage
 
 
+class _Leap(NamedTuple):
+    source: str
+    target: str
+    depart: float
+
+
 class Wheels:
-    def __init__(self, stage: Stage, truck: str, rank: int, node: str) -> None:
+    def __init__(self, stage: Stage, truck: str, rank: int, node: str, trail: Iterable[Edge]) -> None:
         self._stage, self._truck, self._rank = stage, truck, rank
         self.node = node  # while driving, the next junction
         self.arrival = -float("inf")  # when it is there
         self._target = node
         self._path: deque[Edge] = deque()
-        self._routed_on: Travel | None = None
-        self._detouring = False
+        self._routed_on: KnownRoads | None = None
+        self._detouring = self._backward = False
         self._stretch: list[Edge] = []
         self._times: list[float] = []
+        self._slowed: dict[str, None] = {}
+        self._trail = list(trail)
+        self._leaps: list[_Leap] = []  # the rest of the trail, not yet traced
 
-    def advance(self, target: str, site: str) -> Process:
-        """Drive one edge toward the node of a site that can be reached."""
-        stage = self._stage
-        if target != self._target or not self._path or self._needs_second_look():
-            self._route(target, site)
-        edge = self._path.popleft()
-        self._stretch.append(edge)
-        self.node, self.arrival = edge[1], stage.after(stage.scenario.roads.edges[edge]["minutes"])
-        self._times += [self.arrival] if self._times else [stage.now, self.arrival]
-        yield stage.clock.at(self.arrival, self._rank)
+    def drive(self, site: Depot | Station) -> Process:
+        """Toward a site that can be reached, until there or until the driver has cause to think again."""
+        stage, stirred = self._stage, self._stage.stirred
+        stops = stage.stoppages.next_stop("truck", self._truck, stage.now)
+        if stage.rehearsal and stage.known.roads.arrival(self.node, site.node, stage.now) < stops:
+            yield from self._leap(site.node)
+            return
+        self.trail()
+        while self.node != site.node and stage.stirred is stirred and stage.now < stops:
+            if site.node != self._target or not self._path or self._needs_second_look():
+                self._route(site)
+            edge, roads, entered = self._path[0], stage.known.roads, stage.now
+            if (reopening := roads.reopening(edge, entered)) > entered:
+                yield from self.stand(
+                    min(reopening, stops), "closure", [e.id for e in roads.holding(edge, entered)]
+                )
+                return
+            if self._finds_shut(edge):
+                yield stage.clock.at(entered, self._rank)
+                return
+            self._trail.append(self._path.popleft())
+            yield from self._cross(edge, backward=False)
+            if roads.changes and stage.now > entered + roads.minutes_on(edge, entered) + 1e-6:
+                self._path.clear()  # an unreported slowdown has upset its timing
+                return
+
+    def back_up(self) -> Process:
+        """Be led back along the last edge of the trail."""
+        self._path.clear()
+        if self._finds_shut(self.trail()[-1]):
+            yield self._stage.clock.at(self._stage.now, self._rank)
+        else:
+            yield from self._cross(self._trail.pop(), backward=True)
+
+    def stand(self, until: float, cause: str, events: list[str]) -> Process:
+        self._end_stretch()
+        since = self._stage.now
+        yield from self._stage.sleep(until, self._rank)
+        self._stage.log("stand", truck=self._truck, node=self.node, since=since, cause=cause, closures=events)
 
     def halt(self) -> None:
-        """End the stretch of driving, if there is one."""
-        if self._stretch:
-            self._stage.log(
-                "drive",
-                truck=self._truck,
-                nodes=[self._stretch[0][0], *(head for _, head, _ in self._stretch)],
-                keys=[key for _, _, key in self._stretch],
-                times=self._times,
-                km=sum(self._stage.scenario.roads.edges[edge]["km"] for edge in self._stretch),
-            )
-        self._stretch, self._times, self._path = [], [], deque()
+        self._end_stretch()
+        self._path.clear()
+
+    def trail(self) -> list[Edge]:
+        """The edges that it has come by on this trip."""
+        for leap in self._leaps:
+            self._trail += self._stage.known.roads.route(*leap).edges
+        self._leaps.clear()
+        return self._trail
+
+    def forget_trail(self) -> None:
+        self._trail, self._leaps = [], []
 
     def committed_cost(self, prices: TruckType) -> float:
         """The cost of the rest of the edge that it is on."""
         left = self.arrival - self._stage.now
         if left <= 0:
             return 0.0
-        edge = self._stage.scenario.roads.edges[self._stretch[-1]]
-        return float(
-            left / 60 * prices.cost_per_hour + left / edge["minutes"] * edge["km"] * prices.cost_per_km
+        km = (
+            self._stage.scenario.roads.edges[self._stretch[-1]]["km"]
+            * left
+            / (self.arrival - self._times[-2])
         )
+        return float(left / 60 * prices.cost_per_hour + km * prices.cost_per_km)
+
+    def _finds_shut(self, edge: Edge) -> bool:
+        closures = (event for event in self._stage.holding(edge) if isinstance(event, Closure))
+        return self._stage.discover(closures, self._truck)
+
+    def _cross(self, edge: Edge, *, backward: bool) -> Process:
+        stage, holding = self._stage, self._stage.holding(edge)
+        if backward != self._backward:
+            self._end_stretch()
+        self._backward, self.node = backward, edge[0 if backward else 1]
+        self._stretch.append(edge)
+        self._slowed |= dict.fromkeys(event.id for event in holding)
+        self.arrival = stage.after(slowed(stage.scenario.roads.edges[edge]["minutes"], holding))
+        self._times += [self.arrival] if self._times else [stage.now, self.arrival]
+        yield stage.clock.at(self.arrival, self._rank)
+
+    def _leap(self, target: str) -> Process:
+        """A whole leg at once, which a rehearsal may, since nothing in it is a surprise."""
+        stage = self._stage
+        arrival, driving, km = stage.known.roads.passage(self.node, target, stage.now)
+        self._leaps.append(_Leap(self.node, target, stage.now))
+        self.node = target
+        yield stage.clock.at(stage.after(arrival - stage.now), self._rank)
+        stage.log("drive", truck=self._truck, times=[0.0, driving], km=km)
+
+    def _end_stretch(self) -> None:
+        if self._stretch:
+            near, far = (1, 0) if self._backward else (0, 1)
+            self._stage.log(
+                "drive",
+                truck=self._truck,
+                nodes=[self._stretch[0][near], *(edge[far] for edge in self._stretch)],
+                keys=[key for _, _, key in self._stretch],
+                times=self._times,
+                km=sum(self._stage.scenario.roads.edges[edge]["km"] for edge in self._stretch),
+                **({"led_back": True} if self._backward else {}),
+                **({"slowed": list(self._slowed)} if self._slowed else {}),
+            )
+        self._stretch, self._times, self._slowed = [], [], {}
 
     def _needs_second_look(self) -> bool:
-        travel, before = self._stage.travel, self._routed_on
-        self._routed_on = travel
-        return travel is not before and (self._detouring or bool(travel.blocking(self._path)))
+        roads, before = self._stage.known.roads, self._routed_on
+        self._routed_on = roads
+        return roads is not before and (self._detouring or bool(roads.worst.blocking(self._path)))
 
-    def _route(self, target: str, site: str) -> None:
-        travel = self._routed_on = self._stage.travel
-        edges, avoided = find_route(travel, self.node, target)
-        if avoided and edges != list(self._path):
-            extra = travel.minutes(self.node, target) - travel.atlas.minutes(self.node, target)
+    def _route(self, site: Depot | Station) -> None:
+        roads = self._routed_on = self._stage.known.roads
+        node, now = self.node, self._stage.now
+        edges, avoided = roads.route(node, site.node, now)
+        if avoided and edges != list(self._path) and edges != roads.atlas.path(node, site.node):
+            extra = roads.arrival(node, site.node, now) - now - roads.atlas.minutes(node, site.node)
             self._stage.log(
-                "detour", truck=self._truck, node=self.node, to=site, closures=avoided, extra_minutes=extra
+                "detour", truck=self._truck, node=node, to=site.id, closures=avoided, extra_minutes=extra
             )
-        self._target, self._path, self._detouring = target, deque(edges), bool(avoided)
+        self._target, self._path, self._detouring = site.node, deque(edges), bool(avoided)

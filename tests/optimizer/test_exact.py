@@ -14,14 +14,13 @@ from optimizer.exact.front import MOST_POINTS
 from optimizer.pareto import covers
 from optimizer.problem import Cargo, Depot, Problem, Stop, Transfers, Vehicle
 from optimizer.swarm import solve
-from sim.dispatch.policies import Detour
-from sim.dispatch.snapshot import morning
-from sim.dispatch.translation import Translation
+from sim.planning.policies import Detour
+from sim.planning.premises import Premises
+from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
 from sim.roads.atlas import Atlas
-from sim.roads.travel import Travel
-from sim.world.day import play
+from sim.world.day import morning, play
 from tests.optimizer import reference
 from tests.optimizer.problems import random_problem
 from tests.sim.days import random_day
@@ -114,7 +113,7 @@ def test_the_swarm_beats_neither_end_of_the_front(seed):
 def test_the_simulator_plays_each_plan_at_its_stated_score(seed):
     scenario = random_day(seed, events=False)
     atlas = Atlas.of(scenario)
-    translation = Translation(morning(scenario, Travel(atlas)))
+    translation = Translation(Premises(morning(scenario, atlas), cautious=False))
     problem = translation.problem()
     # A few stops keep the test short, and the stock then suffices more often.
     problem = replace(problem, stops=problem.stops[:5])

@@ -125,4 +125,4 @@ def test_any_slip_of_the_hand_loads_or_is_refused(start, length, typed):
 def test_the_example_in_the_reference_loads():
     page = (Path(__file__).parents[2] / "docs" / "scenario.md").read_text(encoding="utf-8")
     scenario = load(text=page.split("```yaml\n")[1].split("```")[0])
-    assert (scenario.closures[0].place, scenario.warnings) == ("North Bridge", ())
+    assert (scenario.closures[0].subject, scenario.warnings) == ("North Bridge", ())

@@ -20,8 +20,8 @@ def test_imperial_sites_reach_each_other_under_all_its_closures(shared):
 def test_porto_sites_reach_each_other_and_its_closures_find_their_bridges(shared):
     scenario = load_scenario(shared / "scenarios" / "porto.yaml")
     assert mutually_reachable(scenario)
-    assert "Freixo" in scenario.closures[0].place
-    assert "Arrábida" in scenario.closures[1].place
+    assert "Freixo" in scenario.closures[0].subject
+    assert "Arrábida" in scenario.closures[1].subject
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_a_false_record_is_found(day, kind, change, fault):
 def test_entering_an_edge_at_the_instant_that_it_shuts_is_found(day):
     scenario, log = day
     with pytest.raises(AuditError, match="while block-1 held it"):
-        audit(replace(scenario, closures=(replace(scenario.closures[0], at=490),)), log)
+        audit(replace(scenario, events=(replace(scenario.closures[0], at=490),)), log)
 
 
 def test_serving_a_station_outside_the_alliance_is_found(day):

@@ -10,14 +10,13 @@ from hypothesis import strategies as st
 import sim
 from optimizer.budget import Budget
 from optimizer.swarm import solve
-from sim.dispatch.policies import Detour
-from sim.dispatch.snapshot import morning
-from sim.dispatch.translation import Translation
+from sim.planning.policies import Detour
+from sim.planning.premises import Premises
+from sim.planning.translation import Translation
 from sim.results.summary import summarise
 from sim.roads.atlas import Atlas
-from sim.roads.travel import Travel
 from sim.settings import Settings
-from sim.world.day import play
+from sim.world.day import morning, play
 from tests.sim.days import random_day
 
 seeds = st.integers(0, 2**32)
@@ -81,7 +80,7 @@ def test_no_shut_edge_is_entered_and_every_run_ends_with_all_accounted_for(seed,
 def test_with_no_events_the_day_costs_what_the_optimiser_planned(seed):
     scenario = random_day(seed, events=False)
     atlas = Atlas.of(scenario)
-    translation = Translation(morning(scenario, Travel(atlas)))
+    translation = Translation(Premises(morning(scenario, atlas), cautious=False))
     for plan in solve(translation.problem(), Budget(600), Settings().stream("plan")).front:
         records, _ = play(scenario, atlas, translation.from_optimizer(plan), Detour())
         summary = summarise(scenario, records, "detour", 0)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.model import Closure
+from scenarios.events import Closure
 from sim.roads.atlas import Atlas
 from sim.roads.detours import find_route
 from sim.roads.travel import Travel
@@ -25,7 +25,7 @@ def graph_of(edges):
 
 
 def closure(name, *edges):
-    return Closure(name, 0, inf, edges, "", "")
+    return Closure(id=name, at=0, reported=0, edges=edges)
 
 
 @given(edge_lists, st.randoms(use_true_random=False))

@@ -35,7 +35,11 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
     for edge in edges:
         km = edge.km or 0.0
         minutes = 60 * km / (edge.speed_kmh or spec.speed_kmh) if edge.minutes is None else edge.minutes
-        road = Road(names=(edge.name,) if edge.name else (), refs=(edge.ref,) if edge.ref else ())
+        road = Road(
+            names=(edge.name,) if edge.name else (),
+            refs=(edge.ref,) if edge.ref else (),
+            listed_one_way=edge.oneway,
+        )
         graph.add_edge(edge.start, edge.end, minutes=minutes, km=km, road=road)
         if not edge.oneway:
             graph.add_edge(edge.end, edge.start, minutes=minutes, km=km, road=road)

@@ -12,7 +12,14 @@ from scenarios.model import Scenario
 from sim.results.audit.accounts import account_faults
 from sim.results.audit.fuel import fuel_faults
 from sim.results.audit.movement import movement_faults
+from sim.results.audit.orders import order_faults
+from sim.results.audit.stoppages import bay_faults, knowledge_faults, stoppage_faults
 from sim.results.audit.timetable import timetable_faults
+
+_CHECKS = (
+    movement_faults, fuel_faults, order_faults, timetable_faults, stoppage_faults, bay_faults,
+    knowledge_faults, account_faults,
+)  # fmt: skip
 
 
 class AuditError(RuntimeError):
@@ -28,7 +35,7 @@ class AuditError(RuntimeError):
 
 def audit(scenario: Scenario, records: Sequence[dict[str, Any]]) -> None:
     faults = [f"the log goes back in time at {b['t']}" for a, b in pairwise(records) if b["t"] < a["t"]]
-    for check in (movement_faults, fuel_faults, timetable_faults, account_faults):
+    for check in _CHECKS:
         faults += [
             f"at {record['t']:.2f}, {record['type']}: {fault}" for record, fault in check(scenario, records)
         ]

@@ -1,22 +1,16 @@
-"""Fuel is conserved from stock through compartments to stations, and orders arrive whole."""
+"""Fuel is conserved from stock through compartments to stations."""
 
 from collections import defaultdict
-from itertools import combinations, product
-from math import inf
+from itertools import combinations
 
-from scenarios.model import Scenario, Station, TruckType
+from scenarios.events import Restock
+from scenarios.model import Scenario, TruckType
 from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
 
 
 def fuel_faults(scenario: Scenario, log: Log) -> Faults:
     yield from _cargo_faults(scenario, log)
     yield from _stock_faults(scenario, log)
-    by_station: dict[str, list[Record]] = defaultdict(list)
-    for record in log:
-        if record["type"] in ("deliver", "shortfall"):
-            by_station[record["station"]].append(record)
-    for station in scenario.stations.values():
-        yield from _order_faults(scenario, station, by_station[station.id], log[-1])
 
 
 def _cargo_faults(scenario: Scenario, log: Log) -> Faults:
@@ -68,38 +62,19 @@ def _is_whole(compartments: list[Record], name: str, volume: float) -> bool:
 def _stock_faults(scenario: Scenario, log: Log) -> Faults:
     stock = {key: dict(depot.stock) for key, depot in scenario.depots.items() if depot.stock is not None}
     moves = [record for record in log if record["type"] in ("load", "unload") and record["depot"] in stock]
+    moves += [
+        {
+            "type": "restock",
+            "t": max(event.at, event.reported),
+            "depot": event.depot,
+            "volumes": event.volumes,
+        }
+        for event in scenario.events
+        if isinstance(event, Restock) and event.depot in stock
+    ]
     for record in sorted(moves, key=lambda move: (move.get("start", move["t"]), move["type"] == "load")):
         held, drawn = stock[record["depot"]], record["type"] == "load"
         for name, volume in (_loaded_volumes(record) if drawn else record["volumes"]).items():
             held[name] = held.get(name, 0.0) + (-volume if drawn else volume)
             if held[name] < -MARGIN:
                 yield record, f"{record['depot']} gave out more {name} than it had"
-
-
-def _order_faults(scenario: Scenario, station: Station, records: Log, last: Record) -> Faults:
-    for name in {*station.demand, *(name for record in records for name in record["volumes"])}:
-        accounted = sum(record["volumes"].get(name, 0.0) for record in records)
-        if differs(accounted, station.demand.get(name, 0.0)):
-            yield (
-                last,
-                f"the {name} delivered to and owed to {station.id} is {accounted}, not what it ordered",
-            )
-    alliance = scenario.depots[station.depot].alliance
-    visits = [record for record in records if record["type"] == "deliver"]
-    for visit in visits:
-        if scenario.trucks[visit["truck"]].home not in alliance:
-            yield visit, f"{visit['truck']} served {station.id}, which is not of its alliance"
-    if visits and len(records) > 1 and all(scenario.depots[depot].stock is None for depot in alliance):
-        fleet = {truck.type.compartments for truck in scenario.trucks.values() if truck.home in alliance}
-        if any(_holds(sizes, list(station.demand.values())) for sizes in fleet):
-            yield visits[0], f"{station.id} did not get its order in one visit, though a truck can carry it"
-
-
-def _holds(sizes: tuple[float, ...], volumes: list[float]) -> bool:
-    needs = {tuple(volumes)}
-    for size in sizes:
-        needs = {
-            (*need[:index], max(0.0, need[index] - size), *need[index + 1 :])
-            for need, index in product(needs, range(len(volumes)))
-        }
-    return min((max(need) for need in needs), default=inf) <= 0

@@ -1,16 +1,29 @@
-"""Windows, hours, shifts, and the time that loading and unloading take."""
+"""Hours, shifts, and the time that loading and unloading take."""
 
+from collections import Counter
+
+from scenarios.events import Surge
 from scenarios.model import Scenario
 from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
 
+_NEWS = {"block", "reopen", "slow", "order", "breakdown", "outage", "surge", "end", "report", "replan"}
+
 
 def timetable_faults(scenario: Scenario, log: Log) -> Faults:
-    news = [record["t"] for record in log if record["type"] in ("block", "reopen")]
+    reported = {event.id: event.reported for event in scenario.events}
+    foreseeable = not _tanks_may_surprise(scenario, log)
     first_departure: dict[str, float] = {}
-    departure: dict[str, Record] = {}
+    departure: dict[str, Record] = {}  # of the trips that nothing has disturbed
     for record in log:
         truck = record.get("truck", "")
-        if record["type"] == "load":
+        if record["type"] in _NEWS:
+            departure.clear()
+        elif record["type"] == "drive":
+            if record.get("led_back") or any(
+                reported[name] > record["times"][0] for name in record.get("slowed", ())
+            ):
+                departure.pop(truck, None)
+        elif record["type"] == "load":
             yield from _loading_faults(scenario, record)
         elif record["type"] == "deliver":
             yield from _unloading_faults(scenario, record)
@@ -21,9 +34,7 @@ def timetable_faults(scenario: Scenario, log: Log) -> Faults:
             )
             if record["loaded"] and record["planned_end"] > min(scenario.day.end, shift_ends) + MARGIN:
                 yield record, f"{truck} began a trip planned to end after the day or its shift"
-        elif record["type"] == "return" and (left := departure.get(truck)):
-            if any(left["t"] < time <= record["t"] for time in news):
-                continue
+        elif record["type"] == "return" and foreseeable and (left := departure.get(truck)):
             if differs(record["t"], left["planned_end"]):
                 yield record, f"with no news, {truck} was not back at {left['planned_end']} as planned"
             if left["loaded"] and record["t"] > scenario.depots[record["depot"]].hours.end + MARGIN:
@@ -44,7 +55,10 @@ def _unloading_faults(scenario: Scenario, visit: Record) -> Faults:
     volume = sum(visit["volumes"].values())
     if differs(visit["t"] - visit["start"], station.service_minutes + volume / kind.unload_per_minute):
         yield visit, f"{visit['truck']} unloaded in the wrong time"
-    if differs(visit["start"], max(visit["arrived"], station.window.start)):
-        yield visit, f"{visit['truck']} did not start at {station.id} on arrival or when the window opened"
-    if scenario.penalties.hard_windows and visit["start"] > station.window.end + MARGIN:
-        yield visit, f"{visit['truck']} was late for the hard window of {station.id}"
+
+
+def _tanks_may_surprise(scenario: Scenario, log: Log) -> bool:
+    """A driver cannot foresee an unreported surge, or the other pieces of an order that share a tank."""
+    parts = Counter(record["station"] for record in log if record["type"] in ("deliver", "shortfall"))
+    hidden = any(isinstance(event, Surge) and event.reported > event.at for event in scenario.events)
+    return hidden or any(count > 1 and scenario.stations[station].tanks for station, count in parts.items())

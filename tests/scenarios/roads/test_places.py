@@ -55,7 +55,7 @@ def test_a_place_that_matches_no_road_is_refused_with_a_hint(place, cause):
 
 
 def test_the_description_names_the_road():
-    assert load(block("{between: [A, B]}")).closures[0].place == "North Bridge (between A and B)"
+    assert load(block("{between: [A, B]}")).closures[0].subject == "North Bridge (between A and B)"
 
 
 def test_a_road_cut_for_a_site_is_shut_whole_by_its_ends_and_in_part_by_a_circle():

@@ -50,22 +50,11 @@ def test_a_wrong_value_gives_one_fault_with_its_cause(override, cause):
 @pytest.mark.parametrize(
     "override",
     [
-        *(f"events=[{{at: 8:00, {kind}: {{}}}}]" for kind in ("slow", "order", "breakdown", "outage")),
-        *(
-            f"events=[{{at: 8:00, block: {{way: 1}}, {field}}}]"
-            for field in ("reported: 9:00", "end_known: true")
-        ),
-        *(
-            f"dispatch.{key}=5"
-            for key in ("every_minutes", "horizon_minutes", "delay_minutes", "change_cost")
-        ),
+        *(f"dispatch.{key}=5" for key in ("every_minutes", "horizon_minutes")),
         "dispatch.policy=rolling",
-        "stations.S1.tanks={}",
-        "stations=orders.xlsx",
-        "depots.D.bays=1",
         "closures=[feed.json]",
+        "stations=orders.xlsx",
         "extends=other.yaml",
-        "roads.turn_back_minutes=5",
     ],
 )
 def test_a_field_that_does_not_work_yet_says_so(override):

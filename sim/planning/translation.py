@@ -1,5 +1,6 @@
 """A snapshot as the optimiser's problem, and plans in both directions."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
 
@@ -7,41 +8,46 @@ import numpy as np
 
 from optimizer import plan as numbered
 from optimizer.problem import Cargo, Depot, Floats, Problem, Stop, Transfers, Vehicle
-from scenarios.model import Truck, Volumes
-from sim.dispatch.snapshot import Snapshot
+from scenarios.events import Volumes
+from scenarios.model import Truck
 from sim.dispatch.transfers import run_cost
 from sim.dispatch.trips import Plan, Trip, Visit
-from sim.dispatch.visits import rationed_stations, wanted_visits
+from sim.dispatch.visits import rationed_stations
+from sim.planning.bays import Rush
+from sim.planning.premises import Premises
+from sim.planning.windows import timed_visits
 
 
 class Translation:
     """Places are depots, stations, trucks on the road, and then the ends of trucks cut off from home."""
 
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot, self._scenario = snapshot, snapshot.scenario
-        scenario = snapshot.scenario
-        self._visits = wanted_visits(snapshot)
+    def __init__(self, premises: Premises, rushes: Mapping[str, Rush] | None = None) -> None:
+        self._premises, self._rushes = premises, rushes or {}
+        self._snapshot = snapshot = premises.snapshot
+        self._scenario = scenario = snapshot.scenario
+        self._timed = list(timed_visits(premises))
+        self._visits = [timed.visit for timed in self._timed]
         self._stops_of: dict[str, list[int]] = {}
         for index, visit in enumerate(self._visits):
             self._stops_of.setdefault(visit.station, []).append(index)
         carried = [held.product for state in snapshot.trucks.values() for held in state.cargo if held]
         self._products = sorted(
-            {*carried, *(product for order in snapshot.orders.values() for product in order)}
+            {*carried, *(product for order in snapshot.orders.values() for product in order.volumes)}
         )
         self._depots = {depot: index for index, depot in enumerate(scenario.depots)}
-        self._trucks = {truck: index for index, truck in enumerate(scenario.trucks)}
+        able = [truck for truck in snapshot.working if snapshot.trucks[truck].available < inf]
+        self._trucks = {truck: index for index, truck in enumerate(able)}
         sites = [depot.node for depot in scenario.depots.values()]
         sites += [scenario.stations[station].node for station in snapshot.orders]
         self._sites = list(dict.fromkeys(sites))
         nodes = dict.fromkeys([*sites, *(state.node for state in snapshot.trucks.values())])
         self._places = {node: index for index, node in enumerate(nodes)}
-        self._refuges: dict[
-            tuple[str, ...], int
-        ] = {}  # the place that stands for the nearest of these depots
+        # The place that stands for the nearest of some depots.
+        self._refuges: dict[tuple[str, ...], int] = {}
 
     def problem(self) -> Problem:
         scenario, penalties = self._scenario, self._scenario.penalties
-        vehicles = tuple(self._vehicle(truck) for truck in scenario.trucks.values())
+        vehicles = tuple(self._vehicle(truck) for truck in map(scenario.trucks.__getitem__, self._trucks))
         minutes, km = self._matrices()
         return Problem(
             minutes=minutes,
@@ -54,6 +60,7 @@ class Translation:
             late_per_minute=penalties.late_per_hour / 60,
             hard_windows=penalties.hard_windows,
             transfers=self._transfers(),
+            change_cost=scenario.dispatch.change_cost,
         )
 
     def stops_at(self, stations: tuple[str, ...]) -> list[int]:
@@ -62,7 +69,7 @@ class Translation:
     def to_optimizer(self, plan: Plan, *, current: bool) -> list[numbered.Trip]:
         """Drops what is done. In a plan not followed, a trip due out by now is tried on the cargo aboard."""
         free, trips = {station: list(stops) for station, stops in self._stops_of.items()}, []
-        for trip in plan:
+        for trip in (trip for trip in plan if trip.truck in self._trucks):
             stops, volumes = [], []
             for visit in trip.visits:
                 if choices := free.get(visit.station):
@@ -104,22 +111,26 @@ class Translation:
 
     def _stops(self) -> tuple[Stop, ...]:
         snapshot, rationed, stops = self._snapshot, rationed_stations(self._snapshot), []
-        holders = {
-            stop: trip.vehicle
-            for trip, planned in zip(
-                self.to_optimizer(snapshot.plan, current=True), snapshot.plan, strict=True
-            )
-            if trip.depot is None and snapshot.trucks[planned.truck].standing_at is None
-            for stop in trip.stops
-        }
-        for index, visit in enumerate(self._visits):
+        trips, states = (
+            self.to_optimizer(snapshot.plan, current=True),
+            [snapshot.trucks[key] for key in self._trucks],
+        )
+        under_way = (
+            trip for trip in trips if trip.depot is None and states[trip.vehicle].standing_at is None
+        )
+        holders = {stop: trip.vehicle for trip in under_way for stop in trip.stops}
+        priced = trips if self._scenario.dispatch.change_cost else []
+        keepers = {stop: trip.vehicle for trip in priced for stop in trip.stops}
+        for index, (visit, window, cutoff) in enumerate(self._timed):
             station = self._scenario.stations[visit.station]
             stop = Stop(
                 place=self._places[station.node],
                 demand=self._amounts(visit.volumes),
                 owner=self._depots[station.depot],
-                opens=station.window.start,
-                closes=station.window.end,
+                opens=window.start,
+                closes=window.end,
+                cutoff=cutoff,
+                keeper=keepers.get(index),
                 service_minutes=station.service_minutes,
                 priority=station.priority,
                 holder=holders.get(index),
@@ -130,10 +141,13 @@ class Translation:
 
     def _depot(self, name: str) -> Depot:
         depot, stock = self._scenario.depots[name], self._snapshot.stock[name]
+        opens, dark = self._premises.darkness(name, depot.hours.start)
         return Depot(
             place=self._places[depot.node],
             alliance=self._depots[depot.alliance[0]],
-            opens=depot.hours.start,
+            opens=opens,
+            dark_from=dark.start,
+            dark_until=dark.end,
             closes=depot.hours.end,
             load_minutes=depot.load_minutes,
             stock=None if stock is None else self._amounts(stock),
@@ -151,7 +165,7 @@ class Translation:
             standing_at=None if state.standing_at is None else self._depots[state.standing_at],
             end=end,
             available=state.available,
-            deadline=min(self._scenario.day.end, shift_ends),
+            deadline=min(self._scenario.day.end, shift_ends, self._premises.deadline(truck)),
             end_closes=end_closes,
             shift_minutes=kind.max_shift_minutes if state.first_departure is None else inf,
             cargo=Cargo(self._depots[state.loaded_at], held) if held and state.loaded_at else None,
@@ -162,7 +176,14 @@ class Translation:
             trip_cost=kind.trip_cost,
             load_minutes_per_volume=1 / kind.load_per_minute,
             unload_minutes_per_volume=1 / kind.unload_per_minute,
+            loads_from=tuple(self._first_turn(truck, depot) for depot in self._depots)
+            if self._rushes
+            else (),
         )
+
+    def _first_turn(self, truck: Truck, depot: str) -> float:
+        rush = self._rushes.get(depot)
+        return -inf if rush is None else min(rush.turns.get(truck.id, inf), rush.ends)
 
     def _end(self, truck: Truck, node: str) -> tuple[int, float]:
         """The place where the truck ends, and the latest that it may close."""
@@ -190,7 +211,7 @@ class Translation:
         known, size = len(self._places), len(self._places) + len(self._refuges)
         minutes, km = np.full((size, size), inf), np.full((size, size), inf)
         to_sites = np.s_[:known, : len(self._sites)]
-        minutes[to_sites], km[to_sites] = self._snapshot.travel.matrices(list(self._places), self._sites)
+        minutes[to_sites], km[to_sites] = self._premises.matrices(list(self._places), self._sites)
         for depots, place in self._refuges.items():
             if depots:
                 columns = np.array(self._columns(depots))

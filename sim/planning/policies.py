@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from sim.dispatch.planner import Planner
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.snapshot import Snapshot
+from sim.planning.planner import Planner
 
 
 class Detour:

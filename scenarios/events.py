@@ -1,0 +1,82 @@
+"""What can happen during a day. Times are minutes after midnight of the first day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from typing import Literal, TypeAlias
+
+Edge: TypeAlias = tuple[str, str, int]
+Volumes: TypeAlias = Mapping[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Timed:
+    """Holds from `at` up to, not including, `until`."""
+
+    id: str
+    at: float
+    until: float = inf
+    reported: float
+    end_known: bool = False
+    note: str = ""
+    subject: str = ""  # where or what, in words for people
+
+    def holds(self, time: float) -> bool:
+        return self.at <= time < self.until
+
+
+@dataclass(frozen=True, kw_only=True)
+class Closure(_Timed):
+    kind: Literal["block"] = "block"
+    edges: tuple[Edge, ...]
+
+    @property
+    def factor(self) -> float:
+        return inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slowdown(_Timed):
+    kind: Literal["slow"] = "slow"
+    edges: tuple[Edge, ...]
+    factor: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewOrder(_Timed):
+    kind: Literal["order"] = "order"
+    station: str
+    demand: Volumes  # empty to cancel
+    opens: float
+    closes: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breakdown(_Timed):
+    kind: Literal["breakdown"] = "breakdown"
+    truck: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outage(_Timed):
+    kind: Literal["outage"] = "outage"
+    site_kind: Literal["depot", "station"]
+    site: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surge(_Timed):
+    kind: Literal["surge"] = "surge"
+    tanks: tuple[tuple[str, str], ...]  # each a station and a product
+    factor: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Restock(_Timed):
+    kind: Literal["restock"] = "restock"
+    depot: str
+    volumes: Volumes
+
+
+RoadEvent: TypeAlias = Closure | Slowdown
+Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | Restock

@@ -1,0 +1,139 @@
+"""Scripted events, with their places found on the roads and their references checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from scenarios.clock import ends_too_soon, format_clock
+from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, Restock, Slowdown, Surge, Volumes
+from scenarios.findings import refusal, unknown
+from scenarios.frozen import FrozenMap
+from scenarios.model import Depot, Station
+from scenarios.resolve.context import Context
+from scenarios.resolve.fleet import truck_homes
+from scenarios.resolve.network import Network
+from scenarios.roads.places import Places
+from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec
+
+Timing = dict[str, Any]
+
+
+def resolve_events(
+    context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station], network: Network | None
+) -> tuple[Event, ...]:
+    specs = context.spec.events
+    ids = [spec.id or f"{spec.kind}-{number}" for number, spec in enumerate(specs, start=1)]
+    context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
+    places = network and Places(network.graph, network.shapes, context.findings)
+    resolver, events = _Resolver(context, depots, stations, places), []
+    for name, spec in zip(ids, specs, strict=True):
+        with context.findings.collecting():
+            events.append(resolver.event(spec, _timing(context, name, spec)))
+    return tuple(event for event in events if event)
+
+
+def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
+    until = inf if spec.until is None else spec.until
+    if spec.at >= context.day.end or until <= context.day.start:
+        day = f"{format_clock(context.day.start)} to {format_clock(context.day.end)}"
+        context.findings.warn(spec.where("at"), f"{name} falls outside the day ({day})")
+    return {
+        "id": name,
+        "at": spec.at,
+        "until": until,
+        "reported": spec.at if spec.reported is None else spec.reported,
+        "end_known": spec.end_known,
+        "note": spec.note,
+    }
+
+
+@dataclass(frozen=True)
+class _Resolver:
+    """Gives None for an event that leans on something with a fault."""
+
+    context: Context
+    depots: Mapping[str, Depot]
+    stations: Mapping[str, Station]
+    places: Places | None
+
+    def event(self, spec: EventSpec, timing: Timing) -> Event | None:
+        if spec.order:
+            return self._order(spec.order, timing)
+        if spec.outage:
+            return self._outage(spec.outage, timing)
+        if spec.surge:
+            return self._surge(spec.surge, timing)
+        if spec.restock:
+            return self._restock(spec.restock, timing)
+        if spec.breakdown:
+            truck = spec.breakdown.truck
+            self.context.exists("truck", truck, truck_homes(self.context), spec.breakdown.where("truck"))
+            return Breakdown(**timing, subject=f"truck {truck}", truck=truck)
+        if self.places is None or spec.place is None:
+            return None
+        edges, words = self.places.find(spec.place)
+        if spec.slow:
+            subject = f"{words}, {spec.slow.factor:g} times as slow"
+            return Slowdown(**timing, subject=subject, edges=edges, factor=spec.slow.factor)
+        return Closure(**timing, subject=words, edges=edges)
+
+    def _order(self, spec: OrderSpec, timing: Timing) -> NewOrder:
+        self.context.exists("station", spec.station, self.stations, spec.where("station"))
+        day, (opens, closes) = self.context.day, spec.window
+        placed = max(timing["at"], day.start)
+        if opens is None and closes is not None and closes < placed:
+            raise refusal(spec.where("window"), f"{timing['id']}: its window {ends_too_soon(placed, closes)}")
+        opens = placed if opens is None else opens
+        demand = FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0})
+        return NewOrder(
+            **timing,
+            subject=f"{spec.station} orders {_words(demand)}" if demand else f"{spec.station} cancels",
+            station=spec.station,
+            demand=demand,
+            opens=opens,
+            closes=max(opens, day.end) if closes is None else closes,
+        )
+
+    def _outage(self, spec: OutageSpec, timing: Timing) -> Outage:
+        kind, site = spec.site
+        self.context.exists(kind, site, self.depots if kind == "depot" else self.stations, spec.where(kind))
+        return Outage(**timing, subject=f"{kind} {site}", site_kind=kind, site=site)
+
+    def _surge(self, spec: SurgeSpec, timing: Timing) -> Surge | None:
+        for position, name in enumerate(spec.stations or ()):
+            where = spec.where("stations", position)
+            if self.context.exists("station", name, self.stations, where) and not self.stations[name].tanks:
+                self.context.findings.fault(
+                    where, f"station {name} has no tanks, so it has no sales to surge"
+                )
+        chosen = [self.stations[name] for name in spec.stations or self.stations if name in self.stations]
+        tanks = list(dict.fromkeys((station.id, product) for station in chosen for product in station.tanks))
+        if not self.context.sound("stations") or (spec.stations and not tanks):
+            return None
+        if not tanks:
+            raise refusal(spec.where(), "no station has tanks, so there are no sales to surge")
+        sold = sorted({product for _, product in tanks})
+        for position, product in enumerate(spec.products or ()):
+            if product not in sold:
+                raise refusal(spec.where("products", position), unknown("tank product", product, sold))
+        stations = ", ".join(spec.stations or ["every station"])
+        goods = f" of {', '.join(spec.products)}" if spec.products else ""
+        return Surge(
+            **timing,
+            subject=f"{spec.factor:g} times the sales{goods} at {stations}",
+            tanks=tuple(tank for tank in tanks if not spec.products or tank[1] in spec.products),
+            factor=spec.factor,
+        )
+
+    def _restock(self, spec: RestockSpec, timing: Timing) -> Restock:
+        exists = self.context.exists("depot", spec.depot, self.depots, spec.where("depot"))
+        if exists and self.depots[spec.depot].stock is None:
+            cause = f"{timing['id']} changes nothing: depot {spec.depot} has no limit on its stock"
+            self.context.findings.warn(spec.where("depot"), cause)
+        subject = f"depot {spec.depot} gets {_words(spec.volumes)}"
+        return Restock(**timing, subject=subject, depot=spec.depot, volumes=FrozenMap(spec.volumes))
+
+
+def _words(volumes: Volumes) -> str:
+    return ", ".join(f"{volume:,.10g} of {product}" for product, volume in volumes.items())

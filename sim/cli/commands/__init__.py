@@ -1,0 +1,38 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+from typing import Annotated
+
+import typer
+
+from sim.cli.commands import check, demo, plan, run
+
+app = typer.Typer(
+    help="Plan a day of fuel deliveries, play an emergency, and re-plan the fleet.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"tankroute {version('tankroute')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Only here to carry the options that belong to no command."""
+
+
+app.command()(demo.demo)
+app.command()(check.check)
+app.command()(plan.plan)
+app.command()(run.run)

@@ -1,0 +1,38 @@
+"""`tankroute demo`."""
+
+from pathlib import Path
+
+from sim.cli import options
+from sim.cli.steps import load, save, writable
+from sim.cli.terminal import reporting_errors, showing_progress
+from sim.results.files import as_json
+
+
+def demo(
+    out: options.Out = None,
+    seed: options.Seed = 0,
+    overrides: options.Overrides = None,
+    effort: options.Effort = 1.0,
+    replan_effort: options.ReplanEffort = 1.0,
+    time_limit: options.TimeLimit = None,
+    threads: options.Threads = 1,
+    json: options.Json = False,
+) -> None:
+    """Shut the bridges of a generated river city, and compare detours with re-planning."""
+    from scenarios.drills import drill_path
+    from sim.cli import views
+    from sim.exercise import Exercise
+    from sim.settings import Settings
+
+    with reporting_errors(), showing_progress() as progress:
+        settings = Settings(seed, effort, replan_effort, time_limit, threads)
+        folder = writable(out or Path("results", "demo"))
+        scenario = load(drill_path("river-city"), overrides, progress)
+        exercise = Exercise(scenario, settings, progress)
+        outcomes = {policy: exercise.run(policy) for policy in ("detour", "reoptimize")}
+        for policy, outcome in outcomes.items():
+            save(outcome, folder / policy)
+    if json:
+        print(as_json({policy: outcome.summary for policy, outcome in outcomes.items()}), end="")
+    else:
+        views.show_demo(scenario, outcomes, folder)

@@ -1,0 +1,48 @@
+"""`tankroute plan`."""
+
+from functools import partial
+from pathlib import Path
+
+from sim.cli import options
+from sim.cli.steps import load, save, writable
+from sim.cli.terminal import reporting_errors, showing_progress
+from sim.results.files import as_json
+
+
+def plan(
+    file: options.PlanFile,
+    out: options.Out = None,
+    seed: options.Seed = 0,
+    algorithm: options.Algorithm = "imopso",
+    overrides: options.Overrides = None,
+    effort: options.Effort = 1.0,
+    time_limit: options.TimeLimit = None,
+    threads: options.Threads = 1,
+    rounding: options.Rounding = None,
+    json: options.Json = False,
+) -> None:
+    """Plan the day and show its Pareto front of cost and delivery time, without events."""
+    from scenarios.routing.reader import is_routing_file, read_instance
+    from sim.cli import views
+    from sim.exercise import plan_day
+    from sim.routing import plan_instance
+    from sim.settings import SettingError, Settings
+
+    with reporting_errors(), showing_progress() as progress:
+        settings = Settings(seed, effort, time_limit=time_limit, threads=threads, algorithm=algorithm)
+        folder = writable(out or Path("results", f"{file.stem}-plan"))
+        if is_routing_file(file):
+            if overrides:
+                raise SettingError("--set is for scenarios, not VRPLIB or Solomon files")
+            instance = read_instance(file, rounding)
+            outcome, show = plan_instance(instance, settings, progress), partial(views.show_routes, instance)
+        elif rounding:
+            raise SettingError("--round is for VRPLIB and Solomon files, not scenarios")
+        else:
+            scenario = load(file, overrides, progress)
+            outcome, show = plan_day(scenario, settings, progress), partial(views.show_plan, scenario)
+        save(outcome, folder)
+    if json:
+        print(as_json(outcome.summary), end="")
+    else:
+        show(outcome, folder)

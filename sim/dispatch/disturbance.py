@@ -1,0 +1,83 @@
+"""What a piece of news does to the current plan."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, RoadEvent, Slowdown, Surge
+from sim.dispatch.snapshot import Snapshot
+from sim.dispatch.trips import SLACK, Trip
+from sim.roads.travel import Travel
+
+
+class _Leg(NamedTuple):
+    truck: str
+    source: str
+    target: str
+    stations: tuple[str, ...]  # at its ends
+
+    def differs(self, before: Travel, after: Travel) -> bool:
+        one, other = before.minutes(self.source, self.target), after.minutes(self.source, self.target)
+        return one != other and abs(one - other) > SLACK
+
+
+class Disturbance:
+    def __init__(
+        self, snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: Travel
+    ) -> None:
+        """`before` is the roads under every event that was known before the news."""
+        self._snapshot, self._learnt, self._before = snapshot, learnt, before
+        self._after = snapshot.known.roads.worst
+        self._on_roads = sum(isinstance(event, Closure | Slowdown) for event in (*learnt, *ended))
+        self._legs = [leg for leg in _planned_legs(snapshot) if leg.differs(before, self._after)]
+        ordering = [event.station for event in (*learnt, *ended) if isinstance(event, NewOrder)]
+        stops = [name for event in learnt for trip in snapshot.plan for name in _stops_hit(event, trip)]
+        self.stations = tuple(
+            dict.fromkeys([*(name for leg in self._legs for name in leg.stations), *stops, *ordering])
+        )
+
+    def trucks_by_event(self) -> dict[str, list[str]]:
+        return {event.id: list(dict.fromkeys(self._trucks_hit(event))) for event in self._learnt}
+
+    def _trucks_hit(self, event: Event) -> list[str]:
+        if isinstance(event, Closure | Slowdown):
+            return self._lengthened(event)
+        return [trip.truck for trip in self._snapshot.plan if _stops_hit(event, trip)]
+
+    def _lengthened(self, event: RoadEvent) -> list[str]:
+        """The trucks with a planned leg that this event makes longer, alone or with other news."""
+        before, after = self._before, self._after
+        if self._on_roads == 1 or not self._legs:
+            return [leg.truck for leg in self._legs]
+        alone = Travel(after.atlas, [*before.events, event])
+        without = Travel(after.atlas, [other for other in after.events if other.id != event.id])
+        return [leg.truck for leg in self._legs if leg.differs(before, alone) or leg.differs(without, after)]
+
+
+def _stops_hit(event: Event, trip: Trip) -> list[str]:
+    stops = [visit.station for visit in trip.visits]
+    if isinstance(event, Breakdown):
+        return stops if trip.truck == event.truck else []
+    if isinstance(event, Outage) and event.site_kind == "depot":
+        return stops if trip.depot == event.site else []
+    if isinstance(event, Outage):
+        return [stop for stop in stops if stop == event.site]
+    surging = {station for station, _ in event.tanks} if isinstance(event, Surge) else set()
+    return [stop for stop in stops if stop in surging]
+
+
+def _planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:
+    scenario = snapshot.scenario
+    calls: dict[str, list[tuple[str, tuple[str, ...]]]] = {
+        truck: [(state.node, ())] for truck, state in snapshot.trucks.items()
+    }
+    for trip in snapshot.plan:
+        calls[trip.truck] += [(scenario.depots[trip.depot].node, ())] if trip.depot else []
+        calls[trip.truck] += [
+            (scenario.stations[visit.station].node, (visit.station,)) for visit in trip.visits
+        ]
+    for truck, route in calls.items():
+        home = scenario.depots[scenario.trucks[truck].home].node, ()
+        for (source, behind), (target, ahead) in zip(route, [*route[1:], home], strict=True):
+            yield _Leg(truck, source, target, behind + ahead)
+        if not snapshot.travel.reaches(route[0][0], home[0]):
+            yield _Leg(truck, route[0][0], home[0], ())  # it may have lost a way back that it had not planned

@@ -1,0 +1,1 @@
+"""The built-in policies, and how they put a snapshot to the optimiser."""

@@ -1,0 +1,166 @@
+"""Plan from a snapshot with the chosen search method, and choose among the results by their forecasts."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import inf
+from typing import Any, NamedTuple
+
+from optimizer.budget import first_plan_budget, replan_budget
+from optimizer.pareto import Archive, choose
+from optimizer.search import Search, WarmStart
+from scenarios.events import Closure, Slowdown
+from sim.dispatch.changes import reassignments
+from sim.dispatch.policy import Forecast, Proposal
+from sim.dispatch.snapshot import Snapshot
+from sim.dispatch.trips import Plan
+from sim.dispatch.visits import joined
+from sim.planning.bays import Rush, timetabled
+from sim.planning.premises import Premises, has_two_readings
+from sim.planning.translation import Translation
+from sim.progress import Progress
+from sim.results.costs import depot_cost
+from sim.searching import prepared_search, proof_fields
+from sim.settings import SettingError, Settings
+from sim.stopwatch import Stopwatch
+from sim.wording import clock_text
+from sim.world.forecast import forecast
+
+_BAY_PASSES = 2  # further searches that know each truck's turn at a crowded depot
+_LATER_SHARE = 0.5  # of the budget, for each pass after the first
+
+
+class _Option(NamedTuple):
+    plan: Plan
+    outlook: Forecast
+    cautious: bool = False
+    rushes: Mapping[str, Rush] = {}
+
+
+class Planner:
+    def __init__(self, settings: Settings, progress: Progress, stopwatch: Stopwatch | None = None) -> None:
+        self.settings, self.progress, self.stopwatch = settings, progress, stopwatch or Stopwatch()
+        self._replans = 0
+        self._searches: dict[str, Search] = {}
+
+    def prepared(self, *, first: bool) -> Search:
+        """The exact method plans only from the start of a day, so it leaves re-plans to IMOPSO."""
+        algorithm = self.settings.algorithm
+        algorithm = "imopso" if algorithm == "exact" and not first else algorithm
+        if algorithm not in self._searches:
+            self._searches[algorithm] = prepared_search(algorithm)
+        return self._searches[algorithm]
+
+    def first_plan(self, snapshot: Snapshot) -> Proposal:
+        if self.settings.algorithm == "exact" and not _is_plain(snapshot):
+            raise SettingError(
+                "algorithm exact does not model bays, tanks, or events known at the start"
+                " other than closures and slowdowns with no known end"
+            )
+        return _Planning(self, snapshot, 0).propose(None)
+
+    def replan(self, snapshot: Snapshot, earlier: Sequence[Plan] | None) -> Proposal:
+        """Start from `earlier` and the current plan, which stays unless it is beaten. None starts cold."""
+        self._replans += 1
+        return _Planning(self, snapshot, self._replans).propose(earlier)
+
+
+def _is_plain(snapshot: Snapshot) -> bool:
+    on_roads = all(isinstance(event, Closure | Slowdown) for event in snapshot.known.events)
+    bays = any(depot.bays for depot in snapshot.scenario.depots.values())
+    return on_roads and not (bays or snapshot.gauges or snapshot.known.roads.changes)
+
+
+class _Planning:
+    """One decision: one search on a plain day, and more if the future is uneven or bays are short."""
+
+    def __init__(self, planner: Planner, snapshot: Snapshot, number: int) -> None:
+        self._planner, self._snapshot, self._number = planner, snapshot, number
+        self._task = f"Re-planning at {clock_text(snapshot.now)}" if number else "Planning the day"
+        self._readings = (False, True) if has_two_readings(snapshot) else (False,)
+        self._bay_passes = _BAY_PASSES * any(depot.bays for depot in snapshot.scenario.depots.values())
+        self._options: list[_Option] = []
+        self._population: list[Plan] = []
+        self._passes, self._seconds = 0, 0.0
+        self._proof: Mapping[str, Any] = {}
+
+    def propose(self, earlier: Sequence[Plan] | None) -> Proposal:
+        snapshot, current = self._snapshot, self._snapshot.plan
+        for cautious in self._readings:
+            self._search(None if earlier is None else (current, *earlier), cautious, {})
+        rushes: dict[str, Rush] = {}
+        for _ in range(self._bay_passes):
+            best = self._choice(self._options)
+            if not best.rushes:
+                break
+            rushes |= best.rushes
+            self._search((best.plan, *self._population), best.cautious, rushes)
+        kept = [] if earlier is None else [_Option(current, forecast(snapshot, current))]
+        options = _safest(kept + self._options)
+        front: Archive[tuple[Plan, Forecast]] = Archive()
+        for option in options:
+            front.add(option.outlook.score, (option.plan, option.outlook))
+        return Proposal(
+            plan=self._choice(options).plan,
+            front=tuple(entry for _, entry in front.entries),
+            population=tuple(self._population),
+            search_seconds=self._seconds,
+            proof=self._proof,
+        )
+
+    def _search(self, starts: Sequence[Plan] | None, cautious: bool, rushes: Mapping[str, Rush]) -> None:
+        planner, snapshot, settings = self._planner, self._snapshot, self._planner.settings
+        search = planner.prepared(first=not self._number)
+        planner.progress(self._task, 0.0)
+        translation = Translation(Premises(snapshot, cautious=cautious), rushes)
+        problem = translation.problem()
+        started = time.perf_counter()
+        name = ("replan" if self._number else "plan") + (f" pass {self._passes}" if self._passes else "")
+        share = _LATER_SHARE if self._passes else 1.0
+        all_shares = 1 + _LATER_SHARE * (len(self._readings) - 1 + self._bay_passes)
+        seconds = settings.time_limit and settings.time_limit * share / all_shares
+        if self._number:
+            budget = replan_budget(len(problem.stops), settings.replan_effort * share, seconds)
+        else:
+            budget = first_plan_budget(len(problem.stops), settings.effort * share, seconds)
+        if seconds:
+            budget = replace(budget, clock=planner.stopwatch.clock(f"{name} {self._number}"))
+        warm = None
+        if starts is not None:
+            warm = WarmStart(
+                current=translation.to_optimizer(starts[0], current=True),
+                others=[translation.to_optimizer(plan, current=bool(rushes)) for plan in starts[1:]],
+                focus=translation.stops_at(snapshot.disturbed),
+            )
+        solution = search(
+            problem,
+            budget,
+            settings.stream(name, self._number),
+            prefer=snapshot.scenario.dispatch.prefer,
+            warm=warm,
+            threads=settings.threads,
+            progress=lambda done: planner.progress(self._task, done),
+        )
+        self._passes, self._seconds = self._passes + 1, self._seconds + time.perf_counter() - started
+        self._proof = proof_fields(solution, depot_cost(snapshot.scenario))
+        found = [joined(translation.from_optimizer(plan), snapshot.gauges) for plan in solution.front]
+        self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
+        for plan, crowds in (timetabled(snapshot, plan) for plan in found):
+            self._options.append(_Option(plan, forecast(snapshot, plan), cautious, crowds))
+
+    def _choice(self, options: list[_Option]) -> _Option:
+        dispatch, options = self._snapshot.scenario.dispatch, _safest(options)
+        scores = [option.outlook.score for option in options]
+        if dispatch.change_cost:
+            moved = (len(reassignments(self._snapshot.plan, option.plan)["moved"]) for option in options)
+            scores = [
+                score._replace(cost=score.cost + dispatch.change_cost * count)
+                for score, count in zip(scores, moved, strict=True)
+            ]
+        return options[choose(scores, dispatch.prefer)]
+
+
+def _safest(options: list[_Option]) -> list[_Option]:
+    """Those that send the fewest trucks where no way back is known."""
+    fewest = min((option.outlook.stranded for option in options), default=inf)
+    return [option for option in options if option.outlook.stranded == fewest]

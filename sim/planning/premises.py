@@ -1,0 +1,138 @@
+"""A known future in the optimiser's terms: one matrix, and one period in which each site and truck works.
+
+A hopeful reading leaves out what will pass, and a cautious one allows for all of it. Neither is exact, so
+the planner searches under both and lets the forecast decide.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from optimizer.problem import Floats
+from scenarios.events import Breakdown, Closure, Outage, Slowdown
+from scenarios.model import Span, Station, Truck
+from sim.dispatch.driver import Driver
+from sim.dispatch.escape import find_escape
+from sim.dispatch.snapshot import Snapshot, TruckState
+from sim.dispatch.solo import allied_trucks
+from sim.dispatch.trips import Visit
+
+_MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
+
+
+def has_two_readings(snapshot: Snapshot) -> bool:
+    return any(
+        (event.at > snapshot.now or event.until < inf)
+        if isinstance(event, Closure | Slowdown)
+        else isinstance(event, Breakdown | Outage) and event.at > snapshot.now and event.until < inf
+        for event in snapshot.known.events
+    )
+
+
+class Premises:
+    def __init__(self, snapshot: Snapshot, *, cautious: bool) -> None:
+        self._cautious, self._known, self._scenario = cautious, snapshot.known, snapshot.scenario
+        states = {key: self._ready(snapshot, truck) for key, truck in snapshot.working.items()}
+        self.snapshot = replace(snapshot, trucks={**snapshot.trucks, **states})
+        self._blackouts: dict[str, list[Span]] = {}
+
+    def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
+        roads = self._known.roads
+        minutes, km = roads.best.matrices(sources, sites)
+        if self._cautious and roads.changes:
+            longer, further = roads.worst.matrices(sources, sites)
+            return np.where(longer < inf, longer, minutes), np.where(longer < inf, further, km)
+        return minutes, km
+
+    def deadline(self, truck: Truck) -> float:
+        begins = self.snapshot.trucks[truck.id].available
+        stops = self._known.stoppages.of("truck", truck.id)
+        return min((e.at for e in stops if e.at > begins and (self._cautious or e.until == inf)), default=inf)
+
+    def darkness(self, depot: str, opens: float) -> tuple[float, Span]:
+        """When loading can first start, and the period after that in which it cannot."""
+        stoppages, now = self._known.stoppages, self.snapshot.now
+        first = stoppages.free_from("depot", depot, max(opens, now))
+        later = [event for event in stoppages.of("depot", depot) if event.at > first]
+        later = later if self._cautious else [event for event in later if event.until == inf] or later[:1]
+        dark = Span(later[0].at - _MARGIN, max(event.until for event in later)) if later else Span(inf, inf)
+        return first if first > now else opens, dark
+
+    def access(self, visit: Visit, opens: float) -> Span:
+        """The first period from `opens` on in which unloading can start."""
+        station = self._scenario.stations[visit.station]
+        if station.id not in self._blackouts:
+            outages = [Span(e.at, e.until) for e in self._known.stoppages.of("station", station.id)]
+            self._blackouts[station.id] = sorted(
+                [*outages, *self._cut_off(station)], key=lambda span: span.start
+            )
+        if not self._blackouts[station.id]:
+            return Span(opens, inf)
+        soonest = self._soonest(station)
+        for blackout in self._blackouts[station.id]:
+            if blackout.start <= max(opens, soonest):
+                opens = max(opens, blackout.end)
+            elif self._cautious or blackout.end == inf:
+                return Span(opens, blackout.start - _MARGIN)
+        return Span(opens, inf)
+
+    def _ready(self, snapshot: Snapshot, truck: Truck) -> TruckState:
+        """Once it is mended, and led out of any trap in which it has nothing left to do."""
+        state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
+        node, clock = state.node, self._known.stoppages.free_from("truck", truck.id, state.available)
+        visits = [
+            v for trip in snapshot.plan if trip.truck == truck.id and not trip.depot for v in trip.visits
+        ]
+        if state.trail and clock < inf and not driver.next_visit(node, clock, visits):
+            haven = driver.haven(node, clock, ())
+            escape = find_escape(
+                driver,
+                node,
+                clock,
+                trail=lambda: state.trail,
+                visits=visits,
+                target=haven.node if haven else None,
+                trapped_since=state.trapped_since,
+            )
+            node, clock = (escape.junction, escape.arrival) if escape else (node, clock)
+        return replace(state, node=node, available=clock)
+
+    def _soonest(self, station: Station) -> float:
+        states = (self.snapshot.trucks[truck.id] for truck in allied_trucks(self.snapshot, station.depot))
+        minutes = self._known.roads.best.minutes
+        return min((state.available + minutes(state.node, station.node) for state in states), default=inf)
+
+    def _cut_off(self, station: Station) -> Iterator[Span]:
+        """The starts of unloading for which closures leave no way in, or none out afterwards."""
+        roads, depots = self._known.roads, self._scenario.depots
+        sources = [depots[ally].node for ally in depots[station.depot].alliance]
+
+        def linked(time: float | None) -> list[str]:
+            travel = roads.worst if time is None else roads.at(time)
+            return [n for n in sources if travel.reaches(n, station.node) and travel.reaches(station.node, n)]
+
+        if not roads.changes or linked(None):
+            return
+        before: list[str] = []
+        for begins, ends in pairwise([self.snapshot.now, *roads.changes, inf]):
+            if not (during := linked(begins)):
+                back_in = ends < inf and min(roads.arrival(node, station.node, begins) for node in sources)
+                last_out = max((self._last_way_out(station, node, begins) for node in before), default=begins)
+                yield Span(last_out - self._unloading(station), max(ends, back_in) if back_in < inf else ends)
+            before = during
+
+    def _last_way_out(self, station: Station, depot: str, shut_at: float) -> float:
+        roads = self._known.roads
+        early, late = shut_at - roads.at(shut_at - _MARGIN).minutes(station.node, depot), shut_at
+        while _MARGIN < late - early < inf:
+            middle = (early + late) / 2
+            early, late = (middle, late) if roads.is_clear(station.node, depot, middle) else (early, middle)
+        return early
+
+    def _unloading(self, station: Station) -> float:
+        rates = (truck.type.unload_per_minute for truck in allied_trucks(self.snapshot, station.depot))
+        volume = sum(self.snapshot.orders[station.id].volumes.values())
+        return station.service_minutes + volume / min(rates, default=inf)

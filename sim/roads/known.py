@@ -1,0 +1,103 @@
+"""The roads from now on, as they are known: with what is announced, and the ends that are known."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from functools import cached_property
+from math import inf
+
+from scenarios.events import Closure, Edge, RoadEvent
+from sim.roads.atlas import Atlas
+from sim.roads.detours import Route, find_route
+from sim.roads.timed import ROUNDING, Passage, TimedSearch
+from sim.roads.travel import Travel, slowed
+
+
+class KnownRoads:
+    """Between two changes the roads are a `Travel`. Only a leg that spans a change needs a timed search."""
+
+    def __init__(
+        self,
+        atlas: Atlas,
+        events: Iterable[RoadEvent] = (),
+        now: float = 0,
+        before: "KnownRoads | None" = None,
+    ) -> None:
+        self.atlas, self.events, self._now = atlas, tuple(events), now
+        self.changes = sorted({time for e in self.events for time in (e.at, e.until) if now < time < inf})
+        ids = {event.id for event in self.events}
+        earlier = before._views.items() if before else ()
+        self._views: dict[frozenset[str], Travel] = {key: view for key, view in earlier if key <= ids}
+        self._phases: dict[int, Travel] = {}
+        self._passages: dict[tuple[str, str, float], Passage] = {}
+        self.best = self._view(event for event in self.events if event.at <= now and event.until == inf)
+        self.worst = self._view(self.events)
+
+    def at(self, time: float) -> Travel:
+        phase = bisect_right(self.changes, time + ROUNDING)
+        if phase not in self._phases:
+            begins = self.changes[phase - 1] if phase else self._now
+            self._phases[phase] = self._view(event for event in self.events if event.holds(begins))
+        return self._phases[phase]
+
+    def passage(self, source: str, site: str, depart: float) -> Passage:
+        if travel := self._steady(source, site, depart):
+            minutes = travel.minutes(source, site)
+            return Passage(depart + minutes, minutes, travel.km(source, site))
+        if (source, site, depart) not in self._passages:
+            self._passages[source, site, depart] = self._timed.passage(source, site, depart)
+        return self._passages[source, site, depart]
+
+    def arrival(self, source: str, site: str, depart: float) -> float:
+        if self.changes:
+            return self.passage(source, site, depart).arrival
+        return depart + self.best.minutes(source, site)
+
+    def reaches(self, source: str, site: str, depart: float) -> bool:
+        return self.arrival(source, site, depart) < inf
+
+    def is_clear(self, source: str, site: str, depart: float) -> bool:
+        """Whether there is a way, and the quickest has no standing at a closure."""
+        passage = self.passage(source, site, depart)
+        return passage.arrival < inf and passage.arrival <= depart + passage.driving + 1e-6
+
+    def route(self, source: str, site: str, depart: float) -> Route:
+        if travel := self._steady(source, site, depart):
+            return find_route(travel, source, site)
+        edges, usual = self._timed.path(source, site, depart), self.atlas.path(source, site)
+        arrival = self.arrival(source, site, depart)
+        met = {event.id for event in self.events if event.at < arrival and depart < event.until}
+        return Route(edges, [event for event in self.worst.blocking(usual) if event in met])
+
+    def holding(self, edge: Edge, time: float) -> list[RoadEvent]:
+        return [event for event in self.worst.held.get(edge, ()) if event.holds(time)]
+
+    def minutes_on(self, edge: Edge, time: float) -> float:
+        """Infinite if it is shut."""
+        return slowed(self.atlas.graph.edges[edge]["minutes"], self.holding(edge, time))
+
+    def reopening(self, edge: Edge, time: float) -> float:
+        """When the closures that hold the edge at this time have ended."""
+        return max((e.until for e in self.holding(edge, time) if isinstance(e, Closure)), default=time)
+
+    def _steady(self, source: str, site: str, depart: float) -> Travel | None:
+        """Unchanging roads that give the right answer for this leg, if there are any."""
+        if not self.changes or self.best.minutes(source, site) == self.worst.minutes(source, site):
+            return self.worst
+        travel, phase = self.at(depart), bisect_right(self.changes, depart + ROUNDING)
+        if (
+            phase == len(self.changes)
+            or depart + travel.minutes(source, site) < self.changes[phase] - ROUNDING
+        ):
+            return travel
+        return None
+
+    def _view(self, events: Iterable[RoadEvent]) -> Travel:
+        chosen = list(events)
+        key = frozenset(event.id for event in chosen)
+        if key not in self._views:
+            self._views[key] = Travel(self.atlas, chosen)
+        return self._views[key]
+
+    @cached_property
+    def _timed(self) -> TimedSearch:
+        return TimedSearch(self.atlas, self.events)

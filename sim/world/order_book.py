@@ -1,0 +1,63 @@
+"""Orders that events place and withdraw. The latest covers those before it, until it ends."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from scenarios.events import NewOrder, Volumes
+from scenarios.model import Span
+from sim.dispatch.knowledge import as_believed
+from sim.dispatch.orders import Order
+from sim.dispatch.trips import less
+from sim.world.sites import Sites
+from sim.world.stage import Stage
+
+
+class _Covered(NamedTuple):
+    order: Order
+    delivered: Volumes  # to the station in all, when the order was covered
+
+
+class OrderBook:
+    def __init__(self, stage: Stage, sites: Sites, call_off: Callable[[str], bool]) -> None:
+        """`call_off` takes a station out of every truck's plan, and says whether any had it."""
+        self._stage, self._sites, self._call_off = stage, sites, call_off
+        self._covered: dict[str, list[_Covered]] = {}
+        self.placed: set[str] = set()
+
+    def place(self, event: NewOrder) -> None:
+        station, stage, old = event.station, self._stage, self._sites.orders[event.station]
+        self._covered.setdefault(station, []).append(_Covered(old, self._sites.delivered.get(station, {})))
+        self.placed.add(event.id)
+        opens = max(event.opens, event.at) if stage.now < event.at else event.opens
+        lapses = as_believed(stage.scenario, event, stage.now).until
+        self._call_off(station)
+        self._open(
+            station, Order(event.demand, Span(opens, max(opens, event.closes)), lapses, event.id), old.volumes
+        )
+
+    def end(self, event: NewOrder) -> None:
+        """The order that it covered comes back, less what has been delivered since."""
+        station, sites = event.station, self._sites
+        covered, ending = self._covered[station], sites.orders[station]
+        if ending.event != event.id:
+            covered[:] = [entry for entry in covered if entry.order.event != event.id]
+            return
+        order, before = covered.pop()
+        back = replace(order, volumes=less(order.volumes, less(sites.delivered.get(station, {}), before)))
+        reason = "window" if self._call_off(station) else sites.reasons.get(station, "not_dispatched")
+        if missed := less(ending.volumes, back.volumes):
+            self._stage.log("shortfall", station=station, volumes=missed, reason=reason)
+        self._open(station, back, less(ending.volumes, missed))
+
+    def _open(self, station: str, order: Order, withdrawn: Volumes) -> None:
+        self._sites.orders[station] = order
+        self._sites.reasons.pop(station, None)
+        self._stage.log(
+            "order",
+            id=order.event,
+            station=station,
+            volumes=dict(order.volumes),
+            window=[order.window.start, order.window.end],
+            withdrawn=dict(withdrawn),
+        )
