@@ -1,14 +1,22 @@
-"""The bundled drills. They are generated: `python -m scenarios.drills` writes them again."""
+"""The bundled drills. `python -m scenarios.drills` writes the generated ones again."""
 
 from pathlib import Path
 
 from scenarios.errors import Location
 from scenarios.findings import refusal, unknown
 
-DRILLS = ("paper-small", "river-city")
+GENERATED = "paper-small", "river-city"
+LESSONS = "bridge-collapse", "flood-late-reports", "terminal-outage", "panic-buying"
+DRILLS = (*GENERATED, *LESSONS)
 
 
 def drill_path(name: str) -> Path:
     if name not in DRILLS:
         raise refusal(Location(name), unknown("drill", name, DRILLS))
     return Path(__file__).with_name(f"{name}.yaml")
+
+
+def lesson(name: str) -> str:
+    """What the drill teaches: its opening comment."""
+    opening = drill_path(name).read_text("utf-8").partition("\n\n")[0] if name in LESSONS else ""
+    return "\n".join(line.removeprefix("# ") for line in opening.splitlines())

@@ -60,11 +60,14 @@ def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
     )
 
 
-def show_demo(scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path) -> None:
+def show_demo(
+    scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path, file: Path, lesson: str
+) -> None:
     summaries = {policy: outcome.summary for policy, outcome in outcomes.items()}
     replanned = outcomes["reoptimize"]
     _show(
         f"{scenario.name}\n{_inventory(scenario)} Both policies start from the same plan.",
+        lesson.replace("Try: ", "Try --set ") or None,
         tables.events(scenario, outcomes["detour"].events, "Events, with detours alone"),
         tables.replans(replanned.events),
         tables.figures(summaries),
@@ -73,7 +76,9 @@ def show_demo(scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path)
             for policy, summary in summaries.items()
         ),
         "\n".join(f"{policy}: {_headline(summary)}" for policy, summary in summaries.items()),
-        "Results are in " + " and ".join(str(folder / policy) for policy in outcomes),
+        "Results are in "
+        + " and ".join(str(folder / policy) for policy in outcomes)
+        + f"\nThe drill, to copy and edit, is {file}",
     )
 
 

@@ -40,6 +40,10 @@ def small_day(edges, stations, *, truck=None, depot=None, **fields):
 
 
 def random_day(seed, events=True):
+    return load(_random_document(seed, events))
+
+
+def _random_document(seed, events):
     """A small day that may use any feature: one-way and parallel roads, short stock, tight hours."""
     random = Random(seed)
 
@@ -109,4 +113,66 @@ def random_day(seed, events=True):
         ends = {"from": edge["from"], "to": edge["to"]}
         place = random.choice([{"road": edge["name"]}, {"between": list(ends.values())}, ends])
         closures.append({"at": at, "block": place} | maybe(0.6, until=until))
-    return load(document | {"events": closures if events else []})
+    return document | {"events": closures if events else []}
+
+
+def emergency(seed):
+    """The document of a random day with tanks, bays and every kind of event, told early, late or never.
+
+    Times lie on a coarse grid, so events meet each other, and the beginnings and middles of loadings.
+    """
+    random, document = Random(f"emergency {seed}"), _random_document(seed, events=False)
+    depots, stations, edges = document["depots"], document["stations"], document["roads"]["edges"]
+
+    def maybe(chance, **fields):
+        return fields if random.random() < chance else {}
+
+    for depot in depots:
+        depot |= maybe(0.5, bays=random.choice([1, 1, 2]), load_minutes=random.choice([0, 20, 20]))
+    for edge in edges:
+        edge |= maybe(0.1, oneway=True)
+    for station in stations:
+        tank = {"capacity": random.choice([4000, 9000]), "sales_per_hour": random.choice([0, 100, 700])}
+        levels = {product: tank | {"level": random.choice([0, 1000, 3900])} for product in station["demand"]}
+        station |= maybe(0.4, tanks=levels)
+    document["roads"] |= maybe(0.3, turn_back_minutes=random.choice([0, 40]))
+    document["dispatch"] |= maybe(0.3, delay_minutes=random.choice([5, 30])) | maybe(0.3, change_cost=30)
+    trucks = [
+        f"{d['id']}-{kind}-{n + 1}"
+        for d in depots
+        for kind, count in d["trucks"].items()
+        for n in range(count)
+    ]
+
+    def place():
+        edge = random.choice(edges)
+        ends = {"from": edge["from"], "to": edge["to"]}
+        return random.choice([{"road": edge["name"]}, {"between": list(ends.values())}, ends])
+
+    def volumes(count):
+        return {product: random.choice([300, 1000, 3500]) for product in random.sample(PRODUCTS, count)}
+
+    def happening(at):
+        station, depot = random.choice(stations)["id"], random.choice(depots)["id"]
+        window = maybe(0.5, window=[clock(at - 30), clock(at + random.choice([20, 200]))])
+        kinds = [
+            *[{"block": place()}] * 3,
+            {"slow": place() | {"factor": random.choice([1.5, 4])}},
+            {"order": {"station": station, "demand": volumes(random.randint(0, 2)), **window}},
+            {"breakdown": {"truck": random.choice(trucks)}},
+            {"outage": random.choice([{"depot": depot}, {"station": station}])},
+            {"restock": {"depot": depot, "volumes": volumes(2)}},
+        ]
+        if any("tanks" in each for each in stations):
+            kinds.append({"surge": {"factor": random.choice([2, 6])}})
+        return random.choice(kinds)
+
+    for _ in range(random.randint(1, 8)):
+        at = random.choice([random.randrange(340, 440, 10), random.randrange(340, 640, 5)])
+        event, length = {"at": clock(at)} | happening(at), random.choice([10, 45, 200, 900])
+        if "restock" not in event:
+            event |= maybe(0.6, until=clock(at + length), end_known=random.random() < 0.5)
+        late = [5] if "order" in event else [5, 30, 300]
+        event |= maybe(0.5, reported=clock(at + random.choice([-120, -20, *late])))
+        document["events"].append(event)
+    return document

@@ -6,6 +6,8 @@ from dataclasses import replace
 import pytest
 
 import sim
+from scenarios.events import Breakdown, Outage, Slowdown, Surge
+from scenarios.model import Tank
 from sim.results.audit import AuditError, audit
 from tests.sim.days import small_day
 
@@ -62,3 +64,54 @@ def test_serving_a_station_outside_the_alliance_is_found(day):
     alone = {key: replace(depot, alliance=(key,)) for key, depot in scenario.depots.items()}
     with pytest.raises(AuditError, match="not of its alliance"):
         audit(replace(scenario, depots=alone), log)
+
+
+@pytest.fixture(scope="module")
+def emergency():
+    tanks = {"a": {"capacity": 2000, "level": 1400, "sales_per_hour": 100}}
+    scenario = small_day(
+        ["D-S:20", "D-T:20"],
+        {"S": {"tanks": tanks}, "T": {}},
+        depot={"trucks": {"k": 2}, "bays": 1, "load_minutes": 10},
+        plan=[{"truck": f"D-k-{n}", "depart": "08:00", "stops": [stop]} for n, stop in ((1, "S"), (2, "T"))],
+        events=[{"at": "12:00", "order": {"station": "T", "demand": {"a": 500}}}],
+    )
+    return scenario, sim.run(scenario, policy="detour").events
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "fault"),
+    [
+        ("load", {"asked": 400}, "beside a free bay"),
+        ("load", {"start": 482, "t": 485}, "more trucks loaded"),
+        ("order", {"volumes": {"a": 400}}, "not placed as written"),
+        ("order", {"type": "other"}, "never placed"),
+        ("deliver", {"closes": 1}, "the window of"),
+    ],
+)
+def test_a_false_record_of_an_emergency_is_found(emergency, kind, change, fault):
+    test_a_false_record_is_found(emergency, kind, change, fault)
+
+
+@pytest.mark.parametrize(
+    ("event", "fault"),
+    [
+        (Breakdown(id="e", at=479, reported=0, truck="D-k-1"), "D-k-1 began this during e"),
+        (Outage(id="e", at=475, reported=0, site_kind="depot", site="D"), "D began a loading during e"),
+        (Outage(id="e", at=500, reported=0, site_kind="station", site="T"), "while it was closed"),
+        (Slowdown(id="e", at=0, reported=0, edges=(("D", "T", 0),), factor=2), "took 20.0 minutes"),
+        (Surge(id="e", at=0, reported=0, tanks=(("S", "a"),), factor=2), "did not start at S"),
+    ],
+    ids=lambda value: getattr(value, "kind", ""),
+)
+def test_a_log_that_takes_no_notice_of_an_event_is_found(emergency, event, fault):
+    scenario, log = emergency
+    with pytest.raises(AuditError, match=fault):
+        audit(replace(scenario, events=(*scenario.events, event)), log)
+
+
+def test_an_overfilled_tank_is_found(emergency):
+    scenario, log = emergency
+    station = replace(scenario.stations["S"], tanks={"a": Tank(1900, 1400, 100)})
+    with pytest.raises(AuditError, match="overfilled"):
+        audit(replace(scenario, stations={**scenario.stations, "S": station}), log)

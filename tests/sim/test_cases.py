@@ -6,9 +6,10 @@ import pytest
 
 import sim
 from scenarios import load_scenario
+from scenarios.drills import LESSONS, drill_path
 from sim.results.expectations import judge
 
-CASES = sorted((Path(__file__).parent / "cases").glob("*.yaml"))
+CASES = sorted((Path(__file__).parent / "cases").glob("*.yaml")) + [drill_path(name) for name in LESSONS]
 
 
 @pytest.mark.parametrize("seed", [0, 1])

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.events import Closure
+from scenarios.events import Closure, Slowdown
 from sim.roads.atlas import Atlas
 from sim.roads.detours import find_route
+from sim.roads.known import KnownRoads
 from sim.roads.travel import Travel
 
 NODES = "ABCDEFGH"
@@ -58,3 +59,47 @@ def test_a_detour_names_the_closures_in_its_way_and_no_other():
         [("A", "B", 1)],
         ["direct", "second"],
     )
+
+
+def timed_event(random, number, edges):
+    at = random.choice([0, 3, 10])
+    fields = {"id": str(number), "at": at, "reported": 0, "until": at + random.choice([2, 9, inf])}
+    return Closure(**fields, edges=tuple(random.sample(edges, min(2, len(edges)))))
+
+
+def earliest_arrivals(graph, closures, source, depart):
+    """Relax every edge until nothing changes, trying each time at which it could be entered."""
+    times = dict.fromkeys(NODES, inf) | {source: depart}
+    for _, (*edge, minutes) in product(NODES, graph.edges(keys=True, data="minutes")):
+        on_it = [each for each in closures if tuple(edge) in each.edges]
+        entries = [
+            time for time in (times[edge[0]], *(each.until for each in on_it)) if time >= times[edge[0]]
+        ]
+        entered = min(time for time in entries if not any(each.holds(time) for each in on_it))
+        times[edge[1]] = min(times[edge[1]], entered + minutes)
+    return times
+
+
+@given(edge_lists, st.randoms(use_true_random=False), st.sampled_from([0, 2, 9.5]))
+def test_arrivals_under_announced_closures_match_plain_relaxation(edges, random, depart):
+    graph = graph_of(edges)
+    closures = [timed_event(random, number, list(graph.edges(keys=True))) for number in range(6)]
+    roads = KnownRoads(Atlas(graph, "ABCD"), closures)
+    for source in NODES:
+        expected = earliest_arrivals(graph, closures, source, depart)
+        assert [roads.arrival(source, site, depart) for site in "ABCD"] == [expected[site] for site in "ABCD"]
+
+
+@given(edge_lists, st.randoms(use_true_random=False))
+def test_times_mended_for_slowdowns_match_a_search_from_nothing(edges, random):
+    graph = graph_of(edges)
+    slow = [edge for edge in graph.edges(keys=True) if random.random() < 0.3]
+    travel = Travel(Atlas(graph, "ABCD"), [Slowdown(id="s", at=0, reported=0, edges=tuple(slow), factor=3)])
+    slower = graph.copy()
+    for edge in slow:
+        slower.edges[edge]["minutes"] *= 3
+    for source, site in product(NODES, "ABCD"):
+        expected = nx.single_source_dijkstra_path_length(slower, source, weight="minutes").get(site, inf)
+        assert travel.minutes(source, site) == expected
+        route = find_route(travel, source, site).edges
+        assert sum(slower.edges[edge]["minutes"] for edge in route) == (expected if expected < inf else 0)

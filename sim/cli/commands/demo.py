@@ -1,6 +1,9 @@
 """`tankroute demo`."""
 
 from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
 
 from sim.cli import options
 from sim.cli.steps import load, save, writable
@@ -9,6 +12,14 @@ from sim.results.files import as_json
 
 
 def demo(
+    drill: Annotated[
+        str,
+        Argument(
+            metavar="[DRILL]",
+            help="river-city, paper-small, bridge-collapse, flood-late-reports, terminal-outage"
+            " or panic-buying.",
+        ),
+    ] = "river-city",
     out: options.Out = None,
     seed: options.Seed = 0,
     overrides: options.Overrides = None,
@@ -18,16 +29,16 @@ def demo(
     threads: options.Threads = 1,
     json: options.Json = False,
 ) -> None:
-    """Shut the bridges of a generated river city, and compare detours with re-planning."""
-    from scenarios.drills import drill_path
+    """Run a bundled drill twice: with drivers left alone, and with a dispatcher who re-plans."""
+    from scenarios.drills import drill_path, lesson
     from sim.cli import views
     from sim.exercise import Exercise
     from sim.settings import Settings
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads)
-        folder = writable(out or Path("results", "demo"))
-        scenario = load(drill_path("river-city"), overrides, progress)
+        folder = writable(out or Path("results", "demo" if drill == "river-city" else drill))
+        scenario = load(drill_path(drill), overrides, progress)
         exercise = Exercise(scenario, settings, progress)
         outcomes = {policy: exercise.run(policy) for policy in ("detour", "reoptimize")}
         for policy, outcome in outcomes.items():
@@ -35,4 +46,4 @@ def demo(
     if json:
         print(as_json({policy: outcome.summary for policy, outcome in outcomes.items()}), end="")
     else:
-        views.show_demo(scenario, outcomes, folder)
+        views.show_demo(scenario, outcomes, folder, drill_path(drill), lesson(drill))

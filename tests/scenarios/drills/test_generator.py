@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from scenarios import ScenarioError, load_scenario
-from scenarios.drills import DRILLS, drill_path
+from scenarios.drills import GENERATED, drill_path
 from scenarios.drills.generator import bundled_text, generate
 from scenarios.loader import parse_scenario
 
@@ -30,7 +30,7 @@ def nearest_depot(scenario, roads):
     }
 
 
-@pytest.mark.parametrize("name", DRILLS)
+@pytest.mark.parametrize("name", GENERATED)
 def test_a_bundled_drill_is_the_generators_output_and_says_so(name):
     text = drill_path(name).read_text(encoding="utf-8")
     assert text == bundled_text(name), "run: python -m scenarios.drills"
