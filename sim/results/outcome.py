@@ -1,11 +1,12 @@
 """What a command or a call gives back."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sim.results.files import as_json, as_lines, write_folder
+from sim.results.files import EVENTS, PLAN, SUMMARY, TIMING, as_json, as_lines, write_folder
+from sim.results.origin import Origin
 
 
 @dataclass(frozen=True)
@@ -16,9 +17,13 @@ class Outcome:
     plan: dict[str, Any]
     events: list[dict[str, Any]]
     timing: dict[str, Any]
+    origin: Origin | None = field(default=None, repr=False, compare=False)  # None for a routing benchmark
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the result files, replacing those of an earlier run in that folder."""
-        files = {"events.jsonl": as_lines(self.events)} if self.events else {}
-        files |= {"plan.json": as_json(self.plan), "timing.json": as_json(self.timing)}
-        write_folder(Path(folder), files | {"summary.json": as_json(self.summary)})
+        """Write the result files and all that a replay needs, replacing an earlier run's in that folder."""
+        from sim.results.inputs import input_files
+
+        files = input_files(self.origin) if self.origin else {}
+        files |= {EVENTS: as_lines(self.events)} if self.events else {}
+        files |= {PLAN: as_json(self.plan), TIMING: as_json(self.timing)}
+        write_folder(Path(folder), files | {SUMMARY: as_json(self.summary)})

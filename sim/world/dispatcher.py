@@ -25,6 +25,7 @@ class Handover(NamedTuple):
 
     at: float
     policy: Callable[[Proposal | None], Policy]  # made from the latest re-plan, if there was one
+    then: "Handover | None" = None  # a later one
 
 
 class Dispatcher:
@@ -65,7 +66,7 @@ class Dispatcher:
         while True:
             due: list[News] = []
             if handover and stage.now >= handover.at:
-                policy, handover = handover.policy(self._latest), None
+                policy, handover = handover.policy(self._latest), handover.then
                 due, self._unanswered = self._unanswered, []
             while stage.inbox and stage.inbox[0].at + delay <= stage.now + ROUNDING:
                 due.append(stage.inbox.popleft())

@@ -36,6 +36,9 @@ def test_run_tells_what_closed_who_detoured_and_what_it_cost():
     assert sorted(os.listdir("results/detour")) == [
         "events.jsonl",
         "plan.json",
+        "roads.json.gz",
+        "run.json",
+        "scenario.json",
         "summary.json",
         "timing.json",
     ]

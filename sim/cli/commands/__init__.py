@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.commands import check, demo, plan, run
+from sim.cli.commands import check, demo, plan, replay, run
 
 app = typer.Typer(
     help="Plan a day of fuel deliveries, play an emergency, and re-plan the fleet.",
@@ -36,3 +36,4 @@ app.command()(demo.demo)
 app.command()(check.check)
 app.command()(plan.plan)
 app.command()(run.run)
+app.command()(replay.replay)

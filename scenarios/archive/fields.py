@@ -1,0 +1,73 @@
+"""All of a scenario but its roads, as JSON data. The type hints are the schema, so new fields need no code.
+
+A field added to the model needs a default, which then stands in for it in older archives.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, fields, is_dataclass, replace
+from functools import cache
+from pathlib import PurePath
+from typing import Any, get_type_hints
+
+from pydantic import BaseModel, create_model
+from pydantic_core import from_json, to_json
+
+from scenarios.errors import Fault, Location
+from scenarios.findings import in_file_order
+from scenarios.frozen import FrozenMap
+from scenarios.model import RoadGraph, Scenario
+
+_SAVED = [field for field in fields(Scenario) if field.name != "roads"]
+
+
+def scenario_fields(scenario: Scenario) -> dict[str, Any]:
+    """The same wherever the scenario's files lay. An infinite number is the text `Infinity`."""
+    portable = _rebuilt(scenario, _without_folders)
+    # They were sorted by whole paths.
+    portable = replace(portable, warnings=in_file_order(portable.warnings))
+    kept = {field.name: getattr(portable, field.name) for field in _SAVED}
+    return dict(from_json(to_json(kept, inf_nan_mode="strings", fallback=dict)))
+
+
+def restore_scenario(saved: Mapping[str, Any], roads: RoadGraph) -> Scenario:
+    """Raises pydantic's `ValidationError`. Fields that this version does not know are passed over."""
+    checked = _schema().model_validate(saved)
+    given = {name: _rebuilt(getattr(checked, name), lambda part: part) for name in checked.model_fields_set}
+    return Scenario(roads=roads, **given)
+
+
+@cache
+def _schema() -> type[BaseModel]:
+    """`Scenario` without its graph, of which pydantic can make nothing."""
+    hints = get_type_hints(Scenario, localns={"RoadGraph": object})
+    wanted: dict[str, Any] = {
+        field.name: (hints[field.name], ... if field.default is field.default_factory is MISSING else None)
+        for field in _SAVED
+    }
+    return create_model("SavedScenario", **wanted)
+
+
+def _rebuilt(value: Any, change: Callable[[Any], Any]) -> Any:
+    """A copy with every mapping read-only, and with `change` applied to each dataclass, outermost first."""
+    if isinstance(value, str | float | int):
+        return value
+    if is_dataclass(value):
+        value = change(value)
+        return replace(
+            value, **{f.name: _rebuilt(getattr(value, f.name), change) for f in fields(value) if f.init}
+        )
+    if isinstance(value, dict | FrozenMap):
+        return FrozenMap({key: _rebuilt(part, change) for key, part in value.items()})
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(_rebuilt(part, change) for part in value)
+    return value
+
+
+def _without_folders(part: Any) -> Any:
+    if isinstance(part, Fault):
+        return replace(part, cause=part.cause.replace(part.where.file, _bare(part.where.file)))
+    return replace(part, file=_bare(part.file)) if isinstance(part, Location) else part
+
+
+def _bare(file: str) -> str:
+    return file if file.startswith("--set ") else PurePath(file).name

@@ -1,0 +1,102 @@
+"""The road graph as JSON: a column for each attribute of the nodes and of the edges.
+
+Ties between routes break by the order of nodes, successors, predecessors and keys, so all four are kept.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any
+
+import networkx as nx
+from pydantic import BaseModel, Field, NonNegativeInt
+from pydantic_core import to_json
+
+from scenarios.model import RoadGraph
+from scenarios.roads.graph import Point, Road
+
+Amount = Annotated[float, Field(ge=0)]
+
+
+class _Nodes(BaseModel, extra="allow"):
+    id: list[str]
+    predecessors: list[list[NonNegativeInt]]
+    point: list[Point | None] = []
+
+
+class _Edges(BaseModel, extra="allow"):
+    start: list[NonNegativeInt]
+    end: list[NonNegativeInt]
+    key: list[int]
+    road: list[NonNegativeInt] = []
+    minutes: list[Amount] = []
+    km: list[Amount] = []
+    shape: list[tuple[Point, ...] | None] = []
+
+
+class _Saved(BaseModel):
+    graph: dict[str, Any]
+    nodes: _Nodes
+    roads: list[Road]
+    edges: _Edges
+
+
+def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
+    """One JSON object that begins with the fields of `header`."""
+    numbers = {node: number for number, node in enumerate(graph)}
+    starts, ends, keys, attributes = [], [], [], []
+    adjacency: Any = graph.adjacency()  # networkx's type stubs take a multigraph's edges for plain ones
+    for start, successors in adjacency:
+        for end, parallel in successors.items():
+            for key, data in parallel.items():
+                starts.append(numbers[start])
+                ends.append(numbers[end])
+                keys.append(key)
+                attributes.append(data)
+    edges = {"start": starts, "end": ends, "key": keys} | _columns(attributes)
+    roads: dict[Road, int] = {}
+    edges["road"] = [roads.setdefault(road, len(roads)) for road in edges.get("road", ())]
+    nodes = {
+        "id": list(graph),
+        "predecessors": [[numbers[other] for other in graph.predecessors(node)] for node in graph],
+        **_columns([data for _, data in graph.nodes(data=True)]),
+    }
+    document = {**header, "graph": graph.graph, "nodes": nodes, "roads": list(roads), "edges": edges}
+    return to_json(document, inf_nan_mode="strings") + b"\n"
+
+
+def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
+    """Raises `ValueError` or `LookupError` if the columns do not describe a graph."""
+    saved = _Saved.model_validate(document)
+    nodes, edges = _given(saved.nodes), _given(saved.edges)
+    ids, predecessors = nodes.pop("id"), nodes.pop("predecessors")
+    starts, ends = ([ids[number] for number in edges.pop(side)] for side in ("start", "end"))
+    keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
+    graph: Any = nx.MultiDiGraph(**{name: _as_tuples(value) for name, value in saved.graph.items()})
+    graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
+    for start, end, key, data in zip(starts, ends, keys, _rows(edges, len(keys)), strict=True):
+        graph.add_edge(start, end, key, **data)
+    # Edges came in the order of successors. networkx has no public way to order the predecessors apart.
+    for node, numbers in zip(ids, predecessors, strict=True):
+        inward = graph._pred[node]
+        for number in numbers:
+            inward[ids[number]] = inward.pop(ids[number])
+    frozen: RoadGraph = nx.freeze(graph)
+    return frozen
+
+
+def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    return {name: [row.get(name) for row in rows] for name in sorted(set().union(*rows))}
+
+
+def _given(table: BaseModel) -> dict[str, Any]:
+    """The columns that the file has. Those of no declared type get tuples, as all attributes have."""
+    untyped = {name: _as_tuples(column) for name, column in (table.model_extra or {}).items()}
+    return {name: column for name, column in table if name in table.model_fields_set} | untyped
+
+
+def _rows(columns: Mapping[str, Sequence[Any]], count: int) -> Iterator[dict[str, Any]]:
+    for _, *values in zip(range(count), *columns.values(), strict=True):
+        yield {name: value for name, value in zip(columns, values, strict=True) if value is not None}
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value

@@ -1,0 +1,74 @@
+"""`tankroute replay`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from scenarios.clock import format_clock, parse_clock
+from sim.cli import options
+from sim.cli.steps import save, writable
+from sim.cli.terminal import FAILED, reporting_errors, showing_progress
+from sim.results.files import as_json
+from sim.results.origin import Switch
+
+
+def replay(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="A result folder. It is never changed.", show_default=False)
+    ],
+    policy: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="Show how the day would have gone under this policy.", show_default=False
+        ),
+    ] = None,
+    since: Annotated[
+        str | None,
+        Option(
+            "--from", metavar="HH:MM", help="Keep history up to this time.", show_default="the day's start"
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="The folder for the alternative.", show_default="beside DIR"),
+    ] = None,
+    threads: options.Threads = 1,
+    json: options.Json = False,
+) -> None:
+    """Run a saved day again and say whether it is identical, or hand it to another policy."""
+    from sim.cli import replay_views
+    from sim.replay.rerun import SavedRun
+    from sim.settings import SettingError
+
+    with reporting_errors(), showing_progress() as progress:
+        if policy is None and (since is not None or out):
+            raise SettingError("--from and --out are for an alternative day; name its policy with --policy")
+        at = None if since is None else parse_clock(since)
+        if since is not None and at is None:
+            raise SettingError(f"--from takes a clock time such as 10:00, not {since!r}")
+        progress(f"Reading {folder}", None)
+        saved, branch = SavedRun(folder, threads), None
+        if policy is None:
+            result = saved.repeat(progress)
+        else:
+            switch = saved.switch(policy, at)
+            out = writable(out or _beside(folder, switch))
+            if Path(os.path.realpath(out)).is_relative_to(folder.resolve()):
+                raise SettingError(f"--out {out} is within {folder}, which a replay never changes")
+            result = saved.branch(switch, progress)
+            if not result.difference:
+                save(result.replayed, out)
+            branch = replay_views.Branch(switch, out)
+    if json:
+        print(as_json(replay_views.verdict(result, branch)), end="")
+    else:
+        replay_views.show_replay(result, folder, branch)
+    raise typer.Exit(FAILED if result.difference else 0)
+
+
+def _beside(folder: Path, switch: Switch) -> Path:
+    named = folder.resolve() if folder.name in ("", "..") else folder
+    return named.parent / f"{named.name}-{switch.policy}-from-{format_clock(switch.at).replace(':', '')}"

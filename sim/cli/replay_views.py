@@ -1,0 +1,160 @@
+"""What `replay` prints."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from rich.table import Table
+
+from scenarios.clock import format_clock
+from sim.cli.tables import _FIGURES, _table, replans
+from sim.cli.views import _show
+from sim.replay.differences import Difference, Record, log_difference
+from sim.results.origin import Origin, Switch, installed_version
+from sim.wording import clock_text, count_text
+
+if TYPE_CHECKING:
+    from sim.replay.rerun import Replay
+
+_MOST_ROWS = 20
+_MOST_CHARACTERS = 80  # of one value
+
+
+class Branch(NamedTuple):
+    switch: Switch
+    out: Path
+
+
+def verdict(replay: Replay, branch: Branch | None) -> dict[str, Any]:
+    """For `--json`."""
+    fields = {
+        "identical": replay.difference is None,
+        "records": replay.records,
+        "difference": replay.difference and asdict(replay.difference),
+        "versions": {"saved": replay.origin.version, "installed": installed_version()},
+        "notes": replay.notes,
+    }
+    if branch is None or replay.difference:
+        return fields
+    parting = _parting(replay)
+    return fields | {
+        "policy": branch.switch.policy,
+        "from": branch.switch.at,
+        "parting": parting and asdict(parting),
+        "original": replay.saved.summary,
+        "alternative": replay.replayed.summary,
+        "out": str(branch.out),
+    }
+
+
+def show_replay(replay: Replay, folder: Path, branch: Branch | None) -> None:
+    title, notes = _title(replay.origin), "\n".join(replay.notes) or None
+    if difference := replay.difference:
+        what = f"The history before {format_clock(branch.switch.at)}" if branch else "The replay"
+        place = f"{folder / difference.file}" + (f":{difference.line}" if difference.line else "")
+        found = f"{what} differs, first at {place}" + (f"\n{_records(difference)}" if difference.line else "")
+        _show(
+            f"{title}\n{found}", _fields(difference), notes, "No alternative was written." if branch else None
+        )
+    elif branch:
+        _show_branch(replay, branch, notes)
+    else:
+        log = f"{count_text(replay.records, 'record')} of the log, " if replay.records else ""
+        _show(f"{title}\nThe replay is identical: {log}the plan and the summary.", notes)
+
+
+def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
+    (at, policy), original, alternative = branch.switch, replay.saved.summary, replay.replayed.summary
+    lines = [_title(replay.origin), f"The alternative: policy {policy} from {format_clock(at)}."]
+    if replay.records:
+        lines.append(f"The history before then is identical: {count_text(replay.records, 'record')}.")
+    if parting := _parting(replay):
+        lines.append(f"The two days part at line {parting.line} of the log.")
+        lines.append(_records(parting, ("original", "alternative")))
+    else:
+        lines.append("The rest of the day goes just as it did.")
+    _show(
+        "\n".join(lines),
+        replans([record for record in replay.replayed.events if record["t"] >= at]),
+        _figures(original, alternative),
+        _stations(original["stations"], alternative["stations"]),
+        notes,
+        f"The audit of the log found no fault. The alternative is in {branch.out}",
+    )
+
+
+def _parting(replay: Replay) -> Difference | None:
+    return log_difference(replay.saved.events, replay.replayed.events)
+
+
+def _title(origin: Origin) -> str:
+    policies = ", then ".join(
+        [origin.policy, *(f"{policy} from {format_clock(at)}" for at, policy in origin.switches)]
+    )
+    what = "the plan without events" if origin.command == "plan" else f"policy {policies}"
+    return f"{origin.scenario.name}: {what}, seed {origin.settings.seed}"
+
+
+def _records(difference: Difference, sides: tuple[str, str] = ("saved", "replayed")) -> str:
+    records = zip(sides, (difference.saved, difference.replayed), strict=True)
+    return "\n".join(f"  {side}: {_record(record)}" for side, record in records)
+
+
+def _record(record: Record | None) -> str:
+    if record is None:
+        return "the log has ended"
+    names = "".join(
+        f", {key} {record[key]}" for key in ("id", "truck", "station", "depot") if record.get(key)
+    )
+    return f"{record['type']} at {clock_text(record['t'])}{names}"
+
+
+def _fields(difference: Difference) -> Table | None:
+    rows = [[field["path"], _value(field, "saved"), _value(field, "replayed")] for field in difference.fields]
+    return _table("Fields that differ", ["Field", "Saved", "Replayed"], _capped(rows))
+
+
+def _value(field: Record, side: str) -> str:
+    text = json.dumps(field[side], ensure_ascii=False) if side in field else "(absent)"
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
+
+
+def _figures(original: Record, alternative: Record) -> Table | None:
+    figures = [
+        ("Cost" if part == "total" else f"  {part}", original["cost"].get(part), cost)
+        for part, cost in alternative["cost"].items()
+    ]
+    figures += [(label, original.get(key), alternative[key]) for key, label in _FIGURES.items()]
+    rows = []
+    for label, old, new in figures:
+        if isinstance(old, int | float) and (old or new):  # an older folder may lack a figure
+            style, change = (
+                ",d" if isinstance(new, int) and isinstance(old, int) else ",.2f",
+                round(new - old, 2),
+            )
+            rows.append([label, f"{old:{style}}", f"{new:{style}}", f"{change:+{style}}" if change else ""])
+    return _table("The day in figures", ["", ">Original", ">Alternative", ">Change"], rows)
+
+
+def _stations(original: Mapping[str, Record], alternative: Mapping[str, Record]) -> Table | None:
+    """Those whose orders end another way come first."""
+    pairs = {name: (original.get(name, {}), new) for name, new in alternative.items()}
+    ranked = sorted(pairs, key=lambda name: pairs[name][0].get("status") == pairs[name][1]["status"])
+    rows = [[name, *map(_service, pairs[name])] for name in ranked]
+    changed = [row for row in rows if row[1] != row[2]]
+    return _table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
+
+
+def _service(station: Record) -> str:
+    start, reason = station.get("start"), station.get("reason")
+    visit = f" by {station.get('truck')} at {clock_text(start)}" if isinstance(start, int | float) else ""
+    return f"{station.get('status')}{visit}" + (f" ({reason})" if reason else "")
+
+
+def _capped(rows: list[list[str]]) -> list[list[str]]:
+    more = len(rows) - _MOST_ROWS
+    return rows if more <= 1 else [*rows[:_MOST_ROWS], [f"{more:,} more"]]

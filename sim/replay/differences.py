@@ -1,0 +1,57 @@
+"""Where a replay parts from what was saved."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from sim.results.files import EVENTS, PLAN, SUMMARY
+from sim.results.outcome import Outcome
+
+Record = Mapping[str, Any]
+
+_ABSENT = object()
+
+
+@dataclass(frozen=True)
+class Difference:
+    file: str
+    # Each has a dotted `path`, and the values `saved` and `replayed`, but for a side that lacks the field.
+    fields: list[dict[str, Any]]
+    line: int | None = None
+    saved: Record | None = None  # the records on that line; None past the end of a log
+    replayed: Record | None = None
+
+
+def first_difference(saved: Outcome, replayed: Outcome) -> Difference | None:
+    """The log comes first, since it tells when the runs part."""
+    if in_log := log_difference(saved.events, replayed.events):
+        return in_log
+    for file, old, new in ((PLAN, saved.plan, replayed.plan), (SUMMARY, saved.summary, replayed.summary)):
+        if fields := _differing_fields(old, new):
+            return Difference(file, fields)
+    return None
+
+
+def log_difference(saved: Sequence[Record], replayed: Sequence[Record]) -> Difference | None:
+    for line, (old, new) in enumerate(zip_longest(saved, replayed), 1):
+        if fields := _differing_fields(old or {}, new or {}):
+            return Difference(EVENTS, fields, line, old, new)
+    return None
+
+
+def _differing_fields(saved: Record, replayed: Record) -> list[dict[str, Any]]:
+    # As a file would hold it, with lists for tuples.
+    return list(_compare(saved, json.loads(json.dumps(replayed)), ()))
+
+
+def _compare(saved: Any, replayed: Any, path: tuple[str | int, ...]) -> Iterator[dict[str, Any]]:
+    if isinstance(saved, list) and isinstance(replayed, list):
+        saved, replayed = dict(enumerate(saved)), dict(enumerate(replayed))
+    if isinstance(saved, dict) and isinstance(replayed, dict):
+        for key in saved | replayed:
+            yield from _compare(saved.get(key, _ABSENT), replayed.get(key, _ABSENT), (*path, key))
+    elif saved != replayed or isinstance(saved, bool) != isinstance(replayed, bool):
+        sides = {"path": ".".join(map(str, path)), "saved": saved, "replayed": replayed}
+        yield {name: value for name, value in sides.items() if value is not _ABSENT}

@@ -1,0 +1,87 @@
+"""Run a saved day again."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from scenarios.clock import format_clock
+from scenarios.errors import Location
+from sim.exercise import Exercise, check_policy, plan_day
+from sim.progress import Progress
+from sim.replay.differences import Difference, first_difference, log_difference
+from sim.results.files import RUN
+from sim.results.folder import read_folder
+from sim.results.origin import Origin, Switch, installed_version
+from sim.results.outcome import Outcome
+from sim.results.parsing import damage_to
+from sim.settings import SettingError
+
+
+@dataclass(frozen=True)
+class Replay:
+    origin: Origin  # of the saved run
+    saved: Outcome
+    replayed: Outcome
+    records: int  # how many were to be the same
+    difference: Difference | None
+
+    @property
+    def notes(self) -> list[str]:
+        """What may explain a difference."""
+        notes, settings = [], self.origin.settings
+        if self.origin.version != (installed := installed_version()):
+            notes.append(
+                f"The folder was written by tankroute {self.origin.version}, and this is {installed}."
+            )
+        if settings.algorithm == "exact" and settings.time_limit and not self.origin.scenario.plan:
+            notes.append(
+                "Under a time limit, algorithm exact stops by the true clock, which cannot be replayed:"
+                " it is sure to repeat only if it finishes within the limit both times."
+            )
+        return notes
+
+
+class SavedRun:
+    def __init__(self, folder: Path, threads: int = 1) -> None:
+        self._saved = read_folder(folder)
+        origin = self._saved.origin
+        assert origin is not None
+        with damage_to(Location(str(folder / RUN))):
+            for policy in (origin.policy, *(switch.policy for switch in origin.switches)):
+                check_policy(policy)
+        self.origin = replace(origin, settings=replace(origin.settings, threads=threads))
+
+    def repeat(self, progress: Progress) -> Replay:
+        origin = self.origin
+        if origin.command == "plan":
+            again = plan_day(origin.scenario, origin.settings, progress, origin.clock_readings)
+        else:
+            again = self._exercise(progress).run(origin.policy, *origin.switches)
+        return Replay(
+            origin, self._saved, again, len(self._saved.events), first_difference(self._saved, again)
+        )
+
+    def switch(self, policy: str, at: float | None) -> Switch:
+        """Checks a handover before any work is done. With no time it is at the day's start."""
+        day = self.origin.scenario.day
+        check_policy(policy)
+        if self.origin.command == "plan":
+            raise SettingError("--policy needs the folder of a run, and this is a plan, with no day played")
+        if at is not None and not day.start <= at < day.end:
+            hours = f"{format_clock(day.start)} to {format_clock(day.end)}"
+            raise SettingError(f"--from {format_clock(at)} is not within the day, which runs from {hours}")
+        return Switch(day.start if at is None else at, policy)
+
+    def branch(self, switch: Switch, progress: Progress) -> Replay:
+        """Earlier handovers are history and stay. The others give way to this one."""
+        origin, exercise = self.origin, self._exercise(progress)
+        if switch.at == origin.scenario.day.start:
+            other = exercise.run(switch.policy)
+        else:
+            earlier = (kept for kept in origin.switches if kept.at < switch.at)
+            other = exercise.run(origin.policy, *earlier, switch)
+        logs = self._saved.events, other.events
+        history = max(sum(record["t"] < switch.at for record in log) for log in logs)
+        return Replay(origin, self._saved, other, history, log_difference(*(log[:history] for log in logs)))
+
+    def _exercise(self, progress: Progress) -> Exercise:
+        return Exercise(self.origin.scenario, self.origin.settings, progress, self.origin.clock_readings)

@@ -1,0 +1,120 @@
+"""Read a result folder back. Its files are data: nothing in them is executed."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from scenarios.archive.fields import restore_scenario
+from scenarios.archive.roads import restore_roads
+from scenarios.errors import Location
+from scenarios.findings import refusal
+from scenarios.model import Scenario
+from sim.results.files import EVENTS, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
+from sim.results.inputs import RunFile, checksum
+from sim.results.origin import Origin, Switch
+from sim.results.outcome import Outcome
+from sim.results.parsing import damage_to, parse_object, read_bytes
+from sim.results.summary import FORMAT
+
+
+class _Record(BaseModel, strict=True):
+    t: float
+    type: str
+
+
+class _Summary(BaseModel, strict=True):
+    """As much of its shape as readers lean on."""
+
+    cost: dict[str, float]
+    stations: dict[str, dict[str, Any]]
+    trucks: dict[str, dict[str, Any]]
+
+
+def read_folder(folder: Path) -> Outcome:
+    """What was saved there, with its `origin`. Raises `ScenarioError` with the file and the cause."""
+    run = _run_file(folder)
+    summary = _document(folder / SUMMARY)
+    with damage_to(Location(str(folder / SUMMARY))):
+        _Summary.model_validate(summary)
+    plan = _document(folder / PLAN)
+    events = list(_records(folder / EVENTS)) if run.command == "run" else []
+    # The one file that varies is often left out of an archive.
+    timing = parse_object(read_bytes(folder / TIMING), folder / TIMING) if (folder / TIMING).exists() else {}
+    switches = tuple(Switch(switch.at, switch.policy) for switch in run.switches)
+    origin = Origin(
+        run.command,
+        _scenario(folder, run),
+        run.settings,
+        run.policy,
+        switches,
+        run.clock_readings,
+        run.tankroute,
+    )
+    return Outcome(summary, plan, events, timing, origin)
+
+
+def _run_file(folder: Path) -> RunFile:
+    path = folder / RUN
+    with damage_to(Location(str(folder))):
+        if not path.exists():
+            raise refusal(Location(str(folder)), _why_no_run(folder))
+    document = parse_object(read_bytes(path), path)
+    if "tankroute" not in document:
+        raise refusal(Location(str(path)), "this file was not written by tankroute")
+    _check_format(document, path)
+    with damage_to(Location(str(path))):
+        return RunFile.model_validate(document)
+
+
+def _why_no_run(folder: Path) -> str:
+    if not folder.is_dir():
+        return "this is a file, not a result folder" if folder.exists() else "no such folder"
+    if (folder / SUMMARY).exists():
+        return f"{RUN} is missing; the plan of a VRPLIB or Solomon file has none, and cannot be replayed"
+    inner = sorted(str(path.parent) for path in folder.glob(f"*/{RUN}"))
+    return f"not a result folder: it has no {RUN}" + (f"; try {' or '.join(inner[:3])}" if inner else "")
+
+
+def _scenario(folder: Path, run: RunFile) -> Scenario:
+    fields, roads = (_unchanged(folder / name, run) for name in (SCENARIO, ROADS))
+    with damage_to(Location(str(folder / ROADS))):
+        graph = restore_roads(roads)
+    with damage_to(Location(str(folder / SCENARIO))):
+        return restore_scenario(fields, graph)
+
+
+def _unchanged(path: Path, run: RunFile) -> dict[str, Any]:
+    """Ids and limits were checked when the scenario was loaded, and the checksum vouches for them since."""
+    text = read_bytes(path)
+    document = parse_object(text, path)
+    _check_format(document, path)
+    if checksum(text) != run.sha256.get(path.name):
+        cause = f"changed since the run, or from another run: its checksum is not the one in {RUN}"
+        raise refusal(Location(str(path)), cause)
+    return document
+
+
+def _document(path: Path) -> dict[str, Any]:
+    document = parse_object(read_bytes(path), path)
+    _check_format(document, path)
+    return document
+
+
+def _records(path: Path) -> Iterator[dict[str, Any]]:
+    for number, line in enumerate(read_bytes(path).rstrip().splitlines(), 1):
+        record = parse_object(line, path, number)
+        with damage_to(Location(str(path), number)):
+            _Record.model_validate(record)
+        yield record
+
+
+def _check_format(document: dict[str, Any], path: Path) -> None:
+    found = document.get("format")
+    if isinstance(found, int) and found > FORMAT:
+        cause = f"format {found} is newer than this tankroute reads ({FORMAT}); upgrade tankroute"
+        raise refusal(Location(str(path)), cause)
+    if found != FORMAT:
+        raise refusal(Location(str(path)), f"damaged: format should be {FORMAT}, not {json.dumps(found)}")
