@@ -1,17 +1,17 @@
-"""From a scenario file to a `Scenario`: read, override, validate, resolve."""
+"""From a scenario file to a `Scenario`: read, merge, override, validate, resolve."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
+from scenarios.findings import Findings
 from scenarios.model import Scenario
+from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
-from scenarios.reading.station_table import read_station_table
+from scenarios.reading.station_table import with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
-from scenarios.reading.yaml_tree import read_yaml
 from scenarios.resolve.context import Context
 from scenarios.resolve.scenario import resolve
 from scenarios.schema.validation import validate
@@ -38,27 +38,22 @@ def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[s
 
 def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) -> tuple[Fields, set[str]]:
     """The tree with its station table in place, and the sections that could not be read."""
-    root = read_yaml(text, lambda line: Location(name, line), findings)
-    if root is None:
-        raise refusal(Location(name, 1), "the file is empty")
-    if not isinstance(root, Fields):
-        raise refusal(Location(name, 1), "a scenario is a mapping of fields that begins with `version: 1`")
-    folder = Path(name).parent
+    root, folder = read_document(text, name, findings).root, Path(name).parent
     unread: set[str] = set()
     for override in overrides:
         if override.strip().startswith("stations."):
             unread |= _insert_station_table(root, folder, findings)
         with findings.collecting():
             root = apply_override(root, override, findings)
+    for link in LINKS:
+        if root.pop(link, None) is not None:
+            findings.fault(root.places[link], f"--set applies after merging, so write `{link}` in the file")
     return root, unread | _insert_station_table(root, folder, findings)
 
 
 def _insert_station_table(root: Fields, folder: Path, findings: Findings) -> set[str]:
-    file = root.get("stations")
-    if not isinstance(file, str):
-        return set()
     with findings.collecting():
-        root["stations"] = read_station_table(folder / file, root.places["stations"])
+        root.update(with_station_rows(root, folder))
         return set()
     root["stations"] = Items(root.where)
     return {"stations"}

@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from scenarios.errors import Location
 from scenarios.findings import unknown
 from scenarios.reading.table import read_table
 from scenarios.reading.tree import Fields, Items
@@ -14,11 +13,16 @@ TANK = re.compile(r"(capacity|level|sales_per_hour)_(\S.*)")
 COLUMNS = ("id", "node", "lat", "lon", "x", "y", "depot", *WINDOW, "service_minutes", "priority")
 
 
-def read_station_table(path: Path, named_at: Location) -> Items:
-    stations = Items(named_at)
-    for row in read_table(path, named_at, _column_fault):
+def with_station_rows(root: Fields, folder: Path) -> Fields:
+    """The scenario with the rows of its table of stations, if it names one, in place of the path."""
+    file = root.get("stations")
+    if not isinstance(file, str):
+        return root
+    root, named_at = root.copy(), root.places["stations"]
+    root["stations"] = stations = Items(named_at)
+    for row in read_table(folder / file, named_at, _column_fault):
         stations.add(_station(row), row.where)
-    return stations
+    return root
 
 
 def _column_fault(name: str) -> str | None:
@@ -43,7 +47,8 @@ def _station(row: Fields) -> Fields:
     by_product = Fields(row.where)
     for product, fields in tanks.items():
         by_product.put(product, fields, row.where)
-    station.put("tanks", by_product, row.where)
-    station.put("demand", demand, row.where)
-    station.put("window", window, row.where)
+    # Empty cells say nothing, so they leave alone what a base gives the station.
+    for field, value in (("tanks", by_product), ("demand", demand), ("window", window)):
+        if any(value):
+            station.put(field, value, row.where)
     return station

@@ -31,6 +31,7 @@ class Road:
     kind: str = ""  # OSM's `highway`
     has_frontage: bool = True  # whether a site can open onto it, as it cannot on a motorway or in a tunnel
     listed_one_way: bool = False  # in a list of edges, where a like edge back may be another road
+    structure: str = ""  # "bridge" or "tunnel", if it is one
 
     @property
     def label(self) -> str:

@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
@@ -26,6 +26,10 @@ class RoadNames:
         self._spellings: dict[str, list[str]] = {}
         for name in self._edges:
             self._spellings.setdefault(fold(name), []).append(name)
+
+    def __iter__(self) -> Iterator[str]:
+        """One spelling of each name."""
+        return (spellings[0] for spellings in self._spellings.values())
 
     def edges(self, name: str) -> list[Edge]:
         return [edge for spelling in self._spellings.get(fold(name), []) for edge in self._edges[spelling]]

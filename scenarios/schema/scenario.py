@@ -37,9 +37,12 @@ Wanted: TypeAlias = Annotated[
 
 
 class ScenarioSpec(Section):
-    planned = ("closures", "extends")
+    planned = ("closures",)
 
     version: Literal["1"]
+    # Merging uses these two up. They are here for editors, and for the hint on a misspelling.
+    extends: Name | None = None
+    without: list[Name] = Field(default_factory=list)
     name: str | None = None
     day: DaySpec = Field(default_factory=DaySpec)
     roads: RoadsSpec = Field(default_factory=RoadsSpec)

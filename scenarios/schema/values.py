@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, WithJsonSchema
 
 from scenarios.clock import ends_too_soon, parse_clock
 
@@ -39,7 +39,7 @@ Number: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Amount: TypeAlias = Annotated[float, Field(ge=0, le=LARGEST)]
 Positive: TypeAlias = Annotated[float, Field(gt=0, le=LARGEST)]
 Speed: TypeAlias = Annotated[float, Field(ge=0.001, le=LARGEST)]
-Clock: TypeAlias = Annotated[float, BeforeValidator(_clock)]
+Clock: TypeAlias = Annotated[float, BeforeValidator(_clock), WithJsonSchema({"format": "clock"})]
 # An end that is left empty is that of the day.
 Window: TypeAlias = Annotated[
     tuple[Clock | None, Clock | None],

@@ -28,10 +28,10 @@ def reporting_errors() -> Iterator[None]:
         yield
     except (ScenarioError, SettingError) as error:
         say("\n".join(f"error: {line}" for line in str(error).splitlines()))
-        raise typer.Exit(BAD_INPUT) from None
+        raise typer.Exit(BAD_INPUT) from error
     except AuditError as error:
         say(f"error: {error}\nThis is a fault in tankroute, and no results were written. Please report it.")
-        raise typer.Exit(AUDIT_FAULT) from None
+        raise typer.Exit(AUDIT_FAULT) from error
 
 
 @contextmanager

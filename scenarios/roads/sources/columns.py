@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from itertools import chain, pairwise
 from typing import IO, Any, TypeVar
 
@@ -13,6 +14,7 @@ from scenarios.roads.graph import Road
 from scenarios.roads.sources.listing import Link, Listing
 
 T = TypeVar("T")
+ROAD_FIELDS = [field.name for field in fields(Road)]
 
 
 def write_listing(file: IO[bytes], listing: Listing) -> None:
@@ -22,7 +24,7 @@ def write_listing(file: IO[bytes], listing: Listing) -> None:
     points = _numbered(chain(listing.points.values(), *shapes))
     text = {
         "nodes": list(nodes),
-        "roads": [(road.names, road.refs, road.ways, road.kind, road.has_frontage) for road in roads],
+        "roads": [[getattr(road, name) for name in ROAD_FIELDS] for road in roads],
         "warnings": listing.warnings,
     }
     np.savez(

@@ -44,7 +44,7 @@ def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
     missing = {node for way in ways for node in way.nodes} - points.keys()
     # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).
     if missing and (not points or min(missing) < 0):
-        points |= _find_points(path, missing)
+        points |= find_points(path, missing)
     return ways, points
 
 
@@ -93,7 +93,7 @@ def _unescape(text: str) -> str:
     return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
 
 
-def _find_points(path: Path, wanted: Set[int]) -> dict[int, Point]:
+def find_points(path: Path, wanted: Set[int]) -> dict[int, Point]:
     import osmium
 
     source = osmium.io.File(str(path.absolute()), osm_format(path) or "")

@@ -59,13 +59,14 @@ def truck_speed(tags: Tags, direction: Direction) -> float | None:
 def describe_road(tags: Tags, ways: tuple[int, ...]) -> Road:
     kinds = _parts(tags.get("highway", ""))
     ramp_or_motorway = any(kind == "motorway" or kind.endswith("_link") for kind in kinds)
-    above_or_below = tags.get("tunnel", "no") != "no" or tags.get("bridge", "no") != "no"
+    structure = next((key for key in ("bridge", "tunnel") if tags.get(key, "no") != "no"), "")
     return Road(
         names=tuple(dict.fromkeys(name for key in NAME_KEYS if key in tags for name in _parts(tags[key]))),
         refs=tuple(_parts(tags["ref"])) if "ref" in tags else (),
         ways=ways,
         kind=next(iter(kinds), ""),
-        has_frontage=not (ramp_or_motorway or above_or_below or tags.get("motorroad") == "yes"),
+        has_frontage=not (ramp_or_motorway or structure or tags.get("motorroad") == "yes"),
+        structure=structure,
     )
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.commands import check, demo, plan, replay, run
+from sim.cli.commands import check, demo, new, plan, replay, run, schema
 
 app = typer.Typer(
     help="Plan a day of fuel deliveries, play an emergency, and re-plan the fleet.",
@@ -33,7 +33,9 @@ def _common(
 
 
 app.command()(demo.demo)
+app.command()(new.new)
 app.command()(check.check)
 app.command()(plan.plan)
 app.command()(run.run)
 app.command()(replay.replay)
+app.command()(schema.schema)

@@ -1,22 +1,59 @@
 """`tankroute check`."""
 
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from sim.cli import options
 from sim.cli.steps import load
 from sim.cli.terminal import reporting_errors, showing_progress
 from sim.results.files import as_json
 
+Names = Annotated[bool, typer.Option("--names", help="List the bridges, tunnels and main roads by name.")]
+
 
 def check(
-    file: options.ScenarioFile, overrides: options.Overrides = None, json: options.Json = False
+    file: options.ScenarioFile,
+    overrides: options.Overrides = None,
+    names: Names = False,
+    json: options.Json = False,
 ) -> None:
     """Report every problem in a scenario without running it."""
     from sim.cli import views
     from sim.preflight import check_scenario
 
-    with reporting_errors(), showing_progress() as progress:
-        scenario = load(file, overrides, progress)
-        check_scenario(scenario)
+    try:
+        with reporting_errors(), showing_progress() as progress:
+            scenario = load(file, overrides, progress)
+            check_scenario(scenario)
+    except typer.Exit:
+        if names:
+            _show_names_despite_faults(file, overrides or [], json)
+        raise
+    listed = {}
+    if names:
+        from sim.cli.names_view import road_names, show_names
+
+        listed["names"] = road_names(scenario)
     if json:
-        print(as_json(views.contents(scenario)), end="")
-    else:
-        views.show_check(scenario, file)
+        print(as_json(views.contents(scenario) | listed), end="")
+        return
+    if names:
+        show_names(listed["names"])
+        print()
+    views.show_check(scenario, file)
+
+
+def _show_names_despite_faults(file: Path, overrides: list[str], json: bool) -> None:
+    """The names are wanted most when an event has one wrong."""
+    from scenarios import ScenarioError, load_scenario
+    from sim.cli.names_view import road_names, show_names
+
+    with suppress(ScenarioError):
+        names = road_names(load_scenario(file, [*overrides, "events=[]", "plan=[]", "expect={}"]))
+        if json:
+            print(as_json({"names": names}), end="")
+        else:
+            show_names(names)

@@ -1,6 +1,12 @@
 """`tankroute run`."""
 
+from __future__ import annotations
+
+import os
+import time
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,9 +15,22 @@ from sim.cli.steps import load, save, writable
 from sim.cli.terminal import FAILED, reporting_errors, say, showing_progress
 from sim.results.files import as_json
 
+if TYPE_CHECKING:
+    from sim.settings import Settings
+    from sim.suite.result import DrillResult
+
+Drills = Annotated[
+    list[Path],
+    typer.Argument(metavar="SCENARIO...", help="Scenario files, or folders of them.", show_default=False),
+]
+JUnit = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Also write the verdicts as JUnit XML.", show_default=False),
+]
+
 
 def run(
-    file: options.ScenarioFile,
+    paths: Drills,
     out: options.Out = None,
     seed: options.Seed = 0,
     policy: options.Policy = None,
@@ -21,25 +40,80 @@ def run(
     replan_effort: options.ReplanEffort = 1.0,
     time_limit: options.TimeLimit = None,
     threads: options.Threads = 1,
+    junit: JUnit = None,
     json: options.Json = False,
 ) -> None:
     """Plan the day, play its events with detours and re-plans, and judge what it expects."""
-    from sim.cli import views
-    from sim.exercise import Exercise
-    from sim.results.expectations import judge
     from sim.settings import Settings
+    from sim.suite.junit import check_target, write_report
 
-    with reporting_errors(), showing_progress() as progress:
+    with reporting_errors():
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        folder = writable(out or Path("results", file.stem))
-        scenario = load(file, overrides, progress)
-        outcome = Exercise(scenario, settings, progress).run(policy or scenario.dispatch.policy)
-        save(outcome, folder)
-    verdicts = judge(scenario.expect, outcome.summary)
-    if json:
-        print(as_json(outcome.summary), end="")
-    else:
-        views.show_run(scenario, outcome, verdicts, folder)
-    for failure in (failures := [verdict for verdict in verdicts if not verdict.passed]):
-        say(f"expectation failed: {failure.path} is {failure.found}, wanted {failure.wanted}")
-    raise typer.Exit(FAILED if failures else 0)
+        runner = _Runner(settings, policy, overrides, json)
+        if junit:
+            check_target(junit)
+        if len(paths) == 1 and not os.path.isdir(paths[0]):
+            results = [runner.alone(paths[0], out or Path("results", paths[0].stem))]
+        else:
+            results = runner.several(paths, out or Path("results"))
+        if junit:
+            write_report(junit, results)
+    raise typer.Exit(max(result.status for result in results))
+
+
+@dataclass(frozen=True)
+class _Runner:
+    settings: Settings
+    policy: str | None
+    overrides: list[str] | None
+    json: bool
+
+    def alone(self, file: Path, folder: Path) -> DrillResult:
+        result = self._drill(file.stem, file, folder)
+        if self.json and result.summary:
+            print(as_json(result.summary), end="")
+        return result
+
+    def several(self, paths: list[Path], out: Path) -> list[DrillResult]:
+        from sim.cli.suite_view import print_suite_json, show_suite
+        from sim.exercise import check_policy
+        from sim.suite.listing import list_drills
+
+        # What would be wrong for every drill is said once.
+        if self.policy:
+            check_policy(self.policy)
+        writable(out)
+        drills, bases = list_drills(paths)
+        results = []
+        for name, file in drills.items():
+            results.append(self._drill(name, file, out / name))
+            if results[-1].summary and not self.json:
+                print(flush=True)
+        if self.json:
+            print_suite_json(results, bases)
+        else:
+            show_suite(results, bases, out)
+        return results
+
+    def _drill(self, name: str, file: Path, folder: Path) -> DrillResult:
+        from sim.cli import views
+        from sim.exercise import Exercise
+        from sim.results.expectations import judge
+        from sim.suite.result import DrillResult, failure_text
+
+        settings, policy, began = self.settings, self.policy, time.perf_counter()
+        try:
+            with reporting_errors(), showing_progress() as progress:
+                writable(folder)
+                scenario = load(file, self.overrides, progress)
+                outcome = Exercise(scenario, settings, progress).run(policy or scenario.dispatch.policy)
+                save(outcome, folder)
+        except typer.Exit as stop:
+            seconds = time.perf_counter() - began
+            return DrillResult(name, file, stop.exit_code, seconds, error=str(stop.__cause__))
+        seconds, verdicts = time.perf_counter() - began, judge(scenario.expect, outcome.summary)
+        if not self.json:
+            views.show_run(scenario, outcome, verdicts, folder)
+        for failure in (failures := [verdict for verdict in verdicts if not verdict.passed]):
+            say(f"expectation failed: {failure_text(failure)}")
+        return DrillResult(name, file, FAILED if failures else 0, seconds, folder, outcome.summary, verdicts)

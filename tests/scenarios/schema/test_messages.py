@@ -54,7 +54,6 @@ def test_a_wrong_value_gives_one_fault_with_its_cause(override, cause):
         "dispatch.policy=rolling",
         "closures=[feed.json]",
         "stations=orders.xlsx",
-        "extends=other.yaml",
     ],
 )
 def test_a_field_that_does_not_work_yet_says_so(override):

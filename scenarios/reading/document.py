@@ -1,0 +1,81 @@
+"""A scenario file as one tree, laid over the files that it `extends`."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from scenarios.errors import Location
+from scenarios.findings import Findings, refusal
+from scenarios.reading.merging import merge
+from scenarios.reading.paths import paths_from
+from scenarios.reading.pruning import leave_out
+from scenarios.reading.station_table import with_station_rows
+from scenarios.reading.text import read_text
+from scenarios.reading.tree import Fields, Items
+from scenarios.reading.yaml_tree import read_yaml
+
+MAX_BASES = 10
+LINKS = "extends", "without"  # fields about the base, which merging uses up
+
+
+class Document(NamedTuple):
+    root: Fields  # its paths are relative to the file that was asked for
+    bases: tuple[Path, ...]  # the nearest first
+
+
+def read_document(text: str, name: str, findings: Findings, heirs: tuple[str, ...] = ()) -> Document:
+    """`text` stands in the file `name`. `heirs` are the files whose `extends` led here."""
+    own = _read_fields(text, name, findings)
+    written, without = own.pop("extends", None), own.pop("without", None)
+    if written is None:
+        if without:
+            findings.fault(own.places["without"], "without: leaves out parts of a base, so needs `extends`")
+        return Document(own, ())
+    where, chain, folder = own.places["extends"], (*heirs, name), Path(name).parent
+    if not isinstance(written, str) or not written.strip():
+        raise refusal(where, "extends: expected the path of one scenario file")
+    base_text = read_text(folder / written, where)
+    path = _shortened(folder / written)
+    _check_chain(chain, path, where)
+    base, earlier = read_document(base_text, str(path), findings, chain)
+    base = paths_from(Path(written).parent, base)
+    base.pop("name", None)  # Or every drill of a region would go by the region's name.
+    if without:
+        paths = _listed(without, own.places["without"])
+        if any(dotted.startswith("stations.") for dotted in paths):
+            base = with_station_rows(base, folder)
+        base = leave_out(base, paths, findings)
+    if base.get("stations") and own.get("stations"):
+        base, own = with_station_rows(base, folder), with_station_rows(own, folder)
+    if base.get("version") not in (None, "1"):  # The heir's version must not hide one that is unknown.
+        own.pop("version", None)
+    return Document(merge(base, own, findings), (path, *earlier))
+
+
+def _read_fields(text: str, name: str, findings: Findings) -> Fields:
+    root = read_yaml(text, lambda line: Location(name, line), findings)
+    if root is None:
+        raise refusal(Location(name, 1), "the file is empty")
+    if not isinstance(root, Fields):
+        raise refusal(Location(name, 1), "a scenario is a mapping of fields that begins with `version: 1`")
+    return root
+
+
+def _shortened(path: Path) -> Path:
+    """For messages, `drills/../region.yaml` as `region.yaml`, unless a link makes them differ."""
+    short = Path(os.path.normpath(path))
+    return short if os.path.realpath(short.parent) == os.path.realpath(path.parent) else path
+
+
+def _check_chain(chain: tuple[str, ...], base: Path, where: Location) -> None:
+    files = " extends ".join([*chain, str(base)])
+    if os.path.realpath(base) in map(os.path.realpath, chain):
+        raise refusal(where, f"extends: the files form a cycle: {files}")
+    if len(chain) > MAX_BASES:
+        raise refusal(where, f"extends: a scenario may stand on at most {MAX_BASES} others: {files}")
+
+
+def _listed(without: object, where: Location) -> dict[str, Location]:
+    if not isinstance(without, Items) or not all(isinstance(path, str) for path in without):
+        raise refusal(where, "without: expected a list of dotted paths, such as [stations.S1, events]")
+    return dict(zip(map(str, without), without.places, strict=True))

@@ -1,0 +1,71 @@
+"""Lays a scenario over its base. Each value keeps the place where it was written."""
+
+from scenarios.findings import Findings
+from scenarios.reading.tree import Fields, Items, Value, id_of
+from scenarios.schema.events import KINDS
+
+# The rules go by a value's route from the top of the file, with `*` for any item or chosen name.
+Route = tuple[str, ...]
+
+_ADDED_UP = {("depots",), ("depots", "*", "trucks"), ("stations",), ("events",), ("closures",)}
+_KEYED_BY_NAME = {("expect",), ("roads", "nodes")}
+# Half of one place or pair of bounds, with half of another, is never what was meant.
+_TAKEN_WHOLE = {("expect", "*"), ("roads", "nodes", "*"), *(("events", "*", kind) for kind in KINDS)}
+_POSITIONS = {"node"}, {"lat", "lon"}, {"x", "y"}
+# Giving a field of one group drops the base's fields of the others.
+_ALTERNATIVES: dict[Route, tuple[set[str], ...]] = {
+    ("roads",): ({"file"}, {"edges"}),
+    ("depots", "*"): _POSITIONS,
+    ("stations", "*"): _POSITIONS,
+    ("events", "*"): tuple({kind} for kind in KINDS),
+}
+
+
+def merge(base: Fields, own: Fields, findings: Findings, route: Route = ()) -> Fields:
+    merged, displaced = Fields(own.where), _displaced(own, route)
+    for key, value in base.items():
+        if key not in displaced:
+            merged.put(key, value, base.places[key])
+    for key, value in own.items():
+        if value is None and key in merged and route != ("expect",):  # There, null is a wanted value.
+            if route:  # A bare heading, with its entries commented out, changes nothing.
+                del merged[key]
+        else:
+            step = "*" if route in _KEYED_BY_NAME else key
+            merged.put(key, _value(merged.get(key), value, findings, (*route, step)), own.places[key])
+    return merged
+
+
+def _displaced(own: Fields, route: Route) -> set[str]:
+    groups = _ALTERNATIVES.get(route, ())
+    others = [group for group in groups if all(own.get(key) is None for key in group)]
+    return set().union(*others) if len(others) < len(groups) else set()
+
+
+def _value(base: Value, own: Value, findings: Findings, route: Route) -> Value:
+    if not own or route in _TAKEN_WHOLE:  # `[]` and `{}` say that there is none.
+        return own
+    if isinstance(base, Fields) and isinstance(own, Fields):
+        return merge(base, own, findings, route)
+    if isinstance(base, Items) and isinstance(own, Items) and route in _ADDED_UP:
+        return _by_id(base, own, findings, (*route, "*"))
+    return own
+
+
+def _by_id(base: Items, own: Items, findings: Findings, route: Route) -> Items:
+    """An item with an id of the base changes that item, in its place. The others follow."""
+    merged = base.copy()
+    positions = {name: position for position, item in enumerate(base) if (name := id_of(item))}
+    changed: set[str] = set()
+    for item, where in zip(own, own.places, strict=True):
+        name = id_of(item) or ""
+        if name in changed:
+            first = merged.places[positions[name]]
+            findings.fault(where, f"the id {name!r} is repeated; it is first at {first}")
+        elif name in positions:
+            changed.add(name)
+            merged[positions[name]] = _value(base[positions[name]], item, findings, route)
+            merged.places[positions[name]] = where
+        else:
+            merged.add(item, where)
+    return merged

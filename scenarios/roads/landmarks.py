@@ -1,0 +1,59 @@
+"""The named roads that a drill is likely to shut: bridges, tunnels and main roads."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
+from scenarios.roads.graph import Point, edge_shape, other_lane
+from scenarios.roads.names import RoadNames, fold
+
+MAIN_KINDS = "motorway", "trunk", "primary", "secondary"
+GROUPS = "bridges", "tunnels", "main_roads", "other_roads"
+
+
+class Landmark(NamedTuple):
+    """All that `{road: name}` stands for."""
+
+    name: str
+    group: str
+    edges: list[Edge]
+    km: float  # a two-way stretch counts once
+    crossings: dict[str, Point]  # on its longest "bridge" and "tunnel"
+
+
+def landmarks(graph: RoadGraph) -> list[Landmark]:
+    """In the order of the alphabet. Side streets are left out unless they have a bridge or a tunnel."""
+    names = RoadNames(graph)
+    found = (_landmark(graph, name, names.edges(name)) for name in sorted(names, key=fold))
+    return [landmark for landmark in found if landmark]
+
+
+def midpoint(graph: RoadGraph, edge: Edge) -> Point:
+    """A point on the edge, away from the junctions at its ends."""
+    shape = edge_shape(graph, edge)
+    first, second = shape[(len(shape) - 1) // 2], shape[len(shape) // 2]
+    return (first[0] + second[0]) / 2, (first[1] + second[1]) / 2
+
+
+def _landmark(graph: RoadGraph, name: str, edges: Iterable[Edge]) -> Landmark | None:
+    edges = sorted(set(edges), key=lambda edge: (graph.edges[edge]["km"], edge))
+    km: dict[str, float] = dict.fromkeys(("bridge", "tunnel", ""), 0.0)
+    crossings, kinds = {}, set()
+    for edge in edges:
+        road = graph.edges[edge]["road"]
+        km[road.structure] += graph.edges[edge]["km"] / (2 if other_lane(graph, edge) else 1)
+        kinds.add(road.kind.removesuffix("_link"))
+        if road.structure:
+            crossings[road.structure] = midpoint(graph, edge)
+    # A bridge often bears the name of its whole street, which makes the street no bridge.
+    mostly = max(km, key=km.__getitem__)
+    if mostly in crossings:
+        group = f"{mostly}s"
+    elif kinds.intersection(MAIN_KINDS):
+        group = "main_roads"
+    elif crossings or "" in kinds:  # Listed edges have no class, so every name of theirs counts.
+        group = "other_roads"
+    else:
+        return None
+    return Landmark(name, group, edges, sum(km.values()), crossings)

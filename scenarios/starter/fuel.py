@@ -1,0 +1,76 @@
+"""The fuel stations of an OpenStreetMap extract, whether mapped as nodes, outlines or multipolygons."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import osmium
+import shapely
+
+from scenarios.roads.graph import Point
+from scenarios.roads.sources.extract import find_points, osm_format
+
+
+class FuelStation(NamedTuple):
+    source: str  # such as "way 42"
+    name: str
+    point: Point | None  # None if the extract has none of its nodes
+
+
+def fuel_stations(path: Path) -> list[FuelStation]:
+    """None in a file of another kind."""
+    if not osm_format(path):
+        return []
+    names: dict[str, str] = {}
+    nodes: dict[str, list[int]] = {}
+    points: dict[int, Point] = {}
+    owners: dict[int, list[str]] = {}  # the relations that each way is part of
+    for found in _objects(path, osmium.filter.TagFilter(("amenity", "fuel"))):
+        source = f"{type(found).__name__.lower()} {found.id}"
+        names[source] = _name(dict(found.tags))
+        nodes[source] = _corners(found, points)
+        for member in found.members if found.is_relation() else ():
+            if member.type == "w" and member.role != "inner":
+                owners.setdefault(member.ref, []).append(source)
+    for way in _ways(path, owners):
+        for source in owners.get(way.id, ()):
+            nodes[source] += _corners(way, points)
+    if missing := {node for corners in nodes.values() for node in corners} - points.keys():
+        points |= find_points(path, missing)
+    return [FuelStation(source, name, _centre(nodes[source], points)) for source, name in names.items()]
+
+
+def _objects(path: Path, *filters: Any) -> Iterator[Any]:
+    reader = osmium.FileProcessor(osmium.io.File(str(path.absolute()), osm_format(path) or ""))
+    reader.with_locations()
+    for wanted in filters:
+        reader.with_filter(wanted)
+    return iter(reader)
+
+
+def _ways(path: Path, ids: Mapping[int, object]) -> Iterator[Any]:
+    """These ways, and perhaps others: osmium cannot filter by the negative ids that editors give."""
+    if ids:
+        by_id = [osmium.filter.IdFilter(ids)] if min(ids) > 0 else []
+        yield from _objects(path, osmium.filter.EntityFilter(osmium.osm.WAY), *by_id)
+
+
+def _corners(found: Any, points: dict[int, Point]) -> list[int]:
+    """The ids of the object's nodes. Those whose place is known go into `points`."""
+    if found.is_relation():
+        return []
+    nodes = [(found.id, found.location)] if found.is_node() else [(n.ref, n.location) for n in found.nodes]
+    points.update({node: (place.lon, place.lat) for node, place in nodes if place.valid()})
+    return [node for node, _ in nodes]
+
+
+def _name(tags: Mapping[str, str]) -> str:
+    return tags.get("name") or tags.get("brand") or tags.get("operator", "")
+
+
+def _centre(nodes: list[int], points: Mapping[int, Point]) -> Point | None:
+    corners = [points[node] for node in nodes if node in points]
+    if not corners:
+        return None
+    centre = shapely.MultiPoint(corners).convex_hull.centroid
+    return centre.x, centre.y

@@ -1,0 +1,86 @@
+"""Where the depot and the stations stand."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.findings import Findings
+from scenarios.model import RoadGraph
+from scenarios.roads.distance import km_between
+from scenarios.roads.graph import Point
+from scenarios.roads.landmarks import MAIN_KINDS
+from scenarios.roads.reach import Reach
+from scenarios.roads.shapes import Shapes
+from scenarios.roads.snapping import snap_sites
+from scenarios.schema.sites import StationSpec
+from scenarios.starter.fuel import FuelStation
+
+INVENTED_STATIONS = 8
+DECIMALS = 6  # of a degree: about 10 cm
+
+
+class Site(NamedTuple):
+    node: str | None  # None if no road is near enough
+    point: Point | None
+    name: str = ""
+    source: str = ""  # the OSM object, if the site is real
+
+
+def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Site]:
+    """As loading the scenario will place them. Adds nodes to the graph."""
+    points = [station.point and _rounded(station.point) for station in stations]
+    specs = {
+        number: StationSpec(id=f"S{number + 1}", lon=point[0], lat=point[1])
+        for number, point in enumerate(points)
+        if point
+    }
+    nodes = snap_sites(Shapes(graph), list(specs.values()), Findings())[0] if specs else {}
+    return [
+        Site(nodes.get(specs[number].label) if point else None, point, station.name, station.source)
+        for number, (station, point) in enumerate(zip(stations, points, strict=True))
+    ]
+
+
+def main_network(graph: RoadGraph) -> list[str]:
+    """The largest set of junctions that all lead to each other."""
+    parts = Reach(graph).strong_parts
+    return [node for node, main in zip(graph, parts == np.bincount(parts).argmax(), strict=True) if main]
+
+
+def depot_site(graph: RoadGraph, network: Sequence[str], stations: Sequence[Site]) -> Site:
+    """A crossroads on a main road amid the stations, so that one closure seldom shuts the trucks in."""
+    taken = {station.node for station in stations}
+    merits = {node: (node not in taken, *_merit(graph, node)) for node in network}
+    best = max(merits.values())
+    choices = [node for node in network if merits[node] == best]
+    if graph.graph["system"] is None:
+        return _at(graph, max(choices, key=lambda node: len(graph[node])))
+    around = [graph.nodes[node]["point"] for node in [node for node in network if node in taken] or network]
+    points = np.array([graph.nodes[node]["point"] for node in choices])
+    middle = np.broadcast_to(np.median(around, axis=0), points.shape)
+    return _at(graph, choices[km_between("lat and lon", points, middle).argmin()])
+
+
+def invented_stations(graph: RoadGraph, network: Sequence[str], depot: str) -> list[Site]:
+    """Junctions from near the depot to far from it."""
+    others = [node for node in network if node != depot]
+    others = [node for node in others if _merit(graph, node)[0]] or others
+    by_time = np.argsort(Reach(graph).minutes([depot], others)[0], kind="stable")
+    bands = np.array_split(by_time, min(INVENTED_STATIONS, len(others)))
+    return [_at(graph, others[band[len(band) // 2]]) for band in bands]
+
+
+def _merit(graph: RoadGraph, node: str) -> tuple[bool, bool, bool]:
+    """Whether a site can open onto the junction, it has three ways out, and one is a main road."""
+    roads = [data["road"] for _, _, data in graph.out_edges(node, data=True) if data["road"].has_frontage]
+    return bool(roads), len(roads) >= 3, any(road.kind in MAIN_KINDS for road in roads)
+
+
+def _at(graph: RoadGraph, node: str) -> Site:
+    point = graph.nodes[node].get("point")
+    return Site(node, point and _rounded(point))
+
+
+def _rounded(point: Point) -> Point:
+    return round(point[0], DECIMALS), round(point[1], DECIMALS)

@@ -1,0 +1,68 @@
+"""Everything that a first scenario takes from its map."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import Fault, Location
+from scenarios.findings import Findings, refusal
+from scenarios.model import RoadGraph
+from scenarios.reading.text import require_file
+from scenarios.reading.tree import Fields
+from scenarios.roads.reach import Reach
+from scenarios.roads.sources import read_roads
+from scenarios.schema.roads import RoadsSpec
+from scenarios.starter.example import example_place
+from scenarios.starter.fuel import fuel_stations
+from scenarios.starter.sites import Site, depot_site, invented_stations, main_network, place_on_roads
+
+NAMED_AT = Location("--roads")
+
+
+@dataclass(frozen=True)
+class Survey:
+    depot: Site
+    stations: dict[str, Site]  # by id
+    round_trips: dict[str, float]  # driving minutes, for each station that the depot can reach
+    place: dict[str, Any]  # for the example event
+    warnings: list[Fault]
+
+    @property
+    def unreachable(self) -> list[str]:
+        return [name for name, site in self.stations.items() if site.node and name not in self.round_trips]
+
+    @property
+    def off_the_roads(self) -> list[str]:
+        return [name for name, site in self.stations.items() if site.node is None]
+
+    @property
+    def invented(self) -> list[str]:
+        return [name for name, site in self.stations.items() if not site.source]
+
+
+def survey(roads: Path) -> Survey:
+    findings = Findings()
+    graph = _read(roads, findings)
+    sites = place_on_roads(graph, fuel_stations(roads))
+    network = main_network(graph)
+    if len(network) < 2:
+        raise refusal(
+            NAMED_AT, f"{roads.name} has no road on which a truck could leave a depot and come back"
+        )
+    depot, members = depot_site(graph, network, sites), set(network)
+    assert depot.node is not None
+    if not any(site.node in members for site in sites):
+        sites = invented_stations(graph, network, depot.node) + sites
+    stations = {f"S{number}": site for number, site in enumerate(sites, start=1)}
+    nodes = {name: str(site.node) for name, site in stations.items() if site.node in members}
+    ends = list(nodes.values())
+    out, back = (Reach(way).minutes([depot.node], ends)[0] for way in (graph, graph.reverse(copy=False)))
+    round_trips = dict(zip(nodes, (out + back).tolist(), strict=True))
+    return Survey(depot, stations, round_trips, example_place(graph, depot.node, ends), findings.warnings)
+
+
+def _read(roads: Path, findings: Findings) -> RoadGraph:
+    require_file(roads, NAMED_AT)
+    written = Fields(NAMED_AT)
+    written.put("file", str(roads), NAMED_AT)
+    return read_roads(RoadsSpec.model_validate(written), Path(), frozenset(), findings)

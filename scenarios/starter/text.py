@@ -1,0 +1,78 @@
+"""Writes a survey out as a commented scenario."""
+
+import math
+from pathlib import Path
+from string import Template
+
+import yaml
+
+from scenarios.clock import MINUTES_PER_DAY, format_clock
+from scenarios.schema import JSON_SCHEMA
+from scenarios.starter.sites import Site
+from scenarios.starter.survey import Survey
+
+TEMPLATE = Path(__file__).with_name("template.txt")
+CREDIT = "\n# The places of the sites are from map data © OpenStreetMap contributors, ODbL."
+
+ORDER = 'window: ["08:00", "18:00"], service_minutes: 15, demand: {diesel: 4000, petrol: 4000}'
+TANKS = "tanks: {diesel: {capacity: 20000, level: 6000, sales_per_hour: 300}}"
+ORDER_VOLUME = 8000
+WINDOW_CLOSES = 18 * 60
+STANDING_MINUTES = 45  # to load and unload one order, at the template's rates
+WORKING_MINUTES = 8 * 60  # the window, less the example closure
+
+
+def scenario_text(survey: Survey, name: str, roads: str) -> str:
+    # The fleet could serve every station on a trip of its own, so any plan that shares trips has room.
+    trips = [minutes + STANDING_MINUTES for minutes in survey.round_trips.values()]
+    trucks = max(2, min(len(trips), math.ceil(sum(trips) / WORKING_MINUTES)))
+    day_end = max(MINUTES_PER_DAY, WINDOW_CLOSES + 60 * math.ceil(max(trips) / 60))
+    first = next(iter(survey.round_trips))
+    return Template(TEMPLATE.read_text("utf-8")).substitute(
+        schema_file=JSON_SCHEMA.name,
+        credit=CREDIT if survey.depot.point else "",
+        name=_yaml(name),
+        day_end=format_clock(day_end),
+        roads=_yaml(roads),
+        depot_place="\n    ".join(_position(survey.depot)),
+        trucks=trucks,
+        stations="\n".join(_station(survey, station, station == first) for station in survey.stations),
+        place=_yaml(survey.place),
+        slow_place=_yaml(survey.place | {"factor": 3}),
+        first=first,
+        unserved=ORDER_VOLUME * len(survey.unreachable),
+        unserved_note="  # the orders of the unreachable stations" if survey.unreachable else "",
+    )
+
+
+def _station(survey: Survey, name: str, has_tanks: bool) -> str:
+    site = survey.stations[name]
+    label = f"{site.name or 'Unnamed'} (OSM {site.source})" if site.source else "PLACEHOLDER: just a junction"
+    label = "".join(letter if letter.isprintable() else " " for letter in label)
+    if site.node is None and site.point is None:
+        return f"  # {label} is left out: the extract lacks its outline"
+    fields = ", ".join([f"id: {name}", *_position(site), ORDER])
+    if site.node is None:
+        return (
+            f"  # {label} is left out: it is too far from any road that a truck may use\n  # - {{{fields}}}"
+        )
+    if name in survey.unreachable:
+        label += " is UNREACHABLE: no road leads there from the depot and back"
+    return f"  # {label}\n  - {{{fields}" + (f",\n     {TANKS}}}" if has_tanks else "}")
+
+
+def _position(site: Site) -> list[str]:
+    if site.point is None:
+        return [f"node: {_yaml(site.node)}"]
+    return [f"lat: {site.point[1]:.6f}", f"lon: {site.point[0]:.6f}"]
+
+
+def _yaml(value: object) -> str:
+    """On one line, so that it can also stand in a comment."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_yaml(part)}" for key, part in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_yaml, value)) + "]"
+    if isinstance(value, str):
+        return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=math.inf).strip()
+    return str(value)

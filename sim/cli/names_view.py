@@ -1,0 +1,47 @@
+"""What `check --names` prints."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scenarios.model import Scenario
+from scenarios.roads.landmarks import GROUPS, Landmark, landmarks
+from sim.cli.tables import _table
+from sim.cli.views import _show
+
+Names = Mapping[str, Sequence[Mapping[str, Any]]]
+
+_ADVICE = (
+    "{road: NAME} stands for the whole length. For one bridge or tunnel of a longer road, add a circle:\n"
+    "{road: NAME, near: {lat: ..., lon: ..., radius_m: 20}}"
+)
+
+
+def road_names(scenario: Scenario) -> Names:
+    found = landmarks(scenario.roads)
+    return {group: [_record(mark) for mark in found if mark.group == group] for group in GROUPS}
+
+
+def show_names(names: Names) -> None:
+    roads = [road for group in names.values() for road in group]
+    crossings = [key for key in ("bridge", "tunnel") if any(road[key] for road in roads)]
+    headers = ["Name", ">Km", *(f"Longest {key} (lat, lon)" for key in crossings)]
+    _show(
+        *(
+            _table(group.replace("_", " ").capitalize(), headers, (_row(road, crossings) for road in listed))
+            for group, listed in names.items()
+        ),
+        _ADVICE if crossings else None,
+        None if roads else "No bridge, tunnel or main road has a name.",
+    )
+
+
+def _record(landmark: Landmark) -> dict[str, Any]:
+    points = {
+        key: {"lat": round(lat, 6), "lon": round(lon, 6)} for key, (lon, lat) in landmark.crossings.items()
+    }
+    return {"name": landmark.name, "km": round(landmark.km, 3), "bridge": None, "tunnel": None} | points
+
+
+def _row(road: Mapping[str, Any], crossings: Sequence[str]) -> list[str]:
+    points = ("{lat:.5f}, {lon:.5f}".format(**road[key]) if road[key] else "" for key in crossings)
+    return [road["name"], f"{road['km']:,.2f}", *points]

@@ -1,0 +1,75 @@
+"""Turns the files and folders on the command line into the drills to run."""
+
+import os
+from collections.abc import Iterator, Sequence
+from itertools import chain, count
+from pathlib import Path
+from typing import NamedTuple
+
+from scenarios.errors import Location, ScenarioError
+from scenarios.findings import Findings
+from scenarios.reading.document import Document, read_document
+from scenarios.reading.text import read_text
+from sim.settings import SettingError
+
+SUFFIXES = ".yaml", ".yml"
+
+
+class Listing(NamedTuple):
+    drills: dict[str, Path]  # by a name that no other has, and that a folder can have
+    bases: list[Path]  # found in a folder, but there only to be extended
+
+
+def list_drills(paths: Sequence[Path]) -> Listing:
+    files: dict[str, Path] = {}  # by real path, so that each runs once
+    for file in chain.from_iterable(map(_files_at, paths)):
+        files.setdefault(os.path.realpath(file), file)
+    documents = {real: document for real, file in files.items() if (document := _document(file))}
+    extended = {os.path.realpath(base) for document in documents.values() for base in document.bases}
+    unnamed = (extended & documents.keys()) - set(map(os.path.realpath, paths))
+    bases = [file for real, file in files.items() if real in unnamed and not _is_a_drill(documents[real])]
+    return Listing(_by_name([file for file in files.values() if file not in bases]), bases)
+
+
+def _files_at(path: Path) -> list[Path]:
+    if not os.path.isdir(path):
+        return [path]
+    try:
+        entries = sorted(entry for entry in path.iterdir() if not entry.name.startswith("."))
+    except OSError as error:
+        raise SettingError(f"cannot read {path}: {error.strerror}") from None
+    files = [entry for entry in entries if entry.suffix.lower() in SUFFIXES and not os.path.isdir(entry)]
+    if not files:
+        raise SettingError(f"{path} holds no .yaml or .yml file")
+    return files
+
+
+def _document(file: Path) -> Document | None:
+    """None for a file that cannot be read: running it will say why."""
+    if not os.path.isfile(file):  # A pipe can be read only once.
+        return None
+    try:
+        return read_document(read_text(file, Location(str(file))), str(file), Findings())
+    except ScenarioError:
+        return None
+
+
+def _is_a_drill(document: Document) -> bool:
+    return all(document.root.get(section) for section in ("expect", "truck_types", "depots", "stations"))
+
+
+def _by_name(files: Sequence[Path]) -> dict[str, Path]:
+    """Letter case tells no two apart, as on some disks it does not."""
+    stems = [file.stem.strip(". ") or "drill" for file in files]
+    reserved, taken = set(map(str.casefold, stems)), set[str]()
+    named = {}
+    for stem, file in zip(stems, files, strict=True):
+        name = next(name for name in _variants(stem, reserved) if name.casefold() not in taken)
+        taken.add(name.casefold())
+        named[name] = file
+    return named
+
+
+def _variants(stem: str, reserved: set[str]) -> Iterator[str]:
+    yield stem
+    yield from (name for number in count(2) if (name := f"{stem}-{number}").casefold() not in reserved)

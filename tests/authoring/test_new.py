@@ -1,0 +1,137 @@
+import json
+import re
+from pathlib import Path
+
+import networkx as nx
+import osmium
+import pytest
+import yaml
+
+from scenarios import load_scenario
+from scenarios.schema.events import KINDS
+from tests.authoring.support import QUICK, read, tankroute, write
+from tests.town import FUEL, NODE_TAGS, POINTS, WAYS, write_town
+
+
+def new_then_run(roads, file="day.yaml"):
+    """The scenario as YAML data, and the summary of its run."""
+    assert tankroute("new", file, "--roads", roads).exit_code == 0
+    assert tankroute("run", file, "--out", "out", *QUICK).exit_code == 0
+    return yaml.safe_load(Path(file).read_text("utf-8")), read("out/summary.json")
+
+
+def positions(sites):
+    return [(site["lon"], site["lat"]) for site in sites]
+
+
+def test_the_stations_are_the_maps_and_the_event_shuts_its_bridge():
+    written, summary = new_then_run(write_town("town.osm.pbf"))
+    assert positions(written["stations"]) == [POINTS[11], POINTS[12], POINTS[13], (0.0204, 0.07)]
+    assert positions(written["depots"]) == [POINTS[2]]
+    assert written["events"][0]["block"] == {"road": "Mill Bridge"}
+    assert summary["delivered_volume"] == 4 * 8000
+    for words in ("# Quayside (OSM node 11)", "# Northgate", "# Hospital Pumps (OSM way 108)", "PLACEHOLDER"):
+        assert words in Path("day.yaml").read_text("utf-8")
+
+
+def test_every_commented_example_works():
+    tankroute("new", "day.yaml", "--roads", write_town("town.osm"))
+    text = re.sub(r"# (- \{|bays:|stock:)", r"\1", Path("day.yaml").read_text("utf-8"))
+    scenario = load_scenario(write("all.yaml", text))
+    assert ({event.kind for event in scenario.events}, scenario.warnings) == (set(KINDS), ())
+    assert tankroute("run", "all.yaml", *QUICK).exit_code == 0
+
+
+def test_a_multipolygon_is_a_station():
+    ways = [*WAYS[:-1], ([21, 22, 23], {}), ([23, 24, 21], {})]
+    outline = [("w", 108, "outer"), ("w", 109, "outer")], FUEL | {"type": "multipolygon"}
+    written, _ = new_then_run(write_town("town.osm", node_tags={}, ways=ways, relations=[outline]))
+    assert positions(written["stations"]) == [(0.0204, 0.07)]
+
+
+def test_stations_off_the_roads_are_left_out_and_those_on_an_island_are_allowed_for():
+    points = POINTS | {31: (0.5, 0), 32: (0.5, 0.01), 33: (0.5001, 0.005), 34: (0.3, 0.3)}
+    ways = [*WAYS, ([31, 32], {"highway": "primary"}), ([97, 98, 99, 97], FUEL)]
+    tags = NODE_TAGS | {33: FUEL, 34: FUEL | {"name": "Far\nversion: 2\u2028- x"}}
+    written, summary = new_then_run(write_town("town.osm.pbf", points, tags, ways))
+    assert [station["id"] for station in written["stations"]] == ["S1", "S2", "S3", "S4", "S6"]
+    assert (summary["stations"]["S4"]["reason"], summary["unserved_volume"]) == ("unreachable", 8000)
+    assert Path("day.yaml").read_text("utf-8").count("is left out") == 2
+
+
+def test_a_map_with_no_stations_and_no_names_gets_invented_ones():
+    ways = [(nodes, {"highway": "primary"}) for nodes, _ in WAYS[:-1]]
+    written, summary = new_then_run(write_town("town.osm", node_tags={}, ways=ways))
+    assert set(positions(written["stations"])) <= set(POINTS.values())
+    assert summary["delivered_volume"] == 8 * 8000
+
+
+def test_graphml_gets_invented_stations():
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph.add_nodes_from((node, {"x": POINTS[node][0], "y": POINTS[node][1]}) for node in (1, 2, 3))
+    graph.add_edges_from([(1, 2), (2, 1), (2, 3), (3, 2)], highway="primary", length=5500, name="High: Road")
+    nx.write_graphml(graph, "town.graphml")
+    written, _ = new_then_run("town.graphml")
+    assert (len(written["stations"]), written["events"][0]["block"]["road"]) == (2, "High: Road")
+
+
+@pytest.mark.parametrize("rows", ["010,NO,5,\nNO,a: b,5,", "A,B,5,Long #1\nB,C,900,Long #1"])
+def test_a_table_of_edges_gets_sites_at_its_nodes_and_a_day_long_enough(rows):
+    _, summary = new_then_run(write("edges.csv", f"from,to,minutes,name\n{rows}\n"))
+    assert summary["delivered_volume"] == 2 * 8000
+
+
+def test_the_scenario_and_its_map_can_move_together():
+    Path("project/my maps").mkdir(parents=True)
+    roads = write_town(Path("project/my maps/town.osm").absolute())
+    tankroute("new", "project/days/day.yaml", "--roads", roads)
+    file = Path("project").rename("moved") / "days/day.yaml"
+    assert len(load_scenario(file).stations) == 4
+    schema = re.match(r"# yaml-language-server: \$schema=([\w.]+)\n", file.read_text("utf-8"))[1]
+    assert file.with_name(schema).read_text("utf-8") == tankroute("schema").stdout
+
+
+def test_the_map_is_found_from_a_linked_folder():
+    Path("deep/down").mkdir(parents=True)
+    Path("link").symlink_to("deep/down")
+    tankroute("new", "link/day.yaml", "--roads", write_town("town.osm"))
+    assert len(load_scenario("link/day.yaml").stations) == 4
+
+
+def test_no_file_is_overwritten():
+    mine = write("day.yaml", "mine"), write("tankroute.schema.json", "mine")
+    assert tankroute("new", "day.yaml", "--roads", write_town("town.osm")).exit_code == 2
+    assert tankroute("new", "other.yaml", "--roads", "town.osm").exit_code == 0
+    assert [file.read_text() for file in mine] == ["mine", "mine"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.osm.pbf", "junk"), ("a.png", ""), ("a.osm", None), ("a.csv", "from,to,km,oneway\nA,B,1,yes\n")],
+)
+def test_roads_that_cannot_be_used_leave_no_file(name, text):
+    result = tankroute("new", "day.yaml", "--roads", name if text is None else write(name, text))
+    assert (result.exit_code, name in result.stderr, Path("day.yaml").exists()) == (2, True, False)
+
+
+def test_andorra_is_served_whole(shared):
+    _, summary = new_then_run(shared / "data/roads/andorra.osm.pbf")
+    assert (len(summary["stations"]), summary["unserved_volume"]) == (44, 0)
+
+
+def test_no_truck_uses_the_tunnel_of_baltimore(shared):
+    path = shared / "data/roads/baltimore.osm.pbf"
+    _, summary = new_then_run(path)
+    ways = osmium.FileProcessor(path, osmium.osm.WAY)
+    barred = [{str(node.ref) for node in way.nodes} for way in ways if way.tags.get("hazmat") == "no"]
+    records = map(json.loads, Path("out/events.jsonl").read_text("utf-8").splitlines())
+    steps = [set(step) for record in records for step in nx.utils.pairwise(record.get("nodes", ()))]
+    assert (len(summary["stations"]), bool(barred), bool(steps)) == (22, True, True)
+    assert not [step for step in steps for way in barred if step <= way]
+
+
+def test_the_stations_of_gozo_are_unreachable(shared):
+    written, summary = new_then_run(shared / "data/roads/malta.osm.pbf")
+    gozo = {station["id"]: "unreachable" for station in written["stations"] if station["lat"] > 36.0}
+    assert len(gozo) == 5
+    assert {name: order["reason"] for name, order in summary["stations"].items() if order["reason"]} == gozo
