@@ -126,6 +126,22 @@ class Expectation:
 
 
 @dataclass(frozen=True)
+class FeedCount:
+    """What became of the records of a closure feed. The counts after `records` add up to it."""
+
+    file: str
+    format: str
+    records: int
+    matched: int = 0
+    not_closures: int = 0
+    outside_day: int = 0
+    outside_map: int = 0
+    no_road: int = 0  # inside the map
+    unstated: int = 0  # no field says whether the road is closed
+    archived: int = 0
+
+
+@dataclass(frozen=True)
 class Scenario:
     """One day to plan and play. Mappings are keyed by id, in the order of the file."""
 
@@ -144,6 +160,7 @@ class Scenario:
     events: tuple[Event, ...]
     expect: tuple[Expectation, ...]
     warnings: tuple[Fault, ...]
+    feeds: tuple[FeedCount, ...] = ()
 
     @property
     def closures(self) -> tuple[Closure, ...]:

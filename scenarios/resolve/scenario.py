@@ -2,7 +2,7 @@
 
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
-from scenarios.model import Dispatch, Penalties, Scenario, Tanker
+from scenarios.model import Dispatch, FeedCount, Penalties, Scenario, Tanker
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
@@ -23,6 +23,12 @@ def resolve(context: Context) -> Scenario:
     refuse_huge_orders(context, trucks)
     plan = resolve_plan(context, depots, stations)
     events = resolve_events(context, depots, stations, network)
+    feeds: tuple[FeedCount, ...] = ()
+    if spec.closures:
+        from scenarios.feeds.closures import resolve_feeds  # This needs shapely and pyproj.
+
+        closures, feeds = resolve_feeds(context, network, events)
+        events += closures
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()
@@ -43,4 +49,5 @@ def resolve(context: Context) -> Scenario:
         events=events,
         expect=expect,
         warnings=in_file_order(context.findings.warnings),
+        feeds=feeds,
     )

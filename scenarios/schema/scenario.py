@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from scenarios.schema.events import EventSpec
+from scenarios.schema.feeds import Feed
 from scenarios.schema.roads import RoadsSpec
 from scenarios.schema.section import Section
 from scenarios.schema.settings import CooperationSpec, DaySpec, DispatchSpec, PenaltiesSpec, RandomSpec
@@ -37,7 +38,6 @@ Wanted: TypeAlias = Annotated[
 
 
 class ScenarioSpec(Section):
-    planned = ("closures",)
 
     version: Literal["1"]
     # Merging uses these two up. They are here for editors, and for the hint on a misspelling.
@@ -54,5 +54,6 @@ class ScenarioSpec(Section):
     dispatch: DispatchSpec = Field(default_factory=DispatchSpec)
     plan: list[TripSpec] = Field(default_factory=list)
     events: list[EventSpec] = Field(default_factory=list)
+    closures: list[Feed] = Field(default_factory=list)
     random: RandomSpec | None = None
     expect: dict[Name, Wanted] = Field(default_factory=dict)

@@ -10,7 +10,7 @@ from scenarios.reading.tree import Fields, Items, Value, locate
 from scenarios.schema.messages import faults_of
 from scenarios.schema.scenario import ScenarioSpec
 
-LISTS = ("depots", "stations", "plan", "events")
+LISTS = ("depots", "stations", "plan", "events", "closures")
 
 
 def validate(root: Fields, findings: Findings) -> tuple[ScenarioSpec, set[str]]:

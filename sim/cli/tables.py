@@ -43,6 +43,15 @@ _FIGURES = {
 }
 _SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
 _MOST_EVENTS = 30
+_FATES = {
+    "records": "Records",
+    "matched": "Matched",
+    "not_closures": "Not closures",
+    "outside_day": "Outside the day",
+    "outside_map": "Outside the map",
+    "no_road": "On no road",
+}
+_RARE_FATES = {"unstated": "State not given", "archived": "Archived"}
 
 
 def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table | None:
@@ -80,6 +89,14 @@ def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Event
     if left_out := len(scenario.events) - len(rows):
         rows.append([f"{left_out:,} more", "", "", "", "touched no truck"])
     return _table(title, ["Event", "When", "Known", "What", "Touches" if log is None else "Effect"], rows)
+
+
+def feeds(scenario: Scenario) -> Table | None:
+    shown = _FATES | {
+        fate: label for fate, label in _RARE_FATES.items() if any(getattr(f, fate) for f in scenario.feeds)
+    }
+    rows = ([f.file, f.format, *(f"{getattr(f, fate):,}" for fate in shown)] for f in scenario.feeds)
+    return _table("Closure feeds", ["Feed", "Format", *(f">{label}" for label in shown.values())], rows)
 
 
 def _period(event: Event) -> str:

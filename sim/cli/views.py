@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
     summary = outcome.summary
     _show(
         f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + _headline(summary),
+        tables.feeds(scenario),
         tables.events(scenario, outcome.events),
         tables.detours(outcome.events),
         tables.replans(outcome.events),
@@ -84,7 +86,8 @@ def show_demo(
 
 def show_check(scenario: Scenario, file: Path) -> None:
     warnings = count_text(len(scenario.warnings), "warning")
-    _show(f"{file} can be run, with {warnings}.\n{_inventory(scenario)}", tables.events(scenario, None))
+    headline = f"{file} can be run, with {warnings}.\n{_inventory(scenario)}"
+    _show(headline, tables.feeds(scenario), tables.events(scenario, None))
 
 
 def contents(scenario: Scenario) -> dict[str, Any]:
@@ -94,12 +97,13 @@ def contents(scenario: Scenario) -> dict[str, Any]:
         "stations": scenario.stations,
     }
     parts |= {"events": scenario.events, "junctions": scenario.roads}
-    return {name: len(part) for name, part in parts.items()} | {"warnings": list(map(str, scenario.warnings))}
+    lists = {"feeds": list(map(asdict, scenario.feeds)), "warnings": list(map(str, scenario.warnings))}
+    return {name: len(part) for name, part in parts.items()} | lists
 
 
 def _inventory(scenario: Scenario) -> str:
     counts = [
-        count_text(count, name[:-1]) for name, count in contents(scenario).items() if name != "warnings"
+        count_text(count, name[:-1]) for name, count in contents(scenario).items() if isinstance(count, int)
     ]
     return f"{', '.join(counts)}; {clock_text(scenario.day.start)} to {clock_text(scenario.day.end)}."
 

@@ -52,7 +52,6 @@ def test_a_wrong_value_gives_one_fault_with_its_cause(override, cause):
     [
         *(f"dispatch.{key}=5" for key in ("every_minutes", "horizon_minutes")),
         "dispatch.policy=rolling",
-        "closures=[feed.json]",
         "stations=orders.xlsx",
     ],
 )

@@ -1,0 +1,1 @@
+"""The readers of each format. All give the same kind of record."""

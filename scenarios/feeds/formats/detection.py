@@ -1,0 +1,107 @@
+"""Opens a feed, tells its format from its content, and lists its entries."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scenarios.errors import Fault, Location
+from scenarios.feeds.formats import open511, plain, wzdx
+from scenarios.feeds.formats.document import Object, optional, parse_json, required
+from scenarios.feeds.record import Record, RecordError
+from scenarios.feeds.timeline import Timeline
+from scenarios.findings import refusal
+from scenarios.reading.table import WORKBOOKS, read_table
+from scenarios.reading.text import read_text
+from scenarios.schema.feeds import FeedSpec
+
+SHAPES = ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
+
+
+class Entry(NamedTuple):
+    """A record as it is written."""
+
+    number: int
+    content: Any
+    where: Location
+
+    @property
+    def id(self) -> str:
+        """The feed's own name for it, if it has one."""
+        parts = [self.content.get("properties"), self.content] if isinstance(self.content, dict) else []
+        ids = (
+            str(value).strip()
+            for part in parts
+            if isinstance(part, dict)
+            for name, value in part.items()
+            if name.lower() in ("id", "road_event_id") and isinstance(value, str | int)
+        )
+        return next(filter(None, ids), "")
+
+    @property
+    def label(self) -> str:
+        place = f"line {self.where.line}" if self.where.line else f"record {self.number}"
+        return f"{place} ({self.id})" if self.id else place
+
+    def fault(self, cause: str) -> Fault:
+        return Fault(self.where, cause if self.where.line else f"{self.label}: {cause}")
+
+
+@dataclass(frozen=True)
+class Feed:
+    format: str
+    entries: list[Entry]
+    read: Callable[[Object], Record | None]  # None for what is no full closure
+    warning: str | None = None
+
+
+def open_feed(path: Path, named_at: Location, timeline: Timeline, options: FeedSpec) -> Feed:
+    # The reader of tables has its own word on workbooks, which are not text.
+    text = "" if path.suffix.lower() in WORKBOOKS else read_text(path, named_at)
+    opening, where = text.lstrip()[:1], Location(str(path))
+    if opening == "<":
+        raise refusal(where, "this is XML or HTML; a feed is WZDx, Open511 as JSON, GeoJSON or CSV")
+    if opening not in ("{", "["):
+        return _table(path, named_at, timeline)
+    try:
+        return _document(parse_json(text, str(path)), where, timeline, options)
+    except RecordError as error:
+        raise refusal(where, str(error)) from None
+
+
+def _table(path: Path, named_at: Location, timeline: Timeline) -> Feed:
+    rows = read_table(path, named_at, lambda _: None)
+    entries = [Entry(number, row, row.where) for number, row in enumerate(rows, start=1)]
+    warning = plain.unread_names(name for row in rows for name in row)
+    return Feed("CSV", entries, partial(plain.read_row, timeline=timeline), warning)
+
+
+def _document(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed:
+    root = document if isinstance(document, dict) else {}
+    is_open511 = "events" in root and "features" not in root
+    items = required(root, "events", list) if is_open511 else _features(root)
+    entries = [Entry(number, item, where) for number, item in enumerate(items, start=1)]
+    if is_open511:
+        has_more = (optional(root, "pagination", dict) or {}).get("next_url")
+        warning = "this is one page of a longer feed; list the other pages too" if has_more else None
+        read = partial(open511.read_event, timeline=timeline, options=options)
+        return Feed("Open511", entries, read, warning)
+    if wzdx.is_wzdx(root, items):
+        return Feed("WZDx", entries, partial(wzdx.read_road_event, timeline=timeline, options=options))
+    properties = [item.get("properties") for item in items if isinstance(item, dict)]
+    warning = plain.unread_names(name for own in properties if isinstance(own, dict) for name in own)
+    return Feed("GeoJSON", entries, partial(plain.read_feature, timeline=timeline), warning)
+
+
+def _features(root: Object) -> list[Any]:
+    crs = str(root.get("crs") or "CRS84")
+    if "CRS84" not in crs and "4326" not in crs:
+        raise RecordError(f"the coordinates are in another system, {crs}; save them as WGS 84 (EPSG:4326)")
+    if "features" in root:
+        return required(root, "features", list)
+    if root.get("type") == "Feature":
+        return [root]
+    if root.get("type") in (*SHAPES, "GeometryCollection"):
+        return [{"geometry": root}]
+    raise RecordError("expected an object with `features` (GeoJSON, WZDx) or `events` (Open511)")

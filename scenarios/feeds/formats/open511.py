@@ -1,0 +1,59 @@
+"""Open511 version 1, in JSON."""
+
+from scenarios.feeds.formats.document import Object, choice, listed, optional, required
+from scenarios.feeds.formats.geometry import from_geojson
+from scenarios.feeds.formats.schedule import read_schedule
+from scenarios.feeds.formats.wording import state_from_words
+from scenarios.feeds.record import COMPASS, Period, Record, State
+from scenarios.feeds.timeline import Timeline, zone_named
+from scenarios.schema.feeds import FeedSpec
+
+STATES = ("closed", "some_lanes_closed", "single_lane_alternating", "all_lanes_open")
+
+
+def read_event(event: Object, timeline: Timeline, options: FeedSpec) -> Record | None:
+    texts = [optional(event, name, str) or "" for name in ("description", "headline")]
+    roads = listed(event, "roads", dict)
+    state, shut = _closed_roads(roads, " | ".join(texts), options)
+    if state is None:
+        return None
+    zone_name = optional(event, "timezone", str)
+    zone = zone_named(zone_name) if zone_name else None
+    periods = read_schedule(required(event, "schedule", dict), timeline, zone)
+    if choice(event, "status", ("active", "archived")) == "archived":
+        if not options.archived:
+            state = "archived"
+        elif updated := optional(event, "updated", str):
+            # Its schedule may have been left open, but it was over by its last change.
+            periods = [Period(start, min(end, timeline.minutes(updated, zone))) for start, end in periods]
+    directions = [choice(road, "direction", (*COMPASS, "both", "none")) or "both" for road in shut]
+    is_directed = all(direction in COMPASS for direction in directions)
+    doubt = "one geometry covers roads that are closed and others that are not, and all of it is shut"
+    return Record(
+        state=state,
+        periods=periods,
+        geometry=from_geojson(event, "geography"),
+        bearings=tuple(COMPASS[direction] for direction in directions) if is_directed else (),
+        roads=_names(shut),
+        note=texts[0] or texts[1],
+        doubts=(doubt,) if len(_names(shut)) < len(_names(roads)) else (),
+    )
+
+
+def _closed_roads(roads: list[Object], text: str, options: FeedSpec) -> tuple[State | None, list[Object]]:
+    driven = [road for road in roads if _bears_on_traffic(road)]
+    states = [choice(road, "state", STATES) for road in driven]
+    if "closed" in states:
+        return "closed", [road for road, state in zip(driven, states, strict=True) if state == "closed"]
+    unstated = [road for road, state in zip(driven, states, strict=True) if state is None]
+    return (state_from_words(text, options) if unstated or not roads else None), unstated
+
+
+def _bears_on_traffic(road: Object) -> bool:
+    """A closed pavement or cycle lane stops no truck."""
+    systems = [system.upper() for system in listed(road, "impacted_systems", str)]
+    return not systems or "ROAD" in systems
+
+
+def _names(roads: list[Object]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, (optional(road, "name", str) for road in roads))))

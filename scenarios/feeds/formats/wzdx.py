@@ -1,0 +1,85 @@
+"""Work Zone Data Exchange. Version 4 moves some of version 3's properties into `core_details`."""
+
+from datetime import UTC
+from math import cos, hypot, radians, sin
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from scenarios.feeds.formats.document import Object, choice, listed, optional, required
+from scenarios.feeds.formats.geometry import from_geojson
+from scenarios.feeds.formats.wording import state_from_words
+from scenarios.feeds.record import BOUND, Record, RecordError, State
+from scenarios.feeds.timeline import Timeline, has_offset
+from scenarios.schema.feeds import FeedSpec
+
+IMPACTS = (
+    "all-lanes-closed",
+    "all-lanes-open",
+    "all-lanes-open-shift-left",
+    "all-lanes-open-shift-right",
+    "alternating-one-way",
+    "flagging",
+    "some-lanes-closed",
+    "some-lanes-closed-merge-left",
+    "some-lanes-closed-merge-right",
+    "some-lanes-closed-split",
+    "temporary-traffic-signal",
+    "unknown",
+)
+
+
+def is_wzdx(document: Object, features: list[object]) -> bool:
+    """A GIS that saves part of a feed drops its header, so the properties count too."""
+    properties = [feature.get("properties") for feature in features if isinstance(feature, dict)]
+    return not document.keys().isdisjoint(["feed_info", "road_event_feed_info"]) or any(
+        isinstance(own, dict) and ("core_details" in own or "vehicle_impact" in own) for own in properties
+    )
+
+
+def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> Record | None:
+    properties = required(feature, "properties", dict)
+    event = properties | (optional(properties, "core_details", dict) or {})
+    note = optional(event, "description", str) or ""
+    state = _state(event, note, options)
+    if state is None:
+        return None
+    start, end = required(event, "start_date", str), optional(event, "end_date", str)
+    geometry = from_geojson(feature, "geometry")
+    bearing = BOUND.get((optional(event, "direction", str) or "").lower())
+    doubts = []
+    if not all(map(has_offset, filter(None, (start, end)))):
+        doubts.append("a time has no offset, and is read as UTC")
+    if bearing is not None and _runs_against(geometry, bearing):
+        doubts.append("the coordinates run against the named direction, and their order decides")
+    names = [optional(event, name, str) for name in ("road_name", "road_number")]
+    return Record(
+        state=state,
+        periods=[timeline.period(start, end, UTC)],
+        geometry=geometry,
+        in_order=True,
+        bearings=() if bearing is None else (bearing,),
+        ends_only=geometry.geom_type == "MultiPoint",
+        roads=(*listed(event, "road_names", str), *filter(None, names)),
+        note=note,
+        doubts=tuple(doubts),
+    )
+
+
+def _state(event: Object, note: str, options: FeedSpec) -> State | None:
+    kind, status = ((optional(event, name, str) or "").lower() for name in ("event_type", "event_status"))
+    if kind == "detour" or status == "cancelled":
+        return None
+    impact = choice(event, "vehicle_impact", IMPACTS)
+    if impact is None and kind != "restriction":
+        raise RecordError("'vehicle_impact' is missing")
+    if impact == "unknown":
+        return state_from_words(note, options)
+    return "closed" if impact == "all-lanes-closed" else None
+
+
+def _runs_against(geometry: BaseGeometry, bearing: int) -> bool:
+    """Only if nearly opposite: the direction is the one on the signs, and a road may wind."""
+    points = shapely.get_coordinates(geometry)
+    east, north = (points[-1] - points[0]) * (cos(radians(points[0, 1])), 1)
+    return bool(east * sin(radians(bearing)) + north * cos(radians(bearing)) < -0.9 * hypot(east, north))

@@ -1,0 +1,1 @@
+"""Finds the edges that a record shuts. Distances are in metres, on the plane of `Shapes`."""

@@ -1,0 +1,134 @@
+"""The edges' shapes, arranged for many small questions of what lies near."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from scenarios.roads.graph import Road, other_lane
+from scenarios.roads.names import fold
+from scenarios.roads.shapes import Shapes
+
+Vectors: TypeAlias = NDArray[np.float64]
+Names: TypeAlias = frozenset[str]
+
+
+class Foot(NamedTuple):
+    """The spot on an edge that is nearest to a point."""
+
+    edge: int
+    distance: float
+    along: float  # from the start of the edge
+    side: float  # how far the point lies to the left
+    east: float  # the edge's heading there, as a unit vector
+    north: float
+
+
+class RoadIndex:
+    """Edges go by their position in `shapes`."""
+
+    def __init__(self, shapes: Shapes) -> None:
+        self.shapes = shapes
+        self.edges = shapes.edges
+        self.lengths: list[float] = shapely.length(shapes.lines).tolist()
+        self._tree = shapely.STRtree(shapes.lines)
+        self._spellings: dict[Road, Names] = {}
+        points, owners = shapely.get_coordinates(shapes.lines, return_index=True)
+        self.outline = shapely.convex_hull(shapely.linestrings(points))
+        shapely.prepare(self.outline)
+        corners = np.searchsorted(owners, np.arange(len(self.edges) + 1))
+        self._heads = points[corners[1:] - 1]
+        self.chords: Vectors = self._heads - points[corners[:-1]]
+
+        # The straight pieces of all edges, in the order of the edges.
+        steps = np.diff(points, axis=0)
+        sizes = np.hypot(*steps.T)
+        real = (owners[1:] == owners[:-1]) & (sizes > 0)
+        self._origins, self._sizes, self._owners = points[:-1][real], sizes[real], owners[1:][real]
+        self._headings = steps[real] / self._sizes[:, None]
+        self._first = np.searchsorted(self._owners, np.arange(len(self.edges) + 1))
+        before = self._sizes.cumsum() - self._sizes
+        self._offsets = before - before[self._first[self._owners]]
+
+    def near(self, geometry: BaseGeometry, metres: float) -> NDArray[np.intp]:
+        return np.sort(self._tree.query(geometry, "dwithin", metres))
+
+    def feet(
+        self, points: Vectors, metres: float, headings: Vectors | None = None, least_cosine: float = -1
+    ) -> list[list[Foot]]:
+        """For each point, the edges within reach that there run roughly along its heading."""
+        edges = self.near(shapely.multipoints(points), metres)
+        counts = self._first[edges + 1] - self._first[edges]
+        pieces = np.repeat(self._first[edges] - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
+        east, north = self._headings[pieces].T
+        dx, dy = (points[:, axis, None] - self._origins[pieces, axis] for axis in (0, 1))
+        ahead, side = dx * east + dy * north, dy * east - dx * north
+        along = ahead.clip(0, self._sizes[pieces])
+        squares = (ahead - along) ** 2 + side**2
+        fits = squares <= metres**2
+        if headings is not None:
+            fits &= headings[:, :1] * east + headings[:, 1:] * north >= least_cosine
+        rows, columns = np.nonzero(fits)
+        owners = self._owners[pieces[columns]]
+        order = np.argsort(squares[rows, columns], kind="stable")
+        nearest = order[np.unique((rows * len(self.edges) + owners)[order], return_index=True)[1]]
+        rows, columns = rows[nearest], columns[nearest]
+        values = (
+            owners[nearest],
+            np.sqrt(squares[rows, columns]),
+            along[rows, columns] + self._offsets[pieces[columns]],
+            side[rows, columns],
+            east[columns],
+            north[columns],
+        )
+        feet: list[list[Foot]] = [[] for _ in points]
+        for row, foot in zip(rows.tolist(), map(Foot, *(value.tolist() for value in values)), strict=True):
+            feet[row].append(foot)
+        return feet
+
+    def is_called(self, edge: int, names: Names) -> bool:
+        if not names:
+            return False
+        road = self.shapes.roads[edge]
+        if road not in self._spellings:
+            self._spellings[road] = spellings(road.names + road.refs)
+        return not names.isdisjoint(self._spellings[road])
+
+    def remoteness(self, foot: Foot, names: Names, tolerance: float) -> float:
+        """The distance, with a head start for the named road. Feeds and maps seldom spell names alike."""
+        return foot.distance + (0 if self.is_called(foot.edge, names) else tolerance / 3)
+
+    def is_two_way(self, edge: int) -> bool:
+        return bool(other_lane(self.shapes.graph, self.edges[edge]))
+
+    def onward(self, edge: int) -> list[int]:
+        return self._leaving.get(self.edges[edge][1], [])
+
+    def doubles(self, edge: int) -> list[int]:
+        """The edges that have the same ends and shape, this one included."""
+        start, end, _ = self.edges[edge]
+        lines = self.shapes.lines
+        parallel = (other for other in self._leaving[start] if self.edges[other][1] == end)
+        return [other for other in parallel if other == edge or lines[other] == lines[edge]]
+
+    def head_of(self, edge: int) -> list[float]:
+        head: list[float] = self._heads[edge].tolist()
+        return head
+
+    @cached_property
+    def _leaving(self) -> dict[str, list[int]]:
+        leaving = defaultdict(list)
+        for number, (start, _, _) in enumerate(self.edges):
+            leaving[start].append(number)
+        return leaving
+
+
+def spellings(names: Iterable[str]) -> Names:
+    """A feed's I-25 is the map's I 25."""
+    return frozenset(re.sub(r"\W", "", fold(name)) for name in names)

@@ -1,0 +1,42 @@
+"""What a feed says of one event, whatever its format."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from shapely.geometry.base import BaseGeometry
+
+from scenarios.roads.graph import System
+
+# In degrees clockwise from north.
+COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
+BOUND = {"northbound": 0, "eastbound": 90, "southbound": 180, "westbound": 270}
+
+State: TypeAlias = Literal["closed", "unstated", "archived"]
+
+
+class RecordError(ValueError):
+    """A record cannot be read. Whoever catches it adds the file and the record."""
+
+
+class Period(NamedTuple):
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """An event that is, or may be, a full closure. With neither `in_order` nor `bearings` it is both ways."""
+
+    state: State = "closed"
+    periods: list[Period]
+    geometry: BaseGeometry
+    system: System | None = "lat and lon"  # None takes that of the roads
+    in_order: bool = False  # whether it shuts only the way in which its coordinates run
+    bearings: tuple[int, ...] = ()  # the compass directions that it shuts
+    ends_only: bool = False  # whether its points are the two ends of a stretch
+    radius_m: float | None = None
+    roads: tuple[str, ...] = ()
+    note: str = ""
+    reported: float | None = None
+    end_known: bool | None = None
+    doubts: tuple[str, ...] = ()  # what had to be assumed, for a warning

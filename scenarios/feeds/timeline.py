@@ -1,0 +1,156 @@
+"""Turns a feed's times into the scenario's minutes.
+
+Simulated minutes are elapsed minutes, so the scenario's clock cannot jump. It agrees with the local clocks
+at the day's start, and keeps that offset from UTC to the end.
+"""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import cached_property
+from math import ceil, floor, inf
+from zoneinfo import ZoneInfo
+
+from scenarios.clock import MINUTES_PER_DAY, format_clock, parse_clock
+from scenarios.feeds.record import Period, RecordError
+from scenarios.schema.settings import DaySpec
+
+MINUTE = timedelta(minutes=1)
+TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d?:[\d:.]+) ?(Z|UTC|[+-][\d:]+)?)?", re.IGNORECASE)
+
+
+class UndatedDayError(Exception):
+    """A feed has dates, and the scenario does not say which day it is, or where."""
+
+
+class Timeline:
+    def __init__(self, day: DaySpec) -> None:
+        self._day = day
+        self.start, self.end = day.start, day.end
+        # A truck that is cut off waits for a reopening, but not for one that is weeks away.
+        self.horizon = day.end + MINUTES_PER_DAY
+        self.has_read_dates = False
+        self.doubts: list[str] = []
+
+    def period(self, start: str | None, end: str | None, zone: tzinfo | None = None) -> Period:
+        """An end that is left out does not bind."""
+        period = Period(
+            -inf if start is None else self.minutes(start, zone),
+            inf if end is None else self.minutes(end, zone, is_end=True),
+        )
+        if period.end < period.start:
+            hint = "" if parse_clock(end or "") is None else '; "26:00" is 02:00 the next day'
+            raise RecordError(f"ends at {end}, before it starts at {start}{hint}")
+        return period
+
+    def minutes(self, text: str, zone: tzinfo | None = None, is_end: bool = False) -> float:
+        """A clock time or a timestamp. One with no offset is in `zone`, or else in the day's."""
+        if (clock := parse_clock(text)) is not None:
+            return clock
+        day, clock, own_zone = _parts(text)
+        if clock is None:  # A bare date is the whole of that day.
+            clock = MINUTES_PER_DAY if is_end else 0
+        return self.local(day, clock, own_zone or zone, is_end)
+
+    def local(self, day: date, clock: float, zone: tzinfo | None, is_end: bool = False) -> float:
+        """When the clocks of a zone show that time on that day."""
+        self.has_read_dates = True
+        wall = (day - self._midnight.date()).days * MINUTES_PER_DAY + clock
+        if not -3 * MINUTES_PER_DAY < wall < self.horizon + 3 * MINUTES_PER_DAY:
+            return wall  # No offset brings it near the day, and the year 9999 would overflow.
+        zone = zone or self._zone
+        shown = (self._midnight + wall * MINUTE).replace(tzinfo=zone)
+        first, second = (wall + self._offset - _offset_of(shown.replace(fold=fold)) for fold in (0, 1))
+        if first == second:
+            return first
+        if first < second:
+            minutes, treatment = second if is_end else first, "occurs twice, so the longer closure is taken"
+        else:
+            minutes, treatment = self._change(second, first, zone), "is skipped, so it is when clocks jump"
+        if self.start <= max(first, second) and min(first, second) <= self.end:
+            self.doubts.append(f"the local time {shown:%Y-%m-%d %H:%M} {treatment}")
+        return minutes
+
+    def dates(self) -> list[date]:
+        """Each date, in any zone, on which something that bears on the day can begin."""
+        last = ceil(self.horizon / MINUTES_PER_DAY) + 1
+        return [self._midnight.date() + timedelta(days) for days in range(-2, last + 1)]
+
+    def within_day(self, periods: Iterable[Period]) -> list[Period]:
+        """Those that touch the day, in order, joined where they meet, and cut at its start."""
+        joined: list[Period] = []
+        for start, end in sorted(period for period in periods if period.start < period.end):
+            if joined and start <= joined[-1].end:
+                joined[-1] = Period(joined[-1].start, max(end, joined[-1].end))
+            else:
+                joined.append(Period(start, end))
+        return [
+            Period(max(start, self.start), end if end <= self.horizon else inf)
+            for start, end in joined
+            if start < self.end and end > self.start
+        ]
+
+    def clock_change(self) -> str | None:
+        """A warning, if the local clocks leave the scenario's during the day."""
+        shift = self._offset_at(self.end - 1, self._zone) - self._offset
+        if not shift:
+            return None
+        when = self._change(self.start, self.end, self._zone)
+        return (
+            f"the clocks of {self._zone} go {'forward' if shift > 0 else 'back'} {abs(shift):g} minutes at "
+            f"{format_clock(when)}, and the scenario's clock runs on: from then a feed's local "
+            f'{format_clock(when + shift + 60)} is "{format_clock(when + 60)}" in the scenario and its results'
+        )
+
+    def _change(self, early: float, late: float, zone: tzinfo) -> float:
+        """The first minute with the offset that holds at the later time."""
+        minutes, final = range(floor(early), ceil(late) + 1), self._offset_at(late, zone)
+        return float(minutes[bisect_left(minutes, True, key=lambda at: self._offset_at(at, zone) == final)])
+
+    def _offset_at(self, minutes: float, zone: tzinfo) -> float:
+        instant = (self._midnight + (minutes - self._offset) * MINUTE).replace(tzinfo=UTC)
+        return _offset_of(instant.astimezone(zone))
+
+    @cached_property
+    def _offset(self) -> float:
+        return _offset_of((self._midnight + self.start * MINUTE).replace(tzinfo=self._zone))
+
+    @cached_property
+    def _midnight(self) -> datetime:
+        if self._day.date is None or self._day.timezone is None:
+            raise UndatedDayError
+        return datetime.combine(self._day.date, time())
+
+    @cached_property
+    def _zone(self) -> tzinfo:
+        return zone_named(self._day.timezone or "")
+
+
+def zone_named(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise RecordError(f"unknown time zone {name!r}") from None
+
+
+def has_offset(timestamp: str) -> bool:
+    return _parts(timestamp)[2] is not None
+
+
+def _parts(text: str) -> tuple[date, float | None, tzinfo | None]:
+    """The date, the minutes after its midnight and the offset, as far as they are given."""
+    try:
+        if match := TIMESTAMP.fullmatch(text.strip()):
+            day, clock, offset = match.groups()
+            minutes = parse_clock(clock) if clock else None
+            zone = time.fromisoformat("00:00" + offset.upper().replace("UTC", "Z")).tzinfo if offset else None
+            if not clock or (minutes is not None and minutes <= MINUTES_PER_DAY):
+                return date.fromisoformat(day), minutes, zone
+    except ValueError:
+        pass
+    raise RecordError(f"expected a time such as 08:30, 2026-03-31 08:30 or 2026-03-31T07:30Z, not {text!r}")
+
+
+def _offset_of(moment: datetime) -> float:
+    return (moment.utcoffset() or timedelta()) / MINUTE
