@@ -27,6 +27,8 @@ DEFAULT_AND_LONG: list[Trial] = [(True, 30), (True, 1)]
 class Trials:
     """A policy that tries each search on the very same state, and follows the last."""
 
+    every_minutes: float | None = None
+
     def __init__(self, trials: Sequence[Trial], seed: int, first: Proposal, limit: int) -> None:
         self._trials, self._settings, self._last, self._limit = trials, Settings(seed), first, limit
         self.costs: dict[str, list[float]] = {}

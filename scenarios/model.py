@@ -6,9 +6,10 @@ Times are minutes after midnight of the first day. A limit that does not bind is
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from scenarios.chance import Chance, Noise
 from scenarios.errors import Fault, Location
 from scenarios.events import Closure, Event, Volumes
 
@@ -100,6 +101,8 @@ class Dispatch:
     prefer: Preference
     delay_minutes: float
     change_cost: float
+    every_minutes: float = 60.0
+    horizon_minutes: float = 240.0
 
 
 @dataclass(frozen=True)
@@ -161,6 +164,8 @@ class Scenario:
     expect: tuple[Expectation, ...]
     warnings: tuple[Fault, ...]
     feeds: tuple[FeedCount, ...] = ()
+    chance: Chance = field(default_factory=Chance)
+    noise: Noise | None = None  # on a day drawn by chance
 
     @property
     def closures(self) -> tuple[Closure, ...]:

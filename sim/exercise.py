@@ -1,18 +1,20 @@
 """One scenario made ready to play: its road searches and its first plan, which every policy shares."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 from optimizer.kernel.jit import on_compile
+from scenarios.events import Event
 from scenarios.model import Scenario
 from sim.dispatch.given import given_plan
-from sim.dispatch.policy import Proposal
+from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.snapshot import Snapshot, without_events
 from sim.dispatch.trips import Plan
 from sim.planning.planner import Planner
-from sim.planning.policies import POLICIES
+from sim.planning.policies import check_policy, make_policy, within_horizon
 from sim.preflight import check_scenario
 from sim.progress import COMPILING, Progress
 from sim.results.audit import audit
@@ -21,19 +23,12 @@ from sim.results.expectations import check_paths
 from sim.results.origin import Origin, Switch
 from sim.results.outcome import Outcome
 from sim.results.summary import FORMAT, rounded, summarise
-from sim.roads.atlas import Atlas
-from sim.settings import SettingError, Settings
+from sim.roads.atlas import Atlas, site_nodes
+from sim.settings import Settings
 from sim.stopwatch import Stopwatch
 from sim.world.day import morning, play
 from sim.world.dispatcher import Handover
 from sim.world.forecast import forecast
-
-
-def check_policy(policy: str) -> None:
-    if policy not in POLICIES:
-        known = ", ".join(POLICIES)
-        problem = "is not supported yet" if policy == "rolling" else "is unknown"
-        raise SettingError(f"policy {policy!r} {problem}; use one of {known}")
 
 
 class Exercise:
@@ -43,12 +38,27 @@ class Exercise:
         settings: Settings,
         progress: Progress,
         clock_readings: Mapping[str, Sequence[float]] | None = None,
+        *,
+        atlas: Atlas | None = None,
     ) -> None:
         """With the `clock_readings` of an earlier run, searches under a time limit do the same work again."""
         check_scenario(scenario)
         self._scenario, self._settings, self._progress = scenario, settings, progress
-        self._atlas, self._recorded = Atlas.of(scenario), clock_readings
-        self._first_stopwatch = Stopwatch(clock_readings)
+        self.atlas, self._recorded = atlas or Atlas.of(scenario), clock_readings
+        self._first_plans: dict[bool, tuple[Proposal, Stopwatch]] = {}  # by whether there is a horizon
+
+    def atlas_for(self, other: Scenario) -> Atlas | None:
+        """Its own, if that serves the other scenario too."""
+        same = other.roads is self._scenario.roads and site_nodes(other) == list(self.atlas.site_index)
+        return self.atlas if same else None
+
+    def on(self, day: Scenario) -> "Exercise":
+        """The same scenario with other events. Days that dawn alike share their first plan."""
+        other = copy(self)
+        other._scenario = day
+        if _overnight(day) != _overnight(self._scenario):
+            other._first_plans = {}
+        return other
 
     def run(self, policy: str, *switches: Switch) -> Outcome:
         """`switches` are in order of time."""
@@ -57,31 +67,43 @@ class Exercise:
             check_policy(name)
         scenario, stopwatch = self._scenario, Stopwatch(self._recorded)
         with on_compile(lambda: self._progress(COMPILING, None)):
-            first = self._first
+            first, first_stopwatch = self._first(rolling=policy == "rolling")
             self._progress("Playing the day", None)
             planner = Planner(self._settings, self._progress, stopwatch)
-            dispatcher, handover = POLICIES[policy](planner, first), _handover(switches, planner, first)
-            records, replan_seconds = play(scenario, self._atlas, first.plan, dispatcher, handover)
-        audit(scenario, records)
-        readings = self._first_stopwatch.readings | stopwatch.readings
+
+            def dispatcher(name: str, latest: Proposal | None) -> Policy:
+                return make_policy(name, planner, latest or first, scenario.dispatch)
+
+            handover = None
+            for at, name in reversed(switches):
+                handover = Handover(at, partial(dispatcher, name), handover)
+            played = play(scenario, self.atlas, first.plan, dispatcher(policy, None), handover)
+        audit(scenario, played.records)
+        readings = first_stopwatch.readings | stopwatch.readings
         return Outcome(
-            summary=summarise(scenario, records, policies[-1], self._settings.seed),
+            summary=summarise(scenario, played.records, policies[-1], self._settings.seed),
             plan=self._plan_file(first),
-            events=records,
-            timing={"plan_seconds": first.search_seconds, "replan_seconds": replan_seconds},
+            events=played.records,
+            timing={"plan_seconds": first.search_seconds, "replan_seconds": played.replan_seconds},
             origin=Origin("run", scenario, self._settings, policy, switches, readings),
         )
 
-    @cached_property
-    def _first(self) -> Proposal:
+    def _first(self, *, rolling: bool) -> tuple[Proposal, Stopwatch]:
+        if rolling not in self._first_plans:
+            stopwatch = Stopwatch(self._recorded)
+            self._first_plans[rolling] = self._plan_morning(stopwatch, rolling=rolling), stopwatch
+        return self._first_plans[rolling]
+
+    def _plan_morning(self, stopwatch: Stopwatch, *, rolling: bool) -> Proposal:
         scenario = self._scenario
-        snapshot = morning(scenario, self._atlas)
-        sites = list(self._atlas.site_index)
+        snapshot = morning(scenario, self.atlas)
+        sites = list(self.atlas.site_index)
         for index, site in enumerate(sites):
             self._progress("Measuring travel times", index / len(sites))
-            self._atlas.tree(site)
+            self.atlas.tree(site)
         if not scenario.plan:
-            return Planner(self._settings, self._progress, self._first_stopwatch).first_plan(snapshot)
+            planner = Planner(self._settings, self._progress, stopwatch)
+            return planner.first_plan(within_horizon(snapshot) if rolling else snapshot)
         plan = _still_ordered(given_plan(scenario), snapshot)
         return Proposal(plan, front=((plan, forecast(snapshot, plan)),))
 
@@ -99,13 +121,8 @@ class Exercise:
         return {"format": FORMAT, "trips": records(first.plan), "front": front, **first.proof}
 
 
-def _handover(switches: Sequence[Switch], planner: Planner, first: Proposal) -> Handover | None:
-    if not switches:
-        return None
-    (at, policy), *later = switches
-    return Handover(
-        at, lambda latest: POLICIES[policy](planner, latest or first), _handover(later, planner, first)
-    )
+def _overnight(scenario: Scenario) -> list[Event]:
+    return [event for event in scenario.events if min(event.at, event.reported) <= scenario.day.start]
 
 
 def _still_ordered(plan: Plan, morning: Snapshot) -> Plan:

@@ -19,3 +19,9 @@ def count_text(count: int, noun: str) -> str:
 def list_text(names: Sequence[str], most: int = 8) -> str:
     shown = ", ".join(names if len(names) <= most + 1 else names[:most])
     return shown if len(names) <= most + 1 else f"{shown} and {len(names) - most} more"
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, round(seconds))} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

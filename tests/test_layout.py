@@ -32,7 +32,7 @@ def test_a_layer_does_not_import_those_it_must_stand_apart_from(folder, barred):
 
 
 def test_the_public_names_are_those_we_mean_to_keep():
-    assert sorted(sim.__all__) == ["Outcome", "plan", "run"]
+    assert sorted(sim.__all__) == ["Outcome", "Trip", "Visit", "plan", "run"]
     assert sorted(scenarios.__all__) == ["Scenario", "ScenarioError", "load_scenario"]
 
 

@@ -100,7 +100,7 @@ class Timeline:
         return (
             f"the clocks of {self._zone} go {'forward' if shift > 0 else 'back'} {abs(shift):g} minutes at "
             f"{format_clock(when)}, and the scenario's clock runs on: from then a feed's local "
-            f'{format_clock(when + shift + 60)} is "{format_clock(when + 60)}" in the scenario and its results'
+            f'{format_clock(when + shift + 60)} is "{format_clock(when + 60)}" in the scenario and results'
         )
 
     def _change(self, early: float, late: float, zone: tzinfo) -> float:

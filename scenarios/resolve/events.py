@@ -25,7 +25,7 @@ def resolve_events(
     specs = context.spec.events
     ids = [spec.id or f"{spec.kind}-{number}" for number, spec in enumerate(specs, start=1)]
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
-    places = network and Places(network.graph, network.shapes, context.findings)
+    places = Places(network.graph, network.shapes, context.findings) if network else None
     resolver, events = _Resolver(context, depots, stations, places), []
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():

@@ -3,6 +3,7 @@
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
 from scenarios.model import Dispatch, FeedCount, Penalties, Scenario, Tanker
+from scenarios.resolve.chance import resolve_chance
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
@@ -29,6 +30,7 @@ def resolve(context: Context) -> Scenario:
 
         closures, feeds = resolve_feeds(context, network, events)
         events += closures
+    chance = resolve_chance(context)
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()
@@ -48,6 +50,7 @@ def resolve(context: Context) -> Scenario:
         plan=plan,
         events=events,
         expect=expect,
+        chance=chance,
         warnings=in_file_order(context.findings.warnings),
         feeds=feeds,
     )

@@ -38,7 +38,6 @@ Wanted: TypeAlias = Annotated[
 
 
 class ScenarioSpec(Section):
-
     version: Literal["1"]
     # Merging uses these two up. They are here for editors, and for the hint on a misspelling.
     extends: Name | None = None

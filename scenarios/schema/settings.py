@@ -4,15 +4,23 @@ import datetime
 import zoneinfo
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from scenarios.clock import ends_too_soon
 from scenarios.findings import unknown
 from scenarios.model import Preference
-from scenarios.schema.section import NOT_YET, Section
+from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Positive, Window, two
 
-POLICIES = ("detour", "reoptimize", "cold")
+POLICIES = ("detour", "reoptimize", "cold", "rolling")
 
 
 def _iso_date(text: object) -> datetime.date:
@@ -67,36 +75,46 @@ class CooperationSpec(Section):
 
 
 class DispatchSpec(Section):
-    planned = ("every_minutes", "horizon_minutes")
-
     policy: str = "reoptimize"
     prefer: Preference = "cost"
     delay_minutes: Amount = 0.0
     change_cost: Amount = 0.0
+    every_minutes: Annotated[Amount, Field(ge=1)] = 60.0
+    horizon_minutes: Amount = 240.0
 
     @field_validator("policy")
     @classmethod
     def _known_policy(cls, policy: str) -> str:
-        if policy == "rolling":
-            raise ValueError(f"the policy 'rolling' {NOT_YET}")
+        if ":" in policy:
+            raise ValueError("a scenario runs no code; name your own policy with --policy")
         if policy not in POLICIES:
             raise ValueError(unknown("policy", policy, POLICIES))
         return policy
 
 
-class RandomBlocksSpec(Section):
-    count: int = Field(ge=0)
-    between: Window = (None, None)
-    minutes: Annotated[tuple[Amount, Amount], two("numbers: the shortest and the longest")] | None = None
+def _shortest_first(minutes: tuple[float, float]) -> tuple[float, float]:
+    if minutes[0] > minutes[1]:
+        raise ValueError(f"the shortest, {minutes[0]:g}, is above the longest, {minutes[1]:g}")
+    return minutes
 
-    @field_validator("minutes")
-    @classmethod
-    def _shortest_first(cls, minutes: tuple[float, float]) -> tuple[float, float]:
-        if minutes[0] > minutes[1]:
-            raise ValueError(f"the shortest, {minutes[0]:g}, is above the longest, {minutes[1]:g}")
-        return minutes
+
+Minutes: TypeAlias = Annotated[
+    tuple[Amount, Amount], two("numbers: the shortest and the longest"), AfterValidator(_shortest_first)
+]
+
+
+class RandomOrdersSpec(Section):
+    count: int = Field(ge=0, le=1000)
+    between: Window = (None, None)
+    minutes: Minutes | None = None
+
+
+class RandomBlocksSpec(RandomOrdersSpec):
+    report_minutes: Minutes = (0.0, 0.0)
 
 
 class RandomSpec(Section):
     blocks: RandomBlocksSpec | None = None
-    travel_noise: Amount = 0.0
+    orders: RandomOrdersSpec | None = None
+    breakdowns: RandomBlocksSpec | None = None
+    travel_noise: float = Field(default=0.0, ge=0, le=2)

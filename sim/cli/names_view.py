@@ -5,8 +5,7 @@ from typing import Any
 
 from scenarios.model import Scenario
 from scenarios.roads.landmarks import GROUPS, Landmark, landmarks
-from sim.cli.tables import _table
-from sim.cli.views import _show
+from sim.cli.layout import show, table
 
 Names = Mapping[str, Sequence[Mapping[str, Any]]]
 
@@ -25,9 +24,9 @@ def show_names(names: Names) -> None:
     roads = [road for group in names.values() for road in group]
     crossings = [key for key in ("bridge", "tunnel") if any(road[key] for road in roads)]
     headers = ["Name", ">Km", *(f"Longest {key} (lat, lon)" for key in crossings)]
-    _show(
+    show(
         *(
-            _table(group.replace("_", " ").capitalize(), headers, (_row(road, crossings) for road in listed))
+            table(group.replace("_", " ").capitalize(), headers, (_row(road, crossings) for road in listed))
             for group, listed in names.items()
         ),
         _ADVICE if crossings else None,

@@ -13,7 +13,12 @@ Out = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same scenario and seed give the same results.")]
 Policy = Annotated[
-    str | None, Option(metavar="NAME", help="detour, reoptimize or cold.", show_default="the scenario's")
+    str | None,
+    Option(
+        metavar="NAME",
+        help="detour, reoptimize, cold, rolling or module:Class.",
+        show_default="the scenario's",
+    ),
 ]
 Algorithm = Annotated[
     str, Option(metavar="NAME", help="imopso, exact (small days), imopso-paper, mopso, pso, nsga2 or aco.")
@@ -48,3 +53,14 @@ Rounding = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+Workers = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Local processes. The results do not depend on it.",
+        show_default="the cores, up to 8",
+    ),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.", show_default=False)
+]

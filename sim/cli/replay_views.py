@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rich.table import Table
 
 from scenarios.clock import format_clock
-from sim.cli.tables import _FIGURES, _table, replans
-from sim.cli.views import _show
+from sim.cli.layout import show, table
+from sim.cli.tables import FIGURES, replans
 from sim.replay.differences import Difference, Record, log_difference
 from sim.results.origin import Origin, Switch, installed_version
 from sim.wording import clock_text, count_text
@@ -57,14 +57,14 @@ def show_replay(replay: Replay, folder: Path, branch: Branch | None) -> None:
         what = f"The history before {format_clock(branch.switch.at)}" if branch else "The replay"
         place = f"{folder / difference.file}" + (f":{difference.line}" if difference.line else "")
         found = f"{what} differs, first at {place}" + (f"\n{_records(difference)}" if difference.line else "")
-        _show(
+        show(
             f"{title}\n{found}", _fields(difference), notes, "No alternative was written." if branch else None
         )
     elif branch:
         _show_branch(replay, branch, notes)
     else:
         log = f"{count_text(replay.records, 'record')} of the log, " if replay.records else ""
-        _show(f"{title}\nThe replay is identical: {log}the plan and the summary.", notes)
+        show(f"{title}\nThe replay is identical: {log}the plan and the summary.", notes)
 
 
 def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
@@ -77,7 +77,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
         lines.append(_records(parting, ("original", "alternative")))
     else:
         lines.append("The rest of the day goes just as it did.")
-    _show(
+    show(
         "\n".join(lines),
         replans([record for record in replay.replayed.events if record["t"] >= at]),
         _figures(original, alternative),
@@ -115,7 +115,7 @@ def _record(record: Record | None) -> str:
 
 def _fields(difference: Difference) -> Table | None:
     rows = [[field["path"], _value(field, "saved"), _value(field, "replayed")] for field in difference.fields]
-    return _table("Fields that differ", ["Field", "Saved", "Replayed"], _capped(rows))
+    return table("Fields that differ", ["Field", "Saved", "Replayed"], _capped(rows))
 
 
 def _value(field: Record, side: str) -> str:
@@ -128,7 +128,7 @@ def _figures(original: Record, alternative: Record) -> Table | None:
         ("Cost" if part == "total" else f"  {part}", original["cost"].get(part), cost)
         for part, cost in alternative["cost"].items()
     ]
-    figures += [(label, original.get(key), alternative[key]) for key, label in _FIGURES.items()]
+    figures += [(label, original.get(key), alternative[key]) for key, label in FIGURES.items()]
     rows = []
     for label, old, new in figures:
         if isinstance(old, int | float) and (old or new):  # an older folder may lack a figure
@@ -137,7 +137,7 @@ def _figures(original: Record, alternative: Record) -> Table | None:
                 round(new - old, 2),
             )
             rows.append([label, f"{old:{style}}", f"{new:{style}}", f"{change:+{style}}" if change else ""])
-    return _table("The day in figures", ["", ">Original", ">Alternative", ">Change"], rows)
+    return table("The day in figures", ["", ">Original", ">Alternative", ">Change"], rows)
 
 
 def _stations(original: Mapping[str, Record], alternative: Mapping[str, Record]) -> Table | None:
@@ -146,7 +146,7 @@ def _stations(original: Mapping[str, Record], alternative: Mapping[str, Record])
     ranked = sorted(pairs, key=lambda name: pairs[name][0].get("status") == pairs[name][1]["status"])
     rows = [[name, *map(_service, pairs[name])] for name in ranked]
     changed = [row for row in rows if row[1] != row[2]]
-    return _table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
+    return table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
 
 
 def _service(station: Record) -> str:

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from sim.cli.tables import _table
-from sim.cli.views import _show
+from sim.cli.layout import show, table
 from sim.results.files import as_json
 from sim.suite.result import DrillResult
 from sim.wording import count_text, list_text
@@ -22,7 +21,7 @@ def show_suite(results: Sequence[DrillResult], bases: Sequence[Path], out: Path)
     if any(result.folder for result in results):
         lines.append(f"Results are in {out}, in a folder for each drill")
     headers = ["Drill", "File", "Verdict", ">Expectations met", "What went wrong"]
-    _show(_table("Drills", headers, map(_row, results)), "\n".join(lines))
+    show(table("Drills", headers, map(_row, results)), "\n".join(lines))
 
 
 def print_suite_json(results: Sequence[DrillResult], bases: Sequence[Path]) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import Any
 
-from rich import box
 from rich.table import Table
 
 from scenarios.events import Closure, Event, Slowdown, Surge
 from scenarios.model import Scenario
+from sim.cli.layout import table
 from sim.results.effects import effects_by_event
 from sim.results.expectations import Verdict
 from sim.wording import clock_text, count_text, list_text, number_text
@@ -25,7 +25,7 @@ _REASONS = {
     "tank_full": "its tanks had no room for the load within the day",
     "not_dispatched": "no plan was made for it",
 }
-_FIGURES = {
+FIGURES = {
     "delivered_volume": "Volume delivered",
     "unserved_volume": "Volume not delivered",
     "dry_minutes": "Minutes that tanks were dry",
@@ -54,20 +54,6 @@ _FATES = {
 _RARE_FATES = {"unstated": "State not given", "archived": "Archived"}
 
 
-def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table | None:
-    """A header that starts with `>` has its column set right."""
-    table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, show_edge=False)
-    table.show_header = any(header.lstrip(">") for header in headers)
-    for header in headers:
-        table.add_column(
-            header.lstrip(">"), justify="right" if header.startswith(">") else "left", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*row)
-    table.min_width = len(title)
-    return table if table.row_count else None
-
-
 def _of_type(events: Iterable[Record], kind: str) -> list[Record]:
     return [record for record in events if record["type"] == kind]
 
@@ -88,7 +74,7 @@ def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Event
     ]
     if left_out := len(scenario.events) - len(rows):
         rows.append([f"{left_out:,} more", "", "", "", "touched no truck"])
-    return _table(title, ["Event", "When", "Known", "What", "Touches" if log is None else "Effect"], rows)
+    return table(title, ["Event", "When", "Known", "What", "Touches" if log is None else "Effect"], rows)
 
 
 def feeds(scenario: Scenario) -> Table | None:
@@ -96,7 +82,7 @@ def feeds(scenario: Scenario) -> Table | None:
         fate: label for fate, label in _RARE_FATES.items() if any(getattr(f, fate) for f in scenario.feeds)
     }
     rows = ([f.file, f.format, *(f"{getattr(f, fate):,}" for fate in shown)] for f in scenario.feeds)
-    return _table("Closure feeds", ["Feed", "Format", *(f">{label}" for label in shown.values())], rows)
+    return table("Closure feeds", ["Feed", "Format", *(f">{label}" for label in shown.values())], rows)
 
 
 def _period(event: Event) -> str:
@@ -138,7 +124,7 @@ def detours(events: Sequence[Record]) -> Table | None:
         ]
         for truck, records in by_truck.items()
     )
-    return _table("Detours", ["Truck", "First at", "Bound for (extra minutes)", "Around"], rows)
+    return table("Detours", ["Truck", "First at", "Bound for (extra minutes)", "Around"], rows)
 
 
 def replans(events: Sequence[Record]) -> Table | None:
@@ -153,7 +139,7 @@ def replans(events: Sequence[Record]) -> Table | None:
         for record in _of_type(events, "replan")
     )
     headers = ["At", "News", "Change", ">Cost before", ">after", ">Unserved before", ">after"]
-    return _table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
+    return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
 
 
 def _change(replan: Record) -> str:
@@ -177,7 +163,7 @@ def moves(events: Sequence[Record]) -> Table | None:
             for truck, names in sorted(to_truck.items())
             if names
         ]
-    return _table("Stations moved", ["At", "To truck", "Stations"], rows)
+    return table("Stations moved", ["At", "To truck", "Stations"], rows)
 
 
 def figures(summaries: Mapping[str, Record]) -> Table | None:
@@ -189,10 +175,10 @@ def figures(summaries: Mapping[str, Record]) -> Table | None:
     ]
     rows += [
         [label, *(f"{day[key]:,.0f}" for day in days)]
-        for key, label in _FIGURES.items()
+        for key, label in FIGURES.items()
         if key not in _SHOWN_IF_ANY or any(day[key] for day in days)
     ]
-    return _table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
+    return table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
 
 
 def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
@@ -206,7 +192,7 @@ def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
         for name, order in summary["stations"].items()
         if order["reason"]
     )
-    return _table(title, ["Station", "Status", ">Volume", "Why"], rows)
+    return table(title, ["Station", "Status", ">Volume", "Why"], rows)
 
 
 def dry_tanks(summary: Record) -> Table | None:
@@ -215,12 +201,12 @@ def dry_tanks(summary: Record) -> Table | None:
         for name, station in summary["stations"].items()
         if station["dry_minutes"]
     )
-    return _table("Ran dry", ["Station", ">Minutes, over its tanks", ">Sales lost"], rows)
+    return table("Ran dry", ["Station", ">Minutes, over its tanks", ">Sales lost"], rows)
 
 
 def expectations(verdicts: Sequence[Verdict]) -> Table | None:
     rows = ([v.path, v.wanted, _found_text(v), "pass" if v.passed else "FAIL"] for v in verdicts)
-    return _table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
+    return table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
 
 
 def _found_text(verdict: Verdict) -> str:
@@ -245,12 +231,12 @@ def trips(plan: Record) -> Table | None:
         ]
         for trip in plan["trips"]
     )
-    return _table("Trips", ["Truck", "Loads at", "Leaves", ">Volume", "Stops"], rows)
+    return table("Trips", ["Truck", "Loads at", "Leaves", ">Volume", "Stops"], rows)
 
 
 def routes(plan: Record) -> Table | None:
     rows = ([t["truck"], t["depot"], number_text(t["depart"]), " ".join(t["stops"])] for t in plan["trips"])
-    return _table("Routes", ["Vehicle", "Depot", ">Leaves", "Customers"], rows)
+    return table("Routes", ["Vehicle", "Depot", ">Leaves", "Customers"], rows)
 
 
 def front(plan: Record) -> Table | None:
@@ -263,4 +249,4 @@ def front(plan: Record) -> Table | None:
         ]
         for point in plan["front"]
     )
-    return _table("Pareto front", [">Cost", ">Delivery minutes", ">Trips", ""], rows)
+    return table("Pareto front", [">Cost", ">Delivery minutes", ">Trips", ""], rows)

@@ -1,17 +1,15 @@
 """What each command prints."""
 
-import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console, RenderableType
-
 from scenarios.model import Scenario
 from scenarios.routing.instance import Instance
 from sim.cli import tables
+from sim.cli.layout import show
 from sim.results.expectations import Verdict
 from sim.results.outcome import Outcome
 from sim.wording import clock_text, count_text, number_text
@@ -19,7 +17,7 @@ from sim.wording import clock_text, count_text, number_text
 
 def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], folder: Path) -> None:
     summary = outcome.summary
-    _show(
+    show(
         f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + _headline(summary),
         tables.feeds(scenario),
         tables.events(scenario, outcome.events),
@@ -37,7 +35,7 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
 
 def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
     given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
-    _show(
+    show(
         f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
         + _headline(outcome.summary),
         tables.trips(outcome.plan),
@@ -52,7 +50,7 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
 def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
     summary = outcome.summary
     missed = [name for name, customer in summary["stations"].items() if customer["reason"]]
-    _show(
+    show(
         f"{instance.name}: distance {summary['km']:,.3f} in {count_text(summary['trips'], 'route')}"
         f" (arcs rounded: {instance.rounding}; seed {summary['seed']})",
         tables.routes(outcome.plan),
@@ -67,7 +65,7 @@ def show_demo(
 ) -> None:
     summaries = {policy: outcome.summary for policy, outcome in outcomes.items()}
     replanned = outcomes["reoptimize"]
-    _show(
+    show(
         f"{scenario.name}\n{_inventory(scenario)} Both policies start from the same plan.",
         lesson.replace("Try: ", "Try --set ") or None,
         tables.events(scenario, outcomes["detour"].events, "Events, with detours alone"),
@@ -87,7 +85,7 @@ def show_demo(
 def show_check(scenario: Scenario, file: Path) -> None:
     warnings = count_text(len(scenario.warnings), "warning")
     headline = f"{file} can be run, with {warnings}.\n{_inventory(scenario)}"
-    _show(headline, tables.feeds(scenario), tables.events(scenario, None))
+    show(headline, tables.feeds(scenario), tables.events(scenario, None))
 
 
 def contents(scenario: Scenario) -> dict[str, Any]:
@@ -134,14 +132,3 @@ def _notes(outcome: Outcome) -> list[str]:
         if record["type"] == "transfer" and record["minutes"] is None
     )
     return [*([f"Stranded, with no way home: {', '.join(stranded)}"] if stranded else []), *unpriced]
-
-
-def _show(*parts: RenderableType | None) -> None:
-    # Names are shown as typed: no markup, and no folding to 80 columns in a file or a pipe.
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
-    for index, part in enumerate(part for part in parts if part is not None):
-        if index:
-            print()
-        with console.capture() as capture:
-            console.print(part, soft_wrap=isinstance(part, str))
-        print("\n".join(line.rstrip() for line in capture.get().splitlines()))

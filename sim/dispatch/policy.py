@@ -36,8 +36,11 @@ class Proposal:
     population: tuple[Plan, ...] = ()  # plans worth starting a later search from
     search_seconds: float = 0.0
     proof: Mapping[str, Any] = field(default_factory=dict)
+    deferred: frozenset[str] = frozenset()  # stations that were not offered to the search
 
 
 class Policy(Protocol):
+    every_minutes: float | None  # how often it is asked; None is on each piece of news
+
     def replan(self, snapshot: Snapshot) -> Proposal | None:
-        """Answer a piece of news with a plan for the rest of the day, or with None to do nothing."""
+        """Answer with a plan for the rest of the day, or with None to do nothing."""

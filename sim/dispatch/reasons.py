@@ -19,6 +19,9 @@ def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[
         if trip.depot and (held := stock[trip.depot]) is not None:
             stock[trip.depot] = less(held, total(visit.volumes for visit in trip.visits))
     for name, order in snapshot.orders.items():
+        if name in snapshot.deferred and name not in planned:
+            reasons[name] = "not_dispatched"
+            continue
         visits, station = planned.get(name, []), snapshot.scenario.stations[name]
         if not (lacking := less(order.volumes, total(visit.volumes for _, visit in visits))):
             continue

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -54,6 +54,15 @@ class Snapshot:
     debts: Debts
     plan: Plan = ()  # what is left of the current plan
     disturbed: tuple[str, ...] = ()  # stations that the news has touched
+    deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
+
+    def only(self, stations: Iterable[str] | None) -> Snapshot:
+        """With the orders of these stations, and those that are planned already."""
+        if stations is None:
+            return self
+        kept = {*stations, *(visit.station for trip in self.plan for visit in trip.visits)}
+        orders = {station: order for station, order in self.orders.items() if station in kept}
+        return replace(self, orders=orders, deferred=self.deferred | (self.orders.keys() - kept))
 
     @property
     def travel(self) -> Travel:
@@ -72,4 +81,4 @@ class Snapshot:
 
 
 def without_events(scenario: Scenario) -> Scenario:
-    return replace(scenario, events=(), expect=(), warnings=())
+    return replace(scenario, events=(), expect=(), warnings=(), noise=None)

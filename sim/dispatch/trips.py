@@ -33,6 +33,12 @@ class Trip:
     def volume(self) -> float:
         return sum(visit.volume for visit in self.visits)
 
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Trip":
+        visits = tuple(map(Visit, record["stops"], record["volumes"]))
+        times = record.get("set_off"), record.get("load_at")
+        return cls(record["truck"], record["depot"], record["depart"], visits, *times)
+
     def as_record(self) -> dict[str, Any]:
         return {
             "truck": self.truck,

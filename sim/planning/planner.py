@@ -59,6 +59,10 @@ class Planner:
             )
         return _Planning(self, snapshot, 0).propose(None)
 
+    def improve(self, snapshot: Snapshot, *, cold: bool = False) -> Proposal:
+        """A first plan that is no worse than the snapshot's, and unless `cold` starts from it."""
+        return _Planning(self, snapshot, 0).propose(None if cold else (), keeping=True)
+
     def replan(self, snapshot: Snapshot, earlier: Sequence[Plan] | None) -> Proposal:
         """Start from `earlier` and the current plan, which stays unless it is beaten. None starts cold."""
         self._replans += 1
@@ -84,7 +88,7 @@ class _Planning:
         self._passes, self._seconds = 0, 0.0
         self._proof: Mapping[str, Any] = {}
 
-    def propose(self, earlier: Sequence[Plan] | None) -> Proposal:
+    def propose(self, earlier: Sequence[Plan] | None, *, keeping: bool = False) -> Proposal:
         snapshot, current = self._snapshot, self._snapshot.plan
         for cautious in self._readings:
             self._search(None if earlier is None else (current, *earlier), cautious, {})
@@ -95,7 +99,7 @@ class _Planning:
                 break
             rushes |= best.rushes
             self._search((best.plan, *self._population), best.cautious, rushes)
-        kept = [] if earlier is None else [_Option(current, forecast(snapshot, current))]
+        kept = [] if earlier is None and not keeping else [_Option(current, forecast(snapshot, current))]
         options = _safest(kept + self._options)
         front: Archive[tuple[Plan, Forecast]] = Archive()
         for option in options:
@@ -106,6 +110,7 @@ class _Planning:
             population=tuple(self._population),
             search_seconds=self._seconds,
             proof=self._proof,
+            deferred=snapshot.deferred,
         )
 
     def _search(self, starts: Sequence[Plan] | None, cautious: bool, rushes: Mapping[str, Rush]) -> None:

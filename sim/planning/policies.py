@@ -1,14 +1,20 @@
-"""The built-in dispatch policies."""
+"""The built-in dispatch policies, and every policy by its name."""
 
 from collections.abc import Callable
+from pathlib import Path
 
+from scenarios.model import Dispatch
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.snapshot import Snapshot
+from sim.planning.custom import Custom, load_class, source_file
 from sim.planning.planner import Planner
+from sim.settings import SettingError
 
 
 class Detour:
     """The dispatcher does nothing. Drivers go round what is shut."""
+
+    every_minutes: float | None = None
 
     def replan(self, snapshot: Snapshot) -> None:
         return None
@@ -16,6 +22,8 @@ class Detour:
 
 class Reoptimize:
     """Re-plan the fleet on each piece of news, starting from the last search's archive and swarm."""
+
+    every_minutes: float | None = None
 
     def __init__(self, planner: Planner, first: Proposal) -> None:
         planner.prepared(first=False)
@@ -26,8 +34,26 @@ class Reoptimize:
         return self._last
 
 
+class Rolling(Reoptimize):
+    """The same by the clock, over the orders within the horizon."""
+
+    def __init__(self, planner: Planner, first: Proposal, dispatch: Dispatch) -> None:
+        super().__init__(planner, first)
+        self.every_minutes = dispatch.every_minutes
+
+    def replan(self, snapshot: Snapshot) -> Proposal:
+        return super().replan(within_horizon(snapshot))
+
+
+def within_horizon(snapshot: Snapshot) -> Snapshot:
+    limit = snapshot.now + snapshot.scenario.dispatch.horizon_minutes
+    return snapshot.only(station for station, order in snapshot.orders.items() if order.window.start <= limit)
+
+
 class Cold:
     """Re-plan the fleet on each piece of news, starting from nothing."""
+
+    every_minutes: float | None = None
 
     def __init__(self, planner: Planner) -> None:
         planner.prepared(first=False)
@@ -37,8 +63,28 @@ class Cold:
         return self._planner.replan(snapshot, None)
 
 
-POLICIES: dict[str, Callable[[Planner, Proposal], Policy]] = {
-    "detour": lambda planner, first: Detour(),
-    "reoptimize": Reoptimize,
-    "cold": lambda planner, first: Cold(planner),
+_BUILT_IN: dict[str, Callable[[Planner, Proposal, Dispatch], Policy]] = {
+    "detour": lambda planner, first, dispatch: Detour(),
+    "reoptimize": lambda planner, first, dispatch: Reoptimize(planner, first),
+    "cold": lambda planner, first, dispatch: Cold(planner),
+    "rolling": Rolling,
 }
+
+
+def is_custom(name: str) -> bool:
+    return ":" in name
+
+
+def check_policy(name: str) -> None:
+    if is_custom(name):
+        load_class(name)
+    elif name not in _BUILT_IN:
+        raise SettingError(f"policy {name!r} is unknown; use one of {', '.join(_BUILT_IN)}, or module:Class")
+
+
+def policy_file(name: str) -> Path | None:
+    return source_file(name) if is_custom(name) else None
+
+
+def make_policy(name: str, planner: Planner, first: Proposal, dispatch: Dispatch) -> Policy:
+    return Custom(name, planner, first) if is_custom(name) else _BUILT_IN[name](planner, first, dispatch)

@@ -1,11 +1,13 @@
 """Run a saved day again."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from scenarios.clock import format_clock
 from scenarios.errors import Location
-from sim.exercise import Exercise, check_policy, plan_day
+from sim.exercise import Exercise, plan_day
+from sim.planning.policies import check_policy, is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference
 from sim.results.files import RUN
@@ -41,13 +43,20 @@ class Replay:
 
 
 class SavedRun:
-    def __init__(self, folder: Path, threads: int = 1) -> None:
+    def __init__(self, folder: Path, threads: int = 1, allowed: Container[str] = ()) -> None:
+        """A user's own policy is code, so it is loaded only if it is `allowed`."""
         self._saved = read_folder(folder)
         origin = self._saved.origin
         assert origin is not None
-        with damage_to(Location(str(folder / RUN))):
-            for policy in (origin.policy, *(switch.policy for switch in origin.switches)):
-                check_policy(policy)
+        for policy in (origin.policy, *(switch.policy for switch in origin.switches)):
+            if not is_custom(policy):
+                with damage_to(Location(str(folder / RUN))):
+                    check_policy(policy)
+            elif policy not in allowed:
+                raise SettingError(
+                    f"{folder / RUN} names the policy {policy!r}, which is code;"
+                    " if you trust it, name it with --allow"
+                )
         self.origin = replace(origin, settings=replace(origin.settings, threads=threads))
 
     def repeat(self, progress: Progress) -> Replay:

@@ -20,12 +20,18 @@ def as_lines(records: Iterable[object]) -> str:
 
 
 def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """Every file is whole on disk before any earlier one is replaced."""
-    folder.mkdir(parents=True, exist_ok=True)
+    """The files of a run, in place of an earlier run's."""
     earlier = _earlier_files(folder)
     for name in sorted({RUN, SCENARIO, ROADS}.intersection(files) - earlier):
         if (folder / name).exists():  # JSON is YAML too, so this may be the very scenario that was run
             raise FileExistsError(errno.EEXIST, f"its {name} is not from an earlier run, and would be lost")
+    # An earlier run's log would not belong with these files.
+    write_files(folder, files, stale=earlier.difference(files))
+
+
+def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[str] = ()) -> None:
+    """Every file is whole on disk before any earlier one is replaced."""
+    folder.mkdir(parents=True, exist_ok=True)
     drafts = {name: folder / f".{name}.{uuid.uuid4().hex}.tmp" for name in files}
     try:
         for name, draft in drafts.items():
@@ -34,9 +40,8 @@ def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-        # An earlier run's log would not belong with these files.
-        for stale in earlier.difference(files):
-            (folder / stale).unlink(missing_ok=True)
+        for name in stale:
+            (folder / name).unlink(missing_ok=True)
         for name, draft in drafts.items():
             draft.replace(folder / name)
     finally:

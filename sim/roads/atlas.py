@@ -15,6 +15,11 @@ from sim.roads.repair import NO_EDGE, Tree, name_edges, new_scratch
 _JUNCTION_TREES = 128
 
 
+def site_nodes(scenario: Scenario) -> list[str]:
+    depots, stations = scenario.depots.values(), scenario.stations.values()
+    return list(dict.fromkeys([*(depot.node for depot in depots), *(station.node for station in stations)]))
+
+
 class Atlas:
     def __init__(self, graph: RoadGraph, sites: Iterable[str]) -> None:
         self.graph = graph
@@ -27,10 +32,7 @@ class Atlas:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Atlas":
-        depots, stations = scenario.depots.values(), scenario.stations.values()
-        return cls(
-            scenario.roads, [*(depot.node for depot in depots), *(station.node for station in stations)]
-        )
+        return cls(scenario.roads, site_nodes(scenario))
 
     def tree(self, source: str) -> Tree:
         return self._site_tree(source) if source in self.site_index else self._junction_tree(source)

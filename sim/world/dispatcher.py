@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from math import inf
+from math import floor, inf
 from typing import NamedTuple
 
 from sim.dispatch.changes import in_the_way, reassignments
@@ -34,6 +34,7 @@ class Dispatcher:
         self._scenario = without_events(stage.scenario)
         self._unanswered: list[News] = []
         self._latest: Proposal | None = None
+        self._ticked = stage.scenario.day.start  # the first plan stands for the first tick
         self.replan_seconds: list[float] = []
 
     def snapshot(self) -> Snapshot:
@@ -56,40 +57,77 @@ class Dispatcher:
         stage, given, snapshot = self._stage, bool(self._scenario.plan), self.snapshot()
         barred = {} if given else in_the_way(snapshot, snapshot.orders)
         stage.log("plan", given=given, in_the_way=barred, trips=[trip.as_record() for trip in first])
-        self._give_out(snapshot, first, searched=not given)
+        # Under a policy that goes by the clock, the first plan may have left orders for later.
+        deferred = frozenset(snapshot.orders if policy.every_minutes else ())
+        self._give_out(replace(snapshot, deferred=deferred), first, searched=not given)
         if not given or not stage.known.events:  # only a given plan has not allowed for the night's news
             stage.inbox.clear()
         stage.clock.process(self._work(policy, handover))
 
     def _work(self, policy: Policy, handover: Handover | None) -> Process:
-        stage, delay = self._stage, self._scenario.dispatch.delay_minutes
+        stage = self._stage
         while True:
-            due: list[News] = []
             if handover and stage.now >= handover.at:
-                policy, handover = handover.policy(self._latest), handover.then
-                due, self._unanswered = self._unanswered, []
-            while stage.inbox and stage.inbox[0].at + delay <= stage.now + ROUNDING:
-                due.append(stage.inbox.popleft())
-            if due and stage.now < self._scenario.day.end:
-                self._answer(policy, due)
-            next_due = stage.after(stage.inbox[0].at + delay - stage.now) if stage.inbox else inf
-            yield from stage.sleep(min(next_due, handover.at if handover else inf), DISPATCHER)
+                earlier, policy, handover = policy, handover.policy(self._latest), handover.then
+                if not policy.every_minutes and (self._unanswered or earlier.every_minutes):
+                    self._answer(policy, self._unanswered + self._due_news(), "handover")
+            due = (
+                self._by_the_clock(policy, policy.every_minutes)
+                if policy.every_minutes
+                else self._on_news(policy)
+            )
+            yield from stage.sleep(min(due, handover.at if handover else inf), DISPATCHER)
 
-    def _answer(self, policy: Policy, news: list[News]) -> None:
+    def _on_news(self, policy: Policy) -> float:
+        """Answer what is due, and say when more is."""
+        stage = self._stage
+        if news := self._due_news():
+            self._answer(policy, news)
+        delay = self._scenario.dispatch.delay_minutes
+        return stage.after(stage.inbox[0].at + delay - stage.now) if stage.inbox else inf
+
+    def _due_news(self) -> list[News]:
+        stage, news = self._stage, []
+        while (
+            stage.inbox and stage.inbox[0].at + self._scenario.dispatch.delay_minutes <= stage.now + ROUNDING
+        ):
+            news.append(stage.inbox.popleft())
+        return news
+
+    def _by_the_clock(self, policy: Policy, every: float) -> float:
+        stage, day = self._stage, self._scenario.day
+        self._unanswered += stage.inbox
+        stage.inbox.clear()
+        tick = floor((stage.now - day.start) / every + ROUNDING)
+        if self._ticked < stage.now == day.start + tick * every:
+            self._ticked = stage.now
+            self._answer(policy, list(self._unanswered), "schedule")
+        following = day.start + (tick + 1) * every
+        return following if following < day.end else inf
+
+    def _answer(self, policy: Policy, news: list[News], *causes: str) -> None:
+        if self._stage.now >= self._scenario.day.end:
+            return
         started = time.perf_counter()
         snapshot = self.snapshot()
         learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
-        disturbance = Disturbance(snapshot, learnt, ended, news[0].roads_before.worst)
+        before = news[0].roads_before if news else snapshot.known.roads
+        disturbance = Disturbance(snapshot, learnt, ended, before.worst)
         snapshot = replace(snapshot, disturbed=disturbance.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
-            self._unanswered += news
+            self._unanswered = news if causes else self._unanswered + news
             return
-        self._latest = proposal
-        self._give_out(snapshot, proposal.plan, searched=True)
+        self._latest, self._unanswered = proposal, []
+        self._give_out(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
         self._stage.stir()
         self.replan_seconds.append(time.perf_counter() - started)
-        self._log(", ".join(text for item in news for text in item.items), disturbance, snapshot, proposal)
+        self._log(
+            ", ".join([*causes, *(text for item in news for text in item.items)]),
+            disturbance,
+            snapshot,
+            proposal,
+        )
 
     def _give_out(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
         for name, truck in self._trucks.items():

@@ -55,8 +55,9 @@ class Wheels:
                 return
             self._trail.append(self._path.popleft())
             yield from self._cross(edge, backward=False)
-            if roads.changes and stage.now > entered + roads.minutes_on(edge, entered) + 1e-6:
-                self._path.clear()  # an unreported slowdown has upset its timing
+            off_time = roads.changes and abs(stage.now - entered - roads.minutes_on(edge, entered)) > 1e-6
+            if off_time and roads.worst.blocking(self._path):  # it may no longer pass there in time
+                self._path.clear()
                 return
 
     def back_up(self) -> Process:
@@ -107,10 +108,12 @@ class Wheels:
         stage, holding = self._stage, self._stage.holding(edge)
         if backward != self._backward:
             self._end_stretch()
-        self._backward, self.node = backward, edge[0 if backward else 1]
+        self._backward, self.node = backward, edge[0] if backward else edge[1]
         self._stretch.append(edge)
         self._slowed |= dict.fromkeys(event.id for event in holding)
-        self.arrival = stage.after(slowed(stage.scenario.roads.edges[edge]["minutes"], holding))
+        graph, noise = stage.scenario.roads, stage.scenario.noise
+        minutes = slowed(graph.edges[edge]["minutes"], holding)
+        self.arrival = stage.after(minutes * noise.factor(graph, edge) if noise else minutes)
         self._times += [self.arrival] if self._times else [stage.now, self.arrival]
         yield stage.clock.at(self.arrival, self._rank)
 

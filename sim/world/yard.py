@@ -44,7 +44,7 @@ class Yard:
 
     def ask_for_bay(self, depot: Depot, time: float) -> None:
         bays = self._duty.sites.stores[depot.id].bays
-        self.asked, self._turn = time, bays and bays.request()
+        self.asked, self._turn = time, None if bays is None else bays.request()
 
     def release_bay(self) -> None:
         if self._turn is not None:

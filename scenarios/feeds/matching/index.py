@@ -63,7 +63,7 @@ class RoadIndex:
         self, points: Vectors, metres: float, headings: Vectors | None = None, least_cosine: float = -1
     ) -> list[list[Foot]]:
         """For each point, the edges within reach that there run roughly along its heading."""
-        edges = self.near(shapely.multipoints(points), metres)
+        edges = self.near(shapely.MultiPoint(points), metres)
         counts = self._first[edges + 1] - self._first[edges]
         pieces = np.repeat(self._first[edges] - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
         east, north = self._headings[pieces].T

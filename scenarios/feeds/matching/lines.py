@@ -96,7 +96,7 @@ class Follower:
         return Choice(after_jump + cost, step, cheapest_first[0])
 
     def _link(self, edge: int, following: int) -> list[int] | None:
-        """What joins them: nothing, or an edge too short to have been given a point. None if they are apart."""
+        """What joins them: nothing, or an edge too short to have had a point. None if they are apart."""
         edges = self.index.edges
         if edge == following or edges[edge][1] == edges[following][0]:
             return []
@@ -138,7 +138,7 @@ class Follower:
 
 def on_the_map(line: shapely.Geometry, index: RoadIndex, margin: float) -> list[Vectors]:
     """The parts of a line that are worth setting points along."""
-    west, south, east, north = index.outline.bounds
+    west, south, east, north = shapely.total_bounds(index.outline)
     clipped = shapely.clip_by_rect(line, west - margin, south - margin, east + margin, north + margin)
     return [shapely.get_coordinates(part) for part in shapely.get_parts(clipped) if part.length > 0]
 

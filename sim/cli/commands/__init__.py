@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.commands import check, demo, new, plan, replay, run, schema
+from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, run, schema
 
 app = typer.Typer(
     help="Plan a day of fuel deliveries, play an emergency, and re-plan the fleet.",
@@ -38,4 +38,6 @@ app.command()(check.check)
 app.command()(plan.plan)
 app.command()(run.run)
 app.command()(replay.replay)
+app.command()(evaluate.evaluate)
+app.command()(alliances.alliances)
 app.command()(schema.schema)

@@ -35,6 +35,10 @@ def replay(
         Path | None,
         Option(metavar="DIR", help="The folder for the alternative.", show_default="beside DIR"),
     ] = None,
+    allow: Annotated[
+        list[str] | None,
+        Option(metavar="MODULE:CLASS", help="Load this policy if the run used it.", show_default=False),
+    ] = None,
     threads: options.Threads = 1,
     json: options.Json = False,
 ) -> None:
@@ -50,7 +54,7 @@ def replay(
         if since is not None and at is None:
             raise SettingError(f"--from takes a clock time such as 10:00, not {since!r}")
         progress(f"Reading {folder}", None)
-        saved, branch = SavedRun(folder, threads), None
+        saved, branch = SavedRun(folder, threads, allow or ()), None
         if policy is None:
             result = saved.repeat(progress)
         else:
@@ -71,4 +75,5 @@ def replay(
 
 def _beside(folder: Path, switch: Switch) -> Path:
     named = folder.resolve() if folder.name in ("", "..") else folder
-    return named.parent / f"{named.name}-{switch.policy}-from-{format_clock(switch.at).replace(':', '')}"
+    policy, since = switch.policy.replace(":", "."), format_clock(switch.at).replace(":", "")
+    return named.parent / f"{named.name}-{policy}-from-{since}"

@@ -27,6 +27,10 @@ JUnit = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Also write the verdicts as JUnit XML.", show_default=False),
 ]
+Replication = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=0, help="Play this random day of `evaluate`.", show_default=False),
+]
 
 
 def run(
@@ -40,6 +44,7 @@ def run(
     replan_effort: options.ReplanEffort = 1.0,
     time_limit: options.TimeLimit = None,
     threads: options.Threads = 1,
+    replication: Replication = None,
     junit: JUnit = None,
     json: options.Json = False,
 ) -> None:
@@ -49,7 +54,7 @@ def run(
 
     with reporting_errors():
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        runner = _Runner(settings, policy, overrides, json)
+        runner = _Runner(settings, policy, overrides, replication, json)
         if junit:
             check_target(junit)
         if len(paths) == 1 and not os.path.isdir(paths[0]):
@@ -66,6 +71,7 @@ class _Runner:
     settings: Settings
     policy: str | None
     overrides: list[str] | None
+    replication: int | None
     json: bool
 
     def alone(self, file: Path, folder: Path) -> DrillResult:
@@ -76,7 +82,7 @@ class _Runner:
 
     def several(self, paths: list[Path], out: Path) -> list[DrillResult]:
         from sim.cli.suite_view import print_suite_json, show_suite
-        from sim.exercise import check_policy
+        from sim.planning.policies import check_policy
         from sim.suite.listing import list_drills
 
         # What would be wrong for every drill is said once.
@@ -99,6 +105,7 @@ class _Runner:
         from sim.cli import views
         from sim.exercise import Exercise
         from sim.results.expectations import judge
+        from sim.studies.days import RandomDays
         from sim.suite.result import DrillResult, failure_text
 
         settings, policy, began = self.settings, self.policy, time.perf_counter()
@@ -106,7 +113,10 @@ class _Runner:
             with reporting_errors(), showing_progress() as progress:
                 writable(folder)
                 scenario = load(file, self.overrides, progress)
-                outcome = Exercise(scenario, settings, progress).run(policy or scenario.dispatch.policy)
+                exercise = Exercise(scenario, settings, progress)
+                if self.replication is not None:
+                    scenario = RandomDays(scenario, exercise.atlas, settings.seed).day(self.replication)
+                outcome = exercise.on(scenario).run(policy or scenario.dispatch.policy)
                 save(outcome, folder)
         except typer.Exit as stop:
             seconds = time.perf_counter() - began

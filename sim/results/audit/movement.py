@@ -32,10 +32,11 @@ def _stretch_faults(scenario: Scenario, drive: Record, events: dict[Edge, list[R
         if not scenario.roads.has_edge(tail, head, key):
             yield drive, f"{drive['truck']} drove from {tail} to {head}, where there is no road"
             continue
-        edge = scenario.roads[tail][head][key]
+        edge = scenario.roads.edges[tail, head, key]
         km += edge["km"]
         holding = [event for event in events.get((tail, head, key), ()) if event.at <= entered < event.until]
         factor = max([1.0, *(event.factor for event in holding if isinstance(event, Slowdown))])
+        factor *= scenario.noise.factor(scenario.roads, (tail, head, key)) if scenario.noise else 1.0
         if differs(left - entered, edge["minutes"] * factor):
             yield drive, f"{drive['truck']} took {left - entered} minutes from {tail} to {head}"
         for closure in holding:

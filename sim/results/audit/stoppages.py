@@ -27,7 +27,7 @@ def _beginnings(record: Record) -> list[float]:
     if record["type"] == "drive":
         return list(record["times"][:-1])
     return (
-        [record.get("start", record["t"])]
+        [record["start" if "start" in record else "t"]]
         if record["type"] in ("load", "deliver", "depart", "unload")
         else []
     )

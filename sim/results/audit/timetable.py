@@ -11,7 +11,7 @@ _NEWS = {"block", "reopen", "slow", "order", "breakdown", "outage", "surge", "en
 
 def timetable_faults(scenario: Scenario, log: Log) -> Faults:
     reported = {event.id: event.reported for event in scenario.events}
-    foreseeable = not _tanks_may_surprise(scenario, log)
+    foreseeable = not scenario.noise and not _tanks_may_surprise(scenario, log)
     first_departure: dict[str, float] = {}
     departure: dict[str, Record] = {}  # of the trips that nothing has disturbed
     for record in log:

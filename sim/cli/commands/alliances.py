@@ -1,0 +1,47 @@
+"""`tankroute alliances`."""
+
+from pathlib import Path
+
+import typer
+
+from sim.cli import options
+from sim.cli.steps import load, writable
+from sim.cli.terminal import AUDIT_FAULT, reporting_errors, say, showing_progress
+from sim.results.files import as_json
+
+
+def alliances(
+    file: options.ScenarioFile,
+    out: options.Out = None,
+    seed: options.Seed = 0,
+    algorithm: options.Algorithm = "imopso",
+    overrides: options.Overrides = None,
+    effort: options.Effort = 1.0,
+    replan_effort: options.ReplanEffort = 1.0,
+    time_limit: options.TimeLimit = None,
+    threads: options.Threads = 1,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+) -> None:
+    """Show what each coalition of depots saves, and a fair split. Run it again to go on after a stop."""
+    from sim.cli import study_views
+    from sim.settings import Settings
+    from sim.studies import alliances as studies
+    from sim.studies.runner import Venue
+
+    try:
+        with reporting_errors(), showing_progress() as progress:
+            settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
+            folder, venue = (
+                writable(out or Path("results", f"{file.stem}-alliances")),
+                Venue(workers, scheduler),
+            )
+            study = studies.alliances(load(file, overrides, progress), settings, folder, venue, progress)
+    except studies.StudyError as error:
+        say(f"error: {error}")
+        raise typer.Exit(AUDIT_FAULT) from None
+    if json:
+        print(as_json(study), end="")
+    else:
+        study_views.show_alliances(study, folder)

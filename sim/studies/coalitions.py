@@ -1,0 +1,123 @@
+"""Plan and play one coalition of depots, with its own trucks and stations alone."""
+
+from collections import Counter
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optimizer.problem import Problem
+from optimizer.search import Search, Solution
+from scenarios.events import Breakdown, Event, NewOrder, Outage, Restock, Surge
+from scenarios.frozen import FrozenMap
+from scenarios.model import Scenario
+from sim.dispatch.policy import Proposal
+from sim.dispatch.snapshot import without_events
+from sim.dispatch.trips import Trip
+from sim.planning.planner import Planner
+from sim.planning.policies import Detour, Reoptimize
+from sim.progress import silent
+from sim.results.audit import audit
+from sim.results.summary import summarise
+from sim.roads.atlas import Atlas
+from sim.settings import Settings
+from sim.studies.days import undisturbed
+from sim.studies.executor import Job, Result
+from sim.world.day import morning, play
+
+
+def is_disturbed(scenario: Scenario) -> bool:
+    return undisturbed(scenario).events != scenario.events
+
+
+def within(scenario: Scenario, members: Container[str]) -> Scenario:
+    """The members as one alliance that seeks the least cost, whatever the scenario says of either."""
+    alliance = tuple(depot for depot in scenario.depots if depot in members)
+    depots = {key: replace(scenario.depots[key], alliance=alliance) for key in alliance}
+    stations = {key: station for key, station in scenario.stations.items() if station.depot in members}
+    trucks = {key: truck for key, truck in scenario.trucks.items() if truck.home in members}
+
+    def concerns_them(event: Event) -> bool:
+        if isinstance(event, Outage):
+            return event.site in (depots if event.site_kind == "depot" else stations)
+        if isinstance(event, Surge):
+            return any(station in stations for station, _ in event.tanks)
+        if isinstance(event, NewOrder):
+            return event.station in stations
+        if isinstance(event, Breakdown):
+            return event.truck in trucks
+        return not isinstance(event, Restock) or event.depot in depots
+
+    return replace(
+        without_events(scenario),
+        depots=FrozenMap(depots),
+        stations=FrozenMap(stations),
+        trucks=FrozenMap(trucks),
+        events=tuple(filter(concerns_them, scenario.events)),
+        dispatch=replace(scenario.dispatch, prefer="cost"),
+        plan=(),
+    )
+
+
+@dataclass
+class Coalitions:
+    """A job names its `depots`, the plan to `start` from if there is one, and whether trips are `direct`."""
+
+    scenario: Scenario
+    settings: Settings
+
+    @cached_property
+    def _atlas(self) -> Atlas:
+        return Atlas.of(self.scenario)
+
+    def do(self, job: Job) -> Result:
+        own = within(self.scenario, job["depots"])
+        calm, kind = undisturbed(own), _DirectPlanner if job["direct"] else Planner
+        snapshot = morning(calm, self._atlas)
+        start = tuple(map(Trip.from_record, job["start"]))
+        planner = kind(self.settings, silent)
+        # Trips of one stop are a poor start for a depot's routes, so they only compete with a cold search.
+        first = planner.improve(replace(snapshot, plan=start), cold=len(job["depots"]) == 1)
+        result = {"trips": [trip.as_record() for trip in first.plan], "calm": self._played(calm, kind, first)}
+        if is_disturbed(self.scenario):
+            dawn = morning(own, self._atlas)
+            if dawn.known.events != snapshot.known.events:
+                first = kind(self.settings, silent).improve(replace(dawn, plan=first.plan))
+            result["disturbed"] = self._played(own, kind, first)
+        return result
+
+    def _played(self, scenario: Scenario, kind: type[Planner], first: Proposal) -> dict[str, Any]:
+        replans = scenario.dispatch.policy != "detour"
+        policy = Reoptimize(kind(self.settings, silent), first) if replans else Detour()
+        records = play(scenario, self._atlas, first.plan, policy).records
+        audit(scenario, records)
+        summary = summarise(scenario, records, "", self.settings.seed)
+        loaded = (record for record in records if record["type"] == "depart" and record["loaded"])
+        trips = Counter(scenario.trucks[record["truck"]].type.name for record in loaded)
+        kinds = dict.fromkeys(truck.type.name for truck in self.scenario.trucks.values())
+        return {
+            "cost": summary["cost"]["total"],
+            "unserved_volume": summary["unserved_volume"],
+            "delivery_minutes": summary["delivery_minutes"],
+            "trips_by_type": {name: trips[name] for name in kinds},
+        }
+
+
+class _DirectPlanner(Planner):
+    """One station a trip: to the search, no road leads from one stop to another."""
+
+    def prepared(self, *, first: bool) -> Search:
+        search = super().prepared(first=first)
+
+        def direct(problem: Problem, *arguments: Any, **options: Any) -> Solution:
+            known = len(problem.minutes)
+            places = np.array([*range(known), *(stop.place for stop in problem.stops)])
+            minutes, km = problem.minutes[np.ix_(places, places)], problem.km[np.ix_(places, places)]
+            minutes[known:, known:] = np.inf
+            np.fill_diagonal(minutes, 0.0)
+            stops = tuple(replace(stop, place=known + index) for index, stop in enumerate(problem.stops))
+            return search(replace(problem, minutes=minutes, km=km, stops=stops), *arguments, **options)
+
+        return direct

@@ -1,0 +1,108 @@
+"""Random days. A day depends on the scenario, the seed and its number, and on nothing that a policy does."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from scenarios.chance import Draws, Noise
+from scenarios.events import Breakdown, Closure, Edge, Event, NewOrder, Restock
+from scenarios.frozen import FrozenMap
+from scenarios.model import Scenario, Station
+from scenarios.roads.graph import edges_from_to
+from scenarios.roads.names import labels
+from sim.roads.atlas import Atlas
+from sim.settings import SettingError, Settings
+
+
+def undisturbed(scenario: Scenario) -> Scenario:
+    """Scripted orders and restocks are the day's business, not disturbances."""
+    return replace(scenario, events=tuple(e for e in scenario.events if isinstance(e, NewOrder | Restock)))
+
+
+class RandomDays:
+    def __init__(self, scenario: Scenario, atlas: Atlas, seed: int) -> None:
+        self._scenario, self._atlas, self._seed = scenario, atlas, seed
+
+    def day(self, number: int) -> Scenario:
+        scenario, chance = self._scenario, self._scenario.chance
+        late = list(self._orders(number))
+        drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
+        if taken := {event.id for event in scenario.events} & {event.id for event in drawn}:
+            raise SettingError(f"the event id {min(taken)!r} is needed for a random event; rename it")
+        return replace(
+            scenario,
+            stations=FrozenMap({**scenario.stations, **{station.id: station for station, _ in late}}),
+            events=(*scenario.events, *drawn),
+            noise=Noise(chance.travel_noise, f"{self._seed} {number}") if chance.travel_noise else None,
+        )
+
+    def _timings(self, kind: str, draws: Draws, number: int) -> Iterator[tuple[dict[str, Any], float]]:
+        """Each with a share from 0 to 1 that picks its subject. A larger count keeps the earlier draws."""
+        random = np.random.default_rng(Settings(self._seed).stream(f"random {kind}", number))
+        for index in range(draws.count):
+            when, length, delay, pick = random.random(4).tolist()
+            at = _within(draws.between, when)
+            until = inf if draws.minutes is None else at + max(_within(draws.minutes, length), 1e-3)
+            reported = at + _within(draws.report_minutes, delay)
+            yield {"id": f"random-{kind}-{index + 1}", "at": at, "until": until, "reported": reported}, pick
+
+    def _closures(self, number: int) -> Iterator[Event]:
+        graph = self._scenario.roads
+        for timing, pick in self._timings("block", self._scenario.chance.blocks, number):
+            edges, cumulative = self._traffic
+            tail, head, _ = edges[int(np.searchsorted(cumulative, pick * cumulative[-1], side="right"))]
+            shut = sorted(edges_from_to(graph, tail, head) + edges_from_to(graph, head, tail))
+            subject = f"{labels(graph, shut) or 'a road'} (between {tail} and {head})"
+            yield Closure(**timing, subject=subject, edges=tuple(shut))
+
+    @cached_property
+    def _traffic(self) -> tuple[list[Edge], np.ndarray[Any, Any]]:
+        """Edges by the minutes driven on them, between each station and its owner and nearest depot."""
+        scenario, atlas, driven = self._scenario, self._atlas, Counter[Edge]()
+        depots = [depot.node for depot in scenario.depots.values()]
+        ordering = {event.station for event in scenario.events if isinstance(event, NewOrder)}
+        for station in (s for s in scenario.stations.values() if s.demand or s.id in ordering):
+            nearest = min(depots, key=lambda depot: atlas.minutes(depot, station.node))
+            for depot in (scenario.depots[station.depot].node, nearest):
+                driven.update(atlas.path(depot, station.node) + atlas.path(station.node, depot))
+        if not driven:
+            raise SettingError("random.blocks: no road carries traffic, since no order needs a drive")
+        edges = sorted(driven)
+        return edges, np.cumsum(
+            [driven[edge] * max(scenario.roads.edges[edge]["minutes"], 1e-6) for edge in edges]
+        )
+
+    def _orders(self, number: int) -> Iterator[tuple[Station, NewOrder]]:
+        """A station orders as much again. That stands as a station of its own, so it replaces no order."""
+        scenario = self._scenario
+        stations = [station for station in scenario.stations.values() if station.demand]
+        for index, (timing, pick) in enumerate(
+            self._timings("order", scenario.chance.orders, number), start=1
+        ):
+            if not stations:
+                raise SettingError("random.orders: no station has an order to repeat")
+            model = stations[int(pick * len(stations))]
+            name = f"{model.id} (late order {index})"
+            closes, timing["until"] = min(timing["until"], max(timing["at"], scenario.day.end)), inf
+            order = NewOrder(
+                **timing, subject=f"{model.id} orders again", station=name, demand=model.demand,
+                opens=timing["at"], closes=closes,
+            )  # fmt: skip
+            yield replace(model, id=name, demand=FrozenMap({}), tanks=FrozenMap({})), order
+
+    def _breakdowns(self, number: int) -> Iterator[Event]:
+        trucks = list(self._scenario.trucks)
+        for timing, pick in (
+            self._timings("breakdown", self._scenario.chance.breakdowns, number) if trucks else ()
+        ):
+            truck = trucks[int(pick * len(trucks))]
+            yield Breakdown(**timing, subject=f"truck {truck}", truck=truck)
+
+
+def _within(bounds: tuple[float, float], share: float) -> float:
+    return bounds[0] + share * (bounds[1] - bounds[0])

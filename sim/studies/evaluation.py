@@ -1,0 +1,176 @@
+"""Policies compared on the same random days."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from scenarios.model import Scenario
+from sim.exercise import Exercise
+from sim.planning.policies import check_policy, policy_file
+from sim.progress import Progress, silent
+from sim.results.files import as_json
+from sim.results.outcome import Outcome
+from sim.results.summary import FORMAT, rounded
+from sim.settings import SettingError, Settings
+from sim.studies.days import RandomDays, undisturbed
+from sim.studies.executor import Done, Job, Result
+from sim.studies.folder import StudyFolder
+from sim.studies.identity import identity
+from sim.studies.runner import Runner, Venue
+from sim.studies.statistics import paired, spread
+
+MEASURES = "cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"
+_MORE = "delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The scenario with one value for each swept field."""
+
+    setting: Mapping[str, str]
+    scenario: Scenario
+
+
+@dataclass
+class _Days:
+    """A job is one day of one variant, under every policy."""
+
+    variants: Sequence[Variant]
+    policies: Sequence[str]
+    settings: Settings
+    _ready: dict[int, tuple[Exercise, RandomDays]] = field(default_factory=dict)
+
+    def do(self, job: Job) -> Result:
+        scenario, number = self.variants[job["variant"]].scenario, job["replication"]
+        if job["variant"] not in self._ready:
+            earlier = next((exercise for exercise, _ in self._ready.values()), None)
+            exercise = Exercise(
+                scenario, self.settings, silent, atlas=earlier.atlas_for(scenario) if earlier else None
+            )
+            self._ready = {
+                job["variant"]: (exercise, RandomDays(scenario, exercise.atlas, self.settings.seed))
+            }
+        exercise, days = self._ready[job["variant"]]
+        day = exercise.on(undisturbed(scenario) if number is None else days.day(number))
+        rows, failures = {}, {}
+        for policy in self.policies:
+            try:
+                rows[policy] = _figures(day.run(policy))
+            except Exception as error:
+                failures[policy] = f"{type(error).__name__}: {error}"
+        return {"rows": rows, "failures": failures}
+
+
+def _figures(outcome: Outcome) -> Row:
+    moved = sum(len(record["moved"]) for record in outcome.events if record["type"] == "replan")
+    figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
+    return {name: figures[name] for name in (*MEASURES, *_MORE)}
+
+
+def evaluate(
+    variants: Sequence[Variant], policies: Sequence[str], replications: int, settings: Settings, out: Path,
+    venue: Venue, progress: Progress,
+) -> dict[str, Any]:  # fmt: skip
+    """Writes runs.csv and evaluation.json, and returns the latter."""
+    if not 1 <= replications <= 1_000_000:
+        raise SettingError(f"replications must be from 1 to a million, not {replications}")
+    if not policies or len(set(policies)) < len(policies):
+        raise SettingError("--policies needs one or more names, each once, such as detour,reoptimize")
+    for policy in policies:
+        check_policy(policy)
+    modules = [file for policy in policies if (file := policy_file(policy))]
+    which = identity("evaluate", [variant.scenario for variant in variants], settings, modules)
+    sweep = [dict(variant.setting) for variant in variants]
+    folder = StudyFolder(out, which | {"policies": list(policies), "sweep": sweep})
+    jobs = [
+        {
+            "name": f"{index}-{'undisturbed' if number is None else number}",
+            "variant": index,
+            "replication": number,
+        }
+        for index in range(len(variants))
+        for number in (None, *range(replications))
+    ]
+    work = _Days(variants, policies, settings)
+    with Runner(
+        work,
+        folder,
+        venue,
+        progress,
+        total=len(jobs),
+        noun="days",
+        algorithm=settings.algorithm,
+        modules=modules,
+    ) as runner:
+        done = runner.run(jobs)
+    by_variant = [done[start : start + replications + 1] for start in range(0, len(done), replications + 1)]
+    evaluation = {
+        "format": FORMAT,
+        "name": variants[0].scenario.name,
+        "seed": settings.seed,
+        "replications": replications,
+        "policies": list(policies),
+        "variants": [_compared(*pair, policies) for pair in zip(variants, by_variant, strict=True)],
+        "failures": [each for day in done for each in _failures(day, variants, policies, settings.seed)],
+    }
+    runs = _runs_csv(variants, by_variant, policies, settings.seed)
+    folder.write({"runs.csv": runs, "evaluation.json": as_json(evaluation)})
+    return evaluation
+
+
+def _rows(days: Sequence[Done], policy: str) -> dict[int | None, Row]:
+    """By replication; None is the undisturbed day."""
+    return {
+        day.job["replication"]: row for day in days if day.result and (row := day.result["rows"].get(policy))
+    }
+
+
+def _compared(variant: Variant, days: Sequence[Done], policies: Sequence[str]) -> dict[str, Any]:
+    rows = {policy: _rows(days, policy) for policy in policies}
+    calm = {policy: rows[policy].pop(None, None) for policy in policies}
+    alone = {
+        policy: {
+            "days": len(rows[policy]),
+            **{name: spread([row[name] for row in rows[policy].values()]) for name in MEASURES},
+            "undisturbed": calm[policy],
+        }
+        for policy in policies
+    }
+    differences = []
+    for against, policy in combinations(policies, 2):
+        pairs = [(row, rows[against][day]) for day, row in rows[policy].items() if day in rows[against]]
+        measures = {
+            name: paired([a[name] for a, _ in pairs], [b[name] for _, b in pairs]) for name in MEASURES
+        }
+        differences.append(rounded({"policy": policy, "against": against, "days": len(pairs), **measures}))
+    return {"setting": dict(variant.setting), "policies": rounded(alone), "differences": differences}
+
+
+def _failures(day: Done, variants: Sequence[Variant], policies: Sequence[str], seed: int) -> list[Row]:
+    errors = day.result["failures"] if day.result else dict.fromkeys(policies, day.error)
+    which = {
+        "replication": day.job["replication"],
+        "seed": seed,
+        "setting": dict(variants[day.job["variant"]].setting),
+    }
+    return [{"policy": policy, **which, "error": error} for policy, error in errors.items()]
+
+
+def _runs_csv(
+    variants: Sequence[Variant], by_variant: Sequence[Sequence[Done]], policies: Sequence[str], seed: int
+) -> str:
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(["policy", "replication", *MEASURES, *_MORE, "seed", *variants[0].setting])
+    for variant, days in zip(variants, by_variant, strict=True):
+        for policy in policies:
+            for number, row in _rows(days[1:], policy).items():
+                figures = (row[name] for name in (*MEASURES, *_MORE))
+                table.writerow([policy, number, *figures, seed, *variant.setting.values()])
+    return text.getvalue()
