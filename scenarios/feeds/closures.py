@@ -25,7 +25,7 @@ def resolve_feeds(
 ) -> tuple[tuple[Closure, ...], tuple[FeedCount, ...]]:
     if not context.sound("day"):
         return (), ()
-    timeline, index = Timeline(context.spec.day), network and _index(context, network)
+    timeline, index = Timeline(context.spec.day), _index(context, network) if network else None
     closures, counts = [], []
     for position, listed in enumerate(context.spec.closures):
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
