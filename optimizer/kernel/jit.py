@@ -13,6 +13,7 @@ import platformdirs
 from numba.core import event
 
 from optimizer.kernel.linking import InnerCompiler
+from optimizer.kernel.store import Store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,19 +35,14 @@ def inlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    before = _numba.config.CACHE_DIR
-    _numba.config.CACHE_DIR = str(_cache_folder())
-    try:
-        return cast(Function, _numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written
-        return cast(Function, _numba.njit(nogil=True, **_OPTIONS)(function))
-    finally:
-        _numba.config.CACHE_DIR = before
+    dispatcher = _numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = Store(_cache_folder(), function.__name__)
+    return cast(Function, dispatcher)
 
 
 @cache
 def _cache_folder() -> Path:
-    # Numba notices a change to the entry point's own file only, so the folder is named for all of them.
+    # Named for every source that is compiled in, so that a change to any of them compiles anew.
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
         if source.parent.name == "kernel" or source.name == "problem.py":

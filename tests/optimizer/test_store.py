@@ -1,0 +1,74 @@
+"""The kernel's cache, tried on a function that compiles in a moment."""
+
+import errno
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from optimizer.kernel import jit
+
+
+def triple(number):
+    return 3 * number
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "_cache_folder", lambda: tmp_path / "kernel")
+    return tmp_path / "kernel"
+
+
+def has_to_compile(number=14):
+    """As a new run would."""
+    announced = []
+    with jit.on_compile(lambda: announced.append(True)):
+        assert jit.entry_point(triple)(number) == 3 * number
+    return bool(announced)
+
+
+def test_each_signature_is_compiled_once(folder):
+    assert [has_to_compile(number) for number in (14, 0.5, 14, 0.5)] == [True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-100], lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:]],
+    ids=["empty", "cut short", "one bit changed"],
+)
+def test_a_damaged_entry_is_rebuilt(folder, damage):
+    has_to_compile()
+    (entry,) = folder.iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [has_to_compile(), has_to_compile()] == [True, False]
+
+
+def test_a_folder_that_cannot_be_made_means_no_cache(folder):
+    folder.touch()
+    assert [has_to_compile(), has_to_compile()] == [True, True]
+
+
+def test_a_full_disk_leaves_no_part_behind(folder, monkeypatch):
+    def fill(path, data):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill)
+    assert has_to_compile()
+    assert not list(folder.iterdir())
+
+
+def test_runs_at_once_leave_whole_entries(tmp_path, monkeypatch):
+    code = f"import {__name__} as t; t.has_to_compile({{}}); t.has_to_compile({{}})"
+    environment, root = os.environ | {"TANKROUTE_CACHE_DIR": str(tmp_path)}, Path(__file__).parents[2]
+    runs = [
+        subprocess.Popen([sys.executable, "-c", code.format(*numbers)], env=environment, cwd=root)
+        for numbers in ((14, 0.5), (0.5, 14))
+    ]
+    assert [run.wait() for run in runs] == [0, 0]
+    (shared,) = tmp_path.iterdir()
+    monkeypatch.setattr(jit, "_cache_folder", lambda: shared)
+    assert [entry.suffix for entry in shared.iterdir()] == [".bin", ".bin"]
+    assert [has_to_compile(14), has_to_compile(0.5)] == [False, False]
