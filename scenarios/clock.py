@@ -3,12 +3,20 @@
 import re
 
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])((?::[\d:.]+)?) ?([AaPp])\.? ?[Mm]\.?", re.ASCII)
+CHINESE_HALF_DAY = re.compile(r"([上下])午 ?(.*)")
 MINUTES_PER_DAY = 24 * 60
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width digits and marks
 
 
 def parse_clock(text: str) -> float | None:
-    """The minutes that "8:00", "08:00:30" or "26:00" stands for, or None if it is no clock time."""
-    match = CLOCK.fullmatch(text.strip())
+    """The minutes that "8:00", "08:00:30", "8:00 PM" or "26:00" stands for; None if it is no clock time."""
+    text = text.strip().translate(_NARROW)
+    if chinese := CHINESE_HALF_DAY.fullmatch(text):
+        text = chinese[2] + ("am" if chinese[1] == "上" else "pm")
+    if half := HALF_DAY.fullmatch(text):
+        text = f"{int(half[1]) % 12 + 12 * (half[3] in 'Pp')}{half[2] or ':00'}"
+    match = CLOCK.fullmatch(text)
     return 60 * int(match[1]) + int(match[2]) + float(match[3] or 0) / 60 if match else None
 
 

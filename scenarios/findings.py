@@ -6,6 +6,13 @@ from contextlib import contextmanager
 
 from scenarios.errors import Fault, Location, ScenarioError
 
+MAX_FAULTS = 200
+MAX_COMPARED = 500  # names, for one hint
+
+
+class _TooManyFaultsError(ScenarioError):
+    """Ends the search for faults, which in a wholly wrong file would take long and tell nothing new."""
+
 
 class Findings:
     def __init__(self) -> None:
@@ -13,7 +20,14 @@ class Findings:
         self.warnings: list[Fault] = []
 
     def fault(self, where: Location, cause: str) -> None:
-        self.faults.append(Fault(where, cause))
+        self.add([Fault(where, cause)])
+
+    def add(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(dict.fromkeys([*self.faults, *faults]))
+        if len(self.faults) > MAX_FAULTS:
+            listed = in_file_order(self.faults[:MAX_FAULTS])
+            rest = Fault(Location(listed[-1].where.file), f"checking stops after {MAX_FAULTS} faults")
+            raise _TooManyFaultsError(*listed, rest)
 
     def warn(self, where: Location, cause: str) -> None:
         self.warnings.append(Fault(where, cause))
@@ -23,8 +37,10 @@ class Findings:
         """Keep the faults that the block raises, and go on after it."""
         try:
             yield
+        except _TooManyFaultsError as error:
+            raise _TooManyFaultsError(*dict.fromkeys([*self.faults[:MAX_FAULTS], *error.faults])) from None
         except ScenarioError as error:
-            self.faults.extend(error.faults)
+            self.add(error.faults)
 
     def error(self) -> ScenarioError:
         return ScenarioError(*in_file_order(self.faults))
@@ -41,7 +57,11 @@ def refusal(where: Location, cause: str) -> ScenarioError:
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """The end of a message that offers the nearest name, or nothing if none is near."""
     spellings = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word.casefold(), spellings, n=1)
+    typed, names = word.casefold()[:200], list(spellings)
+    if len(names) > MAX_COMPARED:  # One slip leaves one half of a name as it was.
+        half = len(typed) // 2
+        names = [name for name in names if name.startswith(typed[:half]) or name.endswith(typed[half:])]
+    nearest = difflib.get_close_matches(typed, [typed] if typed in spellings else names[:MAX_COMPARED], n=1)
     return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
 
 

@@ -7,14 +7,16 @@ from pathlib import Path
 from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.model import Scenario
+from scenarios.reading.dated_windows import undate_windows
 from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
+from scenarios.reading.products import respell_products
 from scenarios.reading.station_table import with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
 from scenarios.resolve.context import Context
 from scenarios.resolve.scenario import resolve
-from scenarios.schema.validation import validate
+from scenarios.schema.validation import validate, written_names
 
 
 def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Scenario:
@@ -22,17 +24,23 @@ def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
 
     Raises `ScenarioError` with every fault that it finds.
     """
-    name = os.fspath(path)
-    return parse_scenario(read_text(Path(name), Location(name)), name, overrides)
+    name, findings = os.fspath(path), Findings()
+    return _load(read_text(Path(name), Location(name), findings), name, overrides, findings)
 
 
 def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[str] = ()) -> Scenario:
     """As `load_scenario`, for YAML text that stands in the file `name`."""
-    findings = Findings()
+    return _load(text, name, overrides, Findings())
+
+
+def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:
     with findings.collecting():
         root, unread = _read(text, name, overrides, findings)
+        respell_products(root)
+        undate_windows(root)
         spec, faulty = validate(root, findings)
-        return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread)))
+        names = {section: own for section, own in written_names(root).items() if section not in unread}
+        return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names))
     raise findings.error()
 
 
@@ -53,7 +61,7 @@ def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
 
 def _insert_station_table(root: Fields, folder: Path, findings: Findings) -> set[str]:
     with findings.collecting():
-        root.update(with_station_rows(root, folder))
+        root.update(with_station_rows(root, folder, findings))
         return set()
     root["stations"] = Items(root.where)
     return {"stations"}

@@ -57,7 +57,7 @@ def _resolve_feed(
     written = Path(options.file)
     name = written.name if written.is_absolute() else options.file
     folder = (context.file if where.file.startswith("--set ") else Path(where.file)).parent
-    feed = open_feed(folder / written, where, timeline, options)
+    feed = open_feed(folder / written, where, timeline, options, context.findings)
     try:
         records = read_records(feed, timeline, index.shapes.graph if index else None)
     except UndatedDayError:

@@ -34,7 +34,7 @@ def read_document(text: str, name: str, findings: Findings, heirs: tuple[str, ..
     where, chain, folder = own.places["extends"], (*heirs, name), Path(name).parent
     if not isinstance(written, str) or not written.strip():
         raise refusal(where, "extends: expected the path of one scenario file")
-    base_text = read_text(folder / written, where)
+    base_text = read_text(folder / written, where, findings)
     path = _shortened(folder / written)
     _check_chain(chain, path, where)
     base, earlier = read_document(base_text, str(path), findings, chain)
@@ -43,10 +43,10 @@ def read_document(text: str, name: str, findings: Findings, heirs: tuple[str, ..
     if without:
         paths = _listed(without, own.places["without"])
         if any(dotted.startswith("stations.") for dotted in paths):
-            base = with_station_rows(base, folder)
+            base = with_station_rows(base, folder, findings)
         base = leave_out(base, paths, findings)
     if base.get("stations") and own.get("stations"):
-        base, own = with_station_rows(base, folder), with_station_rows(own, folder)
+        base, own = with_station_rows(base, folder, findings), with_station_rows(own, folder, findings)
     if base.get("version") not in (None, "1"):  # The heir's version must not hide one that is unknown.
         own.pop("version", None)
     return Document(merge(base, own, findings), (path, *earlier))

@@ -1,54 +1,87 @@
 """Reads a table of stations into the form that they have in YAML, so that one schema serves both."""
 
 import re
+from collections.abc import Set
 from pathlib import Path
 
-from scenarios.findings import unknown
+from scenarios.findings import Findings
+from scenarios.limits import STATIONS
+from scenarios.reading.products import HeadingProduct
 from scenarios.reading.table import read_table
+from scenarios.reading.tables.headings import misspelling, named_column
+from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 from scenarios.reading.tree import Fields, Items
 
-DEMAND = "demand_"
 WINDOW = ("opens", "closes")
-TANK = re.compile(r"(capacity|level|sales_per_hour)_(\S.*)")
-COLUMNS = ("id", "node", "lat", "lon", "x", "y", "depot", *WINDOW, "service_minutes", "priority")
+KINDS: dict[str, Kind] = {
+    **dict.fromkeys(["id", "node", "depot"], "id"),
+    **dict.fromkeys(["lat", "lon"], "degrees"),
+    **dict.fromkeys(["x", "y", "priority"], "number"),
+    **dict.fromkeys(WINDOW, "time"),
+    "service_minutes": "minutes",
+}
+BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour"
+OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-]+(\S.*)", re.I | re.DOTALL)
 
 
-def with_station_rows(root: Fields, folder: Path) -> Fields:
+def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
     """The scenario with the rows of its table of stations, if it names one, in place of the path."""
     file = root.get("stations")
     if not isinstance(file, str):
         return root
     root, named_at = root.copy(), root.places["stations"]
     root["stations"] = stations = Items(named_at)
-    for row in read_table(folder / file, named_at, _column_fault):
+    for row in read_table(folder / file, named_at, Layout(_column, {"id"}, _mistake), findings, STATIONS):
         stations.add(_station(row), row.where)
     return root
 
 
-def _column_fault(name: str) -> str | None:
-    if name in COLUMNS or re.match(rf"{DEMAND}\S", name) or TANK.match(name):
-        return None
-    by_product = [f"{field}_PRODUCT" for field in ("demand", "capacity", "level", "sales_per_hour")]
-    return unknown("column", name, [*COLUMNS, *by_product])
+def _column(heading: str) -> Column | None:
+    if not (match := OF_A_PRODUCT.fullmatch(heading)):
+        return named_column(heading, KINDS)
+    field, product = match[1], " ".join(match[2].split())
+    # In DEMAND_DIESEL or Demand Diesel the capitals are the header's style, not the product's name.
+    styled = (field.isupper() and product.isupper()) or (field.istitle() and product.istitle())
+    lowered = styled and not any(map(str.isdigit, product))
+    return Column(f"{plain_heading(field)}_{product.lower() if lowered else product}", "number")
+
+
+def _mistake(heading: str, present: Set[str]) -> str | None:
+    name = plain_heading(heading)
+    if "window" in name:
+        return f"unknown column {heading!r}; a window is two columns, opens and closes"
+    # Without the product, whose name would hide a slip in the rest.
+    stems = name, re.split(r"[\W\d_]", name)[0], name.rpartition("_")[0]
+    for field in BY_PRODUCT:
+        if any(misspelling(stem, [field]) for stem in stems):
+            return f"unknown column {heading!r}; did you mean '{field}_PRODUCT'? Or begin its heading with #"
+    placed = {"node", "lat", "lon", "x", "y"} if "node" in present or {"lat", "lon"} <= present else set()
+    return misspelling(heading, (known for known in KINDS if known not in {*present, *placed}))
 
 
 def _station(row: Fields) -> Fields:
-    station, demand, window = Fields(row.where), Fields(row.where), Items(row.where)
-    tanks: dict[str, Fields] = {}
+    where = row.where
+    station, demand, tanks, window = Fields(where), Fields(where), Fields(where), Items(where)
     for column, cell in row.items():
-        if column.startswith(DEMAND):
-            demand.put(column.removeprefix(DEMAND), cell, row.where)
-        elif tank := TANK.match(column):
-            tanks.setdefault(tank[2], Fields(row.where)).put(tank[1], cell, row.where)
+        if match := OF_A_PRODUCT.fullmatch(column):
+            field, product = match[1], HeadingProduct(match[2])
+            if field == "demand":
+                demand.put(product, cell, where)
+            else:
+                _tank(tanks, product).put(field, cell, where)
         elif column not in WINDOW:
-            station.put(column, cell, row.where)
+            station.put(column, cell, where)
     for column in WINDOW:
-        window.add(row.get(column), row.where)
-    by_product = Fields(row.where)
-    for product, fields in tanks.items():
-        by_product.put(product, fields, row.where)
+        window.add(row.get(column), where)
     # Empty cells say nothing, so they leave alone what a base gives the station.
-    for field, value in (("tanks", by_product), ("demand", demand), ("window", window)):
+    for field, value in (("tanks", tanks), ("demand", demand), ("window", window)):
         if any(value):
-            station.put(field, value, row.where)
+            station.put(field, value, where)
     return station
+
+
+def _tank(tanks: Fields, product: str) -> Fields:
+    tank = tanks.get(product)
+    if not isinstance(tank, Fields):
+        tanks.put(product, tank := Fields(tanks.where), tanks.where)
+    return tank

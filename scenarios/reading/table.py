@@ -1,79 +1,118 @@
 """The one reader of tables: a header, then a mapping for each row."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from scenarios.errors import Fault, Location, ScenarioError
-from scenarios.findings import refusal
-from scenarios.reading.text import read_text
+from scenarios.clock import parse_clock
+from scenarios.errors import Location
+from scenarios.findings import Findings, refusal
+from scenarios.limits import Limit
+from scenarios.reading.tables.cells import NUMERIC, Cells
+from scenarios.reading.tables.delimited import read_delimited
+from scenarios.reading.tables.grid import Grid, Row, column_letters
+from scenarios.reading.tables.headings import match_header
+from scenarios.reading.tables.layout import Column, Layout
+from scenarios.reading.tables.numbers import readings
+from scenarios.reading.text import decode, read_bytes
 from scenarios.reading.tree import Fields
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+WORKBOOK = re.compile(r"(.*\.(?:xls[xmb]?|ods))(?:#(.+))?", re.IGNORECASE)  # and the name of a sheet
+ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: Path, named_at: Location, column_fault: Callable[[str], str | None]) -> list[Fields]:
-    """The rows, with empty cells left out. `column_fault` says what is wrong with a heading, if anything."""
-    if path.suffix.lower() in WORKBOOKS:
-        raise refusal(named_at, f"{path.suffix[1:]} is not supported yet; save {path.name} as CSV")
-    lines = list(_lines(read_text(path, named_at), str(path)))
-    if not lines:
-        raise refusal(Location(str(path), 1), "the table is empty")
-    (header_at, header), *body = lines
-    _check_header(header, header_at, column_fault)
-    faults = [Fault(where, cause) for where, cells in body if (cause := _row_fault(header, cells))]
-    if faults:
-        raise ScenarioError(*faults)
+def is_workbook(path: Path) -> bool:
+    return WORKBOOK.fullmatch(path.name) is not None
+
+
+def read_table(
+    path: Path, named_at: Location, layout: Layout, findings: Findings, limit: Limit | None = None
+) -> list[Fields]:
+    """The rows by column name, with empty cells left out, numbers as Python writes them and dates as ISO."""
+    named = WORKBOOK.fullmatch(path.name)
+    path, sheet = (path.with_name(named[1]), named[2]) if named else (path, None)
+    file = str(path)
+    grid = _grid(read_bytes(path, named_at), file, sheet, layout, findings)
+    if not grid.rows:
+        raise refusal(Location(file, 1), "the table is empty")
+    start = layout.header_of(grid.rows)
+    header, body = grid.rows[start], [row for row in grid.rows[start + 1 :] if not _is_comment(row)]
+    columns = match_header(header.cells, layout, Location(file, header.line), findings)
     if not body:
-        raise refusal(header_at, "the table has a header but no rows")
-    return [_row(header, cells, where) for where, cells in body]
+        raise refusal(Location(file, header.line), "the table has a header but no rows")
+    if limit:
+        limit.check(len(body), Location(file))
+    _warn_of_hidden_cells(grid, body, columns, file, findings)
+    faults, cells, rows = Findings(), Cells(body, columns, grid.delimiter), []
+    for row in grid.rows[:start]:
+        if _is_data(row, columns):
+            faults.fault(Location(file, row.line), f"this row is above the header, on line {header.line}")
+    for row in body:
+        if cause := _row_fault(header.cells, row.cells, grid.delimiter):
+            faults.fault(Location(file, row.line), cause)
+        else:
+            rows.append(_fields(row, columns, cells, Location(file, row.line), faults))
+    if faults.faults:
+        raise faults.error()
+    return rows
 
 
-def _lines(text: str, file: str) -> Iterator[tuple[Location, list[str]]]:
-    first = text.lstrip("\n").partition("\n")[0]
-    delimiter = "\t" if "\t" in first and "," not in first else ","
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield (
-                    Location(file, line),
-                    [cell.replace("\N{NO-BREAK SPACE}", " ").strip() for cell in cells],
-                )
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise refusal(Location(file, line), f"not valid CSV: {error}; check the quotes") from None
+def _grid(data: bytes, file: str, sheet: str | None, layout: Layout, findings: Findings) -> Grid:
+    """By its content, since exports often bear the wrong ending."""
+    if data.startswith(OLD_OFFICE_MARK):
+        raise refusal(
+            Location(file), "this is an xls workbook, or one with a password; save it as plain xlsx"
+        )
+    if not data.startswith(ZIP_MARK):
+        return read_delimited(decode(data, file, findings), file, layout)
+    from scenarios.reading.tables.workbook import read_workbook  # openpyxl is slow to import.
+
+    return read_workbook(data, file, sheet, layout)
 
 
-def _check_header(header: list[str], where: Location, column_fault: Callable[[str], str | None]) -> None:
-    if len(header) == 1 and ";" in header[0]:
-        # Such files also write 1.500 for fifteen hundred, which would be misread.
-        raise refusal(where, "a table with semicolons is not supported yet; separate the cells with commas")
-    names = [name for name in header if name]
-    causes = [f"column {name!r} is repeated" for name in dict.fromkeys(names) if names.count(name) > 1]
-    causes += filter(None, map(column_fault, names))
-    if causes:
-        raise ScenarioError(*(Fault(where, cause) for cause in causes))
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith("# ") and not any(row.cells[1:])
 
 
-def _row_fault(header: list[str], cells: list[str]) -> str | None:
-    """A row of another length may have its cells under the wrong headings, so it is not guessed at."""
-    if len(cells) > len(header) or any(header[len(cells) :]):
+def _is_data(row: Row, columns: Mapping[int, Column]) -> bool:
+    """Sorting a sheet can move its header down among the rows, and those above are then no title."""
+    filled = [(cell, columns[place]) for place, cell in enumerate(row.cells) if cell and place in columns]
+    return len(filled) >= min(3, len(columns)) and any(
+        readings(cell, column) if column.kind in NUMERIC else column.kind == "time" and parse_clock(cell[-5:])
+        for cell, column in filled
+    )
+
+
+def _row_fault(header: Sequence[str], cells: Sequence[str], delimiter: str) -> str | None:
+    """A line of another length may have its cells under the wrong headings, so it is not guessed at."""
+    if delimiter and (len(cells) > len(header) or any(header[len(cells) :])):
         return f"the row has {len(cells)} cells and the header has {len(header)}"
-    # It would make an id differ unseen from its twin, or be the rows that a stray quote has swallowed.
-    if odd := next(filter(CONTROL_CHARACTER.search, cells), None):
-        return f"the cell {odd[:60]!r} holds a line break or another control character"
-    stray = next((cell for name, cell in zip(header, cells, strict=False) if cell and not name), None)
-    return stray and f"the cell {stray!r} is in a column with no heading"
+    for place, cell in enumerate(cells):
+        if cell and not any(header[place : place + 1]):
+            return f"the cell {cell[:60]!r} is in column {column_letters(place)}, which has no heading"
+        if delimiter and "\n" in cell and cell.count(delimiter) >= len(header) - 1:
+            return f"the cell {cell[:60]!r} seems to hold the rows after it; check the quotes"
+    return None
 
 
-def _row(header: list[str], cells: list[str], where: Location) -> Fields:
-    row = Fields(where)
-    for name, cell in zip(header, cells, strict=False):
-        if cell:
-            row.put(name, cell, where)
-    return row
+def _fields(
+    row: Row, columns: Mapping[int, Column], cells: Cells, where: Location, faults: Findings
+) -> Fields:
+    fields = Fields(where)
+    for place, cell in enumerate(row.cells):
+        try:
+            if place in columns and (text := cells.read(cell, columns[place])):
+                fields.put(columns[place].name, text, where)
+        except ValueError as error:
+            faults.fault(where, f"cell {column_letters(place)}{row.line} ({columns[place].name}) {error}")
+    return fields
+
+
+def _warn_of_hidden_cells(
+    grid: Grid, body: Sequence[Row], columns: Mapping[int, Column], file: str, findings: Findings
+) -> None:
+    if lines := [row.line for row in body if row.line in grid.hidden_rows]:
+        cause = f"hidden rows are read too, {len(lines)} from this one on; delete those that do not count"
+        findings.warn(Location(file, lines[0]), cause)
+    if names := [column.name for place, column in columns.items() if place in grid.hidden_columns]:
+        findings.warn(Location(file), f"hidden columns are read too: {', '.join(names)}")

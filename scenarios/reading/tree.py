@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TypeAlias
 
 from scenarios.errors import Location
@@ -60,6 +61,18 @@ def locate(root: Fields, *path: str | int) -> Location:
         if found := child(value, step):
             value, where = found
     return where
+
+
+def entries_at(value: Value, path: str) -> Iterator[Value]:
+    """Those at a dotted path, in which `*` is each item of a list."""
+    step, _, rest = path.partition(".")
+    if not path:
+        yield value
+    elif isinstance(value, Items) and step == "*":
+        for item in value:
+            yield from entries_at(item, rest)
+    elif isinstance(value, Fields) and step in value:
+        yield from entries_at(value[step], rest)
 
 
 def id_of(value: Value) -> str | None:

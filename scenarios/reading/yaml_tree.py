@@ -10,16 +10,25 @@ import yaml
 
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
+from scenarios.limits import YAML_VALUES
+from scenarios.reading.text import UNSEEN
 from scenarios.reading.tree import Fields, Items, Value
+from scenarios.reading.typing_slips import scalar_text, split_number
 
 MAX_DEPTH = 50
-MAX_ALIASED_VALUES = 1_000_000
+MAX_ALIASED_VALUES = 200_000
 NULLS = ("", "~", "null", "Null", "NULL")
 PLAIN_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")))
+ADVICE = {
+    "\t": "indent with spaces, not tabs",
+    "\u201c\u201d": 'type straight quotes ("), not curly ones',
+    "\uff1a\uff0c\u3000": "type colons, commas and spaces in their narrow forms",
+}
 
 
 def read_yaml(text: str, at_line: Callable[[int], Location], findings: Findings) -> Value:
     """The one document in `text`. Repeated keys go to `findings`; what stops the reading is raised."""
+    text = text if text.isascii() else text.translate(UNSEEN)
     parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
         return _Builder(yaml.parse(text, parser), at_line, findings).document()
@@ -35,8 +44,10 @@ def read_yaml(text: str, at_line: Callable[[int], Location], findings: Findings)
 
 def _syntax_cause(error: yaml.MarkedYAMLError, text: str) -> str:
     cause = f"not valid YAML: {error.problem}"
-    if error.problem_mark and "\t" in "".join(text.split("\n")[error.problem_mark.line :][:1]):
-        return f"{cause}; indent with spaces, not tabs"
+    line = "".join(text.split("\n")[error.problem_mark.line :][:1]) if error.problem_mark else ""
+    for marks, advice in ADVICE.items():
+        if any(mark in line for mark in marks):
+            return f"{cause}; {advice}"
     if error.context and error.context_mark:
         return f"{cause}, {error.context} from line {error.context_mark.line + 1}"
     return cause
@@ -66,7 +77,7 @@ class _Builder:
     def where(self, event: yaml.Event) -> Location:
         return self.at_line(event.start_mark.line + 1 if event.start_mark else 1)
 
-    def value(self, event: yaml.Event, depth: int) -> Value:
+    def value(self, event: yaml.Event, depth: int, key: str = "") -> Value:
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         assert isinstance(event, yaml.ScalarEvent | yaml.CollectionStartEvent)
@@ -76,16 +87,24 @@ class _Builder:
             raise refusal(self.where(event), f"nested more than {MAX_DEPTH} levels deep")
         before = self.values
         self.values += 1
+        if self.values - self.aliased_values > YAML_VALUES.most:
+            YAML_VALUES.check(self.values, self.where(event))
         value: Value
         if isinstance(event, yaml.ScalarEvent):
-            value = None if event.value in NULLS and not event.style and not event.tag else event.value
+            value = None if event.value in NULLS and not event.style and not event.tag else self.text(event)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = self.items(event, depth + 1)
+            value = self.items(event, depth + 1, key)
         else:
             value = self.fields(event, depth + 1)
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - before
         return value
+
+    def text(self, event: yaml.ScalarEvent) -> str:
+        try:
+            return scalar_text(event)
+        except ValueError as error:
+            raise refusal(self.where(event), str(error)) from None
 
     def alias(self, event: yaml.AliasEvent) -> Value:
         if event.anchor not in self.anchors:
@@ -97,17 +116,24 @@ class _Builder:
             raise refusal(self.where(event), f"aliases expand to more than {MAX_ALIASED_VALUES:,} values")
         return value
 
-    def items(self, start: yaml.Event, depth: int) -> Items:
-        items = Items(self.where(start))
+    def items(self, start: yaml.Event, depth: int, key: str) -> Items:
+        items, before = Items(self.where(start)), None
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            # In other lists, and after three digits, two values are the likelier meaning.
+            if key == "compartments" and (cause := split_number(before, event, r"(?<!\d{3},)\d{3}")):
+                raise refusal(self.where(event), cause)
             items.add(self.value(event, depth), self.where(event))
+            before = event
         return items
 
     def fields(self, start: yaml.Event, depth: int) -> Fields:
-        fields = Fields(self.where(start))
+        fields, before = Fields(self.where(start)), None
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key, where = self.key(event, depth), self.where(event)
-            value = self.value(next(self.events), depth)
+            value = self.value(written := next(self.events), depth, key)
+            if value is None and (cause := split_number(before, event, r"[\d.]+")):
+                raise refusal(where, cause)
+            before = written
             if key in fields:
                 self.findings.fault(where, f"{key!r} is repeated; it is first given at {fields.places[key]}")
             else:
@@ -119,7 +145,7 @@ class _Builder:
     def key(self, event: yaml.Event, depth: int) -> str:
         key = self.value(event, depth)
         if isinstance(event, yaml.ScalarEvent):
-            return event.value
+            return event.value if key is None else str(key)
         if not isinstance(key, str):
             raise refusal(self.where(event), "a key must be text, not a list or a mapping")
         return key

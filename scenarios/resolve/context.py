@@ -1,7 +1,7 @@
 """What every step of resolving needs."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Set
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from scenarios.clock import ends_too_soon
@@ -20,6 +20,8 @@ class Context:
     file: Path
     findings: Findings
     faulty: frozenset[str]  # sections with parts left out of `spec`; checks that lean on them would mislead
+    # By section, with those of the parts left out.
+    written_names: Mapping[str, Set[str]] = field(default_factory=dict)
 
     @property
     def day(self) -> Span:
@@ -34,8 +36,11 @@ class Context:
 
     def exists(self, kind: str, name: str, known: Collection[str], where: Location) -> bool:
         """Whether a reference leads somewhere. It is a fault if it does not."""
-        if name not in known and self.sound(SECTION_OF[kind]):
+        section = SECTION_OF[kind]
+        if name not in known and self.sound(section):
             self.findings.fault(where, unknown(kind, name, known))
+        elif name not in known and kind != "truck" and name not in self.written_names.get(section, {name}):
+            self.findings.fault(where, unknown(kind, name, sorted(self.written_names[section])))
         return name in known
 
     def refuse_repeats(self, kind: str, ids: Iterable[tuple[str, Location]]) -> None:
@@ -47,11 +52,11 @@ class Context:
                 )
             first.setdefault(name, where)
 
-    def span(self, site: SiteSpec, field: str) -> Span:
+    def span(self, site: SiteSpec, name: str) -> Span:
         """A site's window or hours, with the day's start and end for those left out."""
-        start, end = getattr(site, field)
+        start, end = getattr(site, name)
         span = Span(self.day.start if start is None else start, self.day.end if end is None else end)
         if span.end < span.start and self.sound("day"):
             cause = ends_too_soon(span.start, span.end)
-            self.findings.fault(site.where(field), f"{site.kind}s.{site.id}.{field}: {cause}")
+            self.findings.fault(site.where(name), f"{site.kind}s.{site.id}.{name}: {cause}")
         return span

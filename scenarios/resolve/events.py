@@ -1,6 +1,6 @@
 """Scripted events, with their places found on the roads and their references checked."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -26,7 +26,7 @@ def resolve_events(
     ids = [spec.id or f"{spec.kind}-{number}" for number, spec in enumerate(specs, start=1)]
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
     places = Places(network.graph, network.shapes, context.findings) if network else None
-    resolver, events = _Resolver(context, depots, stations, places), []
+    resolver, events = _Resolver(context, depots, stations, truck_homes(context), places), []
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():
             events.append(resolver.event(spec, _timing(context, name, spec)))
@@ -55,6 +55,7 @@ class _Resolver:
     context: Context
     depots: Mapping[str, Depot]
     stations: Mapping[str, Station]
+    trucks: Collection[str]
     places: Places | None
 
     def event(self, spec: EventSpec, timing: Timing) -> Event | None:
@@ -68,7 +69,7 @@ class _Resolver:
             return self._restock(spec.restock, timing)
         if spec.breakdown:
             truck = spec.breakdown.truck
-            self.context.exists("truck", truck, truck_homes(self.context), spec.breakdown.where("truck"))
+            self.context.exists("truck", truck, self.trucks, spec.breakdown.where("truck"))
             return Breakdown(**timing, subject=f"truck {truck}", truck=truck)
         if self.places is None or spec.place is None:
             return None
@@ -103,7 +104,8 @@ class _Resolver:
     def _surge(self, spec: SurgeSpec, timing: Timing) -> Surge | None:
         for position, name in enumerate(spec.stations or ()):
             where = spec.where("stations", position)
-            if self.context.exists("station", name, self.stations, where) and not self.stations[name].tanks:
+            exists = self.context.exists("station", name, self.stations, where)
+            if exists and not self.stations[name].tanks and self.context.sound("stations"):
                 self.context.findings.fault(
                     where, f"station {name} has no tanks, so it has no sales to surge"
                 )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from scenarios.errors import Location
+from scenarios.limits import TRUCKS
 from scenarios.model import Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.schema.sites import DepotSpec
@@ -12,6 +13,9 @@ MAX_LOADS = 50  # for one order; more is a slip in units, and would stall the se
 
 
 def resolve_trucks(context: Context) -> dict[str, Truck]:
+    fleets = [depot.trucks for depot in context.spec.depots]
+    count = sum(len(fleet) if isinstance(fleet, list) else sum(fleet.values()) for fleet in fleets)
+    TRUCKS.check(count, context.spec.where("depots"))
     types = {
         name: TruckType(name=name, **{**dict(spec), "compartments": tuple(spec.compartments)})
         for name, spec in context.spec.truck_types.items()

@@ -6,6 +6,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -13,8 +14,10 @@ import networkx as nx
 from scenarios.model import RoadGraph
 from scenarios.resolve.context import Context
 from scenarios.roads.graph import unknown_node
+from scenarios.roads.reach import Reach
 from scenarios.roads.sources import read_roads
 from scenarios.roads.sources.straight import straight_lines
+from scenarios.roads.swaps import refuse_swaps
 
 if TYPE_CHECKING:
     from scenarios.roads.shapes import Shapes
@@ -27,16 +30,28 @@ class Network:
     islanders: frozenset[str] = frozenset()  # labels of sites put on roads apart from the main network
     shapes: Shapes | None = None  # kept if snapping has built them
 
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.graph)
+
 
 def resolve_network(context: Context) -> Network | None:
     """None if the roads have a fault."""
     if context.sound("roads"):
+        _refuse_swaps(context)
         with context.findings.collecting(), _collector_paused():
             network = _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
             if network:
                 nx.freeze(network.graph)
             return network
     return None
+
+
+def _refuse_swaps(context: Context) -> None:
+    """On roads, a site shows itself by being far from them."""
+    roads = context.spec.roads
+    sites = {site.label: site for site in context.sites if roads.are_straight_lines}
+    refuse_swaps({**{f"node {name}": node for name, node in roads.nodes.items()}, **sites}, context.findings)
 
 
 @contextmanager

@@ -44,7 +44,8 @@ def _check_departure(context: Context, trip: TripSpec, previous: float | None) -
 def _check_stops(context: Context, trip: TripSpec, stations: Mapping[str, Station]) -> None:
     for position, stop in enumerate(trip.stops):
         where = trip.where("stops", position)
-        if context.exists("station", stop, stations, where) and not stations[stop].demand:
+        exists = context.exists("station", stop, stations, where)
+        if exists and not stations[stop].demand and context.sound("stations"):
             context.findings.fault(where, f"{trip.truck} stops at station {stop}, which has no order")
 
 

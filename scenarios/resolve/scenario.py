@@ -12,6 +12,7 @@ from scenarios.resolve.fleet import refuse_huge_orders, resolve_trucks
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
 from scenarios.resolve.stations import resolve_stations
+from scenarios.resolve.suspects import warn_of_suspects
 
 
 def resolve(context: Context) -> Scenario:
@@ -34,6 +35,7 @@ def resolve(context: Context) -> Scenario:
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()
+    warn_of_suspects(context, network.reach, depots, stations, trucks, events)
     tanker = spec.cooperation.tanker
     return Scenario(
         name=spec.name or context.file.stem,

@@ -40,7 +40,7 @@ def resolve_stations(
     ):
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
-        reach = Reach(network.graph)
+        reach = network.reach
         stations |= _with_nearest_owner(stations, list(depots.values()), reach)
         _warn_of_cut_off_sites(context, stations, depots, reach, network.islanders)
     return stations

@@ -38,6 +38,11 @@ class Reach:
     def both_ways(self, first: str, second: str) -> bool:
         return bool(self.strong_parts[self.number[first]] == self.strong_parts[self.number[second]])
 
+    def nearest(self, sources: Sequence[str], *, towards: bool = False) -> NDArray[np.float64]:
+        """By node number, the minutes from the nearest of the sources, or `towards` it."""
+        matrix, numbers = self._matrix.T if towards else self._matrix, [self.number[node] for node in sources]
+        return np.asarray(csgraph.dijkstra(matrix, indices=numbers, min_only=True))
+
     def minutes(self, starts: Sequence[str], ends: Sequence[str]) -> NDArray[np.float64]:
         rows = csgraph.dijkstra(self._matrix, indices=[self.number[node] for node in starts])
         return rows[:, [self.number[node] for node in ends]]

@@ -5,6 +5,7 @@ from math import isfinite
 
 from scenarios.errors import Location
 from scenarios.findings import refusal
+from scenarios.limits import BENCHMARK_NODES
 
 _TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW"
 _ARCS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
@@ -85,6 +86,8 @@ def vrplib_headings(text: str, file: str) -> dict[str, Location]:
                 raise refusal(
                     where, f"{section} needs row {row} here, with {width} after its number, not {line!r}"
                 )
+            if width:
+                BENCHMARK_NODES.check(row, where)
             if section == "TIME_WINDOW_SECTION":
                 _check_window(where, cells[1:])
     if "EDGE_WEIGHT_TYPE" not in headings:
@@ -98,6 +101,7 @@ def _check_heading(where: Location, word: str, value: str) -> None:
             raise refusal(where, f"{key} {value} is not modelled; tankroute reads {', '.join(known)}")
     if word in _NUMBERS:
         _check_row(where, [value], signed=False)
+        BENCHMARK_NODES.check(float(value) if word == "DIMENSION" else 0, where)
     elif word not in _WORDS and word not in _SECTIONS:
         raise refusal(where, f"{word} belongs to a variant that tankroute does not model")
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
+from scenarios.limits import BENCHMARK_NODES, BENCHMARK_VEHICLES
 from scenarios.reading.text import read_text
 from scenarios.routing.instance import Floats, Instance
 from scenarios.routing.outline import is_solomon, is_vrplib, solomon_ids, vrplib_headings
@@ -40,6 +41,7 @@ def read_instance(path: Path, rounding: str | None = None) -> Instance:
     try:
         if is_solomon(text):
             ids = solomon_ids(text, file.file)
+            BENCHMARK_NODES.check(len(ids), file)
             fields = _Fields(parse_solomon(text) | {"dimension": len(ids)}, {}, file)
             return fields.instance(ids, rounding or "dimacs")
         headings = vrplib_headings(text, file.file)
@@ -72,6 +74,7 @@ class _Fields:
 
     def instance(self, ids: tuple[str, ...], rounding: str) -> Instance:
         size, values = self.size, self._values
+        BENCHMARK_VEHICLES.check(values.get("vehicles", 0), self._file)
         depots = tuple(int(node) for node in values.get("depot", [0]))
         if not depots or len(set(depots)) < len(depots) or not set(depots) <= set(range(size)):
             raise self._refusal("depot", f"must name different nodes from 1 to {size}")

@@ -7,7 +7,7 @@ so each field here allows whatever a sound value may have been taken for. Draft 
 import math
 from typing import Any
 
-from scenarios.clock import CLOCK, format_clock
+from scenarios.clock import CLOCK, HALF_DAY, format_clock
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.settings import POLICIES
 
@@ -21,7 +21,11 @@ _SINGLE_VALUES: dict[str, Node] = {
     "integer": {"type": ["integer", "string"], "pattern": r"^[-+]?\d[\d_]*$"},
     "boolean": {"anyOf": [{"type": "boolean"}, {"$ref": "#/definitions/TruthWord"}]},
     # YAML 1.1 takes an unquoted 10:30 for the number 630, and 1:00 is the least that it can take so.
-    "clock": {"type": ["string", "number"], "pattern": f"^{CLOCK.pattern}$", "minimum": 60},
+    "clock": {
+        "type": ["string", "number"],
+        "pattern": f"^({CLOCK.pattern}|{HALF_DAY.pattern})$",
+        "minimum": 60,
+    },
 }
 _LIMITS = "minimum", "maximum", "exclusiveMinimum", "minItems", "maxItems", "minProperties", "enum"
 

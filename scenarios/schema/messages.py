@@ -1,11 +1,12 @@
 """Turns pydantic's errors into faults with a line and a cause in the file's own terms."""
 
+from collections import defaultdict
+
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from scenarios.errors import Fault
 from scenarios.reading.tree import Fields, Value, child, id_of, locate
-from scenarios.schema.section import NOT_YET
 
 EXPECTED = {
     "float": "a number",
@@ -23,16 +24,16 @@ BOUNDS = {"greater_than": "above", "greater_than_equal": "at least", "less_than_
 
 def faults_of(error: ValidationError, root: Fields) -> list[Fault]:
     details = error.errors(include_url=False)
-    refused = {(item["loc"][:-1], item["input"]) for item in details if item["type"] == "extra_forbidden"}
-    return [_fault(item, root) for item in details if not _follows_from(refused, item)]
+    refused = defaultdict(list)
+    for item in details:
+        if item["type"] == "extra_forbidden":
+            refused[item["loc"][:-1]].append(item["input"])
+    return [_fault(item, root) for item in details if not _is_misspelt(item, refused[item["loc"][:-1]])]
 
 
-def _follows_from(refused: set[tuple[tuple[int | str, ...], str]], item: ErrorDetails) -> bool:
-    """A field is missing only because it is misspelt, or an unsupported one stands in its place."""
-    return item["type"] == "missing" and any(
-        parent == item["loc"][:-1] and (cause.endswith(NOT_YET) or cause.endswith(f"{item['loc'][-1]!r}?"))
-        for parent, cause in refused
-    )
+def _is_misspelt(item: ErrorDetails, refusals: list[str]) -> bool:
+    """Then it is missing only because of a fault that is reported."""
+    return item["type"] == "missing" and any(cause.endswith(f"{item['loc'][-1]!r}?") for cause in refusals)
 
 
 def _fault(item: ErrorDetails, root: Fields) -> Fault:

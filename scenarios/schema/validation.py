@@ -6,8 +6,10 @@ from collections.abc import Mapping, Set
 from pydantic import ValidationError
 
 from scenarios.findings import Findings, did_you_mean, refusal
-from scenarios.reading.tree import Fields, Items, Value, locate
+from scenarios.limits import DEPOTS, EVENTS, STATIONS
+from scenarios.reading.tree import Fields, Items, Value, id_of, locate
 from scenarios.schema.messages import faults_of
+from scenarios.schema.salvage import without_faulty_details
 from scenarios.schema.scenario import ScenarioSpec
 
 LISTS = ("depots", "stations", "plan", "events", "closures")
@@ -18,17 +20,34 @@ def validate(root: Fields, findings: Findings) -> tuple[ScenarioSpec, set[str]]:
     version = root.get("version")
     if version not in (None, "1"):  # The other fields may mean something else, so they are not judged.
         raise refusal(locate(root, "version"), f"version {version} is unknown; this release reads version 1")
-    try:
-        return ScenarioSpec.model_validate(root), set()
-    except ValidationError as error:
-        findings.faults += faults_of(error, root)
-        faulty: dict[str, set[str | int]] = defaultdict(set)
-        for section, *steps in (item["loc"] for item in error.errors()):
-            faulty[str(section)].update(steps[:1])
+    for section, limit in (("stations", STATIONS), ("depots", DEPOTS), ("events", EVENTS)):
+        if isinstance(items := root.get(section), Items):
+            limit.check(len(items), locate(root, section))
+    faulty: dict[str, set[str | int]] = defaultdict(set)
+    patched: set[str] = set()
+    for last_try in (False, True):
+        try:
+            return ScenarioSpec.model_validate(root), patched
+        except ValidationError as error:
+            findings.add(faults_of(error, root))
+            paths = [item["loc"] for item in error.errors()]
+        if not last_try:
+            root, patched = without_faulty_details(root, paths)
+    for path in paths:
+        faulty[str(path[0])].update(path[1:2])
     names = ScenarioSpec.field_names()
     strangers = faulty.keys() - set(names)
     misspelt = {name for name in names if name not in root and did_you_mean(name, strangers)}
-    return ScenarioSpec.model_validate(_without(root, faulty)), {*faulty, *misspelt}
+    return ScenarioSpec.model_validate(_without(root, faulty)), {*faulty, *misspelt, *patched}
+
+
+def written_names(root: Fields) -> dict[str, set[str]]:
+    """The ids in each section that has all of them, so that references can be judged despite its faults."""
+    names = {"truck_types": set(types)} if isinstance(types := root.get("truck_types"), Fields) else {}
+    for section in ("depots", "stations"):
+        if isinstance(items := root.get(section), Items) and all(ids := list(map(id_of, items))):
+            names[section] = set(filter(None, ids))
+    return names
 
 
 def _without(root: Fields, faulty: Mapping[str, Set[str | int]]) -> Fields:

@@ -1,5 +1,6 @@
 """The kinds of single value. Each arrives as text."""
 
+import re
 from typing import Annotated, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, WithJsonSchema
@@ -14,7 +15,9 @@ def _clock(text: object) -> float:
     minutes = parse_clock(text) if isinstance(text, str) else None
     if minutes is None:
         found = f", not {text!r}" if isinstance(text, str) else ""
-        raise ValueError(f'expected a clock time such as "08:30"{found}')
+        dated = re.match(r"\d{4}-\d\d-\d\d \d", str(text))
+        hint = "; a station's window may have dates from `day.date` on, if that is set" if dated else ""
+        raise ValueError(f'expected a clock time such as "08:30"{found}{hint}')
     return minutes
 
 

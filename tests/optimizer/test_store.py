@@ -35,7 +35,11 @@ def test_each_signature_is_compiled_once(folder):
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda data: b"", lambda data: data[:-100], lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:]],
+    [
+        lambda data: b"",
+        lambda data: data[:-100],
+        lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:],
+    ],
     ids=["empty", "cut short", "one bit changed"],
 )
 def test_a_damaged_entry_is_rebuilt(folder, damage):

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from scenarios.errors import Fault, Location
 from scenarios.feeds.formats import open511, plain, wzdx
 from scenarios.feeds.formats.document import Object, optional, parse_json, required
+from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.record import Record, RecordError
 from scenarios.feeds.timeline import Timeline
-from scenarios.findings import refusal
-from scenarios.reading.table import WORKBOOKS, read_table
+from scenarios.findings import Findings, refusal
+from scenarios.reading.table import is_workbook, read_table
 from scenarios.reading.text import read_text
 from scenarios.schema.feeds import FeedSpec
 
@@ -56,22 +57,24 @@ class Feed:
     warning: str | None = None
 
 
-def open_feed(path: Path, named_at: Location, timeline: Timeline, options: FeedSpec) -> Feed:
+def open_feed(
+    path: Path, named_at: Location, timeline: Timeline, options: FeedSpec, findings: Findings
+) -> Feed:
     # The reader of tables has its own word on workbooks, which are not text.
-    text = "" if path.suffix.lower() in WORKBOOKS else read_text(path, named_at)
+    text = "" if is_workbook(path) else read_text(path, named_at, findings)
     opening, where = text.lstrip()[:1], Location(str(path))
     if opening == "<":
         raise refusal(where, "this is XML or HTML; a feed is WZDx, Open511 as JSON, GeoJSON or CSV")
     if opening not in ("{", "["):
-        return _table(path, named_at, timeline)
+        return _table(path, named_at, timeline, findings)
     try:
         return _document(parse_json(text, str(path)), where, timeline, options)
     except RecordError as error:
         raise refusal(where, str(error)) from None
 
 
-def _table(path: Path, named_at: Location, timeline: Timeline) -> Feed:
-    rows = read_table(path, named_at, lambda _: None)
+def _table(path: Path, named_at: Location, timeline: Timeline, findings: Findings) -> Feed:
+    rows = read_table(path, named_at, LAYOUT, findings)
     entries = [Entry(number, row, row.where) for number, row in enumerate(rows, start=1)]
     warning = plain.unread_names(name for row in rows for name in row)
     return Feed("CSV", entries, partial(plain.read_row, timeline=timeline), warning)

@@ -3,9 +3,11 @@
 from collections.abc import Set
 from pathlib import Path
 
+from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
+from scenarios.limits import GRAPHML_MB, JUNCTIONS, MB, OSM_MB
 from scenarios.model import RoadGraph
-from scenarios.reading.table import WORKBOOKS
+from scenarios.reading.table import is_workbook
 from scenarios.reading.text import require_file
 from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table
@@ -15,7 +17,7 @@ from scenarios.roads.sources.listing import to_graph
 from scenarios.roads.sources.osm import read_osm
 from scenarios.schema.roads import RoadsSpec
 
-TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)
+TABLES = (".csv", ".tsv", ".txt")
 
 
 def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings) -> RoadGraph:
@@ -23,15 +25,20 @@ def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: F
     if spec.file is None:
         return edge_graph(spec.edges or [], spec, findings)
     path, where = folder / spec.file, spec.where("file")
-    if path.suffix.lower() in TABLES:
-        return edge_graph(read_edge_table(path, where), spec, findings)
+    if path.suffix.lower() in TABLES or is_workbook(path):
+        return edge_graph(read_edge_table(path, where, findings), spec, findings)
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
+        GRAPHML_MB.check(path.stat().st_size / MB, Location(str(path)))
         listing = cached(path, frozenset(), lambda: read_graphml(path, where))
     elif osm_format(path):
+        OSM_MB.check(path.stat().st_size / MB, Location(str(path)))
         listing = cached(path, named_nodes, lambda: read_osm(path, where, named_nodes))
     else:
-        raise refusal(where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml or .csv")
+        raise refusal(
+            where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml, .csv or .xlsx"
+        )
+    JUNCTIONS.check(len(listing.points), Location(str(path)))
     for cause in listing.warnings:
         findings.warn(where, cause)
     if not listing.links:

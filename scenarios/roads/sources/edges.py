@@ -6,27 +6,40 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from scenarios.errors import Fault, Location, ScenarioError
-from scenarios.findings import Findings, did_you_mean, unknown
+from scenarios.findings import Findings, did_you_mean
 from scenarios.model import RoadGraph
+from scenarios.reading.products import likeness
 from scenarios.reading.table import read_table
+from scenarios.reading.tables.headings import misspelling, named_column
+from scenarios.reading.tables.layout import Kind, Layout
 from scenarios.roads.graph import Road, System, new_graph
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
 
+KINDS: dict[str, Kind] = {
+    **dict.fromkeys(["from", "to", "oneway"], "id"),
+    **dict.fromkeys(["km", "speed_kmh"], "number"),
+    **dict.fromkeys(["name", "ref"], "note"),
+    "minutes": "minutes",
+}
+LAYOUT = Layout(
+    column=lambda heading: named_column(heading, KINDS),
+    keys={"from"},
+    mistake=lambda heading, present: misspelling(heading, (name for name in KINDS if name not in present)),
+)
+MOST_HINTS = 20  # Each one compares a name with every node.
 
-def read_edge_table(path: Path, named_at: Location) -> list[EdgeSpec]:
-    columns = EdgeSpec.field_names()
-    edges, faults = [], []
-    for row in read_table(
-        path, named_at, lambda name: None if name in columns else unknown("column", name, columns)
-    ):
+
+def read_edge_table(path: Path, named_at: Location, findings: Findings) -> list[EdgeSpec]:
+    edges, faults = [], Findings()
+    for row in read_table(path, named_at, LAYOUT, findings):
         try:
             edges.append(EdgeSpec.model_validate(row))
         except ValidationError as error:
-            faults += faults_of(error, row)
-    if faults:
-        raise ScenarioError(*faults)
+            faults.add(faults_of(error, row))
+    if faults.faults:
+        raise faults.error()
     return edges
 
 
@@ -43,14 +56,26 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
         graph.add_edge(edge.start, edge.end, minutes=minutes, km=km, road=road)
         if not edge.oneway:
             graph.add_edge(edge.end, edge.start, minutes=minutes, km=km, road=road)
-    for node, position in spec.nodes.items():
-        if node not in graph:
-            unplaced = (other for other in graph if other not in spec.nodes)
-            findings.warn(
-                spec.where("nodes", node), f"no edge uses node {node!r}{did_you_mean(node, unplaced)}"
-            )
-        graph.add_node(node, point=position.point)
+    _warn_of_twin_nodes(edges, graph, findings)
+    unplaced = [node for node in graph if node not in spec.nodes]
+    for number, node in enumerate([node for node in spec.nodes if node not in graph]):
+        hint = did_you_mean(node, unplaced) if number < MOST_HINTS else ""
+        findings.warn(spec.where("nodes", node), f"no edge uses node {node!r}{hint}")
+    graph.add_nodes_from((node, {"point": position.point}) for node, position in spec.nodes.items())
     return graph
+
+
+def _warn_of_twin_nodes(edges: Sequence[EdgeSpec], graph: RoadGraph, findings: Findings) -> None:
+    """A slip in a node's name makes a new node, and the road then leads nowhere."""
+    first: dict[str, str] = {}
+    twins = {}
+    for node in graph:
+        if (other := first.setdefault(likeness(node).lstrip("0").removesuffix(".0"), node)) != node:
+            twins[node] = other
+    for edge in edges if twins else ():
+        for node in (edge.start, edge.end):
+            if node in twins:
+                findings.warn(edge.where(), f"{node!r} and {twins.pop(node)!r} are two nodes; is one meant?")
 
 
 def shared_system(positions: Sequence[MaybePosition]) -> System | None:

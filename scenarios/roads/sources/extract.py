@@ -11,6 +11,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from scenarios.errors import Location
+from scenarios.limits import OSM_ROADS
 from scenarios.roads.graph import Point, Road
 from scenarios.roads.sources.tags import SPEED_KEYS, SPEEDS, describe_road, truck_speed
 
@@ -40,6 +42,8 @@ def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
         listing = Path(folder, "ways.opl")
         _write_highways(path, listing)
         with listing.open(encoding="utf-8") as lines:
+            OSM_ROADS.check(sum(1 for _ in lines), Location(str(path)))
+            lines.seek(0)
             ways, points = _parse(lines)
     missing = {node for way in ways for node in way.nodes} - points.keys()
     # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).

@@ -10,24 +10,30 @@ from typing import Any
 
 import networkx as nx
 
-from scenarios.errors import Location
+from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
+from scenarios.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
 from scenarios.roads.sources.listing import Link, Listing
 from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
+from scenarios.roads.sources.unpacking import check_unpacked_size
 
 # `oneway` is not among them: OSMnx has already made an edge for each direction.
 EDGE_KEYS = ("highway", "area", "service", "maxspeed", "maxspeed:hgv", "hazmat", *ACCESS_KEYS)
 ROAD_KEYS = ("highway", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
+MOST_COMBINATIONS = 10_000
 
 ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
 
 
 def read_graphml(path: Path, named_at: Location) -> Listing:
     try:
+        check_unpacked_size(path, GRAPHML_MB)
         with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
             saved = nx.read_graphml(file, force_multigraph=True)
         listing = _convert(saved if saved.is_directed() else saved.to_directed())
+    except ScenarioError:
+        raise
     except KeyError as error:
         raise refusal(named_at, f"{path.name} is not an OSMnx graph: a node or edge lacks {error}") from None
     except Exception as error:  # The XML, WKT and CRS parsers share no class of error.
@@ -84,6 +90,8 @@ def _slowest_speed(data: Mapping[str, object]) -> float | None:
     choices = {key: _listed(data[key]) for key in EDGE_KEYS if key in data} | {
         "highway": _listed(data["highway"])
     }
+    if math.prod(map(len, choices.values())) > MOST_COMBINATIONS:
+        raise ValueError(f"an edge's lists of tags make over {MOST_COMBINATIONS:,} combinations")
     speeds = [
         truck_speed(dict(zip(choices, values, strict=True)), "forward")
         for values in product(*choices.values())

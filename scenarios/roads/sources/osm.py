@@ -7,17 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import Location
+from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
+from scenarios.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
 from scenarios.roads.sources.extract import Way, read_extract
 from scenarios.roads.sources.listing import Link, Listing
+from scenarios.roads.sources.unpacking import check_unpacked_size
 
 
 def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> Listing:
     try:
+        check_unpacked_size(path, OSM_MB)
         ways, points = read_extract(path)
+    except ScenarioError:
+        raise
     except Exception as error:  # osmium raises several unrelated classes for a damaged file.
         raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
     warnings = []

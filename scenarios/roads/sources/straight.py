@@ -6,6 +6,7 @@ import numpy as np
 
 from scenarios.errors import Fault, ScenarioError
 from scenarios.findings import did_you_mean
+from scenarios.limits import STRAIGHT_SITES
 from scenarios.model import RoadGraph
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import UNNAMED, Point, new_graph
@@ -17,6 +18,7 @@ from scenarios.schema.sites import SiteSpec
 def straight_lines(spec: RoadsSpec, sites: Sequence[SiteSpec]) -> RoadGraph:
     system = shared_system([*spec.nodes.values(), *(site for site in sites if site.has_point)])
     points = _points(spec, sites)
+    STRAIGHT_SITES.check(len(points), sites[-1].where() if sites else spec.where())
     graph = new_graph(system)
     graph.add_nodes_from((node, {"point": point}) for node, point in points.items())
     ends = np.array(list(points.values()))

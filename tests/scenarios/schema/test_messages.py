@@ -47,18 +47,6 @@ def test_a_wrong_value_gives_one_fault_with_its_cause(override, cause):
     assert cause in fault(override)
 
 
-@pytest.mark.parametrize(
-    "override",
-    [
-        *(f"dispatch.{key}=5" for key in ("every_minutes", "horizon_minutes")),
-        "dispatch.policy=rolling",
-        "stations=orders.xlsx",
-    ],
-)
-def test_a_field_that_does_not_work_yet_says_so(override):
-    assert "is not supported yet" in fault(override)
-
-
 def test_fields_with_no_effect_on_a_run_are_accepted():
     load(
         "dispatch={delay_minutes: 0, change_cost: 0}",

@@ -1,0 +1,23 @@
+"""What the reader of tables needs to know of a table of closures."""
+
+from scenarios.feeds.formats.plain import FIELDS, PLACES, field_name
+from scenarios.reading.tables.layout import Column, Kind, Layout
+
+KINDS: dict[str, Kind] = {
+    "id": "id",
+    **dict.fromkeys(["lat", "lon", "start_lat", "start_lon", "end_lat", "end_lon"], "degrees"),
+    **dict.fromkeys(["x", "y", "radius_m"], "number"),
+    **dict.fromkeys(["start", "end", "reported", "date", "start_date", "end_date"], "time"),
+}
+
+
+def _field(heading: str) -> str | None:
+    return field_name(heading) if field_name(heading) in FIELDS + PLACES else None
+
+
+def _column(heading: str) -> Column | None:
+    field = _field(heading)
+    return Column(heading, KINDS.get(field, "note")) if field else None
+
+
+LAYOUT = Layout(_column, {"wkt", "lat", "x", "road", "start_lat"}, lambda *_: None, _field)

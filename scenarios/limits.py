@@ -1,0 +1,36 @@
+"""Limits on input, far above real use, so that a wrong or hostile file is refused before it fills memory."""
+
+from typing import NamedTuple
+
+from scenarios.errors import Fault, Location, ScenarioError
+
+MB = 1_000_000
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+
+    def check(self, count: float, where: Location) -> None:
+        if count > self.most:
+            raise ScenarioError(Fault(where, f"over the limit of {self.most:,} {self.what}"))
+
+
+FILE_MB = Limit(100, "MB for a scenario, table, feed or benchmark file")
+YAML_VALUES = Limit(1_000_000, "values in a YAML file; long lists belong in tables")
+WORKBOOK_MB = Limit(50, "MB for a workbook, unpacked")
+WORKBOOK_TAGS = Limit(4_000_000, "XML tags in a workbook")
+ROWS = Limit(500_000, "rows in a table")
+COLUMNS = Limit(1_000, "columns in a table")
+CELLS = Limit(5_000_000, "cells in a table")
+OSM_MB = Limit(1_000, "MB for an OpenStreetMap file, unpacked; cut the region out of it")
+GRAPHML_MB = Limit(250, "MB for a GraphML file, unpacked")
+OSM_ROADS = Limit(1_000_000, "roads in an OpenStreetMap file; cut the region out of it")
+JUNCTIONS = Limit(1_000_000, "junctions")
+STRAIGHT_SITES = Limit(1_500, "places joined by straight lines; give roads.file or roads.edges")
+STATIONS = Limit(10_000, "stations")
+DEPOTS = Limit(500, "depots")
+TRUCKS = Limit(10_000, "trucks")
+EVENTS = Limit(10_000, "events")
+BENCHMARK_NODES = Limit(10_000, "nodes in a benchmark file")
+BENCHMARK_VEHICLES = Limit(100_000, "vehicles in a benchmark file")

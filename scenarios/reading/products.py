@@ -1,0 +1,54 @@
+"""Gives the products in a table's headings the spelling that the rest of the scenario has."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from scenarios.reading.tree import Fields, Items, Value, entries_at
+
+BY_PRODUCT = (
+    "depots.*.stock",
+    "events.*.order.demand",
+    "events.*.restock.volumes",
+    "stations.*.demand",
+    "stations.*.tanks",
+)
+
+
+class HeadingProduct(str):
+    """A product named in a heading, where letter case and spaces do not count."""
+
+
+def likeness(name: str) -> str:
+    """The same for names that people would take for one."""
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
+
+
+def respell_products(root: Fields) -> None:
+    mappings = [own for path in BY_PRODUCT for own in entries_at(root, path) if isinstance(own, Fields)]
+    names = [name for mapping in mappings for name in mapping]
+    if not any(isinstance(name, HeadingProduct) for name in names):
+        return
+    typed = dict.fromkeys([*(name for name in names if not isinstance(name, HeadingProduct)), *_surged(root)])
+    spellings = {likeness(name): str(name) for name in reversed([*typed, *dict.fromkeys(names)])}
+    for mapping in mappings:
+        entries = [(name, mapping.pop(name), mapping.places.pop(name)) for name in list(mapping)]
+        for name, value, where in entries:
+            respelt = isinstance(name, HeadingProduct) and name not in typed
+            name = spellings[likeness(name)] if respelt else str(name)
+            mapping.put(name, _joined(mapping.get(name), value), where)
+
+
+def _surged(root: Fields) -> Iterator[str]:
+    for products in entries_at(root, "events.*.surge.products"):
+        yield from (name for name in products if isinstance(name, str)) if isinstance(products, Items) else ()
+
+
+def _joined(earlier: Value, later: Value) -> Value:
+    """The columns of one tank may spell its product in two ways."""
+    if isinstance(earlier, Fields) and isinstance(later, Fields):
+        earlier = earlier.copy()
+        earlier.update(later)
+        earlier.places.update(later.places)
+        return earlier
+    return later

@@ -1,0 +1,1 @@
+"""The parts of the table reader: the two kinds of file, the header, numbers and dates."""

@@ -1,0 +1,56 @@
+"""Reads each cell as its column's kind."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from scenarios.clock import parse_clock
+from scenarios.reading.tables.dates import Dates
+from scenarios.reading.tables.grid import Row, Stored
+from scenarios.reading.tables.layout import Column
+from scenarios.reading.tables.numbers import Numbers
+
+NUMERIC = "number", "minutes", "degrees"
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+# `0:15` may be minutes and seconds, and whoever types 10:00 for ten minutes makes a cell of ten hours.
+DURATION = re.compile(r"0?[0-3]:[0-5]\d:[0-5]\d", re.ASCII)
+
+
+class Cells:
+    def __init__(self, body: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -> None:
+        self._numbers = Numbers(_typed(body, columns, NUMERIC), delimiter)
+        self._dates = Dates(text for _, text in _typed(body, columns, ("time",)))
+
+    def read(self, cell: str, column: Column) -> str:
+        """Plain text for the schema. Raises `ValueError` with words that follow the cell's name."""
+        if isinstance(cell, Stored):
+            _check_stored(cell, column)
+            if cell.number and column.kind in NUMERIC:
+                return cell.number
+        if column.kind == "note":
+            return " ".join(CONTROL_CHARACTER.sub(" ", cell).split())
+        if CONTROL_CHARACTER.search(cell):  # It would make an id differ unseen from its twin.
+            raise ValueError(f"holds a line break or another control character: {cell[:60]!r}")
+        if column.kind == "minutes" and DURATION.fullmatch(cell):
+            return str(parse_clock(cell))
+        if column.kind in NUMERIC:
+            return self._numbers.read(str(cell), column)
+        return self._dates.read(str(cell)) if column.kind == "time" else str(cell)
+
+
+def _typed(
+    body: Sequence[Row], columns: Mapping[int, Column], kinds: Sequence[str]
+) -> Iterator[tuple[Column, str]]:
+    """The cells that people spelt. A workbook's own numbers tell nothing of their habits."""
+    for place, column in columns.items():
+        for _, cells in body if column.kind in kinds else ():
+            if place < len(cells) and cells[place] and not getattr(cells[place], "number", None):
+                yield column, cells[place]
+
+
+def _check_stored(cell: Stored, column: Column) -> None:
+    if cell.fault:
+        raise ValueError(cell.fault)
+    if cell.is_merged and column.kind == "number":
+        raise ValueError(f"is merged with the cell above, so {cell} may be for each row or for all; split it")
+    if cell.is_date and column.kind == "id":
+        raise ValueError(f"has been made a date or time, {cell}; format it as text and type it again")

@@ -1,0 +1,64 @@
+"""Dates in any usual order, as ISO dates. One that reads both ways is settled by the others."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+
+from scenarios.clock import format_clock, parse_clock
+
+DAY_FIRST, MONTH_FIRST = "day first", "month first"
+MONTHS = "january february march april may june july august september october november december"
+MONTH_NUMBERS = {
+    name[:length]: number for number, name in enumerate(MONTHS.split(), start=1) for length in (3, 4, 9)
+}
+_THEN = r"(?:(?:,? +|T)(?P<clock>.+))?"
+UNDOUBTED = [
+    re.compile(form + _THEN, re.ASCII)
+    for form in (
+        r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?",
+        r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",  # Nobody puts the month first with points.
+        r"(?P<day>\d\d?)[ -](?P<month>[A-Za-z]{3,9})\.?[ -](?P<year>\d{4})",
+        r"(?P<month>[A-Za-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+    )
+]
+EITHER_ORDER = re.compile(r"(?P<day>\d\d?)[-/](?P<month>\d\d?)[-/](?P<year>\d{4})" + _THEN, re.ASCII)
+
+
+class Dates:
+    """How one file writes its dates."""
+
+    def __init__(self, cells: Iterable[str]) -> None:
+        self._orders = {order for text in cells if len(found := _readings(text)) == 1 for order in found}
+
+    def read(self, text: str) -> str:
+        """What is no date is left as it is. Raises `ValueError` if it is in doubt."""
+        for pattern in UNDOUBTED:
+            if match := pattern.fullmatch(text):
+                return _iso(match, match["month"], match["day"]) or text
+        found = _readings(text)
+        if len(set(found.values())) < 2:
+            return next(iter(found.values()), text)
+        if len(self._orders) == 1:
+            return found[min(self._orders)]
+        raise ValueError(
+            f"is {text!r}, and the rest of the file does not settle the order of day and month; "
+            f"write {found[DAY_FIRST]} or {found[MONTH_FIRST]}"
+        )
+
+
+def _readings(text: str) -> dict[str, str]:
+    if not (match := EITHER_ORDER.fullmatch(text)):
+        return {}
+    first, second = match["day"], match["month"]
+    both = {DAY_FIRST: _iso(match, second, first), MONTH_FIRST: _iso(match, first, second)}
+    return {order: iso for order, iso in both.items() if iso}
+
+
+def _iso(match: re.Match[str], month: str, day: str) -> str | None:
+    with suppress(ValueError):
+        when = date(int(match["year"]), MONTH_NUMBERS.get(month.lower()) or int(month), int(day))
+        clock = match["clock"] or ""
+        minutes = parse_clock(clock)
+        return f"{when} {clock if minutes is None else format_clock(minutes)}".strip()
+    return None

@@ -1,0 +1,62 @@
+"""Matches a header to a layout. No column is dropped without a word."""
+
+import difflib
+from collections.abc import Iterable, Mapping, Sequence, Set
+
+from scenarios.errors import Fault, Location, ScenarioError
+from scenarios.findings import Findings
+from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
+
+SYNONYMS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon", "one_way": "oneway"}
+# Common in people's sheets, and no slip for a heading that they resemble.
+REMARKS = {"name", "note", "notes", "code", "no", "zone", "mode", "phone", "type", "date", "state", "city"}
+
+
+def named_column(heading: str, kinds: Mapping[str, Kind]) -> Column | None:
+    name = plain_heading(heading)
+    name = SYNONYMS.get(name, name)
+    return Column(name, kinds[name]) if name in kinds else None
+
+
+def misspelling(heading: str, absent: Iterable[str]) -> str | None:
+    """A fault, if the heading is near to a column that the table lacks, or is one with a word added."""
+    name, names = plain_heading(heading), list(absent)
+    words = "".join(letter if letter.isalnum() else "_" for letter in name)
+    near = difflib.get_close_matches(name, names, n=1, cutoff=0.75)
+    near += [known for known in names if len(known) > 1 and f"_{known}_" in f"_{words}_"]
+    if not near or name in REMARKS:
+        return None
+    return f"unknown column {heading!r}; did you mean {near[0]!r}? To leave it out, begin its heading with #"
+
+
+def match_header(
+    header: Sequence[str], layout: Layout, where: Location, findings: Findings
+) -> dict[int, Column]:
+    """The columns that are read, by position."""
+    columns = {place: column for place, cell in enumerate(header) if cell and (column := layout.column(cell))}
+    names = {column.name for column in columns.values()}
+    others = {
+        place: cell for place, cell in enumerate(header) if place not in columns and cell[:1] not in "#"
+    }
+    if layout.field_of:
+        columns, others = columns | {place: Column(cell, "note") for place, cell in others.items()}, {}
+    unread = list(others.values())
+    causes = [*_repeats(columns.values()), *filter(None, (layout.mistake(cell, names) for cell in unread))]
+    if not causes and not layout.has_key(names):
+        causes.append(_no_key(header, layout.keys))
+    if causes:
+        raise ScenarioError(*(Fault(where, cause) for cause in causes))
+    if unread:
+        listed = ", ".join(map(repr, unread))
+        findings.warn(where, f"these columns are not read: {listed}; a heading that begins with # says so")
+    return columns
+
+
+def _repeats(columns: Iterable[Column]) -> list[str]:
+    names = [plain_heading(column.name.casefold()) for column in columns]
+    return [f"column {name!r} is repeated" for name in dict.fromkeys(names) if names.count(name) > 1]
+
+
+def _no_key(header: Sequence[str], keys: Set[str]) -> str:
+    found = ", ".join(repr(cell[:30]) for cell in list(filter(None, header))[:8])
+    return f"expected a header with a column {' or '.join(map(repr, sorted(keys)))}; this row has {found}"

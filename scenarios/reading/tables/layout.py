@@ -1,0 +1,52 @@
+"""What a kind of table may hold, and where its header is."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence, Set
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from scenarios.reading.tables.grid import Row
+
+# A "note" is free text, an "id" must match another, and "minutes" may also be a duration.
+Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time"]
+HEADER_WITHIN = 50  # rows
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+
+
+@dataclass(frozen=True)
+class Layout:
+    column: Callable[[str], Column | None]  # what a heading stands for, if anything
+    keys: Set[str]  # A header has at least one of these columns.
+    # Why an unknown heading cannot be passed over, given the columns that are there.
+    mistake: Callable[[str, Set[str]], str | None]
+    # For a reader that has its own names for fields: it gets every column, and speaks of those it leaves.
+    field_of: Callable[[str], str | None] | None = None
+
+    def has_key(self, names: Iterable[str]) -> bool:
+        return not self.keys.isdisjoint(map(self.field_of, names) if self.field_of else names)
+
+    def fit(self, cells: Sequence[str]) -> int:
+        """How much the cells look like the header: 0 for not at all."""
+        names = {column.name for cell in cells if cell and (column := self.column(cell))}
+        return len(names) + (len(names) > 1 and self.has_key(names)) * 1000
+
+    def is_header(self, cells: Sequence[str]) -> bool:
+        return self.fit(cells) > 1000
+
+    def header_of(self, rows: Sequence[Row]) -> int:
+        """The position of the best fit, or with none that of the first of the fullest rows."""
+        top = [row.cells for row in rows[:HEADER_WITHIN]]
+        fits = list(map(self.fit, top))
+        scores = fits if max(fits) > 1 else [sum(map(bool, cells)) for cells in top]
+        return scores.index(max(scores))
+
+
+def plain_heading(heading: str) -> str:
+    """`Service Minutes`, `service-minutes` and `serviceMinutes` are all `service_minutes`."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    return re.sub(r"[\s_-]+", "_", words.strip()).casefold()

@@ -1,0 +1,67 @@
+"""Opens an xlsx workbook, and chooses the sheet that holds the table."""
+
+import io
+import re
+import warnings
+import zipfile
+from typing import Any
+
+import openpyxl
+
+from scenarios.errors import Location, ScenarioError
+from scenarios.findings import refusal, unknown
+from scenarios.limits import MB, WORKBOOK_MB, WORKBOOK_TAGS
+from scenarios.reading.tables.grid import Grid
+from scenarios.reading.tables.layout import Layout
+from scenarios.reading.tables.sheet import read_sheet
+
+# Programs that write formulas without working them out ask for this, and may save 0 as each result.
+UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+
+
+def read_workbook(data: bytes, file: str, sheet: str | None, layout: Layout) -> Grid:
+    where = Location(file)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of each feature that it would not save again.
+            uncalculated = _inspect(data, where)
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            grids = {own.title: read_sheet(own, uncalculated, where) for own in _sheets(book, sheet, where)}
+    except ScenarioError:
+        raise
+    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl share no class of error.
+        cause = str(error.__cause__ or error).partition("\n")[0]
+        raise refusal(where, f"not readable as an xlsx workbook: {cause}; save it as xlsx or CSV") from None
+    return _choose({title: grid for title, grid in grids.items() if grid.rows}, layout, where)
+
+
+def _inspect(data: bytes, where: Location) -> bool:
+    """Holds it to the limits, and tells whether its formulas are still to be worked out."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile unpacks no more than a member's stated size.
+        WORKBOOK_MB.check(sum(member.file_size for member in archive.infolist()) / MB, where)
+        parts = {}
+        for member in archive.infolist():
+            with archive.open(member) as part:
+                parts[member.filename] = part.read(member.file_size)
+    WORKBOOK_TAGS.check(sum(part.count(b"<") for part in parts.values()), where)
+    return bool(UNCALCULATED.search(parts.get("xl/workbook.xml", b"")))
+
+
+def _sheets(book: Any, name: str | None, where: Location) -> list[Any]:
+    if name is None:
+        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    named = [sheet for sheet in book.worksheets if sheet.title.strip().casefold() == name.strip().casefold()]
+    if not named:
+        raise refusal(where, unknown("sheet", name, book.sheetnames))
+    return named
+
+
+def _choose(grids: dict[str, Grid], layout: Layout, where: Location) -> Grid:
+    headers = {title: grid.rows[layout.header_of(grid.rows)].cells for title, grid in grids.items()}
+    tables = [title for title, header in headers.items() if layout.is_header(header)]
+    if len(tables) > 1:
+        name = re.split(r"[/\\]", where.file)[-1]
+        cause = f"the sheets {', '.join(map(repr, tables))} each hold such a table"
+        raise refusal(where, f"{cause}; name one, as in {name}#{tables[0]}")
+    return grids[max(grids, key=lambda title: layout.fit(headers[title]))] if grids else Grid([])

@@ -1,0 +1,57 @@
+"""Holds a packed map file to its limit before a parser unpacks it."""
+
+import bz2
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from scenarios.errors import Location
+from scenarios.limits import MB, Limit
+
+PBF_BLOB_BYTES, PBF_UNPACKED_BYTES = 3, 2  # the numbers of these fields in a blob's header, and in a blob
+
+
+def check_unpacked_size(path: Path, limit: Limit) -> None:
+    """Raises what the unpacking raises, if the file is damaged."""
+    total = 0
+    for size in _pieces(path) if path.is_file() else ():  # A pipe can be read only once.
+        limit.check((total := total + size) / MB, Location(str(path)))
+
+
+def _pieces(path: Path) -> Iterator[int]:
+    suffix = path.suffix.lower()
+    with path.open("rb") as file:
+        if suffix == ".pbf":
+            yield from _blob_sizes(file)
+        elif suffix in (".gz", ".bz2"):
+            with gzip.open(file) if suffix == ".gz" else bz2.open(file) as unpacked:
+                yield from map(len, iter(lambda: unpacked.read(MB), b""))
+
+
+def _blob_sizes(file: IO[bytes]) -> Iterator[int]:
+    """Each blob states its unpacked size, and osmium holds it to that."""
+    while (length := int.from_bytes(file.read(4))) in range(1, 2**16):
+        size = _number_field(file.read(length), PBF_BLOB_BYTES)
+        yield max(size, _number_field(file.read(min(size, 2**25)), PBF_UNPACKED_BYTES))
+
+
+def _number_field(message: bytes, wanted: int) -> int:
+    """From a Protocol Buffers message of numbers and byte strings; 0 if it is not there."""
+    place = 0
+    while place < len(message):
+        key, place = _varint(message, place)
+        number, place = _varint(message, place)
+        if key == wanted << 3:
+            return number
+        place += number if key & 7 == 2 else 0
+    return 0
+
+
+def _varint(message: bytes, start: int) -> tuple[int, int]:
+    number = 0
+    for count, byte in enumerate(message[start : start + 10]):
+        number |= (byte & 0x7F) << 7 * count
+        if byte < 0x80:
+            return number, start + count + 1
+    return 0, len(message)
