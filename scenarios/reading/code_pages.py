@@ -11,7 +11,7 @@ NAMES = {"cp1252": "Windows-1252", "gb18030": "GBK"}
 _LETTER = r"[A-Za-zÀ-ÖØ-öø-ÿ]"
 _NEVER_IN_A_WORD = "[ƒ†‡\u02c6‰\u02dc¢¤¥¦¨¬¯±¶\xb8¹¼¾÷]"
 _NOT_WESTERN = re.compile(
-    rf"[^\x00-\x7f\xa0]{{5}}|(?<![A-Za-z])[À-ÿ]{{3}}(?![A-Za-z])"
+    rf"[^\x00-\x7f\xa0]{{5}}|(?<![A-Za-z])[À-ÿ]{{3}}(?![A-Za-z])|[A-Z][À-Þ][à-ÿ]"
     rf"|{_LETTER}{_NEVER_IN_A_WORD}|{_NEVER_IN_A_WORD}{_LETTER}|[£³]{_LETTER}|{_LETTER}[¿¡]{_LETTER}"
 )
 # An accented Latin letter, a dash or quote, or two ideographs, as UTF-8 has them.
@@ -24,9 +24,14 @@ def guess_code_page(data: bytes) -> str | None:
     """For bytes that are not UTF-8. None if neither reading looks like words."""
     western, chinese = _decoded(data, "cp1252"), _decoded(data, "gb18030")
     is_western = western is not None and not _NOT_WESTERN.search(western) and not _SOME_UTF8.search(data)
-    if chinese is not None and _is_chinese(chinese):
+    if chinese is not None and _is_chinese(chinese) and not (is_western and _only_inside_words(chinese)):
         return "gb18030"
     return "cp1252" if is_western else None
+
+
+def passes_for_utf8(text: str) -> bool:
+    """GBK for 站, station, is also UTF-8 for one Armenian letter, which never stands alone."""
+    return "\u057e" in text and text.replace("\u057e", "").isascii()
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:
@@ -36,11 +41,13 @@ def _decoded(data: bytes, encoding: str) -> str | None:
         return None
 
 
+def _only_inside_words(text: str) -> bool:
+    """The ÇÃ of ESTAÇÃO is also an ideograph."""
+    return all(len(run) == 1 and (before or after) for before, run, after in _FOREIGN_RUN.findall(text))
+
+
 def _is_chinese(text: str) -> bool:
-    runs = _FOREIGN_RUN.findall(text)
-    if all(len(run) == 1 and (before or after) for before, run, after in runs):
-        return False  # The ÇÃ of ESTAÇÃO is also an ideograph.
-    characters = {character for _, run, _ in runs for character in run}
+    characters = {character for character in set(text) if not character.isascii()}
     codes = [code for character in characters if (code := character.encode("gb2312", "ignore"))]
     if len(codes) < 0.7 * len(characters):
         return False
@@ -49,4 +56,4 @@ def _is_chinese(text: str) -> bool:
         return False  # Cyrillic or Greek letters, taken in pairs.
     # Korean uses only these rows, as half of Chinese does, and it has spaces between its words.
     spaced = re.search(r"[^\x00-\x7f] [^\x00-\x7f]", text)
-    return not (all(code[0] in _HANGUL_ROWS for code in codes) and (spaced or len(codes) >= 10))
+    return not (all(code[0] in _HANGUL_ROWS for code in codes) and (spaced or len(codes) >= 7))

@@ -8,7 +8,7 @@ from pathlib import Path
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.limits import FILE_MB, MB
-from scenarios.reading.code_pages import NAMES, guess_code_page
+from scenarios.reading.code_pages import NAMES, guess_code_page, passes_for_utf8
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 MARKS = (
@@ -52,16 +52,18 @@ def read_text(path: Path, named_at: Location, findings: Findings | None = None) 
 
 def decode(data: bytes, file: str, findings: Findings | None) -> str:
     """With no byte-order mark, and every line end a line feed. `findings` hears of a guessed code page."""
-    marked = _marked_encoding(data)
+    marked = marked_encoding(data)
     try:
-        return _with_line_feeds(data.decode(marked or "utf-8"))
+        text = data.decode(marked or "utf-8")
+        if marked or not passes_for_utf8(text):
+            return _with_line_feeds(text)
+        page: str | None = "gb18030"
     except UnicodeDecodeError as error:
-        page = None if marked or b"\0" in data else guess_code_page(data)
-        if page is None:
-            line = _with_line_feeds(data[: error.start].decode(marked or "utf-8", "replace")).count("\n") + 1
-            tried = marked.upper() if marked else "UTF-8, Windows-1252 or GBK"
-            cause = f"not {tried} text (byte 0x{data[error.start]:02x}); save the file as UTF-8"
-            raise refusal(Location(file, line), cause) from None
+        page, odd = None if marked or b"\0" in data else guess_code_page(data), error.start
+    if page is None:
+        line = _with_line_feeds(data[:odd].decode(marked or "utf-8", "replace")).count("\n") + 1
+        tried = marked.upper() if marked else "UTF-8, Windows-1252 or GBK"
+        raise refusal(Location(file, line), f"not {tried} text (byte 0x{data[odd]:02x}); save the file as UTF-8")
     text = _with_line_feeds(data.decode(page))
     if findings and (word := FOREIGN_WORD.search(text)):
         cause = f"read as {NAMES[page]}, which gives {word[0].strip()!r}; if that is wrong, save it as UTF-8"
@@ -79,7 +81,7 @@ def _with_line_feeds(text: str) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding

@@ -11,7 +11,7 @@ import numpy as np
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import BENCHMARK_NODES, BENCHMARK_VEHICLES
-from scenarios.reading.text import read_text
+from scenarios.reading.text import as_seen, read_text
 from scenarios.routing.instance import Floats, Instance
 from scenarios.routing.outline import is_solomon, is_vrplib, solomon_ids, vrplib_headings
 
@@ -26,7 +26,7 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
 def is_routing_file(path: Path) -> bool:
     if path.suffix.lower() in (".yaml", ".yml") or not path.is_file():
         return False
-    text = read_text(path, Location(str(path)))
+    text = as_seen(read_text(path, Location(str(path))))
     return path.suffix.lower() == ".vrp" or is_solomon(text) or is_vrplib(text)
 
 
@@ -35,7 +35,7 @@ def read_instance(path: Path, rounding: str | None = None) -> Instance:
     from vrplib.parse import parse_solomon, parse_vrplib
 
     file = Location(str(path))
-    text = read_text(path, file)
+    text = as_seen(read_text(path, file))
     if rounding is not None and rounding not in ROUNDINGS:
         raise refusal(Location("--round"), f"{rounding!r} is unknown; use one of {', '.join(ROUNDINGS)}")
     try:

@@ -7,6 +7,7 @@ from typing import Any
 from scenarios.errors import Fault, Location
 from scenarios.findings import Findings, refusal
 from scenarios.model import RoadGraph
+from scenarios.roads.sources.recoding import in_utf8
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach
@@ -43,7 +44,8 @@ class Survey:
 def survey(roads: Path) -> Survey:
     findings = Findings()
     graph = _read(roads, findings)
-    sites = place_on_roads(graph, fuel_stations(roads))
+    with in_utf8(roads) as readable:
+        sites = place_on_roads(graph, fuel_stations(readable))
     network = main_network(graph)
     if len(network) < 2:
         raise refusal(

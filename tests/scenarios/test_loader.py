@@ -126,3 +126,25 @@ def test_the_example_in_the_reference_loads():
     page = (Path(__file__).parents[2] / "docs" / "scenario.md").read_text(encoding="utf-8")
     scenario = load(text=page.split("```yaml\n")[1].split("```")[0])
     assert (scenario.closures[0].subject, scenario.warnings) == ("North Bridge", ())
+
+
+def test_a_faulty_detail_hides_no_other_fault():
+    found = faults(
+        "roads.edges.0.minutes=.inf",
+        "truck_types.k.trip_cost=nan",
+        "depots.D.load_minutes=-1",
+        "depots.E.trucks={q: 1}",
+        "stations.S1={id: S1, node: Z, depot: F, demand: {a: -1}}",
+        "stations.S2={id: S1, node: B, window: [9:00, 8:00]}",
+        "events=[{at: 9:00, until: 8:00, outage: {station: S9}}]",
+    )
+    causes = ["'.inf'", "'nan'", "load_minutes: must", "type 'q'", "node 'Z'", "depot 'F'", "a: must", "repeated"]
+    causes += ["window: ends", "event ends", "station 'S9'"]
+    assert [sum(cause in message for message in found) for cause in causes] == [1] * len(found)
+
+
+def test_swapped_coordinates_show_without_a_map():
+    sites = "stations=[{id: S1, lat: 41.2, lon: -8.5}, {id: S2, lat: -8.6, lon: 41.3}]"
+    message = fault("roads=", "depots=[{id: D, lat: 41.1, lon: -8.6}]", sites)
+    assert "station S2 is" in message
+    assert "swapped" in message

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from scenarios.errors import Location
 from scenarios.limits import OSM_ROADS
 from scenarios.roads.graph import Point, Road
+from scenarios.roads.sources.recoding import in_utf8
 from scenarios.roads.sources.tags import SPEED_KEYS, SPEEDS, describe_road, truck_speed
 
 FORMATS = {
@@ -38,9 +39,9 @@ def osm_format(path: Path) -> str | None:
 
 def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
     """The ways, and the point of each of their nodes that the file has."""
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, in_utf8(path) as readable:
         listing = Path(folder, "ways.opl")
-        _write_highways(path, listing)
+        _write_highways(readable, listing)
         with listing.open(encoding="utf-8") as lines:
             OSM_ROADS.check(sum(1 for _ in lines), Location(str(path)))
             lines.seek(0)
@@ -48,7 +49,8 @@ def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
     missing = {node for way in ways for node in way.nodes} - points.keys()
     # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).
     if missing and (not points or min(missing) < 0):
-        points |= find_points(path, missing)
+        with in_utf8(path) as readable:
+            points |= find_points(readable, missing)
     return ways, points
 
 

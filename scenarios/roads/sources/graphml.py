@@ -15,6 +15,7 @@ from scenarios.findings import refusal
 from scenarios.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
 from scenarios.roads.sources.listing import Link, Listing
+from scenarios.roads.sources.recoding import in_utf8
 from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
 from scenarios.roads.sources.unpacking import check_unpacked_size
 
@@ -29,7 +30,7 @@ ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
 def read_graphml(path: Path, named_at: Location) -> Listing:
     try:
         check_unpacked_size(path, GRAPHML_MB)
-        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+        with in_utf8(path) as xml, gzip.open(xml) if xml.suffix.lower() == ".gz" else xml.open("rb") as file:
             saved = nx.read_graphml(file, force_multigraph=True)
         listing = _convert(saved if saved.is_directed() else saved.to_directed())
     except ScenarioError:

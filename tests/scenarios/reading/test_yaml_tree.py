@@ -34,6 +34,10 @@ def test_a_repeated_key_names_both_lines():
         ("name: !!python/name:os.getcwd ''", "tag"),
         ("name: a: b", "not valid YAML"),
         ("\tname: a", "not tabs"),
+        ("name: \u201cPier #4\u201d", "curly quote"),
+        ("name: \u201cFlood: day 2\u201d", "straight quotes"),
+        ("penalties: {late_per_hour: 1,5}", "1,5 as two values"),
+        ("compartments: [1,500, 1,500]", "1,500 as two values"),
         ("name: a\x07", "unprintable"),
         ("name: *nowhere", "*nowhere"),
         ("name: &loop [*loop]", "*loop"),
@@ -51,3 +55,17 @@ def test_what_cannot_be_read_is_refused_at_its_line(line, cause):
 def test_aliases_cannot_expand_without_bound():
     levels = [f"l{n}: &l{n} [{', '.join([f'*l{n - 1}'] * 10)}]" for n in range(1, 9)]
     assert "aliases expand" in fault(text="\n".join(["l0: &l0 a", *levels]))
+
+
+def test_what_a_word_processor_changes_reads_as_typed():
+    pasted = "a:\n\xa0\xa0\u201c92\u201d:\xa0[\u201c08:00\u201d, \u2018Sa\u0303o\u2019,\tS\u200b1]"
+    assert read(pasted) == {"a": {"92": ["08:00", "São", "S1"]}}
+
+
+def test_curly_quotes_inside_a_text_stay():
+    text = "\u201cOld\u201d bridge, or \u201cnew\u201d"
+    assert read(text) == text
+
+
+def test_numbers_may_follow_a_comma_without_a_space():
+    assert read("{compartments: [1500,500,500], minutes: [60,240],b: 1}")["minutes"] == ["60", "240"]

@@ -62,3 +62,7 @@ def test_without_roads_straight_lines_join_the_sites(depot, station, km):
 )
 def test_on_straight_lines_each_site_needs_a_point_of_its_own(station, cause):
     assert cause in fault("roads=", "depots=[{id: D, x: 0, y: 0}]", f"stations=[{{{station}}}]")
+
+
+def test_nodes_that_differ_only_in_case_are_warned_of():
+    assert "'b' and 'B' are two nodes" in warnings(load("roads.edges.3={from: b, to: E, minutes: 1}"))
