@@ -1,4 +1,3 @@
-import sys
 from dataclasses import replace
 from itertools import combinations, pairwise
 
@@ -170,12 +169,6 @@ def test_a_warm_start_brings_the_order_of_the_earlier_plan(name):
 def test_keys_follow_the_trips_and_put_other_stops_last():
     keys = Decoder(town(4)).keys_for([Trip(0, 0, (2, 0), ((1,), (1,)))])
     assert keys[:4].argsort().tolist() == [2, 0, 1, 3]
-
-
-def test_nsga2_without_pymoo_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pymoo.algorithms.moo.nsga2", None)
-    with pytest.raises(ImportError, match=r"tankroute\[bench\]"):
-        BASELINES["nsga2"](town(2), Budget(0), np.random.SeedSequence(0))
 
 
 def test_nsga2_ranks_serving_more_above_any_saving():

@@ -10,6 +10,8 @@ from typer.testing import CliRunner
 from scenarios.drills import drill_path
 from sim.cli.commands import app
 from sim.results import files
+from sim.searching import prepared_search
+from sim.settings import SettingError
 
 CASES = Path(__file__).parent / "cases"
 QUICK = "--effort", "0.1", "--replan-effort", "0.3"
@@ -184,3 +186,9 @@ def test_imperial_county_is_served_whole(shared):
     tankroute("run", shared / "scenarios" / "imperial.yaml", "--out", "out", *QUICK)
     summary = read("out/summary.json")
     assert (summary["unserved_volume"], summary["replans"], len(summary["stations"])) == (0, 3, 77)
+
+
+def test_nsga2_without_pymoo_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pymoo.algorithms.moo.nsga2", None)
+    with pytest.raises(SettingError, match="pip install pymoo"):
+        prepared_search("nsga2")

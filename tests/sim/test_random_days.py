@@ -20,7 +20,7 @@ from sim.world.day import morning, play
 from tests.sim.days import random_day
 
 seeds = st.integers(0, 2**32)
-policies = st.sampled_from(["detour", "reoptimize", "reoptimize", "cold"])
+policies = st.sampled_from(["detour", "reoptimize", "reoptimize", "cold", "rolling"])
 
 
 def played(scenario, policy):
