@@ -10,7 +10,7 @@ from optimizer.kernel.layout import Ints, Model, Tour, new_tour
 from optimizer.packing import pack_model
 from optimizer.pareto import Archive, Preference, covers
 from optimizer.particle import Crew, Flight, Particle, Weights
-from optimizer.plan import Score
+from optimizer.plan import Plan, Score
 from optimizer.problem import Depot, Problem
 from optimizer.search import Solution, WarmStart
 from optimizer.tours import copy_tour, distance, score_of, to_plan, to_tour
@@ -55,6 +55,9 @@ def solve(
     parameters: Parameters = Parameters(),
 ) -> Solution:
     """Search for the Pareto front of cost and delivery time, hardest around the preferred plan."""
+    if problem.stops and not problem.vehicles:  # the kernel counts on there being a truck to try
+        nothing = Plan((), Score(sum(stop.priority * sum(stop.demand) for stop in problem.stops), 0.0, 0.0))
+        return Solution((nothing,), ())
     started = budget.clock()
     model = pack_model(problem)
     # Particles come in pairs, so that two threads share them evenly.
