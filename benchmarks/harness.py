@@ -61,7 +61,7 @@ def run_command(*arguments: object, cache: str | None = None) -> Command:
     """Run tankroute in a process of its own, and measure it from outside."""
     environment = os.environ | ({"TANKROUTE_CACHE_DIR": cache} if cache else {})
     with TemporaryDirectory() as scratch:
-        out = ["--out", scratch] if arguments[0] in ("plan", "run") else []
+        out = ["--out", scratch] if arguments[0] in ("plan", "run", "evaluate", "alliances") else []
         started = time.perf_counter()
         command = [sys.executable, "-m", "sim", *map(str, arguments), *out]
         child = subprocess.Popen(

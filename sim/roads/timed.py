@@ -45,12 +45,20 @@ class TimedSearch:
         arrays, scratch = self._atlas.arrays, self._atlas.scratch
         end = arrays.node_index[target]
         scratch.minutes[:] = scratch.km[end] = self._driving[end] = np.inf
-        _search(arrays.edges, self._periods, scratch, self._driving, arrays.node_index[source], end, depart)
+        _search(
+            arrays.edges, self._periods, scratch, self._driving, arrays.node_index[source], end, float(depart)
+        )
         return Passage(scratch.minutes.item(end), self._driving.item(end), scratch.km.item(end))
 
     def path(self, source: str, target: str, depart: float) -> list[Edge]:
         found = self.passage(source, target, depart).arrival < np.inf
         return self._atlas.traced(self._atlas.scratch.via, target) if found else []
+
+
+def load_timed_search(atlas: Atlas) -> None:
+    """Compile it or read it from the cache, so that no re-plan has to."""
+    site = next(iter(atlas.site_index))
+    TimedSearch(atlas, ()).passage(site, site, 0.0)
 
 
 @entry_point
