@@ -38,6 +38,7 @@ class RandomDays:
             scenario,
             stations=FrozenMap({**scenario.stations, **{station.id: station for station, _ in late}}),
             events=(*scenario.events, *drawn),
+            expect=(),  # those are of the scripted day
             noise=Noise(chance.travel_noise, f"{self._seed} {number}") if chance.travel_noise else None,
         )
 

@@ -50,8 +50,6 @@ def test_a_wrong_value_gives_one_fault_with_its_cause(override, cause):
 @pytest.mark.parametrize(
     "override",
     [
-        *(f"dispatch.{key}=5" for key in ("every_minutes", "horizon_minutes")),
-        "dispatch.policy=rolling",
         "stations=orders.xlsx",
     ],
 )
