@@ -63,7 +63,9 @@ def decode(data: bytes, file: str, findings: Findings | None) -> str:
     if page is None:
         line = _with_line_feeds(data[:odd].decode(marked or "utf-8", "replace")).count("\n") + 1
         tried = marked.upper() if marked else "UTF-8, Windows-1252 or GBK"
-        raise refusal(Location(file, line), f"not {tried} text (byte 0x{data[odd]:02x}); save the file as UTF-8")
+        raise refusal(
+            Location(file, line), f"not {tried} text (byte 0x{data[odd]:02x}); save the file as UTF-8"
+        )
     text = _with_line_feeds(data.decode(page))
     if findings and (word := FOREIGN_WORD.search(text)):
         cause = f"read as {NAMES[page]}, which gives {word[0].strip()!r}; if that is wrong, save it as UTF-8"

@@ -7,11 +7,11 @@ from typing import Any
 from scenarios.errors import Fault, Location
 from scenarios.findings import Findings, refusal
 from scenarios.model import RoadGraph
-from scenarios.roads.sources.recoding import in_utf8
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import read_roads
+from scenarios.roads.sources.recoding import in_utf8
 from scenarios.schema.roads import RoadsSpec
 from scenarios.starter.example import example_place
 from scenarios.starter.fuel import fuel_stations

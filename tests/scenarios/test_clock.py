@@ -6,7 +6,19 @@ from scenarios.clock import ends_too_soon, format_clock, parse_clock
 
 
 @pytest.mark.parametrize(
-    ("text", "minutes"), [("8:00", 480), ("08:05", 485), ("08:00:30", 480.5), ("26:00", 1560), ("8:00 AM", 480), ("8pm", 1200), ("12:30 a.m.", 30), ("12:00:30 PM", 720.5), ("下午 2:00", 840), ("8\uff1a05", 485)]
+    ("text", "minutes"),
+    [
+        ("8:00", 480),
+        ("08:05", 485),
+        ("08:00:30", 480.5),
+        ("26:00", 1560),
+        ("8:00 AM", 480),
+        ("8pm", 1200),
+        ("12:30 a.m.", 30),
+        ("12:00:30 PM", 720.5),
+        ("下午 2:00", 840),
+        ("8\uff1a05", 485),
+    ],
 )
 def test_a_clock_time_is_minutes_after_the_first_midnight(text, minutes):
     assert parse_clock(text) == minutes

@@ -28,7 +28,7 @@ for path in map(pathlib.Path, sys.argv[1:]):
         print(json.dumps([path.stem, str(error)]), flush=True)
 """
 ROADS = "extends: base.yaml\nroads: {{file: {}}}"
-STATIONS = BASE.partition("stations:")[0] + "stations: {}"
+STATIONS = "extends: base.yaml\nwithout: [stations]\nstations: {}"
 BOMB = "\n".join(["l0: &l0 a", *(f"l{n}: &l{n} [{', '.join([f'*l{n - 1}'] * 10)}]" for n in range(1, 30))])
 # Each file's text, and what its refusal says.
 CASES = {
@@ -104,7 +104,9 @@ def refusals(tmp_path_factory):
     # Each thread of the linear algebra library reserves memory of its own.
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "TANKROUTE_CACHE_DIR": str(folder)}
     command = [sys.executable, "-c", CAPPED, *paths]
-    run = subprocess.run(command, capture_output=True, text=True, env=environment, cwd=Path(__file__).parents[2])
+    run = subprocess.run(
+        command, capture_output=True, text=True, env=environment, cwd=Path(__file__).parents[2]
+    )
     assert run.returncode == 0, run.stderr
     return dict(map(json.loads, run.stdout.splitlines()))
 
@@ -128,4 +130,6 @@ def test_a_map_is_held_to_its_counts(write_osm, monkeypatch, module, name):
 def test_the_manual_states_every_limit():
     page = (Path(__file__).parents[2] / "docs" / "files.md").read_text("utf-8").partition("## Limits")[2]
     stated = [limit for limit in vars(limits).values() if isinstance(limit, limits.Limit)]
-    assert [limit for limit in stated if f" {limit.most:,} {limit.what.split()[0].rstrip(';')}" not in page] == []
+    assert [
+        limit for limit in stated if f" {limit.most:,} {limit.what.split()[0].rstrip(';')}" not in page
+    ] == []

@@ -34,7 +34,7 @@ def test_what_is_left_out_takes_its_default():
     day = Span(6 * 60, 24 * 60)
     assert (scenario.name, scenario.day, scenario.subsidy, scenario.tanker) == ("day", day, 0, None)
     assert scenario.penalties == Penalties(60, 90, hard_windows=False)
-    assert scenario.dispatch == Dispatch("reoptimize", "cost")
+    assert scenario.dispatch == Dispatch("reoptimize", "cost", 0, 0, 60, 240)
     assert scenario.trucks["D-k-1"].type == TruckType(
         "k", (2000,), True, 0, 0, 0, 0, math.inf, math.inf, math.inf
     )
@@ -138,7 +138,16 @@ def test_a_faulty_detail_hides_no_other_fault():
         "stations.S2={id: S1, node: B, window: [9:00, 8:00]}",
         "events=[{at: 9:00, until: 8:00, outage: {station: S9}}]",
     )
-    causes = ["'.inf'", "'nan'", "load_minutes: must", "type 'q'", "node 'Z'", "depot 'F'", "a: must", "repeated"]
+    causes = [
+        "'.inf'",
+        "'nan'",
+        "load_minutes: must",
+        "type 'q'",
+        "node 'Z'",
+        "depot 'F'",
+        "a: must",
+        "repeated",
+    ]
     causes += ["window: ends", "event ends", "station 'S9'"]
     assert [sum(cause in message for message in found) for cause in causes] == [1] * len(found)
 

@@ -118,7 +118,9 @@ PIECES = [b",", b";", b"\t", b"\n", b"\r", b'"', b"\0", b"\xe9", b"\xff\xfe", b"
 PIECES += [b"id", b"volume", b"at", b"1,500", b"1.5", b"03/04/2026", b"99/99/2026 8:00", b"# "]
 
 
-@given(st.sampled_from([b"", b"id,volume,at\n", b"id;lat\nS;"]), st.lists(st.sampled_from(PIECES), max_size=20))
+@given(
+    st.sampled_from([b"", b"id,volume,at\n", b"id;lat\nS;"]), st.lists(st.sampled_from(PIECES), max_size=20)
+)
 def test_any_bytes_give_rows_or_a_fault_that_names_the_file(tmp_path, start, pieces):
     path = tmp_path / "table.csv"
     path.write_bytes(start + b"".join(pieces))

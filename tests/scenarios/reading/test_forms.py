@@ -34,7 +34,9 @@ def by_cell(change, delimiter=",", **options):
     def rewrite(text):
         header, *rows = csv.reader(io.StringIO(text))
         out = io.StringIO()
-        csv.writer(out, delimiter=delimiter, **options).writerows([header, *(map(change, row) for row in rows)])
+        csv.writer(out, delimiter=delimiter, **options).writerows(
+            [header, *(map(change, row) for row in rows)]
+        )
         return out.getvalue()
 
     return rewrite

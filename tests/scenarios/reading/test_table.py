@@ -45,7 +45,11 @@ def test_a_table_is_found_beside_the_scenario_and_can_be_overridden(tmp_path, st
         ("S0,A,8:00,9:00,5,5\n" + TABLE, 1, "above the header"),
         (TABLE.replace("007", '"007').replace("S2", 'S2"'), 2, "rows after it"),
         (TABLE.replace("250.5", "1,250"), 3, "7 cells"),
-        (TABLE.replace("250.5", '"1,250"'), 3, "cell F3 (demand_Diesel) is '1,250', which may be 1250 or 1.25"),
+        (
+            TABLE.replace("250.5", '"1,250"'),
+            3,
+            "cell F3 (demand_Diesel) is '1,250', which may be 1250 or 1.25",
+        ),
         (TABLE.replace("S2,B,,", "S2,B,"), 3, "5 cells"),
         (TABLE.replace("S2", '"S2'), 3, "quotes"),
         (TABLE.replace("S2", "007"), 3, "repeated"),

@@ -122,7 +122,9 @@ def test_of_two_sheets_that_fit_one_must_be_named(book, path):
 
 
 def test_a_hidden_sheet_is_passed_over(book):
-    table = book({}, Monday=[["id", "node"], ["M", "A"]], change=lambda s: setattr(s, "sheet_state", "hidden"))
+    table = book(
+        {}, Monday=[["id", "node"], ["M", "A"]], change=lambda s: setattr(s, "sheet_state", "hidden")
+    )
     assert list(load(table).stations) == ["M"]
 
 

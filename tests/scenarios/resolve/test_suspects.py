@@ -12,7 +12,10 @@ NO_MORE = "depots.E.stock={}"
     ("overrides", "cause"),
     [
         (["cooperation.alliances=none"], "S2: no truck can serve it: there is none at depot E"),
-        ([*ALONE, "truck_types.k.max_shift_minutes=39"], "S2: no truck can serve it: the trip takes 40 minutes"),
+        (
+            [*ALONE, "truck_types.k.max_shift_minutes=39"],
+            "S2: no truck can serve it: the trip takes 40 minutes",
+        ),
         (["stations.S1.window=[23:51, 24:00]"], "S1: no truck can serve it and be back by 24:00"),
         (["stations.S1.window=[6:00, 6:09]", "penalties.hard_windows=true"], "none arrives before 06:10"),
         (["stations.S1.window=[4:00, 5:00]"], "(04:00 to 05:00) is outside the day"),
@@ -20,10 +23,20 @@ NO_MORE = "depots.E.stock={}"
             [*ALONE, "depots.D.hours=[6:00, 12:00]", "stations.S1.window=[14:00, 15:00]"],
             "outside the hours of depot D (06:00 to 12:00)",
         ),
-        (["depots.D.stock={a: 999}", NO_MORE], "'a' come to 1,000, and the stock at depot D and its allies to 999"),
-        (["depots.D.stock={b: 999}", NO_MORE], "no stock of 'a' at depot D and its allies, for station S1 and 1"),
         (
-            ["depots.D.stock={a: 1000}", NO_MORE, "events=[{at: 8:00, order: {station: S1, demand: {b: 1}}}]"],
+            ["depots.D.stock={a: 999}", NO_MORE],
+            "'a' come to 1,000, and the stock at depot D and its allies to 999",
+        ),
+        (
+            ["depots.D.stock={b: 999}", NO_MORE],
+            "no stock of 'a' at depot D and its allies, for station S1 and 1",
+        ),
+        (
+            [
+                "depots.D.stock={a: 1000}",
+                NO_MORE,
+                "events=[{at: 8:00, order: {station: S1, demand: {b: 1}}}]",
+            ],
             "no stock of 'b'",
         ),
         (["events=[{at: 25:00, block: {between: [A, B]}}]"], "outside the day"),

@@ -19,7 +19,13 @@ def path(request, write_osm, tmp_path):
 
 @pytest.mark.parametrize(
     ("declared", "encoding"),
-    [("UTF-8", "utf-16"), ("UTF-16", "utf-8"), ("GBK", "utf-8-sig"), ("windows-1252", "cp1252"), ("GBK", "gbk")],
+    [
+        ("UTF-8", "utf-16"),
+        ("UTF-16", "utf-8"),
+        ("GBK", "utf-8-sig"),
+        ("windows-1252", "cp1252"),
+        ("GBK", "gbk"),
+    ],
 )
 def test_a_map_saved_in_another_encoding_keeps_its_names(path, declared, encoding):
     body = path.read_text("utf-8").partition("?>")[2]
