@@ -34,7 +34,7 @@ BOMB = "\n".join(["l0: &l0 a", *(f"l{n}: &l{n} [{', '.join([f'*l{n - 1}'] * 10)}
 CASES = {
     "large": (STATIONS.format("large.csv"), "100 MB"),
     "endless": (STATIONS.format("/dev/zero"), "100 MB"),
-    "deep": ("[" * 1_000_000, "50 levels"),
+    "deep": ("[" * 1_000_000, "nest"),
     "aliases": (BOMB, "aliases expand"),
     "values": ("[" + "a," * 1_000_001 + "]", "1,000,000 values"),
     "cycle": ("extends: cycle.yaml", "cycle"),

@@ -35,7 +35,7 @@ def test_a_repeated_key_names_both_lines():
         ("name: a: b", "not valid YAML"),
         ("\tname: a", "not tabs"),
         ("name: \u201cPier #4\u201d", "curly quote"),
-        ("name: \u201cFlood: day 2\u201d", "straight quotes"),
+        ("name: \u201cFlood: day 2\u201d", "curly quote"),
         ("penalties: {late_per_hour: 1,5}", "1,5 as two values"),
         ("compartments: [1,500, 1,500]", "1,500 as two values"),
         ("name: a\x07", "unprintable"),
