@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -39,7 +36,7 @@ def resolve_network(context: Context) -> Network | None:
     """None if the roads have a fault."""
     if context.sound("roads"):
         _refuse_swaps(context)
-        with context.findings.collecting(), _collector_paused():
+        with context.findings.collecting():
             network = _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
             if network:
                 nx.freeze(network.graph)
@@ -52,18 +49,6 @@ def _refuse_swaps(context: Context) -> None:
     roads = context.spec.roads
     sites = {site.label: site for site in context.sites if roads.are_straight_lines}
     refuse_swaps({**{f"node {name}": node for name, node in roads.nodes.items()}, **sites}, context.findings)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large graph is a million small objects and no garbage, which Python would scan again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _straight(context: Context) -> Network | None:

@@ -1,6 +1,7 @@
 """The edges' shapes laid on a flat plane in metres, for questions of distance."""
 
 from collections.abc import Iterable, Sequence, Set
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -34,8 +35,13 @@ class Shapes:
             self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=EARTH_RADIUS_METRES)
         self._add(graph.edges(keys=True, data=True))
 
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
     def replace(self, removed: Set[Edge], added: Iterable[Edge]) -> None:
         """Follow a change to the graph."""
+        vars(self).pop("tree", None)
         kept = [edge not in removed for edge in self.edges]
         self.edges, self.roads = list(compress(self.edges, kept)), list(compress(self.roads, kept))
         self.lines = self.lines[kept]
@@ -69,8 +75,8 @@ class Shapes:
 
     def within(self, area: shapely.Geometry, metres: float) -> list[Edge]:
         """The edges that come this close to the area."""
-        shapely.prepare(area)
-        return [self.edges[index] for index in np.flatnonzero(shapely.dwithin(area, self.lines, metres))]
+        near = self.tree.query(area, predicate="dwithin", distance=metres)
+        return [self.edges[index] for index in np.sort(near)]
 
     def nearest(self, area: shapely.Geometry) -> tuple[Edge, float]:
         metres = shapely.distance(area, self.lines)

@@ -47,7 +47,7 @@ def snap_sites(
 class _Snapper:
     def __init__(self, shapes: Shapes) -> None:
         self.shapes = shapes
-        self.tree = shapely.STRtree(self.shapes.lines)
+        self.tree = shapes.tree
         self.has_frontage = np.array([road.has_frontage for road in shapes.roads], dtype=bool)
         self.lands = Lands(shapes, self.tree)
 
