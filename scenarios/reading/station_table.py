@@ -22,6 +22,7 @@ KINDS: dict[str, Kind] = {
 }
 BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour"
 OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-]+(\S.*)", re.I | re.DOTALL)
+LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
 
 
 def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
@@ -39,7 +40,9 @@ def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
 def _column(heading: str) -> Column | None:
     if not (match := OF_A_PRODUCT.fullmatch(heading)):
         return named_column(heading, KINDS)
-    field, product = match[1], " ".join(match[2].split())
+    field, product = match[1], re.sub(r"^\((.+)\)$", r"\1", " ".join(match[2].split()))
+    if product.casefold() in ("total", "sum"):  # It would be ordered on top of its parts.
+        return None
     # In DEMAND_DIESEL or Demand Diesel the capitals are the header's style, not the product's name.
     styled = (field.isupper() and product.isupper()) or (field.istitle() and product.istitle())
     lowered = styled and not any(map(str.isdigit, product))
@@ -48,8 +51,8 @@ def _column(heading: str) -> Column | None:
 
 def _mistake(heading: str, present: Set[str]) -> str | None:
     name = plain_heading(heading)
-    if "window" in name:
-        return f"unknown column {heading!r}; a window is two columns, opens and closes"
+    if "window" in name or (LIKE_A_WINDOW.search(name) and present.isdisjoint(WINDOW)):
+        return f"unknown column {heading!r}; a window is two columns, opens and closes. Or begin its heading with #"
     # Without the product, whose name would hide a slip in the rest.
     stems = name, re.split(r"[\W\d_]", name)[0], name.rpartition("_")[0]
     for field in BY_PRODUCT:

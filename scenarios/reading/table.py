@@ -42,7 +42,7 @@ def read_table(
         raise refusal(Location(file, header.line), "the table has a header but no rows")
     if limit:
         limit.check(len(body), Location(file))
-    _warn_of_hidden_cells(grid, body, columns, file, findings)
+    _warn_of_cells_set_aside(grid, body, columns, file, findings)
     faults, cells, rows = Findings(), Cells(body, columns, grid.delimiter), []
     for row in grid.rows[:start]:
         if _is_data(row, columns):
@@ -77,7 +77,7 @@ def _is_comment(row: Row) -> bool:
 def _is_data(row: Row, columns: Mapping[int, Column]) -> bool:
     """Sorting a sheet can move its header down among the rows, and those above are then no title."""
     filled = [(cell, columns[place]) for place, cell in enumerate(row.cells) if cell and place in columns]
-    return len(filled) >= min(3, len(columns)) and any(
+    return len(filled) >= max(min(3, len(columns)), len(columns) / 2) and any(
         readings(cell, column) if column.kind in NUMERIC else column.kind == "time" and parse_clock(cell[-5:])
         for cell, column in filled
     )
@@ -108,9 +108,14 @@ def _fields(
     return fields
 
 
-def _warn_of_hidden_cells(
+def _warn_of_cells_set_aside(
     grid: Grid, body: Sequence[Row], columns: Mapping[int, Column], file: str, findings: Findings
 ) -> None:
+    marked = [row.line for row in body if row.cells[0].startswith("#")]
+    if 0 < len(marked) < len(body):
+        findings.warn(
+            Location(file, marked[0]), "a row that begins with # is read too; delete it if it does not count"
+        )
     if lines := [row.line for row in body if row.line in grid.hidden_rows]:
         cause = f"hidden rows are read too, {len(lines)} from this one on; delete those that do not count"
         findings.warn(Location(file, lines[0]), cause)

@@ -39,6 +39,8 @@ def test_a_table_is_found_beside_the_scenario_and_can_be_overridden(tmp_path, st
         (TABLE.replace("demand_92", "Demand"), 1, "did you mean 'demand_PRODUCT'"),
         (TABLE.replace("demand_92", "Service (min)"), 1, "did you mean 'service_minutes'"),
         (TABLE.replace("opens", "Opens at"), 1, "did you mean 'opens'"),
+        (TABLE.replace("opens,closes", "Start time,#"), 1, "two columns"),
+        (TABLE.replace("demand_92", "demand_total"), 1, "unknown column 'demand_total'"),
         (TABLE.replace("opens", "Time window"), 1, "two columns"),
         (TABLE.replace("id,", "Nummer,"), 1, "a column 'id'"),
         (TABLE.partition("\n")[2], 1, "a column 'id'"),
@@ -70,7 +72,7 @@ def test_columns_of_peoples_own_are_named_in_a_warning_unless_marked(stations):
     assert "stations.csv:1: these columns are not read: 'Name', 'Litres';" in warnings(scenario)
 
 
-@pytest.mark.parametrize("heading", ["DEMAND_JET_FUEL", "Demand Jet Fuel", "demand_jet-fuel"])
+@pytest.mark.parametrize("heading", ["DEMAND_JET_FUEL", "Demand (Jet Fuel)", "demand_jet-fuel"])
 def test_a_heading_takes_the_scenarios_spelling_of_its_product(stations, heading):
     table = stations(f"id,node,{heading},level_JET FUEL,capacity_Jet_fuel\nS,A,9,1,20\n")
     station = load(table, "depots.D.stock={Jet fuel: 10}").stations["S"]
@@ -81,3 +83,9 @@ def test_a_dated_window_counts_from_the_days_date(stations):
     table = stations("id,node,opens,closes\nS,A,31/03/2026 8:00 PM,01/04/2026 02:00\n")
     assert load(table, "day.date=2026-03-31").stations["S"].window == Span(20 * 60, 26 * 60)
     assert all("day.date" in message for message in faults(table))
+
+
+def test_a_row_that_looks_commented_out_is_read_with_a_warning(stations):
+    scenario = load(stations(TABLE.replace("S2", "#S2")))
+    assert list(scenario.stations) == ["007", "#S2"]
+    assert "stations.csv:3: a row that begins with #" in warnings(scenario)
