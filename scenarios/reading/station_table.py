@@ -52,7 +52,7 @@ def _column(heading: str) -> Column | None:
 def _mistake(heading: str, present: Set[str]) -> str | None:
     name = plain_heading(heading)
     if "window" in name or (LIKE_A_WINDOW.search(name) and present.isdisjoint(WINDOW)):
-        return f"unknown column {heading!r}; a window is two columns, opens and closes. Or begin its heading with #"
+        return f"unknown column {heading!r}; a window is two columns, opens and closes; # leaves one out"
     # Without the product, whose name would hide a slip in the rest.
     stems = name, re.split(r"[\W\d_]", name)[0], name.rpartition("_")[0]
     for field in BY_PRODUCT:
