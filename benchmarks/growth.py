@@ -103,7 +103,7 @@ def measure(scale: float, seed: int, policies: list[str]) -> Costs:
 
 def main() -> None:
     parser = options(__doc__)
-    parser.add_argument("--policies", default="detour,reoptimize", help="default %(default)s")
+    parser.add_argument("--policies", default="detour", help="separated by commas; default detour")
     given = parser.parse_args()
     # A new process for each day, because a peak of memory never falls.
     with ProcessPoolExecutor(given.workers, get_context("spawn"), max_tasks_per_child=1) as pool:
