@@ -8,7 +8,7 @@ from pathlib import Path
 from scenarios.errors import Location
 from scenarios.events import Closure, Event
 from scenarios.feeds.formats.detection import open_feed
-from scenarios.feeds.matching.index import RoadIndex
+from scenarios.feeds.matching.roads import Roads
 from scenarios.feeds.reading import read_records
 from scenarios.feeds.sorting import Sorter
 from scenarios.feeds.timeline import Timeline, UndatedDayError
@@ -16,7 +16,6 @@ from scenarios.findings import refusal
 from scenarios.model import FeedCount
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
-from scenarios.roads.shapes import Shapes
 from scenarios.schema.feeds import FeedSpec
 
 
@@ -25,13 +24,13 @@ def resolve_feeds(
 ) -> tuple[tuple[Closure, ...], tuple[FeedCount, ...]]:
     if not context.sound("day"):
         return (), ()
-    timeline, index = Timeline(context.spec.day), _index(context, network) if network else None
+    timeline, roads = Timeline(context.spec.day), Roads(network.graph, network.shapes) if network else None
     closures, counts = [], []
     for position, listed in enumerate(context.spec.closures):
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
         where = context.spec.where("closures", position, "file")
         with context.findings.collecting():
-            found, tally = _resolve_feed(context, options, where, timeline, index)
+            found, tally = _resolve_feed(context, options, where, timeline, roads)
             closures += found
             counts.append(tally)
     if timeline.has_read_dates and not context.findings.faults and (change := timeline.clock_change()):
@@ -39,19 +38,17 @@ def resolve_feeds(
     return tuple(_with_unique_ids(closures, {event.id for event in scripted})), tuple(counts)
 
 
-def _index(context: Context, network: Network) -> RoadIndex | None:
-    shapes, where = network.shapes or Shapes(network.graph), context.spec.where("closures")
-    if not shapes.edges:
-        context.findings.fault(where, "a feed needs roads with coordinates; give them under roads.nodes")
-        return None
-    if shapeless := network.graph.number_of_edges() - len(shapes.edges):
+def _check_shapes(context: Context, roads: Roads) -> None:
+    where = context.spec.where("closures")
+    if not roads.shapes.edges:
+        raise refusal(where, "a feed needs roads with coordinates; give them under roads.nodes")
+    if shapeless := roads.graph.number_of_edges() - len(roads.shapes.edges):
         cause = f"no feed can shut the {shapeless} edges with an end missing from roads.nodes"
         context.findings.warn(where, cause)
-    return RoadIndex(shapes)
 
 
 def _resolve_feed(
-    context: Context, options: FeedSpec, where: Location, timeline: Timeline, index: RoadIndex | None
+    context: Context, options: FeedSpec, where: Location, timeline: Timeline, roads: Roads | None
 ) -> tuple[list[Closure], FeedCount]:
     """With no roads to match, the feed is still read, for its own faults."""
     written = Path(options.file)
@@ -59,15 +56,17 @@ def _resolve_feed(
     folder = (context.file if where.file.startswith("--set ") else Path(where.file)).parent
     feed = open_feed(folder / written, where, timeline, options)
     try:
-        records = read_records(feed, timeline, index.shapes.graph if index else None)
+        records = read_records(feed, timeline, roads.graph if roads else None)
     except UndatedDayError:
         missing = [f"day.{field}" for field in ("date", "timezone") if not getattr(context.spec.day, field)]
         example = "day: {date: 2026-03-31, timezone: Europe/Lisbon}"
         cause = f"{name} has dates, so the scenario needs {' and '.join(missing)}, as in `{example}`"
         raise refusal(where, cause) from None
-    if index is None:
+    if roads is None:
         return [], FeedCount(name, feed.format, len(records))
-    sorter = Sorter(written.stem, options, timeline, index)
+    if any(record and record.geometry for record in records):
+        _check_shapes(context, roads)
+    sorter = Sorter(written.stem, options, timeline, roads)
     for entry, record in zip(feed.entries, records, strict=True):
         sorter.take(entry, record)
     for warning in filter(None, [feed.warning, *sorter.warnings()]):

@@ -38,6 +38,8 @@ def read_records(feed: Feed, timeline: Timeline, graph: RoadGraph | None) -> lis
 
 
 def _check_coordinates(record: Record, graph: RoadGraph) -> None:
+    if record.geometry is None or graph.graph["system"] is None:  # That is one fault, for the whole feed.
+        return
     if cause := record.system and system_fault(graph, record.system):
         raise RecordError(f"the place {cause}")
     if graph.graph["system"] == "lat and lon":

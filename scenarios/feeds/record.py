@@ -11,7 +11,7 @@ from scenarios.roads.graph import System
 COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
 BOUND = {"northbound": 0, "eastbound": 90, "southbound": 180, "westbound": 270}
 
-State: TypeAlias = Literal["closed", "unstated", "archived"]
+State: TypeAlias = Literal["closed", "described", "unstated", "archived"]
 
 
 class RecordError(ValueError):
@@ -25,16 +25,17 @@ class Period(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """An event that is, or may be, a full closure. With neither `in_order` nor `bearings` it is both ways."""
+    """An event that is, or may be, a full closure. With no direction it shuts all lanes of its road."""
 
     state: State = "closed"
     periods: list[Period]
-    geometry: BaseGeometry
+    geometry: BaseGeometry | None  # None for the whole of a named road
     system: System | None = "lat and lon"  # None takes that of the roads
     in_order: bool = False  # whether it shuts only the way in which its coordinates run
     bearings: tuple[int, ...] = ()  # the compass directions that it shuts
+    both_ways: bool = False  # whether it says so, and thus takes in the other carriageway
     ends_only: bool = False  # whether its points are the two ends of a stretch
-    radius_m: float | None = None
+    radius_m: float = 0
     roads: tuple[str, ...] = ()
     note: str = ""
     reported: float | None = None

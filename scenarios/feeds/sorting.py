@@ -2,15 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from textwrap import shorten
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from scenarios.events import Closure, Edge
 from scenarios.feeds.formats.detection import Entry
-from scenarios.feeds.matching.index import RoadIndex
+from scenarios.feeds.matching.directions import Compass
 from scenarios.feeds.matching.matcher import Matcher
+from scenarios.feeds.matching.roads import Roads
 from scenarios.feeds.record import Period, Record
 from scenarios.feeds.timeline import Timeline
 from scenarios.roads.names import labels
@@ -21,12 +22,15 @@ LEFT_OPEN = {
     "to go by the description, give the feed a phrase, as in `closed_if: [Road closed]`",
     "archived": "archived, so the road stays open; to replay such records, give the feed `archived: true`",
 }
+BY_ITS_WORDS = "no field says whether the road is closed, but the description does, so it is shut"
+SWAPPED = "outside the map, but inside it with the coordinates swapped; east comes before north"
+NEVER = "starts and ends at the same moment, so it never holds"
 LONGEST_ID, LONGEST_NOTE, MOST_LISTED = 20, 120, 5
 
 
 class Sorter:
-    def __init__(self, name: str, options: FeedSpec, timeline: Timeline, index: RoadIndex) -> None:
-        self._name, self._options, self._timeline, self._index = name, options, timeline, index
+    def __init__(self, name: str, options: FeedSpec, timeline: Timeline, roads: Roads) -> None:
+        self._name, self._options, self._timeline, self._roads = name, options, timeline, roads
         self._concerns: dict[str, list[str]] = defaultdict(list)  # the records that each warning is about
         self.counts: Counter[str] = Counter()  # by field of `FeedCount`
         self.closures: list[Closure] = []
@@ -47,34 +51,50 @@ class Sorter:
             return "not_closures", []
         periods = self._timeline.within_day(record.periods)
         if not periods:
-            return "outside_day", []
-        matcher = Matcher(self._index, record, self._options.tolerance_m)
-        if not matcher.is_on_the_map():
-            hint = "outside the map, but inside it with the coordinates swapped; east comes before north"
-            return "outside_map", [hint] if self._fits_if_swapped(record) else []
-        if record.state != "closed":
+            day = Period(self._timeline.start, self._timeline.end)
+            is_instant = any(day.start <= start == end < day.end for start, end in record.periods)
+            return "outside_day", [*record.doubts, NEVER] if is_instant else []
+        if record.geometry and not self._matcher(record, record.geometry).is_on_the_map():
+            return "outside_map", [SWAPPED] if self._fits_if_swapped(record, record.geometry) else []
+        if record.state in LEFT_OPEN:
             return record.state, [LEFT_OPEN[record.state]]
-        edges = matcher.edges()
+        edges, doubts = self._by_shape(record, record.geometry) if record.geometry else self._by_name(record)
         if not edges:
-            reach = f"{record.radius_m or self._options.tolerance_m:g} m"
-            return "no_road", [f"inside the map, but on no road that a truck may use, to within {reach}"]
+            return "no_road", doubts
         self.closures += [self._closure(entry, record, edges, period) for period in periods]
-        return "matched", [*record.doubts, *matcher.doubts]
+        return "matched", [*record.doubts, *doubts, *([BY_ITS_WORDS] if record.state == "described" else [])]
 
-    def _fits_if_swapped(self, record: Record) -> bool:
-        swapped = shapely.transform(record.geometry, lambda points: points[:, ::-1])
-        if (
-            self._index.shapes.graph.graph["system"] != "lat and lon"
-            or max(map(abs, swapped.bounds[1::2])) > 90
-        ):
+    def _by_shape(self, record: Record, geometry: BaseGeometry) -> tuple[tuple[Edge, ...], list[str]]:
+        matcher = self._matcher(record, geometry)
+        if edges := matcher.edges():
+            return edges, matcher.doubts
+        way = " in that direction" if record.in_order or record.bearings else ""
+        reach = f"{record.radius_m or self._options.tolerance_m:g} m"
+        return (), [f"inside the map, but on no road that a truck may use{way}, to within {reach}"]
+
+    def _by_name(self, record: Record) -> tuple[tuple[Edge, ...], list[str]]:
+        (name,), compass = record.roads, Compass(record.bearings)
+        edges = self._roads.names.edges(name)
+        if not edges:
+            nearest = ", ".join(map(repr, self._roads.names.nearest(name)))
+            hint = f"the nearest names are {nearest}" if nearest else "the roads have no names"
+            return (), [f"no road that a truck may use is called {name!r}; {hint}"]
+        if record.bearings:
+            edges = [edge for edge in edges if compass.allows(*self._roads.chord(edge))]
+        return tuple(sorted(set(edges))), compass.doubts if edges else [f"{name} does not run that way"]
+
+    def _matcher(self, record: Record, geometry: BaseGeometry) -> Matcher:
+        return Matcher(self._roads.index, record, geometry, self._options.tolerance_m)
+
+    def _fits_if_swapped(self, record: Record, geometry: BaseGeometry) -> bool:
+        swapped = shapely.transform(geometry, lambda points: points[:, ::-1])
+        if self._roads.graph.graph["system"] != "lat and lon" or max(map(abs, swapped.bounds[1::2])) > 90:
             return False
-        return Matcher(
-            self._index, replace(record, geometry=swapped), self._options.tolerance_m
-        ).is_on_the_map()
+        return self._matcher(record, swapped).is_on_the_map()
 
     def _closure(self, entry: Entry, record: Record, edges: tuple[Edge, ...], period: Period) -> Closure:
         own_id = entry.id.rpartition("/")[2]  # Open511 puts the publisher first.
-        roads = labels(self._index.shapes.graph, edges) or ", ".join(record.roads)
+        roads = labels(self._roads.graph, edges) or ", ".join(record.roads)
         reported = record.reported
         if reported is None:
             reported = self._timeline.start if self._options.announced else period.start

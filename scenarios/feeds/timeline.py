@@ -4,7 +4,6 @@ Simulated minutes are elapsed minutes, so the scenario's clock cannot jump. It a
 at the day's start, and keeps that offset from UTC to the end.
 """
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
@@ -12,12 +11,12 @@ from functools import cached_property
 from math import ceil, floor, inf
 from zoneinfo import ZoneInfo
 
-from scenarios.clock import MINUTES_PER_DAY, format_clock, parse_clock
+from scenarios.clock import MINUTES_PER_DAY, format_clock
 from scenarios.feeds.record import Period, RecordError
+from scenarios.feeds.timestamps import parse_timestamp
 from scenarios.schema.settings import DaySpec
 
 MINUTE = timedelta(minutes=1)
-TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d?:[\d:.]+) ?(Z|UTC|[+-][\d:]+)?)?", re.IGNORECASE)
 
 
 class UndatedDayError(Exception):
@@ -40,26 +39,30 @@ class Timeline:
             inf if end is None else self.minutes(end, zone, is_end=True),
         )
         if period.end < period.start:
-            hint = "" if parse_clock(end or "") is None else '; "26:00" is 02:00 the next day'
+            hint = "" if parse_timestamp(end or "").day else '; "26:00" is 02:00 the next day'
             raise RecordError(f"ends at {end}, before it starts at {start}{hint}")
         return period
 
     def minutes(self, text: str, zone: tzinfo | None = None, is_end: bool = False) -> float:
         """A clock time or a timestamp. One with no offset is in `zone`, or else in the day's."""
-        if (clock := parse_clock(text)) is not None:
+        day, clock, own_zone = parse_timestamp(text)
+        zone = own_zone or zone
+        if day is None and zone is None and clock is not None:
             return clock
-        day, clock, own_zone = _parts(text)
         if clock is None:  # A bare date is the whole of that day.
             clock = MINUTES_PER_DAY if is_end else 0
-        return self.local(day, clock, own_zone or zone, is_end)
+        return self.local(day or self._midnight.date(), clock, zone, is_end)
 
     def local(self, day: date, clock: float, zone: tzinfo | None, is_end: bool = False) -> float:
         """When the clocks of a zone show that time on that day."""
         self.has_read_dates = True
         wall = (day - self._midnight.date()).days * MINUTES_PER_DAY + clock
-        if not -3 * MINUTES_PER_DAY < wall < self.horizon + 3 * MINUTES_PER_DAY:
-            return wall  # No offset brings it near the day, and the year 9999 would overflow.
+        if zone is None and self._day.timezone is None:
+            return wall  # The feed and the scenario go by the same clock, wherever it is.
         zone = zone or self._zone
+        if not -3 * MINUTES_PER_DAY < wall < self.horizon + 3 * MINUTES_PER_DAY:
+            # Only its order matters, so far from the day, and the year 9999 would overflow.
+            return wall + self._offset - _offset_of(datetime.combine(day, time(), zone))
         shown = (self._midnight + wall * MINUTE).replace(tzinfo=zone)
         first, second = (wall + self._offset - _offset_of(shown.replace(fold=fold)) for fold in (0, 1))
         if first == second:
@@ -93,6 +96,8 @@ class Timeline:
 
     def clock_change(self) -> str | None:
         """A warning, if the local clocks leave the scenario's during the day."""
+        if self._day.timezone is None:
+            return None
         shift = self._offset_at(self.end - 1, self._zone) - self._offset
         if not shift:
             return None
@@ -118,13 +123,15 @@ class Timeline:
 
     @cached_property
     def _midnight(self) -> datetime:
-        if self._day.date is None or self._day.timezone is None:
+        if self._day.date is None:
             raise UndatedDayError
         return datetime.combine(self._day.date, time())
 
     @cached_property
     def _zone(self) -> tzinfo:
-        return zone_named(self._day.timezone or "")
+        if self._day.timezone is None:
+            raise UndatedDayError
+        return zone_named(self._day.timezone)
 
 
 def zone_named(name: str) -> tzinfo:
@@ -132,24 +139,6 @@ def zone_named(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise RecordError(f"unknown time zone {name!r}") from None
-
-
-def has_offset(timestamp: str) -> bool:
-    return _parts(timestamp)[2] is not None
-
-
-def _parts(text: str) -> tuple[date, float | None, tzinfo | None]:
-    """The date, the minutes after its midnight and the offset, as far as they are given."""
-    try:
-        if match := TIMESTAMP.fullmatch(text.strip()):
-            day, clock, offset = match.groups()
-            minutes = parse_clock(clock) if clock else None
-            zone = time.fromisoformat("00:00" + offset.upper().replace("UTC", "Z")).tzinfo if offset else None
-            if not clock or (minutes is not None and minutes <= MINUTES_PER_DAY):
-                return date.fromisoformat(day), minutes, zone
-    except ValueError:
-        pass
-    raise RecordError(f"expected a time such as 08:30, 2026-03-31 08:30 or 2026-03-31T07:30Z, not {text!r}")
 
 
 def _offset_of(moment: datetime) -> float:

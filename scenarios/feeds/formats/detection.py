@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from scenarios.errors import Fault, Location
 from scenarios.feeds.formats import open511, plain, wzdx
 from scenarios.feeds.formats.document import Object, optional, parse_json, required
+from scenarios.feeds.formats.fields import unread_names
+from scenarios.feeds.formats.markup import as_json, parse_xml
 from scenarios.feeds.record import Record, RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.findings import refusal
@@ -17,6 +19,8 @@ from scenarios.reading.text import read_text
 from scenarios.schema.feeds import FeedSpec
 
 SHAPES = ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
+DEGREES = ("CRS84", "4326", "4269", "4258")  # NAD 83 and ETRS 89 are within two metres of WGS 84.
+ONE_PAGE = "this is one page of a longer feed; list the other pages too"
 
 
 class Entry(NamedTuple):
@@ -35,7 +39,7 @@ class Entry(NamedTuple):
             for part in parts
             if isinstance(part, dict)
             for name, value in part.items()
-            if name.lower() in ("id", "road_event_id") and isinstance(value, str | int)
+            if name.strip().lower() in ("id", "road_event_id") and isinstance(value, str | int)
         )
         return next(filter(None, ids), "")
 
@@ -61,7 +65,7 @@ def open_feed(path: Path, named_at: Location, timeline: Timeline, options: FeedS
     text = "" if path.suffix.lower() in WORKBOOKS else read_text(path, named_at)
     opening, where = text.lstrip()[:1], Location(str(path))
     if opening == "<":
-        raise refusal(where, "this is XML or HTML; a feed is WZDx, Open511 as JSON, GeoJSON or CSV")
+        return _markup(text, str(path), timeline, options)
     if opening not in ("{", "["):
         return _table(path, named_at, timeline)
     try:
@@ -73,30 +77,42 @@ def open_feed(path: Path, named_at: Location, timeline: Timeline, options: FeedS
 def _table(path: Path, named_at: Location, timeline: Timeline) -> Feed:
     rows = read_table(path, named_at, lambda _: None)
     entries = [Entry(number, row, row.where) for number, row in enumerate(rows, start=1)]
-    warning = plain.unread_names(name for row in rows for name in row)
+    warning = unread_names(rows)
     return Feed("CSV", entries, partial(plain.read_row, timeline=timeline), warning)
 
 
+def _markup(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Feed:
+    root = parse_xml(text, file)
+    events = root.below("event")
+    if not events and not root.below("events"):
+        raise refusal(Location(file, root.line), "this Open511 document has no <events>")
+    entries = [
+        Entry(n, as_json(event), Location(file, event.line)) for n, event in enumerate(events, start=1)
+    ]
+    links = [link.attributes.get("rel") for pages in root.below("pagination") for link in pages.children]
+    read = partial(open511.read_event, timeline=timeline, options=options)
+    return Feed("Open511", entries, read, ONE_PAGE if "next" in links else None)
+
+
 def _document(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed:
-    root = document if isinstance(document, dict) else {}
+    root: Object = document if isinstance(document, dict) else {"features": document}
     is_open511 = "events" in root and "features" not in root
     items = required(root, "events", list) if is_open511 else _features(root)
     entries = [Entry(number, item, where) for number, item in enumerate(items, start=1)]
     if is_open511:
         has_more = (optional(root, "pagination", dict) or {}).get("next_url")
-        warning = "this is one page of a longer feed; list the other pages too" if has_more else None
         read = partial(open511.read_event, timeline=timeline, options=options)
-        return Feed("Open511", entries, read, warning)
+        return Feed("Open511", entries, read, ONE_PAGE if has_more else None)
     if wzdx.is_wzdx(root, items):
         return Feed("WZDx", entries, partial(wzdx.read_road_event, timeline=timeline, options=options))
     properties = [item.get("properties") for item in items if isinstance(item, dict)]
-    warning = plain.unread_names(name for own in properties if isinstance(own, dict) for name in own)
+    warning = unread_names(own for own in properties if isinstance(own, dict))
     return Feed("GeoJSON", entries, partial(plain.read_feature, timeline=timeline), warning)
 
 
 def _features(root: Object) -> list[Any]:
     crs = str(root.get("crs") or "CRS84")
-    if "CRS84" not in crs and "4326" not in crs:
+    if not any(name in crs for name in DEGREES):
         raise RecordError(f"the coordinates are in another system, {crs}; save them as WGS 84 (EPSG:4326)")
     if "features" in root:
         return required(root, "features", list)

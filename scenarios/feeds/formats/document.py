@@ -34,7 +34,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Object:
 
 def checked(value: object, kind: type[T], name: str) -> T:
     if not isinstance(value, kind):
-        raise RecordError(f"{name}: expected {KINDS[kind]}, not {json.dumps(value)[:60]}")
+        raise RecordError(f"{name}: expected {KINDS[kind]}, not {json.dumps(value, default=str)[:60]}")
     return value
 
 

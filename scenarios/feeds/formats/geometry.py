@@ -1,4 +1,6 @@
-"""Shapes from GeoJSON and WKT."""
+"""Shapes from GeoJSON, WKT and GML."""
+
+from typing import Any
 
 import numpy as np
 import shapely
@@ -7,6 +9,7 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from scenarios.feeds.formats.document import Object, required
+from scenarios.feeds.formats.markup import Element
 from scenarios.feeds.record import RecordError
 from scenarios.schema.values import LARGEST
 
@@ -25,11 +28,39 @@ def from_geojson(parent: Object, name: str) -> BaseGeometry:
 def from_wkt(text: str) -> BaseGeometry:
     try:
         with np.errstate(invalid="ignore", over="ignore"):
-            geometry = shapely.from_wkt(text.removeprefix("SRID=4326;"))
+            geometry = shapely.from_wkt(text.upper().removeprefix("SRID=4326;"))
     except (ShapelyError, NotImplementedError):
         example = "LINESTRING (-8.61 41.14, -8.60 41.15)"
         raise RecordError(f"expected WKT such as {example}, not {text[:60]!r}") from None
     return _usable(geometry)
+
+
+def from_gml(geography: Element) -> BaseGeometry:
+    try:
+        (element,) = geography.children
+        if "4326" not in (system := element.attributes.get("srsName", "4326")):
+            raise RecordError(f"geography: the coordinates are in {system}, and must be in EPSG:4326")
+        with np.errstate(invalid="ignore"):
+            return _usable(shape({"type": element.name, "coordinates": _coordinates(element)}))
+    except RecordError:
+        raise
+    except (ShapelyError, ValueError, TypeError, LookupError):
+        raise RecordError(
+            "geography: expected one GML point, line or polygon, or several of a kind"
+        ) from None
+
+
+def _coordinates(element: Element) -> Any:
+    """Nested as in GeoJSON. GML has the latitude first."""
+    if element.name.startswith("Multi"):
+        return [_coordinates(part) for part in element.below(element.name.removeprefix("Multi"))]
+    if element.name == "Polygon":
+        return [_coordinates(ring) for ring in element.below("LinearRing")]
+    numbers = [
+        float(word) for part in element.below("pos") + element.below("posList") for word in part.text.split()
+    ]
+    points = list(zip(numbers[1::2], numbers[::2], strict=True))
+    return points[0] if element.name == "Point" else points
 
 
 def _usable(geometry: BaseGeometry) -> BaseGeometry:

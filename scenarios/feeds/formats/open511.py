@@ -1,7 +1,8 @@
-"""Open511 version 1, in JSON."""
+"""Open511 version 1, in the form that it has in JSON."""
 
 from scenarios.feeds.formats.document import Object, choice, listed, optional, required
-from scenarios.feeds.formats.geometry import from_geojson
+from scenarios.feeds.formats.geometry import from_geojson, from_gml
+from scenarios.feeds.formats.markup import Element
 from scenarios.feeds.formats.schedule import read_schedule
 from scenarios.feeds.formats.wording import state_from_words
 from scenarios.feeds.record import COMPASS, Period, Record, State
@@ -26,14 +27,16 @@ def read_event(event: Object, timeline: Timeline, options: FeedSpec) -> Record |
         elif updated := optional(event, "updated", str):
             # Its schedule may have been left open, but it was over by its last change.
             periods = [Period(start, min(end, timeline.minutes(updated, zone))) for start, end in periods]
-    directions = [choice(road, "direction", (*COMPASS, "both", "none")) or "both" for road in shut]
+    directions = [choice(road, "direction", (*COMPASS, "both", "none")) or "none" for road in shut]
     is_directed = all(direction in COMPASS for direction in directions)
+    shape = event.get("geography")
     doubt = "one geometry covers roads that are closed and others that are not, and all of it is shut"
     return Record(
         state=state,
         periods=periods,
-        geometry=from_geojson(event, "geography"),
+        geometry=from_gml(shape) if isinstance(shape, Element) else from_geojson(event, "geography"),
         bearings=tuple(COMPASS[direction] for direction in directions) if is_directed else (),
+        both_ways="both" in directions,
         roads=_names(shut),
         note=texts[0] or texts[1],
         doubts=(doubt,) if len(_names(shut)) < len(_names(roads)) else (),

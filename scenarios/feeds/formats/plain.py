@@ -1,104 +1,134 @@
 """Plain GeoJSON and CSV, whose properties and columns have the same names."""
 
 import re
-from collections.abc import Iterable
+from dataclasses import replace
 from math import nan
+from typing import NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.feeds.formats.document import Object, checked, choice, optional
+from scenarios.feeds.formats.document import Object, choice, optional
+from scenarios.feeds.formats.fields import ENDS, PLACES, SEPARATOR, read_fields
 from scenarios.feeds.formats.geometry import from_geojson, from_wkt
 from scenarios.feeds.record import BOUND, COMPASS, Record, RecordError
-from scenarios.feeds.timeline import Timeline
-from scenarios.findings import did_you_mean
+from scenarios.feeds.timeline import Timeline, zone_named
+from scenarios.feeds.timestamps import date_in, on_date
 from scenarios.roads.graph import System
 from scenarios.schema.values import LARGEST
 
-FIELDS = ("id", "start", "end", "closed", "direction", "radius_m", "road", "note", "reported", "end_known")
-PLACES = ("wkt", "lat", "lon", "x", "y")
-SYNONYMS = {
-    **dict.fromkeys(["at", "start_time", "start_date"], "start"),
-    **dict.fromkeys(["until", "end_time", "end_date"], "end"),
-    **dict.fromkeys(["longitude", "lng"], "lon"),
-    "latitude": "lat",
-    "geometry": "wkt",
-    "description": "note",
-}
-BEARINGS = COMPASS | BOUND
-TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+BEARINGS = (
+    COMPASS
+    | BOUND
+    | {name.removesuffix("bound"): bearing for name, bearing in BOUND.items()}
+    | {f"{name[0]}b": bearing for name, bearing in BOUND.items()}
+)
+BOTH, FORWARD, BACKWARD = ("both", "both directions", "both ways"), ("forward",), ("backward", "reverse")
+TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+# The words of a status, lower case and with single spaces between them.
+SHUT = re.compile(
+    r"((road|full|fully|all lanes) )?(closed|closure|blocked)|full|active|planned|impassable|true|yes|1"
+)
+NOT_SHUT = re.compile(
+    r"(re ?|all lanes )?open(ed)?( .*)?|cancell?ed|partial(ly)?( .*)?|restricted|flagging|false|no|none|0"
+    r"|((some|one|single) )?(lanes?|shoulder)( (closed|closure).*)?|.*alternating.*|temporary traffic signal"
+)
 
 
-def field_name(written: str) -> str:
-    name = re.sub(r"[\s-]+", "_", written.strip().lower())
-    return SYNONYMS.get(name, name)
-
-
-def unread_names(written: Iterable[str]) -> str | None:
-    """A warning. Exports have many fields of their own, but one of them may be a misspelt `end`."""
-    known = FIELDS + PLACES
-    names = [name for name in dict.fromkeys(written) if field_name(name) not in known]
-    hint = next(filter(None, (did_you_mean(name, known) for name in names)), "")
-    return f"these fields are not read: {', '.join(map(repr, names))}{hint}" if names else None
+class Place(NamedTuple):
+    geometry: BaseGeometry | None
+    system: System | None = None
+    ends_only: bool = False
 
 
 def read_feature(feature: Object, timeline: Timeline) -> Record | None:
-    fields = _fields(optional(feature, "properties", dict) or {})
-    if _truth(fields, "closed") is False:
+    fields = read_fields(optional(feature, "properties", dict) or {})
+    if not _is_closure(fields):
         return None
-    return _record(fields, from_geojson(feature, "geometry"), None, timeline)
+    has_shape = feature.get("geometry") is not None
+    return _record(
+        fields, Place(from_geojson(feature, "geometry")) if has_shape else _place(fields), timeline
+    )
 
 
 def read_row(row: Object, timeline: Timeline) -> Record | None:
-    fields = _fields(row)
-    return None if _truth(fields, "closed") is False else _record(fields, *_place(fields), timeline)
+    fields = read_fields(row)
+    return _record(fields, _place(fields), timeline) if _is_closure(fields) else None
 
 
-def _fields(written: Object) -> dict[str, str]:
-    """As text, so that a property reads like a cell."""
-    fields: dict[str, str] = {}
-    for key, value in written.items():
-        name = field_name(key)
-        if name in FIELDS + PLACES and value is not None and str(value).strip():
-            if name in fields:
-                raise RecordError(f"{key!r} gives {name} a second time; keep one field for it")
-            fields[name] = str(value) if isinstance(value, int | float) else checked(value, str, key).strip()
-    return fields
+def _is_closure(fields: dict[str, str]) -> bool:
+    """A list of closures need not say that each is one."""
+    closed = _truth(fields, "closed")
+    return not any(map(NOT_SHUT.fullmatch, _statuses(fields))) and closed is not False
 
 
-def _place(fields: dict[str, str]) -> tuple[BaseGeometry, System | None]:
-    given = [name for name in PLACES if name in fields]
-    if given == ["wkt"]:
-        return from_wkt(fields["wkt"]), None
-    if given == ["lat", "lon"]:
-        return shapely.Point(_number(fields, "lon"), _number(fields, "lat")), "lat and lon"
-    if given == ["x", "y"]:  # A GIS also calls longitude and latitude X and Y.
-        return shapely.Point(_number(fields, "x"), _number(fields, "y")), None
-    raise RecordError(f"give lat and lon, or x and y, or wkt; found {', '.join(given) or 'none of them'}")
+def _statuses(fields: dict[str, str]) -> list[str]:
+    written = fields["status"].split(SEPARATOR) if "status" in fields else []
+    return [re.sub(r"[\W_]+", " ", status.lower()).strip() for status in written]
 
 
-def _record(
-    fields: dict[str, str], geometry: BaseGeometry, system: System | None, timeline: Timeline
-) -> Record:
-    direction = choice(fields, "direction", ("both", "forward", "backward", *BEARINGS))
-    in_order = direction in ("forward", "backward")
-    if in_order and "LineString" not in geometry.geom_type:
-        raise RecordError(f"only a line runs {direction}; give a compass direction, such as northbound")
-    radius = _number(fields, "radius_m") if "radius_m" in fields else None
-    if radius is not None and (radius <= 0 or "Point" not in geometry.geom_type):
-        raise RecordError("radius_m is for a point, and must be above 0")
-    return Record(
-        periods=[timeline.period(fields.get("start"), fields.get("end"))],
-        geometry=geometry.reverse() if direction == "backward" else geometry,
-        system=system,
-        in_order=in_order,
-        bearings=(BEARINGS[direction],) if direction in BEARINGS else (),
+def _place(fields: dict[str, str]) -> Place:
+    given = tuple(name for name in PLACES if name in fields)
+    if "wkt" in given:  # A GIS may add the coordinates of the shape's centre.
+        return Place(from_wkt(fields["wkt"]))
+    if given == ("lat", "lon"):
+        return Place(shapely.Point(_number(fields, "lon"), _number(fields, "lat")), "lat and lon")
+    if given == ("x", "y"):  # A GIS also calls longitude and latitude X and Y.
+        return Place(shapely.Point(_number(fields, "x"), _number(fields, "y")))
+    if given == ENDS:
+        numbers = [_number(fields, name) for name in ENDS]
+        return Place(shapely.LineString([numbers[:2], numbers[2:]]), "lat and lon", ends_only=True)
+    if not given and "road" in fields:
+        return Place(None)
+    found = ", ".join(given) or "none of them"
+    raise RecordError(f"give a geometry, lat and lon, x and y, wkt or road; found {found}")
+
+
+def _record(fields: dict[str, str], place: Place, timeline: Timeline) -> Record:
+    radius = _number(fields, "radius_m") if "radius_m" in fields else 0
+    if radius < 0 or (radius and place.geometry is None):
+        raise RecordError("radius_m needs coordinates, and cannot be negative")
+    zone = zone_named(fields["timezone"]) if "timezone" in fields else None
+    start, end, reported = _times(fields)
+    unknown = [] if "closed" in fields else [word for word in _statuses(fields) if not SHUT.fullmatch(word)]
+    record = Record(
+        periods=[timeline.period(start, end, zone)],
+        geometry=place.geometry,
+        system=place.system,
+        ends_only=place.ends_only,
         radius_m=radius,
         roads=(fields["road"],) if "road" in fields else (),
         note=fields.get("note", ""),
-        reported=timeline.minutes(fields["reported"]) if "reported" in fields else None,
+        reported=None if reported is None else timeline.minutes(reported, zone),
         end_known=_truth(fields, "end_known"),
+        doubts=tuple(
+            f"the status {word!r} is taken for a full closure; if not, add closed: no" for word in unknown
+        ),
     )
+    return _directed(record, fields)
+
+
+def _times(fields: dict[str, str]) -> tuple[str | None, str | None, str | None]:
+    """The start, the end and the report. A clock time takes the date beside it, or else the start's."""
+    start = on_date(fields.get("start"), fields.get("start_date") or fields.get("date"))
+    day = date_in(start) if start else None
+    end, reported = fields.get("end"), fields.get("reported")
+    end = on_date(end, fields.get("end_date") or (day if end else fields.get("date")))
+    return start, end, reported and on_date(reported, day)
+
+
+def _directed(record: Record, fields: dict[str, str]) -> Record:
+    direction = choice(fields, "direction", (*BOTH, *FORWARD, *BACKWARD, *BEARINGS))
+    if direction is None and not _truth(fields, "oneway"):
+        return record
+    if direction in BOTH:
+        return replace(record, both_ways=True)
+    if direction in BEARINGS:
+        return replace(record, bearings=(BEARINGS[direction],))
+    if record.geometry is None or "LineString" not in record.geometry.geom_type:
+        raise RecordError(f"only a line runs {direction or 'one way'}; give a direction such as northbound")
+    line = record.geometry.reverse() if direction in BACKWARD else record.geometry
+    return replace(record, geometry=line, in_order=True)
 
 
 def _truth(fields: dict[str, str], name: str) -> bool | None:

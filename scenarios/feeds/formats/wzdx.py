@@ -10,7 +10,8 @@ from scenarios.feeds.formats.document import Object, choice, listed, optional, r
 from scenarios.feeds.formats.geometry import from_geojson
 from scenarios.feeds.formats.wording import state_from_words
 from scenarios.feeds.record import BOUND, Record, RecordError, State
-from scenarios.feeds.timeline import Timeline, has_offset
+from scenarios.feeds.timeline import Timeline
+from scenarios.feeds.timestamps import parse_timestamp
 from scenarios.schema.feeds import FeedSpec
 
 IMPACTS = (
@@ -33,7 +34,8 @@ def is_wzdx(document: Object, features: list[object]) -> bool:
     """A GIS that saves part of a feed drops its header, so the properties count too."""
     properties = [feature.get("properties") for feature in features if isinstance(feature, dict)]
     return not document.keys().isdisjoint(["feed_info", "road_event_feed_info"]) or any(
-        isinstance(own, dict) and ("core_details" in own or "vehicle_impact" in own) for own in properties
+        isinstance(own, dict) and ("core_details" in own or own.keys() >= {"vehicle_impact", "start_date"})
+        for own in properties
     )
 
 
@@ -48,7 +50,7 @@ def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> R
     geometry = from_geojson(feature, "geometry")
     bearing = BOUND.get((optional(event, "direction", str) or "").lower())
     doubts = []
-    if not all(map(has_offset, filter(None, (start, end)))):
+    if not all(parse_timestamp(text).zone for text in (start, end) if text):
         doubts.append("a time has no offset, and is read as UTC")
     if bearing is not None and _runs_against(geometry, bearing):
         doubts.append("the coordinates run against the named direction, and their order decides")
@@ -74,6 +76,9 @@ def _state(event: Object, note: str, options: FeedSpec) -> State | None:
     if impact is None and kind != "restriction":
         raise RecordError("'vehicle_impact' is missing")
     if impact == "unknown":
+        lanes = listed(event, "lanes", dict)
+        if any(lane.get("type") == "general" for lane in lanes):
+            return "closed" if all(lane.get("status") == "closed" for lane in lanes) else None
         return state_from_words(note, options)
     return "closed" if impact == "all-lanes-closed" else None
 

@@ -7,7 +7,7 @@ makes the choices together, so that the line keeps to one chain of edges even wh
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from math import ceil, cos, radians, tan
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -20,11 +20,17 @@ POINTS_PER_TOLERANCE = 3
 POINTS_AT_ONCE = 64
 # In tolerances: what it costs to change to an edge that the last one does not lead to.
 JUMP = 10
+# A line in the median is equally near to both carriageways, to within this ratio and these metres.
+MEDIAN_RATIO, MEDIAN_METRES = 1.25, 1.0
 
 
 class Step(NamedTuple):
-    metres: float  # along the line
+    point: int  # counted along the line
+    metres: float
     foot: Foot
+
+
+Run: TypeAlias = list[Step]  # along edges that each lead to the next
 
 
 class Choice(NamedTuple):
@@ -33,25 +39,70 @@ class Choice(NamedTuple):
     previous: "Choice | None"
 
 
+class Followed(NamedTuple):
+    edges: set[int]
+    metres: float  # of the line
+
+
+class Trace(NamedTuple):
+    """What a line follows in one direction."""
+
+    runs: list[Run]
+    points: int
+    length: float
+
+
 @dataclass(frozen=True)
 class Follower:
     index: RoadIndex
     tolerance: float
     names: Names
 
-    def both_ways(self, line: Vectors) -> set[int]:
-        there, back = self.one_way(line), self.one_way(line[::-1])
-        ends = {self.index.edges[edge][:2] for edge in there | back}
-        # A two-way road found in one direction only is a neighbour of the one-way road under the line.
-        return {
-            edge
-            for edge in there | back
-            if self.index.edges[edge][1::-1] in ends or not self.index.is_two_way(edge)
-        }
+    def one_way(self, line: Vectors) -> Followed:
+        trace = self._trace(line)
+        return Followed(self._shut(trace), sum(map(len, trace.runs)) / trace.points * trace.length)
 
-    def one_way(self, line: Vectors) -> set[int]:
+    def both_ways(self, line: Vectors, with_other_carriageway: bool) -> Followed:
+        there, back = self._trace(line), self._trace(line[::-1])
+        forward, backward = self._shut(there), self._shut(back)
+        ends = {self.index.edges[edge][:2] for edge in forward | backward}
+        if not with_other_carriageway:
+            forward, backward = forward - self._beside(there, back), backward - self._beside(back, there)
+        found = forward | backward
+        # A two-way road found in one direction only is a neighbour of the one-way road under the line.
+        found = {e for e in found if self.index.edges[e][1::-1] in ends or not self.index.is_two_way(e)}
+        points = {step.point for run in there.runs for step in run} | set(_facing(back))
+        return Followed(found, len(points) / there.points * there.length)
+
+    def _beside(self, trace: Trace, opposite: Trace) -> set[int]:
+        """The one-way edges that the line passes while it lies on a road that runs the other way."""
+        rivals, beside, under = _facing(opposite), set(), set()
+        for run in trace.runs:
+            # A stretch is judged whole, or a rough line would shut a piece of each carriageway.
+            for is_two_way, steps in groupby(run, key=lambda step: self.index.is_two_way(step.foot.edge)):
+                stretch = list(steps)
+                lost = sum(self._is_farther(step.foot, rivals.get(step.point)) for step in stretch)
+                edges = [step.foot.edge for step in stretch]
+                edges += [between for pair in pairwise(edges) for between in self._link(*pair) or []]
+                if not is_two_way and lost > len(stretch) / 2:
+                    beside.update(edges)
+                else:
+                    under.update(edges)
+        return beside - under
+
+    def _is_farther(self, foot: Foot, rival: Foot | None) -> bool:
+        if rival is None:
+            return False
+        own, other = (self.index.remoteness(each, self.names, self.tolerance) for each in (foot, rival))
+        return own - other > (MEDIAN_RATIO - 1) * rival.distance + MEDIAN_METRES
+
+    def _shut(self, trace: Trace) -> set[int]:
+        found = (self._edges(run, trace.length, trace.length / trace.points) for run in trace.runs)
+        return {double for edges in found for edge in edges for double in self._alike(edge)}
+
+    def _trace(self, line: Vectors) -> Trace:
         reached = np.concatenate([[0], np.hypot(*np.diff(line, axis=0).T).cumsum()])
-        length = float(reached[-1])
+        length = round(float(reached[-1]), 3)  # The same from either end.
         count = max(4, ceil(length * POINTS_PER_TOLERANCE / self.tolerance))
         marks = np.linspace(0, length, count + 1)
         corners = np.column_stack([np.interp(marks, reached, line[:, axis]) for axis in (0, 1)])
@@ -59,8 +110,7 @@ class Follower:
         runs = [run for run in runs if not self._crosses(run)]
         # A short run beside longer ones is a street that the line brushes where it cuts a bend.
         shortest = min(2 * self.tolerance, max(map(_length, runs), default=0) / 2)
-        found = [self._edges(run, length, length / count) for run in runs if _length(run) >= shortest]
-        return {double for edges in found for edge in edges for double in self._alike(edge)}
+        return Trace([run for run in runs if _length(run) >= shortest], count, length)
 
     def _candidates(self, corners: Vectors) -> list[list[Foot]]:
         points, steps = (corners[1:] + corners[:-1]) / 2, np.diff(corners, axis=0)
@@ -77,7 +127,7 @@ class Follower:
         for number, feet in enumerate(candidates):
             if feet:
                 choices.sort(key=lambda choice: choice.cost)
-                choices = [self._extend(choices, Step(number * spacing, foot)) for foot in feet]
+                choices = [self._extend(choices, Step(number, number * spacing, foot)) for foot in feet]
         steps = []
         last = min(choices, key=lambda choice: choice.cost, default=None)
         while last:
@@ -98,10 +148,16 @@ class Follower:
     def _link(self, edge: int, following: int) -> list[int] | None:
         """What joins them: nothing, or an edge too short to have had a point. None if they are apart."""
         edges = self.index.edges
-        if edge == following or edges[edge][1] == edges[following][0]:
+        if edge == following:
             return []
+        # No U-turns: at a corner, a line would dip into a side street and out again.
+        here, there = edges[edge][:2], edges[following][:2]
+        if here[1] == there[0]:
+            return None if here[::-1] == there and self.index.is_two_way(edge) else []
+        if here[0] == there[0] or here[1] == there[1]:
+            return None
         for between in self.index.onward(edge):
-            if edges[between][1] == edges[following][0] and self.index.lengths[between] < self.tolerance:
+            if edges[between][1] == there[0] and self.index.lengths[between] < self.tolerance:
                 return [between]
         return None
 
@@ -140,7 +196,12 @@ def on_the_map(line: shapely.Geometry, index: RoadIndex, margin: float) -> list[
     """The parts of a line that are worth setting points along."""
     west, south, east, north = shapely.total_bounds(index.outline)
     clipped = shapely.clip_by_rect(line, west - margin, south - margin, east + margin, north + margin)
-    return [shapely.get_coordinates(part) for part in shapely.get_parts(clipped) if part.length > 0]
+    return [shapely.get_coordinates(part) for part in shapely.get_parts(clipped) if part.length > 0.01]
+
+
+def _facing(trace: Trace) -> dict[int, Foot]:
+    """The feet by point, counted from the other end of the line."""
+    return {trace.points - 1 - step.point: step.foot for run in trace.runs for step in run}
 
 
 def _length(run: list[Step]) -> float:

@@ -1,0 +1,73 @@
+"""Open511 in XML, put into the form that it has in JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+from xml.parsers import expat
+
+from scenarios.errors import Location
+from scenarios.findings import refusal
+
+LISTS = ("roads", "impacted_systems", "intervals", "recurring_schedules", "exceptions", "days")
+DEEPEST = 50
+
+
+@dataclass
+class Element:
+    """ElementTree's would not know its line."""
+
+    name: str  # without its prefix
+    line: int
+    attributes: dict[str, str]
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    def below(self, name: str) -> list["Element"]:
+        """Those with that name, at any depth."""
+        return [found for c in self.children for found in ([c] if c.name == name else c.below(name))]
+
+
+def parse_xml(text: str, file: str) -> Element:
+    parser, path = expat.ParserCreate(), [Element("", 0, {})]
+    # Blank lines before the declaration are harmless, though not XML.
+    skipped = text[: text.index("<")].count("\n")
+
+    def here() -> Location:
+        return Location(file, parser.CurrentLineNumber + skipped)
+
+    def enter(name: str, attributes: dict[str, str]) -> None:
+        if len(path) > DEEPEST:
+            raise refusal(here(), f"the elements are nested more than {DEEPEST} deep")
+        element = Element(name.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes)
+        if len(path) == 1 and element.name != "open511":
+            raise refusal(here(), f"this begins with <{name}>, and the only XML feed is <open511>")
+        path[-1].children.append(element)
+        path.append(element)
+
+    def add_text(more: str) -> None:
+        path[-1].text += more
+
+    def refuse_entity(name: str, *_: object) -> None:
+        raise refusal(here(), f"the XML declares an entity, {name}; write its text in place")
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = enter, lambda _: path.pop()
+    parser.CharacterDataHandler, parser.EntityDeclHandler = add_text, refuse_entity
+    try:
+        parser.Parse(text.lstrip(), True)
+    except expat.ExpatError as error:
+        cause = f"not valid XML: {expat.ErrorString(error.code)} at column {error.offset + 1}"
+        raise refusal(Location(file, error.lineno + skipped), cause) from None
+    return path[0].children[0]
+
+
+def as_json(element: Element) -> Any:
+    """The geography stays as it is, so that a fault in it is that of its event alone."""
+    text = element.text.strip()
+    if element.name == "geography":
+        return element
+    if element.name in LISTS and not text:
+        return [as_json(child) for child in element.children]
+    if element.children:
+        # A text is repeated for each language, and the first is kept.
+        return {child.name: as_json(child) for child in reversed(element.children)}
+    return int(text) if element.name == "day" and len(text) == 1 and text.isdecimal() else text

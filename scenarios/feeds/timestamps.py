@@ -1,0 +1,57 @@
+"""Times as feeds write them: a date, a clock time or both, and perhaps an offset."""
+
+import re
+from datetime import date, time, tzinfo
+from typing import NamedTuple
+
+from scenarios.clock import parse_clock
+from scenarios.feeds.record import RecordError
+
+# Only the year first: 03/04/2026 is two different days.
+DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
+TIME = r"(\d+:[\d:.]+) ?([AP]M)? ?(Z|UTC|GMT|[+-][\d:]+)?"
+TIMESTAMP = re.compile(rf"(?:{DATE}(?:[T ]+|$))?(?:{TIME})?", re.IGNORECASE | re.ASCII)
+NOON = 12 * 60
+
+
+class Timestamp(NamedTuple):
+    day: date | None
+    clock: float | None  # minutes after that day's midnight
+    zone: tzinfo | None
+
+
+def parse_timestamp(text: str) -> Timestamp:
+    try:
+        if text.strip() and (match := TIMESTAMP.fullmatch(" ".join(text.split()))):
+            year, month, day, clock, half, offset = match.groups()
+            return Timestamp(
+                date(int(year), int(month), int(day)) if year else None,
+                _minutes(clock, half) if clock else None,
+                time.fromisoformat("00:00" + (offset if offset[0] in "+-" else "Z")).tzinfo
+                if offset
+                else None,
+            )
+    except ValueError:
+        pass
+    raise RecordError(f"expected a time such as 08:30, 2026-03-31 08:30 or 2026-03-31T07:30Z, not {text!r}")
+
+
+def date_in(text: str) -> str | None:
+    day = parse_timestamp(text).day
+    return day.isoformat() if day else None
+
+
+def on_date(text: str | None, day: str | None) -> str | None:
+    """Joins a time and a date that stand in separate fields. A time's own date comes first."""
+    if text is None or day is None or date_in(text):
+        return text or day
+    if date_in(day) is None:
+        raise RecordError(f"expected a date such as 2026-03-31, not {day!r}")
+    return f"{date_in(day)} {text}"
+
+
+def _minutes(clock: str, half: str | None) -> float:
+    minutes = parse_clock(clock)
+    if minutes is None or (half and not 60 <= minutes < NOON + 60):
+        raise ValueError(clock)
+    return minutes % NOON + NOON * (half.upper() == "PM") if half else minutes
