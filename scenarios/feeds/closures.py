@@ -53,8 +53,7 @@ def _resolve_feed(
     """With no roads to match, the feed is still read, for its own faults."""
     written = Path(options.file)
     name = written.name if written.is_absolute() else options.file
-    folder = (context.file if where.file.startswith("--set ") else Path(where.file)).parent
-    feed = open_feed(folder / written, where, timeline, options)
+    feed = open_feed(context.file.parent / written, where, timeline, options)
     try:
         records = read_records(feed, timeline, roads.graph if roads else None)
     except UndatedDayError:

@@ -17,7 +17,7 @@ from scenarios.schema.position import off_the_globe
 MOST_FAULTS = 10
 
 
-def read_records(feed: Feed, timeline: Timeline, graph: RoadGraph | None) -> list[Record | None]:
+def read_records(feed: Feed, timeline: Timeline, graph: "RoadGraph | None") -> list[Record | None]:
     """One for each entry, and None for one that is no full closure."""
     records, faults = [], []
     for entry in feed.entries:
