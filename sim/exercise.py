@@ -143,4 +143,5 @@ def plan_day(
     played = Exercise(without_events(scenario), settings, progress, clock_readings).run("detour")
     policy = scenario.dispatch.policy
     origin = played.origin and replace(played.origin, command="plan", scenario=scenario, policy=policy)
-    return replace(played, events=[], summary=played.summary | {"policy": policy}, origin=origin)
+    summary = played.summary | {"policy": policy}
+    return replace(played, events=[], summary=summary, origin=origin, rehearsal=played.events)

@@ -12,9 +12,10 @@ from rich.table import Table
 
 from scenarios.clock import format_clock
 from sim.cli.layout import show, table
-from sim.cli.tables import FIGURES, replans
+from sim.cli.tables import replans
 from sim.replay.differences import Difference, Record, log_difference
 from sim.results.origin import Origin, Switch, installed_version
+from sim.results.phrases import FIGURES
 from sim.wording import clock_text, count_text
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
 from typing import Any
 
 from rich.table import Table
@@ -12,36 +11,20 @@ from scenarios.model import Scenario
 from sim.cli.layout import table
 from sim.results.effects import effects_by_event
 from sim.results.expectations import Verdict
+from sim.results.phrases import (
+    FIGURES,
+    REASONS,
+    SHOWN_IF_ANY,
+    change_text,
+    found_text,
+    known_text,
+    no_effect_text,
+    period_text,
+)
 from sim.wording import clock_text, count_text, list_text, number_text
 
 Record = Mapping[str, Any]
 
-_REASONS = {
-    "unreachable": "no open road leads a suitable truck there and back",
-    "no_stock": "the depots lack the fuel",
-    "no_truck": "no working truck for it had time left in the day or its shift",
-    "window": "no truck could meet its window",
-    "closed": "the station or its depots were out of action, or their hours leave no time",
-    "tank_full": "its tanks had no room for the load within the day",
-    "not_dispatched": "no plan was made for it",
-}
-FIGURES = {
-    "delivered_volume": "Volume delivered",
-    "unserved_volume": "Volume not delivered",
-    "dry_minutes": "Minutes that tanks were dry",
-    "lost_sales": "Sales lost",
-    "delivery_minutes": "Delivery minutes",
-    "driving_minutes": "  driving",
-    "early_minutes": "  waiting for windows",
-    "held_minutes": "  held at stations",
-    "queue_minutes": "Minutes queuing for bays",
-    "late_minutes": "Minutes late",
-    "km": "Kilometres",
-    "trucks_used": "Trucks used",
-    "trips": "Trips",
-    "replans": "Re-plans",
-}
-_SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
 _MOST_EVENTS = 30
 _FATES = {
     "records": "Records",
@@ -64,10 +47,12 @@ def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Event
     rows = [
         [
             event.id,
-            _period(event),
-            _known(event, log or ()),
+            period_text(event),
+            known_text(event, log or ()),
             f"{event.note}\n{event.subject}".strip(),
-            _reach(event) if effects is None else "\n".join(effects.get(event.id, [])) or _no_effect(event),
+            _reach(event)
+            if effects is None
+            else "\n".join(effects.get(event.id, [])) or no_effect_text(event),
         ]
         for event in scenario.events
         if effects is None or event.id in effects or len(scenario.events) <= _MOST_EVENTS
@@ -85,30 +70,10 @@ def feeds(scenario: Scenario) -> Table | None:
     return table("Closure feeds", ["Feed", "Format", *(f">{label}" for label in shown.values())], rows)
 
 
-def _period(event: Event) -> str:
-    end = "" if event.kind in ("order", "restock") else " on"
-    return clock_text(event.at) + (end if event.until == inf else f" to {clock_text(event.until)}")
-
-
-def _known(event: Event, log: Sequence[Record]) -> str:
-    report = next((record for record in _of_type(log, "report") if record["id"] == event.id), None)
-    if report and report["truck"]:
-        return f"{clock_text(report['t'])}, found by {report['truck']}"
-    if event.reported >= event.until:
-        return "not in time"
-    return ("at once" if event.reported == event.at else clock_text(event.reported)) + ", with its end" * (
-        event.end_known and event.until < inf
-    )
-
-
 def _reach(event: Event) -> str:
     if isinstance(event, Closure | Slowdown):
         return count_text(len(event.edges), "edge")
     return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
-
-
-def _no_effect(event: Event) -> str:
-    return "touched no truck" if isinstance(event, Closure | Slowdown) else ""
 
 
 def detours(events: Sequence[Record]) -> Table | None:
@@ -132,7 +97,7 @@ def replans(events: Sequence[Record]) -> Table | None:
         [
             clock_text(record["t"]),
             record["trigger"],
-            _change(record),
+            change_text(record),
             *(number_text(record[field]) for field in ("cost_before", "cost_after")),
             *(number_text(record[field]) for field in ("unserved_before", "unserved_after")),
         ]
@@ -140,15 +105,6 @@ def replans(events: Sequence[Record]) -> Table | None:
     )
     headers = ["At", "News", "Change", ">Cost before", ">after", ">Unserved before", ">after"]
     return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
-
-
-def _change(replan: Record) -> str:
-    counts = [
-        f"{count_text(len(replan[how]), 'station')} {how}"
-        for how in ("moved", "added", "dropped")
-        if replan[how]
-    ]
-    return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
 
 
 def moves(events: Sequence[Record]) -> Table | None:
@@ -176,7 +132,7 @@ def figures(summaries: Mapping[str, Record]) -> Table | None:
     rows += [
         [label, *(f"{day[key]:,.0f}" for day in days)]
         for key, label in FIGURES.items()
-        if key not in _SHOWN_IF_ANY or any(day[key] for day in days)
+        if key not in SHOWN_IF_ANY or any(day[key] for day in days)
     ]
     return table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
 
@@ -187,7 +143,7 @@ def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
             name,
             order["status"],
             number_text(order["unserved_volume"]),
-            f"{order['reason']}: {_REASONS[order['reason']]}",
+            f"{order['reason']}: {REASONS[order['reason']]}",
         ]
         for name, order in summary["stations"].items()
         if order["reason"]
@@ -205,19 +161,8 @@ def dry_tanks(summary: Record) -> Table | None:
 
 
 def expectations(verdicts: Sequence[Verdict]) -> Table | None:
-    rows = ([v.path, v.wanted, _found_text(v), "pass" if v.passed else "FAIL"] for v in verdicts)
+    rows = ([v.path, v.wanted, found_text(v), "pass" if v.passed else "FAIL"] for v in verdicts)
     return table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
-
-
-def _found_text(verdict: Verdict) -> str:
-    if not isinstance(verdict.found, int | float):
-        return "null" if verdict.found is None else str(verdict.found)
-    is_time = verdict.path.endswith((".arrived", ".start", ".finished"))
-    return (
-        f"{clock_text(verdict.found)} ({number_text(verdict.found)})"
-        if is_time
-        else number_text(verdict.found)
-    )
 
 
 def trips(plan: Record) -> Table | None:

@@ -1,6 +1,5 @@
 """What each command prints."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -12,13 +11,14 @@ from sim.cli import tables
 from sim.cli.layout import show
 from sim.results.expectations import Verdict
 from sim.results.outcome import Outcome
-from sim.wording import clock_text, count_text, number_text
+from sim.results.phrases import headline, proof_text
+from sim.wording import clock_text, count_text
 
 
 def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], folder: Path) -> None:
     summary = outcome.summary
     show(
-        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + _headline(summary),
+        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + headline(summary),
         tables.feeds(scenario),
         tables.events(scenario, outcome.events),
         tables.detours(outcome.events),
@@ -37,10 +37,10 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
     given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
     show(
         f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
-        + _headline(outcome.summary),
+        + headline(outcome.summary),
         tables.trips(outcome.plan),
         given if scenario.plan else tables.front(outcome.plan),
-        _proof(outcome),
+        proof_text(outcome.plan),
         tables.figures({"": outcome.summary}),
         tables.shortfalls(outcome.summary),
         f"Results are in {folder}",
@@ -54,7 +54,7 @@ def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
         f"{instance.name}: distance {summary['km']:,.3f} in {count_text(summary['trips'], 'route')}"
         f" (arcs rounded: {instance.rounding}; seed {summary['seed']})",
         tables.routes(outcome.plan),
-        _proof(outcome),
+        proof_text(outcome.plan),
         f"No vehicle could serve {', '.join(missed)}." if missed else "Every customer is served.",
         f"Results are in {folder}",
     )
@@ -75,7 +75,7 @@ def show_demo(
             tables.shortfalls(summary, f"Not delivered under {policy}")
             for policy, summary in summaries.items()
         ),
-        "\n".join(f"{policy}: {_headline(summary)}" for policy, summary in summaries.items()),
+        "\n".join(f"{policy}: {headline(summary)}" for policy, summary in summaries.items()),
         "Results are in "
         + " and ".join(str(folder / policy) for policy in outcomes)
         + f"\nThe drill, to copy and edit, is {file}",
@@ -84,8 +84,8 @@ def show_demo(
 
 def show_check(scenario: Scenario, file: Path) -> None:
     warnings = count_text(len(scenario.warnings), "warning")
-    headline = f"{file} can be run, with {warnings}.\n{_inventory(scenario)}"
-    show(headline, tables.feeds(scenario), tables.events(scenario, None))
+    verdict = f"{file} can be run, with {warnings}.\n{_inventory(scenario)}"
+    show(verdict, tables.feeds(scenario), tables.events(scenario, None))
 
 
 def contents(scenario: Scenario) -> dict[str, Any]:
@@ -104,24 +104,6 @@ def _inventory(scenario: Scenario) -> str:
         count_text(count, name[:-1]) for name, count in contents(scenario).items() if isinstance(count, int)
     ]
     return f"{', '.join(counts)}; {clock_text(scenario.day.start)} to {clock_text(scenario.day.end)}."
-
-
-def _headline(summary: Mapping[str, Any]) -> str:
-    orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
-    served = sum(order["status"] == "served" for order in orders)
-    late = sum(order["late_minutes"] > 0 for order in orders)
-    ends = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
-    text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
-    text += f", at a cost of {number_text(summary['cost']['total'])}."
-    odd = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
-    return text + "".join(f" {count_text(ends[end], noun)} {end}." for noun, end in odd if ends[end])
-
-
-def _proof(outcome: Outcome) -> str | None:
-    if "bound" not in outcome.plan:
-        return None
-    verdict = "is proven optimal" if outcome.plan["proven"] else "is not proven optimal"
-    return f"The cheapest plan {verdict}. The lower bound on its cost is {outcome.plan['bound']:,.2f}."
 
 
 def _notes(outcome: Outcome) -> list[str]:

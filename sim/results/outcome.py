@@ -18,6 +18,8 @@ class Outcome:
     events: list[dict[str, Any]]
     timing: dict[str, Any]
     origin: Origin | None = field(default=None, repr=False, compare=False)  # None for a routing benchmark
+    # A plan's log on a day with no events. It is not saved, and spares the report playing the plan again.
+    rehearsal: list[dict[str, Any]] = field(default_factory=list, repr=False, compare=False)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the result files and all that a replay needs, replacing an earlier run's in that folder."""

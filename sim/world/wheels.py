@@ -150,9 +150,15 @@ class Wheels:
         roads = self._routed_on = self._stage.known.roads
         node, now = self.node, self._stage.now
         edges, avoided = roads.route(node, site.node, now)
-        if avoided and edges != list(self._path) and edges != roads.atlas.path(node, site.node):
+        if avoided and edges != list(self._path) and edges != (usual := roads.atlas.path(node, site.node)):
             extra = roads.arrival(node, site.node, now) - now - roads.atlas.minutes(node, site.node)
             self._stage.log(
-                "detour", truck=self._truck, node=node, to=site.id, closures=avoided, extra_minutes=extra
+                "detour",
+                truck=self._truck,
+                node=node,
+                to=site.id,
+                closures=avoided,
+                extra_minutes=extra,
+                given_up=[list(edge) for edge in usual],
             )
         self._target, self._path, self._detouring = site.node, deque(edges), bool(avoided)

@@ -1,0 +1,97 @@
+"""Results in words, for the terminal and the report alike."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from math import inf
+from typing import Any
+
+from scenarios.events import Closure, Event, Slowdown
+from sim.results.expectations import Verdict
+from sim.wording import clock_text, count_text, number_text
+
+Record = Mapping[str, Any]
+
+REASONS = {
+    "unreachable": "no open road leads a suitable truck there and back",
+    "no_stock": "the depots lack the fuel",
+    "no_truck": "no working truck for it had time left in the day or its shift",
+    "window": "no truck could meet its window",
+    "closed": "the station or its depots were out of action, or their hours leave no time",
+    "tank_full": "its tanks had no room for the load within the day",
+    "not_dispatched": "no plan was made for it",
+}
+FIGURES = {
+    "delivered_volume": "Volume delivered",
+    "unserved_volume": "Volume not delivered",
+    "dry_minutes": "Minutes that tanks were dry",
+    "lost_sales": "Sales lost",
+    "delivery_minutes": "Delivery minutes",
+    "driving_minutes": "  driving",
+    "early_minutes": "  waiting for windows",
+    "held_minutes": "  held at stations",
+    "queue_minutes": "Minutes queuing for bays",
+    "late_minutes": "Minutes late",
+    "km": "Kilometres",
+    "trucks_used": "Trucks used",
+    "trips": "Trips",
+    "replans": "Re-plans",
+}
+SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
+
+
+def headline(summary: Record) -> str:
+    orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
+    served = sum(order["status"] == "served" for order in orders)
+    late = sum(order["late_minutes"] > 0 for order in orders)
+    ends = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
+    text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
+    text += f", at a cost of {number_text(summary['cost']['total'])}."
+    odd = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
+    return text + "".join(f" {count_text(ends[end], noun)} {end}." for noun, end in odd if ends[end])
+
+
+def period_text(event: Event) -> str:
+    end = "" if event.kind in ("order", "restock") else " on"
+    return clock_text(event.at) + (end if event.until == inf else f" to {clock_text(event.until)}")
+
+
+def known_text(event: Event, log: Sequence[Record]) -> str:
+    report = next((r for r in log if r["type"] == "report" and r["id"] == event.id), None)
+    if report and report["truck"]:
+        return f"{clock_text(report['t'])}, found by {report['truck']}"
+    if event.reported >= event.until:
+        return "not in time"
+    return ("at once" if event.reported == event.at else clock_text(event.reported)) + ", with its end" * (
+        event.end_known and event.until < inf
+    )
+
+
+def no_effect_text(event: Event) -> str:
+    return "touched no truck" if isinstance(event, Closure | Slowdown) else ""
+
+
+def change_text(replan: Record) -> str:
+    counts = [
+        f"{count_text(len(replan[how]), 'station')} {how}"
+        for how in ("moved", "added", "dropped")
+        if replan[how]
+    ]
+    return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
+
+
+def found_text(verdict: Verdict) -> str:
+    if not isinstance(verdict.found, int | float):
+        return "null" if verdict.found is None else str(verdict.found)
+    is_time = verdict.path.endswith((".arrived", ".start", ".finished"))
+    return (
+        f"{clock_text(verdict.found)} ({number_text(verdict.found)})"
+        if is_time
+        else number_text(verdict.found)
+    )
+
+
+def proof_text(plan: Record) -> str | None:
+    if "bound" not in plan:
+        return None
+    verdict = "is proven optimal" if plan["proven"] else "is not proven optimal"
+    return f"The cheapest plan {verdict}. The lower bound on its cost is {plan['bound']:,.2f}."
