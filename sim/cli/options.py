@@ -52,6 +52,9 @@ Rounding = Annotated[
         show_default="dimacs for Solomon, else exact",
     ),
 ]
+Report = Annotated[
+    bool, Option("--report/--no-report", help="Also write report.html and the files for other tools.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
 Workers = Annotated[
     int | None,

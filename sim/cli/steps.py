@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import errno
 import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.cli.terminal import say
 from sim.progress import Progress
+from sim.results.files import REPORT
 from sim.results.outcome import Outcome
+from sim.results.ownership import OF_A_REPORT, OF_A_RUN, check_names, write_folder
 
 if TYPE_CHECKING:
     from scenarios import Scenario
@@ -29,22 +33,58 @@ def load(file: Path, overrides: list[str] | None, progress: Progress) -> Scenari
     return scenario
 
 
-def writable(folder: Path) -> Path:
-    """Refuse a folder that cannot take the results before the work is done, not after."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise _cannot_write(folder, os.strerror(errno.EACCES if nearest.is_dir() else errno.ENOTDIR))
+def writable(folder: Path, names: Iterable[str] = ()) -> Path:
+    """Refuse a folder that cannot take files of these names before the work is done, not after."""
+    with _writing(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+            code = errno.EACCES if nearest.is_dir() else errno.ENOTDIR
+            raise OSError(code, os.strerror(code))
+        check_names(folder, names)
     return folder
 
 
-def save(outcome: Outcome, folder: Path) -> None:
-    try:
-        outcome.save(folder)
-    except OSError as error:
-        raise _cannot_write(folder, error.strerror) from error
+def ready_for_run(folder: Path, report: bool) -> Path:
+    return writable(folder, OF_A_RUN + OF_A_REPORT * report)
 
 
-def _cannot_write(folder: Path, cause: str | None) -> Exception:
+def save(outcome: Outcome, folder: Path, report: bool) -> None:
+    with _writing(folder, "; what the folder held before is kept"):
+        outcome.save(folder, report=report)
+
+
+def save_report(folder: Path) -> list[str]:
+    """From the folder's result files. Returns the names written."""
+    from sim.report.contents import of_folder
+
+    contents = of_folder(folder)
+    with _writing(folder, "; the results are whole, and `tankroute report` writes their report"):
+        write_folder(folder, contents, instead_of=())
+    return list(contents)
+
+
+@contextmanager
+def reporting_study(folder: Path, report: bool) -> Iterator[None]:
+    """Around a study. The report of its earlier results goes when they do, even if no new one fits."""
+    writable(folder, [REPORT] * report)
+    yield
+    with _writing(folder):
+        write_folder(folder, {}, instead_of=[REPORT])
+    if report:
+        save_report(folder)
+
+
+def point_to_report(folder: Path, report: bool) -> None:
+    if report:
+        print(f"To see the report, open {folder / REPORT}")
+
+
+@contextmanager
+def _writing(folder: Path, comfort: str = "") -> Iterator[None]:
     from sim.settings import SettingError
 
-    return SettingError(f"cannot write results to {folder}: {cause}")
+    try:
+        yield
+    except OSError as error:
+        more = "" if isinstance(error, FileExistsError) else comfort
+        raise SettingError(f"cannot write results to {folder}: {error.strerror}{more}") from error

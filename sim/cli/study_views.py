@@ -7,18 +7,19 @@ from typing import Any
 from rich.console import RenderableType
 
 from sim.cli.layout import show, table
+from sim.results.study_phrases import (
+    MEASURES,
+    figure_text,
+    interval_text,
+    remarks,
+    sampling_text,
+    steps,
+    verdict_text,
+)
 from sim.wording import count_text
 
 Record = Mapping[str, Any]
 
-_MEASURES = {
-    "cost": "Cost",
-    "unserved_volume": "Unserved volume",
-    "delivery_minutes": "Delivery minutes",
-    "late_minutes": "Minutes late",
-    "dry_minutes": "Minutes dry",
-    "stations_moved": "Stations moved",
-}
 _MOST_ROWS = 32
 
 
@@ -38,56 +39,35 @@ def _variant(variant: Record) -> Iterator[RenderableType | None]:
         [
             label if index == 0 else "",
             policy,
-            _figure(days[key]["mean"]),
-            _interval(days[key]),
-            _figure(days[key]["worst_tenth"]),
-            _figure(days["undisturbed"] and days["undisturbed"][key]),
+            figure_text(days[key]["mean"]),
+            interval_text(days[key]),
+            figure_text(days[key]["worst_tenth"]),
+            figure_text(days["undisturbed"] and days["undisturbed"][key]),
         ]
-        for key, label in _MEASURES.items()
+        for key, label in MEASURES.items()
         for index, (policy, days) in enumerate(variant["policies"].items())
     )
     headers = ["", "Policy", ">Mean", ">Interval", ">Worst tenth", ">Undisturbed"]
     yield table(f"Each policy{setting}", headers, rows)
     for pair in variant["differences"]:
         rows = (
-            [label, _figure(pair[key]["mean"], "+"), _interval(pair[key], "+"), _verdict(pair[key])]
-            for key, label in _MEASURES.items()
+            [
+                label,
+                figure_text(pair[key]["mean"], "+"),
+                interval_text(pair[key], "+"),
+                verdict_text(pair[key]),
+            ]
+            for key, label in MEASURES.items()
         )
         title = f"{pair['policy']} less {pair['against']}, day by day{setting}"
         yield table(title, ["", ">Mean", ">Interval", "Verdict"], rows)
 
 
-def _figure(value: float | None, sign: str = "") -> str:
-    return "none" if value is None else f"{value:{sign},.1f}"
-
-
-def _interval(figure: Record, sign: str = "") -> str:
-    return (
-        "none"
-        if figure["low"] is None
-        else f"{_figure(figure['low'], sign)} to {_figure(figure['high'], sign)}"
-    )
-
-
-def _verdict(difference: Record) -> str:
-    return ("lower" if difference["mean"] < 0 else "higher") if difference["shown"] else "no difference shown"
-
-
-def failure_text(failure: Record) -> str:
-    day = "the undisturbed day" if failure["replication"] is None else f"replication {failure['replication']}"
-    setting = "".join(f", {key}={value}" for key, value in failure["setting"].items())
-    return f"{day} (seed {failure['seed']}{setting}) failed under {failure['policy']}: {failure['error']}"
-
-
 def show_alliances(study: Record, folder: Path) -> None:
-    sampled = study["sampled_orders"] and (
-        f"With this many depots the shares are estimates from {study['sampled_orders']} sampled orders of"
-        " joining, and only the sampled groups are tested for leaving."
-    )
     show(
         f"{study['name']}: {count_text(len(study['coalitions']), 'coalition')}, seed {study['seed']}."
         " Each covers its own depots and stations.",
-        sampled or None,
+        sampling_text(study),
         *_game(study, "without closures"),
         *(_game(study["with_closures"], "with the scenario's events") if study["with_closures"] else ()),
         f"Results are in {folder}",
@@ -99,12 +79,7 @@ def _game(game: Record, day: str) -> Iterator[RenderableType | None]:
     whole, singles = coalitions[-1], [each for each in coalitions if len(each["depots"]) == 1]
     trips = f"Trips {' / '.join(whole['trips_by_type'])}"
     headers = [">Cost", ">Unserved", ">Minutes", trips]
-    steps = {
-        "One station a trip": (whole["one_station_a_trip"], None),
-        "Each depot routed alone": (whole["alone"], whole["one_station_a_trip"]),
-        "The alliance": (whole, whole["alone"]),
-    }
-    rows = ([name, *_figures(now), *_savings(now, before)] for name, (now, before) in steps.items())
+    rows = ([name, *_figures(now), *_savings(now, before)] for name, (now, before) in steps(whole).items())
     title = f"Routing, then cooperation, {day} (savings are on the row above)"
     yield table(title, ["", *headers, ">Cost saved", ">Time saved"], rows)
     shown = coalitions if len(coalitions) <= _MOST_ROWS else [*singles, whole]
@@ -114,15 +89,7 @@ def _game(game: Record, day: str) -> Iterator[RenderableType | None]:
     yield table(
         f"Shapley shares, {day}", ["Depot", ">Alone", ">Unserved", ">Share", ">Saves"], _shares(game, singles)
     )
-    leaving = [f"{'+'.join(group['depots'])} by {group['gain']:,.0f}" for group in game["would_leave"]]
-    more = f", and {len(leaving) - 5} more" if len(leaving) > 5 else ""
-    yield (
-        f"Better off leaving: {', '.join(leaving[:5])}{more}."
-        if leaving
-        else "No group would do better by leaving."
-    )
-    if any(abs(each["unserved_volume"] - each["alone"]["unserved_volume"]) > 0.01 for each in coalitions):
-        yield "Coalitions serve other volumes than their depots alone, so these costs are not like for like."
+    yield from remarks(game)
 
 
 def _shares(game: Record, singles: list[Record]) -> Iterator[list[str]]:

@@ -10,7 +10,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from sim import progress
 
-FAILED, BAD_INPUT, AUDIT_FAULT = 1, 2, 3
+FAILED, BAD_INPUT, AUDIT_FAULT, INTERRUPTED = 1, 2, 3, 130
 
 
 def say(text: str) -> None:

@@ -1,14 +1,18 @@
 """Write result files, so that none is ever seen half written."""
 
-import errno
 import json
 import os
+import signal
+import threading
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 SUMMARY, PLAN, EVENTS, TIMING = "summary.json", "plan.json", "events.jsonl", "timing.json"
 RUN, SCENARIO, ROADS = "run.json", "scenario.json", "roads.json.gz"
+REPORT, DRIVERS = "report.html", "drivers.html"
+DELIVERIES, TRIPS, ROUTES, CLOSURES = "deliveries.csv", "trips.csv", "routes.geojson", "closures.geojson"
 
 
 def as_json(value: object) -> str:
@@ -17,16 +21,6 @@ def as_json(value: object) -> str:
 
 def as_lines(records: Iterable[object]) -> str:
     return "".join(json.dumps(record, ensure_ascii=False, allow_nan=False) + "\n" for record in records)
-
-
-def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """The files of a run, in place of an earlier run's."""
-    earlier = _earlier_files(folder)
-    for name in sorted({RUN, SCENARIO, ROADS}.intersection(files) - earlier):
-        if (folder / name).exists():  # JSON is YAML too, so this may be the very scenario that was run
-            raise FileExistsError(errno.EEXIST, f"its {name} is not from an earlier run, and would be lost")
-    # An earlier run's log would not belong with these files.
-    write_files(folder, files, stale=earlier.difference(files))
 
 
 def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[str] = ()) -> None:
@@ -40,18 +34,28 @@ def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-        for name in stale:
-            (folder / name).unlink(missing_ok=True)
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
+        with _uninterrupted():
+            for name in stale:
+                (folder / name).unlink(missing_ok=True)
+            for name, draft in drafts.items():
+                draft.replace(folder / name)
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):  # the first error is the one to report
+                draft.unlink()
 
 
-def _earlier_files(folder: Path) -> set[str]:
-    """The names that an earlier run has taken in this folder."""
-    names = {SUMMARY, PLAN, EVENTS, TIMING} if (folder / SUMMARY).exists() else set()
-    if (folder / RUN).is_file() and (names or b'"tankroute":' in (folder / RUN).read_bytes()):
-        names |= {RUN, SCENARIO, ROADS}
-    return names
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C waits for the end, or the folder would hold files of two runs."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+    pressed = []
+    before = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)

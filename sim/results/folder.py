@@ -36,10 +36,7 @@ class _Summary(BaseModel, strict=True):
 def read_folder(folder: Path) -> Outcome:
     """What was saved there, with its `origin`. Raises `ScenarioError` with the file and the cause."""
     run = _run_file(folder)
-    summary = _document(folder / SUMMARY)
-    with damage_to(Location(str(folder / SUMMARY))):
-        _Summary.model_validate(summary)
-    plan = _document(folder / PLAN)
+    summary, plan = read_results(folder)
     events = list(_records(folder / EVENTS)) if run.command == "run" else []
     # The one file that varies is often left out of an archive.
     timing = parse_object(read_bytes(folder / TIMING), folder / TIMING) if (folder / TIMING).exists() else {}
@@ -54,6 +51,14 @@ def read_folder(folder: Path) -> Outcome:
         run.tankroute,
     )
     return Outcome(summary, plan, events, timing, origin)
+
+
+def read_results(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The summary and the plan, which the folder of a VRPLIB or Solomon file has too."""
+    summary = read_document(folder / SUMMARY)
+    with damage_to(Location(str(folder / SUMMARY))):
+        _Summary.model_validate(summary)
+    return summary, read_document(folder / PLAN)
 
 
 def _run_file(folder: Path) -> RunFile:
@@ -97,7 +102,7 @@ def _unchanged(path: Path, run: RunFile) -> dict[str, Any]:
     return document
 
 
-def _document(path: Path) -> dict[str, Any]:
+def read_document(path: Path) -> dict[str, Any]:
     document = parse_object(read_bytes(path), path)
     _check_format(document, path)
     return document

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, run, schema
+from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, report, run, schema
+from sim.cli.interruption import GOES_ON, interruptible
 
 app = typer.Typer(
     help="Plan a day of fuel deliveries, play an emergency, and re-plan the fleet.",
@@ -32,12 +33,13 @@ def _common(
     """Only here to carry the options that belong to no command."""
 
 
-app.command()(demo.demo)
-app.command()(new.new)
-app.command()(check.check)
-app.command()(plan.plan)
-app.command()(run.run)
-app.command()(replay.replay)
-app.command()(evaluate.evaluate)
-app.command()(alliances.alliances)
+app.command()(interruptible(demo.demo))
+app.command()(interruptible(new.new))
+app.command()(interruptible(check.check))
+app.command()(interruptible(plan.plan))
+app.command()(interruptible(run.run))
+app.command()(interruptible(replay.replay))
+app.command()(interruptible(report.report))
+app.command()(interruptible(evaluate.evaluate, GOES_ON))
+app.command()(interruptible(alliances.alliances, GOES_ON))
 app.command()(schema.schema)

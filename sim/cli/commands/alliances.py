@@ -5,7 +5,7 @@ from pathlib import Path
 import typer
 
 from sim.cli import options
-from sim.cli.steps import load, writable
+from sim.cli.steps import load, point_to_report, reporting_study
 from sim.cli.terminal import AUDIT_FAULT, reporting_errors, say, showing_progress
 from sim.results.files import as_json
 
@@ -22,6 +22,7 @@ def alliances(
     threads: options.Threads = 1,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    report: options.Report = True,
     json: options.Json = False,
 ) -> None:
     """Show what each coalition of depots saves, and a fair split. Run it again to go on after a stop."""
@@ -33,11 +34,9 @@ def alliances(
     try:
         with reporting_errors(), showing_progress() as progress:
             settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-            folder, venue = (
-                writable(out or Path("results", f"{file.stem}-alliances")),
-                Venue(workers, scheduler),
-            )
-            study = studies.alliances(load(file, overrides, progress), settings, folder, venue, progress)
+            folder, venue = out or Path("results", f"{file.stem}-alliances"), Venue(workers, scheduler)
+            with reporting_study(folder, report):
+                study = studies.alliances(load(file, overrides, progress), settings, folder, venue, progress)
     except studies.StudyError as error:
         say(f"error: {error}")
         raise typer.Exit(AUDIT_FAULT) from None
@@ -45,3 +44,4 @@ def alliances(
         print(as_json(study), end="")
     else:
         study_views.show_alliances(study, folder)
+        point_to_report(folder, report)

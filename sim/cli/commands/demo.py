@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from sim.cli import options
-from sim.cli.steps import load, save, writable
+from sim.cli.steps import load, point_to_report, ready_for_run, save
 from sim.cli.terminal import reporting_errors, showing_progress
 from sim.results.files import as_json
 
@@ -27,6 +27,7 @@ def demo(
     replan_effort: options.ReplanEffort = 1.0,
     time_limit: options.TimeLimit = None,
     threads: options.Threads = 1,
+    report: options.Report = True,
     json: options.Json = False,
 ) -> None:
     """Run a bundled drill twice: with drivers left alone, and with a dispatcher who re-plans."""
@@ -37,13 +38,15 @@ def demo(
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads)
-        folder = writable(out or Path("results", "demo" if drill == "river-city" else drill))
+        folder = out or Path("results", "demo" if drill == "river-city" else drill)
+        folders = {policy: ready_for_run(folder / policy, report) for policy in ("detour", "reoptimize")}
         scenario = load(drill_path(drill), overrides, progress)
         exercise = Exercise(scenario, settings, progress)
-        outcomes = {policy: exercise.run(policy) for policy in ("detour", "reoptimize")}
+        outcomes = {policy: exercise.run(policy) for policy in folders}
         for policy, outcome in outcomes.items():
-            save(outcome, folder / policy)
+            save(outcome, folders[policy], report)
     if json:
         print(as_json({policy: outcome.summary for policy, outcome in outcomes.items()}), end="")
     else:
         views.show_demo(scenario, outcomes, folder, drill_path(drill), lesson(drill))
+        point_to_report(folders["reoptimize"], report)

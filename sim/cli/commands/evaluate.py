@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from sim.cli import options
-from sim.cli.steps import load, writable
+from sim.cli.steps import load, point_to_report, reporting_study
 from sim.cli.terminal import AUDIT_FAULT, reporting_errors, say, showing_progress
 from sim.results.files import as_json
 
@@ -32,12 +32,14 @@ def evaluate(
     threads: options.Threads = 1,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    report: options.Report = True,
     json: options.Json = False,
 ) -> None:
     """Compare policies on the same random days. Run it again to go on after a stop."""
     from scenarios.chance import Chance
     from sim.cli import study_views
     from sim.preflight import check_scenario
+    from sim.results.study_phrases import failure_text
     from sim.settings import Settings
     from sim.studies import evaluation
     from sim.studies.runner import Venue
@@ -45,18 +47,20 @@ def evaluate(
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        folder, venue = writable(out or Path("results", f"{file.stem}-evaluation")), Venue(workers, scheduler)
+        folder, venue = out or Path("results", f"{file.stem}-evaluation"), Venue(workers, scheduler)
         swept = variants(sweep or [], lambda more: load(file, [*(overrides or ()), *more], progress))
         for variant in swept:
             check_scenario(variant.scenario)
         if all(variant.scenario.chance == Chance() for variant in swept):
             say(f"warning: {file}: there is no `random` section, so every day is the same")
         names = [name.strip() for name in policies.split(",") if name.strip()]
-        study = evaluation.evaluate(swept, names, replications, settings, folder, venue, progress)
+        with reporting_study(folder, report):
+            study = evaluation.evaluate(swept, names, replications, settings, folder, venue, progress)
     if json:
         print(as_json(study), end="")
     else:
         study_views.show_evaluation(study, folder)
+        point_to_report(folder, report)
     for failure in study["failures"]:
-        say(f"error: {study_views.failure_text(failure)}")
+        say(f"error: {failure_text(failure)}")
     raise typer.Exit(AUDIT_FAULT if study["failures"] else 0)

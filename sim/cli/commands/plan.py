@@ -4,9 +4,10 @@ from functools import partial
 from pathlib import Path
 
 from sim.cli import options
-from sim.cli.steps import load, save, writable
+from sim.cli.steps import load, point_to_report, save, writable
 from sim.cli.terminal import reporting_errors, showing_progress
 from sim.results.files import as_json
+from sim.results.ownership import OF_A_PLAN, OF_A_REPORT, OF_A_ROUTING_PLAN, OF_A_ROUTING_REPORT
 
 
 def plan(
@@ -19,6 +20,7 @@ def plan(
     time_limit: options.TimeLimit = None,
     threads: options.Threads = 1,
     rounding: options.Rounding = None,
+    report: options.Report = True,
     json: options.Json = False,
 ) -> None:
     """Plan the day and show its Pareto front of cost and delivery time, without events."""
@@ -30,19 +32,22 @@ def plan(
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, time_limit=time_limit, threads=threads, algorithm=algorithm)
-        folder = writable(out or Path("results", f"{file.stem}-plan"))
+        folder = out or Path("results", f"{file.stem}-plan")
         if is_routing_file(file):
             if overrides:
                 raise SettingError("--set is for scenarios, not VRPLIB or Solomon files")
+            writable(folder, OF_A_ROUTING_PLAN + OF_A_ROUTING_REPORT * report)
             instance = read_instance(file, rounding)
             outcome, show = plan_instance(instance, settings, progress), partial(views.show_routes, instance)
         elif rounding:
             raise SettingError("--round is for VRPLIB and Solomon files, not scenarios")
         else:
+            writable(folder, OF_A_PLAN + OF_A_REPORT * report)
             scenario = load(file, overrides, progress)
             outcome, show = plan_day(scenario, settings, progress), partial(views.show_plan, scenario)
-        save(outcome, folder)
+        save(outcome, folder, report)
     if json:
         print(as_json(outcome.summary), end="")
     else:
         show(outcome, folder)
+        point_to_report(folder, report)

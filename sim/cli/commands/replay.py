@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from scenarios.clock import format_clock, parse_clock
 from sim.cli import options
-from sim.cli.steps import save, writable
+from sim.cli.steps import point_to_report, ready_for_run, save
 from sim.cli.terminal import FAILED, reporting_errors, showing_progress
 from sim.results.files import as_json
 from sim.results.origin import Switch
@@ -40,6 +40,7 @@ def replay(
         Option(metavar="MODULE:CLASS", help="Load this policy if the run used it.", show_default=False),
     ] = None,
     threads: options.Threads = 1,
+    report: options.Report = True,
     json: options.Json = False,
 ) -> None:
     """Run a saved day again and say whether it is identical, or hand it to another policy."""
@@ -59,17 +60,20 @@ def replay(
             result = saved.repeat(progress)
         else:
             switch = saved.switch(policy, at)
-            out = writable(out or _beside(folder, switch))
+            out = out or _beside(folder, switch)
             if Path(os.path.realpath(out)).is_relative_to(folder.resolve()):
                 raise SettingError(f"--out {out} is within {folder}, which a replay never changes")
+            ready_for_run(out, report)
             result = saved.branch(switch, progress)
             if not result.difference:
-                save(result.replayed, out)
+                save(result.replayed, out, report)
             branch = replay_views.Branch(switch, out)
     if json:
         print(as_json(replay_views.verdict(result, branch)), end="")
     else:
         replay_views.show_replay(result, folder, branch)
+        if branch and not result.difference:
+            point_to_report(branch.out, report)
     raise typer.Exit(FAILED if result.difference else 0)
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sim.cli import options
-from sim.cli.steps import load, save, writable
+from sim.cli.steps import load, point_to_report, ready_for_run, save, writable
 from sim.cli.terminal import FAILED, reporting_errors, say, showing_progress
 from sim.results.files import as_json
 
@@ -46,6 +46,7 @@ def run(
     threads: options.Threads = 1,
     replication: Replication = None,
     junit: JUnit = None,
+    report: options.Report = True,
     json: options.Json = False,
 ) -> None:
     """Plan the day, play its events with detours and re-plans, and judge what it expects."""
@@ -54,7 +55,7 @@ def run(
 
     with reporting_errors():
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        runner = _Runner(settings, policy, overrides, replication, json)
+        runner = _Runner(settings, policy, overrides, replication, report, json)
         if junit:
             check_target(junit)
         if len(paths) == 1 and not os.path.isdir(paths[0]):
@@ -72,6 +73,7 @@ class _Runner:
     policy: str | None
     overrides: list[str] | None
     replication: int | None
+    report: bool
     json: bool
 
     def alone(self, file: Path, folder: Path) -> DrillResult:
@@ -111,19 +113,20 @@ class _Runner:
         settings, policy, began = self.settings, self.policy, time.perf_counter()
         try:
             with reporting_errors(), showing_progress() as progress:
-                writable(folder)
+                ready_for_run(folder, self.report)
                 scenario = load(file, self.overrides, progress)
                 exercise = Exercise(scenario, settings, progress)
                 if self.replication is not None:
                     scenario = RandomDays(scenario, exercise.atlas, settings.seed).day(self.replication)
                 outcome = exercise.on(scenario).run(policy or scenario.dispatch.policy)
-                save(outcome, folder)
+                save(outcome, folder, self.report)
         except typer.Exit as stop:
             seconds = time.perf_counter() - began
             return DrillResult(name, file, stop.exit_code, seconds, error=str(stop.__cause__))
         seconds, verdicts = time.perf_counter() - began, judge(scenario.expect, outcome.summary)
         if not self.json:
             views.show_run(scenario, outcome, verdicts, folder)
+            point_to_report(folder, self.report)
         for failure in (failures := [verdict for verdict in verdicts if not verdict.passed]):
             say(f"expectation failed: {failure_text(failure)}")
         return DrillResult(name, file, FAILED if failures else 0, seconds, folder, outcome.summary, verdicts)

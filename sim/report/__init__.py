@@ -1,0 +1,1 @@
+"""The after-action report and the files for other tools, from result files alone."""

@@ -1,0 +1,60 @@
+"""Which files a result gets, whether it is fresh or read from its folder."""
+
+from pathlib import Path
+
+from jinja2 import UndefinedError
+
+from scenarios.errors import Location, ScenarioError
+from scenarios.findings import refusal
+from sim.report import routing
+from sim.report.day.record import Day
+from sim.report.day.report import day_page
+from sim.report.exports import geojson, tables
+from sim.report.page import render
+from sim.report.studies.alliances import alliances_page
+from sim.report.studies.evaluation import evaluation_page
+from sim.results import files
+from sim.results.folder import read_document, read_folder, read_results
+from sim.results.outcome import Outcome
+
+
+def of_outcome(outcome: Outcome) -> dict[str, str]:
+    if outcome.origin is None:
+        return routing.report_files(outcome.summary, outcome.plan)
+    day = Day.of(outcome)
+    return {
+        files.REPORT: day_page(day),
+        files.DRIVERS: render("drivers.html", day=day),
+        files.DELIVERIES: tables.deliveries(day),
+        files.TRIPS: tables.trips(day),
+        files.ROUTES: geojson.routes(day),
+        files.CLOSURES: geojson.closures(day),
+    }
+
+
+def of_folder(folder: Path) -> dict[str, str]:
+    """Raises `ScenarioError` with the file and the cause."""
+    try:
+        return _of_folder(folder)
+    except ScenarioError:
+        raise
+    except OSError as error:
+        raise refusal(Location(str(folder)), f"cannot be read: {error.strerror}") from None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, UndefinedError) as error:
+        cause = f"damaged: its files lack a field or do not agree ({type(error).__name__}: {error})"
+        raise refusal(Location(str(folder)), cause) from None
+
+
+def _of_folder(folder: Path) -> dict[str, str]:
+    if (folder / "evaluation.json").exists():
+        return {files.REPORT: evaluation_page(read_document(folder / "evaluation.json"), folder / "runs.csv")}
+    if (folder / "alliances.json").exists():
+        return {files.REPORT: alliances_page(read_document(folder / "alliances.json"))}
+    if (folder / "study.json").exists():
+        raise refusal(Location(str(folder)), "this study is not finished; the command that began it goes on")
+    if (folder / files.SUMMARY).exists() and not (folder / files.RUN).exists():
+        summary, plan = read_results(folder)
+        if summary["policy"] is not None:  # only a VRPLIB or Solomon plan has none
+            raise refusal(Location(str(folder)), f"{files.RUN} is missing")
+        return routing.report_files(summary, plan)
+    return of_outcome(read_folder(folder))

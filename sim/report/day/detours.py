@@ -1,0 +1,35 @@
+"""Each detour of a truck: the way that it gave up, and the way that it took."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+from scenarios.events import Edge
+from sim.report.day.journeys import Passage, passages
+from sim.report.day.record import Day
+from sim.results.costs import Record
+
+
+class Detour(NamedTuple):
+    record: Record
+    given_up: list[Edge]
+    taken: list[Passage]
+
+
+def detours(day: Day, truck: str) -> Iterator[Detour]:
+    """One ends at its goal, or where the truck next stops or turns off again."""
+    records = day.by_truck[truck]
+    turns = [record for record in records if record["type"] in ("detour", "deliver", "wait", "return")]
+    driven = [step for record in records if record["type"] == "drive" for step in passages(record)]
+    for index, record in enumerate(turns):
+        if record["type"] != "detour":
+            continue
+        given_up = [(start, end, key) for start, end, key in record.get("given_up", ())]
+        until = turns[index + 1]["t"] if index + 1 < len(turns) else inf
+        taken = []
+        for step in (step for step in driven if record["t"] <= step.entered < until):
+            taken.append(step)
+            if given_up and step.edge[1] == given_up[-1][1]:
+                break
+        if taken:
+            yield Detour(record, given_up, taken)

@@ -1,0 +1,64 @@
+"""The report of a run or a plan."""
+
+from collections import defaultdict
+from typing import Any
+
+from sim.report import charts
+from sim.report.day.playback import playback
+from sim.report.day.record import Day
+from sim.report.map.drawing import Drawing
+from sim.report.page import render
+from sim.results.costs import Record
+from sim.results.effects import effects_by_event
+from sim.results.expectations import judge
+
+_COSTS = {
+    "transport": "Transport",
+    "fixed": "Trucks, fixed",
+    "trips": "Trips",
+    "early": "Waiting for windows",
+    "late": "Lateness",
+    "transfer": "Transfers",
+    "depots": "Depots",
+}
+
+
+def day_page(day: Day) -> str:
+    drawing = Drawing(day.scenario.roads)
+    costs = {name: day.summary["cost"][part] for part, name in _COSTS.items()}
+    return render(
+        "day.html",
+        day=day,
+        summary=day.summary,
+        verdicts=[] if day.is_plan else judge(day.scenario.expect, day.summary),
+        shortfalls=_shortfalls(day),
+        effects=effects_by_event(day.log),
+        playback=playback(day, drawing),
+        map_note=drawing.note,
+        first_front=_first_front(day),
+        replans=[(record, _replan_front(record)) for record in day.by_type["replan"]],
+        costs=costs,
+        cost_chart=charts.labelled_bars(costs, "Cost"),
+    )
+
+
+def _shortfalls(day: Day) -> dict[str, dict[str, float]]:
+    """Volumes by reason and station."""
+    found: dict[str, dict[str, float]] = defaultdict(dict)
+    for name, station in day.summary["stations"].items():
+        if station["reason"]:
+            found[station["reason"]][name] = station["unserved_volume"]
+    return found
+
+
+def _first_front(day: Day) -> charts.Figure | None:
+    front = day.plan["front"]
+    chosen = next((point for point in front if point["trips"] == day.plan["trips"]), None)
+    return charts.front(front, chosen) if chosen and not day.scenario.plan else None
+
+
+def _replan_front(record: Record) -> charts.Figure:
+    def point(when: str) -> dict[str, Any]:
+        return {"cost": record[f"cost_{when}"], "delivery_minutes": record[f"minutes_{when}"]}
+
+    return charts.front(record["front"], point("after"), None if record["kept"] else point("before"))

@@ -1,0 +1,79 @@
+"""A station through the day: the state of its order, and the level of its tanks."""
+
+from collections.abc import Iterator, Mapping
+from math import inf
+from typing import NamedTuple
+
+from scenarios.events import Volumes
+from scenarios.model import Station
+from sim.dispatch.tanks import Gauge, Gauges, fill_tanks, gauges_of, under
+from sim.dispatch.trips import SLACK, less
+from sim.report.day.record import Day
+from sim.results.costs import Record
+
+
+class Standing(NamedTuple):
+    """Holds from `since` until the next."""
+
+    since: float
+    state: str  # no-order, waiting, late, served, served-late, unserved or dry
+    wanted: Volumes
+    opens: float
+    closes: float
+
+
+def filled_gauges(day: Day) -> Gauges:
+    gauges = under(gauges_of(day.scenario), day.scenario.events)
+    for visit in sorted(day.by_type["deliver"], key=lambda visit: visit["start"]):
+        fill_tanks(gauges, visit["station"], visit["start"], visit["volumes"])
+    return gauges
+
+
+def levels(gauge: Gauge, end: float) -> list[tuple[float, float]]:
+    """The corners of the line that the tank's level follows. A delivery has two, at one time."""
+    surges = (time for surge in gauge.surges for time in (surge.at, surge.until))
+    bends = {end, *surges, *(dry for dry, _ in gauge.dry_spells(end))}
+    steps = [*gauge.fills, *((time, 0.0) for time in bends if gauge.start < time <= end)]
+    corners = [(gauge.start, gauge.tank.level)]
+    for time, volume in sorted(steps):
+        before, level = corners[-1]
+        corners.append((time, level := max(0.0, level - gauge.sales(before, time))))
+        if volume:
+            corners.append((time, min(gauge.tank.capacity, level + volume)))
+    return corners
+
+
+def standings(day: Day, station: Station, tanks: Mapping[str, Gauge]) -> list[Standing]:
+    """A dry tank shows above all else. An open order is `late` once its window has closed."""
+    history = list(_order_history(station, day.by_station[station.id]))
+    end = day.scenario.day.end
+    spells = [spell for gauge in tanks.values() for spell in gauge.dry_spells(end)]
+    spells = [(dry, refilled if refilled < end else inf) for dry, refilled in spells]
+    times = {time for step in history for time in (step.since, step.closes)}
+    found: list[Standing] = []
+    for time in sorted(times.union(*spells) - {inf}):
+        now = next(step for step in reversed(history) if step.since <= time)._replace(since=time)
+        if any(dry <= time < refilled for dry, refilled in spells):
+            now = now._replace(state="dry")
+        elif now.state == "waiting" and time >= now.closes:
+            now = now._replace(state="late")
+        if not found or found[-1][1:] != now[1:]:
+            found.append(now)
+    return found
+
+
+def _order_history(station: Station, records: list[Record]) -> Iterator[Standing]:
+    window, done = station.window, "no-order"
+    now = Standing(-inf, "waiting" if station.demand else done, station.demand, window.start, window.end)
+    yield now
+    # Fuel counts from the start of unloading, and is logged at its end.
+    for record in sorted(records, key=lambda record: record["start" if "start" in record else "t"]):
+        if record["type"] == "order":
+            now = Standing(record["t"], "waiting", record["volumes"], *record["window"])
+        elif record["type"] == "deliver":
+            if done in ("no-order", "served"):
+                done = "served-late" if record["start"] > record["closes"] + SLACK else "served"
+            now = now._replace(since=record["start"], wanted=less(now.wanted, record["volumes"]))
+        elif record["type"] == "shortfall":
+            now, done = now._replace(since=record["t"], wanted={}), "unserved"
+        yield (now := now._replace(state="waiting" if now.wanted else done))

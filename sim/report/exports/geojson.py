@@ -1,0 +1,93 @@
+"""Routes and closures as GeoJSON.
+
+RFC 7946 allows longitude and latitude only. On other roads a feature has no geometry, and its `edges`
+say where it is.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from math import copysign, inf
+from typing import Any
+
+from scenarios.clock import format_clock
+from scenarios.events import Closure, Edge, Slowdown
+from scenarios.roads.graph import Point, edge_shape
+from sim.report.day.journeys import passages
+from sim.report.day.record import Day
+from sim.report.exports.tables import trip_row
+
+Feature = dict[str, Any]
+
+
+def routes(day: Day) -> str:
+    """A feature for each trip, as it was driven."""
+    features = []
+    for journey in (journey for trips in day.journeys.values() for journey in trips):
+        steps = [step for drive in journey.drives for step in passages(drive)]
+        line: list[Point] = []
+        shapes = [edge_shape(day.scenario.roads, s.edge)[:: -1 if s.backward else 1] for s in steps]
+        for shape in shapes:
+            line += shape[1:] if line else shape
+        edges = [step.edge for step in steps]
+        features.append(_feature(day, trip_row(journey), edges, [line if all(shapes) else []]))
+    return _collection(day, features)
+
+
+def closures(day: Day) -> str:
+    """A feature for each closure and slowdown, with a line for each of its directed edges."""
+    features = []
+    for event in (event for event in day.scenario.events if isinstance(event, Closure | Slowdown)):
+        properties = {
+            "id": event.id,
+            "kind": event.kind,
+            "place": event.subject,
+            "note": event.note,
+            "at": _clock(event.at),
+            "until": _clock(event.until),
+            "reported": _clock(event.reported),
+            "factor": float(event.factor) if isinstance(event, Slowdown) else None,
+        }
+        lines = [edge_shape(day.scenario.roads, edge) for edge in event.edges]
+        features.append(_feature(day, properties, event.edges, lines))
+    return _collection(day, features)
+
+
+def _clock(minutes: float) -> str | None:
+    return None if abs(minutes) == inf else "-" * (minutes < 0) + format_clock(abs(minutes))
+
+
+def _feature(
+    day: Day, properties: Mapping[str, Any], edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
+) -> Feature:
+    system, geometry, more = day.scenario.roads.graph["system"], None, {}
+    placed = bool(lines) and all(lines)
+    if placed and system == "lat and lon":
+        parts = [_rounded(part) for line in lines for part in _cut_at_the_antimeridian(line)]
+        geometry = {"type": "MultiLineString", "coordinates": parts}
+    else:
+        more = {"edges": edges} | ({"lines_km": list(map(_rounded, lines))} if placed else {})
+    return {"type": "Feature", "properties": {**properties, **more}, "geometry": geometry}
+
+
+def _rounded(line: Iterable[Point]) -> list[Point]:
+    return [(round(float(x), 6), round(float(y), 6)) for x, y in line]
+
+
+def _cut_at_the_antimeridian(line: Sequence[Point]) -> Iterator[list[Point]]:
+    part = [line[0]]
+    for (x, y), (next_x, next_y) in pairwise(line):
+        if abs(next_x - x) > 180:
+            edge = copysign(180, x)
+            crossing = y + (next_y - y) * (edge - x) / (next_x + 2 * edge - x or 1.0)
+            yield [*part, (edge, crossing)]
+            part = [(-edge, crossing)]
+        part.append((next_x, next_y))
+    yield part
+
+
+def _collection(day: Day, features: list[Feature]) -> str:
+    collection = {"type": "FeatureCollection", "generator": "tankroute"}
+    collection |= {"attribution": day.credit} if day.credit else {}
+    document = {**collection, "features": features}
+    return json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":")) + "\n"

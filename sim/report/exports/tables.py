@@ -1,0 +1,82 @@
+"""Deliveries and trips as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import fsum
+from typing import Any
+
+from scenarios.clock import format_clock
+from sim.report.day.journeys import Journey
+from sim.report.day.record import Day
+
+Row = Mapping[str, Any]
+
+DELIVERY_COLUMNS = (
+    *("truck", "trip", "stop", "station"),
+    *("arrived", "start", "end", "opens", "closes", "late_minutes", "volume"),
+)
+TRIP_COLUMNS = (
+    *("truck", "trip", "depot", "depart", "end_depot", "end"),
+    *("minutes", "km", "stops", "loaded", "delivered", "stations"),
+)
+
+
+def deliveries(day: Day) -> str:
+    products = sorted({product for record in day.by_type["deliver"] for product in record["volumes"]})
+    rows = (row for trips in day.journeys.values() for trip in trips for row in _deliveries(trip, products))
+    return as_csv([*DELIVERY_COLUMNS, *(f"volume_{product}" for product in products)], rows)
+
+
+def trips(day: Day) -> str:
+    return as_csv(TRIP_COLUMNS, (trip_row(trip) for trips in day.journeys.values() for trip in trips))
+
+
+def _deliveries(journey: Journey, products: Sequence[str]) -> Iterator[Row]:
+    for number, stop in enumerate(journey.stops, 1):
+        record, volumes = stop.record, stop.record["volumes"]
+        yield {
+            "truck": record["truck"],
+            "trip": journey.number,
+            "stop": number,
+            "station": record["station"],
+            **{name: format_clock(record[name]) for name in ("arrived", "start", "opens", "closes")},
+            "end": format_clock(record["t"]),
+            "late_minutes": stop.late_minutes,
+            "volume": fsum(volumes.values()),
+            **{f"volume_{product}": volumes.get(product, 0) for product in products},
+        }
+
+
+def trip_row(journey: Journey) -> Row:
+    depart, end = journey.depart, journey.end
+    return {
+        "truck": depart["truck"],
+        "trip": journey.number,
+        "depot": depart["depot"],
+        "depart": format_clock(depart["t"]),
+        "end_depot": end and end["depot"],
+        "end": end and format_clock(end["t"]),
+        "minutes": end and round(float(end["t"] - depart["t"]), 3),
+        "km": round(journey.km, 3),
+        "stops": len(journey.stops),
+        "loaded": round(journey.loaded, 3),
+        "delivered": round(journey.delivered, 3),
+        "stations": " > ".join(stop.record["station"] for stop in journey.stops),
+    }
+
+
+def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
+    """With a byte-order mark, without which Excel does not take it for UTF-8."""
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(columns)
+    table.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return "\ufeff" + text.getvalue()
+
+
+def _cell(value: str | float | None) -> str:
+    if isinstance(value, str):  # a spreadsheet runs text that looks like a formula, but not after a quote
+        formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{value}" if formula else value
+    return "" if value is None else f"{value:z.3f}".rstrip("0").removesuffix(".")

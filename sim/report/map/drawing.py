@@ -1,0 +1,96 @@
+"""The lines that the page draws: all roads, and the ways that trucks and events are on."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
+from scenarios.roads.graph import UNNAMED
+from sim.report.map.plane import Floats, Plane
+
+_RANKS = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1, "": 1}  # the others are 0
+_MOST_STRAIGHT = 8  # sites whose straight lines are all drawn
+_ARC = np.linspace(0, 1, 13)
+
+
+class Drawing:
+    def __init__(self, graph: RoadGraph) -> None:
+        self._graph = graph
+        # networkx's type stubs take a multigraph's edges for plain ones.
+        self._adjacency: list[tuple[str, Any]] = list(graph.adjacency())
+        self._plane = Plane(graph)
+        self._row = {node: row for row, node in enumerate(graph)}
+        self._ways: dict[tuple[Edge, bool], int] = {}
+        self._straight = all(
+            len(ends) == len(graph) - 1 and all(lanes[0]["road"] == UNNAMED for lanes in ends.values())
+            for _, ends in self._adjacency
+        )
+
+    @property
+    def note(self) -> str:
+        if invented := self._plane.invented:
+            some = "The roads have" if invented == len(self._row) else "Some junctions have"
+            return f"{some} no coordinates: laid out by travel time, not to scale"
+        return "Roads are straight lines between the sites" if self._straight else ""
+
+    def point(self, node: str) -> list[int]:
+        return [round(value) for value in self._plane.nodes[self._row[node]].tolist()]
+
+    def way(self, edge: Edge, backward: bool = False) -> int:
+        """The number of this edge's line among the `ways`."""
+        return self._ways.setdefault((edge, backward), len(self._ways))
+
+    def as_data(self) -> dict[str, Any]:
+        ranks: list[list[tuple[Edge, bool]]] = [[], [], []]
+        if not self._straight or len(self._row) <= _MOST_STRAIGHT:
+            for edge, kind in self._roads():
+                ranks[_RANKS.get(kind.removesuffix("_link"), 0)].append((edge, False))
+        return {
+            "kmPerStep": None if self._plane.invented else float(f"{self._plane.km_per_step:.6g}"),
+            "roads": [self._packed(rank) for rank in ranks],
+            "ways": self._packed(list(self._ways)),
+        }
+
+    def _roads(self) -> Iterator[tuple[Edge, str]]:
+        """A two-way road once."""
+        seen = set()
+        for start, ends in self._adjacency:
+            for end, lanes in ends.items():
+                for key, data in lanes.items():
+                    mark = data.get("shape") or data["road"]
+                    back = mark[::-1] if isinstance(mark, tuple) else mark
+                    if (end, start, back, data["km"]) not in seen or start == end:
+                        seen.add((start, end, mark, data["km"]))
+                        yield (start, end, key), data["road"].kind
+
+    def _packed(self, ways: Sequence[tuple[Edge, bool]]) -> dict[str, list[int]]:
+        """The number of points in each line, and each point's step from the one before: small numbers."""
+        shapes = [self._graph.get_edge_data(*edge).get("shape") for edge, _ in ways]
+        flat = np.fromiter(chain.from_iterable(chain.from_iterable(filter(None, shapes))), float)
+        placed, lines, taken = self._plane.place(flat.reshape(-1, 2)), [], 0
+        for (edge, backward), shape in zip(ways, shapes, strict=True):
+            line = placed[taken : (taken := taken + len(shape))] if shape else self._without_shape(edge)
+            lines.append(line[::-1] if backward else line)
+        points = np.rint(np.concatenate([np.zeros((1, 2)), *lines])).astype(int)
+        return {"sizes": list(map(len, lines)), "steps": np.diff(points, axis=0).ravel().tolist()}
+
+    def _without_shape(self, edge: Edge) -> Floats:
+        """Straight, but for the slower of parallel roads, which bow to either side in turn."""
+        start, end, _ = edge
+        ends = self._plane.nodes[[self._row[start], self._row[end]]]
+        lanes = (self._graph.get_edge_data(*pair, default={}) for pair in ((start, end), (end, start)))
+        roads = sorted({_identity(data) for parallel in lanes for data in parallel.values()})
+        if not (rank := roads.index(_identity(self._graph.get_edge_data(*edge)))):
+            return ends
+        along = ends[1] - ends[0]
+        side = (rank + 1) // 2 * (-1) ** rank * (1 if start < end else -1)
+        bow = np.outer(_ARC * (1 - _ARC), [-along[1], along[0]]) * 0.8 * side
+        bowed: Floats = ends[0] + np.outer(_ARC, along) + bow
+        return bowed
+
+
+def _identity(data: dict[str, Any]) -> tuple[float, str]:
+    return data["minutes"], data["road"].label

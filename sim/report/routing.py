@@ -1,0 +1,64 @@
+"""The report of a VRPLIB or Solomon plan, whose folder has no map and whose times are no clock times."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from sim.report import charts
+from sim.report.exports.tables import DELIVERY_COLUMNS, TRIP_COLUMNS, as_csv
+from sim.report.page import render
+from sim.results import files
+
+Record = Mapping[str, Any]
+
+
+def report_files(summary: Record, plan: Record) -> dict[str, str]:
+    routes = [trip | {"end": summary["trucks"][trip["truck"]]["finished"]} for trip in plan["trips"]]
+    chart = _timeline(routes, summary["stations"])
+    return {
+        files.REPORT: render("routing.html", summary=summary, plan=plan, routes=routes, timeline=chart),
+        files.DELIVERIES: as_csv(DELIVERY_COLUMNS, _deliveries(routes, summary["stations"])),
+        files.TRIPS: as_csv(TRIP_COLUMNS, map(_trip, routes)),
+    }
+
+
+def _timeline(routes: Sequence[Record], customers: Record) -> charts.Figure:
+    calls = [(row, name, customers[name]) for row, route in enumerate(routes) for name in route["stops"]]
+    spans = [route["end"] - route["depart"] for route in routes]
+    waits = {
+        "y": [row for row, _, _ in calls],
+        "base": [call["arrived"] for _, _, call in calls],
+        "width": 0.5,
+    }
+    starts = {
+        "name": "Service starts",
+        "mode": "markers",
+        "x": [call["start"] for _, _, call in calls],
+        "y": waits["y"],
+        "hovertext": [f"Customer {charts.label(name)}" for _, name, _ in calls],
+        "hoverinfo": "text+x",
+        "marker": {"color": "white", "size": 7, "line": {"color": "black", "width": 1}},
+    }
+    traces = [
+        charts.bars(spans, "On its route", base=[route["depart"] for route in routes], width=0.5),
+        charts.bars([call["start"] - call["arrived"] for _, _, call in calls], "Waiting", 4, **waits),
+        starts,
+    ]
+    rows = [f"Vehicle {route['truck']}" for route in routes]
+    return charts.by_row(traces, rows, "Time", barmode="overlay", showlegend=True)
+
+
+def _deliveries(routes: Sequence[Record], customers: Record) -> Iterator[Record]:
+    for route in routes:
+        for number, name in enumerate(route["stops"], 1):
+            yield customers[name] | {"trip": 1, "stop": number, "station": name}
+
+
+def _trip(route: Record) -> Record:
+    return {
+        **route,
+        "trip": 1,
+        "end_depot": route["depot"],
+        "minutes": route["end"] - route["depart"],
+        "stops": len(route["stops"]),
+        "stations": " > ".join(route["stops"]),
+    }

@@ -1,0 +1,42 @@
+"use strict";
+// Draws each `.chart` from the plotly.js figure inside it, once it nears the screen or the page is printed.
+
+const figures = new Map(
+  [...document.querySelectorAll(".chart")].map((box) => [box, JSON.parse(box.firstElementChild.textContent)]),
+);
+
+function drawChart(box) {
+  const { data, layout } = figures.get(box);
+  const { fontFamily, fontSize, color } = getComputedStyle(box);
+  const axis = (own) => ({
+    automargin: true,
+    gridcolor: "#e6e9ed",
+    exponentformat: "none",
+    separatethousands: true,
+    fixedrange: true,
+    ...own,
+    title: { ...own.title, standoff: 8 },
+  });
+  const common = {
+    width: box.clientWidth,
+    font: { family: fontFamily, size: Math.max(10, 0.87 * parseFloat(fontSize)), color },
+    margin: { t: 10, r: 15, b: 40, l: 10 },
+    showlegend: false,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+  };
+  const axes = { xaxis: axis(layout.xaxis), yaxis: axis(layout.yaxis) };
+  Plotly.newPlot(box, data, { ...common, ...layout, ...axes }, { displayModeBar: false });
+}
+
+const fitChart = (box) => box.clientWidth > 0 && box.clientWidth !== box.layout?.width && drawChart(box);
+const resized = new ResizeObserver((entries) => entries.forEach(({ target }) => fitChart(target)));
+const nearing = new IntersectionObserver(
+  (entries) => entries.forEach(({ target, isIntersecting }) => isIntersecting && resized.observe(target)),
+  { rootMargin: "400px" },
+);
+
+for (const box of figures.keys()) {
+  box.replaceChildren();
+  nearing.observe(box);
+}
+addEventListener("paper", () => [...figures.keys()].filter((box) => box.checkVisibility()).forEach(fitChart));

@@ -1,0 +1,77 @@
+"use strict";
+// The day's data, and where things stand at a time. In the data a null time is never, or since always.
+
+const day = JSON.parse(byId("day").textContent);
+
+// Lines as flat arrays of x and y.
+function unpack({ sizes, steps }) {
+  const points = Int32Array.from(steps);
+  for (let i = 2; i < points.length; i++) points[i] += points[i - 2];
+  let taken = 0;
+  return sizes.map((size) => points.subarray(taken, (taken += 2 * size)));
+}
+
+const ways = unpack(day.ways);
+
+// How many of the entries, which are in order of their first item, have begun.
+function begun(entries, time) {
+  let [low, high] = [0, entries.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((entries[middle][0] ?? -Infinity) <= time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const latest = (entries, time) => entries[begun(entries, time) - 1];
+const holds = ({ start, end }, time) => start <= time && time < (end ?? Infinity);
+
+// The point at this share of a line's length, the heading there, and how much of the array lies behind.
+function along(line, share) {
+  const length = (i) => Math.hypot(line[i] - line[i - 2], line[i + 1] - line[i - 1]);
+  let left = 0;
+  for (let i = 2; i < line.length; i += 2) left += share * length(i);
+  let i = 2;
+  for (; i < line.length - 2 && left > length(i); i += 2) left -= length(i);
+  const [dx, dy, part] = [line[i] - line[i - 2], line[i + 1] - line[i - 1], left / (length(i) || 1)];
+  return { at: [line[i - 2] + part * dx, line[i - 1] + part * dy], heading: Math.atan2(dy, dx), behind: i };
+}
+
+function truckAt(truck, time) {
+  const passage = latest(truck.passages, time);
+  if (!passage) return { at: truck.at, heading: 0 };
+  const [entered, left, way] = passage;
+  return along(ways[way], time >= left ? 1 : (time - entered) / (left - entered));
+}
+
+// Undefined while it is idle at a depot.
+function spellAt(truck, time) {
+  const spell = latest(truck.spells, time);
+  return spell && time < (spell[1] ?? Infinity) ? spell : undefined;
+}
+
+const isAway = (truck, time) => ![undefined, "load", "queue"].includes(spellAt(truck, time)?.[2]);
+
+function standingAt(station, time) {
+  const [, state, wanted, opens, closes] = latest(station.standings, time);
+  return { state, wanted, opens, closes };
+}
+
+function levelAt({ levels }, time) {
+  const count = Math.max(1, begun(levels, time));
+  const [[before, level], next] = [levels[count - 1], levels[count]];
+  return next ? level + ((next[1] - level) * (time - before)) / (next[0] - before || 1) : level;
+}
+
+const inPlay = (time) => time !== null && day.start <= time && time <= day.end;
+const shareOfDay = (time) => `${(100 * (clamp(time, day.start, day.end) - day.start)) / (day.end - day.start)}%`;
+
+// Events as they begin and end, and re-plans, in order.
+const moments = [
+  ...day.events.map((event) => ({ time: event.start, kind: "event", text: eventText(event) })),
+  ...day.events.map((event) => ({ time: event.end, kind: "event", text: `${event.id} ends` })),
+  ...day.replans.map((time) => ({ time, kind: "replan", text: "Re-plan" })),
+]
+  .filter(({ time }) => inPlay(time))
+  .sort((a, b) => a.time - b.time);

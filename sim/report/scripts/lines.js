@@ -1,0 +1,108 @@
+"use strict";
+// The two canvases: the roads, drawn when the view has changed, and over them what changes with time.
+
+const roadPens = [["#d9dde1", 0.8], ["#bcc3ca", 1.5], ["#98a2ac", 2.2]];
+const roadLines = day.roads.map(unpack);
+const roadsAreMany = roadLines.flat().length > 3000;
+
+function cleared(canvas) {
+  const density = Math.max(devicePixelRatio, document.documentElement.matches(".paper") ? 2 : 1);
+  const [width, height] = [view.width, view.height].map((pixels) => Math.round(pixels * density));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = canvas.getContext("2d");
+  context.setTransform(density, 0, 0, density, 0, 0);
+  context.clearRect(0, 0, view.width, view.height);
+  return Object.assign(context, { lineJoin: "round" });
+}
+
+// Lines that meet end to start are joined, so that dashes run on. Detail under a pixel is left out.
+function stroke(context, lines, colour, width, dashes = []) {
+  const [[left, top], { scale }] = [onScreen([0, 0]), view];
+  let [penX, penY, endX, endY] = [];
+  context.beginPath();
+  for (const line of lines) {
+    const joined = line[0] === endX && line[1] === endY;
+    [endX, endY] = [line.at(-2), line.at(-1)];
+    if (!joined) context.moveTo((penX = left + line[0] * scale), (penY = top + line[1] * scale));
+    for (let i = 2; i < line.length; i += 2) {
+      const [x, y] = [left + line[i] * scale, top + line[i + 1] * scale];
+      if (i + 2 === line.length || Math.abs(x - penX) + Math.abs(y - penY) > 1.5) context.lineTo((penX = x), (penY = y));
+    }
+  }
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: dashes.length ? "butt" : "round" });
+  context.setLineDash(dashes);
+  context.stroke();
+}
+
+function isInView(line) {
+  let sides = 0;
+  for (let i = 0; i < line.length; i += 2) {
+    const [x, y] = [(line[i] - view.x) * view.scale, (line[i + 1] - view.y) * view.scale];
+    sides |= (2 * x > -view.width) | ((2 * x < view.width) << 1) | ((2 * y > -view.height) << 2) | ((2 * y < view.height) << 3);
+  }
+  return sides === 15;
+}
+
+let drawnView, redrawing;
+
+function drawRoads() {
+  const context = cleared(byId("roads"));
+  roadLines.forEach((lines, rank) => {
+    const seen = lines.filter(isInView);
+    // One path of a whole city is far slower to fill than its parts.
+    for (let i = 0; i < seen.length; i += 200) stroke(context, seen.slice(i, i + 200), ...roadPens[rank]);
+  });
+  byId("roads").style.transform = "";
+  drawnView = { ...view };
+}
+
+// While a large map is dragged, its last picture is moved instead.
+view.watchers.push(() => {
+  clearTimeout(redrawing);
+  if (!roadsAreMany || view.width !== drawnView?.width || view.height !== drawnView.height) return drawRoads();
+  const { x, y, scale, width, height } = drawnView;
+  const [left, top] = onScreen([x - width / 2 / scale, y - height / 2 / scale]);
+  byId("roads").style.transform = `translate(${left}px, ${top}px) scale(${view.scale / scale})`;
+  redrawing = setTimeout(drawRoads, 150);
+});
+
+const linesOf = (numbers) => numbers.map((number) => ways[number]);
+
+// What it has driven since the given time.
+function trail(truck, since, time) {
+  const driven = truck.passages.slice(0, begun(truck.passages, time)).filter(([, left]) => left > since);
+  const lines = driven.map(([, , way]) => ways[way]);
+  if (lines.length) {
+    const { at, behind } = truckAt(truck, time);
+    lines.push([...lines.pop().subarray(0, behind), ...at]);
+  }
+  return lines;
+}
+
+function drawDetours(context, detours) {
+  for (const { taken } of detours) stroke(context, linesOf(taken), "#e69f00", 4.5);
+  for (const { givenUp } of detours) stroke(context, linesOf(givenUp), "#9c3f77", 2.5, [7, 5]);
+}
+
+// Every truck's trip so far and its detour under way; or the whole day of the chosen truck.
+player.painters.push((time) => {
+  const context = cleared(byId("lines"));
+  const chosen = day.trucks.includes(player.chosen) && player.chosen;
+  const events = (kind) => day.events.filter((event) => event.kind === kind && holds(event, time));
+  const waysOf = (kind) => events(kind).flatMap((event) => linesOf(event.ways));
+  stroke(context, waysOf("slow"), "#8a8000", 10);
+  stroke(context, waysOf("slow"), "#f0e442", 8);
+  if (chosen) {
+    stroke(context, linesOf(chosen.passages.map(([, , way]) => way)), "#a9d6f2", 3);
+    stroke(context, trail(chosen, day.start, time), "#0072b2", 3);
+    drawDetours(context, chosen.detours.filter(({ start }) => start <= time));
+  } else {
+    for (const truck of day.trucks.filter((each) => isAway(each, time))) {
+      const since = truck.departures.findLast((left) => left <= time) ?? time;
+      stroke(context, trail(truck, since, time), "#56b4e9", 2.5);
+    }
+    drawDetours(context, day.trucks.flatMap(({ detours }) => detours.filter((detour) => holds(detour, time))));
+  }
+  stroke(context, waysOf("block"), "white", 9);
+  stroke(context, waysOf("block"), "#d55e00", 6);
+});

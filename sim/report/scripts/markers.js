@@ -1,0 +1,63 @@
+"use strict";
+// Sites, closures and trucks on the map. The list beside the map reaches them all from the keyboard.
+
+const marks = new Map();
+
+function addMark(thing, kind, name = thing.id) {
+  const attributes = { class: `mark ${kind}`, tabindex: -1, "aria-label": name, "data-id": thing.id };
+  const mark = make("button", attributes, make("span", {}, name));
+  mark.addEventListener("click", () => choose(kind === "block" || player.chosen === thing ? null : thing));
+  marks.set(thing, byId("markers").appendChild(mark));
+}
+
+function placeMark(thing, point) {
+  const [x, y] = onScreen(point);
+  marks.get(thing).style.transform = `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px)`;
+}
+
+// Setting an attribute to what it is would still restyle the element.
+function setState(thing, state) {
+  if (marks.get(thing).dataset.state !== state) marks.get(thing).dataset.state = state;
+}
+
+// The middle of the way that is nearest to the middle of them all.
+function middleOf(numbers) {
+  const points = numbers.map((number) => along(ways[number], 0.5).at);
+  const [x, y] = [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+  const away = (point) => Math.hypot(point[0] - x, point[1] - y);
+  return points.reduce((best, point) => (away(point) < away(best) ? point : best));
+}
+
+const closures = day.events.filter((event) => event.kind === "block" && event.ways.length);
+for (const closure of closures) closure.at = middleOf(closure.ways);
+day.stations.forEach((station) => addMark(station, "station"));
+day.depots.forEach((depot) => addMark(depot, "depot"));
+closures.forEach((closure) => addMark(closure, "block", eventText(closure)));
+day.trucks.forEach((truck) => addMark(truck, "truck"));
+
+view.watchers.push(() => {
+  for (const thing of [...day.stations, ...day.depots, ...closures]) placeMark(thing, thing.at);
+  const seen = day.stations.filter(({ at }) => isInView(at)).length;
+  byId("markers").classList.toggle("named", seen <= 20);
+  byId("markers").classList.toggle("crowded", seen > 150);
+});
+
+const isOut = (kind, site, time) => day.events.some((event) => event[kind] === site.id && holds(event, time));
+const outages = [["station", day.stations], ["depot", day.depots]].flatMap(([kind, sites]) =>
+  sites.filter((site) => day.events.some((event) => event[kind] === site.id)).map((site) => [kind, site]),
+);
+
+player.painters.push((time) => {
+  for (const station of day.stations) setState(station, standingAt(station, time).state);
+  for (const [kind, site] of outages) marks.get(site).toggleAttribute("data-out", isOut(kind, site, time));
+  for (const closure of closures) marks.get(closure).toggleAttribute("hidden", !holds(closure, time));
+  for (const truck of day.trucks) {
+    const [{ at, heading }, spell, mark] = [truckAt(truck, time), spellAt(truck, time), marks.get(truck)];
+    // Idle trucks would only hide their depot.
+    mark.toggleAttribute("hidden", !spell && truck !== player.chosen);
+    mark.style.setProperty("--heading", `${heading.toFixed(2)}rad`);
+    placeMark(truck, at);
+    setState(truck, spell?.[2] ?? "idle");
+  }
+  for (const [thing, mark] of marks) mark.classList.toggle("chosen", thing === player.chosen);
+});

@@ -1,0 +1,53 @@
+"use strict";
+// A row of spells for each truck, with events marked and a cursor at the slider's time.
+
+const atTime = (time, attributes, ...children) => make("i", { ...attributes, style: `left: ${shareOfDay(time)}` }, ...children);
+
+function timelineRow(label, children) {
+  const track = make("div", { class: "track" }, ...children);
+  track.addEventListener("click", ({ clientX, target }) => {
+    const { left, width } = track.getBoundingClientRect();
+    seek(Number(target.dataset.at ?? day.start + ((clientX - left) / width) * (day.end - day.start)));
+  });
+  return byId("rows").appendChild(make("div", { class: "row" }, label, track));
+}
+
+function spellBar(spell) {
+  const [start, end] = [spell[0], spell[1] ?? day.end];
+  const title = `${clockText(start)} to ${clockText(end)} ${spellText(spell)}`;
+  const bar = atTime(start, { class: `spell ${spell[2]}`, title });
+  bar.style.right = `calc(100% - ${shareOfDay(end)})`;
+  return bar;
+}
+
+function truckRow(truck) {
+  const name = make("button", { class: "link", title: truck.id }, truck.id);
+  name.addEventListener("click", () => chooseAndShow(player.chosen === truck ? null : truck));
+  return timelineRow(name, truck.spells.filter(([start]) => start < day.end).map(spellBar));
+}
+
+function flags(kind) {
+  return moments
+    .filter((moment) => moment.kind === kind)
+    .map(({ time, text }) => atTime(time, { class: `flag ${kind}`, title: `${clockText(time)} ${text}`, "data-at": time }));
+}
+
+const hourStep = 60 * Math.ceil((day.end - day.start) / 60 / 12);
+const hours = [];
+for (let time = 60 * Math.ceil(day.start / 60); time <= day.end; time += hourStep) hours.push(time);
+
+timelineRow(make("span"), hours.map((time) => atTime(time, { class: "hour" }, clockText(time))));
+for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"]]) {
+  if (flags(kind).length) timelineRow(make("span", {}, label), flags(kind));
+}
+const truckRows = new Map(day.trucks.filter(({ spells }) => spells.length).map((truck) => [truck, truckRow(truck)]));
+const eventTimes = new Set(moments.filter(({ kind }) => kind === "event").map(({ time }) => time));
+const eventLines = eventTimes.size > 30 ? [] : [...eventTimes].map((time) => atTime(time, { class: "event-line" }));
+const cursor = make("i", { id: "cursor" });
+byId("rows").append(make("div", { id: "overlay" }, ...hours.map((time) => atTime(time, {})), ...eventLines, cursor));
+byId("slider-marks").append(...flags("replan"), ...flags("event"));
+
+player.painters.push((time) => {
+  cursor.style.transform = `translateX(${shareOfDay(time)})`;
+  for (const [truck, row] of truckRows) row.classList.toggle("chosen", truck === player.chosen);
+});

@@ -1,0 +1,141 @@
+"""The report of `evaluate`: how each policy's days are spread, paired differences, and sweep curves."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import Location
+from sim.report import charts
+from sim.report.page import render
+from sim.results.parsing import damage_to, read_bytes
+from sim.results.study_phrases import MEASURES
+
+Record = Mapping[str, Any]
+Days = Mapping[tuple[str, ...], Sequence[Record]]  # by policy and swept values
+
+_MOST_POINTS = 300  # days that are drawn one by one
+
+
+def evaluation_page(study: Record, runs: Path) -> str:
+    variants = study["variants"]
+    days = _days(runs, list(variants[0]["setting"]))
+    # A chart of nothing but zeros says less than a sentence.
+    measures = [name for name in MEASURES if any(row[name] for rows in days.values() for row in rows)]
+    return render(
+        "evaluation.html",
+        study=study,
+        measures=measures,
+        sweeps=list(_sweeps(study, measures)),
+        variants=[
+            {
+                **variant,
+                "spreads": {name: _spread(variant, days, name) for name in measures},
+                "paired": {name: _paired(variant["differences"], name) for name in measures},
+            }
+            for variant in variants
+        ],
+    )
+
+
+def _days(runs: Path, swept: Sequence[str]) -> Days:
+    days = defaultdict(list)
+    with damage_to(Location(str(runs))):
+        header, *rows = csv.reader(io.StringIO(read_bytes(runs).decode("utf-8-sig"), newline=""))
+        columns = {name: header.index(name) for name in ("replication", *MEASURES)}
+        for row in filter(None, rows):
+            values = row[len(row) - len(swept) :]
+            days[row[0], *values].append({name: float(row[column]) for name, column in columns.items()})
+    return days
+
+
+def _spread(variant: Record, days: Days, measure: str) -> charts.Figure:
+    traces = []
+    for index, policy in enumerate(variant["policies"]):
+        rows = days.get((policy, *variant["setting"].values()), [])
+        traces.append(
+            {
+                "type": "box",
+                "orientation": "h",
+                "y0": index,
+                "x": [row[measure] for row in rows],
+                "hovertext": [f"replication {row['replication']:.0f}" for row in rows],
+                "hoverinfo": "x+text",
+                "hoveron": "points",
+                "boxpoints": "all" if len(rows) <= _MOST_POINTS else "outliers",
+                "boxmean": True,
+                "pointpos": 0,
+                "jitter": 0.6,
+                "marker": charts.marker(index) | {"size": 5},
+                "line": {"width": 1.5},
+            }
+        )
+    return charts.by_row(traces, list(variant["policies"]), MEASURES[measure], pitch=48)
+
+
+def _paired(pairs: Sequence[Record], measure: str) -> charts.Figure:
+    found = [pair[measure] for pair in pairs]
+    trace = {
+        "mode": "markers",
+        "x": [difference["mean"] for difference in found],
+        "y": list(range(len(pairs))),
+        "error_x": _error_bars(found),
+        "marker": charts.marker(0) | {"symbol": ["circle" if d["shown"] else "circle-open" for d in found]},
+        "hoverinfo": "x",
+    }
+    rows = [f"{pair['policy']} less {pair['against']}" for pair in pairs]
+    zero = {"rangemode": "tozero", "zerolinecolor": "black", "zerolinewidth": 2}
+    return charts.by_row([trace], rows, f"{MEASURES[measure]}, difference", pitch=36, xaxis=zero)
+
+
+def _error_bars(intervals: Sequence[Record]) -> dict[str, Any]:
+    reach = [None if each["high"] is None else round(each["high"] - each["mean"], 6) for each in intervals]
+    return {"array": reach, "thickness": 1.5, "width": 5}
+
+
+def _sweeps(study: Record, measures: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """Along the field with most values, once for each setting of the other fields."""
+    variants = study["variants"]
+    if len(variants) < 2:
+        return
+    field = max(variants[0]["setting"], key=lambda key: len({each["setting"][key] for each in variants}))
+    groups = defaultdict(list)
+    for variant in variants:
+        others = ", ".join(f"{key}={value}" for key, value in variant["setting"].items() if key != field)
+        groups[others].append(variant)
+    for others, group in groups.items():
+        curves = {name: _curve(group, study["policies"], field, name) for name in measures}
+        yield {"field": field, "others": others, "curves": curves}
+
+
+def _curve(variants: Sequence[Record], policies: Sequence[str], field: str, measure: str) -> charts.Figure:
+    values = [variant["setting"][field] for variant in variants]
+    points = sorted(zip(_positions(values), variants, strict=True), key=lambda point: point[0])
+    traces = []
+    for index, policy in enumerate(policies):
+        means = [variant["policies"][policy][measure] for _, variant in points]
+        traces.append(
+            {
+                "name": charts.label(policy),
+                "mode": "lines+markers",
+                "x": [position for position, _ in points],
+                "y": [mean["mean"] for mean in means],
+                "error_y": _error_bars(means),
+                "marker": charts.marker(index),
+                "hoverinfo": "y+name",
+            }
+        )
+    ticks = {"tickvals": _positions(values), "ticktext": list(map(charts.label, values)), "zeroline": False}
+    return charts.figure(traces, field, MEASURES[measure], 300, xaxis=ticks, showlegend=True)
+
+
+def _positions(values: Sequence[str]) -> list[float]:
+    """Numbers stand at their size, and other values in the order given."""
+    with suppress(ValueError):
+        if all(map(isfinite, numbers := list(map(float, values)))):
+            return numbers
+    return list(range(len(values)))

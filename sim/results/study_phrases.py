@@ -1,0 +1,68 @@
+"""Studies in words, for the terminal and the report alike."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+Record = Mapping[str, Any]
+
+MEASURES = {
+    "cost": "Cost",
+    "unserved_volume": "Unserved volume",
+    "delivery_minutes": "Delivery minutes",
+    "late_minutes": "Minutes late",
+    "dry_minutes": "Minutes dry",
+    "stations_moved": "Stations moved",
+}
+
+
+def figure_text(value: float | None, sign: str = "") -> str:
+    return "none" if value is None else f"{value:{sign},.1f}"
+
+
+def interval_text(figure: Record, sign: str = "") -> str:
+    return (
+        "none"
+        if figure["low"] is None
+        else f"{figure_text(figure['low'], sign)} to {figure_text(figure['high'], sign)}"
+    )
+
+
+def verdict_text(difference: Record) -> str:
+    return ("lower" if difference["mean"] < 0 else "higher") if difference["shown"] else "no difference shown"
+
+
+def failure_text(failure: Record) -> str:
+    day = "the undisturbed day" if failure["replication"] is None else f"replication {failure['replication']}"
+    setting = "".join(f", {key}={value}" for key, value in failure["setting"].items())
+    return f"{day} (seed {failure['seed']}{setting}) failed under {failure['policy']}: {failure['error']}"
+
+
+def steps(whole: Record) -> dict[str, tuple[Record, Record | None]]:
+    """Routing, then cooperation: each with the figures that it improves on."""
+    return {
+        "One station a trip": (whole["one_station_a_trip"], None),
+        "Each depot routed alone": (whole["alone"], whole["one_station_a_trip"]),
+        "The alliance": (whole, whole["alone"]),
+    }
+
+
+def sampling_text(study: Record) -> str | None:
+    if not study["sampled_orders"]:
+        return None
+    return (
+        f"With this many depots the shares are estimates from {study['sampled_orders']} sampled orders of"
+        " joining, and only the sampled groups are tested for leaving."
+    )
+
+
+def remarks(game: Record) -> Iterator[str]:
+    coalitions = game["coalitions"]
+    leaving = [f"{'+'.join(group['depots'])} by {group['gain']:,.0f}" for group in game["would_leave"]]
+    more = f", and {len(leaving) - 5} more" if len(leaving) > 5 else ""
+    yield (
+        f"Better off leaving: {', '.join(leaving[:5])}{more}."
+        if leaving
+        else "No group would do better by leaving."
+    )
+    if any(abs(each["unserved_volume"] - each["alone"]["unserved_volume"]) > 0.01 for each in coalitions):
+        yield "Coalitions serve other volumes than their depots alone, so these costs are not like for like."
