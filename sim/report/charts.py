@@ -39,7 +39,7 @@ def by_row(traces: Iterable[Record], rows: Sequence[str], x: str, pitch: int = 2
     """A chart with named rows, top down. Traces give row numbers as `y`, so names need not differ."""
     axis = {
         "tickvals": list(range(len(rows))),
-        "ticktext": [f"{label(row)} " for row in rows],
+        "ticktext": list(map(label, rows)),
         "range": [len(rows) - 0.5, -0.5],
         "showgrid": False,
         "zeroline": False,

@@ -1,8 +1,11 @@
 """The report of a run or a plan."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+from scenarios.events import Event
 from sim.report import charts
 from sim.report.day.playback import playback
 from sim.report.day.record import Day
@@ -21,6 +24,16 @@ _COSTS = {
     "transfer": "Transfers",
     "depots": "Depots",
 }
+# What follows an event's subject, which for the other kinds is a clause already.
+_NEWS = {
+    "block": " is shut",
+    "reopen": " reopens",
+    "breakdown": " breaks down",
+    "outage": " is out of action",
+    "announce": ", announced ahead",
+    "end": ", now over",
+}
+_CAUSES = {"schedule": "the schedule", "handover": "a change of policy"}
 
 
 def day_page(day: Day) -> str:
@@ -37,6 +50,7 @@ def day_page(day: Day) -> str:
         map_note=drawing.note,
         first_front=_first_front(day),
         replans=[(record, _replan_front(record)) for record in day.by_type["replan"]],
+        triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
         costs=costs,
         cost_chart=charts.labelled_bars(costs, "Cost"),
     )
@@ -48,6 +62,18 @@ def _shortfalls(day: Day) -> dict[str, dict[str, float]]:
     for name, station in day.summary["stations"].items():
         if station["reason"]:
             found[station["reason"]][name] = station["unserved_volume"]
+    return found
+
+
+def _triggers(events: Mapping[str, Event], replan: Record) -> list[str]:
+    """The log names each piece of news as a verb and an event's id."""
+    found = []
+    for item in replan["trigger"].split(", "):
+        verb, _, key = item.partition(" ")
+        if event := events.get(key):
+            found.append(f"{event.subject}{_NEWS.get(verb, '')} ({key})")
+        else:
+            found.append(_CAUSES.get(item, item))
     return found
 
 

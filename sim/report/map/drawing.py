@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
-from scenarios.roads.graph import UNNAMED
+from scenarios.roads.graph import UNNAMED, edges_from_to
 from sim.report.map.plane import Floats, Plane
 
 _RANKS = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1, "": 1}  # the others are 0
@@ -81,8 +81,8 @@ class Drawing:
         """Straight, but for the slower of parallel roads, which bow to either side in turn."""
         start, end, _ = edge
         ends = self._plane.nodes[[self._row[start], self._row[end]]]
-        lanes = (self._graph.get_edge_data(*pair, default={}) for pair in ((start, end), (end, start)))
-        roads = sorted({_identity(data) for parallel in lanes for data in parallel.values()})
+        lanes = edges_from_to(self._graph, start, end) + edges_from_to(self._graph, end, start)
+        roads = sorted({_identity(self._graph.get_edge_data(*lane)) for lane in lanes})
         if not (rank := roads.index(_identity(self._graph.get_edge_data(*edge)))):
             return ends
         along = ends[1] - ends[0]

@@ -8,18 +8,20 @@ const figures = new Map(
 function drawChart(box) {
   const { data, layout } = figures.get(box);
   const { fontFamily, fontSize, color } = getComputedStyle(box);
+  const size = Math.max(10, 0.87 * parseFloat(fontSize));
   const axis = (own) => ({
     automargin: true,
     gridcolor: "#e6e9ed",
     exponentformat: "none",
     separatethousands: true,
     fixedrange: true,
+    ticklabelstandoff: 4,
     ...own,
-    title: { ...own.title, standoff: 8 },
+    title: { ...own.title, standoff: 8, font: { size } },
   });
   const common = {
     width: box.clientWidth,
-    font: { family: fontFamily, size: Math.max(10, 0.87 * parseFloat(fontSize)), color },
+    font: { family: fontFamily, size, color },
     margin: { t: 10, r: 15, b: 40, l: 10 },
     showlegend: false,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },

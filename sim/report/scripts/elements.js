@@ -19,23 +19,21 @@ const wholeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const numberText = (value) => wholeNumbers.format(value);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
-const volumesText = (volumes) =>
-  Object.entries(volumes)
-    .map(([product, volume]) => `${numberText(volume)} of ${product}`)
-    .join(", ");
+// "800 of 95" would read as a fraction.
+const fuelText = ([product, volume]) => `${numberText(volume)} of ${/^\d+$/.test(product) ? "grade " : ""}${product}`;
+const volumesText = (volumes) => Object.entries(volumes).map(fuelText).join(", ");
 
-function spellText([, , kind, place]) {
-  const words = {
-    load: "Loading at ",
-    queue: "Queuing for a bay at ",
-    drive: "Driving",
-    "led-back": "Led back the way it came",
-    wait: "Waiting at ",
-    unload: "Unloading at ",
-    broken: "Broken down",
-    stranded: "Stranded",
-  };
-  return words[kind] + place;
-}
+const doings = {
+  load: "Loading",
+  queue: "Queuing for a bay",
+  drive: "Driving",
+  "led-back": "Led back",
+  wait: "Waiting",
+  unload: "Unloading",
+  broken: "Broken down",
+  stranded: "Stranded",
+};
+
+const spellText = ([, , kind, place]) => doings[kind] + (place && ` at ${place}`);
 
 const eventText = (event) => `${event.id} (${event.kind}) ${event.text}`;

@@ -3,7 +3,7 @@
 
 const heading = (text) => make("h3", {}, text);
 const line = (...parts) => make("p", {}, ...parts);
-const stateLabel = (state) => [make("i", { class: "mark station", "data-state": state }), state.replace("-", " ")];
+const stateLabel = (state) => [make("i", { class: "mark station", "data-state": state }), state[0].toUpperCase() + state.slice(1).replace("-", " ")];
 const gauge = (text, value, max) => line(text, make("meter", { value: Math.round(value), max }));
 
 function tableOf(rows) {
@@ -19,7 +19,7 @@ function tally(values) {
 
 function fleetPanel(time) {
   const states = tally(day.stations.map((station) => standingAt(station, time).state));
-  const doing = tally(day.trucks.map((truck) => spellAt(truck, time)?.[2].replace("-", " ") ?? "idle at a depot"));
+  const doing = tally(day.trucks.map((truck) => doings[spellAt(truck, time)?.[2]] ?? "Idle at a depot"));
   const events = day.events.filter((event) => holds(event, time) && !["order", "restock"].includes(event.kind));
   const rows = (counts, label) => tableOf(counts.map(([name, count]) => ({ cells: [label(name), count] })));
   return [
@@ -47,9 +47,8 @@ function truckPanel(truck, time) {
     ...(detour ? [line(`On a detour to ${detour.to}, ${numberText(detour.extra)} min longer.`)] : []),
     heading("Compartments"),
     ...truck.compartments.map((size, i) => {
-      const [product, volume] = cargo[i] ?? [];
-      const held = volume ? `${numberText(volume)} of ${product}` : "empty";
-      return gauge(`${i + 1}: ${held} (holds ${numberText(size)})`, volume ?? 0, size);
+      const held = cargo[i] ? fuelText(cargo[i]) : "empty";
+      return gauge(`${i + 1}: ${held} (holds ${numberText(size)})`, cargo[i]?.[1] ?? 0, size);
     }),
     heading(truck.stops.length ? "Stops" : "No stops"),
     tableOf(truck.stops.map((stop) => visitRow(stop, stop.station, time))),
@@ -69,7 +68,7 @@ function stationPanel(station, time) {
     ...(station.tanks.length ? [heading("Tanks")] : []),
     ...station.tanks.map((tank) => {
       const level = levelAt(tank, time);
-      return gauge(`${tank.product}: ${numberText(level)} (holds ${numberText(tank.capacity)})`, level, tank.capacity);
+      return gauge(`${fuelText([tank.product, level])} (holds ${numberText(tank.capacity)})`, level, tank.capacity);
     }),
     heading(visits.length ? "Deliveries" : "No deliveries"),
     tableOf(visits.map(([stop, truck]) => visitRow(stop, truck, time))),

@@ -80,8 +80,8 @@ function trail(truck, since, time) {
 }
 
 function drawDetours(context, detours) {
-  for (const { taken } of detours) stroke(context, linesOf(taken), "#e69f00", 4.5);
-  for (const { givenUp } of detours) stroke(context, linesOf(givenUp), "#9c3f77", 2.5, [7, 5]);
+  for (const { taken } of detours) stroke(context, linesOf(taken), "#f0b030", 5);
+  for (const { givenUp } of detours) stroke(context, linesOf(givenUp), "#6a2a8a", 2.5, [7, 5]);
 }
 
 // Every truck's trip so far and its detour under way; or the whole day of the chosen truck.
@@ -104,5 +104,5 @@ player.painters.push((time) => {
     drawDetours(context, day.trucks.flatMap(({ detours }) => detours.filter((detour) => holds(detour, time))));
   }
   stroke(context, waysOf("block"), "white", 9);
-  stroke(context, waysOf("block"), "#d55e00", 6);
+  stroke(context, waysOf("block"), "#8c1d04", 6);
 });

@@ -6,7 +6,7 @@ const marks = new Map();
 function addMark(thing, kind, name = thing.id) {
   const attributes = { class: `mark ${kind}`, tabindex: -1, "aria-label": name, "data-id": thing.id };
   const mark = make("button", attributes, make("span", {}, name));
-  mark.addEventListener("click", () => choose(kind === "block" || player.chosen === thing ? null : thing));
+  mark.addEventListener("click", () => (thing.ways ? showEvent(thing) : choose(player.chosen === thing ? null : thing)));
   marks.set(thing, byId("markers").appendChild(mark));
 }
 
@@ -34,6 +34,14 @@ day.stations.forEach((station) => addMark(station, "station"));
 day.depots.forEach((depot) => addMark(depot, "depot"));
 closures.forEach((closure) => addMark(closure, "block", eventText(closure)));
 day.trucks.forEach((truck) => addMark(truck, "truck"));
+
+// Sites at one junction stand in a column below it, or only one could be seen.
+const sitesAt = new Map();
+for (const site of [...day.depots, ...day.stations]) {
+  const others = sitesAt.get(String(site.at)) ?? 0;
+  marks.get(site).style.marginTop = `${1.1 * others}rem`;
+  sitesAt.set(String(site.at), others + 1);
+}
 
 view.watchers.push(() => {
   for (const thing of [...day.stations, ...day.depots, ...closures]) placeMark(thing, thing.at);

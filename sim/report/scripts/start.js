@@ -1,10 +1,13 @@
 "use strict";
 // Ties the tables to the map, and draws the first frame.
 
-for (const button of document.querySelectorAll("button[data-time], button[data-station]")) {
+for (const button of document.querySelectorAll("button[data-time], button[data-event], button[data-station]")) {
   button.addEventListener("click", () => {
-    if (button.dataset.time) seek(Number(button.dataset.time));
-    else chooseAndShow(day.stations[button.dataset.station]);
+    const { time, station } = button.dataset;
+    const event = day.events[button.dataset.event];
+    if (station) chooseAndShow(day.stations[station]);
+    else seek(event ? event.start : Number(time));
+    if (event?.ways?.length) showEvent(event);
     byId("replay").scrollIntoView();
     map.focus({ preventScroll: true });
   });

@@ -13,13 +13,10 @@ function changeView(changes) {
   paint();
 }
 
-// All sites, with every way that is driven or shut. On a small map that is all of it.
-function fitView() {
-  const sites = [...day.depots, ...day.stations].map(({ at }) => at);
-  const roads = day.roads.every(({ sizes }) => sizes.length < 500) ? day.roads.flatMap(unpack) : [];
-  const driven = day.trucks.flatMap(({ passages }) => passages.map(([, , way]) => ways[way]));
+// The view that holds these lines.
+function framing(lines) {
   const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
-  for (const line of [...sites, ...driven, ...roads]) {
+  for (const line of lines) {
     line.forEach((value, i) => {
       low[i % 2] = Math.min(low[i % 2], value);
       high[i % 2] = Math.max(high[i % 2], value);
@@ -29,7 +26,23 @@ function fitView() {
   const span = (axis) => Math.max(high[axis] - low[axis], 100);
   const scale = Math.min(Math.max(width - 170, width / 2) / span(0), (height - 70) / span(1));
   const [x, y] = [0, 1].map((axis) => (low[axis] + high[axis]) / 2);
-  changeView({ x, y, scale, whole: scale, width, height, moved: false });
+  return { x, y, scale, width, height };
+}
+
+// All sites, with every way that is driven. Of a small map, all roads too.
+function fitView() {
+  const sites = [...day.depots, ...day.stations].map(({ at }) => at);
+  const roads = day.roads.every(({ sizes }) => sizes.length < 500) ? day.roads.flatMap(unpack) : [];
+  const driven = day.trucks.flatMap(({ passages }) => passages.map(([, , way]) => ways[way]));
+  const whole = framing([...sites, ...driven, ...roads]);
+  changeView({ ...whole, whole: whole.scale, moved: false });
+}
+
+// A closure or slowdown, with room around it for the ways round.
+function showEvent(event) {
+  const close = framing(event.ways.map((way) => ways[way]));
+  const twelveKm = view.height * (day.kmPerStep ?? 0) / 12;
+  changeView({ ...close, scale: Math.max(view.whole, Math.min(close.scale / 2, twelveKm)) });
 }
 
 function pan(right, down) {

@@ -130,7 +130,11 @@ def _curve(variants: Sequence[Record], policies: Sequence[str], field: str, meas
             }
         )
     ticks = {"tickvals": _positions(values), "ticktext": list(map(charts.label, values)), "zeroline": False}
-    return charts.figure(traces, field, MEASURES[measure], 300, xaxis=ticks, showlegend=True)
+    apart: dict[str, Any] = {
+        "scattermode": "group",
+        "scattergap": 0.8,
+    }  # or one policy's interval hides another's
+    return charts.figure(traces, field, MEASURES[measure], 300, xaxis=ticks, showlegend=True, **apart)
 
 
 def _positions(values: Sequence[str]) -> list[float]:
