@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -33,7 +33,7 @@ def load(file: Path, overrides: list[str] | None, progress: Progress) -> Scenari
     return scenario
 
 
-def writable(folder: Path, names: Iterable[str] = ()) -> Path:
+def writable(folder: Path, names: Collection[str] = ()) -> Path:
     """Refuse a folder that cannot take files of these names before the work is done, not after."""
     with _writing(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))

@@ -4,11 +4,10 @@ Each file is known by how it begins, so one that was cut short or indented anew 
 """
 
 import errno
-import gzip
 import os
 import re
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from sim.results import files
@@ -34,6 +33,7 @@ _BEGINNINGS = {
     files.CLOSURES: _FEATURES,
 }
 _ENOUGH = 2**14
+_GZIP = 16 + zlib.MAX_WBITS
 _STUDY = "study.json"
 
 OF_A_ROUTING_PLAN = files.SUMMARY, files.PLAN, files.TIMING
@@ -47,16 +47,17 @@ def is_ours(path: Path) -> bool:
     if path.is_symlink() or not path.is_file():
         return False
     try:
-        with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+        with path.open("rb") as file:
             beginning = file.read(_ENOUGH).removeprefix(b"\xef\xbb\xbf")
-    except (OSError, EOFError, zlib.error):
+        if path.suffix == ".gz":
+            beginning = zlib.decompressobj(_GZIP).decompress(beginning, _ENOUGH)
+    except (OSError, zlib.error):
         return False
     return re.match(_BEGINNINGS[path.name], b"".join(beginning.split())) is not None
 
 
-def check_names(folder: Path, names: Iterable[str]) -> None:
+def check_names(folder: Path, names: Collection[str]) -> None:
     """Raises `FileExistsError` if writing files of these names would destroy what is not a run's."""
-    names = list(names)
     if files.SUMMARY in names and (folder / _STUDY).exists():
         raise FileExistsError(errno.EEXIST, f"it holds a study ({_STUDY}); choose another folder")
     if taken := [name for name in names if os.path.lexists(folder / name) and not is_ours(folder / name)]:

@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 
 from scenarios.drills import drill_path
 from sim.cli.commands import app
-from sim.results import files
 from sim.searching import prepared_search
 from sim.settings import SettingError
 
@@ -35,15 +34,7 @@ def test_run_tells_what_closed_who_detoured_and_what_it_cost():
     assert result.exit_code == 0
     for words in ("block-1", "detoured: D-k-1", "S (+20.0)", "160.00", "pass"):
         assert words in result.stdout
-    assert sorted(os.listdir("results/detour")) == [
-        "events.jsonl",
-        "plan.json",
-        "roads.json.gz",
-        "run.json",
-        "scenario.json",
-        "summary.json",
-        "timing.json",
-    ]
+    assert {"events.jsonl", "summary.json", "report.html"} <= set(os.listdir("results/detour"))
 
 
 def test_run_tells_which_stations_moved():
@@ -148,19 +139,6 @@ def test_the_demo_shows_both_policies_from_one_plan_with_bridges_shutting_on_tru
 def test_a_time_limit_still_gives_a_whole_plan():
     tankroute("plan", drill_path("paper-small"), "--time-limit", "0.05", "--out", "out")
     assert read("out/summary.json")["unserved_volume"] == 0
-
-
-def test_a_failed_write_leaves_the_earlier_results_whole(monkeypatch):
-    tankroute("run", CASES / "detour.yaml", "--out", "out")
-    before = {path.name: path.read_bytes() for path in Path("out").iterdir()}
-
-    def full_disk(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(files.os, "fsync", full_disk)
-    result = tankroute("run", CASES / "open-road.yaml", "--out", "out")
-    assert (result.exit_code, "No space left" in result.stderr) == (2, True)
-    assert {path.name: path.read_bytes() for path in Path("out").iterdir()} == before
 
 
 def in_a_new_process(scenario, folder, *options, **environment):

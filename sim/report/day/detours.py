@@ -31,5 +31,6 @@ def detours(day: Day, truck: str) -> Iterator[Detour]:
             taken.append(step)
             if given_up and step.edge[1] == given_up[-1][1]:
                 break
-        if taken:
+        # The road may reopen, or the plan change, before the two ways part.
+        if [step.edge for step in taken] != given_up[: len(taken)]:
             yield Detour(record, given_up, taken)

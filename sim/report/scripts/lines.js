@@ -15,20 +15,22 @@ function cleared(canvas) {
   return Object.assign(context, { lineJoin: "round" });
 }
 
-// Lines that meet end to start are joined, so that dashes run on. Detail under a pixel is left out.
+const meet = (one, next) => one && next && one[one.length - 2] === next[0] && one[one.length - 1] === next[1];
+
+// Lines that meet are joined, so that dashes run on. Detail too small to see is left out.
 function stroke(context, lines, colour, width, dashes = []) {
   const [[left, top], { scale }] = [onScreen([0, 0]), view];
-  let [penX, penY, endX, endY] = [];
+  let penX, penY;
   context.beginPath();
-  for (const line of lines) {
-    const joined = line[0] === endX && line[1] === endY;
-    [endX, endY] = [line.at(-2), line.at(-1)];
-    if (!joined) context.moveTo((penX = left + line[0] * scale), (penY = top + line[1] * scale));
+  lines.forEach((line, index) => {
+    if (!meet(lines[index - 1], line)) context.moveTo((penX = left + line[0] * scale), (penY = top + line[1] * scale));
+    const last = meet(line, lines[index + 1]) ? -1 : line.length - 2;
     for (let i = 2; i < line.length; i += 2) {
-      const [x, y] = [left + line[i] * scale, top + line[i + 1] * scale];
-      if (i + 2 === line.length || Math.abs(x - penX) + Math.abs(y - penY) > 1.5) context.lineTo((penX = x), (penY = y));
+      const x = left + line[i] * scale;
+      const y = top + line[i + 1] * scale;
+      if (i === last || Math.abs(x - penX) + Math.abs(y - penY) > 2.5) context.lineTo((penX = x), (penY = y));
     }
-  }
+  });
   Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: dashes.length ? "butt" : "round" });
   context.setLineDash(dashes);
   context.stroke();
@@ -70,7 +72,7 @@ const linesOf = (numbers) => numbers.map((number) => ways[number]);
 
 // What it has driven since the given time.
 function trail(truck, since, time) {
-  const driven = truck.passages.slice(0, begun(truck.passages, time)).filter(([, left]) => left > since);
+  const driven = truck.passages.slice(begun(truck.passages, since - 1e-6), begun(truck.passages, time));
   const lines = driven.map(([, , way]) => ways[way]);
   if (lines.length) {
     const { at, behind } = truckAt(truck, time);
@@ -85,7 +87,7 @@ function drawDetours(context, detours) {
 }
 
 // Every truck's trip so far and its detour under way; or the whole day of the chosen truck.
-player.painters.push((time) => {
+function drawLines(time) {
   const context = cleared(byId("lines"));
   const chosen = day.trucks.includes(player.chosen) && player.chosen;
   const events = (kind) => day.events.filter((event) => event.kind === kind && holds(event, time));
@@ -105,4 +107,13 @@ player.painters.push((time) => {
   }
   stroke(context, waysOf("block"), "white", 9);
   stroke(context, waysOf("block"), "#8c1d04", 6);
+}
+
+// On a large map in play, the trucks get every frame and the lines about ten a second.
+let linesDue = 0;
+view.watchers.push(() => (linesDue = 0));
+player.painters.push((time) => {
+  if (player.playing && roadsAreMany && performance.now() < linesDue) return;
+  drawLines(time);
+  linesDue = performance.now() + 90;
 });

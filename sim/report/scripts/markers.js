@@ -7,12 +7,13 @@ function addMark(thing, kind, name = thing.id) {
   const attributes = { class: `mark ${kind}`, tabindex: -1, "aria-label": name, "data-id": thing.id };
   const mark = make("button", attributes, make("span", {}, name));
   mark.addEventListener("click", () => (thing.ways ? showEvent(thing) : choose(player.chosen === thing ? null : thing)));
-  marks.set(thing, byId("markers").appendChild(mark));
+  marks.set(thing, byId(kind === "truck" ? "trucks" : "sites").appendChild(mark));
 }
 
-function placeMark(thing, point) {
-  const [x, y] = onScreen(point);
-  marks.get(thing).style.transform = `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px)`;
+// Not by a transform, as trucks are: hundreds of those would slow every frame.
+function placeMark(thing) {
+  const [x, y] = onScreen(thing.at);
+  Object.assign(marks.get(thing).style, { left: `${Math.round(x)}px`, top: `${Math.round(y)}px` });
 }
 
 // Setting an attribute to what it is would still restyle the element.
@@ -39,12 +40,12 @@ day.trucks.forEach((truck) => addMark(truck, "truck"));
 const sitesAt = new Map();
 for (const site of [...day.depots, ...day.stations]) {
   const others = sitesAt.get(String(site.at)) ?? 0;
-  marks.get(site).style.marginTop = `${1.1 * others}rem`;
+  if (others) marks.get(site).style.translate = `0 ${1.1 * others}rem`;
   sitesAt.set(String(site.at), others + 1);
 }
 
 view.watchers.push(() => {
-  for (const thing of [...day.stations, ...day.depots, ...closures]) placeMark(thing, thing.at);
+  for (const thing of [...day.stations, ...day.depots, ...closures]) placeMark(thing);
   const seen = day.stations.filter(({ at }) => isInView(at)).length;
   byId("markers").classList.toggle("named", seen <= 20);
   byId("markers").classList.toggle("crowded", seen > 150);
@@ -60,11 +61,12 @@ player.painters.push((time) => {
   for (const [kind, site] of outages) marks.get(site).toggleAttribute("data-out", isOut(kind, site, time));
   for (const closure of closures) marks.get(closure).toggleAttribute("hidden", !holds(closure, time));
   for (const truck of day.trucks) {
-    const [{ at, heading }, spell, mark] = [truckAt(truck, time), spellAt(truck, time), marks.get(truck)];
+    const [spell, mark] = [spellAt(truck, time), marks.get(truck)];
     // Idle trucks would only hide their depot.
-    mark.toggleAttribute("hidden", !spell && truck !== player.chosen);
+    if (mark.toggleAttribute("hidden", !spell && truck !== player.chosen)) continue;
+    const { at, heading } = truckAt(truck, time);
     mark.style.setProperty("--heading", `${heading.toFixed(2)}rad`);
-    placeMark(truck, at);
+    mark.style.transform = `translate(${onScreen(at).map((pixels) => `${pixels.toFixed(1)}px`)})`;
     setState(truck, spell?.[2] ?? "idle");
   }
   for (const [thing, mark] of marks) mark.classList.toggle("chosen", thing === player.chosen);

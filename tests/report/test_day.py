@@ -1,0 +1,126 @@
+"""What the report reads from a log."""
+
+from itertools import pairwise
+from math import inf
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import sim
+from scenarios.roads.graph import UNNAMED, new_graph
+from sim.report.contents import of_folder, of_outcome
+from sim.report.day.activity import spells
+from sim.report.day.detours import detours
+from sim.report.day.record import Day
+from sim.report.day.stations import filled_gauges, levels, standings
+from sim.report.map.drawing import Drawing
+from sim.report.map.plane import Plane
+from tests.report.support import BRIDGE
+from tests.sim import days
+from tests.sim.test_cli import CASES
+
+QUICK = {"effort": 0.05, "replan_effort": 0.1}
+
+
+def played(day):
+    return Day.of(sim.run(CASES / f"{day}.yaml" if isinstance(day, str) else days.load(day), **QUICK))
+
+
+@pytest.mark.parametrize(
+    ("case", "truck", "wanted"),
+    [
+        (
+            "one-bay",
+            "D-k-2",
+            [(460, 480, "queue"), (480, 500, "load"), (500, 525, "drive"), (525, 550, "drive")],
+        ),
+        ("breakdown", "D-k-1", [(480, 500, "drive"), (500, inf, "broken")]),
+        ("stranded", "D-k-1", [(480, 510, "drive"), (510, 520, "unload"), (520, inf, "stranded")]),
+    ],
+)
+def test_a_trucks_spells(case, truck, wanted):
+    assert [spell[:3] for spell in spells(played(case), truck)] == wanted
+
+
+def test_a_detour_has_the_way_given_up_and_the_way_taken():
+    (detour,) = detours(played(BRIDGE), "D-k-1")
+    assert detour.given_up == [("A", "B", 0), ("B", "S", 0)]
+    assert [step.edge[1] for step in detour.taken] == ["C", "B", "S"]
+
+
+def test_a_tank_drains_faster_in_a_surge_and_fills_as_unloading_starts():
+    # 10 a minute, and 20 from 07:00 to 07:30: the 1,500 last until 08:00.
+    surge = {"at": "07:00", "until": "07:30", "surge": {"factor": 2}}
+    gauge = filled_gauges(played(BRIDGE | {"events": [surge]}))["S"]["diesel"]
+    wanted = [(360, 1500), (420, 900), (450, 300), (480, 0), (510, 0), (510, 1500), (600, 600)]
+    assert levels(gauge, 600) == wanted
+
+
+def test_a_station_follows_its_orders():
+    orders = [
+        {"at": "07:00", "order": {"station": "Left", "demand": {}}},
+        {"at": "08:00", "order": {"station": "Left", "demand": {"a": 5}, "window": ["08:00", "09:00"]}},
+    ]
+    day = played(BRIDGE | {"events": orders})
+    states = [standing[:2] for standing in standings(day, day.scenario.stations["Left"], {})]
+    assert states == [
+        (-inf, "waiting"),
+        (420, "no-order"),
+        (480, "waiting"),
+        (540, "late"),
+        (600, "unserved"),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_a_random_emergency_the_report_adds_up_to_the_summary_and_repeats_from_the_folder(seed, tmp_path):
+    scenario = days.load(days.emergency(seed))
+    outcome = sim.plan(scenario, effort=0.05) if seed % 5 == 4 else sim.run(scenario, **QUICK)
+    day, summary = Day.of(outcome), outcome.summary
+    by_truck = [spells(day, truck) for truck in scenario.trucks]
+    assert all(one.end <= other.start + 1e-9 for own in by_truck for one, other in pairwise(own))
+    for figure, kinds in {"driving_minutes": ("drive", "led-back"), "queue_minutes": ("queue",)}.items():
+        minutes = sum(spell.end - spell.start for own in by_truck for spell in own if spell.kind in kinds)
+        assert minutes == pytest.approx(summary[figure], abs=1e-5)
+    stops = [stop for journeys in day.journeys.values() for journey in journeys for stop in journey.stops]
+    drawn = sum(part.volume for stop in stops for _, part in stop.drawn)
+    assert drawn == pytest.approx(summary["delivered_volume"], abs=1e-3)
+    for name, station in scenario.stations.items():
+        last = standings(day, station, {})[-1].state
+        assert (last == "unserved") == bool(summary["stations"][name]["reason"])
+    outcome.save(tmp_path)
+    again = of_folder(tmp_path)
+    assert [name for name, text in of_outcome(outcome).items() if again[name] != text] == []
+
+
+def roads(pairs, points=None):
+    graph = new_graph("x and y" if points else None)
+    graph.add_edges_from(((str(a), str(b)) for a, b in pairs), minutes=10.0, km=0.0, road=UNNAMED)
+    nx.set_node_attributes(graph, points or {}, "point")
+    return graph
+
+
+@pytest.mark.parametrize(
+    "shape", [nx.path_graph(2), nx.grid_2d_graph(7, 9), nx.star_graph(5), nx.Graph([(0, 1), (2, 3)])]
+)
+def test_a_layout_gives_equal_roads_about_equal_lengths_and_parts_all_junctions(shape):
+    graph = roads(shape.edges)
+    places = dict(zip(graph, Plane(graph).nodes @ [1, 1j], strict=True))
+    lengths = [abs(places[start] - places[end]) for start, end, _ in graph.edges]
+    assert max(lengths) < 1.6 * min(lengths)
+    assert min(abs(places[a] - places[b]) for a in places for b in places if a != b) > 0.5 * min(lengths)
+
+
+def test_a_junction_without_coordinates_goes_between_those_that_have_them():
+    first, second, between, last = Plane(
+        roads(["AB", "BC", "CD"], {"A": (0, 0), "B": (1, 0), "D": (3, 0)})
+    ).nodes
+    assert last - first == pytest.approx(3 * (second - first))
+    assert np.hypot(*(between - (second + last) / 2)) < 0.1 * np.hypot(*(last - second))
+
+
+def test_parallel_roads_are_drawn_apart_and_each_once():
+    graph = days.small_day(["D-S:10", "D-S:30"], {"S": {}}).roads
+    straight, bowed = Drawing(graph).as_data()["roads"][1]["sizes"]
+    assert straight == 2 < bowed
