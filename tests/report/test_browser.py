@@ -47,8 +47,8 @@ def colours_near(page, point):
 def drawn_charts(page):
     """The traces of each chart, once all have been drawn as they are for paper."""
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.locator(".chart:visible").count() == page.locator(".chart:visible:has(.main-svg)").count()
-    return page.eval_on_selector_all(".chart:has(.main-svg)", "charts => charts.map((chart) => chart.data)")
+    assert page.locator(".chart:not(:has(.main-svg))").count() == 0
+    return page.eval_on_selector_all(".chart", "charts => charts.map((chart) => chart.data)")
 
 
 def test_the_map_follows_the_slider(visit, bridge):
@@ -213,11 +213,9 @@ def test_an_evaluation_charts_each_day_the_differences_and_the_sweep(visit):
     )
     page, variants = visit(Path("study")), read("study/evaluation.json")["variants"]
     traces = drawn_charts(page)
-    curves, boxes, (paired,) = traces[:: len(traces) // 3]  # cost is the first measure of each kind
-    assert (curves[0]["x"], curves[0]["y"]) == (
-        [0, 30],
-        [variant["policies"]["detour"]["cost"]["mean"] for variant in reversed(variants)],
-    )
+    curves, boxes, (paired,) = traces[:: len(traces) // 5][:3]  # the sweep, then two kinds a variant
+    assert curves[0]["x"] == pytest.approx([0, 30], abs=0.5)
+    assert curves[1]["y"] == [each["policies"]["reoptimize"]["cost"]["mean"] for each in reversed(variants)]
     assert boxes[1]["x"] == [float(row["cost"]) for row in rows("study/runs.csv")[3:6]]
     difference = variants[0]["differences"][0]["cost"]
     assert paired["x"][0] + paired["error_x"]["array"][0] == pytest.approx(difference["high"], abs=1e-5)

@@ -41,4 +41,4 @@ for (const box of figures.keys()) {
   box.replaceChildren();
   nearing.observe(box);
 }
-addEventListener("paper", () => [...figures.keys()].filter((box) => box.checkVisibility()).forEach(fitChart));
+addEventListener("paper", () => [...figures.keys()].forEach(fitChart));

@@ -6,12 +6,14 @@ const roadLines = day.roads.map(unpack);
 const roadsAreMany = roadLines.flat().length > 3000;
 
 function cleared(canvas) {
-  const density = Math.max(devicePixelRatio, document.documentElement.matches(".paper") ? 2 : 1);
+  const onPaper = document.documentElement.matches(".paper");
+  const density = Math.max(devicePixelRatio, onPaper ? 2 : 1);
   const [width, height] = [view.width, view.height].map((pixels) => Math.round(pixels * density));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const context = canvas.getContext("2d");
+  // Setting the size clears it too. On paper, `clearRect` would paint white over the roads.
+  if (onPaper || canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  else context.clearRect(0, 0, view.width, view.height);
   context.setTransform(density, 0, 0, density, 0, 0);
-  context.clearRect(0, 0, view.width, view.height);
   return Object.assign(context, { lineJoin: "round" });
 }
 

@@ -24,7 +24,7 @@ function framing(lines) {
   }
   const [width, height] = [map.clientWidth, map.clientHeight];
   const span = (axis) => Math.max(high[axis] - low[axis], 100);
-  const scale = Math.min(Math.max(width - 170, width / 2) / span(0), (height - 70) / span(1));
+  const scale = Math.min((0.85 * width) / span(0), (height - 70) / span(1));
   const [x, y] = [0, 1].map((axis) => (low[axis] + high[axis]) / 2);
   return { x, y, scale, width, height };
 }

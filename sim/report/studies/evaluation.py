@@ -117,12 +117,14 @@ def _curve(variants: Sequence[Record], policies: Sequence[str], field: str, meas
     points = sorted(zip(_positions(values), variants, strict=True), key=lambda point: point[0])
     traces = []
     for index, policy in enumerate(policies):
+        # A hair apart, or one policy's interval would hide another's.
+        aside = (index - (len(policies) - 1) / 2) * (points[-1][0] - points[0][0]) / 60
         means = [variant["policies"][policy][measure] for _, variant in points]
         traces.append(
             {
                 "name": charts.label(policy),
                 "mode": "lines+markers",
-                "x": [position for position, _ in points],
+                "x": [position + aside for position, _ in points],
                 "y": [mean["mean"] for mean in means],
                 "error_y": _error_bars(means),
                 "marker": charts.marker(index),
@@ -130,11 +132,7 @@ def _curve(variants: Sequence[Record], policies: Sequence[str], field: str, meas
             }
         )
     ticks = {"tickvals": _positions(values), "ticktext": list(map(charts.label, values)), "zeroline": False}
-    apart: dict[str, Any] = {
-        "scattermode": "group",
-        "scattergap": 0.8,
-    }  # or one policy's interval hides another's
-    return charts.figure(traces, field, MEASURES[measure], 300, xaxis=ticks, showlegend=True, **apart)
+    return charts.figure(traces, field, MEASURES[measure], 300, xaxis=ticks, showlegend=True)
 
 
 def _positions(values: Sequence[str]) -> list[float]:
