@@ -24,7 +24,7 @@ QUICK = {"effort": 0.05, "replan_effort": 0.1}
 @pytest.fixture(autouse=True)
 def _with_a_saved_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    sim.run(SWAP, policy="detour").save("out")
+    sim.run(SWAP, policy="detour").save("out", report=True)
 
 
 def contents(folder):
@@ -223,7 +223,7 @@ def test_a_branch_keeps_history_and_shows_what_another_dispatcher_would_have_sav
 
 
 def test_a_policy_for_the_whole_day_gives_the_folder_of_a_run_under_it(monkeypatch):
-    sim.run(SWAP, policy="cold").save("direct")
+    sim.run(SWAP, policy="cold").save("direct", report=True)
     monkeypatch.chdir("out")
     assert contents(replay(".", "--policy", "cold")["out"]) == contents("../direct")
     assert not [path for path in Path().iterdir() if path.is_dir()]
