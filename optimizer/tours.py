@@ -22,7 +22,8 @@ def to_tour(model: Model, trips: Sequence[Trip]) -> Tour:
             if stop not in seen:
                 seen.add(stop)
                 route += [stop] if opened or trip.depot is None else [~trip.depot, stop]
-                tour.amounts[stop] = np.minimum(volumes, model.demand[stop])
+                if model.rules[0]["limited_stock"]:  # or else a smaller amount is that of an earlier order
+                    tour.amounts[stop] = np.minimum(volumes, model.demand[stop])
                 opened = True
     for truck, route in enumerate(routes):
         tour.nodes[count : count + len(route)] = route

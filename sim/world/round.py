@@ -95,9 +95,10 @@ class Round:
             duty.visits.remove(visit)
             duty.cargo = drain(duty.spec.type, duty.cargo, visit, duty.visits)
             duty.sites.deliver(visit, duty.loaded_at or duty.spec.home)
+            number = duty.sites.visits[visit.station]
             yield duty.work_for(duty.driver.unloading_minutes(visit))
             times = {"arrived": arrived, "start": now, "opens": order.window.start, "closes": closes}
-            duty.log("deliver", station=visit.station, **times, volumes=dict(visit.volumes))
+            duty.log("deliver", station=visit.station, visit=number, **times, volumes=dict(visit.volumes))
 
     def _return(self, depot: Depot) -> None:
         duty = self._duty

@@ -1,5 +1,6 @@
 """Depots and stations as the day goes."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import simpy
@@ -48,6 +49,7 @@ class Sites:
         self.orders, self.debts = dict(orders), dict(debts)
         self.true_gauges, self.known_gauges = dict(gauges), dict(gauges)
         self.delivered: dict[str, Volumes] = {}
+        self.visits: Counter[str] = Counter()  # begun, by station
         self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
 
     @property
@@ -62,6 +64,7 @@ class Sites:
         self.orders[station] = Order(
             less(order.volumes, visit.volumes), order.window, order.lapses, order.event
         )
+        self.visits[station] += 1
         self.delivered[station] = total([self.delivered.get(station, {}), visit.volumes])
         for gauges in (self.true_gauges, self.known_gauges):
             fill_tanks(gauges, station, self._stage.now, visit.volumes)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from optimizer.budget import Budget, generations
 from optimizer.clustering import nearest_depots
 from optimizer.pareto import covers
+from optimizer.plan import Trip
 from optimizer.problem import Depot, Problem, Stop, Vehicle
 from optimizer.search import WarmStart
 from optimizer.swarm import solve
@@ -84,3 +85,11 @@ def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():
 
 def test_generations_use_the_whole_budget():
     assert sum(generation.steps for generation in generations(Budget(1001), 0.0)) == 1001
+
+
+def test_a_warm_start_does_not_serve_an_order_that_has_grown_with_its_old_volume():
+    nowhere = np.zeros((1, 1))
+    problem = Problem(nowhere, nowhere, (Stop(0, (4, 4)),), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),))
+    warm = WarmStart([Trip(0, 0, (0,), ((4, 0),))])
+    (plan,) = solve(problem, Budget(100), np.random.SeedSequence(0), warm=warm).front
+    assert (plan.trips, plan.score.unserved) == ((), 8)  # two products do not fit its one compartment

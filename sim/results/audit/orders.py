@@ -13,8 +13,7 @@ from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
 
 def order_faults(scenario: Scenario, log: Log) -> Faults:
     by_station: dict[str, list[Record]] = defaultdict(list)
-    turns = {truck: turn for turn, truck in enumerate(scenario.trucks)}  # within an instant, after the orders
-    for record in sorted(log, key=lambda r: (r.get("start", r["t"]), turns.get(r.get("truck", ""), -1))):
+    for record in sorted(log, key=lambda r: (r.get("start", r["t"]), r.get("visit", 0))):
         if record["type"] in ("deliver", "shortfall", "order"):
             by_station[record["station"]].append(record)
     events: dict[str, dict[str, NewOrder]] = defaultdict(dict)
