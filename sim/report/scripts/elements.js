@@ -1,0 +1,39 @@
+"use strict";
+// Making elements and words. Names only ever become text nodes, so they show as typed.
+
+const byId = (id) => document.getElementById(id);
+
+function make(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+function clockText(minutes) {
+  const whole = Math.max(0, Math.round(minutes));
+  return [Math.floor(whole / 60), whole % 60].map((part) => String(part).padStart(2, "0")).join(":");
+}
+
+const wholeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const numberText = (value) => wholeNumbers.format(value);
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+// "800 of 95" would read as a fraction.
+const fuelText = ([product, volume]) => `${numberText(volume)} of ${/^\d+$/.test(product) ? "grade " : ""}${product}`;
+const volumesText = (volumes) => Object.entries(volumes).map(fuelText).join(", ");
+
+const doings = {
+  load: "Loading",
+  queue: "Queuing for a bay",
+  drive: "Driving",
+  "led-back": "Led back",
+  wait: "Waiting",
+  unload: "Unloading",
+  broken: "Broken down",
+  stranded: "Stranded",
+};
+
+const spellText = ([, , kind, place]) => doings[kind] + (place && ` at ${place}`);
+
+const eventText = (event) => `${event.id} (${event.kind}) ${event.text}`;
