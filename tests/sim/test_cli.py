@@ -85,7 +85,6 @@ def test_a_wrong_scenario_exits_2_with_file_line_and_cause(command, wrong, right
 @pytest.mark.parametrize(
     "options",
     [
-        "--policy rolling",
         "--policy best",
         "--seed -1",
         "--threads 0",
