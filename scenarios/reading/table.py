@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from scenarios.clock import parse_clock
@@ -22,7 +23,11 @@ ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(path: Path) -> bool:
-    return WORKBOOK.fullmatch(path.name) is not None
+    with suppress(OSError, ValueError):
+        if path.is_file():  # A pipe can be read only once.
+            with path.open("rb") as file:
+                return file.read(4) in (ZIP_MARK, OLD_OFFICE_MARK) or bool(WORKBOOK.fullmatch(path.name))
+    return bool(WORKBOOK.fullmatch(path.name))
 
 
 def read_table(

@@ -1,6 +1,6 @@
 """What the reader of tables needs to know of a table of closures."""
 
-from scenarios.feeds.formats.plain import FIELDS, PLACES, field_name
+from scenarios.feeds.formats.fields import field_of
 from scenarios.reading.tables.layout import Column, Kind, Layout
 
 KINDS: dict[str, Kind] = {
@@ -12,7 +12,7 @@ KINDS: dict[str, Kind] = {
 
 
 def _field(heading: str) -> str | None:
-    return field_name(heading) if field_name(heading) in FIELDS + PLACES else None
+    return field_of(heading, "00:00")  # `from` and `to` may hold times, and other text is left as it is.
 
 
 def _column(heading: str) -> Column | None:
