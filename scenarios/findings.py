@@ -18,6 +18,7 @@ class Findings:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        self.unread: set[str] = set()  # sections of which a fault kept some part from being read
 
     def fault(self, where: Location, cause: str) -> None:
         self.add([Fault(where, cause)])
@@ -37,8 +38,8 @@ class Findings:
         """Keep the faults that the block raises, and go on after it."""
         try:
             yield
-        except _TooManyFaultsError as error:
-            raise _TooManyFaultsError(*dict.fromkeys([*self.faults[:MAX_FAULTS], *error.faults])) from None
+        except _TooManyFaultsError:
+            raise
         except ScenarioError as error:
             self.add(error.faults)
 

@@ -37,7 +37,7 @@ def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[s
 
 def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:
     with findings.collecting(), _collector_paused():
-        root, unread = _read(text, name, overrides, findings)
+        root, unread = _read(text, name, overrides, findings), findings.unread
         respell_products(root)
         undate_windows(root)
         spec, faulty = validate(root, findings)
@@ -58,24 +58,24 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) -> tuple[Fields, set[str]]:
-    """The tree with its station table in place, and the sections that could not be read."""
+def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Fields:
+    """The tree with its station table in place."""
     root, folder = read_document(text, name, findings).root, Path(name).parent
-    unread: set[str] = set()
     for override in overrides:
         if override.strip().startswith("stations."):
-            unread |= _insert_station_table(root, folder, findings)
+            _insert_station_table(root, folder, findings)
         with findings.collecting():
             root = apply_override(root, override, findings)
     for link in LINKS:
         if root.pop(link, None) is not None:
             findings.fault(root.places[link], f"--set applies after merging, so write `{link}` in the file")
-    return root, unread | _insert_station_table(root, folder, findings)
+    _insert_station_table(root, folder, findings)
+    return root
 
 
-def _insert_station_table(root: Fields, folder: Path, findings: Findings) -> set[str]:
+def _insert_station_table(root: Fields, folder: Path, findings: Findings) -> None:
     with findings.collecting():
         root.update(with_station_rows(root, folder, findings))
-        return set()
+        return
     root["stations"] = Items(root.where)
-    return {"stations"}
+    findings.unread.add("stations")

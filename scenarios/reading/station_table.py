@@ -32,7 +32,10 @@ def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
         return root
     root, named_at = root.copy(), root.places["stations"]
     root["stations"] = stations = Items(named_at)
-    for row in read_table(folder / file, named_at, Layout(_column, {"id"}, _mistake), findings, STATIONS):
+    table = read_table(folder / file, named_at, Layout(_column, {"id"}, _mistake), findings, STATIONS)
+    if not table.is_whole:
+        findings.unread.add("stations")
+    for row in table.rows:
         stations.add(_station(row), row.where)
     return root
 

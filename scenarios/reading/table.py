@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from scenarios.clock import parse_clock
 from scenarios.errors import Location
@@ -22,6 +23,11 @@ WORKBOOK = re.compile(r"(.*\.(?:xls[xmb]?|ods))(?:#(.+))?", re.IGNORECASE)  # an
 ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+class Table(NamedTuple):
+    rows: list[Fields]  # with empty cells left out, numbers as Python writes them and dates as ISO
+    is_whole: bool  # or else rows with faults are left out
+
+
 def is_workbook(path: Path) -> bool:
     with suppress(OSError, ValueError):
         if path.is_file():  # A pipe can be read only once.
@@ -32,8 +38,8 @@ def is_workbook(path: Path) -> bool:
 
 def read_table(
     path: Path, named_at: Location, layout: Layout, findings: Findings, limit: Limit | None = None
-) -> list[Fields]:
-    """The rows by column name, with empty cells left out, numbers as Python writes them and dates as ISO."""
+) -> Table:
+    """A row's faults go to `findings`; what stops the reading is raised."""
     named = WORKBOOK.fullmatch(path.name)
     path, sheet = (path.with_name(named[1]), named[2]) if named else (path, None)
     file = str(path)
@@ -48,18 +54,17 @@ def read_table(
     if limit:
         limit.check(len(body), Location(file))
     _warn_of_cells_set_aside(grid, body, columns, file, findings)
-    faults, cells, rows = Findings(), Cells(body, columns, grid.delimiter), []
-    for row in grid.rows[:start]:
-        if _is_data(row, columns):
-            faults.fault(Location(file, row.line), f"this row is above the header, on line {header.line}")
+    strays = [row for row in grid.rows[:start] if _is_data(row, columns)]
+    for row in strays:
+        findings.fault(Location(file, row.line), f"this row is above the header, on line {header.line}")
+    cells, rows = Cells(body, columns, grid.delimiter), []
     for row in body:
+        where = Location(file, row.line)
         if cause := _row_fault(header.cells, row.cells, grid.delimiter):
-            faults.fault(Location(file, row.line), cause)
-        else:
-            rows.append(_fields(row, columns, cells, Location(file, row.line), faults))
-    if faults.faults:
-        raise faults.error()
-    return rows
+            findings.fault(where, cause)
+        elif (fields := _fields(row, columns, cells, where, findings)) is not None:
+            rows.append(fields)
+    return Table(rows, is_whole=len(rows) == len(body) and not strays)
 
 
 def _grid(data: bytes, file: str, sheet: str | None, layout: Layout, findings: Findings) -> Grid:
@@ -101,16 +106,18 @@ def _row_fault(header: Sequence[str], cells: Sequence[str], delimiter: str) -> s
 
 
 def _fields(
-    row: Row, columns: Mapping[int, Column], cells: Cells, where: Location, faults: Findings
-) -> Fields:
-    fields = Fields(where)
+    row: Row, columns: Mapping[int, Column], cells: Cells, where: Location, findings: Findings
+) -> Fields | None:
+    fields, causes = Fields(where), []
     for place, cell in enumerate(row.cells):
         try:
             if place in columns and (text := cells.read(cell, columns[place])):
                 fields.put(columns[place].name, text, where)
         except ValueError as error:
-            faults.fault(where, f"cell {column_letters(place)}{row.line} ({columns[place].name}) {error}")
-    return fields
+            causes.append(f"cell {column_letters(place)}{row.line} ({columns[place].name}) {error}")
+    for cause in causes:
+        findings.fault(where, cause)
+    return None if causes else fields
 
 
 def _warn_of_cells_set_aside(

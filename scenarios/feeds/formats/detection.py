@@ -78,7 +78,7 @@ def open_feed(
 
 
 def _table(path: Path, named_at: Location, timeline: Timeline, findings: Findings) -> Feed:
-    rows = read_table(path, named_at, LAYOUT, findings)
+    rows = read_table(path, named_at, LAYOUT, findings).rows
     entries = [Entry(number, row, row.where) for number, row in enumerate(rows, start=1)]
     warning = unread_names(rows)
     return Feed("CSV", entries, partial(plain.read_row, timeline=timeline), warning)

@@ -32,14 +32,14 @@ MOST_HINTS = 20  # Each one compares a name with every node.
 
 
 def read_edge_table(path: Path, named_at: Location, findings: Findings) -> list[EdgeSpec]:
-    edges, faults = [], Findings()
-    for row in read_table(path, named_at, LAYOUT, findings):
+    table, edges = read_table(path, named_at, LAYOUT, findings), []
+    for row in table.rows:
         try:
             edges.append(EdgeSpec.model_validate(row))
         except ValidationError as error:
-            faults.add(faults_of(error, row))
-    if faults.faults:
-        raise faults.error()
+            findings.add(faults_of(error, row))
+    if not table.is_whole or len(edges) < len(table.rows):
+        raise findings.error()  # Sites on the missing edges would seem to be nowhere.
     return edges
 
 

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios import ScenarioError
 from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.reading.table import read_table
@@ -124,10 +123,9 @@ PIECES += [b"id", b"volume", b"at", b"1,500", b"1.5", b"03/04/2026", b"99/99/202
 def test_any_bytes_give_rows_or_a_fault_that_names_the_file(tmp_path, start, pieces):
     path = tmp_path / "table.csv"
     path.write_bytes(start + b"".join(pieces))
-    try:
-        rows, faults = read_table(path, Location("day.yaml"), LAYOUT, Findings()), ()
-    except ScenarioError as error:
-        rows, faults = [], error.faults
-    assert rows or faults
+    findings, rows = Findings(), []
+    with findings.collecting():
+        rows = read_table(path, Location("day.yaml"), LAYOUT, findings).rows
+    assert rows or findings.faults
     assert all(row.keys() <= KINDS.keys() for row in rows)
-    assert all(fault.where.file == str(path) for fault in faults)
+    assert all(fault.where.file == str(path) for fault in findings.faults)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+from dataclasses import replace
 
 import pytest
 
@@ -91,7 +92,9 @@ def reads_as_clean(request, tmp_path):
 
     def read(path):
         scenario = load(NODES, *(override.format(path) for override in overrides))
-        return scenario.stations, scenario.events, list(scenario.roads.edges(data=True))
+        # A closure's subject cites its line, which a title moves.
+        events = [replace(event, subject=re.sub(r"line \d+", "", event.subject)) for event in scenario.events]
+        return scenario.stations, events, list(scenario.roads.edges(data=True))
 
     def compare(save, name="São João", suffix="csv"):
         text, path = template.replace("NAME", name), tmp_path / "table.csv"
