@@ -1,6 +1,7 @@
 """How the kernel is compiled and cached."""
 
 import hashlib
+import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -36,13 +37,21 @@ def inlined(function: Function) -> Function:
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     dispatcher = _numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = Store(_cache_folder(), function.__name__)
+    dispatcher._cache = Store(
+        _cache_folder(), f"{function.__name__}-{_digest(Path(inspect.getfile(function)).parent)}"
+    )
     return cast(Function, dispatcher)
 
 
 @cache
+def _digest(folder: Path) -> str:
+    """An entry point outside the kernel compiles in its own file, and any of those beside it."""
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(folder.glob("*.py"))))).hexdigest()[:16]
+
+
+@cache
 def _cache_folder() -> Path:
-    # Named for every source that is compiled in, so that a change to any of them compiles anew.
+    # Named for every source of the kernel, so that a change to any of them compiles anew.
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
         if source.parent.name == "kernel" or source.name == "problem.py":

@@ -76,3 +76,13 @@ def test_runs_at_once_leave_whole_entries(tmp_path, monkeypatch):
     monkeypatch.setattr(jit, "_cache_folder", lambda: shared)
     assert [entry.suffix for entry in shared.iterdir()] == [".bin", ".bin"]
     assert [has_to_compile(14), has_to_compile(0.5)] == [False, False]
+
+
+def test_a_change_to_a_file_beside_the_entry_point_compiles_anew(folder, tmp_path):
+    (tmp_path / "entry.py").write_text("def scaled(number):\n    return FACTOR * number\n")
+    for factor in (2, 3):
+        (tmp_path / "factor.py").write_text(f"FACTOR = {factor}")
+        jit._digest.cache_clear()  # as in a new run
+        names = {"__name__": __name__, "FACTOR": factor}
+        exec(compile((tmp_path / "entry.py").read_text(), tmp_path / "entry.py", "exec"), names)
+        assert jit.entry_point(names["scaled"])(7) == 7 * factor
