@@ -22,6 +22,7 @@ from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
 from sim.studies.runner import Runner, Venue
 from sim.studies.statistics import paired, spread
+from sim.wording import cell_text
 
 MEASURES = "cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"
 _MORE = "delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"
@@ -172,5 +173,5 @@ def _runs_csv(
         for policy in policies:
             for number, row in _rows(days[1:], policy).items():
                 figures = (row[name] for name in (*MEASURES, *_MORE))
-                table.writerow([policy, number, *figures, seed, *variant.setting.values()])
+                table.writerow([policy, number, *figures, seed, *map(cell_text, variant.setting.values())])
     return text.getvalue()

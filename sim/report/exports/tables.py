@@ -9,6 +9,7 @@ from typing import Any
 from scenarios.clock import format_clock
 from sim.report.day.journeys import Journey
 from sim.report.day.record import Day
+from sim.wording import cell_text
 
 Row = Mapping[str, Any]
 
@@ -76,7 +77,6 @@ def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
 
 
 def _cell(value: str | float | None) -> str:
-    if isinstance(value, str):  # a spreadsheet runs text that looks like a formula, but not after a quote
-        formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if formula else value
+    if isinstance(value, str):
+        return cell_text(value)
     return "" if value is None else f"{value:z.3f}".rstrip("0").removesuffix(".")

@@ -1,5 +1,6 @@
 "use strict";
 // Draws each `.chart` from the plotly.js figure inside it, once it nears the screen or the page is printed.
+// The first few are drawn anyway, one at a time, so that a picture of the whole page has them.
 
 const figures = new Map(
   [...document.querySelectorAll(".chart")].map((box) => [box, JSON.parse(box.firstElementChild.textContent)]),
@@ -41,4 +42,12 @@ for (const box of figures.keys()) {
   box.replaceChildren();
   nearing.observe(box);
 }
+
+const EAGER_CHARTS = 20;
+function drawInTurn([box, ...rest]) {
+  if (!box) return;
+  fitChart(box);
+  setTimeout(drawInTurn, 0, rest);
+}
+addEventListener("load", () => setTimeout(drawInTurn, 0, [...figures.keys()].slice(0, EAGER_CHARTS)));
 addEventListener("paper", () => [...figures.keys()].forEach(fitChart));

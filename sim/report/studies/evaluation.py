@@ -14,6 +14,7 @@ from sim.report import charts
 from sim.report.page import render
 from sim.results.parsing import damage_to, read_bytes
 from sim.results.study_phrases import MEASURES
+from sim.wording import cell_text
 
 Record = Mapping[str, Any]
 Days = Mapping[tuple[str, ...], Sequence[Record]]  # by policy and swept values
@@ -56,7 +57,7 @@ def _days(runs: Path, swept: Sequence[str]) -> Days:
 def _spread(variant: Record, days: Days, measure: str) -> charts.Figure:
     traces = []
     for index, policy in enumerate(variant["policies"]):
-        rows = days.get((policy, *variant["setting"].values()), [])
+        rows = days.get((policy, *map(cell_text, variant["setting"].values())), [])
         traces.append(
             {
                 "type": "box",

@@ -132,3 +132,8 @@ def test_a_failed_replication_is_named_with_its_seed_and_tried_again(monkeypatch
 def test_a_wrong_option_is_refused_before_a_folder_is_made(options, cause):
     result = evaluate(*options)
     assert (result.exit_code, cause in result.stderr, Path("study").exists()) == (2, True, False)
+
+
+def test_a_swept_value_that_looks_like_a_formula_stays_text():
+    evaluate("--policies", "detour", "--sweep", "name=A,=B", days=1)
+    assert [row["name"] for row in runs()] == ["A", "'=B"]
