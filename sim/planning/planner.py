@@ -16,6 +16,7 @@ from sim.dispatch.snapshot import Snapshot
 from sim.dispatch.trips import Plan
 from sim.dispatch.visits import joined
 from sim.planning.bays import Rush, timetabled
+from sim.planning.departures import retimed
 from sim.planning.premises import Premises, has_two_readings
 from sim.planning.translation import Translation
 from sim.progress import Progress
@@ -150,8 +151,16 @@ class _Planning:
         self._proof = proof_fields(solution, depot_cost(snapshot.scenario))
         found = [joined(translation.from_optimizer(plan), snapshot.gauges) for plan in solution.front]
         self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
-        for plan, crowds in (timetabled(snapshot, plan) for plan in found):
-            self._options.append(_Option(plan, forecast(snapshot, plan), cautious, crowds))
+        options = [self._option(plan, cautious) for plan in found]
+        if options and snapshot.known.roads.changes:
+            best = found[options.index(self._choice(options))]
+            if (moved := retimed(snapshot, best)) != best:
+                options.append(self._option(moved, cautious))
+        self._options += options
+
+    def _option(self, found: Plan, cautious: bool) -> _Option:
+        plan, crowds = timetabled(self._snapshot, found)
+        return _Option(plan, forecast(self._snapshot, plan), cautious, crowds)
 
     def _choice(self, options: list[_Option]) -> _Option:
         dispatch, options = self._snapshot.scenario.dispatch, _safest(options)

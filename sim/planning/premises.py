@@ -20,7 +20,7 @@ from sim.dispatch.snapshot import Snapshot, TruckState
 from sim.dispatch.solo import allied_trucks
 from sim.dispatch.trips import Visit
 
-_MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
+MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
 
 
 def has_two_readings(snapshot: Snapshot) -> bool:
@@ -58,7 +58,7 @@ class Premises:
         first = stoppages.free_from("depot", depot, max(opens, now))
         later = [event for event in stoppages.of("depot", depot) if event.at > first]
         later = later if self._cautious else [event for event in later if event.until == inf] or later[:1]
-        dark = Span(later[0].at - _MARGIN, max(event.until for event in later)) if later else Span(inf, inf)
+        dark = Span(later[0].at - MARGIN, max(event.until for event in later)) if later else Span(inf, inf)
         return first if first > now else opens, dark
 
     def access(self, visit: Visit, opens: float) -> Span:
@@ -76,7 +76,7 @@ class Premises:
             if blackout.start <= max(opens, soonest):
                 opens = max(opens, blackout.end)
             elif self._cautious or blackout.end == inf:
-                return Span(opens, blackout.start - _MARGIN)
+                return Span(opens, blackout.start - MARGIN)
         return Span(opens, inf)
 
     def _ready(self, snapshot: Snapshot, truck: Truck) -> TruckState:
@@ -126,8 +126,8 @@ class Premises:
 
     def _last_way_out(self, station: Station, depot: str, shut_at: float) -> float:
         roads = self._known.roads
-        early, late = shut_at - roads.at(shut_at - _MARGIN).minutes(station.node, depot), shut_at
-        while _MARGIN < late - early < inf:
+        early, late = shut_at - roads.at(shut_at - MARGIN).minutes(station.node, depot), shut_at
+        while MARGIN < late - early < inf:
             middle = (early + late) / 2
             early, late = (middle, late) if roads.is_clear(station.node, depot, middle) else (early, middle)
         return early

@@ -39,6 +39,9 @@ class Travel:
     def km(self, source: str, site: str) -> float:
         return self._row(source).km.item(self.atlas.site_index[site])
 
+    def minutes_on(self, edge: Edge) -> float:
+        return self._edges.minutes.item(self.atlas.arrays.edge_index[edge])
+
     def reaches(self, source: str, site: str) -> bool:
         return self.minutes(source, site) < np.inf
 

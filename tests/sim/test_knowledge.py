@@ -97,3 +97,21 @@ def test_a_two_way_road_shut_one_way_is_no_one_way_road():
     events = [{"at": "08:05", "block": {"from": "S", "to": "D"}}]
     day = summary(small_day(["D-S:10"], {"S": {}}, plan=given(("08:00", "S")), events=events))
     assert day["trucks"]["D-k-1"]["status"] == "stranded"
+
+
+@pytest.mark.parametrize(
+    ("window", "event", "start", "cost"),
+    [
+        # At A as the bridge reopens, and 30 minutes each way.
+        (["06:00", "24:00"], block("06:00", "A", "B", until="09:00", end_known=True), 560, 60),
+        # Waiting would make it late, so it goes round both ways.
+        (["06:00", "07:00"], block("06:00", "A", "B", until="09:00", end_known=True), 410, 100),
+        # Out by the detour (50), timed to be back at B as the bridge reopens (30).
+        (["06:00", "07:15"], block("06:00", "A", "B", until="07:20", end_known=True), 430, 80),
+        # Over the bridge just before it shuts (30), 5 minutes early, and back by the detour (50).
+        (["08:30", "09:00"], block("08:05", "A", "B", reported="06:00"), 510, 85),
+    ],
+)
+def test_a_trip_leaves_when_the_known_changes_of_the_roads_make_it_cheapest(window, event, start, cost):
+    day = summary(small_day(BRIDGE, {"S": {"window": window}}, events=[event], dispatch=DETOUR))
+    assert (day["stations"]["S"]["start"], day["cost"]["total"]) == pytest.approx((start, cost), abs=0.01)
