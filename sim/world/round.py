@@ -55,6 +55,13 @@ class Round:
             self._duty.log("wait", **self._waiting._asdict())
         self._waiting = None
 
+    def end_if_back(self) -> None:
+        """A truck that can go no further has still ended its trip if it stands where that was to end."""
+        duty, node, now = self._duty, self._wheels.node, self._stage.now
+        depot = duty.driver.haven(node, now, duty.trips)
+        if depot and depot.node == node and not duty.driver.next_visit(node, now, duty.visits):
+            self._return(depot)
+
     def _escape(self, target: str | None) -> Escape | None:
         if target and not self._stage.known.roads.changes:
             return None

@@ -70,6 +70,8 @@ class Truck:
                 duty.wheels.halt()
                 self.yard.leave_queue()
                 self._round.stop_waiting()
+                if duty.depot is None:
+                    self._round.end_if_back()
                 if mended == inf:
                     return
                 yield clock.at(mended, duty.rank)

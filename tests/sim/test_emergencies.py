@@ -203,3 +203,9 @@ def test_a_station_moves_only_if_that_saves_more_than_the_change_costs(change_co
         dispatch={"change_cost": change_cost},
     )
     assert (len(records(day, "replan")[0]["moved"]), summary(day)["cost"]["total"]) == (moved, cost)
+
+
+def test_a_truck_that_breaks_down_on_its_last_edge_still_ends_its_trip():
+    day = summary(line_day({"at": "08:40", "breakdown": {"truck": "D-k-1"}}))
+    truck = day["trucks"]["D-k-1"]
+    assert (truck["status"], truck["finished"], day["delivery_minutes"]) == ("broken", 540, 60)
