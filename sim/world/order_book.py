@@ -23,12 +23,21 @@ class OrderBook:
         """`call_off` takes a station out of every truck's plan, and says whether any had it."""
         self._stage, self._sites, self._call_off = stage, sites, call_off
         self._covered: dict[str, list[_Covered]] = {}
-        self.placed: set[str] = set()
+        self.placed: dict[str, NewOrder] = {}
+
+    def can_place_ahead(self, event: NewOrder) -> bool:
+        """Whether an announced order takes the place of nothing that could be served before its time."""
+        order = self._sites.orders[event.station]
+        return order.window.start >= event.at if order.volumes else bool(event.demand)
 
     def place(self, event: NewOrder) -> None:
         station, stage, old = event.station, self._stage, self._sites.orders[event.station]
-        self._covered.setdefault(station, []).append(_Covered(old, self._sites.delivered.get(station, {})))
-        self.placed.add(event.id)
+        if old.event and self._gives_way(old, event):
+            del self.placed[old.event]  # it comes again at its own time
+        else:
+            covered = _Covered(old, self._sites.delivered.get(station, {}))
+            self._covered.setdefault(station, []).append(covered)
+        self.placed[event.id] = event
         opens = max(event.opens, event.at) if stage.now < event.at else event.opens
         lapses = as_believed(stage.scenario, event, stage.now).until
         self._call_off(station)
@@ -49,6 +58,10 @@ class OrderBook:
         if missed := less(ending.volumes, back.volumes):
             self._stage.log("shortfall", station=station, volumes=missed, reason=reason)
         self._open(station, back, less(ending.volumes, missed))
+
+    def _gives_way(self, order: Order, event: NewOrder) -> bool:
+        """Whether the order was placed ahead of its time, and the event comes before that."""
+        return order.event in self.placed and self.placed[order.event].at > max(event.at, self._stage.now)
 
     def _open(self, station: str, order: Order, withdrawn: Volumes) -> None:
         self._sites.orders[station] = order

@@ -41,7 +41,7 @@ class Script:
         # An order or a delivery of stock cannot be used before it is known, and its coming is always news.
         comes = now == max(event.at, event.reported)
         if isinstance(event, NewOrder):
-            ahead = reported and bool(event.demand) and not self._sites.orders[event.station].volumes
+            ahead = reported and self._book.can_place_ahead(event)
             if (comes or ahead) and event.id not in self._book.placed:
                 self._book.place(event)
                 return True

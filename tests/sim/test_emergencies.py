@@ -209,3 +209,17 @@ def test_a_truck_that_breaks_down_on_its_last_edge_still_ends_its_trip():
     day = summary(line_day({"at": "08:40", "breakdown": {"truck": "D-k-1"}}))
     truck = day["trucks"]["D-k-1"]
     assert (truck["status"], truck["finished"], day["delivery_minutes"]) == ("broken", 540, 60)
+
+
+@pytest.mark.parametrize(("volume", "start", "cost"), [(1500, 600, 60), (0, None, 0)])
+def test_no_truck_sets_out_for_an_order_that_is_known_to_be_replaced_before_it_opens(volume, start, cost):
+    event = order("09:50", volume, reported="07:00")
+    event["order"]["window"] = window = ["10:00", "10:10"]
+    day = summary(small_day(LINE, {"S": {"window": window}}, events=[event]))
+    assert (day["stations"]["S"]["start"], day["cost"]["total"]) == (start, cost)
+    assert day["delivered_volume"] == volume
+
+
+def test_an_announced_order_outlasts_one_that_comes_before_its_time():
+    day = line_day(order("14:00", 700, reported="09:00"), order("10:00", 500))
+    assert [r["volumes"]["a"] for r in records(day, "deliver")] == [1000, 500, 700]
