@@ -50,7 +50,8 @@ class _Shift:
         self.done.append(trip)
 
 
-def timetabled(snapshot: Snapshot, plan: Plan) -> tuple[Plan, dict[str, Rush]]:
+def timetabled(snapshot: Snapshot, plan: Plan, *, quick_first: bool = False) -> tuple[Plan, dict[str, Rush]]:
+    """With `quick_first`, of the loadings that have no time to spare the shortest goes first."""
     free = _first_free(snapshot)
     if not any(trip.depot in free for trip in plan):
         return plan, {}
@@ -60,7 +61,7 @@ def timetabled(snapshot: Snapshot, plan: Plan) -> tuple[Plan, dict[str, Rush]]:
     shifts = [_shift(snapshot, trips) for trips in by_truck.values()]
     for depot, bays in free.items():
         _bring_forward([each for s in shifts for each in s.loadings if each.trip.depot == depot], len(bays))
-    rushes = _deal_out(snapshot, shifts, free)
+    rushes = _deal_out(snapshot, shifts, free, quick_first)
     return tuple(trip for shift in shifts for trip in shift.done), rushes
 
 
@@ -98,7 +99,9 @@ def _bring_forward(loadings: list[_Loading], bays: int) -> None:
         loading.ask = taken_from[bay] = min(loading.ask, taken_from[bay] - loading.minutes)
 
 
-def _deal_out(snapshot: Snapshot, shifts: list[_Shift], free: dict[str, list[float]]) -> dict[str, Rush]:
+def _deal_out(
+    snapshot: Snapshot, shifts: list[_Shift], free: dict[str, list[float]], quick_first: bool
+) -> dict[str, Rush]:
     first_turns: dict[str, dict[str, float]] = defaultdict(dict)
     rush_ends: dict[str, float] = {}
     ready = {index: shift.ready for index, shift in enumerate(shifts) if shift.loadings}
@@ -107,7 +110,8 @@ def _deal_out(snapshot: Snapshot, shifts: list[_Shift], free: dict[str, list[flo
         loading = shifts[index].loadings[0]
         depot = loading.trip.depot or ""
         start = max(ready[index], min(free[depot])) if depot in free else ready[index]
-        return snapshot.known.stoppages.free_from("depot", depot, start), loading.due, index
+        start = snapshot.known.stoppages.free_from("depot", depot, start)
+        return start, max(start, loading.due) + loading.minutes if quick_first else loading.due, index
 
     while ready:
         start, _, index = min(map(turn, ready))

@@ -152,14 +152,20 @@ class _Planning:
         found = [joined(translation.from_optimizer(plan), snapshot.gauges) for plan in solution.front]
         self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
         options = [self._option(plan, cautious) for plan in found]
-        if options and snapshot.known.roads.changes:
-            best = found[options.index(self._choice(options))]
-            if (moved := retimed(snapshot, best)) != best:
-                options.append(self._option(moved, cautious))
         self._options += options
+        if options:
+            best = self._choice(options)
+            self._try_other_times(found[options.index(best)], best)
 
-    def _option(self, found: Plan, cautious: bool) -> _Option:
-        plan, crowds = timetabled(self._snapshot, found)
+    def _try_other_times(self, found: Plan, option: _Option) -> None:
+        snapshot = self._snapshot
+        if option.rushes:
+            self._options.append(self._option(found, option.cautious, quick_first=True))
+        if snapshot.known.roads.changes and (moved := retimed(snapshot, found)) != found:
+            self._options.append(self._option(moved, option.cautious))
+
+    def _option(self, found: Plan, cautious: bool, *, quick_first: bool = False) -> _Option:
+        plan, crowds = timetabled(self._snapshot, found, quick_first=quick_first)
         return _Option(plan, forecast(self._snapshot, plan), cautious, crowds)
 
     def _choice(self, options: list[_Option]) -> _Option:

@@ -223,3 +223,12 @@ def test_no_truck_sets_out_for_an_order_that_is_known_to_be_replaced_before_it_o
 def test_an_announced_order_outlasts_one_that_comes_before_its_time():
     day = line_day(order("14:00", 700, reported="09:00"), order("10:00", 500))
     assert [r["volumes"]["a"] for r in records(day, "deliver")] == [1000, 500, 700]
+
+
+def test_of_two_late_trucks_at_one_bay_the_shorter_loading_goes_first():
+    stations = {
+        "S1": {"demand": {"a": 2000}, "window": ["06:00", "06:10"]},
+        "S2": {"demand": {"a": 500}, "window": ["06:00", "06:20"]},
+    }
+    day = small_day(FORK, stations, truck={"load_per_minute": 50}, depot={"trucks": {"k": 2}, "bays": 1})
+    assert summary(day)["late_minutes"] == 15 + 65  # S2 at 06:35, S1 at 07:15
