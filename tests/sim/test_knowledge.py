@@ -115,3 +115,19 @@ def test_a_two_way_road_shut_one_way_is_no_one_way_road():
 def test_a_trip_leaves_when_the_known_changes_of_the_roads_make_it_cheapest(window, event, start, cost):
     day = summary(small_day(BRIDGE, {"S": {"window": window}}, events=[event], dispatch=DETOUR))
     assert (day["stations"]["S"]["start"], day["cost"]["total"]) == pytest.approx((start, cost), abs=0.01)
+
+
+@pytest.mark.parametrize("first", ["S1", "S2"])
+def test_a_loop_is_driven_the_way_round_that_passes_a_road_before_it_shuts(first):
+    event = block("06:05", "D", first, reported="06:00")
+    day = summary(small_day(["D-S1:10", "S1-S2:10", "S2-D:10"], {"S1": {}, "S2": {}}, events=[event]))
+    assert (day["stations"][first]["start"], day["cost"]["total"]) == (370, 30)
+
+
+@pytest.mark.parametrize("names", [("S", "T"), ("T", "S")])
+def test_the_trip_over_a_road_that_will_shut_is_made_first(names):
+    stations = {name: {"demand": {"a": 2000}} for name in names}
+    day = summary(
+        small_day([*BRIDGE, "D-T:40"], stations, events=[block("07:00", "A", "B", reported="06:00")])
+    )
+    assert (day["stations"]["S"]["start"], day["cost"]["total"]) == (390, 60 + 80)
