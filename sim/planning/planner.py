@@ -16,6 +16,7 @@ from sim.dispatch.snapshot import Snapshot
 from sim.dispatch.trips import Plan
 from sim.dispatch.visits import joined
 from sim.planning.bays import Rush, timetabled
+from sim.planning.departures import retimed
 from sim.planning.premises import Premises, has_two_readings
 from sim.planning.translation import Translation
 from sim.progress import Progress
@@ -150,8 +151,22 @@ class _Planning:
         self._proof = proof_fields(solution, depot_cost(snapshot.scenario))
         found = [joined(translation.from_optimizer(plan), snapshot.gauges) for plan in solution.front]
         self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
-        for plan, crowds in (timetabled(snapshot, plan) for plan in found):
-            self._options.append(_Option(plan, forecast(snapshot, plan), cautious, crowds))
+        options = [self._option(plan, cautious) for plan in found]
+        self._options += options
+        if options:
+            best = self._choice(options)
+            self._try_other_times(found[options.index(best)], best)
+
+    def _try_other_times(self, found: Plan, option: _Option) -> None:
+        snapshot = self._snapshot
+        if option.rushes:
+            self._options.append(self._option(found, option.cautious, quick_first=True))
+        if snapshot.known.roads.changes and (moved := retimed(snapshot, found)) != found:
+            self._options.append(self._option(moved, option.cautious))
+
+    def _option(self, found: Plan, cautious: bool, *, quick_first: bool = False) -> _Option:
+        plan, crowds = timetabled(self._snapshot, found, quick_first=quick_first)
+        return _Option(plan, forecast(self._snapshot, plan), cautious, crowds)
 
     def _choice(self, options: list[_Option]) -> _Option:
         dispatch, options = self._snapshot.scenario.dispatch, _safest(options)

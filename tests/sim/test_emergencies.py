@@ -203,3 +203,32 @@ def test_a_station_moves_only_if_that_saves_more_than_the_change_costs(change_co
         dispatch={"change_cost": change_cost},
     )
     assert (len(records(day, "replan")[0]["moved"]), summary(day)["cost"]["total"]) == (moved, cost)
+
+
+def test_a_truck_that_breaks_down_on_its_last_edge_still_ends_its_trip():
+    day = summary(line_day({"at": "08:40", "breakdown": {"truck": "D-k-1"}}))
+    truck = day["trucks"]["D-k-1"]
+    assert (truck["status"], truck["finished"], day["delivery_minutes"]) == ("broken", 540, 60)
+
+
+@pytest.mark.parametrize(("volume", "start", "cost"), [(1500, 600, 60), (0, None, 0)])
+def test_no_truck_sets_out_for_an_order_that_is_known_to_be_replaced_before_it_opens(volume, start, cost):
+    event = order("09:50", volume, reported="07:00")
+    event["order"]["window"] = window = ["10:00", "10:10"]
+    day = summary(small_day(LINE, {"S": {"window": window}}, events=[event]))
+    assert (day["stations"]["S"]["start"], day["cost"]["total"]) == (start, cost)
+    assert day["delivered_volume"] == volume
+
+
+def test_an_announced_order_outlasts_one_that_comes_before_its_time():
+    day = line_day(order("14:00", 700, reported="09:00"), order("10:00", 500))
+    assert [r["volumes"]["a"] for r in records(day, "deliver")] == [1000, 500, 700]
+
+
+def test_of_two_late_trucks_at_one_bay_the_shorter_loading_goes_first():
+    stations = {
+        "S1": {"demand": {"a": 2000}, "window": ["06:00", "06:10"]},
+        "S2": {"demand": {"a": 500}, "window": ["06:00", "06:20"]},
+    }
+    day = small_day(FORK, stations, truck={"load_per_minute": 50}, depot={"trucks": {"k": 2}, "bays": 1})
+    assert summary(day)["late_minutes"] == 15 + 65  # S2 at 06:35, S1 at 07:15
