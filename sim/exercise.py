@@ -24,6 +24,7 @@ from sim.results.origin import Origin, Switch
 from sim.results.outcome import Outcome
 from sim.results.summary import FORMAT, rounded, summarise
 from sim.roads.atlas import Atlas, site_nodes
+from sim.roads.single import load_single_searches
 from sim.roads.timed import load_timed_search
 from sim.settings import Settings
 from sim.stopwatch import Stopwatch
@@ -103,6 +104,7 @@ class Exercise:
             self._progress("Measuring travel times", index / len(sites))
             self.atlas.tree(site)
         load_timed_search(self.atlas)
+        load_single_searches(self.atlas)
         if not scenario.plan:
             planner = Planner(self._settings, self._progress, stopwatch)
             return planner.first_plan(within_horizon(snapshot) if rolling else snapshot)

@@ -1,6 +1,7 @@
 """What a piece of news does to the current plan."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, RoadEvent, Slowdown, Surge
@@ -21,17 +22,25 @@ class _Leg(NamedTuple):
 
 
 class Disturbance:
+    """Worked out only when asked, because it takes the travel times of every planned leg."""
+
     def __init__(
         self, snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: Travel
     ) -> None:
         """`before` is the roads under every event that was known before the news."""
-        self._snapshot, self._learnt, self._before = snapshot, learnt, before
+        self._snapshot, self._learnt, self._ended, self._before = snapshot, learnt, ended, before
         self._after = snapshot.known.roads.worst
         self._on_roads = sum(isinstance(event, Closure | Slowdown) for event in (*learnt, *ended))
-        self._legs = [leg for leg in _planned_legs(snapshot) if leg.differs(before, self._after)]
-        ordering = [event.station for event in (*learnt, *ended) if isinstance(event, NewOrder)]
-        stops = [name for event in learnt for trip in snapshot.plan for name in _stops_hit(event, trip)]
-        self.stations = tuple(
+
+    @cached_property
+    def _legs(self) -> list[_Leg]:
+        return [leg for leg in _planned_legs(self._snapshot) if leg.differs(self._before, self._after)]
+
+    def stations(self) -> tuple[str, ...]:
+        learnt, plan = self._learnt, self._snapshot.plan
+        ordering = [event.station for event in (*learnt, *self._ended) if isinstance(event, NewOrder)]
+        stops = [name for event in learnt for trip in plan for name in _stops_hit(event, trip)]
+        return tuple(
             dict.fromkeys([*(name for leg in self._legs for name in leg.stations), *stops, *ordering])
         )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -53,7 +53,7 @@ class Snapshot:
     stock: Mapping[str, Volumes | None]
     debts: Debts
     plan: Plan = ()  # what is left of the current plan
-    disturbed: tuple[str, ...] = ()  # stations that the news has touched
+    disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
 
     def only(self, stations: Iterable[str] | None) -> Snapshot:

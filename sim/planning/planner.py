@@ -136,7 +136,7 @@ class _Planning:
             warm = WarmStart(
                 current=translation.to_optimizer(starts[0], current=True),
                 others=[translation.to_optimizer(plan, current=bool(rushes)) for plan in starts[1:]],
-                focus=translation.stops_at(snapshot.disturbed),
+                focus=translation.stops_at(snapshot.disturbed()),
             )
         solution = search(
             problem,

@@ -24,9 +24,8 @@ class KnownRoads:
     ) -> None:
         self.atlas, self.events, self._now = atlas, tuple(events), now
         self.changes = sorted({time for e in self.events for time in (e.at, e.until) if now < time < inf})
-        ids = {event.id for event in self.events}
-        earlier = before._views.items() if before else ()
-        self._views: dict[frozenset[str], Travel] = {key: view for key, view in earlier if key <= ids}
+        self._earlier = before._views if before else {}  # only those in use, or a long day would hoard them
+        self._views: dict[frozenset[str], Travel] = {}
         self._phases: dict[int, Travel] = {}
         self._passages: dict[tuple[str, str, float], Passage] = {}
         self.best = self._view(event for event in self.events if event.at <= now and event.until == inf)
@@ -95,7 +94,7 @@ class KnownRoads:
         chosen = list(events)
         key = frozenset(event.id for event in chosen)
         if key not in self._views:
-            self._views[key] = Travel(self.atlas, chosen)
+            self._views[key] = self._earlier.get(key) or Travel(self.atlas, chosen)
         return self._views[key]
 
     @cached_property

@@ -12,6 +12,10 @@ from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import Floats
 from sim.roads.atlas import Atlas
 from sim.roads.repair import measure
+from sim.roads.single import is_untouched, leg_minutes
+
+# Past this many legs searched from one junction, a search for all sites is likely to be quicker.
+_SINGLE_LEGS = 3
 
 
 class _Row(NamedTuple):
@@ -31,9 +35,12 @@ class Travel:
         for edge, holders in self.held.items():
             self._edges.minutes[index[edge]] = slowed(edges.minutes[index[edge]], holders)
         self._rows: dict[str, _Row] = {}
+        self._legs: dict[str, dict[str, float]] = {}
         self._upstream: dict[str, NDArray[np.bool_]] = {}
 
     def minutes(self, source: str, site: str) -> float:
+        if source not in self._rows and (minutes := self._single(source, site)) is not None:
+            return minutes
         return self._row(source).minutes.item(self.atlas.site_index[site])
 
     def km(self, source: str, site: str) -> float:
@@ -66,6 +73,20 @@ class Travel:
     def blocking(self, path: Iterable[Edge]) -> list[str]:
         """The events that hold an edge of the path."""
         return list(dict.fromkeys(event.id for edge in path for event in self.held.get(edge, ())))
+
+    def _single(self, source: str, site: str) -> float | None:
+        """Every driver asks about a leg or two at each piece of news, so these must not cost a row."""
+        atlas, legs = self.atlas, self._legs.setdefault(source, {})
+        if site in legs:
+            return legs[site]
+        start, end = atlas.arrays.node_index[source], atlas.arrays.node_index[site]
+        if source in atlas.site_index:
+            tree = atlas.tree(source)
+            if is_untouched(self._edges, atlas.arrays.edges.minutes, tree.via, end):
+                return tree.minutes.item(end)
+        if len(legs) < _SINGLE_LEGS:
+            legs[site] = leg_minutes(self._edges, atlas.scratch, start, end)
+        return legs.get(site)
 
     def _row(self, source: str) -> _Row:
         if source not in self._rows:

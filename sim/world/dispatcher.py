@@ -96,7 +96,7 @@ class Dispatcher:
 
     def _by_the_clock(self, policy: Policy, every: float) -> float:
         stage, day = self._stage, self._scenario.day
-        self._unanswered += stage.inbox
+        self._leave_unanswered([*self._unanswered, *stage.inbox])
         stage.inbox.clear()
         tick = floor((stage.now - day.start) / every + ROUNDING)
         if self._ticked < stage.now == day.start + tick * every:
@@ -116,7 +116,7 @@ class Dispatcher:
         snapshot = replace(snapshot, disturbed=disturbance.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
-            self._unanswered = news if causes else self._unanswered + news
+            self._leave_unanswered(news if causes else self._unanswered + news)
             return
         self._latest, self._unanswered = proposal, []
         self._give_out(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
@@ -128,6 +128,10 @@ class Dispatcher:
             snapshot,
             proposal,
         )
+
+    def _leave_unanswered(self, news: list[News]) -> None:
+        """Only the roads before the first piece are read again, and each set of roads is large."""
+        self._unanswered = [item._replace(roads_before=news[0].roads_before) for item in news]
 
     def _give_out(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
         for name, truck in self._trucks.items():

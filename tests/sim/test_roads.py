@@ -48,6 +48,15 @@ def test_mended_times_and_detours_match_a_search_from_nothing(edges, random):
             assert route == []
 
 
+@given(edge_lists, st.randoms(use_true_random=False))
+def test_a_leg_searched_alone_takes_exactly_the_time_in_the_matrix(edges, random):
+    graph = graph_of([(tail, head, minutes * random.random()) for tail, head, minutes in edges])
+    atlas = Atlas(graph, "ABCD")
+    closures = [closure(str(edge), edge) for edge in graph.edges(keys=True) if random.random() < 0.3]
+    alone = [[Travel(atlas, closures).minutes(source, site) for site in "ABCD"] for source in NODES]
+    assert alone == Travel(atlas, closures).matrices(NODES, "ABCD")[0].tolist()
+
+
 def test_a_detour_names_the_closures_in_its_way_and_no_other():
     graph = graph_of([("A", "B", 1), ("A", "C", 1), ("C", "B", 1), ("A", "B", 9), ("G", "H", 1)])
     closures = (
