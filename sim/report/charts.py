@@ -44,7 +44,7 @@ def by_row(traces: Iterable[Record], rows: Sequence[str], x: str, pitch: int = 2
         "showgrid": False,
         "zeroline": False,
     }
-    return figure(traces, x, height=90 + pitch * len(rows), yaxis=axis, **layout)
+    return figure(traces, x, height=max(150, 90 + pitch * len(rows)), yaxis=axis, **layout)
 
 
 def bars(values: Sequence[float], name: str, index: int = 0, **more: Any) -> dict[str, Any]:
