@@ -49,7 +49,7 @@ def read_table(
     start = layout.header_of(grid.rows)
     header, body = grid.rows[start], [row for row in grid.rows[start + 1 :] if not _is_comment(row)]
     columns = match_header(header.cells, layout, Location(file, header.line), findings)
-    if not body:
+    if not body and not layout.may_be_empty:
         raise refusal(Location(file, header.line), "the table has a header but no rows")
     if limit:
         limit.check(len(body), Location(file))

@@ -69,7 +69,7 @@ def open_feed(
     opening, where = text.lstrip()[:1], Location(str(path))
     if opening == "<":
         return _markup(text, str(path), timeline, options)
-    if opening not in ("{", "["):
+    if opening not in ("{", "[") and path.suffix.lower() not in (".json", ".geojson"):
         return _table(path, named_at, timeline, findings)
     try:
         return _document(parse_json(text, str(path)), where, timeline, options)

@@ -20,4 +20,4 @@ def _column(heading: str) -> Column | None:
     return Column(heading, KINDS.get(field, "note")) if field else None
 
 
-LAYOUT = Layout(_column, {"wkt", "lat", "x", "road", "start_lat"}, lambda *_: None, _field)
+LAYOUT = Layout(_column, {"wkt", "lat", "x", "road", "start_lat"}, lambda *_: None, _field, may_be_empty=True)

@@ -26,6 +26,7 @@ class Layout:
     mistake: Callable[[str, Set[str]], str | None]
     # For a reader that has its own names for fields: it gets every column, and speaks of those it leaves.
     field_of: Callable[[str], str | None] | None = None
+    may_be_empty: bool = False
 
     def has_key(self, names: Iterable[str]) -> bool:
         return not self.keys.isdisjoint(map(self.field_of, names) if self.field_of else names)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from scenarios import ScenarioError
 from tests.scenarios import support
 from tests.scenarios.feeds.support import (
     ON_AB,
@@ -15,6 +16,7 @@ from tests.scenarios.feeds.support import (
     periods,
     point,
     shut,
+    town,
 )
 from tests.scenarios.support import warnings
 
@@ -171,3 +173,15 @@ def test_a_feed_is_found_beside_the_file_that_names_it():
     assert "cannot read" in support.fault(text="extends: region/base.yaml")
     Path("region/works.csv").write_text("road\nNorth Bridge\n")
     assert shut(support.load(text="extends: region/base.yaml")) == "AB BA"
+
+
+def test_a_header_alone_is_a_day_with_no_closures_but_other_words_are_refused():
+    assert counts(load("lat,lon,start,end\n")) == {}
+    with pytest.raises(ScenarioError, match="feed:1: expected a header"):
+        load("Service unavailable\n")
+
+
+def test_a_json_file_with_a_comment_on_top_is_not_taken_for_a_table():
+    Path("roads.json").write_text("// exported\n" + json.dumps(collection(feature())))
+    with pytest.raises(ScenarioError, match=r"roads\.json:1: not valid JSON"):
+        support.load("closures=[roads.json]", text=town())
