@@ -1,0 +1,88 @@
+"""The summary of a VRPLIB or Solomon plan, which has no event log."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from optimizer.plan import Trip
+from scenarios.routing.instance import Instance
+from sim.results.audit import AuditError
+from sim.results.summary import FORMAT, rounded
+
+_MARGIN = 1e-5
+
+
+def summarise_routes(
+    instance: Instance, trips: tuple[Trip, ...], seed: int
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """Figures come from walking each route through the instance, not from the search's estimate."""
+    ids, customers = instance.ids, instance.customers
+    absent = {"status": "unserved", "visits": 0, "truck": None, "arrived": None, "start": None}
+    stations: dict[str, dict[str, Any]] = {
+        ids[n]: absent | {"reason": _reason(instance, n)} for n in customers
+    }
+    trucks: dict[str, Any] = {
+        str(n + 1): {"status": "idle", "finished": None} for n in range(len(instance.homes))
+    }
+    records, distance, minutes, waiting, delivered = [], 0.0, 0.0, 0.0, 0.0
+    for trip in trips:
+        truck, home, nodes = (
+            str(trip.vehicle + 1),
+            instance.homes[trip.vehicle],
+            [customers[s] for s in trip.stops],
+        )
+        *calls, (_, back, _) = _walk(instance, [home, *nodes, home], trip.depart)
+        for node, arrived, start in calls:
+            stations[ids[node]] = {"status": "served", "reason": None, "visits": 1}
+            stations[ids[node]] |= {"truck": truck, "arrived": arrived, "start": start}
+            waiting += start - arrived
+        load = float(instance.demand[nodes].sum())
+        if (
+            load > instance.capacities[trip.vehicle] + _MARGIN
+            or back - trip.depart > instance.max_duration + _MARGIN
+        ):
+            raise AuditError([f"the route of vehicle {truck} is too full or too long"])
+        trucks[truck] = {"status": "home", "finished": back}
+        distance += float(instance.distances[[home, *nodes], [*nodes, home]].sum())
+        minutes, delivered = minutes + back - trip.depart, delivered + load
+        records.append(
+            {"truck": truck, "depot": ids[home], "depart": trip.depart, "stops": [ids[n] for n in nodes]}
+        )
+    free = dict.fromkeys(("fixed", "trips", "early", "late", "transfer", "depots"), 0.0)
+    summary = {
+        "format": FORMAT,
+        "name": instance.name,
+        "policy": None,
+        "seed": seed,
+        "cost": {"total": distance, "transport": distance, **free},
+        "delivery_minutes": minutes,
+        "driving_minutes": distance,
+        "km": distance,
+        "early_minutes": waiting,
+        **dict.fromkeys(("held_minutes", "late_minutes", "queue_minutes", "dry_minutes", "lost_sales"), 0.0),
+        "delivered_volume": delivered,
+        "unserved_volume": float(instance.demand[customers].sum()) - delivered,
+        "trucks_used": len(trips),
+        "trips": len(trips),
+        "replans": 0,
+        "stations": stations,
+        "trucks": trucks,
+    }
+    return rounded(summary), records
+
+
+def _reason(instance: Instance, node: int) -> str:
+    """Why a customer would be left out."""
+    earliest = min(instance.windows[depot, 0] + instance.distances[depot, node] for depot in instance.depots)
+    return "window" if earliest > instance.windows[node, 1] else "no_truck"
+
+
+def _walk(instance: Instance, route: list[int], clock: float) -> Iterator[tuple[int, float, float]]:
+    """Each node after the first, with the arrival there and the start of service."""
+    for before, node in pairwise(route):
+        arrived = clock + float(instance.distances[before, node])
+        start = max(arrived, float(instance.windows[node, 0]))
+        if start > instance.windows[node, 1] + _MARGIN:
+            raise AuditError([f"node {instance.ids[node]} is reached after its window"])
+        yield node, arrived, start
+        clock = start + float(instance.service[node])
