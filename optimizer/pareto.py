@@ -50,14 +50,27 @@ class Archive(Generic[Member]):
         self.entries.append((score, member))
         self.entries.sort(key=lambda entry: entry[0].cost)
         if len(self.entries) > self._limit:
-            distances = crowding(self.scores)
-            del self.entries[distances.index(min(distances))]
+            self.drop_most_crowded()
+
+    def drop_most_crowded(self) -> None:
+        distances = crowding(self.scores)
+        del self.entries[distances.index(min(distances))]
 
     def least_crowded(self, share: float) -> list[Member]:
         """The given share of the members, and always both ends."""
         distances = crowding(self.scores)
         ranked = sorted(range(len(distances)), key=lambda index: -distances[index])
         return [self.entries[index][1] for index in ranked[: max(2, round(share * len(ranked)))]]
+
+
+def thinned(front: Sequence[Score], limit: int, prefer: Preference) -> list[int]:
+    """The indices of a front's `limit` least crowded scores, and of the preferred one."""
+    archive: Archive[int] = Archive()
+    for index, score in enumerate(front):
+        archive.add(score, index)
+    while len(archive.entries) > limit:
+        archive.drop_most_crowded()
+    return sorted({choose(front, prefer), *(index for _, index in archive.entries)})
 
 
 def choose(scores: Sequence[Score], prefer: Preference) -> int:

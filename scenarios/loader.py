@@ -1,11 +1,10 @@
 """From a scenario file to a `Scenario`: read, merge, override, validate, resolve."""
 
-import gc
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
+from scenarios.collector import collector_paused
 from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.model import Scenario
@@ -36,7 +35,7 @@ def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[s
 
 
 def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:
-    with findings.collecting(), _collector_paused():
+    with findings.collecting(), collector_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
         respell_products(root)
         undate_windows(root)
@@ -44,18 +43,6 @@ def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
         names = {section: own for section, own in written_names(root).items() if section not in unread}
         return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names))
     raise findings.error()
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large graph is a million small objects and no garbage, which Python would scan again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Fields:

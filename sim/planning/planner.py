@@ -7,8 +7,9 @@ from math import inf
 from typing import Any, NamedTuple
 
 from optimizer.budget import first_plan_budget, replan_budget
-from optimizer.pareto import Archive, choose
+from optimizer.pareto import Archive, choose, thinned
 from optimizer.search import Search, WarmStart
+from scenarios.collector import collector_paused
 from scenarios.events import Closure, Slowdown
 from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
@@ -28,6 +29,8 @@ from sim.wording import clock_text
 from sim.world.forecast import forecast
 
 _BAY_PASSES = 2  # further searches that know each truck's turn at a crowded depot
+_REHEARSED_STOPS = 2_400  # over all plans of a re-plan's front: on a large day, rehearsals outlast the search
+_FEWEST_REHEARSED = 5
 _LATER_SHARE = 0.5  # of the budget, for each pass after the first
 
 
@@ -67,7 +70,8 @@ class Planner:
     def replan(self, snapshot: Snapshot, earlier: Sequence[Plan] | None) -> Proposal:
         """Start from `earlier` and the current plan, which stays unless it is beaten. None starts cold."""
         self._replans += 1
-        return _Planning(self, snapshot, self._replans).propose(earlier)
+        with collector_paused():
+            return _Planning(self, snapshot, self._replans).propose(earlier)
 
 
 def _is_plain(snapshot: Snapshot) -> bool:
@@ -151,6 +155,10 @@ class _Planning:
         self._proof = proof_fields(solution, depot_cost(snapshot.scenario))
         found = [joined(translation.from_optimizer(plan), snapshot.gauges) for plan in solution.front]
         self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
+        limit = max(_FEWEST_REHEARSED, _REHEARSED_STOPS // max(1, len(problem.stops)))
+        if self._number and len(found) > limit:
+            scores = [plan.score for plan in solution.front]
+            found = [found[index] for index in thinned(scores, limit, snapshot.scenario.dispatch.prefer)]
         options = [self._option(plan, cautious) for plan in found]
         self._options += options
         if options:

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from optimizer.pareto import Archive, choose, covers, crowding
+from optimizer.pareto import Archive, choose, covers, crowding, thinned
 from optimizer.plan import Score
 
 FRONT = [Score(0, 100, 100), Score(0, 110, 70), Score(0, 150, 65), Score(0, 200, 60)]
@@ -28,6 +28,13 @@ def test_a_full_archive_drops_its_most_crowded_member():
 def test_a_preference_picks_its_plan(prefer, index):
     # Scaled sums: 1, 0.1 + 0.25, 0.5 + 0.125, 1.
     assert choose(FRONT, prefer) == index
+
+
+@pytest.mark.parametrize(
+    ("limit", "prefer", "kept"), [(3, "cost", [0, 1, 3]), (2, "time", [0, 3]), (2, "balanced", [0, 1, 3])]
+)
+def test_thinning_keeps_both_ends_and_the_preferred_plan(limit, prefer, kept):
+    assert thinned(FRONT, limit, prefer) == kept
 
 
 def test_a_tie_breaks_on_the_other_objective_and_then_keeps_the_first():
