@@ -33,30 +33,31 @@ def _day(path: Path) -> Day:
     return Day(load_scenario(path))
 
 
-def _distance(path: Path, variant: str, seed: int, seconds: float) -> float:
+def _distance(path: Path, variant: str, seed: int, seconds: float) -> float | None:
     problem, reference = to_problem(read_instance(path)), Reference(path)
     solution = solve(problem, Budget(0, seconds), Settings(seed).stream("plan"), parameters=VARIANTS[variant])
     routes = [
         (problem.vehicles[trip.vehicle].start, [problem.stops[stop].place for stop in trip.stops])
         for trip in solution.front[0].trips
     ]
-    if (gap := reference.gap(routes)) is None:
-        raise RuntimeError(f"{variant} found no feasible routes with seed {seed}")
-    return float(reference.best * (1 + gap / 100) / 1000)
+    gap = reference.gap(routes)
+    return None if gap is None else float(reference.best * (1 + gap / 100) / 1000)
 
 
-def measure(path: Path, variant: str, seed: int, seconds: float) -> float:
+def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None:
+    """None if the plan leaves orders out, since its cost then does not compare."""
     if path.suffix == ".vrp":
         return _distance(path, variant, seed, seconds)
     day, stream = _day(path), Settings(seed).stream("plan")
     score = day.played(solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0])
-    if score.unserved:
-        raise RuntimeError(f"{variant} left orders out with seed {seed}")
-    return score.cost
+    return None if score.unserved else score.cost
 
 
-def _against(costs: list[float], default: list[float]) -> str:
-    if costs is default:
+def _against(runs: list[float | None], default_runs: list[float | None]) -> str:
+    costs, default = ([cost for cost in each if cost is not None] for each in (runs, default_runs))
+    if len(costs) < len(runs):
+        return f"{len(runs) - len(costs)} of {len(runs)} leave orders out"
+    if runs is default_runs or len(default) < len(default_runs):
         return f"{mean(costs):,.0f}"
     low, high = (
         end / mean(default) for end in stats.ttest_ind(costs, default, equal_var=False).confidence_interval()
