@@ -42,13 +42,13 @@ def main() -> None:
     with TemporaryDirectory() as cache:
         first = run_command("run", imperial, cache=cache)
 
-        def runs(path: Path, threads: int = 1) -> list[Command]:
-            return [
-                run_command("run", path, "--seed", n, "--threads", threads, cache=cache)
-                for n in range(given.seeds)
-            ]
+        def run(path: Path, seed: int, threads: int) -> Command:
+            return run_command("run", path, "--seed", seed, "--threads", threads, cache=cache)
 
-        one, two, large = runs(imperial), runs(imperial, 2), runs(porto)
+        # In turns, so that a shared machine's slow minutes fall on both.
+        pairs = [(run(imperial, seed, 1), run(imperial, seed, 2)) for seed in range(given.seeds)]
+        one, two = map(list, zip(*pairs, strict=True))
+        large = [run(porto, seed, 1) for seed in range(given.seeds)]
     days = {"Imperial, empty cache": [first], "Imperial": one, "Imperial, two threads": two, "Porto": large}
     headers = [
         "Run",
@@ -81,7 +81,10 @@ def main() -> None:
             ["`--help`", f"{helps:.2f} s"],
             ["networkx, Imperial's matrix alone", f"{matrix:.1f} s"],
             ["Imperial's longest re-plan, as a share of that", f"{slowest / matrix:.2f}"],
-            ["Two threads against one, Imperial's first plan", f"{median(speedups):.2f} times"],
+            [
+                "Two threads against one, Imperial's first plan",
+                f"{median(speedups):.2f} times ({min(speedups):.2f} to {max(speedups):.2f})",
+            ],
         ],
     )
 
