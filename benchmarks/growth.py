@@ -13,19 +13,35 @@ from pathlib import Path
 from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from benchmarks.harness import options, print_table
 
 STATIONS, EDGES, EVENTS = 100, 5_000, 10
-SCALES = 1, 10
 BLOCK_KM = 0.2
 
+
+class Size(NamedTuple):
+    """Multiples of the usual."""
+
+    stations: float = 1
+    edges: float = 1
+    events: float = 1
+
+
+SIZES = {
+    "Usual": Size(),
+    "Stations": Size(stations=10),
+    "Edges": Size(edges=10),
+    "Closures": Size(events=10),
+    "All three": Size(10, 10, 10),
+}
 Costs = dict[str, tuple[float, float]]  # by step: processor seconds, and megabytes added to the peak
 
 
-def write_day(folder: Path, scale: float, seed: int) -> Path:
+def write_day(folder: Path, size: Size, seed: int) -> Path:
     """A street grid and its stations in tables, with closures by junction, by name and by circle."""
-    random, side, count = Random(seed), isqrt(int(EDGES * scale / 2)), int(STATIONS * scale)
+    random, side, count = Random(seed), isqrt(int(EDGES * size.edges / 2)), int(STATIONS * size.stations)
     junctions = list(product(range(side), repeat=2))
     edges = ["from,to,km,speed_kmh,name"]
     for x, y in junctions:
@@ -42,7 +58,7 @@ def write_day(folder: Path, scale: float, seed: int) -> Path:
     lines += ["stations: stations.csv", "depots:"]
     for number, (x, y) in enumerate(random.sample(junctions, 5)):
         lines.append(f"- {{id: D{number}, node: {x}_{y}, trucks: {{k: {count // 25}}}}}")
-    lines += ["events:", *(_closure(random, side, number) for number in range(int(EVENTS * scale)))]
+    lines += ["events:", *(_closure(random, side, number) for number in range(int(EVENTS * size.events)))]
     lines += ["roads:", "  file: edges.csv", "  nodes:"]
     lines += [f"    {x}_{y}: {{x: {x * BLOCK_KM:.1f}, y: {y * BLOCK_KM:.1f}}}" for x, y in junctions]
     for name, text in (("edges.csv", edges), ("stations.csv", stations), ("day.yaml", lines)):
@@ -95,10 +111,11 @@ def play(path: Path, policies: list[str]) -> Costs:
     return costs
 
 
-def measure(scale: float, seed: int, policies: list[str]) -> Costs:
+def measure(size: Size, seed: int, policies: list[str]) -> Costs:
     with TemporaryDirectory() as scratch:
-        play(write_day(Path(scratch), 0.3, seed), policies)  # so that no step pays for imports or compiling
-        return play(write_day(Path(scratch), scale, seed), policies)
+        # A small day first, so that no step pays for imports or compiling.
+        play(write_day(Path(scratch), Size(0.3, 0.3, 0.3), seed), policies)
+        return play(write_day(Path(scratch), size, seed), policies)
 
 
 def main() -> None:
@@ -108,19 +125,18 @@ def main() -> None:
     # A new process for each day, because a peak of memory never falls.
     with ProcessPoolExecutor(given.workers, get_context("spawn"), max_tasks_per_child=1) as pool:
         jobs = [
-            [pool.submit(measure, scale, seed, given.policies.split(",")) for seed in range(given.seeds)]
-            for scale in SCALES
+            [pool.submit(measure, size, seed, given.policies.split(",")) for seed in range(given.seeds)]
+            for size in SIZES.values()
         ]
         runs = [[job.result() for job in seeds] for seeds in jobs]
     rows = []
     for step in runs[0][0]:
-        row = [step]
-        for column, digits in ((0, 2), (1, 0)):
-            usual, large = (median(run[step][column] for run in seeds) for seeds in runs)
-            row += [f"{usual:.{digits}f}", f"{large:.{digits}f}", f"{large / usual:.1f}" if usual else ""]
-        rows.append(row)
+        usual, *larger = (median(run[step][0] for run in seeds) for seeds in runs)
+        rows.append([step, f"{usual:.2f} s", *(f"{s:.2f} s ({s / usual:.1f} times)" for s in larger)])
+    added = (median(sum(cost[1] for cost in run.values()) for run in seeds) for seeds in runs)
+    rows.append(["Memory added by all steps", *(f"{megabytes:.0f} MB" for megabytes in added)])
     print(f"A usual day has {STATIONS} stations, {EDGES:,} two-way edges and {EVENTS} closures.\n")
-    print_table(["Step", "Usual, s", "Ten times, s", "Ratio", "Usual, MB", "Ten times, MB", "Ratio"], rows)
+    print_table(["Ten times the", *SIZES], rows)
 
 
 if __name__ == "__main__":
