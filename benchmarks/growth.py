@@ -129,12 +129,19 @@ def main() -> None:
             for size in SIZES.values()
         ]
         runs = [[job.result() for job in seeds] for seeds in jobs]
-    rows = []
-    for step in runs[0][0]:
-        usual, *larger = (median(run[step][0] for run in seeds) for seeds in runs)
-        rows.append([step, f"{usual:.2f} s", *(f"{s:.2f} s ({s / usual:.1f} times)" for s in larger)])
-    added = (median(sum(cost[1] for cost in run.values()) for run in seeds) for seeds in runs)
-    rows.append(["Memory added by all steps", *(f"{megabytes:.0f} MB" for megabytes in added)])
+    steps = list(runs[0][0])
+    both = [step for step in steps if step.startswith(("Loading", "Simulating"))]
+    rest = [step for step in steps if step not in both]
+
+    def row(name: str, summed: list[str], unit: str = "s") -> list[str]:
+        column, digits = (0, 2) if unit == "s" else (1, 0)
+        totals = [median(sum(run[step][column] for step in summed) for run in seeds) for seeds in runs]
+        ratios = [f" ({total / totals[0]:.1f} times)" if summed != rest else "" for total in totals[1:]]
+        return [name, *(f"{n:.{digits}f} {unit}{r}" for n, r in zip(totals, ["", *ratios], strict=True))]
+
+    rows = [row(step, [step]) for step in steps]
+    rows += [row("Loading and simulating", both), row("Their memory", both, "MB")]
+    rows.append(row("Memory of the matrix and first plan", rest, "MB"))
     print(f"A usual day has {STATIONS} stations, {EDGES:,} two-way edges and {EVENTS} closures.\n")
     print_table(["Ten times the", *SIZES], rows)
 
