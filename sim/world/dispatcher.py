@@ -1,7 +1,7 @@
 """The dispatcher: gives out the first plan, and puts each piece of news to the policy."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from math import floor, inf
 from typing import NamedTuple
@@ -96,7 +96,7 @@ class Dispatcher:
 
     def _by_the_clock(self, policy: Policy, every: float) -> float:
         stage, day = self._stage, self._scenario.day
-        self._leave_unanswered([*self._unanswered, *stage.inbox])
+        self._leave_unanswered(stage.inbox)
         stage.inbox.clear()
         tick = floor((stage.now - day.start) / every + ROUNDING)
         if self._ticked < stage.now == day.start + tick * every:
@@ -116,7 +116,9 @@ class Dispatcher:
         snapshot = replace(snapshot, disturbed=disturbance.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
-            self._leave_unanswered(news if causes else self._unanswered + news)
+            if causes:  # then `news` begins with what was unanswered
+                self._unanswered = []
+            self._leave_unanswered(news)
             return
         self._latest, self._unanswered = proposal, []
         self._give_out(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
@@ -129,9 +131,11 @@ class Dispatcher:
             proposal,
         )
 
-    def _leave_unanswered(self, news: list[News]) -> None:
+    def _leave_unanswered(self, news: Iterable[News]) -> None:
         """Only the roads before the first piece are read again, and each set of roads is large."""
-        self._unanswered = [item._replace(roads_before=news[0].roads_before) for item in news]
+        for item in news:
+            first = self._unanswered[0] if self._unanswered else item
+            self._unanswered.append(item._replace(roads_before=first.roads_before))
 
     def _give_out(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
         for name, truck in self._trucks.items():
