@@ -63,11 +63,16 @@ class Archive(Generic[Member]):
         return [self.entries[index][1] for index in ranked[: max(2, round(share * len(ranked)))]]
 
 
+def _indexed(scores: Sequence[Score]) -> Archive[int]:
+    archive: Archive[int] = Archive()
+    for index, score in enumerate(scores):
+        archive.add(score, index)
+    return archive
+
+
 def thinned(front: Sequence[Score], limit: int, prefer: Preference) -> list[int]:
     """The indices of a front's `limit` least crowded scores, and of the preferred one."""
-    archive: Archive[int] = Archive()
-    for index, score in enumerate(front):
-        archive.add(score, index)
+    archive = _indexed(front)
     while len(archive.entries) > limit:
         archive.drop_most_crowded()
     return sorted({choose(front, prefer), *(index for _, index in archive.entries)})
@@ -75,9 +80,7 @@ def thinned(front: Sequence[Score], limit: int, prefer: Preference) -> list[int]
 
 def choose(scores: Sequence[Score], prefer: Preference) -> int:
     """The index of the preferred score. Of equals, the first."""
-    archive: Archive[int] = Archive()
-    for index, score in enumerate(scores):
-        archive.add(score, index)
+    archive = _indexed(scores)
     (cheapest, first), (quickest, last) = archive.entries[0], archive.entries[-1]
     if prefer == "cost" or first == last:
         return first

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from scenarios.errors import Fault, Location, ScenarioError
+from scenarios.errors import Location
+from scenarios.findings import refusal
 
 MB = 1_000_000
 
@@ -13,7 +14,7 @@ class Limit(NamedTuple):
 
     def check(self, count: float, where: Location) -> None:
         if count > self.most:
-            raise ScenarioError(Fault(where, f"over the limit of {self.most:,} {self.what}"))
+            raise refusal(where, f"over the limit of {self.most:,} {self.what}")
 
 
 FILE_MB = Limit(100, "MB for a scenario, table, feed or benchmark file")

@@ -29,11 +29,13 @@ class Table(NamedTuple):
 
 
 def is_workbook(path: Path) -> bool:
+    if WORKBOOK.fullmatch(path.name):
+        return True
     with suppress(OSError, ValueError):
         if path.is_file():  # A pipe can be read only once.
             with path.open("rb") as file:
-                return file.read(4) in (ZIP_MARK, OLD_OFFICE_MARK) or bool(WORKBOOK.fullmatch(path.name))
-    return bool(WORKBOOK.fullmatch(path.name))
+                return file.read(4) in (ZIP_MARK, OLD_OFFICE_MARK)
+    return False
 
 
 def read_table(
