@@ -1,18 +1,19 @@
 """Quickest paths on open roads, searched once and kept for every closure and every run."""
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph, Scenario
-from sim.roads.arrays import Indices, RoadArrays
+from sim.roads.arrays import Floats, Indices, RoadArrays
 from sim.roads.repair import NO_EDGE, Tree, name_edges, new_scratch
 
 # Trees from sites are all kept. One from another junction serves a truck for a moment.
 _JUNCTION_TREES = 128
+_LANDMARKS = 16
 
 
 def site_nodes(scenario: Scenario) -> list[str]:
@@ -36,6 +37,16 @@ class Atlas:
 
     def tree(self, source: str) -> Tree:
         return self._site_tree(source) if source in self.site_index else self._junction_tree(source)
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        """By node, the minutes from a few sites, each as far as can be from those before it."""
+        sites, apart = list(self.site_index), np.full(len(self.site_index), np.inf)
+        columns: list[Floats] = []
+        while len(columns) < _LANDMARKS and apart.max() > 0:
+            columns.append(self.tree(sites[apart.argmax()]).minutes)
+            apart = np.minimum(apart, columns[-1][self.site_nodes])
+        return np.column_stack(columns)
 
     def minutes(self, source: str, target: str) -> float:
         return float(self.tree(source).minutes[self.arrays.node_index[target]])

@@ -42,21 +42,22 @@ class KnownRoads:
         if travel := self._steady(source, site, depart):
             minutes = travel.minutes(source, site)
             return Passage(depart + minutes, minutes, travel.km(source, site))
-        if (source, site, depart) not in self._passages:
-            self._passages[source, site, depart] = self._timed.passage(source, site, depart)
-        return self._passages[source, site, depart]
+        return self._timed_passage(source, site, depart)
 
     def arrival(self, source: str, site: str, depart: float) -> float:
-        if self.changes:
-            return self.passage(source, site, depart).arrival
-        return depart + self.best.minutes(source, site)
+        """As in `passage`, whose length costs a search for all sites."""
+        if travel := self._steady(source, site, depart):
+            return depart + travel.minutes(source, site)
+        return self._timed_passage(source, site, depart).arrival
 
     def reaches(self, source: str, site: str, depart: float) -> bool:
         return self.arrival(source, site, depart) < inf
 
     def is_clear(self, source: str, site: str, depart: float) -> bool:
         """Whether there is a way, and the quickest has no standing at a closure."""
-        passage = self.passage(source, site, depart)
+        if travel := self._steady(source, site, depart):
+            return travel.reaches(source, site)
+        passage = self._timed_passage(source, site, depart)
         return passage.arrival < inf and passage.arrival <= depart + passage.driving + 1e-6
 
     def route(self, source: str, site: str, depart: float) -> Route:
@@ -89,6 +90,11 @@ class KnownRoads:
         ):
             return travel
         return None
+
+    def _timed_passage(self, source: str, site: str, depart: float) -> Passage:
+        if (source, site, depart) not in self._passages:
+            self._passages[source, site, depart] = self._timed.passage(source, site, depart)
+        return self._passages[source, site, depart]
 
     def _view(self, events: Iterable[RoadEvent]) -> Travel:
         chosen = list(events)

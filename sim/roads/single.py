@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from optimizer.kernel.jit import entry_point
+from optimizer.kernel.jit import entry_point, inlined
 from sim.roads.arrays import EdgeArrays, Floats, Indices
 from sim.roads.atlas import Atlas
 from sim.roads.heap import pop, push
 from sim.roads.repair import NO_EDGE, Scratch
+from sim.roads.timed import ROUNDING
 
 
 def load_single_searches(atlas: Atlas) -> None:
     """Compile them or read them from the cache, so that no re-plan has to."""
     edges, site = atlas.arrays.edges, next(iter(atlas.site_index))
     is_untouched(edges, edges.minutes, atlas.tree(site).via, 0)
-    leg_minutes(edges, atlas.scratch, 0, 0)
+    leg_minutes(edges, atlas.landmarks, atlas.scratch, 0, 0)
 
 
 @entry_point
@@ -27,22 +28,37 @@ def is_untouched(edges: EdgeArrays, usual_minutes: Floats, via: Indices, node: i
 
 
 @entry_point
-def leg_minutes(edges: EdgeArrays, scratch: Scratch, source: int, target: int) -> float:
-    """Dijkstra's search, stopped at the target."""
-    minutes, keys, nodes = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes
+def leg_minutes(edges: EdgeArrays, landmarks: Floats, scratch: Scratch, source: int, target: int) -> float:
+    """A* search. It tries every way within a rounding of the best, since their sums differ in the last bits.
+
+    NaN if such ways overfill the heap.
+    """
+    minutes, ahead, keys, nodes = scratch.minutes, scratch.km, scratch.heap_minutes, scratch.heap_nodes
     for node in range(len(minutes)):
         minutes[node] = np.inf
-    minutes[source], keys[0], nodes[0], size = 0.0, 0.0, source, 1
-    while size > 0 and nodes[0] != target:
-        reached, node = keys[0], nodes[0]
+    minutes[source], ahead[source], keys[0], nodes[0], size = 0.0, 0.0, 0.0, source, 1
+    while size > 0 and keys[0] <= minutes[target] + ROUNDING:
+        estimate, node = keys[0], nodes[0]
         size -= 1
         pop(keys, nodes, size)
-        if reached > minutes[node]:
+        if estimate > minutes[node] + ahead[node]:
             continue
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
-            head = edges.heads[edge]
-            if reached + edges.minutes[edge] < minutes[head]:
-                minutes[head] = reached + edges.minutes[edge]
-                push(keys, nodes, size, minutes[head], head)
+            head, reached = edges.heads[edge], minutes[node] + edges.minutes[edge]
+            if reached < minutes[head]:
+                if size == len(keys):
+                    return np.nan
+                minutes[head], ahead[head] = reached, _least_minutes(landmarks, head, target)
+                push(keys, nodes, size, reached + ahead[head], head)
                 size += 1
     return float(minutes[target])
+
+
+@inlined
+def _least_minutes(landmarks: Floats, node: int, target: int) -> float:
+    """A way from the node cannot bring a landmark closer to the target than it is on open roads."""
+    least = 0.0
+    for landmark in range(landmarks.shape[1]):
+        if landmarks[node, landmark] < np.inf:
+            least = max(least, landmarks[target, landmark] - landmarks[node, landmark])
+    return least * (1 - ROUNDING)  # so that of junctions on equally quick ways, the earlier come first

@@ -1,6 +1,7 @@
 """Travel times from any junction to the sites, under closures and slowdowns that do not change."""
 
 from collections.abc import Iterable, Sequence
+from math import isnan, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -30,16 +31,18 @@ class Travel:
         self.atlas, self.events = atlas, tuple(events)
         self.held = by_edge(self.events)
         edges, index = atlas.arrays.edges, atlas.arrays.edge_index
-        self._changed = np.array(sorted(index[edge] for edge in self.held), np.int32)
+        changed = {index[edge]: holders for edge, holders in self.held.items()}
+        self._changed = np.array(sorted(changed), np.int32)
         self._edges = edges._replace(minutes=edges.minutes.copy())
-        for edge, holders in self.held.items():
-            self._edges.minutes[index[edge]] = slowed(edges.minutes[index[edge]], holders)
+        self._edges.minutes[list(changed)] = [slowed(edges.minutes.item(i), on) for i, on in changed.items()]
         self._rows: dict[str, _Row] = {}
         self._legs: dict[str, dict[str, float]] = {}
         self._upstream: dict[str, NDArray[np.bool_]] = {}
 
     def minutes(self, source: str, site: str) -> float:
-        if source not in self._rows and (minutes := self._single(source, site)) is not None:
+        if source == site:
+            return 0.0
+        if source not in self._rows and not isnan(minutes := self._single(source, site)):
             return minutes
         return self._row(source).minutes.item(self.atlas.site_index[site])
 
@@ -74,8 +77,8 @@ class Travel:
         """The events that hold an edge of the path."""
         return list(dict.fromkeys(event.id for edge in path for event in self.held.get(edge, ())))
 
-    def _single(self, source: str, site: str) -> float | None:
-        """Every driver asks about a leg or two at each piece of news, so these must not cost a row."""
+    def _single(self, source: str, site: str) -> float:
+        """A driver asks about a leg or two, so these must not cost a row. NaN where a row is better."""
         atlas, legs = self.atlas, self._legs.setdefault(source, {})
         if site in legs:
             return legs[site]
@@ -85,8 +88,8 @@ class Travel:
             if is_untouched(self._edges, atlas.arrays.edges.minutes, tree.via, end):
                 return tree.minutes.item(end)
         if len(legs) < _SINGLE_LEGS:
-            legs[site] = leg_minutes(self._edges, atlas.scratch, start, end)
-        return legs.get(site)
+            legs[site] = leg_minutes(self._edges, atlas.landmarks, atlas.scratch, start, end)
+        return legs.get(site, nan)
 
     def _row(self, source: str) -> _Row:
         if source not in self._rows:
