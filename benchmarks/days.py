@@ -4,8 +4,8 @@ from optimizer.plan import Plan, Score
 from scenarios.drills.generator import generate
 from scenarios.loader import parse_scenario
 from scenarios.model import Scenario
+from sim.dispatch.policy import Detour
 from sim.dispatch.snapshot import without_events
-from sim.planning.policies import Detour
 from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import audit

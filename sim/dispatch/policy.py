@@ -44,3 +44,12 @@ class Policy(Protocol):
 
     def replan(self, snapshot: Snapshot) -> Proposal | None:
         """Answer with a plan for the rest of the day, or with None to do nothing."""
+
+
+class Detour:
+    """The dispatcher does nothing. Drivers go round what is shut."""
+
+    every_minutes: float | None = None
+
+    def replan(self, snapshot: Snapshot) -> None:
+        return None

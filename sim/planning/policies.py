@@ -4,20 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scenarios.model import Dispatch
-from sim.dispatch.policy import Policy, Proposal
+from sim.dispatch.policy import Detour, Policy, Proposal
 from sim.dispatch.snapshot import Snapshot
 from sim.planning.custom import Custom, load_class, source_file
 from sim.planning.planner import Planner
 from sim.settings import SettingError
-
-
-class Detour:
-    """The dispatcher does nothing. Drivers go round what is shut."""
-
-    every_minutes: float | None = None
-
-    def replan(self, snapshot: Snapshot) -> None:
-        return None
 
 
 class Reoptimize:

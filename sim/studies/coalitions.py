@@ -13,11 +13,11 @@ from optimizer.search import Search, Solution
 from scenarios.events import Breakdown, Event, NewOrder, Outage, Restock, Surge
 from scenarios.frozen import FrozenMap
 from scenarios.model import Scenario
-from sim.dispatch.policy import Proposal
+from sim.dispatch.policy import Detour, Proposal
 from sim.dispatch.snapshot import without_events
 from sim.dispatch.trips import Trip
 from sim.planning.planner import Planner
-from sim.planning.policies import Detour, Reoptimize
+from sim.planning.policies import Reoptimize
 from sim.progress import silent
 from sim.results.audit import audit
 from sim.results.summary import summarise

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disturbance import Disturbance
-from sim.dispatch.policy import Policy, Proposal
+from sim.dispatch.policy import Detour, Policy, Proposal
 from sim.dispatch.reasons import reasons_left_out
 from sim.dispatch.snapshot import Snapshot, without_events
 from sim.dispatch.trips import Plan
@@ -108,6 +108,14 @@ class Dispatcher:
     def _answer(self, policy: Policy, news: list[News], *causes: str) -> None:
         if self._stage.now >= self._scenario.day.end:
             return
+        # A snapshot costs time for every truck and order, so none is made for a policy that never looks.
+        if isinstance(policy, Detour) or not self._replan(policy, news, causes):
+            if causes:  # then `news` begins with what was unanswered
+                self._unanswered = []
+            self._leave_unanswered(news)
+
+    def _replan(self, policy: Policy, news: list[News], causes: tuple[str, ...]) -> bool:
+        """False if the policy does nothing."""
         started = time.perf_counter()
         snapshot = self.snapshot()
         learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
@@ -116,13 +124,10 @@ class Dispatcher:
         snapshot = replace(snapshot, disturbed=disturbance.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
-            if causes:  # then `news` begins with what was unanswered
-                self._unanswered = []
-            self._leave_unanswered(news)
-            return
+            return False
         self._latest, self._unanswered = proposal, []
         self._give_out(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
-        self._stage.stir()
+        self._stage.bells.ring_new_plan()
         self.replan_seconds.append(time.perf_counter() - started)
         self._log(
             ", ".join([*causes, *(text for item in news for text in item.items)]),
@@ -130,6 +135,7 @@ class Dispatcher:
             snapshot,
             proposal,
         )
+        return True
 
     def _leave_unanswered(self, news: Iterable[News]) -> None:
         """Only the roads before the first piece are read again, and each set of roads is large."""

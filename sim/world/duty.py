@@ -10,6 +10,7 @@ from sim.dispatch.snapshot import TruckState
 from sim.dispatch.trips import Trip, Visit
 from sim.roads.detours import find_route
 from sim.roads.known import KnownRoads
+from sim.world.bells import Topics
 from sim.world.clock import Process
 from sim.world.sites import Sites
 from sim.world.stage import Stage
@@ -53,8 +54,8 @@ class Duty:
     def before_breakdown(self, time: float) -> float:
         return min(time, self.stage.stoppages.next_stop("truck", self.spec.id, self.stage.now))
 
-    def sleep(self, until: float, *others: simpy.Event) -> Process:
-        return self.stage.sleep(self.before_breakdown(until), self.rank, *others)
+    def sleep(self, until: float, *others: simpy.Event, topics: Topics = None) -> Process:
+        return self.stage.sleep(self.before_breakdown(until), self.rank, *others, topics=topics)
 
     def work_for(self, minutes: float) -> simpy.Event:
         """Nothing breaks this off."""

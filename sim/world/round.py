@@ -8,6 +8,7 @@ from sim.dispatch.cargo import drain
 from sim.dispatch.escape import Escape, find_escape
 from sim.dispatch.orders import slot
 from sim.dispatch.trips import SLACK, Visit
+from sim.world.bells import Topics, trip_topics
 from sim.world.clock import Process
 from sim.world.duty import Duty
 
@@ -40,7 +41,7 @@ class Round:
             return
         self.trapped_since = None
         if site and wheels.node != site.node:
-            yield from wheels.drive(site)
+            yield from wheels.drive(site, self._topics(visit))
             return
         wheels.halt()
         if visit:
@@ -61,6 +62,19 @@ class Round:
         depot = duty.driver.haven(node, now, duty.trips)
         if depot and depot.node == node and not duty.driver.next_visit(node, now, duty.visits):
             self._return(depot)
+
+    def _topics(self, visit: Visit | None) -> Topics:
+        """The news, other than of its way, that could turn the driver from this visit or from its depot."""
+        duty, stage = self._duty, self._stage
+        if stage.rehearsal or visit is not (duty.visits[0] if duty.visits else None):
+            return None  # any news may open the way to a stop that was skipped
+        if visit:
+            shares_tanks = visit.volumes != duty.sites.orders[visit.station].volumes
+            return None if shares_tanks else [("station", visit.station)]
+        if duty.trips:
+            skipped = duty.driver.trip_obstacle(self._wheels.node, stage.now, duty.trips[0])
+            return None if skipped else trip_topics(duty.trips[0])
+        return () if stage.known.roads.reaches(self._wheels.node, duty.home.node, stage.now) else None
 
     def _escape(self, target: str | None) -> Escape | None:
         if target and not self._stage.known.roads.changes:
@@ -93,7 +107,10 @@ class Round:
         if duty.finds_outage("station", visit.station):
             yield stage.clock.at(now, duty.rank)
         elif now < ready:
-            yield from duty.sleep(ready)
+            # Waiting on, the driver may yet find an outage, or that the tanks are not as thought.
+            foreseen = slot(order, duty.sites.known_gauges, visit).room == room
+            settled = foreseen and not stage.stoppages.of("station", visit.station)
+            yield from duty.sleep(ready, topics=self._topics(visit) if settled else None)
         elif stage.scenario.penalties.hard_windows and now > closes + SLACK:  # it ran dry sooner than known
             duty.visits.remove(visit)
             duty.sites.reasons[visit.station] = "window"

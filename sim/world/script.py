@@ -30,7 +30,7 @@ class Script:
             learnt = [event for event in events if instant < event.until and self._is_news_after_turn(event)]
             if learnt or any(map(stage.knows, events)):  # what nobody knows of disturbs nobody
                 stage.tell(learnt, [event for event in ending if stage.knows(event)])
-                self._sites.believe(stage.beliefs)
+                self._sites.believe([event for event in events if isinstance(event, Surge)])
 
     def _is_news_after_turn(self, event: Event) -> bool:
         """Do what the event has due now."""

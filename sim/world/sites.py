@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import simpy
 
-from scenarios.events import Event, Volumes
+from scenarios.events import Surge, Volumes
 from sim.dispatch.orders import Order
 from sim.dispatch.snapshot import Debts
 from sim.dispatch.tanks import Gauges, fill_tanks, under
@@ -56,8 +56,10 @@ class Sites:
     def open_orders(self) -> dict[str, Order]:
         return {station: order for station, order in self.orders.items() if order.volumes}
 
-    def believe(self, events: Iterable[Event]) -> None:
-        self.known_gauges.update(under(self.known_gauges, events))
+    def believe(self, surges: Iterable[Surge]) -> None:
+        """Bring the tanks that these touch up to what is known."""
+        if touched := {station: self.known_gauges[station] for surge in surges for station, _ in surge.tanks}:
+            self.known_gauges.update(under(touched, self._stage.known_surges))
 
     def deliver(self, visit: Visit, lender: str) -> None:
         station, order = visit.station, self.orders[visit.station]

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import simpy
 
-from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown
+from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown, Surge
 from scenarios.model import Scenario
 from sim.dispatch.knowledge import Knowledge, as_believed
 from sim.dispatch.stoppages import Stoppages
 from sim.roads.known import KnownRoads
 from sim.roads.timed import ROUNDING
 from sim.roads.travel import by_edge
+from sim.world.bells import Bells, Topics
 from sim.world.clock import Clock, Process
 
 Record = dict[str, Any]
@@ -46,7 +47,7 @@ class Stage:
         self.clock = Clock(now)
         self.records: list[Record] = []
         self.inbox: deque[News] = deque()  # the dispatcher's
-        self.stirred = self.clock.event()  # succeeds when sleepers should look up
+        self.bells = Bells(self.clock)
         self.stoppages = Stoppages(events)
         on_roads = (event for event in events if isinstance(event, Closure | Slowdown))
         self._on_edges = known.roads.worst.held if rehearsal else by_edge(on_roads)
@@ -61,7 +62,8 @@ class Stage:
         """The time that much later. A sum that misses an event's instant by a rounding is that instant."""
         time = self.now + minutes
         index = bisect_left(self.instants, max(self.now, time - ROUNDING))
-        return next((near for near in self.instants[index : index + 1] if near <= time + ROUNDING), time)
+        is_near = index < len(self.instants) and self.instants[index] <= time + ROUNDING
+        return self.instants[index] if is_near else time
 
     def log(self, kind: str, **fields: Any) -> None:
         self.records.append({"t": self.now, "type": kind, **fields})
@@ -73,9 +75,10 @@ class Stage:
         return event.id in self._learnt
 
     @property
-    def beliefs(self) -> list[Event]:
-        """Every event that has become known, also those that are over."""
-        return [as_believed(self.scenario, event, self.now) for event in self._learnt.values()]
+    def known_surges(self) -> list[Event]:
+        """As they are believed to be, also those that are over."""
+        surges = (event for event in self._learnt.values() if isinstance(event, Surge))
+        return [as_believed(self.scenario, surge, self.now) for surge in surges]
 
     def discover(self, events: Iterable[Event], truck: str) -> bool:
         """A driver meets these events. True if any is news."""
@@ -88,22 +91,19 @@ class Stage:
 
     def tell(self, learnt: Sequence[Event], ended: Sequence[Event]) -> None:
         """Bring what is known up to now, and pass on the news if there is any."""
-        before = self.known
+        before, now = self.known, self.now
         self._learnt |= {event.id: event for event in learnt}
-        self.known = Knowledge.of(before.roads.atlas, self.beliefs, self.now, before)
+        beliefs = (as_believed(self.scenario, e, now) for e in self._learnt.values() if e.until > now)
+        self.known = Knowledge.of(before.roads.atlas, beliefs, now, before)
         if learnt or ended:
-            self.inbox.append(News(self.now, tuple(learnt), tuple(ended), before.roads))
-            self.stir()
+            self.inbox.append(News(now, tuple(learnt), tuple(ended), before.roads))
+            self.bells.ring_news([*learnt, *ended])
 
-    def stir(self) -> None:
-        stirred, self.stirred = self.stirred, self.clock.event()
-        stirred.succeed()
-
-    def sleep(self, until: float, rank: int, *others: simpy.Event) -> Process:
-        """Wait until then, for news or a new plan, or for one of `others`, and then for one's turn."""
+    def sleep(self, until: float, rank: int, *others: simpy.Event, topics: Topics = None) -> Process:
+        """Wait until then, for news of the topics, a new plan or one of `others`, and then for one's turn."""
         if self.rehearsal and until < inf and not others:
             yield self.clock.at(until, rank)
             return
         alarms = [self.clock.at(until, rank)] if until < inf else []
-        yield self.clock.any_of([self.stirred, *alarms, *others])
+        yield self.clock.any_of([*self.bells.of(topics), *alarms, *others])
         yield self.clock.at(self.now, rank)

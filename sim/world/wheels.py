@@ -4,10 +4,13 @@ from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from scenarios.events import Closure, Edge
+import simpy
+
+from scenarios.events import Closure, Edge, RoadEvent
 from scenarios.model import Depot, Station, TruckType
 from sim.roads.known import KnownRoads
 from sim.roads.travel import slowed
+from sim.world.bells import Topics
 from sim.world.clock import Process
 from sim.world.stage import Stage
 
@@ -33,28 +36,38 @@ class Wheels:
         self._trail = list(trail)
         self._leaps: list[_Leap] = []  # the rest of the trail, not yet traced
 
-    def drive(self, site: Depot | Station) -> Process:
-        """Toward a site that can be reached, until there or until the driver has cause to think again."""
-        stage, stirred = self._stage, self._stage.stirred
+    def drive(self, site: Depot | Station, topics: Topics) -> Process:
+        """Toward a site that can be reached, until there or until the driver has cause to think again.
+
+        Other news than that of the topics is no cause while the truck is on time on its usual, open way.
+        """
+        stage = self._stage
         stops = stage.stoppages.next_stop("truck", self._truck, stage.now)
         if stage.rehearsal and stage.known.roads.arrival(self.node, site.node, stage.now) < stops:
             yield from self._leap(site.node)
             return
         self.trail()
-        while self.node != site.node and stage.stirred is stirred and stage.now < stops:
+        news, concerns, on_time = stage.bells.any_news(), stage.bells.of(topics), not stage.scenario.noise
+        while self.node != site.node and stage.now < stops:
+            if news.triggered:
+                if not on_time or any(bell.triggered for bell in concerns) or self._is_in_doubt():
+                    return
+                news = stage.bells.any_news()
             if site.node != self._target or not self._path or self._needs_second_look():
                 self._route(site)
             edge, roads, entered = self._path[0], stage.known.roads, stage.now
-            if (reopening := roads.reopening(edge, entered)) > entered:
+            if edge in roads.worst.held and (reopening := roads.reopening(edge, entered)) > entered:
                 yield from self.stand(
                     min(reopening, stops), "closure", [e.id for e in roads.holding(edge, entered)]
                 )
                 return
-            if self._finds_shut(edge):
-                yield stage.clock.at(entered, self._rank)
-                return
+            if holding := stage.holding(edge):
+                on_time = False
+                if self._finds_shut(holding):
+                    yield stage.clock.at(entered, self._rank)
+                    return
             self._trail.append(self._path.popleft())
-            yield from self._cross(edge, backward=False)
+            yield self._cross(edge, holding, backward=False)
             off_time = roads.changes and abs(stage.now - entered - roads.minutes_on(edge, entered)) > 1e-6
             if off_time and roads.worst.blocking(self._path):  # it may no longer pass there in time
                 self._path.clear()
@@ -63,10 +76,11 @@ class Wheels:
     def back_up(self) -> Process:
         """Be led back along the last edge of the trail."""
         self._path.clear()
-        if self._finds_shut(self.trail()[-1]):
+        holding = self._stage.holding(self.trail()[-1])
+        if self._finds_shut(holding):
             yield self._stage.clock.at(self._stage.now, self._rank)
         else:
-            yield from self._cross(self._trail.pop(), backward=True)
+            yield self._cross(self._trail.pop(), holding, backward=True)
 
     def stand(self, until: float, cause: str, events: list[str]) -> Process:
         self._end_stretch()
@@ -100,22 +114,23 @@ class Wheels:
         )
         return float(left / 60 * prices.cost_per_hour + km * prices.cost_per_km)
 
-    def _finds_shut(self, edge: Edge) -> bool:
-        closures = (event for event in self._stage.holding(edge) if isinstance(event, Closure))
-        return self._stage.discover(closures, self._truck)
+    def _finds_shut(self, holding: list[RoadEvent]) -> bool:
+        return self._stage.discover((event for event in holding if isinstance(event, Closure)), self._truck)
 
-    def _cross(self, edge: Edge, *, backward: bool) -> Process:
-        stage, holding = self._stage, self._stage.holding(edge)
+    def _cross(self, edge: Edge, holding: list[RoadEvent], *, backward: bool) -> simpy.Event:
+        stage = self._stage
         if backward != self._backward:
             self._end_stretch()
         self._backward, self.node = backward, edge[0] if backward else edge[1]
         self._stretch.append(edge)
-        self._slowed |= dict.fromkeys(event.id for event in holding)
         graph, noise = stage.scenario.roads, stage.scenario.noise
-        minutes = slowed(graph.edges[edge]["minutes"], holding)
+        minutes = graph.edges[edge]["minutes"]
+        if holding:
+            self._slowed |= dict.fromkeys(event.id for event in holding)
+            minutes = slowed(minutes, holding)
         self.arrival = stage.after(minutes * noise.factor(graph, edge) if noise else minutes)
         self._times += [self.arrival] if self._times else [stage.now, self.arrival]
-        yield stage.clock.at(self.arrival, self._rank)
+        return stage.clock.at(self.arrival, self._rank)
 
     def _leap(self, target: str) -> Process:
         """A whole leg at once, which a rehearsal may, since nothing in it is a surprise."""
@@ -144,7 +159,11 @@ class Wheels:
     def _needs_second_look(self) -> bool:
         roads, before = self._stage.known.roads, self._routed_on
         self._routed_on = roads
-        return roads is not before and (self._detouring or bool(roads.worst.blocking(self._path)))
+        return roads is not before and self._is_in_doubt()
+
+    def _is_in_doubt(self) -> bool:
+        """Whether its way is other than the usual one, or meets an event that is known."""
+        return self._detouring or not self._stage.known.roads.worst.held.keys().isdisjoint(self._path)
 
     def _route(self, site: Depot | Station) -> None:
         roads = self._routed_on = self._stage.known.roads

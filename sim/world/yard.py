@@ -8,6 +8,7 @@ from simpy.resources.resource import Request
 from scenarios.model import Depot
 from sim.dispatch.cargo import aboard, fill
 from sim.dispatch.trips import Trip, Visit
+from sim.world.bells import trip_topics
 from sim.world.clock import Process
 from sim.world.duty import Duty
 
@@ -27,17 +28,20 @@ class Yard:
             return
         self.leave_queue()
         if duty.visits and now < duty.depart:
-            yield from duty.sleep(duty.depart)
+            yield from duty.sleep(duty.depart, topics=trip_topics(duty.plan()[0]))
         elif duty.visits:
             self._leave_loaded(depot)
         elif duty.cargo:
             self._hand_back(depot)
-        elif loads_at < inf:
-            yield from duty.sleep(loads_at)
+        elif trip and loads_at < inf:
+            # Any news may open the way to a trip that was skipped.
+            yield from duty.sleep(loads_at, topics=trip_topics(trip) if trip is duty.trips[0] else None)
         elif trip:
             yield from self._drive_empty(depot, trip)
         elif depot is not duty.home and driver.haven(depot.node, now, ()) is duty.home:
             self._leave(depot)
+        elif depot is duty.home and not duty.trips:
+            yield from duty.sleep(inf, topics=())
         else:
             duty.report_if_cut_off()
             yield from duty.sleep(inf)

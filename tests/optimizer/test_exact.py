@@ -14,7 +14,7 @@ from optimizer.exact.front import MOST_POINTS
 from optimizer.pareto import covers
 from optimizer.problem import Cargo, Depot, Problem, Stop, Transfers, Vehicle
 from optimizer.swarm import solve
-from sim.planning.policies import Detour
+from sim.dispatch.policy import Detour
 from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import audit

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import sim
 from optimizer.budget import Budget
 from optimizer.swarm import solve
-from sim.planning.policies import Detour
+from sim.dispatch.policy import Detour
 from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.summary import summarise

@@ -71,8 +71,8 @@ class Day:
 
 def _played(scenario: Scenario, trips: list[Record]) -> list[Record]:
     """The saved trips on a day with no events. Nothing is searched."""
+    from sim.dispatch.policy import Detour
     from sim.dispatch.trips import Trip
-    from sim.planning.policies import Detour
     from sim.roads.atlas import Atlas
     from sim.world.day import play
 
