@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from optimizer.loading import fits
 from scenarios.events import Volumes
-from scenarios.model import Station
+from scenarios.model import Station, Truck
 from sim.dispatch.orders import slot
 from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.solo import Solo, allied_trucks, solo_trips
+from sim.dispatch.solo import Solo, solo_trips, unlike_trucks
 from sim.dispatch.trips import Plan, Visit, less, total, visits_by_station
 from sim.dispatch.visits import is_oversize
 
@@ -15,6 +15,7 @@ from sim.dispatch.visits import is_oversize
 def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[str, str]:
     """By station. A plan that was given, not `searched`, leaves out what its author chose to."""
     planned, stock, reasons = visits_by_station(plan), dict(snapshot.stock), {}
+    fleet = unlike_trucks(snapshot)
     for trip in plan:
         if trip.depot and (held := stock[trip.depot]) is not None:
             stock[trip.depot] = less(held, total(visit.volumes for visit in trip.visits))
@@ -31,7 +32,9 @@ def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[
         if any(depot and _runs_out(stock[depot], lacking) for depot in sources):
             reasons[name] = "no_stock"
         else:
-            reasons[name] = _diagnose(snapshot, station, lacking, stock) if searched else "not_dispatched"
+            reasons[name] = (
+                _diagnose(snapshot, fleet, station, lacking, stock) if searched else "not_dispatched"
+            )
     return reasons
 
 
@@ -40,10 +43,15 @@ def _runs_out(stock: Volumes | None, lacking: Volumes) -> bool:
 
 
 def _diagnose(
-    snapshot: Snapshot, station: Station, lacking: Volumes, stock: Mapping[str, Volumes | None]
+    snapshot: Snapshot,
+    fleet: list[Truck],
+    station: Station,
+    lacking: Volumes,
+    stock: Mapping[str, Volumes | None],
 ) -> str:
-    scenario, solos = snapshot.scenario, list(solo_trips(snapshot, station))
-    trucks, order = allied_trucks(snapshot, station.depot), snapshot.orders[station.id]
+    scenario, order = snapshot.scenario, snapshot.orders[station.id]
+    trucks = [truck for truck in fleet if truck.home in scenario.depots[station.depot].alliance]
+    solos = list(solo_trips(snapshot, station, trucks))
     if not is_oversize(trucks, lacking):
         solos = [solo for solo in solos if fits(lacking.values(), solo.truck.type.compartments)]
     if not solos:

@@ -1,6 +1,6 @@
 """Trips for one station alone: whether a truck could serve it at all, and roughly at what price."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from scenarios.model import Depot, Station, Truck
@@ -23,10 +23,20 @@ def allied_trucks(snapshot: Snapshot, depot: str) -> list[Truck]:
     ]
 
 
-def solo_trips(snapshot: Snapshot, station: Station) -> Iterator[Solo]:
-    """One for each allied truck and depot with an open way there and back."""
+def unlike_trucks(snapshot: Snapshot) -> list[Truck]:
+    """One working truck for each group whose solo trips are the same."""
+    groups = {}
+    for truck in snapshot.working.values():
+        state = snapshot.trucks[truck.id]
+        free = snapshot.known.stoppages.free_from("truck", truck.id, state.available)
+        groups[truck.type, truck.home, state.node, free, state.first_departure] = truck
+    return list(groups.values())
+
+
+def solo_trips(snapshot: Snapshot, station: Station, trucks: Iterable[Truck]) -> Iterator[Solo]:
+    """One for each of these allied trucks and each depot with an open way there and back."""
     scenario, reaches = snapshot.scenario, snapshot.travel.reaches
-    for truck in allied_trucks(snapshot, station.depot):
+    for truck in trucks:
         node, home = snapshot.trucks[truck.id].node, scenario.depots[truck.home]
         for depot in (scenario.depots[ally] for ally in home.alliance):
             end = home if reaches(node, home.node) else depot

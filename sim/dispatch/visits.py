@@ -46,7 +46,8 @@ def wanted_visits(snapshot: Snapshot) -> list[Visit]:
 
 def _cut(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visit]]) -> list[Volumes]:
     """Pieces for the trucks and depots that can serve the station now."""
-    order, solos = snapshot.orders[station.id].volumes, list(solo_trips(snapshot, station))
+    order = snapshot.orders[station.id].volumes
+    solos = list(solo_trips(snapshot, station, allied_trucks(snapshot, station.depot)))
     solos = [solo for solo in solos if solo.obstacle is None] or solos
     trucks: dict[Amounts, float] = {}
     for solo in solos:

@@ -41,6 +41,7 @@ class RoadArrays:
         self.edges = EdgeArrays(
             tails, heads, minutes, km, self._starts(tails), self._starts(heads[in_edges]), in_edges
         )
+        self._patched, self._changed = self.edges._replace(minutes=minutes.copy()), np.empty(0, np.int32)
         # scipy would add parallel edges up, and drop zero times from a matrix built any other way.
         quickest = np.ones(len(rows), np.bool_)
         quickest[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
@@ -48,6 +49,13 @@ class RoadArrays:
         self.matrix = csr_array(
             (minutes[quickest], heads[quickest], self._starts(tails[quickest])), (size, size)
         )
+
+    def edges_with(self, changed: Indices, minutes: Floats) -> EdgeArrays:
+        """The edges with these times changed, until the next call. A copy for each piece of news is slow."""
+        if changed is not self._changed:
+            self._patched.minutes[self._changed] = self.edges.minutes[self._changed]
+            self._patched.minutes[changed], self._changed = minutes, changed
+        return self._patched
 
     def _starts(self, nodes: Indices) -> Indices:
         return np.searchsorted(nodes, np.arange(len(self.node_index) + 1)).astype(np.int32)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from scenarios.events import Edge, RoadEvent
-from sim.roads.arrays import Floats
+from sim.roads.arrays import EdgeArrays, Floats
 from sim.roads.atlas import Atlas
 from sim.roads.repair import measure
 from sim.roads.single import is_untouched, leg_minutes
@@ -30,11 +30,10 @@ class Travel:
     def __init__(self, atlas: Atlas, events: Iterable[RoadEvent] = ()) -> None:
         self.atlas, self.events = atlas, tuple(events)
         self.held = by_edge(self.events)
-        edges, index = atlas.arrays.edges, atlas.arrays.edge_index
-        changed = {index[edge]: holders for edge, holders in self.held.items()}
-        self._changed = np.array(sorted(changed), np.int32)
-        self._edges = edges._replace(minutes=edges.minutes.copy())
-        self._edges.minutes[list(changed)] = [slowed(edges.minutes.item(i), on) for i, on in changed.items()]
+        usual, index = atlas.arrays.edges.minutes, atlas.arrays.edge_index
+        changed = sorted((index[edge], slowed(usual.item(index[edge]), on)) for edge, on in self.held.items())
+        self._changed = np.array([edge for edge, _ in changed], np.int32)
+        self._slower = np.array([minutes for _, minutes in changed], np.float64)
         self._rows: dict[str, _Row] = {}
         self._legs: dict[str, dict[str, float]] = {}
         self._upstream: dict[str, NDArray[np.bool_]] = {}
@@ -76,6 +75,10 @@ class Travel:
     def blocking(self, path: Iterable[Edge]) -> list[str]:
         """The events that hold an edge of the path."""
         return list(dict.fromkeys(event.id for edge in path for event in self.held.get(edge, ())))
+
+    @property
+    def _edges(self) -> EdgeArrays:
+        return self.atlas.arrays.edges_with(self._changed, self._slower)
 
     def _single(self, source: str, site: str) -> float:
         """A driver asks about a leg or two, so these must not cost a row. NaN where a row is better."""

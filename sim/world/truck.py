@@ -41,9 +41,11 @@ class Truck:
     def call_off(self, station: str) -> bool:
         """Take the station out of its plan. False if it was not there."""
         plan = self.duty.plan()
+        if not any(visit.station == station for trip in plan for visit in trip.visits):
+            return False
         left = [replace(trip, visits=tuple(v for v in trip.visits if v.station != station)) for trip in plan]
         self.duty.follow([trip for trip in left if trip.visits])
-        return left != plan
+        return True
 
     def finish(self) -> None:
         """Account for the trips that it never got to."""

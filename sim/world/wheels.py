@@ -32,6 +32,7 @@ class Wheels:
         self._detouring = self._backward = False
         self._stretch: list[Edge] = []
         self._times: list[float] = []
+        self._km: list[float] = []
         self._slowed: dict[str, None] = {}
         self._trail = list(trail)
         self._leaps: list[_Leap] = []  # the rest of the trail, not yet traced
@@ -68,7 +69,9 @@ class Wheels:
                     return
             self._trail.append(self._path.popleft())
             yield self._cross(edge, holding, backward=False)
-            off_time = roads.changes and abs(stage.now - entered - roads.minutes_on(edge, entered)) > 1e-6
+            if on_time or not roads.changes:
+                continue
+            off_time = abs(stage.now - entered - roads.minutes_on(edge, entered)) > 1e-6
             if off_time and roads.worst.blocking(self._path):  # it may no longer pass there in time
                 self._path.clear()
                 return
@@ -107,11 +110,7 @@ class Wheels:
         left = self.arrival - self._stage.now
         if left <= 0:
             return 0.0
-        km = (
-            self._stage.scenario.roads.edges[self._stretch[-1]]["km"]
-            * left
-            / (self.arrival - self._times[-2])
-        )
+        km = self._km[-1] * left / (self.arrival - self._times[-2])
         return float(left / 60 * prices.cost_per_hour + km * prices.cost_per_km)
 
     def _finds_shut(self, holding: list[RoadEvent]) -> bool:
@@ -124,7 +123,9 @@ class Wheels:
         self._backward, self.node = backward, edge[0] if backward else edge[1]
         self._stretch.append(edge)
         graph, noise = stage.scenario.roads, stage.scenario.noise
-        minutes = graph.edges[edge]["minutes"]
+        road = graph.edges[edge]
+        self._km.append(road["km"])
+        minutes = road["minutes"]
         if holding:
             self._slowed |= dict.fromkeys(event.id for event in holding)
             minutes = slowed(minutes, holding)
@@ -150,11 +151,11 @@ class Wheels:
                 nodes=[self._stretch[0][near], *(edge[far] for edge in self._stretch)],
                 keys=[key for _, _, key in self._stretch],
                 times=self._times,
-                km=sum(self._stage.scenario.roads.edges[edge]["km"] for edge in self._stretch),
+                km=sum(self._km),
                 **({"led_back": True} if self._backward else {}),
                 **({"slowed": list(self._slowed)} if self._slowed else {}),
             )
-        self._stretch, self._times, self._slowed = [], [], {}
+        self._stretch, self._times, self._km, self._slowed = [], [], [], {}
 
     def _needs_second_look(self) -> bool:
         roads, before = self._stage.known.roads, self._routed_on

@@ -29,10 +29,9 @@ def movement_faults(scenario: Scenario, log: Log) -> Faults:
 def _stretch_faults(scenario: Scenario, drive: Record, events: dict[Edge, list[RoadEvent]]) -> Faults:
     km = 0.0
     for (tail, head, key), (entered, left) in zip(_edges(drive), pairwise(drive["times"]), strict=True):
-        if not scenario.roads.has_edge(tail, head, key):
+        if (edge := scenario.roads.get_edge_data(tail, head, key)) is None:
             yield drive, f"{drive['truck']} drove from {tail} to {head}, where there is no road"
             continue
-        edge = scenario.roads.edges[tail, head, key]
         km += edge["km"]
         holding = [event for event in events.get((tail, head, key), ()) if event.at <= entered < event.until]
         factor = max([1.0, *(event.factor for event in holding if isinstance(event, Slowdown))])

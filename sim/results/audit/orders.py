@@ -1,11 +1,11 @@
 """Every order is accounted for, arrives whole, and is timed against its own window."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from math import inf
 
-from scenarios.events import Breakdown, NewOrder
+from scenarios.events import Breakdown, Event, NewOrder, Outage, Surge
 from scenarios.model import Scenario, Station
 from sim.results.audit.tanks import StationTanks
 from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
@@ -16,10 +16,10 @@ def order_faults(scenario: Scenario, log: Log) -> Faults:
     for record in sorted(log, key=lambda r: (r.get("start", r["t"]), r.get("visit", 0))):
         if record["type"] in ("deliver", "shortfall", "order"):
             by_station[record["station"]].append(record)
-    events: dict[str, dict[str, NewOrder]] = defaultdict(dict)
+    events: dict[str, list[Event]] = defaultdict(list)
     for event in scenario.events:
-        if isinstance(event, NewOrder):
-            events[event.station][event.id] = event
+        for name in _stations_of(event):
+            events[name].append(event)
     for station in scenario.stations.values():
         ledger = _Ledger(scenario, station, events[station.id])
         for record in by_station[station.id]:
@@ -29,11 +29,20 @@ def order_faults(scenario: Scenario, log: Log) -> Faults:
             yield log[-1], f"{name} was never placed"
 
 
+def _stations_of(event: Event) -> set[str]:
+    if isinstance(event, Surge):
+        return {station for station, _ in event.tanks}
+    if isinstance(event, Outage) and event.site_kind == "station":
+        return {event.site}
+    return {event.station} if isinstance(event, NewOrder) else set()
+
+
 class _Ledger:
-    def __init__(self, scenario: Scenario, station: Station, events: Mapping[str, NewOrder]) -> None:
-        self._scenario, self._station, self.unplaced = scenario, station, dict(events)
-        self._tanks = StationTanks(scenario, station)
-        self._demands = {None: station.demand} | {name: event.demand for name, event in events.items()}
+    def __init__(self, scenario: Scenario, station: Station, events: Sequence[Event]) -> None:
+        self._scenario, self._station = scenario, station
+        self.unplaced = {event.id: event for event in events if isinstance(event, NewOrder)}
+        self._tanks = StationTanks(scenario, station, events)
+        self._demands = {None: station.demand} | {name: event.demand for name, event in self.unplaced.items()}
         self._ordered, self._window = station.demand, (station.window.start, station.window.end)
         self._entries: list[Record] = []
 

@@ -8,18 +8,18 @@ from sim.results.audit.terms import MARGIN, Faults, Log, Record
 
 
 def stoppage_faults(scenario: Scenario, log: Log) -> Faults:
+    by_truck: dict[str | None, list[Record]] = defaultdict(list)
+    for record in log:
+        by_truck[record.get("truck")].append(record)
+    loads = _loads_by_depot(log)
     for event in scenario.events:
         if isinstance(event, Breakdown):
-            for record in log:
-                if record.get("truck") == event.truck and any(map(event.holds, _beginnings(record))):
+            for record in by_truck[event.truck]:
+                if any(map(event.holds, _beginnings(record))):
                     yield record, f"{event.truck} began this during {event.id}"
         elif isinstance(event, Outage) and event.site_kind == "depot":
-            for record in log:
-                if (
-                    record["type"] == "load"
-                    and record["depot"] == event.site
-                    and event.holds(record["start"])
-                ):
+            for record in loads[event.site]:
+                if event.holds(record["start"]):
                     yield record, f"{event.site} began a loading during {event.id}"
 
 
@@ -33,12 +33,16 @@ def _beginnings(record: Record) -> list[float]:
     )
 
 
-def bay_faults(scenario: Scenario, log: Log) -> Faults:
+def _loads_by_depot(log: Log) -> dict[str, list[Record]]:
     by_depot: dict[str, list[Record]] = defaultdict(list)
     for record in log:
         if record["type"] == "load":
             by_depot[record["depot"]].append(record)
-    for depot, loads in by_depot.items():
+    return by_depot
+
+
+def bay_faults(scenario: Scenario, log: Log) -> Faults:
+    for depot, loads in _loads_by_depot(log).items():
         bays = scenario.depots[depot].bays
         for load in loads:
             truck, asked, start = load["truck"], load["asked"], load["start"]

@@ -1,6 +1,8 @@
 """Unloading starts as soon as the window, the tanks and the station allow, and no tank overflows."""
 
-from scenarios.events import Outage, Surge
+from collections.abc import Sequence
+
+from scenarios.events import Event, Outage, Surge
 from scenarios.model import Scenario, Station
 from sim.results.audit.terms import MARGIN, Faults, Record, differs
 
@@ -10,15 +12,12 @@ _MOMENT = 0.01  # minutes
 class StationTanks:
     """Fed a station's deliveries in order."""
 
-    def __init__(self, scenario: Scenario, station: Station) -> None:
+    def __init__(self, scenario: Scenario, station: Station, events: Sequence[Event]) -> None:
+        """`events` are those at this station."""
         self._scenario, self._station = scenario, station
         self._levels = {name: (scenario.day.start, tank.level) for name, tank in station.tanks.items()}
-        self._surges = [event for event in scenario.events if isinstance(event, Surge)]
-        self._outages = [
-            e
-            for e in scenario.events
-            if isinstance(e, Outage) and (e.site_kind, e.site) == ("station", station.id)
-        ]
+        self._surges = [event for event in events if isinstance(event, Surge)]
+        self._outages = [event for event in events if isinstance(event, Outage)]
 
     def visit_faults(self, visit: Record, opens: float, closes: float) -> Faults:
         name, start, truck = self._station.id, visit["start"], visit["truck"]
