@@ -112,3 +112,22 @@ def test_times_mended_for_slowdowns_match_a_search_from_nothing(edges, random):
         assert travel.minutes(source, site) == expected
         route = find_route(travel, source, site).edges
         assert sum(slower.edges[edge]["minutes"] for edge in route) == (expected if expected < inf else 0)
+
+
+@given(st.randoms(use_true_random=True))
+def test_a_leg_among_many_ways_that_tie_but_for_rounding_takes_exactly_the_time_in_the_matrix(random):
+    graph = nx.MultiDiGraph()
+    for tail, head in nx.grid_2d_graph(7, 7).to_directed().edges:
+        graph.add_edge(str(tail), str(head), minutes=random.choice([0, 0.1, 0.2, 0.3, 0.3]), km=1.0)
+    sites = random.sample(list(graph), 20)  # more than become landmarks
+    atlas, source = Atlas(graph, sites), random.choice(list(graph))
+    shut = [closure("many", *random.sample(list(graph.edges(keys=True)), 30))]
+    alone = [Travel(atlas, shut).minutes(source, site) for site in sites]
+    assert [alone] == Travel(atlas, shut).matrices([source], sites)[0].tolist()
+
+
+def test_roads_under_different_events_can_be_asked_in_turn():
+    atlas = Atlas(graph_of([("A", "B", 1), ("A", "B", 5), ("B", "C", 2), ("B", "C", 20)]), "ABC")
+    first, second = (Travel(atlas, [closure("x", edge)]) for edge in (("A", "B", 0), ("B", "C", 0)))
+    asked = [travel.minutes("A", site) for site in "BC" for travel in (first, second, Travel(atlas))]
+    assert asked == [5, 1, 1, 5 + 2, 1 + 20, 1 + 2]
