@@ -4,17 +4,23 @@ import resource
 import sys
 import time
 import tracemalloc
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from tempfile import TemporaryDirectory
 
 from benchmarks.grid_days import EDGES, EVENTS, STATIONS, Shape, write_day
 from benchmarks.harness import options, print_table
+from scenarios import load_scenario
+from sim.exercise import Exercise
+from sim.progress import silent
+from sim.roads.atlas import Atlas
+from sim.settings import Settings
+from sim.world.stage import Record
 
 TABLES = {
     "Closures": {
@@ -28,6 +34,8 @@ TABLES = {
 }
 # Played first, so that no step pays for imports or compiling. A larger one would hide a usual day's memory.
 WARM_UP = Shape(0.3, 0.02, 1, mixed=True)
+TURNS, USUAL_RUNS = 3, 5  # runs of each larger day, and of the usual day between any two of those
+HEADLINE = ("Loading and simulating", "s")
 FORMATS = {"s": "{:.2f} s", "MB": "{:.1f} MB", "µs": "{:.0f} µs", "": "{:,.0f}"}
 
 Figures = dict[tuple[str, str], float]  # by name and unit
@@ -43,60 +51,113 @@ def _step(figures: Figures, name: str) -> Iterator[None]:
 
     seconds, megabytes = spent()
     yield
-    figures[name, "s"], figures[name, "MB"] = spent()[0] - seconds, spent()[1] - megabytes
+    for unit, before, after in zip(("s", "MB"), (seconds, megabytes), spent(), strict=True):
+        figures[name, unit] = figures.get((name, unit), 0) + after - before
 
 
-def play(path: Path, policy: str) -> Figures:
-    from scenarios import load_scenario
-    from sim.exercise import Exercise
-    from sim.progress import silent
-    from sim.roads.atlas import Atlas
-    from sim.settings import Settings
+class _Day:
+    """A generated day, planned and ready to be timed again and again."""
 
-    steps: Figures = {}
-    with _step(steps, "Loading"):
-        scenario = load_scenario(path)
-    with _step(steps, "Travel-time matrix"):
-        atlas = Atlas.of(scenario)
-        for site in atlas.site_index:
-            atlas.tree(site)
-    exercise = Exercise(scenario, Settings(), silent, atlas=atlas)
-    with _step(steps, "First plan"):
-        exercise._first(rolling=policy == "rolling")
-    with _step(steps, "Simulating"):
-        log = exercise.run(policy).events
-    # Simulating fits in what the first plan has freed, so the process's peak does not show it.
-    tracemalloc.start()
-    exercise.run(policy)
-    allocated = tracemalloc.get_traced_memory()[1] / 2**20
-    tracemalloc.stop()
-    driven = sum(len(record["keys"]) for record in log if record["type"] == "drive")
-    return {
-        ("Loading and simulating", "s"): steps["Loading", "s"] + steps["Simulating", "s"],
-        ("Their memory", "MB"): steps["Loading", "MB"] + steps["Simulating", "MB"],
-        ("Loading", "s"): steps["Loading", "s"],
-        ("Simulating", "s"): steps["Simulating", "s"],
-        ("Its own peak of allocations", "MB"): allocated,
-        ("Edges driven", ""): driven,
-        ("Simulating, by edge driven", "µs"): steps["Simulating", "s"] / driven * 1e6,
-        ("Travel-time matrix", "s"): steps["Travel-time matrix", "s"],
-        ("First plan", "s"): steps["First plan", "s"],
-        ("Memory of these two", "MB"): steps["Travel-time matrix", "MB"] + steps["First plan", "MB"],
-    }
+    def __init__(self, folder: Path, shape: Shape, seed: int, policy: str) -> None:
+        folder.mkdir(parents=True)
+        self._path, self._policy = write_day(folder, shape, seed), policy
+        steps: Figures = {}
+        with _step(steps, "Reading and playing"):
+            scenario = load_scenario(self._path)
+        with _step(steps, "Travel-time matrix"):
+            atlas = Atlas.of(scenario)
+            for site in atlas.site_index:
+                atlas.tree(site)
+        self._exercise = Exercise(scenario, Settings(), silent, atlas=atlas)
+        with _step(steps, "First plan"):
+            self._exercise._first(rolling=policy == "rolling")
+        with _step(steps, "Reading and playing"):
+            log = self._simulate()
+        # Simulating fits in what the first plan has freed, so the process's peak does not show it.
+        tracemalloc.start()
+        self._simulate()
+        allocated = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        self._driven = sum(len(record["keys"]) for record in log if record["type"] == "drive")
+        self.figures = {
+            ("Edges driven", ""): self._driven,
+            ("Memory of loading and simulating", "MB"): steps["Reading and playing", "MB"],
+            ("Peak allocations of simulating", "MB"): allocated,
+            ("Travel-time matrix", "s"): steps["Travel-time matrix", "s"],
+            ("First plan", "s"): steps["First plan", "s"],
+            ("Memory of these two", "MB"): steps["Travel-time matrix", "MB"] + steps["First plan", "MB"],
+        }
+
+    def times(self) -> Figures:
+        steps: Figures = {}
+        with _step(steps, "Loading"):
+            load_scenario(self._path)
+        with _step(steps, "Simulating"):
+            self._simulate()
+        loading, simulating = steps["Loading", "s"], steps["Simulating", "s"]
+        return {
+            HEADLINE: loading + simulating,
+            ("Loading", "s"): loading,
+            ("Simulating", "s"): simulating,
+            ("Simulating, by edge driven", "µs"): simulating / self._driven * 1e6,
+        }
+
+    def _simulate(self) -> list[Record]:
+        self._exercise.atlas._junction_tree.cache_clear()  # a first run has none of these
+        return self._exercise.run(self._policy).events
 
 
-def measure(shape: Shape, seed: int, policy: str) -> Figures:
-    with TemporaryDirectory() as scratch:
-        play(write_day(Path(scratch), WARM_UP, seed), policy)
-        return play(write_day(Path(scratch), shape, seed), policy)
+_held: _Day  # in a worker process, the day it times
 
 
-def _rows(columns: list[list[Figures]]) -> Iterator[list[str]]:
-    for name, unit in columns[0][0]:
-        usual, *larger = (median(run[name, unit] for run in seeds) for seeds in columns)
-        shown = FORMATS[unit].format
-        ratios = [f" ({figure / usual:.1f} times)" if usual else "" for figure in larger]
-        yield [name, shown(usual), *(shown(n) + ratio for n, ratio in zip(larger, ratios, strict=True))]
+def _hold(folder: Path, shape: Shape, seed: int, policy: str) -> Figures:
+    global _held
+    _Day(folder / "warm-up", WARM_UP, seed, policy)
+    _held = _Day(folder / "day", shape, seed, policy)
+    return _held.figures
+
+
+def _time_held() -> Figures:
+    return _held.times()
+
+
+def measure(shapes: Sequence[Shape], seed: int, policy: str) -> list[Figures]:
+    """The figures of each day, the usual one first.
+
+    The days take turns, because a shared machine's pace halves and doubles within a minute. Each has its own
+    process, because a peak of memory never falls and a large heap slows a small day's garbage collection.
+    """
+    with TemporaryDirectory() as scratch, ExitStack() as stack:
+        workers = [stack.enter_context(ProcessPoolExecutor(1, get_context("spawn"))) for _ in shapes]
+        figures = [
+            worker.submit(_hold, Path(scratch, str(day)), shape, seed, policy).result()
+            for day, (worker, shape) in enumerate(zip(workers, shapes, strict=True))
+        ]
+        runs: list[list[Figures]] = [[] for _ in shapes]
+        order = [0] * USUAL_RUNS
+        for larger in list(range(1, len(shapes))) * TURNS:
+            order += [larger, *[0] * USUAL_RUNS]
+        for day in order:
+            runs[day].append(workers[day].submit(_time_held).result())
+    return [
+        {row: mean(run[row] for run in times) for row in times[0]} | once
+        for times, once in zip(runs, figures, strict=True)
+    ]
+
+
+def _rows(seeds: list[list[Figures]]) -> Iterator[list[str]]:
+    for row in seeds[0][0]:
+        shown = FORMATS[row[1]].format
+        usual, *larger = ([figures[row] for figures in column] for column in zip(*seeds, strict=True))
+        cells = [row[0], shown(median(usual))]
+        for column in larger:
+            cell = shown(median(column))
+            if all(usual):
+                ratios = [figure / base for figure, base in zip(column, usual, strict=True)]
+                spread = f"; {min(ratios):.1f} to {max(ratios):.1f}" if row == HEADLINE else ""
+                cell += f" ({median(ratios):.1f} times{spread})"
+            cells.append(cell)
+        yield cells
 
 
 def main() -> None:
@@ -105,16 +166,10 @@ def main() -> None:
     given = parser.parse_args()
     print(f"A usual day has {STATIONS} stations, {EDGES:,} two-way edges and {EVENTS} events.")
     print("The other columns have ten times as many.\n")
-    # A new process for each day, because a peak of memory never falls.
-    with ProcessPoolExecutor(given.workers, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with ThreadPoolExecutor(given.workers) as pool:
         for policy, (title, shapes) in product(given.policies.split(","), TABLES.items()):
-            # Sizes take turns, so that a slow spell of the machine falls on all of them.
-            jobs = [
-                [pool.submit(measure, shape, seed, policy) for shape in shapes.values()]
-                for seed in range(given.seeds)
-            ]
-            columns = [[job.result() for job in seeds] for seeds in zip(*jobs, strict=True)]
-            print_table([f"{title}, `{policy}`", *shapes], _rows(columns))
+            jobs = [pool.submit(measure, list(shapes.values()), seed, policy) for seed in range(given.seeds)]
+            print_table([f"{title}, `{policy}`", *shapes], _rows([job.result() for job in jobs]))
 
 
 if __name__ == "__main__":
