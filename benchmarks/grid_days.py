@@ -6,6 +6,8 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
+from scenarios.clock import format_clock
+
 STATIONS, EDGES, EVENTS, DEPOTS = 100, 5_000, 10, 5
 BLOCK_KM = 0.2
 
@@ -54,25 +56,27 @@ def write_day(folder: Path, shape: Shape, seed: int) -> Path:
 
 def _closure(random: Random, side: int, number: int) -> str:
     place, at = _place(random, side, number), random.randrange(7 * 60, 16 * 60)
-    return f"- {{at: {_clock(at)}, until: {_clock(at + 120)}, block: {{{place}}}}}"
+    return f"- {{at: {format_clock(at)}, until: {format_clock(at + 120)}, block: {{{place}}}}}"
 
 
 def _any_event(random: Random, side: int, stations: int, number: int) -> str:
     """Three in ten are closures. Some are announced, some reported late, and some have a known end."""
     place, at = _place(random, side, number), random.randrange(7 * 60, 16 * 60)
     station, depot = f"S{random.randrange(stations)}", f"D{random.randrange(DEPOTS)}"
-    ends = f"until: {_clock(at + 120)}, end_known: {random.choice(['false', 'false', 'true'])}"
+    ends = f"until: {format_clock(at + 120)}, end_known: {random.choice(['false', 'false', 'true'])}"
     what = (
         *[f"{ends}, block: {{{place}}}"] * 3,
         f"{ends}, slow: {{{place}, factor: 3}}",
         f"order: {{station: {station}, demand: {{92: 700}}}}",
         f"{ends}, breakdown: {{truck: {depot}-k-{random.randint(1, stations // 25)}}}",
         f"{ends}, outage: {{station: {station}}}",
-        f"until: {_clock(at + 10)}, outage: {{depot: {depot}}}",
+        f"until: {format_clock(at + 10)}, outage: {{depot: {depot}}}",
         f"{ends}, surge: {{stations: [{station}], factor: 2}}",
         f"restock: {{depot: {depot}, volumes: {{92: 5000}}}}",
     )[number % 10]
-    return f"- {{at: {_clock(at)}, reported: {_clock(at + random.choice([-60, 0, 0, 5]))}, {what}}}"
+    return (
+        f"- {{at: {format_clock(at)}, reported: {format_clock(at + random.choice([-60, 0, 0, 5]))}, {what}}}"
+    )
 
 
 def _place(random: Random, side: int, number: int) -> str:
@@ -83,7 +87,3 @@ def _place(random: Random, side: int, number: int) -> str:
         f"road: Row {y} {x // 5}",
         f"near: {{x: {x * BLOCK_KM:.1f}, y: {y * BLOCK_KM:.1f}, radius_m: 50}}",
     )[number % 3]
-
-
-def _clock(minutes: int) -> str:
-    return f"{minutes // 60}:{minutes % 60:02}"

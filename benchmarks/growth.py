@@ -1,7 +1,6 @@
 """How loading and simulating grow, from a usual day to one with ten times the stations, edges and events."""
 
 import resource
-import sys
 import time
 import tracemalloc
 from collections.abc import Iterator, Sequence
@@ -14,7 +13,7 @@ from statistics import mean, median
 from tempfile import TemporaryDirectory
 
 from benchmarks.grid_days import EDGES, EVENTS, STATIONS, Shape, write_day
-from benchmarks.harness import options, print_table
+from benchmarks.harness import options, peak_megabytes, print_table
 from scenarios import load_scenario
 from sim.exercise import Exercise
 from sim.progress import silent
@@ -46,8 +45,7 @@ def _step(figures: Figures, name: str) -> Iterator[None]:
     """Processor time, and what the step adds to the peak memory."""
 
     def spent() -> tuple[float, float]:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        return time.process_time(), peak / (2**20 if sys.platform == "darwin" else 2**10)
+        return time.process_time(), peak_megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
     seconds, megabytes = spent()
     yield

@@ -50,6 +50,10 @@ def save_plot(folder: Path | None, name: str, draw: Callable[[Any], None]) -> No
         figure.savefig(folder / f"{name}.png", dpi=110)
 
 
+def peak_megabytes(max_rss: int) -> float:
+    return max_rss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 class Command(NamedTuple):
     seconds: float
     megabytes: float
@@ -74,4 +78,4 @@ def run_command(*arguments: object, cache: str | None = None) -> Command:
         if status:
             raise RuntimeError(f"{command} failed:\n{errors}")
         files = {path.stem: json.loads(path.read_text("utf-8")) for path in Path(scratch).glob("*.json")}
-    return Command(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), errors, files)
+    return Command(seconds, peak_megabytes(usage.ru_maxrss), errors, files)

@@ -5,6 +5,7 @@ from math import dist
 from random import Random
 from typing import Any
 
+from scenarios.clock import format_clock
 from scenarios.loader import parse_scenario
 from scenarios.model import Scenario
 
@@ -16,10 +17,6 @@ _COMPARTMENTS = [2000], [1500, 1500], [1500, 1500, 1500], [2000, 1000, 500], [30
 
 def small_day(seed: int) -> Scenario:
     return parse_scenario(json.dumps(_Draw(seed).document(), indent=1))
-
-
-def _clock(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 class _Draw(Random):
@@ -55,7 +52,7 @@ class _Draw(Random):
 
     def _span(self, earliest: int, latest: int, lengths: list[int]) -> list[str]:
         start = self.randrange(earliest, latest, 5)
-        return [_clock(start), _clock(start + self.choice(lengths))]
+        return [format_clock(start), format_clock(start + self.choice(lengths))]
 
     def _roads(self, nodes: list[str]) -> list[Document]:
         """A two-way tree, so that every site is reached, and more roads, some of them one-way."""
