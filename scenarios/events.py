@@ -70,6 +70,10 @@ class Surge(_Timed):
     tanks: tuple[tuple[str, str], ...]  # each a station and a product
     factor: float
 
+    @property
+    def stations(self) -> list[str]:
+        return list(dict.fromkeys(station for station, _ in self.tanks))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Restock(_Timed):

@@ -70,7 +70,7 @@ def _stops_hit(event: Event, trip: Trip) -> list[str]:
         return stops if trip.depot == event.site else []
     if isinstance(event, Outage):
         return [stop for stop in stops if stop == event.site]
-    surging = {station for station, _ in event.tanks} if isinstance(event, Surge) else set()
+    surging = set(event.stations) if isinstance(event, Surge) else set()
     return [stop for stop in stops if stop in surging]
 
 

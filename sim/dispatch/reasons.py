@@ -7,7 +7,7 @@ from scenarios.events import Volumes
 from scenarios.model import Station, Truck
 from sim.dispatch.orders import slot
 from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.solo import Solo, solo_trips, unlike_trucks
+from sim.dispatch.solo import Solo, allied_trucks, solo_trips, unlike_trucks
 from sim.dispatch.trips import Plan, Visit, less, total, visits_by_station
 from sim.dispatch.visits import is_oversize
 
@@ -50,7 +50,7 @@ def _diagnose(
     stock: Mapping[str, Volumes | None],
 ) -> str:
     scenario, order = snapshot.scenario, snapshot.orders[station.id]
-    trucks = [truck for truck in fleet if truck.home in scenario.depots[station.depot].alliance]
+    trucks = allied_trucks(snapshot, station.depot, fleet)
     solos = list(solo_trips(snapshot, station, trucks))
     if not is_oversize(trucks, lacking):
         solos = [solo for solo in solos if fits(lacking.values(), solo.truck.type.compartments)]

@@ -16,11 +16,10 @@ class Solo(NamedTuple):
     price: float
 
 
-def allied_trucks(snapshot: Snapshot, depot: str) -> list[Truck]:
-    """Those that work."""
-    return [
-        truck for truck in snapshot.working.values() if truck.home in snapshot.scenario.depots[depot].alliance
-    ]
+def allied_trucks(snapshot: Snapshot, depot: str, among: Iterable[Truck] | None = None) -> list[Truck]:
+    """By default, among all that work."""
+    trucks = snapshot.working.values() if among is None else among
+    return [truck for truck in trucks if truck.home in snapshot.scenario.depots[depot].alliance]
 
 
 def unlike_trucks(snapshot: Snapshot) -> list[Truck]:

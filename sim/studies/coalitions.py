@@ -43,7 +43,7 @@ def within(scenario: Scenario, members: Container[str]) -> Scenario:
         if isinstance(event, Outage):
             return event.site in (depots if event.site_kind == "depot" else stations)
         if isinstance(event, Surge):
-            return any(station in stations for station, _ in event.tanks)
+            return any(station in stations for station in event.stations)
         if isinstance(event, NewOrder):
             return event.station in stations
         if isinstance(event, Breakdown):

@@ -54,4 +54,4 @@ def _event_topics(event: Event) -> list[Topic]:
         return [("station", event.station)]
     if isinstance(event, Outage):
         return [(event.site_kind, event.site)]
-    return [("station", station) for station, _ in event.tanks] if isinstance(event, Surge) else []
+    return [("station", station) for station in event.stations] if isinstance(event, Surge) else []

@@ -58,7 +58,7 @@ class Sites:
 
     def believe(self, surges: Iterable[Surge]) -> None:
         """Bring the tanks that these touch up to what is known."""
-        if touched := {station: self.known_gauges[station] for surge in surges for station, _ in surge.tanks}:
+        if touched := {station: self.known_gauges[station] for surge in surges for station in surge.stations}:
             self.known_gauges.update(under(touched, self._stage.known_surges))
 
     def deliver(self, visit: Visit, lender: str) -> None:

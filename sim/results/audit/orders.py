@@ -31,7 +31,7 @@ def order_faults(scenario: Scenario, log: Log) -> Faults:
 
 def _stations_of(event: Event) -> set[str]:
     if isinstance(event, Surge):
-        return {station for station, _ in event.tanks}
+        return set(event.stations)
     if isinstance(event, Outage) and event.site_kind == "station":
         return {event.site}
     return {event.station} if isinstance(event, NewOrder) else set()
