@@ -15,7 +15,7 @@ from optimizer.swarm import Parameters, solve
 from scenarios import load_scenario
 from scenarios.drills import drill_path
 from scenarios.routing.reader import read_instance
-from sim.routing import to_problem
+from sim.runner.routing import to_problem
 from sim.settings import Settings
 
 DEFAULT = Parameters()
@@ -41,7 +41,7 @@ def _distance(path: Path, variant: str, seed: int, seconds: float) -> float | No
         for trip in solution.front[0].trips
     ]
     gap = reference.gap(routes)
-    return None if gap is None else float(reference.best * (1 + gap / 100) / 1000)
+    return None if gap is None else float(reference.best_case * (1 + gap / 100) / 1000)
 
 
 def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None:

@@ -3,15 +3,14 @@
 from optimizer.plan import Plan, Score
 from scenarios.drills.generator import generate
 from scenarios.loader import parse_scenario
-from scenarios.model import Scenario
+from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Detour
-from sim.dispatch.snapshot import without_events
 from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
-from sim.roads.atlas import Atlas
-from sim.world.day import morning, play
+from sim.roads.open_roads import OpenRoads
+from sim.world.simulation import initial_snapshot, simulate
 
 EQUAL = 1e-3  # in cost or volume; summaries are rounded
 
@@ -23,13 +22,15 @@ def generated(depots: int, stations: int, seed: int = 0) -> Scenario:
 class Day:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = without_events(scenario)
-        self._atlas = Atlas.of(scenario)
-        self._translation = Translation(Premises(morning(self._scenario, self._atlas), cautious=False))
+        self._open_roads = OpenRoads.of(scenario)
+        self._translation = Translation(
+            Premises(initial_snapshot(self._scenario, self._open_roads), cautious=False)
+        )
         self.problem = self._translation.problem()
 
     def played(self, plan: Plan) -> Score:
         scenario = self._scenario
-        records, _ = play(scenario, self._atlas, self._translation.from_optimizer(plan), Detour())
+        records, _ = simulate(scenario, self._open_roads, self._translation.from_optimizer(plan), Detour())
         audit(scenario, records)
         summary = summarise(scenario, records, "detour", 0)
         orders = summary["stations"].items()

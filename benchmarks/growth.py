@@ -15,11 +15,11 @@ from tempfile import TemporaryDirectory
 from benchmarks.grid_days import EDGES, EVENTS, STATIONS, Shape, write_day
 from benchmarks.harness import options, peak_megabytes, print_table
 from scenarios import load_scenario
-from sim.exercise import Exercise
+from sim.model.records import Record
 from sim.progress import silent
-from sim.roads.atlas import Atlas
+from sim.roads.open_roads import OpenRoads
+from sim.runner.day import Runner
 from sim.settings import Settings
-from sim.world.stage import Record
 
 TABLES = {
     "Closures": {
@@ -63,12 +63,12 @@ class _Day:
         with _step(steps, "Reading and playing"):
             scenario = load_scenario(self._path)
         with _step(steps, "Travel-time matrix"):
-            atlas = Atlas.of(scenario)
-            for site in atlas.site_index:
-                atlas.tree(site)
-        self._exercise = Exercise(scenario, Settings(), silent, atlas=atlas)
+            open_roads = OpenRoads.of(scenario)
+            for site in open_roads.site_index:
+                open_roads.tree(site)
+        self._runner = Runner(scenario, Settings(), silent, open_roads=open_roads)
         with _step(steps, "First plan"):
-            self._exercise._first(rolling=policy == "rolling")
+            self._runner._first(rolling=policy == "rolling")
         with _step(steps, "Reading and playing"):
             log = self._simulate()
         # Simulating fits in what the first plan has freed, so the process's peak does not show it.
@@ -101,8 +101,8 @@ class _Day:
         }
 
     def _simulate(self) -> list[Record]:
-        self._exercise.atlas._junction_tree.cache_clear()  # a first run has none of these
-        return self._exercise.run(self._policy).events
+        self._runner.open_roads._junction_tree.cache_clear()  # a first run has none of these
+        return self._runner.run(self._policy).log
 
 
 _held: _Day  # in a worker process, the day it times

@@ -14,7 +14,7 @@ from optimizer.budget import Budget
 from optimizer.plan import Score
 from scenarios import Scenario, load_scenario
 from scenarios.drills import drill_path
-from sim.searching import prepared_search
+from sim.planning.algorithms import prepared_search
 from sim.settings import ALGORITHMS, Settings
 
 METHODS = [name for name in ALGORITHMS if name != "exact"]

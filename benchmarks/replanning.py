@@ -9,15 +9,15 @@ from benchmarks.days import generated
 from benchmarks.harness import options, print_table, spread
 from scenarios import Scenario, load_scenario
 from sim.dispatch.policy import Proposal
-from sim.dispatch.snapshot import Snapshot
 from sim.planning.planner import Planner
 from sim.progress import silent
 from sim.results.audit import audit
-from sim.roads.atlas import Atlas
+from sim.roads.open_roads import OpenRoads
+from sim.rules.snapshot import Snapshot
 from sim.settings import Settings
 from sim.wording import clock_text
-from sim.world.day import morning, play
 from sim.world.forecast import forecast
+from sim.world.simulation import initial_snapshot, simulate
 
 Trial = tuple[bool, float]  # warm or not, and the multiple of the default budget
 WARM_AND_COLD: list[Trial] = [(False, 1), (True, 1 / 30), (True, 1 / 10), (True, 1)]
@@ -43,10 +43,10 @@ class Trials:
             for warm, effort in self._trials
         ]
         # The forecast is plain Python that shares no code with the kernel.
-        outlooks = [forecast(snapshot, proposal.plan) for proposal in proposals]
-        if any(outlook.unserved for outlook in outlooks):
+        forecasts = [forecast(snapshot, proposal.plan) for proposal in proposals]
+        if any(forecast.unserved for forecast in forecasts):
             raise RuntimeError("a plan leaves orders out, so costs do not compare")
-        self.costs[clock_text(snapshot.now)] = [outlook.cost for outlook in outlooks]
+        self.costs[clock_text(snapshot.now)] = [forecast.cost for forecast in forecasts]
         self._last = proposals[-1]
         return self._last
 
@@ -55,10 +55,10 @@ def measure(
     day: Path | tuple[int, int, int], trials: Sequence[Trial], seed: int, limit: int
 ) -> dict[str, list[float]]:
     scenario: Scenario = load_scenario(day) if isinstance(day, Path) else generated(*day)
-    atlas = Atlas.of(scenario)
-    first = Planner(Settings(seed), silent).first_plan(morning(scenario, atlas))
+    open_roads = OpenRoads.of(scenario)
+    first = Planner(Settings(seed), silent).first_plan(initial_snapshot(scenario, open_roads))
     policy = Trials(trials, seed, first, limit)
-    audit(scenario, play(scenario, atlas, first.plan, policy).records)
+    audit(scenario, simulate(scenario, open_roads, first.plan, policy).records)
     return policy.costs
 
 

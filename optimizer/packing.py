@@ -87,13 +87,13 @@ def _stops(problem: Problem, minutes: Floats) -> Records:
 
 def _trucks(problem: Problem) -> Records:
     vehicles = problem.vehicles
-    holders = {vehicle for stop in problem.stops for vehicle in (stop.holder, stop.keeper)}
+    carriers = {vehicle for stop in problem.stops for vehicle in (stop.carrier, stop.assigned_to)}
     first: dict[Vehicle, int] = {}
     latest: dict[Vehicle, int] = {}
     kinds, twins = [], []
     for index, vehicle in enumerate(vehicles):
-        # A holder or keeper may do what its like may not, so it is a kind of its own.
-        key = replace(vehicle, home=~index) if index in holders else vehicle
+        # A carrier or assigned_to may do what its like may not, so it is a kind of its own.
+        key = replace(vehicle, home=~index) if index in carriers else vehicle
         kinds.append(first.setdefault(key, index))
         twins.append(latest.get(key, NONE))
         latest[key] = index

@@ -27,10 +27,10 @@ class Stop:
     closes: float = inf
     service_minutes: float = 0.0
     priority: float = 1.0
-    holder: int | None = None  # the vehicle that is under way with it, and may finish it after hours
+    carrier: int | None = None  # the vehicle that is under way with it, and may finish it after hours
     rationed: bool = False  # stock is short, so cargo aboard may fill it in part
     cutoff: float = inf  # the latest start, however soft the window
-    keeper: int | None = None  # the vehicle that has it in the current plan
+    assigned_to: int | None = None  # the vehicle that has it in the current plan
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Depot:
     closes: float = inf
     load_minutes: float = 0.0
     stock: tuple[float, ...] | None = None
-    dark_from: float = inf  # no loading starts in this period
-    dark_until: float = inf
+    outage_from: float = inf  # no loading starts in this period
+    outage_until: float = inf
 
 
 @dataclass(frozen=True)
@@ -98,5 +98,5 @@ class Problem:
     late_per_minute: float = 0.0
     hard_windows: bool = False
     transfers: Transfers | None = None
-    change_cost: float = 0.0  # for each stop taken from its keeper; counts as cost
+    change_cost: float = 0.0  # for each stop taken from its assigned_to; counts as cost
     cost_only: bool = False  # delivery time is reported but is no objective

@@ -4,9 +4,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from scenarios.collector import collector_paused
 from scenarios.errors import Location
 from scenarios.findings import Findings
+from scenarios.garbage_collection import garbage_collection_paused
 from scenarios.model import Scenario
 from scenarios.reading.dated_windows import undate_windows
 from scenarios.reading.document import LINKS, read_document
@@ -35,7 +35,7 @@ def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[s
 
 
 def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:
-    with findings.collecting(), collector_paused():
+    with findings.collecting(), garbage_collection_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
         respell_products(root)
         undate_windows(root)

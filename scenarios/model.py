@@ -6,12 +6,12 @@ Times are minutes after midnight of the first day. A limit that does not bind is
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from scenarios.chance import Chance, Noise
 from scenarios.errors import Fault, Location
 from scenarios.events import Closure, Event, Volumes
+from scenarios.random_events import RandomEvents, TravelNoise
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,6 +22,8 @@ Preference: TypeAlias = Literal["cost", "time", "balanced"]
 
 # The exact test of whether orders fit doubles in cost with each compartment.
 MAX_COMPARTMENTS = 12
+# Times and volumes this close are equal. It is looser than the optimiser's, so its plans are feasible here.
+TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -164,9 +166,14 @@ class Scenario:
     expect: tuple[Expectation, ...]
     warnings: tuple[Fault, ...]
     feeds: tuple[FeedCount, ...] = ()
-    chance: Chance = field(default_factory=Chance)
-    noise: Noise | None = None  # on a day drawn by chance
+    chance: RandomEvents = field(default_factory=RandomEvents)
+    noise: TravelNoise | None = None  # on a day drawn by chance
 
     @property
     def closures(self) -> tuple[Closure, ...]:
         return tuple(event for event in self.events if isinstance(event, Closure))
+
+
+def without_events(scenario: Scenario) -> Scenario:
+    """The same day with no event and no travel noise, and so with no expectation or warning."""
+    return replace(scenario, events=(), expect=(), warnings=(), noise=None)

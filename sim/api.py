@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.progress import silent
-from sim.results.outcome import Outcome
+from sim.runner.outcome import Outcome
 
 if TYPE_CHECKING:
     from scenarios import Scenario
@@ -29,14 +29,14 @@ def run(
     `effort` and `replan_effort` multiply the search budgets. `time_limit` bounds each search in seconds
     instead, and then results vary from run to run. Bad input raises `scenarios.ScenarioError`.
     """
-    from sim.exercise import Exercise
+    from sim.runner.day import Runner
     from sim.settings import Settings
 
     settings, loaded = (
         Settings(seed, effort, replan_effort, time_limit, threads, algorithm),
         _loaded(scenario),
     )
-    return Exercise(loaded, settings, silent).run(policy or loaded.dispatch.policy)
+    return Runner(loaded, settings, silent).run(policy or loaded.dispatch.policy)
 
 
 def plan(
@@ -50,8 +50,8 @@ def plan(
 ) -> Outcome:
     """The day's plan and its Pareto front, without events. Also takes a VRPLIB or Solomon file."""
     from scenarios.routing.reader import is_routing_file, read_instance
-    from sim.exercise import plan_day
-    from sim.routing import plan_instance
+    from sim.runner.day import plan_day
+    from sim.runner.routing import plan_instance
     from sim.settings import Settings
 
     settings = Settings(seed, effort, time_limit=time_limit, threads=threads, algorithm=algorithm)

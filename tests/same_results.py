@@ -55,7 +55,7 @@ def save_one(name, arguments):
     result = CliRunner().invoke(app, [*map(str, arguments), "--out", name], catch_exceptions=False)
     out = Path(name)
     out.mkdir(exist_ok=True)
-    errors = [line for line in result.stderr.splitlines() if "Compiling" not in line]
+    errors = [line for line in result.stderr.splitlines() if not line.endswith("...")]  # not progress
     (out / "printed.txt").write_text("\n".join([str(result.exit_code), result.stdout, *errors]), "utf-8")
     (out / "timing.json").unlink(missing_ok=True)
     for path in (out / "printed.txt", out / "run.json"):

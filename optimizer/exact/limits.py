@@ -35,7 +35,7 @@ def check_suitable(problem: Problem) -> None:
     for name, size, most in sizes:
         if size > most:
             raise UnsuitableError(f"the exact solver takes at most {most} {name}, and this day has {size}")
-    limits = [*(stop.cutoff for stop in problem.stops), *(depot.dark_from for depot in problem.depots)]
+    limits = [*(stop.cutoff for stop in problem.stops), *(depot.outage_from for depot in problem.depots)]
     if min(limits, default=inf) < inf or any(vehicle.loads_from for vehicle in problem.vehicles):
         raise UnsuitableError("the exact solver does not model bays, or events announced ahead")
     for index, vehicle in enumerate(problem.vehicles):

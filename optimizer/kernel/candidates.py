@@ -140,7 +140,7 @@ def _bound(
     onward = model.minutes[site.place, gap.target]
     unloading = site.service_minutes + volume * spec.unload_minutes_per_volume
     driving, next_arrival = there + onward - gap.leg, start + unloading + onward
-    if next_arrival > gap.latest + TOLERANCE and not (gap.depot == NONE and site.holder == truck):
+    if next_arrival > gap.latest + TOLERANCE and not (gap.depot == NONE and site.carrier == truck):
         return INFEASIBLE
     if driving + unloading > route.spare_minutes + TOLERANCE:
         return INFEASIBLE

@@ -47,7 +47,7 @@ def _use_cargo(model: Model, state: State, work: Work, cuts: Split, order: Ints)
         loaded += model.trucks[truck].cargo_compartments
     for turn in range(2 if loaded > 0 else 0):
         for stop in order:
-            if (model.stops[stop].holder != NONE) == (turn == 0):
+            if (model.stops[stop].carrier != NONE) == (turn == 0):
                 cuts.stops[0] = stop
                 alone = trip_price(model, state, work, cuts, 0, 1)
                 join_trip(model, state, work, cuts.usable, stop, alone, True)

@@ -104,7 +104,7 @@ def _price_candidates(model: Model, state: State, work: Work, stop: int, truck: 
 
 @inlined
 def _fits(model: Model, state: State, work: Work, stop: int, truck: int, position: int, depot: int) -> bool:
-    """Draws the stop's amounts. A trip that cannot take them is struck off at all its gaps."""
+    """EventDistribution the stop's amounts. A trip that cannot take them is struck off at all its gaps."""
     gaps = state.gaps[truck]
     draw(model, state, stop, truck, gaps[position].depot if depot == NONE else depot, model.demand)
     first = gaps[position].first_stop if depot == NONE else 1

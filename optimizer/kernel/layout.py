@@ -28,10 +28,10 @@ def _record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[Any]:
 
 STOP = _record(
     "opens closes cutoff service_minutes priority volume",
-    "place owner alliance holder keeper cluster",
+    "place owner alliance carrier assigned_to cluster",
     "rationed",
 )
-DEPOT = _record("opens closes load_minutes dark_from dark_until", "place")
+DEPOT = _record("opens closes load_minutes outage_from outage_until", "place")
 TRUCK = _record(
     "available deadline end_closes shift_minutes capacity cost_per_minute cost_per_km fixed_cost trip_cost"
     " load_minutes_per_volume unload_minutes_per_volume",

@@ -65,10 +65,10 @@ def _time_trips(
             leave_by = min(
                 leave_by, stop.cutoff - elapsed if no_wait <= stop.cutoff - elapsed + TOLERANCE else -NEVER
             )
-            moved += (stop.keeper != NONE) & (stop.keeper != truck)
+            moved += (stop.assigned_to != NONE) & (stop.assigned_to != truck)
             elapsed += stop.service_minutes + unloaded * spec.unload_minutes_per_volume
             volume += unloaded
-            held = held and stop.holder == truck
+            held = held and stop.carrier == truck
             place = stop.place
             position += 1
         count, last = position - first, position == length
@@ -85,7 +85,7 @@ def _time_trips(
             if loading != NONE:
                 depot = depots[loading]
                 clock = max(clock, model.loads_from[truck, loading])
-                clock = depot.dark_until if depot.dark_from <= clock < depot.dark_until else clock
+                clock = depot.outage_until if depot.outage_from <= clock < depot.outage_until else clock
                 clock = clock + depot.load_minutes + volume * spec.load_minutes_per_volume
                 leave_by = min(leave_by, depot.closes)
             clock = max(clock, not_before)

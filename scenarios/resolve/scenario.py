@@ -3,7 +3,6 @@
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
 from scenarios.model import Dispatch, FeedCount, Penalties, Scenario, Tanker
-from scenarios.resolve.chance import resolve_chance
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
@@ -11,8 +10,9 @@ from scenarios.resolve.expectations import resolve_expectations
 from scenarios.resolve.fleet import refuse_huge_orders, resolve_trucks
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
+from scenarios.resolve.random_events import resolve_random_events
 from scenarios.resolve.stations import resolve_stations
-from scenarios.resolve.suspects import warn_of_suspects
+from scenarios.resolve.warnings import add_warnings
 
 
 def resolve(context: Context) -> Scenario:
@@ -31,11 +31,11 @@ def resolve(context: Context) -> Scenario:
 
         closures, feeds = resolve_feeds(context, network, events)
         events += closures
-    chance = resolve_chance(context)
+    chance = resolve_random_events(context)
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()
-    warn_of_suspects(context, network.reach, depots, stations, trucks, events)
+    add_warnings(context, network.reach, depots, stations, trucks, events)
     tanker = spec.cooperation.tanker
     return Scenario(
         name=spec.name or context.file.stem,

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from sim.cli.terminal import say
 from sim.progress import Progress
 from sim.results.files import REPORT
-from sim.results.outcome import Outcome
 from sim.results.ownership import OF_A_REPORT, OF_A_RUN, check_names, write_folder
+from sim.runner.outcome import Outcome
 
 if TYPE_CHECKING:
     from scenarios import Scenario
@@ -55,9 +55,10 @@ def save(outcome: Outcome, folder: Path, report: bool) -> None:
 
 def save_report(folder: Path) -> list[str]:
     """From the folder's result files. Returns the names written."""
+    from sim.replay.migration import read_migrated
     from sim.report.contents import of_folder
 
-    contents = of_folder(folder)
+    contents = of_folder(folder, read_migrated)
     with _writing(folder, "; the results are whole, and `tankroute report` writes their report"):
         write_folder(folder, contents, instead_of=())
     return list(contents)

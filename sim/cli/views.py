@@ -10,8 +10,8 @@ from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show
 from sim.results.expectations import Verdict
-from sim.results.outcome import Outcome
 from sim.results.phrases import headline, proof_text
+from sim.runner.outcome import Outcome
 from sim.wording import clock_text, count_text
 
 

@@ -4,19 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import SLACK, Plan, visits_by_station
+from scenarios.model import TOLERANCE
+from sim.model.trips import Plan, visits_by_station
 from sim.roads.detours import find_route
+from sim.rules.snapshot import Snapshot
 
 
 def in_the_way(snapshot: Snapshot, stations: Iterable[str]) -> dict[str, list[str]]:
     """For each closure, those of the stations whose quickest way from or to an allied depot it bars."""
-    scenario, travel, found = snapshot.scenario, snapshot.known.roads.worst, defaultdict(list)
+    scenario, travel, found = snapshot.scenario, snapshot.known.roads.worst_case, defaultdict(list)
     for station in (scenario.stations[name] for name in stations) if travel.events else ():
         nodes = [scenario.depots[ally].node for ally in scenario.depots[station.depot].alliance]
         legs = [leg for node in nodes for leg in ((node, station.node), (station.node, node))]
-        longer = [leg for leg in legs if travel.minutes(*leg) > travel.atlas.minutes(*leg) + SLACK]
-        barring = [closure for leg in longer for closure in travel.blocking(travel.atlas.path(*leg))]
+        longer = [leg for leg in legs if travel.minutes(*leg) > travel.open_roads.minutes(*leg) + TOLERANCE]
+        barring = [closure for leg in longer for closure in travel.blocking(travel.open_roads.path(*leg))]
         cut = [leg for leg in longer if not travel.reaches(*leg)]
         if cut and len(set(barring)) < len(travel.events):  # others may bar the ways round
             barring += find_route(travel, *cut[0]).avoided

@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 from optimizer.plan import Score
 from scenarios.events import Volumes
-from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import Plan
+from sim.model.trips import Plan
+from sim.rules.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

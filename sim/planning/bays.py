@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import NamedTuple
 
-from sim.dispatch.driver import Driver
-from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import SLACK, Plan, Trip
+from scenarios.model import TOLERANCE
+from sim.model.trips import Plan, Trip
+from sim.rules.driver import Driver
+from sim.rules.snapshot import Snapshot
 
 
 class Rush(NamedTuple):
@@ -78,7 +79,7 @@ def _first_free(snapshot: Snapshot) -> dict[str, list[float]]:
 def _shift(snapshot: Snapshot, trips: list[Trip]) -> _Shift:
     truck = snapshot.scenario.trucks[trips[0].truck]
     state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
-    shift = _Shift(driver, state.node, snapshot.known.stoppages.free_from("truck", truck.id, state.available))
+    shift = _Shift(driver, state.node, snapshot.known.downtime.free_from("truck", truck.id, state.available))
     back_by = snapshot.scenario.day.end
     for index, trip in reversed([(index, trip) for index, trip in enumerate(trips) if trip.depot]):
         walk = driver.walk(driver.depot_of(trip).node, trip.depart, trip.visits, trips[index + 1 :])
@@ -110,7 +111,7 @@ def _deal_out(
         loading = shifts[index].loadings[0]
         depot = loading.trip.depot or ""
         start = max(ready[index], min(free[depot])) if depot in free else ready[index]
-        start = snapshot.known.stoppages.free_from("depot", depot, start)
+        start = snapshot.known.downtime.free_from("depot", depot, start)
         return start, max(start, loading.due) + loading.minutes if quick_first else loading.due, index
 
     while ready:
@@ -124,9 +125,9 @@ def _deal_out(
             bays[bays.index(min(bays))] = loaded
             if is_first:
                 first_turns[depot.id][trip.truck] = start
-            if is_first and loaded > trip.depart + SLACK and start > ready[index] + SLACK:
+            if is_first and loaded > trip.depart + TOLERANCE and start > ready[index] + TOLERANCE:
                 rush_ends[depot.id] = min(bays)
-            if abs(loaded - trip.depart) > SLACK:
+            if abs(loaded - trip.depart) > TOLERANCE:
                 trip = replace(trip, depart=max(trip.depart, loaded), load_at=start, set_off=None)
         shift.go(trip, max(trip.depart, loaded), depot.node)
         del ready[index]

@@ -10,11 +10,11 @@ from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sim.dispatch.legality import plan_fault
 from sim.dispatch.policy import Forecast, Proposal
-from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import Plan, Trip
+from sim.model.trips import Plan, Trip
 from sim.planning.planner import Planner
+from sim.rules.plan_check import plan_fault
+from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
 from sim.wording import clock_text
 from sim.world.forecast import forecast

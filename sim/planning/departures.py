@@ -11,13 +11,15 @@ from itertools import pairwise, takewhile
 from math import inf
 
 from optimizer.pareto import choose
-from sim.dispatch.driver import Driver
-from sim.dispatch.orders import slot
-from sim.dispatch.snapshot import Snapshot, TruckState
-from sim.dispatch.trips import SLACK, Plan, Trip
+from scenarios.model import TOLERANCE
+from sim.model.trips import Plan, Trip
+from sim.model.trucks import TruckState
 from sim.planning.premises import MARGIN
 from sim.roads.detours import find_route
-from sim.roads.travel import Travel
+from sim.roads.travel_times import TravelTimes
+from sim.rules.driver import Driver
+from sim.rules.snapshot import Snapshot
+from sim.rules.tanks import delivery_window
 from sim.world.forecast import forecast
 
 _REHEARSALS = 60  # nothing further is tried after so many, which bounds the work on a large day
@@ -40,7 +42,7 @@ class _Timer:
         """With `afresh`, their departures so far count for nothing."""
         snapshot, truck = self._snapshot, trips[0].truck
         state, driver = snapshot.trucks[truck], Driver.in_snapshot(snapshot, snapshot.scenario.trucks[truck])
-        node, clock = state.node, snapshot.known.stoppages.free_from("truck", truck, state.available)
+        node, clock = state.node, snapshot.known.downtime.free_from("truck", truck, state.available)
         trips, moved = [_leaving(trip, snapshot.now) if afresh else trip for trip in trips], afresh
         for index, trip in enumerate(trips):
             later = trips[index + 1 :]
@@ -51,7 +53,7 @@ class _Timer:
                 node, clock = depot, loads + driver.loading_minutes(trip)
             if clock == inf:
                 break
-            if moved and clock > trip.depart + SLACK:
+            if moved and clock > trip.depart + TOLERANCE:
                 trips[index] = trip = _leaving(trip, clock)
             legs = _legs(driver, trip, node, clock, later)
             can_wait = (trip.depot or state.standing_at) and self._rehearsals < _REHEARSALS
@@ -96,10 +98,10 @@ class _Timer:
             for key, other in scenario.trucks.items()
         }
         alone = replace(snapshot, trucks=idle | {truck: snapshot.trucks[truck]})
-        outlooks = [forecast(alone, tuple(trips)) for trips in choices]
-        fewest = min(outlook.stranded for outlook in outlooks)
-        safe = [index for index, outlook in enumerate(outlooks) if outlook.stranded == fewest]
-        return choices[safe[choose([outlooks[index].score for index in safe], scenario.dispatch.prefer)]]
+        forecasts = [forecast(alone, tuple(trips)) for trips in choices]
+        fewest = min(forecast.stranded for forecast in forecasts)
+        safe = [index for index, forecast in enumerate(forecasts) if forecast.stranded == fewest]
+        return choices[safe[choose([forecasts[index].score for index in safe], scenario.dispatch.prefer)]]
 
 
 def _leaving(trip: Trip, time: float) -> Trip:
@@ -110,25 +112,29 @@ def _legs(
     driver: Driver, trip: Trip, node: str, clock: float, later: Sequence[Trip]
 ) -> list[tuple[str, str]]:
     nodes = [node, *(driver.scenario.stations[visit.station].node for visit in trip.visits)]
-    end = driver.haven(nodes[-1], max(clock, trip.depart), later)
+    end = driver.end_depot(nodes[-1], max(clock, trip.depart), later)
     return list(pairwise([*nodes, end.node if end else nodes[-1]]))
 
 
 def _is_touched(driver: Driver, legs: Sequence[tuple[str, str]]) -> bool:
     roads = driver.known.roads
-    return any(roads.best.minutes(*leg) < roads.worst.minutes(*leg) for leg in legs)
+    return any(roads.best_case.minutes(*leg) < roads.worst_case.minutes(*leg) for leg in legs)
 
 
 def _times_that_matter(
     driver: Driver, trip: Trip, legs: Sequence[tuple[str, str]], earliest: float
 ) -> list[float]:
     roads = driver.known.roads
-    times = {time for travel in (roads.best, roads.worst) for time in _marks(driver, trip, legs, travel)}
+    times = {
+        time for travel in (roads.best_case, roads.worst_case) for time in _marks(driver, trip, legs, travel)
+    }
     possible = {max(time, earliest) for time in (earliest, *times) if time < driver.scenario.day.end}
-    return sorted(time for time in possible if abs(time - trip.depart) > SLACK)
+    return sorted(time for time in possible if abs(time - trip.depart) > TOLERANCE)
 
 
-def _marks(driver: Driver, trip: Trip, legs: Sequence[tuple[str, str]], travel: Travel) -> Iterator[float]:
+def _marks(
+    driver: Driver, trip: Trip, legs: Sequence[tuple[str, str]], travel: TravelTimes
+) -> Iterator[float]:
     """The departures that just meet an end of a window or of an event, if earlier legs go as in `travel`."""
     offset = 0.0
     for leg, visit in zip(legs, [*trip.visits, None], strict=True):
@@ -138,7 +144,7 @@ def _marks(driver: Driver, trip: Trip, legs: Sequence[tuple[str, str]], travel: 
         if visit is None or offset == inf:
             return
         order = driver.orders[visit.station]
-        room, closes = slot(order, driver.gauges, visit)
+        room, closes = delivery_window(order, driver.levels, visit)
         yield from (max(order.window.start, room) - offset, closes - offset)
         offset += driver.unloading_minutes(visit)
 
@@ -146,9 +152,9 @@ def _marks(driver: Driver, trip: Trip, legs: Sequence[tuple[str, str]], travel: 
 def _clear_starts(driver: Driver, leg: tuple[str, str], offset: float) -> Iterator[float]:
     """For each event on a leg's best way: the last departure ahead of it, and the first behind it."""
     roads, last, first = driver.known.roads, dict[str, float](), dict[str, float]()
-    for edge in find_route(roads.best, *leg).edges:
-        for event in roads.worst.held.get(edge, ()):
+    for edge in find_route(roads.best_case, *leg).edges:
+        for event in roads.worst_case.events_by_edge.get(edge, ()):
             last[event.id] = event.at - MARGIN - offset
             first.setdefault(event.id, event.until - offset)
-        offset += roads.best.minutes_on(edge)
+        offset += roads.best_case.minutes_on(edge)
     yield from (*last.values(), *first.values())

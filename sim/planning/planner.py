@@ -9,22 +9,22 @@ from typing import Any, NamedTuple
 from optimizer.budget import first_plan_budget, replan_budget
 from optimizer.pareto import Archive, choose, thinned
 from optimizer.search import Search, WarmStart
-from scenarios.collector import collector_paused
 from scenarios.events import Closure, Slowdown
+from scenarios.garbage_collection import garbage_collection_paused
 from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
-from sim.dispatch.snapshot import Snapshot
-from sim.dispatch.trips import Plan
-from sim.dispatch.visits import joined
+from sim.model.trips import Plan
+from sim.planning.algorithms import prepared_search, proof_fields
 from sim.planning.bays import Rush, timetabled
 from sim.planning.departures import retimed
 from sim.planning.premises import Premises, has_two_readings
+from sim.planning.stopwatch import Stopwatch
 from sim.planning.translation import Translation
 from sim.progress import Progress
-from sim.results.costs import depot_cost
-from sim.searching import prepared_search, proof_fields
+from sim.rules.costs import depot_cost
+from sim.rules.snapshot import Snapshot
+from sim.rules.splitting import joined
 from sim.settings import SettingError, Settings
-from sim.stopwatch import Stopwatch
 from sim.wording import clock_text
 from sim.world.forecast import forecast
 
@@ -36,7 +36,7 @@ _LATER_SHARE = 0.5  # of the budget, for each pass after the first
 
 class _Option(NamedTuple):
     plan: Plan
-    outlook: Forecast
+    forecast: Forecast
     cautious: bool = False
     rushes: Mapping[str, Rush] = {}
 
@@ -70,14 +70,14 @@ class Planner:
     def replan(self, snapshot: Snapshot, earlier: Sequence[Plan] | None) -> Proposal:
         """Start from `earlier` and the current plan, which stays unless it is beaten. None starts cold."""
         self._replans += 1
-        with collector_paused():
+        with garbage_collection_paused():
             return _Planning(self, snapshot, self._replans).propose(earlier)
 
 
 def _is_plain(snapshot: Snapshot) -> bool:
     on_roads = all(isinstance(event, Closure | Slowdown) for event in snapshot.known.events)
     bays = any(depot.bays for depot in snapshot.scenario.depots.values())
-    return on_roads and not (bays or snapshot.gauges or snapshot.known.roads.changes)
+    return on_roads and not (bays or snapshot.levels or snapshot.known.roads.changes)
 
 
 class _Planning:
@@ -108,7 +108,7 @@ class _Planning:
         options = _safest(kept + self._options)
         front: Archive[tuple[Plan, Forecast]] = Archive()
         for option in options:
-            front.add(option.outlook.score, (option.plan, option.outlook))
+            front.add(option.forecast.score, (option.plan, option.forecast))
         return Proposal(
             plan=self._choice(options).plan,
             front=tuple(entry for _, entry in front.entries),
@@ -153,7 +153,7 @@ class _Planning:
         )
         self._passes, self._seconds = self._passes + 1, self._seconds + time.perf_counter() - started
         self._proof = proof_fields(solution, depot_cost(snapshot.scenario))
-        found = [joined(translation.from_optimizer(plan), snapshot.gauges) for plan in solution.front]
+        found = [joined(translation.from_optimizer(plan), snapshot.levels) for plan in solution.front]
         self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
         limit = max(_FEWEST_REHEARSED, _REHEARSED_STOPS // max(1, len(problem.stops)))
         if self._number and len(found) > limit:
@@ -178,7 +178,7 @@ class _Planning:
 
     def _choice(self, options: list[_Option]) -> _Option:
         dispatch, options = self._snapshot.scenario.dispatch, _safest(options)
-        scores = [option.outlook.score for option in options]
+        scores = [option.forecast.score for option in options]
         if dispatch.change_cost:
             moved = (len(reassignments(self._snapshot.plan, option.plan)["moved"]) for option in options)
             scores = [
@@ -190,5 +190,5 @@ class _Planning:
 
 def _safest(options: list[_Option]) -> list[_Option]:
     """Those that send the fewest trucks where no way back is known."""
-    fewest = min((option.outlook.stranded for option in options), default=inf)
-    return [option for option in options if option.outlook.stranded == fewest]
+    fewest = min((option.forecast.stranded for option in options), default=inf)
+    return [option for option in options if option.forecast.stranded == fewest]

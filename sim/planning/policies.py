@@ -5,9 +5,9 @@ from pathlib import Path
 
 from scenarios.model import Dispatch
 from sim.dispatch.policy import Detour, Policy, Proposal
-from sim.dispatch.snapshot import Snapshot
 from sim.planning.custom import Custom, load_class, source_file
 from sim.planning.planner import Planner
+from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
 
 

@@ -14,11 +14,12 @@ import numpy as np
 from optimizer.problem import Floats
 from scenarios.events import Breakdown, Closure, Outage, Slowdown
 from scenarios.model import Span, Station, Truck
-from sim.dispatch.driver import Driver
-from sim.dispatch.escape import find_escape
-from sim.dispatch.snapshot import Snapshot, TruckState
-from sim.dispatch.solo import allied_trucks
-from sim.dispatch.trips import Visit
+from sim.model.trips import Visit
+from sim.model.trucks import TruckState
+from sim.rules.direct_trip import allied_trucks
+from sim.rules.driver import Driver
+from sim.rules.snapshot import Snapshot
+from sim.rules.turning_back import find_escape
 
 MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
 
@@ -41,22 +42,22 @@ class Premises:
 
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
         roads = self._known.roads
-        minutes, km = roads.best.matrices(sources, sites)
+        minutes, km = roads.best_case.matrices(sources, sites)
         if self._cautious and roads.changes:
-            longer, further = roads.worst.matrices(sources, sites)
+            longer, further = roads.worst_case.matrices(sources, sites)
             return np.where(longer < inf, longer, minutes), np.where(longer < inf, further, km)
         return minutes, km
 
     def deadline(self, truck: Truck) -> float:
         begins = self.snapshot.trucks[truck.id].available
-        stops = self._known.stoppages.of("truck", truck.id)
+        stops = self._known.downtime.of("truck", truck.id)
         return min((e.at for e in stops if e.at > begins and (self._cautious or e.until == inf)), default=inf)
 
     def darkness(self, depot: str, opens: float) -> tuple[float, Span]:
         """When loading can first start, and the period after that in which it cannot."""
-        stoppages, now = self._known.stoppages, self.snapshot.now
-        first = stoppages.free_from("depot", depot, max(opens, now))
-        later = [event for event in stoppages.of("depot", depot) if event.at > first]
+        downtime, now = self._known.downtime, self.snapshot.now
+        first = downtime.free_from("depot", depot, max(opens, now))
+        later = [event for event in downtime.of("depot", depot) if event.at > first]
         later = later if self._cautious else [event for event in later if event.until == inf] or later[:1]
         dark = Span(later[0].at - MARGIN, max(event.until for event in later)) if later else Span(inf, inf)
         return first if first > now else opens, dark
@@ -65,7 +66,7 @@ class Premises:
         """The first period from `opens` on in which unloading can start."""
         station = self._scenario.stations[visit.station]
         if station.id not in self._blackouts:
-            outages = [Span(e.at, e.until) for e in self._known.stoppages.of("station", station.id)]
+            outages = [Span(e.at, e.until) for e in self._known.downtime.of("station", station.id)]
             self._blackouts[station.id] = sorted(
                 [*outages, *self._cut_off(station)], key=lambda span: span.start
             )
@@ -82,19 +83,19 @@ class Premises:
     def _ready(self, snapshot: Snapshot, truck: Truck) -> TruckState:
         """Once it is mended, and led out of any trap in which it has nothing left to do."""
         state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
-        node, clock = state.node, self._known.stoppages.free_from("truck", truck.id, state.available)
+        node, clock = state.node, self._known.downtime.free_from("truck", truck.id, state.available)
         visits = [
             v for trip in snapshot.plan if trip.truck == truck.id and not trip.depot for v in trip.visits
         ]
         if state.trail and clock < inf and not driver.next_visit(node, clock, visits):
-            haven = driver.haven(node, clock, ())
+            end_depot = driver.end_depot(node, clock, ())
             escape = find_escape(
                 driver,
                 node,
                 clock,
                 trail=lambda: state.trail,
                 visits=visits,
-                target=haven.node if haven else None,
+                target=end_depot.node if end_depot else None,
                 trapped_since=state.trapped_since,
             )
             node, clock = (escape.junction, escape.arrival) if escape else (node, clock)
@@ -102,7 +103,7 @@ class Premises:
 
     def _soonest(self, station: Station) -> float:
         states = (self.snapshot.trucks[truck.id] for truck in allied_trucks(self.snapshot, station.depot))
-        minutes = self._known.roads.best.minutes
+        minutes = self._known.roads.best_case.minutes
         return min((state.available + minutes(state.node, station.node) for state in states), default=inf)
 
     def _cut_off(self, station: Station) -> Iterator[Span]:
@@ -111,7 +112,7 @@ class Premises:
         sources = [depots[ally].node for ally in depots[station.depot].alliance]
 
         def linked(time: float | None) -> list[str]:
-            travel = roads.worst if time is None else roads.at(time)
+            travel = roads.worst_case if time is None else roads.at(time)
             return [n for n in sources if travel.reaches(n, station.node) and travel.reaches(station.node, n)]
 
         if not roads.changes or linked(None):

@@ -10,12 +10,12 @@ from optimizer import plan as numbered
 from optimizer.problem import Cargo, Depot, Floats, Problem, Stop, Transfers, Vehicle
 from scenarios.events import Volumes
 from scenarios.model import Truck
-from sim.dispatch.transfers import run_cost
-from sim.dispatch.trips import Plan, Trip, Visit
-from sim.dispatch.visits import rationed_stations
+from sim.model.trips import Plan, Trip, Visit
 from sim.planning.bays import Rush
 from sim.planning.premises import Premises
 from sim.planning.windows import timed_visits
+from sim.rules.splitting import rationed_stations
+from sim.rules.transfers import run_cost
 
 
 class Translation:
@@ -118,9 +118,9 @@ class Translation:
         under_way = (
             trip for trip in trips if trip.depot is None and states[trip.vehicle].standing_at is None
         )
-        holders = {stop: trip.vehicle for trip in under_way for stop in trip.stops}
+        carriers = {stop: trip.vehicle for trip in under_way for stop in trip.stops}
         priced = trips if self._scenario.dispatch.change_cost else []
-        keepers = {stop: trip.vehicle for trip in priced for stop in trip.stops}
+        assigned = {stop: trip.vehicle for trip in priced for stop in trip.stops}
         for index, (visit, window, cutoff) in enumerate(self._timed):
             station = self._scenario.stations[visit.station]
             stop = Stop(
@@ -130,10 +130,10 @@ class Translation:
                 opens=window.start,
                 closes=window.end,
                 cutoff=cutoff,
-                keeper=keepers.get(index),
+                assigned_to=assigned.get(index),
                 service_minutes=station.service_minutes,
                 priority=station.priority,
-                holder=holders.get(index),
+                carrier=carriers.get(index),
                 rationed=station.id in rationed,
             )
             stops.append(stop)
@@ -146,8 +146,8 @@ class Translation:
             place=self._places[depot.node],
             alliance=self._depots[depot.alliance[0]],
             opens=opens,
-            dark_from=dark.start,
-            dark_until=dark.end,
+            outage_from=dark.start,
+            outage_until=dark.end,
             closes=depot.hours.end,
             load_minutes=depot.load_minutes,
             stock=None if stock is None else self._amounts(stock),
@@ -224,13 +224,13 @@ class Translation:
         return minutes, km
 
     def _transfers(self) -> Transfers | None:
-        scenario, depots, atlas = self._scenario, self._depots, self._snapshot.travel.atlas
+        scenario, depots, open_roads = self._scenario, self._depots, self._snapshot.travel.open_roads
         if scenario.tanker is None:
             return None
         owed = np.zeros((len(depots), len(depots), len(self._products)))
         for (debtor, lender), volumes in self._snapshot.debts.items():
             owed[depots[debtor], depots[lender]] = self._amounts(volumes)
         costs = np.array(
-            [[run_cost(scenario, atlas, debtor, lender) for lender in depots] for debtor in depots]
+            [[run_cost(scenario, open_roads, debtor, lender) for lender in depots] for debtor in depots]
         )
         return Transfers(scenario.tanker.capacity, costs, owed)

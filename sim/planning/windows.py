@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scenarios.model import Span
-from sim.dispatch.orders import slot
-from sim.dispatch.tanks import fill_tanks
-from sim.dispatch.trips import SLACK, Visit
-from sim.dispatch.visits import wanted_visits
+from scenarios.model import TOLERANCE, Span
+from sim.model.trips import Visit
 from sim.planning.premises import Premises
+from sim.rules.splitting import wanted_visits
+from sim.rules.tanks import delivery_window, fill_tanks
 
 
 class TimedVisit(NamedTuple):
@@ -20,12 +19,12 @@ class TimedVisit(NamedTuple):
 def timed_visits(premises: Premises) -> Iterator[TimedVisit]:
     """Leaves out those that cannot start today. The pieces of an order fill the tanks one after another."""
     snapshot = premises.snapshot
-    gauges, day_ends = dict(snapshot.gauges), snapshot.scenario.day.end
+    levels, day_ends = dict(snapshot.levels), snapshot.scenario.day.end
     for visit in wanted_visits(snapshot):
         order = snapshot.orders[visit.station]
-        room, closes = slot(order, gauges, visit)
+        room, closes = delivery_window(order, levels, visit)
         access = premises.access(visit, max(order.window.start, room))
-        cutoff = min(access.end, order.lapses - 10 * SLACK)
-        if room <= day_ends + SLACK and access.start <= min(cutoff, max(day_ends, order.window.start)):
-            fill_tanks(gauges, visit.station, max(snapshot.now, access.start), visit.volumes)
+        cutoff = min(access.end, order.lapses - 10 * TOLERANCE)
+        if room <= day_ends + TOLERANCE and access.start <= min(cutoff, max(day_ends, order.window.start)):
+            fill_tanks(levels, visit.station, max(snapshot.now, access.start), visit.volumes)
             yield TimedVisit(visit, Span(access.start, closes), cutoff)

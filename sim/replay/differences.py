@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from sim.results.files import EVENTS, PLAN, SUMMARY
-from sim.results.outcome import Outcome
+from sim.results.result import Result
 
 Record = Mapping[str, Any]
 
@@ -24,7 +24,7 @@ class Difference:
     replayed: Record | None = None
 
 
-def first_difference(saved: Outcome, replayed: Outcome) -> Difference | None:
+def first_difference(saved: Result, replayed: Result) -> Difference | None:
     """The log comes first, since it tells when the runs part."""
     if in_log := log_difference(saved.events, replayed.events):
         return in_log

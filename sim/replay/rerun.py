@@ -6,22 +6,23 @@ from pathlib import Path
 
 from scenarios.clock import format_clock
 from scenarios.errors import Location
-from sim.exercise import Exercise, plan_day
 from sim.planning.policies import check_policy, is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference
 from sim.results.files import RUN
 from sim.results.folder import read_folder
 from sim.results.origin import Origin, Switch, installed_version
-from sim.results.outcome import Outcome
 from sim.results.parsing import damage_to
+from sim.results.result import Result
+from sim.runner.day import Runner, plan_day
+from sim.runner.outcome import Outcome
 from sim.settings import SettingError
 
 
 @dataclass(frozen=True)
 class Replay:
     origin: Origin  # of the saved run
-    saved: Outcome
+    saved: Result
     replayed: Outcome
     records: int  # how many were to be the same
     difference: Difference | None
@@ -64,7 +65,7 @@ class SavedRun:
         if origin.command == "plan":
             again = plan_day(origin.scenario, origin.settings, progress, origin.clock_readings)
         else:
-            again = self._exercise(progress).run(origin.policy, *origin.switches)
+            again = self._runner(progress).run(origin.policy, *origin.switches)
         return Replay(
             origin, self._saved, again, len(self._saved.events), first_difference(self._saved, again)
         )
@@ -82,15 +83,15 @@ class SavedRun:
 
     def branch(self, switch: Switch, progress: Progress) -> Replay:
         """Earlier handovers are history and stay. The others give way to this one."""
-        origin, exercise = self.origin, self._exercise(progress)
+        origin, runner = self.origin, self._runner(progress)
         if switch.at == origin.scenario.day.start:
-            other = exercise.run(switch.policy)
+            other = runner.run(switch.policy)
         else:
             earlier = (kept for kept in origin.switches if kept.at < switch.at)
-            other = exercise.run(origin.policy, *earlier, switch)
+            other = runner.run(origin.policy, *earlier, switch)
         logs = self._saved.events, other.events
         history = max(sum(record["t"] < switch.at for record in log) for log in logs)
         return Replay(origin, self._saved, other, history, log_difference(*(log[:history] for log in logs)))
 
-    def _exercise(self, progress: Progress) -> Exercise:
-        return Exercise(self.origin.scenario, self.origin.settings, progress, self.origin.clock_readings)
+    def _runner(self, progress: Progress) -> Runner:
+        return Runner(self.origin.scenario, self.origin.settings, progress, self.origin.clock_readings)

@@ -1,5 +1,6 @@
 """Which files a result gets, whether it is fresh or read from its folder."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from jinja2 import UndefinedError
@@ -15,13 +16,13 @@ from sim.report.studies.alliances import alliances_page
 from sim.report.studies.evaluation import evaluation_page
 from sim.results import files
 from sim.results.folder import read_document, read_folder, read_results
-from sim.results.outcome import Outcome
+from sim.results.result import Result
 
 
-def of_outcome(outcome: Outcome) -> dict[str, str]:
-    if outcome.origin is None:
-        return routing.report_files(outcome.summary, outcome.plan)
-    day = Day.of(outcome)
+def of_result(result: Result) -> dict[str, str]:
+    if result.origin is None:
+        return routing.report_files(result.summary, result.plan)
+    day = Day.of(result)
     return {
         files.REPORT: day_page(day),
         files.DRIVERS: render("drivers.html", day=day),
@@ -32,10 +33,13 @@ def of_outcome(outcome: Outcome) -> dict[str, str]:
     }
 
 
-def of_folder(folder: Path) -> dict[str, str]:
-    """Raises `ScenarioError` with the file and the cause."""
+def of_folder(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str]:
+    """The report's files by name, for a saved run, plan or study. `read` opens the folder of a run or plan.
+
+    Raises `ScenarioError` with the file and the cause.
+    """
     try:
-        return _of_folder(folder)
+        return _of_folder(folder, read)
     except ScenarioError:
         raise
     except OSError as error:
@@ -45,7 +49,7 @@ def of_folder(folder: Path) -> dict[str, str]:
         raise refusal(Location(str(folder)), cause) from None
 
 
-def _of_folder(folder: Path) -> dict[str, str]:
+def _of_folder(folder: Path, read: Callable[[Path], Result]) -> dict[str, str]:
     if (folder / "evaluation.json").exists():
         return {files.REPORT: evaluation_page(read_document(folder / "evaluation.json"), folder / "runs.csv")}
     if (folder / "alliances.json").exists():
@@ -57,4 +61,4 @@ def _of_folder(folder: Path) -> dict[str, str]:
         if summary["policy"] is not None:  # only a VRPLIB or Solomon plan has none
             raise refusal(Location(str(folder)), f"{files.RUN} is missing")
         return routing.report_files(summary, plan)
-    return of_outcome(read_folder(folder))
+    return of_result(read(folder))

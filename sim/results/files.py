@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 SUMMARY, PLAN, EVENTS, TIMING = "summary.json", "plan.json", "events.jsonl", "timing.json"
+FORECAST = "forecast.jsonl"
 RUN, SCENARIO, ROADS = "run.json", "scenario.json", "roads.json.gz"
 REPORT, DRIVERS = "report.html", "drivers.html"
 DELIVERIES, TRIPS, ROUTES, CLOSURES = "deliveries.csv", "trips.csv", "routes.geojson", "closures.geojson"

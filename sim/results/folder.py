@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel
 
@@ -12,11 +12,12 @@ from scenarios.archive.roads import restore_roads
 from scenarios.errors import Location
 from scenarios.findings import refusal
 from scenarios.model import Scenario
-from sim.results.files import EVENTS, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
+from sim.model.records import Record
+from sim.results.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
 from sim.results.inputs import RunFile, checksum
 from sim.results.origin import Origin, Switch
-from sim.results.outcome import Outcome
 from sim.results.parsing import damage_to, parse_object, read_bytes
+from sim.results.result import Result
 from sim.results.summary import FORMAT
 
 
@@ -33,11 +34,13 @@ class _Summary(BaseModel, strict=True):
     trucks: dict[str, dict[str, Any]]
 
 
-def read_folder(folder: Path) -> Outcome:
+def read_folder(folder: Path) -> Result:
     """What was saved there, with its `origin`. Raises `ScenarioError` with the file and the cause."""
     run = _run_file(folder)
     summary, plan = read_results(folder)
     events = list(_records(folder / EVENTS)) if run.command == "run" else []
+    has_forecast = run.command == "plan" and (folder / FORECAST).exists()
+    forecast = list(_records(folder / FORECAST)) if has_forecast else []
     # The one file that varies is often left out of an archive.
     timing = parse_object(read_bytes(folder / TIMING), folder / TIMING) if (folder / TIMING).exists() else {}
     switches = tuple(Switch(switch.at, switch.policy) for switch in run.switches)
@@ -50,7 +53,7 @@ def read_folder(folder: Path) -> Outcome:
         run.clock_readings,
         run.tankroute,
     )
-    return Outcome(summary, plan, events, timing, origin)
+    return Result(summary, plan, events, timing, origin, cast(list[Record], forecast))
 
 
 def read_results(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:

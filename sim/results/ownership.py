@@ -14,6 +14,7 @@ from sim.results import files
 
 _FORMAT = rb'\{"format":\d+,'
 _NAMED = _FORMAT + rb'"name":"(?:[^"\\]|\\.)*",'
+_LOG = rb'\{"t":[^,]+,"type":"'
 _PAGE = rb'<!doctypehtml><html[^>]*><head><meta[^>]*><metaname="generator"content="tankroute">'
 _FEATURES = rb'\{"type":"FeatureCollection","generator":"tankroute"'
 # Without white space.
@@ -21,7 +22,8 @@ _BEGINNINGS = {
     files.SUMMARY: _NAMED + rb'"policy":',
     files.PLAN: _FORMAT + rb'"trips":\[',
     files.TIMING: rb'\{"plan_seconds":',
-    files.EVENTS: rb'\{"t":[^,]+,"type":"',
+    files.EVENTS: _LOG,
+    files.FORECAST: _LOG,
     files.RUN: _FORMAT + rb'"tankroute":',
     files.SCENARIO: _NAMED + rb'"day":',
     files.ROADS: _FORMAT + rb'"graph":',
@@ -37,8 +39,9 @@ _GZIP = 16 + zlib.MAX_WBITS
 _STUDY = "study.json"
 
 OF_A_ROUTING_PLAN = files.SUMMARY, files.PLAN, files.TIMING
-OF_A_PLAN = *OF_A_ROUTING_PLAN, files.RUN, files.SCENARIO, files.ROADS
-OF_A_RUN = *OF_A_PLAN, files.EVENTS
+_INPUTS = files.RUN, files.SCENARIO, files.ROADS
+OF_A_PLAN = *OF_A_ROUTING_PLAN, *_INPUTS, files.FORECAST
+OF_A_RUN = *OF_A_ROUTING_PLAN, *_INPUTS, files.EVENTS
 OF_A_ROUTING_REPORT = files.REPORT, files.DELIVERIES, files.TRIPS
 OF_A_REPORT = *OF_A_ROUTING_REPORT, files.DRIVERS, files.ROUTES, files.CLOSURES
 
@@ -66,7 +69,7 @@ def check_names(folder: Path, names: Collection[str]) -> None:
 
 
 def write_folder(
-    folder: Path, contents: Mapping[str, str | bytes], instead_of: Iterable[str] = (*OF_A_RUN, *OF_A_REPORT)
+    folder: Path, contents: Mapping[str, str | bytes], instead_of: Iterable[str] = tuple(_BEGINNINGS)
 ) -> None:
     """Also removes what an earlier run wrote of `instead_of`, which would not belong with the new files."""
     check_names(folder, contents)

@@ -1,39 +1,51 @@
 """The day's figures, from the event log and the scenario's prices and tanks alone."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import fsum
 from typing import Any
 
 from scenarios.model import Scenario, Truck
-from sim.dispatch.tanks import Gauge, fill_tanks, gauges_of, under
-from sim.results import costs
-from sim.results.costs import Record
+from sim.model.records import (
+    BreakdownBegins,
+    Deliver,
+    Depart,
+    Drive,
+    End,
+    Load,
+    OrderChange,
+    Queue,
+    Record,
+    RecordsByType,
+    Replan,
+    Return,
+    Shortfall,
+)
+from sim.rules import costs
+from sim.rules.tanks import TankLevel, levels_after
 
 FORMAT = 1
 _DECIMALS = 6  # hides rounding error in sums; the log keeps every digit
 
 
 def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: int) -> dict[str, Any]:
-    log: dict[str, list[Record]] = defaultdict(list)
-    by_truck: dict[str, list[Record]] = defaultdict(list)
+    """The contents of summary.json for a day's log. `policy` and `seed` are only copied into it."""
+    log = RecordsByType(records)
+    moves: dict[str, list[Depart | Return]] = defaultdict(list)
     by_station: dict[str, list[Record]] = defaultdict(list)
     for record in records:
-        log[record["type"]].append(record)
-        if record["type"] in ("depart", "return"):
-            by_truck[record["truck"]].append(record)
-        elif record["type"] in ("deliver", "shortfall", "order"):
+        if record["type"] == "depart" or record["type"] == "return":
+            moves[record["truck"]].append(record)
+        elif record["type"] == "deliver" or record["type"] == "shortfall" or record["type"] == "order":
             by_station[record["station"]].append(record)
-    gauges = under(gauges_of(scenario), scenario.events)
-    for visit in sorted(log["deliver"], key=lambda visit: visit["start"]):
-        fill_tanks(gauges, visit["station"], visit["start"], visit["volumes"])
+    levels = levels_after(scenario, log[Deliver])
     stations = {
-        key: _station(by_station[key]) | _dryness(gauges.get(key, {}), scenario.day.end)
+        key: _station(RecordsByType(by_station[key])) | _stockouts(levels.get(key, {}), scenario.day.end)
         for key in scenario.stations
     }
     parts = costs.cost_parts(scenario, log) | {"depots": costs.depot_cost(scenario)}
-    ended = {record["id"] for record in log["end"]}
-    broken = {record["truck"] for record in log["breakdown"] if record["id"] not in ended}
+    ended = {record["id"] for record in log[End]}
+    broken = {record["truck"] for record in log[BreakdownBegins] if record["id"] not in ended}
     summary = {
         "format": FORMAT,
         "name": scenario.name,
@@ -41,75 +53,78 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "seed": seed,
         "cost": {"total": fsum(parts.values()), **parts},
         "delivery_minutes": fsum(
-            costs.trip_minutes(scenario, [m["t"] for m in moves]) for moves in by_truck.values()
+            costs.trip_minutes(scenario, [move["t"] for move in own]) for own in moves.values()
         ),
-        "driving_minutes": fsum(map(costs.driving_minutes, log["drive"])),
-        "km": fsum(drive["km"] for drive in log["drive"]),
+        "driving_minutes": fsum(map(costs.driving_minutes, log[Drive])),
+        "km": fsum(drive["km"] for drive in log[Drive]),
         "early_minutes": costs.early_minutes(log),
         "held_minutes": costs.held_minutes(log),
-        "late_minutes": costs.late_minutes(log["deliver"]),
-        "queue_minutes": fsum(
-            turn.get("start", turn["t"]) - turn["asked"] for turn in log["load"] + log["queue"]
-        ),
+        "late_minutes": costs.late_minutes(log[Deliver]),
+        "queue_minutes": _queue_minutes(log),
         **{key: fsum(station[key] for station in stations.values()) for key in ("dry_minutes", "lost_sales")},
-        "delivered_volume": _volume(log["deliver"]),
-        "unserved_volume": _volume(log["shortfall"]),
-        "trucks_used": len(by_truck),
-        "trips": sum(depart["loaded"] for depart in log["depart"]),
-        "replans": len(log["replan"]),
+        "delivered_volume": _volume(log[Deliver]),
+        "unserved_volume": _volume(log[Shortfall]),
+        "trucks_used": len(moves),
+        "trips": sum(depart["loaded"] for depart in log[Depart]),
+        "replans": len(log[Replan]),
         "stations": stations,
         "trucks": {
-            key: _truck(truck, by_truck.get(key, []), key in broken) for key, truck in scenario.trucks.items()
+            key: _truck(truck, moves.get(key, []), key in broken) for key, truck in scenario.trucks.items()
         },
     }
     return {key: rounded(value) for key, value in summary.items()}
 
 
 def rounded(value: Any) -> Any:
+    """A number, or the numbers in nested dictionaries, to the six decimals that result files show."""
     if isinstance(value, dict):
         return {key: rounded(part) for key, part in value.items()}
     return round(value, _DECIMALS) + 0.0 if isinstance(value, float) else value
 
 
-def _volume(records: Sequence[Record]) -> float:
+def _queue_minutes(log: RecordsByType) -> float:
+    before_loading = [load["start"] - load["asked"] for load in log[Load]]
+    return fsum(before_loading + [given_up["t"] - given_up["asked"] for given_up in log[Queue]])
+
+
+def _volume(records: Iterable[Deliver | Shortfall]) -> float:
     return fsum(volume for record in records for volume in record["volumes"].values())
 
 
-def _station(records: Sequence[Record]) -> dict[str, Any]:
-    visits = sorted(
-        (record for record in records if record["type"] == "deliver"), key=lambda visit: visit["start"]
-    )
-    shortfall = [record for record in records if record["type"] == "shortfall"]
-    cancelled = False
-    for order in (record for record in records if record["type"] == "order"):
-        cancelled = not order["volumes"] and (cancelled or bool(order["withdrawn"]))
+def _station(log: RecordsByType) -> dict[str, Any]:
+    visits, shortfalls = sorted(log[Deliver], key=lambda visit: visit["start"]), log[Shortfall]
     return {
-        "status": ("partial" if visits else "unserved")
-        if shortfall
-        else "cancelled"
-        if cancelled
-        else "served",
-        "reason": shortfall[-1]["reason"] if shortfall else None,
+        "status": _order_status(log),
+        "reason": shortfalls[-1]["reason"] if shortfalls else None,
         "visits": len(visits),
-        **{field: visits[0][field] if visits else None for field in ("truck", "arrived", "start")},
+        **{field: visits[0].get(field) if visits else None for field in ("truck", "arrived", "start")},
         "late_minutes": costs.late_minutes(visits),
         "delivered_volume": _volume(visits),
-        "unserved_volume": _volume(shortfall),
+        "unserved_volume": _volume(shortfalls),
     }
 
 
-def _dryness(tanks: Mapping[str, Gauge], end: float) -> dict[str, float]:
-    spells = [(gauge, spell) for gauge in tanks.values() for spell in gauge.dry_spells(end)]
+def _order_status(log: RecordsByType) -> str:
+    if log[Shortfall]:
+        return "partial" if log[Deliver] else "unserved"
+    cancelled = False
+    for order in log[OrderChange]:
+        cancelled = not order["volumes"] and (cancelled or bool(order["withdrawn"]))
+    return "cancelled" if cancelled else "served"
+
+
+def _stockouts(tanks: Mapping[str, TankLevel], end: float) -> dict[str, float]:
+    periods = [(tank, period) for tank in tanks.values() for period in tank.dry_periods(end)]
     return {
-        "dry_minutes": fsum(refilled - dry for _, (dry, refilled) in spells),
-        "lost_sales": fsum(gauge.sales(*spell) for gauge, spell in spells),
+        "dry_minutes": fsum(refilled - dry for _, (dry, refilled) in periods),
+        "lost_sales": fsum(tank.demand(*period) for tank, period in periods),
     }
 
 
-def _truck(truck: Truck, moves: Sequence[Record], broken: bool) -> dict[str, Any]:
-    homecomings = [move for move in moves if move["type"] == "return" and move["depot"] == truck.home]
-    at_home = bool(homecomings) and homecomings[-1] is moves[-1]
+def _truck(truck: Truck, moves: Sequence[Depart | Return], broken: bool) -> dict[str, Any]:
+    returns_home = [move for move in moves if move["type"] == "return" and move["depot"] == truck.home]
+    at_home = bool(returns_home) and returns_home[-1] is moves[-1]
     return {
         "status": "broken" if broken else "home" if at_home else "stranded" if moves else "idle",
-        "finished": homecomings[-1]["t"] if homecomings else None,
+        "finished": returns_home[-1]["t"] if returns_home else None,
     }

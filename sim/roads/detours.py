@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from scenarios.events import Edge, RoadEvent
-from sim.roads.travel import Travel, by_edge, slowed
+from sim.roads.travel_times import TravelTimes, by_edge, slowed
 
 
 class Route(NamedTuple):
@@ -16,9 +16,9 @@ class Route(NamedTuple):
     avoided: list[str]  # the events that were in the way
 
 
-def find_route(travel: Travel, source: str, target: str) -> Route:
+def find_route(travel: TravelTimes, source: str, target: str) -> Route:
     """An event is let in only once it is in the way, so `avoided` names no bystander."""
-    edges = travel.atlas.path(source, target)
+    edges = travel.open_roads.path(source, target)
     avoided: list[str] = []
     while blocking := [event for event in travel.blocking(edges) if event not in avoided]:
         avoided += blocking
@@ -27,10 +27,12 @@ def find_route(travel: Travel, source: str, target: str) -> Route:
     return Route(edges, avoided)
 
 
-def _detour(travel: Travel, source: str, target: str, held: Mapping[Edge, list[RoadEvent]]) -> list[Edge]:
-    graph: Any = travel.atlas.graph  # networkx's type stubs take a multigraph's edges for plain ones
-    index = travel.atlas.arrays.node_index
-    from_source = travel.atlas.tree(source).minutes
+def _detour(
+    travel: TravelTimes, source: str, target: str, held: Mapping[Edge, list[RoadEvent]]
+) -> list[Edge]:
+    graph: Any = travel.open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
+    index = travel.open_roads.arrays.node_index
+    from_source = travel.open_roads.tree(source).minutes
 
     def quickest(
         tail: str, head: str, parallel: Mapping[int, Mapping[str, Any]]

@@ -19,7 +19,7 @@ from sim.studies.coalitions import Coalitions, is_disturbed
 from sim.studies.executor import Job, Result
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
-from sim.studies.runner import Runner, Venue
+from sim.studies.jobs import JobRunner, Venue
 from sim.studies.shapley import Coalition
 
 Figures = dict[str, Any]
@@ -39,7 +39,7 @@ def alliances(
     groups = shapley.needed_coalitions(depots, orders)
     folder = StudyFolder(out, identity("alliances", [scenario], settings))
     total, work = len(depots) + len(groups), Coalitions(scenario, settings)
-    with Runner(
+    with JobRunner(
         work, folder, venue, progress, total=total, noun="plans", algorithm=settings.algorithm
     ) as runner:
 

@@ -12,20 +12,19 @@ from optimizer.problem import Problem
 from optimizer.search import Search, Solution
 from scenarios.events import Breakdown, Event, NewOrder, Outage, Restock, Surge
 from scenarios.frozen import FrozenMap
-from scenarios.model import Scenario
+from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Detour, Proposal
-from sim.dispatch.snapshot import without_events
-from sim.dispatch.trips import Trip
+from sim.model.trips import Trip
 from sim.planning.planner import Planner
 from sim.planning.policies import Reoptimize
 from sim.progress import silent
 from sim.results.audit import audit
 from sim.results.summary import summarise
-from sim.roads.atlas import Atlas
+from sim.roads.open_roads import OpenRoads
 from sim.settings import Settings
 from sim.studies.days import undisturbed
 from sim.studies.executor import Job, Result
-from sim.world.day import morning, play
+from sim.world.simulation import initial_snapshot, simulate
 
 
 def is_disturbed(scenario: Scenario) -> bool:
@@ -69,20 +68,20 @@ class Coalitions:
     settings: Settings
 
     @cached_property
-    def _atlas(self) -> Atlas:
-        return Atlas.of(self.scenario)
+    def _open_roads(self) -> OpenRoads:
+        return OpenRoads.of(self.scenario)
 
     def do(self, job: Job) -> Result:
         own = within(self.scenario, job["depots"])
         calm, kind = undisturbed(own), _DirectPlanner if job["direct"] else Planner
-        snapshot = morning(calm, self._atlas)
+        snapshot = initial_snapshot(calm, self._open_roads)
         start = tuple(map(Trip.from_record, job["start"]))
         planner = kind(self.settings, silent)
         # Trips of one stop are a poor start for a depot's routes, so they only compete with a cold search.
         first = planner.improve(replace(snapshot, plan=start), cold=len(job["depots"]) == 1)
         result = {"trips": [trip.as_record() for trip in first.plan], "calm": self._played(calm, kind, first)}
         if is_disturbed(self.scenario):
-            dawn = morning(own, self._atlas)
+            dawn = initial_snapshot(own, self._open_roads)
             if dawn.known.events != snapshot.known.events:
                 first = kind(self.settings, silent).improve(replace(dawn, plan=first.plan))
             result["disturbed"] = self._played(own, kind, first)
@@ -91,7 +90,7 @@ class Coalitions:
     def _played(self, scenario: Scenario, kind: type[Planner], first: Proposal) -> dict[str, Any]:
         replans = scenario.dispatch.policy != "detour"
         policy = Reoptimize(kind(self.settings, silent), first) if replans else Detour()
-        records = play(scenario, self._atlas, first.plan, policy).records
+        records = simulate(scenario, self._open_roads, first.plan, policy).records
         audit(scenario, records)
         summary = summarise(scenario, records, "", self.settings.seed)
         loaded = (record for record in records if record["type"] == "depart" and record["loaded"])

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.chance import Draws, Noise
 from scenarios.events import Breakdown, Closure, Edge, Event, NewOrder, Restock
 from scenarios.frozen import FrozenMap
 from scenarios.model import Scenario, Station
+from scenarios.random_events import EventDistribution, TravelNoise
 from scenarios.roads.graph import edges_from_to
 from scenarios.roads.names import labels
-from sim.roads.atlas import Atlas
+from sim.roads.open_roads import OpenRoads
 from sim.settings import SettingError, Settings
 
 
@@ -25,8 +25,8 @@ def undisturbed(scenario: Scenario) -> Scenario:
 
 
 class RandomDays:
-    def __init__(self, scenario: Scenario, atlas: Atlas, seed: int) -> None:
-        self._scenario, self._atlas, self._seed = scenario, atlas, seed
+    def __init__(self, scenario: Scenario, open_roads: OpenRoads, seed: int) -> None:
+        self._scenario, self._open_roads, self._seed = scenario, open_roads, seed
 
     def day(self, number: int) -> Scenario:
         scenario, chance = self._scenario, self._scenario.chance
@@ -39,10 +39,12 @@ class RandomDays:
             stations=FrozenMap({**scenario.stations, **{station.id: station for station, _ in late}}),
             events=(*scenario.events, *drawn),
             expect=(),  # those are of the scripted day
-            noise=Noise(chance.travel_noise, f"{self._seed} {number}") if chance.travel_noise else None,
+            noise=TravelNoise(chance.travel_noise, f"{self._seed} {number}") if chance.travel_noise else None,
         )
 
-    def _timings(self, kind: str, draws: Draws, number: int) -> Iterator[tuple[dict[str, Any], float]]:
+    def _timings(
+        self, kind: str, draws: EventDistribution, number: int
+    ) -> Iterator[tuple[dict[str, Any], float]]:
         """Each with a share from 0 to 1 that picks its subject. A larger count keeps the earlier draws."""
         random = np.random.default_rng(Settings(self._seed).stream(f"random {kind}", number))
         for index in range(draws.count):
@@ -64,13 +66,13 @@ class RandomDays:
     @cached_property
     def _traffic(self) -> tuple[list[Edge], np.ndarray[Any, Any]]:
         """Edges by the minutes driven on them, between each station and its owner and nearest depot."""
-        scenario, atlas, driven = self._scenario, self._atlas, Counter[Edge]()
+        scenario, open_roads, driven = self._scenario, self._open_roads, Counter[Edge]()
         depots = [depot.node for depot in scenario.depots.values()]
         ordering = {event.station for event in scenario.events if isinstance(event, NewOrder)}
         for station in (s for s in scenario.stations.values() if s.demand or s.id in ordering):
-            nearest = min(depots, key=lambda depot: atlas.minutes(depot, station.node))
+            nearest = min(depots, key=lambda depot: open_roads.minutes(depot, station.node))
             for depot in (scenario.depots[station.depot].node, nearest):
-                driven.update(atlas.path(depot, station.node) + atlas.path(station.node, depot))
+                driven.update(open_roads.path(depot, station.node) + open_roads.path(station.node, depot))
         if not driven:
             raise SettingError("random.blocks: no road carries traffic, since no order needs a drive")
         edges = sorted(driven)

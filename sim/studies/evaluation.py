@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.model import Scenario
-from sim.exercise import Exercise
 from sim.planning.policies import check_policy, policy_file
 from sim.progress import Progress, silent
 from sim.results.files import as_json
-from sim.results.outcome import Outcome
 from sim.results.summary import FORMAT, rounded
+from sim.runner.day import Runner
+from sim.runner.outcome import Outcome
 from sim.settings import SettingError, Settings
 from sim.studies.days import RandomDays, undisturbed
 from sim.studies.executor import Done, Job, Result
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
-from sim.studies.runner import Runner, Venue
+from sim.studies.jobs import JobRunner, Venue
 from sim.studies.statistics import paired, spread
 from sim.wording import cell_text
 
@@ -45,20 +45,23 @@ class _Days:
     variants: Sequence[Variant]
     policies: Sequence[str]
     settings: Settings
-    _ready: dict[int, tuple[Exercise, RandomDays]] = field(default_factory=dict)
+    _ready: dict[int, tuple[Runner, RandomDays]] = field(default_factory=dict)
 
     def do(self, job: Job) -> Result:
         scenario, number = self.variants[job["variant"]].scenario, job["replication"]
         if job["variant"] not in self._ready:
-            earlier = next((exercise for exercise, _ in self._ready.values()), None)
-            exercise = Exercise(
-                scenario, self.settings, silent, atlas=earlier.atlas_for(scenario) if earlier else None
+            earlier = next((runner for runner, _ in self._ready.values()), None)
+            runner = Runner(
+                scenario,
+                self.settings,
+                silent,
+                open_roads=earlier.open_roads_for(scenario) if earlier else None,
             )
             self._ready = {
-                job["variant"]: (exercise, RandomDays(scenario, exercise.atlas, self.settings.seed))
+                job["variant"]: (runner, RandomDays(scenario, runner.open_roads, self.settings.seed))
             }
-        exercise, days = self._ready[job["variant"]]
-        day = exercise.on(undisturbed(scenario) if number is None else days.day(number))
+        runner, days = self._ready[job["variant"]]
+        day = runner.on(undisturbed(scenario) if number is None else days.day(number))
         rows, failures = {}, {}
         for policy in self.policies:
             try:
@@ -99,7 +102,7 @@ def evaluate(
         for number in (None, *range(replications))
     ]
     work = _Days(variants, policies, settings)
-    with Runner(
+    with JobRunner(
         work,
         folder,
         venue,

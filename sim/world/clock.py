@@ -10,7 +10,7 @@ from simpy.events import EventPriority
 Process = Generator[simpy.Event, Any, None]
 
 # SimPy's own events have ranks 0 and 1. Trucks follow in fleet order.
-SCRIPT, DISPATCHER, FIRST_TRUCK = 2, 3, 4
+EVENTS, DISPATCHER, FIRST_TRUCK = 2, 3, 4
 
 
 class Clock(simpy.Environment):

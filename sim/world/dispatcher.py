@@ -6,17 +6,18 @@ from dataclasses import replace
 from math import floor, inf
 from typing import NamedTuple
 
+from scenarios.model import without_events
 from sim.dispatch.changes import in_the_way, reassignments
-from sim.dispatch.disturbance import Disturbance
+from sim.dispatch.disruption import Disruption
 from sim.dispatch.policy import Detour, Policy, Proposal
-from sim.dispatch.reasons import reasons_left_out
-from sim.dispatch.snapshot import Snapshot, without_events
-from sim.dispatch.trips import Plan
-from sim.roads.timed import ROUNDING
+from sim.model.trips import Plan
+from sim.roads.time_dependent import ROUNDING
+from sim.rules.reasons import reasons_left_out
+from sim.rules.snapshot import Snapshot
 from sim.world.clock import DISPATCHER, Process
 from sim.world.forecast import forecast
 from sim.world.sites import Sites
-from sim.world.stage import News, Stage
+from sim.world.state import News, World
 from sim.world.truck import Truck
 
 
@@ -29,45 +30,45 @@ class Handover(NamedTuple):
 
 
 class Dispatcher:
-    def __init__(self, stage: Stage, sites: Sites, trucks: Mapping[str, Truck]) -> None:
-        self._stage, self._sites, self._trucks = stage, sites, trucks
-        self._scenario = without_events(stage.scenario)
+    def __init__(self, world: World, sites: Sites, trucks: Mapping[str, Truck]) -> None:
+        self._world, self._sites, self._trucks = world, sites, trucks
+        self._scenario = without_events(world.scenario)
         self._unanswered: list[News] = []
         self._latest: Proposal | None = None
-        self._ticked = stage.scenario.day.start  # the first plan stands for the first tick
+        self._ticked = world.scenario.day.start  # the first plan stands for the first tick
         self.replan_seconds: list[float] = []
 
     def snapshot(self) -> Snapshot:
         return Snapshot(
-            now=self._stage.now,
+            now=self._world.now,
             scenario=self._scenario,
-            known=self._stage.known,
+            known=self._world.known,
             trucks={name: truck.state() for name, truck in self._trucks.items()},
             orders=self._sites.open_orders,
-            gauges=dict(self._sites.known_gauges),
+            levels=dict(self._sites.known_levels),
             stock={depot: store.stock for depot, store in self._sites.stores.items()},
             debts=dict(self._sites.debts),
-            plan=tuple(trip for truck in self._trucks.values() for trip in truck.duty.plan()),
+            plan=tuple(trip for truck in self._trucks.values() for trip in truck.assignment.plan()),
         )
 
     def call_off(self, station: str) -> bool:
         return sum(truck.call_off(station) for truck in self._trucks.values()) > 0
 
     def begin(self, first: Plan, policy: Policy, handover: Handover | None) -> None:
-        stage, given, snapshot = self._stage, bool(self._scenario.plan), self.snapshot()
+        world, given, snapshot = self._world, bool(self._scenario.plan), self.snapshot()
         barred = {} if given else in_the_way(snapshot, snapshot.orders)
-        stage.log("plan", given=given, in_the_way=barred, trips=[trip.as_record() for trip in first])
+        world.log("plan", given=given, in_the_way=barred, trips=[trip.as_record() for trip in first])
         # Under a policy that goes by the clock, the first plan may have left orders for later.
         deferred = frozenset(snapshot.orders if policy.every_minutes else ())
         self._give_out(replace(snapshot, deferred=deferred), first, searched=not given)
-        if not given or not stage.known.events:  # only a given plan has not allowed for the night's news
-            stage.inbox.clear()
-        stage.clock.process(self._work(policy, handover))
+        if not given or not world.known.events:  # only a given plan has not allowed for the night's news
+            world.inbox.clear()
+        world.clock.process(self._work(policy, handover))
 
     def _work(self, policy: Policy, handover: Handover | None) -> Process:
-        stage = self._stage
+        world = self._world
         while True:
-            if handover and stage.now >= handover.at:
+            if handover and world.now >= handover.at:
                 earlier, policy, handover = policy, handover.policy(self._latest), handover.then
                 if not policy.every_minutes and (self._unanswered or earlier.every_minutes):
                     self._answer(policy, self._unanswered + self._due_news(), "handover")
@@ -76,37 +77,37 @@ class Dispatcher:
                 if policy.every_minutes
                 else self._on_news(policy)
             )
-            yield from stage.sleep(min(due, handover.at if handover else inf), DISPATCHER)
+            yield from world.sleep(min(due, handover.at if handover else inf), DISPATCHER)
 
     def _on_news(self, policy: Policy) -> float:
         """Answer what is due, and say when more is."""
-        stage = self._stage
+        world = self._world
         if news := self._due_news():
             self._answer(policy, news)
         delay = self._scenario.dispatch.delay_minutes
-        return stage.after(stage.inbox[0].at + delay - stage.now) if stage.inbox else inf
+        return world.after(world.inbox[0].at + delay - world.now) if world.inbox else inf
 
     def _due_news(self) -> list[News]:
-        stage, news = self._stage, []
+        world, news = self._world, []
         while (
-            stage.inbox and stage.inbox[0].at + self._scenario.dispatch.delay_minutes <= stage.now + ROUNDING
+            world.inbox and world.inbox[0].at + self._scenario.dispatch.delay_minutes <= world.now + ROUNDING
         ):
-            news.append(stage.inbox.popleft())
+            news.append(world.inbox.popleft())
         return news
 
     def _by_the_clock(self, policy: Policy, every: float) -> float:
-        stage, day = self._stage, self._scenario.day
-        self._leave_unanswered(stage.inbox)
-        stage.inbox.clear()
-        tick = floor((stage.now - day.start) / every + ROUNDING)
-        if self._ticked < stage.now == day.start + tick * every:
-            self._ticked = stage.now
+        world, day = self._world, self._scenario.day
+        self._leave_unanswered(world.inbox)
+        world.inbox.clear()
+        tick = floor((world.now - day.start) / every + ROUNDING)
+        if self._ticked < world.now == day.start + tick * every:
+            self._ticked = world.now
             self._answer(policy, list(self._unanswered), "schedule")
         following = day.start + (tick + 1) * every
         return following if following < day.end else inf
 
     def _answer(self, policy: Policy, news: list[News], *causes: str) -> None:
-        if self._stage.now >= self._scenario.day.end:
+        if self._world.now >= self._scenario.day.end:
             return
         # A snapshot costs time for every truck and order, so none is made for a policy that never looks.
         if isinstance(policy, Detour) or not self._replan(policy, news, causes):
@@ -120,14 +121,14 @@ class Dispatcher:
         snapshot = self.snapshot()
         learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
         before = news[0].roads_before if news else snapshot.known.roads
-        disturbance = Disturbance(snapshot, learnt, ended, before.worst)
+        disturbance = Disruption(snapshot, learnt, ended, before.worst_case)
         snapshot = replace(snapshot, disturbed=disturbance.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
             return False
         self._latest, self._unanswered = proposal, []
         self._give_out(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
-        self._stage.bells.ring_new_plan()
+        self._world.bells.ring_new_plan()
         self.replan_seconds.append(time.perf_counter() - started)
         self._log(
             ", ".join([*causes, *(text for item in news for text in item.items)]),
@@ -145,12 +146,12 @@ class Dispatcher:
 
     def _give_out(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
         for name, truck in self._trucks.items():
-            truck.duty.follow([trip for trip in plan if trip.truck == name])
+            truck.assignment.follow([trip for trip in plan if trip.truck == name])
         self._sites.reasons |= reasons_left_out(snapshot, plan, searched=searched)
 
-    def _log(self, trigger: str, disturbance: Disturbance, snapshot: Snapshot, proposal: Proposal) -> None:
+    def _log(self, trigger: str, disturbance: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
         before, after = forecast(snapshot, snapshot.plan), forecast(snapshot, proposal.plan)
-        self._stage.log(
+        self._world.log(
             "replan",
             trigger=trigger,
             disturbed=disturbance.trucks_by_event(),
@@ -166,7 +167,8 @@ class Dispatcher:
             stranded_before=before.stranded,
             stranded_after=after.stranded,
             front=[
-                {"cost": outlook.cost, "delivery_minutes": outlook.minutes} for _, outlook in proposal.front
+                {"cost": forecast.cost, "delivery_minutes": forecast.minutes}
+                for _, forecast in proposal.front
             ],
             trips=[trip.as_record() for trip in proposal.plan],
         )

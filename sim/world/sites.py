@@ -6,15 +6,16 @@ from collections.abc import Iterable, Mapping
 import simpy
 
 from scenarios.events import Surge, Volumes
-from sim.dispatch.orders import Order
-from sim.dispatch.snapshot import Debts
-from sim.dispatch.tanks import Gauges, fill_tanks, under
-from sim.dispatch.transfers import add_debt
-from sim.dispatch.trips import Visit, capped, less, total
-from sim.world.stage import Stage
+from sim.model.orders import Order
+from sim.model.trips import Visit
+from sim.model.volumes import capped, subtract, total
+from sim.rules.snapshot import Debts
+from sim.rules.tanks import TankLevels, fill_tanks, with_surges
+from sim.rules.transfers import add_debt
+from sim.world.state import World
 
 
-class Store:
+class DepotState:
     """A depot's fuel and its loading bays."""
 
     def __init__(self, clock: simpy.Environment, stock: Volumes | None, bays: int | None) -> None:
@@ -25,7 +26,7 @@ class Store:
         """As much as there is."""
         drawn = capped(volumes, self.stock)
         if self.stock is not None:
-            self.stock = less(self.stock, drawn)
+            self.stock = subtract(self.stock, drawn)
         return drawn
 
     def take_in(self, volumes: Volumes) -> None:
@@ -36,18 +37,19 @@ class Store:
 class Sites:
     def __init__(
         self,
-        stage: Stage,
+        world: World,
         stock: Mapping[str, Volumes | None],
         orders: Mapping[str, Order],
-        gauges: Gauges,
+        levels: TankLevels,
         debts: Debts,
     ) -> None:
-        self._stage = stage
+        self._world = world
         self.stores = {
-            key: Store(stage.clock, stock[key], depot.bays) for key, depot in stage.scenario.depots.items()
+            key: DepotState(world.clock, stock[key], depot.bays)
+            for key, depot in world.scenario.depots.items()
         }
         self.orders, self.debts = dict(orders), dict(debts)
-        self.true_gauges, self.known_gauges = dict(gauges), dict(gauges)
+        self.true_levels, self.known_levels = dict(levels), dict(levels)
         self.delivered: dict[str, Volumes] = {}
         self.visits: Counter[str] = Counter()  # begun, by station
         self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
@@ -58,16 +60,16 @@ class Sites:
 
     def believe(self, surges: Iterable[Surge]) -> None:
         """Bring the tanks that these touch up to what is known."""
-        if touched := {station: self.known_gauges[station] for surge in surges for station in surge.stations}:
-            self.known_gauges.update(under(touched, self._stage.known_surges))
+        if touched := {station: self.known_levels[station] for surge in surges for station in surge.stations}:
+            self.known_levels.update(with_surges(touched, self._world.known_surges))
 
     def deliver(self, visit: Visit, lender: str) -> None:
         station, order = visit.station, self.orders[visit.station]
         self.orders[station] = Order(
-            less(order.volumes, visit.volumes), order.window, order.lapses, order.event
+            subtract(order.volumes, visit.volumes), order.window, order.lapses, order.event
         )
         self.visits[station] += 1
         self.delivered[station] = total([self.delivered.get(station, {}), visit.volumes])
-        for gauges in (self.true_gauges, self.known_gauges):
-            fill_tanks(gauges, station, self._stage.now, visit.volumes)
-        add_debt(self.debts, self._stage.scenario.stations[station].depot, lender, visit.volumes)
+        for levels in (self.true_levels, self.known_levels):
+            fill_tanks(levels, station, self._world.now, visit.volumes)
+        add_debt(self.debts, self._world.scenario.stations[station].depot, lender, visit.volumes)

@@ -66,7 +66,7 @@ def random_problem(seed, stops=6, limited_stock=True):
             closes=opens + pick(0, 30, 100, 600),
             service_minutes=pick(0, 10),
             priority=pick(1, 1, 3),
-            holder=pick(None, int(random.integers(vehicles))),
+            carrier=pick(None, int(random.integers(vehicles))),
         )
 
     owed = random.choice([0.0, 0.0, 500.0], (depots, depots, PRODUCTS))
@@ -89,9 +89,9 @@ def pressed(problem, seed):
     random = np.random.default_rng(seed)
     if random.random() < 0.5:
         return problem
-    keepers = [None, *range(len(problem.vehicles))]
+    assigned = [None, *range(len(problem.vehicles))]
     stops = (
-        replace(stop, cutoff=stop.opens + random.choice([10, 90, inf]), keeper=random.choice(keepers))
+        replace(stop, cutoff=stop.opens + random.choice([10, 90, inf]), assigned_to=random.choice(assigned))
         for stop in problem.stops
     )
     vehicles = (

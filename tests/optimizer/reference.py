@@ -105,7 +105,7 @@ def route_value(problem, index, trips, weights):
             if problem.depots[stop.owner].alliance != problem.depots[vehicle.home].alliance:
                 return inf
             start = lp.variable(stop.opens, min(stop.cutoff, stop.closes if problem.hard_windows else inf))
-            cost += problem.change_cost * (stop.keeper not in (None, index))
+            cost += problem.change_cost * (stop.assigned_to not in (None, index))
             gap = busy + problem.minutes[path[-1], stop.place]
             lp.after(start, previous, gap)
             lp.charge(on_cost * problem.early_per_minute, start, previous, gap)
@@ -116,7 +116,7 @@ def route_value(problem, index, trips, weights):
             path.append(stop.place)
         place = problem.depots[ends_at].place if following else vehicle.end
         deadline = min(vehicle.deadline, problem.depots[ends_at].closes if following else vehicle.end_closes)
-        excused = not following and all(on_road and problem.stops[stop].holder == index for stop in stops)
+        excused = not following and all(on_road and problem.stops[stop].carrier == index for stop in stops)
         free = lp.variable(0, inf if excused else deadline)
         lp.after(free, previous, busy + problem.minutes[path[-1], place])
         lp.charge(on_time, free, depart)

@@ -127,7 +127,7 @@ def test_a_trip_loads_further_away_when_the_nearest_depot_is_short():
 
 def test_fuel_aboard_is_used_before_a_new_load():
     under_way = Vehicle(0, (2,), 2, None, 0, cargo=Cargo(0, ((0, 1),)), cost_per_minute=1)
-    problem = on_a_line([0, 10, 12], (Stop(1, (1,)), Stop(1, (1,), holder=0)), (Depot(0),), (under_way,))
+    problem = on_a_line([0, 10, 12], (Stop(1, (1,)), Stop(1, (1,), carrier=0)), (Depot(0),), (under_way,))
     assert [(trip.depot, trip.stops) for trip in decoded(problem).trips] == [(None, (1,)), (0, (0,))]
 
 

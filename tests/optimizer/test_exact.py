@@ -19,8 +19,8 @@ from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
-from sim.roads.atlas import Atlas
-from sim.world.day import morning, play
+from sim.roads.open_roads import OpenRoads
+from sim.world.simulation import initial_snapshot, simulate
 from tests.optimizer import reference
 from tests.optimizer.problems import random_problem
 from tests.sim.days import random_day
@@ -112,8 +112,8 @@ def test_the_swarm_beats_neither_end_of_the_front(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_simulator_plays_each_plan_at_its_stated_score(seed):
     scenario = random_day(seed, events=False)
-    atlas = Atlas.of(scenario)
-    translation = Translation(Premises(morning(scenario, atlas), cautious=False))
+    open_roads = OpenRoads.of(scenario)
+    translation = Translation(Premises(initial_snapshot(scenario, open_roads), cautious=False))
     problem = translation.problem()
     # A few stops keep the test short, and the stock then suffices more often.
     problem = replace(problem, stops=problem.stops[:5])
@@ -123,7 +123,7 @@ def test_the_simulator_plays_each_plan_at_its_stated_score(seed):
         assert any(depot.stock for depot in problem.depots)
         return
     for plan in front:
-        records, _ = play(scenario, atlas, translation.from_optimizer(plan), Detour())
+        records, _ = simulate(scenario, open_roads, translation.from_optimizer(plan), Detour())
         audit(scenario, records)
         summary = summarise(scenario, records, "detour", 0)
         planned = sum(np.sum(trip.volumes) for trip in plan.trips)

@@ -125,7 +125,7 @@ def test_a_trip_leaves_late_enough_not_to_wait_but_no_later():
 @pytest.mark.parametrize(("available", "depart"), [(399, 409), (400, 510), (499, 510), (505, 515)])
 def test_no_loading_starts_while_a_depot_is_dark(available, depart):
     depot, vehicle = (
-        Depot(0, load_minutes=10, dark_from=400, dark_until=500),
+        Depot(0, load_minutes=10, outage_from=400, outage_until=500),
         Vehicle(0, (1,), 0, 0, 0, available),
     )
     nowhere = np.zeros((1, 1))

@@ -53,7 +53,10 @@ def test_a_report_comes_again_from_the_moved_folder_and_no_report_leaves_none(co
 
 def test_a_run_writes_these_files_and_a_plan_takes_its_log_away():
     assert set(os.listdir(run("detour", "out"))) == RESULTS | ALL
-    assert set(os.listdir(run("detour", "out", command="plan"))) == RESULTS - {"events.jsonl"} | ALL
+    assert (
+        set(os.listdir(run("detour", "out", command="plan")))
+        == RESULTS - {"events.jsonl"} | {"forecast.jsonl"} | ALL
+    )
 
 
 @pytest.mark.parametrize(

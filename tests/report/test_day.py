@@ -9,13 +9,14 @@ import pytest
 
 import sim
 from scenarios.roads.graph import UNNAMED, new_graph
-from sim.report.contents import of_folder, of_outcome
+from sim.report.contents import of_folder, of_result
 from sim.report.day.activity import spells
 from sim.report.day.detours import detours
 from sim.report.day.record import Day
-from sim.report.day.stations import filled_gauges, levels, standings
+from sim.report.day.stations import standings
 from sim.report.map.drawing import Drawing
 from sim.report.map.plane import Plane
+from sim.rules.tanks import levels_after
 from tests.report.support import BRIDGE
 from tests.sim import days
 from tests.sim.test_cli import CASES
@@ -52,9 +53,10 @@ def test_a_detour_has_the_way_given_up_and_the_way_taken():
 def test_a_tank_drains_faster_in_a_surge_and_fills_as_unloading_starts():
     # 10 a minute, and 20 from 07:00 to 07:30: the 1,500 last until 08:00.
     surge = {"at": "07:00", "until": "07:30", "surge": {"factor": 2}}
-    gauge = filled_gauges(played(BRIDGE | {"events": [surge]}))["S"]["diesel"]
+    day = played(BRIDGE | {"events": [surge]})
+    tank = levels_after(day.scenario, day.by_type["deliver"])["S"]["diesel"]
     wanted = [(360, 1500), (420, 900), (450, 300), (480, 0), (510, 0), (510, 1500), (600, 600)]
-    assert levels(gauge, 600) == wanted
+    assert tank.curve(600) == wanted
 
 
 def test_a_station_follows_its_orders():
@@ -91,7 +93,7 @@ def test_on_a_random_emergency_the_report_adds_up_to_the_summary_and_repeats_fro
         assert (last == "unserved") == bool(summary["stations"][name]["reason"])
     outcome.save(tmp_path)
     again = of_folder(tmp_path)
-    assert [name for name, text in of_outcome(outcome).items() if again[name] != text] == []
+    assert [name for name, text in of_result(outcome).items() if again[name] != text] == []
 
 
 def roads(pairs, points=None):

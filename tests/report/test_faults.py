@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from sim.exercise import Exercise
 from sim.results import files
+from sim.runner.day import Runner
 from tests.report.support import contents, run
 from tests.report.test_command import ALL, RESULTS
 from tests.sim.studies.support import evaluate, write
@@ -42,7 +42,7 @@ def _as_in_a_terminal():
 def test_a_users_own_file_is_refused_before_the_work(name, monkeypatch):
     Path("out").mkdir()
     Path("out", name).write_text('{"format": 1, "mine": true}')
-    monkeypatch.setattr(Exercise, "run", raising(AssertionError("the day was run")))
+    monkeypatch.setattr(Runner, "run", raising(AssertionError("the day was run")))
     result = tankroute(*OTHER)
     assert (result.exit_code, f"did not write its {name}" in result.stderr) == (2, True)
     assert contents("out") == {name: b'{"format": 1, "mine": true}'}
@@ -123,7 +123,7 @@ def in_a_finaliser(*_):
 
 @pytest.mark.parametrize("press", [press_ctrl_c, in_compiled_code, in_a_finaliser])
 def test_ctrl_c_stops_a_whole_suite_wherever_it_lands(press, monkeypatch):
-    monkeypatch.setattr(Exercise, "run", press)
+    monkeypatch.setattr(Runner, "run", press)
     hook, result = sys.unraisablehook, tankroute("run", CASES / "detour.yaml", CASES / "slow.yaml")
     assert (result.exit_code, result.stderr.count("Reading"), os.listdir()) == (130, 1, [])
     assert sys.unraisablehook is hook
@@ -131,7 +131,7 @@ def test_ctrl_c_stops_a_whole_suite_wherever_it_lands(press, monkeypatch):
 
 def test_ctrl_c_in_a_study_says_that_the_same_command_goes_on(monkeypatch):
     write()
-    monkeypatch.setattr(Exercise, "run", press_ctrl_c)
+    monkeypatch.setattr(Runner, "run", press_ctrl_c)
     result = evaluate()
     assert (result.exit_code, "the same command goes on" in result.stderr) == (130, True)
     assert "not finished" in tankroute("report", "study").stderr

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from scenarios.drills import drill_path
 from sim.cli.commands import app
-from sim.searching import prepared_search
+from sim.planning.algorithms import prepared_search
 from sim.settings import SettingError
 
 CASES = Path(__file__).parent / "cases"

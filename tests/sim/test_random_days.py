@@ -14,9 +14,9 @@ from sim.dispatch.policy import Detour
 from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.summary import summarise
-from sim.roads.atlas import Atlas
+from sim.roads.open_roads import OpenRoads
 from sim.settings import Settings
-from sim.world.day import morning, play
+from sim.world.simulation import initial_snapshot, simulate
 from tests.sim.days import random_day
 
 seeds = st.integers(0, 2**32)
@@ -79,10 +79,10 @@ def test_no_shut_edge_is_entered_and_every_run_ends_with_all_accounted_for(seed,
 @given(seeds)
 def test_with_no_events_the_day_costs_what_the_optimiser_planned(seed):
     scenario = random_day(seed, events=False)
-    atlas = Atlas.of(scenario)
-    translation = Translation(Premises(morning(scenario, atlas), cautious=False))
+    open_roads = OpenRoads.of(scenario)
+    translation = Translation(Premises(initial_snapshot(scenario, open_roads), cautious=False))
     for plan in solve(translation.problem(), Budget(600), Settings().stream("plan")).front:
-        records, _ = play(scenario, atlas, translation.from_optimizer(plan), Detour())
+        records, _ = simulate(scenario, open_roads, translation.from_optimizer(plan), Detour())
         summary = summarise(scenario, records, "detour", 0)
         unserved = sum(
             scenario.stations[k].priority * s["unserved_volume"] for k, s in summary["stations"].items()

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.events import Closure, Slowdown
-from sim.roads.atlas import Atlas
 from sim.roads.detours import find_route
-from sim.roads.known import KnownRoads
-from sim.roads.travel import Travel
+from sim.roads.open_roads import OpenRoads
+from sim.roads.router import Router
+from sim.roads.travel_times import TravelTimes
 
 NODES = "ABCDEFGH"
 nodes = st.sampled_from(NODES)
@@ -33,7 +33,7 @@ def closure(name, *edges):
 def test_mended_times_and_detours_match_a_search_from_nothing(edges, random):
     graph = graph_of(edges)
     shut = [edge for edge in graph.edges(keys=True) if random.random() < 0.3]
-    travel = Travel(Atlas(graph, "ABCD"), [closure(str(edge), edge) for edge in shut])
+    travel = TravelTimes(OpenRoads(graph, "ABCD"), [closure(str(edge), edge) for edge in shut])
     open_roads = nx.restricted_view(graph, [], shut)
     for source, site in product(NODES, "ABCD"):
         expected = nx.single_source_dijkstra_path_length(open_roads, source, weight="minutes").get(site, inf)
@@ -51,10 +51,10 @@ def test_mended_times_and_detours_match_a_search_from_nothing(edges, random):
 @given(edge_lists, st.randoms(use_true_random=False))
 def test_a_leg_searched_alone_takes_exactly_the_time_in_the_matrix(edges, random):
     graph = graph_of([(tail, head, minutes * random.random()) for tail, head, minutes in edges])
-    atlas = Atlas(graph, "ABCD")
+    open_roads = OpenRoads(graph, "ABCD")
     closures = [closure(str(edge), edge) for edge in graph.edges(keys=True) if random.random() < 0.3]
-    alone = [[Travel(atlas, closures).minutes(source, site) for site in "ABCD"] for source in NODES]
-    assert alone == Travel(atlas, closures).matrices(NODES, "ABCD")[0].tolist()
+    alone = [[TravelTimes(open_roads, closures).minutes(source, site) for site in "ABCD"] for source in NODES]
+    assert alone == TravelTimes(open_roads, closures).matrices(NODES, "ABCD")[0].tolist()
 
 
 def test_a_detour_names_the_closures_in_its_way_and_no_other():
@@ -64,7 +64,7 @@ def test_a_detour_names_the_closures_in_its_way_and_no_other():
         closure("far", ("G", "H", 0)),
         closure("second", ("C", "B", 0)),
     )
-    assert find_route(Travel(Atlas(graph, "AB"), closures), "A", "B") == (
+    assert find_route(TravelTimes(OpenRoads(graph, "AB"), closures), "A", "B") == (
         [("A", "B", 1)],
         ["direct", "second"],
     )
@@ -93,7 +93,7 @@ def earliest_arrivals(graph, closures, source, depart):
 def test_arrivals_under_announced_closures_match_plain_relaxation(edges, random, depart):
     graph = graph_of(edges)
     closures = [timed_event(random, number, list(graph.edges(keys=True))) for number in range(6)]
-    roads = KnownRoads(Atlas(graph, "ABCD"), closures)
+    roads = Router(OpenRoads(graph, "ABCD"), closures)
     for source in NODES:
         expected = earliest_arrivals(graph, closures, source, depart)
         assert [roads.arrival(source, site, depart) for site in "ABCD"] == [expected[site] for site in "ABCD"]
@@ -103,7 +103,9 @@ def test_arrivals_under_announced_closures_match_plain_relaxation(edges, random,
 def test_times_mended_for_slowdowns_match_a_search_from_nothing(edges, random):
     graph = graph_of(edges)
     slow = [edge for edge in graph.edges(keys=True) if random.random() < 0.3]
-    travel = Travel(Atlas(graph, "ABCD"), [Slowdown(id="s", at=0, reported=0, edges=tuple(slow), factor=3)])
+    travel = TravelTimes(
+        OpenRoads(graph, "ABCD"), [Slowdown(id="s", at=0, reported=0, edges=tuple(slow), factor=3)]
+    )
     slower = graph.copy()
     for edge in slow:
         slower.edges[edge]["minutes"] *= 3
@@ -120,14 +122,16 @@ def test_a_leg_among_many_ways_that_tie_but_for_rounding_takes_exactly_the_time_
     for tail, head in nx.grid_2d_graph(7, 7).to_directed().edges:
         graph.add_edge(str(tail), str(head), minutes=random.choice([0, 0.1, 0.2, 0.3, 0.3]), km=1.0)
     sites = random.sample(list(graph), 20)  # more than become landmarks
-    atlas, source = Atlas(graph, sites), random.choice(list(graph))
+    open_roads, source = OpenRoads(graph, sites), random.choice(list(graph))
     shut = [closure("many", *random.sample(list(graph.edges(keys=True)), 30))]
-    alone = [Travel(atlas, shut).minutes(source, site) for site in sites]
-    assert [alone] == Travel(atlas, shut).matrices([source], sites)[0].tolist()
+    alone = [TravelTimes(open_roads, shut).minutes(source, site) for site in sites]
+    assert [alone] == TravelTimes(open_roads, shut).matrices([source], sites)[0].tolist()
 
 
 def test_roads_under_different_events_can_be_asked_in_turn():
-    atlas = Atlas(graph_of([("A", "B", 1), ("A", "B", 5), ("B", "C", 2), ("B", "C", 20)]), "ABC")
-    first, second = (Travel(atlas, [closure("x", edge)]) for edge in (("A", "B", 0), ("B", "C", 0)))
-    asked = [travel.minutes("A", site) for site in "BC" for travel in (first, second, Travel(atlas))]
+    open_roads = OpenRoads(graph_of([("A", "B", 1), ("A", "B", 5), ("B", "C", 2), ("B", "C", 20)]), "ABC")
+    first, second = (TravelTimes(open_roads, [closure("x", edge)]) for edge in (("A", "B", 0), ("B", "C", 0)))
+    asked = [
+        travel.minutes("A", site) for site in "BC" for travel in (first, second, TravelTimes(open_roads))
+    ]
     assert asked == [5, 1, 1, 5 + 2, 1 + 20, 1 + 2]

@@ -29,7 +29,7 @@ def alliances(
     from sim.cli import study_views
     from sim.settings import Settings
     from sim.studies import alliances as studies
-    from sim.studies.runner import Venue
+    from sim.studies.jobs import Venue
 
     try:
         with reporting_errors(), showing_progress() as progress:

@@ -22,7 +22,7 @@ def check(
 ) -> None:
     """Report every problem in a scenario without running it."""
     from sim.cli import views
-    from sim.preflight import check_scenario
+    from sim.runner.checks import check_scenario
 
     try:
         with reporting_errors(), showing_progress() as progress:

@@ -33,7 +33,7 @@ def demo(
     """Run a bundled drill twice: with drivers left alone, and with a dispatcher who re-plans."""
     from scenarios.drills import drill_path, lesson
     from sim.cli import views
-    from sim.exercise import Exercise
+    from sim.runner.day import Runner
     from sim.settings import Settings
 
     with reporting_errors(), showing_progress() as progress:
@@ -41,8 +41,8 @@ def demo(
         folder = out or Path("results", "demo" if drill == "river-city" else drill)
         folders = {policy: ready_for_run(folder / policy, report) for policy in ("detour", "reoptimize")}
         scenario = load(drill_path(drill), overrides, progress)
-        exercise = Exercise(scenario, settings, progress)
-        outcomes = {policy: exercise.run(policy) for policy in folders}
+        runner = Runner(scenario, settings, progress)
+        outcomes = {policy: runner.run(policy) for policy in folders}
         for policy, outcome in outcomes.items():
             save(outcome, folders[policy], report)
     if json:

@@ -36,13 +36,13 @@ def evaluate(
     json: options.Json = False,
 ) -> None:
     """Compare policies on the same random days. Run it again to go on after a stop."""
-    from scenarios.chance import Chance
+    from scenarios.random_events import RandomEvents
     from sim.cli import study_views
-    from sim.preflight import check_scenario
     from sim.results.study_phrases import failure_text
+    from sim.runner.checks import check_scenario
     from sim.settings import Settings
     from sim.studies import evaluation
-    from sim.studies.runner import Venue
+    from sim.studies.jobs import Venue
     from sim.studies.sweep import variants
 
     with reporting_errors(), showing_progress() as progress:
@@ -51,7 +51,7 @@ def evaluate(
         swept = variants(sweep or [], lambda more: load(file, [*(overrides or ()), *more], progress))
         for variant in swept:
             check_scenario(variant.scenario)
-        if all(variant.scenario.chance == Chance() for variant in swept):
+        if all(variant.scenario.chance == RandomEvents() for variant in swept):
             say(f"warning: {file}: there is no `random` section, so every day is the same")
         names = [name.strip() for name in policies.split(",") if name.strip()]
         with reporting_study(folder, report):

@@ -26,8 +26,8 @@ def plan(
     """Plan the day and show its Pareto front of cost and delivery time, without events."""
     from scenarios.routing.reader import is_routing_file, read_instance
     from sim.cli import views
-    from sim.exercise import plan_day
-    from sim.routing import plan_instance
+    from sim.runner.day import plan_day
+    from sim.runner.routing import plan_instance
     from sim.settings import SettingError, Settings
 
     with reporting_errors(), showing_progress() as progress:

@@ -55,7 +55,7 @@ def run(
 
     with reporting_errors():
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        runner = _Runner(settings, policy, overrides, replication, report, json)
+        runner = _DrillRunner(settings, policy, overrides, replication, report, json)
         if junit:
             check_target(junit)
         if len(paths) == 1 and not os.path.isdir(paths[0]):
@@ -68,7 +68,7 @@ def run(
 
 
 @dataclass(frozen=True)
-class _Runner:
+class _DrillRunner:
     settings: Settings
     policy: str | None
     overrides: list[str] | None
@@ -105,8 +105,8 @@ class _Runner:
 
     def _drill(self, name: str, file: Path, folder: Path) -> DrillResult:
         from sim.cli import views
-        from sim.exercise import Exercise
         from sim.results.expectations import judge
+        from sim.runner.day import Runner
         from sim.studies.days import RandomDays
         from sim.suite.result import DrillResult, failure_text
 
@@ -115,10 +115,10 @@ class _Runner:
             with reporting_errors(), showing_progress() as progress:
                 ready_for_run(folder, self.report)
                 scenario = load(file, self.overrides, progress)
-                exercise = Exercise(scenario, settings, progress)
+                runner = Runner(scenario, settings, progress)
                 if self.replication is not None:
-                    scenario = RandomDays(scenario, exercise.atlas, settings.seed).day(self.replication)
-                outcome = exercise.on(scenario).run(policy or scenario.dispatch.policy)
+                    scenario = RandomDays(scenario, runner.open_roads, settings.seed).day(self.replication)
+                outcome = runner.on(scenario).run(policy or scenario.dispatch.policy)
                 save(outcome, folder, self.report)
         except typer.Exit as stop:
             seconds = time.perf_counter() - began

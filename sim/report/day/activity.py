@@ -6,8 +6,8 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.events import Breakdown
+from sim.report.day.journeys import Record
 from sim.report.day.record import Day
-from sim.results.costs import Record
 
 
 class Spell(NamedTuple):

@@ -5,9 +5,8 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.events import Edge
-from sim.report.day.journeys import Passage, passages
+from sim.report.day.journeys import Passage, Record, passages
 from sim.report.day.record import Day
-from sim.results.costs import Record
 
 
 class Detour(NamedTuple):

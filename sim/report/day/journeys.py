@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from math import fsum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenarios.events import Edge
-from scenarios.model import TruckType
-from sim.dispatch.cargo import Cargo, Compartment, drain
-from sim.dispatch.trips import SLACK, Visit
-from sim.results.costs import Record
+from scenarios.model import TOLERANCE, TruckType
+from sim.model.trips import Visit
+from sim.model.trucks import Cargo, Compartment
+from sim.rules.cargo import drain
+
+Record = dict[str, Any]
 
 
 class Passage(NamedTuple):
@@ -39,7 +41,7 @@ class Stop(NamedTuple):
             for number, (held, left) in enumerate(zip_longest(self.before, self.after), 1)
             if held
         ]
-        return [(number, part) for number, part in taken if part.volume > SLACK]
+        return [(number, part) for number, part in taken if part.volume > TOLERANCE]
 
 
 @dataclass

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator
 from math import ceil, inf
-from typing import Any
+from typing import Any, cast
 
 from scenarios.events import Closure, Event, Outage, Slowdown
 from scenarios.model import Station, Truck
-from sim.dispatch.cargo import Cargo
-from sim.dispatch.tanks import Gauge
+from sim.model.records import Deliver, RecordsByType
+from sim.model.trucks import Cargo
 from sim.report.day.activity import spells
 from sim.report.day.detours import detours
 from sim.report.day.journeys import cargo_of, passages
 from sim.report.day.record import Day
-from sim.report.day.stations import filled_gauges, levels, standings
+from sim.report.day.stations import standings
 from sim.report.map.drawing import Drawing
+from sim.rules.tanks import TankLevel, levels_after
 
 Data = dict[str, Any]
 
 
 def playback(day: Day, drawing: Drawing) -> Data:
-    scenario, gauges = day.scenario, filled_gauges(day)
+    scenario, levels = day.scenario, levels_after(day.scenario, RecordsByType(cast(Any, day.log))[Deliver])
     data = _plain(
         {
             "depots": [
@@ -32,7 +33,7 @@ def playback(day: Day, drawing: Drawing) -> Data:
                 for depot in scenario.depots.values()
             ],
             "stations": [
-                _station(day, drawing, station, gauges.get(key, {}))
+                _station(day, drawing, station, levels.get(key, {}))
                 for key, station in scenario.stations.items()
             ],
             "trucks": [_truck(day, drawing, truck) for truck in scenario.trucks.values()],
@@ -86,14 +87,14 @@ def _cargo_changes(day: Day, truck: str) -> Iterator[tuple[float, Cargo]]:
             yield record["t"], after.get(id(record), ())
 
 
-def _station(day: Day, drawing: Drawing, station: Station, tanks: dict[str, Gauge]) -> Data:
+def _station(day: Day, drawing: Drawing, station: Station, tanks: dict[str, TankLevel]) -> Data:
     return {
         "id": station.id,
         "at": drawing.point(station.node),
         "depot": station.depot,
         "standings": standings(day, station, tanks),
         "tanks": [
-            {"product": name, "capacity": gauge.tank.capacity, "levels": levels(gauge, day.scenario.day.end)}
+            {"product": name, "capacity": gauge.tank.capacity, "levels": gauge.curve(day.scenario.day.end)}
             for name, gauge in tanks.items()
         ],
     }

@@ -3,14 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
-from scenarios.model import Scenario
-from sim.dispatch.snapshot import without_events
-from sim.report.day.journeys import Journey, journeys
-from sim.results.costs import Record
+from scenarios.model import Scenario, without_events
+from sim.report.day.journeys import Journey, Record, journeys
 from sim.results.origin import Origin
-from sim.results.outcome import Outcome
+from sim.results.result import Result
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 
@@ -26,14 +24,11 @@ class Day:
     log: list[Record]
 
     @classmethod
-    def of(cls, outcome: Outcome) -> "Day":
-        origin = outcome.origin
+    def of(cls, result: Result) -> "Day":
+        origin = result.origin
         assert origin is not None
-        if origin.command == "run":
-            return cls(origin, origin.scenario, outcome.summary, outcome.plan, outcome.events)
-        calm = without_events(origin.scenario)
-        log = outcome.rehearsal or _played(calm, outcome.plan["trips"])
-        return cls(origin, calm, outcome.summary, outcome.plan, log)
+        scenario = origin.scenario if origin.command == "run" else without_events(origin.scenario)
+        return cls(origin, scenario, result.summary, result.plan, cast(list[Record], result.log))
 
     @property
     def is_plan(self) -> bool:
@@ -67,13 +62,3 @@ class Day:
             if record.get(field) is not None:
                 groups[record[field]].append(record)
         return groups
-
-
-def _played(scenario: Scenario, trips: list[Record]) -> list[Record]:
-    """The saved trips on a day with no events. Nothing is searched."""
-    from sim.dispatch.policy import Detour
-    from sim.dispatch.trips import Trip
-    from sim.roads.atlas import Atlas
-    from sim.world.day import play
-
-    return play(scenario, Atlas.of(scenario), tuple(map(Trip.from_record, trips)), Detour()).records

@@ -7,11 +7,11 @@ from typing import Any
 
 from scenarios.events import Event
 from sim.report import charts
+from sim.report.day.journeys import Record
 from sim.report.day.playback import playback
 from sim.report.day.record import Day
 from sim.report.map.drawing import Drawing
 from sim.report.page import render
-from sim.results.costs import Record
 from sim.results.effects import effects_by_event
 from sim.results.expectations import judge
 

@@ -5,11 +5,11 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.events import Volumes
-from scenarios.model import Station
-from sim.dispatch.tanks import Gauge, Gauges, fill_tanks, gauges_of, under
-from sim.dispatch.trips import SLACK, less
+from scenarios.model import TOLERANCE, Station
+from sim.model.volumes import subtract
+from sim.report.day.journeys import Record
 from sim.report.day.record import Day
-from sim.results.costs import Record
+from sim.rules.tanks import TankLevel
 
 
 class Standing(NamedTuple):
@@ -22,32 +22,11 @@ class Standing(NamedTuple):
     closes: float
 
 
-def filled_gauges(day: Day) -> Gauges:
-    gauges = under(gauges_of(day.scenario), day.scenario.events)
-    for visit in sorted(day.by_type["deliver"], key=lambda visit: visit["start"]):
-        fill_tanks(gauges, visit["station"], visit["start"], visit["volumes"])
-    return gauges
-
-
-def levels(gauge: Gauge, end: float) -> list[tuple[float, float]]:
-    """The corners of the line that the tank's level follows. A delivery has two, at one time."""
-    surges = (time for surge in gauge.surges for time in (surge.at, surge.until))
-    bends = {end, *surges, *(dry for dry, _ in gauge.dry_spells(end))}
-    steps = [*gauge.fills, *((time, 0.0) for time in bends if gauge.start < time <= end)]
-    corners = [(gauge.start, gauge.tank.level)]
-    for time, volume in sorted(steps):
-        before, level = corners[-1]
-        corners.append((time, level := max(0.0, level - gauge.sales(before, time))))
-        if volume:
-            corners.append((time, min(gauge.tank.capacity, level + volume)))
-    return corners
-
-
-def standings(day: Day, station: Station, tanks: Mapping[str, Gauge]) -> list[Standing]:
+def standings(day: Day, station: Station, tanks: Mapping[str, TankLevel]) -> list[Standing]:
     """A dry tank shows above all else. An open order is `late` once its window has closed."""
     history = list(_order_history(station, day.by_station[station.id]))
     end = day.scenario.day.end
-    spells = [spell for gauge in tanks.values() for spell in gauge.dry_spells(end)]
+    spells = [spell for gauge in tanks.values() for spell in gauge.dry_periods(end)]
     spells = [(dry, refilled if refilled < end else inf) for dry, refilled in spells]
     times = {time for step in history for time in (step.since, step.closes)}
     found: list[Standing] = []
@@ -72,8 +51,8 @@ def _order_history(station: Station, records: list[Record]) -> Iterator[Standing
             now = Standing(record["t"], "waiting", record["volumes"], *record["window"])
         elif record["type"] == "deliver":
             if done in ("no-order", "served"):
-                done = "served-late" if record["start"] > record["closes"] + SLACK else "served"
-            now = now._replace(since=record["start"], wanted=less(now.wanted, record["volumes"]))
+                done = "served-late" if record["start"] > record["closes"] + TOLERANCE else "served"
+            now = now._replace(since=record["start"], wanted=subtract(now.wanted, record["volumes"]))
         elif record["type"] == "shortfall":
             now, done = now._replace(since=record["t"], wanted={}), "unserved"
         yield (now := now._replace(state="waiting" if now.wanted else done))

@@ -10,14 +10,14 @@ from typing import Any
 
 from scenarios.model import Scenario
 from sim.results.audit.accounts import account_faults
+from sim.results.audit.downtime import bay_faults, downtime_faults, knowledge_faults
 from sim.results.audit.fuel import fuel_faults
 from sim.results.audit.movement import movement_faults
 from sim.results.audit.orders import order_faults
-from sim.results.audit.stoppages import bay_faults, knowledge_faults, stoppage_faults
 from sim.results.audit.timetable import timetable_faults
 
 _CHECKS = (
-    movement_faults, fuel_faults, order_faults, timetable_faults, stoppage_faults, bay_faults,
+    movement_faults, fuel_faults, order_faults, timetable_faults, downtime_faults, bay_faults,
     knowledge_faults, account_faults,
 )  # fmt: skip
 
@@ -33,7 +33,7 @@ class AuditError(RuntimeError):
         return "\n".join(["the run broke the rules of the simulated world:", *self.faults])
 
 
-def audit(scenario: Scenario, records: Sequence[dict[str, Any]]) -> None:
+def audit(scenario: Scenario, records: Sequence[Any]) -> None:
     faults = [f"the log goes back in time at {b['t']}" for a, b in pairwise(records) if b["t"] < a["t"]]
     for check in _CHECKS:
         faults += [

@@ -2,8 +2,8 @@ from statistics import mean, stdev
 
 import pytest
 
-from scenarios.chance import Noise
-from sim.roads.atlas import Atlas
+from scenarios.random_events import TravelNoise
+from sim.roads.open_roads import OpenRoads
 from sim.studies.days import RandomDays
 from tests.sim.days import load
 from tests.sim.studies.support import RANDOM, TOWN
@@ -11,7 +11,7 @@ from tests.sim.studies.support import RANDOM, TOWN
 
 def days(seed=0, **changes):
     scenario = load(TOWN | changes)
-    return RandomDays(scenario, Atlas.of(scenario), seed)
+    return RandomDays(scenario, OpenRoads.of(scenario), seed)
 
 
 def test_a_day_depends_on_the_seed_and_its_number_alone():
@@ -42,5 +42,5 @@ def test_closures_keep_to_their_ranges_and_to_roads_that_carry_traffic():
 
 def test_noise_has_a_mean_of_one_and_the_given_spread():
     graph = load(TOWN).roads
-    factors = [Noise(0.2, str(number)).factor(graph, ("D", "A", 0)) for number in range(5000)]
+    factors = [TravelNoise(0.2, str(number)).factor(graph, ("D", "A", 0)) for number in range(5000)]
     assert (mean(factors), stdev(factors)) == pytest.approx((1, 0.2), abs=0.01)

@@ -4,7 +4,7 @@ from statistics import mean
 import pytest
 from scipy import stats
 
-from sim.exercise import Exercise
+from sim.runner.day import Runner
 from tests.sim.days import roads
 from tests.sim.studies.support import TOWN, evaluate, read, runs, tankroute, write
 
@@ -66,8 +66,8 @@ def test_a_study_goes_on_where_it_stopped_and_redoes_a_damaged_part(monkeypatch)
     evaluate(out="whole", days=5)
     evaluate(days=3)
     Path("study/parts/0-1.json").write_text('{"job":')
-    played, run = [], Exercise.run
-    monkeypatch.setattr(Exercise, "run", lambda self, policy: played.append(policy) or run(self, policy))
+    played, run = [], Runner.run
+    monkeypatch.setattr(Runner, "run", lambda self, policy: played.append(policy) or run(self, policy))
     evaluate(days=5)
     assert len(played) == 2 * 3  # days 1, 3 and 4
     for name in ("runs.csv", "evaluation.json"):
@@ -101,7 +101,7 @@ def test_a_comment_or_a_new_name_for_the_file_is_no_other_study():
 
 
 def test_a_failed_replication_is_named_with_its_seed_and_tried_again(monkeypatch):
-    run = Exercise.run
+    run = Runner.run
 
     def fails_once(self, policy):
         if policy == "reoptimize" and self._scenario.noise and self._scenario.noise.key == "5 2":
@@ -109,7 +109,7 @@ def test_a_failed_replication_is_named_with_its_seed_and_tried_again(monkeypatch
         return run(self, policy)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Exercise, "run", fails_once)
+        patch.setattr(Runner, "run", fails_once)
         result = evaluate("--seed", 5)
     assert result.exit_code == 3
     assert "replication 2 (seed 5) failed under reoptimize: RuntimeError: a fault" in result.stderr

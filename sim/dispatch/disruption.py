@@ -1,0 +1,93 @@
+"""What a piece of news does to the current plan."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, RoadEvent, Slowdown, Surge
+from scenarios.model import TOLERANCE
+from sim.model.trips import Trip
+from sim.roads.travel_times import TravelTimes
+from sim.rules.snapshot import Snapshot
+
+
+class _Leg(NamedTuple):
+    truck: str
+    source: str
+    target: str
+    stations: tuple[str, ...]  # at its ends
+
+    def differs(self, before: TravelTimes, after: TravelTimes) -> bool:
+        one, other = before.minutes(self.source, self.target), after.minutes(self.source, self.target)
+        return one != other and abs(one - other) > TOLERANCE
+
+
+class Disruption:
+    """Worked out only when asked, because it takes the travel times of every planned leg."""
+
+    def __init__(
+        self, snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: TravelTimes
+    ) -> None:
+        """`before` is the roads under every event that was known before the news."""
+        self._snapshot, self._learnt, self._ended, self._before = snapshot, learnt, ended, before
+        self._after = snapshot.known.roads.worst_case
+        self._on_roads = sum(isinstance(event, Closure | Slowdown) for event in (*learnt, *ended))
+
+    @cached_property
+    def _legs(self) -> list[_Leg]:
+        return [leg for leg in _planned_legs(self._snapshot) if leg.differs(self._before, self._after)]
+
+    def stations(self) -> tuple[str, ...]:
+        learnt, plan = self._learnt, self._snapshot.plan
+        ordering = [event.station for event in (*learnt, *self._ended) if isinstance(event, NewOrder)]
+        stops = [name for event in learnt for trip in plan for name in _stops_hit(event, trip)]
+        return tuple(
+            dict.fromkeys([*(name for leg in self._legs for name in leg.stations), *stops, *ordering])
+        )
+
+    def trucks_by_event(self) -> dict[str, list[str]]:
+        return {event.id: list(dict.fromkeys(self._trucks_hit(event))) for event in self._learnt}
+
+    def _trucks_hit(self, event: Event) -> list[str]:
+        if isinstance(event, Closure | Slowdown):
+            return self._lengthened(event)
+        return [trip.truck for trip in self._snapshot.plan if _stops_hit(event, trip)]
+
+    def _lengthened(self, event: RoadEvent) -> list[str]:
+        """The trucks with a planned leg that this event makes longer, alone or with other news."""
+        before, after = self._before, self._after
+        if self._on_roads == 1 or not self._legs:
+            return [leg.truck for leg in self._legs]
+        alone = TravelTimes(after.open_roads, [*before.events, event])
+        without = TravelTimes(after.open_roads, [other for other in after.events if other.id != event.id])
+        return [leg.truck for leg in self._legs if leg.differs(before, alone) or leg.differs(without, after)]
+
+
+def _stops_hit(event: Event, trip: Trip) -> list[str]:
+    stops = [visit.station for visit in trip.visits]
+    if isinstance(event, Breakdown):
+        return stops if trip.truck == event.truck else []
+    if isinstance(event, Outage) and event.site_kind == "depot":
+        return stops if trip.depot == event.site else []
+    if isinstance(event, Outage):
+        return [stop for stop in stops if stop == event.site]
+    surging = set(event.stations) if isinstance(event, Surge) else set()
+    return [stop for stop in stops if stop in surging]
+
+
+def _planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:
+    scenario = snapshot.scenario
+    calls: dict[str, list[tuple[str, tuple[str, ...]]]] = {
+        truck: [(state.node, ())] for truck, state in snapshot.trucks.items()
+    }
+    for trip in snapshot.plan:
+        calls[trip.truck] += [(scenario.depots[trip.depot].node, ())] if trip.depot else []
+        calls[trip.truck] += [
+            (scenario.stations[visit.station].node, (visit.station,)) for visit in trip.visits
+        ]
+    for truck, route in calls.items():
+        home = scenario.depots[scenario.trucks[truck].home].node, ()
+        for (source, behind), (target, ahead) in zip(route, [*route[1:], home], strict=True):
+            yield _Leg(truck, source, target, behind + ahead)
+        if not snapshot.travel.reaches(route[0][0], home[0]):
+            yield _Leg(truck, route[0][0], home[0], ())  # it may have lost a way back that it had not planned

@@ -1,0 +1,40 @@
+"""Where a truck is, and what it has aboard."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scenarios.events import Edge
+
+
+class Compartment(NamedTuple):
+    """The fuel in one compartment."""
+
+    product: str
+    volume: float
+
+
+Cargo = tuple[Compartment | None, ...]  # one entry for each compartment, or none at all when empty
+
+
+@dataclass(frozen=True)
+class TruckState:
+    """A truck at `node` at the time `available`, once it has done what it cannot break off.
+
+    That is the edge that it is on, or a loading or unloading.
+    """
+
+    node: str
+    available: float
+    standing_at: str | None  # a depot; None on a trip
+    cargo: Cargo = ()
+    loaded_at: str | None = None
+    first_departure: float | None = None
+    committed_cost: float = 0.0  # of the rest of its edge
+    asked_for_bay: float | None = None  # while it queues or loads
+    trail: tuple[Edge, ...] = ()  # the way that it has come on this trip
+    trapped_since: float | None = None
+
+    @property
+    def is_loading(self) -> bool:
+        """Whether it holds a bay until `available`."""
+        return self.asked_for_bay is not None and bool(self.cargo)

@@ -1,0 +1,64 @@
+"""The time of one leg, without a search of the whole map. It equals a whole search's to the last bit."""
+
+import numpy as np
+
+from optimizer.kernel.jit import entry_point, inlined
+from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.heap import pop, push
+from sim.roads.open_roads import OpenRoads
+from sim.roads.time_dependent import ROUNDING
+from sim.roads.tree_repair import NO_EDGE, Scratch
+
+
+def load_astar(open_roads: OpenRoads) -> None:
+    """Compile them or read them from the cache, so that no re-plan has to."""
+    edges, site = open_roads.arrays.edges, next(iter(open_roads.site_index))
+    is_untouched(edges, edges.minutes, open_roads.tree(site).via, 0)
+    leg_minutes(edges, open_roads.landmarks, open_roads.scratch, 0, 0)
+
+
+@entry_point
+def is_untouched(edges: EdgeArrays, usual_minutes: Floats, via: Indices, node: int) -> bool:
+    """Whether every edge of the tree's path to the node takes its usual time."""
+    while via[node] != NO_EDGE:
+        if edges.minutes[via[node]] != usual_minutes[via[node]]:
+            return False
+        node = edges.tails[via[node]]
+    return True
+
+
+@entry_point
+def leg_minutes(edges: EdgeArrays, landmarks: Floats, scratch: Scratch, source: int, target: int) -> float:
+    """A* search. It tries every way within a rounding of the best, since their sums differ in the last bits.
+
+    NaN if such ways overfill the heap.
+    """
+    minutes, ahead, keys, nodes = scratch.minutes, scratch.km, scratch.heap_minutes, scratch.heap_nodes
+    for node in range(len(minutes)):
+        minutes[node] = np.inf
+    minutes[source], ahead[source], keys[0], nodes[0], size = 0.0, 0.0, 0.0, source, 1
+    while size > 0 and keys[0] <= minutes[target] + ROUNDING:
+        estimate, node = keys[0], nodes[0]
+        size -= 1
+        pop(keys, nodes, size)
+        if estimate > minutes[node] + ahead[node]:
+            continue
+        for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
+            head, reached = edges.heads[edge], minutes[node] + edges.minutes[edge]
+            if reached < minutes[head]:
+                if size == len(keys):
+                    return np.nan
+                minutes[head], ahead[head] = reached, _least_minutes(landmarks, head, target)
+                push(keys, nodes, size, reached + ahead[head], head)
+                size += 1
+    return float(minutes[target])
+
+
+@inlined
+def _least_minutes(landmarks: Floats, node: int, target: int) -> float:
+    """A way from the node cannot bring a landmark closer to the target than it is on open roads."""
+    least = 0.0
+    for landmark in range(landmarks.shape[1]):
+        if landmarks[node, landmark] < np.inf:
+            least = max(least, landmarks[target, landmark] - landmarks[node, landmark])
+    return least * (1 - ROUNDING)  # so that of junctions on equally quick ways, the earlier come first

@@ -1,0 +1,102 @@
+"""The earliest arrival on roads that change at known times, standing at a closure where that is sooner."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.kernel.jit import entry_point, inlined
+from scenarios.events import Edge, RoadEvent
+from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.heap import pop, push
+from sim.roads.open_roads import OpenRoads
+from sim.roads.tree_repair import NO_EDGE, Scratch
+
+ROUNDING = 1e-9  # a time this close to an event's instant is that instant
+
+
+class Leg(NamedTuple):
+    """All are infinite where there is no way."""
+
+    arrival: float
+    driving: float
+    km: float
+
+
+class Periods(NamedTuple):
+    """The events on each edge."""
+
+    starts: Indices  # by edge, into the rest
+    begins: Floats
+    ends: Floats
+    factors: Floats  # infinite for a closure
+
+
+class TimeDependentSearch:
+    def __init__(self, open_roads: OpenRoads, events: Sequence[RoadEvent]) -> None:
+        self._open_roads, index = open_roads, open_roads.arrays.edge_index
+        rows = sorted((index[edge], e.at, e.until, e.factor) for e in events for edge in e.edges)
+        edges, begins, ends, factors = np.array(rows, np.float64).reshape(-1, 4).T.copy()
+        starts = np.searchsorted(edges, np.arange(len(index) + 1)).astype(np.int32)
+        self._periods = Periods(starts, begins - ROUNDING, ends, factors)
+        self._driving = np.zeros_like(open_roads.scratch.minutes)
+
+    def passage(self, source: str, target: str, depart: float) -> Leg:
+        arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
+        end = arrays.node_index[target]
+        scratch.minutes[:] = scratch.km[end] = self._driving[end] = np.inf
+        _search(
+            arrays.edges, self._periods, scratch, self._driving, arrays.node_index[source], end, float(depart)
+        )
+        return Leg(scratch.minutes.item(end), self._driving.item(end), scratch.km.item(end))
+
+    def path(self, source: str, target: str, depart: float) -> list[Edge]:
+        found = self.passage(source, target, depart).arrival < np.inf
+        return self._open_roads.traced(self._open_roads.scratch.via, target) if found else []
+
+
+def load_time_dependent_search(open_roads: OpenRoads) -> None:
+    """Compile it or read it from the cache, so that no re-plan has to."""
+    site = next(iter(open_roads.site_index))
+    TimeDependentSearch(open_roads, ()).passage(site, site, 0.0)
+
+
+@entry_point
+def _search(
+    edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
+    depart: float,
+) -> None:  # fmt: skip
+    """Dijkstra's search on arrival times. Of two ways that arrive together, the one that stands less wins."""
+    times, keys, nodes = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes
+    times[source], scratch.via[source], scratch.km[source], driving[source] = depart, NO_EDGE, 0.0, 0.0
+    keys[0], nodes[0], size = depart, source, 1
+    while size > 0 and nodes[0] != target:
+        reached, node = keys[0], nodes[0]
+        size -= 1
+        pop(keys, nodes, size)
+        if reached > times[node]:
+            continue
+        for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
+            entered, factor = _entry(periods, edge, reached)
+            head, minutes = edges.heads[edge], edges.minutes[edge] * factor
+            sooner = entered + minutes < times[head]
+            tied = reached < entered + minutes == times[head] < np.inf
+            if sooner or (tied and driving[node] + minutes > driving[head] + ROUNDING):
+                times[head], scratch.via[head] = entered + minutes, edge
+                driving[head], scratch.km[head] = driving[node] + minutes, scratch.km[node] + edges.km[edge]
+            if sooner:
+                push(keys, nodes, size, times[head], head)
+                size += 1
+
+
+@inlined
+def _entry(periods: Periods, edge: int, time: float) -> tuple[float, float]:
+    """When the edge can be entered, and how much slower it is then. Its periods are in order of beginning."""
+    first, last, factor = periods.starts[edge], periods.starts[edge + 1], 1.0
+    for index in range(first, last):
+        if periods.factors[index] == np.inf and periods.begins[index] <= time < periods.ends[index]:
+            time = periods.ends[index]
+    for index in range(first, last):
+        if periods.begins[index] <= time < periods.ends[index] - ROUNDING:
+            factor = max(factor, periods.factors[index])
+    return time, factor

@@ -1,0 +1,121 @@
+"""Travel times from any junction to the sites, under closures and slowdowns that do not change."""
+
+from collections.abc import Iterable, Sequence
+from math import isnan, nan
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from scenarios.events import Edge, RoadEvent
+from sim.roads.arrays import EdgeArrays, Floats
+from sim.roads.astar import is_untouched, leg_minutes
+from sim.roads.open_roads import OpenRoads
+from sim.roads.tree_repair import measure
+
+# Past this many legs searched from one junction, a search for all sites is likely to be quicker.
+_SINGLE_LEGS = 3
+
+
+class _Row(NamedTuple):
+    minutes: Floats
+    km: Floats
+
+
+class TravelTimes:
+    """Every event counts, whatever its times. Times and lengths are infinite where there is no way."""
+
+    def __init__(self, open_roads: OpenRoads, events: Iterable[RoadEvent] = ()) -> None:
+        self.open_roads, self.events = open_roads, tuple(events)
+        self.events_by_edge = by_edge(self.events)
+        usual, index = open_roads.arrays.edges.minutes, open_roads.arrays.edge_index
+        changed = sorted(
+            (index[edge], slowed(usual.item(index[edge]), on)) for edge, on in self.events_by_edge.items()
+        )
+        self._changed = np.array([edge for edge, _ in changed], np.int32)
+        self._slower = np.array([minutes for _, minutes in changed], np.float64)
+        self._rows: dict[str, _Row] = {}
+        self._legs: dict[str, dict[str, float]] = {}
+        self._upstream: dict[str, NDArray[np.bool_]] = {}
+
+    def minutes(self, source: str, site: str) -> float:
+        if source == site:
+            return 0.0
+        if source not in self._rows and not isnan(minutes := self._single(source, site)):
+            return minutes
+        return self._row(source).minutes.item(self.open_roads.site_index[site])
+
+    def km(self, source: str, site: str) -> float:
+        return self._row(source).km.item(self.open_roads.site_index[site])
+
+    def minutes_on(self, edge: Edge) -> float:
+        return self._edges.minutes.item(self.open_roads.arrays.edge_index[edge])
+
+    def reaches(self, source: str, site: str) -> bool:
+        return self.minutes(source, site) < np.inf
+
+    def leads_to(self, source: str, site: str) -> bool:
+        """As `reaches`, but quicker for many sources and few sites."""
+        index, edges = self.open_roads.arrays.node_index, self._edges
+        if site not in self._upstream:
+            usable = edges.minutes < np.inf
+            backward = csr_array(
+                (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])), (len(index), len(index))
+            )
+            self._upstream[site] = np.zeros(len(index), np.bool_)
+            self._upstream[site][breadth_first_order(backward, index[site], return_predecessors=False)] = True
+        return bool(self._upstream[site][index[source]])
+
+    def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
+        """Minutes and km."""
+        columns = np.array([self.open_roads.site_index[site] for site in sites])
+        rows = [self._row(source) for source in sources]
+        return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
+
+    def blocking(self, path: Iterable[Edge]) -> list[str]:
+        """The events that hold an edge of the path."""
+        return list(dict.fromkeys(event.id for edge in path for event in self.events_by_edge.get(edge, ())))
+
+    @property
+    def _edges(self) -> EdgeArrays:
+        return self.open_roads.arrays.edges_with(self._changed, self._slower)
+
+    def _single(self, source: str, site: str) -> float:
+        """A driver asks about a leg or two, so these must not cost a row. NaN where a row is better."""
+        open_roads, legs = self.open_roads, self._legs.setdefault(source, {})
+        if site in legs:
+            return legs[site]
+        start, end = open_roads.arrays.node_index[source], open_roads.arrays.node_index[site]
+        if source in open_roads.site_index:
+            tree = open_roads.tree(source)
+            if is_untouched(self._edges, open_roads.arrays.edges.minutes, tree.via, end):
+                return tree.minutes.item(end)
+        if len(legs) < _SINGLE_LEGS:
+            legs[site] = leg_minutes(self._edges, open_roads.landmarks, open_roads.scratch, start, end)
+        return legs.get(site, nan)
+
+    def _row(self, source: str) -> _Row:
+        if source not in self._rows:
+            open_roads, scratch = self.open_roads, self.open_roads.scratch
+            scratch.minutes[:], scratch.via[:] = open_roads.tree(source)
+            scratch.km[:] = -1
+            km = np.empty(len(open_roads.site_nodes))
+            measure(self._edges, scratch, self._changed, open_roads.site_nodes, km)
+            self._rows[source] = _Row(scratch.minutes[open_roads.site_nodes], km)
+        return self._rows[source]
+
+
+def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:
+    held: dict[Edge, list[RoadEvent]] = {}
+    for event in events:
+        for edge in event.edges:
+            held.setdefault(edge, []).append(event)
+    return held
+
+
+def slowed(minutes: float, events: Iterable[RoadEvent]) -> float:
+    """An edge's time under the largest factor. A closure makes it infinite, even if it was zero."""
+    factor = max((event.factor for event in events), default=1.0)
+    return factor if factor == np.inf else minutes * factor

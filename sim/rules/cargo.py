@@ -1,0 +1,89 @@
+"""The rules of a truck's compartments: what fits, and how they are filled and emptied."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+from optimizer.loading import assign, fits
+from scenarios.events import Volumes
+from scenarios.model import TOLERANCE, Truck, TruckType
+from sim.model.trips import Visit, total_volumes
+from sim.model.trucks import Cargo, Compartment
+from sim.model.volumes import total
+
+
+def aboard(cargo: Cargo) -> dict[str, float]:
+    """The volume of each product, over all compartments."""
+    return total({held.product: held.volume} for held in cargo if held)
+
+
+def can_carry(truck_type: TruckType, order: Volumes) -> bool:
+    """Whether the order fits an empty truck, with one product to a compartment."""
+    return fits(order.values(), truck_type.compartments)
+
+
+def is_oversize(trucks: Iterable[Truck], order: Volumes) -> bool:
+    """Whether none of the trucks can carry the order whole."""
+    return not any(can_carry(truck_type, order) for truck_type in {truck.type for truck in trucks})
+
+
+def fill(truck_type: TruckType, visits: Sequence[Visit]) -> Cargo | None:
+    """The cargo that an empty truck loads for these visits, or None if they do not fit.
+
+    With a meter, visits may share a compartment. Without one, each has compartments of its own.
+    """
+    orders = [total_volumes(visits)] if truck_type.metered else [visit.volumes for visit in visits]
+    items = [item for volumes in orders for item in volumes.items()]
+    shares = assign([volume for _, volume in items], truck_type.compartments)
+    if shares is None:
+        return None
+    return tuple(share and Compartment(items[share[0]][0], share[1]) for share in shares)
+
+
+def drain(truck_type: TruckType, cargo: Cargo, visit: Visit, later: Sequence[Visit]) -> Cargo:
+    """What is aboard after the visit.
+
+    A truck with no meter empties whole compartments, chosen so that the `later` visits still have theirs.
+    It raises `ValueError` if there is no such choice.
+    """
+    if truck_type.metered:
+        left = _metered(cargo, visit)
+    else:
+        items = [item for each in (visit, *later) for item in each.volumes.items()]
+        shares = _whole_compartments(cargo, items, frozenset(i for i, held in enumerate(cargo) if held))
+        if shares is None:
+            raise ValueError(
+                f"whole compartments of {cargo} do not make up the visits from {visit.station} on"
+            )
+        emptied = {index for share in shares[: len(visit.volumes)] for index in share}
+        left = tuple(None if index in emptied else held for index, held in enumerate(cargo))
+    return left if any(left) else ()
+
+
+def _metered(cargo: Cargo, visit: Visit) -> Cargo:
+    wanted, left = dict(visit.volumes), list(cargo)
+    for index, held in enumerate(cargo):
+        if held and held.product in wanted:
+            taken = min(held.volume, wanted[held.product])
+            wanted[held.product] -= taken
+            rest = held.volume - taken
+            left[index] = Compartment(held.product, rest) if rest > TOLERANCE else None
+    return tuple(left)
+
+
+def _whole_compartments(
+    cargo: Cargo, items: Sequence[tuple[str, float]], free: frozenset[int]
+) -> list[tuple[int, ...]] | None:
+    """For each item, compartments that add up to it, chosen so that the later items have theirs too."""
+    if not items:
+        return []
+    product, volume = items[0]
+    held = {
+        index: part.volume for index in sorted(free) if (part := cargo[index]) and part.product == product
+    }
+    for count in range(1, len(held) + 1):
+        for share in combinations(held, count):
+            if abs(sum(held[index] for index in share) - volume) <= TOLERANCE:
+                rest = _whole_compartments(cargo, items[1:], free.difference(share))
+                if rest is not None:
+                    return [share, *rest]
+    return None

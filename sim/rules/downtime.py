@@ -1,0 +1,31 @@
+"""When trucks, depots and stations are out of action."""
+
+from collections.abc import Iterable
+from math import inf
+
+from scenarios.events import Breakdown, Event, Outage
+
+
+class Downtime:
+    """A `kind` is truck, depot or station."""
+
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._events: dict[tuple[str, str], list[Breakdown | Outage]] = {}
+        for event in sorted(events, key=lambda event: event.at):
+            if isinstance(event, Breakdown):
+                self._events.setdefault(("truck", event.truck), []).append(event)
+            elif isinstance(event, Outage):
+                self._events.setdefault((event.site_kind, event.site), []).append(event)
+
+    def of(self, kind: str, name: str) -> list[Breakdown | Outage]:
+        """In order of beginning."""
+        return self._events.get((kind, name), [])
+
+    def free_from(self, kind: str, name: str, time: float) -> float:
+        """The first time from then on that it works; infinite if there is none."""
+        for event in self._events.get((kind, name), ()):
+            time = event.until if event.holds(time) else time
+        return time
+
+    def next_stop(self, kind: str, name: str, time: float) -> float:
+        return next((event.at for event in self.of(kind, name) if event.at > time), inf)

@@ -1,0 +1,35 @@
+"""What is known of the day's events at one time. Drivers and policies see nothing else of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from math import inf
+
+from scenarios.events import Closure, Event, Slowdown
+from scenarios.model import Scenario
+from sim.roads.open_roads import OpenRoads
+from sim.roads.router import Router
+from sim.rules.downtime import Downtime
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    events: tuple[Event, ...]  # that hold or are announced, with `until` infinite unless it is known
+    roads: Router
+    downtime: Downtime
+
+    @classmethod
+    def of(
+        cls, open_roads: OpenRoads, events: Iterable[Event], now: float, before: "Knowledge | None" = None
+    ) -> "Knowledge":
+        current = tuple(event for event in events if event.until > now)
+        on_roads = [event for event in current if isinstance(event, Closure | Slowdown)]
+        return cls(
+            current, Router(open_roads, on_roads, now, before.roads if before else None), Downtime(current)
+        )
+
+
+def as_believed(scenario: Scenario, event: Event, now: float) -> Event:
+    """An end after the day counts as unknown: nobody plans to wait for it."""
+    if event.until <= now or (event.end_known and event.until < scenario.day.end):
+        return replace(event, reported=min(event.reported, now))
+    return replace(event, until=inf, reported=min(event.reported, now))

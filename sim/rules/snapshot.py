@@ -1,0 +1,60 @@
+"""What a policy may know when it decides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+from typing import TYPE_CHECKING
+
+from scenarios.events import Volumes
+from scenarios.model import Scenario, Truck
+from sim.model.orders import Order
+from sim.model.trips import Plan
+from sim.model.trucks import TruckState
+from sim.rules.tanks import TankLevels
+
+if TYPE_CHECKING:  # checking a scenario must not wait for the compiler
+    from sim.roads.travel_times import TravelTimes
+    from sim.rules.knowledge import Knowledge
+
+Debts = Mapping[tuple[str, str], Volumes]  # by (debtor, lender), not netted
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    now: float
+    scenario: Scenario  # without its events
+    known: Knowledge
+    trucks: Mapping[str, TruckState]
+    orders: Mapping[str, Order]  # the open ones, by station
+    levels: TankLevels  # with the surges that are known
+    stock: Mapping[str, Volumes | None]
+    debts: Debts
+    plan: Plan = ()  # what is left of the current plan
+    disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
+    deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
+
+    def only(self, stations: Iterable[str] | None) -> Snapshot:
+        """With the orders of these stations, and those that are planned already."""
+        if stations is None:
+            return self
+        kept = {*stations, *(visit.station for trip in self.plan for visit in trip.visits)}
+        orders = {station: order for station, order in self.orders.items() if station in kept}
+        return replace(self, orders=orders, deferred=self.deferred | (self.orders.keys() - kept))
+
+    @property
+    def travel(self) -> TravelTimes:
+        """The roads at their best: under only what holds now and has no known end."""
+        return self.known.roads.best_case
+
+    @cached_property
+    def working(self) -> dict[str, Truck]:
+        """The trucks that are not broken down with no known end."""
+        free_from = self.known.downtime.free_from
+        return {
+            key: truck
+            for key, truck in self.scenario.trucks.items()
+            if free_from("truck", key, self.now) < inf
+        }

@@ -1,0 +1,17 @@
+"""Faults in a scenario that reading the file cannot find."""
+
+from scenarios.errors import Fault, ScenarioError
+from scenarios.model import Scenario
+from sim.results.expectations import check_paths
+from sim.rules.given_plan import given_plan
+
+
+def check_scenario(scenario: Scenario) -> None:
+    faults: list[Fault] = []
+    for check in (given_plan, check_paths):
+        try:
+            check(scenario)
+        except ScenarioError as error:
+            faults += error.faults
+    if faults:
+        raise ScenarioError(*faults)

@@ -1,0 +1,156 @@
+"""One scenario made ready to play: its road searches and its first plan, which every policy shares."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
+
+from optimizer.kernel.jit import on_compile
+from scenarios.events import Event
+from scenarios.model import Scenario, without_events
+from sim.dispatch.policy import Policy, Proposal
+from sim.model.records import TripRecord
+from sim.model.trips import Plan
+from sim.planning.planner import Planner
+from sim.planning.policies import check_policy, make_policy, within_horizon
+from sim.planning.stopwatch import Stopwatch
+from sim.progress import COMPILING, Progress
+from sim.results.audit import audit
+from sim.results.expectations import check_paths
+from sim.results.origin import Origin, Switch
+from sim.results.summary import FORMAT, rounded, summarise
+from sim.roads.astar import load_astar
+from sim.roads.open_roads import OpenRoads, site_nodes
+from sim.roads.time_dependent import load_time_dependent_search
+from sim.rules.costs import depot_cost
+from sim.rules.given_plan import given_plan
+from sim.rules.snapshot import Snapshot
+from sim.runner.checks import check_scenario
+from sim.runner.outcome import Outcome
+from sim.settings import Settings
+from sim.world.dispatcher import Handover
+from sim.world.forecast import forecast
+from sim.world.simulation import initial_snapshot, simulate
+
+
+class Runner:
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: Settings,
+        progress: Progress,
+        clock_readings: Mapping[str, Sequence[float]] | None = None,
+        *,
+        open_roads: OpenRoads | None = None,
+    ) -> None:
+        """With the `clock_readings` of an earlier run, searches under a time limit do the same work again."""
+        check_scenario(scenario)
+        self._scenario, self._settings, self._progress = scenario, settings, progress
+        self.open_roads, self._recorded = open_roads or OpenRoads.of(scenario), clock_readings
+        self._first_plans: dict[bool, tuple[Proposal, Stopwatch]] = {}  # by whether there is a horizon
+
+    def open_roads_for(self, other: Scenario) -> OpenRoads | None:
+        """Its own, if that serves the other scenario too."""
+        same = other.roads is self._scenario.roads and site_nodes(other) == list(self.open_roads.site_index)
+        return self.open_roads if same else None
+
+    def on(self, day: Scenario) -> "Runner":
+        """The same scenario with other events. Days that dawn alike share their first plan."""
+        other = copy(self)
+        other._scenario = day
+        if _overnight(day) != _overnight(self._scenario):
+            other._first_plans = {}
+        return other
+
+    def run(self, policy: str, *switches: Switch) -> Outcome:
+        """`switches` are in order of time."""
+        policies = [policy, *(switch.policy for switch in switches)]
+        for name in policies:
+            check_policy(name)
+        scenario, stopwatch = self._scenario, Stopwatch(self._recorded)
+        with on_compile(lambda: self._progress(COMPILING, None)):
+            first, first_stopwatch = self._first(rolling=policy == "rolling")
+            self._progress("Playing the day", None)
+            planner = Planner(self._settings, self._progress, stopwatch)
+
+            def dispatcher(name: str, latest: Proposal | None) -> Policy:
+                return make_policy(name, planner, latest or first, scenario.dispatch)
+
+            handover = None
+            for at, name in reversed(switches):
+                handover = Handover(at, partial(dispatcher, name), handover)
+            played = simulate(scenario, self.open_roads, first.plan, dispatcher(policy, None), handover)
+        audit(scenario, played.records)
+        readings = first_stopwatch.readings | stopwatch.readings
+        return Outcome(
+            summary=summarise(scenario, played.records, policies[-1], self._settings.seed),
+            plan=self._plan_file(first),
+            events=cast(list[dict[str, Any]], played.records),
+            timing={"plan_seconds": first.search_seconds, "replan_seconds": played.replan_seconds},
+            origin=Origin("run", scenario, self._settings, policy, switches, readings),
+        )
+
+    def _first(self, *, rolling: bool) -> tuple[Proposal, Stopwatch]:
+        if rolling not in self._first_plans:
+            stopwatch = Stopwatch(self._recorded)
+            self._first_plans[rolling] = self._plan_morning(stopwatch, rolling=rolling), stopwatch
+        return self._first_plans[rolling]
+
+    def _plan_morning(self, stopwatch: Stopwatch, *, rolling: bool) -> Proposal:
+        scenario = self._scenario
+        snapshot = initial_snapshot(scenario, self.open_roads)
+        sites = list(self.open_roads.site_index)
+        for index, site in enumerate(sites):
+            self._progress("Measuring travel times", index / len(sites))
+            self.open_roads.tree(site)
+        load_time_dependent_search(self.open_roads)
+        load_astar(self.open_roads)
+        if not scenario.plan:
+            planner = Planner(self._settings, self._progress, stopwatch)
+            return planner.first_plan(within_horizon(snapshot) if rolling else snapshot)
+        plan = _still_ordered(given_plan(scenario), snapshot)
+        return Proposal(plan, front=((plan, forecast(snapshot, plan)),))
+
+    def _plan_file(self, first: Proposal) -> dict[str, Any]:
+        def records(plan: Plan) -> list[TripRecord]:
+            return [trip.as_record() for trip in plan]
+
+        depots = depot_cost(self._scenario)
+        front = [
+            rounded(
+                {
+                    "cost": forecast.cost + depots,
+                    "delivery_minutes": forecast.minutes,
+                    "trips": records(plan),
+                }
+            )
+            for plan, forecast in first.front
+        ]
+        return {"format": FORMAT, "trips": records(first.plan), "front": front, **first.proof}
+
+
+def _overnight(scenario: Scenario) -> list[Event]:
+    return [event for event in scenario.events if min(event.at, event.reported) <= scenario.day.start]
+
+
+def _still_ordered(plan: Plan, morning: Snapshot) -> Plan:
+    """Without the orders that events have replaced overnight."""
+    own = {station for station, order in morning.orders.items() if order.event is None}
+    trips = (replace(trip, visits=tuple(v for v in trip.visits if v.station in own)) for trip in plan)
+    return tuple(trip for trip in trips if trip.visits)
+
+
+def plan_day(
+    scenario: Scenario,
+    settings: Settings,
+    progress: Progress,
+    clock_readings: Mapping[str, Sequence[float]] | None = None,
+) -> Outcome:
+    """The plan's figures too come from a log: that of playing it on a day with no events."""
+    check_paths(scenario)
+    played = Runner(without_events(scenario), settings, progress, clock_readings).run("detour")
+    policy = scenario.dispatch.policy
+    origin = played.origin and replace(played.origin, command="plan", scenario=scenario, policy=policy)
+    summary = played.summary | {"policy": policy}
+    return replace(played, events=[], summary=summary, origin=origin, forecast=played.log)

@@ -1,0 +1,26 @@
+"""What a command or a call gives back."""
+
+import os
+from pathlib import Path
+
+from sim.results.files import SUMMARY
+from sim.results.ownership import write_folder
+from sim.results.result import Result, result_files
+
+
+class Outcome(Result):
+    """The result files as Python data: `summary`, `plan`, `events` and `timing`. A plan has no `events`."""
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
+        """Write the result files and all that a replay needs, replacing an earlier run's in that folder.
+
+        With `report`, also report.html and the files for other tools. Raises `FileExistsError`, and writes
+        nothing, if that would replace a file that is not tankroute's.
+        """
+        files = result_files(self)
+        if report:
+            from sim.report.contents import of_result
+
+            files |= of_result(self)
+        files[SUMMARY] = files.pop(SUMMARY)  # written last, so that a folder that has it is whole
+        write_folder(Path(folder), files)

@@ -1,0 +1,73 @@
+"""Play one day."""
+
+from typing import NamedTuple
+
+from scenarios.model import Scenario
+from sim.dispatch.policy import Policy
+from sim.model.orders import first_orders
+from sim.model.records import Record
+from sim.model.trips import Plan
+from sim.model.trucks import TruckState
+from sim.roads.open_roads import OpenRoads
+from sim.rules.knowledge import Knowledge
+from sim.rules.snapshot import Snapshot
+from sim.rules.tanks import initial_levels, with_surges
+from sim.rules.transfers import settle
+from sim.world.clock import DISPATCHER, EVENTS, FIRST_TRUCK
+from sim.world.dispatcher import Dispatcher, Handover
+from sim.world.events import EventProcess
+from sim.world.order_book import OrderBook
+from sim.world.sites import Sites
+from sim.world.state import World
+from sim.world.truck import Truck
+
+
+class Simulation(NamedTuple):
+    records: list[Record]
+    replan_seconds: list[float]
+
+
+def initial_snapshot(scenario: Scenario, open_roads: OpenRoads) -> Snapshot:
+    """The start of the day, with every truck at home and what has become known overnight."""
+    return _Actors(scenario, open_roads).dispatcher.snapshot()
+
+
+def simulate(
+    scenario: Scenario, open_roads: OpenRoads, first: Plan, policy: Policy, handover: Handover | None = None
+) -> Simulation:
+    """Runs until nothing more can happen, which may be after the day's end."""
+    actors = _Actors(scenario, open_roads)
+    world, sites = actors.world, actors.sites
+    actors.dispatcher.begin(first, policy, handover)
+    world.clock.at(scenario.day.end, EVENTS)
+    world.clock.run()
+    for truck in actors.trucks.values():
+        truck.finish()
+    for station, order in sites.open_orders.items():
+        reason = sites.reasons.get(station, "not_dispatched")
+        world.log("shortfall", station=station, volumes=dict(order.volumes), reason=reason)
+    for transfer in settle(scenario, open_roads, sites.debts):
+        world.log("transfer", **transfer._asdict())
+    return Simulation(world.records, actors.dispatcher.replan_seconds)
+
+
+class _Actors:
+    """The actors, run up to the dispatcher's first turn of the day."""
+
+    def __init__(self, scenario: Scenario, open_roads: OpenRoads) -> None:
+        events, depots = scenario.events, scenario.depots
+        begins = min([scenario.day.start, *(min(event.at, event.reported) for event in events)])
+        self.world = world = World(
+            scenario, events, Knowledge.of(open_roads, (), begins), begins, rehearsal=False
+        )
+        stock = {key: depot.stock for key, depot in depots.items()}
+        self.sites = Sites(world, stock, first_orders(scenario), initial_levels(scenario), {})
+        self.sites.true_levels = with_surges(self.sites.true_levels, events)
+        self.trucks = {}
+        for rank, spec in enumerate(scenario.trucks.values(), FIRST_TRUCK):
+            home = depots[spec.home]
+            state = TruckState(home.node, max(scenario.day.start, home.hours.start), home.id)
+            self.trucks[spec.id] = Truck(world, self.sites, spec, rank, state)
+        self.dispatcher = Dispatcher(world, self.sites, self.trucks)
+        EventProcess(world, self.sites, OrderBook(world, self.sites, self.dispatcher.call_off))
+        world.clock.run_to(scenario.day.start, DISPATCHER)
