@@ -2,21 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
 from scenarios.clock import format_clock
-from scenarios.errors import Location
+from scenarios.errors import Fault, Location
 from scenarios.events import Event, Restock, Volumes
 from scenarios.findings import did_you_mean
-from scenarios.model import Depot, Span, Station, Truck
+from scenarios.model import Depot, Span, Station, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.roads.reach import Reach
+from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
 
-Doubt = tuple[Location, str]
+# Where truck types fail on different limits, the one that came nearest to serving the order is named.
+_NEAREST_FIRST = Limit.WINDOW, Limit.DEPOT_HOURS, Limit.DAY
 
 
-class Order(NamedTuple):
+class WrittenOrder(NamedTuple):
+    """A station's own order or that of an event, with the place in the file where it stands."""
+
     station: Station
     demand: Volumes
     window: Span
@@ -24,23 +29,35 @@ class Order(NamedTuple):
     is_new: bool  # It comes by an event, and may replace another.
 
 
-class Alliance:
+class AllianceCheck:
+    """Finds the warnings for the orders of one alliance, which has these depots and trucks.
+
+    Trips are tried from an ideal depot: the nearest, with the longest hours and the quickest loading of all.
+    """
+
     def __init__(
         self, context: Context, depots: Sequence[Depot], trucks: Sequence[Truck], reach: Reach
     ) -> None:
         self._context, self._depots, self._number = context, depots, reach.number
         self._name = f"depot {depots[0].id}" + (" and its allies" if len(depots) > 1 else "")
-        self._hours = Span(min(own.hours.start for own in depots), max(own.hours.end for own in depots))
-        self._shift = max((truck.type.max_shift_minutes for truck in trucks), default=None)
+        self._types = list(dict.fromkeys(truck.type for truck in trucks))
+        self._ideal = replace(
+            depots[0],
+            hours=Span(min(own.hours.start for own in depots), max(own.hours.end for own in depots)),
+            load_minutes=min(own.load_minutes for own in depots),
+        )
         nodes = [depot.node for depot in depots]
         self._out, self._back = reach.nearest(nodes), reach.nearest(nodes, towards=True)
+        self._known = Conditions(context.day.end, context.spec.penalties.hard_windows, self._arrival)
 
-    def hopeless_orders(self, orders: Sequence[Order]) -> Iterator[Doubt]:
+    def infeasible_orders(self, orders: Sequence[WrittenOrder]) -> Iterator[Fault]:
+        """A warning for each order that no truck has the time to serve."""
         for order in orders:
-            if cause := self._window_doubt(order.window) or self._truck_doubt(order):
-                yield order.where, f"station {order.station.id}: {cause}"
+            if cause := self._window_cause(order.window) or self._truck_cause(order):
+                yield Fault(order.where, f"station {order.station.id}: {cause}")
 
-    def shortages(self, orders: Sequence[Order], events: Sequence[Event]) -> Iterator[Doubt]:
+    def shortages(self, orders: Sequence[WrittenOrder], events: Sequence[Event]) -> Iterator[Fault]:
+        """A warning for each product of which the depots, with their restocks, have too little."""
         if any(depot.stock is None for depot in self._depots):
             return
         ids, end = {depot.id for depot in self._depots}, self._context.day.end
@@ -49,7 +66,7 @@ class Alliance:
         for volumes in [*(depot.stock or {} for depot in self._depots), *restocks]:
             for product, volume in volumes.items():
                 stock[product] += volume
-        by_product: dict[str, list[Order]] = defaultdict(list)
+        by_product: dict[str, list[WrittenOrder]] = defaultdict(list)
         for order in orders:
             for product in order.demand:
                 by_product[product].append(order)
@@ -59,32 +76,54 @@ class Alliance:
                 hint = "" if product in stock else did_you_mean(product, stock)
                 more = f" and {len(own) - 1} more" if len(own) > 1 else ""
                 cause = f"no stock of {product!r} at {self._name}, for station {own[0].station.id}{more}"
-                yield own[0].where, cause + hint
+                yield Fault(own[0].where, cause + hint)
             elif wanted > stock[product] + 1e-6:
                 cause = f"orders for {product!r} come to {wanted:,.10g}"
-                yield own[0].where, f"{cause}, and the stock at {self._name} to {stock[product]:,.10g}"
+                yield Fault(own[0].where, f"{cause}, and the stock at {self._name} to {stock[product]:,.10g}")
 
-    def _window_doubt(self, window: Span) -> str | None:
-        for name, span in (("the day", self._context.day), (f"the hours of {self._name}", self._hours)):
+    def _window_cause(self, window: Span) -> str | None:
+        for name, span in (("the day", self._context.day), (f"the hours of {self._name}", self._ideal.hours)):
             if window.end < span.start or window.start >= span.end:
                 return f"its window ({_words(window)}) is outside {name} ({_words(span)})"
         return None
 
-    def _truck_doubt(self, order: Order) -> str | None:
-        if self._shift is None:
+    def _truck_cause(self, order: WrittenOrder) -> str | None:
+        if not self._types:
             return f"no truck can serve it: there is none at {self._name}"
-        day, node = self._context.day, self._number[order.station.node]
-        out, back = self._out[node], order.station.service_minutes + self._back[node]
-        if out + back == inf:  # That it is cut off has a warning of its own.
-            return None
-        arrives, end = max(day.start, self._hours.start) + out, min(day.end, self._hours.end)
-        if out + back > self._shift:
-            return f"no truck can serve it: the trip takes {out + back:.0f} minutes, more than any shift"
-        if max(arrives, order.window.start) + back > end:
+        failed = []
+        for truck_type in self._types:
+            trip = self._direct_trip(truck_type, order)
+            if not trip.broken or trip.end == inf:  # That it is cut off has a warning of its own.
+                return None
+            failed.append((max(trip.broken, key=_distance), trip))
+        limit, trip = min(failed, key=lambda each: (_distance(each[0]), each[1].end - each[1].depart))
+        if limit is Limit.SHIFT:
+            minutes = trip.end - trip.depart
+            return f"no truck can serve it: the trip takes {minutes:.0f} minutes, more than any shift"
+        if limit in (Limit.DAY, Limit.DEPOT_HOURS):
+            end = min(self._context.day.end, self._ideal.hours.end)
             return f"no truck can serve it and be back by {format_clock(end)}"
-        if arrives > order.window.end and self._context.spec.penalties.hard_windows:
-            return f"no truck can serve it: none arrives before {format_clock(arrives)}, after its window"
-        return None
+        if limit is Limit.WINDOW:
+            arrival = min(trip.visits[0].arrival for _, trip in failed)
+            return f"no truck can serve it: none arrives before {format_clock(arrival)}, after its window"
+        return f"no truck can serve it: {limit.words}"
+
+    def _direct_trip(self, truck_type: TruckType, order: WrittenOrder) -> TripTiming:
+        volume = min(sum(order.demand.values()), sum(truck_type.compartments))
+        trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
+        start = Start(self._ideal.node, self._context.day.start)
+        return evaluate_direct(truck_type, start, trip, self._ideal, self._known, at_depot=True)[0]
+
+    def _arrival(self, source: str, target: str, time: float) -> float:
+        is_outward = source == self._ideal.node
+        return time + float(
+            self._out[self._number[target]] if is_outward else self._back[self._number[source]]
+        )
+
+
+def _distance(limit: Limit) -> int:
+    """How far a truck that breaks this limit is from serving the order."""
+    return _NEAREST_FIRST.index(limit) if limit in _NEAREST_FIRST else len(_NEAREST_FIRST)
 
 
 def _words(span: Span) -> str:

@@ -9,7 +9,7 @@ from scenarios.events import Event, NewOrder
 from scenarios.model import Depot, Span, Station, Truck
 from scenarios.reading.products import likeness
 from scenarios.resolve.context import Context
-from scenarios.resolve.feasibility import Alliance, Order
+from scenarios.resolve.feasibility import AllianceCheck, WrittenOrder
 from scenarios.roads.reach import Reach
 
 
@@ -21,27 +21,27 @@ def add_warnings(
     trucks: Mapping[str, Truck],
     events: Sequence[Event],
 ) -> None:
+    """Add to `context.findings` the warnings that need the whole scenario, once it is free of faults."""
     orders, by_alliance = _orders(context, stations, events), defaultdict(list)
     for order in orders:
         by_alliance[depots[order.station.depot].alliance].append(order)
     for members, own in by_alliance.items() if trucks else ():  # That there are none is said once.
         fleet = [truck for truck in trucks.values() if truck.home in members]
-        alliance = Alliance(context, [depots[name] for name in members], fleet, reach)
-        for where, cause in [*alliance.hopeless_orders(own), *alliance.shortages(own, events)]:
-            context.findings.warn(where, cause)
-    _warn_of_twin_products(context, orders)
+        check = AllianceCheck(context, [depots[name] for name in members], fleet, reach)
+        context.findings.warnings += [*check.infeasible_orders(own), *check.shortages(own, events)]
+    _warn_of_similar_products(context, orders)
     _warn_of_tiny_orders(context, orders, trucks)
     if context.day.end - context.day.start > MINUTES_PER_DAY:
         _warn_of_daily_limits(context, depots)
 
 
-def _orders(context: Context, stations: Mapping[str, Station], events: Sequence[Event]) -> list[Order]:
+def _orders(context: Context, stations: Mapping[str, Station], events: Sequence[Event]) -> list[WrittenOrder]:
     orders = [
-        Order(station, station.demand, station.window, spec.where(), is_new=False)
+        WrittenOrder(station, station.demand, station.window, spec.where(), is_new=False)
         for spec, station in zip(context.spec.stations, stations.values(), strict=True)
     ]
     orders += [
-        Order(
+        WrittenOrder(
             stations[event.station], event.demand, Span(event.opens, event.closes), spec.where(), is_new=True
         )
         for spec, event in zip(context.spec.events, events, strict=False)  # The feeds' closures come last.
@@ -50,7 +50,7 @@ def _orders(context: Context, stations: Mapping[str, Station], events: Sequence[
     return [order for order in orders if order.demand]
 
 
-def _warn_of_twin_products(context: Context, orders: Sequence[Order]) -> None:
+def _warn_of_similar_products(context: Context, orders: Sequence[WrittenOrder]) -> None:
     places = [(name, depot.where("stock")) for depot in context.spec.depots for name in depot.stock or ()]
     places += [(name, order.where) for order in orders for name in order.demand]
     places += [(name, spec.where("tanks")) for spec in context.spec.stations for name in spec.tanks]
@@ -60,7 +60,9 @@ def _warn_of_twin_products(context: Context, orders: Sequence[Order]) -> None:
             context.findings.warn(where, f"{name!r} and {other!r} are two products; is one meant?")
 
 
-def _warn_of_tiny_orders(context: Context, orders: Sequence[Order], trucks: Mapping[str, Truck]) -> None:
+def _warn_of_tiny_orders(
+    context: Context, orders: Sequence[WrittenOrder], trucks: Mapping[str, Truck]
+) -> None:
     """1.500 is one and a half, also when fifteen hundred was meant."""
     smallest = min((min(truck.type.compartments) for truck in trucks.values()), default=0.0)
     for order in orders:

@@ -1,1 +1,1 @@
-"""What the dispatcher knows, and the policies that decide."""
+"""What the world asks of a policy, and what news and new plans change."""

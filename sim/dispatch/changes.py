@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 from scenarios.model import TOLERANCE
+from sim.model.records import Reassignments
 from sim.model.trips import Plan, visits_by_station
 from sim.roads.detours import find_route
 from sim.rules.snapshot import Snapshot
@@ -26,7 +26,7 @@ def in_the_way(snapshot: Snapshot, stations: Iterable[str]) -> dict[str, list[st
     return dict(found)
 
 
-def reassignments(before: Plan, after: Plan) -> dict[str, Any]:
+def reassignments(before: Plan, after: Plan) -> Reassignments:
     """The stations that go to another truck, that are taken up, and that are left out."""
     old, new = _trucks_by_station(before), _trucks_by_station(after)
     moved = [station for station in old if station in new and not set(new[station]) <= set(old[station])]

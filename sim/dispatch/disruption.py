@@ -23,12 +23,15 @@ class _Leg(NamedTuple):
 
 
 class Disruption:
-    """Worked out only when asked, because it takes the travel times of every planned leg."""
+    """What the news of events `learnt` and `ended` does to the snapshot's plan.
+
+    `before` is the roads under every event that was known before the news. Each answer is worked out only
+    when asked for, because it takes the travel times of every planned leg.
+    """
 
     def __init__(
         self, snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: TravelTimes
     ) -> None:
-        """`before` is the roads under every event that was known before the news."""
         self._snapshot, self._learnt, self._ended, self._before = snapshot, learnt, ended, before
         self._after = snapshot.known.roads.worst_case
         self._on_roads = sum(isinstance(event, Closure | Slowdown) for event in (*learnt, *ended))
@@ -38,6 +41,7 @@ class Disruption:
         return [leg for leg in _planned_legs(self._snapshot) if leg.differs(self._before, self._after)]
 
     def stations(self) -> tuple[str, ...]:
+        """The stations around which a re-plan should search first."""
         learnt, plan = self._learnt, self._snapshot.plan
         ordering = [event.station for event in (*learnt, *self._ended) if isinstance(event, NewOrder)]
         stops = [name for event in learnt for trip in plan for name in _stops_hit(event, trip)]
@@ -46,6 +50,7 @@ class Disruption:
         )
 
     def trucks_by_event(self) -> dict[str, list[str]]:
+        """For each event learnt, the trucks whose plans it touches."""
         return {event.id: list(dict.fromkeys(self._trucks_hit(event))) for event in self._learnt}
 
     def _trucks_hit(self, event: Event) -> list[str]:

@@ -1,4 +1,4 @@
-"""The seam between the world and whoever decides."""
+"""The interface between the simulated world and whoever decides."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from sim.rules.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class Forecast:
-    """The rest of the day under a plan."""
+    """The rest of the day under a plan: its cost, delivery minutes, unserved volumes and stranded trucks."""
 
     cost: float  # all but the depots' fixed costs
     minutes: float
@@ -22,15 +22,19 @@ class Forecast:
 
     @property
     def score(self) -> Score:
+        """The objectives by which plans are ranked."""
         return Score(self.weighted_unserved, self.cost, self.minutes)
 
     @property
     def unserved_volume(self) -> float:
+        """Over all stations and products, whatever their priority."""
         return sum(sum(volumes.values()) for volumes in self.unserved.values())
 
 
 @dataclass(frozen=True)
 class Proposal:
+    """A policy's answer: the plan to follow, and what the search found on the way to it."""
+
     plan: Plan
     front: tuple[tuple[Plan, Forecast], ...] = ()  # what it was chosen from, cheapest first
     population: tuple[Plan, ...] = ()  # plans worth starting a later search from
@@ -40,6 +44,8 @@ class Proposal:
 
 
 class Policy(Protocol):
+    """Whoever decides. The dispatcher calls `replan` on news or by the clock, as `every_minutes` says."""
+
     every_minutes: float | None  # how often it is asked; None is on each piece of news
 
     def replan(self, snapshot: Snapshot) -> Proposal | None:

@@ -1,9 +1,10 @@
 """Where a truck is, and what it has aboard."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scenarios.events import Edge
+from scenarios.schedule import Shift
 
 
 class Compartment(NamedTuple):
@@ -27,12 +28,12 @@ class TruckState:
     available: float
     standing_at: str | None  # a depot; None on a trip
     cargo: Cargo = ()
-    loaded_at: str | None = None
-    first_departure: float | None = None
+    loaded_at: str | None = None  # the depot that the cargo came from
+    shift: Shift = field(default_factory=Shift)
     committed_cost: float = 0.0  # of the rest of its edge
     asked_for_bay: float | None = None  # while it queues or loads
     trail: tuple[Edge, ...] = ()  # the way that it has come on this trip
-    trapped_since: float | None = None
+    trapped_since: float | None = None  # while a closure holds it on a one-way road
 
     @property
     def is_loading(self) -> bool:

@@ -32,3 +32,9 @@ def capped(volumes: Volumes, stock: Volumes | None) -> dict[str, float]:
 def stock_after(stock: Volumes | None, taken: Volumes) -> Volumes | None:
     """What a stock holds once `taken` is drawn. An unlimited stock, None, stays so."""
     return None if stock is None else subtract(stock, taken)
+
+
+def limited_stocks(stocks: Iterable[Volumes | None]) -> list[Volumes] | None:
+    """The stocks as a list, or None if any of them is unlimited."""
+    listed = list(stocks)
+    return None if None in listed else [stock for stock in listed if stock is not None]

@@ -9,7 +9,7 @@ from sim.settings import SettingError
 
 
 def prepared_search(algorithm: str) -> Search:
-    """Compiles or loads what the method needs, so that no timed search has to."""
+    """The search method of that name, compiled or loaded so that no timed search has to do that."""
     if algorithm == "imopso":
         load_kernel()
         return solve
@@ -37,7 +37,7 @@ def _exact(*arguments: Any, **options: Any) -> Solution:
 
 
 def proof_fields(solution: Solution, fixed_cost: float = 0.0) -> dict[str, Any]:
-    """What the exact method adds to plan.json."""
+    """What the exact method adds to plan.json, with `fixed_cost` added to its bound. Others add nothing."""
     if solution.bound is None:
         return {}
     return {"bound": round(solution.bound + fixed_cost, 6), "proven": solution.proven}

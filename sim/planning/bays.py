@@ -10,6 +10,7 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.model import TOLERANCE
+from scenarios.schedule import Start
 from sim.model.trips import Plan, Trip
 from sim.rules.driver import Driver
 from sim.rules.snapshot import Snapshot
@@ -46,13 +47,18 @@ class _Shift:
         return self.driver.loading_time(replace(loading.trip, load_at=loading.ask), arrival)
 
     def go(self, trip: Trip, depart: float, node: str) -> None:
-        walk = self.driver.walk(node, depart, trip.visits, [loading.trip for loading in self.loadings])
-        self.node, self.clock = walk.node, walk.clock
+        timing = self.driver.time_trip(
+            Start(node, depart), trip.visits, [each.trip for each in self.loadings]
+        )
+        self.node, self.clock = timing.node, timing.end
         self.done.append(trip)
 
 
 def timetabled(snapshot: Snapshot, plan: Plan, *, quick_first: bool = False) -> tuple[Plan, dict[str, Rush]]:
-    """With `quick_first`, of the loadings that have no time to spare the shortest goes first."""
+    """The plan with a turn at the bays for each loading, and the depots at which first loads have to wait.
+
+    With `quick_first`, of the loadings that have no time to spare the shortest goes first.
+    """
     free = _first_free(snapshot)
     if not any(trip.depot in free for trip in plan):
         return plan, {}
@@ -79,11 +85,14 @@ def _first_free(snapshot: Snapshot) -> dict[str, list[float]]:
 def _shift(snapshot: Snapshot, trips: list[Trip]) -> _Shift:
     truck = snapshot.scenario.trucks[trips[0].truck]
     state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
-    shift = _Shift(driver, state.node, snapshot.known.downtime.free_from("truck", truck.id, state.available))
+    shift = _Shift(driver, state.node, snapshot.free_from(truck.id))
     back_by = snapshot.scenario.day.end
     for index, trip in reversed([(index, trip) for index, trip in enumerate(trips) if trip.depot]):
-        walk = driver.walk(driver.depot_of(trip).node, trip.depart, trip.visits, trips[index + 1 :])
-        spare = min(walk.slack, min(back_by, walk.depot.hours.end if walk.depot else inf) - walk.clock)
+        timing = driver.time_trip(
+            Start(driver.depot_of(trip).node, trip.depart), trip.visits, trips[index + 1 :]
+        )
+        slack = min((max(0.0, visit.stop.closes - visit.start) for visit in timing.visits), default=inf)
+        spare = min(slack, min(back_by, timing.depot.hours.end if timing.depot else inf) - timing.end)
         minutes = driver.loading_minutes(trip)
         back_by = trip.depart - minutes + max(0.0, spare)
         shift.loadings.insert(0, _Loading(trip, minutes, trip.depart - minutes, back_by))

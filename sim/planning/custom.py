@@ -23,24 +23,27 @@ Value = TypeVar("Value")
 
 
 def load_class(name: str) -> type[Any]:
-    """The module is looked for among the installed ones, and then in the working folder."""
+    """The class that `module:Class` names. Raises `SettingError` if there is none with a method `replan`.
+
+    The module is looked for among the installed ones, and then in the working folder.
+    """
     module, _, attribute = name.partition(":")
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
-    found = getattr(_guarded(name, lambda: import_module(module)), attribute, None)
+    found = getattr(_reporting_errors(name, lambda: import_module(module)), attribute, None)
     if not isinstance(found, type) or not callable(getattr(found, "replan", None)):
         raise SettingError(f"policy {name}: {module} has no class {attribute} with a method `replan`")
     return found
 
 
 def source_file(name: str) -> Path | None:
-    """None for a class in a package, which workers must have installed."""
+    """The file that defines `module:Class`; None if it is in a package, which workers must have."""
     source = inspect.getsourcefile(load_class(name))
     alone = source and "." not in name.partition(":")[0] and not source.endswith("__init__.py")
     return Path(source) if source and alone else None
 
 
-def _guarded(name: str, call: Callable[[], Value]) -> Value:
+def _reporting_errors(name: str, call: Callable[[], Value]) -> Value:
     try:
         return call()
     except SettingError:
@@ -55,7 +58,7 @@ def _guarded(name: str, call: Callable[[], Value]) -> Value:
         raise SettingError(f"policy {name} failed{where}: {type(error).__name__}: {error}") from error
 
 
-class Services:
+class PlanningService:
     """The `planner` that a user's policy is given."""
 
     def __init__(self, planner: Planner, first: Proposal) -> None:
@@ -67,23 +70,26 @@ class Services:
         return self.last.plan
 
     def forecast(self, snapshot: Snapshot, plan: Sequence[Trip]) -> Forecast:
+        """The rest of the day under the plan if no more news comes. A plan that breaks a rule is refused."""
         return forecast(snapshot, _checked(snapshot, plan, "the plan to forecast"))
 
 
-class Custom:
+class CustomPolicy:
+    """Runs a new instance of the user's class `name`. Its errors and illegal plans raise `SettingError`."""
+
     def __init__(self, name: str, planner: Planner, first: Proposal) -> None:
-        self._name, self._services = name, Services(planner, first)
-        self._policy = _guarded(name, load_class(name))
+        self._name, self._service = name, PlanningService(planner, first)
+        self._policy = _reporting_errors(name, load_class(name))
         self.every_minutes: float | None = getattr(self._policy, "every_minutes", None)
         every = self.every_minutes
         if every is not None and not (isinstance(every, int | float) and isfinite(every) and every >= 1):
             raise SettingError(f"policy {name}: every_minutes must be 1 or more, or None, not {every!r}")
 
     def replan(self, snapshot: Snapshot) -> Proposal | None:
-        trips = _guarded(self._name, lambda: self._policy.replan(snapshot, self._services))
+        trips = _reporting_errors(self._name, lambda: self._policy.replan(snapshot, self._service))
         if trips is None:
             return None
-        plan, last = _checked(snapshot, trips, f"the plan of policy {self._name}"), self._services.last
+        plan, last = _checked(snapshot, trips, f"the plan of policy {self._name}"), self._service.last
         found = plan == last.plan
         deferred = last.deferred if found else frozenset(snapshot.orders)
         return Proposal(plan, last.front if found else (), last.population, deferred=deferred)
@@ -92,6 +98,6 @@ class Custom:
 def _checked(snapshot: Snapshot, trips: Any, whose: str) -> Plan:
     if not isinstance(trips, list | tuple) or not all(isinstance(trip, Trip) for trip in trips):
         raise SettingError(f"{whose} is not a list of sim.Trip")
-    if fault := _guarded(whose, lambda: plan_fault(snapshot, trips)):
+    if fault := _reporting_errors(whose, lambda: plan_fault(snapshot, trips)):
         raise SettingError(f"{whose} at {clock_text(snapshot.now)}: {fault}")
     return tuple(trips)

@@ -1,7 +1,7 @@
 """Move a plan's departures to where the known changes of the roads make its trips cheapest.
 
 The search has one matrix, so it cannot see that a trip gains by waiting at the depot for a road to reopen,
-or by passing before one shuts. Each truck's trips are rehearsed alone at the few times that can matter,
+or by passing before one shuts. Each truck's trips are forecast alone at the few times that can matter,
 and in a few other orders.
 """
 
@@ -12,6 +12,7 @@ from math import inf
 
 from optimizer.pareto import choose
 from scenarios.model import TOLERANCE
+from scenarios.schedule import Start
 from sim.model.trips import Plan, Trip
 from sim.model.trucks import TruckState
 from sim.planning.premises import MARGIN
@@ -19,13 +20,13 @@ from sim.roads.detours import find_route
 from sim.roads.travel_times import TravelTimes
 from sim.rules.driver import Driver
 from sim.rules.snapshot import Snapshot
-from sim.rules.tanks import delivery_window
 from sim.world.forecast import forecast
 
-_REHEARSALS = 60  # nothing further is tried after so many, which bounds the work on a large day
+_MOST_FORECASTS = 60  # nothing further is tried after so many, which bounds the work on a large day
 
 
 def retimed(snapshot: Snapshot, plan: Plan) -> Plan:
+    """The plan with each truck's departures, and order of trips, that its forecast ranks best."""
     timer = _Timer(snapshot)
     trucks = dict.fromkeys(trip.truck for trip in plan)
     days = [timer.timed([trip for trip in plan if trip.truck == truck]) for truck in trucks]
@@ -36,13 +37,13 @@ class _Timer:
     """Each method takes the trips of one truck."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot, self._rehearsals = snapshot, 0
+        self._snapshot, self._forecasts = snapshot, 0
 
     def timed(self, trips: list[Trip], *, afresh: bool = False) -> list[Trip]:
         """With `afresh`, their departures so far count for nothing."""
         snapshot, truck = self._snapshot, trips[0].truck
         state, driver = snapshot.trucks[truck], Driver.in_snapshot(snapshot, snapshot.scenario.trucks[truck])
-        node, clock = state.node, snapshot.known.downtime.free_from("truck", truck, state.available)
+        node, clock = state.node, snapshot.free_from(truck)
         trips, moved = [_leaving(trip, snapshot.now) if afresh else trip for trip in trips], afresh
         for index, trip in enumerate(trips):
             later = trips[index + 1 :]
@@ -56,18 +57,18 @@ class _Timer:
             if moved and clock > trip.depart + TOLERANCE:
                 trips[index] = trip = _leaving(trip, clock)
             legs = _legs(driver, trip, node, clock, later)
-            can_wait = (trip.depot or state.standing_at) and self._rehearsals < _REHEARSALS
+            can_wait = (trip.depot or state.standing_at) and self._forecasts < _MOST_FORECASTS
             if can_wait and (afresh or _is_touched(driver, legs)):
                 times = _times_that_matter(driver, trip, legs, clock)
                 choices = [[*trips[:index], _leaving(trip, time), *later] for time in times]
                 if (best := self._best([trips, *choices])[index]) is not trip:
                     trips[index], trip, moved = best, best, True
-            walk = driver.walk(node, max(clock, trip.depart), trip.visits, later)
-            node, clock = walk.node, walk.clock
+            timing = driver.time_trip(Start(node, max(clock, trip.depart)), trip.visits, later)
+            node, clock = timing.node, timing.end
         return trips
 
     def reordered(self, trips: list[Trip]) -> list[Trip]:
-        others = takewhile(lambda _: self._rehearsals < _REHEARSALS, self._other_orders(trips))
+        others = takewhile(lambda _: self._forecasts < _MOST_FORECASTS, self._other_orders(trips))
         return self._best([trips, *(self.timed(other, afresh=True) for other in others)])
 
     def _other_orders(self, trips: list[Trip]) -> Iterator[list[Trip]]:
@@ -91,7 +92,7 @@ class _Timer:
         """With every other truck at home. The first wins a tie."""
         if len(choices) == 1:
             return choices[0]
-        self._rehearsals += len(choices)
+        self._forecasts += len(choices)
         snapshot, scenario, truck = self._snapshot, self._snapshot.scenario, choices[0][0].truck
         idle = {
             key: TruckState(scenario.depots[other.home].node, snapshot.now, other.home)
@@ -143,9 +144,8 @@ def _marks(
         offset += travel.minutes(*leg)
         if visit is None or offset == inf:
             return
-        order = driver.orders[visit.station]
-        room, closes = delivery_window(order, driver.levels, visit)
-        yield from (max(order.window.start, room) - offset, closes - offset)
+        stop = driver.stop(visit)
+        yield from (stop.ready - offset, stop.closes - offset)
         offset += driver.unloading_minutes(visit)
 
 

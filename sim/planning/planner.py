@@ -23,14 +23,14 @@ from sim.planning.translation import Translation
 from sim.progress import Progress
 from sim.rules.costs import depot_cost
 from sim.rules.snapshot import Snapshot
-from sim.rules.splitting import joined
+from sim.rules.splitting import merge_visits
 from sim.settings import SettingError, Settings
 from sim.wording import clock_text
 from sim.world.forecast import forecast
 
 _BAY_PASSES = 2  # further searches that know each truck's turn at a crowded depot
-_REHEARSED_STOPS = 2_400  # over all plans of a re-plan's front: on a large day, rehearsals outlast the search
-_FEWEST_REHEARSED = 5
+_FORECAST_STOPS = 2_400  # over all plans of a re-plan's front: on a large day, forecasts outlast the search
+_FEWEST_FORECASTS = 5
 _LATER_SHARE = 0.5  # of the budget, for each pass after the first
 
 
@@ -42,13 +42,18 @@ class _Option(NamedTuple):
 
 
 class Planner:
+    """Makes first plans and re-plans by the method and budgets in `settings`.
+
+    `stopwatch` records the clock readings of searches under a time limit, or gives recorded ones again.
+    """
+
     def __init__(self, settings: Settings, progress: Progress, stopwatch: Stopwatch | None = None) -> None:
         self.settings, self.progress, self.stopwatch = settings, progress, stopwatch or Stopwatch()
         self._replans = 0
         self._searches: dict[str, Search] = {}
 
     def prepared(self, *, first: bool) -> Search:
-        """The exact method plans only from the start of a day, so it leaves re-plans to IMOPSO."""
+        """The compiled search. The exact method plans only a `first` plan, and leaves re-plans to IMOPSO."""
         algorithm = self.settings.algorithm
         algorithm = "imopso" if algorithm == "exact" and not first else algorithm
         if algorithm not in self._searches:
@@ -56,31 +61,32 @@ class Planner:
         return self._searches[algorithm]
 
     def first_plan(self, snapshot: Snapshot) -> Proposal:
-        if self.settings.algorithm == "exact" and not _is_plain(snapshot):
+        """The day's first plan. Raises `SettingError` if the exact method cannot model the day."""
+        if self.settings.algorithm == "exact" and not _suits_exact(snapshot):
             raise SettingError(
                 "algorithm exact does not model bays, tanks, or events known at the start"
                 " other than closures and slowdowns with no known end"
             )
-        return _Planning(self, snapshot, 0).propose(None)
+        return _Decision(self, snapshot, 0).propose(None)
 
     def improve(self, snapshot: Snapshot, *, cold: bool = False) -> Proposal:
         """A first plan that is no worse than the snapshot's, and unless `cold` starts from it."""
-        return _Planning(self, snapshot, 0).propose(None if cold else (), keeping=True)
+        return _Decision(self, snapshot, 0).propose(None if cold else (), keeping=True)
 
     def replan(self, snapshot: Snapshot, earlier: Sequence[Plan] | None) -> Proposal:
         """Start from `earlier` and the current plan, which stays unless it is beaten. None starts cold."""
         self._replans += 1
         with garbage_collection_paused():
-            return _Planning(self, snapshot, self._replans).propose(earlier)
+            return _Decision(self, snapshot, self._replans).propose(earlier)
 
 
-def _is_plain(snapshot: Snapshot) -> bool:
+def _suits_exact(snapshot: Snapshot) -> bool:
     on_roads = all(isinstance(event, Closure | Slowdown) for event in snapshot.known.events)
     bays = any(depot.bays for depot in snapshot.scenario.depots.values())
     return on_roads and not (bays or snapshot.levels or snapshot.known.roads.changes)
 
 
-class _Planning:
+class _Decision:
     """One decision: one search on a plain day, and more if the future is uneven or bays are short."""
 
     def __init__(self, planner: Planner, snapshot: Snapshot, number: int) -> None:
@@ -105,7 +111,7 @@ class _Planning:
             rushes |= best.rushes
             self._search((best.plan, *self._population), best.cautious, rushes)
         kept = [] if earlier is None and not keeping else [_Option(current, forecast(snapshot, current))]
-        options = _safest(kept + self._options)
+        options = _fewest_stranded(kept + self._options)
         front: Archive[tuple[Plan, Forecast]] = Archive()
         for option in options:
             front.add(option.forecast.score, (option.plan, option.forecast))
@@ -153,9 +159,9 @@ class _Planning:
         )
         self._passes, self._seconds = self._passes + 1, self._seconds + time.perf_counter() - started
         self._proof = proof_fields(solution, depot_cost(snapshot.scenario))
-        found = [joined(translation.from_optimizer(plan), snapshot.levels) for plan in solution.front]
+        found = [merge_visits(translation.from_optimizer(plan), snapshot.levels) for plan in solution.front]
         self._population += [*found, *map(translation.from_optimizer, solution.swarm)]
-        limit = max(_FEWEST_REHEARSED, _REHEARSED_STOPS // max(1, len(problem.stops)))
+        limit = max(_FEWEST_FORECASTS, _FORECAST_STOPS // max(1, len(problem.stops)))
         if self._number and len(found) > limit:
             scores = [plan.score for plan in solution.front]
             found = [found[index] for index in thinned(scores, limit, snapshot.scenario.dispatch.prefer)]
@@ -173,11 +179,11 @@ class _Planning:
             self._options.append(self._option(moved, option.cautious))
 
     def _option(self, found: Plan, cautious: bool, *, quick_first: bool = False) -> _Option:
-        plan, crowds = timetabled(self._snapshot, found, quick_first=quick_first)
-        return _Option(plan, forecast(self._snapshot, plan), cautious, crowds)
+        plan, rushes = timetabled(self._snapshot, found, quick_first=quick_first)
+        return _Option(plan, forecast(self._snapshot, plan), cautious, rushes)
 
     def _choice(self, options: list[_Option]) -> _Option:
-        dispatch, options = self._snapshot.scenario.dispatch, _safest(options)
+        dispatch, options = self._snapshot.scenario.dispatch, _fewest_stranded(options)
         scores = [option.forecast.score for option in options]
         if dispatch.change_cost:
             moved = (len(reassignments(self._snapshot.plan, option.plan)["moved"]) for option in options)
@@ -188,7 +194,7 @@ class _Planning:
         return options[choose(scores, dispatch.prefer)]
 
 
-def _safest(options: list[_Option]) -> list[_Option]:
+def _fewest_stranded(options: list[_Option]) -> list[_Option]:
     """Those that send the fewest trucks where no way back is known."""
     fewest = min((option.forecast.stranded for option in options), default=inf)
     return [option for option in options if option.forecast.stranded == fewest]

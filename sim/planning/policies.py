@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scenarios.model import Dispatch
 from sim.dispatch.policy import Detour, Policy, Proposal
-from sim.planning.custom import Custom, load_class, source_file
+from sim.planning.custom import CustomPolicy, load_class, source_file
 from sim.planning.planner import Planner
 from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
@@ -26,7 +26,7 @@ class Reoptimize:
 
 
 class Rolling(Reoptimize):
-    """The same by the clock, over the orders within the horizon."""
+    """Re-plan warm every `dispatch.every_minutes`, over the orders within the horizon."""
 
     def __init__(self, planner: Planner, first: Proposal, dispatch: Dispatch) -> None:
         super().__init__(planner, first)
@@ -37,6 +37,7 @@ class Rolling(Reoptimize):
 
 
 def within_horizon(snapshot: Snapshot) -> Snapshot:
+    """The snapshot with only the orders that are planned, or whose window opens within the horizon."""
     limit = snapshot.now + snapshot.scenario.dispatch.horizon_minutes
     return snapshot.only(station for station, order in snapshot.orders.items() if order.window.start <= limit)
 
@@ -63,10 +64,12 @@ _BUILT_IN: dict[str, Callable[[Planner, Proposal, Dispatch], Policy]] = {
 
 
 def is_custom(name: str) -> bool:
+    """Whether the name is a user's `module:Class`, and not a built-in policy."""
     return ":" in name
 
 
 def check_policy(name: str) -> None:
+    """Raises `SettingError` unless the name is a built-in policy or a user's class that loads."""
     if is_custom(name):
         load_class(name)
     elif name not in _BUILT_IN:
@@ -74,8 +77,12 @@ def check_policy(name: str) -> None:
 
 
 def policy_file(name: str) -> Path | None:
+    """The file that a cluster's workers need for this policy; None if they need none."""
     return source_file(name) if is_custom(name) else None
 
 
 def make_policy(name: str, planner: Planner, first: Proposal, dispatch: Dispatch) -> Policy:
-    return Custom(name, planner, first) if is_custom(name) else _BUILT_IN[name](planner, first, dispatch)
+    """A new instance of the named policy, which searches with `planner` and goes on from the plan `first`."""
+    return (
+        CustomPolicy(name, planner, first) if is_custom(name) else _BUILT_IN[name](planner, first, dispatch)
+    )

@@ -14,17 +14,18 @@ import numpy as np
 from optimizer.problem import Floats
 from scenarios.events import Breakdown, Closure, Outage, Slowdown
 from scenarios.model import Span, Station, Truck
+from scenarios.schedule import unloading_minutes
 from sim.model.trips import Visit
 from sim.model.trucks import TruckState
-from sim.rules.direct_trip import allied_trucks
 from sim.rules.driver import Driver
 from sim.rules.snapshot import Snapshot
-from sim.rules.turning_back import find_escape
+from sim.rules.turning_back import find_turn_back
 
 MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
 
 
 def has_two_readings(snapshot: Snapshot) -> bool:
+    """Whether a known event is still to begin or end, so that a cautious search would differ."""
     return any(
         (event.at > snapshot.now or event.until < inf)
         if isinstance(event, Closure | Slowdown)
@@ -34,13 +35,16 @@ def has_two_readings(snapshot: Snapshot) -> bool:
 
 
 class Premises:
+    """The snapshot as the optimiser is to see it. If `cautious`, events that will pass are taken to hold."""
+
     def __init__(self, snapshot: Snapshot, *, cautious: bool) -> None:
         self._cautious, self._known, self._scenario = cautious, snapshot.known, snapshot.scenario
         states = {key: self._ready(snapshot, truck) for key, truck in snapshot.working.items()}
         self.snapshot = replace(snapshot, trucks={**snapshot.trucks, **states})
-        self._blackouts: dict[str, list[Span]] = {}
+        self._closed: dict[str, list[Span]] = {}
 
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
+        """Minutes and km from each of the nodes `sources` to each of `sites`."""
         roads = self._known.roads
         minutes, km = roads.best_case.matrices(sources, sites)
         if self._cautious and roads.changes:
@@ -49,47 +53,48 @@ class Premises:
         return minutes, km
 
     def deadline(self, truck: Truck) -> float:
+        """When the truck is known to break down; infinite if never."""
         begins = self.snapshot.trucks[truck.id].available
         stops = self._known.downtime.of("truck", truck.id)
         return min((e.at for e in stops if e.at > begins and (self._cautious or e.until == inf)), default=inf)
 
-    def darkness(self, depot: str, opens: float) -> tuple[float, Span]:
+    def outage(self, depot: str, opens: float) -> tuple[float, Span]:
         """When loading can first start, and the period after that in which it cannot."""
         downtime, now = self._known.downtime, self.snapshot.now
         first = downtime.free_from("depot", depot, max(opens, now))
         later = [event for event in downtime.of("depot", depot) if event.at > first]
         later = later if self._cautious else [event for event in later if event.until == inf] or later[:1]
-        dark = Span(later[0].at - MARGIN, max(event.until for event in later)) if later else Span(inf, inf)
-        return first if first > now else opens, dark
+        outage = Span(later[0].at - MARGIN, max(event.until for event in later)) if later else Span(inf, inf)
+        return first if first > now else opens, outage
 
     def access(self, visit: Visit, opens: float) -> Span:
         """The first period from `opens` on in which unloading can start."""
         station = self._scenario.stations[visit.station]
-        if station.id not in self._blackouts:
+        if station.id not in self._closed:
             outages = [Span(e.at, e.until) for e in self._known.downtime.of("station", station.id)]
-            self._blackouts[station.id] = sorted(
+            self._closed[station.id] = sorted(
                 [*outages, *self._cut_off(station)], key=lambda span: span.start
             )
-        if not self._blackouts[station.id]:
+        if not self._closed[station.id]:
             return Span(opens, inf)
         soonest = self._soonest(station)
-        for blackout in self._blackouts[station.id]:
-            if blackout.start <= max(opens, soonest):
-                opens = max(opens, blackout.end)
-            elif self._cautious or blackout.end == inf:
-                return Span(opens, blackout.start - MARGIN)
+        for closed in self._closed[station.id]:
+            if closed.start <= max(opens, soonest):
+                opens = max(opens, closed.end)
+            elif self._cautious or closed.end == inf:
+                return Span(opens, closed.start - MARGIN)
         return Span(opens, inf)
 
     def _ready(self, snapshot: Snapshot, truck: Truck) -> TruckState:
-        """Once it is mended, and led out of any trap in which it has nothing left to do."""
+        """Once it is repaired, and led out of any trap in which it has nothing left to do."""
         state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
-        node, clock = state.node, self._known.downtime.free_from("truck", truck.id, state.available)
+        node, clock = state.node, snapshot.free_from(truck.id)
         visits = [
             v for trip in snapshot.plan if trip.truck == truck.id and not trip.depot for v in trip.visits
         ]
         if state.trail and clock < inf and not driver.next_visit(node, clock, visits):
             end_depot = driver.end_depot(node, clock, ())
-            escape = find_escape(
+            way_back = find_turn_back(
                 driver,
                 node,
                 clock,
@@ -98,11 +103,11 @@ class Premises:
                 target=end_depot.node if end_depot else None,
                 trapped_since=state.trapped_since,
             )
-            node, clock = (escape.junction, escape.arrival) if escape else (node, clock)
+            node, clock = (way_back.junction, way_back.arrival) if way_back else (node, clock)
         return replace(state, node=node, available=clock)
 
     def _soonest(self, station: Station) -> float:
-        states = (self.snapshot.trucks[truck.id] for truck in allied_trucks(self.snapshot, station.depot))
+        states = (self.snapshot.trucks[truck.id] for truck in self.snapshot.allied_trucks(station.depot))
         minutes = self._known.roads.best_case.minutes
         return min((state.available + minutes(state.node, station.node) for state in states), default=inf)
 
@@ -134,6 +139,9 @@ class Premises:
         return early
 
     def _unloading(self, station: Station) -> float:
-        rates = (truck.type.unload_per_minute for truck in allied_trucks(self.snapshot, station.depot))
+        """For the whole order, by the slowest truck."""
         volume = sum(self.snapshot.orders[station.id].volumes.values())
-        return station.service_minutes + volume / min(rates, default=inf)
+        types = (truck.type for truck in self.snapshot.allied_trucks(station.depot))
+        return max(
+            (unloading_minutes(each, station, volume) for each in types), default=station.service_minutes
+        )

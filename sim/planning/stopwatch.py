@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 
 class Stopwatch:
+    """Gives each search a clock and keeps its `readings`. An earlier run's may be given as `recorded`."""
+
     def __init__(self, recorded: Mapping[str, Sequence[float]] | None = None) -> None:
         self._recorded = recorded or {}
         self.readings: dict[str, list[float]] = {}  # by search

@@ -10,16 +10,21 @@ from optimizer import plan as numbered
 from optimizer.problem import Cargo, Depot, Floats, Problem, Stop, Transfers, Vehicle
 from scenarios.events import Volumes
 from scenarios.model import Truck
+from scenarios.schedule import shift_limits
 from sim.model.trips import Plan, Trip, Visit
 from sim.planning.bays import Rush
 from sim.planning.premises import Premises
 from sim.planning.windows import timed_visits
-from sim.rules.splitting import rationed_stations
+from sim.rules.rationing import rationed_stations
 from sim.rules.transfers import run_cost
 
 
 class Translation:
-    """Places are depots, stations, trucks on the road, and then the ends of trucks cut off from home."""
+    """Numbers a snapshot's stops, trucks, depots and places for the optimiser, and turns plans back.
+
+    Places are depots, stations, trucks on the road, and then the ends of trucks cut off from home. With
+    `rushes`, no truck loads before its turn at those depots.
+    """
 
     def __init__(self, premises: Premises, rushes: Mapping[str, Rush] | None = None) -> None:
         self._premises, self._rushes = premises, rushes or {}
@@ -43,9 +48,10 @@ class Translation:
         nodes = dict.fromkeys([*sites, *(state.node for state in snapshot.trucks.values())])
         self._places = {node: index for index, node in enumerate(nodes)}
         # The place that stands for the nearest of some depots.
-        self._refuges: dict[tuple[str, ...], int] = {}
+        self._end_places: dict[tuple[str, ...], int] = {}
 
     def problem(self) -> Problem:
+        """What the optimiser is to solve."""
         scenario, penalties = self._scenario, self._scenario.penalties
         vehicles = tuple(self._vehicle(truck) for truck in map(scenario.trucks.__getitem__, self._trucks))
         minutes, km = self._matrices()
@@ -64,10 +70,14 @@ class Translation:
         )
 
     def stops_at(self, stations: tuple[str, ...]) -> list[int]:
+        """The numbers of the stops at these stations."""
         return [stop for station in stations for stop in self._stops_of.get(station, [])]
 
     def to_optimizer(self, plan: Plan, *, current: bool) -> list[numbered.Trip]:
-        """Drops what is done. In a plan not followed, a trip due out by now is tried on the cargo aboard."""
+        """The plan by numbers, without what is done.
+
+        Unless it is the `current` plan, a trip that was due out by now is tried on the cargo aboard.
+        """
         free, trips = {station: list(stops) for station, stops in self._stops_of.items()}, []
         for trip in (trip for trip in plan if trip.truck in self._trucks):
             stops, volumes = [], []
@@ -83,6 +93,7 @@ class Translation:
         return trips
 
     def from_optimizer(self, plan: numbered.Plan) -> Plan:
+        """The optimiser's plan, with ids in place of numbers."""
         trucks, depots = list(self._trucks), list(self._depots)
         return tuple(
             Trip(
@@ -141,41 +152,41 @@ class Translation:
 
     def _depot(self, name: str) -> Depot:
         depot, stock = self._scenario.depots[name], self._snapshot.stock[name]
-        opens, dark = self._premises.darkness(name, depot.hours.start)
+        opens, outage = self._premises.outage(name, depot.hours.start)
         return Depot(
             place=self._places[depot.node],
             alliance=self._depots[depot.alliance[0]],
             opens=opens,
-            outage_from=dark.start,
-            outage_until=dark.end,
+            outage_from=outage.start,
+            outage_until=outage.end,
             closes=depot.hours.end,
             load_minutes=depot.load_minutes,
             stock=None if stock is None else self._amounts(stock),
         )
 
     def _vehicle(self, truck: Truck) -> Vehicle:
-        state, kind = self._snapshot.trucks[truck.id], truck.type
+        state, truck_type = self._snapshot.trucks[truck.id], truck.type
         end, end_closes = self._end(truck, state.node)
         held = tuple((self._products.index(part.product), part.volume) for part in state.cargo if part)
-        shift_ends = inf if state.first_departure is None else state.first_departure + kind.max_shift_minutes
+        limits = shift_limits(truck_type, state.shift)
+        deadline = min(limits.deadline, self._scenario.day.end, self._premises.deadline(truck))
         return Vehicle(
             home=self._depots[truck.home],
-            compartments=kind.compartments,
+            compartments=truck_type.compartments,
             start=self._places[state.node],
             standing_at=None if state.standing_at is None else self._depots[state.standing_at],
             end=end,
             available=state.available,
-            deadline=min(self._scenario.day.end, shift_ends, self._premises.deadline(truck)),
+            **limits._replace(deadline=deadline)._asdict(),
             end_closes=end_closes,
-            shift_minutes=kind.max_shift_minutes if state.first_departure is None else inf,
             cargo=Cargo(self._depots[state.loaded_at], held) if held and state.loaded_at else None,
-            metered=kind.metered,
-            cost_per_minute=kind.cost_per_hour / 60,
-            cost_per_km=kind.cost_per_km,
-            fixed_cost=kind.fixed_cost if state.first_departure is None else 0.0,
-            trip_cost=kind.trip_cost,
-            load_minutes_per_volume=1 / kind.load_per_minute,
-            unload_minutes_per_volume=1 / kind.unload_per_minute,
+            metered=truck_type.metered,
+            cost_per_minute=truck_type.cost_per_hour / 60,
+            cost_per_km=truck_type.cost_per_km,
+            fixed_cost=truck_type.fixed_cost if state.shift.began is None else 0.0,
+            trip_cost=truck_type.trip_cost,
+            load_minutes_per_volume=1 / truck_type.load_per_minute,
+            unload_minutes_per_volume=1 / truck_type.unload_per_minute,
             loads_from=tuple(self._first_turn(truck, depot) for depot in self._depots)
             if self._rushes
             else (),
@@ -192,27 +203,27 @@ class Translation:
         if travel.reaches(node, home.node):
             return self._places[home.node], home.hours.end
         reached = tuple(ally for ally in home.alliance if travel.reaches(node, depots[ally].node))
-        place = self._refuges.setdefault(reached, len(self._places) + len(self._refuges))
+        place = self._end_places.setdefault(reached, len(self._places) + len(self._end_places))
         return place, max((depots[ally].hours.end for ally in reached), default=inf)
 
     def _with_closing_times(self, vehicle: Vehicle, minutes: Floats) -> Vehicle:
         """A truck cut off from home ends at the depot nearest its last stop, within that one's hours."""
-        refuges = next((names for names, place in self._refuges.items() if place == vehicle.end), ())
-        if len(refuges) < 2:
+        end_depots = next((names for names, place in self._end_places.items() if place == vehicle.end), ())
+        if len(end_depots) < 2:
             return vehicle
-        closes = np.array([self._scenario.depots[name].hours.end for name in refuges])
-        nearest = minutes[:, self._columns(refuges)].argmin(axis=1)
+        closes = np.array([self._scenario.depots[name].hours.end for name in end_depots])
+        nearest = minutes[:, self._columns(end_depots)].argmin(axis=1)
         return replace(vehicle, end_closes_from=tuple(closes[nearest].tolist()))
 
     def _columns(self, depots: tuple[str, ...]) -> list[int]:
         return [self._places[self._scenario.depots[depot].node] for depot in depots]
 
     def _matrices(self) -> tuple[Floats, Floats]:
-        known, size = len(self._places), len(self._places) + len(self._refuges)
+        known, size = len(self._places), len(self._places) + len(self._end_places)
         minutes, km = np.full((size, size), inf), np.full((size, size), inf)
         to_sites = np.s_[:known, : len(self._sites)]
         minutes[to_sites], km[to_sites] = self._premises.matrices(list(self._places), self._sites)
-        for depots, place in self._refuges.items():
+        for depots, place in self._end_places.items():
             if depots:
                 columns = np.array(self._columns(depots))
                 nearest = np.arange(size), columns[minutes[:, columns].argmin(axis=1)]

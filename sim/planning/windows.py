@@ -11,13 +11,18 @@ from sim.rules.tanks import delivery_window, fill_tanks
 
 
 class TimedVisit(NamedTuple):
+    """A visit with the window for its start, and the `cutoff` after which it cannot start however late."""
+
     visit: Visit
     window: Span
     cutoff: float
 
 
 def timed_visits(premises: Premises) -> Iterator[TimedVisit]:
-    """Leaves out those that cannot start today. The pieces of an order fill the tanks one after another."""
+    """The visits that the open orders call for, but for those that cannot start today.
+
+    The pieces of an order fill the tanks one after another.
+    """
     snapshot = premises.snapshot
     levels, day_ends = dict(snapshot.levels), snapshot.scenario.day.end
     for visit in wanted_visits(snapshot):

@@ -1,1 +1,1 @@
-"""Travel times and routes on the road graph, under closures."""
+"""Travel times and routes on the road graph. `router.Router` answers, and the other modules are its parts."""

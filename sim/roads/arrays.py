@@ -15,18 +15,23 @@ Floats = NDArray[np.float64]
 
 
 class EdgeArrays(NamedTuple):
-    """Edges in order of tail, head and then time, so of parallel edges the quickest is first."""
+    """Edges by number, in order of tail, head and then time, so of parallel edges the quickest is first."""
 
-    tails: Indices
-    heads: Indices
-    minutes: Floats
-    km: Floats
+    tails: Indices  # by edge, the node where it begins
+    heads: Indices  # by edge, the node where it ends
+    minutes: Floats  # by edge
+    km: Floats  # by edge
     out_starts: Indices  # by node, into the edges
     in_starts: Indices  # by node, into `in_edges`
-    in_edges: Indices
+    in_edges: Indices  # the edges in order of head
 
 
 class RoadArrays:
+    """The graph's nodes and edges by number, with `node_index`, `edge_index` and `edge_ids` to translate.
+
+    `matrix` has the quickest edge between each two nodes, for scipy.
+    """
+
     def __init__(self, graph: RoadGraph) -> None:
         self.node_index = {node: index for index, node in enumerate(_neighbours_together(graph))}
         rows = sorted(

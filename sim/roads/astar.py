@@ -11,7 +11,7 @@ from sim.roads.tree_repair import NO_EDGE, Scratch
 
 
 def load_astar(open_roads: OpenRoads) -> None:
-    """Compile them or read them from the cache, so that no re-plan has to."""
+    """Compile these searches or read them from the cache, so that no re-plan has to."""
     edges, site = open_roads.arrays.edges, next(iter(open_roads.site_index))
     is_untouched(edges, edges.minutes, open_roads.tree(site).via, 0)
     leg_minutes(edges, open_roads.landmarks, open_roads.scratch, 0, 0)
@@ -29,9 +29,10 @@ def is_untouched(edges: EdgeArrays, usual_minutes: Floats, via: Indices, node: i
 
 @entry_point
 def leg_minutes(edges: EdgeArrays, landmarks: Floats, scratch: Scratch, source: int, target: int) -> float:
-    """A* search. It tries every way within a rounding of the best, since their sums differ in the last bits.
+    """The time of the quickest path between two node numbers, by A* search. NaN if the heap overfills.
 
-    NaN if such ways overfill the heap.
+    `landmarks[node, landmark]` are minutes on open roads. It tries every way within a rounding of the best,
+    since their sums differ in the last bits.
     """
     minutes, ahead, keys, nodes = scratch.minutes, scratch.km, scratch.heap_minutes, scratch.heap_nodes
     for node in range(len(minutes)):

@@ -12,12 +12,17 @@ from sim.roads.travel_times import TravelTimes, by_edge, slowed
 
 
 class Route(NamedTuple):
+    """The edges that a truck takes, and the ids of the events that it goes round or meets."""
+
     edges: list[Edge]  # empty also if there is no way
     avoided: list[str]  # the events that were in the way
 
 
 def find_route(travel: TravelTimes, source: str, target: str) -> Route:
-    """An event is let in only once it is in the way, so `avoided` names no bystander."""
+    """The quickest way between two nodes under the events of `travel`.
+
+    An event is let in only once it is in the way, so `avoided` names none that made no difference.
+    """
     edges = travel.open_roads.path(source, target)
     avoided: list[str] = []
     while blocking := [event for event in travel.blocking(edges) if event not in avoided]:

@@ -6,6 +6,7 @@ from sim.roads.arrays import Floats, Indices
 
 @inlined
 def push(keys: Floats, nodes: Indices, slot: int, minutes: float, node: int) -> None:
+    """Add a node with the key `minutes` to a heap of `slot` entries. The caller counts the entries."""
     while slot > 0 and keys[(slot - 1) >> 1] > minutes:
         keys[slot], nodes[slot] = keys[(slot - 1) >> 1], nodes[(slot - 1) >> 1]
         slot = (slot - 1) >> 1

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from scenarios.events import Edge
 from scenarios.model import RoadGraph, Scenario
 from sim.roads.arrays import Floats, Indices, RoadArrays
-from sim.roads.tree_repair import NO_EDGE, Tree, name_edges, new_scratch
+from sim.roads.tree_repair import NO_EDGE, Tree, new_scratch, nodes_to_edges
 
 # Trees from sites are all kept. One from another junction serves a truck for a moment.
 _JUNCTION_TREES = 128
@@ -17,11 +17,14 @@ _LANDMARKS = 16
 
 
 def site_nodes(scenario: Scenario) -> list[str]:
+    """The nodes of the depots and then of the stations, each once."""
     depots, stations = scenario.depots.values(), scenario.stations.values()
     return list(dict.fromkeys([*(depot.node for depot in depots), *(station.node for station in stations)]))
 
 
 class OpenRoads:
+    """Quickest paths on the graph with no event. `sites` are the nodes that trucks drive to."""
+
     def __init__(self, graph: RoadGraph, sites: Iterable[str]) -> None:
         self.graph = graph
         self.arrays = RoadArrays(graph)
@@ -33,9 +36,11 @@ class OpenRoads:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "OpenRoads":
+        """For the scenario's roads, depots and stations."""
         return cls(scenario.roads, site_nodes(scenario))
 
     def tree(self, source: str) -> Tree:
+        """The quickest paths from this node to all others."""
         return self._site_tree(source) if source in self.site_index else self._junction_tree(source)
 
     @cached_property
@@ -49,10 +54,11 @@ class OpenRoads:
         return np.column_stack(columns)
 
     def minutes(self, source: str, target: str) -> float:
+        """The time of the quickest path between two nodes; infinite if there is none."""
         return float(self.tree(source).minutes[self.arrays.node_index[target]])
 
     def path(self, source: str, target: str) -> list[Edge]:
-        """Empty also if there is no way."""
+        """The edges of the quickest path between two nodes; empty also if there is none."""
         return self.traced(self.tree(source).via, target)
 
     def traced(self, via: Indices, target: str) -> list[Edge]:
@@ -66,5 +72,5 @@ class OpenRoads:
     def _search(self, source: str) -> Tree:
         start = [self.arrays.node_index[source]]
         (minutes,), (via,) = dijkstra(self.arrays.matrix, indices=start, return_predecessors=True)
-        name_edges(self.arrays.edges, via)
+        nodes_to_edges(self.arrays.edges, via)
         return Tree(minutes, via)

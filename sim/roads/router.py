@@ -1,4 +1,4 @@
-"""The roads from now on, as they are known: with what is announced, and the ends that are known."""
+"""Time, distance and path between two places, leaving at a time, on the roads as they are known."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -13,7 +13,13 @@ from sim.roads.travel_times import TravelTimes, slowed
 
 
 class Router:
-    """Between two changes the roads are a `Travel`. Only a leg that spans a change needs a timed search."""
+    """Answers for a truck that leaves the node `source` at `depart`, bound for the node of a `site`.
+
+    `events` are the closures and slowdowns that hold at `now` or are announced. A time is infinite where
+    there is no way. `best_case` has only the events that hold with no known end, and `worst_case` has all at
+    once. Between two `changes` travel times are constant, so only a leg that spans one needs a search by time
+    of day. The searches of the router `before` are reused.
+    """
 
     def __init__(
         self,
@@ -26,75 +32,80 @@ class Router:
         self.changes = sorted({time for e in self.events for time in (e.at, e.until) if now < time < inf})
         self._earlier = before._views if before else {}  # only those in use, or a long day would hoard them
         self._views: dict[frozenset[str], TravelTimes] = {}
-        self._phases: dict[int, TravelTimes] = {}
-        self._passages: dict[tuple[str, str, float], Leg] = {}
+        self._periods: dict[int, TravelTimes] = {}
+        self._legs: dict[tuple[str, str, float], Leg] = {}
         self.best_case = self._view(event for event in self.events if event.at <= now and event.until == inf)
         self.worst_case = self._view(self.events)
 
     def at(self, time: float) -> TravelTimes:
-        phase = bisect_right(self.changes, time + ROUNDING)
-        if phase not in self._phases:
-            begins = self.changes[phase - 1] if phase else self._now
-            self._phases[phase] = self._view(event for event in self.events if event.holds(begins))
-        return self._phases[phase]
+        """The travel times under the events that hold at this time."""
+        period = bisect_right(self.changes, time + ROUNDING)
+        if period not in self._periods:
+            begins = self.changes[period - 1] if period else self._now
+            self._periods[period] = self._view(event for event in self.events if event.holds(begins))
+        return self._periods[period]
 
-    def passage(self, source: str, site: str, depart: float) -> Leg:
-        if travel := self._steady(source, site, depart):
+    def leg(self, source: str, site: str, depart: float) -> Leg:
+        """The arrival, driving time and length of the quickest way, which may stand at a closure."""
+        if travel := self._constant_times(source, site, depart):
             minutes = travel.minutes(source, site)
             return Leg(depart + minutes, minutes, travel.km(source, site))
-        return self._timed_passage(source, site, depart)
+        return self._time_dependent_leg(source, site, depart)
 
     def arrival(self, source: str, site: str, depart: float) -> float:
-        """As in `passage`, whose length costs a search for all sites."""
-        if travel := self._steady(source, site, depart):
+        """The arrival alone, which is quicker than `leg`: a length costs a search for all sites."""
+        if travel := self._constant_times(source, site, depart):
             return depart + travel.minutes(source, site)
-        return self._timed_passage(source, site, depart).arrival
+        return self._time_dependent_leg(source, site, depart).arrival
 
     def reaches(self, source: str, site: str, depart: float) -> bool:
+        """Whether there is any way, if need be by waiting for a known end."""
         return self.arrival(source, site, depart) < inf
 
     def is_clear(self, source: str, site: str, depart: float) -> bool:
         """Whether there is a way, and the quickest has no standing at a closure."""
-        if travel := self._steady(source, site, depart):
+        if travel := self._constant_times(source, site, depart):
             return travel.reaches(source, site)
-        passage = self._timed_passage(source, site, depart)
-        return passage.arrival < inf and passage.arrival <= depart + passage.driving + 1e-6
+        leg = self._time_dependent_leg(source, site, depart)
+        return leg.arrival < inf and leg.arrival <= depart + leg.driving + 1e-6
 
     def route(self, source: str, site: str, depart: float) -> Route:
-        if travel := self._steady(source, site, depart):
+        """The edges of the quickest way, and the events that keep the truck from its usual one."""
+        if travel := self._constant_times(source, site, depart):
             return find_route(travel, source, site)
-        edges, usual = self._timed.path(source, site, depart), self.open_roads.path(source, site)
+        edges, usual = self._time_dependent.path(source, site, depart), self.open_roads.path(source, site)
         arrival = self.arrival(source, site, depart)
         met = {event.id for event in self.events if event.at < arrival and depart < event.until}
         return Route(edges, [event for event in self.worst_case.blocking(usual) if event in met])
 
-    def holding(self, edge: Edge, time: float) -> list[RoadEvent]:
+    def events_on(self, edge: Edge, time: float) -> list[RoadEvent]:
+        """The known closures and slowdowns that hold on the edge at this time."""
         return [event for event in self.worst_case.events_by_edge.get(edge, ()) if event.holds(time)]
 
     def minutes_on(self, edge: Edge, time: float) -> float:
-        """Infinite if it is shut."""
-        return slowed(self.open_roads.graph.edges[edge]["minutes"], self.holding(edge, time))
+        """The time along the edge if it is entered at this time; infinite if it is shut."""
+        return slowed(self.open_roads.graph.edges[edge]["minutes"], self.events_on(edge, time))
 
     def reopening(self, edge: Edge, time: float) -> float:
         """When the closures that hold the edge at this time have ended."""
-        return max((e.until for e in self.holding(edge, time) if isinstance(e, Closure)), default=time)
+        return max((e.until for e in self.events_on(edge, time) if isinstance(e, Closure)), default=time)
 
-    def _steady(self, source: str, site: str, depart: float) -> TravelTimes | None:
+    def _constant_times(self, source: str, site: str, depart: float) -> TravelTimes | None:
         """Unchanging roads that give the right answer for this leg, if there are any."""
         if not self.changes or self.best_case.minutes(source, site) == self.worst_case.minutes(source, site):
             return self.worst_case
-        travel, phase = self.at(depart), bisect_right(self.changes, depart + ROUNDING)
+        travel, period = self.at(depart), bisect_right(self.changes, depart + ROUNDING)
         if (
-            phase == len(self.changes)
-            or depart + travel.minutes(source, site) < self.changes[phase] - ROUNDING
+            period == len(self.changes)
+            or depart + travel.minutes(source, site) < self.changes[period] - ROUNDING
         ):
             return travel
         return None
 
-    def _timed_passage(self, source: str, site: str, depart: float) -> Leg:
-        if (source, site, depart) not in self._passages:
-            self._passages[source, site, depart] = self._timed.passage(source, site, depart)
-        return self._passages[source, site, depart]
+    def _time_dependent_leg(self, source: str, site: str, depart: float) -> Leg:
+        if (source, site, depart) not in self._legs:
+            self._legs[source, site, depart] = self._time_dependent.leg(source, site, depart)
+        return self._legs[source, site, depart]
 
     def _view(self, events: Iterable[RoadEvent]) -> TravelTimes:
         chosen = list(events)
@@ -104,5 +115,5 @@ class Router:
         return self._views[key]
 
     @cached_property
-    def _timed(self) -> TimeDependentSearch:
+    def _time_dependent(self) -> TimeDependentSearch:
         return TimeDependentSearch(self.open_roads, self.events)

@@ -16,7 +16,7 @@ ROUNDING = 1e-9  # a time this close to an event's instant is that instant
 
 
 class Leg(NamedTuple):
-    """All are infinite where there is no way."""
+    """When a truck arrives, and the minutes and km that it drives. All are infinite where there is no way."""
 
     arrival: float
     driving: float
@@ -24,7 +24,7 @@ class Leg(NamedTuple):
 
 
 class Periods(NamedTuple):
-    """The events on each edge."""
+    """The events on each edge: from `starts[edge]` up to `starts[edge + 1]` in the other arrays."""
 
     starts: Indices  # by edge, into the rest
     begins: Floats
@@ -33,6 +33,8 @@ class Periods(NamedTuple):
 
 
 class TimeDependentSearch:
+    """Quickest ways between nodes under these events, for a given time of departure."""
+
     def __init__(self, open_roads: OpenRoads, events: Sequence[RoadEvent]) -> None:
         self._open_roads, index = open_roads, open_roads.arrays.edge_index
         rows = sorted((index[edge], e.at, e.until, e.factor) for e in events for edge in e.edges)
@@ -41,7 +43,8 @@ class TimeDependentSearch:
         self._periods = Periods(starts, begins - ROUNDING, ends, factors)
         self._driving = np.zeros_like(open_roads.scratch.minutes)
 
-    def passage(self, source: str, target: str, depart: float) -> Leg:
+    def leg(self, source: str, target: str, depart: float) -> Leg:
+        """The arrival, driving time and length of the quickest way."""
         arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
         end = arrays.node_index[target]
         scratch.minutes[:] = scratch.km[end] = self._driving[end] = np.inf
@@ -51,14 +54,15 @@ class TimeDependentSearch:
         return Leg(scratch.minutes.item(end), self._driving.item(end), scratch.km.item(end))
 
     def path(self, source: str, target: str, depart: float) -> list[Edge]:
-        found = self.passage(source, target, depart).arrival < np.inf
+        """The edges of that way; empty also if there is none."""
+        found = self.leg(source, target, depart).arrival < np.inf
         return self._open_roads.traced(self._open_roads.scratch.via, target) if found else []
 
 
 def load_time_dependent_search(open_roads: OpenRoads) -> None:
-    """Compile it or read it from the cache, so that no re-plan has to."""
+    """Compile the search or read it from the cache, so that no re-plan has to."""
     site = next(iter(open_roads.site_index))
-    TimeDependentSearch(open_roads, ()).passage(site, site, 0.0)
+    TimeDependentSearch(open_roads, ()).leg(site, site, 0.0)
 
 
 @entry_point

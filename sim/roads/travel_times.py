@@ -13,7 +13,7 @@ from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays, Floats
 from sim.roads.astar import is_untouched, leg_minutes
 from sim.roads.open_roads import OpenRoads
-from sim.roads.tree_repair import measure
+from sim.roads.tree_repair import repair_tree
 
 # Past this many legs searched from one junction, a search for all sites is likely to be quicker.
 _SINGLE_LEGS = 3
@@ -25,7 +25,10 @@ class _Row(NamedTuple):
 
 
 class TravelTimes:
-    """Every event counts, whatever its times. Times and lengths are infinite where there is no way."""
+    """Quickest ways from the node `source` to the node of a `site`, with all `events` holding at once.
+
+    Times and lengths are infinite where there is no way.
+    """
 
     def __init__(self, open_roads: OpenRoads, events: Iterable[RoadEvent] = ()) -> None:
         self.open_roads, self.events = open_roads, tuple(events)
@@ -41,6 +44,7 @@ class TravelTimes:
         self._upstream: dict[str, NDArray[np.bool_]] = {}
 
     def minutes(self, source: str, site: str) -> float:
+        """The time of the quickest way."""
         if source == site:
             return 0.0
         if source not in self._rows and not isnan(minutes := self._single(source, site)):
@@ -48,12 +52,15 @@ class TravelTimes:
         return self._row(source).minutes.item(self.open_roads.site_index[site])
 
     def km(self, source: str, site: str) -> float:
+        """The length of the quickest way."""
         return self._row(source).km.item(self.open_roads.site_index[site])
 
     def minutes_on(self, edge: Edge) -> float:
+        """The time along one edge."""
         return self._edges.minutes.item(self.open_roads.arrays.edge_index[edge])
 
     def reaches(self, source: str, site: str) -> bool:
+        """Whether there is any way."""
         return self.minutes(source, site) < np.inf
 
     def leads_to(self, source: str, site: str) -> bool:
@@ -69,7 +76,7 @@ class TravelTimes:
         return bool(self._upstream[site][index[source]])
 
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
-        """Minutes and km."""
+        """Minutes and km, with a row for each source and a column for each site."""
         columns = np.array([self.open_roads.site_index[site] for site in sites])
         rows = [self._row(source) for source in sources]
         return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
@@ -102,12 +109,13 @@ class TravelTimes:
             scratch.minutes[:], scratch.via[:] = open_roads.tree(source)
             scratch.km[:] = -1
             km = np.empty(len(open_roads.site_nodes))
-            measure(self._edges, scratch, self._changed, open_roads.site_nodes, km)
+            repair_tree(self._edges, scratch, self._changed, open_roads.site_nodes, km)
             self._rows[source] = _Row(scratch.minutes[open_roads.site_nodes], km)
         return self._rows[source]
 
 
 def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:
+    """For each edge that any of the events holds, those events in order."""
     held: dict[Edge, list[RoadEvent]] = {}
     for event in events:
         for edge in event.edges:

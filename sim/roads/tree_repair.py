@@ -1,4 +1,4 @@
-"""Mend a tree of quickest paths: only the junctions behind a shut or slowed edge are searched again."""
+"""Repair a tree of quickest paths: only the junctions behind a shut or slowed edge are searched again."""
 
 from typing import NamedTuple
 
@@ -13,15 +13,19 @@ NO_EDGE = -1
 
 
 class Tree(NamedTuple):
+    """The quickest paths from one node to all others."""
+
     minutes: Floats  # by node
     via: Indices  # the edge that reaches each node
 
 
 class Scratch(NamedTuple):
+    """Work arrays that searches on a graph share, so that none allocates. All but the heap are by node."""
+
     minutes: Floats
     via: Indices
     km: Floats  # below zero until measured
-    lost: NDArray[np.bool_]
+    lost: NDArray[np.bool_]  # its path had a changed edge
     is_site: NDArray[np.bool_]
     stack: Indices
     heap_minutes: Floats
@@ -29,6 +33,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(edges: EdgeArrays, sites: Indices) -> Scratch:
+    """Work arrays for these edges. `sites` are the numbers of the nodes that trucks drive to."""
     nodes = len(edges.out_starts) - 1
     is_site = np.zeros(nodes, np.bool_)
     is_site[sites] = True
@@ -46,7 +51,7 @@ def new_scratch(edges: EdgeArrays, sites: Indices) -> Scratch:
 
 
 @entry_point
-def name_edges(edges: EdgeArrays, via: Indices) -> None:
+def nodes_to_edges(edges: EdgeArrays, via: Indices) -> None:
     """Turn scipy's predecessor nodes into edges, in place."""
     for node in range(len(via)):
         edge = NO_EDGE
@@ -58,20 +63,20 @@ def name_edges(edges: EdgeArrays, via: Indices) -> None:
 
 
 @entry_point
-def measure(
+def repair_tree(
     edges: EdgeArrays,
     scratch: Scratch,
     changed: Indices,
     sites: Indices,
     km: Floats,
 ) -> None:
-    """Mend the tree in `scratch` as far as the sites need, and write the length of the path to each.
+    """Repair the tree in `scratch` as far as the sites need, and write the length of the path to each.
 
     `edges` has the new times, none shorter than before, and infinite for a shut edge.
     """
     lost, sites_lost = _cut(edges, scratch, changed)
     if sites_lost > 0:
-        _regrow(edges, scratch, lost, sites_lost)
+        _search_again(edges, scratch, lost, sites_lost)
     for index in range(lost):
         scratch.lost[scratch.stack[index]] = False
     for index in range(len(sites)):
@@ -102,7 +107,7 @@ def _cut(edges: EdgeArrays, scratch: Scratch, changed: Indices) -> tuple[int, in
 
 
 @inlined
-def _regrow(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: int) -> None:
+def _search_again(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: int) -> None:
     """Dijkstra's search over the lost nodes, from the edges that enter them from outside."""
     minutes, keys, nodes, size = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes, 0
     for index in range(lost):

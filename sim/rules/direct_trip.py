@@ -1,87 +1,119 @@
-"""Trips for one station alone: whether a truck could serve it at all, and roughly at what price."""
+"""Out-and-back trips to one station: whether a truck could serve it at all, and at what cost."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from math import inf
 
-from scenarios.model import TOLERANCE, Depot, Station, Truck
+from scenarios.model import Depot, Station, Truck
+from scenarios.schedule import (
+    Conditions,
+    Limit,
+    Start,
+    Stop,
+    TripOutline,
+    broken_limits,
+    evaluate_direct,
+    no_outages,
+)
 from sim.model.trips import Visit
+from sim.rules.costs import trip_cost
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import delivery_window
 
 
-class Solo(NamedTuple):
+@dataclass(frozen=True)
+class DirectTrip:
+    """A truck with nothing else to do loads `volume` at `depot`, takes it to `station`, and goes to `end`.
+
+    The roads are at their best, and the tanks are taken to have room.
+    """
+
+    snapshot: Snapshot
     truck: Truck
     depot: Depot
-    obstacle: str | None  # the reason that rules it out, leaving aside the time that volume takes
-    price: float
+    station: Station
+    end: Depot
+    volume: float
+
+    @property
+    def cost(self) -> float:
+        """Without penalties and transfers."""
+        state, travel = self.snapshot.trucks[self.truck.id], self.snapshot.travel
+        legs = list(pairwise([state.node, self.depot.node, self.station.node, self.end.node]))
+        minutes, km = sum(travel.minutes(*leg) for leg in legs), sum(travel.km(*leg) for leg in legs)
+        return trip_cost(self.truck.type, minutes, km, begins_shift=state.shift.began is None)
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """The reason that rules the trip out, or None.
+
+        A trip can end too late because of the truck, of a window that opens late, or of an outage. The blame
+        goes to the first of the three that is enough by itself.
+        """
+        if self.snapshot.free_from(self.truck.id) == inf:
+            return "no_truck"
+        stop = self._stop
+        if not (broken := self._broken(stop)):
+            return None
+        in_window = self._broken(stop, outages=False)
+        if Limit.DAY in self._broken(stop._replace(opens=-inf), outages=False):
+            return Limit.DAY.reason
+        if of_truck := [limit for limit in in_window if limit not in _OF_SITES]:
+            return of_truck[0].reason
+        is_window = Limit.DAY in in_window or broken == [Limit.WINDOW]
+        return Limit.WINDOW.reason if is_window else Limit.OUTAGE.reason
+
+    def ends_after_day(self, room: float) -> bool:
+        """Whether the trip would, if the truck had to wait until `room` for room in the tanks."""
+        return Limit.DAY in self._broken(self._stop._replace(room=room))
+
+    @cached_property
+    def _stop(self) -> Stop:
+        order = self.snapshot.orders[self.station.id]
+        closes = delivery_window(order, self.snapshot.levels, Visit(self.station.id, order.volumes)).closes
+        return Stop(self.station, self.volume, order.window.start, closes, lapses=order.lapses)
+
+    def _broken(self, stop: Stop, *, outages: bool = True) -> list[Limit]:
+        snapshot, scenario, state = self.snapshot, self.snapshot.scenario, self.snapshot.trucks[self.truck.id]
+        known = Conditions(
+            scenario.day.end,
+            scenario.penalties.hard_windows,
+            lambda source, target, time: time + snapshot.travel.minutes(source, target),
+            snapshot.known.downtime.free_from if outages else no_outages,
+        )
+        start = Start(state.node, snapshot.free_from(self.truck.id), state.shift)
+        trip, at_depot = TripOutline([stop], self.depot), state.node == self.depot.node
+        return broken_limits(
+            evaluate_direct(self.truck.type, start, trip, self.end, known, at_depot=at_depot)
+        )
 
 
-def allied_trucks(snapshot: Snapshot, depot: str, among: Iterable[Truck] | None = None) -> list[Truck]:
-    """By default, among all that work."""
-    trucks = snapshot.working.values() if among is None else among
-    return [truck for truck in trucks if truck.home in snapshot.scenario.depots[depot].alliance]
+_OF_SITES = Limit.WINDOW, Limit.DAY, Limit.DEPOT_HOURS
 
 
-def unlike_trucks(snapshot: Snapshot) -> list[Truck]:
-    """One working truck for each group whose solo trips are the same."""
-    groups = {}
-    for truck in snapshot.working.values():
-        state = snapshot.trucks[truck.id]
-        free = snapshot.known.downtime.free_from("truck", truck.id, state.available)
-        groups[truck.type, truck.home, state.node, free, state.first_departure] = truck
-    return list(groups.values())
+def direct_trips(
+    snapshot: Snapshot, station: Station, trucks: Iterable[Truck], volume: float
+) -> Iterator[DirectTrip]:
+    """A trip for each of these trucks and each allied depot with an open way there and back.
 
-
-def solo_trips(snapshot: Snapshot, station: Station, trucks: Iterable[Truck]) -> Iterator[Solo]:
-    """One for each of these allied trucks and each depot with an open way there and back."""
+    Each carries `volume`, or a full load if that is less. A truck cut off from home ends where it loaded.
+    """
     scenario, reaches = snapshot.scenario, snapshot.travel.reaches
     for truck in trucks:
         node, home = snapshot.trucks[truck.id].node, scenario.depots[truck.home]
+        load = min(volume, sum(truck.type.compartments))
         for depot in (scenario.depots[ally] for ally in home.alliance):
             end = home if reaches(node, home.node) else depot
-            if (
-                reaches(node, depot.node)
-                and reaches(depot.node, station.node)
-                and reaches(station.node, end.node)
-            ):
-                yield _solo(snapshot, station, truck, depot, end)
+            if all(reaches(*leg) for leg in pairwise([node, depot.node, station.node, end.node])):
+                yield DirectTrip(snapshot, truck, depot, station, end, load)
 
 
-def _solo(snapshot: Snapshot, station: Station, truck: Truck, depot: Depot, end: Depot) -> Solo:
-    scenario, travel, state, kind = snapshot.scenario, snapshot.travel, snapshot.trucks[truck.id], truck.type
-    legs = (state.node, depot.node), (depot.node, station.node), (station.node, end.node)
-    fetch, out, back = (travel.minutes(*leg) for leg in legs)
-    free_from, order = snapshot.known.downtime.free_from, snapshot.orders[station.id]
-    closes = delivery_window(order, snapshot.levels, Visit(station.id, order.volumes)).closes
-    at_depot = max(free_from("truck", truck.id, state.available) + fetch, depot.hours.start)
-    loaded = at_depot + depot.load_minutes
-    after_start = station.service_minutes + back
-    ends = max(loaded + out, order.window.start) + after_start
-    worked = fetch + out + after_start if state.first_departure is None else ends - state.first_departure
-    lit = free_from("depot", depot.id, at_depot) + depot.load_minutes
-    start = free_from("station", station.id, max(lit + out, order.window.start))
-    obstacle: str | None
-    if (
-        worked > kind.max_shift_minutes + TOLERANCE
-        or loaded + out + after_start > scenario.day.end + TOLERANCE
-    ):
-        obstacle = "no_truck"
-    elif ends > scenario.day.end + TOLERANCE:
-        obstacle = "window"
-    elif (
-        lit > depot.hours.end + TOLERANCE
-        or start + after_start > min(end.hours.end, scenario.day.end) + TOLERANCE
-    ):
-        obstacle = "closed"
-    else:
-        late = start > closes + TOLERANCE and scenario.penalties.hard_windows
-        obstacle = "window" if late or start >= order.lapses else None
-    price = (fetch + out + back) / 60 * kind.cost_per_hour + sum(
-        travel.km(*leg) for leg in legs
-    ) * kind.cost_per_km
-    return Solo(
-        truck,
-        depot,
-        obstacle,
-        price + kind.trip_cost + (kind.fixed_cost if state.first_departure is None else 0),
-    )
+def distinct_trucks(snapshot: Snapshot) -> list[Truck]:
+    """One working truck for each group whose direct trips are the same."""
+    groups = {}
+    for truck in snapshot.working.values():
+        state = snapshot.trucks[truck.id]
+        groups[truck.type, truck.home, state.node, snapshot.free_from(truck.id), state.shift] = truck
+    return list(groups.values())

@@ -7,7 +7,10 @@ from scenarios.events import Breakdown, Event, Outage
 
 
 class Downtime:
-    """A `kind` is truck, depot or station."""
+    """The breakdowns and outages among these events. Each question names a `kind` and an id.
+
+    The kind is "truck", "depot" or "station".
+    """
 
     def __init__(self, events: Iterable[Event]) -> None:
         self._events: dict[tuple[str, str], list[Breakdown | Outage]] = {}
@@ -18,7 +21,7 @@ class Downtime:
                 self._events.setdefault((event.site_kind, event.site), []).append(event)
 
     def of(self, kind: str, name: str) -> list[Breakdown | Outage]:
-        """In order of beginning."""
+        """Its breakdowns or outages, in order of beginning."""
         return self._events.get((kind, name), [])
 
     def free_from(self, kind: str, name: str, time: float) -> float:
@@ -27,5 +30,6 @@ class Downtime:
             time = event.until if event.holds(time) else time
         return time
 
-    def next_stop(self, kind: str, name: str, time: float) -> float:
+    def next_failure(self, kind: str, name: str, time: float) -> float:
+        """When its next breakdown or outage after `time` begins; infinite if there is none."""
         return next((event.at for event in self.of(kind, name) if event.at > time), inf)

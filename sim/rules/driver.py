@@ -1,10 +1,11 @@
 """What a driver does with a plan, given what is known."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from math import inf
 
+from scenarios import schedule
 from scenarios.model import TOLERANCE, Depot, Scenario, Truck
+from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming
 from sim.model.orders import Order
 from sim.model.trips import Trip, Visit
 from sim.rules.knowledge import Knowledge
@@ -12,158 +13,139 @@ from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels, delivery_window
 
 
-@dataclass
-class Walk:
-    """How a trip will go if no more news comes."""
-
-    node: str
-    clock: float
-    depot: Depot | None = None  # where it ends; None if it reaches none
-    made: list[Visit] = field(default_factory=list)
-    slack: float = inf  # how much later it could leave, with no stop later for its window
-
-
-@dataclass(frozen=True)
 class Driver:
-    scenario: Scenario
-    known: Knowledge
-    orders: Mapping[str, Order]
-    levels: TankLevels
-    truck: Truck
+    """The choices of one truck's driver: the next stop, the next trip, when to load, and where to end.
+
+    Each question is asked for the truck at a `node` at a `time`. An obstacle is the reason that the results
+    would give, or None. `orders` and `levels` are read when a question is asked, so they may go on changing.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        known: Knowledge,
+        orders: Mapping[str, Order],
+        levels: TankLevels,
+        truck: Truck,
+    ) -> None:
+        self.scenario, self.known, self.truck = scenario, known, truck
+        self.orders, self.levels = orders, levels
+        self.conditions = Conditions(
+            scenario.day.end, scenario.penalties.hard_windows, known.roads.arrival, known.downtime.free_from
+        )
 
     @classmethod
     def in_snapshot(cls, snapshot: Snapshot, truck: Truck) -> "Driver":
+        """The driver of that truck, who knows what the snapshot holds."""
         return cls(snapshot.scenario, snapshot.known, snapshot.orders, snapshot.levels, truck)
-
-    def obstacle(self, node: str, clock: float, visit: Visit) -> str | None:
-        """Why the visit cannot be made next from here, if it cannot."""
-        return self._foresee(node, clock, visit)[0]
-
-    def next_visit(self, node: str, clock: float, visits: Sequence[Visit]) -> Visit | None:
-        return next((visit for visit in visits if self.obstacle(node, clock, visit) is None), None)
-
-    def trip_obstacle(self, node: str, clock: float, trip: Trip) -> str | None:
-        """Why the trip cannot be loaded until more news comes, if it cannot."""
-        depot = self.depot_of(trip)
-        arrival = self.known.roads.arrival(node, depot.node, clock)
-        if arrival == inf:
-            return "unreachable"
-        return "closed" if self._first_loading(depot, arrival) == inf else None
-
-    def next_trip(self, node: str, clock: float, trips: Sequence[Trip]) -> Trip | None:
-        return next((trip for trip in trips if self.trip_obstacle(node, clock, trip) is None), None)
-
-    def depot_of(self, trip: Trip) -> Depot:
-        return self.scenario.depots[trip.depot or self.truck.home]
 
     @property
     def allies(self) -> list[Depot]:
+        """The depots at which the truck may load, its own among them."""
         return [self.scenario.depots[ally] for ally in self.scenario.depots[self.truck.home].alliance]
 
-    def end_depot(self, node: str, clock: float, trips: Sequence[Trip]) -> Depot | None:
+    def depot_of(self, trip: Trip) -> Depot:
+        """Where the trip loads, or the truck's own depot if it runs on the cargo aboard."""
+        return self.scenario.depots[trip.depot or self.truck.home]
+
+    def stop(self, visit: Visit, levels: TankLevels | None = None) -> Stop:
+        """The visit with the times that its order and the tanks set. By default the tanks are as known."""
+        order = self.orders[visit.station]
+        room, closes = delivery_window(order, self.levels if levels is None else levels, visit)
+        station = self.scenario.stations[visit.station]
+        return Stop(station, visit.volume, order.window.start, closes, room, order.lapses)
+
+    def obstacle(self, node: str, time: float, visit: Visit) -> str | None:
+        """Why the visit cannot be made next."""
+        stop = self.stop(visit)
+        arrival = self.known.roads.arrival(node, stop.station.node, time)
+        broken = schedule.time_visit(self.truck.type, stop, arrival, self.conditions).broken
+        return broken.reason if broken else None
+
+    def next_visit(self, node: str, time: float, visits: Sequence[Visit]) -> Visit | None:
+        """The first of the visits that has no obstacle."""
+        return next((visit for visit in visits if self.obstacle(node, time, visit) is None), None)
+
+    def trip_obstacle(self, node: str, time: float, trip: Trip) -> str | None:
+        """Why the trip cannot be loaded until more news comes."""
+        depot = self.depot_of(trip)
+        arrival = self.known.roads.arrival(node, depot.node, time)
+        if arrival == inf:
+            return Limit.ROADS.reason
+        return (
+            Limit.OUTAGE.reason if schedule.earliest_loading(depot, arrival, self.conditions) == inf else None
+        )
+
+    def next_trip(self, node: str, time: float, trips: Sequence[Trip]) -> Trip | None:
+        """The first of the trips that has no obstacle."""
+        return next((trip for trip in trips if self.trip_obstacle(node, time, trip) is None), None)
+
+    def end_depot(self, node: str, time: float, later: Sequence[Trip]) -> Depot | None:
         """Where to go with no stop left: to the next load, or home, or to the nearest allied depot."""
-        if trip := self.next_trip(node, clock, trips):
+        if trip := self.next_trip(node, time, later):
             return self.depot_of(trip)
         home, roads = self.scenario.depots[self.truck.home], self.known.roads
-        if roads.reaches(node, home.node, clock):
+        if roads.reaches(node, home.node, time):
             return home
-        reached = [depot for depot in self.allies if roads.reaches(node, depot.node, clock)]
-        return min(reached, key=lambda depot: roads.arrival(node, depot.node, clock), default=None)
+        reached = [depot for depot in self.allies if roads.reaches(node, depot.node, time)]
+        return min(reached, key=lambda depot: roads.arrival(node, depot.node, time), default=None)
 
     def loading_minutes(self, trip: Trip) -> float:
-        return self.depot_of(trip).load_minutes + trip.volume / self.truck.type.load_per_minute
+        """How long this truck takes to load the trip."""
+        return schedule.loading_minutes(self.truck.type, self.depot_of(trip), trip.volume)
 
     def unloading_minutes(self, visit: Visit) -> float:
-        service = self.scenario.stations[visit.station].service_minutes
-        return service + visit.volume / self.truck.type.unload_per_minute
+        """How long this truck takes to unload the visit."""
+        return schedule.unloading_minutes(
+            self.truck.type, self.scenario.stations[visit.station], visit.volume
+        )
 
-    def loading_time(self, trip: Trip, clock: float) -> float:
-        """When to ask for a bay so as to leave as planned. A known outage then is met by loading sooner."""
+    def loading_time(self, trip: Trip, time: float) -> float:
+        """When a truck that is at the depot from `time` on asks for a bay, so as to leave as planned.
+
+        If an outage is known to hold then, it loads as early as it can.
+        """
         depot = self.depot_of(trip)
-        earliest = self._first_loading(depot, clock)
+        earliest = schedule.earliest_loading(depot, time, self.conditions)
         wanted = trip.depart - self.loading_minutes(trip) if trip.load_at is None else trip.load_at
-        return wanted if earliest < wanted == self._first_loading(depot, wanted) else earliest
+        return (
+            wanted
+            if earliest < wanted == schedule.earliest_loading(depot, wanted, self.conditions)
+            else earliest
+        )
 
-    def set_off_time(self, trip: Trip, node: str, clock: float) -> float:
-        """When to drive empty to the trip's depot. On roads that will change, that is at once."""
+    def set_off_time(self, trip: Trip, node: str, time: float) -> float:
+        """When to drive empty to the trip's depot: just in time, or at once if the way there will change."""
         if trip.set_off is not None:
-            return max(clock, trip.set_off)
+            return max(time, trip.set_off)
         roads, depot = self.known.roads, self.depot_of(trip)
         minutes = roads.best_case.minutes(node, depot.node)
         if minutes != roads.worst_case.minutes(node, depot.node):
-            return clock
-        latest = self.loading_time(trip, clock + minutes) - minutes
-        return latest if latest > clock + TOLERANCE else clock
+            return time
+        latest = self.loading_time(trip, time + minutes) - minutes
+        return latest if latest > time + TOLERANCE else time
 
-    def walk(self, node: str, clock: float, visits: Sequence[Visit], later: Sequence[Trip]) -> Walk:
-        walk, left, index = Walk(node, clock), list(visits), 0
-        while index < len(left):
-            obstacle, start, closes = self._foresee(walk.node, walk.clock, left[index])
-            if obstacle:
-                index += 1
-                continue
-            visit, index = left.pop(index), 0
-            walk.made.append(visit)
-            walk.slack = min(walk.slack, max(0.0, closes - start))
-            walk.node = self.scenario.stations[visit.station].node
-            walk.clock = start + self.unloading_minutes(visit)
-        walk.depot = self.end_depot(walk.node, walk.clock, later)
-        if walk.depot:
-            walk.clock = self.known.roads.arrival(walk.node, walk.depot.node, walk.clock)
-            walk.node = walk.depot.node
-        return walk
+    def time_trip(self, start: Start, visits: Sequence[Visit], later: Sequence[Trip]) -> TripTiming:
+        """How a trip goes that leaves at once with these visits, or empty, if no more news comes."""
+        return self._evaluate(start, TripOutline([self.stop(visit) for visit in visits]), later)
 
-    def refusal(self, walk: Walk, depart: float, first_departure: float | None) -> str | None:
-        """Why the trip may not begin, if it would end out of hours or nowhere."""
-        if walk.depot is None:
-            return "unreachable"
-        began = depart if first_departure is None else first_departure
-        if walk.clock > min(self.scenario.day.end, began + self.truck.type.max_shift_minutes) + TOLERANCE:
-            return "no_truck"
-        return "closed" if walk.clock > walk.depot.hours.end + TOLERANCE else None
+    def refusal_to_leave(self, start: Start, visits: Sequence[Visit], later: Sequence[Trip]) -> str | None:
+        """Why the driver would not begin that trip, or None if nothing forbids it."""
+        return _refusal(self.time_trip(start, visits, later))
 
-    def refusal_to_load(
-        self, trip: Trip, clock: float, later: Sequence[Trip], first_departure: float | None
-    ) -> str | None:
-        """Why a truck at the trip's depot, with a bay at `clock`, would not load."""
-        depot, loaded = self.depot_of(trip), clock + self.loading_minutes(trip)
-        if loaded > depot.hours.end + TOLERANCE:
-            return "closed"
-        return self.refusal_to_leave(
-            depot.node, max(loaded, trip.depart), trip.visits, later, first_departure
-        )
+    def refusal_to_load(self, start: Start, trip: Trip, later: Sequence[Trip]) -> str | None:
+        """The same for a trip still to load, when the truck is at its depot and has a bay."""
+        outline = TripOutline([self.stop(visit) for visit in trip.visits], self.depot_of(trip), trip.depart)
+        return _refusal(self._evaluate(start, outline, later))
 
-    def refusal_to_leave(
-        self,
-        node: str,
-        clock: float,
-        visits: Sequence[Visit],
-        later: Sequence[Trip],
-        first_departure: float | None,
-    ) -> str | None:
-        walk = self.walk(node, clock, visits, later)
-        return (
-            self.refusal(walk, clock, first_departure) if walk.made else self.obstacle(node, clock, visits[0])
-        )
+    def _evaluate(self, start: Start, trip: TripOutline, later: Sequence[Trip]) -> TripTiming:
+        def end_depot(node: str, time: float) -> Depot | None:
+            return self.end_depot(node, time, later)
 
-    def _first_loading(self, depot: Depot, clock: float) -> float:
-        return self.known.downtime.free_from("depot", depot.id, max(clock, depot.hours.start))
+        return schedule.evaluate(self.truck.type, start, [trip], end_depot, self.conditions, skip_stops=True)[
+            0
+        ]
 
-    def _foresee(self, node: str, clock: float, visit: Visit) -> tuple[str | None, float, float]:
-        """The obstacle to a visit made next, when unloading would start, and when its window closes."""
-        order = self.orders[visit.station]
-        arrival = self.known.roads.arrival(node, self.scenario.stations[visit.station].node, clock)
-        room, closes = delivery_window(order, self.levels, visit)
-        start = self.known.downtime.free_from(
-            "station", visit.station, max(arrival, order.window.start, room)
-        )
-        obstacle = None
-        if arrival == inf:
-            obstacle = "unreachable"
-        elif room > self.scenario.day.end + TOLERANCE:
-            obstacle = "tank_full"
-        elif start == inf:
-            obstacle = "closed"
-        elif start >= order.lapses or (self.scenario.penalties.hard_windows and start > closes + TOLERANCE):
-            obstacle = "window"
-        return obstacle, start, closes
+
+def _refusal(timing: TripTiming) -> str | None:
+    return timing.broken[0].reason if timing.broken else None

@@ -4,23 +4,25 @@ from scenarios.errors import Fault, ScenarioError
 from scenarios.events import Volumes
 from scenarios.findings import Findings
 from scenarios.model import GivenTrip, Scenario
-from sim.model.trips import Plan, Trip, Visit
-from sim.model.volumes import capped, subtract, total
+from sim.model.trips import Plan, Trip, Visit, total_volumes
+from sim.model.volumes import capped, stock_after, subtract
 from sim.rules.cargo import fill, is_oversize
-from sim.rules.splitting import pieces
+from sim.rules.splitting import split_order
 
 
 def given_plan(scenario: Scenario) -> Plan:
-    """Orders and stock go to the trips in order of departure."""
+    """The scenario's own plan, in fleet order. Orders and stock go to the trips in order of departure.
+
+    Raises `ScenarioError` if a trip does not fit its truck, or stops where nothing is left to deliver.
+    """
     orders: dict[str, Volumes] = {station.id: station.demand for station in scenario.stations.values()}
     stock = {depot.id: depot.stock for depot in scenario.depots.values()}
     trips, findings = [], Findings()
     for given in sorted(scenario.plan, key=lambda trip: trip.depart):
         with findings.collecting():
-            held = stock[given.depot]
-            visits = _visits(scenario, given, orders, held)
+            visits = _visits(scenario, given, orders, stock[given.depot])
             orders |= {visit.station: subtract(orders[visit.station], visit.volumes) for visit in visits}
-            stock[given.depot] = _left(held, visits)
+            stock[given.depot] = stock_after(stock[given.depot], total_volumes(visits))
             trips += [Trip(given.truck, given.depot, given.depart, tuple(visits))] if visits else []
     if findings.faults:
         raise findings.error()
@@ -28,15 +30,11 @@ def given_plan(scenario: Scenario) -> Plan:
     return tuple(sorted(trips, key=lambda trip: fleet.index(trip.truck)))
 
 
-def _left(stock: Volumes | None, visits: list[Visit]) -> Volumes | None:
-    return None if stock is None else subtract(stock, total(visit.volumes for visit in visits))
-
-
 def _visits(
     scenario: Scenario, given: GivenTrip, orders: dict[str, Volumes], stock: Volumes | None
 ) -> list[Visit]:
     """Whole orders are loaded first. One that no truck can carry gets the compartments left."""
-    kind, stations = scenario.trucks[given.truck].type, scenario.stations
+    truck_type, stations = scenario.trucks[given.truck].type, scenario.stations
     for index, name in enumerate(given.stops):
         if not orders[name] or name in given.stops[:index]:
             raise ScenarioError(
@@ -47,15 +45,15 @@ def _visits(
     oversize = {name: is_oversize(allied, stations[name].demand) for name in given.stops}
     visits: list[Visit] = []
     for name in sorted(given.stops, key=lambda stop: oversize[stop]):
-        volumes: Volumes = capped(orders[name], _left(stock, visits))
-        if oversize[name] and fill(kind, [*visits, Visit(name, volumes)]) is None:
-            cargo = fill(kind, visits) or ()
-            free = tuple(size for size, held in zip(kind.compartments, cargo, strict=False) if held is None)
-            volumes = pieces(volumes, {free: 0.0} if free else {})[0]
+        volumes: Volumes = capped(orders[name], stock_after(stock, total_volumes(visits)))
+        if oversize[name] and fill(truck_type, [*visits, Visit(name, volumes)]) is None:
+            compartments = zip(truck_type.compartments, fill(truck_type, visits) or (), strict=False)
+            free = tuple(size for size, held in compartments if held is None)
+            volumes = split_order(volumes, {free: 0.0} if free else {})[0]
         visits += [Visit(name, volumes)] if volumes else []
-    if fill(kind, visits) is None:
-        sizes = ", ".join(f"{size:g}" for size in kind.compartments)
-        stops, meter = ", ".join(given.stops), "" if kind.metered else ", no meter"
+    if fill(truck_type, visits) is None:
+        sizes = ", ".join(f"{size:g}" for size in truck_type.compartments)
+        stops, meter = ", ".join(given.stops), "" if truck_type.metered else ", no meter"
         cause = f"plan: the orders of {stops} do not fit the compartments of {given.truck} ({sizes}{meter})"
         raise ScenarioError(Fault(given.where, cause))
     return sorted(visits, key=lambda visit: given.stops.index(visit.station))

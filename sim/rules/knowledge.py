@@ -13,6 +13,8 @@ from sim.rules.downtime import Downtime
 
 @dataclass(frozen=True)
 class Knowledge:
+    """The known events, and what they mean for the roads and for trucks and sites."""
+
     events: tuple[Event, ...]  # that hold or are announced, with `until` infinite unless it is known
     roads: Router
     downtime: Downtime
@@ -21,6 +23,7 @@ class Knowledge:
     def of(
         cls, open_roads: OpenRoads, events: Iterable[Event], now: float, before: "Knowledge | None" = None
     ) -> "Knowledge":
+        """Knowledge of those `events` that have not ended by `now`. Road searches of `before` are reused."""
         current = tuple(event for event in events if event.until > now)
         on_roads = [event for event in current if isinstance(event, Closure | Slowdown)]
         return cls(
@@ -28,8 +31,11 @@ class Knowledge:
         )
 
 
-def as_believed(scenario: Scenario, event: Event, now: float) -> Event:
-    """An end after the day counts as unknown: nobody plans to wait for it."""
+def as_known(scenario: Scenario, event: Event, now: float) -> Event:
+    """The event as those who know of it at `now` see it: with no end, unless its end is known or past.
+
+    An end after the day counts as unknown, since nobody plans to wait for it.
+    """
     if event.until <= now or (event.end_known and event.until < scenario.day.end):
         return replace(event, reported=min(event.reported, now))
     return replace(event, until=inf, reported=min(event.reported, now))

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from math import isfinite
 
-from sim.model.trips import Trip, visits_by_station
-from sim.model.volumes import subtract, total
+from sim.model.trips import Trip, total_volumes, visits_by_station
+from sim.model.volumes import subtract
 from sim.rules.cargo import aboard, drain, fill, is_oversize
-from sim.rules.direct_trip import allied_trucks
 from sim.rules.snapshot import Snapshot
 
 
 def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
-    """Hours are not judged here: a driver refuses a trip that breaks them."""
+    """The first rule on compartments, cargo, alliances or whole orders that the plan breaks, in words.
+
+    None if it breaks none. Times are not judged here, since a driver refuses a trip that breaks a limit.
+    """
     begun: set[str] = set()
     for trip in plan:
         if trip.truck not in snapshot.trucks:
@@ -22,11 +24,11 @@ def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
         if fault := _reference_fault(snapshot, trip) or _load_fault(snapshot, trip):
             return f"{trip.truck} {fault}"
     for station, visits in visits_by_station(tuple(plan)).items():
-        order, planned = snapshot.orders[station].volumes, total(visit.volumes for _, visit in visits)
+        order, planned = snapshot.orders[station].volumes, total_volumes(visit for _, visit in visits)
         if subtract(planned, order):
             return f"{station} would get more than it has ordered"
         owner = snapshot.scenario.depots[snapshot.scenario.stations[station].depot]
-        may_split = is_oversize(allied_trucks(snapshot, owner.id), order)
+        may_split = is_oversize(snapshot.allied_trucks(owner.id), order)
         may_split |= any(snapshot.stock[ally] is not None for ally in owner.alliance)
         if not may_split and (len(visits) > 1 or subtract(order, planned)):
             return f"{station} must get its whole order in one visit"
@@ -49,13 +51,13 @@ def _reference_fault(snapshot: Snapshot, trip: Trip) -> str | None:
 
 
 def _load_fault(snapshot: Snapshot, trip: Trip) -> str | None:
-    kind, cargo = snapshot.scenario.trucks[trip.truck].type, snapshot.trucks[trip.truck].cargo
+    truck_type, cargo = snapshot.scenario.trucks[trip.truck].type, snapshot.trucks[trip.truck].cargo
     if trip.depot is not None:
-        return None if fill(kind, trip.visits) else "has a trip that does not fit its compartments"
-    if subtract(total(visit.volumes for visit in trip.visits), aboard(cargo)):
+        return None if fill(truck_type, trip.visits) else "has a trip that does not fit its compartments"
+    if subtract(total_volumes(trip.visits), aboard(cargo)):
         return "does not have that fuel aboard"
     try:
-        drain(kind, cargo, trip.visits[0], trip.visits[1:])
+        drain(truck_type, cargo, trip.visits[0], trip.visits[1:])
     except ValueError:
         return "has no meter, and its compartments do not add up to those visits"
     return None

@@ -24,20 +24,22 @@ Debts = Mapping[tuple[str, str], Volumes]  # by (debtor, lender), not netted
 
 @dataclass(frozen=True)
 class Snapshot:
+    """The world at the time `now`, as far as it is known. docs/policies.md lists what users rely on."""
+
     now: float
     scenario: Scenario  # without its events
     known: Knowledge
     trucks: Mapping[str, TruckState]
     orders: Mapping[str, Order]  # the open ones, by station
     levels: TankLevels  # with the surges that are known
-    stock: Mapping[str, Volumes | None]
+    stock: Mapping[str, Volumes | None]  # by depot; None is unlimited
     debts: Debts
     plan: Plan = ()  # what is left of the current plan
     disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
 
     def only(self, stations: Iterable[str] | None) -> Snapshot:
-        """With the orders of these stations, and those that are planned already."""
+        """The same with the orders of these stations and those that are planned already. None keeps all."""
         if stations is None:
             return self
         kept = {*stations, *(visit.station for trip in self.plan for visit in trip.visits)}
@@ -58,3 +60,12 @@ class Snapshot:
             for key, truck in self.scenario.trucks.items()
             if free_from("truck", key, self.now) < inf
         }
+
+    def allied_trucks(self, depot: str, among: Iterable[Truck] | None = None) -> list[Truck]:
+        """The trucks of the depot's alliance, by default among all that work."""
+        trucks = self.working.values() if among is None else among
+        return [truck for truck in trucks if truck.home in self.scenario.depots[depot].alliance]
+
+    def free_from(self, truck: str) -> float:
+        """When the truck can next act: once it is done with what it cannot break off, and is repaired."""
+        return self.known.downtime.free_from("truck", truck, self.trucks[truck].available)

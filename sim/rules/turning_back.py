@@ -11,30 +11,33 @@ from sim.model.trips import Visit
 from sim.rules.driver import Driver
 
 
-class Escape(NamedTuple):
-    begins: float  # after the standing
+class TurnBack(NamedTuple):
+    """A trapped truck stands until `begins`, and is then led back to reach `junction` at `arrival`."""
+
+    begins: float
     junction: str
     arrival: float
 
 
-def find_escape(
+def find_turn_back(
     driver: Driver,
     node: str,
-    clock: float,
+    now: float,
     *,
     trail: Callable[[], Sequence[Edge]],
     visits: Sequence[Visit],
     target: str | None,
     trapped_since: float | None,
-) -> Escape | None:
-    """None if the truck is not trapped, or no junction on its trail has a way out.
+) -> TurnBack | None:
+    """How a truck at `node` gets out of a trap; None if it is in none, or if no way back leads out.
 
-    With a `target` that it could reach by waiting for a known end, the way back must get there sooner.
+    `trail` gives the edges that it came by, and `visits` are the stops that it still has. If it can reach
+    the node `target` by waiting for a known end, the way back must get there sooner.
     """
     roads, depots = driver.known.roads, [depot.node for depot in driver.allies]
-    if any(roads.is_clear(node, site, clock) for site in ([target] if target else []) + depots):
+    if any(roads.is_clear(node, site, now) for site in ([target] if target else []) + depots):
         return None
-    by_waiting = roads.arrival(node, target, clock) if target else inf
+    by_waiting = roads.arrival(node, target, now) if target else inf
     stops = [driver.scenario.stations[visit.station].node for visit in visits]
 
     def has_way_out(junction: str, time: float) -> bool:
@@ -46,8 +49,8 @@ def find_escape(
             return roads.arrival(junction, target, time) < by_waiting - TOLERANCE
         return bool(driver.next_visit(junction, time, visits) or driver.end_depot(junction, time, ()))
 
-    began = clock if trapped_since is None else trapped_since
-    time = begins = max(clock, began + driver.scenario.turn_back_minutes)
+    began = now if trapped_since is None else trapped_since
+    time = begins = max(now, began + driver.scenario.turn_back_minutes)
     for edge in reversed(trail()):
         lanes = other_lane(driver.scenario.roads, edge)
         if lanes and all(roads.minutes_on(lane, time) == inf for lane in lanes):
@@ -56,5 +59,5 @@ def find_escape(
         if time >= by_waiting:
             return None
         if not lanes and has_way_out(edge[0], time):
-            return Escape(begins, edge[0], time)
+            return TurnBack(begins, edge[0], time)
     return None

@@ -7,6 +7,7 @@ from sim.rules.given_plan import given_plan
 
 
 def check_scenario(scenario: Scenario) -> None:
+    """Raises `ScenarioError` if the scenario's own plan does not fit, or an expectation names no figure."""
     faults: list[Fault] = []
     for check in (given_plan, check_paths):
         try:

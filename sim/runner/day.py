@@ -1,4 +1,4 @@
-"""One scenario made ready to play: its road searches and its first plan, which every policy shares."""
+"""Run or plan one scenario."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -35,6 +35,12 @@ from sim.world.simulation import initial_snapshot, simulate
 
 
 class Runner:
+    """Runs a scenario under any number of policies, which share its road searches and its first plan.
+
+    With the `clock_readings` of an earlier run, searches under a time limit do the same work again. Raises
+    `ScenarioError` if the scenario's own plan or its expectations have a fault.
+    """
+
     def __init__(
         self,
         scenario: Scenario,
@@ -44,27 +50,26 @@ class Runner:
         *,
         open_roads: OpenRoads | None = None,
     ) -> None:
-        """With the `clock_readings` of an earlier run, searches under a time limit do the same work again."""
         check_scenario(scenario)
         self._scenario, self._settings, self._progress = scenario, settings, progress
         self.open_roads, self._recorded = open_roads or OpenRoads.of(scenario), clock_readings
         self._first_plans: dict[bool, tuple[Proposal, Stopwatch]] = {}  # by whether there is a horizon
 
     def open_roads_for(self, other: Scenario) -> OpenRoads | None:
-        """Its own, if that serves the other scenario too."""
+        """Its own road searches, if they serve the other scenario too."""
         same = other.roads is self._scenario.roads and site_nodes(other) == list(self.open_roads.site_index)
         return self.open_roads if same else None
 
     def on(self, day: Scenario) -> "Runner":
-        """The same scenario with other events. Days that dawn alike share their first plan."""
+        """A runner for the same scenario with other events. Days that start alike share their first plan."""
         other = copy(self)
         other._scenario = day
-        if _overnight(day) != _overnight(self._scenario):
+        if _events_by_start(day) != _events_by_start(self._scenario):
             other._first_plans = {}
         return other
 
     def run(self, policy: str, *switches: Switch) -> Outcome:
-        """`switches` are in order of time."""
+        """Plan, simulate and audit the day. `switches` hand over to other policies, in order of time."""
         policies = [policy, *(switch.policy for switch in switches)]
         for name in policies:
             check_policy(name)
@@ -80,24 +85,24 @@ class Runner:
             handover = None
             for at, name in reversed(switches):
                 handover = Handover(at, partial(dispatcher, name), handover)
-            played = simulate(scenario, self.open_roads, first.plan, dispatcher(policy, None), handover)
-        audit(scenario, played.records)
+            simulated = simulate(scenario, self.open_roads, first.plan, dispatcher(policy, None), handover)
+        audit(scenario, simulated.records)
         readings = first_stopwatch.readings | stopwatch.readings
         return Outcome(
-            summary=summarise(scenario, played.records, policies[-1], self._settings.seed),
+            summary=summarise(scenario, simulated.records, policies[-1], self._settings.seed),
             plan=self._plan_file(first),
-            events=cast(list[dict[str, Any]], played.records),
-            timing={"plan_seconds": first.search_seconds, "replan_seconds": played.replan_seconds},
+            events=cast(list[dict[str, Any]], simulated.records),
+            timing={"plan_seconds": first.search_seconds, "replan_seconds": simulated.replan_seconds},
             origin=Origin("run", scenario, self._settings, policy, switches, readings),
         )
 
     def _first(self, *, rolling: bool) -> tuple[Proposal, Stopwatch]:
         if rolling not in self._first_plans:
             stopwatch = Stopwatch(self._recorded)
-            self._first_plans[rolling] = self._plan_morning(stopwatch, rolling=rolling), stopwatch
+            self._first_plans[rolling] = self._make_first_plan(stopwatch, rolling=rolling), stopwatch
         return self._first_plans[rolling]
 
-    def _plan_morning(self, stopwatch: Stopwatch, *, rolling: bool) -> Proposal:
+    def _make_first_plan(self, stopwatch: Stopwatch, *, rolling: bool) -> Proposal:
         scenario = self._scenario
         snapshot = initial_snapshot(scenario, self.open_roads)
         sites = list(self.open_roads.site_index)
@@ -130,13 +135,13 @@ class Runner:
         return {"format": FORMAT, "trips": records(first.plan), "front": front, **first.proof}
 
 
-def _overnight(scenario: Scenario) -> list[Event]:
+def _events_by_start(scenario: Scenario) -> list[Event]:
     return [event for event in scenario.events if min(event.at, event.reported) <= scenario.day.start]
 
 
-def _still_ordered(plan: Plan, morning: Snapshot) -> Plan:
+def _still_ordered(plan: Plan, snapshot: Snapshot) -> Plan:
     """Without the orders that events have replaced overnight."""
-    own = {station for station, order in morning.orders.items() if order.event is None}
+    own = {station for station, order in snapshot.orders.items() if order.event is None}
     trips = (replace(trip, visits=tuple(v for v in trip.visits if v.station in own)) for trip in plan)
     return tuple(trip for trip in trips if trip.visits)
 
@@ -147,10 +152,10 @@ def plan_day(
     progress: Progress,
     clock_readings: Mapping[str, Sequence[float]] | None = None,
 ) -> Outcome:
-    """The plan's figures too come from a log: that of playing it on a day with no events."""
+    """The day's first plan and its front. Its figures come from playing it on a day with no events."""
     check_paths(scenario)
-    played = Runner(without_events(scenario), settings, progress, clock_readings).run("detour")
+    simulated = Runner(without_events(scenario), settings, progress, clock_readings).run("detour")
     policy = scenario.dispatch.policy
-    origin = played.origin and replace(played.origin, command="plan", scenario=scenario, policy=policy)
-    summary = played.summary | {"policy": policy}
-    return replace(played, events=[], summary=summary, origin=origin, forecast=played.log)
+    origin = simulated.origin and replace(simulated.origin, command="plan", scenario=scenario, policy=policy)
+    summary = simulated.summary | {"policy": policy}
+    return replace(simulated, events=[], summary=summary, origin=origin, forecast=simulated.log)

@@ -19,6 +19,7 @@ _TRACE = 1e-9  # stands for a demand of zero: the customer must still be visited
 
 
 def plan_instance(instance: Instance, settings: Settings, progress: Progress) -> Outcome:
+    """The least-distance plan found for the instance, with a summary like a fuel day's."""
     with on_compile(lambda: progress(COMPILING, None)):
         search = prepared_search(settings.algorithm)
     started, problem = time.perf_counter(), to_problem(instance)
@@ -42,6 +43,7 @@ def plan_instance(instance: Instance, settings: Settings, progress: Progress) ->
 
 
 def to_problem(instance: Instance) -> Problem:
+    """The instance as the optimiser's problem: hard windows, one trip for each vehicle, and cost alone."""
     windows, demand = instance.windows.tolist(), np.maximum(instance.demand, _TRACE).tolist()
     stops = tuple(
         Stop(

@@ -1,10 +1,12 @@
-"""What a truck has aboard and has been told to do, and its means of acting. Its two routines share this."""
+"""What a truck has aboard and has been told to do. Its behaviour at a depot and on a trip share this."""
 
 from collections.abc import Iterable, Sequence
 
 import simpy
 
 from scenarios.model import Depot, Station, Truck
+from scenarios.schedule import Start
+from sim.model.records import Blocked
 from sim.model.trips import Trip, Visit
 from sim.model.trucks import TruckState
 from sim.roads.detours import find_route
@@ -18,71 +20,87 @@ from sim.world.subscriptions import Topics
 
 
 class Assignment:
-    def __init__(self, world: World, sites: Sites, spec: Truck, rank: int, state: TruckState) -> None:
-        self.world, self.sites, self.spec, self.rank = world, sites, spec, rank
-        self.home = world.scenario.depots[spec.home]
-        self.movement = Movement(world, spec.id, rank, state.node, state.trail)
+    """One truck's cargo, stops and trips from `state` on. `priority` is its turn within an instant."""
+
+    def __init__(self, world: World, sites: Sites, truck: Truck, priority: int, state: TruckState) -> None:
+        self.world, self.sites, self.truck, self.priority = world, sites, truck, priority
+        self.home = world.scenario.depots[truck.home]
+        self.movement = Movement(world, truck, priority, state.node, state.trail)
         self.depot = world.scenario.depots[state.standing_at] if state.standing_at else None  # None on a trip
-        self.busy_until, self.first_departure = state.available, state.first_departure
+        self.busy_until, self.shift = state.available, state.shift
         self.cargo, self.loaded_at = state.cargo, state.loaded_at
         self.visits: list[Visit] = []  # for the cargo aboard
         self.depart = 0.0  # with that cargo
-        self.trips: list[Trip] = []
+        self.trips: list[Trip] = []  # still to load
         self._driver: Driver | None = None
         self._reported: set[tuple[Router, str]] = set()
 
     @property
     def driver(self) -> Driver:
+        """With the latest news."""
         world, sites = self.world, self.sites
         if self._driver is None or self._driver.known is not world.known:
-            self._driver = Driver(world.scenario, world.known, sites.orders, sites.known_levels, self.spec)
+            self._driver = Driver(world.scenario, world.known, sites.orders, sites.known_levels, self.truck)
         return self._driver
 
+    @property
+    def start(self) -> Start:
+        """The truck here and now, for timing a trip."""
+        return Start(self.movement.node, self.world.now, self.shift)
+
     def plan(self) -> list[Trip]:
-        return (
-            [Trip(self.spec.id, None, self.depart, tuple(self.visits))] if self.visits else []
-        ) + self.trips
+        """What is left to do, beginning with the stops for the cargo aboard."""
+        loaded = [Trip(self.truck.id, None, self.depart, tuple(self.visits))] if self.visits else []
+        return loaded + self.trips
 
     def follow(self, trips: Sequence[Trip]) -> None:
+        """Take up these trips in place of the plan."""
         loaded = next((trip for trip in trips if trip.depot is None), None)
         self.visits, self.depart = (list(loaded.visits), loaded.depart) if loaded else ([], 0.0)
         self.trips = [trip for trip in trips if trip.depot]
 
-    def log(self, kind: str, **fields: object) -> None:
-        self.world.log(kind, truck=self.spec.id, **fields)
-
     def before_breakdown(self, time: float) -> float:
-        return min(time, self.world.downtime.next_stop("truck", self.spec.id, self.world.now))
+        """That time, or the truck's next breakdown if that comes sooner."""
+        return min(time, self.world.downtime.next_failure("truck", self.truck.id, self.world.now))
 
     def sleep(self, until: float, *others: simpy.Event, topics: Topics = None) -> Process:
-        return self.world.sleep(self.before_breakdown(until), self.rank, *others, topics=topics)
+        """As `World.sleep`, and a breakdown ends it too."""
+        return self.world.sleep(self.before_breakdown(until), self.priority, *others, topics=topics)
 
     def work_for(self, minutes: float) -> simpy.Event:
-        """Nothing breaks this off."""
+        """The end of a loading or unloading, which nothing breaks off."""
         self.busy_until = self.world.after(minutes)
-        return self.world.clock.at(self.busy_until, self.rank)
+        return self.world.clock.at(self.busy_until, self.priority)
 
     def finds_outage(self, kind: str, site: str) -> bool:
-        return self.world.discover(self.world.downtime.of(kind, site), self.spec.id)
+        """Whether the driver finds an outage at this depot or station that nobody knew of."""
+        return self.world.discover(self.world.downtime.of(kind, site), self.truck.id)
 
     def give_up(self, visits: Iterable[Visit], reason: str) -> None:
+        """Note why these visits are not made: each one's own obstacle, or else `reason`."""
         for visit in visits:
             obstacle = self.driver.obstacle(self.movement.node, self.world.now, visit)
             self.sites.reasons[visit.station] = obstacle or reason
             self.report_obstacle(self.world.scenario.stations[visit.station])
 
     def report_if_cut_off(self) -> None:
+        """Log the closures that keep the truck from its next trip's depot or from home."""
         wanted = self.driver.depot_of(self.trips[0]) if self.trips else self.home
         if not self.world.known.roads.reaches(self.movement.node, wanted.node, self.world.now):
             self.report_obstacle(wanted)
 
     def report_obstacle(self, site: Station | Depot) -> None:
         """Log the closures, if any, that stand between the truck and a site that it does not go to."""
-        roads, node = self.world.known.roads, self.movement.node
-        if not self.world.rehearsal and (roads, site.id) not in self._reported:
-            self._reported.add((roads, site.id))
-            legs = (node, site.node), (site.node, node)
-            if closures := next(
-                filter(None, (find_route(roads.worst_case, *leg).avoided for leg in legs)), None
-            ):
-                self.log("blocked", node=node, to=site.id, closures=closures)
+        world, roads, node = self.world, self.world.known.roads, self.movement.node
+        if world.is_forecast or (roads, site.id) in self._reported:
+            return
+        self._reported.add((roads, site.id))
+        avoided = (
+            find_route(roads.worst_case, *leg).avoided for leg in ((node, site.node), (site.node, node))
+        )
+        if closures := next(filter(None, avoided), None):
+            world.log.append(
+                Blocked(
+                    t=world.now, type="blocked", truck=self.truck.id, node=node, to=site.id, closures=closures
+                )
+            )

@@ -6,6 +6,7 @@ from math import inf
 from simpy.resources.resource import Request
 
 from scenarios.model import Depot
+from sim.model.records import CompartmentRecord, Depart, Load, Queue, Unload
 from sim.model.trips import Trip, Visit
 from sim.rules.cargo import aboard, fill
 from sim.world.assignment import Assignment
@@ -14,17 +15,20 @@ from sim.world.subscriptions import trip_topics
 
 
 class AtDepot:
+    """The behaviour of the assignment's truck between trips."""
+
     def __init__(self, assignment: Assignment) -> None:
-        self._assignment, self._world = assignment, assignment.world
+        self._assignment, self._world, self._truck = assignment, assignment.world, assignment.truck
         self.asked: float | None = None  # for a bay
-        self._turn: Request | None = None
+        self._request: Request | None = None
 
     def act(self, depot: Depot) -> Process:
+        """Do the one next thing, or wait until there is cause to look again."""
         assignment, driver, now = self._assignment, self._assignment.driver, self._world.now
         trip = None if assignment.cargo else driver.next_trip(depot.node, now, assignment.trips)
         loads_at = driver.loading_time(trip, now) if trip and trip.depot == depot.id else inf
         if trip and loads_at <= now:
-            yield from self._take_turn(depot, trip)
+            yield from self._queue_and_load(depot, trip)
             return
         self.leave_queue()
         if assignment.visits and now < assignment.depart:
@@ -32,12 +36,11 @@ class AtDepot:
         elif assignment.visits:
             self._leave_loaded(depot)
         elif assignment.cargo:
-            self._hand_back(depot)
+            self._return_fuel(depot)
         elif trip and loads_at < inf:
             # Any news may open the way to a trip that was skipped.
-            yield from assignment.sleep(
-                loads_at, topics=trip_topics(trip) if trip is assignment.trips[0] else None
-            )
+            topics = trip_topics(trip) if trip is assignment.trips[0] else None
+            yield from assignment.sleep(loads_at, topics=topics)
         elif trip:
             yield from self._drive_empty(depot, trip)
         elif depot is not assignment.home and driver.end_depot(depot.node, now, ()) is assignment.home:
@@ -49,61 +52,79 @@ class AtDepot:
             yield from assignment.sleep(inf)
 
     def ask_for_bay(self, depot: Depot, time: float) -> None:
-        bays = self._assignment.sites.stores[depot.id].bays
-        self.asked, self._turn = time, None if bays is None else bays.request()
+        """Join the depot's queue, as one who has waited since `time`."""
+        bays = self._assignment.sites.depots[depot.id].bays
+        self.asked, self._request = time, None if bays is None else bays.request()
 
     def release_bay(self) -> None:
-        if self._turn is not None:
-            self._turn.__exit__(None, None, None)  # gives up the bay, or the place in its queue
-        self.asked = self._turn = None
+        """Give up the bay, or the place in its queue."""
+        if self._request is not None:
+            self._request.__exit__(None, None, None)
+        self.asked = self._request = None
 
     def leave_queue(self) -> None:
-        if self.asked is not None and self.asked < self._world.now and self._assignment.depot:
-            self._assignment.log("queue", depot=self._assignment.depot.id, asked=self.asked)
+        """Give up the place in the queue, if it has one, and log the wait."""
+        depot, now = self._assignment.depot, self._world.now
+        if self.asked is not None and self.asked < now and depot:
+            self._world.log.append(
+                Queue(t=now, type="queue", truck=self._truck.id, depot=depot.id, asked=self.asked)
+            )
         self.release_bay()
 
-    def _take_turn(self, depot: Depot, trip: Trip) -> Process:
-        assignment, now = self._assignment, self._world.now
+    def _queue_and_load(self, depot: Depot, trip: Trip) -> Process:
+        assignment, world, now = self._assignment, self._world, self._world.now
         later = [other for other in assignment.trips if other is not trip]
         if assignment.finds_outage("depot", depot.id):
-            yield self._world.clock.at(now, assignment.rank)
-        elif reason := assignment.driver.refusal_to_load(trip, now, later, assignment.first_departure):
+            yield world.clock.at(now, assignment.priority)
+        elif reason := assignment.driver.refusal_to_load(assignment.start, trip, later):
             assignment.trips = later
             assignment.give_up(trip.visits, reason)
         else:
+            asked = now if self.asked is None else self.asked
             if self.asked is None:
                 self.ask_for_bay(depot, now)
-            if self._turn is not None and not self._turn.triggered:
+            if self._request is not None and not self._request.triggered:
                 yield from assignment.sleep(
-                    self._world.downtime.next_stop("depot", depot.id, now), self._turn
+                    world.downtime.next_failure("depot", depot.id, now), self._request
                 )
             else:
                 assignment.trips = later
-                yield from self._load(depot, trip)
+                yield from self._load(depot, trip, asked)
 
-    def _load(self, depot: Depot, trip: Trip) -> Process:
-        assignment, start, store = self._assignment, self._world.now, self._assignment.sites.stores[depot.id]
-        drawn = [Visit(visit.station, store.draw(visit.volumes)) for visit in trip.visits]
+    def _load(self, depot: Depot, trip: Trip, asked: float) -> Process:
+        assignment, start, sites = self._assignment, self._world.now, self._assignment.sites
+        drawn = [Visit(visit.station, sites.depots[depot.id].draw(visit.volumes)) for visit in trip.visits]
         short = (visit.station for visit, wanted in zip(drawn, trip.visits, strict=True) if visit != wanted)
-        assignment.sites.reasons |= dict.fromkeys(short, "no_stock")
+        sites.reasons |= dict.fromkeys(short, "no_stock")
         trip = replace(trip, visits=tuple(visit for visit in drawn if visit.volumes))
         if not trip.visits:
             return
-        cargo = fill(assignment.spec.type, trip.visits)
+        cargo = fill(self._truck.type, trip.visits)
         if cargo is None:
-            raise ValueError(f"the trip does not fit the compartments of {assignment.spec.id}: {trip.visits}")
+            raise ValueError(f"the trip does not fit the compartments of {self._truck.id}: {trip.visits}")
         assignment.cargo, assignment.loaded_at, assignment.visits = cargo, depot.id, list(trip.visits)
         loaded = assignment.work_for(assignment.driver.loading_minutes(trip))
         assignment.depart = max(assignment.busy_until, trip.depart)
         yield loaded
-        compartments = [held and held._asdict() for held in cargo]
-        assignment.log("load", depot=depot.id, asked=self.asked, start=start, compartments=compartments)
+        self._world.log.append(
+            Load(
+                t=self._world.now,
+                type="load",
+                truck=self._truck.id,
+                depot=depot.id,
+                asked=asked,
+                start=start,
+                compartments=[
+                    held and CompartmentRecord(product=held.product, volume=held.volume) for held in cargo
+                ],
+            )
+        )
         self.release_bay()
 
     def _leave_loaded(self, depot: Depot) -> None:
-        assignment, now = self._assignment, self._world.now
+        assignment = self._assignment
         if reason := assignment.driver.refusal_to_leave(
-            depot.node, now, assignment.visits, assignment.trips, assignment.first_departure
+            assignment.start, assignment.visits, assignment.trips
         ):
             assignment.give_up(assignment.visits, reason)
             assignment.visits = []
@@ -114,9 +135,7 @@ class AtDepot:
         assignment, driver, now = self._assignment, self._assignment.driver, self._world.now
         if now < (set_off := driver.set_off_time(trip, depot.node, now)):
             yield from assignment.sleep(set_off)
-        elif reason := driver.refusal(
-            driver.walk(depot.node, now, (), assignment.trips), now, assignment.first_departure
-        ):
+        elif reason := driver.refusal_to_leave(assignment.start, (), assignment.trips):
             assignment.trips.remove(trip)
             assignment.give_up(trip.visits, reason)
         else:
@@ -124,17 +143,19 @@ class AtDepot:
 
     def _leave(self, depot: Depot) -> None:
         assignment, now = self._assignment, self._world.now
-        end = (
-            None
-            if self._world.rehearsal
-            else assignment.driver.walk(depot.node, now, assignment.visits, assignment.trips).clock
+        end = inf  # a forecast has no use for it
+        if not self._world.is_forecast:
+            end = assignment.driver.time_trip(assignment.start, assignment.visits, assignment.trips).end
+        loaded = bool(assignment.cargo)
+        self._world.log.append(
+            Depart(t=now, type="depart", truck=self._truck.id, depot=depot.id, loaded=loaded, planned_end=end)
         )
-        assignment.log("depart", depot=depot.id, loaded=bool(assignment.cargo), planned_end=end)
-        assignment.depot = None
-        assignment.first_departure = now if assignment.first_departure is None else assignment.first_departure
+        assignment.depot, assignment.shift = None, assignment.shift.departing(now)
 
-    def _hand_back(self, depot: Depot) -> None:
-        assignment = self._assignment
-        assignment.log("unload", depot=depot.id, volumes=aboard(assignment.cargo))
-        assignment.sites.stores[depot.id].take_in(aboard(assignment.cargo))
-        assignment.cargo = ()
+    def _return_fuel(self, depot: Depot) -> None:
+        volumes, now = aboard(self._assignment.cargo), self._world.now
+        self._world.log.append(
+            Unload(t=now, type="unload", truck=self._truck.id, depot=depot.id, volumes=volumes)
+        )
+        self._assignment.sites.depots[depot.id].take_in(volumes)
+        self._assignment.cargo = ()

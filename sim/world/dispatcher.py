@@ -10,6 +10,7 @@ from scenarios.model import without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption
 from sim.dispatch.policy import Detour, Policy, Proposal
+from sim.model.records import FirstPlan, FrontPoint, Replan
 from sim.model.trips import Plan
 from sim.roads.time_dependent import ROUNDING
 from sim.rules.reasons import reasons_left_out
@@ -18,7 +19,7 @@ from sim.world.clock import DISPATCHER, Process
 from sim.world.forecast import forecast
 from sim.world.sites import Sites
 from sim.world.state import News, World
-from sim.world.truck import Truck
+from sim.world.truck import TruckProcess
 
 
 class Handover(NamedTuple):
@@ -30,15 +31,18 @@ class Handover(NamedTuple):
 
 
 class Dispatcher:
-    def __init__(self, world: World, sites: Sites, trucks: Mapping[str, Truck]) -> None:
+    """Puts the news to a policy, and gives the trucks its plans. `begin` starts its SimPy process."""
+
+    def __init__(self, world: World, sites: Sites, trucks: Mapping[str, TruckProcess]) -> None:
         self._world, self._sites, self._trucks = world, sites, trucks
         self._scenario = without_events(world.scenario)
         self._unanswered: list[News] = []
         self._latest: Proposal | None = None
-        self._ticked = world.scenario.day.start  # the first plan stands for the first tick
+        self._last_scheduled = world.scenario.day.start  # the first plan counts as the first scheduled one
         self.replan_seconds: list[float] = []
 
     def snapshot(self) -> Snapshot:
+        """The world as it is known now."""
         return Snapshot(
             now=self._world.now,
             scenario=self._scenario,
@@ -46,26 +50,29 @@ class Dispatcher:
             trucks={name: truck.state() for name, truck in self._trucks.items()},
             orders=self._sites.open_orders,
             levels=dict(self._sites.known_levels),
-            stock={depot: store.stock for depot, store in self._sites.stores.items()},
+            stock={depot: state.stock for depot, state in self._sites.depots.items()},
             debts=dict(self._sites.debts),
             plan=tuple(trip for truck in self._trucks.values() for trip in truck.assignment.plan()),
         )
 
-    def call_off(self, station: str) -> bool:
-        return sum(truck.call_off(station) for truck in self._trucks.values()) > 0
+    def cancel_visits(self, station: str) -> bool:
+        """Take the station out of every truck's plan. False if none had it."""
+        return sum(truck.cancel_visits(station) for truck in self._trucks.values()) > 0
 
     def begin(self, first: Plan, policy: Policy, handover: Handover | None) -> None:
+        """Give out the first plan, and from then on follow `policy` until any `handover`."""
         world, given, snapshot = self._world, bool(self._scenario.plan), self.snapshot()
         barred = {} if given else in_the_way(snapshot, snapshot.orders)
-        world.log("plan", given=given, in_the_way=barred, trips=[trip.as_record() for trip in first])
+        trips = [trip.as_record() for trip in first]
+        world.log.append(FirstPlan(t=world.now, type="plan", given=given, in_the_way=barred, trips=trips))
         # Under a policy that goes by the clock, the first plan may have left orders for later.
         deferred = frozenset(snapshot.orders if policy.every_minutes else ())
-        self._give_out(replace(snapshot, deferred=deferred), first, searched=not given)
+        self._assign(replace(snapshot, deferred=deferred), first, searched=not given)
         if not given or not world.known.events:  # only a given plan has not allowed for the night's news
             world.inbox.clear()
-        world.clock.process(self._work(policy, handover))
+        world.clock.process(self._run(policy, handover))
 
-    def _work(self, policy: Policy, handover: Handover | None) -> Process:
+    def _run(self, policy: Policy, handover: Handover | None) -> Process:
         world = self._world
         while True:
             if handover and world.now >= handover.at:
@@ -73,7 +80,7 @@ class Dispatcher:
                 if not policy.every_minutes and (self._unanswered or earlier.every_minutes):
                     self._answer(policy, self._unanswered + self._due_news(), "handover")
             due = (
-                self._by_the_clock(policy, policy.every_minutes)
+                self._on_schedule(policy, policy.every_minutes)
                 if policy.every_minutes
                 else self._on_news(policy)
             )
@@ -95,15 +102,15 @@ class Dispatcher:
             news.append(world.inbox.popleft())
         return news
 
-    def _by_the_clock(self, policy: Policy, every: float) -> float:
+    def _on_schedule(self, policy: Policy, every: float) -> float:
         world, day = self._world, self._scenario.day
         self._leave_unanswered(world.inbox)
         world.inbox.clear()
-        tick = floor((world.now - day.start) / every + ROUNDING)
-        if self._ticked < world.now == day.start + tick * every:
-            self._ticked = world.now
+        period = floor((world.now - day.start) / every + ROUNDING)
+        if self._last_scheduled < world.now == day.start + period * every:
+            self._last_scheduled = world.now
             self._answer(policy, list(self._unanswered), "schedule")
-        following = day.start + (tick + 1) * every
+        following = day.start + (period + 1) * every
         return following if following < day.end else inf
 
     def _answer(self, policy: Policy, news: list[News], *causes: str) -> None:
@@ -121,18 +128,18 @@ class Dispatcher:
         snapshot = self.snapshot()
         learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
         before = news[0].roads_before if news else snapshot.known.roads
-        disturbance = Disruption(snapshot, learnt, ended, before.worst_case)
-        snapshot = replace(snapshot, disturbed=disturbance.stations)
+        disruption = Disruption(snapshot, learnt, ended, before.worst_case)
+        snapshot = replace(snapshot, disturbed=disruption.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
             return False
         self._latest, self._unanswered = proposal, []
-        self._give_out(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
-        self._world.bells.ring_new_plan()
+        self._assign(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
+        self._world.subscriptions.publish_plan()
         self.replan_seconds.append(time.perf_counter() - started)
         self._log(
-            ", ".join([*causes, *(text for item in news for text in item.items)]),
-            disturbance,
+            ", ".join([*causes, *(text for item in news for text in item.triggers)]),
+            disruption,
             snapshot,
             proposal,
         )
@@ -144,20 +151,25 @@ class Dispatcher:
             first = self._unanswered[0] if self._unanswered else item
             self._unanswered.append(item._replace(roads_before=first.roads_before))
 
-    def _give_out(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
+    def _assign(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
         for name, truck in self._trucks.items():
             truck.assignment.follow([trip for trip in plan if trip.truck == name])
         self._sites.reasons |= reasons_left_out(snapshot, plan, searched=searched)
 
-    def _log(self, trigger: str, disturbance: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
+    def _log(self, trigger: str, disruption: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
         before, after = forecast(snapshot, snapshot.plan), forecast(snapshot, proposal.plan)
-        self._world.log(
-            "replan",
+        changes = reassignments(snapshot.plan, proposal.plan)
+        record = Replan(
+            t=self._world.now,
+            type="replan",
             trigger=trigger,
-            disturbed=disturbance.trucks_by_event(),
+            disturbed=disruption.trucks_by_event(),
             in_the_way=in_the_way(snapshot, after.unserved),
             kept=proposal.plan == snapshot.plan,
-            **reassignments(snapshot.plan, proposal.plan),
+            moved=changes["moved"],
+            moves=changes["moves"],
+            added=changes["added"],
+            dropped=changes["dropped"],
             cost_before=before.cost,
             cost_after=after.cost,
             minutes_before=before.minutes,
@@ -167,8 +179,8 @@ class Dispatcher:
             stranded_before=before.stranded,
             stranded_after=after.stranded,
             front=[
-                {"cost": forecast.cost, "delivery_minutes": forecast.minutes}
-                for _, forecast in proposal.front
+                FrontPoint(cost=point.cost, delivery_minutes=point.minutes) for _, point in proposal.front
             ],
             trips=[trip.as_record() for trip in proposal.plan],
         )
+        self._world.log.append(record)

@@ -1,9 +1,19 @@
-"""Makes the scenario's events happen, and tells of each when it is reported or ends."""
+"""Makes the scenario's events happen, and publishes each when it is reported or ends."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Literal
 
-from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, Restock, Slowdown, Surge
+from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, Restock, RoadEvent, Slowdown, Surge
+from sim.model.records import (
+    BreakdownBegins,
+    End,
+    OutageBegins,
+    Record,
+    Report,
+    RoadChange,
+    StockArrives,
+    SurgeBegins,
+)
 from sim.world.clock import EVENTS, Process
 from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
@@ -11,15 +21,17 @@ from sim.world.state import World
 
 
 class EventProcess:
+    """Starts the SimPy process that plays the events of the world's scenario."""
+
     def __init__(self, world: World, sites: Sites, book: OrderBook) -> None:
         self._world, self._sites, self._book = world, sites, book
         self._by_instant: dict[float, list[Event]] = defaultdict(list)
         for event in world.scenario.events:
             for instant in {event.at, event.until, event.reported}:
                 self._by_instant[instant].append(event)
-        world.clock.process(self._work())
+        world.clock.process(self._run())
 
-    def _work(self) -> Process:
+    def _run(self) -> Process:
         world = self._world
         for instant in world.instants:
             yield world.clock.at(instant, EVENTS)
@@ -27,17 +39,17 @@ class EventProcess:
             ending = [event for event in events if event.until == instant]
             for event in ending:
                 self._end(event)
-            learnt = [event for event in events if instant < event.until and self._is_news_after_turn(event)]
+            learnt = [event for event in events if instant < event.until and self._advance(event)]
             if learnt or any(map(world.knows, events)):  # what nobody knows of disturbs nobody
-                world.tell(learnt, [event for event in ending if world.knows(event)])
-                self._sites.believe([event for event in events if isinstance(event, Surge)])
+                world.publish(learnt, [event for event in ending if world.knows(event)])
+                self._sites.update_known_levels([event for event in events if isinstance(event, Surge)])
 
-    def _is_news_after_turn(self, event: Event) -> bool:
-        """Do what the event has due now."""
+    def _advance(self, event: Event) -> bool:
+        """Do what the event has due now. True if that is news."""
         world, now = self._world, self._world.now
         reported = now == event.reported and not world.knows(event)
         if reported and now != event.at:
-            world.log("report", id=event.id, truck=None)
+            world.log.append(Report(t=now, type="report", id=event.id, truck=None))
         # An order or a delivery of stock cannot be used before it is known, and its coming is always news.
         comes = now == max(event.at, event.reported)
         if isinstance(event, NewOrder):
@@ -47,32 +59,50 @@ class EventProcess:
                 return True
         elif isinstance(event, Restock):
             if comes:
-                self._sites.stores[event.depot].take_in(event.volumes)
-                world.log("restock", id=event.id, depot=event.depot, volumes=dict(event.volumes))
+                volumes = dict(event.volumes)
+                self._sites.depots[event.depot].take_in(volumes)
+                world.log.append(
+                    StockArrives(t=now, type="restock", id=event.id, depot=event.depot, volumes=volumes)
+                )
                 return True
         elif now == event.at:
-            world.log(event.kind, **_fields(event))
+            world.log.append(_beginning(event, now))
         return reported
 
     def _end(self, event: Event) -> None:
+        world = self._world
         if isinstance(event, Closure):
-            self._world.log("reopen", **_fields(event))
+            world.log.append(_road_change(event, "reopen", world.now))
             return
-        self._world.log("end", id=event.id)
+        world.log.append(End(t=world.now, type="end", id=event.id))
         if isinstance(event, NewOrder):
             self._book.end(event)
 
 
-def _fields(event: Closure | Slowdown | Breakdown | Outage | Surge) -> dict[str, Any]:
-    fields: dict[str, Any] = {"id": event.id, "note": event.note}
+def _beginning(event: RoadEvent | Breakdown | Outage | Surge, now: float) -> Record:
     if isinstance(event, Closure | Slowdown):
-        fields |= {"place": event.subject, "edges": [list(edge) for edge in event.edges]}
-    if isinstance(event, Slowdown | Surge):
-        fields["factor"] = event.factor
+        return _road_change(event, event.kind, now)
+    if isinstance(event, Breakdown):
+        return BreakdownBegins(t=now, type="breakdown", id=event.id, note=event.note, truck=event.truck)
     if isinstance(event, Surge):
-        fields["tanks"] = [list(tank) for tank in event.tanks]
-    elif isinstance(event, Breakdown):
-        fields["truck"] = event.truck
-    elif isinstance(event, Outage):
-        fields[event.site_kind] = event.site
-    return fields
+        tanks = [list(tank) for tank in event.tanks]
+        return SurgeBegins(
+            t=now, type="surge", id=event.id, note=event.note, factor=event.factor, tanks=tanks
+        )
+    outage = OutageBegins(t=now, type="outage", id=event.id, note=event.note)
+    outage[event.site_kind] = event.site
+    return outage
+
+
+def _road_change(event: RoadEvent, change: Literal["block", "reopen", "slow"], now: float) -> RoadChange:
+    record = RoadChange(
+        t=now,
+        type=change,
+        id=event.id,
+        note=event.note,
+        place=event.subject,
+        edges=[list(edge) for edge in event.edges],
+    )
+    if isinstance(event, Slowdown):
+        record["factor"] = event.factor
+    return record

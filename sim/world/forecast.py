@@ -1,4 +1,4 @@
-"""How the rest of the day goes under a plan if no more news comes. The same actors rehearse it."""
+"""How the rest of the day goes under a plan if no more news comes."""
 
 from collections import defaultdict
 
@@ -11,52 +11,51 @@ from sim.rules.transfers import settle
 from sim.world.clock import FIRST_TRUCK
 from sim.world.sites import Sites
 from sim.world.state import World
-from sim.world.truck import Truck
+from sim.world.truck import TruckProcess
 
 
 def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
+    """Simulate the plan from the snapshot on, with the known events as the true ones.
+
+    The actors are those of the real day, so forecast and world cannot drift apart.
+    """
     scenario, states = snapshot.scenario, snapshot.trucks
-    world = World(scenario, snapshot.known.events, snapshot.known, snapshot.now, rehearsal=True)
+    world = World(scenario, snapshot.known.events, snapshot.known, snapshot.now, is_forecast=True)
     sites = Sites(world, snapshot.stock, snapshot.orders, snapshot.levels, snapshot.debts)
-    trucks = _fleet(snapshot, plan, world, sites)
+    trucks = _start_trucks(snapshot, plan, world, sites)
     world.clock.run()
-    for transfer in settle(scenario, snapshot.travel.open_roads, sites.debts):
-        world.log("transfer", cost=transfer.cost)
-    log = RecordsByType(world.records)
+    world.log += settle(scenario, snapshot.travel.open_roads, sites.debts, world.now)
     moves = {key: [] if state.standing_at else [snapshot.now] for key, state in states.items()}
-    for record in world.records:
+    for record in world.log:
         if record["type"] == "depart" or record["type"] == "return":
             moves[record["truck"]].append(record["t"])
-    paid = {key for key, state in states.items() if state.first_departure is not None}
+    paid = {key for key, state in states.items() if state.shift.began is not None}
+    parts = cost_parts(scenario, RecordsByType(world.log), paid)
     unserved = {station: order.volumes for station, order in sites.open_orders.items()}
     return Forecast(
-        cost=sum(cost_parts(scenario, log, paid).values()) + sum(s.committed_cost for s in states.values()),
+        cost=sum(parts.values()) + sum(state.committed_cost for state in states.values()),
         minutes=sum(trip_minutes(scenario, times) for times in moves.values()),
         unserved=unserved,
         weighted_unserved=sum(
             scenario.stations[key].priority * sum(left.values()) for key, left in unserved.items()
         ),
-        stranded=sum(
-            truck.assignment.depot is not truck.assignment.home and not truck.is_broken for truck in trucks
-        ),
+        stranded=sum(truck.is_stranded for truck in trucks),
     )
 
 
-def _fleet(snapshot: Snapshot, plan: Plan, world: World, sites: Sites) -> list[Truck]:
-    """The trucks that have anything left to do, those at the bays in their turns."""
+def _start_trucks(snapshot: Snapshot, plan: Plan, world: World, sites: Sites) -> list[TruckProcess]:
+    """Those that have anything left to do, with those at the bays in their turns."""
     trips: dict[str, list[Trip]] = defaultdict(list)
     for trip in plan:
         trips[trip.truck].append(trip)
-    trucks, turns = [], []
-    for rank, spec in enumerate(snapshot.scenario.trucks.values(), FIRST_TRUCK):
-        state = snapshot.trucks[spec.id]
-        if spec.id in trips or state.cargo or state.standing_at != spec.home:
-            trucks.append(truck := Truck(world, sites, spec, rank, state))
-            truck.assignment.follow(trips[spec.id])
-            if state.asked_for_bay is not None and truck.assignment.depot:
-                turns.append(
-                    (not state.is_loading, state.asked_for_bay, rank, truck.at_depot, truck.assignment.depot)
-                )
-    for _, asked, _, at_depot, depot in sorted(turns, key=lambda turn: turn[:3]):
+    processes, at_bays = [], []
+    for priority, truck in enumerate(snapshot.scenario.trucks.values(), FIRST_TRUCK):
+        state = snapshot.trucks[truck.id]
+        if truck.id in trips or state.cargo or state.standing_at != truck.home:
+            processes.append(process := TruckProcess(world, sites, truck, priority, state))
+            process.assignment.follow(trips[truck.id])
+            if state.asked_for_bay is not None and (depot := process.assignment.depot):
+                at_bays.append((not state.is_loading, state.asked_for_bay, priority, process.at_depot, depot))
+    for _, asked, _, at_depot, depot in sorted(at_bays, key=lambda turn: turn[:3]):
         at_depot.ask_for_bay(depot, asked)
-    return trucks
+    return processes

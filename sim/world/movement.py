@@ -1,77 +1,82 @@
-"""A truck's movement along the graph, edge by edge, and its record."""
+"""A truck's movement along the graph, edge by edge, and its records in the log."""
 
 from collections import deque
 from collections.abc import Iterable
-from typing import NamedTuple
+from math import inf
+from typing import Literal, NamedTuple
 
 import simpy
 
 from scenarios.events import Closure, Edge, RoadEvent
-from scenarios.model import Depot, Station, TruckType
+from scenarios.model import Depot, Station, Truck
+from sim.model.records import Detour, Drive, Stand
 from sim.roads.router import Router
 from sim.roads.travel_times import slowed
+from sim.rules.costs import driving_cost
 from sim.world.clock import Process
 from sim.world.state import World
 from sim.world.subscriptions import Topics
 
 
-class _Leap(NamedTuple):
+class _WholeLeg(NamedTuple):
     source: str
     target: str
     depart: float
 
 
 class Movement:
-    def __init__(self, world: World, truck: str, rank: int, node: str, trail: Iterable[Edge]) -> None:
-        self._world, self._truck, self._rank = world, truck, rank
+    """Where a truck is, and its way there and onward. It starts at `node`, having come by `trail`."""
+
+    def __init__(self, world: World, truck: Truck, priority: int, node: str, trail: Iterable[Edge]) -> None:
+        self._world, self._truck, self._priority = world, truck, priority
         self.node = node  # while driving, the next junction
-        self.arrival = -float("inf")  # when it is there
+        self.arrival = -inf  # when it is there
         self._target = node
         self._path: deque[Edge] = deque()
         self._routed_on: Router | None = None
         self._detouring = self._backward = False
-        self._stretch: list[Edge] = []
+        self._stretch: list[Edge] = []  # driven, and not yet logged
         self._times: list[float] = []
         self._km: list[float] = []
         self._slowed: dict[str, None] = {}
         self._trail = list(trail)
-        self._leaps: list[_Leap] = []  # the rest of the trail, not yet traced
+        self._whole_legs: list[_WholeLeg] = []  # the rest of the trail, not yet traced
 
     def drive(self, site: Depot | Station, topics: Topics) -> Process:
-        """Toward a site that can be reached, until there or until the driver has cause to think again.
+        """Drive toward a site that can be reached, until there or until the driver has cause to think again.
 
         Other news than that of the topics is no cause while the truck is on time on its usual, open way.
         """
-        world = self._world
-        stops = world.downtime.next_stop("truck", self._truck, world.now)
-        if world.rehearsal and world.known.roads.arrival(self.node, site.node, world.now) < stops:
-            yield from self._leap(site.node)
+        world, subscriptions = self._world, self._world.subscriptions
+        breakdown = world.downtime.next_failure("truck", self._truck.id, world.now)
+        if world.is_forecast and world.known.roads.arrival(self.node, site.node, world.now) < breakdown:
+            yield from self._drive_whole_leg(site.node)
             return
         self.trail()
-        news, concerns, on_time = world.bells.any_news(), world.bells.of(topics), not world.scenario.noise
-        while self.node != site.node and world.now < stops:
+        news, concerns = subscriptions.any_news(), subscriptions.subscribe(topics)
+        on_time = not world.scenario.noise
+        while self.node != site.node and world.now < breakdown:
             if news.triggered:
-                if not on_time or any(bell.triggered for bell in concerns) or self._is_in_doubt():
+                if not on_time or any(concern.triggered for concern in concerns) or self._is_disrupted():
                     return
-                news = world.bells.any_news()
-            if site.node != self._target or not self._path or self._needs_second_look():
+                news = subscriptions.any_news()
+            if site.node != self._target or not self._path or self._needs_new_route():
                 self._route(site)
             edge, roads, entered = self._path[0], world.known.roads, world.now
             if (
                 edge in roads.worst_case.events_by_edge
-                and (reopening := roads.reopening(edge, entered)) > entered
+                and (opens := roads.reopening(edge, entered)) > entered
             ):
-                yield from self.stand(
-                    min(reopening, stops), "closure", [e.id for e in roads.holding(edge, entered)]
-                )
+                closures = [event.id for event in roads.events_on(edge, entered)]
+                yield from self.stand(min(opens, breakdown), "closure", closures)
                 return
-            if holding := world.holding(edge):
+            if events := world.events_on(edge):
                 on_time = False
-                if self._finds_shut(holding):
-                    yield world.clock.at(entered, self._rank)
+                if self._finds_closure(events):
+                    yield world.clock.at(entered, self._priority)
                     return
             self._trail.append(self._path.popleft())
-            yield self._cross(edge, holding, backward=False)
+            yield self._cross(edge, events, backward=False)
             if on_time or not roads.changes:
                 continue
             off_time = abs(world.now - entered - roads.minutes_on(edge, entered)) > 1e-6
@@ -82,44 +87,57 @@ class Movement:
     def back_up(self) -> Process:
         """Be led back along the last edge of the trail."""
         self._path.clear()
-        holding = self._world.holding(self.trail()[-1])
-        if self._finds_shut(holding):
-            yield self._world.clock.at(self._world.now, self._rank)
+        events = self._world.events_on(self.trail()[-1])
+        if self._finds_closure(events):
+            yield self._world.clock.at(self._world.now, self._priority)
         else:
-            yield self._cross(self._trail.pop(), holding, backward=True)
+            yield self._cross(self._trail.pop(), events, backward=True)
 
-    def stand(self, until: float, cause: str, events: list[str]) -> Process:
+    def stand(self, until: float, cause: Literal["closure", "turn_back"], closures: list[str]) -> Process:
+        """Wait at the junction until then, or until any news."""
         self._end_stretch()
-        since = self._world.now
-        yield from self._world.sleep(until, self._rank)
-        self._world.log("stand", truck=self._truck, node=self.node, since=since, cause=cause, closures=events)
+        world, since = self._world, self._world.now
+        yield from world.sleep(until, self._priority)
+        world.log.append(
+            Stand(
+                t=world.now,
+                type="stand",
+                truck=self._truck.id,
+                node=self.node,
+                since=since,
+                cause=cause,
+                closures=closures,
+            )
+        )
 
     def halt(self) -> None:
+        """Log the driving so far, and forget the way ahead."""
         self._end_stretch()
         self._path.clear()
 
     def trail(self) -> list[Edge]:
         """The edges that it has come by on this trip."""
-        for leap in self._leaps:
-            self._trail += self._world.known.roads.route(*leap).edges
-        self._leaps.clear()
+        for leg in self._whole_legs:
+            self._trail += self._world.known.roads.route(*leg).edges
+        self._whole_legs.clear()
         return self._trail
 
     def forget_trail(self) -> None:
-        self._trail, self._leaps = [], []
+        """At a trip's end: a truck is never led back past a depot."""
+        self._trail, self._whole_legs = [], []
 
-    def committed_cost(self, prices: TruckType) -> float:
+    def committed_cost(self) -> float:
         """The cost of the rest of the edge that it is on."""
         left = self.arrival - self._world.now
         if left <= 0:
             return 0.0
         km = self._km[-1] * left / (self.arrival - self._times[-2])
-        return float(left / 60 * prices.cost_per_hour + km * prices.cost_per_km)
+        return float(driving_cost(self._truck.type, left, km))
 
-    def _finds_shut(self, holding: list[RoadEvent]) -> bool:
-        return self._world.discover((event for event in holding if isinstance(event, Closure)), self._truck)
+    def _finds_closure(self, events: list[RoadEvent]) -> bool:
+        return self._world.discover((event for event in events if isinstance(event, Closure)), self._truck.id)
 
-    def _cross(self, edge: Edge, holding: list[RoadEvent], *, backward: bool) -> simpy.Event:
+    def _cross(self, edge: Edge, slowdowns: list[RoadEvent], *, backward: bool) -> simpy.Event:
         world = self._world
         if backward != self._backward:
             self._end_stretch()
@@ -129,65 +147,79 @@ class Movement:
         road = graph.edges[edge]
         self._km.append(road["km"])
         minutes = road["minutes"]
-        if holding:
-            self._slowed |= dict.fromkeys(event.id for event in holding)
-            minutes = slowed(minutes, holding)
+        if slowdowns:
+            self._slowed |= dict.fromkeys(event.id for event in slowdowns)
+            minutes = slowed(minutes, slowdowns)
         self.arrival = world.after(minutes * noise.factor(graph, edge) if noise else minutes)
         self._times += [self.arrival] if self._times else [world.now, self.arrival]
-        return world.clock.at(self.arrival, self._rank)
+        return world.clock.at(self.arrival, self._priority)
 
-    def _leap(self, target: str) -> Process:
-        """A whole leg at once, which a rehearsal may, since nothing in it is a surprise."""
+    def _drive_whole_leg(self, target: str) -> Process:
+        """In one step, since nothing in a forecast is a surprise. Only the totals are logged."""
         world = self._world
-        arrival, driving, km = world.known.roads.passage(self.node, target, world.now)
-        self._leaps.append(_Leap(self.node, target, world.now))
+        arrival, driving, km = world.known.roads.leg(self.node, target, world.now)
+        self._whole_legs.append(_WholeLeg(self.node, target, world.now))
         self.node = target
-        yield world.clock.at(world.after(arrival - world.now), self._rank)
-        world.log("drive", truck=self._truck, times=[0.0, driving], km=km)
+        yield world.clock.at(world.after(arrival - world.now), self._priority)
+        world.log.append(
+            Drive(
+                t=world.now,
+                type="drive",
+                truck=self._truck.id,
+                nodes=[],
+                keys=[],
+                times=[0.0, driving],
+                km=km,
+            )
+        )
 
     def _end_stretch(self) -> None:
         if self._stretch:
             near, far = (1, 0) if self._backward else (0, 1)
-            self._world.log(
-                "drive",
-                truck=self._truck,
-                nodes=[self._stretch[0][near], *(edge[far] for edge in self._stretch)],
+            ends = [edge[:2] for edge in self._stretch]
+            drive = Drive(
+                t=self._world.now,
+                type="drive",
+                truck=self._truck.id,
+                nodes=[ends[0][near], *(pair[far] for pair in ends)],
                 keys=[key for _, _, key in self._stretch],
                 times=self._times,
                 km=sum(self._km),
-                **({"led_back": True} if self._backward else {}),
-                **({"slowed": list(self._slowed)} if self._slowed else {}),
             )
+            if self._backward:
+                drive["led_back"] = True
+            if self._slowed:
+                drive["slowed"] = list(self._slowed)
+            self._world.log.append(drive)
         self._stretch, self._times, self._km, self._slowed = [], [], [], {}
 
-    def _needs_second_look(self) -> bool:
+    def _needs_new_route(self) -> bool:
         roads, before = self._world.known.roads, self._routed_on
         self._routed_on = roads
-        return roads is not before and self._is_in_doubt()
+        return roads is not before and self._is_disrupted()
 
-    def _is_in_doubt(self) -> bool:
+    def _is_disrupted(self) -> bool:
         """Whether its way is other than the usual one, or meets an event that is known."""
-        return self._detouring or not self._world.known.roads.worst_case.events_by_edge.keys().isdisjoint(
-            self._path
-        )
+        with_events = self._world.known.roads.worst_case.events_by_edge
+        return self._detouring or not with_events.keys().isdisjoint(self._path)
 
     def _route(self, site: Depot | Station) -> None:
         roads = self._routed_on = self._world.known.roads
-        node, now = self.node, self._world.now
+        node, now, open_roads = self.node, self._world.now, roads.open_roads
         edges, avoided = roads.route(node, site.node, now)
-        if (
-            avoided
-            and edges != list(self._path)
-            and edges != (usual := roads.open_roads.path(node, site.node))
-        ):
-            extra = roads.arrival(node, site.node, now) - now - roads.open_roads.minutes(node, site.node)
-            self._world.log(
-                "detour",
-                truck=self._truck,
-                node=node,
-                to=site.id,
-                closures=avoided,
-                extra_minutes=extra,
-                given_up=[list(edge) for edge in usual],
+        if avoided and edges != list(self._path) and edges != (usual := open_roads.path(node, site.node)):
+            self._world.log.append(
+                Detour(
+                    t=now,
+                    type="detour",
+                    truck=self._truck.id,
+                    node=node,
+                    to=site.id,
+                    closures=avoided,
+                    extra_minutes=roads.arrival(node, site.node, now)
+                    - now
+                    - open_roads.minutes(node, site.node),
+                    given_up=[list(edge) for edge in usual],
+                )
             )
         self._target, self._path, self._detouring = site.node, deque(edges), bool(avoided)

@@ -3,11 +3,12 @@
 from math import inf
 from typing import NamedTuple
 
-from scenarios.model import TOLERANCE, Depot
+from scenarios.model import Depot
+from scenarios.schedule import Limit, VisitTiming, time_visit
+from sim.model.records import Deliver, Return, Wait
 from sim.model.trips import Visit
 from sim.rules.cargo import drain
-from sim.rules.tanks import delivery_window
-from sim.rules.turning_back import Escape, find_escape
+from sim.rules.turning_back import TurnBack, find_turn_back
 from sim.world.assignment import Assignment
 from sim.world.clock import Process
 from sim.world.subscriptions import Topics, trip_topics
@@ -20,19 +21,18 @@ class _Waiting(NamedTuple):
 
 
 class OnTrip:
+    """The behaviour of the assignment's truck from leaving a depot to reaching one."""
+
     def __init__(self, assignment: Assignment, trapped_since: float | None) -> None:
-        self._assignment, self._world, self._movement = assignment, assignment.world, assignment.movement
+        self._assignment, self._world, self._truck = assignment, assignment.world, assignment.truck
+        self._movement = assignment.movement
         self.trapped_since = trapped_since
         self._waiting: _Waiting | None = None
 
     def act(self) -> Process:
-        assignment, movement, driver, now = (
-            self._assignment,
-            self._movement,
-            self._assignment.driver,
-            self._world.now,
-        )
-        stations = self._world.scenario.stations
+        """Do the one next thing, or wait until there is cause to look again."""
+        assignment, movement, now = self._assignment, self._movement, self._world.now
+        driver, stations = assignment.driver, self._world.scenario.stations
         visit = driver.next_visit(movement.node, now, assignment.visits)
         for skipped in assignment.visits[: assignment.visits.index(visit) if visit else None]:
             assignment.report_obstacle(stations[skipped.station])
@@ -41,8 +41,8 @@ class OnTrip:
         site = stations[visit.station] if visit else driver.end_depot(movement.node, now, assignment.trips)
         if visit is None:
             assignment.report_if_cut_off()
-        if escape := self._escape(site.node if site else None):
-            yield from self._turn_back(escape)
+        if way_back := self._way_back(site.node if site else None):
+            yield from self._turn_back(way_back)
             return
         self.trapped_since = None
         if site and movement.node != site.node:
@@ -57,8 +57,19 @@ class OnTrip:
             yield from assignment.sleep(inf)
 
     def stop_waiting(self) -> None:
+        """If the truck waits at a station, log that it leaves without unloading."""
         if self._waiting:
-            self._assignment.log("wait", **self._waiting._asdict())
+            station, arrived, opens = self._waiting
+            self._world.log.append(
+                Wait(
+                    t=self._world.now,
+                    type="wait",
+                    truck=self._truck.id,
+                    station=station,
+                    arrived=arrived,
+                    opens=opens,
+                )
+            )
         self._waiting = None
 
     def end_if_back(self) -> None:
@@ -70,21 +81,21 @@ class OnTrip:
 
     def _topics(self, visit: Visit | None) -> Topics:
         """The news, other than of its way, that could turn the driver from this visit or from its depot."""
-        assignment, world = self._assignment, self._world
-        if world.rehearsal or visit is not (assignment.visits[0] if assignment.visits else None):
+        assignment, world, node = self._assignment, self._world, self._movement.node
+        if world.is_forecast or visit is not (assignment.visits[0] if assignment.visits else None):
             return None  # any news may open the way to a stop that was skipped
         if visit:
             shares_tanks = visit.volumes != assignment.sites.orders[visit.station].volumes
             return None if shares_tanks else [("station", visit.station)]
         if assignment.trips:
-            skipped = assignment.driver.trip_obstacle(self._movement.node, world.now, assignment.trips[0])
+            skipped = assignment.driver.trip_obstacle(node, world.now, assignment.trips[0])
             return None if skipped else trip_topics(assignment.trips[0])
-        return () if world.known.roads.reaches(self._movement.node, assignment.home.node, world.now) else None
+        return () if world.known.roads.reaches(node, assignment.home.node, world.now) else None
 
-    def _escape(self, target: str | None) -> Escape | None:
+    def _way_back(self, target: str | None) -> TurnBack | None:
         if target and not self._world.known.roads.changes:
             return None
-        return find_escape(
+        return find_turn_back(
             self._assignment.driver,
             self._movement.node,
             self._world.now,
@@ -94,49 +105,66 @@ class OnTrip:
             trapped_since=self.trapped_since,
         )
 
-    def _turn_back(self, escape: Escape) -> Process:
+    def _turn_back(self, way_back: TurnBack) -> Process:
         now = self._world.now
         self.trapped_since = now if self.trapped_since is None else self.trapped_since
-        if now < escape.begins:
-            yield from self._movement.stand(self._assignment.before_breakdown(escape.begins), "turn_back", [])
+        if now < way_back.begins:
+            yield from self._movement.stand(
+                self._assignment.before_breakdown(way_back.begins), "turn_back", []
+            )
         else:
             yield from self._movement.back_up()
 
     def _serve(self, visit: Visit) -> Process:
-        assignment, world, now = self._assignment, self._world, self._world.now
-        order = assignment.sites.orders[visit.station]
+        assignment, world, driver, now = (
+            self._assignment,
+            self._world,
+            self._assignment.driver,
+            self._world.now,
+        )
+        stop = driver.stop(visit, assignment.sites.true_levels)  # at the station, the driver sees the tanks
+        timing = time_visit(self._truck.type, stop, now, driver.conditions)
         arrived = self._waiting.arrived if self._waiting else now
-        self._waiting = _Waiting(visit.station, arrived, order.window.start)
-        room, closes = delivery_window(order, assignment.sites.true_levels, visit)
-        ready = max(order.window.start, room, world.known.downtime.free_from("station", visit.station, now))
+        self._waiting = _Waiting(visit.station, arrived, stop.opens)
         if assignment.finds_outage("station", visit.station):
-            yield world.clock.at(now, assignment.rank)
-        elif now < ready:
+            yield world.clock.at(now, assignment.priority)
+        elif now < timing.start:
             # Waiting on, the driver may yet find an outage, or that the tanks are not as thought.
-            foreseen = delivery_window(order, assignment.sites.known_levels, visit).room == room
-            settled = foreseen and not world.downtime.of("station", visit.station)
-            yield from assignment.sleep(ready, topics=self._topics(visit) if settled else None)
-        elif (
-            world.scenario.penalties.hard_windows and now > closes + TOLERANCE
-        ):  # it ran dry sooner than known
+            settled = driver.stop(visit).room == stop.room and not world.downtime.of("station", visit.station)
+            looks_again = max(stop.ready, world.known.downtime.free_from("station", visit.station, now))
+            yield from assignment.sleep(looks_again, topics=self._topics(visit) if settled else None)
+        elif timing.broken is Limit.WINDOW:  # a tank ran dry sooner than was known
             assignment.visits.remove(visit)
-            assignment.sites.reasons[visit.station] = "window"
+            assignment.sites.reasons[visit.station] = timing.broken.reason
         else:
             self._waiting = None
-            assignment.visits.remove(visit)
-            assignment.cargo = drain(assignment.spec.type, assignment.cargo, visit, assignment.visits)
-            assignment.sites.deliver(visit, assignment.loaded_at or assignment.spec.home)
-            number = assignment.sites.visits[visit.station]
-            yield assignment.work_for(assignment.driver.unloading_minutes(visit))
-            times = {"arrived": arrived, "start": now, "opens": order.window.start, "closes": closes}
-            assignment.log(
-                "deliver", station=visit.station, visit=number, **times, volumes=dict(visit.volumes)
+            yield from self._unload(visit, timing._replace(arrival=arrived))
+
+    def _unload(self, visit: Visit, timing: VisitTiming) -> Process:
+        assignment, start = self._assignment, self._world.now
+        assignment.visits.remove(visit)
+        assignment.cargo = drain(self._truck.type, assignment.cargo, visit, assignment.visits)
+        number = assignment.sites.deliver(visit, assignment.loaded_at or self._truck.home)
+        yield assignment.work_for(assignment.driver.unloading_minutes(visit))
+        self._world.log.append(
+            Deliver(
+                t=self._world.now,
+                type="deliver",
+                truck=self._truck.id,
+                station=visit.station,
+                visit=number,
+                arrived=timing.arrival,
+                start=start,
+                opens=timing.stop.opens,
+                closes=timing.stop.closes,
+                volumes=dict(visit.volumes),
             )
+        )
 
     def _return(self, depot: Depot) -> None:
         assignment = self._assignment
-        assignment.log("return", depot=depot.id)
+        self._world.log.append(Return(t=self._world.now, type="return", truck=self._truck.id, depot=depot.id))
         assignment.depot = depot
-        assignment.give_up(assignment.visits, "unreachable")
+        assignment.give_up(assignment.visits, Limit.ROADS.reason)
         assignment.visits = []
         self._movement.forget_trail()

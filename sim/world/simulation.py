@@ -1,11 +1,11 @@
-"""Play one day."""
+"""Simulate one day."""
 
 from typing import NamedTuple
 
 from scenarios.model import Scenario
 from sim.dispatch.policy import Policy
 from sim.model.orders import first_orders
-from sim.model.records import Record
+from sim.model.records import Record, Shortfall
 from sim.model.trips import Plan
 from sim.model.trucks import TruckState
 from sim.roads.open_roads import OpenRoads
@@ -19,10 +19,12 @@ from sim.world.events import EventProcess
 from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
 from sim.world.state import World
-from sim.world.truck import Truck
+from sim.world.truck import TruckProcess
 
 
 class Simulation(NamedTuple):
+    """The log of a simulated day, and how long each of its re-plans took by the clock."""
+
     records: list[Record]
     replan_seconds: list[float]
 
@@ -35,7 +37,10 @@ def initial_snapshot(scenario: Scenario, open_roads: OpenRoads) -> Snapshot:
 def simulate(
     scenario: Scenario, open_roads: OpenRoads, first: Plan, policy: Policy, handover: Handover | None = None
 ) -> Simulation:
-    """Runs until nothing more can happen, which may be after the day's end."""
+    """Play the scenario's events, from the plan `first` and under `policy` until any `handover`.
+
+    It runs until nothing more can happen, which may be after the day's end.
+    """
     actors = _Actors(scenario, open_roads)
     world, sites = actors.world, actors.sites
     actors.dispatcher.begin(first, policy, handover)
@@ -44,11 +49,12 @@ def simulate(
     for truck in actors.trucks.values():
         truck.finish()
     for station, order in sites.open_orders.items():
-        reason = sites.reasons.get(station, "not_dispatched")
-        world.log("shortfall", station=station, volumes=dict(order.volumes), reason=reason)
-    for transfer in settle(scenario, open_roads, sites.debts):
-        world.log("transfer", **transfer._asdict())
-    return Simulation(world.records, actors.dispatcher.replan_seconds)
+        volumes, reason = dict(order.volumes), sites.reasons.get(station, "not_dispatched")
+        world.log.append(
+            Shortfall(t=world.now, type="shortfall", station=station, volumes=volumes, reason=reason)
+        )
+    world.log += settle(scenario, open_roads, sites.debts, world.now)
+    return Simulation(world.log, actors.dispatcher.replan_seconds)
 
 
 class _Actors:
@@ -57,17 +63,16 @@ class _Actors:
     def __init__(self, scenario: Scenario, open_roads: OpenRoads) -> None:
         events, depots = scenario.events, scenario.depots
         begins = min([scenario.day.start, *(min(event.at, event.reported) for event in events)])
-        self.world = world = World(
-            scenario, events, Knowledge.of(open_roads, (), begins), begins, rehearsal=False
-        )
+        nothing = Knowledge.of(open_roads, (), begins)
+        self.world = world = World(scenario, events, nothing, begins, is_forecast=False)
         stock = {key: depot.stock for key, depot in depots.items()}
         self.sites = Sites(world, stock, first_orders(scenario), initial_levels(scenario), {})
         self.sites.true_levels = with_surges(self.sites.true_levels, events)
         self.trucks = {}
-        for rank, spec in enumerate(scenario.trucks.values(), FIRST_TRUCK):
-            home = depots[spec.home]
+        for priority, truck in enumerate(scenario.trucks.values(), FIRST_TRUCK):
+            home = depots[truck.home]
             state = TruckState(home.node, max(scenario.day.start, home.hours.start), home.id)
-            self.trucks[spec.id] = Truck(world, self.sites, spec, rank, state)
+            self.trucks[truck.id] = TruckProcess(world, self.sites, truck, priority, state)
         self.dispatcher = Dispatcher(world, self.sites, self.trucks)
-        EventProcess(world, self.sites, OrderBook(world, self.sites, self.dispatcher.call_off))
+        EventProcess(world, self.sites, OrderBook(world, self.sites, self.dispatcher.cancel_visits))
         world.clock.run_to(scenario.day.start, DISPATCHER)

@@ -4,24 +4,24 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable, Sequence
 from math import inf
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import simpy
 
 from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown, Surge
 from scenarios.model import Scenario
-from sim.model.records import Record
+from sim.model.records import Record, Report
 from sim.roads.router import Router
 from sim.roads.time_dependent import ROUNDING
 from sim.roads.travel_times import by_edge
 from sim.rules.downtime import Downtime
-from sim.rules.knowledge import Knowledge, as_believed
+from sim.rules.knowledge import Knowledge, as_known
 from sim.world.clock import Clock, Process
 from sim.world.subscriptions import Subscriptions, Topics
 
 
 class News(NamedTuple):
-    """All that is learnt at one instant."""
+    """All that is learnt at one instant: events that become known, and known ones that end."""
 
     at: float
     learnt: tuple[Event, ...]
@@ -29,7 +29,8 @@ class News(NamedTuple):
     roads_before: Router
 
     @property
-    def items(self) -> list[str]:
+    def triggers(self) -> list[str]:
+        """Each item as the log names it, such as `reopen block-1`."""
         ends = [f"{'reopen' if event.kind == 'block' else 'end'} {event.id}" for event in self.ended]
         return ends + [
             f"{'announce' if event.at > self.at else event.kind} {event.id}" for event in self.learnt
@@ -37,19 +38,22 @@ class News(NamedTuple):
 
 
 class World:
-    """In a rehearsal the true events are the known ones, and only what a forecast needs is logged."""
+    """The shared state of a simulation from `now` on. `events` are true, and `known` is known of them.
+
+    In a forecast the true events are the known ones, and the log has only what its figures need.
+    """
 
     def __init__(
-        self, scenario: Scenario, events: Sequence[Event], known: Knowledge, now: float, *, rehearsal: bool
+        self, scenario: Scenario, events: Sequence[Event], known: Knowledge, now: float, *, is_forecast: bool
     ) -> None:
-        self.scenario, self.known, self.rehearsal = scenario, known, rehearsal
+        self.scenario, self.known, self.is_forecast = scenario, known, is_forecast
         self.clock = Clock(now)
-        self.records: list[Record] = []
+        self.log: list[Record] = []
         self.inbox: deque[News] = deque()  # the dispatcher's
-        self.bells = Subscriptions(self.clock)
+        self.subscriptions = Subscriptions(self.clock)
         self.downtime = Downtime(events)
         on_roads = (event for event in events if isinstance(event, Closure | Slowdown))
-        self._on_edges = known.roads.worst_case.events_by_edge if rehearsal else by_edge(on_roads)
+        self._on_edges = known.roads.worst_case.events_by_edge if is_forecast else by_edge(on_roads)
         self._learnt = {event.id: event for event in known.events}
         self.instants = sorted({time for e in events for time in (e.at, e.until, e.reported)} - {inf})
 
@@ -64,45 +68,43 @@ class World:
         is_near = index < len(self.instants) and self.instants[index] <= time + ROUNDING
         return self.instants[index] if is_near else time
 
-    def log(self, kind: str, **fields: Any) -> None:
-        self.records.append(cast(Record, {"t": self.now, "type": kind, **fields}))
-
-    def holding(self, edge: Edge) -> list[RoadEvent]:
+    def events_on(self, edge: Edge) -> list[RoadEvent]:
+        """The closures and slowdowns that truly hold on the edge now."""
         return [event for event in self._on_edges.get(edge, ()) if event.holds(self.now)]
 
     def knows(self, event: Event) -> bool:
+        """Whether the event has been reported or found."""
         return event.id in self._learnt
 
     @property
     def known_surges(self) -> list[Event]:
-        """As they are believed to be, also those that are over."""
+        """As they are known to be, also those that are over."""
         surges = (event for event in self._learnt.values() if isinstance(event, Surge))
-        return [as_believed(self.scenario, surge, self.now) for surge in surges]
+        return [as_known(self.scenario, surge, self.now) for surge in surges]
 
     def discover(self, events: Iterable[Event], truck: str) -> bool:
-        """A driver meets these events. True if any is news."""
+        """The truck's driver meets those of these events that hold now. True if any of them is news."""
         found = [event for event in events if event.holds(self.now) and not self.knows(event)]
-        for event in found:
-            self.log("report", id=event.id, truck=truck)
+        self.log += [Report(t=self.now, type="report", id=event.id, truck=truck) for event in found]
         if found:
-            self.tell(found, ())
+            self.publish(found, ())
         return bool(found)
 
-    def tell(self, learnt: Sequence[Event], ended: Sequence[Event]) -> None:
+    def publish(self, learnt: Sequence[Event], ended: Sequence[Event]) -> None:
         """Bring what is known up to now, and pass on the news if there is any."""
         before, now = self.known, self.now
         self._learnt |= {event.id: event for event in learnt}
-        beliefs = (as_believed(self.scenario, e, now) for e in self._learnt.values() if e.until > now)
-        self.known = Knowledge.of(before.roads.open_roads, beliefs, now, before)
+        current = (as_known(self.scenario, e, now) for e in self._learnt.values() if e.until > now)
+        self.known = Knowledge.of(before.roads.open_roads, current, now, before)
         if learnt or ended:
             self.inbox.append(News(now, tuple(learnt), tuple(ended), before.roads))
-            self.bells.ring_news([*learnt, *ended])
+            self.subscriptions.publish_news([*learnt, *ended])
 
-    def sleep(self, until: float, rank: int, *others: simpy.Event, topics: Topics = None) -> Process:
+    def sleep(self, until: float, priority: int, *others: simpy.Event, topics: Topics = None) -> Process:
         """Wait until then, for news of the topics, a new plan or one of `others`, and then for one's turn."""
-        if self.rehearsal and until < inf and not others:
-            yield self.clock.at(until, rank)
+        if self.is_forecast and until < inf and not others:
+            yield self.clock.at(until, priority)
             return
-        alarms = [self.clock.at(until, rank)] if until < inf else []
-        yield self.clock.any_of([*self.bells.of(topics), *alarms, *others])
-        yield self.clock.at(self.now, rank)
+        timeouts = [self.clock.at(until, priority)] if until < inf else []
+        yield self.clock.any_of([*self.subscriptions.subscribe(topics), *timeouts, *others])
+        yield self.clock.at(self.now, priority)

@@ -1,4 +1,4 @@
-"""Who looks up at a piece of news. Waking the whole fleet each time would cost trucks times events."""
+"""Wakes only the trucks that an event affects. Waking them all would cost trucks times events."""
 
 from collections.abc import Iterable
 
@@ -14,37 +14,41 @@ _ANY_NEWS, _NEW_PLAN = ("news", ""), ("plan", "")
 
 
 class Subscriptions:
-    """Each is an event that succeeds once, at the next news of its topic."""
+    """Gives actors SimPy events to wait on. Each succeeds once, when news of its topic is next published."""
 
     def __init__(self, clock: simpy.Environment) -> None:
         self._clock = clock
-        self._bells: dict[Topic, simpy.Event] = {}
+        self._waiting: dict[Topic, simpy.Event] = {}
 
-    def of(self, topics: Topics) -> list[simpy.Event]:
-        """A new plan concerns everybody."""
-        return [self._bell(topic) for topic in ([_ANY_NEWS] if topics is None else [_NEW_PLAN, *topics])]
+    def subscribe(self, topics: Topics) -> list[simpy.Event]:
+        """An event for each topic, and one for a new plan, which concerns everybody."""
+        return [self._event(topic) for topic in ([_ANY_NEWS] if topics is None else [_NEW_PLAN, *topics])]
 
     def any_news(self) -> simpy.Event:
-        return self._bell(_ANY_NEWS)
+        """The event for the next news or plan of any kind."""
+        return self._event(_ANY_NEWS)
 
-    def ring_news(self, events: Iterable[Event]) -> None:
-        self._ring(_ANY_NEWS, *(topic for event in events for topic in _event_topics(event)))
+    def publish_news(self, events: Iterable[Event]) -> None:
+        """Wake those who wait for news of the sites that these events touch."""
+        self._publish(_ANY_NEWS, *(topic for event in events for topic in _event_topics(event)))
 
-    def ring_new_plan(self) -> None:
-        self._ring(_ANY_NEWS, _NEW_PLAN)
+    def publish_plan(self) -> None:
+        """Wake everybody."""
+        self._publish(_ANY_NEWS, _NEW_PLAN)
 
-    def _bell(self, topic: Topic) -> simpy.Event:
-        if topic not in self._bells:
-            self._bells[topic] = self._clock.event()
-        return self._bells[topic]
+    def _event(self, topic: Topic) -> simpy.Event:
+        if topic not in self._waiting:
+            self._waiting[topic] = self._clock.event()
+        return self._waiting[topic]
 
-    def _ring(self, *topics: Topic) -> None:
+    def _publish(self, *topics: Topic) -> None:
         for topic in topics:
-            if bell := self._bells.pop(topic, None):
-                bell.succeed()
+            if event := self._waiting.pop(topic, None):
+                event.succeed()
 
 
 def trip_topics(trip: Trip) -> list[Topic]:
+    """The sites whose news could change this trip: its stations, and the depot where it loads."""
     stations = [("station", visit.station) for visit in trip.visits]
     return [("depot", trip.depot), *stations] if trip.depot else stations
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from math import inf
 
-from scenarios import model
+from scenarios.model import Truck
+from scenarios.schedule import Limit
 from sim.model.trucks import TruckState
 from sim.world.assignment import Assignment
 from sim.world.at_depot import AtDepot
@@ -13,32 +14,41 @@ from sim.world.sites import Sites
 from sim.world.state import World
 
 
-class Truck:
-    def __init__(self, world: World, sites: Sites, spec: model.Truck, rank: int, state: TruckState) -> None:
-        self.assignment = Assignment(world, sites, spec, rank, state)
+class TruckProcess:
+    """Starts the SimPy process of one truck, from `state` on. `priority` is its turn within an instant."""
+
+    def __init__(self, world: World, sites: Sites, truck: Truck, priority: int, state: TruckState) -> None:
+        self._world, self.assignment = world, Assignment(world, sites, truck, priority, state)
         self.at_depot, self._on_trip = AtDepot(self.assignment), OnTrip(self.assignment, state.trapped_since)
-        world.clock.process(self._work(loading=state.is_loading))
+        world.clock.process(self._run(loading=state.is_loading))
 
     @property
     def is_broken(self) -> bool:
-        return self._mended > self.assignment.world.now
+        """Whether a breakdown holds now."""
+        return self._repaired_at > self._world.now
+
+    @property
+    def is_stranded(self) -> bool:
+        """Once the simulation is over: whether it works, and yet is not at home."""
+        return self.assignment.depot is not self.assignment.home and not self.is_broken
 
     def state(self) -> TruckState:
+        """Where and when it can next be told something new."""
         assignment, movement = self.assignment, self.assignment.movement
         return TruckState(
             node=movement.node,
-            available=max(assignment.world.now, assignment.busy_until, movement.arrival),
+            available=max(self._world.now, assignment.busy_until, movement.arrival),
             standing_at=assignment.depot.id if assignment.depot else None,
             cargo=assignment.cargo,
             loaded_at=assignment.loaded_at if assignment.cargo else None,
-            first_departure=assignment.first_departure,
-            committed_cost=movement.committed_cost(assignment.spec.type),
+            shift=assignment.shift,
+            committed_cost=movement.committed_cost(),
             asked_for_bay=self.at_depot.asked,
             trail=tuple(movement.trail()),
             trapped_since=self._on_trip.trapped_since,
         )
 
-    def call_off(self, station: str) -> bool:
+    def cancel_visits(self, station: str) -> bool:
         """Take the station out of its plan. False if it was not there."""
         plan = self.assignment.plan()
         if not any(visit.station == station for trip in plan for visit in trip.visits):
@@ -48,38 +58,33 @@ class Truck:
         return True
 
     def finish(self) -> None:
-        """Account for the trips that it never got to."""
-        assignment = self.assignment
+        """Once the simulation is over, note why the trips that are left were never made."""
+        assignment, node, now = self.assignment, self.assignment.movement.node, self._world.now
         for trip in assignment.plan():
             if self.is_broken:
-                assignment.sites.reasons |= dict.fromkeys(
-                    (visit.station for visit in trip.visits), "no_truck"
-                )
+                assignment.sites.reasons |= {visit.station: "no_truck" for visit in trip.visits}
             else:
-                obstacle = trip.depot and assignment.driver.trip_obstacle(
-                    assignment.movement.node, assignment.world.now, trip
-                )
-                assignment.give_up(trip.visits, obstacle or "unreachable")
+                obstacle = trip.depot and assignment.driver.trip_obstacle(node, now, trip)
+                assignment.give_up(trip.visits, obstacle or Limit.ROADS.reason)
 
     @property
-    def _mended(self) -> float:
-        world = self.assignment.world
-        return world.downtime.free_from("truck", self.assignment.spec.id, world.now)
+    def _repaired_at(self) -> float:
+        return self._world.downtime.free_from("truck", self.assignment.truck.id, self._world.now)
 
-    def _work(self, *, loading: bool) -> Process:
-        assignment, clock = self.assignment, self.assignment.world.clock
-        yield clock.at(assignment.busy_until, assignment.rank)
+    def _run(self, *, loading: bool) -> Process:
+        assignment, clock = self.assignment, self._world.clock
+        yield clock.at(assignment.busy_until, assignment.priority)
         if loading:
             self.at_depot.release_bay()
         while True:
-            if (mended := self._mended) > clock.now:
+            if (repaired := self._repaired_at) > clock.now:
                 assignment.movement.halt()
                 self.at_depot.leave_queue()
                 self._on_trip.stop_waiting()
                 if assignment.depot is None:
                     self._on_trip.end_if_back()
-                if mended == inf:
+                if repaired == inf:
                     return
-                yield clock.at(mended, assignment.rank)
+                yield clock.at(repaired, assignment.priority)
             else:
                 yield from self.at_depot.act(assignment.depot) if assignment.depot else self._on_trip.act()

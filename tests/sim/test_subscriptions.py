@@ -29,7 +29,7 @@ def assert_waking_everybody_changes_nothing(seed, policy, noisy, closures):
     document["roads"]["edges"].append({"from": "X", "to": "Y", "minutes": 1})
     document["events"] += far_closures(closures)
     scenario = replace(load(document), noise=TravelNoise(0.3, str(seed)) if noisy else None)
-    with patch.object(Subscriptions, "of", lambda bells, topics: [bells.any_news()]):
+    with patch.object(Subscriptions, "subscribe", lambda self, topics: [self.any_news()]):
         expected = played(scenario, policy).events
     assert played(scenario, policy).events == expected
 
