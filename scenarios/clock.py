@@ -1,4 +1,4 @@
-"""Clock times as text, and as minutes after midnight of the first day."""
+"""Converts between clock times as text and minutes after midnight of the first day."""
 
 import re
 
@@ -10,7 +10,7 @@ _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width 
 
 
 def parse_clock(text: str) -> float | None:
-    """The minutes that "8:00", "08:00:30", "8:00 PM" or "26:00" stands for; None if it is no clock time."""
+    """Return the minutes after midnight for "8:00", "08:00:30", "8:00 PM" or "26:00", or else None."""
     text = text.strip().translate(_NARROW)
     if chinese := CHINESE_HALF_DAY.fullmatch(text):
         text = chinese[2] + ("am" if chinese[1] == "上" else "pm")
@@ -21,12 +21,16 @@ def parse_clock(text: str) -> float | None:
 
 
 def format_clock(minutes: float) -> str:
+    """Write minutes after midnight as HH:MM, or HH:MM:SS if there are seconds. Hours go on past 24."""
     whole, seconds = divmod(round(minutes * 60), 60)
     return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
-def ends_too_soon(start: float, end: float) -> str:
-    """The cause to give for a span that runs backwards, which mostly means that it passes midnight."""
+def describe_backward_span(start: float, end: float) -> str:
+    """Return the error text for a span, in minutes, that does not end after it starts.
+
+    Such a span is usually meant to pass midnight, so the text suggests the end on the next day.
+    """
     if end == start:
         return f"starts and ends at {format_clock(start)}, so it never holds"
     next_day = end + MINUTES_PER_DAY * ((start - end) // MINUTES_PER_DAY + 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Location:
-    """Where something was written. `file` may also name a command-line option."""
+    """The file and line, from 1, where something was written. `file` may also name a command-line option."""
 
     file: str
     line: int | None = None
@@ -16,6 +16,8 @@ class Location:
 
 @dataclass(frozen=True)
 class Fault:
+    """One error or warning about the input. It prints as `file:line: cause`."""
+
     where: Location
     cause: str
 

@@ -27,6 +27,8 @@ class _Timed:
 
 @dataclass(frozen=True, kw_only=True)
 class Closure(_Timed):
+    """The directed `edges` cannot be driven from `at` to `until`."""
+
     kind: Literal["block"] = "block"
     edges: tuple[Edge, ...]
 
@@ -37,6 +39,8 @@ class Closure(_Timed):
 
 @dataclass(frozen=True, kw_only=True)
 class Slowdown(_Timed):
+    """Driving the directed `edges` takes `factor` times as long from `at` to `until`."""
+
     kind: Literal["slow"] = "slow"
     edges: tuple[Edge, ...]
     factor: float
@@ -44,6 +48,8 @@ class Slowdown(_Timed):
 
 @dataclass(frozen=True, kw_only=True)
 class NewOrder(_Timed):
+    """A station's new order, which replaces its open one. Unloading may start from `opens` to `closes`."""
+
     kind: Literal["order"] = "order"
     station: str
     demand: Volumes  # empty to cancel
@@ -53,12 +59,16 @@ class NewOrder(_Timed):
 
 @dataclass(frozen=True, kw_only=True)
 class Breakdown(_Timed):
+    """The truck with the id `truck` is out of service from `at` to `until`."""
+
     kind: Literal["breakdown"] = "breakdown"
     truck: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outage(_Timed):
+    """The depot or station with the id `site` cannot load or unload from `at` to `until`."""
+
     kind: Literal["outage"] = "outage"
     site_kind: Literal["depot", "station"]
     site: str
@@ -66,17 +76,22 @@ class Outage(_Timed):
 
 @dataclass(frozen=True, kw_only=True)
 class Surge(_Timed):
+    """The `tanks` sell `factor` times as fast from `at` to `until`."""
+
     kind: Literal["surge"] = "surge"
     tanks: tuple[tuple[str, str], ...]  # each a station and a product
     factor: float
 
     @property
     def stations(self) -> list[str]:
+        """The ids of the stations that have these tanks, each once."""
         return list(dict.fromkeys(station for station, _ in self.tanks))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Restock(_Timed):
+    """The `volumes`, by product, are added to a depot's stock at the time `at`."""
+
     kind: Literal["restock"] = "restock"
     depot: str
     volumes: Volumes

@@ -15,6 +15,8 @@ class _TooManyFaultsError(ScenarioError):
 
 
 class Findings:
+    """Collects the faults and warnings of one load. Past `MAX_FAULTS`, adding one raises `ScenarioError`."""
+
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
@@ -44,22 +46,25 @@ class Findings:
             self.add(error.faults)
 
     def error(self) -> ScenarioError:
+        """Return an error that holds every fault so far, for the caller to raise."""
         return ScenarioError(*in_file_order(self.faults))
 
 
 def in_file_order(faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    """Return the faults without repeats, sorted by file and line."""
     return tuple(sorted(dict.fromkeys(faults), key=lambda fault: (fault.where.file, fault.where.line or 0)))
 
 
 def refusal(where: Location, cause: str) -> ScenarioError:
+    """Return a `ScenarioError` with one fault, for the caller to raise."""
     return ScenarioError(Fault(where, cause))
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """The end of a message that offers the nearest name, or nothing if none is near."""
+    """Return `; did you mean 'x'?` for the known name nearest to `word`, or an empty text if none is near."""
     spellings = {name.casefold(): name for name in known}
     typed, names = word.casefold()[:200], list(spellings)
-    if len(names) > MAX_COMPARED:  # One slip leaves one half of a name as it was.
+    if len(names) > MAX_COMPARED:  # One typo leaves one half of a name as it was.
         half = len(typed) // 2
         names = [name for name in names if name.startswith(typed[:half]) or name.endswith(typed[half:])]
     nearest = difflib.get_close_matches(typed, [typed] if typed in spellings else names[:MAX_COMPARED], n=1)
@@ -67,6 +72,6 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def unknown(kind: str, word: str, known: Collection[str]) -> str:
-    """The cause to give for a name that is not among the known ones."""
+    """Return the error text for a `word` that is no known name of its `kind`, with a hint or the choices."""
     choices = f"; expected one of: {', '.join(known)}" if 0 < len(known) <= 15 else ""
     return f"unknown {kind} {word!r}{did_you_mean(word, known) or choices}"

@@ -7,6 +7,8 @@ V = TypeVar("V")
 
 
 class FrozenMap(Mapping[str, V]):
+    """A read-only, hashable copy of a mapping with text keys. It keeps their order, and can be pickled."""
+
     def __init__(self, items: Mapping[str, V]) -> None:
         self._items = dict(items)
 

@@ -1,4 +1,4 @@
-"""Keeps Python's garbage collector from scanning a road graph while somebody waits."""
+"""Pauses Python's garbage collector while a road graph is built."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def garbage_collection_paused() -> Iterator[None]:
-    """A large graph is a million small objects and no garbage, which Python would scan again and again."""
+    """Turn the cyclic garbage collector off for the `with` block.
+
+    A large graph is a million small objects and no garbage, which Python would scan again and again.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

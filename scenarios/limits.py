@@ -9,12 +9,15 @@ MB = 1_000_000
 
 
 class Limit(NamedTuple):
-    most: int
+    """The largest allowed count of something. `what` gives the unit, and any advice, for the message."""
+
+    maximum: int
     what: str
 
     def check(self, count: float, where: Location) -> None:
-        if count > self.most:
-            raise refusal(where, f"over the limit of {self.most:,} {self.what}")
+        """Raise `ScenarioError` at `where` if `count` is over the limit."""
+        if count > self.maximum:
+            raise refusal(where, f"over the limit of {self.maximum:,} {self.what}")
 
 
 FILE_MB = Limit(100, "MB for a scenario, table, feed or benchmark file")

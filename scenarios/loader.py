@@ -8,10 +8,10 @@ from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.garbage_collection import garbage_collection_paused
 from scenarios.model import Scenario
-from scenarios.reading.dated_windows import undate_windows
+from scenarios.reading.dated_windows import convert_dated_windows
 from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
-from scenarios.reading.products import respell_products
+from scenarios.reading.products import match_product_spellings
 from scenarios.reading.station_table import with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
@@ -30,15 +30,15 @@ def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
 
 
 def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[str] = ()) -> Scenario:
-    """As `load_scenario`, for YAML text that stands in the file `name`."""
+    """Read a scenario from YAML text, as `load_scenario` would if the text were in the file `name`."""
     return _load(text, name, overrides, Findings())
 
 
 def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:
     with findings.collecting(), garbage_collection_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
-        respell_products(root)
-        undate_windows(root)
+        match_product_spellings(root)
+        convert_dated_windows(root)
         spec, faulty = validate(root, findings)
         names = {section: own for section, own in written_names(root).items() if section not in unread}
         return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names))

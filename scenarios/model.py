@@ -28,12 +28,19 @@ TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Span:
+    """An interval of time, in minutes after midnight of the first day."""
+
     start: float
     end: float
 
 
 @dataclass(frozen=True)
 class TruckType:
+    """The compartment volumes, costs, pumping rates and shift limit that trucks of one type share.
+
+    On a `metered` truck, several stations can share a compartment. The rates are in volume a minute.
+    """
+
     name: str
     compartments: tuple[float, ...]
     metered: bool
@@ -48,6 +55,8 @@ class TruckType:
 
 @dataclass(frozen=True)
 class Truck:
+    """One truck. `home` is the id of its depot."""
+
     id: str
     type: TruckType
     home: str
@@ -55,6 +64,8 @@ class Truck:
 
 @dataclass(frozen=True)
 class Depot:
+    """A site where trucks load. `node` is its node in the road graph, and `stock` is by product."""
+
     id: str
     node: str
     hours: Span
@@ -67,6 +78,8 @@ class Depot:
 
 @dataclass(frozen=True)
 class Tank:
+    """One product's tank at a station. `capacity` and `level` are volumes."""
+
     capacity: float
     level: float  # at the day's start
     sales_per_hour: float
@@ -74,6 +87,8 @@ class Tank:
 
 @dataclass(frozen=True)
 class Station:
+    """A site that receives fuel. `depot` is its owner's id, and `window` bounds the start of unloading."""
+
     id: str
     node: str
     depot: str
@@ -86,6 +101,8 @@ class Station:
 
 @dataclass(frozen=True)
 class Penalties:
+    """The cost of each hour early or late at a station. With `hard_windows`, a late visit is left out."""
+
     early_per_hour: float
     late_per_hour: float
     hard_windows: bool
@@ -93,12 +110,16 @@ class Penalties:
 
 @dataclass(frozen=True)
 class Tanker:
+    """The vehicle that pays fuel back between allied depots: its volume and its cost for driving."""
+
     capacity: float
     cost_per_hour: float
 
 
 @dataclass(frozen=True)
 class Dispatch:
+    """How the day is re-planned: the scenario's `dispatch` section, as docs/scenario.md describes it."""
+
     policy: str
     prefer: Preference
     delay_minutes: float
@@ -109,7 +130,7 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class GivenTrip:
-    """A trip written under `plan:`."""
+    """A trip written under `plan`: the ids of its truck, its loading depot and its stations in order."""
 
     truck: str
     depot: str
@@ -175,5 +196,5 @@ class Scenario:
 
 
 def without_events(scenario: Scenario) -> Scenario:
-    """The same day with no event and no travel noise, and so with no expectation or warning."""
+    """Return a copy of the scenario with no events, travel noise, expectations or warnings."""
     return replace(scenario, events=(), expect=(), warnings=(), noise=None)

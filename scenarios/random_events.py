@@ -1,4 +1,4 @@
-"""What is left to chance: the `random` section, and the noise in one drawn day's travel times."""
+"""The scenario's `random` section, and the noise in the travel times of one sampled day."""
 
 import hashlib
 from dataclasses import dataclass
@@ -16,7 +16,10 @@ Range: TypeAlias = tuple[float, float]
 
 @dataclass(frozen=True)
 class EventDistribution:
-    """So many events, each at a time in `between`, lasting `minutes` and reported `report_minutes` late."""
+    """How to sample `count` events, each at a time in `between`.
+
+    Each lasts for a time in the range `minutes`, and is reported after a delay in the range `report_minutes`.
+    """
 
     count: int = 0
     between: Range = (0.0, 0.0)
@@ -26,6 +29,8 @@ class EventDistribution:
 
 @dataclass(frozen=True)
 class RandomEvents:
+    """What to sample for each random day. `travel_noise` is the `spread` of its `TravelNoise`."""
+
     blocks: EventDistribution = EventDistribution()
     orders: EventDistribution = EventDistribution()  # `minutes` is the length of the window
     breakdowns: EventDistribution = EventDistribution()
@@ -34,12 +39,13 @@ class RandomEvents:
 
 @dataclass(frozen=True)
 class TravelNoise:
-    """Each road's time is multiplied all day by a log-normal factor of mean 1, which nobody knows."""
+    """Multiplies each road's time, all day, by a log-normal factor of mean 1 that the planner cannot see."""
 
     spread: float  # its standard deviation
     key: str
 
     def factor(self, graph: "RoadGraph", edge: Edge) -> float:
+        """Return the factor of the edge's road. It depends only on the road, `key` and `spread`."""
         # By road and not by edge, or the noise would cancel out along a route of many short edges.
         road = graph.edges[edge]["road"]
         name = road.label or str(road.ways[:1] or sorted(edge[:2]))

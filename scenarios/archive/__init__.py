@@ -1,1 +1,1 @@
-"""A resolved scenario to and from plain JSON, so that it outlives the files that it was read from."""
+"""Converts a resolved scenario to and from plain JSON, so that a saved run needs none of its input files."""

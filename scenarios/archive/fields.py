@@ -21,7 +21,11 @@ _SAVED = [field for field in fields(Scenario) if field.name != "roads"]
 
 
 def scenario_fields(scenario: Scenario) -> dict[str, Any]:
-    """The same wherever the scenario's files lay. An infinite number is the text `Infinity`."""
+    """Return the scenario, without its roads, as JSON data.
+
+    Folders are dropped from file names, so the result does not depend on where the files are. An infinite
+    number becomes the text `Infinity`.
+    """
     portable = _rebuilt(scenario, _without_folders)
     # They were sorted by whole paths.
     portable = replace(portable, warnings=in_file_order(portable.warnings))
@@ -30,7 +34,11 @@ def scenario_fields(scenario: Scenario) -> dict[str, Any]:
 
 
 def restore_scenario(saved: Mapping[str, Any], roads: RoadGraph) -> Scenario:
-    """Raises pydantic's `ValidationError`. Fields that this version does not know are passed over."""
+    """Rebuild a scenario from the output of `scenario_fields` and its road graph.
+
+    Unknown fields are ignored. Raises pydantic's `ValidationError` if a field is missing or of the wrong
+    type.
+    """
     checked = _schema().model_validate(saved)
     given = {name: _rebuilt(getattr(checked, name), lambda part: part) for name in checked.model_fields_set}
     return Scenario(roads=roads, **given)
@@ -38,7 +46,7 @@ def restore_scenario(saved: Mapping[str, Any], roads: RoadGraph) -> Scenario:
 
 @cache
 def _schema() -> type[BaseModel]:
-    """`Scenario` without its graph, of which pydantic can make nothing."""
+    """Build a pydantic model of `Scenario` without its graph, which pydantic cannot validate."""
     hints = get_type_hints(Scenario, localns={"RoadGraph": object})
     wanted: dict[str, Any] = {
         field.name: (hints[field.name], ... if field.default is field.default_factory is MISSING else None)

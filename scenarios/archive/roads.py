@@ -40,7 +40,7 @@ class _Saved(BaseModel):
 
 
 def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
-    """One JSON object that begins with the fields of `header`."""
+    """Return the graph as one line of JSON: an object that begins with the fields of `header`."""
     numbers = {node: number for number, node in enumerate(graph)}
     starts, ends, keys, attributes = [], [], [], []
     adjacency: Any = graph.adjacency()  # networkx's type stubs take a multigraph's edges for plain ones
@@ -64,7 +64,10 @@ def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
 
 
 def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
-    """Raises `ValueError` or `LookupError` if the columns do not describe a graph."""
+    """Rebuild the frozen graph from the parsed output of `dump_roads`.
+
+    Raises `ValueError` or `LookupError` if the columns do not describe a graph.
+    """
     saved = _Saved.model_validate(document)
     nodes, edges = _given(saved.nodes), _given(saved.edges)
     ids, predecessors = nodes.pop("id"), nodes.pop("predecessors")

@@ -11,12 +11,13 @@ DRILLS = (*GENERATED, *LESSONS)
 
 
 def drill_path(name: str) -> Path:
+    """Return the YAML file of a bundled drill. Raises `ScenarioError` if `name` is not in `DRILLS`."""
     if name not in DRILLS:
         raise refusal(Location(name), unknown("drill", name, DRILLS))
     return Path(__file__).with_name(f"{name}.yaml")
 
 
 def lesson(name: str) -> str:
-    """What the drill teaches: its opening comment."""
+    """Return the drill's opening comment, which says what it teaches; empty for a generated drill."""
     opening = drill_path(name).read_text("utf-8").partition("\n\n")[0] if name in LESSONS else ""
     return "\n".join(line.removeprefix("# ") for line in opening.splitlines())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scenarios.drills.dice import Dice
+from scenarios.drills.rng import Rng
 
 BLOCK_KM = 1.5
 RIVER_KM = 0.6
@@ -19,6 +19,8 @@ BRIDGES = {"Harbour Bridge": 0.1, "Market Bridge": 0.35, "Mill Bridge": 0.6, "No
 
 
 class Junction(NamedTuple):
+    """A junction of the grid, counted from the south-west corner. `str` gives its node id."""
+
     column: int
     row: int
 
@@ -26,10 +28,13 @@ class Junction(NamedTuple):
         return f"c{self.column}r{self.row}"
 
     def blocks_to(self, other: "Junction") -> int:
+        """Return the Manhattan distance to another junction, in blocks."""
         return abs(self.column - other.column) + abs(self.row - other.row)
 
 
 class Street(NamedTuple):
+    """A two-way street between neighbouring junctions, with its speed in km/h."""
+
     start: Junction
     end: Junction
     name: str
@@ -38,14 +43,16 @@ class Street(NamedTuple):
 
 @dataclass(frozen=True)
 class City:
+    """A street grid. `points` holds each junction's x and y, in km."""
+
     columns: int
     rows: int
     has_river: bool
     points: dict[Junction, tuple[float, float]]
 
     @classmethod
-    def for_sites(cls, sites: int, has_river: bool, dice: Dice) -> "City":
-        """A grid with about two junctions for each site."""
+    def for_sites(cls, sites: int, has_river: bool, rng: Rng) -> "City":
+        """Build a grid with about two junctions for each of this many sites."""
         columns = 2 * max(4, math.ceil(math.sqrt(2 * sites) / 2))
         rows = max(8, math.ceil(2 * sites / columns))
         points = {}
@@ -53,19 +60,20 @@ class City:
             for column in range(columns):
                 x = column * BLOCK_KM + (RIVER_KM if has_river and column >= columns // 2 else 0)
                 points[Junction(column, row)] = (
-                    round(x + dice.between(0, 2 * JITTER_KM), 2),
-                    round(row * BLOCK_KM + dice.between(0, 2 * JITTER_KM), 2),
+                    round(x + rng.uniform(0, 2 * JITTER_KM), 2),
+                    round(row * BLOCK_KM + rng.uniform(0, 2 * JITTER_KM), 2),
                 )
         return cls(columns, rows, has_river, points)
 
     def at(self, east: float, north: float) -> Junction:
-        """The junction at these shares of the city's width and height."""
+        """Return the junction at these shares, from 0 to 1, of the city's width and height."""
         return Junction(round(east * (self.columns - 1)), round(north * (self.rows - 1)))
 
     def km(self, street: Street) -> float:
         return round(math.dist(self.points[street.start], self.points[street.end]), 2)
 
     def streets(self) -> Iterator[Street]:
+        """Yield each street once. Only the `BRIDGES` cross the river."""
         bridges = {self.at(0, north).row: name for name, north in BRIDGES.items()}
         for start in self.points:
             column, row = start

@@ -1,10 +1,10 @@
-"""Seeded days of any size, as YAML text. The paper's stations were never published, so these stand in."""
+"""Generates seeded scenarios of any size. They replace the paper's stations, which were never published."""
 
 import math
 from collections.abc import Iterator
 
 from scenarios.drills.city import City, Junction
-from scenarios.drills.dice import Dice
+from scenarios.drills.rng import Rng
 
 PRODUCTS = ("92", "95", "98")
 STATIONS_PER_TRUCK_OF_EACH_TYPE = 11
@@ -30,17 +30,21 @@ events:
 
 
 def bundled_text(name: str) -> str:
+    """Return the YAML text of a generated drill: `paper-small`, or else `river-city`."""
     if name == "paper-small":
         return generate(2, 31, seed=1, river=False, name="A day of the paper's small shape")
     return generate(5, 86, seed=1, name="River city")
 
 
 def generate(depots: int, stations: int, seed: int = 0, *, river: bool = True, name: str = "") -> str:
-    """A day on a street grid that grows with its sites. With `river`, three of four bridges shut."""
+    """Return the YAML text of a scenario with this many depots and stations, on a street grid.
+
+    With `river`, three of its four bridges close during the day. Raises `ValueError` if a count is below 1.
+    """
     if depots < 1 or stations < 1:
         raise ValueError(f"a day needs a depot and a station, not {depots} and {stations}")
-    city = City.for_sites(depots + stations, river, Dice(seed, "streets"))
-    homes = _depot_junctions(city, depots, Dice(seed, "depots"))
+    city = City.for_sites(depots + stations, river, Rng(seed, "streets"))
+    depot_junctions = _depot_junctions(city, depots, Rng(seed, "depots"))
     each = math.ceil(stations / depots / STATIONS_PER_TRUCK_OF_EACH_TYPE)
     trucks = f"{{k1: {each}, k2: {each}, k3: {each}}}"
     title = (name or f"{depots} depots and {stations} stations").replace("'", "''")
@@ -56,31 +60,31 @@ def generate(depots: int, stations: int, seed: int = 0, *, river: bool = True, n
         "  unserved_volume: 0",
         "depots:",
         *(
-            f"  - {{id: {depot}, node: {home}, load_minutes: 15, trucks: {trucks}}}"
-            for depot, home in homes.items()
+            f"  - {{id: {depot}, node: {junction}, load_minutes: 15, trucks: {trucks}}}"
+            for depot, junction in depot_junctions.items()
         ),
         "stations:",
-        *_stations(city, homes, stations, Dice(seed, "stations")),
+        *_stations(city, depot_junctions, stations, Rng(seed, "stations")),
         *_roads(city),
     ]
     return "\n".join(lines) + "\n"
 
 
-def _depot_junctions(city: City, count: int, dice: Dice) -> dict[str, Junction]:
+def _depot_junctions(city: City, count: int, rng: Rng) -> dict[str, Junction]:
     chosen = [city.at(*shares) for shares in (RIVER_DEPOTS if city.has_river else PLAIN_DEPOTS)]
-    junctions = list(dict.fromkeys(chosen + dice.shuffled(list(city.points))))[:count]
+    junctions = list(dict.fromkeys(chosen + rng.shuffled(list(city.points))))[:count]
     return {f"D{number}": junction for number, junction in enumerate(junctions, start=1)}
 
 
-def _stations(city: City, homes: dict[str, Junction], count: int, dice: Dice) -> Iterator[str]:
-    free = [junction for junction in city.points if junction not in homes.values()]
-    for number, junction in enumerate(sorted(dice.shuffled(free)[:count]), start=1):
-        by_distance = sorted(homes, key=lambda depot: junction.blocks_to(homes[depot]))
-        owner = dice.pick(by_distance) if dice.fraction() < FOREIGN_OWNER_SHARE else by_distance[0]
-        opens = dice.pick((8, 9, 9, 10, 10, 11, 11, 12, 13, 14))
-        closes = opens + dice.pick((1, 2, 2, 3))
-        products = sorted(dice.shuffled(PRODUCTS)[: dice.pick((1, 1, 2, 2, 3))])
-        demand = ", ".join(f'"{product}": {dice.pick(range(200, 1100, 100))}' for product in products)
+def _stations(city: City, depot_junctions: dict[str, Junction], count: int, rng: Rng) -> Iterator[str]:
+    free = [junction for junction in city.points if junction not in depot_junctions.values()]
+    for number, junction in enumerate(sorted(rng.shuffled(free)[:count]), start=1):
+        by_distance = sorted(depot_junctions, key=lambda depot: junction.blocks_to(depot_junctions[depot]))
+        owner = rng.choice(by_distance) if rng.random() < FOREIGN_OWNER_SHARE else by_distance[0]
+        opens = rng.choice((8, 9, 9, 10, 10, 11, 11, 12, 13, 14))
+        closes = opens + rng.choice((1, 2, 2, 3))
+        products = sorted(rng.shuffled(PRODUCTS)[: rng.choice((1, 1, 2, 2, 3))])
+        demand = ", ".join(f'"{product}": {rng.choice(range(200, 1100, 100))}' for product in products)
         yield (
             f"  - {{id: S{number}, node: {junction}, depot: {owner}, "
             f'window: ["{opens:02}:00", "{closes:02}:00"], service_minutes: 15, demand: {{{demand}}}}}'

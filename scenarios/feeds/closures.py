@@ -1,4 +1,4 @@
-"""From the feeds that a scenario lists to its closures."""
+"""Turns the feeds that a scenario lists into closures."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -7,10 +7,10 @@ from pathlib import Path
 
 from scenarios.errors import Location
 from scenarios.events import Closure, Event
+from scenarios.feeds.classification import RecordClassifier
 from scenarios.feeds.formats.detection import open_feed
-from scenarios.feeds.matching.roads import Roads
+from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.reading import read_records
-from scenarios.feeds.sorting import Sorter
 from scenarios.feeds.timeline import Timeline, UndatedDayError
 from scenarios.findings import refusal
 from scenarios.model import FeedCount
@@ -22,23 +22,31 @@ from scenarios.schema.feeds import FeedSpec
 def resolve_feeds(
     context: Context, network: Network | None, scripted: Iterable[Event]
 ) -> tuple[tuple[Closure, ...], tuple[FeedCount, ...]]:
-    if not context.sound("day"):
+    """Return the closures of all the scenario's feeds, and a count of the records of each feed.
+
+    The closures' ids differ from those of the `scripted` events. Faults and warnings go to
+    `context.findings`. `network` is None if the roads have a fault; the feeds are then only checked.
+    """
+    if not context.is_valid("day"):
         return (), ()
-    timeline, roads = Timeline(context.spec.day), Roads(network.graph, network.shapes) if network else None
+    timeline, roads = (
+        Timeline(context.spec.day),
+        FeedRoads(network.graph, network.shapes) if network else None,
+    )
     closures, counts = [], []
     for position, listed in enumerate(context.spec.closures):
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
         where = context.spec.where("closures", position, "file")
         with context.findings.collecting():
-            found, tally = _resolve_feed(context, options, where, timeline, roads)
+            found, count = _resolve_feed(context, options, where, timeline, roads)
             closures += found
-            counts.append(tally)
+            counts.append(count)
     if timeline.has_read_dates and not context.findings.faults and (change := timeline.clock_change()):
         context.findings.warn(context.spec.where("day", "date"), change)
     return tuple(_with_unique_ids(closures, {event.id for event in scripted})), tuple(counts)
 
 
-def _check_shapes(context: Context, roads: Roads) -> None:
+def _check_shapes(context: Context, roads: FeedRoads) -> None:
     where = context.spec.where("closures")
     if not roads.shapes.edges:
         raise refusal(where, "a feed needs roads with coordinates; give them under roads.nodes")
@@ -48,7 +56,7 @@ def _check_shapes(context: Context, roads: Roads) -> None:
 
 
 def _resolve_feed(
-    context: Context, options: FeedSpec, where: Location, timeline: Timeline, roads: Roads | None
+    context: Context, options: FeedSpec, where: Location, timeline: Timeline, roads: FeedRoads | None
 ) -> tuple[list[Closure], FeedCount]:
     """With no roads to match, the feed is still read, for its own faults."""
     written = Path(options.file)
@@ -65,12 +73,12 @@ def _resolve_feed(
         return [], FeedCount(name, feed.format, len(records))
     if any(record and record.geometry for record in records):
         _check_shapes(context, roads)
-    sorter = Sorter(written.stem, options, timeline, roads)
+    classifier = RecordClassifier(written.stem, options, timeline, roads)
     for entry, record in zip(feed.entries, records, strict=True):
-        sorter.take(entry, record)
-    for warning in filter(None, [feed.warning, *sorter.warnings()]):
+        classifier.add(entry, record)
+    for warning in filter(None, [feed.warning, *classifier.warnings()]):
         context.findings.warn(where, f"{name}: {warning}")
-    return sorter.closures, FeedCount(name, feed.format, len(records), **sorter.counts)
+    return classifier.closures, FeedCount(name, feed.format, len(records), **classifier.counts)
 
 
 def _with_unique_ids(closures: Iterable[Closure], taken: set[str]) -> Iterator[Closure]:

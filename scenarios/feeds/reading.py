@@ -7,31 +7,35 @@ import shapely
 
 from scenarios.errors import Fault, Location, ScenarioError
 from scenarios.feeds.formats.detection import Feed
-from scenarios.feeds.formats.document import checked
+from scenarios.feeds.formats.json_values import checked
 from scenarios.feeds.record import Record, RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import system_fault
-from scenarios.schema.position import off_the_globe
+from scenarios.schema.position import lat_lon_fault
 
-MOST_FAULTS = 10
+MAX_LISTED_FAULTS = 10
 
 
 def read_records(feed: Feed, timeline: Timeline, graph: "RoadGraph | None") -> list[Record | None]:
-    """One for each entry, and None for one that is no full closure."""
+    """Return a record for each entry of the feed, or None for an entry that is no full closure.
+
+    Coordinates are checked against `graph`, if it is given. Raises `ScenarioError` with the faults of the
+    entries that cannot be read, or `UndatedDayError` if the feed has dates and the scenario has none.
+    """
     records, faults = [], []
     for entry in feed.entries:
-        timeline.doubts.clear()
+        timeline.warnings.clear()
         try:
             record = feed.read(checked(entry.content, dict, "the record"))
             if record and graph is not None:
                 _check_coordinates(record, graph)
-            records.append(record and replace(record, doubts=(*record.doubts, *timeline.doubts)))
+            records.append(record and replace(record, warnings=(*record.warnings, *timeline.warnings)))
         except RecordError as error:
             faults.append(entry.fault(str(error)))
-    if len(faults) > MOST_FAULTS:
-        rest = f"{len(faults):,} records have faults, and the first {MOST_FAULTS} are listed"
-        faults[MOST_FAULTS:] = [Fault(Location(faults[0].where.file), rest)]
+    if len(faults) > MAX_LISTED_FAULTS:
+        rest = f"{len(faults):,} records have faults, and the first {MAX_LISTED_FAULTS} are listed"
+        faults[MAX_LISTED_FAULTS:] = [Fault(Location(faults[0].where.file), rest)]
     if faults:
         raise ScenarioError(*faults)
     return records
@@ -45,4 +49,4 @@ def _check_coordinates(record: Record, graph: RoadGraph) -> None:
     if graph.graph["system"] == "lat and lon":
         points = shapely.get_coordinates(record.geometry)
         for lon, lat in points[(np.abs(points) > (180, 90)).any(axis=1)]:
-            raise RecordError(off_the_globe(lat, lon))
+            raise RecordError(lat_lon_fault(lat, lon))

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.roads.graph import System
+from scenarios.roads.graph import CoordinateSystem
 
 # In degrees clockwise from north.
 COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
@@ -15,10 +15,12 @@ State: TypeAlias = Literal["closed", "described", "unstated", "archived"]
 
 
 class RecordError(ValueError):
-    """A record cannot be read. Whoever catches it adds the file and the record."""
+    """A record cannot be read. The caller that catches it adds the file and the record to the message."""
 
 
 class Period(NamedTuple):
+    """A span of time in the scenario's minutes. An open end is infinite."""
+
     start: float
     end: float
 
@@ -30,7 +32,7 @@ class Record:
     state: State = "closed"
     periods: list[Period]
     geometry: BaseGeometry | None  # None for the whole of a named road
-    system: System | None = "lat and lon"  # None takes that of the roads
+    system: CoordinateSystem | None = "lat and lon"  # None takes that of the roads
     in_order: bool = False  # whether it shuts only the way in which its coordinates run
     bearings: tuple[int, ...] = ()  # the compass directions that it shuts
     both_ways: bool = False  # whether it says so, and thus takes in the other carriageway
@@ -40,4 +42,4 @@ class Record:
     note: str = ""
     reported: float | None = None
     end_known: bool | None = None
-    doubts: tuple[str, ...] = ()  # what had to be assumed, for a warning
+    warnings: tuple[str, ...] = ()  # what had to be assumed, for a warning

@@ -20,20 +20,26 @@ MINUTE = timedelta(minutes=1)
 
 
 class UndatedDayError(Exception):
-    """A feed has dates, and the scenario does not say which day it is, or where."""
+    """A feed has dates, but the scenario lacks the `day.date` or `day.timezone` that would place them."""
 
 
 class Timeline:
+    """Converts a feed's times to minutes after midnight of the scenario's first day.
+
+    Its methods raise `RecordError` for text that is no time, and `UndatedDayError` if they need a date or a
+    zone that `day` lacks. `warnings` collects the local times that a change of the clocks makes ambiguous.
+    """
+
     def __init__(self, day: DaySpec) -> None:
         self._day = day
         self.start, self.end = day.start, day.end
         # A truck that is cut off waits for a reopening, but not for one that is weeks away.
         self.horizon = day.end + MINUTES_PER_DAY
         self.has_read_dates = False
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
 
     def period(self, start: str | None, end: str | None, zone: tzinfo | None = None) -> Period:
-        """An end that is left out does not bind."""
+        """Return the period between two times given as text. None leaves that end open."""
         period = Period(
             -inf if start is None else self.minutes(start, zone),
             inf if end is None else self.minutes(end, zone, is_end=True),
@@ -44,7 +50,7 @@ class Timeline:
         return period
 
     def minutes(self, text: str, zone: tzinfo | None = None, is_end: bool = False) -> float:
-        """A clock time or a timestamp. One with no offset is in `zone`, or else in the day's."""
+        """Convert a clock time or a timestamp. One with no offset is in `zone`, or else in the day's zone."""
         day, clock, own_zone = parse_timestamp(text)
         zone = own_zone or zone
         if day is None and zone is None and clock is not None:
@@ -54,7 +60,7 @@ class Timeline:
         return self.local(day or self._midnight.date(), clock, zone, is_end)
 
     def local(self, day: date, clock: float, zone: tzinfo | None, is_end: bool = False) -> float:
-        """When the clocks of a zone show that time on that day."""
+        """Return the minute at which the clocks of `zone` show `clock`, in minutes, on that day."""
         self.has_read_dates = True
         wall = (day - self._midnight.date()).days * MINUTES_PER_DAY + clock
         if zone is None and self._day.timezone is None:
@@ -72,16 +78,16 @@ class Timeline:
         else:
             minutes, treatment = self._change(second, first, zone), "is skipped, so it is when clocks jump"
         if self.start <= max(first, second) and min(first, second) <= self.end:
-            self.doubts.append(f"the local time {shown:%Y-%m-%d %H:%M} {treatment}")
+            self.warnings.append(f"the local time {shown:%Y-%m-%d %H:%M} {treatment}")
         return minutes
 
     def dates(self) -> list[date]:
-        """Each date, in any zone, on which something that bears on the day can begin."""
+        """Return each date, in any zone, on which something that affects the day can begin."""
         last = ceil(self.horizon / MINUTES_PER_DAY) + 1
         return [self._midnight.date() + timedelta(days) for days in range(-2, last + 1)]
 
     def within_day(self, periods: Iterable[Period]) -> list[Period]:
-        """Those that touch the day, in order, joined where they meet, and cut at its start."""
+        """Return the periods that overlap the day: sorted, merged where they meet, and cut at its start."""
         joined: list[Period] = []
         for start, end in sorted(period for period in periods if period.start < period.end):
             if joined and start <= joined[-1].end:
@@ -95,7 +101,7 @@ class Timeline:
         ]
 
     def clock_change(self) -> str | None:
-        """A warning, if the local clocks leave the scenario's during the day."""
+        """Return a warning if the local clocks change during the day, and else None."""
         if self._day.timezone is None:
             return None
         shift = self._offset_at(self.end - 1, self._zone) - self._offset
@@ -135,6 +141,7 @@ class Timeline:
 
 
 def zone_named(name: str) -> tzinfo:
+    """Return the time zone with an IANA name such as `Europe/Lisbon`. Raises `RecordError` if unknown."""
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):

@@ -15,12 +15,15 @@ NOON = 12 * 60
 
 
 class Timestamp(NamedTuple):
+    """The parts of a written time. A part that is not written is None."""
+
     day: date | None
     clock: float | None  # minutes after that day's midnight
     zone: tzinfo | None
 
 
 def parse_timestamp(text: str) -> Timestamp:
+    """Parse a year-first date, a clock time or both, with any offset. Raises `RecordError` for other text."""
     try:
         if text.strip() and (match := TIMESTAMP.fullmatch(" ".join(text.split()))):
             year, month, day, clock, half, offset = match.groups()
@@ -37,12 +40,16 @@ def parse_timestamp(text: str) -> Timestamp:
 
 
 def date_in(text: str) -> str | None:
+    """Return the ISO date of a timestamp, or None if it has none. Raises `RecordError` if it is no time."""
     day = parse_timestamp(text).day
     return day.isoformat() if day else None
 
 
 def on_date(text: str | None, day: str | None) -> str | None:
-    """Joins a time and a date that stand in separate fields. A time's own date comes first."""
+    """Join a time and a date that stand in separate fields. Either may be None.
+
+    A time that has a date of its own keeps it. Raises `RecordError` if `day` is needed and is no date.
+    """
     if text is None or day is None or date_in(text):
         return text or day
     if date_in(day) is None:

@@ -1,1 +1,1 @@
-"""From bytes on disk to plain values that remember where they were written."""
+"""Reads files into plain values that keep the file and line where they were written."""

@@ -21,7 +21,7 @@ _LAST_COMMON_ROW, _HANGUL_ROWS = 0xD7, range(0xB0, 0xC9)  # first bytes, in GBK 
 
 
 def guess_code_page(data: bytes) -> str | None:
-    """For bytes that are not UTF-8. None if neither reading looks like words."""
+    """Return `cp1252` or `gb18030` for bytes that are not UTF-8, or None if neither gives likely words."""
     western, chinese = _decoded(data, "cp1252"), _decoded(data, "gb18030")
     is_western = western is not None and not _NOT_WESTERN.search(western) and not _SOME_UTF8.search(data)
     if chinese is not None and _is_chinese(chinese) and not (is_western and _only_inside_words(chinese)):
@@ -29,8 +29,11 @@ def guess_code_page(data: bytes) -> str | None:
     return "cp1252" if is_western else None
 
 
-def passes_for_utf8(text: str) -> bool:
-    """GBK for 站, station, is also UTF-8 for one Armenian letter, which never stands alone."""
+def is_gbk_mistaken_for_utf8(text: str) -> bool:
+    """Tell whether text that decoded as UTF-8 is really GBK.
+
+    GBK for 站, station, is also UTF-8 for one Armenian letter, which never stands alone.
+    """
     return "\u057e" in text and text.replace("\u057e", "").isascii()
 
 

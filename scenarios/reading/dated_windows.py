@@ -7,8 +7,11 @@ from scenarios.clock import MINUTES_PER_DAY, format_clock, parse_clock
 from scenarios.reading.tree import Fields, Items, Value, entries_at
 
 
-def undate_windows(root: Fields) -> None:
-    """Without `day.date`, or before it, they are left for the schema to refuse."""
+def convert_dated_windows(root: Fields) -> None:
+    """Replace each date and time in the stations' windows by a clock time, changing `root` in place.
+
+    Without `day.date`, or before that date, a value is left for the schema to refuse.
+    """
     for first_day in entries_at(root, "day.date"):
         for window in entries_at(root, "stations.*.window"):
             if isinstance(window, Items):

@@ -1,4 +1,4 @@
-"""A scenario file as one tree, laid over the files that it `extends`."""
+"""Reads a scenario file as one tree, merged with the files that it `extends`."""
 
 import os
 from pathlib import Path
@@ -7,11 +7,11 @@ from typing import NamedTuple
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.reading.merging import merge
-from scenarios.reading.paths import paths_from
-from scenarios.reading.pruning import leave_out
+from scenarios.reading.paths import prefix_paths
 from scenarios.reading.station_table import with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
+from scenarios.reading.without import apply_without
 from scenarios.reading.yaml_tree import read_yaml
 
 MAX_BASES = 10
@@ -19,35 +19,41 @@ LINKS = "extends", "without"  # fields about the base, which merging uses up
 
 
 class Document(NamedTuple):
+    """A scenario's tree after merging, and the paths of the files that it extends."""
+
     root: Fields  # its paths are relative to the file that was asked for
     bases: tuple[Path, ...]  # the nearest first
 
 
-def read_document(text: str, name: str, findings: Findings, heirs: tuple[str, ...] = ()) -> Document:
-    """`text` stands in the file `name`. `heirs` are the files whose `extends` led here."""
+def read_document(text: str, name: str, findings: Findings, extended_by: tuple[str, ...] = ()) -> Document:
+    """Parse `text`, the content of the file `name`, and merge it with its bases.
+
+    `extended_by` lists the files whose `extends` led here. Raises `ScenarioError` if a file cannot be read;
+    lesser faults go to `findings`.
+    """
     own = _read_fields(text, name, findings)
     written, without = own.pop("extends", None), own.pop("without", None)
     if written is None:
         if without:
             findings.fault(own.places["without"], "without: leaves out parts of a base, so needs `extends`")
         return Document(own, ())
-    where, chain, folder = own.places["extends"], (*heirs, name), Path(name).parent
+    where, chain, folder = own.places["extends"], (*extended_by, name), Path(name).parent
     if not isinstance(written, str) or not written.strip():
         raise refusal(where, "extends: expected the path of one scenario file")
     base_text = read_text(folder / written, where, findings)
     path = _shortened(folder / written)
     _check_chain(chain, path, where)
     base, earlier = read_document(base_text, str(path), findings, chain)
-    base = paths_from(Path(written).parent, base)
+    base = prefix_paths(Path(written).parent, base)
     base.pop("name", None)  # Or every drill of a region would go by the region's name.
     if without:
         paths = _listed(without, own.places["without"])
         if any(dotted.startswith("stations.") for dotted in paths):
             base = with_station_rows(base, folder, findings)
-        base = leave_out(base, paths, findings)
+        base = apply_without(base, paths, findings)
     if base.get("stations") and own.get("stations"):
         base, own = with_station_rows(base, folder, findings), with_station_rows(own, folder, findings)
-    if base.get("version") not in (None, "1"):  # The heir's version must not hide one that is unknown.
+    if base.get("version") not in (None, "1"):  # This file's version must not hide one that is unknown.
         own.pop("version", None)
     return Document(merge(base, own, findings), (path, *earlier))
 

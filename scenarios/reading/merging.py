@@ -1,19 +1,19 @@
-"""Lays a scenario over its base. Each value keeps the place where it was written."""
+"""Merges a scenario with its base. Each value keeps the location where it was written."""
 
 from scenarios.findings import Findings
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.schema.events import KINDS
 
-# The rules go by a value's route from the top of the file, with `*` for any item or chosen name.
-Route = tuple[str, ...]
+# The rules go by a value's path from the top of the file, with `*` for any item or chosen name.
+KeyPath = tuple[str, ...]
 
-_ADDED_UP = {("depots",), ("depots", "*", "trucks"), ("stations",), ("events",), ("closures",)}
+_MERGED_BY_ID = {("depots",), ("depots", "*", "trucks"), ("stations",), ("events",), ("closures",)}
 _KEYED_BY_NAME = {("expect",), ("roads", "nodes")}
 # Half of one place or pair of bounds, with half of another, is never what was meant.
-_TAKEN_WHOLE = {("expect", "*"), ("roads", "nodes", "*"), *(("events", "*", kind) for kind in KINDS)}
+_REPLACED_WHOLE = {("expect", "*"), ("roads", "nodes", "*"), *(("events", "*", kind) for kind in KINDS)}
 _POSITIONS = {"node"}, {"lat", "lon"}, {"x", "y"}
 # Giving a field of one group drops the base's fields of the others.
-_ALTERNATIVES: dict[Route, tuple[set[str], ...]] = {
+_ALTERNATIVES: dict[KeyPath, tuple[set[str], ...]] = {
     ("roads",): ({"file"}, {"edges"}),
     ("depots", "*"): _POSITIONS,
     ("stations", "*"): _POSITIONS,
@@ -21,38 +21,42 @@ _ALTERNATIVES: dict[Route, tuple[set[str], ...]] = {
 }
 
 
-def merge(base: Fields, own: Fields, findings: Findings, route: Route = ()) -> Fields:
-    merged, displaced = Fields(own.where), _displaced(own, route)
+def merge(base: Fields, own: Fields, findings: Findings, path: KeyPath = ()) -> Fields:
+    """Return `base` with the values of `own` merged in, by the rules in docs/scenario.md.
+
+    Neither argument is changed. `path` leads from the top of the file to the two mappings.
+    """
+    merged, replaced = Fields(own.where), _replaced_keys(own, path)
     for key, value in base.items():
-        if key not in displaced:
+        if key not in replaced:
             merged.put(key, value, base.places[key])
     for key, value in own.items():
-        if value is None and key in merged and route != ("expect",):  # There, null is a wanted value.
-            if route:  # A bare heading, with its entries commented out, changes nothing.
+        if value is None and key in merged and path != ("expect",):  # There, null is a wanted value.
+            if path:  # A bare heading, with its entries commented out, changes nothing.
                 del merged[key]
         else:
-            step = "*" if route in _KEYED_BY_NAME else key
-            merged.put(key, _value(merged.get(key), value, findings, (*route, step)), own.places[key])
+            step = "*" if path in _KEYED_BY_NAME else key
+            merged.put(key, _value(merged.get(key), value, findings, (*path, step)), own.places[key])
     return merged
 
 
-def _displaced(own: Fields, route: Route) -> set[str]:
-    groups = _ALTERNATIVES.get(route, ())
+def _replaced_keys(own: Fields, path: KeyPath) -> set[str]:
+    groups = _ALTERNATIVES.get(path, ())
     others = [group for group in groups if all(own.get(key) is None for key in group)]
     return set().union(*others) if len(others) < len(groups) else set()
 
 
-def _value(base: Value, own: Value, findings: Findings, route: Route) -> Value:
-    if not own or route in _TAKEN_WHOLE:  # `[]` and `{}` say that there is none.
+def _value(base: Value, own: Value, findings: Findings, path: KeyPath) -> Value:
+    if not own or path in _REPLACED_WHOLE:  # `[]` and `{}` say that there is none.
         return own
     if isinstance(base, Fields) and isinstance(own, Fields):
-        return merge(base, own, findings, route)
-    if isinstance(base, Items) and isinstance(own, Items) and route in _ADDED_UP:
-        return _by_id(base, own, findings, (*route, "*"))
+        return merge(base, own, findings, path)
+    if isinstance(base, Items) and isinstance(own, Items) and path in _MERGED_BY_ID:
+        return _by_id(base, own, findings, (*path, "*"))
     return own
 
 
-def _by_id(base: Items, own: Items, findings: Findings, route: Route) -> Items:
+def _by_id(base: Items, own: Items, findings: Findings, path: KeyPath) -> Items:
     """An item with an id of the base changes that item, in its place. The others follow."""
     merged = base.copy()
     positions = {name: position for position, item in enumerate(base) if (name := id_of(item))}
@@ -64,7 +68,7 @@ def _by_id(base: Items, own: Items, findings: Findings, route: Route) -> Items:
             findings.fault(where, f"the id {name!r} is repeated; it is first at {first}")
         elif name in positions:
             changed.add(name)
-            merged[positions[name]] = _value(base[positions[name]], item, findings, route)
+            merged[positions[name]] = _value(base[positions[name]], item, findings, path)
             merged.places[positions[name]] = where
         else:
             merged.add(item, where)

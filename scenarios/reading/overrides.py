@@ -7,7 +7,10 @@ from scenarios.reading.yaml_tree import read_yaml
 
 
 def apply_override(root: Fields, override: str, findings: Findings) -> Fields:
-    """A tree with the value set. What it passes through is copied, because an alias may share it."""
+    """Return a copy of the tree with one `dotted.key=value` set. Raises `ScenarioError` if it cannot be.
+
+    Each parent of the value is copied, because a YAML alias may share it.
+    """
     key, equals, text = override.partition("=")
     where = Location(f"--set {key.strip()}")
     steps = key.strip().split(".")

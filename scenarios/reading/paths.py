@@ -8,8 +8,8 @@ from scenarios.reading.tree import Fields, Items, Value
 PATH_FIELDS = ("roads.file", "stations", "closures.*", "closures.*.file")
 
 
-def paths_from(folder: Path, root: Fields) -> Fields:
-    """A tree whose relative paths begin with `folder`."""
+def prefix_paths(folder: Path, root: Fields) -> Fields:
+    """Return a copy of the tree in which each relative file path begins with `folder`."""
     moved: Value = root
     for field in PATH_FIELDS:
         moved = _prefixed(moved, field.split("."), folder)

@@ -20,26 +20,29 @@ class HeadingProduct(str):
 
 
 def likeness(name: str) -> str:
-    """The same for names that people would take for one."""
+    """Return a key that is equal for names that differ only in case, spacing, dashes or a final point."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
 
 
-def respell_products(root: Fields) -> None:
+def match_product_spellings(root: Fields) -> None:
+    """Rename each product from a table's heading to its spelling elsewhere in `root`, in place."""
     mappings = [own for path in BY_PRODUCT for own in entries_at(root, path) if isinstance(own, Fields)]
     names = [name for mapping in mappings for name in mapping]
     if not any(isinstance(name, HeadingProduct) for name in names):
         return
-    typed = dict.fromkeys([*(name for name in names if not isinstance(name, HeadingProduct)), *_surged(root)])
+    typed = dict.fromkeys(
+        [*(name for name in names if not isinstance(name, HeadingProduct)), *_surge_products(root)]
+    )
     spellings = {likeness(name): str(name) for name in reversed([*typed, *dict.fromkeys(names)])}
     for mapping in mappings:
         entries = [(name, mapping.pop(name), mapping.places.pop(name)) for name in list(mapping)]
         for name, value, where in entries:
-            respelt = isinstance(name, HeadingProduct) and name not in typed
-            name = spellings[likeness(name)] if respelt else str(name)
+            is_from_heading = isinstance(name, HeadingProduct) and name not in typed
+            name = spellings[likeness(name)] if is_from_heading else str(name)
             mapping.put(name, _joined(mapping.get(name), value), where)
 
 
-def _surged(root: Fields) -> Iterator[str]:
+def _surge_products(root: Fields) -> Iterator[str]:
     for products in entries_at(root, "events.*.surge.products"):
         yield from (name for name in products if isinstance(name, str)) if isinstance(products, Items) else ()
 

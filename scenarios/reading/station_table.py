@@ -26,14 +26,18 @@ LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|fro
 
 
 def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
-    """The scenario with the rows of its table of stations, if it names one, in place of the path."""
+    """Return the tree with the rows of its station table, if it names one, in place of the table's path.
+
+    The path is relative to `folder`. Raises `ScenarioError` if the table cannot be read; a row's faults go to
+    `findings`.
+    """
     file = root.get("stations")
     if not isinstance(file, str):
         return root
     root, named_at = root.copy(), root.places["stations"]
     root["stations"] = stations = Items(named_at)
     table = read_table(folder / file, named_at, Layout(_column, {"id"}, _mistake), findings, STATIONS)
-    if not table.is_whole:
+    if not table.is_complete:
         findings.unread.add("stations")
     for row in table.rows:
         stations.add(_station(row), row.where)
@@ -56,7 +60,7 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
     name = plain_heading(heading)
     if "window" in name or (LIKE_A_WINDOW.search(name) and present.isdisjoint(WINDOW)):
         return f"unknown column {heading!r}; a window is two columns, opens and closes; # leaves one out"
-    # Without the product, whose name would hide a slip in the rest.
+    # Without the product, whose name would hide a typo in the rest.
     stems = name, re.split(r"[\W\d_]", name)[0], name.rpartition("_")[0]
     for field in BY_PRODUCT:
         if any(misspelling(stem, [field]) for stem in stems):

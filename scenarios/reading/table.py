@@ -10,12 +10,12 @@ from scenarios.clock import parse_clock
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.limits import Limit
-from scenarios.reading.tables.cells import NUMERIC, Cells
+from scenarios.reading.tables.cells import NUMERIC, CellReader
 from scenarios.reading.tables.delimited import read_delimited
 from scenarios.reading.tables.grid import Grid, Row, column_letters
 from scenarios.reading.tables.headings import match_header
 from scenarios.reading.tables.layout import Column, Layout
-from scenarios.reading.tables.numbers import readings
+from scenarios.reading.tables.numbers import interpretations
 from scenarios.reading.text import decode, read_bytes
 from scenarios.reading.tree import Fields
 
@@ -24,11 +24,14 @@ ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 class Table(NamedTuple):
+    """The rows of a table, each a mapping from column name to text."""
+
     rows: list[Fields]  # with empty cells left out, numbers as Python writes them and dates as ISO
-    is_whole: bool  # or else rows with faults are left out
+    is_complete: bool  # or else rows with faults are left out
 
 
 def is_workbook(path: Path) -> bool:
+    """Tell whether a path is a spreadsheet workbook, by its name or else by its first bytes."""
     if WORKBOOK.fullmatch(path.name):
         return True
     with suppress(OSError, ValueError):
@@ -41,7 +44,11 @@ def is_workbook(path: Path) -> bool:
 def read_table(
     path: Path, named_at: Location, layout: Layout, findings: Findings, limit: Limit | None = None
 ) -> Table:
-    """A row's faults go to `findings`; what stops the reading is raised."""
+    """Read a CSV file or a workbook with the columns of `layout`. `book.xlsx#Sheet` names a sheet.
+
+    `named_at` is where the path was written, and `limit` bounds the number of rows. Raises `ScenarioError` if
+    the file or its header cannot be read; a row's faults go to `findings`.
+    """
     named = WORKBOOK.fullmatch(path.name)
     path, sheet = (path.with_name(named[1]), named[2]) if named else (path, None)
     file = str(path)
@@ -55,18 +62,18 @@ def read_table(
         raise refusal(Location(file, header.line), "the table has a header but no rows")
     if limit:
         limit.check(len(body), Location(file))
-    _warn_of_cells_set_aside(grid, body, columns, file, findings)
-    strays = [row for row in grid.rows[:start] if _is_data(row, columns)]
-    for row in strays:
+    _warn_of_hidden_and_marked_cells(grid, body, columns, file, findings)
+    rows_above = [row for row in grid.rows[:start] if _is_data(row, columns)]
+    for row in rows_above:
         findings.fault(Location(file, row.line), f"this row is above the header, on line {header.line}")
-    cells, rows = Cells(body, columns, grid.delimiter), []
+    cells, rows = CellReader(body, columns, grid.delimiter), []
     for row in body:
         where = Location(file, row.line)
         if cause := _row_fault(header.cells, row.cells, grid.delimiter):
             findings.fault(where, cause)
         elif (fields := _fields(row, columns, cells, where, findings)) is not None:
             rows.append(fields)
-    return Table(rows, is_whole=len(rows) == len(body) and not strays)
+    return Table(rows, is_complete=len(rows) == len(body) and not rows_above)
 
 
 def _grid(data: bytes, file: str, sheet: str | None, layout: Layout, findings: Findings) -> Grid:
@@ -90,7 +97,9 @@ def _is_data(row: Row, columns: Mapping[int, Column]) -> bool:
     """Sorting a sheet can move its header down among the rows, and those above are then no title."""
     filled = [(cell, columns[place]) for place, cell in enumerate(row.cells) if cell and place in columns]
     return len(filled) >= max(min(3, len(columns)), len(columns) / 2) and any(
-        readings(cell, column) if column.kind in NUMERIC else column.kind == "time" and parse_clock(cell[-5:])
+        interpretations(cell, column)
+        if column.kind in NUMERIC
+        else column.kind == "time" and parse_clock(cell[-5:])
         for cell, column in filled
     )
 
@@ -108,7 +117,7 @@ def _row_fault(header: Sequence[str], cells: Sequence[str], delimiter: str) -> s
 
 
 def _fields(
-    row: Row, columns: Mapping[int, Column], cells: Cells, where: Location, findings: Findings
+    row: Row, columns: Mapping[int, Column], cells: CellReader, where: Location, findings: Findings
 ) -> Fields | None:
     fields, causes = Fields(where), []
     for place, cell in enumerate(row.cells):
@@ -122,7 +131,7 @@ def _fields(
     return None if causes else fields
 
 
-def _warn_of_cells_set_aside(
+def _warn_of_hidden_and_marked_cells(
     grid: Grid, body: Sequence[Row], columns: Mapping[int, Column], file: str, findings: Findings
 ) -> None:
     marked = [row.line for row in body if row.cells[0].startswith("#")]

@@ -8,10 +8,10 @@ from pathlib import Path
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.limits import FILE_MB, MB
-from scenarios.reading.code_pages import NAMES, guess_code_page, passes_for_utf8
+from scenarios.reading.code_pages import NAMES, guess_code_page, is_gbk_mistaken_for_utf8
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -19,14 +19,14 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # What text from a web page or a word processor brings: no-break spaces, and marks with no width.
-UNSEEN = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ") | dict.fromkeys(
+INVISIBLE_CHARACTERS = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ") | dict.fromkeys(
     map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u2060\ufeff"), ""
 )
 FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f][\w ]{0,20}")
 
 
 def require_file(path: Path, named_at: Location) -> None:
-    """Refuse a path that cannot be read, at the place that names it."""
+    """Raise `ScenarioError` at `named_at`, where the path was written, if the file cannot be opened."""
     try:
         if path.is_fifo():  # Opening a pipe to try it would use it up.
             return
@@ -37,25 +37,30 @@ def require_file(path: Path, named_at: Location) -> None:
 
 
 def read_bytes(path: Path, named_at: Location) -> bytes:
+    """Return a file's bytes. Raises `ScenarioError` if it cannot be opened or is over the size limit."""
     require_file(path, named_at)
     where = Location(str(path))
     FILE_MB.check(path.stat().st_size / MB, where)
     with path.open("rb") as file:
-        data = file.read(FILE_MB.most * MB + 1)  # A pipe or a device states no size.
+        data = file.read(FILE_MB.maximum * MB + 1)  # A pipe or a device states no size.
     FILE_MB.check(len(data) / MB, where)
     return data
 
 
 def read_text(path: Path, named_at: Location, findings: Findings | None = None) -> str:
+    """Return a file's text, as `decode` gives it. `named_at` is where the path was written."""
     return decode(read_bytes(path, named_at), str(path), findings)
 
 
 def decode(data: bytes, file: str, findings: Findings | None) -> str:
-    """With no byte-order mark, and every line end a line feed. `findings` hears of a guessed code page."""
-    marked = marked_encoding(data)
+    """Decode a file's bytes to text with no byte-order mark, and with a line feed at each line end.
+
+    A guessed code page adds a warning to `findings`. Raises `ScenarioError` if no known encoding fits.
+    """
+    marked = unicode_encoding(data)
     try:
         text = data.decode(marked or "utf-8")
-        if marked or not passes_for_utf8(text):
+        if marked or not is_gbk_mistaken_for_utf8(text):
             return _with_line_feeds(text)
         page: str | None = "gb18030"
     except UnicodeDecodeError as error:
@@ -73,9 +78,9 @@ def decode(data: bytes, file: str, findings: Findings | None) -> str:
     return text
 
 
-def as_seen(text: str) -> str:
-    """One spelling for texts that look alike, so that an id matches its twin."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(UNSEEN))
+def normalize_text(text: str) -> str:
+    """Return text in Unicode NFC, without invisible marks, so that ids that look alike are equal."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(INVISIBLE_CHARACTERS))
 
 
 def _with_line_feeds(text: str) -> str:
@@ -83,8 +88,9 @@ def _with_line_feeds(text: str) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in MARKS:
+def unicode_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or UTF-16's zero bytes show, or None if there is no sign."""
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows by the zero byte in each of its Latin characters.

@@ -11,6 +11,8 @@ Value: TypeAlias = "str | Fields | Items | None"
 
 
 class Fields(dict[str, Value]):
+    """A mapping that was written at `where`. `places` holds the location of each key."""
+
     def __init__(self, where: Location) -> None:
         super().__init__()
         self.where = where
@@ -21,13 +23,15 @@ class Fields(dict[str, Value]):
         self.places[key] = where
 
     def copy(self) -> Fields:
-        twin = Fields(self.where)
-        twin.update(self)
-        twin.places.update(self.places)
-        return twin
+        copied = Fields(self.where)
+        copied.update(self)
+        copied.places.update(self.places)
+        return copied
 
 
 class Items(list[Value]):
+    """A list that was written at `where`. `places` holds the location of each item."""
+
     def __init__(self, where: Location) -> None:
         super().__init__()
         self.where = where
@@ -38,14 +42,14 @@ class Items(list[Value]):
         self.places.append(where)
 
     def copy(self) -> Items:
-        twin = Items(self.where)
-        twin.extend(self)
-        twin.places.extend(self.places)
-        return twin
+        copied = Items(self.where)
+        copied.extend(self)
+        copied.places.extend(self.places)
+        return copied
 
 
 def child(parent: Value, step: str | int) -> tuple[Value, Location] | None:
-    """The entry under a key or at an index, and its place, if there is one."""
+    """Return the entry under a key or at an index, with its location, or None if there is none."""
     if isinstance(parent, Fields) and isinstance(step, str) and step in parent:
         return parent[step], parent.places[step]
     if isinstance(parent, Items) and isinstance(step, int) and step < len(parent):
@@ -54,7 +58,7 @@ def child(parent: Value, step: str | int) -> tuple[Value, Location] | None:
 
 
 def locate(root: Fields, *path: str | int) -> Location:
-    """Where the entry at `path` was written, or else the deepest of its parents."""
+    """Return where the entry at `path` was written, or else where its deepest existing parent was."""
     value: Value = root
     where = root.where
     for step in path:
@@ -64,7 +68,7 @@ def locate(root: Fields, *path: str | int) -> Location:
 
 
 def entries_at(value: Value, path: str) -> Iterator[Value]:
-    """Those at a dotted path, in which `*` is each item of a list."""
+    """Yield the values at a dotted path, in which `*` stands for each item of a list."""
     step, _, rest = path.partition(".")
     if not path:
         yield value
@@ -76,5 +80,6 @@ def entries_at(value: Value, path: str) -> Iterator[Value]:
 
 
 def id_of(value: Value) -> str | None:
+    """Return the `id` of a mapping, or None if the value is no mapping or has no id that is text."""
     name = value.get("id") if isinstance(value, Fields) else None
     return name if isinstance(name, str) else None

@@ -11,9 +11,9 @@ import yaml
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.limits import YAML_VALUES
-from scenarios.reading.text import UNSEEN
+from scenarios.reading.text import INVISIBLE_CHARACTERS
 from scenarios.reading.tree import Fields, Items, Value
-from scenarios.reading.typing_slips import scalar_text, split_number
+from scenarios.reading.yaml_typos import scalar_text, split_number
 
 MAX_DEPTH = 50
 MAX_ALIASED_VALUES = 200_000
@@ -27,8 +27,12 @@ ADVICE = {
 
 
 def read_yaml(text: str, at_line: Callable[[int], Location], findings: Findings) -> Value:
-    """The one document in `text`. Repeated keys go to `findings`; what stops the reading is raised."""
-    text = text if text.isascii() else text.translate(UNSEEN)
+    """Return the tree of the one YAML document in `text`, or None if it is empty.
+
+    `at_line` gives the location of a line. Raises `ScenarioError` for bad syntax; repeated keys go to
+    `findings`.
+    """
+    text = text if text.isascii() else text.translate(INVISIBLE_CHARACTERS)
     parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
         return _Builder(yaml.parse(text, parser), at_line, findings).document()
@@ -87,7 +91,7 @@ class _Builder:
             raise refusal(self.where(event), f"nested more than {MAX_DEPTH} levels deep")
         before = self.values
         self.values += 1
-        if self.values - self.aliased_values > YAML_VALUES.most:
+        if self.values - self.aliased_values > YAML_VALUES.maximum:
             YAML_VALUES.check(self.values, self.where(event))
         value: Value
         if isinstance(event, yaml.ScalarEvent):

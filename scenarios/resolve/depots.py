@@ -1,4 +1,4 @@
-"""Depots, and who works with whom."""
+"""Resolves the depots and their alliances."""
 
 from collections.abc import Mapping
 
@@ -8,9 +8,12 @@ from scenarios.resolve.context import Context
 
 
 def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depot]:
-    """`nodes` is by site label. It lacks only sites with a fault, which no caller will see."""
+    """Return the depots by id. Faults go to `context.findings`.
+
+    `nodes` gives each site's road node by its label. It lacks only sites with a fault, which end the load.
+    """
     specs = context.spec.depots
-    if not specs and context.sound("depots"):
+    if not specs and context.is_valid("depots"):
         context.findings.fault(context.spec.where("depots"), "depots: needs at least one depot")
     context.refuse_repeats("depot", [(spec.id, spec.where("id")) for spec in specs])
     alliances = _alliances(context, list(dict.fromkeys(spec.id for spec in specs)))

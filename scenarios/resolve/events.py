@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from scenarios.clock import ends_too_soon, format_clock
+from scenarios.clock import describe_backward_span, format_clock
 from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, Restock, Slowdown, Surge, Volumes
 from scenarios.findings import refusal, unknown
 from scenarios.frozen import FrozenMap
@@ -13,7 +13,7 @@ from scenarios.model import Depot, Station
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
-from scenarios.roads.places import Places
+from scenarios.roads.places import PlaceFinder
 from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec
 
 Timing = dict[str, Any]
@@ -22,10 +22,14 @@ Timing = dict[str, Any]
 def resolve_events(
     context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station], network: Network | None
 ) -> tuple[Event, ...]:
+    """Return the scripted events in the order of the file. Faults go to `context.findings`.
+
+    `network` is None if the roads have a fault, and road events are then left out.
+    """
     specs = context.spec.events
     ids = [spec.id or f"{spec.kind}-{number}" for number, spec in enumerate(specs, start=1)]
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
-    places = Places(network.graph, network.shapes, context.findings) if network else None
+    places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
     resolver, events = _Resolver(context, depots, stations, truck_homes(context), places), []
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():
@@ -50,13 +54,13 @@ def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
 
 @dataclass(frozen=True)
 class _Resolver:
-    """Gives None for an event that leans on something with a fault."""
+    """Resolves one event at a time. It gives None for an event that depends on something with a fault."""
 
     context: Context
     depots: Mapping[str, Depot]
     stations: Mapping[str, Station]
     trucks: Collection[str]
-    places: Places | None
+    places: PlaceFinder | None
 
     def event(self, spec: EventSpec, timing: Timing) -> Event | None:
         if spec.order:
@@ -84,7 +88,9 @@ class _Resolver:
         day, (opens, closes) = self.context.day, spec.window
         placed = max(timing["at"], day.start)
         if opens is None and closes is not None and closes < placed:
-            raise refusal(spec.where("window"), f"{timing['id']}: its window {ends_too_soon(placed, closes)}")
+            raise refusal(
+                spec.where("window"), f"{timing['id']}: its window {describe_backward_span(placed, closes)}"
+            )
         opens = placed if opens is None else opens
         demand = FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0})
         return NewOrder(
@@ -105,13 +111,13 @@ class _Resolver:
         for position, name in enumerate(spec.stations or ()):
             where = spec.where("stations", position)
             exists = self.context.exists("station", name, self.stations, where)
-            if exists and not self.stations[name].tanks and self.context.sound("stations"):
+            if exists and not self.stations[name].tanks and self.context.is_valid("stations"):
                 self.context.findings.fault(
                     where, f"station {name} has no tanks, so it has no sales to surge"
                 )
         chosen = [self.stations[name] for name in spec.stations or self.stations if name in self.stations]
         tanks = list(dict.fromkeys((station.id, product) for station in chosen for product in station.tanks))
-        if not self.context.sound("stations") or (spec.stations and not tanks):
+        if not self.context.is_valid("stations") or (spec.stations and not tanks):
             return None
         if not tanks:
             raise refusal(spec.where(), "no station has tanks, so there are no sales to surge")

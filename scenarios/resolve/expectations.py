@@ -14,6 +14,7 @@ TEXT_FIELDS = ("truck", "status", "reason", "policy")
 
 
 def resolve_expectations(context: Context) -> tuple[Expectation, ...]:
+    """Return the entries of `expect` as texts or numeric bounds. Faults go to `context.findings`."""
     expectations = []
     for path, wanted in context.spec.expect.items():
         where = context.spec.where("expect", path)

@@ -9,10 +9,11 @@ from scenarios.model import Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.schema.sites import DepotSpec
 
-MAX_LOADS = 50  # for one order; more is a slip in units, and would stall the search
+MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
 
 
 def resolve_trucks(context: Context) -> dict[str, Truck]:
+    """Return the trucks of all depots by id. Faults go to `context.findings`."""
     fleets = [depot.trucks for depot in context.spec.depots]
     count = sum(len(fleet) if isinstance(fleet, list) else sum(fleet.values()) for fleet in fleets)
     TRUCKS.check(count, context.spec.where("depots"))
@@ -34,19 +35,20 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
 
 
 def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
+    """Record a fault for each order of more than `MAX_LOADS` loads of the largest truck."""
     largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
     orders = [(station.id, station.demand, station.where("demand")) for station in context.spec.stations]
     orders += [
         (o.station, o.demand, o.where("demand")) for event in context.spec.events if (o := event.order)
     ]
-    for station, demand, where in orders if context.sound("truck_types", "depots") else ():
+    for station, demand, where in orders if context.is_valid("truck_types", "depots") else ():
         if (volume := sum(demand.values())) > MAX_LOADS * largest:
             cause = f"station {station} orders {volume:g}, over {MAX_LOADS} loads of {largest:g}"
             context.findings.fault(where, f"{cause}, the largest truck; are both in the same unit?")
 
 
 def truck_homes(context: Context) -> dict[str, str]:
-    """The depot of every truck that is written, whether or not its type exists."""
+    """Return the depot's id by truck id, for every truck that is written, whether or not its type exists."""
     return {name: depot.id for depot in context.spec.depots for name, _, _ in _fleet(depot)}
 
 

@@ -13,8 +13,8 @@ from scenarios.resolve.context import Context
 from scenarios.roads.graph import unknown_node
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import read_roads
-from scenarios.roads.sources.straight import straight_lines
-from scenarios.roads.swaps import refuse_swaps
+from scenarios.roads.sources.straight_lines import straight_lines
+from scenarios.roads.swapped_coordinates import check_swapped_coordinates
 
 if TYPE_CHECKING:
     from scenarios.roads.shapes import Shapes
@@ -22,9 +22,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Network:
+    """The road graph, and the node of each site on it."""
+
     graph: RoadGraph
     nodes: dict[str, str]  # by site label
-    islanders: frozenset[str] = frozenset()  # labels of sites put on roads apart from the main network
+    island_sites: frozenset[str] = frozenset()  # labels of sites put on roads apart from the main network
     shapes: Shapes | None = None  # kept if snapping has built them
 
     @cached_property
@@ -33,9 +35,9 @@ class Network:
 
 
 def resolve_network(context: Context) -> Network | None:
-    """None if the roads have a fault."""
-    if context.sound("roads"):
-        _refuse_swaps(context)
+    """Read the roads and put every site on a node. Returns None if a fault prevents that."""
+    if context.is_valid("roads"):
+        _check_swapped_coordinates(context)
         with context.findings.collecting():
             network = _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
             if network:
@@ -44,15 +46,17 @@ def resolve_network(context: Context) -> Network | None:
     return None
 
 
-def _refuse_swaps(context: Context) -> None:
+def _check_swapped_coordinates(context: Context) -> None:
     """On roads, a site shows itself by being far from them."""
     roads = context.spec.roads
     sites = {site.label: site for site in context.sites if roads.are_straight_lines}
-    refuse_swaps({**{f"node {name}": node for name, node in roads.nodes.items()}, **sites}, context.findings)
+    check_swapped_coordinates(
+        {**{f"node {name}": node for name, node in roads.nodes.items()}, **sites}, context.findings
+    )
 
 
 def _straight(context: Context) -> Network | None:
-    if not context.sound("depots", "stations"):  # The sites are the nodes, so some would be missing.
+    if not context.is_valid("depots", "stations"):  # The sites are the nodes, so some would be missing.
         return None
     graph = straight_lines(context.spec.roads, context.sites)
     return Network(graph, {site.label: site.node or site.id for site in context.sites})
@@ -77,5 +81,5 @@ def _on_roads(context: Context) -> Network:
     from scenarios.roads.snapping import snap_sites
 
     shapes = Shapes(graph)
-    snapped, islanders = snap_sites(shapes, by_position, context.findings)
-    return Network(graph, nodes | snapped, islanders, shapes)
+    snapped, island_sites = snap_sites(shapes, by_position, context.findings)
+    return Network(graph, nodes | snapped, island_sites, shapes)

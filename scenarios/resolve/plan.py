@@ -12,6 +12,7 @@ from scenarios.schema.scenario import TripSpec
 def resolve_plan(
     context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station]
 ) -> tuple[GivenTrip, ...]:
+    """Return the trips under `plan`, with their references checked. Faults go to `context.findings`."""
     homes = truck_homes(context)
     last_departure: dict[str, float] = {}
     trips = []
@@ -23,7 +24,7 @@ def resolve_plan(
             context.exists("depot", spec.depot, depots, spec.where("depot"))
         if context.exists("truck", spec.truck, homes, spec.where("truck")):
             home = depots[homes[spec.truck]]
-            if context.sound("depots", "cooperation"):
+            if context.is_valid("depots", "cooperation"):
                 _check_alliance(context, spec, set(depots) - set(home.alliance), stations)
             trips.append(
                 GivenTrip(spec.truck, spec.depot or home.id, spec.depart, tuple(spec.stops), spec.where())
@@ -33,7 +34,7 @@ def resolve_plan(
 
 def _check_departure(context: Context, trip: TripSpec, previous: float | None) -> None:
     day, departs = context.day, f"{trip.truck} departs at {format_clock(trip.depart)}"
-    if not day.start <= trip.depart < day.end and context.sound("day"):
+    if not day.start <= trip.depart < day.end and context.is_valid("day"):
         cause = f"{departs}, outside the day ({format_clock(day.start)} to {format_clock(day.end)})"
         context.findings.fault(trip.where("depart"), cause)
     if previous is not None and trip.depart <= previous:
@@ -45,7 +46,7 @@ def _check_stops(context: Context, trip: TripSpec, stations: Mapping[str, Statio
     for position, stop in enumerate(trip.stops):
         where = trip.where("stops", position)
         exists = context.exists("station", stop, stations, where)
-        if exists and not stations[stop].demand and context.sound("stations"):
+        if exists and not stations[stop].demand and context.is_valid("stations"):
             context.findings.fault(where, f"{trip.truck} stops at station {stop}, which has no order")
 
 

@@ -16,7 +16,10 @@ from scenarios.resolve.warnings import add_warnings
 
 
 def resolve(context: Context) -> Scenario:
-    """Every step runs even after a fault, to report its own. Then they are raised together."""
+    """Build the `Scenario` from the validated file, or raise `ScenarioError` with all its faults.
+
+    Every step runs even after a fault, so that it can report its own.
+    """
     spec = context.spec
     network = resolve_network(context)
     depots = resolve_depots(context, network.nodes if network else {})

@@ -13,6 +13,11 @@ from scenarios.roads.reach import Reach
 def resolve_stations(
     context: Context, depots: Mapping[str, Depot], network: Network | None
 ) -> dict[str, Station]:
+    """Return the stations by id. One with no `depot` is given to the depot that reaches it soonest.
+
+    Faults, and warnings about unreachable sites, go to `context.findings`. `network` is None if the roads
+    have a fault.
+    """
     specs = context.spec.stations
     context.refuse_repeats("station", [(spec.id, spec.where("id")) for spec in specs])
     for spec in specs:
@@ -42,7 +47,7 @@ def resolve_stations(
     if network and depots and all(depot.node for depot in depots.values()):
         reach = network.reach
         stations |= _with_nearest_owner(stations, list(depots.values()), reach)
-        _warn_of_cut_off_sites(context, stations, depots, reach, network.islanders)
+        _warn_of_cut_off_sites(context, stations, depots, reach, network.island_sites)
     return stations
 
 
@@ -65,7 +70,7 @@ def _warn_of_cut_off_sites(
     stations: Mapping[str, Station],
     depots: Mapping[str, Depot],
     reach: Reach,
-    islanders: frozenset[str],
+    island_sites: frozenset[str],
 ) -> None:
     cut_off = {
         f"station {station.id}"
@@ -78,7 +83,7 @@ def _warn_of_cut_off_sites(
     }
     for site in context.sites:
         causes = []
-        if site.label in islanders:
+        if site.label in island_sites:
             causes.append("is on an island of roads, cut off from the main network")
         if site.label in cut_off:
             causes.append("is unreachable: no allied depot can reach it and return")

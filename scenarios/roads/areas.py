@@ -11,10 +11,12 @@ from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres
 from scenarios.schema.events import Circle
-from scenarios.schema.position import Position, off_the_globe
+from scenarios.schema.position import Position, lat_lon_fault
 
 
-class Areas:
+class AreaFinder:
+    """Finds the edges that touch an area. It raises `ScenarioError`, with a hint, if none does."""
+
     def __init__(self, shapes: Shapes, findings: Findings) -> None:
         self.graph = shapes.graph
         self.findings = findings
@@ -27,6 +29,7 @@ class Areas:
         )
 
     def in_polygon(self, corners: Sequence[Position | tuple[float, float]], where: Location) -> list[Edge]:
+        """Return the edges that touch a polygon. A bare corner is (lat, lon) or (x, y), as the roads are."""
         points = [self._point(corner, where) for corner in corners]
         if len(set(points)) < 3 or not shapely.Polygon(points).is_valid:
             raise refusal(where, "the polygon crosses itself or has no area; list its corners in order")
@@ -40,7 +43,7 @@ class Areas:
         if self.graph.graph["system"] != "lat and lon":
             return written
         lat, lon = written
-        if cause := off_the_globe(lat, lon):
+        if cause := lat_lon_fault(lat, lon):
             raise refusal(where, f"a corner is [lat, lon]: {cause}")
         return lon, lat
 

@@ -1,4 +1,4 @@
-"""Distances between points of either kind."""
+"""Distances between points, given as x and y or as longitude and latitude."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -6,16 +6,16 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scenarios.roads.graph import Point, System
+from scenarios.roads.graph import CoordinateSystem, Point
 
 
 def points_of(shapes: Iterable[Iterable[Point]]) -> NDArray[np.float64]:
-    """The points of all the shapes, one in each row."""
+    """Return the points of all the shapes as one array, with a point in each row."""
     return np.fromiter(chain.from_iterable(chain.from_iterable(shapes)), dtype=np.float64).reshape(-1, 2)
 
 
-def km_between(system: System, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
-    """From each start to the end in the same row; over the WGS 84 ellipsoid for lat and lon."""
+def km_between(system: CoordinateSystem, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
+    """Return the km from each start to the end in the same row; on the WGS 84 ellipsoid for lat and lon."""
     first, second = np.reshape(starts, (-1, 2)), np.reshape(ends, (-1, 2))
     if system == "x and y":
         return np.asarray(np.hypot(*(second - first).T), dtype=np.float64)

@@ -18,12 +18,12 @@ from scenarios.findings import did_you_mean
 from scenarios.model import RoadGraph
 
 Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
-System: TypeAlias = Literal["x and y", "lat and lon"]
+CoordinateSystem: TypeAlias = Literal["x and y", "lat and lon"]
 
 
 @dataclass(frozen=True, slots=True)
 class Road:
-    """What the edges of one road share."""
+    """The names and attributes that the edges of one road share. `refs` are route numbers, `ways` OSM ids."""
 
     names: tuple[str, ...] = ()
     refs: tuple[str, ...] = ()
@@ -35,29 +35,32 @@ class Road:
 
     @property
     def label(self) -> str:
+        """The road's first name, or else its first route number, or else an empty text."""
         return next(iter(self.names + self.refs), "")
 
 
 UNNAMED = Road()
 
 
-def new_graph(system: System | None) -> RoadGraph:
+def new_graph(system: CoordinateSystem | None) -> RoadGraph:
+    """Return an empty road graph whose points are in `system`. None is for roads with no coordinates."""
     return nx.MultiDiGraph(system=system)
 
 
 def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:
+    """Return the parallel edges that lead directly from `start` to `end`; empty if there are none."""
     return [(start, end, cast(int, key)) for key in graph.get_edge_data(start, end, default={})]
 
 
 def other_lane(graph: RoadGraph, edge: Edge) -> list[Edge]:
-    """The edges that run back along the same road. None do if it is one way."""
+    """Return the edges that run back along the same road; empty if it is one way."""
     road = graph.edges[edge]["road"]
     back = [] if road.listed_one_way else edges_from_to(graph, edge[1], edge[0])
     return [other for other in back if graph.edges[other]["road"] == road]
 
 
 def edge_shape(graph: RoadGraph, edge: Edge) -> tuple[Point, ...]:
-    """The points along an edge; none if an end has no coordinates."""
+    """Return the points along an edge from start to end; empty if an end has no coordinates."""
     start, end, key = edge
     shape: tuple[Point, ...] | None = graph.get_edge_data(start, end, key).get("shape")
     if shape is not None:
@@ -66,8 +69,8 @@ def edge_shape(graph: RoadGraph, edge: Edge) -> tuple[Point, ...]:
     return (ends[0], ends[1]) if ends[0] and ends[1] else ()
 
 
-def system_fault(graph: RoadGraph, system: System) -> str | None:
-    """Why coordinates of this kind cannot be found on the graph, if they cannot."""
+def system_fault(graph: RoadGraph, system: CoordinateSystem) -> str | None:
+    """Return why coordinates in `system` cannot be placed on the graph, or None if they can."""
     own = graph.graph["system"]
     if own is None:
         return f"has {system}, but the roads have no coordinates; give them under roads.nodes"
@@ -75,6 +78,7 @@ def system_fault(graph: RoadGraph, system: System) -> str | None:
 
 
 def unknown_node(graph: RoadGraph, node: str) -> str:
+    """Return the error text for a node id that is not in the graph, with a hint if one is similar."""
     # Among numbers, such as OSM ids, a similar spelling means nothing.
     hint = "" if node.isdigit() else did_you_mean(node, graph)
     return f"no road that a truck may use has a node {node!r}{hint}"

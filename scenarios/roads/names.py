@@ -11,13 +11,15 @@ from scenarios.model import RoadGraph
 PLAIN = str.maketrans("ħłøđ\u0131\u2019", "hlodi'")
 
 
-def fold(name: str) -> str:
-    """The name without letter case, accents or extra spaces."""
+def normalize_name(name: str) -> str:
+    """Return the name without letter case, accents or extra spaces."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).translate(PLAIN).split())
 
 
 class RoadNames:
+    """Looks up a graph's edges by road name or route number, ignoring letter case and accents."""
+
     def __init__(self, graph: RoadGraph) -> None:
         self._edges: dict[str, list[Edge]] = {}  # by spelling on the map
         for start, end, key, data in graph.edges(keys=True, data=True):
@@ -25,21 +27,27 @@ class RoadNames:
                 self._edges.setdefault(name, []).append((start, end, key))
         self._spellings: dict[str, list[str]] = {}
         for name in self._edges:
-            self._spellings.setdefault(fold(name), []).append(name)
+            self._spellings.setdefault(normalize_name(name), []).append(name)
 
     def __iter__(self) -> Iterator[str]:
         """One spelling of each name."""
         return (spellings[0] for spellings in self._spellings.values())
 
     def edges(self, name: str) -> list[Edge]:
-        return [edge for spelling in self._spellings.get(fold(name), []) for edge in self._edges[spelling]]
+        """Return the edges of the roads with this name; empty if there are none."""
+        return [
+            edge
+            for spelling in self._spellings.get(normalize_name(name), [])
+            for edge in self._edges[spelling]
+        ]
 
     def spelling(self, name: str) -> str:
-        return self._spellings[fold(name)][0]
+        """Return the map's spelling of a name. Raises `KeyError` if no road has it."""
+        return self._spellings[normalize_name(name)][0]
 
     def nearest(self, name: str) -> list[str]:
-        """Up to three names, those that hold the typed words first."""
-        typed = fold(name)
+        """Return up to three similar names, starting with those that contain the typed words."""
+        typed = normalize_name(name)
         holding = sorted((known for known in self._spellings if typed in known), key=len)[:2]
         similar = difflib.get_close_matches(typed, self._spellings) or difflib.get_close_matches(
             typed, self._spellings, cutoff=0
@@ -48,6 +56,6 @@ class RoadNames:
 
 
 def labels(graph: RoadGraph, edges: Iterable[Edge]) -> str:
-    """The roads that the edges are on, in a few words."""
+    """Return the names of the roads that the edges are on, such as `A, B, C and 2 more`; empty if unnamed."""
     names = list(dict.fromkeys(filter(None, (graph.get_edge_data(*edge)["road"].label for edge in edges))))
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

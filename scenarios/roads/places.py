@@ -14,18 +14,20 @@ from scenarios.roads.names import RoadNames, labels
 from scenarios.schema.events import Circle, PlaceSpec
 
 if TYPE_CHECKING:
-    from scenarios.roads.areas import Areas
+    from scenarios.roads.areas import AreaFinder
     from scenarios.roads.shapes import Shapes
 
 
-class Places:
+class PlaceFinder:
+    """Finds the edges of the place that an event names. Pass `shapes` if they are built already."""
+
     def __init__(self, graph: RoadGraph, shapes: Shapes | None, findings: Findings) -> None:
         self.graph = graph
         self.shapes = shapes
         self.findings = findings
 
     def find(self, place: PlaceSpec) -> tuple[tuple[Edge, ...], str]:
-        """The edges, sorted, and a description. Raises `ScenarioError` if there are none."""
+        """Return the sorted edges and a description of the place. Raises `ScenarioError` for no edge."""
         if place.road is not None:
             edges, words = self._road(place.road, place.near, place.where("road"))
             return tuple(sorted(set(edges))), words
@@ -104,12 +106,12 @@ class Places:
         return RoadNames(self.graph)
 
     @cached_property
-    def _areas(self) -> Areas:
+    def _areas(self) -> AreaFinder:
         # These need shapely and pyproj.
-        from scenarios.roads.areas import Areas
+        from scenarios.roads.areas import AreaFinder
         from scenarios.roads.shapes import Shapes
 
-        return Areas(self.shapes or Shapes(self.graph), self.findings)
+        return AreaFinder(self.shapes or Shapes(self.graph), self.findings)
 
 
 def _circle_words(circle: Circle) -> str:

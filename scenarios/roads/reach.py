@@ -1,4 +1,4 @@
-"""Which nodes lead to which, and how quickly, with no closures."""
+"""Connected components and shortest driving times of the road graph, with no closures."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,6 +12,8 @@ from scenarios.model import RoadGraph
 
 
 class Reach:
+    """Answers which nodes lead to which, and in how many minutes. `number` gives a node's index in arrays."""
+
     def __init__(self, graph: RoadGraph) -> None:
         self.number = {node: number for number, node in enumerate(graph)}
         # Built row by row: from triples, SciPy would add up parallel edges instead of taking the quickest.
@@ -27,22 +29,24 @@ class Reach:
 
     @cached_property
     def strong_parts(self) -> NDArray[np.int32]:
-        """A label for each node, shared by those that can all reach each other."""
+        """The label of each node's strongly connected component, by node number."""
         return csgraph.connected_components(self._matrix, connection="strong")[1]
 
     @cached_property
     def weak_parts(self) -> NDArray[np.int32]:
-        """A label for each node, shared by those that roads join in any direction."""
+        """The label of each node's weakly connected component, by node number."""
         return csgraph.connected_components(self._matrix, connection="weak")[1]
 
     def both_ways(self, first: str, second: str) -> bool:
+        """Tell whether each of the two nodes can be reached from the other."""
         return bool(self.strong_parts[self.number[first]] == self.strong_parts[self.number[second]])
 
     def nearest(self, sources: Sequence[str], *, towards: bool = False) -> NDArray[np.float64]:
-        """By node number, the minutes from the nearest of the sources, or `towards` it."""
+        """Return, by node number, the minutes from the nearest of the sources, or `towards` it."""
         matrix, numbers = self._matrix.T if towards else self._matrix, [self.number[node] for node in sources]
         return np.asarray(csgraph.dijkstra(matrix, indices=numbers, min_only=True))
 
     def minutes(self, starts: Sequence[str], ends: Sequence[str]) -> NDArray[np.float64]:
+        """Return the driving minutes as a matrix [start, end], with infinity where there is no path."""
         rows = csgraph.dijkstra(self._matrix, indices=[self.number[node] for node in starts])
         return rows[:, [self.number[node] for node in ends]]

@@ -1,4 +1,4 @@
-"""The edges' shapes laid on a flat plane in metres, for questions of distance."""
+"""The edges' shapes, projected onto a plane in metres for measuring distances."""
 
 from collections.abc import Iterable, Sequence, Set
 from functools import cached_property
@@ -19,7 +19,10 @@ EARTH_RADIUS_METRES = 6_371_009
 
 
 class Shapes:
-    """`edges`, `roads` and `lines` run in step. An edge without coordinates is in none of them."""
+    """A graph's edges as Shapely lines in metres.
+
+    `edges`, `roads` and `lines` share one index. An edge without coordinates is in none of them.
+    """
 
     def __init__(self, graph: RoadGraph) -> None:
         self.graph = graph
@@ -40,7 +43,7 @@ class Shapes:
         return shapely.STRtree(self.lines)
 
     def replace(self, removed: Set[Edge], added: Iterable[Edge]) -> None:
-        """Follow a change to the graph."""
+        """Update the lines after these edges were removed from the graph and added to it."""
         vars(self).pop("tree", None)
         kept = [edge not in removed for edge in self.edges]
         self.edges, self.roads = list(compress(self.edges, kept)), list(compress(self.roads, kept))
@@ -60,6 +63,7 @@ class Shapes:
             self.lines = np.append(self.lines, np.asarray(lines))
 
     def to_metres(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Project points in the graph's coordinates to rows of metres east and north."""
         rows = np.asarray(points, dtype=np.float64).reshape(-1, 2)
         if self._projection is None:
             return rows * 1000
@@ -74,14 +78,16 @@ class Shapes:
         return shapely.Polygon(self.to_metres(corners))
 
     def within(self, area: shapely.Geometry, metres: float) -> list[Edge]:
-        """The edges that come this close to the area."""
+        """Return the edges within `metres` of an area that is itself in metres."""
         near = self.tree.query(area, predicate="dwithin", distance=metres)
         return [self.edges[index] for index in np.sort(near)]
 
     def nearest(self, area: shapely.Geometry) -> tuple[Edge, float]:
+        """Return the edge nearest to an area that is in metres, and its distance."""
         metres = shapely.distance(area, self.lines)
         return self.edges[metres.argmin()], float(metres.min())
 
 
 def format_metres(metres: float) -> str:
+    """Write a distance for a message, as `250 m` or `1.2 km`."""
     return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"

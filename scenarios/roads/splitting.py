@@ -1,4 +1,4 @@
-"""Gives a spot on an edge a node: the junction if one is close, or else a new node that cuts the edge."""
+"""Gives a position on an edge a node: a nearby junction, or else a new node that splits the edge."""
 
 from collections.abc import Sequence
 from itertools import chain, pairwise
@@ -16,39 +16,50 @@ from scenarios.roads.shapes import Shapes
 CLOSE_METRES = 50.0
 
 
-class Spot(NamedTuple):
+class EdgePosition(NamedTuple):
+    """The position along an edge where the site with the id `site` needs a node."""
+
     edge: Edge
     metres: float  # from the start of the edge
     site: str
 
 
 class Vertex(NamedTuple):
+    """A point of an edge's shape, with its distance from the edge's start and its OSM node id, if any."""
+
     metres: float
     point: Point
     osm_id: int | None
 
 
-def make_nodes(shapes: Shapes, spots: Sequence[Spot]) -> list[str]:
-    """The node for each spot. Spots on a two-way road must all name the same one of its two edges."""
-    on_edge: dict[Edge, list[Spot]] = {}
-    for spot in spots:
-        on_edge.setdefault(spot.edge, []).append(spot)
+def make_nodes(shapes: Shapes, positions: Sequence[EdgePosition]) -> list[str]:
+    """Return the node for each position, splitting edges in `shapes` and its graph where needed.
+
+    Positions on a two-way road must all name the same one of its two edges.
+    """
+    on_edge: dict[Edge, list[EdgePosition]] = {}
+    for position in positions:
+        on_edge.setdefault(position.edge, []).append(position)
     graph = shapes.graph
     nodes = {}
     pieces: dict[Edge, list[Edge]] = {}
-    for edge, its_spots in on_edge.items():
+    for edge, its_positions in on_edge.items():
         vertices = _vertices(shapes, edge)
-        stops = {vertices[0]: edge[0], vertices[-1]: edge[1]}
-        for spot in its_spots:
-            vertex = _close(list(stops), spot) or _close(vertices, spot) or _between(vertices, spot.metres)
-            if vertex not in stops:
-                stops[vertex] = _add_node(graph, vertex, spot.site)
-            nodes[spot] = stops[vertex]
-        if len(stops) > 2:
-            added = [vertex for vertex in stops if vertex not in vertices]
-            pieces |= _cut(graph, edge, sorted(vertices + added, key=lambda vertex: vertex.metres), stops)
+        node_at = {vertices[0]: edge[0], vertices[-1]: edge[1]}
+        for position in its_positions:
+            vertex = (
+                _close(list(node_at), position)
+                or _close(vertices, position)
+                or _between(vertices, position.metres)
+            )
+            if vertex not in node_at:
+                node_at[vertex] = _add_node(graph, vertex, position.site)
+            nodes[position] = node_at[vertex]
+        if len(node_at) > 2:
+            added = [vertex for vertex in node_at if vertex not in vertices]
+            pieces |= _cut(graph, edge, sorted(vertices + added, key=lambda vertex: vertex.metres), node_at)
     shapes.replace(pieces.keys(), chain.from_iterable(pieces.values()))
-    return [nodes[spot] for spot in spots]
+    return [nodes[position] for position in positions]
 
 
 def _vertices(shapes: Shapes, edge: Edge) -> list[Vertex]:
@@ -58,9 +69,9 @@ def _vertices(shapes: Shapes, edge: Edge) -> list[Vertex]:
     return list(map(Vertex, [0.0, *steps.cumsum().tolist()], shape, [None, *ids, None]))
 
 
-def _close(vertices: Sequence[Vertex], spot: Spot) -> Vertex | None:
-    nearest = min(vertices, key=lambda vertex: abs(vertex.metres - spot.metres))
-    return nearest if abs(nearest.metres - spot.metres) <= CLOSE_METRES else None
+def _close(vertices: Sequence[Vertex], position: EdgePosition) -> Vertex | None:
+    nearest = min(vertices, key=lambda vertex: abs(vertex.metres - position.metres))
+    return nearest if abs(nearest.metres - position.metres) <= CLOSE_METRES else None
 
 
 def _between(vertices: Sequence[Vertex], metres: float) -> Vertex:
@@ -78,15 +89,15 @@ def _add_node(graph: RoadGraph, vertex: Vertex, site: str) -> str:
 
 
 def _cut(
-    graph: RoadGraph, edge: Edge, vertices: list[Vertex], stops: dict[Vertex, str]
+    graph: RoadGraph, edge: Edge, vertices: list[Vertex], node_at: dict[Vertex, str]
 ) -> dict[Edge, list[Edge]]:
-    """Replace the edge, and its twin in the other direction, by pieces that share out its time and length."""
-    twin = _twin(graph, edge)
+    """Replace the edge, and its reverse, by pieces that share out its time and length."""
+    reverse = _reverse_edge(graph, edge)
     pieces: dict[Edge, list[Edge]] = {}
-    for whole, path in [(edge, vertices)] + ([(twin, vertices[::-1])] if twin else []):
+    for whole, path in [(edge, vertices)] + ([(reverse, vertices[::-1])] if reverse else []):
         data = graph.get_edge_data(*whole)
         graph.remove_edge(*whole)
-        for first, last in pairwise(index for index, vertex in enumerate(path) if vertex in stops):
+        for first, last in pairwise(index for index, vertex in enumerate(path) if vertex in node_at):
             share = abs(path[last].metres - path[first].metres) / vertices[-1].metres
             piece = data | {
                 "minutes": data["minutes"] * share,
@@ -96,13 +107,13 @@ def _cut(
             }
             if "via" in data:
                 piece["via"] = tuple(vertex.osm_id for vertex in path[first + 1 : last])
-            start, end = stops[path[first]], stops[path[last]]
+            start, end = node_at[path[first]], node_at[path[last]]
             key = cast(int, graph.add_edge(start, end, **piece))
             pieces.setdefault(whole, []).append((start, end, key))
     return pieces
 
 
-def _twin(graph: RoadGraph, edge: Edge) -> Edge | None:
+def _reverse_edge(graph: RoadGraph, edge: Edge) -> Edge | None:
     start, end, _ = edge
     road, backwards = graph.get_edge_data(*edge)["road"], edge_shape(graph, edge)[::-1]
     others = edges_from_to(graph, end, start)

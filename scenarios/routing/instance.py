@@ -10,7 +10,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Instance:
-    """Arrays are by node. Travel time equals distance."""
+    """A benchmark instance. Arrays are indexed by node, from 0, and travel time equals distance."""
 
     name: str
     ids: tuple[str, ...]  # as written in the file

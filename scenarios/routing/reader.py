@@ -11,9 +11,9 @@ import numpy as np
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import BENCHMARK_NODES, BENCHMARK_VEHICLES
-from scenarios.reading.text import as_seen, read_text
+from scenarios.reading.text import normalize_text, read_text
 from scenarios.routing.instance import Floats, Instance
-from scenarios.routing.outline import is_solomon, is_vrplib, solomon_ids, vrplib_headings
+from scenarios.routing.validation import is_solomon, is_vrplib, solomon_ids, vrplib_headings
 
 ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "exact": lambda arcs: np.round(arcs, 3),
@@ -24,18 +24,23 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
 
 
 def is_routing_file(path: Path) -> bool:
+    """Tell whether a file is a VRPLIB or Solomon benchmark. Raises `ScenarioError` if it is not text."""
     if path.suffix.lower() in (".yaml", ".yml") or not path.is_file():
         return False
-    text = as_seen(read_text(path, Location(str(path))))
+    text = normalize_text(read_text(path, Location(str(path))))
     return path.suffix.lower() == ".vrp" or is_solomon(text) or is_vrplib(text)
 
 
 def read_instance(path: Path, rounding: str | None = None) -> Instance:
-    """By default arcs are rounded as in best-known solutions: `dimacs` for Solomon, else `exact`."""
+    """Read a VRPLIB or Solomon file. Raises `ScenarioError` if it is invalid.
+
+    `rounding` is a key of `ROUNDINGS`. By default distances are rounded as in best-known solutions: `dimacs`
+    for Solomon, else `exact`.
+    """
     from vrplib.parse import parse_solomon, parse_vrplib
 
     file = Location(str(path))
-    text = as_seen(read_text(path, file))
+    text = normalize_text(read_text(path, file))
     if rounding is not None and rounding not in ROUNDINGS:
         raise refusal(Location("--round"), f"{rounding!r} is unknown; use one of {', '.join(ROUNDINGS)}")
     try:

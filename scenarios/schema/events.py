@@ -4,27 +4,32 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
-from scenarios.clock import ends_too_soon
+from scenarios.clock import describe_backward_span
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
-from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, two
+from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
 
 KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "restock"
 PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})
 
 Factor: TypeAlias = Annotated[float, Field(ge=1, le=1000)]
 Corner: TypeAlias = Annotated[
-    Annotated[tuple[Number, Number], two("numbers"), Tag("<pair>")] | Annotated[Position, Tag("<named>")],
+    Annotated[tuple[Number, Number], list_of_two("numbers"), Tag("<pair>")]
+    | Annotated[Position, Tag("<named>")],
     Discriminator(lambda corner: "<named>" if isinstance(corner, dict) else "<pair>"),
 ]
 
 
 class Circle(Position):
+    """The area within `radius_m` metres of a position."""
+
     radius_m: Positive
 
 
 class PlaceSpec(Section):
-    between: Annotated[tuple[Name, Name], two("nodes")] | None = None
+    """The roads that an event affects, written in exactly one of the `PLACE_FORMS`."""
+
+    between: Annotated[tuple[Name, Name], list_of_two("nodes")] | None = None
     start: Name | None = Field(default=None, alias="from")
     end: Name | None = Field(default=None, alias="to")
     road: Name | None = None
@@ -47,20 +52,28 @@ class PlaceSpec(Section):
 
 
 class SlowSpec(PlaceSpec):
+    """An event's `slow`: a place, and how many times as long it takes to drive there."""
+
     factor: Factor
 
 
 class OrderSpec(Section):
+    """An event's `order`: a station's new volumes by product. An empty `demand` cancels its order."""
+
     station: Name
     demand: dict[Name, Amount]
     window: Window = (None, None)
 
 
 class BreakdownSpec(Section):
+    """An event's `breakdown`: the id of the truck that stops."""
+
     truck: Name
 
 
 class OutageSpec(Section):
+    """An event's `outage`: the id of the one depot or station that stops work."""
+
     depot: Name | None = None
     station: Name | None = None
 
@@ -76,17 +89,23 @@ class OutageSpec(Section):
 
 
 class SurgeSpec(Section):
+    """An event's `surge`: sales are multiplied by `factor`. None means all stations, or all products."""
+
     factor: Factor
     stations: Annotated[list[Name], Field(min_length=1)] | None = None
     products: Annotated[list[Name], Field(min_length=1)] | None = None
 
 
 class RestockSpec(Section):
+    """An event's `restock`: the volumes, by product, that a depot receives."""
+
     depot: Name
     volumes: Annotated[dict[Name, Positive], Field(min_length=1)]
 
 
 class EventSpec(Section):
+    """An item of `events`: its times, and exactly one of the fields named in `KINDS`."""
+
     id: Name | None = None
     at: Clock
     until: Clock | None = None
@@ -113,7 +132,7 @@ class EventSpec(Section):
     @classmethod
     def _after_at(cls, until: float, info: ValidationInfo) -> float:
         if "at" in info.data and until <= info.data["at"]:
-            raise ValueError(f"the event {ends_too_soon(info.data['at'], until)}")
+            raise ValueError(f"the event {describe_backward_span(info.data['at'], until)}")
         return until
 
     @model_validator(mode="after")

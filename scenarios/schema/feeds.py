@@ -9,6 +9,8 @@ from scenarios.schema.values import Name
 
 
 class FeedSpec(Section):
+    """A closure feed's path and its options, as docs/feeds.md describes them."""
+
     file: Name
     tolerance_m: float = Field(default=30.0, ge=1, le=1000)
     closed_if: Annotated[list[Name], Field(min_length=1)] | None = None

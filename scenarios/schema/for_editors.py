@@ -1,7 +1,7 @@
 """A JSON Schema of the scenario file, made from the models.
 
 The models take every value as text. An editor has guessed a type by then, by the rules of YAML 1.2 or 1.1,
-so each field here allows whatever a sound value may have been taken for. Draft 7 is what most editors know.
+so each field here allows whatever a valid value may have been taken for. Draft 7 is what most editors know.
 """
 
 import math
@@ -13,8 +13,8 @@ from scenarios.schema.settings import POLICIES
 
 Node = dict[str, Any]
 
-_TRUTH_WORDS = "true", "false", "yes", "no", "on", "off", "y", "n", "t", "f", "1", "0"
-_SPELLINGS = sorted({spell(word) for word in _TRUTH_WORDS for spell in (str.lower, str.title, str.upper)})
+_BOOLEAN_WORDS = "true", "false", "yes", "no", "on", "off", "y", "n", "t", "f", "1", "0"
+_SPELLINGS = sorted({spell(word) for word in _BOOLEAN_WORDS for spell in (str.lower, str.title, str.upper)})
 _SINGLE_VALUES: dict[str, Node] = {
     "string": {"type": ["string", "number", "boolean"]},  # ids such as 92 and NO
     "number": {"type": ["number", "string"], "pattern": r"^[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?$"},
@@ -31,6 +31,7 @@ _LIMITS = "minimum", "maximum", "exclusiveMinimum", "minItems", "maxItems", "min
 
 
 def json_schema() -> Node:
+    """Return the JSON Schema (draft 7) of a scenario file, as data for `json.dumps`."""
     root = ScenarioSpec.model_json_schema(ref_template="#/definitions/{model}")
     models = root.pop("$defs")
     definitions = {name: _as_typed(model) for name, model in models.items()}

@@ -23,6 +23,7 @@ BOUNDS = {"greater_than": "above", "greater_than_equal": "at least", "less_than_
 
 
 def faults_of(error: ValidationError, root: Fields) -> list[Fault]:
+    """Return a fault for each error that pydantic found in `root`, at the line of the value."""
     details = error.errors(include_url=False)
     refused = defaultdict(list)
     for item in details:

@@ -10,6 +10,8 @@ from scenarios.schema.values import Amount, Name, Speed
 
 
 class EdgeSpec(Section):
+    """A road between two nodes, with its `minutes`, its `km` or both. It is two-way unless `oneway`."""
+
     start: Name = Field(alias="from")
     end: Name = Field(alias="to")
     minutes: Amount | None = None
@@ -31,6 +33,8 @@ class EdgeSpec(Section):
 
 
 class RoadsSpec(Section):
+    """The `roads` section: a map `file` or a list of `edges`. With neither, straight lines join the sites."""
+
     file: Name | None = None
     nodes: dict[Name, Position] = Field(default_factory=dict)
     edges: Annotated[list[EdgeSpec], Field(min_length=1)] | None = None

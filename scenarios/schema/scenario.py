@@ -14,6 +14,8 @@ from scenarios.schema.values import Clock, Name
 
 
 class TripSpec(Section):
+    """An item of `plan`: a trip that loads at `depot`, or else at the truck's home, and visits `stops`."""
+
     truck: Name
     depot: Name | None = None
     depart: Clock
@@ -21,23 +23,27 @@ class TripSpec(Section):
 
 
 class BoundsSpec(Section):
+    """The bounds of an entry of `expect`. Each is a number or a clock time, still as text."""
+
     min: Name | None = None
     max: Name | None = None
 
     @model_validator(mode="after")
-    def _binds(self) -> Self:
+    def _has_a_bound(self) -> Self:
         if self.min is None and self.max is None:
             raise ValueError("needs min, max or both")
         return self
 
 
-Wanted: TypeAlias = Annotated[
+ExpectedValue: TypeAlias = Annotated[
     Annotated[str | None, Tag("<value>")] | Annotated[BoundsSpec, Tag("<bounds>")],
     Discriminator(lambda wanted: "<bounds>" if isinstance(wanted, dict) else "<value>"),
 ]
 
 
 class ScenarioSpec(Section):
+    """A whole scenario file, with valid types and ranges but with its references not yet checked."""
+
     version: Literal["1"]
     # Merging uses these two up. They are here for editors, and for the hint on a misspelling.
     extends: Name | None = None
@@ -55,4 +61,4 @@ class ScenarioSpec(Section):
     events: list[EventSpec] = Field(default_factory=list)
     closures: list[Feed] = Field(default_factory=list)
     random: RandomSpec | None = None
-    expect: dict[Name, Wanted] = Field(default_factory=dict)
+    expect: dict[Name, ExpectedValue] = Field(default_factory=dict)

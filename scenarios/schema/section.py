@@ -10,22 +10,26 @@ from scenarios.findings import unknown
 from scenarios.reading.tree import Fields, locate
 
 
-@lru_cache(maxsize=1000)  # A slip is often copied into every item.
+@lru_cache(maxsize=1000)  # A typo is often copied into every item.
 def _unknown_field(key: str, names: tuple[str, ...]) -> str:
     return unknown("field", key, names)
 
 
 class Section(BaseModel):
+    """The base model of every mapping in the file. It refuses unknown fields, and null means left out."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     _written: Fields | None = PrivateAttr(default=None)
 
     def where(self, *path: str | int) -> Location:
+        """Return where the value at `path` below this section was written, or else its nearest parent."""
         return Location("defaults") if self._written is None else locate(self._written, *path)
 
     @classmethod
     @cache
     def field_names(cls) -> tuple[str, ...]:
+        """Return the names of the fields as they are written in the file."""
         return tuple(field.alias or name for name, field in cls.model_fields.items())
 
     @model_validator(mode="wrap")

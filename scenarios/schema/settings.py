@@ -14,11 +14,11 @@ from pydantic import (
     model_validator,
 )
 
-from scenarios.clock import ends_too_soon
+from scenarios.clock import describe_backward_span
 from scenarios.findings import unknown
 from scenarios.model import Preference
 from scenarios.schema.section import Section
-from scenarios.schema.values import Amount, Clock, Name, Positive, Window, two
+from scenarios.schema.values import Amount, Clock, Name, Positive, Window, list_of_two
 
 POLICIES = ("detour", "reoptimize", "cold", "rolling")
 
@@ -31,6 +31,8 @@ def _iso_date(text: object) -> datetime.date:
 
 
 class DaySpec(Section):
+    """The `day` section: the simulated period, and the date and time zone that place the times of feeds."""
+
     start: Clock = 6 * 60.0
     end: Clock = 24 * 60.0
     date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
@@ -45,19 +47,23 @@ class DaySpec(Section):
         return zone
 
     @model_validator(mode="after")
-    def _forwards(self) -> Self:
+    def _in_order(self) -> Self:
         if self.end <= self.start:
-            raise ValueError(ends_too_soon(self.start, self.end))
+            raise ValueError(describe_backward_span(self.start, self.end))
         return self
 
 
 class PenaltiesSpec(Section):
+    """The `penalties` section: the cost of missing a station's window, and whether it may be missed."""
+
     early_per_hour: Amount = 60.0
     late_per_hour: Amount = 90.0
     hard_windows: bool = False
 
 
 class TankerSpec(Section):
+    """`cooperation.tanker`: the vehicle that pays fuel back between allied depots."""
+
     capacity: Positive
     cost_per_hour: Amount = 0.0
 
@@ -69,12 +75,16 @@ Alliances: TypeAlias = Annotated[
 
 
 class CooperationSpec(Section):
+    """The `cooperation` section: which depots work together, and the share off their fixed costs."""
+
     alliances: Alliances = "all"
     subsidy: float = Field(default=0.0, ge=0, le=1)
     tanker: TankerSpec | None = None
 
 
 class DispatchSpec(Section):
+    """The `dispatch` section: the built-in policy that re-plans the day, and its settings."""
+
     policy: str = "reoptimize"
     prefer: Preference = "cost"
     delay_minutes: Amount = 0.0
@@ -99,21 +109,29 @@ def _shortest_first(minutes: tuple[float, float]) -> tuple[float, float]:
 
 
 Minutes: TypeAlias = Annotated[
-    tuple[Amount, Amount], two("numbers: the shortest and the longest"), AfterValidator(_shortest_first)
+    tuple[Amount, Amount],
+    list_of_two("numbers: the shortest and the longest"),
+    AfterValidator(_shortest_first),
 ]
 
 
 class RandomOrdersSpec(Section):
+    """`random.orders`: how many to sample, between which times, and the range of their durations."""
+
     count: int = Field(ge=0, le=1000)
     between: Window = (None, None)
     minutes: Minutes | None = None
 
 
 class RandomBlocksSpec(RandomOrdersSpec):
+    """`random.blocks` or `random.breakdowns`, which also have a range for the delay of their reports."""
+
     report_minutes: Minutes = (0.0, 0.0)
 
 
 class RandomSpec(Section):
+    """The `random` section: the events and the travel noise that `evaluate` samples for each day."""
+
     blocks: RandomBlocksSpec | None = None
     orders: RandomOrdersSpec | None = None
     breakdowns: RandomBlocksSpec | None = None

@@ -14,6 +14,8 @@ MAX_TRUCKS_OF_A_TYPE = 10_000
 
 
 class TruckTypeSpec(Section):
+    """An entry of `truck_types`. Its fields become those of `scenarios.model.TruckType`."""
+
     compartments: list[Positive] = Field(min_length=1)
     metered: bool = True
     cost_per_hour: Amount = 0.0
@@ -33,6 +35,8 @@ class TruckTypeSpec(Section):
 
 
 class TruckSpec(Section):
+    """A truck that a depot lists by id, with the name of its type."""
+
     id: Name
     type: Name
 
@@ -45,6 +49,8 @@ Fleet: TypeAlias = Annotated[
 
 
 class SiteSpec(MaybePosition):
+    """What depots and stations share: an id, and either a road node or coordinates."""
+
     kind: ClassVar[str]
 
     id: Name
@@ -52,6 +58,7 @@ class SiteSpec(MaybePosition):
 
     @property
     def label(self) -> str:
+        """The kind and the id, such as `depot D`, which is unique among all sites."""
         return f"{self.kind} {self.id}"
 
     @model_validator(mode="after")
@@ -64,6 +71,8 @@ class SiteSpec(MaybePosition):
 
 
 class DepotSpec(SiteSpec):
+    """An item of `depots`. `trucks` is a count by type or a list. No `stock` or `bays` means no limit."""
+
     kind = "depot"
 
     trucks: Fleet = Field(default_factory=list)
@@ -75,6 +84,8 @@ class DepotSpec(SiteSpec):
 
 
 class TankSpec(Section):
+    """One product's tank at a station. `level` is its volume at the day's start."""
+
     capacity: Positive = math.inf
     level: Amount
     sales_per_hour: Amount = 0.0
@@ -87,6 +98,8 @@ class TankSpec(Section):
 
 
 class StationSpec(SiteSpec):
+    """An item of `stations`, or a row of the station table. With no `depot`, the nearest one owns it."""
+
     kind = "station"
 
     depot: Name | None = None

@@ -1,4 +1,4 @@
-"""Validates the tree, and keeps what is sound so that the later checks can report their faults too."""
+"""Validates the tree, and keeps its valid part so that the later checks can report their faults too."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Set
@@ -9,14 +9,17 @@ from scenarios.findings import Findings, did_you_mean, refusal
 from scenarios.limits import DEPOTS, EVENTS, STATIONS
 from scenarios.reading.tree import Fields, Items, Value, id_of, locate
 from scenarios.schema.messages import faults_of
-from scenarios.schema.salvage import without_faulty_details
+from scenarios.schema.recovery import without_faulty_details
 from scenarios.schema.scenario import ScenarioSpec
 
 LISTS = ("depots", "stations", "plan", "events", "closures")
 
 
 def validate(root: Fields, findings: Findings) -> tuple[ScenarioSpec, set[str]]:
-    """The sound part of the scenario, and the names of the sections that have lost something."""
+    """Return the valid part of the scenario, and the names of the sections that lost something.
+
+    Faults go to `findings`. Raises `ScenarioError` for an unknown version or a list over its limit.
+    """
     version = root.get("version")
     if version not in (None, "1"):  # The other fields may mean something else, so they are not judged.
         raise refusal(locate(root, "version"), f"version {version} is unknown; this release reads version 1")
@@ -36,13 +39,16 @@ def validate(root: Fields, findings: Findings) -> tuple[ScenarioSpec, set[str]]:
     for path in paths:
         faulty[str(path[0])].update(path[1:2])
     names = ScenarioSpec.field_names()
-    strangers = faulty.keys() - set(names)
-    misspelt = {name for name in names if name not in root and did_you_mean(name, strangers)}
+    unknown_fields = faulty.keys() - set(names)
+    misspelt = {name for name in names if name not in root and did_you_mean(name, unknown_fields)}
     return ScenarioSpec.model_validate(_without(root, faulty)), {*faulty, *misspelt, *patched}
 
 
 def written_names(root: Fields) -> dict[str, set[str]]:
-    """The ids in each section that has all of them, so that references can be judged despite its faults."""
+    """Return the ids written in `truck_types`, `depots` and `stations`, whether valid or not.
+
+    A section is left out if one of its items has no id. The rest let references be checked despite faults.
+    """
     names = {"truck_types": set(types)} if isinstance(types := root.get("truck_types"), Fields) else {}
     for section in ("depots", "stations"):
         if isinstance(items := root.get(section), Items) and all(ids := list(map(id_of, items))):
@@ -51,16 +57,16 @@ def written_names(root: Fields) -> dict[str, set[str]]:
 
 
 def _without(root: Fields, faulty: Mapping[str, Set[str | int]]) -> Fields:
-    sound = root.copy()
-    sound.put("version", "1", root.where)
+    valid = root.copy()
+    valid.put("version", "1", root.where)
     for name, entries in faulty.items():
         if name in LISTS:
-            sound.put(name, _other_items(root.get(name), entries, root), locate(root, name))
+            valid.put(name, _other_items(root.get(name), entries, root), locate(root, name))
         elif name == "truck_types":
-            sound.put(name, Fields(root.where), locate(root, name))
+            valid.put(name, Fields(root.where), locate(root, name))
         elif name != "version":
-            del sound[name]
-    return sound
+            del valid[name]
+    return valid
 
 
 def _other_items(items: Value, faulty: Set[str | int], root: Fields) -> Items:

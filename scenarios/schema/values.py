@@ -5,10 +5,10 @@ from typing import Annotated, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, WithJsonSchema
 
-from scenarios.clock import ends_too_soon, parse_clock
+from scenarios.clock import describe_backward_span, parse_clock
 
 # Far above any real figure, and low enough that sums and products stay finite.
-LARGEST = 1e12
+MAX_MAGNITUDE = 1e12
 
 
 def _clock(text: object) -> float:
@@ -21,7 +21,9 @@ def _clock(text: object) -> float:
     return minutes
 
 
-def two(what: str) -> BeforeValidator:
+def list_of_two(what: str) -> BeforeValidator:
+    """Return a pydantic validator that demands a list of two items. `what` names them in the message."""
+
     def check(items: object) -> object:
         if not isinstance(items, list) or len(items) != 2:
             raise ValueError(f"expected a list of two {what}")
@@ -30,22 +32,22 @@ def two(what: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def _forwards(span: tuple[float | None, float | None]) -> tuple[float | None, float | None]:
+def _in_order(span: tuple[float | None, float | None]) -> tuple[float | None, float | None]:
     start, end = span
     if start is not None and end is not None and end < start:
-        raise ValueError(ends_too_soon(start, end))
+        raise ValueError(describe_backward_span(start, end))
     return span
 
 
 Name: TypeAlias = Annotated[str, StringConstraints(pattern=r"\S")]
-Number: TypeAlias = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
-Amount: TypeAlias = Annotated[float, Field(ge=0, le=LARGEST)]
-Positive: TypeAlias = Annotated[float, Field(gt=0, le=LARGEST)]
-Speed: TypeAlias = Annotated[float, Field(ge=0.001, le=LARGEST)]
+Number: TypeAlias = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
+Amount: TypeAlias = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
+Positive: TypeAlias = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE)]
+Speed: TypeAlias = Annotated[float, Field(ge=0.001, le=MAX_MAGNITUDE)]
 Clock: TypeAlias = Annotated[float, BeforeValidator(_clock), WithJsonSchema({"format": "clock"})]
 # An end that is left empty is that of the day.
 Window: TypeAlias = Annotated[
     tuple[Clock | None, Clock | None],
-    two('clock times, such as ["08:00", "10:00"]'),
-    AfterValidator(_forwards),
+    list_of_two('clock times, such as ["08:00", "10:00"]'),
+    AfterValidator(_in_order),
 ]

@@ -1,4 +1,4 @@
-"""Where the depot and the stations stand."""
+"""Chooses the positions of the depot and the stations."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,18 +9,20 @@ from scenarios.findings import Findings
 from scenarios.model import RoadGraph
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import Point
-from scenarios.roads.landmarks import MAIN_KINDS
+from scenarios.roads.named_roads import MAIN_KINDS
 from scenarios.roads.reach import Reach
 from scenarios.roads.shapes import Shapes
 from scenarios.roads.snapping import snap_sites
 from scenarios.schema.sites import StationSpec
-from scenarios.starter.fuel import FuelStation
+from scenarios.starter.fuel_stations import FuelStation
 
-INVENTED_STATIONS = 8
+PLACEHOLDER_STATIONS = 8
 DECIMALS = 6  # of a degree: about 10 cm
 
 
 class Site(NamedTuple):
+    """A depot or station of a new scenario, with its road node and its (lon, lat) if the map has them."""
+
     node: str | None  # None if no road is near enough
     point: Point | None
     name: str = ""
@@ -28,7 +30,7 @@ class Site(NamedTuple):
 
 
 def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Site]:
-    """As loading the scenario will place them. Adds nodes to the graph."""
+    """Snap the stations to roads as loading the scenario will, and return their sites. Adds graph nodes."""
     points = [station.point and _rounded(station.point) for station in stations]
     specs = {
         number: StationSpec(id=f"S{number + 1}", lon=point[0], lat=point[1])
@@ -43,17 +45,20 @@ def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Si
 
 
 def main_network(graph: RoadGraph) -> list[str]:
-    """The largest set of junctions that all lead to each other."""
+    """Return the nodes of the graph's largest strongly connected component."""
     parts = Reach(graph).strong_parts
     return [node for node, main in zip(graph, parts == np.bincount(parts).argmax(), strict=True) if main]
 
 
 def depot_site(graph: RoadGraph, network: Sequence[str], stations: Sequence[Site]) -> Site:
-    """A crossroads on a main road amid the stations, so that one closure seldom shuts the trucks in."""
+    """Choose the depot among the nodes of `network`.
+
+    It prefers a crossroads on a main road amid the stations, so that one closure seldom shuts the trucks in.
+    """
     taken = {station.node for station in stations}
-    merits = {node: (node not in taken, *_merit(graph, node)) for node in network}
-    best = max(merits.values())
-    choices = [node for node in network if merits[node] == best]
+    ranks = {node: (node not in taken, *_suitability(graph, node)) for node in network}
+    best = max(ranks.values())
+    choices = [node for node in network if ranks[node] == best]
     if graph.graph["system"] is None:
         return _at(graph, max(choices, key=lambda node: len(graph[node])))
     around = [graph.nodes[node]["point"] for node in [node for node in network if node in taken] or network]
@@ -62,16 +67,16 @@ def depot_site(graph: RoadGraph, network: Sequence[str], stations: Sequence[Site
     return _at(graph, choices[km_between("lat and lon", points, middle).argmin()])
 
 
-def invented_stations(graph: RoadGraph, network: Sequence[str], depot: str) -> list[Site]:
-    """Junctions from near the depot to far from it."""
+def placeholder_stations(graph: RoadGraph, network: Sequence[str], depot: str) -> list[Site]:
+    """Choose a few junctions of `network` as stations, from near the `depot` node to far from it."""
     others = [node for node in network if node != depot]
-    others = [node for node in others if _merit(graph, node)[0]] or others
+    others = [node for node in others if _suitability(graph, node)[0]] or others
     by_time = np.argsort(Reach(graph).minutes([depot], others)[0], kind="stable")
-    bands = np.array_split(by_time, min(INVENTED_STATIONS, len(others)))
+    bands = np.array_split(by_time, min(PLACEHOLDER_STATIONS, len(others)))
     return [_at(graph, others[band[len(band) // 2]]) for band in bands]
 
 
-def _merit(graph: RoadGraph, node: str) -> tuple[bool, bool, bool]:
+def _suitability(graph: RoadGraph, node: str) -> tuple[bool, bool, bool]:
     """Whether a site can open onto the junction, it has three ways out, and one is a main road."""
     roads = [data["road"] for _, _, data in graph.out_edges(node, data=True) if data["road"].has_frontage]
     return bool(roads), len(roads) >= 3, any(road.kind in MAIN_KINDS for road in roads)

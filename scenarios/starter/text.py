@@ -1,4 +1,4 @@
-"""Writes a survey out as a commented scenario."""
+"""Writes a map summary out as a commented scenario."""
 
 import math
 from pathlib import Path
@@ -8,8 +8,8 @@ import yaml
 
 from scenarios.clock import MINUTES_PER_DAY, format_clock
 from scenarios.schema import JSON_SCHEMA
+from scenarios.starter.map_summary import MapSummary
 from scenarios.starter.sites import Site
-from scenarios.starter.survey import Survey
 
 TEMPLATE = Path(__file__).with_name("template.txt")
 CREDIT = "\n# The places of the sites are from map data © OpenStreetMap contributors, ODbL."
@@ -22,31 +22,32 @@ STANDING_MINUTES = 45  # to load and unload one order, at the template's rates
 WORKING_MINUTES = 8 * 60  # the window, less the example closure
 
 
-def scenario_text(survey: Survey, name: str, roads: str) -> str:
+def scenario_text(summary: MapSummary, name: str, roads: str) -> str:
+    """Return the commented YAML of a scenario called `name`. `roads` is the map's path from that file."""
     # The fleet could serve every station on a trip of its own, so any plan that shares trips has room.
-    trips = [minutes + STANDING_MINUTES for minutes in survey.round_trips.values()]
+    trips = [minutes + STANDING_MINUTES for minutes in summary.round_trips.values()]
     trucks = max(2, min(len(trips), math.ceil(sum(trips) / WORKING_MINUTES)))
     day_end = max(MINUTES_PER_DAY, WINDOW_CLOSES + 60 * math.ceil(max(trips) / 60))
-    first = next(iter(survey.round_trips))
+    first = next(iter(summary.round_trips))
     return Template(TEMPLATE.read_text("utf-8")).substitute(
         schema_file=JSON_SCHEMA.name,
-        credit=CREDIT if survey.depot.point else "",
+        credit=CREDIT if summary.depot.point else "",
         name=_yaml(name),
         day_end=format_clock(day_end),
         roads=_yaml(roads),
-        depot_place="\n    ".join(_position(survey.depot)),
+        depot_place="\n    ".join(_position(summary.depot)),
         trucks=trucks,
-        stations="\n".join(_station(survey, station, station == first) for station in survey.stations),
-        place=_yaml(survey.place),
-        slow_place=_yaml(survey.place | {"factor": 3}),
+        stations="\n".join(_station(summary, station, station == first) for station in summary.stations),
+        place=_yaml(summary.place),
+        slow_place=_yaml(summary.place | {"factor": 3}),
         first=first,
-        unserved=ORDER_VOLUME * len(survey.unreachable),
-        unserved_note="  # the orders of the unreachable stations" if survey.unreachable else "",
+        unserved=ORDER_VOLUME * len(summary.unreachable),
+        unserved_note="  # the orders of the unreachable stations" if summary.unreachable else "",
     )
 
 
-def _station(survey: Survey, name: str, has_tanks: bool) -> str:
-    site = survey.stations[name]
+def _station(summary: MapSummary, name: str, has_tanks: bool) -> str:
+    site = summary.stations[name]
     label = f"{site.name or 'Unnamed'} (OSM {site.source})" if site.source else "PLACEHOLDER: just a junction"
     label = "".join(letter if letter.isprintable() else " " for letter in label)
     if site.node is None and site.point is None:
@@ -56,7 +57,7 @@ def _station(survey: Survey, name: str, has_tanks: bool) -> str:
         return (
             f"  # {label} is left out: it is too far from any road that a truck may use\n  # - {{{fields}}}"
         )
-    if name in survey.unreachable:
+    if name in summary.unreachable:
         label += " is UNREACHABLE: no road leads there from the depot and back"
     return f"  # {label}\n  - {{{fields}" + (f",\n     {TANKS}}}" if has_tanks else "}")
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scenarios.model import Scenario
-from scenarios.roads.landmarks import GROUPS, Landmark, landmarks
+from scenarios.roads.named_roads import GROUPS, NamedRoad, named_roads
 from sim.cli.layout import show, table
 
 Names = Mapping[str, Sequence[Mapping[str, Any]]]
@@ -16,8 +16,8 @@ _ADVICE = (
 
 
 def road_names(scenario: Scenario) -> Names:
-    found = landmarks(scenario.roads)
-    return {group: [_record(mark) for mark in found if mark.group == group] for group in GROUPS}
+    found = named_roads(scenario.roads)
+    return {group: [_record(road) for road in found if road.group == group] for group in GROUPS}
 
 
 def show_names(names: Names) -> None:
@@ -34,11 +34,11 @@ def show_names(names: Names) -> None:
     )
 
 
-def _record(landmark: Landmark) -> dict[str, Any]:
+def _record(named_road: NamedRoad) -> dict[str, Any]:
     points = {
-        key: {"lat": round(lat, 6), "lon": round(lon, 6)} for key, (lon, lat) in landmark.crossings.items()
+        key: {"lat": round(lat, 6), "lon": round(lon, 6)} for key, (lon, lat) in named_road.crossings.items()
     }
-    return {"name": landmark.name, "km": round(landmark.km, 3), "bridge": None, "tunnel": None} | points
+    return {"name": named_road.name, "km": round(named_road.km, 3), "bridge": None, "tunnel": None} | points
 
 
 def _row(road: Mapping[str, Any], crossings: Sequence[str]) -> list[str]:

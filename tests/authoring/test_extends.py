@@ -31,9 +31,9 @@ def fault(text, *overrides, base=REGION):
 
 
 def test_a_file_that_only_extends_is_its_base_under_its_own_name():
-    heir, base = drill(""), load_scenario("region.yaml")
-    assert (heir.stations, heir.trucks, heir.events) == (base.stations, base.trucks, base.events)
-    assert heir.name == "drill"
+    extended, base = drill(""), load_scenario("region.yaml")
+    assert (extended.stations, extended.trucks, extended.events) == (base.stations, base.trucks, base.events)
+    assert extended.name == "drill"
 
 
 def test_mappings_merge_and_plain_lists_are_replaced():

@@ -1,4 +1,4 @@
-"""A small sound scenario for tests to vary, and small OSM files."""
+"""A small valid scenario for tests to vary, and small OSM files."""
 
 import math
 from pathlib import Path
@@ -40,7 +40,7 @@ def faults(*overrides: str, text: str = BASE) -> list[str]:
 
 
 def fault(*overrides: str, text: str = BASE) -> str:
-    """The one fault: a mistake must not bring others in its wake."""
+    """The one fault: a mistake must not cause further faults."""
     (only,) = faults(*overrides, text=text)
     return only
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.clock import ends_too_soon, format_clock, parse_clock
+from scenarios.clock import describe_backward_span, format_clock, parse_clock
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_formatting_keeps_whole_seconds(seconds):
 
 
 def test_a_backward_span_is_offered_the_next_day():
-    assert '"27:30"' in ends_too_soon(22 * 60, 3.5 * 60)
+    assert '"27:30"' in describe_backward_span(22 * 60, 3.5 * 60)
 
 
 @given(st.times(), st.sampled_from(["%H:%M:%S", "%I:%M:%S %p", "%I:%M:%S%p"]))

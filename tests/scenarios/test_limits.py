@@ -11,8 +11,8 @@ import pytest
 
 from scenarios import limits
 from scenarios.roads import sources
-from scenarios.roads.sources import extract
-from tests.scenarios.reading.books import edit_xml, save_book
+from scenarios.roads.sources import osm_extract
+from tests.scenarios.reading.workbooks import edit_xml, save_workbook
 from tests.scenarios.support import BASE, fault, on_map
 
 CAPPED = """
@@ -77,7 +77,7 @@ def write_tables(folder):
         ("corner", b"</sheetData>", b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'),
         ("entities", b"<worksheet ", b'<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><worksheet '),
     ):
-        save_book(folder / f"{name}.xlsx", Sheet=[["id", "node"], ["S", "A"]])
+        save_workbook(folder / f"{name}.xlsx", Sheet=[["id", "node"], ["S", "A"]])
         edit_xml(folder / f"{name}.xlsx", old, new)
 
 
@@ -120,10 +120,10 @@ def test_a_benchmark_is_refused_before_its_matrix_is_made(refusals):
     assert "10,000 nodes" in refusals["nodes"]
 
 
-@pytest.mark.parametrize(("module", "name"), [(sources, "JUNCTIONS"), (extract, "OSM_ROADS")])
+@pytest.mark.parametrize(("module", "name"), [(sources, "JUNCTIONS"), (osm_extract, "OSM_ROADS")])
 def test_a_map_is_held_to_its_counts(write_osm, monkeypatch, module, name):
     path = write_osm({n: (n / 100, 0) for n in (1, 2, 3)}, [([1, 2], {}), ([2, 3], {})])
-    monkeypatch.setattr(module, name, getattr(limits, name)._replace(most=1))
+    monkeypatch.setattr(module, name, getattr(limits, name)._replace(maximum=1))
     assert f"over the limit of 1 {getattr(limits, name).what}" in fault(*on_map(path))
 
 
@@ -131,5 +131,5 @@ def test_the_manual_states_every_limit():
     page = (Path(__file__).parents[2] / "docs" / "files.md").read_text("utf-8").partition("## Limits")[2]
     stated = [limit for limit in vars(limits).values() if isinstance(limit, limits.Limit)]
     assert [
-        limit for limit in stated if f" {limit.most:,} {limit.what.split()[0].rstrip(';')}" not in page
+        limit for limit in stated if f" {limit.maximum:,} {limit.what.split()[0].rstrip(';')}" not in page
     ] == []

@@ -117,7 +117,7 @@ def test_any_value_anywhere_loads_or_is_refused(overrides):
 
 @settings(max_examples=200, derandomize=True, deadline=None)
 @given(st.integers(0, len(BASE)), st.integers(0, 8), st.sampled_from("{}[]:,&*!|\n\t'#%? x9é\0"))
-def test_any_slip_of_the_hand_loads_or_is_refused(start, length, typed):
+def test_any_typo_loads_or_is_refused(start, length, typed):
     with contextlib.suppress(ScenarioError):
         load(text=BASE[:start] + typed + BASE[start + length :])
 

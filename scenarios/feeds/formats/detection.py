@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import Fault, Location
 from scenarios.feeds.formats import open511, plain, wzdx
-from scenarios.feeds.formats.document import Object, optional, parse_json, required
 from scenarios.feeds.formats.fields import unread_names
-from scenarios.feeds.formats.markup import as_json, parse_xml
+from scenarios.feeds.formats.json_values import Object, optional, parse_json, required
+from scenarios.feeds.formats.open511_xml import as_json, parse_xml
 from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.record import Record, RecordError
 from scenarios.feeds.timeline import Timeline
@@ -25,7 +25,7 @@ ONE_PAGE = "this is one page of a longer feed; list the other pages too"
 
 
 class Entry(NamedTuple):
-    """A record as it is written."""
+    """One record of a feed before it is read: its number from 1, its raw content and its location."""
 
     number: int
     content: Any
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
 
     @property
     def id(self) -> str:
-        """The feed's own name for it, if it has one."""
+        """The id that the feed gives the record, or an empty text."""
         parts = [self.content.get("properties"), self.content] if isinstance(self.content, dict) else []
         ids = (
             str(value).strip()
@@ -46,15 +46,19 @@ class Entry(NamedTuple):
 
     @property
     def label(self) -> str:
+        """How messages name the record, such as `line 4 (A7)` or `record 2`."""
         place = f"line {self.where.line}" if self.where.line else f"record {self.number}"
         return f"{place} ({self.id})" if self.id else place
 
     def fault(self, cause: str) -> Fault:
+        """Return a fault at the record. The text names the record if the format has no lines."""
         return Fault(self.where, cause if self.where.line else f"{self.label}: {cause}")
 
 
 @dataclass(frozen=True)
 class Feed:
+    """An opened feed: its format's name, its entries, and the function that reads an entry's content."""
+
     format: str
     entries: list[Entry]
     read: Callable[[Object], Record | None]  # None for what is no full closure
@@ -64,27 +68,32 @@ class Feed:
 def open_feed(
     path: Path, named_at: Location, timeline: Timeline, options: FeedSpec, findings: Findings
 ) -> Feed:
+    """Open the feed at `path`, detect its format and list its entries.
+
+    `named_at` is where the scenario names the file. Raises `ScenarioError` if the file as a whole cannot be
+    read. Faults in single records show later, in `read_records`.
+    """
     # The reader of tables has its own word on workbooks, which are not text.
     text = "" if is_workbook(path) else read_text(path, named_at, findings)
     opening, where = text.lstrip()[:1], Location(str(path))
     if opening == "<":
-        return _markup(text, str(path), timeline, options)
+        return _xml_feed(text, str(path), timeline, options)
     if opening not in ("{", "[") and path.suffix.lower() not in (".json", ".geojson"):
-        return _table(path, named_at, timeline, findings)
+        return _table_feed(path, named_at, timeline, findings)
     try:
-        return _document(parse_json(text, str(path)), where, timeline, options)
+        return _json_feed(parse_json(text, str(path)), where, timeline, options)
     except RecordError as error:
         raise refusal(where, str(error)) from None
 
 
-def _table(path: Path, named_at: Location, timeline: Timeline, findings: Findings) -> Feed:
+def _table_feed(path: Path, named_at: Location, timeline: Timeline, findings: Findings) -> Feed:
     rows = read_table(path, named_at, LAYOUT, findings).rows
     entries = [Entry(number, row, row.where) for number, row in enumerate(rows, start=1)]
     warning = unread_names(rows)
     return Feed("CSV", entries, partial(plain.read_row, timeline=timeline), warning)
 
 
-def _markup(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Feed:
+def _xml_feed(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Feed:
     root = parse_xml(text, file)
     events = root.below("event")
     if not events and not root.below("events"):
@@ -97,7 +106,7 @@ def _markup(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Feed
     return Feed("Open511", entries, read, ONE_PAGE if "next" in links else None)
 
 
-def _document(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed:
+def _json_feed(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed:
     root: Object = document if isinstance(document, dict) else {"features": document}
     is_open511 = "events" in root and "features" not in root
     items = required(root, "events", list) if is_open511 else _features(root)

@@ -1,9 +1,9 @@
-"""The names that plain GeoJSON properties and CSV columns go by."""
+"""The accepted names of plain GeoJSON properties and CSV columns."""
 
 import re
 from collections.abc import Iterable
 
-from scenarios.feeds.formats.document import Object, checked
+from scenarios.feeds.formats.json_values import Object, checked
 from scenarios.feeds.record import RecordError
 from scenarios.findings import did_you_mean
 
@@ -46,14 +46,21 @@ FIELDS = {_letters(name): name for name in OWN_NAMES} | {
 
 
 def field_of(name: str, value: object) -> str | None:
-    """Letter case, spaces and punctuation do not count: `Start Time` is `startTime`."""
+    """Return the field that a property or column stands for, or None if it is not read.
+
+    Letter case, spaces and punctuation do not count: `Start Time` is `startTime`. `from` and `to` are read
+    only if `value` looks like a time.
+    """
     if _letters(name) in MAYBE_TIMES and LIKE_A_TIME.match(str(value)):
         return MAYBE_TIMES[_letters(name)]
     return FIELDS.get(_letters(name))
 
 
 def read_fields(written: Object) -> dict[str, str]:
-    """As text, so that a property reads like a cell."""
+    """Return a record's known, non-empty fields as text, under their standard names.
+
+    Raises `RecordError` if two names give one field different values.
+    """
     fields: dict[str, str] = {}
     for name, value in _filled(written):
         if field := field_of(name, value):
@@ -67,7 +74,10 @@ def read_fields(written: Object) -> dict[str, str]:
 
 
 def unread_names(records: Iterable[Object]) -> str | None:
-    """A warning. Exports have many fields of their own, but one of them may be a misspelt `end`."""
+    """Return a warning that lists the fields that are not read, or None if there are none.
+
+    Exports have many fields of their own, but one of them may be a misspelt `end`.
+    """
     unread = (name for record in records for name, value in _filled(record) if not field_of(name, value))
     names = list(dict.fromkeys(unread))
     hint = next(filter(None, (did_you_mean(name, (*OTHER_NAMES, *OWN_NAMES)) for name in names)), "")

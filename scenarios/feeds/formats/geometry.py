@@ -1,4 +1,4 @@
-"""Shapes from GeoJSON, WKT and GML."""
+"""Reads Shapely geometries from GeoJSON, WKT and GML."""
 
 from typing import Any
 
@@ -8,13 +8,14 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.feeds.formats.document import Object, required
-from scenarios.feeds.formats.markup import Element
+from scenarios.feeds.formats.json_values import Object, required
+from scenarios.feeds.formats.open511_xml import Element
 from scenarios.feeds.record import RecordError
-from scenarios.schema.values import LARGEST
+from scenarios.schema.values import MAX_MAGNITUDE
 
 
 def from_geojson(parent: Object, name: str) -> BaseGeometry:
+    """Return the GeoJSON geometry in `parent[name]`. Raises `RecordError` if it is invalid or empty."""
     written = required(parent, name, dict)
     try:
         with np.errstate(invalid="ignore"):
@@ -26,6 +27,7 @@ def from_geojson(parent: Object, name: str) -> BaseGeometry:
 
 
 def from_wkt(text: str) -> BaseGeometry:
+    """Return the geometry that WKT text describes. Raises `RecordError` if it is invalid or empty."""
     try:
         with np.errstate(invalid="ignore", over="ignore"):
             geometry = shapely.from_wkt(text.upper().removeprefix("SRID=4326;"))
@@ -36,6 +38,7 @@ def from_wkt(text: str) -> BaseGeometry:
 
 
 def from_gml(geography: Element) -> BaseGeometry:
+    """Return the geometry of an Open511 `<geography>`, longitude first. Raises `RecordError` if invalid."""
     try:
         (element,) = geography.children
         if "4326" not in (system := element.attributes.get("srsName", "4326")):
@@ -66,6 +69,6 @@ def _coordinates(element: Element) -> Any:
 def _usable(geometry: BaseGeometry) -> BaseGeometry:
     if geometry.is_empty:
         raise RecordError("the geometry has no coordinates")
-    if not (np.abs(shapely.get_coordinates(geometry)) <= LARGEST).all():
+    if not (np.abs(shapely.get_coordinates(geometry)) <= MAX_MAGNITUDE).all():
         raise RecordError("the geometry has a coordinate that is not a finite number")
     return geometry

@@ -1,10 +1,10 @@
-"""Open511 version 1, in the form that it has in JSON."""
+"""Reads the events of Open511 version 1, given in the structure of its JSON form."""
 
-from scenarios.feeds.formats.document import Object, choice, listed, optional, required
+from scenarios.feeds.formats.description import state_from_description
 from scenarios.feeds.formats.geometry import from_geojson, from_gml
-from scenarios.feeds.formats.markup import Element
-from scenarios.feeds.formats.schedule import read_schedule
-from scenarios.feeds.formats.wording import state_from_words
+from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required
+from scenarios.feeds.formats.open511_schedule import read_schedule
+from scenarios.feeds.formats.open511_xml import Element
 from scenarios.feeds.record import COMPASS, Period, Record, State
 from scenarios.feeds.timeline import Timeline, zone_named
 from scenarios.schema.feeds import FeedSpec
@@ -13,9 +13,10 @@ STATES = ("closed", "some_lanes_closed", "single_lane_alternating", "all_lanes_o
 
 
 def read_event(event: Object, timeline: Timeline, options: FeedSpec) -> Record | None:
+    """Return the record of an Open511 event, or None if it closes no road. May raise `RecordError`."""
     texts = [optional(event, name, str) or "" for name in ("description", "headline")]
     roads = listed(event, "roads", dict)
-    state, shut = _closed_roads(roads, " | ".join(texts), options)
+    state, closed = _closed_roads(roads, " | ".join(texts), options)
     if state is None:
         return None
     zone_name = optional(event, "timezone", str)
@@ -27,32 +28,32 @@ def read_event(event: Object, timeline: Timeline, options: FeedSpec) -> Record |
         elif updated := optional(event, "updated", str):
             # Its schedule may have been left open, but it was over by its last change.
             periods = [Period(start, min(end, timeline.minutes(updated, zone))) for start, end in periods]
-    directions = [choice(road, "direction", (*COMPASS, "both", "none")) or "none" for road in shut]
+    directions = [choice(road, "direction", (*COMPASS, "both", "none")) or "none" for road in closed]
     is_directed = all(direction in COMPASS for direction in directions)
     shape = event.get("geography")
-    doubt = "one geometry covers roads that are closed and others that are not, and all of it is shut"
+    warning = "one geometry covers roads that are closed and others that are not, and all of it is shut"
     return Record(
         state=state,
         periods=periods,
         geometry=from_gml(shape) if isinstance(shape, Element) else from_geojson(event, "geography"),
         bearings=tuple(COMPASS[direction] for direction in directions) if is_directed else (),
         both_ways="both" in directions,
-        roads=_names(shut),
+        roads=_names(closed),
         note=texts[0] or texts[1],
-        doubts=(doubt,) if len(_names(shut)) < len(_names(roads)) else (),
+        warnings=(warning,) if len(_names(closed)) < len(_names(roads)) else (),
     )
 
 
 def _closed_roads(roads: list[Object], text: str, options: FeedSpec) -> tuple[State | None, list[Object]]:
-    driven = [road for road in roads if _bears_on_traffic(road)]
+    driven = [road for road in roads if _affects_trucks(road)]
     states = [choice(road, "state", STATES) for road in driven]
     if "closed" in states:
         return "closed", [road for road, state in zip(driven, states, strict=True) if state == "closed"]
     unstated = [road for road, state in zip(driven, states, strict=True) if state is None]
-    return (state_from_words(text, options) if unstated or not roads else None), unstated
+    return (state_from_description(text, options) if unstated or not roads else None), unstated
 
 
-def _bears_on_traffic(road: Object) -> bool:
+def _affects_trucks(road: Object) -> bool:
     """A closed pavement or cycle lane stops no truck."""
     systems = [system.upper() for system in listed(road, "impacted_systems", str)]
     return not systems or "ROAD" in systems

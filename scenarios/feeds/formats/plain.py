@@ -1,4 +1,4 @@
-"""Plain GeoJSON and CSV, whose properties and columns have the same names."""
+"""Reads plain GeoJSON and CSV records, whose properties and columns have the same names."""
 
 import re
 from dataclasses import replace
@@ -8,14 +8,14 @@ from typing import NamedTuple
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.feeds.formats.document import Object, choice, optional
 from scenarios.feeds.formats.fields import ENDS, PLACES, SEPARATOR, read_fields
 from scenarios.feeds.formats.geometry import from_geojson, from_wkt
+from scenarios.feeds.formats.json_values import Object, choice, optional
 from scenarios.feeds.record import BOUND, COMPASS, Record, RecordError
 from scenarios.feeds.timeline import Timeline, zone_named
 from scenarios.feeds.timestamps import date_in, on_date
-from scenarios.roads.graph import System
-from scenarios.schema.values import LARGEST
+from scenarios.roads.graph import CoordinateSystem
+from scenarios.schema.values import MAX_MAGNITUDE
 
 BEARINGS = (
     COMPASS
@@ -24,24 +24,27 @@ BEARINGS = (
     | {f"{name[0]}b": bearing for name, bearing in BOUND.items()}
 )
 BOTH, FORWARD, BACKWARD = ("both", "both directions", "both ways"), ("forward",), ("backward", "reverse")
-TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+BOOLEANS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 # The words of a status, lower case and with single spaces between them.
-SHUT = re.compile(
+CLOSED_STATUS = re.compile(
     r"((road|full|fully|all lanes) )?(closed|closure|blocked)|full|active|planned|impassable|true|yes|1"
 )
-NOT_SHUT = re.compile(
+OPEN_STATUS = re.compile(
     r"(re ?|all lanes )?open(ed)?( .*)?|cancell?ed|partial(ly)?( .*)?|restricted|flagging|false|no|none|0"
     r"|((some|one|single) )?(lanes?|shoulder)( (closed|closure).*)?|.*alternating.*|temporary traffic signal"
 )
 
 
 class Place(NamedTuple):
+    """Where a record applies. Its fields mean the same as those of `Record`."""
+
     geometry: BaseGeometry | None
-    system: System | None = None
+    system: CoordinateSystem | None = None
     ends_only: bool = False
 
 
 def read_feature(feature: Object, timeline: Timeline) -> Record | None:
+    """Return the record of a GeoJSON feature, or None if it is no full closure. May raise `RecordError`."""
     fields = read_fields(optional(feature, "properties", dict) or {})
     if not _is_closure(fields):
         return None
@@ -52,14 +55,15 @@ def read_feature(feature: Object, timeline: Timeline) -> Record | None:
 
 
 def read_row(row: Object, timeline: Timeline) -> Record | None:
+    """Return the record of a table's row, or None if it is no full closure. May raise `RecordError`."""
     fields = read_fields(row)
     return _record(fields, _place(fields), timeline) if _is_closure(fields) else None
 
 
 def _is_closure(fields: dict[str, str]) -> bool:
     """A list of closures need not say that each is one."""
-    closed = _truth(fields, "closed")
-    return not any(map(NOT_SHUT.fullmatch, _statuses(fields))) and closed is not False
+    closed = _boolean(fields, "closed")
+    return not any(map(OPEN_STATUS.fullmatch, _statuses(fields))) and closed is not False
 
 
 def _statuses(fields: dict[str, str]) -> list[str]:
@@ -90,7 +94,11 @@ def _record(fields: dict[str, str], place: Place, timeline: Timeline) -> Record:
         raise RecordError("radius_m needs coordinates, and cannot be negative")
     zone = zone_named(fields["timezone"]) if "timezone" in fields else None
     start, end, reported = _times(fields)
-    unknown = [] if "closed" in fields else [word for word in _statuses(fields) if not SHUT.fullmatch(word)]
+    unknown = (
+        []
+        if "closed" in fields
+        else [word for word in _statuses(fields) if not CLOSED_STATUS.fullmatch(word)]
+    )
     record = Record(
         periods=[timeline.period(start, end, zone)],
         geometry=place.geometry,
@@ -100,8 +108,8 @@ def _record(fields: dict[str, str], place: Place, timeline: Timeline) -> Record:
         roads=(fields["road"],) if "road" in fields else (),
         note=fields.get("note", ""),
         reported=None if reported is None else timeline.minutes(reported, zone),
-        end_known=_truth(fields, "end_known"),
-        doubts=tuple(
+        end_known=_boolean(fields, "end_known"),
+        warnings=tuple(
             f"the status {word!r} is taken for a full closure; if not, add closed: no" for word in unknown
         ),
     )
@@ -119,7 +127,7 @@ def _times(fields: dict[str, str]) -> tuple[str | None, str | None, str | None]:
 
 def _directed(record: Record, fields: dict[str, str]) -> Record:
     direction = choice(fields, "direction", (*BOTH, *FORWARD, *BACKWARD, *BEARINGS))
-    if direction is None and not _truth(fields, "oneway"):
+    if direction is None and not _boolean(fields, "oneway"):
         return record
     if direction in BOTH:
         return replace(record, both_ways=True)
@@ -131,8 +139,8 @@ def _directed(record: Record, fields: dict[str, str]) -> Record:
     return replace(record, geometry=line, in_order=True)
 
 
-def _truth(fields: dict[str, str], name: str) -> bool | None:
-    return TRUTHS.get(choice(fields, name, TRUTHS) or "")
+def _boolean(fields: dict[str, str], name: str) -> bool | None:
+    return BOOLEANS.get(choice(fields, name, BOOLEANS) or "")
 
 
 def _number(fields: dict[str, str], name: str) -> float:
@@ -140,6 +148,6 @@ def _number(fields: dict[str, str], name: str) -> float:
         number = float(fields[name])
     except ValueError:
         number = nan
-    if not abs(number) <= LARGEST:
+    if not abs(number) <= MAX_MAGNITUDE:
         raise RecordError(f"{name}: expected a number, not {fields[name]!r}")
     return number

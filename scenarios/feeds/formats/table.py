@@ -1,4 +1,4 @@
-"""What the reader of tables needs to know of a table of closures."""
+"""The column layout of a table of closures, for `read_table`."""
 
 from scenarios.feeds.formats.fields import field_of
 from scenarios.reading.tables.layout import Column, Kind, Layout

@@ -6,9 +6,9 @@ from math import cos, hypot, radians, sin
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.feeds.formats.document import Object, choice, listed, optional, required
+from scenarios.feeds.formats.description import state_from_description
 from scenarios.feeds.formats.geometry import from_geojson
-from scenarios.feeds.formats.wording import state_from_words
+from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required
 from scenarios.feeds.record import BOUND, Record, RecordError, State
 from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import parse_timestamp
@@ -31,7 +31,10 @@ IMPACTS = (
 
 
 def is_wzdx(document: Object, features: list[object]) -> bool:
-    """A GIS that saves part of a feed drops its header, so the properties count too."""
+    """Tell whether a GeoJSON document with these features is a WZDx feed.
+
+    A GIS that saves part of a feed drops its header, so the features' properties count too.
+    """
     properties = [feature.get("properties") for feature in features if isinstance(feature, dict)]
     return not document.keys().isdisjoint(["feed_info", "road_event_feed_info"]) or any(
         isinstance(own, dict) and ("core_details" in own or own.keys() >= {"vehicle_impact", "start_date"})
@@ -40,6 +43,7 @@ def is_wzdx(document: Object, features: list[object]) -> bool:
 
 
 def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> Record | None:
+    """Return the record of a WZDx feature, or None if it is no full closure. May raise `RecordError`."""
     properties = required(feature, "properties", dict)
     event = properties | (optional(properties, "core_details", dict) or {})
     note = optional(event, "description", str) or ""
@@ -49,11 +53,11 @@ def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> R
     start, end = required(event, "start_date", str), optional(event, "end_date", str)
     geometry = from_geojson(feature, "geometry")
     bearing = BOUND.get((optional(event, "direction", str) or "").lower())
-    doubts = []
+    warnings = []
     if not all(parse_timestamp(text).zone for text in (start, end) if text):
-        doubts.append("a time has no offset, and is read as UTC")
+        warnings.append("a time has no offset, and is read as UTC")
     if bearing is not None and _runs_against(geometry, bearing):
-        doubts.append("the coordinates run against the named direction, and their order decides")
+        warnings.append("the coordinates run against the named direction, and their order decides")
     names = [optional(event, name, str) for name in ("road_name", "road_number")]
     return Record(
         state=state,
@@ -64,7 +68,7 @@ def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> R
         ends_only=geometry.geom_type == "MultiPoint",
         roads=(*listed(event, "road_names", str), *filter(None, names)),
         note=note,
-        doubts=tuple(doubts),
+        warnings=tuple(warnings),
     )
 
 
@@ -79,7 +83,7 @@ def _state(event: Object, note: str, options: FeedSpec) -> State | None:
         lanes = listed(event, "lanes", dict)
         if any(lane.get("type") == "general" for lane in lanes):
             return "closed" if all(lane.get("status") == "closed" for lane in lanes) else None
-        return state_from_words(note, options)
+        return state_from_description(note, options)
     return "closed" if impact == "all-lanes-closed" else None
 
 

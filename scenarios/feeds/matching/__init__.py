@@ -1,1 +1,1 @@
-"""Finds the edges that a record shuts. Distances are in metres, on the plane of `Shapes`."""
+"""Map matching: finds the edges that a record closes. Distances are in metres, on the plane of `Shapes`."""

@@ -1,4 +1,4 @@
-"""The edges' shapes, arranged for many small questions of what lies near."""
+"""A spatial index of the edges' shapes, for projecting points onto nearby edges."""
 
 import re
 from collections import defaultdict
@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from scenarios.roads.graph import Road, other_lane
-from scenarios.roads.names import fold
+from scenarios.roads.names import normalize_name
 from scenarios.roads.shapes import Shapes
 
 Vectors: TypeAlias = NDArray[np.float64]
 Names: TypeAlias = frozenset[str]
 
 
-class Foot(NamedTuple):
-    """The spot on an edge that is nearest to a point."""
+class Projection(NamedTuple):
+    """The point on an edge that is nearest to a given point. Lengths are in metres."""
 
     edge: int
     distance: float
@@ -31,17 +31,17 @@ class Foot(NamedTuple):
 
 
 class RoadIndex:
-    """Edges go by their position in `shapes`."""
+    """Finds the edges near a point or a shape. An edge's number is its position in `shapes.edges`."""
 
     def __init__(self, shapes: Shapes) -> None:
         self.shapes = shapes
         self.edges = shapes.edges
         self.lengths: list[float] = shapely.length(shapes.lines).tolist()
         self._tree = shapely.STRtree(shapes.lines)
-        self._spellings: dict[Road, Names] = {}
+        self._name_keys: dict[Road, Names] = {}
         points, owners = shapely.get_coordinates(shapes.lines, return_index=True)
-        self.outline = shapely.convex_hull(shapely.linestrings(points))
-        shapely.prepare(self.outline)
+        self.convex_hull = shapely.convex_hull(shapely.linestrings(points))
+        shapely.prepare(self.convex_hull)
         corners = np.searchsorted(owners, np.arange(len(self.edges) + 1))
         self._heads = points[corners[1:] - 1]
         self.chords: Vectors = self._heads - points[corners[:-1]]
@@ -57,12 +57,17 @@ class RoadIndex:
         self._offsets = before - before[self._first[self._owners]]
 
     def near(self, geometry: BaseGeometry, metres: float) -> NDArray[np.intp]:
+        """Return the sorted numbers of the edges within `metres` of the geometry."""
         return np.sort(self._tree.query(geometry, "dwithin", metres))
 
-    def feet(
+    def projections(
         self, points: Vectors, metres: float, headings: Vectors | None = None, least_cosine: float = -1
-    ) -> list[list[Foot]]:
-        """For each point, the edges within reach that there run roughly along its heading."""
+    ) -> list[list[Projection]]:
+        """For each point, return its projections onto the edges within `metres`.
+
+        With `headings`, a unit vector for each point, an edge counts only where the cosine of its angle to
+        the heading is at least `least_cosine`.
+        """
         edges = self.near(shapely.MultiPoint(points), metres)
         counts = self._first[edges + 1] - self._first[edges]
         pieces = np.repeat(self._first[edges] - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
@@ -87,37 +92,45 @@ class RoadIndex:
             east[columns],
             north[columns],
         )
-        feet: list[list[Foot]] = [[] for _ in points]
-        for row, foot in zip(rows.tolist(), map(Foot, *(value.tolist() for value in values)), strict=True):
-            feet[row].append(foot)
-        return feet
+        projections: list[list[Projection]] = [[] for _ in points]
+        for row, projection in zip(
+            rows.tolist(), map(Projection, *(value.tolist() for value in values)), strict=True
+        ):
+            projections[row].append(projection)
+        return projections
 
-    def is_called(self, edge: int, names: Names) -> bool:
+    def has_name(self, edge: int, names: Names) -> bool:
+        """Tell whether the edge's road has one of the `names`, which come from `name_keys`."""
         if not names:
             return False
         road = self.shapes.roads[edge]
-        if road not in self._spellings:
-            self._spellings[road] = spellings(road.names + road.refs)
-        return not names.isdisjoint(self._spellings[road])
+        if road not in self._name_keys:
+            self._name_keys[road] = name_keys(road.names + road.refs)
+        return not names.isdisjoint(self._name_keys[road])
 
-    def remoteness(self, foot: Foot, names: Names, tolerance: float) -> float:
-        """The distance, with a head start for the named road. Feeds and maps seldom spell names alike."""
-        return foot.distance + (0 if self.is_called(foot.edge, names) else tolerance / 3)
+    def weighted_distance(self, projection: Projection, names: Names, tolerance: float) -> float:
+        """Return the projection's distance, plus a penalty if its road has none of the `names`.
+
+        Other roads are not ruled out, because feeds and maps seldom spell names alike.
+        """
+        return projection.distance + (0 if self.has_name(projection.edge, names) else tolerance / 3)
 
     def is_two_way(self, edge: int) -> bool:
         return bool(other_lane(self.shapes.graph, self.edges[edge]))
 
-    def onward(self, edge: int) -> list[int]:
+    def next_edges(self, edge: int) -> list[int]:
+        """Return the edges that start where this one ends."""
         return self._leaving.get(self.edges[edge][1], [])
 
-    def doubles(self, edge: int) -> list[int]:
-        """The edges that have the same ends and shape, this one included."""
+    def duplicates(self, edge: int) -> list[int]:
+        """Return the edges that have the same ends and shape as this one, itself included."""
         start, end, _ = self.edges[edge]
         lines = self.shapes.lines
         parallel = (other for other in self._leaving[start] if self.edges[other][1] == end)
         return [other for other in parallel if other == edge or lines[other] == lines[edge]]
 
     def head_of(self, edge: int) -> list[float]:
+        """Return the point where the edge ends, in metres."""
         head: list[float] = self._heads[edge].tolist()
         return head
 
@@ -129,6 +142,6 @@ class RoadIndex:
         return leaving
 
 
-def spellings(names: Iterable[str]) -> Names:
-    """A feed's I-25 is the map's I 25."""
-    return frozenset(re.sub(r"\W", "", fold(name)) for name in names)
+def name_keys(names: Iterable[str]) -> Names:
+    """Return road names without case, accents, spaces or punctuation, so that `I-25` matches `I 25`."""
+    return frozenset(re.sub(r"\W", "", normalize_name(name)) for name in names)

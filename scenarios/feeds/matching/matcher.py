@@ -9,38 +9,43 @@ import shapely
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 from scenarios.events import Edge
-from scenarios.feeds.matching.directions import Compass
-from scenarios.feeds.matching.ends import stretch_between
-from scenarios.feeds.matching.index import RoadIndex, Vectors, spellings
-from scenarios.feeds.matching.lines import Follower, on_the_map
+from scenarios.feeds.matching.directions import DirectionFilter
+from scenarios.feeds.matching.endpoints import edges_between
+from scenarios.feeds.matching.index import RoadIndex, Vectors, name_keys
+from scenarios.feeds.matching.lines import LineMatcher, clip_to_map
 from scenarios.feeds.matching.points import road_at
 from scenarios.feeds.record import Record
 
-# Two points closer than this are one spot, and their order shows no direction.
-SPOT_METRES = 10.0
-WIDEST_LINE = 1000.0
+# Two points closer than this count as one, and their order shows no direction.
+SAME_POINT_METRES = 10.0
+MAX_TOLERANCE_METRES = 1000.0
 
 
 class Matcher:
-    """For one record. `doubts` gathers what had to be assumed."""
+    """Matches one record's `geometry`, in the roads' coordinates, to edges within `tolerance` metres.
+
+    After `edges` has run, `warnings` lists what had to be assumed.
+    """
 
     def __init__(self, index: RoadIndex, record: Record, geometry: BaseGeometry, tolerance: float) -> None:
         self._index, self._record = index, record
-        self._tolerance = max(tolerance, min(record.radius_m, WIDEST_LINE))
-        self._names = spellings(record.roads)
+        self._tolerance = max(tolerance, min(record.radius_m, MAX_TOLERANCE_METRES))
+        self._names = name_keys(record.roads)
         self._geometry = shapely.transform(geometry, index.shapes.to_metres)
-        self._compass = Compass(record.bearings)
-        self.doubts = self._compass.doubts
+        self._directions = DirectionFilter(record.bearings)
+        self.warnings = self._directions.warnings
 
     def is_on_the_map(self) -> bool:
+        """Tell whether the geometry comes near the convex hull of the roads."""
         geometry = self._geometry
         if self._record.ends_only:
             geometry = geometry.convex_hull
         return bool(
-            shapely.dwithin(self._index.outline, geometry, max(self._record.radius_m, self._tolerance))
+            shapely.dwithin(self._index.convex_hull, geometry, max(self._record.radius_m, self._tolerance))
         )
 
     def edges(self) -> tuple[Edge, ...]:
+        """Return the directed edges that the record closes, sorted; empty if it is on no road."""
         geometry = self._geometry
         if self._record.ends_only:
             found = self._between(shapely.get_coordinates(geometry)[[0, -1]])
@@ -51,56 +56,68 @@ class Matcher:
         return tuple(sorted(self._index.edges[edge] for edge in found))
 
     def _part(self, part: BaseGeometry) -> set[int]:
-        if part.geom_type == "Polygon" or (self._record.radius_m and part.length < SPOT_METRES):
+        if part.geom_type == "Polygon" or (self._record.radius_m and part.length < SAME_POINT_METRES):
             return self._inside(part)
-        if part.length < SPOT_METRES:
+        if part.length < SAME_POINT_METRES:
             return self._at(shapely.get_coordinates(part)[0])
         return self._along(part)
 
     def _inside(self, area: BaseGeometry) -> set[int]:
         edges = self._index.near(shapely.make_valid(area), self._record.radius_m).tolist()
-        named = [edge for edge in edges if self._index.is_called(edge, self._names)]
+        named = [edge for edge in edges if self._index.has_name(edge, self._names)]
         if self._names and not named:
-            self.doubts.append("no road in the area has the name that is given, so all of them are shut")
-        return {edge for edge in named or edges if self._compass.allows(*self._index.chords[edge])}
+            self.warnings.append("no road in the area has the name that is given, so all of them are shut")
+        return {edge for edge in named or edges if self._directions.allows(*self._index.chords[edge])}
 
     def _at(self, point: Vectors) -> set[int]:
         if self._record.in_order and not self._record.bearings:
-            self.doubts.append("a single spot shows no direction, so both are shut")
-        feet = road_at(self._index, point, self._tolerance, self._names)
-        return {foot.edge for foot in feet if self._compass.allows(foot.east, foot.north)}
+            self.warnings.append("a single spot shows no direction, so both are shut")
+        projections = road_at(self._index, point, self._tolerance, self._names)
+        return {
+            projection.edge
+            for projection in projections
+            if self._directions.allows(projection.east, projection.north)
+        }
 
     def _along(self, line: BaseGeometry) -> set[int]:
-        forward, backward = self._ways(shapely.get_coordinates(line))
-        follower = Follower(self._index, self._tolerance, self._names)
-        parts = on_the_map(line, self._index, self._tolerance)
+        forward, backward = self._closed_directions(shapely.get_coordinates(line))
+        line_matcher = LineMatcher(self._index, self._tolerance, self._names)
+        parts = clip_to_map(line, self._index, self._tolerance)
         if forward and backward:
             says_both = self._record.both_ways or bool(self._record.bearings)
-            found = [follower.both_ways(part, says_both) for part in parts]
+            found = [line_matcher.both_ways(part, says_both) for part in parts]
         else:
-            found = [follower.one_way(part if forward else part[::-1]) for part in parts]
-        if sum(part.metres for part in found) < shapely.length(line & self._index.outline) / 2:
-            self.doubts.append("most of the line follows no road; if it is rough, raise `tolerance_m`")
+            found = [line_matcher.one_way(part if forward else part[::-1]) for part in parts]
+        if sum(part.metres for part in found) < shapely.length(line & self._index.convex_hull) / 2:
+            self.warnings.append("most of the line follows no road; if it is rough, raise `tolerance_m`")
         return {edge for part in found for edge in part.edges}
 
     def _between(self, ends: Vectors) -> set[int]:
-        if dist(*ends) < SPOT_METRES:
+        if dist(*ends) < SAME_POINT_METRES:
             return self._at(ends[0])
-        pairs = list(compress((ends, ends[::-1]), self._ways(ends)))
-        stretches = [stretch_between(self._index, pair, self._tolerance, self._names) for pair in pairs]
+        pairs = list(compress((ends, ends[::-1]), self._closed_directions(ends)))
+        stretches = [edges_between(self._index, pair, self._tolerance, self._names) for pair in pairs]
         if any(stretches):
             return set().union(*stretches)
-        self.doubts.append("no road on the map joins the two ends, so only the road at an end is shut")
-        feet = (foot for end in ends for foot in road_at(self._index, end, self._tolerance, self._names))
+        self.warnings.append("no road on the map joins the two ends, so only the road at an end is shut")
+        projections = (
+            projection
+            for end in ends
+            for projection in road_at(self._index, end, self._tolerance, self._names)
+        )
         chords = [last - first for first, last in pairs]
-        return {foot.edge for foot in feet if (np.dot(chords, (foot.east, foot.north)) > 0).any()}
+        return {
+            projection.edge
+            for projection in projections
+            if (np.dot(chords, (projection.east, projection.north)) > 0).any()
+        }
 
-    def _ways(self, points: Vectors) -> tuple[bool, bool]:
+    def _closed_directions(self, points: Vectors) -> tuple[bool, bool]:
         """Whether the record shuts the way in which the points run, and the way back."""
         if self._record.in_order:
             return True, False
         chord = points[-1] - points[0]
-        return self._compass.allows(*chord), self._compass.allows(*-chord)
+        return self._directions.allows(*chord), self._directions.allows(*-chord)
 
 
 def _parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:

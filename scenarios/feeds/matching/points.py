@@ -1,29 +1,36 @@
-"""The road that a point lies on."""
+"""Finds the road that a point lies on."""
 
 from math import cos, radians
 
-from scenarios.feeds.matching.index import Foot, Names, RoadIndex, Vectors
+from scenarios.feeds.matching.index import Names, Projection, RoadIndex, Vectors
 
 # Roads whose distances differ by less than this are as near as each other, like those of a junction.
 TIE_METRES = 1.0
 OPPOSITE = cos(radians(150))
 
 
-def road_at(index: RoadIndex, point: Vectors, tolerance: float, names: Names) -> list[Foot]:
-    """The nearest road in both directions: for a one-way road, with the carriageway that runs back."""
-    (feet,) = index.feet(point.reshape(1, 2), tolerance)
-    feet.sort(key=lambda foot: index.remoteness(foot, names, tolerance))
-    if not feet:
+def road_at(index: RoadIndex, point: Vectors, tolerance: float, names: Names) -> list[Projection]:
+    """Return a point's projections onto the nearest road in both directions; empty if none is in `tolerance`.
+
+    For a one-way road, the nearest carriageway that runs the other way is included.
+    """
+    (projections,) = index.projections(point.reshape(1, 2), tolerance)
+    projections.sort(key=lambda projection: index.weighted_distance(projection, names, tolerance))
+    if not projections:
         return []
-    nearest = feet[0]
-    reach = index.remoteness(nearest, names, tolerance) + TIE_METRES
-    road = [foot for foot in feet if index.remoteness(foot, names, tolerance) <= reach]
-    if any(index.is_two_way(foot.edge) for foot in road):
+    nearest = projections[0]
+    limit = index.weighted_distance(nearest, names, tolerance) + TIE_METRES
+    road = [
+        projection
+        for projection in projections
+        if index.weighted_distance(projection, names, tolerance) <= limit
+    ]
+    if any(index.is_two_way(projection.edge) for projection in road):
         return road
     back = [
-        foot
-        for foot in feet
-        if foot.east * nearest.east + foot.north * nearest.north < OPPOSITE
-        and not index.is_two_way(foot.edge)
+        projection
+        for projection in projections
+        if projection.east * nearest.east + projection.north * nearest.north < OPPOSITE
+        and not index.is_two_way(projection.edge)
     ]
     return road + back[:1]

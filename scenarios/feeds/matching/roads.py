@@ -1,4 +1,4 @@
-"""The roads that all the feeds of a scenario are laid on. Each view of them is built when first needed."""
+"""The roads that all the feeds of a scenario are matched to."""
 
 from functools import cached_property
 
@@ -10,7 +10,12 @@ from scenarios.roads.names import RoadNames
 from scenarios.roads.shapes import Shapes
 
 
-class Roads:
+class FeedRoads:
+    """A road graph with its shapes, spatial index and names, each built when it is first needed.
+
+    Pass `shapes` if they are built already.
+    """
+
     def __init__(self, graph: RoadGraph, shapes: Shapes | None) -> None:
         self.graph, self._shapes = graph, shapes
 
@@ -27,7 +32,7 @@ class Roads:
         return RoadNames(self.graph)
 
     def chord(self, edge: Edge) -> tuple[float, float]:
-        """The metres east and north from its start to its end; none without coordinates."""
+        """Return the metres east and north from an edge's start to its end; zeros without coordinates."""
         if not (shape := edge_shape(self.graph, edge)):
             return 0, 0
         start, end = self.shapes.to_metres([shape[0], shape[-1]])

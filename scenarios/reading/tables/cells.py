@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from scenarios.clock import parse_clock
-from scenarios.reading.tables.dates import Dates
-from scenarios.reading.tables.grid import Row, Stored
+from scenarios.reading.tables.dates import DateReader
+from scenarios.reading.tables.grid import Row, WorkbookCell
 from scenarios.reading.tables.layout import Column
-from scenarios.reading.tables.numbers import Numbers
+from scenarios.reading.tables.numbers import NumberReader
 
 NUMERIC = "number", "minutes", "degrees"
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
@@ -15,20 +15,22 @@ CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 DURATION = re.compile(r"0?[0-3]:[0-5]\d:[0-5]\d", re.ASCII)
 
 
-class Cells:
+class CellReader:
+    """Reads the cells of one table. It learns from the whole `body` how numbers and dates are written."""
+
     def __init__(self, body: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -> None:
-        self._numbers = Numbers(_typed(body, columns, NUMERIC), delimiter)
-        self._dates = Dates(text for _, text in _typed(body, columns, ("time",)))
+        self._numbers = NumberReader(_typed(body, columns, NUMERIC), delimiter)
+        self._dates = DateReader(text for _, text in _typed(body, columns, ("time",)))
 
     def read(self, cell: str, column: Column) -> str:
-        """Plain text for the schema. Raises `ValueError` with words that follow the cell's name."""
-        if isinstance(cell, Stored):
-            _check_stored(cell, column)
+        """Return the cell as plain text for the schema. Raises `ValueError` with words to follow its name."""
+        if isinstance(cell, WorkbookCell):
+            _check_workbook_cell(cell, column)
             if cell.number and column.kind in NUMERIC:
                 return cell.number
         if column.kind == "note":
             return " ".join(CONTROL_CHARACTER.sub(" ", cell).split())
-        if CONTROL_CHARACTER.search(cell):  # It would make an id differ unseen from its twin.
+        if CONTROL_CHARACTER.search(cell):  # It would make an id differ invisibly from the one that is meant.
             raise ValueError(f"holds a line break or another control character: {cell[:60]!r}")
         if column.kind == "minutes" and DURATION.fullmatch(cell):
             return str(parse_clock(cell))
@@ -47,7 +49,7 @@ def _typed(
                 yield column, cells[place]
 
 
-def _check_stored(cell: Stored, column: Column) -> None:
+def _check_workbook_cell(cell: WorkbookCell, column: Column) -> None:
     if cell.fault:
         raise ValueError(cell.fault)
     if cell.is_merged and column.kind == "number":

@@ -1,4 +1,4 @@
-"""Dates in any usual order, as ISO dates. One that reads both ways is settled by the others."""
+"""Converts dates in any usual order to ISO dates. The file's other dates settle an ambiguous one."""
 
 import re
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(MONTHS.split(), start=1) for length in (3, 4, 9)
 }
 _THEN = r"(?:(?:,? +|T)(?P<clock>.+))?"
-UNDOUBTED = [
+UNAMBIGUOUS = [
     re.compile(form + _THEN, re.ASCII)
     for form in (
         r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?",
@@ -25,18 +25,20 @@ UNDOUBTED = [
 EITHER_ORDER = re.compile(r"(?P<day>\d\d?)[-/](?P<month>\d\d?)[-/](?P<year>\d{4})" + _THEN, re.ASCII)
 
 
-class Dates:
-    """How one file writes its dates."""
+class DateReader:
+    """Reads the dates of one file. It learns from all its `cells` whether the day or the month is first."""
 
     def __init__(self, cells: Iterable[str]) -> None:
-        self._orders = {order for text in cells if len(found := _readings(text)) == 1 for order in found}
+        self._orders = {
+            order for text in cells if len(found := _interpretations(text)) == 1 for order in found
+        }
 
     def read(self, text: str) -> str:
-        """What is no date is left as it is. Raises `ValueError` if it is in doubt."""
-        for pattern in UNDOUBTED:
+        """Return a date as ISO text, and other text unchanged. Raises `ValueError` if it is ambiguous."""
+        for pattern in UNAMBIGUOUS:
             if match := pattern.fullmatch(text):
                 return _iso(match, match["month"], match["day"]) or text
-        found = _readings(text)
+        found = _interpretations(text)
         if len(set(found.values())) < 2:
             return next(iter(found.values()), text)
         if len(self._orders) == 1:
@@ -47,7 +49,7 @@ class Dates:
         )
 
 
-def _readings(text: str) -> dict[str, str]:
+def _interpretations(text: str) -> dict[str, str]:
     if not (match := EITHER_ORDER.fullmatch(text)):
         return {}
     first, second = match["day"], match["month"]

@@ -1,4 +1,4 @@
-"""CSV and its kin, with whichever separator makes the header fit."""
+"""Reads CSV and similar text, with whichever separator makes the header fit."""
 
 import csv
 import io
@@ -11,8 +11,8 @@ from scenarios.errors import Location
 from scenarios.findings import refusal
 from scenarios.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.tables.grid import Grid, Row
-from scenarios.reading.tables.layout import HEADER_WITHIN, Layout
-from scenarios.reading.text import as_seen
+from scenarios.reading.tables.layout import HEADER_SEARCH_ROWS, Layout
+from scenarios.reading.text import normalize_text
 
 DELIMITERS = ",;\t|"
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -21,7 +21,11 @@ HEAD_CHARACTERS = 200_000
 
 
 def read_delimited(text: str, file: str, layout: Layout) -> Grid:
-    ROWS.check(text.count("\n") - HEADER_WITHIN, Location(file))
+    """Split text into cells, by the separator whose header best fits `layout`.
+
+    Raises `ScenarioError`, naming `file`, for broken quotes or a table over the limits.
+    """
+    ROWS.check(text.count("\n") - HEADER_SEARCH_ROWS, Location(file))
     delimiters = DELIMITERS
     if hint := EXCEL_HINT.match(text):
         text, delimiters = text[hint.end() - 1 :], hint[1] if hint[1] in DELIMITERS else DELIMITERS
@@ -41,8 +45,10 @@ def _head(text: str, delimiter: str) -> list[Row]:
     """Leniently, since a title may have quotes anywhere."""
     rows: list[Row] = []
     with suppress(csv.Error):
-        for line, cells in islice(_rows(text[:HEAD_CHARACTERS], delimiter, 1, strict=False), HEADER_WITHIN):
-            rows.append(Row(line, cells[: COLUMNS.most + 1]))
+        for line, cells in islice(
+            _rows(text[:HEAD_CHARACTERS], delimiter, 1, strict=False), HEADER_SEARCH_ROWS
+        ):
+            rows.append(Row(line, cells[: COLUMNS.maximum + 1]))
     return rows or [Row(1, [text[:60]])] * bool(text.strip(DELIMITERS + ' \n"'))
 
 
@@ -67,5 +73,5 @@ def _rows(text: str, delimiter: str, first: int, *, strict: bool) -> Iterator[Ro
 
 
 def _cleaned(cell: str) -> str:
-    cell = as_seen(cell).strip()
+    cell = normalize_text(cell).strip()
     return kept[1] if cell.startswith("=") and (kept := KEPT_AS_TEXT.fullmatch(cell)) else cell

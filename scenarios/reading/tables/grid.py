@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
-class Stored(str):
+class WorkbookCell(str):
     """A workbook's cell: the text that it shows, and what else the workbook knows of it."""
 
     number: str | None = None  # with a decimal point, whatever the language of the workbook
@@ -14,12 +14,16 @@ class Stored(str):
 
 
 class Row(NamedTuple):
+    """The cells of one row as text, and its line in the file or its row in the sheet, from 1."""
+
     line: int
     cells: list[str]
 
 
 @dataclass
 class Grid:
+    """A file's rows before the header is found. Hidden rows are by line, and hidden columns count from 0."""
+
     rows: list[Row]  # those that are not empty
     delimiter: str = ""  # none in a workbook
     hidden_rows: set[int] = field(default_factory=set)
@@ -27,6 +31,6 @@ class Grid:
 
 
 def column_letters(column: int) -> str:
-    """As a spreadsheet names it, from A for 0."""
+    """Return a column's name in a spreadsheet: A for 0, and AA for 26."""
     before, last = divmod(column, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

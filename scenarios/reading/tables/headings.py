@@ -1,4 +1,4 @@
-"""Matches a header to a layout. No column is dropped without a word."""
+"""Matches a header to a layout. Every column that is not read gets a warning or a fault."""
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence, Set
@@ -8,18 +8,22 @@ from scenarios.findings import Findings
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 
 SYNONYMS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon", "one_way": "oneway"}
-# Common in people's sheets, and no slip for a heading that they resemble.
+# Common in people's sheets, and no typo for a heading that they resemble.
 REMARKS = {"name", "note", "notes", "code", "no", "zone", "mode", "phone", "type", "date", "state", "city"}
 
 
 def named_column(heading: str, kinds: Mapping[str, Kind]) -> Column | None:
+    """Return the column among `kinds` that a heading or its synonym names, or None."""
     name = plain_heading(heading)
     name = SYNONYMS.get(name, name)
     return Column(name, kinds[name]) if name in kinds else None
 
 
 def misspelling(heading: str, absent: Iterable[str]) -> str | None:
-    """A fault, if the heading is near to a column that the table lacks, or is one with a word added."""
+    """Return an error text if the heading looks like a typo for one of the `absent` columns, else None.
+
+    A column's name with a word added counts as a typo.
+    """
     name, names = plain_heading(heading), list(absent)
     words = "".join(letter if letter.isalnum() else "_" for letter in name)
     near = difflib.get_close_matches(name, names, n=1, cutoff=0.75)
@@ -32,7 +36,10 @@ def misspelling(heading: str, absent: Iterable[str]) -> str | None:
 def match_header(
     header: Sequence[str], layout: Layout, where: Location, findings: Findings
 ) -> dict[int, Column]:
-    """The columns that are read, by position."""
+    """Return the columns that are read, by position from 0, and warn of the others.
+
+    Raises `ScenarioError` at `where` if a column is repeated or misspelt, or if there is no key column.
+    """
     columns = {place: column for place, cell in enumerate(header) if cell and (column := layout.column(cell))}
     names = {column.name for column in columns.values()}
     others = {

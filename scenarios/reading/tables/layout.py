@@ -10,16 +10,20 @@ from scenarios.reading.tables.grid import Row
 
 # A "note" is free text, an "id" must match another, and "minutes" may also be a duration.
 Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time"]
-HEADER_WITHIN = 50  # rows
+HEADER_SEARCH_ROWS = 50  # rows
 
 
 class Column(NamedTuple):
+    """A column's standard name, and the kind of value that its cells hold."""
+
     name: str
     kind: Kind
 
 
 @dataclass(frozen=True)
 class Layout:
+    """Describes one kind of table to `read_table`: its headings, and the columns that identify its header."""
+
     column: Callable[[str], Column | None]  # what a heading stands for, if anything
     keys: Set[str]  # A header has at least one of these columns.
     # Why an unknown heading cannot be passed over, given the columns that are there.
@@ -32,7 +36,7 @@ class Layout:
         return not self.keys.isdisjoint(map(self.field_of, names) if self.field_of else names)
 
     def fit(self, cells: Sequence[str]) -> int:
-        """How much the cells look like the header: 0 for not at all."""
+        """Score how much the cells look like the header: 0 for not at all, and over 1,000 for a header."""
         names = {column.name for cell in cells if cell and (column := self.column(cell))}
         return len(names) + (len(names) > 1 and self.has_key(names)) * 1000
 
@@ -40,14 +44,14 @@ class Layout:
         return self.fit(cells) > 1000
 
     def header_of(self, rows: Sequence[Row]) -> int:
-        """The position of the best fit, or with none that of the first of the fullest rows."""
-        top = [row.cells for row in rows[:HEADER_WITHIN]]
+        """Return the position of the row that fits best, or else of the first of the fullest rows."""
+        top = [row.cells for row in rows[:HEADER_SEARCH_ROWS]]
         fits = list(map(self.fit, top))
         scores = fits if max(fits) > 1 else [sum(map(bool, cells)) for cells in top]
         return scores.index(max(scores))
 
 
 def plain_heading(heading: str) -> str:
-    """`Service Minutes`, `service-minutes` and `serviceMinutes` are all `service_minutes`."""
+    """Return a heading in snake case: `Service Minutes` and `serviceMinutes` give `service_minutes`."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
     return re.sub(r"[\s_-]+", "_", words.strip()).casefold()

@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark and any grouping. One that reads both ways is settled by the others."""
+"""Reads numbers with either decimal mark and any grouping. The rest of the file settles ambiguity."""
 
 import re
 import unicodedata
@@ -25,8 +25,8 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 PATTERNS = {POINT: _pattern(POINT, COMMA), COMMA: _pattern(COMMA, POINT)}
 
 
-def readings(text: str, column: Column) -> dict[str, str]:
-    """The number as Python writes it, by each decimal mark under which it is one."""
+def interpretations(text: str, column: Column) -> dict[str, str]:
+    """Map each decimal mark under which `text` is a number to that number, as Python writes it."""
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(letter, letter)) for letter in text.translate(SIGNS))
     found = {}
@@ -41,22 +41,22 @@ def readings(text: str, column: Column) -> dict[str, str]:
     return found
 
 
-class Numbers:
-    """How one file writes its numbers."""
+class NumberReader:
+    """Reads the numbers of one file. It learns the decimal mark from all its `cells` and its `delimiter`."""
 
     def __init__(self, cells: Iterable[tuple[Column, str]], delimiter: str) -> None:
         self._delimiter = delimiter
-        self._marks: dict[Column, set[str]] = defaultdict(set)  # the decimal marks that are beyond doubt
+        self._marks: dict[Column, set[str]] = defaultdict(set)  # the decimal marks that are unambiguous
         self._digits: dict[Column, int] = defaultdict(int)  # in the longest number with no mark at all
         for column, text in cells:
             if PLAIN.fullmatch(text):
                 self._digits[column] = max(self._digits[column], len(text.lstrip("-0")))
-            elif len(found := readings(text, column)) == 1:
+            elif len(found := interpretations(text, column)) == 1:
                 self._marks[column].update(found)
 
     def read(self, text: str, column: Column) -> str:
-        """What is no number is left for the schema to refuse. Raises `ValueError` if it is in doubt."""
-        found = {} if PLAIN.fullmatch(text) else readings(text, column)
+        """Return a number as Python writes it, and other text unchanged. Raises `ValueError` if ambiguous."""
+        found = {} if PLAIN.fullmatch(text) else interpretations(text, column)
         if len(set(found.values())) < 2:
             return next(iter(found.values()), text)
         own = POINT if "." in text.translate(SIGNS) else COMMA

@@ -13,8 +13,8 @@ from openpyxl.cell.read_only import ReadOnlyCell
 
 from scenarios.errors import Location
 from scenarios.limits import CELLS, COLUMNS, ROWS
-from scenarios.reading.tables.grid import Grid, Row, Stored
-from scenarios.reading.tables.stored import stored, without_value
+from scenarios.reading.tables.grid import Grid, Row, WorkbookCell
+from scenarios.reading.tables.workbook_cells import faulty_cell, workbook_cell
 
 _reader: Any = import_module("openpyxl.worksheet._reader")
 TRUE = "1", "true"
@@ -26,6 +26,10 @@ class _Parser(_reader.WorkSheetParser):  # type: ignore[misc]
 
 
 def read_sheet(sheet: Any, uncalculated: bool, where: Location) -> Grid:
+    """Return the cells of a read-only openpyxl sheet. Raises `ScenarioError` if it is over the limits.
+
+    `uncalculated` says that the workbook's formulas were never worked out, so that a saved 0 is no result.
+    """
     rows, size = [], 0
     with sheet._get_source() as source:
         parser = _Parser(source, sheet._shared_strings, data_only=True)
@@ -43,23 +47,21 @@ def read_sheet(sheet: Any, uncalculated: bool, where: Location) -> Grid:
         column
         for own in parser.column_dimensions.values()
         if own.get("hidden") in TRUE
-        for column in range(int(own["min"]) - 1, min(int(own["max"]), COLUMNS.most))
+        for column in range(int(own["min"]) - 1, min(int(own["max"]), COLUMNS.maximum))
     }
     hidden_rows = {int(line) for line, own in parser.row_dimensions.items() if own.get("hidden") in TRUE}
     return Grid(rows, "", hidden_rows, hidden_columns)
 
 
-def _value(sheet: Any, cell: dict[str, Any], is_formula: bool, uncalculated: bool) -> Stored | None:
+def _value(sheet: Any, cell: dict[str, Any], is_formula: bool, uncalculated: bool) -> WorkbookCell | None:
     value, kind = cell["value"], cell["data_type"]
     if is_formula and ((value is None and kind != "str") or (uncalculated and not value)):
-        return without_value(
-            "is a formula with no saved result; open the workbook, let it calculate, and save"
-        )
+        return faulty_cell("is a formula with no saved result; open the workbook, let it calculate, and save")
     if kind == "e":
-        return without_value(f"holds the error {value}")
+        return faulty_cell(f"holds the error {value}")
     if value is None:
         return None
-    return stored(value, ReadOnlyCell(sheet, **cell).number_format or "", sheet.parent.epoch) or None
+    return workbook_cell(value, ReadOnlyCell(sheet, **cell).number_format or "", sheet.parent.epoch) or None
 
 
 def _merge(rows: list[Row], areas: list[Any], where: Location) -> None:
@@ -67,13 +69,13 @@ def _merge(rows: list[Row], areas: list[Any], where: Location) -> None:
     lines, size = [row.line for row in rows], 0
     for area in areas:
         spanned = rows[bisect_left(lines, area.min_row) : bisect_right(lines, area.max_row)]
-        first, last = area.min_col - 1, min(area.max_col, COLUMNS.most)
+        first, last = area.min_col - 1, min(area.max_col, COLUMNS.maximum)
         CELLS.check(size := size + len(spanned) * last, where)
         value = spanned[0].cells[first:last][:1] if spanned and spanned[0].line == area.min_row else []
         if not any(value):
             continue
-        below, beside = copy(value[0]), without_value(f"is merged into {area.coord}; give it its own value")
-        assert isinstance(below, Stored)
+        below, beside = copy(value[0]), faulty_cell(f"is merged into {area.coord}; give it its own value")
+        assert isinstance(below, WorkbookCell)
         below.is_merged = True
         for row in spanned:
             row.cells.extend([""] * (last - len(row.cells)))

@@ -20,6 +20,10 @@ UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
 def read_workbook(data: bytes, file: str, sheet: str | None, layout: Layout) -> Grid:
+    """Return the cells of the named `sheet` of xlsx bytes, or with None of the sheet that fits `layout`.
+
+    Raises `ScenarioError`, naming `file`, if the workbook is damaged or too large, or if several sheets fit.
+    """
     where = Location(file)
     try:
         with warnings.catch_warnings():

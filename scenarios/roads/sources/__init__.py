@@ -11,17 +11,20 @@ from scenarios.reading.table import is_workbook
 from scenarios.reading.text import require_file
 from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table
-from scenarios.roads.sources.extract import osm_format
 from scenarios.roads.sources.graphml import read_graphml
-from scenarios.roads.sources.listing import to_graph
+from scenarios.roads.sources.map_data import to_graph
 from scenarios.roads.sources.osm import read_osm
+from scenarios.roads.sources.osm_extract import osm_format
 from scenarios.schema.roads import RoadsSpec
 
 TABLES = (".csv", ".tsv", ".txt")
 
 
 def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings) -> RoadGraph:
-    """The graph of `edges` or `file`. `named_nodes` stay nodes even where no roads meet."""
+    """Return the graph of `roads.edges`, or of `roads.file` relative to `folder`.
+
+    `named_nodes` stay nodes even where no roads meet. Raises `ScenarioError` if the roads cannot be read.
+    """
     if spec.file is None:
         return edge_graph(spec.edges or [], spec, findings)
     path, where = folder / spec.file, spec.where("file")
@@ -30,20 +33,20 @@ def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: F
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
         GRAPHML_MB.check(path.stat().st_size / MB, Location(str(path)))
-        listing = cached(path, frozenset(), lambda: read_graphml(path, where))
+        map_data = cached(path, frozenset(), lambda: read_graphml(path, where))
     elif osm_format(path):
         OSM_MB.check(path.stat().st_size / MB, Location(str(path)))
-        listing = cached(path, named_nodes, lambda: read_osm(path, where, named_nodes))
+        map_data = cached(path, named_nodes, lambda: read_osm(path, where, named_nodes))
     else:
         raise refusal(
             where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml, .csv or .xlsx"
         )
-    JUNCTIONS.check(len(listing.points), Location(str(path)))
-    for cause in listing.warnings:
+    JUNCTIONS.check(len(map_data.points), Location(str(path)))
+    for cause in map_data.warnings:
         findings.warn(where, cause)
-    if not listing.links:
+    if not map_data.links:
         raise refusal(where, f"{path.name} has no road that a fuel truck may use")
     for field in ("nodes", "speed_kmh"):
         if field in spec.model_fields_set:
             findings.warn(spec.where(field), f"roads.{field} has no effect: {path.name} gives its own")
-    return to_graph(listing)
+    return to_graph(map_data)

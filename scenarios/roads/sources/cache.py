@@ -12,27 +12,30 @@ from pathlib import Path
 
 import platformdirs
 
-from scenarios.roads.sources.columns import read_listing, write_listing
-from scenarios.roads.sources.listing import Listing
+from scenarios.roads.sources.cache_format import read_map_data, write_map_data
+from scenarios.roads.sources.map_data import MapData
 
 KEPT_ENTRIES = 20
 LIBRARIES = "networkx", "numpy", "osmium", "pyproj", "shapely"
 
 
-def cached(path: Path, named_nodes: Set[str], parse: Callable[[], Listing]) -> Listing:
-    """What `parse` gives, which may depend on the file's name and bytes and on `named_nodes`."""
+def cached(path: Path, named_nodes: Set[str], parse: Callable[[], MapData]) -> MapData:
+    """Return the map data of a file from the cache, or else call `parse` and store what it returns.
+
+    The result of `parse` may depend only on the file's name and bytes and on `named_nodes`.
+    """
     entry = _entry(path, named_nodes)
     if entry is None:
         return parse()
     # A missing or damaged entry raises any of many classes, from zipfile, NumPy and json.
     with suppress(Exception):
         return _fetch(entry)
-    listing = parse()
+    map_data = parse()
     if _entry(path, named_nodes) == entry:  # or else the file changed while it was parsed
         with suppress(OSError):
-            _store(entry, listing)
+            _store(entry, map_data)
             _evict(entry.parent)
-    return listing
+    return map_data
 
 
 def _entry(path: Path, named_nodes: Set[str]) -> Path | None:
@@ -57,21 +60,21 @@ def _reader_version() -> str:
     return digest.hexdigest()
 
 
-def _fetch(entry: Path) -> Listing:
+def _fetch(entry: Path) -> MapData:
     with entry.open("rb") as file:
-        listing = read_listing(file)
+        map_data = read_map_data(file)
     with suppress(OSError):
         os.utime(entry)  # so that it is the last to be evicted
-    return listing
+    return map_data
 
 
-def _store(entry: Path, listing: Listing) -> None:
+def _store(entry: Path, map_data: MapData) -> None:
     """Under a name of its own until it is whole, so that another run never reads a part."""
     entry.parent.mkdir(parents=True, exist_ok=True)
     draft = entry.with_suffix(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("wb") as file:
-            write_listing(file, listing)
+            write_map_data(file, map_data)
         draft.replace(entry)
     finally:
         draft.unlink(missing_ok=True)

@@ -12,7 +12,7 @@ from scenarios.reading.products import likeness
 from scenarios.reading.table import read_table
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Kind, Layout
-from scenarios.roads.graph import Road, System, new_graph
+from scenarios.roads.graph import CoordinateSystem, Road, new_graph
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
@@ -28,22 +28,24 @@ LAYOUT = Layout(
     keys={"from"},
     mistake=lambda heading, present: misspelling(heading, (name for name in KINDS if name not in present)),
 )
-MOST_HINTS = 20  # Each one compares a name with every node.
+MAX_HINTS = 20  # Each one compares a name with every node.
 
 
 def read_edge_table(path: Path, named_at: Location, findings: Findings) -> list[EdgeSpec]:
+    """Return the edges in a CSV file or a workbook. Raises `ScenarioError` if any row has a fault."""
     table, edges = read_table(path, named_at, LAYOUT, findings), []
     for row in table.rows:
         try:
             edges.append(EdgeSpec.model_validate(row))
         except ValidationError as error:
             findings.add(faults_of(error, row))
-    if not table.is_whole or len(edges) < len(table.rows):
+    if not table.is_complete or len(edges) < len(table.rows):
         raise findings.error()  # Sites on the missing edges would seem to be nowhere.
     return edges
 
 
 def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -> RoadGraph:
+    """Build the road graph of listed edges, with the node positions and the default speed of `spec`."""
     graph = new_graph(shared_system(list(spec.nodes.values())))
     for edge in edges:
         km = edge.km or 0.0
@@ -56,30 +58,35 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
         graph.add_edge(edge.start, edge.end, minutes=minutes, km=km, road=road)
         if not edge.oneway:
             graph.add_edge(edge.end, edge.start, minutes=minutes, km=km, road=road)
-    _warn_of_twin_nodes(edges, graph, findings)
+    _warn_of_similar_nodes(edges, graph, findings)
     unplaced = [node for node in graph if node not in spec.nodes]
     for number, node in enumerate([node for node in spec.nodes if node not in graph]):
-        hint = did_you_mean(node, unplaced) if number < MOST_HINTS else ""
+        hint = did_you_mean(node, unplaced) if number < MAX_HINTS else ""
         findings.warn(spec.where("nodes", node), f"no edge uses node {node!r}{hint}")
     graph.add_nodes_from((node, {"point": position.point}) for node, position in spec.nodes.items())
     return graph
 
 
-def _warn_of_twin_nodes(edges: Sequence[EdgeSpec], graph: RoadGraph, findings: Findings) -> None:
-    """A slip in a node's name makes a new node, and the road then leads nowhere."""
+def _warn_of_similar_nodes(edges: Sequence[EdgeSpec], graph: RoadGraph, findings: Findings) -> None:
+    """A typo in a node's name makes a new node, and the road then leads nowhere."""
     first: dict[str, str] = {}
-    twins = {}
+    similar = {}
     for node in graph:
         if (other := first.setdefault(likeness(node).lstrip("0").removesuffix(".0"), node)) != node:
-            twins[node] = other
-    for edge in edges if twins else ():
+            similar[node] = other
+    for edge in edges if similar else ():
         for node in (edge.start, edge.end):
-            if node in twins:
-                findings.warn(edge.where(), f"{node!r} and {twins.pop(node)!r} are two nodes; is one meant?")
+            if node in similar:
+                findings.warn(
+                    edge.where(), f"{node!r} and {similar.pop(node)!r} are two nodes; is one meant?"
+                )
 
 
-def shared_system(positions: Sequence[MaybePosition]) -> System | None:
-    """The one kind of coordinates that all the positions have."""
+def shared_system(positions: Sequence[MaybePosition]) -> CoordinateSystem | None:
+    """Return the coordinate system of the positions, or None if there are none.
+
+    Raises `ScenarioError` if they mix lat and lon with x and y.
+    """
     if not positions:
         return None
     first = positions[0]

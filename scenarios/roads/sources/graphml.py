@@ -14,25 +14,29 @@ from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.listing import Link, Listing
-from scenarios.roads.sources.recoding import in_utf8
+from scenarios.roads.sources.map_data import Link, MapData
 from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
-from scenarios.roads.sources.unpacking import check_unpacked_size
+from scenarios.roads.sources.unpacked_size import check_unpacked_size
+from scenarios.roads.sources.xml_encoding import in_utf8
 
 # `oneway` is not among them: OSMnx has already made an edge for each direction.
 EDGE_KEYS = ("highway", "area", "service", "maxspeed", "maxspeed:hgv", "hazmat", *ACCESS_KEYS)
 ROAD_KEYS = ("highway", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
-MOST_COMBINATIONS = 10_000
+MAX_COMBINATIONS = 10_000
 
 ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
 
 
-def read_graphml(path: Path, named_at: Location) -> Listing:
+def read_graphml(path: Path, named_at: Location) -> MapData:
+    """Read the roads that a fuel truck may use from OSMnx GraphML, which may be gzipped.
+
+    Raises `ScenarioError` at `named_at`, where the path was written, if the file cannot be read.
+    """
     try:
         check_unpacked_size(path, GRAPHML_MB)
         with in_utf8(path) as xml, gzip.open(xml) if xml.suffix.lower() == ".gz" else xml.open("rb") as file:
             saved = nx.read_graphml(file, force_multigraph=True)
-        listing = _convert(saved if saved.is_directed() else saved.to_directed())
+        map_data = _convert(saved if saved.is_directed() else saved.to_directed())
     except ScenarioError:
         raise
     except KeyError as error:
@@ -43,11 +47,11 @@ def read_graphml(path: Path, named_at: Location) -> Listing:
         cause = (
             f"{path.name} has no hazmat or hgv tags, which OSMnx drops, so roads barred to fuel may be used"
         )
-        listing.warnings.append(cause)
-    return listing
+        map_data.warnings.append(cause)
+    return map_data
 
 
-def _convert(saved: Any) -> Listing:
+def _convert(saved: Any) -> MapData:
     import shapely
 
     to_lon_lat = _to_lon_lat(saved.graph.get("crs", "epsg:4326"))
@@ -69,7 +73,7 @@ def _convert(saved: Any) -> Listing:
             if math.dist(shape[-1], points[start]) < math.dist(shape[0], points[start]):
                 shape = shape[::-1]
         links.append(Link(start, end, minutes, km, road, (points[start], *shape[1:-1], points[end])))
-    return Listing({node: points[node] for link in links for node in (link.start, link.end)}, links, [])
+    return MapData({node: points[node] for link in links for node in (link.start, link.end)}, links, [])
 
 
 def _to_lon_lat(crs: str) -> ToLonLat:
@@ -91,8 +95,8 @@ def _slowest_speed(data: Mapping[str, object]) -> float | None:
     choices = {key: _listed(data[key]) for key in EDGE_KEYS if key in data} | {
         "highway": _listed(data["highway"])
     }
-    if math.prod(map(len, choices.values())) > MOST_COMBINATIONS:
-        raise ValueError(f"an edge's lists of tags make over {MOST_COMBINATIONS:,} combinations")
+    if math.prod(map(len, choices.values())) > MAX_COMBINATIONS:
+        raise ValueError(f"an edge's lists of tags make over {MAX_COMBINATIONS:,} combinations")
     speeds = [
         truck_speed(dict(zip(choices, values, strict=True)), "forward")
         for values in product(*choices.values())

@@ -12,12 +12,16 @@ from scenarios.findings import refusal
 from scenarios.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.extract import Way, read_extract
-from scenarios.roads.sources.listing import Link, Listing
-from scenarios.roads.sources.unpacking import check_unpacked_size
+from scenarios.roads.sources.map_data import Link, MapData
+from scenarios.roads.sources.osm_extract import Way, read_extract
+from scenarios.roads.sources.unpacked_size import check_unpacked_size
 
 
-def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> Listing:
+def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> MapData:
+    """Read the roads that a fuel truck may use from OSM XML or PBF. `named_nodes` become junctions.
+
+    Raises `ScenarioError` at `named_at`, where the path was written, if the file cannot be read.
+    """
     try:
         check_unpacked_size(path, OSM_MB)
         ways, points = read_extract(path)
@@ -39,23 +43,23 @@ def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
             yield way._replace(nodes=nodes)
 
 
-def _build(ways: Sequence[Way], points: dict[int, Point], named_nodes: Set[str]) -> Listing:
+def _build(ways: Sequence[Way], points: dict[int, Point], named_nodes: Set[str]) -> MapData:
     uses = Counter(node for way in ways for node in way.nodes)
     junctions = {node for node, count in uses.items() if count > 1 or str(node) in named_nodes}
-    stretches = [(way, nodes) for way in ways for nodes in _stretches(way.nodes, junctions)]
-    shapes = [tuple(map(points.__getitem__, nodes)) for _, nodes in stretches]
-    names = {node: str(node) for _, nodes in stretches for node in (nodes[0], nodes[-1])}
+    segments = [(way, nodes) for way in ways for nodes in _split_at_junctions(way.nodes, junctions)]
+    shapes = [tuple(map(points.__getitem__, nodes)) for _, nodes in segments]
+    names = {node: str(node) for _, nodes in segments for node in (nodes[0], nodes[-1])}
     links = []
-    for (way, nodes), shape, km in zip(stretches, shapes, _lengths(shapes), strict=True):
+    for (way, nodes), shape, km in zip(segments, shapes, _lengths(shapes), strict=True):
         for kmh, step in ((way.forward_kmh, 1), (way.backward_kmh, -1)):
             if kmh:
                 ids = nodes[::step]
                 start, end, minutes = names[ids[0]], names[ids[-1]], 60 * km / kmh
                 links.append(Link(start, end, minutes, km, way.road, shape[::step], ids[1:-1]))
-    return Listing({name: points[node] for node, name in names.items()}, links, [])
+    return MapData({name: points[node] for node, name in names.items()}, links, [])
 
 
-def _stretches(nodes: tuple[int, ...], junctions: Set[int]) -> Iterator[tuple[int, ...]]:
+def _split_at_junctions(nodes: tuple[int, ...], junctions: Set[int]) -> Iterator[tuple[int, ...]]:
     cuts = [0, *(index for index in range(1, len(nodes) - 1) if nodes[index] in junctions), len(nodes) - 1]
     for first, last in pairwise(cuts):
         if nodes[first] == nodes[last]:  # A loop is cut in half, so that no edge ends where it starts.

@@ -11,8 +11,10 @@ Direction: TypeAlias = Literal["forward", "backward"]
 
 
 class Speeds(NamedTuple):
+    """A fuel truck's speeds on one class of road."""
+
     usual: float  # km/h where no limit is mapped
-    most: float  # km/h however high the limit
+    maximum: float  # km/h however high the limit
 
 
 SPEEDS = {
@@ -45,7 +47,7 @@ NAME_KEYS = ("name", "bridge:name", "tunnel:name", "name:en", "alt_name", "offic
 
 
 def truck_speed(tags: Tags, direction: Direction) -> float | None:
-    """In km/h, or None where a fuel truck may not drive that way."""
+    """Return a fuel truck's km/h on a way with these tags, or None if it may not drive in that direction."""
     speeds = SPEEDS.get(tags.get("highway", ""))
     if speeds is None or tags.get("area") == "yes" or tags.get("service") in MINOR_SERVICES:
         return None
@@ -53,10 +55,11 @@ def truck_speed(tags: Tags, direction: Direction) -> float | None:
         return None
     values = (value for key in ("maxspeed", "maxspeed:hgv") for value in _values(tags, key, direction))
     limits = [limit for value in values if (limit := _limit_kmh(value))]
-    return min(SHARE_OF_LIMIT * min(limits), speeds.most) if limits else speeds.usual
+    return min(SHARE_OF_LIMIT * min(limits), speeds.maximum) if limits else speeds.usual
 
 
 def describe_road(tags: Tags, ways: tuple[int, ...]) -> Road:
+    """Return the `Road` that these OSM tags describe. `ways` are the ids of its OSM ways."""
     kinds = _parts(tags.get("highway", ""))
     ramp_or_motorway = any(kind == "motorway" or kind.endswith("_link") for kind in kinds)
     structure = next((key for key in ("bridge", "tunnel") if tags.get(key, "no") != "no"), "")

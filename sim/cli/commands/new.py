@@ -15,7 +15,7 @@ from sim.cli.terminal import reporting_errors, say, showing_progress
 from sim.wording import count_text, list_text
 
 if TYPE_CHECKING:
-    from scenarios.starter.survey import Survey
+    from scenarios.starter.map_summary import MapSummary
 
 NewFile = Annotated[Path, Argument(metavar="FILE", help="The scenario to write.", show_default=False)]
 Roads = Annotated[
@@ -26,7 +26,7 @@ Roads = Annotated[
 
 def new(file: NewFile, roads: Roads) -> None:
     """Write a commented scenario for a map, with its fuel stations, to run and then edit."""
-    from scenarios.starter.survey import survey
+    from scenarios.starter.map_summary import summarize_map
     from scenarios.starter.text import scenario_text
     from sim.settings import SettingError
 
@@ -34,7 +34,7 @@ def new(file: NewFile, roads: Roads) -> None:
         if os.path.lexists(file):
             raise SettingError(f"{file} exists, and `new` never overwrites; choose another name")
         progress(f"Reading {roads.name}", None)
-        found = survey(roads)
+        found = summarize_map(roads)
         for warning in found.warnings:
             say(f"warning: {warning}")
         try:
@@ -71,7 +71,7 @@ def _create(file: Path, text: str) -> None:
         raise
 
 
-def _findings(found: Survey) -> list[str]:
+def _findings(found: MapSummary) -> list[str]:
     real = len(found.stations) - len(found.invented)
     lines = [f"The map has {count_text(real, 'fuel station') if real else 'no fuel stations'}."]
     for names, remark in (

@@ -29,7 +29,7 @@ def in_order(graph):
     return graph.graph, list(graph.nodes(data=True)), list(graph.edges(keys=True, data=True)), inward
 
 
-def assert_survives(scenario):
+def assert_round_trip(scenario):
     copy = restored(scenario)
     assert in_order(copy.roads) == in_order(scenario.roads)
     assert nx.is_frozen(copy.roads)
@@ -39,17 +39,17 @@ def assert_survives(scenario):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_random_day_comes_back_as_it_was(seed):
-    assert_survives(days.load(days.emergency(seed)) if seed % 4 else days.random_day(seed))
+    assert_round_trip(days.load(days.emergency(seed)) if seed % 4 else days.random_day(seed))
 
 
 def test_given_trips_expectations_and_names_that_look_like_numbers_come_back():
     plan = "plan=[{truck: D-k-1, depart: '08:00', stops: [S1]}]"
-    assert_survives(load(plan, "expect={km: {max: 5}, stations.S1.status: served}", "name=Infinity"))
+    assert_round_trip(load(plan, "expect={km: {max: 5}, stations.S1.status: served}", "name=Infinity"))
 
 
 def test_straight_lines_come_back_also_with_no_edge():
     depots = "depots=[{id: D, x: 0, y: 0, trucks: {k: 1}}]"
-    assert_survives(load("roads={}", depots, "stations=[{id: S, x: 3, y: 4, demand: {a: 1}}]"))
+    assert_round_trip(load("roads={}", depots, "stations=[{id: S, x: 3, y: 4, demand: {a: 1}}]"))
     assert in_order(restore_roads(strict(dump_roads(new_graph(None), {})))) == ({"system": None}, [], [], [])
 
 
@@ -62,7 +62,7 @@ def test_a_map_comes_back_with_its_shapes_names_and_cut_edges(write_osm):
     ]
     scenario = load(*on_map(write_osm(nodes, ways), "node: 1", "lat: 0, lon: 0.015", "lat: 0, lon: 0.04"))
     assert {"at-S1", "4"} < set(scenario.roads)
-    assert_survives(scenario)
+    assert_round_trip(scenario)
 
 
 def test_the_orders_that_break_ties_and_unknown_attributes_are_kept():

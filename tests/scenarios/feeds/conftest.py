@@ -2,5 +2,5 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def _beside_the_feed(tmp_path, monkeypatch):
+def _work_in_the_feeds_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

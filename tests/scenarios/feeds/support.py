@@ -105,6 +105,8 @@ def periods(scenario):
 def counts(scenario):
     """Those above zero, once they are seen to add up."""
     (feed,) = scenario.feeds
-    fates = {name: n for name, n in asdict(feed).items() if n and name not in ("file", "format", "records")}
-    assert sum(fates.values()) == feed.records
-    return fates
+    categories = {
+        name: n for name, n in asdict(feed).items() if n and name not in ("file", "format", "records")
+    }
+    assert sum(categories.values()) == feed.records
+    return categories

@@ -74,7 +74,7 @@ def test_a_night_closure_is_an_hour_longer_when_the_clocks_go_back():
 
 
 @pytest.mark.parametrize(
-    ("description", "options", "fate"),
+    ("description", "options", "category"),
     [
         ("Landslide. Road closed. Next update at noon.", {}, "matched"),
         ("Road closed to bicycles.", {}, "unstated"),
@@ -83,9 +83,9 @@ def test_a_night_closure_is_an_hour_longer_when_the_clocks_go_back():
         ("Road closed.", {"closed_if": ["route barree"]}, "not_closures"),
     ],
 )
-def test_with_no_state_the_description_decides(description, options, fate):
+def test_with_no_state_the_description_decides(description, options, category):
     scenario = load(feed(roads=[road(state=None)], description=description), **options)
-    assert counts(scenario) == {fate: 1}
+    assert counts(scenario) == {category: 1}
     assert ("no field says" in warnings(scenario)) == (not options)
 
 

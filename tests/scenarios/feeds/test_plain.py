@@ -68,7 +68,7 @@ def test_a_shape_needs_roads_with_coordinates():
 
 
 @pytest.mark.parametrize(
-    ("properties", "fate"),
+    ("properties", "category"),
     [
         ({"closed": False}, "not_closures"),
         ({"full_closure": "No"}, "not_closures"),
@@ -80,9 +80,9 @@ def test_a_shape_needs_roads_with_coordinates():
         ({"status": "flooded", "closed": 1}, "matched"),
     ],
 )
-def test_only_a_full_closure_shuts_a_road(properties, fate):
+def test_only_a_full_closure_shuts_a_road(properties, category):
     scenario = load(feature(**properties))
-    assert (counts(scenario), scenario.warnings) == ({fate: 1}, ())
+    assert (counts(scenario), scenario.warnings) == ({category: 1}, ())
 
 
 def test_what_is_not_understood_brings_a_warning():
@@ -91,7 +91,7 @@ def test_what_is_not_understood_brings_a_warning():
     assert "the status 'flooded' is taken for a full closure" in words
 
 
-def test_every_record_has_one_fate():
+def test_every_record_has_one_category():
     records = [feature(), feature(), feature(closed="no"), feature(end="05:00")]
     scenario = load(collection(*records, feature(point(90_000, 0)), feature(point(1500, -200))))
     assert counts(scenario) == {

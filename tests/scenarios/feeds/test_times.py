@@ -94,7 +94,7 @@ def test_a_closure_inside_the_skipped_hour_never_holds_and_says_so():
     assert "never holds" in warnings(scenario)
 
 
-def test_a_scenario_needs_only_what_the_feeds_times_lean_on():
+def test_a_scenario_needs_only_what_the_feeds_times_depend_on():
     assert periods(load(feature(start="08:00"), "day={}")) == [(480, inf)]
     assert periods(load(feature(start="2026-01-14 08:00"), "day={date: 2026-01-14}")) == [(480, inf)]
     assert "needs day.timezone," in faults(feature(start="2026-01-14T08:00Z"), "day={date: 2026-01-14}")[0]

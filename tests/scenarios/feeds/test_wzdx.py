@@ -63,7 +63,7 @@ def lanes(*statuses):
 
 
 @pytest.mark.parametrize(
-    ("properties", "fate"),
+    ("properties", "category"),
     [
         ({"vehicle_impact": "some-lanes-closed"}, "not_closures"),
         ({"vehicle_impact": "alternating-one-way"}, "not_closures"),
@@ -75,8 +75,8 @@ def lanes(*statuses):
         (lanes("closed", "closed"), "matched"),
     ],
 )
-def test_only_all_lanes_closed_is_a_closure(properties, fate):
-    assert counts(load(feed(**properties))) == {fate: 1}
+def test_only_all_lanes_closed_is_a_closure(properties, category):
+    assert counts(load(feed(**properties))) == {category: 1}
 
 
 @pytest.mark.parametrize(

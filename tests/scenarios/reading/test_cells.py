@@ -1,4 +1,4 @@
-"""Numbers and dates in doubt, and any bytes at all."""
+"""Ambiguous numbers and dates, and any bytes at all."""
 
 from decimal import Decimal
 
@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.reading.table import read_table
-from scenarios.reading.tables.dates import Dates
+from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.headings import named_column
 from scenarios.reading.tables.layout import Column, Layout
-from scenarios.reading.tables.numbers import Numbers
+from scenarios.reading.tables.numbers import NumberReader
 
 VOLUME, OTHER, LAT = Column("volume", "number"), Column("other", "number"), Column("lat", "degrees")
 KINDS = {"id": "id", "volume": "number", "lat": "degrees", "at": "time"}
@@ -20,7 +20,7 @@ LAYOUT = Layout(lambda heading: named_column(heading, KINDS), {"id"}, lambda *_:
 
 
 def number(text, delimiter, *others):
-    return float(Numbers([(VOLUME, text), *others], delimiter).read(text, VOLUME))
+    return float(NumberReader([(VOLUME, text), *others], delimiter).read(text, VOLUME))
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_the_rest_of_the_file_settles_a_number(text, delimiter, others, value):
         ("1.500", ",", [(VOLUME, "800")]),
     ],
 )
-def test_a_number_that_stays_in_doubt_is_refused(text, delimiter, others):
+def test_a_number_that_stays_ambiguous_is_refused(text, delimiter, others):
     with pytest.raises(ValueError, match=r"write 1500 or 1\.5$"):
         number(text, delimiter, *others)
 
@@ -68,7 +68,7 @@ def test_a_number_that_stays_in_doubt_is_refused(text, delimiter, others):
 def test_numbers_in_one_style_read_back_or_are_refused(values, style):
     values = [Decimal(digits).scaleb(-places) for digits, places in values]
     texts = [f"{value:,f}".translate({44: style[0], 46: style[1]}) for value in values]
-    numbers = Numbers([(VOLUME, text) for text in texts], "," if style[1] == "." else ";")
+    numbers = NumberReader([(VOLUME, text) for text in texts], "," if style[1] == "." else ";")
     for text, value in zip(texts, values, strict=True):
         try:
             assert Decimal(numbers.read(text, VOLUME)) == value
@@ -79,7 +79,7 @@ def test_numbers_in_one_style_read_back_or_are_refused(values, style):
 @given(st.text("0123456789.,' -+e²\u0663", max_size=10), st.sampled_from(",;\t"))
 def test_any_text_is_a_number_or_is_left_alone_or_is_refused(text, delimiter):
     try:
-        read = Numbers([(VOLUME, text)], delimiter).read(text, VOLUME)
+        read = NumberReader([(VOLUME, text)], delimiter).read(text, VOLUME)
     except ValueError as error:
         read = text if "does not settle" in str(error) else None
     assert read == text or not Decimal(read).is_nan()
@@ -98,19 +98,19 @@ def test_any_text_is_a_number_or_is_left_alone_or_is_refused(text, delimiter):
     ],
 )
 def test_the_rest_of_the_file_settles_a_date(text, other, iso):
-    assert Dates([text, other]).read(text) == iso
+    assert DateReader([text, other]).read(text) == iso
 
 
 @pytest.mark.parametrize("others", [[], ["2026-04-13"], ["13/04/2026", "04/13/2026"]])
-def test_a_date_that_stays_in_doubt_is_refused(others):
+def test_a_date_that_stays_ambiguous_is_refused(others):
     with pytest.raises(ValueError, match="write 2026-04-03 or 2026-03-04"):
-        Dates(["03/04/2026", *others]).read("03/04/2026")
+        DateReader(["03/04/2026", *others]).read("03/04/2026")
 
 
 @given(st.dates().filter(lambda day: day.year > 999), st.sampled_from(["%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y"]))
 def test_a_date_reads_back_beside_one_that_shows_the_order(day, form):
     text, telling = day.strftime(form), day.replace(day=28).strftime(form)
-    assert Dates([text, telling]).read(text) == day.isoformat()
+    assert DateReader([text, telling]).read(text) == day.isoformat()
 
 
 PIECES = [b",", b";", b"\t", b"\n", b"\r", b'"', b"\0", b"\xe9", b"\xff\xfe", b"PK\x03\x04", b"sep=;\n", b" "]

@@ -91,7 +91,7 @@ def test_a_row_that_looks_commented_out_is_read_with_a_warning(stations):
     assert "stations.csv:3: a row that begins with #" in warnings(scenario)
 
 
-def test_a_cell_in_doubt_hides_no_fault_of_another_row_and_brings_none(stations):
+def test_an_ambiguous_cell_hides_no_fault_of_another_row_and_brings_none(stations):
     table = stations('id,node,demand_a\nS,A,"1,500"\nT,B,-5\nU,Z,4\n')
     found = faults(table, "events=[{at: 8:00, outage: {station: S}}]")
     assert [message.partition("stations.csv:")[2][:1] for message in found] == ["2", "3", "4"]

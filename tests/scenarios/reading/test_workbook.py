@@ -4,7 +4,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from scenarios.model import Span
-from tests.scenarios.reading.books import edit_xml, save_book
+from tests.scenarios.reading.workbooks import edit_xml, save_workbook
 from tests.scenarios.support import fault, load, warnings
 
 HEADER = ["id", "node", "opens", "closes", "demand_a", "service_minutes"]
@@ -19,7 +19,7 @@ def path(tmp_path):
 def book(path):
     def write(*rows, change=None, **earlier_sheets):
         rows = [[({"id": "S", "node": "A"} | row).get(name) for name in HEADER] for row in rows]
-        save_book(path, change, **earlier_sheets, Orders=[HEADER, *rows])
+        save_workbook(path, change, **earlier_sheets, Orders=[HEADER, *rows])
         return f"stations='{path}'"
 
     return write
@@ -85,7 +85,7 @@ def test_a_cell_with_no_sure_value_is_refused(book, row, cause):
     assert cause in message
 
 
-def test_a_formula_gives_its_saved_result_but_not_a_writers_stand_in(book, path):
+def test_a_formula_gives_its_saved_result_but_not_a_writers_placeholder(book, path):
     table = book({"demand_a": "=2*3"})
     edit_xml(path, b"</f><v />", b"</f><v>0</v>")
     assert "no saved result" in fault(table)

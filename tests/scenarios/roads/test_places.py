@@ -7,7 +7,7 @@ MAP = (
     "roads.edges.2={from: B, to: E, minutes: 15, name: Triq il-Ħamrun São, ref: N 1}",
     "roads.edges.3={from: A, to: B, minutes: 14, ref: N 1}",
 )
-BRIDGE, TWIN, EAST = {"AB0", "BA0"}, {"AB1", "BA1"}, {"BE0", "EB0"}
+BRIDGE, PARALLEL, EAST = {"AB0", "BA0"}, {"AB1", "BA1"}, {"BE0", "EB0"}
 
 
 def block(place):
@@ -21,13 +21,13 @@ def shut(*overrides):
 @pytest.mark.parametrize(
     ("place", "edges"),
     [
-        ("{between: [B, A]}", BRIDGE | TWIN),
+        ("{between: [B, A]}", BRIDGE | PARALLEL),
         ("{from: A, to: B}", {"AB0", "AB1"}),
         ("{road: north  BRIDGE}", BRIDGE),
         ("{road: triq il-hamrun sao}", EAST),
-        ("{road: n 1}", TWIN | EAST),
-        ("{road: N 1, near: {x: 15, y: 0, radius_m: 10}}", TWIN),
-        ("{near: {x: 15, y: 0.499, radius_m: 500}}", BRIDGE | TWIN),
+        ("{road: n 1}", PARALLEL | EAST),
+        ("{road: N 1, near: {x: 15, y: 0, radius_m: 10}}", PARALLEL),
+        ("{near: {x: 15, y: 0.499, radius_m: 500}}", BRIDGE | PARALLEL),
         ("{polygon: [[19, 4], [21, 4], [20, 6]]}", EAST),
         ("{polygon: [{x: 19, y: 4}, {x: 21, y: 4}, {x: 20, y: 6}]}", EAST),
     ],

@@ -90,7 +90,7 @@ def test_a_short_street_over_200_m_from_the_network_is_an_island(snap, tags):
     assert "S1 is on an island" in warnings(scenario)
 
 
-def test_a_site_at_a_dead_end_of_an_island_stays_there_though_the_mainland_is_nearer(snap):
+def test_a_site_at_a_dead_end_of_an_island_stays_there_though_the_main_network_is_nearer(snap):
     nodes = {11: (0.05, 0.002), 12: (0.05, 0.005), 13: (0.051, 0.005)}
     ways = [([12, 11], {"oneway": "yes"}), ([12, 13], {})]
     assert nodes_of(load(*snap(ON_THE_SIDE_ROAD, nodes=nodes, ways=ways))) == ["12"]

@@ -7,7 +7,7 @@ import pytest
 
 from scenarios.roads import sources
 from scenarios.roads.sources import cache
-from scenarios.roads.sources.listing import Listing
+from scenarios.roads.sources.map_data import MapData
 from tests.scenarios.support import fault, load, on_map, warnings
 
 NODES = {1: (0.0, 0.0), 2: (0.01, 0.001), 3: (0.02, 0.0), 4: (0.02, 0.01)}
@@ -138,24 +138,26 @@ def test_without_the_variable_the_users_cache_folder_is_used(osm, monkeypatch, t
 def test_a_file_that_changes_while_it_is_parsed_is_not_kept(osm, road_cache):
     def parse():
         osm.write_text("changed")
-        return Listing({}, [], [])
+        return MapData({}, [], [])
 
     cache.cached(osm, set(), parse)
     assert not road_cache.exists()
 
 
 def test_writers_at_once_leave_one_whole_entry(osm, road_cache):
-    listing = Listing({"1": (0.0, 0.0)}, [], ["a warning"])
+    map_data = MapData({"1": (0.0, 0.0)}, [], ["a warning"])
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(lambda _: cache.cached(osm, set(), lambda: listing), range(8))) == [listing] * 8
+        assert (
+            list(pool.map(lambda _: cache.cached(osm, set(), lambda: map_data), range(8))) == [map_data] * 8
+        )
     assert [entry.suffix for entry in road_cache.iterdir()] == [".npz"]
-    assert cache.cached(osm, set(), pytest.fail) == listing
+    assert cache.cached(osm, set(), pytest.fail) == map_data
 
 
-def test_old_entries_make_way_and_other_files_stay(osm, road_cache):
+def test_old_entries_are_evicted_and_other_files_stay(osm, road_cache):
     road_cache.mkdir(parents=True)
     (road_cache / "mine.npz").touch()
     for node in range(cache.KEPT_ENTRIES + 3):
-        cache.cached(osm, {str(node)}, lambda: Listing({}, [], []))
+        cache.cached(osm, {str(node)}, lambda: MapData({}, [], []))
     assert len(list(road_cache.iterdir())) == cache.KEPT_ENTRIES + 1
     assert (road_cache / "mine.npz").exists()

@@ -19,7 +19,7 @@ def test_an_edge_has_its_minutes_or_its_km_at_a_speed(fields, minutes, km):
         assert (roads.edges[edge]["minutes"], roads.edges[edge]["km"]) == (minutes, km)
 
 
-def test_a_one_way_edge_has_no_twin():
+def test_a_one_way_edge_has_no_reverse():
     assert not load("roads.edges.0.oneway=true").roads.has_edge("A", "D")
 
 

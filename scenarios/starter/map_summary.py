@@ -11,17 +11,19 @@ from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import read_roads
-from scenarios.roads.sources.recoding import in_utf8
+from scenarios.roads.sources.xml_encoding import in_utf8
 from scenarios.schema.roads import RoadsSpec
-from scenarios.starter.example import example_place
-from scenarios.starter.fuel import fuel_stations
-from scenarios.starter.sites import Site, depot_site, invented_stations, main_network, place_on_roads
+from scenarios.starter.example_event import example_place
+from scenarios.starter.fuel_stations import fuel_stations
+from scenarios.starter.sites import Site, depot_site, main_network, place_on_roads, placeholder_stations
 
 NAMED_AT = Location("--roads")
 
 
 @dataclass(frozen=True)
-class Survey:
+class MapSummary:
+    """The depot, the stations and the example closure that `tankroute new` chooses on a map."""
+
     depot: Site
     stations: dict[str, Site]  # by id
     round_trips: dict[str, float]  # driving minutes, for each station that the depot can reach
@@ -30,18 +32,22 @@ class Survey:
 
     @property
     def unreachable(self) -> list[str]:
+        """The ids of the stations on a road that a truck cannot reach from the depot and return from."""
         return [name for name, site in self.stations.items() if site.node and name not in self.round_trips]
 
     @property
     def off_the_roads(self) -> list[str]:
+        """The ids of the stations that are too far from every road."""
         return [name for name, site in self.stations.items() if site.node is None]
 
     @property
     def invented(self) -> list[str]:
+        """The ids of the placeholder stations, which are not on the map."""
         return [name for name, site in self.stations.items() if not site.source]
 
 
-def survey(roads: Path) -> Survey:
+def summarize_map(roads: Path) -> MapSummary:
+    """Read a map or a table of edges and choose its sites. Raises `ScenarioError` if it cannot be used."""
     findings = Findings()
     graph = _read(roads, findings)
     with in_utf8(roads) as readable:
@@ -54,13 +60,13 @@ def survey(roads: Path) -> Survey:
     depot, members = depot_site(graph, network, sites), set(network)
     assert depot.node is not None
     if not any(site.node in members for site in sites):
-        sites = invented_stations(graph, network, depot.node) + sites
+        sites = placeholder_stations(graph, network, depot.node) + sites
     stations = {f"S{number}": site for number, site in enumerate(sites, start=1)}
     nodes = {name: str(site.node) for name, site in stations.items() if site.node in members}
     ends = list(nodes.values())
     out, back = (Reach(way).minutes([depot.node], ends)[0] for way in (graph, graph.reverse(copy=False)))
     round_trips = dict(zip(nodes, (out + back).tolist(), strict=True))
-    return Survey(depot, stations, round_trips, example_place(graph, depot.node, ends), findings.warnings)
+    return MapSummary(depot, stations, round_trips, example_place(graph, depot.node, ends), findings.warnings)
 
 
 def _read(roads: Path, findings: Findings) -> RoadGraph:

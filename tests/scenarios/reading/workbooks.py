@@ -17,7 +17,7 @@ def typed(text):
     return text or None
 
 
-def save_book(path, change=None, **sheets):
+def save_workbook(path, change=None, **sheets):
     """A cell is a value, or a value and its format. `change` gets the last sheet."""
     book = openpyxl.Workbook()
     book.remove(book.active)

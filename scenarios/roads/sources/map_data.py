@@ -7,7 +7,7 @@ from scenarios.roads.graph import Point, Road, new_graph
 
 
 class Link(NamedTuple):
-    """An edge. `graph.py` describes its attributes."""
+    """One directed edge of a map. `scenarios.roads.graph` describes its attributes."""
 
     start: str
     end: str
@@ -18,16 +18,19 @@ class Link(NamedTuple):
     via: tuple[int, ...] | None = None
 
 
-class Listing(NamedTuple):
+class MapData(NamedTuple):
+    """The nodes, as (lon, lat), and the directed edges of a map file, with the warnings from reading it."""
+
     points: dict[str, Point]  # by node
     links: list[Link]
     warnings: list[str]
 
 
-def to_graph(listing: Listing) -> RoadGraph:
+def to_graph(map_data: MapData) -> RoadGraph:
+    """Build the road graph of map data, keeping the order of its nodes and edges."""
     graph = new_graph("lat and lon")
-    graph.add_nodes_from((node, {"point": point}) for node, point in listing.points.items())
-    for start, end, minutes, km, road, shape, via in listing.links:
+    graph.add_nodes_from((node, {"point": point}) for node, point in map_data.points.items())
+    for start, end, minutes, km, road, shape, via in map_data.links:
         if via is None:
             graph.add_edge(start, end, minutes=minutes, km=km, road=road, shape=shape)
         else:

@@ -1,4 +1,4 @@
-"""A listing to and from a NumPy archive of numbers and JSON text, in which nothing can be executed."""
+"""Saves map data as a NumPy archive of numbers and JSON text, in which nothing can be executed."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -11,27 +11,28 @@ from numpy.typing import NDArray
 
 from scenarios.roads.distance import points_of
 from scenarios.roads.graph import Road
-from scenarios.roads.sources.listing import Link, Listing
+from scenarios.roads.sources.map_data import Link, MapData
 
 T = TypeVar("T")
 ROAD_FIELDS = [field.name for field in fields(Road)]
 
 
-def write_listing(file: IO[bytes], listing: Listing) -> None:
-    links = listing.links
+def write_map_data(file: IO[bytes], map_data: MapData) -> None:
+    """Write map data to an open binary file, for `read_map_data`."""
+    links = map_data.links
     shapes, vias = [link.shape for link in links], [link.via or () for link in links]
-    nodes, roads = _numbered(listing.points), _numbered(link.road for link in links)
-    points = _numbered(chain(listing.points.values(), *shapes))
+    nodes, roads = _numbered(map_data.points), _numbered(link.road for link in links)
+    points = _numbered(chain(map_data.points.values(), *shapes))
     text = {
         "nodes": list(nodes),
         "roads": [[getattr(road, name) for name in ROAD_FIELDS] for road in roads],
-        "warnings": listing.warnings,
+        "warnings": map_data.warnings,
     }
     np.savez(
         file,
         text=np.frombuffer(json.dumps(text).encode(), np.uint8),
         points=points_of([points]),
-        node_points=_numbers(listing.points.values(), points),
+        node_points=_numbers(map_data.points.values(), points),
         starts=_numbers((link.start for link in links), nodes),
         ends=_numbers((link.end for link in links), nodes),
         minutes=np.array([link.minutes for link in links], np.float64),
@@ -45,8 +46,8 @@ def write_listing(file: IO[bytes], listing: Listing) -> None:
     )
 
 
-def read_listing(file: IO[bytes]) -> Listing:
-    """Raises if the archive is damaged: each of its members has a checksum."""
+def read_map_data(file: IO[bytes]) -> MapData:
+    """Read what `write_map_data` wrote. Damage raises an error from zipfile, NumPy or json."""
     with np.load(file, allow_pickle=False) as saved:
         text = json.loads(saved["text"].tobytes())
         nodes, points = text["nodes"], list(zip(*saved["points"].T.tolist(), strict=True))
@@ -65,7 +66,7 @@ def read_listing(file: IO[bytes]) -> Listing:
             [via if has else None for via, has in zip(vias, saved["has_via"].tolist(), strict=True)],
         )
         node_points = dict(zip(nodes, _named(saved["node_points"], points), strict=True))
-        return Listing(node_points, list(links), text["warnings"])
+        return MapData(node_points, list(links), text["warnings"])
 
 
 def _numbered(values: Iterable[T]) -> dict[T, int]:

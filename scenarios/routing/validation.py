@@ -37,10 +37,12 @@ _SOLOMON_HEADER_LINES = 6
 
 
 def is_solomon(text: str) -> bool:
+    """Tell whether text has the customer table of a Solomon file."""
     return re.search(r"^\s*CUST NO\.", text, re.MULTILINE) is not None
 
 
 def is_vrplib(text: str) -> bool:
+    """Tell whether text has a section heading of a VRPLIB file."""
     return re.search(r"^\s*[A-Z_]+_SECTION\s*:?\s*$", text, re.MULTILINE) is not None
 
 
@@ -50,6 +52,7 @@ def _lines(text: str, file: str) -> list[tuple[Location, str]]:
 
 
 def solomon_ids(text: str, file: str) -> tuple[str, ...]:
+    """Check the rows of a Solomon file and return their ids. Raises `ScenarioError` at a bad line."""
     ids: dict[str, None] = {}
     for where, line in _lines(text, file)[_SOLOMON_HEADER_LINES:]:
         cells = line.split()
@@ -64,7 +67,10 @@ def solomon_ids(text: str, file: str) -> tuple[str, ...]:
 
 
 def vrplib_headings(text: str, file: str) -> dict[str, Location]:
-    """Where each keyword and section stands."""
+    """Check the lines of a VRPLIB file and return the location of each keyword and section.
+
+    Raises `ScenarioError` at the first line that is invalid or belongs to a variant that is not modelled.
+    """
     headings: dict[str, Location] = {}
     section, row = "", 0
     for where, line in _lines(text, file):

@@ -1,4 +1,4 @@
-"""Decides what becomes of each record of one feed, and keeps the count."""
+"""Classifies each record of one feed, as matched or as left out for some reason, and counts them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 
 from scenarios.events import Closure, Edge
 from scenarios.feeds.formats.detection import Entry
-from scenarios.feeds.matching.directions import Compass
+from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.matcher import Matcher
-from scenarios.feeds.matching.roads import Roads
+from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.record import Period, Record
 from scenarios.feeds.timeline import Timeline
 from scenarios.roads.names import labels
@@ -22,66 +22,81 @@ LEFT_OPEN = {
     "to go by the description, give the feed a phrase, as in `closed_if: [Road closed]`",
     "archived": "archived, so the road stays open; to replay such records, give the feed `archived: true`",
 }
-BY_ITS_WORDS = "no field says whether the road is closed, but the description does, so it is shut"
+CLOSED_BY_DESCRIPTION = "no field says whether the road is closed, but the description does, so it is shut"
 SWAPPED = "outside the map, but inside it with the coordinates swapped; east comes before north"
 NEVER = "starts and ends at the same moment, so it never holds"
-LONGEST_ID, LONGEST_NOTE, MOST_LISTED = 20, 120, 5
+MAX_ID_LENGTH, MAX_NOTE_LENGTH, MAX_LISTED = 20, 120, 5
 
 
-class Sorter:
-    def __init__(self, name: str, options: FeedSpec, timeline: Timeline, roads: Roads) -> None:
+class RecordClassifier:
+    """Turns the records of one feed into `closures`, and keeps `counts` of what became of them.
+
+    `name` is the prefix of the closures' ids.
+    """
+
+    def __init__(self, name: str, options: FeedSpec, timeline: Timeline, roads: FeedRoads) -> None:
         self._name, self._options, self._timeline, self._roads = name, options, timeline, roads
-        self._concerns: dict[str, list[str]] = defaultdict(list)  # the records that each warning is about
+        self._labels_by_warning: dict[str, list[str]] = defaultdict(
+            list
+        )  # the records that each warning is about
         self.counts: Counter[str] = Counter()  # by field of `FeedCount`
         self.closures: list[Closure] = []
 
-    def take(self, entry: Entry, record: Record | None) -> None:
-        fate, concerns = self._fate(entry, record)
-        self.counts[fate] += 1
-        for concern in dict.fromkeys(concerns):
-            self._concerns[concern].append(entry.label)
+    def add(self, entry: Entry, record: Record | None) -> None:
+        """Count one entry, and add its closures if it has any. `record` is None if it is no full closure."""
+        category, warnings = self._classify(entry, record)
+        self.counts[category] += 1
+        for warning in dict.fromkeys(warnings):
+            self._labels_by_warning[warning].append(entry.label)
 
     def warnings(self) -> Iterator[str]:
-        for concern, records in self._concerns.items():
-            more = f" and {len(records) - MOST_LISTED:,} more" if len(records) > MOST_LISTED else ""
-            yield f"{', '.join(records[:MOST_LISTED])}{more}: {concern}"
+        """Yield each warning once, with the records that it is about."""
+        for warning, records in self._labels_by_warning.items():
+            more = f" and {len(records) - MAX_LISTED:,} more" if len(records) > MAX_LISTED else ""
+            yield f"{', '.join(records[:MAX_LISTED])}{more}: {warning}"
 
-    def _fate(self, entry: Entry, record: Record | None) -> tuple[str, list[str]]:
+    def _classify(self, entry: Entry, record: Record | None) -> tuple[str, list[str]]:
         if record is None:
             return "not_closures", []
         periods = self._timeline.within_day(record.periods)
         if not periods:
             day = Period(self._timeline.start, self._timeline.end)
             is_instant = any(day.start <= start == end < day.end for start, end in record.periods)
-            return "outside_day", [*record.doubts, NEVER] if is_instant else []
+            return "outside_day", [*record.warnings, NEVER] if is_instant else []
         if record.geometry and not self._matcher(record, record.geometry).is_on_the_map():
             return "outside_map", [SWAPPED] if self._fits_if_swapped(record, record.geometry) else []
         if record.state in LEFT_OPEN:
             return record.state, [LEFT_OPEN[record.state]]
-        edges, doubts = self._by_shape(record, record.geometry) if record.geometry else self._by_name(record)
+        edges, warnings = (
+            self._by_shape(record, record.geometry) if record.geometry else self._by_name(record)
+        )
         if not edges:
-            return "no_road", doubts
+            return "no_road", warnings
         self.closures += [self._closure(entry, record, edges, period) for period in periods]
-        return "matched", [*record.doubts, *doubts, *([BY_ITS_WORDS] if record.state == "described" else [])]
+        return "matched", [
+            *record.warnings,
+            *warnings,
+            *([CLOSED_BY_DESCRIPTION] if record.state == "described" else []),
+        ]
 
     def _by_shape(self, record: Record, geometry: BaseGeometry) -> tuple[tuple[Edge, ...], list[str]]:
         matcher = self._matcher(record, geometry)
         if edges := matcher.edges():
-            return edges, matcher.doubts
+            return edges, matcher.warnings
         way = " in that direction" if record.in_order or record.bearings else ""
-        reach = f"{record.radius_m or self._options.tolerance_m:g} m"
-        return (), [f"inside the map, but on no road that a truck may use{way}, to within {reach}"]
+        radius = f"{record.radius_m or self._options.tolerance_m:g} m"
+        return (), [f"inside the map, but on no road that a truck may use{way}, to within {radius}"]
 
     def _by_name(self, record: Record) -> tuple[tuple[Edge, ...], list[str]]:
-        (name,), compass = record.roads, Compass(record.bearings)
+        (name,), directions = record.roads, DirectionFilter(record.bearings)
         edges = self._roads.names.edges(name)
         if not edges:
             nearest = ", ".join(map(repr, self._roads.names.nearest(name)))
             hint = f"the nearest names are {nearest}" if nearest else "the roads have no names"
             return (), [f"no road that a truck may use is called {name!r}; {hint}"]
         if record.bearings:
-            edges = [edge for edge in edges if compass.allows(*self._roads.chord(edge))]
-        return tuple(sorted(set(edges))), compass.doubts if edges else [f"{name} does not run that way"]
+            edges = [edge for edge in edges if directions.allows(*self._roads.chord(edge))]
+        return tuple(sorted(set(edges))), directions.warnings if edges else [f"{name} does not run that way"]
 
     def _matcher(self, record: Record, geometry: BaseGeometry) -> Matcher:
         return Matcher(self._roads.index, record, geometry, self._options.tolerance_m)
@@ -99,12 +114,12 @@ class Sorter:
         if reported is None:
             reported = self._timeline.start if self._options.announced else period.start
         return Closure(
-            id=f"{self._name}-{own_id if 0 < len(own_id) <= LONGEST_ID else entry.number}",
+            id=f"{self._name}-{own_id if 0 < len(own_id) <= MAX_ID_LENGTH else entry.number}",
             at=period.start,
             until=period.end,
             reported=max(reported, self._timeline.start),
             end_known=self._options.end_known if record.end_known is None else record.end_known,
-            note=shorten(record.note, LONGEST_NOTE, placeholder="..."),
+            note=shorten(record.note, MAX_NOTE_LENGTH, placeholder="..."),
             subject=f"{roads}, from {entry.label}" if roads else entry.label,
             edges=edges,
         )

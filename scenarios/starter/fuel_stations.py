@@ -8,17 +8,19 @@ import osmium
 import shapely
 
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.extract import find_points, osm_format
+from scenarios.roads.sources.osm_extract import find_points, osm_format
 
 
 class FuelStation(NamedTuple):
+    """An `amenity=fuel` object of a map. `point` is its centre, as (lon, lat)."""
+
     source: str  # such as "way 42"
     name: str
     point: Point | None  # None if the extract has none of its nodes
 
 
 def fuel_stations(path: Path) -> list[FuelStation]:
-    """None in a file of another kind."""
+    """Return the fuel stations of an OpenStreetMap file; empty for a file of another kind."""
     if not osm_format(path):
         return []
     names: dict[str, str] = {}

@@ -1,9 +1,9 @@
-"""When an Open511 event is in effect."""
+"""Works out when an Open511 event is in effect."""
 
 from datetime import date, tzinfo
 
 from scenarios.clock import MINUTES_PER_DAY, parse_clock
-from scenarios.feeds.formats.document import Object, listed, optional, required
+from scenarios.feeds.formats.json_values import Object, listed, optional, required
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline
 
@@ -11,6 +11,11 @@ WEEKDAYS = range(1, 8)
 
 
 def read_schedule(schedule: Object, timeline: Timeline, zone: tzinfo | None) -> list[Period]:
+    """Return the periods of an Open511 `schedule`, in the scenario's minutes.
+
+    Times with no offset are in `zone`, or in the day's zone if that is None. Raises `RecordError` if the
+    schedule is invalid.
+    """
     intervals = [_interval(text, timeline, zone) for text in listed(schedule, "intervals", str)]
     rules = listed(schedule, "recurring_schedules", dict)
     exceptions = listed(schedule, "exceptions", str)

@@ -1,4 +1,4 @@
-"""XML that an editor has saved in another encoding, which the map parsers do not take."""
+"""Converts map XML that an editor has saved in another encoding to UTF-8, which the map parsers need."""
 
 import re
 import shutil
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from scenarios.reading.text import marked_encoding
+from scenarios.reading.text import unicode_encoding
 
 DECLARED = re.compile(r"""(<\?xml[^>]*?encoding\s*=\s*["'])([\w-]+)""")
 HEAD = 400  # bytes
@@ -15,7 +15,10 @@ HEAD = 400  # bytes
 
 @contextmanager
 def in_utf8(path: Path) -> Iterator[Path]:
-    """The file, or a copy of the same name. Raises `LookupError` or `UnicodeError` for a wrong encoding."""
+    """Yield the path of the file, or of a temporary UTF-8 copy with the same name if it needs one.
+
+    Raises `LookupError` or `UnicodeError` if the file's encoding is unknown or wrong.
+    """
     encoding = _encoding(path) if path.suffix.lower() in (".osm", ".xml", ".graphml") else None
     if encoding is None:
         yield path
@@ -37,5 +40,5 @@ def _encoding(path: Path) -> str | None:
     declared = DECLARED.search(head.decode("latin-1"))
     stated = declared[2].lower() if declared else "utf-8"
     # A declaration that reads as Latin letters is not in UTF-16, whatever it says.
-    encoding = marked_encoding(head) or ("utf-8" if stated.startswith("utf") else stated)
+    encoding = unicode_encoding(head) or ("utf-8" if stated.startswith("utf") else stated)
     return None if encoding == stated == "utf-8" else encoding

@@ -1,4 +1,4 @@
-"""Takes a faulty detail out of a site, event or edge, so that the rest of it is judged too."""
+"""Error recovery: drops a faulty field of a site, event or edge, so that the rest is checked too."""
 
 from collections.abc import Sequence
 
@@ -6,26 +6,29 @@ from scenarios.reading.tree import Fields, Items, Value, child
 
 Path = tuple[str | int, ...]
 
-# Nothing else in the item leans on these.
+# Nothing else in the item depends on these.
 DETAILS = {
     "depots": {"hours", "stock", "load_minutes", "bays", "fixed_cost"},
     "stations": {"window", "demand", "service_minutes", "priority", "tanks"},
     "events": {"until", "reported", "end_known", "note"},
 }
 # An edge needs its time or length, and any will do to find the nodes.
-STAND_INS = {"minutes": "1", "km": "1", "speed_kmh": "1", "oneway": "false"}
+PLACEHOLDERS = {"minutes": "1", "km": "1", "speed_kmh": "1", "oneway": "false"}
 
 
 def without_faulty_details(root: Fields, faults: Sequence[Path]) -> tuple[Fields, set[str]]:
-    """The tree, and the sections of sites and events that have lost something."""
+    """Return a copy of the tree without the faulty optional fields, and the sections that lost one.
+
+    `faults` are the paths of pydantic's errors. An edge's faulty field gets a placeholder instead.
+    """
     changed: Value = root
     sections = set()
     for path in faults:
         if len(path) > 2 and path[2] in DETAILS.get(str(path[0]), ()):
             changed = _with(changed, path[:3], None)
             sections.add(str(path[0]))
-        elif len(path) == 4 and path[:2] == ("roads", "edges") and path[3] in STAND_INS:
-            changed = _with(changed, path, STAND_INS[str(path[3])])
+        elif len(path) == 4 and path[:2] == ("roads", "edges") and path[3] in PLACEHOLDERS:
+            changed = _with(changed, path, PLACEHOLDERS[str(path[3])])
     assert isinstance(changed, Fields)
     return changed, sections
 

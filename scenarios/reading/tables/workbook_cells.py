@@ -9,32 +9,34 @@ from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
 
 from scenarios.clock import MINUTES_PER_DAY, format_clock
-from scenarios.reading.tables.grid import Stored
-from scenarios.reading.text import as_seen
+from scenarios.reading.tables.grid import WorkbookCell
+from scenarios.reading.text import normalize_text
 
-LONGEST_CLOCK_DAYS = 42  # A time of 26:00 is saved as 02:00 on the first day of 1900.
+MAX_CLOCK_DAYS = 42  # A time of 26:00 is saved as 02:00 on the first day of 1900.
 TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|.')
 
 
-def without_value(fault: str) -> Stored:
-    cell = Stored()
+def faulty_cell(fault: str) -> WorkbookCell:
+    """Return an empty cell that gives `fault` as the cause if its column is read."""
+    cell = WorkbookCell()
     cell.fault = fault
     return cell
 
 
-def stored(value: object, number_format: str, epoch: datetime) -> Stored:
+def workbook_cell(value: object, number_format: str, epoch: datetime) -> WorkbookCell:
+    """Return a cell's value as the text that its `number_format` shows. Dates count days from `epoch`."""
     if isinstance(value, bool):
-        return Stored(str(value).lower())
+        return WorkbookCell(str(value).lower())
     if isinstance(value, int | float) and _is_for_dates(number_format):
-        return _moment(_from_days(value, epoch), number_format)
+        return _date_cell(_from_days(value, epoch), number_format)
     if isinstance(value, int | float):
         number = f"{value:.15g}" if isinstance(value, float) else str(value)  # Excel shows 15 digits.
-        cell = Stored(_padded(number, number_format))
+        cell = WorkbookCell(_padded(number, number_format))
         cell.number = number
         return cell
     if isinstance(value, date | time | timedelta):
-        return _moment(value, number_format)
-    return Stored(as_seen(unescape(str(value))).strip())
+        return _date_cell(value, number_format)
+    return WorkbookCell(normalize_text(unescape(str(value))).strip())
 
 
 _is_for_dates = lru_cache(maxsize=256)(is_date_format)
@@ -42,12 +44,12 @@ _is_for_dates = lru_cache(maxsize=256)(is_date_format)
 
 def _from_days(days: float, epoch: datetime) -> object:
     try:
-        return timedelta(days) if 0 <= days < LONGEST_CLOCK_DAYS else from_excel(days, epoch)
+        return timedelta(days) if 0 <= days < MAX_CLOCK_DAYS else from_excel(days, epoch)
     except (OverflowError, ValueError):
         return f"{days} days"
 
 
-def _moment(value: object, number_format: str) -> Stored:
+def _date_cell(value: object, number_format: str) -> WorkbookCell:
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
@@ -57,7 +59,7 @@ def _moment(value: object, number_format: str) -> Stored:
         codes = "".join(token for token in TOKEN.findall(number_format.lower()) if len(token) == 1)
         whole_day = value.time() == time() and "h" not in codes
         value = value.date() if whole_day else (value + timedelta(seconds=0.5)).replace(microsecond=0)
-    cell = Stored(value)
+    cell = WorkbookCell(value)
     cell.is_date = True
     return cell
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.scenarios.reading.books import save_book, typed
+from tests.scenarios.reading.workbooks import save_workbook, typed
 from tests.scenarios.support import fault, load
 
 NODES = "roads.nodes={D: {lat: 41.1, lon: -8.6}, A: {lat: 41.11, lon: -8.6}, B: {lat: 41.12, lon: -8.6}, E: {lat: 41.13, lon: -8.6}}"  # noqa: E501
@@ -131,12 +131,12 @@ def test_an_encoding(reads_as_clean, encoding, name):
 def test_a_workbook_whatever_its_name(reads_as_clean, cell, suffix):
     def save(text, path):
         rows = [[None, *map(cell, row)] for row in csv.reader(io.StringIO(text))]
-        save_book(path, Notes=[["Read me"]], Data=[["Orders"], [], *rows])
+        save_workbook(path, Notes=[["Read me"]], Data=[["Orders"], [], *rows])
 
     assert reads_as_clean(save, suffix=suffix)
 
 
-def test_a_closures_date_that_stays_in_doubt_is_refused_by_cell(tmp_path):
+def test_a_closures_date_that_stays_ambiguous_is_refused_by_cell(tmp_path):
     (tmp_path / "shut.csv").write_text("road,From\nNorth Bridge,03/04/2026 8:00\n")
     message = fault("day={date: 2026-03-04, timezone: UTC}", f"closures=['{tmp_path / 'shut.csv'}']")
     assert "shut.csv:2: cell B2 (From) is '03/04/2026 8:00'" in message

@@ -1,4 +1,4 @@
-"""Holds a packed map file to its limit before a parser unpacks it."""
+"""Checks the unpacked size of a compressed map file before a parser unpacks it."""
 
 import bz2
 import gzip
@@ -13,7 +13,10 @@ PBF_BLOB_BYTES, PBF_UNPACKED_BYTES = 3, 2  # the numbers of these fields in a bl
 
 
 def check_unpacked_size(path: Path, limit: Limit) -> None:
-    """Raises what the unpacking raises, if the file is damaged."""
+    """Raise `ScenarioError` if a PBF, gzip or bzip2 file unpacks to more MB than `limit`.
+
+    A damaged file raises the decompressor's own error.
+    """
     total = 0
     for size in _pieces(path) if path.is_file() else ():  # A pipe can be read only once.
         limit.check((total := total + size) / MB, Location(str(path)))

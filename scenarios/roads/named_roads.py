@@ -6,14 +6,14 @@ from typing import NamedTuple
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import Point, edge_shape, other_lane
-from scenarios.roads.names import RoadNames, fold
+from scenarios.roads.names import RoadNames, normalize_name
 
 MAIN_KINDS = "motorway", "trunk", "primary", "secondary"
 GROUPS = "bridges", "tunnels", "main_roads", "other_roads"
 
 
-class Landmark(NamedTuple):
-    """All that `{road: name}` stands for."""
+class NamedRoad(NamedTuple):
+    """The edges that `{road: name}` stands for, with their length. `group` is one of `GROUPS`."""
 
     name: str
     group: str
@@ -22,21 +22,21 @@ class Landmark(NamedTuple):
     crossings: dict[str, Point]  # on its longest "bridge" and "tunnel"
 
 
-def landmarks(graph: RoadGraph) -> list[Landmark]:
-    """In the order of the alphabet. Side streets are left out unless they have a bridge or a tunnel."""
+def named_roads(graph: RoadGraph) -> list[NamedRoad]:
+    """Return the graph's named roads by name. Side streets count only if they have a bridge or a tunnel."""
     names = RoadNames(graph)
-    found = (_landmark(graph, name, names.edges(name)) for name in sorted(names, key=fold))
-    return [landmark for landmark in found if landmark]
+    found = (_named_road(graph, name, names.edges(name)) for name in sorted(names, key=normalize_name))
+    return [named_road for named_road in found if named_road]
 
 
 def midpoint(graph: RoadGraph, edge: Edge) -> Point:
-    """A point on the edge, away from the junctions at its ends."""
+    """Return a point on the edge, away from the junctions at its ends. The edge must have coordinates."""
     shape = edge_shape(graph, edge)
     first, second = shape[(len(shape) - 1) // 2], shape[len(shape) // 2]
     return (first[0] + second[0]) / 2, (first[1] + second[1]) / 2
 
 
-def _landmark(graph: RoadGraph, name: str, edges: Iterable[Edge]) -> Landmark | None:
+def _named_road(graph: RoadGraph, name: str, edges: Iterable[Edge]) -> NamedRoad | None:
     edges = sorted(set(edges), key=lambda edge: (graph.edges[edge]["km"], edge))
     km: dict[str, float] = dict.fromkeys(("bridge", "tunnel", ""), 0.0)
     crossings, kinds = {}, set()
@@ -56,4 +56,4 @@ def _landmark(graph: RoadGraph, name: str, edges: Iterable[Edge]) -> Landmark | 
         group = "other_roads"
     else:
         return None
-    return Landmark(name, group, edges, sum(km.values()), crossings)
+    return NamedRoad(name, group, edges, sum(km.values()), crossings)

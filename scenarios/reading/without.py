@@ -7,35 +7,38 @@ from scenarios.findings import Findings, did_you_mean
 from scenarios.reading.tree import Fields, Items, Value, id_of
 
 
-def leave_out(base: Fields, paths: Mapping[str, Location], findings: Findings) -> Fields:
-    """All at once, so that taking out one item does not shift the position of the next."""
+def apply_without(base: Fields, paths: Mapping[str, Location], findings: Findings) -> Fields:
+    """Return a copy of `base` without the parts at the dotted `paths`. An unknown path is a fault.
+
+    All are removed at once, so that removing one item does not shift the position of the next.
+    """
     seen: list[str] = []
 
-    def stays(path: str) -> bool:
+    def is_kept(path: str) -> bool:
         seen.append(path)
         return path not in paths
 
-    def pruned(value: Value, prefix: str) -> Value:
+    def filtered(value: Value, prefix: str) -> Value:
         if not any(path.startswith(prefix) for path in paths):
             return value
         if isinstance(value, Fields):
             fields = Fields(value.where)
             for key, entry in value.items():
-                rest = pruned(entry, f"{prefix}{key}.")
-                if stays(prefix + key):
+                rest = filtered(entry, f"{prefix}{key}.")
+                if is_kept(prefix + key):
                     fields.put(key, rest, value.places[key])
             return fields
         if isinstance(value, Items):
             items = Items(value.where)
             for position, item in enumerate(value):
                 path = f"{prefix}{id_of(item) or position}"
-                rest = pruned(item, f"{path}.")
-                if stays(path):
+                rest = filtered(item, f"{path}.")
+                if is_kept(path):
                     items.add(rest, value.places[position])
             return items
         return value
 
-    remainder = pruned(base, "")
+    remainder = filtered(base, "")
     for path, where in paths.items():
         if path not in seen:
             findings.fault(where, f"without: the base has no {path!r}{did_you_mean(path, seen)}")

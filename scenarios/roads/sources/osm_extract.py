@@ -14,8 +14,8 @@ from typing import NamedTuple
 from scenarios.errors import Location
 from scenarios.limits import OSM_ROADS
 from scenarios.roads.graph import Point, Road
-from scenarios.roads.sources.recoding import in_utf8
 from scenarios.roads.sources.tags import SPEED_KEYS, SPEEDS, describe_road, truck_speed
+from scenarios.roads.sources.xml_encoding import in_utf8
 
 FORMATS = {
     ".pbf": "pbf",
@@ -27,6 +27,8 @@ ESCAPE = re.compile(r"%([0-9a-f]+)%")
 
 
 class Way(NamedTuple):
+    """An OSM way with its node ids. A speed is None in a direction that a fuel truck may not drive."""
+
     road: Road
     forward_kmh: float | None
     backward_kmh: float | None
@@ -34,15 +36,16 @@ class Way(NamedTuple):
 
 
 def osm_format(path: Path) -> str | None:
+    """Return osmium's name for the format that a file's name shows, or None if it is not OpenStreetMap."""
     return next((name for ending, name in FORMATS.items() if path.name.lower().endswith(ending)), None)
 
 
 def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
-    """The ways, and the point of each of their nodes that the file has."""
+    """Return the ways that a fuel truck may use, and the (lon, lat) of each of their nodes in the file."""
     with tempfile.TemporaryDirectory() as folder, in_utf8(path) as readable:
-        listing = Path(folder, "ways.opl")
-        _write_highways(readable, listing)
-        with listing.open(encoding="utf-8") as lines:
+        opl_file = Path(folder, "ways.opl")
+        _write_highways(readable, opl_file)
+        with opl_file.open(encoding="utf-8") as lines:
             OSM_ROADS.check(sum(1 for _ in lines), Location(str(path)))
             lines.seek(0)
             ways, points = _parse(lines)
@@ -54,7 +57,7 @@ def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
     return ways, points
 
 
-def _write_highways(path: Path, listing: Path) -> None:
+def _write_highways(path: Path, opl_file: Path) -> None:
     import osmium
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
@@ -62,7 +65,7 @@ def _write_highways(path: Path, listing: Path) -> None:
     only_ways = osmium.filter.EntityFilter(osmium.osm.WAY)
     only_roads = osmium.filter.TagFilter(*(("highway", kind) for kind in SPEEDS))
     source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
-    target = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
+    target = osmium.io.File(str(opl_file), "opl,add_metadata=false,locations_on_ways=true")
     with (
         osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY) as reader,
         osmium.SimpleWriter(target) as writer,
@@ -100,6 +103,7 @@ def _unescape(text: str) -> str:
 
 
 def find_points(path: Path, wanted: Set[int]) -> dict[int, Point]:
+    """Return the (lon, lat) of each `wanted` node that the OpenStreetMap file has, by node id."""
     import osmium
 
     source = osmium.io.File(str(path.absolute()), osm_format(path) or "")

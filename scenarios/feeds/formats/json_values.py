@@ -15,6 +15,7 @@ KINDS = {dict: "an object", list: "a list", str: "text", int: "a whole number"}
 
 
 def parse_json(text: str, file: str) -> object:
+    """Parse JSON text. Raises `ScenarioError`, naming `file`, for bad syntax or a repeated key."""
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -33,17 +34,20 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Object:
 
 
 def checked(value: object, kind: type[T], name: str) -> T:
+    """Return `value` if it is of the type `kind`, or raise a `RecordError` about the field `name`."""
     if not isinstance(value, kind):
         raise RecordError(f"{name}: expected {KINDS[kind]}, not {json.dumps(value, default=str)[:60]}")
     return value
 
 
 def optional(parent: Object, name: str, kind: type[T]) -> T | None:
+    """Return a member of the type `kind`, or None if absent or empty. Raises `RecordError` otherwise."""
     value = parent.get(name)
     return None if value is None or value == "" else checked(value, kind, name)
 
 
 def required(parent: Object, name: str, kind: type[T]) -> T:
+    """Return a member of the type `kind`. Raises `RecordError` if it is absent, empty or of another type."""
     value = optional(parent, name, kind)
     if value is None:
         raise RecordError(f"{name!r} is missing")
@@ -51,11 +55,15 @@ def required(parent: Object, name: str, kind: type[T]) -> T:
 
 
 def listed(parent: Object, name: str, kind: type[T]) -> list[T]:
+    """Return a member that is a list of `kind`, or [] if it is absent. Raises `RecordError` otherwise."""
     return [checked(item, kind, name) for item in optional(parent, name, list) or []]
 
 
 def choice(parent: Object, name: str, choices: Collection[str]) -> str | None:
-    """One of the lower-case words, in whatever case it is written."""
+    """Return a text member in lower case, or None if it is absent.
+
+    Raises `RecordError` if it is not one of `choices`, which are in lower case.
+    """
     word = optional(parent, name, str)
     if word is not None and word.strip().lower() not in choices:
         raise RecordError(unknown(name, word, choices))

@@ -12,7 +12,11 @@ FAR_KM = 500.0  # from the middle one
 NEARER = 5  # how many times nearer the swap must bring it
 
 
-def refuse_swaps(places: Mapping[str, MaybePosition], findings: Findings) -> None:
+def check_swapped_coordinates(places: Mapping[str, MaybePosition], findings: Findings) -> None:
+    """Record a fault for each place that is far from the others, but near with lat and lon swapped.
+
+    The keys of `places` name them in the message.
+    """
     labels = [label for label, place in places.items() if place.lat is not None]
     if len(labels) < 2:
         return

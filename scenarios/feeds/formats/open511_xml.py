@@ -1,4 +1,4 @@
-"""Open511 in XML, put into the form that it has in JSON."""
+"""Parses Open511 XML, and converts it to the structure of Open511 JSON."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,12 +8,12 @@ from scenarios.errors import Location
 from scenarios.findings import refusal
 
 LISTS = ("roads", "impacted_systems", "intervals", "recurring_schedules", "exceptions", "days")
-DEEPEST = 50
+MAX_DEPTH = 50
 
 
 @dataclass
 class Element:
-    """ElementTree's would not know its line."""
+    """An XML element that knows its line, which ElementTree's elements do not."""
 
     name: str  # without its prefix
     line: int
@@ -22,11 +22,12 @@ class Element:
     children: list["Element"] = field(default_factory=list)
 
     def below(self, name: str) -> list["Element"]:
-        """Those with that name, at any depth."""
+        """Return the descendants with this name, without looking inside those that it finds."""
         return [found for c in self.children for found in ([c] if c.name == name else c.below(name))]
 
 
 def parse_xml(text: str, file: str) -> Element:
+    """Return the `<open511>` root of XML text. Raises `ScenarioError` with `file` and the line otherwise."""
     parser, path = expat.ParserCreate(), [Element("", 0, {})]
     # Blank lines before the declaration are harmless, though not XML.
     skipped = text[: text.index("<")].count("\n")
@@ -35,8 +36,8 @@ def parse_xml(text: str, file: str) -> Element:
         return Location(file, parser.CurrentLineNumber + skipped)
 
     def enter(name: str, attributes: dict[str, str]) -> None:
-        if len(path) > DEEPEST:
-            raise refusal(here(), f"the elements are nested more than {DEEPEST} deep")
+        if len(path) > MAX_DEPTH:
+            raise refusal(here(), f"the elements are nested more than {MAX_DEPTH} deep")
         element = Element(name.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes)
         if len(path) == 1 and element.name != "open511":
             raise refusal(here(), f"this begins with <{name}>, and the only XML feed is <open511>")
@@ -61,7 +62,10 @@ def parse_xml(text: str, file: str) -> Element:
 
 
 def as_json(element: Element) -> Any:
-    """The geography stays as it is, so that a fault in it is that of its event alone."""
+    """Convert an element to the dicts, lists and text of Open511 JSON.
+
+    A `<geography>` stays an `Element`, so that a fault in it is reported for its event alone.
+    """
     text = element.text.strip()
     if element.name == "geography":
         return element

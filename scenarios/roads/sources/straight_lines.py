@@ -16,6 +16,10 @@ from scenarios.schema.sites import SiteSpec
 
 
 def straight_lines(spec: RoadsSpec, sites: Sequence[SiteSpec]) -> RoadGraph:
+    """Return a graph with a straight edge each way between every two sites and nodes of `spec`.
+
+    Raises `ScenarioError` if a site has no point of its own, or if there are too many.
+    """
     system = shared_system([*spec.nodes.values(), *(site for site in sites if site.has_point)])
     points = _points(spec, sites)
     STRAIGHT_SITES.check(len(points), sites[-1].where() if sites else spec.where())
