@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 GENERATIONS = 24
 _FEWEST_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
-_STEPS_PER_SECOND = 40_000  # a guess that sizes the swarm under a time limit
+_STEPS_PER_SECOND = 40_000  # a guess that sizes the swarm under a time limit, and covers for a still clock
+_MOST_STEPS_PER_SECOND = 1e9  # more than any machine does, so it never overrules a true clock
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,22 @@ def generations(budget: Budget, started: float) -> Iterator[Generation]:
         )
 
 
+def time_after(steps: float, before: float, reading: float, expected: float = 0.0) -> float:
+    """Return the time, in seconds, at the end of `steps` steps that began at `before`.
+
+    That is the clock's `reading`, unless the clock is too coarse to show the work, or stands still. The steps
+    then count as the `expected` seconds, or else at a usual pace. So time advances, and every search ends.
+    """
+    if reading <= before:
+        return before + (expected or steps / _STEPS_PER_SECOND)
+    return max(reading, before + steps / _MOST_STEPS_PER_SECOND)
+
+
 def _by_the_clock(clock: Callable[[], float], deadline: float) -> Iterator[Generation]:
     begun = now = clock()
     span, steps, expected = deadline - begun, 100, 0.0
     while now + expected < deadline and steps > 0:
         yield Generation(steps, (now - begun) / span, (now + expected - begun) / span)
-        before, now = now, clock()
+        before, now = now, time_after(steps, now, clock(), expected)
         expected = min(span / GENERATIONS, 0.8 * (deadline - now))
         steps = int(min(10 * steps, steps * expected / max(now - before, 1e-9)))

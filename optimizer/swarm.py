@@ -65,7 +65,7 @@ def solve(
     with Crew(model, threads) as crew:
         swarm = _Swarm(model, crew, parameters, None if problem.cost_only else prefer)
         swarm.start(2 * pairs, np.random.default_rng(seed), warm)
-        for generation in generations(budget, started):
+        for generation in generations(budget, started) if problem.stops else ():
             swarm.advance(generation)
             progress(generation.ends)
     front = [tour for _, tour in swarm.archive.entries]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from optimizer.baselines.decoding import Decoder
-from optimizer.budget import Budget
+from optimizer.budget import Budget, time_after
 from optimizer.pareto import Archive, Preference
 from optimizer.plan import Score
 from optimizer.problem import Floats, Problem
@@ -20,7 +20,11 @@ OVERHEAD_STEPS = 1.0  # and the method's own work on it about this many more
 
 def evaluations(steps: int, stops: int) -> int:
     """How many plans can be decoded in the time that `imopso` takes for these steps."""
-    return int(steps / (OVERHEAD_STEPS + stops / STOPS_PER_STEP))
+    return int(steps / _steps_per_evaluation(stops))
+
+
+def _steps_per_evaluation(stops: int) -> float:
+    return OVERHEAD_STEPS + stops / STOPS_PER_STEP
 
 
 @dataclass
@@ -61,17 +65,20 @@ class Run:
             count = max(1, evaluations(self.budget.steps, self.decoder.stops) // size)
             shares: Iterator[float] = (index / count for index in range(count))
         else:
-            shares = _by_the_clock(self.budget.clock, self.started + self.budget.seconds)
+            steps = size * _steps_per_evaluation(self.decoder.stops)
+            shares = _by_the_clock(self.budget.clock, self.started + self.budget.seconds, steps)
         for share in shares:
             self.progress(share)
             yield share
         self.progress(1.0)
 
 
-def _by_the_clock(clock: Callable[[], float], deadline: float) -> Iterator[float]:
-    begun, count = clock(), 1
+def _by_the_clock(clock: Callable[[], float], deadline: float, steps: float) -> Iterator[float]:
+    """An iteration is about as much work as `steps` steps of `imopso`."""
+    begun = now = clock()
+    count = 1
     yield 0.0
-    while (now := clock()) + (now - begun) / count < deadline:
+    while (now := time_after(steps, now, clock())) + (now - begun) / count < deadline:
         yield (now - begun) / (deadline - begun)
         count += 1
 
@@ -89,6 +96,8 @@ def as_search(method: Callable[[Run], None], *, cost_only: bool = False) -> Sear
         threads: int = 1,
         progress: Callable[[float], None] = lambda share: None,
     ) -> Solution:
+        if not problem.stops or not problem.vehicles:  # all keys decode to the same plan
+            budget = Budget(0)
         started = budget.clock()
         problem = replace(problem, cost_only=cost_only or problem.cost_only)
         decoder = Decoder(problem)

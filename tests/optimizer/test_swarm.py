@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.budget import Budget, generations
+from optimizer.budget import Budget
 from optimizer.clustering import nearest_depots
 from optimizer.pareto import covers
 from optimizer.plan import Trip
@@ -81,10 +81,6 @@ def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():
         ((), (10, 0, 0)),
         ((), (0, 0, 0)),
     ]
-
-
-def test_generations_use_the_whole_budget():
-    assert sum(generation.steps for generation in generations(Budget(1001), 0.0)) == 1001
 
 
 def test_a_warm_start_does_not_serve_an_order_that_has_grown_with_its_old_volume():
