@@ -13,7 +13,7 @@ from optimizer.problem import TOLERANCE, Problem, Stop
 
 def check_whole_orders_suffice(problem: Problem, served: StopSet, watch: Watch) -> None:
     """A plan that cuts an order short must visit stops worth more than `served` to do as well."""
-    left_out = every_stop(problem) & ~served
+    left_out = every_stop(problem) & ~served & _with_some_fuel(problem)
     if not any(left_out & allied_stops(problem, depot) for depot in scarce_depots(problem)):
         return
     unlimited = replace(problem, depots=tuple(replace(depot, stock=None) for depot in problem.depots))
@@ -26,6 +26,17 @@ def check_whole_orders_suffice(problem: Problem, served: StopSet, watch: Watch) 
             "the exact solver delivers whole orders only, and stock on this day is short enough "
             "that part deliveries might serve more"
         )
+
+
+def _with_some_fuel(problem: Problem) -> StopSet:
+    """The stops that an allied depot could supply at least in part."""
+    stops = 0
+    for depot, site in enumerate(problem.depots):
+        for stop in members(allied_stops(problem, depot)):
+            wanted = problem.stops[stop].demand
+            if site.stock is None or max(map(min, wanted, site.stock)) > 0 or not any(wanted):
+                stops |= 1 << stop
+    return stops
 
 
 def _without_scarce_fuel(problem: Problem) -> tuple[Stop, ...]:

@@ -211,6 +211,12 @@ def test_short_stock_is_accepted_if_the_order_left_out_could_not_be_visited_anyw
     assert (solution.front[0].score, solution.proven) == ((500, 20, 20), True)
 
 
+def test_short_stock_is_accepted_if_no_depot_has_any_of_the_order_left_out():
+    stops = [Stop(1, (500, 0)), Stop(1, (0, 300))]
+    solution = exact(on_a_line([0, 10], stops, depots=(Depot(0, stock=(700, 0)),), products=2))
+    assert (solution.front[0].score, solution.proven) == ((300, 20, 20), True)
+
+
 @pytest.mark.parametrize(("stops", "vehicles"), [([], [TRUCK]), ([Stop(1, (500,))], [])])
 def test_a_day_with_nothing_to_do_has_an_empty_plan(stops, vehicles):
     solution = exact(on_a_line([0, 10], stops, vehicles))
