@@ -4,8 +4,10 @@ Places index the travel matrices; depots, products, stops and vehicles index the
 are minutes, and rates are per minute. The day's first plan is the case where every vehicle stands at home.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,6 +77,19 @@ class Vehicle:
     unload_minutes_per_volume: float = 0.0
     single_trip: bool = False  # one load, at home
     loads_from: tuple[float, ...] = ()  # by depot: its turn at the bays comes no earlier
+
+
+# The fields of Vehicle that limit its shift from above: the larger the value, the more the vehicle may do.
+UPPER_LIMITS = "deadline", "shift_minutes"
+
+
+def loosest_limits(vehicles: Sequence[Vehicle]) -> dict[str, Any]:
+    """Return, by field of Vehicle, the limits on a shift that allow all that any of `vehicles` may do.
+
+    That is the earliest `available` and the largest of each of `UPPER_LIMITS`. Pass at least one vehicle.
+    """
+    largest = {name: max(getattr(vehicle, name) for vehicle in vehicles) for name in UPPER_LIMITS}
+    return {"available": min(vehicle.available for vehicle in vehicles), **largest}
 
 
 @dataclass(frozen=True)

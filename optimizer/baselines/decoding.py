@@ -15,7 +15,7 @@ from optimizer.kernel.split import new_split
 from optimizer.packing import pack_model
 from optimizer.particle import Weights, Workspace
 from optimizer.plan import Plan, Score, Trip
-from optimizer.problem import Depot, Floats, Problem, Vehicle
+from optimizer.problem import Depot, Floats, Problem, Vehicle, loosest_limits
 from optimizer.tours import to_plan
 
 STEERING_KEYS = 2
@@ -74,9 +74,7 @@ def _stand_ins(problem: Problem, depot: int) -> list[Vehicle]:
     allied = [truck for truck in problem.vehicles if problem.depots[truck.home].alliance == site.alliance]
     if not allied:
         return []
-    available = min(truck.available for truck in allied)
-    deadline = max(truck.deadline for truck in allied)
-    shift_minutes = max(truck.shift_minutes for truck in allied)
+    limits = loosest_limits(allied)
     idle = (
         replace(
             truck,
@@ -84,12 +82,10 @@ def _stand_ins(problem: Problem, depot: int) -> list[Vehicle]:
             start=site.place,
             standing_at=depot,
             end=site.place,
-            available=available,
-            deadline=deadline,
             end_closes=site.closes,
-            shift_minutes=shift_minutes,
             cargo=None,
             fixed_cost=truck.fixed_cost if truck.single_trip else 0.0,  # else shared among unknown trips
+            **limits,
         )
         for truck in allied
     )

@@ -12,7 +12,7 @@ from optimizer.baselines.mopso import replaces
 from optimizer.baselines.nsga2 import objectives
 from optimizer.budget import Budget
 from optimizer.plan import Score, Trip
-from optimizer.problem import Cargo, Depot, Problem, Stop, Vehicle
+from optimizer.problem import Cargo, Depot, Problem, Stop, Vehicle, loosest_limits
 from optimizer.search import WarmStart
 from tests.optimizer import reference
 from tests.optimizer.problems import random_problem
@@ -116,6 +116,12 @@ def test_one_key_turns_a_cheap_plan_into_a_quick_one():
     problem = on_a_line([0, 10], (Stop(1, (1,)),) * 2, (Depot(0),), (small, large))
     assert decoded(problem, time_key=0.0).score == (0, 2 * 20, 2 * 20)
     assert decoded(problem, time_key=1.0).score == (0, 3 * 20, 20)
+
+
+def test_the_loosest_limits_take_each_from_the_vehicle_that_it_binds_least():
+    early = Vehicle(0, (1,), 0, 0, 0, available=60, deadline=600, shift_minutes=480)
+    late = replace(early, available=120, deadline=900, shift_minutes=240)
+    assert replace(late, **loosest_limits([early, late])) == replace(early, deadline=900)
 
 
 def test_a_trip_loads_further_away_when_the_nearest_depot_is_short():
