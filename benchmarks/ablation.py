@@ -41,7 +41,7 @@ def _distance(path: Path, variant: str, seed: int, seconds: float) -> float | No
         for trip in solution.front[0].trips
     ]
     gap = reference.gap(routes)
-    return None if gap is None else float(reference.best_case * (1 + gap / 100) / 1000)
+    return None if gap is None else float(reference.best_known * (1 + gap / 100) / 1000)
 
 
 def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None:

@@ -33,7 +33,7 @@ class Reference:
         self.homes = [0] * fields["vehicles"] if solomon else (fields["vehicles_depot"] - 1).tolist()
         self.depots = max(self.homes) + 1
         self.longest = 1000 * fields.get("vehicles_max_duration", int(fields["time_window"].max()))
-        self.best_case = vrplib.read_solution(path.with_suffix(".sol"))["cost"] * (1000 if solomon else 1)
+        self.best_known = vrplib.read_solution(path.with_suffix(".sol"))["cost"] * (1000 if solomon else 1)
 
     def gap(self, routes: Routes) -> float | None:
         """In percent. None if the routes break any rule."""
@@ -45,7 +45,7 @@ class Reference:
         if any(homes.count(home) > self.homes.count(home) for home in homes):
             return None
         length = sum(self.arcs[leg] for home, route in routes for leg in pairwise([home, *route, home]))
-        return float(100 * (length / self.best_case - 1))
+        return float(100 * (length / self.best_known - 1))
 
     def _feasible(self, home: int, route: list[int]) -> bool:
         legs = list(pairwise([home, *route, home]))
@@ -76,7 +76,7 @@ def peer(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
     with _as_vrplib(path) as readable:
         data = pyvrp.read(readable, round_func="exact" if path.suffix == ".vrp" else "dimacs")
     started = time.perf_counter()
-    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best_case
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
     taken = time.perf_counter() - started
     routes = [(r.start_depot(), [data.num_depots + a.idx for a in r if a.is_client()]) for r in best.routes()]
     return routes, taken
