@@ -8,7 +8,7 @@ from statistics import mean
 from scipy import stats
 
 from benchmarks.days import Day
-from benchmarks.harness import options, print_table, spread
+from benchmarks.harness import options, print_table, run_parallel
 from benchmarks.routing import Reference
 from optimizer.budget import Budget
 from optimizer.swarm import Parameters, solve
@@ -45,11 +45,16 @@ def _distance(path: Path, variant: str, seed: int, seconds: float) -> float | No
 
 
 def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None:
-    """None if the plan leaves orders out, since its cost then does not compare."""
+    """Return the least cost, or distance for a VRPLIB file, that a variant finds in `seconds`.
+
+    Returns None if the plan leaves orders out, since its cost then does not compare.
+    """
     if path.suffix == ".vrp":
         return _distance(path, variant, seed, seconds)
     day, stream = _day(path), Settings(seed).stream("plan")
-    score = day.played(solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0])
+    score = day.simulated_score(
+        solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0]
+    )
     return None if score.unserved else score.cost
 
 
@@ -66,6 +71,7 @@ def _against(runs: list[float | None], default_runs: list[float | None]) -> str:
 
 
 def main() -> None:
+    """Run every variant on four days, and print its mean cost against the default's."""
     parser = options(__doc__, seeds=10, data=True)
     parser.add_argument("--seconds", type=float, default=2.0, help="for each search; default 2")
     given = parser.parse_args()
@@ -74,7 +80,7 @@ def main() -> None:
     days["PR11A"] = given.shared / "data" / "benchmarks" / "vidal" / "PR11A.vrp"
     for path in days.values():
         jobs = [(path, variant, seed, given.seconds) for seed in range(given.seeds) for variant in VARIANTS]
-        results = spread(measure, jobs, given.workers)
+        results = run_parallel(measure, jobs, given.workers)
         costs = [results[index :: len(VARIANTS)] for index in range(len(VARIANTS))]
         columns.append([_against(variant, costs[0]) for variant in costs])
     print_table(["Least cost", *days], list(zip(VARIANTS, *columns, strict=True)))

@@ -16,10 +16,13 @@ EQUAL = 1e-3  # in cost or volume; summaries are rounded
 
 
 def generated(depots: int, stations: int, seed: int = 0) -> Scenario:
+    """Return a generated river city with these numbers of depots and stations."""
     return parse_scenario(generate(depots, stations, seed))
 
 
 class Day:
+    """A scenario without its events. `problem` is its first plan as the optimiser sees it."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = without_events(scenario)
         self._open_roads = OpenRoads.of(scenario)
@@ -28,16 +31,20 @@ class Day:
         )
         self.problem = self._translation.problem()
 
-    def played(self, plan: Plan) -> Score:
+    def simulated_score(self, plan: Plan) -> Score:
+        """Simulate and audit a plan for `problem`, and return its score.
+
+        Raises RuntimeError if that is not the score that the plan states.
+        """
         scenario = self._scenario
         records, _ = simulate(scenario, self._open_roads, self._translation.from_optimizer(plan), Detour())
         audit(scenario, records)
         summary = summarise(scenario, records, "detour", 0)
         orders = summary["stations"].items()
         unserved = sum(scenario.stations[key].priority * order["unserved_volume"] for key, order in orders)
-        played = Score(
+        score = Score(
             unserved, summary["cost"]["total"] - summary["cost"]["depots"], summary["delivery_minutes"]
         )
-        if any(abs(one - other) > EQUAL for one, other in zip(played, plan.score, strict=True)):
-            raise RuntimeError(f"a plan stated at {plan.score} played at {played}")
-        return played
+        if any(abs(one - other) > EQUAL for one, other in zip(score, plan.score, strict=True)):
+            raise RuntimeError(f"a plan stated at {plan.score} played at {score}")
+        return score

@@ -13,7 +13,10 @@ BLOCK_KM = 0.2
 
 
 class Shape(NamedTuple):
-    """Multiples of the usual. A mixed day has tanks, bays, hard windows and every kind of event."""
+    """The size of a day, in multiples of the usual numbers of stations, edges and events.
+
+    A mixed day has tanks, bays, hard windows and every kind of event.
+    """
 
     stations: float = 1
     edges: float = 1
@@ -22,7 +25,9 @@ class Shape(NamedTuple):
 
 
 def write_day(folder: Path, shape: Shape, seed: int) -> Path:
-    """Roads and stations are in tables."""
+    """Write a random day into an existing folder, with its roads and stations in tables, and return the
+    scenario's path.
+    """
     random, side, count = Random(seed), isqrt(int(EDGES * shape.edges / 2)), int(STATIONS * shape.stations)
     junctions = list(product(range(side), repeat=2))
     edges = ["from,to,km,speed_kmh,name"]

@@ -33,7 +33,7 @@ TABLES = {
 }
 # Played first, so that no step pays for imports or compiling. A larger one would hide a usual day's memory.
 WARM_UP = Shape(0.3, 0.02, 1, mixed=True)
-TURNS, USUAL_RUNS = 3, 5  # runs of each larger day, and of the usual day between any two of those
+LARGE_RUNS, USUAL_RUNS = 3, 5  # runs of each larger day, and of the usual day between any two of those
 HEADLINE = ("Loading and simulating", "s")
 FORMATS = {"s": "{:.2f} s", "MB": "{:.1f} MB", "µs": "{:.0f} µs", "": "{:,.0f}"}
 
@@ -105,22 +105,22 @@ class _Day:
         return self._runner.run(self._policy).log
 
 
-_held: _Day  # in a worker process, the day it times
+_worker_day: _Day  # in a worker process, the day it times
 
 
-def _hold(folder: Path, shape: Shape, seed: int, policy: str) -> Figures:
-    global _held
+def _prepare_in_worker(folder: Path, shape: Shape, seed: int, policy: str) -> Figures:
+    global _worker_day
     _Day(folder / "warm-up", WARM_UP, seed, policy)
-    _held = _Day(folder / "day", shape, seed, policy)
-    return _held.figures
+    _worker_day = _Day(folder / "day", shape, seed, policy)
+    return _worker_day.figures
 
 
-def _time_held() -> Figures:
-    return _held.times()
+def _time_in_worker() -> Figures:
+    return _worker_day.times()
 
 
 def measure(shapes: Sequence[Shape], seed: int, policy: str) -> list[Figures]:
-    """The figures of each day, the usual one first.
+    """Return the figures of a day of each shape. The first shape must be the usual one.
 
     The days take turns, because a shared machine's pace halves and doubles within a minute. Each has its own
     process, because a peak of memory never falls and a large heap slows a small day's garbage collection.
@@ -128,15 +128,15 @@ def measure(shapes: Sequence[Shape], seed: int, policy: str) -> list[Figures]:
     with TemporaryDirectory() as scratch, ExitStack() as stack:
         workers = [stack.enter_context(ProcessPoolExecutor(1, get_context("spawn"))) for _ in shapes]
         figures = [
-            worker.submit(_hold, Path(scratch, str(day)), shape, seed, policy).result()
+            worker.submit(_prepare_in_worker, Path(scratch, str(day)), shape, seed, policy).result()
             for day, (worker, shape) in enumerate(zip(workers, shapes, strict=True))
         ]
         runs: list[list[Figures]] = [[] for _ in shapes]
         order = [0] * USUAL_RUNS
-        for larger in list(range(1, len(shapes))) * TURNS:
+        for larger in list(range(1, len(shapes))) * LARGE_RUNS:
             order += [larger, *[0] * USUAL_RUNS]
         for day in order:
-            runs[day].append(workers[day].submit(_time_held).result())
+            runs[day].append(workers[day].submit(_time_in_worker).result())
     return [
         {row: mean(run[row] for run in times) for row in times[0]} | once
         for times, once in zip(runs, figures, strict=True)
@@ -159,6 +159,7 @@ def _rows(seeds: list[list[Figures]]) -> Iterator[list[str]]:
 
 
 def main() -> None:
+    """Print the time and memory of each shape of day, and their ratio to the usual day's."""
     parser = options(__doc__)
     parser.add_argument("--policies", default="detour", help="separated by commas; default detour")
     given = parser.parse_args()

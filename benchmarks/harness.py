@@ -16,6 +16,10 @@ Result = TypeVar("Result")
 
 
 def options(description: str | None, *, seeds: int = 3, data: bool = False) -> argparse.ArgumentParser:
+    """Return a parser with the shared options.
+
+    `seeds` is the default of `--seeds`, and `data` adds the argument for the folder of data.
+    """
     parser = argparse.ArgumentParser(description=description)
     if data:
         parser.add_argument("shared", type=Path, help="the folder that holds data/ and scenarios/")
@@ -25,7 +29,12 @@ def options(description: str | None, *, seeds: int = 3, data: bool = False) -> a
     return parser
 
 
-def spread(task: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], workers: int) -> list[Result]:
+def run_parallel(task: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], workers: int) -> list[Result]:
+    """Call `task` with each tuple of arguments in `jobs` on `workers` processes, and return the results in
+    order.
+
+    The kernel is compiled first.
+    """
     from optimizer.swarm import load_kernel  # not at the top: a measured child inherits the peak memory
 
     load_kernel()
@@ -34,11 +43,16 @@ def spread(task: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], workers
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print the rows as a Markdown table, and then an empty line."""
     lines = [headers, ["---"] * len(headers), *rows]
     print("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines), end="\n\n", flush=True)
 
 
 def save_plot(folder: Path | None, name: str, draw: Callable[[Any], None]) -> None:
+    """Let `draw` fill a Matplotlib figure, and save it as `name`.png in `folder`.
+
+    Does nothing if `folder` is None.
+    """
     if folder is not None:
         from matplotlib import style
         from matplotlib.figure import Figure
@@ -51,10 +65,13 @@ def save_plot(folder: Path | None, name: str, draw: Callable[[Any], None]) -> No
 
 
 def peak_megabytes(max_rss: int) -> float:
+    """Convert `ru_maxrss`, whose unit depends on the system, to megabytes."""
     return max_rss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 class Command(NamedTuple):
+    """One run of tankroute: its wall-clock time, peak memory, standard error and results."""
+
     seconds: float
     megabytes: float
     errors: str
@@ -62,7 +79,10 @@ class Command(NamedTuple):
 
 
 def run_command(*arguments: object, cache: str | None = None) -> Command:
-    """Run tankroute in a process of its own, and measure it from outside."""
+    """Run tankroute with these arguments in a process of its own, and measure it from outside.
+
+    `cache` replaces the cache folder. Raises RuntimeError if the command fails.
+    """
     environment = os.environ | ({"TANKROUTE_CACHE_DIR": cache} if cache else {})
     with TemporaryDirectory() as scratch:
         out = ["--out", scratch] if arguments[0] in ("plan", "run", "evaluate", "alliances") else []

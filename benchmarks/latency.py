@@ -10,7 +10,9 @@ from benchmarks.harness import Command, options, print_table, run_command
 
 
 def networkx_matrix_seconds(path: Path) -> float:
-    """The peer: travel times between all sites, by networkx on the same graph."""
+    """Return the seconds that networkx takes to find the travel times between all sites of the scenario at
+    `path`.
+    """
     import networkx as nx
 
     from scenarios import load_scenario
@@ -37,6 +39,10 @@ def _row(name: str, runs: list[Command]) -> list[str]:
 
 
 def main() -> None:
+    """Run Imperial and Porto, and print their times and memory.
+
+    Raises RuntimeError if threads change a result.
+    """
     given = options(__doc__, data=True).parse_args()
     imperial, porto = (given.shared / "scenarios" / f"{name}.yaml" for name in ("imperial", "porto"))
     with TemporaryDirectory() as cache:

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.indicators.hv import HV
 
 from benchmarks.days import Day
-from benchmarks.harness import options, print_table, save_plot, spread
+from benchmarks.harness import options, print_table, run_parallel, save_plot
 from optimizer.budget import Budget
 from optimizer.plan import Score
 from scenarios import Scenario, load_scenario
@@ -21,6 +21,8 @@ METHODS = [name for name in ALGORITHMS if name != "exact"]
 
 
 class Front(NamedTuple):
+    """The simulated scores of one search's plans, and the trucks and trips that its cheapest plan uses."""
+
     scores: list[Score]  # of the plans that serve every order, cheapest first
     trucks: Counter[str]  # of the cheapest plan, by type
     trips: Counter[str]
@@ -33,38 +35,43 @@ def _city() -> tuple[Scenario, Day]:
 
 
 def measure(method: str, seed: int, seconds: float) -> Front:
+    """Search the river city with one method for `seconds`.
+
+    Raises RuntimeError if no plan serves every order.
+    """
     (scenario, day), search = _city(), prepared_search(method)
     front = search(day.problem, Budget(0, seconds), Settings(seed).stream("plan")).front
-    kinds, vehicles = (
+    types, vehicles = (
         [truck.type.name for truck in scenario.trucks.values()],
         [t.vehicle for t in front[0].trips],
     )
-    scores = [score for score in map(day.played, front) if score.unserved == 0]
+    scores = [score for score in map(day.simulated_score, front) if score.unserved == 0]
     if not scores:
         raise RuntimeError(f"{method} left orders out with seed {seed}")
-    return Front(scores, Counter(kinds[v] for v in set(vehicles)), Counter(kinds[v] for v in vehicles))
+    return Front(scores, Counter(types[v] for v in set(vehicles)), Counter(types[v] for v in vehicles))
 
 
 def _points(front: Front) -> Any:
     return np.array([(score.cost, score.minutes) for score in front.scores])
 
 
-def _by_type(counts: list[Counter[str]], kinds: list[str]) -> str:
-    return " / ".join(f"{mean(count[kind] for count in counts):.1f}" for kind in kinds)
+def _by_type(counts: list[Counter[str]], types: list[str]) -> str:
+    return " / ".join(f"{mean(count[name] for count in counts):.1f}" for name in types)
 
 
 def main() -> None:
+    """Run every method with each seed, print the comparison, and plot the fronts if asked."""
     parser = options(__doc__, seeds=20)
     parser.add_argument("--seconds", type=float, default=2.0, help="for each search; default 2")
     given = parser.parse_args()
     for method in METHODS:
         prepared_search(method)
     jobs = [(method, seed, given.seconds) for seed in range(given.seeds) for method in METHODS]
-    results = spread(measure, jobs, given.workers)
+    results = run_parallel(measure, jobs, given.workers)
     fronts = {method: results[index :: len(METHODS)] for index, method in enumerate(METHODS)}
     everything = np.vstack([_points(front) for front in results])
     ideal, span = everything.min(axis=0), np.ptp(everything, axis=0)
-    kinds, rows = sorted({truck.type.name for truck in _city()[0].trucks.values()}), []
+    types, rows = sorted({truck.type.name for truck in _city()[0].trucks.values()}), []
     for method, runs in fronts.items():
         volumes = [HV(ref_point=np.array([1.1, 1.1]))((_points(front) - ideal) / span) for front in runs]
         rows.append(
@@ -75,11 +82,11 @@ def main() -> None:
                 f"{mean(front.scores[0].cost for front in runs):,.0f}",
                 f"{mean(front.scores[0].minutes for front in runs):,.0f}",
                 f"{mean(front.scores[-1].minutes for front in runs):,.0f}",
-                _by_type([front.trucks for front in runs], kinds),
-                _by_type([front.trips for front in runs], kinds),
+                _by_type([front.trucks for front in runs], types),
+                _by_type([front.trips for front in runs], types),
             ]
         )
-    by_type = " / ".join(kinds)
+    by_type = " / ".join(types)
     headers = ["Method", "Hypervolume ± s.d.", "Range", "Least cost", "Its minutes", "Least minutes"]
     print_table([*headers, f"Trucks {by_type}", f"Trips {by_type}"], rows)
 

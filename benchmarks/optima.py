@@ -9,7 +9,7 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.days import EQUAL, Day
-from benchmarks.harness import print_table, spread
+from benchmarks.harness import print_table, run_parallel
 from benchmarks.small_days import small_day
 from optimizer.budget import Budget, first_plan_budget
 from optimizer.exact import UnsuitableError, solve_exact
@@ -22,11 +22,15 @@ PROOF_SECONDS = 120
 
 
 class Run(NamedTuple):
+    """The simulated score of a search's cheapest plan, and the time that the search took."""
+
     score: Score
     seconds: float
 
 
 class Result(NamedTuple):
+    """The proven optimum of one small day, and what the default search found on it."""
+
     day: int
     optimum: Run | None  # None if the day was refused or not proven in time
     searches: tuple[Run, ...]  # by seed
@@ -47,22 +51,24 @@ def _prove(day: Day) -> Run | None:
     except UnsuitableError:
         return None
     seconds = time.perf_counter() - started
-    return Run(day.played(solution.front[0]), seconds) if solution.proven else None
+    return Run(day.simulated_score(solution.front[0]), seconds) if solution.proven else None
 
 
 def _search(day: Day, seed: int) -> Run:
     budget, started = first_plan_budget(len(day.problem.stops)), time.perf_counter()
     solution = solve(day.problem, budget, Settings(seed=seed).stream("plan"))
     seconds = time.perf_counter() - started
-    return Run(day.played(solution.front[0]), seconds)
+    return Run(day.simulated_score(solution.front[0]), seconds)
 
 
 def measure(number: int) -> Result:
+    """Solve the small day with this number exactly, and with the default search for each of `SEEDS`."""
     day = Day(small_day(number))
     return Result(number, _prove(day), tuple(_search(day, seed) for seed in SEEDS))
 
 
 def report(results: Sequence[Result]) -> None:
+    """Print on how many days the search met the optimum, its worst gap, and the times of both methods."""
     proven = [result for result in results if result.optimum]
     unproven = _days([result.day for result in results if not result.optimum])
     rows = []
@@ -97,13 +103,14 @@ def _times(runs: Sequence[Run]) -> list[str]:
 
 
 def main() -> None:
+    """Measure the first `--days` small days, and print the report."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=100, help="days 0 to N - 1 (default 100)", metavar="N")
     parser.add_argument("--workers", type=int, default=1, help="processes (default 1)", metavar="N")
     options = parser.parse_args()
     if min(options.days, options.workers) < 1:
         parser.error("--days and --workers must be 1 or more")
-    report(spread(measure, [(day,) for day in range(options.days)], options.workers))
+    report(run_parallel(measure, [(day,) for day in range(options.days)], options.workers))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.days import generated
-from benchmarks.harness import options, print_table, spread
+from benchmarks.harness import options, print_table, run_parallel
 from scenarios import Scenario, load_scenario
 from sim.dispatch.policy import Proposal
 from sim.planning.planner import Planner
@@ -25,7 +25,10 @@ DEFAULT_AND_LONG: list[Trial] = [(True, 30), (True, 1)]
 
 
 class Trials:
-    """A policy that tries each search on the very same state, and follows the last."""
+    """A policy that tries each search on the very same state, and follows the last.
+
+    For the first `limit` re-plans, `costs` holds each trial's forecast cost by time of day.
+    """
 
     every_minutes: float | None = None
 
@@ -54,6 +57,10 @@ class Trials:
 def measure(
     day: Path | tuple[int, int, int], trials: Sequence[Trial], seed: int, limit: int
 ) -> dict[str, list[float]]:
+    """Simulate a day, and return the cost of each trial at its first `limit` re-plans, by time of day.
+
+    `day` is a file, or the (depots, stations, seed) of a generated city.
+    """
     scenario: Scenario = load_scenario(day) if isinstance(day, Path) else generated(*day)
     open_roads = OpenRoads.of(scenario)
     first = Planner(Settings(seed), silent).first_plan(initial_snapshot(scenario, open_roads))
@@ -68,6 +75,7 @@ def _over_the_first(runs: Sequence[list[float]], column: int) -> str:
 
 
 def main() -> None:
+    """Print the tables that `--table` asks for: warm against cold, and the default budget against a long one."""
     parser = options(__doc__, data=True)
     parser.add_argument("--table", choices=["warm", "long"], action="append", help="default: both")
     given = parser.parse_args()
@@ -76,7 +84,7 @@ def main() -> None:
         days = {f"River city {n}, {size} stations": (5, size, n) for size in (100, 200) for n in range(3)}
         rows = []
         for name, day in {**days, "Porto, 500 stations": given.shared / "scenarios" / "porto.yaml"}.items():
-            results = spread(measure, [(day, WARM_AND_COLD, seed, 1) for seed in seeds], given.workers)
+            results = run_parallel(measure, [(day, WARM_AND_COLD, seed, 1) for seed in seeds], given.workers)
             runs = [costs for result in results for costs in result.values()]
             rows.append(
                 [name, f"{mean(c[0] for c in runs):,.0f}", *(_over_the_first(runs, n) for n in (1, 2, 3))]
@@ -84,7 +92,9 @@ def main() -> None:
         print_table(["Day", "Cold, whole budget", "Warm, a thirtieth", "Warm, a tenth", "Warm, whole"], rows)
     if "long" in tables:
         imperial = given.shared / "scenarios" / "imperial.yaml"
-        results = spread(measure, [(imperial, DEFAULT_AND_LONG, seed, 3) for seed in seeds], given.workers)
+        results = run_parallel(
+            measure, [(imperial, DEFAULT_AND_LONG, seed, 3) for seed in seeds], given.workers
+        )
         by_time = {time: [result[time] for result in results] for time in results[0]}
         rows = [
             [at, f"{mean(c[0] for c in runs):,.0f}", _over_the_first(runs, 1)] for at, runs in by_time.items()

@@ -26,6 +26,7 @@ _FRAMES = """async (seconds) => {
 
 
 def main() -> None:
+    """Write the reports of Imperial and Porto, play each in the browser, and print the figures."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path, help="the folder that holds scenarios/")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the runs here, and reuse them")
@@ -46,10 +47,10 @@ def _row(name: str, shared: Path, folder: Path) -> list[str]:
         write_files(folder, of_result(outcome))
         seconds.append(time.perf_counter() - started)
     page = folder.absolute() / REPORT
-    return [name, f"{page.stat().st_size / 1e6:.1f}", f"{median(seconds):.2f}", *_played(page)]
+    return [name, f"{page.stat().st_size / 1e6:.1f}", f"{median(seconds):.2f}", *_playback_figures(page)]
 
 
-def _played(file: Path) -> list[str]:
+def _playback_figures(file: Path) -> list[str]:
     """From the busy moment at which it opens, with the whole fleet in view."""
     from playwright.sync_api import sync_playwright
 

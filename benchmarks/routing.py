@@ -13,7 +13,7 @@ import numpy as np
 import vrplib
 
 import sim
-from benchmarks.harness import options, print_table, save_plot, spread
+from benchmarks.harness import options, print_table, run_parallel, save_plot
 
 Routes = list[tuple[int, list[int]]]  # each a depot and customers, numbered from 0
 SUITES = {"vidal": ("*.vrp", (1.0, 10.0)), "solomon": ("*.txt", (10.0,))}
@@ -21,7 +21,9 @@ SOLVERS = "tankroute", "PyVRP"
 
 
 class Reference:
-    """An instance in whole thousandths, read apart from tankroute's reader."""
+    """The instance at `path` in whole thousandths, read without tankroute's reader, and the best-known
+    distance from the .sol file beside it.
+    """
 
     def __init__(self, path: Path) -> None:
         solomon = path.suffix == ".txt"
@@ -36,7 +38,7 @@ class Reference:
         self.best_known = vrplib.read_solution(path.with_suffix(".sol"))["cost"] * (1000 if solomon else 1)
 
     def gap(self, routes: Routes) -> float | None:
-        """In percent. None if the routes break any rule."""
+        """Return the routes' distance over the best known, in percent, or None if they break any rule."""
         visited, homes = sorted(node for _, route in routes for node in route), [home for home, _ in routes]
         if visited != list(range(self.depots, len(self.arcs))) or not all(
             self._feasible(*route) for route in routes
@@ -61,7 +63,8 @@ class Reference:
         return bool(within and self.demand[route].sum() <= self.capacity)
 
 
-def ours(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
+def solve_with_tankroute(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
+    """Plan the instance with a limit of `seconds`, and return the routes and the seconds taken."""
     outcome, first = sim.plan(path, time_limit=seconds, seed=seed), int(path.suffix == ".vrp")
     routes = [
         (int(t["depot"]) - first, [int(stop) - first for stop in t["stops"]]) for t in outcome.plan["trips"]
@@ -69,7 +72,8 @@ def ours(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
     return routes, outcome.timing["plan_seconds"]
 
 
-def peer(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
+def solve_with_pyvrp(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
+    """Solve the instance with PyVRP with a limit of `seconds`, and return the routes and the seconds taken."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
@@ -107,7 +111,10 @@ def _as_vrplib(path: Path) -> Iterator[Path]:
 
 
 def measure(path: Path, seconds: float, seed: int, solver: str) -> tuple[float | None, float]:
-    routes, taken = (ours if solver == "tankroute" else peer)(path, seconds, seed)
+    """Return the gap in percent of one of `SOLVERS`, or None if its routes are infeasible, and the seconds
+    taken.
+    """
+    routes, taken = (solve_with_tankroute if solver == "tankroute" else solve_with_pyvrp)(path, seconds, seed)
     return Reference(path).gap(routes), taken
 
 
@@ -118,11 +125,15 @@ def _cell(gaps: Sequence[float | None]) -> str:
 
 
 def report(suite: str, paths: list[Path], seeds: int, workers: int, plots: Path | None) -> None:
+    """Run both solvers on the suite's instances at `paths`, and print their mean gaps.
+
+    A suite with several time limits is also plotted in `plots`, if given.
+    """
     columns = list(product(SUITES[suite][1], SOLVERS))
     jobs = [
         (path, limit, seed, solver) for path in paths for seed in range(seeds) for limit, solver in columns
     ]
-    results = dict(zip(jobs, spread(measure, jobs, workers), strict=True))
+    results = dict(zip(jobs, run_parallel(measure, jobs, workers), strict=True))
 
     def runs(files: list[Path], limit: float, solver: str, field: int = 0) -> list[Any]:
         return [results[path, limit, seed, solver][field] for path in files for seed in range(seeds)]
@@ -145,6 +156,7 @@ def report(suite: str, paths: list[Path], seeds: int, workers: int, plots: Path 
 
 
 def main() -> None:
+    """Report on each suite that `--suite` names, or on both."""
     parser = options(__doc__, data=True)
     parser.add_argument("--suite", choices=SUITES, action="append", help="default: both")
     given = parser.parse_args()

@@ -13,6 +13,7 @@ HEADERS = "Whole run, s", "First plan, s", "Longest re-plan, s", "Peak MB"
 
 
 def measure(stations: int, seed: int) -> tuple[float, ...]:
+    """Run a generated city with this many stations, and return the figures that `HEADERS` names."""
     with TemporaryDirectory() as scratch:
         path = Path(scratch, "city.yaml")
         path.write_text(generate(5, stations, seed), "utf-8")
@@ -22,6 +23,7 @@ def measure(stations: int, seed: int) -> tuple[float, ...]:
 
 
 def main() -> None:
+    """Print the median figures for each of `SIZES`, and plot them if asked."""
     given = options(__doc__).parse_args()
     measure(10, 0)  # compiles, if that is still to do
     runs = [[measure(size, seed) for seed in range(given.seeds)] for size in SIZES]

@@ -16,10 +16,11 @@ _COMPARTMENTS = [2000], [1500, 1500], [1500, 1500, 1500], [2000, 1000, 500], [30
 
 
 def small_day(seed: int) -> Scenario:
-    return parse_scenario(json.dumps(_Draw(seed).document(), indent=1))
+    """Return the random day of this seed. It has no events, and is small enough for the exact solver."""
+    return parse_scenario(json.dumps(_DayGenerator(seed).document(), indent=1))
 
 
-class _Draw(Random):
+class _DayGenerator(Random):
     def document(self) -> Document:
         depots = [f"D{index}" for index in range(self.choice([1, 2, 2, 2, 3, 3]))]
         stations = [f"S{index}" for index in range(self.choice([3, 4, 5, 6, 6, 6, 7, 7, 7, 7]))]

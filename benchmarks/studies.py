@@ -24,6 +24,11 @@ def _figures(row: dict[str, Any], sign: str = "") -> list[str]:
 
 
 def policies(scenario: Path, days: int, few: int) -> None:
+    """Print how the policies compare over `days` random days, and the time of `few` days on one worker and on
+    two.
+
+    Raises RuntimeError if workers change the result.
+    """
     long, two, one = (_evaluate(scenario, POLICIES, *size) for size in ((days, 2), (few, 2), (few, 1)))
     (variant,) = long.files["evaluation"]["variants"]
     alone = [
@@ -46,6 +51,7 @@ def policies(scenario: Path, days: int, few: int) -> None:
 
 
 def sweeps(scenario: Path, days: int) -> None:
+    """Print the figures of the rolling policy over `days` random days, for each setting in `SWEEPS`."""
     studies = (_evaluate(scenario, "rolling", days, 2, "--sweep", sweep) for sweep in SWEEPS)
     rows = [
         [*(f"`{k}={v}`" for k, v in variant["setting"].items()), *_figures(variant["policies"]["rolling"])]
@@ -56,6 +62,9 @@ def sweeps(scenario: Path, days: int) -> None:
 
 
 def alliances(seeds: int) -> None:
+    """Print the mean savings from routing and from cooperation, over `seeds` generated days of each of the
+    paper's two shapes.
+    """
     rows = []
     for depots, stations in ((2, 31), (5, 86)):
         runs = [_alliances(depots, stations, seed) for seed in range(seeds)]
@@ -83,6 +92,7 @@ def _alliances(depots: int, stations: int, seed: int) -> Command:
 
 
 def main() -> None:
+    """Run the study that `--only` names, or all three."""
     parser = options(__doc__, data=True)
     parser.add_argument("--days", type=int, default=100, metavar="N", help="default 100")
     parser.add_argument("--few", type=int, default=21, metavar="N", help="for sweeps and one worker")

@@ -1,4 +1,4 @@
-"""How much a search may do, and how that is dealt out over its generations."""
+"""The budget of a search, and its division into generations."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -7,14 +7,16 @@ from math import ceil, sqrt
 from typing import NamedTuple
 
 GENERATIONS = 24
-_FEWEST_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
+_MIN_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
 _STEPS_PER_SECOND = 40_000  # a guess that sizes the swarm under a time limit, and covers for a still clock
-_MOST_STEPS_PER_SECOND = 1e9  # more than any machine does, so it never overrules a true clock
+_MAX_STEPS_PER_SECOND = 1e9  # more than any machine does, so it never overrules a true clock
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Steps of ruin and recreate over all particles, or else seconds by the clock."""
+    """The work that a search may do: `steps` of ruin and recreate over all particles or, if `seconds` is
+    given, that long by `clock`.
+    """
 
     steps: int
     seconds: float | None = None
@@ -22,30 +24,47 @@ class Budget:
 
     @property
     def expected_steps(self) -> float:
+        """The steps of the budget, or a guess at how many fit in its time limit."""
         return self.steps if self.seconds is None else self.seconds * _STEPS_PER_SECOND
 
 
 def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
+    """Return the budget for a day's first plan of `stops` visits.
+
+    `effort` multiplies the steps, and `seconds` sets a time limit instead.
+    """
     return Budget(round(effort * min(2_000 * stops, 15_000 * sqrt(stops))), seconds)
 
 
 def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
+    """Return the smaller budget for a re-plan of `stops` visits.
+
+    `effort` multiplies the steps, and `seconds` sets a time limit instead.
+    """
     return Budget(round(effort * min(600 * stops, 1_100 * sqrt(stops), 14_000)), seconds)
 
 
 class Generation(NamedTuple):
+    """One generation's steps for the whole swarm, and the shares of the search, from 0 to 1, that are done
+    when it begins and ends.
+    """
+
     steps: int  # for the whole swarm
     begins: float  # shares of the whole search
     ends: float
 
 
 def generations(budget: Budget, started: float) -> Iterator[Generation]:
-    """`started` is the reading of the budget's clock from which a time limit counts."""
+    """Yield generations until the budget is spent.
+
+    A time limit counts from `started`, a reading of the budget's clock, and each generation must be carried
+    out before the next is asked for.
+    """
     if budget.seconds is not None:
         yield from _by_the_clock(budget.clock, started + budget.seconds)
         return
     steps = budget.steps
-    count = min(GENERATIONS, ceil(steps / _FEWEST_STEPS))
+    count = min(GENERATIONS, ceil(steps / _MIN_STEPS))
     for index in range(count):
         yield Generation(
             steps * (index + 1) // count - steps * index // count, index / count, (index + 1) / count
@@ -60,7 +79,7 @@ def time_after(steps: float, before: float, reading: float, expected: float = 0.
     """
     if reading <= before:
         return before + (expected or steps / _STEPS_PER_SECOND)
-    return max(reading, before + steps / _MOST_STEPS_PER_SECOND)
+    return max(reading, before + steps / _MAX_STEPS_PER_SECOND)
 
 
 def _by_the_clock(clock: Callable[[], float], deadline: float) -> Iterator[Generation]:

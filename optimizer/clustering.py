@@ -1,4 +1,4 @@
-"""What lies near what: stations to depots, and stations to each other."""
+"""Which depot is nearest to each stop, and which stops are near each other."""
 
 import numpy as np
 
@@ -7,7 +7,10 @@ from optimizer.problem import Floats, Problem
 
 
 def nearest_depots(problem: Problem, minutes: Floats) -> Ints:
-    """For each stop, the allied depot with the shortest round trip. First plans load it there."""
+    """Return, for each stop, the allied depot with the shortest round trip by the matrix `minutes`.
+
+    First plans load it there.
+    """
     stops = [stop.place for stop in problem.stops]
     depots = [depot.place for depot in problem.depots]
     round_trip = minutes[np.ix_(stops, depots)] + minutes[np.ix_(depots, stops)].T
@@ -18,7 +21,9 @@ def nearest_depots(problem: Problem, minutes: Floats) -> Ints:
 
 
 def neighbours(problem: Problem, minutes: Floats) -> Ints:
-    """For each stop, itself and then all others, those that could best follow or precede it first."""
+    """Return an array [stop, rank] of stops: itself, and then all others, those that could best follow or
+    precede it first.
+    """
     places = [stop.place for stop in problem.stops]
     opens, closes, service = (
         np.array([getattr(stop, name) for stop in problem.stops], np.float64)
@@ -35,7 +40,10 @@ def neighbours(problem: Problem, minutes: Floats) -> Ints:
 
 
 def nearby_order(minutes: Floats) -> Ints:
-    """The places in a chain of nearest neighbours. Numbered so, a search of one area stays in the cache."""
+    """Return the places in nearest-neighbour order from place 0.
+
+    With places numbered so, a search of one area stays in the processor's cache.
+    """
     unvisited = np.zeros(len(minutes))
     order = np.zeros(len(minutes), np.int64)
     for index in range(1, len(order)):

@@ -9,7 +9,11 @@ Amounts = tuple[float, ...]
 
 
 def assign(volumes: Sequence[float], sizes: Sequence[float]) -> list[tuple[int, float] | None] | None:
-    """Give each volume compartments of its own: (which volume, how much) for each. None if they cannot."""
+    """Give each volume compartments of its own, out of those with the given `sizes`.
+
+    Returns for each compartment (index of the volume, how much of it), or None where it stays empty. Returns
+    None if the volumes do not fit.
+    """
     everything = range(len(sizes))
 
     @cache
@@ -34,4 +38,9 @@ def assign(volumes: Sequence[float], sizes: Sequence[float]) -> list[tuple[int, 
 
 
 def fits(demand: Iterable[float], sizes: Sequence[float]) -> bool:
+    """Return whether each volume in `demand` can have compartments of its own, out of those with the given
+    `sizes`.
+
+    Zeros need none.
+    """
     return assign([volume for volume in demand if volume > 0], sizes) is not None

@@ -15,15 +15,20 @@ def _exceeds(one: float, other: float) -> bool:
     return one > other + TOLERANCE * max(1.0, 1e-3 * abs(other))
 
 
-def covers(one: Score, other: Score) -> bool:
-    """Whether `one` is at least as good: it serves more or, serving as much, is no worse in cost and time."""
+def weakly_dominates(one: Score, other: Score) -> bool:
+    """Return whether `one` is at least as good as `other`: it serves more or, serving as much, is no worse in
+    cost and time.
+    """
     if _exceeds(one.unserved, other.unserved) or _exceeds(other.unserved, one.unserved):
         return one.unserved < other.unserved
     return not _exceeds(one.cost, other.cost) and not _exceeds(one.minutes, other.minutes)
 
 
 def crowding(scores: Sequence[Score]) -> list[float]:
-    """Crowding distances of a front that is sorted by cost."""
+    """Return the crowding distance of each score of a front that is sorted by cost.
+
+    Both ends get infinity.
+    """
     distances = [inf] * len(scores)
     for index in range(1, len(scores) - 1):
         before, after = scores[index - 1], scores[index + 1]
@@ -33,7 +38,10 @@ def crowding(scores: Sequence[Score]) -> list[float]:
 
 
 class Archive(Generic[Member]):
-    """The non-dominated members seen, cheapest first. Of equals the earliest stays."""
+    """The non-dominated (score, member) pairs added so far, cheapest first, in `entries`.
+
+    Of equals the earliest stays. Past `limit` entries, the most crowded is dropped.
+    """
 
     def __init__(self, limit: float = inf) -> None:
         self.entries: list[tuple[Score, Member]] = []
@@ -44,9 +52,10 @@ class Archive(Generic[Member]):
         return [score for score, _ in self.entries]
 
     def add(self, score: Score, member: Member) -> None:
-        if any(covers(held, score) for held, _ in self.entries):
+        """Keep the member unless an entry is at least as good, and drop the entries that it dominates."""
+        if any(weakly_dominates(held, score) for held, _ in self.entries):
             return
-        self.entries = [entry for entry in self.entries if not covers(score, entry[0])]
+        self.entries = [entry for entry in self.entries if not weakly_dominates(score, entry[0])]
         self.entries.append((score, member))
         self.entries.sort(key=lambda entry: entry[0].cost)
         if len(self.entries) > self._limit:
@@ -57,7 +66,7 @@ class Archive(Generic[Member]):
         del self.entries[distances.index(min(distances))]
 
     def least_crowded(self, share: float) -> list[Member]:
-        """The given share of the members, and always both ends."""
+        """Return the given share of the members, least crowded first, and always both ends of the front."""
         distances = crowding(self.scores)
         ranked = sorted(range(len(distances)), key=lambda index: -distances[index])
         return [self.entries[index][1] for index in ranked[: max(2, round(share * len(ranked)))]]
@@ -71,7 +80,9 @@ def _indexed(scores: Sequence[Score]) -> Archive[int]:
 
 
 def thinned(front: Sequence[Score], limit: int, prefer: Preference) -> list[int]:
-    """The indices of a front's `limit` least crowded scores, and of the preferred one."""
+    """Return, in rising order, the indices of a front's `limit` least crowded scores and of the preferred
+    one.
+    """
     archive = _indexed(front)
     while len(archive.entries) > limit:
         archive.drop_most_crowded()
@@ -79,7 +90,11 @@ def thinned(front: Sequence[Score], limit: int, prefer: Preference) -> list[int]
 
 
 def choose(scores: Sequence[Score], prefer: Preference) -> int:
-    """The index of the preferred score. Of equals, the first."""
+    """Return the index of the preferred score, and of equals the first.
+
+    `balanced` takes the least sum of cost and time, each scaled to the front's range. `scores` must not be
+    empty.
+    """
     archive = _indexed(scores)
     (cheapest, first), (quickest, last) = archive.entries[0], archive.entries[-1]
     if prefer == "cost" or first == last:

@@ -1,4 +1,4 @@
-"""One particle of the swarm, and the threads that fly it."""
+"""One particle of the swarm, and the threads that run its iterations."""
 
 import threading
 from collections.abc import Sequence
@@ -9,76 +9,115 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optimizer.kernel.flight import fly
-from optimizer.kernel.layout import FLIGHT, Ints, Model, Tour, new_state, new_tour, new_work
+from optimizer.kernel.iteration import iterate
+from optimizer.kernel.layout import (
+    ITERATION,
+    NONE,
+    Ints,
+    Model,
+    PackedSolution,
+    new_solution,
+    new_state,
+    new_work,
+)
 from optimizer.plan import Score
 
 _NO_FOCUS = np.zeros(0, np.int64)
 
 
 class Weights(NamedTuple):
+    """What a unit of cost and a minute of delivery time count for in a particle's objective."""
+
     cost: float
     minutes: float
 
     def rank(self, score: Score) -> tuple[float, float]:
+        """Return a sort key that puts the score that serves most first, and then the least weighted sum."""
         return round(score.unserved, 4), self.cost * score.cost + self.minutes * score.minutes
 
 
 @dataclass
 class Particle:
+    """A member of the swarm: its objective, its own random numbers, its current solution and its best so far
+    (pbest).
+    """
+
     weights: Weights
-    random: np.random.Generator
-    position: Tour
-    best: Tour
+    rng: np.random.Generator
+    position: PackedSolution
+    best: PackedSolution
     velocity: tuple[float, float] = (0.0, 0.0)  # toward its own best, and toward its leader
 
 
 @dataclass(frozen=True)
-class Flight:
-    """What a particle does in one generation. The defaults only mend its position."""
+class Iteration:
+    """What a particle does in one generation. The defaults only repair its position.
+
+    `layout.ITERATION` explains the numbers. `leader` is gbest, and None means the particle's own best. With
+    `clustered`, the repair loads each stop at its nearest depot. The first steps ruin around the stops in
+    `focus`.
+    """
 
     steps: int = 0
-    hottest: float = 1.0
-    coldest: float = 1.0
-    own_pull: float = 0.0
-    leader_pull: float = 0.0
+    start_temperature: float = 1.0
+    end_temperature: float = 1.0
+    pbest_chance: float = 0.0
+    gbest_chance: float = 0.0
     mutation: float = 0.0
-    leader: Tour | None = None
+    leader: PackedSolution | None = None
     clustered: bool = False
     focus: Ints | None = None
 
 
+def solution_distance(one: PackedSolution, other: PackedSolution) -> float:
+    """Return the share of the stops, from 0 to 1, that follow a different node in the two solutions."""
+    return float(np.mean(_predecessors(one) != _predecessors(other))) if len(one.trucks) else 0.0
+
+
+def _predecessors(solution: PackedSolution) -> Ints:
+    nodes = solution.nodes[: solution.starts[-1]]
+    before = np.full(len(solution.trucks), NONE)
+    before[nodes[nodes >= 0]] = np.roll(nodes, 1)[nodes >= 0]
+    return before
+
+
 class Workspace:
-    """The memory that one thread flies particles in. No result depends on what flew there before."""
+    """The arrays in which one thread runs the kernel. No result depends on what ran there before."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.state, self.kept, self.work = new_state(model), new_state(model), new_work(model)
+        self.state, self.accepted, self.work = new_state(model), new_state(model), new_work(model)
 
-    def aim(self, weights: Weights, random: np.random.Generator) -> None:
-        aim, rules = self.work.aim[0], self.model.rules[0]
-        aim["cost_weight"], aim["time_weight"] = weights
+    def configure(self, weights: Weights, rng: np.random.Generator) -> None:
+        """Set the kernel's objective to `weights`, and seed its random numbers from `rng`."""
+        settings, rules = self.work.settings[0], self.model.rules[0]
+        settings["cost_weight"], settings["time_weight"] = weights
         waiting = weights.cost * rules["early_per_minute"] + weights.minutes
         lateness = weights.cost * rules["late_per_minute"]
         # How many stops a later departure must make late before that costs more than the wait it saves.
         most = len(self.model.stops)
-        aim["patience"] = 1 + (floor(waiting / lateness) if waiting < most * lateness else most)
-        self.work.random[0] = random.integers(2**63)
+        settings["break_even_stops"] = 1 + (floor(waiting / lateness) if waiting < most * lateness else most)
+        self.work.rng[0] = rng.integers(2**63)
 
-    def fly(self, particle: Particle, flight: Flight) -> Tour:
-        """Move the particle, and return the best solution on its way."""
-        self.aim(particle.weights, particle.random)
-        self.work.aim[0]["clustered"] = flight.clustered
-        record = np.array([tuple(getattr(flight, name) for name in FLIGHT.names or ())], FLIGHT)
-        focus = _NO_FOCUS if flight.focus is None else flight.focus
-        best = new_tour(self.model)
-        guides = particle.best, flight.leader or particle.best
-        fly(self.model, self.state, self.kept, self.work, record, focus, particle.position, *guides, best)
+    def iterate(self, particle: Particle, iteration: Iteration) -> PackedSolution:
+        """Move the particle's position in place, and return the best solution that it met."""
+        self.configure(particle.weights, particle.rng)
+        self.work.settings[0]["clustered"] = iteration.clustered
+        record = np.array([tuple(getattr(iteration, name) for name in ITERATION.names or ())], ITERATION)
+        focus = _NO_FOCUS if iteration.focus is None else iteration.focus
+        best = new_solution(self.model)
+        guides = particle.best, iteration.leader or particle.best
+        iterate(
+            self.model, self.state, self.accepted, self.work, record, focus, particle.position, *guides, best
+        )
         return best
 
 
-class Crew:
-    """Threads that fly particles. The results are the same however many there are."""
+class ParticlePool:
+    """Threads that run particles' iterations, as a context manager.
+
+    The results are the same however many there are.
+    """
 
     def __init__(self, model: Model, threads: int) -> None:
         self._model = model
@@ -92,12 +131,13 @@ class Crew:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
-    def fly(self, particles: Sequence[Particle], flights: Sequence[Flight]) -> list[Tour]:
-        spread = self._pool.map if self._pool else map
-        return list(spread(self._fly_one, particles, flights))
+    def iterate(self, particles: Sequence[Particle], iterations: Sequence[Iteration]) -> list[PackedSolution]:
+        """Run each particle's iteration, and return in order the best solution that each met."""
+        mapper = self._pool.map if self._pool else map
+        return list(mapper(self._iterate_one, particles, iterations))
 
-    def _fly_one(self, particle: Particle, flight: Flight) -> Tour:
+    def _iterate_one(self, particle: Particle, iteration: Iteration) -> PackedSolution:
         if not hasattr(self._local, "workspace"):
             self._local.workspace = Workspace(self._model)
         workspace: Workspace = self._local.workspace
-        return workspace.fly(particle, flight)
+        return workspace.iterate(particle, iteration)

@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 
 class Score(NamedTuple):
+    """A plan's objectives, each to be minimised: unserved volume first, and then cost against delivery
+    minutes.
+    """
+
     unserved: float  # volume weighted by priority
     cost: float
     minutes: float
@@ -12,6 +16,11 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class Trip:
+    """One load of one vehicle and the stops that it serves, in order, by their indices in the problem.
+
+    `depart` is the minute at which it leaves with the load.
+    """
+
     vehicle: int
     depot: int | None  # where it loads; None for the cargo already aboard
     stops: tuple[int, ...]
@@ -22,5 +31,7 @@ class Trip:
 
 @dataclass(frozen=True)
 class Plan:
+    """The trips of all vehicles, and their score. A stop that is in no trip is unserved."""
+
     trips: tuple[Trip, ...]  # each vehicle's in order
     score: Score

@@ -20,7 +20,11 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Stop:
-    """One visit to make: an order, or one piece of an order too large for any truck."""
+    """One visit to make: an order, or one piece of an order too large for any truck.
+
+    `demand` is by product, and `owner` is the depot that the station belongs to. Unloading should start
+    between `opens` and `closes`. `priority` weights its volume if that goes unserved.
+    """
 
     place: int
     demand: tuple[float, ...]
@@ -37,6 +41,11 @@ class Stop:
 
 @dataclass(frozen=True)
 class Depot:
+    """A place to load, from `opens` to `closes`.
+
+    Depots with the same `alliance` share trucks and stations. `stock` is by product, and None is unlimited.
+    """
+
     place: int
     alliance: int = 0
     opens: float = 0.0
@@ -57,6 +66,12 @@ class Cargo:
 
 @dataclass(frozen=True)
 class Vehicle:
+    """One truck, free at the place `start` from the minute `available`.
+
+    `home` is its depot, and `compartments` are their sizes. If it is `metered`, several stops may share a
+    compartment. `fixed_cost` is paid once if it drives at all. Equal vehicles are interchangeable.
+    """
+
     home: int
     compartments: tuple[float, ...]
     start: int
@@ -94,7 +109,9 @@ def loosest_limits(vehicles: Sequence[Vehicle]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Transfers:
-    """How depots pay each other back in kind."""
+    """How depots pay each other back in kind: by whole tanker runs, each with up to `capacity` of one
+    product.
+    """
 
     capacity: float
     run_cost: Floats  # [debtor, lender]
@@ -103,6 +120,12 @@ class Transfers:
 
 @dataclass(frozen=True)
 class Problem:
+    """The input of every search.
+
+    `minutes` and `km` are [from place, to place], and the two rates price waiting for a window and missing
+    it. Without `transfers`, depots lend fuel for nothing.
+    """
+
     minutes: Floats  # inf where there is no way
     km: Floats
     stops: tuple[Stop, ...]
@@ -113,5 +136,5 @@ class Problem:
     late_per_minute: float = 0.0
     hard_windows: bool = False
     transfers: Transfers | None = None
-    change_cost: float = 0.0  # for each stop taken from its assigned_to; counts as cost
+    change_cost: float = 0.0  # for each stop taken from the vehicle that it is assigned to; counts as cost
     cost_only: bool = False  # delivery time is reported but is no objective

@@ -1,4 +1,4 @@
-"""What every search method takes and gives."""
+"""The interface that every search method shares."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from optimizer.problem import Problem
 
 @dataclass(frozen=True)
 class WarmStart:
-    """Plans from before the news, as trips that may no longer fit."""
+    """Earlier plans for a re-plan to start from. Their trips may no longer be feasible."""
 
     current: Sequence[Trip]
     others: Sequence[Sequence[Trip]] = ()  # the earlier archive and swarm
@@ -23,6 +23,10 @@ class WarmStart:
 
 @dataclass(frozen=True)
 class Solution:
+    """The result of a search: its non-dominated plans, of which there is at least one, and its particles'
+    best plans for a later warm start.
+    """
+
     front: tuple[Plan, ...]  # cheapest first
     swarm: tuple[Plan, ...]
     bound: float | None = None  # a proven lower bound on the least cost, in the units of Score.cost
@@ -30,6 +34,12 @@ class Solution:
 
 
 class Search(Protocol):
+    """A search method: it takes a problem, a budget and a seed, and returns a `Solution`.
+
+    `prefer` is the part of the front to search hardest, and `warm` is None for a cold start. `progress` is
+    called with the share of the work done, from 0 to 1.
+    """
+
     def __call__(
         self,
         problem: Problem,

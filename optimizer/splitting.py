@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from optimizer.loading import Amounts, fits
+from optimizer.mute_stdout import mute_stdout
 from optimizer.problem import TOLERANCE, Floats
-from optimizer.silence import silenced_stdout
 
-_SUPPLY = 1e5  # what supplying a whole order is worth, in the dearest of trips
-_NODES = 200
-_CHOICES = 300  # of depot and load; past this, any cut into the fewest loads will do
+_SUPPLY_REWARD = 1e5  # what supplying a whole order is worth, in units of the costliest trip
+_NODE_LIMIT = 200
+_MAX_CHOICES = 300  # of depot and load; past this, any cut into the fewest loads will do
 
 
 def split(
@@ -29,32 +29,34 @@ def split(
         for load in sorted(_full_loads(demand, sizes)):
             prices[load] = min(price, prices.get(load, np.inf))
     wanted, loads = np.array(demand, np.float64), np.array(list(prices), np.float64)
-    held = np.minimum(np.array([demand] if stocks is None else stocks).reshape(-1, len(demand)), wanted)
-    counts, supplied = _choose(wanted, loads, np.array(list(prices.values())), held)
-    rooms = [(source, load) for source, row in enumerate(counts) for load in np.repeat(loads, row, axis=0)]
-    rooms.sort(key=lambda room: -room[1].sum())
-    pieces = np.zeros((len(rooms), len(demand)))
-    for piece, (source, room) in zip(pieces, rooms, strict=True):
-        if source < len(held):
+    in_stock = np.minimum(np.array([demand] if stocks is None else stocks).reshape(-1, len(demand)), wanted)
+    counts, supplied = _choose(wanted, loads, np.array(list(prices.values())), in_stock)
+    chosen_loads = [
+        (source, load) for source, row in enumerate(counts) for load in np.repeat(loads, row, axis=0)
+    ]
+    chosen_loads.sort(key=lambda room: -room[1].sum())
+    pieces = np.zeros((len(chosen_loads), len(demand)))
+    for piece, (source, room) in zip(pieces, chosen_loads, strict=True):
+        if source < len(in_stock):
             piece += np.minimum(np.minimum(room, supplied[source]), wanted - pieces.sum(axis=0))
             supplied[source] -= piece
-    for index in np.argsort(pieces.sum(axis=1), kind="stable"):  # what no depot has rides in the emptiest
-        pieces[index] += np.minimum(rooms[index][1] - pieces[index], wanted - pieces.sum(axis=0))
+    for index in np.argsort(pieces.sum(axis=1), kind="stable"):  # what no depot has goes in the emptiest
+        pieces[index] += np.minimum(chosen_loads[index][1] - pieces[index], wanted - pieces.sum(axis=0))
     pieces[pieces < TOLERANCE] = 0.0
     left = wanted - pieces.sum(axis=0)  # a trace, if the solver's tolerance let a load count as enough
     pieces = np.vstack([pieces, np.where(left > TOLERANCE, left, 0.0)])
     return sorted((tuple(piece.tolist()) for piece in pieces if piece.any()), key=lambda piece: -sum(piece))
 
 
-def _choose(wanted: Floats, loads: Floats, prices: Floats, held: Floats) -> tuple[Any, Floats]:
+def _choose(wanted: Floats, loads: Floats, prices: Floats, in_stock: Floats) -> tuple[Any, Floats]:
     """How many of each load come from each depot, or last from none, and the stock that they draw on."""
     from scipy.optimize import LinearConstraint
 
     fewest = _fewest(wanted, loads)
-    depots, products = held.shape
+    depots, products = in_stock.shape
     whole, parts = (depots + 1) * len(loads), depots * products
     room = np.kron(np.eye(depots + 1), loads.T)  # by source and product
-    rules = [
+    constraints = [
         LinearConstraint(np.r_[np.ones(whole), np.zeros(parts)], ub=fewest.sum()),
         LinearConstraint(np.c_[np.tile(loads.T, depots + 1), np.zeros((products, parts))], lb=wanted),
         LinearConstraint(np.c_[room[:parts], -np.eye(parts)], lb=0),
@@ -62,16 +64,18 @@ def _choose(wanted: Floats, loads: Floats, prices: Floats, held: Floats) -> tupl
     ]
     # Of equal prices the smaller load wins, since more trucks can take it.
     priced = (prices + 1) / (prices.max() + 1) + 1e-4 * loads.sum(axis=1) / wanted.sum()
-    objective = np.r_[np.tile(priced, depots), np.zeros(len(loads)), np.full(parts, -_SUPPLY / wanted.sum())]
+    objective = np.r_[
+        np.tile(priced, depots), np.zeros(len(loads)), np.full(parts, -_SUPPLY_REWARD / wanted.sum())
+    ]
     best = (
-        _least(objective, rules, whole, np.r_[np.full(whole, np.inf), held.ravel()])
-        if whole <= _CHOICES
+        _minimise(objective, constraints, whole, np.r_[np.full(whole, np.inf), in_stock.ravel()])
+        if whole <= _MAX_CHOICES
         else None
     )
     if best is None:
-        return np.vstack([np.zeros((depots, len(loads))), fewest]).astype(int), np.zeros_like(held)
-    drawn_on = best[whole:].reshape(held.shape) > TOLERANCE * wanted
-    return best[:whole].astype(int).reshape(depots + 1, -1), held * drawn_on
+        return np.vstack([np.zeros((depots, len(loads))), fewest]).astype(int), np.zeros_like(in_stock)
+    drawn_on = best[whole:].reshape(in_stock.shape) > TOLERANCE * wanted
+    return best[:whole].astype(int).reshape(depots + 1, -1), in_stock * drawn_on
 
 
 def _fewest(wanted: Floats, loads: Floats) -> Floats:
@@ -85,20 +89,26 @@ def _fewest(wanted: Floats, loads: Floats) -> Floats:
         left = np.maximum(0.0, left - loads[best])
     if counts.sum() <= max(2, np.ceil(wanted.sum() / loads.sum(axis=1).max())):
         return counts
-    found = _least(np.ones(len(loads)), [LinearConstraint(loads.T, lb=wanted)], len(loads), np.inf)
+    found = _minimise(np.ones(len(loads)), [LinearConstraint(loads.T, lb=wanted)], len(loads), np.inf)
     return counts if found is None or found.sum() > counts.sum() else found
 
 
-def _least(objective: Floats, rules: list[Any], whole: int, most: Floats | float) -> Floats | None:
+def _minimise(objective: Floats, constraints: list[Any], whole: int, most: Floats | float) -> Floats | None:
     """Minimise over variables from zero up, of which the first `whole` are whole numbers."""
     from scipy.optimize import Bounds, milp
 
-    kinds = (np.arange(len(objective)) < whole).astype(np.int64)
+    integrality = (np.arange(len(objective)) < whole).astype(np.int64)
     # A limit on nodes, not seconds, keeps the result the same on any machine.
-    limits: Any = {"mip_rel_gap": 0, "node_limit": _NODES}
-    with silenced_stdout():
-        best = milp(objective, constraints=rules, integrality=kinds, bounds=Bounds(0, most), options=limits).x
-    return None if best is None else np.where(kinds, np.round(best), best)
+    limits: Any = {"mip_rel_gap": 0, "node_limit": _NODE_LIMIT}
+    with mute_stdout():
+        best = milp(
+            objective,
+            constraints=constraints,
+            integrality=integrality,
+            bounds=Bounds(0, most),
+            options=limits,
+        ).x
+    return None if best is None else np.where(integrality, np.round(best), best)
 
 
 def _full_loads(demand: Amounts, sizes: Sequence[float]) -> set[Amounts]:

@@ -8,29 +8,33 @@ from optimizer.plan import Score
 from optimizer.problem import Floats
 
 
-def evolve(run: Run) -> None:
+def optimise(run: Run) -> None:
+    """Run NSGA-II until the budget is spent, and leave the best keys in `run.archive`.
+
+    Raises ImportError without pymoo.
+    """
     # pymoo is an extra, and the other methods work without it.
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
     from pymoo.core.termination import NoTermination
 
     # Real keys are almost never equal, so a search for duplicates would only take time.
-    algorithm = NSGA2(pop_size=POPULATION, sampling=run.first_keys(POPULATION), eliminate_duplicates=False)
+    algorithm = NSGA2(pop_size=POPULATION, sampling=run.initial_keys(POPULATION), eliminate_duplicates=False)
     space = Problem(n_var=run.decoder.width, n_obj=2, xl=0.0, xu=1.0)
-    algorithm.setup(space, termination=NoTermination(), seed=int(run.random.integers(2**32)))
+    algorithm.setup(space, termination=NoTermination(), seed=int(run.rng.integers(2**32)))
     for _ in run.iterations(POPULATION):
         offspring = algorithm.ask()
         keys = offspring.get("X")
         scores = run.evaluate(keys)
         offspring.set("F", objectives(scores))
         algorithm.tell(infills=offspring)
-        run.remember(keys, scores)
+        run.update_archive(keys, scores)
 
 
 def objectives(scores: list[Score]) -> Floats:
-    """Cost and time, both raised by what is unserved.
+    """Return a row of cost and time for each score, both raised by a penalty for unserved volume.
 
-    As a constraint, that would blind pymoo to cost and time on a day when no plan can serve everyone.
+    As a constraint, that volume would hide cost and time from pymoo on a day when no plan can serve everyone.
     """
     table = np.array(scores)
     return np.asarray(table[:, 1:] + SHORTFALL * table[:, :1].round(4), np.float64)

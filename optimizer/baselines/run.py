@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from optimizer.baselines.decoding import Decoder
+from optimizer.baselines.random_keys import Decoder
 from optimizer.budget import Budget, time_after
 from optimizer.pareto import Archive, Preference
 from optimizer.plan import Score
@@ -19,7 +19,7 @@ OVERHEAD_STEPS = 1.0  # and the method's own work on it about this many more
 
 
 def evaluations(steps: int, stops: int) -> int:
-    """How many plans can be decoded in the time that `imopso` takes for these steps."""
+    """Return how many plans of `stops` visits can be decoded in the time that `imopso` takes for `steps`."""
     return int(steps / _steps_per_evaluation(stops))
 
 
@@ -29,8 +29,13 @@ def _steps_per_evaluation(stops: int) -> float:
 
 @dataclass
 class Run:
+    """One search by a comparison method, which loops over `iterations` and fills `archive` with rows of keys.
+
+    `started` is the reading of the budget's clock from which a time limit counts.
+    """
+
     decoder: Decoder
-    random: np.random.Generator
+    rng: np.random.Generator
     budget: Budget
     started: float
     cost_only: bool
@@ -38,20 +43,20 @@ class Run:
     progress: Callable[[float], None]
     archive: Archive[Floats] = field(default_factory=lambda: Archive(ARCHIVE_SIZE))
 
-    def first_keys(self, size: int) -> Floats:
-        """Random rows, up to half of which give way to the orders of earlier plans."""
-        keys = self.random.random((size, self.decoder.width))
+    def initial_keys(self, size: int) -> Floats:
+        """Return `size` random rows. In a warm start, up to half of them take the order of earlier plans."""
+        keys = self.rng.random((size, self.decoder.width))
         earlier = () if self.warm is None else (self.warm.current, *self.warm.others)
         for row, trips in zip(keys[: size // 2], earlier, strict=False):
             row[:] = self.decoder.keys_for(trips)
         return keys
 
     def evaluate(self, keys: Floats) -> list[Score]:
-        """The rows' objectives. Where cost alone counts, time reads as zero."""
+        """Return the score of each row. Where cost alone counts, time reads as zero."""
         scores = self.decoder.scores(keys)
         return [score._replace(minutes=0.0) for score in scores] if self.cost_only else scores
 
-    def remember(self, keys: Floats, scores: list[Score]) -> None:
+    def update_archive(self, keys: Floats, scores: list[Score]) -> None:
         """Archive the non-dominated rows, then trim by crowding distance."""
         front: Archive[int] = Archive()
         for row, score in enumerate(scores):
@@ -60,7 +65,10 @@ class Run:
             self.archive.add(score, keys[row].copy())
 
     def iterations(self, size: int) -> Iterator[float]:
-        """The share of the budget spent before each iteration of `size` evaluations. At least one."""
+        """Yield the share of the budget spent before each iteration of `size` evaluations.
+
+        There is always at least one.
+        """
         if self.budget.seconds is None:
             count = max(1, evaluations(self.budget.steps, self.decoder.stops) // size)
             shares: Iterator[float] = (index / count for index in range(count))
@@ -84,7 +92,10 @@ def _by_the_clock(clock: Callable[[], float], deadline: float, steps: float) -> 
 
 
 def as_search(method: Callable[[Run], None], *, cost_only: bool = False) -> Search:
-    """The search that lets `method` fill the archive of a run. It has no use for `prefer` or `threads`."""
+    """Return a `Search` that lets `method` fill the archive of a run, and then decodes it.
+
+    That search ignores `prefer` and `threads`. With `cost_only` it minimises cost alone on any problem.
+    """
 
     def search(
         problem: Problem,

@@ -11,11 +11,12 @@ from optimizer.problem import TOLERANCE, Floats, Problem, Transfers
 
 
 def netted(owed: Floats) -> Floats:
+    """Return the debts [debtor, lender, product] less those in the other direction."""
     return owed - owed.transpose(1, 0, 2)
 
 
 def debts(problem: Problem, loads: Loads) -> Floats:
-    """[debtor, lender, product], netted."""
+    """Return the net volumes [debtor, lender, product] that depots owe for one route's `loads`."""
     owed = np.zeros((len(loads), len(loads), problem.products))
     for lender, stops in enumerate(loads):
         for stop in members(stops):
@@ -24,6 +25,9 @@ def debts(problem: Problem, loads: Loads) -> Floats:
 
 
 def tanker_cost(problem: Problem, transfers: Transfers, plan: Iterable[Loads]) -> float:
+    """Return the cost of the tanker runs that pay back the earlier debts and those of `plan`, which gives
+    each route's loads.
+    """
     balance = sum((debts(problem, loads) for loads in plan), netted(transfers.owed))
     runs = np.maximum(0, np.ceil((balance - TOLERANCE) / transfers.capacity))
     return fsum((runs.sum(axis=2) * transfers.run_cost).flat)

@@ -1,4 +1,4 @@
-"""Kinds of identical trucks, each with all the trips that it could make."""
+"""Classes of identical trucks, each with all the trips that it could make."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -13,41 +13,54 @@ from optimizer.problem import TOLERANCE, Problem, Vehicle
 FINISH = -1  # in place of the next depot to load at: the truck goes home for good
 
 
-class Haul(NamedTuple):
-    """A trip with no departure yet. Moments are those of the departure."""
+class TripOption(NamedTuple):
+    """A trip that a truck could make, from loading at `depot` to the next depot, with no departure chosen
+    yet.
 
-    least_cost: float
+    Its times are times of departure.
+    """
+
+    least_cost: float  # over all departures
     least_minutes: float
     depot: int
     stops: tuple[int, ...]
-    loading: float
+    loading: float  # minutes
     minutes: float  # if it never waits
     cost: float  # apart from what its timing adds
-    no_wait: float
-    dues: tuple[float, ...]
-    latest: float
-    corners: tuple[float, ...]  # the departures worth waiting for, from the cheapest to the quickest
+    no_wait: float  # leaving sooner only means waiting
+    due_times: tuple[float, ...]  # past each, one more stop grows late
+    latest: float  # that breaks no hard limit
+    departures: tuple[float, ...]  # those worth waiting for, from the cheapest to the quickest
 
 
 # By the stops served and the depot that comes next; cheapest first.
-Hauls = dict[StopSet, dict[int, list[Haul]]]
+TripOptions = dict[StopSet, dict[int, list[TripOption]]]
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class VehicleClass:
+    """The indices of identical trucks at one depot, and the trips that any of them could make.
+
+    Classes compare by identity.
+    """
+
     vehicle: Vehicle
     trucks: tuple[int, ...]
-    hauls: dict[int, Hauls]  # by the depot where they load
-    approaches: dict[int, tuple[float, float]]  # minutes and cost up to the first load, by depot
+    options: dict[int, TripOptions]  # by the depot where they load
+    first_legs: dict[int, tuple[float, float]]  # minutes and cost up to the first load, by depot
 
 
-def list_kinds(problem: Problem) -> list[Kind]:
+def list_vehicle_classes(problem: Problem) -> list[VehicleClass]:
+    """Group the problem's equal vehicles, and list each group's feasible trips.
+
+    Raises UnsuitableError if there are too many trips.
+    """
     alike: dict[Vehicle, list[int]] = defaultdict(list)
     for index, vehicle in enumerate(problem.vehicles):
         alike[vehicle].append(index)
     sequences = cache(lambda vehicle: list_sequences(problem, vehicle))
     return [
-        _kind(problem, vehicle, tuple(trucks), sequences(_rehomed(problem, vehicle)))
+        _vehicle_class(problem, vehicle, tuple(trucks), sequences(_representative(problem, vehicle)))
         for vehicle, trucks in alike.items()
     ]
 
@@ -57,22 +70,24 @@ def _allies(problem: Problem, home: int) -> list[int]:
     return [index for index, depot in enumerate(problem.depots) if depot.alliance == alliance]
 
 
-def _rehomed(problem: Problem, vehicle: Vehicle) -> Vehicle:
+def _representative(problem: Problem, vehicle: Vehicle) -> Vehicle:
     """Allied trucks of one type have the same sequences, so one stands for all."""
     home = _allies(problem, vehicle.home)[0]
     return replace(vehicle, home=home, standing_at=home, start=0, end=0, available=0.0, end_closes=inf)
 
 
-def _kind(problem: Problem, vehicle: Vehicle, trucks: tuple[int, ...], sequences: list[Sequence]) -> Kind:
+def _vehicle_class(
+    problem: Problem, vehicle: Vehicle, trucks: tuple[int, ...], sequences: list[Sequence]
+) -> VehicleClass:
     depots = [vehicle.home] if vehicle.single_trip else _allies(problem, vehicle.home)
     targets = [FINISH] if vehicle.single_trip else [FINISH, *depots]
     legs = {depot: drive(problem, vehicle, vehicle.start, problem.depots[depot].place) for depot in depots}
     legs[vehicle.home] = 0.0, 0.0
-    return Kind(
+    return VehicleClass(
         vehicle,
         trucks,
-        hauls={depot: _hauls(problem, vehicle, sequences, depot, targets) for depot in depots},
-        approaches={
+        options={depot: _trip_options(problem, vehicle, sequences, depot, targets) for depot in depots},
+        first_legs={
             depot: (minutes, cost + vehicle.fixed_cost)
             for depot, (minutes, cost) in legs.items()
             if minutes < inf
@@ -80,21 +95,23 @@ def _kind(problem: Problem, vehicle: Vehicle, trucks: tuple[int, ...], sequences
     )
 
 
-def _hauls(
+def _trip_options(
     problem: Problem, vehicle: Vehicle, sequences: list[Sequence], depot: int, targets: list[int]
-) -> Hauls:
-    hauls: Hauls = {}
+) -> TripOptions:
+    options: TripOptions = {}
     for sequence in sequences:
         for target in targets if in_stock(problem, depot, sequence.served) else ():
-            if haul := _haul(problem, vehicle, sequence, depot, target):
-                hauls.setdefault(sequence.served, {}).setdefault(target, []).append(haul)
-    for by_target in hauls.values():
-        for rivals in by_target.values():
-            rivals.sort()
-    return hauls
+            if option := _trip_option(problem, vehicle, sequence, depot, target):
+                options.setdefault(sequence.served, {}).setdefault(target, []).append(option)
+    for by_target in options.values():
+        for alternatives in by_target.values():
+            alternatives.sort()
+    return options
 
 
-def _haul(problem: Problem, vehicle: Vehicle, sequence: Sequence, depot: int, target: int) -> Haul | None:
+def _trip_option(
+    problem: Problem, vehicle: Vehicle, sequence: Sequence, depot: int, target: int
+) -> TripOption | None:
     site, stops = problem.depots[depot], [problem.stops[stop] for stop in sequence.stops]
     end, closes = vehicle.end, vehicle.end_closes
     if target != FINISH:
@@ -109,12 +126,12 @@ def _haul(problem: Problem, vehicle: Vehicle, sequence: Sequence, depot: int, ta
     no_wait, latest = sequence.no_wait - out, min(site.closes, sequence.latest - out, in_hours)
     if earliest > latest + TOLERANCE or no_wait > in_hours + TOLERANCE:
         return None
-    dues = tuple(sorted(due - out for due in sequence.dues))
-    corners = _corners(problem, dues, min(no_wait, latest))
+    due_times = tuple(sorted(due - out for due in sequence.due_times))
+    departures = _departures(problem, due_times, min(no_wait, latest))
     cost = vehicle.trip_cost + out_cost + sequence.cost + back_cost
-    least_cost = cost + penalty(problem, no_wait, dues, max(earliest, corners[0]))
+    least_cost = cost + penalty(problem, no_wait, due_times, max(earliest, departures[0]))
     least_minutes = minutes + max(0.0, no_wait - latest)
-    return Haul(
+    return TripOption(
         least_cost,
         least_minutes,
         depot,
@@ -123,17 +140,17 @@ def _haul(problem: Problem, vehicle: Vehicle, sequence: Sequence, depot: int, ta
         minutes,
         cost,
         no_wait,
-        dues,
+        due_times,
         latest,
-        corners,
+        departures,
     )
 
 
-def _corners(problem: Problem, dues: tuple[float, ...], quickest: float) -> tuple[float, ...]:
+def _departures(problem: Problem, due_times: tuple[float, ...], quickest: float) -> tuple[float, ...]:
     """Leaving later saves waiting, and costs more only once enough stops are late."""
-    dearer = (
+    costlier = (
         due
-        for late_stops, due in enumerate(dues, 1)
+        for late_stops, due in enumerate(due_times, 1)
         if late_stops * problem.late_per_minute > problem.early_per_minute + TOLERANCE**2
     )
-    return tuple(sorted({quickest, *(due for due in dearer if due < quickest)}))
+    return tuple(sorted({quickest, *(due for due in costlier if due < quickest)}))

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 
 from optimizer.exact.routes import Route
 from optimizer.exact.selection import Selection, select
-from optimizer.exact.stops import in_stock, worth
+from optimizer.exact.stops import in_stock, weighted_volume
 from optimizer.problem import Problem
 
 
 def greedy_selection(problem: Problem, routes: Sequence[Route]) -> Selection:
-    """Take the route that serves most, and of those the cheapest, until none fits."""
+    """Return a feasible plan from `routes`: take the one that serves most, and of those the cheapest, until
+    none fits.
+    """
     chosen: list[Route] = []
-    for route in sorted(routes, key=lambda route: (-worth(problem, route.served), route.label.cost)):
+    for route in sorted(
+        routes, key=lambda route: (-weighted_volume(problem, route.served), route.label.cost)
+    ):
         if _fits_beside(problem, route, chosen):
             chosen.append(route)
     return select(problem, chosen)
@@ -20,7 +24,9 @@ def greedy_selection(problem: Problem, routes: Sequence[Route]) -> Selection:
 def _fits_beside(problem: Problem, route: Route, chosen: Sequence[Route]) -> bool:
     if any(route.served & other.served for other in chosen):
         return False
-    has_truck = sum(other.kind is route.kind for other in chosen) < len(route.kind.trucks)
+    has_truck = sum(other.vehicle_class is route.vehicle_class for other in chosen) < len(
+        route.vehicle_class.trucks
+    )
     return has_truck and all(
         in_stock(problem, depot, stops | sum(other.loads[depot] for other in chosen))
         for depot, stops in enumerate(route.loads)

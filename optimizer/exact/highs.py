@@ -7,45 +7,58 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.exact.limits import OutOfTimeError, Watch
+from optimizer.exact.limits import OutOfTimeError, TimeLimit
+from optimizer.mute_stdout import mute_stdout
 from optimizer.problem import Floats
-from optimizer.silence import silenced_stdout
 
 _OPTIMAL, _STOPPED, _INFEASIBLE = 0, 1, 2
 _DUAL_ERROR = 1e-3  # well above what the simplex method's tolerances can add up to
 
 
 class Row(NamedTuple):
-    factors: Floats
-    least: float = -inf
-    most: float = inf
+    """A linear constraint: `lower <= coefficients @ values <= upper`."""
+
+    coefficients: Floats
+    lower: float = -inf
+    upper: float = inf
 
 
-class Answer(NamedTuple):
+class MilpResult(NamedTuple):
+    """The best values that HiGHS found for the variables, and whether they are proven optimal."""
+
     values: Floats
     optimal: bool  # or else time ran out
 
 
 def minimise(
-    objective: Floats, upper: Floats, rows: Sequence[Row], limits: Sequence[Row], watch: Watch
-) -> Answer | None:
-    """Over whole numbers from 0 to `upper`; None if none are feasible. `limits` are rows that cap a total."""
+    objective: Floats, max_values: Floats, rows: Sequence[Row], limits: Sequence[Row], time_limit: TimeLimit
+) -> MilpResult | None:
+    """Minimise `objective @ values` over whole numbers from 0 to `max_values`, subject to `rows` and
+    `limits`.
+
+    `limits` are rows that cap a total, and also serve to drop columns. Returns None if no values are
+    feasible. Raises OutOfTimeError if time runs out before any are found.
+    """
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    factors, least, most = map(np.array, zip(*rows, *limits, strict=True))
+    coefficients, lower, upper = map(np.array, zip(*rows, *limits, strict=True))
     kept = np.arange(len(objective))
     for limit in limits:
-        kept = kept[_affordable(limit.factors[kept], limit.most, factors[:, kept], least, most, watch)]
+        kept = kept[
+            _within_reduced_cost(
+                limit.coefficients[kept], limit.upper, coefficients[:, kept], lower, upper, time_limit
+            )
+        ]
         if len(kept) == 0:  # only zeros are left
-            return Answer(np.zeros(len(objective)), True) if np.all((least <= 0) & (most >= 0)) else None
-    with silenced_stdout():
+            return MilpResult(np.zeros(len(objective)), True) if np.all((lower <= 0) & (upper >= 0)) else None
+    with mute_stdout():
         result = milp(
             objective[kept],
             integrality=np.ones(len(kept), np.int64),
-            bounds=Bounds(0, upper[kept]),
-            constraints=LinearConstraint(factors[:, kept], least, most),
+            bounds=Bounds(0, max_values[kept]),
+            constraints=LinearConstraint(coefficients[:, kept], lower, upper),
             # Presolve takes longer over many dense columns than the search that it saves.
-            options={"mip_rel_gap": 0, "presolve": False, "time_limit": watch.check()},
+            options={"mip_rel_gap": 0, "presolve": False, "time_limit": time_limit.check()},
         )
     if result.status == _INFEASIBLE:
         return None
@@ -55,19 +68,19 @@ def minimise(
         raise OutOfTimeError
     values = np.zeros(len(objective))
     values[kept] = np.round(result.x)
-    return Answer(values, result.status == _OPTIMAL)
+    return MilpResult(values, result.status == _OPTIMAL)
 
 
-def _affordable(
-    total: Floats, cap: float, factors: Floats, least: Floats, most: Floats, watch: Watch
+def _within_reduced_cost(
+    total: Floats, cap: float, coefficients: Floats, lower: Floats, upper: Floats, time_limit: TimeLimit
 ) -> NDArray[np.bool_]:
     """The columns whose reduced cost does not, on its own, lift the relaxed least `total` over `cap`."""
     from scipy.optimize import linprog
 
-    sides = np.concatenate([most, -least])
-    matrix = np.vstack([factors, -factors])[sides < inf]
+    sides = np.concatenate([upper, -lower])
+    matrix = np.vstack([coefficients, -coefficients])[sides < inf]
     relaxed = linprog(
-        total, matrix, sides[sides < inf], options={"presolve": False, "time_limit": watch.check()}
+        total, matrix, sides[sides < inf], options={"presolve": False, "time_limit": time_limit.check()}
     )
     if relaxed.status != _OPTIMAL or relaxed.fun is None:
         return np.ones(len(total), np.bool_)  # the integer programme will tell why

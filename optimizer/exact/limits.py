@@ -5,25 +5,27 @@ from math import inf
 
 from optimizer.problem import Problem
 
-MOST_STOPS = 12
-MOST_DEPOTS = 4
-MOST_SEQUENCES = 120_000  # for one kind of truck; eight stops have 109,600 even if all fit in one load
+MAX_STOPS = 12
+MAX_DEPOTS = 4
+MAX_SEQUENCES = 120_000  # for one vehicle class; eight stops have 109,600 even if all fit in one load
 
 
 class UnsuitableError(ValueError):
-    """The exact solver does not take this day."""
+    """Raised for a day that the exact solver does not take. The message tells the user why."""
 
 
 class OutOfTimeError(Exception):
-    """Ends the search, which then returns what it has."""
+    """Raised when the time limit passes. The solver catches it and returns what it has."""
 
 
-class Watch:
+class TimeLimit:
+    """A limit of `seconds` by the true clock, counted from its creation. None is no limit."""
+
     def __init__(self, seconds: float | None = None) -> None:
         self._ends = inf if seconds is None else time.perf_counter() + seconds
 
     def check(self) -> float:
-        """The seconds left. Raises if there are none."""
+        """Return the seconds left, or raise OutOfTimeError if there are none."""
         left = self._ends - time.perf_counter()
         if left <= 0:
             raise OutOfTimeError
@@ -31,7 +33,10 @@ class Watch:
 
 
 def check_suitable(problem: Problem) -> None:
-    sizes = ("stops", len(problem.stops), MOST_STOPS), ("depots", len(problem.depots), MOST_DEPOTS)
+    """Raise UnsuitableError if the problem is too large, is not a day's first plan, or has a rule that the
+    solver does not model.
+    """
+    sizes = ("stops", len(problem.stops), MAX_STOPS), ("depots", len(problem.depots), MAX_DEPOTS)
     for name, size, most in sizes:
         if size > most:
             raise UnsuitableError(f"the exact solver takes at most {most} {name}, and this day has {size}")
@@ -47,8 +52,12 @@ def check_suitable(problem: Problem) -> None:
 
 
 def check_sequences(count: int, stops: int) -> None:
-    if count > MOST_SEQUENCES:
+    """Raise UnsuitableError if `count` sequences are too many for one truck.
+
+    The number of `stops` goes in the message.
+    """
+    if count > MAX_SEQUENCES:
         raise UnsuitableError(
-            f"the exact solver lists at most {MOST_SEQUENCES:,} trips for a truck, "
+            f"the exact solver lists at most {MAX_SEQUENCES:,} trips for a truck, "
             f"and this day's {stops} stops allow more"
         )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optimizer.exact.fleet import Kind
+from optimizer.exact.fleet import VehicleClass
 from optimizer.exact.labels import Label
 from optimizer.exact.stops import StopSet
 from optimizer.plan import Trip
@@ -12,7 +12,11 @@ Loads = tuple[StopSet, ...]  # the stops whose fuel comes from each depot
 
 
 class Route(NamedTuple):
-    kind: Kind
+    """The trips of one truck of a class, in a finished `label`, and the stops that it supplies from each
+    depot.
+    """
+
+    vehicle_class: VehicleClass
     loads: Loads
     label: Label
 
@@ -22,15 +26,16 @@ class Route(NamedTuple):
 
 
 def trips_of(problem: Problem, route: Route, truck: int) -> list[Trip]:
-    vehicle, begins = route.kind.vehicle, route.label.begins
+    """Return the route as the trips of a plan, driven by the vehicle with the index `truck`."""
+    vehicle, begins = route.vehicle_class.vehicle, route.label.begins
     return [
         Trip(
             vehicle=truck,
-            depot=haul.depot,
-            stops=haul.stops,
-            volumes=tuple(tuple(map(float, problem.stops[stop].demand)) for stop in haul.stops),
+            depot=option.depot,
+            stops=option.stops,
+            volumes=tuple(tuple(map(float, problem.stops[stop].demand)) for stop in option.stops),
             depart=depart,
-            set_off=max(vehicle.available, begins) if index == 0 and haul.depot != vehicle.home else None,
+            set_off=max(vehicle.available, begins) if index == 0 and option.depot != vehicle.home else None,
         )
-        for index, (haul, depart, _) in enumerate(route.label.legs)
+        for index, (option, depart, _) in enumerate(route.label.trips)
     ]

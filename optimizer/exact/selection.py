@@ -5,7 +5,7 @@ from math import fsum
 from typing import NamedTuple
 
 from optimizer.exact.debts import tanker_cost
-from optimizer.exact.floors import Objective
+from optimizer.exact.lower_bounds import Objective
 from optimizer.exact.routes import Route, trips_of
 from optimizer.exact.stops import StopSet, every_stop, members
 from optimizer.plan import Plan, Score
@@ -13,6 +13,10 @@ from optimizer.problem import Problem
 
 
 class Selection(NamedTuple):
+    """The routes of one plan, the stops that they serve, and their cost, with tanker runs, and delivery
+    minutes.
+    """
+
     routes: tuple[Route, ...]
     served: StopSet
     cost: float
@@ -23,7 +27,7 @@ class Selection(NamedTuple):
 
 
 def select(problem: Problem, routes: Sequence[Route]) -> Selection:
-    """Figures are added up afresh, free of the solver's tolerances."""
+    """Return the routes as a `Selection`. Figures are added up afresh, free of the solver's tolerances."""
     cost = fsum(route.label.cost for route in routes)
     if problem.transfers:
         cost += tanker_cost(problem, problem.transfers, (route.loads for route in routes))
@@ -32,8 +36,13 @@ def select(problem: Problem, routes: Sequence[Route]) -> Selection:
 
 
 def to_plan(problem: Problem, selection: Selection) -> Plan:
-    idle = {route.kind: iter(route.kind.trucks) for route in selection.routes}
-    trips = [trip for route in selection.routes for trip in trips_of(problem, route, next(idle[route.kind]))]
+    """Return the selection as a plan, in which each route has a truck of its class."""
+    idle = {route.vehicle_class: iter(route.vehicle_class.trucks) for route in selection.routes}
+    trips = [
+        trip
+        for route in selection.routes
+        for trip in trips_of(problem, route, next(idle[route.vehicle_class]))
+    ]
     left_out = (problem.stops[stop] for stop in members(every_stop(problem) & ~selection.served))
     unserved = fsum(stop.priority * sum(stop.demand) for stop in left_out)
     return Plan(

@@ -12,35 +12,49 @@ from optimizer.problem import TOLERANCE, Problem, Vehicle
 
 
 class Sequence(NamedTuple):
-    """Moments are those of the arrival at the first stop."""
+    """The stops of one load in order, without the legs from and to depots.
+
+    Its times are times of arrival at the first stop.
+    """
 
     stops: tuple[int, ...] = ()
     served: StopSet = 0
     minutes: float = 0.0  # to the end of the last unloading, if it never waits
     cost: float = 0.0  # of driving, and of lateness that no timing avoids
     no_wait: float = -inf  # arriving sooner only means waiting
-    dues: tuple[float, ...] = ()  # past each, one more stop grows late
+    due_times: tuple[float, ...] = ()  # past each, one more stop grows late
     latest: float = inf  # that keeps the hard windows
 
 
 def drive(problem: Problem, vehicle: Vehicle, source: int, target: int) -> tuple[float, float]:
-    """Minutes and cost."""
+    """Return the minutes and cost of driving from one place to another.
+
+    Both are infinite if there is no way.
+    """
     minutes, km = float(problem.minutes[source, target]), float(problem.km[source, target])
     if minutes == inf:
         return inf, inf
     return minutes, minutes * vehicle.cost_per_minute + km * vehicle.cost_per_km
 
 
-def penalty(problem: Problem, no_wait: float, dues: tuple[float, ...], moment: float) -> float:
+def penalty(problem: Problem, no_wait: float, due_times: tuple[float, ...], moment: float) -> float:
+    """Return the cost of waiting and lateness if a trip starts at `moment`.
+
+    It waits if that is before `no_wait`, and one more stop is late past each of `due_times`.
+    """
     cost = problem.early_per_minute * (no_wait - moment) if moment < no_wait else 0.0
-    for due in dues:
+    for due in due_times:
         if due < moment:
             cost += problem.late_per_minute * (moment - due)
     return cost
 
 
 def list_sequences(problem: Problem, vehicle: Vehicle) -> list[Sequence]:
-    """Of those with the same stops, first stop and last stop, the ones that no other always beats."""
+    """Return the sequences that the vehicle can carry and serve.
+
+    Of those with the same stops, first stop and last stop, dominated ones are left out. Raises
+    UnsuitableError if there are too many.
+    """
     carries = cache(lambda stops: _carries(problem, vehicle, stops))
     allied = allied_stops(problem, vehicle.home)
     alike: dict[tuple[StopSet, int, int], list[Sequence]] = defaultdict(list)
@@ -53,7 +67,7 @@ def list_sequences(problem: Problem, vehicle: Vehicle) -> list[Sequence]:
                 growing.append(longer)
                 count += 1
         check_sequences(count, len(problem.stops))
-    return [sequence for rivals in alike.values() for sequence in _unbeaten(problem, rivals)]
+    return [sequence for alternatives in alike.values() for sequence in _non_dominated(problem, alternatives)]
 
 
 def _carries(problem: Problem, vehicle: Vehicle, stops: StopSet) -> bool:
@@ -83,26 +97,26 @@ def _append(problem: Problem, vehicle: Vehicle, sequence: Sequence, index: int) 
         minutes=done,
         cost=sequence.cost + cost + late * problem.late_per_minute,
         no_wait=no_wait,
-        dues=(*sequence.dues, max(no_wait, on_time)) if may_be_late else sequence.dues,
+        due_times=(*sequence.due_times, max(no_wait, on_time)) if may_be_late else sequence.due_times,
         latest=min(sequence.latest, on_time) if problem.hard_windows else inf,
     )
 
 
-def _unbeaten(problem: Problem, rivals: list[Sequence]) -> list[Sequence]:
+def _non_dominated(problem: Problem, alternatives: list[Sequence]) -> list[Sequence]:
     kept: list[Sequence] = []
-    for sequence in sorted(rivals, key=lambda rival: (rival.minutes, rival.cost)):
-        if not any(_beats(problem, other, sequence) for other in kept):
+    for sequence in sorted(alternatives, key=lambda other: (other.minutes, other.cost)):
+        if not any(_dominates(problem, other, sequence) for other in kept):
             kept.append(sequence)
     return kept
 
 
-def _beats(problem: Problem, one: Sequence, other: Sequence) -> bool:
+def _dominates(problem: Problem, one: Sequence, other: Sequence) -> bool:
     """Whether `one`, which is no longer, ends no later and costs no more whenever the truck arrives."""
     if one.no_wait + one.minutes > other.no_wait + other.minutes or one.latest < other.latest:
         return False
-    # Both costs are convex and have the same slopes at the far ends, so the corners of `other` decide.
+    # Both costs are convex and have the same slopes at the far ends, so the breakpoints of `other` decide.
     return all(
-        one.cost + penalty(problem, one.no_wait, one.dues, moment)
-        <= other.cost + penalty(problem, other.no_wait, other.dues, moment)
-        for moment in (other.no_wait, *other.dues)
+        one.cost + penalty(problem, one.no_wait, one.due_times, moment)
+        <= other.cost + penalty(problem, other.no_wait, other.due_times, moment)
+        for moment in (other.no_wait, *other.due_times)
     )

@@ -2,26 +2,41 @@
 
 from dataclasses import replace
 
-from optimizer.exact.aims import SERVICE
-from optimizer.exact.fleet import list_kinds
-from optimizer.exact.limits import UnsuitableError, Watch
-from optimizer.exact.listing import list_routes
+from optimizer.exact.dominance import SERVICE
+from optimizer.exact.fleet import list_vehicle_classes
+from optimizer.exact.labelling import list_routes
+from optimizer.exact.limits import TimeLimit, UnsuitableError
 from optimizer.exact.model import Model
-from optimizer.exact.stops import StopSet, allied_stops, demand, every_stop, members, scarce_depots, worth
+from optimizer.exact.stops import (
+    StopSet,
+    allied_stops,
+    demand,
+    every_stop,
+    members,
+    scarce_depots,
+    weighted_volume,
+)
 from optimizer.problem import TOLERANCE, Problem, Stop
 
 
-def check_whole_orders_suffice(problem: Problem, served: StopSet, watch: Watch) -> None:
-    """A plan that cuts an order short must visit stops worth more than `served` to do as well."""
+def check_whole_orders_suffice(problem: Problem, served: StopSet, time_limit: TimeLimit) -> None:
+    """Raise UnsuitableError if part deliveries might serve more than `served`, the best set of whole orders.
+
+    A plan that cuts an order short must visit stops of more weighted volume than that to do as well.
+    """
     left_out = every_stop(problem) & ~served & _with_some_fuel(problem)
     if not any(left_out & allied_stops(problem, depot) for depot in scarce_depots(problem)):
         return
     unlimited = replace(problem, depots=tuple(replace(depot, stock=None) for depot in problem.depots))
     lightest = replace(unlimited, stops=_without_scarce_fuel(problem))
-    kinds = list_kinds(lightest)
-    routes = [route for kind in kinds for route in list_routes(lightest, kind, SERVICE, None, watch)]
-    visited = Model(unlimited, routes, (), watch).most_served().served
-    if worth(problem, visited) > worth(problem, served) + TOLERANCE:
+    classes = list_vehicle_classes(lightest)
+    routes = [
+        route
+        for vehicle_class in classes
+        for route in list_routes(lightest, vehicle_class, SERVICE, None, time_limit)
+    ]
+    visited = Model(unlimited, routes, (), time_limit).most_served().served
+    if weighted_volume(problem, visited) > weighted_volume(problem, served) + TOLERANCE:
         raise UnsuitableError(
             "the exact solver delivers whole orders only, and stock on this day is short enough "
             "that part deliveries might serve more"

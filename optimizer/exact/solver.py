@@ -7,9 +7,9 @@ import numpy as np
 
 from optimizer.budget import Budget
 from optimizer.exact.front import trace_front
-from optimizer.exact.limits import OutOfTimeError, Watch, check_suitable
-from optimizer.exact.proof import Proof
+from optimizer.exact.limits import OutOfTimeError, TimeLimit, check_suitable
 from optimizer.exact.selection import to_plan
+from optimizer.exact.stages import StagedSearch
 from optimizer.pareto import Archive, Preference
 from optimizer.plan import Plan
 from optimizer.problem import Problem
@@ -26,24 +26,25 @@ def solve_exact(
     threads: int = 1,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Solution:
-    """The front of the day's first plan, or its cheapest plan alone if the problem is `cost_only`.
+    """Return the front of the day's first plan, or its cheapest plan alone if the problem is `cost_only`.
+    Raises UnsuitableError for a day that it does not take.
 
     Of the budget only `seconds` counts. `seed`, `prefer`, `warm` and `threads` change nothing.
     """
     check_suitable(problem)
-    proof = Proof(problem, Watch(budget.seconds))
+    search = StagedSearch(problem, TimeLimit(budget.seconds))
     with suppress(OutOfTimeError):
-        proof.settle_service()
+        search.maximise_service()
         progress(0.25)
-        cheapest = proof.best("cost")
+        cheapest = search.best("cost")
         if not problem.cost_only:
             progress(0.5)
-            quickest = proof.best("minutes")
+            quickest = search.best("minutes")
             progress(0.75)
-            proof.found = trace_front(proof, cheapest, quickest)
+            search.found = trace_front(search, cheapest, quickest)
     progress(1.0)
     archive: Archive[Plan] = Archive()
-    for plan in (to_plan(problem, selection) for selection in proof.found):
+    for plan in (to_plan(problem, selection) for selection in search.found):
         archive.add(plan.score, plan)
     front = tuple(plan for _, plan in archive.entries)
-    return Solution(front[:1] if problem.cost_only else front, (), proof.bound, proof.proven)
+    return Solution(front[:1] if problem.cost_only else front, (), search.bound, search.proven)

@@ -1,8 +1,8 @@
 """List the places in one truck's route where a stop might go, each with a lower bound on what it adds."""
 
+from optimizer.kernel.inventory import allocate, transfer_change
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
-from optimizer.kernel.ledger import draw, transfer_change
 from optimizer.kernel.schedule import weighted
 from optimizer.problem import TOLERANCE
 
@@ -12,28 +12,34 @@ OUT_OF_CLUSTER = 1e6
 
 
 @inlined
-def make_offers(model: Model, state: State, work: Work, stop: int) -> None:
-    """What each depot could give the stop. The last offer holds the least volume and surcharge of all."""
-    least = work.offers[len(model.depots)]
+def price_supplies(model: Model, state: State, work: Work, stop: int) -> None:
+    """Fill `work.supplies` with what each depot could give the stop, and at what surcharge.
+
+    The last entry holds the least volume and the least surcharge of all.
+    """
+    least = work.supplies[len(model.depots)]
     least.volume = least.surcharge = INFEASIBLE
     for depot in range(len(model.depots)):
-        offer = work.offers[depot]
+        supply = work.supplies[depot]
         if depot == 0 or model.rules[0].limited_stock:
-            draw(model, state, stop, NONE, depot, model.demand)
-        offer.volume = state.placed[stop].volume
-        offer.surcharge = _surcharge(model, state, work, stop, depot)
-        if work.aim[0].clustered and depot != model.stops[stop].cluster:
-            offer.surcharge += OUT_OF_CLUSTER
-        least.volume, least.surcharge = min(least.volume, offer.volume), min(least.surcharge, offer.surcharge)
+            allocate(model, state, stop, NONE, depot, model.demand)
+        supply.volume = state.placed[stop].volume
+        supply.surcharge = _surcharge(model, state, work, stop, depot)
+        if work.settings[0].clustered and depot != model.stops[stop].cluster:
+            supply.surcharge += OUT_OF_CLUSTER
+        least.volume, least.surcharge = (
+            min(least.volume, supply.volume),
+            min(least.surcharge, supply.surcharge),
+        )
 
 
 @inlined
 def _surcharge(model: Model, state: State, work: Work, stop: int, lender: int) -> float:
-    """What the amounts just drawn cost apart from the route."""
+    """What the amounts just allocated cost, apart from the route."""
     volume, wanted = state.placed[stop].volume, model.stops[stop].volume
     if volume <= 0 < wanted:
         return INFEASIBLE
-    surcharge = work.aim[0].transfer_weight * transfer_change(model, state, stop, lender, 1.0)
+    surcharge = work.settings[0].transfer_weight * transfer_change(model, state, stop, lender, 1.0)
     return float(surcharge + (SHORTFALL * (1 - volume / wanted) if volume < wanted - TOLERANCE else 0.0))
 
 
@@ -41,21 +47,25 @@ def _surcharge(model: Model, state: State, work: Work, stop: int, lender: int) -
 def list_candidates(
     model: Model, state: State, work: Work, stop: int, truck: int, limit: float, join: bool
 ) -> None:
-    """Those whose bound is under `limit`: new trips and, with `join`, places in the trips that exist."""
+    """Fill `work.candidates` with the insertions of the stop into this truck's route whose bound is under
+    `limit`: new trips and, with `join`, gaps in existing trips.
+
+    Call `price_supplies` first.
+    """
     spec, route, site = model.trucks[truck], state.routes[truck], model.stops[stop]
-    least = work.offers[len(model.depots)]
+    least = work.supplies[len(model.depots)]
     work.counts[0].candidates = 0
     if spec.cargo_compartments > 0 and join:
         _list_aboard(model, state, work, stop, truck, limit)
     join = join and least.volume <= route.most_room + TOLERANCE
     begin = least.volume <= spec.capacity + TOLERANCE and not (spec.single_trip and route.length > 0)
-    begin = begin and spec.capacity >= work.aim[0].least_capacity
+    begin = begin and spec.capacity >= work.settings[0].least_capacity
     if not join and not begin:
         return
     # Most gaps fail on the length of the detour, or on being in the wrong part of the day.
-    margin = limit + route.avoidable - least.surcharge - work.aim[0].time_weight * site.service_minutes
+    margin = limit + route.avoidable - least.surcharge - work.settings[0].time_weight * site.service_minutes
     longest = (margin + TOLERANCE) / max(weighted(work, spec.cost_per_minute, 1.0), 1e-30)
-    late_rate = work.aim[0].cost_weight * model.rules[0].late_per_minute
+    late_rate = work.settings[0].cost_weight * model.rules[0].late_per_minute
     grace = TOLERANCE if model.rules[0].hard_windows else max(0.0, margin) / max(late_rate, 1e-30)
     closes, ready = site.closes + grace, site.opens + site.service_minutes - grace
     gaps, to_stop, from_stop = state.gaps[truck], model.minutes_back[site.place], model.minutes[site.place]
@@ -69,15 +79,15 @@ def list_candidates(
         ):
             continue
         if join and gap.depot != NONE:
-            offer = work.offers[gap.depot]
-            _list_gap(model, state, work, stop, truck, position, offer.volume, offer.surcharge, limit)
+            supply = work.supplies[gap.depot]
+            _list_gap(model, state, work, stop, truck, position, supply.volume, supply.surcharge, limit)
         if begin and gap.ends_trip:
             _list_new_trips(model, state, work, stop, truck, position, limit)
 
 
 @compiled
 def _list_aboard(model: Model, state: State, work: Work, stop: int, truck: int, limit: float) -> None:
-    volume = draw(model, state, stop, truck, NONE, model.demand)
+    volume = allocate(model, state, stop, truck, NONE, model.demand)
     surcharge = _surcharge(model, state, work, stop, model.trucks[truck].cargo_depot)
     for position in range(state.routes[truck].length + 1):
         if surcharge >= INFEASIBLE or state.gaps[truck, position].depot != NONE:
@@ -107,23 +117,25 @@ def _list_new_trips(
     model: Model, state: State, work: Work, stop: int, truck: int, position: int, limit: float
 ) -> None:
     spec, gap, place = model.trucks[truck], state.gaps[truck, position], model.stops[stop].place
-    opening = work.aim[0].cost_weight * (
+    trip_charge = work.settings[0].cost_weight * (
         spec.trip_cost + (0.0 if state.routes[truck].leaves else spec.fixed_cost)
     )
     rate, onward = weighted(work, spec.cost_per_minute, 1.0), model.minutes[place, gap.target] - gap.leg
-    margin = limit + state.routes[truck].avoidable - opening
+    margin = limit + state.routes[truck].avoidable - trip_charge
     for depot in range(len(model.depots)):
-        offer, site = work.offers[depot], model.depots[depot]
-        fetch, out = model.minutes_back[site.place, gap.source], model.minutes_back[place, site.place]
-        if rate * (fetch + out + onward) + offer.surcharge >= margin or not model.may_load[truck, depot]:
+        supply, site = work.supplies[depot], model.depots[depot]
+        to_depot, out = model.minutes_back[site.place, gap.source], model.minutes_back[place, site.place]
+        if rate * (to_depot + out + onward) + supply.surcharge >= margin or not model.may_load[truck, depot]:
             continue
-        loading = site.load_minutes + offer.volume * spec.load_minutes_per_volume
-        arrival = max(gap.leave + fetch, site.opens) + loading + out
-        bound = _bound(model, state, work, stop, truck, position, offer.volume, fetch + out, arrival, NEVER)
-        bound += opening + offer.surcharge
-        if bound < limit and offer.volume <= spec.capacity + TOLERANCE:
+        loading = site.load_minutes + supply.volume * spec.load_minutes_per_volume
+        arrival = max(gap.leave + to_depot, site.opens) + loading + out
+        bound = _bound(
+            model, state, work, stop, truck, position, supply.volume, to_depot + out, arrival, NEVER
+        )
+        bound += trip_charge + supply.surcharge
+        if bound < limit and supply.volume <= spec.capacity + TOLERANCE:
             bound += _extra_km_cost(model, state, work, stop, truck, position, site.place)
-            _add_candidate(work, bound, offer.surcharge, position, depot)
+            _add_candidate(work, bound, supply.surcharge, position, depot)
 
 
 @inlined
@@ -132,7 +144,7 @@ def _bound(
     there: float, arrival: float, arrival_by: float,
 ) -> float:  # fmt: skip
     """The least that the route's value can rise, km aside, if it drives `there` minutes to the stop."""
-    spec, site, rules, aim = model.trucks[truck], model.stops[stop], model.rules[0], work.aim[0]
+    spec, site, rules, settings = model.trucks[truck], model.stops[stop], model.rules[0], work.settings[0]
     gap, route = state.gaps[truck, position], state.routes[truck]
     start = max(arrival, site.opens)
     if rules.hard_windows and start > site.closes + TOLERANCE:
@@ -144,7 +156,7 @@ def _bound(
         return INFEASIBLE
     if driving + unloading > route.spare_minutes + TOLERANCE:
         return INFEASIBLE
-    late_rate = aim.cost_weight * rules.late_per_minute
+    late_rate = settings.cost_weight * rules.late_per_minute
     wait_rate = weighted(work, rules.early_per_minute, 1.0)
     bound = weighted(work, driving * spec.cost_per_minute, driving + unloading) - route.avoidable
     bound += late_rate * (max(0.0, start - site.closes) + max(0.0, next_arrival - gap.on_time))
@@ -163,7 +175,7 @@ def _extra_km_cost(
     if rate == 0:
         return 0.0
     km = model.km[gap.source, via] + model.km[via, place] + model.km[place, gap.target]
-    return float(work.aim[0].cost_weight * rate * (km - model.km[gap.source, gap.target]))
+    return float(work.settings[0].cost_weight * rate * (km - model.km[gap.source, gap.target]))
 
 
 @inlined

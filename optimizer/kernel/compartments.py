@@ -6,7 +6,7 @@ from optimizer.problem import TOLERANCE
 
 
 @inlined
-def trip_takes(model: Model, state: State, work: Work, truck: int, first: int, last: int, stop: int) -> bool:
+def fits_trip(model: Model, state: State, work: Work, truck: int, first: int, last: int, stop: int) -> bool:
     """Whether the stop's amounts fit beside those of the truck's nodes from `first` up to `last`.
 
     A trip that begins at 0 is served from the cargo aboard. Any other is loaded into the empty truck.

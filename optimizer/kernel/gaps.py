@@ -7,7 +7,10 @@ from optimizer.kernel.schedule import Timing, time_route, weighted
 
 @inlined
 def refresh(model: Model, state: State, work: Work, truck: int) -> bool:
-    """False if the route is infeasible, and then the step must be undone."""
+    """Time and price the truck's route after a change, and update its gaps and the totals.
+
+    Returns False if the route is infeasible, and then the step must be undone.
+    """
     timing = time_route(model, state, work, truck, state.nodes[truck], state.routes[truck].length)
     if timing.cost >= INFEASIBLE:
         return False
@@ -17,6 +20,7 @@ def refresh(model: Model, state: State, work: Work, truck: int) -> bool:
 
 @compiled
 def record_timing(model: Model, state: State, work: Work, truck: int, timing: Timing) -> None:
+    """Store the feasible `timing` of the truck's current route, and update its gaps and the totals."""
     route, totals, rules = state.routes[truck], state.totals[0], model.rules[0]
     shift = model.trucks[truck].shift_minutes
     totals.cost += timing.cost - route.cost
@@ -25,8 +29,8 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
     route.minutes = timing.minutes
     route.value = weighted(work, timing.cost, timing.minutes)
     route.leaves = timing.first_departure < NEVER
-    least_lateness, start_by, busy = _look_back(model, state, truck, timing.end - shift)
-    _look_ahead(model, state, truck, start_by + shift)
+    least_lateness, start_by, busy = _forward_pass(model, state, truck, timing.end - shift)
+    _backward_pass(model, state, truck, start_by + shift)
     penalty = (
         timing.waiting * rules.early_per_minute + (timing.lateness - least_lateness) * rules.late_per_minute
     )
@@ -35,7 +39,7 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
 
 
 @inlined
-def _look_back(model: Model, state: State, truck: int, not_before: float) -> tuple[float, float, float]:
+def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> tuple[float, float, float]:
     """Walk the earliest schedule. Returns its lateness, the latest first departure, and the work time."""
     spec, nodes, route = model.trucks[truck], state.nodes[truck], state.routes[truck]
     length = route.length
@@ -78,7 +82,8 @@ def _look_back(model: Model, state: State, truck: int, not_before: float) -> tup
 
 
 @inlined
-def _look_ahead(model: Model, state: State, truck: int, end_by: float) -> None:
+def _backward_pass(model: Model, state: State, truck: int, end_by: float) -> None:
+    """Fill each gap's `latest` and `on_time`, from the route's end back to its start."""
     spec, gaps, length = model.trucks[truck], state.gaps[truck], state.routes[truck].length
     hard = model.rules[0].hard_windows
     gaps[length].latest = min(spec.deadline, spec.end_closes, end_by)

@@ -6,15 +6,15 @@ can beat the best price so far.
 
 from typing import NamedTuple
 
-from optimizer.kernel.candidates import OUT_OF_CLUSTER, list_candidates, make_offers
-from optimizer.kernel.chance import below, uniform
-from optimizer.kernel.compartments import trip_takes
+from optimizer.kernel.candidates import OUT_OF_CLUSTER, list_candidates, price_supplies
+from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import record_timing
+from optimizer.kernel.inventory import allocate, record_delivery
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.journal import touch
 from optimizer.kernel.layout import INFEASIBLE, NONE, Model, State, Work
-from optimizer.kernel.ledger import book, draw
+from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.schedule import Timing, time_route, weighted
+from optimizer.kernel.undo_log import touch
 from optimizer.problem import TOLERANCE
 
 NEAR_STOPS = 20  # the trucks of this many neighbours are tried, and idle ones
@@ -22,6 +22,11 @@ FAR_TRUCKS = 3  # and this many more; the rest only if those have no room
 
 
 class Choice(NamedTuple):
+    """A priced insertion: the value that it adds, where it goes, and the route's timing with it.
+
+    `truck` is NONE until one is found, and `depot` is NONE unless it begins a new trip.
+    """
+
     price: float
     truck: int
     gap: int
@@ -30,20 +35,23 @@ class Choice(NamedTuple):
 
 
 @compiled
-def insert(model: Model, state: State, work: Work, stop: int, opener: int) -> bool:
-    """With a truck as `opener`, only a new trip of that truck will do. False if the stop fits nowhere."""
-    make_offers(model, state, work, stop)
+def insert(model: Model, state: State, work: Work, stop: int, new_trip_truck: int) -> bool:
+    """Insert the unplaced stop where it adds least, and return False if it fits nowhere.
+
+    Unless `new_trip_truck` is NONE, only a new trip of that truck is tried.
+    """
+    price_supplies(model, state, work, stop)
     best = Choice(INFEASIBLE, NONE, NONE, NONE, Timing(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
-    if opener == NONE:
+    if new_trip_truck == NONE:
         likely, count = _rank_trucks(model, state, work, stop)
     else:
-        work.ranked[0], likely, count = opener, 1, 1
+        work.ranked[0], likely, count = new_trip_truck, 1, 1
     for index in range(count):
         truck = work.ranked[index]
         if index == likely and best.price < OUT_OF_CLUSTER:
             break
         if model.trucks[truck].alliance == model.stops[stop].alliance:
-            list_candidates(model, state, work, stop, truck, best.price, opener == NONE)
+            list_candidates(model, state, work, stop, truck, best.price, new_trip_truck == NONE)
             if work.counts[0].candidates > 0:
                 best = _price_candidates(model, state, work, stop, truck, best)
     if best.truck == NONE:
@@ -64,13 +72,13 @@ def _rank_trucks(model: Model, state: State, work: Work, stop: int) -> tuple[int
         ranked[likely] = truck
         likely += (marks[truck].ranked_for != stamp) & (truck < trucks)
         marks[truck].ranked_for = stamp
-    far, truck = trucks + 1, below(work.random, trucks)
+    far, truck = trucks + 1, random_index(work.rng, trucks)
     for _ in range(trucks):
         truck = truck + 1 if truck + 1 < trucks else 0
-        twin = model.trucks[truck].twin
-        if state.routes[truck].length == 0:
+        previous_in_class = model.trucks[truck].previous_in_class
+        if state.routes[truck].length == 0:  # of a class, only the first idle truck is tried
             ranked[likely] = truck
-            likely += twin == NONE or state.routes[twin].length > 0  # one idle truck stands for its like
+            likely += previous_in_class == NONE or state.routes[previous_in_class].length > 0
         elif marks[truck].ranked_for != stamp:
             ranked[far] = truck
             far += 1
@@ -91,7 +99,10 @@ def _price_candidates(model: Model, state: State, work: Work, stop: int, truck: 
         candidate = work.candidates[chosen]
         candidate.bound = INFEASIBLE
         gap, depot = candidate.gap, candidate.depot
-        if not _fits(model, state, work, stop, truck, gap, depot) or uniform(work.random) < work.aim[0].blink:
+        if (
+            not _fits(model, state, work, stop, truck, gap, depot)
+            or uniform(work.rng) < work.settings[0].blink
+        ):
             continue
         timing = _time_with(model, state, work, stop, truck, gap, depot)
         if timing.cost < INFEASIBLE:
@@ -104,14 +115,17 @@ def _price_candidates(model: Model, state: State, work: Work, stop: int, truck: 
 
 @inlined
 def _fits(model: Model, state: State, work: Work, stop: int, truck: int, position: int, depot: int) -> bool:
-    """EventDistribution the stop's amounts. A trip that cannot take them is struck off at all its gaps."""
+    """Allocate the stop's amounts, and test the load.
+
+    A trip that cannot take them is ruled out at all its gaps.
+    """
     gaps = state.gaps[truck]
-    draw(model, state, stop, truck, gaps[position].depot if depot == NONE else depot, model.demand)
+    allocate(model, state, stop, truck, gaps[position].depot if depot == NONE else depot, model.demand)
     first = gaps[position].first_stop if depot == NONE else 1
     last = position if depot == NONE else 1
     while depot == NONE and not gaps[last].ends_trip:
         last += 1
-    if trip_takes(model, state, work, truck, first, last, stop):
+    if fits_trip(model, state, work, truck, first, last, stop):
         return True
     for index in range(work.counts[0].candidates):
         other = work.candidates[index]
@@ -136,8 +150,8 @@ def _commit(model: Model, state: State, work: Work, stop: int, choice: Choice) -
     truck, gap = choice.truck, choice.gap
     nodes, route = state.nodes[truck], state.routes[truck]
     source = state.gaps[truck, gap].depot if choice.depot == NONE else choice.depot
-    draw(model, state, stop, truck, source, model.demand)
-    book(model, state, stop, truck, source)
+    allocate(model, state, stop, truck, source, model.demand)
+    record_delivery(model, state, stop, truck, source)
     added = 1 if choice.depot == NONE else 2
     for position in range(route.length - 1, gap - 1, -1):
         nodes[position + added] = nodes[position]

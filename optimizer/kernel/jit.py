@@ -13,8 +13,8 @@ import numba
 import platformdirs
 from numba.core import event
 
+from optimizer.kernel.disk_cache import DiskCache
 from optimizer.kernel.linking import InnerCompiler
-from optimizer.kernel.store import Store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,14 +30,17 @@ def compiled(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """The same, for a function whose call would cost more than its work."""
+    """Compile a function that only other compiled code calls, and copy it into each caller.
+
+    Use it where a call would cost more than the work.
+    """
     return cast(Function, _numba.njit(forceinline=True, **_INNER)(function))
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     dispatcher = _numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = Store(
+    dispatcher._cache = DiskCache(
         _cache_folder(), f"{function.__name__}-{_digest(Path(inspect.getfile(function)).parent)}"
     )
     return cast(Function, dispatcher)

@@ -47,6 +47,10 @@ class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class InnerCompiler(_core.compiler.Compiler):  # type: ignore[misc]
+    """A Numba pipeline, to pass as `pipeline_class`, that leaves optimisation and machine code to the entry
+    point that calls the function.
+    """
+
     def define_pipelines(self) -> Any:
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()

@@ -1,23 +1,26 @@
-"""Move whole routes: into the state from a tour, mending what no longer fits, and back out."""
+"""Move whole routes: from a packed solution into the state, repairing what no longer fits, and back out."""
 
-from optimizer.kernel.compartments import trip_takes
+from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import refresh
+from optimizer.kernel.inventory import allocate, record_delivery, tanker_cost
 from optimizer.kernel.jit import compiled
-from optimizer.kernel.journal import enqueue, touch
-from optimizer.kernel.layout import INFEASIBLE, NONE, Floats, Ints, Model, State, Tour, Work
-from optimizer.kernel.ledger import book, draw, tanker_cost
+from optimizer.kernel.layout import INFEASIBLE, NONE, Floats, Ints, Model, PackedSolution, State, Work
 from optimizer.kernel.schedule import time_route
+from optimizer.kernel.undo_log import enqueue, touch
 
 
 @compiled
-def lay_route(
-    model: Model, state: State, work: Work, truck: int, wished: Ints, first: int, last: int, wanted: Floats
+def build_route(
+    model: Model, state: State, work: Work, truck: int, proposed: Ints, first: int, last: int, wanted: Floats
 ) -> None:
-    """Give an empty truck as much of the route `wished[first:last]` as is feasible, in order."""
+    """Give an empty truck as much of the route `proposed[first:last]` as is feasible, in order.
+
+    Each stop gets at most its row of `wanted`, and those that do not fit are left pending.
+    """
     spec, nodes, route = model.trucks[truck], state.nodes[truck], state.routes[truck]
     depot, first_stop, opened = NONE, 0, True
     for index in range(first, last):
-        node = wished[index]
+        node = proposed[index]
         if node < 0:
             depot = ~node if model.may_load[truck, ~node] else spec.home
             opened = spec.single_trip and route.length > 0
@@ -25,7 +28,7 @@ def lay_route(
         if state.placed[node].truck != NONE or model.stops[node].alliance != spec.alliance:
             continue
         enqueue(work, node)
-        if draw(model, state, node, truck, depot, wanted) <= 0 < model.stops[node].volume:
+        if allocate(model, state, node, truck, depot, wanted) <= 0 < model.stops[node].volume:
             continue
         length = route.length + (1 if opened else 2)
         nodes[route.length] = ~depot
@@ -33,10 +36,10 @@ def lay_route(
         begins = first_stop if opened else length - 1
         if depot == NONE and spec.cargo_compartments == 0:
             continue
-        if not trip_takes(model, state, work, truck, begins, length - 1, node):
+        if not fits_trip(model, state, work, truck, begins, length - 1, node):
             continue
         if time_route(model, state, work, truck, nodes, length).cost < INFEASIBLE:
-            book(model, state, node, truck, depot)
+            record_delivery(model, state, node, truck, depot)
             state.totals[0].trips += 0 if opened else 1
             route.length = length
             first_stop, opened = begins, True
@@ -45,16 +48,20 @@ def lay_route(
 
 
 @compiled
-def unpack(model: Model, state: State, work: Work, tour: Tour) -> None:
-    """Start the state afresh from a tour. Every stop and truck is left marked as changed."""
+def unpack(model: Model, state: State, work: Work, solution: PackedSolution) -> None:
+    """Start the state afresh from the feasible part of a solution.
+
+    Every stop and truck is left marked as changed.
+    """
     clear(model, state, work)
     for truck in range(len(model.trucks)):
-        first, last = tour.starts[truck], tour.starts[truck + 1]
-        lay_route(model, state, work, truck, tour.nodes, first, last, tour.amounts)
+        first, last = solution.starts[truck], solution.starts[truck + 1]
+        build_route(model, state, work, truck, solution.nodes, first, last, solution.amounts)
 
 
 @compiled
 def clear(model: Model, state: State, work: Work) -> None:
+    """Empty every route, restore the initial stock and debts, and make every stop pending."""
     totals = state.totals[0]
     totals.unserved = totals.cost = totals.minutes = 0.0
     totals.unplaced = len(model.stops)
@@ -68,35 +75,36 @@ def clear(model: Model, state: State, work: Work) -> None:
         state.routes[truck].cost = state.routes[truck].minutes = 0.0
     for depot in range(len(model.depots)):
         for product in range(model.demand.shape[1]):
-            state.stock[depot, product] = model.first_stock[depot, product]
+            state.stock[depot, product] = model.initial_stock[depot, product]
             for lender in range(len(model.depots)):
-                owed = model.first_balance[depot, lender, product]
+                owed = model.initial_balance[depot, lender, product]
                 state.balance[depot, lender, product] = owed
                 totals.cost += tanker_cost(model, depot, lender, owed) if owed > 0 else 0.0
 
 
 @compiled
-def pack(model: Model, state: State, tour: Tour) -> None:
+def pack(model: Model, state: State, solution: PackedSolution) -> None:
+    """Write the state's routes, amounts and totals into `solution`. `add_departures` adds the times."""
     count = 0
     for truck in range(len(model.trucks)):
         for position in range(state.routes[truck].length):
-            tour.nodes[count] = state.nodes[truck, position]
+            solution.nodes[count] = state.nodes[truck, position]
             count += 1
-        tour.starts[truck + 1] = count
+        solution.starts[truck + 1] = count
     for stop in range(len(model.stops)):
-        tour.trucks[stop] = state.placed[stop].truck
+        solution.trucks[stop] = state.placed[stop].truck
         for product in range(model.demand.shape[1]):
-            tour.amounts[stop, product] = state.amounts[stop, product]
-    tour.totals[0] = state.totals[0]
+            solution.amounts[stop, product] = state.amounts[stop, product]
+    solution.totals[0] = state.totals[0]
 
 
 @compiled
-def add_departures(model: Model, state: State, work: Work, tour: Tour) -> None:
-    """Write the chosen departures into the tour that was packed from this state."""
+def add_departures(model: Model, state: State, work: Work, solution: PackedSolution) -> None:
+    """Write the chosen departures into the solution that was packed from this state."""
     for truck in range(len(model.trucks)):
         length = state.routes[truck].length
         time_route(model, state, work, truck, state.nodes[truck], length)
-        tour.set_off[truck] = work.departs[0]
+        solution.set_off[truck] = work.departs[0]
         for position in range(length):
             if state.nodes[truck, position] < 0:
-                tour.departs[tour.starts[truck] + position] = work.departs[position + 1]
+                solution.departs[solution.starts[truck] + position] = work.departs[position + 1]

@@ -3,12 +3,12 @@
 The main operator removes strings of stops from neighbouring trips (Christiaens and Vanden Berghe, 2020).
 """
 
-from optimizer.kernel.chance import below, uniform
 from optimizer.kernel.gaps import refresh
+from optimizer.kernel.inventory import available, cancel_delivery
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.journal import enqueue, touch
 from optimizer.kernel.layout import NONE, Model, State, Work
-from optimizer.kernel.ledger import available, unbook
+from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.undo_log import enqueue, touch
 from optimizer.problem import TOLERANCE
 
 LONGEST_STRING = 10.0
@@ -17,10 +17,10 @@ SPLIT_STRINGS = 0.5
 
 @compiled
 def mark_strings(model: Model, state: State, work: Work, seed: int, size: float) -> None:
-    """Mark about `size` stops around `seed`."""
+    """Mark for removal about `size` stops, in strings from the trips nearest to the stop `seed`."""
     totals = state.totals[0]
     longest = min(LONGEST_STRING, max(1.0, (len(model.stops) - totals.unplaced) / max(1, totals.trips)))
-    strings = int(1 + uniform(work.random) * (4 * size / (1 + longest) - 1))
+    strings = int(1 + uniform(work.rng) * (4 * size / (1 + longest) - 1))
     for rank in range(model.neighbours.shape[1]):
         placed = state.placed[model.neighbours[seed, rank]]
         if placed.truck == NONE:
@@ -29,17 +29,17 @@ def mark_strings(model: Model, state: State, work: Work, seed: int, size: float)
         first = last = state.gaps[placed.truck, placed.position].first_stop
         ruined = False
         while last < state.routes[placed.truck].length and nodes[last] >= 0:
-            ruined = ruined or work.leaving[nodes[last]]
+            ruined = ruined or work.is_pending[nodes[last]]
             last += 1
         if ruined:
             continue
-        removed = min(last - first, int(1 + uniform(work.random) * min(last - first, longest + 1)))
+        removed = min(last - first, int(1 + uniform(work.rng) * min(last - first, longest + 1)))
         kept = 0
-        if 1 < removed < last - first and uniform(work.random) < SPLIT_STRINGS:
-            kept = 1 + below(work.random, last - first - removed)
+        if 1 < removed < last - first and uniform(work.rng) < SPLIT_STRINGS:
+            kept = 1 + random_index(work.rng, last - first - removed)
         lowest = max(first, placed.position - removed - kept + 1)
-        start = lowest + below(work.random, min(placed.position, last - removed - kept) - lowest + 1)
-        keep_from = start + 1 + below(work.random, removed - 1)
+        start = lowest + random_index(work.rng, min(placed.position, last - removed - kept) - lowest + 1)
+        keep_from = start + 1 + random_index(work.rng, removed - 1)
         for position in range(start, start + removed + kept):
             if not keep_from <= position < keep_from + kept:
                 enqueue(work, nodes[position])
@@ -50,6 +50,7 @@ def mark_strings(model: Model, state: State, work: Work, seed: int, size: float)
 
 @inlined
 def mark_route(state: State, work: Work, truck: int) -> None:
+    """Mark all the stops of the truck for removal."""
     for position in range(state.routes[truck].length):
         if state.nodes[truck, position] >= 0:
             enqueue(work, state.nodes[truck, position])
@@ -61,7 +62,7 @@ def mark_debt(model: Model, state: State, work: Work, seed: int) -> None:
     debtor, lender = model.stops[seed].owner, state.placed[seed].depot
     if state.placed[seed].truck == NONE or debtor == lender:
         return
-    product = below(work.random, model.demand.shape[1])
+    product = random_index(work.rng, model.demand.shape[1])
     for rank in range(model.neighbours.shape[1]):
         stop = model.neighbours[seed, rank]
         placed = state.placed[stop]
@@ -72,25 +73,34 @@ def mark_debt(model: Model, state: State, work: Work, seed: int) -> None:
 
 @compiled
 def remove_marked(model: Model, state: State, work: Work) -> bool:
-    """False if a route is infeasible without its stops, which takes travel times with a short cut."""
+    """Take the marked stops out of their routes, and price those again.
+
+    Returns False if a route is infeasible without them, which takes travel times that break the triangle
+    inequality.
+    """
     counts, done = work.counts[0], 0
     while done < counts.pending:
         for index in range(done, counts.pending):
             stop = work.pending[index]
             if state.placed[stop].truck != NONE:
                 touch(work, state.placed[stop].truck)
-                unbook(model, state, stop)
+                cancel_delivery(model, state, stop)
         done = counts.pending
         for index in range(counts.touched):
-            if _close_up(state, work.touched[index]) and not refresh(model, state, work, work.touched[index]):
+            if _compact_route(state, work.touched[index]) and not refresh(
+                model, state, work, work.touched[index]
+            ):
                 return False
-        mark_short(model, state, work)
+        mark_short_deliveries(model, state, work)
     return True
 
 
 @inlined
-def mark_short(model: Model, state: State, work: Work) -> None:
-    """An order may be short only of what has run out, so mark those that could now have more."""
+def mark_short_deliveries(model: Model, state: State, work: Work) -> None:
+    """Mark for removal the stops that are served in part and could have more.
+
+    An order may be short only of what has run out.
+    """
     if not model.rules[0].limited_stock:
         return
     for stop in range(len(model.stops)):
@@ -104,8 +114,8 @@ def mark_short(model: Model, state: State, work: Work) -> None:
 
 
 @inlined
-def _close_up(state: State, truck: int) -> bool:
-    """Drop the stops no longer booked, and loadings left with none. Whether anything went."""
+def _compact_route(state: State, truck: int) -> bool:
+    """Drop the unplaced stops, and loadings left with no stop. Returns whether the route changed."""
     nodes, route, length = state.nodes[truck], state.routes[truck], 0
     for position in range(route.length + 1):
         node = nodes[position] if position < route.length else NONE

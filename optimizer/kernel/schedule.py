@@ -12,6 +12,10 @@ from optimizer.problem import TOLERANCE
 
 
 class Timing(NamedTuple):
+    """The cost of one truck's route, its minutes of delivery time, waiting and lateness, and the times at
+    which it begins and ends.
+    """
+
     cost: float  # INFEASIBLE if the route breaks a hard limit
     minutes: float
     waiting: float
@@ -22,12 +26,18 @@ class Timing(NamedTuple):
 
 @inlined
 def weighted(work: Work, cost: float, minutes: float) -> float:
-    return float(work.aim[0].cost_weight * cost + work.aim[0].time_weight * minutes)
+    """Return the value of a cost and a delivery time under the current particle's weights."""
+    return float(work.settings[0].cost_weight * cost + work.settings[0].time_weight * minutes)
 
 
 @compiled
 def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int) -> Timing:
-    """Also leaves each trip's departure in `work.departs`."""
+    """Return the best timing of `nodes[:length]` as the truck's route, with the stops' volumes from
+    `state.placed`.
+
+    Its cost is INFEASIBLE if it breaks a hard limit on time; the load is not tested. Each trip's departure is
+    left in `work.departs`.
+    """
     shift = model.trucks[truck].shift_minutes
     not_before = -NEVER
     for _ in range(2):
@@ -42,8 +52,14 @@ def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, 
 def _time_trips(
     model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int, not_before: float
 ) -> Timing:
+    """Time the trips in order, none leaving before `not_before`, and check all limits but the shift's length."""
     rules, stops, depots, minutes, km = model.rules, model.stops, model.depots, model.minutes, model.km
-    placed, patience, due, departs = state.placed, work.aim[0].patience, work.due, work.departs
+    placed, break_even_stops, due, departs = (
+        state.placed,
+        work.settings[0].break_even_stops,
+        work.due,
+        work.departs,
+    )
     spec, hard = model.trucks[truck], rules[0].hard_windows
     place, clock, loading = spec.start, spec.available, NONE
     driving = distance = on_trips = waiting = lateness = 0.0
@@ -51,7 +67,7 @@ def _time_trips(
     while True:
         # Times in a trip are kept as the departure that would meet them with no wait on the way.
         first, elapsed, volume = position, 0.0, 0.0
-        no_wait, none_late, leave_by, held = -NEVER, NEVER, NEVER, True
+        no_wait, none_late, leave_by, all_carried = -NEVER, NEVER, NEVER, True
         while position < length and nodes[position] >= 0:
             stop, unloaded = stops[nodes[position]], placed[nodes[position]].volume
             driving += minutes[place, stop.place]
@@ -68,7 +84,7 @@ def _time_trips(
             moved += (stop.assigned_to != NONE) & (stop.assigned_to != truck)
             elapsed += stop.service_minutes + unloaded * spec.unload_minutes_per_volume
             volume += unloaded
-            held = held and stop.carrier == truck
+            all_carried = all_carried and stop.carrier == truck
             place = stop.place
             position += 1
         count, last = position - first, position == length
@@ -89,7 +105,11 @@ def _time_trips(
                 clock = clock + depot.load_minutes + volume * spec.load_minutes_per_volume
                 leave_by = min(leave_by, depot.closes)
             clock = max(clock, not_before)
-            depart = none_late if hard or patience == 1 else _after_due(due, count, patience)
+            depart = (
+                none_late
+                if hard or break_even_stops == 1
+                else _break_even_departure(due, count, break_even_stops)
+            )
             depart = max(clock, min(depart, no_wait, leave_by))
             if depart > none_late:
                 for index in range(count):
@@ -97,10 +117,10 @@ def _time_trips(
             waiting += max(0.0, no_wait - depart)
             clock = max(depart, no_wait) + elapsed
             deadline = min(spec.deadline, model.end_closes[truck, place] if last else depots[ends_at].closes)
-            excused = count == 0 or (on_road and held)
+            exempt = count == 0 or (on_road and all_carried)
             if clock >= NEVER or depart > leave_by + TOLERANCE or (hard and lateness > TOLERANCE):
                 return _infeasible()
-            if clock > deadline + TOLERANCE and not (excused and last):
+            if clock > deadline + TOLERANCE and not (exempt and last):
                 return _infeasible()
             departs[first] = depart
             on_trips += clock - depart
@@ -118,15 +138,17 @@ def _time_trips(
 
 
 @inlined
-def _after_due(due: Floats, count: int, patience: int) -> float:
-    """The departure past which `patience` stops are late: there lateness starts to cost more than waiting."""
+def _break_even_departure(due: Floats, count: int, break_even_stops: int) -> float:
+    """The departure past which `break_even_stops` stops are late: there lateness starts to cost more than
+    waiting.
+    """
     found = NEVER
-    if patience <= count:
+    if break_even_stops <= count:
         for index in range(count):
             late = 0
             for other in range(count):
                 late += 1 if due[other] <= due[index] else 0
-            if late >= patience:
+            if late >= break_even_stops:
                 found = min(found, due[index])
     return found
 

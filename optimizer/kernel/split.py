@@ -1,32 +1,35 @@
-"""Cut an order of stops into the best run of trips, as a shortest path over the places to cut.
+"""Cut a giant tour into the best run of trips, as a shortest path over the places to cut.
 
-No truck is chosen yet, so a trip is priced on stand-ins: an idle truck of each type at each depot.
-They follow the real trucks in the model, and are never given a route.
+No truck is chosen yet, so a trip is priced on virtual trucks: an idle one of each type at each depot. They
+follow the real trucks in the model, and are never given a route.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernel.compartments import trip_takes
+from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Flags, Floats, Ints, Model, State, Work
 from optimizer.kernel.schedule import time_route, weighted
 
 
 class Split(NamedTuple):
-    stand_ins: Ints  # by depot, and one more: the first of its stand-ins
-    usable: Flags  # by real truck: whether it can so much as end its day
-    stops: Ints  # the unplaced stops, cluster by cluster
-    values: Floats  # by position in `stops`: the least price of those from there on
-    ends: Ints  # by position: where the trip that begins there ends
-    begins: Ints  # by stop: its position if it begins a trip, or else NONE
+    """The working arrays of `split`, and its result in `stops`, `ends` and `begins`."""
+
+    virtual_trucks: Ints  # [depot]: its first virtual truck; one more entry ends the last depot's
+    usable: Flags  # [real truck]: whether its empty route is feasible
+    stops: Ints  # [position]: the unplaced stops, cluster by cluster
+    values: Floats  # [position]: the least value of the stops from there on
+    ends: Ints  # [position]: the position after the last of the trip that begins there
+    begins: Ints  # [stop]: its position if it begins a trip, or else NONE
 
 
-def new_split(stand_ins: Ints, stops: int) -> Split:
+def new_split(virtual_trucks: Ints, stops: int) -> Split:
+    """Allocate a `Split` for a number of `stops`. `virtual_trucks` becomes the field of that name."""
     return Split(
-        stand_ins=stand_ins,
-        usable=np.zeros(stand_ins[0], np.bool_),
+        virtual_trucks=virtual_trucks,
+        usable=np.zeros(virtual_trucks[0], np.bool_),
         stops=np.zeros(stops, np.int64),
         values=np.zeros(stops + 1),
         ends=np.zeros(stops, np.int64),
@@ -36,10 +39,13 @@ def new_split(stand_ins: Ints, stops: int) -> Split:
 
 @compiled
 def split(model: Model, state: State, work: Work, cuts: Split, order: Ints) -> None:
+    """Group the unplaced stops of `order` by cluster, cut them into the trips of least value, and write those
+    into `cuts`.
+    """
     count = _cluster(model, state, cuts, order)
     cuts.values[count] = 0.0
     for first in range(count - 1, -1, -1):
-        # A stop that no stand-in can serve goes alone, for a real truck may yet take it.
+        # A stop that no virtual truck can serve goes alone, for a real truck may yet take it.
         cuts.values[first], cuts.ends[first] = NEVER + cuts.values[first + 1], first + 1
         alliance = model.stops[cuts.stops[first]].alliance
         for last in range(first + 1, count + 1):
@@ -71,15 +77,19 @@ def _cluster(model: Model, state: State, cuts: Split, order: Ints) -> int:
 
 @compiled
 def trip_price(model: Model, state: State, work: Work, cuts: Split, first: int, last: int) -> float:
-    """The least price of `cuts.stops[first:last]`, served in full from the first one's cluster depot."""
+    """Return the least value of `cuts.stops[first:last]` as one trip, served in full from the first one's
+    cluster depot.
+
+    It is INFEASIBLE if no virtual truck can drive it.
+    """
     depot, count, least = model.stops[cuts.stops[first]].cluster, last - first, INFEASIBLE
     for position in range(first, last):
         stop = cuts.stops[position]
         state.placed[stop].volume = model.stops[stop].volume
         for product in range(model.demand.shape[1]):
             state.amounts[stop, product] = model.demand[stop, product]
-    for truck in range(cuts.stand_ins[depot], cuts.stand_ins[depot + 1]):
-        if holds(model, state, work, truck, cuts.stops[first:last]):
+    for truck in range(cuts.virtual_trucks[depot], cuts.virtual_trucks[depot + 1]):
+        if fits_one_load(model, state, work, truck, cuts.stops[first:last]):
             nodes = state.nodes[truck]
             nodes[0] = ~depot
             timing = time_route(model, state, work, truck, nodes, count + 1)
@@ -89,9 +99,12 @@ def trip_price(model: Model, state: State, work: Work, cuts: Split, first: int, 
 
 
 @compiled
-def holds(model: Model, state: State, work: Work, truck: int, stops: Ints) -> bool:
-    """Whether one load takes the stops' amounts. Writes them one place past the end of the truck's route."""
+def fits_one_load(model: Model, state: State, work: Work, truck: int, stops: Ints) -> bool:
+    """Return whether the stops' amounts fit the empty truck.
+
+    Uses the nodes past the end of its route as scratch space.
+    """
     first = state.routes[truck].length + 1
     for index in range(len(stops)):
         state.nodes[truck, first + index] = stops[index]
-    return trip_takes(model, state, work, truck, first, first + len(stops) - 1, stops[len(stops) - 1])
+    return fits_trip(model, state, work, truck, first, first + len(stops) - 1, stops[len(stops) - 1])

@@ -12,14 +12,14 @@ PRODUCTS = 2
 
 
 def random_problem(seed, stops=6, limited_stock=True):
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
 
     def pick(*options):
-        return options[random.integers(len(options))]
+        return options[rng.integers(len(options))]
 
     depots, vehicles = pick(1, 2, 3), pick(1, 2, 3)
     places = depots + stops + vehicles
-    minutes = floyd_warshall(random.integers(3, 60, (places, places)).astype(float))
+    minutes = floyd_warshall(rng.integers(3, 60, (places, places)).astype(float))
     sites = tuple(
         Depot(
             place=index,
@@ -33,7 +33,7 @@ def random_problem(seed, stops=6, limited_stock=True):
     )
 
     def vehicle(index):
-        home, sizes = int(random.integers(depots)), pick((2000,), (1000, 1000), (1500, 500, 1000))
+        home, sizes = int(rng.integers(depots)), pick((2000,), (1000, 1000), (1500, 500, 1000))
         on_road, loaded = pick((False, False), (False, False), (True, True), (True, False), (False, True))
         held = tuple((pick(0, 1), pick(500, size)) for size in sizes)
         return Vehicle(
@@ -57,22 +57,22 @@ def random_problem(seed, stops=6, limited_stock=True):
         )
 
     def stop(index):
-        opens = pick(0, int(random.integers(300)))
+        opens = pick(0, int(rng.integers(300)))
         return Stop(
             place=depots + index,
             demand=pick((500, 0), (0, 500), (1000, 0), (500, 500), (300, 1000)),
-            owner=int(random.integers(depots)),
+            owner=int(rng.integers(depots)),
             opens=opens,
             closes=opens + pick(0, 30, 100, 600),
             service_minutes=pick(0, 10),
             priority=pick(1, 1, 3),
-            carrier=pick(None, int(random.integers(vehicles))),
+            carrier=pick(None, int(rng.integers(vehicles))),
         )
 
-    owed = random.choice([0.0, 0.0, 500.0], (depots, depots, PRODUCTS))
+    owed = rng.choice([0.0, 0.0, 500.0], (depots, depots, PRODUCTS))
     return Problem(
         minutes=minutes,
-        km=random.integers(1, 40, minutes.shape) * (minutes > 0),
+        km=rng.integers(1, 40, minutes.shape) * (minutes > 0),
         stops=tuple(map(stop, range(stops))),
         depots=sites,
         vehicles=tuple(map(vehicle, range(vehicles))),
@@ -84,18 +84,18 @@ def random_problem(seed, stops=6, limited_stock=True):
     )
 
 
-def pressed(problem, seed):
+def with_replanning_rules(problem, seed):
     """Half of the time, the same problem with cutoffs, turns at the bays and a price on changes."""
-    random = np.random.default_rng(seed)
-    if random.random() < 0.5:
+    rng = np.random.default_rng(seed)
+    if rng.random() < 0.5:
         return problem
     assigned = [None, *range(len(problem.vehicles))]
     stops = (
-        replace(stop, cutoff=stop.opens + random.choice([10, 90, inf]), assigned_to=random.choice(assigned))
+        replace(stop, cutoff=stop.opens + rng.choice([10, 90, inf]), assigned_to=rng.choice(assigned))
         for stop in problem.stops
     )
     vehicles = (
-        replace(vehicle, loads_from=tuple(random.choice([0, 45, 100], len(problem.depots))))
+        replace(vehicle, loads_from=tuple(rng.choice([0, 45, 100], len(problem.depots))))
         for vehicle in problem.vehicles
     )
     return replace(problem, stops=tuple(stops), vehicles=tuple(vehicles), change_cost=25)

@@ -23,8 +23,8 @@ def empties(items, cargo):
     """Whether whole compartments of (product, volume) add up to each item of (product, volume)."""
     return any(
         all(
-            {cargo[c][0] for c in chosen} == {kind} and sum(cargo[c][1] for c in chosen) == volume
-            for index, (kind, volume) in enumerate(items)
+            {cargo[c][0] for c in chosen} == {fuel} and sum(cargo[c][1] for c in chosen) == volume
+            for index, (fuel, volume) in enumerate(items)
             for chosen in [[c for c, owner in enumerate(owners) if owner == index]]
         )
         for owners in product(range(-1, len(items)), repeat=len(cargo))
@@ -34,12 +34,12 @@ def empties(items, cargo):
 def carries(vehicle, depot, volumes):
     """Whether a trip's volumes, by stop and product, fit the truck or, with no depot, its cargo."""
     rows = [np.sum(volumes, axis=0)] if vehicle.metered else volumes
-    items = [(kind, volume) for row in rows for kind, volume in enumerate(row) if volume > 0]
+    items = [(fuel, volume) for row in rows for fuel, volume in enumerate(row) if volume > 0]
     if depot is not None:
         return fits([volume for _, volume in items], vehicle.compartments)
     cargo = vehicle.cargo.compartments if vehicle.cargo else ()
     if vehicle.metered:
-        return all(volume <= sum(held for k, held in cargo if k == kind) for kind, volume in items)
+        return all(volume <= sum(held for k, held in cargo if k == fuel) for fuel, volume in items)
     return empties(items, cargo)
 
 
@@ -145,18 +145,18 @@ def plan_value(problem, routes, weights):
                 return inf
             lender = vehicle.cargo.depot if depot is None else depot
             for stop, amounts in zip(stops, volumes, strict=True):
-                for kind, amount in enumerate(amounts):
-                    drawn[depot, kind] += amount
-                    owed[problem.stops[stop].owner, lender, kind] += amount
-                    owed[lender, problem.stops[stop].owner, kind] -= amount
-    for (depot, kind), volume in drawn.items():
-        if depot is not None and problem.depots[depot].stock and volume > problem.depots[depot].stock[kind]:
+                for fuel, amount in enumerate(amounts):
+                    drawn[depot, fuel] += amount
+                    owed[problem.stops[stop].owner, lender, fuel] += amount
+                    owed[lender, problem.stops[stop].owner, fuel] -= amount
+    for (depot, fuel), volume in drawn.items():
+        if depot is not None and problem.depots[depot].stock and volume > problem.depots[depot].stock[fuel]:
             return inf
     value = sum(route_value(problem, index, route, weights) for index, route in enumerate(routes))
     if transfers := problem.transfers:
-        for debtor, lender, kind in np.ndindex(transfers.owed.shape):
-            before = transfers.owed[debtor, lender, kind] - transfers.owed[lender, debtor, kind]
-            runs = ceil(max(0, before + owed[debtor, lender, kind]) / transfers.capacity)
+        for debtor, lender, fuel in np.ndindex(transfers.owed.shape):
+            before = transfers.owed[debtor, lender, fuel] - transfers.owed[lender, debtor, fuel]
+            runs = ceil(max(0, before + owed[debtor, lender, fuel]) / transfers.capacity)
             value += weights[0] * runs * transfers.run_cost[debtor, lender]
     return value
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from optimizer.baselines import BASELINES, aco, moves
-from optimizer.baselines.decoding import TIME_KEY, Decoder
-from optimizer.baselines.mopso import replaces
+from optimizer.baselines.mopso import replaces_pbest
 from optimizer.baselines.nsga2 import objectives
+from optimizer.baselines.random_keys import TIME_KEY, Decoder
 from optimizer.budget import Budget
 from optimizer.plan import Score, Trip
 from optimizer.problem import Cargo, Depot, Problem, Stop, Vehicle, loosest_limits
@@ -27,7 +27,7 @@ def solved(name, problem, steps=600, seed=0, **options):
     return BASELINES[name](problem, Budget(steps), np.random.SeedSequence(seed), **options).front
 
 
-def town(stops, seed=0, trucks=4):
+def random_points_problem(stops, seed=0, trucks=4):
     """One depot, and trucks that each take three orders."""
     points = np.random.default_rng(seed).uniform(0, 60, (stops + 1, 2))
     minutes = np.linalg.norm(points[:, None] - points, axis=2)
@@ -92,8 +92,8 @@ def test_any_keys_decode_to_a_sound_plan_whatever_was_decoded_before(seed, cost_
 
 @settings(max_examples=20)
 @given(seeds)
-def test_the_plan_is_no_dearer_than_any_way_to_cut_the_order(seed):
-    problem = town(7, seed)
+def test_the_plan_is_no_costlier_than_any_way_to_cut_the_order(seed):
+    problem = random_points_problem(7, seed)
 
     def cost(cuts):
         trips = [[0, *range(first + 1, last + 1), 0] for first, last in pairwise((0, *cuts, 7))]
@@ -139,19 +139,19 @@ def test_fuel_aboard_is_used_before_a_new_load():
 
 @every_method
 def test_a_method_improves_on_its_first_population(name):
-    problem = town(20)
+    problem = random_points_problem(20)
     assert solved(name, problem, 10_000)[0].score.cost < solved(name, problem, 0)[0].score.cost
 
 
 @every_method
 def test_the_seed_decides_the_result(name):
-    problem = town(20)
+    problem = random_points_problem(20)
     assert solved(name, problem, 2000) == solved(name, problem, 2000) != solved(name, problem, 2000, seed=1)
 
 
 @every_method
 def test_a_day_without_trucks_or_without_orders_has_an_empty_plan(name):
-    fronts = solved(name, town(2, trucks=0)), solved(name, town(0))
+    fronts = solved(name, random_points_problem(2, trucks=0)), solved(name, random_points_problem(0))
     assert [(plan.trips, plan.score) for (plan,) in fronts] == [((), (2, 0, 0)), ((), (0, 0, 0))]
 
 
@@ -161,19 +161,24 @@ def test_a_time_limit_that_has_passed_still_gives_a_plan(name):
         pytest.importorskip("pymoo")
     shares = []
     budget, seed = Budget(10**9, seconds=0.0), np.random.SeedSequence(0)
-    assert BASELINES[name](town(5), budget, seed, progress=shares.append).front[0].score.unserved == 0
+    assert (
+        BASELINES[name](random_points_problem(5), budget, seed, progress=shares.append)
+        .front[0]
+        .score.unserved
+        == 0
+    )
     assert shares == [0, 1]
 
 
 @pytest.mark.parametrize("name", ["mopso", "pso", "nsga2", "aco"])
 def test_a_warm_start_brings_the_order_of_the_earlier_plan(name):
-    problem = town(20)
+    problem = random_points_problem(20)
     good = solved("aco", problem, 10_000)[0]
     assert solved(name, problem, 0, warm=WarmStart(good.trips))[0].score.cost <= good.score.cost + 1e-6
 
 
 def test_keys_follow_the_trips_and_put_other_stops_last():
-    keys = Decoder(town(4)).keys_for([Trip(0, 0, (2, 0), ((1,), (1,)))])
+    keys = Decoder(random_points_problem(4)).keys_for([Trip(0, 0, (2, 0), ((1,), (1,)))])
     assert keys[:4].argsort().tolist() == [2, 0, 1, 3]
 
 
@@ -182,7 +187,7 @@ def test_nsga2_ranks_serving_more_above_any_saving():
     assert (full < short).all()
 
 
-class Quarters:
+class ConstantRng:
     """A generator whose every draw is a quarter."""
 
     def random(self, shape):
@@ -192,7 +197,7 @@ class Quarters:
 def test_a_move_adds_inertia_and_both_pulls_within_the_speed_limit_and_the_bounds():
     keys, velocities = np.array([[0.5, 0.1, 0.95]]), np.array([[0.1, 0.0, 0.2]])
     pbest, gbest = np.array([[0.6, 0.9, 0.95]]), np.array([[0.3, 0.9, 0.95]])
-    keys, velocities = moves.move(keys, velocities, pbest, gbest, 0.5, Quarters())
+    keys, velocities = moves.move(keys, velocities, pbest, gbest, 0.5, ConstantRng())
     free = 0.65 * 0.1 + 2 * 0.25 * 0.1 - 2 * 0.25 * 0.2
     assert velocities[0] == pytest.approx([free, 0.2, -0.65 * 0.2])
     assert keys[0] == pytest.approx([0.5 + free, 0.3, 1.0])
@@ -209,9 +214,9 @@ def test_mutation_grows_rarer_and_smaller(done):
 
 
 @pytest.mark.parametrize(("cost", "minutes", "chance"), [(4, 5, 1), (6, 5, 0), (4, 6, 0.5)])
-def test_pbest_follows_dominance_or_else_a_coin(cost, minutes, chance):
-    random = np.random.default_rng(0)
-    taken = [replaces(Score(0, cost, minutes), Score(0, 5, 5), random) for _ in range(2000)]
+def test_pbest_follows_dominance_or_else_even_odds(cost, minutes, chance):
+    rng = np.random.default_rng(0)
+    taken = [replaces_pbest(Score(0, cost, minutes), Score(0, 5, 5), rng) for _ in range(2000)]
     assert np.mean(taken) == pytest.approx(chance, abs=0.04)
 
 

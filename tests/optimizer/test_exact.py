@@ -10,8 +10,8 @@ import pytest
 
 from optimizer.budget import Budget
 from optimizer.exact import UnsuitableError, limits, solve_exact
-from optimizer.exact.front import MOST_POINTS
-from optimizer.pareto import covers
+from optimizer.exact.front import MAX_POINTS
+from optimizer.pareto import weakly_dominates
 from optimizer.problem import Cargo, Depot, Problem, Stop, Transfers, Vehicle
 from optimizer.swarm import solve
 from sim.dispatch.policy import Detour
@@ -106,7 +106,7 @@ def test_the_swarm_beats_neither_end_of_the_front(seed):
         if plan.score.unserved <= front[0].unserved + 1e-6:
             assert plan.score.cost >= front[0].cost - 1e-6
             assert plan.score.minutes >= front[-1].minutes - 1e-6
-    assert all(one.cost < other.cost and not covers(one, other) for one, other in pairwise(front))
+    assert all(one.cost < other.cost and not weakly_dominates(one, other) for one, other in pairwise(front))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -147,7 +147,7 @@ def test_the_front_holds_a_plan_that_no_weighting_would_choose():
 def test_a_long_front_is_capped_and_keeps_its_ends():
     trucks = [replace(TRUCK, fixed_cost=n, unload_minutes_per_volume=(20 - n) / 1000) for n in range(21)]
     front = exact(on_a_line([0, 10], [Stop(1, (1000,))], trucks)).front
-    assert len(front) == MOST_POINTS
+    assert len(front) == MAX_POINTS
     assert (front[0].score[1:], front[-1].score[1:]) == ((20, 40), (40, 20))
 
 
@@ -235,12 +235,12 @@ def test_wherever_time_runs_out_the_bound_and_the_plan_enclose_the_optimum(monke
     for allowed in (4**power for power in range(7)):
         readings = count()
 
-        def check(watch, readings=readings, allowed=allowed):
-            if watch._ends < inf and next(readings) >= allowed:
+        def check(time_limit, readings=readings, allowed=allowed):
+            if time_limit._ends < inf and next(readings) >= allowed:
                 raise limits.OutOfTimeError
             return inf
 
-        monkeypatch.setattr(limits.Watch, "check", check)
+        monkeypatch.setattr(limits.TimeLimit, "check", check)
         solution = exact(problem, seconds=1)
         stages.add(solution.proven)
         assert solution.front[0].score[:2] >= (optimum.unserved, optimum.cost - 1e-6)

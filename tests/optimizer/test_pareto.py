@@ -2,15 +2,15 @@ from math import inf
 
 import pytest
 
-from optimizer.pareto import Archive, choose, covers, crowding, thinned
+from optimizer.pareto import Archive, choose, crowding, thinned, weakly_dominates
 from optimizer.plan import Score
 
 FRONT = [Score(0, 100, 100), Score(0, 110, 70), Score(0, 150, 65), Score(0, 200, 60)]
 
 
 def test_serving_more_beats_any_cost_and_time():
-    assert covers(Score(0, 900, 900), Score(1, 1, 1))
-    assert not covers(Score(1, 1, 1), Score(0, 900, 900))
+    assert weakly_dominates(Score(0, 900, 900), Score(1, 1, 1))
+    assert not weakly_dominates(Score(1, 1, 1), Score(0, 900, 900))
 
 
 def test_crowding_is_the_scaled_box_between_the_neighbours():

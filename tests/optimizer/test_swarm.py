@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from optimizer.budget import Budget
 from optimizer.clustering import nearest_depots
-from optimizer.pareto import covers
+from optimizer.pareto import weakly_dominates
 from optimizer.plan import Trip
 from optimizer.problem import Depot, Problem, Stop, Vehicle
 from optimizer.search import WarmStart
@@ -50,10 +50,10 @@ def test_the_front_trades_cost_for_time(seed):
     assert all(a.cost < b.cost and a.minutes > b.minutes for a, b in pairwise(scores))
 
 
-@pytest.mark.parametrize("threads", [2, 3])
-def test_threads_do_not_change_the_result(threads):
+def test_threads_do_not_change_the_result():
     problem = random_problem(7, stops=14)
-    assert solved(problem, 50_000, threads=threads) == solved(problem, 50_000)
+    alone = solved(problem, 50_000)
+    assert [solved(problem, 50_000, threads=threads) for threads in (2, 3)] == [alone, alone]
 
 
 @settings(max_examples=20)
@@ -62,7 +62,7 @@ def test_a_warm_search_never_loses_the_plan_that_it_starts_from(seed):
     problem = random_problem(seed, stops=10)
     good = solved(problem).front[0]
     again = solved(problem, steps=10, seed=1, warm=WarmStart(good.trips)).front[0]
-    assert covers(again.score, good.score._replace(minutes=inf))
+    assert weakly_dominates(again.score, good.score._replace(minutes=inf))
 
 
 def test_a_stop_is_clustered_to_the_nearest_depot_of_its_alliance():
@@ -74,9 +74,9 @@ def test_a_stop_is_clustered_to_the_nearest_depot_of_its_alliance():
 
 
 def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():
-    nowhere = np.zeros((1, 1))
-    no_trucks = solved(Problem(nowhere, nowhere, (Stop(0, (5,), priority=2),), (Depot(0),), ())).front
-    no_orders = solved(Problem(nowhere, nowhere, (), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),))).front
+    zeros = np.zeros((1, 1))
+    no_trucks = solved(Problem(zeros, zeros, (Stop(0, (5,), priority=2),), (Depot(0),), ())).front
+    no_orders = solved(Problem(zeros, zeros, (), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),))).front
     assert [(plan.trips, plan.score) for plan in (*no_trucks, *no_orders)] == [
         ((), (10, 0, 0)),
         ((), (0, 0, 0)),
@@ -84,10 +84,8 @@ def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():
 
 
 def test_a_warm_start_does_not_serve_an_order_that_has_grown_with_its_old_volume():
-    nowhere = np.zeros((1, 1))
-    problem = Problem(
-        nowhere, nowhere, (Stop(0, (4, 4)),), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),), products=2
-    )
+    zeros = np.zeros((1, 1))
+    problem = Problem(zeros, zeros, (Stop(0, (4, 4)),), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),), products=2)
     warm = WarmStart([Trip(0, 0, (0,), ((4, 0),))])
     (plan,) = solve(problem, Budget(100), np.random.SeedSequence(0), warm=warm).front
     assert (plan.trips, plan.score.unserved) == ((), 8)  # two products do not fit its one compartment

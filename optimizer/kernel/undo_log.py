@@ -6,6 +6,7 @@ from optimizer.kernel.layout import Model, State, Work
 
 @inlined
 def touch(work: Work, truck: int) -> None:
+    """Note that this step changes the truck's route, so that `end_step` copies it."""
     if not work.marks[truck].touched:
         work.marks[truck].touched = True
         work.touched[work.counts[0].touched] = truck
@@ -14,16 +15,19 @@ def touch(work: Work, truck: int) -> None:
 
 @inlined
 def enqueue(work: Work, stop: int) -> None:
-    """Note an unplaced stop for this step to insert."""
-    if not work.leaving[stop]:
-        work.leaving[stop] = True
+    """Note that this step removes or inserts the stop, by adding it to `work.pending` once."""
+    if not work.is_pending[stop]:
+        work.is_pending[stop] = True
         work.pending[work.counts[0].pending] = stop
         work.counts[0].pending += 1
 
 
 @compiled
 def end_step(model: Model, source: State, target: State, work: Work) -> None:
-    """Make `target` equal to `source` again."""
+    """Copy what this step changed from `source` to `target`, and empty the log.
+
+    From the working state to the accepted one that keeps the step, and the other way it undoes it.
+    """
     counts = work.counts[0]
     for index in range(counts.touched):
         truck = work.touched[index]
@@ -38,7 +42,7 @@ def end_step(model: Model, source: State, target: State, work: Work) -> None:
                 target.placed[node] = source.placed[node]
     for index in range(counts.pending):
         stop = work.pending[index]
-        work.leaving[stop] = False
+        work.is_pending[stop] = False
         target.placed[stop] = source.placed[stop]
         for product in range(model.demand.shape[1]):
             target.amounts[stop, product] = source.amounts[stop, product]

@@ -1,33 +1,37 @@
-"""Turn orders of the stops into plans, for the methods that search on orders: split, then assign."""
+"""Decode giant tours (orders of all the stops): split each into trips, then assign those to trucks."""
 
 from optimizer.kernel.assignment import assign_trip, join_trip
+from optimizer.kernel.by_reference import by_reference
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.jit import compiled, entry_point, inlined
-from optimizer.kernel.layout import INFEASIBLE, NONE, Ints, Model, Records, State, Tour, Work
-from optimizer.kernel.reference import by_reference
+from optimizer.kernel.layout import INFEASIBLE, NONE, Ints, Model, PackedSolution, Records, State, Work
 from optimizer.kernel.routes import add_departures, clear, pack
 from optimizer.kernel.split import Split, split, trip_price
 
 
 @entry_point
-def decode(
-    model: Model, state: State, work: Work, cuts: Split, orders: Ints, aims: Records, totals: Records,
-    last: Tour,
+def decode_giant_tours(
+    model: Model, state: State, work: Work, cuts: Split, orders: Ints, settings: Records, totals: Records,
+    last: PackedSolution,
 ) -> None:  # fmt: skip
-    """Decodes each row of `orders` under its aim into `totals`, and keeps the final row's plan in `last`."""
+    """Decode each row of `orders` under the same row of `settings`, and write its score into that row of
+    `totals`.
+
+    The final row's solution is written into `last`.
+    """
     _decode_all(
-        by_reference(model), by_reference(state), by_reference(work), by_reference(cuts), orders, aims,
+        by_reference(model), by_reference(state), by_reference(work), by_reference(cuts), orders, settings,
         totals, by_reference(last),
     )  # fmt: skip
 
 
 @compiled
 def _decode_all(
-    model: Model, state: State, work: Work, cuts: Split, orders: Ints, aims: Records, totals: Records,
-    last: Tour,
+    model: Model, state: State, work: Work, cuts: Split, orders: Ints, settings: Records, totals: Records,
+    last: PackedSolution,
 ) -> None:  # fmt: skip
     for row in range(len(orders)):
-        work.aim[0] = aims[row]
+        work.settings[0] = settings[row]
         clear(model, state, work)
         for truck in range(len(cuts.usable)):
             cuts.usable[truck] = refresh(model, state, work, truck)
@@ -45,9 +49,9 @@ def _use_cargo(model: Model, state: State, work: Work, cuts: Split, order: Ints)
     loaded = 0
     for truck in range(len(cuts.usable)):
         loaded += model.trucks[truck].cargo_compartments
-    for turn in range(2 if loaded > 0 else 0):
+    for phase in range(2 if loaded > 0 else 0):
         for stop in order:
-            if (model.stops[stop].carrier != NONE) == (turn == 0):
+            if (model.stops[stop].carrier != NONE) == (phase == 0):
                 cuts.stops[0] = stop
                 alone = trip_price(model, state, work, cuts, 0, 1)
                 join_trip(model, state, work, cuts.usable, stop, alone, True)

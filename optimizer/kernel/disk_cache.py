@@ -18,11 +18,14 @@ import numba.core.serialize
 import numpy as np
 
 _core: Any = numba.core
-_SEAL_BYTES = hashlib.sha256().digest_size
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class Store(_core.caching.NullCache):  # type: ignore[misc]
-    """One file for each signature and processor: a checksum, then the code."""
+class DiskCache(_core.caching.NullCache):  # type: ignore[misc]
+    """The cache of one compiled function, to set on its Numba dispatcher.
+
+    It keeps one file in `folder` for each signature and processor: a checksum, then the code.
+    """
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, name
@@ -32,8 +35,8 @@ class Store(_core.caching.NullCache):  # type: ignore[misc]
         entry = self._entry(signature, context.codegen())
         with suppress(OSError):
             content = entry.read_bytes()
-            seal, code = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
-            if seal == _seal(entry, code):
+            checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if checksum == _checksum(entry, code):
                 return _core.compiler.CompileResult._rebuild(context, *pickle.loads(code))
         return None
 
@@ -41,14 +44,14 @@ class Store(_core.caching.NullCache):  # type: ignore[misc]
         if result.library.has_dynamic_globals:  # It holds addresses of this process.
             return
         entry, code = self._entry(signature, result.codegen), _core.serialize.dumps(result._reduce())
-        draft = entry.with_suffix(f".{uuid.uuid4().hex}.part")  # so that another run never reads a part
+        temporary = entry.with_suffix(f".{uuid.uuid4().hex}.part")  # so that another run never reads a part
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             try:
-                draft.write_bytes(_seal(entry, code) + code)
-                draft.replace(entry)
+                temporary.write_bytes(_checksum(entry, code) + code)
+                temporary.replace(entry)
             finally:
-                draft.unlink(missing_ok=True)
+                temporary.unlink(missing_ok=True)
 
     def _entry(self, signature: Any, codegen: Any) -> Path:
         arguments, _ = _core.sigutils.normalize_signature(signature)
@@ -57,5 +60,5 @@ class Store(_core.caching.NullCache):  # type: ignore[misc]
         return self._folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.bin"
 
 
-def _seal(entry: Path, code: bytes) -> bytes:
+def _checksum(entry: Path, code: bytes) -> bytes:
     return hashlib.sha256(entry.name.encode() + code).digest()

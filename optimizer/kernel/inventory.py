@@ -8,10 +8,12 @@ from optimizer.problem import TOLERANCE
 
 
 @inlined
-def draw(model: Model, state: State, stop: int, truck: int, depot: int, wanted: Floats) -> float:
-    """Set the unplaced stop's amounts to what the depot, or with NONE the truck's cargo, has left for it.
+def allocate(model: Model, state: State, stop: int, truck: int, depot: int, wanted: Floats) -> float:
+    """Set the unplaced stop's amounts to as much of `wanted[stop]` as the depot, or with NONE the truck's
+    cargo, has left.
 
-    Returns their sum, which is zero if the stop cannot be served that way.
+    Returns their sum, which is zero if the stop cannot be served that way. No stock is taken until
+    `record_delivery`.
     """
     volume = 0.0
     for product in range(model.demand.shape[1]):
@@ -30,6 +32,9 @@ def draw(model: Model, state: State, stop: int, truck: int, depot: int, wanted: 
 
 @inlined
 def available(model: Model, state: State, truck: int, depot: int, product: int) -> float:
+    """Return the volume of the product that no stop has taken, at the depot or, with NONE, in the truck's
+    cargo.
+    """
     if depot != NONE:
         return float(state.stock[depot, product])
     left = 0.0
@@ -45,7 +50,9 @@ def available(model: Model, state: State, truck: int, depot: int, product: int) 
 
 @inlined
 def transfer_change(model: Model, state: State, stop: int, lender: int, sign: float) -> float:
-    """What tankers would cost more if the stop's amounts came from `lender` (sign 1) or no longer (-1)."""
+    """Return the rise in the cost of tanker runs if the stop's amounts came from the depot `lender` (`sign`
+    1), or no longer did (-1).
+    """
     debtor, change = model.stops[stop].owner, 0.0
     if model.rules[0].transfers and debtor != lender:
         for product in range(model.demand.shape[1]):
@@ -58,6 +65,10 @@ def transfer_change(model: Model, state: State, stop: int, lender: int, sign: fl
 
 @inlined
 def tanker_cost(model: Model, debtor: int, lender: int, owed: float) -> float:
+    """Return the cost of the whole tanker runs that pay back the volume `owed`.
+
+    If that is negative, the lender is the one who owes.
+    """
     runs = math.ceil((abs(owed) - TOLERANCE) / model.rules[0].tanker_capacity)
     return float(
         max(0, runs) * (model.run_cost[debtor, lender] if owed > 0 else model.run_cost[lender, debtor])
@@ -65,23 +76,27 @@ def tanker_cost(model: Model, debtor: int, lender: int, owed: float) -> float:
 
 
 @inlined
-def book(model: Model, state: State, stop: int, truck: int, depot: int) -> None:
-    """Enter a stop whose amounts have been drawn."""
+def record_delivery(model: Model, state: State, stop: int, truck: int, depot: int) -> None:
+    """Place a stop on the truck, and enter its allocated amounts in the stock, the debts and the totals.
+
+    `depot` is NONE for cargo. The caller changes the route.
+    """
     placed = state.placed[stop]
     placed.truck = truck
     placed.aboard = depot == NONE
     placed.depot = model.trucks[truck].cargo_depot if depot == NONE else depot
-    _post(model, state, stop, 1)
+    _update_accounts(model, state, stop, 1)
 
 
 @inlined
-def unbook(model: Model, state: State, stop: int) -> None:
-    _post(model, state, stop, -1)
+def cancel_delivery(model: Model, state: State, stop: int) -> None:
+    """Undo `record_delivery`, which leaves the stop unplaced. The caller changes the route."""
+    _update_accounts(model, state, stop, -1)
     state.placed[stop].truck = NONE
 
 
 @inlined
-def _post(model: Model, state: State, stop: int, sign: int) -> None:
+def _update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
     placed, totals, debtor = state.placed[stop], state.totals[0], model.stops[stop].owner
     totals.unplaced -= sign
     totals.unserved -= sign * placed.volume * model.stops[stop].priority

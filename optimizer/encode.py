@@ -1,4 +1,4 @@
-"""Turn a problem into the kernel's arrays."""
+"""Turn a problem and its plans into the kernel's arrays. `optimizer.decode` is the way back."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,11 +7,29 @@ from typing import Any
 import numpy as np
 
 from optimizer.clustering import nearby_order, nearest_depots, neighbours
-from optimizer.kernel.layout import COMPARTMENT, DEPOT, NEVER, NONE, RULES, STOP, TRUCK, Ints, Model, Records
+from optimizer.kernel.layout import (
+    COMPARTMENT,
+    DEPOT,
+    NEVER,
+    NONE,
+    RULES,
+    STOP,
+    TRUCK,
+    Ints,
+    Model,
+    PackedSolution,
+    Records,
+    new_solution,
+)
+from optimizer.plan import Trip
 from optimizer.problem import Floats, Problem, Vehicle
 
 
-def pack_model(problem: Problem) -> Model:
+def encode_problem(problem: Problem) -> Model:
+    """Return the problem as the kernel's `Model`.
+
+    Places are numbered anew; stops, depots and vehicles keep their numbers.
+    """
     minutes = np.minimum(problem.minutes, NEVER, dtype=np.float64)
     order = nearby_order(minutes)
     number = np.argsort(order)
@@ -43,21 +61,49 @@ def pack_model(problem: Problem) -> Model:
         run_cost=np.array(
             transfers.run_cost if transfers else np.zeros((depots, depots)), np.float64, order="C"
         ),
-        first_stock=_by_product([depot.stock or (np.inf,) * products for depot in problem.depots], products),
-        first_balance=np.ascontiguousarray(owed - owed.transpose(1, 0, 2), dtype=np.float64),
+        initial_stock=_by_product(
+            [depot.stock or (np.inf,) * products for depot in problem.depots], products
+        ),
+        initial_balance=np.ascontiguousarray(owed - owed.transpose(1, 0, 2), dtype=np.float64),
     )
+
+
+def encode_trips(model: Model, trips: Sequence[Trip]) -> PackedSolution:
+    """Return the trips, each vehicle's in order, as a solution for the kernel to start from.
+
+    They need not be feasible: the kernel repairs and prices a solution when it unpacks it.
+    """
+    solution, count, seen = new_solution(model), 0, set()
+    routes: list[list[int]] = [[] for _ in model.trucks]
+    for trip in trips:
+        route = routes[trip.vehicle]
+        if trip.depot is None and route:
+            continue
+        opened = trip.depot is None
+        for stop, volumes in zip(trip.stops, trip.volumes, strict=True):
+            if stop not in seen:
+                seen.add(stop)
+                route += [stop] if opened or trip.depot is None else [~trip.depot, stop]
+                if model.rules[0]["limited_stock"]:  # or else a smaller amount is that of an earlier order
+                    solution.amounts[stop] = np.minimum(volumes, model.demand[stop])
+                opened = True
+    for truck, route in enumerate(routes):
+        solution.nodes[count : count + len(route)] = route
+        count += len(route)
+        solution.starts[truck + 1] = count
+    return solution
 
 
 def _table(dtype: np.dtype[Any], rows: Sequence[object], **columns: object) -> Records:
     """Fill each field from `columns`, or else from the rows' attribute of the same name."""
     table = np.zeros(len(rows), dtype)
     for name in dtype.names or ():
-        column = columns[name] if name in columns else [_plain(getattr(row, name)) for row in rows]
+        column = columns[name] if name in columns else [_encode_value(getattr(row, name)) for row in rows]
         table[name] = column
     return table
 
 
-def _plain(value: float | None) -> float:
+def _encode_value(value: float | None) -> float:
     return NONE if value is None else min(value, NEVER)
 
 
@@ -90,12 +136,12 @@ def _trucks(problem: Problem) -> Records:
     carriers = {vehicle for stop in problem.stops for vehicle in (stop.carrier, stop.assigned_to)}
     first: dict[Vehicle, int] = {}
     latest: dict[Vehicle, int] = {}
-    kinds, twins = [], []
+    classes, previous = [], []
     for index, vehicle in enumerate(vehicles):
-        # A carrier or assigned_to may do what its like may not, so it is a kind of its own.
+        # A vehicle that some stop names is treated differently there, so it is a class of its own.
         key = replace(vehicle, home=~index) if index in carriers else vehicle
-        kinds.append(first.setdefault(key, index))
-        twins.append(latest.get(key, NONE))
+        classes.append(first.setdefault(key, index))
+        previous.append(latest.get(key, NONE))
         latest[key] = index
     return _table(
         TRUCK,
@@ -106,8 +152,8 @@ def _trucks(problem: Problem) -> Records:
         equal_compartments=[len(set(v.compartments)) == 1 for v in vehicles],
         cargo_depot=[v.cargo.depot if v.cargo else NONE for v in vehicles],
         cargo_compartments=[len(v.cargo.compartments) if v.cargo else 0 for v in vehicles],
-        kind=kinds,
-        twin=twins,
+        vehicle_class=classes,
+        previous_in_class=previous,
     )
 
 

@@ -1,0 +1,139 @@
+"""One iteration of a particle: repair, mutate, then anneal by ruin and recreate, with moves toward pbest and
+gbest.
+"""
+
+import math
+
+from optimizer.kernel.by_reference import by_reference
+from optimizer.kernel.crossover import inherit_routes
+from optimizer.kernel.exchange import exchange_trips
+from optimizer.kernel.jit import compiled, entry_point, inlined
+from optimizer.kernel.layout import NONE, Ints, Model, PackedSolution, Records, State, Work
+from optimizer.kernel.recreate import recreate
+from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.routes import add_departures, pack, unpack
+from optimizer.kernel.ruin import mark_debt, mark_route, mark_short_deliveries, mark_strings, remove_marked
+from optimizer.kernel.schedule import weighted
+from optimizer.kernel.undo_log import end_step, enqueue
+from optimizer.problem import TOLERANCE
+
+RUIN_SIZE = 10.0
+# Shares of the steps; the rest remove strings.
+EXCHANGE = 0.12
+ROUTE_REMOVAL = 0.01
+DEBT_REMOVAL = 0.05
+RANDOM_REMOVAL = 0.05
+
+
+@entry_point
+def iterate(
+    model: Model, state: State, accepted: State, work: Work, iteration: Records, focus: Ints,
+    position: PackedSolution, own_best: PackedSolution, leader: PackedSolution, best: PackedSolution,
+) -> None:  # fmt: skip
+    """Move `position` as the one record in `iteration` says, and write the best solution met into `best`.
+
+    The first steps ruin around the stops in `focus`. `state` and `accepted` are scratch space: the solution
+    being changed, and the last one accepted.
+    """
+    _iterate(
+        by_reference(model), by_reference(state), by_reference(accepted), by_reference(work), iteration, focus,
+        by_reference(position), by_reference(own_best), by_reference(leader), by_reference(best),
+    )  # fmt: skip
+
+
+@compiled
+def _iterate(
+    model: Model, state: State, accepted: State, work: Work, iteration: Records, focus: Ints,
+    position: PackedSolution, own_best: PackedSolution, leader: PackedSolution, best: PackedSolution,
+) -> None:  # fmt: skip
+    record, totals = iteration[0], state.totals[0]
+    unpack(model, state, work, position)
+    end_step(model, state, accepted, work)
+    mark_short_deliveries(model, state, work)
+    _finish_step(model, state, accepted, work, remove_marked(model, state, work), True, math.inf)
+    work.settings[0].clustered = False
+    pack(model, state, best)
+    legs = max(1, len(model.stops) - totals.unplaced + 2 * totals.trips)
+    temperature = record.start_temperature * weighted(work, totals.cost, totals.minutes) / legs
+    cooling = (record.end_temperature / record.start_temperature) ** (1 / max(1, record.steps))
+    for step in range(record.steps if len(model.stops) > 0 else 0):
+        seed = focus[step] if step < len(focus) else random_index(work.rng, len(model.stops))
+        threshold = -temperature * math.log(1 - uniform(work.rng))
+        if step == 0 and record.mutation >= 1:
+            ruined, threshold = _mutate(model, state, work, seed, int(record.mutation)), math.inf
+        else:
+            ruined = _ruin(model, state, work, iteration, seed, own_best, leader)
+        _finish_step(model, state, accepted, work, ruined, False, threshold)
+        if _is_better(work, state.totals, best.totals, -TOLERANCE):
+            pack(model, state, best)
+        temperature *= cooling
+    pack(model, state, position)
+    # Running totals gather rounding error, so the best is priced again from nothing.
+    unpack(model, state, work, best)
+    pack(model, state, best)
+    add_departures(model, state, work, best)
+    end_step(model, state, accepted, work)
+
+
+@compiled
+def _finish_step(
+    model: Model, state: State, accepted: State, work: Work, ruined: bool, exhaustive: bool, threshold: float
+) -> None:
+    """Recreate, then keep the result if it is at most `threshold` worse, or else undo the step."""
+    before = accepted.totals[0]
+    # Inserting seldom makes a plan cheaper, so a step is given up as soon as it is too costly.
+    upper_bound = (
+        math.inf if before.unserved > TOLERANCE else weighted(work, before.cost, before.minutes) + threshold
+    )
+    if (
+        ruined
+        and recreate(model, state, work, exhaustive, upper_bound)
+        and _is_better(work, state.totals, accepted.totals, threshold)
+    ):
+        end_step(model, state, accepted, work)
+    else:
+        end_step(model, accepted, state, work)
+
+
+@inlined
+def _mutate(model: Model, state: State, work: Work, seed: int, size: int) -> bool:
+    for rank in range(min(size, model.neighbours.shape[1])):
+        enqueue(work, model.neighbours[seed, rank])
+    return remove_marked(model, state, work)
+
+
+@inlined
+def _ruin(
+    model: Model,
+    state: State,
+    work: Work,
+    iteration: Records,
+    seed: int,
+    own_best: PackedSolution,
+    leader: PackedSolution,
+) -> bool:
+    record, draw, choice = iteration[0], uniform(work.rng), uniform(work.rng)
+    if draw < record.pbest_chance + record.gbest_chance:
+        guide = own_best if draw < record.pbest_chance else leader
+        return inherit_routes(model, state, work, guide, seed, len(model.stops) ** choice)
+    if choice < EXCHANGE:
+        return exchange_trips(model, state, work, seed)
+    if choice < EXCHANGE + ROUTE_REMOVAL and state.placed[seed].truck != NONE:
+        mark_route(state, work, state.placed[seed].truck)
+    elif choice < EXCHANGE + ROUTE_REMOVAL + RANDOM_REMOVAL:
+        for _ in range(2 + random_index(work.rng, 5)):
+            enqueue(work, random_index(work.rng, len(model.stops)))
+    else:
+        if choice > 1 - DEBT_REMOVAL and model.rules[0].transfers:
+            mark_debt(model, state, work, seed)
+        mark_strings(model, state, work, seed, RUIN_SIZE)
+    return remove_marked(model, state, work)
+
+
+@inlined
+def _is_better(work: Work, one: Records, other: Records, threshold: float) -> bool:
+    """Whether `one` serves more, or as much for a value under the other's plus `threshold`."""
+    more_unserved = one[0].unserved - other[0].unserved
+    if abs(more_unserved) > TOLERANCE * max(1.0, TOLERANCE * other[0].unserved):
+        return bool(more_unserved < 0)
+    return weighted(work, one[0].cost - other[0].cost, one[0].minutes - other[0].minutes) < threshold
