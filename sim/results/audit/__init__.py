@@ -1,29 +1,43 @@
-"""Check a run's log against the rules of the world.
+"""Check a run's log against the rules of the simulated world.
 
-The audit reads only the scenario and the records. It shares no code with the optimiser or the actors,
-so a fault in either shows up here.
+The audit reads only the scenario and the records. It shares their types with the optimiser and the actors,
+but no rule, so a fault in either shows up here.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from scenarios.model import Scenario
-from sim.results.audit.accounts import account_faults
-from sim.results.audit.downtime import bay_faults, downtime_faults, knowledge_faults
-from sim.results.audit.fuel import fuel_faults
+from sim.model.records import Record
+from sim.results.audit.bays import bay_faults
+from sim.results.audit.downtime import downtime_faults
+from sim.results.audit.fuel import cargo_faults, stock_faults
+from sim.results.audit.knowledge import knowledge_faults
 from sim.results.audit.movement import movement_faults
 from sim.results.audit.orders import order_faults
-from sim.results.audit.timetable import timetable_faults
+from sim.results.audit.schedule import handling_time_faults, planned_end_faults, shift_limit_faults
+from sim.results.audit.transfers import transfer_faults
 
 _CHECKS = (
-    movement_faults, fuel_faults, order_faults, timetable_faults, downtime_faults, bay_faults,
-    knowledge_faults, account_faults,
-)  # fmt: skip
+    movement_faults,
+    cargo_faults,
+    stock_faults,
+    order_faults,
+    handling_time_faults,
+    shift_limit_faults,
+    planned_end_faults,
+    downtime_faults,
+    bay_faults,
+    knowledge_faults,
+    transfer_faults,
+)
 
 
 class AuditError(RuntimeError):
-    """A run broke the rules, so its figures cannot be trusted. The fault is tankroute's."""
+    """A run broke the rules, so its figures cannot be trusted. The fault is tankroute's, not the user's.
+
+    `faults` has one line for each breach.
+    """
 
     def __init__(self, faults: Sequence[str]) -> None:
         super().__init__(faults)
@@ -33,7 +47,8 @@ class AuditError(RuntimeError):
         return "\n".join(["the run broke the rules of the simulated world:", *self.faults])
 
 
-def audit(scenario: Scenario, records: Sequence[Any]) -> None:
+def audit(scenario: Scenario, records: Sequence[Record]) -> None:
+    """Check the whole log of a run of `scenario`. Raises `AuditError` with every fault, if there is any."""
     faults = [f"the log goes back in time at {b['t']}" for a, b in pairwise(records) if b["t"] < a["t"]]
     for check in _CHECKS:
         faults += [

@@ -1,80 +1,103 @@
-"""Fuel is conserved from stock through compartments to stations."""
+"""Fuel is conserved from a depot's stock, through a truck's compartments, to the stations."""
 
 from collections import defaultdict
 from itertools import combinations
 
 from scenarios.events import Restock
-from scenarios.model import Scenario, TruckType
-from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
+from scenarios.model import Scenario, Truck
+from sim.model.records import Deliver, Load, RecordsByType, StockArrives, Unload
+from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 
 
-def fuel_faults(scenario: Scenario, log: Log) -> Faults:
-    yield from _cargo_faults(scenario, log)
-    yield from _stock_faults(scenario, log)
-
-
-def _cargo_faults(scenario: Scenario, log: Log) -> Faults:
-    aboard: dict[str, dict[str, float]] = defaultdict(dict)
-    loaded: dict[str, list[Record]] = {}
+def cargo_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find loads that do not fit a truck, and fuel given out that it did not hold or could not measure."""
+    cargoes = {key: _Cargo(truck) for key, truck in scenario.trucks.items()}
     for record in log:
-        kind, truck = record["type"], record.get("truck", "")
-        carries = any(volume > MARGIN for volume in aboard[truck].values())
-        if kind == "load":
-            if carries:
-                yield record, f"{truck} loaded on top of cargo"
-            yield from _compartment_faults(scenario.trucks[truck].type, record)
-            loaded[truck] = [held for held in record["compartments"] if held]
-            aboard[truck] = _loaded_volumes(record)
-        elif kind == "depart" and carries and not record["loaded"]:
-            yield record, f"{truck} left with a load that is not counted as a trip"
-        elif kind in ("deliver", "unload"):
-            for name, volume in record["volumes"].items():
-                aboard[truck][name] = aboard[truck].get(name, 0.0) - volume
-                if aboard[truck][name] < -MARGIN or volume <= 0:
-                    yield record, f"{truck} gave out {volume} of {name}, which it did not have"
-                elif not scenario.trucks[truck].type.metered and not _is_whole(
-                    loaded.get(truck, []), name, volume
-                ):
-                    yield record, f"{truck} has no meter, yet gave out part of a compartment of {name}"
+        if record["type"] == "load":
+            yield from cargoes[record["truck"]].load(record)
+        elif record["type"] == "deliver" or record["type"] == "unload":
+            yield from cargoes[record["truck"]].give_out(record)
+        elif record["type"] == "depart" and not record["loaded"] and cargoes[record["truck"]].has_fuel():
+            yield record, f"{record['truck']} left with a load that is not counted as a trip"
 
 
-def _loaded_volumes(load: Record) -> dict[str, float]:
-    volumes: dict[str, float] = defaultdict(float)
+class _Cargo:
+    """What one truck has aboard. Its methods enter a record, and yield the faults in it."""
+
+    def __init__(self, truck: Truck) -> None:
+        self._truck = truck
+        self._aboard: dict[str, float] = defaultdict(float)
+        # The log does not say which compartments were emptied. So for each product, this keeps the volumes
+        # of the compartments still full, under every choice that explains the records so far.
+        self._still_full: dict[str, set[tuple[float, ...]]] = {}
+
+    def has_fuel(self) -> bool:
+        return any(exceeds(volume, 0) for volume in self._aboard.values())
+
+    def load(self, load: Load) -> Faults:
+        truck, sizes = self._truck.id, self._truck.type.compartments
+        if self.has_fuel():
+            yield load, f"{truck} loaded on top of cargo"
+        if len(load["compartments"]) != len(sizes):
+            yield load, f"{truck} has {len(sizes)} compartments"
+        for size, held in zip(sizes, load["compartments"], strict=False):
+            if held and (held["volume"] <= 0 or exceeds(held["volume"], size)):
+                yield load, f"{truck} put {held['volume']} in a compartment of {size}"
+        self._aboard = defaultdict(float, _loaded_volumes(load))
+        self._still_full = {product: {tuple(sorted(held))} for product, held in _by_product(load).items()}
+
+    def give_out(self, record: Deliver | Unload) -> Faults:
+        truck = self._truck.id
+        for product, volume in record["volumes"].items():
+            self._aboard[product] -= volume
+            if volume <= 0 or exceeds(0, self._aboard[product]):
+                yield record, f"{truck} gave out {volume} of {product}, which it did not have"
+            elif not self._truck.type.metered and not self._empty_compartments(product, volume):
+                yield record, f"{truck} has no meter, yet gave out part of a compartment of {product}"
+
+    def _empty_compartments(self, product: str, volume: float) -> bool:
+        """Take `volume` out in whole compartments, and return whether any that are full add up to it."""
+        left = {
+            kept
+            for full in self._still_full.get(product, ())
+            for count in range(len(full))
+            for kept in combinations(full, count)
+            if not differs(sum(full) - sum(kept), volume)
+        }
+        if left:
+            self._still_full[product] = left
+        return bool(left)
+
+
+def _by_product(load: Load) -> dict[str, list[float]]:
+    """The volume in each compartment that holds the product."""
+    volumes: dict[str, list[float]] = defaultdict(list)
     for held in filter(None, load["compartments"]):
-        volumes[held["product"]] += held["volume"]
+        volumes[held["product"]].append(held["volume"])
     return volumes
 
 
-def _compartment_faults(kind: TruckType, load: Record) -> Faults:
-    if len(load["compartments"]) != len(kind.compartments):
-        yield load, f"{load['truck']} has {len(kind.compartments)} compartments"
-    for size, held in zip(kind.compartments, load["compartments"], strict=False):
-        if held and not 0 < held["volume"] <= size + MARGIN:
-            yield load, f"{load['truck']} put {held['volume']} in a compartment of {size}"
+def _loaded_volumes(load: Load) -> dict[str, float]:
+    return {product: sum(volumes) for product, volumes in _by_product(load).items()}
 
 
-def _is_whole(compartments: list[Record], name: str, volume: float) -> bool:
-    volumes = [held["volume"] for held in compartments if held["product"] == name]
-    subsets = (subset for count in range(len(volumes)) for subset in combinations(volumes, count + 1))
-    return any(not differs(sum(subset), volume) for subset in subsets)
+def stock_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find the records that leave a depot with less than no stock. Restocks are read from the scenario."""
+    stocks = {key: dict(depot.stock) for key, depot in scenario.depots.items() if depot.stock is not None}
+    restocks = [_restock_record(event) for event in scenario.events if isinstance(event, Restock)]
+    by_type = RecordsByType(log)
+    # The sort is stable, so fuel that comes in at the instant when a loading starts is there for it.
+    changes: list[Unload | StockArrives | Load] = [*by_type[Unload], *restocks, *by_type[Load]]
+    for record in sorted(changes, key=start_time):
+        if (stock := stocks.get(record["depot"])) is None:
+            continue
+        sign, volumes = (-1, _loaded_volumes(record)) if record["type"] == "load" else (1, record["volumes"])
+        for product, volume in volumes.items():
+            stock[product] = stock.get(product, 0.0) + sign * volume
+            if exceeds(0, stock[product]):
+                yield record, f"{record['depot']} gave out more {product} than it had"
 
 
-def _stock_faults(scenario: Scenario, log: Log) -> Faults:
-    stock = {key: dict(depot.stock) for key, depot in scenario.depots.items() if depot.stock is not None}
-    moves = [record for record in log if record["type"] in ("load", "unload") and record["depot"] in stock]
-    moves += [
-        {
-            "type": "restock",
-            "t": max(event.at, event.reported),
-            "depot": event.depot,
-            "volumes": event.volumes,
-        }
-        for event in scenario.events
-        if isinstance(event, Restock) and event.depot in stock
-    ]
-    for record in sorted(moves, key=lambda move: (move.get("start", move["t"]), move["type"] == "load")):
-        held, drawn = stock[record["depot"]], record["type"] == "load"
-        for name, volume in (_loaded_volumes(record) if drawn else record["volumes"]).items():
-            held[name] = held.get(name, 0.0) + (-volume if drawn else volume)
-            if held[name] < -MARGIN:
-                yield record, f"{record['depot']} gave out more {name} than it had"
+def _restock_record(event: Restock) -> StockArrives:
+    time = max(event.at, event.reported)
+    return StockArrives(t=time, type="restock", id=event.id, depot=event.depot, volumes=dict(event.volumes))

@@ -1,107 +1,139 @@
 """Trucks move along open roads, without jumps, and get home if they can."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from math import inf
+from typing import TypeAlias
 
 import networkx as nx
 
 from scenarios.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
 from scenarios.model import Scenario, Truck
-from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
+from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
+from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
+
+_Activity: TypeAlias = Load | Unload | Depart | Return | Drive | Deliver
 
 
 def movement_faults(scenario: Scenario, log: Log) -> Faults:
-    events: dict[Edge, list[RoadEvent]] = defaultdict(list)
-    for event in (event for event in scenario.events if isinstance(event, Closure | Slowdown)):
-        for edge in event.edges:
-            events[edge].append(event)
-    by_truck: dict[str, list[Record]] = defaultdict(list)
+    """Find driving that the roads do not allow, gaps in a truck's day, and trucks left out needlessly."""
+    road_events: dict[Edge, list[RoadEvent]] = defaultdict(list)
+    for event in scenario.events:
+        if isinstance(event, Closure | Slowdown):
+            for edge in event.edges:
+                road_events[edge].append(event)
+    by_truck: dict[str, list[_Activity]] = defaultdict(list)
     for record in log:
-        if record["type"] in ("load", "unload", "depart", "return", "drive", "deliver"):
-            by_truck[record["truck"]].append(record)
+        match record["type"]:
+            case "load" | "unload" | "depart" | "return" | "drive" | "deliver":
+                by_truck[record["truck"]].append(record)
         if record["type"] == "drive":
-            yield from _stretch_faults(scenario, record, events)
-    for truck, records in by_truck.items():
-        yield from _journey_faults(scenario, scenario.trucks[truck], records)
-        yield from _turning_faults(scenario, records)
+            yield from _drive_faults(scenario, record, road_events)
+    for truck, activities in by_truck.items():
+        yield from _continuity_faults(scenario, scenario.trucks[truck], activities)
+        yield from _turn_back_faults(scenario, activities)
 
 
-def _stretch_faults(scenario: Scenario, drive: Record, events: dict[Edge, list[RoadEvent]]) -> Faults:
-    km = 0.0
-    for (tail, head, key), (entered, left) in zip(_edges(drive), pairwise(drive["times"]), strict=True):
-        if (edge := scenario.roads.get_edge_data(tail, head, key)) is None:
-            yield drive, f"{drive['truck']} drove from {tail} to {head}, where there is no road"
+def _drive_faults(scenario: Scenario, drive: Drive, road_events: Mapping[Edge, list[RoadEvent]]) -> Faults:
+    truck, km = drive["truck"], 0.0
+    for edge, (entered, left) in zip(_edges(drive), pairwise(drive["times"]), strict=True):
+        tail, head, _ = edge
+        if (road := scenario.roads.get_edge_data(*edge)) is None:
+            yield drive, f"{truck} drove from {tail} to {head}, where there is no road"
             continue
-        km += edge["km"]
-        holding = [event for event in events.get((tail, head, key), ()) if event.at <= entered < event.until]
-        factor = max([1.0, *(event.factor for event in holding if isinstance(event, Slowdown))])
-        factor *= scenario.noise.factor(scenario.roads, (tail, head, key)) if scenario.noise else 1.0
-        if differs(left - entered, edge["minutes"] * factor):
-            yield drive, f"{drive['truck']} took {left - entered} minutes from {tail} to {head}"
-        for closure in holding:
-            if isinstance(closure, Closure):
-                yield (
-                    drive,
-                    f"{drive['truck']} entered {tail} to {head} at {entered}, while {closure.id} held it",
-                )
+        km += road["km"]
+        active = [event for event in road_events.get(edge, ()) if event.holds(entered)]
+        factor = max((event.factor for event in active if isinstance(event, Slowdown)), default=1.0)
+        if scenario.noise:
+            factor *= scenario.noise.factor(scenario.roads, edge)
+        if differs(left - entered, road["minutes"] * factor):
+            yield drive, f"{truck} took {left - entered} minutes from {tail} to {head}"
+        for event in active:
+            if isinstance(event, Closure):
+                yield drive, f"{truck} entered {tail} to {head} at {entered}, while {event.id} held it"
     if differs(km, drive["km"]) or differs(drive["times"][-1], drive["t"]):
-        yield drive, f"the length or the end of a stretch of {drive['truck']} is misreported"
+        yield drive, f"the length or the end of a stretch of {truck} is misreported"
 
 
-def _edges(drive: Record) -> list[Edge]:
+def _edges(drive: Drive) -> list[Edge]:
+    """In the order driven. A truck that is led back runs against each edge, from its head to its tail."""
     ends = (pair[::-1] if drive.get("led_back") else pair for pair in pairwise(drive["nodes"]))
     return [(tail, head, key) for (tail, head), key in zip(ends, drive["keys"], strict=True)]
 
 
-def _turning_faults(scenario: Scenario, records: Log) -> Faults:
-    """A truck is led back only along the edges that it came by, and only after standing."""
-    trail: list[Edge] = []
+def _turn_back_faults(scenario: Scenario, activities: Sequence[_Activity]) -> Faults:
+    """A truck is led back only along the edges that it came by from a depot, and only after standing."""
+    came_by: list[Edge] = []
     stopped = 0.0
-    for record in records:
+    for record in activities:
         if record["type"] == "drive" and record.get("led_back"):
-            if record["times"][0] < stopped + scenario.turn_back_minutes - MARGIN:
+            if exceeds(stopped + scenario.turn_back_minutes, record["times"][0]):
                 yield record, f"{record['truck']} was led back before it had stood"
-            if any(not trail or trail.pop() != edge for edge in _edges(record)):
+            if any(not came_by or came_by.pop() != edge for edge in _edges(record)):
                 yield record, f"{record['truck']} was led back along a way that it had not come by"
-        else:
-            trail = (
-                trail + _edges(record)
-                if record["type"] == "drive"
-                else trail
-                if record["type"] == "deliver"
-                else []
-            )
-            stopped = record["t"]
+            continue
+        stopped = record["t"]
+        if record["type"] == "drive":
+            came_by += _edges(record)
+        elif record["type"] != "deliver":
+            came_by.clear()
 
 
-def _journey_faults(scenario: Scenario, truck: Truck, records: Log) -> Faults:
+def _continuity_faults(scenario: Scenario, truck: Truck, activities: Sequence[_Activity]) -> Faults:
+    """Each activity begins where the last one ended, and no sooner. The last leaves the truck at home."""
     home = scenario.depots[truck.home]
-    node, free, depot = home.node, scenario.day.start, home.id
-    for record in records:
-        kind = record["type"]
-        if kind == "drive":
-            place, begins = record["nodes"][0], record["times"][0]
-        elif kind == "deliver":
-            place, begins = scenario.stations[record["station"]].node, record["arrived"]
-        else:
-            place, begins = scenario.depots[record["depot"]].node, record.get("start", record["t"])
-            if record["depot"] not in home.alliance:
-                yield record, f"{truck.id} used {record['depot']}, which is not of its alliance"
+    node, busy_until = home.node, scenario.day.start
+    depot: str | None = home.id  # None on a trip
+    for record in activities:
+        if record["type"] != "drive" and record["type"] != "deliver" and record["depot"] not in home.alliance:
+            yield record, f"{truck.id} used {record['depot']}, which is not of its alliance"
+        place, begins = _place_and_start(scenario, record)
         if place != node:
             yield record, f"{truck.id} is at {place}, but was last at {node}"
-        if begins < free and differs(begins, free):
-            yield record, f"{truck.id} began this at {begins}, but was busy until {free}"
-        if depot != (record["depot"] if kind in ("load", "unload", "depart") else ""):
-            yield record, f"{truck.id} did this while " + (f"standing at {depot}" if depot else "on a trip")
-        node, free = record["nodes"][-1] if kind == "drive" else node, record["t"]
-        depot = "" if kind == "depart" else record["depot"] if kind == "return" else depot
-    lasting = (event for event in scenario.events if event.until == float("inf"))
-    if depot != home.id and not any(isinstance(e, Breakdown) and e.truck == truck.id for e in lasting):
-        shut = [
-            edge for closure in scenario.closures if closure.until == float("inf") for edge in closure.edges
-        ]
-        reached = {node, *nx.descendants(nx.restricted_view(scenario.roads, [], shut), node)}
-        if home.node in reached:
-            yield records[-1], f"{truck.id} stopped at {node}, though a way home is open"
-        elif not depot and any(scenario.depots[ally].node in reached for ally in home.alliance):
-            yield records[-1], f"{truck.id} stopped at {node}, though it can reach an allied depot"
+        if exceeds(busy_until, begins):
+            yield record, f"{truck.id} began this at {begins}, but was busy until {busy_until}"
+        if depot != _depot_needed(record):
+            state = f"standing at {depot}" if depot else "on a trip"
+            yield record, f"{truck.id} did this while {state}"
+        busy_until = record["t"]
+        if record["type"] == "drive":
+            node = record["nodes"][-1]
+        elif record["type"] == "depart":
+            depot = None
+        elif record["type"] == "return":
+            depot = record["depot"]
+    if depot == home.id or _is_never_repaired(scenario, truck):
+        return
+    reachable = _reachable_in_the_end(scenario, node)
+    if home.node in reachable:
+        yield activities[-1], f"{truck.id} stopped at {node}, though a way home is open"
+    elif depot is None and any(scenario.depots[ally].node in reachable for ally in home.alliance):
+        yield activities[-1], f"{truck.id} stopped at {node}, though it can reach an allied depot"
+
+
+def _place_and_start(scenario: Scenario, record: _Activity) -> tuple[str, float]:
+    """The node at which an activity begins, and when."""
+    if record["type"] == "drive":
+        return record["nodes"][0], record["times"][0]
+    if record["type"] == "deliver":
+        return scenario.stations[record["station"]].node, record["arrived"]
+    return scenario.depots[record["depot"]].node, start_time(record)
+
+
+def _depot_needed(record: _Activity) -> str | None:
+    """The depot at which a truck must stand to do this, or None if it must be on a trip."""
+    if record["type"] == "load" or record["type"] == "unload" or record["type"] == "depart":
+        return record["depot"]
+    return None
+
+
+def _is_never_repaired(scenario: Scenario, truck: Truck) -> bool:
+    breakdowns = (event for event in scenario.events if isinstance(event, Breakdown))
+    return any(event.truck == truck.id and event.until == inf for event in breakdowns)
+
+
+def _reachable_in_the_end(scenario: Scenario, node: str) -> set[str]:
+    """The nodes that can be reached from `node` once every closure that has an end is over."""
+    closed = [edge for closure in scenario.closures if closure.until == inf for edge in closure.edges]
+    return {node, *nx.descendants(nx.restricted_view(scenario.roads, [], closed), node)}

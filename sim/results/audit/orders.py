@@ -1,107 +1,119 @@
 """Every order is accounted for, arrives whole, and is timed against its own window."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from itertools import product
-from math import inf
+from collections.abc import Iterable, Sequence
 
-from scenarios.events import Breakdown, Event, NewOrder, Outage, Surge
-from scenarios.model import Scenario, Station
+from scenarios.events import Breakdown, Event, NewOrder, Outage, Surge, Volumes
+from scenarios.model import Scenario, Span, Station
+from sim.model.records import Deliver, OrderChange, Record, Shortfall
+from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 from sim.results.audit.tanks import StationTanks
-from sim.results.audit.terms import MARGIN, Faults, Log, Record, differs
 
 
 def order_faults(scenario: Scenario, log: Log) -> Faults:
-    by_station: dict[str, list[Record]] = defaultdict(list)
-    for record in sorted(log, key=lambda r: (r.get("start", r["t"]), r.get("visit", 0))):
-        if record["type"] in ("deliver", "shortfall", "order"):
-            by_station[record["station"]].append(record)
+    """Find orders that are wrongly placed, split or accounted for, and deliveries made at the wrong time."""
+    records: dict[str, list[Deliver | Shortfall | OrderChange]] = defaultdict(list)
+    for record in log:
+        if record["type"] == "deliver" or record["type"] == "shortfall" or record["type"] == "order":
+            records[record["station"]].append(record)
     events: dict[str, list[Event]] = defaultdict(list)
     for event in scenario.events:
         for name in _stations_of(event):
             events[name].append(event)
     for station in scenario.stations.values():
-        ledger = _Ledger(scenario, station, events[station.id])
-        for record in by_station[station.id]:
-            yield from ledger.enter(record)
-        yield from ledger.close(log[-1], {})
-        for name in ledger.unplaced:
-            yield log[-1], f"{name} was never placed"
+        orders = _StationOrders(scenario, station, events[station.id])
+        for record in sorted(records[station.id], key=_order_of_effect):
+            yield from orders.enter(record)
+        yield from orders.finish(log[-1])
 
 
-def _stations_of(event: Event) -> set[str]:
+def _order_of_effect(record: Deliver | Shortfall | OrderChange) -> tuple[float, int]:
+    """A delivery counts from its start. At one instant, orders change first and the visits follow in turn."""
+    return start_time(record), record["visit"] if record["type"] == "deliver" else 0
+
+
+def _stations_of(event: Event) -> Sequence[str]:
     if isinstance(event, Surge):
-        return set(event.stations)
+        return event.stations
     if isinstance(event, Outage) and event.site_kind == "station":
-        return {event.site}
-    return {event.station} if isinstance(event, NewOrder) else set()
+        return [event.site]
+    return [event.station] if isinstance(event, NewOrder) else []
 
 
-class _Ledger:
+class _StationOrders:
+    """Follows the open order of one station. Its methods enter a record, and yield the faults in it."""
+
     def __init__(self, scenario: Scenario, station: Station, events: Sequence[Event]) -> None:
         self._scenario, self._station = scenario, station
-        self.unplaced = {event.id: event for event in events if isinstance(event, NewOrder)}
+        self._alliance = scenario.depots[station.depot].alliance
         self._tanks = StationTanks(scenario, station, events)
-        self._demands = {None: station.demand} | {name: event.demand for name, event in self.unplaced.items()}
-        self._ordered, self._window = station.demand, (station.window.start, station.window.end)
-        self._entries: list[Record] = []
+        self._unplaced = {event.id: event for event in events if isinstance(event, NewOrder)}
+        self._demands = {None: station.demand} | {key: event.demand for key, event in self._unplaced.items()}
+        self._ordered, self._window = station.demand, station.window
+        self._parts: list[Deliver | Shortfall] = []  # of the open order
 
-    def enter(self, record: Record) -> Faults:
+    def enter(self, record: Deliver | Shortfall | OrderChange) -> Faults:
         if record["type"] == "order":
-            yield from self.close(record, record["withdrawn"])
-            yield from self._open(record)
+            yield from self._close_order(record, record["withdrawn"])
+            yield from self._open_order(record)
             return
-        self._entries.append(record)
+        self._parts.append(record)
         if record["type"] == "deliver":
-            station = self._station
-            if (
-                self._scenario.trucks[record["truck"]].home
-                not in self._scenario.depots[station.depot].alliance
-            ):
-                yield record, f"{record['truck']} served {station.id}, which is not of its alliance"
-            yield from self._tanks.visit_faults(record, *self._window)
+            if self._scenario.trucks[record["truck"]].home not in self._alliance:
+                yield record, f"{record['truck']} served {self._station.id}, which is not of its alliance"
+            yield from self._tanks.enter(record, self._window)
 
-    def close(self, record: Record, withdrawn: Mapping[str, float]) -> Faults:
-        station, parts = self._station, [withdrawn, *(entry["volumes"] for entry in self._entries)]
-        for name in sorted({*self._ordered, *(name for part in parts for name in part)}):
-            accounted = sum(part.get(name, 0.0) for part in parts)
-            if differs(accounted, self._ordered.get(name, 0.0)):
-                yield (
-                    record,
-                    f"the {name} delivered to and owed to {station.id} is {accounted}, not what it ordered",
-                )
-        visits = [entry for entry in self._entries if entry["type"] == "deliver"]
-        if visits and len(self._entries) + bool(withdrawn) > 1 and self._could_come_whole():
-            yield visits[0], f"{station.id} did not get its order in one visit, though a truck can carry it"
+    def finish(self, last: Record) -> Faults:
+        yield from self._close_order(last, {})
+        for event in self._unplaced:
+            yield last, f"{event} was never placed"
 
-    def _open(self, record: Record) -> Faults:
-        self._ordered, self._window, self._entries = record["volumes"], tuple(record["window"]), []
+    def _close_order(self, record: Record, withdrawn: Volumes) -> Faults:
+        name, volumes = self._station.id, [withdrawn, *(part["volumes"] for part in self._parts)]
+        for product in sorted(set(self._ordered).union(*volumes)):
+            total = sum(part.get(product, 0.0) for part in volumes)
+            if differs(total, self._ordered.get(product, 0.0)):
+                yield record, f"the {product} delivered to and owed to {name} is {total}, not what it ordered"
+        visits = [part for part in self._parts if part["type"] == "deliver"]
+        if visits and (len(self._parts) > 1 or withdrawn) and self._must_come_in_one_visit():
+            yield visits[0], f"{name} did not get its order in one visit, though a truck can carry it"
+
+    def _open_order(self, record: OrderChange) -> Faults:
+        self._ordered, self._window, self._parts = record["volumes"], Span(*record["window"]), []
+        if record["id"] in self._unplaced:
+            yield from _placement_faults(self._unplaced.pop(record["id"]), record)
+            return
+        # An earlier order comes back, less what has been delivered since.
         demand = self._demands[record["id"]]
-        if event := self.unplaced.pop(record["id"], None):
-            if not event.reported <= record["t"] <= max(event.at, event.reported):
-                yield record, f"{event.id} was placed at the wrong time"
-            opens = max(event.opens, event.at) if record["t"] < event.at else event.opens
-            if self._ordered != dict(demand) or self._window != (opens, max(opens, event.closes)):
-                yield record, f"{event.id} was not placed as written"
-        elif any(volume > demand.get(name, 0.0) + MARGIN for name, volume in self._ordered.items()):
+        if any(exceeds(volume, demand.get(product, 0.0)) for product, volume in self._ordered.items()):
             yield record, f"more came back for {self._station.id} than it had ordered"
 
-    def _could_come_whole(self) -> bool:
+    def _must_come_in_one_visit(self) -> bool:
+        """Whether stock cannot run short, and an allied truck that never breaks down can carry the order."""
         scenario = self._scenario
-        alliance = scenario.depots[self._station.depot].alliance
+        if any(scenario.depots[depot].stock is not None for depot in self._alliance):
+            return False
         broken = {event.truck for event in scenario.events if isinstance(event, Breakdown)}
-        fleet = {
-            t.type.compartments for t in scenario.trucks.values() if t.home in alliance and t.id not in broken
-        }
-        unlimited = all(scenario.depots[depot].stock is None for depot in alliance)
-        return unlimited and any(_holds(sizes, list(self._ordered.values())) for sizes in fleet)
+        allied = (truck for truck in scenario.trucks.values() if truck.home in self._alliance)
+        layouts = {truck.type.compartments for truck in allied if truck.id not in broken}
+        return any(_fits(self._ordered.values(), compartments) for compartments in layouts)
 
 
-def _holds(sizes: tuple[float, ...], volumes: list[float]) -> bool:
-    needs = {tuple(volumes)}
-    for size in sizes:
-        needs = {
-            (*need[:index], max(0.0, need[index] - size), *need[index + 1 :])
-            for need, index in product(needs, range(len(volumes)))
+def _placement_faults(event: NewOrder, record: OrderChange) -> Faults:
+    if not event.reported <= record["t"] <= max(event.at, event.reported):
+        yield record, f"{event.id} was placed at the wrong time"
+    opens = max(event.opens, event.at) if record["t"] < event.at else event.opens
+    if record["volumes"] != dict(event.demand) or record["window"] != [opens, max(opens, event.closes)]:
+        yield record, f"{event.id} was not placed as written"
+
+
+def _fits(volumes: Iterable[float], compartments: Sequence[float]) -> bool:
+    """Whether the volumes fit with one product to a compartment. It tries each product in each."""
+    remainders = {tuple(volumes)}
+    for size in compartments:
+        remainders = {
+            (*left[:index], max(0.0, volume - size), *left[index + 1 :])
+            for left in remainders
+            for index, volume in enumerate(left)
         }
-    return min((max(need) for need in needs), default=inf) <= 0
+    return any(not any(left) for left in remainders)

@@ -1,0 +1,44 @@
+"""A depot's loading bays take one truck each, in the order in which the trucks ask."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from scenarios.model import Scenario
+from sim.model.records import Load, RecordsByType
+from sim.results.audit.common import Faults, Log, exceeds
+
+_WRONG_WAIT = "{truck} queued at {depot} beside a free bay, or loaded before it asked"
+
+
+def bay_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find loadings that had no bay, went out of turn, or waited while a bay was free."""
+    by_depot: dict[str, list[Load]] = defaultdict(list)
+    for load in RecordsByType(log)[Load]:
+        by_depot[load["depot"]].append(load)
+    for depot, loads in by_depot.items():
+        if (bays := scenario.depots[depot].bays) is not None:
+            yield from _queue_faults(loads, bays)
+        else:
+            yield from (
+                (load, _WRONG_WAIT.format_map(load)) for load in loads if load["start"] != load["asked"]
+            )
+
+
+def _queue_faults(loads: Sequence[Load], bays: int) -> Faults:
+    # A wait beside a free bay begins either when the truck asks or when another's loading ends.
+    moments = {time for load in loads for time in (load["asked"], load["t"])}
+    with_free_bay = [time for time in moments if _bays_in_use(loads, time) < bays]
+    for load in loads:
+        truck, depot, asked, start = load["truck"], load["depot"], load["asked"], load["start"]
+        if start < asked or any(asked <= time < start for time in with_free_bay):
+            yield load, _WRONG_WAIT.format_map(load)
+        # A loading that takes no time is never counted as using a bay, but it needs one.
+        under_way = sum(other["start"] < start < other["t"] for other in loads)
+        if _bays_in_use(loads, start) > bays or under_way >= bays:
+            yield load, f"more trucks loaded at {depot} than its {bays} bays take"
+        if any(other["asked"] < asked and exceeds(other["start"], start) for other in loads):
+            yield load, f"{truck} jumped the queue at {depot}"
+
+
+def _bays_in_use(loads: Sequence[Load], time: float) -> int:
+    return sum(load["start"] <= time < load["t"] for load in loads)

@@ -1,0 +1,83 @@
+"""Trips keep to the limits of a shift and to their plan, and loading and unloading take their time."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from scenarios.events import Surge
+from scenarios.model import Scenario
+from sim.model.records import Deliver, Depart, Load, RecordsByType, Return
+from sim.results.audit.common import Faults, Log, differs, exceeds
+
+# After a record of one of these types, no trip under way need end as it was planned.
+_DISRUPTIONS = {"block", "reopen", "slow", "order", "breakdown", "outage", "surge", "end", "report", "replan"}
+
+
+def shift_limit_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find loaded trips planned to end after the day, the truck's shift, or the hours of their last depot.
+
+    Every limit on a shift is checked here. The limits bind what is planned at a departure: a truck that is
+    delayed on the road may finish its trip, and an empty one may always go home.
+    """
+    shift_starts: dict[str, float] = {}
+    for departure in RecordsByType(log)[Depart]:
+        truck = scenario.trucks[departure["truck"]]
+        shift_end = shift_starts.setdefault(truck.id, departure["t"]) + truck.type.max_shift_minutes
+        if departure["loaded"] and exceeds(departure["planned_end"], min(scenario.day.end, shift_end)):
+            yield departure, f"{truck.id} began a trip planned to end after the day or its shift"
+    # A departure does not name the depot that it is bound for. Only a trip that went as planned shows it.
+    for departure, arrival in _undisturbed_trips(scenario, log):
+        depot = scenario.depots[arrival["depot"]]
+        if departure["loaded"] and exceeds(arrival["t"], depot.hours.end):
+            yield arrival, f"{arrival['truck']} began a trip planned to end after the hours of {depot.id}"
+
+
+def planned_end_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find trips that did not end when they were planned to, although nothing disturbed them."""
+    for departure, arrival in _undisturbed_trips(scenario, log):
+        planned = departure["planned_end"]
+        if differs(arrival["t"], planned):
+            yield arrival, f"with no news, {arrival['truck']} was not back at {planned} as planned"
+
+
+def handling_time_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find loadings and unloadings that took the wrong time, and loadings outside their depot's hours."""
+    by_type = RecordsByType(log)
+    for load in by_type[Load]:
+        depot, truck = scenario.depots[load["depot"]], scenario.trucks[load["truck"]]
+        volume = sum(held["volume"] for held in load["compartments"] if held)
+        if differs(load["t"] - load["start"], depot.load_minutes + volume / truck.type.load_per_minute):
+            yield load, f"{truck.id} loaded in the wrong time"
+        if exceeds(depot.hours.start, load["start"]) or exceeds(load["t"], depot.hours.end):
+            yield load, f"{truck.id} loaded outside the hours of {depot.id}"
+    for visit in by_type[Deliver]:
+        station, truck = scenario.stations[visit["station"]], scenario.trucks[visit["truck"]]
+        pumping_minutes = sum(visit["volumes"].values()) / truck.type.unload_per_minute
+        if differs(visit["t"] - visit["start"], station.service_minutes + pumping_minutes):
+            yield visit, f"{truck.id} unloaded in the wrong time"
+
+
+def _undisturbed_trips(scenario: Scenario, log: Log) -> Iterator[tuple[Depart, Return]]:
+    """The two ends of each trip whose driver could foresee all of it."""
+    if scenario.noise or _has_unforeseeable_tank_levels(scenario, log):
+        return
+    reported = {event.id: event.reported for event in scenario.events}
+    under_way: dict[str, Depart] = {}
+    for record in log:
+        if record["type"] in _DISRUPTIONS:
+            under_way.clear()
+        elif record["type"] == "depart":
+            under_way[record["truck"]] = record
+        elif record["type"] == "drive":
+            unknown_slowdown = any(reported[key] > record["times"][0] for key in record.get("slowed", ()))
+            if unknown_slowdown or record.get("led_back"):
+                under_way.pop(record["truck"], None)
+        elif record["type"] == "return" and record["truck"] in under_way:
+            yield under_way[record["truck"]], record
+
+
+def _has_unforeseeable_tank_levels(scenario: Scenario, log: Log) -> bool:
+    """A driver cannot foresee an unreported surge, or the other parts of an order that share a tank."""
+    if any(isinstance(event, Surge) and event.reported > event.at for event in scenario.events):
+        return True
+    parts = Counter(r["station"] for r in log if r["type"] == "deliver" or r["type"] == "shortfall")
+    return any(count > 1 and scenario.stations[station].tanks for station, count in parts.items())
