@@ -6,7 +6,18 @@ written. Times are minutes after midnight of the first day. docs/results.md desc
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, NotRequired, TypeAlias, TypedDict, TypeVar, cast, get_args, get_type_hints
+from typing import (
+    Any,
+    Literal,
+    NotRequired,
+    TypeAlias,
+    TypedDict,
+    TypeGuard,
+    TypeVar,
+    cast,
+    get_args,
+    get_type_hints,
+)
 
 EdgeRecord: TypeAlias = list[str | int]  # from, to, and the key that tells parallel edges apart
 
@@ -309,7 +320,14 @@ RECORD_CLASSES: dict[str, type] = {
     name: record for record in get_args(Record) for name in get_args(get_type_hints(record)["type"])
 }
 
+_TRUCK_RECORD_CLASSES = frozenset(get_args(TruckRecord))
+
 Kind = TypeVar("Kind")
+
+
+def is_truck_record(record: Record) -> TypeGuard[TruckRecord]:
+    """Whether the record tells what a truck did. An event that only names a truck does not count."""
+    return RECORD_CLASSES.get(record["type"]) in _TRUCK_RECORD_CLASSES
 
 
 class RecordsByType:
