@@ -13,7 +13,9 @@ from rich.table import Table
 from scenarios.clock import format_clock
 from sim.cli.layout import show, table
 from sim.cli.tables import replans
-from sim.replay.differences import Difference, Record, log_difference
+from sim.model.records import Record
+from sim.replay.differences import Difference, log_difference
+from sim.results.json_object import JsonObject
 from sim.results.origin import Origin, Switch, installed_version
 from sim.results.phrases import FIGURES
 from sim.wording import clock_text, count_text
@@ -80,7 +82,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
         lines.append("The rest of the day goes just as it did.")
     show(
         "\n".join(lines),
-        replans([record for record in replay.replayed.events if record["t"] >= at]),
+        replans([record for record in replay.replayed.log if record["t"] >= at]),
         _figures(original, alternative),
         _stations(original["stations"], alternative["stations"]),
         notes,
@@ -89,7 +91,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
 
 
 def _parting(replay: Replay) -> Difference | None:
-    return log_difference(replay.saved.events, replay.replayed.events)
+    return log_difference(replay.saved.log, replay.replayed.log)
 
 
 def _title(origin: Origin) -> str:
@@ -109,7 +111,7 @@ def _record(record: Record | None) -> str:
     if record is None:
         return "the log has ended"
     names = "".join(
-        f", {key} {record[key]}" for key in ("id", "truck", "station", "depot") if record.get(key)
+        f", {key} {name}" for key in ("id", "truck", "station", "depot") if (name := record.get(key))
     )
     return f"{record['type']} at {clock_text(record['t'])}{names}"
 
@@ -119,12 +121,12 @@ def _fields(difference: Difference) -> Table | None:
     return table("Fields that differ", ["Field", "Saved", "Replayed"], _capped(rows))
 
 
-def _value(field: Record, side: str) -> str:
+def _value(field: JsonObject, side: str) -> str:
     text = json.dumps(field[side], ensure_ascii=False) if side in field else "(absent)"
     return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
 
 
-def _figures(original: Record, alternative: Record) -> Table | None:
+def _figures(original: JsonObject, alternative: JsonObject) -> Table | None:
     figures = [
         ("Cost" if part == "total" else f"  {part}", original["cost"].get(part), cost)
         for part, cost in alternative["cost"].items()
@@ -141,7 +143,7 @@ def _figures(original: Record, alternative: Record) -> Table | None:
     return table("The day in figures", ["", ">Original", ">Alternative", ">Change"], rows)
 
 
-def _stations(original: Mapping[str, Record], alternative: Mapping[str, Record]) -> Table | None:
+def _stations(original: Mapping[str, JsonObject], alternative: Mapping[str, JsonObject]) -> Table | None:
     """Those whose orders end another way come first."""
     pairs = {name: (original.get(name, {}), new) for name, new in alternative.items()}
     ranked = sorted(pairs, key=lambda name: pairs[name][0].get("status") == pairs[name][1]["status"])
@@ -150,7 +152,7 @@ def _stations(original: Mapping[str, Record], alternative: Mapping[str, Record])
     return table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
 
 
-def _service(station: Record) -> str:
+def _service(station: JsonObject) -> str:
     start, reason = station.get("start"), station.get("reason")
     visit = f" by {station.get('truck')} at {clock_text(start)}" if isinstance(start, int | float) else ""
     return f"{station.get('status')}{visit}" + (f" ({reason})" if reason else "")

@@ -1,29 +1,28 @@
 """What `evaluate` and `alliances` print."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from rich.console import RenderableType
 
 from sim.cli.layout import show, table
+from sim.results.json_object import JsonObject
 from sim.results.study_phrases import (
     MEASURES,
     figure_text,
     interval_text,
     remarks,
     sampling_text,
+    saving,
     steps,
     verdict_text,
 )
 from sim.wording import count_text
 
-Record = Mapping[str, Any]
-
 _MOST_ROWS = 32
 
 
-def show_evaluation(study: Record, folder: Path) -> None:
+def show_evaluation(study: JsonObject, folder: Path) -> None:
     show(
         f"{study['name']}: {count_text(study['replications'], 'random day')}, seed {study['seed']}."
         " Every policy met the same days. Intervals are at 95%.",
@@ -33,7 +32,7 @@ def show_evaluation(study: Record, folder: Path) -> None:
     )
 
 
-def _variant(variant: Record) -> Iterator[RenderableType | None]:
+def _variant(variant: JsonObject) -> Iterator[RenderableType | None]:
     setting = "".join(f", {key}={value}" for key, value in variant["setting"].items())
     rows = (
         [
@@ -63,7 +62,7 @@ def _variant(variant: Record) -> Iterator[RenderableType | None]:
         yield table(title, ["", ">Mean", ">Interval", "Verdict"], rows)
 
 
-def show_alliances(study: Record, folder: Path) -> None:
+def show_alliances(study: JsonObject, folder: Path) -> None:
     show(
         f"{study['name']}: {count_text(len(study['coalitions']), 'coalition')}, seed {study['seed']}."
         " Each covers its own depots and stations.",
@@ -74,7 +73,7 @@ def show_alliances(study: Record, folder: Path) -> None:
     )
 
 
-def _game(game: Record, day: str) -> Iterator[RenderableType | None]:
+def _game(game: JsonObject, day: str) -> Iterator[RenderableType | None]:
     coalitions = game["coalitions"]
     whole, singles = coalitions[-1], [each for each in coalitions if len(each["depots"]) == 1]
     trips = f"Trips {' / '.join(whole['trips_by_type'])}"
@@ -92,7 +91,7 @@ def _game(game: Record, day: str) -> Iterator[RenderableType | None]:
     yield from remarks(game)
 
 
-def _shares(game: Record, singles: list[Record]) -> Iterator[list[str]]:
+def _shares(game: JsonObject, singles: list[JsonObject]) -> Iterator[list[str]]:
     for single in singles:
         (depot,) = single["depots"]
         share, bounds = game["shapley"][depot], (game["shapley_intervals"] or {}).get(depot)
@@ -100,13 +99,11 @@ def _shares(game: Record, singles: list[Record]) -> Iterator[list[str]]:
         yield [depot, *_figures(single)[:2], text, f"{single['cost'] - share:,.0f}"]
 
 
-def _figures(day: Record) -> list[str]:
+def _figures(day: JsonObject) -> list[str]:
     figures = (f"{day[key]:,.0f}" for key in ("cost", "unserved_volume", "delivery_minutes"))
     return [*figures, " / ".join(map(str, day["trips_by_type"].values()))]
 
 
-def _savings(day: Record, before: Record | None) -> list[str]:
-    return [
-        f"{1 - day[key] / before[key]:.1%}" if before and before[key] else ""
-        for key in ("cost", "delivery_minutes")
-    ]
+def _savings(day: JsonObject, before: JsonObject | None) -> list[str]:
+    shares = (saving(day, before, key) for key in ("cost", "delivery_minutes"))
+    return ["" if share is None else f"{share:.1%}" for share in shares]

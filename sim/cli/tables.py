@@ -1,16 +1,18 @@
 """The tables that the commands print. Each is None when it would have no rows."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from rich.table import Table
 
 from scenarios.events import Closure, Event, Slowdown, Surge
 from scenarios.model import Scenario
 from sim.cli.layout import table
+from sim.model.records import Detour, Record, RecordsByType, Replan, Report
+from sim.model.trips import Trip
 from sim.results.effects import effects_by_event
 from sim.results.expectations import Verdict
+from sim.results.json_object import JsonObject
 from sim.results.phrases import (
     FIGURES,
     REASONS,
@@ -22,8 +24,6 @@ from sim.results.phrases import (
     period_text,
 )
 from sim.wording import clock_text, count_text, list_text, number_text
-
-Record = Mapping[str, Any]
 
 _MOST_EVENTS = 30
 _FATES = {
@@ -37,18 +37,15 @@ _FATES = {
 _RARE_FATES = {"unstated": "State not given", "archived": "Archived"}
 
 
-def _of_type(events: Iterable[Record], kind: str) -> list[Record]:
-    return [record for record in events if record["type"] == kind]
-
-
 def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Events") -> Table | None:
     """With no log, what each will touch. Of a feed's many closures, those that touched nobody are counted."""
     effects = None if log is None else effects_by_event(log)
+    reports = RecordsByType(log or ())[Report]
     rows = [
         [
             event.id,
             period_text(event),
-            known_text(event, log or ()),
+            known_text(event, reports),
             f"{event.note}\n{event.subject}".strip(),
             _reach(event)
             if effects is None
@@ -76,9 +73,9 @@ def _reach(event: Event) -> str:
     return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
 
 
-def detours(events: Sequence[Record]) -> Table | None:
-    by_truck: dict[str, list[Record]] = defaultdict(list)
-    for record in _of_type(events, "detour"):
+def detours(log: Sequence[Record]) -> Table | None:
+    by_truck: dict[str, list[Detour]] = defaultdict(list)
+    for record in RecordsByType(log)[Detour]:
         by_truck[record["truck"]].append(record)
     rows = (
         [
@@ -92,24 +89,24 @@ def detours(events: Sequence[Record]) -> Table | None:
     return table("Detours", ["Truck", "First at", "Bound for (extra minutes)", "Around"], rows)
 
 
-def replans(events: Sequence[Record]) -> Table | None:
+def replans(log: Sequence[Record]) -> Table | None:
     rows = (
         [
             clock_text(record["t"]),
             record["trigger"],
             change_text(record),
-            *(number_text(record[field]) for field in ("cost_before", "cost_after")),
-            *(number_text(record[field]) for field in ("unserved_before", "unserved_after")),
+            *map(number_text, (record["cost_before"], record["cost_after"])),
+            *map(number_text, (record["unserved_before"], record["unserved_after"])),
         ]
-        for record in _of_type(events, "replan")
+        for record in RecordsByType(log)[Replan]
     )
     headers = ["At", "News", "Change", ">Cost before", ">after", ">Unserved before", ">after"]
     return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
 
 
-def moves(events: Sequence[Record]) -> Table | None:
+def moves(log: Sequence[Record]) -> Table | None:
     rows = []
-    for record in _of_type(events, "replan"):
+    for record in RecordsByType(log)[Replan]:
         to_truck: dict[str, list[str]] = defaultdict(list)
         for move in record["moves"]:
             to_truck[", ".join(move["to"])].append(move["station"])
@@ -122,7 +119,7 @@ def moves(events: Sequence[Record]) -> Table | None:
     return table("Stations moved", ["At", "To truck", "Stations"], rows)
 
 
-def figures(summaries: Mapping[str, Record]) -> Table | None:
+def figures(summaries: Mapping[str, JsonObject]) -> Table | None:
     """A column for each summary."""
     days = list(summaries.values())
     rows = [
@@ -137,7 +134,7 @@ def figures(summaries: Mapping[str, Record]) -> Table | None:
     return table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
 
 
-def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
+def shortfalls(summary: JsonObject, title: str = "Not delivered") -> Table | None:
     rows = (
         [
             name,
@@ -151,7 +148,7 @@ def shortfalls(summary: Record, title: str = "Not delivered") -> Table | None:
     return table(title, ["Station", "Status", ">Volume", "Why"], rows)
 
 
-def dry_tanks(summary: Record) -> Table | None:
+def dry_tanks(summary: JsonObject) -> Table | None:
     rows = (
         [name, f"{station['dry_minutes']:,.0f}", f"{station['lost_sales']:,.0f}"]
         for name, station in summary["stations"].items()
@@ -165,26 +162,26 @@ def expectations(verdicts: Sequence[Verdict]) -> Table | None:
     return table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
 
 
-def trips(plan: Record) -> Table | None:
+def trips(plan: JsonObject) -> Table | None:
     rows = (
         [
-            trip["truck"],
-            trip["depot"],
-            clock_text(trip["depart"]),
-            number_text(sum(sum(volumes.values()) for volumes in trip["volumes"])),
-            ", ".join(trip["stops"]),
+            trip.truck,
+            trip.depot or "",
+            clock_text(trip.depart),
+            number_text(trip.volume),
+            ", ".join(visit.station for visit in trip.visits),
         ]
-        for trip in plan["trips"]
+        for trip in map(Trip.from_record, plan["trips"])
     )
     return table("Trips", ["Truck", "Loads at", "Leaves", ">Volume", "Stops"], rows)
 
 
-def routes(plan: Record) -> Table | None:
+def routes(plan: JsonObject) -> Table | None:
     rows = ([t["truck"], t["depot"], number_text(t["depart"]), " ".join(t["stops"])] for t in plan["trips"])
     return table("Routes", ["Vehicle", "Depot", ">Leaves", "Customers"], rows)
 
 
-def front(plan: Record) -> Table | None:
+def front(plan: JsonObject) -> Table | None:
     rows = (
         [
             f"{point['cost']:,.2f}",

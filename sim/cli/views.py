@@ -20,10 +20,10 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
     show(
         f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + headline(summary),
         tables.feeds(scenario),
-        tables.events(scenario, outcome.events),
-        tables.detours(outcome.events),
-        tables.replans(outcome.events),
-        tables.moves(outcome.events),
+        tables.events(scenario, outcome.log),
+        tables.detours(outcome.log),
+        tables.replans(outcome.log),
+        tables.moves(outcome.log),
         tables.figures({"": summary}),
         tables.shortfalls(summary),
         tables.dry_tanks(summary),
@@ -68,8 +68,8 @@ def show_demo(
     show(
         f"{scenario.name}\n{_inventory(scenario)} Both policies start from the same plan.",
         lesson.replace("Try: ", "Try --set ") or None,
-        tables.events(scenario, outcomes["detour"].events, "Events, with detours alone"),
-        tables.replans(replanned.events),
+        tables.events(scenario, outcomes["detour"].log, "Events, with detours alone"),
+        tables.replans(replanned.log),
         tables.figures(summaries),
         *(
             tables.shortfalls(summary, f"Not delivered under {policy}")
@@ -110,7 +110,7 @@ def _notes(outcome: Outcome) -> list[str]:
     stranded = [key for key, truck in outcome.summary["trucks"].items() if truck["status"] == "stranded"]
     unpriced = dict.fromkeys(
         f"No road leads from {record['debtor']} to {record['lender']}, so that tanker has no price."
-        for record in outcome.events
+        for record in outcome.log
         if record["type"] == "transfer" and record["minutes"] is None
     )
     return [*([f"Stranded, with no way home: {', '.join(stranded)}"] if stranded else []), *unpriced]

@@ -1,15 +1,15 @@
 """Where a replay parts from what was saved."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
+from sim.model.records import Record
 from sim.results.files import EVENTS, PLAN, SUMMARY
+from sim.results.json_object import JsonObject
 from sim.results.result import Result
-
-Record = Mapping[str, Any]
 
 _ABSENT = object()
 
@@ -26,7 +26,7 @@ class Difference:
 
 def first_difference(saved: Result, replayed: Result) -> Difference | None:
     """The log comes first, since it tells when the runs part."""
-    if in_log := log_difference(saved.events, replayed.events):
+    if replayed.events and (in_log := log_difference(saved.log, replayed.log)):
         return in_log
     for file, old, new in ((PLAN, saved.plan, replayed.plan), (SUMMARY, saved.summary, replayed.summary)):
         if fields := _differing_fields(old, new):
@@ -41,7 +41,7 @@ def log_difference(saved: Sequence[Record], replayed: Sequence[Record]) -> Diffe
     return None
 
 
-def _differing_fields(saved: Record, replayed: Record) -> list[dict[str, Any]]:
+def _differing_fields(saved: JsonObject, replayed: JsonObject) -> list[dict[str, Any]]:
     # As a file would hold it, with lists for tuples.
     return list(_compare(saved, json.loads(json.dumps(replayed)), ()))
 

@@ -89,7 +89,7 @@ class SavedRun:
         else:
             earlier = (kept for kept in origin.switches if kept.at < switch.at)
             other = runner.run(origin.policy, *earlier, switch)
-        logs = self._saved.events, other.events
+        logs = self._saved.log, other.log
         history = max(sum(record["t"] < switch.at for record in log) for log in logs)
         return Replay(origin, self._saved, other, history, log_difference(*(log[:history] for log in logs)))
 

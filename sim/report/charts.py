@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from sim.model.records import FrontPoint
+from sim.results.json_object import JsonObject
+
 Figure = dict[str, Any]
-Record = Mapping[str, Any]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes and patterns repeat the point.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
@@ -29,13 +31,15 @@ def fill(index: int) -> dict[str, Any]:
     return {"color": marker(index)["color"], "pattern": pattern | {"solidity": 0.15}}
 
 
-def figure(traces: Iterable[Record], x: str, y: str = "", height: int = 260, **layout: Any) -> Figure:
+def figure(traces: Iterable[JsonObject], x: str, y: str = "", height: int = 260, **layout: Any) -> Figure:
     for axis, title in (("xaxis", x), ("yaxis", y)):
         layout[axis] = {"title": {"text": label(title)}, **layout.get(axis, {})}
     return {"data": list(traces), "layout": {"height": height, **layout}}
 
 
-def by_row(traces: Iterable[Record], rows: Sequence[str], x: str, pitch: int = 26, **layout: Any) -> Figure:
+def by_row(
+    traces: Iterable[JsonObject], rows: Sequence[str], x: str, pitch: int = 26, **layout: Any
+) -> Figure:
     """A chart with named rows, top down. Traces give row numbers as `y`, so names need not differ."""
     axis = {
         "tickvals": list(range(len(rows))),
@@ -59,10 +63,10 @@ def labelled_bars(values: Mapping[str, float], x: str) -> Figure:
     return by_row([trace], list(values), x, pitch=32)
 
 
-def front(points: Sequence[Record], chosen: Record, before: Record | None = None) -> Figure:
+def front(points: Sequence[FrontPoint], chosen: FrontPoint, before: FrontPoint | None = None) -> Figure:
     """Each point has `cost` and `delivery_minutes`."""
 
-    def trace(name: str, shown: Sequence[Record], **style: Any) -> dict[str, Any]:
+    def trace(name: str, shown: Sequence[FrontPoint], **style: Any) -> dict[str, Any]:
         return {
             "name": name,
             "mode": "markers",

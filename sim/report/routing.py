@@ -1,17 +1,15 @@
 """The report of a VRPLIB or Solomon plan, whose folder has no map and whose times are no clock times."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from sim.report import charts
 from sim.report.exports.tables import DELIVERY_COLUMNS, TRIP_COLUMNS, as_csv
 from sim.report.page import render
 from sim.results import files
+from sim.results.json_object import JsonObject
 
-Record = Mapping[str, Any]
 
-
-def report_files(summary: Record, plan: Record) -> dict[str, str]:
+def report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str]:
     routes = [trip | {"end": summary["trucks"][trip["truck"]]["finished"]} for trip in plan["trips"]]
     chart = _timeline(routes, summary["stations"])
     return {
@@ -21,7 +19,7 @@ def report_files(summary: Record, plan: Record) -> dict[str, str]:
     }
 
 
-def _timeline(routes: Sequence[Record], customers: Record) -> charts.Figure:
+def _timeline(routes: Sequence[JsonObject], customers: JsonObject) -> charts.Figure:
     calls = [(row, name, customers[name]) for row, route in enumerate(routes) for name in route["stops"]]
     spans = [route["end"] - route["depart"] for route in routes]
     waits = {
@@ -47,13 +45,13 @@ def _timeline(routes: Sequence[Record], customers: Record) -> charts.Figure:
     return charts.by_row(traces, rows, "Time", barmode="overlay", showlegend=True)
 
 
-def _deliveries(routes: Sequence[Record], customers: Record) -> Iterator[Record]:
+def _deliveries(routes: Sequence[JsonObject], customers: JsonObject) -> Iterator[JsonObject]:
     for route in routes:
         for number, name in enumerate(route["stops"], 1):
             yield customers[name] | {"trip": 1, "stop": number, "station": name}
 
 
-def _trip(route: Record) -> Record:
+def _trip(route: JsonObject) -> JsonObject:
     return {
         **route,
         "trip": 1,

@@ -1,12 +1,10 @@
 """What each event did to the fleet, in words, from the log."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+from sim.model.records import Record
 from sim.wording import list_text
-
-Record = Mapping[str, Any]
 
 _BY_CLOSURES = {"detour": "detoured", "stand": "waited at it", "blocked": "kept from a stop or depot"}
 _IN_THE_WAY = {"plan": "known to the first plan, on the way to", "replan": "on the way to orders left out"}
@@ -25,11 +23,13 @@ def effects_by_event(log: Sequence[Record]) -> dict[str, list[str]]:
 
 
 def _effects(record: Record) -> Iterator[tuple[str, str, Sequence[str]]]:
-    kind = record["type"]
-    if kind in _BY_CLOSURES:
-        yield from ((event, _BY_CLOSURES[kind], [record["truck"]]) for event in record["closures"])
-    elif kind == "drive":
+    """The id of each event that the record names, its effect, and the trucks or stations affected."""
+    if record["type"] == "detour" or record["type"] == "stand" or record["type"] == "blocked":
+        yield from ((event, _BY_CLOSURES[record["type"]], [record["truck"]]) for event in record["closures"])
+    elif record["type"] == "drive":
         yield from ((event, "slowed", [record["truck"]]) for event in record.get("slowed", ()))
-    elif kind in _IN_THE_WAY:
-        yield from ((event, "re-planned", trucks) for event, trucks in record.get("disturbed", {}).items())
-        yield from ((event, _IN_THE_WAY[kind], stations) for event, stations in record["in_the_way"].items())
+    elif record["type"] == "plan" or record["type"] == "replan":
+        if record["type"] == "replan":
+            yield from ((event, "re-planned", trucks) for event, trucks in record["disturbed"].items())
+        effect = _IN_THE_WAY[record["type"]]
+        yield from ((event, effect, stations) for event, stations in record["in_the_way"].items())

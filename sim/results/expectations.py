@@ -1,11 +1,12 @@
 """Judge a scenario's `expect` block against a summary."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scenarios.errors import Fault, ScenarioError
 from scenarios.model import Expectation, Scenario
+from sim.results.json_object import JsonObject
 from sim.results.summary import summarise
 
 TOLERANCE = 0.01
@@ -33,12 +34,12 @@ def check_paths(scenario: Scenario) -> None:
         raise ScenarioError(*faults)
 
 
-def judge(expectations: Iterable[Expectation], summary: Mapping[str, Any]) -> list[Verdict]:
+def judge(expectations: Iterable[Expectation], summary: JsonObject) -> list[Verdict]:
     figures = dict(_figures(summary))
     return [Verdict(e.path, e.written, figures[e.path], _holds(e, figures[e.path])) for e in expectations]
 
 
-def _figures(tree: Mapping[str, Any], prefix: str = "") -> Iterable[tuple[str, object]]:
+def _figures(tree: JsonObject, prefix: str = "") -> Iterable[tuple[str, object]]:
     for key, value in tree.items():
         yield from _figures(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
 

@@ -1,15 +1,14 @@
 """Results in words, for the terminal and the report alike."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from math import inf
-from typing import Any
 
 from scenarios.events import Closure, Event, Slowdown
+from sim.model.records import Replan, Report
 from sim.results.expectations import Verdict
+from sim.results.json_object import JsonObject
 from sim.wording import clock_text, count_text, number_text
-
-Record = Mapping[str, Any]
 
 REASONS = {
     "unreachable": "no open road leads a suitable truck there and back",
@@ -39,7 +38,7 @@ FIGURES = {
 SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
 
 
-def headline(summary: Record) -> str:
+def headline(summary: JsonObject) -> str:
     orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
     served = sum(order["status"] == "served" for order in orders)
     late = sum(order["late_minutes"] > 0 for order in orders)
@@ -55,8 +54,8 @@ def period_text(event: Event) -> str:
     return clock_text(event.at) + (end if event.until == inf else f" to {clock_text(event.until)}")
 
 
-def known_text(event: Event, log: Sequence[Record]) -> str:
-    report = next((r for r in log if r["type"] == "report" and r["id"] == event.id), None)
+def known_text(event: Event, reports: Sequence[Report]) -> str:
+    report = next((report for report in reports if report["id"] == event.id), None)
     if report and report["truck"]:
         return f"{clock_text(report['t'])}, found by {report['truck']}"
     if event.reported >= event.until:
@@ -70,12 +69,9 @@ def no_effect_text(event: Event) -> str:
     return "touched no truck" if isinstance(event, Closure | Slowdown) else ""
 
 
-def change_text(replan: Record) -> str:
-    counts = [
-        f"{count_text(len(replan[how]), 'station')} {how}"
-        for how in ("moved", "added", "dropped")
-        if replan[how]
-    ]
+def change_text(replan: Replan) -> str:
+    changes = {"moved": replan["moved"], "added": replan["added"], "dropped": replan["dropped"]}
+    counts = [f"{count_text(len(names), 'station')} {how}" for how, names in changes.items() if names]
     return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
 
 
@@ -90,7 +86,7 @@ def found_text(verdict: Verdict) -> str:
     )
 
 
-def proof_text(plan: Record) -> str | None:
+def proof_text(plan: JsonObject) -> str | None:
     if "bound" not in plan:
         return None
     verdict = "is proven optimal" if plan["proven"] else "is not proven optimal"

@@ -1,9 +1,8 @@
 """Studies in words, for the terminal and the report alike."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-Record = Mapping[str, Any]
+from sim.results.json_object import JsonObject
 
 MEASURES = {
     "cost": "Cost",
@@ -19,7 +18,7 @@ def figure_text(value: float | None, sign: str = "") -> str:
     return "none" if value is None else f"{value:{sign},.1f}"
 
 
-def interval_text(figure: Record, sign: str = "") -> str:
+def interval_text(figure: JsonObject, sign: str = "") -> str:
     return (
         "none"
         if figure["low"] is None
@@ -27,17 +26,17 @@ def interval_text(figure: Record, sign: str = "") -> str:
     )
 
 
-def verdict_text(difference: Record) -> str:
+def verdict_text(difference: JsonObject) -> str:
     return ("lower" if difference["mean"] < 0 else "higher") if difference["shown"] else "no difference shown"
 
 
-def failure_text(failure: Record) -> str:
+def failure_text(failure: JsonObject) -> str:
     day = "the undisturbed day" if failure["replication"] is None else f"replication {failure['replication']}"
     setting = "".join(f", {key}={value}" for key, value in failure["setting"].items())
     return f"{day} (seed {failure['seed']}{setting}) failed under {failure['policy']}: {failure['error']}"
 
 
-def steps(whole: Record) -> dict[str, tuple[Record, Record | None]]:
+def steps(whole: JsonObject) -> dict[str, tuple[JsonObject, JsonObject | None]]:
     """Routing, then cooperation: each with the figures that it improves on."""
     return {
         "One station a trip": (whole["one_station_a_trip"], None),
@@ -46,7 +45,12 @@ def steps(whole: Record) -> dict[str, tuple[Record, Record | None]]:
     }
 
 
-def sampling_text(study: Record) -> str | None:
+def saving(now: JsonObject, before: JsonObject | None, figure: str) -> float | None:
+    """The share by which a figure is lower `now` than `before`. None if there was nothing to save on."""
+    return float(1 - now[figure] / before[figure]) if before and before[figure] else None
+
+
+def sampling_text(study: JsonObject) -> str | None:
     if not study["sampled_orders"]:
         return None
     return (
@@ -55,7 +59,7 @@ def sampling_text(study: Record) -> str | None:
     )
 
 
-def remarks(game: Record) -> Iterator[str]:
+def remarks(game: JsonObject) -> Iterator[str]:
     coalitions = game["coalitions"]
     leaving = [f"{'+'.join(group['depots'])} by {group['gain']:,.0f}" for group in game["would_leave"]]
     more = f", and {len(leaving) - 5} more" if len(leaving) > 5 else ""

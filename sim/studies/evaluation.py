@@ -72,7 +72,7 @@ class _Days:
 
 
 def _figures(outcome: Outcome) -> Row:
-    moved = sum(len(record["moved"]) for record in outcome.events if record["type"] == "replan")
+    moved = sum(len(record["moved"]) for record in outcome.log if record["type"] == "replan")
     figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
     return {name: figures[name] for name in (*MEASURES, *_MORE)}
 

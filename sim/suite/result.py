@@ -1,11 +1,12 @@
 """How one drill went."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sim.results.expectations import Verdict
+from sim.results.json_object import JsonObject
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class DrillResult:
     status: int  # what the command would exit with for this file alone
     seconds: float
     folder: Path | None = None
-    summary: Mapping[str, Any] | None = None
+    summary: JsonObject | None = None
     verdicts: Sequence[Verdict] = ()
     error: str | None = None
 

@@ -9,6 +9,7 @@ import pytest
 
 import sim
 from scenarios.roads.graph import UNNAMED, new_graph
+from sim.model.records import Deliver
 from sim.report.contents import of_folder, of_result
 from sim.report.day.activity import spells
 from sim.report.day.detours import detours
@@ -54,7 +55,7 @@ def test_a_tank_drains_faster_in_a_surge_and_fills_as_unloading_starts():
     # 10 a minute, and 20 from 07:00 to 07:30: the 1,500 last until 08:00.
     surge = {"at": "07:00", "until": "07:30", "surge": {"factor": 2}}
     day = played(BRIDGE | {"events": [surge]})
-    tank = levels_after(day.scenario, day.by_type["deliver"])["S"]["diesel"]
+    tank = levels_after(day.scenario, day.by_type[Deliver])["S"]["diesel"]
     wanted = [(360, 1500), (420, 900), (450, 300), (480, 0), (510, 0), (510, 1500), (600, 600)]
     assert tank.curve(600) == wanted
 

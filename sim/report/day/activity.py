@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.events import Breakdown
-from sim.report.day.journeys import Record
+from sim.model.records import TruckRecord
 from sim.report.day.record import Day
 
 
@@ -27,7 +27,7 @@ def spells(day: Day, truck: str) -> list[Spell]:
     return sorted([*busy, *(spell for gap in gaps for spell in _unlogged(day, truck, *gap))])
 
 
-def _logged(record: Record) -> Sequence[Spell]:
+def _logged(record: TruckRecord) -> Sequence[Spell]:
     now = record["t"]
     match record["type"]:
         case "load":

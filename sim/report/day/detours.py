@@ -5,17 +5,18 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.events import Edge
-from sim.report.day.journeys import Passage, Record, passages
+from sim.model.records import Detour
+from sim.report.day.journeys import Passage, passages
 from sim.report.day.record import Day
 
 
-class Detour(NamedTuple):
-    record: Record
+class DrivenDetour(NamedTuple):
+    record: Detour
     given_up: list[Edge]
     taken: list[Passage]
 
 
-def detours(day: Day, truck: str) -> Iterator[Detour]:
+def detours(day: Day, truck: str) -> Iterator[DrivenDetour]:
     """One ends at its goal, or where the truck next stops or turns off again."""
     records = day.by_truck[truck]
     turns = [record for record in records if record["type"] in ("detour", "deliver", "wait", "return")]
@@ -23,7 +24,7 @@ def detours(day: Day, truck: str) -> Iterator[Detour]:
     for index, record in enumerate(turns):
         if record["type"] != "detour":
             continue
-        given_up = [(start, end, key) for start, end, key in record.get("given_up", ())]
+        given_up = [(str(start), str(end), int(key)) for start, end, key in record.get("given_up", ())]
         until = turns[index + 1]["t"] if index + 1 < len(turns) else inf
         taken = []
         for step in (step for step in driven if record["t"] <= step.entered < until):
@@ -32,4 +33,4 @@ def detours(day: Day, truck: str) -> Iterator[Detour]:
                 break
         # The road may reopen, or the plan change, before the two ways part.
         if [step.edge for step in taken] != given_up[: len(taken)]:
-            yield Detour(record, given_up, taken)
+            yield DrivenDetour(record, given_up, taken)

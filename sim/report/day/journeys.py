@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from math import fsum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import TOLERANCE, TruckType
+from sim.model.records import Deliver, Depart, Drive, Load, Return, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment
+from sim.rules import costs
 from sim.rules.cargo import drain
-
-Record = dict[str, Any]
 
 
 class Passage(NamedTuple):
@@ -25,13 +25,13 @@ class Passage(NamedTuple):
 
 
 class Stop(NamedTuple):
-    record: Record
+    record: Deliver
     before: Cargo
     after: Cargo
 
     @property
     def late_minutes(self) -> float:
-        return float(max(0.0, self.record["start"] - self.record["closes"]))
+        return costs.late_minutes([self.record])
 
     @property
     def drawn(self) -> list[tuple[int, Compartment]]:
@@ -47,10 +47,10 @@ class Stop(NamedTuple):
 @dataclass
 class Journey:
     number: int
-    depart: Record
-    load: Record | None  # None if it leaves empty
-    end: Record | None = None  # None if it reaches no depot
-    drives: list[Record] = field(default_factory=list)
+    depart: Depart
+    load: Load | None  # None if it leaves empty
+    end: Return | None = None  # None if it reaches no depot
+    drives: list[Drive] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
 
     @property
@@ -70,11 +70,13 @@ class Journey:
         return fsum(volume for stop in self.stops for volume in stop.record["volumes"].values())
 
 
-def cargo_of(load: Record) -> Cargo:
-    return tuple(held and Compartment(held["product"], held["volume"]) for held in load["compartments"])
+def cargo_of(load: Load) -> Cargo:
+    return tuple(
+        Compartment(held["product"], held["volume"]) if held else None for held in load["compartments"]
+    )
 
 
-def passages(drive: Record) -> Iterator[Passage]:
+def passages(drive: Drive) -> Iterator[Passage]:
     backward = drive.get("led_back", False)
     for (near, far), key, times in zip(
         pairwise(drive["nodes"]), drive["keys"], pairwise(drive["times"]), strict=True
@@ -82,9 +84,9 @@ def passages(drive: Record) -> Iterator[Passage]:
         yield Passage((far, near, key) if backward else (near, far, key), backward, *times)
 
 
-def journeys(kind: TruckType, records: Sequence[Record]) -> list[Journey]:
+def journeys(kind: TruckType, records: Sequence[TruckRecord]) -> list[Journey]:
     found: list[Journey] = []
-    deliveries: list[list[Record]] = []
+    deliveries: list[list[Deliver]] = []
     load = None
     for record in records:
         match record["type"]:
@@ -104,7 +106,7 @@ def journeys(kind: TruckType, records: Sequence[Record]) -> list[Journey]:
     return found
 
 
-def _stops(kind: TruckType, cargo: Cargo, deliveries: Sequence[Record]) -> Iterator[Stop]:
+def _stops(kind: TruckType, cargo: Cargo, deliveries: Sequence[Deliver]) -> Iterator[Stop]:
     visits = [Visit(record["station"], record["volumes"]) for record in deliveries]
     for index, record in enumerate(deliveries):
         before, cargo = cargo, drain(kind, cargo, visits[index], visits[index + 1 :])

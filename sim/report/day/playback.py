@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from math import ceil, inf
-from typing import Any, cast
+from typing import Any
 
 from scenarios.events import Closure, Event, Outage, Slowdown
 from scenarios.model import Station, Truck
-from sim.model.records import Deliver, RecordsByType
+from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
 from sim.report.day.activity import spells
 from sim.report.day.detours import detours
@@ -20,7 +20,7 @@ Data = dict[str, Any]
 
 
 def playback(day: Day, drawing: Drawing) -> Data:
-    scenario, levels = day.scenario, levels_after(day.scenario, RecordsByType(cast(Any, day.log))[Deliver])
+    scenario, levels = day.scenario, levels_after(day.scenario, day.by_type[Deliver])
     data = _plain(
         {
             "depots": [
@@ -38,7 +38,7 @@ def playback(day: Day, drawing: Drawing) -> Data:
             ],
             "trucks": [_truck(day, drawing, truck) for truck in scenario.trucks.values()],
             "events": [_event(drawing, event) for event in scenario.events],
-            "replans": [record["t"] for record in day.by_type["replan"]],
+            "replans": [record["t"] for record in day.by_type[Replan]],
         }
     )
     start, end = scenario.day.start, _end(day, data)
@@ -70,8 +70,14 @@ def _truck(day: Day, drawing: Drawing, truck: Truck) -> Data:
             for record, given_up, taken in detours(day, truck.id)
         ],
         "stops": [
-            {name: stop.record[name] for name in ("station", "arrived", "start", "t", "volumes")}
-            | {"late": stop.late_minutes}
+            {
+                "station": stop.record["station"],
+                "arrived": stop.record["arrived"],
+                "start": stop.record["start"],
+                "t": stop.record["t"],
+                "volumes": stop.record["volumes"],
+                "late": stop.late_minutes,
+            }
             for journey in day.journeys[truck.id]
             for stop in journey.stops
         ],
@@ -123,7 +129,7 @@ def _end(day: Day, data: Data) -> float:
 def _opening(day: Day, data: Data) -> float:
     """The page opens on the most telling moment: most detours under way, then most trucks on the road."""
     rounds = [(d["start"], d["end"]) for truck in data["trucks"] for d in truck["detours"]]
-    drives = [(drive["times"][0], drive["times"][-1]) for drive in day.by_type["drive"]]
+    drives = [(drive["times"][0], drive["times"][-1]) for drive in day.by_type[Drive]]
     moments = sorted({round((start + end) / 2) for start, end in rounds or drives})
 
     def under_way(time: float) -> list[int]:

@@ -3,12 +3,23 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
 
 from scenarios.model import Scenario, without_events
-from sim.report.day.journeys import Journey, Record, journeys
+from sim.model.records import (
+    Deliver,
+    OrderChange,
+    Record,
+    RecordsByType,
+    Shortfall,
+    TruckRecord,
+    is_truck_record,
+)
+from sim.report.day.journeys import Journey, journeys
+from sim.results.json_object import JsonObject
 from sim.results.origin import Origin
 from sim.results.result import Result
+
+OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 
@@ -19,8 +30,8 @@ class Day:
 
     origin: Origin
     scenario: Scenario
-    summary: dict[str, Any]
-    plan: dict[str, Any]
+    summary: JsonObject
+    plan: JsonObject
     log: list[Record]
 
     @classmethod
@@ -28,23 +39,30 @@ class Day:
         origin = result.origin
         assert origin is not None
         scenario = origin.scenario if origin.command == "run" else without_events(origin.scenario)
-        return cls(origin, scenario, result.summary, result.plan, cast(list[Record], result.log))
+        return cls(origin, scenario, result.summary, result.plan, result.log)
 
     @property
     def is_plan(self) -> bool:
         return self.origin.command == "plan"
 
     @cached_property
-    def by_type(self) -> dict[str, list[Record]]:
-        return self._grouped("type")
+    def by_type(self) -> RecordsByType:
+        return RecordsByType(self.log)
 
     @cached_property
-    def by_truck(self) -> dict[str, list[Record]]:
-        return self._grouped("truck")
+    def by_truck(self) -> dict[str, list[TruckRecord]]:
+        groups = defaultdict(list)
+        for record in filter(is_truck_record, self.log):
+            groups[record["truck"]].append(record)
+        return groups
 
     @cached_property
-    def by_station(self) -> dict[str, list[Record]]:
-        return self._grouped("station")
+    def by_station(self) -> dict[str, list[OrderRecord]]:
+        groups: dict[str, list[OrderRecord]] = defaultdict(list)
+        for record in self.log:
+            if record["type"] == "order" or record["type"] == "deliver" or record["type"] == "shortfall":
+                groups[record["station"]].append(record)
+        return groups
 
     @cached_property
     def journeys(self) -> dict[str, list[Journey]]:
@@ -55,10 +73,3 @@ class Day:
         """Only roads from OpenStreetMap have its ids."""
         edges = self.scenario.roads.edges(data=True)
         return OSM_CREDIT if any(data["road"].ways for _, _, data in edges) else ""
-
-    def _grouped(self, field: str) -> dict[str, list[Record]]:
-        groups = defaultdict(list)
-        for record in self.log:
-            if record.get(field) is not None:
-                groups[record[field]].append(record)
-        return groups

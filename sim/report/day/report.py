@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from scenarios.events import Event
+from sim.model.records import FrontPoint, Replan, Report
 from sim.report import charts
-from sim.report.day.journeys import Record
 from sim.report.day.playback import playback
 from sim.report.day.record import Day
 from sim.report.map.drawing import Drawing
@@ -46,10 +45,11 @@ def day_page(day: Day) -> str:
         verdicts=[] if day.is_plan else judge(day.scenario.expect, day.summary),
         shortfalls=_shortfalls(day),
         effects=effects_by_event(day.log),
+        reports=day.by_type[Report],
         playback=playback(day, drawing),
         map_note=drawing.note,
         first_front=_first_front(day),
-        replans=[(record, _replan_front(record)) for record in day.by_type["replan"]],
+        replans=[(record, _replan_front(record)) for record in day.by_type[Replan]],
         triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
         costs=costs,
         cost_chart=charts.labelled_bars(costs, "Cost"),
@@ -65,7 +65,7 @@ def _shortfalls(day: Day) -> dict[str, dict[str, float]]:
     return found
 
 
-def _triggers(events: Mapping[str, Event], replan: Record) -> list[str]:
+def _triggers(events: Mapping[str, Event], replan: Replan) -> list[str]:
     """The log names each piece of news as a verb and an event's id."""
     found = []
     for item in replan["trigger"].split(", "):
@@ -83,8 +83,7 @@ def _first_front(day: Day) -> charts.Figure | None:
     return charts.front(front, chosen) if chosen and not day.scenario.plan else None
 
 
-def _replan_front(record: Record) -> charts.Figure:
-    def point(when: str) -> dict[str, Any]:
-        return {"cost": record[f"cost_{when}"], "delivery_minutes": record[f"minutes_{when}"]}
-
-    return charts.front(record["front"], point("after"), None if record["kept"] else point("before"))
+def _replan_front(record: Replan) -> charts.Figure:
+    chosen = FrontPoint(cost=record["cost_after"], delivery_minutes=record["minutes_after"])
+    old = FrontPoint(cost=record["cost_before"], delivery_minutes=record["minutes_before"])
+    return charts.front(record["front"], chosen, None if record["kept"] else old)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from scenarios.events import Volumes
 from scenarios.model import TOLERANCE, Station
 from sim.model.volumes import subtract
-from sim.report.day.journeys import Record
-from sim.report.day.record import Day
+from sim.report.day.record import Day, OrderRecord
+from sim.rules.costs import late_minutes
 from sim.rules.tanks import TankLevel
 
 
@@ -41,18 +41,20 @@ def standings(day: Day, station: Station, tanks: Mapping[str, TankLevel]) -> lis
     return found
 
 
-def _order_history(station: Station, records: list[Record]) -> Iterator[Standing]:
+def _order_history(station: Station, records: list[OrderRecord]) -> Iterator[Standing]:
     window, done = station.window, "no-order"
     now = Standing(-inf, "waiting" if station.demand else done, station.demand, window.start, window.end)
     yield now
     # Fuel counts from the start of unloading, and is logged at its end.
-    for record in sorted(records, key=lambda record: record["start" if "start" in record else "t"]):
+    for record in sorted(
+        records, key=lambda record: record["start"] if record["type"] == "deliver" else record["t"]
+    ):
         if record["type"] == "order":
             now = Standing(record["t"], "waiting", record["volumes"], *record["window"])
         elif record["type"] == "deliver":
             if done in ("no-order", "served"):
-                done = "served-late" if record["start"] > record["closes"] + TOLERANCE else "served"
+                done = "served-late" if late_minutes([record]) > TOLERANCE else "served"
             now = now._replace(since=record["start"], wanted=subtract(now.wanted, record["volumes"]))
-        elif record["type"] == "shortfall":
+        else:
             now, done = now._replace(since=record["t"], wanted={}), "unserved"
         yield (now := now._replace(state="waiting" if now.wanted else done))

@@ -5,7 +5,7 @@ say where it is.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import copysign, inf
 from typing import Any
@@ -16,6 +16,7 @@ from scenarios.roads.graph import Point, edge_shape
 from sim.report.day.journeys import passages
 from sim.report.day.record import Day
 from sim.report.exports.tables import trip_row
+from sim.results.json_object import JsonObject
 
 Feature = dict[str, Any]
 
@@ -58,7 +59,7 @@ def _clock(minutes: float) -> str | None:
 
 
 def _feature(
-    day: Day, properties: Mapping[str, Any], edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
+    day: Day, properties: JsonObject, edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
 ) -> Feature:
     system, geometry, more = day.scenario.roads.graph["system"], None, {}
     placed = bool(lines) and all(lines)

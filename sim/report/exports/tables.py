@@ -7,6 +7,7 @@ from math import fsum
 from typing import Any
 
 from scenarios.clock import format_clock
+from sim.model.records import Deliver
 from sim.report.day.journeys import Journey
 from sim.report.day.record import Day
 from sim.wording import cell_text
@@ -24,7 +25,7 @@ TRIP_COLUMNS = (
 
 
 def deliveries(day: Day) -> str:
-    products = sorted({product for record in day.by_type["deliver"] for product in record["volumes"]})
+    products = sorted({product for record in day.by_type[Deliver] for product in record["volumes"]})
     rows = (row for trips in day.journeys.values() for trip in trips for row in _deliveries(trip, products))
     return as_csv([*DELIVERY_COLUMNS, *(f"volume_{product}" for product in products)], rows)
 
@@ -41,8 +42,11 @@ def _deliveries(journey: Journey, products: Sequence[str]) -> Iterator[Row]:
             "trip": journey.number,
             "stop": number,
             "station": record["station"],
-            **{name: format_clock(record[name]) for name in ("arrived", "start", "opens", "closes")},
+            "arrived": format_clock(record["arrived"]),
+            "start": format_clock(record["start"]),
             "end": format_clock(record["t"]),
+            "opens": format_clock(record["opens"]),
+            "closes": format_clock(record["closes"]),
             "late_minutes": stop.late_minutes,
             "volume": fsum(volumes.values()),
             **{f"volume_{product}": volumes.get(product, 0) for product in products},

@@ -1,27 +1,28 @@
 """The report of `alliances`: savings and truck mix by coalition, and each depot's share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from sim.report import charts
 from sim.report.page import render
-
-Record = Mapping[str, Any]
+from sim.results.json_object import JsonObject
+from sim.results.study_phrases import saving
 
 _MOST_BARS = 32
 
 
-def alliances_page(study: Record) -> str:
+def alliances_page(study: JsonObject) -> str:
     games = {"Without closures": study, "With the scenario's events": study["with_closures"]}
     shown = {title: _game(game) for title, game in games.items() if game}
     return render("alliances.html", study=study, games=shown, saved=percent_saved)
 
 
-def percent_saved(now: Record, before: Record | None, figure: str) -> float | None:
-    return round(100 * (1 - now[figure] / before[figure]), 3) if before and before[figure] else None
+def percent_saved(now: JsonObject, before: JsonObject | None, figure: str) -> float | None:
+    share = saving(now, before, figure)
+    return None if share is None else round(100 * share, 3)
 
 
-def _game(game: Record) -> dict[str, Any]:
+def _game(game: JsonObject) -> dict[str, Any]:
     coalitions = game["coalitions"]
     singles = [each for each in coalitions if len(each["depots"]) == 1]
     groups = [each for each in coalitions if len(each["depots"]) > 1]
@@ -37,11 +38,11 @@ def _game(game: Record) -> dict[str, Any]:
     }
 
 
-def _names(coalitions: Sequence[Record]) -> list[str]:
+def _names(coalitions: Sequence[JsonObject]) -> list[str]:
     return ["+".join(each["depots"]) for each in coalitions]
 
 
-def _savings(coalitions: Sequence[Record]) -> charts.Figure:
+def _savings(coalitions: Sequence[JsonObject]) -> charts.Figure:
     traces = [
         charts.bars([percent_saved(each, each["alone"], figure) or 0 for each in coalitions], name, index)
         for index, (figure, name) in enumerate({"cost": "Cost", "delivery_minutes": "Delivery time"}.items())
@@ -49,7 +50,7 @@ def _savings(coalitions: Sequence[Record]) -> charts.Figure:
     return charts.by_row(traces, _names(coalitions), "Saved on its depots alone, %", showlegend=True)
 
 
-def _mix(coalitions: Sequence[Record]) -> charts.Figure:
+def _mix(coalitions: Sequence[JsonObject]) -> charts.Figure:
     traces = [
         charts.bars([each["trips_by_type"][kind] for each in coalitions], kind, index)
         for index, kind in enumerate(coalitions[0]["trips_by_type"])
@@ -57,7 +58,7 @@ def _mix(coalitions: Sequence[Record]) -> charts.Figure:
     return charts.by_row(traces, _names(coalitions), "Trips", barmode="stack", showlegend=True)
 
 
-def _shares(game: Record, singles: Sequence[Record]) -> charts.Figure:
+def _shares(game: JsonObject, singles: Sequence[JsonObject]) -> charts.Figure:
     traces = [
         charts.bars([single["cost"] for single in singles], "Alone", 4),
         charts.bars([game["shapley"][single["depots"][0]] for single in singles], "Its share"),

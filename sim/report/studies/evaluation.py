@@ -12,17 +12,17 @@ from typing import Any
 from scenarios.errors import Location
 from sim.report import charts
 from sim.report.page import render
+from sim.results.json_object import JsonObject
 from sim.results.parsing import damage_to, read_bytes
 from sim.results.study_phrases import MEASURES
 from sim.wording import cell_text
 
-Record = Mapping[str, Any]
-Days = Mapping[tuple[str, ...], Sequence[Record]]  # by policy and swept values
+Days = Mapping[tuple[str, ...], Sequence[JsonObject]]  # by policy and swept values
 
 _MOST_POINTS = 300  # days that are drawn one by one
 
 
-def evaluation_page(study: Record, runs: Path) -> str:
+def evaluation_page(study: JsonObject, runs: Path) -> str:
     variants = study["variants"]
     days = _days(runs, list(variants[0]["setting"]))
     # A chart of nothing but zeros says less than a sentence.
@@ -54,7 +54,7 @@ def _days(runs: Path, swept: Sequence[str]) -> Days:
     return days
 
 
-def _spread(variant: Record, days: Days, measure: str) -> charts.Figure:
+def _spread(variant: JsonObject, days: Days, measure: str) -> charts.Figure:
     traces = []
     for index, policy in enumerate(variant["policies"]):
         rows = days.get((policy, *map(cell_text, variant["setting"].values())), [])
@@ -78,7 +78,7 @@ def _spread(variant: Record, days: Days, measure: str) -> charts.Figure:
     return charts.by_row(traces, list(variant["policies"]), MEASURES[measure], pitch=48)
 
 
-def _paired(pairs: Sequence[Record], measure: str) -> charts.Figure:
+def _paired(pairs: Sequence[JsonObject], measure: str) -> charts.Figure:
     found = [pair[measure] for pair in pairs]
     trace = {
         "mode": "markers",
@@ -93,12 +93,12 @@ def _paired(pairs: Sequence[Record], measure: str) -> charts.Figure:
     return charts.by_row([trace], rows, f"{MEASURES[measure]}, difference", pitch=36, xaxis=zero)
 
 
-def _error_bars(intervals: Sequence[Record]) -> dict[str, Any]:
+def _error_bars(intervals: Sequence[JsonObject]) -> dict[str, Any]:
     reach = [None if each["high"] is None else round(each["high"] - each["mean"], 6) for each in intervals]
     return {"array": reach, "thickness": 1.5, "width": 5}
 
 
-def _sweeps(study: Record, measures: Sequence[str]) -> Iterator[dict[str, Any]]:
+def _sweeps(study: JsonObject, measures: Sequence[str]) -> Iterator[dict[str, Any]]:
     """Along the field with most values, once for each setting of the other fields."""
     variants = study["variants"]
     if len(variants) < 2:
@@ -113,7 +113,9 @@ def _sweeps(study: Record, measures: Sequence[str]) -> Iterator[dict[str, Any]]:
         yield {"field": field, "others": others, "curves": curves}
 
 
-def _curve(variants: Sequence[Record], policies: Sequence[str], field: str, measure: str) -> charts.Figure:
+def _curve(
+    variants: Sequence[JsonObject], policies: Sequence[str], field: str, measure: str
+) -> charts.Figure:
     values = [variant["setting"][field] for variant in variants]
     points = sorted(zip(_positions(values), variants, strict=True), key=lambda point: point[0])
     traces = []
