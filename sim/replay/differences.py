@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from sim.model.records import Record
-from sim.results.files import EVENTS, PLAN, SUMMARY
+from sim.results.files import EVENTS, FORECAST, PLAN, SUMMARY
 from sim.results.json_object import JsonObject
 from sim.results.result import Result
 
@@ -28,16 +28,21 @@ def first_difference(saved: Result, replayed: Result) -> Difference | None:
     """The log comes first, since it tells when the runs part."""
     if replayed.events and (in_log := log_difference(saved.log, replayed.log)):
         return in_log
+    # Version 0.1.0 saved no forecast for a plan.
+    if saved.forecast and (in_log := log_difference(saved.forecast, replayed.forecast, FORECAST)):
+        return in_log
     for file, old, new in ((PLAN, saved.plan, replayed.plan), (SUMMARY, saved.summary, replayed.summary)):
         if fields := _differing_fields(old, new):
             return Difference(file, fields)
     return None
 
 
-def log_difference(saved: Sequence[Record], replayed: Sequence[Record]) -> Difference | None:
+def log_difference(
+    saved: Sequence[Record], replayed: Sequence[Record], file: str = EVENTS
+) -> Difference | None:
     for line, (old, new) in enumerate(zip_longest(saved, replayed), 1):
         if fields := _differing_fields(old or {}, new or {}):
-            return Difference(EVENTS, fields, line, old, new)
+            return Difference(file, fields, line, old, new)
     return None
 
 

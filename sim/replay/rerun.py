@@ -66,9 +66,7 @@ class SavedRun:
             again = plan_day(origin.scenario, origin.settings, progress, origin.clock_readings)
         else:
             again = self._runner(progress).run(origin.policy, *origin.switches)
-        return Replay(
-            origin, self._saved, again, len(self._saved.events), first_difference(self._saved, again)
-        )
+        return Replay(origin, self._saved, again, len(self._saved.log), first_difference(self._saved, again))
 
     def switch(self, policy: str, at: float | None) -> Switch:
         """Checks a handover before any work is done. With no time it is at the day's start."""
@@ -91,7 +89,8 @@ class SavedRun:
             other = runner.run(origin.policy, *earlier, switch)
         logs = self._saved.log, other.log
         history = max(sum(record["t"] < switch.at for record in log) for log in logs)
-        return Replay(origin, self._saved, other, history, log_difference(*(log[:history] for log in logs)))
+        difference = log_difference(self._saved.log[:history], other.log[:history])
+        return Replay(origin, self._saved, other, history, difference)
 
     def _runner(self, progress: Progress) -> Runner:
         return Runner(self.origin.scenario, self.origin.settings, progress, self.origin.clock_readings)

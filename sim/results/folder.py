@@ -39,8 +39,7 @@ def read_folder(folder: Path) -> Result:
     run = _run_file(folder)
     summary, plan = read_results(folder)
     events = list(_records(folder / EVENTS)) if run.command == "run" else []
-    has_forecast = run.command == "plan" and (folder / FORECAST).exists()
-    forecast = list(_records(folder / FORECAST)) if has_forecast else []
+    forecast = _forecast(folder / FORECAST) if run.command == "plan" else []
     # The one file that varies is often left out of an archive.
     timing = parse_object(read_bytes(folder / TIMING), folder / TIMING) if (folder / TIMING).exists() else {}
     switches = tuple(Switch(switch.at, switch.policy) for switch in run.switches)
@@ -53,7 +52,7 @@ def read_folder(folder: Path) -> Result:
         run.clock_readings,
         run.tankroute,
     )
-    return Result(summary, plan, events, timing, origin, cast(list[Record], forecast))
+    return Result(summary, plan, events, timing, origin, forecast)
 
 
 def read_results(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -109,6 +108,15 @@ def read_document(path: Path) -> dict[str, Any]:
     document = parse_object(read_bytes(path), path)
     _check_format(document, path)
     return document
+
+
+def _forecast(path: Path) -> list[Record]:
+    """A plan's log, or no records if the folder has none, as those of version 0.1.0 do not."""
+    if not path.exists():
+        return []
+    if not (records := list(_records(path))):  # It must not pass for a folder that has none.
+        raise refusal(Location(str(path), 1), "damaged: the log is empty")
+    return cast(list[Record], records)
 
 
 def _records(path: Path) -> Iterator[dict[str, Any]]:
