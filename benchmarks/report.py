@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import sim
 from benchmarks.harness import print_table
-from sim.report.contents import of_result
+from sim.report.contents import result_report_files
 from sim.results.files import REPORT, write_files
 from sim.results.folder import read_folder
 
@@ -44,7 +44,7 @@ def _row(name: str, shared: Path, folder: Path) -> list[str]:
     outcome, seconds = read_folder(folder), []
     for _ in range(3):
         started = time.perf_counter()
-        write_files(folder, of_result(outcome))
+        write_files(folder, result_report_files(outcome))
         seconds.append(time.perf_counter() - started)
     page = folder.absolute() / REPORT
     return [name, f"{page.stat().st_size / 1e6:.1f}", f"{median(seconds):.2f}", *_playback_figures(page)]

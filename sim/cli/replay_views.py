@@ -15,9 +15,9 @@ from sim.cli.layout import show, table
 from sim.cli.tables import replans
 from sim.model.records import Record
 from sim.replay.differences import Difference, log_difference
+from sim.results.descriptions import FIGURES
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin, Switch, installed_version
-from sim.results.phrases import FIGURES
 from sim.wording import clock_text, count_text
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from sim.cli.terminal import say
 from sim.progress import Progress
 from sim.results.files import REPORT
-from sim.results.ownership import OF_A_REPORT, OF_A_RUN, check_names, write_folder
+from sim.results.ownership import REPORT_FILES, RUN_FILES, check_overwrite, write_folder
 from sim.runner.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -40,12 +40,12 @@ def writable(folder: Path, names: Collection[str] = ()) -> Path:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
             code = errno.EACCES if nearest.is_dir() else errno.ENOTDIR
             raise OSError(code, os.strerror(code))
-        check_names(folder, names)
+        check_overwrite(folder, names)
     return folder
 
 
 def ready_for_run(folder: Path, report: bool) -> Path:
-    return writable(folder, OF_A_RUN + OF_A_REPORT * report)
+    return writable(folder, RUN_FILES + REPORT_FILES * report)
 
 
 def save(outcome: Outcome, folder: Path, report: bool) -> None:
@@ -56,9 +56,9 @@ def save(outcome: Outcome, folder: Path, report: bool) -> None:
 def save_report(folder: Path) -> list[str]:
     """From the folder's result files. Returns the names written."""
     from sim.replay.migration import read_migrated
-    from sim.report.contents import of_folder
+    from sim.report.contents import folder_report_files
 
-    contents = of_folder(folder, read_migrated)
+    contents = folder_report_files(folder, read_migrated)
     with _writing(folder, "; the results are whole, and `tankroute report` writes their report"):
         write_folder(folder, contents, instead_of=())
     return list(contents)

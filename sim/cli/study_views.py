@@ -7,14 +7,14 @@ from rich.console import RenderableType
 
 from sim.cli.layout import show, table
 from sim.results.json_object import JsonObject
-from sim.results.study_phrases import (
+from sim.results.study_descriptions import (
     MEASURES,
     figure_text,
     interval_text,
     remarks,
     sampling_text,
     saving,
-    steps,
+    saving_steps,
     verdict_text,
 )
 from sim.wording import count_text
@@ -75,13 +75,16 @@ def show_alliances(study: JsonObject, folder: Path) -> None:
 
 def _game(game: JsonObject, day: str) -> Iterator[RenderableType | None]:
     coalitions = game["coalitions"]
-    whole, singles = coalitions[-1], [each for each in coalitions if len(each["depots"]) == 1]
-    trips = f"Trips {' / '.join(whole['trips_by_type'])}"
+    grand_coalition, singles = coalitions[-1], [each for each in coalitions if len(each["depots"]) == 1]
+    trips = f"Trips {' / '.join(grand_coalition['trips_by_type'])}"
     headers = [">Cost", ">Unserved", ">Minutes", trips]
-    rows = ([name, *_figures(now), *_savings(now, before)] for name, (now, before) in steps(whole).items())
+    rows = (
+        [name, *_figures(now), *_savings(now, before)]
+        for name, (now, before) in saving_steps(grand_coalition).items()
+    )
     title = f"Routing, then cooperation, {day} (savings are on the row above)"
     yield table(title, ["", *headers, ">Cost saved", ">Time saved"], rows)
-    shown = coalitions if len(coalitions) <= _MOST_ROWS else [*singles, whole]
+    shown = coalitions if len(coalitions) <= _MOST_ROWS else [*singles, grand_coalition]
     rows = (["+".join(each["depots"]), *_figures(each), *_savings(each, each["alone"])] for each in shown)
     title = f"Coalitions, {day} (savings are on its depots alone)"
     yield table(title, ["Depots", *headers, ">Cost saved", ">Time saved"], rows)

@@ -10,10 +10,7 @@ from scenarios.model import Scenario
 from sim.cli.layout import table
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip
-from sim.results.effects import effects_by_event
-from sim.results.expectations import Verdict
-from sim.results.json_object import JsonObject
-from sim.results.phrases import (
+from sim.results.descriptions import (
     FIGURES,
     REASONS,
     SHOWN_IF_ANY,
@@ -23,6 +20,9 @@ from sim.results.phrases import (
     no_effect_text,
     period_text,
 )
+from sim.results.event_effects import effects_by_event
+from sim.results.expectations import Verdict
+from sim.results.json_object import JsonObject
 from sim.wording import clock_text, count_text, list_text, number_text
 
 _MOST_EVENTS = 30

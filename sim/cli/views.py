@@ -9,8 +9,8 @@ from scenarios.model import Scenario
 from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show
+from sim.results.descriptions import headline, proof_text
 from sim.results.expectations import Verdict
-from sim.results.phrases import headline, proof_text
 from sim.runner.outcome import Outcome
 from sim.wording import clock_text, count_text
 

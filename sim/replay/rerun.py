@@ -12,7 +12,7 @@ from sim.replay.differences import Difference, first_difference, log_difference
 from sim.results.files import RUN
 from sim.results.folder import read_folder
 from sim.results.origin import Origin, Switch, installed_version
-from sim.results.parsing import damage_to
+from sim.results.parsing import refusing_damage
 from sim.results.result import Result
 from sim.runner.day import Runner, plan_day
 from sim.runner.outcome import Outcome
@@ -51,7 +51,7 @@ class SavedRun:
         assert origin is not None
         for policy in (origin.policy, *(switch.policy for switch in origin.switches)):
             if not is_custom(policy):
-                with damage_to(Location(str(folder / RUN))):
+                with refusing_damage(Location(str(folder / RUN))):
                     check_policy(policy)
             elif policy not in allowed:
                 raise SettingError(

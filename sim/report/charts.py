@@ -37,8 +37,8 @@ def figure(traces: Iterable[JsonObject], x: str, y: str = "", height: int = 260,
     return {"data": list(traces), "layout": {"height": height, **layout}}
 
 
-def by_row(
-    traces: Iterable[JsonObject], rows: Sequence[str], x: str, pitch: int = 26, **layout: Any
+def row_chart(
+    traces: Iterable[JsonObject], rows: Sequence[str], x: str, row_height: int = 26, **layout: Any
 ) -> Figure:
     """A chart with named rows, top down. Traces give row numbers as `y`, so names need not differ."""
     axis = {
@@ -48,7 +48,7 @@ def by_row(
         "showgrid": False,
         "zeroline": False,
     }
-    return figure(traces, x, height=max(150, 90 + pitch * len(rows)), yaxis=axis, **layout)
+    return figure(traces, x, height=max(150, 90 + row_height * len(rows)), yaxis=axis, **layout)
 
 
 def bars(values: Sequence[float], name: str, index: int = 0, **more: Any) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def bars(values: Sequence[float], name: str, index: int = 0, **more: Any) -> dic
 def labelled_bars(values: Mapping[str, float], x: str) -> Figure:
     text = [f"{value:,.0f}" for value in values.values()]
     trace = bars(list(values.values()), x, text=text, textposition="auto", hoverinfo="x")
-    return by_row([trace], list(values), x, pitch=32)
+    return row_chart([trace], list(values), x, row_height=32)
 
 
 def front(points: Sequence[FrontPoint], chosen: FrontPoint, before: FrontPoint | None = None) -> Figure:

@@ -8,8 +8,8 @@ from jinja2 import UndefinedError
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from sim.report import routing
-from sim.report.day.record import Day
 from sim.report.day.report import day_page
+from sim.report.day.results import DayResults
 from sim.report.exports import geojson, tables
 from sim.report.page import render
 from sim.report.studies.alliances import alliances_page
@@ -19,10 +19,10 @@ from sim.results.folder import read_document, read_folder, read_results
 from sim.results.result import Result
 
 
-def of_result(result: Result) -> dict[str, str]:
+def result_report_files(result: Result) -> dict[str, str]:
     if result.origin is None:
-        return routing.report_files(result.summary, result.plan)
-    day = Day.of(result)
+        return routing.routing_report_files(result.summary, result.plan)
+    day = DayResults.from_result(result)
     return {
         files.REPORT: day_page(day),
         files.DRIVERS: render("drivers.html", day=day),
@@ -33,13 +33,13 @@ def of_result(result: Result) -> dict[str, str]:
     }
 
 
-def of_folder(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str]:
+def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str]:
     """The report's files by name, for a saved run, plan or study. `read` opens the folder of a run or plan.
 
     Raises `ScenarioError` with the file and the cause.
     """
     try:
-        return _of_folder(folder, read)
+        return _folder_report_files(folder, read)
     except ScenarioError:
         raise
     except OSError as error:
@@ -49,7 +49,7 @@ def of_folder(folder: Path, read: Callable[[Path], Result] = read_folder) -> dic
         raise refusal(Location(str(folder)), cause) from None
 
 
-def _of_folder(folder: Path, read: Callable[[Path], Result]) -> dict[str, str]:
+def _folder_report_files(folder: Path, read: Callable[[Path], Result]) -> dict[str, str]:
     if (folder / "evaluation.json").exists():
         return {files.REPORT: evaluation_page(read_document(folder / "evaluation.json"), folder / "runs.csv")}
     if (folder / "alliances.json").exists():
@@ -60,5 +60,5 @@ def _of_folder(folder: Path, read: Callable[[Path], Result]) -> dict[str, str]:
         summary, plan = read_results(folder)
         if summary["policy"] is not None:  # only a VRPLIB or Solomon plan has none
             raise refusal(Location(str(folder)), f"{files.RUN} is missing")
-        return routing.report_files(summary, plan)
-    return of_result(read(folder))
+        return routing.routing_report_files(summary, plan)
+    return result_report_files(read(folder))

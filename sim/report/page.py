@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from sim import wording
-from sim.results import phrases, study_phrases
+from sim.results import descriptions, study_descriptions
 
 _HERE = Path(__file__).parent
 
@@ -32,8 +32,8 @@ def _environment() -> Environment:
     environment.globals |= {
         "embed": _embed,
         "chart_library": _chart_library,
-        "phrases": phrases,
-        "study_phrases": study_phrases,
+        "descriptions": descriptions,
+        "study_descriptions": study_descriptions,
     }
     environment.filters |= {
         "clock": wording.clock_text,

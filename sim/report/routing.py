@@ -9,7 +9,7 @@ from sim.results import files
 from sim.results.json_object import JsonObject
 
 
-def report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str]:
+def routing_report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str]:
     routes = [trip | {"end": summary["trucks"][trip["truck"]]["finished"]} for trip in plan["trips"]]
     chart = _timeline(routes, summary["stations"])
     return {
@@ -20,29 +20,29 @@ def report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str]:
 
 
 def _timeline(routes: Sequence[JsonObject], customers: JsonObject) -> charts.Figure:
-    calls = [(row, name, customers[name]) for row, route in enumerate(routes) for name in route["stops"]]
+    visits = [(row, name, customers[name]) for row, route in enumerate(routes) for name in route["stops"]]
     spans = [route["end"] - route["depart"] for route in routes]
     waits = {
-        "y": [row for row, _, _ in calls],
-        "base": [call["arrived"] for _, _, call in calls],
+        "y": [row for row, _, _ in visits],
+        "base": [visit["arrived"] for _, _, visit in visits],
         "width": 0.5,
     }
     starts = {
         "name": "Service starts",
         "mode": "markers",
-        "x": [call["start"] for _, _, call in calls],
+        "x": [visit["start"] for _, _, visit in visits],
         "y": waits["y"],
-        "hovertext": [f"Customer {charts.label(name)}" for _, name, _ in calls],
+        "hovertext": [f"Customer {charts.label(name)}" for _, name, _ in visits],
         "hoverinfo": "text+x",
         "marker": {"color": "white", "size": 7, "line": {"color": "black", "width": 1}},
     }
     traces = [
         charts.bars(spans, "On its route", base=[route["depart"] for route in routes], width=0.5),
-        charts.bars([call["start"] - call["arrived"] for _, _, call in calls], "Waiting", 4, **waits),
+        charts.bars([visit["start"] - visit["arrived"] for _, _, visit in visits], "Waiting", 4, **waits),
         starts,
     ]
     rows = [f"Vehicle {route['truck']}" for route in routes]
-    return charts.by_row(traces, rows, "Time", barmode="overlay", showlegend=True)
+    return charts.row_chart(traces, rows, "Time", barmode="overlay", showlegend=True)
 
 
 def _deliveries(routes: Sequence[JsonObject], customers: JsonObject) -> Iterator[JsonObject]:

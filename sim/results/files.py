@@ -27,36 +27,36 @@ def as_lines(records: Iterable[object]) -> str:
 def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[str] = ()) -> None:
     """Every file is whole on disk before any earlier one is replaced."""
     folder.mkdir(parents=True, exist_ok=True)
-    drafts = {name: folder / f".{name}.{uuid.uuid4().hex}.tmp" for name in files}
+    temporaries = {name: folder / f".{name}.{uuid.uuid4().hex}.tmp" for name in files}
     try:
-        for name, draft in drafts.items():
-            with draft.open("wb") as file:
+        for name, temporary in temporaries.items():
+            with temporary.open("wb") as file:
                 content = files[name]
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-        with _uninterrupted():
+        with _deferring_interrupt():
             for name in stale:
                 (folder / name).unlink(missing_ok=True)
-            for name, draft in drafts.items():
-                draft.replace(folder / name)
+            for name, temporary in temporaries.items():
+                temporary.replace(folder / name)
     finally:
-        for draft in drafts.values():
+        for temporary in temporaries.values():
             with suppress(OSError):  # the first error is the one to report
-                draft.unlink()
+                temporary.unlink()
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def _deferring_interrupt() -> Iterator[None]:
     """Ctrl-C waits for the end, or the folder would hold files of two runs."""
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
         yield
         return
-    pressed = []
-    before = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    interrupts = []
+    before = signal.signal(signal.SIGINT, lambda *_: interrupts.append(True))
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, before)
-        if pressed:
+        if interrupts:
             signal.raise_signal(signal.SIGINT)

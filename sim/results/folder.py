@@ -16,7 +16,7 @@ from sim.model.records import Record
 from sim.results.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
 from sim.results.inputs import RunFile, checksum
 from sim.results.origin import Origin, Switch
-from sim.results.parsing import damage_to, parse_object, read_bytes
+from sim.results.parsing import parse_object, read_bytes, refusing_damage
 from sim.results.result import Result
 from sim.results.summary import FORMAT
 
@@ -58,21 +58,21 @@ def read_folder(folder: Path) -> Result:
 def read_results(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     """The summary and the plan, which the folder of a VRPLIB or Solomon file has too."""
     summary = read_document(folder / SUMMARY)
-    with damage_to(Location(str(folder / SUMMARY))):
+    with refusing_damage(Location(str(folder / SUMMARY))):
         _Summary.model_validate(summary)
     return summary, read_document(folder / PLAN)
 
 
 def _run_file(folder: Path) -> RunFile:
     path = folder / RUN
-    with damage_to(Location(str(folder))):
+    with refusing_damage(Location(str(folder))):
         if not path.exists():
             raise refusal(Location(str(folder)), _why_no_run(folder))
     document = parse_object(read_bytes(path), path)
     if "tankroute" not in document:
         raise refusal(Location(str(path)), "this file was not written by tankroute")
     _check_format(document, path)
-    with damage_to(Location(str(path))):
+    with refusing_damage(Location(str(path))):
         return RunFile.model_validate(document)
 
 
@@ -86,14 +86,14 @@ def _why_no_run(folder: Path) -> str:
 
 
 def _scenario(folder: Path, run: RunFile) -> Scenario:
-    fields, roads = (_unchanged(folder / name, run) for name in (SCENARIO, ROADS))
-    with damage_to(Location(str(folder / ROADS))):
+    fields, roads = (_read_verified(folder / name, run) for name in (SCENARIO, ROADS))
+    with refusing_damage(Location(str(folder / ROADS))):
         graph = restore_roads(roads)
-    with damage_to(Location(str(folder / SCENARIO))):
+    with refusing_damage(Location(str(folder / SCENARIO))):
         return restore_scenario(fields, graph)
 
 
-def _unchanged(path: Path, run: RunFile) -> dict[str, Any]:
+def _read_verified(path: Path, run: RunFile) -> dict[str, Any]:
     """Ids and limits were checked when the scenario was loaded, and the checksum vouches for them since."""
     text = read_bytes(path)
     document = parse_object(text, path)
@@ -122,7 +122,7 @@ def _forecast(path: Path) -> list[Record]:
 def _records(path: Path) -> Iterator[dict[str, Any]]:
     for number, line in enumerate(read_bytes(path).rstrip().splitlines(), 1):
         record = parse_object(line, path, number)
-        with damage_to(Location(str(path), number)):
+        with refusing_damage(Location(str(path), number)):
             _Record.model_validate(record)
         yield record
 

@@ -34,7 +34,7 @@ class RunFile(BaseModel):
 
     @field_validator("clock_readings")
     @classmethod
-    def _run_forward(cls, readings: dict[str, list[float]]) -> dict[str, list[float]]:
+    def _check_increasing(cls, readings: dict[str, list[float]]) -> dict[str, list[float]]:
         for search, seconds in readings.items():
             if seconds != sorted(seconds):
                 raise ValueError(f"the clock of {search!r} goes back")

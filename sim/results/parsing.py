@@ -20,7 +20,7 @@ _MOST_MEGABYTES = 512  # unpacked; a county's roads take 10
 
 def read_bytes(path: Path) -> bytes:
     where = Location(str(path))
-    with damage_to(where), gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+    with refusing_damage(where), gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
         text = b"".join(islice(iter(lambda: file.read(2**20), b""), _MOST_MEGABYTES))
         if file.read(1):
             raise refusal(where, f"holds more than {_MOST_MEGABYTES:,} MB, which no result file does")
@@ -29,7 +29,7 @@ def read_bytes(path: Path) -> bytes:
 
 def parse_object(text: bytes, path: Path, line: int | None = None) -> dict[str, Any]:
     where = Location(str(path), line)
-    with damage_to(where):
+    with refusing_damage(where):
         document = json.loads(text, parse_float=_finite, parse_constant=_finite)
     if not isinstance(document, dict):
         raise refusal(where, "damaged: expected a JSON object")
@@ -43,7 +43,7 @@ def _finite(text: str) -> float:
 
 
 @contextmanager
-def damage_to(where: Location) -> Iterator[None]:
+def refusing_damage(where: Location) -> Iterator[None]:
     try:
         yield
     except ScenarioError:

@@ -9,7 +9,7 @@ from scenarios.routing.instance import Instance
 from sim.results.audit import AuditError
 from sim.results.summary import FORMAT, rounded
 
-_MARGIN = 1e-5
+_TOLERANCE = 1e-5
 
 
 def summarise_routes(
@@ -17,9 +17,9 @@ def summarise_routes(
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """Figures come from walking each route through the instance, not from the search's estimate."""
     ids, customers = instance.ids, instance.customers
-    absent = {"status": "unserved", "visits": 0, "truck": None, "arrived": None, "start": None}
+    unserved = {"status": "unserved", "visits": 0, "truck": None, "arrived": None, "start": None}
     stations: dict[str, dict[str, Any]] = {
-        ids[n]: absent | {"reason": _reason(instance, n)} for n in customers
+        ids[n]: unserved | {"reason": _reason(instance, n)} for n in customers
     }
     trucks: dict[str, Any] = {
         str(n + 1): {"status": "idle", "finished": None} for n in range(len(instance.homes))
@@ -31,15 +31,15 @@ def summarise_routes(
             instance.homes[trip.vehicle],
             [customers[s] for s in trip.stops],
         )
-        *calls, (_, back, _) = _walk(instance, [home, *nodes, home], trip.depart)
-        for node, arrived, start in calls:
+        *visits, (_, back, _) = _schedule(instance, [home, *nodes, home], trip.depart)
+        for node, arrived, start in visits:
             stations[ids[node]] = {"status": "served", "reason": None, "visits": 1}
             stations[ids[node]] |= {"truck": truck, "arrived": arrived, "start": start}
             waiting += start - arrived
         load = float(instance.demand[nodes].sum())
         if (
-            load > instance.capacities[trip.vehicle] + _MARGIN
-            or back - trip.depart > instance.max_duration + _MARGIN
+            load > instance.capacities[trip.vehicle] + _TOLERANCE
+            or back - trip.depart > instance.max_duration + _TOLERANCE
         ):
             raise AuditError([f"the route of vehicle {truck} is too full or too long"])
         trucks[truck] = {"status": "home", "finished": back}
@@ -48,13 +48,13 @@ def summarise_routes(
         records.append(
             {"truck": truck, "depot": ids[home], "depart": trip.depart, "stops": [ids[n] for n in nodes]}
         )
-    free = dict.fromkeys(("fixed", "trips", "early", "late", "transfer", "depots"), 0.0)
+    zero_costs = dict.fromkeys(("fixed", "trips", "early", "late", "transfer", "depots"), 0.0)
     summary = {
         "format": FORMAT,
         "name": instance.name,
         "policy": None,
         "seed": seed,
-        "cost": {"total": distance, "transport": distance, **free},
+        "cost": {"total": distance, "transport": distance, **zero_costs},
         "delivery_minutes": minutes,
         "driving_minutes": distance,
         "km": distance,
@@ -77,12 +77,12 @@ def _reason(instance: Instance, node: int) -> str:
     return "window" if earliest > instance.windows[node, 1] else "no_truck"
 
 
-def _walk(instance: Instance, route: list[int], clock: float) -> Iterator[tuple[int, float, float]]:
+def _schedule(instance: Instance, route: list[int], clock: float) -> Iterator[tuple[int, float, float]]:
     """Each node after the first, with the arrival there and the start of service."""
     for before, node in pairwise(route):
         arrived = clock + float(instance.distances[before, node])
         start = max(arrived, float(instance.windows[node, 0]))
-        if start > instance.windows[node, 1] + _MARGIN:
+        if start > instance.windows[node, 1] + _TOLERANCE:
             raise AuditError([f"node {instance.ids[node]} is reached after its window"])
         yield node, arrived, start
         clock = start + float(instance.service[node])

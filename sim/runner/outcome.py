@@ -19,8 +19,8 @@ class Outcome(Result):
         """
         files = result_files(self)
         if report:
-            from sim.report.contents import of_result
+            from sim.report.contents import result_report_files
 
-            files |= of_result(self)
+            files |= result_report_files(self)
         files[SUMMARY] = files.pop(SUMMARY)  # written last, so that a folder that has it is whole
         write_folder(Path(folder), files)

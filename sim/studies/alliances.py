@@ -15,15 +15,15 @@ from sim.results.files import as_json
 from sim.results.summary import FORMAT, rounded
 from sim.settings import Settings
 from sim.studies import shapley
-from sim.studies.coalitions import Coalitions, is_disturbed
-from sim.studies.executor import Job, Result
+from sim.studies.coalitions import CoalitionHandler, is_disturbed
+from sim.studies.executor import Job, JobResult
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
-from sim.studies.jobs import JobRunner, Venue
+from sim.studies.jobs import ExecutorOptions, JobRunner
 from sim.studies.shapley import Coalition
 
 Figures = dict[str, Any]
-Results = Mapping[Coalition, Result]
+ResultsByCoalition = Mapping[Coalition, JobResult]
 
 
 class StudyError(RuntimeError):
@@ -31,21 +31,21 @@ class StudyError(RuntimeError):
 
 
 def alliances(
-    scenario: Scenario, settings: Settings, out: Path, venue: Venue, progress: Progress
+    scenario: Scenario, settings: Settings, out: Path, executor_options: ExecutorOptions, progress: Progress
 ) -> dict[str, Any]:
     """Writes alliances.json, and returns it."""
     depots = list(scenario.depots)
     orders = shapley.sampled_orders(depots, np.random.default_rng(settings.stream("orders of joining")))
     groups = shapley.needed_coalitions(depots, orders)
     folder = StudyFolder(out, identity("alliances", [scenario], settings))
-    total, work = len(depots) + len(groups), Coalitions(scenario, settings)
+    total, handler = len(depots) + len(groups), CoalitionHandler(scenario, settings)
     with JobRunner(
-        work, folder, venue, progress, total=total, noun="plans", algorithm=settings.algorithm
+        handler, folder, executor_options, progress, total=total, noun="plans", algorithm=settings.algorithm
     ) as runner:
 
         def planned(
             starts: Mapping[Coalition, list[Any]], *, direct: bool = False
-        ) -> dict[Coalition, Result]:
+        ) -> dict[Coalition, JobResult]:
             done = runner.run([_job(depots, group, start, direct) for group, start in starts.items()])
             if failed := [
                 f"{'+'.join(each.job['depots'])}: {each.error}" for each in done if each.result is None
@@ -64,8 +64,8 @@ def alliances(
         "name": scenario.name,
         "seed": settings.seed,
         "sampled_orders": len(orders) or None,
-        **game.settled("calm"),
-        "with_closures": game.settled("disturbed") if is_disturbed(scenario) else None,
+        **game.figures("calm"),
+        "with_closures": game.figures("disturbed") if is_disturbed(scenario) else None,
     }
     folder.write({"alliances.json": as_json(study)})
     return study
@@ -81,7 +81,7 @@ def _job(depots: Sequence[str], group: Coalition, start: list[Any], direct: bool
     }
 
 
-def _best_parts(scenario: Scenario, group: Coalition, done: Results) -> list[Any]:
+def _best_parts(scenario: Scenario, group: Coalition, done: ResultsByCoalition) -> list[Any]:
     """The trips of the best split into two planned coalitions, in fleet order."""
     splits = [(part, group - part) for part in done if part < group and group - part in done]
     best = min(
@@ -98,10 +98,10 @@ def _best_parts(scenario: Scenario, group: Coalition, done: Results) -> list[Any
 class _Game:
     depots: Sequence[str]
     orders: Sequence[Sequence[str]]
-    direct: Results
-    routed: Results
+    direct: ResultsByCoalition
+    routed: ResultsByCoalition
 
-    def settled(self, day: str) -> dict[str, Any]:
+    def figures(self, day: str) -> dict[str, Any]:
         costs = {group: result[day]["cost"] for group, result in self.routed.items()}
         sampled = shapley.sampled_shares(self.orders, costs) if self.orders else None
         shares = (
@@ -115,7 +115,7 @@ class _Game:
             "shapley_intervals": sampled and rounded({depot: sampled[depot] for depot in self.depots}),
             "would_leave": [
                 rounded({"depots": self._members(group), "gain": gain})
-                for group, gain in shapley.leavers(costs, shares)
+                for group, gain in shapley.blocking_coalitions(costs, shares)
             ],
         }
 

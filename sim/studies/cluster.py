@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from sim.settings import SettingError
-from sim.studies.executor import Done, Job, Parcel, Work, attempt_parcel
+from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, try_pickled_job
 
 _CONNECT_SECONDS = 20
 
 
-class Cluster:
-    def __init__(self, work: Work, address: str, modules: Sequence[Path] = ()) -> None:
+class DaskExecutor:
+    def __init__(self, handler: JobHandler, address: str, modules: Sequence[Path] = ()) -> None:
         """`modules` are the files of the user's own policies."""
         try:
             import distributed
@@ -28,16 +28,18 @@ class Cluster:
             self._client.upload_file(str(module))
         # As a task and not scattered, so that the scheduler can give it out again if its holders die.
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of its size
-            self._parcel = self._client.submit(Parcel, *Parcel.of(work), pure=False)
+            self._pickled = self._client.submit(
+                PickledHandler, *PickledHandler.from_handler(handler), pure=False
+            )
 
     @property
     def has_workers(self) -> bool:
         return bool(self._client.nthreads())
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Done]:
+    def run(self, jobs: Sequence[Job]) -> Iterator[FinishedJob]:
         ours = version("tankroute")
         futures = {
-            self._client.submit(_attempt, self._parcel, ours, tuple(job.items()), pure=False): job
+            self._client.submit(_try_on_worker, self._pickled, ours, tuple(job.items()), pure=False): job
             for job in jobs
         }
         for future in self._dask.as_completed(list(futures), loop=self._client.loop):
@@ -47,13 +49,13 @@ class Cluster:
             try:
                 yield future.result()
             except Exception as error:
-                yield Done(job, None, f"{type(error).__name__}: {error}")
+                yield FinishedJob(job, None, f"{type(error).__name__}: {error}")
 
     def close(self) -> None:
         self._client.close()
 
 
-def _attempt(parcel: Parcel, wanted: str, job: Sequence[tuple[str, Any]]) -> Done:
+def _try_on_worker(pickled: PickledHandler, wanted: str, job: Sequence[tuple[str, Any]]) -> FinishedJob:
     if (found := version("tankroute")) != wanted:
-        return Done(dict(job), None, f"the worker has tankroute {found}, not {wanted}")
-    return attempt_parcel(parcel, dict(job))
+        return FinishedJob(dict(job), None, f"the worker has tankroute {found}, not {wanted}")
+    return try_pickled_job(pickled, dict(job))

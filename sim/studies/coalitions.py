@@ -23,7 +23,7 @@ from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.settings import Settings
 from sim.studies.days import undisturbed
-from sim.studies.executor import Job, Result
+from sim.studies.executor import Job, JobResult
 from sim.world.simulation import initial_snapshot, simulate
 
 
@@ -31,14 +31,14 @@ def is_disturbed(scenario: Scenario) -> bool:
     return undisturbed(scenario).events != scenario.events
 
 
-def within(scenario: Scenario, members: Container[str]) -> Scenario:
+def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
     """The members as one alliance that seeks the least cost, whatever the scenario says of either."""
     alliance = tuple(depot for depot in scenario.depots if depot in members)
     depots = {key: replace(scenario.depots[key], alliance=alliance) for key in alliance}
     stations = {key: station for key, station in scenario.stations.items() if station.depot in members}
     trucks = {key: truck for key, truck in scenario.trucks.items() if truck.home in members}
 
-    def concerns_them(event: Event) -> bool:
+    def affects_members(event: Event) -> bool:
         if isinstance(event, Outage):
             return event.site in (depots if event.site_kind == "depot" else stations)
         if isinstance(event, Surge):
@@ -54,14 +54,14 @@ def within(scenario: Scenario, members: Container[str]) -> Scenario:
         depots=FrozenMap(depots),
         stations=FrozenMap(stations),
         trucks=FrozenMap(trucks),
-        events=tuple(filter(concerns_them, scenario.events)),
+        events=tuple(filter(affects_members, scenario.events)),
         dispatch=replace(scenario.dispatch, prefer="cost"),
         plan=(),
     )
 
 
 @dataclass
-class Coalitions:
+class CoalitionHandler:
     """A job names its `depots`, the plan to `start` from if there is one, and whether trips are `direct`."""
 
     scenario: Scenario
@@ -71,36 +71,39 @@ class Coalitions:
     def _open_roads(self) -> OpenRoads:
         return OpenRoads.of(self.scenario)
 
-    def do(self, job: Job) -> Result:
-        own = within(self.scenario, job["depots"])
-        calm, kind = undisturbed(own), _DirectPlanner if job["direct"] else Planner
-        snapshot = initial_snapshot(calm, self._open_roads)
+    def handle(self, job: Job) -> JobResult:
+        scenario = coalition_scenario(self.scenario, job["depots"])
+        undisturbed_day, planner_class = undisturbed(scenario), _DirectPlanner if job["direct"] else Planner
+        snapshot = initial_snapshot(undisturbed_day, self._open_roads)
         start = tuple(map(Trip.from_record, job["start"]))
-        planner = kind(self.settings, silent)
+        planner = planner_class(self.settings, silent)
         # Trips of one stop are a poor start for a depot's routes, so they only compete with a cold search.
         first = planner.improve(replace(snapshot, plan=start), cold=len(job["depots"]) == 1)
-        result = {"trips": [trip.as_record() for trip in first.plan], "calm": self._played(calm, kind, first)}
+        result = {
+            "trips": [trip.as_record() for trip in first.plan],
+            "calm": self._simulated(undisturbed_day, planner_class, first),
+        }
         if is_disturbed(self.scenario):
-            dawn = initial_snapshot(own, self._open_roads)
-            if dawn.known.events != snapshot.known.events:
-                first = kind(self.settings, silent).improve(replace(dawn, plan=first.plan))
-            result["disturbed"] = self._played(own, kind, first)
+            day_start = initial_snapshot(scenario, self._open_roads)
+            if day_start.known.events != snapshot.known.events:
+                first = planner_class(self.settings, silent).improve(replace(day_start, plan=first.plan))
+            result["disturbed"] = self._simulated(scenario, planner_class, first)
         return result
 
-    def _played(self, scenario: Scenario, kind: type[Planner], first: Proposal) -> dict[str, Any]:
+    def _simulated(self, scenario: Scenario, planner_class: type[Planner], first: Proposal) -> dict[str, Any]:
         replans = scenario.dispatch.policy != "detour"
-        policy = Reoptimize(kind(self.settings, silent), first) if replans else Detour()
+        policy = Reoptimize(planner_class(self.settings, silent), first) if replans else Detour()
         records = simulate(scenario, self._open_roads, first.plan, policy).records
         audit(scenario, records)
         summary = summarise(scenario, records, "", self.settings.seed)
         loaded = (record for record in records if record["type"] == "depart" and record["loaded"])
         trips = Counter(scenario.trucks[record["truck"]].type.name for record in loaded)
-        kinds = dict.fromkeys(truck.type.name for truck in self.scenario.trucks.values())
+        truck_types = dict.fromkeys(truck.type.name for truck in self.scenario.trucks.values())
         return {
             "cost": summary["cost"]["total"],
             "unserved_volume": summary["unserved_volume"],
             "delivery_minutes": summary["delivery_minutes"],
-            "trips_by_type": {name: trips[name] for name in kinds},
+            "trips_by_type": {name: trips[name] for name in truck_types},
         }
 
 

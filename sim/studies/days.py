@@ -29,7 +29,7 @@ class RandomDays:
         self._scenario, self._open_roads, self._seed = scenario, open_roads, seed
 
     def day(self, number: int) -> Scenario:
-        scenario, chance = self._scenario, self._scenario.chance
+        scenario, deviation = self._scenario, self._scenario.chance.travel_noise
         late = list(self._orders(number))
         drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
         if taken := {event.id for event in scenario.events} & {event.id for event in drawn}:
@@ -39,19 +39,19 @@ class RandomDays:
             stations=FrozenMap({**scenario.stations, **{station.id: station for station, _ in late}}),
             events=(*scenario.events, *drawn),
             expect=(),  # those are of the scripted day
-            noise=TravelNoise(chance.travel_noise, f"{self._seed} {number}") if chance.travel_noise else None,
+            noise=TravelNoise(deviation, f"{self._seed} {number}") if deviation else None,
         )
 
     def _timings(
         self, kind: str, draws: EventDistribution, number: int
     ) -> Iterator[tuple[dict[str, Any], float]]:
         """Each with a share from 0 to 1 that picks its subject. A larger count keeps the earlier draws."""
-        random = np.random.default_rng(Settings(self._seed).stream(f"random {kind}", number))
+        rng = np.random.default_rng(Settings(self._seed).stream(f"random {kind}", number))
         for index in range(draws.count):
-            when, length, delay, pick = random.random(4).tolist()
-            at = _within(draws.between, when)
-            until = inf if draws.minutes is None else at + max(_within(draws.minutes, length), 1e-3)
-            reported = at + _within(draws.report_minutes, delay)
+            when, length, delay, pick = rng.random(4).tolist()
+            at = _interpolate(draws.between, when)
+            until = inf if draws.minutes is None else at + max(_interpolate(draws.minutes, length), 1e-3)
+            reported = at + _interpolate(draws.report_minutes, delay)
             yield {"id": f"random-{kind}-{index + 1}", "at": at, "until": until, "reported": reported}, pick
 
     def _closures(self, number: int) -> Iterator[Event]:
@@ -59,9 +59,9 @@ class RandomDays:
         for timing, pick in self._timings("block", self._scenario.chance.blocks, number):
             edges, cumulative = self._traffic
             tail, head, _ = edges[int(np.searchsorted(cumulative, pick * cumulative[-1], side="right"))]
-            shut = sorted(edges_from_to(graph, tail, head) + edges_from_to(graph, head, tail))
-            subject = f"{labels(graph, shut) or 'a road'} (between {tail} and {head})"
-            yield Closure(**timing, subject=subject, edges=tuple(shut))
+            closed = sorted(edges_from_to(graph, tail, head) + edges_from_to(graph, head, tail))
+            subject = f"{labels(graph, closed) or 'a road'} (between {tail} and {head})"
+            yield Closure(**timing, subject=subject, edges=tuple(closed))
 
     @cached_property
     def _traffic(self) -> tuple[list[Edge], np.ndarray[Any, Any]]:
@@ -89,14 +89,14 @@ class RandomDays:
         ):
             if not stations:
                 raise SettingError("random.orders: no station has an order to repeat")
-            model = stations[int(pick * len(stations))]
-            name = f"{model.id} (late order {index})"
+            original = stations[int(pick * len(stations))]
+            name = f"{original.id} (late order {index})"
             closes, timing["until"] = min(timing["until"], max(timing["at"], scenario.day.end)), inf
             order = NewOrder(
-                **timing, subject=f"{model.id} orders again", station=name, demand=model.demand,
+                **timing, subject=f"{original.id} orders again", station=name, demand=original.demand,
                 opens=timing["at"], closes=closes,
             )  # fmt: skip
-            yield replace(model, id=name, demand=FrozenMap({}), tanks=FrozenMap({})), order
+            yield replace(original, id=name, demand=FrozenMap({}), tanks=FrozenMap({})), order
 
     def _breakdowns(self, number: int) -> Iterator[Event]:
         trucks = list(self._scenario.trucks)
@@ -107,5 +107,5 @@ class RandomDays:
             yield Breakdown(**timing, subject=f"truck {truck}", truck=truck)
 
 
-def _within(bounds: tuple[float, float], share: float) -> float:
+def _interpolate(bounds: tuple[float, float], share: float) -> float:
     return bounds[0] + share * (bounds[1] - bounds[0])

@@ -17,15 +17,15 @@ from sim.runner.day import Runner
 from sim.runner.outcome import Outcome
 from sim.settings import SettingError, Settings
 from sim.studies.days import RandomDays, undisturbed
-from sim.studies.executor import Done, Job, Result
+from sim.studies.executor import FinishedJob, Job, JobResult
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
-from sim.studies.jobs import JobRunner, Venue
-from sim.studies.statistics import paired, spread
+from sim.studies.jobs import ExecutorOptions, JobRunner
+from sim.studies.statistics import describe_sample, paired_difference
 from sim.wording import cell_text
 
 MEASURES = "cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"
-_MORE = "delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"
+_OTHER_COLUMNS = "delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"
 
 Row = dict[str, Any]
 
@@ -39,7 +39,7 @@ class Variant:
 
 
 @dataclass
-class _Days:
+class _DayHandler:
     """A job is one day of one variant, under every policy."""
 
     variants: Sequence[Variant]
@@ -47,7 +47,7 @@ class _Days:
     settings: Settings
     _ready: dict[int, tuple[Runner, RandomDays]] = field(default_factory=dict)
 
-    def do(self, job: Job) -> Result:
+    def handle(self, job: Job) -> JobResult:
         scenario, number = self.variants[job["variant"]].scenario, job["replication"]
         if job["variant"] not in self._ready:
             earlier = next((runner for runner, _ in self._ready.values()), None)
@@ -74,12 +74,12 @@ class _Days:
 def _figures(outcome: Outcome) -> Row:
     moved = sum(len(record["moved"]) for record in outcome.log if record["type"] == "replan")
     figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
-    return {name: figures[name] for name in (*MEASURES, *_MORE)}
+    return {name: figures[name] for name in (*MEASURES, *_OTHER_COLUMNS)}
 
 
 def evaluate(
     variants: Sequence[Variant], policies: Sequence[str], replications: int, settings: Settings, out: Path,
-    venue: Venue, progress: Progress,
+    executor_options: ExecutorOptions, progress: Progress,
 ) -> dict[str, Any]:  # fmt: skip
     """Writes runs.csv and evaluation.json, and returns the latter."""
     if not 1 <= replications <= 1_000_000:
@@ -89,9 +89,9 @@ def evaluate(
     for policy in policies:
         check_policy(policy)
     modules = [file for policy in policies if (file := policy_file(policy))]
-    which = identity("evaluate", [variant.scenario for variant in variants], settings, modules)
+    identifiers = identity("evaluate", [variant.scenario for variant in variants], settings, modules)
     sweep = [dict(variant.setting) for variant in variants]
-    folder = StudyFolder(out, which | {"policies": list(policies), "sweep": sweep})
+    folder = StudyFolder(out, identifiers | {"policies": list(policies), "sweep": sweep})
     jobs = [
         {
             "name": f"{index}-{'undisturbed' if number is None else number}",
@@ -101,11 +101,11 @@ def evaluate(
         for index in range(len(variants))
         for number in (None, *range(replications))
     ]
-    work = _Days(variants, policies, settings)
+    handler = _DayHandler(variants, policies, settings)
     with JobRunner(
-        work,
+        handler,
         folder,
-        venue,
+        executor_options,
         progress,
         total=len(jobs),
         noun="days",
@@ -128,21 +128,21 @@ def evaluate(
     return evaluation
 
 
-def _rows(days: Sequence[Done], policy: str) -> dict[int | None, Row]:
+def _rows(days: Sequence[FinishedJob], policy: str) -> dict[int | None, Row]:
     """By replication; None is the undisturbed day."""
     return {
         day.job["replication"]: row for day in days if day.result and (row := day.result["rows"].get(policy))
     }
 
 
-def _compared(variant: Variant, days: Sequence[Done], policies: Sequence[str]) -> dict[str, Any]:
+def _compared(variant: Variant, days: Sequence[FinishedJob], policies: Sequence[str]) -> dict[str, Any]:
     rows = {policy: _rows(days, policy) for policy in policies}
-    calm = {policy: rows[policy].pop(None, None) for policy in policies}
-    alone = {
+    undisturbed_rows = {policy: rows[policy].pop(None, None) for policy in policies}
+    by_policy = {
         policy: {
             "days": len(rows[policy]),
-            **{name: spread([row[name] for row in rows[policy].values()]) for name in MEASURES},
-            "undisturbed": calm[policy],
+            **{name: describe_sample([row[name] for row in rows[policy].values()]) for name in MEASURES},
+            "undisturbed": undisturbed_rows[policy],
         }
         for policy in policies
     }
@@ -150,31 +150,35 @@ def _compared(variant: Variant, days: Sequence[Done], policies: Sequence[str]) -
     for against, policy in combinations(policies, 2):
         pairs = [(row, rows[against][day]) for day, row in rows[policy].items() if day in rows[against]]
         measures = {
-            name: paired([a[name] for a, _ in pairs], [b[name] for _, b in pairs]) for name in MEASURES
+            name: paired_difference([a[name] for a, _ in pairs], [b[name] for _, b in pairs])
+            for name in MEASURES
         }
         differences.append(rounded({"policy": policy, "against": against, "days": len(pairs), **measures}))
-    return {"setting": dict(variant.setting), "policies": rounded(alone), "differences": differences}
+    return {"setting": dict(variant.setting), "policies": rounded(by_policy), "differences": differences}
 
 
-def _failures(day: Done, variants: Sequence[Variant], policies: Sequence[str], seed: int) -> list[Row]:
+def _failures(day: FinishedJob, variants: Sequence[Variant], policies: Sequence[str], seed: int) -> list[Row]:
     errors = day.result["failures"] if day.result else dict.fromkeys(policies, day.error)
-    which = {
+    identifiers = {
         "replication": day.job["replication"],
         "seed": seed,
         "setting": dict(variants[day.job["variant"]].setting),
     }
-    return [{"policy": policy, **which, "error": error} for policy, error in errors.items()]
+    return [{"policy": policy, **identifiers, "error": error} for policy, error in errors.items()]
 
 
 def _runs_csv(
-    variants: Sequence[Variant], by_variant: Sequence[Sequence[Done]], policies: Sequence[str], seed: int
+    variants: Sequence[Variant],
+    by_variant: Sequence[Sequence[FinishedJob]],
+    policies: Sequence[str],
+    seed: int,
 ) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(["policy", "replication", *MEASURES, *_MORE, "seed", *variants[0].setting])
+    table.writerow(["policy", "replication", *MEASURES, *_OTHER_COLUMNS, "seed", *variants[0].setting])
     for variant, days in zip(variants, by_variant, strict=True):
         for policy in policies:
             for number, row in _rows(days[1:], policy).items():
-                figures = (row[name] for name in (*MEASURES, *_MORE))
+                figures = (row[name] for name in (*MEASURES, *_OTHER_COLUMNS))
                 table.writerow([policy, number, *figures, seed, *map(cell_text, variant.setting.values())])
     return text.getvalue()

@@ -7,60 +7,60 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 Job = dict[str, Any]  # plain JSON, as results are
-Result = dict[str, Any]
+JobResult = dict[str, Any]
 
 
-class Work(Protocol):
-    def do(self, job: Job) -> Result: ...
+class JobHandler(Protocol):
+    def handle(self, job: Job) -> JobResult: ...
 
 
-class Done(NamedTuple):
+class FinishedJob(NamedTuple):
     job: Job
-    result: Result | None
+    result: JobResult | None
     error: str | None = None
 
 
 class Executor(Protocol):
-    def run(self, jobs: Sequence[Job]) -> Iterator[Done]:
+    def run(self, jobs: Sequence[Job]) -> Iterator[FinishedJob]:
         """In the order in which they finish. A job that fails does not stop the others."""
 
     def close(self) -> None: ...
 
 
-def attempt(work: Work, job: Job) -> Done:
+def try_job(handler: JobHandler, job: Job) -> FinishedJob:
     try:
-        return Done(job, work.do(job))
+        return FinishedJob(job, handler.handle(job))
     except Exception as error:
-        return Done(job, None, f"{type(error).__name__}: {error}")
+        return FinishedJob(job, None, f"{type(error).__name__}: {error}")
 
 
-class Inline:
-    def __init__(self, work: Work) -> None:
-        self._work = work
+class InlineExecutor:
+    def __init__(self, handler: JobHandler) -> None:
+        self._handler = handler
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Done]:
-        return (attempt(self._work, job) for job in jobs)
+    def run(self, jobs: Sequence[Job]) -> Iterator[FinishedJob]:
+        return (try_job(self._handler, job) for job in jobs)
 
     def close(self) -> None:
         pass
 
 
-class Parcel(NamedTuple):
+class PickledHandler(NamedTuple):
     """The work as it travels to a worker of the user's own. It is never written to a result folder."""
 
     digest: str
     content: bytes
 
     @classmethod
-    def of(cls, work: Work) -> "Parcel":
-        content = pickle.dumps(work, pickle.HIGHEST_PROTOCOL)
+    def from_handler(cls, handler: JobHandler) -> "PickledHandler":
+        content = pickle.dumps(handler, pickle.HIGHEST_PROTOCOL)
         return cls(hashlib.sha256(content).hexdigest(), content)
 
 
-_opened = threading.local()  # road searches share scratch arrays, so each thread has its own copy
+_unpickled = threading.local()  # road searches share scratch arrays, so each thread has its own copy
 
 
-def attempt_parcel(parcel: Parcel, job: Job) -> Done:
-    if getattr(_opened, "digest", None) != parcel.digest:
-        _opened.work, _opened.digest = pickle.loads(parcel.content), parcel.digest
-    return attempt(_opened.work, job)
+def try_pickled_job(pickled: PickledHandler, job: Job) -> FinishedJob:
+    if getattr(_unpickled, "digest", None) != pickled.digest:
+        _unpickled.handler, _unpickled.digest = pickle.loads(pickled.content), pickled.digest
+    return try_job(_unpickled.handler, job)

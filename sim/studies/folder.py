@@ -10,7 +10,7 @@ from typing import Any
 from sim.results.files import as_json, write_files
 from sim.results.summary import FORMAT
 from sim.settings import SettingError
-from sim.studies.executor import Job, Result
+from sim.studies.executor import Job, JobResult
 
 IDENTITY = "study.json"
 
@@ -23,11 +23,11 @@ class StudyFolder:
         if os.path.lexists(path / IDENTITY):
             found = _read(path / IDENTITY)
             if found != wanted:
-                unlike = [
+                differing = [
                     key for key in wanted if not isinstance(found, dict) or found.get(key) != wanted[key]
                 ]
                 raise SettingError(
-                    f"{path} holds another study (not the same {', '.join(unlike)}); choose another --out"
+                    f"{path} holds another study (not the same {', '.join(differing)}); choose another --out"
                 )
             return
         names = "parts", "runs.csv", "evaluation.json", "alliances.json", "report.html", "summary.json"
@@ -35,13 +35,13 @@ class StudyFolder:
             raise SettingError(f"{path} is no study's folder, and has {taken[0]}; choose another --out")
         self.write({IDENTITY: as_json(wanted)})
 
-    def saved(self, job: Job) -> Result | None:
+    def saved(self, job: Job) -> JobResult | None:
         """None also if the file is damaged, so that the job is done again."""
         part = _read(self._parts / _name(job))
         intact = isinstance(part, dict) and part.get("check") == _digest([job, part.get("result")])
         return part["result"] if intact else None
 
-    def save(self, job: Job, result: Result) -> None:
+    def save(self, job: Job, result: JobResult) -> None:
         part = {"job": job, "result": result, "check": _digest([job, result])}
         self._write(self._parts, {_name(job): json.dumps(part, allow_nan=False)})
 

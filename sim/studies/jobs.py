@@ -11,18 +11,18 @@ from optimizer.kernel.jit import on_compile
 from sim.planning.algorithms import prepared_search
 from sim.progress import COMPILING, Progress
 from sim.settings import SettingError
-from sim.studies.cluster import Cluster
-from sim.studies.executor import Done, Executor, Inline, Job, Work
+from sim.studies.cluster import DaskExecutor
+from sim.studies.executor import Executor, FinishedJob, InlineExecutor, Job, JobHandler
 from sim.studies.folder import StudyFolder
-from sim.studies.processes import Processes
+from sim.studies.processes import ProcessExecutor
 from sim.wording import duration_text
 
 _MOST_WORKERS = 8  # by default; each holds the road graph
-_REPORTS = 20
+_PROGRESS_UPDATES = 20
 
 
 @dataclass(frozen=True)
-class Venue:
+class ExecutorOptions:
     workers: int | None = None
     scheduler: str | None = None
 
@@ -35,13 +35,13 @@ class Venue:
 
 class JobRunner:
     def __init__(
-        self, work: Work, folder: StudyFolder, venue: Venue, progress: Progress, *, total: int, noun: str,
-        algorithm: str, modules: Sequence[Path] = (),
+        self, handler: JobHandler, folder: StudyFolder, options: ExecutorOptions, progress: Progress, *,
+        total: int, noun: str, algorithm: str, modules: Sequence[Path] = (),
     ) -> None:  # fmt: skip
-        self._work, self._folder, self._venue, self._progress = work, folder, venue, progress
+        self._handler, self._folder, self._options, self._progress = handler, folder, options, progress
         self._total, self._noun, self._algorithm, self._modules = total, noun, algorithm, modules
         self._executor: Executor | None = None
-        self._found = self._fresh = 0
+        self._already_saved = self._newly_done = 0
         self._started, self._text = 0.0, ""
 
     def __enter__(self) -> Self:
@@ -51,41 +51,43 @@ class JobRunner:
         if self._executor:
             self._executor.close()
 
-    def run(self, jobs: Sequence[Job]) -> list[Done]:
+    def run(self, jobs: Sequence[Job]) -> list[FinishedJob]:
         """In the order given. A result with `failures` is not saved, so the next run tries it again."""
         done = {
-            job["name"]: Done(job, result) for job in jobs if (result := self._folder.saved(job)) is not None
+            job["name"]: FinishedJob(job, result)
+            for job in jobs
+            if (result := self._folder.saved(job)) is not None
         }
-        self._found += len(done)
+        self._already_saved += len(done)
         if left := [job for job in jobs if job["name"] not in done]:
             if self._executor is None:
                 self._executor, self._started = self._start(), time.perf_counter()
-                self._report()
+                self._show_progress()
             for finished in self._executor.run(left):
                 if finished.result is not None and not finished.result.get("failures"):
                     self._folder.save(finished.job, finished.result)
                 done[finished.job["name"]] = finished
-                self._fresh += 1
-                self._report()
+                self._newly_done += 1
+                self._show_progress()
         return [done[job["name"]] for job in jobs]
 
     def _start(self) -> Executor:
-        if self._venue.scheduler:
-            cluster = Cluster(self._work, self._venue.scheduler, self._modules)
+        if self._options.scheduler:
+            cluster = DaskExecutor(self._handler, self._options.scheduler, self._modules)
             if not cluster.has_workers:
                 self._progress("The cluster has no worker yet; waiting for one", None)
             return cluster
         with on_compile(lambda: self._progress(COMPILING, None)):  # once, and not in each worker
             for algorithm in {self._algorithm, "imopso"}:
                 prepared_search(algorithm)
-        workers = self._venue.workers or min(os.cpu_count() or 1, _MOST_WORKERS)
-        return Inline(self._work) if workers == 1 else Processes(self._work, workers)
+        workers = self._options.workers or min(os.cpu_count() or 1, _MOST_WORKERS)
+        return InlineExecutor(self._handler) if workers == 1 else ProcessExecutor(self._handler, workers)
 
-    def _report(self) -> None:
-        done = self._found + self._fresh
-        if self._fresh % max(1, self._total // _REPORTS) == 0 or done == self._total:
+    def _show_progress(self) -> None:
+        done = self._already_saved + self._newly_done
+        if self._newly_done % max(1, self._total // _PROGRESS_UPDATES) == 0 or done == self._total:
             self._text = f"{done:,} of {self._total:,} {self._noun} done"
-            if self._fresh and done < self._total:
-                left = (time.perf_counter() - self._started) / self._fresh * (self._total - done)
+            if self._newly_done and done < self._total:
+                left = (time.perf_counter() - self._started) / self._newly_done * (self._total - done)
                 self._text += f", about {duration_text(left)} left"
         self._progress(self._text, done / self._total)

@@ -12,63 +12,63 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
 
-from sim.studies.executor import Done, Job, Parcel, Work, attempt_parcel
+from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, try_pickled_job
 
 _TRIES = 2  # a worker may die by accident, but a job that kills two has failed
 
 
-class Processes:
-    def __init__(self, work: Work, workers: int) -> None:
-        self._parcel, self._size = Parcel.of(work), workers
+class ProcessExecutor:
+    def __init__(self, handler: JobHandler, workers: int) -> None:
+        self._pickled, self._size = PickledHandler.from_handler(handler), workers
         self._workers: dict[Connection, BaseProcess] = {}
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[Done]:
+    def run(self, jobs: Sequence[Job]) -> Iterator[FinishedJob]:
         waiting = deque((job, 1) for job in jobs)
         busy: dict[Connection, tuple[Job, int]] = {}
         while waiting or busy:
-            self._hire(min(self._size, len(waiting) + len(busy)))
-            for line in [line for line in self._workers if line not in busy][: len(waiting)]:
-                busy[line] = waiting.popleft()
+            self._start_workers(min(self._size, len(waiting) + len(busy)))
+            for pipe in [pipe for pipe in self._workers if pipe not in busy][: len(waiting)]:
+                busy[pipe] = waiting.popleft()
                 with suppress(OSError):  # a death shows when its answer is read
-                    line.send(busy[line][0])
-            for line in cast(list[Connection], wait(list(busy))):
-                job, tries = busy.pop(line)
+                    pipe.send(busy[pipe][0])
+            for pipe in cast(list[Connection], wait(list(busy))):
+                job, tries = busy.pop(pipe)
                 try:
-                    yield line.recv()
+                    yield pipe.recv()
                 except (EOFError, OSError):
-                    status = self._dismiss(line)
+                    status = self._stop_worker(pipe)
                     if tries < _TRIES:
                         waiting.append((job, tries + 1))
                     else:
-                        yield Done(job, None, f"its worker ended with status {status}")
+                        yield FinishedJob(job, None, f"its worker ended with status {status}")
 
     def close(self) -> None:
-        for line in list(self._workers):
-            self._dismiss(line)
+        for pipe in list(self._workers):
+            self._stop_worker(pipe)
 
-    def _hire(self, count: int) -> None:
-        context, hired = multiprocessing.get_context("spawn"), []
+    def _start_workers(self, count: int) -> None:
+        context, started = multiprocessing.get_context("spawn"), []
         while len(self._workers) < count:
-            ours, theirs = context.Pipe()
-            self._workers[ours] = context.Process(target=_serve, args=(theirs,), daemon=True)
-            self._workers[ours].start()
-            theirs.close()
-            hired.append(ours)
-        for line in hired:  # only now, so that they start up together
+            parent_end, worker_end = context.Pipe()
+            self._workers[parent_end] = context.Process(target=_serve, args=(worker_end,), daemon=True)
+            self._workers[parent_end].start()
+            worker_end.close()
+            started.append(parent_end)
+        for pipe in started:  # only now, so that they start up together
             with suppress(OSError):
-                line.send(self._parcel)
+                pipe.send(self._pickled)
 
-    def _dismiss(self, line: Connection) -> int | None:
-        process = self._workers.pop(line)
-        line.close()
+    def _stop_worker(self, pipe: Connection) -> int | None:
+        process = self._workers.pop(pipe)
+        pipe.close()
         process.terminate()
         process.join()
         return process.exitcode
 
 
-def _serve(line: Connection) -> None:
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     with suppress(EOFError, OSError):
-        parcel = line.recv()
+        pickled = pipe.recv()
         while True:
-            line.send(attempt_parcel(parcel, line.recv()))
+            pipe.send(try_pickled_job(pickled, pipe.recv()))

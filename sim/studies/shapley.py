@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sim.studies.statistics import interval
+from sim.studies.statistics import confidence_interval
 
 Coalition = frozenset[str]
 Costs = Mapping[Coalition, float]
@@ -17,9 +17,9 @@ _ORDERS = 20  # sampled past that, each with its reverse
 _CENT = 0.005
 
 
-def sampled_orders(depots: Sequence[str], random: np.random.Generator) -> list[list[str]]:
+def sampled_orders(depots: Sequence[str], rng: np.random.Generator) -> list[list[str]]:
     """Orders of joining, in pairs. None if every coalition is to be planned."""
-    drawn = ([depots[index] for index in random.permutation(len(depots))] for _ in range(_ORDERS))
+    drawn = ([depots[index] for index in rng.permutation(len(depots))] for _ in range(_ORDERS))
     return [each for order in drawn for each in (order, order[::-1])] if len(depots) > MOST_EXACT else []
 
 
@@ -55,12 +55,14 @@ def sampled_shares(orders: Sequence[Sequence[str]], costs: Costs) -> dict[str, d
                 costs[frozenset(order[: index + 1])] - costs.get(frozenset(order[:index]), 0.0)
             )
     return {
-        depot: interval([(one + other) / 2 for one, other in zip(parts[::2], parts[1::2], strict=True)])
+        depot: confidence_interval(
+            [(one + other) / 2 for one, other in zip(parts[::2], parts[1::2], strict=True)]
+        )
         for depot, parts in added.items()
     }
 
 
-def leavers(costs: Costs, shares: Mapping[str, float]) -> list[tuple[Coalition, float]]:
+def blocking_coalitions(costs: Costs, shares: Mapping[str, float]) -> list[tuple[Coalition, float]]:
     """The groups whose shares add up to more than their own cost, and by how much; the most first."""
     gains = ((group, fsum(shares[depot] for depot in group) - cost) for group, cost in costs.items())
     return sorted((entry for entry in gains if entry[1] > _CENT), key=lambda entry: -entry[1])

@@ -7,26 +7,28 @@ from typing import Any
 
 from scipy.special import stdtrit
 
-_NOISE = 1e-6  # summaries are rounded to this
+_PRECISION = 1e-6  # summaries are rounded to this
 
 
-def interval(values: Sequence[float]) -> dict[str, float | None]:
+def confidence_interval(values: Sequence[float]) -> dict[str, float | None]:
     """No values have no mean, and one has no interval."""
     mean = fsum(values) / len(values) if values else None
     if mean is None or len(values) < 2:
         return {"mean": mean, "low": None, "high": None}
-    reach = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / sqrt(len(values))
-    return {"mean": mean, "low": mean - reach, "high": mean + reach}
+    half_width = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / sqrt(len(values))
+    return {"mean": mean, "low": mean - half_width, "high": mean + half_width}
 
 
-def spread(values: Sequence[float]) -> dict[str, float | None]:
+def describe_sample(values: Sequence[float]) -> dict[str, float | None]:
     """With the mean of the worst tenth, which is the highest."""
     worst = sorted(values, reverse=True)[: ceil(len(values) / 10)]
-    return interval(values) | {"worst_tenth": interval(worst)["mean"]}
+    return confidence_interval(values) | {"worst_tenth": confidence_interval(worst)["mean"]}
 
 
-def paired(ones: Sequence[float], others: Sequence[float]) -> dict[str, Any]:
+def paired_difference(ones: Sequence[float], others: Sequence[float]) -> dict[str, Any]:
     """A difference is `shown` if its interval leaves out zero."""
-    found = interval([one - other for one, other in zip(ones, others, strict=True)])
+    found = confidence_interval([one - other for one, other in zip(ones, others, strict=True)])
     low, high = found["low"], found["high"]
-    return found | {"shown": low is not None and high is not None and (low > _NOISE or high < -_NOISE)}
+    return found | {
+        "shown": low is not None and high is not None and (low > _PRECISION or high < -_PRECISION)
+    }

@@ -29,14 +29,14 @@ def check_target(file: Path) -> None:
 def write_report(file: Path, results: Sequence[DrillResult]) -> None:
     """Under a name of its own until it is whole, so that nothing ever reads a part."""
     target = Path(os.path.realpath(file))
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_text(report(results), encoding="utf-8", newline="\n")
-            draft.replace(target)
+            temporary.write_text(report(results), encoding="utf-8", newline="\n")
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise _cannot_write(file, error.strerror) from error
 

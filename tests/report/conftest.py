@@ -29,7 +29,7 @@ def browser():
 
 
 @pytest.fixture
-def visit(browser):
+def open_page(browser):
     """Opens a page with the network cut. The test fails on any console error, and on any other request."""
     context, faults = browser.new_context(viewport={"width": 1366, "height": 768}, offline=True), []
     context.set_default_timeout(20_000)

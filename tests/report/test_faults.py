@@ -67,7 +67,7 @@ def test_a_study_keeps_its_folder_from_a_run_and_leaves_a_users_report_alone():
     assert Path("out/report.html").read_text() == "mine"
 
 
-def test_files_of_ours_that_were_cut_short_are_replaced():
+def test_result_files_that_were_cut_short_are_replaced():
     for path in run("detour", "out").iterdir():
         path.write_bytes(path.read_bytes()[: max(200, path.stat().st_size // 2)])
     assert tankroute(*OTHER).exit_code == 0
@@ -100,7 +100,7 @@ def test_an_unwritable_folder_is_refused(monkeypatch):
     )
 
 
-def test_ctrl_c_while_files_change_places_waits_until_all_have(monkeypatch):
+def test_ctrl_c_while_files_are_renamed_waits_until_all_are(monkeypatch):
     run("detour", "out")
     wanted, replace = contents(run("open-road", "whole")), Path.replace
     monkeypatch.setattr(Path, "replace", lambda *paths: (press_ctrl_c(), replace(*paths)))
@@ -116,13 +116,13 @@ def in_compiled_code(*_):
 
 
 def in_a_finaliser(*_):
-    type("Doomed", (), {"__del__": press_ctrl_c})()
+    type("Finalised", (), {"__del__": press_ctrl_c})()
     for _ in range(3000):
         time.sleep(0.01)
 
 
 @pytest.mark.parametrize("press", [press_ctrl_c, in_compiled_code, in_a_finaliser])
-def test_ctrl_c_stops_a_whole_suite_wherever_it_lands(press, monkeypatch):
+def test_ctrl_c_stops_a_whole_suite_wherever_it_is_raised(press, monkeypatch):
     monkeypatch.setattr(Runner, "run", press)
     hook, result = sys.unraisablehook, tankroute("run", CASES / "detour.yaml", CASES / "slow.yaml")
     assert (result.exit_code, result.stderr.count("Reading"), os.listdir()) == (130, 1, [])

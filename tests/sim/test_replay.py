@@ -233,7 +233,7 @@ def test_a_policy_for_the_whole_day_gives_the_folder_of_a_run_under_it(monkeypat
     ("at", "switches"),
     [("08:06", [(486, "cold")]), ("08:07", [(487, "cold")]), ("08:20", [(487, "reoptimize"), (500, "cold")])],
 )
-def test_a_branch_of_a_branch_keeps_the_handovers_that_are_history(at, switches):
+def test_a_branch_of_a_branch_keeps_the_earlier_policy_switches(at, switches):
     replay("out", "--policy", "reoptimize", "--from", "08:07", "--out", "first")
     assert replay("first", "--policy", "cold", "--from", at, "--out", "second")["identical"]
     assert list(read_folder(Path("second")).origin.switches) == switches

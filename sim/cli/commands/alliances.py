@@ -29,14 +29,19 @@ def alliances(
     from sim.cli import study_views
     from sim.settings import Settings
     from sim.studies import alliances as studies
-    from sim.studies.jobs import Venue
+    from sim.studies.jobs import ExecutorOptions
 
     try:
         with reporting_errors(), showing_progress() as progress:
             settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-            folder, venue = out or Path("results", f"{file.stem}-alliances"), Venue(workers, scheduler)
+            folder, executor_options = (
+                out or Path("results", f"{file.stem}-alliances"),
+                ExecutorOptions(workers, scheduler),
+            )
             with reporting_study(folder, report):
-                study = studies.alliances(load(file, overrides, progress), settings, folder, venue, progress)
+                study = studies.alliances(
+                    load(file, overrides, progress), settings, folder, executor_options, progress
+                )
     except studies.StudyError as error:
         say(f"error: {error}")
         raise typer.Exit(AUDIT_FAULT) from None

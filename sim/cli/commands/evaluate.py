@@ -38,16 +38,19 @@ def evaluate(
     """Compare policies on the same random days. Run it again to go on after a stop."""
     from scenarios.random_events import RandomEvents
     from sim.cli import study_views
-    from sim.results.study_phrases import failure_text
+    from sim.results.study_descriptions import failure_text
     from sim.runner.checks import check_scenario
     from sim.settings import Settings
     from sim.studies import evaluation
-    from sim.studies.jobs import Venue
+    from sim.studies.jobs import ExecutorOptions
     from sim.studies.sweep import variants
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        folder, venue = out or Path("results", f"{file.stem}-evaluation"), Venue(workers, scheduler)
+        folder, executor_options = (
+            out or Path("results", f"{file.stem}-evaluation"),
+            ExecutorOptions(workers, scheduler),
+        )
         swept = variants(sweep or [], lambda more: load(file, [*(overrides or ()), *more], progress))
         for variant in swept:
             check_scenario(variant.scenario)
@@ -55,7 +58,9 @@ def evaluate(
             say(f"warning: {file}: there is no `random` section, so every day is the same")
         names = [name.strip() for name in policies.split(",") if name.strip()]
         with reporting_study(folder, report):
-            study = evaluation.evaluate(swept, names, replications, settings, folder, venue, progress)
+            study = evaluation.evaluate(
+                swept, names, replications, settings, folder, executor_options, progress
+            )
     if json:
         print(as_json(study), end="")
     else:

@@ -7,7 +7,7 @@ from sim.cli import options
 from sim.cli.steps import load, point_to_report, save, writable
 from sim.cli.terminal import reporting_errors, showing_progress
 from sim.results.files import as_json
-from sim.results.ownership import OF_A_PLAN, OF_A_REPORT, OF_A_ROUTING_PLAN, OF_A_ROUTING_REPORT
+from sim.results.ownership import PLAN_FILES, REPORT_FILES, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES
 
 
 def plan(
@@ -36,13 +36,13 @@ def plan(
         if is_routing_file(file):
             if overrides:
                 raise SettingError("--set is for scenarios, not VRPLIB or Solomon files")
-            writable(folder, OF_A_ROUTING_PLAN + OF_A_ROUTING_REPORT * report)
+            writable(folder, ROUTING_PLAN_FILES + ROUTING_REPORT_FILES * report)
             instance = read_instance(file, rounding)
             outcome, show = plan_instance(instance, settings, progress), partial(views.show_routes, instance)
         elif rounding:
             raise SettingError("--round is for VRPLIB and Solomon files, not scenarios")
         else:
-            writable(folder, OF_A_PLAN + OF_A_REPORT * report)
+            writable(folder, PLAN_FILES + REPORT_FILES * report)
             scenario = load(file, overrides, progress)
             outcome, show = plan_day(scenario, settings, progress), partial(views.show_plan, scenario)
         save(outcome, folder, report)

@@ -7,57 +7,67 @@ from typing import NamedTuple
 
 from scenarios.events import Breakdown
 from sim.model.records import TruckRecord
-from sim.report.day.record import Day
+from sim.report.day.results import DayResults
 
 
-class Spell(NamedTuple):
+class ActivityPeriod(NamedTuple):
     start: float
     end: float
     kind: str  # load, queue, drive, led-back, wait, unload, broken or stranded
     place: str = ""
 
 
-def spells(day: Day, truck: str) -> list[Spell]:
+def activity_periods(day: DayResults, truck: str) -> list[ActivityPeriod]:
     """In order and without overlap. Time idle at a depot has none. The last may never end."""
     busy = sorted(
-        spell for record in day.by_truck[truck] for spell in _logged(record) if spell.end > spell.start
+        period for record in day.by_truck[truck] for period in _logged(record) if period.end > period.start
     )
     starts, ends = [day.scenario.day.start, *(s.end for s in busy)], [*(s.start for s in busy), inf]
     gaps = (gap for gap in zip(starts, ends, strict=True) if gap[0] < gap[1])
-    return sorted([*busy, *(spell for gap in gaps for spell in _unlogged(day, truck, *gap))])
+    return sorted([*busy, *(period for gap in gaps for period in _unlogged(day, truck, *gap))])
 
 
-def _logged(record: TruckRecord) -> Sequence[Spell]:
+def _logged(record: TruckRecord) -> Sequence[ActivityPeriod]:
     now = record["t"]
     match record["type"]:
         case "load":
             depot, start = record["depot"], record["start"]
-            return Spell(record["asked"], start, "queue", depot), Spell(start, now, "load", depot)
+            return ActivityPeriod(record["asked"], start, "queue", depot), ActivityPeriod(
+                start, now, "load", depot
+            )
         case "queue":
-            return [Spell(record["asked"], now, "queue", record["depot"])]
+            return [ActivityPeriod(record["asked"], now, "queue", record["depot"])]
         case "drive":
             kind = "led-back" if record.get("led_back") else "drive"
-            return [Spell(record["times"][0], record["times"][-1], kind)]
+            return [ActivityPeriod(record["times"][0], record["times"][-1], kind)]
         case "stand":
-            return [Spell(record["since"], now, "wait", ", ".join(record["closures"]) or "a junction")]
+            return [
+                ActivityPeriod(record["since"], now, "wait", ", ".join(record["closures"]) or "a junction")
+            ]
         case "deliver":
             station, start = record["station"], record["start"]
-            return Spell(record["arrived"], start, "wait", station), Spell(start, now, "unload", station)
+            return ActivityPeriod(record["arrived"], start, "wait", station), ActivityPeriod(
+                start, now, "unload", station
+            )
         case "wait":
-            return [Spell(record["arrived"], now, "wait", record["station"])]
+            return [ActivityPeriod(record["arrived"], now, "wait", record["station"])]
     return ()
 
 
-def _unlogged(day: Day, truck: str, start: float, end: float) -> Iterator[Spell]:
+def _unlogged(day: DayResults, truck: str, start: float, end: float) -> Iterator[ActivityPeriod]:
     """The log is silent while a truck is broken down, or stands where it is cut off."""
-    faults = [e for e in day.scenario.events if isinstance(e, Breakdown) and e.truck == truck]
-    away = [(trip.depart["t"], trip.end["t"] if trip.end else inf) for trip in day.journeys[truck]]
-    changes = [time for span in (*away, *((fault.at, fault.until) for fault in faults)) for time in span]
+    breakdowns = [e for e in day.scenario.events if isinstance(e, Breakdown) and e.truck == truck]
+    trip_spans = [(trip.depart["t"], trip.end["t"] if trip.end else inf) for trip in day.trips[truck]]
+    changes = [
+        time
+        for span in (*trip_spans, *((breakdown.at, breakdown.until) for breakdown in breakdowns))
+        for time in span
+    ]
     stranded = day.summary["trucks"][truck]["status"] == "stranded"
     for first, last in pairwise(sorted({start, end, *(time for time in changes if start < time < end)})):
-        if any(fault.holds(first) for fault in faults):
-            yield Spell(first, last, "broken")
+        if any(breakdown.holds(first) for breakdown in breakdowns):
+            yield ActivityPeriod(first, last, "broken")
         elif stranded and end == inf:
-            yield Spell(first, last, "stranded")
-        elif any(out <= first < back for out, back in away):
-            yield Spell(first, last, "wait", "a junction")
+            yield ActivityPeriod(first, last, "stranded")
+        elif any(out <= first < back for out, back in trip_spans):
+            yield ActivityPeriod(first, last, "wait", "a junction")

@@ -6,31 +6,33 @@ from typing import NamedTuple
 
 from scenarios.events import Edge
 from sim.model.records import Detour
-from sim.report.day.journeys import Passage, passages
-from sim.report.day.record import Day
+from sim.report.day.results import DayResults
+from sim.report.day.trips import EdgeTraversal, edge_traversals
 
 
 class DrivenDetour(NamedTuple):
     record: Detour
     given_up: list[Edge]
-    taken: list[Passage]
+    taken: list[EdgeTraversal]
 
 
-def detours(day: Day, truck: str) -> Iterator[DrivenDetour]:
+def detours(day: DayResults, truck: str) -> Iterator[DrivenDetour]:
     """One ends at its goal, or where the truck next stops or turns off again."""
     records = day.by_truck[truck]
     turns = [record for record in records if record["type"] in ("detour", "deliver", "wait", "return")]
-    driven = [step for record in records if record["type"] == "drive" for step in passages(record)]
+    driven = [
+        traversal for record in records if record["type"] == "drive" for traversal in edge_traversals(record)
+    ]
     for index, record in enumerate(turns):
         if record["type"] != "detour":
             continue
         given_up = [(str(start), str(end), int(key)) for start, end, key in record.get("given_up", ())]
         until = turns[index + 1]["t"] if index + 1 < len(turns) else inf
         taken = []
-        for step in (step for step in driven if record["t"] <= step.entered < until):
-            taken.append(step)
-            if given_up and step.edge[1] == given_up[-1][1]:
+        for traversal in (traversal for traversal in driven if record["t"] <= traversal.entered < until):
+            taken.append(traversal)
+            if given_up and traversal.edge[1] == given_up[-1][1]:
                 break
         # The road may reopen, or the plan change, before the two ways part.
-        if [step.edge for step in taken] != given_up[: len(taken)]:
+        if [traversal.edge for traversal in taken] != given_up[: len(taken)]:
             yield DrivenDetour(record, given_up, taken)

@@ -8,55 +8,60 @@ from scenarios.events import Closure, Event, Outage, Slowdown
 from scenarios.model import Station, Truck
 from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
-from sim.report.day.activity import spells
+from sim.report.day.activity import activity_periods
 from sim.report.day.detours import detours
-from sim.report.day.journeys import cargo_of, passages
-from sim.report.day.record import Day
-from sim.report.day.stations import standings
-from sim.report.map.drawing import Drawing
+from sim.report.day.results import DayResults
+from sim.report.day.stations import status_history
+from sim.report.day.trips import cargo_of, edge_traversals
+from sim.report.map.lines import MapLines
 from sim.rules.tanks import TankLevel, levels_after
 
 Data = dict[str, Any]
 
 
-def playback(day: Day, drawing: Drawing) -> Data:
+def playback(day: DayResults, map_lines: MapLines) -> Data:
     scenario, levels = day.scenario, levels_after(day.scenario, day.by_type[Deliver])
-    data = _plain(
+    data = _as_json_data(
         {
             "depots": [
                 {
                     "id": depot.id,
-                    "at": drawing.point(depot.node),
+                    "at": map_lines.point(depot.node),
                     "hours": [depot.hours.start, depot.hours.end],
                     "bays": depot.bays,
                 }
                 for depot in scenario.depots.values()
             ],
             "stations": [
-                _station(day, drawing, station, levels.get(key, {}))
+                _station(day, map_lines, station, levels.get(key, {}))
                 for key, station in scenario.stations.items()
             ],
-            "trucks": [_truck(day, drawing, truck) for truck in scenario.trucks.values()],
-            "events": [_event(drawing, event) for event in scenario.events],
+            "trucks": [_truck(day, map_lines, truck) for truck in scenario.trucks.values()],
+            "events": [_event(map_lines, event) for event in scenario.events],
             "replans": [record["t"] for record in day.by_type[Replan]],
         }
     )
-    start, end = scenario.day.start, _end(day, data)
-    clock = {"start": start, "end": end, "opening": min(end, _opening(day, data))}
-    return {**_plain(clock), **data, **drawing.as_data()}
+    start, end = scenario.day.start, _end_time(day, data)
+    clock = {"start": start, "end": end, "opening": min(end, _initial_time(day, data))}
+    return {**_as_json_data(clock), **data, **map_lines.as_data()}
 
 
-def _truck(day: Day, drawing: Drawing, truck: Truck) -> Data:
-    driven = [step for r in day.by_truck[truck.id] if r["type"] == "drive" for step in passages(r)]
+def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
+    driven = [
+        traversal for r in day.by_truck[truck.id] if r["type"] == "drive" for traversal in edge_traversals(r)
+    ]
     return {
         "id": truck.id,
         "type": truck.type.name,
         "home": truck.home,
-        "at": drawing.point(day.scenario.depots[truck.home].node),
+        "at": map_lines.point(day.scenario.depots[truck.home].node),
         "compartments": truck.type.compartments,
-        "passages": [(step.entered, step.left, drawing.way(step.edge, step.backward)) for step in driven],
-        "departures": [journey.depart["t"] for journey in day.journeys[truck.id]],
-        "spells": spells(day, truck.id),
+        "passages": [
+            (traversal.entered, traversal.left, map_lines.line_index(traversal.edge, traversal.backward))
+            for traversal in driven
+        ],
+        "departures": [trip.depart["t"] for trip in day.trips[truck.id]],
+        "spells": activity_periods(day, truck.id),
         "cargo": sorted(_cargo_changes(day, truck.id), key=lambda change: change[0]),
         "detours": [
             {
@@ -64,8 +69,8 @@ def _truck(day: Day, drawing: Drawing, truck: Truck) -> Data:
                 "end": taken[-1].left,
                 "to": record["to"],
                 "extra": record["extra_minutes"],
-                "givenUp": [drawing.way(edge) for edge in given_up],
-                "taken": [drawing.way(step.edge, step.backward) for step in taken],
+                "givenUp": [map_lines.line_index(edge) for edge in given_up],
+                "taken": [map_lines.line_index(traversal.edge, traversal.backward) for traversal in taken],
             }
             for record, given_up, taken in detours(day, truck.id)
         ],
@@ -78,14 +83,14 @@ def _truck(day: Day, drawing: Drawing, truck: Truck) -> Data:
                 "volumes": stop.record["volumes"],
                 "late": stop.late_minutes,
             }
-            for journey in day.journeys[truck.id]
-            for stop in journey.stops
+            for trip in day.trips[truck.id]
+            for stop in trip.stops
         ],
     }
 
 
-def _cargo_changes(day: Day, truck: str) -> Iterator[tuple[float, Cargo]]:
-    after = {id(stop.record): stop.after for journey in day.journeys[truck] for stop in journey.stops}
+def _cargo_changes(day: DayResults, truck: str) -> Iterator[tuple[float, Cargo]]:
+    after = {id(stop.record): stop.after for trip in day.trips[truck] for stop in trip.stops}
     for record in day.by_truck[truck]:
         if record["type"] == "load":
             yield record["t"], cargo_of(record)
@@ -93,55 +98,55 @@ def _cargo_changes(day: Day, truck: str) -> Iterator[tuple[float, Cargo]]:
             yield record["t"], after.get(id(record), ())
 
 
-def _station(day: Day, drawing: Drawing, station: Station, tanks: dict[str, TankLevel]) -> Data:
+def _station(day: DayResults, map_lines: MapLines, station: Station, tanks: dict[str, TankLevel]) -> Data:
     return {
         "id": station.id,
-        "at": drawing.point(station.node),
+        "at": map_lines.point(station.node),
         "depot": station.depot,
-        "standings": standings(day, station, tanks),
+        "standings": status_history(day, station, tanks),
         "tanks": [
-            {"product": name, "capacity": gauge.tank.capacity, "levels": gauge.curve(day.scenario.day.end)}
-            for name, gauge in tanks.items()
+            {"product": name, "capacity": level.tank.capacity, "levels": level.curve(day.scenario.day.end)}
+            for name, level in tanks.items()
         ],
     }
 
 
-def _event(drawing: Drawing, event: Event) -> Data:
+def _event(map_lines: MapLines, event: Event) -> Data:
     data: Data = {"id": event.id, "kind": event.kind, "start": event.at, "end": event.until}
     data["text"] = ": ".join(filter(None, (event.subject, event.note)))
     if isinstance(event, Closure | Slowdown):
-        data["ways"] = [drawing.way(edge) for edge in event.edges]
+        data["ways"] = [map_lines.line_index(edge) for edge in event.edges]
     elif isinstance(event, Outage):
         data[event.site_kind] = event.site
     return data
 
 
-def _end(day: Day, data: Data) -> float:
+def _end_time(day: DayResults, data: Data) -> float:
     """The whole hour after the last thing that there is to see."""
     hours = day.scenario.day
     within = [time for event in data["events"] for time in (event["start"], event["end"])] + data["replans"]
     times = [time for time in within if time is not None and time < hours.end]
     times += [record["t"] for record in day.log if "truck" in record and record["type"] != "breakdown"]
-    times += [standing[0] for station in data["stations"] for standing in station["standings"][1:]]
+    times += [status[0] for station in data["stations"] for status in station["standings"][1:]]
     return 60.0 * ceil(max([hours.start + 1, *times]) / 60)
 
 
-def _opening(day: Day, data: Data) -> float:
+def _initial_time(day: DayResults, data: Data) -> float:
     """The page opens on the most telling moment: most detours under way, then most trucks on the road."""
-    rounds = [(d["start"], d["end"]) for truck in data["trucks"] for d in truck["detours"]]
-    drives = [(drive["times"][0], drive["times"][-1]) for drive in day.by_type[Drive]]
-    moments = sorted({round((start + end) / 2) for start, end in rounds or drives})
+    detour_spans = [(d["start"], d["end"]) for truck in data["trucks"] for d in truck["detours"]]
+    drive_spans = [(drive["times"][0], drive["times"][-1]) for drive in day.by_type[Drive]]
+    moments = sorted({round((start + end) / 2) for start, end in detour_spans or drive_spans})
 
     def under_way(time: float) -> list[int]:
-        return [sum(start <= time < end for start, end in spans) for spans in (rounds, drives)]
+        return [sum(start <= time < end for start, end in spans) for spans in (detour_spans, drive_spans)]
 
     return max(moments, key=under_way, default=day.scenario.day.start)
 
 
-def _plain(value: Any) -> Any:
+def _as_json_data(value: Any) -> Any:
     """As JSON data, which is the same whether a number was read as 5 or as 5.0."""
     if isinstance(value, float):
         return None if abs(value) == inf else int(value) if value.is_integer() else round(value, 4)
     if isinstance(value, tuple | list):
-        return [_plain(part) for part in value]
-    return {key: _plain(part) for key, part in value.items()} if hasattr(value, "items") else value
+        return [_as_json_data(part) for part in value]
+    return {key: _as_json_data(part) for key, part in value.items()} if hasattr(value, "items") else value

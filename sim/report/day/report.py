@@ -8,10 +8,10 @@ from scenarios.events import Event
 from sim.model.records import FrontPoint, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback
-from sim.report.day.record import Day
-from sim.report.map.drawing import Drawing
+from sim.report.day.results import DayResults
+from sim.report.map.lines import MapLines
 from sim.report.page import render
-from sim.results.effects import effects_by_event
+from sim.results.event_effects import effects_by_event
 from sim.results.expectations import judge
 
 _COSTS = {
@@ -24,7 +24,7 @@ _COSTS = {
     "depots": "Depots",
 }
 # What follows an event's subject, which for the other kinds is a clause already.
-_NEWS = {
+_TRIGGER_ENDINGS = {
     "block": " is shut",
     "reopen": " reopens",
     "breakdown": " breaks down",
@@ -32,11 +32,11 @@ _NEWS = {
     "announce": ", announced ahead",
     "end": ", now over",
 }
-_CAUSES = {"schedule": "the schedule", "handover": "a change of policy"}
+_OTHER_TRIGGERS = {"schedule": "the schedule", "handover": "a change of policy"}
 
 
-def day_page(day: Day) -> str:
-    drawing = Drawing(day.scenario.roads)
+def day_page(day: DayResults) -> str:
+    map_lines = MapLines(day.scenario.roads)
     costs = {name: day.summary["cost"][part] for part, name in _COSTS.items()}
     return render(
         "day.html",
@@ -46,8 +46,8 @@ def day_page(day: Day) -> str:
         shortfalls=_shortfalls(day),
         effects=effects_by_event(day.log),
         reports=day.by_type[Report],
-        playback=playback(day, drawing),
-        map_note=drawing.note,
+        playback=playback(day, map_lines),
+        map_note=map_lines.note,
         first_front=_first_front(day),
         replans=[(record, _replan_front(record)) for record in day.by_type[Replan]],
         triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
@@ -56,7 +56,7 @@ def day_page(day: Day) -> str:
     )
 
 
-def _shortfalls(day: Day) -> dict[str, dict[str, float]]:
+def _shortfalls(day: DayResults) -> dict[str, dict[str, float]]:
     """Volumes by reason and station."""
     found: dict[str, dict[str, float]] = defaultdict(dict)
     for name, station in day.summary["stations"].items():
@@ -71,13 +71,13 @@ def _triggers(events: Mapping[str, Event], replan: Replan) -> list[str]:
     for item in replan["trigger"].split(", "):
         verb, _, key = item.partition(" ")
         if event := events.get(key):
-            found.append(f"{event.subject}{_NEWS.get(verb, '')} ({key})")
+            found.append(f"{event.subject}{_TRIGGER_ENDINGS.get(verb, '')} ({key})")
         else:
-            found.append(_CAUSES.get(item, item))
+            found.append(_OTHER_TRIGGERS.get(item, item))
     return found
 
 
-def _first_front(day: Day) -> charts.Figure | None:
+def _first_front(day: DayResults) -> charts.Figure | None:
     front = day.plan["front"]
     chosen = next((point for point in front if point["trips"] == day.plan["trips"]), None)
     return charts.front(front, chosen) if chosen and not day.scenario.plan else None

@@ -7,54 +7,58 @@ from typing import NamedTuple
 from scenarios.events import Volumes
 from scenarios.model import TOLERANCE, Station
 from sim.model.volumes import subtract
-from sim.report.day.record import Day, OrderRecord
+from sim.report.day.results import DayResults, OrderRecord
 from sim.rules.costs import late_minutes
 from sim.rules.tanks import TankLevel
 
 
-class Standing(NamedTuple):
+class StationStatus(NamedTuple):
     """Holds from `since` until the next."""
 
     since: float
     state: str  # no-order, waiting, late, served, served-late, unserved or dry
-    wanted: Volumes
+    outstanding: Volumes
     opens: float
     closes: float
 
 
-def standings(day: Day, station: Station, tanks: Mapping[str, TankLevel]) -> list[Standing]:
+def status_history(day: DayResults, station: Station, tanks: Mapping[str, TankLevel]) -> list[StationStatus]:
     """A dry tank shows above all else. An open order is `late` once its window has closed."""
     history = list(_order_history(station, day.by_station[station.id]))
     end = day.scenario.day.end
-    spells = [spell for gauge in tanks.values() for spell in gauge.dry_periods(end)]
-    spells = [(dry, refilled if refilled < end else inf) for dry, refilled in spells]
-    times = {time for step in history for time in (step.since, step.closes)}
-    found: list[Standing] = []
-    for time in sorted(times.union(*spells) - {inf}):
-        now = next(step for step in reversed(history) if step.since <= time)._replace(since=time)
-        if any(dry <= time < refilled for dry, refilled in spells):
-            now = now._replace(state="dry")
-        elif now.state == "waiting" and time >= now.closes:
-            now = now._replace(state="late")
-        if not found or found[-1][1:] != now[1:]:
-            found.append(now)
+    dry_periods = [period for level in tanks.values() for period in level.dry_periods(end)]
+    dry_periods = [(dry, refilled if refilled < end else inf) for dry, refilled in dry_periods]
+    times = {time for status in history for time in (status.since, status.closes)}
+    found: list[StationStatus] = []
+    for time in sorted(times.union(*dry_periods) - {inf}):
+        current = next(status for status in reversed(history) if status.since <= time)._replace(since=time)
+        if any(dry <= time < refilled for dry, refilled in dry_periods):
+            current = current._replace(state="dry")
+        elif current.state == "waiting" and time >= current.closes:
+            current = current._replace(state="late")
+        if not found or found[-1][1:] != current[1:]:
+            found.append(current)
     return found
 
 
-def _order_history(station: Station, records: list[OrderRecord]) -> Iterator[Standing]:
-    window, done = station.window, "no-order"
-    now = Standing(-inf, "waiting" if station.demand else done, station.demand, window.start, window.end)
-    yield now
+def _order_history(station: Station, records: list[OrderRecord]) -> Iterator[StationStatus]:
+    window, outcome = station.window, "no-order"
+    current = StationStatus(
+        -inf, "waiting" if station.demand else outcome, station.demand, window.start, window.end
+    )
+    yield current
     # Fuel counts from the start of unloading, and is logged at its end.
     for record in sorted(
         records, key=lambda record: record["start"] if record["type"] == "deliver" else record["t"]
     ):
         if record["type"] == "order":
-            now = Standing(record["t"], "waiting", record["volumes"], *record["window"])
+            current = StationStatus(record["t"], "waiting", record["volumes"], *record["window"])
         elif record["type"] == "deliver":
-            if done in ("no-order", "served"):
-                done = "served-late" if late_minutes([record]) > TOLERANCE else "served"
-            now = now._replace(since=record["start"], wanted=subtract(now.wanted, record["volumes"]))
+            if outcome in ("no-order", "served"):
+                outcome = "served-late" if late_minutes([record]) > TOLERANCE else "served"
+            current = current._replace(
+                since=record["start"], outstanding=subtract(current.outstanding, record["volumes"])
+            )
         else:
-            now, done = now._replace(since=record["t"], wanted={}), "unserved"
-        yield (now := now._replace(state="waiting" if now.wanted else done))
+            current, outcome = current._replace(since=record["t"], outstanding={}), "unserved"
+        yield (current := current._replace(state="waiting" if current.outstanding else outcome))

@@ -13,29 +13,29 @@ from typing import Any
 from scenarios.clock import format_clock
 from scenarios.events import Closure, Edge, Slowdown
 from scenarios.roads.graph import Point, edge_shape
-from sim.report.day.journeys import passages
-from sim.report.day.record import Day
+from sim.report.day.results import DayResults
+from sim.report.day.trips import edge_traversals
 from sim.report.exports.tables import trip_row
 from sim.results.json_object import JsonObject
 
 Feature = dict[str, Any]
 
 
-def routes(day: Day) -> str:
+def routes(day: DayResults) -> str:
     """A feature for each trip, as it was driven."""
     features = []
-    for journey in (journey for trips in day.journeys.values() for journey in trips):
-        steps = [step for drive in journey.drives for step in passages(drive)]
+    for trip in (trip for trips in day.trips.values() for trip in trips):
+        traversals = [traversal for drive in trip.drives for traversal in edge_traversals(drive)]
         line: list[Point] = []
-        shapes = [edge_shape(day.scenario.roads, s.edge)[:: -1 if s.backward else 1] for s in steps]
+        shapes = [edge_shape(day.scenario.roads, s.edge)[:: -1 if s.backward else 1] for s in traversals]
         for shape in shapes:
             line += shape[1:] if line else shape
-        edges = [step.edge for step in steps]
-        features.append(_feature(day, trip_row(journey), edges, [line if all(shapes) else []]))
+        edges = [traversal.edge for traversal in traversals]
+        features.append(_feature(day, trip_row(trip), edges, [line if all(shapes) else []]))
     return _collection(day, features)
 
 
-def closures(day: Day) -> str:
+def closures(day: DayResults) -> str:
     """A feature for each closure and slowdown, with a line for each of its directed edges."""
     features = []
     for event in (event for event in day.scenario.events if isinstance(event, Closure | Slowdown)):
@@ -59,15 +59,15 @@ def _clock(minutes: float) -> str | None:
 
 
 def _feature(
-    day: Day, properties: JsonObject, edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
+    day: DayResults, properties: JsonObject, edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
 ) -> Feature:
     system, geometry, more = day.scenario.roads.graph["system"], None, {}
-    placed = bool(lines) and all(lines)
-    if placed and system == "lat and lon":
+    has_coordinates = bool(lines) and all(lines)
+    if has_coordinates and system == "lat and lon":
         parts = [_rounded(part) for line in lines for part in _cut_at_the_antimeridian(line)]
         geometry = {"type": "MultiLineString", "coordinates": parts}
     else:
-        more = {"edges": edges} | ({"lines_km": list(map(_rounded, lines))} if placed else {})
+        more = {"edges": edges} | ({"lines_km": list(map(_rounded, lines))} if has_coordinates else {})
     return {"type": "Feature", "properties": {**properties, **more}, "geometry": geometry}
 
 
@@ -87,8 +87,8 @@ def _cut_at_the_antimeridian(line: Sequence[Point]) -> Iterator[list[Point]]:
     yield part
 
 
-def _collection(day: Day, features: list[Feature]) -> str:
+def _collection(day: DayResults, features: list[Feature]) -> str:
     collection = {"type": "FeatureCollection", "generator": "tankroute"}
-    collection |= {"attribution": day.credit} if day.credit else {}
+    collection |= {"attribution": day.attribution} if day.attribution else {}
     document = {**collection, "features": features}
     return json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":")) + "\n"

@@ -8,8 +8,8 @@ from typing import Any
 
 from scenarios.clock import format_clock
 from sim.model.records import Deliver
-from sim.report.day.journeys import Journey
-from sim.report.day.record import Day
+from sim.report.day.results import DayResults
+from sim.report.day.trips import DrivenTrip
 from sim.wording import cell_text
 
 Row = Mapping[str, Any]
@@ -24,22 +24,22 @@ TRIP_COLUMNS = (
 )
 
 
-def deliveries(day: Day) -> str:
+def deliveries(day: DayResults) -> str:
     products = sorted({product for record in day.by_type[Deliver] for product in record["volumes"]})
-    rows = (row for trips in day.journeys.values() for trip in trips for row in _deliveries(trip, products))
+    rows = (row for trips in day.trips.values() for trip in trips for row in _deliveries(trip, products))
     return as_csv([*DELIVERY_COLUMNS, *(f"volume_{product}" for product in products)], rows)
 
 
-def trips(day: Day) -> str:
-    return as_csv(TRIP_COLUMNS, (trip_row(trip) for trips in day.journeys.values() for trip in trips))
+def trips(day: DayResults) -> str:
+    return as_csv(TRIP_COLUMNS, (trip_row(trip) for trips in day.trips.values() for trip in trips))
 
 
-def _deliveries(journey: Journey, products: Sequence[str]) -> Iterator[Row]:
-    for number, stop in enumerate(journey.stops, 1):
+def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
+    for number, stop in enumerate(trip.stops, 1):
         record, volumes = stop.record, stop.record["volumes"]
         yield {
             "truck": record["truck"],
-            "trip": journey.number,
+            "trip": trip.number,
             "stop": number,
             "station": record["station"],
             "arrived": format_clock(record["arrived"]),
@@ -53,21 +53,21 @@ def _deliveries(journey: Journey, products: Sequence[str]) -> Iterator[Row]:
         }
 
 
-def trip_row(journey: Journey) -> Row:
-    depart, end = journey.depart, journey.end
+def trip_row(trip: DrivenTrip) -> Row:
+    depart, end = trip.depart, trip.end
     return {
         "truck": depart["truck"],
-        "trip": journey.number,
+        "trip": trip.number,
         "depot": depart["depot"],
         "depart": format_clock(depart["t"]),
         "end_depot": end and end["depot"],
         "end": end and format_clock(end["t"]),
         "minutes": end and round(float(end["t"] - depart["t"]), 3),
-        "km": round(journey.km, 3),
-        "stops": len(journey.stops),
-        "loaded": round(journey.loaded, 3),
-        "delivered": round(journey.delivered, 3),
-        "stations": " > ".join(stop.record["station"] for stop in journey.stops),
+        "km": round(trip.km, 3),
+        "stops": len(trip.stops),
+        "loaded": round(trip.loaded, 3),
+        "delivered": round(trip.delivered, 3),
+        "stations": " > ".join(stop.record["station"] for stop in trip.stops),
     }
 
 

@@ -14,26 +14,30 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 
 _PIVOTS = 40
-_MOST_STEPS, _FEWEST_STEPS, _WORK = 300, 10, 5_000_000
+_MOST_STEPS, _FEWEST_STEPS, _PAIR_UPDATES = 300, 10, 5_000_000
 _GOLDEN_ANGLE = 2.399963
 
 
 def lay_out(graph: RoadGraph, known: Floats) -> Floats:
     """`known` has a row for each node, NaN where it is to be placed. The others stay."""
     tails, heads, lengths = _links(graph)
-    pivots, far = _pivot_distances(tails, heads, lengths, len(known))
+    pivots, distances = _pivot_distances(tails, heads, lengths, len(known))
     fixed = ~np.isnan(known[:, 0])
     scale = _scale(known, fixed, tails, heads, lengths)
-    points = _near_the_known(known, fixed, tails, heads, lengths) if fixed.any() else _first_guess(far)
-    # A spiral of nudges parts nodes that would start at one point and stay there.
-    turns = _GOLDEN_ANGLE * np.arange(len(known))
-    nudge = 0.1 * scale * (np.median(lengths) if len(lengths) else 1.0)
-    points[~fixed] += nudge * np.column_stack([np.cos(turns), np.sin(turns)])[~fixed]
-    movers = np.concatenate([tails, heads, np.tile(np.arange(len(known)), len(pivots))])
-    anchors = np.concatenate([heads, tails, np.repeat(pivots, len(known))])
-    wanted = scale * np.concatenate([lengths, lengths, far.ravel()])
-    kept = (movers != anchors) & ~fixed[movers]
-    return _relax(points, movers[kept], anchors[kept], wanted[kept])
+    points = (
+        _at_nearest_fixed_node(known, fixed, tails, heads, lengths)
+        if fixed.any()
+        else _initial_positions(distances)
+    )
+    # Small offsets along a spiral separate nodes that would start at one point and stay there.
+    angles = _GOLDEN_ANGLE * np.arange(len(known))
+    jitter = 0.1 * scale * (np.median(lengths) if len(lengths) else 1.0)
+    points[~fixed] += jitter * np.column_stack([np.cos(angles), np.sin(angles)])[~fixed]
+    sources = np.concatenate([tails, heads, np.tile(np.arange(len(known)), len(pivots))])
+    targets = np.concatenate([heads, tails, np.repeat(pivots, len(known))])
+    ideal_lengths = scale * np.concatenate([lengths, lengths, distances.ravel()])
+    kept = (sources != targets) & ~fixed[sources]
+    return _majorise(points, sources[kept], targets[kept], ideal_lengths[kept])
 
 
 def _links(graph: RoadGraph) -> tuple[Ints, Ints, Floats]:
@@ -46,8 +50,8 @@ def _links(graph: RoadGraph) -> tuple[Ints, Ints, Floats]:
             pair = min(number[start], number[end]), max(number[start], number[end])
             least[pair] = min(minutes, least.get(pair, minutes))
     pairs, lengths = np.array(list(least), np.intp).reshape(-1, 2), np.array(list(least.values()), float)
-    usual = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
-    return pairs[:, 0], pairs[:, 1], np.clip(lengths / usual, 0.4, 4.0)
+    median = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
+    return pairs[:, 0], pairs[:, 1], np.clip(lengths / median, 0.4, 4.0)
 
 
 def _pivot_distances(tails: Ints, heads: Ints, lengths: Floats, count: int) -> tuple[Ints, Floats]:
@@ -57,15 +61,18 @@ def _pivot_distances(tails: Ints, heads: Ints, lengths: Floats, count: int) -> t
         pivots.append(int(nearest.argmax()))
         rows.append(dijkstra(matrix, directed=False, indices=pivots[-1:])[0])
         nearest = np.minimum(nearest, rows[-1])
-    far = np.array(rows)
-    return np.array(pivots), np.where(np.isinf(far), far[np.isfinite(far)].max() + 1, far)
+    distances = np.array(rows)
+    beyond_all = distances[np.isfinite(distances)].max() + 1  # for nodes that no road joins
+    return np.array(pivots), np.where(np.isinf(distances), beyond_all, distances)
 
 
-def _first_guess(far: Floats) -> Floats:
+def _initial_positions(distances: Floats) -> Floats:
     """Along the line between the first two pivots, which are far apart, and across it by the third."""
-    if len(far) < 3:
-        return np.column_stack([far[0], np.zeros(len(far[0]))])
-    return np.column_stack([(far[0] - far[1]) / 2, (far[0] + far[1]) / 4 - far[2] / 2])
+    if len(distances) < 3:
+        return np.column_stack([distances[0], np.zeros(len(distances[0]))])
+    return np.column_stack(
+        [(distances[0] - distances[1]) / 2, (distances[0] + distances[1]) / 4 - distances[2] / 2]
+    )
 
 
 def _scale(known: Floats, fixed: NDArray[np.bool_], tails: Ints, heads: Ints, lengths: Floats) -> float:
@@ -77,7 +84,7 @@ def _scale(known: Floats, fixed: NDArray[np.bool_], tails: Ints, heads: Ints, le
     return extent / len(known) ** 0.5 or 1.0
 
 
-def _near_the_known(
+def _at_nearest_fixed_node(
     known: Floats, fixed: NDArray[np.bool_], tails: Ints, heads: Ints, lengths: Floats
 ) -> Floats:
     matrix = coo_array((lengths, (tails, heads)), shape=(len(known), len(known))).tocsr()
@@ -86,15 +93,16 @@ def _near_the_known(
     return np.where(fixed[:, None], known, known[np.where(nearest < 0, sources[0], nearest)])
 
 
-def _relax(points: Floats, movers: Ints, anchors: Ints, wanted: Floats) -> Floats:
-    places, weights = points[:, 0] + 1j * points[:, 1], wanted**-2
-    totals = np.bincount(movers, weights, len(points))
-    moves = totals > 0
-    for _ in range(min(_MOST_STEPS, max(_FEWEST_STEPS, _WORK // (len(movers) + 1)))):
-        away = places[movers] - places[anchors]
-        votes = weights * (places[anchors] + wanted * away / np.maximum(abs(away), 1e-12))
-        sums = np.bincount(movers, votes.real, len(points)) + 1j * np.bincount(
-            movers, votes.imag, len(points)
+def _majorise(points: Floats, sources: Ints, targets: Ints, ideal_lengths: Floats) -> Floats:
+    positions, weights = points[:, 0] + 1j * points[:, 1], ideal_lengths**-2
+    totals = np.bincount(sources, weights, len(points))
+    movable = totals > 0
+    for _ in range(min(_MOST_STEPS, max(_FEWEST_STEPS, _PAIR_UPDATES // (len(sources) + 1)))):
+        offsets = positions[sources] - positions[targets]
+        proposals = weights * (positions[targets] + ideal_lengths * offsets / np.maximum(abs(offsets), 1e-12))
+        sums = np.bincount(sources, proposals.real, len(points)) + 1j * np.bincount(
+            sources, proposals.imag, len(points)
         )
-        places[moves] = (places[moves] + sums[moves] / totals[moves]) / 2  # half a step, or neighbours swap
-    return np.column_stack([places.real, places.imag])
+        # Half a step, or neighbours would swap places.
+        positions[movable] = (positions[movable] + sums[movable] / totals[movable]) / 2
+    return np.column_stack([positions.real, positions.imag])

@@ -6,7 +6,7 @@ from typing import Any
 from sim.report import charts
 from sim.report.page import render
 from sim.results.json_object import JsonObject
-from sim.results.study_phrases import saving
+from sim.results.study_descriptions import saving
 
 _MOST_BARS = 32
 
@@ -29,7 +29,7 @@ def _game(game: JsonObject) -> dict[str, Any]:
     best = sorted(groups, key=lambda each: each["cost"] - each["alone"]["cost"])[:_MOST_BARS]
     return {
         **game,
-        "whole": coalitions[-1],
+        "grand_coalition": coalitions[-1],
         "singles": singles,
         "left_out": len(groups) - len(best),
         "savings": _savings(best) if best else None,
@@ -47,7 +47,7 @@ def _savings(coalitions: Sequence[JsonObject]) -> charts.Figure:
         charts.bars([percent_saved(each, each["alone"], figure) or 0 for each in coalitions], name, index)
         for index, (figure, name) in enumerate({"cost": "Cost", "delivery_minutes": "Delivery time"}.items())
     ]
-    return charts.by_row(traces, _names(coalitions), "Saved on its depots alone, %", showlegend=True)
+    return charts.row_chart(traces, _names(coalitions), "Saved on its depots alone, %", showlegend=True)
 
 
 def _mix(coalitions: Sequence[JsonObject]) -> charts.Figure:
@@ -55,7 +55,7 @@ def _mix(coalitions: Sequence[JsonObject]) -> charts.Figure:
         charts.bars([each["trips_by_type"][kind] for each in coalitions], kind, index)
         for index, kind in enumerate(coalitions[0]["trips_by_type"])
     ]
-    return charts.by_row(traces, _names(coalitions), "Trips", barmode="stack", showlegend=True)
+    return charts.row_chart(traces, _names(coalitions), "Trips", barmode="stack", showlegend=True)
 
 
 def _shares(game: JsonObject, singles: Sequence[JsonObject]) -> charts.Figure:
@@ -63,4 +63,4 @@ def _shares(game: JsonObject, singles: Sequence[JsonObject]) -> charts.Figure:
         charts.bars([single["cost"] for single in singles], "Alone", 4),
         charts.bars([game["shapley"][single["depots"][0]] for single in singles], "Its share"),
     ]
-    return charts.by_row(traces, _names(singles), "Cost", pitch=40, showlegend=True)
+    return charts.row_chart(traces, _names(singles), "Cost", row_height=40, showlegend=True)

@@ -13,8 +13,8 @@ from scenarios.errors import Location
 from sim.report import charts
 from sim.report.page import render
 from sim.results.json_object import JsonObject
-from sim.results.parsing import damage_to, read_bytes
-from sim.results.study_phrases import MEASURES
+from sim.results.parsing import read_bytes, refusing_damage
+from sim.results.study_descriptions import MEASURES
 from sim.wording import cell_text
 
 Days = Mapping[tuple[str, ...], Sequence[JsonObject]]  # by policy and swept values
@@ -35,8 +35,8 @@ def evaluation_page(study: JsonObject, runs: Path) -> str:
         variants=[
             {
                 **variant,
-                "spreads": {name: _spread(variant, days, name) for name in measures},
-                "paired": {name: _paired(variant["differences"], name) for name in measures},
+                "box_plots": {name: _box_plot(variant, days, name) for name in measures},
+                "paired": {name: _difference_chart(variant["differences"], name) for name in measures},
             }
             for variant in variants
         ],
@@ -45,7 +45,7 @@ def evaluation_page(study: JsonObject, runs: Path) -> str:
 
 def _days(runs: Path, swept: Sequence[str]) -> Days:
     days = defaultdict(list)
-    with damage_to(Location(str(runs))):
+    with refusing_damage(Location(str(runs))):
         header, *rows = csv.reader(io.StringIO(read_bytes(runs).decode("utf-8-sig"), newline=""))
         columns = {name: header.index(name) for name in ("replication", *MEASURES)}
         for row in filter(None, rows):
@@ -54,7 +54,7 @@ def _days(runs: Path, swept: Sequence[str]) -> Days:
     return days
 
 
-def _spread(variant: JsonObject, days: Days, measure: str) -> charts.Figure:
+def _box_plot(variant: JsonObject, days: Days, measure: str) -> charts.Figure:
     traces = []
     for index, policy in enumerate(variant["policies"]):
         rows = days.get((policy, *map(cell_text, variant["setting"].values())), [])
@@ -75,10 +75,10 @@ def _spread(variant: JsonObject, days: Days, measure: str) -> charts.Figure:
                 "line": {"width": 1.5},
             }
         )
-    return charts.by_row(traces, list(variant["policies"]), MEASURES[measure], pitch=48)
+    return charts.row_chart(traces, list(variant["policies"]), MEASURES[measure], row_height=48)
 
 
-def _paired(pairs: Sequence[JsonObject], measure: str) -> charts.Figure:
+def _difference_chart(pairs: Sequence[JsonObject], measure: str) -> charts.Figure:
     found = [pair[measure] for pair in pairs]
     trace = {
         "mode": "markers",
@@ -90,12 +90,14 @@ def _paired(pairs: Sequence[JsonObject], measure: str) -> charts.Figure:
     }
     rows = [f"{pair['policy']} less {pair['against']}" for pair in pairs]
     zero = {"rangemode": "tozero", "zerolinecolor": "black", "zerolinewidth": 2}
-    return charts.by_row([trace], rows, f"{MEASURES[measure]}, difference", pitch=36, xaxis=zero)
+    return charts.row_chart([trace], rows, f"{MEASURES[measure]}, difference", row_height=36, xaxis=zero)
 
 
 def _error_bars(intervals: Sequence[JsonObject]) -> dict[str, Any]:
-    reach = [None if each["high"] is None else round(each["high"] - each["mean"], 6) for each in intervals]
-    return {"array": reach, "thickness": 1.5, "width": 5}
+    half_widths = [
+        None if each["high"] is None else round(each["high"] - each["mean"], 6) for each in intervals
+    ]
+    return {"array": half_widths, "thickness": 1.5, "width": 5}
 
 
 def _sweeps(study: JsonObject, measures: Sequence[str]) -> Iterator[dict[str, Any]]:
@@ -120,14 +122,14 @@ def _curve(
     points = sorted(zip(_positions(values), variants, strict=True), key=lambda point: point[0])
     traces = []
     for index, policy in enumerate(policies):
-        # A hair apart, or one policy's interval would hide another's.
-        aside = (index - (len(policies) - 1) / 2) * (points[-1][0] - points[0][0]) / 60
+        # Slightly apart, or one policy's interval would hide another's.
+        offset = (index - (len(policies) - 1) / 2) * (points[-1][0] - points[0][0]) / 60
         means = [variant["policies"][policy][measure] for _, variant in points]
         traces.append(
             {
                 "name": charts.label(policy),
                 "mode": "lines+markers",
-                "x": [position + aside for position, _ in points],
+                "x": [position + offset for position, _ in points],
                 "y": [mean["mean"] for mean in means],
                 "error_y": _error_bars(means),
                 "marker": charts.marker(index),

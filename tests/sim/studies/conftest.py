@@ -6,7 +6,7 @@ from tests.sim.studies.support import write
 
 
 @pytest.fixture(autouse=True)
-def _beside_the_town(tmp_path, monkeypatch):
+def _in_a_folder_with_the_town(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     write()

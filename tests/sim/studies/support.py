@@ -39,8 +39,8 @@ def tankroute(*arguments):
 
 
 def evaluate(*more, out="study", days=4, file="town.yaml"):
-    venue = () if "--workers" in more or "--scheduler" in more else ("--workers", 1)
-    return tankroute("evaluate", file, "--replications", days, "--out", out, *venue, *more)
+    workers = () if "--workers" in more or "--scheduler" in more else ("--workers", 1)
+    return tankroute("evaluate", file, "--replications", days, "--out", out, *workers, *more)
 
 
 def read(path):

@@ -35,8 +35,8 @@ def test_the_evaluation_follows_from_the_runs():
 def test_the_undisturbed_day_is_the_plan():
     evaluate(days=1)
     tankroute("plan", "town.yaml", "--out", "plan")
-    calm = read("study/evaluation.json")["variants"][0]["policies"]["detour"]["undisturbed"]
-    assert calm["cost"] == read("plan/summary.json")["cost"]["total"]
+    undisturbed = read("study/evaluation.json")["variants"][0]["policies"]["detour"]["undisturbed"]
+    assert undisturbed["cost"] == read("plan/summary.json")["cost"]["total"]
 
 
 def test_a_policy_meets_the_same_days_whatever_it_is_compared_with():

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from sim.studies.processes import Processes
+from sim.studies.processes import ProcessExecutor
 from tests.sim.studies.support import evaluate, write
 
 DAYS = 40
@@ -77,19 +77,19 @@ def test_a_dask_cluster_that_loses_a_worker(reference):
         stack.enter_context(started("dask", "scheduler", "--port", port, *local))
         # Each in a folder of its own, which has no scenario.
         worker = "dask", "worker", address, "--nthreads", 1, "--no-nanny", *local
-        doomed, _ = (stack.enter_context(started(*worker, folder=name)) for name in ("one", "two"))
+        killed, _ = (stack.enter_context(started(*worker, folder=name)) for name in ("one", "two"))
         with distributed.Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
         process = stack.enter_context(study("--scheduler", address))
         wait_until_under_way(process)
-        doomed.kill()
+        killed.kill()
         assert saved() <= DAYS
         assert process.wait(120) == 0
     assert Path("study/runs.csv").read_bytes() == reference
 
 
-class Fragile:
-    def do(self, job):
+class FailingHandler:
+    def handle(self, job):
         if job["name"] == "fatal":
             os._exit(9)
         return {"share": 1 / len(job["name"])}
@@ -97,7 +97,7 @@ class Fragile:
 
 def test_a_job_that_raises_or_kills_its_worker_loses_no_other(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
-    executor = Processes(Fragile(), 2)
+    executor = ProcessExecutor(FailingHandler(), 2)
     try:
         done = {each.job["name"]: each for each in executor.run([{"name": n} for n in ("fatal", "", "ab")])}
     finally:

@@ -24,10 +24,10 @@ def test_the_policy_in_the_docs_is_short_and_runs_on_workers():
 
 
 @pytest.mark.parametrize(
-    ("body", "twin"), [("return planner.plan(snapshot)", "reoptimize"), ("pass", "detour")]
+    ("body", "built_in"), [("return planner.plan(snapshot)", "reoptimize"), ("pass", "detour")]
 )
-def test_a_policy_that_does_what_a_built_in_one_does_gets_its_figures(body, twin):
-    evaluate("--policies", f"{twin},{policy(body)[1]}")
+def test_a_policy_that_does_what_a_built_in_one_does_gets_its_figures(body, built_in):
+    evaluate("--policies", f"{built_in},{policy(body)[1]}")
     rows = [row | {"policy": ""} for row in runs()]
     assert rows[:4] == rows[4:]
 

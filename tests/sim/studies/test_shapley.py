@@ -16,7 +16,7 @@ def test_shares_of_a_game_worked_out_on_paper():
     costs = game(A=60, B=40, C=50, AB=80, AC=80, BC=80, ABC=100)
     expected = {"A": 230 / 6, "B": 170 / 6, "C": 200 / 6}
     assert shapley.exact_shares("ABC", costs) == pytest.approx(expected)
-    assert shapley.leavers(costs, expected) == []
+    assert shapley.blocking_coalitions(costs, expected) == []
     every_order = shapley.sampled_shares(list(permutations("ABC")), costs)
     assert {depot: share["mean"] for depot, share in every_order.items()} == pytest.approx(expected)
 
@@ -24,7 +24,7 @@ def test_shares_of_a_game_worked_out_on_paper():
 def test_a_pair_that_pays_more_than_its_own_cost_would_leave():
     # Any two cost 12 and all three 21, so each pays 7, and a pair pays 2 too much.
     costs = game(A=10, B=10, C=10, AB=12, AC=12, BC=12, ABC=21)
-    found = shapley.leavers(costs, shapley.exact_shares("ABC", costs))
+    found = shapley.blocking_coalitions(costs, shapley.exact_shares("ABC", costs))
     assert dict(found) == pytest.approx(game(AB=2, AC=2, BC=2))
 
 

@@ -15,7 +15,7 @@ from sim.rules import costs
 from sim.rules.cargo import drain
 
 
-class Passage(NamedTuple):
+class EdgeTraversal(NamedTuple):
     """A truck on one edge."""
 
     edge: Edge
@@ -34,18 +34,18 @@ class Stop(NamedTuple):
         return costs.late_minutes([self.record])
 
     @property
-    def drawn(self) -> list[tuple[int, Compartment]]:
+    def unloaded(self) -> list[tuple[int, Compartment]]:
         """What comes out of each compartment, by its number from 1."""
         taken = [
-            (number, Compartment(held.product, held.volume - (left.volume if left else 0.0)))
-            for number, (held, left) in enumerate(zip_longest(self.before, self.after), 1)
-            if held
+            (number, Compartment(compartment.product, compartment.volume - (left.volume if left else 0.0)))
+            for number, (compartment, left) in enumerate(zip_longest(self.before, self.after), 1)
+            if compartment
         ]
         return [(number, part) for number, part in taken if part.volume > TOLERANCE]
 
 
 @dataclass
-class Journey:
+class DrivenTrip:
     number: int
     depart: Depart
     load: Load | None  # None if it leaves empty
@@ -63,7 +63,7 @@ class Journey:
 
     @property
     def loaded(self) -> float:
-        return fsum(held.volume for held in self.cargo if held)
+        return fsum(compartment.volume for compartment in self.cargo if compartment)
 
     @property
     def delivered(self) -> float:
@@ -72,20 +72,21 @@ class Journey:
 
 def cargo_of(load: Load) -> Cargo:
     return tuple(
-        Compartment(held["product"], held["volume"]) if held else None for held in load["compartments"]
+        Compartment(compartment["product"], compartment["volume"]) if compartment else None
+        for compartment in load["compartments"]
     )
 
 
-def passages(drive: Drive) -> Iterator[Passage]:
+def edge_traversals(drive: Drive) -> Iterator[EdgeTraversal]:
     backward = drive.get("led_back", False)
-    for (near, far), key, times in zip(
+    for (start, end), key, times in zip(
         pairwise(drive["nodes"]), drive["keys"], pairwise(drive["times"]), strict=True
     ):
-        yield Passage((far, near, key) if backward else (near, far, key), backward, *times)
+        yield EdgeTraversal((end, start, key) if backward else (start, end, key), backward, *times)
 
 
-def journeys(kind: TruckType, records: Sequence[TruckRecord]) -> list[Journey]:
-    found: list[Journey] = []
+def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[DrivenTrip]:
+    found: list[DrivenTrip] = []
     deliveries: list[list[Deliver]] = []
     load = None
     for record in records:
@@ -93,7 +94,7 @@ def journeys(kind: TruckType, records: Sequence[TruckRecord]) -> list[Journey]:
             case "load":
                 load = record
             case "depart":
-                found.append(Journey(len(found) + 1, record, load if record["loaded"] else None))
+                found.append(DrivenTrip(len(found) + 1, record, load if record["loaded"] else None))
                 deliveries.append([])
             case "drive":
                 found[-1].drives.append(record)
@@ -101,13 +102,13 @@ def journeys(kind: TruckType, records: Sequence[TruckRecord]) -> list[Journey]:
                 deliveries[-1].append(record)
             case "return":
                 found[-1].end = record
-    for journey, made in zip(found, deliveries, strict=True):
-        journey.stops = list(_stops(kind, journey.cargo, made))
+    for trip, made in zip(found, deliveries, strict=True):
+        trip.stops = list(_stops(truck_type, trip.cargo, made))
     return found
 
 
-def _stops(kind: TruckType, cargo: Cargo, deliveries: Sequence[Deliver]) -> Iterator[Stop]:
+def _stops(truck_type: TruckType, cargo: Cargo, deliveries: Sequence[Deliver]) -> Iterator[Stop]:
     visits = [Visit(record["station"], record["volumes"]) for record in deliveries]
     for index, record in enumerate(deliveries):
-        before, cargo = cargo, drain(kind, cargo, visits[index], visits[index + 1 :])
+        before, cargo = cargo, drain(truck_type, cargo, visits[index], visits[index + 1 :])
         yield Stop(record, before, cargo)

@@ -36,12 +36,12 @@ def failure_text(failure: JsonObject) -> str:
     return f"{day} (seed {failure['seed']}{setting}) failed under {failure['policy']}: {failure['error']}"
 
 
-def steps(whole: JsonObject) -> dict[str, tuple[JsonObject, JsonObject | None]]:
+def saving_steps(grand_coalition: JsonObject) -> dict[str, tuple[JsonObject, JsonObject | None]]:
     """Routing, then cooperation: each with the figures that it improves on."""
     return {
-        "One station a trip": (whole["one_station_a_trip"], None),
-        "Each depot routed alone": (whole["alone"], whole["one_station_a_trip"]),
-        "The alliance": (whole, whole["alone"]),
+        "One station a trip": (grand_coalition["one_station_a_trip"], None),
+        "Each depot routed alone": (grand_coalition["alone"], grand_coalition["one_station_a_trip"]),
+        "The alliance": (grand_coalition, grand_coalition["alone"]),
     }
 
 

@@ -42,11 +42,13 @@ def headline(summary: JsonObject) -> str:
     orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
     served = sum(order["status"] == "served" for order in orders)
     late = sum(order["late_minutes"] > 0 for order in orders)
-    ends = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
+    statuses = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
     text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
     text += f", at a cost of {number_text(summary['cost']['total'])}."
-    odd = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
-    return text + "".join(f" {count_text(ends[end], noun)} {end}." for noun, end in odd if ends[end])
+    unusual = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
+    return text + "".join(
+        f" {count_text(statuses[end], noun)} {end}." for noun, end in unusual if statuses[end]
+    )
 
 
 def period_text(event: Event) -> str:

@@ -14,18 +14,18 @@ from sim.model.records import (
     TruckRecord,
     is_truck_record,
 )
-from sim.report.day.journeys import Journey, journeys
+from sim.report.day.trips import DrivenTrip, driven_trips
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin
 from sim.results.result import Result
 
 OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
 
-OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+OSM_ATTRIBUTION = "© OpenStreetMap contributors, ODbL"
 
 
 @dataclass(frozen=True)
-class Day:
+class DayResults:
     """For a plan, the scenario has no events and the log is that of playing the plan."""
 
     origin: Origin
@@ -35,7 +35,7 @@ class Day:
     log: list[Record]
 
     @classmethod
-    def of(cls, result: Result) -> "Day":
+    def from_result(cls, result: Result) -> "DayResults":
         origin = result.origin
         assert origin is not None
         scenario = origin.scenario if origin.command == "run" else without_events(origin.scenario)
@@ -65,11 +65,13 @@ class Day:
         return groups
 
     @cached_property
-    def journeys(self) -> dict[str, list[Journey]]:
-        return {key: journeys(truck.type, self.by_truck[key]) for key, truck in self.scenario.trucks.items()}
+    def trips(self) -> dict[str, list[DrivenTrip]]:
+        return {
+            key: driven_trips(truck.type, self.by_truck[key]) for key, truck in self.scenario.trucks.items()
+        }
 
     @cached_property
-    def credit(self) -> str:
+    def attribution(self) -> str:
         """Only roads from OpenStreetMap have its ids."""
         edges = self.scenario.roads.edges(data=True)
-        return OSM_CREDIT if any(data["road"].ways for _, _, data in edges) else ""
+        return OSM_ATTRIBUTION if any(data["road"].ways for _, _, data in edges) else ""

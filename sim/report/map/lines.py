@@ -1,0 +1,106 @@
+"""The lines that the page draws: all roads, and the ways that trucks and events are on."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
+from scenarios.roads.graph import UNNAMED, edges_from_to
+from sim.report.map.projection import Floats, MapProjection
+
+_ROAD_CLASSES = {
+    "motorway": 2,
+    "trunk": 2,
+    "primary": 2,
+    "secondary": 1,
+    "tertiary": 1,
+    "": 1,
+}  # the others are 0
+_MOST_SITES_WITH_LINES = 8  # sites whose straight lines are all drawn
+_ARC = np.linspace(0, 1, 13)
+
+
+class MapLines:
+    def __init__(self, graph: RoadGraph) -> None:
+        self._graph = graph
+        # networkx's type stubs take a multigraph's edges for plain ones.
+        self._adjacency: list[tuple[str, Any]] = list(graph.adjacency())
+        self._projection = MapProjection(graph)
+        self._row = {node: row for row, node in enumerate(graph)}
+        self._indices: dict[tuple[Edge, bool], int] = {}
+        self._straight = all(
+            len(neighbours) == len(graph) - 1
+            and all(parallel[0]["road"] == UNNAMED for parallel in neighbours.values())
+            for _, neighbours in self._adjacency
+        )
+
+    @property
+    def note(self) -> str:
+        if missing := self._projection.nodes_without_coordinates:
+            some = "The roads have" if missing == len(self._row) else "Some junctions have"
+            return f"{some} no coordinates: laid out by travel time, not to scale"
+        return "Roads are straight lines between the sites" if self._straight else ""
+
+    def point(self, node: str) -> list[int]:
+        return [round(value) for value in self._projection.nodes[self._row[node]].tolist()]
+
+    def line_index(self, edge: Edge, backward: bool = False) -> int:
+        """The number of this edge's line among the `ways`."""
+        return self._indices.setdefault((edge, backward), len(self._indices))
+
+    def as_data(self) -> dict[str, Any]:
+        by_class: list[list[tuple[Edge, bool]]] = [[], [], []]
+        if not self._straight or len(self._row) <= _MOST_SITES_WITH_LINES:
+            for edge, kind in self._roads():
+                by_class[_ROAD_CLASSES.get(kind.removesuffix("_link"), 0)].append((edge, False))
+        return {
+            "kmPerStep": None
+            if self._projection.nodes_without_coordinates
+            else float(f"{self._projection.km_per_step:.6g}"),
+            "roads": [self._delta_encoded(edges) for edges in by_class],
+            "ways": self._delta_encoded(list(self._indices)),
+        }
+
+    def _roads(self) -> Iterator[tuple[Edge, str]]:
+        """A two-way road once."""
+        seen = set()
+        for start, neighbours in self._adjacency:
+            for end, parallel in neighbours.items():
+                for key, data in parallel.items():
+                    signature = data.get("shape") or data["road"]
+                    back = signature[::-1] if isinstance(signature, tuple) else signature
+                    if (end, start, back, data["km"]) not in seen or start == end:
+                        seen.add((start, end, signature, data["km"]))
+                        yield (start, end, key), data["road"].kind
+
+    def _delta_encoded(self, edges: Sequence[tuple[Edge, bool]]) -> dict[str, list[int]]:
+        """The number of points in each line, and each point's step from the one before: small numbers."""
+        shapes = [self._graph.get_edge_data(*edge).get("shape") for edge, _ in edges]
+        flat = np.fromiter(chain.from_iterable(chain.from_iterable(filter(None, shapes))), float)
+        projected, lines, taken = self._projection.project(flat.reshape(-1, 2)), [], 0
+        for (edge, backward), shape in zip(edges, shapes, strict=True):
+            line = projected[taken : (taken := taken + len(shape))] if shape else self._without_shape(edge)
+            lines.append(line[::-1] if backward else line)
+        points = np.rint(np.concatenate([np.zeros((1, 2)), *lines])).astype(int)
+        return {"sizes": list(map(len, lines)), "steps": np.diff(points, axis=0).ravel().tolist()}
+
+    def _without_shape(self, edge: Edge) -> Floats:
+        """Straight, but for the slower of parallel roads, which bow to either side in turn."""
+        start, end, _ = edge
+        ends = self._projection.nodes[[self._row[start], self._row[end]]]
+        parallel = edges_from_to(self._graph, start, end) + edges_from_to(self._graph, end, start)
+        roads = sorted({_road_key(self._graph.get_edge_data(*other)) for other in parallel})
+        if not (rank := roads.index(_road_key(self._graph.get_edge_data(*edge)))):
+            return ends
+        along = ends[1] - ends[0]
+        side = (rank + 1) // 2 * (-1) ** rank * (1 if start < end else -1)
+        offsets = np.outer(_ARC * (1 - _ARC), [-along[1], along[0]]) * 0.8 * side
+        curve: Floats = ends[0] + np.outer(_ARC, along) + offsets
+        return curve
+
+
+def _road_key(data: dict[str, Any]) -> tuple[float, str]:
+    return data["minutes"], data["road"].label
