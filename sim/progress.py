@@ -9,4 +9,5 @@ COMPILING = "Compiling the optimiser. This happens once, and takes about half a 
 
 
 def silent(task: str, share: float | None) -> None:
+    """A `Progress` callback that shows nothing."""
     pass

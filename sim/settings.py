@@ -10,6 +10,12 @@ ALGORITHMS = "imopso", "exact", "imopso-paper", "mopso", "pso", "nsga2", "aco"
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of a run. A value out of range raises `SettingError`.
+
+    `effort` and `replan_effort` multiply the search budgets. `time_limit` bounds each search in seconds
+    instead. The results do not depend on `threads`.
+    """
+
     seed: int = 0
     effort: float = 1.0
     replan_effort: float = 1.0
@@ -32,7 +38,7 @@ class Settings:
                 )
 
     def stream(self, name: str, number: int = 0) -> np.random.SeedSequence:
-        """The seed of one named use of chance. No use disturbs another."""
+        """The seed of the random stream with this name and number. Streams are independent of each other."""
         return np.random.SeedSequence(self.seed, spawn_key=(zlib.crc32(name.encode()), number))
 
 

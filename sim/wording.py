@@ -1,33 +1,38 @@
-"""Figures as people read them."""
+"""Format times, numbers and lists for people to read."""
 
 from collections.abc import Sequence
 
 
 def clock_text(minutes: float) -> str:
+    """Minutes after midnight as HH:MM, to the nearest minute. The hours go past 24 on later days."""
     whole = round(minutes)
     return f"{whole // 60:02}:{whole % 60:02}"
 
 
 def number_text(value: float) -> str:
+    """A number with thousands separators and two decimals, or none if they are both zero."""
     return f"{value:,.2f}".removesuffix(".00")
 
 
 def count_text(count: int, noun: str) -> str:
+    """A count with its noun in the singular or plural, such as "1 truck" or "3 trucks"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def list_text(names: Sequence[str], most: int = 8) -> str:
+    """The names joined by commas. A long list shows the first `most`, and counts the rest."""
     shown = ", ".join(names if len(names) <= most + 1 else names[:most])
     return shown if len(names) <= most + 1 else f"{shown} and {len(names) - most} more"
 
 
 def duration_text(seconds: float) -> str:
+    """A rough duration in seconds, minutes or hours, whichever suits its size."""
     if seconds < 90:
         return f"{max(1, round(seconds))} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
 def cell_text(text: str) -> str:
-    """A spreadsheet runs text that looks like a formula, but not after a quote."""
+    """Text that is safe in a CSV cell: what a spreadsheet would run as a formula gets a quote in front."""
     formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if formula else text

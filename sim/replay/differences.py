@@ -1,4 +1,4 @@
-"""Where a replay parts from what was saved."""
+"""Find where a replay first differs from what was saved."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,8 @@ _ABSENT = object()
 
 @dataclass(frozen=True)
 class Difference:
+    """The fields that differ in a result `file`. For a log, they are those of the record on one `line`."""
+
     file: str
     # Each has a dotted `path`, and the values `saved` and `replayed`, but for a side that lacks the field.
     fields: list[dict[str, Any]]
@@ -25,7 +27,7 @@ class Difference:
 
 
 def first_difference(saved: Result, replayed: Result) -> Difference | None:
-    """The log comes first, since it tells when the runs part."""
+    """The first difference in the log, or else in the plan or the summary. None if they are identical."""
     if replayed.events and (in_log := log_difference(saved.log, replayed.log)):
         return in_log
     # Version 0.1.0 saved no forecast for a plan.
@@ -40,6 +42,7 @@ def first_difference(saved: Result, replayed: Result) -> Difference | None:
 def log_difference(
     saved: Sequence[Record], replayed: Sequence[Record], file: str = EVENTS
 ) -> Difference | None:
+    """The first line on which two logs differ, or None. `file` is the name to report it under."""
     for line, (old, new) in enumerate(zip_longest(saved, replayed), 1):
         if fields := _differing_fields(old or {}, new or {}):
             return Difference(file, fields, line, old, new)

@@ -21,6 +21,8 @@ from sim.settings import SettingError
 
 @dataclass(frozen=True)
 class Replay:
+    """A saved result beside its replay. `difference` is None if the compared parts are identical."""
+
     origin: Origin  # of the saved run
     saved: Result
     replayed: Outcome
@@ -29,7 +31,7 @@ class Replay:
 
     @property
     def notes(self) -> list[str]:
-        """What may explain a difference."""
+        """Sentences on what may explain a difference, such as another version of tankroute."""
         notes, settings = [], self.origin.settings
         if self.origin.version != (installed := installed_version()):
             notes.append(
@@ -44,6 +46,8 @@ class Replay:
 
 
 class SavedRun:
+    """The run or plan in a result folder, ready to run again. A damaged folder raises `ScenarioError`."""
+
     def __init__(self, folder: Path, threads: int = 1, allowed: Container[str] = ()) -> None:
         """A user's own policy is code, so it is loaded only if it is `allowed`."""
         self._saved = read_folder(folder)
@@ -61,6 +65,7 @@ class SavedRun:
         self.origin = replace(origin, settings=replace(origin.settings, threads=threads))
 
     def repeat(self, progress: Progress) -> Replay:
+        """Run it again with the same inputs, and compare the log, the plan and the summary."""
         origin = self.origin
         if origin.command == "plan":
             again = plan_day(origin.scenario, origin.settings, progress, origin.clock_readings)
@@ -69,7 +74,10 @@ class SavedRun:
         return Replay(origin, self._saved, again, len(self._saved.log), first_difference(self._saved, again))
 
     def switch(self, policy: str, at: float | None) -> Switch:
-        """Checks a handover before any work is done. With no time it is at the day's start."""
+        """The change to `policy` at a time in minutes, or at the day's start if `at` is None.
+
+        Raises `SettingError` for an unknown policy, a time outside the day, or the folder of a plan.
+        """
         day = self.origin.scenario.day
         check_policy(policy)
         if self.origin.command == "plan":
@@ -80,7 +88,10 @@ class SavedRun:
         return Switch(day.start if at is None else at, policy)
 
     def branch(self, switch: Switch, progress: Progress) -> Replay:
-        """Earlier handovers are history and stay. The others give way to this one."""
+        """Run the day with this change of policy, and compare the two logs up to its time.
+
+        The saved run's earlier changes of policy stay, and its later ones are dropped.
+        """
         origin, runner = self.origin, self._runner(progress)
         if switch.at == origin.scenario.day.start:
             other = runner.run(switch.policy)

@@ -18,20 +18,23 @@ _PATTERNS = "", "/", ".", "x", "\\", "+", "-"
 
 
 def label(text: str) -> str:
-    """plotly.js reads tags and entities in any text."""
+    """Escape text for a chart, since plotly.js reads tags and entities in any text."""
     return escape(text, quote=False)
 
 
 def marker(index: int) -> dict[str, Any]:
+    """The colour and symbol of the points in the series with this index."""
     return {"color": _COLOURS[index % len(_COLOURS)], "symbol": _SYMBOLS[index % len(_SYMBOLS)], "size": 9}
 
 
 def fill(index: int) -> dict[str, Any]:
+    """The colour and pattern of the bars in the series with this index."""
     pattern = {"shape": _PATTERNS[index % len(_PATTERNS)], "fillmode": "overlay", "fgcolor": "white"}
     return {"color": marker(index)["color"], "pattern": pattern | {"solidity": 0.15}}
 
 
 def figure(traces: Iterable[JsonObject], x: str, y: str = "", height: int = 260, **layout: Any) -> Figure:
+    """A chart of these traces, with the axis titles `x` and `y`. `layout` adds plotly.js layout options."""
     for axis, title in (("xaxis", x), ("yaxis", y)):
         layout[axis] = {"title": {"text": label(title)}, **layout.get(axis, {})}
     return {"data": list(traces), "layout": {"height": height, **layout}}
@@ -52,19 +55,20 @@ def row_chart(
 
 
 def bars(values: Sequence[float], name: str, index: int = 0, **more: Any) -> dict[str, Any]:
-    """A trace for `by_row`."""
+    """A trace of horizontal bars for `row_chart`, one for each row. `index` picks the colour and pattern."""
     trace = {"type": "bar", "orientation": "h", "x": list(values), "y": list(range(len(values)))}
     return trace | {"name": label(name), "marker": fill(index), "hoverinfo": "x+name", **more}
 
 
 def labelled_bars(values: Mapping[str, float], x: str) -> Figure:
+    """A bar chart of the values by name, with each value written on its bar. `x` is the axis title."""
     text = [f"{value:,.0f}" for value in values.values()]
     trace = bars(list(values.values()), x, text=text, textposition="auto", hoverinfo="x")
     return row_chart([trace], list(values), x, row_height=32)
 
 
 def front(points: Sequence[FrontPoint], chosen: FrontPoint, before: FrontPoint | None = None) -> Figure:
-    """Each point has `cost` and `delivery_minutes`."""
+    """A chart of a Pareto front that rings the `chosen` plan, and marks the plan `before` if there is one."""
 
     def trace(name: str, shown: Sequence[FrontPoint], **style: Any) -> dict[str, Any]:
         return {

@@ -1,4 +1,4 @@
-"""Which files a result gets, whether it is fresh or read from its folder."""
+"""The files of a report, for a result in memory or one saved in a folder."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -20,6 +20,7 @@ from sim.results.result import Result
 
 
 def result_report_files(result: Result) -> dict[str, str]:
+    """The text of the report and the exports of a run or plan, by file name."""
     if result.origin is None:
         return routing.routing_report_files(result.summary, result.plan)
     day = DayResults.from_result(result)

@@ -16,6 +16,7 @@ _HERE = Path(__file__).parent
 
 
 def render(template: str, **values: Any) -> str:
+    """The HTML of the named file in `templates`, filled with these values. Text in them is escaped."""
     return _environment().get_template(template).render(values)
 
 

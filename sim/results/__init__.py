@@ -1,1 +1,1 @@
-"""Everything that is read from the event log."""
+"""A run's results: the summary and audit of its log, and the folder that they are saved in."""

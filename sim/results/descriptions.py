@@ -39,6 +39,7 @@ SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
 
 
 def headline(summary: JsonObject) -> str:
+    """The day's summary in a line: orders served, cost, and any cancelled order or disabled truck."""
     orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
     served = sum(order["status"] == "served" for order in orders)
     late = sum(order["late_minutes"] > 0 for order in orders)
@@ -52,11 +53,13 @@ def headline(summary: JsonObject) -> str:
 
 
 def period_text(event: Event) -> str:
+    """When an event applies, such as "08:05 to 09:10", or "08:05 on" if it never ends."""
     end = "" if event.kind in ("order", "restock") else " on"
     return clock_text(event.at) + (end if event.until == inf else f" to {clock_text(event.until)}")
 
 
 def known_text(event: Event, reports: Sequence[Report]) -> str:
+    """When the dispatcher learnt of an event, and from which driver if one of the `reports` names one."""
     report = next((report for report in reports if report["id"] == event.id), None)
     if report and report["truck"]:
         return f"{clock_text(report['t'])}, found by {report['truck']}"
@@ -68,16 +71,19 @@ def known_text(event: Event, reports: Sequence[Report]) -> str:
 
 
 def no_effect_text(event: Event) -> str:
+    """What to say of an event that had no logged effect. It is empty for all but road events."""
     return "touched no truck" if isinstance(event, Closure | Slowdown) else ""
 
 
 def change_text(replan: Replan) -> str:
+    """What a re-plan changed, such as "2 stations moved, 1 station added"."""
     changes = {"moved": replan["moved"], "added": replan["added"], "dropped": replan["dropped"]}
     counts = [f"{count_text(len(names), 'station')} {how}" for how, names in changes.items() if names]
     return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
 
 
 def found_text(verdict: Verdict) -> str:
+    """The value that an expectation found. A time is shown by the clock and in minutes."""
     if not isinstance(verdict.found, int | float):
         return "null" if verdict.found is None else str(verdict.found)
     is_time = verdict.path.endswith((".arrived", ".start", ".finished"))
@@ -89,6 +95,7 @@ def found_text(verdict: Verdict) -> str:
 
 
 def proof_text(plan: JsonObject) -> str | None:
+    """What the exact solver proved of the plan in plan.json. None if another algorithm made it."""
     if "bound" not in plan:
         return None
     verdict = "is proven optimal" if plan["proven"] else "is not proven optimal"

@@ -11,6 +11,7 @@ _IN_THE_WAY = {"plan": "known to the first plan, on the way to", "replan": "on t
 
 
 def effects_by_event(log: Sequence[Record]) -> dict[str, list[str]]:
+    """By event id, lines such as "detoured: T1, T2". An event that had no effect is left out."""
     found: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
     for record in log:
         for event, effect, names in _effects(record):

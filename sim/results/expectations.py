@@ -13,6 +13,8 @@ TOLERANCE = 0.01
 
 
 class Verdict(NamedTuple):
+    """Whether one expectation `passed`: its dotted `path` in the summary, and the two values."""
+
     path: str
     wanted: str
     found: object
@@ -20,7 +22,7 @@ class Verdict(NamedTuple):
 
 
 def check_paths(scenario: Scenario) -> None:
-    """Refuse an expectation that names no figure, before the day is run."""
+    """Raise `ScenarioError` if an expectation names no figure of the summary. The day need not have run."""
     blank, faults = summarise(scenario, [], "", 0), []
     figures = dict(_figures(blank))
     for expectation in scenario.expect:
@@ -35,6 +37,7 @@ def check_paths(scenario: Scenario) -> None:
 
 
 def judge(expectations: Iterable[Expectation], summary: JsonObject) -> list[Verdict]:
+    """A verdict for each expectation, in order. Their paths must have passed `check_paths`."""
     figures = dict(_figures(summary))
     return [Verdict(e.path, e.written, figures[e.path], _holds(e, figures[e.path])) for e in expectations]
 

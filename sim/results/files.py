@@ -17,15 +17,20 @@ DELIVERIES, TRIPS, ROUTES, CLOSURES = "deliveries.csv", "trips.csv", "routes.geo
 
 
 def as_json(value: object) -> str:
+    """The text of a JSON result file. An infinite number or NaN raises `ValueError`."""
     return json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def as_lines(records: Iterable[object]) -> str:
+    """The text of a JSON Lines file, with one record on each line."""
     return "".join(json.dumps(record, ensure_ascii=False, allow_nan=False) + "\n" for record in records)
 
 
 def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[str] = ()) -> None:
-    """Every file is whole on disk before any earlier one is replaced."""
+    """Write `files`, given by name, into the folder, and remove those named in `stale`.
+
+    Every new file is whole on disk before any earlier one is replaced. Raises `OSError`.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     temporaries = {name: folder / f".{name}.{uuid.uuid4().hex}.tmp" for name in files}
     try:
@@ -48,7 +53,7 @@ def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[
 
 @contextmanager
 def _deferring_interrupt() -> Iterator[None]:
-    """Ctrl-C waits for the end, or the folder would hold files of two runs."""
+    """Hold back Ctrl-C until the block ends, or the folder would hold files of two runs."""
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
         yield
         return

@@ -27,7 +27,7 @@ class _Record(BaseModel, strict=True):
 
 
 class _Summary(BaseModel, strict=True):
-    """As much of its shape as readers lean on."""
+    """The parts of summary.json that every reader needs."""
 
     cost: dict[str, float]
     stations: dict[str, dict[str, Any]]
@@ -35,7 +35,7 @@ class _Summary(BaseModel, strict=True):
 
 
 def read_folder(folder: Path) -> Result:
-    """What was saved there, with its `origin`. Raises `ScenarioError` with the file and the cause."""
+    """The run or plan saved in a folder, with its `origin`. Raises `ScenarioError` with file and cause."""
     run = _run_file(folder)
     summary, plan = read_results(folder)
     events = list(_records(folder / EVENTS)) if run.command == "run" else []
@@ -56,7 +56,7 @@ def read_folder(folder: Path) -> Result:
 
 
 def read_results(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The summary and the plan, which the folder of a VRPLIB or Solomon file has too."""
+    """A folder's summary and plan. The folder of a VRPLIB or Solomon plan has these too."""
     summary = read_document(folder / SUMMARY)
     with refusing_damage(Location(str(folder / SUMMARY))):
         _Summary.model_validate(summary)
@@ -94,7 +94,7 @@ def _scenario(folder: Path, run: RunFile) -> Scenario:
 
 
 def _read_verified(path: Path, run: RunFile) -> dict[str, Any]:
-    """Ids and limits were checked when the scenario was loaded, and the checksum vouches for them since."""
+    """Read a saved input and verify its checksum, which stands in for checking ids and limits again."""
     text = read_bytes(path)
     document = parse_object(text, path)
     _check_format(document, path)
@@ -105,6 +105,7 @@ def _read_verified(path: Path, run: RunFile) -> dict[str, Any]:
 
 
 def read_document(path: Path) -> dict[str, Any]:
+    """The object in a JSON result file. Raises `ScenarioError` if it is damaged or of a newer format."""
     document = parse_object(read_bytes(path), path)
     _check_format(document, path)
     return document

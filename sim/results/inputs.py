@@ -16,12 +16,14 @@ from sim.settings import Settings
 
 
 class SavedSwitch(BaseModel):
+    """A change of policy as run.json holds it. `at` is in minutes after midnight."""
+
     at: FiniteFloat
     policy: str
 
 
 class RunFile(BaseModel):
-    """run.json. A field added here or to `Settings` needs a default, for the sake of older folders."""
+    """The contents of run.json. A field added here or to `Settings` needs a default, for older folders."""
 
     format: int
     tankroute: str
@@ -42,6 +44,7 @@ class RunFile(BaseModel):
 
 
 def input_files(origin: Origin) -> dict[str, str | bytes]:
+    """The contents of run.json, scenario.json and roads.json.gz, by file name."""
     header = {"format": FORMAT}
     scenario = as_json(header | scenario_fields(origin.scenario)).encode()
     roads = dump_roads(origin.scenario.roads, header)
@@ -66,5 +69,5 @@ def input_files(origin: Origin) -> dict[str, str | bytes]:
 
 
 def checksum(text: bytes) -> str:
-    """Blind to the line ends, which version control may change."""
+    """The SHA-256 of the text in hex. It ignores carriage returns, which version control may add."""
     return hashlib.sha256(text.replace(b"\r", b"")).hexdigest()

@@ -1,4 +1,4 @@
-"""All that a result follows from."""
+"""The inputs of a result: all that is needed to run it again."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Switch(NamedTuple):
-    """Another policy takes over at this time."""
+    """A change to another `policy` during the day, `at` a time in minutes after midnight."""
 
     at: float
     policy: str
@@ -20,6 +20,8 @@ class Switch(NamedTuple):
 
 @dataclass(frozen=True)
 class Origin:
+    """The command, scenario, settings and policies that a result came from."""
+
     command: Literal["run", "plan"]
     scenario: Scenario
     settings: Settings
@@ -30,6 +32,7 @@ class Origin:
 
 
 def installed_version() -> str:
+    """The version of this tankroute, or "unknown" if the package is not installed."""
     from importlib import metadata
 
     try:

@@ -47,6 +47,7 @@ REPORT_FILES = *ROUTING_REPORT_FILES, files.DRIVERS, files.ROUTES, files.CLOSURE
 
 
 def written_by_tankroute(path: Path) -> bool:
+    """Whether a plain file begins as tankroute's result file of that name does. False if it is unreadable."""
     if path.is_symlink() or not path.is_file():
         return False
     try:
@@ -60,7 +61,7 @@ def written_by_tankroute(path: Path) -> bool:
 
 
 def check_overwrite(folder: Path, names: Collection[str]) -> None:
-    """Raises `FileExistsError` if writing files of these names would destroy what is not a run's."""
+    """Raise `FileExistsError` if files of these names would replace a user's own, or go into a study."""
     if files.SUMMARY in names and (folder / _STUDY).exists():
         raise FileExistsError(errno.EEXIST, f"it holds a study ({_STUDY}); choose another folder")
     if foreign := [
@@ -73,7 +74,10 @@ def check_overwrite(folder: Path, names: Collection[str]) -> None:
 def write_folder(
     folder: Path, contents: Mapping[str, str | bytes], instead_of: Iterable[str] = tuple(_SIGNATURES)
 ) -> None:
-    """Also removes what an earlier run wrote of `instead_of`, which would not belong with the new files."""
+    """Write `contents`, given by file name. Raises `FileExistsError` as `check_overwrite` does.
+
+    Other files named in `instead_of` are removed if tankroute wrote them, as they belong to an earlier run.
+    """
     check_overwrite(folder, contents)
     stale = [name for name in instead_of if name not in contents and written_by_tankroute(folder / name)]
     files.write_files(folder, contents, stale)

@@ -19,6 +19,7 @@ _MOST_MEGABYTES = 512  # unpacked; a county's roads take 10
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's contents, unpacked if it is a .gz file. Raises `ScenarioError` if unreadable or too large."""
     where = Location(str(path))
     with refusing_damage(where), gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
         text = b"".join(islice(iter(lambda: file.read(2**20), b""), _MOST_MEGABYTES))
@@ -28,6 +29,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def parse_object(text: bytes, path: Path, line: int | None = None) -> dict[str, Any]:
+    """The JSON object in `text`, with finite numbers only. `path` and `line` are for the error message."""
     where = Location(str(path), line)
     with refusing_damage(where):
         document = json.loads(text, parse_float=_finite, parse_constant=_finite)
@@ -44,6 +46,7 @@ def _finite(text: str) -> float:
 
 @contextmanager
 def refusing_damage(where: Location) -> Iterator[None]:
+    """Turn an error of reading, parsing or validation in the block into a `ScenarioError` at `where`."""
     try:
         yield
     except ScenarioError:

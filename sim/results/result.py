@@ -10,7 +10,7 @@ from sim.results.origin import Origin
 
 @dataclass(frozen=True)
 class Result:
-    """What a run or a plan gave: `summary`, `plan`, `events` and `timing` are the files of those names."""
+    """A run or a plan as Python data. `summary`, `plan`, `events` and `timing` are the files so named."""
 
     summary: dict[str, Any]
     plan: dict[str, Any]

@@ -15,7 +15,10 @@ _TOLERANCE = 1e-5
 def summarise_routes(
     instance: Instance, trips: tuple[Trip, ...], seed: int
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """Figures come from walking each route through the instance, not from the search's estimate."""
+    """The contents of summary.json and the `trips` of plan.json, for the routes of a benchmark instance.
+
+    Each route is timed again here, apart from the search. One that breaks a limit raises `AuditError`.
+    """
     ids, customers = instance.ids, instance.customers
     unserved = {"status": "unserved", "visits": 0, "truck": None, "arrived": None, "start": None}
     stations: dict[str, dict[str, Any]] = {

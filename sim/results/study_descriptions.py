@@ -15,10 +15,12 @@ MEASURES = {
 
 
 def figure_text(value: float | None, sign: str = "") -> str:
+    """A figure to one decimal, or "none". A `sign` of "+" also marks positive figures."""
     return "none" if value is None else f"{value:{sign},.1f}"
 
 
 def interval_text(figure: JsonObject, sign: str = "") -> str:
+    """The confidence interval of a figure as "LOW to HIGH", or "none" if it has none."""
     return (
         "none"
         if figure["low"] is None
@@ -27,17 +29,19 @@ def interval_text(figure: JsonObject, sign: str = "") -> str:
 
 
 def verdict_text(difference: JsonObject) -> str:
+    """Whether a paired difference shows the policy to be "lower" or "higher", or shows no difference."""
     return ("lower" if difference["mean"] < 0 else "higher") if difference["shown"] else "no difference shown"
 
 
 def failure_text(failure: JsonObject) -> str:
+    """A sentence on one entry of an evaluation's `failures`: the day, the policy and the error."""
     day = "the undisturbed day" if failure["replication"] is None else f"replication {failure['replication']}"
     setting = "".join(f", {key}={value}" for key, value in failure["setting"].items())
     return f"{day} (seed {failure['seed']}{setting}) failed under {failure['policy']}: {failure['error']}"
 
 
 def saving_steps(grand_coalition: JsonObject) -> dict[str, tuple[JsonObject, JsonObject | None]]:
-    """Routing, then cooperation: each with the figures that it improves on."""
+    """Direct trips, routing and cooperation by label, each with its figures and those of the step before."""
     return {
         "One station a trip": (grand_coalition["one_station_a_trip"], None),
         "Each depot routed alone": (grand_coalition["alone"], grand_coalition["one_station_a_trip"]),
@@ -51,6 +55,7 @@ def saving(now: JsonObject, before: JsonObject | None, figure: str) -> float | N
 
 
 def sampling_text(study: JsonObject) -> str | None:
+    """A note that the Shapley shares are estimates, or None if they are exact."""
     if not study["sampled_orders"]:
         return None
     return (
@@ -60,6 +65,7 @@ def sampling_text(study: JsonObject) -> str | None:
 
 
 def remarks(game: JsonObject) -> Iterator[str]:
+    """Sentences on a cost game: which coalitions would leave, and whether the costs can be compared."""
     coalitions = game["coalitions"]
     leaving = [f"{'+'.join(group['depots'])} by {group['gain']:,.0f}" for group in game["would_leave"]]
     more = f", and {len(leaving) - 5} more" if len(leaving) > 5 else ""

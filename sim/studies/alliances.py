@@ -33,7 +33,10 @@ class StudyError(RuntimeError):
 def alliances(
     scenario: Scenario, settings: Settings, out: Path, executor_options: ExecutorOptions, progress: Progress
 ) -> dict[str, Any]:
-    """Writes alliances.json, and returns it."""
+    """Plan each coalition of the scenario's depots, write alliances.json in `out`, and return its contents.
+
+    Plans already saved there are used again. Raises `StudyError` if a coalition cannot be planned.
+    """
     depots = list(scenario.depots)
     orders = shapley.sampled_orders(depots, np.random.default_rng(settings.stream("orders of joining")))
     groups = shapley.needed_coalitions(depots, orders)
@@ -102,6 +105,7 @@ class _Game:
     routed: ResultsByCoalition
 
     def figures(self, day: str) -> dict[str, Any]:
+        """The coalitions' costs and the Shapley shares on the undisturbed ("calm") or the "disturbed" day."""
         costs = {group: result[day]["cost"] for group, result in self.routed.items()}
         sampled = shapley.sampled_shares(self.orders, costs) if self.orders else None
         shares = (

@@ -13,6 +13,8 @@ _CONNECT_SECONDS = 20
 
 
 class DaskExecutor:
+    """An `Executor` on the Dask scheduler at `address`. Raises `SettingError` if none answers there."""
+
     def __init__(self, handler: JobHandler, address: str, modules: Sequence[Path] = ()) -> None:
         """`modules` are the files of the user's own policies."""
         try:

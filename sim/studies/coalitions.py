@@ -28,11 +28,15 @@ from sim.world.simulation import initial_snapshot, simulate
 
 
 def is_disturbed(scenario: Scenario) -> bool:
+    """Whether the scenario has any event other than orders and restocks."""
     return undisturbed(scenario).events != scenario.events
 
 
 def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
-    """The members as one alliance that seeks the least cost, whatever the scenario says of either."""
+    """The scenario cut down to the `members` depots, with their stations, trucks and events.
+
+    They form one alliance that seeks the least cost, whatever the scenario says.
+    """
     alliance = tuple(depot for depot in scenario.depots if depot in members)
     depots = {key: replace(scenario.depots[key], alliance=alliance) for key in alliance}
     stations = {key: station for key, station in scenario.stations.items() if station.depot in members}
@@ -62,7 +66,12 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
 
 @dataclass
 class CoalitionHandler:
-    """A job names its `depots`, the plan to `start` from if there is one, and whether trips are `direct`."""
+    """Plans and simulates one coalition for each job.
+
+    A job names its `depots`, the trips to `start` from, and whether trips are `direct` (one station each).
+    The result has the planned `trips`, the figures of the undisturbed day as `calm`, and those of the day
+    with its events, if it has any, as `disturbed`.
+    """
 
     scenario: Scenario
     settings: Settings
@@ -108,7 +117,7 @@ class CoalitionHandler:
 
 
 class _DirectPlanner(Planner):
-    """One station a trip: to the search, no road leads from one stop to another."""
+    """Plans one station a trip, by hiding from the search every road from one stop to another."""
 
     def prepared(self, *, first: bool) -> Search:
         search = super().prepared(first=first)

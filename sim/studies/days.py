@@ -20,15 +20,18 @@ from sim.settings import SettingError, Settings
 
 
 def undisturbed(scenario: Scenario) -> Scenario:
-    """Scripted orders and restocks are the day's business, not disturbances."""
+    """The scenario with no events but its orders and restocks, which are part of normal business."""
     return replace(scenario, events=tuple(e for e in scenario.events if isinstance(e, NewOrder | Restock)))
 
 
 class RandomDays:
+    """Draws days from the `random` section of a scenario."""
+
     def __init__(self, scenario: Scenario, open_roads: OpenRoads, seed: int) -> None:
         self._scenario, self._open_roads, self._seed = scenario, open_roads, seed
 
     def day(self, number: int) -> Scenario:
+        """The scenario with the random events and travel noise of this replication, and no expectations."""
         scenario, deviation = self._scenario, self._scenario.chance.travel_noise
         late = list(self._orders(number))
         drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
@@ -45,7 +48,10 @@ class RandomDays:
     def _timings(
         self, kind: str, draws: EventDistribution, number: int
     ) -> Iterator[tuple[dict[str, Any], float]]:
-        """Each with a share from 0 to 1 that picks its subject. A larger count keeps the earlier draws."""
+        """Each event's id and times, with a number from 0 to 1 that picks its subject.
+
+        A larger count keeps the earlier draws.
+        """
         rng = np.random.default_rng(Settings(self._seed).stream(f"random {kind}", number))
         for index in range(draws.count):
             when, length, delay, pick = rng.random(4).tolist()
@@ -81,7 +87,7 @@ class RandomDays:
         )
 
     def _orders(self, number: int) -> Iterator[tuple[Station, NewOrder]]:
-        """A station orders as much again. That stands as a station of its own, so it replaces no order."""
+        """Repeats of stations' orders. Each gets a copy of its station, so that it replaces no order."""
         scenario = self._scenario
         stations = [station for station in scenario.stations.values() if station.demand]
         for index, (timing, pick) in enumerate(

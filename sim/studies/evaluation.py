@@ -40,7 +40,7 @@ class Variant:
 
 @dataclass
 class _DayHandler:
-    """A job is one day of one variant, under every policy."""
+    """Runs one day of one variant under every policy, for each job."""
 
     variants: Sequence[Variant]
     policies: Sequence[str]
@@ -81,7 +81,11 @@ def evaluate(
     variants: Sequence[Variant], policies: Sequence[str], replications: int, settings: Settings, out: Path,
     executor_options: ExecutorOptions, progress: Progress,
 ) -> dict[str, Any]:  # fmt: skip
-    """Writes runs.csv and evaluation.json, and returns the latter."""
+    """Run each policy on `replications` random days of each variant, and return the comparison.
+
+    Writes it to evaluation.json in `out`, with runs.csv. Days already saved there are used again. A run that
+    fails is listed under `failures`, and a wrong option raises `SettingError`.
+    """
     if not 1 <= replications <= 1_000_000:
         raise SettingError(f"replications must be from 1 to a million, not {replications}")
     if not policies or len(set(policies)) < len(policies):

@@ -1,4 +1,4 @@
-"""Where a study's jobs run. Each worker gets the work once, and keeps what it builds from it."""
+"""Run a study's jobs. Each worker gets the job handler once, and keeps what it builds from it."""
 
 import hashlib
 import pickle
@@ -11,23 +11,32 @@ JobResult = dict[str, Any]
 
 
 class JobHandler(Protocol):
-    def handle(self, job: Job) -> JobResult: ...
+    """Does the jobs of one study. It must be picklable, to reach other processes."""
+
+    def handle(self, job: Job) -> JobResult:
+        """Do one job, and return its result."""
 
 
 class FinishedJob(NamedTuple):
+    """A job with its `result`, or with None and the `error` that it ended in."""
+
     job: Job
     result: JobResult | None
     error: str | None = None
 
 
 class Executor(Protocol):
-    def run(self, jobs: Sequence[Job]) -> Iterator[FinishedJob]:
-        """In the order in which they finish. A job that fails does not stop the others."""
+    """Runs jobs with one handler, in this process or on workers."""
 
-    def close(self) -> None: ...
+    def run(self, jobs: Sequence[Job]) -> Iterator[FinishedJob]:
+        """Yield the jobs as they finish. A job that fails does not stop the others."""
+
+    def close(self) -> None:
+        """Stop the workers, or disconnect from them."""
 
 
 def try_job(handler: JobHandler, job: Job) -> FinishedJob:
+    """Do the job. An exception is returned as its `error`, and not raised."""
     try:
         return FinishedJob(job, handler.handle(job))
     except Exception as error:
@@ -35,6 +44,8 @@ def try_job(handler: JobHandler, job: Job) -> FinishedJob:
 
 
 class InlineExecutor:
+    """An `Executor` that runs jobs one at a time in this process."""
+
     def __init__(self, handler: JobHandler) -> None:
         self._handler = handler
 
@@ -46,7 +57,7 @@ class InlineExecutor:
 
 
 class PickledHandler(NamedTuple):
-    """The work as it travels to a worker of the user's own. It is never written to a result folder."""
+    """A job handler as it is sent to the user's own workers. It is never written to a result folder."""
 
     digest: str
     content: bytes
@@ -61,6 +72,7 @@ _unpickled = threading.local()  # road searches share scratch arrays, so each th
 
 
 def try_pickled_job(pickled: PickledHandler, job: Job) -> FinishedJob:
+    """As `try_job`, on a worker. Each thread unpickles the handler once, and keeps it for later jobs."""
     if getattr(_unpickled, "digest", None) != pickled.digest:
         _unpickled.handler, _unpickled.digest = pickle.loads(pickled.content), pickled.digest
     return try_job(_unpickled.handler, job)

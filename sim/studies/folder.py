@@ -16,8 +16,10 @@ IDENTITY = "study.json"
 
 
 class StudyFolder:
+    """The folder of the study with this `identity`. It is created if need be."""
+
     def __init__(self, path: Path, identity: Mapping[str, Any]) -> None:
-        """Refuses a folder that holds another study, or files that a study would replace."""
+        """Raises `SettingError` if the folder holds another study, or files that a study would replace."""
         self.path, self._parts = path, path / "parts"
         wanted = json.loads(as_json({"format": FORMAT, **identity}))
         if os.path.lexists(path / IDENTITY):
@@ -36,16 +38,18 @@ class StudyFolder:
         self.write({IDENTITY: as_json(wanted)})
 
     def saved(self, job: Job) -> JobResult | None:
-        """None also if the file is damaged, so that the job is done again."""
+        """The job's saved result. None if it is missing or damaged, so that the job is done again."""
         part = _read(self._parts / _name(job))
         intact = isinstance(part, dict) and part.get("check") == _digest([job, part.get("result")])
         return part["result"] if intact else None
 
     def save(self, job: Job, result: JobResult) -> None:
+        """Save a job's result under `parts`, with a checksum."""
         part = {"job": job, "result": result, "check": _digest([job, result])}
         self._write(self._parts, {_name(job): json.dumps(part, allow_nan=False)})
 
     def write(self, files: Mapping[str, str]) -> None:
+        """Write these files, given by name, into the folder. Raises `SettingError` if that fails."""
         self._write(self.path, files)
 
     def _write(self, folder: Path, files: Mapping[str, str]) -> None:

@@ -17,7 +17,10 @@ from sim.settings import Settings
 def identity(
     command: str, scenarios: Sequence[Scenario], settings: Settings, modules: Sequence[Path] = ()
 ) -> dict[str, Any]:
-    """Leaves out what changes no result: threads, workers, comments, and where the files lie."""
+    """The fields of study.json: the version, the settings, and digests of the scenarios and policy code.
+
+    It leaves out what changes no result: threads, workers, comments, and where the files are.
+    """
     on_each_map = {id(scenario.roads): scenario for scenario in scenarios}
     return {
         "tankroute": installed_version(),
@@ -30,6 +33,7 @@ def identity(
 
 
 def graph_digest(scenario: Scenario) -> str:
+    """A checksum of the scenario's road graph, the same for equal graphs."""
     return checksum(dump_roads(scenario.roads, {}))
 
 

@@ -23,6 +23,11 @@ _PROGRESS_UPDATES = 20
 
 @dataclass(frozen=True)
 class ExecutorOptions:
+    """Where jobs run: on so many local `workers`, or on the Dask cluster at the address `scheduler`.
+
+    With neither, there is a worker for each core, up to 8. Giving both raises `SettingError`.
+    """
+
     workers: int | None = None
     scheduler: str | None = None
 
@@ -34,6 +39,12 @@ class ExecutorOptions:
 
 
 class JobRunner:
+    """Runs the jobs that a study's folder lacks, and saves each result. Use it in a `with` block.
+
+    `total` and `noun` are for the progress text, as in "3 of 60 days done". `algorithm` is compiled before
+    local workers start, and `modules` are the files of the user's own policies.
+    """
+
     def __init__(
         self, handler: JobHandler, folder: StudyFolder, options: ExecutorOptions, progress: Progress, *,
         total: int, noun: str, algorithm: str, modules: Sequence[Path] = (),
@@ -52,7 +63,10 @@ class JobRunner:
             self._executor.close()
 
     def run(self, jobs: Sequence[Job]) -> list[FinishedJob]:
-        """In the order given. A result with `failures` is not saved, so the next run tries it again."""
+        """Return the finished jobs in the order given.
+
+        A result with `failures` is not saved, so the next run tries that job again.
+        """
         done = {
             job["name"]: FinishedJob(job, result)
             for job in jobs

@@ -18,6 +18,8 @@ _TRIES = 2  # a worker may die by accident, but a job that kills two has failed
 
 
 class ProcessExecutor:
+    """An `Executor` on up to `workers` local processes. A job whose worker dies is tried once more."""
+
     def __init__(self, handler: JobHandler, workers: int) -> None:
         self._pickled, self._size = PickledHandler.from_handler(handler), workers
         self._workers: dict[Connection, BaseProcess] = {}

@@ -18,13 +18,13 @@ _CENT = 0.005
 
 
 def sampled_orders(depots: Sequence[str], rng: np.random.Generator) -> list[list[str]]:
-    """Orders of joining, in pairs. None if every coalition is to be planned."""
+    """Random orders of joining, each followed by its reverse. Empty if exact shares are affordable."""
     drawn = ([depots[index] for index in rng.permutation(len(depots))] for _ in range(_ORDERS))
     return [each for order in drawn for each in (order, order[::-1])] if len(depots) > MOST_EXACT else []
 
 
 def needed_coalitions(depots: Sequence[str], orders: Sequence[Sequence[str]]) -> list[Coalition]:
-    """Smallest first."""
+    """The coalitions whose costs the shares need, smallest first. With no `orders`, that is all of them."""
     sizes = range(1, len(depots) + 1)
     if not orders:
         return [frozenset(members) for size in sizes for members in combinations(depots, size)]
@@ -35,7 +35,7 @@ def needed_coalitions(depots: Sequence[str], orders: Sequence[Sequence[str]]) ->
 
 
 def exact_shares(depots: Sequence[str], costs: Costs) -> dict[str, float]:
-    """Each depot's mean added cost over all orders of joining."""
+    """Each depot's Shapley value: its mean added cost over all orders of joining."""
     return {
         depot: fsum(
             (cost - costs.get(group - {depot}, 0.0)) / (len(depots) * comb(len(depots) - 1, len(group) - 1))
@@ -47,7 +47,10 @@ def exact_shares(depots: Sequence[str], costs: Costs) -> dict[str, float]:
 
 
 def sampled_shares(orders: Sequence[Sequence[str]], costs: Costs) -> dict[str, dict[str, Any]]:
-    """With intervals. An order and its reverse count as one draw."""
+    """Each depot's estimated Shapley value as `mean`, `low` and `high`, from the `sampled_orders`.
+
+    An order and its reverse count as one draw.
+    """
     added: dict[str, list[float]] = {depot: [] for depot in orders[0]}
     for order in orders:
         for index, depot in enumerate(order):
@@ -63,6 +66,6 @@ def sampled_shares(orders: Sequence[Sequence[str]], costs: Costs) -> dict[str, d
 
 
 def blocking_coalitions(costs: Costs, shares: Mapping[str, float]) -> list[tuple[Coalition, float]]:
-    """The groups whose shares add up to more than their own cost, and by how much; the most first."""
+    """The coalitions whose shares add up to more than their own cost, each with the excess, largest first."""
     gains = ((group, fsum(shares[depot] for depot in group) - cost) for group, cost in costs.items())
     return sorted((entry for entry in gains if entry[1] > _CENT), key=lambda entry: -entry[1])

@@ -11,7 +11,10 @@ _PRECISION = 1e-6  # summaries are rounded to this
 
 
 def confidence_interval(values: Sequence[float]) -> dict[str, float | None]:
-    """No values have no mean, and one has no interval."""
+    """The `mean` with its 95% interval, `low` to `high`. The mean needs one value and the interval two.
+
+    What cannot be given is None.
+    """
     mean = fsum(values) / len(values) if values else None
     if mean is None or len(values) < 2:
         return {"mean": mean, "low": None, "high": None}
@@ -20,13 +23,13 @@ def confidence_interval(values: Sequence[float]) -> dict[str, float | None]:
 
 
 def describe_sample(values: Sequence[float]) -> dict[str, float | None]:
-    """With the mean of the worst tenth, which is the highest."""
+    """The `confidence_interval`, and as `worst_tenth` the mean of the highest tenth of the values."""
     worst = sorted(values, reverse=True)[: ceil(len(values) / 10)]
     return confidence_interval(values) | {"worst_tenth": confidence_interval(worst)["mean"]}
 
 
 def paired_difference(ones: Sequence[float], others: Sequence[float]) -> dict[str, Any]:
-    """A difference is `shown` if its interval leaves out zero."""
+    """The `confidence_interval` of `ones` less `others`, pair by pair, `shown` if it excludes zero."""
     found = confidence_interval([one - other for one, other in zip(ones, others, strict=True)])
     low, high = found["low"], found["high"]
     return found | {

@@ -16,7 +16,11 @@ _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)
 
 
 def variants(sweeps: Sequence[str], load: Callable[[list[str]], Scenario]) -> list[Variant]:
-    """`load` takes further overrides. Variants with the same roads share one graph, so it is sent once."""
+    """A variant for each combination of the swept values. A malformed sweep raises `SettingError`.
+
+    `load` takes overrides and returns the scenario. Variants with the same roads share one graph, so that it
+    is sent to a worker once.
+    """
     fields = dict(map(_field, sweeps))
     if len(fields) < len(sweeps):
         raise SettingError("--sweep names a field twice")

@@ -16,7 +16,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def check_target(file: Path) -> None:
-    """Refuse a report that cannot be written before the drills are run, not after."""
+    """Raise `SettingError` if the report could not be written to `file`. Call it before the drills run."""
     if file.suffix.lower() in SUFFIXES:  # `--junit drills/*.yaml` would overwrite the first drill.
         raise _cannot_write(file, "that is a scenario's name; --junit takes the report's, such as junit.xml")
     if os.path.exists(file) and not os.path.isfile(file):
@@ -27,7 +27,7 @@ def check_target(file: Path) -> None:
 
 
 def write_report(file: Path, results: Sequence[DrillResult]) -> None:
-    """Under a name of its own until it is whole, so that nothing ever reads a part."""
+    """Write the JUnit report to `file`, which is never seen half written. Raises `SettingError`."""
     target = Path(os.path.realpath(file))
     temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -42,6 +42,7 @@ def write_report(file: Path, results: Sequence[DrillResult]) -> None:
 
 
 def report(results: Sequence[DrillResult]) -> str:
+    """The text of the JUnit XML report on these drills."""
     root = Element("testsuites", name="tankroute")
     root.extend([_suite(result) for result in results])
     _count(root, sum(result.seconds for result in results))

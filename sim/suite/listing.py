@@ -16,11 +16,14 @@ SUFFIXES = ".yaml", ".yml"
 
 
 class Listing(NamedTuple):
+    """The scenario files to run, and those that are passed over."""
+
     drills: dict[str, Path]  # by a name that no other has, and that a folder can have
     bases: list[Path]  # found in a folder, but there only to be extended
 
 
 def list_drills(paths: Sequence[Path]) -> Listing:
+    """The scenario files at these paths, each once. A folder with none raises `SettingError`."""
     files: dict[str, Path] = {}  # by real path, so that each runs once
     for file in chain.from_iterable(map(_files_at, paths)):
         files.setdefault(os.path.realpath(file), file)
@@ -59,7 +62,7 @@ def _is_a_drill(document: Document) -> bool:
 
 
 def _by_name(files: Sequence[Path]) -> dict[str, Path]:
-    """Letter case tells no two apart, as on some disks it does not."""
+    """The files by unique names. Names must differ in more than letter case, which some disks ignore."""
     stems = [file.stem.strip(". ") or "drill" for file in files]
     reserved, taken = set(map(str.casefold, stems)), set[str]()
     named = {}

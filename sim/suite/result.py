@@ -11,7 +11,7 @@ from sim.results.json_object import JsonObject
 
 @dataclass(frozen=True)
 class DrillResult:
-    """It has an `error`, or else a `folder` and a `summary`."""
+    """The result of running one scenario file. It has an `error`, or else a `folder` and a `summary`."""
 
     name: str
     file: Path
@@ -31,6 +31,7 @@ class DrillResult:
         return "error" if self.error else "fail" if self.failures else "pass"
 
     def as_record(self) -> dict[str, Any]:
+        """The drill's entry in what `run --json` prints."""
         return {
             "name": self.name,
             "file": str(self.file),
@@ -43,4 +44,5 @@ class DrillResult:
 
 
 def failure_text(failure: Verdict) -> str:
+    """A failed expectation in words: the figure, its value, and the value wanted."""
     return f"{failure.path} is {failure.found}, wanted {failure.wanted}"

@@ -1,1 +1,1 @@
-"""One day, read from its log: trips, what each truck and station did when, and the story in words."""
+"""The report of one day, read from its log: the trips, and what each truck and station did when."""

@@ -11,6 +11,8 @@ from sim.report.day.results import DayResults
 
 
 class ActivityPeriod(NamedTuple):
+    """A time span, in minutes, in which a truck does one kind of thing at one place."""
+
     start: float
     end: float
     kind: str  # load, queue, drive, led-back, wait, unload, broken or stranded
@@ -18,7 +20,10 @@ class ActivityPeriod(NamedTuple):
 
 
 def activity_periods(day: DayResults, truck: str) -> list[ActivityPeriod]:
-    """In order and without overlap. Time idle at a depot has none. The last may never end."""
+    """A truck's activities in order and without overlap.
+
+    Time idle at a depot has no period, and the last period may have an infinite end.
+    """
     busy = sorted(
         period for record in day.by_truck[truck] for period in _logged(record) if period.end > period.start
     )
@@ -55,7 +60,7 @@ def _logged(record: TruckRecord) -> Sequence[ActivityPeriod]:
 
 
 def _unlogged(day: DayResults, truck: str, start: float, end: float) -> Iterator[ActivityPeriod]:
-    """The log is silent while a truck is broken down, or stands where it is cut off."""
+    """The periods in a gap of the log, in which a truck is broken down or stands where it is cut off."""
     breakdowns = [e for e in day.scenario.events if isinstance(e, Breakdown) and e.truck == truck]
     trip_spans = [(trip.depart["t"], trip.end["t"] if trip.end else inf) for trip in day.trips[truck]]
     changes = [

@@ -11,13 +11,15 @@ from sim.report.day.trips import EdgeTraversal, edge_traversals
 
 
 class DrivenDetour(NamedTuple):
+    """A logged detour, with the edges that the truck gave up and those that it drove instead."""
+
     record: Detour
     given_up: list[Edge]
     taken: list[EdgeTraversal]
 
 
 def detours(day: DayResults, truck: str) -> Iterator[DrivenDetour]:
-    """One ends at its goal, or where the truck next stops or turns off again."""
+    """A truck's detours in order. Each ends at its destination, or at the next stop or detour."""
     records = day.by_truck[truck]
     turns = [record for record in records if record["type"] in ("detour", "deliver", "wait", "return")]
     driven = [

@@ -20,6 +20,7 @@ Data = dict[str, Any]
 
 
 def playback(day: DayResults, map_lines: MapLines) -> Data:
+    """The sites, trucks, events and map lines of the day, as the JSON data that `scripts/day.js` reads."""
     scenario, levels = day.scenario, levels_after(day.scenario, day.by_type[Deliver])
     data = _as_json_data(
         {
@@ -132,7 +133,7 @@ def _end_time(day: DayResults, data: Data) -> float:
 
 
 def _initial_time(day: DayResults, data: Data) -> float:
-    """The page opens on the most telling moment: most detours under way, then most trucks on the road."""
+    """The time that the page opens at: when most detours are under way, then most trucks on the road."""
     detour_spans = [(d["start"], d["end"]) for truck in data["trucks"] for d in truck["detours"]]
     drive_spans = [(drive["times"][0], drive["times"][-1]) for drive in day.by_type[Drive]]
     moments = sorted({round((start + end) / 2) for start, end in detour_spans or drive_spans})

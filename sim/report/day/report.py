@@ -36,6 +36,7 @@ _OTHER_TRIGGERS = {"schedule": "the schedule", "handover": "a change of policy"}
 
 
 def day_page(day: DayResults) -> str:
+    """The text of report.html for a run or a plan."""
     map_lines = MapLines(day.scenario.roads)
     costs = {name: day.summary["cost"][part] for part, name in _COSTS.items()}
     return render(
@@ -66,7 +67,7 @@ def _shortfalls(day: DayResults) -> dict[str, dict[str, float]]:
 
 
 def _triggers(events: Mapping[str, Event], replan: Replan) -> list[str]:
-    """The log names each piece of news as a verb and an event's id."""
+    """What set off a re-plan, in words. The log names each trigger by a verb and an event's id."""
     found = []
     for item in replan["trigger"].split(", "):
         verb, _, key = item.partition(" ")

@@ -1,4 +1,4 @@
-"""A day's results, sorted for the report."""
+"""A day's results, with the log grouped as the report needs it."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ OSM_ATTRIBUTION = "© OpenStreetMap contributors, ODbL"
 
 @dataclass(frozen=True)
 class DayResults:
-    """For a plan, the scenario has no events and the log is that of playing the plan."""
+    """The results of a run or a plan. For a plan, the scenario has no events and the log is its forecast."""
 
     origin: Origin
     scenario: Scenario
@@ -36,6 +36,7 @@ class DayResults:
 
     @classmethod
     def from_result(cls, result: Result) -> "DayResults":
+        """The day of a result that has an `origin`, which a routing benchmark's result does not."""
         origin = result.origin
         assert origin is not None
         scenario = origin.scenario if origin.command == "run" else without_events(origin.scenario)
@@ -51,6 +52,7 @@ class DayResults:
 
     @cached_property
     def by_truck(self) -> dict[str, list[TruckRecord]]:
+        """Each truck's records in order, by its id. An idle truck gives an empty list."""
         groups = defaultdict(list)
         for record in filter(is_truck_record, self.log):
             groups[record["truck"]].append(record)
@@ -58,6 +60,7 @@ class DayResults:
 
     @cached_property
     def by_station(self) -> dict[str, list[OrderRecord]]:
+        """The records that change each station's order, by its id."""
         groups: dict[str, list[OrderRecord]] = defaultdict(list)
         for record in self.log:
             if record["type"] == "order" or record["type"] == "deliver" or record["type"] == "shortfall":
@@ -66,12 +69,13 @@ class DayResults:
 
     @cached_property
     def trips(self) -> dict[str, list[DrivenTrip]]:
+        """The trips of every truck in the fleet, by its id."""
         return {
             key: driven_trips(truck.type, self.by_truck[key]) for key, truck in self.scenario.trucks.items()
         }
 
     @cached_property
     def attribution(self) -> str:
-        """Only roads from OpenStreetMap have its ids."""
+        """The notice that a map from OpenStreetMap must carry. It is empty for other roads."""
         edges = self.scenario.roads.edges(data=True)
         return OSM_ATTRIBUTION if any(data["road"].ways for _, _, data in edges) else ""

@@ -13,7 +13,7 @@ from sim.rules.tanks import TankLevel
 
 
 class StationStatus(NamedTuple):
-    """Holds from `since` until the next."""
+    """The state of a station and its open order, from the time `since` until the next status."""
 
     since: float
     state: str  # no-order, waiting, late, served, served-late, unserved or dry
@@ -23,7 +23,10 @@ class StationStatus(NamedTuple):
 
 
 def status_history(day: DayResults, station: Station, tanks: Mapping[str, TankLevel]) -> list[StationStatus]:
-    """A dry tank shows above all else. An open order is `late` once its window has closed."""
+    """Each change of a station's status, in order. `tanks` has its tank levels by product.
+
+    A dry tank takes precedence over any other state. An open order is `late` once its window has closed.
+    """
     history = list(_order_history(station, day.by_station[station.id]))
     end = day.scenario.day.end
     dry_periods = [period for level in tanks.values() for period in level.dry_periods(end)]

@@ -1,4 +1,4 @@
-"""A truck's log as its journeys, each from leaving a depot to reaching one."""
+"""A truck's trips as it drove them, each from leaving a depot to reaching one."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from sim.rules.cargo import drain
 
 
 class EdgeTraversal(NamedTuple):
-    """A truck on one edge."""
+    """A truck on one edge, between two times in minutes. It is `backward` if led against the edge."""
 
     edge: Edge
     backward: bool
@@ -25,6 +25,8 @@ class EdgeTraversal(NamedTuple):
 
 
 class Stop(NamedTuple):
+    """A logged delivery, with the truck's cargo before and after it."""
+
     record: Deliver
     before: Cargo
     after: Cargo
@@ -46,6 +48,8 @@ class Stop(NamedTuple):
 
 @dataclass
 class DrivenTrip:
+    """The records of one trip. A truck's trips have a `number` from 1, and empty ones count too."""
+
     number: int
     depart: Depart
     load: Load | None  # None if it leaves empty
@@ -59,18 +63,22 @@ class DrivenTrip:
 
     @property
     def cargo(self) -> Cargo:
+        """What is in each compartment as the truck leaves."""
         return cargo_of(self.load) if self.load else ()
 
     @property
     def loaded(self) -> float:
+        """The volume that it leaves with, over all products."""
         return fsum(compartment.volume for compartment in self.cargo if compartment)
 
     @property
     def delivered(self) -> float:
+        """The volume that it unloads at stations, over all products."""
         return fsum(volume for stop in self.stops for volume in stop.record["volumes"].values())
 
 
 def cargo_of(load: Load) -> Cargo:
+    """What a truck has in each compartment after this loading."""
     return tuple(
         Compartment(compartment["product"], compartment["volume"]) if compartment else None
         for compartment in load["compartments"]
@@ -78,6 +86,7 @@ def cargo_of(load: Load) -> Cargo:
 
 
 def edge_traversals(drive: Drive) -> Iterator[EdgeTraversal]:
+    """The edges of one logged stretch of driving, in order and with their times."""
     backward = drive.get("led_back", False)
     for (start, end), key, times in zip(
         pairwise(drive["nodes"]), drive["keys"], pairwise(drive["times"]), strict=True
@@ -86,6 +95,7 @@ def edge_traversals(drive: Drive) -> Iterator[EdgeTraversal]:
 
 
 def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[DrivenTrip]:
+    """A truck's trips in order, from its own records in the log's order."""
     found: list[DrivenTrip] = []
     deliveries: list[list[Deliver]] = []
     load = None

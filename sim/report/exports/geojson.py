@@ -22,7 +22,7 @@ Feature = dict[str, Any]
 
 
 def routes(day: DayResults) -> str:
-    """A feature for each trip, as it was driven."""
+    """The text of routes.geojson, which has a feature for each trip as it was driven."""
     features = []
     for trip in (trip for trips in day.trips.values() for trip in trips):
         traversals = [traversal for drive in trip.drives for traversal in edge_traversals(drive)]
@@ -36,7 +36,7 @@ def routes(day: DayResults) -> str:
 
 
 def closures(day: DayResults) -> str:
-    """A feature for each closure and slowdown, with a line for each of its directed edges."""
+    """The text of closures.geojson: a feature for each closure and slowdown, with a line for each edge."""
     features = []
     for event in (event for event in day.scenario.events if isinstance(event, Closure | Slowdown)):
         properties = {

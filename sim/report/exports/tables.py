@@ -25,12 +25,14 @@ TRIP_COLUMNS = (
 
 
 def deliveries(day: DayResults) -> str:
+    """The text of deliveries.csv, which has a row for each stop, by truck and trip."""
     products = sorted({product for record in day.by_type[Deliver] for product in record["volumes"]})
     rows = (row for trips in day.trips.values() for trip in trips for row in _deliveries(trip, products))
     return as_csv([*DELIVERY_COLUMNS, *(f"volume_{product}" for product in products)], rows)
 
 
 def trips(day: DayResults) -> str:
+    """The text of trips.csv, which has a row for each trip, by truck."""
     return as_csv(TRIP_COLUMNS, (trip_row(trip) for trips in day.trips.values() for trip in trips))
 
 
@@ -54,6 +56,7 @@ def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
 
 
 def trip_row(trip: DrivenTrip) -> Row:
+    """A trip's values by column of trips.csv. Those of its end are None if it reaches no depot."""
     depart, end = trip.depart, trip.end
     return {
         "truck": depart["truck"],
@@ -72,7 +75,7 @@ def trip_row(trip: DrivenTrip) -> Row:
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
-    """With a byte-order mark, without which Excel does not take it for UTF-8."""
+    """These columns of the rows as CSV text, with the byte-order mark that Excel needs to read UTF-8."""
     text = io.StringIO()
     table = csv.writer(text)
     table.writerow(columns)

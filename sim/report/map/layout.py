@@ -19,7 +19,7 @@ _GOLDEN_ANGLE = 2.399963
 
 
 def lay_out(graph: RoadGraph, known: Floats) -> Floats:
-    """`known` has a row for each node, NaN where it is to be placed. The others stay."""
+    """An x and y for every node. `known` has a row for each, with NaN if it is to be placed."""
     tails, heads, lengths = _links(graph)
     pivots, distances = _pivot_distances(tails, heads, lengths, len(known))
     fixed = ~np.isnan(known[:, 0])

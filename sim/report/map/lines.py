@@ -1,4 +1,4 @@
-"""The lines that the page draws: all roads, and the ways that trucks and events are on."""
+"""The lines that the page draws: all roads, and the edges that trucks and events are on."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -24,6 +24,8 @@ _ARC = np.linspace(0, 1, 13)
 
 
 class MapLines:
+    """The geometry of a road graph in page coordinates. Call `as_data` after the last `line_index`."""
+
     def __init__(self, graph: RoadGraph) -> None:
         self._graph = graph
         # networkx's type stubs take a multigraph's edges for plain ones.
@@ -39,19 +41,22 @@ class MapLines:
 
     @property
     def note(self) -> str:
+        """A remark to show on a map that is not a true picture of the roads. It is empty for others."""
         if missing := self._projection.nodes_without_coordinates:
             some = "The roads have" if missing == len(self._row) else "Some junctions have"
             return f"{some} no coordinates: laid out by travel time, not to scale"
         return "Roads are straight lines between the sites" if self._straight else ""
 
     def point(self, node: str) -> list[int]:
+        """A junction's x and y on the page."""
         return [round(value) for value in self._projection.nodes[self._row[node]].tolist()]
 
     def line_index(self, edge: Edge, backward: bool = False) -> int:
-        """The number of this edge's line among the `ways`."""
+        """The index of this edge's line among the `ways` of `as_data`. A new edge is added to them."""
         return self._indices.setdefault((edge, backward), len(self._indices))
 
     def as_data(self) -> dict[str, Any]:
+        """The scale, the roads in three classes from minor to major, and the indexed lines, as JSON data."""
         by_class: list[list[tuple[Edge, bool]]] = [[], [], []]
         if not self._straight or len(self._row) <= _MOST_SITES_WITH_LINES:
             for edge, kind in self._roads():
@@ -65,7 +70,7 @@ class MapLines:
         }
 
     def _roads(self) -> Iterator[tuple[Edge, str]]:
-        """A two-way road once."""
+        """Each edge with its kind of road. A two-way road comes once."""
         seen = set()
         for start, neighbours in self._adjacency:
             for end, parallel in neighbours.items():
@@ -77,7 +82,7 @@ class MapLines:
                         yield (start, end, key), data["road"].kind
 
     def _delta_encoded(self, edges: Sequence[tuple[Edge, bool]]) -> dict[str, list[int]]:
-        """The number of points in each line, and each point's step from the one before: small numbers."""
+        """The number of points in each line, and each point's offset from the one before."""
         shapes = [self._graph.get_edge_data(*edge).get("shape") for edge, _ in edges]
         flat = np.fromiter(chain.from_iterable(chain.from_iterable(filter(None, shapes))), float)
         projected, lines, taken = self._projection.project(flat.reshape(-1, 2)), [], 0
@@ -88,7 +93,7 @@ class MapLines:
         return {"sizes": list(map(len, lines)), "steps": np.diff(points, axis=0).ravel().tolist()}
 
     def _without_shape(self, edge: Edge) -> Floats:
-        """Straight, but for the slower of parallel roads, which bow to either side in turn."""
+        """A line for an edge with no geometry: straight, or curved aside if a parallel road is quicker."""
         start, end, _ = edge
         ends = self._projection.nodes[[self._row[start], self._row[end]]]
         parallel = edges_from_to(self._graph, start, end) + edges_from_to(self._graph, end, start)

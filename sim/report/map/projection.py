@@ -1,4 +1,4 @@
-"""Where each junction lies on the page: whole numbers, with y running down."""
+"""Project the road graph onto the page, on which y runs down."""
 
 from math import cos, radians
 
@@ -14,7 +14,11 @@ _KM_PER_DEGREE = 111.195
 
 
 class MapProjection:
-    """Degrees are projected by the equidistant cylindrical rule, true to scale at the map's middle."""
+    """Page coordinates for a road graph. `nodes` has an x and y for each junction, in the graph's order.
+
+    Degrees get the equidistant cylindrical projection, true to scale at the map's middle. Junctions with no
+    coordinates are laid out by travel time.
+    """
 
     def __init__(self, graph: RoadGraph) -> None:
         no_point = np.nan, np.nan
@@ -36,6 +40,7 @@ class MapProjection:
         self.nodes: Floats = (km - self._corner) / self.km_per_step
 
     def project(self, points: Floats) -> Floats:
+        """The page coordinates of points that are given as rows in the graph's own coordinates."""
         projected: Floats = (self._km(points) - self._corner) / self.km_per_step
         return projected
 

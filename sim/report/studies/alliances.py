@@ -12,12 +12,14 @@ _MOST_BARS = 32
 
 
 def alliances_page(study: JsonObject) -> str:
+    """The text of report.html for the contents of an alliances.json."""
     games = {"Without closures": study, "With the scenario's events": study["with_closures"]}
     shown = {title: _game(game) for title, game in games.items() if game}
     return render("alliances.html", study=study, games=shown, saved=percent_saved)
 
 
 def percent_saved(now: JsonObject, before: JsonObject | None, figure: str) -> float | None:
+    """The `saving` on a figure in percent, to three decimals. None if there was nothing to save on."""
     share = saving(now, before, figure)
     return None if share is None else round(100 * share, 3)
 

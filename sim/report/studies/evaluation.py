@@ -23,6 +23,7 @@ _MOST_POINTS = 300  # days that are drawn one by one
 
 
 def evaluation_page(study: JsonObject, runs: Path) -> str:
+    """The text of report.html for the contents of an evaluation.json, and the path of its runs.csv."""
     variants = study["variants"]
     days = _days(runs, list(variants[0]["setting"]))
     # A chart of nothing but zeros says less than a sentence.
