@@ -75,7 +75,7 @@ def _over_the_first(runs: Sequence[list[float]], column: int) -> str:
 
 
 def main() -> None:
-    """Print the tables that `--table` asks for: warm against cold, and the default budget against a long one."""
+    """Print the tables that `--table` asks for: warm against cold, and the default budget against longer."""
     parser = options(__doc__, data=True)
     parser.add_argument("--table", choices=["warm", "long"], action="append", help="default: both")
     given = parser.parse_args()

@@ -73,7 +73,7 @@ def solve_with_tankroute(path: Path, seconds: float, seed: int) -> tuple[Routes,
 
 
 def solve_with_pyvrp(path: Path, seconds: float, seed: int) -> tuple[Routes, float]:
-    """Solve the instance with PyVRP with a limit of `seconds`, and return the routes and the seconds taken."""
+    """Solve the instance with PyVRP within `seconds`. Returns the routes and the seconds taken."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 

@@ -123,9 +123,8 @@ class TripTiming(NamedTuple):
     broken: list[Limit]  # in the order in which the truck meets them
 
 
-EndDepot = Callable[
-    [str, float], Depot | None
-]  # where a truck heads from that node at that time, if anywhere
+# The depot that a truck heads for from that node at that time, if any.
+EndDepot = Callable[[str, float], Depot | None]
 
 
 def evaluate(

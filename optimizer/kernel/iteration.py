@@ -36,8 +36,8 @@ def iterate(
     being changed, and the last one accepted.
     """
     _iterate(
-        by_reference(model), by_reference(state), by_reference(accepted), by_reference(work), iteration, focus,
-        by_reference(position), by_reference(own_best), by_reference(leader), by_reference(best),
+        by_reference(model), by_reference(state), by_reference(accepted), by_reference(work), iteration,
+        focus, by_reference(position), by_reference(own_best), by_reference(leader), by_reference(best),
     )  # fmt: skip
 
 

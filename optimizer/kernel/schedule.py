@@ -52,7 +52,7 @@ def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, 
 def _time_trips(
     model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int, not_before: float
 ) -> Timing:
-    """Time the trips in order, none leaving before `not_before`, and check all limits but the shift's length."""
+    """Time the trips in order, none leaving before `not_before`. Checks all limits but the shift's."""
     rules, stops, depots, minutes, km = model.rules, model.stops, model.depots, model.minutes, model.km
     placed, break_even_stops, due, departs = (
         state.placed,
