@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 # Seeded, so a failure repeats. TANKROUTE_EXAMPLES raises the count for a longer hunt.
 settings.register_profile(
@@ -14,6 +15,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws from the constants in whichever of our modules are imported, so a test's examples
+# would depend on which other files run. It has no setting for that. test_layout.py shows that this works.
+providers.is_local_module_file = lambda path: False
 
 
 @pytest.fixture(scope="session")

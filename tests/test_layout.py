@@ -3,6 +3,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import scenarios
 import sim
@@ -25,3 +27,21 @@ def test_help_and_check_do_not_import_what_is_slow_to_load(module, heavy):
         [sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=ROOT
     )
     assert not set(heavy.split()) & set(loaded.stdout.split())
+
+
+def test_random_examples_do_not_depend_on_which_modules_are_imported(tmp_path, monkeypatch):
+    def examples():
+        drawn = []
+
+        @given(st.integers(0, 2**32))
+        def draw(number):
+            drawn.append(number)
+
+        draw()
+        return drawn
+
+    before = examples()
+    (tmp_path / "many_constants.py").write_text(f"NUMBERS = {list(range(1000, 9000, 7))}")
+    monkeypatch.syspath_prepend(tmp_path)
+    __import__("many_constants")
+    assert examples() == before

@@ -53,9 +53,7 @@ def test_orders_share_a_trip_exactly_when_brute_force_fits_them(demands, sizes, 
 )
 def test_cargo_without_a_meter_serves_only_what_whole_compartments_add_up_to(cargo, data):
     amounts = st.sampled_from([0, 500, 1000, 1500])
-    demands = data.allocate(
-        st.lists(st.tuples(amounts, amounts, st.just(0)).filter(any), min_size=1, max_size=2)
-    )
+    demands = data.draw(st.lists(st.tuples(amounts, amounts, st.just(0)).filter(any), min_size=1, max_size=2))
     vehicle = Vehicle(0, (1000,) * 4, 0, None, 0, cargo=Cargo(0, tuple(cargo)), metered=False)
     _, plan = iterated(one_truck(vehicle, demands, stock=(0, 0, 0)))
     assert (plan.score.unserved == 0) == reference.carries(vehicle, None, demands)

@@ -188,7 +188,7 @@ def test_each_driver_has_a_page_with_the_loading_plan_and_the_stops(open_page, b
     assert len(re.findall(rb"/Type /Page\b", paper)) == 2
 
 
-@pytest.marker.parametrize(
+@pytest.mark.parametrize(
     "day",
     [
         BRIDGE | {"stations": [{"id": "S", "node": "D"}], "plan": [], "events": [], "expect": {}},

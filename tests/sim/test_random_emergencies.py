@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 from scenarios.clock import parse_clock
 from tests.sim.days import clock, emergency, load
@@ -27,6 +27,7 @@ def test_every_run_ends_with_all_ordered_fuel_accounted_for(seed, policy):
 
 
 @given(seeds, policies)
+@example(98, "detour")  # an unreported surge begins after a delivery, and would have emptied that tank sooner
 def test_two_days_that_differ_only_in_unreported_events_run_alike_until_the_news(seed, policy):
     document = emergency(seed)
     events = [event | {"id": f"e{number}"} for number, event in enumerate(document["events"])]
@@ -42,7 +43,12 @@ def test_two_days_that_differ_only_in_unreported_events_run_alike_until_the_news
     news = min([parse_clock(secret["reported"]), *felt, *[at] * ("breakdown" in secret or "surge" in secret)])
 
     def acts(log):
-        return [record for record in log if record["t"] < news and record["type"] in ACTS]
+        # `closes` is no act: it is when the tank would truly have run dry, which a later surge changes.
+        return [
+            record | {"closes": min(record.get("closes", news), news)}
+            for record in log
+            if record["t"] < news and record["type"] in ACTS
+        ]
 
     assert acts(with_it) == acts(without)
 
