@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint soak
 
 demo: .venv/installed
 	$(BIN)/tankroute demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.soak --days 20000
+	TANKROUTE_BAD_INPUTS=2000 $(BIN)/pytest -n auto tests/bad_input
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -19,8 +19,10 @@ from sim.settings import Settings
 from sim.world.simulation import initial_snapshot, simulate
 from tests.sim.days import random_day
 
+POLICIES = "detour", "reoptimize", "reoptimize", "cold", "rolling"
+
 seeds = st.integers(0, 2**32)
-policies = st.sampled_from(["detour", "reoptimize", "reoptimize", "cold", "rolling"])
+policies = st.sampled_from(POLICIES)
 
 
 def played(scenario, policy):

@@ -1,0 +1,43 @@
+"""Play many generated emergency days, and list those that crash or fail their audit.
+
+python -m tests.soak --days 20000
+"""
+
+import argparse
+import sys
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+from tests.sim.days import emergency, load
+from tests.sim.test_random_days import POLICIES, played
+
+
+def failure(seed):
+    """What went wrong on that day, or None."""
+    policy = POLICIES[seed % len(POLICIES)]
+    try:
+        played(load(emergency(seed)), policy)
+    except Exception:
+        return f"emergency({seed}) under {policy}:\n{traceback.format_exc(limit=-2)}"
+    return None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--days", type=int, default=20_000, help="default 20000")
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first day; default 0")
+    parser.add_argument("--workers", type=int, help="default one for each core")
+    given, failed = parser.parse_args(), 0
+    with ProcessPoolExecutor(given.workers, get_context("spawn")) as pool:
+        for found in filter(
+            None, pool.map(failure, range(given.first, given.first + given.days), chunksize=20)
+        ):
+            failed += 1
+            print(found, flush=True)
+    print(f"{failed} of {given.days} days failed")
+    sys.exit(bool(failed))
+
+
+if __name__ == "__main__":
+    main()
