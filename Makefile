@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint soak
+.PHONY: demo test lint soak mutants
 
 demo: .venv/installed
 	$(BIN)/tankroute demo
@@ -18,6 +18,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# ONLY picks mutants by name, as in `make mutants ONLY='sim.results.audit.*'`. JOBS is how many run at once.
+mutants: .venv/installed-dev
+	$(BIN)/mutmut run $(if $(JOBS),--max-children $(JOBS)) $(if $(ONLY),'$(ONLY)')
+	$(BIN)/mutmut results | grep -v 'not checked' || true
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
