@@ -1,6 +1,5 @@
 """Read a VRPLIB or Solomon file through vrplib."""
 
-import re
 from collections.abc import Callable, Mapping
 from math import ceil, inf
 from pathlib import Path
@@ -10,10 +9,10 @@ import numpy as np
 
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
-from scenarios.limits import BENCHMARK_NODES, BENCHMARK_VEHICLES
+from scenarios.limits import BENCHMARK_VEHICLES
 from scenarios.reading.text import normalize_text, read_text
 from scenarios.routing.instance import Floats, Instance
-from scenarios.routing.validation import is_solomon, is_vrplib, solomon_ids, vrplib_headings
+from scenarios.routing.validation import checked_solomon, checked_vrplib, is_solomon, is_vrplib
 
 ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "exact": lambda arcs: np.round(arcs, 3),
@@ -43,59 +42,40 @@ def read_instance(path: Path, rounding: str | None = None) -> Instance:
     text = normalize_text(read_text(path, file))
     if rounding is not None and rounding not in ROUNDINGS:
         raise refusal(Location("--round"), f"{rounding!r} is unknown; use one of {', '.join(ROUNDINGS)}")
-    try:
+    with np.errstate(invalid="ignore"):  # See `_Fields._distances`.
         if is_solomon(text):
-            ids = solomon_ids(text, file.file)
-            BENCHMARK_NODES.check(len(ids), file)
-            fields = _Fields(parse_solomon(text) | {"dimension": len(ids)}, {}, file)
+            checked, ids = checked_solomon(text, file.file)
+            fields = _Fields(parse_solomon(checked.text), checked.headings, file)
             return fields.instance(ids, rounding or "dimacs")
-        headings = vrplib_headings(text, file.file)
-        # vrplib ends the file at any line that holds "EOF", a comment too.
-        kept = (
-            line for line in text.split("\n") if not line.lstrip().upper().startswith(("COMMENT", "NAME"))
-        )
-        fields = _Fields(
-            {"name": path.stem} | parse_vrplib(_matrix_on_one_line("\n".join(kept))), headings, file
-        )
+        checked = checked_vrplib(text, file.file)
+        fields = _Fields({"name": path.stem} | parse_vrplib(checked.text), checked.headings, file)
         return fields.instance(tuple(str(node + 1) for node in range(fields.size)), rounding or "exact")
-    except ScenarioError:
-        raise
-    except (ValueError, RuntimeError, TypeError, IndexError, AssertionError) as error:
-        raise refusal(file, f"not a whole VRPLIB or Solomon file: {error}") from None
-
-
-def _matrix_on_one_line(text: str) -> str:
-    """The format lets a matrix wrap anywhere, but vrplib takes each line for a row."""
-    return re.sub(r"(EDGE_WEIGHT_SECTION.*\n)([\s\d.eE+-]*\d)", lambda m: m[1] + " ".join(m[2].split()), text)
 
 
 class _Fields:
     def __init__(self, values: Mapping[str, Any], headings: Mapping[str, Location], file: Location) -> None:
         self._values, self._headings, self._file = values, headings, file
-        for key in ("edge_weight", "demand", "capacity"):
+        for key in ("demand", "capacity"):
             if key not in values:
                 raise refusal(file, f"{key.upper()} is missing")
         self.size = int(values.get("dimension", len(values["demand"])))
 
     def instance(self, ids: tuple[str, ...], rounding: str) -> Instance:
         size, values = self.size, self._values
-        BENCHMARK_VEHICLES.check(values.get("vehicles", 0), self._file)
+        BENCHMARK_VEHICLES.check(values.get("vehicles", 0), self._headings.get("VEHICLES", self._file))
         depots = tuple(int(node) for node in values.get("depot", [0]))
         if not depots or len(set(depots)) < len(depots) or not set(depots) <= set(range(size)):
             raise self._refusal("depot", f"must name different nodes from 1 to {size}")
         service = self._array("service_time", (size,), 0.0)
         if np.ndim(values.get("service_time", 0)) > 0 and service[list(depots)].any():
             raise self._refusal("service_time", "gives a depot a service time, which is not modelled")
-        arcs = "node_coord" if values.get("edge_weight_type") != "EXPLICIT" else "edge_weight"
-        if np.size(values["edge_weight"]) != size * size:
-            raise self._refusal(arcs, f"does not cover the {size} nodes")
+        distances = self._distances()
         homes = self._homes(depots)
         return Instance(
             name=str(values["name"]),
             ids=ids,
             rounding=rounding,
-            distances=ROUNDINGS[rounding](np.array(values["edge_weight"], np.float64).reshape(size, size))
-            * (1 - np.eye(size)),
+            distances=ROUNDINGS[rounding](distances) * (1 - np.eye(size)),
             demand=self._array("demand", (size,), 0.0),
             service=service,
             windows=self._array("time_window", (size, 2), np.tile([0.0, inf], (size, 1))),
@@ -104,6 +84,14 @@ class _Fields:
             capacities=tuple(self._array("capacity", (len(homes),), inf).tolist()),
             max_duration=float(min(values.get(key) or inf for key in ("vehicles_max_duration", "distance"))),
         )
+
+    def _distances(self) -> Floats:
+        size, values = self.size, self._values
+        if np.size(values["edge_weight"]) != size * size:
+            arcs = "node_coord" if values.get("edge_weight_type") != "EXPLICIT" else "edge_weight"
+            raise self._refusal(arcs, f"does not cover the {size} nodes")
+        # Between two nodes at one place, vrplib may take the root of a rounding error below zero.
+        return np.nan_to_num(np.array(values["edge_weight"], np.float64).reshape(size, size), copy=False)
 
     def _homes(self, depots: tuple[int, ...]) -> tuple[int, ...]:
         values = self._values
@@ -125,7 +113,8 @@ class _Fields:
         if values["capacity"] <= 0:
             raise self._refusal("capacity", "must be above 0")
         if {"time_window", "vehicles_max_duration", "distance"}.isdisjoint(values):
-            return min(self.size, 2 * ceil(float(np.sum(values["demand"])) / values["capacity"]) + 1)
+            loads = float(np.sum(values["demand"])) / values["capacity"]
+            return min(self.size, 2 * ceil(min(loads, self.size)) + 1)
         return self.size
 
     def _array(self, key: str, shape: tuple[int, ...], default: float | Floats) -> Floats:

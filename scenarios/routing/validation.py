@@ -1,7 +1,8 @@
 """Check a benchmark file line by line. vrplib drops node and line numbers, and guesses at bad values."""
 
 import re
-from math import isfinite
+from math import inf, isfinite, isqrt
+from typing import NamedTuple
 
 from scenarios.errors import Location
 from scenarios.findings import refusal
@@ -10,15 +11,9 @@ from scenarios.limits import BENCHMARK_NODES
 _TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW"
 _ARCS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
 _MATRICES = "FULL_MATRIX", "LOWER_ROW", "FUNCTION"
-_WORDS = {
-    "NAME",
-    "COMMENT",
-    "TYPE",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "NODE_COORD_TYPE",
-    "DISPLAY_DATA_TYPE",
-}
+_WORDS = {"TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
+# Free text, which is kept from vrplib: it ends the file at any line that holds "EOF".
+_IGNORED = {"NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 _NUMBERS = {"DIMENSION", "CAPACITY", "VEHICLES", "VEHICLES_MAX_DURATION", "DISTANCE", "SERVICE_TIME"}
 # The values in each row of a section, after the row's number. None is for rows that are not numbered.
 _SECTIONS = {
@@ -33,7 +28,28 @@ _SECTIONS = {
     "DEPOT_SECTION": None,
 }
 _SIGNED = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION"
-_SOLOMON_HEADER_LINES = 6
+_WHOLE = "DIMENSION", "VEHICLES", "VEHICLES_DEPOT_SECTION", "DEPOT_SECTION"
+# vrplib squares coordinates in 64 bits. Limits have no bound, as files write a huge one to mean none.
+_LARGEST = {
+    "NODE_COORD_SECTION": 10**9,
+    **dict.fromkeys(
+        ["EDGE_WEIGHT_SECTION", "DEMAND_SECTION", "SERVICE_TIME_SECTION", "SERVICE_TIME"], 10**15
+    ),
+}
+_SOLOMON_FLEET_LINE, _SOLOMON_HEADER_LINES = 3, 6
+_SOLOMON_HEADINGS = {
+    1: "VEHICLE",
+    2: "NUMBER CAPACITY",
+    4: "CUSTOMER",
+    5: "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME",
+}
+
+
+class Checked(NamedTuple):
+    """A file's `text` as vrplib can parse it, and the location of each keyword and section."""
+
+    text: str
+    headings: dict[str, Location]
 
 
 def is_solomon(text: str) -> bool:
@@ -47,32 +63,56 @@ def is_vrplib(text: str) -> bool:
 
 
 def _lines(text: str, file: str) -> list[tuple[Location, str]]:
-    stripped = ((Location(file, number), line.strip()) for number, line in enumerate(text.split("\n"), 1))
-    return [(where, line) for where, line in stripped if line and not line.startswith("#")]
+    spaced = (" ".join(line.split()) for line in text.split("\n"))
+    return [
+        (Location(file, number), line) for number, line in enumerate(spaced, 1) if line and line[0] != "#"
+    ]
 
 
-def solomon_ids(text: str, file: str) -> tuple[str, ...]:
-    """Check the rows of a Solomon file and return their ids. Raises `ScenarioError` at a bad line."""
-    ids: dict[str, None] = {}
-    for where, line in _lines(text, file)[_SOLOMON_HEADER_LINES:]:
-        cells = line.split()
-        if len(cells) != 7 or not all(re.fullmatch(r"-?\d+", cell, re.ASCII) for cell in cells):
-            raise refusal(where, f"a customer's row needs 7 whole numbers, not {line!r}")
-        _check_row(where, cells[3:], signed=False)
-        _check_window(where, cells[4:6])
-        if cells[0] in ids:
-            raise refusal(where, f"customer {cells[0]} is listed twice")
-        ids[cells[0]] = None
-    return tuple(ids)
+def checked_solomon(text: str, file: str) -> tuple[Checked, tuple[str, ...]]:
+    """Check the lines of a Solomon file, and also return its ids. Raises `ScenarioError` at a bad line."""
+    lines, ids = _lines(text, file), dict[str, None]()
+    for index, (where, line) in enumerate(lines):
+        cells, heading = line.split(), _SOLOMON_HEADINGS.get(index, "")
+        if not all(word in line for word in heading.split()):
+            raise refusal(where, f"a Solomon file has the heading {heading!r} here, not {line!r}")
+        if index == _SOLOMON_FLEET_LINE:
+            if not _whole_numbers(cells, 2):
+                raise refusal(where, f"NUMBER and CAPACITY need 2 whole numbers, not {line!r}")
+            _check_row(where, cells, "CAPACITY")
+        elif index >= _SOLOMON_HEADER_LINES:
+            if not _whole_numbers(cells, 7):
+                raise refusal(where, f"a customer's row needs 7 whole numbers, not {line!r}")
+            _check_row(where, cells[1:3], "NODE_COORD_SECTION")
+            _check_row(where, cells[3:], "TIME_WINDOW_SECTION")
+            _check_window(where, cells[4:6])
+            if cells[0] in ids:
+                raise refusal(where, f"customer {cells[0]} is listed twice")
+            ids[cells[0]] = None
+            BENCHMARK_NODES.check(len(ids), where)
+    if len(ids) < 2:
+        raise refusal(lines[-1][0], "the file ends here, before it has listed a depot and a customer")
+    fleet, depot = lines[_SOLOMON_FLEET_LINE][0], lines[_SOLOMON_HEADER_LINES][0]
+    headings = {"VEHICLES": fleet, "CAPACITY": fleet, "SERVICE_TIME": depot}
+    return Checked("\n".join(line for _, line in lines), headings), tuple(ids)
 
 
-def vrplib_headings(text: str, file: str) -> dict[str, Location]:
-    """Check the lines of a VRPLIB file and return the location of each keyword and section.
+def _whole_numbers(cells: list[str], count: int) -> bool:
+    """Whether there are `count` cells, each a whole number that fits in 64 bits."""
+    return len(cells) == count and all(
+        re.fullmatch(r"[-+]?\d{1,19}", cell, re.ASCII) and abs(int(cell)) < 2**63 for cell in cells
+    )
+
+
+def checked_vrplib(text: str, file: str) -> Checked:
+    """Check the lines of a VRPLIB file.
 
     Raises `ScenarioError` at the first line that is invalid or belongs to a variant that is not modelled.
     """
     headings: dict[str, Location] = {}
-    section, row = "", 0
+    keywords: dict[str, str] = {}
+    sections: dict[str, list[str]] = {}
+    section = ""
     for where, line in _lines(text, file):
         word, _, value = (part.strip() for part in line.partition(":"))
         word = word.upper()
@@ -82,23 +122,22 @@ def vrplib_headings(text: str, file: str) -> dict[str, Location]:
             _check_heading(where, word, value)
             if headings.setdefault(word, where) != where and word != "COMMENT":
                 raise refusal(where, f"{word} is given twice")
-            section, row = word if word in _SECTIONS else "", 0
+            if section := word if word in _SECTIONS else "":
+                sections[section] = []
+            elif word not in _IGNORED:
+                keywords[word] = value
         elif not section:
             raise refusal(where, f"{line!r} is in no section")
         else:
-            cells, row = line.split(), row + 1
-            _check_row(where, cells, signed=section in _SIGNED)
-            if (width := _SECTIONS[section]) and (len(cells) != width + 1 or float(cells[0]) != row):
-                raise refusal(
-                    where, f"{section} needs row {row} here, with {width} after its number, not {line!r}"
-                )
-            if width:
-                BENCHMARK_NODES.check(row, where)
-            if section == "TIME_WINDOW_SECTION":
-                _check_window(where, cells[1:])
-    if "EDGE_WEIGHT_TYPE" not in headings:
-        raise refusal(Location(file), "EDGE_WEIGHT_TYPE is missing")
-    return headings
+            sections[section].append(line)
+            _check_section_row(where, line, section, len(sections[section]))
+    _check_sections(sections, headings)
+    _check_distances(keywords, sections, headings, file)
+    # vrplib wants the keywords first. It takes each line for a row, though these two may wrap anywhere.
+    lines = [f"{word}: {value}" for word, value in keywords.items()]
+    for section, rows in sections.items():
+        lines += [section, *(rows if _SECTIONS[section] else [" ".join(rows)])]
+    return Checked("\n".join(lines), headings)
 
 
 def _check_heading(where: Location, word: str, value: str) -> None:
@@ -106,20 +145,71 @@ def _check_heading(where: Location, word: str, value: str) -> None:
         if word == key and value not in known:
             raise refusal(where, f"{key} {value} is not modelled; tankroute reads {', '.join(known)}")
     if word in _NUMBERS:
-        _check_row(where, [value], signed=False)
+        _check_row(where, [value], word)
         BENCHMARK_NODES.check(float(value) if word == "DIMENSION" else 0, where)
-    elif word not in _WORDS and word not in _SECTIONS:
+    elif word in _SECTIONS:
+        if value:
+            raise refusal(where, f"the rows of {word} start on the next line, so {value!r} cannot be here")
+    elif word not in _WORDS and word not in _IGNORED:
         raise refusal(where, f"{word} belongs to a variant that tankroute does not model")
 
 
-def _check_row(where: Location, cells: list[str], *, signed: bool) -> None:
+def _check_section_row(where: Location, line: str, section: str, row: int) -> None:
+    cells = line.split()
+    _check_row(where, cells, section)
+    if width := _SECTIONS[section]:
+        if len(cells) != width + 1 or float(cells[0]) != row:
+            raise refusal(
+                where, f"{section} needs row {row} here, with {width} after its number, not {line!r}"
+            )
+        BENCHMARK_NODES.check(row, where)
+    if section == "TIME_WINDOW_SECTION":
+        _check_window(where, cells[1:])
+
+
+def _check_sections(sections: dict[str, list[str]], headings: dict[str, Location]) -> None:
+    for section, rows in sections.items():
+        if (keyword := section.removesuffix("_SECTION")) in headings:
+            raise refusal(headings[section], f"{section} and {keyword} are both given; keep one")
+        if not rows and section != "DISPLAY_DATA_SECTION":
+            raise refusal(headings[section], f"{section} has no rows")
+
+
+def _check_distances(
+    keywords: dict[str, str], sections: dict[str, list[str]], headings: dict[str, Location], file: str
+) -> None:
+    """The file must give its distances in the way that its keywords say."""
+    if "EDGE_WEIGHT_TYPE" not in keywords:
+        raise refusal(Location(file), "EDGE_WEIGHT_TYPE is missing")
+    kind, form = keywords["EDGE_WEIGHT_TYPE"], keywords.get("EDGE_WEIGHT_FORMAT")
+    where, matrix = headings["EDGE_WEIGHT_TYPE"], "EDGE_WEIGHT_SECTION"
+    if (needed := matrix if kind == "EXPLICIT" else "NODE_COORD_SECTION") not in sections:
+        raise refusal(where, f"EDGE_WEIGHT_TYPE {kind} needs {needed}, which is missing")
+    if kind != "EXPLICIT":
+        if matrix in sections:
+            raise refusal(headings[matrix], f"{matrix} needs EDGE_WEIGHT_TYPE EXPLICIT, not {kind}")
+        return
+    if form not in ("FULL_MATRIX", "LOWER_ROW"):
+        raise refusal(where, "EDGE_WEIGHT_TYPE EXPLICIT needs EDGE_WEIGHT_FORMAT FULL_MATRIX or LOWER_ROW")
+    count = sum(row.count(" ") + 1 for row in sections[matrix])
+    square = count if form == "FULL_MATRIX" else 8 * count + 1  # a square, if `count` is triangular
+    if isqrt(square) ** 2 != square:
+        raise refusal(headings[matrix], f"{matrix} has {count} numbers, which make no whole {form}")
+
+
+def _check_row(where: Location, cells: list[str], heading: str) -> None:
+    largest = _LARGEST.get(heading, inf)
     for cell in cells:
         try:
             value = float(cell)
         except ValueError:
             raise refusal(where, f"{cell!r} is not a number") from None
-        if not isfinite(value) or (value < 0 and not signed):
+        if not isfinite(value) or (value < 0 and heading not in _SIGNED):
             raise refusal(where, f"{cell} is not a finite number from 0 up")
+        if abs(value) > largest:
+            raise refusal(where, f"{cell} is too large; the limit is {largest:,}")
+        if heading in _WHOLE and not value.is_integer():
+            raise refusal(where, f"{heading} needs a whole number, not {cell}")
 
 
 def _check_window(where: Location, cells: list[str]) -> None:

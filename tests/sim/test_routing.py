@@ -98,6 +98,12 @@ def test_arcs_are_rounded_as_asked(saved, rounding, arc):
         (VRPLIB, "500 600", "600 500", ":24: the window closes"),
         (VRPLIB, "2 2\n", "2 3\n", ":27: VEHICLES_DEPOT_SECTION names a node that is no depot"),
         (VRPLIB, "CAPACITY: 10\n", "", ": CAPACITY is missing"),
+        (VRPLIB, "VEHICLES: 2", "VEHICLES: 2.5", ":6: VEHICLES needs a whole number"),
+        (VRPLIB, "4 95 0", "4 95000000000 0", ":13: 95000000000 is too large"),
+        (VRPLIB, "EUC_2D", "EXPLICIT", ":4: EDGE_WEIGHT_TYPE EXPLICIT needs EDGE_WEIGHT_SECTION"),
+        (VRPLIB, "1 1\n2 2\n", "", ":27: VEHICLES_DEPOT_SECTION has no rows"),
+        (SOLOMON, "VEHICLE\n", "", ":3: a Solomon file has the heading 'VEHICLE' here"),
+        (SOLOMON, "2         10", "2", ":5: NUMBER and CAPACITY need 2 whole numbers"),
         (SOLOMON, "7      1 ", "7    1.5 ", ":11: a customer's row needs 7 whole numbers"),
     ],
 )
@@ -123,3 +129,18 @@ def test_a_matrix_may_wrap_anywhere(saved, form, numbers):
     head = f"TYPE: CVRP\nCAPACITY: 5\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {form}\n"
     text = f"{head}EDGE_WEIGHT_SECTION\n{numbers}\nDEMAND_SECTION\n1 0\n2 1\n3 1\nEOF\n"
     assert read_instance(saved(text)).distances.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
+def test_two_customers_at_one_place_are_no_distance_apart(saved):
+    # Pairs a billionth apart, whose squared distances are lost in rounding.
+    points = [(100 + pair / 7 + shift, 50 + pair / 3) for pair in range(20) for shift in (0, 1e-9)]
+    lines = ["CAPACITY: 5", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION"]
+    lines += [f"{node} {x} {y}" for node, (x, y) in enumerate(points, 1)]
+    lines += ["DEMAND_SECTION", *(f"{node} 0" for node in range(1, 41))]
+    distances = read_instance(saved("\n".join(lines))).distances
+    assert [distances[node, node + 1] for node in range(0, 40, 2)] == [0] * 20
+
+
+def test_a_keyword_may_follow_the_sections(saved):
+    text = VRPLIB.replace("CAPACITY: 10\n", "").replace("\nEOF", "\nCAPACITY: 7\nEOF")
+    assert read_instance(saved(text)).capacities == (7, 7)
