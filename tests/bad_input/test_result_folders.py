@@ -15,7 +15,7 @@ from tests.bad_input.support import for_each_seed
 from tests.bad_input.test_benchmarks import SOLOMON
 from tests.bad_input.test_tables import as_csv
 
-QUICK = "--effort", "0.01", "--replan-effort", "0.01", "--no-report"
+QUICK = "--effort", "0.01", "--no-report"
 
 
 def tankroute(*arguments):

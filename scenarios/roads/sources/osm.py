@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import refusal
+from scenarios.errors import Location
 from scenarios.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
 from scenarios.roads.sources.map_data import Link, MapData
-from scenarios.roads.sources.osm_extract import Way, read_extract
+from scenarios.roads.sources.osm_extract import Way, read_extract, refusing_unreadable
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
 
 
@@ -22,13 +21,9 @@ def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> MapData:
 
     Raises `ScenarioError` at `named_at`, where the path was written, if the file cannot be read.
     """
-    try:
+    with refusing_unreadable(path, named_at):
         check_unpacked_size(path, OSM_MB)
         ways, points = read_extract(path)
-    except ScenarioError:
-        raise
-    except Exception as error:  # osmium raises several unrelated classes for a damaged file.
-        raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
     warnings = []
     if clipped := sum(not all(map(points.__contains__, way.nodes)) for way in ways):
         warnings.append(f"{path.name} lacks nodes of {clipped} of its roads, which stop at the gaps")

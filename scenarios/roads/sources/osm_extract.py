@@ -4,14 +4,18 @@ osmium filters the file and writes the ways, with their locations, in its one-li
 Reading that is several times quicker than asking osmium for each node and tag from Python.
 """
 
+import ctypes
 import re
 import tempfile
-from collections.abc import Iterable, Set
+import zlib
+from collections.abc import Iterable, Iterator, Set
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from scenarios.errors import Location
+from scenarios.errors import Location, ScenarioError
+from scenarios.findings import refusal
 from scenarios.limits import OSM_ROADS
 from scenarios.roads.graph import Point, Road
 from scenarios.roads.sources.tags import SPEED_KEYS, SPEEDS, describe_road, truck_speed
@@ -24,6 +28,8 @@ FORMATS = {
 # An OPL line is like `w7 Thighway=primary,name=High%20%Street Nn1x8.5y41.2,n2xy`, where node 2 is missing.
 NODE = re.compile(r"n(-?\d+)x([-.\d]*)y([-.\d]*)")
 ESCAPE = re.compile(r"%([0-9a-f]+)%")
+# osmium's C++ errors arrive as the first four. The rest come from unpacking and decoding.
+_READING_ERRORS = RuntimeError, ValueError, LookupError, OverflowError, OSError, EOFError, zlib.error
 
 
 class Way(NamedTuple):
@@ -38,6 +44,19 @@ class Way(NamedTuple):
 def osm_format(path: Path) -> str | None:
     """Return osmium's name for the format that a file's name shows, or None if it is not OpenStreetMap."""
     return next((name for ending, name in FORMATS.items() if path.name.lower().endswith(ending)), None)
+
+
+@contextmanager
+def refusing_unreadable(path: Path, named_at: Location) -> Iterator[None]:
+    """Turn an error of reading the OpenStreetMap file in the block into a `ScenarioError` at `named_at`."""
+    import osmium
+
+    try:
+        yield
+    except ScenarioError:
+        raise
+    except (*_READING_ERRORS, osmium.InvalidLocationError) as error:
+        raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
 
 
 def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
@@ -68,9 +87,24 @@ def _write_highways(path: Path, opl_file: Path) -> None:
     target = osmium.io.File(str(opl_file), "opl,add_metadata=false,locations_on_ways=true")
     with (
         osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY) as reader,
-        osmium.SimpleWriter(target) as writer,
+        _closing(osmium.SimpleWriter(target)) as writer,
     ):
         osmium.apply(reader, locations, only_ways, only_roads, writer)
+
+
+@contextmanager
+def _closing(writer: Any) -> Iterator[Any]:
+    """Close an osmium writer. One that fails to close is never freed, as that would abort the process.
+
+    Its destructor closes it again, and the second error cannot be caught. Text that is not UTF-8 makes a
+    writer fail, and so does a full disk.
+    """
+    try:
+        yield writer
+    finally:
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+        writer.close()
+        ctypes.pythonapi.Py_DecRef(ctypes.py_object(writer))
 
 
 def _parse(lines: Iterable[str]) -> tuple[list[Way], dict[int, Point]]:

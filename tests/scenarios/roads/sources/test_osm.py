@@ -64,3 +64,11 @@ def test_a_damaged_map_is_refused_by_name(tmp_path, name, content):
 
 def test_a_map_of_footpaths_is_refused(write_osm):
     assert "no road" in fault(*on_map(write_osm(LINE, [([1, 2], {"highway": "footway"})])))
+
+
+def test_a_pbf_file_whose_text_is_not_utf8_is_refused(write_osm, tmp_path):
+    pbf = tmp_path / "map.osm.pbf"
+    with osmium.SimpleWriter(osmium.io.File(str(pbf), "pbf,pbf_compression=none")) as writer:
+        osmium.apply(write_osm(LINE, [([1, 2], {"name": "Sao Joao"})]), writer)
+    pbf.write_bytes(pbf.read_bytes().replace(b"Sao Joao", "São João".encode("latin-1")))
+    assert "map.osm.pbf is not readable as OpenStreetMap data" in fault(*on_map(pbf))
