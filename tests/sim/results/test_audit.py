@@ -1,5 +1,9 @@
-"""The audit must notice a log that has been tampered with."""
+"""The audit as a whole must notice a simulated log that has been tampered with.
 
+The files beside this one try each check by itself, on logs written by hand.
+"""
+
+import pickle
 from copy import deepcopy
 from dataclasses import replace
 
@@ -10,6 +14,7 @@ from scenarios.events import Breakdown, Outage, Slowdown, Surge
 from scenarios.model import Tank
 from sim.results.audit import AuditError, audit
 from tests.sim.days import small_day
+from tests.sim.results import logs
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +39,7 @@ def day():
         ("load", {"start": 470}, "loaded in the wrong time"),
         ("depart", {"loaded": False}, "not counted as a trip"),
         ("depart", {"planned_end": 2000}, "after the day"),
+        ("depart", {"planned_end": 600}, "not back at 600 as planned"),
         ("drive", {"nodes": ["D", "Q", "S"]}, "no road"),
         ("drive", {"times": [480, 485, 500]}, "took 5 minutes"),
         ("drive", {"km": 3}, "misreported"),
@@ -51,6 +57,27 @@ def test_a_false_record_is_found(day, kind, change, fault):
     next(record for record in log if record["type"] == kind).update(change)
     with pytest.raises(AuditError, match=fault):
         audit(scenario, log)
+
+
+def test_a_reaction_to_an_event_that_is_not_yet_known_is_found(day):
+    scenario, log = day
+    too_soon = {"t": 0, "type": "blocked", "truck": "D-k-1", "node": "D", "to": "S", "closures": ["block-1"]}
+    with pytest.raises(AuditError, match="block-1 was acted on before it was known"):
+        audit(scenario, [too_soon, *log])
+
+
+def test_the_error_lists_every_fault_and_survives_the_way_back_from_another_process():
+    log = [logs.deliver(500), logs.record("end", 500, id="e"), logs.record("end", 499.5, id="e")]
+    with pytest.raises(AuditError) as raised:
+        audit(logs.day(), log)
+    error = pickle.loads(pickle.dumps(raised.value))
+    assert error.faults == (
+        "the log goes back in time at 499.5",
+        "at 500.00, deliver: X is at S, but was last at D",
+        "at 500.00, deliver: X did this while standing at D",
+        "at 500.00, deliver: X gave out 1000 of a, which it did not have",
+    )
+    assert str(error).splitlines() == ["the run broke the rules of the simulated world:", *error.faults]
 
 
 def test_entering_an_edge_at_the_instant_that_it_shuts_is_found(day):
