@@ -1,10 +1,13 @@
 """Damaged OpenStreetMap and GraphML files, read for a scenario and for `tankroute new`."""
 
+import bz2
+import gzip
 from contextlib import suppress
 from pathlib import Path
 
 import networkx as nx
 import osmium
+import pytest
 
 from scenarios.starter.map_summary import summarize_map
 from scenarios.starter.text import scenario_text
@@ -91,3 +94,10 @@ def test_damaged_graphml_loads_or_is_refused_clearly():
     assert_loads_or_is_refused(
         "map.graphml", xml.encode(), lambda rng: damage_file(xml, str, damage_xml, rng)
     )
+
+
+@pytest.mark.parametrize("file", ["map.osm.gz", "map.osm.bz2", "map.graphml.gz"])
+def test_a_damaged_compressed_map_loads_or_is_refused_clearly(file):
+    xml = (graphml() if "graphml" in file else write_town_as_xml()).encode()
+    packed = bz2.compress(xml) if file.endswith(".bz2") else gzip.compress(xml, mtime=0)
+    assert_loads_or_is_refused(file, packed, lambda rng: damage_bytes(packed, rng))

@@ -1,4 +1,4 @@
-"""Damaged result folders, given to `tankroute replay` and `tankroute report`."""
+"""Damaged result folders, given to `tankroute replay`, to `tankroute report` and to a study that goes on."""
 
 import csv
 import gzip
@@ -57,8 +57,8 @@ def assert_result_or_clear_error(files, command, rng):
     for name, data in files.items():
         if name != chosen or rng.randrange(20):
             Path("copy", name).write_bytes(damaged(name, data, rng) if name == chosen else data)
-    result = tankroute(command, "copy")
-    assert result.exit_code in ((0, 1, 2) if command == "replay" else (0, 2)), result.output
+    result = tankroute(*command.split(), "copy")
+    assert result.exit_code in ((0, 2) if command == "report" else (0, 1, 2)), result.output
     if result.exit_code == 2:
         assert "error: copy" in result.stderr
 
@@ -69,7 +69,8 @@ def test_a_damaged_run_or_plan_is_read_or_is_refused_clearly():
     run, plan = save("run", "run", "day.yaml"), save("plan", "plan", "day.yaml")
     benchmark = save("benchmark", "plan", "four.txt")
     cases = [(files, command) for files in (run, run, plan) for command in ("replay", "report")]
-    for_each_seed(lambda rng: assert_result_or_clear_error(*rng.choice([*cases, (benchmark, "report")]), rng))
+    cases += [(benchmark, "report"), (run, "replay --policy cold --from 10:00 --no-report")]
+    for_each_seed(lambda rng: assert_result_or_clear_error(*rng.choice(cases), rng))
 
 
 def test_a_damaged_study_is_reported_or_is_refused_clearly():
@@ -79,3 +80,24 @@ def test_a_damaged_study_is_reported_or_is_refused_clearly():
     for_each_seed(
         lambda rng: assert_result_or_clear_error(rng.choice([evaluation, alliances]), "report", rng)
     )
+
+
+def test_a_study_with_a_damaged_part_goes_on_to_the_same_figures_or_is_refused_clearly():
+    write_day()
+    command = "evaluate", "day.yaml", "--replications", "2", "--workers", "1"
+    runs = save("study", *command)["runs.csv"]
+    files = {
+        path: path.read_bytes() for path in [Path("study/study.json"), *sorted(Path("study/parts").iterdir())]
+    }
+
+    def example(rng):
+        path = rng.choice(list(files))
+        path.write_bytes(damaged(path.name, files[path], rng))
+        result = tankroute(*command, *QUICK, "--out", "study")
+        if path.name == "study.json" and result.exit_code:
+            assert (result.exit_code, "error: study holds another study" in result.stderr) == (2, True)
+        else:
+            assert (result.exit_code, Path("study/runs.csv").read_bytes()) == (0, runs)
+        path.write_bytes(files[path])
+
+    for_each_seed(example)

@@ -1,4 +1,4 @@
-"""Damaged scenario files, overrides and clock times."""
+"""Damaged scenario files, overrides, sweeps and clock times."""
 
 import json
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from scenarios.clock import format_clock, parse_clock
+from sim.settings import SettingError
+from sim.studies.sweep import variants
 from tests.bad_input.damage import damage_data, damage_file, damage_words, entries, wrong_value
 from tests.bad_input.samples import FULL_DAY, as_yaml, write_day
 from tests.bad_input.support import check, for_each_seed, result_or_clear_error
@@ -20,6 +22,7 @@ DRILL = {
     "cooperation": {"tanker": None},
     "expect": {"delivered_volume": {"max": 6000}},
 }
+SWEEPS = "roads.speed_kmh=30,50", "name='a,b',c", "depots.D.trucks={k: 2},{k: 3}"
 CLOCK_TIMES = "8:00", "08:00:30", "26:15", "8:30 PM", "12 a.m.", "下午 8:00", "23:59:59.5"
 
 
@@ -64,6 +67,24 @@ def test_a_damaged_override_applies_or_is_refused_clearly():
         with result_or_clear_error():
             check(overrides=[override(rng) for _ in range(rng.choice([1, 1, 2]))])
 
+    for_each_seed(example)
+
+
+def test_a_damaged_sweep_gives_its_variants_or_is_refused_clearly():
+    write_day(FULL_DAY)
+
+    def sweep(text):
+        try:
+            return len(variants([text], lambda overrides: check(overrides=overrides)))
+        except SettingError as error:
+            return str(error)
+
+    def example(rng):
+        with result_or_clear_error():
+            outcome = sweep(damage_words(rng.choice(SWEEPS), rng))
+            assert outcome.startswith("--sweep") if isinstance(outcome, str) else outcome >= 1
+
+    assert [sweep(text) for text in SWEEPS] == [2, 2, 2]
     for_each_seed(example)
 
 

@@ -172,5 +172,5 @@ def test_a_vrplib_file_with_no_customers_has_an_empty_plan(algorithm, budget):
 @pytest.mark.parametrize("rows", ["", "0 0 0 0 0 100 0\n"], ids=["no rows", "only the depot"])
 def test_a_solomon_file_with_no_customers_is_refused_in_plain_words(rows):
     Path("empty.txt").write_text(SOLOMON + rows)
-    with pytest.raises(ScenarioError, match="lists no customer"):
+    with pytest.raises(ScenarioError, match=r"empty.txt:\d+: .* before it has listed a depot and a customer"):
         sim.plan("empty.txt")
