@@ -111,6 +111,12 @@ def test_being_led_back_along_another_way_is_found():
     assert found(day(), *log) == ["drive 615: X was led back along a way that it had not come by"]
 
 
+def test_a_wrong_way_back_is_found_after_a_right_one():
+    right, wrong = drive("SA", 600, 610, led_back=True), drive("AQ", 610, 615, led_back=True)
+    log = *OUT, right, wrong, drive("QAD", 615, 620, 630), back(630)
+    assert found(day(), *log) == ["drive 615: X was led back along a way that it had not come by"]
+
+
 def test_being_led_back_along_the_way_of_an_earlier_trip_is_found():
     again = depart(500, depot="Q"), drive("QAD", 600, 605, 615, led_back=True), back(615)
     assert found(day(), *TO_Q, *again) == ["drive 615: X was led back along a way that it had not come by"]
