@@ -13,6 +13,9 @@ ACTS = {"plan", "replan", "load", "queue", "depart", "drive", "stand", "detour",
 
 
 @given(seeds, policies)
+@example(
+    14092, "reoptimize"
+)  # a truck waits for one order's window, and serves another that is reported late
 def test_every_run_ends_with_all_ordered_fuel_accounted_for(seed, policy):
     scenario = load(emergency(seed))
     outcome = played(scenario, policy)

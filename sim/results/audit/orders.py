@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from math import inf
 
 from scenarios.events import Breakdown, Event, NewOrder, Outage, Surge, Volumes
 from scenarios.model import Scenario, Span, Station
@@ -50,6 +51,7 @@ class _StationOrders:
         self._unplaced = {event.id: event for event in events if isinstance(event, NewOrder)}
         self._demands = {None: station.demand} | {key: event.demand for key, event in self._unplaced.items()}
         self._ordered, self._window = station.demand, station.window
+        self._placed = -inf
         self._parts: list[Deliver | Shortfall] = []  # of the open order
 
     def enter(self, record: Deliver | Shortfall | OrderChange) -> Faults:
@@ -61,7 +63,7 @@ class _StationOrders:
         if record["type"] == "deliver":
             if self._scenario.trucks[record["truck"]].home not in self._alliance:
                 yield record, f"{record['truck']} served {self._station.id}, which is not of its alliance"
-            yield from self._tanks.enter(record, self._window)
+            yield from self._tanks.enter(record, self._window, self._placed)
 
     def finish(self, last: Record) -> Faults:
         yield from self._close_order(last, {})
@@ -80,6 +82,7 @@ class _StationOrders:
 
     def _open_order(self, record: OrderChange) -> Faults:
         self._ordered, self._window, self._parts = record["volumes"], Span(*record["window"]), []
+        self._placed = record["t"]
         if record["id"] in self._unplaced:
             yield from _placement_faults(self._unplaced.pop(record["id"]), record)
             return

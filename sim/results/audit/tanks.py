@@ -1,6 +1,7 @@
 """Unloading starts as soon as the window, the tanks and the station allow, and no tank overflows."""
 
 from collections.abc import Sequence
+from math import inf
 
 from scenarios.events import Event, Outage, Surge, Volumes
 from scenarios.model import Scenario, Span, Station
@@ -22,14 +23,14 @@ class StationTanks:
         self._surges = [event for event in events if isinstance(event, Surge)]
         self._outages = [event for event in events if isinstance(event, Outage)]
 
-    def enter(self, visit: Deliver, window: Span) -> Faults:
+    def enter(self, visit: Deliver, window: Span, placed: float = -inf) -> Faults:
         """Yield the faults of a delivery to an order with this window, and add its fuel to the tanks.
 
-        Deliveries must be entered in the order of their starts.
+        `placed` is when that order came. Deliveries must be entered in the order of their starts.
         """
         name, start, truck = self._station.id, visit["start"], visit["truck"]
         volumes = {product: volume for product, volume in visit["volumes"].items() if product in self._levels}
-        earliest = max(visit["arrived"], window.start)
+        earliest = max(visit["arrived"], window.start, placed)
         if exceeds(earliest, start) or not self._had_to_wait(volumes, earliest, start):
             yield visit, f"{truck} did not start at {name} on arrival or when the window opened"
         if any(outage.holds(start) for outage in self._outages):
