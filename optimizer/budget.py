@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from math import ceil, sqrt
+from math import ceil, inf, sqrt
 from typing import NamedTuple
+
+from optimizer.problem import Problem
 
 GENERATIONS = 24
 _MIN_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
@@ -26,6 +28,12 @@ class Budget:
     def expected_steps(self) -> float:
         """The steps of the budget, or a guess at how many fit in its time limit."""
         return self.steps if self.seconds is None else self.seconds * _STEPS_PER_SECOND
+
+
+def expected_visits(problem: Problem) -> int:
+    """Return about how many visits a plan for the problem has: one for each stop, or for each full load."""
+    largest = max((sum(vehicle.compartments) for vehicle in problem.vehicles), default=inf)
+    return sum(min(stop.most_visits, max(1, ceil(sum(stop.demand) / largest))) for stop in problem.stops)
 
 
 def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:

@@ -1,15 +1,23 @@
 """Turn the kernel's solutions into plans."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from optimizer.kernel.layout import Model, PackedSolution
 from optimizer.plan import Plan, Score, Trip
 
 
 def score_of(solution: PackedSolution) -> Score:
-    """Return the unserved volume, cost and delivery minutes of a solution that the kernel has priced."""
-    totals = solution.totals[0]
-    return Score(max(0.0, float(totals["unserved"])), float(totals["cost"]), float(totals["minutes"]))
+    """Return the score of a solution that the kernel has priced."""
+    return score_from(solution.totals[0])
+
+
+def score_from(totals: Any) -> Score:
+    """Return the score that one record of the kernel's totals stands for."""
+    unserved, shortage, low = (max(0.0, float(totals[name])) for name in ("unserved", "shortage", "low"))
+    return Score(
+        unserved, float(totals["cost"]), float(totals["minutes"]), shortage, int(totals["extra_visits"]), low
+    )
 
 
 def decode_plan(model: Model, solution: PackedSolution) -> Plan:
@@ -25,12 +33,14 @@ def _trips(model: Model, solution: PackedSolution, truck: int) -> Iterator[Trip]
     nodes, set_off = solution.nodes[first:last].tolist(), float(solution.set_off[truck])
     begins = [position for position, node in enumerate(nodes) if node < 0 or position == 0]
     for begin, end in zip(begins, [*begins[1:], len(nodes)], strict=False):
-        stops = tuple(node for node in nodes[begin:end] if node >= 0)
-        volumes = tuple(tuple(solution.amounts[stop].tolist()) for stop in stops)
+        visits = [node for node in nodes[begin:end] if node >= 0]
+        stops = tuple(model.stops["order"][visits].tolist())
+        volumes = tuple(map(tuple, solution.amounts[visits].tolist()))
         if nodes[begin] >= 0:
             yield Trip(truck, None, stops, volumes, set_off)
         else:
-            depot, standing_at = ~nodes[begin], model.trucks[truck]["standing_at"]
+            depot, standing_at = int(model.depots["site"][~nodes[begin]]), model.trucks[truck]["standing_at"]
             drives_empty = begin == 0 and standing_at >= 0 and standing_at != depot
             depart = float(solution.departs[first + begin])
-            yield Trip(truck, depot, stops, volumes, depart, set_off if drives_empty else None)
+            load_at = float(solution.loads_at[first + begin]) if model.rules[0]["uneven"] else None
+            yield Trip(truck, depot, stops, volumes, depart, set_off if drives_empty else None, load_at)

@@ -1,20 +1,31 @@
 """Turn a problem and its plans into the kernel's arrays. `optimizer.decode` is the way back."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import pairwise
+from math import floor, log10
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizer.clustering import nearby_order, nearest_depots, neighbours
+from optimizer.encode_time import RowTable, binding_bays, is_uneven, junctions, timed_legs
 from optimizer.kernel.layout import (
+    ASSIGNED,
+    BARRED,
+    CARRIES,
     COMPARTMENT,
     DEPOT,
     NEVER,
     NONE,
     RULES,
+    STATION,
     STOP,
+    TANK,
+    TOO_SMALL,
     TRUCK,
+    VISITED,
+    WHOLE,
     Ints,
     Model,
     PackedSolution,
@@ -22,7 +33,9 @@ from optimizer.kernel.layout import (
     new_solution,
 )
 from optimizer.plan import Trip
-from optimizer.problem import Floats, Problem, Vehicle
+from optimizer.problem import MARGIN, TOLERANCE, Floats, Parts, Problem, Sales, Vehicle
+
+_LATER_STOCK_COST = 1e-4  # for each restock that a loading counts on
 
 
 def encode_problem(problem: Problem) -> Model:
@@ -30,25 +43,33 @@ def encode_problem(problem: Problem) -> Model:
 
     Places are numbered anew; stops, depots and vehicles keep their numbers.
     """
-    minutes = np.minimum(problem.minutes, NEVER, dtype=np.float64)
+    minutes = np.minimum(np.min([legs.minutes for legs in problem.roads], axis=0), NEVER, dtype=np.float64)
     order = nearby_order(minutes)
-    number = np.argsort(order)
-    stops, sites, trucks = _stops(problem, minutes), _table(DEPOT, problem.depots), _trucks(problem)
+    number, periods, limits = np.argsort(order), RowTable(2), RowTable(4)
+    layouts = list(dict.fromkeys(vehicle.compartments for vehicle in problem.vehicles))
+    stops, sites, roles = _stops(problem, minutes, periods), _depots(problem, periods), _roles(problem)
+    trucks, rules = _trucks(problem, roles, layouts, periods, limits), _rules(problem)
     for places in (stops["place"], sites["place"], trucks["start"], trucks["end"]):
         places[:] = number[places]
-    renumbered = np.ascontiguousarray(minutes[np.ix_(order, order)])
-    symmetric = np.array_equal(renumbered, renumbered.T)
+    forward = _leg_table([legs.minutes for legs in problem.roads], order)
+    backward = _leg_table([legs.minutes.T for legs in problem.roads], order)
     depots, products, transfers = len(problem.depots), problem.products, problem.transfers
-    owed = transfers.owed if transfers else np.zeros((depots, depots, products))
+    pairs = np.ix_(sites["site"], sites["site"])
+    balance = np.zeros((len(sites), len(sites), products))
+    if transfers:
+        balance[:depots, :depots] = transfers.owed - transfers.owed.transpose(1, 0, 2)
+    first_segment, segments = timed_legs(problem, order)
+    first_junction, entries = junctions(problem, number)
+    sales = problem.sales or Sales(np.arange(2.0), np.zeros((1, 2)))
     return Model(
-        rules=_rules(problem),
+        rules=rules,
         stops=stops,
         depots=sites,
         trucks=trucks,
-        minutes=renumbered,
-        minutes_back=renumbered if symmetric else np.ascontiguousarray(renumbered.T),
-        km=np.ascontiguousarray(np.minimum(problem.km[np.ix_(order, order)], NEVER), dtype=np.float64),
-        demand=_by_product([stop.demand for stop in problem.stops], products),
+        minutes=forward,
+        minutes_back=forward if np.array_equal(forward, backward) else backward,
+        km=_leg_table([legs.km for legs in problem.roads], order),
+        demand=_by_product([stop.demand for stop in problem.stops], products)[stops["order"]],
         compartments=_compartments(
             [[(NONE, size) for size in sorted(v.compartments, reverse=True)] for v in problem.vehicles],
             problem,
@@ -56,15 +77,27 @@ def encode_problem(problem: Problem) -> Model:
         cargo=_compartments([v.cargo.compartments if v.cargo else () for v in problem.vehicles], problem),
         neighbours=neighbours(problem, minutes),
         end_closes=_end_closes(problem, order),
-        may_load=_may_load(problem),
-        loads_from=_loads_from(problem),
+        may_load=np.ascontiguousarray(_may_load(problem)[:, sites["site"]]),
         run_cost=np.array(
-            transfers.run_cost if transfers else np.zeros((depots, depots)), np.float64, order="C"
+            transfers.run_cost[pairs] if transfers else balance.sum(axis=2), np.float64, order="C"
         ),
-        initial_stock=_by_product(
-            [depot.stock or (np.inf,) * products for depot in problem.depots], products
-        ),
-        initial_balance=np.ascontiguousarray(owed - owed.transpose(1, 0, 2), dtype=np.float64),
+        initial_stock=_initial_stock(problem),
+        initial_balance=balance,
+        initial_bookings=_initial_bookings(problem, sites),
+        roles=roles,
+        periods=periods.array(),
+        limits=limits.array(),
+        first_segment=first_segment,
+        segments=segments,
+        first_junction=first_junction,
+        junctions=entries,
+        capacities=_capacities(layouts if rules[0]["divisible"] else []),
+        stations=_stations(problem, stops),
+        tanks=_tanks(problem),
+        sales_times=np.ascontiguousarray(sales.times, np.float64),
+        sales_by_hour=np.searchsorted(sales.times, np.arange(sales.times[0], sales.times[-1], 60), "right")
+        - 1,
+        sales=np.ascontiguousarray(sales.curves, np.float64),
     )
 
 
@@ -73,38 +106,61 @@ def encode_trips(model: Model, trips: Sequence[Trip]) -> PackedSolution:
 
     They need not be feasible: the kernel repairs and prices a solution when it unpacks it.
     """
-    solution, count, seen = new_solution(model), 0, set()
-    routes: list[list[int]] = [[] for _ in model.trucks]
+    solution, count, rules = new_solution(model), 0, model.rules[0]
+    free, next_visit = list(range(len(model.neighbours))), model.stops["next_visit"].tolist()
+    # Without a limit on stock, a smaller amount of a whole order is that of an earlier order.
+    as_given = ((model.stops["parts"] != WHOLE) | rules["limited_stock"]).tolist()
+    routes: list[list[tuple[int, float]]] = [[] for _ in model.trucks]
     for trip in trips:
         route = routes[trip.vehicle]
         if trip.depot is None and route:
             continue
         opened = trip.depot is None
-        for stop, volumes in zip(trip.stops, trip.volumes, strict=True):
-            if stop not in seen:
-                seen.add(stop)
-                route += [stop] if opened or trip.depot is None else [~trip.depot, stop]
-                if model.rules[0]["limited_stock"]:  # or else a smaller amount is that of an earlier order
-                    solution.amounts[stop] = np.minimum(volumes, model.demand[stop])
-                opened = True
+        for order, volumes in zip(trip.stops, trip.volumes, strict=True):
+            if (stop := free[order]) != NONE:
+                free[order] = next_visit[stop]
+                route += [(stop, 0.0)] if opened else [_loading(model, trip), (stop, 0.0)]
+                if as_given[stop]:
+                    solution.amounts[stop] = (
+                        volumes if model.stops[stop]["tops_up"] else np.minimum(volumes, model.demand[stop])
+                    )
+                solution.unloads_at[stop], opened = trip.depart + MARGIN * len(route), True
     for truck, route in enumerate(routes):
-        solution.nodes[count : count + len(route)] = route
+        if route:
+            solution.nodes[count : count + len(route)], solution.loads_at[count : count + len(route)] = zip(
+                *route, strict=True
+            )
         count += len(route)
         solution.starts[truck + 1] = count
     return solution
 
 
-def _table(dtype: np.dtype[Any], rows: Sequence[object], **columns: object) -> Records:
-    """Fill each field from `columns`, or else from the rows' attribute of the same name."""
-    table = np.zeros(len(rows), dtype)
+def _loading(model: Model, trip: Trip) -> tuple[int, float]:
+    """The node of the trip's loading, with all restocks that have come by then, and its start."""
+    depot, start = trip.depot or 0, trip.depart if trip.load_at is None else trip.load_at
+    while model.rules[0]["uneven"] and (later := int(model.depots[depot]["next_restock"])) != NONE:
+        if model.depots[later]["opens"] > start + TOLERANCE:
+            break
+        depot = later
+    return ~depot, start
+
+
+def _table(dtype: np.dtype[Any], items: Sequence[object], **columns: object) -> Records:
+    """Fill each field from `columns`, or else from the items' attribute of the same name."""
+    table = np.zeros(len(items), dtype)
     for name in dtype.names or ():
-        column = columns[name] if name in columns else [_encode_value(getattr(row, name)) for row in rows]
+        column = columns[name] if name in columns else [_encode_value(getattr(item, name)) for item in items]
         table[name] = column
     return table
 
 
 def _encode_value(value: float | None) -> float:
-    return NONE if value is None else min(value, NEVER)
+    return NONE if value is None else max(-NEVER, min(value, NEVER))
+
+
+def _leg_table(matrices: Sequence[Floats], order: Ints) -> Floats:
+    rows = np.concatenate([matrix[np.ix_(order, order)] for matrix in matrices])
+    return np.ascontiguousarray(np.minimum(rows, NEVER), np.float64)
 
 
 def _by_product(rows: Sequence[Sequence[float]], products: int) -> Floats:
@@ -112,34 +168,146 @@ def _by_product(rows: Sequence[Sequence[float]], products: int) -> Floats:
 
 
 def _rules(problem: Problem) -> Records:
+    largest = max((sum(vehicle.compartments) for vehicle in problem.vehicles), default=1.0)
     return _table(
         RULES,
         [problem],
         transfers=problem.transfers is not None,
         tanker_capacity=problem.transfers.capacity if problem.transfers else 1.0,
         limited_stock=any(depot.stock is not None for depot in problem.depots),
+        volume_step=min(1.0, 10.0 ** (floor(log10(largest)) - 3)),
+        uneven=is_uneven(problem),
+        timed_legs=any(legs.timed_legs for legs in problem.roads),
+        junctions=any(legs.junctions for legs in problem.roads),
+        bays=any(count != NONE for count in binding_bays(problem)),
+        tanks=bool(problem.stations),
+        barred=any(stop.barred for stop in problem.stops),
+        divisible=any(stop.parts != Parts.WHOLE for stop in problem.stops),
+        any_parts=any(stop.parts == Parts.ANY for stop in problem.stops),
     )
 
 
-def _stops(problem: Problem, minutes: Floats) -> Records:
-    return _table(
+def _stops(problem: Problem, minutes: Floats, periods: RowTable) -> Records:
+    orders = _table(
         STOP,
         problem.stops,
         volume=[sum(stop.demand) for stop in problem.stops],
         alliance=[problem.depots[stop.owner].alliance for stop in problem.stops],
         cluster=nearest_depots(problem, minutes),
+        order=np.arange(len(problem.stops)),
+        assigned=[bool(stop.assigned_to) for stop in problem.stops],
+        closed=periods.ranges(stop.closed for stop in problem.stops),
+        next_visit=NONE,
+        next_at_station=NONE,
+    )
+    stops = np.concatenate(
+        [orders, np.repeat(orders, [stop.most_visits - 1 for stop in problem.stops])]
+    ).astype(STOP)
+    for group, link in (("order", "next_visit"), ("station", "next_at_station")):
+        ranked = np.argsort(stops[group], kind="stable")
+        alike = (stops[group][ranked[1:]] == stops[group][ranked[:-1]]) & (stops[group][ranked[1:]] != NONE)
+        stops[link][ranked[:-1][alike]] = ranked[1:][alike]
+    return stops
+
+
+def _depots(problem: Problem, periods: RowTable) -> Records:
+    own, count = problem.depots, len(problem.depots)
+    pumping = max((sum(v.compartments) * v.load_minutes_per_volume for v in problem.vehicles), default=0.0)
+    table = _table(
+        DEPOT,
+        own,
+        longest_loading=[depot.load_minutes + pumping for depot in own],
+        closed=periods.ranges(depot.closed for depot in own),
+        outages=periods.ranges(depot.outages for depot in own),
+        bays=binding_bays(problem),
+        site=np.arange(count),
+        next_restock=NONE,
+        later_stock_cost=0.0,
+    )
+    table = np.concatenate([table, np.repeat(table, [len(depot.restocks) for depot in own])]).astype(DEPOT)
+    table["opens"][count:] = np.maximum(
+        table["opens"][count:], [time for depot in own for time, _ in depot.restocks]
+    )
+    for site in range(count):
+        for earlier, later in pairwise(np.flatnonzero(table["site"] == site)):
+            table["next_restock"][earlier] = later
+            table["later_stock_cost"][later] = table["later_stock_cost"][earlier] + _LATER_STOCK_COST
+    return table
+
+
+def _initial_stock(problem: Problem) -> Floats:
+    products = problem.products
+    stock = _by_product([depot.stock or (np.inf,) * products for depot in problem.depots], products)
+    restocked = (
+        own + _by_product([volumes for _, volumes in depot.restocks], products).cumsum(axis=0)
+        for own, depot in zip(stock, problem.depots, strict=True)
+    )
+    return np.concatenate([stock, *restocked])
+
+
+def _initial_bookings(problem: Problem, sites: Records) -> Floats:
+    ends = np.full(
+        (len(sites), max((len(depot.bays_busy_until) for depot in problem.depots), default=0)), -NEVER
+    )
+    for row, depot in zip(ends, problem.depots, strict=False):
+        row[: len(depot.bays_busy_until)] = depot.bays_busy_until
+    return ends
+
+
+def _roles(problem: Problem) -> NDArray[np.int8]:
+    roles = np.zeros((len(problem.stops), len(problem.vehicles)), np.int8)
+    for row, stop in zip(roles, problem.stops, strict=True):
+        named = (
+            (BARRED, stop.barred),
+            (CARRIES, stop.carriers),
+            (ASSIGNED, stop.assigned_to),
+            (TOO_SMALL, stop.too_small),
+            (VISITED, stop.visited_by),
+        )
+        for bit, vehicles in named:
+            if vehicles:
+                row[list(vehicles)] |= bit
+    return roles
+
+
+def _stations(problem: Problem, stops: Records) -> Records:
+    first = {station: stop for stop, station in reversed(list(enumerate(stops["station"].tolist())))}
+    return _table(
+        STATION,
+        problem.stations,
+        first_stop=[first.get(index, NONE) for index in range(len(problem.stations))],
     )
 
 
-def _trucks(problem: Problem) -> Records:
-    vehicles = problem.vehicles
-    carriers = {vehicle for stop in problem.stops for vehicle in (stop.carrier, stop.assigned_to)}
-    first: dict[Vehicle, int] = {}
-    latest: dict[Vehicle, int] = {}
+def _tanks(problem: Problem) -> Records:
+    tanks = [tank for station in problem.stations for tank in station.tanks]
+    table, exists = np.zeros(len(tanks), TANK), np.array([tank is not None for tank in tanks], np.bool_)
+    table[exists] = _table(TANK, [tank for tank in tanks if tank], exists=True)
+    return table.reshape(len(problem.stations), problem.products)
+
+
+def _capacities(layouts: Sequence[Sequence[float]]) -> Floats:
+    table = np.full((len(layouts), 1 << max(map(len, layouts), default=0)), NEVER)
+    for row, sizes in zip(table, layouts, strict=True):
+        row[0] = 0.0
+        for index, size in enumerate(sizes):
+            row[1 << index : 2 << index] = row[: 1 << index] + size
+    return np.sort(table, axis=1)
+
+
+def _trucks(
+    problem: Problem,
+    roles: NDArray[np.int8],
+    layouts: list[tuple[float, ...]],
+    periods: RowTable,
+    limits: RowTable,
+) -> Records:
+    vehicles, has_roles = problem.vehicles, roles.any()
+    first: dict[tuple[Vehicle, bytes], int] = {}
+    latest: dict[tuple[Vehicle, bytes], int] = {}
     classes, previous = [], []
     for index, vehicle in enumerate(vehicles):
-        # A vehicle that some stop names is treated differently there, so it is a class of its own.
-        key = replace(vehicle, home=~index) if index in carriers else vehicle
+        key = vehicle, roles[:, index].tobytes() if has_roles else b""
         classes.append(first.setdefault(key, index))
         previous.append(latest.get(key, NONE))
         latest[key] = index
@@ -152,6 +320,10 @@ def _trucks(problem: Problem) -> Records:
         equal_compartments=[len(set(v.compartments)) == 1 for v in vehicles],
         cargo_depot=[v.cargo.depot if v.cargo else NONE for v in vehicles],
         cargo_compartments=[len(v.cargo.compartments) if v.cargo else 0 for v in vehicles],
+        rows=[v.roads * len(problem.minutes) for v in vehicles],
+        layout=[layouts.index(v.compartments) for v in vehicles],
+        limits=limits.ranges(v.limits for v in vehicles),
+        breakdowns=periods.ranges(v.breakdowns for v in vehicles),
         vehicle_class=classes,
         previous_in_class=previous,
     )
@@ -171,14 +343,6 @@ def _end_closes(problem: Problem, order: Ints) -> Floats:
     for row, vehicle in zip(closes, problem.vehicles, strict=True):
         row[:] = np.array(vehicle.end_closes_from)[order] if vehicle.end_closes_from else vehicle.end_closes
     return closes
-
-
-def _loads_from(problem: Problem) -> Floats:
-    times = np.full((len(problem.vehicles), len(problem.depots)), -NEVER)
-    for row, vehicle in zip(times, problem.vehicles, strict=True):
-        row[: len(vehicle.loads_from)] = vehicle.loads_from
-    times.clip([min(depot.opens, NEVER) for depot in problem.depots], NEVER, out=times)
-    return times
 
 
 def _may_load(problem: Problem) -> Records:

@@ -25,15 +25,44 @@ from optimizer.plan import Score
 _NO_FOCUS = np.zeros(0, np.int64)
 
 
+HIGHEST_PRESSURE = 1e7
+
+
 class Weights(NamedTuple):
-    """What a unit of cost and a minute of delivery time count for in a particle's objective."""
+    """What a unit of each part of a score counts for in a particle's objective."""
 
     cost: float
     minutes: float
+    shortage: float = 1e9
+    unserved: float = 1e7
+    extra_visits: float = 1e6
+    low: float = 1e3
 
-    def rank(self, score: Score) -> tuple[float, float]:
-        """Return a sort key that puts the score that serves most first, and then the least weighted sum."""
-        return round(score.unserved, 4), self.cost * score.cost + self.minutes * score.minutes
+    def rank(self, score: Score, *, weighs_service: bool = False) -> tuple[float, ...]:
+        """Return a sort key that puts the score that serves most first, and then the least weighted sum.
+
+        With `weighs_service`, as where there are tanks, service is part of that sum.
+        """
+        if weighs_service:
+            return (
+                sum(weight * getattr(score, name) for name, weight in zip(self._fields, self, strict=True)),
+            )
+        return (
+            round(score.unserved, 4),
+            score.extra_visits,
+            self.cost * score.cost + self.minutes * score.minutes,
+        )
+
+    def under(self, pressure: float, trip: Score, load: float) -> "Weights":
+        """Return the same cost and time, with a unit of shortage worth `pressure` times its delivery.
+
+        A typical `trip` delivers `load`. The higher the pressure, the nearer the weights come to a ranking.
+        """
+        unit = max(1e-9, self.cost * trip.cost + self.minutes * trip.minutes) / load
+        visit = unit * load * min(100.0, pressure**0.8 / 100)
+        return Weights(
+            self.cost, self.minutes, unit * pressure, unit * pressure**0.8, visit, unit * pressure**0.5
+        )
 
 
 @dataclass
@@ -66,12 +95,15 @@ class Iteration:
     mutation: float = 0.0
     leader: PackedSolution | None = None
     clustered: bool = False
+    construct: float = 0.0
+    finish: bool = False
     focus: Ints | None = None
 
 
 def solution_distance(one: PackedSolution, other: PackedSolution) -> float:
     """Return the share of the stops, from 0 to 1, that follow a different node in the two solutions."""
-    return float(np.mean(_predecessors(one) != _predecessors(other))) if len(one.trucks) else 0.0
+    differ = np.count_nonzero(_predecessors(one) != _predecessors(other))
+    return differ / max(1, int(np.count_nonzero((one.trucks != NONE) | (other.trucks != NONE))))
 
 
 def _predecessors(solution: PackedSolution) -> Ints:
@@ -91,7 +123,9 @@ class Workspace:
     def configure(self, weights: Weights, rng: np.random.Generator) -> None:
         """Set the kernel's objective to `weights`, and seed its random numbers from `rng`."""
         settings, rules = self.work.settings[0], self.model.rules[0]
-        settings["cost_weight"], settings["time_weight"] = weights
+        settings["cost_weight"], settings["time_weight"] = weights.cost, weights.minutes
+        settings["shortage_weight"], settings["unserved_weight"] = weights.shortage, weights.unserved
+        settings["visit_weight"], settings["low_weight"] = weights.extra_visits, weights.low
         waiting = weights.cost * rules["early_per_minute"] + weights.minutes
         lateness = weights.cost * rules["late_per_minute"]
         # How many stops a later departure must make late before that costs more than the wait it saves.

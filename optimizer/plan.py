@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 
 class Score(NamedTuple):
-    """A plan's objectives, each to be minimised: unserved volume first, and then cost against delivery
-    minutes.
+    """A plan's objectives, each to be minimised.
+
+    They rank in this order: `shortage`, `unserved`, `extra_visits`, `low`, and then cost against minutes.
     """
 
     unserved: float  # volume weighted by priority
     cost: float
     minutes: float
+    shortage: float = 0.0  # that plans can still avoid; zero where there are no tanks
+    extra_visits: float = 0.0  # to orders that are to come in the fewest
+    low: float = 0.0  # demand while a tank is below its reserve, weighted by priority
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Trip:
     volumes: tuple[tuple[float, ...], ...]  # by stop and product
     depart: float = 0.0
     set_off: float | None = None  # when the vehicle leaves the depot it stands at to drive here empty
+    load_at: float | None = None  # when its loading starts, if that is not simply just before it leaves
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ Places index the travel matrices; depots, products, stops and vehicles index the
 are minutes, and rates are per minute. The day's first plan is the case where every vehicle stands at home.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +19,24 @@ Floats = NDArray[np.float64]
 TOLERANCE = 1e-6
 
 
+# Ordered periods that do not overlap. Each holds from its first time up to, not including, its second.
+Periods = tuple[tuple[float, float], ...]
+# A period that follows a closing time begins this much later, since the closing time itself is still open.
+AFTER_CLOSING = 2 * TOLERANCE
+MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
+
+
+class Parts(IntEnum):
+    """How an order may be divided among visits."""
+
+    WHOLE = 0  # not at all
+    FEWEST = 1  # only for trucks that cannot carry it whole, and only if that serves more
+    ANY = 2  # by product or by volume, wherever that ranks better
+
+
 @dataclass(frozen=True)
 class Stop:
-    """One visit to make: an order, or one piece of an order too large for any truck.
+    """An order at a station, or the wish to keep its tanks filled, and the rules for visits to it.
 
     `demand` is by product, and `owner` is the depot that the station belongs to. Unloading should start
     between `opens` and `closes`. `priority` weights its volume if that goes unserved.
@@ -33,10 +49,18 @@ class Stop:
     closes: float = inf
     service_minutes: float = 0.0
     priority: float = 1.0
-    carrier: int | None = None  # the vehicle that is under way with it, and may finish it after hours
+    carriers: tuple[int, ...] = ()  # the vehicles that are under way with it, and may finish it after hours
     rationed: bool = False  # stock is short, so cargo aboard may fill it in part
     cutoff: float = inf  # the latest start, however soft the window
-    assigned_to: int | None = None  # the vehicle that has it in the current plan
+    assigned_to: tuple[int, ...] = ()  # the vehicles of the trucks that have it in the current plan
+    barred: tuple[int, ...] = ()  # the vehicles that may not serve it
+    closed: Periods = ()  # in which no unloading starts
+    station: int | None = None  # in `Problem.stations`
+    parts: Parts = Parts.WHOLE
+    most_visits: int = 1
+    too_small: tuple[int, ...] = ()  # under `Parts.FEWEST`, the vehicles that cannot carry it whole
+    visited_by: tuple[int, ...] = ()  # the vehicles that may not come again on the trip under way
+    tops_up: bool = False  # a visit may bring more than `demand`, as far as the tanks have room
 
 
 @dataclass(frozen=True)
@@ -52,8 +76,11 @@ class Depot:
     closes: float = inf
     load_minutes: float = 0.0
     stock: tuple[float, ...] | None = None
-    outage_from: float = inf  # no loading starts in this period
-    outage_until: float = inf
+    closed: Periods = ()  # no loading reaches into these, and no trip leaves or ends in them
+    outages: Periods = ()  # no loading starts in these
+    bays: int | None = None
+    bays_busy_until: tuple[float, ...] = ()  # the end of each loading that is under way
+    restocks: tuple[tuple[float, tuple[float, ...]], ...] = ()  # each a time and the volumes, in order
 
 
 @dataclass(frozen=True)
@@ -64,9 +91,18 @@ class Cargo:
     compartments: tuple[tuple[int, float], ...]
 
 
+class Limits(NamedTuple):
+    """The limits of the same names in `Vehicle`, for trips that leave from `begins` until the next limits."""
+
+    begins: float
+    deadline: float
+    shift_minutes: float
+    driving_minutes: float
+
+
 @dataclass(frozen=True)
 class Vehicle:
-    """One truck, free at the place `start` from the minute `available`.
+    """One shift of one truck, free at the place `start` from the minute `available`.
 
     `home` is its depot, and `compartments` are their sizes. If it is `metered`, several stops may share a
     compartment. `fixed_cost` is paid once if it drives at all. Equal vehicles are interchangeable.
@@ -91,11 +127,20 @@ class Vehicle:
     load_minutes_per_volume: float = 0.0
     unload_minutes_per_volume: float = 0.0
     single_trip: bool = False  # one load, at home
-    loads_from: tuple[float, ...] = ()  # by depot: its turn at the bays comes no earlier
+    driving_minutes: float = inf  # the most that it may still drive
+    limits: tuple[Limits, ...] = ()  # if waivers change them; the fields above then hold the loosest
+    leaves_by: float = inf  # the latest departure of any trip
+    break_after: float = inf  # minutes of driving
+    break_minutes: float = 0.0
+    unbroken: float = 0.0  # the driving since the last break, when it last stopped
+    stopped: float = -inf  # when that was
+    breakdowns: Periods = ()  # known ones, which it stands through
+    later_shift_cost: float = 0.0  # for each stop; tiny, so that the earlier of equal shifts gets the work
+    roads: int = 0  # in `Problem.roads`
 
 
 # The fields of Vehicle that limit its shift from above: the larger the value, the more the vehicle may do.
-UPPER_LIMITS = "deadline", "shift_minutes"
+UPPER_LIMITS = "deadline", "shift_minutes", "driving_minutes", "leaves_by"
 
 
 def loosest_limits(vehicles: Sequence[Vehicle]) -> dict[str, Any]:
@@ -119,6 +164,65 @@ class Transfers:
 
 
 @dataclass(frozen=True)
+class Tank:
+    """One product's tank, from now to the end of the look-ahead. All but the rates and times are volumes."""
+
+    capacity: float
+    level: float
+    curve: int  # its row of `Sales.curves`
+    sales_per_hour: float  # multiplies that row
+    demand: float  # up to the end of the look-ahead
+    whole_demand: float  # of the whole period
+    lost: float = 0.0  # so far
+    dry_since: float = inf  # if it is dry now
+    reserve: float = 0.0  # demand that comes below this level counts as `Score.low`
+    wanted: float = 0.0  # the level that a later shortage calls for at the end of the look-ahead
+    shortage_rate: float = 0.0  # for each unit that it then lacks of that
+    useful: float = 0.0  # the level up to which fuel at that time saves later deliveries
+    saving_rate: float = 0.0  # the cost of each unit that it then lacks of that
+    delay_rate: float = 0.0  # the cost of each unit delivered, for each unit of demand that comes before it
+    share: float = inf  # its fair part of short stock, which guides the search
+    most: float = inf  # that it may get, so that stock is left for others later
+    discount: float = (
+        0.0  # by which each unit of demand counts for less than the one before, from 1 for the first
+    )
+
+
+@dataclass(frozen=True)
+class Station:
+    """The tanks that some stops share, by product, and the weight of their shortage."""
+
+    tanks: tuple[Tank | None, ...]
+    priority: float = 1.0
+
+
+class Sales(NamedTuple):
+    """For each course of sales, the hours of normal sales that have passed from now to each of `times`."""
+
+    times: Floats  # rising; the rates are even between them, and go on after the last
+    curves: Floats  # [curve, time]
+
+
+class TimedLegs(NamedTuple):
+    """The legs that change with the time of departure. `Problem.minutes` and `km` hold their least."""
+
+    first: NDArray[np.int32]  # [from place, to place]: its first row of `segments`; -1 if it never changes
+    # Each row has: the departure from which it holds, the minutes of driving, the km, and the earliest
+    # arrival, which is later than those minutes if the truck stands at a closure. A leg ends with a row that
+    # never begins.
+    segments: Floats
+
+
+class Legs(NamedTuple):
+    """The legs on one set of roads, in the fields of `Problem` that have the same names."""
+
+    minutes: Floats
+    km: Floats
+    timed_legs: TimedLegs | None
+    junctions: Mapping[tuple[int, int], Sequence[float]]
+
+
+@dataclass(frozen=True)
 class Problem:
     """The input of every search.
 
@@ -138,3 +242,19 @@ class Problem:
     transfers: Transfers | None = None
     change_cost: float = 0.0  # for each stop taken from the vehicle that it is assigned to; counts as cost
     cost_only: bool = False  # delivery time is reported but is no objective
+    timed_legs: TimedLegs | None = None
+    # Where a driver can take a break: the minutes to each junction of a leg, by its two places. On a leg
+    # that is not listed, the last junction is taken to come `longest_edge` minutes before the limit.
+    junctions: Mapping[tuple[int, int], Sequence[float]] = field(default_factory=dict)
+    longest_edge: float = 0.0
+    stations: tuple[Station, ...] = ()
+    sales: Sales | None = None  # if any station has a tank
+    dry_is_late: bool = False  # a visit is late once a tank that it fills is dry
+    low_allowance: float = 0.0  # is taken off `Score.low`
+    min_drop: float = 0.0  # for a visit that does not complete its order, under `Parts.ANY`
+    other_roads: tuple[Legs, ...] = ()  # for vehicles that may not use the same roads
+
+    @property
+    def roads(self) -> tuple[Legs, ...]:
+        """The legs of each set of roads, beginning with those in the problem's own fields."""
+        return Legs(self.minutes, self.km, self.timed_legs, self.junctions), *self.other_roads

@@ -9,15 +9,16 @@ import numpy as np
 from optimizer.budget import Budget, Generation, generations
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
-from optimizer.kernel.layout import Ints, Model, PackedSolution, new_solution
+from optimizer.kernel.layout import NEVER, Ints, Model, PackedSolution, new_solution
 from optimizer.pareto import Archive, Preference, weakly_dominates
-from optimizer.particle import Iteration, Particle, ParticlePool, Weights, solution_distance
+from optimizer.particle import HIGHEST_PRESSURE, Iteration, Particle, ParticlePool, Weights, solution_distance
 from optimizer.plan import Plan, Score
 from optimizer.problem import Depot, Problem
 from optimizer.search import Solution, WarmStart
 
 _TIE_BREAK = 1e-4  # the least weight that either objective has
 _EXPLORERS = 2
+_FEW_VISITS = 40
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,17 @@ class Parameters:
     mutation_decay: float = 4.0
     hottest: float = 2.0  # annealing temperatures, as shares of a plan's mean value for a leg
     warm_hottest: float = 0.35
+    short_hottest: float = 0.1  # for a single particle, which has too few steps to undo much
     coldest: float = 0.09
     quench: float = 0.08  # the last share of the search, in which the temperature falls to a tenth of that
     steps_per_focus: float = 60.0  # ruins around each stop that the news touched
     focus_share: float = 0.8  # of an iteration's steps, at most
     steps_per_stop: float = 500.0  # that each pair of particles needs
     scouting: float = 0.12  # the share of the steps that explorers spend far from the preferred plan
+    # Where there are tanks, what a unit of shortage counts for at the start and before the quench, in units
+    # of the cost of delivering it. Low values let the search cross plans that are a little short.
+    pressure: tuple[float, float] = (30.0, 3000.0)
+    urgencies: tuple[float, ...] = (0.3, 0.6, 1.0, 1.0, 1.5, 2.0, 3.0)  # of the plans built in order of time
     local_search: bool = True
     clustering: bool = True
 
@@ -67,12 +73,17 @@ def solve(
     model = encode_problem(problem)
     # Particles come in pairs, so that two threads share them evenly.
     pairs = int(np.clip(budget.expected_steps / parameters.steps_per_stop / max(1, len(problem.stops)), 1, 4))
+    # A step with tanks is so slow that a short search has only enough of them for one.
+    is_short = (
+        problem.stations and len(model.stops) > _FEW_VISITS and (budget.seconds or 0) < len(model.stops) / 10
+    )
     with ParticlePool(model, threads) as pool:
         swarm = _Swarm(model, pool, parameters, None if problem.cost_only else prefer)
-        swarm.start(2 * pairs, np.random.default_rng(seed), warm)
+        swarm.start(1 if is_short else 2 * pairs, np.random.default_rng(seed), warm)
         for generation in generations(budget, started) if problem.stops else ():
             swarm.advance(generation)
             progress(generation.ends)
+        swarm.finish()
     front = [solution for _, solution in swarm.archive.entries]
     return Solution(
         front=tuple(decode_plan(model, solution) for solution in (front[:1] if problem.cost_only else front)),
@@ -84,6 +95,27 @@ def load_kernel() -> None:
     """Compile the kernel or read it from the cache, so that no timed search has to."""
     zeros = np.zeros((1, 1))
     solve(Problem(zeros, zeros, (), (Depot(0),), ()), Budget(0), np.random.SeedSequence(0))
+
+
+def _typical_trip(model: Model) -> tuple[Score, float]:
+    """The score and the load of an average truck's trip to an average stop and back."""
+    trucks, stops = model.trucks, model.stops
+    if not len(trucks) or not len(stops):
+        return Score(0.0, 1.0, 1.0), 1.0
+    legs = model.depots["place"][stops["cluster"]], stops["place"]
+    reached = model.minutes[legs] < NEVER
+    minutes, km = (
+        2 * float(table[legs][reached].sum()) / max(1, reached.sum()) for table in (model.minutes, model.km)
+    )
+    costs = (
+        trucks["cost_per_minute"] * minutes
+        + trucks["cost_per_km"] * km
+        + trucks["trip_cost"]
+        + trucks["fixed_cost"] / 3
+    )
+    return Score(0.0, float(costs.mean()), minutes + float(stops["service_minutes"].mean()) + 1), float(
+        trucks["capacity"].mean()
+    )
 
 
 class _Swarm:
@@ -98,6 +130,8 @@ class _Swarm:
         self._model, self._pool, self._parameters, self._prefer = model, pool, parameters, prefer
         self._start_temperature, self._cost_of_a_minute = parameters.hottest, 1.0
         self._focus, self._focus_steps = np.zeros(0, np.int64), 0
+        self._pressure, self._typical = HIGHEST_PRESSURE, _typical_trip(model)
+        self._has_tanks = bool(model.rules[0]["tanks"])
         self._explorers: list[Particle] = []
         self.core: list[Particle] = []
         self.archive: Archive[PackedSolution] = Archive(parameters.archive_size)
@@ -108,17 +142,31 @@ class _Swarm:
             starts = [new_solution(self._model) for _ in range(size)]
         else:
             starts = [encode_trips(self._model, trips) for trips in (warm.current, *warm.others)]
-            self._start_temperature, self._focus = (
-                self._parameters.warm_hottest,
-                np.array(warm.focus, np.int64),
-            )
+            self._start_temperature = self._parameters.warm_hottest
+            self._focus = np.array(warm.focus, np.int64)
             self._focus_steps = int(self._parameters.steps_per_focus * len(warm.focus))
+        if size == 1:
+            self._start_temperature = self._parameters.short_hottest
         first_particles = [
             Particle(self._weights(self._time_share(0)), rng.spawn(1)[0], solution, solution)
             for solution in starts
         ]
         repair = Iteration(clustered=warm is None and self._parameters.clustering)
-        repaired = self._pool.iterate(first_particles, [repair] * len(first_particles))
+        repairs = [repair] * len(first_particles)
+        if self._has_tanks and self._model.rules[0]["any_parts"]:
+            # More plans are built in order of time: on the current plan, and on the cargo aboard alone.
+            current = warm.current if warm else ()
+            aboard = [trip for trip in current if trip.depot is None]
+            for trips, urgency in [
+                (current, 1.0),
+                *((aboard, urgency) for urgency in self._parameters.urgencies),
+            ]:
+                solution = encode_trips(self._model, trips)
+                first_particles.append(
+                    Particle(first_particles[0].weights, rng.spawn(1)[0], solution, solution)
+                )
+                repairs.append(Iteration(construct=urgency))
+        repaired = self._pool.iterate(first_particles, repairs)
         for solution in repaired:
             self.archive.add(score_of(solution), solution)
         typical = score_of(repaired[0])
@@ -127,11 +175,16 @@ class _Swarm:
         for index in range(size):
             weights = self._weights(self._time_share(index / size))
             start = repaired[index] if warm is None else self._best_for(weights)
+            if self._has_tanks:  # an efficient plan that is a little short is easier to mend than the reverse
+                first = weights.under(self._parameters.pressure[0], *self._typical)
+                start = min(repaired, key=lambda each: first.rank(score_of(each), weighs_service=True))
             self.core.append(Particle(weights, rng.spawn(1)[0], deepcopy(start), start))
         for stream in rng.spawn(_EXPLORERS if self._prefer else 0):
             self._explorers.append(Particle(self._weights(0.5), stream, repaired[0], repaired[0]))
 
     def advance(self, generation: Generation) -> None:
+        if self._has_tanks:
+            self._press(generation)
         # Exploring is worth more once the archive is good.
         exploring = (
             self._parameters.scouting * (generation.begins + generation.ends) if self._explorers else 0.0
@@ -146,11 +199,32 @@ class _Swarm:
         particles = self.core + self._explorers
         for particle, found in zip(particles, self._pool.iterate(particles, iterations), strict=True):
             score, best_score = score_of(found), score_of(particle.best)
-            if weakly_dominates(score, best_score) or particle.weights.rank(score) < particle.weights.rank(
-                best_score
-            ):
+            ranks = [
+                particle.weights.rank(each, weighs_service=self._has_tanks) for each in (score, best_score)
+            ]
+            if ranks[0] < ranks[1] or (weakly_dominates(score, best_score) and not self._has_tanks):
                 particle.best = found
             self.archive.add(score, found)
+
+    def finish(self) -> None:
+        """Replace each plan of the front by the same with its ties settled, if it can have any."""
+        if self._model.rules[0]["any_parts"] or self._model.trucks["later_shift_cost"].any():
+            particle, found = self.core[0], [solution for _, solution in self.archive.entries]
+            weights = particle.weights.under(HIGHEST_PRESSURE, *self._typical)
+            copies = [Particle(weights, particle.rng.spawn(1)[0], deepcopy(each), each) for each in found]
+            self.archive = Archive()
+            for solution in self._pool.iterate(copies, [Iteration(finish=True)] * len(copies)):
+                self.archive.add(score_of(solution), solution)
+
+    def _press(self, generation: Generation) -> None:
+        """Weigh service more as the search goes on, and in the quench as if it were ranked."""
+        parameters, was_highest = self._parameters, self._pressure == HIGHEST_PRESSURE
+        rising = np.exp(np.interp(generation.begins, [0, 1 - parameters.quench], np.log(parameters.pressure)))
+        self._pressure = HIGHEST_PRESSURE if generation.ends > 1 - parameters.quench else float(rising)
+        for index, particle in enumerate(self.core):
+            particle.weights = particle.weights.under(self._pressure, *self._typical)
+            if self._pressure == HIGHEST_PRESSURE and not was_highest and index == 1:
+                particle.position = deepcopy(self._best_for(particle.weights))
 
     def _time_share(self, rank: float) -> float:
         """The weight of time for the core particle at `rank`, from 0 to 1."""
@@ -159,9 +233,11 @@ class _Swarm:
 
     def _weights(self, time_share: float) -> Weights:
         if self._prefer is None:
-            return Weights(1.0, 0.0)
+            return Weights(1.0, 0.0).under(self._pressure, *self._typical)
         time_share = min(max(time_share, _TIE_BREAK), 1 - _TIE_BREAK)
-        return Weights(1 - time_share, time_share * self._cost_of_a_minute)
+        return Weights(1 - time_share, time_share * self._cost_of_a_minute).under(
+            self._pressure, *self._typical
+        )
 
     def _restart(self, explorer: Particle, *, at_far_end: bool) -> None:
         """Give an explorer new weights, and the best plan known for them."""
@@ -171,8 +247,8 @@ class _Swarm:
         explorer.position = deepcopy(explorer.best)
 
     def _best_for(self, weights: Weights) -> PackedSolution:
-        def rank(entry: tuple[Score, PackedSolution]) -> tuple[float, float]:
-            return weights.rank(entry[0])
+        def rank(entry: tuple[Score, PackedSolution]) -> tuple[float, ...]:
+            return weights.rank(entry[0], weighs_service=self._has_tanks)
 
         return min(self.archive.entries, key=rank)[1]
 
@@ -191,7 +267,9 @@ class _Swarm:
         mutation = 0.0
         if rng.random() < (1 - done) ** parameters.mutation_decay:
             mutation = (
-                parameters.mutation_size * len(self._model.stops) * (1 - rng.random() ** ((1 - done) ** 2))
+                parameters.mutation_size
+                * len(self._model.neighbours)
+                * (1 - rng.random() ** ((1 - done) ** 2))
             )
         mutation = min(mutation, steps / parameters.steps_per_mutation)
         if not parameters.local_search:  # every step is a move toward a guide

@@ -1,4 +1,4 @@
-"""What can happen during a day. Times are minutes after midnight of the first day."""
+"""What can happen during the period. Times are minutes after midnight of the first day."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -97,5 +97,14 @@ class Restock(_Timed):
     volumes: Volumes
 
 
+@dataclass(frozen=True, kw_only=True)
+class Waiver(_Timed):
+    """A trip that leaves from `at` to `until` has at least these limits. Zero raises nothing."""
+
+    kind: Literal["waiver"] = "waiver"
+    max_driving_minutes: float
+    max_shift_minutes: float
+
+
 RoadEvent: TypeAlias = Closure | Slowdown
-Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | Restock
+Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | Restock | Waiver

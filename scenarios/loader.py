@@ -8,7 +8,7 @@ from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.garbage_collection import garbage_collection_paused
 from scenarios.model import Scenario
-from scenarios.reading.dated_windows import convert_dated_windows
+from scenarios.reading.dated_times import convert_dated_times
 from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
 from scenarios.reading.products import match_product_spellings
@@ -38,7 +38,7 @@ def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
     with findings.collecting(), garbage_collection_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
         match_product_spellings(root)
-        convert_dated_windows(root)
+        convert_dated_times(root)
         spec, faulty = validate(root, findings)
         names = {section: own for section, own in written_names(root).items() if section not in unread}
         return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from scenarios.errors import Fault, Location
@@ -34,9 +35,20 @@ class Span:
     end: float
 
 
+ALWAYS = Span(-inf, inf)
+
+
+@dataclass(frozen=True)
+class BreakRule:
+    """A driver must stand still for `minutes` before driving more than `after_minutes`."""
+
+    after_minutes: float
+    minutes: float
+
+
 @dataclass(frozen=True)
 class TruckType:
-    """The compartment volumes, costs, pumping rates and shift limit that trucks of one type share.
+    """The compartment volumes, costs, pumping rates and drivers' limits that trucks of one type share.
 
     On a `metered` truck, several stations can share a compartment. The rates are in volume a minute.
     """
@@ -51,6 +63,8 @@ class TruckType:
     load_per_minute: float
     unload_per_minute: float
     max_shift_minutes: float
+    max_driving_minutes: float = inf
+    break_rule: BreakRule | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,7 @@ class Truck:
     id: str
     type: TruckType
     home: str
+    shifts: tuple[Span, ...] | None = None  # all those of the period, in order; None is one shift throughout
 
 
 @dataclass(frozen=True)
@@ -68,12 +83,13 @@ class Depot:
 
     id: str
     node: str
-    hours: Span
+    hours: Span  # from its first opening to its last closing
     stock: Volumes | None  # None is unlimited
     load_minutes: float
     bays: int | None  # None is unlimited
     fixed_cost: float
     alliance: tuple[str, ...]  # the depots it works with, itself included, in scenario order
+    closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
 
 
 @dataclass(frozen=True)
@@ -97,6 +113,12 @@ class Station:
     service_minutes: float
     priority: float
     tanks: Mapping[str, Tank]  # by product
+    closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
+    truck_types: tuple[str, ...] | None = None  # that may serve it; None is all
+
+    def admits(self, truck_type: TruckType) -> bool:
+        """Whether trucks of this type may serve the station."""
+        return self.truck_types is None or truck_type.name in self.truck_types
 
 
 @dataclass(frozen=True)
@@ -106,6 +128,8 @@ class Penalties:
     early_per_hour: float
     late_per_hour: float
     hard_windows: bool
+    # True only in folders saved by version 0.1, in which a dry tank closed a hard window.
+    dry_tank_forbids: bool = True
 
 
 @dataclass(frozen=True)
@@ -126,6 +150,18 @@ class Dispatch:
     change_cost: float
     every_minutes: float = 60.0
     horizon_minutes: float = 240.0
+    # These defaults are what folders saved by version 0.1 ran with. The schema has a new file's.
+    min_saving: float = 0.0
+    lookahead_hours: float = inf
+    split_orders: bool = False
+    min_drop: float = 0.0
+    replenish: bool = False
+    reserve_hours: float = 12.0
+
+    @property
+    def allows_parts(self) -> bool:
+        """Whether any order may be delivered in parts."""
+        return self.split_orders or self.replenish
 
 
 @dataclass(frozen=True)
@@ -169,7 +205,7 @@ class FeedCount:
 
 @dataclass(frozen=True)
 class Scenario:
-    """One day to plan and play. Mappings are keyed by id, in the order of the file."""
+    """One period, `day`, to plan and play. Mappings are keyed by id, in the order of the file."""
 
     name: str
     day: Span
@@ -189,6 +225,7 @@ class Scenario:
     feeds: tuple[FeedCount, ...] = ()
     chance: RandomEvents = field(default_factory=RandomEvents)
     noise: TravelNoise | None = None  # on a day drawn by chance
+    sales_by_hour: tuple[float, ...] = ()  # 24 factors with a mean of 1; none if sales are even
 
     @property
     def closures(self) -> tuple[Closure, ...]:

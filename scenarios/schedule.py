@@ -7,12 +7,18 @@ Only the compiled kernel, the exact solver and the audit have copies, and tests 
 Times are minutes after midnight of the first day. A time that never comes is `math.inf`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
-from math import inf
-from typing import NamedTuple
+from math import ceil, inf
+from typing import NamedTuple, Protocol
 
-from scenarios.model import TOLERANCE, Depot, Station, TruckType
+from scenarios.calendar import next_open
+from scenarios.events import Waiver
+from scenarios.model import ALWAYS, TOLERANCE, Depot, Station, TruckType
+from scenarios.shifts import Shift, counts_driving, shift_limits
+
+_MOST_DEPARTURES = 6  # that a direct trip tries; days repeat, so later ones fare no better
+_FRESH = Shift()
 
 
 class Limit(Enum):
@@ -23,6 +29,9 @@ class Limit(Enum):
     OUTAGE = "closed", "an outage has no known end"
     WINDOW = "window", "unloading cannot start within the window"
     SHIFT = "no_truck", "the trip ends after the shift"
+    DRIVING = "no_truck", "the trip takes the driver past the limit on driving"
+    TRUCK_TYPE = "no_truck", "the station does not admit the truck"
+    STATION_HOURS = "closed", "the station is closed by then"
     DAY = "no_truck", "the trip ends after the day"
     DEPOT_HOURS = "closed", "the depot is closed by then"
 
@@ -30,43 +39,31 @@ class Limit(Enum):
         self.reason, self.words = reason, words
 
 
-class Shift(NamedTuple):
-    """What a truck has used of its shift. The shift begins when the truck first leaves a depot."""
-
-    began: float | None = None
-
-    def departing(self, time: float) -> "Shift":
-        """The shift once the truck leaves a depot at `time`."""
-        return self if self.began is not None else Shift(time)
-
-
-class ShiftLimits(NamedTuple):
-    """What a shift still allows. Each field goes to the field of that name in the optimiser's `Vehicle`."""
-
-    deadline: float  # for the end of every trip
-    shift_minutes: float  # from a first departure that is still to come
-
-
-def shift_limits(truck_type: TruckType, shift: Shift) -> ShiftLimits:
-    """What is left of the type's limits, for a truck that has used `shift`."""
-    if shift.began is None:
-        return ShiftLimits(inf, truck_type.max_shift_minutes)
-    return ShiftLimits(shift.began + truck_type.max_shift_minutes, inf)
-
-
 def no_outages(kind: str, site: str, time: float) -> float:
     """A `Conditions.free_from` under which every site always works."""
     return time
 
 
+class Way(Protocol):
+    """The quickest way from the node `source` to the node `site`, for a truck that leaves at `depart`."""
+
+    def driving(self, source: str, site: str, depart: float) -> float:
+        """The minutes that it drives, without those that it stands at a closure."""
+
+    def crossings(self, source: str, site: str, depart: float) -> Iterable[tuple[float, float, str]]:
+        """For each edge: when the truck enters it, its minutes, and the junction at its end."""
+
+
 class Conditions(NamedTuple):
-    """What is known of the day."""
+    """What is known of the day. With no `way`, a truck never stands, and can take a break anywhere."""
 
     day_end: float
     hard_windows: bool
     arrival: Callable[[str, str, float], float]  # at the second node, leaving the first at that time
     # The first time from then on at which the "depot" or "station" of that id has no outage.
     free_from: Callable[[str, str, float], float] = no_outages
+    waivers: Sequence[Waiver] = ()
+    way: Way | None = None
 
 
 class Start(NamedTuple):
@@ -86,6 +83,12 @@ class Stop(NamedTuple):
     closes: float
     room: float = -inf  # when the volume fits the tanks
     lapses: float = inf  # when the order is withdrawn
+    dry: float = inf  # when a tank that it fills runs dry, which makes it late and never forbids it
+
+    @property
+    def due(self) -> float:
+        """The latest start that is not late."""
+        return min(self.closes, max(self.opens, self.dry))
 
     @property
     def ready(self) -> float:
@@ -121,6 +124,7 @@ class TripTiming(NamedTuple):
     end: float
     depot: Depot | None
     broken: list[Limit]  # in the order in which the truck meets them
+    shift: Shift  # at its end
 
 
 # The depot that a truck heads for from that node at that time, if any.
@@ -136,7 +140,7 @@ def evaluate(
     *,
     skip_stops: bool = False,
 ) -> list[TripTiming]:
-    """Time a truck's trips, each as early as it may go, and list in each the limits that it breaks.
+    """Time a truck's trips in one shift, each as early as it may go, and list the limits that each breaks.
 
     The first trip leaves from `start`, so if it loads, the truck must stand at its depot. Each trip ends
     where the next one loads, and the last at `end_depot`. Bays are taken to be free.
@@ -144,19 +148,17 @@ def evaluate(
     With `skip_stops` the truck does as drivers do: it always takes the first stop that breaks no limit, and
     leaves the others out. Those count against the trip only if it makes no stop at all.
     """
-    node, time, shift = start
     timings = []
     for index, trip in enumerate(trips):
-        loading, loaded, broken = _time_loading(truck_type, trip, time, known)
-        depart = max(loaded, trip.depart)
-        idle, shift = depart - time - loading, shift.departing(depart)
-        visits, broken_at_stops = _time_stops(truck_type, node, depart, trip.stops, known, skip_stops)
-        node, time = (visits[-1].stop.station.node, visits[-1].end) if visits else (node, depart)
-        depot = trips[index + 1].depot if index + 1 < len(trips) else end_depot(node, time)
-        if depot:
-            node, time = depot.node, known.arrival(node, depot.node, time)
-        broken += broken_at_stops + _broken_at_end(truck_type, shift, depot, time, known)
-        timings.append(TripTiming(idle, depart, visits, node, time, depot, broken))
+        time = max(start.time, start.shift.span.start)
+        loading, depart, broken = _time_loading(truck_type, trip, time, known)
+        idle = depart - start.time - loading
+        start = Start(start.node, depart, start.shift.departing(depart, known.waivers))
+        start, visits, broken_at_stops = _time_stops(truck_type, start, trip.stops, known, skip_stops)
+        depot = trips[index + 1].depot if index + 1 < len(trips) else end_depot(start.node, start.time)
+        start = time_leg(truck_type, start, depot.node, known) if depot else start
+        broken += broken_at_stops + _broken_at_end(truck_type, start, depot, known)
+        timings.append(TripTiming(idle, depart, visits, start.node, start.time, depot, broken, start.shift))
     return timings
 
 
@@ -169,12 +171,22 @@ def evaluate_direct(
     """
     trips = [trip] if at_depot else [TripOutline(()), trip]
     timings = evaluate(truck_type, start, trips, lambda node, time: end, known)
-    if start.shift.began is not None or timings[-1].end == inf or not broken_limits(timings):
+    if timings[-1].end == inf or not broken_limits(timings):
         return timings
     waiting = sum(visit.start - visit.arrival for visit in timings[-1].visits)
     waiting += sum(timing.idle_minutes for timing in timings[1:])
-    trips[0] = trips[0]._replace(depart=timings[0].depart + waiting)
-    return evaluate(truck_type, start, trips, lambda node, time: end, known)
+    later = [timings[0].depart + waiting] if start.shift.began is None else []
+    # It may also fit once a depot has opened again, or under a waiver.
+    chances = [span.end for depot in (trip.depot, end) if depot for span in depot.closed]
+    chances += [waiver.at for waiver in known.waivers]
+    last = min(known.day_end, start.shift.span.end)
+    later += sorted(time for time in set(chances) if timings[0].depart < time < last)[:_MOST_DEPARTURES]
+    tried = [
+        evaluate(truck_type, start, [trips[0]._replace(depart=time), *trips[1:]], lambda *_: end, known)
+        for time in later
+    ]
+    first = tried[0] if start.shift.began is None else timings
+    return next((each for each in tried if not broken_limits(each)), first)
 
 
 def broken_limits(timings: Sequence[TripTiming]) -> list[Limit]:
@@ -192,69 +204,126 @@ def unloading_minutes(truck_type: TruckType, station: Station, volume: float) ->
     return station.service_minutes + volume / truck_type.unload_per_minute
 
 
-def earliest_loading(depot: Depot, time: float, known: Conditions) -> float:
-    """The first time from then on at which the depot has opened and has no outage."""
-    return known.free_from("depot", depot.id, max(time, depot.hours.start))
+def earliest_loading(depot: Depot, time: float, known: Conditions, minutes: float = 0.0) -> float:
+    """The first time from then on at which the depot has no outage, and is open to load for `minutes`."""
+    return _first_free("depot", depot, max(time, depot.hours.start), minutes, known)
 
 
-def time_visit(truck_type: TruckType, stop: Stop, arrival: float, known: Conditions) -> VisitTiming:
+def time_leg(truck_type: TruckType, start: Start, site: str, known: Conditions) -> Start:
+    """The truck on its arrival at the node `site`, after any breaks on the way."""
+    (node, time, shift), rule = start, truck_type.break_rule
+    arrival = known.arrival(node, site, time)
+    if arrival == inf or not counts_driving(truck_type):
+        return Start(site, arrival, shift)
+    minutes = known.way.driving(node, site, time) if known.way else arrival - time
+    unbroken, stands = shift.unbroken_at(time, rule) + minutes, arrival > time + minutes + TOLERANCE
+    if rule is None or (unbroken <= rule.after_minutes + TOLERANCE and not stands):
+        return Start(site, arrival, shift.driving(time, minutes, rule))
+    if known.way is None:
+        breaks = ceil((unbroken - TOLERANCE) / rule.after_minutes) - 1
+        arrival, unbroken = arrival + breaks * rule.minutes, unbroken - breaks * rule.after_minutes
+        return Start(
+            site, arrival, shift._replace(driven=shift.driven + minutes, unbroken=unbroken, stopped=arrival)
+        )
+    while node != site:
+        if known.arrival(node, site, time) == inf:  # a road has shut during the break
+            return Start(site, inf, shift)
+        for enters, minutes, head in known.way.crossings(node, site, time):
+            if shift.needs_break(enters, minutes, rule):
+                time = enters + rule.minutes
+                break
+            node, time, shift = head, enters + minutes, shift.driving(enters, minutes, rule)
+    return Start(site, time, shift)
+
+
+def time_visit(
+    truck_type: TruckType, stop: Stop, arrival: float, known: Conditions, shift: Shift = _FRESH
+) -> VisitTiming:
     """Time one visit of a truck that reaches the station at `arrival`."""
-    start = known.free_from("station", stop.station.id, max(arrival, stop.ready))
-    broken = None
-    if arrival == inf:
+    station, ready = stop.station, max(arrival, stop.ready)
+    start, broken = _first_free("station", station, ready, 0.0, known), None
+    if not station.admits(truck_type):
+        broken = Limit.TRUCK_TYPE
+    elif arrival == inf:
         broken = Limit.ROADS
     elif stop.room > known.day_end + TOLERANCE:
         broken = Limit.TANK_ROOM
     elif start == inf:
-        broken = Limit.OUTAGE
+        broken = Limit.OUTAGE if known.free_from("station", station.id, ready) == inf else Limit.STATION_HOURS
     elif start >= stop.lapses or (known.hard_windows and start > stop.closes + TOLERANCE):
         broken = Limit.WINDOW
+    elif start > max(arrival, shift.span.end) + TOLERANCE:  # a late driver still unloads, but does not wait
+        broken = Limit.SHIFT
     return VisitTiming(
-        stop, arrival, start, start + unloading_minutes(truck_type, stop.station, stop.volume), broken
+        stop, arrival, start, start + unloading_minutes(truck_type, station, stop.volume), broken
     )
+
+
+def broken_on_way_home(
+    truck_type: TruckType, trip: TripTiming, home: Depot, known: Conditions
+) -> list[Limit]:
+    """The limits that keep a truck from getting home after a trip that ends at another depot."""
+    if trip.node == home.node or (trip.shift.span == ALWAYS and truck_type.max_driving_minutes == inf):
+        return []
+    _, time, shift = time_leg(truck_type, Start(trip.node, trip.end, trip.shift), home.node, known)
+    if time == inf:
+        return []  # it is cut off, and works from where it is
+    too_far = shift_limits(truck_type, shift).driving_minutes < -TOLERANCE
+    return [Limit.SHIFT] * (time > shift.span.end + TOLERANCE) + [Limit.DRIVING] * too_far
+
+
+def _first_free(kind: str, site: Depot | Station, time: float, minutes: float, known: Conditions) -> float:
+    time = known.free_from(kind, site.id, time)
+    while site.closed and (opens := next_open(site.closed, time, minutes)) > time:
+        time = known.free_from(kind, site.id, opens)
+    return time
 
 
 def _time_loading(
     truck_type: TruckType, trip: TripOutline, time: float, known: Conditions
 ) -> tuple[float, float, list[Limit]]:
-    """How long the loading takes, when it ends, and the limits that it breaks."""
-    if trip.depot is None:
-        return 0.0, time, []
-    minutes = loading_minutes(truck_type, trip.depot, sum(stop.volume for stop in trip.stops))
-    loaded = earliest_loading(trip.depot, time, known) + minutes
-    if loaded == inf:
-        return minutes, loaded, [Limit.OUTAGE]
-    return minutes, loaded, [Limit.DEPOT_HOURS] if loaded > trip.depot.hours.end + TOLERANCE else []
+    """How long the loading takes, when the truck leaves, and the limits that this breaks."""
+    if (depot := trip.depot) is None:
+        return 0.0, max(time, trip.depart), []
+    minutes = loading_minutes(truck_type, depot, sum(stop.volume for stop in trip.stops))
+    loaded = earliest_loading(depot, time, known, minutes) + minutes
+    depart = next_open(depot.closed, max(loaded, trip.depart))
+    if known.free_from("depot", depot.id, max(time, depot.hours.start)) == inf:
+        return minutes, depart, [Limit.SHIFT if time == inf else Limit.OUTAGE]
+    is_closed = depart == inf or loaded > depot.hours.end + TOLERANCE
+    return minutes, depart, [Limit.DEPOT_HOURS] if is_closed else []
 
 
 def _time_stops(
-    truck_type: TruckType, node: str, time: float, stops: Sequence[Stop], known: Conditions, skip_stops: bool
-) -> tuple[list[VisitTiming], list[Limit]]:
-    """The visits made, and the limits that count against the trip."""
+    truck_type: TruckType, start: Start, stops: Sequence[Stop], known: Conditions, skip_stops: bool
+) -> tuple[Start, list[VisitTiming], list[Limit]]:
+    """The truck after its last visit, the visits made, and the limits that count against the trip."""
     left, index = list(stops), 0
     visits: list[VisitTiming] = []
     broken: list[Limit] = []
     while index < len(left):
-        stop = left[index]
-        visit = time_visit(truck_type, stop, known.arrival(node, stop.station.node, time), known)
+        node, arrival, shift = time_leg(truck_type, start, left[index].station.node, known)
+        visit = time_visit(truck_type, left[index], arrival, known, shift)
         broken += [visit.broken] if visit.broken else []
         if visit.broken and skip_stops:
             index += 1
         else:
             del left[index]
             visits.append(visit)
-            node, time, index = stop.station.node, visit.end, 0
-    return visits, [] if skip_stops and visits else broken
+            start, index = Start(node, visit.end, shift), 0
+    return start, visits, [] if skip_stops and visits else broken
 
 
-def _broken_at_end(
-    truck_type: TruckType, shift: Shift, depot: Depot | None, end: float, known: Conditions
-) -> list[Limit]:
-    if depot is None or end == inf:
+def _broken_at_end(truck_type: TruckType, end: Start, depot: Depot | None, known: Conditions) -> list[Limit]:
+    if depot is None or end.time == inf:
         return [Limit.ROADS]
-    latest = {
-        Limit.SHIFT: shift_limits(truck_type, shift).deadline,
-        Limit.DAY: known.day_end,
-        Limit.DEPOT_HOURS: depot.hours.end,
+    limits, time = shift_limits(truck_type, end.shift), end.time - TOLERANCE
+    # Before a depot first opens, a truck may arrive and wait for it.
+    is_night = time > depot.hours.start and next_open(depot.closed, end.time) > end.time + TOLERANCE
+    broken = {
+        Limit.SHIFT: time > limits.deadline,
+        Limit.DRIVING: limits.driving_minutes < -TOLERANCE,
+        Limit.DAY: time > known.day_end,
+        Limit.DEPOT_HOURS: time > depot.hours.end or is_night,
     }
-    return [limit for limit, time in latest.items() if end > time + TOLERANCE]
+    return [limit for limit, is_broken in broken.items() if is_broken]

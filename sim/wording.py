@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from scenarios.clock import format_clock
+
 
 def clock_text(minutes: float) -> str:
-    """Minutes after midnight as HH:MM, to the nearest minute. The hours go past 24 on later days."""
-    whole = round(minutes)
-    return f"{whole // 60:02}:{whole % 60:02}"
+    """A time to the nearest minute, such as "08:00" on the first day and "day 3 08:00" on a later one."""
+    return format_clock(round(minutes))
 
 
 def number_text(value: float) -> str:

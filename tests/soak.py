@@ -1,4 +1,4 @@
-"""Play many generated emergency days, and list those that crash or fail their audit.
+"""Play many generated emergencies of one to four days, and list those that crash or fail their audit.
 
 python -m tests.soak --days 20000
 """
@@ -10,16 +10,17 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 from tests.sim.days import emergency, load
-from tests.sim.test_random_days import POLICIES, played
+from tests.sim.periods import POLICIES, crisis
+from tests.sim.test_random_days import played
 
 
 def failure(seed):
     """What went wrong on that day, or None."""
-    policy = POLICIES[seed % len(POLICIES)]
+    generate, policy = crisis if seed % 4 else emergency, POLICIES[seed % len(POLICIES)]
     try:
-        played(load(emergency(seed)), policy)
+        played(load(generate(seed)), policy)
     except Exception:
-        return f"emergency({seed}) under {policy}:\n{traceback.format_exc(limit=-2)}"
+        return f"{generate.__name__}({seed}) under {policy}:\n{traceback.format_exc(limit=-2)}"
     return None
 
 

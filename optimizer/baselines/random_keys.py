@@ -6,6 +6,7 @@ the decoder: how it weighs time against cost, and how much the cost of tanker ru
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Decoder:
         self._last = new_solution(self.model)
         self._settings = self._settings_for(Weights(1.0, 0.0))
         if not problem.cost_only:
-            _, cost, minutes = self.scores(np.zeros((1, self.width)))[0]
+            _, cost, minutes, *_ = self.scores(np.zeros((1, self.width)))[0]
             cost_of_a_minute = cost / minutes if min(cost, minutes) > 0 else 1.0
             weightings = [Weights(1 - share, share * cost_of_a_minute) for share in TIME_SHARES]
             self._settings = np.concatenate([self._settings_for(weights) for weights in weightings])
@@ -52,8 +53,11 @@ class Decoder:
         decode_giant_tours(
             self.model, workspace.state, workspace.work, self._split, orders, settings, totals, self._last
         )
-        rows = totals[["unserved", "cost", "minutes"]].tolist()
-        return [Score(max(0.0, unserved), cost, minutes) for unserved, cost, minutes in rows]
+        rows = totals[["unserved", "cost", "minutes", "shortage"]].tolist()
+        return [
+            Score(max(0.0, unserved), cost, minutes, max(0.0, short))
+            for unserved, cost, minutes, short in rows
+        ]
 
     def plan(self, keys: Floats) -> Plan:
         """Return the plan that one row of keys stands for."""
@@ -89,6 +93,11 @@ def _virtual_trucks(problem: Problem, depot: int) -> list[Vehicle]:
             end=site.place,
             end_closes=site.closes,
             cargo=None,
+            limits=(),
+            breakdowns=(),
+            unbroken=0.0,
+            stopped=-inf,
+            later_shift_cost=0.0,
             fixed_cost=truck.fixed_cost if truck.single_trip else 0.0,  # else shared among unknown trips
             **limits,
         )

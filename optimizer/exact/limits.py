@@ -3,6 +3,7 @@
 import time
 from math import inf
 
+from optimizer.encode_time import is_uneven
 from optimizer.problem import Problem
 
 MAX_STOPS = 12
@@ -40,9 +41,14 @@ def check_suitable(problem: Problem) -> None:
     for name, size, most in sizes:
         if size > most:
             raise UnsuitableError(f"the exact solver takes at most {most} {name}, and this day has {size}")
-    limits = [*(stop.cutoff for stop in problem.stops), *(depot.outage_from for depot in problem.depots)]
-    if min(limits, default=inf) < inf or any(vehicle.loads_from for vehicle in problem.vehicles):
-        raise UnsuitableError("the exact solver does not model bays, or events announced ahead")
+    if is_uneven(problem) or any(stop.cutoff < inf for stop in problem.stops):
+        raise UnsuitableError(
+            "the exact solver does not model bays, tanks, breaks, or events announced ahead"
+        )
+    if any(stop.barred or stop.parts for stop in problem.stops):
+        raise UnsuitableError("the exact solver does not model truck_types of stations, or orders in parts")
+    if any(min(own.driving_minutes, own.leaves_by) < inf or own.later_shift_cost for own in problem.vehicles):
+        raise UnsuitableError("the exact solver does not model shifts or max_driving_minutes")
     for index, vehicle in enumerate(problem.vehicles):
         home = problem.depots[vehicle.home].place
         if vehicle.cargo or (vehicle.standing_at, vehicle.start, vehicle.end) != (vehicle.home, home, home):

@@ -31,7 +31,8 @@ def drive(problem: Problem, vehicle: Vehicle, source: int, target: int) -> tuple
 
     Both are infinite if there is no way.
     """
-    minutes, km = float(problem.minutes[source, target]), float(problem.km[source, target])
+    legs = problem.other_roads[vehicle.roads - 1] if vehicle.roads else problem
+    minutes, km = float(legs.minutes[source, target]), float(legs.km[source, target])
     if minutes == inf:
         return inf, inf
     return minutes, minutes * vehicle.cost_per_minute + km * vehicle.cost_per_km

@@ -7,8 +7,9 @@ from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import allocate, cancel_delivery, record_delivery, transfer_change
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NONE, Flags, Ints, Model, State, Work
-from optimizer.kernel.schedule import time_route, weighted
+from optimizer.kernel.schedule import time_route
 from optimizer.kernel.split import fits_one_load
+from optimizer.kernel.timing import weighted
 from optimizer.problem import TOLERANCE
 
 SHORTFALL = 1e6  # the price of a unit of unserved volume: serving more comes before any saving
@@ -69,21 +70,24 @@ def _best_slot(
     model: Model, state: State, work: Work, usable: Flags, stops: Ints, depot: int, surcharge: float,
     best: Slot,
 ) -> Slot:  # fmt: skip
-    loads_at = ends_at = model.depots[depot].place
-    driving = 0.0
-    for stop in stops:
-        driving += model.minutes[ends_at, model.stops[stop].place]
-        ends_at = model.stops[stop].place
+    loads_at = model.depots[depot].place
     for truck in range(len(usable)):
         if not usable[truck] or not _may_add_trip(model, state, truck, depot, stops[0]):
             continue
         spec, route, fits = model.trucks[truck], state.routes[truck], False
+        driving, ends_at = 0.0, loads_at
+        for stop in stops:
+            driving += model.minutes[spec.rows + ends_at, model.stops[stop].place]
+            ends_at = model.stops[stop].place
         for position in range(route.length + 1):
             gap = state.gaps[truck, position]
             if not gap.ends_trip:
                 continue
             added = (
-                model.minutes[gap.source, loads_at] + driving + model.minutes[ends_at, gap.target] - gap.leg
+                model.minutes[spec.rows + gap.source, loads_at]
+                + driving
+                + model.minutes[spec.rows + ends_at, gap.target]
+                - gap.leg
             )
             bound = weighted(work, added * spec.cost_per_minute + spec.trip_cost, added) - route.avoidable
             if bound + surcharge >= best.price - TOLERANCE:
@@ -141,7 +145,11 @@ def _best_gap(
         last = position if gap.ends_trip else last
         if spec.cargo_compartments == 0 if gap.depot == NONE else aboard:
             continue
-        added = model.minutes[gap.source, place] + model.minutes[place, gap.target] - gap.leg
+        added = (
+            model.minutes[spec.rows + gap.source, place]
+            + model.minutes[spec.rows + place, gap.target]
+            - gap.leg
+        )
         if weighted(work, added * spec.cost_per_minute, added) - route.avoidable >= best.price:
             continue
         volume = allocate(model, state, stop, truck, gap.depot, model.demand)

@@ -2,8 +2,8 @@
 
 from optimizer.kernel.inventory import allocate, transfer_change
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
-from optimizer.kernel.schedule import weighted
+from optimizer.kernel.layout import CARRIES, INFEASIBLE, NEVER, NONE, Model, State, Work
+from optimizer.kernel.timing import weighted
 from optimizer.problem import TOLERANCE
 
 # Surcharges that rank above any real cost: for leaving an order short, and then for leaving its cluster.
@@ -25,12 +25,10 @@ def price_supplies(model: Model, state: State, work: Work, stop: int) -> None:
             allocate(model, state, stop, NONE, depot, model.demand)
         supply.volume = state.placed[stop].volume
         supply.surcharge = _surcharge(model, state, work, stop, depot)
-        if work.settings[0].clustered and depot != model.stops[stop].cluster:
+        if work.settings[0].clustered and model.depots[depot].site != model.stops[stop].cluster:
             supply.surcharge += OUT_OF_CLUSTER
-        least.volume, least.surcharge = (
-            min(least.volume, supply.volume),
-            min(least.surcharge, supply.surcharge),
-        )
+        least.volume = min(least.volume, supply.volume)
+        least.surcharge = min(least.surcharge, supply.surcharge)
 
 
 @inlined
@@ -68,7 +66,8 @@ def list_candidates(
     late_rate = work.settings[0].cost_weight * model.rules[0].late_per_minute
     grace = TOLERANCE if model.rules[0].hard_windows else max(0.0, margin) / max(late_rate, 1e-30)
     closes, ready = site.closes + grace, site.opens + site.service_minutes - grace
-    gaps, to_stop, from_stop = state.gaps[truck], model.minutes_back[site.place], model.minutes[site.place]
+    gaps, to_stop = state.gaps[truck], model.minutes_back[spec.rows + site.place]
+    from_stop = model.minutes[spec.rows + site.place]
     for position in range(route.length + 1):
         gap = gaps[position]
         there, onward = to_stop[gap.source], from_stop[gap.target]
@@ -100,9 +99,9 @@ def _list_gap(
     model: Model, state: State, work: Work, stop: int, truck: int, position: int, volume: float,
     surcharge: float, limit: float,
 ) -> None:  # fmt: skip
-    gap = state.gaps[truck, position]
+    spec, gap = model.trucks[truck], state.gaps[truck, position]
     if volume <= gap.room + TOLERANCE:
-        there = model.minutes_back[model.stops[stop].place, gap.source]
+        there = model.minutes_back[spec.rows + model.stops[stop].place, gap.source]
         arrival, arrival_by = gap.leave + there, gap.leave_by + there
         bound = surcharge + _bound(
             model, state, work, stop, truck, position, volume, there, arrival, arrival_by
@@ -120,11 +119,15 @@ def _list_new_trips(
     trip_charge = work.settings[0].cost_weight * (
         spec.trip_cost + (0.0 if state.routes[truck].leaves else spec.fixed_cost)
     )
-    rate, onward = weighted(work, spec.cost_per_minute, 1.0), model.minutes[place, gap.target] - gap.leg
+    rate, onward = (
+        weighted(work, spec.cost_per_minute, 1.0),
+        model.minutes[spec.rows + place, gap.target] - gap.leg,
+    )
     margin = limit + state.routes[truck].avoidable - trip_charge
     for depot in range(len(model.depots)):
         supply, site = work.supplies[depot], model.depots[depot]
-        to_depot, out = model.minutes_back[site.place, gap.source], model.minutes_back[place, site.place]
+        to_depot = model.minutes_back[spec.rows + site.place, gap.source]
+        out = model.minutes_back[spec.rows + place, site.place]
         if rate * (to_depot + out + onward) + supply.surcharge >= margin or not model.may_load[truck, depot]:
             continue
         loading = site.load_minutes + supply.volume * spec.load_minutes_per_volume
@@ -149,10 +152,13 @@ def _bound(
     start = max(arrival, site.opens)
     if rules.hard_windows and start > site.closes + TOLERANCE:
         return INFEASIBLE
-    onward = model.minutes[site.place, gap.target]
+    onward = model.minutes[spec.rows + site.place, gap.target]
     unloading = site.service_minutes + volume * spec.unload_minutes_per_volume
     driving, next_arrival = there + onward - gap.leg, start + unloading + onward
-    if next_arrival > gap.latest + TOLERANCE and not (gap.depot == NONE and site.carrier == truck):
+    is_carried = gap.depot == NONE and model.roles[site.order, truck] & CARRIES != 0
+    if next_arrival > gap.latest + TOLERANCE and not is_carried:
+        return INFEASIBLE
+    if driving > route.spare_driving + TOLERANCE and not is_carried:
         return INFEASIBLE
     if driving + unloading > route.spare_minutes + TOLERANCE:
         return INFEASIBLE
@@ -171,11 +177,12 @@ def _bound(
 def _extra_km_cost(
     model: Model, state: State, work: Work, stop: int, truck: int, position: int, via: int
 ) -> float:
-    rate, gap, place = model.trucks[truck].cost_per_km, state.gaps[truck, position], model.stops[stop].place
-    if rate == 0:
+    spec, gap, place = model.trucks[truck], state.gaps[truck, position], model.stops[stop].place
+    if spec.cost_per_km == 0:
         return 0.0
-    km = model.km[gap.source, via] + model.km[via, place] + model.km[place, gap.target]
-    return float(work.settings[0].cost_weight * rate * (km - model.km[gap.source, gap.target]))
+    km = model.km[spec.rows :]
+    added = km[gap.source, via] + km[via, place] + km[place, gap.target] - km[gap.source, gap.target]
+    return float(work.settings[0].cost_weight * spec.cost_per_km * added)
 
 
 @inlined

@@ -20,7 +20,7 @@ def inherit_routes(
         work.marks[truck].copied = False
     taken = 0
     for rank in range(model.neighbours.shape[1]):
-        guide_truck = guide.trucks[model.neighbours[seed, rank]]
+        guide_truck = guide.trucks[model.neighbours[model.stops[seed].order, rank]]
         if guide_truck == NONE or work.marks[guide_truck].copied:
             continue
         work.marks[guide_truck].copied = True
@@ -39,7 +39,13 @@ def inherit_routes(
         guide_truck = work.marks[truck].copies_from
         if guide_truck != NONE:
             first, last = guide.starts[guide_truck], guide.starts[guide_truck + 1]
-            build_route(model, state, work, truck, guide.nodes, first, last, model.demand)
+            for index in range(first, last):
+                if guide.nodes[index] >= 0:
+                    state.placed[guide.nodes[index]].start = guide.unloads_at[guide.nodes[index]]
+            if not build_route(
+                model, state, work, truck, guide.nodes, first, last, guide.amounts, True, True
+            ):
+                return False
     return True
 
 

@@ -46,10 +46,11 @@ def exchange_trips(model: Model, state: State, work: Work, seed: int) -> bool:
     mark_route(state, work, other)
     if not remove_marked(model, state, work):
         return False
-    build_route(model, state, work, one, work.proposed[0], 0, first, model.demand)
-    if other != one:
-        build_route(model, state, work, other, work.proposed[1], 0, second, model.demand)
-    return True
+    if not build_route(model, state, work, one, work.proposed[0], 0, first, state.amounts, True, True):
+        return False
+    return other == one or build_route(
+        model, state, work, other, work.proposed[1], 0, second, state.amounts, True, True
+    )
 
 
 @inlined

@@ -1,8 +1,12 @@
 """Keep a route's price, and the summaries that bound an insertion into it, up to date."""
 
+from optimizer.kernel.bays import book, latest_loading, release
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
-from optimizer.kernel.schedule import Timing, time_route, weighted
+from optimizer.kernel.schedule import time_route
+from optimizer.kernel.tanks import update_service
+from optimizer.kernel.timing import Timing, weighted
+from optimizer.kernel.uneven_route import trace
 
 
 @inlined
@@ -20,7 +24,10 @@ def refresh(model: Model, state: State, work: Work, truck: int) -> bool:
 
 @compiled
 def record_timing(model: Model, state: State, work: Work, truck: int, timing: Timing) -> None:
-    """Store the feasible `timing` of the truck's current route, and update its gaps and the totals."""
+    """Store the feasible `timing` of the truck's current route, and update its gaps and the totals.
+
+    In an uneven problem, that route must be the one that was timed last.
+    """
     route, totals, rules = state.routes[truck], state.totals[0], model.rules[0]
     shift = model.trucks[truck].shift_minutes
     totals.cost += timing.cost - route.cost
@@ -29,13 +36,43 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
     route.minutes = timing.minutes
     route.value = weighted(work, timing.cost, timing.minutes)
     route.leaves = timing.first_departure < NEVER
-    least_lateness, start_by, busy = _forward_pass(model, state, truck, timing.end - shift)
+    route.end = timing.end
+    not_before = -NEVER if rules.uneven else timing.end - shift
+    least_lateness, start_by, busy = _forward_pass(model, state, truck, not_before)
     _backward_pass(model, state, truck, start_by + shift)
-    penalty = (
-        timing.waiting * rules.early_per_minute + (timing.lateness - least_lateness) * rules.late_per_minute
-    )
+    penalty = timing.surplus + (timing.lateness - least_lateness) * rules.late_per_minute
     route.avoidable = weighted(work, penalty, timing.waiting)
     route.spare_minutes = shift - busy
+    route.idle_minutes = model.trucks[truck].deadline - model.trucks[truck].available - busy
+    if rules.uneven:
+        _record_times(model, state, work, truck)
+
+
+@compiled
+def _record_times(model: Model, state: State, work: Work, truck: int) -> None:
+    """Keep the times that other routes depend on: each loading as late as it can be, and each unloading."""
+    spec, nodes, route, gaps = model.trucks[truck], state.nodes[truck], state.routes[truck], state.gaps[truck]
+    route.queued = trace(model, state, work, truck, nodes, route.length)
+    if model.rules[0].bays:
+        release(state, truck)
+    for position in range(route.length + 1):
+        gap, node = gaps[position], nodes[position - 1] if position > 0 else NONE
+        gap.leave_by = NEVER  # slow roads and closed hours may fill the time before a window
+        if node >= 0:
+            gap.planned, state.placed[node].start = work.visits[node].leave, work.visits[node].start
+            continue
+        gap.planned = gap.depart = work.departs[position]
+        if position > 0:
+            depot = model.depots[~node]
+            minutes = depot.load_minutes + (spec.capacity - gap.room) * spec.load_minutes_per_volume
+            gap.load_at = latest_loading(
+                model, state, truck, ~node, work.loads_at[position], gap.depart, minutes
+            )
+            if depot.bays != NONE:
+                book(state, truck, depot.site, gap.load_at, minutes)
+    for position in range(route.length if model.rules[0].tanks else 0):
+        if nodes[position] >= 0 and model.stops[nodes[position]].station != NONE:
+            update_service(model, state, work, model.stops[nodes[position]].station)
 
 
 @inlined
@@ -47,14 +84,14 @@ def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> 
     leave_by = clock if spec.standing_at == NONE else NEVER
     room = spec.capacity - _trip_volume(state, truck, 0)
     lateness, start_by, busy = 0.0, NEVER, 0.0
-    route.most_room = -1.0
+    route.most_room, route.spare_driving = -1.0, spec.driving_minutes
     for position in range(length + 1):
         gap = state.gaps[truck, position]
         node = nodes[position] if position < length else ~spec.home
         target = model.stops[node].place if node >= 0 else model.depots[~node].place
         gap.target = target if position < length else spec.end
         gap.source = place
-        gap.leg = model.minutes[place, gap.target]
+        gap.leg = model.minutes[spec.rows + place, gap.target]
         gap.leave = clock
         gap.leave_by = leave_by
         gap.room = room
@@ -62,6 +99,7 @@ def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> 
         gap.first_stop = first_stop
         gap.ends_trip = node < 0
         place, busy = target, busy + gap.leg
+        route.spare_driving -= gap.leg
         if node >= 0:
             stop = model.stops[node]
             start = max(clock + gap.leg, stop.opens)

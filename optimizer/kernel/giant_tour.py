@@ -4,7 +4,17 @@ from optimizer.kernel.assignment import assign_trip, join_trip
 from optimizer.kernel.by_reference import by_reference
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.jit import compiled, entry_point, inlined
-from optimizer.kernel.layout import INFEASIBLE, NONE, Ints, Model, PackedSolution, Records, State, Work
+from optimizer.kernel.layout import (
+    CARRIES,
+    INFEASIBLE,
+    NONE,
+    Ints,
+    Model,
+    PackedSolution,
+    Records,
+    State,
+    Work,
+)
 from optimizer.kernel.routes import add_departures, clear, pack
 from optimizer.kernel.split import Split, split, trip_price
 
@@ -51,10 +61,18 @@ def _use_cargo(model: Model, state: State, work: Work, cuts: Split, order: Ints)
         loaded += model.trucks[truck].cargo_compartments
     for phase in range(2 if loaded > 0 else 0):
         for stop in order:
-            if (model.stops[stop].carrier != NONE) == (phase == 0):
+            if _is_under_way(model, stop) == (phase == 0):
                 cuts.stops[0] = stop
                 alone = trip_price(model, state, work, cuts, 0, 1)
                 join_trip(model, state, work, cuts.usable, stop, alone, True)
+
+
+@inlined
+def _is_under_way(model: Model, stop: int) -> bool:
+    roles = 0
+    for role in model.roles[stop]:
+        roles |= role
+    return roles & CARRIES != 0
 
 
 @inlined

@@ -11,9 +11,10 @@ from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import record_timing
 from optimizer.kernel.inventory import allocate, record_delivery
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import INFEASIBLE, NONE, Model, State, Work
+from optimizer.kernel.layout import BARRED, INFEASIBLE, NONE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
-from optimizer.kernel.schedule import Timing, time_route, weighted
+from optimizer.kernel.schedule import time_route
+from optimizer.kernel.timing import Timing, infeasible, weighted
 from optimizer.kernel.undo_log import touch
 from optimizer.problem import TOLERANCE
 
@@ -41,37 +42,53 @@ def insert(model: Model, state: State, work: Work, stop: int, new_trip_truck: in
     Unless `new_trip_truck` is NONE, only a new trip of that truck is tried.
     """
     price_supplies(model, state, work, stop)
-    best = Choice(INFEASIBLE, NONE, NONE, NONE, Timing(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
+    best = Choice(INFEASIBLE, NONE, NONE, NONE, infeasible())
     if new_trip_truck == NONE:
-        likely, count = _rank_trucks(model, state, work, stop)
+        likely, count = rank_trucks(model, state, work, stop)
     else:
         work.ranked[0], likely, count = new_trip_truck, 1, 1
     for index in range(count):
         truck = work.ranked[index]
         if index == likely and best.price < OUT_OF_CLUSTER:
             break
-        if model.trucks[truck].alliance == model.stops[stop].alliance:
+        if may_serve(model, truck, stop):
             list_candidates(model, state, work, stop, truck, best.price, new_trip_truck == NONE)
             if work.counts[0].candidates > 0:
                 best = _price_candidates(model, state, work, stop, truck, best)
     if best.truck == NONE:
         return False
-    _commit(model, state, work, stop, best)
+    source = state.gaps[best.truck, best.gap].depot if best.depot == NONE else best.depot
+    allocate(model, state, stop, best.truck, source, model.demand)
+    commit(model, state, work, stop, best)
     return True
 
 
 @inlined
-def _rank_trucks(model: Model, state: State, work: Work, stop: int) -> tuple[int, int]:
+def may_serve(model: Model, truck: int, stop: int) -> bool:
+    """Return whether the truck is of the stop's alliance, and is not barred from it."""
+    site = model.stops[stop]
+    is_barred = model.rules[0].barred and model.roles[site.order, truck] & BARRED != 0
+    return bool(model.trucks[truck].alliance == site.alliance and not is_barred)
+
+
+@compiled
+def rank_trucks(model: Model, state: State, work: Work, stop: int) -> tuple[int, int]:
     """Fill `work.ranked`. Returns how many trucks are likely, and how many there are to try in all."""
-    ranked, marks, neighbours, trucks = work.ranked, work.marks, model.neighbours[stop], len(model.trucks)
+    ranked = work.ranked
+    marks = work.marks
+    neighbours = model.neighbours[model.stops[stop].order]
+    trucks = len(model.trucks)
     work.counts[0].insertions += 1
     stamp, likely = work.counts[0].insertions, 0
     for rank in range(1, min(NEAR_STOPS + 1, len(neighbours))):
-        truck = state.placed[neighbours[rank]].truck
-        truck = trucks if truck == NONE else truck
-        ranked[likely] = truck
-        likely += (marks[truck].ranked_for != stamp) & (truck < trucks)
-        marks[truck].ranked_for = stamp
+        visit = neighbours[rank]
+        while visit != NONE:
+            truck = state.placed[visit].truck
+            truck = trucks if truck == NONE else truck
+            ranked[likely] = truck
+            likely += (marks[truck].ranked_for != stamp) & (truck < trucks)
+            marks[truck].ranked_for = stamp
+            visit = model.stops[visit].next_visit if model.rules[0].divisible else NONE
     far, truck = trucks + 1, random_index(work.rng, trucks)
     for _ in range(trucks):
         truck = truck + 1 if truck + 1 < trucks else 0
@@ -104,7 +121,7 @@ def _price_candidates(model: Model, state: State, work: Work, stop: int, truck: 
             or uniform(work.rng) < work.settings[0].blink
         ):
             continue
-        timing = _time_with(model, state, work, stop, truck, gap, depot)
+        timing = time_with(model, state, work, stop, truck, gap, depot)
         if timing.cost < INFEASIBLE:
             price = (
                 weighted(work, timing.cost, timing.minutes) - state.routes[truck].value + candidate.surcharge
@@ -135,7 +152,8 @@ def _fits(model: Model, state: State, work: Work, stop: int, truck: int, positio
 
 
 @inlined
-def _time_with(model: Model, state: State, work: Work, stop: int, truck: int, gap: int, depot: int) -> Timing:
+def time_with(model: Model, state: State, work: Work, stop: int, truck: int, gap: int, depot: int) -> Timing:
+    """Time the truck's route with the stop at the gap, in a new trip from `depot` unless that is NONE."""
     nodes, length, trial = state.nodes[truck], state.routes[truck].length, work.trial
     added = 1 if depot == NONE else 2
     for position in range(length):
@@ -145,12 +163,12 @@ def _time_with(model: Model, state: State, work: Work, stop: int, truck: int, ga
     return time_route(model, state, work, truck, trial, length + added)
 
 
-@inlined
-def _commit(model: Model, state: State, work: Work, stop: int, choice: Choice) -> None:
+@compiled
+def commit(model: Model, state: State, work: Work, stop: int, choice: Choice) -> None:
+    """Make the insertion, with the amounts that the stop has now."""
     truck, gap = choice.truck, choice.gap
     nodes, route = state.nodes[truck], state.routes[truck]
     source = state.gaps[truck, gap].depot if choice.depot == NONE else choice.depot
-    allocate(model, state, stop, truck, source, model.demand)
     record_delivery(model, state, stop, truck, source)
     added = 1 if choice.depot == NONE else 2
     for position in range(route.length - 1, gap - 1, -1):
@@ -160,4 +178,7 @@ def _commit(model: Model, state: State, work: Work, stop: int, choice: Choice) -
     route.length += added
     state.totals[0].trips += added - 1
     touch(work, truck)
-    record_timing(model, state, work, truck, choice.timing)
+    timing = (
+        time_route(model, state, work, truck, nodes, route.length) if model.rules[0].uneven else choice.timing
+    )
+    record_timing(model, state, work, truck, timing)

@@ -2,8 +2,19 @@
 
 import math
 
-from optimizer.kernel.jit import inlined
-from optimizer.kernel.layout import NONE, Floats, Model, State
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.layout import (
+    ANY,
+    CARRIES,
+    FEWEST,
+    NONE,
+    TOO_SMALL,
+    VISITED,
+    WHOLE,
+    Floats,
+    Model,
+    State,
+)
 from optimizer.problem import TOLERANCE
 
 
@@ -18,16 +29,73 @@ def allocate(model: Model, state: State, stop: int, truck: int, depot: int, want
     volume = 0.0
     for product in range(model.demand.shape[1]):
         amount = wanted[stop, product]
+        if model.stops[stop].parts != WHOLE and not _tops_up(model, stop, product):
+            amount = min(amount, still_ordered(model, state, stop, product))
         if amount > 0:
             left = available(model, state, truck, depot, product)
             if left < amount - TOLERANCE:
                 amount = left if left > TOLERANCE else 0.0
         state.amounts[stop, product] = amount
         volume += amount
-    if depot == NONE and volume < model.stops[stop].volume - TOLERANCE and not model.stops[stop].rationed:
+    site = model.stops[stop]
+    if depot == NONE and volume < site.volume - TOLERANCE and not may_get_part(model, state, stop, truck):
+        volume = 0.0
+    if depot == NONE and model.roles[site.order, truck] & VISITED:
         volume = 0.0
     state.placed[stop].volume = volume
     return volume
+
+
+@inlined
+def still_ordered(model: Model, state: State, stop: int, product: int) -> float:
+    """Return the volume of the product that the other visits of the stop's order leave to deliver."""
+    visit = model.stops[stop].order
+    left = model.demand[visit, product]
+    while visit != NONE and left > 0:
+        if visit != stop and state.placed[visit].truck != NONE:
+            left -= state.amounts[visit, product]
+        visit = model.stops[visit].next_visit
+    return float(left) if left > TOLERANCE else 0.0
+
+
+@compiled
+def other_visits(model: Model, state: State, stop: int) -> int:
+    """Return how many other visits of the stop's order are placed."""
+    visit, count = model.stops[stop].order, 0
+    while visit != NONE:
+        count += 1 if visit != stop and state.placed[visit].truck != NONE else 0
+        visit = model.stops[visit].next_visit
+    return count
+
+
+@compiled
+def may_get_part(model: Model, state: State, stop: int, truck: int) -> bool:
+    """Return whether the truck's cargo may serve the stop with less than its whole order."""
+    site = model.stops[stop]
+    if site.rationed or site.parts != FEWEST:
+        return bool(site.rationed or site.parts == ANY)
+    return bool(
+        model.roles[site.order, truck] & (CARRIES | TOO_SMALL) or other_visits(model, state, stop) > 0
+    )
+
+
+@compiled
+def is_drop(model: Model, state: State, stop: int, volume: float) -> bool:
+    """Whether the stop's amounts, whose sum is `volume`, reach the least drop or complete its order."""
+    if volume >= model.rules[0].min_drop - TOLERANCE:
+        return volume > TOLERANCE
+    left = 0.0
+    for product in range(model.demand.shape[1]):
+        ordered = still_ordered(model, state, stop, product)
+        if state.amounts[stop, product] < ordered - TOLERANCE:
+            return False
+        left += ordered
+    return left > 0
+
+
+@inlined
+def _tops_up(model: Model, stop: int, product: int) -> bool:
+    return bool(model.stops[stop].tops_up and model.tanks[model.stops[stop].station, product].exists)
 
 
 @inlined
@@ -36,7 +104,11 @@ def available(model: Model, state: State, truck: int, depot: int, product: int) 
     cargo.
     """
     if depot != NONE:
-        return float(state.stock[depot, product])
+        left = state.stock[depot, product]
+        while model.depots[depot].next_restock != NONE:  # later loadings must not go short either
+            depot = model.depots[depot].next_restock
+            left = min(left, state.stock[depot, product])
+        return float(left)
     left = 0.0
     for index in range(model.trucks[truck].cargo_compartments):
         if model.cargo[truck, index].product == product:
@@ -45,7 +117,7 @@ def available(model: Model, state: State, truck: int, depot: int, product: int) 
         if state.nodes[truck, position] < 0:
             break
         left -= state.amounts[state.nodes[truck, position], product]
-    return left
+    return float(left)
 
 
 @inlined
@@ -53,7 +125,7 @@ def transfer_change(model: Model, state: State, stop: int, lender: int, sign: fl
     """Return the rise in the cost of tanker runs if the stop's amounts came from the depot `lender` (`sign`
     1), or no longer did (-1).
     """
-    debtor, change = model.stops[stop].owner, 0.0
+    debtor, lender, change = model.stops[stop].owner, model.depots[lender].site, 0.0
     if model.rules[0].transfers and debtor != lender:
         for product in range(model.demand.shape[1]):
             if state.amounts[stop, product] > 0:
@@ -85,26 +157,50 @@ def record_delivery(model: Model, state: State, stop: int, truck: int, depot: in
     placed.truck = truck
     placed.aboard = depot == NONE
     placed.depot = model.trucks[truck].cargo_depot if depot == NONE else depot
-    _update_accounts(model, state, stop, 1)
+    update_accounts(model, state, stop, 1)
 
 
 @inlined
 def cancel_delivery(model: Model, state: State, stop: int) -> None:
     """Undo `record_delivery`, which leaves the stop unplaced. The caller changes the route."""
-    _update_accounts(model, state, stop, -1)
+    update_accounts(model, state, stop, -1)
     state.placed[stop].truck = NONE
 
 
-@inlined
-def _update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
-    placed, totals, debtor = state.placed[stop], state.totals[0], model.stops[stop].owner
-    totals.unplaced -= sign
-    totals.unserved -= sign * placed.volume * model.stops[stop].priority
+@compiled
+def update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
+    """Enter the placed stop's amounts (`sign` 1) or take them out (-1). Tanks are left to `tanks`."""
+    placed, totals, site, rules = state.placed[stop], state.totals[0], model.stops[stop], model.rules[0]
+    debtor, lender = site.owner, model.depots[placed.depot].site
+    totals.visits += sign
+    totals.unplaced -= sign if site.order == stop else 0
+    if site.parts == FEWEST and other_visits(model, state, stop) > 0:
+        totals.extra_visits += sign
     totals.cost += transfer_change(model, state, stop, placed.depot, float(sign))
+    unserved, shortage = served_by(model, state, stop)
+    totals.unserved -= sign * unserved
+    totals.shortage -= sign * shortage
     for product in range(model.demand.shape[1]):
-        amount = sign * state.amounts[stop, product]
-        if model.rules[0].limited_stock and not placed.aboard:
-            state.stock[placed.depot, product] -= amount
-        if model.rules[0].transfers and debtor != placed.depot:
-            state.balance[debtor, placed.depot, product] += amount
-            state.balance[placed.depot, debtor, product] -= amount
+        amount, depot = sign * state.amounts[stop, product], placed.depot
+        while depot != NONE and rules.limited_stock and not placed.aboard:
+            state.stock[depot, product] -= amount
+            depot = model.depots[depot].next_restock
+        if rules.transfers and debtor != lender:
+            state.balance[debtor, lender, product] += amount
+            state.balance[lender, debtor, product] -= amount
+
+
+@inlined
+def served_by(model: Model, state: State, stop: int) -> tuple[float, float]:
+    """Return what the stop's amounts take off the unserved volume, and off the shortage that has no tank."""
+    site = model.stops[stop]
+    if not site.tops_up and not model.rules[0].tanks:
+        return state.placed[stop].volume * site.priority, 0.0
+    served = without_tank = 0.0
+    for product in range(model.demand.shape[1]):
+        amount = min(state.amounts[stop, product], still_ordered(model, state, stop, product))
+        served += amount
+        without_tank += (
+            amount if site.station == NONE or not model.tanks[site.station, product].exists else 0.0
+        )
+    return served * site.priority, without_tank * site.priority

@@ -5,24 +5,39 @@ gbest.
 import math
 
 from optimizer.kernel.by_reference import by_reference
+from optimizer.kernel.construction import append_trips
 from optimizer.kernel.crossover import inherit_routes
 from optimizer.kernel.exchange import exchange_trips
+from optimizer.kernel.finish import finish
 from optimizer.kernel.jit import compiled, entry_point, inlined
 from optimizer.kernel.layout import NONE, Ints, Model, PackedSolution, Records, State, Work
 from optimizer.kernel.recreate import recreate
+from optimizer.kernel.refill import reshare
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.routes import add_departures, pack, unpack
-from optimizer.kernel.ruin import mark_debt, mark_route, mark_short_deliveries, mark_strings, remove_marked
-from optimizer.kernel.schedule import weighted
-from optimizer.kernel.undo_log import end_step, enqueue
+from optimizer.kernel.ruin import (
+    mark_debt,
+    mark_orders,
+    mark_route,
+    mark_short_deliveries,
+    mark_strings,
+    remove_marked,
+    some_visit,
+)
+from optimizer.kernel.small_drops import remove_small_drops
+from optimizer.kernel.timing import weighted
+from optimizer.kernel.undo_log import end_step, enqueue, is_better, keep_if_better
 from optimizer.problem import TOLERANCE
 
 RUIN_SIZE = 10.0
+RUIN_SIZE_WITH_TANKS = 4.0  # each insertion then costs far more
+WHOLE_ORDERS = 0.5  # the share of the removed stops that take the other visits of their order along
 # Shares of the steps; the rest remove strings.
 EXCHANGE = 0.12
 ROUTE_REMOVAL = 0.01
 DEBT_REMOVAL = 0.05
 RANDOM_REMOVAL = 0.05
+RESHARE = 0.25  # where orders may come in any parts
 
 
 @entry_point
@@ -49,22 +64,33 @@ def _iterate(
     record, totals = iteration[0], state.totals[0]
     unpack(model, state, work, position)
     end_step(model, state, accepted, work)
+    if record.construct > 0:
+        work.settings[0].constructing = record.construct
+        append_trips(model, state, work)
+        work.settings[0].constructing = 0.0
+        keep_if_better(model, state, accepted, work, remove_small_drops(model, state, work), math.inf)
     mark_short_deliveries(model, state, work)
-    _finish_step(model, state, accepted, work, remove_marked(model, state, work), True, math.inf)
+    _finish_step(model, state, accepted, work, remove_marked(model, state, work), NONE, math.inf)
     work.settings[0].clustered = False
+    if record.finish:
+        finish(model, state, accepted, work)
     pack(model, state, best)
-    legs = max(1, len(model.stops) - totals.unplaced + 2 * totals.trips)
+    orders, legs = len(model.neighbours), max(1, totals.visits + 2 * totals.trips)
     temperature = record.start_temperature * weighted(work, totals.cost, totals.minutes) / legs
     cooling = (record.end_temperature / record.start_temperature) ** (1 / max(1, record.steps))
-    for step in range(record.steps if len(model.stops) > 0 else 0):
-        seed = focus[step] if step < len(focus) else random_index(work.rng, len(model.stops))
+    for step in range(record.steps if orders > 0 else 0):
+        seed = focus[step] if step < len(focus) else random_index(work.rng, orders)
+        seed = some_visit(model, state, work, seed)
         threshold = -temperature * math.log(1 - uniform(work.rng))
         if step == 0 and record.mutation >= 1:
             ruined, threshold = _mutate(model, state, work, seed, int(record.mutation)), math.inf
+        elif model.rules[0].any_parts and uniform(work.rng) < RESHARE:
+            keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
+            ruined = False
         else:
             ruined = _ruin(model, state, work, iteration, seed, own_best, leader)
-        _finish_step(model, state, accepted, work, ruined, False, threshold)
-        if _is_better(work, state.totals, best.totals, -TOLERANCE):
+        _finish_step(model, state, accepted, work, ruined, seed, threshold)
+        if is_better(model, work, state.totals, best.totals, -TOLERANCE):
             pack(model, state, best)
         temperature *= cooling
     pack(model, state, position)
@@ -77,28 +103,24 @@ def _iterate(
 
 @compiled
 def _finish_step(
-    model: Model, state: State, accepted: State, work: Work, ruined: bool, exhaustive: bool, threshold: float
+    model: Model, state: State, accepted: State, work: Work, ruined: bool, seed: int, threshold: float
 ) -> None:
     """Recreate, then keep the result if it is at most `threshold` worse, or else undo the step."""
     before = accepted.totals[0]
     # Inserting seldom makes a plan cheaper, so a step is given up as soon as it is too costly.
-    upper_bound = (
-        math.inf if before.unserved > TOLERANCE else weighted(work, before.cost, before.minutes) + threshold
+    may_serve_better = (
+        before.unserved > TOLERANCE or before.extra_visits + before.unplaced > 0 or model.rules[0].tanks
     )
-    if (
-        ruined
-        and recreate(model, state, work, exhaustive, upper_bound)
-        and _is_better(work, state.totals, accepted.totals, threshold)
-    ):
-        end_step(model, state, accepted, work)
-    else:
-        end_step(model, accepted, state, work)
+    upper_bound = math.inf if may_serve_better else weighted(work, before.cost, before.minutes) + threshold
+    keep_if_better(
+        model, state, accepted, work, ruined and recreate(model, state, work, seed, upper_bound), threshold
+    )
 
 
 @inlined
 def _mutate(model: Model, state: State, work: Work, seed: int, size: int) -> bool:
     for rank in range(min(size, model.neighbours.shape[1])):
-        enqueue(work, model.neighbours[seed, rank])
+        enqueue(work, some_visit(model, state, work, model.neighbours[model.stops[seed].order, rank]))
     return remove_marked(model, state, work)
 
 
@@ -115,25 +137,18 @@ def _ruin(
     record, draw, choice = iteration[0], uniform(work.rng), uniform(work.rng)
     if draw < record.pbest_chance + record.gbest_chance:
         guide = own_best if draw < record.pbest_chance else leader
-        return inherit_routes(model, state, work, guide, seed, len(model.stops) ** choice)
+        return inherit_routes(model, state, work, guide, seed, len(model.neighbours) ** choice)
     if choice < EXCHANGE:
         return exchange_trips(model, state, work, seed)
     if choice < EXCHANGE + ROUTE_REMOVAL and state.placed[seed].truck != NONE:
         mark_route(state, work, state.placed[seed].truck)
     elif choice < EXCHANGE + ROUTE_REMOVAL + RANDOM_REMOVAL:
         for _ in range(2 + random_index(work.rng, 5)):
-            enqueue(work, random_index(work.rng, len(model.stops)))
+            enqueue(work, some_visit(model, state, work, random_index(work.rng, len(model.neighbours))))
     else:
         if choice > 1 - DEBT_REMOVAL and model.rules[0].transfers:
             mark_debt(model, state, work, seed)
-        mark_strings(model, state, work, seed, RUIN_SIZE)
+        mark_strings(model, state, work, seed, RUIN_SIZE_WITH_TANKS if model.rules[0].tanks else RUIN_SIZE)
+    if model.rules[0].divisible:
+        mark_orders(model, state, work, WHOLE_ORDERS)
     return remove_marked(model, state, work)
-
-
-@inlined
-def _is_better(work: Work, one: Records, other: Records, threshold: float) -> bool:
-    """Whether `one` serves more, or as much for a value under the other's plus `threshold`."""
-    more_unserved = one[0].unserved - other[0].unserved
-    if abs(more_unserved) > TOLERANCE * max(1.0, TOLERANCE * other[0].unserved):
-        return bool(more_unserved < 0)
-    return weighted(work, one[0].cost - other[0].cost, one[0].minutes - other[0].minutes) < threshold

@@ -6,6 +6,19 @@ already aboard. A gap is a place where a node could be inserted: gap `g` lies be
 gap lies before the truck's end. So `[4, ~1, 0, 2]` serves stop 4 from cargo, loads at depot 1, serves stops
 0 and 2, and has five gaps.
 
+Visits. The kernel's stops are visits. The first are the problem's stops, here called orders. After them come
+the further visits of each order that may have several, which are linked by `next_visit`.
+
+Restocks. After the problem's depots comes a copy of a depot for each of its restocks. It opens when the
+restock comes, and its stock includes all before it. So the loading of a trip also says which stock it counts
+on.
+
+Roads. Trucks may have different roads. Each table of legs has the rows for one set of roads after those for
+another, so a truck's leg is `minutes[truck.rows + from place, to place]`.
+
+Uneven problems. One in which nothing changes with the time of day is timed in closed form, by `schedule`. Any
+other is `uneven`, and is timed by `uneven_route`.
+
 Indices. Stops, depots, trucks and products are numbered as in the `Problem`; a truck is its `Vehicle`. Places
 are numbered anew by `optimizer.encode`. An index that is absent is `NONE`.
 
@@ -19,7 +32,8 @@ To add a rule, such as a limit on a shift:
 1. Add its field to the dataclass in `optimizer.problem` and, under the same name, to `STOP`, `DEPOT`, `TRUCK`
    or `RULES`. `optimizer.encode` copies it by name, with None as `NONE` and infinity as `NEVER`. An upper
    limit of a vehicle also goes in `optimizer.problem.UPPER_LIMITS`.
-2. Enforce or price it in `schedule._time_trips`, which every search method uses to accept a route.
+2. Enforce or price it in `uneven_trip.time_trip`, and let `optimizer.encode` mark such a problem as
+   `uneven`. Every search method accepts a route only by that timing.
 3. Optionally, tighten the bounds in `gaps` and `candidates`. They only save time, and must never rule out an
    insertion that `schedule` accepts, or overstate its price. So a rule that allows more, or makes a route
    cheaper, must be added there too.
@@ -33,6 +47,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.problem import Parts
+
 Records = NDArray[Any]
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -42,11 +58,16 @@ RngState = NDArray[np.uint64]
 NONE = -1  # no stop, depot or truck
 NEVER = 1e9  # stands for an infinite time or distance, and keeps differences finite
 INFEASIBLE = 1e30  # the cost of what breaks a hard limit
+WHOLE, FEWEST, ANY = map(int, Parts)
+BARRED, CARRIES, ASSIGNED, TOO_SMALL, VISITED = 1, 2, 4, 8, 16  # the bits of `Model.roles`
+LABELS = 5  # the ways of timing a route so far that are kept after each trip
+OPTIONS = 12  # the places for a part of an order that may be priced in full
 
 _FLOAT, _INT, _FLAG = np.float64, np.int64, np.bool_
+_RANGE = np.int64, 2  # the first row of a table, and the row after the last
 
 
-def _record(**fields: type) -> np.dtype[Any]:
+def _record(**fields: object) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
@@ -60,8 +81,14 @@ STOP = _record(
     place=_INT,  # where it is
     owner=_INT,  # the depot that owes the fuel if another depot supplies it
     alliance=_INT,  # the owner's alliance; only trucks of that alliance may serve it
-    carrier=_INT,  # the truck that is under way with it and may finish it after hours, or NONE
-    assigned_to=_INT,  # the truck that has it in the current plan, or NONE; any other pays `change_cost`
+    order=_INT,  # the problem's stop that it is a visit to; itself for the first visit
+    next_visit=_INT,  # to the same order, or NONE
+    station=_INT,  # whose tanks it fills, or NONE
+    next_at_station=_INT,  # the next stop of any order at that station, or NONE
+    parts=_INT,  # WHOLE, FEWEST or ANY
+    closed=_RANGE,  # of `Model.periods`: no unloading starts in them
+    tops_up=_FLAG,  # it may bring more than is ordered
+    assigned=_FLAG,  # the current plan has it; a truck whose role is not ASSIGNED pays `change_cost`
     cluster=_INT,  # the allied depot with the shortest round trip
     rationed=_FLAG,  # cargo aboard may fill it in part; otherwise cargo serves it in full or not at all
 )
@@ -69,8 +96,13 @@ DEPOT = _record(
     opens=_FLOAT,  # the earliest start of a loading
     closes=_FLOAT,  # the latest arrival to load, and the latest departure with a load; NEVER if always open
     load_minutes=_FLOAT,  # the part of the loading time that does not depend on the volume
-    outage_from=_FLOAT,  # no loading starts from this time; NEVER if there is no outage
-    outage_until=_FLOAT,  # up to this time; NEVER if the outage has no end
+    longest_loading=_FLOAT,  # of any truck
+    closed=_RANGE,  # of `Model.periods`: no loading reaches into them, and no trip leaves or ends in them
+    outages=_RANGE,  # of `Model.periods`: no loading starts in them
+    bays=_INT,  # NONE if no truck can have to wait
+    site=_INT,  # the problem's depot that it is, or is a copy of
+    next_restock=_INT,  # the copy that opens next, or NONE
+    later_stock_cost=_FLOAT,  # for each loading; tiny, so that no trip waits needlessly for a restock
     place=_INT,  # where it is
 )
 TRUCK = _record(
@@ -78,6 +110,17 @@ TRUCK = _record(
     deadline=_FLOAT,  # the latest end of any trip, or NEVER
     end_closes=_FLOAT,  # the latest end of its last trip, or NEVER; `Model.end_closes` may be earlier
     shift_minutes=_FLOAT,  # the longest time from its first departure to its end, or NEVER
+    driving_minutes=_FLOAT,  # the most that it may drive, or NEVER
+    leaves_by=_FLOAT,  # the latest departure of any trip, or NEVER
+    break_after=_FLOAT,  # the most driving without a break, or NEVER
+    break_minutes=_FLOAT,  # the shortest standstill that is one
+    unbroken=_FLOAT,  # the driving since the last break, when it last stopped
+    stopped=_FLOAT,  # when that was
+    later_shift_cost=_FLOAT,  # paid for each stop
+    limits=_RANGE,  # of `Model.limits`; if empty, its own limits hold for every trip
+    breakdowns=_RANGE,  # of `Model.periods`: it starts nothing in them
+    rows=_INT,  # where the rows for its roads begin, in each table of legs
+    layout=_INT,  # its row of `Model.capacities`
     capacity=_FLOAT,  # the volume of all its compartments
     cost_per_minute=_FLOAT,  # of driving
     cost_per_km=_FLOAT,  # of driving
@@ -107,10 +150,48 @@ RULES = _record(
     early_per_minute=_FLOAT,  # the cost of waiting for a window to open
     late_per_minute=_FLOAT,  # the cost of starting to unload after a window closes
     tanker_capacity=_FLOAT,  # the volume that one tanker run pays back; unused without `transfers`
-    change_cost=_FLOAT,  # for each stop that is served by another truck than its `assigned_to`
+    change_cost=_FLOAT,  # for each stop that is served by a truck that does not have it in the current plan
+    min_drop=_FLOAT,  # the least volume of a visit of ANY parts, unless it completes its order
+    volume_step=_FLOAT,  # volumes that the search chooses are multiples of this
+    longest_edge=_FLOAT,  # as in the problem
+    low_allowance=_FLOAT,  # likewise
     hard_windows=_FLAG,  # lateness is infeasible
     transfers=_FLAG,  # debts between depots are paid back by tanker runs, at a cost
     limited_stock=_FLAG,  # some depot can run out
+    uneven=_FLAG,  # see above
+    timed_legs=_FLAG,  # `Model.first_segment` is in use
+    junctions=_FLAG,  # `Model.first_junction` is in use
+    bays=_FLAG,  # some depot has `bays`
+    tanks=_FLAG,  # some station has a tank
+    dry_is_late=_FLAG,  # as in the problem
+    barred=_FLAG,  # some truck may not serve some order
+    divisible=_FLAG,  # some order is not WHOLE
+    any_parts=_FLAG,  # some order may come in ANY parts
+)
+STATION = _record(
+    priority=_FLOAT,  # the weight of its shortage and of its demand below the reserve
+    first_stop=_INT,  # the start of the list that `next_at_station` links
+)
+# All but the last field are those of `optimizer.problem.Tank`.
+TANK = _record(
+    capacity=_FLOAT,
+    level=_FLOAT,
+    sales_per_hour=_FLOAT,
+    demand=_FLOAT,
+    whole_demand=_FLOAT,
+    lost=_FLOAT,
+    dry_since=_FLOAT,
+    reserve=_FLOAT,
+    wanted=_FLOAT,
+    shortage_rate=_FLOAT,
+    useful=_FLOAT,
+    saving_rate=_FLOAT,
+    delay_rate=_FLOAT,
+    share=_FLOAT,
+    most=_FLOAT,
+    discount=_FLOAT,
+    curve=_INT,
+    exists=_FLAG,  # the station has a tank for this product
 )
 
 
@@ -124,16 +205,29 @@ class Model(NamedTuple):
     minutes: Floats  # [from place, to place]: driving time; NEVER where there is no way
     minutes_back: Floats  # [to place, from place]: the same, so both legs of an insertion lie along a row
     km: Floats  # [from place, to place]: distance; NEVER where there is no way
-    demand: Floats  # [stop, product]: the volume ordered
+    demand: Floats  # [stop, product]: the volume of its whole order
     compartments: Records  # [truck, compartment]: COMPARTMENT, empty, largest first
     cargo: Records  # [truck, compartment in use]: COMPARTMENT, with the fuel aboard at the start
-    neighbours: Ints  # [stop, rank]: all stops, itself first and then the nearest in place and time
+    neighbours: Ints  # [order, rank]: all orders, itself first and then the nearest in place and time
     end_closes: Floats  # [truck, place of its last stop]: the latest end of its last trip, or infinity
     may_load: Flags  # [truck, depot]: whether it may load there
-    loads_from: Floats  # [truck, depot]: the earliest start of a loading, by hours and turn at the bays
     run_cost: Floats  # [debtor depot, lender depot]: the cost of one tanker run
     initial_stock: Floats  # [depot, product]: the volume in stock; infinity if unlimited
     initial_balance: Floats  # [debtor depot, lender depot, product]: `State.balance` before any stop
+    initial_bookings: Floats  # [depot, index]: the end of each loading under way, or minus NEVER
+    roles: NDArray[np.int8]  # [order, truck]: the bits for the fields of `problem.Stop` that name the truck
+    periods: Floats  # [row, 0 or 1]: when a period begins, and when it ends
+    limits: Floats  # [row, field of `optimizer.problem.Limits`]
+    first_segment: NDArray[np.int32]  # [from place, to place]: the leg's first row of `segments`, or NONE
+    segments: Floats  # [row, field]: as in `optimizer.problem.TimedLegs`
+    first_junction: NDArray[np.int32]  # [from place, to place]: the leg's first entry of `junctions`, or NONE
+    junctions: Floats  # [entry]: for each leg its minutes in all, the minutes to each junction, and NEVER
+    capacities: Floats  # [layout, index]: the volume of each set of its compartments, in rising order
+    stations: Records  # [station]: STATION
+    tanks: Records  # [station, product]: TANK
+    sales_times: Floats  # [index]: as in `optimizer.problem.Sales`
+    sales_by_hour: Ints  # [hours after the first of those]: the last index by then, but never the very last
+    sales: Floats  # [curve, index]: likewise
 
 
 # Times are those of the earliest schedule. They bound what an insertion can do, without timing the route.
@@ -143,6 +237,9 @@ GAP = _record(
     leave_by=_FLOAT,  # the latest time to leave it that makes no earlier stop of the trip later, or NEVER
     on_time=_FLOAT,  # the latest arrival at the node after that makes no later stop later, or NEVER
     latest=_FLOAT,  # the latest arrival there that breaks no hard limit, or NEVER
+    planned=_FLOAT,  # when it does leave the node before; only in an uneven problem, like the next two
+    depart=_FLOAT,  # in the gap that begins a trip: its departure
+    load_at=_FLOAT,  # and the start of its loading
     room=_FLOAT,  # the truck's capacity less the volume of this trip
     source=_INT,  # the place of the node before, or the truck's start
     target=_INT,  # the place of the node after, or the truck's end
@@ -154,15 +251,20 @@ ROUTE = _record(
     cost=_FLOAT,  # of this truck, without tanker runs
     minutes=_FLOAT,  # its delivery time: from departure to end, summed over its trips
     value=_FLOAT,  # those two, weighted
-    avoidable=_FLOAT,  # the part of `value` that comes from waiting, or from leaving late so as not to wait
+    avoidable=_FLOAT,  # the part of `value` that the earliest schedule, on the best roads, would not have
     spare_minutes=_FLOAT,  # `shift_minutes` less the time spent driving, loading and unloading
+    idle_minutes=_FLOAT,  # the same, of the time from `available` to `deadline`
+    spare_driving=_FLOAT,  # `driving_minutes` less the least driving
+    end=_FLOAT,  # when it is back
     most_room=_FLOAT,  # the largest `room` of any trip that loads at a depot; -1 if there is none
     length=_INT,  # the number of nodes
     leaves=_FLAG,  # the truck drives, so its fixed cost is already in `cost`
+    queued=_FLAG,  # a loading is later than it would be with a free bay
 )
 # While `truck` is NONE, `volume` is that of the last trial and the other fields mean nothing.
 PLACEMENT = _record(
     volume=_FLOAT,  # the sum of the stop's `State.amounts`
+    start=_FLOAT,  # of unloading, where there are tanks; before an insertion, a guess that orders the visits
     truck=_INT,  # the truck that serves it; NONE if it is unplaced
     position=_INT,  # its index in that truck's route
     depot=_INT,  # where its fuel is or was loaded
@@ -172,8 +274,19 @@ TOTALS = _record(
     unserved=_FLOAT,  # the volume not delivered, weighted by priority
     cost=_FLOAT,  # of all routes and tanker runs
     minutes=_FLOAT,  # the delivery time of all routes
-    unplaced=_INT,  # the number of stops in no route
+    shortage=_FLOAT,  # as in `optimizer.plan.Score`, like the next two
+    low=_FLOAT,  # below zero while some of the allowance is left
+    extra_visits=_INT,
+    unplaced=_INT,  # the number of orders whose first stop is in no route
+    visits=_INT,  # the number of stops in routes
     trips=_INT,  # the number of loadings
+)
+# What a station's tanks add to the totals of the same names.
+SERVICE = _record(shortage=_FLOAT, low=_FLOAT, cost=_FLOAT)
+BOOKING = _record(
+    start=_FLOAT,  # of a loading
+    end=_FLOAT,
+    truck=_INT,  # NONE for one that is under way
 )
 
 
@@ -187,27 +300,39 @@ class State(NamedTuple):
     amounts: Floats  # [stop, product]: the volume that it gets if placed, which short stock may cut
     stock: Floats  # [depot, product]: the volume left after all placed stops
     balance: Floats  # [debtor depot, lender depot, product]: the net volume owed; minus its mirror entry
+    service: Records  # [station]: SERVICE
+    bookings: Records  # [depot with bays, index]: BOOKING, in order of start
+    booked: Ints  # [depot]: how many bookings it has
     totals: Records  # [0]: TOTALS
 
 
 SETTINGS = _record(
     cost_weight=_FLOAT,  # the value of a unit of cost
     time_weight=_FLOAT,  # the value of a minute of delivery time
+    shortage_weight=_FLOAT,  # the value of a unit of each of the totals that rank before cost
+    unserved_weight=_FLOAT,
+    visit_weight=_FLOAT,
+    low_weight=_FLOAT,
     blink=_FLOAT,  # the probability that an insertion skips a candidate, as in SISR
     transfer_weight=_FLOAT,  # the value that insertion gives to a unit of tanker cost; up to `cost_weight`
     least_capacity=_FLOAT,  # smaller trucks begin no new trip in this step
     break_even_stops=_INT,  # with this many stops late, leaving later costs more than the wait that it saves
     clustered=_FLAG,  # a stop loads at its `cluster` depot wherever that is feasible
+    constructing=_FLOAT,  # `ITERATION.construct` while that goes on, and otherwise zero
+    lenient=_FLAG,  # an overfull tank is let pass, while the times of an earlier plan settle
 )
 COUNTS = _record(
     touched=_INT,  # the entries in use in `Work.touched`
     pending=_INT,  # in `Work.pending`
     candidates=_INT,  # and in `Work.candidates`
     insertions=_INT,  # the rankings of trucks so far, which numbers them for `ranked_for`
+    trial=_INT,  # the routes timed so far, which numbers them for `VISIT.trial`
+    options=_INT,  # the entries in use in `Work.options`
 )
 MARK = _record(
     copies_from=_INT,  # in a crossover, the guide's truck whose route this truck gets, or NONE
     ranked_for=_INT,  # the last ranking in which it served a neighbour of the stop to insert
+    is_full=_FLAG,  # `construction` has found no more trips for it
     touched=_FLAG,  # it is in `Work.touched`
     copied=_FLAG,  # in a crossover, the guide's route of this truck has been given out
 )
@@ -227,6 +352,72 @@ COVER = _record(
 )
 
 
+TRIP = _record(
+    first=_INT,  # the position of its first stop
+    count=_INT,  # of its stops
+    source=_INT,  # the place that it leaves
+    target=_INT,  # and the place where it ends
+    leaves=_INT,  # the depot that it leaves; NONE if it is on the road and cannot choose its departure
+    ends_at=_INT,  # the depot where the next trip loads, or else the truck's home
+    last=_FLAG,  # of the route
+    exempt=_FLAG,  # it may end after the limits: it only goes home, or finishes what it was under way with
+    breaks=_FLAG,  # the route has enough driving to need a break
+)
+# One way of timing a route up to the end of a trip. Sums are over all trips so far.
+LABEL = _record(
+    clock=_FLOAT,  # the end of the trip
+    value=_FLOAT,  # by which labels are compared; it includes `urgency`
+    cost=_FLOAT,  # of driving, waiting and lateness
+    minutes=_FLOAT,  # of delivery time
+    waiting=_FLOAT,  # the part of that which is neither unloading nor the least driving
+    surplus=_FLOAT,  # the cost of that part
+    lateness=_FLOAT,
+    urgency=_FLOAT,  # an estimate of the value that tanks lose by waiting for their visits
+    driven=_FLOAT,
+    unbroken=_FLOAT,  # as in TRUCK, like the next
+    stopped=_FLOAT,
+    began=_FLOAT,  # the first departure, or NEVER
+    depart=_FLOAT,  # of this trip
+    load_at=_FLOAT,  # the earliest start of its loading
+    parent=_INT,  # the label of the trip before
+    queued=_FLAG,  # as in ROUTE
+    feasible=_FLAG,
+)
+# How much later the trip being timed would have to leave for anything to change. NEVER is no such time.
+DELAYS = _record(
+    waited=_FLOAT,  # so far on the trip; a delay up to this changes nothing from here on
+    within=_FLOAT,  # the least delay at which a wait ends, or beyond which something gets worse
+    beyond=_FLOAT,  # the least at which something may get better
+    began=_FLOAT,  # the least first departure that would have kept a shift short enough
+)
+# What the tanks mean for one stop of the route being timed.
+VISIT = _record(
+    start=_FLOAT,  # of unloading, as last timed
+    leave=_FLOAT,  # and its end
+    room=_FLOAT,  # when its amounts fit
+    after=_FLOAT,  # the start of the visit before it there, if another truck makes that
+    low=_FLOAT,  # when a tank that it fills falls below its reserve
+    dry=_FLOAT,  # and when one runs dry
+    low_rate=_FLOAT,  # the value of each minute after those times
+    dry_rate=_FLOAT,
+    trial=_INT,  # the last timed route that it was in
+    position=_INT,  # in that route
+)
+# One of a station's visits, in a list in order of time.
+DELIVERY = _record(
+    start=_FLOAT,
+    dry=_FLOAT,  # when a tank that it fills ran dry, or NEVER
+    stop=_INT,
+)
+OPTION = _record(
+    merit=_FLOAT,  # an estimate; higher is better
+    time=_FLOAT,  # at which the visit is meant to start
+    truck=_INT,
+    gap=_INT,
+    depot=_INT,  # as in CANDIDATE
+)
+
+
 class Work(NamedTuple):
     """One thread's scratch space, and the settings of the particle that it is working on."""
 
@@ -238,6 +429,7 @@ class Work(NamedTuple):
     ranked: Ints  # [rank]: the trucks in the order to try them for a stop; the second half is scratch space
     pending: Ints  # [index]: the stops that this step removes and inserts
     keys: Floats  # [index in `pending`]: the key by which that stop is sorted for insertion
+    rates: Floats  # [order]: scratch space of `construction`
     is_pending: Flags  # [stop]: whether it is in `pending`
     candidates: Records  # [index]: CANDIDATE, for one stop and one truck
     supplies: Records  # [depot]: SUPPLY, for one stop; one more entry holds the least of each field
@@ -247,6 +439,18 @@ class Work(NamedTuple):
     departs: Floats  # [gap that begins a trip]: that trip's departure, for the route last timed
     items: Records  # [index]: COMPARTMENT, for each volume of a trip that needs compartments of its own
     covers: Records  # [set of compartments, as bits]: COVER
+    trip: Records  # [0]: TRIP, the one being timed
+    labels: Records  # [number of trips timed, index]: LABEL; the last index is for the one being made
+    label_counts: Ints  # [number of trips timed]: the labels in use
+    chosen: Ints  # [number of trips timed]: the label of the best timing
+    delays: Records  # [0]: DELAYS
+    loads_at: Floats  # [gap that begins a trip]: the earliest start of its loading, for the route last timed
+    visits: Records  # [stop]: VISIT
+    deliveries: Records  # [index]: DELIVERY, for one station
+    options: Records  # [index]: OPTION, best first, for one order
+    wants: Floats  # [row, product]: scratch space for choosing a visit's amounts
+    old_amounts: Floats  # [stop, product]: the amounts to go back to if a refill fails
+    is_done: Flags  # [order]: this step need not try to serve it again
 
 
 class PackedSolution(NamedTuple):
@@ -258,6 +462,8 @@ class PackedSolution(NamedTuple):
     amounts: Floats  # [stop, product]: the volume that it gets if placed
     departs: Floats  # [index in `nodes`]: for a loading, the time at which its trip leaves the depot
     set_off: Floats  # [truck]: the time at which it leaves its `start`
+    loads_at: Floats  # [index in `nodes`]: for a loading, its start; only in an uneven problem, like the next
+    unloads_at: Floats  # [stop]: the start of its unloading
     totals: Records  # [0]: TOTALS
 
 
@@ -269,12 +475,15 @@ ITERATION = _record(
     gbest_chance=_FLOAT,  # and from its leader
     mutation=_FLOAT,  # the number of stops that the first step moves, whatever that costs; none below 1
     steps=_INT,  # of ruin and recreate
+    construct=_FLOAT,  # above zero, first fill every shift in order of time, with this exponent on urgency
+    finish=_FLAG,  # first move work to earlier shifts and fill up the trucks, wherever that costs no more
 )
 
 
 def new_state(model: Model) -> State:
     """Allocate a state for the model. It is not valid until `routes.unpack` or `routes.clear` has run."""
     trucks, stops = len(model.trucks), len(model.stops)
+    depots, has_bays = len(model.depots), bool(model.rules[0]["bays"])
     return State(
         nodes=np.zeros((trucks, _longest_route(model)), np.int64),
         gaps=np.zeros((trucks, _longest_route(model)), GAP),
@@ -283,6 +492,9 @@ def new_state(model: Model) -> State:
         amounts=np.zeros_like(model.demand),
         stock=model.initial_stock.copy(),
         balance=model.initial_balance.copy(),
+        service=np.zeros(len(model.stations), SERVICE),
+        bookings=np.zeros((depots, model.initial_bookings.shape[1] + stops * has_bays + 1), BOOKING),
+        booked=np.zeros(depots, np.int64),
         totals=np.zeros(1, TOTALS),
     )
 
@@ -300,6 +512,7 @@ def new_work(model: Model) -> Work:
         ranked=np.zeros(2 * trucks + 2, np.int64),
         pending=np.zeros(stops, np.int64),
         keys=np.zeros(stops),
+        rates=np.zeros(stops),
         is_pending=np.zeros(stops, np.bool_),
         candidates=np.zeros((stops + 2) * (depots + 2), CANDIDATE),
         supplies=np.zeros(depots + 1, SUPPLY),
@@ -309,6 +522,18 @@ def new_work(model: Model) -> Work:
         departs=np.zeros(longest),
         items=np.zeros(model.compartments.shape[1] + model.demand.shape[1], COMPARTMENT),
         covers=np.zeros(1 << model.compartments.shape[1], COVER),
+        trip=np.zeros(1, TRIP),
+        labels=np.zeros((stops + 3, LABELS + 1), LABEL),
+        label_counts=np.zeros(stops + 3, np.int64),
+        chosen=np.zeros(stops + 3, np.int64),
+        delays=np.zeros(1, DELAYS),
+        loads_at=np.zeros(longest),
+        visits=np.zeros(stops, VISIT),
+        deliveries=np.zeros(stops + 1, DELIVERY),
+        options=np.zeros(OPTIONS + 1, OPTION),
+        wants=np.zeros((5, model.demand.shape[1])),
+        old_amounts=np.zeros_like(model.demand),
+        is_done=np.zeros(stops, np.bool_),
     )
 
 
@@ -322,6 +547,8 @@ def new_solution(model: Model) -> PackedSolution:
         amounts=model.demand.copy(),
         departs=np.zeros(2 * stops),
         set_off=np.zeros(trucks),
+        loads_at=np.zeros(2 * stops),
+        unloads_at=np.zeros(stops),
         totals=np.zeros(1, TOTALS),
     )
 

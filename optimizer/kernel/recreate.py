@@ -1,13 +1,27 @@
 """Insert the stops that a step took out, and retry some that have no place yet."""
 
-from optimizer.kernel.insertion import insert
-from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import NONE, Model, State, Work
-from optimizer.kernel.rng import random_index, uniform
-from optimizer.kernel.schedule import weighted
-from optimizer.kernel.undo_log import enqueue
+import math
 
-RETRIED = 8  # unplaced stops tried again in one step, on average
+from optimizer.kernel.gaps import refresh
+from optimizer.kernel.insertion import NEAR_STOPS, insert
+from optimizer.kernel.inventory import other_visits, still_ordered
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.layout import ANY, NONE, WHOLE, Model, State, Work
+from optimizer.kernel.part_insertion import free_visit, insert_part
+from optimizer.kernel.refill import refill, trim
+from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.small_drops import remove_small_drops
+from optimizer.kernel.timing import service_value, weighted
+from optimizer.kernel.undo_log import enqueue, touch
+from optimizer.kernel.volumes import USEFUL
+from optimizer.problem import TOLERANCE
+
+RETRIED = 8  # orders that lack anything and are tried again in one step, on average
+RETRIED_WITH_TANKS = 1.5
+NEAR_RETRIED = 2  # with tanks, so many orders near the ruin are tried too
+RETIMED = 6  # of all trucks, so many on average look for an earlier bay
+EXHAUSTIVE_TRIES = 3  # since `insert_part` draws its aim at random
+TRIM = 0.5  # the share of the steps that first cut visits to what is needed
 BLINK_RATE = 0.01  # the chance of overlooking a place
 # Greedy insertion never pays for a new trip, a tanker run or a larger truck that only later stops would
 # justify. These shares of the steps make it.
@@ -17,21 +31,18 @@ LARGER_TRUCKS = 0.6
 
 
 @compiled
-def recreate(model: Model, state: State, work: Work, exhaustive: bool, upper_bound: float) -> bool:
-    """Insert the pending stops and some other unplaced ones.
+def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: float) -> bool:
+    """Serve the orders of the pending stops, and some others that lack anything.
 
-    An `exhaustive` pass tries every unplaced stop, and skips no candidate. Returns False as soon as the value
-    passes `upper_bound`.
+    With NONE for the stop `seed` around which the step was made, it tries all of those, and skips no
+    candidate. Returns False if the step must be undone, or as soon as the value passes `upper_bound`.
     """
-    settings, counts = work.settings[0], work.counts[0]
-    unplaced = state.totals[0].unplaced
-    for index in range(counts.pending):
-        unplaced -= 1 if state.placed[work.pending[index]].truck == NONE else 0
-    if unplaced > 0:
-        for stop in range(len(model.stops)):
-            if state.placed[stop].truck == NONE and (exhaustive or uniform(work.rng) * unplaced < RETRIED):
-                enqueue(work, stop)
-    _order_pending(model, work)
+    settings, counts, rules, exhaustive = work.settings[0], work.counts[0], model.rules[0], seed == NONE
+    if rules.any_parts and not exhaustive and uniform(work.rng) < TRIM and not trim(model, state, work):
+        return False
+    if upper_bound == math.inf:  # or else no order lacked anything before this step
+        _add_retries(model, state, work, seed)
+    _order_pending(model, state, work)
     larger = not exhaustive and uniform(work.rng) < LARGER_TRUCKS
     settings.least_capacity = (
         model.trucks[random_index(work.rng, len(model.trucks))].capacity if larger else 0.0
@@ -43,25 +54,112 @@ def recreate(model: Model, state: State, work: Work, exhaustive: bool, upper_bou
     new_trip_truck = (
         random_index(work.rng, len(model.trucks)) if not exhaustive and uniform(work.rng) < NEW_TRIP else NONE
     )
-    for index in range(counts.pending):
-        stop = work.pending[index]
-        while state.placed[stop].truck == NONE:
-            forced, new_trip_truck = new_trip_truck, NONE
-            if insert(model, state, work, stop, forced) or forced == NONE:
-                break
-        if weighted(work, state.totals[0].cost, state.totals[0].minutes) > upper_bound:
-            return False
-    return True
+    count, goes_on, is_first = counts.pending, True, True
+    for index in range(count):
+        work.is_done[model.stops[work.pending[index]].order] = False
+    while goes_on:  # each round gives an order one more visit for each of its pending stops
+        goes_on = False
+        for index in range(count):
+            order = model.stops[work.pending[index]].order
+            if work.is_done[order] or not _lacks(model, state, order, is_first):
+                continue
+            served = _serve(model, state, work, order, new_trip_truck, exhaustive)
+            new_trip_truck, work.is_done[order] = NONE, not served or model.stops[order].next_visit == NONE
+            goes_on = goes_on or not work.is_done[order]
+            if weighted(work, state.totals[0].cost, state.totals[0].minutes) > upper_bound:
+                return False
+        is_first = False
+    if rules.any_parts or (rules.divisible and state.totals[0].unserved > TOLERANCE):
+        for index in range(counts.touched):
+            if not refill(model, state, work, work.touched[index], USEFUL, NONE):
+                return False
+    for truck in range(len(model.trucks) if rules.bays else 0):
+        if state.routes[truck].queued and uniform(work.rng) * len(model.trucks) < RETIMED:
+            touch(work, truck)  # a bay may have come free
+            if not refresh(model, state, work, truck):
+                return False
+    return remove_small_drops(model, state, work)
 
 
 @inlined
-def _order_pending(model: Model, work: Work) -> None:
+def _serve(model: Model, state: State, work: Work, order: int, new_trip_truck: int, exhaustive: bool) -> bool:
+    """Give the order one more visit, and return whether it found a place."""
+    site = model.stops[order]
+    is_untouched = site.parts == WHOLE or (
+        state.placed[order].truck == NONE and other_visits(model, state, order) == 0
+    )
+    if site.parts != ANY and is_untouched and not model.rules[0].tanks:
+        enqueue(work, order)
+        if new_trip_truck != NONE and insert(model, state, work, order, new_trip_truck):
+            return True
+        if insert(model, state, work, order, NONE):
+            return True
+        if site.parts == WHOLE:
+            return False
+    for _ in range(EXHAUSTIVE_TRIES if exhaustive else 1):  # noqa: SIM110  (Numba has no `any`)
+        if insert_part(model, state, work, order):
+            return True
+    return False
+
+
+@compiled
+def _lacks(model: Model, state: State, order: int, for_saving: bool) -> bool:
+    """Whether another visit could serve the order or its tanks better, or `for_saving` spare a later one."""
+    site = model.stops[order]
+    if site.parts == WHOLE:
+        return bool(state.placed[order].truck == NONE)
+    if site.tops_up:
+        service = state.service[site.station]
+        if service.shortage + service.low + (service.cost if for_saving else 0.0) > TOLERANCE:
+            return True
+    for product in range(model.demand.shape[1]):
+        own = state.amounts[order, product] if state.placed[order].truck != NONE else 0.0
+        if still_ordered(model, state, order, product) > own + TOLERANCE:
+            return True
+    return False
+
+
+@inlined
+def _add_retries(model: Model, state: State, work: Work, seed: int) -> None:
+    """Make pending a free stop of some orders that lack anything, or of all if `seed` is NONE."""
+    totals, tanks, lacking = state.totals[0], model.rules[0].tanks, 0
+    if not model.rules[0].divisible:
+        lacking = totals.unplaced
+        for index in range(work.counts[0].pending):
+            lacking -= 1 if state.placed[work.pending[index]].truck == NONE else 0
+    else:
+        for order in range(len(model.neighbours)):
+            lacking += 1 if not work.is_pending[order] and _lacks(model, state, order, False) else 0
+    retried = RETRIED_WITH_TANKS if tanks else RETRIED
+    for order in range(len(model.neighbours) if lacking > 0 else 0):
+        if _lacks(model, state, order, False) and (seed == NONE or uniform(work.rng) * lacking < retried):
+            _retry(model, state, work, order)
+    for _ in range(NEAR_RETRIED if tanks and seed != NONE else 0):
+        rank = int(min(NEAR_STOPS, len(model.neighbours)) * uniform(work.rng) ** 2)
+        _retry(model, state, work, model.neighbours[model.stops[seed].order, rank])
+
+
+@compiled
+def _retry(model: Model, state: State, work: Work, order: int) -> None:
+    stop = free_visit(model, state, order)
+    if stop != NONE:
+        enqueue(work, stop)
+
+
+@inlined
+def _order_pending(model: Model, state: State, work: Work) -> None:
     rule, by_priority = uniform(work.rng), uniform(work.rng) < 0.5
+    by_need = model.rules[0].tanks and uniform(work.rng) < 0.3
     for index in range(work.counts[0].pending):
         stop = work.pending[index]
         site = model.stops[stop]
         from_depot = model.minutes[model.depots[site.cluster].place, site.place]
-        if rule < 0.2:
+        if by_need:  # for each minute of the way
+            service = state.service[site.station] if site.station != NONE else state.service[0]
+            key = -service_value(work, service.shortage, 0.0, 0.0, service.low) / (
+                from_depot + site.service_minutes + 1
+            )
+        elif rule < 0.2:
             key = uniform(work.rng)
         elif rule < 0.4:
             key = -site.volume

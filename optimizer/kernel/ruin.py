@@ -4,10 +4,11 @@ The main operator removes strings of stops from neighbouring trips (Christiaens 
 """
 
 from optimizer.kernel.gaps import refresh
-from optimizer.kernel.inventory import available, cancel_delivery
+from optimizer.kernel.inventory import available, cancel_delivery, other_visits
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import NONE, Model, State, Work
+from optimizer.kernel.layout import FEWEST, NONE, TOO_SMALL, WHOLE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.tanks import update_service
 from optimizer.kernel.undo_log import enqueue, touch
 from optimizer.problem import TOLERANCE
 
@@ -19,10 +20,10 @@ SPLIT_STRINGS = 0.5
 def mark_strings(model: Model, state: State, work: Work, seed: int, size: float) -> None:
     """Mark for removal about `size` stops, in strings from the trips nearest to the stop `seed`."""
     totals = state.totals[0]
-    longest = min(LONGEST_STRING, max(1.0, (len(model.stops) - totals.unplaced) / max(1, totals.trips)))
+    longest = min(LONGEST_STRING, max(1.0, totals.visits / max(1, totals.trips)))
     strings = int(1 + uniform(work.rng) * (4 * size / (1 + longest) - 1))
     for rank in range(model.neighbours.shape[1]):
-        placed = state.placed[model.neighbours[seed, rank]]
+        placed = state.placed[some_visit(model, state, work, model.neighbours[model.stops[seed].order, rank])]
         if placed.truck == NONE:
             continue
         nodes = state.nodes[placed.truck]
@@ -49,6 +50,37 @@ def mark_strings(model: Model, state: State, work: Work, seed: int, size: float)
 
 
 @inlined
+def some_visit(model: Model, state: State, work: Work, order: int) -> int:
+    """Return one of the order's placed visits at random, or else its first."""
+    chosen, visit, placed = order, order, 0
+    while visit != NONE and model.rules[0].divisible:
+        if state.placed[visit].truck != NONE:
+            placed += 1
+            chosen = visit if placed == 1 or random_index(work.rng, placed) == 0 else chosen
+        visit = model.stops[visit].next_visit
+    return int(chosen)
+
+
+@compiled
+def mark_orders(model: Model, state: State, work: Work, share: float) -> None:
+    """For that share of the marked stops, mark the other visits of their order too."""
+    for index in range(work.counts[0].pending):
+        visit = model.stops[work.pending[index]].order if uniform(work.rng) < share else NONE
+        while visit != NONE:
+            if state.placed[visit].truck != NONE:
+                enqueue(work, visit)
+            visit = model.stops[visit].next_visit
+
+
+@compiled
+def take_out(model: Model, state: State, work: Work, stop: int) -> None:
+    """Leave the placed stop unplaced, in the accounts and at its tanks. The caller changes the route."""
+    cancel_delivery(model, state, stop)
+    if model.stops[stop].station != NONE:
+        update_service(model, state, work, model.stops[stop].station)
+
+
+@inlined
 def mark_route(state: State, work: Work, truck: int) -> None:
     """Mark all the stops of the truck for removal."""
     for position in range(state.routes[truck].length):
@@ -59,14 +91,18 @@ def mark_route(state: State, work: Work, truck: int) -> None:
 @compiled
 def mark_debt(model: Model, state: State, work: Work, seed: int) -> None:
     """Mark the stops that add to the same debt between depots as `seed`, so a tanker run can be saved."""
-    debtor, lender = model.stops[seed].owner, state.placed[seed].depot
+    debtor, lender = model.stops[seed].owner, model.depots[state.placed[seed].depot].site
     if state.placed[seed].truck == NONE or debtor == lender:
         return
     product = random_index(work.rng, model.demand.shape[1])
     for rank in range(model.neighbours.shape[1]):
-        stop = model.neighbours[seed, rank]
+        stop = model.neighbours[model.stops[seed].order, rank]
         placed = state.placed[stop]
-        same_debt = placed.truck != NONE and placed.depot == lender and model.stops[stop].owner == debtor
+        same_debt = (
+            placed.truck != NONE
+            and model.depots[placed.depot].site == lender
+            and model.stops[stop].owner == debtor
+        )
         if same_debt and state.amounts[stop, product] > 0 and work.counts[0].pending < LONGEST_STRING:
             enqueue(work, stop)
 
@@ -84,10 +120,10 @@ def remove_marked(model: Model, state: State, work: Work) -> bool:
             stop = work.pending[index]
             if state.placed[stop].truck != NONE:
                 touch(work, state.placed[stop].truck)
-                cancel_delivery(model, state, stop)
+                take_out(model, state, work, stop)
         done = counts.pending
         for index in range(counts.touched):
-            if _compact_route(state, work.touched[index]) and not refresh(
+            if compact_route(state, work.touched[index]) and not refresh(
                 model, state, work, work.touched[index]
             ):
                 return False
@@ -95,7 +131,7 @@ def remove_marked(model: Model, state: State, work: Work) -> bool:
     return True
 
 
-@inlined
+@compiled
 def mark_short_deliveries(model: Model, state: State, work: Work) -> None:
     """Mark for removal the stops that are served in part and could have more.
 
@@ -105,7 +141,11 @@ def mark_short_deliveries(model: Model, state: State, work: Work) -> None:
         return
     for stop in range(len(model.stops)):
         placed = state.placed[stop]
-        if placed.truck != NONE and placed.volume < model.stops[stop].volume - TOLERANCE:
+        if (
+            placed.truck != NONE
+            and placed.volume < model.stops[stop].volume - TOLERANCE
+            and _is_one_visit(model, state, stop)
+        ):
             depot = NONE if placed.aboard else placed.depot
             for product in range(model.demand.shape[1]):
                 short = state.amounts[stop, product] < model.demand[stop, product] - TOLERANCE
@@ -114,7 +154,19 @@ def mark_short_deliveries(model: Model, state: State, work: Work) -> None:
 
 
 @inlined
-def _compact_route(state: State, truck: int) -> bool:
+def _is_one_visit(model: Model, state: State, stop: int) -> bool:
+    """Whether it is no piece of an order, and so is short only for want of stock."""
+    site = model.stops[stop]
+    if site.parts != FEWEST:
+        return bool(site.parts == WHOLE)
+    return (
+        not model.roles[site.order, state.placed[stop].truck] & TOO_SMALL
+        and other_visits(model, state, stop) == 0
+    )
+
+
+@inlined
+def compact_route(state: State, truck: int) -> bool:
     """Drop the unplaced stops, and loadings left with no stop. Returns whether the route changed."""
     nodes, route, length = state.nodes[truck], state.routes[truck], 0
     for position in range(route.length + 1):

@@ -1,33 +1,27 @@
-"""Time and price one truck's route. This is the one evaluator that every search method uses.
+"""Time and price one truck's route. Every search method accepts a route only through `time_route`.
 
-A trip that leaves later waits less and may be late more, but until all waiting is gone it ends at the
-same time. So each trip's best departure can be chosen alone, in order. Only a shift limit ties them.
+Where nothing changes with the time of day, the timing has a closed form. A trip that leaves later waits less
+and may be late more, but until all waiting is gone it ends at the same time. So each trip's best departure
+can be chosen alone, in order. Only a shift limit ties them.
 """
 
-from typing import NamedTuple
-
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Floats, Ints, Model, State, Work
+from optimizer.kernel.layout import (
+    ASSIGNED,
+    BARRED,
+    CARRIES,
+    INFEASIBLE,
+    NEVER,
+    NONE,
+    Floats,
+    Ints,
+    Model,
+    State,
+    Work,
+)
+from optimizer.kernel.timing import Timing, infeasible
+from optimizer.kernel.uneven_route import time_uneven_route
 from optimizer.problem import TOLERANCE
-
-
-class Timing(NamedTuple):
-    """The cost of one truck's route, its minutes of delivery time, waiting and lateness, and the times at
-    which it begins and ends.
-    """
-
-    cost: float  # INFEASIBLE if the route breaks a hard limit
-    minutes: float
-    waiting: float
-    lateness: float
-    first_departure: float  # NEVER if the truck stays
-    end: float
-
-
-@inlined
-def weighted(work: Work, cost: float, minutes: float) -> float:
-    """Return the value of a cost and a delivery time under the current particle's weights."""
-    return float(work.settings[0].cost_weight * cost + work.settings[0].time_weight * minutes)
 
 
 @compiled
@@ -38,6 +32,11 @@ def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, 
     Its cost is INFEASIBLE if it breaks a hard limit on time; the load is not tested. Each trip's departure is
     left in `work.departs`.
     """
+    for position in range(length if model.rules[0].barred else 0):
+        if nodes[position] >= 0 and model.roles[model.stops[nodes[position]].order, truck] & BARRED:
+            return infeasible()
+    if model.rules[0].uneven:
+        return time_uneven_route(model, state, work, truck, nodes, length)
     shift = model.trucks[truck].shift_minutes
     not_before = -NEVER
     for _ in range(2):
@@ -45,7 +44,7 @@ def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, 
         if timing.cost >= INFEASIBLE or timing.end - timing.first_departure <= shift + TOLERANCE:
             return timing
         not_before = timing.end - shift
-    return _infeasible()
+    return infeasible()
 
 
 @inlined
@@ -54,26 +53,27 @@ def _time_trips(
 ) -> Timing:
     """Time the trips in order, none leaving before `not_before`. Checks all limits but the shift's."""
     rules, stops, depots, minutes, km = model.rules, model.stops, model.depots, model.minutes, model.km
-    placed, break_even_stops, due, departs = (
-        state.placed,
-        work.settings[0].break_even_stops,
-        work.due,
-        work.departs,
-    )
+    placed = state.placed
+    break_even_stops = work.settings[0].break_even_stops
+    due = work.due
+    departs = work.departs
     spec, hard = model.trucks[truck], rules[0].hard_windows
     place, clock, loading = spec.start, spec.available, NONE
     driving = distance = on_trips = waiting = lateness = 0.0
-    first_departure, loads, moved, position = NEVER, 0, 0, 0
+    first_departure, loads, visits, moved, position = NEVER, 0, 0, 0, 0
     while True:
         # Times in a trip are kept as the departure that would meet them with no wait on the way.
         first, elapsed, volume = position, 0.0, 0.0
-        no_wait, none_late, leave_by, all_carried = -NEVER, NEVER, NEVER, True
+        no_wait = -NEVER
+        none_late = NEVER
+        leave_by = NEVER
+        all_carried = loading == NONE and spec.standing_at == NONE
         while position < length and nodes[position] >= 0:
             stop, unloaded = stops[nodes[position]], placed[nodes[position]].volume
-            driving += minutes[place, stop.place]
-            elapsed += minutes[place, stop.place]
+            driving += minutes[spec.rows + place, stop.place]
+            elapsed += minutes[spec.rows + place, stop.place]
             if spec.cost_per_km > 0:
-                distance += km[place, stop.place]
+                distance += km[spec.rows + place, stop.place]
             no_wait = max(no_wait, stop.opens - elapsed)
             lateness += max(0.0, no_wait - (stop.closes - elapsed))
             due[position - first] = max(no_wait, stop.closes - elapsed)
@@ -81,10 +81,11 @@ def _time_trips(
             leave_by = min(
                 leave_by, stop.cutoff - elapsed if no_wait <= stop.cutoff - elapsed + TOLERANCE else -NEVER
             )
-            moved += (stop.assigned_to != NONE) & (stop.assigned_to != truck)
+            if stop.assigned and not model.roles[stop.order, truck] & ASSIGNED:
+                moved += 1
             elapsed += stop.service_minutes + unloaded * spec.unload_minutes_per_volume
             volume += unloaded
-            all_carried = all_carried and stop.carrier == truck
+            all_carried = all_carried and model.roles[stop.order, truck] & CARRIES != 0
             place = stop.place
             position += 1
         count, last = position - first, position == length
@@ -93,17 +94,17 @@ def _time_trips(
         on_road = loading == NONE and spec.standing_at == NONE
         departs[first] = clock
         if count > 0 or on_road or ends_at != spec.standing_at:
-            driving += minutes[place, target]
-            elapsed += minutes[place, target]
+            driving += minutes[spec.rows + place, target]
+            elapsed += minutes[spec.rows + place, target]
             if spec.cost_per_km > 0:
-                distance += km[place, target]
+                distance += km[spec.rows + place, target]
             leave_by = min(leave_by, clock if on_road else NEVER)
             if loading != NONE:
                 depot = depots[loading]
-                clock = max(clock, model.loads_from[truck, loading])
-                clock = depot.outage_until if depot.outage_from <= clock < depot.outage_until else clock
-                clock = clock + depot.load_minutes + volume * spec.load_minutes_per_volume
-                leave_by = min(leave_by, depot.closes)
+                clock = max(clock, depot.opens) + depot.load_minutes + volume * spec.load_minutes_per_volume
+                leave_by = min(leave_by, depot.closes, spec.leaves_by)
+            elif not on_road and (count > 0 or not last):
+                leave_by = min(leave_by, depots[spec.standing_at].closes, spec.leaves_by)
             clock = max(clock, not_before)
             depart = (
                 none_late
@@ -119,12 +120,13 @@ def _time_trips(
             deadline = min(spec.deadline, model.end_closes[truck, place] if last else depots[ends_at].closes)
             exempt = count == 0 or (on_road and all_carried)
             if clock >= NEVER or depart > leave_by + TOLERANCE or (hard and lateness > TOLERANCE):
-                return _infeasible()
-            if clock > deadline + TOLERANCE and not (exempt and last):
-                return _infeasible()
+                return infeasible()
+            if max(clock - deadline, driving - spec.driving_minutes) > TOLERANCE and not (exempt and last):
+                return infeasible()
             departs[first] = depart
             on_trips += clock - depart
             first_departure = min(first_departure, depart)
+            visits += count
             loads += 1 if count > 0 and not on_road else 0
         if last:
             break
@@ -132,9 +134,11 @@ def _time_trips(
         position += 1
     cost = driving * spec.cost_per_minute + distance * spec.cost_per_km + loads * spec.trip_cost
     cost += waiting * rules[0].early_per_minute + lateness * rules[0].late_per_minute
-    cost += moved * rules[0].change_cost
+    cost += moved * rules[0].change_cost + visits * spec.later_shift_cost
     cost += spec.fixed_cost if first_departure < NEVER else 0.0
-    return Timing(cost, on_trips, waiting, lateness, first_departure, clock)
+    return Timing(
+        cost, on_trips, waiting, waiting * rules[0].early_per_minute, lateness, first_departure, clock
+    )
 
 
 @inlined
@@ -151,8 +155,3 @@ def _break_even_departure(due: Floats, count: int, break_even_stops: int) -> flo
             if late >= break_even_stops:
                 found = min(found, due[index])
     return found
-
-
-@inlined
-def _infeasible() -> Timing:
-    return Timing(INFEASIBLE, 0.0, 0.0, 0.0, NEVER, NEVER)

@@ -1,7 +1,9 @@
 """Keep or undo a step by copying only the routes that it touched."""
 
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import Model, State, Work
+from optimizer.kernel.layout import NONE, Model, Records, State, Work
+from optimizer.kernel.timing import rise, weighted
+from optimizer.problem import TOLERANCE
 
 
 @inlined
@@ -28,7 +30,7 @@ def end_step(model: Model, source: State, target: State, work: Work) -> None:
 
     From the working state to the accepted one that keeps the step, and the other way it undoes it.
     """
-    counts = work.counts[0]
+    counts, rules = work.counts[0], model.rules[0]
     for index in range(counts.touched):
         truck = work.touched[index]
         work.marks[truck].touched = False
@@ -40,17 +42,62 @@ def end_step(model: Model, source: State, target: State, work: Work) -> None:
             target.nodes[truck, position] = node
             if node >= 0:
                 target.placed[node] = source.placed[node]
+                if rules.divisible or rules.tanks:
+                    _copy_amounts(model, source, target, node)
     for index in range(counts.pending):
         stop = work.pending[index]
         work.is_pending[stop] = False
         target.placed[stop] = source.placed[stop]
-        for product in range(model.demand.shape[1]):
-            target.amounts[stop, product] = source.amounts[stop, product]
+        _copy_amounts(model, source, target, stop)
+    for depot in range(len(model.depots) if rules.bays else 0):
+        target.booked[depot] = source.booked[depot]
+        for index in range(source.booked[depot]):
+            target.bookings[depot, index] = source.bookings[depot, index]
     counts.touched = counts.pending = 0
     target.totals[0] = source.totals[0]
-    if model.rules[0].limited_stock or model.rules[0].transfers:
+    if rules.limited_stock or rules.transfers:
         for depot in range(len(model.depots)):
             for product in range(model.demand.shape[1]):
                 target.stock[depot, product] = source.stock[depot, product]
                 for lender in range(len(model.depots)):
                     target.balance[depot, lender, product] = source.balance[depot, lender, product]
+
+
+@compiled
+def keep_if_better(
+    model: Model, state: State, accepted: State, work: Work, feasible: bool, threshold: float
+) -> bool:
+    """Keep a `feasible` step that is at most `threshold` worse, or else undo it.
+
+    Returns whether it is kept.
+    """
+    kept = feasible and is_better(model, work, state.totals, accepted.totals, threshold)
+    if kept:
+        end_step(model, state, accepted, work)
+    else:
+        end_step(model, accepted, state, work)
+    return kept
+
+
+@inlined
+def is_better(model: Model, work: Work, one: Records, other: Records, threshold: float) -> bool:
+    """Whether the totals `one` serve better, or as well for a value under the other's plus `threshold`.
+
+    A shortage can change by any small amount, so with tanks service is weighed and not ranked.
+    """
+    if model.rules[0].tanks:
+        return rise(work, other, one) < threshold
+    more_unserved = one[0].unserved - other[0].unserved
+    if abs(more_unserved) > TOLERANCE * max(1.0, TOLERANCE * other[0].unserved):
+        return bool(more_unserved < 0)
+    if one[0].extra_visits != other[0].extra_visits:
+        return bool(one[0].extra_visits < other[0].extra_visits)
+    return weighted(work, one[0].cost - other[0].cost, one[0].minutes - other[0].minutes) < threshold
+
+
+@inlined
+def _copy_amounts(model: Model, source: State, target: State, stop: int) -> None:
+    for product in range(model.demand.shape[1]):
+        target.amounts[stop, product] = source.amounts[stop, product]
+    if model.stops[stop].station != NONE:
+        target.service[model.stops[stop].station] = source.service[model.stops[stop].station]

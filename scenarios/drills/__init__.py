@@ -6,8 +6,9 @@ from scenarios.errors import Location
 from scenarios.findings import refusal, unknown
 
 GENERATED = "paper-small", "river-city"
-LESSONS = "bridge-collapse", "flood-late-reports", "terminal-outage", "panic-buying"
-DRILLS = (*GENERATED, *LESSONS)
+LESSONS = "bridge-collapse", "flood-late-reports", "terminal-outage", "panic-buying", "two-shifts"
+WEEK = "crisis-week"  # generated too
+DRILLS = (*GENERATED, *LESSONS, WEEK)
 
 
 def drill_path(name: str) -> Path:

@@ -44,7 +44,7 @@ def generate(depots: int, stations: int, seed: int = 0, *, river: bool = True, n
     if depots < 1 or stations < 1:
         raise ValueError(f"a day needs a depot and a station, not {depots} and {stations}")
     city = City.for_sites(depots + stations, river, Rng(seed, "streets"))
-    depot_junctions = _depot_junctions(city, depots, Rng(seed, "depots"))
+    junctions = depot_junctions(city, depots, Rng(seed, "depots"))
     each = math.ceil(stations / depots / STATIONS_PER_TRUCK_OF_EACH_TYPE)
     trucks = f"{{k1: {each}, k2: {each}, k3: {each}}}"
     title = (name or f"{depots} depots and {stations} stations").replace("'", "''")
@@ -61,25 +61,26 @@ def generate(depots: int, stations: int, seed: int = 0, *, river: bool = True, n
         "depots:",
         *(
             f"  - {{id: {depot}, node: {junction}, load_minutes: 15, trucks: {trucks}}}"
-            for depot, junction in depot_junctions.items()
+            for depot, junction in junctions.items()
         ),
         "stations:",
-        *_stations(city, depot_junctions, stations, Rng(seed, "stations")),
-        *_roads(city),
+        *_stations(city, junctions, stations, Rng(seed, "stations")),
+        *road_lines(city),
     ]
     return "\n".join(lines) + "\n"
 
 
-def _depot_junctions(city: City, count: int, rng: Rng) -> dict[str, Junction]:
+def depot_junctions(city: City, count: int, rng: Rng) -> dict[str, Junction]:
+    """Return the junction of each of `count` depots, by its id."""
     chosen = [city.at(*shares) for shares in (RIVER_DEPOTS if city.has_river else PLAIN_DEPOTS)]
     junctions = list(dict.fromkeys(chosen + rng.shuffled(list(city.points))))[:count]
     return {f"D{number}": junction for number, junction in enumerate(junctions, start=1)}
 
 
-def _stations(city: City, depot_junctions: dict[str, Junction], count: int, rng: Rng) -> Iterator[str]:
-    free = [junction for junction in city.points if junction not in depot_junctions.values()]
+def _stations(city: City, depots: dict[str, Junction], count: int, rng: Rng) -> Iterator[str]:
+    free = [junction for junction in city.points if junction not in depots.values()]
     for number, junction in enumerate(sorted(rng.shuffled(free)[:count]), start=1):
-        by_distance = sorted(depot_junctions, key=lambda depot: junction.blocks_to(depot_junctions[depot]))
+        by_distance = sorted(depots, key=lambda depot: junction.blocks_to(depots[depot]))
         owner = rng.choice(by_distance) if rng.random() < FOREIGN_OWNER_SHARE else by_distance[0]
         opens = rng.choice((8, 9, 9, 10, 10, 11, 11, 12, 13, 14))
         closes = opens + rng.choice((1, 2, 2, 3))
@@ -91,7 +92,8 @@ def _stations(city: City, depot_junctions: dict[str, Junction], count: int, rng:
         )
 
 
-def _roads(city: City) -> Iterator[str]:
+def road_lines(city: City) -> Iterator[str]:
+    """Yield the YAML lines of the `roads` section for the city."""
     yield "roads:\n  nodes:"
     for junction, (x, y) in city.points.items():
         yield f"    {junction}: {{x: {x}, y: {y}}}"

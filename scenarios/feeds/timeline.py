@@ -32,9 +32,9 @@ class Timeline:
 
     def __init__(self, day: DaySpec) -> None:
         self._day = day
-        self.start, self.end = day.start, day.end
+        self.start, self.end = day.period.start, day.period.end
         # A truck that is cut off waits for a reopening, but not for one that is weeks away.
-        self.horizon = day.end + MINUTES_PER_DAY
+        self.horizon = self.end + MINUTES_PER_DAY
         self.has_read_dates = False
         self.warnings: list[str] = []
 

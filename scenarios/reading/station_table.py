@@ -1,16 +1,18 @@
 """Reads a table of stations into the form that they have in YAML, so that one schema serves both."""
 
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from pathlib import Path
 
+from scenarios.clock import parse_clock
+from scenarios.errors import Location
 from scenarios.findings import Findings
 from scenarios.limits import STATIONS
 from scenarios.reading.products import HeadingProduct
 from scenarios.reading.table import read_table
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
-from scenarios.reading.tree import Fields, Items
+from scenarios.reading.tree import Fields, Items, Value
 
 WINDOW = ("opens", "closes")
 KINDS: dict[str, Kind] = {
@@ -20,6 +22,9 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(WINDOW, "time"),
     "service_minutes": "minutes",
 }
+LISTS: dict[str, Kind] = {"hours": "note", "truck_types": "note"}  # several values to a cell
+SEPARATOR = re.compile(r"\s*[;,|]\s*")
+DASH = re.compile(r"\s*(?:[-\u2013\u2014]| to )\s*")
 BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour"
 OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-]+(\S.*)", re.I | re.DOTALL)
 LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
@@ -40,13 +45,13 @@ def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
     if not table.is_complete:
         findings.unread.add("stations")
     for row in table.rows:
-        stations.add(_station(row), row.where)
+        stations.add(_station(row, findings), row.where)
     return root
 
 
 def _column(heading: str) -> Column | None:
     if not (match := OF_A_PRODUCT.fullmatch(heading)):
-        return named_column(heading, KINDS)
+        return named_column(heading, KINDS | LISTS)
     field, product = match[1], re.sub(r"^\((.+)\)$", r"\1", " ".join(match[2].split()))
     if product.casefold() in ("total", "sum"):  # It would be ordered on top of its parts.
         return None
@@ -69,7 +74,7 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
     return misspelling(heading, (known for known in KINDS if known not in {*present, *placed}))
 
 
-def _station(row: Fields) -> Fields:
+def _station(row: Fields, findings: Findings) -> Fields:
     where = row.where
     station, demand, tanks, window = Fields(where), Fields(where), Fields(where), Items(where)
     for column, cell in row.items():
@@ -79,6 +84,11 @@ def _station(row: Fields) -> Fields:
                 demand.put(product, cell, where)
             else:
                 _tank(tanks, product).put(field, cell, where)
+        elif column == "hours":
+            if hours := _hours(str(cell), where, findings):
+                station.put(column, hours, where)
+        elif column == "truck_types":
+            station.put(column, _items(filter(None, SEPARATOR.split(str(cell))), where), where)
         elif column not in WINDOW:
             station.put(column, cell, where)
     for column in WINDOW:
@@ -88,6 +98,22 @@ def _station(row: Fields) -> Fields:
         if any(value):
             station.put(field, value, where)
     return station
+
+
+def _hours(cell: str, where: Location, findings: Findings) -> Items | None:
+    """Spans such as `06:00-08:00; 19:00-23:00`. Other text only warns, since registers put prose there."""
+    spans = [DASH.split(span) for span in SEPARATOR.split(cell) if span]
+    if spans and all(len(ends) == 2 and None not in map(parse_clock, ends) for ends in spans):
+        return _items((_items(ends, where) for ends in spans), where)
+    findings.warn(where, f"hours: {cell!r} is not like '06:00-22:00', so the station counts as always open")
+    return None
+
+
+def _items(values: Iterable[Value], where: Location) -> Items:
+    items = Items(where)
+    for value in values:
+        items.add(value, where)
+    return items
 
 
 def _tank(tanks: Fields, product: str) -> Fields:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scenarios.clock import describe_backward_span
+from scenarios.clock import ON_A_DAY, describe_backward_span, format_clock, parse_clock
 from scenarios.errors import Location
 from scenarios.findings import Findings, unknown
 from scenarios.model import Span
 from scenarios.schema.scenario import ScenarioSpec
-from scenarios.schema.sites import SiteSpec
+from scenarios.schema.section import Section
+from scenarios.schema.sites import SiteSpec, StationSpec
 
 SECTION_OF = {"truck type": "truck_types", "depot": "depots", "truck": "depots", "station": "stations"}
 
@@ -27,7 +28,7 @@ class Context:
 
     @property
     def day(self) -> Span:
-        return Span(self.spec.day.start, self.spec.day.end)
+        return self.spec.day.period
 
     @property
     def sites(self) -> list[SiteSpec]:
@@ -59,11 +60,26 @@ class Context:
                 )
             first.setdefault(name, where)
 
-    def span(self, site: SiteSpec, name: str) -> Span:
-        """Return the site's `window` or `hours`, with the day's start and end for those left out."""
-        start, end = getattr(site, name)
+    def window(self, station: StationSpec) -> Span:
+        """Return the station's window, with the period's start and end for those left out."""
+        start, end = station.window
         span = Span(self.day.start if start is None else start, self.day.end if end is None else end)
-        if span.end < span.start and self.is_valid("day"):
+        if not self.refuse_later_day(station, "window", 0) and span.end < span.start and self.is_valid("day"):
             cause = describe_backward_span(span.start, span.end)
-            self.findings.fault(site.where(name), f"{site.kind}s.{site.id}.{name}: {cause}")
+            self.findings.fault(station.where("window"), f"stations.{station.id}.window: {cause}")
         return span
+
+    def refuse_later_day(self, section: Section, *path: str | int) -> bool:
+        """Record a fault if the time at `path` names a day after the period, and tell whether it does.
+
+        That is no fault if another file or `--set` has cut the period short.
+        """
+        text, where, day = section.written(*path), section.where(*path), self.spec.day
+        if not isinstance(text, str) or not ON_A_DAY.fullmatch(text.strip()) or not self.is_valid("day"):
+            return False
+        is_cut_short = "days" in day.model_fields_set and day.where("days").file != where.file
+        if is_cut_short or (parse_clock(text) or 0) <= self.day.end:
+            return False
+        end = format_clock(self.day.end)
+        self.findings.fault(where, f"{text} is past the period, which ends at {end}; see `day.days`")
+        return True

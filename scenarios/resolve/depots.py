@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+from scenarios.calendar import closed_between
 from scenarios.frozen import FrozenMap
-from scenarios.model import Depot
+from scenarios.model import Depot, Span
 from scenarios.resolve.context import Context
+from scenarios.resolve.hours import opening_hours
 
 
 def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depot]:
@@ -17,11 +19,13 @@ def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depo
         context.findings.fault(context.spec.where("depots"), "depots: needs at least one depot")
     context.refuse_repeats("depot", [(spec.id, spec.where("id")) for spec in specs])
     alliances = _alliances(context, list(dict.fromkeys(spec.id for spec in specs)))
+    hours = {spec.id: opening_hours(context, spec) for spec in specs}
     return {
         spec.id: Depot(
             id=spec.id,
             node=nodes.get(spec.label, ""),
-            hours=context.span(spec, "hours"),
+            hours=Span(hours[spec.id][0].start, hours[spec.id][-1].end),
+            closed=closed_between(hours[spec.id], context.day),
             stock=None if spec.stock is None else FrozenMap(spec.stock),
             load_minutes=spec.load_minutes,
             bays=spec.bays,

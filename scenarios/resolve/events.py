@@ -6,40 +6,62 @@ from math import inf
 from typing import Any
 
 from scenarios.clock import describe_backward_span, format_clock
-from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, Restock, Slowdown, Surge, Volumes
+from scenarios.errors import Location
+from scenarios.events import (
+    Breakdown,
+    Closure,
+    Event,
+    NewOrder,
+    Outage,
+    Restock,
+    Slowdown,
+    Surge,
+    Volumes,
+    Waiver,
+)
 from scenarios.findings import refusal, unknown
 from scenarios.frozen import FrozenMap
+from scenarios.limits import EVENTS
 from scenarios.model import Depot, Station
 from scenarios.resolve.context import Context
+from scenarios.resolve.daily_events import daily_repeats
 from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
 from scenarios.roads.places import PlaceFinder
-from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec
+from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec, WaiverSpec
 
 Timing = dict[str, Any]
 
 
 def resolve_events(
     context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station], network: Network | None
-) -> tuple[Event, ...]:
-    """Return the scripted events in the order of the file. Faults go to `context.findings`.
+) -> list[tuple[Event, Location]]:
+    """Return the scripted events in the order of the file, each with its place there.
 
+    A daily event gives one for each day. Faults go to `context.findings`.
     `network` is None if the roads have a fault, and road events are then left out.
     """
     specs = context.spec.events
     ids = [spec.id or f"{spec.kind}-{number}" for number, spec in enumerate(specs, start=1)]
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
+    events: list[tuple[Event, Location]] = []
     places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
-    resolver, events = _Resolver(context, depots, stations, truck_homes(context), places), []
+    resolver = _Resolver(context, depots, stations, truck_homes(context), places)
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():
-            events.append(resolver.event(spec, _timing(context, name, spec)))
-    return tuple(event for event in events if event)
+            if event := resolver.event(spec, _timing(context, name, spec)):
+                days = daily_repeats(context, event, spec) if spec.repeat else [event]
+                events += [(each, spec.where()) for each in days]
+                EVENTS.check(len(events), spec.where())
+    if len({event.id for event, _ in events}) < len(events) and len(set(ids)) == len(ids):
+        context.refuse_repeats("event", [(event.id, where) for event, where in events])
+    return events
 
 
 def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
     until = inf if spec.until is None else spec.until
-    if spec.at >= context.day.end or until <= context.day.start:
+    is_outside = spec.at >= context.day.end or (until <= context.day.start and not spec.repeat)
+    if not context.refuse_later_day(spec, "at") and is_outside:
         day = f"{format_clock(context.day.start)} to {format_clock(context.day.end)}"
         context.findings.warn(spec.where("at"), f"{name} falls outside the day ({day})")
     return {
@@ -71,6 +93,8 @@ class _Resolver:
             return self._surge(spec.surge, timing)
         if spec.restock:
             return self._restock(spec.restock, timing)
+        if spec.waiver:
+            return _waiver(spec.waiver, timing)
         if spec.breakdown:
             truck = spec.breakdown.truck
             self.context.exists("truck", truck, self.trucks, spec.breakdown.where("truck"))
@@ -85,6 +109,7 @@ class _Resolver:
 
     def _order(self, spec: OrderSpec, timing: Timing) -> NewOrder:
         self.context.exists("station", spec.station, self.stations, spec.where("station"))
+        self.context.refuse_later_day(spec, "window", 0)
         day, (opens, closes) = self.context.day, spec.window
         placed = max(timing["at"], day.start)
         if opens is None and closes is not None and closes < placed:
@@ -141,6 +166,16 @@ class _Resolver:
             self.context.findings.warn(spec.where("depot"), cause)
         subject = f"depot {spec.depot} gets {_words(spec.volumes)}"
         return Restock(**timing, subject=subject, depot=spec.depot, volumes=FrozenMap(spec.volumes))
+
+
+def _waiver(spec: WaiverSpec, timing: Timing) -> Waiver:
+    limits = {"driving": spec.max_driving_minutes, "shifts": spec.max_shift_minutes}
+    return Waiver(
+        **timing,
+        subject=" and ".join(f"{name} of up to {most:g} minutes" for name, most in limits.items() if most),
+        max_driving_minutes=spec.max_driving_minutes or 0.0,
+        max_shift_minutes=spec.max_shift_minutes or 0.0,
+    )
 
 
 def _words(volumes: Volumes) -> str:

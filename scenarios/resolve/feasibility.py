@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 from scenarios.clock import format_clock
 from scenarios.errors import Fault, Location
-from scenarios.events import Event, Restock, Volumes
+from scenarios.events import Event, Restock, Volumes, Waiver
 from scenarios.findings import did_you_mean
-from scenarios.model import Depot, Span, Station, Truck, TruckType
+from scenarios.model import ALWAYS, Depot, Span, Station, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.roads.reach import Reach
 from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
+from scenarios.shifts import Shift, volume_in
 
 # Where truck types fail on different limits, the one that came nearest to serving the order is named.
-_NEAREST_FIRST = Limit.WINDOW, Limit.DEPOT_HOURS, Limit.DAY
+_NEAREST_FIRST = Limit.WINDOW, Limit.STATION_HOURS, Limit.DEPOT_HOURS, Limit.DAY
+_MOST_SHIFTS = 8  # that an order is tried in; days repeat, so later ones fare no better
 
 
 class WrittenOrder(NamedTuple):
@@ -36,19 +38,29 @@ class AllianceCheck:
     """
 
     def __init__(
-        self, context: Context, depots: Sequence[Depot], trucks: Sequence[Truck], reach: Reach
+        self,
+        context: Context,
+        depots: Sequence[Depot],
+        trucks: Sequence[Truck],
+        reach: Reach,
+        events: Sequence[Event],
     ) -> None:
         self._context, self._depots, self._number = context, depots, reach.number
         self._name = f"depot {depots[0].id}" + (" and its allies" if len(depots) > 1 else "")
-        self._types = list(dict.fromkeys(truck.type for truck in trucks))
+        self._trucks = list({(truck.type, truck.shifts): truck for truck in trucks}.values())
+        self._fleet = trucks
         self._ideal = replace(
             depots[0],
             hours=Span(min(own.hours.start for own in depots), max(own.hours.end for own in depots)),
+            closed=depots[0].closed if all(own.closed == depots[0].closed for own in depots) else (),
             load_minutes=min(own.load_minutes for own in depots),
         )
         nodes = [depot.node for depot in depots]
         self._out, self._back = reach.nearest(nodes), reach.nearest(nodes, towards=True)
-        self._known = Conditions(context.day.end, context.spec.penalties.hard_windows, self._arrival)
+        waivers = [event for event in events if isinstance(event, Waiver)]
+        self._known = Conditions(
+            context.day.end, context.spec.penalties.hard_windows, self._arrival, waivers=waivers
+        )
 
     def infeasible_orders(self, orders: Sequence[WrittenOrder]) -> Iterator[Fault]:
         """A warning for each order that no truck has the time to serve."""
@@ -56,8 +68,42 @@ class AllianceCheck:
             if cause := self._window_cause(order.window) or self._truck_cause(order):
                 yield Fault(order.where, f"station {order.station.id}: {cause}")
 
-    def shortages(self, orders: Sequence[WrittenOrder], events: Sequence[Event]) -> Iterator[Fault]:
-        """A warning for each product of which the depots, with their restocks, have too little."""
+    def unreplenished(self, stations: Sequence[tuple[Station, Location]]) -> Iterator[Fault]:
+        """A warning for each station whose tanks no truck can fill, and for what normal sales outrun.
+
+        The fleet is taken at its best: full loads, with no wait, out to one station and back.
+        """
+        day = self._context.day
+        for station, where in stations:
+            order = WrittenOrder(station, {"": 0.0}, day, where, is_new=False)
+            if not station.demand and (cause := self._truck_cause(order)):
+                yield Fault(where, f"station {station.id}: {cause}")
+        needs = {station.id: sum(_normal_needs(station, day).values()) for station, _ in stations}
+        if not (needed := sum(needs.values())):
+            return
+        numbers = {station.id: self._number[station.node] for station, _ in stations}
+        trips = {key: float(self._out[number] + self._back[number]) for key, number in numbers.items()}
+        driving = sum(needs[key] * minutes for key, minutes in trips.items() if minutes < inf) / needed
+        service = sum(needs[station.id] * station.service_minutes for station, _ in stations) / needed
+        most = sum(
+            volume_in(truck, day, driving, service + self._ideal.load_minutes) for truck in self._fleet
+        )
+        if most < needed:
+            cause = (
+                f"normal sales need {needed:,.0f} more than the tanks hold, and the trucks of {self._name}"
+            )
+            yield Fault(stations[0][1], f"{cause} can deliver about {most:,.0f}")
+
+    def shortages(
+        self,
+        orders: Sequence[WrittenOrder],
+        events: Sequence[Event],
+        replenished: Sequence[tuple[Station, Location]],
+    ) -> Iterator[Fault]:
+        """A warning for each product of which the depots, with their restocks, have too little.
+
+        That is for the orders, or for the normal sales of the `replenished` stations.
+        """
         if any(depot.stock is None for depot in self._depots):
             return
         ids, end = {depot.id for depot in self._depots}, self._context.day.end
@@ -66,6 +112,12 @@ class AllianceCheck:
         for volumes in [*(depot.stock or {} for depot in self._depots), *restocks]:
             for product, volume in volumes.items():
                 stock[product] += volume
+        needs = [_normal_needs(station, self._context.day) for station, _ in replenished]
+        for product in sorted({product for own in needs for product in own}):
+            if (needed := sum(own.get(product, 0.0) for own in needs)) > stock.get(product, 0.0) + 1e-6:
+                cause = f"normal sales of {product!r} need {needed:,.0f} more than the tanks hold"
+                held = f"the stock at {self._name} comes to {stock.get(product, 0.0):,.0f}"
+                yield Fault(replenished[0][1], f"{cause}, and {held}")
         by_product: dict[str, list[WrittenOrder]] = defaultdict(list)
         for order in orders:
             for product in order.demand:
@@ -88,18 +140,31 @@ class AllianceCheck:
         return None
 
     def _truck_cause(self, order: WrittenOrder) -> str | None:
-        if not self._types:
+        if not self._trucks:
             return f"no truck can serve it: there is none at {self._name}"
         failed = []
-        for truck_type in self._types:
-            trip = self._direct_trip(truck_type, order)
-            if not trip.broken or trip.end == inf:  # That it is cut off has a warning of its own.
-                return None
-            failed.append((max(trip.broken, key=_distance), trip))
+        if not (admitted := [truck for truck in self._trucks if order.station.admits(truck.type)]):
+            return f"no truck can serve it: there is none of its `truck_types` at {self._name}"
+        for truck in admitted:
+            for shift in _shifts_for(truck, order.window):
+                trip = self._direct_trip(truck.type, shift, order)
+                if not trip.broken or self._is_cut_off(order.station):  # That has a warning of its own.
+                    return None
+                failed.append((max(trip.broken, key=_distance) if trip.end < inf else trip.broken[0], trip))
+        if not failed:
+            return (
+                "no truck can serve it: no shift lies between the opening of its window and the period's end"
+            )
         limit, trip = min(failed, key=lambda each: (_distance(each[0]), each[1].end - each[1].depart))
         if limit is Limit.SHIFT:
-            minutes = trip.end - trip.depart
-            return f"no truck can serve it: the trip takes {minutes:.0f} minutes, more than any shift"
+            takes = f"the trip takes {trip.end - trip.depart:.0f} minutes"
+            fits = (
+                "more than any shift" if trip.shift.span == ALWAYS else "and with its loading fits no shift"
+            )
+            return f"no truck can serve it: {takes}, {fits}"
+        if limit is Limit.DRIVING:
+            minutes = f"{trip.shift.driven:.0f} minutes of driving"
+            return f"no truck can serve it: the trip takes {minutes}, more than any `max_driving_minutes`"
         if limit in (Limit.DAY, Limit.DEPOT_HOURS):
             end = min(self._context.day.end, self._ideal.hours.end)
             return f"no truck can serve it and be back by {format_clock(end)}"
@@ -108,10 +173,13 @@ class AllianceCheck:
             return f"no truck can serve it: none arrives before {format_clock(arrival)}, after its window"
         return f"no truck can serve it: {limit.words}"
 
-    def _direct_trip(self, truck_type: TruckType, order: WrittenOrder) -> TripTiming:
+    def _is_cut_off(self, station: Station) -> bool:
+        return bool(self._out[self._number[station.node]] + self._back[self._number[station.node]] == inf)
+
+    def _direct_trip(self, truck_type: TruckType, shift: Shift, order: WrittenOrder) -> TripTiming:
         volume = min(sum(order.demand.values()), sum(truck_type.compartments))
         trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
-        start = Start(self._ideal.node, self._context.day.start)
+        start = Start(self._ideal.node, self._context.day.start, shift)
         return evaluate_direct(truck_type, start, trip, self._ideal, self._known, at_depot=True)[0]
 
     def _arrival(self, source: str, target: str, time: float) -> float:
@@ -119,6 +187,17 @@ class AllianceCheck:
         return time + float(
             self._out[self._number[target]] if is_outward else self._back[self._number[source]]
         )
+
+
+def _normal_needs(station: Station, period: Span) -> dict[str, float]:
+    """What each tank sells in the period, with no surge, beyond what it holds at the start."""
+    hours = (period.end - period.start) / 60
+    return {name: max(0.0, tank.sales_per_hour * hours - tank.level) for name, tank in station.tanks.items()}
+
+
+def _shifts_for(truck: Truck, window: Span) -> list[Shift]:
+    spans = [ALWAYS] if truck.shifts is None else [span for span in truck.shifts if span.end > window.start]
+    return [Shift(span=span) for span in spans[:_MOST_SHIFTS]]
 
 
 def _distance(limit: Limit) -> int:

@@ -5,9 +5,10 @@ from math import inf
 
 from scenarios.errors import Location
 from scenarios.limits import TRUCKS
-from scenarios.model import Truck, TruckType
+from scenarios.model import BreakRule, Truck, TruckType
 from scenarios.resolve.context import Context
-from scenarios.schema.sites import DepotSpec
+from scenarios.resolve.hours import resolve_shifts
+from scenarios.schema.sites import DepotSpec, TruckTypeSpec
 
 MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
 
@@ -17,15 +18,15 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
     fleets = [depot.trucks for depot in context.spec.depots]
     count = sum(len(fleet) if isinstance(fleet, list) else sum(fleet.values()) for fleet in fleets)
     TRUCKS.check(count, context.spec.where("depots"))
-    types = {
-        name: TruckType(name=name, **{**dict(spec), "compartments": tuple(spec.compartments)})
-        for name, spec in context.spec.truck_types.items()
-    }
+    types = {name: _truck_type(name, spec) for name, spec in context.spec.truck_types.items()}
+    shifts = {name: resolve_shifts(context, spec) for name, spec in context.spec.truck_types.items()}
     trucks = {}
     for depot in context.spec.depots:
+        listed = depot.trucks if isinstance(depot.trucks, list) else []
+        own = {truck.id: resolve_shifts(context, truck) for truck in listed if truck.shifts is not None}
         for name, type_name, where in _fleet(depot):
             if context.exists("truck type", type_name, types, where):
-                trucks[name] = Truck(name, types[type_name], depot.id)
+                trucks[name] = Truck(name, types[type_name], depot.id, own.get(name, shifts[type_name]))
     # Trucks of a repeated depot repeat too, and that fault is reported with the depot.
     depots = {depot.id: depot for depot in context.spec.depots}.values()
     context.refuse_repeats("truck", [(name, at) for depot in depots for name, _, at in _fleet(depot)])
@@ -34,22 +35,44 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
     return trucks
 
 
+def _truck_type(name: str, spec: TruckTypeSpec) -> TruckType:
+    fields = {key: value for key, value in spec if key != "shifts"}
+    rule = spec.break_rule and BreakRule(**dict(spec.break_rule))
+    fields.update(compartments=tuple(spec.compartments), break_rule=rule)
+    return TruckType(name=name, **fields)
+
+
+def refuse_huge_drop(context: Context, trucks: dict[str, Truck]) -> None:
+    """Record a fault if no truck can carry `dispatch.min_drop`."""
+    dispatch = context.spec.dispatch
+    largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
+    if dispatch.min_drop > largest and context.is_valid("truck_types", "depots"):
+        cause = f"dispatch.min_drop: no truck can carry {dispatch.min_drop:g}; the largest holds {largest:g}"
+        context.findings.fault(dispatch.where("min_drop"), cause)
+
+
 def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
-    """Record a fault for each order of more than `MAX_LOADS` loads of the largest truck."""
+    """Record a fault for each order of more than `MAX_LOADS` loads of the largest truck for each day."""
+    most = MAX_LOADS * context.spec.day.days
     largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
     orders = [(station.id, station.demand, station.where("demand")) for station in context.spec.stations]
     orders += [
         (o.station, o.demand, o.where("demand")) for event in context.spec.events if (o := event.order)
     ]
     for station, demand, where in orders if context.is_valid("truck_types", "depots") else ():
-        if (volume := sum(demand.values())) > MAX_LOADS * largest:
-            cause = f"station {station} orders {volume:g}, over {MAX_LOADS} loads of {largest:g}"
+        if (volume := sum(demand.values())) > most * largest:
+            cause = f"station {station} orders {volume:g}, over {most} loads of {largest:g}"
             context.findings.fault(where, f"{cause}, the largest truck; are both in the same unit?")
 
 
 def truck_homes(context: Context) -> dict[str, str]:
     """Return the depot's id by truck id, for every truck that is written, whether or not its type exists."""
     return {name: depot.id for depot in context.spec.depots for name, _, _ in _fleet(depot)}
+
+
+def truck_type_names(context: Context) -> dict[str, str]:
+    """Return the name of its type by truck id, for every truck that is written."""
+    return {name: kind for depot in context.spec.depots for name, kind, _ in _fleet(depot)}
 
 
 def _fleet(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from scenarios.clock import format_clock
 from scenarios.model import Depot, GivenTrip, Station
 from scenarios.resolve.context import Context
-from scenarios.resolve.fleet import truck_homes
+from scenarios.resolve.fleet import truck_homes, truck_type_names
 from scenarios.schema.scenario import TripSpec
 
 
@@ -13,13 +13,13 @@ def resolve_plan(
     context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station]
 ) -> tuple[GivenTrip, ...]:
     """Return the trips under `plan`, with their references checked. Faults go to `context.findings`."""
-    homes = truck_homes(context)
+    homes, types = truck_homes(context), truck_type_names(context)
     last_departure: dict[str, float] = {}
     trips = []
     for spec in context.spec.plan:
         _check_departure(context, spec, last_departure.get(spec.truck))
         last_departure[spec.truck] = spec.depart
-        _check_stops(context, spec, stations)
+        _check_stops(context, spec, types.get(spec.truck), stations)
         if spec.depot is not None:
             context.exists("depot", spec.depot, depots, spec.where("depot"))
         if context.exists("truck", spec.truck, homes, spec.where("truck")):
@@ -42,10 +42,14 @@ def _check_departure(context: Context, trip: TripSpec, previous: float | None) -
         context.findings.fault(trip.where("depart"), cause)
 
 
-def _check_stops(context: Context, trip: TripSpec, stations: Mapping[str, Station]) -> None:
+def _check_stops(
+    context: Context, trip: TripSpec, type_name: str | None, stations: Mapping[str, Station]
+) -> None:
     for position, stop in enumerate(trip.stops):
         where = trip.where("stops", position)
         exists = context.exists("station", stop, stations, where)
+        if exists and type_name and type_name not in (stations[stop].truck_types or [type_name]):
+            context.findings.fault(where, f"{trip.truck} is of type {type_name}, which may not serve {stop}")
         if exists and not stations[stop].demand and context.is_valid("stations"):
             context.findings.fault(where, f"{trip.truck} stops at station {stop}, which has no order")
 

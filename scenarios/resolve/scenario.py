@@ -7,7 +7,7 @@ from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
 from scenarios.resolve.expectations import resolve_expectations
-from scenarios.resolve.fleet import refuse_huge_orders, resolve_trucks
+from scenarios.resolve.fleet import refuse_huge_drop, refuse_huge_orders, resolve_trucks
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
 from scenarios.resolve.random_events import resolve_random_events
@@ -26,8 +26,10 @@ def resolve(context: Context) -> Scenario:
     stations = resolve_stations(context, depots, network)
     trucks = resolve_trucks(context)
     refuse_huge_orders(context, trucks)
+    refuse_huge_drop(context, trucks)
     plan = resolve_plan(context, depots, stations)
-    events = resolve_events(context, depots, stations, network)
+    scripted = resolve_events(context, depots, stations, network)
+    events = tuple(event for event, _ in scripted)
     feeds: tuple[FeedCount, ...] = ()
     if spec.closures:
         from scenarios.feeds.closures import resolve_feeds  # This needs shapely and pyproj.
@@ -38,8 +40,8 @@ def resolve(context: Context) -> Scenario:
     expect = resolve_expectations(context)
     if context.findings.faults or network is None:
         raise context.findings.error()
-    add_warnings(context, network.reach, depots, stations, trucks, events)
-    tanker = spec.cooperation.tanker
+    add_warnings(context, network.reach, depots, stations, trucks, scripted)
+    tanker, weights = spec.cooperation.tanker, spec.day.sales_by_hour or ()
     return Scenario(
         name=spec.name or context.file.stem,
         day=context.day,
@@ -48,7 +50,7 @@ def resolve(context: Context) -> Scenario:
         depots=FrozenMap(depots),
         stations=FrozenMap(stations),
         trucks=FrozenMap(trucks),
-        penalties=Penalties(**dict(spec.penalties)),
+        penalties=Penalties(**dict(spec.penalties), dry_tank_forbids=False),
         subsidy=spec.cooperation.subsidy,
         tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),
         dispatch=Dispatch(**dict(spec.dispatch)),
@@ -58,4 +60,5 @@ def resolve(context: Context) -> Scenario:
         chance=chance,
         warnings=in_file_order(context.findings.warnings),
         feeds=feeds,
+        sales_by_hour=tuple(24 * weight / sum(weights) for weight in weights),
     )

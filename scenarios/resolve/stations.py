@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from scenarios.calendar import closed_between
 from scenarios.frozen import FrozenMap
 from scenarios.model import Depot, Station, Tank
 from scenarios.resolve.context import Context
+from scenarios.resolve.hours import opening_hours
 from scenarios.resolve.network import Network
 from scenarios.roads.reach import Reach
 
@@ -23,6 +25,8 @@ def resolve_stations(
     for spec in specs:
         if spec.depot is not None:
             context.exists("depot", spec.depot, depots, spec.where("depot"))
+        for position, name in enumerate(spec.truck_types or ()):
+            context.exists("truck type", name, context.spec.truck_types, spec.where("truck_types", position))
         for product, tank in spec.tanks.items():
             if (volume := spec.demand.get(product, 0.0)) > tank.capacity:
                 cause = f"{spec.label} orders {volume:g} of {product}, for a tank of {tank.capacity:g}"
@@ -32,17 +36,22 @@ def resolve_stations(
             id=spec.id,
             node=network.nodes.get(spec.label, "") if network else "",
             depot=spec.depot or "",
-            window=context.span(spec, "window"),
+            window=context.window(spec),
             demand=FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0}),
             service_minutes=spec.service_minutes,
             priority=spec.priority,
             tanks=FrozenMap({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
+            closed=closed_between(opening_hours(context, spec), context.day),
+            truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
         )
         for spec in specs
     }
-    if not any(station.demand for station in stations.values()) and not any(
-        e.order for e in context.spec.events
-    ):
+    dispatch, has_tanks = context.spec.dispatch, any(station.tanks for station in stations.values())
+    has_orders = any(own.demand for own in stations.values()) or any(e.order for e in context.spec.events)
+    if dispatch.replenish and not has_tanks and context.is_valid("stations"):
+        cause = "dispatch.replenish: no station has tanks, so there is nothing to replenish"
+        context.findings.fault(dispatch.where("replenish"), cause)
+    elif not (has_orders or dispatch.replenish or (has_tanks and dispatch.policy == "reorder_point")):
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
         reach = network.reach

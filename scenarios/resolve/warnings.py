@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from math import inf
 
 from scenarios.clock import MINUTES_PER_DAY
+from scenarios.errors import Location
 from scenarios.events import Event, NewOrder
 from scenarios.model import Depot, Span, Station, Truck
 from scenarios.reading.products import likeness
@@ -19,32 +20,42 @@ def add_warnings(
     depots: Mapping[str, Depot],
     stations: Mapping[str, Station],
     trucks: Mapping[str, Truck],
-    events: Sequence[Event],
+    scripted: Sequence[tuple[Event, Location]],
 ) -> None:
     """Add to `context.findings` the warnings that need the whole scenario, once it is free of faults."""
-    orders, by_alliance = _orders(context, stations, events), defaultdict(list)
+    orders, by_alliance = _orders(context, stations, scripted), defaultdict(list)
+    events, with_tanks = [event for event, _ in scripted], defaultdict(list)
+    for spec in context.spec.stations if context.spec.dispatch.replenish else ():
+        if (station := stations[spec.id]).tanks:
+            with_tanks[depots[station.depot].alliance].append((station, spec.where()))
     for order in orders:
         by_alliance[depots[order.station.depot].alliance].append(order)
-    for members, own in by_alliance.items() if trucks else ():  # That there are none is said once.
+    for members in by_alliance | with_tanks if trucks else ():  # That there are none is said once.
+        own, replenished = by_alliance[members], with_tanks[members]
         fleet = [truck for truck in trucks.values() if truck.home in members]
-        check = AllianceCheck(context, [depots[name] for name in members], fleet, reach)
-        context.findings.warnings += [*check.infeasible_orders(own), *check.shortages(own, events)]
+        check = AllianceCheck(context, [depots[name] for name in members], fleet, reach, events)
+        context.findings.warnings += [
+            *dict.fromkeys(check.infeasible_orders(own)),
+            *check.shortages(own, events, replenished),
+            *check.unreplenished(replenished),
+        ]
     _warn_of_similar_products(context, orders)
     _warn_of_tiny_orders(context, orders, trucks)
-    if context.day.end - context.day.start > MINUTES_PER_DAY:
-        _warn_of_daily_limits(context, depots)
+    _warn_of_shifts(context, trucks)
 
 
-def _orders(context: Context, stations: Mapping[str, Station], events: Sequence[Event]) -> list[WrittenOrder]:
+def _orders(
+    context: Context, stations: Mapping[str, Station], scripted: Sequence[tuple[Event, Location]]
+) -> list[WrittenOrder]:
     orders = [
         WrittenOrder(station, station.demand, station.window, spec.where(), is_new=False)
         for spec, station in zip(context.spec.stations, stations.values(), strict=True)
     ]
     orders += [
         WrittenOrder(
-            stations[event.station], event.demand, Span(event.opens, event.closes), spec.where(), is_new=True
+            stations[event.station], event.demand, Span(event.opens, event.closes), where, is_new=True
         )
-        for spec, event in zip(context.spec.events, events, strict=False)  # The feeds' closures come last.
+        for event, where in scripted
         if isinstance(event, NewOrder) and event.at < context.day.end
     ]
     return [order for order in orders if order.demand]
@@ -72,13 +83,21 @@ def _warn_of_tiny_orders(
                 context.findings.warn(order.where, f"{cause}; is {1000 * volume:g} meant?")
 
 
-def _warn_of_daily_limits(context: Context, depots: Mapping[str, Depot]) -> None:
-    period = f"the period is {(context.day.end - context.day.start) / 60:g} hours long"
-    for spec in context.spec.depots:
-        if depots[spec.id].hours != context.day:
-            cause = f"{period}, and the hours of depot {spec.id} hold once, not each day"
-            context.findings.warn(spec.where("hours"), f"{cause}; use outages for the nights")
-    for name, truck_type in context.spec.truck_types.items():
-        if truck_type.max_shift_minutes < inf:
-            cause = f"{period}, and a truck of type {name} works one shift in all, not one each day"
-            context.findings.warn(truck_type.where("max_shift_minutes"), cause)
+def _warn_of_shifts(context: Context, trucks: Mapping[str, Truck]) -> None:
+    minutes = context.day.end - context.day.start
+    for name, spec in context.spec.truck_types.items():
+        own = [truck for truck in trucks.values() if truck.type.name == name]
+        if idle := [truck.id for truck in own if truck.shifts == ()]:
+            context.findings.warn(spec.where("shifts"), f"truck {idle[0]} has no shift within the period")
+        for limit in ("max_shift_minutes", "max_driving_minutes"):
+            if (
+                minutes > MINUTES_PER_DAY
+                and getattr(spec, limit) < inf
+                and any(t.shifts is None for t in own)
+            ):
+                cause = (
+                    f"the period is {minutes / 60:g} hours long, and a truck of type {name} works one shift"
+                )
+                context.findings.warn(
+                    spec.where(limit), f"{cause} in all, not one each day; give it `shifts`"
+                )

@@ -23,6 +23,11 @@ class Instance:
     homes: tuple[int, ...]  # by vehicle
     capacities: tuple[float, ...]  # by vehicle
     max_duration: float
+    allowed: tuple[frozenset[int], ...] = ()  # by vehicle, the nodes that it may serve; empty if all may
+
+    def barred(self, node: int) -> tuple[int, ...]:
+        """The vehicles that may not serve this node."""
+        return tuple(vehicle for vehicle, nodes in enumerate(self.allowed) if node not in nodes)
 
     @property
     def customers(self) -> list[int]:

@@ -49,7 +49,9 @@ def read_instance(path: Path, rounding: str | None = None) -> Instance:
             return fields.instance(ids, rounding or "dimacs")
         checked = checked_vrplib(text, file.file)
         fields = _Fields({"name": path.stem} | parse_vrplib(checked.text), checked.headings, file)
-        return fields.instance(tuple(str(node + 1) for node in range(fields.size)), rounding or "exact")
+        return fields.instance(
+            tuple(str(node + 1) for node in range(fields.size)), rounding or "exact", checked.allowed
+        )
 
 
 class _Fields:
@@ -60,7 +62,9 @@ class _Fields:
                 raise refusal(file, f"{key.upper()} is missing")
         self.size = int(values.get("dimension", len(values["demand"])))
 
-    def instance(self, ids: tuple[str, ...], rounding: str) -> Instance:
+    def instance(
+        self, ids: tuple[str, ...], rounding: str, allowed: tuple[frozenset[int], ...] = ()
+    ) -> Instance:
         size, values = self.size, self._values
         BENCHMARK_VEHICLES.check(values.get("vehicles", 0), self._headings.get("VEHICLES", self._file))
         depots = tuple(int(node) for node in values.get("depot", [0]))
@@ -71,7 +75,12 @@ class _Fields:
             raise self._refusal("service_time", "gives a depot a service time, which is not modelled")
         distances = self._distances()
         homes = self._homes(depots)
+        if allowed and len(allowed) != len(homes):
+            raise self._refusal("vehicles_allowed_clients", f"has {len(allowed)} rows, not {len(homes)}")
+        if not all(0 <= node < size for nodes in allowed for node in nodes):
+            raise self._refusal("vehicles_allowed_clients", f"must name nodes from 1 to {size}")
         return Instance(
+            allowed=allowed,
             name=str(values["name"]),
             ids=ids,
             rounding=rounding,

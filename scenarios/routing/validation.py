@@ -8,13 +8,14 @@ from scenarios.errors import Location
 from scenarios.findings import refusal
 from scenarios.limits import BENCHMARK_NODES
 
-_TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW"
+_TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW"
 _ARCS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
 _MATRICES = "FULL_MATRIX", "LOWER_ROW", "FUNCTION"
 _WORDS = {"TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
 # Free text, which is kept from vrplib: it ends the file at any line that holds "EOF".
 _IGNORED = {"NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 _NUMBERS = {"DIMENSION", "CAPACITY", "VEHICLES", "VEHICLES_MAX_DURATION", "DISTANCE", "SERVICE_TIME"}
+ALLOWED = "VEHICLES_ALLOWED_CLIENTS_SECTION"  # its rows differ in length, so vrplib is not given them
 # The values in each row of a section, after the row's number. None is for rows that are not numbered.
 _SECTIONS = {
     "NODE_COORD_SECTION": 2,
@@ -26,9 +27,10 @@ _SECTIONS = {
     "CAPACITY_SECTION": 1,
     "EDGE_WEIGHT_SECTION": None,
     "DEPOT_SECTION": None,
+    ALLOWED: None,
 }
 _SIGNED = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION"
-_WHOLE = "DIMENSION", "VEHICLES", "VEHICLES_DEPOT_SECTION", "DEPOT_SECTION"
+_WHOLE = "DIMENSION", "VEHICLES", "VEHICLES_DEPOT_SECTION", "DEPOT_SECTION", ALLOWED
 # vrplib squares coordinates in 64 bits. Limits have no bound, as files write a huge one to mean none.
 _LARGEST = {
     "NODE_COORD_SECTION": 10**9,
@@ -50,6 +52,7 @@ class Checked(NamedTuple):
 
     text: str
     headings: dict[str, Location]
+    allowed: tuple[frozenset[int], ...] = ()  # by vehicle, the nodes that it may serve, from 0
 
 
 def is_solomon(text: str) -> bool:
@@ -133,11 +136,14 @@ def checked_vrplib(text: str, file: str) -> Checked:
             _check_section_row(where, line, section, len(sections[section]))
     _check_sections(sections, headings)
     _check_distances(keywords, sections, headings, file)
+    allowed = tuple(
+        frozenset(int(float(cell)) - 1 for cell in row.split()[1:]) for row in sections.pop(ALLOWED, ())
+    )
     # vrplib wants the keywords first. It takes each line for a row, though these two may wrap anywhere.
     lines = [f"{word}: {value}" for word, value in keywords.items()]
     for section, rows in sections.items():
         lines += [section, *(rows if _SECTIONS[section] else [" ".join(rows)])]
-    return Checked("\n".join(lines), headings)
+    return Checked("\n".join(lines), headings, allowed)
 
 
 def _check_heading(where: Location, word: str, value: str) -> None:
@@ -163,6 +169,8 @@ def _check_section_row(where: Location, line: str, section: str, row: int) -> No
                 where, f"{section} needs row {row} here, with {width} after its number, not {line!r}"
             )
         BENCHMARK_NODES.check(row, where)
+    if section == ALLOWED and float(cells[0]) != row:
+        raise refusal(where, f"{section} needs row {row} here, not {cells[0]}")
     if section == "TIME_WINDOW_SECTION":
         _check_window(where, cells[1:])
 

@@ -4,12 +4,12 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
-from scenarios.clock import describe_backward_span
+from scenarios.clock import MINUTES_PER_DAY, describe_backward_span
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
 
-KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "restock"
+KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "restock", "waiver"
 PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})
 
 Factor: TypeAlias = Annotated[float, Field(ge=1, le=1000)]
@@ -91,7 +91,7 @@ class OutageSpec(Section):
 class SurgeSpec(Section):
     """An event's `surge`: sales are multiplied by `factor`. None means all stations, or all products."""
 
-    factor: Factor
+    factor: float = Field(ge=0, le=1000)
     stations: Annotated[list[Name], Field(min_length=1)] | None = None
     products: Annotated[list[Name], Field(min_length=1)] | None = None
 
@@ -103,11 +103,25 @@ class RestockSpec(Section):
     volumes: Annotated[dict[Name, Positive], Field(min_length=1)]
 
 
+class WaiverSpec(Section):
+    """An event's `waiver`: the limits to which it raises those of every truck."""
+
+    max_driving_minutes: Positive | None = None
+    max_shift_minutes: Positive | None = None
+
+    @model_validator(mode="after")
+    def _names_a_limit(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("a waiver needs max_driving_minutes, max_shift_minutes or both")
+        return self
+
+
 class EventSpec(Section):
     """An item of `events`: its times, and exactly one of the fields named in `KINDS`."""
 
     id: Name | None = None
     at: Clock
+    repeat: Literal["daily"] | None = None
     until: Clock | None = None
     reported: Clock | None = None
     end_known: bool = False
@@ -119,6 +133,7 @@ class EventSpec(Section):
     outage: OutageSpec | None = None
     surge: SurgeSpec | None = None
     restock: RestockSpec | None = None
+    waiver: WaiverSpec | None = None
 
     @property
     def kind(self) -> str:
@@ -131,8 +146,14 @@ class EventSpec(Section):
     @field_validator("until")
     @classmethod
     def _after_at(cls, until: float, info: ValidationInfo) -> float:
-        if "at" in info.data and until <= info.data["at"]:
-            raise ValueError(f"the event {describe_backward_span(info.data['at'], until)}")
+        if (at := info.data.get("at")) is None:
+            return until
+        if info.data.get("repeat") and until <= min(at, MINUTES_PER_DAY):
+            until = at + (until - at) % MINUTES_PER_DAY
+        if until <= at:
+            raise ValueError(f"the event {describe_backward_span(at, until)}")
+        if info.data.get("repeat") and until - at > MINUTES_PER_DAY:
+            raise ValueError("a daily event lasts at most 24 hours, since it then begins again")
         return until
 
     @model_validator(mode="after")
@@ -146,6 +167,8 @@ class EventSpec(Section):
             )
         if self.restock and self.until is not None:
             raise ValueError("a restock happens at once, so it has no `until`")
+        if self.repeat and "until" not in self.model_fields_set and not (self.restock or self.order):
+            raise ValueError(f"a daily {self.kind} needs `until`, or its first day would never end")
         if (
             self.order
             and None not in (self.reported, self.until)

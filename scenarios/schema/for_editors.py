@@ -7,7 +7,7 @@ so each field here allows whatever a valid value may have been taken for. Draft 
 import math
 from typing import Any
 
-from scenarios.clock import CLOCK, HALF_DAY, format_clock
+from scenarios.clock import CLOCK, HALF_DAY, ON_A_DAY, format_clock
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.settings import POLICIES
 
@@ -15,6 +15,7 @@ Node = dict[str, Any]
 
 _BOOLEAN_WORDS = "true", "false", "yes", "no", "on", "off", "y", "n", "t", "f", "1", "0"
 _SPELLINGS = sorted({spell(word) for word in _BOOLEAN_WORDS for spell in (str.lower, str.title, str.upper)})
+_DATED = r"\d{4}-\d\d-\d\d[ T].+"
 _SINGLE_VALUES: dict[str, Node] = {
     "string": {"type": ["string", "number", "boolean"]},  # ids such as 92 and NO
     "number": {"type": ["number", "string"], "pattern": r"^[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?$"},
@@ -23,7 +24,7 @@ _SINGLE_VALUES: dict[str, Node] = {
     # YAML 1.1 takes an unquoted 10:30 for the number 630, and 1:00 is the least that it can take so.
     "clock": {
         "type": ["string", "number"],
-        "pattern": f"^({CLOCK.pattern}|{HALF_DAY.pattern})$",
+        "pattern": f"^({CLOCK.pattern}|{HALF_DAY.pattern}|{ON_A_DAY.pattern}|{_DATED})$",
         "minimum": 60,
     },
 }

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ModelWrapValidatorHandler, PrivateAt
 
 from scenarios.errors import Location
 from scenarios.findings import unknown
-from scenarios.reading.tree import Fields, locate
+from scenarios.reading.tree import Fields, Value, child, locate
 
 
 @lru_cache(maxsize=1000)  # A typo is often copied into every item.
@@ -25,6 +25,13 @@ class Section(BaseModel):
     def where(self, *path: str | int) -> Location:
         """Return where the value at `path` below this section was written, or else its nearest parent."""
         return Location("defaults") if self._written is None else locate(self._written, *path)
+
+    def written(self, *path: str | int) -> Value:
+        """Return the value at `path` below this section as it was written, or None."""
+        value: Value = self._written
+        for step in path:
+            value = found[0] if (found := child(value, step)) else None
+        return value
 
     @classmethod
     @cache

@@ -14,13 +14,14 @@ from pydantic import (
     model_validator,
 )
 
-from scenarios.clock import describe_backward_span
+from scenarios.calendar import MAX_DAYS
+from scenarios.clock import MINUTES_PER_DAY, describe_backward_span
 from scenarios.findings import unknown
-from scenarios.model import Preference
+from scenarios.model import Preference, Span
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Positive, Window, list_of_two
 
-POLICIES = ("detour", "reoptimize", "cold", "rolling")
+POLICIES = ("detour", "reoptimize", "cold", "rolling", "hindsight", "reorder_point")
 
 
 def _iso_date(text: object) -> datetime.date:
@@ -35,8 +36,24 @@ class DaySpec(Section):
 
     start: Clock = 6 * 60.0
     end: Clock = 24 * 60.0
+    days: int = Field(default=1, ge=1, le=MAX_DAYS)
+    sales_by_hour: list[Amount] | None = None
     date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
     timezone: Name | None = None
+
+    @property
+    def period(self) -> Span:
+        """From `start` on the first day to `end` on the last."""
+        return Span(self.start, self.end + (self.days - 1) * MINUTES_PER_DAY)
+
+    @field_validator("sales_by_hour")
+    @classmethod
+    def _one_for_each_hour(cls, weights: list[float]) -> list[float]:
+        if len(weights) != 24:
+            raise ValueError(f"needs 24 weights, the first for 00:00 to 01:00, and has {len(weights)}")
+        if sum(weights) < 1e-9:
+            raise ValueError("the weights are all zero, so nothing would be sold")
+        return weights
 
     @field_validator("timezone")
     @classmethod
@@ -48,8 +65,10 @@ class DaySpec(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.end <= self.start:
-            raise ValueError(describe_backward_span(self.start, self.end))
+        if self.period.end <= self.start:
+            raise ValueError(describe_backward_span(self.start, self.period.end))
+        if self.period.end - self.start > MAX_DAYS * MINUTES_PER_DAY:
+            raise ValueError(f"the period is longer than {MAX_DAYS} days")
         return self
 
 
@@ -91,6 +110,12 @@ class DispatchSpec(Section):
     change_cost: Amount = 0.0
     every_minutes: Annotated[Amount, Field(ge=1)] = 60.0
     horizon_minutes: Amount = 240.0
+    min_saving: float = Field(default=0.005, ge=0, le=1)
+    lookahead_hours: Annotated[Amount, Field(ge=24)] = 48.0
+    split_orders: bool = False
+    min_drop: Amount = 0.0
+    replenish: bool = False
+    reserve_hours: Amount = 12.0
 
     @field_validator("policy")
     @classmethod

@@ -8,9 +8,16 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 from scenarios.model import MAX_COMPARTMENTS
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.section import Section
-from scenarios.schema.values import Amount, Name, Positive, Window
+from scenarios.schema.values import Amount, DailySpans, Name, Positive, Window
 
 MAX_TRUCKS_OF_A_TYPE = 10_000
+
+
+class BreakSpec(Section):
+    """A truck type's `break`: how long a driver may drive without one, and how long it takes."""
+
+    after_minutes: Annotated[Positive, Field(ge=1)]
+    minutes: Positive
 
 
 class TruckTypeSpec(Section):
@@ -25,6 +32,9 @@ class TruckTypeSpec(Section):
     load_per_minute: Positive = math.inf
     unload_per_minute: Positive = math.inf
     max_shift_minutes: Positive = math.inf
+    max_driving_minutes: Positive = math.inf
+    break_rule: BreakSpec | None = Field(default=None, alias="break")
+    shifts: DailySpans | None = None
 
     @field_validator("compartments")
     @classmethod
@@ -35,10 +45,11 @@ class TruckTypeSpec(Section):
 
 
 class TruckSpec(Section):
-    """A truck that a depot lists by id, with the name of its type."""
+    """A truck that a depot lists by id, with the name of its type. Its `shifts` replace the type's."""
 
     id: Name
     type: Name
+    shifts: DailySpans | None = None
 
 
 Fleet: TypeAlias = Annotated[
@@ -49,12 +60,13 @@ Fleet: TypeAlias = Annotated[
 
 
 class SiteSpec(MaybePosition):
-    """What depots and stations share: an id, and either a road node or coordinates."""
+    """What depots and stations share: an id, opening hours, and either a road node or coordinates."""
 
     kind: ClassVar[str]
 
     id: Name
     node: Name | None = None
+    hours: DailySpans | None = None
 
     @property
     def label(self) -> str:
@@ -76,7 +88,6 @@ class DepotSpec(SiteSpec):
     kind = "depot"
 
     trucks: Fleet = Field(default_factory=list)
-    hours: Window = (None, None)
     stock: dict[Name, Amount] | None = None
     load_minutes: Amount = 0.0
     bays: Annotated[int, Field(ge=1, le=MAX_TRUCKS_OF_A_TYPE)] | None = None
@@ -108,3 +119,4 @@ class StationSpec(SiteSpec):
     service_minutes: Amount = 0.0
     priority: Positive = 1.0
     tanks: dict[Name, TankSpec] = Field(default_factory=dict)
+    truck_types: Annotated[list[Name], Field(min_length=1)] | None = None

@@ -3,9 +3,17 @@
 import re
 from typing import Annotated, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    StringConstraints,
+    Tag,
+    WithJsonSchema,
+)
 
-from scenarios.clock import describe_backward_span, parse_clock
+from scenarios.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
 
 # Far above any real figure, and low enough that sums and products stay finite.
 MAX_MAGNITUDE = 1e12
@@ -15,9 +23,9 @@ def _clock(text: object) -> float:
     minutes = parse_clock(text) if isinstance(text, str) else None
     if minutes is None:
         found = f", not {text!r}" if isinstance(text, str) else ""
-        dated = re.match(r"\d{4}-\d\d-\d\d \d", str(text))
-        hint = "; a station's window may have dates from `day.date` on, if that is set" if dated else ""
-        raise ValueError(f'expected a clock time such as "08:30"{found}{hint}')
+        dated = re.match(r"\d{4}-\d\d-\d\d[ T]\d", str(text))
+        hint = "; a time may have a date from `day.date` on, if that is set" if dated else ""
+        raise ValueError(f'expected a clock time such as "08:30" or "day 2 08:30"{found}{hint}')
     return minutes
 
 
@@ -39,6 +47,15 @@ def _in_order(span: tuple[float | None, float | None]) -> tuple[float | None, fl
     return span
 
 
+def _daily(span: tuple[float | None, float | None]) -> tuple[float | None, float | None]:
+    """Only a span within 24 hours can run over midnight."""
+    return _in_order(span) if (span[0] or 0) > MINUTES_PER_DAY else span
+
+
+def _spans_form(written: object) -> str:
+    return "<spans>" if isinstance(written, list) and any(isinstance(s, list) for s in written) else "<span>"
+
+
 Name: TypeAlias = Annotated[str, StringConstraints(pattern=r"\S")]
 Number: TypeAlias = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
 Amount: TypeAlias = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
@@ -50,4 +67,13 @@ Window: TypeAlias = Annotated[
     tuple[Clock | None, Clock | None],
     list_of_two('clock times, such as ["08:00", "10:00"]'),
     AfterValidator(_in_order),
+]
+DailySpan: TypeAlias = Annotated[
+    tuple[Clock | None, Clock | None],
+    list_of_two('clock times, such as ["08:00", "10:00"]'),
+    AfterValidator(_daily),
+]
+DailySpans: TypeAlias = Annotated[
+    Annotated[DailySpan, Tag("<span>")] | Annotated[list[DailySpan], Tag("<spans>")],
+    Discriminator(_spans_form),
 ]

@@ -8,13 +8,14 @@ from rich.console import RenderableType
 from sim.cli.layout import show, table
 from sim.results.json_object import JsonObject
 from sim.results.study_descriptions import (
-    MEASURES,
+    comparisons,
     figure_text,
     interval_text,
     remarks,
     sampling_text,
     saving,
     saving_steps,
+    shown_measures,
     verdict_text,
 )
 from sim.wording import count_text
@@ -26,13 +27,14 @@ def show_evaluation(study: JsonObject, folder: Path) -> None:
     show(
         f"{study['name']}: {count_text(study['replications'], 'random day')}, seed {study['seed']}."
         " Every policy met the same days. Intervals are at 95%.",
-        *(part for variant in study["variants"] for part in _variant(variant)),
+        *(part for variant in study["variants"] for part in _variant(study, variant)),
         f"Results are in {folder}\nTo open a day: tankroute run SCENARIO --replication N --policy NAME,"
         " with the same seed and options.",
     )
 
 
-def _variant(variant: JsonObject) -> Iterator[RenderableType | None]:
+def _variant(study: JsonObject, variant: JsonObject) -> Iterator[RenderableType | None]:
+    measures = shown_measures(study)
     setting = "".join(f", {key}={value}" for key, value in variant["setting"].items())
     rows = (
         [
@@ -43,12 +45,14 @@ def _variant(variant: JsonObject) -> Iterator[RenderableType | None]:
             figure_text(days[key]["worst_tenth"]),
             figure_text(days["undisturbed"] and days["undisturbed"][key]),
         ]
-        for key, label in MEASURES.items()
+        for key, label in measures.items()
         for index, (policy, days) in enumerate(variant["policies"].items())
     )
     headers = ["", "Policy", ">Mean", ">Interval", ">Worst tenth", ">Undisturbed"]
     yield table(f"Each policy{setting}", headers, rows)
-    for pair in variant["differences"]:
+    if len(variant["ranking"]) > 1:
+        yield f"Ranked as plans are, best first: {', '.join(variant['ranking'])}."
+    for policy, against, pair in comparisons(study, variant):
         rows = (
             [
                 label,
@@ -56,9 +60,9 @@ def _variant(variant: JsonObject) -> Iterator[RenderableType | None]:
                 interval_text(pair[key], "+"),
                 verdict_text(pair[key]),
             ]
-            for key, label in MEASURES.items()
+            for key, label in measures.items()
         )
-        title = f"{pair['policy']} less {pair['against']}, day by day{setting}"
+        title = f"{policy} less {against}, day by day{setting}"
         yield table(title, ["", ">Mean", ">Interval", "Verdict"], rows)
 
 

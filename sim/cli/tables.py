@@ -11,15 +11,17 @@ from sim.cli.layout import table
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip
 from sim.results.descriptions import (
+    DAY_FIGURES,
     FIGURES,
-    REASONS,
     SHOWN_IF_ANY,
     change_text,
     found_text,
     known_text,
     no_effect_text,
     period_text,
+    reason_text,
 )
+from sim.results.dry_periods import DryPeriod, lost_by_cause
 from sim.results.event_effects import effects_by_event
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject
@@ -121,17 +123,21 @@ def moves(log: Sequence[Record]) -> Table | None:
 
 def figures(summaries: Mapping[str, JsonObject]) -> Table | None:
     """A column for each summary."""
-    days = list(summaries.values())
+    runs = list(summaries.values())
     rows = [
-        ["Cost" if part == "total" else f"  {part}", *(f"{day['cost'][part]:,.2f}" for day in days)]
-        for part in days[0]["cost"]
+        ["Cost" if part == "total" else f"  {part}", *(f"{day['cost'][part]:,.2f}" for day in runs)]
+        for part in runs[0]["cost"]
     ]
     rows += [
-        [label, *(f"{day[key]:,.0f}" for day in days)]
+        [label, *(f"{day[key]:,.0f}" for day in runs)]
         for key, label in FIGURES.items()
-        if key not in SHOWN_IF_ANY or any(day[key] for day in days)
+        if key not in SHOWN_IF_ANY or (any(day.get(key) for day in runs) and all(key in day for day in runs))
     ]
-    return table("The day in figures", ["", *(f">{name}" for name in summaries)], rows)
+    return table(
+        "The day in figures" if len(runs[0].get("days", ())) < 2 else "The period in figures",
+        ["", *(f">{name}" for name in summaries)],
+        rows,
+    )
 
 
 def shortfalls(summary: JsonObject, title: str = "Not delivered") -> Table | None:
@@ -140,7 +146,7 @@ def shortfalls(summary: JsonObject, title: str = "Not delivered") -> Table | Non
             name,
             order["status"],
             number_text(order["unserved_volume"]),
-            f"{order['reason']}: {REASONS[order['reason']]}",
+            f"{order['reason']}: {reason_text(order)}",
         ]
         for name, order in summary["stations"].items()
         if order["reason"]
@@ -148,13 +154,28 @@ def shortfalls(summary: JsonObject, title: str = "Not delivered") -> Table | Non
     return table(title, ["Station", "Status", ">Volume", "Why"], rows)
 
 
-def dry_tanks(summary: JsonObject) -> Table | None:
+def days(summary: JsonObject, title: str = "Day by day") -> Table | None:
+    """None for a single day. A figure that is zero on every day has no column."""
+    figures = summary["days"].values()
+    shown = {key: label for key, label in DAY_FIGURES.items() if any(day[key] for day in figures)}
+    rows = ([number, *(f"{day[key]:,.0f}" for key in shown)] for number, day in summary["days"].items())
+    return table(title, ["Day", *(f">{label}" for label in shown.values())], rows if len(figures) > 1 else ())
+
+
+def dry_tanks(summary: JsonObject, periods: Sequence[DryPeriod]) -> Table | None:
+    by_station: dict[str, list[DryPeriod]] = defaultdict(list)
+    for period in periods:
+        by_station[period.station].append(period)
     rows = (
-        [name, f"{station['dry_minutes']:,.0f}", f"{station['lost_sales']:,.0f}"]
-        for name, station in summary["stations"].items()
-        if station["dry_minutes"]
+        [
+            name,
+            clock_text(own[0].start),
+            *(f"{summary['stations'][name][key]:,.0f}" for key in ("dry_minutes", "lost_sales")),
+            "; ".join(lost_by_cause(own)),
+        ]
+        for name, own in by_station.items()
     )
-    return table("Ran dry", ["Station", ">Minutes, over its tanks", ">Sales lost"], rows)
+    return table("Ran dry", ["Station", "First at", ">Minutes, over its tanks", ">Sales lost", "Why"], rows)
 
 
 def expectations(verdicts: Sequence[Verdict]) -> Table | None:

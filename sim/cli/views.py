@@ -10,23 +10,26 @@ from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show
 from sim.results.descriptions import headline, proof_text
+from sim.results.dry_periods import dry_periods
 from sim.results.expectations import Verdict
 from sim.runner.outcome import Outcome
 from sim.wording import clock_text, count_text
 
 
 def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], folder: Path) -> None:
-    summary = outcome.summary
+    summary, replenish = outcome.summary, scenario.dispatch.replenish
     show(
-        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n" + headline(summary),
+        f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n"
+        + headline(summary, replenish=replenish),
         tables.feeds(scenario),
         tables.events(scenario, outcome.log),
         tables.detours(outcome.log),
         tables.replans(outcome.log),
-        tables.moves(outcome.log),
+        None if replenish else tables.moves(outcome.log),
         tables.figures({"": summary}),
         tables.shortfalls(summary),
-        tables.dry_tanks(summary),
+        tables.days(summary),
+        tables.dry_tanks(summary, dry_periods(scenario, outcome.log)),
         *_notes(outcome),
         tables.expectations(verdicts),
         f"The audit of the log found no fault. Results are in {folder}",
@@ -37,7 +40,7 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
     given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
     show(
         f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
-        + headline(outcome.summary),
+        + headline(outcome.summary, replenish=scenario.dispatch.replenish),
         tables.trips(outcome.plan),
         given if scenario.plan else tables.front(outcome.plan),
         proof_text(outcome.plan),
@@ -64,18 +67,25 @@ def show_demo(
     scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path, file: Path, lesson: str
 ) -> None:
     summaries = {policy: outcome.summary for policy, outcome in outcomes.items()}
-    replanned = outcomes["reoptimize"]
+    replanned, replenish = outcomes["reoptimize"], scenario.dispatch.replenish
+    alone = outcomes.get("detour")
     show(
-        f"{scenario.name}\n{_inventory(scenario)} Both policies start from the same plan.",
+        f"{scenario.name}\n{_inventory(scenario)}" + " Both policies start from the same plan." * bool(alone),
         lesson.replace("Try: ", "Try --set ") or None,
-        tables.events(scenario, outcomes["detour"].log, "Events, with detours alone"),
-        tables.replans(replanned.log),
+        tables.events(scenario, alone.log, "Events, with detours alone")
+        if alone
+        else tables.events(scenario, replanned.log),
+        tables.days(replanned.summary, "Day by day, under reoptimize")
+        if replenish
+        else tables.replans(replanned.log),
         tables.figures(summaries),
         *(
             tables.shortfalls(summary, f"Not delivered under {policy}")
             for policy, summary in summaries.items()
         ),
-        "\n".join(f"{policy}: {headline(summary)}" for policy, summary in summaries.items()),
+        "\n".join(
+            f"{policy}: {headline(summary, replenish=replenish)}" for policy, summary in summaries.items()
+        ),
         "Results are in "
         + " and ".join(str(folder / policy) for policy in outcomes)
         + f"\nThe drill, to copy and edit, is {file}",

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from optimizer.plan import Score
 from scenarios.events import Volumes
 from sim.model.trips import Plan
 from sim.rules.snapshot import Snapshot
+from sim.rules.tanks import TankLevels
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,7 @@ class Forecast:
     unserved: Mapping[str, Volumes]
     weighted_unserved: float
     stranded: int
-
-    @property
-    def score(self) -> Score:
-        """The objectives by which plans are ranked."""
-        return Score(self.weighted_unserved, self.cost, self.minutes)
+    levels: TankLevels = field(default_factory=dict)  # with the plan's deliveries
 
     @property
     def unserved_volume(self) -> float:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from math import inf
 
-from scenarios.events import Volumes
-from scenarios.model import Scenario, Span
+from scenarios.events import NewOrder, Volumes
+from scenarios.model import ALWAYS, Scenario, Span
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,16 @@ class Order:
     window: Span
     lapses: float = inf  # when it is known to be withdrawn
     event: str | None = None  # that placed it; None for the day's own
+
+
+REORDER = "reorder_point"  # the policy that writes orders itself, and their id in the log
+NO_ORDER = Order({}, ALWAYS)
+
+
+def order_of(event: NewOrder, now: float) -> Order:
+    """The order that the event, as far as it is known, places at the time `now`."""
+    opens = max(event.opens, event.at) if now < event.at else event.opens
+    return Order(event.demand, Span(opens, max(opens, event.closes)), event.until, event.id)
 
 
 def first_orders(scenario: Scenario) -> dict[str, Order]:

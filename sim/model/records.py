@@ -32,6 +32,8 @@ class TripRecord(TypedDict):
     volumes: list[dict[str, float]]
     set_off: NotRequired[float]
     load_at: NotRequired[float]
+    orders: NotRequired[list[str | None]]  # for each stop, the announced order that it is for
+    top_ups: NotRequired[list[bool]]
 
 
 class CompartmentRecord(TypedDict):
@@ -122,6 +124,7 @@ class Depart(_Timed):
     depot: str
     loaded: bool
     planned_end: float
+    shift: NotRequired[list[float]]  # its start and end, for a truck with `shifts`
 
 
 class Drive(_Timed):
@@ -138,13 +141,13 @@ class Drive(_Timed):
 
 
 class Stand(_Timed):
-    """A wait at a junction ends: for `closures` to reopen, or to be led back along a one-way road."""
+    """A wait at a junction ends: for `closures` to reopen, to be led back, or a break."""
 
     type: Literal["stand"]
     truck: str
     node: str
     since: float
-    cause: Literal["closure", "turn_back"]
+    cause: Literal["closure", "turn_back", "break"]
     closures: list[str]
 
 
@@ -182,6 +185,7 @@ class Deliver(_Timed):
     opens: float
     closes: float
     volumes: dict[str, float]
+    top_up: NotRequired[bool]  # no order's window bound it
 
 
 class Wait(_Timed):
@@ -251,6 +255,14 @@ class SurgeBegins(_Timed):
     tanks: list[list[str]]  # each a station and a product
 
 
+class WaiverBegins(_Timed):
+    """Drivers' limits are raised."""
+
+    type: Literal["waiver"]
+    id: str
+    note: str
+
+
 class End(_Timed):
     """Any event but a closure ends."""
 
@@ -270,7 +282,7 @@ class OrderChange(_Timed):
     """A station's open order becomes `volumes`. What was open before is `withdrawn`."""
 
     type: Literal["order"]
-    id: str | None  # the event; None when the day's own order comes back
+    id: str | None  # the event, or `reorder_point`; None when the day's own order comes back
     station: str
     volumes: dict[str, float]
     window: list[float]
@@ -293,6 +305,7 @@ class Shortfall(_Timed):
     station: str
     volumes: dict[str, float]
     reason: str
+    rule: NotRequired[str]  # the field of the scenario that is behind the reason
 
 
 class Transfer(_Timed):
@@ -312,7 +325,15 @@ TruckRecord: TypeAlias = (
     Load | Queue | Depart | Drive | Stand | Detour | Blocked | Deliver | Wait | Return | Unload
 )
 EventRecord: TypeAlias = (
-    RoadChange | BreakdownBegins | OutageBegins | SurgeBegins | End | Report | OrderChange | StockArrives
+    RoadChange
+    | BreakdownBegins
+    | OutageBegins
+    | SurgeBegins
+    | WaiverBegins
+    | End
+    | Report
+    | OrderChange
+    | StockArrives
 )
 Record: TypeAlias = FirstPlan | Replan | TruckRecord | EventRecord | Shortfall | Transfer
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 
 from scenarios.events import Volumes
 from sim.model.records import TripRecord
@@ -10,10 +11,16 @@ from sim.model.volumes import total
 
 @dataclass(frozen=True)
 class Visit:
-    """One stop of a trip: the id of a `station`, and the `volumes` to unload there by product."""
+    """One stop of a trip: the id of a `station`, and the `volumes` to unload there by product.
+
+    It serves the station's open order, unless `order` is the id of an announced one. A `top_up` replenishes
+    the tanks, and no order's window binds it.
+    """
 
     station: str
     volumes: Volumes
+    order: str | None = None
+    top_up: bool = False
 
     @property
     def volume(self) -> float:
@@ -43,7 +50,8 @@ class Trip:
     @classmethod
     def from_record(cls, record: TripRecord) -> "Trip":
         """The trip that an entry of `trips` in plan.json or in the log stands for."""
-        visits = tuple(map(Visit, record["stops"], record["volumes"]))
+        orders, top_ups = record.get("orders", repeat(None)), record.get("top_ups", repeat(False))
+        visits = tuple(map(Visit, record["stops"], record["volumes"], orders, top_ups))
         times = record.get("set_off"), record.get("load_at")
         return cls(record["truck"], record["depot"], record["depart"], visits, *times)
 
@@ -60,6 +68,10 @@ class Trip:
             record["set_off"] = self.set_off
         if self.load_at is not None:
             record["load_at"] = self.load_at
+        if any(visit.order for visit in self.visits):
+            record["orders"] = [visit.order for visit in self.visits]
+        if any(visit.top_up for visit in self.visits):
+            record["top_ups"] = [visit.top_up for visit in self.visits]
         return record
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scenarios.events import Edge
-from scenarios.schedule import Shift
+from scenarios.shifts import Shift
 
 
 class Compartment(NamedTuple):
@@ -34,6 +34,7 @@ class TruckState:
     asked_for_bay: float | None = None  # while it queues or loads
     trail: tuple[Edge, ...] = ()  # the way that it has come on this trip
     trapped_since: float | None = None  # while a closure holds it on a one-way road
+    visited: tuple[str, ...] = ()  # the stations served on this trip
 
     @property
     def is_loading(self) -> bool:

@@ -1,10 +1,13 @@
 """The search methods, by the name that `--algorithm` takes."""
 
 from importlib import import_module
+from math import inf, isfinite
 from typing import Any
 
 from optimizer.search import Search, Solution
 from optimizer.swarm import load_kernel, solve
+from scenarios.events import Closure, Slowdown
+from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
 
 
@@ -25,6 +28,35 @@ def prepared_search(algorithm: str) -> Search:
             raise SettingError("algorithm nsga2 needs pymoo: pip install pymoo") from None
     load_decoder()
     return BASELINES[algorithm]
+
+
+def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
+    """Raises `SettingError`, with their names, if the snapshot has rules that the method does not model."""
+    scenario, dispatch = snapshot.scenario, snapshot.scenario.dispatch
+    used = {"dispatch.replenish": dispatch.replenish, "dispatch.split_orders": dispatch.split_orders}
+    if algorithm == "exact":
+        depots = scenario.depots.values()
+        stations = scenario.stations.values()
+        trucks = scenario.trucks.values()
+        on_roads = all(isinstance(event, Closure | Slowdown) for event in snapshot.known.events)
+        used |= {
+            "bays": any(depot.bays for depot in depots),
+            "tanks": bool(snapshot.levels),
+            "shifts": any(truck.shifts is not None for truck in trucks),
+            "max_driving_minutes": any(truck.type.max_driving_minutes < inf for truck in trucks),
+            "break": any(truck.type.break_rule for truck in trucks),
+            "hours of stations": any(station.closed for station in stations),
+            "hours of depots with several spans": any(
+                isfinite(span.end - span.start) for depot in depots for span in depot.closed
+            ),
+            "truck_types of stations": any(station.truck_types for station in stations),
+            "a period longer than dispatch.lookahead_hours": snapshot.horizon < scenario.day.end,
+            "events known at the start other than closures and slowdowns with no known end": (
+                not on_roads or bool(snapshot.known.roads.changes)
+            ),
+        }
+    if algorithm != "imopso" and (names := [name for name, is_used in used.items() if is_used]):
+        raise SettingError(f"algorithm {algorithm} does not model {', '.join(names)}; imopso does")
 
 
 def _exact(*arguments: Any, **options: Any) -> Solution:

@@ -1,14 +1,18 @@
 """The built-in dispatch policies, and every policy by its name."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from scenarios.model import Dispatch
+from scenarios.model import Dispatch, Scenario
 from sim.dispatch.policy import Detour, Policy, Proposal
+from sim.model.orders import REORDER
 from sim.planning.custom import CustomPolicy, load_class, source_file
 from sim.planning.planner import Planner
 from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
+
+HINDSIGHT = "hindsight"
 
 
 class Reoptimize:
@@ -38,8 +42,7 @@ class Rolling(Reoptimize):
 
 def within_horizon(snapshot: Snapshot) -> Snapshot:
     """The snapshot with only the orders that are planned, or whose window opens within the horizon."""
-    limit = snapshot.now + snapshot.scenario.dispatch.horizon_minutes
-    return snapshot.only(station for station, order in snapshot.orders.items() if order.window.start <= limit)
+    return snapshot.up_to(snapshot.now + snapshot.scenario.dispatch.horizon_minutes)
 
 
 class Cold:
@@ -60,7 +63,29 @@ _BUILT_IN: dict[str, Callable[[Planner, Proposal, Dispatch], Policy]] = {
     "reoptimize": lambda planner, first, dispatch: Reoptimize(planner, first),
     "cold": lambda planner, first, dispatch: Cold(planner),
     "rolling": Rolling,
+    HINDSIGHT: lambda planner, first, dispatch: Reoptimize(planner, first),
+    REORDER: lambda planner, first, dispatch: Reoptimize(planner, first),
 }
+
+
+def as_played(scenario: Scenario, policy: str) -> Scenario:
+    """The scenario under that policy.
+
+    Under `hindsight`, every event is known from the start, with its end.
+    """
+    events, start = scenario.events, scenario.day.start
+    if policy == HINDSIGHT:
+        events = tuple(
+            replace(event, reported=min(event.reported, start), end_known=True) for event in events
+        )
+    return replace(scenario, events=events, dispatch=replace(scenario.dispatch, policy=policy))
+
+
+def check_switch(earlier: str, later: str) -> None:
+    """Raises `SettingError` if a run cannot change from the one policy to the other in mid-course."""
+    if later in (HINDSIGHT, REORDER) or earlier == REORDER:
+        name = later if later in (HINDSIGHT, REORDER) else earlier
+        raise SettingError(f"policy {name} holds for a whole run, so leave out --from")
 
 
 def is_custom(name: str) -> bool:

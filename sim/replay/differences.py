@@ -12,6 +12,8 @@ from sim.results.json_object import JsonObject
 from sim.results.result import Result
 
 _ABSENT = object()
+# Version 0.1 did not write these fields, so a folder that lacks one is compared without it.
+_ADDED = {"rule", "days", "shortage", "sold_volume", "low_minutes", "break_minutes", "overtime_minutes"}
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ def _differing_fields(saved: JsonObject, replayed: JsonObject) -> list[dict[str,
 
 
 def _compare(saved: Any, replayed: Any, path: tuple[str | int, ...]) -> Iterator[dict[str, Any]]:
+    if isinstance(saved, dict) and isinstance(replayed, dict):
+        replayed = {key: value for key, value in replayed.items() if key in saved or key not in _ADDED}
     if isinstance(saved, list) and isinstance(replayed, list):
         saved, replayed = dict(enumerate(saved)), dict(enumerate(replayed))
     if isinstance(saved, dict) and isinstance(replayed, dict):

@@ -22,12 +22,16 @@ REASONS = {
 FIGURES = {
     "delivered_volume": "Volume delivered",
     "unserved_volume": "Volume not delivered",
-    "dry_minutes": "Minutes that tanks were dry",
+    "sold_volume": "Volume sold",
     "lost_sales": "Sales lost",
+    "dry_minutes": "Minutes that tanks were dry",
+    "low_minutes": "Minutes that tanks were below their reserve",
     "delivery_minutes": "Delivery minutes",
     "driving_minutes": "  driving",
     "early_minutes": "  waiting for windows",
     "held_minutes": "  held at stations",
+    "break_minutes": "  on breaks",
+    "overtime_minutes": "Minutes of overtime",
     "queue_minutes": "Minutes queuing for bays",
     "late_minutes": "Minutes late",
     "km": "Kilometres",
@@ -35,16 +39,41 @@ FIGURES = {
     "trips": "Trips",
     "replans": "Re-plans",
 }
-SHOWN_IF_ANY = "dry_minutes", "lost_sales", "held_minutes", "queue_minutes"
+SHOWN_IF_ANY = (
+    "sold_volume", "lost_sales", "dry_minutes", "low_minutes", "held_minutes", "break_minutes",
+    "overtime_minutes", "queue_minutes",
+)  # fmt: skip
 
 
-def headline(summary: JsonObject) -> str:
-    """The day's summary in a line: orders served, cost, and any cancelled order or disabled truck."""
-    orders = [order for order in summary["stations"].values() if order["visits"] or order["reason"]]
+DAY_FIGURES = {
+    "delivered_volume": "Delivered",
+    "sold_volume": "Sold",
+    "lost_sales": "Sales lost",
+    "stations_dry": "Stations dry",
+    "stock_percent": "Stock, %",
+    "cost": "Cost",
+}
+
+
+def reason_text(station: JsonObject) -> str:
+    """Why a station of the summary went short, with the field of the scenario behind that if there is one."""
+    return REASONS[station["reason"]] + (f" (because of `{station['rule']}`)" if station.get("rule") else "")
+
+
+def headline(summary: JsonObject, *, replenish: bool = False) -> str:
+    """The summary in a line: orders served or, under `replenish`, sales lost, then cost and the unusual."""
+    stations = summary["stations"].values()
+    orders = [order for order in stations if order["visits"] or order["reason"]]
     served = sum(order["status"] == "served" for order in orders)
     late = sum(order["late_minutes"] > 0 for order in orders)
     statuses = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
     text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
+    if replenish:
+        dry, lost = sum(station["lost_sales"] >= 0.5 for station in stations), summary["lost_sales"]
+        text = f"{dry} of {count_text(len(stations), 'station')} ran dry"
+        text += (
+            f" and lost sales of {lost:,.0f} ({lost / (lost + summary['sold_volume']):.1%})" if dry else ""
+        )
     text += f", at a cost of {number_text(summary['cost']['total'])}."
     unusual = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
     return text + "".join(

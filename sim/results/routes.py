@@ -29,11 +29,9 @@ def summarise_routes(
     }
     records, distance, minutes, waiting, delivered = [], 0.0, 0.0, 0.0, 0.0
     for trip in trips:
-        truck, home, nodes = (
-            str(trip.vehicle + 1),
-            instance.homes[trip.vehicle],
-            [customers[s] for s in trip.stops],
-        )
+        truck = str(trip.vehicle + 1)
+        home = instance.homes[trip.vehicle]
+        nodes = [customers[s] for s in trip.stops]
         *visits, (_, back, _) = _schedule(instance, [home, *nodes, home], trip.depart)
         for node, arrived, start in visits:
             stations[ids[node]] = {"status": "served", "reason": None, "visits": 1}
@@ -45,6 +43,8 @@ def summarise_routes(
             or back - trip.depart > instance.max_duration + _TOLERANCE
         ):
             raise AuditError([f"the route of vehicle {truck} is too full or too long"])
+        if any(trip.vehicle in instance.barred(node) for node in nodes):
+            raise AuditError([f"vehicle {truck} serves a customer that it may not"])
         trucks[truck] = {"status": "home", "finished": back}
         distance += float(instance.distances[[home, *nodes], [*nodes, home]].sum())
         minutes, delivered = minutes + back - trip.depart, delivered + load

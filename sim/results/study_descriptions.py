@@ -11,7 +11,38 @@ MEASURES = {
     "late_minutes": "Minutes late",
     "dry_minutes": "Minutes dry",
     "stations_moved": "Stations moved",
+    "lost_sales": "Sales lost",
+    "shortage": "Shortage",
+    "low_minutes": "Minutes below the reserve",
+    "overtime_minutes": "Minutes of overtime",
 }
+# Each is shown only if the figure beside it is ever above zero.
+_SHOWN_IF_ANY = {"shortage": "lost_sales"} | {
+    name: name for name in ("lost_sales", "low_minutes", "overtime_minutes")
+}
+
+
+def shown_measures(study: JsonObject) -> dict[str, str]:
+    """The labels of an evaluation's measures, without those on tanks and shifts if they are all zero."""
+    found = [days for variant in study["variants"] for days in variant["policies"].values()]
+    return {
+        name: label
+        for name, label in MEASURES.items()
+        if name not in _SHOWN_IF_ANY or any(days.get(_SHOWN_IF_ANY[name], {}).get("mean") for days in found)
+    }
+
+
+def setting_text(variant: JsonObject) -> str:
+    """The swept fields of one variant of an evaluation, such as "dispatch.prefer=time"."""
+    return ", ".join(f"{key}={value}" for key, value in variant["setting"].items())
+
+
+def comparisons(study: JsonObject, variant: JsonObject) -> Iterator[tuple[str, str, JsonObject]]:
+    """The variant's paired differences, each with the names of its two sides."""
+    for pair in variant["differences"]:
+        yield pair["policy"], pair["against"], pair
+    for pair in variant.get("against_first_setting", ()):
+        yield pair["policy"], f"the same with {setting_text(study['variants'][0])}", pair
 
 
 def figure_text(value: float | None, sign: str = "") -> str:
@@ -74,5 +105,9 @@ def remarks(game: JsonObject) -> Iterator[str]:
         if leaving
         else "No group would do better by leaving."
     )
+    everyone = coalitions[-1]
+    if abs(everyone.get("lost_sales", 0) - everyone["alone"].get("lost_sales", 0)) >= 0.5:
+        together, alone = everyone["lost_sales"], everyone["alone"]["lost_sales"]
+        yield f"The alliance loses sales of {together:,.0f}, and its depots alone lose {alone:,.0f}."
     if any(abs(each["unserved_volume"] - each["alone"]["unserved_volume"]) > 0.01 for each in coalitions):
         yield "Coalitions serve other volumes than their depots alone, so these costs are not like for like."

@@ -20,9 +20,12 @@ from sim.model.records import (
     Replan,
     Return,
     Shortfall,
+    Stand,
 )
+from sim.results.days import figures_by_day
+from sim.results.shifts import worked_shifts
 from sim.rules import costs
-from sim.rules.tanks import TankLevel, levels_after
+from sim.rules.tanks import TankLevel, TankLevels, levels_after, shortage
 
 FORMAT = 1
 _DECIMALS = 6  # hides rounding error in sums; the log keeps every digit
@@ -40,7 +43,7 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
             by_station[record["station"]].append(record)
     levels = levels_after(scenario, log[Deliver])
     stations = {
-        key: _station(RecordsByType(by_station[key])) | _stockouts(levels.get(key, {}), scenario.day.end)
+        key: _station(RecordsByType(by_station[key])) | _tank_figures(scenario, levels.get(key, {}))
         for key in scenario.stations
     }
     parts = costs.cost_parts(scenario, log) | {"depots": costs.depot_cost(scenario)}
@@ -61,12 +64,18 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "held_minutes": costs.held_minutes(log),
         "late_minutes": costs.late_minutes(log[Deliver]),
         "queue_minutes": _queue_minutes(log),
-        **{key: fsum(station[key] for station in stations.values()) for key in ("dry_minutes", "lost_sales")},
+        "break_minutes": fsum(
+            stand["t"] - stand["since"] for stand in log[Stand] if stand["cause"] == "break"
+        ),
+        "overtime_minutes": fsum(shift.overtime for shift in worked_shifts(scenario, records)),
+        **{key: fsum(station[key] for station in stations.values()) for key in _tank_figures(scenario, {})},
+        "shortage": _shortage(scenario, levels, log[Shortfall]),
         "delivered_volume": _volume(log[Deliver]),
         "unserved_volume": _volume(log[Shortfall]),
         "trucks_used": len(moves),
         "trips": sum(depart["loaded"] for depart in log[Depart]),
         "replans": len(log[Replan]),
+        "days": figures_by_day(scenario, records, levels),
         "stations": stations,
         "trucks": {
             key: _truck(truck, moves.get(key, []), key in broken) for key, truck in scenario.trucks.items()
@@ -96,6 +105,7 @@ def _station(log: RecordsByType) -> dict[str, Any]:
     return {
         "status": _order_status(log),
         "reason": shortfalls[-1]["reason"] if shortfalls else None,
+        "rule": shortfalls[-1].get("rule") if shortfalls else None,
         "visits": len(visits),
         **{field: visits[0].get(field) if visits else None for field in ("truck", "arrived", "start")},
         "late_minutes": costs.late_minutes(visits),
@@ -113,12 +123,35 @@ def _order_status(log: RecordsByType) -> str:
     return "cancelled" if cancelled else "served"
 
 
-def _stockouts(tanks: Mapping[str, TankLevel], end: float) -> dict[str, float]:
-    periods = [(tank, period) for tank in tanks.values() for period in tank.dry_periods(end)]
+def _tank_figures(scenario: Scenario, tanks: Mapping[str, TankLevel]) -> dict[str, float]:
+    day, hours = scenario.day, scenario.dispatch.reserve_hours
+    periods = [(tank, period) for tank in tanks.values() for period in tank.dry_periods(day.end)]
+    low = (period for tank in tanks.values() for period in tank.periods_below(tank.reserve(hours), day.end))
+    lost = fsum(tank.demand(*period) for tank, period in periods)
     return {
         "dry_minutes": fsum(refilled - dry for _, (dry, refilled) in periods),
-        "lost_sales": fsum(tank.demand(*period) for tank, period in periods),
+        "low_minutes": fsum(refilled - fell for fell, refilled in low),
+        "lost_sales": lost,
+        "sold_volume": fsum(tank.demand(day.start, day.end) for tank in tanks.values()) - lost,
     }
+
+
+def _shortage(scenario: Scenario, levels: TankLevels, shortfalls: Iterable[Shortfall]) -> float:
+    """As plans are ranked, over the whole period and all stations."""
+    day, stations = scenario.day, scenario.stations
+    of_tanks = (
+        stations[name].priority
+        * shortage(tank.demand_below(0.0, day.start, day.end), tank.demand(day.start, day.end))
+        for name, tanks in levels.items()
+        for tank in tanks.values()
+    )
+    with_no_tank = (
+        stations[record["station"]].priority * volume
+        for record in shortfalls
+        for product, volume in record["volumes"].items()
+        if product not in stations[record["station"]].tanks
+    )
+    return fsum([*of_tanks, *with_no_tank])
 
 
 def _truck(truck: Truck, moves: Sequence[Depart | Return], broken: bool) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Time, distance and path between two places, leaving at a time, on the roads as they are known."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import inf
 
@@ -58,6 +58,21 @@ class Router:
             return depart + travel.minutes(source, site)
         return self._time_dependent_leg(source, site, depart).arrival
 
+    def driving(self, source: str, site: str, depart: float) -> float:
+        """The driving time alone."""
+        if travel := self._constant_times(source, site, depart):
+            return travel.minutes(source, site)
+        return self._time_dependent_leg(source, site, depart).driving
+
+    def crossings(self, source: str, site: str, depart: float) -> Iterator[tuple[float, float, str]]:
+        """For each edge of the quickest way: when the truck enters it, its minutes, and its far junction."""
+        time = depart
+        for edge in self.route(source, site, depart).edges:
+            while (opens := self.reopening(edge, time + ROUNDING)) > time + ROUNDING:
+                time = opens
+            yield time, (minutes := self.minutes_on(edge, time + ROUNDING)), edge[1]
+            time += minutes
+
     def reaches(self, source: str, site: str, depart: float) -> bool:
         """Whether there is any way, if need be by waiting for a known end."""
         return self.arrival(source, site, depart) < inf
@@ -73,7 +88,7 @@ class Router:
         """The edges of the quickest way, and the events that keep the truck from its usual one."""
         if travel := self._constant_times(source, site, depart):
             return find_route(travel, source, site)
-        edges, usual = self._time_dependent.path(source, site, depart), self.open_roads.path(source, site)
+        edges, usual = self.time_dependent.path(source, site, depart), self.open_roads.path(source, site)
         arrival = self.arrival(source, site, depart)
         met = {event.id for event in self.events if event.at < arrival and depart < event.until}
         return Route(edges, [event for event in self.worst_case.blocking(usual) if event in met])
@@ -104,7 +119,7 @@ class Router:
 
     def _time_dependent_leg(self, source: str, site: str, depart: float) -> Leg:
         if (source, site, depart) not in self._legs:
-            self._legs[source, site, depart] = self._time_dependent.leg(source, site, depart)
+            self._legs[source, site, depart] = self.time_dependent.leg(source, site, depart)
         return self._legs[source, site, depart]
 
     def _view(self, events: Iterable[RoadEvent]) -> TravelTimes:
@@ -115,5 +130,6 @@ class Router:
         return self._views[key]
 
     @cached_property
-    def _time_dependent(self) -> TimeDependentSearch:
+    def time_dependent(self) -> TimeDependentSearch:
+        """The search by time of day under all its events."""
         return TimeDependentSearch(self.open_roads, self.events)

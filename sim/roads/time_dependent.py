@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernel.jit import entry_point, inlined
+from optimizer.kernel.jit import compiled, entry_point, inlined
 from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays, Floats, Indices
 from sim.roads.heap import pop, push
@@ -40,18 +40,18 @@ class TimeDependentSearch:
         rows = sorted((index[edge], e.at, e.until, e.factor) for e in events for edge in e.edges)
         edges, begins, ends, factors = np.array(rows, np.float64).reshape(-1, 4).T.copy()
         starts = np.searchsorted(edges, np.arange(len(index) + 1)).astype(np.int32)
-        self._periods = Periods(starts, begins - ROUNDING, ends, factors)
-        self._driving = np.zeros_like(open_roads.scratch.minutes)
+        self.periods = Periods(starts, begins - ROUNDING, ends, factors)
+        self.driving = np.zeros_like(open_roads.scratch.minutes)
 
     def leg(self, source: str, target: str, depart: float) -> Leg:
         """The arrival, driving time and length of the quickest way."""
         arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
         end = arrays.node_index[target]
-        scratch.minutes[:] = scratch.km[end] = self._driving[end] = np.inf
+        scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
         _search(
-            arrays.edges, self._periods, scratch, self._driving, arrays.node_index[source], end, float(depart)
+            arrays.edges, self.periods, scratch, self.driving, arrays.node_index[source], end, float(depart)
         )
-        return Leg(scratch.minutes.item(end), self._driving.item(end), scratch.km.item(end))
+        return Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
 
     def path(self, source: str, target: str, depart: float) -> list[Edge]:
         """The edges of that way; empty also if there is none."""
@@ -70,7 +70,18 @@ def _search(
     edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
     depart: float,
 ) -> None:  # fmt: skip
-    """Dijkstra's search on arrival times. Of two ways that arrive together, the one that stands less wins."""
+    search_by_time(edges, periods, scratch, driving, source, target, depart)
+
+
+@compiled
+def search_by_time(
+    edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
+    depart: float,
+) -> None:  # fmt: skip
+    """Dijkstra's search on arrival times, into `scratch`, whose minutes must all be infinite.
+
+    A `target` of -1 is all nodes. Of two ways that arrive together, the one that stands less wins.
+    """
     times, keys, nodes = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes
     times[source], scratch.via[source], scratch.km[source], driving[source] = depart, NO_EDGE, 0.0, 0.0
     keys[0], nodes[0], size = depart, source, 1
@@ -81,7 +92,7 @@ def _search(
         if reached > times[node]:
             continue
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
-            entered, factor = _entry(periods, edge, reached)
+            entered, factor = enter_edge(periods, edge, reached)
             head, minutes = edges.heads[edge], edges.minutes[edge] * factor
             sooner = entered + minutes < times[head]
             tied = reached < entered + minutes == times[head] < np.inf
@@ -94,7 +105,7 @@ def _search(
 
 
 @inlined
-def _entry(periods: Periods, edge: int, time: float) -> tuple[float, float]:
+def enter_edge(periods: Periods, edge: int, time: float) -> tuple[float, float]:
     """When the edge can be entered, and how much slower it is then. Its periods are in order of beginning."""
     first, last, factor = periods.starts[edge], periods.starts[edge + 1], 1.0
     for index in range(first, last):

@@ -81,6 +81,15 @@ class TravelTimes:
         rows = [self._row(source) for source in sources]
         return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
 
+    def load_tree(self, source: str) -> None:
+        """Put the quickest ways from the source to the sites into `open_roads.scratch`, for a moment."""
+        open_roads, scratch = self.open_roads, self.open_roads.scratch
+        scratch.minutes[:], scratch.via[:] = open_roads.tree(source)
+        scratch.km[:] = -1
+        km = np.empty(len(open_roads.site_nodes))
+        repair_tree(self._edges, scratch, self._changed, open_roads.site_nodes, km)
+        self._rows[source] = _Row(scratch.minutes[open_roads.site_nodes], km)
+
     def blocking(self, path: Iterable[Edge]) -> list[str]:
         """The events that hold an edge of the path."""
         return list(dict.fromkeys(event.id for edge in path for event in self.events_by_edge.get(edge, ())))
@@ -105,12 +114,7 @@ class TravelTimes:
 
     def _row(self, source: str) -> _Row:
         if source not in self._rows:
-            open_roads, scratch = self.open_roads, self.open_roads.scratch
-            scratch.minutes[:], scratch.via[:] = open_roads.tree(source)
-            scratch.km[:] = -1
-            km = np.empty(len(open_roads.site_nodes))
-            repair_tree(self._edges, scratch, self._changed, open_roads.site_nodes, km)
-            self._rows[source] = _Row(scratch.minutes[open_roads.site_nodes], km)
+            self.load_tree(source)
         return self._rows[source]
 
 

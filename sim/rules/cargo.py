@@ -1,6 +1,7 @@
 """The rules of a truck's compartments: what fits, and how they are filled and emptied."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 from optimizer.loading import assign, fits
@@ -10,6 +11,8 @@ from sim.model.trips import Visit, total_volumes
 from sim.model.trucks import Cargo, Compartment
 from sim.model.volumes import total
 
+_fits = lru_cache(10_000)(fits)  # every re-plan asks again, for each order and truck type
+
 
 def aboard(cargo: Cargo) -> dict[str, float]:
     """The volume of each product, over all compartments."""
@@ -18,7 +21,7 @@ def aboard(cargo: Cargo) -> dict[str, float]:
 
 def can_carry(truck_type: TruckType, order: Volumes) -> bool:
     """Whether the order fits an empty truck, with one product to a compartment."""
-    return fits(order.values(), truck_type.compartments)
+    return _fits(tuple(order.values()), truck_type.compartments)
 
 
 def is_oversize(trucks: Iterable[Truck], order: Volumes) -> bool:

@@ -1,7 +1,7 @@
 """What a day costs and how long its trips take. A summary and a forecast both read them from a log."""
 
 from collections.abc import Iterable, Sequence, Set
-from math import fsum
+from math import fsum, inf
 
 from scenarios.model import Scenario, TruckType
 from sim.model.records import Deliver, Depart, Drive, RecordsByType, Transfer, Wait
@@ -18,10 +18,12 @@ def trip_cost(truck_type: TruckType, minutes: float, km: float, *, begins_shift:
     return driving_cost(truck_type, minutes, km) + truck_type.trip_cost + fixed
 
 
-def cost_parts(scenario: Scenario, log: RecordsByType, paid: Set[str] = frozenset()) -> dict[str, float]:
+def cost_parts(
+    scenario: Scenario, log: RecordsByType, paid: Set[tuple[str, float]] = frozenset()
+) -> dict[str, float]:
     """Each part of a log's cost by its name in the summary, all but the depots' part.
 
-    The trucks in `paid` have had their fixed cost before the log begins.
+    The shifts in `paid`, each as `shift_of` names it, have had their fixed cost before the log begins.
     """
     trucks, penalties = scenario.trucks, scenario.penalties
     return {
@@ -29,14 +31,17 @@ def cost_parts(scenario: Scenario, log: RecordsByType, paid: Set[str] = frozense
             driving_cost(trucks[drive["truck"]].type, driving_minutes(drive), drive["km"])
             for drive in log[Drive]
         ),
-        "fixed": fsum(
-            trucks[key].type.fixed_cost for key in {depart["truck"] for depart in log[Depart]} - paid
-        ),
+        "fixed": fsum(trucks[key].type.fixed_cost for key, _ in set(map(shift_of, log[Depart])) - paid),
         "trips": fsum(trucks[depart["truck"]].type.trip_cost for depart in log[Depart] if depart["loaded"]),
         "early": early_minutes(log) / 60 * penalties.early_per_hour,
         "late": late_minutes(log[Deliver]) / 60 * penalties.late_per_hour,
         "transfer": fsum(transfer["cost"] for transfer in log[Transfer]),
     }
+
+
+def shift_of(depart: Depart) -> tuple[str, float]:
+    """The truck that departs, and the start of its shift, which is minus infinity if it has no `shifts`."""
+    return depart["truck"], depart["shift"][0] if "shift" in depart else -inf
 
 
 def depot_cost(scenario: Scenario) -> float:

@@ -1,7 +1,7 @@
 """Out-and-back trips to one station: whether a truck could serve it at all, and at what cost."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
@@ -17,10 +17,11 @@ from scenarios.schedule import (
     evaluate_direct,
     no_outages,
 )
+from scenarios.shifts import Shift
 from sim.model.trips import Visit
 from sim.rules.costs import trip_cost
 from sim.rules.snapshot import Snapshot
-from sim.rules.tanks import delivery_window
+from sim.rules.stops import stop_for
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class DirectTrip:
     station: Station
     end: Depot
     volume: float
+    shift: Shift
 
     @property
     def cost(self) -> float:
@@ -43,7 +45,7 @@ class DirectTrip:
         state, travel = self.snapshot.trucks[self.truck.id], self.snapshot.travel
         legs = list(pairwise([state.node, self.depot.node, self.station.node, self.end.node]))
         minutes, km = sum(travel.minutes(*leg) for leg in legs), sum(travel.km(*leg) for leg in legs)
-        return trip_cost(self.truck.type, minutes, km, begins_shift=state.shift.began is None)
+        return trip_cost(self.truck.type, minutes, km, begins_shift=self.shift.began is None)
 
     @cached_property
     def obstacle(self) -> str | None:
@@ -58,12 +60,21 @@ class DirectTrip:
         if not (broken := self._broken(stop)):
             return None
         in_window = self._broken(stop, outages=False)
+        if self._is_kept_out_by_hours(stop):
+            return Limit.STATION_HOURS.reason
         if Limit.DAY in self._broken(stop._replace(opens=-inf), outages=False):
             return Limit.DAY.reason
         if of_truck := [limit for limit in in_window if limit not in _OF_SITES]:
             return of_truck[0].reason
         is_window = Limit.DAY in in_window or broken == [Limit.WINDOW]
         return Limit.WINDOW.reason if is_window else Limit.OUTAGE.reason
+
+    def _is_kept_out_by_hours(self, stop: Stop) -> bool:
+        """Whether the trip would do if its sites never closed between their first and last hours."""
+        if not (self.station.closed or self.depot.closed or self.end.closed):
+            return False
+        always = replace(self, depot=replace(self.depot, closed=()), end=replace(self.end, closed=()))
+        return not always._broken(stop._replace(station=replace(self.station, closed=())))
 
     def ends_after_day(self, room: float) -> bool:
         """Whether the trip would, if the truck had to wait until `room` for room in the tanks."""
@@ -72,8 +83,10 @@ class DirectTrip:
     @cached_property
     def _stop(self) -> Stop:
         order = self.snapshot.orders[self.station.id]
-        closes = delivery_window(order, self.snapshot.levels, Visit(self.station.id, order.volumes)).closes
-        return Stop(self.station, self.volume, order.window.start, closes, lapses=order.lapses)
+        stop = stop_for(
+            self.snapshot.scenario, order, self.snapshot.levels, Visit(self.station.id, order.volumes)
+        )
+        return stop._replace(volume=self.volume, room=-inf)
 
     def _broken(self, stop: Stop, *, outages: bool = True) -> list[Limit]:
         snapshot, scenario, state = self.snapshot, self.snapshot.scenario, self.snapshot.trucks[self.truck.id]
@@ -82,21 +95,23 @@ class DirectTrip:
             scenario.penalties.hard_windows,
             lambda source, target, time: time + snapshot.travel.minutes(source, target),
             snapshot.known.downtime.free_from if outages else no_outages,
+            snapshot.known.waivers,
         )
-        start = Start(state.node, snapshot.free_from(self.truck.id), state.shift)
-        trip, at_depot = TripOutline([stop], self.depot), state.node == self.depot.node
+        node = state.node if self.shift is state.shift else scenario.depots[self.truck.home].node
+        start = Start(node, snapshot.free_from(self.truck.id), self.shift)
+        trip, at_depot = TripOutline([stop], self.depot), node == self.depot.node
         return broken_limits(
             evaluate_direct(self.truck.type, start, trip, self.end, known, at_depot=at_depot)
         )
 
 
-_OF_SITES = Limit.WINDOW, Limit.DAY, Limit.DEPOT_HOURS
+_OF_SITES = Limit.WINDOW, Limit.DAY, Limit.DEPOT_HOURS, Limit.STATION_HOURS
 
 
 def direct_trips(
     snapshot: Snapshot, station: Station, trucks: Iterable[Truck], volume: float
 ) -> Iterator[DirectTrip]:
-    """A trip for each of these trucks and each allied depot with an open way there and back.
+    """A trip for each shift of these trucks and each allied depot with an open way there and back.
 
     Each carries `volume`, or a full load if that is less. A truck cut off from home ends where it loaded.
     """
@@ -104,10 +119,11 @@ def direct_trips(
     for truck in trucks:
         node, home = snapshot.trucks[truck.id].node, scenario.depots[truck.home]
         load = min(volume, sum(truck.type.compartments))
+        shifts = snapshot.shifts_of(truck)
         for depot in (scenario.depots[ally] for ally in home.alliance):
             end = home if reaches(node, home.node) else depot
             if all(reaches(*leg) for leg in pairwise([node, depot.node, station.node, end.node])):
-                yield DirectTrip(snapshot, truck, depot, station, end, load)
+                yield from (DirectTrip(snapshot, truck, depot, station, end, load, shift) for shift in shifts)
 
 
 def distinct_trucks(snapshot: Snapshot) -> list[Truck]:
@@ -115,5 +131,7 @@ def distinct_trucks(snapshot: Snapshot) -> list[Truck]:
     groups = {}
     for truck in snapshot.working.values():
         state = snapshot.trucks[truck.id]
-        groups[truck.type, truck.home, state.node, snapshot.free_from(truck.id), state.shift] = truck
+        groups[
+            truck.type, truck.shifts, truck.home, state.node, snapshot.free_from(truck.id), state.shift
+        ] = truck
     return list(groups.values())

@@ -42,7 +42,12 @@ def _visits(
             )
     alliance = scenario.depots[given.depot].alliance
     allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
-    oversize = {name: is_oversize(allied, stations[name].demand) for name in given.stops}
+    oversize = {
+        name: is_oversize(
+            (truck for truck in allied if stations[name].admits(truck.type)), stations[name].demand
+        )
+        for name in given.stops
+    }
     visits: list[Visit] = []
     for name in sorted(given.stops, key=lambda stop: oversize[stop]):
         volumes: Volumes = capped(orders[name], stock_after(stock, total_volumes(visits)))

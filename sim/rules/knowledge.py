@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import inf
 
-from scenarios.events import Closure, Event, Slowdown
+from scenarios.events import Closure, Event, Slowdown, Waiver
 from scenarios.model import Scenario
 from sim.roads.open_roads import OpenRoads
 from sim.roads.router import Router
@@ -18,6 +18,7 @@ class Knowledge:
     events: tuple[Event, ...]  # that hold or are announced, with `until` infinite unless it is known
     roads: Router
     downtime: Downtime
+    waivers: tuple[Waiver, ...] = ()
 
     @classmethod
     def of(
@@ -26,9 +27,8 @@ class Knowledge:
         """Knowledge of those `events` that have not ended by `now`. Road searches of `before` are reused."""
         current = tuple(event for event in events if event.until > now)
         on_roads = [event for event in current if isinstance(event, Closure | Slowdown)]
-        return cls(
-            current, Router(open_roads, on_roads, now, before.roads if before else None), Downtime(current)
-        )
+        roads = Router(open_roads, on_roads, now, before.roads if before else None)
+        return cls(current, roads, Downtime(current), tuple(e for e in current if isinstance(e, Waiver)))
 
 
 def as_known(scenario: Scenario, event: Event, now: float) -> Event:

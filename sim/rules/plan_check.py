@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from math import isfinite
 
-from sim.model.trips import Trip, total_volumes, visits_by_station
+from scenarios.model import TOLERANCE
+from sim.model.orders import NO_ORDER
+from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import subtract
-from sim.rules.cargo import aboard, drain, fill, is_oversize
+from sim.rules.cargo import aboard, can_carry, drain, fill
 from sim.rules.snapshot import Snapshot
 
 
@@ -23,16 +25,32 @@ def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
         begun.add(trip.truck)
         if fault := _reference_fault(snapshot, trip) or _load_fault(snapshot, trip):
             return f"{trip.truck} {fault}"
-    for station, visits in visits_by_station(tuple(plan)).items():
-        order, planned = snapshot.orders[station].volumes, total_volumes(visit for _, visit in visits)
-        if subtract(planned, order):
-            return f"{station} would get more than it has ordered"
-        owner = snapshot.scenario.depots[snapshot.scenario.stations[station].depot]
-        may_split = is_oversize(snapshot.allied_trucks(owner.id), order)
-        may_split |= any(snapshot.stock[ally] is not None for ally in owner.alliance)
-        if not may_split and (len(visits) > 1 or subtract(order, planned)):
-            return f"{station} must get its whole order in one visit"
-    return None
+    by_order: dict[tuple[str, str | None], list[Visit]] = {}
+    for visit in (visit for trip in plan for visit in trip.visits):
+        by_order.setdefault((visit.station, visit.order), []).append(visit)
+    faults = (_order_fault(snapshot, visits) for visits in by_order.values())
+    return next(filter(None, faults), None)
+
+
+def _order_fault(snapshot: Snapshot, visits: Sequence[Visit]) -> str | None:
+    """The visits are all those for one order."""
+    scenario, name, key = snapshot.scenario, visits[0].station, visits[0].order
+    station, dispatch = scenario.stations[name], scenario.dispatch
+    order = snapshot.announced[key].demand if key else snapshot.orders.get(name, NO_ORDER).volumes
+    beyond = subtract(total_volumes(visits), order)
+    if any(not dispatch.replenish or product not in station.tanks for product in beyond):
+        return f"{name} would get more than it has ordered"
+    is_whole = not subtract(order, total_volumes(visits))
+    if dispatch.allows_parts:
+        small = sum(visit.volume < dispatch.min_drop - TOLERANCE for visit in visits)
+        return f"{name} would get less than `min_drop`" if small > (bool(order) and is_whole) else None
+    may_split = not all(can_carry(truck.type, order) for truck in snapshot.allied_trucks(station.depot))
+    may_split |= any(snapshot.stock[ally] is not None for ally in scenario.depots[station.depot].alliance)
+    return (
+        None
+        if may_split or (len(visits) == 1 and is_whole)
+        else f"{name} must get its whole order in one visit"
+    )
 
 
 def _reference_fault(snapshot: Snapshot, trip: Trip) -> str | None:
@@ -43,11 +61,26 @@ def _reference_fault(snapshot: Snapshot, trip: Trip) -> str | None:
     if not trip.visits or not all(map(isfinite, (trip.depart, trip.set_off or 0, trip.load_at or 0))):
         return "has a trip with no visit, or with a time that is not finite"
     for visit in trip.visits:
-        if visit.station not in snapshot.orders or scenario.stations[visit.station].depot not in alliance:
+        station = scenario.stations.get(visit.station)
+        if station is None or not _is_wanted(snapshot, visit) or station.depot not in alliance:
             return f"cannot serve {visit.station!r}, which has no open order in its alliance"
+        if not station.admits(scenario.trucks[trip.truck].type):
+            return f"is not of the `truck_types` of {visit.station}"
         if not visit.volumes or not all(volume > 0 for volume in visit.volumes.values()):
             return f"brings {visit.station} a volume that is not above zero"
+    stops = [*(() if trip.depot else snapshot.trucks[trip.truck].visited), *(v.station for v in trip.visits)]
+    if scenario.dispatch.allows_parts and any(stops.count(visit.station) > 1 for visit in trip.visits):
+        return "visits a station twice on one trip"
     return None
+
+
+def _is_wanted(snapshot: Snapshot, visit: Visit) -> bool:
+    replenished = snapshot.scenario.dispatch.replenish and visit.station in snapshot.levels
+    if visit.top_up:
+        return replenished and visit.order is None
+    if visit.order:
+        return visit.order in snapshot.announced and snapshot.announced[visit.order].station == visit.station
+    return replenished or visit.station in snapshot.orders
 
 
 def _load_fault(snapshot: Snapshot, trip: Trip) -> str | None:

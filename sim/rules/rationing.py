@@ -22,7 +22,7 @@ def rationed_stations(snapshot: Snapshot) -> set[str]:
         if name in planned and ordered > sum(visit.volume for _, visit in planned[name]) + TOLERANCE:
             rationed.add(name)
     for depots, stations in by_sources.items():
-        if stocks := limited_stocks(snapshot.stock[depot] for depot in depots):
+        if stocks := limited_stocks(snapshot.stock_by(depot, snapshot.horizon) for depot in depots):
             cargoes = [aboard(snapshot.trucks[truck.id].cargo) for truck in snapshot.allied_trucks(depots[0])]
             wanted = {name: snapshot.orders[name].volumes for name in stations}
             lacking = subtract(total(wanted.values()), total([*stocks, *cargoes]))

@@ -1,16 +1,16 @@
 """Why a plan leaves an order, or part of one, out. docs/model.md explains each reason."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 
 from scenarios.events import Volumes
 from scenarios.model import Station, Truck
-from scenarios.schedule import Shift, shift_limits
+from scenarios.shifts import Shift, shift_limits
 from sim.model.trips import Plan, Visit, total_volumes, visits_by_station
 from sim.model.volumes import stock_after, subtract
-from sim.rules.cargo import can_carry, is_oversize
 from sim.rules.direct_trip import DirectTrip, direct_trips, distinct_trucks
 from sim.rules.snapshot import Snapshot
-from sim.rules.tanks import delivery_window
+from sim.rules.stops import stop_for
 
 # Where trucks fail for different reasons, the one that came nearest to serving the order is named.
 _NEAREST_FIRST = "window", "closed"
@@ -21,7 +21,8 @@ def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[
 
     A plan that the scenario gave, and that was not `searched` for, leaves out what its author chose to.
     """
-    planned, stock, reasons = visits_by_station(plan), dict(snapshot.stock), {}
+    planned, reasons = visits_by_station(plan), {}
+    stock = {depot: snapshot.stock_by(depot, snapshot.horizon) for depot in snapshot.stock}
     fleet = distinct_trucks(snapshot)
     for trip in plan:
         if trip.depot:
@@ -30,7 +31,7 @@ def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[
         if name in snapshot.deferred and name not in planned:
             reasons[name] = "not_dispatched"
             continue
-        visits = planned.get(name, [])
+        visits = [(trip, visit) for trip, visit in planned.get(name, []) if visit.order is None]
         if not (lacking := subtract(order.volumes, total_volumes(visit for _, visit in visits))):
             continue
         if searched:
@@ -55,14 +56,13 @@ def _diagnose(
 ) -> str:
     """Tries a trip for this station alone, with the `stock` that the plan leaves."""
     station = snapshot.scenario.stations[lacking.station]
-    trucks = snapshot.allied_trucks(station.depot, fleet)
+    trucks = snapshot.trucks_for(station, fleet)
     if not trucks:
         return "no_truck"
-    if not is_oversize(trucks, lacking.volumes):
-        trucks = [truck for truck in trucks if can_carry(truck.type, lacking.volumes)]
     if not (trips := list(direct_trips(snapshot, station, trucks, lacking.volume))):
         return "unreachable"
-    room, closes = delivery_window(snapshot.orders[station.id], snapshot.levels, lacking)
+    stop = stop_for(snapshot.scenario, snapshot.orders[station.id], snapshot.levels, lacking)
+    room, closes = stop.room, stop.closes
     if room > snapshot.scenario.day.end or _overfills(snapshot, lacking):
         return "tank_full"
     if not (supplied := [trip for trip in trips if not _runs_out(stock[trip.depot.id], lacking.volumes)]):
@@ -87,16 +87,19 @@ def _first_limit(snapshot: Snapshot, station: Station, trips: Sequence[DirectTri
         return "unreachable"  # by the time a truck could go
     if downtime.of("station", station.id) or all(downtime.of("depot", trip.depot.id) for trip in trips):
         return "closed"
-    shift_ends = min(shift_limits(truck.type, Shift(scenario.day.start)).deadline for truck in able)
+    shift_ends = min(
+        truck.shifts[-1].end if truck.shifts else shift_limits(truck.type, Shift(scenario.day.start)).deadline
+        for truck in able
+    )
+    if any(truck.type.max_driving_minutes < inf for truck in able):
+        return "no_truck"
     return "closed" if last_return < scenario.day.end and last_return <= shift_ends else "no_truck"
 
 
 def _overfills(snapshot: Snapshot, lacking: Visit) -> bool:
     """Whether the rest of an order has no room by the day's end, once its planned pieces are in."""
-    planned, end = (
-        subtract(snapshot.orders[lacking.station].volumes, lacking.volumes),
-        snapshot.scenario.day.end,
-    )
+    planned = subtract(snapshot.orders[lacking.station].volumes, lacking.volumes)
+    end = snapshot.scenario.day.end
     for product, tank in snapshot.levels.get(lacking.station, {}).items():
         if product in planned and product in lacking.volumes:
             room = tank.room_at(planned[product])

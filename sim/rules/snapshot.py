@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
-from scenarios.events import Volumes
-from scenarios.model import Scenario, Truck
+from scenarios.events import NewOrder, Restock, Volumes
+from scenarios.model import Scenario, Station, Truck
+from scenarios.shifts import Shift
 from sim.model.orders import Order
 from sim.model.trips import Plan
 from sim.model.trucks import TruckState
+from sim.model.volumes import total
 from sim.rules.tanks import TankLevels
 
 if TYPE_CHECKING:  # checking a scenario must not wait for the compiler
@@ -37,6 +39,7 @@ class Snapshot:
     plan: Plan = ()  # what is left of the current plan
     disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
+    announced: Mapping[str, NewOrder] = field(default_factory=dict)  # orders still to be placed, by id
 
     def only(self, stations: Iterable[str] | None) -> Snapshot:
         """The same with the orders of these stations and those that are planned already. None keeps all."""
@@ -45,6 +48,36 @@ class Snapshot:
         kept = {*stations, *(visit.station for trip in self.plan for visit in trip.visits)}
         orders = {station: order for station, order in self.orders.items() if station in kept}
         return replace(self, orders=orders, deferred=self.deferred | (self.orders.keys() - kept))
+
+    def up_to(self, time: float) -> Snapshot:
+        """The same with the orders whose window opens by that time, and those that are planned already."""
+        planned = {visit.order for trip in self.plan for visit in trip.visits}
+        announced = {
+            key: e for key, e in self.announced.items() if max(e.at, e.opens) <= time or key in planned
+        }
+        soon = (station for station, order in self.orders.items() if order.window.start <= time)
+        return replace(self.only(soon), announced=announced)
+
+    @property
+    def horizon(self) -> float:
+        """The end of the look-ahead, or of the period if that comes first."""
+        return min(self.scenario.day.end, self.now + 60 * self.scenario.dispatch.lookahead_hours)
+
+    @cached_property
+    def restocks(self) -> list[Restock]:
+        """Those that are announced and still to come within the period, in order of time."""
+        coming = (
+            e for e in self.known.events if isinstance(e, Restock) and self.now < e.at < self.scenario.day.end
+        )
+        return sorted(coming, key=lambda restock: restock.at)
+
+    def stock_by(self, depot: str, time: float) -> Volumes | None:
+        """The depot's stock with the restocks that come by that time. None is unlimited."""
+        stock = self.stock[depot]
+        added = (
+            restock.volumes for restock in self.restocks if restock.depot == depot and restock.at <= time
+        )
+        return None if stock is None else total([stock, *added])
 
     @property
     def travel(self) -> TravelTimes:
@@ -65,6 +98,16 @@ class Snapshot:
         """The trucks of the depot's alliance, by default among all that work."""
         trucks = self.working.values() if among is None else among
         return [truck for truck in trucks if truck.home in self.scenario.depots[depot].alliance]
+
+    def trucks_for(self, station: Station, among: Iterable[Truck] | None = None) -> list[Truck]:
+        """The allied trucks that the station admits, by default among all that work."""
+        return [truck for truck in self.allied_trucks(station.depot, among) if station.admits(truck.type)]
+
+    def shifts_of(self, truck: Truck) -> list[Shift]:
+        """The truck's present shift, and the fresh ones that begin within the look-ahead."""
+        present = self.trucks[truck.id].shift
+        later = (span for span in truck.shifts or () if present.span.end <= span.start < self.horizon)
+        return [present, *(Shift(span=span) for span in later)]
 
     def free_from(self, truck: str) -> float:
         """When the truck can next act: once it is done with what it cannot break off, and is repaired."""

@@ -1,4 +1,4 @@
-"""The visits that the open orders call for: one each, or several for an order that no truck can carry."""
+"""Cut an order that no truck can carry into loads, for a written plan or a search that chooses no volumes."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ from optimizer.loading import Amounts
 from optimizer.splitting import split
 from scenarios.events import Volumes
 from scenarios.model import Station
+from sim.model.orders import order_of
 from sim.model.trips import Plan, Trip, Visit, total_volumes, visits_by_station
 from sim.model.volumes import limited_stocks, stock_after, subtract, total
 from sim.rules.cargo import is_oversize
@@ -31,27 +32,28 @@ def split_order(
     ]
 
 
-def wanted_visits(snapshot: Snapshot) -> list[Visit]:
-    """One visit for each open order, or for each piece of one that no allied truck can carry."""
-    planned, visits = visits_by_station(snapshot.plan), []
-    for name, order in snapshot.orders.items():
-        station = snapshot.scenario.stations[name]
-        oversize = is_oversize(snapshot.allied_trucks(station.depot), order.volumes)
-        parts = _pieces(snapshot, station, planned.get(name, [])) if oversize else [order.volumes]
-        visits += [Visit(name, volumes) for volumes in parts]
-    return visits
+def cut_order(snapshot: Snapshot, visit: Visit) -> list[Volumes]:
+    """The order of `visit` whole or, if no truck that its station admits can carry it, in pieces."""
+    station = snapshot.scenario.stations[visit.station]
+    if not is_oversize(snapshot.trucks_for(station), visit.volumes):
+        return [visit.volumes]
+    planned = visits_by_station(snapshot.plan).get(station.id, [])
+    if visit.order:  # as if it were the open one already
+        event = snapshot.announced[visit.order]
+        snapshot = replace(snapshot, orders={station.id: order_of(event, event.at)})
+    return _pieces(snapshot, station, [(trip, own) for trip, own in planned if own.order == visit.order])
 
 
 def _pieces(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visit]]) -> list[Volumes]:
     """Pieces for the trucks and depots that can serve the station now."""
     order = snapshot.orders[station.id].volumes
     # No piece has a size yet, so a truck counts if it could bring anything at all.
-    trips = list(direct_trips(snapshot, station, snapshot.allied_trucks(station.depot), 0.0))
+    trips = list(direct_trips(snapshot, station, snapshot.trucks_for(station), 0.0))
     trips = [trip for trip in trips if trip.obstacle is None] or trips
     costs: dict[Amounts, float] = {}
     for trip in trips:
         costs[trip.truck.type.compartments] = min(trip.cost, costs.get(trip.truck.type.compartments, inf))
-    stock = {trip.depot.id: snapshot.stock[trip.depot.id] for trip in trips}
+    stock = {trip.depot.id: snapshot.stock_by(trip.depot.id, snapshot.horizon) for trip in trips}
     fewest = split_order(order, costs, limited_stocks(stock.values()))
     # Pieces may be aboard already, so the plan's own stay if they are as few.
     able = {trip.truck.id for trip in trips}
@@ -77,6 +79,6 @@ def merge_visits(plan: Plan, with_tanks: Container[str]) -> Plan:
 
 
 def _merged(visits: Iterable[Visit], with_tanks: Container[str]) -> Iterable[Visit]:
-    for station, run in groupby(visits, lambda visit: visit.station):
+    for (station, order), run in groupby(visits, lambda visit: (visit.station, visit.order)):
         parts = list(run)
-        yield from parts if station in with_tanks else [Visit(station, total_volumes(parts))]
+        yield from parts if station in with_tanks else [Visit(station, total_volumes(parts), order)]

@@ -4,16 +4,27 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any, cast
 
 from optimizer.kernel.jit import on_compile
-from scenarios.events import Event
+from scenarios.calendar import calendar_days
+from scenarios.events import Closure, Event, Slowdown
 from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Policy, Proposal
+from sim.dispatch.routine import routine_plan_times
+from sim.model.orders import REORDER
 from sim.model.records import TripRecord
 from sim.model.trips import Plan
 from sim.planning.planner import Planner
-from sim.planning.policies import check_policy, make_policy, within_horizon
+from sim.planning.policies import (
+    HINDSIGHT,
+    as_played,
+    check_policy,
+    check_switch,
+    make_policy,
+    within_horizon,
+)
 from sim.planning.stopwatch import Stopwatch
 from sim.progress import COMPILING, Progress
 from sim.results.audit import audit
@@ -23,6 +34,7 @@ from sim.results.summary import FORMAT, rounded, summarise
 from sim.roads.astar import load_astar
 from sim.roads.open_roads import OpenRoads, site_nodes
 from sim.roads.time_dependent import load_time_dependent_search
+from sim.roads.timed_legs import load_leg_tables
 from sim.rules.costs import depot_cost
 from sim.rules.given_plan import given_plan
 from sim.rules.snapshot import Snapshot
@@ -53,7 +65,9 @@ class Runner:
         check_scenario(scenario)
         self._scenario, self._settings, self._progress = scenario, settings, progress
         self.open_roads, self._recorded = open_roads or OpenRoads.of(scenario), clock_readings
-        self._first_plans: dict[bool, tuple[Proposal, Stopwatch]] = {}  # by whether there is a horizon
+        self._first_plans: dict[
+            str, tuple[Proposal, Stopwatch]
+        ] = {}  # by a policy that starts in its own way
 
     def open_roads_for(self, other: Scenario) -> OpenRoads | None:
         """Its own road searches, if they serve the other scenario too."""
@@ -73,9 +87,11 @@ class Runner:
         policies = [policy, *(switch.policy for switch in switches)]
         for name in policies:
             check_policy(name)
-        scenario, stopwatch = self._scenario, Stopwatch(self._recorded)
+        for earlier, later in pairwise(policies):
+            check_switch(earlier, later)
+        scenario, stopwatch = as_played(self._scenario, policy), Stopwatch(self._recorded)
         with on_compile(lambda: self._progress(COMPILING, None)):
-            first, first_stopwatch = self._first(rolling=policy == "rolling")
+            first, first_stopwatch = self._first(scenario)
             self._progress("Playing the day", None)
             planner = Planner(self._settings, self._progress, stopwatch)
 
@@ -85,25 +101,41 @@ class Runner:
             handover = None
             for at, name in reversed(switches):
                 handover = Handover(at, partial(dispatcher, name), handover)
-            simulated = simulate(scenario, self.open_roads, first.plan, dispatcher(policy, None), handover)
-        audit(scenario, simulated.records)
+            routine = dispatcher("reoptimize", None) if routine_plan_times(scenario) else None
+            simulated = simulate(
+                scenario,
+                self.open_roads,
+                first.plan,
+                dispatcher(policy, None),
+                handover,
+                routine,
+                self._show_day,
+            )
+        summary = summarise(scenario, simulated.records, policies[-1], self._settings.seed)
+        audit(scenario, simulated.records, summary)
         readings = first_stopwatch.readings | stopwatch.readings
         return Outcome(
-            summary=summarise(scenario, simulated.records, policies[-1], self._settings.seed),
+            summary=summary,
             plan=self._plan_file(first),
             events=cast(list[dict[str, Any]], simulated.records),
             timing={"plan_seconds": first.search_seconds, "replan_seconds": simulated.replan_seconds},
-            origin=Origin("run", scenario, self._settings, policy, switches, readings),
+            origin=Origin("run", self._scenario, self._settings, policy, switches, readings),
         )
 
-    def _first(self, *, rolling: bool) -> tuple[Proposal, Stopwatch]:
-        if rolling not in self._first_plans:
-            stopwatch = Stopwatch(self._recorded)
-            self._first_plans[rolling] = self._make_first_plan(stopwatch, rolling=rolling), stopwatch
-        return self._first_plans[rolling]
+    def _first(self, played: Scenario) -> tuple[Proposal, Stopwatch]:
+        policy, stopwatch = played.dispatch.policy, Stopwatch(self._recorded)
+        if policy == HINDSIGHT and played.events:  # it differs from day to day
+            return self._make_first_plan(played, stopwatch), stopwatch
+        key = policy if policy in ("rolling", REORDER) else ""
+        if key not in self._first_plans:
+            self._first_plans[key] = self._make_first_plan(played, stopwatch), stopwatch
+        return self._first_plans[key]
 
-    def _make_first_plan(self, stopwatch: Stopwatch, *, rolling: bool) -> Proposal:
-        scenario = self._scenario
+    def _show_day(self, number: int) -> None:
+        days = max(calendar_days(self._scenario.day))
+        self._progress(f"Playing day {number} of {days}", (number - 1) / days)
+
+    def _make_first_plan(self, scenario: Scenario, stopwatch: Stopwatch) -> Proposal:
         snapshot = initial_snapshot(scenario, self.open_roads)
         sites = list(self.open_roads.site_index)
         for index, site in enumerate(sites):
@@ -111,11 +143,19 @@ class Runner:
             self.open_roads.tree(site)
         load_time_dependent_search(self.open_roads)
         load_astar(self.open_roads)
+        if any(
+            isinstance(event, Closure | Slowdown) and (event.end_known or event.reported < event.at)
+            for event in scenario.events
+        ):
+            load_leg_tables(snapshot.known.roads)
         if not scenario.plan:
             planner = Planner(self._settings, self._progress, stopwatch)
-            return planner.first_plan(within_horizon(snapshot) if rolling else snapshot)
+            return planner.first_plan(
+                within_horizon(snapshot) if scenario.dispatch.policy == "rolling" else snapshot
+            )
         plan = _still_ordered(given_plan(scenario), snapshot)
-        return Proposal(plan, front=((plan, forecast(snapshot, plan)),))
+        # A written plan is priced as it stands, though an announced order may later replace one of its own.
+        return Proposal(plan, front=((plan, forecast(replace(snapshot, announced={}), plan)),))
 
     def _plan_file(self, first: Proposal) -> dict[str, Any]:
         def records(plan: Plan) -> list[TripRecord]:

@@ -52,6 +52,7 @@ def to_problem(instance: Instance) -> Problem:
             opens=windows[node][0],
             closes=windows[node][1],
             service_minutes=instance.service[node],
+            barred=instance.barred(node),
             priority=1.0 if instance.demand[node] > 0 else 1 / _TRACE,
         )
         for node in instance.customers

@@ -140,6 +140,7 @@ def _summed(days: Iterable[Figures]) -> Figures:
     parts = list(days)
     trips = {kind: sum(part["trips_by_type"][kind] for part in parts) for kind in parts[0]["trips_by_type"]}
     figures = {
-        key: fsum(part[key] for part in parts) for key in ("cost", "unserved_volume", "delivery_minutes")
+        key: fsum(part[key] for part in parts)
+        for key in ("cost", "unserved_volume", "lost_sales", "delivery_minutes")
     }
     return figures | {"trips_by_type": trips}

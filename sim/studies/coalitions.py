@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimizer.problem import Problem
+from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
 from scenarios.events import Breakdown, Event, NewOrder, Outage, Restock, Surge
 from scenarios.frozen import FrozenMap
@@ -16,7 +17,7 @@ from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Detour, Proposal
 from sim.model.trips import Trip
 from sim.planning.planner import Planner
-from sim.planning.policies import Reoptimize
+from sim.planning.policies import Reoptimize, as_played
 from sim.progress import silent
 from sim.results.audit import audit
 from sim.results.summary import summarise
@@ -81,7 +82,7 @@ class CoalitionHandler:
         return OpenRoads.of(self.scenario)
 
     def handle(self, job: Job) -> JobResult:
-        scenario = coalition_scenario(self.scenario, job["depots"])
+        scenario = as_played(coalition_scenario(self.scenario, job["depots"]), self.scenario.dispatch.policy)
         undisturbed_day, planner_class = undisturbed(scenario), _DirectPlanner if job["direct"] else Planner
         snapshot = initial_snapshot(undisturbed_day, self._open_roads)
         start = tuple(map(Trip.from_record, job["start"]))
@@ -101,16 +102,19 @@ class CoalitionHandler:
 
     def _simulated(self, scenario: Scenario, planner_class: type[Planner], first: Proposal) -> dict[str, Any]:
         replans = scenario.dispatch.policy != "detour"
-        policy = Reoptimize(planner_class(self.settings, silent), first) if replans else Detour()
-        records = simulate(scenario, self._open_roads, first.plan, policy).records
-        audit(scenario, records)
+        policy = Reoptimize(planner_class(self.settings, silent), first)
+        records = simulate(
+            scenario, self._open_roads, first.plan, policy if replans else Detour(), routine=policy
+        ).records
         summary = summarise(scenario, records, "", self.settings.seed)
+        audit(scenario, records, summary)
         loaded = (record for record in records if record["type"] == "depart" and record["loaded"])
         trips = Counter(scenario.trucks[record["truck"]].type.name for record in loaded)
         truck_types = dict.fromkeys(truck.type.name for truck in self.scenario.trucks.values())
         return {
             "cost": summary["cost"]["total"],
             "unserved_volume": summary["unserved_volume"],
+            "lost_sales": summary["lost_sales"],
             "delivery_minutes": summary["delivery_minutes"],
             "trips_by_type": {name: trips[name] for name in truck_types},
         }
@@ -125,10 +129,29 @@ class _DirectPlanner(Planner):
         def direct(problem: Problem, *arguments: Any, **options: Any) -> Solution:
             known = len(problem.minutes)
             places = np.array([*range(known), *(stop.place for stop in problem.stops)])
-            minutes, km = problem.minutes[np.ix_(places, places)], problem.km[np.ix_(places, places)]
-            minutes[known:, known:] = np.inf
-            np.fill_diagonal(minutes, 0.0)
             stops = tuple(replace(stop, place=known + index) for index, stop in enumerate(problem.stops))
-            return search(replace(problem, minutes=minutes, km=km, stops=stops), *arguments, **options)
+            first, *others = (_direct_legs(legs, places) for legs in problem.roads)
+            vehicles = tuple(
+                replace(own, end_closes_from=tuple(np.array(own.end_closes_from)[places]))
+                if own.end_closes_from
+                else own
+                for own in problem.vehicles
+            )
+            hidden = replace(
+                problem, stops=stops, vehicles=vehicles, other_roads=tuple(others), **first._asdict()
+            )
+            return search(hidden, *arguments, **options)
 
         return direct
+
+
+def _direct_legs(legs: Legs, places: NDArray[np.intp]) -> Legs:
+    """The legs between these places, with none between those that were added for the stops."""
+    known, pairs = len(legs.minutes), np.ix_(places, places)
+    minutes = legs.minutes[pairs]
+    minutes[known:, known:] = np.inf
+    np.fill_diagonal(minutes, 0.0)
+    if timed := legs.timed_legs:
+        timed = timed._replace(first=timed.first[pairs])
+        timed.first[known:, known:] = -1
+    return Legs(minutes, legs.km[pairs], timed, legs.junctions)

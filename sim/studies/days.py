@@ -75,7 +75,11 @@ class RandomDays:
         scenario, open_roads, driven = self._scenario, self._open_roads, Counter[Edge]()
         depots = [depot.node for depot in scenario.depots.values()]
         ordering = {event.station for event in scenario.events if isinstance(event, NewOrder)}
-        for station in (s for s in scenario.stations.values() if s.demand or s.id in ordering):
+        for station in (
+            s
+            for s in scenario.stations.values()
+            if s.demand or s.id in ordering or (s.tanks and scenario.dispatch.replenish)
+        ):
             nearest = min(depots, key=lambda depot: open_roads.minutes(depot, station.node))
             for depot in (scenario.depots[station.depot].node, nearest):
                 driven.update(open_roads.path(depot, station.node) + open_roads.path(station.node, depot))

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.model import Scenario
-from sim.planning.policies import check_policy, policy_file
+from sim.planning.policies import HINDSIGHT, check_policy, policy_file
 from sim.progress import Progress, silent
 from sim.results.files import as_json
+from sim.results.study_descriptions import MEASURES
 from sim.results.summary import FORMAT, rounded
 from sim.runner.day import Runner
 from sim.runner.outcome import Outcome
@@ -21,11 +22,16 @@ from sim.studies.executor import FinishedJob, Job, JobResult
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
 from sim.studies.jobs import ExecutorOptions, JobRunner
+from sim.studies.ranking import rank_figures, ranking
 from sim.studies.statistics import describe_sample, paired_difference
 from sim.wording import cell_text
 
-MEASURES = "cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"
-_OTHER_COLUMNS = "delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"
+_COLUMNS = (
+    *("cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"),
+    *("delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"),
+    *("shortage", "sold_volume", "low_minutes", "overtime_minutes", "break_minutes"),
+    *("stranded", "weighted_unserved", "low_demand"),
+)
 
 Row = dict[str, Any]
 
@@ -61,20 +67,22 @@ class _DayHandler:
                 job["variant"]: (runner, RandomDays(scenario, runner.open_roads, self.settings.seed))
             }
         runner, days = self._ready[job["variant"]]
-        day = runner.on(undisturbed(scenario) if number is None else days.day(number))
+        scenario = undisturbed(scenario) if number is None else days.day(number)
+        day = runner.on(scenario)
         rows, failures = {}, {}
         for policy in self.policies:
             try:
-                rows[policy] = _figures(day.run(policy))
+                rows[policy] = _figures(scenario, day.run(policy))
             except Exception as error:
                 failures[policy] = f"{type(error).__name__}: {error}"
         return {"rows": rows, "failures": failures}
 
 
-def _figures(outcome: Outcome) -> Row:
+def _figures(scenario: Scenario, outcome: Outcome) -> Row:
     moved = sum(len(record["moved"]) for record in outcome.log if record["type"] == "replan")
     figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
-    return {name: figures[name] for name in (*MEASURES, *_OTHER_COLUMNS)}
+    figures |= rank_figures(scenario, outcome)
+    return {name: figures[name] for name in _COLUMNS}
 
 
 def evaluate(
@@ -124,7 +132,9 @@ def evaluate(
         "seed": settings.seed,
         "replications": replications,
         "policies": list(policies),
-        "variants": [_compared(*pair, policies) for pair in zip(variants, by_variant, strict=True)],
+        "variants": [
+            _compared(*pair, by_variant[0], policies) for pair in zip(variants, by_variant, strict=True)
+        ],
         "failures": [each for day in done for each in _failures(day, variants, policies, settings.seed)],
     }
     runs = _runs_csv(variants, by_variant, policies, settings.seed)
@@ -139,7 +149,9 @@ def _rows(days: Sequence[FinishedJob], policy: str) -> dict[int | None, Row]:
     }
 
 
-def _compared(variant: Variant, days: Sequence[FinishedJob], policies: Sequence[str]) -> dict[str, Any]:
+def _compared(
+    variant: Variant, days: Sequence[FinishedJob], first: Sequence[FinishedJob], policies: Sequence[str]
+) -> dict[str, Any]:
     rows = {policy: _rows(days, policy) for policy in policies}
     undisturbed_rows = {policy: rows[policy].pop(None, None) for policy in policies}
     by_policy = {
@@ -150,15 +162,33 @@ def _compared(variant: Variant, days: Sequence[FinishedJob], policies: Sequence[
         }
         for policy in policies
     }
-    differences = []
-    for against, policy in combinations(policies, 2):
-        pairs = [(row, rows[against][day]) for day, row in rows[policy].items() if day in rows[against]]
-        measures = {
-            name: paired_difference([a[name] for a, _ in pairs], [b[name] for _, b in pairs])
-            for name in MEASURES
-        }
-        differences.append(rounded({"policy": policy, "against": against, "days": len(pairs), **measures}))
-    return {"setting": dict(variant.setting), "policies": rounded(by_policy), "differences": differences}
+    # Every policy is measured from `hindsight`, wherever that stands in the list.
+    pairs = combinations(sorted(policies, key=lambda policy: policy != HINDSIGHT), 2)
+    objective = "delivery_minutes" if variant.scenario.dispatch.prefer == "time" else "cost"
+    return {
+        "setting": dict(variant.setting),
+        "policies": rounded(by_policy),
+        "ranking": ranking({policy: list(own.values()) for policy, own in rows.items()}, objective),
+        "differences": [
+            {"policy": policy, "against": against, **_paired(rows[policy], rows[against])}
+            for against, policy in pairs
+        ],
+        "against_first_setting": [
+            {"policy": policy, **_paired(rows[policy], _rows(first, policy))}
+            for policy in policies
+            if days is not first
+        ],
+    }
+
+
+def _paired(rows: Mapping[int | None, Row], others: Mapping[int | None, Row]) -> Row:
+    """Each measure of `rows` less that of `others`, over the days that both have."""
+    pairs = [(row, others[day]) for day, row in rows.items() if day in others]
+    measures = {
+        name: rounded(paired_difference([a[name] for a, _ in pairs], [b[name] for _, b in pairs]))
+        for name in MEASURES
+    }
+    return {"days": len(pairs), **measures}
 
 
 def _failures(day: FinishedJob, variants: Sequence[Variant], policies: Sequence[str], seed: int) -> list[Row]:
@@ -179,10 +209,10 @@ def _runs_csv(
 ) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(["policy", "replication", *MEASURES, *_OTHER_COLUMNS, "seed", *variants[0].setting])
+    table.writerow(["policy", "replication", *_COLUMNS, "seed", *variants[0].setting])
     for variant, days in zip(variants, by_variant, strict=True):
         for policy in policies:
             for number, row in _rows(days[1:], policy).items():
-                figures = (row[name] for name in (*MEASURES, *_OTHER_COLUMNS))
+                figures = (row[name] for name in _COLUMNS)
                 table.writerow([policy, number, *figures, seed, *map(cell_text, variant.setting.values())])
     return text.getvalue()

@@ -6,6 +6,7 @@ import simpy
 
 from scenarios.model import Depot, Station, Truck
 from scenarios.schedule import Start
+from scenarios.shifts import Shift, shift_at
 from sim.model.records import Blocked
 from sim.model.trips import Trip, Visit
 from sim.model.trucks import TruckState
@@ -25,9 +26,9 @@ class Assignment:
     def __init__(self, world: World, sites: Sites, truck: Truck, priority: int, state: TruckState) -> None:
         self.world, self.sites, self.truck, self.priority = world, sites, truck, priority
         self.home = world.scenario.depots[truck.home]
-        self.movement = Movement(world, truck, priority, state.node, state.trail)
+        self.movement = Movement(world, truck, priority, state)
         self.depot = world.scenario.depots[state.standing_at] if state.standing_at else None  # None on a trip
-        self.busy_until, self.shift = state.available, state.shift
+        self.busy_until = state.available
         self.cargo, self.loaded_at = state.cargo, state.loaded_at
         self.visits: list[Visit] = []  # for the cargo aboard
         self.depart = 0.0  # with that cargo
@@ -40,8 +41,19 @@ class Assignment:
         """With the latest news."""
         world, sites = self.world, self.sites
         if self._driver is None or self._driver.known is not world.known:
-            self._driver = Driver(world.scenario, world.known, sites.orders, sites.known_levels, self.truck)
+            self._driver = Driver(
+                world.scenario, world.known, sites.orders, sites.known_levels, self.truck, sites.announced
+            )
+        self._driver.shift = self.shift
         return self._driver
+
+    @property
+    def shift(self) -> Shift:
+        """That of the present driver. At home the next one takes over once it has ended."""
+        if self.truck.shifts is not None and self.depot is self.home:
+            time = max(self.world.now, self.busy_until)
+            self.movement.shift = shift_at(self.truck.shifts, self.movement.shift, time)
+        return self.movement.shift
 
     @property
     def start(self) -> Start:

@@ -5,9 +5,10 @@ from math import inf
 
 from simpy.resources.resource import Request
 
-from scenarios.model import Depot
+from scenarios.model import TOLERANCE, Depot
+from scenarios.schedule import Limit
 from sim.model.records import CompartmentRecord, Depart, Load, Queue, Unload
-from sim.model.trips import Trip, Visit
+from sim.model.trips import Trip
 from sim.rules.cargo import aboard, fill
 from sim.world.assignment import Assignment
 from sim.world.clock import Process
@@ -26,15 +27,18 @@ class AtDepot:
         """Do the one next thing, or wait until there is cause to look again."""
         assignment, driver, now = self._assignment, self._assignment.driver, self._world.now
         trip = None if assignment.cargo else driver.next_trip(depot.node, now, assignment.trips)
+        if trip and depot is not assignment.home and not driver.is_for_this_shift(trip, now):
+            trip = None
         loads_at = driver.loading_time(trip, now) if trip and trip.depot == depot.id else inf
         if trip and loads_at <= now:
             yield from self._queue_and_load(depot, trip)
             return
         self.leave_queue()
-        if assignment.visits and now < assignment.depart:
-            yield from assignment.sleep(assignment.depart, topics=trip_topics(assignment.plan()[0]))
+        leaves_at = driver.departure_time(depot, max(now, assignment.depart)) if assignment.visits else now
+        if now < leaves_at < inf:
+            yield from assignment.sleep(leaves_at, topics=trip_topics(assignment.plan()[0]))
         elif assignment.visits:
-            self._leave_loaded(depot)
+            self._leave_loaded(depot, is_shut_in=leaves_at == inf)
         elif assignment.cargo:
             self._return_fuel(depot)
         elif trip and loads_at < inf:
@@ -71,6 +75,14 @@ class AtDepot:
             )
         self.release_bay()
 
+    def _refuse(self, depot: Depot, trip: Trip, reason: str) -> None:
+        """Drop the trip. One that only lacks time goes behind the others, if a later shift or day comes."""
+        assignment = self._assignment
+        assignment.give_up(trip.visits, reason)
+        chance = assignment.driver.next_chance(depot, self._world.now)
+        if chance < inf and reason in (Limit.SHIFT.reason, Limit.DEPOT_HOURS.reason):
+            assignment.trips.append(Trip(trip.truck, trip.depot or depot.id, chance, trip.visits))
+
     def _queue_and_load(self, depot: Depot, trip: Trip) -> Process:
         assignment, world, now = self._assignment, self._world, self._world.now
         later = [other for other in assignment.trips if other is not trip]
@@ -78,7 +90,7 @@ class AtDepot:
             yield world.clock.at(now, assignment.priority)
         elif reason := assignment.driver.refusal_to_load(assignment.start, trip, later):
             assignment.trips = later
-            assignment.give_up(trip.visits, reason)
+            self._refuse(depot, trip, reason)
         else:
             asked = now if self.asked is None else self.asked
             if self.asked is None:
@@ -93,10 +105,16 @@ class AtDepot:
 
     def _load(self, depot: Depot, trip: Trip, asked: float) -> Process:
         assignment, start, sites = self._assignment, self._world.now, self._assignment.sites
-        drawn = [Visit(visit.station, sites.depots[depot.id].draw(visit.volumes)) for visit in trip.visits]
-        short = (visit.station for visit, wanted in zip(drawn, trip.visits, strict=True) if visit != wanted)
-        sites.reasons |= dict.fromkeys(short, "no_stock")
-        trip = replace(trip, visits=tuple(visit for visit in drawn if visit.volumes))
+        dispatch, stock, visits = self._world.scenario.dispatch, sites.depots[depot.id], []
+        for wanted in trip.visits:
+            drawn = replace(wanted, volumes=stock.draw(wanted.volumes))
+            if drawn != wanted:
+                sites.reasons[wanted.station] = "no_stock"
+            if drawn != wanted and dispatch.allows_parts and drawn.volume < dispatch.min_drop - TOLERANCE:
+                stock.take_in(drawn.volumes)
+            elif drawn.volumes:
+                visits.append(drawn)
+        trip = replace(trip, visits=tuple(visits))
         if not trip.visits:
             return
         cargo = fill(self._truck.type, trip.visits)
@@ -121,23 +139,25 @@ class AtDepot:
         )
         self.release_bay()
 
-    def _leave_loaded(self, depot: Depot) -> None:
+    def _leave_loaded(self, depot: Depot, *, is_shut_in: bool) -> None:
         assignment = self._assignment
-        if reason := assignment.driver.refusal_to_leave(
-            assignment.start, assignment.visits, assignment.trips
-        ):
-            assignment.give_up(assignment.visits, reason)
+        reason = assignment.driver.refusal_to_leave(assignment.start, assignment.visits, assignment.trips)
+        if reason or is_shut_in:
+            self._refuse(depot, assignment.plan()[0], reason or Limit.DEPOT_HOURS.reason)
             assignment.visits = []
         else:
             self._leave(depot)
 
     def _drive_empty(self, depot: Depot, trip: Trip) -> Process:
         assignment, driver, now = self._assignment, self._assignment.driver, self._world.now
-        if now < (set_off := driver.set_off_time(trip, depot.node, now)):
+        set_off = driver.departure_time(depot, driver.set_off_time(trip, depot.node, now))
+        if now < set_off < inf:
             yield from assignment.sleep(set_off)
-        elif reason := driver.refusal_to_leave(assignment.start, (), assignment.trips):
+            return
+        is_shut_in = set_off == inf and Limit.DEPOT_HOURS.reason
+        if reason := is_shut_in or driver.refusal_to_leave(assignment.start, (), assignment.trips):
             assignment.trips.remove(trip)
-            assignment.give_up(trip.visits, reason)
+            self._refuse(depot, trip, reason)
         else:
             self._leave(depot)
 
@@ -146,11 +166,14 @@ class AtDepot:
         end = inf  # a forecast has no use for it
         if not self._world.is_forecast:
             end = assignment.driver.time_trip(assignment.start, assignment.visits, assignment.trips).end
-        loaded = bool(assignment.cargo)
-        self._world.log.append(
-            Depart(t=now, type="depart", truck=self._truck.id, depot=depot.id, loaded=loaded, planned_end=end)
+        loaded, shift = bool(assignment.cargo), assignment.shift
+        record = Depart(
+            t=now, type="depart", truck=self._truck.id, depot=depot.id, loaded=loaded, planned_end=end
         )
-        assignment.depot, assignment.shift = None, assignment.shift.departing(now)
+        if self._truck.shifts is not None:
+            record["shift"] = [shift.span.start, shift.span.end]
+        self._world.log.append(record)
+        assignment.depot, assignment.movement.shift = None, shift.departing(now, self._world.known.waivers)
 
     def _return_fuel(self, depot: Depot) -> None:
         volumes, now = aboard(self._assignment.cargo), self._world.now

@@ -1,6 +1,7 @@
 """The dispatcher: gives out the first plan, and puts each piece of news to the policy."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from math import floor, inf
@@ -10,6 +11,8 @@ from scenarios.model import without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption
 from sim.dispatch.policy import Detour, Policy, Proposal
+from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
+from sim.model.orders import REORDER
 from sim.model.records import FirstPlan, FrontPoint, Replan
 from sim.model.trips import Plan
 from sim.roads.time_dependent import ROUNDING
@@ -17,6 +20,7 @@ from sim.rules.reasons import reasons_left_out
 from sim.rules.snapshot import Snapshot
 from sim.world.clock import DISPATCHER, Process
 from sim.world.forecast import forecast
+from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
 from sim.world.state import News, World
 from sim.world.truck import TruckProcess
@@ -39,10 +43,15 @@ class Dispatcher:
         self._unanswered: list[News] = []
         self._latest: Proposal | None = None
         self._last_scheduled = world.scenario.day.start  # the first plan counts as the first scheduled one
+        self.book = OrderBook(world, sites, self.replace_order)
+        self._routine = deque(routine_plan_times(world.scenario))
+        self._planned_at = -inf
         self.replan_seconds: list[float] = []
 
     def snapshot(self) -> Snapshot:
         """The world as it is known now."""
+        if self._scenario.dispatch.replenish or self._scenario.dispatch.policy == REORDER:
+            self._sites.read_gauges()
         return Snapshot(
             now=self._world.now,
             scenario=self._scenario,
@@ -53,38 +62,61 @@ class Dispatcher:
             stock={depot: state.stock for depot, state in self._sites.depots.items()},
             debts=dict(self._sites.debts),
             plan=tuple(trip for truck in self._trucks.values() for trip in truck.assignment.plan()),
+            announced=dict(self._sites.announced),
         )
 
-    def cancel_visits(self, station: str) -> bool:
-        """Take the station out of every truck's plan. False if none had it."""
-        return sum(truck.cancel_visits(station) for truck in self._trucks.values()) > 0
+    def replace_order(self, station: str, announced: str | None) -> bool:
+        """As `TruckProcess.replace_order`, for all trucks."""
+        return sum(truck.replace_order(station, announced) for truck in self._trucks.values()) > 0
 
-    def begin(self, first: Plan, policy: Policy, handover: Handover | None) -> None:
-        """Give out the first plan, and from then on follow `policy` until any `handover`."""
+    def begin(self, first: Plan, policy: Policy, handover: Handover | None, routine: Policy | None) -> None:
+        """Give out the first plan, and from then on follow `policy` until any `handover`.
+
+        In a long period, `routine` makes the plan of each new day for a policy that makes none.
+        """
         world, given, snapshot = self._world, bool(self._scenario.plan), self.snapshot()
         barred = {} if given else in_the_way(snapshot, snapshot.orders)
         trips = [trip.as_record() for trip in first]
         world.log.append(FirstPlan(t=world.now, type="plan", given=given, in_the_way=barred, trips=trips))
         # Under a policy that goes by the clock, the first plan may have left orders for later.
         deferred = frozenset(snapshot.orders if policy.every_minutes else ())
+        deferred |= snapshot.up_to(snapshot.horizon).deferred
         self._assign(replace(snapshot, deferred=deferred), first, searched=not given)
         if not given or not world.known.events:  # only a given plan has not allowed for the night's news
             world.inbox.clear()
-        world.clock.process(self._run(policy, handover))
+        world.clock.process(self._run(policy, handover, routine))
 
-    def _run(self, policy: Policy, handover: Handover | None) -> Process:
+    def _run(self, policy: Policy, handover: Handover | None, routine: Policy | None) -> Process:
         world = self._world
         while True:
             if handover and world.now >= handover.at:
                 earlier, policy, handover = policy, handover.policy(self._latest), handover.then
                 if not policy.every_minutes and (self._unanswered or earlier.every_minutes):
                     self._answer(policy, self._unanswered + self._due_news(), "handover")
+            if self._routine and world.now >= self._routine[0]:
+                self._plan_ahead(policy, routine)
             due = (
                 self._on_schedule(policy, policy.every_minutes)
                 if policy.every_minutes
                 else self._on_news(policy)
             )
+            due = min(due, self._routine[0]) if self._routine else due
             yield from world.sleep(min(due, handover.at if handover else inf), DISPATCHER)
+
+    def _plan_ahead(self, policy: Policy, routine: Policy | None) -> None:
+        """Make the plan that is due by the calendar. It also answers any news."""
+        self._routine.popleft()
+        self.reorder()
+        self._last_scheduled = self._world.now
+        self._answer(policy, self._unanswered + self._due_news(), "schedule")
+        if routine and self._planned_at < self._world.now:
+            self._answer(routine, list(self._unanswered), "schedule")
+
+    def reorder(self) -> None:
+        """Under `reorder_point`, write the orders that are due now."""
+        if self._scenario.dispatch.policy == REORDER and is_reorder_time(self._scenario, self._world.now):
+            for station, volumes in reorders(self.snapshot()).items():
+                self.book.reorder(station, volumes)
 
     def _on_news(self, policy: Policy) -> float:
         """Answer what is due, and say when more is."""
@@ -133,7 +165,7 @@ class Dispatcher:
         proposal = policy.replan(snapshot)
         if proposal is None:
             return False
-        self._latest, self._unanswered = proposal, []
+        self._latest, self._unanswered, self._planned_at = proposal, [], snapshot.now
         self._assign(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
         self._world.subscriptions.publish_plan()
         self.replan_seconds.append(time.perf_counter() - started)
@@ -157,6 +189,7 @@ class Dispatcher:
         self._sites.reasons |= reasons_left_out(snapshot, plan, searched=searched)
 
     def _log(self, trigger: str, disruption: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
+        snapshot = replace(snapshot, announced=snapshot.up_to(snapshot.horizon).announced)
         before, after = forecast(snapshot, snapshot.plan), forecast(snapshot, proposal.plan)
         changes = reassignments(snapshot.plan, proposal.plan)
         record = Replan(

@@ -3,7 +3,18 @@
 from collections import defaultdict
 from typing import Literal
 
-from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, Restock, RoadEvent, Slowdown, Surge
+from scenarios.events import (
+    Breakdown,
+    Closure,
+    Event,
+    NewOrder,
+    Outage,
+    Restock,
+    RoadEvent,
+    Slowdown,
+    Surge,
+    Waiver,
+)
 from sim.model.records import (
     BreakdownBegins,
     End,
@@ -13,6 +24,7 @@ from sim.model.records import (
     RoadChange,
     StockArrives,
     SurgeBegins,
+    WaiverBegins,
 )
 from sim.world.clock import EVENTS, Process
 from sim.world.order_book import OrderBook
@@ -57,6 +69,8 @@ class EventProcess:
             if (comes or ahead) and event.id not in self._book.placed:
                 self._book.place(event)
                 return True
+            if reported:
+                self._book.announce(event)
         elif isinstance(event, Restock):
             if comes:
                 volumes = dict(event.volumes)
@@ -79,11 +93,13 @@ class EventProcess:
             self._book.end(event)
 
 
-def _beginning(event: RoadEvent | Breakdown | Outage | Surge, now: float) -> Record:
+def _beginning(event: RoadEvent | Breakdown | Outage | Surge | Waiver, now: float) -> Record:
     if isinstance(event, Closure | Slowdown):
         return _road_change(event, event.kind, now)
     if isinstance(event, Breakdown):
         return BreakdownBegins(t=now, type="breakdown", id=event.id, note=event.note, truck=event.truck)
+    if isinstance(event, Waiver):
+        return WaiverBegins(t=now, type="waiver", id=event.id, note=event.note)
     if isinstance(event, Surge):
         tanks = [list(tank) for tank in event.tanks]
         return SurgeBegins(

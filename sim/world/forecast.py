@@ -1,14 +1,18 @@
 """How the rest of the day goes under a plan if no more news comes."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
+from scenarios.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
+from sim.model.orders import NO_ORDER, order_of
 from sim.model.records import RecordsByType
 from sim.model.trips import Plan, Trip
+from sim.model.volumes import total
 from sim.rules.costs import cost_parts, trip_minutes
 from sim.rules.snapshot import Snapshot
 from sim.rules.transfers import settle
-from sim.world.clock import FIRST_TRUCK
+from sim.world.clock import EVENTS, FIRST_TRUCK, Process
 from sim.world.sites import Sites
 from sim.world.state import World
 from sim.world.truck import TruckProcess
@@ -22,16 +26,21 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
     scenario, states = snapshot.scenario, snapshot.trucks
     world = World(scenario, snapshot.known.events, snapshot.known, snapshot.now, is_forecast=True)
     sites = Sites(world, snapshot.stock, snapshot.orders, snapshot.levels, snapshot.debts)
+    sites.announced = dict(snapshot.announced)
     trucks = _start_trucks(snapshot, plan, world, sites)
+    withdrawn: dict[str, Volumes] = {}
+    if snapshot.announced or snapshot.restocks:
+        world.clock.process(_play_announced(snapshot, world, sites, trucks, withdrawn))
     world.clock.run()
     world.log += settle(scenario, snapshot.travel.open_roads, sites.debts, world.now)
     moves = {key: [] if state.standing_at else [snapshot.now] for key, state in states.items()}
     for record in world.log:
         if record["type"] == "depart" or record["type"] == "return":
             moves[record["truck"]].append(record["t"])
-    paid = {key for key, state in states.items() if state.shift.began is not None}
+    paid = {(key, state.shift.span.start) for key, state in states.items() if state.shift.began is not None}
     parts = cost_parts(scenario, RecordsByType(world.log), paid)
     unserved = {station: order.volumes for station, order in sites.open_orders.items()}
+    unserved |= {key: total([left, unserved.get(key, {})]) for key, left in withdrawn.items() if left}
     return Forecast(
         cost=sum(parts.values()) + sum(state.committed_cost for state in states.values()),
         minutes=sum(trip_minutes(scenario, times) for times in moves.values()),
@@ -40,7 +49,32 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
             scenario.stations[key].priority * sum(left.values()) for key, left in unserved.items()
         ),
         stranded=sum(truck.is_stranded for truck in trucks),
+        levels=sites.true_levels,
     )
+
+
+def _play_announced(
+    snapshot: Snapshot,
+    world: World,
+    sites: Sites,
+    trucks: Sequence[TruckProcess],
+    withdrawn: dict[str, Volumes],
+) -> Process:
+    """Restocks and orders come at their times.
+
+    What an order replaces goes into `withdrawn`, as not served.
+    """
+    coming: list[NewOrder | Restock] = [*snapshot.restocks, *snapshot.announced.values()]
+    for event in sorted(coming, key=lambda event: event.at):
+        yield world.clock.at(event.at, EVENTS)
+        if isinstance(event, Restock):
+            sites.depots[event.depot].take_in(event.volumes)
+            continue
+        station = event.station
+        withdrawn[station] = total([withdrawn.get(station, {}), sites.orders.get(station, NO_ORDER).volumes])
+        sites.orders[station] = order_of(event, event.at)
+        for truck in trucks:
+            truck.replace_order(station, event.id)
 
 
 def _start_trucks(snapshot: Snapshot, plan: Plan, world: World, sites: Sites) -> list[TruckProcess]:

@@ -1,7 +1,6 @@
 """A truck's movement along the graph, edge by edge, and its records in the log."""
 
 from collections import deque
-from collections.abc import Iterable
 from math import inf
 from typing import Literal, NamedTuple
 
@@ -9,7 +8,9 @@ import simpy
 
 from scenarios.events import Closure, Edge, RoadEvent
 from scenarios.model import Depot, Station, Truck
+from scenarios.shifts import counts_driving
 from sim.model.records import Detour, Drive, Stand
+from sim.model.trucks import TruckState
 from sim.roads.router import Router
 from sim.roads.travel_times import slowed
 from sim.rules.costs import driving_cost
@@ -25,13 +26,14 @@ class _WholeLeg(NamedTuple):
 
 
 class Movement:
-    """Where a truck is, and its way there and onward. It starts at `node`, having come by `trail`."""
+    """Where a truck is, and its way there and onward. It starts as `state` has it."""
 
-    def __init__(self, world: World, truck: Truck, priority: int, node: str, trail: Iterable[Edge]) -> None:
+    def __init__(self, world: World, truck: Truck, priority: int, state: TruckState) -> None:
         self._world, self._truck, self._priority = world, truck, priority
-        self.node = node  # while driving, the next junction
+        self.shift = state.shift  # as it is once the truck is at `node`
+        self.node = state.node  # while driving, the next junction
         self.arrival = -inf  # when it is there
-        self._target = node
+        self._target = state.node
         self._path: deque[Edge] = deque()
         self._routed_on: Router | None = None
         self._detouring = self._backward = False
@@ -39,7 +41,7 @@ class Movement:
         self._times: list[float] = []
         self._km: list[float] = []
         self._slowed: dict[str, None] = {}
-        self._trail = list(trail)
+        self._trail = list(state.trail)
         self._whole_legs: list[_WholeLeg] = []  # the rest of the trail, not yet traced
 
     def drive(self, site: Depot | Station, topics: Topics) -> Process:
@@ -49,7 +51,7 @@ class Movement:
         """
         world, subscriptions = self._world, self._world.subscriptions
         breakdown = world.downtime.next_failure("truck", self._truck.id, world.now)
-        if world.is_forecast and world.known.roads.arrival(self.node, site.node, world.now) < breakdown:
+        if world.is_forecast and self._is_plain_leg(site.node, breakdown):
             yield from self._drive_whole_leg(site.node)
             return
         self.trail()
@@ -75,6 +77,9 @@ class Movement:
                 if self._finds_closure(events):
                     yield world.clock.at(entered, self._priority)
                     return
+            if self._needs_break(edge, events):
+                yield from self._take_break()
+                return
             self._trail.append(self._path.popleft())
             yield self._cross(edge, events, backward=False)
             if on_time or not roads.changes:
@@ -90,6 +95,8 @@ class Movement:
         events = self._world.events_on(self.trail()[-1])
         if self._finds_closure(events):
             yield self._world.clock.at(self._world.now, self._priority)
+        elif self._needs_break(self._trail[-1], events):
+            yield from self._take_break()
         else:
             yield self._cross(self._trail.pop(), events, backward=True)
 
@@ -98,17 +105,7 @@ class Movement:
         self._end_stretch()
         world, since = self._world, self._world.now
         yield from world.sleep(until, self._priority)
-        world.log.append(
-            Stand(
-                t=world.now,
-                type="stand",
-                truck=self._truck.id,
-                node=self.node,
-                since=since,
-                cause=cause,
-                closures=closures,
-            )
-        )
+        self._log_stand(since, cause, closures)
 
     def halt(self) -> None:
         """Log the driving so far, and forget the way ahead."""
@@ -129,10 +126,50 @@ class Movement:
     def committed_cost(self) -> float:
         """The cost of the rest of the edge that it is on."""
         left = self.arrival - self._world.now
-        if left <= 0:
+        if left <= 0 or not self._stretch:
             return 0.0
         km = self._km[-1] * left / (self.arrival - self._times[-2])
         return float(driving_cost(self._truck.type, left, km))
+
+    def _needs_break(self, edge: Edge, slowdowns: list[RoadEvent]) -> bool:
+        rule = self._truck.type.break_rule
+        return bool(rule) and self.shift.needs_break(self._world.now, self._minutes_on(edge, slowdowns), rule)
+
+    def _take_break(self) -> Process:
+        """Nothing cuts it short. The way on is chosen afresh, since the roads may have changed."""
+        world, since, rule = self._world, self._world.now, self._truck.type.break_rule
+        self.halt()
+        self.arrival = world.after(rule.minutes if rule else 0.0)
+        yield world.clock.at(self.arrival, self._priority)
+        self._log_stand(since, "break", [])
+
+    def _log_stand(
+        self, since: float, cause: Literal["closure", "turn_back", "break"], closures: list[str]
+    ) -> None:
+        now, truck = self._world.now, self._truck.id
+        self._world.log.append(
+            Stand(
+                t=now, type="stand", truck=truck, node=self.node, since=since, cause=cause, closures=closures
+            )
+        )
+
+    def _is_plain_leg(self, target: str, breakdown: float) -> bool:
+        """Whether the truck gets there with no breakdown, and with nothing that counts as a break."""
+        roads, now, rule = self._world.known.roads, self._world.now, self._truck.type.break_rule
+        arrival = roads.arrival(self.node, target, now)
+        if rule and self.shift.unbroken_at(now, rule) + arrival - now > rule.after_minutes:
+            return False
+        return arrival < breakdown and (rule is None or roads.is_clear(self.node, target, now))
+
+    def _minutes_on(self, edge: Edge, slowdowns: list[RoadEvent]) -> float:
+        graph, noise = self._world.scenario.roads, self._world.scenario.noise
+        minutes: float = graph.edges[edge]["minutes"]
+        minutes = slowed(minutes, slowdowns) if slowdowns else minutes
+        return minutes * noise.factor(graph, edge) if noise else minutes
+
+    def _count_driving(self, minutes: float) -> None:
+        if counts_driving(self._truck.type):
+            self.shift = self.shift.driving(self._world.now, minutes, self._truck.type.break_rule)
 
     def _finds_closure(self, events: list[RoadEvent]) -> bool:
         return self._world.discover((event for event in events if isinstance(event, Closure)), self._truck.id)
@@ -143,14 +180,12 @@ class Movement:
             self._end_stretch()
         self._backward, self.node = backward, edge[0] if backward else edge[1]
         self._stretch.append(edge)
-        graph, noise = world.scenario.roads, world.scenario.noise
-        road = graph.edges[edge]
-        self._km.append(road["km"])
-        minutes = road["minutes"]
+        self._km.append(world.scenario.roads.edges[edge]["km"])
         if slowdowns:
             self._slowed |= dict.fromkeys(event.id for event in slowdowns)
-            minutes = slowed(minutes, slowdowns)
-        self.arrival = world.after(minutes * noise.factor(graph, edge) if noise else minutes)
+        minutes = self._minutes_on(edge, slowdowns)
+        self._count_driving(minutes)
+        self.arrival = world.after(minutes)
         self._times += [self.arrival] if self._times else [world.now, self.arrival]
         return world.clock.at(self.arrival, self._priority)
 
@@ -160,6 +195,7 @@ class Movement:
         arrival, driving, km = world.known.roads.leg(self.node, target, world.now)
         self._whole_legs.append(_WholeLeg(self.node, target, world.now))
         self.node = target
+        self._count_driving(driving)
         yield world.clock.at(world.after(arrival - world.now), self._priority)
         world.log.append(
             Drive(

@@ -3,11 +3,15 @@
 from math import inf
 from typing import NamedTuple
 
+from scenarios.calendar import next_open
 from scenarios.model import Depot
 from scenarios.schedule import Limit, VisitTiming, time_visit
+from sim.model.orders import NO_ORDER
 from sim.model.records import Deliver, Return, Wait
 from sim.model.trips import Visit
+from sim.model.trucks import TruckState
 from sim.rules.cargo import drain
+from sim.rules.stops import is_top_up
 from sim.rules.turning_back import TurnBack, find_turn_back
 from sim.world.assignment import Assignment
 from sim.world.clock import Process
@@ -23,10 +27,10 @@ class _Waiting(NamedTuple):
 class OnTrip:
     """The behaviour of the assignment's truck from leaving a depot to reaching one."""
 
-    def __init__(self, assignment: Assignment, trapped_since: float | None) -> None:
+    def __init__(self, assignment: Assignment, state: TruckState) -> None:
         self._assignment, self._world, self._truck = assignment, assignment.world, assignment.truck
         self._movement = assignment.movement
-        self.trapped_since = trapped_since
+        self.trapped_since, self.visited = state.trapped_since, state.visited
         self._waiting: _Waiting | None = None
 
     def act(self) -> Process:
@@ -85,7 +89,9 @@ class OnTrip:
         if world.is_forecast or visit is not (assignment.visits[0] if assignment.visits else None):
             return None  # any news may open the way to a stop that was skipped
         if visit:
-            shares_tanks = visit.volumes != assignment.sites.orders[visit.station].volumes
+            shares_tanks = (
+                visit.top_up or visit.order or visit.volumes != assignment.sites.orders[visit.station].volumes
+            )
             return None if shares_tanks else [("station", visit.station)]
         if assignment.trips:
             skipped = assignment.driver.trip_obstacle(node, world.now, assignment.trips[0])
@@ -116,24 +122,23 @@ class OnTrip:
             yield from self._movement.back_up()
 
     def _serve(self, visit: Visit) -> Process:
-        assignment, world, driver, now = (
-            self._assignment,
-            self._world,
-            self._assignment.driver,
-            self._world.now,
-        )
+        assignment = self._assignment
+        world = self._world
+        driver = self._assignment.driver
+        now = self._world.now
         stop = driver.stop(visit, assignment.sites.true_levels)  # at the station, the driver sees the tanks
-        timing = time_visit(self._truck.type, stop, now, driver.conditions)
+        timing = time_visit(self._truck.type, stop, now, driver.conditions, driver.shift)
         arrived = self._waiting.arrived if self._waiting else now
         self._waiting = _Waiting(visit.station, arrived, stop.opens)
         if assignment.finds_outage("station", visit.station):
             yield world.clock.at(now, assignment.priority)
-        elif now < timing.start:
+        elif now < timing.start and timing.broken is not Limit.SHIFT:
             # Waiting on, the driver may yet find an outage, or that the tanks are not as thought.
             settled = driver.stop(visit).room == stop.room and not world.downtime.of("station", visit.station)
             looks_again = max(stop.ready, world.known.downtime.free_from("station", visit.station, now))
+            looks_again = max(looks_again, next_open(stop.station.closed, now))
             yield from assignment.sleep(looks_again, topics=self._topics(visit) if settled else None)
-        elif timing.broken is Limit.WINDOW:  # a tank ran dry sooner than was known
+        elif timing.broken in (Limit.WINDOW, Limit.SHIFT):  # the tanks are not as they were known to be
             assignment.visits.remove(visit)
             assignment.sites.reasons[visit.station] = timing.broken.reason
         else:
@@ -143,28 +148,31 @@ class OnTrip:
     def _unload(self, visit: Visit, timing: VisitTiming) -> Process:
         assignment, start = self._assignment, self._world.now
         assignment.visits.remove(visit)
+        self.visited += (visit.station,)
         assignment.cargo = drain(self._truck.type, assignment.cargo, visit, assignment.visits)
+        top_up = is_top_up(self._world.scenario, assignment.sites.orders.get(visit.station, NO_ORDER), visit)
         number = assignment.sites.deliver(visit, assignment.loaded_at or self._truck.home)
         yield assignment.work_for(assignment.driver.unloading_minutes(visit))
-        self._world.log.append(
-            Deliver(
-                t=self._world.now,
-                type="deliver",
-                truck=self._truck.id,
-                station=visit.station,
-                visit=number,
-                arrived=timing.arrival,
-                start=start,
-                opens=timing.stop.opens,
-                closes=timing.stop.closes,
-                volumes=dict(visit.volumes),
-            )
+        record = Deliver(
+            t=self._world.now,
+            type="deliver",
+            truck=self._truck.id,
+            station=visit.station,
+            visit=number,
+            arrived=timing.arrival,
+            start=start,
+            opens=timing.stop.opens,
+            closes=max(start, self._world.scenario.day.end) if top_up else timing.stop.due,
+            volumes=dict(visit.volumes),
         )
+        if top_up:
+            record["top_up"] = True
+        self._world.log.append(record)
 
     def _return(self, depot: Depot) -> None:
         assignment = self._assignment
         self._world.log.append(Return(t=self._world.now, type="return", truck=self._truck.id, depot=depot.id))
         assignment.depot = depot
         assignment.give_up(assignment.visits, Limit.ROADS.reason)
-        assignment.visits = []
+        assignment.visits, self.visited = [], ()
         self._movement.forget_trail()

@@ -1,7 +1,10 @@
 """Simulate one day."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
+from scenarios.calendar import calendar_days
 from scenarios.model import Scenario
 from sim.dispatch.policy import Policy
 from sim.model.orders import first_orders
@@ -10,13 +13,13 @@ from sim.model.trips import Plan
 from sim.model.trucks import TruckState
 from sim.roads.open_roads import OpenRoads
 from sim.rules.knowledge import Knowledge
+from sim.rules.limiting_rules import name_rules
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import initial_levels, with_surges
 from sim.rules.transfers import settle
 from sim.world.clock import DISPATCHER, EVENTS, FIRST_TRUCK
 from sim.world.dispatcher import Dispatcher, Handover
 from sim.world.events import EventProcess
-from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
 from sim.world.state import World
 from sim.world.truck import TruckProcess
@@ -35,15 +38,24 @@ def initial_snapshot(scenario: Scenario, open_roads: OpenRoads) -> Snapshot:
 
 
 def simulate(
-    scenario: Scenario, open_roads: OpenRoads, first: Plan, policy: Policy, handover: Handover | None = None
+    scenario: Scenario,
+    open_roads: OpenRoads,
+    first: Plan,
+    policy: Policy,
+    handover: Handover | None = None,
+    routine: Policy | None = None,
+    on_day: Callable[[int], None] = lambda day: None,
 ) -> Simulation:
     """Play the scenario's events, from the plan `first` and under `policy` until any `handover`.
 
-    It runs until nothing more can happen, which may be after the day's end.
+    It runs until nothing more can happen, which may be after the day's end. `routine` is as in
+    `Dispatcher.begin`, and `on_day` is told the number of each new calendar day.
     """
     actors = _Actors(scenario, open_roads)
     world, sites = actors.world, actors.sites
-    actors.dispatcher.begin(first, policy, handover)
+    actors.dispatcher.begin(first, policy, handover, routine)
+    for number, day in list(calendar_days(scenario.day).items())[1:]:
+        world.clock.at(day.start, EVENTS).callbacks.append(partial(_tell, on_day, number))
     world.clock.at(scenario.day.end, EVENTS)
     world.clock.run()
     for truck in actors.trucks.values():
@@ -53,8 +65,13 @@ def simulate(
         world.log.append(
             Shortfall(t=world.now, type="shortfall", station=station, volumes=volumes, reason=reason)
         )
+    name_rules(scenario, open_roads, world.log)
     world.log += settle(scenario, open_roads, sites.debts, world.now)
     return Simulation(world.log, actors.dispatcher.replan_seconds)
+
+
+def _tell(on_day: Callable[[int], None], number: int, _: object) -> None:
+    on_day(number)
 
 
 class _Actors:
@@ -74,5 +91,6 @@ class _Actors:
             state = TruckState(home.node, max(scenario.day.start, home.hours.start), home.id)
             self.trucks[truck.id] = TruckProcess(world, self.sites, truck, priority, state)
         self.dispatcher = Dispatcher(world, self.sites, self.trucks)
-        EventProcess(world, self.sites, OrderBook(world, self.sites, self.dispatcher.cancel_visits))
+        EventProcess(world, self.sites, self.dispatcher.book)
         world.clock.run_to(scenario.day.start, DISPATCHER)
+        self.dispatcher.reorder()

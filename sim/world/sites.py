@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from math import inf
 
 import simpy
 
-from scenarios.events import Surge, Volumes
-from sim.model.orders import Order
+from scenarios.events import NewOrder, Surge, Volumes
+from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Visit
 from sim.model.volumes import capped, stock_after, subtract, total
 from sim.rules.snapshot import Debts
@@ -49,8 +51,10 @@ class Sites:
         self.depots = {key: DepotState(world.clock, stock[key], depot.bays) for key, depot in depots.items()}
         self.orders, self.debts = dict(orders), dict(debts)
         self.true_levels, self.known_levels = dict(levels), dict(levels)  # they differ by unreported surges
+        self.announced: dict[str, NewOrder] = {}  # as they are known, by id, until they are placed
         self.delivered: dict[str, Volumes] = {}  # so far, by station
         self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
+        self._gauges_read = -inf
         self._visits: Counter[str] = Counter()
 
     @property
@@ -61,14 +65,26 @@ class Sites:
     def update_known_levels(self, surges: Iterable[Surge]) -> None:
         """Bring the tanks that these surges touch up to what is known."""
         if touched := {station: self.known_levels[station] for surge in surges for station in surge.stations}:
-            self.known_levels.update(with_surges(touched, self._world.known_surges))
+            self.known_levels.update(with_surges(touched, [*self._world.known_surges, *self._gauged()]))
+
+    def read_gauges(self) -> None:
+        """Learn the true level of every tank: all that unreported surges have sold so far, but not that they
+        go on.
+        """
+        self._gauges_read = self._world.now
+        self.update_known_levels(self._gauged())
+
+    def _gauged(self) -> list[Surge]:
+        world, read = self._world, self._gauges_read
+        surges = (e for e in world.scenario.events if isinstance(e, Surge) and not world.knows(e))
+        return [replace(surge, until=min(surge.until, read)) for surge in surges if surge.at < read]
 
     def deliver(self, visit: Visit, lender: str) -> int:
         """Enter an unloading that starts now, of fuel from the depot `lender`. Returns its number there."""
-        station, order = visit.station, self.orders[visit.station]
-        self.orders[station] = Order(
-            subtract(order.volumes, visit.volumes), order.window, order.lapses, order.event
-        )
+        station, order = visit.station, self.orders.get(visit.station, NO_ORDER)
+        if not visit.top_up or order.window.start <= self._world.now <= order.window.end:
+            left = subtract(order.volumes, visit.volumes)
+            self.orders[station] = Order(left, order.window, order.lapses, order.event)
         self._visits[station] += 1
         self.delivered[station] = total([self.delivered.get(station, {}), visit.volumes])
         for levels in (self.true_levels, self.known_levels):

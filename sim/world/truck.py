@@ -19,7 +19,7 @@ class TruckProcess:
 
     def __init__(self, world: World, sites: Sites, truck: Truck, priority: int, state: TruckState) -> None:
         self._world, self.assignment = world, Assignment(world, sites, truck, priority, state)
-        self.at_depot, self._on_trip = AtDepot(self.assignment), OnTrip(self.assignment, state.trapped_since)
+        self.at_depot, self._on_trip = AtDepot(self.assignment), OnTrip(self.assignment, state)
         world.clock.process(self._run(loading=state.is_loading))
 
     @property
@@ -46,16 +46,24 @@ class TruckProcess:
             asked_for_bay=self.at_depot.asked,
             trail=tuple(movement.trail()),
             trapped_since=self._on_trip.trapped_since,
+            visited=self._on_trip.visited,
         )
 
-    def cancel_visits(self, station: str) -> bool:
-        """Take the station out of its plan. False if it was not there."""
+    def replace_order(self, station: str, announced: str | None) -> bool:
+        """Drop the visits for the station's open order, and tell whether there were any.
+
+        The visits for the `announced` order, if that takes its place, become those for the open one.
+        """
         plan = self.assignment.plan()
-        if not any(visit.station == station for trip in plan for visit in trip.visits):
-            return False
-        left = [replace(trip, visits=tuple(v for v in trip.visits if v.station != station)) for trip in plan]
-        self.assignment.follow([trip for trip in left if trip.visits])
-        return True
+        here = [v for trip in plan for v in trip.visits if v.station == station and not v.top_up]
+        changes = {
+            id(v): replace(v, order=None) if v.order else None for v in here if v.order in (None, announced)
+        }
+        if changes:
+            kept = (tuple(filter(None, (changes.get(id(v), v) for v in trip.visits))) for trip in plan)
+            left = (replace(trip, visits=visits) for trip, visits in zip(plan, kept, strict=True))
+            self.assignment.follow([trip for trip in left if trip.visits])
+        return any(visit.order is None for visit in here)
 
     def finish(self) -> None:
         """Once the simulation is over, note why the trips that are left were never made."""

@@ -66,7 +66,7 @@ def random_problem(seed, stops=6, limited_stock=True):
             closes=opens + pick(0, 30, 100, 600),
             service_minutes=pick(0, 10),
             priority=pick(1, 1, 3),
-            carrier=pick(None, int(rng.integers(vehicles))),
+            carriers=pick((), (int(rng.integers(vehicles)),)),
         )
 
     owed = rng.choice([0.0, 0.0, 500.0], (depots, depots, PRODUCTS))
@@ -85,17 +85,17 @@ def random_problem(seed, stops=6, limited_stock=True):
 
 
 def with_replanning_rules(problem, seed):
-    """Half of the time, the same problem with cutoffs, turns at the bays and a price on changes."""
+    """Half of the time, the same problem with cutoffs and a price on changes."""
     rng = np.random.default_rng(seed)
     if rng.random() < 0.5:
         return problem
-    assigned = [None, *range(len(problem.vehicles))]
+    assigned = [(), *((vehicle,) for vehicle in range(len(problem.vehicles)))]
     stops = (
-        replace(stop, cutoff=stop.opens + rng.choice([10, 90, inf]), assigned_to=rng.choice(assigned))
+        replace(
+            stop,
+            cutoff=stop.opens + rng.choice([10, 90, inf]),
+            assigned_to=assigned[rng.integers(len(assigned))],
+        )
         for stop in problem.stops
     )
-    vehicles = (
-        replace(vehicle, loads_from=tuple(rng.choice([0, 45, 100], len(problem.depots))))
-        for vehicle in problem.vehicles
-    )
-    return replace(problem, stops=tuple(stops), vehicles=tuple(vehicles), change_cost=25)
+    return replace(problem, stops=tuple(stops), change_cost=25)

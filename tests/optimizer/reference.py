@@ -73,7 +73,7 @@ class _Programme:
 
 def route_value(problem, index, trips, weights):
     """The least weighted cost and time, over all timings, of trips written (depot, stops, volumes)."""
-    vehicle, (on_cost, on_time) = problem.vehicles[index], weights
+    vehicle, (on_cost, on_time) = problem.vehicles[index], weights[:2]
     if not trips or trips[0][0] is not None:
         trips = [(None, (), ()), *trips]
     lp, cost = _Programme(), 0.0
@@ -93,9 +93,7 @@ def route_value(problem, index, trips, weights):
             if site.alliance != problem.depots[vehicle.home].alliance:
                 return inf
             loading = site.load_minutes + np.sum(volumes) * vehicle.load_minutes_per_volume
-            depart = lp.variable(
-                max([site.opens, *vehicle.loads_from[depot : depot + 1]]) + loading, site.closes
-            )
+            depart = lp.variable(site.opens + loading, site.closes)
             lp.after(depart, free, loading)
         departures.append(depart)
         cost += vehicle.trip_cost if stops and not on_road else 0
@@ -105,7 +103,7 @@ def route_value(problem, index, trips, weights):
             if problem.depots[stop.owner].alliance != problem.depots[vehicle.home].alliance:
                 return inf
             start = lp.variable(stop.opens, min(stop.cutoff, stop.closes if problem.hard_windows else inf))
-            cost += problem.change_cost * (stop.assigned_to not in (None, index))
+            cost += problem.change_cost * (index not in (stop.assigned_to or [index]))
             gap = busy + problem.minutes[path[-1], stop.place]
             lp.after(start, previous, gap)
             lp.charge(on_cost * problem.early_per_minute, start, previous, gap)
@@ -116,7 +114,7 @@ def route_value(problem, index, trips, weights):
             path.append(stop.place)
         place = problem.depots[ends_at].place if following else vehicle.end
         deadline = min(vehicle.deadline, problem.depots[ends_at].closes if following else vehicle.end_closes)
-        excused = not following and all(on_road and problem.stops[stop].carrier == index for stop in stops)
+        excused = not following and all(on_road and index in problem.stops[stop].carriers for stop in stops)
         free = lp.variable(0, inf if excused else deadline)
         lp.after(free, previous, busy + problem.minutes[path[-1], place])
         lp.charge(on_time, free, depart)

@@ -114,8 +114,8 @@ def test_a_stop_left_alone_joins_an_earlier_trip_that_passes_it():
 def test_one_key_turns_a_cheap_plan_into_a_quick_one():
     small, large = (Vehicle(0, (size,), 0, 0, 0, cost_per_minute=rate) for size, rate in ((1, 1), (2, 3)))
     problem = on_a_line([0, 10], (Stop(1, (1,)),) * 2, (Depot(0),), (small, large))
-    assert decoded(problem, time_key=0.0).score == (0, 2 * 20, 2 * 20)
-    assert decoded(problem, time_key=1.0).score == (0, 3 * 20, 20)
+    assert decoded(problem, time_key=0.0).score[:3] == (0, 2 * 20, 2 * 20)
+    assert decoded(problem, time_key=1.0).score[:3] == (0, 3 * 20, 20)
 
 
 def test_the_loosest_limits_take_each_from_the_vehicle_that_it_binds_least():
@@ -133,7 +133,7 @@ def test_a_trip_loads_further_away_when_the_nearest_depot_is_short():
 
 def test_fuel_aboard_is_used_before_a_new_load():
     under_way = Vehicle(0, (2,), 2, None, 0, cargo=Cargo(0, ((0, 1),)), cost_per_minute=1)
-    problem = on_a_line([0, 10, 12], (Stop(1, (1,)), Stop(1, (1,), carrier=0)), (Depot(0),), (under_way,))
+    problem = on_a_line([0, 10, 12], (Stop(1, (1,)), Stop(1, (1,), carriers=(0,))), (Depot(0),), (under_way,))
     assert [(trip.depot, trip.stops) for trip in decoded(problem).trips] == [(None, (1,)), (0, (0,))]
 
 
@@ -152,7 +152,7 @@ def test_the_seed_decides_the_result(name):
 @every_method
 def test_a_day_without_trucks_or_without_orders_has_an_empty_plan(name):
     fronts = solved(name, random_points_problem(2, trucks=0)), solved(name, random_points_problem(0))
-    assert [(plan.trips, plan.score) for (plan,) in fronts] == [((), (2, 0, 0)), ((), (0, 0, 0))]
+    assert [(plan.trips, plan.score[:3]) for (plan,) in fronts] == [((), (2, 0, 0)), ((), (0, 0, 0))]
 
 
 @every_method

@@ -82,5 +82,5 @@ def test_a_search_without_stops_or_vehicles_does_not_wait_for_its_time_limit(sea
     seconds = count()
     budget = Budget(0, 100.0, lambda: next(seconds))
     (plan,) = search(replace(ONE_ORDER, **{missing: ()}), budget, np.random.SeedSequence(0)).front
-    assert (plan.trips, plan.score) == ((), (unserved, 0, 0))
+    assert (plan.trips, plan.score[:3]) == ((), (unserved, 0, 0))
     assert next(seconds) <= 1  # it noted its start, at most

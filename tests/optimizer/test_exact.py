@@ -15,7 +15,6 @@ from optimizer.pareto import weakly_dominates
 from optimizer.problem import Cargo, Depot, Problem, Stop, Transfers, Vehicle
 from optimizer.swarm import solve
 from sim.dispatch.policy import Detour
-from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
@@ -113,7 +112,7 @@ def test_the_swarm_beats_neither_end_of_the_front(seed):
 def test_the_simulator_plays_each_plan_at_its_stated_score(seed):
     scenario = random_day(seed, events=False)
     open_roads = OpenRoads.of(scenario)
-    translation = Translation(Premises(initial_snapshot(scenario, open_roads), cautious=False))
+    translation = Translation(initial_snapshot(scenario, open_roads), cut_first=True)
     problem = translation.problem()
     # A few stops keep the test short, and the stock then suffices more often.
     problem = replace(problem, stops=problem.stops[:5])
@@ -140,15 +139,15 @@ def test_the_front_holds_a_plan_that_no_weighting_would_choose():
         for fixed, minutes in [(0, 30), (15, 25), (20, 10)]
     ]
     problem = on_a_line([0, 10], [Stop(1, (1000,))], trucks)
-    assert [plan.score[1:] for plan in exact(problem).front] == [(20, 50), (35, 45), (40, 30)]
-    assert [plan.score[1:] for plan in exact(replace(problem, cost_only=True)).front] == [(20, 50)]
+    assert [plan.score[1:3] for plan in exact(problem).front] == [(20, 50), (35, 45), (40, 30)]
+    assert [plan.score[1:3] for plan in exact(replace(problem, cost_only=True)).front] == [(20, 50)]
 
 
 def test_a_long_front_is_capped_and_keeps_its_ends():
     trucks = [replace(TRUCK, fixed_cost=n, unload_minutes_per_volume=(20 - n) / 1000) for n in range(21)]
     front = exact(on_a_line([0, 10], [Stop(1, (1000,))], trucks)).front
     assert len(front) == MAX_POINTS
-    assert (front[0].score[1:], front[-1].score[1:]) == ((20, 40), (40, 20))
+    assert (front[0].score[1:3], front[-1].score[1:3]) == ((20, 40), (40, 20))
 
 
 def test_a_tie_on_cost_goes_to_the_quicker_plan():
@@ -182,11 +181,11 @@ def test_a_truck_drives_empty_to_a_partner_unless_it_makes_a_single_trip():
 def test_priority_decides_which_order_is_left_out():
     stops = [Stop(1, (2000,)), Stop(2, (900,), priority=3)]
     (plan,) = exact(on_a_line([0, 10, 50], stops, [replace(TRUCK, single_trip=True)])).front
-    assert plan.score == (2000, 100, 100)
+    assert plan.score[:3] == (2000, 100, 100)
 
 
 def test_a_stop_that_orders_nothing_is_still_visited():
-    assert exact(on_a_line([0, 10], [Stop(1, (0,))])).front[0].score == (0, 20, 20)
+    assert exact(on_a_line([0, 10], [Stop(1, (0,))])).front[0].score[:3] == (0, 20, 20)
 
 
 @pytest.mark.parametrize(("volume", "runs"), [(1500, 0), (1400, 1), (400, 2)])
@@ -208,20 +207,20 @@ def test_trucks_share_a_depots_stock():
 def test_short_stock_is_accepted_if_the_order_left_out_could_not_be_visited_anyway():
     stops = [Stop(1, (500,)), Stop(1, (500,), closes=5)]
     solution = exact(on_a_line([0, 10], stops, depots=(Depot(0, stock=(700,)),), hard_windows=True))
-    assert (solution.front[0].score, solution.proven) == ((500, 20, 20), True)
+    assert (solution.front[0].score[:3], solution.proven) == ((500, 20, 20), True)
 
 
 def test_short_stock_is_accepted_if_no_depot_has_any_of_the_order_left_out():
     stops = [Stop(1, (500, 0)), Stop(1, (0, 300))]
     solution = exact(on_a_line([0, 10], stops, depots=(Depot(0, stock=(700, 0)),), products=2))
-    assert (solution.front[0].score, solution.proven) == ((300, 20, 20), True)
+    assert (solution.front[0].score[:3], solution.proven) == ((300, 20, 20), True)
 
 
 @pytest.mark.parametrize(("stops", "vehicles"), [([], [TRUCK]), ([Stop(1, (500,))], [])])
 def test_a_day_with_nothing_to_do_has_an_empty_plan(stops, vehicles):
     solution = exact(on_a_line([0, 10], stops, vehicles))
     assert solution.proven
-    assert [(plan.trips, plan.score) for plan in solution.front] == [((), (500 * len(stops), 0, 0))]
+    assert [(plan.trips, plan.score[:3]) for plan in solution.front] == [((), (500 * len(stops), 0, 0))]
 
 
 def test_the_same_day_gives_the_same_front():
@@ -250,7 +249,7 @@ def test_wherever_time_runs_out_the_bound_and_the_plan_enclose_the_optimum(monke
 
 def test_with_no_time_at_all_there_is_still_a_plan():
     solution = exact(on_a_line([0, 10], [Stop(1, (500,))]), seconds=0)
-    assert (solution.front[0].score, solution.bound, solution.proven) == ((0, 20, 20), None, False)
+    assert (solution.front[0].score[:3], solution.bound, solution.proven) == ((0, 20, 20), None, False)
 
 
 @pytest.mark.parametrize(

@@ -124,10 +124,8 @@ def test_a_trip_leaves_late_enough_not_to_wait_but_no_later():
 
 @pytest.mark.parametrize(("available", "depart"), [(399, 409), (400, 510), (499, 510), (505, 515)])
 def test_no_loading_starts_during_a_depot_outage(available, depart):
-    depot, vehicle = (
-        Depot(0, load_minutes=10, outage_from=400, outage_until=500),
-        Vehicle(0, (1,), 0, 0, 0, available),
-    )
+    depot = Depot(0, load_minutes=10, outages=((400, 500),))
+    vehicle = Vehicle(0, (1,), 0, 0, 0, available)
     zeros = np.zeros((1, 1))
     _, plan = iterated(Problem(zeros, zeros, (Stop(0, (1,)),), (depot,), (vehicle,)))
     assert plan.trips[0].depart == depart

@@ -77,7 +77,7 @@ def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():
     zeros = np.zeros((1, 1))
     no_trucks = solved(Problem(zeros, zeros, (Stop(0, (5,), priority=2),), (Depot(0),), ())).front
     no_orders = solved(Problem(zeros, zeros, (), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),))).front
-    assert [(plan.trips, plan.score) for plan in (*no_trucks, *no_orders)] == [
+    assert [(plan.trips, plan.score[:3]) for plan in (*no_trucks, *no_orders)] == [
         ((), (10, 0, 0)),
         ((), (0, 0, 0)),
     ]

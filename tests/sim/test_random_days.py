@@ -11,7 +11,6 @@ import sim
 from optimizer.budget import Budget
 from optimizer.swarm import solve
 from sim.dispatch.policy import Detour
-from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
@@ -82,7 +81,7 @@ def test_no_shut_edge_is_entered_and_every_run_ends_with_all_accounted_for(seed,
 def test_with_no_events_the_day_costs_what_the_optimiser_planned(seed):
     scenario = random_day(seed, events=False)
     open_roads = OpenRoads.of(scenario)
-    translation = Translation(Premises(initial_snapshot(scenario, open_roads), cautious=False))
+    translation = Translation(initial_snapshot(scenario, open_roads))
     for plan in solve(translation.problem(), Budget(600), Settings().stream("plan")).front:
         records, _ = simulate(scenario, open_roads, translation.from_optimizer(plan), Detour())
         summary = summarise(scenario, records, "detour", 0)
@@ -94,7 +93,7 @@ def test_with_no_events_the_day_costs_what_the_optimiser_planned(seed):
             summary["cost"]["total"] - summary["cost"]["depots"],
             summary["delivery_minutes"],
         )
-        assert simulated == pytest.approx(plan.score, abs=1e-3)
+        assert simulated == pytest.approx(plan.score[:3], abs=1e-3)
 
 
 @given(seeds)

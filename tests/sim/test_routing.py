@@ -144,3 +144,17 @@ def test_two_customers_at_one_place_are_no_distance_apart(saved):
 def test_a_keyword_may_follow_the_sections(saved):
     text = VRPLIB.replace("CAPACITY: 10\n", "").replace("\nEOF", "\nCAPACITY: 7\nEOF")
     assert read_instance(saved(text)).capacities == (7, 7)
+
+
+def test_a_vehicle_serves_only_the_customers_that_its_list_allows(tmp_path):
+    # The second vehicle may serve nobody, so the first drives 95 out and back.
+    text = VRPLIB.replace("VEHICLES_MAX_DURATION: 30\n", "").replace("MDVRPTW", "SDVRPTW")
+    path = tmp_path / "sites.vrp"
+    path.write_text(
+        text.replace("\nDEPOT_SECTION", "\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 3 4 5\n2\nDEPOT_SECTION")
+    )
+    outcome = sim.plan(path)
+    assert ([trip["truck"] for trip in outcome.plan["trips"]], outcome.summary["km"]) == (["1"], 190)
+    path.write_text(path.read_text().replace("1 3 4 5", "1 3 4 6"))
+    with pytest.raises(ScenarioError, match="must name nodes from 1 to 5"):
+        sim.plan(path)

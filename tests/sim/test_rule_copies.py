@@ -16,13 +16,13 @@ from scenarios.model import Span, Tank
 from scenarios.schedule import Conditions, Start, Stop, TripOutline, broken_limits, evaluate
 from sim.dispatch.policy import Detour
 from sim.model.trips import Trip, Visit
-from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import AuditError, audit, orders
 from sim.results.audit.tanks import StationTanks
 from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.rules.cargo import can_carry, fill
+from sim.rules.sales import Sales
 from sim.rules.tanks import TankLevel
 from sim.world.simulation import initial_snapshot, simulate
 from tests.optimizer.test_kernel import iterated
@@ -42,7 +42,7 @@ class Day:
             stations=dict(list(scenario.stations.items())[:4]),
         )
         self.roads = OpenRoads.of(self.scenario)
-        self.translation = Translation(Premises(initial_snapshot(self.scenario, self.roads), cautious=False))
+        self.translation = Translation(initial_snapshot(self.scenario, self.roads), cut_first=True)
 
     def timings(self, plan):
         """What the one function makes of each truck's trips."""
@@ -109,7 +109,7 @@ def test_what_a_solver_plans_is_allowed_and_takes_the_time_and_money_that_it_say
     assert broken_limits(timings) == []
     assert all(fill(day.scenario.trucks[trip.truck].type, trip.visits) for trip in plan)
     minutes = sum(timing.end - timing.depart for timing in timings)
-    assert found.score == pytest.approx((day.unserved(plan), day.cost(plan), minutes), abs=1e-3)
+    assert found.score[:3] == pytest.approx((day.unserved(plan), day.cost(plan), minutes), abs=1e-3)
 
 
 @given(seeds)
@@ -130,7 +130,10 @@ def without_limits(scenario):
         scenario,
         day=Span(scenario.day.start, 10_000),
         penalties=replace(scenario.penalties, hard_windows=False),
-        depots={key: replace(d, hours=Span(d.hours.start, 10_000)) for key, d in scenario.depots.items()},
+        depots={
+            key: replace(d, hours=Span(d.hours.start, 10_000), closed=())
+            for key, d in scenario.depots.items()
+        },
         trucks={
             key: replace(truck, type=replace(truck.type, max_shift_minutes=inf))
             for key, truck in scenario.trucks.items()
@@ -166,15 +169,21 @@ def test_the_audit_and_the_rules_agree_on_what_a_truck_can_carry(seed):
 def test_the_audit_and_the_rules_agree_on_when_a_tank_has_room_and_runs_dry(seed):
     random, scenario = Random(seed), random_day(seed, events=False)
     scenario = replace(
-        scenario, day=Span(360, 10_000), penalties=replace(scenario.penalties, hard_windows=False)
+        scenario,
+        day=Span(360, 10_000),
+        penalties=replace(scenario.penalties, hard_windows=False),
+        sales_by_hour=random.choice([(), (0.0, 0.5, 2.5) * 8]),
     )
     tank = Tank(4000, random.choice([0, 1000, 3900]), random.choice([100, 700]))
     station = replace(scenario.stations["S0"], tanks={"a": tank}, window=scenario.day)
+    scenario = replace(scenario, stations={"S0": station})
     surges = tuple(
-        Surge(id="s", at=at, until=at + 90, reported=at, tanks=(("S0", "a"),), factor=random.choice([2, 6]))
+        Surge(
+            id="s", at=at, until=at + 90, reported=at, tanks=(("S0", "a"),), factor=random.choice([0.5, 2, 6])
+        )
         for at in random.sample(range(360, 900, 30), 2)
     )
-    level, start, visits = TankLevel(tank, 360, surges), 360, []
+    level, start, visits = TankLevel(tank, 360, Sales(scenario.sales_by_hour).under(surges)), 360, []
     for _ in range(3):
         volume, arrived = random.choice([500, 3000]), start + random.choice([0, 200])
         start = max(arrived, level.room_at(volume))

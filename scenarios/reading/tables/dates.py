@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 
-from scenarios.clock import format_clock, parse_clock
+from scenarios.clock import format_hours, parse_clock
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 MONTHS = "january february march april may june july august september october november december"
@@ -62,5 +62,5 @@ def _iso(match: re.Match[str], month: str, day: str) -> str | None:
         when = date(int(match["year"]), MONTH_NUMBERS.get(month.lower()) or int(month), int(day))
         clock = match["clock"] or ""
         minutes = parse_clock(clock)
-        return f"{when} {clock if minutes is None else format_clock(minutes)}".strip()
+        return f"{when} {clock if minutes is None else format_hours(minutes)}".strip()
     return None

@@ -8,7 +8,7 @@ from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
 
-from scenarios.clock import MINUTES_PER_DAY, format_clock
+from scenarios.clock import MINUTES_PER_DAY, format_hours
 from scenarios.reading.tables.grid import WorkbookCell
 from scenarios.reading.text import normalize_text
 
@@ -53,7 +53,7 @@ def _date_cell(value: object, number_format: str) -> WorkbookCell:
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
-        clock = format_clock(value / timedelta(days=1) * MINUTES_PER_DAY)
+        clock = format_hours(value / timedelta(days=1) * MINUTES_PER_DAY)
         value = clock if clock.count(":") == 2 else f"{clock}:00"
     elif isinstance(value, datetime):
         codes = "".join(token for token in TOKEN.findall(number_format.lower()) if len(token) == 1)

@@ -16,8 +16,8 @@ def demo(
         str,
         Argument(
             metavar="[DRILL]",
-            help="river-city, paper-small, bridge-collapse, flood-late-reports, terminal-outage"
-            " or panic-buying.",
+            help="river-city, paper-small, bridge-collapse, flood-late-reports, terminal-outage,"
+            " panic-buying, two-shifts or crisis-week.",
         ),
     ] = "river-city",
     out: options.Out = None,
@@ -30,7 +30,7 @@ def demo(
     report: options.Report = True,
     json: options.Json = False,
 ) -> None:
-    """Run a bundled drill twice: with drivers left alone, and with a dispatcher who re-plans."""
+    """Run a bundled drill twice: under a simple policy, and with a dispatcher who re-plans."""
     from scenarios.drills import drill_path, lesson
     from sim.cli import views
     from sim.runner.day import Runner
@@ -39,8 +39,9 @@ def demo(
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads)
         folder = out or Path("results", "demo" if drill == "river-city" else drill)
-        folders = {policy: ready_for_run(folder / policy, report) for policy in ("detour", "reoptimize")}
         scenario = load(drill_path(drill), overrides, progress)
+        baseline = "reorder_point" if scenario.dispatch.replenish else "detour"
+        folders = {policy: ready_for_run(folder / policy, report) for policy in (baseline, "reoptimize")}
         runner = Runner(scenario, settings, progress)
         outcomes = {policy: runner.run(policy) for policy in folders}
         for policy, outcome in outcomes.items():

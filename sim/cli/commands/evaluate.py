@@ -15,7 +15,10 @@ from sim.results.files import as_json
 def evaluate(
     file: options.ScenarioFile,
     policies: Annotated[
-        str, Option(metavar="A,B", help="detour, reoptimize, cold, rolling or module:Class.")
+        str,
+        Option(
+            metavar="A,B", help="detour, reoptimize, cold, rolling, hindsight, reorder_point or module:Class."
+        ),
     ] = "detour,reoptimize",
     replications: Annotated[int, Option(metavar="N", help="Random days; raise it to add to a study.")] = 30,
     sweep: Annotated[
@@ -47,10 +50,8 @@ def evaluate(
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-        folder, executor_options = (
-            out or Path("results", f"{file.stem}-evaluation"),
-            ExecutorOptions(workers, scheduler),
-        )
+        folder = out or Path("results", f"{file.stem}-evaluation")
+        executor_options = ExecutorOptions(workers, scheduler)
         swept = variants(sweep or [], lambda more: load(file, [*(overrides or ()), *more], progress))
         for variant in swept:
             check_scenario(variant.scenario)

@@ -15,7 +15,7 @@ class ActivityPeriod(NamedTuple):
 
     start: float
     end: float
-    kind: str  # load, queue, drive, led-back, wait, unload, broken or stranded
+    kind: str  # load, queue, drive, led-back, wait, break, unload, broken or stranded
     place: str = ""
 
 
@@ -29,7 +29,8 @@ def activity_periods(day: DayResults, truck: str) -> list[ActivityPeriod]:
     )
     starts, ends = [day.scenario.day.start, *(s.end for s in busy)], [*(s.start for s in busy), inf]
     gaps = (gap for gap in zip(starts, ends, strict=True) if gap[0] < gap[1])
-    return sorted([*busy, *(period for gap in gaps for period in _unlogged(day, truck, *gap))])
+    breakdowns = [e for e in day.scenario.events if isinstance(e, Breakdown) and e.truck == truck]
+    return sorted([*busy, *(period for gap in gaps for period in _unlogged(day, truck, breakdowns, *gap))])
 
 
 def _logged(record: TruckRecord) -> Sequence[ActivityPeriod]:
@@ -45,6 +46,8 @@ def _logged(record: TruckRecord) -> Sequence[ActivityPeriod]:
         case "drive":
             kind = "led-back" if record.get("led_back") else "drive"
             return [ActivityPeriod(record["times"][0], record["times"][-1], kind)]
+        case "stand" if record["cause"] == "break":
+            return [ActivityPeriod(record["since"], now, "break")]
         case "stand":
             return [
                 ActivityPeriod(record["since"], now, "wait", ", ".join(record["closures"]) or "a junction")
@@ -59,9 +62,10 @@ def _logged(record: TruckRecord) -> Sequence[ActivityPeriod]:
     return ()
 
 
-def _unlogged(day: DayResults, truck: str, start: float, end: float) -> Iterator[ActivityPeriod]:
+def _unlogged(
+    day: DayResults, truck: str, breakdowns: Sequence[Breakdown], start: float, end: float
+) -> Iterator[ActivityPeriod]:
     """The periods in a gap of the log, in which a truck is broken down or stands where it is cut off."""
-    breakdowns = [e for e in day.scenario.events if isinstance(e, Breakdown) and e.truck == truck]
     trip_spans = [(trip.depart["t"], trip.end["t"] if trip.end else inf) for trip in day.trips[truck]]
     changes = [
         time

@@ -1,11 +1,12 @@
 """The data that the page's scripts play the day from. Times are minutes; null is never."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import ceil, inf
 from typing import Any
 
+from scenarios.calendar import closed_between
 from scenarios.events import Closure, Event, Outage, Slowdown
-from scenarios.model import Station, Truck
+from scenarios.model import Span, Station, Truck
 from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
 from sim.report.day.activity import activity_periods
@@ -30,6 +31,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
                     "at": map_lines.point(depot.node),
                     "hours": [depot.hours.start, depot.hours.end],
                     "bays": depot.bays,
+                    "closed": _spans(depot.closed),
                 }
                 for depot in scenario.depots.values()
             ],
@@ -39,6 +41,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             ],
             "trucks": [_truck(day, map_lines, truck) for truck in scenario.trucks.values()],
             "events": [_event(map_lines, event) for event in scenario.events],
+            "replenish": scenario.dispatch.replenish,
             "replans": [record["t"] for record in day.by_type[Replan]],
         }
     )
@@ -61,6 +64,7 @@ def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
             (traversal.entered, traversal.left, map_lines.line_index(traversal.edge, traversal.backward))
             for traversal in driven
         ],
+        "off": _spans(_off_shift(day, truck)),
         "departures": [trip.depart["t"] for trip in day.trips[truck.id]],
         "spells": activity_periods(day, truck.id),
         "cargo": sorted(_cargo_changes(day, truck.id), key=lambda change: change[0]),
@@ -90,6 +94,16 @@ def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
     }
 
 
+def _off_shift(day: DayResults, truck: Truck) -> Sequence[Span]:
+    if truck.shifts is None:
+        return ()
+    return closed_between(truck.shifts, day.scenario.day) if truck.shifts else [day.scenario.day]
+
+
+def _spans(spans: Sequence[Span]) -> list[tuple[float, float]]:
+    return [(span.start, span.end) for span in spans]
+
+
 def _cargo_changes(day: DayResults, truck: str) -> Iterator[tuple[float, Cargo]]:
     after = {id(stop.record): stop.after for trip in day.trips[truck] for stop in trip.stops}
     for record in day.by_truck[truck]:
@@ -104,6 +118,7 @@ def _station(day: DayResults, map_lines: MapLines, station: Station, tanks: dict
         "id": station.id,
         "at": map_lines.point(station.node),
         "depot": station.depot,
+        "closed": _spans(station.closed),
         "standings": status_history(day, station, tanks),
         "tanks": [
             {"product": name, "capacity": level.tank.capacity, "levels": level.curve(day.scenario.day.end)}
@@ -129,6 +144,7 @@ def _end_time(day: DayResults, data: Data) -> float:
     times = [time for time in within if time is not None and time < hours.end]
     times += [record["t"] for record in day.log if "truck" in record and record["type"] != "breakdown"]
     times += [status[0] for station in data["stations"] for status in station["standings"][1:]]
+    times += [hours.end] if day.scenario.dispatch.replenish else []
     return 60.0 * ceil(max([hours.start + 1, *times]) / 60)
 
 

@@ -9,8 +9,10 @@ from sim.model.records import FrontPoint, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback
 from sim.report.day.results import DayResults
+from sim.report.day.supply import supply
 from sim.report.map.lines import MapLines
 from sim.report.page import render
+from sim.results.descriptions import reason_text
 from sim.results.event_effects import effects_by_event
 from sim.results.expectations import judge
 
@@ -45,6 +47,8 @@ def day_page(day: DayResults) -> str:
         summary=day.summary,
         verdicts=[] if day.is_plan else judge(day.scenario.expect, day.summary),
         shortfalls=_shortfalls(day),
+        supply=supply(day),
+        replenish=day.scenario.dispatch.replenish,
         effects=effects_by_event(day.log),
         reports=day.by_type[Report],
         playback=playback(day, map_lines),
@@ -58,11 +62,11 @@ def day_page(day: DayResults) -> str:
 
 
 def _shortfalls(day: DayResults) -> dict[str, dict[str, float]]:
-    """Volumes by reason and station."""
+    """Volumes by the reason in words, and by station."""
     found: dict[str, dict[str, float]] = defaultdict(dict)
     for name, station in day.summary["stations"].items():
         if station["reason"]:
-            found[station["reason"]][name] = station["unserved_volume"]
+            found[reason_text(station)][name] = station["unserved_volume"]
     return found
 
 

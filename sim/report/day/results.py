@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 from scenarios.model import Scenario, without_events
 from sim.model.records import (
@@ -73,6 +74,15 @@ class DayResults:
         return {
             key: driven_trips(truck.type, self.by_truck[key]) for key, truck in self.scenario.trucks.items()
         }
+
+    @property
+    def shifts(self) -> list[tuple[str, list[float] | None, list[DrivenTrip]]]:
+        """Each shift with a trip: its truck, its start and end if the truck has `shifts`, and its trips."""
+        return [
+            (truck, shift, list(own))
+            for truck, trips in self.trips.items()
+            for shift, own in groupby(trips, lambda trip: trip.depart.get("shift"))
+        ]
 
     @cached_property
     def attribution(self) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import TOLERANCE, TruckType
-from sim.model.records import Deliver, Depart, Drive, Load, Return, TruckRecord
+from sim.model.records import Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment
 from sim.rules import costs
@@ -56,6 +56,7 @@ class DrivenTrip:
     end: Return | None = None  # None if it reaches no depot
     drives: list[Drive] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
+    breaks: list[Stand] = field(default_factory=list)
 
     @property
     def km(self) -> float:
@@ -110,6 +111,8 @@ def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[
                 found[-1].drives.append(record)
             case "deliver":
                 deliveries[-1].append(record)
+            case "stand" if record["cause"] == "break":
+                found[-1].breaks.append(record)
             case "return":
                 found[-1].end = record
     for trip, made in zip(found, deliveries, strict=True):

@@ -10,7 +10,7 @@ from itertools import pairwise
 from math import copysign, inf
 from typing import Any
 
-from scenarios.clock import format_clock
+from scenarios.clock import format_hours
 from scenarios.events import Closure, Edge, Slowdown
 from scenarios.roads.graph import Point, edge_shape
 from sim.report.day.results import DayResults
@@ -55,7 +55,7 @@ def closures(day: DayResults) -> str:
 
 
 def _clock(minutes: float) -> str | None:
-    return None if abs(minutes) == inf else "-" * (minutes < 0) + format_clock(abs(minutes))
+    return None if abs(minutes) == inf else "-" * (minutes < 0) + format_hours(abs(minutes))
 
 
 def _feature(

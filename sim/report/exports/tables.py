@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import fsum
 from typing import Any
 
-from scenarios.clock import format_clock
+from scenarios.clock import format_hours
 from sim.model.records import Deliver
 from sim.report.day.results import DayResults
 from sim.report.day.trips import DrivenTrip
@@ -44,11 +44,11 @@ def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
             "trip": trip.number,
             "stop": number,
             "station": record["station"],
-            "arrived": format_clock(record["arrived"]),
-            "start": format_clock(record["start"]),
-            "end": format_clock(record["t"]),
-            "opens": format_clock(record["opens"]),
-            "closes": format_clock(record["closes"]),
+            "arrived": format_hours(record["arrived"]),
+            "start": format_hours(record["start"]),
+            "end": format_hours(record["t"]),
+            "opens": format_hours(record["opens"]),
+            "closes": format_hours(record["closes"]),
             "late_minutes": stop.late_minutes,
             "volume": fsum(volumes.values()),
             **{f"volume_{product}": volumes.get(product, 0) for product in products},
@@ -62,9 +62,9 @@ def trip_row(trip: DrivenTrip) -> Row:
         "truck": depart["truck"],
         "trip": trip.number,
         "depot": depart["depot"],
-        "depart": format_clock(depart["t"]),
+        "depart": format_hours(depart["t"]),
         "end_depot": end and end["depot"],
-        "end": end and format_clock(end["t"]),
+        "end": end and format_hours(end["t"]),
         "minutes": end and round(float(end["t"] - depart["t"]), 3),
         "km": round(trip.km, 3),
         "stops": len(trip.stops),

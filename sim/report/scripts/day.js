@@ -64,6 +64,16 @@ function levelAt({ levels }, time) {
   return next ? level + ((next[1] - level) * (time - before)) / (next[0] - before || 1) : level;
 }
 
+const within = (spans, time) => spans.some(([start, end]) => (start ?? -Infinity) < time && time < (end ?? Infinity));
+
+// The marks of a time axis: hours, or midnights if there are several days.
+const isLong = day.end - day.start > 2 * 1440;
+const tickUnit = isLong ? 1440 : 60;
+const tickStep = tickUnit * Math.ceil((day.end - day.start) / tickUnit / (!isLong && day.end > 1440 ? 8 : 12));
+const ticks = [];
+for (let time = tickUnit * Math.ceil(day.start / tickUnit); time < day.end + !isLong; time += tickStep) ticks.push(time);
+const tickText = (time) => (isLong ? `day ${time / 1440 + 1}` : clockText(time));
+
 const inPlay = (time) => time !== null && day.start <= time && time <= day.end;
 const shareOfDay = (time) => `${(100 * (clamp(time, day.start, day.end) - day.start)) / (day.end - day.start)}%`;
 

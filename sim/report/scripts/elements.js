@@ -12,7 +12,9 @@ function make(tag, attributes = {}, ...children) {
 
 function clockText(minutes) {
   const whole = Math.max(0, Math.round(minutes));
-  return [Math.floor(whole / 60), whole % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  const days = whole > 1440 ? Math.floor(whole / 1440) : 0;
+  const parts = [Math.floor(whole / 60) - 24 * days, whole % 60];
+  return (days ? `day ${days + 1} ` : "") + parts.map((part) => String(part).padStart(2, "0")).join(":");
 }
 
 const wholeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
@@ -30,6 +32,7 @@ const doings = {
   "led-back": "Led back",
   wait: "Waiting",
   unload: "Unloading",
+  break: "On a break",
   broken: "Broken down",
   stranded: "Stranded",
 };

@@ -18,13 +18,13 @@ function tally(values) {
 }
 
 function fleetPanel(time) {
-  const states = tally(day.stations.map((station) => standingAt(station, time).state));
-  const doing = tally(day.trucks.map((truck) => doings[spellAt(truck, time)?.[2]] ?? "Idle at a depot"));
+  const states = tally(day.stations.map((station) => standingAt(station, time).state).filter((state) => !day.replenish || state === "dry"));
+  const doing = tally(day.trucks.map((truck) => doings[spellAt(truck, time)?.[2]] ?? (within(truck.off, time) ? "Off shift" : "Idle at a depot")));
   const events = day.events.filter((event) => holds(event, time) && !["order", "restock"].includes(event.kind));
   const rows = (counts, label) => tableOf(counts.map(([name, count]) => ({ cells: [label(name), count] })));
   return [
     heading("Stations"),
-    rows(states, stateLabel),
+    day.replenish && !states.length ? line("No tank is dry.") : rows(states, stateLabel),
     heading("Trucks"),
     rows(doing, (name) => name),
     ...(events.length ? [heading("In force")] : []),
@@ -63,6 +63,7 @@ function stationPanel(station, time) {
   return [
     heading(station.id),
     line(...stateLabel(state), isOut("station", station, time) ? ", and out of action" : ""),
+    ...(within(station.closed, time) ? [line("Closed to deliveries at this hour.")] : []),
     line(`Window ${clockText(opens)} to ${clockText(closes ?? day.end)}. Belongs to ${station.depot}.`),
     ...(volumesText(wanted) ? [line(`Wants ${volumesText(wanted)}.`)] : []),
     ...(station.tanks.length ? [heading("Tanks")] : []),
@@ -80,7 +81,7 @@ function depotPanel(depot, time) {
   const busy = day.trucks.filter((truck) => isHere(spellAt(truck, time)));
   return [
     heading(depot.id),
-    line(`Open ${clockText(depot.hours[0])} to ${clockText(depot.hours[1] ?? day.end)}. Bays: ${depot.bays ?? "no limit"}.`),
+    line(`${within(depot.closed, time) ? "Closed" : "Open"} at this hour. Bays: ${depot.bays ?? "no limit"}.`),
     ...(isOut("depot", depot, time) ? [line(make("b", {}, "Out of action"))] : []),
     tableOf(busy.map((truck) => ({ cells: [truck.id, spellText(spellAt(truck, time))] }))),
   ];

@@ -56,7 +56,16 @@ const outages = [["station", day.stations], ["depot", day.depots]].flatMap(([kin
   sites.filter((site) => day.events.some((event) => event[kind] === site.id)).map((site) => [kind, site]),
 );
 
+// In steps of a tenth, so that a mark is seldom restyled.
+function setLevel(station, time) {
+  const sized = station.tanks.filter(({ capacity }) => capacity);
+  const level = `${10 * Math.ceil(10 * Math.min(1, ...sized.map((tank) => levelAt(tank, time) / tank.capacity)))}%`;
+  const mark = marks.get(station);
+  if (mark.dataset.level !== level) mark.style.setProperty("--level", (mark.dataset.level = level));
+}
+
 player.painters.push((time) => {
+  for (const station of day.replenish ? day.stations : []) if (station.tanks.length) setLevel(station, time);
   for (const station of day.stations) setState(station, standingAt(station, time).state);
   for (const [kind, site] of outages) marks.get(site).toggleAttribute("data-out", isOut(kind, site, time));
   for (const closure of closures) marks.get(closure).toggleAttribute("hidden", !holds(closure, time));

@@ -20,10 +20,18 @@ function spellBar(spell) {
   return bar;
 }
 
+function offBars(spans, text) {
+  return spans.map(([start, end]) => {
+    const bar = atTime(start ?? day.start, { class: "spell off", title: text });
+    bar.style.right = `calc(100% - ${shareOfDay(end ?? day.end)})`;
+    return bar;
+  });
+}
+
 function truckRow(truck) {
   const name = make("button", { class: "link", title: truck.id }, truck.id);
   name.addEventListener("click", () => chooseAndShow(player.chosen === truck ? null : truck));
-  return timelineRow(name, truck.spells.filter(([start]) => start < day.end).map(spellBar));
+  return timelineRow(name, [...offBars(truck.off, "Off shift"), ...truck.spells.filter(([start]) => start < day.end).map(spellBar)]);
 }
 
 function flags(kind) {
@@ -32,19 +40,18 @@ function flags(kind) {
     .map(({ time, text }) => atTime(time, { class: `flag ${kind}`, title: `${clockText(time)} ${text}`, "data-at": time }));
 }
 
-const hourStep = 60 * Math.ceil((day.end - day.start) / 60 / 12);
-const hours = [];
-for (let time = 60 * Math.ceil(day.start / 60); time <= day.end; time += hourStep) hours.push(time);
-
-timelineRow(make("span"), hours.map((time) => atTime(time, { class: "hour" }, clockText(time))));
+timelineRow(make("span"), ticks.map((time) => atTime(time, { class: "hour" }, tickText(time))));
 for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"]]) {
   if (flags(kind).length) timelineRow(make("span", {}, label), flags(kind));
+}
+for (const site of [...day.depots, ...day.stations].filter(({ closed }) => closed.length).slice(0, 12)) {
+  timelineRow(make("span", {}, site.id), offBars(site.closed, "Closed"));
 }
 const truckRows = new Map(day.trucks.filter(({ spells }) => spells.length).map((truck) => [truck, truckRow(truck)]));
 const eventTimes = new Set(moments.filter(({ kind }) => kind === "event").map(({ time }) => time));
 const eventLines = eventTimes.size > 30 ? [] : [...eventTimes].map((time) => atTime(time, { class: "event-line" }));
 const cursor = make("i", { id: "cursor" });
-byId("rows").append(make("div", { id: "overlay" }, ...hours.map((time) => atTime(time, {})), ...eventLines, cursor));
+byId("rows").append(make("div", { id: "overlay" }, ...ticks.map((time) => atTime(time, {})), ...eventLines, cursor));
 byId("slider-marks").append(...flags("replan"), ...flags("event"));
 
 player.painters.push((time) => {

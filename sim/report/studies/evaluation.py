@@ -14,7 +14,7 @@ from sim.report import charts
 from sim.report.page import render
 from sim.results.json_object import JsonObject
 from sim.results.parsing import read_bytes, refusing_damage
-from sim.results.study_descriptions import MEASURES
+from sim.results.study_descriptions import MEASURES, comparisons, shown_measures
 from sim.wording import cell_text
 
 Days = Mapping[tuple[str, ...], Sequence[JsonObject]]  # by policy and swept values
@@ -25,30 +25,34 @@ _MOST_POINTS = 300  # days that are drawn one by one
 def evaluation_page(study: JsonObject, runs: Path) -> str:
     """The text of report.html for the contents of an evaluation.json, and the path of its runs.csv."""
     variants = study["variants"]
-    days = _days(runs, list(variants[0]["setting"]))
+    labels = shown_measures(study)
+    days = _days(runs, list(variants[0]["setting"]), list(labels))
     # A chart of nothing but zeros says less than a sentence.
-    measures = [name for name in MEASURES if any(row[name] for rows in days.values() for row in rows)]
+    measures = [name for name in labels if any(row[name] for rows in days.values() for row in rows)]
     return render(
         "evaluation.html",
         study=study,
         measures=measures,
+        labels=labels,
         sweeps=list(_sweeps(study, measures)),
         variants=[
             {
                 **variant,
                 "box_plots": {name: _box_plot(variant, days, name) for name in measures},
-                "paired": {name: _difference_chart(variant["differences"], name) for name in measures},
+                "paired": {name: _difference_chart(pairs, name) for name in measures},
+                "pairs": pairs,
             }
             for variant in variants
+            for pairs in [list(comparisons(study, variant))]
         ],
     )
 
 
-def _days(runs: Path, swept: Sequence[str]) -> Days:
+def _days(runs: Path, swept: Sequence[str], measures: Sequence[str]) -> Days:
     days = defaultdict(list)
     with refusing_damage(Location(str(runs))):
         header, *rows = csv.reader(io.StringIO(read_bytes(runs).decode("utf-8-sig"), newline=""))
-        columns = {name: header.index(name) for name in ("replication", *MEASURES)}
+        columns = {name: header.index(name) for name in ("replication", *measures)}
         for row in filter(None, rows):
             values = row[len(row) - len(swept) :]
             days[row[0], *values].append({name: float(row[column]) for name, column in columns.items()})
@@ -79,8 +83,8 @@ def _box_plot(variant: JsonObject, days: Days, measure: str) -> charts.Figure:
     return charts.row_chart(traces, list(variant["policies"]), MEASURES[measure], row_height=48)
 
 
-def _difference_chart(pairs: Sequence[JsonObject], measure: str) -> charts.Figure:
-    found = [pair[measure] for pair in pairs]
+def _difference_chart(pairs: Sequence[tuple[str, str, JsonObject]], measure: str) -> charts.Figure:
+    found = [pair[measure] for _, _, pair in pairs]
     trace = {
         "mode": "markers",
         "x": [difference["mean"] for difference in found],
@@ -89,7 +93,10 @@ def _difference_chart(pairs: Sequence[JsonObject], measure: str) -> charts.Figur
         "marker": charts.marker(0) | {"symbol": ["circle" if d["shown"] else "circle-open" for d in found]},
         "hoverinfo": "x",
     }
-    rows = [f"{pair['policy']} less {pair['against']}" for pair in pairs]
+    rows = [
+        f"{policy} less {against if 'against' in pair else 'the first setting'}"
+        for policy, against, pair in pairs
+    ]
     zero = {"rangemode": "tozero", "zerolinecolor": "black", "zerolinewidth": 2}
     return charts.row_chart([trace], rows, f"{MEASURES[measure]}, difference", row_height=36, xaxis=zero)
 

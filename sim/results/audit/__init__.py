@@ -4,8 +4,9 @@ The audit reads only the scenario and the records. It shares their types with th
 but no rule, so a fault in either shows up here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 from scenarios.model import Scenario
 from sim.model.records import Record
@@ -14,8 +15,10 @@ from sim.results.audit.downtime import downtime_faults
 from sim.results.audit.fuel import cargo_faults, stock_faults
 from sim.results.audit.knowledge import knowledge_faults
 from sim.results.audit.movement import movement_faults
-from sim.results.audit.orders import order_faults
-from sim.results.audit.schedule import handling_time_faults, planned_end_faults, shift_limit_faults
+from sim.results.audit.orders import order_faults, repeat_visit_faults
+from sim.results.audit.sales import sales_faults
+from sim.results.audit.schedule import depot_hours_faults, handling_time_faults, planned_end_faults
+from sim.results.audit.shifts import shift_faults
 from sim.results.audit.transfers import transfer_faults
 
 _CHECKS = (
@@ -24,7 +27,9 @@ _CHECKS = (
     stock_faults,
     order_faults,
     handling_time_faults,
-    shift_limit_faults,
+    shift_faults,
+    depot_hours_faults,
+    repeat_visit_faults,
     planned_end_faults,
     downtime_faults,
     bay_faults,
@@ -47,12 +52,13 @@ class AuditError(RuntimeError):
         return "\n".join(["the run broke the rules of the simulated world:", *self.faults])
 
 
-def audit(scenario: Scenario, records: Sequence[Record]) -> None:
-    """Check the whole log of a run of `scenario`. Raises `AuditError` with every fault, if there is any."""
+def audit(scenario: Scenario, records: Sequence[Record], summary: Mapping[str, Any] | None = None) -> None:
+    """Check the whole log of a run, and the sales in its `summary`. Raises `AuditError` with every fault."""
     faults = [f"the log goes back in time at {b['t']}" for a, b in pairwise(records) if b["t"] < a["t"]]
     for check in _CHECKS:
         faults += [
             f"at {record['t']:.2f}, {record['type']}: {fault}" for record, fault in check(scenario, records)
         ]
+    faults += sales_faults(scenario, records, summary) if summary else ()
     if faults:
         raise AuditError(faults)

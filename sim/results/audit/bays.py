@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from math import inf
 
 from scenarios.model import Scenario
 from sim.model.records import Load, RecordsByType
@@ -17,11 +18,24 @@ def bay_faults(scenario: Scenario, log: Log) -> Faults:
         by_depot[load["depot"]].append(load)
     for depot, loads in by_depot.items():
         if (bays := scenario.depots[depot].bays) is not None:
-            yield from _queue_faults(loads, bays)
+            for run in _busy_periods(loads):
+                yield from _queue_faults(run, bays)
         else:
             yield from (
                 (load, _WRONG_WAIT.format_map(load)) for load in loads if load["start"] != load["asked"]
             )
+
+
+def _busy_periods(loads: Sequence[Load]) -> list[list[Load]]:
+    """The loadings in groups, between which no truck is at the bays."""
+    groups: list[list[Load]] = []
+    busy_until = -inf
+    for load in sorted(loads, key=lambda load: min(load["asked"], load["start"])):
+        if min(load["asked"], load["start"]) > busy_until:
+            groups.append([])
+        groups[-1].append(load)
+        busy_until = max(busy_until, load["t"])
+    return groups
 
 
 def _queue_faults(loads: Sequence[Load], bays: int) -> Faults:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
+from scenarios.model import Depot, Station
 from sim.model.records import Record
 
 Log: TypeAlias = Sequence[Record]
@@ -19,6 +20,12 @@ def differs(one: float, other: float) -> bool:
 def exceeds(value: float, limit: float) -> bool:
     """Whether `value` is above `limit` by more than rounding error explains."""
     return value - limit > TOLERANCE
+
+
+def is_closed(site: Depot | Station, begin: float, end: float | None = None) -> bool:
+    """Whether the site is outside its hours at the time `begin`, or at any time from then to `end`."""
+    last = begin if end is None else end
+    return any(exceeds(last, span.start) and exceeds(span.end, begin) for span in site.closed)
 
 
 def start_time(record: Record) -> float:

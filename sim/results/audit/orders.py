@@ -1,11 +1,13 @@
 """Every order is accounted for, arrives whole, and is timed against its own window."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from scenarios.events import Breakdown, Event, NewOrder, Outage, Surge, Volumes
+from scenarios.events import Event, NewOrder, Outage, Surge, Volumes
 from scenarios.model import Scenario, Span, Station
+from sim.model.orders import REORDER
 from sim.model.records import Deliver, OrderChange, Record, Shortfall
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 from sim.results.audit.tanks import StationTanks
@@ -21,11 +23,28 @@ def order_faults(scenario: Scenario, log: Log) -> Faults:
     for event in scenario.events:
         for name in _stations_of(event):
             events[name].append(event)
+    replans = [-inf, *(record["t"] for record in log if record["type"] == "replan")]
     for station in scenario.stations.values():
-        orders = _StationOrders(scenario, station, events[station.id])
+        orders = _StationOrders(scenario, station, events[station.id], replans)
         for record in sorted(records[station.id], key=_order_of_effect):
             yield from orders.enter(record)
         yield from orders.finish(log[-1])
+
+
+def repeat_visit_faults(scenario: Scenario, log: Log) -> Faults:
+    """Where orders may come in any parts, find a trip that serves one order of a station twice."""
+    visited: dict[str, dict[str, float]] = defaultdict(dict)  # by truck and station, on its present trip
+    ordered: dict[str, float] = defaultdict(lambda: -inf)
+    for record in log if scenario.dispatch.allows_parts else ():
+        if record["type"] == "depart":
+            visited[record["truck"]].clear()
+        elif record["type"] == "order":
+            ordered[record["station"]] = record["t"]
+        elif record["type"] == "deliver":
+            own, station = visited[record["truck"]], record["station"]
+            if station in own and own[station] >= ordered[station]:
+                yield record, f"{record['truck']} came to {station} twice on one trip"
+            own[station] = record["start"]
 
 
 def _order_of_effect(record: Deliver | Shortfall | OrderChange) -> tuple[float, int]:
@@ -44,14 +63,18 @@ def _stations_of(event: Event) -> Sequence[str]:
 class _StationOrders:
     """Follows the open order of one station. Its methods enter a record, and yield the faults in it."""
 
-    def __init__(self, scenario: Scenario, station: Station, events: Sequence[Event]) -> None:
-        self._scenario, self._station = scenario, station
+    def __init__(
+        self, scenario: Scenario, station: Station, events: Sequence[Event], replans: Sequence[float]
+    ) -> None:
+        self._scenario, self._station, self._replans = scenario, station, replans
         self._alliance = scenario.depots[station.depot].alliance
         self._tanks = StationTanks(scenario, station, events)
         self._unplaced = {event.id: event for event in events if isinstance(event, NewOrder)}
         self._demands = {None: station.demand} | {key: event.demand for key, event in self._unplaced.items()}
         self._ordered, self._window = station.demand, station.window
         self._placed = -inf
+        self._id: str | None = None
+        self._left = dict(station.demand)
         self._parts: list[Deliver | Shortfall] = []  # of the open order
 
     def enter(self, record: Deliver | Shortfall | OrderChange) -> Faults:
@@ -60,21 +83,57 @@ class _StationOrders:
             yield from self._open_order(record)
             return
         self._parts.append(record)
-        if record["type"] == "deliver":
-            if self._scenario.trucks[record["truck"]].home not in self._alliance:
-                yield record, f"{record['truck']} served {self._station.id}, which is not of its alliance"
-            yield from self._tanks.enter(record, self._window, self._placed)
+        if record["type"] == "shortfall":
+            self._count(record["volumes"])
+            return
+        truck = self._scenario.trucks[record["truck"]]
+        if truck.home not in self._alliance:
+            yield record, f"{truck.id} served {self._station.id}, which is not of its alliance"
+        if truck.type.name not in (self._station.truck_types or [truck.type.name]):
+            yield record, f"{truck.id} served {self._station.id}, which does not admit its type"
+        yield from self._count_delivery(record)
+        replanned = self._replans[bisect_right(self._replans, record["start"]) - 1]
+        yield from self._tanks.enter(record, self._window, max(self._placed, replanned))
 
     def finish(self, last: Record) -> Faults:
         yield from self._close_order(last, {})
         for event in self._unplaced:
             yield last, f"{event} was never placed"
 
+    def _count(self, volumes: Volumes) -> None:
+        for product, volume in volumes.items():
+            self._left[product] = self._left.get(product, 0.0) - volume
+
+    def _count_delivery(self, visit: Deliver) -> Faults:
+        """Under `replenish`, a tank may get more than is ordered, and at any time."""
+        scenario, name, volumes = self._scenario, self._station.id, dict(visit["volumes"])
+        was_open = any(exceeds(left, 0) for left in self._left.values())
+        in_window = not visit.get("top_up") or self._window.start <= visit["start"] <= self._window.end
+        if visit.get("top_up") and not (
+            scenario.dispatch.replenish and volumes.keys() <= self._station.tanks.keys()
+        ):
+            yield visit, f"{name} got fuel that it had not ordered"
+        for product in volumes.keys() & self._station.tanks.keys() if scenario.dispatch.replenish else ():
+            volumes[product] = min(volumes[product], max(0.0, self._left.get(product, 0.0))) * in_window
+        self._count(volumes)
+        # A surprise may keep away the other visits that a small one was to follow.
+        completes = was_open and not any(exceeds(left, 0) for left in self._left.values())
+        is_as_planned = scenario.dispatch.allows_parts and not (
+            scenario.plan or scenario.events or scenario.noise
+        )
+        if (
+            is_as_planned
+            and not completes
+            and exceeds(scenario.dispatch.min_drop, sum(visit["volumes"].values()))
+        ):
+            yield visit, f"{name} got less than the least drop"
+
     def _close_order(self, record: Record, withdrawn: Volumes) -> Faults:
-        name, volumes = self._station.id, [withdrawn, *(part["volumes"] for part in self._parts)]
-        for product in sorted(set(self._ordered).union(*volumes)):
-            total = sum(part.get(product, 0.0) for part in volumes)
-            if differs(total, self._ordered.get(product, 0.0)):
+        name = self._station.id
+        self._count(withdrawn)
+        for product, left in sorted(self._left.items()):
+            if differs(left, 0.0):
+                total = self._ordered.get(product, 0.0) - left
                 yield record, f"the {product} delivered to and owed to {name} is {total}, not what it ordered"
         visits = [part for part in self._parts if part["type"] == "deliver"]
         if visits and (len(self._parts) > 1 or withdrawn) and self._must_come_in_one_visit():
@@ -82,24 +141,30 @@ class _StationOrders:
 
     def _open_order(self, record: OrderChange) -> Faults:
         self._ordered, self._window, self._parts = record["volumes"], Span(*record["window"]), []
-        self._placed = record["t"]
+        self._placed, self._left = record["t"], dict(self._ordered)
+        if record["id"] == REORDER and self._scenario.dispatch.policy == REORDER:
+            self._demands[self._id] = self._ordered  # it adds to the open order
+            return
+        self._id = record["id"]
         if record["id"] in self._unplaced:
             yield from _placement_faults(self._unplaced.pop(record["id"]), record)
             return
         # An earlier order comes back, less what has been delivered since.
-        demand = self._demands[record["id"]]
+        demand = self._demands.get(record["id"], {})
         if any(exceeds(volume, demand.get(product, 0.0)) for product, volume in self._ordered.items()):
             yield record, f"more came back for {self._station.id} than it had ordered"
 
     def _must_come_in_one_visit(self) -> bool:
-        """Whether stock cannot run short, and an allied truck that never breaks down can carry the order."""
+        """Whether no parts are allowed, stock cannot run short, and every allied truck can carry it."""
         scenario = self._scenario
-        if any(scenario.depots[depot].stock is not None for depot in self._alliance):
+        if scenario.dispatch.allows_parts or any(
+            scenario.depots[key].stock is not None for key in self._alliance
+        ):
             return False
-        broken = {event.truck for event in scenario.events if isinstance(event, Breakdown)}
-        allied = (truck for truck in scenario.trucks.values() if truck.home in self._alliance)
-        layouts = {truck.type.compartments for truck in allied if truck.id not in broken}
-        return any(_fits(self._ordered.values(), compartments) for compartments in layouts)
+        layouts = {
+            truck.type.compartments for truck in scenario.trucks.values() if truck.home in self._alliance
+        }
+        return all(_fits(self._ordered.values(), compartments) for compartments in layouts)
 
 
 def _placement_faults(event: NewOrder, record: OrderChange) -> Faults:

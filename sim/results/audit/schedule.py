@@ -1,4 +1,4 @@
-"""Trips keep to the limits of a shift and to their plan, and loading and unloading take their time."""
+"""Trips keep to depots' hours and to their plan, and loading and unloading take their time."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,28 +6,22 @@ from collections.abc import Iterator
 from scenarios.events import Surge
 from scenarios.model import Scenario
 from sim.model.records import Deliver, Depart, Load, RecordsByType, Return
-from sim.results.audit.common import Faults, Log, differs, exceeds
+from sim.results.audit.common import Faults, Log, differs, exceeds, is_closed
 
 # After a record of one of these types, no trip under way need end as it was planned.
 _DISRUPTIONS = {"block", "reopen", "slow", "order", "breakdown", "outage", "surge", "end", "report", "replan"}
 
 
-def shift_limit_faults(scenario: Scenario, log: Log) -> Faults:
-    """Find loaded trips planned to end after the day, the truck's shift, or the hours of their last depot.
-
-    Every limit on a shift is checked here. The limits bind what is planned at a departure: a truck that is
-    delayed on the road may finish its trip, and an empty one may always go home.
-    """
-    shift_starts: dict[str, float] = {}
+def depot_hours_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find loaded trips that left a depot outside its hours, or were planned to end at one after them."""
     for departure in RecordsByType(log)[Depart]:
-        truck = scenario.trucks[departure["truck"]]
-        shift_end = shift_starts.setdefault(truck.id, departure["t"]) + truck.type.max_shift_minutes
-        if departure["loaded"] and exceeds(departure["planned_end"], min(scenario.day.end, shift_end)):
-            yield departure, f"{truck.id} began a trip planned to end after the day or its shift"
+        if departure["loaded"] and is_closed(scenario.depots[departure["depot"]], departure["t"]):
+            yield departure, f"{departure['truck']} left {departure['depot']} outside its hours"
     # A departure does not name the depot that it is bound for. Only a trip that went as planned shows it.
     for departure, arrival in _undisturbed_trips(scenario, log):
-        depot = scenario.depots[arrival["depot"]]
-        if departure["loaded"] and exceeds(arrival["t"], depot.hours.end):
+        depot, time = scenario.depots[arrival["depot"]], arrival["t"]
+        is_night = time > depot.hours.start and is_closed(depot, time)
+        if departure["loaded"] and (is_night or exceeds(time, depot.hours.end)):
             yield arrival, f"{arrival['truck']} began a trip planned to end after the hours of {depot.id}"
 
 
@@ -47,7 +41,8 @@ def handling_time_faults(scenario: Scenario, log: Log) -> Faults:
         volume = sum(held["volume"] for held in load["compartments"] if held)
         if differs(load["t"] - load["start"], depot.load_minutes + volume / truck.type.load_per_minute):
             yield load, f"{truck.id} loaded in the wrong time"
-        if exceeds(depot.hours.start, load["start"]) or exceeds(load["t"], depot.hours.end):
+        is_outside = exceeds(depot.hours.start, load["start"]) or exceeds(load["t"], depot.hours.end)
+        if is_outside or is_closed(depot, load["start"], load["t"]):
             yield load, f"{truck.id} loaded outside the hours of {depot.id}"
     for visit in by_type[Deliver]:
         station, truck = scenario.stations[visit["station"]], scenario.trucks[visit["truck"]]
@@ -58,7 +53,13 @@ def handling_time_faults(scenario: Scenario, log: Log) -> Faults:
 
 def _undisturbed_trips(scenario: Scenario, log: Log) -> Iterator[tuple[Depart, Return]]:
     """The two ends of each trip whose driver could foresee all of it."""
-    if scenario.noise or _has_unforeseeable_tank_levels(scenario, log):
+    if not _has_unforeseeable_tank_levels(scenario, log):
+        yield from trips_with_no_news(scenario, log)
+
+
+def trips_with_no_news(scenario: Scenario, log: Log) -> Iterator[tuple[Depart, Return]]:
+    """The two ends of each trip whose driver could foresee its driving, if not its waits at stations."""
+    if scenario.noise:
         return
     reported = {event.id: event.reported for event in scenario.events}
     under_way: dict[str, Depart] = {}
@@ -80,4 +81,6 @@ def _has_unforeseeable_tank_levels(scenario: Scenario, log: Log) -> bool:
     if any(isinstance(event, Surge) and event.reported > event.at for event in scenario.events):
         return True
     parts = Counter(r["station"] for r in log if r["type"] == "deliver" or r["type"] == "shortfall")
-    return any(count > 1 and scenario.stations[station].tanks for station, count in parts.items())
+    return scenario.dispatch.replenish or any(
+        count > 1 and scenario.stations[station].tanks for station, count in parts.items()
+    )

@@ -6,10 +6,10 @@ from math import inf
 from scenarios.events import Event, Outage, Surge, Volumes
 from scenarios.model import Scenario, Span, Station
 from sim.model.records import Deliver
-from sim.results.audit.common import TOLERANCE, Faults, differs, exceeds
+from sim.results.audit.common import Faults, differs, exceeds, is_closed
+from sim.results.audit.levels import gauges
 
 _MOMENT = 0.01  # minutes; how far before a start the audit looks for what held the truck up
-_BISECTION_MINUTES = TOLERANCE / 10
 
 
 class StationTanks:
@@ -18,66 +18,44 @@ class StationTanks:
     def __init__(self, scenario: Scenario, station: Station, events: Sequence[Event]) -> None:
         """`events` are those at this station."""
         self._scenario, self._station = scenario, station
-        # By product, the time of the last delivery or the day's start, and the level just after it.
-        self._levels = {product: (scenario.day.start, tank.level) for product, tank in station.tanks.items()}
-        self._surges = [event for event in events if isinstance(event, Surge)]
-        self._outages = [event for event in events if isinstance(event, Outage)]
+        self._gauges = gauges(scenario, station.id, [event for event in events if isinstance(event, Surge)])
+        self._outages = [Span(event.at, event.until) for event in events if isinstance(event, Outage)]
 
-    def enter(self, visit: Deliver, window: Span, placed: float = -inf) -> Faults:
+    def enter(self, visit: Deliver, window: Span, told: float = -inf) -> Faults:
         """Yield the faults of a delivery to an order with this window, and add its fuel to the tanks.
 
-        `placed` is when that order came. Deliveries must be entered in the order of their starts.
+        `told` is when the driver last had a new order or plan. Enter deliveries in the order of their starts.
         """
-        name, start, truck = self._station.id, visit["start"], visit["truck"]
-        volumes = {product: volume for product, volume in visit["volumes"].items() if product in self._levels}
-        earliest = max(visit["arrived"], window.start, placed)
+        name, start, truck, day = self._station.id, visit["start"], visit["truck"], self._scenario.day
+        volumes = {product: volume for product, volume in visit["volumes"].items() if product in self._gauges}
+        window = Span(day.start, max(start, day.end)) if visit.get("top_up") else window
+        earliest = max(visit["arrived"], window.start, told)
         if exceeds(earliest, start) or not self._had_to_wait(volumes, earliest, start):
             yield visit, f"{truck} did not start at {name} on arrival or when the window opened"
-        if any(outage.holds(start) for outage in self._outages):
+        if any(span.start <= start < span.end for span in self._outages) or is_closed(self._station, start):
             yield visit, f"{truck} unloaded at {name} while it was closed"
-        if any(exceeds(over, 0) for over in self._overflows(volumes, min(start, self._scenario.day.end))):
+        if any(exceeds(over, 0) for over in self._overflows(volumes, min(start, day.end))):
             yield visit, f"{truck} overfilled a tank of {name}, or found no room in it within the day"
-        closes = window.end
-        for product in volumes:
-            closes = min(closes, max(window.start, self._dry_at(product, closes)))
-        if differs(visit["opens"], window.start) or differs(visit["closes"], closes):
-            yield visit, f"the window of {name} is {window.start} to {closes}"
-        if self._scenario.penalties.hard_windows and exceeds(start, closes):
+        due, penalties = window.end, self._scenario.penalties
+        for product in () if self._scenario.dispatch.replenish else volumes:
+            due = min(due, max(window.start, self._gauges[product].dry_at(due)))
+        if differs(visit["opens"], window.start) or differs(visit["closes"], due):
+            yield visit, f"the window of {name} is {window.start} to {due}"
+        if penalties.hard_windows and exceeds(start, due if penalties.dry_tank_forbids else window.end):
             yield visit, f"{truck} was late for the hard window of {name}"
         for product, volume in volumes.items():
-            self._levels[product] = start, self._level(product, start) + volume
+            self._gauges[product].fill(volume, start)
 
     def _had_to_wait(self, volumes: Volumes, since: float, until: float) -> bool:
-        """Whether outages and full tanks explain all of a wait."""
+        """Whether outages, closed hours and full tanks explain all of a wait."""
         before = until - _MOMENT
         if before <= since or any(over > 0 for over in self._overflows(volumes, before)):
             return True
-        outages = (outage for outage in self._outages if outage.at < until and before < outage.until)
-        began = min((outage.at for outage in outages), default=None)
+        closed = (*self._outages, *self._station.closed)
+        began = min((span.start for span in closed if span.start < until and before < span.end), default=None)
         # The levels before the last delivery are not kept, so the search goes no further back than that.
-        since = max([since, *(self._levels[product][0] for product in volumes)])
+        since = max([since, *(self._gauges[product].since for product in volumes)])
         return began is not None and self._had_to_wait(volumes, since, began)
 
     def _overflows(self, volumes: Volumes, time: float) -> list[float]:
-        """By how much each volume would overfill its tank at this time; negative if there is room left."""
-        tanks = self._station.tanks
-        return [self._level(key, time) + volume - tanks[key].capacity for key, volume in volumes.items()]
-
-    def _dry_at(self, product: str, latest: float) -> float:
-        """When the tank runs dry, by bisection; `latest` if it lasts until then."""
-        early, late = self._levels[product][0], latest
-        while late - early > _BISECTION_MINUTES:
-            middle = (early + late) / 2
-            early, late = (middle, late) if self._level(product, middle) > 0 else (early, middle)
-        return late
-
-    def _level(self, product: str, time: float) -> float:
-        """The level at `time`, with no further delivery."""
-        since, level = self._levels[product]
-        surges = [surge for surge in self._surges if (self._station.id, product) in surge.tanks]
-        for step in sorted({time, *(t for surge in surges for t in (surge.at, surge.until) if t < time)}):
-            if step > since:
-                factor = max((surge.factor for surge in surges if surge.holds(since)), default=1.0)
-                level -= (step - since) / 60 * factor * self._station.tanks[product].sales_per_hour
-                since = step
-        return max(0.0, level)
+        return [self._gauges[product].overflow(volume, time) for product, volume in volumes.items()]

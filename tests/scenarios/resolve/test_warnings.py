@@ -42,7 +42,7 @@ NO_MORE = "depots.E.stock={}"
         (["events=[{at: 25:00, block: {between: [A, B]}}]"], "outside the day"),
         (["stations.S2.demand={A: 5}"], "'A' and 'a' are two products"),
         (["stations.S2.demand={a: 1.500}"], "is 1500 meant?"),
-        (["day.end=30:01", "depots.D.hours=[6:00, 18:00]"], "hours of depot D hold once, not each day"),
+        (["truck_types.k.shifts=[[6:00, 6:01]]", "stations.S2.demand={}"], "fits no shift"),
         (["day.end=54:00", "truck_types.k.max_shift_minutes=600"], "48 hours long, and a truck of type k"),
     ],
 )

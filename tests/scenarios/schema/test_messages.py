@@ -17,7 +17,7 @@ from tests.scenarios.support import BASE, fault, load
         ("stations.S1.priority=0", "must be above 0"),
         ("stations.S1.window=[480, 10:00]", "expected a clock time"),
         ("stations.S1.window=[8:00]", "two clock times"),
-        ("stations.S1.window=[22:00, 01:00]", '"26:00"'),
+        ("stations.S1.window=[22:00, 01:00]", '"day 2 01:00" or "25:00"'),
         ("stations.S1.window=[~, 05:00]", "before it starts at 06:00"),
         ("stations.S1.node=", "needs a node"),
         ("stations.S1.id=' '", "blank"),

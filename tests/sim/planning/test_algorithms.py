@@ -34,17 +34,23 @@ def test_only_the_exact_method_leaves_the_replans_to_another(searches, algorithm
 
 
 @pytest.mark.parametrize(
-    ("station", "fields"),
+    ("name", "station", "fields"),
     [
-        ({}, {"depot": {"bays": 1}}),
-        ({"tanks": {"a": {"capacity": 5000, "level": 0, "sales_per_hour": 1}}}, {}),
-        ({}, {"events": [{"at": "05:00", "until": "07:00", "outage": {"depot": "D"}}]}),
-        ({}, {"events": [{"at": "09:00", "reported": "05:00", "block": {"between": ["D", "S"]}}]}),
+        ("bays", {}, {"depot": {"bays": 1}}),
+        ("tanks", {"tanks": {"a": {"capacity": 5000, "level": 0, "sales_per_hour": 1}}}, {}),
+        ("events", {}, {"events": [{"at": "05:00", "until": "07:00", "outage": {"depot": "D"}}]}),
+        ("events", {}, {"events": [{"at": "09:00", "reported": "05:00", "block": {"between": ["D", "S"]}}]}),
+        ("shifts", {}, {"truck": {"shifts": [["06:00", "12:00"]]}}),
+        ("max_driving_minutes", {}, {"truck": {"max_driving_minutes": 100}}),
+        ("break", {}, {"truck": {"break": {"after_minutes": 100, "minutes": 10}}}),
+        ("hours of stations", {"hours": ["08:00", "09:00"]}, {}),
+        ("hours of depots", {}, {"depot": {"hours": [["06:00", "08:00"], ["09:00", "12:00"]]}}),
+        ("truck_types", {"truck_types": ["k"]}, {}),
+        ("dispatch.split_orders", {}, {"dispatch": {"split_orders": True}}),
     ],
-    ids=["bays", "tanks", "outage", "announced closure"],
 )
-def test_the_exact_method_refuses_what_it_does_not_model(station, fields):
-    with pytest.raises(SettingError, match=r"^algorithm exact does not model bays, tanks, .* no known end$"):
+def test_the_exact_method_refuses_what_it_does_not_model(name, station, fields):
+    with pytest.raises(SettingError, match=f"^algorithm exact does not model {name}"):
         run(small_day(LINE, {"S": station}, **fields), algorithm="exact")
 
 
@@ -57,3 +63,17 @@ def test_the_exact_method_says_when_a_day_is_too_large():
     stations = {f"S{n}": {} for n in range(70)}
     with pytest.raises(SettingError, match=r"^algorithm exact: the exact solver takes at most"):
         run(small_day([f"D-{name}:5" for name in stations], stations), algorithm="exact")
+
+
+def test_a_plan_that_leaves_out_an_order_too_large_for_some_truck_is_not_called_proven():
+    # Both windows close as a truck first gets there, and only the large truck can take either order whole.
+    order = {"demand": {"a": 2000}, "window": ["06:00", "06:30"]}
+    day = small_day(
+        LINE,
+        {"S": order, "T": order | {"node": "S"}},
+        truck_types={"k": {"compartments": [2000]}, "small": {"compartments": [1000]}},
+        depot={"trucks": {"k": 1, "small": 2}},
+        penalties={"hard_windows": True},
+    )
+    assert not run(day, algorithm="exact").plan["proven"]
+    assert run(day).summary["unserved_volume"] == 0

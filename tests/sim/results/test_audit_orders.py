@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from sim.results.audit.orders import order_faults
-from tests.sim.results.logs import back, breakdown, day, deliver, faults, new_order, order, shortfall
+from tests.sim.results.logs import back, day, deliver, faults, new_order, order, shortfall
 
 ORIGINAL = {"a": 1000}
 NEW = {"b": 500}
@@ -77,15 +77,14 @@ def test_an_order_may_be_split_if_stock_can_run_short_in_its_own_alliance():
     assert found(day(Q={"stock": {"a": 9000}}, allied=False), *in_two_visits(ORIGINAL)) == [SPLIT]
 
 
-def test_an_order_may_be_split_if_each_allied_truck_that_can_carry_it_breaks_down():
-    def with_small_trucks(*events, **more):
-        scenario = day(*events, truck={"compartments": (500,)}, **more)
-        return replace(scenario, trucks=scenario.trucks | {"W": day().trucks["W"]})
+def test_an_order_may_be_split_if_an_allied_truck_cannot_carry_it():
+    def with_small_truck(**more):
+        return replace(
+            day(**more), trucks=day().trucks | {"W": day(truck={"compartments": (500,)}).trucks["W"]}
+        )
 
-    log = in_two_visits(ORIGINAL)
-    assert found(with_small_trucks(breakdown("Y", 400)), *log) == [SPLIT]
-    assert found(with_small_trucks(breakdown("W", 400)), *log) == []
-    assert found(with_small_trucks(allied=False), *log) == []
+    assert found(with_small_truck(), *in_two_visits(ORIGINAL)) == []
+    assert found(with_small_truck(allied=False), *in_two_visits(ORIGINAL)) == [SPLIT]
 
 
 def test_a_new_order_replaces_the_open_one_and_brings_its_own_window():

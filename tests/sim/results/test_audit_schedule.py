@@ -4,7 +4,8 @@ import pytest
 
 from scenarios.model import Span, Tank
 from scenarios.random_events import TravelNoise
-from sim.results.audit.schedule import handling_time_faults, planned_end_faults, shift_limit_faults
+from sim.results.audit.schedule import depot_hours_faults, handling_time_faults, planned_end_faults
+from sim.results.audit.shifts import shift_faults
 from tests.sim.results.logs import (
     back,
     day,
@@ -24,22 +25,22 @@ LATE = ["return 530: with no news, X was not back at 520 as planned"]
 
 
 def test_a_loaded_trip_planned_to_end_after_the_day_is_found():
-    assert faults(shift_limit_faults, day(), depart(480, 1440)) == []
-    assert faults(shift_limit_faults, day(), depart(480, 1441)) == [f"depart 480: {TOO_LONG}"]
-    assert faults(shift_limit_faults, day(), depart(480, 1441, loaded=False)) == []
+    assert faults(shift_faults, day(), depart(480, 1440)) == []
+    assert faults(shift_faults, day(), depart(480, 1441)) == [f"depart 480: {TOO_LONG}"]
+    assert faults(shift_faults, day(), depart(480, 1441, loaded=False)) == []
 
 
 def test_a_shift_runs_from_the_first_departure_of_each_truck_even_an_empty_one():
     scenario = day(truck={"max_shift_minutes": 240})
     before = depart(370, 400, truck="Y"), depart(400, 420, loaded=False)
-    assert faults(shift_limit_faults, scenario, *before, depart(600, 640)) == []
-    assert faults(shift_limit_faults, scenario, *before, depart(600, 641)) == [f"depart 600: {TOO_LONG}"]
+    assert faults(shift_faults, scenario, *before, depart(600, 640)) == []
+    assert faults(shift_faults, scenario, *before, depart(600, 641)) == [f"depart 600: {TOO_LONG}"]
 
 
 def test_a_loaded_trip_planned_to_end_after_its_last_depot_closes_is_found():
     def ending(t, *between, loaded=True):
         log = depart(480, t, loaded=loaded), *between, back(t, depot="Q")
-        return faults(shift_limit_faults, day(D={"hours": Span(360, 490)}, Q={"hours": Span(360, 520)}), *log)
+        return faults(depot_hours_faults, day(D={"hours": Span(360, 490)}, Q={"hours": Span(360, 520)}), *log)
 
     assert ending(520) == []
     assert ending(521) == ["return 521: X began a trip planned to end after the hours of Q"]

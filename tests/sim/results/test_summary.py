@@ -22,6 +22,7 @@ from tests.sim.results.logs import (
 NO_VISIT = {
     "status": "served",
     "reason": None,
+    "rule": None,
     "visits": 0,
     "truck": None,
     "arrived": None,
@@ -31,6 +32,8 @@ NO_VISIT = {
     "unserved_volume": 0,
     "dry_minutes": 0,
     "lost_sales": 0,
+    "low_minutes": 0,
+    "sold_volume": 0,
 }
 IDLE = {"status": "idle", "finished": None}
 WANTED = {"a": 1000}
@@ -80,7 +83,14 @@ def test_every_figure_of_a_busy_day():
     }
     dry_s = (528 - 510) + (1440 - (528 + 1000 / 2))
     dry_t = 1440 - 1160
-    assert summary(*log, scenario=scenario) == {
+    sold_s, sold_t = 1080 * 2 - dry_s * 2, 1080 - dry_t
+    figures = summary(*log, scenario=scenario)
+    for part in (figures, *figures["stations"].values()):  # tests/sim/test_supply.py works these out
+        part["low_minutes"] = 0
+    assert list(figures.pop("days")) == ["1"]
+    shortage = sum(lost * (1 + lost / (2 * demand)) for lost, demand in ((dry_s * 2, 2160), (dry_t, 1080)))
+    assert figures.pop("shortage") == pytest.approx(shortage + 25)  # T has a tank for b, and none for c
+    assert figures == {
         "format": 1,
         "name": "by hand",
         "policy": "detour",
@@ -95,6 +105,8 @@ def test_every_figure_of_a_busy_day():
         "queue_minutes": (463 - 460) + (470 - 466),
         "dry_minutes": dry_s + dry_t,
         "lost_sales": dry_s * 2 + dry_t,
+        "sold_volume": sold_s + sold_t,
+        **dict.fromkeys(("low_minutes", "break_minutes", "overtime_minutes"), 0),
         "delivered_volume": 100 + 1050,
         "unserved_volume": 225,
         "trucks_used": 2,
@@ -103,11 +115,16 @@ def test_every_figure_of_a_busy_day():
         "stations": {
             "S": NO_VISIT
             | {"visits": 1, "truck": "X", "arrived": 528, "start": 528, "late_minutes": 18}
-            | {"delivered_volume": 1050, "dry_minutes": dry_s, "lost_sales": dry_s * 2},
+            | {
+                "delivered_volume": 1050,
+                "dry_minutes": dry_s,
+                "lost_sales": dry_s * 2,
+                "sold_volume": sold_s,
+            },
             "T": NO_VISIT
             | {"status": "partial", "reason": "no_stock", "visits": 1, "truck": "X"}
             | {"arrived": 505, "start": 519, "delivered_volume": 100, "unserved_volume": 225}
-            | {"dry_minutes": dry_t, "lost_sales": dry_t},
+            | {"dry_minutes": dry_t, "lost_sales": dry_t, "sold_volume": sold_t},
         },
         "trucks": {
             "X": {"status": "home", "finished": 560},

@@ -1,5 +1,7 @@
 """What a log costs. A truck costs 2 a minute, 0.5 a km, 20 a trip and 300 to use."""
 
+from math import inf
+
 import pytest
 
 from sim.model.records import Deliver, RecordsByType
@@ -67,7 +69,7 @@ def test_each_part_of_the_cost_is_read_from_the_log():
 
 
 def test_a_fixed_cost_that_was_paid_before_is_not_paid_again():
-    assert costs.cost_parts(DAY, LOG, {TRUCK, "D-k-3"})["fixed"] == 300
+    assert costs.cost_parts(DAY, LOG, {(TRUCK, -inf), ("D-k-3", -inf)})["fixed"] == 300
 
 
 def test_only_depots_with_an_ally_get_the_subsidy():

@@ -77,7 +77,7 @@ def test_the_cost_counts_the_empty_drive_and_a_fixed_cost_not_yet_paid(shift, fi
         ([], {"station": {"window": span(360, 389)}}, None),
         ([], {"station": {"window": span(360, 390)}, "penalties": HARD}, None),
         ([], {"station": {"window": span(360, 389)}, "penalties": HARD}, "window"),
-        ([], {"station": {"tanks": {"a": tank(2000, 29, 60)}}, "penalties": HARD}, "window"),
+        ([], {"station": {"tanks": {"a": tank(2000, 29, 60)}}, "penalties": HARD}, None),
         ([], {"station": {"window": span(690, 720)}}, None),
         ([], {"station": {"window": span(691, 720)}}, "window"),
         ([], {"order": {"lapses": 390}}, "window"),

@@ -46,7 +46,7 @@ def test_a_stop_takes_its_times_from_the_order_and_the_tanks():
     asked = driver(station=station, orders={"S": {"lapses": 800}})
     stop = asked.stop(S)
     assert (stop.station.id, stop.volume, stop.lapses) == ("S", 1000, 800)
-    assert (stop.opens, stop.room, stop.closes) == (400, 360 + 100, 360 + 300)
+    assert (stop.opens, stop.room, stop.due) == (400, 360 + 100, 360 + 300)
     fuller = dict(asked.levels)
     fill_tanks(fuller, "S", 360, {"a": 50})
     assert asked.stop(S, fuller).room == 360 + 150

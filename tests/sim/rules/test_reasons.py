@@ -75,10 +75,8 @@ def test_the_stock_of_an_ally_counts_and_cargo_aboard_draws_on_none():
     [("D", None, "no_stock"), (None, "D", "no_stock"), (None, "Q", "no_truck"), ("Q", "D", "no_truck")],
 )
 def test_a_short_delivery_lacks_stock_if_the_depot_of_its_fuel_has_run_out(source, loaded_at, why):
-    scenario, short = (
-        day(home={"stock": {"a": 300}}, others=[depot("Q")]),
-        trip(visit("S", a=300), depot=source),
-    )
+    scenario = day(home={"stock": {"a": 300}}, others=[depot("Q")])
+    short = trip(visit("S", a=300), depot=source)
     assert reason(scenario, short, trucks={TRUCK: {"loaded_at": loaded_at}}) == why
 
 
@@ -114,13 +112,13 @@ def test_an_order_that_no_trip_of_its_own_could_serve_gets_the_first_reason_that
     assert reason(day(*events, **fields)) == why
 
 
-@pytest.mark.parametrize(("volume", "why"), [(2500, "unreachable"), (3500, "no_truck")])
-def test_only_trucks_that_can_carry_the_order_count_unless_none_can(volume, why):
+@pytest.mark.parametrize("volume", [2500, 3500])
+def test_a_small_truck_counts_for_an_order_that_it_could_bring_in_parts(volume):
     kinds = {"k": {"compartments": [2000]}, "big": {"compartments": [3000]}}
     others = [depot("Q") | {"trucks": {"big": 1}}]
     assert (
         reason(day(closure("S-Q"), station={"demand": {"a": volume}}, truck_types=kinds, others=others))
-        == why
+        == "no_truck"
     )
 
 
@@ -140,7 +138,7 @@ def test_of_several_obstacles_a_window_is_named_before_a_closed_site_and_that_be
         ([], {"station": {"window": span(360, 719)}, "penalties": HARD}, "window"),
         ([], {"station": {"window": span(360, 720)}, "penalties": HARD}, "no_truck"),
         ([], {"station": {"window": span(360, 600)}}, "no_truck"),
-        ([], {"station": {"tanks": {"a": tank(2000, 100, 60)}}, "penalties": HARD}, "window"),
+        ([], {"station": {"tanks": {"a": tank(2000, 100, 60)}}, "penalties": HARD}, "no_truck"),
         (
             [],
             {"station": {"window": span(360, 600)}, "penalties": HARD, "home": {"hours": span(360, 600)}},

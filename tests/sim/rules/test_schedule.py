@@ -85,6 +85,9 @@ def test_each_limit_has_the_reason_that_the_manual_gives():
         "OUTAGE": "closed",
         "WINDOW": "window",
         "SHIFT": "no_truck",
+        "DRIVING": "no_truck",
+        "TRUCK_TYPE": "no_truck",
+        "STATION_HOURS": "closed",
         "DAY": "no_truck",
         "DEPOT_HOURS": "closed",
     }

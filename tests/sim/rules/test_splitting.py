@@ -2,11 +2,16 @@
 
 import pytest
 
-from sim.rules.splitting import merge_visits, split_order, wanted_visits
+from sim.rules.splitting import cut_order, merge_visits, split_order
 from tests.sim.days import small_day
 from tests.sim.rules.support import breakdown, closure, depot, outage, snapshot_of, trip, visit
 
 BIG = "D-big-1"
+
+
+def wanted_visits(snapshot):
+    whole = (visit(name, **order.volumes) for name, order in snapshot.orders.items())
+    return [visit(each.station, **volumes) for each in whole for volumes in cut_order(snapshot, each)]
 
 
 def pieces(volume, *events, big=None, stocks=(), plan=(), edges=("D-S:10", "D-Q:5")):

@@ -7,7 +7,8 @@ import pytest
 
 from scenarios.model import Span
 from sim.model.orders import first_orders
-from sim.rules.tanks import delivery_window, fill_tanks, initial_levels, levels_after, with_surges
+from sim.rules.stops import stop_for
+from sim.rules.tanks import fill_tanks, initial_levels, levels_after, with_surges
 from tests.sim.days import small_day
 from tests.sim.rules.support import closure, event, tank, visit
 
@@ -158,4 +159,5 @@ def test_a_visit_waits_for_the_fullest_of_its_tanks_and_is_due_when_the_first_is
 ):
     scenario = day()
     order = replace(first_orders(scenario)[stop.station], window=Span(*window))
-    assert delivery_window(order, initial_levels(scenario), stop) == (room, closes)
+    timed = stop_for(scenario, order, initial_levels(scenario), stop)
+    assert (timed.room, timed.due, timed.closes) == (room, closes, window[1])

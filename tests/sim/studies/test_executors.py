@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,9 @@ def reference(tmp_path_factory):
 def started(*arguments, folder="."):
     Path(folder).mkdir(exist_ok=True)
     command, environment = [sys.executable, "-m", *map(str, arguments)], {"PYTHONPATH": str(ROOT)}
-    with subprocess.Popen(command, cwd=folder, env=os.environ | environment) as process:
+    # A test run in the background inherits an ignored Ctrl-C.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if os.name == "posix" else None
+    with subprocess.Popen(command, cwd=folder, env=os.environ | environment, preexec_fn=listen) as process:
         try:
             yield process
         finally:

@@ -1,0 +1,79 @@
+"""The parts of a problem that change with the time of day, as the kernel's tables."""
+
+from collections.abc import Iterable, Sequence
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.kernel.layout import NEVER, NONE, Ints
+from optimizer.problem import Floats, Parts, Problem
+
+
+class RowTable:
+    """Gathers rows of `width` numbers from many owners into one array. Equal lists are kept once."""
+
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._rows: list[Sequence[float]] = []
+        self._ranges: dict[tuple[Sequence[float], ...], tuple[int, int]] = {}
+
+    def ranges(self, lists: Iterable[tuple[Sequence[float], ...]]) -> Ints:
+        """Add the lists, and return for each its first row and the row after its last."""
+        found = []
+        for rows in lists:
+            if rows not in self._ranges:
+                self._ranges[rows] = len(self._rows), len(self._rows) + len(rows)
+                self._rows += rows
+            found.append(self._ranges[rows])
+        return np.array(found, np.int64).reshape(-1, 2)
+
+    def array(self) -> Floats:
+        """Return all the rows, with NEVER for infinity."""
+        return np.array(self._rows, np.float64).reshape(-1, self._width).clip(-NEVER, NEVER)
+
+
+def is_uneven(problem: Problem) -> bool:
+    """Return whether anything in the problem needs more than the closed form of `kernel.schedule`."""
+    return bool(
+        any(legs.timed_legs for legs in problem.roads)
+        or problem.stations
+        or (problem.min_drop and any(stop.parts == Parts.ANY for stop in problem.stops))
+        or any(stop.closed for stop in problem.stops)
+        or any(depot.closed or depot.outages or depot.restocks for depot in problem.depots)
+        or any(count != NONE for count in binding_bays(problem))
+        or any(own.limits or own.breakdowns or own.break_after < inf for own in problem.vehicles)
+    )
+
+
+def binding_bays(problem: Problem) -> list[int]:
+    """Return each depot's bays, or NONE where no truck can have to wait for one."""
+    vehicles = problem.vehicles
+    pumps = any(vehicle.load_minutes_per_volume for vehicle in vehicles)
+    return [
+        depot.bays if depot.bays and depot.bays < len(vehicles) and (pumps or depot.load_minutes) else NONE
+        for depot in problem.depots
+    ]
+
+
+def timed_legs(problem: Problem, order: Ints) -> tuple[NDArray[np.int32], Floats]:
+    """Return `Model.first_segment` and `Model.segments`, for places in that order."""
+    if not any(legs.timed_legs for legs in problem.roads):
+        return np.full((1, 1), NONE, np.int32), np.zeros((0, 4))
+    rows, tables = [], [np.zeros((0, 4))]
+    for legs in problem.roads:
+        first, segments = legs.timed_legs or (np.full(legs.minutes.shape, NONE), np.zeros((0, 4)))
+        rows.append(np.where(first == NONE, NONE, first + sum(map(len, tables)))[np.ix_(order, order)])
+        tables.append(segments)
+    return np.ascontiguousarray(np.concatenate(rows), np.int32), np.concatenate(tables).clip(-NEVER, NEVER)
+
+
+def junctions(problem: Problem, number: Ints) -> tuple[NDArray[np.int32], Floats]:
+    """Return `Model.first_junction` and `Model.junctions`. `number` has the new number of each place."""
+    size = len(number) if any(legs.junctions for legs in problem.roads) else 1
+    first, entries = np.full((size * len(problem.roads), size), NONE, np.int32), list[float]()
+    for index, legs in enumerate(problem.roads):
+        for (source, target), minutes in legs.junctions.items():
+            first[index * size + number[source], number[target]] = len(entries)
+            entries += [minutes[-1], *minutes, NEVER]
+    return first, np.array(entries, np.float64)

@@ -1,0 +1,214 @@
+"""Change the amounts of visits that stay where they are: cut them to make room, or use spare room."""
+
+from optimizer.kernel.gaps import refresh
+from optimizer.kernel.inventory import update_accounts
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.layout import ANY, NEVER, NONE, WHOLE, Floats, Model, State, Work
+from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.ruin import some_visit
+from optimizer.kernel.small_drops import remove_small_drops
+from optimizer.kernel.tanks import list_deliveries
+from optimizer.kernel.timing import service_value, weighted
+from optimizer.kernel.undo_log import touch
+from optimizer.kernel.volumes import (
+    FULL,
+    LEAST,
+    OLD,
+    RESERVE,
+    SALES,
+    USEFUL,
+    WANTED,
+    fit,
+    round_down,
+    take_available,
+    want,
+)
+from optimizer.problem import TOLERANCE
+
+SHARED = 0.7  # the share of the refills in which a tank gets no more than its share of short stock
+
+
+@compiled
+def trim(model: Model, state: State, work: Work) -> bool:
+    """Cut the visits of the touched routes to what is needed. Returns False if the step must be undone."""
+    aim = SALES if uniform(work.rng) < 0.3 else RESERVE
+    for index in range(work.counts[0].touched):
+        truck, changed = work.touched[index], False
+        for position in range(state.routes[truck].length):
+            stop = state.nodes[truck, position]
+            if stop >= 0 and _may_shrink(model, state, stop):
+                _want(model, state, work, stop, aim, True)
+                changed = _cut(model, state, work, stop) or changed
+        if changed and not refresh(model, state, work, truck):
+            return False
+    return True
+
+
+@compiled
+def reshare(model: Model, state: State, work: Work, seed: int) -> bool:
+    """Take part of one product from the stop `seed`, and offer it to its trip and to another route.
+
+    Returns False if the step must be undone.
+    """
+    truck, products = state.placed[seed].truck, model.demand.shape[1]
+    if truck == NONE:
+        return False
+    touch(work, truck)
+    cut, kept = random_index(work.rng, products), 1 - uniform(work.rng) ** 3
+    for product in range(products):
+        amount = state.amounts[seed, product]
+        work.wants[WANTED, product] = round_down(model, amount * kept) if product == cut else amount
+    if (
+        _may_shrink(model, state, seed)
+        and _cut(model, state, work, seed)
+        and not refresh(model, state, work, truck)
+    ):
+        return False
+    other = state.placed[some_visit(model, state, work, random_index(work.rng, len(model.neighbours)))].truck
+    if other != NONE and other != truck and not refill(model, state, work, other, USEFUL, NONE):
+        return False
+    return refill(model, state, work, truck, USEFUL, seed) and remove_small_drops(model, state, work)
+
+
+@compiled
+def refill(model: Model, state: State, work: Work, truck: int, aim: int, last: int) -> bool:
+    """Raise the amounts of the truck's visits up to the aim, where that gains. The stop `last` comes last.
+
+    Under the aim FULL, it is enough that it costs nothing. Returns False if the step must be undone.
+    """
+    first = 0
+    while first < state.routes[truck].length:
+        end = first
+        while not state.gaps[truck, end].ends_trip:
+            end += 1
+        has_room = end > first and state.gaps[truck, first].room > TOLERANCE
+        if has_room and not _refill_trip(model, state, work, truck, first, end, aim, last):
+            return False
+        first = end + 1
+    return True
+
+
+@compiled
+def _refill_trip(
+    model: Model, state: State, work: Work, truck: int, first: int, end: int, aim: int, last: int
+) -> bool:
+    nodes, totals, spec = state.nodes[truck], state.totals[0], model.trucks[truck]
+    before = totals.cost, totals.minutes, totals.shortage, totals.unserved, totals.low
+    for position in range(first, end):
+        for product in range(model.demand.shape[1]):
+            work.old_amounts[nodes[position], product] = state.amounts[nodes[position], product]
+    # Pumping takes time, and the shift may have little to spare.
+    pumping = spec.unload_minutes_per_volume + (spec.load_minutes_per_volume if first > 0 else 0.0)
+    room, after = state.gaps[truck, first].room, state.gaps[truck, end]
+    spare = max(0.0, after.latest - after.leg - after.leave) / pumping if pumping > 0 else NEVER
+    room = spare = min(room, round_down(model, spare))
+    shared, start = aim < FULL and uniform(work.rng) < SHARED, random_index(work.rng, end - first)
+    for level in range(SALES if model.rules[0].tanks else aim, aim + 1):
+        for offset in range(end - first):
+            position = first + (start + offset) % (end - first)
+            if spare > TOLERANCE and nodes[position] != last:
+                spare -= _raise(model, state, work, truck, position, end, level, shared, spare)
+    for position in range(first, end):
+        if spare > TOLERANCE and nodes[position] == last:
+            spare -= _raise(model, state, work, truck, position, end, aim, shared, spare)
+    if spare >= room - TOLERANCE:
+        return True
+    touch(work, truck)
+    if refresh(model, state, work, truck):
+        value = weighted(
+            work,
+            totals.cost - before[0],
+            0.0 if aim == FULL and _prefers_cost(work) else totals.minutes - before[1],
+        )
+        value += service_value(
+            work, totals.shortage - before[2], totals.unserved - before[3], 0.0, totals.low - before[4]
+        )
+        if value < TOLERANCE:
+            return True
+    for position in range(first, end):
+        _set_amounts(model, state, nodes[position], work.old_amounts[nodes[position]])
+    return refresh(model, state, work, truck)
+
+
+@inlined
+def _prefers_cost(work: Work) -> bool:
+    return bool(work.settings[0].time_weight < 0.01 * work.settings[0].cost_weight)
+
+
+@compiled
+def _raise(
+    model: Model,
+    state: State,
+    work: Work,
+    truck: int,
+    position: int,
+    end: int,
+    aim: int,
+    shared: bool,
+    room: float,
+) -> float:
+    """Returns the volume added, which is at most `room`."""
+    nodes, gap = state.nodes[truck], state.gaps[truck, position]
+    stop, products, added = nodes[position], model.demand.shape[1], 0.0
+    if model.stops[stop].parts == WHOLE:
+        return 0.0
+    _want(model, state, work, stop, aim, shared)
+    for product in range(products):
+        work.wants[LEAST, product] = state.amounts[stop, product]
+        added += max(0.0, work.wants[WANTED, product] - state.amounts[stop, product])
+    if added <= TOLERANCE:
+        return 0.0
+    before = state.placed[stop].volume
+    update_accounts(model, state, stop, -1)
+    take_available(model, state, work, stop, truck, gap.depot)
+    for product in range(products):
+        more = max(0.0, work.wants[WANTED, product] - work.wants[LEAST, product])
+        work.wants[WANTED, product] = work.wants[LEAST, product] + (
+            more if added <= room else round_down(model, more * room / added)
+        )
+    nodes[position], nodes[end - 1] = (
+        nodes[end - 1],
+        stop,
+    )  # the stop must lie outside the nodes that it joins
+    fit(model, state, work, stop, truck, gap.first_stop, end - 1, before + room)
+    nodes[end - 1], nodes[position] = nodes[position], stop
+    update_accounts(model, state, stop, 1)
+    return float(state.placed[stop].volume - before)
+
+
+@compiled
+def _want(model: Model, state: State, work: Work, stop: int, aim: int, shared: bool) -> None:
+    station = model.stops[stop].station
+    work.counts[0].trial += 1
+    count = 0 if station == NONE else list_deliveries(model, state, work, station, stop, False)
+    want(model, state, work, stop, count, state.placed[stop].start, aim, shared)
+
+
+@inlined
+def _may_shrink(model: Model, state: State, stop: int) -> bool:
+    """With no meter, cargo comes out only in whole compartments."""
+    placed = state.placed[stop]
+    return bool(model.stops[stop].parts == ANY and (model.trucks[placed.truck].metered or not placed.aboard))
+
+
+@compiled
+def _cut(model: Model, state: State, work: Work, stop: int) -> bool:
+    """Lower the stop's amounts to the row WANTED, if that still is a drop. Returns whether they changed."""
+    volume = 0.0
+    for product in range(model.demand.shape[1]):
+        work.wants[OLD, product] = min(work.wants[WANTED, product], state.amounts[stop, product])
+        volume += work.wants[OLD, product]
+    if not max(TOLERANCE, model.rules[0].min_drop) <= volume < state.placed[stop].volume - TOLERANCE:
+        return False
+    _set_amounts(model, state, stop, work.wants[OLD])
+    return True
+
+
+@compiled
+def _set_amounts(model: Model, state: State, stop: int, amounts: Floats) -> None:
+    update_accounts(model, state, stop, -1)
+    state.placed[stop].volume = 0.0
+    for product in range(model.demand.shape[1]):
+        state.amounts[stop, product] = amounts[product]
+        state.placed[stop].volume += amounts[product]
+    update_accounts(model, state, stop, 1)

@@ -1,0 +1,240 @@
+"""Choose a visit's amounts: what its order and its tanks want at a time, and what the truck can take."""
+
+import math
+
+from optimizer.kernel.compartments import fits_trip
+from optimizer.kernel.inventory import available, still_ordered
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.layout import ANY, NEVER, NONE, Model, State, Work
+from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.tanks import sold_by, time_sold
+from optimizer.problem import TOLERANCE
+
+# How much a visit aims to bring: enough to lose no sales, to keep the reserve and fill the order, to spare
+# later deliveries, or to fill the tank.
+SALES, RESERVE, USEFUL, FULL = range(4)
+WANTED, LEAST, OLD, HELD, SHARE = range(5)  # the rows of `Work.wants`
+EVEN = 0.8  # the share of the short loads that make a station's tanks last equally long
+_BISECTIONS = 12
+
+
+@compiled
+def want(
+    model: Model, state: State, work: Work, stop: int, count: int, time: float, aim: int, shared: bool
+) -> float:
+    """Fill the row WANTED with what the stop should get at that time, and return the sum.
+
+    The `count` listed deliveries are its station's others. If `shared`, a tank gets no more than its share.
+    """
+    site, volume = model.stops[stop], 0.0
+    for product in range(model.demand.shape[1]):
+        amount, work.wants[HELD, product] = still_ordered(model, state, stop, product), 0.0
+        if site.parts == ANY and site.station != NONE and model.tanks[site.station, product].exists:
+            room, need = _room_and_need(model, state, work, stop, product, count, time, aim, shared)
+            if site.tops_up:
+                amount = need if aim == SALES else max(amount, need)
+            elif aim == SALES:
+                amount = min(amount, need)
+            amount = amount if amount <= room + TOLERANCE else round_down(model, room)
+        work.wants[WANTED, product] = amount
+        volume += amount
+    return volume
+
+
+@compiled
+def best_time(model: Model, state: State, work: Work, stop: int, count: int, time: float) -> float:
+    """Return how long a visit can usefully be put off from `time`: until its order fits, or a tank is low."""
+    station, fits, low = model.stops[stop].station, time, NEVER
+    for product in range(model.demand.shape[1]):
+        tank = model.tanks[station, product]
+        if tank.exists:
+            empty = _empty_at(model, state, work, station, product, count, time)
+            ordered = min(still_ordered(model, state, stop, product), tank.capacity)
+            if ordered > 0:
+                fits = max(fits, time_sold(model, station, product, empty + ordered - tank.capacity))
+            if empty - tank.reserve < tank.demand and (ordered > 0 or model.stops[stop].tops_up):
+                low = min(low, time_sold(model, station, product, empty - tank.reserve))
+    if model.stops[stop].parts != ANY:
+        return fits if fits < NEVER else time
+    return max(
+        time, low if model.stops[stop].tops_up and fits <= time else min(fits, low if low > time else NEVER)
+    )
+
+
+@compiled
+def dry_time(model: Model, state: State, work: Work, stop: int, count: int, time: float) -> float:
+    """Return when the first of the stop's tanks runs dry, with the listed deliveries up to that time."""
+    station, dry = model.stops[stop].station, NEVER
+    for product in range(model.demand.shape[1]):
+        if model.tanks[station, product].exists and work.wants[WANTED, product] > 0:
+            empty = _empty_at(model, state, work, station, product, count, time)
+            dry = min(dry, time_sold(model, station, product, empty))
+    return dry
+
+
+@compiled
+def take_available(model: Model, state: State, work: Work, stop: int, truck: int, depot: int) -> float:
+    """Cut the row WANTED to the stock of the depot, or with NONE to the cargo, and return the sum."""
+    volume = 0.0
+    for product in range(model.demand.shape[1]):
+        state.amounts[stop, product] = 0.0
+        if work.wants[WANTED, product] > 0:
+            left = available(model, state, truck, depot, product)
+            if left < work.wants[WANTED, product] - TOLERANCE:
+                work.wants[WANTED, product] = left if left > TOLERANCE else 0.0
+        volume += work.wants[WANTED, product]
+    return volume
+
+
+@compiled
+def fit(
+    model: Model, state: State, work: Work, stop: int, truck: int, first: int, last: int, room: float
+) -> float:
+    """Give the stop as much of the row WANTED as fits beside the truck's nodes from `first` up to `last`.
+
+    It gets at least the row LEAST, which must fit. `room` is the volume that the others leave. Returns the
+    sum.
+    """
+    products, wanted, volume = model.demand.shape[1], 0.0, 0.0
+    for product in range(products):
+        state.amounts[stop, product] = work.wants[WANTED, product]
+        wanted += work.wants[WANTED, product]
+    if wanted <= room + TOLERANCE and fits_trip(model, state, work, truck, first, last, stop):
+        state.placed[stop].volume = wanted
+        return wanted
+    for product in range(products):
+        state.amounts[stop, product] = work.wants[LEAST, product]
+    start = random_index(work.rng, products)
+    # Each product first gets its share of the room, or else the first takes all that it can.
+    is_even = model.stops[stop].tops_up and (work.settings[0].constructing or uniform(work.rng) < EVEN)
+    is_shared = products > 1 and wanted > room and (is_even or uniform(work.rng) < 0.6)
+    for product in range(products):
+        work.wants[SHARE, product] = work.wants[WANTED, product] * room / wanted
+    if is_shared and is_even:
+        _even_out(model, work, model.stops[stop].station, room)
+    for attempt in range(0 if is_shared else 1, 2):
+        for offset in range(products):
+            product = (start + offset) % products
+            most = (
+                round_down(model, work.wants[SHARE, product]) if attempt == 0 else work.wants[WANTED, product]
+            )
+            if most > state.amounts[stop, product] + TOLERANCE:
+                _raise_amount(model, state, work, stop, truck, first, last, product, most)
+    for product in range(products):
+        volume += state.amounts[stop, product]
+    state.placed[stop].volume = volume
+    return volume
+
+
+@compiled
+def _even_out(model: Model, work: Work, station: int, room: float) -> None:
+    """Fill the row SHARE with parts of `room` that make the tanks last equally long, if they want any."""
+    wants, low, high = work.wants, 0.0, 0.0
+    for product in range(wants.shape[1]):
+        if model.tanks[station, product].demand > 0:
+            high = max(high, (wants[HELD, product] + room) / model.tanks[station, product].demand)
+    for _ in range(_BISECTIONS):
+        lasts, volume = (low + high) / 2, 0.0
+        for product in range(wants.shape[1]):
+            tank = model.tanks[station, product]
+            share = lasts * tank.demand - wants[HELD, product] if tank.exists else room
+            wants[SHARE, product] = min(wants[WANTED, product], max(0.0, share))
+            volume += wants[SHARE, product]
+        low, high = (lasts, high) if volume < room else (low, lasts)
+
+
+@inlined
+def round_down(model: Model, volume: float) -> float:
+    """Return the volume in whole steps, so that a driver's sheet has no fractions."""
+    step = model.rules[0].volume_step
+    return float(max(0, math.floor((volume + TOLERANCE / 2) / step)) * step)
+
+
+@compiled
+def _raise_amount(
+    model: Model,
+    state: State,
+    work: Work,
+    stop: int,
+    truck: int,
+    first: int,
+    last: int,
+    product: int,
+    most: float,
+) -> None:
+    """The most that fits fills some set of compartments, so only those volumes need be tried."""
+    spec, best = model.trucks[truck], state.amounts[stop, product]
+    if first == 0 and not spec.metered:
+        for used in range(1, 1 << spec.cargo_compartments):
+            amount = 0.0
+            for index in range(spec.cargo_compartments):
+                held = model.cargo[truck, index]
+                amount += (held.volume if held.product == product else NEVER) if used >> index & 1 else 0.0
+            state.amounts[stop, product] = amount
+            if best < amount <= most + TOLERANCE and fits_trip(model, state, work, truck, first, last, stop):
+                best = amount
+        state.amounts[stop, product] = best
+        return
+    aboard, low, high = 0.0, 0, 1 << spec.compartments
+    for position in range(first, last if spec.metered else first):
+        aboard += state.amounts[state.nodes[truck, position], product]
+    while high - low > 1:
+        middle = (low + high) // 2
+        amount = min(most, model.capacities[spec.layout, middle] - aboard)
+        state.amounts[stop, product] = amount
+        if amount <= best + TOLERANCE:
+            low = middle
+        elif fits_trip(model, state, work, truck, first, last, stop):
+            low, best = middle, amount
+        else:
+            high = middle
+    state.amounts[stop, product] = best
+
+
+@compiled
+def _empty_at(
+    model: Model, state: State, work: Work, station: int, product: int, count: int, time: float
+) -> float:
+    """The volume sold at which the tank is dry, with the listed deliveries up to that time."""
+    empty = model.tanks[station, product].level
+    for index in range(count):
+        delivery = work.deliveries[index]
+        if delivery.start <= time and state.amounts[delivery.stop, product] > 0:
+            empty = (
+                max(empty, sold_by(model, station, product, delivery.start))
+                + state.amounts[delivery.stop, product]
+            )
+    return float(empty)
+
+
+@inlined
+def _room_and_need(
+    model: Model,
+    state: State,
+    work: Work,
+    stop: int,
+    product: int,
+    count: int,
+    time: float,
+    aim: int,
+    shared: bool,
+) -> tuple[float, float]:
+    """The most that leaves room for the later deliveries, and what the aim takes beside them."""
+    station, step = model.stops[stop].station, model.rules[0].volume_step
+    tank, sold = model.tanks[station, product], sold_by(model, station, product, time)
+    empty = max(sold, _empty_at(model, state, work, station, product, count, time))
+    reserve, delivered = 0.0 if aim == SALES else tank.reserve, 0.0
+    room, need, work.wants[HELD, product] = tank.capacity - (empty - sold), 0.0, empty - sold
+    for index in range(count):
+        start, amount = work.deliveries[index].start, state.amounts[work.deliveries[index].stop, product]
+        delivered += amount
+        if start > time and amount > 0:
+            later = sold_by(model, station, product, start)
+            need, empty = max(need, min(later, tank.demand) + reserve - empty), empty + amount
+            room = min(room, tank.capacity - (empty - later))
+    end_level = 0.0 if aim == SALES else max(reserve, tank.wanted, tank.useful if aim >= USEFUL else 0.0)
+    need = max(need, tank.demand + end_level - empty) if sold < tank.demand or aim >= USEFUL else 0.0
+    need = math.ceil((need - TOLERANCE / 2) / step) * step
+    if aim == FULL and tank.capacity < NEVER:
+        need = tank.capacity
+    return min(room, (min(tank.share, tank.most) if shared else tank.most) - delivered), float(max(0.0, need))

@@ -1,0 +1,47 @@
+"""Turns dates and times, as a spreadsheet's cells hold them, into the period's clock times."""
+
+import re
+from contextlib import suppress
+from datetime import date
+
+from scenarios.clock import MINUTES_PER_DAY, format_hours, parse_clock
+from scenarios.reading.tree import Fields, Items, Value, entries_at
+
+_MOST_DAYS = 400  # an `until` may lie well past the period
+_SPANS = (
+    "stations.*.window",
+    "events.*.order.window",
+    *(f"random.{kind}.between" for kind in ("blocks", "orders", "breakdowns")),
+)
+_FIELDS = {"events.*": ("at", "until", "reported"), "plan.*": ("depart",)}
+
+
+def convert_dated_times(root: Fields) -> None:
+    """Replace each date and time in windows, events, the plan and `expect` by a clock time, in place.
+
+    Without `day.date`, or before that date, a value is left for the schema to refuse.
+    """
+    for first_day in map(str, entries_at(root, "day.date")):
+        for span in (entry for path in _SPANS for entry in entries_at(root, path)):
+            if isinstance(span, Items):
+                span[:] = [_clock(end, first_day) for end in span]
+        for path, names in _FIELDS.items():
+            for item in entries_at(root, path):
+                if isinstance(item, Fields):
+                    item.update({name: _clock(item[name], first_day) for name in names if name in item})
+        if isinstance(expect := root.get("expect"), Fields):
+            for wanted in (expect, *(bounds for bounds in expect.values() if isinstance(bounds, Fields))):
+                wanted.update({name: _clock(value, first_day) for name, value in wanted.items()})
+
+
+def _clock(written: Value, first_day: str) -> Value:
+    dated = re.fullmatch(r"([\d-]+)[ T](.+)", written) if isinstance(written, str) else None
+    if dated and (minutes := parse_clock(dated[2])) is not None:
+        with suppress(ValueError):
+            if (
+                0
+                <= (days := (date.fromisoformat(dated[1]) - date.fromisoformat(first_day)).days)
+                <= _MOST_DAYS
+            ):
+                return format_hours(days * MINUTES_PER_DAY + minutes)
+    return written

@@ -1,0 +1,52 @@
+"""What the dispatcher does by the calendar: each day's plan, and `reorder_point`'s orders."""
+
+from math import ceil, inf
+
+from scenarios.clock import MINUTES_PER_DAY
+from scenarios.events import Volumes
+from scenarios.model import TOLERANCE, Scenario
+from sim.model.orders import REORDER
+from sim.rules.snapshot import Snapshot
+
+
+def routine_plan_times(scenario: Scenario) -> list[float]:
+    """The times after the start at which every policy plans anew, in order."""
+    period, dispatch = scenario.day, scenario.dispatch
+    times = _every_24_hours(scenario) if period.end - period.start > 60 * dispatch.lookahead_hours else set()
+    return sorted(
+        (times | _reorder_times(scenario) if dispatch.policy == REORDER else times) - {period.start}
+    )
+
+
+def is_reorder_time(scenario: Scenario, time: float) -> bool:
+    """Whether `reorder_point` orders now: at the start, and then of each shift or else every 24 hours."""
+    return time in _reorder_times(scenario)
+
+
+def reorders(snapshot: Snapshot) -> dict[str, Volumes]:
+    """By station, the room that each tank has now, if it would fall below its reserve within 24 hours.
+
+    A station for which fuel is already loaded is passed over.
+    """
+    scenario, now = snapshot.scenario, snapshot.now
+    under_way = {visit.station for trip in snapshot.plan if trip.depot is None for visit in trip.visits}
+    found: dict[str, dict[str, float]] = {}
+    for station, tanks in snapshot.levels.items():
+        for product, tank in tanks.items() if station not in under_way else ():
+            level, sales = tank.level_at(now), tank.demand(now, now + MINUTES_PER_DAY)
+            reserve = tank.reserve(scenario.dispatch.reserve_hours)
+            # A tank of no stated size gets two days' sales above its reserve.
+            room = (tank.tank.capacity if tank.tank.capacity < inf else reserve + 2 * sales) - level
+            if level - sales < reserve - TOLERANCE and room > TOLERANCE:
+                found.setdefault(station, {})[product] = room
+    return dict(found)
+
+
+def _every_24_hours(scenario: Scenario) -> set[float]:
+    start, end = scenario.day.start, scenario.day.end
+    return {start + day * MINUTES_PER_DAY for day in range(ceil((end - start) / MINUTES_PER_DAY))}
+
+
+def _reorder_times(scenario: Scenario) -> set[float]:
+    shifts = {span.start for truck in scenario.trucks.values() for span in truck.shifts or ()}
+    return shifts | {scenario.day.start} if shifts else _every_24_hours(scenario)

@@ -1,0 +1,159 @@
+"""The trucks of a snapshot as the optimiser's vehicles: one for each shift within the look-ahead."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from math import inf
+from typing import Any, NamedTuple
+
+from optimizer.problem import MARGIN, Cargo, Limits, Vehicle
+from scenarios.model import TOLERANCE, Truck
+from scenarios.schedule import Start
+from scenarios.shifts import Shift, shift_at, shift_limits, waived_at
+from sim.model.trips import Visit
+from sim.model.trucks import TruckState
+from sim.planning.periods import as_periods, downtime
+from sim.planning.travel import Places
+from sim.rules.driver import Driver
+from sim.rules.snapshot import Snapshot
+from sim.rules.turning_back import find_turn_back
+
+_LATER_SHIFT_COST = 1e-5  # for each stop and each hour until its shift begins
+
+
+class TruckShift(NamedTuple):
+    """One shift of a truck, and where and when the truck is free in it."""
+
+    truck: Truck
+    state: TruckState
+
+
+def truck_shifts(snapshot: Snapshot) -> Iterator[TruckShift]:
+    """The shifts in which working trucks can do anything, in fleet order and then in order of time."""
+    for truck in snapshot.working.values():
+        state = _when_free(snapshot, truck)
+        if state.available == inf:
+            continue
+        yield TruckShift(truck, state)
+        later = [shift for shift in snapshot.shifts_of(truck) if shift.span.start >= state.shift.span.end]
+        back = _back_home(snapshot, truck, state) if later else inf
+        for shift in later:
+            begins = snapshot.known.downtime.free_from("truck", truck.id, max(back, shift.span.start))
+            if begins < shift.span.end:
+                home = snapshot.scenario.depots[truck.home]
+                yield TruckShift(truck, TruckState(home.node, begins, home.id, shift=shift))
+
+
+def vehicle(
+    snapshot: Snapshot, own: TruckShift, places: Places, depots: Mapping[str, int], products: Sequence[str]
+) -> Vehicle:
+    """The vehicle for that shift. `depots` and `products` give their numbers."""
+    (truck, state), kind, span = own, own.truck.type, own.state.shift.span
+    end, end_closes = _end(snapshot, own, places)
+    held = tuple((products.index(part.product), part.volume) for part in state.cargo if part)
+    stops = [stop for stop in downtime(snapshot, "truck", truck.id) if state.available < stop.end]
+    for_good = min((stop.start + MARGIN for stop in stops if stop.end == inf), default=inf)
+    has_horizon = truck.shifts is None and snapshot.horizon < snapshot.scenario.day.end
+    return Vehicle(
+        home=depots[truck.home],
+        compartments=kind.compartments,
+        start=places.of_node[state.node],
+        standing_at=None if state.standing_at is None else depots[state.standing_at],
+        end=end,
+        available=state.available,
+        **_limits(snapshot, own, min(snapshot.scenario.day.end, for_good)),
+        end_closes=end_closes,
+        cargo=Cargo(depots[state.loaded_at], held) if held and state.loaded_at else None,
+        metered=kind.metered,
+        cost_per_minute=kind.cost_per_hour / 60,
+        cost_per_km=kind.cost_per_km,
+        fixed_cost=kind.fixed_cost if state.shift.began is None else 0.0,
+        trip_cost=kind.trip_cost,
+        load_minutes_per_volume=1 / kind.load_per_minute,
+        unload_minutes_per_volume=1 / kind.unload_per_minute,
+        leaves_by=snapshot.horizon if has_horizon else span.end - MARGIN,
+        break_after=kind.break_rule.after_minutes if kind.break_rule else inf,
+        break_minutes=kind.break_rule.minutes if kind.break_rule else 0.0,
+        unbroken=state.shift.unbroken if kind.break_rule else 0.0,
+        stopped=state.shift.stopped if kind.break_rule else -inf,
+        breakdowns=as_periods(snapshot, (stop for stop in stops if stop.end < inf and stop.start < span.end)),
+        later_shift_cost=_LATER_SHIFT_COST * max(0.0, span.start - snapshot.now) / 60,
+    )
+
+
+def _limits(snapshot: Snapshot, own: TruckShift, latest: float) -> dict[str, Any]:
+    """The fields of `Vehicle` that limit the shift. No trip may end after `latest`."""
+    (truck, state), waivers = own, snapshot.known.waivers
+
+    def limits(begins: float, shift: Shift) -> Limits:
+        allowed = shift_limits(truck.type, shift)
+        return Limits(begins, **allowed._replace(deadline=min(allowed.deadline, latest))._asdict())
+
+    # A trip that is under way keeps the limits that it left with.
+    found = [] if state.standing_at else [limits(-inf, state.shift)]
+    first = state.available + (0.0 if state.standing_at else TOLERANCE)
+    changes = {
+        time
+        for waiver in waivers
+        for time in (waiver.at, waiver.until)
+        if first < time < state.shift.span.end
+    }
+    found += [
+        limits(time, state.shift._replace(waived=waived_at(waivers, time)))
+        for time in [first, *sorted(changes)]
+    ]
+    loosest = {name: max(getattr(each, name) for each in found) for name in Limits._fields[1:]}
+    return loosest | {"limits": tuple(found) if len({each[1:] for each in found}) > 1 else ()}
+
+
+def _end(snapshot: Snapshot, own: TruckShift, places: Places) -> tuple[int, float]:
+    """The place where the truck ends, and the latest that it may close."""
+    depots, roads, state = snapshot.scenario.depots, snapshot.known.roads, own.state
+    home = depots[own.truck.home]
+    if roads.reaches(state.node, home.node, state.available):
+        return places.of_node[home.node], home.hours.end
+    reached = tuple(
+        ally for ally in home.alliance if roads.reaches(state.node, depots[ally].node, state.available)
+    )
+    return places.nearest_of(reached), max((depots[ally].hours.end for ally in reached), default=inf)
+
+
+def _carried(snapshot: Snapshot, truck: Truck) -> list[Visit]:
+    return [
+        visit for trip in snapshot.plan if trip.truck == truck.id and not trip.depot for visit in trip.visits
+    ]
+
+
+def _when_free(snapshot: Snapshot, truck: Truck) -> TruckState:
+    """Once it is repaired, has a driver, and is led out of any trap in which it has nothing left to do."""
+    state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
+    node, clock, shift = state.node, snapshot.free_from(truck.id), state.shift
+    while state.standing_at == truck.home and clock < inf:
+        shift = shift_at(truck.shifts, shift, clock)
+        if shift.span.start <= clock:
+            break
+        clock = snapshot.known.downtime.free_from("truck", truck.id, shift.span.start)
+    visits = _carried(snapshot, truck)
+    if state.trail and clock < inf and not driver.next_visit(node, clock, visits):
+        end_depot = driver.end_depot(node, clock, ())
+        way_back = find_turn_back(
+            driver,
+            node,
+            clock,
+            trail=lambda: state.trail,
+            visits=visits,
+            target=end_depot.node if end_depot else None,
+            trapped_since=state.trapped_since,
+        )
+        node, clock = (way_back.junction, way_back.arrival) if way_back else (node, clock)
+    return replace(state, node=node, available=clock, shift=shift)
+
+
+def _back_home(snapshot: Snapshot, truck: Truck, state: TruckState) -> float:
+    """When the next driver can take over, if this one only finishes the trip under way."""
+    if state.standing_at == truck.home:
+        return state.available
+    visits = [] if state.standing_at else _carried(snapshot, truck)
+    timing = Driver.in_snapshot(snapshot, truck).time_trip(
+        Start(state.node, state.available, state.shift), visits, ()
+    )
+    return timing.end if timing.depot and timing.depot.id == truck.home else inf

@@ -1,0 +1,73 @@
+"""The part of the report on tanks: who ran dry and why, and the figures of each day."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from sim.model.records import Deliver
+from sim.report import charts
+from sim.report.day.results import DayResults
+from sim.results.days import figures_by_day
+from sim.results.dry_periods import DryPeriod, dry_periods, lost_by_cause
+from sim.results.json_object import JsonObject
+from sim.results.summary import rounded
+from sim.rules.tanks import levels_after
+
+
+class DryStation(NamedTuple):
+    """A station's dry periods in order. `causes` are in words, the one that lost most sales first."""
+
+    number: int  # among the scenario's stations, from 0
+    name: str
+    periods: list[DryPeriod]
+    lost_sales: float
+    causes: list[str]
+
+
+def supply(day: DayResults) -> dict[str, Any] | None:
+    """What `templates/day/supply.html` shows. None if no station has a tank."""
+    scenario = day.scenario
+    if not any(station.tanks for station in scenario.stations.values()):
+        return None
+    periods, by_station = dry_periods(scenario, day.log), defaultdict(list)
+    for period in periods:
+        by_station[period.station].append(period)
+    dry = [
+        DryStation(number, name, own, sum(period.lost_sales for period in own), list(lost_by_cause(own)))
+        for number, name in enumerate(scenario.stations)
+        if (own := by_station.get(name))
+    ]
+    days = rounded(figures_by_day(scenario, day.log, levels_after(scenario, day.by_type[Deliver])))
+    return {
+        "dry": sorted(dry, key=lambda each: (-scenario.stations[each.name].priority, -each.lost_sales)),
+        "lost_by_cause": lost_by_cause(periods),
+        "days": days,
+        "charts": _charts(days) if len(days) > 1 else {},
+        "tank_chart": charts.figure([], "", "Level", 300),
+    }
+
+
+def _charts(days: JsonObject) -> dict[str, charts.Figure]:
+    def trace(key: str, name: str, **style: Any) -> dict[str, Any]:
+        return {"name": name, "x": list(map(int, days)), "y": [each[key] for each in days.values()], **style}
+
+    def by_day(traces: list[dict[str, Any]], y: str, **layout: Any) -> charts.Figure:
+        axes = {"xaxis": {"dtick": 1 if len(days) < 20 else 7}, "yaxis": {"rangemode": "tozero"}}
+        return charts.figure(traces, "Day", y, 230, **axes, **layout)
+
+    volumes = [
+        trace("sold_volume", "Sold", type="bar", marker=charts.fill(0)),
+        trace("lost_sales", "Lost", type="bar", marker=charts.fill(1)),
+        trace(
+            "delivered_volume",
+            "Delivered",
+            mode="lines+markers",
+            marker=charts.marker(2) | {"color": "black"},
+        ),
+    ]
+    stock = trace("stock_percent", "Stock", mode="lines+markers", marker=charts.marker(0))
+    dry = trace("stations_dry", "Dry", type="bar", marker=charts.fill(1))
+    return {
+        "Sales and deliveries": by_day(volumes, "Volume", barmode="stack", showlegend=True),
+        "Stock in the tanks at the day's end": by_day([stock], "% of capacity"),
+        "Stations with a dry tank": by_day([dry], "Stations"),
+    }

@@ -1,0 +1,50 @@
+"use strict";
+// The chart of one station's tanks. It follows the station that is chosen in its list or on the map.
+
+const TANK_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
+const TANK_DASHES = ["solid", "dash", "dot", "dashdot"];
+const withTanks = day.stations.filter(({ tanks }) => tanks.length);
+// plotly.js reads tags in any text.
+const chartText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+
+function tankTraces({ product, levels }, index) {
+  const [color, dash] = [TANK_COLOURS[index % 4], TANK_DASHES[index % 4]];
+  const rises = levels.map(([time, level], i) => [time, level, level - (levels[i - 1]?.[1] ?? level)]).filter((point) => point[2] > 0);
+  const column = (points, i) => points.map((point) => point[i]);
+  return [
+    { name: chartText(product), mode: "lines", x: column(levels, 0), y: column(levels, 1), line: { color, dash }, hoverinfo: "skip" },
+    {
+      mode: "markers",
+      x: column(rises, 0),
+      y: column(rises, 1),
+      hovertext: rises.map(([time, , volume]) => chartText(`${clockText(time)}: ${fuelText([product, volume])}`)),
+      hoverinfo: "text",
+      marker: { color, symbol: "triangle-up", size: 9 },
+      showlegend: false,
+    },
+  ];
+}
+
+function showTanks(station) {
+  const box = document.querySelector("#tanks .chart");
+  const { layout } = figures.get(box);
+  const xaxis = { ...layout.xaxis, tickvals: ticks, ticktext: ticks.map(tickText) };
+  byId("tank-station").selectedIndex = withTanks.indexOf(station);
+  figures.set(box, {
+    data: station.tanks.flatMap(tankTraces),
+    layout: { ...layout, xaxis, yaxis: { ...layout.yaxis, rangemode: "tozero" }, showlegend: true },
+  });
+  drawChart(box);
+}
+
+byId("tank-station").append(...withTanks.map(({ id }) => make("option", {}, id)));
+byId("tank-station").addEventListener("change", ({ target }) => showTanks(withTanks[target.selectedIndex]));
+addEventListener("load", () => {
+  const worst = document.querySelector("#dry-table [data-station]");
+  showTanks(worst ? day.stations[worst.dataset.station] : withTanks[0]);
+  player.painters.push(() => {
+    const isNew = player.chosen !== showTanks.chosen;
+    showTanks.chosen = player.chosen;
+    if (isNew && withTanks.includes(player.chosen)) showTanks(player.chosen);
+  });
+});

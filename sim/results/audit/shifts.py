@@ -1,0 +1,89 @@
+"""Drivers keep to their shifts, their limits on work and driving, and their breaks.
+
+The limits bind what is planned at a departure: a truck that is delayed on the road may finish its trip, and
+an empty one may always go home. Breaks are due whatever happens.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+from math import inf
+
+from scenarios.events import Waiver
+from scenarios.model import ALWAYS, Scenario, Span, Truck
+from sim.model.records import Depart, Drive, Return, Stand
+from sim.results.audit.common import Faults, Log, differs, exceeds
+from sim.results.audit.schedule import trips_with_no_news
+
+
+def shift_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find work outside a shift, trips planned past a limit, and breaks that were missed or not due."""
+    waivers = [event for event in scenario.events if isinstance(event, Waiver)]
+    drivers = {key: _Driver(scenario, truck, waivers) for key, truck in scenario.trucks.items()}
+    as_planned: dict[int, Depart] = {id(end): start for start, end in trips_with_no_news(scenario, log)}
+    loads = defaultdict(list)
+    for record in log:
+        if record["type"] == "depart":
+            yield from drivers[record["truck"]].depart(record)
+        elif record["type"] == "drive":
+            yield from drivers[record["truck"]].drive(record)
+        elif record["type"] == "stand" and record["cause"] == "break":
+            yield from drivers[record["truck"]].rest(record)
+        elif record["type"] == "return" and id(record) in as_planned:
+            yield from drivers[record["truck"]].end_as_planned(as_planned[id(record)], record)
+        elif record["type"] == "load":
+            loads[record["truck"]].append(record)
+    for key, own in loads.items():
+        shifts = scenario.trucks[key].shifts
+        for load in own if shifts is not None else ():
+            if not any(_covers(shift, load["start"]) for shift in shifts or ()):
+                yield load, f"{key} loaded with no driver on shift"
+
+
+def _covers(span: Span, time: float) -> bool:
+    return not exceeds(span.start, time) and not exceeds(time, span.end)
+
+
+class _Driver:
+    """Follows the shifts of one truck. Its methods enter a record, and yield the faults in it."""
+
+    def __init__(self, scenario: Scenario, truck: Truck, waivers: list[Waiver]) -> None:
+        self._day_end, self._truck, self._waivers = scenario.day.end, truck, waivers
+        self._span: Span | None = None
+        self._began = self._stopped = -inf
+        self._driven = self._unbroken = 0.0
+
+    def depart(self, record: Depart) -> Faults:
+        truck, time = self._truck, record["t"]
+        span = Span(*record["shift"]) if "shift" in record else ALWAYS
+        if span not in ((ALWAYS,) if truck.shifts is None else truck.shifts) or exceeds(span.start, time):
+            yield record, f"{truck.id} left with no driver on shift"
+        if span != self._span:
+            if record["depot"] != truck.home or (self._span and span.start < self._span.end):
+                yield record, f"{truck.id} changed drivers away from home, or out of turn"
+            self._span, self._began, self._driven, self._unbroken = span, time, 0.0, 0.0
+        latest = min(self._day_end, span.end, self._began + self._limit("max_shift_minutes", time))
+        if record["loaded"] and exceeds(record["planned_end"], latest):
+            yield record, f"{truck.id} began a trip planned to end after the day or its shift"
+
+    def drive(self, record: Drive) -> Faults:
+        rule = self._truck.type.break_rule
+        for entered, left in pairwise(record["times"]):
+            self._driven += left - entered
+            if rule and left > entered:
+                before = self._unbroken if exceeds(rule.minutes, entered - self._stopped) else 0.0
+                self._unbroken, self._stopped = before + left - entered, left
+                if before and exceeds(self._unbroken, rule.after_minutes):
+                    yield record, f"{self._truck.id} drove for {self._unbroken} minutes with no break"
+
+    def rest(self, record: Stand) -> Faults:
+        rule = self._truck.type.break_rule
+        if not rule or not self._unbroken or differs(record["t"] - record["since"], rule.minutes):
+            yield record, f"{self._truck.id} took a break that was not due, or of the wrong length"
+
+    def end_as_planned(self, departure: Depart, record: Return) -> Faults:
+        if departure["loaded"] and exceeds(self._driven, self._limit("max_driving_minutes", departure["t"])):
+            yield record, f"{self._truck.id} began a trip planned to pass its limit on driving"
+
+    def _limit(self, name: str, depart: float) -> float:
+        granted = (waiver for waiver in self._waivers if waiver.holds(depart) and waiver.reported <= depart)
+        return float(max(getattr(owner, name) for owner in (self._truck.type, *granted)))

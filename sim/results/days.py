@@ -1,0 +1,69 @@
+"""The summary's figures for each calendar day. They add up to those of the whole period."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import fsum, inf
+from typing import Any
+
+from scenarios.calendar import calendar_days
+from scenarios.clock import MINUTES_PER_DAY
+from scenarios.model import Scenario, Span
+from sim.model.records import Deliver, Depart, Drive, Record, RecordsByType
+from sim.rules import costs
+from sim.rules.tanks import TankLevel, TankLevels
+
+
+def figures_by_day(scenario: Scenario, log: Sequence[Record], levels: TankLevels) -> dict[str, Any]:
+    """The summary's `days`. What happens after the period's end counts for its last day."""
+    days, period = calendar_days(scenario.day), scenario.day
+    by_day: dict[int, list[Record]] = defaultdict(list)
+    for record in log:
+        for time, part in _timed_parts(record):
+            by_day[min(max(days), max(min(days), int(time // MINUTES_PER_DAY) + 1))].append(part)
+    figures: dict[str, Any] = {}
+    paid: set[tuple[str, float]] = set()
+    for number, day in days.items():
+        own = RecordsByType(by_day[number])
+        depots = costs.depot_cost(scenario) * (day.end - day.start) / (period.end - period.start)
+        figures[str(number)] = {
+            "delivered_volume": fsum(sum(visit["volumes"].values()) for visit in own[Deliver]),
+            "cost": fsum(costs.cost_parts(scenario, own, paid).values()) + depots,
+            **_tank_figures(levels, day),
+        }
+        paid.update(map(costs.shift_of, own[Depart]))
+    return figures
+
+
+def _timed_parts(record: Record) -> Iterator[tuple[float, Record]]:
+    """A delivery counts when it starts. Driving over midnight is shared out by its minutes."""
+    if record["type"] != "drive":
+        yield record["start"] if record["type"] == "deliver" else record["t"], record
+        return
+    first, last = record["times"][0], record["times"][-1]
+    midnights = range(int(first // MINUTES_PER_DAY + 1) * MINUTES_PER_DAY, int(last) + 1, MINUTES_PER_DAY)
+    for begin, end in pairwise([first, *midnights, last]):
+        part: Drive = record.copy()
+        part["times"] = [begin, end]
+        part["km"] = record["km"] * ((end - begin) / (last - first) if midnights else 1)
+        yield begin, part
+
+
+def _tank_figures(levels: TankLevels, day: Span) -> dict[str, Any]:
+    tanks = [tank for own in levels.values() for tank in own.values()]
+    lost = fsum(tank.demand_below(0.0, day.start, day.end) for tank in tanks)
+    sized = [tank for tank in tanks if tank.tank.capacity < inf]
+    capacity, held = fsum(tank.tank.capacity for tank in sized), fsum(_held(tank, day.end) for tank in sized)
+    return {
+        "sold_volume": fsum(tank.demand(day.start, day.end) for tank in tanks) - lost,
+        "lost_sales": lost,
+        "stations_dry": sum(
+            any(t.dry_periods(day.end, day.start) for t in own.values()) for own in levels.values()
+        ),
+        "stock_percent": 100 * held / capacity if capacity else None,
+    }
+
+
+def _held(tank: TankLevel, time: float) -> float:
+    """Without a delivery that starts at that very time, which belongs to the next day."""
+    return tank.level_at(time) - fsum(volume for at, volume in tank.deliveries if at == time)

@@ -1,0 +1,200 @@
+"""Tabulate how the legs between places change with the time of departure, for the optimiser.
+
+For each pair of places a few ways are gathered: the quickest in each period, and on a small map also those
+found for departures shortly before each change. The table has the best of them at every time. So it never
+promises a time that a driver cannot make.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.kernel.jit import compiled, entry_point, inlined
+from optimizer.problem import MARGIN, TimedLegs
+from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.router import Router
+from sim.roads.time_dependent import ROUNDING, Periods, enter_edge, search_by_time
+from sim.roads.tree_repair import NO_EDGE, Scratch
+
+_WAYS = 12  # for one pair
+_CROSSINGS = 32  # edges with an event, on average for each of those
+_SEGMENTS = 200  # for one pair; the last goes on for ever
+_SAMPLES = 24  # departures before each change
+_SAMPLED_NODES = 300_000  # over all the searches for those
+
+
+class _Ways(NamedTuple):
+    """The ways from one source.
+
+    Each is its edges with an event, from last to first, and the minutes between.
+    """
+
+    counts: Indices  # by target
+    bounds: Indices  # [target, way, 0 or 1]: its range of `edges`
+    totals: Floats  # [target, way, 0 to 2]: the minutes before its first such edge, its km, and a checksum
+    edges: Indices
+    after: Floats  # the minutes from the end of that edge to the next, or to the target
+    used: Indices  # [0]: the entries of `edges` in use
+
+
+def leg_tables(
+    router: Router, sources: Sequence[str], sites: Sequence[str], now: float, until: float
+) -> tuple[Floats, Floats, TimedLegs | None]:
+    """The least minutes and km from each source to each site, and the legs that change by `until`."""
+    minutes, km = router.worst_case.matrices(sources, sites)
+    if not router.changes:
+        return minutes, km, None
+    least = router.best_case.matrices(sources, sites)[0]
+    changes, open_roads = [time for time in router.changes if time < until], router.open_roads
+    states = [router.best_case, *map(router.at, [now, *changes])]
+    views = {frozenset((event.edges, event.factor) for event in view.events): view for view in states}
+    arrays, scratch, search = open_roads.arrays, open_roads.scratch, router.time_dependent
+    nodes = np.array([arrays.node_index[site] for site in sites], np.int32)
+    samples = min(_SAMPLES, _SAMPLED_NODES // (len(arrays.node_index) * len(sources) * max(1, len(changes))))
+    ways, rows = _new_ways(len(sites)), np.zeros((len(sites) * _SEGMENTS, 4))
+    first, tables = np.full(minutes.shape, -1, np.int32), list[Floats]()
+    written = 0
+    for index in np.flatnonzero((least != minutes).any(axis=1)).tolist():
+        source, columns = sources[index], np.flatnonzero(least[index] != minutes[index])
+        targets = nodes[columns]
+        ways.counts[:] = ways.used[:] = 0
+        for view in views.values():
+            view.load_tree(source)
+            _add_ways(arrays.edges, search.periods, scratch, targets, ways)
+        longest = 1.5 * least[index, columns].max()
+        departures = (
+            np.array(changes)[:, None] - longest * (np.arange(samples) + 0.5) / max(1, samples)
+        ).ravel()
+        start = arrays.node_index[source]
+        _add_sampled_ways(
+            arrays.edges, search.periods, scratch, search.driving, start, departures.clip(now), targets, ways
+        )
+        found = np.zeros((len(columns), 3))
+        count = _tabulate(arrays.edges, search.periods, ways, float(now), float(until), rows, found)
+        first[index, columns] = np.where(found[:, 0] < 0, -1, found[:, 0] + written)
+        minutes[index, columns], km[index, columns] = found[:, 1], found[:, 2]
+        tables.append(rows[:count].copy())
+        written += count
+    return minutes, km, TimedLegs(first, np.concatenate(tables)) if written else None
+
+
+def load_leg_tables(router: Router) -> None:
+    """Compile these functions or read them from the cache, so that no re-plan has to."""
+    edges, scratch, search = router.open_roads.arrays.edges, router.open_roads.scratch, router.time_dependent
+    ways, targets = _new_ways(1), np.zeros(0, np.int32)
+    _add_ways(edges, search.periods, scratch, targets, ways)
+    _add_sampled_ways(edges, search.periods, scratch, search.driving, 0, np.zeros(0), targets, ways)
+    _tabulate(edges, search.periods, ways, 0.0, 0.0, np.zeros((1, 4)), np.zeros((0, 3)))
+
+
+def _new_ways(targets: int) -> _Ways:
+    entries = targets * _WAYS * _CROSSINGS
+    return _Ways(
+        np.zeros(targets, np.int32), np.zeros((targets, _WAYS, 2), np.int32), np.zeros((targets, _WAYS, 3)),
+        np.zeros(entries, np.int32), np.zeros(entries), np.zeros(1, np.int32),
+    )  # fmt: skip
+
+
+@entry_point
+def _add_ways(edges: EdgeArrays, periods: Periods, scratch: Scratch, targets: Indices, ways: _Ways) -> None:
+    _add_tree(edges, periods, scratch, targets, ways)
+
+
+@entry_point
+def _add_sampled_ways(
+    edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, departures: Floats,
+    targets: Indices, ways: _Ways,
+) -> None:  # fmt: skip
+    for depart in departures:
+        for node in range(len(scratch.minutes)):
+            scratch.minutes[node] = np.inf
+        search_by_time(edges, periods, scratch, driving, source, -1, depart)
+        _add_tree(edges, periods, scratch, targets, ways)
+
+
+@compiled
+def _add_tree(edges: EdgeArrays, periods: Periods, scratch: Scratch, targets: Indices, ways: _Ways) -> None:
+    """Add each target's way in the tree in `scratch`, unless it is there already."""
+    for target in range(len(targets)):
+        node, count, end = targets[target], ways.counts[target], ways.used[0]
+        if scratch.minutes[node] == np.inf or count == _WAYS:
+            continue
+        free = km = checksum = 0.0
+        while scratch.via[node] != NO_EDGE and end < len(ways.edges):
+            edge = scratch.via[node]
+            node, km = edges.tails[edge], km + edges.km[edge]
+            checksum += edges.minutes[edge]
+            if periods.starts[edge] == periods.starts[edge + 1]:
+                free += edges.minutes[edge]
+            else:
+                ways.edges[end], ways.after[end] = edge, free
+                end, free, checksum = end + 1, 0.0, checksum + np.sqrt(edge + 2.0)
+        is_new = scratch.via[node] == NO_EDGE
+        for way in range(count):
+            is_new = is_new and abs(ways.totals[target, way, 2] - checksum) > ROUNDING
+        if is_new:
+            ways.bounds[target, count, 0], ways.bounds[target, count, 1] = ways.used[0], end
+            totals = ways.totals[target, count]
+            totals[0], totals[1], totals[2] = free, km, checksum
+            ways.counts[target], ways.used[0] = count + 1, end
+
+
+@entry_point
+def _tabulate(
+    edges: EdgeArrays, periods: Periods, ways: _Ways, now: float, until: float, rows: Floats, found: Floats
+) -> int:
+    """Write the segments of each target into `rows`, and return how many there are.
+
+    `found` gets each target's first row, or -1 if its leg never changes, and its least minutes and km.
+    """
+    count = 0
+    for target in range(len(found)):
+        first, time = count, now
+        found[target, 1] = found[target, 2] = np.inf
+        while time <= max(now, until) and count - first < _SEGMENTS - 1:
+            minutes, km, arrival, changes = _best_way(edges, periods, ways, target, time)
+            before = rows[max(0, count - 1)]
+            if count == first or minutes != before[1] or km != before[2] or arrival != before[3]:
+                rows[count, 0], rows[count, 1], rows[count, 2], rows[count, 3] = time, minutes, km, arrival
+                found[target, 1], found[target, 2] = min(found[target, 1], minutes), min(found[target, 2], km)
+                count += 1
+            time = changes
+        if count == first + 1 and rows[first, 3] == -np.inf:
+            found[target, 0], count = -1, first
+        else:
+            found[target, 0], rows[count, 0], count = first, np.inf, count + 1
+    return count
+
+
+@inlined
+def _best_way(
+    edges: EdgeArrays, periods: Periods, ways: _Ways, target: int, depart: float
+) -> tuple[float, float, float, float]:
+    """The last three fields of the segment for this departure, and the next departure that may differ."""
+    best = minutes = km = changes = soonest_standing = np.inf
+    stands = False
+    for way in range(ways.counts[target]):
+        driving, held = ways.totals[target, way, 0], False
+        time = depart + driving
+        for entry in range(ways.bounds[target, way, 1] - 1, ways.bounds[target, way, 0] - 1, -1):
+            edge = ways.edges[entry]
+            for index in range(periods.starts[edge], periods.starts[edge if held else edge + 1]):
+                for change in (periods.begins[index] + ROUNDING, periods.ends[index]):
+                    changes = min(changes, depart + change - time) if change > time + ROUNDING else changes
+            entered, factor = enter_edge(periods, edge, time)
+            held = held or entered > time + ROUNDING
+            driving += edges.minutes[edge] * factor + ways.after[entry] if entered < np.inf else np.inf
+            time = entered + edges.minutes[edge] * factor + ways.after[entry]
+            if entered == np.inf:
+                time = np.inf
+                break
+        soonest_standing = min(soonest_standing, time) if held else soonest_standing
+        # As in `search_by_time`, of two ways that arrive together the one that stands less wins.
+        if time < best - ROUNDING or (
+            time < np.inf and time <= best + ROUNDING and driving > minutes + ROUNDING
+        ):
+            best, minutes, km, stands = time, driving, ways.totals[target, way, 1], held
+    if not stands and soonest_standing < np.inf:
+        changes = min(changes, depart + max(0.0, soonest_standing - best) + MARGIN / 10)
+    return minutes, km, best if stands else -np.inf, changes

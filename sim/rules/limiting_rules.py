@@ -1,0 +1,75 @@
+"""Which field of the scenario is behind the reason for an unserved order, if one is."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import inf
+
+from scenarios.calendar import next_open
+from scenarios.model import ALWAYS, TOLERANCE, Scenario, Station, Truck
+from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, broken_limits, evaluate_direct
+from scenarios.shifts import Shift
+from sim.model.records import Record, RecordsByType, Shortfall
+from sim.roads.open_roads import OpenRoads
+from sim.rules.costs import driving_minutes, shift_of
+
+_Driven = Mapping[tuple[str, float], float]  # minutes, by shift as `shift_of` names it
+
+
+def name_rules(scenario: Scenario, open_roads: OpenRoads, log: Sequence[Record]) -> None:
+    """Add `rule` to each shortfall in a whole log that hours, a driver's limits or a small site caused."""
+    shortfalls, driven = RecordsByType(log)[Shortfall], defaultdict[tuple[str, float], float](float)
+    shifts: dict[str, tuple[str, float]] = {}
+    for record in log if shortfalls else ():
+        if record["type"] == "depart":
+            shifts[record["truck"]] = shift_of(record)
+        elif record["type"] == "drive":
+            driven[shifts[record["truck"]]] += driving_minutes(record)
+    for shortfall in shortfalls:
+        if rule := _rule(scenario, open_roads, shortfall, driven):
+            shortfall["rule"] = rule
+
+
+def _rule(scenario: Scenario, open_roads: OpenRoads, shortfall: Shortfall, driven: _Driven) -> str | None:
+    station, dispatch = scenario.stations[shortfall["station"]], scenario.dispatch
+    alliance = scenario.depots[station.depot].alliance
+    if shortfall["reason"] == "closed":
+        return "hours" if station.closed or all(scenario.depots[key].closed for key in alliance) else None
+    if shortfall["reason"] == "window":
+        return "hours" if next_open(station.closed, station.window.start) > station.window.end else None
+    if shortfall["reason"] == "no_stock":
+        return "min_drop" if dispatch.allows_parts and dispatch.min_drop else None
+    if shortfall["reason"] != "no_truck":
+        return None
+    allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
+    admitted = [truck for truck in allied if station.admits(truck.type)]
+    rules = (_drivers_rule(scenario, open_roads, station, truck, driven) for truck in admitted)
+    return next(filter(None, rules), "truck_types" if len(admitted) < len(allied) else None)
+
+
+def _drivers_rule(
+    scenario: Scenario, open_roads: OpenRoads, station: Station, truck: Truck, driven: _Driven
+) -> str | None:
+    """Tries one more trip from home on open roads, in each shift."""
+    own, home = truck.type, scenario.depots[truck.home]
+    if truck.shifts is None and own.break_rule is None and own.max_driving_minutes == inf:
+        return None
+    spans = [ALWAYS] if truck.shifts is None else truck.shifts
+    trip_minutes = open_roads.minutes(home.node, station.node) + open_roads.minutes(station.node, home.node)
+    least = min((driven.get((truck.id, span.start), 0.0) for span in spans), default=-inf)
+    if least + trip_minutes > own.max_driving_minutes + TOLERANCE:
+        return "max_driving_minutes"
+    known = Conditions(
+        scenario.day.end, False, lambda source, site, time: time + open_roads.minutes(source, site)
+    )
+    trip = TripOutline([Stop(station, 0.0, -inf, inf)], home)
+
+    def fits(*, with_breaks: bool) -> bool:
+        kind = own if with_breaks else replace(own, break_rule=None)
+        starts = (Start(home.node, scenario.day.start, Shift(span=span)) for span in spans)
+        timings = (evaluate_direct(kind, start, trip, home, known, at_depot=True) for start in starts)
+        return any({Limit.SHIFT, Limit.DAY}.isdisjoint(broken_limits(each)) for each in timings)
+
+    if own.break_rule and not fits(with_breaks=True) and fits(with_breaks=False):
+        return "break"
+    return "shifts" if truck.shifts is not None else None

@@ -1,0 +1,87 @@
+"""How fast tanks sell: by the hour of the day, under surges and purchase limits."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import accumulate
+from math import inf
+
+from scenarios.clock import MINUTES_PER_DAY
+from scenarios.events import Surge
+
+_Change = tuple[float, float, float]  # a surge's beginning, end and factor
+
+
+class Sales:
+    """The course of sales that any number of tanks share. Each question gives a tank's `per_hour`.
+
+    `by_hour` has 24 factors with a mean of 1, or none for even sales.
+    """
+
+    def __init__(self, by_hour: tuple[float, ...] = (), surges: tuple[_Change, ...] = ()) -> None:
+        self.by_hour, self.surges = by_hour, surges
+        self._by_then = [0.0, *accumulate(60 * factor for factor in by_hour)]
+        self._changes = sorted({time for at, until, _ in surges for time in (at, until)} | {inf})
+        self._factors = [1.0, *map(self._factor, self._changes)]
+
+    def under(self, surges: Iterable[Surge]) -> "Sales":
+        """The same hours, with these surges and no others. Equal surges give the same object."""
+        return _shared(self.by_hour, tuple((surge.at, surge.until, surge.factor) for surge in surges))
+
+    def demand(self, per_hour: float, begin: float, end: float) -> float:
+        """What customers ask for between the two times."""
+        total = 0.0
+        for first, last, factor in self._stretches(begin):
+            if first >= end:
+                break
+            total += factor * per_hour / 60 * (self._selling(min(last, end)) - self._selling(first))
+        return total
+
+    def time_to_sell(self, per_hour: float, begin: float, volume: float) -> float:
+        """When customers have asked for that volume since `begin`; infinite if never."""
+        if volume <= 0:
+            return begin
+        for first, last, factor in self._stretches(begin):
+            if rate := factor * per_hour / 60:
+                sold = rate * (self._selling(last) - self._selling(first))
+                if volume <= sold:
+                    return max(first, self._clock(self._selling(first) + volume / rate))
+                volume -= sold
+        return inf
+
+    def bends(self, begin: float, end: float) -> list[float]:
+        """The times, after `begin` and up to `end`, at which the rate changes."""
+        hours = range(int(begin // 60) + 1, int(end // 60) + 1) if self.by_hour else ()
+        times = {60.0 * hour for hour in hours if self.by_hour[hour % 24] != self.by_hour[hour % 24 - 1]}
+        return sorted(times.union(time for time in self._changes if begin < time <= end))
+
+    def _factor(self, time: float) -> float:
+        """The largest surge and the tightest limit multiply."""
+        holding = [1.0, *(factor for at, until, factor in self.surges if at <= time < until)]
+        return max(holding) * min(holding)
+
+    def _stretches(self, begin: float) -> Iterator[tuple[float, float, float]]:
+        """The periods from `begin` on in which no surge begins or ends, each with its factor."""
+        for index in range(bisect_right(self._changes, begin), len(self._changes)):
+            yield begin, self._changes[index], self._factors[index]
+            begin = self._changes[index]
+
+    def _selling(self, time: float) -> float:
+        """The minutes of average sales that lie between the first midnight and this time."""
+        if not self.by_hour or time == inf:
+            return time
+        day, hour = divmod(int(time // 60), 24)
+        return day * MINUTES_PER_DAY + self._by_then[hour] + time % 60 * self.by_hour[hour]
+
+    def _clock(self, selling: float) -> float:
+        """The first time at which `_selling` reaches this value."""
+        if not self.by_hour or selling == inf:
+            return selling
+        # A hair less, so that a rounding cannot carry the time over a night with no sales.
+        day, rest = divmod(selling - 1e-9, MINUTES_PER_DAY)
+        hour = max(0, bisect_left(self._by_then, min(rest, self._by_then[-1])) - 1)
+        within = (rest + 1e-9 - self._by_then[hour]) / self.by_hour[hour] if self.by_hour[hour] else 0.0
+        return day * MINUTES_PER_DAY + 60 * hour + min(60.0, within)
+
+
+_shared = lru_cache(1024)(Sales)

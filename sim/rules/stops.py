@@ -1,0 +1,24 @@
+"""The times that a visit's order and its station's tanks set for it."""
+
+from math import inf
+
+from scenarios.model import Scenario
+from scenarios.schedule import Stop
+from sim.model.orders import Order
+from sim.model.trips import Visit
+from sim.rules.tanks import TankLevels, tank_times
+
+
+def stop_for(scenario: Scenario, order: Order, levels: TankLevels, visit: Visit) -> Stop:
+    """The visit with the times that its order and the tanks set."""
+    station, (room, dry) = scenario.stations[visit.station], tank_times(levels, visit)
+    if is_top_up(scenario, order, visit):
+        return Stop(station, visit.volume, scenario.day.start, inf, room)
+    dry = inf if scenario.dispatch.replenish else dry
+    stop = Stop(station, visit.volume, order.window.start, order.window.end, room, order.lapses, dry)
+    return stop._replace(closes=stop.due) if scenario.penalties.dry_tank_forbids else stop
+
+
+def is_top_up(scenario: Scenario, order: Order, visit: Visit) -> bool:
+    """Whether the visit only replenishes tanks, so that the window of `order` does not bind it."""
+    return visit.top_up or (scenario.dispatch.replenish and not order.volumes)

@@ -1,0 +1,53 @@
+"""Studies of periods with tanks."""
+
+from sim.studies.ranking import ranking
+from tests.sim.days import roads
+from tests.sim.studies.support import evaluate, read, write
+
+# The tank sells 1,800 in the day, and has 300.
+DRAINING = {
+    "version": 1,
+    "roads": roads("D-S:30"),
+    "truck_types": {"k": {"compartments": [2000], "cost_per_hour": 60}},
+    "depots": [{"id": "D", "node": "D", "trucks": {"k": 1}, "stock": {"a": 500}}],
+    "stations": [
+        {"id": "S", "node": "S", "tanks": {"a": {"capacity": 4000, "level": 300, "sales_per_hour": 100}}}
+    ],
+    "dispatch": {"replenish": True},
+    "random": {"blocks": {"count": 1, "between": ["20:00", "21:00"], "minutes": [5, 10]}},
+}
+
+
+def test_a_sweep_says_what_more_stock_is_worth_and_policies_are_measured_from_hindsight():
+    write(DRAINING)
+    shown = evaluate(
+        "--policies", "reoptimize,hindsight", "--sweep", "depots.D.stock.a=500,900", days=2
+    ).stdout
+    first, second = read("study/evaluation.json")["variants"]
+    assert [pair["lost_sales"]["mean"] for pair in second["against_first_setting"]] == [-400, -400]
+    assert [(pair["policy"], pair["against"]) for pair in first["differences"]] == [
+        ("reoptimize", "hindsight")
+    ]
+    assert "reoptimize less the same with depots.D.stock.a=500" in shown
+
+
+def test_policies_rank_by_stranded_trucks_then_shortage_and_last_by_cost():
+    def means(stranded, shortage, cost):
+        return [
+            {
+                "stranded": stranded,
+                "shortage": shortage,
+                "weighted_unserved": 0,
+                "low_demand": 0,
+                "cost": cost,
+            }
+        ]
+
+    runs = {
+        "a": means(1, 0, 1),
+        "b": means(0, 102, 1),
+        "c": means(0, 100, 9),
+        "d": means(0, 100.5, 5),
+        "e": [],
+    }
+    assert ranking(runs, "cost") == ["d", "c", "b", "a"]

@@ -1,0 +1,51 @@
+"""Rules that hold in every period with shifts, hours and tanks. Each run is also audited."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from optimizer.budget import Budget
+from optimizer.swarm import solve
+from sim.planning.outlook import Outlook
+from sim.planning.translation import Translation
+from sim.world.forecast import forecast
+from tests.sim.days import load
+from tests.sim.periods import POLICIES, announced, crisis
+from tests.sim.planning.support import morning
+from tests.sim.test_random_days import played, seeds
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(seeds, st.sampled_from(POLICIES))
+def test_the_days_add_up_to_the_period(seed, policy):
+    summary = played(load(crisis(seed)), policy).summary
+    whole = summary | {"cost": summary["cost"]["total"]}
+    for name in ("sold_volume", "lost_sales", "delivered_volume", "cost"):
+        assert sum(day[name] for day in summary["days"].values()) == pytest.approx(whole[name], abs=1e-3)
+
+
+@given(seeds)
+def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
+    document = announced(crisis(seed))
+    document["dispatch"].pop("change_cost", None)
+    # docs/optimizer.md names the two cases in which the search is only cautious.
+    if any("break" in kind for kind in document["truck_types"].values()):
+        document["events"] = [event for event in document["events"] if not event.keys() & {"block", "slow"}]
+    if document["dispatch"].get("replenish"):
+        document["events"] = [event for event in document["events"] if "order" not in event]
+        for station in document["stations"]:
+            station |= {"demand": {}} if "tanks" in station else {}
+    snapshot = morning(load(document))
+    snapshot = snapshot.up_to(snapshot.horizon)
+    outlook = Outlook(snapshot)
+    problem = (translation := Translation(snapshot, outlook)).problem()
+    plan = solve(problem, Budget(200), np.random.SeedSequence(seed)).front[0]
+    idle, simulated = (
+        outlook.score(forecast(snapshot, trips)) for trips in ((), translation.from_optimizer(plan))
+    )
+    ordered = sum(stop.priority * sum(stop.demand) for stop in problem.stops)
+    assert idle.unserved - simulated.unserved == pytest.approx(ordered - plan.score.unserved, abs=1e-3)
+    if problem.vehicles and problem.stops:
+        assert simulated.minutes == pytest.approx(plan.score.minutes, abs=0.02)
+        assert (simulated.cost, simulated.low) == pytest.approx((plan.score.cost, plan.score.low), abs=0.1)
