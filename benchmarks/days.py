@@ -5,7 +5,6 @@ from scenarios.drills.generator import generate
 from scenarios.loader import parse_scenario
 from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Detour
-from sim.planning.premises import Premises
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
@@ -26,9 +25,7 @@ class Day:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = without_events(scenario)
         self._open_roads = OpenRoads.of(scenario)
-        self._translation = Translation(
-            Premises(initial_snapshot(self._scenario, self._open_roads), cautious=False)
-        )
+        self._translation = Translation(initial_snapshot(self._scenario, self._open_roads), cut_first=True)
         self.problem = self._translation.problem()
 
     def simulated_score(self, plan: Plan) -> Score:
@@ -45,6 +42,6 @@ class Day:
         score = Score(
             unserved, summary["cost"]["total"] - summary["cost"]["depots"], summary["delivery_minutes"]
         )
-        if any(abs(one - other) > EQUAL for one, other in zip(score, plan.score, strict=True)):
+        if any(abs(one - other) > EQUAL for one, other in zip(score[:3], plan.score[:3], strict=True)):
             raise RuntimeError(f"a plan stated at {plan.score} played at {score}")
         return score

@@ -20,6 +20,23 @@ def small_day(seed: int) -> Scenario:
     return parse_scenario(json.dumps(_DayGenerator(seed).document(), indent=1))
 
 
+def random_roads(random: Random, nodes: list[str]) -> list[Document]:
+    """Return the edges of a two-way tree, so that every site is reached, and more roads, some of them
+    one-way.
+    """
+    points = {node: (random.uniform(0, 30), random.uniform(0, 30)) for node in nodes}
+    pairs = [(node, random.choice(nodes[:index]), False) for index, node in enumerate(nodes) if index]
+    for _ in range(2 * len(nodes)):
+        tail, head = random.sample(nodes, 2)
+        pairs.append((tail, head, random.random() < 0.25))
+    edges = []
+    for tail, head, oneway in pairs:
+        km = round(1 + dist(points[tail], points[head]), 1)
+        minutes = round(km * random.uniform(0.9, 2.0), 2)
+        edges.append({"from": tail, "to": head, "km": km, "minutes": minutes, "oneway": oneway})
+    return edges
+
+
 class _DayGenerator(Random):
     def document(self) -> Document:
         depots = [f"D{index}" for index in range(self.choice([1, 2, 2, 2, 3, 3]))]
@@ -29,7 +46,7 @@ class _DayGenerator(Random):
         document: Document = {
             "version": 1,
             "day": {"start": "06:00", "end": self.choice(["13:00", "16:00", "24:00"])},
-            "roads": {"edges": self._roads(depots + stations)},
+            "roads": {"edges": random_roads(self, depots + stations)},
             "truck_types": types,
             "depots": [self._depot(name, list(types)) for name in depots],
             "stations": [self._station(name, depots) for name in stations],
@@ -54,20 +71,6 @@ class _DayGenerator(Random):
     def _span(self, earliest: int, latest: int, lengths: list[int]) -> list[str]:
         start = self.randrange(earliest, latest, 5)
         return [format_clock(start), format_clock(start + self.choice(lengths))]
-
-    def _roads(self, nodes: list[str]) -> list[Document]:
-        """A two-way tree, so that every site is reached, and more roads, some of them one-way."""
-        points = {node: (self.uniform(0, 30), self.uniform(0, 30)) for node in nodes}
-        pairs = [(node, self.choice(nodes[:index]), False) for index, node in enumerate(nodes) if index]
-        for _ in range(2 * len(nodes)):
-            tail, head = self.sample(nodes, 2)
-            pairs.append((tail, head, self.random() < 0.25))
-        edges = []
-        for tail, head, oneway in pairs:
-            km = round(1 + dist(points[tail], points[head]), 1)
-            minutes = round(km * self.uniform(0.9, 2.0), 2)
-            edges.append({"from": tail, "to": head, "km": km, "minutes": minutes, "oneway": oneway})
-        return edges
 
     def _truck_type(self) -> Document:
         return (
