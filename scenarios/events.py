@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal, TypeAlias
 
+from scenarios.size import Size, Thresholds
+
 Edge: TypeAlias = tuple[str, str, int]
 Volumes: TypeAlias = Mapping[str, float]
 
@@ -27,10 +29,15 @@ class _Timed:
 
 @dataclass(frozen=True, kw_only=True)
 class Closure(_Timed):
-    """The directed `edges` cannot be driven from `at` to `until`."""
+    """The directed `edges` cannot be driven from `at` to `until`, by any truck or by those `over` a size."""
 
     kind: Literal["block"] = "block"
     edges: tuple[Edge, ...]
+    over: Thresholds = ()
+
+    def concerns(self, size: Size) -> bool:
+        """Whether it holds for a truck of this size."""
+        return not self.over or any(size.exceeds(*threshold) for threshold in self.over)
 
     @property
     def factor(self) -> float:
@@ -44,6 +51,10 @@ class Slowdown(_Timed):
     kind: Literal["slow"] = "slow"
     edges: tuple[Edge, ...]
     factor: float
+
+    def concerns(self, size: Size) -> bool:
+        """Whether it holds for a truck of this size, as it does for all."""
+        return True
 
 
 @dataclass(frozen=True, kw_only=True)

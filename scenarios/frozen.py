@@ -1,7 +1,7 @@
-"""A read-only mapping that, unlike `MappingProxyType`, can be sent to another process."""
+"""Read-only values. Unlike `MappingProxyType`, they can be sent to another process."""
 
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 V = TypeVar("V")
 
@@ -26,3 +26,8 @@ class FrozenMap(Mapping[str, V]):
 
     def __repr__(self) -> str:
         return f"FrozenMap({self._items!r})"
+
+
+def as_tuples(value: Any) -> Any:
+    """Return parsed JSON with a tuple in place of each list, at any depth."""
+    return tuple(map(as_tuples, value)) if isinstance(value, list) else value

@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from scenarios.errors import Fault, Location
 from scenarios.events import Closure, Event, Volumes
 from scenarios.random_events import RandomEvents, TravelNoise
+from scenarios.size import DEFAULT_SIZE, Size
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -65,6 +67,15 @@ class TruckType:
     max_shift_minutes: float
     max_driving_minutes: float = inf
     break_rule: BreakRule | None = None
+    height_m: float = DEFAULT_SIZE.height_m
+    width_m: float = DEFAULT_SIZE.width_m
+    length_m: float = DEFAULT_SIZE.length_m
+    weight_t: float = DEFAULT_SIZE.weight_t
+
+    @cached_property
+    def size(self) -> Size:
+        """Its measures and laden weight, which decide the roads that it may use."""
+        return Size(self.height_m, self.width_m, self.length_m, self.weight_t)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ import networkx as nx
 from pydantic import BaseModel, Field, NonNegativeInt
 from pydantic_core import to_json
 
+from scenarios.frozen import as_tuples
+from scenarios.roads.restrictions import Restriction, TurnRestriction
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import Point, Road
 
@@ -20,6 +22,7 @@ class _Nodes(BaseModel, extra="allow"):
     id: list[str]
     predecessors: list[list[NonNegativeInt]]
     point: list[Point | None] = []
+    restrictions: list[tuple[Restriction, ...] | None] = []
 
 
 class _Edges(BaseModel, extra="allow"):
@@ -30,10 +33,15 @@ class _Edges(BaseModel, extra="allow"):
     minutes: list[Amount] = []
     km: list[Amount] = []
     shape: list[tuple[Point, ...] | None] = []
+    restrictions: list[tuple[Restriction, ...] | None] = []
+
+
+class _Graph(BaseModel, extra="allow"):
+    turns: tuple[TurnRestriction, ...] = ()
 
 
 class _Saved(BaseModel):
-    graph: dict[str, Any]
+    graph: _Graph
     nodes: _Nodes
     roads: list[Road]
     edges: _Edges
@@ -73,7 +81,7 @@ def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
     ids, predecessors = nodes.pop("id"), nodes.pop("predecessors")
     starts, ends = ([ids[number] for number in edges.pop(side)] for side in ("start", "end"))
     keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
-    graph: Any = nx.MultiDiGraph(**{name: _as_tuples(value) for name, value in saved.graph.items()})
+    graph: Any = nx.MultiDiGraph(**dict(sorted(_given(saved.graph).items())))
     graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
     for start, end, key, data in zip(starts, ends, keys, _rows(edges, len(keys)), strict=True):
         graph.add_edge(start, end, key, **data)
@@ -92,14 +100,10 @@ def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
 
 def _given(table: BaseModel) -> dict[str, Any]:
     """The columns that the file has. Those of no declared type get tuples, as all attributes have."""
-    untyped = {name: _as_tuples(column) for name, column in (table.model_extra or {}).items()}
+    untyped = {name: as_tuples(column) for name, column in (table.model_extra or {}).items()}
     return {name: column for name, column in table if name in table.model_fields_set} | untyped
 
 
 def _rows(columns: Mapping[str, Sequence[Any]], count: int) -> Iterator[dict[str, Any]]:
     for _, *values in zip(range(count), *columns.values(), strict=True):
         yield {name: value for name, value in zip(columns, values, strict=True) if value is not None}
-
-
-def _as_tuples(value: Any) -> Any:
-    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value

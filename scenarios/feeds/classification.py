@@ -15,6 +15,7 @@ from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.record import Period, Record
 from scenarios.feeds.timeline import Timeline
 from scenarios.roads.names import labels
+from scenarios.size import thresholds_text
 from scenarios.schema.feeds import FeedSpec
 
 LEFT_OPEN = {
@@ -120,6 +121,7 @@ class RecordClassifier:
             reported=max(reported, self._timeline.start),
             end_known=self._options.end_known if record.end_known is None else record.end_known,
             note=shorten(record.note, MAX_NOTE_LENGTH, placeholder="..."),
-            subject=f"{roads}, from {entry.label}" if roads else entry.label,
+            subject=(f"{roads}, from {entry.label}" if roads else entry.label) + thresholds_text(record.over),
+            over=record.over,
             edges=edges,
         )

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from shapely.geometry.base import BaseGeometry
 
 from scenarios.roads.graph import CoordinateSystem
+from scenarios.size import Thresholds
 
 # In degrees clockwise from north.
 COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
@@ -38,6 +39,7 @@ class Record:
     both_ways: bool = False  # whether it says so, and thus takes in the other carriageway
     ends_only: bool = False  # whether its points are the two ends of a stretch
     radius_m: float = 0
+    over: Thresholds = ()  # the sizes above which it holds; with none, it holds for all trucks
     roads: tuple[str, ...] = ()
     note: str = ""
     reported: float | None = None

@@ -28,6 +28,7 @@ from scenarios.resolve.daily_events import daily_repeats
 from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
 from scenarios.roads.places import PlaceFinder
+from scenarios.size import thresholds_text
 from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec, WaiverSpec
 
 Timing = dict[str, Any]
@@ -105,7 +106,8 @@ class _Resolver:
         if spec.slow:
             subject = f"{words}, {spec.slow.factor:g} times as slow"
             return Slowdown(**timing, subject=subject, edges=edges, factor=spec.slow.factor)
-        return Closure(**timing, subject=words, edges=edges)
+        over = spec.block.over if spec.block else ()
+        return Closure(**timing, subject=words + thresholds_text(over), edges=edges, over=over)
 
     def _order(self, spec: OrderSpec, timing: Timing) -> NewOrder:
         self.context.exists("station", spec.station, self.stations, spec.where("station"))

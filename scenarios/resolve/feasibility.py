@@ -14,6 +14,7 @@ from scenarios.model import ALWAYS, Depot, Span, Station, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.roads.reach import Reach
 from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
+from scenarios.size import smallest
 from scenarios.shifts import Shift, volume_in
 
 # Where truck types fail on different limits, the one that came nearest to serving the order is named.
@@ -56,11 +57,12 @@ class AllianceCheck:
             load_minutes=min(own.load_minutes for own in depots),
         )
         nodes = [depot.node for depot in depots]
-        self._out, self._back = reach.nearest(nodes), reach.nearest(nodes, towards=True)
-        waivers = [event for event in events if isinstance(event, Waiver)]
-        self._known = Conditions(
-            context.day.end, context.spec.penalties.hard_windows, self._arrival, waivers=waivers
-        )
+        self._waivers = [event for event in events if isinstance(event, Waiver)]
+        least = smallest(truck.type.size for truck in trucks)
+        roads = {size: reach.for_size(size) for size in {least, *(truck.type.size for truck in trucks)}}
+        ways = {own: (own.nearest(nodes), own.nearest(nodes, towards=True)) for own in set(roads.values())}
+        self._ways = {size: ways[own] for size, own in roads.items()}  # the minutes out and back, by node
+        self._out, self._back = self._ways[least]
 
     def infeasible_orders(self, orders: Sequence[WrittenOrder]) -> Iterator[Fault]:
         """A warning for each order that no truck has the time to serve."""
@@ -145,10 +147,12 @@ class AllianceCheck:
         failed = []
         if not (admitted := [truck for truck in self._trucks if order.station.admits(truck.type)]):
             return f"no truck can serve it: there is none of its `truck_types` at {self._name}"
-        for truck in admitted:
+        if not (able := [truck for truck in admitted if self._reaches(truck, order.station)]):
+            return None  # That has a warning of its own.
+        for truck in able:
             for shift in _shifts_for(truck, order.window):
                 trip = self._direct_trip(truck.type, shift, order)
-                if not trip.broken or self._is_cut_off(order.station):  # That has a warning of its own.
+                if not trip.broken:
                     return None
                 failed.append((max(trip.broken, key=_distance) if trip.end < inf else trip.broken[0], trip))
         if not failed:
@@ -173,20 +177,21 @@ class AllianceCheck:
             return f"no truck can serve it: none arrives before {format_clock(arrival)}, after its window"
         return f"no truck can serve it: {limit.words}"
 
-    def _is_cut_off(self, station: Station) -> bool:
-        return bool(self._out[self._number[station.node]] + self._back[self._number[station.node]] == inf)
+    def _reaches(self, truck: Truck, station: Station) -> bool:
+        return bool(sum(way[self._number[station.node]] for way in self._ways[truck.type.size]) < inf)
 
     def _direct_trip(self, truck_type: TruckType, shift: Shift, order: WrittenOrder) -> TripTiming:
+        context, (out, back) = self._context, self._ways[truck_type.size]
+
+        def arrival(source: str, target: str, time: float) -> float:
+            is_outward = source == self._ideal.node
+            return time + float(out[self._number[target]] if is_outward else back[self._number[source]])
+
         volume = min(sum(order.demand.values()), sum(truck_type.compartments))
         trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
-        start = Start(self._ideal.node, self._context.day.start, shift)
-        return evaluate_direct(truck_type, start, trip, self._ideal, self._known, at_depot=True)[0]
-
-    def _arrival(self, source: str, target: str, time: float) -> float:
-        is_outward = source == self._ideal.node
-        return time + float(
-            self._out[self._number[target]] if is_outward else self._back[self._number[source]]
-        )
+        known = Conditions(context.day.end, context.spec.penalties.hard_windows, arrival, waivers=self._waivers)
+        start = Start(self._ideal.node, context.day.start, shift)
+        return evaluate_direct(truck_type, start, trip, self._ideal, known, at_depot=True)[0]
 
 
 def _normal_needs(station: Station, period: Span) -> dict[str, float]:

@@ -8,6 +8,7 @@ from scenarios.limits import TRUCKS
 from scenarios.model import BreakRule, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import resolve_shifts
+from scenarios.size import Size
 from scenarios.schema.sites import DepotSpec, TruckTypeSpec
 
 MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
@@ -73,6 +74,17 @@ def truck_homes(context: Context) -> dict[str, str]:
 def truck_type_names(context: Context) -> dict[str, str]:
     """Return the name of its type by truck id, for every truck that is written."""
     return {name: kind for depot in context.spec.depots for name, kind, _ in _fleet(depot)}
+
+
+def truck_sizes(context: Context) -> dict[tuple[str, str], Size]:
+    """Return the size of each type of truck that a depot has, by the depot's id and the type's name."""
+    types = context.spec.truck_types
+    return {
+        (depot.id, kind): Size(*(getattr(types[kind], measure) for measure in Size._fields))
+        for depot in context.spec.depots
+        for _, kind, _ in _fleet(depot)
+        if kind in types
+    }
 
 
 def _fleet(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:

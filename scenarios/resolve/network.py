@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import networkx as nx
-
 from scenarios.model import RoadGraph
 from scenarios.resolve.context import Context
 from scenarios.roads.graph import unknown_node
 from scenarios.roads.reach import Reach
-from scenarios.roads.sources import read_roads
+from scenarios.roads.sources import is_map, read_roads
+from scenarios.roads.private_roads import settle_private_roads
+from scenarios.resolve.fleet import truck_sizes
 from scenarios.roads.sources.straight_lines import straight_lines
 from scenarios.roads.swapped_coordinates import check_swapped_coordinates
 
@@ -39,11 +39,16 @@ def resolve_network(context: Context) -> Network | None:
     if context.is_valid("roads"):
         _check_swapped_coordinates(context)
         with context.findings.collecting():
-            network = _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
-            if network:
-                nx.freeze(network.graph)
-            return network
+            _warn_of_map_settings(context)
+            return _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
     return None
+
+
+def _warn_of_map_settings(context: Context) -> None:
+    roads = context.spec.roads
+    for field in ("speed_factor", "speeds", "ferries", "ferry_wait_minutes"):
+        if field in roads.model_fields_set and not is_map(roads):
+            context.findings.warn(roads.where(field), f"roads.{field} has no effect: it is for a map")
 
 
 def _check_swapped_coordinates(context: Context) -> None:
@@ -65,7 +70,7 @@ def _straight(context: Context) -> Network | None:
 def _on_roads(context: Context) -> Network:
     named = {site.node for site in context.sites if site.node is not None}
     named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
-    graph = read_roads(context.spec.roads, context.file.parent, named, context.findings)
+    graph = read_roads(context.spec.roads, context.file.parent, named, context.findings, context.spec.day.dates)
     nodes = {}
     for site in context.sites:
         if site.node in graph:
@@ -74,6 +79,7 @@ def _on_roads(context: Context) -> Network:
             context.findings.fault(site.where("node"), f"{site.label}: {unknown_node(graph, site.node)}")
     by_position = [site for site in context.sites if site.has_point]
     if not by_position:
+        settle_private_roads(graph, nodes.values())
         return Network(graph, nodes)
 
     # These need shapely and pyproj.
@@ -81,5 +87,6 @@ def _on_roads(context: Context) -> Network:
     from scenarios.roads.snapping import snap_sites
 
     shapes = Shapes(graph)
-    snapped, island_sites = snap_sites(shapes, by_position, context.findings)
+    snapped, island_sites = snap_sites(shapes, by_position, set(truck_sizes(context).values()), context.findings)
+    shapes.replace(settle_private_roads(graph, (nodes | snapped).values()), ())
     return Network(graph, nodes | snapped, island_sites, shapes)

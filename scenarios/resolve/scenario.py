@@ -1,5 +1,8 @@
 """Puts the resolved parts together."""
 
+import networkx as nx
+
+from scenarios.resolve.dated_limits import dated_closures
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
 from scenarios.model import Dispatch, FeedCount, Penalties, Scenario, Tanker
@@ -41,11 +44,17 @@ def resolve(context: Context) -> Scenario:
     if context.findings.faults or network is None:
         raise context.findings.error()
     add_warnings(context, network.reach, depots, stations, trucks, scripted)
+    if any(event.place and (event.place.near or event.place.polygon) for event in spec.events) or feeds:
+        from scenarios.roads.stretches import narrow_to_stretches  # This needs shapely.
+
+        events = tuple(narrow_to_stretches(events))
+    if len(spec.day.dates) > 1:
+        events += tuple(dated_closures(network.graph, context.day, {event.id for event in events}))
     tanker, weights = spec.cooperation.tanker, spec.day.sales_by_hour or ()
     return Scenario(
         name=spec.name or context.file.stem,
         day=context.day,
-        roads=network.graph,
+        roads=nx.freeze(network.graph),
         turn_back_minutes=spec.roads.turn_back_minutes,
         depots=FrozenMap(depots),
         stations=FrozenMap(stations),

@@ -9,6 +9,9 @@ from scenarios.model import Depot, Station, Tank
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import opening_hours
 from scenarios.resolve.network import Network
+from scenarios.resolve.fleet import truck_sizes
+from scenarios.roads.obstacles import obstacle_text
+from scenarios.size import DEFAULT_SIZE, Size, smallest
 from scenarios.roads.reach import Reach
 
 
@@ -55,7 +58,7 @@ def resolve_stations(
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
         reach = network.reach
-        stations |= _with_nearest_owner(stations, list(depots.values()), reach)
+        stations |= _with_nearest_owner(stations, list(depots.values()), reach.for_size(smallest(truck_sizes(context).values())))
         _warn_of_cut_off_sites(context, stations, depots, reach, network.island_sites)
     return stations
 
@@ -74,6 +77,23 @@ def _with_nearest_owner(
     }
 
 
+def _cut_off(
+    station: Station, depots: Mapping[str, Depot], sizes: Mapping[tuple[str, str], Size], reach: Reach
+) -> str:
+    """Why no truck can drive to the station and back; empty if one can."""
+    allies = depots[station.depot].alliance
+    own = {
+        size
+        for (depot, kind), size in sizes.items()
+        if depot in allies and kind in (station.truck_types or [kind])
+    } or {DEFAULT_SIZE}
+    if any(reach.for_size(size).both_ways(depots[ally].node, station.node) for ally in allies for size in own):
+        return ""
+    lightest = min(own, key=lambda size: size[::-1])
+    causes = (obstacle_text(reach, lightest, depots[ally].node, station.node) for ally in allies)
+    return f"is unreachable: {next(filter(None, causes), 'no allied depot can reach it and return')}"
+
+
 def _warn_of_cut_off_sites(
     context: Context,
     stations: Mapping[str, Station],
@@ -81,20 +101,17 @@ def _warn_of_cut_off_sites(
     reach: Reach,
     island_sites: frozenset[str],
 ) -> None:
+    sizes = truck_sizes(context)
     cut_off = {
-        f"station {station.id}"
+        f"station {station.id}": cause
         for station in stations.values()
-        if station.node
-        and station.depot in depots
-        and not any(
-            reach.both_ways(depots[ally].node, station.node) for ally in depots[station.depot].alliance
-        )
+        if station.node and station.depot in depots and (cause := _cut_off(station, depots, sizes, reach))
     }
     for site in context.sites:
         causes = []
         if site.label in island_sites:
             causes.append("is on an island of roads, cut off from the main network")
         if site.label in cut_off:
-            causes.append("is unreachable: no allied depot can reach it and return")
+            causes.append(cut_off[site.label])
         if causes:
             context.findings.warn(site.where(), f"{site.label} {', and '.join(causes)}")

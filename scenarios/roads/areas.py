@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import shapely
 
 from scenarios.errors import Location
-from scenarios.events import Edge
+from scenarios.roads.stretches import CoveredEdges
 from scenarios.findings import Findings, refusal
 from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
@@ -23,12 +23,12 @@ class AreaFinder:
         self.shapes = shapes
         self.shapeless = self.graph.number_of_edges() - len(shapes.edges)
 
-    def in_circle(self, circle: Circle) -> list[Edge]:
+    def in_circle(self, circle: Circle) -> CoveredEdges:
         return self._touching(
             "circle", [self._point(circle, circle.where())], circle.radius_m, circle.where()
         )
 
-    def in_polygon(self, corners: Sequence[Position | tuple[float, float]], where: Location) -> list[Edge]:
+    def in_polygon(self, corners: Sequence[Position | tuple[float, float]], where: Location) -> CoveredEdges:
         """Return the edges that touch a polygon. A bare corner is (lat, lon) or (x, y), as the roads are."""
         points = [self._point(corner, where) for corner in corners]
         if len(set(points)) < 3 or not shapely.Polygon(points).is_valid:
@@ -47,14 +47,15 @@ class AreaFinder:
             raise refusal(where, f"a corner is [lat, lon]: {cause}")
         return lon, lat
 
-    def _touching(self, kind: str, points: list[Point], metres: float, where: Location) -> list[Edge]:
+    def _touching(self, kind: str, points: list[Point], metres: float, where: Location) -> CoveredEdges:
         if not self.shapes.edges:
             raise refusal(where, f"a {kind} needs roads with coordinates; give them under roads.nodes")
         if self.shapeless:
             cause = f"the {kind} cannot shut the {self.shapeless} edges with an end missing from roads.nodes"
             self.findings.warn(where, cause)
-        if edges := self.shapes.within(self._area(points), metres):
-            return edges
+        area = self._area(points)
+        if edges := self.shapes.within(area, metres):
+            return CoveredEdges(edges, self.shapes, area.buffer(metres))
         nearest, distance = self.shapes.nearest(self._area(points))
         gap = format_metres(distance - metres)
         road = labels(self.graph, [nearest]) or f"from {nearest[0]} to {nearest[1]}"

@@ -18,18 +18,19 @@ ISLAND_GAP_METRES = 200.0  # Nor are streets this far from every connected road,
 class Components:
     """Classifies each edge as on the main network, on an island or on a fragment.
 
-    A `line` is an index into `shapes.lines`, and `tree` is the spatial index of those lines.
+    A `line` is an index into `shapes.lines`, and `tree` is the spatial index of those lines. `reach` has the
+    roads that join them, and `counted` tells by line whether it is one of those.
     """
 
-    def __init__(self, shapes: Shapes, tree: shapely.STRtree) -> None:
+    def __init__(self, shapes: Shapes, tree: shapely.STRtree, reach: Reach, counted: NDArray[np.bool_]) -> None:
         self._lines, self._tree = shapes.lines, tree
-        reach = Reach(shapes.graph)
         starts = np.array([reach.number[start] for start, _, _ in shapes.edges], dtype=np.intp)
         ends = np.array([reach.number[end] for _, end, _ in shapes.edges], dtype=np.intp)
         strong, self.component = reach.strong_parts[starts], reach.weak_parts[starts]
-        inside = strong == reach.strong_parts[ends]
+        inside = (strong == reach.strong_parts[ends]) & counted
+        self._starts, self._ends = starts, ends
         # A shopping centre's service roads can be long and seem separate, yet they make no island.
-        self._street = np.array([road.kind != "service" for road in shapes.roads], dtype=bool)
+        self._street = np.array([road.kind != "service" for road in shapes.roads], dtype=bool) & counted
         metres = np.bincount(strong, weights=shapely.length(shapes.lines) * (inside & self._street))
         component_of = dict(zip(strong[inside].tolist(), self.component[inside].tolist(), strict=True))
         cores: dict[int, int] = {}
@@ -61,6 +62,15 @@ class Components:
             component for component in np.unique(components).tolist() if self._is_fragment(component)
         ]
         return np.asarray(self._in_core[lines] & ~np.isin(components, fragments))
+
+    def joined(self, reach: Reach) -> NDArray[np.bool_]:
+        """For each line, tell whether on the roads of `reach` it is joined both ways to the bulk of a core."""
+        parts = reach.strong_parts[self._starts]
+        inside = parts == reach.strong_parts[self._ends]
+        counted = self._in_core & inside
+        pairs, sizes = np.unique([self.component[counted], parts[counted]], axis=1, return_counts=True)
+        largest = dict(pairs.T[np.argsort(sizes, kind="stable")].tolist())
+        return np.asarray(inside & np.isin(parts, list(largest.values())))
 
     def _is_fragment(self, component: int) -> bool:
         if component not in self._fragments:

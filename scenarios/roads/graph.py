@@ -1,11 +1,12 @@
 """What the road graph holds.
 
-The graph has `system`: the kind of its coordinates, or None. A node may have a `point`. An edge has
-`minutes`, `km` and `road`, and may have:
+The graph has `system`: the kind of its coordinates, or None. That of a map has `turns`, its turn restrictions.
+A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `road`, and may have:
 
 - `shape`: its points from start to end. Without one it is straight.
 - `via`: the OSM ids of the points inside its shape.
-- `part_of`: the two ends of the edge that it was cut from, to make a node for a site.
+- `part_of`: the two ends of the edge that it was cut from.
+- `restrictions`: its limits, as `scenarios.roads.restrictions` describes them.
 """
 
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ from scenarios.model import RoadGraph
 Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
 CoordinateSystem: TypeAlias = Literal["x and y", "lat and lon"]
 
+FERRY = "ferry"
+
 
 @dataclass(frozen=True, slots=True)
 class Road:
@@ -28,7 +31,7 @@ class Road:
     names: tuple[str, ...] = ()
     refs: tuple[str, ...] = ()
     ways: tuple[int, ...] = ()
-    kind: str = ""  # OSM's `highway`
+    kind: str = ""  # OSM's `highway`, or `FERRY`
     has_frontage: bool = True  # whether a site can open onto it, as it cannot on a motorway or in a tunnel
     listed_one_way: bool = False  # in a list of edges, where a like edge back may be another road
     structure: str = ""  # "bridge" or "tunnel", if it is one

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
+from scenarios.roads.distance import point_between
 from scenarios.roads.graph import Point, edge_shape, other_lane
 from scenarios.roads.names import RoadNames, normalize_name
 
@@ -33,7 +34,7 @@ def midpoint(graph: RoadGraph, edge: Edge) -> Point:
     """Return a point on the edge, away from the junctions at its ends. The edge must have coordinates."""
     shape = edge_shape(graph, edge)
     first, second = shape[(len(shape) - 1) // 2], shape[len(shape) // 2]
-    return (first[0] + second[0]) / 2, (first[1] + second[1]) / 2
+    return point_between(graph.graph["system"], first, second, 0.5)
 
 
 def _named_road(graph: RoadGraph, name: str, edges: Iterable[Edge]) -> NamedRoad | None:

@@ -29,21 +29,19 @@ class PlaceFinder:
     def find(self, place: PlaceSpec) -> tuple[tuple[Edge, ...], str]:
         """Return the sorted edges and a description of the place. Raises `ScenarioError` for no edge."""
         if place.road is not None:
-            edges, words = self._road(place.road, place.near, place.where("road"))
-            return tuple(sorted(set(edges))), words
+            return self._road(place.road, place.near, place.where("road"))
         if place.nodes:
             edges, words = self._link(*place.nodes, both_ways=place.between is not None, where=place.where())
         elif place.way is not None:
-            edges, words = self._way(place.way, place.where("way")), f"way {place.way}"
+            edges, words = _sorted(self._way(place.way, place.where("way"))), f"way {place.way}"
         elif place.near is not None:
             edges, words = self._areas.in_circle(place.near), _circle_words(place.near)
         else:
             edges, words = self._areas.in_polygon(place.polygon or [], place.where("polygon")), "in a polygon"
-        edges = sorted(set(edges))
         roads = labels(self.graph, edges)
-        return tuple(edges), f"{roads} ({words})" if roads else words
+        return edges, f"{roads} ({words})" if roads else words
 
-    def _link(self, *ends: str, both_ways: bool, where: Location) -> tuple[list[Edge], str]:
+    def _link(self, *ends: str, both_ways: bool, where: Location) -> tuple[tuple[Edge, ...], str]:
         start, end = ends
         for node in ends:
             if node not in self.graph:
@@ -53,12 +51,12 @@ class PlaceFinder:
         if not edges:
             neighbours = ", ".join(list(self.graph.successors(start))[:8]) or "no other node"
             raise refusal(where, f"no edge runs {words}; {start} leads to {neighbours}")
-        return edges, words
+        return _sorted(edges), words
 
     def _from_to(self, start: str, end: str) -> list[Edge]:
         return edges_from_to(self.graph, start, end) + self._pieces.get((start, end), [])
 
-    def _road(self, name: str, circle: Circle | None, where: Location) -> tuple[list[Edge], str]:
+    def _road(self, name: str, circle: Circle | None, where: Location) -> tuple[tuple[Edge, ...], str]:
         edges = self._names.edges(name)
         if not edges:
             nearest = ", ".join(map(repr, self._names.nearest(name)))
@@ -66,14 +64,14 @@ class PlaceFinder:
             raise refusal(where, f"no road that a truck may use is called {name!r}; {hint}")
         spelling = self._names.spelling(name)
         if circle is None:
-            return edges, spelling
+            return _sorted(edges), spelling
         inside = self._areas.in_circle(circle)
-        if not (part := set(edges).intersection(inside)):
+        if not (part := inside.only(edges)):
             there = labels(self.graph, inside) or "only unnamed roads"
             raise refusal(
                 where, f"{spelling} does not pass {_circle_words(circle)}; the circle touches {there}"
             )
-        return list(part), f"{spelling} ({_circle_words(circle)})"
+        return part, f"{spelling} ({_circle_words(circle)})"
 
     def _way(self, way: int, where: Location) -> list[Edge]:
         if way not in self._ways:
@@ -112,6 +110,10 @@ class PlaceFinder:
         from scenarios.roads.shapes import Shapes
 
         return AreaFinder(self.shapes or Shapes(self.graph), self.findings)
+
+
+def _sorted(edges: list[Edge]) -> tuple[Edge, ...]:
+    return tuple(sorted(set(edges)))
 
 
 def _circle_words(circle: Circle) -> str:

@@ -1,31 +1,53 @@
-"""Connected components and shortest driving times of the road graph, with no closures."""
+"""Connected components and shortest driving times of the road graph, with no closures or turn restrictions."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from copy import copy
 from functools import cached_property
-from operator import itemgetter
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
+from scenarios.events import Edge
 from scenarios.model import RoadGraph
+from scenarios.roads.restrictions import barred_edges, restricted_edges
+from scenarios.size import Size
 
 
 class Reach:
-    """Answers which nodes lead to which, and in how many minutes. `number` gives a node's index in arrays."""
+    """Answers which nodes lead to which, and in how many minutes. `number` gives a node's index in arrays.
+
+    It uses every edge, whatever its restrictions. `for_size` and `without` give answers for fewer.
+    """
 
     def __init__(self, graph: RoadGraph) -> None:
-        self.number = {node: number for number, node in enumerate(graph)}
-        # Built row by row: from triples, SciPy would add up parallel edges instead of taking the quickest.
-        minutes_of = itemgetter("minutes")
-        minutes, columns, row_starts = [], [], [0]
-        for _, neighbours in graph.adjacency():
-            for end, parallel in neighbours.items():
-                columns.append(self.number[end])
-                minutes.append(min(map(minutes_of, parallel.values())))
-            row_starts.append(len(columns))
-        arrays = np.array(minutes, np.float64), np.array(columns, np.int32), np.array(row_starts, np.int32)
-        self._matrix = csr_array(arrays, shape=(len(graph), len(graph)))
+        self.graph, self.number = graph, {node: number for number, node in enumerate(graph)}
+        self.restricted = restricted_edges(graph)
+        edges = list(graph.edges(keys=True, data="minutes"))
+        self._rows = {edge[:3]: row for row, edge in enumerate(edges) if edge[:3] in self.restricted}
+        self._starts, self._ends = (np.array([self.number[e[side]] for e in edges], np.int32) for side in (0, 1))
+        self._minutes = np.array([edge[3] for edge in edges], np.float64)
+        self._views = {frozenset[Edge](): self}
+        self._by_size: dict[Size, Reach] = {}
+
+    def for_size(self, size: Size) -> "Reach":
+        """The same on the roads that a truck of this size may use."""
+        if size not in self._by_size:
+            self._by_size[size] = self.without(barred_edges(self.restricted, size))
+        return self._by_size[size]
+
+    def without(self, edges: Set[Edge], minutes: float = np.inf) -> "Reach":
+        """The same without these restricted edges or, if `minutes` is given, with each taking that long."""
+        if minutes == np.inf and (known := self._views.get(frozenset(edges))):
+            return known
+        view = copy(self)
+        view._minutes = self._minutes.copy()
+        view._minutes[[self._rows[edge] for edge in edges]] = minutes
+        view._views, view._by_size = {frozenset(): view}, {}
+        for name in ("_matrix", "strong_parts", "weak_parts"):
+            vars(view).pop(name, None)
+        return self._views.setdefault(frozenset(edges), view) if minutes == np.inf else view
 
     @cached_property
     def strong_parts(self) -> NDArray[np.int32]:
@@ -50,3 +72,28 @@ class Reach:
         """Return the driving minutes as a matrix [start, end], with infinity where there is no path."""
         rows = csgraph.dijkstra(self._matrix, indices=[self.number[node] for node in starts])
         return rows[:, [self.number[node] for node in ends]]
+
+    def path(self, start: str, end: str) -> list[tuple[str, str]]:
+        """Return each pair of nodes along the quickest path; empty also if there is none."""
+        before = csgraph.dijkstra(self._matrix, indices=[self.number[start]], return_predecessors=True)[1][0]
+        numbers, names = [self.number[end]], list(self.number)
+        while before[numbers[-1]] >= 0:
+            numbers.append(before[numbers[-1]])
+        return list(pairwise(names[number] for number in reversed(numbers)))
+
+    @cached_property
+    def _matrix(self) -> csr_array:
+        return quickest_matrix(self._starts, self._ends, self._minutes, len(self.number))
+
+
+def quickest_matrix(
+    starts: NDArray[np.int32], ends: NDArray[np.int32], minutes: NDArray[np.float64], size: int
+) -> csr_array:
+    """Return SciPy's matrix of the quickest finite edge between each two of `size` nodes."""
+    # Built row by row: from triples, SciPy would add up parallel edges and drop zero times.
+    order = np.lexsort((minutes, ends, starts))
+    starts, ends, minutes = starts[order], ends[order], minutes[order]
+    kept = minutes < np.inf
+    kept[1:] &= (starts[1:] != starts[:-1]) | (ends[1:] != ends[:-1])
+    rows = np.searchsorted(starts[kept], np.arange(size + 1)).astype(np.int32)
+    return csr_array((minutes[kept], ends[kept], rows), (size, size))

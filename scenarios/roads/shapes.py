@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
-from scenarios.roads.distance import points_of
+from scenarios.roads.distance import median_point, points_of
 from scenarios.roads.graph import Point, Road, edge_shape
 
 EARTH_RADIUS_METRES = 6_371_009
@@ -33,7 +33,7 @@ class Shapes:
         if graph.graph["system"] == "lat and lon":
             from pyproj import Proj
 
-            lon, lat = np.median(points_of([nx.get_node_attributes(graph, "point").values()]), axis=0)
+            lon, lat = median_point(points_of([nx.get_node_attributes(graph, "point").values()]))
             # On a sphere: within 0.6% of the ellipsoid, and several times quicker.
             self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=EARTH_RADIUS_METRES)
         self._add(graph.edges(keys=True, data=True))

@@ -1,12 +1,17 @@
 """Chooses the road for each site that is given by coordinates."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from scenarios.events import Edge
+from scenarios.roads.private_roads import is_private
+from scenarios.roads.reach import Reach
+from scenarios.roads.restrictions import barred_edges
+from scenarios.size import Size
 from scenarios.findings import Findings, refusal
 from scenarios.roads.components import Components
 from scenarios.roads.graph import system_fault
@@ -18,6 +23,9 @@ MAX_SNAP_METRES = 2000.0  # A site further from every road is a mistake.
 WARNING_METRES = 300.0  # A longer move gets a warning.
 MAX_EXTRA_METRES = 500.0  # how much further a site goes, to pass over a fragment or a one-way dead end
 PAST_FRAGMENT_METRES = 100.0  # Going this much further to pass over a fragment gets a warning.
+# How much further a site goes, for a road that every truck can get to, and for one that some truck can.
+FOR_ALL_METRES, FOR_SOME_METRES = 25.0, 100.0
+_TIE_METRES = 1.0  # as at the junction of two roads
 
 
 class NearestLine(NamedTuple):
@@ -28,21 +36,21 @@ class NearestLine(NamedTuple):
 
 
 def snap_sites(
-    shapes: Shapes, sites: Sequence[SiteSpec], findings: Findings
+    shapes: Shapes, sites: Sequence[SiteSpec], sizes: Collection[Size], findings: Findings
 ) -> tuple[dict[str, str], frozenset[str]]:
     """Put each site on the nearest suitable road, adding nodes to the graph where they are needed.
 
     Returns each site's node by its label, and the labels of the sites off the main network. A site that is
-    too far from every road gets a fault in `findings` and no node.
+    too far from every road gets a fault in `findings` and no node. `sizes` are those of the trucks.
     """
-    snapper = _Snapper(shapes)
+    snapper = _Snapper(shapes, sizes)
     positions, island_sites = {}, set()
     for site in sites:
         with findings.collecting():
             line, _ = match = snapper.choose(site)
             if cause := snapper.warning(site, match):
                 findings.warn(site.where(), cause)
-            if not snapper.components.on_main_network(line):
+            if not snapper.components.on_main_network(line) and not snapper.is_private[line]:
                 island_sites.add(site.label)
             along = shapes.lines[line].project(shapes.point(site.point))
             positions[site.label] = EdgePosition(shapes.edges[line], along, site.id)
@@ -51,13 +59,39 @@ def snap_sites(
 
 
 class _Snapper:
-    def __init__(self, shapes: Shapes) -> None:
+    def __init__(self, shapes: Shapes, sizes: Collection[Size]) -> None:
         self.shapes = shapes
         self.tree = shapes.tree
         self.has_frontage = np.array([road.has_frontage for road in shapes.roads], dtype=bool)
-        self.components = Components(shapes, self.tree)
+        reach = Reach(shapes.graph)
+        private = {edge for edge, own in reach.restricted.items() if is_private(own)}
+        self.is_private = _among(shapes, private)
+        self.components = Components(shapes, self.tree, reach.without(private), ~self.is_private)
+        self.leads_out = self.components.joined(reach) if private else self.is_private
+        masks = {barred_edges(reach.restricted, size) for size in sizes} if reach.restricted else set()
+        self.open_to = [self.components.joined(reach.without(mask)) & ~_among(shapes, mask) for mask in masks]
 
     def choose(self, site: SiteSpec) -> NearestLine:
+        """The private road that the site lies on, or else a public one that trucks can get to."""
+        if not self.open_to:
+            return self._public(site) or self._refuse(site)
+        public, point = self._public(site), self.shapes.point(site.point)
+        lines, metres = self._around(point, public.metres + FOR_SOME_METRES if public else MAX_SNAP_METRES)
+        has_frontage, own = self.has_frontage[lines], self.is_private[lines]
+        private = _nearest(lines, metres, has_frontage & own & self.leads_out[lines])
+        if private and not (public and public.metres <= private.metres + _TIE_METRES):
+            return private
+        if not public:
+            return _nearest(lines, metres, own) or self._refuse(site)
+        open_to = np.array([each[lines] for each in self.open_to]) & has_frontage
+        open_to &= self.components.component[lines] == self.components.component[public.line]
+        for_all = _nearest(lines, metres, open_to.all(axis=0) & (metres <= public.metres + FOR_ALL_METRES))
+        return for_all or _nearest(lines, metres, open_to.any(axis=0)) or public
+
+    def _refuse(self, site: SiteSpec) -> NoReturn:
+        raise refusal(site.where(), self._too_far(site))
+
+    def _public(self, site: SiteSpec) -> NearestLine | None:
         if cause := system_fault(self.shapes.graph, site.system):
             raise refusal(site.where(), f"{site.label} {cause}")
         if not self.shapes.edges:
@@ -69,6 +103,7 @@ class _Snapper:
             MAX_SNAP_METRES,
         ):  # Most sites are settled by the small search.
             lines, metres = self._around(point, radius)
+            lines, metres = lines[~self.is_private[lines]], metres[~self.is_private[lines]]
             with_frontage = _nearest(lines, metres, self.has_frontage[lines])
             suitable = self.has_frontage[lines] & self.components.connected(lines)
             if with_frontage and self.components.on_island(with_frontage.line):
@@ -76,9 +111,7 @@ class _Snapper:
             connected = _nearest(lines, metres, suitable)
             if with_frontage and connected and connected.metres <= with_frontage.metres + MAX_EXTRA_METRES:
                 return connected
-        if match := with_frontage or _nearest(lines, metres, np.ones(len(lines), dtype=bool)):
-            return match
-        raise refusal(site.where(), self._too_far(site))
+        return with_frontage or _nearest(lines, metres, np.ones(len(lines), dtype=bool))
 
     def warning(self, site: SiteSpec, match: NearestLine) -> str | None:
         """What the user should know of the choice, if anything."""
@@ -86,7 +119,7 @@ class _Snapper:
         if match.metres > PAST_FRAGMENT_METRES and not self.components.on_fragment(match.line):
             lines, metres = self._around(self.shapes.point(site.point), match.metres - PAST_FRAGMENT_METRES)
             separate = np.array([self.components.on_fragment(line) for line in lines], dtype=bool)
-            if fragment := _nearest(lines, metres, separate):
+            if fragment := _nearest(lines, metres, separate & ~self.is_private[lines]):
                 return f"{served}; the road {format_metres(fragment.metres)} away is cut off from the network"
         return served if match.metres > WARNING_METRES else None
 
@@ -103,6 +136,10 @@ class _Snapper:
             if if_swapped <= MAX_SNAP_METRES:
                 return f"{cause}; are {site.system} swapped?"
         return cause
+
+
+def _among(shapes: Shapes, edges: Collection[Edge]) -> NDArray[np.bool_]:
+    return np.array([edge in edges for edge in shapes.edges], dtype=bool)
 
 
 def _nearest(

@@ -1,6 +1,6 @@
 """Gives a position on an edge a node: a nearby junction, or else a new node that splits the edge."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple, cast
 
@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
+from scenarios.roads.distance import point_between
 from scenarios.roads.graph import Point, edge_shape, edges_from_to
 from scenarios.roads.shapes import Shapes
 
 # A node this close along the road will do; it is a few seconds' drive.
 CLOSE_METRES = 50.0
+_MARGIN_METRES = 5.0  # between a new node and any other
 
 
 class EdgePosition(NamedTuple):
@@ -35,31 +37,61 @@ class Vertex(NamedTuple):
 def make_nodes(shapes: Shapes, positions: Sequence[EdgePosition]) -> list[str]:
     """Return the node for each position, splitting edges in `shapes` and its graph where needed.
 
-    Positions on a two-way road must all name the same one of its two edges.
+    Positions on a two-way road must all name the same one of its two edges. None is given a node with a
+    restriction, which would hold for the site too, or one where a stop would undo a turn restriction.
     """
     on_edge: dict[Edge, list[EdgePosition]] = {}
     for position in positions:
         on_edge.setdefault(position.edge, []).append(position)
     graph = shapes.graph
+    unfit = {node for turn in graph.graph.get("turns", ()) for node in turn.nodes}
     nodes = {}
     pieces: dict[Edge, list[Edge]] = {}
     for edge, its_positions in on_edge.items():
         vertices = _vertices(shapes, edge)
         node_at = {vertices[0]: edge[0], vertices[-1]: edge[1]}
+        avoided = {at for at, node in node_at.items() if node in unfit or "restrictions" in graph.nodes[node]}
+        margin = min(_MARGIN_METRES, vertices[-1].metres / 2)
         for position in its_positions:
             vertex = (
-                _close(list(node_at), position)
-                or _close(vertices, position)
-                or _between(vertices, position.metres)
+                _close([at for at in node_at if at not in avoided], position.metres, CLOSE_METRES)
+                or _close([at for at in vertices if at not in avoided], position.metres, CLOSE_METRES)
+                or _between(graph, vertices, min(max(position.metres, margin), vertices[-1].metres - margin))
             )
             if vertex not in node_at:
-                node_at[vertex] = _add_node(graph, vertex, position.site)
+                node_at[vertex] = _add_node(graph, vertex, f"at-{position.site}")
             nodes[position] = node_at[vertex]
         if len(node_at) > 2:
-            added = [vertex for vertex in node_at if vertex not in vertices]
-            pieces |= _cut(graph, edge, sorted(vertices + added, key=lambda vertex: vertex.metres), node_at)
+            pieces |= _cut(graph, edge, vertices, node_at)
     shapes.replace(pieces.keys(), chain.from_iterable(pieces.values()))
     return [nodes[position] for position in positions]
+
+
+def cut_edges(shapes: Shapes, cuts: Mapping[Edge, Sequence[float]]) -> dict[Edge, list[tuple[Edge, float]]]:
+    """Cut each edge, and its reverse, at these shares of its length. `shapes` is out of date afterwards.
+
+    Returns each edge's pieces, with the share of its length at which the middle of each lies.
+    """
+    graph, on_edge = shapes.graph, dict[Edge, list[float]]()
+    for edge, shares in cuts.items():
+        reverse = _reverse_edge(graph, edge)
+        if reverse and reverse in on_edge:
+            on_edge[reverse] += [1 - share for share in shares]
+        else:
+            on_edge[edge] = list(shares)
+    found = {}
+    for edge, shares in on_edge.items():
+        vertices = _vertices(shapes, edge)
+        node_at = {vertices[0]: edge[0], vertices[-1]: edge[1]}
+        for metres in (share * vertices[-1].metres for share in shares):
+            vertex = _close([*node_at, *vertices], metres, _MARGIN_METRES) or _between(graph, vertices, metres)
+            if vertex not in node_at:
+                node_at[vertex] = _add_node(graph, vertex, f"{edge[0]}-{edge[1]}-{metres:.0f}m")
+        for whole, pieces in _cut(graph, edge, vertices, node_at).items():
+            lengths = np.array([graph.edges[piece]["km"] for piece in pieces]) + 1e-12
+            middles = (lengths.cumsum() - lengths / 2) / lengths.sum()
+            found[whole] = list(zip(pieces, middles.tolist(), strict=True))
+    return found
 
 
 def _vertices(shapes: Shapes, edge: Edge) -> list[Vertex]:
@@ -69,19 +101,19 @@ def _vertices(shapes: Shapes, edge: Edge) -> list[Vertex]:
     return list(map(Vertex, [0.0, *steps.cumsum().tolist()], shape, [None, *ids, None]))
 
 
-def _close(vertices: Sequence[Vertex], position: EdgePosition) -> Vertex | None:
-    nearest = min(vertices, key=lambda vertex: abs(vertex.metres - position.metres))
-    return nearest if abs(nearest.metres - position.metres) <= CLOSE_METRES else None
+def _close(vertices: Sequence[Vertex], metres: float, within: float) -> Vertex | None:
+    nearest = min(vertices, key=lambda vertex: abs(vertex.metres - metres), default=None)
+    return nearest if nearest and abs(nearest.metres - metres) <= within else None
 
 
-def _between(vertices: Sequence[Vertex], metres: float) -> Vertex:
-    along = [vertex.metres for vertex in vertices]
-    east, north = (np.interp(metres, along, [vertex.point[axis] for vertex in vertices]) for axis in (0, 1))
-    return Vertex(metres, (float(east), float(north)), None)
+def _between(graph: RoadGraph, vertices: Sequence[Vertex], metres: float) -> Vertex:
+    before, after = next(pair for pair in pairwise(vertices) if pair[1].metres >= metres)
+    share = (metres - before.metres) / (after.metres - before.metres or 1.0)
+    return Vertex(metres, point_between(graph.graph["system"], before.point, after.point, share), None)
 
 
-def _add_node(graph: RoadGraph, vertex: Vertex, site: str) -> str:
-    name = f"at-{site}" if vertex.osm_id is None else str(vertex.osm_id)
+def _add_node(graph: RoadGraph, vertex: Vertex, name: str) -> str:
+    name = name if vertex.osm_id is None else str(vertex.osm_id)
     while name in graph:
         name += "+"
     graph.add_node(name, point=vertex.point)
@@ -93,6 +125,7 @@ def _cut(
 ) -> dict[Edge, list[Edge]]:
     """Replace the edge, and its reverse, by pieces that share out its time and length."""
     reverse = _reverse_edge(graph, edge)
+    vertices = sorted(vertices + [at for at in node_at if at not in vertices], key=lambda at: at.metres)
     pieces: dict[Edge, list[Edge]] = {}
     for whole, path in [(edge, vertices)] + ([(reverse, vertices[::-1])] if reverse else []):
         data = graph.get_edge_data(*whole)
@@ -103,7 +136,7 @@ def _cut(
                 "minutes": data["minutes"] * share,
                 "km": data["km"] * share,
                 "shape": tuple(vertex.point for vertex in path[first : last + 1]),
-                "part_of": whole[:2],
+                "part_of": data.get("part_of", whole[:2]),
             }
             if "via" in data:
                 piece["via"] = tuple(vertex.osm_id for vertex in path[first + 1 : last])

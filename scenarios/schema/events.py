@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
 from scenarios.clock import MINUTES_PER_DAY, describe_backward_span
+from scenarios.size import Size, Thresholds
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
@@ -44,11 +45,24 @@ class PlaceSpec(Section):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if self.model_fields_set - {"factor"} not in PLACE_FORMS:
+        if self.model_fields_set.intersection(PlaceSpec.model_fields) not in PLACE_FORMS:
             raise ValueError(
                 "a place is one of: between, from with to, road, road with near, way, near, polygon"
             )
         return self
+
+
+class BlockSpec(PlaceSpec):
+    """An event's `block`: a place, and the sizes above which it is shut. With none it is shut to all."""
+
+    over_height_m: Positive | None = None
+    over_width_m: Positive | None = None
+    over_length_m: Positive | None = None
+    over_weight_t: Positive | None = None
+
+    @property
+    def over(self) -> Thresholds:
+        return tuple((name, most) for name in Size._fields if (most := getattr(self, f"over_{name}")))
 
 
 class SlowSpec(PlaceSpec):
@@ -126,7 +140,7 @@ class EventSpec(Section):
     reported: Clock | None = None
     end_known: bool = False
     note: str = ""
-    block: PlaceSpec | None = None
+    block: BlockSpec | None = None
     slow: SlowSpec | None = None
     order: OrderSpec | None = None
     breakdown: BreakdownSpec | None = None

@@ -2,11 +2,13 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
-from scenarios.schema.values import Amount, Name, Speed
+from scenarios.schema.values import Amount, Name, Positive, Speed
+from scenarios.findings import unknown
+from scenarios.road_classes import SPEEDS
 
 
 class EdgeSpec(Section):
@@ -20,6 +22,10 @@ class EdgeSpec(Section):
     name: Name | None = None
     ref: Name | None = None
     oneway: bool = False
+    max_height_m: Positive | None = None
+    max_width_m: Positive | None = None
+    max_length_m: Positive | None = None
+    max_weight_t: Positive | None = None
 
     @model_validator(mode="after")
     def _can_be_driven(self) -> Self:
@@ -40,10 +46,21 @@ class RoadsSpec(Section):
     edges: Annotated[list[EdgeSpec], Field(min_length=1)] | None = None
     speed_kmh: Speed = 40.0
     turn_back_minutes: Amount = 15.0
+    speed_factor: Annotated[float, Field(ge=0.01, le=100)] = 1.0
+    speeds: dict[Name, Speed] = Field(default_factory=dict)
+    ferries: bool = True
+    ferry_wait_minutes: Amount = 30.0
 
     @property
     def are_straight_lines(self) -> bool:
         return self.file is None and self.edges is None
+
+    @field_validator("speeds")
+    @classmethod
+    def _of_known_classes(cls, speeds: dict[str, float]) -> dict[str, float]:
+        if (name := next((name for name in speeds if name not in SPEEDS), None)) is not None:
+            raise ValueError(unknown("road class", name, SPEEDS))
+        return speeds
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

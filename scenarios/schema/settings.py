@@ -1,6 +1,7 @@
 """The sections that hold for the whole day."""
 
 import datetime
+from math import ceil
 import zoneinfo
 from typing import Annotated, Literal, Self, TypeAlias
 
@@ -40,6 +41,14 @@ class DaySpec(Section):
     sales_by_hour: list[Amount] | None = None
     date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
     timezone: Name | None = None
+
+    @property
+    def dates(self) -> list[datetime.date]:
+        """The date of each calendar day from the first midnight to the period's end. Empty with no `date`."""
+        count = ceil(self.period.end / MINUTES_PER_DAY)
+        if self.date is None or (datetime.date.max - self.date).days < count:
+            return []
+        return [self.date + datetime.timedelta(days) for days in range(count)]
 
     @property
     def period(self) -> Span:

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from scenarios.model import MAX_COMPARTMENTS
+from scenarios.size import DEFAULT_SIZE
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, DailySpans, Name, Positive, Window
@@ -35,6 +36,10 @@ class TruckTypeSpec(Section):
     max_driving_minutes: Positive = math.inf
     break_rule: BreakSpec | None = Field(default=None, alias="break")
     shifts: DailySpans | None = None
+    height_m: Positive = DEFAULT_SIZE.height_m
+    width_m: Positive = DEFAULT_SIZE.width_m
+    length_m: Positive = DEFAULT_SIZE.length_m
+    weight_t: Positive = DEFAULT_SIZE.weight_t
 
     @field_validator("compartments")
     @classmethod

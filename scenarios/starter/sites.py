@@ -7,7 +7,10 @@ import numpy as np
 
 from scenarios.findings import Findings
 from scenarios.model import RoadGraph
-from scenarios.roads.distance import km_between
+from scenarios.roads.distance import km_between, median_point
+from scenarios.roads.private_roads import settle_private_roads
+from scenarios.roads.restrictions import barred_edges, restricted_edges
+from scenarios.size import DEFAULT_SIZE
 from scenarios.roads.graph import Point
 from scenarios.roads.named_roads import MAIN_KINDS
 from scenarios.roads.reach import Reach
@@ -30,14 +33,19 @@ class Site(NamedTuple):
 
 
 def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Site]:
-    """Snap the stations to roads as loading the scenario will, and return their sites. Adds graph nodes."""
+    """Snap the stations to roads as loading the scenario will, and return their sites.
+
+    The graph gains their nodes, and loses the edges that a truck of the default size may not use.
+    """
     points = [station.point and _rounded(station.point) for station in stations]
     specs = {
         number: StationSpec(id=f"S{number + 1}", lon=point[0], lat=point[1])
         for number, point in enumerate(points)
         if point
     }
-    nodes = snap_sites(Shapes(graph), list(specs.values()), Findings())[0] if specs else {}
+    nodes = snap_sites(Shapes(graph), list(specs.values()), [DEFAULT_SIZE], Findings())[0] if specs else {}
+    settle_private_roads(graph, nodes.values())
+    graph.remove_edges_from(barred_edges(restricted_edges(graph), DEFAULT_SIZE))
     return [
         Site(nodes.get(specs[number].label) if point else None, point, station.name, station.source)
         for number, (station, point) in enumerate(zip(stations, points, strict=True))
@@ -63,7 +71,7 @@ def depot_site(graph: RoadGraph, network: Sequence[str], stations: Sequence[Site
         return _at(graph, max(choices, key=lambda node: len(graph[node])))
     around = [graph.nodes[node]["point"] for node in [node for node in network if node in taken] or network]
     points = np.array([graph.nodes[node]["point"] for node in choices])
-    middle = np.broadcast_to(np.median(around, axis=0), points.shape)
+    middle = np.broadcast_to(median_point(around), points.shape)
     return _at(graph, choices[km_between("lat and lon", points, middle).argmin()])
 
 

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from scenarios.feeds.formats.description import state_from_description
 from scenarios.feeds.formats.geometry import from_geojson
 from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required
+from scenarios.feeds.formats.wzdx_restrictions import read_restrictions
 from scenarios.feeds.record import BOUND, Record, RecordError, State
 from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import parse_timestamp
@@ -43,17 +44,24 @@ def is_wzdx(document: Object, features: list[object]) -> bool:
 
 
 def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> Record | None:
-    """Return the record of a WZDx feature, or None if it is no full closure. May raise `RecordError`."""
+    """Return the record of a WZDx feature, or None if it stops no truck. May raise `RecordError`."""
     properties = required(feature, "properties", dict)
     event = properties | (optional(properties, "core_details", dict) or {})
     note = optional(event, "description", str) or ""
-    state = _state(event, note, options)
+    if _is_void(event):
+        return None
+    state, over = _state(event, note, options), dict[str, float]()
+    warnings: list[str] = []
+    if state in (None, "unstated"):
+        is_barred, over = read_restrictions(event, warnings)
+        state = "closed" if is_barred or over else "unstated" if warnings else state
     if state is None:
         return None
-    start, end = required(event, "start_date", str), optional(event, "end_date", str)
+    # A standing restriction, such as a low bridge, has no dates.
+    start = (optional if event.get("event_type") == "restriction" else required)(event, "start_date", str)
+    end = optional(event, "end_date", str)
     geometry = from_geojson(feature, "geometry")
     bearing = BOUND.get((optional(event, "direction", str) or "").lower())
-    warnings = []
     if not all(parse_timestamp(text).zone for text in (start, end) if text):
         warnings.append("a time has no offset, and is read as UTC")
     if bearing is not None and _runs_against(geometry, bearing):
@@ -68,14 +76,18 @@ def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> R
         ends_only=geometry.geom_type == "MultiPoint",
         roads=(*listed(event, "road_names", str), *filter(None, names)),
         note=note,
+        over=tuple(over.items()),
         warnings=tuple(warnings),
     )
 
 
-def _state(event: Object, note: str, options: FeedSpec) -> State | None:
+def _is_void(event: Object) -> bool:
     kind, status = ((optional(event, name, str) or "").lower() for name in ("event_type", "event_status"))
-    if kind == "detour" or status == "cancelled":
-        return None
+    return kind == "detour" or status == "cancelled"
+
+
+def _state(event: Object, note: str, options: FeedSpec) -> State | None:
+    kind = (optional(event, "event_type", str) or "").lower()
     impact = choice(event, "vehicle_impact", IMPACTS)
     if impact is None and kind != "restriction":
         raise RecordError("'vehicle_impact' is missing")

@@ -15,6 +15,7 @@ from scenarios.feeds.matching.index import RoadIndex, Vectors, name_keys
 from scenarios.feeds.matching.lines import LineMatcher, clip_to_map
 from scenarios.feeds.matching.points import road_at
 from scenarios.feeds.record import Record
+from scenarios.roads.stretches import CoveredEdges
 
 # Two points closer than this count as one, and their order shows no direction.
 SAME_POINT_METRES = 10.0
@@ -53,7 +54,15 @@ class Matcher:
             if geometry.geom_type == "MultiLineString" and geometry.length > 0:
                 geometry = shapely.line_merge(geometry, directed=self._record.in_order)
             found = {edge for part in _parts(geometry) for edge in self._part(part)}
-        return tuple(sorted(self._index.edges[edge] for edge in found))
+        edges = [self._index.edges[edge] for edge in found]
+        return CoveredEdges(edges, self._index.shapes, self._area()) if edges else ()
+
+    def _area(self) -> BaseGeometry:
+        """Where the record may lie. Two ends stand for the circle between them."""
+        geometry = shapely.make_valid(self._geometry)
+        if self._record.ends_only:
+            geometry = shapely.minimum_bounding_circle(geometry) | geometry
+        return geometry.buffer(max(self._tolerance, self._record.radius_m))
 
     def _part(self, part: BaseGeometry) -> set[int]:
         if part.geom_type == "Polygon" or (self._record.radius_m and part.length < SAME_POINT_METRES):

@@ -1,6 +1,7 @@
 """The sources of roads, each read into the same kind of graph."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
+from datetime import date
 from pathlib import Path
 
 from scenarios.errors import Location
@@ -12,7 +13,7 @@ from scenarios.reading.text import require_file
 from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table
 from scenarios.roads.sources.graphml import read_graphml
-from scenarios.roads.sources.map_data import to_graph
+from scenarios.roads.sources.map_graph import to_graph
 from scenarios.roads.sources.osm import read_osm
 from scenarios.roads.sources.osm_extract import osm_format
 from scenarios.schema.roads import RoadsSpec
@@ -20,15 +21,21 @@ from scenarios.schema.roads import RoadsSpec
 TABLES = (".csv", ".tsv", ".txt")
 
 
-def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings) -> RoadGraph:
+def is_map(spec: RoadsSpec) -> bool:
+    """Tell whether the roads come from a map, and not from listed edges or straight lines."""
+    return bool(spec.file) and not (Path(spec.file or "").suffix.lower() in TABLES or is_workbook(Path(spec.file or "")))
+
+
+def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, dates: Sequence[date] = ()) -> RoadGraph:
     """Return the graph of `roads.edges`, or of `roads.file` relative to `folder`.
 
-    `named_nodes` stay nodes even where no roads meet. Raises `ScenarioError` if the roads cannot be read.
+    `named_nodes` stay nodes even where no roads meet. `dates` are the period's days, for limits that hold on
+    some. A map still has all its private roads. Raises `ScenarioError` if the roads cannot be read.
     """
     if spec.file is None:
         return edge_graph(spec.edges or [], spec, findings)
     path, where = folder / spec.file, spec.where("file")
-    if path.suffix.lower() in TABLES or is_workbook(path):
+    if not is_map(spec):
         return edge_graph(read_edge_table(path, where, findings), spec, findings)
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
@@ -44,9 +51,12 @@ def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: F
     JUNCTIONS.check(len(map_data.points), Location(str(path)))
     for cause in map_data.warnings:
         findings.warn(where, cause)
-    if not map_data.links:
+    graph, unreadable = to_graph(map_data, spec, dates)
+    if unreadable:
+        findings.warn(where, f"{path.name} has {unreadable}")
+    if not graph:
         raise refusal(where, f"{path.name} has no road that a fuel truck may use")
     for field in ("nodes", "speed_kmh"):
         if field in spec.model_fields_set:
             findings.warn(spec.where(field), f"roads.{field} has no effect: {path.name} gives its own")
-    return to_graph(map_data)
+    return graph

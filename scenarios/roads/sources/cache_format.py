@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from scenarios.roads.distance import points_of
 from scenarios.roads.graph import Road
-from scenarios.roads.sources.map_data import Link, MapData
+from scenarios.roads.sources.map_data import Link, MapData, MappedTurn
+from scenarios.frozen import as_tuples
 
 T = TypeVar("T")
 ROAD_FIELDS = [field.name for field in fields(Road)]
@@ -23,10 +24,15 @@ def write_map_data(file: IO[bytes], map_data: MapData) -> None:
     shapes, vias = [link.shape for link in links], [link.via or () for link in links]
     nodes, roads = _numbered(map_data.points), _numbered(link.road for link in links)
     points = _numbered(chain(map_data.points.values(), *shapes))
+    tags = _numbered(link.tags for link in links)
     text = {
         "nodes": list(nodes),
         "roads": [[getattr(road, name) for name in ROAD_FIELDS] for road in roads],
         "warnings": map_data.warnings,
+        "tags": list(tags),
+        "part_of": [link.part_of for link in links],
+        "node_tags": dict(map_data.node_tags),
+        "turns": map_data.turns,
     }
     np.savez(
         file,
@@ -35,7 +41,8 @@ def write_map_data(file: IO[bytes], map_data: MapData) -> None:
         node_points=_numbers(map_data.points.values(), points),
         starts=_numbers((link.start for link in links), nodes),
         ends=_numbers((link.end for link in links), nodes),
-        minutes=np.array([link.minutes for link in links], np.float64),
+        least_minutes=np.array([link.least_minutes for link in links], np.float64),
+        tags=_numbers((link.tags for link in links), tags),
         km=np.array([link.km for link in links], np.float64),
         roads=_numbers((link.road for link in links), roads),
         shapes=_numbers(chain.from_iterable(shapes), points),
@@ -59,14 +66,18 @@ def read_map_data(file: IO[bytes]) -> MapData:
             Link,
             _named(saved["starts"], nodes),
             _named(saved["ends"], nodes),
-            saved["minutes"].tolist(),
             saved["km"].tolist(),
+            _named(saved["tags"], as_tuples(text["tags"])),
             _named(saved["roads"], roads),
             _runs(_named(saved["shapes"], points), saved["shape_bounds"]),
             [via if has else None for via, has in zip(vias, saved["has_via"].tolist(), strict=True)],
+            as_tuples(text["part_of"]),
+            saved["least_minutes"].tolist(),
         )
         node_points = dict(zip(nodes, _named(saved["node_points"], points), strict=True))
-        return MapData(node_points, list(links), text["warnings"])
+        node_tags = {node: as_tuples(tags) for node, tags in text["node_tags"].items()}
+        turns = [MappedTurn(*turn) for turn in as_tuples(text["turns"])]
+        return MapData(node_points, list(links), text["warnings"], node_tags, turns)
 
 
 def _numbered(values: Iterable[T]) -> dict[T, int]:

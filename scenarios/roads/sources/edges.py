@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from typing import Any
+
 from pydantic import ValidationError
 
 from scenarios.errors import Fault, Location, ScenarioError
@@ -13,13 +15,15 @@ from scenarios.reading.table import read_table
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Kind, Layout
 from scenarios.roads.graph import CoordinateSystem, Road, new_graph
+from scenarios.roads.restrictions import Restriction
+from scenarios.size import Size
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(["from", "to", "oneway"], "id"),
-    **dict.fromkeys(["km", "speed_kmh"], "number"),
+    **dict.fromkeys(["km", "speed_kmh", *(f"max_{measure}" for measure in Size._fields)], "number"),
     **dict.fromkeys(["name", "ref"], "note"),
     "minutes": "minutes",
 }
@@ -55,9 +59,17 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
             refs=(edge.ref,) if edge.ref else (),
             listed_one_way=edge.oneway,
         )
-        graph.add_edge(edge.start, edge.end, minutes=minutes, km=km, road=road)
+        limits = tuple(
+            Restriction(measure, f"max_{measure}: {most:g}", most)
+            for measure in Size._fields
+            if (most := getattr(edge, f"max_{measure}"))
+        )
+        data: dict[str, Any] = {"minutes": minutes, "km": km, "road": road}
+        data |= {"restrictions": limits} if limits else {}
+        graph.add_edge(edge.start, edge.end, **data)
         if not edge.oneway:
-            graph.add_edge(edge.end, edge.start, minutes=minutes, km=km, road=road)
+            graph.add_edge(edge.end, edge.start, **data)
+    _warn_of_both_ways(edges, findings)
     _warn_of_similar_nodes(edges, graph, findings)
     unplaced = [node for node in graph if node not in spec.nodes]
     for number, node in enumerate([node for node in spec.nodes if node not in graph]):
@@ -65,6 +77,17 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
         findings.warn(spec.where("nodes", node), f"no edge uses node {node!r}{hint}")
     graph.add_nodes_from((node, {"point": position.point}) for node, position in spec.nodes.items())
     return graph
+
+
+def _warn_of_both_ways(edges: Sequence[EdgeSpec], findings: Findings) -> None:
+    """A table of times from each place to each other means one-way rows, but each row is a two-way road."""
+    plain = [edge for edge in edges if not (edge.name or edge.ref or "oneway" in edge.model_fields_set)]
+    times = {(edge.start, edge.end): (edge.minutes, edge.km, edge.speed_kmh) for edge in plain}
+    for edge in plain:
+        if times.get((edge.end, edge.start)) not in (None, times[edge.start, edge.end]):
+            cause = f"{edge.start} to {edge.end} is listed both ways with different times, and trucks take the"
+            findings.warn(edge.where(), f"{cause} quicker both ways; if each is one direction, set `oneway` true")
+            return
 
 
 def _warn_of_similar_nodes(edges: Sequence[EdgeSpec], graph: RoadGraph, findings: Findings) -> None:

@@ -14,14 +14,15 @@ from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.map_data import Link, MapData
-from scenarios.roads.sources.tags import ACCESS_KEYS, NAME_KEYS, describe_road, truck_speed
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter
+from scenarios.roads.sources.tags import DIRECTIONS, NAME_KEYS, describe_road, is_road
+from scenarios.roads.sources.long_links import cut_long_links
+from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
 from scenarios.roads.sources.xml_encoding import in_utf8
 
-# `oneway` is not among them: OSMnx has already made an edge for each direction.
-EDGE_KEYS = ("highway", "area", "service", "maxspeed", "maxspeed:hgv", "hazmat", *ACCESS_KEYS)
-ROAD_KEYS = ("highway", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
+_DIRECTED = "oneway", "junction"
+ROAD_KEYS = ("highway", "route", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
 MAX_COMBINATIONS = 10_000
 
 ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
@@ -59,12 +60,12 @@ def _convert(saved: Any) -> MapData:
     points = dict(zip(saved, to_lon_lat(corners), strict=True))
     links = []
     for start, end, data in saved.edges(data=True):
-        kmh = _slowest_speed(data)
-        if kmh is None:
+        merged = _merged_tags(data)
+        if not merged or not all(is_road(dict(pairs), direction) for pairs, direction in merged):
             continue
         km = _amount(data, "length") / 1000
         # OSMnx times are for cars, so they count only where they are slower than a truck's.
-        minutes = max(60 * km / kmh, _amount(data, "travel_time") / 60 if "travel_time" in data else 0.0)
+        least = _amount(data, "travel_time") / 60 if "travel_time" in data else 0.0
         tags = {key: ";".join(_listed(data[key])) for key in ROAD_KEYS if key in data}
         road = describe_road(tags, tuple(sorted(map(int, _listed(data.get("osmid", "[]"))))))
         shape: tuple[Point, ...] = points[start], points[end]
@@ -72,8 +73,11 @@ def _convert(saved: Any) -> MapData:
             shape = to_lon_lat(shapely.get_coordinates(shapely.from_wkt(data["geometry"])).tolist())
             if math.dist(shape[-1], points[start]) < math.dist(shape[0], points[start]):
                 shape = shape[::-1]
-        links.append(Link(start, end, minutes, km, road, (points[start], *shape[1:-1], points[end])))
-    return MapData({node: points[node] for link in links for node in (link.start, link.end)}, links, [])
+        shape = points[start], *shape[1:-1], points[end]
+        links.append(Link(start, end, km, merged, road, shape, least_minutes=least))
+    used = {node: points[node] for link in links for node in (link.start, link.end)}
+    node_tags = {node: tags_that_matter(saved.nodes[node], RESTRICTION_KEYS) for node in used}
+    return cut_long_links(MapData(used, links, [], {node: tags for node, tags in node_tags.items() if tags}))
 
 
 def _to_lon_lat(crs: str) -> ToLonLat:
@@ -90,18 +94,19 @@ def _to_lon_lat(crs: str) -> ToLonLat:
     return convert
 
 
-def _slowest_speed(data: Mapping[str, object]) -> float | None:
-    """A merged edge is as slow as its slowest way, and barred if any of them is. It has its direction."""
-    choices = {key: _listed(data[key]) for key in EDGE_KEYS if key in data} | {
-        "highway": _listed(data["highway"])
-    }
-    if math.prod(map(len, choices.values())) > MAX_COMBINATIONS:
+def _merged_tags(data: Mapping[str, object]) -> LinkTags:
+    """The tags of each way that an edge may have been merged from, since the file does not pair them up."""
+    listed = {"highway": _listed(data["highway"] if "route" not in data else data.get("highway", ""))}
+    # OSMnx has already made an edge for each direction.
+    listed |= {key: _listed(data[key]) for key, _ in tags_that_matter(data) if not key.startswith(_DIRECTED)}
+    if math.prod(map(len, listed.values())) > MAX_COMBINATIONS:
         raise ValueError(f"an edge's lists of tags make over {MAX_COMBINATIONS:,} combinations")
-    speeds = [
-        truck_speed(dict(zip(choices, values, strict=True)), "forward")
-        for values in product(*choices.values())
-    ]
-    return min(speed or 0.0 for speed in speeds) or None
+    ways = {DIRECTIONS[value == "True"] for value in _listed(data.get("reversed", False))}
+    return tuple(
+        ((*zip(listed, values, strict=True), ("oneway", "no")), direction)
+        for values in product(*listed.values())
+        for direction in sorted(ways)
+    )
 
 
 def _amount(data: Mapping[str, Any], key: str) -> float:

@@ -1,9 +1,18 @@
-"""What a map file holds, as plain lists. The graph is made from these whether parsed or read from cache."""
+"""What a map file holds, as plain lists that depend on no setting, so that they can be cached."""
 
-from typing import NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple, TypeAlias
 
-from scenarios.model import RoadGraph
-from scenarios.roads.graph import Point, Road, new_graph
+from scenarios.roads.graph import Point, Road
+from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
+from scenarios.roads.sources.tags import SPEED_KEYS, Direction
+
+TagPairs: TypeAlias = tuple[tuple[str, str], ...]
+# The tags of each way that a link stands for, with the direction in which it runs along that way.
+LinkTags: TypeAlias = tuple[tuple[TagPairs, Direction], ...]
+
+_KEYS = frozenset([*SPEED_KEYS, *RESTRICTION_KEYS])
 
 
 class Link(NamedTuple):
@@ -11,11 +20,21 @@ class Link(NamedTuple):
 
     start: str
     end: str
-    minutes: float
     km: float
+    tags: LinkTags
     road: Road
     shape: tuple[Point, ...]
     via: tuple[int, ...] | None = None
+    part_of: tuple[str, str] | None = None
+    least_minutes: float = 0.0
+
+
+class MappedTurn(NamedTuple):
+    """A turn restriction's OSM ways in order, the nodes that join them, and its tags."""
+
+    ways: tuple[int, ...]
+    nodes: tuple[str, ...]
+    tags: TagPairs
 
 
 class MapData(NamedTuple):
@@ -24,15 +43,10 @@ class MapData(NamedTuple):
     points: dict[str, Point]  # by node
     links: list[Link]
     warnings: list[str]
+    node_tags: Mapping[str, TagPairs] = MappingProxyType({})
+    turns: Sequence[MappedTurn] = ()
 
 
-def to_graph(map_data: MapData) -> RoadGraph:
-    """Build the road graph of map data, keeping the order of its nodes and edges."""
-    graph = new_graph("lat and lon")
-    graph.add_nodes_from((node, {"point": point}) for node, point in map_data.points.items())
-    for start, end, minutes, km, road, shape, via in map_data.links:
-        if via is None:
-            graph.add_edge(start, end, minutes=minutes, km=km, road=road, shape=shape)
-        else:
-            graph.add_edge(start, end, minutes=minutes, km=km, road=road, shape=shape, via=via)
-    return graph
+def tags_that_matter(tags: Mapping[str, object], keys: Collection[str] = _KEYS) -> TagPairs:
+    """Return the tags whose keys begin with one of `keys`: by default, those on speed and restrictions."""
+    return tuple([(key, str(value)) for key, value in tags.items() if key.partition(":")[0] in keys])

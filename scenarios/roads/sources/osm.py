@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
+from functools import lru_cache
 from itertools import groupby, pairwise
 from pathlib import Path
 
@@ -11,8 +12,12 @@ from scenarios.errors import Location
 from scenarios.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.map_data import Link, MapData
-from scenarios.roads.sources.osm_extract import Way, read_extract, refusing_unreadable
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData
+from scenarios.roads.sources.osm_extract import Extract, Way, read_extract, refusing_unreadable
+from scenarios.roads.restrictions import PRIVATE
+from scenarios.roads.sources.long_links import cut_long_links
+from scenarios.roads.sources.restriction_tags import way_restrictions
+from scenarios.roads.sources.tags import is_ferry
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
 
 
@@ -23,12 +28,14 @@ def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> MapData:
     """
     with refusing_unreadable(path, named_at):
         check_unpacked_size(path, OSM_MB)
-        ways, points = read_extract(path)
-    warnings = []
-    if clipped := sum(not all(map(points.__contains__, way.nodes)) for way in ways):
-        warnings.append(f"{path.name} lacks nodes of {clipped} of its roads, which stop at the gaps")
-        ways = [part for way in ways for part in _mapped_parts(way, points)]
-    return _build(ways, points, named_nodes)._replace(warnings=warnings)
+        extract = read_extract(path)
+    warnings, points = [], extract.points
+    clipped = [way for way in extract.ways if not all(map(points.__contains__, way.nodes))]
+    if count := sum(_is_public(way.forward or way.backward or ()) for way in clipped):
+        warnings.append(f"{path.name} lacks nodes of {count} of its roads, which stop at the gaps")
+    if clipped:
+        extract = extract._replace(ways=[part for way in extract.ways for part in _mapped_parts(way, points)])
+    return cut_long_links(_build(extract, named_nodes))._replace(warnings=warnings)
 
 
 def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
@@ -38,20 +45,41 @@ def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
             yield way._replace(nodes=nodes)
 
 
-def _build(ways: Sequence[Way], points: dict[int, Point], named_nodes: Set[str]) -> MapData:
+def _build(extract: Extract, named_nodes: Set[str]) -> MapData:
+    ways, points = extract.ways, extract.points
     uses = Counter(node for way in ways for node in way.nodes)
-    junctions = {node for node, count in uses.items() if count > 1 or str(node) in named_nodes}
-    segments = [(way, nodes) for way in ways for nodes in _split_at_junctions(way.nodes, junctions)]
-    shapes = [tuple(map(points.__getitem__, nodes)) for _, nodes in segments]
-    names = {node: str(node) for _, nodes in segments for node in (nodes[0], nodes[-1])}
+    named = {node for node in uses if str(node) in named_nodes} if named_nodes else set()
+    junctions = {node for node, count in uses.items() if count > 1} | named | extract.node_tags.keys()
+    # A scenario names an edge by the junctions of public roads at its ends.
+    public = Counter(node for way in ways if _is_public(way.forward or way.backward or ()) for node in way.nodes)
+    main = {node for node, count in public.items() if count > 1} | named
+    segments = [
+        (way, whole, nodes)
+        for way in ways
+        for whole in _split_at_junctions(way.nodes, main)
+        for nodes in _split_at_junctions(whole, junctions)
+    ]
+    shapes = [tuple(map(points.__getitem__, nodes)) for _, _, nodes in segments]
+    names = {node: str(node) for _, _, nodes in segments for node in (nodes[0], nodes[-1])}
     links = []
-    for (way, nodes), shape, km in zip(segments, shapes, _lengths(shapes), strict=True):
-        for kmh, step in ((way.forward_kmh, 1), (way.backward_kmh, -1)):
-            if kmh:
-                ids = nodes[::step]
-                start, end, minutes = names[ids[0]], names[ids[-1]], 60 * km / kmh
-                links.append(Link(start, end, minutes, km, way.road, shape[::step], ids[1:-1]))
-    return MapData({name: points[node] for node, name in names.items()}, links, [])
+    for (way, whole, nodes), shape, km in zip(segments, shapes, _lengths(shapes), strict=True):
+        for tags, step in ((way.forward, 1), (way.backward, -1)):
+            if tags:
+                ids, outer = nodes[::step], whole[::step]
+                part_of = None if len(nodes) == len(whole) else (names[outer[0]], names[outer[-1]])
+                links.append(
+                    Link(names[ids[0]], names[ids[-1]], km, tags, way.road, shape[::step], ids[1:-1], part_of)
+                )
+    node_tags = {names[node]: tags for node, tags in extract.node_tags.items() if node in names}
+    return MapData({name: points[node] for node, name in names.items()}, links, [], node_tags, extract.turns)
+
+
+@lru_cache(4096)
+def _is_public(tags: LinkTags) -> bool:
+    return not any(
+        is_ferry(dict(pairs)) or any(own.kind == PRIVATE for own in way_restrictions(dict(pairs), direction, ()))
+        for pairs, direction in tags
+    )
 
 
 def _split_at_junctions(nodes: tuple[int, ...], junctions: Set[int]) -> Iterator[tuple[int, ...]]:

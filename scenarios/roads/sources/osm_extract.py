@@ -18,7 +18,11 @@ from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import OSM_ROADS
 from scenarios.roads.graph import Point, Road
-from scenarios.roads.sources.tags import SPEED_KEYS, SPEEDS, describe_road, truck_speed
+from scenarios.roads.sources.map_data import LinkTags, MappedTurn, TagPairs, tags_that_matter
+from scenarios.roads.sources.osm_turns import mapped_turns
+from scenarios.roads.sources.restriction_tags import MEASURES
+from scenarios.roads.sources.tags import ACCESS_KEYS, DIRECTIONS, describe_road, is_road
+from scenarios.road_classes import SPEEDS
 from scenarios.roads.sources.xml_encoding import in_utf8
 
 FORMATS = {
@@ -27,18 +31,37 @@ FORMATS = {
 }
 # An OPL line is like `w7 Thighway=primary,name=High%20%Street Nn1x8.5y41.2,n2xy`, where node 2 is missing.
 NODE = re.compile(r"n(-?\d+)x([-.\d]*)y([-.\d]*)")
+MEMBER = re.compile(r"([nwr])(-?\d+)@([^,]*)")
+_NODE_KEYS = [
+    *("barrier", "hazmat", *ACCESS_KEYS),
+    *(
+        f"{key}{kind}{end}"
+        for key in MEASURES
+        for kind in ("", ":physical", ":legal", ":hgv")
+        for end in ("", ":forward", ":backward", ":conditional")
+    ),
+]
 ESCAPE = re.compile(r"%([0-9a-f]+)%")
 # osmium's C++ errors arrive as the first four. The rest come from unpacking and decoding.
 _READING_ERRORS = RuntimeError, ValueError, LookupError, OverflowError, OSError, EOFError, zlib.error
 
 
 class Way(NamedTuple):
-    """An OSM way with its node ids. A speed is None in a direction that a fuel truck may not drive."""
+    """An OSM way with its node ids. Its tags are None for a direction that is no road for a fuel truck."""
 
     road: Road
-    forward_kmh: float | None
-    backward_kmh: float | None
+    forward: LinkTags | None
+    backward: LinkTags | None
     nodes: tuple[int, ...]
+
+
+class Extract(NamedTuple):
+    """The ways, the (lon, lat) of their nodes, the nodes' tags that may restrict, and turn restrictions."""
+
+    ways: list[Way]
+    points: dict[int, Point]
+    node_tags: dict[int, TagPairs]
+    turns: list[MappedTurn]
 
 
 def osm_format(path: Path) -> str | None:
@@ -59,21 +82,21 @@ def refusing_unreadable(path: Path, named_at: Location) -> Iterator[None]:
         raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
 
 
-def read_extract(path: Path) -> tuple[list[Way], dict[int, Point]]:
-    """Return the ways that a fuel truck may use, and the (lon, lat) of each of their nodes in the file."""
+def read_extract(path: Path) -> Extract:
+    """Return the roads and ferries of the file, with what restricts them."""
     with tempfile.TemporaryDirectory() as folder, in_utf8(path) as readable:
         opl_file = Path(folder, "ways.opl")
         _write_highways(readable, opl_file)
         with opl_file.open(encoding="utf-8") as lines:
-            OSM_ROADS.check(sum(1 for _ in lines), Location(str(path)))
+            OSM_ROADS.check(sum(line[0] == "w" for line in lines), Location(str(path)))
             lines.seek(0)
-            ways, points = _parse(lines)
-    missing = {node for way in ways for node in way.nodes} - points.keys()
+            extract = _parse(lines)
+    missing = {node for way in extract.ways for node in way.nodes} - extract.points.keys()
     # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).
-    if missing and (not points or min(missing) < 0):
+    if missing and (not extract.points or min(missing) < 0):
         with in_utf8(path) as readable:
-            points |= find_points(readable, missing)
-    return ways, points
+            extract.points.update(find_points(readable, missing))
+    return extract
 
 
 def _write_highways(path: Path, opl_file: Path) -> None:
@@ -81,15 +104,19 @@ def _write_highways(path: Path, opl_file: Path) -> None:
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    only_ways = osmium.filter.EntityFilter(osmium.osm.WAY)
-    only_roads = osmium.filter.TagFilter(*(("highway", kind) for kind in SPEEDS))
+    roads = osmium.filter.TagFilter(("route", "ferry"), *(("highway", kind) for kind in SPEEDS))
+    roads.enable_for(osmium.osm.WAY)
+    restricting = osmium.filter.KeyFilter(*_NODE_KEYS)
+    restricting.enable_for(osmium.osm.NODE)
+    turns = osmium.filter.TagFilter(*(("type", f"restriction{vehicle}") for vehicle in ("", ":hgv", ":hazmat")))
+    turns.enable_for(osmium.osm.RELATION)
     source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
     target = osmium.io.File(str(opl_file), "opl,add_metadata=false,locations_on_ways=true")
     with (
-        osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY) as reader,
+        osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION) as reader,
         _closing(osmium.SimpleWriter(target)) as writer,
     ):
-        osmium.apply(reader, locations, only_ways, only_roads, writer)
+        osmium.apply(reader, locations, restricting, roads, turns, writer)
 
 
 @contextmanager
@@ -107,29 +134,36 @@ def _closing(writer: Any) -> Iterator[Any]:
         ctypes.pythonapi.Py_DecRef(ctypes.py_object(writer))
 
 
-def _parse(lines: Iterable[str]) -> tuple[list[Way], dict[int, Point]]:
-    ways: list[Way] = []
-    points: dict[int, Point] = {}
-    speeds_of: dict[tuple[tuple[str, str], ...], tuple[float | None, float | None]] = {}
+def _parse(lines: Iterable[str]) -> Extract:
+    ways, points, node_tags, turns = extract = Extract([], {}, {}, [])
+    ends: dict[int, tuple[int, int]] = {}
+    relations = []
+    by_kind: dict[TagPairs, tuple[LinkTags | None, LinkTags | None]] = {}
     for line in lines:
-        way_id, tag_list, node_list = (field[1:] for field in line.split(" "))
+        object_id, tag_list, last, *_ = (field[1:] for field in line.rstrip("\n").split(" "))
         pairs = (pair.partition("=") for pair in tag_list.split(","))
         tags = {key: _unescape(value) if "%" in value else value for key, _, value in pairs}
-        # Most ways differ only in name, so the rules are worked out once for each kind.
-        kind = tuple([tag for tag in tags.items() if tag[0].partition(":")[0] in SPEED_KEYS])
-        if kind not in speeds_of:
-            speeds_of[kind] = truck_speed(tags, "forward"), truck_speed(tags, "backward")
-        if not any(speeds_of[kind]):
+        if line[0] == "r":
+            relations.append((tags, MEMBER.findall(last)))
             continue
-        nodes = []
-        for text, lon, lat in NODE.findall(node_list):
-            nodes.append(node := int(text))
-            if lon:
-                points[node] = float(lon), float(lat)
-        distinct = tuple([node for node, _ in groupby(nodes)])
-        if len(distinct) > 1:
-            ways.append(Way(describe_road(tags, (int(way_id),)), *speeds_of[kind], distinct))
-    return ways, points
+        kind = tags_that_matter(tags)
+        if line[0] == "n":
+            node_tags[int(object_id)] = kind
+            continue
+        found = NODE.findall(last)
+        nodes = tuple([node for node, _ in groupby([int(text) for text, _, _ in found])])
+        if len(nodes) < 2:
+            continue
+        ends[int(object_id)] = nodes[0], nodes[-1]
+        # Most ways differ only in name, so the rules are worked out once for each kind.
+        if kind not in by_kind:
+            forward, backward = (((kind, way),) if is_road(tags, way) else None for way in DIRECTIONS)
+            by_kind[kind] = forward, backward
+        if any(by_kind[kind]):
+            points.update((int(text), (float(lon), float(lat))) for text, lon, lat in found if lon)
+            ways.append(Way(describe_road(tags, (int(object_id),)), *by_kind[kind], nodes))
+    turns += [turn for tags, members in relations for turn in mapped_turns(tags, members, ends)]
+    return extract
 
 
 def _unescape(text: str) -> str:

@@ -1,0 +1,51 @@
+"""Says which restrictions keep a truck from a site, and how large a truck would get there."""
+
+from collections.abc import Iterator
+
+from scenarios.events import Edge
+from scenarios.roads.graph import edges_from_to
+from scenarios.roads.reach import Reach
+from scenarios.roads.restrictions import Restriction, barred_edges, place_text
+from scenarios.size import Size, measure_text
+
+_MOST_NAMED = 3
+_LONG = 1e6  # minutes, so that a path has as few barred edges as it can
+
+
+def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
+    """Words for what keeps a truck of this size from driving between two nodes and back.
+
+    Empty if there is no road even without restrictions.
+    """
+    if not reach.both_ways(depot, site):
+        return ""
+    smaller = next((own for own in _smaller(reach, size) if reach.for_size(own).both_ways(depot, site)), None)
+    roads = reach.for_size(smaller) if smaller else reach
+    barred = barred_edges(reach.restricted, size)
+    roads = roads.without(barred - barred_edges(reach.restricted, smaller) if smaller else barred, _LONG)
+    met: dict[str, Restriction] = {}
+    for pair in roads.path(depot, site) + roads.path(site, depot):
+        parallel = edges_from_to(reach.graph, *pair)
+        edge = min(parallel, key=lambda edge: [len(_barring(reach, edge, own)) for own in (smaller or size, size)])
+        for own in _barring(reach, edge, size):
+            met.setdefault(f"{place_text(reach.graph, edge, own)} has {own.tag}", own)
+    text = "; ".join(list(met)[:_MOST_NAMED]) + (f"; and {len(met) - _MOST_NAMED} more" * (len(met) > _MOST_NAMED))
+    if any(own.kind not in Size._fields for own in met.values()):
+        return f"{text}, so no fuel truck may pass"
+    most = {own.kind: own.most for own in sorted(met.values(), key=lambda own: -own.most)}
+    return f"{text}; a truck of at most {' and '.join(measure_text(*each) for each in most.items())} would pass"
+
+
+def _barring(reach: Reach, edge: Edge, size: Size) -> list[Restriction]:
+    return [own for own in reach.restricted.get(edge, ()) if own.bars(size)]
+
+
+def _smaller(reach: Reach, size: Size) -> Iterator[Size]:
+    """The size with one measure cut down to each limit on the map, the least cut first."""
+    limits = {
+        (own.most / getattr(size, own.kind), own.kind, own.most)
+        for restrictions in reach.restricted.values()
+        for own in restrictions
+        if own.kind in Size._fields and own.bars(size)
+    }
+    return (size._replace(**{measure: most}) for _, measure, most in sorted(limits, reverse=True))

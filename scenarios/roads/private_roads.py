@@ -1,0 +1,43 @@
+"""Keeps the private roads that sites lie on, with their gates open, and takes all others off the map."""
+
+from collections.abc import Iterable
+
+import networkx as nx
+
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
+from scenarios.roads.restrictions import DESTINATION, GATE, PRIVATE, Restriction
+
+
+def is_private(restrictions: Iterable[Restriction]) -> bool:
+    """Tell whether an edge with these restrictions is a private road for the whole period."""
+    return any(own.kind == PRIVATE and own.is_obeyed and not own.days for own in restrictions)
+
+
+def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
+    """Change the graph for sites at these nodes, and return the edges that it loses.
+
+    A site with no public road gets all the private roads that join its own, as roads for sites only.
+    """
+    private = {edge[:3] for edge in graph.edges(keys=True, data="restrictions") if is_private(edge[3] or ())}
+    joined, opened = nx.Graph(edge[:2] for edge in private), set[str]()
+    for site in sites:
+        if site in joined and site not in opened and _has_no_public_road(graph, site, private):
+            opened |= nx.node_connected_component(joined, site)
+    removed = {edge for edge in private if edge[0] not in opened}
+    for data in (graph.edges[edge] for edge in private - removed):
+        data["restrictions"] = tuple(
+            own._replace(kind=DESTINATION) if own.kind == PRIVATE else own for own in data["restrictions"]
+        )
+    for data in (graph.nodes[node] for node in opened):
+        if kept := tuple(own for own in data.pop("restrictions", ()) if own.kind != GATE):
+            data["restrictions"] = kept
+    graph.remove_edges_from(removed)
+    graph.remove_nodes_from([node for node in joined if not graph.degree(node)])
+    return removed
+
+
+def _has_no_public_road(graph: RoadGraph, node: str, private: set[Edge]) -> bool:
+    is_gate = any(own.kind == GATE for own in graph.nodes[node].get("restrictions", ()))
+    sides = graph.in_edges(node, keys=True), graph.out_edges(node, keys=True)
+    return is_gate or any(private.issuperset(edges) for edges in sides)

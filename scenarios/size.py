@@ -1,0 +1,40 @@
+"""A truck's size, and the limits that roads and closures put on it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+Thresholds: TypeAlias = tuple[tuple[str, float], ...]  # each a field of `Size` and its largest value
+
+_WORDS = {"height_m": "m high", "width_m": "m wide", "length_m": "m long", "weight_t": "t"}
+_ROUNDING = 1e-9  # of a conversion from other units
+
+
+class Size(NamedTuple):
+    """A truck's outer measures in metres, and its laden weight in tonnes. The defaults are a rigid tanker's."""
+
+    height_m: float = 3.6
+    width_m: float = 2.55
+    length_m: float = 12.0
+    weight_t: float = 26.0
+
+    def exceeds(self, measure: str, most: float) -> bool:
+        """Whether the field named `measure` is above `most`."""
+        return bool(getattr(self, measure) > most + _ROUNDING)
+
+
+DEFAULT_SIZE = Size()
+
+
+def smallest(sizes: Iterable[Size]) -> Size:
+    """The least of each measure, or the default size if there are no sizes."""
+    return Size(*map(min, zip(*sizes, strict=True)))
+
+
+def measure_text(measure: str, value: float) -> str:
+    """A field of `Size` in words, such as `3.5 m high` or `12 t`."""
+    return f"{round(value, 2):g} {_WORDS[measure]}"
+
+
+def thresholds_text(over: Thresholds) -> str:
+    """The end of a closure's description, such as `, for trucks over 12 t`. Empty if it holds for all."""
+    return ", for trucks over " + " or ".join(measure_text(*each) for each in over) if over else ""
