@@ -10,7 +10,7 @@ _ROUNDING = 1e-9  # of a conversion from other units
 
 
 class Size(NamedTuple):
-    """A truck's outer measures in metres, and its laden weight in tonnes. The defaults are a rigid tanker's."""
+    """A truck's outer measures in metres and laden weight in tonnes. The defaults are a rigid tanker's."""
 
     height_m: float = 3.6
     width_m: float = 2.55

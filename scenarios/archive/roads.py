@@ -11,9 +11,9 @@ from pydantic import BaseModel, Field, NonNegativeInt
 from pydantic_core import to_json
 
 from scenarios.frozen import as_tuples
-from scenarios.roads.restrictions import Restriction, TurnRestriction
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import Point, Road
+from scenarios.roads.restrictions import Restriction, TurnRestriction
 
 Amount = Annotated[float, Field(ge=0)]
 

@@ -15,8 +15,8 @@ from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.record import Period, Record
 from scenarios.feeds.timeline import Timeline
 from scenarios.roads.names import labels
-from scenarios.size import thresholds_text
 from scenarios.schema.feeds import FeedSpec
+from scenarios.size import thresholds_text
 
 LEFT_OPEN = {
     "unstated": "no field says whether the road is closed, so it stays open; "

@@ -28,8 +28,8 @@ from scenarios.resolve.daily_events import daily_repeats
 from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
 from scenarios.roads.places import PlaceFinder
-from scenarios.size import thresholds_text
 from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec, WaiverSpec
+from scenarios.size import thresholds_text
 
 Timing = dict[str, Any]
 

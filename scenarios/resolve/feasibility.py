@@ -14,8 +14,8 @@ from scenarios.model import ALWAYS, Depot, Span, Station, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.roads.reach import Reach
 from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
-from scenarios.size import smallest
 from scenarios.shifts import Shift, volume_in
+from scenarios.size import smallest
 
 # Where truck types fail on different limits, the one that came nearest to serving the order is named.
 _NEAREST_FIRST = Limit.WINDOW, Limit.STATION_HOURS, Limit.DEPOT_HOURS, Limit.DAY
@@ -189,7 +189,9 @@ class AllianceCheck:
 
         volume = min(sum(order.demand.values()), sum(truck_type.compartments))
         trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
-        known = Conditions(context.day.end, context.spec.penalties.hard_windows, arrival, waivers=self._waivers)
+        known = Conditions(
+            context.day.end, context.spec.penalties.hard_windows, arrival, waivers=self._waivers
+        )
         start = Start(self._ideal.node, context.day.start, shift)
         return evaluate_direct(truck_type, start, trip, self._ideal, known, at_depot=True)[0]
 

@@ -8,8 +8,8 @@ from scenarios.limits import TRUCKS
 from scenarios.model import BreakRule, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import resolve_shifts
-from scenarios.size import Size
 from scenarios.schema.sites import DepotSpec, TruckTypeSpec
+from scenarios.size import Size
 
 MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
 

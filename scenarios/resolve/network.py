@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from scenarios.model import RoadGraph
 from scenarios.resolve.context import Context
+from scenarios.resolve.fleet import truck_sizes
 from scenarios.roads.graph import unknown_node
+from scenarios.roads.private_roads import settle_private_roads
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import is_map, read_roads
-from scenarios.roads.private_roads import settle_private_roads
-from scenarios.resolve.fleet import truck_sizes
 from scenarios.roads.sources.straight_lines import straight_lines
 from scenarios.roads.swapped_coordinates import check_swapped_coordinates
 
@@ -70,7 +70,9 @@ def _straight(context: Context) -> Network | None:
 def _on_roads(context: Context) -> Network:
     named = {site.node for site in context.sites if site.node is not None}
     named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
-    graph = read_roads(context.spec.roads, context.file.parent, named, context.findings, context.spec.day.dates)
+    graph = read_roads(
+        context.spec.roads, context.file.parent, named, context.findings, context.spec.day.dates
+    )
     nodes = {}
     for site in context.sites:
         if site.node in graph:
@@ -87,6 +89,8 @@ def _on_roads(context: Context) -> Network:
     from scenarios.roads.snapping import snap_sites
 
     shapes = Shapes(graph)
-    snapped, island_sites = snap_sites(shapes, by_position, set(truck_sizes(context).values()), context.findings)
+    snapped, island_sites = snap_sites(
+        shapes, by_position, set(truck_sizes(context).values()), context.findings
+    )
     shapes.replace(settle_private_roads(graph, (nodes | snapped).values()), ())
     return Network(graph, nodes | snapped, island_sites, shapes)

@@ -2,11 +2,11 @@
 
 import networkx as nx
 
-from scenarios.resolve.dated_limits import dated_closures
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
 from scenarios.model import Dispatch, FeedCount, Penalties, Scenario, Tanker
 from scenarios.resolve.context import Context
+from scenarios.resolve.dated_limits import dated_closures
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
 from scenarios.resolve.expectations import resolve_expectations

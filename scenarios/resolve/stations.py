@@ -7,12 +7,12 @@ from scenarios.calendar import closed_between
 from scenarios.frozen import FrozenMap
 from scenarios.model import Depot, Station, Tank
 from scenarios.resolve.context import Context
+from scenarios.resolve.fleet import truck_sizes
 from scenarios.resolve.hours import opening_hours
 from scenarios.resolve.network import Network
-from scenarios.resolve.fleet import truck_sizes
 from scenarios.roads.obstacles import obstacle_text
-from scenarios.size import DEFAULT_SIZE, Size, smallest
 from scenarios.roads.reach import Reach
+from scenarios.size import DEFAULT_SIZE, Size, smallest
 
 
 def resolve_stations(
@@ -58,7 +58,9 @@ def resolve_stations(
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
         reach = network.reach
-        stations |= _with_nearest_owner(stations, list(depots.values()), reach.for_size(smallest(truck_sizes(context).values())))
+        stations |= _with_nearest_owner(
+            stations, list(depots.values()), reach.for_size(smallest(truck_sizes(context).values()))
+        )
         _warn_of_cut_off_sites(context, stations, depots, reach, network.island_sites)
     return stations
 
@@ -87,7 +89,9 @@ def _cut_off(
         for (depot, kind), size in sizes.items()
         if depot in allies and kind in (station.truck_types or [kind])
     } or {DEFAULT_SIZE}
-    if any(reach.for_size(size).both_ways(depots[ally].node, station.node) for ally in allies for size in own):
+    if any(
+        reach.for_size(size).both_ways(depots[ally].node, station.node) for ally in allies for size in own
+    ):
         return ""
     lightest = min(own, key=lambda size: size[::-1])
     causes = (obstacle_text(reach, lightest, depots[ally].node, station.node) for ally in allies)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import shapely
 
 from scenarios.errors import Location
-from scenarios.roads.stretches import CoveredEdges
 from scenarios.findings import Findings, refusal
 from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres
+from scenarios.roads.stretches import CoveredEdges
 from scenarios.schema.events import Circle
 from scenarios.schema.position import Position, lat_lon_fault
 
@@ -55,7 +55,7 @@ class AreaFinder:
             self.findings.warn(where, cause)
         area = self._area(points)
         if edges := self.shapes.within(area, metres):
-            return CoveredEdges(edges, self.shapes, area.buffer(metres))
+            return CoveredEdges(edges, self.shapes, shapely.buffer(area, metres))
         nearest, distance = self.shapes.nearest(self._area(points))
         gap = format_metres(distance - metres)
         road = labels(self.graph, [nearest]) or f"from {nearest[0]} to {nearest[1]}"

@@ -22,7 +22,9 @@ class Components:
     roads that join them, and `counted` tells by line whether it is one of those.
     """
 
-    def __init__(self, shapes: Shapes, tree: shapely.STRtree, reach: Reach, counted: NDArray[np.bool_]) -> None:
+    def __init__(
+        self, shapes: Shapes, tree: shapely.STRtree, reach: Reach, counted: NDArray[np.bool_]
+    ) -> None:
         self._lines, self._tree = shapes.lines, tree
         starts = np.array([reach.number[start] for start, _, _ in shapes.edges], dtype=np.intp)
         ends = np.array([reach.number[end] for _, end, _ in shapes.edges], dtype=np.intp)
@@ -64,7 +66,7 @@ class Components:
         return np.asarray(self._in_core[lines] & ~np.isin(components, fragments))
 
     def joined(self, reach: Reach) -> NDArray[np.bool_]:
-        """For each line, tell whether on the roads of `reach` it is joined both ways to the bulk of a core."""
+        """For each line, whether the roads of `reach` join it both ways to the bulk of a core."""
         parts = reach.strong_parts[self._starts]
         inside = parts == reach.strong_parts[self._ends]
         counted = self._in_core & inside

@@ -1,6 +1,6 @@
 """What the road graph holds.
 
-The graph has `system`: the kind of its coordinates, or None. That of a map has `turns`, its turn restrictions.
+The graph has `system`: the kind of its coordinates, or None. A map's has `turns`, its turn restrictions.
 A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `road`, and may have:
 
 - `shape`: its points from start to end. Without one it is straight.

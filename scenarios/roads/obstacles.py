@@ -26,14 +26,20 @@ def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
     met: dict[str, Restriction] = {}
     for pair in roads.path(depot, site) + roads.path(site, depot):
         parallel = edges_from_to(reach.graph, *pair)
-        edge = min(parallel, key=lambda edge: [len(_barring(reach, edge, own)) for own in (smaller or size, size)])
+        edge = min(
+            parallel, key=lambda edge: [len(_barring(reach, edge, own)) for own in (smaller or size, size)]
+        )
         for own in _barring(reach, edge, size):
             met.setdefault(f"{place_text(reach.graph, edge, own)} has {own.tag}", own)
-    text = "; ".join(list(met)[:_MOST_NAMED]) + (f"; and {len(met) - _MOST_NAMED} more" * (len(met) > _MOST_NAMED))
+    text = "; ".join(list(met)[:_MOST_NAMED]) + (
+        f"; and {len(met) - _MOST_NAMED} more" * (len(met) > _MOST_NAMED)
+    )
     if any(own.kind not in Size._fields for own in met.values()):
         return f"{text}, so no fuel truck may pass"
     most = {own.kind: own.most for own in sorted(met.values(), key=lambda own: -own.most)}
-    return f"{text}; a truck of at most {' and '.join(measure_text(*each) for each in most.items())} would pass"
+    return (
+        f"{text}; a truck of at most {' and '.join(measure_text(*each) for each in most.items())} would pass"
+    )
 
 
 def _barring(reach: Reach, edge: Edge, size: Size) -> list[Restriction]:

@@ -6,7 +6,7 @@ import networkx as nx
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
-from scenarios.roads.restrictions import DESTINATION, GATE, PRIVATE, Restriction
+from scenarios.roads.restrictions import DESTINATION, GATE, PRIVATE, Restriction, restricted_edges
 
 
 def is_private(restrictions: Iterable[Restriction]) -> bool:
@@ -19,7 +19,7 @@ def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
 
     A site with no public road gets all the private roads that join its own, as roads for sites only.
     """
-    private = {edge[:3] for edge in graph.edges(keys=True, data="restrictions") if is_private(edge[3] or ())}
+    private = {edge for edge, own in restricted_edges(graph).items() if is_private(own)}
     joined, opened = nx.Graph(edge[:2] for edge in private), set[str]()
     for site in sites:
         if site in joined and site not in opened and _has_no_public_road(graph, site, private):

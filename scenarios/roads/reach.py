@@ -1,4 +1,4 @@
-"""Connected components and shortest driving times of the road graph, with no closures or turn restrictions."""
+"""Connected components and shortest driving times of the roads, with no closures or turn restrictions."""
 
 from collections.abc import Sequence, Set
 from copy import copy
@@ -24,9 +24,11 @@ class Reach:
     def __init__(self, graph: RoadGraph) -> None:
         self.graph, self.number = graph, {node: number for number, node in enumerate(graph)}
         self.restricted = restricted_edges(graph)
-        edges = list(graph.edges(keys=True, data="minutes"))
+        edges: list[tuple[str, str, int, float]] = list(graph.edges(keys=True, data="minutes"))
         self._rows = {edge[:3]: row for row, edge in enumerate(edges) if edge[:3] in self.restricted}
-        self._starts, self._ends = (np.array([self.number[e[side]] for e in edges], np.int32) for side in (0, 1))
+        self._starts, self._ends = (
+            np.array([self.number[e[side]] for e in edges], np.int32) for side in (0, 1)
+        )
         self._minutes = np.array([edge[3] for edge in edges], np.float64)
         self._views = {frozenset[Edge](): self}
         self._by_size: dict[Size, Reach] = {}

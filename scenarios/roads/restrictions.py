@@ -79,9 +79,10 @@ def banned_turns(graph: RoadGraph, turn: TurnRestriction) -> Iterator[tuple[tupl
     """Each run of edges along a turn restriction, from its first on, with the edges that may not follow."""
     if turn.nodes[0] not in graph:
         return
-    runs = [(edge,) for edge in graph.in_edges(turn.nodes[0], keys=True) if _is_of(graph, edge, turn.ways[0])]
+    entries = graph.in_edges(turn.nodes[0], keys=True)
+    runs: list[tuple[Edge, ...]] = [(edge,) for edge in entries if _is_of(graph, edge, turn.ways[0])]
     for way, end in zip(turn.ways[1:], [*turn.nodes[1:], None], strict=True):
-        arrived = []
+        arrived: list[tuple[Edge, ...]] = []
         while runs:
             run = runs.pop()
             onward = list(graph.out_edges(run[-1][1], keys=True))

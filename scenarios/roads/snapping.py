@@ -8,16 +8,16 @@ import shapely
 from numpy.typing import NDArray
 
 from scenarios.events import Edge
-from scenarios.roads.private_roads import is_private
-from scenarios.roads.reach import Reach
-from scenarios.roads.restrictions import barred_edges
-from scenarios.size import Size
 from scenarios.findings import Findings, refusal
 from scenarios.roads.components import Components
 from scenarios.roads.graph import system_fault
+from scenarios.roads.private_roads import is_private
+from scenarios.roads.reach import Reach
+from scenarios.roads.restrictions import barred_edges
 from scenarios.roads.shapes import Shapes, format_metres
 from scenarios.roads.splitting import EdgePosition, make_nodes
 from scenarios.schema.sites import SiteSpec
+from scenarios.size import Size
 
 MAX_SNAP_METRES = 2000.0  # A site further from every road is a mistake.
 WARNING_METRES = 300.0  # A longer move gets a warning.

@@ -84,7 +84,9 @@ def cut_edges(shapes: Shapes, cuts: Mapping[Edge, Sequence[float]]) -> dict[Edge
         vertices = _vertices(shapes, edge)
         node_at = {vertices[0]: edge[0], vertices[-1]: edge[1]}
         for metres in (share * vertices[-1].metres for share in shares):
-            vertex = _close([*node_at, *vertices], metres, _MARGIN_METRES) or _between(graph, vertices, metres)
+            vertex = _close([*node_at, *vertices], metres, _MARGIN_METRES) or _between(
+                graph, vertices, metres
+            )
             if vertex not in node_at:
                 node_at[vertex] = _add_node(graph, vertex, f"{edge[0]}-{edge[1]}-{metres:.0f}m")
         for whole, pieces in _cut(graph, edge, vertices, node_at).items():

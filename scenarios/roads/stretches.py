@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Self
 
+import numpy as np
 import shapely
 
 from scenarios.events import Closure, Edge, Event, Slowdown
@@ -44,7 +45,7 @@ def narrow_to_stretches(events: Sequence[Event]) -> Iterator[Event]:
     stretches: dict[int, dict[Edge, _Stretch]] = defaultdict(dict)
     pieces: dict[Edge, list[tuple[Edge, float]]] = {}
     if covered and has_turn_rules((shapes := next(iter(covered.values())).shapes).graph):
-        lines, cuts = dict(zip(shapes.edges, shapes.lines, strict=True)), defaultdict(list)
+        lines, cuts = dict(zip(shapes.edges, shapes.lines, strict=True)), defaultdict[Edge, list[float]](list)
         for key, edges in covered.items():
             for edge in (edge for edge in edges if shapes.graph.edges[edge]["road"].kind != FERRY):
                 stretches[key][edge] = _stretch(lines[edge], edges.area)
@@ -64,10 +65,10 @@ def narrow_to_stretches(events: Sequence[Event]) -> Iterator[Event]:
 
 
 def _stretch(line: shapely.LineString, area: shapely.Geometry) -> _Stretch:
-    inside = shapely.points(shapely.get_coordinates(line.intersection(area)))
+    inside = shapely.get_coordinates(line.intersection(area))
     if line.length <= 2 * CLOSE_METRES or not len(inside):
         return 0.0, 1.0
-    along = shapely.line_locate_point(line, inside)
+    along = shapely.line_locate_point(line, np.asarray(shapely.points(inside)))
     first, last = along.min() - _LEAST_METRES / 2, along.max() + _LEAST_METRES / 2
     return (
         first / line.length if first > CLOSE_METRES else 0.0,

@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from scenarios.findings import unknown
+from scenarios.road_classes import SPEEDS
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Name, Positive, Speed
-from scenarios.findings import unknown
-from scenarios.road_classes import SPEEDS
 
 
 class EdgeSpec(Section):

@@ -1,8 +1,8 @@
 """The sections that hold for the whole day."""
 
 import datetime
-from math import ceil
 import zoneinfo
+from math import ceil
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import (

@@ -6,10 +6,10 @@ from typing import Annotated, ClassVar, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from scenarios.model import MAX_COMPARTMENTS
-from scenarios.size import DEFAULT_SIZE
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, DailySpans, Name, Positive, Window
+from scenarios.size import DEFAULT_SIZE
 
 MAX_TRUCKS_OF_A_TYPE = 10_000
 

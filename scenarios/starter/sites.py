@@ -8,15 +8,15 @@ import numpy as np
 from scenarios.findings import Findings
 from scenarios.model import RoadGraph
 from scenarios.roads.distance import km_between, median_point
-from scenarios.roads.private_roads import settle_private_roads
-from scenarios.roads.restrictions import barred_edges, restricted_edges
-from scenarios.size import DEFAULT_SIZE
 from scenarios.roads.graph import Point
 from scenarios.roads.named_roads import MAIN_KINDS
+from scenarios.roads.private_roads import settle_private_roads
 from scenarios.roads.reach import Reach
+from scenarios.roads.restrictions import barred_edges, restricted_edges
 from scenarios.roads.shapes import Shapes
 from scenarios.roads.snapping import snap_sites
 from scenarios.schema.sites import StationSpec
+from scenarios.size import DEFAULT_SIZE
 from scenarios.starter.fuel_stations import FuelStation
 
 PLACEHOLDER_STATIONS = 8
@@ -45,7 +45,8 @@ def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Si
     }
     nodes = snap_sites(Shapes(graph), list(specs.values()), [DEFAULT_SIZE], Findings())[0] if specs else {}
     settle_private_roads(graph, nodes.values())
-    graph.remove_edges_from(barred_edges(restricted_edges(graph), DEFAULT_SIZE))
+    for edge in barred_edges(restricted_edges(graph), DEFAULT_SIZE):
+        graph.remove_edge(*edge)
     return [
         Site(nodes.get(specs[number].label) if point else None, point, station.name, station.source)
         for number, (station, point) in enumerate(zip(stations, points, strict=True))

@@ -53,6 +53,13 @@ def save(outcome: Outcome, folder: Path, report: bool) -> None:
         outcome.save(folder, report=report)
 
 
+def warn_of_routes(scenario: Scenario, outcome: Outcome) -> None:
+    from sim.results.driven import limits_not_obeyed
+
+    for warning in limits_not_obeyed(scenario, outcome.log):
+        say(f"warning: {warning}")
+
+
 def save_report(folder: Path) -> list[str]:
     """From the folder's result files. Returns the names written."""
     from sim.replay.migration import read_migrated

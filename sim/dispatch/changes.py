@@ -7,23 +7,29 @@ from scenarios.model import TOLERANCE
 from sim.model.records import Reassignments
 from sim.model.trips import Plan, visits_by_station
 from sim.roads.detours import find_route
+from sim.roads.travel_times import TravelTimes
 from sim.rules.snapshot import Snapshot
 
 
 def in_the_way(snapshot: Snapshot, stations: Iterable[str]) -> dict[str, list[str]]:
     """For each closure, those of the stations whose quickest way from or to an allied depot it bars."""
-    scenario, travel, found = snapshot.scenario, snapshot.known.roads.worst_case, defaultdict(list)
-    for station in (scenario.stations[name] for name in stations) if travel.events else ():
+    scenario, found = snapshot.scenario, defaultdict(list)
+    fleet = [roads.worst_case for roads in snapshot.all_roads(scenario.trucks.values()) if roads.events]
+    for station in (scenario.stations[name] for name in stations) if fleet else ():
         nodes = [scenario.depots[ally].node for ally in scenario.depots[station.depot].alliance]
         legs = [leg for node in nodes for leg in ((node, station.node), (station.node, node))]
-        longer = [leg for leg in legs if travel.minutes(*leg) > travel.open_roads.minutes(*leg) + TOLERANCE]
-        barring = [closure for leg in longer for closure in travel.blocking(travel.open_roads.path(*leg))]
-        cut = [leg for leg in longer if not travel.reaches(*leg)]
-        if cut and len(set(barring)) < len(travel.events):  # others may bar the ways round
-            barring += find_route(travel, *cut[0]).avoided
-        for closure in dict.fromkeys(barring):
+        for closure in dict.fromkeys(closure for travel in fleet for closure in _barring(travel, legs)):
             found[closure].append(station.id)
     return dict(found)
+
+
+def _barring(travel: TravelTimes, legs: list[tuple[str, str]]) -> list[str]:
+    longer = [leg for leg in legs if travel.minutes(*leg) > travel.open_roads.minutes(*leg) + TOLERANCE]
+    barring = [closure for leg in longer for closure in travel.blocking(travel.open_roads.path(*leg))]
+    cut = [leg for leg in longer if not travel.reaches(*leg)]
+    if cut and len(set(barring)) < len(travel.events):  # others may bar the ways round
+        barring += find_route(travel, *cut[0]).avoided
+    return barring
 
 
 def reassignments(before: Plan, after: Plan) -> Reassignments:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, RoadEvent, Slowdown, Surge
 from scenarios.model import TOLERANCE
+from scenarios.size import Size
 from sim.model.trips import Trip
-from sim.roads.travel_times import TravelTimes
+from sim.roads.router import Router
 from sim.rules.snapshot import Snapshot
 
 
@@ -16,24 +17,27 @@ class _Leg(NamedTuple):
     source: str
     target: str
     stations: tuple[str, ...]  # at its ends
+    size: Size
 
-    def differs(self, before: TravelTimes, after: TravelTimes) -> bool:
-        one, other = before.minutes(self.source, self.target), after.minutes(self.source, self.target)
+    def differs(self, before: Router, after: Router) -> bool:
+        one, other = (
+            own.for_size(self.size).worst_case.minutes(self.source, self.target) for own in (before, after)
+        )
         return one != other and abs(one - other) > TOLERANCE
 
 
 class Disruption:
     """What the news of events `learnt` and `ended` does to the snapshot's plan.
 
-    `before` is the roads under every event that was known before the news. Each answer is worked out only
+    `before` is the roads as they were known before the news. Each answer is worked out only
     when asked for, because it takes the travel times of every planned leg.
     """
 
     def __init__(
-        self, snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: TravelTimes
+        self, snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: Router
     ) -> None:
         self._snapshot, self._learnt, self._ended, self._before = snapshot, learnt, ended, before
-        self._after = snapshot.known.roads.worst_case
+        self._after = snapshot.known.roads
         self._on_roads = sum(isinstance(event, Closure | Slowdown) for event in (*learnt, *ended))
 
     @cached_property
@@ -63,8 +67,8 @@ class Disruption:
         before, after = self._before, self._after
         if self._on_roads == 1 or not self._legs:
             return [leg.truck for leg in self._legs]
-        alone = TravelTimes(after.open_roads, [*before.events, event])
-        without = TravelTimes(after.open_roads, [other for other in after.events if other.id != event.id])
+        alone = Router(after.open_roads, [*before.for_all, event])
+        without = Router(after.open_roads, [other for other in after.for_all if other.id != event.id])
         return [leg.truck for leg in self._legs if leg.differs(before, alone) or leg.differs(without, after)]
 
 
@@ -83,7 +87,7 @@ def _stops_hit(event: Event, trip: Trip) -> list[str]:
 def _planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:
     scenario = snapshot.scenario
     calls: dict[str, list[tuple[str, tuple[str, ...]]]] = {
-        truck: [(state.node, ())] for truck, state in snapshot.trucks.items()
+        truck: [(state.position, ())] for truck, state in snapshot.trucks.items()
     }
     for trip in snapshot.plan:
         calls[trip.truck] += [(scenario.depots[trip.depot].node, ())] if trip.depot else []
@@ -92,7 +96,9 @@ def _planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:
         ]
     for truck, route in calls.items():
         home = scenario.depots[scenario.trucks[truck].home].node, ()
+        size = scenario.trucks[truck].type.size
         for (source, behind), (target, ahead) in zip(route, [*route[1:], home], strict=True):
-            yield _Leg(truck, source, target, behind + ahead)
-        if not snapshot.travel.reaches(route[0][0], home[0]):
-            yield _Leg(truck, route[0][0], home[0], ())  # it may have lost a way back that it had not planned
+            yield _Leg(truck, source, target, behind + ahead, size)
+        if not snapshot.known.roads.for_size(size).best_case.reaches(route[0][0], home[0]):
+            # It may have lost a way back that it had not planned.
+            yield _Leg(truck, route[0][0], home[0], (), size)

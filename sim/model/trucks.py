@@ -35,6 +35,12 @@ class TruckState:
     trail: tuple[Edge, ...] = ()  # the way that it has come on this trip
     trapped_since: float | None = None  # while a closure holds it on a one-way road
     visited: tuple[str, ...] = ()  # the stations served on this trip
+    facing: str | None = None  # its position at `node`, if the way that it came by limits its next turn
+
+    @property
+    def position(self) -> str:
+        """Where searches for its way begin."""
+        return self.facing or self.node
 
     @property
     def is_loading(self) -> bool:

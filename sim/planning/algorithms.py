@@ -52,7 +52,7 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
             "truck_types of stations": any(station.truck_types for station in stations),
             "a period longer than dispatch.lookahead_hours": snapshot.horizon < scenario.day.end,
             "events known at the start other than closures and slowdowns with no known end": (
-                not on_roads or bool(snapshot.known.roads.changes)
+                not on_roads or any(roads.changes for roads in snapshot.all_roads(trucks))
             ),
         }
     if algorithm != "imopso" and (names := [name for name, is_used in used.items() if is_used]):

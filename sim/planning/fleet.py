@@ -56,7 +56,8 @@ def vehicle(
     return Vehicle(
         home=depots[truck.home],
         compartments=kind.compartments,
-        start=places.of_node[state.node],
+        start=places.of_node[state.position],
+        roads=places.roads.index(snapshot.roads_of(truck)),
         standing_at=None if state.standing_at is None else depots[state.standing_at],
         end=end,
         available=state.available,
@@ -107,12 +108,12 @@ def _limits(snapshot: Snapshot, own: TruckShift, latest: float) -> dict[str, Any
 
 def _end(snapshot: Snapshot, own: TruckShift, places: Places) -> tuple[int, float]:
     """The place where the truck ends, and the latest that it may close."""
-    depots, roads, state = snapshot.scenario.depots, snapshot.known.roads, own.state
+    depots, roads, state = snapshot.scenario.depots, snapshot.roads_of(own.truck), own.state
     home = depots[own.truck.home]
-    if roads.reaches(state.node, home.node, state.available):
+    if roads.reaches(state.position, home.node, state.available):
         return places.of_node[home.node], home.hours.end
     reached = tuple(
-        ally for ally in home.alliance if roads.reaches(state.node, depots[ally].node, state.available)
+        ally for ally in home.alliance if roads.reaches(state.position, depots[ally].node, state.available)
     )
     return places.nearest_of(reached), max((depots[ally].hours.end for ally in reached), default=inf)
 
@@ -126,7 +127,7 @@ def _carried(snapshot: Snapshot, truck: Truck) -> list[Visit]:
 def _when_free(snapshot: Snapshot, truck: Truck) -> TruckState:
     """Once it is repaired, has a driver, and is led out of any trap in which it has nothing left to do."""
     state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)
-    node, clock, shift = state.node, snapshot.free_from(truck.id), state.shift
+    node, clock, shift = state.position, snapshot.free_from(truck.id), state.shift
     while state.standing_at == truck.home and clock < inf:
         shift = shift_at(truck.shifts, shift, clock)
         if shift.span.start <= clock:
@@ -144,8 +145,9 @@ def _when_free(snapshot: Snapshot, truck: Truck) -> TruckState:
             target=end_depot.node if end_depot else None,
             trapped_since=state.trapped_since,
         )
-        node, clock = (way_back.junction, way_back.arrival) if way_back else (node, clock)
-    return replace(state, node=node, available=clock, shift=shift)
+        if way_back:
+            state, clock = replace(state, node=way_back.junction, facing=way_back.position), way_back.arrival
+    return replace(state, available=clock, shift=shift)
 
 
 def _back_home(snapshot: Snapshot, truck: Truck, state: TruckState) -> float:
@@ -154,6 +156,6 @@ def _back_home(snapshot: Snapshot, truck: Truck, state: TruckState) -> float:
         return state.available
     visits = [] if state.standing_at else _carried(snapshot, truck)
     timing = Driver.in_snapshot(snapshot, truck).time_trip(
-        Start(state.node, state.available, state.shift), visits, ()
+        Start(state.position, state.available, state.shift), visits, ()
     )
     return timing.end if timing.depot and timing.depot.id == truck.home else inf

@@ -20,6 +20,7 @@ from scenarios.shifts import volume_in
 from sim.dispatch.policy import Forecast
 from sim.model.orders import REORDER
 from sim.planning.shares import least_shortage
+from sim.roads.travel_times import TravelTimes
 from sim.rules.cargo import aboard
 from sim.rules.costs import trip_cost
 from sim.rules.sales import Sales
@@ -145,17 +146,21 @@ class Outlook:
 
         Infinite if no truck can ever come.
         """
-        snapshot, depots, travel = self._snapshot, self._snapshot.scenario.depots, self._snapshot.travel
+        snapshot, depots = self._snapshot, self._snapshot.scenario.depots
         if (
             not snapshot.trucks_for(station)
             or snapshot.known.downtime.free_from("station", station.id, snapshot.now) == inf
         ):
             return inf, inf
         nodes = [depots[ally].node for ally in depots[station.depot].alliance]
-        out = min(nodes, key=lambda node: travel.minutes(node, station.node))
-        back = min(nodes, key=lambda node: travel.minutes(station.node, node))
-        legs = (out, station.node), (station.node, back)
-        return sum(travel.minutes(*leg) for leg in legs), sum(travel.km(*leg) for leg in legs)
+
+        def on(travel: TravelTimes) -> tuple[float, float]:
+            out = min(nodes, key=lambda node: travel.minutes(node, station.node))
+            back = min(nodes, key=lambda node: travel.minutes(station.node, node))
+            legs = (out, station.node), (station.node, back)
+            return sum(travel.minutes(*leg) for leg in legs), sum(travel.km(*leg) for leg in legs)
+
+        return min(on(roads.best_case) for roads in snapshot.all_roads(snapshot.trucks_for(station)))
 
     def _tanks(self, station: Station) -> dict[str, TankOutlook]:
         snapshot, scenario, now = self._snapshot, self._snapshot.scenario, self._snapshot.now
@@ -182,13 +187,14 @@ class Outlook:
         """
         snapshot, scenario, known = self._snapshot, self._snapshot.scenario, self._snapshot.known
         depots = [scenario.depots[ally] for ally in scenario.depots[station.depot].alliance]
+        fleet = snapshot.all_roads(snapshot.trucks_for(station))
         ends = sorted(
             {event.until for event in known.events if snapshot.horizon < event.until < scenario.day.end}
         )
         for time in [snapshot.horizon, *ends] if snapshot.horizon < scenario.day.end else ():
             working = (own for own in depots if known.downtime.free_from("depot", own.id, time) == time)
             if known.downtime.free_from("station", station.id, time) == time and any(
-                known.roads.at(time).reaches(own.node, station.node) for own in working
+                roads.at(time).reaches(own.node, station.node) for own in working for roads in fleet
             ):
                 return (
                     time

@@ -50,7 +50,9 @@ class Translation:
         products |= {product for demand in self._demands for product in demand.visit.volumes}
         self._products = sorted(products.union(*outlook.tanks.values()))
         self._depots = {depot: index for index, depot in enumerate(self._scenario.depots)}
-        self._places = Places(snapshot, list(self._stops_of), [shift.state.node for shift in self._shifts])
+        self._places = Places(
+            snapshot, list(self._stops_of), [(own.truck, own.state.position) for own in self._shifts]
+        )
 
     def problem(self) -> Problem:
         """What the optimiser is to solve."""
@@ -59,15 +61,17 @@ class Translation:
         penalties = self._scenario.penalties
         places = self._places
         vehicles = [vehicle(snapshot, shift, places, self._depots, self._products) for shift in self._shifts]
-        minutes, km, timed_legs = places.legs()
+        has_breaks = any(own.break_after < inf for own in vehicles)
+        legs = [places.legs(roads, with_junctions=has_breaks) for roads in places.roads]
         stations, sales = tank_tables(snapshot, self._outlook, list(self._stations), self._products)
         return Problem(
-            minutes=minutes,
-            km=km,
+            **legs[0]._asdict(),
+            other_roads=tuple(legs[1:]),
             stops=tuple(self._stops()),
             depots=tuple(self._depot(depot) for depot in scenario.depots),
             vehicles=tuple(
-                replace(own, end_closes_from=places.closing_times(own.end, minutes)) for own in vehicles
+                replace(own, end_closes_from=places.closing_times(own.end, legs[own.roads].minutes))
+                for own in vehicles
             ),
             products=len(self._products),
             early_per_minute=penalties.early_per_hour / 60,
@@ -75,8 +79,7 @@ class Translation:
             hard_windows=penalties.hard_windows,
             transfers=self._transfers(),
             change_cost=scenario.dispatch.change_cost,
-            timed_legs=timed_legs,
-            **(places.junctions() if any(own.break_after < inf for own in vehicles) else {}),
+            longest_edge=places.longest_edge() if has_breaks else 0.0,
             stations=stations,
             sales=sales,
             dry_is_late=not scenario.dispatch.replenish,

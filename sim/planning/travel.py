@@ -1,15 +1,18 @@
 """The places of a snapshot, and the travel between them, as the optimiser takes it."""
 
-from collections.abc import Iterable
-from itertools import accumulate, permutations
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, product
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from optimizer.problem import Floats, TimedLegs
+from optimizer.problem import Floats, Legs, TimedLegs
 from scenarios.clock import MINUTES_PER_DAY
+from scenarios.events import Edge
+from scenarios.model import Truck
 from sim.roads.detours import find_route
+from sim.roads.router import Router
 from sim.roads.timed_legs import leg_tables
 from sim.rules.snapshot import Snapshot
 
@@ -23,16 +26,22 @@ def last_planned_time(snapshot: Snapshot) -> float:
 
 
 class Places:
-    """Numbers the nodes of the depots, of the `stations` and of the trucks' `starts`, in that order.
+    """Numbers the nodes of the depots and of the `stations`, and then the positions of the trucks' `starts`.
 
     After them come the ends of trucks that are cut off from home, each of which stands for some depots.
+    `roads` has the different roads of those trucks.
     """
 
-    def __init__(self, snapshot: Snapshot, stations: Iterable[str], starts: Iterable[str]) -> None:
+    def __init__(
+        self, snapshot: Snapshot, stations: Iterable[str], starts: Sequence[tuple[Truck, str]]
+    ) -> None:
         self._snapshot, scenario = snapshot, snapshot.scenario
         sites = [depot.node for depot in scenario.depots.values()]
         self._sites = list(dict.fromkeys([*sites, *(scenario.stations[name].node for name in stations)]))
-        self.of_node = {node: index for index, node in enumerate(dict.fromkeys([*self._sites, *starts]))}
+        nodes = dict.fromkeys([*self._sites, *(start for _, start in starts)])
+        self.of_node = {node: index for index, node in enumerate(nodes)}
+        self.roads, self._starts = snapshot.all_roads(truck for truck, _ in starts), starts
+        self._found_paths: dict[Router, dict[tuple[str, str], list[Edge]]] = {}
         self._ends: dict[tuple[str, ...], int] = {}
 
     def nearest_of(self, depots: tuple[str, ...]) -> int:
@@ -53,15 +62,15 @@ class Places:
         closes = np.array([self._snapshot.scenario.depots[name].hours.end for name in depots])
         return tuple(closes[minutes[:, self._columns(depots)].argmin(axis=1)].tolist())
 
-    def legs(self) -> tuple[Floats, Floats, TimedLegs | None]:
-        """The least minutes and km between all places, and the legs that change with the time of day."""
-        snapshot, known, size = self._snapshot, len(self.of_node), len(self.of_node) + len(self._ends)
+    def legs(self, roads: Router, *, with_junctions: bool) -> Legs:
+        """The legs between all places on these roads and, if asked for, where a driver can take a break."""
+        snapshot, sources, size = self._snapshot, self._sources(roads), len(self.of_node) + len(self._ends)
         minutes = np.full((size, size), inf)
         km = np.full((size, size), inf)
         first = np.full((size, size), -1, np.int32)
-        to_sites = np.s_[:known, : len(self._sites)]
+        to_sites = np.s_[[self.of_node[source] for source in sources], : len(self._sites)]
         minutes[to_sites], km[to_sites], timed = leg_tables(
-            snapshot.known.roads, list(self.of_node), self._sites, snapshot.now, last_planned_time(snapshot)
+            roads, sources, self._sites, snapshot.now, last_planned_time(snapshot)
         )
         if timed:
             first[to_sites] = timed.first
@@ -76,28 +85,46 @@ class Places:
                 minutes[:, place] = km[:, place] = 0.0
         np.fill_diagonal(minutes, 0.0)
         np.fill_diagonal(km, 0.0)
-        return minutes, km, timed and TimedLegs(first, timed.segments)
+        junctions = self._junctions(roads) if with_junctions else {}
+        return Legs(minutes, km, timed and TimedLegs(first, timed.segments), junctions)
 
-    def junctions(self) -> dict[str, Any]:
-        """The fields of the optimiser's `Problem` that say where a driver can take a break."""
-        travel, graph = self._snapshot.travel, self._snapshot.scenario.roads
-        is_small = len(self.of_node) <= _FEW_PLACES and len(travel.open_roads.arrays.edge_ids) <= _FEW_EDGES
-        pairs = (
-            permutations(self.of_node, 2) if is_small else ((self._sites[0], site) for site in self._sites)
-        )
-        paths = {
-            pair: find_route(travel, *pair).edges if is_small else travel.open_roads.path(*pair)
-            for pair in pairs
-        }
-        junctions = {
-            (self.of_node[source], self.of_node[target]): list(accumulate(map(travel.minutes_on, edges)))
-            for (source, target), edges in (paths.items() if is_small else ())
+    def longest_edge(self) -> float:
+        """The most minutes between two junctions, on the ways that trucks are likely to take."""
+        graph = self._snapshot.scenario.roads
+        paths = (edges for roads in self.roads for edges in self._paths(roads).values())
+        return float(max((graph.edges[edge]["minutes"] for edges in paths for edge in edges), default=0.0))
+
+    def _sources(self, roads: Router) -> list[str]:
+        own = (start for truck, start in self._starts if self._snapshot.roads_of(truck) is roads)
+        return list(dict.fromkeys([*self._sites, *own]))
+
+    @property
+    def _is_small(self) -> bool:
+        edges = self.roads[0].open_roads.positions.edge_ids
+        return len(self.of_node) <= _FEW_PLACES and len(edges) <= _FEW_EDGES
+
+    def _find_paths(self, roads: Router) -> dict[tuple[str, str], list[Edge]]:
+        """Those of all legs if the problem is small, or else the usual ones from the first depot."""
+        if not self._is_small:
+            return {
+                (self._sites[0], site): roads.open_roads.path(self._sites[0], site) for site in self._sites
+            }
+        pairs = product(self._sources(roads), self._sites)
+        return {pair: find_route(roads.best_case, *pair).edges for pair in pairs if pair[0] != pair[1]}
+
+    def _paths(self, roads: Router) -> dict[tuple[str, str], list[Edge]]:
+        if roads not in self._found_paths:
+            self._found_paths[roads] = self._find_paths(roads)
+        return self._found_paths[roads]
+
+    def _junctions(self, roads: Router) -> dict[tuple[int, int], list[float]]:
+        return {
+            (self.of_node[source], self.of_node[site]): list(
+                accumulate(map(roads.best_case.minutes_on, edges))
+            )
+            for (source, site), edges in (self._paths(roads).items() if self._is_small else ())
             if edges
         }
-        longest = max(
-            (graph.edges[edge]["minutes"] for edges in paths.values() for edge in edges), default=0.0
-        )
-        return {"junctions": junctions, "longest_edge": longest}
 
     def _columns(self, depots: tuple[str, ...]) -> Any:
         return np.array([self.of_node[self._snapshot.scenario.depots[depot].node] for depot in depots])

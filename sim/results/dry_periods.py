@@ -12,7 +12,9 @@ import networkx as nx
 from scenarios.calendar import next_open
 from scenarios.events import Closure
 from scenarios.model import ALWAYS, Scenario, Station, Truck
+from scenarios.roads.restrictions import barred_edges, restricted_edges
 from scenarios.shifts import Shift, shift_limits, waived_at
+from scenarios.size import DEFAULT_SIZE, Size
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.stock import stock_history
 from sim.rules.costs import driving_minutes
@@ -98,13 +100,19 @@ class _Causes:
         working = [depot for depot in allies if free_from("depot", depot.id, time) == time]
         if not working or free_from("station", station.id, time) > time:
             return "closed"
-        shut = tuple(closure for closure in self._closures if closure.holds(time))
-        minutes = {depot.id: self._minutes_from(depot.node, shut).get(station.node, inf) for depot in working}
-        if not (sources := [depot for depot in working if minutes[depot.id] < inf]):
-            return "no_road"
         trucks = [
             t for t in scenario.trucks.values() if t.home in allies[0].alliance and station.admits(t.type)
         ]
+        shut = tuple(closure for closure in self._closures if closure.holds(time))
+        minutes = {
+            (depot.id, size): found
+            for size in {truck.type.size for truck in trucks} or [DEFAULT_SIZE]
+            for depot in working
+            if (found := self._minutes_from(depot.node, shut, size).get(station.node)) is not None
+        }
+        if not (sources := [depot for depot in working if any(key == depot.id for key, _ in minutes)]):
+            return "no_road"
+        trucks = [truck for truck in trucks if any(size == truck.type.size for _, size in minutes)]
         least = max(scenario.dispatch.min_drop, min((min(t.type.compartments) for t in trucks), default=0.0))
         if all(self._stock.runs_out(depot.id, product, time, least) for depot in sources):
             return "no_stock"
@@ -138,10 +146,10 @@ class _Causes:
         spans = [ALWAYS] if truck.shifts is None else truck.shifts
         return next((Shift(span=span) for span in spans if span.start <= time < span.end), None)
 
-    def _find_minutes(self, source: str, shut: tuple[Closure, ...]) -> dict[str, float]:
-        roads = nx.restricted_view(
-            self._scenario.roads, [], [edge for closure in shut for edge in closure.edges]
-        )
+    def _find_minutes(self, source: str, shut: tuple[Closure, ...], size: Size) -> dict[str, float]:
+        closed = [edge for closure in shut if closure.concerns(size) for edge in closure.edges]
+        graph = self._scenario.roads
+        roads = nx.restricted_view(graph, [], [*closed, *barred_edges(restricted_edges(graph), size)])
         found = nx.single_source_dijkstra_path_length(roads, source, weight="minutes")
         return {
             site.node: found[site.node] for site in self._scenario.stations.values() if site.node in found

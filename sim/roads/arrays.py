@@ -1,17 +1,13 @@
-"""An array view of the road graph, for scipy and compiled code."""
+"""The graph that searches run on, as arrays for scipy and compiled code."""
 
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from scenarios.events import Edge
-from scenarios.model import RoadGraph
-
-Indices = NDArray[np.int32]
-Floats = NDArray[np.float64]
+from scenarios.roads.reach import quickest_matrix
+from sim.roads.positions import NO_EDGE, Floats, Indices, Positions
 
 
 class EdgeArrays(NamedTuple):
@@ -27,33 +23,54 @@ class EdgeArrays(NamedTuple):
 
 
 class RoadArrays:
-    """The graph's nodes and edges by number, with `node_index`, `edge_index` and `edge_ids` to translate.
+    """The roads without the `barred` edges, for searches from any position to the nodes `sites`.
 
-    `matrix` has the quickest edge between each two nodes, for scipy.
+    On a map, one node or edge of the roads has several numbers here, one for each way of coming to it.
+    `targets` has the number of each site, and `matrix` the quickest edge between each two nodes, for scipy.
     """
 
-    def __init__(self, graph: RoadGraph) -> None:
-        self.node_index = {node: index for index, node in enumerate(_neighbours_together(graph))}
-        rows = sorted(
-            (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
-            for tail, head, key, data in graph.edges(keys=True, data=True)
-        )
-        self.edge_ids: list[Edge] = [(tail, head, key) for *_, key, tail, head in rows]
-        self.edge_index = {edge: index for index, edge in enumerate(self.edge_ids)}
-        tails, heads = (np.array([row[column] for row in rows], np.int32) for column in (0, 1))
-        minutes, km = (np.array([row[column] for row in rows], np.float64) for column in (2, 3))
+    def __init__(self, positions: Positions, barred: Set[Edge], sites: Sequence[str]) -> None:
+        usable = np.ones(len(positions.edge_ids), np.bool_)
+        usable[[positions.edge_index[edge] for edge in barred]] = False
+        arcs = positions.arcs(usable, np.array([positions.node_index[site] for site in sites], np.int32))
+        self._positions, self._sources = positions, arcs.sources
+        self.size, self.targets = arcs.size, arcs.targets
+        order = np.lexsort((arcs.edges, arcs.heads, arcs.tails))
+        tails, heads, self._driven = arcs.tails[order], arcs.heads[order], arcs.edges[order]
+        minutes, km = (np.append(column, 0.0)[self._driven] for column in (positions.minutes, positions.km))
         in_edges = np.argsort(heads, kind="stable").astype(np.int32)
         self.edges = EdgeArrays(
             tails, heads, minutes, km, self._starts(tails), self._starts(heads[in_edges]), in_edges
         )
+        self._by_edge = np.argsort(self._driven, kind="stable")
+        self._edge_starts = np.searchsorted(self._driven[self._by_edge], np.arange(len(usable) + 1))
         self._patched, self._changed = self.edges._replace(minutes=minutes.copy()), np.empty(0, np.int32)
-        # scipy would add parallel edges up, and drop zero times from a matrix built any other way.
-        quickest = np.ones(len(rows), np.bool_)
-        quickest[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
-        size = len(self.node_index)
-        self.matrix = csr_array(
-            (minutes[quickest], heads[quickest], self._starts(tails[quickest])), (size, size)
-        )
+        self.matrix = quickest_matrix(tails, heads, minutes, self.size)
+
+    def source(self, position: str) -> int:
+        """The number of the node where a search from that position begins."""
+        return self._sources.item(self._positions.number(position))
+
+    def numbers(self, edge: Edge) -> list[int]:
+        """The numbers that an edge of the roads has here. A barred one has none."""
+        index = self._positions.edge_index[edge]
+        return list(self._by_edge[self._edge_starts[index] : self._edge_starts[index + 1]].tolist())
+
+    def onward(self, position: str) -> Iterator[Edge]:
+        """The edges of the roads that a truck may take from that position."""
+        node, starts = self.source(position), self.edges.out_starts
+        driven = self._driven[starts[node] : starts[node + 1]].tolist()
+        return (self._positions.edge_ids[edge] for edge in driven if edge != NO_EDGE)
+
+    def traced(self, via: Indices, node: int) -> list[Edge]:
+        """The edges of the roads on a tree's path to a node."""
+        path, tails = [], self.edges.tails
+        while (edge := via.item(node)) != NO_EDGE:
+            path.append(edge)
+            node = tails.item(edge)
+        return [
+            self._positions.edge_ids[edge] for edge in self._driven[path[::-1]].tolist() if edge != NO_EDGE
+        ]
 
     def edges_with(self, changed: Indices, minutes: Floats) -> EdgeArrays:
         """The edges with these times changed, until the next call. A copy for each piece of news is slow."""
@@ -63,13 +80,4 @@ class RoadArrays:
         return self._patched
 
     def _starts(self, nodes: Indices) -> Indices:
-        return np.searchsorted(nodes, np.arange(len(self.node_index) + 1)).astype(np.int32)
-
-
-def _neighbours_together(graph: RoadGraph) -> list[str]:
-    """The nodes in an order that keeps a search within the processor's cache."""
-    nodes = list(graph)
-    index = {node: number for number, node in enumerate(nodes)}
-    pairs = np.array([(index[tail], index[head]) for tail, head in graph.edges()], np.int32).reshape(-1, 2)
-    links = csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (len(nodes), len(nodes)))
-    return [nodes[number] for number in reverse_cuthill_mckee(links).tolist()]
+        return np.searchsorted(nodes, np.arange(self.size + 1)).astype(np.int32)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from optimizer.kernel.jit import entry_point, inlined
-from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.arrays import EdgeArrays
 from sim.roads.heap import pop, push
 from sim.roads.open_roads import OpenRoads
+from sim.roads.positions import NO_EDGE, Floats, Indices
 from sim.roads.time_dependent import ROUNDING
-from sim.roads.tree_repair import NO_EDGE, Scratch
+from sim.roads.tree_repair import Scratch
 
 
 def load_astar(open_roads: OpenRoads) -> None:

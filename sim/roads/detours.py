@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from scenarios.events import Edge, RoadEvent
+from scenarios.roads.restrictions import has_turn_rules
 from sim.roads.travel_times import TravelTimes, by_edge, slowed
 
 
@@ -19,7 +20,7 @@ class Route(NamedTuple):
 
 
 def find_route(travel: TravelTimes, source: str, target: str) -> Route:
-    """The quickest way between two nodes under the events of `travel`.
+    """The quickest way from a position to a site under the events of `travel`.
 
     An event is let in only once it is in the way, so `avoided` names none that made no difference.
     """
@@ -27,8 +28,11 @@ def find_route(travel: TravelTimes, source: str, target: str) -> Route:
     avoided: list[str] = []
     while blocking := [event for event in travel.blocking(edges) if event not in avoided]:
         avoided += blocking
-        held = by_edge(event for event in travel.events if event.id in avoided)
-        edges = _detour(travel, source, target, held)
+        events = [event for event in travel.events if event.id in avoided]
+        if has_turn_rules(travel.open_roads.graph):  # which the networkx graph cannot express
+            edges = TravelTimes(travel.open_roads, events).path(source, target)
+        else:
+            edges = _detour(travel, source, target, by_edge(events))
     return Route(edges, avoided)
 
 
@@ -36,19 +40,19 @@ def _detour(
     travel: TravelTimes, source: str, target: str, held: Mapping[Edge, list[RoadEvent]]
 ) -> list[Edge]:
     graph: Any = travel.open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
-    index = travel.open_roads.arrays.node_index
-    from_source = travel.open_roads.tree(source).minutes
+    index, barred = travel.open_roads.positions.node_index, travel.open_roads.barred
+    from_source = travel.open_roads.minutes_from(source)
 
     def quickest(
         tail: str, head: str, parallel: Mapping[int, Mapping[str, Any]]
     ) -> tuple[float, float, int] | None:
         way = min(
             (
-                slowed(data["minutes"], on) if (on := held.get((tail, head, key))) else data["minutes"],
-                data["km"],
-                key,
-            )
-            for key, data in parallel.items()
+                (slowed(data["minutes"], held.get((tail, head, key), ())), data["km"], key)
+                for key, data in parallel.items()
+                if (tail, head, key) not in barred
+            ),
+            default=(inf, inf, 0),
         )
         return way if way[0] < inf else None
 

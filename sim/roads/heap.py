@@ -1,7 +1,7 @@
 """A binary heap of junctions by time, in arrays that the caller owns."""
 
 from optimizer.kernel.jit import inlined
-from sim.roads.arrays import Floats, Indices
+from sim.roads.positions import Floats, Indices
 
 
 @inlined

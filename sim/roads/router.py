@@ -6,19 +6,24 @@ from functools import cached_property
 from math import inf
 
 from scenarios.events import Closure, Edge, RoadEvent
+from scenarios.size import Size
 from sim.roads.detours import Route, find_route
 from sim.roads.open_roads import OpenRoads
 from sim.roads.time_dependent import ROUNDING, Leg, TimeDependentSearch
 from sim.roads.travel_times import TravelTimes, slowed
 
+_Views = dict[tuple[OpenRoads, frozenset[str]], TravelTimes]  # by the ids of their events
+
 
 class Router:
-    """Answers for a truck that leaves the node `source` at `depart`, bound for the node of a `site`.
+    """Answers for a truck that leaves the position `source` at `depart`, bound for the node of a `site`.
 
     `events` are the closures and slowdowns that hold at `now` or are announced. A time is infinite where
-    there is no way. `best_case` has only the events that hold with no known end, and `worst_case` has all at
-    once. Between two `changes` travel times are constant, so only a leg that spans one needs a search by time
-    of day. The searches of the router `before` are reused.
+    there is no way. Between two `changes` travel times are constant, so only a leg that spans one needs a
+    search by time of day. The searches of the router `before` are reused.
+
+    It is for a truck of this `size`, by default that of `open_roads`, and keeps only the events that concern
+    it. `for_size` gives the routers of other sizes, from the events `for_all`.
     """
 
     def __init__(
@@ -27,15 +32,37 @@ class Router:
         events: Iterable[RoadEvent] = (),
         now: float = 0,
         before: "Router | None" = None,
+        size: Size | None = None,
     ) -> None:
-        self.open_roads, self.events, self._now = open_roads, tuple(events), now
+        self.open_roads, self.for_all, self._now = open_roads, tuple(events), now
+        self.events = tuple(event for event in self.for_all if event.concerns(size or open_roads.size))
+        self._by_size: dict[Size, Router | None] = {}  # None is this one, which must not hold itself
         self.changes = sorted({time for e in self.events for time in (e.at, e.until) if now < time < inf})
-        self._earlier = before._views if before else {}  # only those in use, or a long day would hoard them
-        self._views: dict[frozenset[str], TravelTimes] = {}
+        # Only those in use, or a long day would hoard them.
+        self._earlier: _Views = before._views if before else {}
+        self._views: _Views = {}
         self._periods: dict[int, TravelTimes] = {}
         self._legs: dict[tuple[str, str, float], Leg] = {}
-        self.best_case = self._view(event for event in self.events if event.at <= now and event.until == inf)
-        self.worst_case = self._view(self.events)
+
+    @cached_property
+    def best_case(self) -> TravelTimes:
+        """The travel times under the events that hold with no known end."""
+        return self._view(event for event in self.events if event.at <= self._now and event.until == inf)
+
+    @cached_property
+    def worst_case(self) -> TravelTimes:
+        """The travel times under all events at once."""
+        return self._view(self.events)
+
+    def for_size(self, size: Size) -> "Router":
+        """The router for a truck of this size. Sizes with the same roads and events get the same one."""
+        if size not in self._by_size:
+            new = Router(self.open_roads.for_size(size), self.for_all, self._now, size=size)
+            new._earlier, new._views = self._earlier, self._views
+            others = (self, *filter(None, self._by_size.values()), new)
+            same = next(own for own in others if (own.open_roads, own.events) == (new.open_roads, new.events))
+            self._by_size[size] = None if same is self else same
+        return self._by_size[size] or self
 
     def at(self, time: float) -> TravelTimes:
         """The travel times under the events that hold at this time."""
@@ -65,12 +92,13 @@ class Router:
         return self._time_dependent_leg(source, site, depart).driving
 
     def crossings(self, source: str, site: str, depart: float) -> Iterator[tuple[float, float, str]]:
-        """For each edge of the quickest way: when the truck enters it, its minutes, and its far junction."""
-        time = depart
+        """For each edge of the quickest way: when it is entered, its minutes, and the position after it."""
+        time, position = depart, source
         for edge in self.route(source, site, depart).edges:
             while (opens := self.reopening(edge, time + ROUNDING)) > time + ROUNDING:
                 time = opens
-            yield time, (minutes := self.minutes_on(edge, time + ROUNDING)), edge[1]
+            position = self.open_roads.positions.after(position, edge)
+            yield time, (minutes := self.minutes_on(edge, time + ROUNDING)), position
             time += minutes
 
     def reaches(self, source: str, site: str, depart: float) -> bool:
@@ -124,7 +152,7 @@ class Router:
 
     def _view(self, events: Iterable[RoadEvent]) -> TravelTimes:
         chosen = list(events)
-        key = frozenset(event.id for event in chosen)
+        key = self.open_roads, frozenset(event.id for event in chosen)
         if key not in self._views:
             self._views[key] = self._earlier.get(key) or TravelTimes(self.open_roads, chosen)
         return self._views[key]

@@ -7,10 +7,11 @@ import numpy as np
 
 from optimizer.kernel.jit import compiled, entry_point, inlined
 from scenarios.events import Edge, RoadEvent
-from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.arrays import EdgeArrays
 from sim.roads.heap import pop, push
 from sim.roads.open_roads import OpenRoads
-from sim.roads.tree_repair import NO_EDGE, Scratch
+from sim.roads.positions import NO_EDGE, Floats, Indices
+from sim.roads.tree_repair import Scratch
 
 ROUNDING = 1e-9  # a time this close to an event's instant is that instant
 
@@ -36,27 +37,31 @@ class TimeDependentSearch:
     """Quickest ways between nodes under these events, for a given time of departure."""
 
     def __init__(self, open_roads: OpenRoads, events: Sequence[RoadEvent]) -> None:
-        self._open_roads, index = open_roads, open_roads.arrays.edge_index
-        rows = sorted((index[edge], e.at, e.until, e.factor) for e in events for edge in e.edges)
+        self._open_roads, arrays = open_roads, open_roads.arrays
+        rows = sorted(
+            (number, e.at, e.until, e.factor)
+            for e in events
+            for edge in e.edges
+            for number in arrays.numbers(edge)
+        )
         edges, begins, ends, factors = np.array(rows, np.float64).reshape(-1, 4).T.copy()
-        starts = np.searchsorted(edges, np.arange(len(index) + 1)).astype(np.int32)
+        starts = np.searchsorted(edges, np.arange(len(arrays.edges.tails) + 1)).astype(np.int32)
         self.periods = Periods(starts, begins - ROUNDING, ends, factors)
         self.driving = np.zeros_like(open_roads.scratch.minutes)
 
     def leg(self, source: str, target: str, depart: float) -> Leg:
         """The arrival, driving time and length of the quickest way."""
         arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
-        end = arrays.node_index[target]
+        end = self._open_roads.target(target)
         scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
-        _search(
-            arrays.edges, self.periods, scratch, self.driving, arrays.node_index[source], end, float(depart)
-        )
+        _search(arrays.edges, self.periods, scratch, self.driving, arrays.source(source), end, float(depart))
         return Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
 
     def path(self, source: str, target: str, depart: float) -> list[Edge]:
         """The edges of that way; empty also if there is none."""
         found = self.leg(source, target, depart).arrival < np.inf
-        return self._open_roads.traced(self._open_roads.scratch.via, target) if found else []
+        roads = self._open_roads
+        return roads.arrays.traced(roads.scratch.via, roads.target(target)) if found else []
 
 
 def load_time_dependent_search(open_roads: OpenRoads) -> None:

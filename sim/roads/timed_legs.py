@@ -12,10 +12,11 @@ import numpy as np
 
 from optimizer.kernel.jit import compiled, entry_point, inlined
 from optimizer.problem import MARGIN, TimedLegs
-from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.arrays import EdgeArrays
+from sim.roads.positions import NO_EDGE, Floats, Indices
 from sim.roads.router import Router
 from sim.roads.time_dependent import ROUNDING, Periods, enter_edge, search_by_time
-from sim.roads.tree_repair import NO_EDGE, Scratch
+from sim.roads.tree_repair import Scratch
 
 _WAYS = 12  # for one pair
 _CROSSINGS = 32  # edges with an event, on average for each of those
@@ -50,8 +51,8 @@ def leg_tables(
     states = [router.best_case, *map(router.at, [now, *changes])]
     views = {frozenset((event.edges, event.factor) for event in view.events): view for view in states}
     arrays, scratch, search = open_roads.arrays, open_roads.scratch, router.time_dependent
-    nodes = np.array([arrays.node_index[site] for site in sites], np.int32)
-    samples = min(_SAMPLES, _SAMPLED_NODES // (len(arrays.node_index) * len(sources) * max(1, len(changes))))
+    nodes = np.array([open_roads.target(site) for site in sites], np.int32)
+    samples = min(_SAMPLES, _SAMPLED_NODES // (arrays.size * len(sources) * max(1, len(changes))))
     ways, rows = _new_ways(len(sites)), np.zeros((len(sites) * _SEGMENTS, 4))
     first, tables = np.full(minutes.shape, -1, np.int32), list[Floats]()
     written = 0
@@ -66,7 +67,7 @@ def leg_tables(
         departures = (
             np.array(changes)[:, None] - longest * (np.arange(samples) + 0.5) / max(1, samples)
         ).ravel()
-        start = arrays.node_index[source]
+        start = arrays.source(source)
         _add_sampled_ways(
             arrays.edges, search.periods, scratch, search.driving, start, departures.clip(now), targets, ways
         )

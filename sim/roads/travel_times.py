@@ -10,9 +10,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from scenarios.events import Edge, RoadEvent
-from sim.roads.arrays import EdgeArrays, Floats
+from sim.roads.arrays import EdgeArrays
 from sim.roads.astar import is_untouched, leg_minutes
 from sim.roads.open_roads import OpenRoads
+from sim.roads.positions import Floats
 from sim.roads.tree_repair import repair_tree
 
 # Past this many legs searched from one junction, a search for all sites is likely to be quicker.
@@ -25,7 +26,7 @@ class _Row(NamedTuple):
 
 
 class TravelTimes:
-    """Quickest ways from the node `source` to the node of a `site`, with all `events` holding at once.
+    """Quickest ways from the position `source` to the node of a `site`, with all `events` holding at once.
 
     Times and lengths are infinite where there is no way.
     """
@@ -33,9 +34,9 @@ class TravelTimes:
     def __init__(self, open_roads: OpenRoads, events: Iterable[RoadEvent] = ()) -> None:
         self.open_roads, self.events = open_roads, tuple(events)
         self.events_by_edge = by_edge(self.events)
-        usual, index = open_roads.arrays.edges.minutes, open_roads.arrays.edge_index
+        arrays = open_roads.arrays
         changed = sorted(
-            (index[edge], slowed(usual.item(index[edge]), on)) for edge, on in self.events_by_edge.items()
+            (number, self.minutes_on(edge)) for edge in self.events_by_edge for number in arrays.numbers(edge)
         )
         self._changed = np.array([edge for edge, _ in changed], np.int32)
         self._slower = np.array([minutes for _, minutes in changed], np.float64)
@@ -57,7 +58,9 @@ class TravelTimes:
 
     def minutes_on(self, edge: Edge) -> float:
         """The time along one edge."""
-        return self._edges.minutes.item(self.open_roads.arrays.edge_index[edge])
+        return slowed(
+            self.open_roads.graph.get_edge_data(*edge)["minutes"], self.events_by_edge.get(edge, ())
+        )
 
     def reaches(self, source: str, site: str) -> bool:
         """Whether there is any way."""
@@ -65,15 +68,17 @@ class TravelTimes:
 
     def leads_to(self, source: str, site: str) -> bool:
         """As `reaches`, but quicker for many sources and few sites."""
-        index, edges = self.open_roads.arrays.node_index, self._edges
+        arrays, edges = self.open_roads.arrays, self._edges
         if site not in self._upstream:
             usable = edges.minutes < np.inf
             backward = csr_array(
-                (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])), (len(index), len(index))
+                (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])),
+                (arrays.size, arrays.size),
             )
-            self._upstream[site] = np.zeros(len(index), np.bool_)
-            self._upstream[site][breadth_first_order(backward, index[site], return_predecessors=False)] = True
-        return bool(self._upstream[site][index[source]])
+            self._upstream[site] = np.zeros(arrays.size, np.bool_)
+            found = breadth_first_order(backward, self.open_roads.target(site), return_predecessors=False)
+            self._upstream[site][found] = True
+        return bool(self._upstream[site][arrays.source(source)])
 
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
         """Minutes and km, with a row for each source and a column for each site."""
@@ -83,12 +88,15 @@ class TravelTimes:
 
     def load_tree(self, source: str) -> None:
         """Put the quickest ways from the source to the sites into `open_roads.scratch`, for a moment."""
-        open_roads, scratch = self.open_roads, self.open_roads.scratch
-        scratch.minutes[:], scratch.via[:] = open_roads.tree(source)
-        scratch.km[:] = -1
-        km = np.empty(len(open_roads.site_nodes))
-        repair_tree(self._edges, scratch, self._changed, open_roads.site_nodes, km)
-        self._rows[source] = _Row(scratch.minutes[open_roads.site_nodes], km)
+        arrays, scratch = self.open_roads.arrays, self.open_roads.scratch
+        scratch.via[:] = self.open_roads.tree(source).via
+        repair_tree(self._edges, scratch, self._changed, arrays.source(source), arrays.targets)
+        self._rows[source] = _Row(scratch.minutes[arrays.targets], scratch.km[arrays.targets])
+
+    def path(self, source: str, site: str) -> list[Edge]:
+        """The edges of the quickest way; empty also if there is none."""
+        self.load_tree(source)
+        return self.open_roads.arrays.traced(self.open_roads.scratch.via, self.open_roads.target(site))
 
     def blocking(self, path: Iterable[Edge]) -> list[str]:
         """The events that hold an edge of the path."""
@@ -103,11 +111,11 @@ class TravelTimes:
         open_roads, legs = self.open_roads, self._legs.setdefault(source, {})
         if site in legs:
             return legs[site]
-        start, end = open_roads.arrays.node_index[source], open_roads.arrays.node_index[site]
+        start, end = open_roads.arrays.source(source), open_roads.target(site)
         if source in open_roads.site_index:
             tree = open_roads.tree(source)
             if is_untouched(self._edges, open_roads.arrays.edges.minutes, tree.via, end):
-                return tree.minutes.item(end)
+                return tree.minutes.item(open_roads.site_index[site])
         if len(legs) < _SINGLE_LEGS:
             legs[site] = leg_minutes(self._edges, open_roads.landmarks, open_roads.scratch, start, end)
         return legs.get(site, nan)

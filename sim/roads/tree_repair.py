@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.kernel.jit import entry_point, inlined
-from sim.roads.arrays import EdgeArrays, Floats, Indices
+from sim.roads.arrays import EdgeArrays
 from sim.roads.heap import pop, push
-
-NO_EDGE = -1
+from sim.roads.positions import NO_EDGE, Floats, Indices
 
 
 class Tree(NamedTuple):
     """The quickest paths from one node to all others."""
 
-    minutes: Floats  # by node
+    minutes: Floats  # by site; those of all nodes would take twice the memory of `via`
     via: Indices  # the edge that reaches each node
 
 
@@ -24,10 +23,11 @@ class Scratch(NamedTuple):
 
     minutes: Floats
     via: Indices
-    km: Floats  # below zero until measured
+    km: Floats
     lost: NDArray[np.bool_]  # its path had a changed edge
     is_site: NDArray[np.bool_]
     stack: Indices
+    path: Indices
     heap_minutes: Floats
     heap_nodes: Indices
 
@@ -45,6 +45,7 @@ def new_scratch(edges: EdgeArrays, sites: Indices) -> Scratch:
         lost=np.zeros(nodes, np.bool_),
         is_site=is_site,
         stack=np.zeros(nodes, np.int32),
+        path=np.zeros(nodes, np.int32),
         heap_minutes=np.zeros(entries),
         heap_nodes=np.zeros(entries, np.int32),
     )
@@ -63,26 +64,24 @@ def nodes_to_edges(edges: EdgeArrays, via: Indices) -> None:
 
 
 @entry_point
-def repair_tree(
-    edges: EdgeArrays,
-    scratch: Scratch,
-    changed: Indices,
-    sites: Indices,
-    km: Floats,
-) -> None:
-    """Repair the tree in `scratch` as far as the sites need, and write the length of the path to each.
+def repair_tree(edges: EdgeArrays, scratch: Scratch, changed: Indices, source: int, sites: Indices) -> None:
+    """Repair the tree in `scratch.via` as far as the sites need, and write their minutes and km there too.
 
     `edges` has the new times, none shorter than before, and infinite for a shut edge.
     """
+    for node in range(len(scratch.minutes)):
+        scratch.minutes[node] = scratch.km[node] = -1.0
+    scratch.minutes[source] = scratch.km[source] = 0.0
     lost, sites_lost = _cut(edges, scratch, changed)
     if sites_lost > 0:
         _search_again(edges, scratch, lost, sites_lost)
     for index in range(lost):
         scratch.lost[scratch.stack[index]] = False
-    for index in range(len(sites)):
-        km[index] = (
-            _length(edges, scratch, sites[index]) if scratch.minutes[sites[index]] < np.inf else np.inf
-        )
+    for site in sites:
+        if _along_path(edges, scratch, edges.minutes, scratch.minutes, site) < np.inf:
+            _along_path(edges, scratch, edges.km, scratch.km, site)
+        else:
+            scratch.km[site], scratch.via[site] = np.inf, NO_EDGE
 
 
 @inlined
@@ -115,8 +114,10 @@ def _search_again(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: in
         for entry in range(edges.in_starts[node], edges.in_starts[node + 1]):
             edge = edges.in_edges[entry]
             tail = edges.tails[edge]
-            if not scratch.lost[tail] and minutes[tail] + edges.minutes[edge] < minutes[node]:
-                minutes[node], scratch.via[node] = minutes[tail] + edges.minutes[edge], edge
+            if not scratch.lost[tail]:
+                reached = _along_path(edges, scratch, edges.minutes, minutes, tail) + edges.minutes[edge]
+                if reached < minutes[node]:
+                    minutes[node], scratch.via[node] = reached, edge
         if minutes[node] < np.inf:
             push(keys, nodes, size, minutes[node], node)
             size += 1
@@ -129,20 +130,21 @@ def _search_again(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: in
         sites_lost -= scratch.is_site[node]
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
             head = edges.heads[edge]
-            if reached + edges.minutes[edge] < minutes[head]:
+            if scratch.lost[head] and reached + edges.minutes[edge] < minutes[head]:
                 minutes[head], scratch.via[head] = reached + edges.minutes[edge], edge
                 push(keys, nodes, size, minutes[head], head)
                 size += 1
 
 
 @inlined
-def _length(edges: EdgeArrays, scratch: Scratch, node: int) -> float:
+def _along_path(edges: EdgeArrays, scratch: Scratch, by_edge: Floats, sums: Floats, node: int) -> float:
+    """The sum of `by_edge` on the tree's path to the node. `sums` has those found so far, or else -1."""
     depth = 0
-    while scratch.km[node] < 0 and scratch.via[node] != NO_EDGE:
-        scratch.stack[depth] = node
+    while sums[node] < 0 and scratch.via[node] != NO_EDGE:
+        scratch.path[depth] = node
         node, depth = edges.tails[scratch.via[node]], depth + 1
-    km = max(0.0, scratch.km[node])
+    total = sums[node] = np.inf if sums[node] < 0 else sums[node]
     for index in range(depth - 1, -1, -1):
-        km += edges.km[scratch.via[scratch.stack[index]]]
-        scratch.km[scratch.stack[index]] = km
-    return float(km)
+        total += by_edge[scratch.via[scratch.path[index]]]
+        sums[scratch.path[index]] = total
+    return float(total)

@@ -42,8 +42,8 @@ class DirectTrip:
     @property
     def cost(self) -> float:
         """Without penalties and transfers."""
-        state, travel = self.snapshot.trucks[self.truck.id], self.snapshot.travel
-        legs = list(pairwise([state.node, self.depot.node, self.station.node, self.end.node]))
+        state, travel = self.snapshot.trucks[self.truck.id], self.snapshot.roads_of(self.truck).best_case
+        legs = list(pairwise([state.position, self.depot.node, self.station.node, self.end.node]))
         minutes, km = sum(travel.minutes(*leg) for leg in legs), sum(travel.km(*leg) for leg in legs)
         return trip_cost(self.truck.type, minutes, km, begins_shift=self.shift.began is None)
 
@@ -90,14 +90,15 @@ class DirectTrip:
 
     def _broken(self, stop: Stop, *, outages: bool = True) -> list[Limit]:
         snapshot, scenario, state = self.snapshot, self.snapshot.scenario, self.snapshot.trucks[self.truck.id]
+        travel = snapshot.roads_of(self.truck).best_case
         known = Conditions(
             scenario.day.end,
             scenario.penalties.hard_windows,
-            lambda source, target, time: time + snapshot.travel.minutes(source, target),
+            lambda source, target, time: time + travel.minutes(source, target),
             snapshot.known.downtime.free_from if outages else no_outages,
             snapshot.known.waivers,
         )
-        node = state.node if self.shift is state.shift else scenario.depots[self.truck.home].node
+        node = state.position if self.shift is state.shift else scenario.depots[self.truck.home].node
         start = Start(node, snapshot.free_from(self.truck.id), self.shift)
         trip, at_depot = TripOutline([stop], self.depot), node == self.depot.node
         return broken_limits(
@@ -115,9 +116,10 @@ def direct_trips(
 
     Each carries `volume`, or a full load if that is less. A truck cut off from home ends where it loaded.
     """
-    scenario, reaches = snapshot.scenario, snapshot.travel.reaches
+    scenario = snapshot.scenario
     for truck in trucks:
-        node, home = snapshot.trucks[truck.id].node, scenario.depots[truck.home]
+        reaches = snapshot.roads_of(truck).best_case.reaches
+        node, home = snapshot.trucks[truck.id].position, scenario.depots[truck.home]
         load = min(volume, sum(truck.type.compartments))
         shifts = snapshot.shifts_of(truck)
         for depot in (scenario.depots[ally] for ally in home.alliance):
@@ -132,6 +134,6 @@ def distinct_trucks(snapshot: Snapshot) -> list[Truck]:
     for truck in snapshot.working.values():
         state = snapshot.trucks[truck.id]
         groups[
-            truck.type, truck.shifts, truck.home, state.node, snapshot.free_from(truck.id), state.shift
+            truck.type, truck.shifts, truck.home, state.position, snapshot.free_from(truck.id), state.shift
         ] = truck
     return list(groups.values())

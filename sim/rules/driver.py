@@ -22,8 +22,9 @@ from sim.rules.tanks import TankLevels
 class Driver:
     """The choices of one truck's driver: the next stop, the next trip, when to load, and where to end.
 
-    Each question is asked for the truck at a `node` at a `time`. An obstacle is the reason that the results
-    would give, or None. All but `known` are read when a question is asked, so they may go on changing.
+    Each question is asked for the truck at a `node`, or another position, at a `time`. An obstacle is the
+    reason that the results would give, or None. All but `known` are read when a question is asked, so they
+    may go on changing.
     """
 
     scenario: Scenario
@@ -36,8 +37,9 @@ class Driver:
 
     def __post_init__(self) -> None:
         day_end, hard, known = self.scenario.day.end, self.scenario.penalties.hard_windows, self.known
+        self.roads = roads = known.roads.for_size(self.truck.type.size)
         self.conditions = Conditions(
-            day_end, hard, known.roads.arrival, known.downtime.free_from, known.waivers, known.roads
+            day_end, hard, roads.arrival, known.downtime.free_from, known.waivers, roads
         )
 
     @classmethod
@@ -80,7 +82,7 @@ class Driver:
     def trip_obstacle(self, node: str, time: float, trip: Trip) -> str | None:
         """Why the trip cannot be loaded until more news comes."""
         depot = self.depot_of(trip)
-        arrival = self.known.roads.arrival(node, depot.node, time)
+        arrival = self.roads.arrival(node, depot.node, time)
         if arrival == inf:
             return Limit.ROADS.reason
         if (begins := self._shift_begins(trip, time)) == inf:
@@ -107,7 +109,7 @@ class Driver:
         """Where to go with no stop left: to the next load, or home, or to the nearest allied depot."""
         if (trip := self.next_trip(node, time, later)) and self.is_for_this_shift(trip, time):
             return self.depot_of(trip)
-        home, roads = self.scenario.depots[self.truck.home], self.known.roads
+        home, roads = self.scenario.depots[self.truck.home], self.roads
         if roads.reaches(node, home.node, time):
             return home
         reached = [depot for depot in self.allies if roads.reaches(node, depot.node, time)]
@@ -142,7 +144,7 @@ class Driver:
         time = max(time, self._shift_begins(trip, time))
         if trip.set_off is not None:
             return max(time, trip.set_off)
-        roads, depot = self.known.roads, self.depot_of(trip)
+        roads, depot = self.roads, self.depot_of(trip)
         minutes = roads.best_case.minutes(node, depot.node)
         if minutes != roads.worst_case.minutes(node, depot.node):
             return time

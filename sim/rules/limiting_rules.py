@@ -54,8 +54,11 @@ def _drivers_rule(
     own, home = truck.type, scenario.depots[truck.home]
     if truck.shifts is None and own.break_rule is None and own.max_driving_minutes == inf:
         return None
+    open_roads = open_roads.for_size(own.size)
     spans = [ALWAYS] if truck.shifts is None else truck.shifts
     trip_minutes = open_roads.minutes(home.node, station.node) + open_roads.minutes(station.node, home.node)
+    if trip_minutes == inf and open_roads.barred:
+        return None
     least = min((driven.get((truck.id, span.start), 0.0) for span in spans), default=-inf)
     if least + trip_minutes > own.max_driving_minutes + TOLERANCE:
         return "max_driving_minutes"

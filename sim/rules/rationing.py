@@ -16,7 +16,10 @@ def rationed_stations(snapshot: Snapshot) -> set[str]:
         allies = [scenario.depots[ally] for ally in scenario.depots[station.depot].alliance]
         if all(snapshot.stock[ally.id] is None for ally in allies):
             continue
-        sources = tuple(ally.id for ally in allies if snapshot.travel.reaches(ally.node, station.node))
+        roads = [own.best_case for own in snapshot.all_roads(snapshot.trucks_for(station))]
+        sources = tuple(
+            ally.id for ally in allies if any(own.reaches(ally.node, station.node) for own in roads)
+        )
         by_sources.setdefault(sources, []).append(name)
         ordered = sum(order.volumes.values())
         if name in planned and ordered > sum(visit.volume for _, visit in planned[name]) + TOLERANCE:

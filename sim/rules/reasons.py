@@ -77,13 +77,15 @@ def _diagnose(
 
 def _first_limit(snapshot: Snapshot, station: Station, trips: Sequence[DirectTrip], closes: float) -> str:
     """The order could be served alone, so other orders have taken the time. Names what cuts that short."""
-    scenario, roads, downtime = snapshot.scenario, snapshot.known.roads.worst_case, snapshot.known.downtime
+    scenario, downtime = snapshot.scenario, snapshot.known.downtime
     able = [trip.truck for trip in trips if trip.obstacle is None]
     last_return = max(scenario.depots[truck.home].hours.end for truck in able)
     if scenario.penalties.hard_windows and closes < min(last_return, scenario.day.end):
         return "window"
-    nodes = [trip.depot.node for trip in trips]
-    if not any(roads.reaches(node, station.node) and roads.reaches(station.node, node) for node in nodes):
+    ways = dict.fromkeys((snapshot.roads_of(trip.truck).worst_case, trip.depot.node) for trip in trips)
+    if not any(
+        roads.reaches(node, station.node) and roads.reaches(station.node, node) for roads, node in ways
+    ):
         return "unreachable"  # by the time a truck could go
     if downtime.of("station", station.id) or all(downtime.of("depot", trip.depot.id) for trip in trips):
         return "closed"

@@ -18,6 +18,7 @@ from sim.model.volumes import total
 from sim.rules.tanks import TankLevels
 
 if TYPE_CHECKING:  # checking a scenario must not wait for the compiler
+    from sim.roads.router import Router
     from sim.roads.travel_times import TravelTimes
     from sim.rules.knowledge import Knowledge
 
@@ -81,8 +82,17 @@ class Snapshot:
 
     @property
     def travel(self) -> TravelTimes:
-        """The roads at their best: under only what holds now and has no known end."""
+        """The lightest truck's roads at their best: under only what holds now and has no known end."""
         return self.known.roads.best_case
+
+    def roads_of(self, truck: Truck) -> Router:
+        """The roads that this truck may use, as they are known."""
+        return self.known.roads.for_size(truck.type.size)
+
+    def all_roads(self, trucks: Iterable[Truck]) -> list[Router]:
+        """The different `roads_of` these trucks, or the lightest truck's if there are none."""
+        sizes = dict.fromkeys(truck.type.size for truck in trucks)
+        return list(dict.fromkeys(map(self.known.roads.for_size, sizes))) or [self.known.roads]
 
     @cached_property
     def working(self) -> dict[str, Truck]:

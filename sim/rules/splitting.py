@@ -8,7 +8,7 @@ from math import inf
 from optimizer.loading import Amounts
 from optimizer.splitting import split
 from scenarios.events import Volumes
-from scenarios.model import Station
+from scenarios.model import Station, Truck
 from sim.model.orders import order_of
 from sim.model.trips import Plan, Trip, Visit, total_volumes, visits_by_station
 from sim.model.volumes import limited_stocks, stock_after, subtract, total
@@ -35,13 +35,27 @@ def split_order(
 def cut_order(snapshot: Snapshot, visit: Visit) -> list[Volumes]:
     """The order of `visit` whole or, if no truck that its station admits can carry it, in pieces."""
     station = snapshot.scenario.stations[visit.station]
-    if not is_oversize(snapshot.trucks_for(station), visit.volumes):
+    if not is_oversize(_may_come(snapshot, station), visit.volumes):
         return [visit.volumes]
     planned = visits_by_station(snapshot.plan).get(station.id, [])
     if visit.order:  # as if it were the open one already
         event = snapshot.announced[visit.order]
         snapshot = replace(snapshot, orders={station.id: order_of(event, event.at)})
     return _pieces(snapshot, station, [(trip, own) for trip, own in planned if own.order == visit.order])
+
+
+def _may_come(snapshot: Snapshot, station: Station) -> list[Truck]:
+    """The trucks that the station admits, less those that limits on the roads keep from it."""
+    trucks, depots = snapshot.trucks_for(station), snapshot.scenario.depots
+
+    def is_kept_away(truck: Truck) -> bool:
+        roads, home = snapshot.roads_of(truck).open_roads, depots[truck.home].node
+        return (
+            bool(roads.barred)
+            and roads.minutes(home, station.node) + roads.minutes(station.node, home) == inf
+        )
+
+    return [truck for truck in trucks if not is_kept_away(truck)] or trucks
 
 
 def _pieces(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visit]]) -> list[Volumes]:

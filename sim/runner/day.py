@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, cast
 
 from optimizer.kernel.jit import on_compile
@@ -32,7 +32,7 @@ from sim.results.expectations import check_paths
 from sim.results.origin import Origin, Switch
 from sim.results.summary import FORMAT, rounded, summarise
 from sim.roads.astar import load_astar
-from sim.roads.open_roads import OpenRoads, site_nodes
+from sim.roads.open_roads import OpenRoads, lightest_size, site_nodes
 from sim.roads.time_dependent import load_time_dependent_search
 from sim.roads.timed_legs import load_leg_tables
 from sim.rules.costs import depot_cost
@@ -72,7 +72,7 @@ class Runner:
     def open_roads_for(self, other: Scenario) -> OpenRoads | None:
         """Its own road searches, if they serve the other scenario too."""
         same = other.roads is self._scenario.roads and site_nodes(other) == list(self.open_roads.site_index)
-        return self.open_roads if same else None
+        return self.open_roads.for_size(lightest_size(other)) if same else None
 
     def on(self, day: Scenario) -> "Runner":
         """A runner for the same scenario with other events. Days that start alike share their first plan."""
@@ -137,10 +137,11 @@ class Runner:
 
     def _make_first_plan(self, scenario: Scenario, stopwatch: Stopwatch) -> Proposal:
         snapshot = initial_snapshot(scenario, self.open_roads)
-        sites = list(self.open_roads.site_index)
-        for index, site in enumerate(sites):
-            self._progress("Measuring travel times", index / len(sites))
-            self.open_roads.tree(site)
+        fleet = dict.fromkeys(roads.open_roads for roads in snapshot.all_roads(scenario.trucks.values()))
+        searches = list(product(fleet, self.open_roads.site_index))
+        for index, (roads, site) in enumerate(searches):
+            self._progress("Measuring travel times", index / len(searches))
+            roads.tree(site)
         load_time_dependent_search(self.open_roads)
         load_astar(self.open_roads)
         if any(

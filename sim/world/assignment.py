@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import simpy
 
 from scenarios.model import Depot, Station, Truck
+from scenarios.roads.restrictions import has_turn_rules
 from scenarios.schedule import Start
 from scenarios.shifts import Shift, shift_at
 from sim.model.records import Blocked
@@ -58,7 +59,7 @@ class Assignment:
     @property
     def start(self) -> Start:
         """The truck here and now, for timing a trip."""
-        return Start(self.movement.node, self.world.now, self.shift)
+        return Start(self.movement.position, self.world.now, self.shift)
 
     def plan(self) -> list[Trip]:
         """What is left to do, beginning with the stops for the cargo aboard."""
@@ -91,25 +92,30 @@ class Assignment:
     def give_up(self, visits: Iterable[Visit], reason: str) -> None:
         """Note why these visits are not made: each one's own obstacle, or else `reason`."""
         for visit in visits:
-            obstacle = self.driver.obstacle(self.movement.node, self.world.now, visit)
+            obstacle = self.driver.obstacle(self.movement.position, self.world.now, visit)
             self.sites.reasons[visit.station] = obstacle or reason
             self.report_obstacle(self.world.scenario.stations[visit.station])
 
     def report_if_cut_off(self) -> None:
         """Log the closures that keep the truck from its next trip's depot or from home."""
         wanted = self.driver.depot_of(self.trips[0]) if self.trips else self.home
-        if not self.world.known.roads.reaches(self.movement.node, wanted.node, self.world.now):
+        if not self.movement.roads.reaches(self.movement.position, wanted.node, self.world.now):
             self.report_obstacle(wanted)
 
     def report_obstacle(self, site: Station | Depot) -> None:
         """Log the closures, if any, that stand between the truck and a site that it does not go to."""
-        world, roads, node = self.world, self.world.known.roads, self.movement.node
+        world, roads, node = self.world, self.movement.roads, self.movement.node
         if world.is_forecast or (roads, site.id) in self._reported:
             return
         self._reported.add((roads, site.id))
-        avoided = (
-            find_route(roads.worst_case, *leg).avoided for leg in ((node, site.node), (site.node, node))
+        # Searches end only at sites, so on a map the way back is tried to the truck's depot.
+        back = (
+            node
+            if node in roads.open_roads.site_index or not has_turn_rules(world.scenario.roads)
+            else self.home.node
         )
+        legs = (self.movement.position, site.node), (site.node, back)
+        avoided = (find_route(roads.worst_case, *leg).avoided for leg in legs)
         if closures := next(filter(None, avoided), None):
             world.log.append(
                 Blocked(

@@ -160,7 +160,7 @@ class Dispatcher:
         snapshot = self.snapshot()
         learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
         before = news[0].roads_before if news else snapshot.known.roads
-        disruption = Disruption(snapshot, learnt, ended, before.worst_case)
+        disruption = Disruption(snapshot, learnt, ended, before)
         snapshot = replace(snapshot, disturbed=disruption.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:

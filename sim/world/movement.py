@@ -32,6 +32,8 @@ class Movement:
         self._world, self._truck, self._priority = world, truck, priority
         self.shift = state.shift  # as it is once the truck is at `node`
         self.node = state.node  # while driving, the next junction
+        self._position, self._size = state.position, truck.type.size
+        self._looked_ahead_on: Router | None = None
         self.arrival = -inf  # when it is there
         self._target = state.node
         self._path: deque[Edge] = deque()
@@ -43,6 +45,21 @@ class Movement:
         self._slowed: dict[str, None] = {}
         self._trail = list(state.trail)
         self._whole_legs: list[_WholeLeg] = []  # the rest of the trail, not yet traced
+
+    @property
+    def roads(self) -> Router:
+        """Those that this truck may use, as they are known."""
+        return self._world.known.roads.for_size(self._size)
+
+    @property
+    def position(self) -> str:
+        """Its position at `node`. It may turn back there if a closure bars its way ahead or its way home."""
+        if self._position != self.node and (roads := self.roads) is not self._looked_ahead_on:
+            self._looked_ahead_on, world = roads, self._world
+            home, time = world.scenario.depots[self._truck.home].node, max(world.now, self.arrival)
+            if self._has_closure_ahead() or not roads.is_clear(self._position, home, time):
+                self._position = roads.open_roads.positions.turned(self._position)
+        return self._position
 
     def drive(self, site: Depot | Station, topics: Topics) -> Process:
         """Drive toward a site that can be reached, until there or until the driver has cause to think again.
@@ -64,7 +81,7 @@ class Movement:
                 news = subscriptions.any_news()
             if site.node != self._target or not self._path or self._needs_new_route():
                 self._route(site)
-            edge, roads, entered = self._path[0], world.known.roads, world.now
+            edge, roads, entered = self._path[0], self.roads, world.now
             if (
                 edge in roads.worst_case.events_by_edge
                 and (opens := roads.reopening(edge, entered)) > entered
@@ -72,7 +89,7 @@ class Movement:
                 closures = [event.id for event in roads.events_on(edge, entered)]
                 yield from self.stand(min(opens, breakdown), "closure", closures)
                 return
-            if events := world.events_on(edge):
+            if events := world.events_on(edge, self._size):
                 on_time = False
                 if self._finds_closure(events):
                     yield world.clock.at(entered, self._priority)
@@ -86,13 +103,28 @@ class Movement:
                 continue
             off_time = abs(world.now - entered - roads.minutes_on(edge, entered)) > 1e-6
             if off_time and roads.worst_case.blocking(self._path):  # it may no longer pass there in time
-                self._path.clear()
+                self._forget_path()
                 return
+        if self.node == site.node:
+            self.stop()
+
+    def drive_out(self, edge: Edge) -> Process:
+        """Drive an edge of the closed stretch that the truck is in."""
+        self._path.clear()
+        events = self._world.events_on(edge, self._size)
+        slowdowns: list[RoadEvent] = [event for event in events if not isinstance(event, Closure)]
+        if self._finds_closure(events):
+            yield self._world.clock.at(self._world.now, self._priority)
+        elif self._needs_break(edge, slowdowns):
+            yield from self._take_break()
+        else:
+            self.trail().append(edge)
+            yield self._cross(edge, slowdowns, backward=False)
 
     def back_up(self) -> Process:
         """Be led back along the last edge of the trail."""
         self._path.clear()
-        events = self._world.events_on(self.trail()[-1])
+        events = self._world.events_on(self.trail()[-1], self._size)
         if self._finds_closure(events):
             yield self._world.clock.at(self._world.now, self._priority)
         elif self._needs_break(self._trail[-1], events):
@@ -110,12 +142,16 @@ class Movement:
     def halt(self) -> None:
         """Log the driving so far, and forget the way ahead."""
         self._end_stretch()
-        self._path.clear()
+        self._forget_path()
+
+    def stop(self) -> None:
+        """Stop at a site, which the truck may leave in any direction."""
+        self._position = self.node
 
     def trail(self) -> list[Edge]:
         """The edges that it has come by on this trip."""
         for leg in self._whole_legs:
-            self._trail += self._world.known.roads.route(*leg).edges
+            self._trail += self.roads.route(*leg).edges
         self._whole_legs.clear()
         return self._trail
 
@@ -130,6 +166,15 @@ class Movement:
             return 0.0
         km = self._km[-1] * left / (self.arrival - self._times[-2])
         return float(driving_cost(self._truck.type, left, km))
+
+    def _has_closure_ahead(self) -> bool:
+        held = self.roads.worst_case.events_by_edge
+        return any(isinstance(event, Closure) for edge in held.keys() & self._path for event in held[edge])
+
+    def _forget_path(self) -> None:
+        if self._position != self.node and self._has_closure_ahead():
+            self._position = self.roads.open_roads.positions.turned(self._position)
+        self._path.clear()
 
     def _needs_break(self, edge: Edge, slowdowns: list[RoadEvent]) -> bool:
         rule = self._truck.type.break_rule
@@ -155,11 +200,11 @@ class Movement:
 
     def _is_plain_leg(self, target: str, breakdown: float) -> bool:
         """Whether the truck gets there with no breakdown, and with nothing that counts as a break."""
-        roads, now, rule = self._world.known.roads, self._world.now, self._truck.type.break_rule
-        arrival = roads.arrival(self.node, target, now)
+        roads, now, rule = self.roads, self._world.now, self._truck.type.break_rule
+        arrival = roads.arrival(self.position, target, now)
         if rule and self.shift.unbroken_at(now, rule) + arrival - now > rule.after_minutes:
             return False
-        return arrival < breakdown and (rule is None or roads.is_clear(self.node, target, now))
+        return arrival < breakdown and (rule is None or roads.is_clear(self.position, target, now))
 
     def _minutes_on(self, edge: Edge, slowdowns: list[RoadEvent]) -> float:
         graph, noise = self._world.scenario.roads, self._world.scenario.noise
@@ -179,6 +224,12 @@ class Movement:
         if backward != self._backward:
             self._end_stretch()
         self._backward, self.node = backward, edge[0] if backward else edge[1]
+        positions, self._looked_ahead_on = self.roads.open_roads.positions, None
+        self._position = (
+            positions.led_back_to(self.node, self._trail)
+            if backward
+            else positions.after(self._position, edge)
+        )
         self._stretch.append(edge)
         self._km.append(world.scenario.roads.edges[edge]["km"])
         if slowdowns:
@@ -192,9 +243,9 @@ class Movement:
     def _drive_whole_leg(self, target: str) -> Process:
         """In one step, since nothing in a forecast is a surprise. Only the totals are logged."""
         world = self._world
-        arrival, driving, km = world.known.roads.leg(self.node, target, world.now)
-        self._whole_legs.append(_WholeLeg(self.node, target, world.now))
-        self.node = target
+        arrival, driving, km = self.roads.leg(self.position, target, world.now)
+        self._whole_legs.append(_WholeLeg(self.position, target, world.now))
+        self.node = self._position = target
         self._count_driving(driving)
         yield world.clock.at(world.after(arrival - world.now), self._priority)
         world.log.append(
@@ -230,18 +281,18 @@ class Movement:
         self._stretch, self._times, self._km, self._slowed = [], [], [], {}
 
     def _needs_new_route(self) -> bool:
-        roads, before = self._world.known.roads, self._routed_on
+        roads, before = self.roads, self._routed_on
         self._routed_on = roads
         return roads is not before and self._is_disrupted()
 
     def _is_disrupted(self) -> bool:
         """Whether its way is other than the usual one, or meets an event that is known."""
-        with_events = self._world.known.roads.worst_case.events_by_edge
+        with_events = self.roads.worst_case.events_by_edge
         return self._detouring or not with_events.keys().isdisjoint(self._path)
 
     def _route(self, site: Depot | Station) -> None:
-        roads = self._routed_on = self._world.known.roads
-        node, now, open_roads = self.node, self._world.now, roads.open_roads
+        roads = self._routed_on = self.roads
+        node, now, open_roads = self.position, self._world.now, roads.open_roads
         edges, avoided = roads.route(node, site.node, now)
         if avoided and edges != list(self._path) and edges != (usual := open_roads.path(node, site.node)):
             self._world.log.append(
@@ -249,7 +300,7 @@ class Movement:
                     t=now,
                     type="detour",
                     truck=self._truck.id,
-                    node=node,
+                    node=self.node,
                     to=site.id,
                     closures=avoided,
                     extra_minutes=roads.arrival(node, site.node, now)

@@ -37,12 +37,14 @@ class OnTrip:
         """Do the one next thing, or wait until there is cause to look again."""
         assignment, movement, now = self._assignment, self._movement, self._world.now
         driver, stations = assignment.driver, self._world.scenario.stations
-        visit = driver.next_visit(movement.node, now, assignment.visits)
+        visit = driver.next_visit(movement.position, now, assignment.visits)
         for skipped in assignment.visits[: assignment.visits.index(visit) if visit else None]:
             assignment.report_obstacle(stations[skipped.station])
         if self._waiting and (visit is None or visit.station != self._waiting.station):
             self.stop_waiting()
-        site = stations[visit.station] if visit else driver.end_depot(movement.node, now, assignment.trips)
+        site = (
+            stations[visit.station] if visit else driver.end_depot(movement.position, now, assignment.trips)
+        )
         if visit is None:
             assignment.report_if_cut_off()
         if way_back := self._way_back(site.node if site else None):
@@ -53,6 +55,8 @@ class OnTrip:
             yield from movement.drive(site, self._topics(visit))
             return
         movement.halt()
+        if site:
+            movement.stop()
         if visit:
             yield from self._serve(visit)
         elif isinstance(site, Depot):
@@ -78,14 +82,19 @@ class OnTrip:
 
     def end_if_back(self) -> None:
         """A truck that can go no further has still ended its trip if it stands where that was to end."""
-        assignment, node, now = self._assignment, self._movement.node, self._world.now
+        assignment, node, now = self._assignment, self._movement.position, self._world.now
         depot = assignment.driver.end_depot(node, now, assignment.trips)
-        if depot and depot.node == node and not assignment.driver.next_visit(node, now, assignment.visits):
+        if (
+            depot
+            and depot.node == self._movement.node
+            and not assignment.driver.next_visit(node, now, assignment.visits)
+        ):
+            self._movement.stop()
             self._return(depot)
 
     def _topics(self, visit: Visit | None) -> Topics:
         """The news, other than of its way, that could turn the driver from this visit or from its depot."""
-        assignment, world, node = self._assignment, self._world, self._movement.node
+        assignment, world, node = self._assignment, self._world, self._movement.position
         if world.is_forecast or visit is not (assignment.visits[0] if assignment.visits else None):
             return None  # any news may open the way to a stop that was skipped
         if visit:
@@ -96,14 +105,14 @@ class OnTrip:
         if assignment.trips:
             skipped = assignment.driver.trip_obstacle(node, world.now, assignment.trips[0])
             return None if skipped else trip_topics(assignment.trips[0])
-        return () if world.known.roads.reaches(node, assignment.home.node, world.now) else None
+        return () if self._movement.roads.reaches(node, assignment.home.node, world.now) else None
 
     def _way_back(self, target: str | None) -> TurnBack | None:
-        if target and not self._world.known.roads.changes:
+        if target and not self._movement.roads.changes:
             return None
         return find_turn_back(
             self._assignment.driver,
-            self._movement.node,
+            self._movement.position,
             self._world.now,
             trail=self._movement.trail,
             visits=self._assignment.visits,
@@ -113,6 +122,9 @@ class OnTrip:
 
     def _turn_back(self, way_back: TurnBack) -> Process:
         now = self._world.now
+        if way_back.onward:
+            yield from self._movement.drive_out(way_back.onward)
+            return
         self.trapped_since = now if self.trapped_since is None else self.trapped_since
         if now < way_back.begins:
             yield from self._movement.stand(

@@ -10,6 +10,7 @@ import simpy
 
 from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown, Surge
 from scenarios.model import Scenario
+from scenarios.size import Size
 from sim.model.records import Record, Report
 from sim.roads.router import Router
 from sim.roads.time_dependent import ROUNDING
@@ -53,7 +54,7 @@ class World:
         self.subscriptions = Subscriptions(self.clock)
         self.downtime = Downtime(events)
         on_roads = (event for event in events if isinstance(event, Closure | Slowdown))
-        self._on_edges = known.roads.worst_case.events_by_edge if is_forecast else by_edge(on_roads)
+        self._on_edges = {} if is_forecast else by_edge(on_roads)
         self._learnt = {event.id: event for event in known.events}
         self.instants = sorted({time for e in events for time in (e.at, e.until, e.reported)} - {inf})
 
@@ -68,9 +69,13 @@ class World:
         is_near = index < len(self.instants) and self.instants[index] <= time + ROUNDING
         return self.instants[index] if is_near else time
 
-    def events_on(self, edge: Edge) -> list[RoadEvent]:
-        """The closures and slowdowns that truly hold on the edge now."""
-        return [event for event in self._on_edges.get(edge, ()) if event.holds(self.now)]
+    def events_on(self, edge: Edge, size: Size) -> list[RoadEvent]:
+        """The closures and slowdowns that truly hold on the edge now, for a truck of this size."""
+        if self.is_forecast:
+            return self.known.roads.for_size(size).events_on(edge, self.now)
+        return [
+            event for event in self._on_edges.get(edge, ()) if event.holds(self.now) and event.concerns(size)
+        ]
 
     def knows(self, event: Event) -> bool:
         """Whether the event has been reported or found."""

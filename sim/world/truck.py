@@ -47,6 +47,7 @@ class TruckProcess:
             trail=tuple(movement.trail()),
             trapped_since=self._on_trip.trapped_since,
             visited=self._on_trip.visited,
+            facing=None if movement.position == movement.node else movement.position,
         )
 
     def replace_order(self, station: str, announced: str | None) -> bool:
@@ -67,7 +68,7 @@ class TruckProcess:
 
     def finish(self) -> None:
         """Once the simulation is over, note why the trips that are left were never made."""
-        assignment, node, now = self.assignment, self.assignment.movement.node, self._world.now
+        assignment, node, now = self.assignment, self.assignment.movement.position, self._world.now
         for trip in assignment.plan():
             if self.is_broken:
                 assignment.sites.reasons |= {visit.station: "no_truck" for visit in trip.visits}

@@ -23,10 +23,14 @@ TABLES = (".csv", ".tsv", ".txt")
 
 def is_map(spec: RoadsSpec) -> bool:
     """Tell whether the roads come from a map, and not from listed edges or straight lines."""
-    return bool(spec.file) and not (Path(spec.file or "").suffix.lower() in TABLES or is_workbook(Path(spec.file or "")))
+    return bool(spec.file) and not (
+        Path(spec.file or "").suffix.lower() in TABLES or is_workbook(Path(spec.file or ""))
+    )
 
 
-def read_roads(spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, dates: Sequence[date] = ()) -> RoadGraph:
+def read_roads(
+    spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, dates: Sequence[date] = ()
+) -> RoadGraph:
     """Return the graph of `roads.edges`, or of `roads.file` relative to `folder`.
 
     `named_nodes` stay nodes even where no roads meet. `dates` are the period's days, for limits that hold on

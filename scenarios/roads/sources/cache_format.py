@@ -9,10 +9,10 @@ from typing import IO, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.frozen import as_tuples
 from scenarios.roads.distance import points_of
 from scenarios.roads.graph import Road
 from scenarios.roads.sources.map_data import Link, MapData, MappedTurn
-from scenarios.frozen import as_tuples
 
 T = TypeVar("T")
 ROAD_FIELDS = [field.name for field in fields(Road)]

@@ -20,7 +20,9 @@ def clauses(text: str) -> Iterator[tuple[str, str]]:
 def holds_on(condition: str, day: date) -> bool | None:
     """Whether a condition holds on that day, or None if it names anything but dates and months."""
     text = _ISO_DATE.sub(lambda iso: f"{iso[1]} {_MONTHS[int(iso[2]) - 1]} {iso[3]}", condition.lower())
-    found = [_is_within(" ".join(part.split()), day) for part in re.split("[,;]", text.replace("\u2013", "-"))]
+    found = [
+        _is_within(" ".join(part.split()), day) for part in re.split("[,;]", text.replace("\u2013", "-"))
+    ]
     return None if None in found else any(found)
 
 

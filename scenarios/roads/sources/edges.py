@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-
 from typing import Any
 
 from pydantic import ValidationError
@@ -16,10 +15,10 @@ from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Kind, Layout
 from scenarios.roads.graph import CoordinateSystem, Road, new_graph
 from scenarios.roads.restrictions import Restriction
-from scenarios.size import Size
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
+from scenarios.size import Size
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(["from", "to", "oneway"], "id"),
@@ -85,8 +84,12 @@ def _warn_of_both_ways(edges: Sequence[EdgeSpec], findings: Findings) -> None:
     times = {(edge.start, edge.end): (edge.minutes, edge.km, edge.speed_kmh) for edge in plain}
     for edge in plain:
         if times.get((edge.end, edge.start)) not in (None, times[edge.start, edge.end]):
-            cause = f"{edge.start} to {edge.end} is listed both ways with different times, and trucks take the"
-            findings.warn(edge.where(), f"{cause} quicker both ways; if each is one direction, set `oneway` true")
+            cause = (
+                f"{edge.start} to {edge.end} is listed both ways with different times, and trucks take the"
+            )
+            findings.warn(
+                edge.where(), f"{cause} quicker both ways; if each is one direction, set `oneway` true"
+            )
             return
 
 

@@ -14,10 +14,10 @@ from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter
-from scenarios.roads.sources.tags import DIRECTIONS, NAME_KEYS, describe_road, is_road
 from scenarios.roads.sources.long_links import cut_long_links
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter
 from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
+from scenarios.roads.sources.tags import DIRECTIONS, NAME_KEYS, describe_road, is_road
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
 from scenarios.roads.sources.xml_encoding import in_utf8
 

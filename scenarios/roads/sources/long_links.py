@@ -14,7 +14,7 @@ _Vertex = tuple[float, Point, int | None]  # its km from the start, its point an
 
 
 def cut_long_links(map_data: MapData) -> MapData:
-    """Return the map with no two-way road longer than `LONGEST_KM`. Cuts are at OSM nodes where there are any."""
+    """Return the map with no two-way road longer than `LONGEST_KM`. It cuts at OSM nodes if it can."""
     long = {link.shape for link in map_data.links if link.km > LONGEST_KM and link.road.kind != FERRY}
     points, links = dict(map_data.points), []
     cuts: dict[tuple[Point, ...], tuple[list[_Vertex], dict[int, str]]] = {}
@@ -24,7 +24,10 @@ def cut_long_links(map_data: MapData) -> MapData:
             continue
         if is_forward := link.shape[::-1] not in cuts:
             vertices = list(_vertices(link))
-            cuts[link.shape] = vertices, {i: _name(link, vertices[i], points) for i in _cuts(vertices, link.via is not None)}
+            cuts[link.shape] = (
+                vertices,
+                {i: _name(link, vertices[i], points) for i in _cuts(vertices, link.via is not None)},
+            )
         vertices, inner = cuts[link.shape if is_forward else link.shape[::-1]]
         step = 1 if is_forward else -1
         first, last = (link.start, link.end)[::step]

@@ -86,7 +86,7 @@ def _turns(map_data: MapData, dates: Sequence[date]) -> Iterator[TurnRestriction
 
 
 def _unreadable(place: str, limits: Sequence[Restriction]) -> dict[str, str]:
-    return {place: limit.tag for limit in limits if limit.kind == UNREADABLE}
+    return next(({place: limit.tag} for limit in limits if limit.kind == UNREADABLE), {})
 
 
 def _unreadable_text(tags: dict[str, str]) -> str:

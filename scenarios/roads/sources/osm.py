@@ -12,10 +12,10 @@ from scenarios.errors import Location
 from scenarios.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.map_data import Link, LinkTags, MapData
-from scenarios.roads.sources.osm_extract import Extract, Way, read_extract, refusing_unreadable
 from scenarios.roads.restrictions import PRIVATE
 from scenarios.roads.sources.long_links import cut_long_links
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData
+from scenarios.roads.sources.osm_extract import Extract, Way, read_extract, refusing_unreadable
 from scenarios.roads.sources.restriction_tags import way_restrictions
 from scenarios.roads.sources.tags import is_ferry
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
@@ -51,7 +51,9 @@ def _build(extract: Extract, named_nodes: Set[str]) -> MapData:
     named = {node for node in uses if str(node) in named_nodes} if named_nodes else set()
     junctions = {node for node, count in uses.items() if count > 1} | named | extract.node_tags.keys()
     # A scenario names an edge by the junctions of public roads at its ends.
-    public = Counter(node for way in ways if _is_public(way.forward or way.backward or ()) for node in way.nodes)
+    public = Counter(
+        node for way in ways if _is_public(way.forward or way.backward or ()) for node in way.nodes
+    )
     main = {node for node, count in public.items() if count > 1} | named
     segments = [
         (way, whole, nodes)
@@ -77,7 +79,8 @@ def _build(extract: Extract, named_nodes: Set[str]) -> MapData:
 @lru_cache(4096)
 def _is_public(tags: LinkTags) -> bool:
     return not any(
-        is_ferry(dict(pairs)) or any(own.kind == PRIVATE for own in way_restrictions(dict(pairs), direction, ()))
+        is_ferry(dict(pairs))
+        or any(own.kind == PRIVATE for own in way_restrictions(dict(pairs), direction, ()))
         for pairs, direction in tags
     )
 

@@ -17,12 +17,12 @@ from typing import Any, NamedTuple
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import OSM_ROADS
+from scenarios.road_classes import SPEEDS
 from scenarios.roads.graph import Point, Road
 from scenarios.roads.sources.map_data import LinkTags, MappedTurn, TagPairs, tags_that_matter
 from scenarios.roads.sources.osm_turns import mapped_turns
 from scenarios.roads.sources.restriction_tags import MEASURES
 from scenarios.roads.sources.tags import ACCESS_KEYS, DIRECTIONS, describe_road, is_road
-from scenarios.road_classes import SPEEDS
 from scenarios.roads.sources.xml_encoding import in_utf8
 
 FORMATS = {
@@ -108,7 +108,9 @@ def _write_highways(path: Path, opl_file: Path) -> None:
     roads.enable_for(osmium.osm.WAY)
     restricting = osmium.filter.KeyFilter(*_NODE_KEYS)
     restricting.enable_for(osmium.osm.NODE)
-    turns = osmium.filter.TagFilter(*(("type", f"restriction{vehicle}") for vehicle in ("", ":hgv", ":hazmat")))
+    turns = osmium.filter.TagFilter(
+        *(("type", f"restriction{vehicle}") for vehicle in ("", ":hgv", ":hazmat"))
+    )
     turns.enable_for(osmium.osm.RELATION)
     source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
     target = osmium.io.File(str(opl_file), "opl,add_metadata=false,locations_on_ways=true")

@@ -1,4 +1,4 @@
-"""Puts the members of an OSM turn restriction in order. A restriction whose members do not join is left out."""
+"""Puts the members of an OSM turn restriction in order. One whose members do not join is left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product

@@ -145,7 +145,9 @@ def _with_conditions(tags: Tags, read: Reading, dates: Sequence[date]) -> tuple[
     rules = [(key, *clause) for key, text in conditional.items() for clause in clauses(text)]
     days: dict[Restriction, list[int]] = {}
     for number, day in enumerate(dates):
-        for own in dict.fromkeys(read_with({key: value for key, value, when in rules if holds_on(when, day)})):
+        for own in dict.fromkeys(
+            read_with({key: value for key, value, when in rules if holds_on(when, day)})
+        ):
             days.setdefault(own, []).append(number)
     # A road that is for sites only on some days is taken to be so on all.
     found = [

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from sim.cli import options
-from sim.cli.steps import load, point_to_report, save, writable
+from sim.cli.steps import load, point_to_report, save, warn_of_routes, writable
 from sim.cli.terminal import reporting_errors, showing_progress
 from sim.results.files import as_json
 from sim.results.ownership import PLAN_FILES, REPORT_FILES, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES
@@ -45,6 +45,7 @@ def plan(
             writable(folder, PLAN_FILES + REPORT_FILES * report)
             scenario = load(file, overrides, progress)
             outcome, show = plan_day(scenario, settings, progress), partial(views.show_plan, scenario)
+            warn_of_routes(scenario, outcome)
         save(outcome, folder, report)
     if json:
         print(as_json(outcome.summary), end="")

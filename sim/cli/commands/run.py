@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sim.cli import options
-from sim.cli.steps import load, point_to_report, ready_for_run, save, writable
+from sim.cli.steps import load, point_to_report, ready_for_run, save, warn_of_routes, writable
 from sim.cli.terminal import FAILED, reporting_errors, say, showing_progress
 from sim.results.files import as_json
 
@@ -120,6 +120,7 @@ class _DrillRunner:
                     scenario = RandomDays(scenario, runner.open_roads, settings.seed).day(self.replication)
                 outcome = runner.on(scenario).run(policy or scenario.dispatch.policy)
                 save(outcome, folder, self.report)
+                warn_of_routes(scenario, outcome)
         except typer.Exit as stop:
             seconds = time.perf_counter() - began
             return DrillResult(name, file, stop.exit_code, seconds, error=str(stop.__cause__))

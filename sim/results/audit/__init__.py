@@ -16,6 +16,7 @@ from sim.results.audit.fuel import cargo_faults, stock_faults
 from sim.results.audit.knowledge import knowledge_faults
 from sim.results.audit.movement import movement_faults
 from sim.results.audit.orders import order_faults, repeat_visit_faults
+from sim.results.audit.road_limits import road_limit_faults
 from sim.results.audit.sales import sales_faults
 from sim.results.audit.schedule import depot_hours_faults, handling_time_faults, planned_end_faults
 from sim.results.audit.shifts import shift_faults
@@ -23,6 +24,7 @@ from sim.results.audit.transfers import transfer_faults
 
 _CHECKS = (
     movement_faults,
+    road_limit_faults,
     cargo_faults,
     stock_faults,
     order_faults,

@@ -10,8 +10,10 @@ import networkx as nx
 
 from scenarios.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
 from scenarios.model import Scenario, Truck
+from scenarios.roads.restrictions import banned_turns, has_turn_rules, restricted_edges
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
+from sim.results.driven import driven_edges
 
 _Activity: TypeAlias = Load | Unload | Depart | Return | Drive | Deliver
 
@@ -24,42 +26,47 @@ def movement_faults(scenario: Scenario, log: Log) -> Faults:
             for edge in event.edges:
                 road_events[edge].append(event)
     by_truck: dict[str, list[_Activity]] = defaultdict(list)
+    last_edges: dict[str, Edge | None] = {}
     for record in log:
         match record["type"]:
             case "load" | "unload" | "depart" | "return" | "drive" | "deliver":
                 by_truck[record["truck"]].append(record)
         if record["type"] == "drive":
-            yield from _drive_faults(scenario, record, road_events)
+            yield from _drive_faults(scenario, record, road_events, last_edges.get(record["truck"]))
+            last_edges[record["truck"]] = driven_edges(record)[-1] if record["keys"] else None
+        elif record["type"] == "depart":
+            last_edges[record["truck"]] = None
     for truck, activities in by_truck.items():
         yield from _continuity_faults(scenario, scenario.trucks[truck], activities)
         yield from _turn_back_faults(scenario, activities)
 
 
-def _drive_faults(scenario: Scenario, drive: Drive, road_events: Mapping[Edge, list[RoadEvent]]) -> Faults:
-    truck, km = drive["truck"], 0.0
-    for edge, (entered, left) in zip(_edges(drive), pairwise(drive["times"]), strict=True):
+def _drive_faults(
+    scenario: Scenario, drive: Drive, road_events: Mapping[Edge, list[RoadEvent]], last: Edge | None
+) -> Faults:
+    truck, km, size = drive["truck"], 0.0, scenario.trucks[drive["truck"]].type.size
+    for edge, (entered, left) in zip(driven_edges(drive), pairwise(drive["times"]), strict=True):
         tail, head, _ = edge
         if (road := scenario.roads.get_edge_data(*edge)) is None:
             yield drive, f"{truck} drove from {tail} to {head}, where there is no road"
             continue
         km += road["km"]
-        active = [event for event in road_events.get(edge, ()) if event.holds(entered)]
+        active = [
+            event for event in road_events.get(edge, ()) if event.holds(entered) and event.concerns(size)
+        ]
         factor = max((event.factor for event in active if isinstance(event, Slowdown)), default=1.0)
         if scenario.noise:
             factor *= scenario.noise.factor(scenario.roads, edge)
         if differs(left - entered, road["minutes"] * factor):
             yield drive, f"{truck} took {left - entered} minutes from {tail} to {head}"
+        # On a map, a truck that is inside a closed stretch may drive out of it.
+        inside = road_events.get(last, ()) if last and has_turn_rules(scenario.roads) else ()
+        last = edge
         for event in active:
-            if isinstance(event, Closure):
+            if isinstance(event, Closure) and event not in inside:
                 yield drive, f"{truck} entered {tail} to {head} at {entered}, while {event.id} held it"
     if differs(km, drive["km"]) or differs(drive["times"][-1], drive["t"]):
         yield drive, f"the length or the end of a stretch of {truck} is misreported"
-
-
-def _edges(drive: Drive) -> list[Edge]:
-    """In the order driven. A truck that is led back runs against each edge, from its head to its tail."""
-    ends = (pair[::-1] if drive.get("led_back") else pair for pair in pairwise(drive["nodes"]))
-    return [(tail, head, key) for (tail, head), key in zip(ends, drive["keys"], strict=True)]
 
 
 def _turn_back_faults(scenario: Scenario, activities: Sequence[_Activity]) -> Faults:
@@ -70,12 +77,12 @@ def _turn_back_faults(scenario: Scenario, activities: Sequence[_Activity]) -> Fa
         if record["type"] == "drive" and record.get("led_back"):
             if exceeds(stopped + scenario.turn_back_minutes, record["times"][0]):
                 yield record, f"{record['truck']} was led back before it had stood"
-            if any(not came_by or came_by.pop() != edge for edge in _edges(record)):
+            if any(not came_by or came_by.pop() != edge for edge in driven_edges(record)):
                 yield record, f"{record['truck']} was led back along a way that it had not come by"
             continue
         stopped = record["t"]
         if record["type"] == "drive":
-            came_by += _edges(record)
+            came_by += driven_edges(record)
         elif record["type"] != "deliver":
             came_by.clear()
 
@@ -105,7 +112,7 @@ def _continuity_faults(scenario: Scenario, truck: Truck, activities: Sequence[_A
             depot = record["depot"]
     if depot == home.id or _is_never_repaired(scenario, truck):
         return
-    reachable = _reachable_in_the_end(scenario, node)
+    reachable = _reachable_in_the_end(scenario, truck, node)
     if home.node in reachable:
         yield activities[-1], f"{truck.id} stopped at {node}, though a way home is open"
     elif depot is None and any(scenario.depots[ally].node in reachable for ally in home.alliance):
@@ -133,7 +140,13 @@ def _is_never_repaired(scenario: Scenario, truck: Truck) -> bool:
     return any(event.truck == truck.id and event.until == inf for event in breakdowns)
 
 
-def _reachable_in_the_end(scenario: Scenario, node: str) -> set[str]:
-    """The nodes that can be reached from `node` once every closure that has an end is over."""
-    closed = [edge for closure in scenario.closures if closure.until == inf for edge in closure.edges]
-    return {node, *nx.descendants(nx.restricted_view(scenario.roads, [], closed), node)}
+def _reachable_in_the_end(scenario: Scenario, truck: Truck, node: str) -> set[str]:
+    """The nodes that it can surely reach from `node`, once every closure that has an end is over."""
+    roads, size = scenario.roads, truck.type.size
+    closed = [
+        edge for own in scenario.closures if own.until == inf and own.concerns(size) for edge in own.edges
+    ]
+    closed += [edge for edge, own in restricted_edges(roads).items() if any(r.concerns(size) for r in own)]
+    for turn in roads.graph.get("turns", ()):
+        closed += [edge for _, banned in banned_turns(roads, turn) for edge in banned]
+    return {node, *nx.descendants(nx.restricted_view(roads, [], closed), node)}

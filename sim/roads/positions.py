@@ -1,0 +1,79 @@
+"""Where a truck can be on roads that have no rules on turning: at a node, free to take any edge."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from scenarios.events import Edge
+from scenarios.model import RoadGraph
+from scenarios.roads.restrictions import restricted_edges
+
+Indices = NDArray[np.int32]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+NO_EDGE = -1
+
+
+class Arcs(NamedTuple):
+    """The graph that the searches run on. Its nodes are numbered from 0 to `size`."""
+
+    tails: Indices
+    heads: Indices
+    edges: Indices  # by arc, the number of the road's edge that it drives, or `NO_EDGE`
+    size: int
+    sources: Indices  # by the number of a position, the node where a search from it begins
+    targets: Indices  # by site, the node where a search for it ends
+
+
+class Positions:
+    """Numbers the road graph's nodes and edges, and names the positions on it. Every node's id is one.
+
+    The edges are in order of tail, head and then time, so of parallel edges the quickest is first.
+    """
+
+    def __init__(self, graph: RoadGraph) -> None:
+        self.graph, self.restricted = graph, restricted_edges(graph)
+        self.node_index = {node: index for index, node in enumerate(_neighbours_together(graph))}
+        rows = sorted(
+            (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
+            for tail, head, key, data in graph.edges(keys=True, data=True)
+        )
+        self.edge_ids: list[Edge] = [(tail, head, key) for *_, key, tail, head in rows]
+        self.edge_index = {edge: index for index, edge in enumerate(self.edge_ids)}
+        self.tails, self.heads = (np.array([row[column] for row in rows], np.int32) for column in (0, 1))
+        self.minutes, self.km = (np.array([row[column] for row in rows], np.float64) for column in (2, 3))
+
+    def number(self, position: str) -> int:
+        """Its index into `Arcs.sources`."""
+        return self.node_index[position]
+
+    def after(self, position: str, edge: Edge) -> str:
+        """The position of a truck that has driven the edge from this one."""
+        return edge[1]
+
+    def turned(self, position: str) -> str:
+        """The same place, for a truck that may turn back there."""
+        return position
+
+    def led_back_to(self, node: str, trail: Sequence[Edge]) -> str:
+        """The position of a truck that is led back to a node, which it first reached by `trail`."""
+        return self.turned(self.after(trail[-1][0], trail[-1])) if trail else node
+
+    def arcs(self, usable: Flags, sites: Indices) -> Arcs:
+        """The graph to search for trucks that may use these edges, and that drive to these node numbers."""
+        edges, size = np.flatnonzero(usable).astype(np.int32), len(self.node_index)
+        return Arcs(self.tails[edges], self.heads[edges], edges, size, np.arange(size, dtype=np.int32), sites)
+
+
+def _neighbours_together(graph: RoadGraph) -> list[str]:
+    """The nodes in an order that keeps a search within the processor's cache."""
+    nodes = list(graph)
+    index = {node: number for number, node in enumerate(nodes)}
+    pairs = np.array([(index[tail], index[head]) for tail, head in graph.edges()], np.int32).reshape(-1, 2)
+    links = csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (len(nodes), len(nodes)))
+    return [nodes[number] for number in reverse_cuthill_mckee(links).tolist()]
