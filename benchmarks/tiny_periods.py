@@ -101,16 +101,19 @@ def ties(seed: int) -> bool:
     return not is_above(shortage(tiny_period(seed), seed), least_shortage(tiny_period(seed)))
 
 
-def hurts(seed: int) -> str | None:
-    """Give a period, which gains a surge, more of one thing. Returns that thing if the shortage rises."""
+def hurts(seed: int, surprise: bool) -> str | None:
+    """Give a period, which gains a surge, more of one thing. Returns that thing if the shortage rises.
+
+    Without `surprise`, the surge is announced in both runs, unless that is the thing.
+    """
     base, more = tiny_period(seed), tiny_period(seed)
     for document in (base, more):
         document["events"] = [{"at": "day 2 12:00", "until": "day 2 23:00", "surge": {"factor": 2}}]
         document["dispatch"]["lookahead_hours"] = 48 if seed % 2 else 96
     thing = ("stock", "trucks", "knowledge")[seed % 3]
-    if thing == "knowledge":
-        more["events"][0] |= {"reported": "00:00", "end_known": True}
-    else:
+    for document in [more] if thing == "knowledge" else [] if surprise else [base, more]:
+        document["events"][0] |= {"reported": "00:00", "end_known": True}
+    if thing != "knowledge":
         (amounts,) = (depot[thing] for depot in more["depots"])
         amounts |= {key: amount + (1500 if thing == "stock" else 1) for key, amount in amounts.items()}
     return thing if is_above(shortage(more, seed), shortage(base, seed)) else None
@@ -124,16 +127,11 @@ def main() -> None:
     )
     given = parser.parse_args()
     tied = run_parallel(ties, [(seed,) for seed in range(given.periods)], given.workers)
-    hurt = run_parallel(hurts, [(seed,) for seed in range(3 * given.periods)], given.workers)
-    rows = [
-        ["Ties with the model", sum(tied), len(tied), [seed for seed, tie in enumerate(tied) if not tie]],
-        [
-            "More raises the shortage",
-            sum(map(bool, hurt)),
-            len(hurt),
-            {n: k for n, k in enumerate(hurt) if k},
-        ],
-    ]
+    rows = [["Ties with the model", sum(tied), len(tied), [seed for seed, tie in enumerate(tied) if not tie]]]
+    for surprise, words in ((True, "a surprise"), (False, "announced")):
+        hurt = run_parallel(hurts, [(seed, surprise) for seed in range(3 * given.periods)], given.workers)
+        missed = {seed: thing for seed, thing in enumerate(hurt) if thing}
+        rows.append([f"More raises the shortage; the surge is {words}", len(missed), len(hurt), missed])
     print_table(["Measure", "Periods", "Of", "Seeds that miss"], rows)
 
 

@@ -10,7 +10,7 @@ from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_sizes
 from scenarios.resolve.hours import opening_hours
 from scenarios.resolve.network import Network
-from scenarios.roads.obstacles import obstacle_text
+from scenarios.roads.obstacles import UNREACHABLE, obstacle_text
 from scenarios.roads.reach import Reach
 from scenarios.size import DEFAULT_SIZE, Size, smallest
 
@@ -95,7 +95,7 @@ def _cut_off(
         return ""
     lightest = min(own, key=lambda size: size[::-1])
     causes = (obstacle_text(reach, lightest, depots[ally].node, station.node) for ally in allies)
-    return f"is unreachable: {next(filter(None, causes), 'no allied depot can reach it and return')}"
+    return UNREACHABLE + next(filter(None, causes), "no allied depot can reach it and return")
 
 
 def _warn_of_cut_off_sites(

@@ -8,6 +8,7 @@ from scenarios.roads.reach import Reach
 from scenarios.roads.restrictions import Restriction, barred_edges, place_text
 from scenarios.size import Size, measure_text
 
+UNREACHABLE = "is unreachable: "  # in a station's warning, before the cause
 _MOST_NAMED = 3
 _LONG = 1e6  # minutes, so that a path has as few barred edges as it can
 

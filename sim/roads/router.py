@@ -97,7 +97,7 @@ class Router:
         for edge in self.route(source, site, depart).edges:
             while (opens := self.reopening(edge, time + ROUNDING)) > time + ROUNDING:
                 time = opens
-            position = self.open_roads.positions.after(position, edge)
+            position = site if edge[1] == site else self.open_roads.positions.after(position, edge)
             yield time, (minutes := self.minutes_on(edge, time + ROUNDING)), position
             time += minutes
 

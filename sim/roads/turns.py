@@ -75,7 +75,7 @@ class TurnPositions(Positions):
         )
 
     def arcs(self, usable: Flags, sites: Indices) -> Arcs:
-        usable, is_outside = without_through_traffic(self, usable)
+        usable, networks, is_outside = without_through_traffic(self, usable)
         tails, heads, edges = self._turns(usable)
         nodes = self._nodes
         # A second copy of what lies outside the public network is for trucks that have left that network,
@@ -84,9 +84,10 @@ class TurnPositions(Positions):
         copy = np.arange(len(nodes))
         copy[outside] = len(nodes) + np.arange(len(outside))
         leaves = ~is_outside[nodes[tails]]
-        within = ~leaves & is_outside[nodes[heads]]
+        stays = networks[nodes[tails]] == networks[nodes[heads]]
+        within, copied = ~leaves & (is_outside[nodes[heads]] | ~stays), np.where(stays, copy[heads], heads)
         tails = np.concatenate([tails, copy[tails[within]]])
-        heads = np.concatenate([np.where(leaves, copy[heads], heads), copy[heads[within]]])
+        heads = np.concatenate([np.where(leaves, copied, heads), copied[within]])
         edges, nodes = np.concatenate([edges, edges[within]]), np.concatenate([nodes, nodes[outside]])
         # Each site has an end of its own with no way on, or trucks could turn there without stopping.
         end = np.full(len(self.node_index), -1)
@@ -102,13 +103,13 @@ class TurnPositions(Positions):
 
     def _turns(self, usable: Flags) -> tuple[Indices, Indices, Indices]:
         """Every allowed step: the position before it, the position after it, and its edge."""
-        ordered = np.flatnonzero(usable)
-        starts = np.searchsorted(self.tails[ordered], np.arange(len(self.node_index) + 1))
+        starts = np.searchsorted(self.tails, np.arange(len(self.node_index) + 1))
         counts = np.diff(starts)[self._nodes]
         tails = np.repeat(np.arange(len(self._nodes)), counts)
-        edges = ordered[np.arange(len(tails)) + (starts[self._nodes] - counts.cumsum() + counts)[tails]]
+        edges = np.arange(len(tails)) + (starts[self._nodes] - counts.cumsum() + counts)[tails]
         heads, goes_on = self._entered[edges], self._lanes[edges] != self._back[tails]
-        kept = goes_on | (np.bincount(tails[goes_on], minlength=len(self._nodes)) == 0)[tails]
+        is_dead_end = np.bincount(tails[goes_on], minlength=len(self._nodes)) == 0
+        kept = usable[edges] & (goes_on | is_dead_end[tails])
         for arc in np.flatnonzero(tails >= self._first_restricted).tolist():
             if (head := self._onward.get((tails.item(arc), edges.item(arc)), heads.item(arc))) is None:
                 kept[arc] = False

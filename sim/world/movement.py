@@ -105,8 +105,6 @@ class Movement:
             if off_time and roads.worst_case.blocking(self._path):  # it may no longer pass there in time
                 self._forget_path()
                 return
-        if self.node == site.node:
-            self.stop()
 
     def drive_out(self, edge: Edge) -> Process:
         """Drive an edge of the closed stretch that the truck is in."""

@@ -76,7 +76,7 @@ def read_map_data(file: IO[bytes]) -> MapData:
         )
         node_points = dict(zip(nodes, _named(saved["node_points"], points), strict=True))
         node_tags = {node: as_tuples(tags) for node, tags in text["node_tags"].items()}
-        turns = [MappedTurn(*turn) for turn in as_tuples(text["turns"])]
+        turns = tuple(MappedTurn(*turn) for turn in as_tuples(text["turns"]))
         return MapData(node_points, list(links), text["warnings"], node_tags, turns)
 
 

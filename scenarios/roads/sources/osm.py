@@ -73,7 +73,9 @@ def _build(extract: Extract, named_nodes: Set[str]) -> MapData:
                     Link(names[ids[0]], names[ids[-1]], km, tags, way.road, shape[::step], ids[1:-1], part_of)
                 )
     node_tags = {names[node]: tags for node, tags in extract.node_tags.items() if node in names}
-    return MapData({name: points[node] for node, name in names.items()}, links, [], node_tags, extract.turns)
+    return MapData(
+        {name: points[node] for node, name in names.items()}, links, [], node_tags, tuple(extract.turns)
+    )
 
 
 @lru_cache(4096)

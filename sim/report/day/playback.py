@@ -12,6 +12,7 @@ from sim.model.trucks import Cargo
 from sim.report.day.activity import activity_periods
 from sim.report.day.detours import detours
 from sim.report.day.results import DayResults
+from sim.report.day.road_limits import limit_lines
 from sim.report.day.stations import status_history
 from sim.report.day.trips import cargo_of, edge_traversals
 from sim.report.map.lines import MapLines
@@ -41,6 +42,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             ],
             "trucks": [_truck(day, map_lines, truck) for truck in scenario.trucks.values()],
             "events": [_event(map_lines, event) for event in scenario.events],
+            **limit_lines(scenario, map_lines),
             "replenish": scenario.dispatch.replenish,
             "replans": [record["t"] for record in day.by_type[Replan]],
         }

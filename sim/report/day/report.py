@@ -9,6 +9,7 @@ from sim.model.records import FrontPoint, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback
 from sim.report.day.results import DayResults
+from sim.report.day.road_limits import limit_notes
 from sim.report.day.supply import supply
 from sim.report.map.lines import MapLines
 from sim.report.page import render
@@ -47,6 +48,7 @@ def day_page(day: DayResults) -> str:
         summary=day.summary,
         verdicts=[] if day.is_plan else judge(day.scenario.expect, day.summary),
         shortfalls=_shortfalls(day),
+        limit_notes=limit_notes(day),
         supply=supply(day),
         replenish=day.scenario.dispatch.replenish,
         effects=effects_by_event(day.log),

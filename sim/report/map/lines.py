@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
-from scenarios.roads.graph import UNNAMED, edges_from_to
+from scenarios.roads.graph import FERRY, UNNAMED, edges_from_to
 from sim.report.map.projection import Floats, MapProjection
 
 _ROAD_CLASSES = {
@@ -59,7 +59,7 @@ class MapLines:
         """The scale, the roads in three classes from minor to major, and the indexed lines, as JSON data."""
         by_class: list[list[tuple[Edge, bool]]] = [[], [], []]
         if not self._straight or len(self._row) <= _MOST_SITES_WITH_LINES:
-            for edge, kind in self._roads():
+            for edge, kind in (road for road in self._roads() if road[1] != FERRY):
                 by_class[_ROAD_CLASSES.get(kind.removesuffix("_link"), 0)].append((edge, False))
         return {
             "kmPerStep": None

@@ -3,6 +3,8 @@
 
 const roadPens = [["#d9dde1", 0.8], ["#bcc3ca", 1.5], ["#98a2ac", 2.2]];
 const roadLines = day.roads.map(unpack);
+const linesOf = (numbers) => numbers.map((number) => ways[number]);
+const barredTo = byId("barred-to");
 const roadsAreMany = roadLines.flat().length > 3000;
 
 function cleared(canvas) {
@@ -56,6 +58,8 @@ function drawRoads() {
     // One path of a whole city is far slower to fill than its parts.
     for (let i = 0; i < seen.length; i += 200) stroke(context, seen.slice(i, i + 200), ...roadPens[rank]);
   });
+  stroke(context, linesOf(day.ferries), "#00798c", 2, [6, 5]);
+  stroke(context, linesOf(day.barred[barredTo?.value] ?? []).filter(isInView), "#cc79a7", 2.5);
   byId("roads").style.transform = "";
   drawnView = { ...view };
 }
@@ -70,7 +74,16 @@ view.watchers.push(() => {
   redrawing = setTimeout(drawRoads, 150);
 });
 
-const linesOf = (numbers) => numbers.map((number) => ways[number]);
+// Choosing a truck also chooses its type.
+let lastChosen;
+barredTo?.addEventListener("change", drawRoads);
+player.painters.push(() => {
+  if (!barredTo || player.chosen === lastChosen) return;
+  lastChosen = player.chosen;
+  if (!day.trucks.includes(lastChosen) || lastChosen.type === barredTo.value) return;
+  barredTo.value = lastChosen.type;
+  drawRoads();
+});
 
 // What it has driven since the given time.
 function trail(truck, since, time) {

@@ -75,11 +75,16 @@ class _StationOrders:
         self._placed = -inf
         self._id: str | None = None
         self._left = dict(station.demand)
+        self._enlarged: list[
+            Volumes
+        ] = []  # the order as it was before each reorder; that may come as planned
         self._parts: list[Deliver | Shortfall] = []  # of the open order
 
     def enter(self, record: Deliver | Shortfall | OrderChange) -> Faults:
         if record["type"] == "order":
             yield from self._close_order(record, record["withdrawn"])
+            earlier = [*self._enlarged, record["withdrawn"]]
+            self._enlarged = earlier if record["id"] == REORDER else []
             yield from self._open_order(record)
             return
         self._parts.append(record)
@@ -136,7 +141,10 @@ class _StationOrders:
                 total = self._ordered.get(product, 0.0) - left
                 yield record, f"the {product} delivered to and owed to {name} is {total}, not what it ordered"
         visits = [part for part in self._parts if part["type"] == "deliver"]
-        if visits and (len(self._parts) > 1 or withdrawn) and self._must_come_in_one_visit():
+        is_split = (
+            visits and (len(self._parts) > 1 or withdrawn) and visits[0]["volumes"] not in self._enlarged
+        )
+        if is_split and self._must_come_in_one_visit():
             yield visits[0], f"{name} did not get its order in one visit, though a truck can carry it"
 
     def _open_order(self, record: OrderChange) -> Faults:

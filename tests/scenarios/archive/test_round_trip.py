@@ -54,13 +54,13 @@ def test_straight_lines_come_back_also_with_no_edge():
 
 
 def test_a_map_comes_back_with_its_shapes_names_and_cut_edges(write_osm):
-    nodes = {node: (node / 100, 0.0) for node in range(1, 6)} | {9: (0.03, 0.01)}
+    nodes = {node: (node / 250, 0.0) for node in range(1, 6)} | {9: (0.012, 0.004)}
     ways = [
         ([1, 2, 3, 4, 5], {"name": "São 加油", "ref": "N 1"}),
         ([5, 9, 1], {"oneway": "yes"}),
         ([3, 9], {}),
     ]
-    scenario = load(*on_map(write_osm(nodes, ways), "node: 1", "lat: 0, lon: 0.015", "lat: 0, lon: 0.04"))
+    scenario = load(*on_map(write_osm(nodes, ways), "node: 1", "lat: 0, lon: 0.006", "lat: 0, lon: 0.016"))
     assert {"at-S1", "4"} < set(scenario.roads)
     assert_round_trip(scenario)
 

@@ -83,6 +83,9 @@ def test_edges_that_a_circle_cannot_test_are_warned_of():
     ],
 )
 def test_places_on_a_map_follow_the_true_shape(write_osm, place):
-    nodes = {1: (10, 60), 2: (10.01, 60), 3: (10.02, 60.005), 4: (10.01, 60.01)}
+    nodes = {1: (10, 60), 2: (10.015, 60.003), 3: (10.02, 60.005), 4: (10.015, 60.007)}
     path = write_osm(nodes, [([1, 2], {}), ([2, 3, 4], {"ref": "A 1;E 5"})])
-    assert shut(*on_map(path), block(place)) == {"240", "420"}
+    scenario = load(*on_map(path), block(place))
+    closed = [scenario.roads.edges[edge] for edge in scenario.closures[0].edges]
+    assert {edge["road"].ways for edge in closed} == {(101,)}
+    assert sum(nodes[3] in edge["shape"] for edge in closed) == 2

@@ -24,15 +24,16 @@ def nodes_of(scenario):
 def test_a_site_takes_a_close_junction_or_else_a_close_node_of_the_shape(snap):
     scenario = load(*snap("lat: 0.001, lon: 0.0998", "lat: 0.001, lon: 0.0502"))
     assert nodes_of(scenario) == ["3", "2"]
-    assert set(scenario.roads.edges()) == {("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")}
+    assert not any(node.startswith("at-") for node in scenario.roads)
 
 
 def test_sites_far_from_any_node_cut_the_road_both_ways_and_keep_its_length(snap):
-    scenario = load(*snap("lat: 0.001, lon: 0.08", "lat: -0.001, lon: 0.02", "lat: 0, lon: 0.0201"))
+    sites = "lat: 0.001, lon: 0.0064", "lat: -0.001, lon: 0.0016", "lat: 0, lon: 0.0017"
+    scenario = load(*snap(*sites, nodes={2: (0.004, 0.0), 3: (0.008, 0.0)}))
     far, near, neighbour = nodes_of(scenario)
     assert neighbour == near
     assert scenario.roads.number_of_edges() == 6
-    for start, end, degrees in (("1", near, 0.02), (near, far, 0.06), (far, "3", 0.02)):
+    for start, end, degrees in (("1", near, 0.0016), (near, far, 0.0048), (far, "3", 0.0016)):
         there, back = scenario.roads.edges[start, end, 0], scenario.roads.edges[end, start, 0]
         assert there["km"] == pytest.approx(degrees * KM_PER_DEGREE, rel=1e-4)
         assert back["minutes"] == pytest.approx(60 * there["km"] / 25)

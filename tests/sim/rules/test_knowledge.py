@@ -83,5 +83,6 @@ def test_known_events_shape_the_roads_and_the_downtime():
 def test_road_searches_are_reused_while_the_roads_stay_the_same():
     scenario = day(closure("D-S"))
     before = Knowledge.of(OpenRoads.of(scenario), scenario.events, 400)
+    searched = before.roads.best_case
     after = Knowledge.of(before.roads.open_roads, scenario.events, 500, before)
-    assert after.roads.best_case is before.roads.best_case
+    assert after.roads.best_case is searched

@@ -19,7 +19,7 @@ def way_back(*events, edges=EDGES, target="S", stops="S", since=None, came="DABC
     scenario = small_day(edges, {"S": {"depot": "D"}}, roads=network, events=list(events), **fields)
     trail = [(came[index], came[index + 1], 0) for index in range(len(came) - 1)]
     visits = [visit(name) for name in stops]
-    return find_turn_back(
+    found = find_turn_back(
         driver_of(scenario, 400),
         "C",
         400,
@@ -28,6 +28,7 @@ def way_back(*events, edges=EDGES, target="S", stops="S", since=None, came="DABC
         target=target,
         trapped_since=since,
     )
+    return found and (found.begins, found.junction, found.arrival)
 
 
 @pytest.mark.parametrize("target", ["S", None])

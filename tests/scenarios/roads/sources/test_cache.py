@@ -10,7 +10,7 @@ from scenarios.roads.sources import cache
 from scenarios.roads.sources.map_data import MapData
 from tests.scenarios.support import fault, load, on_map, warnings
 
-NODES = {1: (0.0, 0.0), 2: (0.01, 0.001), 3: (0.02, 0.0), 4: (0.02, 0.01)}
+NODES = {1: (0.0, 0.0), 2: (0.004, 0.001), 3: (0.008, 0.0), 4: (0.008, 0.02)}
 WAYS = [([3, 2, 1], {"name": "Rua São João", "ref": "N1;N2"}), ([1, 3], {"bridge": "yes"}), ([3, 4, 99], {})]
 
 

@@ -34,7 +34,7 @@ def test_a_merged_edge_has_all_its_names_and_its_slowest_speed(saved):
 
 
 def test_a_merged_edge_is_barred_if_any_part_is(saved):
-    roads = load(*saved({}, {"highway": ["primary", "footway"]}, {"access": ["yes", "private"]})).roads
+    roads = load(*saved({}, {"highway": ["primary", "footway"]}, {"access": ["yes", "no"]})).roads
     assert roads.number_of_edges() == 1
 
 

@@ -6,16 +6,16 @@ import pytest
 
 from tests.scenarios.support import KM_PER_DEGREE, fault, load, on_map, warnings
 
-LINE = {node: ((node - 1) / 100, 0.0) for node in range(1, 6)}  # east along the equator
+LINE = {node: ((node - 1) / 500, 0.0) for node in range(1, 6)}  # east along the equator
 
 
 def test_an_edge_runs_between_junctions_and_keeps_its_shape(write_osm):
-    path = write_osm(LINE | {9: (0.02, 0.01)}, [([1, 2, 3, 4, 5], {"name": "São, 5% = x"}), ([3, 9], {})])
+    path = write_osm(LINE | {9: (0.004, 0.002)}, [([1, 2, 3, 4, 5], {"name": "São, 5% = x"}), ([3, 9], {})])
     roads = load(*on_map(path)).roads
     edge = roads.edges["3", "1", 0]
     assert list(roads) == ["1", "3", "5", "9"]
     assert edge["shape"] == (LINE[3], LINE[2], LINE[1])
-    assert edge["km"] == pytest.approx(0.02 * KM_PER_DEGREE)
+    assert edge["km"] == pytest.approx(0.004 * KM_PER_DEGREE)
     assert edge["minutes"] == pytest.approx(60 * edge["km"] / 25)
     assert (edge["road"].names, edge["road"].ways) == (("São, 5% = x",), (100,))
 
@@ -43,7 +43,7 @@ def test_a_node_that_the_scenario_names_becomes_a_junction(write_osm):
 
 def test_nodes_may_follow_their_ways_or_have_negative_ids(write_osm):
     assert load(*on_map(write_osm(LINE, [([1, 5], {})], ways_first=True))).roads.has_edge("1", "5")
-    assert load(*on_map(write_osm({-7: (1, 1)} | LINE, [([1, -7], {})]))).roads.has_edge("1", "-7")
+    assert load(*on_map(write_osm({-7: (0.001, 0.001)} | LINE, [([1, -7], {})]))).roads.has_edge("1", "-7")
 
 
 def test_xml_gzip_and_pbf_read_alike(write_osm, tmp_path):

@@ -1,6 +1,8 @@
 import pytest
 
-from scenarios.roads.sources.tags import describe_road, truck_speed
+from scenarios.roads.sources.tags import describe_road, is_road, truck_speed
+from scenarios.roads.sources.restriction_tags import way_restrictions
+from scenarios.size import DEFAULT_SIZE
 
 
 def tags(text):
@@ -22,8 +24,8 @@ def tags(text):
     ],
 )
 def test_one_way_is_stated_or_implied(text, forward, backward):
-    assert bool(truck_speed(tags(text), "forward")) == forward
-    assert bool(truck_speed(tags(text), "backward")) == backward
+    assert is_road(tags(text), "forward") == forward
+    assert is_road(tags(text), "backward") == backward
 
 
 @pytest.mark.parametrize(
@@ -44,7 +46,8 @@ def test_one_way_is_stated_or_implied(text, forward, backward):
     ],
 )
 def test_the_most_specific_access_tag_decides_and_hazmat_only_bars(text, is_open):
-    assert bool(truck_speed(tags(text), "forward")) == is_open
+    is_barred = any(own.bars(DEFAULT_SIZE) for own in way_restrictions(tags(text), "forward", ()))
+    assert (is_road(tags(text), "forward") and not is_barred) == is_open
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 
 from tests.scenarios.support import load, on_map
 
-NODES = {1: (0.0, 0.0), 2: (0.01, 0.0)}
+NODES = {1: (0.0, 0.0), 2: (0.005, 0.0)}
 
 
 @pytest.fixture(params=["osm", "graphml"])

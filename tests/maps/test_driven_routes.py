@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import sim
+from tests.maps.raw_map import RawMap
+from tests.maps.soak import on_extract, on_generated_town
+from tests.maps.towns import osm_text
+from tests.scenarios.support import load, on_map
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6))
+def test_routes_in_a_generated_town_keep_to_its_map(seed):
+    assert on_generated_town(seed) == []
+
+
+def test_routes_in_a_real_town_keep_to_its_map(shared):
+    day = on_extract(shared / "data" / "roads" / "krems.osm.gz", 0, stations=12)
+    assert day.faults == []
+    assert day.edges > 100
+
+
+@pytest.mark.parametrize(
+    ("way", "node", "turns", "fault"),
+    [
+        ({"maxheight": "3"}, {}, [], "maxheight"),
+        ({"oneway": "yes"}, {}, [], "oneway"),
+        ({}, {"barrier": "bollard"}, [], "barrier"),
+        ({}, {}, [(10, 2, 11, {"restriction": "no_straight_on"})], "no_straight_on"),
+    ],
+)
+def test_the_check_finds_a_limit_that_the_run_did_not_know(tmp_path, way, node, turns, fault):
+    def write(name, way, node, turns):
+        nodes = {1: (0, 0, {}), 2: (0, 0.002, node), 3: (0, 0.004, {})}
+        (tmp_path / name).write_text(osm_text(nodes, {10: ([1, 2], {}), 11: ([2, 3], way)}, turns))
+        return tmp_path / name
+
+    scenario = load(*on_map(write("open.osm", {}, {}, []), "node: 1", "node: 3"))
+    faults = RawMap(write("limited.osm", way, node, turns)).faults(scenario, sim.run(scenario).events)
+    assert fault in "".join(faults)
