@@ -1,5 +1,6 @@
 """Keeps through traffic off the roads that are only for reaching or leaving a site."""
 
+import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -8,7 +9,7 @@ from scenarios.roads.restrictions import DESTINATION
 from sim.roads.positions import Flags, Indices, Positions
 
 
-def without_through_traffic(roads: Positions, usable: Flags) -> tuple[Flags, Indices, Flags]:
+def without_through_traffic(roads: Positions, usable: Flags, sites: Indices) -> tuple[Flags, Indices, Flags]:
     """Return the usable edges less those that no site can need, each node's network, and if it is outside.
 
     In a network all nodes reach each other. Outside are those not in its largest part that does so on roads
@@ -24,8 +25,21 @@ def without_through_traffic(roads: Positions, usable: Flags) -> tuple[Flags, Ind
     parts, networks = _components(roads, usable & ~for_sites), _components(roads, usable)
     by_size = np.argsort(np.bincount(parts)[parts], kind="stable")
     largest = dict(zip(networks[by_size].tolist(), parts[by_size].tolist(), strict=True))
-    is_needless = for_sites & (parts[roads.tails] == parts[roads.heads])
+    is_needless = for_sites & ~_between_sites(parts[roads.tails], parts[roads.heads], usable, parts[sites])
     return usable & ~is_needless, networks, ~np.isin(parts, list(largest.values()))
+
+
+def _between_sites(tails: Indices, heads: Indices, usable: Flags, sites: Indices) -> Flags:
+    """By edge, whether it lies on a way between two sites that enters no part twice. All are given by part."""
+    joining = np.flatnonzero(usable & (tails != heads))
+    pairs = list(zip(tails[joining].tolist(), heads[joining].tolist(), strict=True))
+    # Such a way closes a cycle through a node that is joined to every site.
+    graph = nx.Graph([*pairs, *((-1, part) for part in sites.tolist())])
+    blocks = [block for block in nx.biconnected_components(graph) if -1 in block]
+    block_of = {part: number for number, block in enumerate(blocks) for part in block}
+    found = np.zeros_like(usable)
+    found[joining] = [block_of.get(tail, -1) == block_of.get(head) for tail, head in pairs]
+    return found
 
 
 def _components(roads: Positions, edges: Flags) -> Indices:

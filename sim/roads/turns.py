@@ -75,7 +75,7 @@ class TurnPositions(Positions):
         )
 
     def arcs(self, usable: Flags, sites: Indices) -> Arcs:
-        usable, networks, is_outside = without_through_traffic(self, usable)
+        usable, networks, is_outside = without_through_traffic(self, usable, sites)
         tails, heads, edges = self._turns(usable)
         nodes = self._nodes
         # A second copy of what lies outside the public network is for trucks that have left that network,
