@@ -11,6 +11,7 @@ test: .venv/installed-dev
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.soak --days 20000
+	$(BIN)/python -m tests.maps.soak
 	TANKROUTE_BAD_INPUTS=2000 $(BIN)/pytest -n auto tests/bad_input
 
 lint: .venv/installed-dev

@@ -30,7 +30,7 @@ def without_through_traffic(roads: Positions, usable: Flags, sites: Indices) -> 
 
 
 def _between_sites(tails: Indices, heads: Indices, usable: Flags, sites: Indices) -> Flags:
-    """By edge, whether it lies on a way between two sites that enters no part twice. All are given by part."""
+    """By edge, whether it lies on a way between two sites that enters no part twice. Nodes are parts."""
     joining = np.flatnonzero(usable & (tails != heads))
     pairs = list(zip(tails[joining].tolist(), heads[joining].tolist(), strict=True))
     # Such a way closes a cycle through a node that is joined to every site.

@@ -82,7 +82,7 @@ def _out_of_stretch(
 ) -> TurnBack | None:
     """The quickest way along the closures that hold `came_by`, to where an open road leads to a site.
 
-    The truck turns back only if there is no such way ahead.
+    Unless it is at a site, the truck turns back only if there is no such way ahead.
     """
     inside = {event.id for event in roads.events_on(came_by, now) if isinstance(event, Closure)}
     open_roads, seen = roads.open_roads, {start}
@@ -100,7 +100,7 @@ def _out_of_stretch(
             if closures and closures <= inside:
                 usual = open_roads.graph.edges[edge]["minutes"]
                 minutes = slowed(usual, (event for event in events if event.id not in closures))
-                is_back = turns or (not path and edge[1] == came_by[0])
+                is_back = turns or (not path and edge[1] == came_by[0] and start not in open_roads.site_index)
                 heappush(
                     queue,
                     (is_back, time + minutes, open_roads.positions.after(position, edge), (*path, edge)),

@@ -38,9 +38,8 @@ def osm_text(nodes, ways, turns=()):
     ]
     for key, (members, tags) in sorted(ways.items()):
         refs = "".join(f'<nd ref="{node}"/>' for node in members)
-        lines.append(
-            f'<way id="{key}">{refs}{tagged(({} if "route" in tags else {"highway": "secondary"}) | tags)}</way>'
-        )
+        kind = {} if "route" in tags else {"highway": "secondary"}
+        lines.append(f'<way id="{key}">{refs}{tagged(kind | tags)}</way>')
     for key, (first, via, last, tags) in enumerate(turns, 1):
         middle = [("way", way, "via") for way in via] if isinstance(via, list) else [("node", via, "via")]
         members = [("way", first, "from"), *middle, ("way", last, "to")]
@@ -93,7 +92,7 @@ def generated_town(seed):
 
 
 def day_near(path, points, seed, stations, *, depots=None, closures=3):
-    """A day on that map. Its stations lie within 100 m or so of the `points`, and so do its depots by default.
+    """A day on that map. Its stations lie within about 100 m of the `points`, as by default does its depot.
 
     Closures fall on or near the stations' roads while the trucks are out.
     """

@@ -1,7 +1,7 @@
 import pytest
 
-from scenarios.roads.sources.tags import describe_road, is_road, truck_speed
 from scenarios.roads.sources.restriction_tags import way_restrictions
+from scenarios.roads.sources.tags import describe_road, is_road, truck_speed
 from scenarios.size import DEFAULT_SIZE
 
 
