@@ -1,10 +1,16 @@
-"""Time, memory and cost of Imperial and Porto, as ratios to those of another checkout in the same run."""
+"""Time, memory and plan quality, as ratios to those of another checkout in the same run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import mean, median
+from tempfile import TemporaryDirectory
+
+import vrplib
 
 from benchmarks.harness import Command, options, print_table, run_command
+
+Row = tuple[str, str, float, float]  # an input, a measure, and its values in the two checkouts
 
 _MEASURES: dict[str, Callable[[Command], float]] = {
     "Whole run, s": lambda run: run.seconds,
@@ -14,24 +20,55 @@ _MEASURES: dict[str, Callable[[Command], float]] = {
 }
 
 
+def scenario_rows(path: Path, checkouts: Sequence[Path], seeds: int) -> Iterator[Row]:
+    """Yield the medians of a scenario's runs, and of loading it with an empty cache."""
+
+    def loading(checkout: Path) -> float:
+        with TemporaryDirectory() as cache:
+            return run_command("check", path, cache=cache, checkout=checkout).seconds
+
+    for checkout in checkouts:  # fills the caches of roads and compiled code
+        run_command("plan", path, "--effort", 0.001, "--no-report", checkout=checkout)
+    pairs = [
+        [run_command("run", path, "--seed", seed, checkout=own) for own in checkouts] for seed in range(seeds)
+    ]
+    for measure, read in _MEASURES.items():
+        then, now = (median(map(read, runs)) for runs in zip(*pairs, strict=True))
+        yield path.stem.title(), measure, then, now
+    then, now = map(median, zip(*([loading(own) for own in checkouts] for _ in range(seeds)), strict=True))
+    yield path.stem.title(), "Loading with an empty cache, s", then, now
+
+
+def routing_rows(paths: Sequence[Path], checkouts: Sequence[Path], seeds: int) -> Iterator[Row]:
+    """Yield the mean gaps to the best known distances of these instances."""
+
+    def gap(path: Path, seed: int, seconds: int, checkout: Path) -> float:
+        run = run_command(
+            "plan", path, "--time-limit", seconds, "--seed", seed, "--no-report", checkout=checkout
+        )
+        best = vrplib.read_solution(path.with_suffix(".sol"))["cost"] / 1000
+        return float(100 * (run.files["summary"]["km"] / best - 1))
+
+    for seconds in (1, 10):
+        pairs = [[gap(*job, seconds, own) for own in checkouts] for job in product(paths, range(seeds))]
+        then, now = map(mean, zip(*pairs, strict=True))
+        yield "Vidal", f"Gap at {seconds} s, %", then, now
+
+
 def main() -> None:
-    """Run both checkouts in turn on each seed, and print the medians and their ratios."""
+    """Run both checkouts in turn on each seed, and print the figures and their ratios."""
     parser = options(__doc__, data=True)
     parser.add_argument("release", type=Path, help="a checkout of the release to compare with")
-    given, rows = parser.parse_args(), []
-    checkouts = given.release, Path(__file__).parents[1]
+    given, rows = parser.parse_args(), list[Row]()
+    shared, checkouts = given.shared.absolute(), (given.release, Path(__file__).parents[1])
     for name in ("imperial", "porto"):
-        path = (given.shared / "scenarios" / f"{name}.yaml").absolute()
-        for checkout in checkouts:  # fills the caches of roads and compiled code
-            run_command("plan", path, "--effort", 0.001, "--no-report", checkout=checkout)
-        pairs = [
-            [run_command("run", path, "--seed", seed, checkout=checkout) for checkout in checkouts]
-            for seed in range(given.seeds)
-        ]
-        for measure, read in _MEASURES.items():
-            then, now = (median(map(read, runs)) for runs in zip(*pairs, strict=True))
-            rows.append([name.title(), measure, f"{then:,.2f}", f"{now:,.2f}", f"{now / then:.2f}"])
-    print_table(["Scenario", "Measure", "Release", "Now", "Ratio"], rows)
+        rows += scenario_rows(shared / "scenarios" / f"{name}.yaml", checkouts, given.seeds)
+    every_third = sorted((shared / "data" / "benchmarks" / "vidal").glob("*.vrp"))[::3]
+    rows += routing_rows(every_third, checkouts, given.seeds)
+    print_table(
+        ["Input", "Measure", "Release", "Now", "Ratio"],
+        [[*names, f"{then:,.2f}", f"{now:,.2f}", f"{now / then:.2f}"] for *names, then, now in rows],
+    )
 
 
 if __name__ == "__main__":
