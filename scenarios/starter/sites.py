@@ -65,7 +65,9 @@ def depot_site(graph: RoadGraph, network: Sequence[str], stations: Sequence[Site
     It prefers a crossroads on a main road amid the stations, so that one closure seldom shuts the trucks in.
     """
     taken = {station.node for station in stations}
-    ranks = {node: (node not in taken, *_suitability(graph, node)) for node in network}
+    ranks = {
+        node: (node not in taken, _is_junction(graph, node), *_suitability(graph, node)) for node in network
+    }
     best = max(ranks.values())
     choices = [node for node in network if ranks[node] == best]
     if graph.graph["system"] is None:
@@ -80,9 +82,15 @@ def placeholder_stations(graph: RoadGraph, network: Sequence[str], depot: str) -
     """Choose a few junctions of `network` as stations, from near the `depot` node to far from it."""
     others = [node for node in network if node != depot]
     others = [node for node in others if _suitability(graph, node)[0]] or others
+    others = [node for node in others if _is_junction(graph, node)] or others
     by_time = np.argsort(Reach(graph).minutes([depot], others)[0], kind="stable")
     bands = np.array_split(by_time, min(PLACEHOLDER_STATIONS, len(others)))
     return [_at(graph, others[band[len(band) // 2]]) for band in bands]
+
+
+def _is_junction(graph: RoadGraph, node: str) -> bool:
+    """Whether roads meet or end there. Other nodes are cuts in a road."""
+    return any(node in data.get("part_of", [node]) for _, _, data in graph.out_edges(node, data=True))
 
 
 def _suitability(graph: RoadGraph, node: str) -> tuple[bool, bool, bool]:

@@ -32,8 +32,9 @@ def test_a_street_gives_its_length_and_a_point_that_shuts_only_its_bridge(day):
     (lane,) = names(day)["other_roads"]
     assert lane["km"] == pytest.approx(0.02 * KM_PER_DEGREE, abs=0.001)
     place = {"road": lane["name"], "near": lane["bridge"] | {"radius_m": 20}}
-    (closure,) = load_scenario(day, [f"events.0.block={json.dumps(place)}"]).closures
-    assert {edge[:2] for edge in closure.edges} == {("7", "8"), ("8", "7")}
+    scenario = load_scenario(day, [f"events.0.block={json.dumps(place)}"])
+    closed = {scenario.roads.edges[edge]["part_of"] for edge in scenario.closures[0].edges}
+    assert closed == {("7", "8"), ("8", "7")}
 
 
 def test_names_are_listed_when_an_event_has_one_wrong(day):

@@ -130,8 +130,8 @@ def test_no_truck_uses_the_tunnel_of_baltimore(shared):
     assert not [step for step in steps for way in barred if step <= way]
 
 
-def test_the_stations_of_gozo_are_unreachable(shared):
+def test_the_stations_of_gozo_are_reached_by_ferry(shared):
     written, summary = new_then_run(shared / "data/roads/malta.osm.pbf")
-    gozo = {station["id"]: "unreachable" for station in written["stations"] if station["lat"] > 36.0}
+    gozo = [station["id"] for station in written["stations"] if station["lat"] > 36.0]
     assert len(gozo) == 5
-    assert {name: order["reason"] for name, order in summary["stations"].items() if order["reason"]} == gozo
+    assert [summary["stations"][name]["reason"] for name in gozo] == [None] * 5

@@ -116,9 +116,9 @@ def test_the_controls_work_from_the_keyboard(open_page, bridge):
 
 
 def test_on_openstreetmap_a_truck_follows_the_bend_of_its_road_and_the_map_is_credited(open_page):
-    # One road with a corner: 0.01 degrees east, then as far north.
+    # One road with a corner: 0.004 degrees east, then as far north.
     write_town(
-        "bend.osm", {1: (0, 0), 2: (0.01, 0), 3: (0.01, 0.01)}, {}, [([1, 2, 3], {"highway": "primary"})]
+        "bend.osm", {1: (0, 0), 2: (0.004, 0), 3: (0.004, 0.004)}, {}, [([1, 2, 3], {"highway": "primary"})]
     )
     sites = {
         "roads": {"file": "bend.osm"},

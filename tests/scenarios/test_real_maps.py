@@ -48,6 +48,8 @@ def test_no_edge_is_on_a_way_barred_to_hazardous_loads(shared):
 
 def test_a_station_on_gozo_stays_on_gozo(shared):
     path = shared / "data" / "roads" / "malta.osm.pbf"
-    scenario = load(*on_map(path, "lat: 35.89, lon: 14.46", "lat: 36.0243, lon: 14.2965"))
+    scenario = load(
+        *on_map(path, "lat: 35.89, lon: 14.46", "lat: 36.0243, lon: 14.2965"), "roads.ferries=false"
+    )
     assert scenario.roads.nodes[scenario.stations["S1"].node]["point"][1] > 36.01
     assert "station S1 is on an island" in warnings(scenario)
