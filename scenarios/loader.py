@@ -12,7 +12,7 @@ from scenarios.reading.dated_times import convert_dated_times
 from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
 from scenarios.reading.products import match_product_spellings
-from scenarios.reading.station_table import with_station_rows
+from scenarios.reading.station_table import names_a_station, with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
 from scenarios.resolve.context import Context
@@ -49,20 +49,20 @@ def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
     """The tree with its station table in place."""
     root, folder = read_document(text, name, findings).root, Path(name).parent
     for override in overrides:
-        if override.strip().startswith("stations."):
+        if names_a_station(root, override):
             _insert_station_table(root, folder, findings)
         with findings.collecting():
             root = apply_override(root, override, findings)
     for link in LINKS:
         if root.pop(link, None) is not None:
             findings.fault(root.places[link], f"--set applies after merging, so write `{link}` in the file")
-    _insert_station_table(root, folder, findings)
+    _insert_station_table(root, folder, findings, is_last=True)
     return root
 
 
-def _insert_station_table(root: Fields, folder: Path, findings: Findings) -> None:
+def _insert_station_table(root: Fields, folder: Path, findings: Findings, *, is_last: bool = False) -> None:
     with findings.collecting():
-        root.update(with_station_rows(root, folder, findings))
+        root.update(with_station_rows(root, folder, findings, is_last=is_last))
         return
     root["stations"] = Items(root.where)
     findings.unread.add("stations")

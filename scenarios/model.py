@@ -101,6 +101,7 @@ class Depot:
     fixed_cost: float
     alliance: tuple[str, ...]  # the depots it works with, itself included, in scenario order
     closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,7 @@ class Station:
     tanks: Mapping[str, Tank]  # by product
     closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
     truck_types: tuple[str, ...] | None = None  # that may serve it; None is all
+    name: str = ""
 
     def admits(self, truck_type: TruckType) -> bool:
         """Whether trucks of this type may serve the station."""
@@ -212,6 +214,7 @@ class FeedCount:
     no_road: int = 0  # inside the map
     unstated: int = 0  # no field says whether the road is closed
     archived: int = 0
+    not_kept: int = 0  # by `where`
 
 
 @dataclass(frozen=True)

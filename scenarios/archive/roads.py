@@ -3,7 +3,7 @@
 Ties between routes break by the order of nodes, successors, predecessors and keys, so all four are kept.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import networkx as nx
@@ -83,15 +83,31 @@ def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
     keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
     graph: Any = nx.MultiDiGraph(**dict(sorted(_given(saved.graph).items())))
     graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
+    parallel: dict[str, dict[str, list[tuple[int, dict[str, Any]]]]] = {node: {} for node in ids}
     for start, end, key, data in zip(starts, ends, keys, _rows(edges, len(keys)), strict=True):
-        graph.add_edge(start, end, key, **data)
-    # Edges came in the order of successors. networkx has no public way to order the predecessors apart.
-    for node, numbers in zip(ids, predecessors, strict=True):
-        inward = graph._pred[node]
-        for number in numbers:
-            inward[ids[number]] = inward.pop(ids[number])
+        parallel[start].setdefault(end, []).append((key, data))
+    inward = {node: [ids[number] for number in own] for node, own in zip(ids, predecessors, strict=True)}
+    for start, end in _in_both_orders(parallel, inward):
+        for key, data in parallel[start][end]:
+            graph.add_edge(start, end, key, **data)
     frozen: RoadGraph = nx.freeze(graph)
     return frozen
+
+
+def _in_both_orders(
+    successors: Mapping[str, Iterable[str]], predecessors: Mapping[str, Sequence[str]]
+) -> Iterator[tuple[str, str]]:
+    """The pairs of joined nodes, in an order of adding that gives each node both lists as they are."""
+    ahead = {node: list(own)[::-1] for node, own in successors.items()}
+    behind, starts = {node: list(own)[::-1] for node, own in predecessors.items()}, list(ahead)
+    while starts:
+        ends = ahead[start := starts.pop()]
+        while ends and behind[ends[-1]][-1:] == [start]:
+            yield start, (end := ends.pop())
+            behind[end].pop()
+            starts += behind[end][-1:]
+    if any(ahead.values()) or any(behind.values()):
+        raise ValueError("the predecessors do not agree with the edges")
 
 
 def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:

@@ -13,7 +13,7 @@ from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.matcher import Matcher
 from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.record import Period, Record
-from scenarios.feeds.timeline import Timeline
+from scenarios.feeds.timeline import BACKWARD, Timeline
 from scenarios.roads.names import labels
 from scenarios.schema.feeds import FeedSpec
 from scenarios.size import thresholds_text
@@ -63,7 +63,9 @@ class RecordClassifier:
         if not periods:
             day = Period(self._timeline.start, self._timeline.end)
             is_instant = any(day.start <= start == end < day.end for start, end in record.periods)
-            return "outside_day", [*record.warnings, NEVER] if is_instant else []
+            return "outside_day", [*record.warnings, NEVER] if is_instant else [BACKWARD] * (
+                BACKWARD in record.warnings
+            )
         if record.geometry and not self._matcher(record, record.geometry).is_on_the_map():
             return "outside_map", [SWAPPED] if self._fits_if_swapped(record, record.geometry) else []
         if record.state in LEFT_OPEN:
@@ -90,7 +92,7 @@ class RecordClassifier:
 
     def _by_name(self, record: Record) -> tuple[tuple[Edge, ...], list[str]]:
         (name,), directions = record.roads, DirectionFilter(record.bearings)
-        edges = self._roads.names.edges(name)
+        edges = self._roads.names.edges(name) or self._roads.edges_named_alike(name)
         if not edges:
             nearest = ", ".join(map(repr, self._roads.names.nearest(name)))
             hint = f"the nearest names are {nearest}" if nearest else "the roads have no names"

@@ -76,9 +76,11 @@ def _resolve_feed(
     classifier = RecordClassifier(written.stem, options, timeline, roads)
     for entry, record in zip(feed.entries, records, strict=True):
         classifier.add(entry, record)
-    for warning in filter(None, [feed.warning, *classifier.warnings()]):
+    for warning in filter(None, [*feed.warnings, *classifier.warnings()]):
         context.findings.warn(where, f"{name}: {warning}")
-    return classifier.closures, FeedCount(name, feed.format, len(records), **classifier.counts)
+    return classifier.closures, FeedCount(
+        name, feed.format, len(records) + feed.not_kept, not_kept=feed.not_kept, **classifier.counts
+    )
 
 
 def _with_unique_ids(closures: Iterable[Closure], taken: set[str]) -> Iterator[Closure]:

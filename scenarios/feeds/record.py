@@ -11,6 +11,13 @@ from scenarios.size import Thresholds
 # In degrees clockwise from north.
 COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
 BOUND = {"northbound": 0, "eastbound": 90, "southbound": 180, "westbound": 270}
+BEARINGS = (
+    COMPASS
+    | BOUND
+    | {name.removesuffix("bound"): bearing for name, bearing in BOUND.items()}
+    | {f"{name[0]}b": bearing for name, bearing in BOUND.items()}
+)
+BOTH = "both", "both directions", "both ways"
 
 State: TypeAlias = Literal["closed", "described", "unstated", "archived"]
 

@@ -13,10 +13,11 @@ from zoneinfo import ZoneInfo
 
 from scenarios.clock import MINUTES_PER_DAY, format_clock
 from scenarios.feeds.record import Period, RecordError
-from scenarios.feeds.timestamps import parse_timestamp
+from scenarios.feeds.timestamps import MILLISECONDS, parse_timestamp
 from scenarios.schema.settings import DaySpec
 
 MINUTE = timedelta(minutes=1)
+BACKWARD = "ends before it starts, and starts outside the period, so it is skipped"
 
 
 class UndatedDayError(Exception):
@@ -38,26 +39,45 @@ class Timeline:
         self.has_read_dates = False
         self.warnings: list[str] = []
 
-    def period(self, start: str | None, end: str | None, zone: tzinfo | None = None) -> Period:
-        """Return the period between two times given as text. None leaves that end open."""
-        period = Period(
-            -inf if start is None else self.minutes(start, zone),
-            inf if end is None else self.minutes(end, zone, is_end=True),
-        )
-        if period.end < period.start:
-            hint = "" if parse_timestamp(end or "").day else '; "26:00" is 02:00 the next day'
-            raise RecordError(f"ends at {end}, before it starts at {start}{hint}")
-        return period
+    def period(
+        self, start: str | None, end: str | None, zone: tzinfo | None = None, *, end_is_a_clock: bool = False
+    ) -> Period:
+        """Return the period between two times given as text. None leaves that end open.
 
-    def minutes(self, text: str, zone: tzinfo | None = None, is_end: bool = False) -> float:
+        An end that was written as a clock time, and comes before the start, is on the next day. Any other
+        such end is a fault if the start is in the scenario's period, and else gives an empty period.
+        """
+        first = -inf if start is None else self.minutes(start, zone)
+        last = inf if end is None else self.minutes(end, zone, is_end=True)
+        if end and last < first and end_is_a_clock:
+            last = self.minutes(end, zone, is_end=True, days_later=ceil((first - last) / MINUTES_PER_DAY))
+        if last < first and self.start <= first < self.end:
+            raise RecordError(f"ends at {end}, before it starts at {start}")
+        if last < first:
+            self.warnings.append(BACKWARD)
+        return Period(first, max(first, last))
+
+    def minutes(
+        self, text: str, zone: tzinfo | None = None, is_end: bool = False, days_later: int = 0
+    ) -> float:
         """Convert a clock time or a timestamp. One with no offset is in `zone`, or else in the day's zone."""
         day, clock, own_zone = parse_timestamp(text)
-        zone = own_zone or zone
+        zone, later = own_zone or zone, days_later * MINUTES_PER_DAY
         if day is None and zone is None and clock is not None:
-            return clock
+            return clock + later
         if clock is None:  # A bare date is the whole of that day.
             clock = MINUTES_PER_DAY if is_end else 0
-        return self.local(day or self._midnight.date(), clock, zone, is_end)
+        return self.local(day or self._midnight.date(), clock + later, zone, is_end)
+
+    def date_of(self, text: str) -> str:
+        """Return the ISO date of a timestamp, or the text if it has none.
+
+        Milliseconds since 1970 give the local date, unless they are a midnight in UTC.
+        """
+        day, clock, _ = parse_timestamp(text)
+        if day and clock and MILLISECONDS.fullmatch(text):
+            day = (datetime.combine(day, time(), UTC) + clock * MINUTE).astimezone(self._zone).date()
+        return day.isoformat() if day else text
 
     def local(self, day: date, clock: float, zone: tzinfo | None, is_end: bool = False) -> float:
         """Return the minute at which the clocks of `zone` show `clock`, in minutes, on that day."""

@@ -1,16 +1,17 @@
 """Times as feeds write them: a date, a clock time or both, and perhaps an offset."""
 
 import re
-from datetime import date, time, tzinfo
+from datetime import UTC, date, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from scenarios.clock import parse_clock
+from scenarios.clock import MINUTES_PER_DAY, parse_clock
 from scenarios.feeds.record import RecordError
 
 # Only the year first: 03/04/2026 is two different days.
 DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
 TIME = r"(\d+:[\d:.]+) ?([AP]M)? ?(Z|UTC|GMT|[+-][\d:]+)?"
 TIMESTAMP = re.compile(rf"(?:{DATE}(?:[T ]+|$))?(?:{TIME})?", re.IGNORECASE | re.ASCII)
+MILLISECONDS = re.compile(r"(9\d{11}|1\d{12}|2[0-4]\d{11})(\.0*)?")  # since 1970, for a likely date
 NOON = 12 * 60
 
 
@@ -23,8 +24,11 @@ class Timestamp(NamedTuple):
 
 
 def parse_timestamp(text: str) -> Timestamp:
-    """Parse a year-first date, a clock time or both, with any offset. Raises `RecordError` for other text."""
+    """Parse a year-first date, a clock time or both, or milliseconds since 1970. May raise `RecordError`."""
     try:
+        if match := re.fullmatch(r"(\d{11,15})(\.0*)?", text.strip()):  # as ArcGIS writes a moment
+            days, rest = divmod(int(match[1]), 60_000 * MINUTES_PER_DAY)
+            return Timestamp(date(1970, 1, 1) + timedelta(days), rest / 60_000, UTC)
         if text.strip() and (match := TIMESTAMP.fullmatch(" ".join(text.split()))):
             year, month, day, clock, half, offset = match.groups()
             return Timestamp(
@@ -34,7 +38,7 @@ def parse_timestamp(text: str) -> Timestamp:
                 if offset
                 else None,
             )
-    except ValueError:
+    except (ValueError, OverflowError):
         pass
     raise RecordError(f"expected a time such as 08:30, 2026-03-31 08:30 or 2026-03-31T07:30Z, not {text!r}")
 

@@ -8,7 +8,7 @@ from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.reading.merging import merge
 from scenarios.reading.paths import prefix_paths
-from scenarios.reading.station_table import with_station_rows
+from scenarios.reading.station_table import as_source, names_a_station, with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
 from scenarios.reading.without import apply_without
@@ -46,13 +46,16 @@ def read_document(text: str, name: str, findings: Findings, extended_by: tuple[s
     base, earlier = read_document(base_text, str(path), findings, chain)
     base = prefix_paths(Path(written).parent, base)
     base.pop("name", None)  # Or every drill of a region would go by the region's name.
+    roads = merge(base, own, Findings()).get("roads")
     if without:
         paths = _listed(without, own.places["without"])
-        if any(dotted.startswith("stations.") for dotted in paths):
-            base = with_station_rows(base, folder, findings)
+        if any(names_a_station(base, dotted) for dotted in paths):
+            base = with_station_rows(base, folder, findings, roads)
         base = apply_without(base, paths, findings)
-    if base.get("stations") and own.get("stations"):
-        base, own = with_station_rows(base, folder, findings), with_station_rows(own, folder, findings)
+    if isinstance(changes := own.get("stations"), Fields) and changes and "file" not in changes:
+        base = as_source(base)  # It changes how the base's table is read.
+    elif base.get("stations") and changes:
+        base, own = (with_station_rows(each, folder, findings, roads) for each in (base, own))
     if base.get("version") not in (None, "1"):  # This file's version must not hide one that is unknown.
         own.pop("version", None)
     return Document(merge(base, own, findings), (path, *earlier))

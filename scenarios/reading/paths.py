@@ -5,7 +5,7 @@ from pathlib import Path
 from scenarios.reading.tree import Fields, Items, Value
 
 # Every field that may hold a path. `*` stands for each item of a list.
-PATH_FIELDS = ("roads.file", "stations", "closures.*", "closures.*.file")
+PATH_FIELDS = ("roads.file", "stations", "stations.file", "closures.*", "closures.*.file")
 
 
 def prefix_paths(folder: Path, root: Fields) -> Fields:

@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterable, Set
+from dataclasses import replace
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from scenarios.clock import parse_clock
-from scenarios.errors import Location
-from scenarios.findings import Findings
+from scenarios.errors import Location, ScenarioError
+from scenarios.findings import Findings, refusal
 from scenarios.limits import STATIONS
+from scenarios.reading.merging import merge
+from scenarios.reading.on_map import POSITIONS, rows_on_map
 from scenarios.reading.products import HeadingProduct
-from scenarios.reading.table import read_table
+from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
+from scenarios.reading.tables.recognition import mending_line
 from scenarios.reading.tree import Fields, Items, Value
+from scenarios.schema.messages import faults_of
+from scenarios.schema.sources import StationSourceSpec
 
 WINDOW = ("opens", "closes")
 KINDS: dict[str, Kind] = {
@@ -21,6 +29,7 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["x", "y", "priority"], "number"),
     **dict.fromkeys(WINDOW, "time"),
     "service_minutes": "minutes",
+    "name": "note",
 }
 LISTS: dict[str, Kind] = {"hours": "note", "truck_types": "note"}  # several values to a cell
 SEPARATOR = re.compile(r"\s*[;,|]\s*")
@@ -30,23 +39,66 @@ OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-
 LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
 
 
-def with_station_rows(root: Fields, folder: Path, findings: Findings) -> Fields:
+def names_a_station(root: Fields, dotted: str) -> bool:
+    """Tell whether a dotted path leads into a station, and not into the mapping that names their table."""
+    section, name, *_ = *dotted.strip().partition("=")[0].split("."), ""
+    is_option = isinstance(root.get("stations"), Fields) and name.strip() in StationSourceSpec.field_names()
+    return section == "stations" and bool(name) and not is_option
+
+
+def as_source(root: Fields) -> Fields:
+    """Return the tree with a mapping in place of the path of its station table, if it has such a path."""
+    if isinstance(path := root.get("stations"), str):
+        root, source = root.copy(), Fields(root.places["stations"])
+        source.put("file", path, source.where)
+        root["stations"] = source
+    return root
+
+
+def with_station_rows(
+    root: Fields, folder: Path, findings: Findings, roads: Value = None, *, is_last: bool = False
+) -> Fields:
     """Return the tree with the rows of its station table, if it names one, in place of the table's path.
 
-    The path is relative to `folder`. Raises `ScenarioError` if the table cannot be read; a row's faults go to
+    The path is relative to `folder`. `roads` stand in for the tree's own, for `on_map`. If this `is_last`,
+    nothing can add positions later. Raises `ScenarioError` if the table cannot be read; a row's faults go to
     `findings`.
     """
-    file = root.get("stations")
-    if not isinstance(file, str):
+    if (spec := _source(root)) is None:
         return root
-    root, named_at = root.copy(), root.places["stations"]
-    root["stations"] = stations = Items(named_at)
-    table = read_table(folder / file, named_at, Layout(_column, {"id"}, _mistake), findings, STATIONS)
+    root, named_at = root.copy(), spec.where("file")
+    root["stations"] = stations = Items(root.places["stations"])
+    by_line = (spec.columns or {}).get("id", "") is None
+    layout = replace(LAYOUT, keys={"node", "lat", "x"}) if by_line else LAYOUT
+    reader = TableReader(folder / spec.file, named_at, layout, findings, spec)
+    rows, defaults = reader.kept_rows(), spec.written("defaults")
+    if is_last and {*POSITIONS}.isdisjoint([*(own.name for own in reader.columns.values()), *spec.defaults]):
+        advice = f"name the file's own headings, as in `{mending_line(['lat', 'lon'], reader.headings)}`"
+        raise refusal(reader.where, f"each station needs a node, or lat and lon, or x and y; {advice}")
+    if spec.on_map:
+        rows = rows_on_map(reader, rows, roads or root.get("roads"), folder, findings)
+    STATIONS.check(len(rows), Location(reader.where.file))
+    table = reader.read(rows, spec.dates)
     if not table.is_complete:
         findings.unread.add("stations")
     for row in table.rows:
-        stations.add(_station(row, findings), row.where)
+        station = _station(row, findings)
+        if by_line:
+            station.put("id", str(row.where.line), row.where)
+        if isinstance(defaults, Fields):
+            station = merge(defaults, station, findings, ("stations", "*"))
+        stations.add(station, row.where)
     return root
+
+
+def _source(root: Fields) -> StationSourceSpec | None:
+    written = as_source(root).get("stations")
+    if not isinstance(written, Fields) or written.keys().isdisjoint(StationSourceSpec.field_names()):
+        return None
+    try:
+        return StationSourceSpec.model_validate(written)
+    except ValidationError as error:
+        raise ScenarioError(*faults_of(error, written)) from None
 
 
 def _column(heading: str) -> Column | None:
@@ -71,7 +123,10 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
         if any(misspelling(stem, [field]) for stem in stems):
             return f"unknown column {heading!r}; did you mean '{field}_PRODUCT'? Or begin its heading with #"
     placed = {"node", "lat", "lon", "x", "y"} if "node" in present or {"lat", "lon"} <= present else set()
-    return misspelling(heading, (known for known in KINDS if known not in {*present, *placed}))
+    return misspelling(heading, (known for known in KINDS if known not in {*present, *placed, "name"}))
+
+
+LAYOUT = Layout(_column, {"id"}, _mistake, fields=(*KINDS, *LISTS, *(f"{own}_PRODUCT" for own in BY_PRODUCT)))
 
 
 def _station(row: Fields, findings: Findings) -> Fields:

@@ -1,26 +1,24 @@
 """The one reader of tables: a header, then a mapping for each row."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.clock import parse_clock
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
-from scenarios.limits import Limit
 from scenarios.reading.tables.cells import NUMERIC, CellReader
-from scenarios.reading.tables.delimited import read_delimited
 from scenarios.reading.tables.grid import Grid, Row, column_letters
 from scenarios.reading.tables.headings import match_header
 from scenarios.reading.tables.layout import Column, Layout
 from scenarios.reading.tables.numbers import interpretations
-from scenarios.reading.text import decode, read_bytes
+from scenarios.reading.tables.opening import open_grid
+from scenarios.reading.tables.selection import Selection, named_headings
 from scenarios.reading.tree import Fields
-
-WORKBOOK = re.compile(r"(.*\.(?:xls[xmb]?|ods))(?:#(.+))?", re.IGNORECASE)  # and the name of a sheet
-ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+from scenarios.schema.sources import SourceSpec, TableSpec
 
 
 class Table(NamedTuple):
@@ -28,65 +26,97 @@ class Table(NamedTuple):
 
     rows: list[Fields]  # with empty cells left out, numbers as Python writes them and dates as ISO
     is_complete: bool  # or else rows with faults are left out
+    left_out: int = 0  # by `where`
 
 
-def is_workbook(path: Path) -> bool:
-    """Tell whether a path is a spreadsheet workbook, by its name or else by its first bytes."""
-    if WORKBOOK.fullmatch(path.name):
-        return True
-    with suppress(OSError, ValueError):
-        if path.is_file():  # A pipe can be read only once.
-            with path.open("rb") as file:
-                return file.read(4) in (ZIP_MARK, OLD_OFFICE_MARK)
-    return False
+class TableReader:
+    """Opens a CSV file, a workbook or a GIS file with the columns of `layout`. `file#name` names a sheet or layer.
 
-
-def read_table(
-    path: Path, named_at: Location, layout: Layout, findings: Findings, limit: Limit | None = None
-) -> Table:
-    """Read a CSV file or a workbook with the columns of `layout`. `book.xlsx#Sheet` names a sheet.
-
-    `named_at` is where the path was written, and `limit` bounds the number of rows. Raises `ScenarioError` if
+    `named_at` is where the path was written, and `spec` chooses columns and rows. Raises `ScenarioError` if
     the file or its header cannot be read; a row's faults go to `findings`.
     """
-    named = WORKBOOK.fullmatch(path.name)
-    path, sheet = (path.with_name(named[1]), named[2]) if named else (path, None)
-    file = str(path)
-    grid = _grid(read_bytes(path, named_at), file, sheet, layout, findings)
-    if not grid.rows:
-        raise refusal(Location(file, 1), "the table is empty")
-    start = layout.header_of(grid.rows)
-    header, body = grid.rows[start], [row for row in grid.rows[start + 1 :] if not _is_comment(row)]
-    columns = match_header(header.cells, layout, Location(file, header.line), findings)
-    if not body and not layout.may_be_empty:
-        raise refusal(Location(file, header.line), "the table has a header but no rows")
-    if limit:
-        limit.check(len(body), Location(file))
-    _warn_of_hidden_and_marked_cells(grid, body, columns, file, findings)
-    rows_above = [row for row in grid.rows[:start] if _is_data(row, columns)]
-    for row in rows_above:
-        findings.fault(Location(file, row.line), f"this row is above the header, on line {header.line}")
-    cells, rows = CellReader(body, columns, grid.delimiter), []
-    for row in body:
-        where = Location(file, row.line)
-        if cause := _row_fault(header.cells, row.cells, grid.delimiter):
-            findings.fault(where, cause)
-        elif (fields := _fields(row, columns, cells, where, findings)) is not None:
-            rows.append(fields)
-    return Table(rows, is_complete=len(rows) == len(body) and not rows_above)
 
-
-def _grid(data: bytes, file: str, sheet: str | None, layout: Layout, findings: Findings) -> Grid:
-    """By its content, since exports often bear the wrong ending."""
-    if data.startswith(OLD_OFFICE_MARK):
-        raise refusal(
-            Location(file), "this is an xls workbook, or one with a password; save it as plain xlsx"
+    def __init__(
+        self, path: Path, named_at: Location, layout: Layout, findings: Findings, spec: TableSpec
+    ) -> None:
+        self._layout, self._findings, self._spec = replace(layout, named=named_headings(spec)), findings, spec
+        self._grid, self._file = open_grid(path, named_at, self._layout, findings)
+        if not (rows := self._grid.rows):
+            raise refusal(Location(self._file, 1), "the table is empty")
+        self._start = 0 if self._grid.is_features else self._layout.header_of(rows)
+        self.headings, self.where = (
+            rows[self._start].cells,
+            Location(self._file, rows[self._start].line or None),
         )
-    if not data.startswith(ZIP_MARK):
-        return read_delimited(decode(data, file, findings), file, layout)
-    from scenarios.reading.tables.workbook import read_workbook  # openpyxl is slow to import.
+        self.body = [row for row in rows[self._start + 1 :] if not _is_comment(row)]
 
-    return read_workbook(data, file, sheet, layout)
+    @cached_property
+    def columns(self) -> dict[int, Column]:
+        """Those that are read, by position from 0."""
+        return match_header(self._selection.header, self._layout, self.where, self._findings)
+
+    def kept_rows(self) -> list[Row]:
+        """Return the rows that `where` keeps. Raises `ScenarioError` if there must be some, and are none."""
+        selection, may_be_empty = self._selection, self._layout.may_be_empty
+        if self.columns and not self.body and not may_be_empty:  # A fault in the header comes first.
+            raise refusal(self.where, "the table has a header but no rows")
+        kept = [
+            row
+            for row in self.body
+            if selection.keeps(row.cells) or (self.row_fault(row) and selection.may_keep(row.cells))
+        ]
+        if not kept and not may_be_empty:
+            found = selection.values_found([row.cells for row in self.body])
+            raise refusal(
+                self._spec.where("where"), f"where: it keeps no row of {Path(self._file).name}; {found}"
+            )
+        return kept
+
+    def row_fault(self, row: Row) -> str | None:
+        """Return why the row's cells may be under the wrong headings, if they may."""
+        return _row_fault(self.headings, row.cells, self._grid.delimiter)
+
+    def peek(self, rows: Sequence[Row], names: Collection[str]) -> Iterator[dict[str, str]]:
+        """Yield the named cells of each row, leaving out those that are empty or cannot be read."""
+        columns = {place: column for place, column in self.columns.items() if column.name in names}
+        rows = [Row(row.line, self._selection.cells(row.cells)) for row in rows]
+        reader = CellReader(rows, columns, self._grid.delimiter)
+        for _, cells in rows:
+            found = {}
+            for place, column in columns.items():
+                with suppress(ValueError, IndexError):
+                    found[column.name] = reader.read(cells[place], column)
+            yield {name: text for name, text in found.items() if text}
+
+    def read(self, rows: Sequence[Row], dates: str | None = None) -> Table:
+        """Read these rows of the table. `dates` is the order of day and month, if it is given."""
+        grid, columns, findings, file = self._grid, self.columns, self._findings, self._file
+        _warn_of_hidden_and_marked_cells(grid, rows, columns, file, findings)
+        rows_above = [row for row in grid.rows[: self._start] if _is_data(row, columns)]
+        for row in rows_above:
+            findings.fault(
+                Location(file, row.line), f"this row is above the header, on line {self.where.line}"
+            )
+        # Rows that are left out still show how the file writes its numbers and dates.
+        habits = [Row(row.line, self._selection.cells(row.cells)) for row in self.body]
+        cells, found = CellReader(habits, columns, grid.delimiter, dates), []
+        for row in rows:
+            where, wide = Location(file, row.line), Row(row.line, self._selection.cells(row.cells))
+            if cause := self.row_fault(row):
+                findings.fault(where, cause)
+            elif (fields := _fields(wide, columns, cells, where, findings, grid.is_features)) is not None:
+                found.append(fields)
+        return Table(found, len(found) == len(rows) and not rows_above, len(self.body) - len(rows))
+
+    @cached_property
+    def _selection(self) -> Selection:
+        return Selection(self._spec, self.headings, self._layout, Path(self._file).name)
+
+
+def read_table(path: Path, named_at: Location, layout: Layout, findings: Findings, spec: TableSpec) -> Table:
+    """Read the rows of a table that `spec` keeps, as `TableReader` does."""
+    reader = TableReader(path, named_at, layout, findings, spec)
+    return reader.read(reader.kept_rows(), spec.dates if isinstance(spec, SourceSpec) else None)
 
 
 def _is_comment(row: Row) -> bool:
@@ -117,7 +147,12 @@ def _row_fault(header: Sequence[str], cells: Sequence[str], delimiter: str) -> s
 
 
 def _fields(
-    row: Row, columns: Mapping[int, Column], cells: CellReader, where: Location, findings: Findings
+    row: Row,
+    columns: Mapping[int, Column],
+    cells: CellReader,
+    where: Location,
+    findings: Findings,
+    is_feature: bool,
 ) -> Fields | None:
     fields, causes = Fields(where), []
     for place, cell in enumerate(row.cells):
@@ -125,7 +160,8 @@ def _fields(
             if place in columns and (text := cells.read(cell, columns[place])):
                 fields.put(columns[place].name, text, where)
         except ValueError as error:
-            causes.append(f"cell {column_letters(place)}{row.line} ({columns[place].name}) {error}")
+            name = f"feature {row.line}" if is_feature else f"cell {column_letters(place)}{row.line}"
+            causes.append(f"{name} ({columns[place].name}) {error}")
     for cause in causes:
         findings.fault(where, cause)
     return None if causes else fields

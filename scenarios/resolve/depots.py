@@ -23,6 +23,7 @@ def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depo
     return {
         spec.id: Depot(
             id=spec.id,
+            name=spec.name or "",
             node=nodes.get(spec.label, ""),
             hours=Span(hours[spec.id][0].start, hours[spec.id][-1].end),
             closed=closed_between(hours[spec.id], context.day),

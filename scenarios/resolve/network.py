@@ -39,16 +39,21 @@ def resolve_network(context: Context) -> Network | None:
     if context.is_valid("roads"):
         _check_swapped_coordinates(context)
         with context.findings.collecting():
-            _warn_of_map_settings(context)
+            _warn_of_idle_settings(context)
             return _straight(context) if context.spec.roads.are_straight_lines else _on_roads(context)
     return None
 
 
-def _warn_of_map_settings(context: Context) -> None:
+def _warn_of_idle_settings(context: Context) -> None:
     roads = context.spec.roads
     for field in ("speed_factor", "speeds", "ferries", "ferry_wait_minutes"):
         if field in roads.model_fields_set and not is_map(roads):
             context.findings.warn(roads.where(field), f"roads.{field} has no effect: it is for a map")
+    for field, name in (("columns", "columns"), ("keep", "where")):
+        if field in roads.model_fields_set and (is_map(roads) or not roads.file):
+            context.findings.warn(
+                roads.where(name), f"roads.{name} has no effect: it is for a table of edges"
+            )
 
 
 def _check_swapped_coordinates(context: Context) -> None:

@@ -37,6 +37,7 @@ def resolve_stations(
     stations = {
         spec.id: Station(
             id=spec.id,
+            name=spec.name or "",
             node=network.nodes.get(spec.label, "") if network else "",
             depot=spec.depot or "",
             window=context.window(spec),

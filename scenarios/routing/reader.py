@@ -100,7 +100,13 @@ class _Fields:
             arcs = "node_coord" if values.get("edge_weight_type") != "EXPLICIT" else "edge_weight"
             raise self._refusal(arcs, f"does not cover the {size} nodes")
         # Between two nodes at one place, vrplib may take the root of a rounding error below zero.
-        return np.nan_to_num(np.array(values["edge_weight"], np.float64).reshape(size, size), copy=False)
+        distances = np.nan_to_num(np.array(values["edge_weight"], np.float64).reshape(size, size), copy=False)
+        if values.get("edge_weight_type") != "EXPLICIT":  # The error may also be above zero.
+            places = np.unique(np.array(values["node_coord"], np.float64), axis=0, return_inverse=True)[
+                1
+            ].ravel()
+            distances[places[:, None] == places] = 0.0
+        return distances
 
     def _homes(self, depots: tuple[int, ...]) -> tuple[int, ...]:
         values = self._values

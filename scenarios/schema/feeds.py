@@ -4,14 +4,14 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Discriminator, Field, Tag
 
-from scenarios.schema.section import Section
+from scenarios.schema.sources import SourceSpec
 from scenarios.schema.values import Name
 
 
-class FeedSpec(Section):
+class FeedSpec(SourceSpec):
     """A closure feed's path and its options, as docs/feeds.md describes them."""
 
-    file: Name
+    defaults: dict[Name, Name] = Field(default_factory=dict)
     tolerance_m: float = Field(default=30.0, ge=1, le=1000)
     closed_if: Annotated[list[Name], Field(min_length=1)] | None = None
     archived: bool = False

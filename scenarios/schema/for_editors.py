@@ -10,6 +10,7 @@ from typing import Any
 from scenarios.clock import CLOCK, HALF_DAY, ON_A_DAY, format_clock
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.settings import POLICIES
+from scenarios.schema.sources import StationSourceSpec
 
 Node = dict[str, Any]
 
@@ -41,7 +42,9 @@ def json_schema() -> Node:
     schema = _as_typed(root)
     fields = schema["properties"]
     fields["version"] = {"enum": [1, "1"]}
-    fields["stations"] = _either([fields["stations"], {"type": "string"}])
+    source = _as_typed(StationSourceSpec.model_json_schema())
+    source["properties"]["defaults"] = {"$ref": "#/definitions/StationSpec"}
+    fields["stations"] = _either([fields["stations"], {"type": "string"}, source])
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "tankroute scenario, version 1",

@@ -8,6 +8,7 @@ from scenarios.findings import unknown
 from scenarios.road_classes import SPEEDS
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
+from scenarios.schema.sources import TableSpec
 from scenarios.schema.values import Amount, Name, Positive, Speed
 
 
@@ -38,7 +39,7 @@ class EdgeSpec(Section):
         return self
 
 
-class RoadsSpec(Section):
+class RoadsSpec(TableSpec):
     """The `roads` section: a map `file` or a list of `edges`. With neither, straight lines join the sites."""
 
     file: Name | None = None

@@ -70,6 +70,7 @@ class SiteSpec(MaybePosition):
     kind: ClassVar[str]
 
     id: Name
+    name: Name | None = None
     node: Name | None = None
     hours: DailySpans | None = None
 

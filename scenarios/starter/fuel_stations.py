@@ -8,7 +8,8 @@ import osmium
 import shapely
 
 from scenarios.roads.graph import Point
-from scenarios.roads.sources.osm_extract import find_points, osm_format
+from scenarios.roads.sources.osm_extract import find_points
+from scenarios.roads.sources.osm_versions import osm_file, osm_format
 
 
 class FuelStation(NamedTuple):
@@ -43,7 +44,7 @@ def fuel_stations(path: Path) -> list[FuelStation]:
 
 
 def _objects(path: Path, *filters: Any) -> Iterator[Any]:
-    reader = osmium.FileProcessor(osmium.io.File(str(path.absolute()), osm_format(path) or ""))
+    reader = osmium.FileProcessor(osm_file(path))
     reader.with_locations()
     for wanted in filters:
         reader.with_filter(wanted)

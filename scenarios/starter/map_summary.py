@@ -12,7 +12,7 @@ from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import read_roads
 from scenarios.roads.sources.osm_extract import refusing_unreadable
-from scenarios.roads.sources.xml_encoding import in_utf8
+from scenarios.roads.sources.osm_versions import present_state
 from scenarios.schema.roads import RoadsSpec
 from scenarios.starter.example_event import example_place
 from scenarios.starter.fuel_stations import fuel_stations
@@ -51,7 +51,7 @@ def summarize_map(roads: Path) -> MapSummary:
     """Read a map or a table of edges and choose its sites. Raises `ScenarioError` if it cannot be used."""
     findings = Findings()
     graph = _read(roads, findings)
-    with refusing_unreadable(roads, NAMED_AT), in_utf8(roads) as readable:
+    with refusing_unreadable(roads, NAMED_AT), present_state(roads) as readable:
         mapped = fuel_stations(readable)
     sites = place_on_roads(graph, mapped)
     network = main_network(graph)

@@ -36,7 +36,7 @@ _FATES = {
     "outside_map": "Outside the map",
     "no_road": "On no road",
 }
-_RARE_FATES = {"unstated": "State not given", "archived": "Archived"}
+_RARE_FATES = {"not_kept": "Left out by where", "unstated": "State not given", "archived": "Archived"}
 
 
 def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Events") -> Table | None:

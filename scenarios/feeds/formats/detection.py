@@ -1,7 +1,7 @@
 """Opens a feed, tells its format from its content, and lists its entries."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 from scenarios.errors import Fault, Location
 from scenarios.feeds.formats import open511, plain, wzdx
 from scenarios.feeds.formats.fields import unread_names
-from scenarios.feeds.formats.json_values import Object, optional, parse_json, required
+from scenarios.feeds.formats.json_values import Object, optional, required
 from scenarios.feeds.formats.open511_xml import as_json, parse_xml
+from scenarios.feeds.formats.selection import check_dates, check_defaults, selected_features
 from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.record import Record, RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.findings import Findings, refusal
-from scenarios.reading.table import is_workbook, read_table
+from scenarios.reading.gis.geojson import ONE_PAGE, features_of, is_one_page, parse_json, properties_of
+from scenarios.reading.gis.layers import is_gis_file, read_layer
+from scenarios.reading.table import read_table
+from scenarios.reading.tables.opening import is_workbook
 from scenarios.reading.text import read_text
 from scenarios.schema.feeds import FeedSpec
-
-SHAPES = ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
-DEGREES = ("CRS84", "4326", "4269", "4258")  # NAD 83 and ETRS 89 are within two metres of WGS 84.
-ONE_PAGE = "this is one page of a longer feed; list the other pages too"
 
 
 class Entry(NamedTuple):
@@ -62,7 +62,8 @@ class Feed:
     format: str
     entries: list[Entry]
     read: Callable[[Object], Record | None]  # None for what is no full closure
-    warning: str | None = None
+    warnings: tuple[str | None, ...] = ()
+    not_kept: int = 0  # the entries that `where` has left out
 
 
 def open_feed(
@@ -73,28 +74,57 @@ def open_feed(
     `named_at` is where the scenario names the file. Raises `ScenarioError` if the file as a whole cannot be
     read. Faults in single records show later, in `read_records`.
     """
+    if is_gis_file(path):
+        return _features_feed("GIS", read_layer(path, named_at), Location(str(path)), timeline, options)
     # The reader of tables has its own word on workbooks, which are not text.
     text = "" if is_workbook(path) else read_text(path, named_at, findings)
     opening, where = text.lstrip()[:1], Location(str(path))
     if opening == "<":
         return _xml_feed(text, str(path), timeline, options)
     if opening not in ("{", "[") and path.suffix.lower() not in (".json", ".geojson"):
-        return _table_feed(path, named_at, timeline, findings)
+        return _table_feed(path, named_at, timeline, options, findings)
     try:
         return _json_feed(parse_json(text, str(path)), where, timeline, options)
     except RecordError as error:
         raise refusal(where, str(error)) from None
 
 
-def _table_feed(path: Path, named_at: Location, timeline: Timeline, findings: Findings) -> Feed:
-    rows = read_table(path, named_at, LAYOUT, findings).rows
-    entries = [Entry(number, row, row.where) for number, row in enumerate(rows, start=1)]
-    warning = unread_names(rows)
-    return Feed("CSV", entries, partial(plain.read_row, timeline=timeline), warning)
+def _table_feed(
+    path: Path, named_at: Location, timeline: Timeline, options: FeedSpec, findings: Findings
+) -> Feed:
+    table = read_table(path, named_at, LAYOUT, findings, options)
+    entries = [Entry(number, row, row.where) for number, row in enumerate(table.rows, start=1)]
+    read = partial(plain.read_row, timeline=timeline, defaults=check_defaults(options))
+    return Feed(
+        "CSV", entries, read, (_check_fields(table.rows, options, Location(str(path))),), table.left_out
+    )
+
+
+def _features_feed(
+    kind: str, features: list[Any], where: Location, timeline: Timeline, options: FeedSpec
+) -> Feed:
+    kept = selected_features(features, options, where)
+    entries = [Entry(number, feature, where) for number, feature in kept.items()]
+    read = partial(plain.read_feature, timeline=timeline, defaults=check_defaults(options))
+    warning = _check_fields(list(map(properties_of, kept.values())), options, where)
+    return Feed(kind, entries, read, (warning,), len(features) - len(kept))
+
+
+def _check_fields(records: Sequence[Object], options: FeedSpec, where: Location) -> str | None:
+    """Refuses dates that are not read, and returns any warning of other such fields."""
+    check_dates(records, options, where)
+    return unread_names(records) if options.columns is None else None
+
+
+def _refuse_table_options(kind: str, options: FeedSpec) -> None:
+    for name in ("columns", "where", "defaults", "dates"):
+        if options.written(name):
+            raise refusal(options.where(name), f"{name} is for tables and GIS files, and this feed is {kind}")
 
 
 def _xml_feed(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Feed:
     root = parse_xml(text, file)
+    _refuse_table_options("Open511", options)
     events = root.below("event")
     if not events and not root.below("events"):
         raise refusal(Location(file, root.line), "this Open511 document has no <events>")
@@ -103,33 +133,22 @@ def _xml_feed(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Fe
     ]
     links = [link.attributes.get("rel") for pages in root.below("pagination") for link in pages.children]
     read = partial(open511.read_event, timeline=timeline, options=options)
-    return Feed("Open511", entries, read, ONE_PAGE if "next" in links else None)
+    return Feed("Open511", entries, read, (ONE_PAGE if "next" in links else None,))
 
 
 def _json_feed(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed:
     root: Object = document if isinstance(document, dict) else {"features": document}
     is_open511 = "events" in root and "features" not in root
-    items = required(root, "events", list) if is_open511 else _features(root)
+    items = required(root, "events", list) if is_open511 else features_of(root, where)
     entries = [Entry(number, item, where) for number, item in enumerate(items, start=1)]
     if is_open511:
+        _refuse_table_options("Open511", options)
         has_more = (optional(root, "pagination", dict) or {}).get("next_url")
         read = partial(open511.read_event, timeline=timeline, options=options)
-        return Feed("Open511", entries, read, ONE_PAGE if has_more else None)
+        return Feed("Open511", entries, read, (ONE_PAGE if has_more else None,))
     if wzdx.is_wzdx(root, items):
-        return Feed("WZDx", entries, partial(wzdx.read_road_event, timeline=timeline, options=options))
-    properties = [item.get("properties") for item in items if isinstance(item, dict)]
-    warning = unread_names(own for own in properties if isinstance(own, dict))
-    return Feed("GeoJSON", entries, partial(plain.read_feature, timeline=timeline), warning)
-
-
-def _features(root: Object) -> list[Any]:
-    crs = str(root.get("crs") or "CRS84")
-    if not any(name in crs for name in DEGREES):
-        raise RecordError(f"the coordinates are in another system, {crs}; save them as WGS 84 (EPSG:4326)")
-    if "features" in root:
-        return required(root, "features", list)
-    if root.get("type") == "Feature":
-        return [root]
-    if root.get("type") in (*SHAPES, "GeometryCollection"):
-        return [{"geometry": root}]
-    raise RecordError("expected an object with `features` (GeoJSON, WZDx) or `events` (Open511)")
+        _refuse_table_options("WZDx", options)
+        feed = Feed("WZDx", entries, partial(wzdx.read_road_event, timeline=timeline, options=options))
+    else:
+        feed = _features_feed("GeoJSON", items, where, timeline, options)
+    return replace(feed, warnings=(*feed.warnings, ONE_PAGE)) if is_one_page(root) else feed

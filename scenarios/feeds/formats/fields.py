@@ -9,6 +9,7 @@ from scenarios.findings import did_you_mean
 
 ENDS = ("start_lon", "start_lat", "end_lon", "end_lat")
 PLACES = ("wkt", "lat", "lon", "x", "y", *ENDS)
+TIMES = ("start", "end", "reported", "date", "start_date", "end_date")
 OTHER_NAMES = {
     "start": ("at", "starts", "begin", "begins", "start_time", "start_at", "starts_at", "start_datetime"),
     "end": ("until", "ends", "end_time", "end_at", "ends_at", "end_datetime"),

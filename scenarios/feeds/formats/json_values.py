@@ -1,36 +1,16 @@
-"""Reads JSON, and takes values of the expected kind out of it."""
+"""Takes values of the expected kind out of parsed JSON."""
 
 import json
 from collections.abc import Collection
 from typing import Any, TypeAlias, TypeVar
 
-from scenarios.errors import Location
 from scenarios.feeds.record import RecordError
-from scenarios.findings import refusal, unknown
+from scenarios.findings import unknown
 
 T = TypeVar("T")
 Object: TypeAlias = dict[str, Any]
 
 KINDS = {dict: "an object", list: "a list", str: "text", int: "a whole number"}
-
-
-def parse_json(text: str, file: str) -> object:
-    """Parse JSON text. Raises `ScenarioError`, naming `file`, for bad syntax or a repeated key."""
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        cause = f"not valid JSON: {error.msg.removesuffix(' at').lower()} at column {error.colno}"
-        raise refusal(Location(file, error.lineno), cause) from None
-    except (ValueError, RecursionError) as error:
-        raise refusal(Location(file), f"not valid JSON: {error}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Object:
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        names = [name for name, _ in pairs]
-        raise ValueError(f"{max(members, key=names.count)!r} is repeated in one object")
-    return members
 
 
 def checked(value: object, kind: type[T], name: str) -> T:

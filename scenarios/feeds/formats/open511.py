@@ -5,7 +5,7 @@ from scenarios.feeds.formats.geometry import from_geojson, from_gml
 from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required
 from scenarios.feeds.formats.open511_schedule import read_schedule
 from scenarios.feeds.formats.open511_xml import Element
-from scenarios.feeds.record import COMPASS, Period, Record, State
+from scenarios.feeds.record import BEARINGS, BOTH, Period, Record, State
 from scenarios.feeds.timeline import Timeline, zone_named
 from scenarios.schema.feeds import FeedSpec
 
@@ -28,16 +28,20 @@ def read_event(event: Object, timeline: Timeline, options: FeedSpec) -> Record |
         elif updated := optional(event, "updated", str):
             # Its schedule may have been left open, but it was over by its last change.
             periods = [Period(start, min(end, timeline.minutes(updated, zone))) for start, end in periods]
-    directions = [choice(road, "direction", (*COMPASS, "both", "none")) or "none" for road in closed]
-    is_directed = all(direction in COMPASS for direction in directions)
-    shape = event.get("geography")
+    directions = [choice(road, "direction", (*BEARINGS, *BOTH, "none")) or "none" for road in closed]
+    is_directed = all(direction in BEARINGS for direction in directions)
+    # `geography` may be only a marker. The XML form has no plus sign.
+    field = next(
+        (name for name in ("+closure_geography", "closure_geography") if event.get(name)), "geography"
+    )
+    shape = event.get(field)
     warning = "one geometry covers roads that are closed and others that are not, and all of it is shut"
     return Record(
         state=state,
         periods=periods,
-        geometry=from_gml(shape) if isinstance(shape, Element) else from_geojson(event, "geography"),
-        bearings=tuple(COMPASS[direction] for direction in directions) if is_directed else (),
-        both_ways="both" in directions,
+        geometry=from_gml(shape) if isinstance(shape, Element) else from_geojson(event, field),
+        bearings=tuple(BEARINGS[direction] for direction in directions) if is_directed else (),
+        both_ways=any(direction in BOTH for direction in directions),
         roads=_names(closed),
         note=texts[0] or texts[1],
         warnings=(warning,) if len(_names(closed)) < len(_names(roads)) else (),

@@ -67,7 +67,7 @@ def as_json(element: Element) -> Any:
     A `<geography>` stays an `Element`, so that a fault in it is reported for its event alone.
     """
     text = element.text.strip()
-    if element.name == "geography":
+    if element.name in ("geography", "closure_geography"):
         return element
     if element.name in LISTS and not text:
         return [as_json(child) for child in element.children]

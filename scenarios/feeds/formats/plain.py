@@ -11,19 +11,13 @@ from shapely.geometry.base import BaseGeometry
 from scenarios.feeds.formats.fields import ENDS, PLACES, SEPARATOR, read_fields
 from scenarios.feeds.formats.geometry import from_geojson, from_wkt
 from scenarios.feeds.formats.json_values import Object, choice, optional
-from scenarios.feeds.record import BOUND, COMPASS, Record, RecordError
+from scenarios.feeds.record import BEARINGS, BOTH, Record, RecordError
 from scenarios.feeds.timeline import Timeline, zone_named
 from scenarios.feeds.timestamps import date_in, on_date
 from scenarios.roads.graph import CoordinateSystem
 from scenarios.schema.values import MAX_MAGNITUDE
 
-BEARINGS = (
-    COMPASS
-    | BOUND
-    | {name.removesuffix("bound"): bearing for name, bearing in BOUND.items()}
-    | {f"{name[0]}b": bearing for name, bearing in BOUND.items()}
-)
-BOTH, FORWARD, BACKWARD = ("both", "both directions", "both ways"), ("forward",), ("backward", "reverse")
+FORWARD, BACKWARD = ("forward",), ("backward", "reverse")
 BOOLEANS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 # The words of a status, lower case and with single spaces between them.
 CLOSED_STATUS = re.compile(
@@ -43,9 +37,9 @@ class Place(NamedTuple):
     ends_only: bool = False
 
 
-def read_feature(feature: Object, timeline: Timeline) -> Record | None:
+def read_feature(feature: Object, timeline: Timeline, defaults: dict[str, str]) -> Record | None:
     """Return the record of a GeoJSON feature, or None if it is no full closure. May raise `RecordError`."""
-    fields = read_fields(optional(feature, "properties", dict) or {})
+    fields = defaults | read_fields(optional(feature, "properties", dict) or {})
     if not _is_closure(fields):
         return None
     has_shape = feature.get("geometry") is not None
@@ -54,9 +48,9 @@ def read_feature(feature: Object, timeline: Timeline) -> Record | None:
     )
 
 
-def read_row(row: Object, timeline: Timeline) -> Record | None:
+def read_row(row: Object, timeline: Timeline, defaults: dict[str, str]) -> Record | None:
     """Return the record of a table's row, or None if it is no full closure. May raise `RecordError`."""
-    fields = read_fields(row)
+    fields = defaults | read_fields(row)
     return _record(fields, _place(fields), timeline) if _is_closure(fields) else None
 
 
@@ -93,14 +87,15 @@ def _record(fields: dict[str, str], place: Place, timeline: Timeline) -> Record:
     if radius < 0 or (radius and place.geometry is None):
         raise RecordError("radius_m needs coordinates, and cannot be negative")
     zone = zone_named(fields["timezone"]) if "timezone" in fields else None
-    start, end, reported = _times(fields)
+    start, end, reported = _times(fields, timeline)
+    end_is_a_clock = "end" in fields and "end_date" not in fields and not date_in(fields["end"])
     unknown = (
         []
         if "closed" in fields
         else [word for word in _statuses(fields) if not CLOSED_STATUS.fullmatch(word)]
     )
     record = Record(
-        periods=[timeline.period(start, end, zone)],
+        periods=[timeline.period(start, end, zone, end_is_a_clock=end_is_a_clock)],
         geometry=place.geometry,
         system=place.system,
         ends_only=place.ends_only,
@@ -116,10 +111,15 @@ def _record(fields: dict[str, str], place: Place, timeline: Timeline) -> Record:
     return _directed(record, fields)
 
 
-def _times(fields: dict[str, str]) -> tuple[str | None, str | None, str | None]:
+def _times(fields: dict[str, str], timeline: Timeline) -> tuple[str | None, str | None, str | None]:
     """The start, the end and the report. A clock time takes the date beside it, or else the start's."""
+    # A GIS keeps a date as a moment, which is its midnight or else in UTC.
+    pairs = [("date", "date"), ("start_date", "start"), ("end_date", "end")]
+    fields = fields | {
+        day: timeline.date_of(fields[day]) for day, clock in pairs if {day, clock} <= fields.keys()
+    }
     start = on_date(fields.get("start"), fields.get("start_date") or fields.get("date"))
-    day = date_in(start) if start else None
+    day = timeline.date_of(start) if start and date_in(start) else None
     end, reported = fields.get("end"), fields.get("reported")
     end = on_date(end, fields.get("end_date") or (day if end else fields.get("date")))
     return start, end, reported and on_date(reported, day)

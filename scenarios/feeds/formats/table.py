@@ -1,13 +1,13 @@
 """The column layout of a table of closures, for `read_table`."""
 
-from scenarios.feeds.formats.fields import field_of
+from scenarios.feeds.formats.fields import OTHER_NAMES, OWN_NAMES, TIMES, field_of
 from scenarios.reading.tables.layout import Column, Kind, Layout
 
 KINDS: dict[str, Kind] = {
     "id": "id",
     **dict.fromkeys(["lat", "lon", "start_lat", "start_lon", "end_lat", "end_lon"], "degrees"),
     **dict.fromkeys(["x", "y", "radius_m"], "number"),
-    **dict.fromkeys(["start", "end", "reported", "date", "start_date", "end_date"], "time"),
+    **dict.fromkeys(TIMES, "time"),
 }
 
 
@@ -20,4 +20,11 @@ def _column(heading: str) -> Column | None:
     return Column(heading, KINDS.get(field, "note")) if field else None
 
 
-LAYOUT = Layout(_column, {"wkt", "lat", "x", "road", "start_lat"}, lambda *_: None, _field, may_be_empty=True)
+LAYOUT = Layout(
+    _column,
+    {"wkt", "lat", "x", "road", "start_lat"},
+    lambda *_: None,
+    _field,
+    may_be_empty=True,
+    fields=(*OTHER_NAMES, *OWN_NAMES),
+)

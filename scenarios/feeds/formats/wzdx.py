@@ -1,5 +1,6 @@
 """Work Zone Data Exchange. Version 4 moves some of version 3's properties into `core_details`."""
 
+import re
 from datetime import UTC
 from math import cos, hypot, radians, sin
 
@@ -28,6 +29,11 @@ IMPACTS = (
     "some-lanes-closed-split",
     "temporary-traffic-signal",
     "unknown",
+)
+NOT_FOR_TRUCKS = {"sidewalk", "bike-lane", "parking", "median"}
+# Version 4 calls each such lane `general`.
+FOR_THROUGH_TRAFFIC = re.compile(
+    r"general|all|inside|outside|((left|right|middle|center|hov|reversible|alternating-flow)-)?((\d|two)-)?lanes?"
 )
 
 
@@ -61,7 +67,11 @@ def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> R
     start = (optional if event.get("event_type") == "restriction" else required)(event, "start_date", str)
     end = optional(event, "end_date", str)
     geometry = from_geojson(feature, "geometry")
-    bearing = BOUND.get((optional(event, "direction", str) or "").lower())
+    direction = (optional(event, "direction", str) or "").lower()
+    bearing, period = BOUND.get(direction), timeline.period(start, end, UTC)
+    updated = optional(event, "update_date", str)
+    if updated and (optional(event, "event_status", str) or "").lower() == "completed":
+        period = period._replace(end=min(period.end, timeline.minutes(updated, UTC)))
     if not all(parse_timestamp(text).zone for text in (start, end) if text):
         warnings.append("a time has no offset, and is read as UTC")
     if bearing is not None and _runs_against(geometry, bearing):
@@ -69,9 +79,10 @@ def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> R
     names = [optional(event, name, str) for name in ("road_name", "road_number")]
     return Record(
         state=state,
-        periods=[timeline.period(start, end, UTC)],
+        periods=[period],
         geometry=geometry,
-        in_order=True,
+        in_order=direction != "unknown",
+        both_ways=direction == "unknown",
         bearings=() if bearing is None else (bearing,),
         ends_only=geometry.geom_type == "MultiPoint",
         roads=(*listed(event, "road_names", str), *filter(None, names)),
@@ -92,8 +103,8 @@ def _state(event: Object, note: str, options: FeedSpec) -> State | None:
     if impact is None and kind != "restriction":
         raise RecordError("'vehicle_impact' is missing")
     if impact == "unknown":
-        lanes = listed(event, "lanes", dict)
-        if any(lane.get("type") == "general" for lane in lanes):
+        lanes = [lane for lane in listed(event, "lanes", dict) if str(lane.get("type")) not in NOT_FOR_TRUCKS]
+        if any(FOR_THROUGH_TRAFFIC.fullmatch(str(lane.get("type"))) for lane in lanes):
             return "closed" if all(lane.get("status") == "closed" for lane in lanes) else None
         return state_from_description(note, options)
     return "closed" if impact == "all-lanes-closed" else None

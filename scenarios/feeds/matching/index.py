@@ -18,6 +18,17 @@ from scenarios.roads.shapes import Shapes
 Vectors: TypeAlias = NDArray[np.float64]
 Names: TypeAlias = frozenset[str]
 
+# The short form first. Words that share one, as Street and Saint do, count as the same.
+_SHORT_FORMS = (
+    "st street saint str strasse, ste sainte, rd road, av ave avenue avenida avda, blvd boulevard bd bld, "
+    "dr drive doctor doutor, ln lane, hwy highway, fwy freeway, expy expressway expwy, pkwy parkway pky, "
+    "pl place plaza, ct court, cres crescent, ter terrace tce, sq square, cir circle, trl trail, wy way, "
+    "br bridge, mt mount, ft fort, rt rte route, n north, s south sao, e east, w west, ne northeast, "
+    "nw northwest, se southeast, sw southwest, r rua rue, estr estrada, tv trav travessa, al alameda, "
+    "pc pca praca, pte ponte, vd viaduto, c calle, ctra carretera, sta santa, sto santo, prof professor"
+)
+_ABBREVIATIONS = {word: forms.split()[0] for forms in _SHORT_FORMS.split(",") for word in forms.split()}
+
 
 class Projection(NamedTuple):
     """The point on an edge that is nearest to a given point. Lengths are in metres."""
@@ -143,5 +154,6 @@ class RoadIndex:
 
 
 def name_keys(names: Iterable[str]) -> Names:
-    """Return road names without case, accents, spaces or punctuation, so that `I-25` matches `I 25`."""
-    return frozenset(re.sub(r"\W", "", normalize_name(name)) for name in names)
+    """Return road names in a form in which `I-25` matches `I 25`, and `MILL ST.` matches `Mill Street`."""
+    words = (re.findall(r"\w+", normalize_name(name)) for name in names)
+    return frozenset("".join(_ABBREVIATIONS.get(word, word) for word in own) for own in words)

@@ -13,7 +13,7 @@ from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.endpoints import edges_between
 from scenarios.feeds.matching.index import RoadIndex, Vectors, name_keys
 from scenarios.feeds.matching.lines import LineMatcher, clip_to_map
-from scenarios.feeds.matching.points import road_at
+from scenarios.feeds.matching.points import NAMED_METRES, road_at
 from scenarios.feeds.record import Record
 from scenarios.roads.stretches import CoveredEdges
 
@@ -35,14 +35,18 @@ class Matcher:
         self._geometry = shapely.transform(geometry, index.shapes.to_metres)
         self._directions = DirectionFilter(record.bearings)
         self.warnings = self._directions.warnings
+        self._spots: list[BaseGeometry] = []  # on the roads that its points were matched to
 
     def is_on_the_map(self) -> bool:
         """Tell whether the geometry comes near the convex hull of the roads."""
         geometry = self._geometry
         if self._record.ends_only:
             geometry = geometry.convex_hull
+        named = NAMED_METRES if self._names and geometry.length < SAME_POINT_METRES else 0.0
         return bool(
-            shapely.dwithin(self._index.convex_hull, geometry, max(self._record.radius_m, self._tolerance))
+            shapely.dwithin(
+                self._index.convex_hull, geometry, max(self._record.radius_m, self._tolerance, named)
+            )
         )
 
     def edges(self) -> tuple[Edge, ...]:
@@ -62,7 +66,7 @@ class Matcher:
         geometry = shapely.make_valid(self._geometry)
         if self._record.ends_only:
             geometry = shapely.minimum_bounding_circle(geometry) | geometry
-        return geometry.buffer(max(self._tolerance, self._record.radius_m))
+        return shapely.union_all([geometry, *self._spots]).buffer(max(self._tolerance, self._record.radius_m))
 
     def _part(self, part: BaseGeometry) -> set[int]:
         if part.geom_type == "Polygon" or (self._record.radius_m and part.length < SAME_POINT_METRES):
@@ -81,7 +85,14 @@ class Matcher:
     def _at(self, point: Vectors) -> set[int]:
         if self._record.in_order and not self._record.bearings:
             self.warnings.append("a single spot shows no direction, so both are shut")
-        projections = road_at(self._index, point, self._tolerance, self._names)
+        index, projections = self._index, road_at(self._index, point, self._tolerance, self._names)
+        far = (own for own in projections if own.distance > self._tolerance)
+        self._spots += [index.shapes.lines[own.edge].interpolate(own.along) for own in far]
+        if self._names and projections and not index.has_name(projections[0].edge, self._names):
+            nearest = index.shapes.roads[projections[0].edge].label or "which has no name"
+            self.warnings.append(
+                f"no road there is called {self._record.roads[0]}, so the nearest, {nearest}, is shut"
+            )
         return {
             projection.edge
             for projection in projections

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from scenarios.events import Edge
-from scenarios.feeds.matching.index import RoadIndex
+from scenarios.feeds.matching.index import Names, RoadIndex, name_keys
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import edge_shape
 from scenarios.roads.names import RoadNames
@@ -30,6 +30,17 @@ class FeedRoads:
     @cached_property
     def names(self) -> RoadNames:
         return RoadNames(self.graph)
+
+    def edges_named_alike(self, name: str) -> list[Edge]:
+        """Return the edges of the roads whose names differ from this only in abbreviations or punctuation."""
+        return [edge for own in self._by_key.get(name_keys([name]), ()) for edge in self.names.edges(own)]
+
+    @cached_property
+    def _by_key(self) -> dict[Names, list[str]]:
+        found: dict[Names, list[str]] = {}
+        for name in self.names:
+            found.setdefault(name_keys([name]), []).append(name)
+        return found
 
     def chord(self, edge: Edge) -> tuple[float, float]:
         """Return the metres east and north from an edge's start to its end; zeros without coordinates."""

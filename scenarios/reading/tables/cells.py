@@ -18,9 +18,11 @@ DURATION = re.compile(r"0?[0-3]:[0-5]\d:[0-5]\d", re.ASCII)
 class CellReader:
     """Reads the cells of one table. It learns from the whole `body` how numbers and dates are written."""
 
-    def __init__(self, body: Sequence[Row], columns: Mapping[int, Column], delimiter: str) -> None:
+    def __init__(
+        self, body: Sequence[Row], columns: Mapping[int, Column], delimiter: str, dates: str | None = None
+    ) -> None:
         self._numbers = NumberReader(_typed(body, columns, NUMERIC), delimiter)
-        self._dates = DateReader(text for _, text in _typed(body, columns, ("time",)))
+        self._dates = DateReader((text for _, text in _typed(body, columns, ("time",))), dates)
 
     def read(self, cell: str, column: Column) -> str:
         """Return the cell as plain text for the schema. Raises `ValueError` with words to follow its name."""

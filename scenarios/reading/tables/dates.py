@@ -7,7 +7,7 @@ from datetime import date
 
 from scenarios.clock import format_hours, parse_clock
 
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 MONTHS = "january february march april may june july august september october november december"
 MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(MONTHS.split(), start=1) for length in (3, 4, 9)
@@ -26,27 +26,40 @@ EITHER_ORDER = re.compile(r"(?P<day>\d\d?)[-/](?P<month>\d\d?)[-/](?P<year>\d{4}
 
 
 class DateReader:
-    """Reads the dates of one file. It learns from all its `cells` whether the day or the month is first."""
+    """Reads the dates of one file. Unless told the `order` of day and month, it learns that from all `cells`."""
 
-    def __init__(self, cells: Iterable[str]) -> None:
+    def __init__(self, cells: Iterable[str], order: str | None = None) -> None:
+        self._given = order
         self._orders = {
             order for text in cells if len(found := _interpretations(text)) == 1 for order in found
         }
 
     def read(self, text: str) -> str:
         """Return a date as ISO text, and other text unchanged. Raises `ValueError` if it is ambiguous."""
+        is_month_first = self._given == MONTH_FIRST and EITHER_ORDER.fullmatch(text.replace(".", "/", 2))
+        text = text.replace(".", "/", 2) if is_month_first else text
         for pattern in UNAMBIGUOUS:
             if match := pattern.fullmatch(text):
                 return _iso(match, match["month"], match["day"]) or text
         found = _interpretations(text)
+        if found and self._given:
+            if self._given not in found:
+                raise ValueError(f"is {text!r}, which cannot be {self._given}, as `dates` says")
+            return found[self._given]
         if len(set(found.values())) < 2:
             return next(iter(found.values()), text)
         if len(self._orders) == 1:
             return found[min(self._orders)]
         raise ValueError(
             f"is {text!r}, and the rest of the file does not settle the order of day and month; "
-            f"write {found[DAY_FIRST]} or {found[MONTH_FIRST]}"
+            f"write {found[DAY_FIRST]} or {found[MONTH_FIRST]}, or add `dates: {DAY_FIRST}` or `{MONTH_FIRST}`"
         )
+
+
+def is_date(text: str) -> bool:
+    """Tell whether the text is a date in any order that is read, with or without a time."""
+    matches = filter(None, (pattern.fullmatch(text) for pattern in UNAMBIGUOUS))
+    return any(_iso(match, match["month"], match["day"]) for match in matches) or bool(_interpretations(text))
 
 
 def _interpretations(text: str) -> dict[str, str]:

@@ -28,6 +28,7 @@ class Grid:
     delimiter: str = ""  # none in a workbook
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    is_features: bool = False  # then the header is first, and a line is a feature's number
 
 
 def column_letters(column: int) -> str:

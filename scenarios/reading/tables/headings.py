@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from scenarios.errors import Fault, Location, ScenarioError
 from scenarios.findings import Findings
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
+from scenarios.reading.tables.recognition import candidates, mending_line
 
 SYNONYMS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon", "one_way": "oneway"}
 # Common in people's sheets, and no typo for a heading that they resemble.
@@ -49,8 +50,16 @@ def match_header(
         columns, others = columns | {place: Column(cell, "note") for place, cell in others.items()}, {}
     unread = list(others.values())
     causes = [*_repeats(columns.values()), *filter(None, (layout.mistake(cell, names) for cell in unread))]
-    if not causes and not layout.has_key(names):
-        causes.append(_no_key(header, layout.keys))
+    if not layout.has_key(names):
+        wanted = ["lat", "lon"] if "lat" in layout.keys else sorted(layout.keys)
+        wanted = ["road"] if "road" in layout.keys and not candidates("lat", header) else wanted
+        wanted += [
+            own
+            for own in ("to", "lat", "lon")
+            if own not in {*names, *wanted} and layout.field(own) and candidates(own, header)
+        ]
+        advice = f"; name the file's own heading, as in `{mending_line(wanted, _as_written(header))}`"
+        causes = [*causes[:-1], (causes or [_no_key(header, layout.keys)])[-1] + advice]
     if causes:
         raise ScenarioError(*(Fault(where, cause) for cause in causes))
     if unread:
@@ -59,11 +68,15 @@ def match_header(
     return columns
 
 
+def _as_written(header: Sequence[str]) -> list[str]:
+    return [cell.removeprefix("#") for cell in header if cell]
+
+
 def _repeats(columns: Iterable[Column]) -> list[str]:
     names = [plain_heading(column.name.casefold()) for column in columns]
     return [f"column {name!r} is repeated" for name in dict.fromkeys(names) if names.count(name) > 1]
 
 
 def _no_key(header: Sequence[str], keys: Set[str]) -> str:
-    found = ", ".join(repr(cell[:30]) for cell in list(filter(None, header))[:8])
+    found = ", ".join(repr(cell[:30]) for cell in _as_written(header)[:8])
     return f"expected a header with a column {' or '.join(map(repr, sorted(keys)))}; this row has {found}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 from scenarios.reading.tables.grid import Row
+from scenarios.roads.names import normalize_name
 
 # A "note" is free text, an "id" must match another, and "minutes" may also be a duration.
 Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time"]
@@ -31,6 +32,16 @@ class Layout:
     # For a reader that has its own names for fields: it gets every column, and speaks of those it leaves.
     field_of: Callable[[str], str | None] | None = None
     may_be_empty: bool = False
+    fields: Sequence[str] = ()  # for a hint on a misspelling
+    named: Set[str] = (
+        frozenset()
+    )  # headings that the scenario says the file has, as `normalize_name` gives them
+
+    def field(self, heading: str) -> str | None:
+        """Return the standard name of the field that a heading stands for, if any."""
+        if self.field_of:
+            return self.field_of(heading)
+        return column.name if heading and (column := self.column(heading)) else None
 
     def has_key(self, names: Iterable[str]) -> bool:
         return not self.keys.isdisjoint(map(self.field_of, names) if self.field_of else names)
@@ -38,7 +49,8 @@ class Layout:
     def fit(self, cells: Sequence[str]) -> int:
         """Score how much the cells look like the header: 0 for not at all, and over 1,000 for a header."""
         names = {column.name for cell in cells if cell and (column := self.column(cell))}
-        return len(names) + (len(names) > 1 and self.has_key(names)) * 1000
+        named = len(self.named & set(map(normalize_name, cells))) if self.named else 0
+        return len(names) + (len(names) > 1 and self.has_key(names)) * 1000 + named * 1001
 
     def is_header(self, cells: Sequence[str]) -> bool:
         return self.fit(cells) > 1000

@@ -1,70 +1,83 @@
-"""The cells of one sheet.
+"""The cells of one sheet. A cell in a far corner, or a merge of whole columns, costs no more than any other."""
 
-openpyxl's parser is used directly: only there are a formula and its saved result seen together, and only
-there does a cell in a far corner, or a merge of whole columns, cost no more than any other.
-"""
-
+import io
 from bisect import bisect_left, bisect_right
 from copy import copy
-from importlib import import_module
-from typing import Any
+from xml.etree.ElementTree import Element
 
-from openpyxl.cell.read_only import ReadOnlyCell
+from defusedxml.ElementTree import iterparse
+from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.utils.datetime import from_ISO8601
+from openpyxl.worksheet.cell_range import CellRange
 
 from scenarios.errors import Location
 from scenarios.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.tables.grid import Grid, Row, WorkbookCell
 from scenarios.reading.tables.workbook_cells import faulty_cell, workbook_cell
-
-_reader: Any = import_module("openpyxl.worksheet._reader")
-TRUE = "1", "true"
+from scenarios.reading.tables.workbook_parts import TRUE, Book, Sheet, text_of
 
 
-class _Parser(_reader.WorkSheetParser):  # type: ignore[misc]
-    def parse_cell(self, element: Any) -> tuple[dict[str, Any], bool]:
-        return super().parse_cell(element), element.find(_reader.FORMULA_TAG) is not None
-
-
-def read_sheet(sheet: Any, uncalculated: bool, where: Location) -> Grid:
-    """Return the cells of a read-only openpyxl sheet. Raises `ScenarioError` if it is over the limits.
-
-    `uncalculated` says that the workbook's formulas were never worked out, so that a saved 0 is no result.
-    """
-    rows, size = [], 0
-    with sheet._get_source() as source:
-        parser = _Parser(source, sheet._shared_strings, data_only=True)
-        for line, cells in parser.parse():
-            values = {cell["column"]: _value(sheet, cell, formula, uncalculated) for cell, formula in cells}
-            if width := max((column for column, value in values.items() if value is not None), default=0):
+def read_sheet(book: Book, sheet: Sheet, where: Location) -> Grid:
+    """Return the cells of a sheet. Raises `ScenarioError` if it is over the limits."""
+    grid, merged, line, size = Grid([]), [], 0, 0
+    for _, element in iterparse(io.BytesIO(sheet.xml)):
+        tag, is_hidden = element.tag.rpartition("}")[2], element.get("hidden") in TRUE
+        if tag == "mergeCell":
+            merged.append(CellRange(element.attrib["ref"]))
+        elif tag == "col" and is_hidden:
+            first, last = (int(element.attrib[end]) for end in ("min", "max"))
+            grid.hidden_columns.update(range(max(0, first - 1), min(last, COLUMNS.maximum)))
+        elif tag == "row":
+            line, values = int(float(element.get("r", line + 1))), _values(book, element)
+            grid.hidden_rows.update([line] if is_hidden else [])
+            element.clear()
+            if width := max(values, default=0):
                 COLUMNS.check(width, Location(where.file, line))
                 CELLS.check(size := size + width, where)
-                shown = map(values.get, range(1, width + 1))
-                rows.append(Row(line, ["" if value is None else value for value in shown]))
-                ROWS.check(len(rows), where)
-    rows.sort(key=lambda row: row.line)
-    _merge(rows, parser.merged_cells.mergeCell if parser.merged_cells else [], where)
-    hidden_columns = {
-        column
-        for own in parser.column_dimensions.values()
-        if own.get("hidden") in TRUE
-        for column in range(int(own["min"]) - 1, min(int(own["max"]), COLUMNS.maximum))
-    }
-    hidden_rows = {int(line) for line, own in parser.row_dimensions.items() if own.get("hidden") in TRUE}
-    return Grid(rows, "", hidden_rows, hidden_columns)
+                grid.rows.append(Row(line, [values.get(column, "") for column in range(1, width + 1)]))
+                ROWS.check(len(grid.rows), where)
+    grid.rows.sort(key=lambda row: row.line)
+    _merge(grid.rows, merged, where)
+    return grid
 
 
-def _value(sheet: Any, cell: dict[str, Any], is_formula: bool, uncalculated: bool) -> WorkbookCell | None:
-    value, kind = cell["value"], cell["data_type"]
-    if is_formula and ((value is None and kind != "str") or (uncalculated and not value)):
+def _values(book: Book, row: Element) -> dict[int, WorkbookCell]:
+    """The cells that are not empty, by column from 1."""
+    values, column = {}, 0
+    for cell in (cell for cell in row if cell.tag.rpartition("}")[2] == "c"):
+        column = coordinate_to_tuple(cell.attrib["r"])[1] if cell.get("r") else column + 1
+        if (value := _value(book, cell)) is not None:
+            values[column] = value
+    return values
+
+
+def _value(book: Book, cell: Element) -> WorkbookCell | None:
+    parts, kind = {part.tag.rpartition("}")[2]: part for part in cell}, cell.get("t", "n")
+    text = text_of(parts["is"]) if "is" in parts else parts["v"].text if "v" in parts else None
+    value = _typed(book, text, kind) if text else None
+    if "f" in parts and ((value is None and kind != "str") or (book.is_uncalculated and not value)):
         return faulty_cell("is a formula with no saved result; open the workbook, let it calculate, and save")
     if kind == "e":
         return faulty_cell(f"holds the error {value}")
     if value is None:
         return None
-    return workbook_cell(value, ReadOnlyCell(sheet, **cell).number_format or "", sheet.parent.epoch) or None
+    return workbook_cell(value, book.formats[int(cell.get("s") or 0)], book.epoch) or None
 
 
-def _merge(rows: list[Row], areas: list[Any], where: Location) -> None:
+def _typed(book: Book, text: str, kind: str) -> object:
+    match kind:
+        case "n":
+            return int(text) if text.lstrip("-").isdigit() else float(text)
+        case "s":
+            return book.strings[int(text)]
+        case "b":
+            return text in TRUE
+        case "d":
+            return from_ISO8601(text)
+    return text
+
+
+def _merge(rows: list[Row], areas: list[CellRange], where: Location) -> None:
     """A value holds for each row that it spans, but not for each column."""
     lines, size = [row.line for row in rows], 0
     for area in areas:

@@ -2,11 +2,7 @@
 
 import io
 import re
-import warnings
 import zipfile
-from typing import Any
-
-import openpyxl
 
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal, unknown
@@ -14,9 +10,7 @@ from scenarios.limits import MB, WORKBOOK_MB, WORKBOOK_TAGS
 from scenarios.reading.tables.grid import Grid
 from scenarios.reading.tables.layout import Layout
 from scenarios.reading.tables.sheet import read_sheet
-
-# Programs that write formulas without working them out ask for this, and may save 0 as each result.
-UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+from scenarios.reading.tables.workbook_parts import Book, Sheet
 
 
 def read_workbook(data: bytes, file: str, sheet: str | None, layout: Layout) -> Grid:
@@ -26,11 +20,8 @@ def read_workbook(data: bytes, file: str, sheet: str | None, layout: Layout) -> 
     """
     where = Location(file)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of each feature that it would not save again.
-            uncalculated = _inspect(data, where)
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            grids = {own.title: read_sheet(own, uncalculated, where) for own in _sheets(book, sheet, where)}
+        book = Book(_unpacked(data, where))
+        grids = {own.title: read_sheet(book, own, where) for own in _sheets(book, sheet, where)}
     except ScenarioError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl share no class of error.
@@ -39,8 +30,7 @@ def read_workbook(data: bytes, file: str, sheet: str | None, layout: Layout) -> 
     return _choose({title: grid for title, grid in grids.items() if grid.rows}, layout, where)
 
 
-def _inspect(data: bytes, where: Location) -> bool:
-    """Holds it to the limits, and tells whether its formulas are still to be worked out."""
+def _unpacked(data: bytes, where: Location) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile unpacks no more than a member's stated size.
         WORKBOOK_MB.check(sum(member.file_size for member in archive.infolist()) / MB, where)
@@ -49,15 +39,15 @@ def _inspect(data: bytes, where: Location) -> bool:
             with archive.open(member) as part:
                 parts[member.filename] = part.read(member.file_size)
     WORKBOOK_TAGS.check(sum(part.count(b"<") for part in parts.values()), where)
-    return bool(UNCALCULATED.search(parts.get("xl/workbook.xml", b"")))
+    return parts
 
 
-def _sheets(book: Any, name: str | None, where: Location) -> list[Any]:
+def _sheets(book: Book, name: str | None, where: Location) -> list[Sheet]:
     if name is None:
-        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    named = [sheet for sheet in book.worksheets if sheet.title.strip().casefold() == name.strip().casefold()]
+        return [sheet for sheet in book.sheets if sheet.is_visible]
+    named = [sheet for sheet in book.sheets if sheet.title.strip().casefold() == name.strip().casefold()]
     if not named:
-        raise refusal(where, unknown("sheet", name, book.sheetnames))
+        raise refusal(where, unknown("sheet", name, [sheet.title for sheet in book.sheets]))
     return named
 
 

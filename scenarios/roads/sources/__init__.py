@@ -8,14 +8,14 @@ from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.limits import GRAPHML_MB, JUNCTIONS, MB, OSM_MB
 from scenarios.model import RoadGraph
-from scenarios.reading.table import is_workbook
+from scenarios.reading.tables.opening import is_workbook
 from scenarios.reading.text import require_file
 from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table
 from scenarios.roads.sources.graphml import read_graphml
 from scenarios.roads.sources.map_graph import to_graph
 from scenarios.roads.sources.osm import read_osm
-from scenarios.roads.sources.osm_extract import osm_format
+from scenarios.roads.sources.osm_versions import osm_format
 from scenarios.schema.roads import RoadsSpec
 
 TABLES = (".csv", ".tsv", ".txt")
@@ -40,7 +40,7 @@ def read_roads(
         return edge_graph(spec.edges or [], spec, findings)
     path, where = folder / spec.file, spec.where("file")
     if not is_map(spec):
-        return edge_graph(read_edge_table(path, where, findings), spec, findings)
+        return edge_graph(read_edge_table(path, spec, findings), spec, findings)
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
         GRAPHML_MB.check(path.stat().st_size / MB, Location(str(path)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.errors import Fault, Location, ScenarioError
+from scenarios.errors import Fault, ScenarioError
 from scenarios.findings import Findings, did_you_mean
 from scenarios.model import RoadGraph
 from scenarios.reading.products import likeness
@@ -29,14 +29,17 @@ KINDS: dict[str, Kind] = {
 LAYOUT = Layout(
     column=lambda heading: named_column(heading, KINDS),
     keys={"from"},
-    mistake=lambda heading, present: misspelling(heading, (name for name in KINDS if name not in present)),
+    mistake=lambda heading, present: misspelling(
+        heading, (name for name in KINDS if name not in present and name[:4] != "max_")
+    ),
+    fields=tuple(KINDS),
 )
 MAX_HINTS = 20  # Each one compares a name with every node.
 
 
-def read_edge_table(path: Path, named_at: Location, findings: Findings) -> list[EdgeSpec]:
+def read_edge_table(path: Path, spec: RoadsSpec, findings: Findings) -> list[EdgeSpec]:
     """Return the edges in a CSV file or a workbook. Raises `ScenarioError` if any row has a fault."""
-    table, edges = read_table(path, named_at, LAYOUT, findings), []
+    table, edges = read_table(path, spec.where("file"), LAYOUT, findings, spec), []
     for row in table.rows:
         try:
             edges.append(EdgeSpec.model_validate(row))

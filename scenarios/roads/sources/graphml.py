@@ -37,7 +37,7 @@ def read_graphml(path: Path, named_at: Location) -> MapData:
         check_unpacked_size(path, GRAPHML_MB)
         with in_utf8(path) as xml, gzip.open(xml) if xml.suffix.lower() == ".gz" else xml.open("rb") as file:
             saved = nx.read_graphml(file, force_multigraph=True)
-        map_data = _convert(saved if saved.is_directed() else saved.to_directed())
+        map_data = _convert(saved if saved.is_directed() else _directed(saved))
     except ScenarioError:
         raise
     except KeyError as error:
@@ -50,6 +50,25 @@ def read_graphml(path: Path, named_at: Location) -> MapData:
         )
         map_data.warnings.append(cause)
     return map_data
+
+
+def _directed(saved: Any) -> Any:
+    """In an undirected graph, OSMnx keeps an edge's direction in `from` and `to`."""
+    graph: Any = nx.MultiDiGraph(**saved.graph)
+    graph.add_nodes_from(saved.nodes(data=True))
+    for one, other, data in saved.edges(data=True):
+        is_one_way, ends = "True" in _listed(data.get("oneway")), (str(data.get("from")), str(data.get("to")))
+        if sorted(ends) != sorted((one, other)):
+            if is_one_way:
+                raise ValueError(
+                    "it is undirected, and a one-way edge lacks `from` and `to`; save it directed"
+                )
+            ends = one, other
+        graph.add_edges_from([(*ends, data)])
+        if not is_one_way:
+            flipped = [value != "True" for value in _listed(data.get("reversed", False))]
+            graph.add_edges_from([(*ends[::-1], data | {"reversed": flipped})])
+    return graph
 
 
 def _convert(saved: Any) -> MapData:

@@ -21,14 +21,10 @@ from scenarios.road_classes import SPEEDS
 from scenarios.roads.graph import Point, Road
 from scenarios.roads.sources.map_data import LinkTags, MappedTurn, TagPairs, tags_that_matter
 from scenarios.roads.sources.osm_turns import mapped_turns
+from scenarios.roads.sources.osm_versions import osm_file, present_state
 from scenarios.roads.sources.restriction_tags import MEASURES
 from scenarios.roads.sources.tags import ACCESS_KEYS, DIRECTIONS, describe_road, is_road
-from scenarios.roads.sources.xml_encoding import in_utf8
 
-FORMATS = {
-    ".pbf": "pbf",
-    **{f".{name}{packing}": f"osm{packing}" for name in ("osm", "xml") for packing in ("", ".gz", ".bz2")},
-}
 # An OPL line is like `w7 Thighway=primary,name=High%20%Street Nn1x8.5y41.2,n2xy`, where node 2 is missing.
 NODE = re.compile(r"n(-?\d+)x([-.\d]*)y([-.\d]*)")
 MEMBER = re.compile(r"([nwr])(-?\d+)@([^,]*)")
@@ -41,6 +37,7 @@ _NODE_KEYS = [
         for end in ("", ":forward", ":backward", ":conditional")
     ),
 ]
+_LARGEST_ID = 2**36
 ESCAPE = re.compile(r"%([0-9a-f]+)%")
 # osmium's C++ errors arrive as the first four. The rest come from unpacking and decoding.
 _READING_ERRORS = RuntimeError, ValueError, LookupError, OverflowError, OSError, EOFError, zlib.error
@@ -64,11 +61,6 @@ class Extract(NamedTuple):
     turns: list[MappedTurn]
 
 
-def osm_format(path: Path) -> str | None:
-    """Return osmium's name for the format that a file's name shows, or None if it is not OpenStreetMap."""
-    return next((name for ending, name in FORMATS.items() if path.name.lower().endswith(ending)), None)
-
-
 @contextmanager
 def refusing_unreadable(path: Path, named_at: Location) -> Iterator[None]:
     """Turn an error of reading the OpenStreetMap file in the block into a `ScenarioError` at `named_at`."""
@@ -84,18 +76,19 @@ def refusing_unreadable(path: Path, named_at: Location) -> Iterator[None]:
 
 def read_extract(path: Path) -> Extract:
     """Return the roads and ferries of the file, with what restricts them."""
-    with tempfile.TemporaryDirectory() as folder, in_utf8(path) as readable:
+    with tempfile.TemporaryDirectory() as folder, present_state(path) as readable:
         opl_file = Path(folder, "ways.opl")
         _write_highways(readable, opl_file)
         with opl_file.open(encoding="utf-8") as lines:
             OSM_ROADS.check(sum(line[0] == "w" for line in lines), Location(str(path)))
             lines.seek(0)
             extract = _parse(lines)
-    missing = {node for way in extract.ways for node in way.nodes} - extract.points.keys()
-    # One pass misses nodes that follow their ways (Overpass) or have negative ids (an editor's new ones).
-    if missing and (not extract.points or min(missing) < 0):
-        with in_utf8(path) as readable:
-            extract.points.update(find_points(readable, missing))
+        # One pass misses nodes that follow their ways or stand within them (Overpass), and those with
+        # negative ids (an editor's new ones).
+        gapped = [way for way in extract.ways if not all(map(extract.points.__contains__, way.nodes))]
+        if gapped and readable.is_file():
+            missing = {node for way in gapped for node in way.nodes} - extract.points.keys()
+            extract.points.update(find_points(readable, missing, {way.road.ways[0] for way in gapped}))
     return extract
 
 
@@ -112,10 +105,9 @@ def _write_highways(path: Path, opl_file: Path) -> None:
         *(("type", f"restriction{vehicle}") for vehicle in ("", ":hgv", ":hazmat"))
     )
     turns.enable_for(osmium.osm.RELATION)
-    source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
     target = osmium.io.File(str(opl_file), "opl,add_metadata=false,locations_on_ways=true")
     with (
-        osmium.io.Reader(source, osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION) as reader,
+        osmium.io.Reader(osm_file(path), osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION) as reader,
         _closing(osmium.SimpleWriter(target)) as writer,
     ):
         osmium.apply(reader, locations, restricting, roads, turns, writer)
@@ -154,7 +146,7 @@ def _parse(lines: Iterable[str]) -> Extract:
             continue
         found = NODE.findall(last)
         nodes = tuple([node for node, _ in groupby([int(text) for text, _, _ in found])])
-        if len(nodes) < 2:
+        if len(nodes) < 2 or int(object_id) in ends:  # Two queries may give one way twice.
             continue
         ends[int(object_id)] = nodes[0], nodes[-1]
         # Most ways differ only in name, so the rules are worked out once for each kind.
@@ -172,13 +164,22 @@ def _unescape(text: str) -> str:
     return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
 
 
-def find_points(path: Path, wanted: Set[int]) -> dict[int, Point]:
-    """Return the (lon, lat) of each `wanted` node that the OpenStreetMap file has, by node id."""
+def find_points(path: Path, wanted: Set[int], ways: Set[int] = frozenset()) -> dict[int, Point]:
+    """Return the (lon, lat) of each `wanted` node that the file has, by itself or within one of the `ways`."""
     import osmium
 
-    source = osmium.io.File(str(path.absolute()), osm_format(path) or "")
-    return {
-        node.id: (node.lon, node.lat)
-        for node in osmium.FileProcessor(source, osmium.osm.NODE)
-        if node.id in wanted and isinstance(node, osmium.osm.Node) and node.location.valid()
-    }
+    objects = osmium.FileProcessor(
+        osm_file(path), osmium.osm.NODE | osmium.osm.WAY if ways else osmium.osm.NODE
+    )
+    for ids, kind in ((wanted, osmium.osm.NODE), (ways, osmium.osm.WAY)):
+        # osmium cannot filter by negative ids, and its filter takes memory in proportion to the largest.
+        if ids and 0 < min(ids) <= max(ids) < _LARGEST_ID:
+            objects.with_filter(osmium.filter.IdFilter(ids).enable_for(kind))
+    points = {}
+    item: Any
+    for item in objects:
+        nodes = (
+            [(own.ref, own.location) for own in item.nodes] if item.is_way() else [(item.id, item.location)]
+        )
+        points |= {node: (place.lon, place.lat) for node, place in nodes if node in wanted and place.valid()}
+    return points

@@ -18,6 +18,16 @@ SHARE_OF_LIMIT = 0.9  # Junctions and traffic keep the average below the limit.
 WALKING_KMH = 6.0
 KMH_PER_UNIT = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "knots": 1.852}
 LIMIT = re.compile(r"(\d+(?:\.\d+)?) *(.*)")
+ZONE = re.compile(r"(?P<country>[a-z]{2}(-[a-z]{2,3})?):((zone:?)?(?P<number>\d{1,3})|(?P<kind>[a-z_]+))")
+# By kind of zone and country; "" is any other country. A truck's top speed for the class also binds.
+IMPLICIT_KMH: dict[str, dict[str, float]] = {
+    "urban": {"": 50, "be-bru": 30, "gb": 48, **dict.fromkeys(["ru", "by", "kz"], 60)},
+    "rural": {"": 90, "de": 100, "at": 100, "se": 70, "be-vlg": 70, "be-bru": 70}
+    | dict.fromkeys(["ch", "dk", "fi", "fr", "nl", "no"], 80),
+    "living_street": {"": 20, "de": WALKING_KMH, "at": WALKING_KMH},
+    **{kind: {"": kmh} for kind, kmh in {"bicycle_road": 30, "trunk": 100, "motorway": 110}.items()},
+    **{kind: {"": kmh} for kind, kmh in {"nsl_restricted": 48, "nsl_single": 97, "nsl_dual": 113}.items()},
+}
 
 ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 NO_ACCESS = {
@@ -93,9 +103,14 @@ def directions(tags: Tags) -> tuple[Direction, ...]:
 
 
 def _limit_kmh(value: str) -> float | None:
-    """None for `none`, `signals`, a zone such as `AT:urban`, or anything else that is not a number."""
+    """None for `none`, `signals`, or anything else that is neither a number nor a zone such as `de:urban`."""
     if value == "walk":
         return WALKING_KMH
+    if zone := ZONE.fullmatch(value):
+        if zone["number"]:
+            return float(zone["number"]) * (KMH_PER_UNIT["mph"] if zone["country"] in ("gb", "uk") else 1)
+        limits = IMPLICIT_KMH.get(zone["kind"], {})
+        return limits.get(zone["country"], limits.get(""))
     match = LIMIT.fullmatch(value)
     return float(match[1]) * KMH_PER_UNIT[match[2]] if match and match[2] in KMH_PER_UNIT else None
 

@@ -1,0 +1,1 @@
+"""Reads features, each a geometry with properties, from GeoJSON, shapefiles and GeoPackages."""

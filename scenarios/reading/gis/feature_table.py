@@ -1,0 +1,69 @@
+"""Features as the rows of a table, with the centre of each one's geometry under `lat` and `lon`."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from scenarios.errors import Location
+from scenarios.limits import CELLS, COLUMNS, ROWS
+from scenarios.reading.gis.geojson import properties_of
+from scenarios.reading.tables.grid import Grid, Row, WorkbookCell
+from scenarios.reading.tables.layout import Layout
+from scenarios.reading.text import normalize_text
+
+_POSITION = "lat", "lon", "x", "y"
+
+
+def feature_grid(features: Sequence[Any], layout: Layout, where: Location) -> Grid:
+    """Return a header, and a row for each feature, whose line is its number from 1."""
+    names = list(dict.fromkeys(name for feature in features for name in properties_of(feature)))
+    ROWS.check(len(features), where)
+    COLUMNS.check(len(names), where)
+    CELLS.check(len(features) * len(names), where)
+    fields = list(map(layout.field, names))
+    rows = [[_cell(properties_of(feature).get(name)) for name in names] for feature in features]
+    header, members = (
+        [str(_cell(name)) for name in names],
+        [f if isinstance(f, dict) else {} for f in features],
+    )
+    if "id" not in fields and any("id" in own for own in members):
+        header.append("id")
+        rows = [[*row, _cell(own.get("id"))] for row, own in zip(rows, members, strict=True)]
+    if "node" not in fields and layout.field("lat") and any(own.get("geometry") for own in members):
+        # A GIS often copies the coordinates into properties, which may be in other units or out of date.
+        header[: len(names)] = [
+            f"#{n}" if field in _POSITION else n for n, field in zip(header, fields, strict=False)
+        ]
+        header += ["lat", "lon"]
+        rows = [[*row, *_centre(own.get("geometry"))] for row, own in zip(rows, members, strict=True)]
+    body = [Row(number, cells or [""]) for number, cells in enumerate(rows, start=1)]
+    return Grid([Row(0, header), *body] if features and header else [], is_features=True)
+
+
+def _cell(value: object) -> str:
+    if value is None or isinstance(value, str):
+        return normalize_text((value or "").encode(errors="replace").decode()).strip()
+    cell = WorkbookCell(json.dumps(value, default=str).removesuffix(".0"))
+    cell.number = str(cell) if isinstance(value, int | float) and not isinstance(value, bool) else None
+    return cell
+
+
+def _centre(geometry: Any) -> list[str]:
+    import numpy as np
+    from shapely.errors import ShapelyError
+    from shapely.geometry import shape
+
+    if not geometry:
+        return ["", ""]
+    try:
+        with np.errstate(all="ignore"):
+            found = shape(geometry)
+            if found.is_empty:
+                return ["", ""]
+            centre = found if found.geom_type == "Point" else found.centroid
+            lon, lat = centre.coords[0][:2]
+    except (ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError):
+        cell = WorkbookCell()
+        cell.fault = "is not a valid GeoJSON geometry; check its type and coordinates"
+        return [cell, ""]
+    return [_cell(float(lat)), _cell(float(lon))]

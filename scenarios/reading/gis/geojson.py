@@ -1,0 +1,67 @@
+"""The features of a GeoJSON document."""
+
+import json
+from typing import Any
+
+from scenarios.errors import Location
+from scenarios.findings import refusal
+
+ONE_PAGE = "this is one page of a longer feed; list the other pages too"
+_SHAPES = (
+    "Point",
+    "LineString",
+    "Polygon",
+    "MultiPoint",
+    "MultiLineString",
+    "MultiPolygon",
+    "GeometryCollection",
+)
+_DEGREES = "CRS84", "4326", "4269", "4258"  # NAD 83 and ETRS 89 are within two metres of WGS 84.
+
+
+def parse_json(text: str, file: str) -> object:
+    """Parse JSON text. Raises `ScenarioError`, naming `file`, for bad syntax or a repeated key."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON: {error.msg.removesuffix(' at').lower()} at column {error.colno}"
+        raise refusal(Location(file, error.lineno), cause) from None
+    except (ValueError, RecursionError) as error:
+        raise refusal(Location(file), f"not valid JSON: {error}") from None
+
+
+def features_of(root: dict[str, Any], where: Location) -> list[Any]:
+    """Return the features of a collection, or of one feature or geometry. Raises `ScenarioError` if it is none."""
+    crs = str(root.get("crs") or "CRS84")
+    if not any(name in crs for name in _DEGREES):
+        raise refusal(where, f"the coordinates are in another system, {crs}; save them as WGS 84 (EPSG:4326)")
+    if "features" in root:
+        if not isinstance(features := root["features"], list):
+            raise refusal(where, f"features: expected a list, not {json.dumps(features)[:60]}")
+        return features
+    if root.get("type") == "Feature":
+        return [root]
+    if root.get("type") in _SHAPES:
+        return [{"geometry": root}]
+    raise refusal(where, "expected an object with `features` (GeoJSON, WZDx) or `events` (Open511)")
+
+
+def is_one_page(root: dict[str, Any]) -> bool:
+    """Tell whether an ArcGIS server says that it has cut the features short."""
+    return any(
+        isinstance(own, dict) and own.get("exceededTransferLimit") for own in (root, root.get("properties"))
+    )
+
+
+def properties_of(feature: object) -> dict[str, Any]:
+    """Return a feature's properties; empty if it has none, or is no feature."""
+    properties = feature.get("properties") if isinstance(feature, dict) else None
+    return properties if isinstance(properties, dict) else {}
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        names = [name for name, _ in pairs]
+        raise ValueError(f"{max(members, key=names.count)!r} is repeated in one object")
+    return members

@@ -1,0 +1,34 @@
+"""How to read a table or a GIS file that has its publisher's own headings."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import Discriminator, Field, Tag
+
+from scenarios.schema.section import Section
+from scenarios.schema.values import Name
+
+Wanted: TypeAlias = Annotated[
+    Annotated[str | None, Tag("<value>")] | Annotated[list[str | None], Tag("<values>")],
+    Discriminator(lambda wanted: "<values>" if isinstance(wanted, list) else "<value>"),
+]
+
+
+class TableSpec(Section):
+    """Which of a table's columns and rows are read. `columns` has our field, and then their heading."""
+
+    columns: dict[Name, Name | None] | None = None
+    keep: dict[Name, Wanted] = Field(default_factory=dict, alias="where")
+
+
+class SourceSpec(TableSpec):
+    """A file of stations or closures, with fields for the rows that lack them and the order of its dates."""
+
+    file: Name
+    defaults: dict[Name, Any] = Field(default_factory=dict)
+    dates: Literal["day-first", "month-first"] | None = None
+
+
+class StationSourceSpec(SourceSpec):
+    """`stations` as a mapping. With `on_map`, rows that are not near the roads are left out."""
+
+    on_map: bool = False
