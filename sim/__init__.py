@@ -1,7 +1,33 @@
 """What happens: roads and detours, actors, dispatch policies, results and the command line."""
 
-from sim.api import plan, run
-from sim.model.trips import Trip, Visit
-from sim.runner.outcome import Outcome
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["Outcome", "Trip", "Visit", "plan", "run"]
+__all__ = [
+    "Outcome",
+    "Study",
+    "Trip",
+    "Visit",
+    "alliances",
+    "check",
+    "evaluate",
+    "load_outcome",
+    "plan",
+    "run",
+]
+
+if TYPE_CHECKING:
+    from sim.api import Study, alliances, check, evaluate, load_outcome, plan, run
+    from sim.model.trips import Trip, Visit
+    from sim.runner.outcome import Outcome
+else:
+    _HOMES = {"Outcome": "sim.runner.outcome", "Trip": "sim.model.trips", "Visit": "sim.model.trips"}
+
+    def __getattr__(name):
+        # The command must be ready for Ctrl-C before anything slow is imported.
+        if name in __all__:
+            return getattr(import_module(_HOMES.get(name, "sim.api")), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return [*globals(), *__all__]

@@ -1,10 +1,16 @@
-"""Plan or run a scenario from Python. Heavy imports wait for the call, so the command line starts quickly."""
+"""The commands as Python functions. Heavy imports wait for the call."""
 
 from __future__ import annotations
 
+import csv
+import json
 import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sim.progress import silent
 from sim.runner.outcome import Outcome
@@ -12,9 +18,31 @@ from sim.runner.outcome import Outcome
 if TYPE_CHECKING:
     from scenarios import Scenario
 
+# A checked scenario, the path of a scenario file, or that file's fields as a mapping.
+Source: TypeAlias = "Scenario | str | os.PathLike[str] | Mapping[str, Any]"
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's `results`, as in its JSON file, and its `rows`: one for each run, or for each coalition."""
+
+    results: dict[str, Any]
+    rows: list[dict[str, Any]]
+
+
+def check(scenario: Source, overrides: Sequence[str] = ()) -> Scenario:
+    """Read and check a scenario without running it. Write the `overrides` as for `--set`.
+
+    Its `warnings` list what is doubtful. Bad input raises `scenarios.ScenarioError`.
+    """
+    from sim.runner.checks import check_scenario
+
+    check_scenario(loaded := _loaded(scenario, overrides))
+    return loaded
+
 
 def run(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Source,
     *,
     policy: str | None = None,
     seed: int = 0,
@@ -40,7 +68,7 @@ def run(
 
 
 def plan(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Source,
     *,
     seed: int = 0,
     effort: float = 1.0,
@@ -60,7 +88,108 @@ def plan(
     return plan_day(_loaded(scenario), settings, silent)
 
 
-def _loaded(scenario: Scenario | str | os.PathLike[str]) -> Scenario:
-    from scenarios import Scenario, load_scenario
+def evaluate(
+    scenario: Source,
+    policies: Sequence[str] = ("detour", "reoptimize"),
+    *,
+    replications: int = 30,
+    sweep: Sequence[str] = (),
+    out: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    replan_effort: float = 1.0,
+    workers: int = 1,
+) -> Study:
+    """Compare policies on the same random days. Write each `sweep` as for `--sweep`.
 
-    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    With `out`, the study is saved in that folder, and a later call goes on from there. Runs that fail are
+    listed in `results["failures"]`. A script that has several `workers` needs `if __name__ == "__main__"`.
+    """
+    from sim.settings import Settings
+    from sim.studies import evaluation
+    from sim.studies.jobs import ExecutorOptions
+    from sim.studies.sweep import variants
+
+    swept, settings = (
+        variants(list(sweep), lambda more: check(scenario, more)),
+        Settings(seed, effort, replan_effort),
+    )
+    names = policies.split(",") if isinstance(policies, str) else policies
+    with _folder(out) as folder:
+        results = evaluation.evaluate(
+            swept, names, replications, settings, folder, ExecutorOptions(workers), silent
+        )
+        with (folder / "runs.csv").open(encoding="utf-8-sig", newline="") as file:
+            return Study(
+                results, [{key: _value(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
+            )
+
+
+def alliances(
+    scenario: Source,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    replan_effort: float = 1.0,
+    workers: int = 1,
+) -> Study:
+    """Find what each coalition of depots saves, and a fair split. The options are as in `evaluate`."""
+    from sim.settings import Settings
+    from sim.studies import alliances as study
+    from sim.studies.jobs import ExecutorOptions
+
+    with _folder(out) as folder:
+        settings = Settings(seed, effort, replan_effort)
+        results = study.alliances(_loaded(scenario), settings, folder, ExecutorOptions(workers), silent)
+    return Study(results, [_flat(coalition) for coalition in results["coalitions"]])
+
+
+def load_outcome(folder: str | os.PathLike[str]) -> Outcome:
+    """Open the folder of a run or a plan, from any release. Damage raises `scenarios.ScenarioError`."""
+    from sim.replay.migration import read_migrated
+
+    return Outcome(**vars(read_migrated(Path(folder))))
+
+
+def _loaded(scenario: Source, overrides: Sequence[str] = ()) -> Scenario:
+    from scenarios import Scenario
+    from scenarios.loader import load_scenario, parse_scenario
+    from sim.settings import SettingError
+
+    if isinstance(scenario, Mapping):  # JSON is YAML, so it gets the very checks that a file gets.
+        return parse_scenario(
+            json.dumps(scenario, indent=1, ensure_ascii=False, default=_plain), overrides=overrides
+        )
+    if not isinstance(scenario, Scenario):
+        return load_scenario(scenario, overrides)
+    if overrides:
+        raise SettingError("a `Scenario` cannot be changed; give its path or its mapping instead")
+    return scenario
+
+
+def _plain(value: Any) -> object:
+    """What JSON lacks: other mappings, NumPy's arrays and numbers, paths, dates and times."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+@contextmanager
+def _folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
+    with TemporaryDirectory() as scratch:
+        yield Path(out or scratch)
+
+
+def _value(cell: str) -> object:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(cell)
+    return cell or None
+
+
+def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat

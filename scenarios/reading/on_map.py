@@ -1,6 +1,6 @@
 """Tells which rows of a register lie near a scenario's roads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import compress
 from pathlib import Path
 
@@ -8,9 +8,11 @@ from pydantic import ValidationError
 
 from scenarios.errors import ScenarioError
 from scenarios.findings import Findings, refusal
+from scenarios.model import RoadGraph
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.grid import Row
 from scenarios.reading.tree import Fields, Value
+from scenarios.roads.graph import new_graph
 from scenarios.schema.messages import faults_of
 from scenarios.schema.roads import RoadsSpec
 from scenarios.schema.values import MAX_MAGNITUDE
@@ -39,7 +41,7 @@ def rows_on_map(
             points[row.line] = point
     system = "lat and lon" if east == "lon" else "x and y"
     unplaced = len(sound) - len(kept) - len(points)
-    kept.update(compress(points, near := _are_near_roads(list(points.values()), system, roads, folder)))
+    kept.update(compress(points, near := are_near(_graph(roads, folder), list(points.values()), system)))
     counts = f"{near.count(False):,} over 2 km from any road, and {unplaced:,} with no position"
     if not kept:
         raise refusal(reader.where, f"on_map leaves no station: {counts}; are lat and lon the right columns?")
@@ -51,9 +53,14 @@ def rows_on_map(
         lines = ", ".join(str(row.line) for row in ragged[:_MOST_LINES]) + ", ..." * (
             len(ragged) > _MOST_LINES
         )
-        cause = f"on_map leaves out {len(ragged):,} more, whose cells do not line up with the header (lines {lines})"
-        findings.warn(reader.where, f"{cause}; mend those that you need")
+        cause = f"on_map leaves out {len(ragged):,} more, whose cells do not line up with the header"
+        findings.warn(reader.where, f"{cause} (lines {lines}); mend those that you need")
     return [row for row in sound if row.line in kept]
+
+
+def lon_and_lat(cells: Mapping[str, str]) -> tuple[float, float] | None:
+    """Return the position in a row's `lon` and `lat`, or None if it has no valid one."""
+    return _point(cells.get("lon", ""), cells.get("lat", ""), in_degrees=True)
 
 
 def _point(east: str, north: str, *, in_degrees: bool) -> tuple[float, float] | None:
@@ -67,36 +74,35 @@ def _point(east: str, north: str, *, in_degrees: bool) -> tuple[float, float] | 
     return point if is_valid else None
 
 
-def _are_near_roads(
-    points: Sequence[tuple[float, float]], system: str, roads: Value, folder: Path
-) -> list[bool]:
-    """For each point, tell whether a site there could be put on the `roads`, as they are written.
+def are_near(graph: RoadGraph, points: Sequence[tuple[float, float]], system: str) -> list[bool]:
+    """For each point, tell whether a site there could be put on the roads.
 
-    If the roads have no coordinates of that system, all are. Raises `ScenarioError` for a fault in the roads.
+    If the roads have no coordinates of that `system`, all could.
     """
     import numpy as np
     import shapely
 
     from scenarios.roads.shapes import Shapes
     from scenarios.roads.snapping import MAX_SNAP_METRES
-    from scenarios.roads.sources import read_roads
 
-    spec = RoadsSpec()
-    if isinstance(roads, Fields):
-        try:
-            spec = RoadsSpec.model_validate(roads)
-        except ValidationError as error:
-            raise ScenarioError(*faults_of(error, roads)) from None
-    if spec.are_straight_lines or not points:
-        return [True] * len(points)
-    shapes = Shapes(read_roads(spec, folder, frozenset(), Findings()))
-    if shapes.graph.graph["system"] != system or not shapes.edges:
+    if not points or graph.graph["system"] != system or not (shapes := Shapes(graph)).edges:
         return [True] * len(points)
     metres, near = shapes.to_metres(points), np.zeros(len(points), np.bool_)
-    bounds = shapely.total_bounds(shapes.lines).reshape(2, 2) + [[-MAX_SNAP_METRES], [MAX_SNAP_METRES]]
+    bounds = shapely.total_bounds(shapes.lines).reshape(2, 2) + MAX_SNAP_METRES * np.array([[-1], [1]])
     inside = np.flatnonzero(((bounds[0] <= metres) & (metres <= bounds[1])).all(axis=1))
-    found = shapes.tree.query_nearest(
-        np.asarray(shapely.points(metres[inside])), max_distance=MAX_SNAP_METRES
-    )
-    near[inside[found[0]]] = True
+    places = np.asarray(shapely.points(metres[inside]))
+    near[inside[shapes.tree.query_nearest(places, max_distance=MAX_SNAP_METRES)[0]]] = True
     return list(near.tolist())
+
+
+def _graph(roads: Value, folder: Path) -> RoadGraph:
+    """The roads as they are written, before the scenario is checked. Straight lines give an empty graph."""
+    from scenarios.roads.sources import read_roads
+
+    if not isinstance(roads, Fields):
+        return new_graph(None)
+    try:
+        spec = RoadsSpec.model_validate(roads)
+    except ValidationError as error:
+        raise ScenarioError(*faults_of(error, roads)) from None
+    return new_graph(None) if spec.are_straight_lines else read_roads(spec, folder, frozenset(), Findings())

@@ -30,7 +30,7 @@ class Table(NamedTuple):
 
 
 class TableReader:
-    """Opens a CSV file, a workbook or a GIS file with the columns of `layout`. `file#name` names a sheet or layer.
+    """Opens a CSV file, workbook or GIS file that has the columns of `layout`. `#` names a sheet or layer.
 
     `named_at` is where the path was written, and `spec` chooses columns and rows. Raises `ScenarioError` if
     the file or its header cannot be read; a row's faults go to `findings`.

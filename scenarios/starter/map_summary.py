@@ -1,12 +1,15 @@
 """Everything that a first scenario takes from its map."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import Fault, Location
 from scenarios.findings import Findings, refusal
 from scenarios.model import RoadGraph
+from scenarios.reading.on_map import are_near
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach
@@ -15,7 +18,7 @@ from scenarios.roads.sources.osm_extract import refusing_unreadable
 from scenarios.roads.sources.osm_versions import present_state
 from scenarios.schema.roads import RoadsSpec
 from scenarios.starter.example_event import example_place
-from scenarios.starter.fuel_stations import fuel_stations
+from scenarios.starter.fuel_stations import FuelStation, fuel_stations
 from scenarios.starter.sites import Site, depot_site, main_network, place_on_roads, placeholder_stations
 
 NAMED_AT = Location("--roads")
@@ -47,12 +50,18 @@ class MapSummary:
         return [name for name, site in self.stations.items() if not site.source]
 
 
-def summarize_map(roads: Path) -> MapSummary:
-    """Read a map or a table of edges and choose its sites. Raises `ScenarioError` if it cannot be used."""
+def summarize_map(roads: Path, listed: Mapping[str, FuelStation] | None = None) -> MapSummary:
+    """Read a map or a table of edges and choose its sites. Raises `ScenarioError` if it cannot be used.
+
+    Stations that are `listed` by id take the place of the map's own, as far as they are near its roads.
+    """
     findings = Findings()
     graph = _read(roads, findings)
-    with refusing_unreadable(roads, NAMED_AT), present_state(roads) as readable:
-        mapped = fuel_stations(readable)
+    points = [own.point for own in (listed or {}).values() if own.point]
+    near = dict(compress((listed or {}).items(), are_near(graph, points, "lat and lon")))
+    if not (mapped := list(near.values())):
+        with refusing_unreadable(roads, NAMED_AT), present_state(roads) as readable:
+            mapped = fuel_stations(readable)
     sites = place_on_roads(graph, mapped)
     network = main_network(graph)
     if len(network) < 2:
@@ -64,6 +73,8 @@ def summarize_map(roads: Path) -> MapSummary:
     if not any(site.node in members for site in sites):
         sites = placeholder_stations(graph, network, depot.node) + sites
     stations = {f"S{number}": site for number, site in enumerate(sites, start=1)}
+    if len(near) == len(sites):
+        stations = dict(zip(near, sites, strict=True))
     nodes = {name: str(site.node) for name, site in stations.items() if site.node in members}
     ends = list(nodes.values())
     out, back = (Reach(way).minutes([depot.node], ends)[0] for way in (graph, graph.reverse(copy=False)))

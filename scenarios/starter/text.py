@@ -1,6 +1,7 @@
 """Writes a map summary out as a commented scenario."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from string import Template
 
@@ -10,6 +11,8 @@ from scenarios.clock import MINUTES_PER_DAY, format_clock
 from scenarios.schema import JSON_SCHEMA
 from scenarios.starter.map_summary import MapSummary
 from scenarios.starter.sites import Site
+from scenarios.starter.source_text import closures_section, day_fields, stations_lines
+from scenarios.starter.sources import Recognised
 
 TEMPLATE = Path(__file__).with_name("template.txt")
 CREDIT = "\n# The places of the sites are from map data © OpenStreetMap contributors, ODbL."
@@ -22,8 +25,14 @@ STANDING_MINUTES = 45  # to load and unload one order, at the template's rates
 WORKING_MINUTES = 8 * 60  # the window, less the example closure
 
 
-def scenario_text(summary: MapSummary, name: str, roads: str) -> str:
-    """Return the commented YAML of a scenario called `name`. `roads` is the map's path from that file."""
+def scenario_text(
+    summary: MapSummary, name: str, roads: Path, path_of: Callable[[Path], str],
+    stations: Recognised | None = None, closures: Recognised | None = None,
+) -> str:  # fmt: skip
+    """Return the commented YAML of a scenario called `name`, on that map and with any such list and log.
+
+    `path_of` gives a file's path from the scenario.
+    """
     # The fleet could serve every station on a trip of its own, so any plan that shares trips has room.
     trips = [minutes + STANDING_MINUTES for minutes in summary.round_trips.values()]
     trucks = max(2, min(len(trips), math.ceil(sum(trips) / WORKING_MINUTES)))
@@ -34,13 +43,19 @@ def scenario_text(summary: MapSummary, name: str, roads: str) -> str:
         credit=CREDIT if summary.depot.point else "",
         name=_yaml(name),
         day_end=format_clock(day_end),
-        roads=_yaml(roads),
+        roads=_yaml(path_of(roads)),
         depot_place="\n    ".join(_position(summary.depot)),
         trucks=trucks,
-        stations="\n".join(_station(summary, station, station == first) for station in summary.stations),
+        stations=stations_lines(stations, _yaml(path_of(stations.path)), ORDER)
+        if stations
+        else "\n".join(_station(summary, station, station == first) for station in summary.stations),
+        closures=closures_section(closures, _yaml(path_of(closures.path))) if closures else "",
+        date=day_fields(closures) if closures else "",
+        # A list may give other orders, and its ids may not be known yet.
+        if_known="# " if stations else "",
         place=_yaml(summary.place),
         slow_place=_yaml(summary.place | {"factor": 3}),
-        first=first,
+        first=first if first.isalnum() else "ID",
         unserved=ORDER_VOLUME * len(summary.unreachable),
         unserved_note="  # the orders of the unreachable stations" if summary.unreachable else "",
     )

@@ -3,10 +3,15 @@
 import io
 import sys
 
-from sim.cli.commands import app
-
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name in another script must not crash an ASCII terminal
-        sys.stdout.reconfigure(errors="backslashreplace")
+    """Run the command that the program's arguments name."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A name in another script must not crash a console.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from sim.cli.commands import app
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(130)
     app(prog_name="tankroute")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sim.cli.layout import show, table
-from sim.results.files import as_json
+from sim.cli.terminal import print_json
 from sim.suite.result import DrillResult
 from sim.wording import count_text, list_text
 
@@ -26,7 +26,7 @@ def show_suite(results: Sequence[DrillResult], bases: Sequence[Path], out: Path)
 
 def print_suite_json(results: Sequence[DrillResult], bases: Sequence[Path]) -> None:
     drills = [result.as_record() for result in results]
-    print(as_json({"drills": drills, "bases": list(map(str, bases))}), end="")
+    print_json({"drills": drills, "bases": list(map(str, bases))})
 
 
 def _row(result: DrillResult) -> list[str]:

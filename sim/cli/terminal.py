@@ -1,5 +1,6 @@
 """Progress, warnings and errors, on standard error."""
 
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from sim import progress
+from sim.results.files import as_json
 
 FAILED, BAD_INPUT, AUDIT_FAULT, INTERRUPTED = 1, 2, 3, 130
 
@@ -16,6 +18,13 @@ FAILED, BAD_INPUT, AUDIT_FAULT, INTERRUPTED = 1, 2, 3, 130
 def say(text: str) -> None:
     """Never wrapped, so a path or a name stays whole."""
     print(text, file=sys.stderr, flush=True)
+
+
+def print_json(value: object) -> None:
+    """In UTF-8, whatever the console's code page, since a program reads it."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    print(as_json(value), end="")
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import threading
 import uuid
@@ -29,7 +30,8 @@ def as_lines(records: Iterable[object]) -> str:
 def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[str] = ()) -> None:
     """Write `files`, given by name, into the folder, and remove those named in `stale`.
 
-    Every new file is whole on disk before any earlier one is replaced. Raises `OSError`.
+    Every new file is whole on disk before any earlier one is replaced. If one cannot be replaced, as when
+    Excel has it open on Windows, the others are put back. Raises `OSError`.
     """
     folder.mkdir(parents=True, exist_ok=True)
     temporaries = {name: folder / f".{name}.{uuid.uuid4().hex}.tmp" for name in files}
@@ -41,14 +43,39 @@ def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Iterable[
                 file.flush()
                 os.fsync(file.fileno())
         with _deferring_interrupt():
-            for name in stale:
-                (folder / name).unlink(missing_ok=True)
-            for name, temporary in temporaries.items():
-                temporary.replace(folder / name)
+            changes = dict.fromkeys(stale) | temporaries
+            _replace_all({folder / name: temporary for name, temporary in changes.items()})
     finally:
         for temporary in temporaries.values():
             with suppress(OSError):  # the first error is the one to report
                 temporary.unlink()
+
+
+def _replace_all(changes: Mapping[Path, Path | None]) -> None:
+    """Replace each file by another, or remove it for None. Either all are changed, or none."""
+    backups: dict[Path, Path] = {}
+    done: list[Path] = []
+    try:
+        for path, new in changes.items():
+            if path.is_file():
+                backups[path] = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+                try:
+                    os.link(path, backups[path])
+                except OSError:  # Not every disk has links.
+                    shutil.copyfile(path, backups[path])
+            new.replace(path) if new else path.unlink(missing_ok=True)
+            done.append(path)
+    except OSError as error:
+        for changed in done:
+            backups.pop(changed).replace(changed) if changed in backups else changed.unlink(missing_ok=True)
+        if isinstance(error, PermissionError):
+            cause = f"{path.name} cannot be replaced; if it is open in a program such as Excel, close it"
+            raise PermissionError(error.errno, cause) from error
+        raise
+    finally:
+        for backup in backups.values():
+            with suppress(OSError):
+                backup.unlink()
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from sim.results.files import SUMMARY
 from sim.results.ownership import write_folder
@@ -10,6 +11,12 @@ from sim.results.result import Result, result_files
 
 class Outcome(Result):
     """The result files as Python data: `summary`, `plan`, `events` and `timing`. A plan has no `events`."""
+
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        """The table "deliveries", "trips", "stations", "trucks" or "days", as `pandas.DataFrame` takes it."""
+        from sim.report.exports.rows import result_rows
+
+        return result_rows(self, table)
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
         """Write the result files and all that a replay needs, replacing an earlier run's in that folder.

@@ -1,6 +1,7 @@
 """Turns the files and folders on the command line into the drills to run."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from pathlib import Path
@@ -63,7 +64,7 @@ def _is_a_drill(document: Document) -> bool:
 
 def _by_name(files: Sequence[Path]) -> dict[str, Path]:
     """The files by unique names. Names must differ in more than letter case, which some disks ignore."""
-    stems = [file.stem.strip(". ") or "drill" for file in files]
+    stems = [_legal(file.stem) for file in files]
     reserved, taken = set(map(str.casefold, stems)), set[str]()
     named = {}
     for stem, file in zip(stems, files, strict=True):
@@ -71,6 +72,12 @@ def _by_name(files: Sequence[Path]) -> dict[str, Path]:
         taken.add(name.casefold())
         named[name] = file
     return named
+
+
+def _legal(stem: str) -> str:
+    """A folder's name that Windows takes too, so that results can be copied there."""
+    name = re.sub(r'[<>:"\\|?*\x00-\x1f]', "_", stem).strip(". ") or "drill"
+    return f"_{name}" if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name, re.IGNORECASE) else name
 
 
 def _variants(stem: str, reserved: set[str]) -> Iterator[str]:

@@ -13,7 +13,7 @@ EVENTS, DISPATCHER, FIRST_TRUCK = 2, 3, 4
 
 
 class _Until(float):
-    """The delay up to a time. Adding a plain one to the time now can miss by a rounding, and so lose its turn."""
+    """The delay up to a time. Adding a plain one to the time now can miss its turn by a rounding."""
 
     __slots__ = "priority", "time"
     priority: int

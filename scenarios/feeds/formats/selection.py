@@ -52,7 +52,7 @@ def check_defaults(options: FeedSpec) -> dict[str, str]:
 
 
 def check_dates(records: Sequence[Object], options: FeedSpec, where: Location) -> None:
-    """Raise `ScenarioError` if no date is read from the records, though a field that is not read holds dates."""
+    """Raise `ScenarioError` if no date is read from the records, though another field holds dates."""
     if (options.columns or {}).get("date", "") is None:
         return
     unread: dict[str, list[bool]] = defaultdict(list)
@@ -67,7 +67,7 @@ def check_dates(records: Sequence[Object], options: FeedSpec, where: Location) -
         line = columns_line(spans or {"date": (candidates("date", names) or names)[0]})
         raise refusal(
             where,
-            f"{', '.join(map(repr, names))} {'holds' if len(names) == 1 else 'hold'} dates that are not read, "
+            f"the dates in {', '.join(map(repr, names))} are not read, "
             f"so closures of other days would be played on this one; add `{line}` to the feed, "
             "or `columns: {date: null}` if those dates do not matter",
         )

@@ -31,7 +31,7 @@ def parse_json(text: str, file: str) -> object:
 
 
 def features_of(root: dict[str, Any], where: Location) -> list[Any]:
-    """Return the features of a collection, or of one feature or geometry. Raises `ScenarioError` if it is none."""
+    """Return the features of a collection, or of one feature or geometry. May raise `ScenarioError`."""
     crs = str(root.get("crs") or "CRS84")
     if not any(name in crs for name in _DEGREES):
         raise refusal(where, f"the coordinates are in another system, {crs}; save them as WGS 84 (EPSG:4326)")

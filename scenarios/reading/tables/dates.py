@@ -26,7 +26,7 @@ EITHER_ORDER = re.compile(r"(?P<day>\d\d?)[-/](?P<month>\d\d?)[-/](?P<year>\d{4}
 
 
 class DateReader:
-    """Reads the dates of one file. Unless told the `order` of day and month, it learns that from all `cells`."""
+    """Reads the dates of one file. Unless told the `order` of day and month, it learns that from `cells`."""
 
     def __init__(self, cells: Iterable[str], order: str | None = None) -> None:
         self._given = order
@@ -52,7 +52,8 @@ class DateReader:
             return found[min(self._orders)]
         raise ValueError(
             f"is {text!r}, and the rest of the file does not settle the order of day and month; "
-            f"write {found[DAY_FIRST]} or {found[MONTH_FIRST]}, or add `dates: {DAY_FIRST}` or `{MONTH_FIRST}`"
+            f"write {found[DAY_FIRST]} or {found[MONTH_FIRST]}, "
+            f"or add `dates: {DAY_FIRST}` or `{MONTH_FIRST}`"
         )
 
 

@@ -15,7 +15,7 @@ _STARTS, _ENDS = (
 _WHEN = "(date|time|datetime|dt|data|fecha|hora|datum)"
 # In English and the larger languages of Europe, on a heading in snake case with no accents.
 _PATTERNS = {
-    "id": rf"(object_?)?id|({_SITE}|ref)_?(id|no|number|code)|(id|no?|cod\w*)_?({_SITE}|regist\w+)|ideess|cre_id",
+    "id": rf"(object_?)?id|({_SITE}|ref)_?(id|no|number|code)|(id|no?|cod\w*)_?({_SITE}|regist\w+)",
     "name": rf"(({_SITE}|trading|business)_?)?name|nom(e|bre)?(_{_SITE})?|designacao|rotulo",
     "lat": r"(\w+_)?(lat|latitud|latitude|latitudine|breitengrad)(_\w+)?|y_wgs_?84|coord_y",
     "lon": r"(\w+_)?(lon|lng|long|longitud|longitude|longitudine|langengrad)(_\w+)?|x_wgs_?84|coord_x",

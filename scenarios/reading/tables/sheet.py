@@ -1,4 +1,4 @@
-"""The cells of one sheet. A cell in a far corner, or a merge of whole columns, costs no more than any other."""
+"""The cells of one sheet. A cell in a far corner, or a merge of whole columns, costs no more than others."""
 
 import io
 from bisect import bisect_left, bisect_right

@@ -165,7 +165,7 @@ def _unescape(text: str) -> str:
 
 
 def find_points(path: Path, wanted: Set[int], ways: Set[int] = frozenset()) -> dict[int, Point]:
-    """Return the (lon, lat) of each `wanted` node that the file has, by itself or within one of the `ways`."""
+    """Return the (lon, lat) of each `wanted` node in the file, by itself or within one of the `ways`."""
     import osmium
 
     objects = osmium.FileProcessor(

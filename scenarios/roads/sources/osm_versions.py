@@ -1,4 +1,4 @@
-"""Makes an OpenStreetMap file fit to read: whole, in UTF-8, and with only the present version of each object."""
+"""Makes an OpenStreetMap file fit to read: whole, in UTF-8, and with each object as it is now."""
 
 import bz2
 import gzip

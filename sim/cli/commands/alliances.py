@@ -6,8 +6,7 @@ import typer
 
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, reporting_study
-from sim.cli.terminal import AUDIT_FAULT, reporting_errors, say, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import AUDIT_FAULT, print_json, reporting_errors, say, showing_progress
 
 
 def alliances(
@@ -46,7 +45,7 @@ def alliances(
         say(f"error: {error}")
         raise typer.Exit(AUDIT_FAULT) from None
     if json:
-        print(as_json(study), end="")
+        print_json(study)
     else:
         study_views.show_alliances(study, folder)
         point_to_report(folder, report)

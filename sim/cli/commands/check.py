@@ -8,8 +8,7 @@ import typer
 
 from sim.cli import options
 from sim.cli.steps import load
-from sim.cli.terminal import reporting_errors, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import print_json, reporting_errors, showing_progress
 
 Names = Annotated[bool, typer.Option("--names", help="List the bridges, tunnels and main roads by name.")]
 
@@ -38,7 +37,7 @@ def check(
 
         listed["names"] = road_names(scenario)
     if json:
-        print(as_json(views.contents(scenario) | listed), end="")
+        print_json(views.contents(scenario) | listed)
         return
     if names:
         show_names(listed["names"])
@@ -54,6 +53,6 @@ def _show_names_despite_faults(file: Path, overrides: list[str], json: bool) -> 
     with suppress(ScenarioError):
         names = road_names(load_scenario(file, [*overrides, "events=[]", "plan=[]", "expect={}"]))
         if json:
-            print(as_json({"names": names}), end="")
+            print_json({"names": names})
         else:
             show_names(names)

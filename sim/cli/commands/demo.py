@@ -7,8 +7,7 @@ from typer import Argument
 
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, ready_for_run, save
-from sim.cli.terminal import reporting_errors, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import print_json, reporting_errors, showing_progress
 
 
 def demo(
@@ -47,7 +46,7 @@ def demo(
         for policy, outcome in outcomes.items():
             save(outcome, folders[policy], report)
     if json:
-        print(as_json({policy: outcome.summary for policy, outcome in outcomes.items()}), end="")
+        print_json({policy: outcome.summary for policy, outcome in outcomes.items()})
     else:
         views.show_demo(scenario, outcomes, folder, drill_path(drill), lesson(drill))
         point_to_report(folders["reoptimize"], report)

@@ -8,8 +8,7 @@ from typer import Option
 
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, reporting_study
-from sim.cli.terminal import AUDIT_FAULT, reporting_errors, say, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import AUDIT_FAULT, print_json, reporting_errors, say, showing_progress
 
 
 def evaluate(
@@ -63,7 +62,7 @@ def evaluate(
                 swept, names, replications, settings, folder, executor_options, progress
             )
     if json:
-        print(as_json(study), end="")
+        print_json(study)
     else:
         study_views.show_evaluation(study, folder)
         point_to_report(folder, report)

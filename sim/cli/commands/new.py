@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shlex
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,17 +17,25 @@ from sim.wording import count_text, list_text
 
 if TYPE_CHECKING:
     from scenarios.starter.map_summary import MapSummary
+    from scenarios.starter.sources import Recognised
+
+_MOST_FAULTS = 5
 
 NewFile = Annotated[Path, Argument(metavar="FILE", help="The scenario to write.", show_default=False)]
 Roads = Annotated[
     Path,
     Option(metavar="EXTRACT", help="OpenStreetMap, OSMnx GraphML or a table of edges.", show_default=False),
 ]
+StationList = Annotated[
+    Path | None, Option(metavar="LIST", help="A published list of stations, to use in place of the map's.")
+]
+ClosureLog = Annotated[Path | None, Option(metavar="LOG", help="A published log or feed of road closures.")]
 
 
-def new(file: NewFile, roads: Roads) -> None:
+def new(file: NewFile, roads: Roads, stations: StationList = None, closures: ClosureLog = None) -> None:
     """Write a commented scenario for a map, with its fuel stations, to run and then edit."""
     from scenarios.starter.map_summary import summarize_map
+    from scenarios.starter.sources import recognise_closures, recognise_stations
     from scenarios.starter.text import scenario_text
     from sim.settings import SettingError
 
@@ -34,14 +43,19 @@ def new(file: NewFile, roads: Roads) -> None:
         if os.path.lexists(file):
             raise SettingError(f"{file} exists, and `new` never overwrites; choose another name")
         progress(f"Reading {roads.name}", None)
-        found = summarize_map(roads)
+        listed, log = stations and recognise_stations(stations), closures and recognise_closures(closures)
+        found = summarize_map(roads, listed.stations if listed else None)
         for warning in found.warnings:
             say(f"warning: {warning}")
         try:
-            _create(file, scenario_text(found, file.stem, _path_from(file.parent, roads)))
+            _create(
+                file, scenario_text(found, file.stem, roads, partial(_path_from, file.parent), listed, log)
+            )
         except OSError as error:
             raise SettingError(f"cannot write {file}: {error.strerror}") from None
-    print(f"Wrote {file}.", *_findings(found), sep="\n")
+    print(f"Wrote {file}.", *([] if listed else _findings(found)), sep="\n")
+    if sources := [own for own in (listed, log) if own]:
+        print(*_source_findings(file, sources), sep="\n")
     with suppress(OSError):  # One that is there stays, and the scenario runs without.
         _create(schema := file.with_name(JSON_SCHEMA.name), JSON_SCHEMA.read_text("utf-8"))
         print(f"Wrote {schema}, which lets an editor check the fields.")
@@ -69,6 +83,28 @@ def _create(file: Path, text: str) -> None:
     except OSError:
         file.unlink()
         raise
+
+
+def _source_findings(file: Path, sources: list[Recognised]) -> list[str]:
+    """What was recognised and what is left to do. Loading the new file shows what else it needs."""
+    from scenarios import ScenarioError, load_scenario
+    from scenarios.reading.tables.recognition import columns_line
+    from scenarios.starter.source_text import left_to_fill_in
+
+    lines = [f"Recognised in {own.path.name}: {columns_line(own.columns)}" for own in sources if own.columns]
+    lines += [f"Left to fill in: {sentence}" for own in sources for sentence in left_to_fill_in(own)]
+    try:
+        scenario = load_scenario(file)
+    except ScenarioError as error:
+        return [*lines, "It cannot be run yet:", *(f"  {fault}" for fault in error.faults[:_MOST_FAULTS])]
+    closures = sum(feed.matched for feed in scenario.feeds)
+    counts = count_text(len(scenario.stations), "station"), count_text(closures, "closure")
+    return [
+        *lines,
+        f"It has {counts[0]}"
+        + f", and {counts[1]} from the log on its `day.date`" * bool(scenario.feeds)
+        + ".",
+    ]
 
 
 def _findings(found: MapSummary) -> list[str]:

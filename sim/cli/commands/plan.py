@@ -5,8 +5,7 @@ from pathlib import Path
 
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, save, warn_of_routes, writable
-from sim.cli.terminal import reporting_errors, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import print_json, reporting_errors, showing_progress
 from sim.results.ownership import PLAN_FILES, REPORT_FILES, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES
 
 
@@ -48,7 +47,7 @@ def plan(
             warn_of_routes(scenario, outcome)
         save(outcome, folder, report)
     if json:
-        print(as_json(outcome.summary), end="")
+        print_json(outcome.summary)
     else:
         show(outcome, folder)
         point_to_report(folder, report)

@@ -1,6 +1,7 @@
 """`tankroute replay`."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -10,8 +11,7 @@ from typer import Argument, Option
 from scenarios.clock import format_clock, parse_clock
 from sim.cli import options
 from sim.cli.steps import point_to_report, ready_for_run, save
-from sim.cli.terminal import FAILED, reporting_errors, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import FAILED, print_json, reporting_errors, showing_progress
 from sim.results.origin import Switch
 
 
@@ -69,7 +69,7 @@ def replay(
                 save(result.replayed, out, report)
             branch = replay_views.Branch(switch, out)
     if json:
-        print(as_json(replay_views.verdict(result, branch)), end="")
+        print_json(replay_views.verdict(result, branch))
     else:
         replay_views.show_replay(result, folder, branch)
         if branch and not result.difference:
@@ -79,5 +79,5 @@ def replay(
 
 def _beside(folder: Path, switch: Switch) -> Path:
     named = folder.resolve() if folder.name in ("", "..") else folder
-    policy, since = switch.policy.replace(":", "."), format_clock(switch.at).replace(":", "")
+    policy, since = re.sub(r"[^\w.-]", ".", switch.policy), format_clock(switch.at).replace(":", "")
     return named.parent / f"{named.name}-{policy}-from-{since}"

@@ -12,8 +12,7 @@ import typer
 
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, ready_for_run, save, warn_of_routes, writable
-from sim.cli.terminal import FAILED, reporting_errors, say, showing_progress
-from sim.results.files import as_json
+from sim.cli.terminal import FAILED, print_json, reporting_errors, say, showing_progress
 
 if TYPE_CHECKING:
     from sim.settings import Settings
@@ -79,7 +78,7 @@ class _DrillRunner:
     def alone(self, file: Path, folder: Path) -> DrillResult:
         result = self._drill(file.stem, file, folder)
         if self.json and result.summary:
-            print(as_json(result.summary), end="")
+            print_json(result.summary)
         return result
 
     def several(self, paths: list[Path], out: Path) -> list[DrillResult]:

@@ -29,6 +29,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             "depots": [
                 {
                     "id": depot.id,
+                    "label": day.depot_label(depot.id),
                     "at": map_lines.point(depot.node),
                     "hours": [depot.hours.start, depot.hours.end],
                     "bays": depot.bays,
@@ -118,6 +119,7 @@ def _cargo_changes(day: DayResults, truck: str) -> Iterator[tuple[float, Cargo]]
 def _station(day: DayResults, map_lines: MapLines, station: Station, tanks: dict[str, TankLevel]) -> Data:
     return {
         "id": station.id,
+        "label": day.station_label(station.id),
         "at": map_lines.point(station.node),
         "depot": station.depot,
         "closed": _spans(station.closed),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from scenarios.model import Scenario, without_events
+from scenarios.model import Depot, Scenario, Station, without_events
 from sim.model.records import (
     Deliver,
     OrderChange,
@@ -46,6 +46,21 @@ class DayResults:
     @property
     def is_plan(self) -> bool:
         return self.origin.command == "plan"
+
+    @cached_property
+    def has_names(self) -> bool:
+        """Whether any depot or station has a name beside its id."""
+        return any(
+            own.name for sites in (self.scenario.depots, self.scenario.stations) for own in sites.values()
+        )
+
+    def station_label(self, key: str) -> str:
+        """The station's id, with its name if it has one."""
+        return _label(self.scenario.stations[key])
+
+    def depot_label(self, key: str) -> str:
+        """The depot's id, with its name if it has one."""
+        return _label(self.scenario.depots[key])
 
     @cached_property
     def by_type(self) -> RecordsByType:
@@ -89,3 +104,7 @@ class DayResults:
         """The notice that a map from OpenStreetMap must carry. It is empty for other roads."""
         edges = self.scenario.roads.edges(data=True)
         return OSM_ATTRIBUTION if any(data["road"].ways for _, _, data in edges) else ""
+
+
+def _label(site: Depot | Station) -> str:
+    return f"{site.id} ({site.name})" if site.name else site.id

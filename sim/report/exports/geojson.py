@@ -31,7 +31,7 @@ def routes(day: DayResults) -> str:
         for shape in shapes:
             line += shape[1:] if line else shape
         edges = [traversal.edge for traversal in traversals]
-        features.append(_feature(day, trip_row(trip), edges, [line if all(shapes) else []]))
+        features.append(_feature(day, trip_row(day, trip), edges, [line if all(shapes) else []]))
     return _collection(day, features)
 
 

@@ -22,18 +22,31 @@ TRIP_COLUMNS = (
     *("truck", "trip", "depot", "depart", "end_depot", "end"),
     *("minutes", "km", "stops", "loaded", "delivered", "stations"),
 )
+NAME_COLUMNS = "depot_name", "end_depot_name", "station_names"  # if any site has a name
 
 
 def deliveries(day: DayResults) -> str:
     """The text of deliveries.csv, which has a row for each stop, by truck and trip."""
-    products = sorted({product for record in day.by_type[Deliver] for product in record["volumes"]})
-    rows = (row for trips in day.trips.values() for trip in trips for row in _deliveries(trip, products))
-    return as_csv([*DELIVERY_COLUMNS, *(f"volume_{product}" for product in products)], rows)
+    columns = [*DELIVERY_COLUMNS, *(f"volume_{product}" for product in _products(day))]
+    has_names = any(station.name for station in day.scenario.stations.values())
+    return as_csv(columns + ["station_name"] * has_names, delivery_rows(day))
+
+
+def delivery_rows(day: DayResults) -> Iterator[Row]:
+    """Each stop's values by column of deliveries.csv."""
+    products, stations = _products(day), day.scenario.stations
+    for row in (row for trips in day.trips.values() for trip in trips for row in _deliveries(trip, products)):
+        yield {**row, "station_name": stations[row["station"]].name}
+
+
+def _products(day: DayResults) -> list[str]:
+    return sorted({product for record in day.by_type[Deliver] for product in record["volumes"]})
 
 
 def trips(day: DayResults) -> str:
     """The text of trips.csv, which has a row for each trip, by truck."""
-    return as_csv(TRIP_COLUMNS, (trip_row(trip) for trips in day.trips.values() for trip in trips))
+    rows = [trip_row(day, trip) for trips in day.trips.values() for trip in trips]
+    return as_csv([*TRIP_COLUMNS, *NAME_COLUMNS * day.has_names], rows)
 
 
 def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
@@ -55,9 +68,15 @@ def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
         }
 
 
-def trip_row(trip: DrivenTrip) -> Row:
+def trip_row(day: DayResults, trip: DrivenTrip) -> Row:
     """A trip's values by column of trips.csv. Those of its end are None if it reaches no depot."""
-    depart, end = trip.depart, trip.end
+    depart, end, depots = trip.depart, trip.end, day.scenario.depots
+    stations = [day.scenario.stations[stop.record["station"]] for stop in trip.stops]
+    names = (
+        depots[depart["depot"]].name,
+        end and depots[end["depot"]].name,
+        " > ".join(s.name or s.id for s in stations),
+    )
     return {
         "truck": depart["truck"],
         "trip": trip.number,
@@ -70,7 +89,8 @@ def trip_row(trip: DrivenTrip) -> Row:
         "stops": len(trip.stops),
         "loaded": round(trip.loaded, 3),
         "delivered": round(trip.delivered, 3),
-        "stations": " > ".join(stop.record["station"] for stop in trip.stops),
+        "stations": " > ".join(station.id for station in stations),
+        **(dict(zip(NAME_COLUMNS, names, strict=True)) if day.has_names else {}),
     }
 
 

@@ -61,7 +61,7 @@ function stationPanel(station, time) {
     .flatMap((truck) => truck.stops.filter((stop) => stop.station === station.id).map((stop) => [stop, truck.id]))
     .sort(([a], [b]) => a.start - b.start);
   return [
-    heading(station.id),
+    heading(station.label),
     line(...stateLabel(state), isOut("station", station, time) ? ", and out of action" : ""),
     ...(within(station.closed, time) ? [line("Closed to deliveries at this hour.")] : []),
     line(`Window ${clockText(opens)} to ${clockText(closes ?? day.end)}. Belongs to ${station.depot}.`),
@@ -80,7 +80,7 @@ function depotPanel(depot, time) {
   const isHere = (spell) => ["load", "queue"].includes(spell?.[2]) && spell[3] === depot.id;
   const busy = day.trucks.filter((truck) => isHere(spellAt(truck, time)));
   return [
-    heading(depot.id),
+    heading(depot.label),
     line(`${within(depot.closed, time) ? "Closed" : "Open"} at this hour. Bays: ${depot.bays ?? "no limit"}.`),
     ...(isOut("depot", depot, time) ? [line(make("b", {}, "Out of action"))] : []),
     tableOf(busy.map((truck) => ({ cells: [truck.id, spellText(spellAt(truck, time))] }))),
@@ -93,7 +93,7 @@ for (const [label, things, panel] of [
   ["Stations", day.stations, stationPanel],
   ["Depots", day.depots, depotPanel],
 ]) {
-  byId("inspect").append(make("optgroup", { label }, ...things.map(({ id }) => make("option", {}, id))));
+  byId("inspect").append(make("optgroup", { label }, ...things.map(({ id, label }) => make("option", {}, label ?? id))));
   for (const thing of things) panels.set(thing, panel);
 }
 const listed = [...panels.keys()];

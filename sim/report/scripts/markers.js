@@ -4,7 +4,7 @@
 const marks = new Map();
 
 function addMark(thing, kind, name = thing.id) {
-  const attributes = { class: `mark ${kind}`, tabindex: -1, "aria-label": name, "data-id": thing.id };
+  const attributes = { class: `mark ${kind}`, tabindex: -1, "aria-label": name, "data-id": thing.id, title: thing.label ?? name };
   const mark = make("button", attributes, make("span", {}, name));
   mark.addEventListener("click", () => (thing.ways ? showEvent(thing) : choose(player.chosen === thing ? null : thing)));
   marks.set(thing, byId(kind === "truck" ? "trucks" : "sites").appendChild(mark));

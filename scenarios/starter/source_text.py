@@ -1,0 +1,45 @@
+"""The lines of a starter scenario that name a station list and a closure log."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from scenarios.reading.tables.recognition import columns_line
+from scenarios.starter.sources import Recognised
+
+_MOST_LISTED = 30
+
+
+def left_to_fill_in(found: Recognised) -> Iterator[str]:
+    """Yield a sentence for each field whose heading the user must choose."""
+    for name, headings in found.choices.items():
+        listed = ", ".join(map(repr, (headings or found.headings)[:_MOST_LISTED]))
+        choice = f"it may be any of {listed}" if headings else f"no heading looks like it among {listed}"
+        numbered = ". `id: null` numbers the rows instead" if name == "id" else ""
+        yield f"`{name}` under `columns`, for {found.path.name}: {choice}{numbered}"
+
+
+def stations_lines(found: Recognised, path: str, order: str) -> str:
+    """Return the body of `stations`. `path` is the list's path as YAML, and `order` each order's fields."""
+    lines = [f"file: {path}", columns_line(found.columns), *_fill_in(found)]
+    lines += ["# where: {HEADING: VALUE}  # keeps only such rows", f"defaults: {{{order}}}"]
+    lines += ["on_map: true  # leaves out the stations that are not near these roads"]
+    return "\n".join(f"  {line}" for line in lines)
+
+
+def closures_section(found: Recognised, path: str) -> str:
+    """Return the section `closures`, with an empty line after it."""
+    lines = [*([columns_line(found.columns)] if found.columns else []), *_fill_in(found)]
+    if found.headings:
+        lines += ["# where: {HEADING: VALUE}  # keeps only such rows", "# dates: day-first  # or month-first"]
+    return "".join([f"closures:\n  - file: {path}\n", *(f"    {line}\n" for line in lines), "\n"])
+
+
+def day_fields(found: Recognised) -> str:
+    """Return the fields of `day` that place the log's dates: its latest date, or else today's."""
+    latest = max((own.day for own in found.times if own.day), default=date.today())
+    has_zones = not found.headings or any(own.zone for own in found.times)
+    return f"date: {latest}, " + "timezone: UTC, " * has_zones
+
+
+def _fill_in(found: Recognised) -> list[str]:
+    return [f"# FILL IN {sentence}" for sentence in left_to_fill_in(found)]
