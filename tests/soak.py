@@ -1,9 +1,10 @@
-"""Play many generated emergencies of one to four days, and list those that crash or fail their audit.
+"""Play many generated emergencies of one to four days, and list those that crash, hang or fail their audit.
 
 python -m tests.soak --days 20000
 """
 
 import argparse
+import signal
 import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
@@ -13,14 +14,24 @@ from tests.sim.days import emergency, load
 from tests.sim.periods import POLICIES, crisis
 from tests.sim.test_random_days import played
 
+HANG_SECONDS = 120  # of processor time; the first day may need most of it to compile
+
+
+def _hangs(*_):
+    raise TimeoutError(f"it still runs after {HANG_SECONDS} s")
+
 
 def failure(seed):
     """What went wrong on that day, or None."""
     generate, policy = crisis if seed % 4 else emergency, POLICIES[seed % len(POLICIES)]
+    signal.signal(signal.SIGPROF, _hangs)
+    signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)
     try:
         played(load(generate(seed)), policy)
     except Exception:
         return f"{generate.__name__}({seed}) under {policy}:\n{traceback.format_exc(limit=-2)}"
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
     return None
 
 

@@ -32,7 +32,8 @@ def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
     for data in (graph.nodes[node] for node in opened):
         if kept := tuple(own for own in data.pop("restrictions", ()) if own.kind != GATE):
             data["restrictions"] = kept
-    graph.remove_edges_from(removed)
+    for edge in removed:
+        graph.remove_edge(*edge)
     graph.remove_nodes_from([node for node in joined if not graph.degree(node)])
     return removed
 

@@ -26,9 +26,8 @@ class Reach:
         self.restricted = restricted_edges(graph)
         edges: list[tuple[str, str, int, float]] = list(graph.edges(keys=True, data="minutes"))
         self._rows = {edge[:3]: row for row, edge in enumerate(edges) if edge[:3] in self.restricted}
-        self._starts, self._ends = (
-            np.array([self.number[e[side]] for e in edges], np.int32) for side in (0, 1)
-        )
+        self._starts = np.array([self.number[edge[0]] for edge in edges], np.int32)
+        self._ends = np.array([self.number[edge[1]] for edge in edges], np.int32)
         self._minutes = np.array([edge[3] for edge in edges], np.float64)
         self._views = {frozenset[Edge](): self}
         self._by_size: dict[Size, Reach] = {}

@@ -1,5 +1,8 @@
 """Keeps through traffic off the roads that are only for reaching or leaving a site."""
 
+from collections.abc import Iterable
+from typing import cast
+
 import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -35,7 +38,7 @@ def _between_sites(tails: Indices, heads: Indices, usable: Flags, sites: Indices
     pairs = list(zip(tails[joining].tolist(), heads[joining].tolist(), strict=True))
     # Such a way closes a cycle through a node that is joined to every site.
     graph = nx.Graph([*pairs, *((-1, part) for part in sites.tolist())])
-    blocks = [block for block in nx.biconnected_components(graph) if -1 in block]
+    blocks = [block for block in cast("Iterable[set[int]]", nx.biconnected_components(graph)) if -1 in block]
     block_of = {part: number for number, block in enumerate(blocks) for part in block}
     found = np.zeros_like(usable)
     found[joining] = [block_of.get(tail, -1) == block_of.get(head) for tail, head in pairs]

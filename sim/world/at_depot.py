@@ -80,8 +80,10 @@ class AtDepot:
         assignment = self._assignment
         assignment.give_up(trip.visits, reason)
         chance = assignment.driver.next_chance(depot, self._world.now)
-        if chance < inf and reason in (Limit.SHIFT.reason, Limit.DEPOT_HOURS.reason):
-            assignment.trips.append(Trip(trip.truck, trip.depot or depot.id, chance, trip.visits))
+        again = Trip(trip.truck, trip.depot or depot.id, chance, trip.visits, load_at=chance)
+        # One that was tried ahead of that time would only be refused again at once.
+        if chance < inf and again != trip and reason in (Limit.SHIFT.reason, Limit.DEPOT_HOURS.reason):
+            assignment.trips.append(again)
 
     def _queue_and_load(self, depot: Depot, trip: Trip) -> Process:
         assignment, world, now = self._assignment, self._world, self._world.now

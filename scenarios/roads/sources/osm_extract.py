@@ -174,8 +174,10 @@ def find_points(path: Path, wanted: Set[int], ways: Set[int] = frozenset()) -> d
     for ids, kind in ((wanted, osmium.osm.NODE), (ways, osmium.osm.WAY)):
         # osmium cannot filter by negative ids, and its filter takes memory in proportion to the largest.
         if ids and 0 < min(ids) <= max(ids) < _LARGEST_ID:
-            objects.with_filter(osmium.filter.IdFilter(ids).enable_for(kind))
-    points = {}
+            only = osmium.filter.IdFilter(ids)
+            only.enable_for(kind)
+            objects.with_filter(only)
+    points: dict[int, tuple[float, float]] = {}
     item: Any
     for item in objects:
         nodes = (

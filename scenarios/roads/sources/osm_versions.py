@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from typing import Any
 
 from scenarios.errors import Location
 from scenarios.findings import refusal
@@ -59,7 +60,8 @@ def present_state(path: Path) -> Iterator[Path]:
             yield readable
             return
         with tempfile.TemporaryDirectory() as folder:
-            last = {}
+            last: dict[tuple[str, int], int] = {}
+            item: Any
             for item in osmium.FileProcessor(osm_file(readable)):
                 key = item.type_str(), item.id
                 last[key] = max(item.version, last.get(key, 0))

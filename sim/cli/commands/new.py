@@ -43,7 +43,8 @@ def new(file: NewFile, roads: Roads, stations: StationList = None, closures: Clo
         if os.path.lexists(file):
             raise SettingError(f"{file} exists, and `new` never overwrites; choose another name")
         progress(f"Reading {roads.name}", None)
-        listed, log = stations and recognise_stations(stations), closures and recognise_closures(closures)
+        listed = recognise_stations(stations) if stations else None
+        log = recognise_closures(closures) if closures else None
         found = summarize_map(roads, listed.stations if listed else None)
         for warning in found.warnings:
             say(f"warning: {warning}")
