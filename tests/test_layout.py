@@ -13,7 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_public_names_are_those_we_mean_to_keep():
-    assert sorted(sim.__all__) == ["Outcome", "Trip", "Visit", "plan", "run"]
+    classes, functions = "Outcome Study Trip Visit", "alliances check evaluate load_outcome plan run"
+    assert sorted(sim.__all__) == f"{classes} {functions}".split()
     assert sorted(scenarios.__all__) == ["Scenario", "ScenarioError", "load_scenario"]
 
 

@@ -17,7 +17,7 @@ BEARINGS = (
     | {name.removesuffix("bound"): bearing for name, bearing in BOUND.items()}
     | {f"{name[0]}b": bearing for name, bearing in BOUND.items()}
 )
-BOTH = "both", "both directions", "both ways"
+BOTH = "both", "both directions", "both ways", "all", "all directions"
 
 State: TypeAlias = Literal["closed", "described", "unstated", "archived"]
 

@@ -9,7 +9,7 @@ from scenarios.feeds.record import RecordError
 
 # Only the year first: 03/04/2026 is two different days.
 DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
-TIME = r"(\d+:[\d:.]+) ?([AP]M)? ?(Z|UTC|GMT|[+-][\d:]+)?"
+TIME = r"(\d+:[\d:.]+|\d\d?(?= ?[AP]M)) ?([AP]M)? ?(Z|UTC|GMT|[+-][\d:]+)?"
 TIMESTAMP = re.compile(rf"(?:{DATE}(?:[T ]+|$))?(?:{TIME})?", re.IGNORECASE | re.ASCII)
 MILLISECONDS = re.compile(r"(9\d{11}|1\d{12}|2[0-4]\d{11})(\.0*)?")  # since 1970, for a likely date
 NOON = 12 * 60
@@ -62,7 +62,7 @@ def on_date(text: str | None, day: str | None) -> str | None:
 
 
 def _minutes(clock: str, half: str | None) -> float:
-    minutes = parse_clock(clock)
+    minutes = parse_clock(clock if ":" in clock else f"{clock}:00")
     if minutes is None or (half and not 60 <= minutes < NOON + 60):
         raise ValueError(clock)
     return minutes % NOON + NOON * (half.upper() == "PM") if half else minutes

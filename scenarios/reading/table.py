@@ -102,11 +102,19 @@ class TableReader:
         cells, found = CellReader(habits, columns, grid.delimiter, dates), []
         for row in rows:
             where, wide = Location(file, row.line), Row(row.line, self._selection.cells(row.cells))
-            if cause := self.row_fault(row):
+            if cause := self.row_fault(row) or self._quote_fault(wide):
                 findings.fault(where, cause)
             elif (fields := _fields(wide, columns, cells, where, findings, grid.is_features)) is not None:
                 found.append(fields)
         return Table(found, len(found) == len(rows) and not rows_above, len(self.body) - len(rows))
+
+    def _quote_fault(self, row: Row) -> str | None:
+        """Only in free text may a stray quote be meant."""
+        if row.line in self._grid.stray_quotes:
+            for place, column in self.columns.items():
+                if column.kind != "note" and '"' in (cell := row.cells[place]):
+                    return f"the cell {cell[:60]!r} would hold the rows after it; check the quotes"
+        return None
 
     @cached_property
     def _selection(self) -> Selection:
@@ -175,6 +183,9 @@ def _warn_of_hidden_and_marked_cells(
         findings.warn(
             Location(file, marked[0]), "a row that begins with # is read too; delete it if it does not count"
         )
+    if lines := [row.line for row in body if row.line in grid.stray_quotes]:
+        cause = f"a quote that encloses no cell is read as text, in {len(lines)} rows from this one on"
+        findings.warn(Location(file, lines[0]), f"{cause}; check the quotes")
     if lines := [row.line for row in body if row.line in grid.hidden_rows]:
         cause = f"hidden rows are read too, {len(lines)} from this one on; delete those that do not count"
         findings.warn(Location(file, lines[0]), cause)

@@ -77,7 +77,8 @@ def system_fault(graph: RoadGraph, system: CoordinateSystem) -> str | None:
     own = graph.graph["system"]
     if own is None:
         return f"has {system}, but the roads have no coordinates; give them under roads.nodes"
-    return None if own == system else f"has {system}, but the roads have {own}"
+    advice = "; if a table's are degrees, add `columns: {lon: x, lat: y}`" * (system == "x and y")
+    return None if own == system else f"has {system}, but the roads have {own}{advice}"
 
 
 def unknown_node(graph: RoadGraph, node: str) -> str:

@@ -30,7 +30,10 @@ def closures_section(found: Recognised, path: str) -> str:
     """Return the section `closures`, with an empty line after it."""
     lines = [*([columns_line(found.columns)] if found.columns else []), *_fill_in(found)]
     if found.headings:
-        lines += ["# where: {HEADING: VALUE}  # keeps only such rows", "# dates: day-first  # or month-first"]
+        lines += [
+            "# where: {HEADING: [VALUES]}  # keeps only such rows",
+            "# dates: day-first  # or month-first",
+        ]
     return "".join([f"closures:\n  - file: {path}\n", *(f"    {line}\n" for line in lines), "\n"])
 
 

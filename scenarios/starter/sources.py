@@ -35,13 +35,26 @@ class Recognised:
     times: list[Timestamp] = field(default_factory=list)  # those with a date, of a closure log
 
 
-def recognise_stations(path: Path) -> Recognised:
-    """Read the headings of a station list and, if those are enough, its rows. May raise `ScenarioError`."""
-    found, present = _opened(path, "--stations", station_table.LAYOUT)
-    position = () if "node" in present or {"x", "y"} <= present else ("lat", "lon")
+def recognise_stations(path: Path, *, in_degrees: bool) -> Recognised:
+    """Read the headings of a station list and, if those are enough, its rows. May raise `ScenarioError`.
+
+    `in_degrees` says that the roads have `lat` and `lon`, so that `x` and `y` can only mean those.
+    """
+    layout = station_table.LAYOUT
+    found, present = _opened(path, "--stations", layout)
+    if in_degrees and {"x", "y"} <= present and not candidates("lat", found.headings):
+        heading = {layout.field(own): own for own in found.headings}
+        found.columns |= {"lat": heading["y"], "lon": heading["x"]}
+        present |= {"lat", "lon"}
+    with suppress(ScenarioError):
+        if "id" in present and not all(_rows(found, layout, ("id",))):
+            present.remove("id")
+            found.headings = [own for own in found.headings if layout.field(own) != "id"]
+    has_position = "node" in present or ({"x", "y"} <= present and not in_degrees)
+    position = () if has_position else ("lat", "lon")
     _recognise(found, present, needed=("id", *position), wanted=("name",))
     with suppress(ScenarioError):
-        for row in _rows(found, station_table.LAYOUT, ("id", "name", "lat", "lon")):
+        for row in _rows(found, layout, ("id", "name", "lat", "lon")):
             if "id" in row and (point := lon_and_lat(row)):
                 found.stations[row["id"]] = FuelStation(path.name, row.get("name", ""), point)
     return found

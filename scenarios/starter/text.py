@@ -15,7 +15,7 @@ from scenarios.starter.source_text import closures_section, day_fields, stations
 from scenarios.starter.sources import Recognised
 
 TEMPLATE = Path(__file__).with_name("template.txt")
-CREDIT = "\n# The places of the sites are from map data © OpenStreetMap contributors, ODbL."
+CREDIT = "\n# Places taken from the map are © OpenStreetMap contributors, ODbL."
 
 ORDER = 'window: ["08:00", "18:00"], service_minutes: 15, demand: {diesel: 4000, petrol: 4000}'
 TANKS = "tanks: {diesel: {capacity: 20000, level: 6000, sales_per_hour: 300}}"

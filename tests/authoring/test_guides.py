@@ -11,7 +11,7 @@ from tests.town import write_town
 
 DOCS = Path(__file__).parents[2] / "docs"
 STEP = re.compile(
-    r"Save this as `(?P<file>[^`]+)`:\s+```yaml\n(?P<text>.*?)```"
+    r"Save this as `(?P<file>[^`]+)`:\s+```(?:yaml|csv)\n(?P<text>.*?)```"
     r"|`(?P<edited>[^`]+)`, change `(?P<old>[^`]+)` to `(?P<new>[^`]+)`"
     r"|```sh\n(?P<commands>.*?)```(?:\s+```text\n(?P<shown>.*?)```)?",
     re.DOTALL,
@@ -25,7 +25,7 @@ def output_of(line):
     return " ".join(result.stdout.split())
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "drills.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "drills.md", "published-lists.md"])
 def test_each_command_ends_and_prints_as_the_page_says(page):
     write_town("town.osm.pbf")
     for step in STEP.finditer((DOCS / page).read_text("utf-8")):
@@ -37,4 +37,4 @@ def test_each_command_ends_and_prints_as_the_page_says(page):
             output = " ".join(map(output_of, step["commands"].splitlines()))
             for line in (step["shown"] or "").splitlines():
                 assert " ".join(line.split()) in output
-    assert Path("results/junit.xml").exists()
+    assert Path("results/flood/report.html" if "lists" in page else "results/junit.xml").exists()

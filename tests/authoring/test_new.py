@@ -135,3 +135,34 @@ def test_the_stations_of_gozo_are_reached_by_ferry(shared):
     gozo = [station["id"] for station in written["stations"] if station["lat"] > 36.0]
     assert len(gozo) == 5
     assert [summary["stations"][name]["reason"] for name in gozo] == [None] * 5
+
+
+def new_with(option, table):
+    result = tankroute("new", "day.yaml", "--roads", write_town("town.osm"), option, write("list.csv", table))
+    assert result.exit_code == 0
+    return " ".join(result.stdout.split())
+
+
+def test_a_lists_x_and_y_are_degrees_on_a_map_and_an_id_with_gaps_is_passed_over():
+    output = new_with("--stations", "X,Y,id,Site No,Trading Name\n0,0.02,,7,Quayside\n9,9,b,8,Far\n")
+    assert "columns: {lat: Y, lon: X, id: Site No, name: Trading Name}" in output
+    assert [(s.id, s.name) for s in load_scenario("day.yaml").stations.values()] == [("7", "Quayside")]
+
+
+def test_two_headings_for_one_field_are_left_to_the_user():
+    output = new_with("--stations", "Site No,Station ID,lat,lon\n1,2,0.02,0\n")
+    assert (
+        "Left to fill in: `id` under `columns`, for list.csv: it may be any of 'Site No', 'Station ID'"
+        in output
+    )
+    assert "It cannot be run yet" in output
+    assert "FILL IN" in Path("day.yaml").read_text("utf-8")
+
+
+def test_a_log_sets_the_day_to_its_latest_date():
+    new_with(
+        "--closures",
+        "Rua,Data,Inicio,Fim\nHill Road,2019-03-01,8:00,9:00\nMill Bridge,2019-03-20,9:00,10:00\n",
+    )
+    scenario = load_scenario("day.yaml")
+    assert [(c.at, c.until) for c in scenario.closures if c.id.startswith("list")] == [(540, 600)]

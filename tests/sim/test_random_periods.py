@@ -14,6 +14,7 @@ from tests.sim.days import load
 from tests.sim.periods import POLICIES, announced, crisis
 from tests.sim.planning.support import morning
 from tests.sim.test_random_days import played, seeds
+from tests.soak import failure
 
 
 @settings(max_examples=settings().max_examples // 2)
@@ -49,3 +50,8 @@ def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
     if problem.vehicles and problem.stops:
         assert simulated.minutes == pytest.approx(plan.score.minutes, abs=0.02)
         assert (simulated.cost, simulated.low) == pytest.approx((plan.score.cost, plan.score.low), abs=0.1)
+
+
+def test_a_trip_refused_while_its_depot_is_about_to_shut_does_not_hang_the_run():
+    """In this period a truck is refused a trip for lack of time, and the depot is still open."""
+    assert failure(441) is None

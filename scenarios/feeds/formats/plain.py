@@ -140,7 +140,10 @@ def _directed(record: Record, fields: dict[str, str]) -> Record:
 
 
 def _boolean(fields: dict[str, str], name: str) -> bool | None:
-    return BOOLEANS.get(choice(fields, name, BOOLEANS) or "")
+    try:
+        return BOOLEANS.get(choice(fields, name, BOOLEANS) or "")
+    except RecordError as error:
+        raise RecordError(f"{error}; `columns: {{{name}: null}}` leaves that field unread") from None
 
 
 def _number(fields: dict[str, str], name: str) -> float:

@@ -28,6 +28,7 @@ class Grid:
     delimiter: str = ""  # none in a workbook
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    stray_quotes: frozenset[int] = frozenset()  # the lines on which quotes are read as text
     is_features: bool = False  # then the header is first, and a line is a feature's number
 
 

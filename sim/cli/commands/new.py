@@ -34,6 +34,8 @@ ClosureLog = Annotated[Path | None, Option(metavar="LOG", help="A published log 
 
 def new(file: NewFile, roads: Roads, stations: StationList = None, closures: ClosureLog = None) -> None:
     """Write a commented scenario for a map, with its fuel stations, to run and then edit."""
+    from scenarios.roads.sources import is_map
+    from scenarios.schema.roads import RoadsSpec
     from scenarios.starter.map_summary import summarize_map
     from scenarios.starter.sources import recognise_closures, recognise_stations
     from scenarios.starter.text import scenario_text
@@ -43,7 +45,8 @@ def new(file: NewFile, roads: Roads, stations: StationList = None, closures: Clo
         if os.path.lexists(file):
             raise SettingError(f"{file} exists, and `new` never overwrites; choose another name")
         progress(f"Reading {roads.name}", None)
-        listed = recognise_stations(stations) if stations else None
+        in_degrees = is_map(RoadsSpec.model_construct(file=str(roads)))
+        listed = recognise_stations(stations, in_degrees=in_degrees) if stations else None
         log = recognise_closures(closures) if closures else None
         found = summarize_map(roads, listed.stations if listed else None)
         for warning in found.warnings:
@@ -55,12 +58,15 @@ def new(file: NewFile, roads: Roads, stations: StationList = None, closures: Clo
         except OSError as error:
             raise SettingError(f"cannot write {file}: {error.strerror}") from None
     print(f"Wrote {file}.", *([] if listed else _findings(found)), sep="\n")
+    can_run = True
     if sources := [own for own in (listed, log) if own]:
-        print(*_source_findings(file, sources), sep="\n")
+        lines, can_run = _source_findings(file, sources)
+        print(*lines, sep="\n")
     with suppress(OSError):  # One that is there stays, and the scenario runs without.
         _create(schema := file.with_name(JSON_SCHEMA.name), JSON_SCHEMA.read_text("utf-8"))
         print(f"Wrote {schema}, which lets an editor check the fields.")
-    print(f"Values marked PLACEHOLDER are invented. Next: tankroute run {shlex.quote(str(file))}")
+    next_step = "tankroute run" if can_run else "mend it, then tankroute check"
+    print(f"Values marked PLACEHOLDER are invented. Next: {next_step} {shlex.quote(str(file))}")
 
 
 def _path_from(folder: Path, file: Path) -> str:
@@ -86,8 +92,8 @@ def _create(file: Path, text: str) -> None:
         raise
 
 
-def _source_findings(file: Path, sources: list[Recognised]) -> list[str]:
-    """What was recognised and what is left to do. Loading the new file shows what else it needs."""
+def _source_findings(file: Path, sources: list[Recognised]) -> tuple[list[str], bool]:
+    """What was recognised, what is left to do, and whether the new file loads as it is."""
     from scenarios import ScenarioError, load_scenario
     from scenarios.reading.tables.recognition import columns_line
     from scenarios.starter.source_text import left_to_fill_in
@@ -97,15 +103,15 @@ def _source_findings(file: Path, sources: list[Recognised]) -> list[str]:
     try:
         scenario = load_scenario(file)
     except ScenarioError as error:
-        return [*lines, "It cannot be run yet:", *(f"  {fault}" for fault in error.faults[:_MOST_FAULTS])]
+        return [
+            *lines,
+            "It cannot be run yet:",
+            *(f"  {fault}" for fault in error.faults[:_MOST_FAULTS]),
+        ], False
     closures = sum(feed.matched for feed in scenario.feeds)
     counts = count_text(len(scenario.stations), "station"), count_text(closures, "closure")
-    return [
-        *lines,
-        f"It has {counts[0]}"
-        + f", and {counts[1]} from the log on its `day.date`" * bool(scenario.feeds)
-        + ".",
-    ]
+    from_log = f", and {counts[1]} from the log on its `day.date`" * bool(scenario.feeds)
+    return [*lines, f"It has {counts[0]}{from_log}."], True
 
 
 def _findings(found: MapSummary) -> list[str]:

@@ -177,3 +177,8 @@ def test_xml_reads_like_json_but_with_the_latitude_first(shape):
 )
 def test_a_fault_in_xml_names_its_line(text, fault):
     assert faults(text)[0].startswith(fault)
+
+
+def test_the_closures_own_geography_and_a_spelt_out_direction_are_read():
+    own = {"+closure_geography": line((1000, 0), (2000, 0))}
+    assert shut(load(feed(roads=[road("Eastbound")], **own))) == "BC"

@@ -114,9 +114,16 @@ def test_closures_get_ids_of_their_own():
 
 
 def test_each_bad_row_is_named_by_its_line():
-    rows = ["lat,lon,start,end", "40,-8,08:00,", "north,-8,,", "40,,,", "95,-8,,", "40,-8,22:00,02:00"]
+    rows = [
+        "lat,lon,start,end",
+        "40,-8,08:00,",
+        "north,-8,,",
+        "40,,,",
+        "95,-8,,",
+        "40,-8,2026-01-14 22:00,2026-01-14 02:00",
+    ]
     found = faults("\n".join([*rows, "40,-8,03/04/2026,"]))
-    causes = ["lat: expected a number", "found lat", "from -90 to 90", '"26:00"', "'03/04/2026'"]
+    causes = ["lat: expected a number", "found lat", "from -90 to 90", "before it starts", "'03/04/2026'"]
     assert [fault.partition(": ")[0] for fault in found] == [f"feed:{line}" for line in range(3, 8)]
     assert all(cause in fault for cause, fault in zip(causes, found, strict=True))
 

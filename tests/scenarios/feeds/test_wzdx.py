@@ -92,3 +92,21 @@ def test_a_bad_event_is_named_by_its_id(properties, cause):
     (fault,) = faults(feed(**properties))
     assert fault.startswith("feed: record 1 (w1): ")
     assert cause in fault
+
+
+def test_a_completed_event_has_ended_by_its_update():
+    event = feed(event_status="completed", update_date="2026-01-14T08:00:00Z")
+    assert periods(load(event)) == [(480, 540)]
+
+
+def test_an_unknown_direction_shuts_both_ways():
+    assert shut(load(feed(direction="unknown"))) == "AB BA"
+
+
+def test_the_lanes_of_version_3_are_read():
+    lanes = [{"order": 1, "type": "left-lane", "status": "closed"}, {"order": 2, "type": "right-lane"}]
+    for status, edges in (("closed", "AB"), ("open", "")):
+        assert (
+            shut(load(feed(vehicle_impact="unknown", lanes=[lanes[0], lanes[1] | {"status": status}])))
+            == edges
+        )

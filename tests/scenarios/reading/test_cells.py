@@ -13,6 +13,7 @@ from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.headings import named_column
 from scenarios.reading.tables.layout import Column, Layout
 from scenarios.reading.tables.numbers import NumberReader
+from scenarios.schema.sources import TableSpec
 
 VOLUME, OTHER, LAT = Column("volume", "number"), Column("other", "number"), Column("lat", "degrees")
 KINDS = {"id": "id", "volume": "number", "lat": "degrees", "at": "time"}
@@ -125,7 +126,7 @@ def test_any_bytes_give_rows_or_a_fault_that_names_the_file(tmp_path, start, pie
     path.write_bytes(start + b"".join(pieces))
     findings, rows = Findings(), []
     with findings.collecting():
-        rows = read_table(path, Location("day.yaml"), LAYOUT, findings).rows
+        rows = read_table(path, Location("day.yaml"), LAYOUT, findings, TableSpec()).rows
     assert rows or findings.faults
     assert all(row.keys() <= KINDS.keys() for row in rows)
     assert all(fault.where.file == str(path) for fault in findings.faults)

@@ -67,9 +67,9 @@ def test_a_fault_names_the_table_and_its_line(stations, text, line, cause):
 
 
 def test_columns_of_peoples_own_are_named_in_a_warning_unless_marked(stations):
-    scenario = load(stations('id,node,Name,Litres,# memo,demand_a\nS,A,"Two\nlines",5,x,9\n'))
+    scenario = load(stations('id,node,Owner,Litres,# memo,demand_a\nS,A,"Two\nlines",5,x,9\n'))
     assert dict(scenario.stations["S"].demand) == {"a": 9}
-    assert "stations.csv:1: these columns are not read: 'Name', 'Litres';" in warnings(scenario)
+    assert "stations.csv:1: these columns are not read: 'Owner', 'Litres';" in warnings(scenario)
 
 
 @pytest.mark.parametrize("heading", ["DEMAND_JET_FUEL", "Demand (Jet Fuel)", "demand_jet-fuel"])

@@ -53,7 +53,9 @@ def test_the_most_specific_access_tag_decides_and_hazmat_only_bars(text, is_open
 @pytest.mark.parametrize(
     ("text", "kmh"),
     [
-        *((f"maxspeed={odd}", 55) for odd in ("", "none", "signals", "AT:urban", "0", "-5", "35 mpg")),
+        ("maxspeed=AT:urban", 0.9 * 50),
+        ("maxspeed=DE:zone:30", 0.9 * 30),
+        *((f"maxspeed={odd}", 55) for odd in ("", "none", "signals", "AT:odd", "0", "-5", "35 mpg")),
         ("maxspeed=50", 0.9 * 50),
         ("maxspeed=30 mph", 0.9 * 30 * 1.609344),
         ("maxspeed=walk", 0.9 * 6),
