@@ -268,8 +268,9 @@ def broken_on_way_home(
     _, time, shift = time_leg(truck_type, Start(trip.node, trip.end, trip.shift), home.node, known)
     if time == inf:
         return []  # it is cut off, and works from where it is
+    too_late = time > shift.span.end + TOLERANCE
     too_far = shift_limits(truck_type, shift).driving_minutes < -TOLERANCE
-    return [Limit.SHIFT] * (time > shift.span.end + TOLERANCE) + [Limit.DRIVING] * too_far
+    return [limit for limit, is_broken in ((Limit.SHIFT, too_late), (Limit.DRIVING, too_far)) if is_broken]
 
 
 def _first_free(kind: str, site: Depot | Station, time: float, minutes: float, known: Conditions) -> float:

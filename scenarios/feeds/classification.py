@@ -12,7 +12,7 @@ from scenarios.feeds.formats.detection import Entry
 from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.matcher import Matcher
 from scenarios.feeds.matching.roads import FeedRoads
-from scenarios.feeds.record import Period, Record
+from scenarios.feeds.record import NOT_OBEYED, Period, Record
 from scenarios.feeds.timeline import BACKWARD, Timeline
 from scenarios.roads.names import labels
 from scenarios.schema.feeds import FeedSpec
@@ -69,7 +69,8 @@ class RecordClassifier:
         if record.geometry and not self._matcher(record, record.geometry).is_on_the_map():
             return "outside_map", [SWAPPED] if self._fits_if_swapped(record, record.geometry) else []
         if record.state in LEFT_OPEN:
-            return record.state, [LEFT_OPEN[record.state]]
+            unobeyed = [own for own in record.warnings if NOT_OBEYED in own]
+            return record.state, unobeyed or [LEFT_OPEN[record.state]]
         edges, warnings = (
             self._by_shape(record, record.geometry) if record.geometry else self._by_name(record)
         )

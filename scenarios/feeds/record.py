@@ -17,6 +17,7 @@ BEARINGS = (
     | {name.removesuffix("bound"): bearing for name, bearing in BOUND.items()}
     | {f"{name[0]}b": bearing for name, bearing in BOUND.items()}
 )
+NOT_OBEYED = "is not obeyed"  # in a warning that says why a road stays open
 BOTH = "both", "both directions", "both ways", "all", "all directions"
 
 State: TypeAlias = Literal["closed", "described", "unstated", "archived"]

@@ -40,9 +40,10 @@ def rows_on_map(
         elif point := _point(cells.get(east, ""), cells.get(north, ""), in_degrees=east == "lon"):
             points[row.line] = point
     system = "lat and lon" if east == "lon" else "x and y"
-    unplaced = len(sound) - len(kept) - len(points)
+    unplaced = [row for row in sound if row.line not in kept and row.line not in points]
     kept.update(compress(points, near := are_near(_graph(roads, folder), list(points.values()), system)))
-    counts = f"{near.count(False):,} over 2 km from any road, and {unplaced:,} with no position"
+    counts = f"{near.count(False):,} over 2 km from any road, and {len(unplaced):,} with no position"
+    counts += f" that can be read ({_lines(unplaced)})" * bool(unplaced)
     if not kept:
         raise refusal(reader.where, f"on_map leaves no station: {counts}; are lat and lon the right columns?")
     if len(kept) < len(sound):
@@ -50,12 +51,14 @@ def rows_on_map(
             reader.where, f"on_map leaves out {len(sound) - len(kept):,} of {len(rows):,} rows: {counts}"
         )
     if ragged:
-        lines = ", ".join(str(row.line) for row in ragged[:_MOST_LINES]) + ", ..." * (
-            len(ragged) > _MOST_LINES
-        )
         cause = f"on_map leaves out {len(ragged):,} more, whose cells do not line up with the header"
-        findings.warn(reader.where, f"{cause} (lines {lines}); mend those that you need")
+        findings.warn(reader.where, f"{cause} ({_lines(ragged)}); mend those that you need")
     return [row for row in sound if row.line in kept]
+
+
+def _lines(rows: Sequence[Row]) -> str:
+    listed = ", ".join(str(row.line) for row in rows[:_MOST_LINES]) + ", ..." * (len(rows) > _MOST_LINES)
+    return f"line{'s' * (len(rows) > 1)} {listed}"
 
 
 def lon_and_lat(cells: Mapping[str, str]) -> tuple[float, float] | None:

@@ -110,6 +110,7 @@ def _close(vertices: Sequence[Vertex], metres: float, within: float) -> Vertex |
 
 def _between(graph: RoadGraph, vertices: Sequence[Vertex], metres: float) -> Vertex:
     before, after = next(pair for pair in pairwise(vertices) if pair[1].metres >= metres)
+    metres = float(metres)  # NumPy's would spread to every time on the edge
     share = (metres - before.metres) / (after.metres - before.metres or 1.0)
     return Vertex(metres, point_between(graph.graph["system"], before.point, after.point, share), None)
 

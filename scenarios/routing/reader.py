@@ -20,6 +20,11 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "nearest": lambda arcs: np.floor(arcs + 0.5),
     "none": lambda arcs: arcs,
 }
+_ROUNDED: dict[str, Callable[[Floats], Floats]] = {  # by EDGE_WEIGHT_TYPE
+    "EUC_2D": lambda arcs: arcs,
+    "FLOOR_2D": lambda arcs: np.floor(arcs + 1e-9),
+    "CEIL_2D": lambda arcs: np.ceil(arcs - 1e-9) + 0.0,
+}
 
 
 def is_routing_file(path: Path) -> bool:
@@ -99,14 +104,13 @@ class _Fields:
         if np.size(values["edge_weight"]) != size * size:
             arcs = "node_coord" if values.get("edge_weight_type") != "EXPLICIT" else "edge_weight"
             raise self._refusal(arcs, f"does not cover the {size} nodes")
-        # Between two nodes at one place, vrplib may take the root of a rounding error below zero.
-        distances = np.nan_to_num(np.array(values["edge_weight"], np.float64).reshape(size, size), copy=False)
-        if values.get("edge_weight_type") != "EXPLICIT":  # The error may also be above zero.
-            places = np.unique(np.array(values["node_coord"], np.float64), axis=0, return_inverse=True)[
-                1
-            ].ravel()
-            distances[places[:, None] == places] = 0.0
-        return distances
+        if (kind := values.get("edge_weight_type", "EUC_2D")) not in _ROUNDED:
+            return np.array(values["edge_weight"], np.float64).reshape(size, size)
+        # vrplib's own formula loses digits, so that two nodes at one place may lie apart.
+        from scipy.spatial.distance import cdist
+
+        points = np.array(values["node_coord"], np.float64)
+        return np.asarray(_ROUNDED[kind](cdist(points, points)), np.float64)
 
     def _homes(self, depots: tuple[int, ...]) -> tuple[int, ...]:
         values = self._values

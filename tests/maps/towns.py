@@ -105,17 +105,21 @@ def day_near(path, points, seed, stations, *, depots=None, closures=3):
             "lon": round(lon + random.uniform(-8e-4, 8e-4), 6),
         }
 
+    depots = depots or [near() for _ in range(1 + (seed % 5 == 2))]
     fleet = dict.fromkeys(SIZES, max(1, stations // 12))
     kinds = {
         name: size | {"compartments": [200 * size["weight_t"]], "cost_per_hour": 60}
         for name, size in SIZES.items()
     }
     kinds["small"] |= {"break": {"after_minutes": 45, "minutes": 10}} if seed % 3 == 0 else {}
+    if seed % 5 == 2:
+        for kind in kinds.values():
+            kind |= {"shifts": [["06:00", "09:00"], ["10:00", "20:00"]], "max_driving_minutes": 150}
     document = {
         "version": 1,
         "roads": {"file": str(path)},
         "truck_types": kinds,
-        "depots": [{"id": f"D{n}", **place, "trucks": fleet} for n, place in enumerate(depots or [near()])],
+        "depots": [{"id": f"D{n}", **place, "trucks": fleet} for n, place in enumerate(depots)],
         "cooperation": {"alliances": "all"},
         "stations": [
             {"id": f"S{n}", **near(), "demand": {"a": random.choice([1000, 2000])}, "service_minutes": 5}

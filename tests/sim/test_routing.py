@@ -158,3 +158,11 @@ def test_a_vehicle_serves_only_the_customers_that_its_list_allows(tmp_path):
     path.write_text(path.read_text().replace("1 3 4 5", "1 3 4 6"))
     with pytest.raises(ScenarioError, match="must name nodes from 1 to 5"):
         sim.plan(path)
+
+
+@pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "FLOOR_2D"])
+def test_decimals_in_coordinates_do_not_change_a_distance(tmp_path, kind):
+    head = f"NAME : a\nTYPE : CVRP\nDIMENSION : 3\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : {kind}\n"
+    nodes = "NODE_COORD_SECTION\n1 0.4 2.3\n2 3.4 6.3\n3 3.4 6.3\nDEMAND_SECTION\n1 0\n2 1\n3 1\n"
+    (path := tmp_path / "a.vrp").write_text(f"{head}{nodes}DEPOT_SECTION\n1\n-1\nEOF\n")
+    assert read_instance(path).distances.tolist() == [[0, 5, 5], [5, 0, 0], [5, 0, 0]]

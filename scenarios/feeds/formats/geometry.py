@@ -1,5 +1,6 @@
 """Reads Shapely geometries from GeoJSON, WKT and GML."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,7 @@ def from_gml(geography: Element) -> BaseGeometry:
         if "4326" not in (system := element.attributes.get("srsName", "4326")):
             raise RecordError(f"geography: the coordinates are in {system}, and must be in EPSG:4326")
         with np.errstate(invalid="ignore"):
+            element = replace(element, name=element.name.replace("MultiCurve", "MultiLineString"))
             return _usable(shape({"type": element.name, "coordinates": _coordinates(element)}))
     except RecordError:
         raise

@@ -15,7 +15,7 @@ MAX_DEPTH = 50
 class Element:
     """An XML element that knows its line, which ElementTree's elements do not."""
 
-    name: str  # without its prefix
+    name: str  # without its prefix; an extension's begins with +, as in the JSON form
     line: int
     attributes: dict[str, str]
     text: str = ""
@@ -29,6 +29,7 @@ class Element:
 def parse_xml(text: str, file: str) -> Element:
     """Return the `<open511>` root of XML text. Raises `ScenarioError` with `file` and the line otherwise."""
     parser, path = expat.ParserCreate(), [Element("", 0, {})]
+    prefixes: list[str] = []  # the first is the root's
     # Blank lines before the declaration are harmless, though not XML.
     skipped = text[: text.index("<")].count("\n")
 
@@ -38,7 +39,11 @@ def parse_xml(text: str, file: str) -> Element:
     def enter(name: str, attributes: dict[str, str]) -> None:
         if len(path) > MAX_DEPTH:
             raise refusal(here(), f"the elements are nested more than {MAX_DEPTH} deep")
-        element = Element(name.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes)
+        prefix, _, name = name.rpartition(":")
+        prefixes.append(prefix)
+        is_shape = any(own.name.endswith("geography") for own in path)
+        is_extension = prefix not in ("", prefixes[0]) and not is_shape
+        element = Element("+" * is_extension + name, parser.CurrentLineNumber + skipped, attributes)
         if len(path) == 1 and element.name != "open511":
             raise refusal(here(), f"this begins with <{name}>, and the only XML feed is <open511>")
         path[-1].children.append(element)
@@ -67,7 +72,7 @@ def as_json(element: Element) -> Any:
     A `<geography>` stays an `Element`, so that a fault in it is reported for its event alone.
     """
     text = element.text.strip()
-    if element.name in ("geography", "closure_geography"):
+    if element.name in ("geography", "closure_geography", "+closure_geography"):
         return element
     if element.name in LISTS and not text:
         return [as_json(child) for child in element.children]

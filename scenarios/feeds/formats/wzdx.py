@@ -30,7 +30,7 @@ IMPACTS = (
     "temporary-traffic-signal",
     "unknown",
 )
-NOT_FOR_TRUCKS = {"sidewalk", "bike-lane", "parking", "median"}
+NOT_FOR_TRUCKS = {"sidewalk", "bike-lane", "parking", "median", "shoulder", "left-shoulder", "right-shoulder"}
 # Version 4 calls each such lane `general`.
 FOR_THROUGH_TRAFFIC = re.compile(
     r"general|all|inside|outside|((left|right|middle|center|hov|reversible|alternating-flow)-)?((\d|two)-)?lanes?"

@@ -123,7 +123,12 @@ def _features(pyogrio: Any, file: Path, layer: str, where: Location) -> list[Fea
     info = pyogrio.read_info(file, layer=layer, force_feature_count=True)
     ROWS.check(info["features"], where)
     CELLS.check(info["features"] * len(info["fields"]), where)
-    meta, _, binary, columns = pyogrio.raw.read(file, layer=layer, force_2d=True, datetime_as_string=True)
+    meta, keys, binary, columns = pyogrio.raw.read(
+        file, layer=layer, force_2d=True, datetime_as_string=True, return_fids=True
+    )
+    names = meta["fields"].tolist()
+    if (key := info["fid_column"]) and key != "fid" and key not in names:  # `fid` only counts the rows
+        names, columns = [key, *names], [keys, *columns]
     shapes = [None] * info["features"]
     if binary is not None:
         # A GeoPackage has two entries that stand for no system.
@@ -139,7 +144,7 @@ def _features(pyogrio: Any, file: Path, layer: str, where: Location) -> list[Fea
     return [
         {
             "geometry": None if shape is None or shape.is_empty else shapely.geometry.mapping(shape),
-            "properties": {name: own[row] for name, own in zip(meta["fields"].tolist(), values, strict=True)},
+            "properties": {name: own[row] for name, own in zip(names, values, strict=True)},
         }
         for row, shape in enumerate(shapes)
     ]

@@ -1,13 +1,15 @@
 """The cells of one sheet. A cell in a far corner, or a merge of whole columns, costs no more than others."""
 
 import io
+import re
 from bisect import bisect_left, bisect_right
 from copy import copy
+from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 from openpyxl.utils.cell import coordinate_to_tuple
-from openpyxl.utils.datetime import from_ISO8601
+from openpyxl.utils.datetime import from_ISO8601, to_excel
 from openpyxl.worksheet.cell_range import CellRange
 
 from scenarios.errors import Location
@@ -73,8 +75,18 @@ def _typed(book: Book, text: str, kind: str) -> object:
         case "b":
             return text in TRUE
         case "d":
-            return from_ISO8601(text)
+            return _iso_value(text)
     return text
+
+
+def _iso_value(text: str) -> object:
+    """A moment with an offset stays text, to keep it. Strict files give a clock time a date near 1900."""
+    if re.search(r"T.*(Z|[+-][\d:]+)$", text):
+        return text
+    if days := re.fullmatch(r"P(\d{1,3})D(T.+)?", text):
+        return timedelta(int(days[1])) + (from_ISO8601(f"P{days[2]}") if days[2] else timedelta())
+    value = from_ISO8601(text)
+    return timedelta(to_excel(value)) if isinstance(value, datetime) and value.year <= 1900 else value
 
 
 def _merge(rows: list[Row], areas: list[CellRange], where: Location) -> None:

@@ -116,8 +116,8 @@ def _to_lon_lat(crs: str) -> ToLonLat:
 def _merged_tags(data: Mapping[str, object]) -> LinkTags:
     """The tags of each way that an edge may have been merged from, since the file does not pair them up."""
     listed = {"highway": _listed(data["highway"] if "route" not in data else data.get("highway", ""))}
-    # OSMnx has already made an edge for each direction.
-    listed |= {key: _listed(data[key]) for key, _ in tags_that_matter(data) if not key.startswith(_DIRECTED)}
+    # OSMnx has already made an edge for each direction that a car may take.
+    listed |= {key: _listed(data[key]) for key, _ in tags_that_matter(data) if key not in _DIRECTED}
     if math.prod(map(len, listed.values())) > MAX_COMBINATIONS:
         raise ValueError(f"an edge's lists of tags make over {MAX_COMBINATIONS:,} combinations")
     ways = {DIRECTIONS[value == "True"] for value in _listed(data.get("reversed", False))}

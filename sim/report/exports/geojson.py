@@ -55,7 +55,7 @@ def closures(day: DayResults) -> str:
 
 
 def _clock(minutes: float) -> str | None:
-    return None if abs(minutes) == inf else "-" * (minutes < 0) + format_hours(abs(minutes))
+    return None if abs(minutes) == inf else ("-" if minutes < 0 else "") + format_hours(abs(minutes))
 
 
 def _feature(

@@ -182,3 +182,15 @@ def test_a_fault_in_xml_names_its_line(text, fault):
 def test_the_closures_own_geography_and_a_spelt_out_direction_are_read():
     own = {"+closure_geography": line((1000, 0), (2000, 0))}
     assert shut(load(feed(roads=[road("Eastbound")], **own))) == "BC"
+
+
+def test_xml_may_have_a_multicurve_and_extensions_with_the_standards_own_names():
+    numbers = " ".join(f"{lat} {lon}" for lon, lat in A_TO_B["coordinates"])
+    text = f"""<open511 xmlns:gml="urn:g" xmlns:city="urn:c"><events><event>
+      <city:status>Approved</city:status><id>town.example/1</id><status>ACTIVE</status>
+      <geography><gml:MultiCurve><gml:curveMember><gml:LineString><gml:posList>{numbers}</gml:posList>
+      </gml:LineString></gml:curveMember></gml:MultiCurve></geography>
+      <roads><road><city:direction>W</city:direction><direction>BOTH</direction><state>CLOSED</state>
+      </road></roads><schedule><intervals><interval>2026-01-14T08:00/</interval></intervals></schedule>
+    </event></events></open511>"""
+    assert shut(load(text)) == "AB BA"

@@ -110,3 +110,15 @@ def test_the_lanes_of_version_3_are_read():
             shut(load(feed(vehicle_impact="unknown", lanes=[lanes[0], lanes[1] | {"status": status}])))
             == edges
         )
+
+
+def test_an_open_shoulder_is_no_way_through():
+    lanes = [{"type": "general", "status": "closed"}, {"type": "shoulder", "status": "open"}]
+    assert shut(load(feed(vehicle_impact="unknown", lanes=lanes))) == "AB"
+
+
+@pytest.mark.parametrize(("kind", "edges"), [("reduced-weight", "AB"), ("axle-load-limit", "")])
+def test_a_limit_on_weight_is_obeyed_or_named(kind, edges):
+    limit = {"type": kind, "value": 3, "unit": "tons"}
+    scenario = load(feed(vehicle_impact="all-lanes-open", restrictions=[limit]))
+    assert (shut(scenario), kind in warnings(scenario)) == (edges, not edges)

@@ -1,16 +1,19 @@
 """Station lists with their publishers' own headings, as tables and as GIS files."""
 
 import json
+import re
 import sys
 import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pyogrio
 import pytest
 import shapely
 
 from scenarios.limits import GIS_MB
+from scenarios.model import Span
 from scenarios.reading.gis import layers
 from tests.scenarios import support
 from tests.scenarios.feeds.support import at, box, collection, feature, point, town
@@ -57,7 +60,9 @@ def test_columns_where_defaults_and_on_map_give_the_stations():
         ("5", "Mill", "C", {"diesel": 100, "petrol": 200}, 20),
     ]
     (warning,) = scenario.warnings
-    assert "2 of 4 rows: 1 over 2 km from any road, and 1 with no position" in str(warning)
+    assert "2 of 4 rows: 1 over 2 km from any road, and 1 with no position that can be read (line 6)" in str(
+        warning
+    )
 
 
 def test_without_an_id_the_rows_are_numbered_by_line():
@@ -97,11 +102,13 @@ def test_a_geojson_outline_is_a_station_at_its_centre():
     assert {key: station.node for key, station in stations.items()} == {"7": "B", "8": "C"}
 
 
-def write_layer(file, layer=None, east=1000, crs="EPSG:3857"):
+def write_layer(file, layer=None, east=1000, crs="EPSG:3857", **options):
     lon, lat = np.radians(at(east, 0))
     place = shapely.Point(EARTH_METRES * lon, EARTH_METRES * np.log(np.tan(np.pi / 4 + lat / 2)))
     fields = {"field_data": [np.array([7]), np.array(["São João"], object)], "fields": ["id", "name"]}
-    pyogrio.raw.write(file, shapely.to_wkb([place]), layer=layer, geometry_type="Point", crs=crs, **fields)
+    pyogrio.raw.write(
+        file, shapely.to_wkb([place]), layer=layer, geometry_type="Point", crs=crs, **fields, **options
+    )
 
 
 def zipped(folder="data/"):
@@ -153,3 +160,29 @@ def test_a_missing_extra_is_named_with_its_install_command(monkeypatch):
     write_layer("sites.gpkg")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     assert 'pip install "tankroute[gis]"' in fault("stations=sites.gpkg")
+
+
+def test_a_geopackages_key_may_be_the_id():
+    write_layer("sites.gpkg", FID="id")
+    assert list(load("stations=sites.gpkg").stations) == ["7"]
+
+
+@pytest.mark.parametrize("closes", ["1900-01-01T02:00:00", "P1DT2H", "PT26H"])
+def test_a_strict_workbook_writes_clock_times_as_iso_text(closes):
+    workbook = openpyxl.Workbook()
+    for row in (["id", "node", "opens", "closes"], ["S", "B", "early", "late"]):
+        workbook.active.append(row)
+    workbook.save("plain.xlsx")
+    with zipfile.ZipFile("plain.xlsx") as plain, zipfile.ZipFile("strict.xlsx", "w") as strict:
+        for name in plain.namelist():
+            cells = r'<c r="([CD]2)" t="\w+">.*?</c>'
+            value = {"C2": "1899-12-30T08:00:00", "D2": closes}
+            strict.writestr(
+                name,
+                re.sub(
+                    cells,
+                    lambda at, v=value: f'<c r="{at[1]}" t="d"><v>{v[at[1]]}</v></c>',
+                    plain.read(name).decode(),
+                ),
+            )
+    assert load("stations=strict.xlsx").stations["S"].window == Span(8 * 60, 26 * 60)

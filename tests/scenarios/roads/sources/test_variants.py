@@ -54,3 +54,23 @@ def test_an_undirected_graph_keeps_its_one_way_roads(tmp_path):
     graph.add_edge("2", "3", oneway="True", **road, **{"from": "3", "to": "2"})
     nx.write_graphml(graph, path := tmp_path / "map.graphml")
     assert ends(load(*on_map(path))) == {("1", "2"), ("2", "1"), ("3", "2")}
+
+
+def test_overpass_may_repeat_a_way_and_add_elements_of_its_own(tmp_path):
+    member = '<member type="way" ref="9" role="outer"><nd lat="0" lon="0.01"/></member>'
+    road = way(1, 2, inline=True).replace("<nd", '<center lat="0" lon="0"/><nd', 1)
+    body = f'{road}{road}<relation id="5">{member}</relation><count id="0"><tag k="ways" v="1"/></count>'
+    assert {"1", "2"} <= load(*on(tmp_path, body)).roads.nodes.keys()
+
+
+def test_a_later_version_wins_wherever_it_stands(tmp_path):
+    assert "3" not in load(*on(tmp_path, NODES + way(1, 2, 3) + NODES + way(1, 2, version=2))).roads
+
+
+def test_a_graph_keeps_a_road_that_is_one_way_for_trucks_alone(tmp_path):
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph.add_nodes_from((str(n), {"x": n / 1000, "y": 0.0}) for n in (1, 2))
+    road = {"highway": "primary", "length": 111.0, "oneway": "False", "oneway:hgv": "yes"}
+    graph.add_edges_from([("1", "2", road | {"reversed": "False"}), ("2", "1", road | {"reversed": "True"})])
+    nx.write_graphml(graph, path := tmp_path / "map.graphml")
+    assert ends(load(*on_map(path))) == {("1", "2")}
