@@ -12,9 +12,11 @@ from scipy.sparse.csgraph import breadth_first_order
 from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays
 from sim.roads.astar import is_untouched, leg_minutes
+from sim.roads.branch_repair import repair_branches
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import Floats
 from sim.roads.tree_repair import repair_tree
+from sim.roads.turns import TurnPositions
 
 # Past this many legs searched from one junction, a search for all sites is likely to be quicker.
 _SINGLE_LEGS = 3
@@ -90,7 +92,11 @@ class TravelTimes:
         """Put the quickest ways from the source to the sites into `open_roads.scratch`, for a moment."""
         arrays, scratch = self.open_roads.arrays, self.open_roads.scratch
         scratch.via[:] = self.open_roads.tree(source).via
-        repair_tree(self._edges, scratch, self._changed, arrays.source(source), arrays.targets)
+        task = scratch, self._changed, arrays.source(source), arrays.targets
+        if isinstance(self.open_roads.positions, TurnPositions):
+            repair_branches(self._edges, arrays.edges.minutes, *task)
+        else:
+            repair_tree(self._edges, *task)
         self._rows[source] = _Row(scratch.minutes[arrays.targets], scratch.km[arrays.targets])
 
     def path(self, source: str, site: str) -> list[Edge]:

@@ -19,7 +19,7 @@ class Tree(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Work arrays that searches on a graph share, so that none allocates. All but the heap are by node."""
+    """Work arrays that searches on a graph share, so that none allocates. The first seven are by node."""
 
     minutes: Floats
     via: Indices
@@ -30,6 +30,7 @@ class Scratch(NamedTuple):
     path: Indices
     heap_minutes: Floats
     heap_nodes: Indices
+    edges: Indices  # a list of some
 
 
 def new_scratch(edges: EdgeArrays, sites: Indices) -> Scratch:
@@ -48,6 +49,7 @@ def new_scratch(edges: EdgeArrays, sites: Indices) -> Scratch:
         path=np.zeros(nodes, np.int32),
         heap_minutes=np.zeros(entries),
         heap_nodes=np.zeros(entries, np.int32),
+        edges=np.zeros(len(edges.tails), np.int32),
     )
 
 
@@ -77,9 +79,15 @@ def repair_tree(edges: EdgeArrays, scratch: Scratch, changed: Indices, source: i
         _search_again(edges, scratch, lost, sites_lost)
     for index in range(lost):
         scratch.lost[scratch.stack[index]] = False
+    measure_sites(edges, scratch, sites)
+
+
+@inlined
+def measure_sites(edges: EdgeArrays, scratch: Scratch, sites: Indices) -> None:
+    """Write the minutes and km of the tree's path to each site."""
     for site in sites:
-        if _along_path(edges, scratch, edges.minutes, scratch.minutes, site) < np.inf:
-            _along_path(edges, scratch, edges.km, scratch.km, site)
+        if along_path(edges, scratch, edges.minutes, scratch.minutes, site) < np.inf:
+            along_path(edges, scratch, edges.km, scratch.km, site)
         else:
             scratch.km[site], scratch.via[site] = np.inf, NO_EDGE
 
@@ -115,7 +123,7 @@ def _search_again(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: in
             edge = edges.in_edges[entry]
             tail = edges.tails[edge]
             if not scratch.lost[tail]:
-                reached = _along_path(edges, scratch, edges.minutes, minutes, tail) + edges.minutes[edge]
+                reached = along_path(edges, scratch, edges.minutes, minutes, tail) + edges.minutes[edge]
                 if reached < minutes[node]:
                     minutes[node], scratch.via[node] = reached, edge
         if minutes[node] < np.inf:
@@ -137,7 +145,7 @@ def _search_again(edges: EdgeArrays, scratch: Scratch, lost: int, sites_lost: in
 
 
 @inlined
-def _along_path(edges: EdgeArrays, scratch: Scratch, by_edge: Floats, sums: Floats, node: int) -> float:
+def along_path(edges: EdgeArrays, scratch: Scratch, by_edge: Floats, sums: Floats, node: int) -> float:
     """The sum of `by_edge` on the tree's path to the node. `sums` has those found so far, or else -1."""
     depth = 0
     while sums[node] < 0 and scratch.via[node] != NO_EDGE:

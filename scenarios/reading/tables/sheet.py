@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 from openpyxl.utils.cell import coordinate_to_tuple
-from openpyxl.utils.datetime import from_ISO8601, to_excel
+from openpyxl.utils.datetime import from_ISO8601
 from openpyxl.worksheet.cell_range import CellRange
 
 from scenarios.errors import Location
@@ -84,9 +84,12 @@ def _iso_value(text: str) -> object:
     if re.search(r"T.*(Z|[+-][\d:]+)$", text):
         return text
     if days := re.fullmatch(r"P(\d{1,3})D(T.+)?", text):
-        return timedelta(int(days[1])) + (from_ISO8601(f"P{days[2]}") if days[2] else timedelta())
+        rest = from_ISO8601(f"P{days[2] or 'T0H'}")
+        return timedelta(int(days[1])) + rest if isinstance(rest, timedelta) else text
     value = from_ISO8601(text)
-    return timedelta(to_excel(value)) if isinstance(value, datetime) and value.year <= 1900 else value
+    if isinstance(value, datetime) and value.year <= 1900:  # Excel's day 1 is 1 January 1900.
+        return value - datetime(1899, 12, 31 if value.year == 1900 else 30)
+    return value
 
 
 def _merge(rows: list[Row], areas: list[CellRange], where: Location) -> None:
