@@ -176,6 +176,8 @@ class Tank:
     lost: float = 0.0  # so far
     dry_since: float = inf  # if it is dry now
     reserve: float = 0.0  # demand that comes below this level counts as `Score.low`
+    safety: float = 0.0  # a level at most that of the reserve
+    safety_rate: float = 0.0  # the shortage for each unit of demand that comes below that
     wanted: float = 0.0  # the level that a later shortage calls for at the end of the look-ahead
     shortage_rate: float = 0.0  # for each unit that it then lacks of that
     useful: float = 0.0  # the level up to which fuel at that time saves later deliveries

@@ -87,6 +87,9 @@ def follow_tanks(
             lost += _discounted(sold + level, until, tank.discount)
             if tank.reserve > 0:
                 low += priority * _discounted(sold + max(0.0, level - tank.reserve), until, tank.discount)
+            if tank.safety > 0:
+                below = _discounted(sold + max(0.0, level - tank.safety), until, tank.discount)
+                shortage += tank.safety_rate * below if below > TOLERANCE else 0.0
             if is_late and index < count and now - sold >= level:
                 dry = time_sold(model, station, product, sold + level)
                 delivery.dry = min(delivery.dry, dry if delivered > 0 else min(dry, tank.dry_since))
@@ -180,8 +183,8 @@ def prepare_visit(model: Model, state: State, work: Work, stop: int) -> None:
             visit.room, time_sold(model, station, product, empty + amount - tank.capacity) if fits else NEVER
         )
         weight = priority * tank.sales_per_hour / 60
-        if empty < tank.demand:
-            visit.dry = min(visit.dry, time_sold(model, station, product, empty))
+        if empty - tank.safety < tank.demand:
+            visit.dry = min(visit.dry, time_sold(model, station, product, empty - tank.safety))
             visit.dry_rate = max(visit.dry_rate, weight * settings.shortage_weight)
         if tank.reserve > 0 and empty - tank.reserve < tank.demand:
             visit.low = min(visit.low, time_sold(model, station, product, empty - tank.reserve))

@@ -68,7 +68,7 @@ def dry_time(model: Model, state: State, work: Work, stop: int, count: int, time
     for product in range(model.demand.shape[1]):
         if model.tanks[station, product].exists and work.wants[WANTED, product] > 0:
             empty = _empty_at(model, state, work, station, product, count, time)
-            dry = min(dry, time_sold(model, station, product, empty))
+            dry = min(dry, time_sold(model, station, product, empty - model.tanks[station, product].safety))
     return dry
 
 
@@ -223,7 +223,7 @@ def _room_and_need(
     station, step = model.stops[stop].station, model.rules[0].volume_step
     tank, sold = model.tanks[station, product], sold_by(model, station, product, time)
     empty = max(sold, _empty_at(model, state, work, station, product, count, time))
-    reserve, delivered = 0.0 if aim == SALES else tank.reserve, 0.0
+    reserve, delivered = tank.safety if aim == SALES else tank.reserve, 0.0
     room, need, work.wants[HELD, product] = tank.capacity - (empty - sold), 0.0, empty - sold
     for index in range(count):
         start, amount = work.deliveries[index].start, state.amounts[work.deliveries[index].stop, product]

@@ -40,6 +40,9 @@ _AT_HORIZON, _LATER_SHORTAGE = 0.3, 0.1
 # Among many tanks, the last minutes below a reserve can be avoided only by small drops that waste whole
 # shifts.
 _MANY_TANKS, _LOW_ALLOWANCE = 20, 0.005  # the second is a share of their demand
+# Among many tanks the search is not exact, and a hospital's loss may be within the 1% at which plans tie. So
+# a tank of higher priority counts as short, at half of its extra weight, below this share of its reserve.
+_SAFETY = 1 / 3
 _RESTOCK_LEAD = 180.0  # minutes from a restock until its fuel is in the tanks
 
 
@@ -60,6 +63,8 @@ class TankOutlook:
     whole_demand: float
     lost: float
     reserve: float
+    safety: float = 0.0
+    safety_rate: float = 0.0
     wanted: float = 0.0
     shortage_rate: float = 0.0
     useful: float = 0.0
@@ -101,6 +106,11 @@ class Outlook:
             for name, trip in self._round_trips.items()
             if trip[0] < inf
         }
+        tanks = [tank for own in self.tanks.values() for tank in own.values()]
+        if replenishes(scenario) and len(tanks) > _MANY_TANKS:
+            ordinary = min(tank.priority for tank in tanks)
+            for tank in (tank for tank in tanks if tank.priority > ordinary):
+                tank.safety, tank.safety_rate = _SAFETY * tank.reserve, (tank.priority - ordinary) / 2
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
             stations = [name for name in self.tanks if scenario.stations[name].depot in alliance]
             if stations and scenario.dispatch.allows_parts and scenario.dispatch.policy != REORDER:
@@ -124,6 +134,8 @@ class Outlook:
                     shortage(lost, tank.whole_demand) - shortage(tank.lost, tank.whole_demand)
                 )
                 short += tank.shortage_rate * max(0.0, tank.wanted - left)
+                if tank.safety:
+                    short += tank.safety_rate * tank.demand_below(level, tank.safety, snapshot.now)
                 cost += tank.saving_rate * max(0.0, tank.useful - left)
                 cost += tank.delay_rate * sum(
                     volume * level.demand(snapshot.now, min(time, tank.until))
@@ -222,7 +234,9 @@ class Outlook:
 
         def needs(tanks: Sequence[TankOutlook], times: tuple[float, ...]) -> Floats:
             sold = [
-                own.level.tank.sales_per_hour * hours_sold(own.level.sales, times) - own.now_holds
+                own.level.tank.sales_per_hour * hours_sold(own.level.sales, times)
+                - own.now_holds
+                + own.safety
                 for own in tanks
             ]
             return np.maximum(0.0, np.array(sold))

@@ -12,7 +12,10 @@ from sim.planning.travel import last_planned_time
 from sim.rules.sales import Sales
 from sim.rules.snapshot import Snapshot
 
-_SAME_NAMES = "demand", "lost", "reserve", "wanted", "shortage_rate", "useful", "saving_rate", "share", "most"
+_SAME_NAMES = (
+    "demand", "lost", "reserve", "safety", "safety_rate", "wanted", "shortage_rate", "useful", "saving_rate",
+    "share", "most",
+)  # fmt: skip
 
 
 def tank_tables(
