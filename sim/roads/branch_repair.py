@@ -20,22 +20,22 @@ def repair_branches(
 ) -> None:
     """As `repair_tree`. `usual` has the minutes of each edge before the change."""
     for node in range(len(scratch.minutes)):
-        scratch.minutes[node] = scratch.km[node] = -1.0
-    scratch.minutes[source] = scratch.km[source] = 0.0
-    lost, sites_lost = _cut(edges, usual, scratch, changed)
+        scratch.minutes[node], scratch.km[node] = -1.0, np.inf
+    scratch.minutes[source] = 0.0
+    sites_lost = _cut(edges, usual, scratch, changed)
     if sites_lost > 0:
-        _attach(edges, scratch, _enter_from_outside(edges, scratch, lost), sites_lost)
-    for index in range(lost):
-        node = scratch.stack[index]
+        _attach(edges, scratch, _enter_from_outside(edges, scratch), sites_lost)
+    for node in range(len(scratch.minutes)):
         scratch.minutes[node] = np.inf if scratch.lost[node] else -1.0
         scratch.km[node], scratch.lost[node] = -1.0, False
+    scratch.minutes[source] = scratch.km[source] = 0.0
     measure_sites(edges, scratch, sites)
 
 
 @inlined
-def _cut(edges: EdgeArrays, usual: Floats, scratch: Scratch, changed: Indices) -> tuple[int, int]:
-    """List the nodes whose path has a changed edge, and give each its old minutes. Also count the sites."""
-    count = done = sites = 0
+def _cut(edges: EdgeArrays, usual: Floats, scratch: Scratch, changed: Indices) -> int:
+    """Mark the nodes whose path has a changed edge, and give each its old minutes. Count those of sites."""
+    count = sites = 0
     for edge in changed:
         if scratch.via[edges.heads[edge]] == edge:
             along_path(edges, scratch, usual, scratch.minutes, edges.heads[edge])
@@ -43,9 +43,9 @@ def _cut(edges: EdgeArrays, usual: Floats, scratch: Scratch, changed: Indices) -
             count += 1
     for index in range(count):
         scratch.via[scratch.stack[index]] = NO_EDGE
-    while done < count:
-        node = scratch.stack[done]
-        done += 1
+    while count > 0:
+        count -= 1
+        node = scratch.stack[count]
         scratch.lost[node] = True
         sites += scratch.is_site[node]
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
@@ -53,26 +53,22 @@ def _cut(edges: EdgeArrays, usual: Floats, scratch: Scratch, changed: Indices) -
             if scratch.via[head] == edge:
                 scratch.stack[count], scratch.minutes[head] = head, scratch.minutes[node] + usual[edge]
                 count += 1
-    return count, sites
+    return sites
 
 
 @inlined
-def _enter_from_outside(edges: EdgeArrays, scratch: Scratch, lost: int) -> int:
+def _enter_from_outside(edges: EdgeArrays, scratch: Scratch) -> int:
     """Fill the heap with the lost nodes that an edge from another node enters. Returns its size."""
-    delays, size = scratch.km, 0  # Lengths are not needed until the end.
-    for index in range(lost):
-        node, least = scratch.stack[index], np.inf
-        for entry in range(edges.in_starts[node], edges.in_starts[node + 1]):
-            edge = edges.in_edges[entry]
-            if not scratch.lost[edges.tails[edge]]:
-                before = along_path(edges, scratch, edges.minutes, scratch.minutes, edges.tails[edge])
-                delay = before + edges.minutes[edge] - scratch.minutes[node]
-                if delay < least:
-                    least, scratch.via[node] = delay, edge
-        delays[node] = least
-        if least < np.inf:
-            push(scratch.heap_minutes, scratch.heap_nodes, size, least, node)
-            size += 1
+    delays, lost, size = scratch.km, scratch.lost, 0  # Lengths are not needed until the end.
+    for edge in range(len(edges.tails)):  # Reading all in order is quicker than finding those of lost nodes.
+        if lost[edges.heads[edge]] > lost[edges.tails[edge]]:
+            node = edges.heads[edge]
+            before = along_path(edges, scratch, edges.minutes, scratch.minutes, edges.tails[edge])
+            delay = before + edges.minutes[edge] - scratch.minutes[node]
+            if delay < delays[node]:
+                delays[node], scratch.via[node] = delay, edge
+                push(scratch.heap_minutes, scratch.heap_nodes, size, delay, node)
+                size += 1
     return size
 
 
@@ -86,10 +82,10 @@ def _attach(edges: EdgeArrays, scratch: Scratch, size: int, sites_lost: int) -> 
         pop(scratch.heap_minutes, scratch.heap_nodes, size)
         if not lost[root]:
             continue
-        lost[root], scratch.path[0], count, done, others = False, root, 1, 0, 0
-        while done < count:
-            node = scratch.path[done]
-            done += 1
+        lost[root], scratch.path[0], count, others = False, root, 1, 0
+        while count > 0:
+            count -= 1
+            node = scratch.path[count]
             sites_lost -= scratch.is_site[node]
             for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
                 head = edges.heads[edge]
