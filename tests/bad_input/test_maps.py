@@ -65,7 +65,9 @@ def assert_loads_or_is_refused(file, valid, damaged):
             if rng.randrange(3):
                 check()
             else:
-                Path("new.yaml").write_text(scenario_text(summarize_map(Path(file)), "new", file), "utf-8")
+                Path("new.yaml").write_text(
+                    scenario_text(summarize_map(Path(file)), "new", Path(file), str), "utf-8"
+                )
 
     for_each_seed(example)
 
