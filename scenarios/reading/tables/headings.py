@@ -1,6 +1,7 @@
 """Matches a header to a layout. Every column that is not read gets a warning or a fault."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 
 from scenarios.errors import Fault, Location, ScenarioError
@@ -69,7 +70,7 @@ def match_header(
 
 
 def _as_written(header: Sequence[str]) -> list[str]:
-    return [cell.removeprefix("#") for cell in header if cell]
+    return [re.sub(r"^#(\d+ )?", "", cell) for cell in header if cell]
 
 
 def _repeats(columns: Iterable[Column]) -> list[str]:

@@ -50,9 +50,9 @@ class Selection:
             # A reader with its own names for fields still looks for dates in the others.
             return (spec.columns is not None and not layout.field_of) or place in self._wanted
 
-        # By number, since feeds know a name whatever its punctuation.
+        # With its number, since feeds know a name whatever its punctuation.
         self.header = [
-            f"#{place}" if own and is_passed_over(place) else own for place, own in enumerate(headings)
+            f"#{place} {own}" if own and is_passed_over(place) else own for place, own in enumerate(headings)
         ]
         self._copied: list[int] = []
         for number, (field, place) in enumerate(places.items()):

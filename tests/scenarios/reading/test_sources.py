@@ -186,3 +186,9 @@ def test_a_strict_workbook_writes_clock_times_as_iso_text(closes):
                 ),
             )
     assert load("stations=strict.xlsx").stations["S"].window == Span(8 * 60, 26 * 60)
+
+
+def test_the_mending_line_names_a_heading_that_columns_passes_over():
+    message = fault(source(REGISTER.replace(";id", ";Code"), columns={"lat": "Y", "lon": "X"}))
+    assert "this row has 'Site No', 'Trading Name'" in message
+    assert "columns: {id: Site No}" in message
