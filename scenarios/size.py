@@ -30,6 +30,11 @@ def smallest(sizes: Iterable[Size]) -> Size:
     return Size(*map(min, zip(*sizes, strict=True)))
 
 
+def lightest(sizes: Iterable[Size]) -> Size:
+    """The one of least weight, or the default size if there are no sizes."""
+    return min(sizes, key=lambda size: size[::-1], default=DEFAULT_SIZE)
+
+
 def measure_text(measure: str, value: float) -> str:
     """A field of `Size` in words, such as `3.5 m high` or `12 t`."""
     return f"{round(value, 2):g} {_WORDS[measure]}"

@@ -63,9 +63,9 @@ class RecordClassifier:
         if not periods:
             day = Period(self._timeline.start, self._timeline.end)
             is_instant = any(day.start <= start == end < day.end for start, end in record.periods)
-            return "outside_day", [*record.warnings, NEVER] if is_instant else [BACKWARD] * (
-                BACKWARD in record.warnings
-            )
+            if is_instant:
+                return "outside_day", [*record.warnings, NEVER]
+            return "outside_day", [BACKWARD] if BACKWARD in record.warnings else []
         if record.geometry and not self._matcher(record, record.geometry).is_on_the_map():
             return "outside_map", [SWAPPED] if self._fits_if_swapped(record, record.geometry) else []
         if record.state in LEFT_OPEN:

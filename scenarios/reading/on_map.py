@@ -28,10 +28,9 @@ def rows_on_map(
 
     Raises `ScenarioError` if no row has.
     """
-    sound, ragged = (
-        [row for row in rows if not reader.row_fault(row)],
-        [row for row in rows if reader.row_fault(row)],
-    )
+    sound, ragged = list[Row](), list[Row]()
+    for row in rows:
+        (ragged if reader.row_fault(row) else sound).append(row)
     east, north = ("lon", "lat") if any(own.name == "lat" for own in reader.columns.values()) else ("x", "y")
     kept, points = set[int](), dict[int, tuple[float, float]]()
     for row, cells in zip(sound, reader.peek(sound, POSITIONS), strict=True):

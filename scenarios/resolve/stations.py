@@ -12,7 +12,7 @@ from scenarios.resolve.hours import opening_hours
 from scenarios.resolve.network import Network
 from scenarios.roads.obstacles import UNREACHABLE, obstacle_text
 from scenarios.roads.reach import Reach
-from scenarios.size import DEFAULT_SIZE, Size, smallest
+from scenarios.size import DEFAULT_SIZE, Size, lightest, smallest
 
 
 def resolve_stations(
@@ -94,8 +94,7 @@ def _cut_off(
         reach.for_size(size).both_ways(depots[ally].node, station.node) for ally in allies for size in own
     ):
         return ""
-    lightest = min(own, key=lambda size: size[::-1])
-    causes = (obstacle_text(reach, lightest, depots[ally].node, station.node) for ally in allies)
+    causes = (obstacle_text(reach, lightest(own), depots[ally].node, station.node) for ally in allies)
     return UNREACHABLE + next(filter(None, causes), "no allied depot can reach it and return")
 
 

@@ -75,6 +75,7 @@ class _Causes:
         self._scenario, self._downtime = scenario, Downtime(scenario.events)
         self._stock, self._closures = stock_history(scenario, log), scenario.closures
         self._waivers = [event for event in scenario.events if event.kind == "waiver"]
+        self._restricted = restricted_edges(scenario.roads)
         self._minutes_from = cache(self._find_minutes)
         # By truck, each time at which it takes up work or is free again, and its shift as it is then.
         self._work: dict[str, list[tuple[float, bool, Shift]]] = defaultdict(lambda: [(-inf, False, Shift())])
@@ -149,7 +150,7 @@ class _Causes:
     def _find_minutes(self, source: str, shut: tuple[Closure, ...], size: Size) -> dict[str, float]:
         closed = [edge for closure in shut if closure.concerns(size) for edge in closure.edges]
         graph = self._scenario.roads
-        roads = nx.restricted_view(graph, [], [*closed, *barred_edges(restricted_edges(graph), size)])
+        roads = nx.restricted_view(graph, [], [*closed, *barred_edges(self._restricted, size)])
         found = nx.single_source_dijkstra_path_length(roads, source, weight="minutes")
         return {
             site.node: found[site.node] for site in self._scenario.stations.values() if site.node in found

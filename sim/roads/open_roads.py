@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from scenarios.events import Edge
 from scenarios.model import RoadGraph, Scenario
 from scenarios.roads.restrictions import barred_edges, has_turn_rules
-from scenarios.size import DEFAULT_SIZE, Size
+from scenarios.size import DEFAULT_SIZE, Size, lightest
 from sim.roads.arrays import RoadArrays
 from sim.roads.positions import Floats, Positions
 from sim.roads.tree_repair import Tree, new_scratch, nodes_to_edges
@@ -28,8 +28,7 @@ def site_nodes(scenario: Scenario) -> list[str]:
 
 def lightest_size(scenario: Scenario) -> Size:
     """The size of the scenario's lightest truck."""
-    sizes = (truck.type.size for truck in scenario.trucks.values())
-    return min(sizes, key=lambda size: size[::-1], default=DEFAULT_SIZE)
+    return lightest(truck.type.size for truck in scenario.trucks.values())
 
 
 class OpenRoads:

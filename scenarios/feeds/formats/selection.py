@@ -11,7 +11,7 @@ from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.timestamps import MILLISECONDS
 from scenarios.findings import refusal, unknown
-from scenarios.reading.gis.geojson import properties_of
+from scenarios.reading.gis.geojson import properties_of, property_names
 from scenarios.reading.tables.dates import DateReader, is_date
 from scenarios.reading.tables.recognition import candidates, columns_line
 from scenarios.reading.tables.selection import Selection
@@ -23,7 +23,7 @@ def selected_features(features: Sequence[Any], options: FeedSpec, where: Locatio
 
     Raises `ScenarioError` for a heading that the file lacks, or a date whose order is not settled.
     """
-    names = list(dict.fromkeys(name for feature in features for name in properties_of(feature)))
+    names = property_names(features)
     if not names:
         return dict(enumerate(features, start=1))
     selection, rows, kept = Selection(options, names, LAYOUT, Path(where.file).name), {}, {}

@@ -6,8 +6,8 @@ from typing import Any
 
 from scenarios.errors import Location
 from scenarios.limits import CELLS, COLUMNS, ROWS
-from scenarios.reading.gis.geojson import properties_of
-from scenarios.reading.tables.grid import Grid, Row, WorkbookCell
+from scenarios.reading.gis.geojson import properties_of, property_names
+from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
 from scenarios.reading.tables.layout import Layout
 from scenarios.reading.text import normalize_text
 
@@ -16,7 +16,7 @@ _POSITION = "lat", "lon", "x", "y"
 
 def feature_grid(features: Sequence[Any], layout: Layout, where: Location) -> Grid:
     """Return a header, and a row for each feature, whose line is its number from 1."""
-    names = list(dict.fromkeys(name for feature in features for name in properties_of(feature)))
+    names = property_names(features)
     ROWS.check(len(features), where)
     COLUMNS.check(len(names), where)
     CELLS.check(len(features) * len(names), where)
@@ -63,7 +63,5 @@ def _centre(geometry: Any) -> list[str]:
             centre = found if found.geom_type == "Point" else found.centroid
             lon, lat = centre.coords[0][:2]
     except (ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError):
-        cell = WorkbookCell()
-        cell.fault = "is not a valid GeoJSON geometry; check its type and coordinates"
-        return [cell, ""]
+        return [faulty_cell("is not a valid GeoJSON geometry; check its type and coordinates"), ""]
     return [_cell(float(lat)), _cell(float(lon))]

@@ -1,6 +1,7 @@
 """The features of a GeoJSON document."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from scenarios.errors import Location
@@ -57,6 +58,11 @@ def properties_of(feature: object) -> dict[str, Any]:
     """Return a feature's properties; empty if it has none, or is no feature."""
     properties = feature.get("properties") if isinstance(feature, dict) else None
     return properties if isinstance(properties, dict) else {}
+
+
+def property_names(features: Iterable[object]) -> list[str]:
+    """Return the names that any of the features has among its properties, in the order first met."""
+    return list(dict.fromkeys(name for feature in features for name in properties_of(feature)))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

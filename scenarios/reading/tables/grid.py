@@ -13,6 +13,13 @@ class WorkbookCell(str):
     is_merged: bool = False  # with the cell above, whose value it has
 
 
+def faulty_cell(fault: str) -> WorkbookCell:
+    """Return an empty cell that gives `fault` as the cause if its column is read."""
+    cell = WorkbookCell()
+    cell.fault = fault
+    return cell
+
+
 class Row(NamedTuple):
     """The cells of one row as text, and its line in the file or its row in the sheet, from 1."""
 

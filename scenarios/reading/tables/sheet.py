@@ -14,8 +14,8 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from scenarios.errors import Location
 from scenarios.limits import CELLS, COLUMNS, ROWS
-from scenarios.reading.tables.grid import Grid, Row, WorkbookCell
-from scenarios.reading.tables.workbook_cells import faulty_cell, workbook_cell
+from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
+from scenarios.reading.tables.workbook_cells import workbook_cell
 from scenarios.reading.tables.workbook_parts import TRUE, Book, Sheet, text_of
 
 

@@ -16,13 +16,6 @@ MAX_CLOCK_DAYS = 42  # A time of 26:00 is saved as 02:00 on the first day of 190
 TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|.')
 
 
-def faulty_cell(fault: str) -> WorkbookCell:
-    """Return an empty cell that gives `fault` as the cause if its column is read."""
-    cell = WorkbookCell()
-    cell.fault = fault
-    return cell
-
-
 def workbook_cell(value: object, number_format: str, epoch: datetime) -> WorkbookCell:
     """Return a cell's value as the text that its `number_format` shows. Dates count days from `epoch`."""
     if isinstance(value, bool):

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from sim.report.day.results import DayResults
-from sim.report.exports.tables import Row, delivery_rows, trip_row
+from sim.report.exports.tables import Row, delivery_rows, trip_rows
 from sim.results.result import Result
 from sim.settings import SettingError
 
 _OF_THE_LOG: dict[str, Callable[[DayResults], Iterable[Row]]] = {
     "deliveries": delivery_rows,
-    "trips": lambda day: (trip_row(day, trip) for trips in day.trips.values() for trip in trips),
+    "trips": trip_rows,
 }
 _OF_THE_SUMMARY = {"stations": "station", "trucks": "truck", "days": "day"}
 

@@ -45,8 +45,12 @@ def _products(day: DayResults) -> list[str]:
 
 def trips(day: DayResults) -> str:
     """The text of trips.csv, which has a row for each trip, by truck."""
-    rows = [trip_row(day, trip) for trips in day.trips.values() for trip in trips]
-    return as_csv([*TRIP_COLUMNS, *NAME_COLUMNS * day.has_names], rows)
+    return as_csv([*TRIP_COLUMNS, *NAME_COLUMNS * day.has_names], trip_rows(day))
+
+
+def trip_rows(day: DayResults) -> Iterator[Row]:
+    """Each trip's values by column of trips.csv."""
+    return (trip_row(day, trip) for trips in day.trips.values() for trip in trips)
 
 
 def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
