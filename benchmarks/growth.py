@@ -19,6 +19,7 @@ from sim.model.records import Record
 from sim.planning.policies import as_played
 from sim.progress import silent
 from sim.roads.open_roads import OpenRoads
+from sim.roads.site_trees import SiteTrees
 from sim.runner.day import Runner
 from sim.settings import Settings
 
@@ -66,7 +67,7 @@ class _Day:
         with _step(steps, "Travel-time matrix"):
             open_roads = OpenRoads.of(scenario)
             for site in open_roads.site_index:
-                open_roads.tree(site)
+                open_roads.minutes(site, site)
         self._runner = Runner(scenario, Settings(), silent, open_roads=open_roads)
         with _step(steps, "First plan"):
             self._runner._first(as_played(scenario, policy))
@@ -102,7 +103,9 @@ class _Day:
         }
 
     def _simulate(self) -> list[Record]:
-        self._runner.open_roads._junction_tree.cache_clear()  # a first run has none of these
+        trees = self._runner.open_roads.finder
+        assert isinstance(trees, SiteTrees)
+        trees._junction_tree.cache_clear()  # a first run has none of these
         return self._runner.run(self._policy).log
 
 

@@ -1,9 +1,12 @@
 """The graph that searches run on, as arrays for scipy and compiled code."""
 
 from collections.abc import Iterator, Sequence, Set
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from scenarios.events import Edge
 from scenarios.roads.reach import quickest_matrix
@@ -26,7 +29,7 @@ class RoadArrays:
     """The roads without the `barred` edges, for searches from any position to the nodes `sites`.
 
     On a map, one node or edge of the roads has several numbers here, one for each way of coming to it.
-    `targets` has the number of each site, and `matrix` the quickest edge between each two nodes, for scipy.
+    `targets` has the number of each site.
     """
 
     def __init__(self, positions: Positions, barred: Set[Edge], sites: Sequence[str]) -> None:
@@ -45,7 +48,15 @@ class RoadArrays:
         self._by_edge = np.argsort(self._driven, kind="stable")
         self._edge_starts = np.searchsorted(self._driven[self._by_edge], np.arange(len(usable) + 1))
         self._patched, self._changed = self.edges._replace(minutes=minutes.copy()), np.empty(0, np.int32)
-        self.matrix = quickest_matrix(tails, heads, minutes, self.size)
+
+    @cached_property
+    def matrix(self) -> csr_array:
+        """The quickest edge between each two nodes, for scipy."""
+        return quickest_matrix(self.edges.tails, self.edges.heads, self.edges.minutes, self.size)
+
+    def minutes_from(self, source: int) -> Floats:
+        """The least minutes from a node to every node."""
+        return np.asarray(dijkstra(self.matrix, indices=[source])[0])
 
     def source(self, position: str) -> int:
         """The number of the node where a search from that position begins."""

@@ -5,17 +5,8 @@ import numpy as np
 from optimizer.kernel.jit import entry_point, inlined
 from sim.roads.arrays import EdgeArrays
 from sim.roads.heap import pop, push
-from sim.roads.open_roads import OpenRoads
-from sim.roads.positions import NO_EDGE, Floats, Indices
-from sim.roads.time_dependent import ROUNDING
+from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.tree_repair import Scratch
-
-
-def load_astar(open_roads: OpenRoads) -> None:
-    """Compile these searches or read them from the cache, so that no re-plan has to."""
-    edges, site = open_roads.arrays.edges, next(iter(open_roads.site_index))
-    is_untouched(edges, edges.minutes, open_roads.tree(site).via, 0)
-    leg_minutes(edges, open_roads.landmarks, open_roads.scratch, 0, 0)
 
 
 @entry_point

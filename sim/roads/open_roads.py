@@ -3,21 +3,19 @@
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
 
-import numpy as np
-from scipy.sparse.csgraph import dijkstra
-
 from scenarios.events import Edge
 from scenarios.model import RoadGraph, Scenario
 from scenarios.roads.restrictions import barred_edges, has_turn_rules
 from scenarios.size import DEFAULT_SIZE, Size, lightest
 from sim.roads.arrays import RoadArrays
+from sim.roads.hierarchy import Hierarchy
+from sim.roads.paths import PathFinder
 from sim.roads.positions import Floats, Positions
-from sim.roads.tree_repair import Tree, new_scratch, nodes_to_edges
+from sim.roads.site_trees import SiteTrees
+from sim.roads.tree_repair import new_scratch
 from sim.roads.turns import TurnPositions
 
-# Trees from sites are all kept. One from another junction serves a truck for a moment.
-_JUNCTION_TREES = 128
-_LANDMARKS = 16
+_DETOUR_SOURCES = 128  # whose times to all nodes are kept
 
 
 def site_nodes(scenario: Scenario) -> list[str]:
@@ -50,9 +48,7 @@ class OpenRoads:
         self.site_index = {node: index for index, node in enumerate(dict.fromkeys(sites))}
         self.arrays = RoadArrays(self.positions, self.barred, list(self.site_index))
         self.scratch = new_scratch(self.arrays.edges, self.arrays.targets)
-        self._site_tree = lru_cache(None)(self._search)
-        self._junction_tree = lru_cache(_JUNCTION_TREES)(self._search)
-        self.minutes_from = lru_cache(_JUNCTION_TREES)(self._minutes_from)
+        self.minutes_from = lru_cache(_DETOUR_SOURCES)(self._minutes_from)
         self._by_size = {size: self}
 
     @classmethod
@@ -68,39 +64,25 @@ class OpenRoads:
             self._by_size[size] = same or OpenRoads(self.graph, self.site_index, size, self.positions)
         return self._by_size[size]
 
-    def tree(self, source: str) -> Tree:
-        """The quickest paths from this source."""
-        return self._site_tree(source) if source in self.site_index else self._junction_tree(source)
+    @cached_property
+    def finder(self) -> PathFinder:
+        """What finds the paths."""
+        return (Hierarchy if has_turn_rules(self.graph) else SiteTrees)(self.arrays, self.scratch)
 
     def target(self, site: str) -> int:
         """The site's number in `arrays`. Where no rule limits turning, it may be any node."""
         index = self.site_index.get(site)
         return self.arrays.source(site) if index is None else self.arrays.targets.item(index)
 
-    @cached_property
-    def landmarks(self) -> Floats:
-        """By node, the minutes from a few sites, each as far as can be from those before it."""
-        sites, apart = list(self.site_index), np.full(len(self.site_index), np.inf)
-        columns: list[Floats] = []
-        while len(columns) < _LANDMARKS and apart.max() > 0:
-            columns.append(self._minutes_from(sites[apart.argmax()]))
-            apart = np.minimum(apart, columns[-1][self.arrays.targets])
-        return np.column_stack(columns)
-
     def minutes(self, source: str, site: str) -> float:
         """The time of the quickest path; infinite if there is none."""
-        return self.tree(source).minutes.item(self.site_index[site])
+        return self.finder.minutes(self.arrays.source(source), self.site_index[site])
 
     def path(self, source: str, site: str) -> list[Edge]:
         """The edges of the quickest path; empty also if there is none."""
-        return self.arrays.traced(self.tree(source).via, self.target(site))
+        via = self.finder.via(self.arrays.source(source), self.site_index.get(site))
+        return self.arrays.traced(via, self.target(site))
 
     def _minutes_from(self, source: str) -> Floats:
         """To every node of `arrays`."""
-        return np.asarray(dijkstra(self.arrays.matrix, indices=[self.arrays.source(source)])[0])
-
-    def _search(self, source: str) -> Tree:
-        start = [self.arrays.source(source)]
-        (minutes,), (via,) = dijkstra(self.arrays.matrix, indices=start, return_predecessors=True)
-        nodes_to_edges(self.arrays.edges, via)
-        return Tree(minutes[self.arrays.targets], via)
+        return self.arrays.minutes_from(self.arrays.source(source))

@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 NO_EDGE = -1
+ROUNDING = 1e-9  # a time this close to an event's instant is that instant
 
 
 class Arcs(NamedTuple):

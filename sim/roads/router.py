@@ -9,7 +9,8 @@ from scenarios.events import Closure, Edge, RoadEvent
 from scenarios.size import Size
 from sim.roads.detours import Route, find_route
 from sim.roads.open_roads import OpenRoads
-from sim.roads.time_dependent import ROUNDING, Leg, TimeDependentSearch
+from sim.roads.positions import ROUNDING
+from sim.roads.time_dependent import Leg, TimeDependentSearch
 from sim.roads.travel_times import TravelTimes, slowed
 
 _Views = dict[tuple[OpenRoads, frozenset[str]], TravelTimes]  # by the ids of their events

@@ -10,10 +10,8 @@ from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays
 from sim.roads.heap import pop, push
 from sim.roads.open_roads import OpenRoads
-from sim.roads.positions import NO_EDGE, Floats, Indices
+from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.tree_repair import Scratch
-
-ROUNDING = 1e-9  # a time this close to an event's instant is that instant
 
 
 class Leg(NamedTuple):

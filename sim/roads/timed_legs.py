@@ -13,9 +13,9 @@ import numpy as np
 from optimizer.kernel.jit import compiled, entry_point, inlined
 from optimizer.problem import MARGIN, TimedLegs
 from sim.roads.arrays import EdgeArrays
-from sim.roads.positions import NO_EDGE, Floats, Indices
+from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.router import Router
-from sim.roads.time_dependent import ROUNDING, Periods, enter_edge, search_by_time
+from sim.roads.time_dependent import Periods, enter_edge, search_by_time
 from sim.roads.tree_repair import Scratch
 
 _WAYS = 12  # for one pair
@@ -51,17 +51,17 @@ def leg_tables(
     states = [router.best_case, *map(router.at, [now, *changes])]
     views = {frozenset((event.edges, event.factor) for event in view.events): view for view in states}
     arrays, scratch, search = open_roads.arrays, open_roads.scratch, router.time_dependent
-    nodes = np.array([open_roads.target(site) for site in sites], np.int32)
+    indices = np.array([open_roads.site_index[site] for site in sites], np.int32)
     samples = min(_SAMPLES, _SAMPLED_NODES // (arrays.size * len(sources) * max(1, len(changes))))
     ways, rows = _new_ways(len(sites)), np.zeros((len(sites) * _SEGMENTS, 4))
     first, tables = np.full(minutes.shape, -1, np.int32), list[Floats]()
     written = 0
     for index in np.flatnonzero((least != minutes).any(axis=1)).tolist():
         source, columns = sources[index], np.flatnonzero(least[index] != minutes[index])
-        targets = nodes[columns]
+        targets = arrays.targets[indices[columns]]
         ways.counts[:] = ways.used[:] = 0
         for view in views.values():
-            view.load_tree(source)
+            view.load_tree(source, indices[columns])
             _add_ways(arrays.edges, search.periods, scratch, targets, ways)
         longest = 1.5 * least[index, columns].max()
         departures = (

@@ -1,8 +1,7 @@
 """Travel times from any junction to the sites, under closures and slowdowns that do not change."""
 
 from collections.abc import Iterable, Sequence
-from math import isnan, nan
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,21 +9,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from scenarios.events import Edge, RoadEvent
-from sim.roads.arrays import EdgeArrays
-from sim.roads.astar import is_untouched, leg_minutes
-from sim.roads.branch_repair import repair_branches
 from sim.roads.open_roads import OpenRoads
-from sim.roads.positions import Floats
-from sim.roads.tree_repair import repair_tree
-from sim.roads.turns import TurnPositions
-
-# Past this many legs searched from one junction, a search for all sites is likely to be quicker.
-_SINGLE_LEGS = 3
-
-
-class _Row(NamedTuple):
-    minutes: Floats
-    km: Floats
+from sim.roads.paths import Paths, Row
+from sim.roads.positions import Floats, Indices
 
 
 class TravelTimes:
@@ -42,17 +29,13 @@ class TravelTimes:
         )
         self._changed = np.array([edge for edge, _ in changed], np.int32)
         self._slower = np.array([minutes for _, minutes in changed], np.float64)
-        self._rows: dict[str, _Row] = {}
-        self._legs: dict[str, dict[str, float]] = {}
         self._upstream: dict[str, NDArray[np.bool_]] = {}
 
     def minutes(self, source: str, site: str) -> float:
         """The time of the quickest way."""
         if source == site:
             return 0.0
-        if source not in self._rows and not isnan(minutes := self._single(source, site)):
-            return minutes
-        return self._row(source).minutes.item(self.open_roads.site_index[site])
+        return self._paths.minutes(self.open_roads.arrays.source(source), self.open_roads.site_index[site])
 
     def km(self, source: str, site: str) -> float:
         """The length of the quickest way."""
@@ -70,8 +53,9 @@ class TravelTimes:
 
     def leads_to(self, source: str, site: str) -> bool:
         """As `reaches`, but quicker for many sources and few sites."""
-        arrays, edges = self.open_roads.arrays, self._edges
+        arrays = self.open_roads.arrays
         if site not in self._upstream:
+            edges = arrays.edges_with(self._changed, self._slower)
             usable = edges.minutes < np.inf
             backward = csr_array(
                 (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])),
@@ -88,48 +72,25 @@ class TravelTimes:
         rows = [self._row(source) for source in sources]
         return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
 
-    def load_tree(self, source: str) -> None:
-        """Put the quickest ways from the source to the sites into `open_roads.scratch`, for a moment."""
-        arrays, scratch = self.open_roads.arrays, self.open_roads.scratch
-        scratch.via[:] = self.open_roads.tree(source).via
-        task = scratch, self._changed, arrays.source(source), arrays.targets
-        if isinstance(self.open_roads.positions, TurnPositions):
-            repair_branches(self._edges, arrays.edges.minutes, *task)
-        else:
-            repair_tree(self._edges, *task)
-        self._rows[source] = _Row(scratch.minutes[arrays.targets], scratch.km[arrays.targets])
+    def load_tree(self, source: str, sites: Indices) -> None:
+        """Put the quickest ways to the sites of these indices into `open_roads.scratch`, for a moment."""
+        self._paths.load_tree(self.open_roads.arrays.source(source), sites)
 
     def path(self, source: str, site: str) -> list[Edge]:
         """The edges of the quickest way; empty also if there is none."""
-        self.load_tree(source)
+        self.load_tree(source, np.array([self.open_roads.site_index[site]], np.int32))
         return self.open_roads.arrays.traced(self.open_roads.scratch.via, self.open_roads.target(site))
 
     def blocking(self, path: Iterable[Edge]) -> list[str]:
         """The events that hold an edge of the path."""
         return list(dict.fromkeys(event.id for edge in path for event in self.events_by_edge.get(edge, ())))
 
-    @property
-    def _edges(self) -> EdgeArrays:
-        return self.open_roads.arrays.edges_with(self._changed, self._slower)
+    @cached_property
+    def _paths(self) -> Paths:
+        return self.open_roads.finder.under(self._changed, self._slower)
 
-    def _single(self, source: str, site: str) -> float:
-        """A driver asks about a leg or two, so these must not cost a row. NaN where a row is better."""
-        open_roads, legs = self.open_roads, self._legs.setdefault(source, {})
-        if site in legs:
-            return legs[site]
-        start, end = open_roads.arrays.source(source), open_roads.target(site)
-        if source in open_roads.site_index:
-            tree = open_roads.tree(source)
-            if is_untouched(self._edges, open_roads.arrays.edges.minutes, tree.via, end):
-                return tree.minutes.item(open_roads.site_index[site])
-        if len(legs) < _SINGLE_LEGS:
-            legs[site] = leg_minutes(self._edges, open_roads.landmarks, open_roads.scratch, start, end)
-        return legs.get(site, nan)
-
-    def _row(self, source: str) -> _Row:
-        if source not in self._rows:
-            self.load_tree(source)
-        return self._rows[source]
+    def _row(self, source: str) -> Row:
+        return self._paths.row(self.open_roads.arrays.source(source))
 
 
 def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:

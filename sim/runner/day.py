@@ -31,7 +31,6 @@ from sim.results.audit import audit
 from sim.results.expectations import check_paths
 from sim.results.origin import Origin, Switch
 from sim.results.summary import FORMAT, rounded, summarise
-from sim.roads.astar import load_astar
 from sim.roads.open_roads import OpenRoads, lightest_size, site_nodes
 from sim.roads.time_dependent import load_time_dependent_search
 from sim.roads.timed_legs import load_leg_tables
@@ -141,9 +140,9 @@ class Runner:
         searches = list(product(fleet, self.open_roads.site_index))
         for index, (roads, site) in enumerate(searches):
             self._progress("Measuring travel times", index / len(searches))
-            roads.tree(site)
+            roads.minutes(site, site)
         load_time_dependent_search(self.open_roads)
-        load_astar(self.open_roads)
+        self.open_roads.finder.load()
         if any(
             isinstance(event, Closure | Slowdown) and (event.end_known or event.reported < event.at)
             for event in scenario.events

@@ -15,7 +15,7 @@ from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
 from sim.model.orders import REORDER
 from sim.model.records import FirstPlan, FrontPoint, Replan
 from sim.model.trips import Plan
-from sim.roads.time_dependent import ROUNDING
+from sim.roads.positions import ROUNDING
 from sim.rules.reasons import reasons_left_out
 from sim.rules.snapshot import Snapshot
 from sim.world.clock import DISPATCHER, Process

@@ -12,8 +12,8 @@ from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown, Surge
 from scenarios.model import Scenario
 from scenarios.size import Size
 from sim.model.records import Record, Report
+from sim.roads.positions import ROUNDING
 from sim.roads.router import Router
-from sim.roads.time_dependent import ROUNDING
 from sim.roads.travel_times import by_edge
 from sim.rules.downtime import Downtime
 from sim.rules.knowledge import Knowledge, as_known

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import gc
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -118,6 +119,8 @@ class _DrillRunner:
                 if self.replication is not None:
                     scenario = RandomDays(scenario, runner.open_roads, settings.seed).day(self.replication)
                 outcome = runner.on(scenario).run(policy or scenario.dispatch.policy)
+                del runner
+                gc.collect()  # so that the report can use the memory of the road searches
                 save(outcome, folder, self.report)
                 warn_of_routes(scenario, outcome)
         except typer.Exit as stop:
