@@ -1,4 +1,4 @@
-"""A routing benchmark: least distance, hard windows, one trip for each vehicle."""
+"""A routing benchmark: least cost, hard windows, one trip for each vehicle."""
 
 from dataclasses import dataclass
 
@@ -23,6 +23,8 @@ class Instance:
     homes: tuple[int, ...]  # by vehicle
     capacities: tuple[float, ...]  # by vehicle
     max_duration: float
+    fixed_costs: tuple[float, ...]  # by vehicle, if it is used
+    distance_costs: tuple[float, ...]  # by vehicle, for each unit
     allowed: tuple[frozenset[int], ...] = ()  # by vehicle, the nodes that it may serve; empty if all may
 
     def barred(self, node: int) -> tuple[int, ...]:

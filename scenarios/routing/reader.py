@@ -96,6 +96,8 @@ class _Fields:
             depots=depots,
             homes=homes,
             capacities=tuple(self._array("capacity", (len(homes),), inf).tolist()),
+            fixed_costs=tuple(self._array("vehicles_fixed_cost", (len(homes),), 0.0).tolist()),
+            distance_costs=tuple(self._array("vehicles_unit_distance_cost", (len(homes),), 1.0).tolist()),
             max_duration=float(min(values.get(key) or inf for key in ("vehicles_max_duration", "distance"))),
         )
 

@@ -8,7 +8,7 @@ from scenarios.errors import Location
 from scenarios.findings import refusal
 from scenarios.limits import BENCHMARK_NODES
 
-_TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW"
+_TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "HFVRP", "HFVRPTW"
 _ARCS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"
 _MATRICES = "FULL_MATRIX", "LOWER_ROW", "FUNCTION"
 _WORDS = {"TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
@@ -25,6 +25,8 @@ _SECTIONS = {
     "TIME_WINDOW_SECTION": 2,
     "VEHICLES_DEPOT_SECTION": 1,
     "CAPACITY_SECTION": 1,
+    "VEHICLES_FIXED_COST_SECTION": 1,
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION": 1,
     "EDGE_WEIGHT_SECTION": None,
     "DEPOT_SECTION": None,
     ALLOWED: None,
@@ -33,7 +35,9 @@ _SIGNED = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION"
 _WHOLE = "DIMENSION", "VEHICLES", "VEHICLES_DEPOT_SECTION", "DEPOT_SECTION", ALLOWED
 # vrplib squares coordinates in 64 bits. Limits have no bound, as files write a huge one to mean none.
 _LARGEST = {
-    "NODE_COORD_SECTION": 10**9,
+    **dict.fromkeys(
+        ["NODE_COORD_SECTION", "VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"], 10**9
+    ),
     **dict.fromkeys(
         ["EDGE_WEIGHT_SECTION", "DEMAND_SECTION", "SERVICE_TIME_SECTION", "SERVICE_TIME"], 10**15
     ),

@@ -53,8 +53,9 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
 def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
     summary = outcome.summary
     missed = [name for name, customer in summary["stations"].items() if customer["reason"]]
+    cost = "" if summary["cost"]["total"] == summary["km"] else f"cost {summary['cost']['total']:,.3f}, "
     show(
-        f"{instance.name}: distance {summary['km']:,.3f} in {count_text(summary['trips'], 'route')}"
+        f"{instance.name}: {cost}distance {summary['km']:,.3f} in {count_text(summary['trips'], 'route')}"
         f" (arcs rounded: {instance.rounding}; seed {summary['seed']})",
         tables.routes(outcome.plan),
         proof_text(outcome.plan),

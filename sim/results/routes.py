@@ -28,6 +28,7 @@ def summarise_routes(
         str(n + 1): {"status": "idle", "finished": None} for n in range(len(instance.homes))
     }
     records, distance, minutes, waiting, delivered = [], 0.0, 0.0, 0.0, 0.0
+    transport = fixed = 0.0
     for trip in trips:
         truck = str(trip.vehicle + 1)
         home = instance.homes[trip.vehicle]
@@ -46,18 +47,20 @@ def summarise_routes(
         if any(trip.vehicle in instance.barred(node) for node in nodes):
             raise AuditError([f"vehicle {truck} serves a customer that it may not"])
         trucks[truck] = {"status": "home", "finished": back}
-        distance += float(instance.distances[[home, *nodes], [*nodes, home]].sum())
+        length = float(instance.distances[[home, *nodes], [*nodes, home]].sum())
+        distance, transport = distance + length, transport + length * instance.distance_costs[trip.vehicle]
+        fixed += instance.fixed_costs[trip.vehicle]
         minutes, delivered = minutes + back - trip.depart, delivered + load
         records.append(
             {"truck": truck, "depot": ids[home], "depart": trip.depart, "stops": [ids[n] for n in nodes]}
         )
-    zero_costs = dict.fromkeys(("fixed", "trips", "early", "late", "transfer", "depots"), 0.0)
+    zero_costs = dict.fromkeys(("trips", "early", "late", "transfer", "depots"), 0.0)
     summary = {
         "format": FORMAT,
         "name": instance.name,
         "policy": None,
         "seed": seed,
-        "cost": {"total": distance, "transport": distance, **zero_costs},
+        "cost": {"total": transport + fixed, "transport": transport, "fixed": fixed, **zero_costs},
         "delivery_minutes": minutes,
         "driving_minutes": distance,
         "km": distance,

@@ -19,7 +19,7 @@ _TRACE = 1e-9  # stands for a demand of zero: the customer must still be visited
 
 
 def plan_instance(instance: Instance, settings: Settings, progress: Progress) -> Outcome:
-    """The least-distance plan found for the instance, with a summary like a fuel day's."""
+    """The cheapest plan found for the instance, with a summary like a fuel day's."""
     with on_compile(lambda: progress(COMPILING, None)):
         search = prepared_search(settings.algorithm)
     started, problem = time.perf_counter(), to_problem(instance)
@@ -66,10 +66,13 @@ def to_problem(instance: Instance) -> Problem:
             end=home,
             end_closes=windows[home][1],
             shift_minutes=instance.max_duration,
-            cost_per_minute=1.0,
+            cost_per_minute=distance_cost,
+            fixed_cost=fixed_cost,
             single_trip=True,
         )
-        for home, capacity in zip(instance.homes, instance.capacities, strict=True)
+        for home, capacity, fixed_cost, distance_cost in zip(
+            instance.homes, instance.capacities, instance.fixed_costs, instance.distance_costs, strict=True
+        )
     )
     depots = tuple(Depot(node, 0, *windows[node]) for node in instance.depots)
     return Problem(

@@ -160,6 +160,26 @@ def test_a_vehicle_serves_only_the_customers_that_its_list_allows(tmp_path):
         sim.plan(path)
 
 
+@pytest.mark.parametrize(
+    ("fixed", "truck", "cost"),
+    [(50, "2", 50 + 20 * 2), (70, "1", 20 * 5)],  # the way out and back is 20
+)
+def test_a_mixed_fleet_sends_the_vehicle_that_costs_least(tmp_path, fixed, truck, cost):
+    (path := tmp_path / "mixed.vrp").write_text(
+        "TYPE: HFVRP\nDIMENSION: 2\nVEHICLES: 2\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 6 8\nDEMAND_SECTION\n1 0\n2 3\nCAPACITY_SECTION\n1 4\n2 5\n"
+        f"VEHICLES_FIXED_COST_SECTION\n1 0\n2 {fixed}\nVEHICLES_UNIT_DISTANCE_COST_SECTION\n1 5\n2 2\nEOF\n"
+    )
+    outcome = sim.plan(path)
+    assert [trip["truck"] for trip in outcome.plan["trips"]] == [truck]
+    assert (outcome.summary["cost"]["total"], outcome.summary["km"]) == (cost, 20)
+    outcome.save(tmp_path / "out", report=True)
+    assert f"Cost {cost}" in (tmp_path / "out" / "report.html").read_text()
+    path.write_text(path.read_text().replace("1 5\n2 2\n", "1 5\n"))
+    with pytest.raises(ScenarioError, match="UNIT_DISTANCE_COST_SECTION has 1 rows, not 2"):
+        sim.plan(path)
+
+
 @pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "FLOOR_2D"])
 def test_decimals_in_coordinates_do_not_change_a_distance(tmp_path, kind):
     head = f"NAME : a\nTYPE : CVRP\nDIMENSION : 3\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : {kind}\n"
