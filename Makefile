@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint soak mutants
+.PHONY: demo test lint soak mutants numba
 
 demo: .venv/installed
 	$(BIN)/tankroute demo
@@ -13,6 +13,10 @@ soak: .venv/installed-dev
 	$(BIN)/python -m tests.soak --days 20000
 	$(BIN)/python -m tests.maps.soak
 	TANKROUTE_BAD_INPUTS=2000 $(BIN)/pytest -n auto tests/bad_input
+
+# Compiles the whole kernel with and without Numba's private parts, and compares the results.
+numba: .venv/installed-dev
+	$(BIN)/python -m tests.optimizer.both_interfaces
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,32 +1,45 @@
 """How the kernel is compiled and cached."""
 
 import hashlib
+import importlib
 import inspect
 import os
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from tempfile import TemporaryDirectory
+from typing import Any, Protocol, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import event  # documented, as Numba's Event API
 
-from optimizer.kernel.disk_cache import DiskCache
-from optimizer.kernel.linking import InnerCompiler
+from optimizer.kernel import disk_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_numba: Any = numba
-# Without the runtime, Numba does not count references to each array of a tuple at every call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
+TESTED_RELEASES = "0.65", "0.66", "0.67", "0.68"  # of Numba; any other is probed
+
+
+class Adapter(Protocol):
+    """What the modules `numba_private` and `numba_public` both offer."""
+
+    def inner(self, function: Callable[..., Any], *, inline: bool) -> Any:
+        """Compile a function for other compiled code."""
+
+    def entry_point(self, function: Callable[..., Any], stem: Path) -> Any:
+        """Compile a function for Python, and keep it in files that begin with `stem`."""
+
+    def add_field(self, reference_class: Any, field: str) -> None:
+        """Let compiled code read this field through a reference."""
 
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled code calls."""
-    return cast(Function, _numba.njit(forceinline=False, **_INNER)(function))
+    return function if _is_off() else cast(Function, ADAPTER.inner(function, inline=False))
 
 
 def inlined(function: Function) -> Function:
@@ -34,16 +47,17 @@ def inlined(function: Function) -> Function:
 
     Use it where a call would cost more than the work.
     """
-    return cast(Function, _numba.njit(forceinline=True, **_INNER)(function))
+    return function if _is_off() else cast(Function, ADAPTER.inner(function, inline=True))
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    dispatcher = _numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = DiskCache(
-        _cache_folder(), f"{function.__name__}-{_digest(Path(inspect.getfile(function)).parent)}"
-    )
-    return cast(Function, dispatcher)
+    stem = _cache_folder() / f"{function.__name__}-{_digest(Path(inspect.getfile(function)).parent)}"
+    return function if _is_off() else cast(Function, ADAPTER.entry_point(function, stem))
+
+
+def _is_off() -> bool:
+    return bool(cast(Any, numba.config).DISABLE_JIT)
 
 
 @cache
@@ -61,6 +75,39 @@ def _cache_folder() -> Path:
             digest.update(source.read_bytes())
     chosen = os.environ.get("TANKROUTE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen or platformdirs.user_cache_dir("tankroute")) / f"kernel-{digest.hexdigest()[:16]}"
+
+
+def _interface() -> str:
+    forced = os.environ.get("TANKROUTE_NUMBA")
+    if forced:
+        if forced not in ("private", "public"):
+            raise ValueError(f"TANKROUTE_NUMBA must be private or public, not {forced!r}")
+        return forced
+    if _is_off():
+        return "public"
+    if ".".join(numba.__version__.split(".")[:2]) in TESTED_RELEASES:
+        return "private"
+    entry = disk_cache.entry_for(_cache_folder() / "interface")
+    if known := disk_cache.read(entry):
+        return known.decode()
+    try:
+        found = "private" if _probe_passes() else "public"
+    except (OSError, subprocess.TimeoutExpired):  # That says nothing of Numba, so the next run asks again.
+        return "public"
+    disk_cache.write(entry, found.encode())
+    return found
+
+
+def _probe_passes() -> bool:
+    """In a process of its own, since a compiler that has changed may crash instead of raising."""
+    with TemporaryDirectory(prefix="tankroute-") as folder:
+        settings = {"TANKROUTE_NUMBA": "private", "TANKROUTE_CACHE_DIR": folder}
+        environment = os.environ | settings | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        command = [sys.executable, "-P", "-c", "from optimizer.kernel.probe import check; check()"]
+        return subprocess.run(command, env=environment, capture_output=True, timeout=120).returncode == 0
+
+
+ADAPTER = cast(Adapter, importlib.import_module(f"optimizer.kernel.numba_{_interface()}"))
 
 
 class _FirstCompile(event.Listener):

@@ -1,9 +1,11 @@
 """The kernel's cache, tried on a function that compiles in a moment."""
 
 import errno
+import importlib
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,13 @@ from optimizer.kernel import jit
 
 def triple(number):
     return 3 * number
+
+
+@pytest.fixture(autouse=True, params=sorted({"public", jit.ADAPTER.__name__.split("_")[-1]}))
+def interface(request, monkeypatch):
+    monkeypatch.setattr(jit, "ADAPTER", importlib.import_module(f"optimizer.kernel.numba_{request.param}"))
+    monkeypatch.setenv("TANKROUTE_NUMBA", request.param)
+    return request.param
 
 
 @pytest.fixture
@@ -64,7 +73,21 @@ def test_a_full_disk_leaves_no_part_behind(folder, monkeypatch):
     assert not list(folder.iterdir())
 
 
-def test_runs_at_once_leave_whole_entries(tmp_path, monkeypatch):
+def test_a_disk_that_refuses_every_file_means_no_cache(folder, monkeypatch):
+    def refuse(*paths):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", refuse)
+    assert [has_to_compile(), has_to_compile()] == [True, True]
+
+
+def test_without_a_temporary_folder_nothing_is_written_beside_the_source(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert has_to_compile()
+    assert not list(Path(__file__).parent.rglob("*.nbi"))
+
+
+def test_runs_at_once_leave_whole_entries(tmp_path, monkeypatch, interface):
     code = f"import {__name__} as t; t.has_to_compile({{}}); t.has_to_compile({{}})"
     environment, root = os.environ | {"TANKROUTE_CACHE_DIR": str(tmp_path)}, Path(__file__).parents[2]
     runs = [
@@ -74,8 +97,12 @@ def test_runs_at_once_leave_whole_entries(tmp_path, monkeypatch):
     assert [run.wait() for run in runs] == [0, 0]
     (shared,) = tmp_path.iterdir()
     monkeypatch.setattr(jit, "_cache_folder", lambda: shared)
-    assert [entry.suffix for entry in shared.iterdir()] == [".bin", ".bin"]
-    assert [has_to_compile(14), has_to_compile(0.5)] == [False, False]
+    if interface == "private":
+        assert [entry.suffix for entry in shared.iterdir()] == [".bin", ".bin"]
+        assert [has_to_compile(14), has_to_compile(0.5)] == [False, False]
+    else:  # The signatures share an entry, so the last writer may drop the other's.
+        assert [entry.suffix for entry in shared.iterdir()] == [".bin"]
+        assert [has_to_compile(14), has_to_compile(0.5)] != [True, True]
 
 
 def test_a_change_to_a_file_beside_the_entry_point_compiles_anew(folder, tmp_path):

@@ -1,0 +1,166 @@
+"""Every use of Numba's private parts. `numba_public` does the same work without them, more slowly."""
+
+import gc
+import pickle
+from collections.abc import Callable
+from functools import cache
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+import numba.core.caching
+import numba.core.codegen
+import numba.core.compiler
+import numba.core.serialize
+import numba.core.typing.templates
+import numba.extending
+
+from optimizer.kernel import disk_cache
+
+_numba: Any = numba
+_core: Any = numba.core
+# Without the runtime, Numba does not count references to each array of a tuple at every call.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inner(function: Callable[..., Any], *, inline: bool) -> Any:
+    """Compile a function for other compiled code, and leave its optimisation to the entry point."""
+    options = {**_OPTIONS, "forceinline": inline, "no_cpython_wrapper": True}
+    dispatcher = _numba.njit(pipeline_class=_InnerCompiler, **options)(function)
+    template_for = dispatcher.get_call_template
+    # Numba would compile it again for each constant that a caller passes.
+    dispatcher.get_call_template = lambda types, named: template_for(tuple(map(_plain, types)), named)
+    return dispatcher
+
+
+def entry_point(function: Callable[..., Any], stem: Path) -> Any:
+    """Compile a function for Python, and keep it in files that begin with `stem`."""
+    dispatcher = _numba.njit(nogil=True, pipeline_class=_EntryCompiler, **_OPTIONS)(function)
+    dispatcher._cache = _Cache(stem)
+    return dispatcher
+
+
+@cache
+def add_field(reference_class: Any, field: str) -> None:
+    """Let compiled code read this field through a reference."""
+    _add_all_fields(reference_class)
+
+
+@cache
+def _add_all_fields(reference_class: Any) -> None:
+    class Fields(_core.typing.templates.AttributeTemplate):  # type: ignore[misc]
+        key = reference_class
+
+        def generic_resolve(self, reference: Any, field: str) -> Any:
+            return reference.field_type(field)
+
+    def read(context: Any, builder: Any, reference: Any, pointer: Any, field: str) -> Any:
+        value = builder.load(reference.field_address(builder, pointer, field))
+        # A tuple never changes, and knowing so lets LLVM lift the read out of loops.
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
+    _numba.extending.infer_getattr(Fields)
+    _numba.extending.lower_getattr_generic(reference_class)(read)
+
+
+def _plain(kind: Any) -> Any:
+    if isinstance(kind, _core.types.BaseNamedTuple):
+        return _core.types.BaseTuple.from_types(list(map(_plain, kind)), kind.instance_class)
+    return _core.types.unliteral(kind)
+
+
+class _Cache(_core.caching.NullCache):  # type: ignore[misc]
+    """One file for each signature and processor."""
+
+    def __init__(self, stem: Path) -> None:
+        self._stem = stem
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        code = disk_cache.read(self._entry(signature, context.codegen()))
+        return None if code is None else _core.compiler.CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # which are addresses in this process
+            disk_cache.write(self._entry(signature, result.codegen), _core.serialize.dumps(result._reduce()))
+
+    def _entry(self, signature: Any, codegen: Any) -> Path:
+        arguments, _ = _core.sigutils.normalize_signature(signature)
+        return disk_cache.entry_for(self._stem, list(map(str, arguments)), codegen.magic_tuple())
+
+
+class _NotLoaded:
+    """Numba's code generator, for a function that is never loaded and so has no environment to set."""
+
+    def __init__(self, codegen: Any) -> None:
+        self._codegen = codegen
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
+
+    def set_env(self, name: str, environment: object) -> None:
+        pass
+
+
+class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Numba would optimise a function and generate its machine code together with all that it calls, and so
+    work a deep call tree over once for each level.
+    """
+
+    _shared_module: Any
+
+    @property
+    def codegen(self) -> _NotLoaded:
+        return _NotLoaded(self._codegen)
+
+    def add_llvm_module(self, module: Any) -> None:
+        for function in module.functions:
+            # Left to itself LLVM would copy the whole search into each of its callers.
+            if not function.is_declaration and b"alwaysinline" not in b" ".join(function.attributes):
+                function.add_function_attribute("noinline")
+                # The loops are a few turns long: unrolling them takes time and saves none.
+                function.add_function_attribute("optsize")
+        super().add_llvm_module(module)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """Only an entry point asks, so each function is linked once and not once for each way to it."""
+        if self._shared_module is None:
+            whole = self._final_module.clone()
+            # LLVM takes from a module only what is already called, so callers come first.
+            for library in reversed(list(TopologicalSorter(self._calls({})).static_order())[:-1]):
+                is_ours = isinstance(library, _LinkedOnly)
+                module = library._final_module if is_ours else library._get_module_for_linking()
+                whole.link_in(module, preserve=True)
+            for function in whole.functions:
+                if not function.is_declaration and function.linkage.name == "external":
+                    function.linkage = "linkonce_odr"  # so that it is dropped once inlined
+            self._shared_module = whole
+        return self._shared_module
+
+    def _calls(self, found: dict[Any, list[Any]]) -> dict[Any, list[Any]]:
+        found[self] = self._linking_libraries
+        for library in self._linking_libraries:
+            if isinstance(library, _LinkedOnly) and library not in found:
+                library._calls(found)
+        return found
+
+
+class _InnerCompiler(_core.compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+class _EntryCompiler(_core.compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        # The compiler keeps millions of objects, which the collector would go through again and again.
+        usual = gc.get_threshold()
+        gc.set_threshold(200_000, *usual[1:])
+        try:
+            return super().compile_extra(function)
+        finally:
+            gc.set_threshold(*usual)
