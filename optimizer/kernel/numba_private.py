@@ -114,14 +114,14 @@ class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
     def codegen(self) -> _NotLoaded:
         return _NotLoaded(self._codegen)
 
-    def add_llvm_module(self, module: Any) -> None:
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
             # Left to itself LLVM would copy the whole search into each of its callers.
-            if not function.is_declaration and b"alwaysinline" not in b" ".join(function.attributes):
-                function.add_function_attribute("noinline")
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
                 # The loops are a few turns long: unrolling them takes time and saves none.
-                function.add_function_attribute("optsize")
-        super().add_llvm_module(module)
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
 
     def finalize(self) -> None:
         self._finalized = True
