@@ -138,6 +138,7 @@ class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
             for function in whole.functions:
                 if not function.is_declaration and function.linkage.name == "external":
                     function.linkage = "linkonce_odr"  # so that it is dropped once inlined
+            whole.verify()  # LLVM may abort on faulty code, or let it pass in the probe
             self._shared_module = whole
         return self._shared_module
 
