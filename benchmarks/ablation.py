@@ -11,14 +11,14 @@ from benchmarks.days import Day
 from benchmarks.harness import options, print_table, run_parallel
 from benchmarks.routing import Reference
 from optimizer.budget import Budget
-from optimizer.swarm import Parameters, solve
+from optimizer.parameters import DEFAULT
+from optimizer.swarm import solve
 from scenarios import load_scenario
 from scenarios.drills import drill_path
 from scenarios.routing.reader import read_instance
 from sim.runner.routing import to_problem
 from sim.settings import Settings
 
-DEFAULT = Parameters()
 VARIANTS = {
     "Default": DEFAULT,
     "No swarm moves": replace(DEFAULT, own_acceleration=0, leader_acceleration=0),

@@ -10,7 +10,7 @@ from optimizer.problem import Problem
 
 GENERATIONS = 24
 _MIN_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
-_STEPS_PER_SECOND = 40_000  # a guess that sizes the swarm under a time limit, and covers for a still clock
+_STEPS_PER_SECOND = 80_000  # a guess that sizes the swarm under a time limit, and covers for a still clock
 _MAX_STEPS_PER_SECOND = 1e9  # more than any machine does, so it never overrules a true clock
 
 
@@ -62,17 +62,17 @@ class Generation(NamedTuple):
     ends: float
 
 
-def generations(budget: Budget, started: float) -> Iterator[Generation]:
-    """Yield generations until the budget is spent.
+def generations(budget: Budget, started: float, count: int = GENERATIONS) -> Iterator[Generation]:
+    """Yield about `count` generations, until the budget is spent.
 
     A time limit counts from `started`, a reading of the budget's clock, and each generation must be carried
     out before the next is asked for.
     """
     if budget.seconds is not None:
-        yield from _by_the_clock(budget.clock, started + budget.seconds)
+        yield from _by_the_clock(budget.clock, started + budget.seconds, count)
         return
     steps = budget.steps
-    count = min(GENERATIONS, ceil(steps / _MIN_STEPS))
+    count = min(count, ceil(steps / _MIN_STEPS))
     for index in range(count):
         yield Generation(
             steps * (index + 1) // count - steps * index // count, index / count, (index + 1) / count
@@ -90,11 +90,11 @@ def time_after(steps: float, before: float, reading: float, expected: float = 0.
     return max(reading, before + steps / _MAX_STEPS_PER_SECOND)
 
 
-def _by_the_clock(clock: Callable[[], float], deadline: float) -> Iterator[Generation]:
+def _by_the_clock(clock: Callable[[], float], deadline: float, count: int) -> Iterator[Generation]:
     begun = now = clock()
     span, steps, expected = deadline - begun, 100, 0.0
     while now + expected < deadline and steps > 0:
         yield Generation(steps, (now - begun) / span, (now + expected - begun) / span)
         before, now = now, time_after(steps, now, clock(), expected)
-        expected = min(span / GENERATIONS, 0.8 * (deadline - now))
+        expected = min(span / count, 0.8 * (deadline - now))
         steps = int(min(10 * steps, steps * expected / max(now - before, 1e-9)))

@@ -66,6 +66,7 @@ def encode_problem(problem: Problem) -> Model:
         stops=stops,
         depots=sites,
         trucks=trucks,
+        classes=np.flatnonzero(trucks["previous_in_class"] == NONE),
         minutes=forward,
         minutes_back=forward if np.array_equal(forward, backward) else backward,
         km=_leg_table([legs.km for legs in problem.roads], order),
@@ -305,12 +306,12 @@ def _trucks(
     vehicles, has_roles = problem.vehicles, roles.any()
     first: dict[tuple[Vehicle, bytes], int] = {}
     latest: dict[tuple[Vehicle, bytes], int] = {}
-    classes, previous = [], []
+    classes, previous, following = [], [], np.full(len(vehicles) + 1, NONE)
     for index, vehicle in enumerate(vehicles):
         key = vehicle, roles[:, index].tobytes() if has_roles else b""
         classes.append(first.setdefault(key, index))
         previous.append(latest.get(key, NONE))
-        latest[key] = index
+        following[previous[-1]] = latest[key] = index
     return _table(
         TRUCK,
         vehicles,
@@ -326,6 +327,7 @@ def _trucks(
         breakdowns=periods.ranges(v.breakdowns for v in vehicles),
         vehicle_class=classes,
         previous_in_class=previous,
+        next_in_class=following[:-1],
     )
 
 

@@ -13,6 +13,7 @@ from optimizer.kernel.iteration import iterate
 from optimizer.kernel.layout import (
     ITERATION,
     NONE,
+    Flags,
     Ints,
     Model,
     PackedSolution,
@@ -21,9 +22,6 @@ from optimizer.kernel.layout import (
     new_work,
 )
 from optimizer.plan import Score
-
-_NO_FOCUS = np.zeros(0, np.int64)
-
 
 HIGHEST_PRESSURE = 1e7
 
@@ -84,7 +82,7 @@ class Iteration:
 
     `layout.ITERATION` explains the numbers. `leader` is gbest, and None means the particle's own best. With
     `clustered`, the repair loads each stop at its nearest depot. The first steps ruin around the stops in
-    `focus`.
+    `focus`. The routes of the trucks that are `held` stay as they are.
     """
 
     steps: int = 0
@@ -98,6 +96,7 @@ class Iteration:
     construct: float = 0.0
     finish: bool = False
     focus: Ints | None = None
+    held: Flags | None = None
 
 
 def solution_distance(one: PackedSolution, other: PackedSolution) -> float:
@@ -119,6 +118,7 @@ class Workspace:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.state, self.accepted, self.work = new_state(model), new_state(model), new_work(model)
+        self._by_place = np.argsort(model.stops["place"][: len(model.neighbours)], kind="stable")
 
     def configure(self, weights: Weights, rng: np.random.Generator) -> None:
         """Set the kernel's objective to `weights`, and seed its random numbers from `rng`."""
@@ -137,14 +137,23 @@ class Workspace:
         """Move the particle's position in place, and return the best solution that it met."""
         self.configure(particle.weights, particle.rng)
         self.work.settings[0]["clustered"] = iteration.clustered
+        self.work.marks["is_held"][:-1] = False if iteration.held is None else iteration.held
         record = np.array([tuple(getattr(iteration, name) for name in ITERATION.names or ())], ITERATION)
-        focus = _NO_FOCUS if iteration.focus is None else iteration.focus
-        best = new_solution(self.model)
+        seeds, best = self._seeds(particle, iteration), new_solution(self.model)
         guides = particle.best, iteration.leader or particle.best
         iterate(
-            self.model, self.state, self.accepted, self.work, record, focus, particle.position, *guides, best
+            self.model, self.state, self.accepted, self.work, record, seeds, particle.position, *guides, best
         )
         return best
+
+    def _seeds(self, particle: Particle, iteration: Iteration) -> Ints:
+        """After the focus, all its stops in order of place, which keeps the work in the processor's cache."""
+        is_free = ~self.work.marks["is_held"][particle.position.trucks]
+        seeds: Ints = self._by_place[is_free[self._by_place]]
+        seeds = np.roll(seeds, particle.rng.integers(len(seeds) + 1))
+        if iteration.focus is None or not len(iteration.focus):
+            return seeds
+        return np.concatenate([iteration.focus[is_free[iteration.focus]], np.resize(seeds, iteration.steps)])
 
 
 class ParticlePool:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from optimizer.budget import Budget, Generation, generations
+from optimizer.budget import GENERATIONS, Budget, Generation, generations
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
-from optimizer.kernel.layout import NEVER, Ints, Model, PackedSolution, new_solution
+from optimizer.halves import can_halve, joined, may_be_halved, second_half
+from optimizer.kernel.layout import NEVER, Flags, Ints, Model, PackedSolution, new_solution
+from optimizer.parameters import DEFAULT, Parameters
 from optimizer.pareto import Archive, Preference, weakly_dominates
 from optimizer.particle import HIGHEST_PRESSURE, Iteration, Particle, ParticlePool, Weights, solution_distance
 from optimizer.plan import Plan, Score
@@ -18,36 +20,9 @@ from optimizer.search import Solution, WarmStart
 
 _TIE_BREAK = 1e-4  # the least weight that either objective has
 _EXPLORERS = 2
+_FEWEST_STEPS = 5  # that are worth taking an explorer up for
 _FEW_VISITS = 40
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """The tuning of the swarm. One set serves every problem; the ablation benchmark turns parts off."""
-
-    archive_size: int = 30
-    leaders: float = 0.1  # the least crowded share of the archive
-    inertia: tuple[float, float] = (0.9, 0.4)  # at the start and at the end
-    own_acceleration: float = 0.005
-    leader_acceleration: float = 0.02
-    mutation_size: float = 0.2  # the largest share of the stops
-    steps_per_mutation: float = 100.0  # that an iteration needs for each stop that mutation moves
-    mutation_decay: float = 4.0
-    hottest: float = 2.0  # annealing temperatures, as shares of a plan's mean value for a leg
-    warm_hottest: float = 0.35
-    short_hottest: float = 0.1  # for a single particle, which has too few steps to undo much
-    coldest: float = 0.09
-    quench: float = 0.08  # the last share of the search, in which the temperature falls to a tenth of that
-    steps_per_focus: float = 60.0  # ruins around each stop that the news touched
-    focus_share: float = 0.8  # of an iteration's steps, at most
-    steps_per_stop: float = 500.0  # that each pair of particles needs
-    scouting: float = 0.12  # the share of the steps that explorers spend far from the preferred plan
-    # Where there are tanks, what a unit of shortage counts for at the start and before the quench, in units
-    # of the cost of delivering it. Low values let the search cross plans that are a little short.
-    pressure: tuple[float, float] = (30.0, 3000.0)
-    urgencies: tuple[float, ...] = (0.3, 0.6, 1.0, 1.0, 1.5, 2.0, 3.0)  # of the plans built in order of time
-    local_search: bool = True
-    clustering: bool = True
+_GENERATIONS = 10, 400  # the fewest and the most
 
 
 def solve(
@@ -59,7 +34,7 @@ def solve(
     warm: WarmStart | None = None,
     threads: int = 1,
     progress: Callable[[float], None] = lambda share: None,
-    parameters: Parameters = Parameters(),
+    parameters: Parameters = DEFAULT,
 ) -> Solution:
     """Search with IMOPSO for the Pareto front of cost and delivery time, hardest around the preferred plan.
 
@@ -71,16 +46,12 @@ def solve(
         return Solution((nothing,), ())
     started = budget.clock()
     model = encode_problem(problem)
-    # Particles come in pairs, so that two threads share them evenly.
-    pairs = int(np.clip(budget.expected_steps / parameters.steps_per_stop / max(1, len(problem.stops)), 1, 4))
-    # A step with tanks is so slow that a short search has only enough of them for one.
-    is_short = (
-        problem.stations and len(model.stops) > _FEW_VISITS and (budget.seconds or 0) < len(model.stops) / 10
-    )
     with ParticlePool(model, threads) as pool:
-        swarm = _Swarm(model, pool, parameters, None if problem.cost_only else prefer)
-        swarm.start(1 if is_short else 2 * pairs, np.random.default_rng(seed), warm)
-        for generation in generations(budget, started) if problem.stops else ():
+        is_long = budget.expected_steps >= parameters.halving_steps
+        swarm = _Swarm(model, pool, parameters, None if problem.cost_only else prefer, in_halves=is_long)
+        swarm.start(_size(model, budget, parameters), np.random.default_rng(seed), warm)
+        count = _generation_count(model, budget, parameters)
+        for generation in generations(budget, started, count) if problem.stops else ():
             swarm.advance(generation)
             progress(generation.ends)
         swarm.finish()
@@ -95,6 +66,25 @@ def load_kernel() -> None:
     """Compile the kernel or read it from the cache, so that no timed search has to."""
     zeros = np.zeros((1, 1))
     solve(Problem(zeros, zeros, (), (Depot(0),), ()), Budget(0), np.random.SeedSequence(0))
+
+
+def _size(model: Model, budget: Budget, parameters: Parameters) -> int:
+    """How many plans the budget can anneal: a power of two, so that threads share them evenly."""
+    visits, orders = len(model.stops), max(1, len(model.neighbours))
+    # A step with tanks is so slow that a short search has only enough of them for one.
+    if model.rules[0]["tanks"] and visits > _FEW_VISITS and (budget.seconds or 0) < visits / 10:
+        return 1
+    affordable = max(1.0, budget.expected_steps / orders**2 / parameters.steps_per_pair)
+    fewest = 1 if may_be_halved(model) else 2
+    return min(max(fewest, 1 << int(np.log2(affordable))), parameters.most_particles)
+
+
+def _generation_count(model: Model, budget: Budget, parameters: Parameters) -> int:
+    """Halves need new borders often, but each generation takes the time of some steps for each stop."""
+    if model.rules[0]["tanks"]:
+        return GENERATIONS
+    steps = parameters.generation_steps * len(model.neighbours) + 1000
+    return int(np.clip(budget.expected_steps / steps, *_GENERATIONS))
 
 
 def _typical_trip(model: Model) -> tuple[Score, float]:
@@ -119,25 +109,33 @@ def _typical_trip(model: Model) -> tuple[Score, float]:
 
 
 class _Swarm:
-    """The core particles' weights lie close to the preference.
+    """The core particles' weights are those of the preference.
 
     Explorers draw new weights each generation, and so spread the front.
     """
 
     def __init__(
-        self, model: Model, pool: ParticlePool, parameters: Parameters, prefer: Preference | None
+        self,
+        model: Model,
+        pool: ParticlePool,
+        parameters: Parameters,
+        prefer: Preference | None,
+        *,
+        in_halves: bool,
     ) -> None:
         self._model, self._pool, self._parameters, self._prefer = model, pool, parameters, prefer
-        self._start_temperature, self._cost_of_a_minute = parameters.hottest, 1.0
         self._focus, self._focus_steps = np.zeros(0, np.int64), 0
         self._pressure, self._typical = HIGHEST_PRESSURE, _typical_trip(model)
         self._has_tanks = bool(model.rules[0]["tanks"])
+        self._start_temperature = parameters.tanks_hottest if self._has_tanks else parameters.hottest
+        self._cost_of_a_minute, self._size, self._in_halves = 1.0, 0, in_halves
         self._explorers: list[Particle] = []
         self.core: list[Particle] = []
         self.archive: Archive[PackedSolution] = Archive(parameters.archive_size)
 
     def start(self, size: int, rng: np.random.Generator, warm: WarmStart | None) -> None:
         """Build or repair the first plans. Warm particles start from the best for their weights."""
+        self._size = size
         if warm is None:
             starts = [new_solution(self._model) for _ in range(size)]
         else:
@@ -145,10 +143,10 @@ class _Swarm:
             self._start_temperature = self._parameters.warm_hottest
             self._focus = np.array(warm.focus, np.int64)
             self._focus_steps = int(self._parameters.steps_per_focus * len(warm.focus))
-        if size == 1:
+        if size == 1 and self._has_tanks:
             self._start_temperature = self._parameters.short_hottest
         first_particles = [
-            Particle(self._weights(self._time_share(0)), rng.spawn(1)[0], solution, solution)
+            Particle(self._weights(self._time_share), rng.spawn(1)[0], solution, solution)
             for solution in starts
         ]
         repair = Iteration(clustered=warm is None and self._parameters.clustering)
@@ -173,7 +171,7 @@ class _Swarm:
         if min(typical.cost, typical.minutes) > 0:
             self._cost_of_a_minute = typical.cost / typical.minutes
         for index in range(size):
-            weights = self._weights(self._time_share(index / size))
+            weights = self._weights(self._time_share)
             start = repaired[index] if warm is None else self._best_for(weights)
             if self._has_tanks:  # an efficient plan that is a little short is easier to mend than the reverse
                 first = weights.under(self._parameters.pressure[0], *self._typical)
@@ -186,25 +184,60 @@ class _Swarm:
         if self._has_tanks:
             self._press(generation)
         # Exploring is worth more once the archive is good.
-        exploring = (
-            self._parameters.scouting * (generation.begins + generation.ends) if self._explorers else 0.0
-        )
-        steps = round(generation.steps * (1 - exploring) / len(self.core))
-        iterations = [self._iteration(particle, generation, steps) for particle in self.core]
-        for index, explorer in enumerate(self._explorers):
-            self._restart(explorer, at_far_end=index == 0)
-            iterations.append(
-                self._iteration(explorer, generation, round(generation.steps * exploring / _EXPLORERS))
-            )
-        particles = self.core + self._explorers
-        for particle, found in zip(particles, self._pool.iterate(particles, iterations), strict=True):
-            score, best_score = score_of(found), score_of(particle.best)
-            ranks = [
-                particle.weights.rank(each, weighs_service=self._has_tanks) for each in (score, best_score)
+        exploring = 3 * self._parameters.scouting * generation.ends**2 if self._explorers else 0.0
+        steps, first = round(generation.steps * (1 - exploring) / len(self.core)), self.core[0]
+        particles, held = list(self.core), None
+        if len(self.core) == 1 and self._in_halves and can_halve(self._model, first.position):
+            particles.append(replace(first, rng=first.rng.spawn(1)[0], position=deepcopy(first.position)))
+            held = second_half(self._model, first.position, first.rng)
+            iterations = [
+                replace(self._iteration(particle, generation, steps // 2), held=own)
+                for particle, own in zip(particles, (held, ~held), strict=True)
             ]
-            if ranks[0] < ranks[1] or (weakly_dominates(score, best_score) and not self._has_tanks):
-                particle.best = found
-            self.archive.add(score, found)
+        else:
+            iterations = [self._iteration(particle, generation, steps) for particle in particles]
+        steps = round(generation.steps * exploring / _EXPLORERS)
+        for index, explorer in enumerate(self._explorers if steps >= _FEWEST_STEPS else ()):
+            self._restart(explorer, at_far_end=index == 0)
+            particles.append(explorer)
+            iterations.append(self._iteration(explorer, generation, steps))
+        found = self._pool.iterate(particles, iterations)
+        for particle, solution in zip(particles, found, strict=True):
+            self._remember(particle, solution)
+        if held is not None:
+            self._join(first, particles[1], found[:2], held)
+        elif not self._has_tanks:
+            self._select(generation, found)
+
+    def _remember(self, particle: Particle, found: PackedSolution) -> None:
+        score, best_score = score_of(found), score_of(particle.best)
+        ranks = [particle.weights.rank(each, weighs_service=self._has_tanks) for each in (score, best_score)]
+        if ranks[0] < ranks[1] or (weakly_dominates(score, best_score) and not self._has_tanks):
+            particle.best = found
+        self.archive.add(score, found)
+
+    def _join(self, first: Particle, second: Particle, found: list[PackedSolution], held: Flags) -> None:
+        """Give the first particle the work of both halves, or of the better one if they are in conflict."""
+        (both,) = self._pool.iterate(
+            [replace(first, position=joined(found[0], found[1], held))], [Iteration()]
+        )
+        ranks = [first.weights.rank(score_of(solution)) for solution in (*found, both)]
+        if ranks[2][:-1] <= min(ranks)[:-1]:
+            first.position = joined(first.position, second.position, held)
+        elif ranks[1] < ranks[0]:
+            first.position = second.position
+        self._remember(first, found[1])
+        self._remember(first, both)
+
+    def _select(self, generation: Generation, found: list[PackedSolution]) -> None:
+        """Halve the swarm from time to time, so that the best plans get the last steps."""
+        fewest = 1 if can_halve(self._model, found[0]) else 2
+        times = np.linspace(*self._parameters.selection, max(0, self._size // fewest).bit_length())[1:]
+        if (size := self._size >> int(np.count_nonzero(times <= generation.ends))) < len(self.core):
+            ranks = [self.core[0].weights.rank(score_of(solution)) for solution in found[: len(self.core)]]
+            self.core = [
+                self.core[index] for index in sorted(range(len(ranks)), key=ranks.__getitem__)[:size]
+            ]
 
     def finish(self) -> None:
         """Replace each plan of the front by the same with its ties settled, if it can have any."""
@@ -226,10 +259,10 @@ class _Swarm:
             if self._pressure == HIGHEST_PRESSURE and not was_highest and index == 1:
                 particle.position = deepcopy(self._best_for(particle.weights))
 
-    def _time_share(self, rank: float) -> float:
-        """The weight of time for the core particle at `rank`, from 0 to 1."""
-        away = 0.2 * rank**2
-        return 1 - away if self._prefer == "time" else 0.5 + away if self._prefer == "balanced" else away
+    @property
+    def _time_share(self) -> float:
+        """The weight of time for the core particles."""
+        return {"time": 1.0, "balanced": 0.5}.get(self._prefer or "", 0.0)
 
     def _weights(self, time_share: float) -> Weights:
         if self._prefer is None:

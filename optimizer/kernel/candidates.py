@@ -1,5 +1,7 @@
 """List the places in one truck's route where a stop might go, each with a lower bound on what it adds."""
 
+import numpy as np
+
 from optimizer.kernel.inventory import allocate, transfer_change
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import CARRIES, INFEASIBLE, NEVER, NONE, Model, State, Work
@@ -68,9 +70,14 @@ def list_candidates(
     closes, ready = site.closes + grace, site.opens + site.service_minutes - grace
     gaps, to_stop = state.gaps[truck], model.minutes_back[spec.rows + site.place]
     from_stop = model.minutes[spec.rows + site.place]
-    for position in range(route.length + 1):
-        gap = gaps[position]
-        there, onward = to_stop[gap.source], from_stop[gap.target]
+    first, last = 0, route.length
+    while first < last and ready > gaps[first].on_time:  # both times rise along a route
+        first += 1
+    for position in range(first, last + 1):
+        gap = gaps[np.uint64(position)]  # unsigned indices spare Numba a test
+        if gap.leave > closes:
+            break
+        there, onward = to_stop[np.uint64(gap.source)], from_stop[np.uint64(gap.target)]
         if (
             (there + onward - gap.leg > longest)
             | (gap.leave + there > closes)

@@ -1,5 +1,6 @@
 """A particle's move toward a guide (pbest or gbest): copy the guide's routes in one part of the map."""
 
+from optimizer.kernel.fleet import is_held
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, PackedSolution, State, Work
 from optimizer.kernel.routes import build_route
@@ -25,6 +26,11 @@ def inherit_routes(
             continue
         work.marks[guide_truck].copied = True
         receiver = _most_similar_truck(model, state, work, guide, guide_truck)
+        for index in range(guide.starts[guide_truck], guide.starts[guide_truck + 1]):
+            if guide.nodes[index] >= 0 and is_held(state, work, guide.nodes[index]):
+                receiver = NONE
+        if receiver == NONE:
+            break
         work.marks[receiver].copies_from = guide_truck
         mark_route(state, work, receiver)
         for index in range(guide.starts[guide_truck], guide.starts[guide_truck + 1]):
@@ -54,12 +60,10 @@ def _most_similar_truck(
     model: Model, state: State, work: Work, guide: PackedSolution, guide_truck: int
 ) -> int:
     """The free truck of the same class that gives up least by taking the route of `guide_truck`."""
-    chosen, most = guide_truck, -len(model.stops) - 1
-    for truck in range(len(model.trucks)):
-        if (
-            model.trucks[truck].vehicle_class == model.trucks[guide_truck].vehicle_class
-            and work.marks[truck].copies_from == NONE
-        ):
+    chosen, most = NONE, -len(model.stops) - 1
+    truck = model.trucks[guide_truck].vehicle_class
+    while truck != NONE:
+        if work.marks[truck].copies_from == NONE and not work.marks[truck].is_held:
             shared = 0
             for position in range(state.routes[truck].length):
                 node = state.nodes[truck, position]
@@ -67,4 +71,5 @@ def _most_similar_truck(
                     shared += 1 if guide.trucks[node] == guide_truck else 0 if work.is_pending[node] else -1
             if shared > most:
                 chosen, most = truck, shared
+        truck = model.trucks[truck].next_in_class
     return chosen

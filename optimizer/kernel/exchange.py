@@ -1,10 +1,14 @@
 """Moves of whole trips, which stop-by-stop insertion cannot make: to another truck, or another depot."""
 
+from optimizer.kernel.fleet import is_held, some_idle_truck, some_truck
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Ints, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.routes import build_route
 from optimizer.kernel.ruin import mark_route, remove_marked
+
+NEIGHBOURS = 40
+NEAR_PARTNER, IDLE_PARTNER = 0.4, 0.5  # chances, tried in this order
 
 
 @compiled
@@ -16,21 +20,21 @@ def exchange_trips(model: Model, state: State, work: Work, seed: int) -> bool:
     """
     placed = state.placed[seed]
     if placed.truck == NONE or placed.aboard:
-        return False
-    one, other = placed.truck, random_index(work.rng, len(model.trucks))
-    if model.trucks[one].alliance != model.trucks[other].alliance:
-        return False
-    loading = state.gaps[one, placed.position].first_stop - 1
-    new_depot = random_index(work.rng, len(model.depots))
-    if uniform(work.rng) < 0.25:
-        other = one
-    elif uniform(work.rng) < 0.7:
-        new_depot = placed.depot
-    if other == one and new_depot == placed.depot:
-        return False
+        return True
+    one, other, new_depot = placed.truck, _partner(model, state, work, seed), placed.depot
+    spec, loading = model.trucks[one], state.gaps[one, placed.position].first_stop - 1
+    if not spec.single_trip:
+        other = one if uniform(work.rng) < 0.25 else other
+        if other == one or uniform(work.rng) < 0.3:
+            new_depot = random_index(work.rng, len(model.depots))
+    if other == NONE or spec.alliance != model.trucks[other].alliance:
+        return True
+    is_alike = other == one or (spec.single_trip and spec.vehicle_class == model.trucks[other].vehicle_class)
+    if is_alike and new_depot == placed.depot:
+        return True
     opens = _trip_time(state, one, loading)
     closes, span = opens, uniform(work.rng)
-    if span < 0.25:
+    if span < 0.25 or spec.single_trip:
         opens, closes = -NEVER, NEVER
     elif span < 0.45:
         closes = NEVER
@@ -51,6 +55,20 @@ def exchange_trips(model: Model, state: State, work: Work, seed: int) -> bool:
     return other == one or build_route(
         model, state, work, other, work.proposed[1], 0, second, state.amounts, True, True
     )
+
+
+@inlined
+def _partner(model: Model, state: State, work: Work, seed: int) -> int:
+    """The truck of a neighbour, or an idle one, or any. It may be NONE."""
+    if uniform(work.rng) < NEAR_PARTNER:
+        rank = random_index(work.rng, min(NEIGHBOURS, len(model.neighbours)))
+        near = model.neighbours[model.stops[seed].order, rank]
+        if state.placed[near].truck not in (NONE, state.placed[seed].truck) and not is_held(
+            state, work, near
+        ):
+            return int(state.placed[near].truck)
+    idle = some_idle_truck(model, work) if uniform(work.rng) < IDLE_PARTNER else NONE
+    return some_truck(model, work) if idle == NONE else idle
 
 
 @inlined

@@ -1,6 +1,7 @@
 """Keep a route's price, and the summaries that bound an insertion into it, up to date."""
 
 from optimizer.kernel.bays import book, latest_loading, release
+from optimizer.kernel.fleet import note_use
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
 from optimizer.kernel.schedule import time_route
@@ -37,6 +38,7 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
     route.value = weighted(work, timing.cost, timing.minutes)
     route.leaves = timing.first_departure < NEVER
     route.end = timing.end
+    note_use(model, state, work, truck)
     not_before = -NEVER if rules.uneven else timing.end - shift
     least_lateness, start_by, busy = _forward_pass(model, state, truck, not_before)
     _backward_pass(model, state, truck, start_by + shift)

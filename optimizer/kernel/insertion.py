@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 from optimizer.kernel.candidates import OUT_OF_CLUSTER, list_candidates, price_supplies
 from optimizer.kernel.compartments import fits_trip
+from optimizer.kernel.fleet import rank_far_trucks, rank_trucks
 from optimizer.kernel.gaps import record_timing
 from optimizer.kernel.inventory import allocate, record_delivery
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import BARRED, INFEASIBLE, NONE, Model, State, Work
-from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.rng import uniform
 from optimizer.kernel.schedule import time_route
 from optimizer.kernel.timing import Timing, infeasible, weighted
 from optimizer.kernel.undo_log import touch
 from optimizer.problem import TOLERANCE
 
-NEAR_STOPS = 20  # the trucks of this many neighbours are tried, and idle ones
-FAR_TRUCKS = 3  # and this many more; the rest only if those have no room
+FAR_TRUCKS = 3  # that are tried besides the near and the idle ones; the rest only if those have no room
 
 
 class Choice(NamedTuple):
@@ -36,25 +36,26 @@ class Choice(NamedTuple):
 
 
 @compiled
-def insert(model: Model, state: State, work: Work, stop: int, new_trip_truck: int) -> bool:
-    """Insert the unplaced stop where it adds least, and return False if it fits nowhere.
+def insert(model: Model, state: State, work: Work, stop: int, new_trip_truck: int, limit: float) -> bool:
+    """Insert the unplaced stop where it adds least, and return False if that is not under `limit`.
 
     Unless `new_trip_truck` is NONE, only a new trip of that truck is tried.
     """
     price_supplies(model, state, work, stop)
-    best = Choice(INFEASIBLE, NONE, NONE, NONE, infeasible())
-    if new_trip_truck == NONE:
-        likely, count = rank_trucks(model, state, work, stop)
+    best, join = Choice(min(limit, INFEASIBLE), NONE, NONE, NONE, infeasible()), new_trip_truck == NONE
+    if join:
+        count = rank_far_trucks(work, rank_trucks(model, state, work, stop), FAR_TRUCKS)
     else:
-        work.ranked[0], likely, count = new_trip_truck, 1, 1
-    for index in range(count):
-        truck = work.ranked[index]
-        if index == likely and best.price < OUT_OF_CLUSTER:
-            break
+        work.ranked[0], count = new_trip_truck, 1
+    index = 0
+    while index < count:
+        truck, index = work.ranked[index], index + 1
         if may_serve(model, truck, stop):
-            list_candidates(model, state, work, stop, truck, best.price, new_trip_truck == NONE)
+            list_candidates(model, state, work, stop, truck, best.price, join)
             if work.counts[0].candidates > 0:
                 best = _price_candidates(model, state, work, stop, truck, best)
+        if index == count and join and best.price >= OUT_OF_CLUSTER:
+            count = rank_far_trucks(work, count, len(model.trucks))
     if best.truck == NONE:
         return False
     source = state.gaps[best.truck, best.gap].depot if best.depot == NONE else best.depot
@@ -69,39 +70,6 @@ def may_serve(model: Model, truck: int, stop: int) -> bool:
     site = model.stops[stop]
     is_barred = model.rules[0].barred and model.roles[site.order, truck] & BARRED != 0
     return bool(model.trucks[truck].alliance == site.alliance and not is_barred)
-
-
-@compiled
-def rank_trucks(model: Model, state: State, work: Work, stop: int) -> tuple[int, int]:
-    """Fill `work.ranked`. Returns how many trucks are likely, and how many there are to try in all."""
-    ranked = work.ranked
-    marks = work.marks
-    neighbours = model.neighbours[model.stops[stop].order]
-    trucks = len(model.trucks)
-    work.counts[0].insertions += 1
-    stamp, likely = work.counts[0].insertions, 0
-    for rank in range(1, min(NEAR_STOPS + 1, len(neighbours))):
-        visit = neighbours[rank]
-        while visit != NONE:
-            truck = state.placed[visit].truck
-            truck = trucks if truck == NONE else truck
-            ranked[likely] = truck
-            likely += (marks[truck].ranked_for != stamp) & (truck < trucks)
-            marks[truck].ranked_for = stamp
-            visit = model.stops[visit].next_visit if model.rules[0].divisible else NONE
-    far, truck = trucks + 1, random_index(work.rng, trucks)
-    for _ in range(trucks):
-        truck = truck + 1 if truck + 1 < trucks else 0
-        previous_in_class = model.trucks[truck].previous_in_class
-        if state.routes[truck].length == 0:  # of a class, only the first idle truck is tried
-            ranked[likely] = truck
-            likely += previous_in_class == NONE or state.routes[previous_in_class].length > 0
-        elif marks[truck].ranked_for != stamp:
-            ranked[far] = truck
-            far += 1
-    for index in range(trucks + 1, far):
-        ranked[likely + index - trucks - 1] = ranked[index]
-    return likely + FAR_TRUCKS, likely + far - trucks - 1
 
 
 @compiled

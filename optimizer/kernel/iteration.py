@@ -7,58 +7,47 @@ import math
 from optimizer.kernel.by_reference import by_reference
 from optimizer.kernel.construction import append_trips
 from optimizer.kernel.crossover import inherit_routes
-from optimizer.kernel.exchange import exchange_trips
 from optimizer.kernel.finish import finish
-from optimizer.kernel.jit import compiled, entry_point, inlined
+from optimizer.kernel.fleet import is_held
+from optimizer.kernel.jit import compiled, entry_point
 from optimizer.kernel.layout import NONE, Ints, Model, PackedSolution, Records, State, Work
+from optimizer.kernel.moves import mutate, ruin
 from optimizer.kernel.recreate import recreate
 from optimizer.kernel.refill import reshare
-from optimizer.kernel.rng import random_index, uniform
+from optimizer.kernel.rng import uniform
 from optimizer.kernel.routes import add_departures, pack, unpack
 from optimizer.kernel.ruin import (
-    mark_debt,
-    mark_orders,
-    mark_route,
     mark_short_deliveries,
-    mark_strings,
     remove_marked,
     some_visit,
 )
 from optimizer.kernel.small_drops import remove_small_drops
 from optimizer.kernel.timing import weighted
-from optimizer.kernel.undo_log import end_step, enqueue, is_better, keep_if_better
+from optimizer.kernel.undo_log import end_step, is_better, keep_if_better
 from optimizer.problem import TOLERANCE
 
-RUIN_SIZE = 10.0
-RUIN_SIZE_WITH_TANKS = 4.0  # each insertion then costs far more
-WHOLE_ORDERS = 0.5  # the share of the removed stops that take the other visits of their order along
-# Shares of the steps; the rest remove strings.
-EXCHANGE = 0.12
-ROUTE_REMOVAL = 0.01
-DEBT_REMOVAL = 0.05
-RANDOM_REMOVAL = 0.05
-RESHARE = 0.25  # where orders may come in any parts
+RESHARE = 0.25  # the share of the steps that move volume, where orders may come in any parts
 
 
 @entry_point
 def iterate(
-    model: Model, state: State, accepted: State, work: Work, iteration: Records, focus: Ints,
+    model: Model, state: State, accepted: State, work: Work, iteration: Records, seeds: Ints,
     position: PackedSolution, own_best: PackedSolution, leader: PackedSolution, best: PackedSolution,
 ) -> None:  # fmt: skip
     """Move `position` as the one record in `iteration` says, and write the best solution met into `best`.
 
-    The first steps ruin around the stops in `focus`. `state` and `accepted` are scratch space: the solution
+    The steps ruin around the orders `seeds` in turn. `state` and `accepted` are scratch space: the solution
     being changed, and the last one accepted.
     """
     _iterate(
         by_reference(model), by_reference(state), by_reference(accepted), by_reference(work), iteration,
-        focus, by_reference(position), by_reference(own_best), by_reference(leader), by_reference(best),
+        seeds, by_reference(position), by_reference(own_best), by_reference(leader), by_reference(best),
     )  # fmt: skip
 
 
 @compiled
 def _iterate(
-    model: Model, state: State, accepted: State, work: Work, iteration: Records, focus: Ints,
+    model: Model, state: State, accepted: State, work: Work, iteration: Records, seeds: Ints,
     position: PackedSolution, own_best: PackedSolution, leader: PackedSolution, best: PackedSolution,
 ) -> None:  # fmt: skip
     record, totals = iteration[0], state.totals[0]
@@ -75,20 +64,28 @@ def _iterate(
     if record.finish:
         finish(model, state, accepted, work)
     pack(model, state, best)
-    orders, legs = len(model.neighbours), max(1, totals.visits + 2 * totals.trips)
+    legs = max(1, totals.visits + 2 * totals.trips)
     temperature = record.start_temperature * weighted(work, totals.cost, totals.minutes) / legs
     cooling = (record.end_temperature / record.start_temperature) ** (1 / max(1, record.steps))
-    for step in range(record.steps if orders > 0 else 0):
-        seed = focus[step] if step < len(focus) else random_index(work.rng, orders)
-        seed = some_visit(model, state, work, seed)
-        threshold = -temperature * math.log(1 - uniform(work.rng))
+    for step in range(record.steps if len(seeds) > 0 else 0):
+        seed = some_visit(model, state, work, seeds[step % len(seeds)])
+        if is_held(state, work, seed):
+            continue
+        work.settings[0].new_trip_truck = NONE
+        threshold, draw = -temperature * math.log(1 - uniform(work.rng)), uniform(work.rng)
         if step == 0 and record.mutation >= 1:
-            ruined, threshold = _mutate(model, state, work, seed, int(record.mutation)), math.inf
+            ruined, threshold = mutate(model, state, work, seed, int(record.mutation)), math.inf
         elif model.rules[0].any_parts and uniform(work.rng) < RESHARE:
             keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
             ruined = False
+        elif draw < record.pbest_chance + record.gbest_chance:
+            guide, size = (
+                own_best if draw < record.pbest_chance else leader,
+                len(model.neighbours) ** uniform(work.rng),
+            )
+            ruined = inherit_routes(model, state, work, guide, seed, size)
         else:
-            ruined = _ruin(model, state, work, iteration, seed, own_best, leader)
+            ruined = ruin(model, state, work, seed, threshold)
         _finish_step(model, state, accepted, work, ruined, seed, threshold)
         if is_better(model, work, state.totals, best.totals, -TOLERANCE):
             pack(model, state, best)
@@ -115,40 +112,3 @@ def _finish_step(
     keep_if_better(
         model, state, accepted, work, ruined and recreate(model, state, work, seed, upper_bound), threshold
     )
-
-
-@inlined
-def _mutate(model: Model, state: State, work: Work, seed: int, size: int) -> bool:
-    for rank in range(min(size, model.neighbours.shape[1])):
-        enqueue(work, some_visit(model, state, work, model.neighbours[model.stops[seed].order, rank]))
-    return remove_marked(model, state, work)
-
-
-@inlined
-def _ruin(
-    model: Model,
-    state: State,
-    work: Work,
-    iteration: Records,
-    seed: int,
-    own_best: PackedSolution,
-    leader: PackedSolution,
-) -> bool:
-    record, draw, choice = iteration[0], uniform(work.rng), uniform(work.rng)
-    if draw < record.pbest_chance + record.gbest_chance:
-        guide = own_best if draw < record.pbest_chance else leader
-        return inherit_routes(model, state, work, guide, seed, len(model.neighbours) ** choice)
-    if choice < EXCHANGE:
-        return exchange_trips(model, state, work, seed)
-    if choice < EXCHANGE + ROUTE_REMOVAL and state.placed[seed].truck != NONE:
-        mark_route(state, work, state.placed[seed].truck)
-    elif choice < EXCHANGE + ROUTE_REMOVAL + RANDOM_REMOVAL:
-        for _ in range(2 + random_index(work.rng, 5)):
-            enqueue(work, some_visit(model, state, work, random_index(work.rng, len(model.neighbours))))
-    else:
-        if choice > 1 - DEBT_REMOVAL and model.rules[0].transfers:
-            mark_debt(model, state, work, seed)
-        mark_strings(model, state, work, seed, RUIN_SIZE_WITH_TANKS if model.rules[0].tanks else RUIN_SIZE)
-    if model.rules[0].divisible:
-        mark_orders(model, state, work, WHOLE_ORDERS)
-    return remove_marked(model, state, work)

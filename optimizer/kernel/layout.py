@@ -138,6 +138,7 @@ TRUCK = _record(
     cargo_compartments=_INT,  # how many entries of its row of `Model.cargo` are in use
     vehicle_class=_INT,  # the first truck that is interchangeable with it, which may be itself
     previous_in_class=_INT,  # the truck before it in its class; NONE for the first
+    next_in_class=_INT,  # and the one after it
     metered=_FLAG,  # several stops may share a compartment
     single_trip=_FLAG,  # it may load only once, at home
     equal_compartments=_FLAG,  # all have one size, which allows a quicker test of a load
@@ -204,6 +205,7 @@ class Model(NamedTuple):
     stops: Records  # [stop]: STOP
     depots: Records  # [depot]: DEPOT
     trucks: Records  # [truck]: TRUCK
+    classes: Ints  # [index]: the first truck of each class
     minutes: Floats  # [from place, to place]: driving time; NEVER where there is no way
     minutes_back: Floats  # [to place, from place]: the same, so both legs of an insertion lie along a row
     km: Floats  # [from place, to place]: distance; NEVER where there is no way
@@ -321,11 +323,13 @@ SETTINGS = _record(
     break_even_stops=_INT,  # with this many stops late, leaving later costs more than the wait that it saves
     clustered=_FLAG,  # a stop loads at its `cluster` depot wherever that is feasible
     constructing=_FLOAT,  # `ITERATION.construct` while that goes on, and otherwise zero
+    new_trip_truck=_INT,  # the truck whose new trip takes the first stop of this step, or NONE
     lenient=_FLAG,  # an overfull tank is let pass, while the times of an earlier plan settle
 )
 COUNTS = _record(
     touched=_INT,  # the entries in use in `Work.touched`
     pending=_INT,  # in `Work.pending`
+    busy=_INT,  # in `Work.busy`
     candidates=_INT,  # and in `Work.candidates`
     insertions=_INT,  # the rankings of trucks so far, which numbers them for `ranked_for`
     trial=_INT,  # the routes timed so far, which numbers them for `VISIT.trial`
@@ -333,7 +337,10 @@ COUNTS = _record(
 )
 MARK = _record(
     copies_from=_INT,  # in a crossover, the guide's truck whose route this truck gets, or NONE
-    ranked_for=_INT,  # the last ranking in which it served a neighbour of the stop to insert
+    ranked_for=_INT,  # the last ranking that it is in
+    busy_at=_INT,  # its index in `Work.busy`, or NONE
+    first_idle=_INT,  # for the first truck of a class: the first of them that is idle and not held, or NONE
+    is_held=_FLAG,  # its route is another particle's to change
     is_full=_FLAG,  # `construction` has found no more trips for it
     touched=_FLAG,  # it is in `Work.touched`
     copied=_FLAG,  # in a crossover, the guide's route of this truck has been given out
@@ -428,7 +435,8 @@ class Work(NamedTuple):
     counts: Records  # [0]: COUNTS
     marks: Records  # [truck]: MARK, with one more entry that stands for no truck
     touched: Ints  # [index]: the trucks whose routes this step changed
-    ranked: Ints  # [rank]: the trucks in the order to try them for a stop; the second half is scratch space
+    busy: Ints  # [index]: the trucks that have a route and are not held
+    ranked: Ints  # [rank]: the trucks in the order to try them for a stop
     pending: Ints  # [index]: the stops that this step removes and inserts
     keys: Floats  # [index in `pending`]: the key by which that stop is sorted for insertion
     rates: Floats  # [order]: scratch space of `construction`
@@ -511,7 +519,8 @@ def new_work(model: Model) -> Work:
         counts=np.zeros(1, COUNTS),
         marks=np.zeros(trucks + 1, MARK),
         touched=np.zeros(trucks, np.int64),
-        ranked=np.zeros(2 * trucks + 2, np.int64),
+        busy=np.zeros(trucks, np.int64),
+        ranked=np.zeros(trucks + 1, np.int64),
         pending=np.zeros(stops, np.int64),
         keys=np.zeros(stops),
         rates=np.zeros(stops),

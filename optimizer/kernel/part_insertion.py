@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from optimizer.kernel.bays import earliest_loading
 from optimizer.kernel.compartments import fits_trip
-from optimizer.kernel.insertion import Choice, commit, may_serve, rank_trucks, time_with
+from optimizer.kernel.fleet import rank_far_trucks, rank_trucks
+from optimizer.kernel.insertion import Choice, commit, may_serve, time_with
 from optimizer.kernel.inventory import (
     available,
     is_drop,
@@ -137,7 +138,7 @@ def _insert_at_best_option(model: Model, state: State, work: Work, stop: int, ai
 @inlined
 def _list_options(model: Model, state: State, work: Work, stop: int, aim: Aim) -> None:
     work.counts[0].options = 0
-    _, count = rank_trucks(model, state, work, stop)
+    count = rank_far_trucks(work, rank_trucks(model, state, work, stop), len(model.trucks))
     if count > 1 and uniform(work.rng) < ONE_TRUCK:
         work.ranked[0], count = work.ranked[random_index(work.rng, count)], 1
     other_depots = DEPOT_TRIES / max(1, min(count, MOST_TRUCKS) * len(model.depots))

@@ -2,8 +2,9 @@
 
 import math
 
+from optimizer.kernel.fleet import NEAR_STOPS, some_truck
 from optimizer.kernel.gaps import refresh
-from optimizer.kernel.insertion import NEAR_STOPS, insert
+from optimizer.kernel.insertion import insert
 from optimizer.kernel.inventory import other_visits, still_ordered
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NONE, WHOLE, Model, State, Work
@@ -51,9 +52,11 @@ def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: flo
     settings.transfer_weight = (
         settings.cost_weight if exhaustive or uniform(work.rng) > IGNORE_TRANSFERS else 0.0
     )
-    new_trip_truck = (
-        random_index(work.rng, len(model.trucks)) if not exhaustive and uniform(work.rng) < NEW_TRIP else NONE
-    )
+    new_trip_truck = NONE if exhaustive else settings.new_trip_truck
+    if new_trip_truck != NONE:
+        settings.least_capacity = 0.0
+    elif not exhaustive and uniform(work.rng) < NEW_TRIP:
+        new_trip_truck = some_truck(model, work)
     count, goes_on, is_first = counts.pending, True, True
     for index in range(count):
         work.is_done[model.stops[work.pending[index]].order] = False
@@ -63,7 +66,10 @@ def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: flo
             order = model.stops[work.pending[index]].order
             if work.is_done[order] or not _lacks(model, state, order, is_first):
                 continue
-            served = _serve(model, state, work, order, new_trip_truck, exhaustive)
+            limit = upper_bound - weighted(work, state.totals[0].cost, state.totals[0].minutes)
+            served = _serve(model, state, work, order, new_trip_truck, exhaustive, limit)
+            if not served and limit < math.inf and not rules.any_parts:
+                return False
             new_trip_truck, work.is_done[order] = NONE, not served or model.stops[order].next_visit == NONE
             goes_on = goes_on or not work.is_done[order]
             if weighted(work, state.totals[0].cost, state.totals[0].minutes) > upper_bound:
@@ -74,7 +80,8 @@ def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: flo
             if not refill(model, state, work, work.touched[index], USEFUL, NONE):
                 return False
     for truck in range(len(model.trucks) if rules.bays else 0):
-        if state.routes[truck].queued and uniform(work.rng) * len(model.trucks) < RETIMED:
+        may_move = state.routes[truck].queued and not work.marks[truck].is_held
+        if may_move and uniform(work.rng) * len(model.trucks) < RETIMED:
             touch(work, truck)  # a bay may have come free
             if not refresh(model, state, work, truck):
                 return False
@@ -82,19 +89,21 @@ def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: flo
 
 
 @inlined
-def _serve(model: Model, state: State, work: Work, order: int, new_trip_truck: int, exhaustive: bool) -> bool:
-    """Give the order one more visit, and return whether it found a place."""
+def _serve(
+    model: Model, state: State, work: Work, order: int, new_trip_truck: int, exhaustive: bool, limit: float
+) -> bool:
+    """Give the order one more visit, and return whether it found a place for less than `limit`."""
     site = model.stops[order]
     is_untouched = site.parts == WHOLE or (
         state.placed[order].truck == NONE and other_visits(model, state, order) == 0
     )
     if site.parts != ANY and is_untouched and not model.rules[0].tanks:
         enqueue(work, order)
-        if new_trip_truck != NONE and insert(model, state, work, order, new_trip_truck):
+        if new_trip_truck != NONE and insert(model, state, work, order, new_trip_truck, limit):
             return True
-        if insert(model, state, work, order, NONE):
+        if insert(model, state, work, order, NONE, limit):
             return True
-        if site.parts == WHOLE:
+        if site.parts == WHOLE or limit < math.inf:
             return False
     for _ in range(EXHAUSTIVE_TRIES if exhaustive else 1):  # noqa: SIM110  (Numba has no `any`)
         if insert_part(model, state, work, order):

@@ -2,6 +2,7 @@
 
 from optimizer.kernel.bays import book, release
 from optimizer.kernel.compartments import fits_trip
+from optimizer.kernel.fleet import list_all_idle
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.insertion import may_serve
 from optimizer.kernel.inventory import allocate, record_delivery, tanker_cost
@@ -172,6 +173,7 @@ def clear(model: Model, state: State, work: Work) -> None:
     for truck in range(len(model.trucks)):
         state.routes[truck].length = 0
         state.routes[truck].cost = state.routes[truck].minutes = 0.0
+    list_all_idle(model, work)
     for depot in range(len(model.depots)):
         state.booked[depot] = 0
         for end in model.initial_bookings[depot]:

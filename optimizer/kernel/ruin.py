@@ -3,6 +3,7 @@
 The main operator removes strings of stops from neighbouring trips (Christiaens and Vanden Berghe, 2020).
 """
 
+from optimizer.kernel.fleet import is_held
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import available, cancel_delivery, other_visits
 from optimizer.kernel.jit import compiled, inlined
@@ -14,6 +15,7 @@ from optimizer.problem import TOLERANCE
 
 LONGEST_STRING = 10.0
 SPLIT_STRINGS = 0.5
+NEAR_TRIP_STOPS = 100  # the neighbours whose trips `mark_trips` looks at
 
 
 @compiled
@@ -24,7 +26,7 @@ def mark_strings(model: Model, state: State, work: Work, seed: int, size: float)
     strings = int(1 + uniform(work.rng) * (4 * size / (1 + longest) - 1))
     for rank in range(model.neighbours.shape[1]):
         placed = state.placed[some_visit(model, state, work, model.neighbours[model.stops[seed].order, rank])]
-        if placed.truck == NONE:
+        if placed.truck == NONE or work.marks[placed.truck].is_held:
             continue
         nodes = state.nodes[placed.truck]
         first = last = state.gaps[placed.truck, placed.position].first_stop
@@ -89,6 +91,23 @@ def mark_route(state: State, work: Work, truck: int) -> None:
 
 
 @compiled
+def mark_trips(model: Model, state: State, work: Work, seed: int, volume: float) -> None:
+    """Mark for removal whole trips near the stop `seed`, at least one, and more up to this volume."""
+    for rank in range(min(NEAR_TRIP_STOPS, model.neighbours.shape[1])):
+        stop = model.neighbours[model.stops[seed].order, rank]
+        truck = state.placed[stop].truck
+        if truck == NONE or work.is_pending[stop] or is_held(state, work, stop):
+            continue
+        gap = state.gaps[truck, state.placed[stop].position]
+        load, position = model.trucks[truck].capacity - gap.room, gap.first_stop
+        if load <= volume or work.counts[0].pending == 0:
+            volume -= load
+            while not state.gaps[truck, position].ends_trip:
+                enqueue(work, state.nodes[truck, position])
+                position += 1
+
+
+@compiled
 def mark_debt(model: Model, state: State, work: Work, seed: int) -> None:
     """Mark the stops that add to the same debt between depots as `seed`, so a tanker run can be saved."""
     debtor, lender = model.stops[seed].owner, model.depots[state.placed[seed].depot].site
@@ -109,7 +128,7 @@ def mark_debt(model: Model, state: State, work: Work, seed: int) -> None:
 
 @compiled
 def remove_marked(model: Model, state: State, work: Work) -> bool:
-    """Take the marked stops out of their routes, and price those again.
+    """Take the marked stops out of the routes that are not held, and price those again.
 
     Returns False if a route is infeasible without them, which takes travel times that break the triangle
     inequality.
@@ -118,7 +137,7 @@ def remove_marked(model: Model, state: State, work: Work) -> bool:
     while done < counts.pending:
         for index in range(done, counts.pending):
             stop = work.pending[index]
-            if state.placed[stop].truck != NONE:
+            if state.placed[stop].truck != NONE and not is_held(state, work, stop):
                 touch(work, state.placed[stop].truck)
                 take_out(model, state, work, stop)
         done = counts.pending

@@ -1,5 +1,6 @@
 """Keep or undo a step by copying only the routes that it touched."""
 
+from optimizer.kernel.fleet import note_use
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, Records, State, Work
 from optimizer.kernel.timing import rise, weighted
@@ -35,6 +36,7 @@ def end_step(model: Model, source: State, target: State, work: Work) -> None:
         truck = work.touched[index]
         work.marks[truck].touched = False
         target.routes[truck] = source.routes[truck]
+        note_use(model, source, work, truck)
         for position in range(source.routes[truck].length + 1):
             target.gaps[truck, position] = source.gaps[truck, position]
         for position in range(source.routes[truck].length):
