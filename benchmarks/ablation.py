@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from math import inf
 from pathlib import Path
 from statistics import mean
 
@@ -9,20 +10,21 @@ from scipy import stats
 
 from benchmarks.days import Day
 from benchmarks.harness import options, print_table, run_parallel
-from benchmarks.routing import Reference
+from benchmarks.instances import Reference
+from benchmarks.solvers import solve_with_tankroute
 from optimizer.budget import Budget
 from optimizer.parameters import DEFAULT
 from optimizer.swarm import solve
 from scenarios import load_scenario
 from scenarios.drills import drill_path
-from scenarios.routing.reader import read_instance
-from sim.runner.routing import to_problem
 from sim.settings import Settings
 
 VARIANTS = {
     "Default": DEFAULT,
     "No swarm moves": replace(DEFAULT, own_acceleration=0, leader_acceleration=0),
     "No mutation": replace(DEFAULT, mutation_size=0),
+    "One plan": replace(DEFAULT, most_particles=1),
+    "No halves": replace(DEFAULT, halving_steps=inf),
     "No local search": replace(DEFAULT, local_search=False),
     "No clustering": replace(DEFAULT, clustering=False),
 }
@@ -33,24 +35,13 @@ def _day(path: Path) -> Day:
     return Day(load_scenario(path))
 
 
-def _distance(path: Path, variant: str, seed: int, seconds: float) -> float | None:
-    problem, reference = to_problem(read_instance(path)), Reference(path)
-    solution = solve(problem, Budget(0, seconds), Settings(seed).stream("plan"), parameters=VARIANTS[variant])
-    routes = [
-        (problem.vehicles[trip.vehicle].start, [problem.stops[stop].place for stop in trip.stops])
-        for trip in solution.front[0].trips
-    ]
-    gap = reference.gap(routes)
-    return None if gap is None else float(reference.best_known * (1 + gap / 100) / 1000)
-
-
 def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None:
     """Return the least cost, or distance for a VRPLIB file, that a variant finds in `seconds`.
 
     Returns None if the plan leaves orders out, since its cost then does not compare.
     """
     if path.suffix == ".vrp":
-        return _distance(path, variant, seed, seconds)
+        return Reference(path).cost(solve_with_tankroute(path, seconds, seed, VARIANTS[variant]))
     day, stream = _day(path), Settings(seed).stream("plan")
     score = day.simulated_score(
         solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0]

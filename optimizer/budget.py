@@ -49,7 +49,7 @@ def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None)
 
     `effort` multiplies the steps, and `seconds` sets a time limit instead.
     """
-    return Budget(round(effort * min(600 * stops, 1_100 * sqrt(stops), 14_000)), seconds)
+    return Budget(round(effort * min(600 * stops, 900 * sqrt(stops), 12_000)), seconds)
 
 
 class Generation(NamedTuple):

@@ -30,13 +30,20 @@ def neighbours(problem: Problem, minutes: Floats) -> Ints:
         for name in ("opens", "closes", "service_minutes")
     )
     travel = minutes[np.ix_(places, places)]
-    after = service[:, None] + travel
-    waiting = np.maximum(0, opens - (closes[:, None] + after))
-    lateness = np.maximum(0, opens[:, None] + after - closes)
-    distance = travel + 0.2 * waiting + lateness
+    distance = np.empty_like(travel)
+    for stop, row in enumerate(travel):  # Whole matrices between the steps would take longer than the sums.
+        after = service[stop] + row
+        waiting = np.maximum(0, opens - (closes[stop] + after))
+        distance[stop] = row + 0.2 * waiting + np.maximum(0, opens[stop] + after - closes)
     distance = np.minimum(distance, distance.T)
-    np.fill_diagonal(distance, -1)
-    return np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable"), dtype=np.int64)
+    # Each key ends in its stop's number: no two tie, so numpy's quickest sort gives one result everywhere.
+    keys = distance.astype(np.float32).view(np.int32).astype(np.int64)
+    np.fill_diagonal(keys, -1)
+    keys <<= 32
+    keys |= np.arange(len(keys))
+    keys.sort(axis=1)
+    keys &= 2**32 - 1
+    return keys
 
 
 def nearby_order(minutes: Floats) -> Ints:

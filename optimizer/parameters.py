@@ -27,7 +27,7 @@ class Parameters:
     most_particles: int = 8
     selection: tuple[float, float] = (0.4, 0.75)  # the shares of the search between which the swarm shrinks
     halving_steps: float = 100_000  # from which two threads share one plan; a shorter search loses by it
-    generation_steps: float = 10.0  # for each stop
+    generation_steps: float = 15.0  # for each stop, and for 250 more that stand for the work in Python
     scouting: float = 0.08  # the share of the steps that explorers spend far from the preferred plan
     # Where there are tanks, what a unit of shortage counts for at the start and before the quench, in units
     # of the cost of delivering it. Low values let the search cross plans that are a little short.

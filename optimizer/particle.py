@@ -63,7 +63,7 @@ class Weights(NamedTuple):
         )
 
 
-@dataclass
+@dataclass(eq=False)
 class Particle:
     """A member of the swarm: its objective, its own random numbers, its current solution and its best so far
     (pbest).

@@ -83,7 +83,7 @@ def _generation_count(model: Model, budget: Budget, parameters: Parameters) -> i
     """Halves need new borders often, but each generation takes the time of some steps for each stop."""
     if model.rules[0]["tanks"]:
         return GENERATIONS
-    steps = parameters.generation_steps * len(model.neighbours) + 1000
+    steps = parameters.generation_steps * (len(model.neighbours) + 250)
     return int(np.clip(budget.expected_steps / steps, *_GENERATIONS))
 
 
@@ -305,6 +305,8 @@ class _Swarm:
                 * (1 - rng.random() ** ((1 - done) ** 2))
             )
         mutation = min(mutation, steps / parameters.steps_per_mutation)
+        if self._size == 1 and particle not in self._explorers and not self._has_tanks:
+            own = social = mutation = 0.0  # A single plan has nobody to learn from, or to differ from.
         if not parameters.local_search:  # every step is a move toward a guide
             own, social = 0.5, 0.5
         return Iteration(

@@ -1,0 +1,76 @@
+"""The swarm against one chain of its own kernel on fuel days, at equal time: least cost and hypervolume."""
+
+from functools import cache
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from pymoo.indicators.hv import HV
+from scipy import stats
+
+from benchmarks.days import Day, generated
+from benchmarks.harness import options, print_table, run_parallel
+from benchmarks.solvers import ONE_CHAIN
+from optimizer.budget import Budget
+from optimizer.pareto import Preference
+from optimizer.problem import Floats
+from optimizer.swarm import solve
+from scenarios import load_scenario
+from sim.settings import Settings
+
+_WEIGHTINGS: tuple[Preference, ...] = "cost", "balanced", "time"
+METHODS = "swarm", "chain", "chains"  # the last shares its time among the weightings
+
+
+@cache
+def _day(source: Path | int) -> Day:
+    return Day(load_scenario(source) if isinstance(source, Path) else generated(5, source))
+
+
+def measure(source: Path | int, seconds: float, seed: int, method: str) -> Floats:
+    """Return the simulated cost and minutes of each plan found, for a file or a river city of that size.
+
+    Raises RuntimeError if a plan leaves orders out.
+    """
+    day, stream = _day(source), Settings(seed).stream("plan")
+    if method == "swarm":
+        plans = list(solve(day.problem, Budget(0, seconds), stream).front)
+    else:
+        weightings = _WEIGHTINGS if method == "chains" else _WEIGHTINGS[:1]
+        budget = Budget(0, seconds / len(weightings))
+        fronts = (solve(day.problem, budget, stream, prefer=own, parameters=ONE_CHAIN) for own in weightings)
+        plans = [plan for solution in fronts for plan in solution.front]
+    scores = [day.simulated_score(plan) for plan in plans]
+    if any(score.unserved for score in scores):
+        raise RuntimeError(f"{method} left orders out with seed {seed}")
+    return np.array([(score.cost, score.minutes) for score in scores])
+
+
+def _row(fronts: list[Floats]) -> list[str]:
+    """`fronts` is by seed and then method."""
+    everything, count = np.vstack(fronts), len(METHODS)
+    scaled = [(front - everything.min(axis=0)) / np.ptp(everything, axis=0) for front in fronts]
+    volumes = np.reshape([HV(ref_point=np.array([1.1, 1.1]))(front) for front in scaled], (-1, count))
+    swarm, chain, _ = np.reshape([front[:, 0].min() for front in fronts], (-1, count)).T
+    low, high = np.array(stats.ttest_ind(swarm, chain, equal_var=False).confidence_interval()) / chain.mean()
+    change = f"{swarm.mean() / chain.mean() - 1:+.1%} ({low:+.1%} to {high:+.1%})"
+    return [f"{chain.mean():,.0f}", change, *(f"{volumes[:, index].mean():.3f}" for index in (0, 2))]
+
+
+def main() -> None:
+    """Print a row for each day and time limit."""
+    parser = options(__doc__, data=True)
+    parser.add_argument("--seconds", type=float, action="append", help="default: 1, 10 and 60")
+    given = parser.parse_args()
+    real = {name: given.shared / "scenarios" / f"{name.lower()}.yaml" for name in ("Imperial", "Porto")}
+    days, rows = {"River city, 86": 86, "River city, 200": 200, **real}, []
+    for seconds, (name, source) in product(given.seconds or [1.0, 10.0, 60.0], days.items()):
+        jobs = list(product([source], [seconds], range(given.seeds), METHODS))
+        rows.append([name, f"{seconds:g}", *_row(run_parallel(measure, jobs, given.workers))])
+    print_table(
+        ["Day", "Seconds", "Chain's cost", "Swarm's, against that", "Swarm's hypervolume", "Chains'"], rows
+    )
+
+
+if __name__ == "__main__":
+    main()
