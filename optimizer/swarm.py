@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimizer.budget import GENERATIONS, Budget, Generation, generations
+from optimizer.budget import Budget, Generation, generations
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
-from optimizer.halves import can_halve, joined, may_be_halved, second_half
+from optimizer.halves import can_halve, joined, second_half
 from optimizer.kernel.layout import NEVER, Flags, Ints, Model, PackedSolution, new_solution
-from optimizer.parameters import DEFAULT, Parameters
+from optimizer.parameters import DEFAULT, Parameters, generation_count, swarm_size
 from optimizer.pareto import Archive, Preference, weakly_dominates
 from optimizer.particle import HIGHEST_PRESSURE, Iteration, Particle, ParticlePool, Weights, solution_distance
 from optimizer.plan import Plan, Score
@@ -21,8 +21,6 @@ from optimizer.search import Solution, WarmStart
 _TIE_BREAK = 1e-4  # the least weight that either objective has
 _EXPLORERS = 2
 _FEWEST_STEPS = 5  # that are worth taking an explorer up for
-_FEW_VISITS = 40
-_GENERATIONS = 10, 400  # the fewest and the most
 
 
 def solve(
@@ -49,8 +47,8 @@ def solve(
     with ParticlePool(model, threads) as pool:
         is_long = budget.expected_steps >= parameters.halving_steps
         swarm = _Swarm(model, pool, parameters, None if problem.cost_only else prefer, in_halves=is_long)
-        swarm.start(_size(model, budget, parameters), np.random.default_rng(seed), warm)
-        count = _generation_count(model, budget, parameters)
+        swarm.start(swarm_size(model, budget, parameters), np.random.default_rng(seed), warm)
+        count = generation_count(model, budget, parameters)
         for generation in generations(budget, started, count) if problem.stops else ():
             swarm.advance(generation)
             progress(generation.ends)
@@ -66,25 +64,6 @@ def load_kernel() -> None:
     """Compile the kernel or read it from the cache, so that no timed search has to."""
     zeros = np.zeros((1, 1))
     solve(Problem(zeros, zeros, (), (Depot(0),), ()), Budget(0), np.random.SeedSequence(0))
-
-
-def _size(model: Model, budget: Budget, parameters: Parameters) -> int:
-    """How many plans the budget can anneal: a power of two, so that threads share them evenly."""
-    visits, orders = len(model.stops), max(1, len(model.neighbours))
-    # A step with tanks is so slow that a short search has only enough of them for one.
-    if model.rules[0]["tanks"] and visits > _FEW_VISITS and (budget.seconds or 0) < visits / 10:
-        return 1
-    affordable = max(1.0, budget.expected_steps / orders**2 / parameters.steps_per_pair)
-    fewest = 1 if may_be_halved(model) else 2
-    return min(max(fewest, 1 << int(np.log2(affordable))), parameters.most_particles)
-
-
-def _generation_count(model: Model, budget: Budget, parameters: Parameters) -> int:
-    """Halves need new borders often, but each generation takes the time of some steps for each stop."""
-    if model.rules[0]["tanks"]:
-        return GENERATIONS
-    steps = parameters.generation_steps * (len(model.neighbours) + 250)
-    return int(np.clip(budget.expected_steps / steps, *_GENERATIONS))
 
 
 def _typical_trip(model: Model) -> tuple[Score, float]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 # Called with a task in words, and the share of it that is done if that is known.
 Progress = Callable[[str, float | None], None]
 
-COMPILING = "Compiling the optimiser. This happens once, and takes a minute or two"
+COMPILING = "Compiling the optimiser. This happens once, and takes about a minute"
 
 
 def silent(task: str, share: float | None) -> None:

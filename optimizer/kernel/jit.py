@@ -39,7 +39,7 @@ class Adapter(Protocol):
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled code calls."""
-    return function if _is_off() else cast(Function, ADAPTER.inner(function, inline=False))
+    return function if is_plain_python() else cast(Function, ADAPTER.inner(function, inline=False))
 
 
 def inlined(function: Function) -> Function:
@@ -47,16 +47,17 @@ def inlined(function: Function) -> Function:
 
     Use it where a call would cost more than the work.
     """
-    return function if _is_off() else cast(Function, ADAPTER.inner(function, inline=True))
+    return function if is_plain_python() else cast(Function, ADAPTER.inner(function, inline=True))
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     stem = _cache_folder() / f"{function.__name__}-{_digest(Path(inspect.getfile(function)).parent)}"
-    return function if _is_off() else cast(Function, ADAPTER.entry_point(function, stem))
+    return function if is_plain_python() else cast(Function, ADAPTER.entry_point(function, stem))
 
 
-def _is_off() -> bool:
+def is_plain_python() -> bool:
+    """Whether `NUMBA_DISABLE_JIT` has turned compiling off."""
     return bool(cast(Any, numba.config).DISABLE_JIT)
 
 
@@ -83,7 +84,7 @@ def _interface() -> str:
         if forced not in ("private", "public"):
             raise ValueError(f"TANKROUTE_NUMBA must be private or public, not {forced!r}")
         return forced
-    if _is_off():
+    if is_plain_python():
         return "public"
     if ".".join(numba.__version__.split(".")[:2]) in TESTED_RELEASES:
         return "private"

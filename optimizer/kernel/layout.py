@@ -47,6 +47,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.kernel.jit import is_plain_python
 from optimizer.problem import Parts
 
 Records = NDArray[Any]
@@ -68,7 +69,8 @@ _RANGE = np.int64, 2  # the first row of a table, and the row after the last
 
 
 def _record(**fields: object) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
+    dtype = np.dtype(list(fields.items()), align=True)
+    return np.dtype((np.record, dtype)) if is_plain_python() else dtype  # there only these have attributes
 
 
 STOP = _record(

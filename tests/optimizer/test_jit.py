@@ -108,3 +108,16 @@ def test_one_file_reaches_into_numba():
         path for package in ("optimizer", "scenarios", "sim") for path in (ROOT / package).rglob("*.py")
     )
     assert [path.name for path in sources if inside.search(path.read_text("utf-8"))] == ["numba_private.py"]
+
+
+def test_the_kernel_runs_as_plain_python_for_a_debugger():
+    script = (
+        "from tests.optimizer.test_large_plans import *\n"
+        "problem = on_a_plane(np.array([(0, 0), (3, 4), (6, 8)]), [truck(2)])\n"
+        "print(solve(problem, Budget(20), np.random.SeedSequence(0)).front[0].score.cost)"
+    )
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, env=environment, capture_output=True, check=True
+    )
+    assert float(done.stdout) == pytest.approx(20)  # 5 to the first, 5 more, and 10 back

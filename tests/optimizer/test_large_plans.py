@@ -1,0 +1,111 @@
+"""What only a large plan or a mixed fleet uses: halves, selection, swaps of tails and of truck types."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from optimizer.budget import Budget
+from optimizer.decode import decode_plan
+from optimizer.encode import encode_problem, encode_trips
+from optimizer.halves import joined, second_half
+from optimizer.parameters import DEFAULT
+from optimizer.particle import Iteration, Particle, Weights, Workspace
+from optimizer.plan import Trip
+from optimizer.problem import Depot, Problem, Stop, Vehicle
+from optimizer.swarm import solve
+from tests.optimizer.test_kernel import iterated
+
+IN_HALVES = replace(DEFAULT, halving_steps=0)
+
+
+def truck(capacity, **fields):
+    return Vehicle(
+        0, (capacity,), start=0, standing_at=0, end=0, cost_per_minute=1, single_trip=True, **fields
+    )
+
+
+def on_a_plane(points, vehicles):
+    """The first point is the depot, and each of the others wants 1."""
+    minutes = cdist(points, points)
+    stops = tuple(Stop(place, (1,)) for place in range(1, len(points)))
+    return Problem(minutes, minutes, stops, (Depot(0),), tuple(vehicles))
+
+
+def scattered(seed):
+    return on_a_plane(np.random.default_rng(seed).uniform(0, 100, (61, 2)), [truck(6)] * 14)
+
+
+def trip(vehicle, stops):
+    return Trip(vehicle, 0, tuple(stops), ((1,),) * len(stops), 0.0)
+
+
+def length(problem, trips):
+    tours = ([0, *(problem.stops[stop].place for stop in each.stops), 0] for each in trips)
+    return sum(problem.minutes[tour[:-1], tour[1:]].sum() for tour in tours)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_gains_of_two_halves_add_up(seed):
+    problem, rng = scattered(seed), np.random.default_rng(seed)
+    model, trips = encode_problem(problem), [trip(n, range(6 * n, 6 * n + 6)) for n in range(10)]
+    workspace = Workspace(model)
+
+    def after(start, **iteration):
+        return workspace.iterate(Particle(Weights(1, 0), rng, start, start), Iteration(**iteration))
+
+    held, gains, halves = second_half(model, after(encode_trips(model, trips)), rng), [], []
+    assert (held[:10].sum(), held[10:].sum()) == (5, 2)
+    for own in (held, ~held):
+        leader = after(encode_trips(model, trips), steps=300)
+        halves.append(after(encode_trips(model, trips), steps=500, held=own, leader=leader, gbest_chance=0.2))
+        found = decode_plan(model, halves[-1]).trips
+        assert [t.stops for t in found if own[t.vehicle]] == [t.stops for t in trips if own[t.vehicle]]
+        gains.append(length(problem, trips) - length(problem, found))
+    both = decode_plan(model, after(joined(*halves, held)))
+    assert min(gains) > 0
+    assert both.score[:2] == pytest.approx((0, length(problem, trips) - sum(gains)))
+
+
+@pytest.mark.parametrize("stock", [None, (55,)], ids=["enough", "short"])
+def test_a_search_in_halves_is_the_same_on_any_threads_and_gives_out_stock_once(stock):
+    problem = replace(scattered(0), depots=(Depot(0, stock=stock),))
+    alone, together = (
+        solve(problem, Budget(12_000), np.random.SeedSequence(0), threads=threads, parameters=IN_HALVES)
+        for threads in (1, 2)
+    )
+    assert alone == together
+    served = [stop for each in alone.front[0].trips for stop in each.stops]
+    assert len(served) == len(set(served)) == (55 if stock else 60)
+    assert alone.front[0].score.cost == pytest.approx(length(problem, alone.front[0].trips))
+
+
+@pytest.mark.parametrize(("stops", "left"), [(60, 1), (20, 2)])
+def test_a_long_search_ends_with_the_fewest_particles_that_fill_two_threads(stops, left):
+    problem = scattered(0)
+    eight = replace(IN_HALVES, steps_per_pair=0.01)
+    problem = replace(problem, stops=problem.stops[:stops])
+    assert len(solve(problem, Budget(8_000), np.random.SeedSequence(0), parameters=eight).swarm) == left
+
+
+def test_two_long_routes_that_cross_swap_their_ends():
+    # Two rows of 60 stops, 30 apart. Each full truck changes row halfway, too far for any string to reach.
+    points = [(0, 15), *((100 + x, y) for y in (0, 30) for x in range(0, 600, 10))]
+    problem = on_a_plane(np.array(points, float), [truck(60)] * 2)
+    stops = [
+        replace(stop, opens=50 * (n % 60), closes=150 + 50 * (n % 60)) for n, stop in enumerate(problem.stops)
+    ]
+    problem = replace(problem, stops=tuple(stops), hard_windows=True)
+    crossed = [trip(0, [*range(30), *range(90, 120)]), trip(1, [*range(60, 90), *range(30, 60)])]
+    _, plan = iterated(problem, crossed, steps=1000, start_temperature=1e-6, end_temperature=1e-6)
+    assert plan.score.cost <= length(problem, [trip(0, range(60)), trip(1, range(60, 120))]) + 1e-6
+
+
+def test_one_large_truck_takes_over_from_several_small_ones():
+    # Ten trucks of 6 drive 200 each. The large one costs 2,000 less 1 in all, so it pays only for every stop.
+    points = np.array([(0, 0), *[(100, 0)] * 60], float)
+    problem = on_a_plane(points, [*[truck(6)] * 10, truck(60, fixed_cost=1799)])
+    small = [trip(n, range(6 * n, 6 * n + 6)) for n in range(10)]
+    _, plan = iterated(problem, small, steps=1000, start_temperature=1e-6, end_temperature=1e-6)
+    assert (plan.score.cost, [each.vehicle for each in plan.trips]) == (1999, [10])
