@@ -21,11 +21,10 @@ from sim.settings import Settings
 
 VARIANTS = {
     "Default": DEFAULT,
-    "No swarm moves": replace(DEFAULT, own_acceleration=0, leader_acceleration=0),
-    "No mutation": replace(DEFAULT, mutation_size=0),
+    "No moves": replace(DEFAULT, annealing=(1, 0)),
+    "No mutation": replace(DEFAULT, mutation_chance=0),
     "One plan": replace(DEFAULT, most_particles=1),
     "No halves": replace(DEFAULT, halving_steps=inf),
-    "No local search": replace(DEFAULT, local_search=False),
     "No clustering": replace(DEFAULT, clustering=False),
 }
 

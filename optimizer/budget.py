@@ -61,6 +61,15 @@ class Generation(NamedTuple):
     begins: float  # shares of the whole search
     ends: float
 
+    def within(self, first: float, last: float) -> "Generation | None":
+        """Return its part in the phase between these shares of the search, with shares of that phase."""
+        begins, ends = max(first, self.begins), min(last, self.ends)
+        if begins >= ends and not first <= self.begins < last:
+            return None
+        share = (ends - begins) / (self.ends - self.begins) if self.ends > self.begins else 1.0
+        span = last - first
+        return Generation(round(self.steps * share), (begins - first) / span, (ends - first) / span)
+
 
 def generations(budget: Budget, started: float, count: int = GENERATIONS) -> Iterator[Generation]:
     """Yield about `count` generations, until the budget is spent.

@@ -6,17 +6,15 @@ from optimizer.kernel.layout import NONE, Flags, Model, PackedSolution
 
 # With fewer, a half has too little to choose from.
 _FEWEST_STOPS, _FEWEST_ROUTES = 50, 8
-
-
-def may_be_halved(model: Model) -> bool:
-    """Whether the problem is large enough, and has no volumes to choose, which tie all routes together."""
-    is_large = len(model.neighbours) >= _FEWEST_STOPS and len(model.trucks) >= _FEWEST_ROUTES
-    return bool(is_large and not model.rules[0]["tanks"] and not model.rules[0]["any_parts"])
+_FEWEST_WITH_TRANSFERS = 400  # a half cannot save a tanker run that both need; on a smaller day that shows
 
 
 def can_halve(model: Model, solution: PackedSolution) -> bool:
-    """Whether this plan, too, has enough routes."""
-    return may_be_halved(model) and bool(np.count_nonzero(np.diff(solution.starts)) >= _FEWEST_ROUTES)
+    """Whether the plan is large enough, and has no volumes to choose, which tie all routes together."""
+    rules, routes = model.rules[0], np.count_nonzero(np.diff(solution.starts))
+    fewest_stops = _FEWEST_WITH_TRANSFERS if rules["transfers"] else _FEWEST_STOPS
+    is_large = len(model.neighbours) >= fewest_stops and routes >= _FEWEST_ROUTES
+    return bool(is_large and not rules["tanks"] and not rules["any_parts"])
 
 
 def second_half(model: Model, solution: PackedSolution, rng: np.random.Generator) -> Flags:

@@ -73,24 +73,21 @@ class Particle:
     rng: np.random.Generator
     position: PackedSolution
     best: PackedSolution
-    velocity: tuple[float, float] = (0.0, 0.0)  # toward its own best, and toward its leader
 
 
 @dataclass(frozen=True)
 class Iteration:
     """What a particle does in one generation. The defaults only repair its position.
 
-    `layout.ITERATION` explains the numbers. `leader` is gbest, and None means the particle's own best. With
-    `clustered`, the repair loads each stop at its nearest depot. The first steps ruin around the stops in
-    `focus`. The routes of the trucks that are `held` stay as they are.
+    `layout.ITERATION` explains the numbers. With `clustered`, the repair loads each stop at its nearest
+    depot. The first seeds are the orders in `focus`. The routes of `held` trucks stay as they are.
     """
 
     steps: int = 0
     start_temperature: float = 1.0
     end_temperature: float = 1.0
-    pbest_chance: float = 0.0
-    gbest_chance: float = 0.0
-    mutation: float = 0.0
+    inherited: int = 0
+    mutation: int = 0
     leader: PackedSolution | None = None
     clustered: bool = False
     construct: float = 0.0
@@ -99,10 +96,10 @@ class Iteration:
     held: Flags | None = None
 
 
-def solution_distance(one: PackedSolution, other: PackedSolution) -> float:
-    """Return the share of the stops, from 0 to 1, that follow a different node in the two solutions."""
-    differ = np.count_nonzero(_predecessors(one) != _predecessors(other))
-    return differ / max(1, int(np.count_nonzero((one.trucks != NONE) | (other.trucks != NONE))))
+def differing_orders(model: Model, one: PackedSolution, other: PackedSolution) -> Ints:
+    """Return the orders on those routes of `one` where some stop follows another node than in `other`."""
+    differs = _predecessors(one) != _predecessors(other)
+    return np.unique(model.stops["order"][differs | np.isin(one.trucks, one.trucks[differs])])
 
 
 def _predecessors(solution: PackedSolution) -> Ints:
@@ -140,9 +137,9 @@ class Workspace:
         self.work.marks["is_held"][:-1] = False if iteration.held is None else iteration.held
         record = np.array([tuple(getattr(iteration, name) for name in ITERATION.names or ())], ITERATION)
         seeds, best = self._seeds(particle, iteration), new_solution(self.model)
-        guides = particle.best, iteration.leader or particle.best
+        leader = iteration.leader or particle.best
         iterate(
-            self.model, self.state, self.accepted, self.work, record, seeds, particle.position, *guides, best
+            self.model, self.state, self.accepted, self.work, record, seeds, particle.position, leader, best
         )
         return best
 

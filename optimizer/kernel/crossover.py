@@ -1,4 +1,4 @@
-"""A particle's move toward a guide (pbest or gbest): copy the guide's routes in one part of the map."""
+"""A particle's move toward its leader, the guide: copy the guide's routes in one part of the map."""
 
 from optimizer.kernel.fleet import is_held
 from optimizer.kernel.jit import compiled, inlined
@@ -10,7 +10,7 @@ from optimizer.kernel.undo_log import enqueue
 
 @compiled
 def inherit_routes(
-    model: Model, state: State, work: Work, guide: PackedSolution, seed: int, size: float
+    model: Model, state: State, work: Work, guide: PackedSolution, seed: int, size: int
 ) -> bool:
     """Copy the guide's routes around the stop `seed`, up to about `size` stops.
 

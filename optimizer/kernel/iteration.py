@@ -1,6 +1,4 @@
-"""One iteration of a particle: repair, mutate, then anneal by ruin and recreate, with moves toward pbest and
-gbest.
-"""
+"""One iteration of a particle: move toward a leader or mutate, repair, and anneal by ruin and recreate."""
 
 import math
 
@@ -32,7 +30,7 @@ RESHARE = 0.25  # the share of the steps that move volume, where orders may come
 @entry_point
 def iterate(
     model: Model, state: State, accepted: State, work: Work, iteration: Records, seeds: Ints,
-    position: PackedSolution, own_best: PackedSolution, leader: PackedSolution, best: PackedSolution,
+    position: PackedSolution, leader: PackedSolution, best: PackedSolution,
 ) -> None:  # fmt: skip
     """Move `position` as the one record in `iteration` says, and write the best solution met into `best`.
 
@@ -41,18 +39,27 @@ def iterate(
     """
     _iterate(
         by_reference(model), by_reference(state), by_reference(accepted), by_reference(work), iteration,
-        seeds, by_reference(position), by_reference(own_best), by_reference(leader), by_reference(best),
+        seeds, by_reference(position), by_reference(leader), by_reference(best),
     )  # fmt: skip
 
 
 @compiled
 def _iterate(
     model: Model, state: State, accepted: State, work: Work, iteration: Records, seeds: Ints,
-    position: PackedSolution, own_best: PackedSolution, leader: PackedSolution, best: PackedSolution,
+    position: PackedSolution, leader: PackedSolution, best: PackedSolution,
 ) -> None:  # fmt: skip
     record, totals = iteration[0], state.totals[0]
     unpack(model, state, work, position)
     end_step(model, state, accepted, work)
+    if record.inherited + record.mutation > 0 and len(seeds) > 0:
+        if record.inherited > 0:
+            moved = inherit_routes(model, state, work, leader, seeds[0], record.inherited)
+        else:
+            moved = mutate(model, state, work, seeds[0], record.mutation)
+        if moved and remove_small_drops(model, state, work):  # kept even if it serves less, until mended
+            end_step(model, state, accepted, work)
+        else:
+            end_step(model, accepted, state, work)
     if record.construct > 0:
         work.settings[0].constructing = record.construct
         append_trips(model, state, work)
@@ -72,18 +79,10 @@ def _iterate(
         if is_held(state, work, seed):
             continue
         work.settings[0].new_trip_truck = NONE
-        threshold, draw = -temperature * math.log(1 - uniform(work.rng)), uniform(work.rng)
-        if step == 0 and record.mutation >= 1:
-            ruined, threshold = mutate(model, state, work, seed, int(record.mutation)), math.inf
-        elif model.rules[0].any_parts and uniform(work.rng) < RESHARE:
+        threshold = -temperature * math.log(1 - uniform(work.rng))
+        if model.rules[0].any_parts and uniform(work.rng) < RESHARE:
             keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
             ruined = False
-        elif draw < record.pbest_chance + record.gbest_chance:
-            guide, size = (
-                own_best if draw < record.pbest_chance else leader,
-                len(model.neighbours) ** uniform(work.rng),
-            )
-            ruined = inherit_routes(model, state, work, guide, seed, size)
         else:
             ruined = ruin(model, state, work, seed, threshold)
         _finish_step(model, state, accepted, work, ruined, seed, threshold)

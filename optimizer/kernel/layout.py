@@ -483,9 +483,8 @@ class PackedSolution(NamedTuple):
 ITERATION = _record(
     start_temperature=_FLOAT,  # of the annealing, at the first step
     end_temperature=_FLOAT,  # and after the last
-    pbest_chance=_FLOAT,  # the probability that a step inherits routes from the particle's own best
-    gbest_chance=_FLOAT,  # and from its leader
-    mutation=_FLOAT,  # the number of stops that the first step moves, whatever that costs; none below 1
+    inherited=_INT,  # first take the leader's routes for so many stops around the first seed, at any cost
+    mutation=_INT,  # or else first take out and put back so many
     steps=_INT,  # of ruin and recreate
     construct=_FLOAT,  # above zero, first fill every shift in order of time, with this exponent on urgency
     finish=_FLAG,  # first move work to earlier shifts and fill up the trucks, wherever that costs no more

@@ -15,6 +15,8 @@ from optimizer.problem import TOLERANCE
 
 LONGEST_STRING = 10.0
 SPLIT_STRINGS = 0.5
+# A short trip is nearly full, and seldom gets better when it is built anew. It often loses one stop only.
+SHORT_TRIP, SINGLE_STOPS = 4, 0.5
 NEAR_TRIP_STOPS = 100  # the neighbours whose trips `mark_trips` looks at
 
 
@@ -37,6 +39,8 @@ def mark_strings(model: Model, state: State, work: Work, seed: int, size: float)
         if ruined:
             continue
         removed = min(last - first, int(1 + uniform(work.rng) * min(last - first, longest + 1)))
+        if last - first <= SHORT_TRIP and not model.rules[0].tanks and uniform(work.rng) < SINGLE_STOPS:
+            removed = 1
         kept = 0
         if 1 < removed < last - first and uniform(work.rng) < SPLIT_STRINGS:
             kept = 1 + random_index(work.rng, last - first - removed)

@@ -78,15 +78,15 @@ def test_a_stop_is_inserted_where_brute_force_finds_it_cheapest(seed, weights):
         assert value(plan.score, weights) == pytest.approx(cheapest, abs=1e-4)
 
 
-@given(seeds, weightings)
-def test_running_totals_equal_a_full_evaluation_after_many_moves(seed, weights):
+@given(seeds, weightings, st.sampled_from(["inherited", "mutation"]))
+def test_running_totals_equal_a_full_evaluation_after_many_moves(seed, weights, move):
     problem = with_replanning_rules(random_problem(seed, stops=9), seed)
     _, guide = iterated(problem, weights=weights, steps=20)
     leader = encode_trips(encode_problem(problem), guide.trips)
     leader.trucks[[stop for trip in guide.trips for stop in trip.stops]] = [
         trip.vehicle for trip in guide.trips for _ in trip.stops
     ]
-    for plan in iterated(problem, weights=weights, steps=300, leader=leader, gbest_chance=0.1, mutation=3):
+    for plan in iterated(problem, weights=weights, steps=300, leader=leader, **{move: 3}):
         expected = reference.plan_value(problem, reference.routes_of(problem, plan.trips), weights)
         given_out = {s: sum(v) for trip in plan.trips for s, v in zip(trip.stops, trip.volumes, strict=True)}
         unserved = sum(

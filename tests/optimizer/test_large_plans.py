@@ -1,4 +1,4 @@
-"""What only a large plan or a mixed fleet uses: halves, selection, swaps of tails and of truck types."""
+"""What only a large plan or a mixed fleet uses: halves, and swaps of tails and of truck types."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from optimizer.problem import Depot, Problem, Stop, Vehicle
 from optimizer.swarm import solve
 from tests.optimizer.test_kernel import iterated
 
-IN_HALVES = replace(DEFAULT, halving_steps=0)
+IN_HALVES = replace(DEFAULT, halving_steps=0, most_particles=1)
 
 
 def truck(capacity, **fields):
@@ -58,8 +58,7 @@ def test_the_gains_of_two_halves_add_up(seed):
     held, gains, halves = second_half(model, after(encode_trips(model, trips)), rng), [], []
     assert (held[:10].sum(), held[10:].sum()) == (5, 2)
     for own in (held, ~held):
-        leader = after(encode_trips(model, trips), steps=300)
-        halves.append(after(encode_trips(model, trips), steps=500, held=own, leader=leader, gbest_chance=0.2))
+        halves.append(after(encode_trips(model, trips), steps=500, held=own))
         found = decode_plan(model, halves[-1]).trips
         assert [t.stops for t in found if own[t.vehicle]] == [t.stops for t in trips if own[t.vehicle]]
         gains.append(length(problem, trips) - length(problem, found))
@@ -79,14 +78,6 @@ def test_a_search_in_halves_is_the_same_on_any_threads_and_gives_out_stock_once(
     served = [stop for each in alone.front[0].trips for stop in each.stops]
     assert len(served) == len(set(served)) == (55 if stock else 60)
     assert alone.front[0].score.cost == pytest.approx(length(problem, alone.front[0].trips))
-
-
-@pytest.mark.parametrize(("stops", "left"), [(60, 1), (20, 2)])
-def test_a_long_search_ends_with_the_fewest_particles_that_fill_two_threads(stops, left):
-    problem = scattered(0)
-    eight = replace(IN_HALVES, steps_per_pair=0.01)
-    problem = replace(problem, stops=problem.stops[:stops])
-    assert len(solve(problem, Budget(8_000), np.random.SeedSequence(0), parameters=eight).swarm) == left
 
 
 def test_two_long_routes_that_cross_swap_their_ends():

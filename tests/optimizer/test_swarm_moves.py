@@ -1,0 +1,80 @@
+"""The phases of the swarm: its size, its moves toward a leader, and its explorers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from optimizer.budget import Budget, Generation
+from optimizer.decode import decode_plan
+from optimizer.encode import encode_problem, encode_trips
+from optimizer.parameters import DEFAULT, swarm_size
+from optimizer.particle import Iteration, Particle, Weights, Workspace, differing_orders
+from optimizer.plan import Score
+from optimizer.swarm import solve
+from optimizer.weighting import Weighting
+from tests.optimizer.test_large_plans import length, on_a_plane, scattered, trip, truck
+
+# Two villages, east and west, each with two pairs of stops. A truck takes two stops.
+VILLAGES = [(0, 0), *((side * x, y) for side in (1, -1) for y in (10, -10) for x in (100, 101))]
+GOOD_EAST, POOR_EAST = [(0, 1), (2, 3)], [(0, 2), (1, 3)]
+GOOD_WEST, POOR_WEST = [(4, 5), (6, 7)], [(4, 6), (5, 7)]
+
+
+@pytest.fixture
+def model():
+    return encode_problem(on_a_plane(np.array(VILLAGES, float), [truck(2)] * 4))
+
+
+def after(model, start, **iteration):
+    particle = Particle(Weights(1, 0), np.random.default_rng(0), start, start)
+    return Workspace(model).iterate(particle, Iteration(**iteration))
+
+
+def plan(model, routes):
+    return after(model, encode_trips(model, [trip(*each) for each in enumerate(routes)]))
+
+
+@pytest.mark.parametrize(("seed", "routes"), [(0, GOOD_EAST + GOOD_WEST), (4, POOR_EAST + POOR_WEST)])
+def test_a_move_takes_the_leaders_routes_in_one_area_whatever_they_cost(model, seed, routes):
+    own, leader = plan(model, POOR_EAST + GOOD_WEST), plan(model, POOR_WEST + GOOD_EAST)
+    moved = after(model, own, inherited=4, leader=leader, focus=np.array([seed]))
+    assert sorted(each.stops for each in decode_plan(model, moved).trips) == routes
+
+
+def test_two_plans_differ_only_on_the_routes_that_they_do_not_share(model):
+    one, other = plan(model, POOR_EAST + GOOD_WEST), plan(model, GOOD_WEST + GOOD_EAST)
+    assert differing_orders(model, one, other).tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(("steps", "size"), [(767, 1), (768, 2), (3_071, 2), (3_072, 4), (10**9, 16)])
+def test_the_swarm_grows_with_the_root_of_the_budget(model, steps, size):
+    assert swarm_size(model, Budget(steps), DEFAULT) == size  # two need 3 * 8**2 * 2**2 steps
+
+
+def test_a_swarm_that_moves_ends_with_two_particles_and_is_the_same_on_any_threads():
+    problem, eight = scattered(0), replace(DEFAULT, steps_per_pair=0.001, most_particles=8)
+    alone, together = (
+        solve(problem, Budget(12_000), np.random.SeedSequence(0), threads=threads, parameters=eight)
+        for threads in (1, 3)
+    )
+    assert alone == together
+    assert len(alone.swarm) == 2
+    assert alone.front[0].score.cost == pytest.approx(length(problem, alone.front[0].trips))
+
+
+def test_a_generation_is_divided_between_the_phases_that_it_lies_in():
+    generation = Generation(100, 0.4, 0.6)
+    assert generation.within(0.0, 0.45) == pytest.approx((25, 0.4 / 0.45, 1.0))
+    assert generation.within(0.45, 0.95) == pytest.approx((75, 0.0, 0.3))
+    assert generation.within(0.6, 1.0) is generation.within(0.5, 0.5) is None
+    assert Generation(100, 0.0, 0.0).within(0.0, 0.5) == (100, 0.0, 0.0)  # a time limit's first
+
+
+def test_an_explorer_aims_between_two_neighbours_and_mostly_at_the_wider_gap(model):
+    front = [Score(0, 100, 500), Score(0, 110, 490), Score(0, 290, 445)]  # gaps of 10 by 10, and 180 by 45
+    weighting, rng = Weighting(model, "cost"), np.random.default_rng(0)
+    weighting.scale_by(front[0])
+    rates = [round(own.minutes / own.cost, 6) for own in (weighting.between(front, rng) for _ in range(500))]
+    assert set(rates) == {1, 4}
+    assert rates.count(4) / 500 == pytest.approx(90 / (90 + 10), abs=0.05)
