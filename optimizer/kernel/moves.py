@@ -14,13 +14,14 @@ from optimizer.kernel.ruin import (
     remove_marked,
     some_visit,
 )
-from optimizer.kernel.tails import promising_tail, swap_tails
+from optimizer.kernel.tails import cut_route, cut_value, promising_tail, swap_tails
 from optimizer.kernel.undo_log import enqueue
 
-RUIN_SIZE = 10.0
+RUIN_SIZE = 8.0
 RUIN_SIZE_WITH_TANKS = 4.0  # each insertion then costs far more
 WHOLE_ORDERS = 0.5  # the share of the removed stops that take the other visits of their order along
-TAILS = 0.5  # the share of the steps that first look for a swap of tails, which seldom promises
+TAILS = 0.8  # the share of the steps that first look for a swap of tails, which seldom promises
+CUTS = 0.35  # of those, the share in which an idle truck takes one tail, since insertion seldom adds a route
 RUIN_FIRST = 0.7  # the share of the exchanges that also remove strings, so that a larger truck is filled
 # Shares of the other steps; the rest remove strings.
 EXCHANGE = 0.12
@@ -38,10 +39,19 @@ def ruin(model: Model, state: State, work: Work, seed: int, threshold: float) ->
     """
     rules, choice = model.rules[0], uniform(work.rng)
     size = RUIN_SIZE_WITH_TANKS if rules.tanks else RUIN_SIZE
-    if uniform(work.rng) < TAILS and not rules.tanks:
-        follower = promising_tail(model, state, work, seed, threshold)
-        if follower != NONE:
-            return swap_tails(model, state, work, seed, follower)
+    if uniform(work.rng) < TAILS and not rules.tanks and state.placed[seed].truck != NONE:
+        is_cut = uniform(work.rng) < CUTS
+        limit = threshold - (cut_value(model, state, work, seed) if is_cut else 0.0)
+        follower = promising_tail(model, state, work, seed, limit, is_cut)
+        if follower != NONE or (is_cut and limit > 0):
+            if is_cut and not cut_route(model, state, work, seed):
+                return False
+            # Where stock is short, a cut may have taken out either stop.
+            is_placed = follower != NONE and NONE not in (
+                state.placed[seed].truck,
+                state.placed[follower].truck,
+            )
+            return not is_placed or swap_tails(model, state, work, seed, follower)
     if choice < EXCHANGE:
         if uniform(work.rng) < RUIN_FIRST and not rules.tanks:
             mark_strings(model, state, work, seed, size)

@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.kernel.fleet import NEAR_STOPS, some_truck
+from optimizer.kernel.fleet import NEAR_STOPS, some_idle_truck, some_truck
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.insertion import insert
 from optimizer.kernel.inventory import other_visits, still_ordered
@@ -56,7 +56,7 @@ def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: flo
     if new_trip_truck != NONE:
         settings.least_capacity = 0.0
     elif not exhaustive and uniform(work.rng) < NEW_TRIP:
-        new_trip_truck = some_truck(model, work)
+        new_trip_truck = some_truck(model, work) if uniform(work.rng) < 0.5 else some_idle_truck(model, work)
     count, goes_on, is_first = counts.pending, True, True
     for index in range(count):
         work.is_done[model.stops[work.pending[index]].order] = False

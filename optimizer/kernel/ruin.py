@@ -13,7 +13,8 @@ from optimizer.kernel.tanks import update_service
 from optimizer.kernel.undo_log import enqueue, touch
 from optimizer.problem import TOLERANCE
 
-LONGEST_STRING = 10.0
+LONGEST_STRING = 6.0
+DEBT_STOPS = 10  # the most that `mark_debt` marks
 SPLIT_STRINGS = 0.5
 # A short trip is nearly full, and seldom gets better when it is built anew. It often loses one stop only.
 SHORT_TRIP, SINGLE_STOPS = 4, 0.5
@@ -126,7 +127,7 @@ def mark_debt(model: Model, state: State, work: Work, seed: int) -> None:
             and model.depots[placed.depot].site == lender
             and model.stops[stop].owner == debtor
         )
-        if same_debt and state.amounts[stop, product] > 0 and work.counts[0].pending < LONGEST_STRING:
+        if same_debt and state.amounts[stop, product] > 0 and work.counts[0].pending < DEBT_STOPS:
             enqueue(work, stop)
 
 

@@ -1,45 +1,51 @@
-"""Swap the ends of two routes (2-opt*), which removing short strings cannot do on long routes."""
+"""Moves of the ends of routes, which removing short strings cannot make on long routes.
+
+Two routes swap their ends (2-opt*), or one hands its end to an idle truck.
+"""
 
 from optimizer.kernel.fleet import is_held
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import NONE, Ints, Model, State, Work
+from optimizer.kernel.layout import INFEASIBLE, NONE, Ints, Model, State, Work
 from optimizer.kernel.routes import build_route
 from optimizer.kernel.ruin import mark_route, remove_marked
 from optimizer.kernel.timing import weighted
+from optimizer.kernel.undo_log import enqueue
 from optimizer.problem import TOLERANCE
 
-NEIGHBOURS = 10  # that are tried as the next stop
+NEIGHBOURS = 30  # that are tried as the next stop
 
 
 @compiled
-def promising_tail(model: Model, state: State, work: Work, seed: int, threshold: float) -> int:
-    """Return a stop of another route that could follow `seed` for a rise under `threshold`, or NONE."""
-    one, after, best, least = state.placed[seed].truck, state.placed[seed].position + 1, NONE, threshold
-    if one == NONE:
-        return NONE
-    spec, cut = model.trucks[one], state.gaps[one, after]
+def promising_tail(model: Model, state: State, work: Work, seed: int, limit: float, is_cut: bool) -> int:
+    """Return a stop of another route that could follow the placed `seed` for a rise under `limit`, or NONE.
+
+    With `is_cut`, the rise is counted from the route as it would be if it ended at `seed`.
+    """
+    one, after, best = state.placed[seed].truck, state.placed[seed].position + 1, NONE
+    spec, cut, length = model.trucks[one], state.gaps[one, after], state.routes[one].length
     minutes, rate = model.minutes[spec.rows :], weighted(work, spec.cost_per_minute, 1.0)
+    has_tail, rest = after < length and not is_cut, _rest_of_trip(state, one, after)
+    leg = cut.leg if has_tail else minutes[cut.source, spec.end]
     for rank in range(1, min(NEIGHBOURS + 1, model.neighbours.shape[1])):
         stop = model.neighbours[model.stops[seed].order, rank]
         other, position = state.placed[stop].truck, state.placed[stop].position
         if other in (NONE, one) or is_held(state, work, stop):
             continue
-        gap = state.gaps[other, position]
-        there, back = minutes[cut.source, gap.target], minutes[gap.source, cut.target]
-        rise = there + back - cut.leg - gap.leg
-        if spec.end != model.trucks[other].end:  # each tail then drives to the other's end
-            length, end = state.routes[one].length, state.gaps[other, state.routes[other].length]
-            last = gap.source if after == length else state.gaps[one, length].source
-            rise += minutes[end.source, spec.end] - end.leg
-            rise += minutes[last, end.target] - minutes[last, spec.end]
-        late = max(
-            cut.leave + there - min(gap.latest, gap.on_time), gap.leave + back - min(cut.latest, cut.on_time)
-        )
-        if rate * rise < least and late <= TOLERANCE:
-            moved = _rest_of_trip(state, other, position) - _rest_of_trip(state, one, after)
-            if -gap.room - TOLERANCE <= moved <= cut.room + TOLERANCE:
-                best, least = stop, rate * rise
+        gap, end = state.gaps[other, position], model.trucks[other].end
+        there, back = minutes[cut.source, gap.target], minutes[gap.source, cut.target if has_tail else end]
+        late = cut.leave + there - min(gap.latest, gap.on_time)
+        if late > TOLERANCE or (has_tail and gap.leave + back > min(cut.latest, cut.on_time) + TOLERANCE):
+            continue
+        rise = there + back - leg - gap.leg
+        if spec.end != end:  # each tail then drives to the other's end
+            theirs, ours = state.gaps[other, state.routes[other].length], state.gaps[one, length]
+            rise += minutes[theirs.source, spec.end] - theirs.leg
+            rise += minutes[ours.source, end] - ours.leg if has_tail else 0.0
+        if rate * rise < limit:
+            moved = _rest_of_trip(state, other, position) - rest
+            if moved <= cut.room + TOLERANCE and (is_cut or -moved <= gap.room + TOLERANCE):
+                best, limit = stop, rate * rise
     return best
 
 
@@ -60,6 +66,36 @@ def swap_tails(model: Model, state: State, work: Work, seed: int, stop: int) -> 
     build_route(model, state, work, one, work.proposed[0], 0, first, state.amounts, True, False)
     build_route(model, state, work, other, work.proposed[1], 0, second, state.amounts, True, False)
     return refresh(model, state, work, one) and refresh(model, state, work, other)
+
+
+@inlined
+def cut_value(model: Model, state: State, work: Work, seed: int) -> float:
+    """Return about what `cut_route` would add after the placed `seed`, or INFEASIBLE if it cannot."""
+    placed = state.placed[seed]
+    spec, cut = model.trucks[placed.truck], state.gaps[placed.truck, placed.position + 1]
+    if cut.ends_trip or placed.aboard or work.marks[spec.vehicle_class].first_idle == NONE:
+        return INFEASIBLE
+    minutes, depot = model.minutes[spec.rows :], model.depots[cut.depot].place
+    driving = (
+        minutes[cut.source, spec.end] + minutes[spec.start, depot] + minutes[depot, cut.target] - cut.leg
+    )
+    return weighted(work, driving * spec.cost_per_minute + spec.fixed_cost + spec.trip_cost, driving)
+
+
+@compiled
+def cut_route(model: Model, state: State, work: Work, seed: int) -> bool:
+    """Give the stops after `seed` to an idle truck of the same class. Returns as `swap_tails` does."""
+    one, cut = state.placed[seed].truck, state.placed[seed].position + 1
+    idle, proposed = work.marks[model.trucks[one].vehicle_class].first_idle, work.proposed[0]
+    length = _join(state, one, 1, one, cut, proposed)
+    proposed[0] = ~state.gaps[one, cut].depot
+    for index in range(length):
+        if proposed[index] >= 0:
+            enqueue(work, proposed[index])
+    if not remove_marked(model, state, work):
+        return False
+    build_route(model, state, work, idle, proposed, 0, length, state.amounts, True, False)
+    return refresh(model, state, work, idle)
 
 
 @inlined

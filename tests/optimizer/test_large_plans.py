@@ -93,6 +93,19 @@ def test_two_long_routes_that_cross_swap_their_ends():
     assert plan.score.cost <= length(problem, [trip(0, range(60)), trip(1, range(60, 120))]) + 1e-6
 
 
+def test_a_long_route_is_cut_where_it_passes_the_depot():
+    # 60 stops east and then 60 west. Waiting costs 1 a minute, so a second truck saves the night between.
+    points = [(0, 0), *((side * (100 + x), 0) for side in (1, -1) for x in range(60))]
+    problem = on_a_plane(np.array(points, float), [truck(120)] * 2)
+    stops = [replace(stop, opens=100 + n % 60 + 5_000 * (n >= 60)) for n, stop in enumerate(problem.stops)]
+    stops = [replace(stop, closes=stop.opens) for stop in stops]
+    problem = replace(problem, stops=tuple(stops), hard_windows=True, early_per_minute=1)
+    _, plan = iterated(
+        problem, [trip(0, range(120))], steps=2000, start_temperature=0.01, end_temperature=0.01
+    )
+    assert (plan.score.cost, len(plan.trips)) == (4 * 159, 2)
+
+
 def test_one_large_truck_takes_over_from_several_small_ones():
     # Ten trucks of 6 drive 200 each. The large one costs 2,000 less 1 in all, so it pays only for every stop.
     points = np.array([(0, 0), *[(100, 0)] * 60], float)
