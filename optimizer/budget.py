@@ -41,7 +41,7 @@ def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = N
 
     `effort` multiplies the steps, and `seconds` sets a time limit instead.
     """
-    return Budget(round(effort * min(2_000 * stops, 15_000 * sqrt(stops))), seconds)
+    return Budget(round(effort * min(2_500 * stops, 22_000 * sqrt(stops))), seconds)
 
 
 def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
@@ -49,7 +49,7 @@ def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None)
 
     `effort` multiplies the steps, and `seconds` sets a time limit instead.
     """
-    return Budget(round(effort * min(600 * stops, 900 * sqrt(stops), 12_000)), seconds)
+    return Budget(round(effort * min(600 * stops, 1_100 * sqrt(stops), 14_000)), seconds)
 
 
 class Generation(NamedTuple):

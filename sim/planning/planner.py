@@ -31,7 +31,7 @@ from sim.world.forecast import forecast
 _FORECAST_STOPS = 2_400  # over all plans of a re-plan's front: on a large day, forecasts outlast the search
 _FEWEST_FORECASTS = 5
 # A step of the search takes longer where the time of day matters, and far longer with tanks. It gets fewer.
-_UNEVEN_SHARE, _TANKS_SHARE = 0.6, 0.18
+_UNEVEN_SHARE, _TANKS_SHARE = 0.6, 0.15
 
 
 class _Option(NamedTuple):
@@ -156,7 +156,7 @@ class _Decision:
         share = max(share, min(1.0, 3 / max(1, visits)))  # a small problem can afford all its steps
         if self._number:
             return replan_budget(visits, settings.replan_effort * share, settings.time_limit)
-        share = max(share / 3.6, min(1.0, 3 / max(1, visits))) if problem.stations else share
+        share = max(share / 4.4, min(1.0, 3 / max(1, visits))) if problem.stations else share
         return first_plan_budget(visits, settings.effort * share, settings.time_limit)
 
     def _worth_forecasting(self, solution: Solution, plans: list[Plan]) -> list[Plan]:

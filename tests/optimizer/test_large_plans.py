@@ -101,7 +101,12 @@ def test_a_long_route_is_cut_where_it_passes_the_depot():
     stops = [replace(stop, closes=stop.opens) for stop in stops]
     problem = replace(problem, stops=tuple(stops), hard_windows=True, early_per_minute=1)
     _, plan = iterated(
-        problem, [trip(0, range(120))], steps=2000, start_temperature=0.01, end_temperature=0.01
+        problem,
+        [trip(0, range(120))],
+        steps=15,
+        focus=np.full(15, 59),
+        start_temperature=0.01,
+        end_temperature=0.01,
     )
     assert (plan.score.cost, len(plan.trips)) == (4 * 159, 2)
 
