@@ -52,7 +52,9 @@ def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
     # A step with tanks is so slow that a short search has only enough of them for one.
     if model.rules[0]["tanks"] and visits > _FEW_VISITS and (budget.seconds or 0) < visits / 10:
         return 1
-    affordable = sqrt(budget.expected_steps / parameters.steps_per_pair) / orders
+    # Under a time limit the steps are a guess, and they take twice as long on routes of several trips.
+    is_slow = budget.seconds is not None and not model.trucks["single_trip"].all()
+    affordable = sqrt(budget.expected_steps / (2 if is_slow else 1) / parameters.steps_per_pair) / orders
     return min(max(1, 2 * int(affordable / 2)), parameters.most_particles)
 
 

@@ -52,6 +52,12 @@ def test_the_swarm_grows_with_the_root_of_the_budget(model, steps, size):
     assert swarm_size(model, Budget(steps), DEFAULT) == size  # two need 3 * 8**2 * 2**2 steps
 
 
+@pytest.mark.parametrize(("single_trip", "size"), [(True, 2), (False, 1)])
+def test_a_time_limit_affords_fewer_particles_where_trucks_reload(single_trip, size):
+    problem = on_a_plane(np.array(VILLAGES, float), [replace(truck(2), single_trip=single_trip)] * 4)
+    assert swarm_size(encode_problem(problem), Budget(0, 0.0125), DEFAULT) == size  # 1,000 steps, or 500
+
+
 def test_a_swarm_that_moves_ends_with_two_particles_and_is_the_same_on_any_threads():
     problem, eight = scattered(0), replace(DEFAULT, steps_per_pair=0.001, most_particles=8)
     alone, together = (
