@@ -21,7 +21,7 @@ class Parameters:
     tanks_hottest: float = 2.0
     short_hottest: float = 0.1  # for a single particle with tanks, which has too few steps to undo much
     coldest: float = 0.12
-    quench: float = 0.08  # the last share of the search, in which the temperature falls to a tenth of that
+    quench: float = 0.08  # the last share of the annealing, in which the temperature falls to a tenth
     steps_per_focus: float = 60.0  # ruins around each stop that the news touched
     focus_share: float = 0.8  # of an iteration's steps, at most
     steps_per_pair: float = 3.0  # that a swarm needs for each pair of stops and each pair of particles

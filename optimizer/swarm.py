@@ -116,10 +116,8 @@ class _Swarm:
     def advance(self, generation: Generation) -> None:
         """Spend the generation's steps on the phases that it lies in."""
         # The clock may have jumped, but no phase must lose its end.
-        generation, self._done = (
-            generation._replace(begins=min(self._done, generation.begins)),
-            generation.ends,
-        )
+        generation = generation._replace(begins=min(self._done, generation.begins))
+        self._done = generation.ends
         if part := generation.within(0.0, self._moves_from):
             self._anneal(part)
         if part := generation.within(self._moves_from, self._explores_from):
@@ -157,10 +155,8 @@ class _Swarm:
 
     def _anneal_halves(self, particle: Particle, generation: Generation) -> None:
         """Give the particle the work of both halves, or of the better one if they are in conflict."""
-        second, held = (
-            self._particle(particle.position),
-            second_half(self._model, particle.position, self._rng),
-        )
+        second = self._particle(particle.position)
+        held = second_half(self._model, particle.position, self._rng)
         iterations = [replace(self._cooling(particle, generation, 2), held=own) for own in (held, ~held)]
         found = self._pool.iterate([particle, second], iterations)
         found += self._pool.iterate([self._particle(joined(found[0], found[1], held))], [Iteration()])

@@ -1,6 +1,5 @@
 """A particle's move toward its leader, the guide: copy the guide's routes in one part of the map."""
 
-from optimizer.kernel.fleet import is_held
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, PackedSolution, State, Work
 from optimizer.kernel.routes import build_route
@@ -14,7 +13,8 @@ def inherit_routes(
 ) -> bool:
     """Copy the guide's routes around the stop `seed`, up to about `size` stops.
 
-    The stops that they displace are left pending. Returns False if the step must be undone.
+    No truck may be held. The stops that they displace are left pending. Returns False if the step must be
+    undone.
     """
     for truck in range(len(model.trucks)):
         work.marks[truck].copies_from = NONE
@@ -26,9 +26,6 @@ def inherit_routes(
             continue
         work.marks[guide_truck].copied = True
         receiver = _most_similar_truck(model, state, work, guide, guide_truck)
-        for index in range(guide.starts[guide_truck], guide.starts[guide_truck + 1]):
-            if guide.nodes[index] >= 0 and is_held(state, work, guide.nodes[index]):
-                receiver = NONE
         if receiver == NONE:
             break
         work.marks[receiver].copies_from = guide_truck
@@ -63,7 +60,7 @@ def _most_similar_truck(
     chosen, most = NONE, -len(model.stops) - 1
     truck = model.trucks[guide_truck].vehicle_class
     while truck != NONE:
-        if work.marks[truck].copies_from == NONE and not work.marks[truck].is_held:
+        if work.marks[truck].copies_from == NONE:
             shared = 0
             for position in range(state.routes[truck].length):
                 node = state.nodes[truck, position]
