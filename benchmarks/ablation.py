@@ -11,8 +11,7 @@ from scipy import stats
 from benchmarks.days import Day
 from benchmarks.harness import options, print_table, run_parallel
 from benchmarks.instances import Reference
-from benchmarks.solvers import solve_with_tankroute
-from optimizer.budget import Budget
+from benchmarks.solvers import processor_time, solve_with_tankroute
 from optimizer.parameters import DEFAULT
 from optimizer.swarm import solve
 from scenarios import load_scenario
@@ -43,7 +42,7 @@ def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None
         return Reference(path).cost(solve_with_tankroute(path, seconds, seed, VARIANTS[variant]))
     day, stream = _day(path), Settings(seed).stream("plan")
     score = day.simulated_score(
-        solve(day.problem, Budget(0, seconds), stream, parameters=VARIANTS[variant]).front[0]
+        solve(day.problem, processor_time(seconds), stream, parameters=VARIANTS[variant]).front[0]
     )
     return None if score.unserved else score.cost
 

@@ -10,8 +10,7 @@ from scipy import stats
 
 from benchmarks.days import Day, generated
 from benchmarks.harness import options, print_table, run_parallel
-from benchmarks.solvers import ONE_CHAIN
-from optimizer.budget import Budget
+from benchmarks.solvers import ONE_CHAIN, processor_time
 from optimizer.pareto import Preference
 from optimizer.problem import Floats
 from optimizer.swarm import solve
@@ -34,10 +33,10 @@ def measure(source: Path | int, seconds: float, seed: int, method: str) -> Float
     """
     day, stream = _day(source), Settings(seed).stream("plan")
     if method == "swarm":
-        plans = list(solve(day.problem, Budget(0, seconds), stream).front)
+        plans = list(solve(day.problem, processor_time(seconds), stream).front)
     else:
         weightings = _WEIGHTINGS if method == "chains" else _WEIGHTINGS[:1]
-        budget = Budget(0, seconds / len(weightings))
+        budget = processor_time(seconds / len(weightings))
         fronts = (solve(day.problem, budget, stream, prefer=own, parameters=ONE_CHAIN) for own in weightings)
         plans = [plan for solution in fronts for plan in solution.front]
     scores = [day.simulated_score(plan) for plan in plans]

@@ -1,9 +1,10 @@
 """The solvers that are compared on public routing problems."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,10 +26,15 @@ ONE_CHAIN = replace(DEFAULT, most_particles=1, halving_steps=inf, scouting=0)
 _BARRED_ARC = 10**7
 
 
+def processor_time(seconds: float) -> Budget:
+    """A time limit that other work on the machine does not eat into."""
+    return Budget(0, seconds, time.process_time)
+
+
 def solve_with_tankroute(path: Path, seconds: float, seed: int, parameters: Parameters = DEFAULT) -> Routes:
     """The routes that `tankroute plan` finds with this time limit, or would with other parameters."""
     problem = to_problem(read_instance(path, rounding(path)))
-    solution = solve(problem, Budget(0, seconds), Settings(seed).stream("plan"), parameters=parameters)
+    solution = solve(problem, processor_time(seconds), Settings(seed).stream("plan"), parameters=parameters)
     return [
         (trip.vehicle, [problem.stops[stop].place for stop in trip.stops]) for trip in solution.front[0].trips
     ]
@@ -37,7 +43,6 @@ def solve_with_tankroute(path: Path, seconds: float, seed: int, parameters: Para
 def solve_with_pyvrp(path: Path, seconds: float, seed: int) -> Routes:
     """The routes that PyVRP finds in this time, with its default settings."""
     import pyvrp
-    from pyvrp.stop import MaxRuntime
 
     with _as_vrplib(path) as readable:
         data = pyvrp.read(readable, round_func=rounding(path).replace("nearest", "round"))
@@ -46,12 +51,18 @@ def solve_with_pyvrp(path: Path, seconds: float, seed: int) -> Routes:
             distance_matrices=[np.minimum(matrix, _BARRED_ARC) for matrix in data.distance_matrices()],
             duration_matrices=[np.minimum(matrix, _BARRED_ARC) for matrix in data.duration_matrices()],
         )
-    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+    best = pyvrp.solve(data, _stop_after(seconds), seed=seed, collect_stats=False).best
     free = [map(int, kind.name.split(",")) for kind in data.vehicle_types()]  # named by their vehicles
     return [
         (next(free[route.vehicle_type()]), [data.num_depots + a.idx for a in route if a.is_client()])
         for route in best.routes()
     ]
+
+
+def _stop_after(seconds: float) -> Callable[[int], bool]:
+    """PyVRP's `MaxRuntime` in processor time. Like that, it starts at the first iteration."""
+    deadline = cache(lambda: time.process_time() + seconds)
+    return lambda best_cost: deadline() < time.process_time()
 
 
 @contextmanager
