@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TypeVar
@@ -29,17 +30,31 @@ def options(description: str | None, *, seeds: int = 3, data: bool = False) -> a
     return parser
 
 
-def run_parallel(task: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], workers: int) -> list[Result]:
+def run_parallel(
+    task: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], workers: int, kept: Path | None = None
+) -> list[Result]:
     """Call `task` with each tuple of arguments in `jobs` on `workers` processes, and return the results in
     order.
 
-    The kernel is compiled first.
+    The kernel is compiled first. Each result is added to the file `kept` as JSON, and a job that is already
+    there is not run again.
     """
     from optimizer.swarm import load_kernel  # not at the top: a measured child inherits the peak memory
 
     load_kernel()
     with ProcessPoolExecutor(workers) as pool:
-        return list(pool.map(task, *zip(*jobs, strict=True)))
+        return list(pool.map(task if kept is None else partial(_once, kept, task), *zip(*jobs, strict=True)))
+
+
+def _once(kept: Path, task: Callable[..., Any], *job: object) -> Any:
+    name = [each.name if isinstance(each, Path) else each for each in job]
+    for line in kept.read_text("utf-8").splitlines() if kept.exists() else ():
+        if (entry := json.loads(line))["job"] == name:
+            return entry["result"]
+    result = task(*job)
+    with kept.open("a", encoding="utf-8") as file:
+        file.write(json.dumps({"job": name, "result": result}) + "\n")
+    return result
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -44,9 +44,8 @@ def report(family: str, paths: Sequence[Path], given: Any) -> None:
     means = []
     for seconds in limits:
         jobs = list(product(paths, [seconds], range(given.seeds), solvers))
-        gaps = np.array(run_parallel(measure, jobs, given.workers), float).reshape(
-            len(paths), -1, len(solvers)
-        )
+        found = run_parallel(measure, jobs, given.workers, given.keep)
+        gaps = np.array(found, float).reshape(len(paths), -1, len(solvers))
         _print_gaps(paths, seconds, solvers, gaps)
         means.append(gaps.mean(axis=(0, 1)))
 
@@ -68,6 +67,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, action="append", help="default: 1, 10 and 60")
     parser.add_argument("--solver", choices=SOLVERS, action="append", help="default: all")
     parser.add_argument("--half", choices=_HALVES, default="both", help="of each family; default both")
+    parser.add_argument("--keep", type=Path, metavar="FILE", help="save results, and reuse those saved")
     given = parser.parse_args()
     for family in given.family or FAMILIES:
         paths = [
