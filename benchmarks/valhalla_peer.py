@@ -38,7 +38,8 @@ class Valhalla:
         config["mjolnir"] |= {"concurrency": 1, "admin": "", "timezone": "", "traffic_extract": ""}
         (path := folder / "valhalla.json").write_text(json.dumps(config))
         build = Path(valhalla.__file__ or "").with_name("bin") / "valhalla_build_tiles"
-        subprocess.run([build, "-c", path, extract], check=True, capture_output=True)
+        # It leaves a list of duplicate ways in its working folder.
+        subprocess.run([build, "-c", path, extract.resolve()], check=True, capture_output=True, cwd=folder)
         self._actor = valhalla.Actor(str(path))
 
     def leg(self, start: Point, end: Point) -> Leg | None:
