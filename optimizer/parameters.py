@@ -46,15 +46,19 @@ class Parameters:
 DEFAULT = Parameters()
 
 
+def expected_steps(model: Model, budget: Budget) -> float:
+    """The steps of the budget, or a guess at how many fit in its time limit on this problem."""
+    is_slow = budget.seconds is not None and not model.trucks["single_trip"].all()
+    return budget.expected_steps / (2 if is_slow else 1)  # a step takes twice as long with several trips
+
+
 def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
     """How many plans the budget can anneal: one, or an even number so that threads share them evenly."""
     visits, orders = len(model.stops), max(1, len(model.neighbours))
     # A step with tanks is so slow that a short search has only enough of them for one.
     if model.rules[0]["tanks"] and visits > _FEW_VISITS and (budget.seconds or 0) < visits / 10:
         return 1
-    # Under a time limit the steps are a guess, and they take twice as long on routes of several trips.
-    is_slow = budget.seconds is not None and not model.trucks["single_trip"].all()
-    affordable = sqrt(budget.expected_steps / (2 if is_slow else 1) / parameters.steps_per_pair) / orders
+    affordable = sqrt(expected_steps(model, budget) / parameters.steps_per_pair) / orders
     return min(max(1, 2 * int(affordable / 2)), parameters.most_particles)
 
 
@@ -64,7 +68,7 @@ def generation_count(model: Model, budget: Budget, parameters: Parameters) -> in
         return GENERATIONS
     size = swarm_size(model, budget, parameters)
     steps = parameters.generation_steps * size * (len(model.neighbours) + _OVERHEAD)
-    return max(_FEWEST_GENERATIONS, int(budget.expected_steps / steps))
+    return max(_FEWEST_GENERATIONS, int(expected_steps(model, budget) / steps))
 
 
 def annealing_share(size: int, parameters: Parameters) -> float:

@@ -16,6 +16,7 @@ from optimizer.parameters import (
     DEFAULT,
     Parameters,
     annealing_share,
+    expected_steps,
     explorer_steps,
     generation_count,
     swarm_size,
@@ -85,7 +86,7 @@ class _Swarm:
         self._model, self._pool, self._parameters, self._rng = model, pool, parameters, rng
         self._weighting = Weighting(model, None if problem.cost_only else prefer)
         self._size, self._has_tanks = swarm_size(model, budget, parameters), bool(model.rules[0]["tanks"])
-        self._in_halves = self._size == 1 and budget.expected_steps >= parameters.halving_steps
+        self._in_halves = self._size == 1 and expected_steps(model, budget) >= parameters.halving_steps
         self._explores_from = 1.0 if problem.cost_only else 1 - parameters.scouting
         self._moves_from = self._explores_from * annealing_share(self._size, parameters)
         self._hottest = parameters.tanks_hottest if self._has_tanks else parameters.hottest
