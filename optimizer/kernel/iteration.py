@@ -5,6 +5,7 @@ import math
 from optimizer.kernel.by_reference import by_reference
 from optimizer.kernel.construction import append_trips
 from optimizer.kernel.crossover import inherit_routes
+from optimizer.kernel.discount import trip_discount
 from optimizer.kernel.finish import finish
 from optimizer.kernel.fleet import is_held
 from optimizer.kernel.jit import compiled, entry_point
@@ -66,7 +67,7 @@ def _iterate(
         work.settings[0].constructing = 0.0
         keep_if_better(model, state, accepted, work, remove_small_drops(model, state, work), math.inf)
     mark_short_deliveries(model, state, work)
-    _finish_step(model, state, accepted, work, remove_marked(model, state, work), NONE, math.inf)
+    _finish_step(model, state, accepted, work, remove_marked(model, state, work), NONE, math.inf, 0.0)
     work.settings[0].clustered = False
     if record.finish:
         finish(model, state, accepted, work)
@@ -74,6 +75,7 @@ def _iterate(
     legs = max(1, totals.visits + 2 * totals.trips)
     temperature = record.start_temperature * weighted(work, totals.cost, totals.minutes) / legs
     cooling = (record.end_temperature / record.start_temperature) ** (1 / max(1, record.steps))
+    discount = trip_discount(model, state)
     for step in range(record.steps if len(seeds) > 0 else 0):
         seed = some_visit(model, state, work, seeds[step % len(seeds)])
         if is_held(state, work, seed):
@@ -84,8 +86,8 @@ def _iterate(
             keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
             ruined = False
         else:
-            ruined = ruin(model, state, work, seed, threshold)
-        _finish_step(model, state, accepted, work, ruined, seed, threshold)
+            ruined = ruin(model, state, work, seed, threshold, discount * temperature)
+        _finish_step(model, state, accepted, work, ruined, seed, threshold, discount * temperature)
         if is_better(model, work, state.totals, best.totals, -TOLERANCE):
             pack(model, state, best)
         temperature *= cooling
@@ -99,15 +101,21 @@ def _iterate(
 
 @compiled
 def _finish_step(
-    model: Model, state: State, accepted: State, work: Work, ruined: bool, seed: int, threshold: float
-) -> None:
-    """Recreate, then keep the result if it is at most `threshold` worse, or else undo the step."""
-    before = accepted.totals[0]
+    model: Model, state: State, accepted: State, work: Work, ruined: bool, seed: int, threshold: float,
+    discount: float,
+) -> None:  # fmt: skip
+    """Recreate, then keep the result if it is at most `threshold` worse, or else undo the step.
+
+    Each trip counts for `discount` less than its value.
+    """
+    before, totals = accepted.totals[0], state.totals[0]
     # Inserting seldom makes a plan cheaper, so a step is given up as soon as it is too costly.
     may_serve_better = (
         before.unserved > TOLERANCE or before.extra_visits + before.unplaced > 0 or model.rules[0].tanks
     )
-    upper_bound = math.inf if may_serve_better else weighted(work, before.cost, before.minutes) + threshold
+    allowed = threshold + discount * max(0, totals.trips - before.trips)
+    upper_bound = math.inf if may_serve_better else weighted(work, before.cost, before.minutes) + allowed
+    feasible = ruined and recreate(model, state, work, seed, upper_bound)
     keep_if_better(
-        model, state, accepted, work, ruined and recreate(model, state, work, seed, upper_bound), threshold
+        model, state, accepted, work, feasible, threshold + discount * (totals.trips - before.trips)
     )

@@ -14,7 +14,7 @@ from optimizer.kernel.ruin import (
     remove_marked,
     some_visit,
 )
-from optimizer.kernel.tails import cut_route, cut_value, promising_tail, swap_tails
+from optimizer.kernel.tails import can_cut, cut_route, cut_value, promising_tail, swap_tails
 from optimizer.kernel.undo_log import enqueue
 
 RUIN_SIZE = 8.0
@@ -32,26 +32,21 @@ DEBT_REMOVAL = 0.05
 
 
 @inlined
-def ruin(model: Model, state: State, work: Work, seed: int, threshold: float) -> bool:
+def ruin(model: Model, state: State, work: Work, seed: int, threshold: float, discount: float) -> bool:
     """Change the plan around the stop `seed`, in a step that may cost `threshold` more.
 
-    The stops that lose their place are left pending. Returns False if the step must be undone.
+    A new trip counts for `discount` less than its value. The stops that lose their place are left pending.
+    Returns False if the step must be undone.
     """
     rules, choice = model.rules[0], uniform(work.rng)
     size = RUIN_SIZE_WITH_TANKS if rules.tanks else RUIN_SIZE
     if uniform(work.rng) < TAILS and not rules.tanks and state.placed[seed].truck != NONE:
         is_cut = uniform(work.rng) < CUTS
-        limit = threshold - (cut_value(model, state, work, seed) if is_cut else 0.0)
-        follower = promising_tail(model, state, work, seed, limit, is_cut)
-        if follower != NONE or (is_cut and limit > 0):
-            if is_cut and not cut_route(model, state, work, seed):
-                return False
-            # Where stock is short, a cut may have taken out either stop.
-            is_placed = follower != NONE and NONE not in (
-                state.placed[seed].truck,
-                state.placed[follower].truck,
-            )
-            return not is_placed or swap_tails(model, state, work, seed, follower)
+        if not is_cut or can_cut(model, state, work, seed):
+            limit = threshold - (cut_value(model, state, work, seed) - discount if is_cut else 0.0)
+            follower = promising_tail(model, state, work, seed, limit, is_cut)
+            if follower != NONE or (is_cut and limit > 0):
+                return _move_tails(model, state, work, seed, follower, is_cut)
     if choice < EXCHANGE:
         if uniform(work.rng) < RUIN_FIRST and not rules.tanks:
             mark_strings(model, state, work, seed, size)
@@ -84,6 +79,16 @@ def mutate(model: Model, state: State, work: Work, seed: int, size: int) -> bool
     for rank in range(min(size, model.neighbours.shape[1])):
         enqueue(work, some_visit(model, state, work, model.neighbours[model.stops[seed].order, rank]))
     return remove_marked(model, state, work)
+
+
+@inlined
+def _move_tails(model: Model, state: State, work: Work, seed: int, follower: int, is_cut: bool) -> bool:
+    if is_cut and not cut_route(model, state, work, seed):
+        return False
+    # Where stock is short, a cut may have taken out either stop.
+    if follower == NONE or NONE in (state.placed[seed].truck, state.placed[follower].truck):
+        return True
+    return swap_tails(model, state, work, seed, follower)
 
 
 @inlined

@@ -6,7 +6,7 @@ Two routes swap their ends (2-opt*), or one hands its end to an idle truck.
 from optimizer.kernel.fleet import is_held
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import INFEASIBLE, NONE, Ints, Model, State, Work
+from optimizer.kernel.layout import NONE, Ints, Model, State, Work
 from optimizer.kernel.routes import build_route
 from optimizer.kernel.ruin import mark_route, remove_marked
 from optimizer.kernel.timing import weighted
@@ -69,12 +69,18 @@ def swap_tails(model: Model, state: State, work: Work, seed: int, stop: int) -> 
 
 
 @inlined
+def can_cut(model: Model, state: State, work: Work, seed: int) -> bool:
+    """Whether stops loaded at a depot follow the placed `seed` in its trip, and a like truck is idle."""
+    placed = state.placed[seed]
+    has_tail = not state.gaps[placed.truck, placed.position + 1].ends_trip and not placed.aboard
+    return bool(has_tail and work.marks[model.trucks[placed.truck].vehicle_class].first_idle != NONE)
+
+
+@inlined
 def cut_value(model: Model, state: State, work: Work, seed: int) -> float:
-    """Return about what `cut_route` would add after the placed `seed`, or INFEASIBLE if it cannot."""
+    """Return about what `cut_route` would add after a `seed` that passes `can_cut`."""
     placed = state.placed[seed]
     spec, cut = model.trucks[placed.truck], state.gaps[placed.truck, placed.position + 1]
-    if cut.ends_trip or placed.aboard or work.marks[spec.vehicle_class].first_idle == NONE:
-        return INFEASIBLE
     minutes, depot = model.minutes[spec.rows :], model.depots[cut.depot].place
     driving = (
         minutes[cut.source, spec.end] + minutes[spec.start, depot] + minutes[depot, cut.target] - cut.leg

@@ -118,3 +118,18 @@ def test_one_large_truck_takes_over_from_several_small_ones():
     small = [trip(n, range(6 * n, 6 * n + 6)) for n in range(10)]
     _, plan = iterated(problem, small, steps=1000, start_temperature=1e-6, end_temperature=1e-6)
     assert (plan.score.cost, [each.vehicle for each in plan.trips]) == (1999, [10])
+
+
+@pytest.mark.parametrize(("capacity", "has_room"), [(120, True), (60, False)])
+def test_a_hot_plan_gives_a_long_route_with_room_a_second_truck(capacity, has_room):
+    # 60 stops at one place, 100 away. The temperature is 8 * 200 / 62, and a second route costs 7.75 times
+    # that. So one try in 2,300 is accepted, or one in six with a discount of six times the temperature.
+    problem = on_a_plane(np.array([(0, 0), *[(100, 0)] * 60], float), [truck(capacity)] * 2)
+    model, with_two = encode_problem(problem), 0
+    for seed in range(30):
+        start = encode_trips(model, [trip(0, range(60))])
+        particle = Particle(Weights(1, 0), np.random.default_rng(seed), start, start)
+        best = Workspace(model).iterate(particle, Iteration(30, 8.0, 8.0))
+        assert decode_plan(model, best).score.cost == 200  # the best plan is judged by its true cost
+        with_two += len(decode_plan(model, particle.position).trips) == 2
+    assert (with_two > 3) == has_room
