@@ -28,6 +28,7 @@ def _print_gaps(paths: Sequence[Path], seconds: float, solvers: Sequence[str], g
     held_out = np.array([is_held_out(path) for path in paths])
     groups = {path.stem: np.arange(len(paths)) == index for index, path in enumerate(paths)}
     groups |= {"**Mean, held out**": held_out, "**Mean, tuned on**": ~held_out}
+    groups["**Mean of all**"] = np.full(len(paths), held_out.any() and not held_out.all())
     print_table(
         [f"After {seconds:g} s", *solvers, f"Cost over {solvers[-1]}'s"],
         [
