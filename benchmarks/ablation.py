@@ -15,7 +15,6 @@ from benchmarks.solvers import processor_time, solve_with_tankroute
 from optimizer.parameters import DEFAULT
 from optimizer.swarm import solve
 from scenarios import load_scenario
-from scenarios.drills import drill_path
 from sim.settings import Settings
 
 VARIANTS = {
@@ -25,6 +24,15 @@ VARIANTS = {
     "One plan": replace(DEFAULT, most_particles=1),
     "No halves": replace(DEFAULT, halving_steps=inf),
     "No clustering": replace(DEFAULT, clustering=False),
+}
+# A small problem gets several particles, and a large one a single plan in halves. None is held out.
+_SMALL = "Default", "No moves", "No mutation", "One plan"
+_LARGE = "Default", "No halves", "No clustering"
+_PROBLEMS = {
+    "Imperial": ("scenarios/imperial.yaml", (*_SMALL, "No clustering")),
+    "PR04": ("data/benchmarks/more/site-dependent/PR04.vrp", _SMALL),
+    "Porto": ("scenarios/porto.yaml", _LARGE),
+    "PR12A": ("data/benchmarks/vidal/PR12A.vrp", _LARGE),
 }
 
 
@@ -56,23 +64,23 @@ def _against(runs: list[float | None], default_runs: list[float | None]) -> str:
     low, high = (
         end / mean(default) for end in stats.ttest_ind(costs, default, equal_var=False).confidence_interval()
     )
-    return f"{mean(costs) / mean(default) - 1:+.1%} ({low:+.1%} to {high:+.1%})"
+    return f"{mean(costs) / mean(default) - 1:+.2%} ({low:+.2%} to {high:+.2%})"
 
 
 def main() -> None:
-    """Run every variant on four days, and print its mean cost against the default's."""
-    parser = options(__doc__, seeds=10, data=True)
-    parser.add_argument("--seconds", type=float, default=2.0, help="for each search; default 2")
-    given = parser.parse_args()
-    real = {name: given.shared / "scenarios" / f"{name.lower()}.yaml" for name in ("Imperial", "Porto")}
-    days, columns = {"River city": drill_path("river-city"), **real}, []
-    days["PR11A"] = given.shared / "data" / "benchmarks" / "vidal" / "PR11A.vrp"
-    for path in days.values():
-        jobs = [(path, variant, seed, given.seconds) for seed in range(given.seeds) for variant in VARIANTS]
+    """Run each variant on the problems that use its part, and print its mean cost against the default's."""
+    parser = options(__doc__, seeds=8, data=True)
+    parser.add_argument("--seconds", type=float, default=6.0, help="for each search; default 6")
+    given, columns = parser.parse_args(), []
+    for file, variants in _PROBLEMS.values():
+        path = given.shared / file
+        jobs = [(path, variant, seed, given.seconds) for seed in range(given.seeds) for variant in variants]
         results = run_parallel(measure, jobs, given.workers)
-        costs = [results[index :: len(VARIANTS)] for index in range(len(VARIANTS))]
-        columns.append([_against(variant, costs[0]) for variant in costs])
-    print_table(["Least cost", *days], list(zip(VARIANTS, *columns, strict=True)))
+        costs = {variant: results[index :: len(variants)] for index, variant in enumerate(variants)}
+        columns.append(
+            [_against(costs[each], costs["Default"]) if each in costs else "" for each in VARIANTS]
+        )
+    print_table(["Least cost", *_PROBLEMS], list(zip(VARIANTS, *columns, strict=True)))
 
 
 if __name__ == "__main__":
