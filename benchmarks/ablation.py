@@ -1,4 +1,4 @@
-"""The default search with one part turned off at a time, at equal time."""
+"""The search with one part turned off at a time, at equal time."""
 
 from dataclasses import replace
 from functools import cache
@@ -17,17 +17,18 @@ from optimizer.swarm import solve
 from scenarios import load_scenario
 from sim.settings import Settings
 
+_ALL = replace(DEFAULT, clustering=True)
 VARIANTS = {
-    "Default": DEFAULT,
-    "No moves": replace(DEFAULT, annealing=(1, 0)),
-    "No mutation": replace(DEFAULT, mutation_chance=0),
-    "One plan": replace(DEFAULT, most_particles=1),
-    "No halves": replace(DEFAULT, halving_steps=inf),
-    "No clustering": replace(DEFAULT, clustering=False),
+    "All parts": _ALL,
+    "No moves": replace(_ALL, annealing=(1, 0)),
+    "No mutation": replace(_ALL, mutation_chance=0),
+    "One plan": replace(_ALL, most_particles=1),
+    "No halves": replace(_ALL, halving_steps=inf),
+    "No clustering": replace(_ALL, clustering=False),
 }
 # A small problem gets several particles, and a large one a single plan in halves. None is held out.
-_SMALL = "Default", "No moves", "No mutation", "One plan"
-_LARGE = "Default", "No halves", "No clustering"
+_SMALL = "All parts", "No moves", "No mutation", "One plan"
+_LARGE = "All parts", "No halves", "No clustering"
 _PROBLEMS = {
     "Imperial": ("scenarios/imperial.yaml", (*_SMALL, "No clustering")),
     "PR04": ("data/benchmarks/more/site-dependent/PR04.vrp", _SMALL),
@@ -55,20 +56,20 @@ def measure(path: Path, variant: str, seed: int, seconds: float) -> float | None
     return None if score.unserved else score.cost
 
 
-def _against(runs: list[float | None], default_runs: list[float | None]) -> str:
-    costs, default = ([cost for cost in each if cost is not None] for each in (runs, default_runs))
+def _against(runs: list[float | None], base_runs: list[float | None]) -> str:
+    costs, base = ([cost for cost in each if cost is not None] for each in (runs, base_runs))
     if len(costs) < len(runs):
         return f"{len(runs) - len(costs)} of {len(runs)} leave orders out"
-    if runs is default_runs or len(default) < len(default_runs):
+    if runs is base_runs or len(base) < len(base_runs):
         return f"{mean(costs):,.0f}"
     low, high = (
-        end / mean(default) for end in stats.ttest_ind(costs, default, equal_var=False).confidence_interval()
+        end / mean(base) for end in stats.ttest_ind(costs, base, equal_var=False).confidence_interval()
     )
-    return f"{mean(costs) / mean(default) - 1:+.2%} ({low:+.2%} to {high:+.2%})"
+    return f"{mean(costs) / mean(base) - 1:+.2%} ({low:+.2%} to {high:+.2%})"
 
 
 def main() -> None:
-    """Run each variant on the problems that use its part, and print its mean cost against the default's."""
+    """Run each variant on the problems that use its part, and print its mean cost against that with all."""
     parser = options(__doc__, seeds=8, data=True)
     parser.add_argument("--seconds", type=float, default=6.0, help="for each search; default 6")
     given, columns = parser.parse_args(), []
@@ -78,7 +79,7 @@ def main() -> None:
         results = run_parallel(measure, jobs, given.workers)
         costs = {variant: results[index :: len(variants)] for index, variant in enumerate(variants)}
         columns.append(
-            [_against(costs[each], costs["Default"]) if each in costs else "" for each in VARIANTS]
+            [_against(costs[each], costs["All parts"]) if each in costs else "" for each in VARIANTS]
         )
     print_table(["Least cost", *_PROBLEMS], list(zip(VARIANTS, *columns, strict=True)))
 

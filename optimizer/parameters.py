@@ -40,7 +40,7 @@ class Parameters:
     # of the cost of delivering it. Low values let the search cross plans that are a little short.
     pressure: tuple[float, float] = (30.0, 3000.0)
     urgencies: tuple[float, ...] = (0.3, 0.6, 1.0, 1.0, 1.5, 2.0, 3.0)  # of the plans built in order of time
-    clustering: bool = True
+    clustering: bool = False  # start each stop at its nearest depot; the ablation shows no gain from it
 
 
 DEFAULT = Parameters()
