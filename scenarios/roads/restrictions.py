@@ -1,7 +1,7 @@
 """What a map or a list of edges forbids, and to which trucks."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
@@ -50,9 +50,12 @@ def has_turn_rules(graph: RoadGraph) -> bool:
 
 def restricted_edges(graph: RoadGraph) -> dict[Edge, tuple[Restriction, ...]]:
     """The restrictions of each edge that has any, with those of the node where it ends."""
+    adjacency: Iterator[tuple[str, Any]] = graph.adjacency()  # far quicker than `graph.edges`
     found: dict[Edge, tuple[Restriction, ...]] = {
         (start, end, key): data["restrictions"]
-        for start, end, key, data in graph.edges(keys=True, data=True)
+        for start, ends in adjacency
+        for end, keys in ends.items()
+        for key, data in keys.items()
         if "restrictions" in data
     }
     for node, data in graph.nodes(data=True):

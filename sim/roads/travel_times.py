@@ -23,12 +23,6 @@ class TravelTimes:
     def __init__(self, open_roads: OpenRoads, events: Iterable[RoadEvent] = ()) -> None:
         self.open_roads, self.events = open_roads, tuple(events)
         self.events_by_edge = by_edge(self.events)
-        arrays = open_roads.arrays
-        changed = sorted(
-            (number, self.minutes_on(edge)) for edge in self.events_by_edge for number in arrays.numbers(edge)
-        )
-        self._changed = np.array([edge for edge, _ in changed], np.int32)
-        self._slower = np.array([minutes for _, minutes in changed], np.float64)
         self._upstream: dict[str, NDArray[np.bool_]] = {}
 
     def minutes(self, source: str, site: str) -> float:
@@ -55,7 +49,7 @@ class TravelTimes:
         """As `reaches`, but quicker for many sources and few sites."""
         arrays = self.open_roads.arrays
         if site not in self._upstream:
-            edges = arrays.edges_with(self._changed, self._slower)
+            edges = arrays.edges_with(*self._changes)
             usable = edges.minutes < np.inf
             backward = csr_array(
                 (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])),
@@ -86,8 +80,18 @@ class TravelTimes:
         return list(dict.fromkeys(event.id for edge in path for event in self.events_by_edge.get(edge, ())))
 
     @cached_property
+    def _changes(self) -> tuple[Indices, Floats]:
+        """The numbers of the edges that events hold, and their minutes."""
+        numbers = self.open_roads.arrays.numbers
+        changed = sorted(
+            (number, self.minutes_on(edge)) for edge in self.events_by_edge for number in numbers(edge)
+        )
+        edges = np.array([edge for edge, _ in changed], np.int32)
+        return edges, np.array([minutes for _, minutes in changed], np.float64)
+
+    @cached_property
     def _paths(self) -> Paths:
-        return self.open_roads.finder.under(self._changed, self._slower)
+        return self.open_roads.finder.under(*self._changes)
 
     def _row(self, source: str) -> Row:
         return self._paths.row(self.open_roads.arrays.source(source))

@@ -33,6 +33,7 @@ class Movement:
         self.shift = state.shift  # as it is once the truck is at `node`
         self.node = state.node  # while driving, the next junction
         self._position, self._size = state.position, truck.type.size
+        self._positions = world.known.roads.open_roads.positions  # the same for every size of truck
         self._looked_ahead_on: Router | None = None
         self.arrival = -inf  # when it is there
         self._target = state.node
@@ -58,7 +59,7 @@ class Movement:
             self._looked_ahead_on, world = roads, self._world
             home, time = world.scenario.depots[self._truck.home].node, max(world.now, self.arrival)
             if self._has_closure_ahead() or not roads.is_clear(self._position, home, time):
-                self._position = roads.open_roads.positions.turned(self._position)
+                self._position = self._positions.turned(self._position)
         return self._position
 
     def drive(self, site: Depot | Station, topics: Topics) -> Process:
@@ -171,7 +172,7 @@ class Movement:
 
     def _forget_path(self) -> None:
         if self._position != self.node and self._has_closure_ahead():
-            self._position = self.roads.open_roads.positions.turned(self._position)
+            self._position = self._positions.turned(self._position)
         self._path.clear()
 
     def _needs_break(self, edge: Edge, slowdowns: list[RoadEvent]) -> bool:
@@ -206,7 +207,7 @@ class Movement:
 
     def _minutes_on(self, edge: Edge, slowdowns: list[RoadEvent]) -> float:
         graph, noise = self._world.scenario.roads, self._world.scenario.noise
-        minutes: float = graph.edges[edge]["minutes"]
+        minutes: float = graph.get_edge_data(*edge)["minutes"]
         minutes = slowed(minutes, slowdowns) if slowdowns else minutes
         return minutes * noise.factor(graph, edge) if noise else minutes
 
@@ -222,14 +223,14 @@ class Movement:
         if backward != self._backward:
             self._end_stretch()
         self._backward, self.node = backward, edge[0] if backward else edge[1]
-        positions, self._looked_ahead_on = self.roads.open_roads.positions, None
+        self._looked_ahead_on = None
         self._position = (
-            positions.led_back_to(self.node, self._trail)
+            self._positions.led_back_to(self.node, self._trail)
             if backward
-            else positions.after(self._position, edge)
+            else self._positions.after(self._position, edge)
         )
         self._stretch.append(edge)
-        self._km.append(world.scenario.roads.edges[edge]["km"])
+        self._km.append(world.scenario.roads.get_edge_data(*edge)["km"])
         if slowdowns:
             self._slowed |= dict.fromkeys(event.id for event in slowdowns)
         minutes = self._minutes_on(edge, slowdowns)

@@ -64,8 +64,8 @@ class World:
 
     def after(self, minutes: float) -> float:
         """The time that much later. A sum that misses an event's instant by a rounding is that instant."""
-        time = self.now + minutes
-        index = bisect_left(self.instants, max(self.now, time - ROUNDING))
+        time = (now := self.now) + minutes
+        index = bisect_left(self.instants, max(now, time - ROUNDING))
         is_near = index < len(self.instants) and self.instants[index] <= time + ROUNDING
         return self.instants[index] if is_near else time
 

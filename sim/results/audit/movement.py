@@ -51,10 +51,10 @@ def _drive_faults(
             yield drive, f"{truck} drove from {tail} to {head}, where there is no road"
             continue
         km += road["km"]
-        active = [
-            event for event in road_events.get(edge, ()) if event.holds(entered) and event.concerns(size)
-        ]
-        factor = max((event.factor for event in active if isinstance(event, Slowdown)), default=1.0)
+        active, factor = [], 1.0
+        if edge in road_events:
+            active = [event for event in road_events[edge] if event.holds(entered) and event.concerns(size)]
+            factor = max((event.factor for event in active if isinstance(event, Slowdown)), default=1.0)
         if scenario.noise:
             factor *= scenario.noise.factor(scenario.roads, edge)
         if differs(left - entered, road["minutes"] * factor):
