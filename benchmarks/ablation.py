@@ -6,10 +6,8 @@ from math import inf
 from pathlib import Path
 from statistics import mean
 
-from scipy import stats
-
 from benchmarks.days import Day
-from benchmarks.harness import options, print_table, run_parallel
+from benchmarks.harness import change_in_mean, options, print_table, run_parallel
 from benchmarks.instances import Reference
 from benchmarks.solvers import processor_time, solve_with_tankroute
 from optimizer.parameters import DEFAULT
@@ -62,10 +60,7 @@ def _against(runs: list[float | None], base_runs: list[float | None]) -> str:
         return f"{len(runs) - len(costs)} of {len(runs)} leave orders out"
     if runs is base_runs or len(base) < len(base_runs):
         return f"{mean(costs):,.0f}"
-    low, high = (
-        end / mean(base) for end in stats.ttest_ind(costs, base, equal_var=False).confidence_interval()
-    )
-    return f"{mean(costs) / mean(base) - 1:+.2%} ({low:+.2%} to {high:+.2%})"
+    return change_in_mean(costs, base, 2)
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from statistics import mean
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TypeVar
 
@@ -61,6 +62,16 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     """Print the rows as a Markdown table, and then an empty line."""
     lines = [headers, ["---"] * len(headers), *rows]
     print("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines), end="\n\n", flush=True)
+
+
+def change_in_mean(values: Sequence[float], base: Sequence[float], digits: int) -> str:
+    """Return by how much the mean differs from that of `base`, in percent, with Welch's 95% interval."""
+    from scipy import stats  # not at the top: a measured child inherits the peak memory
+
+    low, high = (
+        end / mean(base) for end in stats.ttest_ind(values, base, equal_var=False).confidence_interval()
+    )
+    return f"{mean(values) / mean(base) - 1:+.{digits}%} ({low:+.{digits}%} to {high:+.{digits}%})"
 
 
 def save_plot(folder: Path | None, name: str, draw: Callable[[Any], None]) -> None:

@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 from pymoo.indicators.hv import HV
-from scipy import stats
 
 from benchmarks.days import Day, generated
-from benchmarks.harness import options, print_table, run_parallel
+from benchmarks.harness import change_in_mean, options, print_table, run_parallel
 from benchmarks.solvers import ONE_CHAIN, processor_time
 from optimizer.pareto import Preference
 from optimizer.problem import Floats
@@ -51,8 +50,7 @@ def _row(fronts: list[Floats]) -> list[str]:
     scaled = [(front - everything.min(axis=0)) / np.ptp(everything, axis=0) for front in fronts]
     volumes = np.reshape([HV(ref_point=np.array([1.1, 1.1]))(front) for front in scaled], (-1, count))
     swarm, chain, _ = np.reshape([front[:, 0].min() for front in fronts], (-1, count)).T
-    low, high = np.array(stats.ttest_ind(swarm, chain, equal_var=False).confidence_interval()) / chain.mean()
-    change = f"{swarm.mean() / chain.mean() - 1:+.1%} ({low:+.1%} to {high:+.1%})"
+    change = change_in_mean(list(swarm), list(chain), 1)
     return [f"{chain.mean():,.0f}", change, *(f"{volumes[:, index].mean():.3f}" for index in (0, 2))]
 
 
