@@ -18,6 +18,7 @@ class Parameters:
     archive_size: int = 30
     hottest: float = 4.0  # annealing temperatures, as shares of a plan's mean value for a leg
     warm_hottest: float = 0.35
+    transfers_hottest: float = 1.5  # a hotter plan runs up debts between depots, which cooling cannot clear
     tanks_hottest: float = 2.0
     short_hottest: float = 0.1  # for a single particle with tanks, which has too few steps to undo much
     coldest: float = 0.12
@@ -60,6 +61,18 @@ def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
         return 1
     affordable = sqrt(expected_steps(model, budget) / parameters.steps_per_pair) / orders
     return min(max(1, 2 * int(affordable / 2)), parameters.most_particles)
+
+
+def start_temperature(model: Model, size: int, parameters: Parameters, *, is_warm: bool) -> float:
+    """The temperature from which a swarm of this size anneals."""
+    has_tanks = model.rules[0]["tanks"]
+    if has_tanks and size == 1:
+        return parameters.short_hottest
+    if is_warm:
+        return parameters.warm_hottest
+    if has_tanks:
+        return parameters.tanks_hottest
+    return parameters.transfers_hottest if model.run_cost.any() else parameters.hottest
 
 
 def generation_count(model: Model, budget: Budget, parameters: Parameters) -> int:

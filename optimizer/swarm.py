@@ -19,6 +19,7 @@ from optimizer.parameters import (
     expected_steps,
     explorer_steps,
     generation_count,
+    start_temperature,
     swarm_size,
 )
 from optimizer.pareto import Archive, Preference
@@ -89,7 +90,7 @@ class _Swarm:
         self._in_halves = self._size == 1 and expected_steps(model, budget) >= parameters.halving_steps
         self._explores_from = 1.0 if problem.cost_only else 1 - parameters.scouting
         self._moves_from = self._explores_from * annealing_share(self._size, parameters)
-        self._hottest = parameters.tanks_hottest if self._has_tanks else parameters.hottest
+        self._hottest = 0.0  # until `start`
         self._focus, self._focus_steps = np.zeros(0, np.int64), 0
         self._done, self._is_quenched = 0.0, False
         self.core: list[Particle] = []
@@ -97,11 +98,10 @@ class _Swarm:
 
     def start(self, warm: WarmStart | None) -> None:
         """Build or repair the first plans. Warm particles start from the best for their weights."""
+        self._hottest = start_temperature(self._model, self._size, self._parameters, is_warm=warm is not None)
         if warm is not None:
-            self._hottest, self._focus = self._parameters.warm_hottest, np.array(warm.focus, np.int64)
+            self._focus = np.array(warm.focus, np.int64)
             self._focus_steps = int(self._parameters.steps_per_focus * len(warm.focus))
-        if self._size == 1 and self._has_tanks:
-            self._hottest = self._parameters.short_hottest
         starts, repairs = zip(*self._first_plans(warm), strict=True)
         repaired = self._pool.iterate([self._particle(each) for each in starts], repairs)
         for solution in repaired:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 from math import inf
 
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from optimizer.budget import Budget
 from optimizer.clustering import nearest_depots
+from optimizer.parameters import DEFAULT
 from optimizer.pareto import weakly_dominates
 from optimizer.plan import Trip
 from optimizer.problem import Depot, Problem, Stop, Vehicle
@@ -71,6 +73,17 @@ def test_a_stop_is_clustered_to_the_nearest_depot_of_its_alliance():
     depots = Depot(0), Depot(1), Depot(2, alliance=1)
     problem = Problem(minutes, minutes, (Stop(3, (1,), owner=0), Stop(3, (1,), owner=2)), depots, ())
     assert nearest_depots(problem, minutes).tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("clustering", "depot"), [(True, 1), (False, 0)])
+def test_clustering_first_loads_a_stop_at_its_nearest_depot_though_another_is_cheaper(clustering, depot):
+    # By way of depot 1 the truck drives 12 + 2 + 10 minutes, and from its home 10 + 10.
+    line = np.array([0.0, 12, 10])
+    minutes = abs(line[:, None] - line)
+    truck = Vehicle(0, (9,), 0, 0, 0, cost_per_minute=1)
+    problem = Problem(minutes, minutes, (Stop(2, (1,)),), (Depot(0), Depot(1)), (truck,))
+    (plan,) = solved(problem, steps=0, parameters=replace(DEFAULT, clustering=clustering)).front
+    assert [trip.depot for trip in plan.trips] == [depot]
 
 
 def test_a_day_without_trucks_or_without_orders_has_an_empty_plan():

@@ -8,9 +8,10 @@ import pytest
 from optimizer.budget import Budget, Generation
 from optimizer.decode import decode_plan
 from optimizer.encode import encode_problem, encode_trips
-from optimizer.parameters import DEFAULT, swarm_size
+from optimizer.parameters import DEFAULT, start_temperature, swarm_size
 from optimizer.particle import Iteration, Particle, Weights, Workspace, differing_orders
 from optimizer.plan import Score
+from optimizer.problem import Depot, Transfers
 from optimizer.swarm import solve
 from optimizer.weighting import Weighting
 from tests.optimizer.test_large_plans import length, on_a_plane, scattered, trip, truck
@@ -56,6 +57,17 @@ def test_the_swarm_grows_with_the_root_of_the_budget(model, steps, size):
 def test_a_time_limit_affords_fewer_particles_where_trucks_reload(single_trip, size):
     problem = on_a_plane(np.array(VILLAGES, float), [replace(truck(2), single_trip=single_trip)] * 4)
     assert swarm_size(encode_problem(problem), Budget(0, 0.0125), DEFAULT) == size  # 1,000 steps, or 500
+
+
+@pytest.mark.parametrize(("run_cost", "is_warm", "expected"), [(50, False, 2), (0, False, 3), (50, True, 1)])
+def test_a_first_plan_starts_cooler_where_tanker_runs_cost_something(run_cost, is_warm, expected):
+    problem = replace(
+        on_a_plane(np.array(VILLAGES, float), [truck(2)] * 4),
+        depots=(Depot(0), Depot(1)),
+        transfers=Transfers(10, run_cost * (1 - np.eye(2)), np.zeros((2, 2, 1))),
+    )
+    parameters = replace(DEFAULT, warm_hottest=1, transfers_hottest=2, hottest=3)
+    assert start_temperature(encode_problem(problem), 2, parameters, is_warm=is_warm) == expected
 
 
 def test_a_swarm_that_moves_ends_with_two_particles_and_is_the_same_on_any_threads():
