@@ -69,14 +69,21 @@ def main() -> None:
     parser.add_argument("--solver", choices=SOLVERS, action="append", help="default: all")
     parser.add_argument("--half", choices=_HALVES, default="both", help="of each family; default both")
     parser.add_argument("--keep", type=Path, metavar="FILE", help="save results, and reuse those saved")
-    given = parser.parse_args()
+    parser.add_argument("--instance", action="append", metavar="NAME", help="these alone, in one table")
+    given, groups = parser.parse_args(), dict[str, list[Path]]()
     for family in given.family or FAMILIES:
-        paths = [
+        groups[family] = [
             path for path in instance_paths(given.shared, family) if is_held_out(path) in _HALVES[given.half]
         ]
-        if not paths:
+        if not groups[family]:
             parser.error(f"no {family} instances under {given.shared}")
-        report(family, paths, given)
+    if given.instance:
+        by_name = {path.stem: path for paths in groups.values() for path in paths}
+        if unknown := [name for name in given.instance if name not in by_name]:
+            parser.error(f"no instance {unknown[0]} under {given.shared}")
+        groups = {"instances": [by_name[name] for name in given.instance]}
+    for name, paths in groups.items():
+        report(name, paths, given)
 
 
 if __name__ == "__main__":
