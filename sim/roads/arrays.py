@@ -42,11 +42,11 @@ class RoadArrays:
         tails, heads, self._driven = arcs.tails[order], arcs.heads[order], arcs.edges[order]
         minutes, km = (np.append(column, 0.0)[self._driven] for column in (positions.minutes, positions.km))
         in_edges = np.argsort(heads, kind="stable").astype(np.int32)
-        self.edges = EdgeArrays(
-            tails, heads, minutes, km, self._starts(tails), self._starts(heads[in_edges]), in_edges
-        )
+        out_starts, in_starts = starts_by_key(tails, self.size), starts_by_key(heads, self.size)
+        self.edges = EdgeArrays(tails, heads, minutes, km, out_starts, in_starts, in_edges)
         self._by_edge = np.argsort(self._driven, kind="stable")
         self._edge_starts = np.searchsorted(self._driven[self._by_edge], np.arange(len(usable) + 1))
+        self._numbers: dict[Edge, tuple[int, ...]] = {}
         self._patched, self._changed = self.edges._replace(minutes=minutes.copy()), np.empty(0, np.int32)
 
     @cached_property
@@ -62,10 +62,13 @@ class RoadArrays:
         """The number of the node where a search from that position begins."""
         return self._sources.item(self._positions.number(position))
 
-    def numbers(self, edge: Edge) -> list[int]:
+    def numbers(self, edge: Edge) -> tuple[int, ...]:
         """The numbers that an edge of the roads has here. A barred one has none."""
-        index = self._positions.edge_index[edge]
-        return list(self._by_edge[self._edge_starts[index] : self._edge_starts[index + 1]].tolist())
+        if edge not in self._numbers:  # kept, as each piece of news asks again about every closed edge
+            index = self._positions.edge_index[edge]
+            own = self._by_edge[self._edge_starts[index] : self._edge_starts[index + 1]]
+            self._numbers[edge] = tuple(own.tolist())
+        return self._numbers[edge]
 
     def onward(self, position: str) -> Iterator[Edge]:
         """The edges of the roads that a truck may take from that position."""
@@ -90,5 +93,7 @@ class RoadArrays:
             self._patched.minutes[changed], self._changed = minutes, changed
         return self._patched
 
-    def _starts(self, nodes: Indices) -> Indices:
-        return np.searchsorted(nodes, np.arange(self.size + 1)).astype(np.int32)
+
+def starts_by_key(keys: Indices, count: int) -> Indices:
+    """Where each key below `count` begins among the sorted keys, and then where the last one ends."""
+    return np.append(0, np.bincount(keys, minlength=count).cumsum()).astype(np.int32)

@@ -10,12 +10,13 @@ from sim.roads.tree_repair import Scratch
 
 
 @entry_point
-def is_untouched(edges: EdgeArrays, usual_minutes: Floats, via: Indices, node: int) -> bool:
-    """Whether every edge of the tree's path to the node takes its usual time."""
+def is_untouched(tails: Indices, changed: Indices, via: Indices, node: int) -> bool:
+    """Whether the tree's path to the node has none of the `changed` edges, which must be sorted."""
     while via[node] != NO_EDGE:
-        if edges.minutes[via[node]] != usual_minutes[via[node]]:
+        place = np.searchsorted(changed, via[node])
+        if place < len(changed) and changed[place] == via[node]:
             return False
-        node = edges.tails[via[node]]
+        node = tails[via[node]]
     return True
 
 

@@ -29,7 +29,7 @@ class PathFinder(Protocol):
     """What is searched once on open roads, and kept for every closure."""
 
     def under(self, changed: Indices, minutes: Floats) -> Paths:
-        """The paths when these edges take these minutes, none of which is less than usual."""
+        """The paths when these sorted edges take these minutes, none of which is less than usual."""
 
     def minutes(self, source: int, site: int) -> float:
         """The time of a leg on open roads."""

@@ -4,15 +4,16 @@ Runs that version 0.1 saved rely on how these trees break ties.
 """
 
 from functools import cached_property, lru_cache
-from math import isnan, nan
+from math import inf, isnan, nan
 
 import numpy as np
+import scipy
 from scipy.sparse.csgraph import dijkstra
 
 from sim.roads.arrays import EdgeArrays, RoadArrays
 from sim.roads.astar import is_untouched, leg_minutes
 from sim.roads.paths import Row
-from sim.roads.positions import Floats, Indices
+from sim.roads.positions import ROUNDING, Floats, Indices
 from sim.roads.tree_repair import Scratch, Tree, nodes_to_edges, repair_tree
 
 # Trees from sites are all kept. One from another junction serves a truck for a moment.
@@ -20,6 +21,8 @@ _JUNCTION_TREES = 128
 _LANDMARKS = 16
 # Past this many legs searched from one junction, a search for all sites is likely to be quicker.
 _SINGLE_LEGS = 3
+# In older releases, a search that stops early breaks ties in another way than a whole one.
+_MAY_STOP_EARLY = np.lib.NumpyVersion(scipy.__version__) >= "1.16.0"
 
 
 class SiteTrees:
@@ -34,14 +37,14 @@ class SiteTrees:
         return _RepairedTrees(self, changed, minutes)
 
     def minutes(self, source: int, site: int) -> float:
-        return self.tree(source).minutes.item(site)
+        return self._tree_as_far_as(source, site).minutes.item(site)
 
     def via(self, source: int, site: int | None) -> Indices:
-        return self.tree(source).via
+        return self._tree_as_far_as(source, site).via
 
     def load(self) -> None:
         edges = self.arrays.edges
-        is_untouched(edges, edges.minutes, self.tree(self.arrays.targets.item(0)).via, 0)
+        is_untouched(edges.tails, np.empty(0, np.int32), self.tree(self.arrays.targets.item(0)).via, 0)
         leg_minutes(edges, self.landmarks, self.scratch, 0, 0)
 
     def tree(self, source: int) -> Tree:
@@ -58,8 +61,18 @@ class SiteTrees:
             apart = np.minimum(apart, columns[-1][sites])
         return np.column_stack(columns)
 
-    def _search(self, source: int) -> Tree:
-        (minutes,), (via,) = dijkstra(self.arrays.matrix, indices=[source], return_predecessors=True)
+    def _tree_as_far_as(self, source: int, site: int | None) -> Tree:
+        """A driver at a junction asks about one site, so the rest of the map need not be searched."""
+        if site is None or self.scratch.is_site[source] or not _MAY_STOP_EARLY:
+            return self.tree(source)
+        end = self.arrays.targets.item(site)
+        minutes = leg_minutes(self.arrays.edges, self.landmarks, self.scratch, source, end)
+        return self._search(source, inf if isnan(minutes) else minutes + ROUNDING)
+
+    def _search(self, source: int, limit: float = inf) -> Tree:
+        (minutes,), (via,) = dijkstra(
+            self.arrays.matrix, indices=[source], return_predecessors=True, limit=limit
+        )
         nodes_to_edges(self.arrays.edges, via)
         return Tree(minutes[self.arrays.targets], via)
 
@@ -98,7 +111,7 @@ class _RepairedTrees:
         end = trees.arrays.targets.item(site)
         if trees.scratch.is_site[source]:
             tree = trees.tree(source)
-            if is_untouched(self._edges, trees.arrays.edges.minutes, tree.via, end):
+            if is_untouched(trees.arrays.edges.tails, self._changed, tree.via, end):
                 return tree.minutes.item(site)
         if len(legs) < _SINGLE_LEGS:
             legs[site] = leg_minutes(self._edges, trees.landmarks, trees.scratch, source, end)

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.kernel.jit import compiled, entry_point, inlined
 from scenarios.events import Edge, RoadEvent
-from sim.roads.arrays import EdgeArrays
+from sim.roads.arrays import EdgeArrays, starts_by_key
 from sim.roads.heap import pop, push
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
@@ -43,7 +43,7 @@ class TimeDependentSearch:
             for number in arrays.numbers(edge)
         )
         edges, begins, ends, factors = np.array(rows, np.float64).reshape(-1, 4).T.copy()
-        starts = np.searchsorted(edges, np.arange(len(arrays.edges.tails) + 1)).astype(np.int32)
+        starts = starts_by_key(edges.astype(np.int32), len(arrays.edges.tails))
         self.periods = Periods(starts, begins - ROUNDING, ends, factors)
         self.driving = np.zeros_like(open_roads.scratch.minutes)
 

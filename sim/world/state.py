@@ -73,9 +73,9 @@ class World:
         """The closures and slowdowns that truly hold on the edge now, for a truck of this size."""
         if self.is_forecast:
             return self.known.roads.for_size(size).events_on(edge, self.now)
-        return [
-            event for event in self._on_edges.get(edge, ()) if event.holds(self.now) and event.concerns(size)
-        ]
+        if edge not in self._on_edges:
+            return []
+        return [event for event in self._on_edges[edge] if event.holds(self.now) and event.concerns(size)]
 
     def knows(self, event: Event) -> bool:
         """Whether the event has been reported or found."""

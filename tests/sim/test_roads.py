@@ -128,6 +128,18 @@ def test_a_leg_among_many_ways_that_tie_but_for_rounding_takes_exactly_the_time_
     assert [alone] == TravelTimes(open_roads, shut).matrices([source], sites)[0].tolist()
 
 
+@given(st.randoms(use_true_random=True))
+def test_ways_that_tie_are_chosen_from_a_junction_as_they_are_from_a_site(random):
+    graph = nx.MultiDiGraph()
+    for tail, head in nx.grid_2d_graph(9, 9).to_directed().edges:
+        graph.add_edge(str(tail), str(head), minutes=random.choice([0, 0.1, 0.1, 0.1, 0.2, 0.3]), km=1.0)
+    source, *sites = random.sample(list(graph), 21)
+    from_junction, from_site = OpenRoads(graph, sites), OpenRoads(graph, [*sites, source])
+    for site in sites:
+        assert from_junction.path(source, site) == from_site.path(source, site)
+        assert from_junction.minutes(source, site) == from_site.minutes(source, site)
+
+
 def test_roads_under_different_events_can_be_asked_in_turn():
     open_roads = OpenRoads(graph_of([("A", "B", 1), ("A", "B", 5), ("B", "C", 2), ("B", "C", 20)]), "ABC")
     first, second = (TravelTimes(open_roads, [closure("x", edge)]) for edge in (("A", "B", 0), ("B", "C", 0)))

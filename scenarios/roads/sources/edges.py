@@ -1,6 +1,7 @@
 """Roads from a list of edges, inline or in a table."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -53,10 +54,11 @@ def read_edge_table(path: Path, spec: RoadsSpec, findings: Findings) -> list[Edg
 def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -> RoadGraph:
     """Build the road graph of listed edges, with the node positions and the default speed of `spec`."""
     graph = new_graph(shared_system(list(spec.nodes.values())))
+    shared_road = cache(Road)
     for edge in edges:
         km = edge.km or 0.0
         minutes = 60 * km / (edge.speed_kmh or spec.speed_kmh) if edge.minutes is None else edge.minutes
-        road = Road(
+        road = shared_road(
             names=(edge.name,) if edge.name else (),
             refs=(edge.ref,) if edge.ref else (),
             listed_one_way=edge.oneway,
