@@ -10,6 +10,7 @@ from typing import Any, cast
 from optimizer.kernel.jit import on_compile
 from scenarios.calendar import calendar_days
 from scenarios.events import Closure, Event, Slowdown
+from scenarios.garbage_collection import garbage_collection_slowed
 from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.routine import routine_plan_times
@@ -81,6 +82,7 @@ class Runner:
             other._first_plans = {}
         return other
 
+    @garbage_collection_slowed()
     def run(self, policy: str, *switches: Switch) -> Outcome:
         """Plan, simulate and audit the day. `switches` hand over to other policies, in order of time."""
         policies = [policy, *(switch.policy for switch in switches)]

@@ -1,5 +1,7 @@
 """The Python functions that a notebook calls."""
 
+import gc
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,17 @@ def test_a_mapping_is_checked_like_a_file():
     assert sim.check(DAY, ["stations.S.priority=3"]).stations["S"].priority == 3
     with pytest.raises(ScenarioError, match="did you mean 'stations'"):
         sim.check({"stationz" if key == "stations" else key: value for key, value in DAY.items()})
+
+
+@pytest.mark.parametrize("young", [0, 500])
+def test_a_run_leaves_the_garbage_collector_as_it_was(young):
+    before = gc.get_threshold()
+    gc.set_threshold(young)
+    try:
+        sim.run(DAY, **QUICK)
+        assert gc.get_threshold() == (young, *before[1:])
+    finally:
+        gc.set_threshold(*before)
 
 
 def test_a_saved_folder_gives_the_rows_that_the_run_gave(tmp_path):
