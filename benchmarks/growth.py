@@ -1,5 +1,6 @@
 """How loading and simulating grow, from a usual day to one with ten times the stations, edges and events."""
 
+import gc
 import resource
 import time
 import tracemalloc
@@ -90,10 +91,12 @@ class _Day:
 
     def times(self) -> Figures:
         steps: Figures = {}
+        gc.collect()  # the last turn's graph, which a real run does not have to free
         with _step(steps, "Loading"):
-            load_scenario(self._path)
+            loaded = load_scenario(self._path)
         with _step(steps, "Simulating"):
             self._simulate()
+        del loaded  # only now, because in a real run the garbage collector scans the new graph
         loading, simulating = steps["Loading", "s"], steps["Simulating", "s"]
         return {
             HEADLINE: loading + simulating,
@@ -106,6 +109,7 @@ class _Day:
         trees = self._runner.open_roads.finder
         assert isinstance(trees, SiteTrees)
         trees._junction_tree.cache_clear()  # a first run has none of these
+        self._runner.open_roads.minutes_from.cache_clear()
         return self._runner.run(self._policy).log
 
 
