@@ -109,7 +109,6 @@ class _Day:
         trees = self._runner.open_roads.finder
         assert isinstance(trees, SiteTrees)
         trees._junction_tree.cache_clear()  # a first run has none of these
-        self._runner.open_roads.minutes_from.cache_clear()
         return self._runner.run(self._policy).log
 
 

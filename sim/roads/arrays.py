@@ -54,9 +54,9 @@ class RoadArrays:
         """The quickest edge between each two nodes, for scipy."""
         return quickest_matrix(self.edges.tails, self.edges.heads, self.edges.minutes, self.size)
 
-    def minutes_from(self, source: int) -> Floats:
-        """The least minutes from a node to every node."""
-        return np.asarray(dijkstra(self.matrix, indices=[source])[0])
+    def minutes_from(self, source: int, limit: float = np.inf) -> Floats:
+        """The least minutes from a node to every node. Those above `limit` are given as infinite."""
+        return np.asarray(dijkstra(self.matrix, indices=[source], limit=limit)[0])
 
     def source(self, position: str) -> int:
         """The number of the node where a search from that position begins."""

@@ -1,4 +1,4 @@
-"""The time of one leg, without a search of the whole map. It equals a whole search's to the last bit."""
+"""One leg, without a search of the whole map. Its time equals a whole search's to the last bit."""
 
 import numpy as np
 
@@ -46,6 +46,23 @@ def leg_minutes(edges: EdgeArrays, landmarks: Floats, scratch: Scratch, source: 
                 push(keys, nodes, size, reached + ahead[head], head)
                 size += 1
     return float(minutes[target])
+
+
+@entry_point
+def trace_only_way(edges: EdgeArrays, scratch: Scratch, source: int, target: int) -> bool:
+    """Put into `scratch.via` the way that `leg_minutes` has just timed. Returns False if another ties it."""
+    minutes, via, node = scratch.minutes, scratch.via, target
+    via[source] = NO_EDGE
+    while node != source:
+        ways = 0
+        for place in range(edges.in_starts[node], edges.in_starts[node + 1]):
+            edge = edges.in_edges[place]
+            if minutes[edges.tails[edge]] + edges.minutes[edge] == minutes[node]:
+                via[node], ways = edge, ways + 1
+        if ways != 1:
+            return False
+        node = edges.tails[via[node]]
+    return True
 
 
 @inlined

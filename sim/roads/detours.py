@@ -9,6 +9,7 @@ import networkx as nx
 
 from scenarios.events import Edge, RoadEvent
 from scenarios.roads.restrictions import has_turn_rules
+from sim.roads.positions import ROUNDING
 from sim.roads.travel_times import TravelTimes, by_edge, slowed
 
 
@@ -41,7 +42,10 @@ def _detour(
 ) -> list[Edge]:
     graph: Any = travel.open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
     index, barred = travel.open_roads.positions.node_index, travel.open_roads.barred
-    from_source = travel.open_roads.minutes_from(source)
+    # No detour takes longer than the way under all events, so the rest of the map need not be timed.
+    longest = travel.minutes(source, target) if target in travel.open_roads.site_index else inf
+    arrays = travel.open_roads.arrays
+    from_source = arrays.minutes_from(arrays.source(source), longest + ROUNDING)
 
     def quickest(
         tail: str, head: str, parallel: Mapping[int, Mapping[str, Any]]

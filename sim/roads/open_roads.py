@@ -1,7 +1,7 @@
 """Quickest paths on open roads, searched once and kept for every closure and every run."""
 
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph, Scenario
@@ -10,12 +10,10 @@ from scenarios.size import DEFAULT_SIZE, Size, lightest
 from sim.roads.arrays import RoadArrays
 from sim.roads.hierarchy import Hierarchy
 from sim.roads.paths import PathFinder
-from sim.roads.positions import Floats, Positions
+from sim.roads.positions import Positions
 from sim.roads.site_trees import SiteTrees
 from sim.roads.tree_repair import new_scratch
 from sim.roads.turns import TurnPositions
-
-_DETOUR_SOURCES = 128  # whose times to all nodes are kept
 
 
 def site_nodes(scenario: Scenario) -> list[str]:
@@ -48,7 +46,6 @@ class OpenRoads:
         self.site_index = {node: index for index, node in enumerate(dict.fromkeys(sites))}
         self.arrays = RoadArrays(self.positions, self.barred, list(self.site_index))
         self.scratch = new_scratch(self.arrays.edges, self.arrays.targets)
-        self.minutes_from = lru_cache(_DETOUR_SOURCES)(self._minutes_from)
         self._by_size = {size: self}
 
     @classmethod
@@ -82,7 +79,3 @@ class OpenRoads:
         """The edges of the quickest path; empty also if there is none."""
         via = self.finder.via(self.arrays.source(source), self.site_index.get(site))
         return self.arrays.traced(via, self.target(site))
-
-    def _minutes_from(self, source: str) -> Floats:
-        """To every node of `arrays`."""
-        return self.arrays.minutes_from(self.arrays.source(source))

@@ -43,7 +43,6 @@ class Router:
         self._earlier: _Views = before._views if before else {}
         self._views: _Views = {}
         self._periods: dict[int, TravelTimes] = {}
-        self._legs: dict[tuple[str, str, float], Leg] = {}
 
     @cached_property
     def best_case(self) -> TravelTimes:
@@ -78,19 +77,19 @@ class Router:
         if travel := self._constant_times(source, site, depart):
             minutes = travel.minutes(source, site)
             return Leg(depart + minutes, minutes, travel.km(source, site))
-        return self._time_dependent_leg(source, site, depart)
+        return self.time_dependent.leg(source, site, depart)
 
     def arrival(self, source: str, site: str, depart: float) -> float:
         """The arrival alone, which is quicker than `leg`: a length costs a search for all sites."""
         if travel := self._constant_times(source, site, depart):
             return depart + travel.minutes(source, site)
-        return self._time_dependent_leg(source, site, depart).arrival
+        return self.time_dependent.leg(source, site, depart).arrival
 
     def driving(self, source: str, site: str, depart: float) -> float:
         """The driving time alone."""
         if travel := self._constant_times(source, site, depart):
             return travel.minutes(source, site)
-        return self._time_dependent_leg(source, site, depart).driving
+        return self.time_dependent.leg(source, site, depart).driving
 
     def crossings(self, source: str, site: str, depart: float) -> Iterator[tuple[float, float, str]]:
         """For each edge of the quickest way: when it is entered, its minutes, and the position after it."""
@@ -110,7 +109,7 @@ class Router:
         """Whether there is a way, and the quickest has no standing at a closure."""
         if travel := self._constant_times(source, site, depart):
             return travel.reaches(source, site)
-        leg = self._time_dependent_leg(source, site, depart)
+        leg = self.time_dependent.leg(source, site, depart)
         return leg.arrival < inf and leg.arrival <= depart + leg.driving + 1e-6
 
     def route(self, source: str, site: str, depart: float) -> Route:
@@ -145,11 +144,6 @@ class Router:
         ):
             return travel
         return None
-
-    def _time_dependent_leg(self, source: str, site: str, depart: float) -> Leg:
-        if (source, site, depart) not in self._legs:
-            self._legs[source, site, depart] = self.time_dependent.leg(source, site, depart)
-        return self._legs[source, site, depart]
 
     def _view(self, events: Iterable[RoadEvent]) -> TravelTimes:
         chosen = list(events)

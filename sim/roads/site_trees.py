@@ -7,13 +7,12 @@ from functools import cached_property, lru_cache
 from math import inf, isnan, nan
 
 import numpy as np
-import scipy
 from scipy.sparse.csgraph import dijkstra
 
 from sim.roads.arrays import EdgeArrays, RoadArrays
-from sim.roads.astar import is_untouched, leg_minutes
+from sim.roads.astar import is_untouched, leg_minutes, trace_only_way
 from sim.roads.paths import Row
-from sim.roads.positions import ROUNDING, Floats, Indices
+from sim.roads.positions import Floats, Indices
 from sim.roads.tree_repair import Scratch, Tree, nodes_to_edges, repair_tree
 
 # Trees from sites are all kept. One from another junction serves a truck for a moment.
@@ -21,8 +20,6 @@ _JUNCTION_TREES = 128
 _LANDMARKS = 16
 # Past this many legs searched from one junction, a search for all sites is likely to be quicker.
 _SINGLE_LEGS = 3
-# In older releases, a search that stops early breaks ties in another way than a whole one.
-_MAY_STOP_EARLY = np.lib.NumpyVersion(scipy.__version__) >= "1.16.0"
 
 
 class SiteTrees:
@@ -37,15 +34,21 @@ class SiteTrees:
         return _RepairedTrees(self, changed, minutes)
 
     def minutes(self, source: int, site: int) -> float:
-        return self._tree_as_far_as(source, site).minutes.item(site)
+        minutes = self._from_junction(source, site)
+        return self.tree(source).minutes.item(site) if isnan(minutes) else minutes
 
     def via(self, source: int, site: int | None) -> Indices:
-        return self._tree_as_far_as(source, site).via
+        if site is not None and self._from_junction(source, site) < inf:
+            end = self.arrays.targets.item(site)
+            if trace_only_way(self.arrays.edges, self.scratch, source, end):
+                return self.scratch.via
+        return self.tree(source).via
 
     def load(self) -> None:
         edges = self.arrays.edges
         is_untouched(edges.tails, np.empty(0, np.int32), self.tree(self.arrays.targets.item(0)).via, 0)
         leg_minutes(edges, self.landmarks, self.scratch, 0, 0)
+        trace_only_way(edges, self.scratch, 0, 0)
 
     def tree(self, source: int) -> Tree:
         """The quickest paths from this node."""
@@ -61,18 +64,15 @@ class SiteTrees:
             apart = np.minimum(apart, columns[-1][sites])
         return np.column_stack(columns)
 
-    def _tree_as_far_as(self, source: int, site: int | None) -> Tree:
-        """A driver at a junction asks about one site, so the rest of the map need not be searched."""
-        if site is None or self.scratch.is_site[source] or not _MAY_STOP_EARLY:
-            return self.tree(source)
+    def _from_junction(self, source: int, site: int) -> float:
+        """A driver at a junction asks about one site, which needs no tree. NaN where a tree is better."""
+        if self.scratch.is_site[source]:
+            return nan
         end = self.arrays.targets.item(site)
-        minutes = leg_minutes(self.arrays.edges, self.landmarks, self.scratch, source, end)
-        return self._search(source, inf if isnan(minutes) else minutes + ROUNDING)
+        return leg_minutes(self.arrays.edges, self.landmarks, self.scratch, source, end)
 
-    def _search(self, source: int, limit: float = inf) -> Tree:
-        (minutes,), (via,) = dijkstra(
-            self.arrays.matrix, indices=[source], return_predecessors=True, limit=limit
-        )
+    def _search(self, source: int) -> Tree:
+        (minutes,), (via,) = dijkstra(self.arrays.matrix, indices=[source], return_predecessors=True)
         nodes_to_edges(self.arrays.edges, via)
         return Tree(minutes[self.arrays.targets], via)
 

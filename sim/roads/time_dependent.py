@@ -46,20 +46,27 @@ class TimeDependentSearch:
         starts = starts_by_key(edges.astype(np.int32), len(arrays.edges.tails))
         self.periods = Periods(starts, begins - ROUNDING, ends, factors)
         self.driving = np.zeros_like(open_roads.scratch.minutes)
+        self._ways: dict[tuple[str, str, float], tuple[Leg, list[Edge]]] = {}
 
     def leg(self, source: str, target: str, depart: float) -> Leg:
         """The arrival, driving time and length of the quickest way."""
-        arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
-        end = self._open_roads.target(target)
-        scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
-        _search(arrays.edges, self.periods, scratch, self.driving, arrays.source(source), end, float(depart))
-        return Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
+        return self._way(source, target, depart)[0]
 
     def path(self, source: str, target: str, depart: float) -> list[Edge]:
         """The edges of that way; empty also if there is none."""
-        found = self.leg(source, target, depart).arrival < np.inf
-        roads = self._open_roads
-        return roads.arrays.traced(roads.scratch.via, roads.target(target)) if found else []
+        return list(self._way(source, target, depart)[1])
+
+    def _way(self, source: str, target: str, depart: float) -> tuple[Leg, list[Edge]]:
+        """Both are kept, because a driver asks for the time of a leg and then for its edges."""
+        if (source, target, depart) not in self._ways:
+            arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
+            start, end = arrays.source(source), self._open_roads.target(target)
+            scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
+            _search(arrays.edges, self.periods, scratch, self.driving, start, end, float(depart))
+            leg = Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
+            edges = arrays.traced(scratch.via, end) if leg.arrival < np.inf else []
+            self._ways[source, target, depart] = leg, edges
+        return self._ways[source, target, depart]
 
 
 def load_time_dependent_search(open_roads: OpenRoads) -> None:
