@@ -65,13 +65,19 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 def change_in_mean(values: Sequence[float], base: Sequence[float], digits: int) -> str:
-    """Return by how much the mean differs from that of `base`, in percent, with Welch's 95% interval."""
+    """Return by how much the mean differs from that of `base`, in percent.
+
+    With two values or more on each side, Welch's 95% interval follows in brackets.
+    """
     from scipy import stats  # not at the top: a measured child inherits the peak memory
 
+    change = f"{mean(values) / mean(base) - 1:+.{digits}%}"
+    if min(len(values), len(base)) < 2:
+        return change
     low, high = (
         end / mean(base) for end in stats.ttest_ind(values, base, equal_var=False).confidence_interval()
     )
-    return f"{mean(values) / mean(base) - 1:+.{digits}%} ({low:+.{digits}%} to {high:+.{digits}%})"
+    return f"{change} ({low:+.{digits}%} to {high:+.{digits}%})"
 
 
 def save_plot(folder: Path | None, name: str, draw: Callable[[Any], None]) -> None:
