@@ -1,6 +1,6 @@
 """The tuning of the default search, and the size of the swarm that a budget affords."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 
 from optimizer.budget import GENERATIONS, Budget
@@ -33,6 +33,8 @@ class Parameters:
     mutation_chance: float = 0.3  # in place of the first move; it falls to zero
     mutation_size: float = 0.2  # the largest share of the stops
     reheated: float = 0.5  # the temperature after a move
+    moves: int = 1  # of each particle in a generation
+    long_trips: tuple[float, float] = (15.0, 30.0)  # stops on the average trip; see `for_trips_of`
     halving_steps: float = 100_000  # from which two particles share one plan; a shorter search loses by it
     scouting: float = 0.08  # the last share of the search, in which explorers spread the front
     generation_steps: float = 4.0  # of a main particle, for each stop
@@ -88,6 +90,22 @@ def annealing_share(size: int, parameters: Parameters) -> float:
     """The share of its steps that a swarm of this size anneals before it moves. A larger one moves sooner."""
     least, more = parameters.annealing
     return 1.0 if size == 1 else least + more / size
+
+
+def for_trips_of(stops: float, parameters: Parameters) -> Parameters:
+    """The tuning for plans with so many stops on the average trip. Long trips get more and gentler moves.
+
+    A move changes whole routes, and the steps that follow it cannot mend many long ones.
+    """
+    shortest, longest = parameters.long_trips
+    scale = min(max(stops, shortest), longest) / shortest
+    return replace(
+        parameters,
+        move_size=parameters.move_size / scale,
+        mutation_size=parameters.mutation_size / scale**2,
+        reheated=parameters.reheated / scale,
+        moves=round(parameters.moves * scale**2),
+    )
 
 
 def explorer_steps(model: Model, parameters: Parameters) -> float:

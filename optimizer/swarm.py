@@ -18,6 +18,7 @@ from optimizer.parameters import (
     annealing_share,
     expected_steps,
     explorer_steps,
+    for_trips_of,
     generation_count,
     start_temperature,
     swarm_size,
@@ -107,6 +108,8 @@ class _Swarm:
         for solution in repaired:
             self.archive.add(score_of(solution), solution)
         self._weighting.scale_by(score_of(repaired[0]))
+        totals = repaired[0].totals[0]
+        self._parameters = for_trips_of(float(totals["visits"] / max(1, totals["trips"])), self._parameters)
         if self._has_tanks:  # an efficient plan that is a little short is easier to mend than the reverse
             lenient = self._weighting.preferred(self._parameters.pressure[0])
             repaired = [self._best_of(repaired, lenient)] * self._size
@@ -122,7 +125,8 @@ class _Swarm:
         if part := generation.within(0.0, self._moves_from):
             self._anneal(part)
         if part := generation.within(self._moves_from, self._explores_from):
-            self._move(part)
+            for _ in range(self._parameters.moves):
+                self._move(part._replace(steps=part.steps // self._parameters.moves))
         if part := generation.within(self._explores_from, 1.0):
             self._explore(part)
 

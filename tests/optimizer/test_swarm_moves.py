@@ -81,6 +81,23 @@ def test_a_swarm_that_moves_ends_with_two_particles_and_is_the_same_on_any_threa
     assert alone.front[0].score.cost == pytest.approx(length(problem, alone.front[0].trips))
 
 
+@pytest.mark.parametrize(("capacity", "scale"), [(6, 1), (60, 2)])
+def test_moves_are_smaller_and_cooler_and_come_more_often_on_long_trips(monkeypatch, capacity, scale):
+    asked, iterate = [], Workspace.iterate
+    monkeypatch.setattr(Workspace, "iterate", lambda *given: asked.append(given[2]) or iterate(*given))
+    problem = replace(scattered(0), vehicles=(truck(capacity),) * 14, cost_only=True)
+    # Two particles, ten generations of 800 steps, and nothing but mutations of up to all 60 stops.
+    parameters = replace(
+        DEFAULT, steps_per_pair=0.001, most_particles=2, annealing=(0.2, 0), mutation_chance=1e9,
+        mutation_size=1, reheated=0.5,
+    )  # fmt: skip
+    solve(problem, Budget(8_000), np.random.SeedSequence(0), parameters=parameters)
+    mutations = [each.mutation for each in asked if each.mutation]
+    assert len(mutations) == 2 * 8 * scale**2
+    assert 30 / scale**2 < max(mutations) <= 60 / scale**2
+    assert (asked[-1].start_temperature, asked[-1].steps) == (0.5 / scale, 400 / scale**2)
+
+
 def test_a_generation_is_divided_between_the_phases_that_it_lies_in():
     generation = Generation(100, 0.4, 0.6)
     assert generation.within(0.0, 0.45) == pytest.approx((25, 0.4 / 0.45, 1.0))
