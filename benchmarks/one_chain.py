@@ -25,10 +25,10 @@ def _day(source: Path | int) -> Day:
     return Day(load_scenario(source) if isinstance(source, Path) else generated(5, source))
 
 
-def measure(source: Path | int, seconds: float, seed: int, method: str) -> Floats:
-    """Return the simulated cost and minutes of each plan found, for a file or a river city of that size.
+def measure(source: Path | int, seconds: float, seed: int, method: str, most: int | None = None) -> Floats:
+    """Return the simulated cost and minutes of the plans found, for a file or a river city of that size.
 
-    Raises RuntimeError if a plan leaves orders out.
+    `most` limits them to the first so many. Raises RuntimeError if a plan leaves orders out.
     """
     day, stream = _day(source), Settings(seed).stream("plan")
     if method == "swarm":
@@ -38,35 +38,41 @@ def measure(source: Path | int, seconds: float, seed: int, method: str) -> Float
         budget = processor_time(seconds / len(weightings))
         fronts = (solve(day.problem, budget, stream, prefer=own, parameters=ONE_CHAIN) for own in weightings)
         plans = [plan for solution in fronts for plan in solution.front]
-    scores = [day.simulated_score(plan) for plan in plans]
+    scores = [day.simulated_score(plan) for plan in plans[:most]]
     if any(score.unserved for score in scores):
         raise RuntimeError(f"{method} left orders out with seed {seed}")
     return np.array([(score.cost, score.minutes) for score in scores])
 
 
-def _row(fronts: list[Floats]) -> list[str]:
+def _costs(fronts: list[Floats], methods: int) -> list[str]:
     """`fronts` is by seed and then method."""
+    swarm, chain, *_ = np.reshape([front[:, 0].min() for front in fronts], (-1, methods)).T
+    return [f"{chain.mean():,.0f}", change_in_mean(list(swarm), list(chain), 2)]
+
+
+def _hypervolumes(fronts: list[Floats]) -> list[str]:
     everything, count = np.vstack(fronts), len(METHODS)
     scaled = [(front - everything.min(axis=0)) / np.ptp(everything, axis=0) for front in fronts]
     volumes = np.reshape([HV(ref_point=np.array([1.1, 1.1]))(front) for front in scaled], (-1, count))
-    swarm, chain, _ = np.reshape([front[:, 0].min() for front in fronts], (-1, count)).T
-    change = change_in_mean(list(swarm), list(chain), 1)
-    return [f"{chain.mean():,.0f}", change, *(f"{volumes[:, index].mean():.3f}" for index in (0, 2))]
+    return [f"{volumes[:, index].mean():.3f}" for index in (0, 2)]
 
 
 def main() -> None:
     """Print a row for each day and time limit."""
     parser = options(__doc__, data=True)
     parser.add_argument("--seconds", type=float, action="append", help="default: 1, 10 and 60")
+    parser.add_argument("--cheapest", action="store_true", help="compare only costs, which is far quicker")
     given = parser.parse_args()
     real = {name: given.shared / "scenarios" / f"{name.lower()}.yaml" for name in ("Imperial", "Porto")}
     days, rows = {"River city, 86": 86, "River city, 200": 200, **real}, []
+    methods, most = (METHODS[:2], 1) if given.cheapest else (METHODS, None)
     for seconds, (name, source) in product(given.seconds or [1.0, 10.0, 60.0], days.items()):
-        jobs = list(product([source], [seconds], range(given.seeds), METHODS))
-        rows.append([name, f"{seconds:g}", *_row(run_parallel(measure, jobs, given.workers))])
-    print_table(
-        ["Day", "Seconds", "Chain's cost", "Swarm's, against that", "Swarm's hypervolume", "Chains'"], rows
-    )
+        jobs = list(product([source], [seconds], range(given.seeds), methods, [most]))
+        fronts = run_parallel(measure, jobs, given.workers)
+        volumes = [] if given.cheapest else _hypervolumes(fronts)
+        rows.append([name, f"{seconds:g}", *_costs(fronts, len(methods)), *volumes])
+    headers = ["Day", "Seconds", "Chain's cost", "Swarm's, against that", "Swarm's hypervolume", "Chains'"]
+    print_table(headers[: len(rows[0])], rows)
 
 
 if __name__ == "__main__":
