@@ -1,10 +1,13 @@
 """Keeps Python's garbage collector from scanning a road graph again and again."""
 
 import gc
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # Python's own figure is 700 to 2,000
+_WORK_BETWEEN_FULL_COLLECTIONS = 50  # times as long as the last one took
+_USUAL_COLLECTION_SECONDS = 0.1
 
 
 @contextmanager
@@ -34,3 +37,24 @@ def garbage_collection_slowed() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(young, *older)
+
+
+class GarbageCollector:
+    """Makes full collections between the runs of a study, in about 2% of the processor time.
+
+    A finished simulation is cyclic garbage. Python waits until that has a quarter as many objects as are
+    alive, which beside a road graph takes dozens of runs.
+    """
+
+    def __init__(self) -> None:
+        self._due: float | None = None  # until the first call, which may be in another process
+
+    def collect_if_due(self) -> None:
+        """Collect, unless too little work has been done since the last time, or since the first call."""
+        started = time.process_time()
+        if self._due is None:
+            self._due = started + _WORK_BETWEEN_FULL_COLLECTIONS * _USUAL_COLLECTION_SECONDS
+        elif started >= self._due:
+            gc.collect()
+            ended = time.process_time()
+            self._due = ended + _WORK_BETWEEN_FULL_COLLECTIONS * (ended - started)

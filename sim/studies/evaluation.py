@@ -8,6 +8,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from scenarios.garbage_collection import GarbageCollector
 from scenarios.model import Scenario
 from sim.planning.policies import HINDSIGHT, check_policy, policy_file
 from sim.progress import Progress, silent
@@ -52,8 +53,10 @@ class _DayHandler:
     policies: Sequence[str]
     settings: Settings
     _ready: dict[int, tuple[Runner, RandomDays]] = field(default_factory=dict)
+    _collector: GarbageCollector = field(default_factory=GarbageCollector)
 
     def handle(self, job: Job) -> JobResult:
+        self._collector.collect_if_due()
         scenario, number = self.variants[job["variant"]].scenario, job["replication"]
         if job["variant"] not in self._ready:
             earlier = next((runner for runner, _ in self._ready.values()), None)
