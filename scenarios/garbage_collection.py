@@ -1,4 +1,4 @@
-"""Keeps Python's garbage collector from scanning a road graph again and again."""
+"""When Python collects garbage. Left alone, it scans a road graph too often, and frees old runs too late."""
 
 import gc
 import time
