@@ -1,9 +1,9 @@
 """IMOPSO, memetic: the paper's swarm, archive, leaders and mutation, with particles that anneal."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from math import ceil
+from math import ceil, exp, log
 
 import numpy as np
 
@@ -232,7 +232,7 @@ class _Swarm:
         """Weigh service more as the particles cool, and in the quench as if it were ranked."""
         hot, was_quenched = 1 - self._parameters.quench, self._is_quenched
         self._is_quenched = generation.ends > hot
-        rising = float(np.exp(np.interp(generation.begins, [0, hot], np.log(self._parameters.pressure))))
+        rising = _geometric(generation.begins, (0, hot), self._parameters.pressure)
         for particle in self.core:
             particle.weights = self._weighting.preferred(HIGHEST_PRESSURE if self._is_quenched else rising)
         if self._is_quenched and not was_quenched and self._size > 1:
@@ -241,8 +241,13 @@ class _Swarm:
     def _cooling(self, particle: Particle, generation: Generation, sharers: int) -> Iteration:
         """Its first steps work around the stops that the news touched, until those have had their share."""
         parameters, steps = self._parameters, round(generation.steps / sharers)
-        levels = np.log([self._hottest, parameters.coldest, parameters.coldest / 10])
-        first, last = np.exp(np.interp(generation[1:], [0, 1 - parameters.quench, 1], levels))
+        levels = self._hottest, parameters.coldest, parameters.coldest / 10
+        first, last = (_geometric(done, (0, 1 - parameters.quench, 1), levels) for done in generation[1:])
         focused = min(self._focus_steps, int(steps * parameters.focus_share))
         self._focus_steps -= focused
         return Iteration(steps, first, last, focus=particle.rng.choice(self._focus, focused))
+
+
+def _geometric(done: float, shares: Sequence[float], levels: Sequence[float]) -> float:
+    """Interpolate between levels by a steady ratio. NumPy's `exp` and `log` round by kind of processor."""
+    return exp(np.interp(done, shares, [log(level) for level in levels]))

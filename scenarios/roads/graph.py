@@ -47,7 +47,12 @@ UNNAMED = Road()
 
 def new_graph(system: CoordinateSystem | None) -> RoadGraph:
     """Return an empty road graph whose points are in `system`. None is for roads with no coordinates."""
-    return nx.MultiDiGraph(system=system)
+    return nx.MultiDiGraph(stable_order=True, system=system)
+
+
+def has_stable_order(graph: RoadGraph) -> bool:
+    """Whether routes that tie are chosen alike on every processor. Not if saved before version 0.2.5."""
+    return bool(graph.graph.get("stable_order"))
 
 
 def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
 from scenarios.roads.restrictions import restricted_edges
+from sim.roads.node_order import neighbours_together
 
 Indices = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -39,7 +38,7 @@ class Positions:
 
     def __init__(self, graph: RoadGraph) -> None:
         self.graph, self.restricted = graph, restricted_edges(graph)
-        self.node_index = {node: index for index, node in enumerate(_neighbours_together(graph))}
+        self.node_index = {node: index for index, node in enumerate(neighbours_together(graph))}
         rows = sorted(
             (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
             for tail, head, key, data in graph.edges(keys=True, data=True)
@@ -69,12 +68,3 @@ class Positions:
         """The graph to search for trucks that may use these edges, and that drive to these node numbers."""
         edges, size = np.flatnonzero(usable).astype(np.int32), len(self.node_index)
         return Arcs(self.tails[edges], self.heads[edges], edges, size, np.arange(size, dtype=np.int32), sites)
-
-
-def _neighbours_together(graph: RoadGraph) -> list[str]:
-    """The nodes in an order that keeps a search within the processor's cache."""
-    nodes = list(graph)
-    index = {node: number for number, node in enumerate(nodes)}
-    pairs = np.array([(index[tail], index[head]) for tail, head in graph.edges()], np.int32).reshape(-1, 2)
-    links = csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (len(nodes), len(nodes)))
-    return [nodes[number] for number in reverse_cuthill_mckee(links).tolist()]
