@@ -50,10 +50,10 @@ def test_a_run_does_not_depend_on_how_the_processor_sorts_equal_keys(monkeypatch
     assert logs[1:] == [logs[0]] * 3
 
 
-def test_a_saved_run_keeps_its_order_of_nodes():
+def test_a_saved_run_keeps_its_order_of_nodes(tmp_path):
     scenario = days.load(grid_day(Random(0)))
-    sim.run(scenario, effort=0.02).save("day")
-    assert sim.load_outcome("day").origin.scenario.roads.graph["stable_order"]
+    sim.run(scenario, effort=0.02).save(tmp_path / "day")
+    assert sim.load_outcome(tmp_path / "day").origin.scenario.roads.graph["stable_order"]
 
 
 @pytest.mark.parametrize("seed", range(5))
