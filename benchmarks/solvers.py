@@ -21,7 +21,7 @@ from sim.runner.routing import to_problem
 from sim.settings import Settings
 
 # The same kernel and temperatures with no swarm: one plan that anneals for the whole time.
-ONE_CHAIN = replace(DEFAULT, most_particles=1, halving_steps=inf, scouting=0)
+ONE_CHAIN = replace(DEFAULT, most_particles=1, halving_steps=inf, combining_below=0, scouting=0)
 # PyVRP bars a customer with an arc so long that its penalties overflow, and its search then may never end.
 _BARRED_ARC = 10**7
 

@@ -1,7 +1,10 @@
 """The tuning of the default search, and the size of the swarm that a budget affords."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import exp, log, sqrt
+
+import numpy as np
 
 from optimizer.budget import GENERATIONS, Budget
 from optimizer.kernel.layout import Model
@@ -23,6 +26,7 @@ class Parameters:
     short_hottest: float = 0.1  # for a single particle with tanks, which has too few steps to undo much
     coldest: float = 0.12
     quench: float = 0.08  # the last share of the annealing, in which the temperature falls to a tenth
+    combining_below: float = 0.5  # the temperature; a hotter plan differs from its pbest all over
     steps_per_focus: float = 60.0  # ruins around each stop that the news touched
     focus_share: float = 0.8  # of an iteration's steps, at most
     steps_per_pair: float = 3.0  # that a swarm needs for each pair of stops and each pair of particles
@@ -37,6 +41,10 @@ class Parameters:
     long_trips: tuple[float, float] = (15.0, 30.0)  # stops on the average trip; see `for_trips_of`
     halving_steps: float = 100_000  # from which two particles share one plan; a shorter search loses by it
     scouting: float = 0.08  # the last share of the search, in which explorers spread the front
+    pairing_steps: float = 100_000  # from which there are two explorers; a shorter search has a single one
+    # Its first and last weight of time against cost, by the end that it goes to.
+    toward_time: tuple[float, float] = (10.0, 1e4)
+    toward_cost: tuple[float, float] = (30.0, 0.01)
     generation_steps: float = 4.0  # of a main particle, for each stop
     explorer_steps: float = 0.5  # likewise
     # Where there are tanks, what a unit of shortage counts for at the start and before the quench, in units
@@ -111,3 +119,8 @@ def for_trips_of(stops: float, parameters: Parameters) -> Parameters:
 def explorer_steps(model: Model, parameters: Parameters) -> float:
     """About how many steps an explorer takes with one set of weights."""
     return parameters.explorer_steps * (len(model.neighbours) + _OVERHEAD)
+
+
+def geometric(done: float, shares: Sequence[float], levels: Sequence[float]) -> float:
+    """Interpolate between levels by a steady ratio. NumPy's `exp` and `log` round by kind of processor."""
+    return exp(np.interp(done, shares, [log(level) for level in levels]))

@@ -92,6 +92,8 @@ class Iteration:
     clustered: bool = False
     construct: float = 0.0
     finish: bool = False
+    combine: bool = False
+    small_ruins: bool = False
     focus: Ints | None = None
     held: Flags | None = None
 

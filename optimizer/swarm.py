@@ -1,15 +1,16 @@
 """IMOPSO, memetic: the paper's swarm, archive, leaders and mutation, with particles that anneal."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
-from math import ceil, exp, log
+from math import ceil
 
 import numpy as np
 
 from optimizer.budget import Budget, Generation, generations
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
+from optimizer.explorers import Explorers
 from optimizer.halves import can_halve, joined, second_half
 from optimizer.kernel.layout import Model, PackedSolution
 from optimizer.parameters import (
@@ -17,9 +18,9 @@ from optimizer.parameters import (
     Parameters,
     annealing_share,
     expected_steps,
-    explorer_steps,
     for_trips_of,
     generation_count,
+    geometric,
     start_temperature,
     swarm_size,
 )
@@ -29,8 +30,6 @@ from optimizer.plan import Plan, Score
 from optimizer.problem import Depot, Problem
 from optimizer.search import Solution, WarmStart
 from optimizer.weighting import Weighting
-
-_FEWEST_STEPS = 5  # that are worth taking an explorer up for
 
 
 def solve(
@@ -89,6 +88,7 @@ class _Swarm:
         self._weighting = Weighting(model, None if problem.cost_only else prefer)
         self._size, self._has_tanks = swarm_size(model, budget, parameters), bool(model.rules[0]["tanks"])
         self._in_halves = self._size == 1 and expected_steps(model, budget) >= parameters.halving_steps
+        self._explorers = Explorers(model, budget, parameters, self._weighting)
         self._explores_from = 1.0 if problem.cost_only else 1 - parameters.scouting
         self._moves_from = self._explores_from * annealing_share(self._size, parameters)
         self._hottest = 0.0  # until `start`
@@ -162,10 +162,16 @@ class _Swarm:
         """Give the particle the work of both halves, or of the better one if they are in conflict."""
         second = self._particle(particle.position)
         held = second_half(self._model, particle.position, self._rng)
-        iterations = [replace(self._cooling(particle, generation, 2), held=own) for own in (held, ~held)]
-        found = self._pool.iterate([particle, second], iterations)
-        found += self._pool.iterate([self._particle(joined(found[0], found[1], held))], [Iteration()])
-        ranks = [self._weighting.rank(particle.weights, solution) for solution in found]
+        both = [self._cooling(particle, generation, 2) for _ in range(2)]
+        halves = [
+            replace(each, held=own, combine=False) for each, own in zip(both, (held, ~held), strict=True)
+        ]
+        found = self._pool.iterate([particle, second], halves)
+        # The join is priced as it is too, since its conflicts would not show once it is combined.
+        join, pricings = joined(found[0], found[1], held), [Iteration()]
+        pricings += [Iteration(leader=particle.best, combine=True)] if both[0].combine else []
+        found += self._pool.iterate([self._particle(join) for _ in pricings], pricings)
+        ranks = [self._weighting.rank(particle.weights, solution) for solution in found[:3]]
         if ranks[2][:-1] <= min(ranks)[:-1]:
             particle.position = joined(particle.position, second.position, held)
         elif ranks[1] < ranks[0]:
@@ -202,13 +208,10 @@ class _Swarm:
         return Iteration(inherited=size, leader=leader, focus=rng.choice(differing, 1))
 
     def _explore(self, generation: Generation) -> None:
-        """Let pairs of explorers go on from the archive: one at its far end, and one in a gap."""
-        pairs = max(1, round(generation.steps / (2 * explorer_steps(self._model, self._parameters))))
-        steps, coldest = generation.steps // (2 * pairs), self._parameters.coldest
-        for _ in range(pairs if steps >= _FEWEST_STEPS else 0):
-            both = self._weighting.far_end(self._rng), self._weighting.between(self.archive.scores, self._rng)
-            explorers = [self._particle(self._leader_for(weights), weights) for weights in both]
-            self._iterate(explorers, [Iteration(steps, coldest, coldest / 4)] * 2)
+        """Let each explorer go on from the archive's best plan for its weights."""
+        for aims, iteration in self._explorers.rounds(generation, self.archive, self._rng):
+            explorers = [self._particle(self._leader_for(weights), weights) for weights in aims]
+            self._iterate(explorers, [iteration] * len(explorers))
 
     def _particle(self, start: PackedSolution, weights: Weights | None = None) -> Particle:
         return Particle(weights or self._weighting.preferred(), self._rng.spawn(1)[0], deepcopy(start), start)
@@ -232,7 +235,7 @@ class _Swarm:
         """Weigh service more as the particles cool, and in the quench as if it were ranked."""
         hot, was_quenched = 1 - self._parameters.quench, self._is_quenched
         self._is_quenched = generation.ends > hot
-        rising = _geometric(generation.begins, (0, hot), self._parameters.pressure)
+        rising = geometric(generation.begins, (0, hot), self._parameters.pressure)
         for particle in self.core:
             particle.weights = self._weighting.preferred(HIGHEST_PRESSURE if self._is_quenched else rising)
         if self._is_quenched and not was_quenched and self._size > 1:
@@ -242,12 +245,8 @@ class _Swarm:
         """Its first steps work around the stops that the news touched, until those have had their share."""
         parameters, steps = self._parameters, round(generation.steps / sharers)
         levels = self._hottest, parameters.coldest, parameters.coldest / 10
-        first, last = (_geometric(done, (0, 1 - parameters.quench, 1), levels) for done in generation[1:])
+        first, last = (geometric(done, (0, 1 - parameters.quench, 1), levels) for done in generation[1:])
         focused = min(self._focus_steps, int(steps * parameters.focus_share))
         self._focus_steps -= focused
-        return Iteration(steps, first, last, focus=particle.rng.choice(self._focus, focused))
-
-
-def _geometric(done: float, shares: Sequence[float], levels: Sequence[float]) -> float:
-    """Interpolate between levels by a steady ratio. NumPy's `exp` and `log` round by kind of processor."""
-    return exp(np.interp(done, shares, [log(level) for level in levels]))
+        focus = particle.rng.choice(self._focus, focused)
+        return Iteration(steps, first, last, combine=last < parameters.combining_below, focus=focus)

@@ -17,7 +17,7 @@ class Weighting:
     """Makes the weights for one problem. With None for `prefer`, only cost counts."""
 
     def __init__(self, model: Model, prefer: Preference | None) -> None:
-        self._prefer, self._typical = prefer, _typical_trip(model)
+        self.prefer, self._typical = prefer, _typical_trip(model)
         self._has_tanks, self._cost_of_a_minute = bool(model.rules[0]["tanks"]), 1.0
 
     def scale_by(self, typical: Score) -> None:
@@ -27,11 +27,15 @@ class Weighting:
 
     def preferred(self, pressure: float = HIGHEST_PRESSURE) -> Weights:
         """The weights of the main particles. `Weights.under` explains `pressure`."""
-        return self._weights({"time": 1.0, "balanced": 0.5}.get(self._prefer or "", 0.0), pressure)
+        return self._weights({"time": 1.0, "balanced": 0.5}.get(self.prefer or "", 0.0), pressure)
+
+    def with_ratio(self, ratio: float) -> Weights:
+        """The weights under which time counts `ratio` times as much as cost."""
+        return self._weights(ratio / (1 + ratio))
 
     def far_end(self, rng: np.random.Generator) -> Weights:
         """The weights for an end of the front that is not the preferred plan."""
-        return self._weights(float({"cost": 1, "time": 0}.get(self._prefer or "", rng.integers(2))))
+        return self._weights(float({"cost": 1, "time": 0}.get(self.prefer or "", rng.integers(2))))
 
     def between(self, front: Sequence[Score], rng: np.random.Generator) -> Weights:
         """Weights under which two neighbours on the front tie. A wider gap is drawn more often."""
@@ -47,7 +51,7 @@ class Weighting:
         return weights.rank(score_of(solution), weighs_service=self._has_tanks)
 
     def _weights(self, time_share: float, pressure: float = HIGHEST_PRESSURE) -> Weights:
-        time_share = min(max(time_share, _TIE_BREAK), 1 - _TIE_BREAK) if self._prefer else 0.0
+        time_share = min(max(time_share, _TIE_BREAK), 1 - _TIE_BREAK) if self.prefer else 0.0
         return Weights(1 - time_share, time_share * self._cost_of_a_minute).under(pressure, *self._typical)
 
 

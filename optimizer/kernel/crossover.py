@@ -1,4 +1,4 @@
-"""A particle's move toward its leader, the guide: copy the guide's routes in one part of the map."""
+"""Copy routes from another plan, the guide: those in one area, or a group that serves the same stops."""
 
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, PackedSolution, State, Work
@@ -16,40 +16,98 @@ def inherit_routes(
     No truck may be held. The stops that they displace are left pending. Returns False if the step must be
     undone.
     """
-    for truck in range(len(model.trucks)):
-        work.marks[truck].copies_from = NONE
-        work.marks[truck].copied = False
+    forget_copies(model, work)
     taken = 0
     for rank in range(model.neighbours.shape[1]):
         guide_truck = guide.trucks[model.neighbours[model.stops[seed].order, rank]]
         if guide_truck == NONE or work.marks[guide_truck].copied:
             continue
-        work.marks[guide_truck].copied = True
-        receiver = _most_similar_truck(model, state, work, guide, guide_truck)
-        if receiver == NONE:
+        stops = _give_out(model, state, work, guide, guide_truck)
+        taken += stops
+        if stops == 0 or taken >= size:
             break
-        work.marks[receiver].copies_from = guide_truck
-        mark_route(state, work, receiver)
-        for index in range(guide.starts[guide_truck], guide.starts[guide_truck + 1]):
-            if guide.nodes[index] >= 0:
-                enqueue(work, guide.nodes[index])
-                taken += 1
-        if taken >= size:
-            break
-    if not remove_marked(model, state, work):
+    return _copy_routes(model, state, work, guide)
+
+
+@compiled
+def inherit_group(model: Model, state: State, work: Work, guide: PackedSolution, seed: int) -> bool:
+    """Copy the smallest group of the guide's routes that has the stop `seed`, and that serves the same stops
+    as a group of the state's routes.
+
+    Call `forget_copies` before the first group. No truck may be held. Returns False if the step must be
+    undone, as when the group was tried before, or both plans have the same route there.
+    """
+    if guide.trucks[seed] == NONE or work.marks[guide.trucks[seed]].copied:
         return False
+    if _has_route(model, state, guide, seed):
+        work.marks[guide.trucks[seed]].copied = True
+        return False
+    enqueue(work, seed)
+    done = 0
+    while done < work.counts[0].pending:
+        stop, done = work.pending[done], done + 1
+        if state.placed[stop].truck != NONE:
+            mark_route(state, work, state.placed[stop].truck)
+        if guide.trucks[stop] != NONE and not work.marks[guide.trucks[stop]].copied:
+            _give_out(model, state, work, guide, guide.trucks[stop])
+    return _copy_routes(model, state, work, guide)
+
+
+@inlined
+def forget_copies(model: Model, work: Work) -> None:
+    """Start a crossover, in which no route of the guide has been given out."""
     for truck in range(len(model.trucks)):
-        guide_truck = work.marks[truck].copies_from
-        if guide_truck != NONE:
+        work.marks[truck].copies_from = NONE
+        work.marks[truck].copied = False
+
+
+@inlined
+def _has_route(model: Model, state: State, guide: PackedSolution, stop: int) -> bool:
+    """Whether the stop is on the same route, and the same class of truck, as in the guide."""
+    truck, guide_truck = state.placed[stop].truck, guide.trucks[stop]
+    if truck == NONE or model.trucks[truck].vehicle_class != model.trucks[guide_truck].vehicle_class:
+        return False
+    first, length = guide.starts[guide_truck], state.routes[truck].length
+    is_same = guide.starts[guide_truck + 1] - first == length
+    for position in range(length if is_same else 0):
+        is_same = is_same and state.nodes[truck, position] == guide.nodes[first + position]
+    return bool(is_same)
+
+
+@compiled
+def _give_out(model: Model, state: State, work: Work, guide: PackedSolution, guide_truck: int) -> int:
+    """Choose the truck that gets this route of the guide, and mark the stops of both for removal.
+
+    Returns how many stops the route has, or 0 if no truck is left for it.
+    """
+    work.marks[guide_truck].copied = True
+    receiver, stops = _most_similar_truck(model, state, work, guide, guide_truck), 0
+    if receiver == NONE:
+        return 0
+    work.marks[receiver].copies_from = guide_truck
+    mark_route(state, work, receiver)
+    for index in range(guide.starts[guide_truck], guide.starts[guide_truck + 1]):
+        if guide.nodes[index] >= 0:
+            enqueue(work, guide.nodes[index])
+            stops += 1
+    return stops
+
+
+@compiled
+def _copy_routes(model: Model, state: State, work: Work, guide: PackedSolution) -> bool:
+    """Remove the marked stops, and build the routes that were given out."""
+    feasible = remove_marked(model, state, work)
+    for truck in range(len(model.trucks)):
+        guide_truck, work.marks[truck].copies_from = work.marks[truck].copies_from, NONE
+        if feasible and guide_truck != NONE:
             first, last = guide.starts[guide_truck], guide.starts[guide_truck + 1]
             for index in range(first, last):
                 if guide.nodes[index] >= 0:
                     state.placed[guide.nodes[index]].start = guide.unloads_at[guide.nodes[index]]
-            if not build_route(
+            feasible = build_route(
                 model, state, work, truck, guide.nodes, first, last, guide.amounts, True, True
-            ):
-                return False
-    return True
+            )
+    return feasible
 
 
 @inlined

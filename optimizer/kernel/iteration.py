@@ -4,11 +4,11 @@ import math
 
 from optimizer.kernel.by_reference import by_reference
 from optimizer.kernel.construction import append_trips
-from optimizer.kernel.crossover import inherit_routes
+from optimizer.kernel.crossover import forget_copies, inherit_group, inherit_routes
 from optimizer.kernel.discount import trip_discount
 from optimizer.kernel.finish import finish
 from optimizer.kernel.fleet import is_held
-from optimizer.kernel.jit import compiled, entry_point
+from optimizer.kernel.jit import compiled, entry_point, inlined
 from optimizer.kernel.layout import NONE, Ints, Model, PackedSolution, Records, State, Work
 from optimizer.kernel.moves import mutate, ruin
 from optimizer.kernel.recreate import recreate
@@ -86,7 +86,7 @@ def _iterate(
             keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
             ruined = False
         else:
-            ruined = ruin(model, state, work, seed, threshold, discount * temperature)
+            ruined = ruin(model, state, work, seed, threshold, discount * temperature, record.small_ruins)
         _finish_step(model, state, accepted, work, ruined, seed, threshold, discount * temperature)
         if is_better(model, work, state.totals, best.totals, -TOLERANCE):
             pack(model, state, best)
@@ -94,19 +94,37 @@ def _iterate(
     pack(model, state, position)
     # Running totals gather rounding error, so the best is priced again from nothing.
     unpack(model, state, work, best)
+    if record.combine and _combine(model, state, accepted, work, leader):
+        pack(model, state, best)
+        unpack(model, state, work, best)
     pack(model, state, best)
     add_departures(model, state, work, best)
     end_step(model, state, accepted, work)
+
+
+@inlined
+def _combine(model: Model, state: State, accepted: State, work: Work, leader: PackedSolution) -> bool:
+    """Take each group of the leader's routes that makes the plan better, and return whether any did."""
+    end_step(model, state, accepted, work)
+    forget_copies(model, work)
+    improved = False
+    for stop in range(len(model.stops)):
+        if inherit_group(model, state, work, leader, stop):
+            work.settings[0].new_trip_truck = NONE
+            improved |= _finish_step(model, state, accepted, work, True, stop, -TOLERANCE, 0.0)
+        elif work.counts[0].pending > 0:
+            end_step(model, accepted, state, work)
+    return improved
 
 
 @compiled
 def _finish_step(
     model: Model, state: State, accepted: State, work: Work, ruined: bool, seed: int, threshold: float,
     discount: float,
-) -> None:  # fmt: skip
+) -> bool:  # fmt: skip
     """Recreate, then keep the result if it is at most `threshold` worse, or else undo the step.
 
-    Each trip counts for `discount` less than its value.
+    Each trip counts for `discount` less than its value. Returns whether the step is kept.
     """
     before, totals = accepted.totals[0], state.totals[0]
     # Inserting seldom makes a plan cheaper, so a step is given up as soon as it is too costly.
@@ -116,6 +134,6 @@ def _finish_step(
     allowed = threshold + discount * max(0, totals.trips - before.trips)
     upper_bound = math.inf if may_serve_better else weighted(work, before.cost, before.minutes) + allowed
     feasible = ruined and recreate(model, state, work, seed, upper_bound)
-    keep_if_better(
+    return keep_if_better(
         model, state, accepted, work, feasible, threshold + discount * (totals.trips - before.trips)
     )

@@ -486,8 +486,10 @@ ITERATION = _record(
     inherited=_INT,  # first take the leader's routes for so many stops around the first seed, at any cost
     mutation=_INT,  # or else first take out and put back so many
     steps=_INT,  # of ruin and recreate
+    small_ruins=_FLAG,  # they remove half as many stops as usual, which pays where they are few
     construct=_FLOAT,  # above zero, first fill every shift in order of time, with this exponent on urgency
     finish=_FLAG,  # first move work to earlier shifts and fill up the trucks, wherever that costs no more
+    combine=_FLAG,  # last, give the best solution met each group of the leader's routes that improves it
 )
 
 

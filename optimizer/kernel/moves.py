@@ -18,7 +18,7 @@ from optimizer.kernel.tails import can_cut, cut_route, cut_value, promising_tail
 from optimizer.kernel.undo_log import enqueue
 
 RUIN_SIZE = 8.0
-RUIN_SIZE_WITH_TANKS = 4.0  # each insertion then costs far more
+SMALL_RUIN_SIZE = 4.0  # for short descents, and with tanks, where each insertion costs far more
 WHOLE_ORDERS = 0.5  # the share of the removed stops that take the other visits of their order along
 TAILS = 0.8  # the share of the steps that first look for a swap of tails, which seldom promises
 CUTS = 0.35  # of those, the share in which an idle truck takes one tail, since insertion seldom adds a route
@@ -32,14 +32,16 @@ DEBT_REMOVAL = 0.05
 
 
 @inlined
-def ruin(model: Model, state: State, work: Work, seed: int, threshold: float, discount: float) -> bool:
+def ruin(
+    model: Model, state: State, work: Work, seed: int, threshold: float, discount: float, is_small: bool
+) -> bool:
     """Change the plan around the stop `seed`, in a step that may cost `threshold` more.
 
     A new trip counts for `discount` less than its value. The stops that lose their place are left pending.
     Returns False if the step must be undone.
     """
     rules, choice = model.rules[0], uniform(work.rng)
-    size = RUIN_SIZE_WITH_TANKS if rules.tanks else RUIN_SIZE
+    size = SMALL_RUIN_SIZE if is_small or rules.tanks else RUIN_SIZE
     if uniform(work.rng) < TAILS and not rules.tanks and state.placed[seed].truck != NONE:
         is_cut = uniform(work.rng) < CUTS
         if not is_cut or can_cut(model, state, work, seed):

@@ -1,6 +1,7 @@
-"""The phases of the swarm: its size, its moves toward a leader, and its explorers."""
+"""The phases of the swarm: its size, what its particles take from other plans, and its explorers."""
 
 from dataclasses import replace
+from math import hypot, inf
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ import pytest
 from optimizer.budget import Budget, Generation
 from optimizer.decode import decode_plan
 from optimizer.encode import encode_problem, encode_trips
+from optimizer.explorers import Explorers
 from optimizer.parameters import DEFAULT, start_temperature, swarm_size
+from optimizer.pareto import Archive
 from optimizer.particle import Iteration, Particle, Weights, Workspace, differing_orders
 from optimizer.plan import Score
 from optimizer.problem import Depot, Transfers
@@ -41,6 +44,42 @@ def test_a_move_takes_the_leaders_routes_in_one_area_whatever_they_cost(model, s
     own, leader = plan(model, POOR_EAST + GOOD_WEST), plan(model, POOR_WEST + GOOD_EAST)
     moved = after(model, own, inherited=4, leader=leader, focus=np.array([seed]))
     assert sorted(each.stops for each in decode_plan(model, moved).trips) == routes
+
+
+@pytest.mark.parametrize("leaders", [POOR_WEST + GOOD_EAST, GOOD_EAST + POOR_WEST])
+def test_combining_keeps_the_better_routes_of_each_group_whichever_trucks_have_them(model, leaders):
+    own, leader = plan(model, POOR_EAST + GOOD_WEST), plan(model, leaders)
+    combined = decode_plan(model, after(model, own, leader=leader, combine=True))
+    assert sorted(each.stops for each in combined.trips) == GOOD_EAST + GOOD_WEST
+    assert combined.score.cost == pytest.approx(4 * (hypot(100, 10) + 1 + hypot(101, 10)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_combining_finds_the_best_choice_of_groups(seed):
+    problem, rng = scattered(seed), np.random.default_rng(seed)
+    model = encode_problem(problem)
+    # In each plan, every 12 stops are shared by two trucks at random.
+    plans = [[12 * (n // 2) + half for n, half in enumerate(halves)] for halves in (
+        [half for _ in range(5) for half in rng.permutation(12).reshape(2, 6)] for _ in range(2)
+    )]  # fmt: skip
+    lengths = [[length(problem, [trip(0, stops)]) for stops in routes] for routes in plans]
+    least = np.reshape(lengths, (2, 5, 2)).sum(axis=2).min(axis=0).sum()
+    combined = after(model, plan(model, plans[0]), leader=plan(model, plans[1]), combine=True)
+    assert length(problem, decode_plan(model, combined).trips) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("halving_steps", [0, inf])
+def test_a_particle_combines_with_its_best_once_it_is_cool(monkeypatch, halving_steps):
+    asked, iterate = [], Workspace.iterate
+    monkeypatch.setattr(Workspace, "iterate", lambda *given: asked.append(given[2]) or iterate(*given))
+    # Ten generations, in which the temperature halves from 512 to 0.5. Three of them end below 3.
+    parameters = replace(
+        DEFAULT, most_particles=1, halving_steps=halving_steps, hottest=512, coldest=0.5, quench=1e-9,
+        combining_below=3,
+    )  # fmt: skip
+    problem = replace(scattered(0), cost_only=True)
+    solve(problem, Budget(8_000), np.random.SeedSequence(0), parameters=parameters)
+    assert [each.held for each in asked if each.combine] == [None] * 3
 
 
 def test_two_plans_differ_only_on_the_routes_that_they_do_not_share(model):
@@ -113,3 +152,31 @@ def test_an_explorer_aims_between_two_neighbours_and_mostly_at_the_wider_gap(mod
     rates = [round(own.minutes / own.cost, 6) for own in (weighting.between(front, rng) for _ in range(500))]
     assert set(rates) == {1, 4}
     assert rates.count(4) / 500 == pytest.approx(90 / (90 + 10), abs=0.05)
+
+
+def explorers_rounds(model, budget, prefer, steps, **changes):
+    """For each round, the steps of an explorer, and each one's weight of time against cost."""
+    parameters = replace(
+        DEFAULT, **{"most_particles": 1, "explorer_steps": 100 / 258, **changes}
+    )  # 100 steps
+    explorers = Explorers(model, budget, parameters, Weighting(model, prefer))
+    rounds = explorers.rounds(Generation(steps, 0.0, 1.0), Archive(), np.random.default_rng(0))
+    return [(iteration.steps, *(own.minutes / own.cost for own in aims)) for aims, iteration in rounds]
+
+
+@pytest.mark.parametrize(("prefer", "ratios"), [("cost", [2, 8, 32]), ("time", [4, 1, 0.25])])
+def test_a_short_search_has_one_explorer_that_goes_to_the_far_end(model, prefer, ratios):
+    rounds = explorers_rounds(model, Budget(5_000), prefer, 300, toward_time=(1, 64), toward_cost=(8, 1 / 8))
+    assert rounds == [(100, pytest.approx(ratio)) for ratio in ratios]
+
+
+@pytest.mark.parametrize(
+    ("steps", "prefer", "particles"), [(100_000, "cost", 1), (5_000, "balanced", 1), (5_000, "cost", 2)]
+)
+def test_any_other_search_has_a_pair_of_explorers(model, steps, prefer, particles):
+    rounds = explorers_rounds(model, Budget(steps), prefer, 400, most_particles=particles)
+    assert [(steps, len(ratios)) for steps, *ratios in rounds] == [(100, 2)] * 2
+
+
+def test_under_a_time_limit_a_single_explorer_counts_each_step_as_two(model):
+    assert [steps for steps, _ in explorers_rounds(model, Budget(0, 0.1), "cost", 400)] == [100, 100]

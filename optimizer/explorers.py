@@ -1,0 +1,51 @@
+"""The last phase of a search, in which particles with other weights spread the front."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from optimizer.budget import Budget, Generation
+from optimizer.kernel.layout import Model, PackedSolution
+from optimizer.parameters import Parameters, expected_steps, explorer_steps, geometric, swarm_size
+from optimizer.pareto import Archive
+from optimizer.particle import Iteration, Weights
+from optimizer.weighting import Weighting
+
+_FEWEST_STEPS = 5  # that are worth taking an explorer up for
+
+
+class Explorers:
+    """Decides the explorers' weights and steps.
+
+    Usually there is a pair: one at the far end of the front, and one in a gap. A short search for one end
+    has a single explorer, which leaves plans behind on its way to the other end.
+    """
+
+    def __init__(self, model: Model, budget: Budget, parameters: Parameters, weighting: Weighting) -> None:
+        self._weighting, self._coldest = weighting, parameters.coldest
+        self._usual_steps, self._is_timed = explorer_steps(model, parameters), budget.seconds is not None
+        is_short = expected_steps(model, budget) < parameters.pairing_steps
+        ways = {"cost": parameters.toward_time, "time": parameters.toward_cost}
+        is_single = is_short and swarm_size(model, budget, parameters) == 1
+        self._way = ways.get(weighting.prefer or "") if is_single else None
+
+    def rounds(
+        self, generation: Generation, archive: Archive[PackedSolution], rng: np.random.Generator
+    ) -> Iterator[tuple[list[Weights], Iteration]]:
+        """Yield the weights of each round's explorers, and what each of them does.
+
+        A round's plans must be in the archive before the next round is asked for.
+        """
+        weighting, coldest = self._weighting, self._coldest
+        # The clock goes by the main particle's pace, but an explorer's step takes up to twice as long.
+        each = generation.steps // (2 if not self._way or self._is_timed else 1)
+        count = max(1, round(each / self._usual_steps))
+        steps = each // count
+        for index in range(count if steps >= _FEWEST_STEPS else 0):
+            if self._way:
+                done = generation.begins + (generation.ends - generation.begins) * (index + 0.5) / count
+                weights = weighting.with_ratio(geometric(done, (0, 1), self._way))
+                yield [weights], Iteration(steps, coldest / 2, coldest / 4, combine=True, small_ruins=True)
+            else:
+                both = [weighting.far_end(rng), weighting.between(archive.scores, rng)]
+                yield both, Iteration(steps, coldest, coldest / 4, combine=True)
