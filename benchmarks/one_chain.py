@@ -62,9 +62,11 @@ def main() -> None:
     parser = options(__doc__, data=True)
     parser.add_argument("--seconds", type=float, action="append", help="default: 1, 10 and 60")
     parser.add_argument("--cheapest", action="store_true", help="compare only costs, which is far quicker")
+    parser.add_argument("--only", default="", help="a part of the days' names")
     given = parser.parse_args()
     real = {name: given.shared / "scenarios" / f"{name.lower()}.yaml" for name in ("Imperial", "Porto")}
     days, rows = {"River city, 86": 86, "River city, 200": 200, **real}, []
+    days = {name: source for name, source in days.items() if given.only in name}
     methods, most = (METHODS[:2], 1) if given.cheapest else (METHODS, None)
     for seconds, (name, source) in product(given.seconds or [1.0, 10.0, 60.0], days.items()):
         jobs = list(product([source], [seconds], range(given.seeds), methods, [most]))

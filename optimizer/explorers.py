@@ -15,7 +15,7 @@ _FEWEST_STEPS = 5  # that are worth taking an explorer up for
 
 
 class Explorers:
-    """Decides the explorers' weights and steps.
+    """Decides the explorers' weights and steps. They get the last `share` of the search.
 
     Usually there is a pair: one at the far end of the front, and one in a gap. A short search for one end
     has a single explorer, which leaves plans behind on its way to the other end.
@@ -28,6 +28,8 @@ class Explorers:
         ways = {"cost": parameters.toward_time, "time": parameters.toward_cost}
         is_single = is_short and swarm_size(model, budget, parameters) == 1
         self._way = ways.get(weighting.prefer or "") if is_single else None
+        size = max(1.0, len(model.neighbours) / parameters.scouted_stops) if self._way else 1.0
+        self.share = parameters.scouting / size
 
     def rounds(
         self, generation: Generation, archive: Archive[PackedSolution], rng: np.random.Generator

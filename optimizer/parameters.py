@@ -42,6 +42,7 @@ class Parameters:
     halving_steps: float = 100_000  # from which two particles share one plan; a shorter search loses by it
     scouting: float = 0.08  # the last share of the search, in which explorers spread the front
     pairing_steps: float = 100_000  # from which there are two explorers; a shorter search has a single one
+    scouted_stops: float = 200  # with more, a single explorer's share falls: the plan is then far from done
     # Its first and last weight of time against cost, by the end that it goes to.
     toward_time: tuple[float, float] = (10.0, 1e4)
     toward_cost: tuple[float, float] = (30.0, 0.01)

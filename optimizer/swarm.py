@@ -89,7 +89,7 @@ class _Swarm:
         self._size, self._has_tanks = swarm_size(model, budget, parameters), bool(model.rules[0]["tanks"])
         self._in_halves = self._size == 1 and expected_steps(model, budget) >= parameters.halving_steps
         self._explorers = Explorers(model, budget, parameters, self._weighting)
-        self._explores_from = 1.0 if problem.cost_only else 1 - parameters.scouting
+        self._explores_from = 1.0 if problem.cost_only else 1 - self._explorers.share
         self._moves_from = self._explores_from * annealing_share(self._size, parameters)
         self._hottest = 0.0  # until `start`
         self._focus, self._focus_steps = np.zeros(0, np.int64), 0

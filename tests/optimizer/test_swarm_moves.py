@@ -180,3 +180,11 @@ def test_any_other_search_has_a_pair_of_explorers(model, steps, prefer, particle
 
 def test_under_a_time_limit_a_single_explorer_counts_each_step_as_two(model):
     assert [steps for steps, _ in explorers_rounds(model, Budget(0, 0.1), "cost", 400)] == [100, 100]
+
+
+@pytest.mark.parametrize(
+    ("steps", "scouted_stops", "share"), [(5_000, 16, 0.1), (5_000, 2, 0.1 * 2 / 8), (100_000, 2, 0.1)]
+)
+def test_a_single_explorer_gets_less_of_a_large_days_search(model, steps, scouted_stops, share):
+    parameters = replace(DEFAULT, most_particles=1, scouting=0.1, scouted_stops=scouted_stops)
+    assert Explorers(model, Budget(steps), parameters, Weighting(model, "cost")).share == pytest.approx(share)
