@@ -39,8 +39,9 @@ class Explorers:
         A round's plans must be in the archive before the next round is asked for.
         """
         weighting, coldest = self._weighting, self._coldest
-        # The clock goes by the main particle's pace, but an explorer's step takes up to twice as long.
-        each = generation.steps // (2 if not self._way or self._is_timed else 1)
+        # A pair shares the steps. A single explorer gets half under a time limit, since the clock goes by the
+        # main particle's pace, and an explorer's step takes up to twice as long.
+        each = generation.steps // (1 if self._way and not self._is_timed else 2)
         count = max(1, round(each / self._usual_steps))
         steps = each // count
         for index in range(count if steps >= _FEWEST_STEPS else 0):
