@@ -100,6 +100,21 @@ class Surge(_Timed):
 
 
 @dataclass(frozen=True, kw_only=True)
+class PowerCut(_Timed):
+    """The `stations` and `depots` have no mains power from `at` to `until`.
+
+    Those with no power of their own are also in `stopped_stations` and `stopped_depots`.
+    """
+
+    kind: Literal["power_cut"] = "power_cut"
+    stations: tuple[str, ...]
+    depots: tuple[str, ...]
+    stopped_stations: tuple[str, ...]
+    stopped_depots: tuple[str, ...]
+    outline: tuple[tuple[float, float], ...] = ()  # of its area, if it has one, in the roads' coordinates
+
+
+@dataclass(frozen=True, kw_only=True)
 class Restock(_Timed):
     """The `volumes`, by product, are added to a depot's stock at the time `at`."""
 
@@ -118,4 +133,5 @@ class Waiver(_Timed):
 
 
 RoadEvent: TypeAlias = Closure | Slowdown
-Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | Restock | Waiver
+SalesEvent: TypeAlias = Surge | PowerCut
+Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | PowerCut | Restock | Waiver

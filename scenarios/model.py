@@ -5,7 +5,7 @@ Times are minutes after midnight of the first day. A limit that does not bind is
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -71,6 +71,20 @@ class TruckType:
     width_m: float = DEFAULT_SIZE.width_m
     length_m: float = DEFAULT_SIZE.length_m
     weight_t: float = DEFAULT_SIZE.weight_t
+    payload_kg: float = inf
+    products: tuple[str, ...] | None = None  # that it may carry; None is all
+    kg_per_unit: tuple[tuple[str, float], ...] = ()  # by product, if it has a `payload_kg`
+
+    def payload_share(self, product: str) -> float:
+        """The share of its payload that one unit of the product takes. Infinite if it may not carry that."""
+        if self.products is not None and product not in self.products:
+            return inf
+        return dict(self.kg_per_unit).get(product, 0.0) / self.payload_kg
+
+    def full_load(self, products: Iterable[str]) -> float:
+        """The most that it holds of the heaviest of these products that it may carry; zero if none."""
+        shares = [share for share in map(self.payload_share, products) if share < inf]
+        return min(sum(self.compartments), 1 / max(shares) if any(shares) else inf) if shares else 0.0
 
     @cached_property
     def size(self) -> Size:
@@ -102,6 +116,7 @@ class Depot:
     alliance: tuple[str, ...]  # the depots it works with, itself included, in scenario order
     closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
     name: str = ""
+    backup_power: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +126,7 @@ class Tank:
     capacity: float
     level: float  # at the day's start
     sales_per_hour: float
+    generator: bool = False  # it draws only while the power is cut at its site
 
 
 @dataclass(frozen=True)
@@ -128,6 +144,12 @@ class Station:
     closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
     truck_types: tuple[str, ...] | None = None  # that may serve it; None is all
     name: str = ""
+    critical: bool = False
+    backup_power: bool = False
+
+    def burns(self, product: str) -> bool:
+        """Whether the site uses that tank's fuel itself, and so draws it evenly and not as customers come."""
+        return self.critical or self.tanks[product].generator
 
     def admits(self, truck_type: TruckType) -> bool:
         """Whether trucks of this type may serve the station."""
@@ -143,6 +165,7 @@ class Penalties:
     hard_windows: bool
     # True only in folders saved by version 0.1, in which a dry tank closed a hard window.
     dry_tank_forbids: bool = True
+    lost_sale: float | None = None  # the price of a unit of shortage; None is derived from the cost of trips
 
 
 @dataclass(frozen=True)
@@ -170,11 +193,23 @@ class Dispatch:
     min_drop: float = 0.0
     replenish: bool = False
     reserve_hours: float = 12.0
+    replenish_critical: bool = True  # unless `replenish: false` is written
 
-    @property
-    def allows_parts(self) -> bool:
-        """Whether any order may be delivered in parts."""
-        return self.split_orders or self.replenish
+    def replenishes(self, station: Station) -> bool:
+        """Whether the station's tanks may get fuel that nobody has ordered."""
+        return bool(station.tanks) and (self.replenish or (station.critical and self.replenish_critical))
+
+    def allows_parts(self, station: Station) -> bool:
+        """Whether any order of the station may be delivered in parts."""
+        return self.split_orders or self.replenish or self.replenishes(station)
+
+
+@dataclass(frozen=True)
+class Units:
+    """The names of the units of volume and of money, for people to read. Empty if none is given."""
+
+    volume: str = ""
+    currency: str = ""
 
 
 @dataclass(frozen=True)
@@ -240,6 +275,8 @@ class Scenario:
     chance: RandomEvents = field(default_factory=RandomEvents)
     noise: TravelNoise | None = None  # on a day drawn by chance
     sales_by_hour: tuple[float, ...] = ()  # 24 factors with a mean of 1; none if sales are even
+    open_ended: bool = False  # plans take normal sales to go on after the period
+    units: Units = Units()
 
     @property
     def closures(self) -> tuple[Closure, ...]:

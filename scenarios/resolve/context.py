@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping, Set
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from scenarios.clock import ON_A_DAY, describe_backward_span, format_clock, parse_clock
 from scenarios.errors import Location
 from scenarios.findings import Findings, unknown
-from scenarios.model import Span
+from scenarios.model import Dispatch, Span
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.section import Section
 from scenarios.schema.sites import SiteSpec, StationSpec
@@ -29,6 +30,22 @@ class Context:
     @property
     def day(self) -> Span:
         return self.spec.day.period
+
+    @property
+    def has_orders(self) -> bool:
+        """Whether a station has an order, or an event brings one."""
+        demands = [station.demand for station in self.spec.stations]
+        demands += [event.order.demand for event in self.spec.events if event.order]
+        return any(any(demand.values()) for demand in demands)
+
+    @cached_property
+    def dispatch(self) -> Dispatch:
+        """The `dispatch` section. Unless it says otherwise, tanks are kept supplied if nobody orders."""
+        written = self.spec.dispatch.replenish
+        by_default = not self.has_orders and any(station.tanks for station in self.spec.stations)
+        fields = dict(self.spec.dispatch)
+        fields.update(replenish=by_default if written is None else written)
+        return Dispatch(**fields, replenish_critical=written is not False)
 
     @property
     def sites(self) -> list[SiteSpec]:

@@ -31,6 +31,7 @@ def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depo
             load_minutes=spec.load_minutes,
             bays=spec.bays,
             fixed_cost=spec.fixed_cost,
+            backup_power=spec.backup_power,
             alliance=alliances[spec.id],
         )
         for spec in specs

@@ -27,6 +27,7 @@ from scenarios.resolve.context import Context
 from scenarios.resolve.daily_events import daily_repeats
 from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
+from scenarios.resolve.power_cuts import resolve_power_cut
 from scenarios.roads.places import PlaceFinder
 from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec, WaiverSpec
 from scenarios.size import thresholds_text
@@ -92,6 +93,8 @@ class _Resolver:
             return self._outage(spec.outage, timing)
         if spec.surge:
             return self._surge(spec.surge, timing)
+        if spec.power_cut:
+            return resolve_power_cut(self.context, spec.power_cut, timing, self.depots, self.stations)
         if spec.restock:
             return self._restock(spec.restock, timing)
         if spec.waiver:
@@ -152,6 +155,8 @@ class _Resolver:
         for position, product in enumerate(spec.products or ()):
             if product not in sold:
                 raise refusal(spec.where("products", position), unknown("tank product", product, sold))
+        if not spec.stations:  # a rush of customers does not make a hospital burn more
+            tanks = [(name, product) for name, product in tanks if not self.stations[name].burns(product)]
         stations = ", ".join(spec.stations or ["every station"])
         goods = f" of {', '.join(spec.products)}" if spec.products else ""
         return Surge(

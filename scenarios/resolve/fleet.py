@@ -19,7 +19,7 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
     fleets = [depot.trucks for depot in context.spec.depots]
     count = sum(len(fleet) if isinstance(fleet, list) else sum(fleet.values()) for fleet in fleets)
     TRUCKS.check(count, context.spec.where("depots"))
-    types = {name: _truck_type(name, spec) for name, spec in context.spec.truck_types.items()}
+    types = {name: _truck_type(context, name, spec) for name, spec in context.spec.truck_types.items()}
     shifts = {name: resolve_shifts(context, spec) for name, spec in context.spec.truck_types.items()}
     trucks = {}
     for depot in context.spec.depots:
@@ -36,10 +36,16 @@ def resolve_trucks(context: Context) -> dict[str, Truck]:
     return trucks
 
 
-def _truck_type(name: str, spec: TruckTypeSpec) -> TruckType:
+def _truck_type(context: Context, name: str, spec: TruckTypeSpec) -> TruckType:
     fields = {key: value for key, value in spec if key != "shifts"}
     rule = spec.break_rule and BreakRule(**dict(spec.break_rule))
-    fields.update(compartments=tuple(spec.compartments), break_rule=rule)
+    weights = context.spec.products.items() if spec.payload_kg < inf else ()
+    fields.update(
+        compartments=tuple(spec.compartments),
+        break_rule=rule,
+        products=spec.products and tuple(spec.products),
+        kg_per_unit=tuple((product, own.kg_per_unit) for product, own in weights),
+    )
     return TruckType(name=name, **fields)
 
 

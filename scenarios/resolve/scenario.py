@@ -4,7 +4,7 @@ import networkx as nx
 
 from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
-from scenarios.model import Dispatch, FeedCount, Penalties, Scenario, Tanker
+from scenarios.model import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
 from scenarios.resolve.dated_limits import dated_closures
 from scenarios.resolve.depots import resolve_depots
@@ -62,7 +62,7 @@ def resolve(context: Context) -> Scenario:
         penalties=Penalties(**dict(spec.penalties), dry_tank_forbids=False),
         subsidy=spec.cooperation.subsidy,
         tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),
-        dispatch=Dispatch(**dict(spec.dispatch)),
+        dispatch=context.dispatch,
         plan=plan,
         events=events,
         expect=expect,
@@ -70,4 +70,6 @@ def resolve(context: Context) -> Scenario:
         warnings=in_file_order(context.findings.warnings),
         feeds=feeds,
         sales_by_hour=tuple(24 * weight / sum(weights) for weight in weights),
+        open_ended=spec.day.open_ended,
+        units=Units(**dict(spec.units)),
     )

@@ -47,15 +47,17 @@ def resolve_stations(
             tanks=FrozenMap({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
             closed=closed_between(opening_hours(context, spec), context.day),
             truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
+            critical=spec.critical,
+            backup_power=spec.backup_power,
         )
         for spec in specs
     }
-    dispatch, has_tanks = context.spec.dispatch, any(station.tanks for station in stations.values())
-    has_orders = any(own.demand for own in stations.values()) or any(e.order for e in context.spec.events)
+    dispatch, has_tanks = context.dispatch, any(station.tanks for station in stations.values())
+    is_supplied = any(map(dispatch.replenishes, stations.values())) or context.has_orders
     if dispatch.replenish and not has_tanks and context.is_valid("stations"):
         cause = "dispatch.replenish: no station has tanks, so there is nothing to replenish"
-        context.findings.fault(dispatch.where("replenish"), cause)
-    elif not (has_orders or dispatch.replenish or (has_tanks and dispatch.policy == "reorder_point")):
+        context.findings.fault(context.spec.dispatch.where("replenish"), cause)
+    elif not (is_supplied or dispatch.replenish or (has_tanks and dispatch.policy == "reorder_point")):
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
         reach = network.reach

@@ -25,8 +25,8 @@ def add_warnings(
     """Add to `context.findings` the warnings that need the whole scenario, once it is free of faults."""
     orders, by_alliance = _orders(context, stations, scripted), defaultdict(list)
     events, with_tanks = [event for event, _ in scripted], defaultdict(list)
-    for spec in context.spec.stations if context.spec.dispatch.replenish else ():
-        if (station := stations[spec.id]).tanks:
+    for spec in context.spec.stations:
+        if context.dispatch.replenishes(station := stations[spec.id]):
             with_tanks[depots[station.depot].alliance].append((station, spec.where()))
     for order in orders:
         by_alliance[depots[order.station.depot].alliance].append(order)

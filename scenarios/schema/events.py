@@ -10,7 +10,7 @@ from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
 from scenarios.size import Size, Thresholds
 
-KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "restock", "waiver"
+KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "power_cut", "restock", "waiver"
 PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})
 
 Factor: TypeAlias = Annotated[float, Field(ge=1, le=1000)]
@@ -110,6 +110,22 @@ class SurgeSpec(Section):
     products: Annotated[list[Name], Field(min_length=1)] | None = None
 
 
+class PowerCutSpec(Section):
+    """An event's `power_cut`: the sites that lose mains power, by id, by an area, or `all` of them."""
+
+    stations: Annotated[list[Name], Field(min_length=1)] | None = None
+    depots: Annotated[list[Name], Field(min_length=1)] | None = None
+    near: Circle | None = None
+    polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
+    all: bool = False
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if sum(map(bool, (self.stations or self.depots, self.near, self.polygon, self.all))) != 1:
+            raise ValueError("a power cut is one of: stations and depots, near, polygon, all: true")
+        return self
+
+
 class RestockSpec(Section):
     """An event's `restock`: the volumes, by product, that a depot receives."""
 
@@ -146,6 +162,7 @@ class EventSpec(Section):
     breakdown: BreakdownSpec | None = None
     outage: OutageSpec | None = None
     surge: SurgeSpec | None = None
+    power_cut: PowerCutSpec | None = None
     restock: RestockSpec | None = None
     waiver: WaiverSpec | None = None
 

@@ -8,8 +8,15 @@ from scenarios.schema.events import EventSpec
 from scenarios.schema.feeds import Feed
 from scenarios.schema.roads import RoadsSpec
 from scenarios.schema.section import Section
-from scenarios.schema.settings import CooperationSpec, DaySpec, DispatchSpec, PenaltiesSpec, RandomSpec
-from scenarios.schema.sites import DepotSpec, StationSpec, TruckTypeSpec
+from scenarios.schema.settings import (
+    CooperationSpec,
+    DaySpec,
+    DispatchSpec,
+    PenaltiesSpec,
+    RandomSpec,
+    UnitsSpec,
+)
+from scenarios.schema.sites import DepotSpec, ProductSpec, StationSpec, TruckTypeSpec
 from scenarios.schema.values import Clock, Name
 
 
@@ -49,8 +56,10 @@ class ScenarioSpec(Section):
     extends: Name | None = None
     without: list[Name] = Field(default_factory=list)
     name: str | None = None
+    units: UnitsSpec = Field(default_factory=UnitsSpec)
     day: DaySpec = Field(default_factory=DaySpec)
     roads: RoadsSpec = Field(default_factory=RoadsSpec)
+    products: dict[Name, ProductSpec] = Field(default_factory=dict)
     truck_types: dict[Name, TruckTypeSpec]
     depots: list[DepotSpec]
     stations: list[StationSpec]

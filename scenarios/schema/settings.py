@@ -41,6 +41,7 @@ class DaySpec(Section):
     sales_by_hour: list[Amount] | None = None
     date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
     timezone: Name | None = None
+    open_ended: bool = True
 
     @property
     def dates(self) -> list[datetime.date]:
@@ -82,11 +83,19 @@ class DaySpec(Section):
 
 
 class PenaltiesSpec(Section):
-    """The `penalties` section: the cost of missing a station's window, and whether it may be missed."""
+    """The `penalties` section: the price of lost sales and of missed windows, and whether windows bind."""
 
     early_per_hour: Amount = 60.0
     late_per_hour: Amount = 90.0
     hard_windows: bool = False
+    lost_sale: Positive | None = None
+
+
+class UnitsSpec(Section):
+    """The `units` section: the names that reports and sheets give to volumes and to money."""
+
+    volume: Name = ""
+    currency: Name = ""
 
 
 class TankerSpec(Section):
@@ -123,7 +132,7 @@ class DispatchSpec(Section):
     lookahead_hours: Annotated[Amount, Field(ge=24)] = 48.0
     split_orders: bool = False
     min_drop: Amount = 0.0
-    replenish: bool = False
+    replenish: bool | None = None
     reserve_hours: Amount = 12.0
 
     @field_validator("policy")

@@ -21,6 +21,12 @@ class BreakSpec(Section):
     minutes: Positive
 
 
+class ProductSpec(Section):
+    """An entry of `products`: what one unit of volume weighs."""
+
+    kg_per_unit: Positive
+
+
 class TruckTypeSpec(Section):
     """An entry of `truck_types`. Its fields become those of `scenarios.model.TruckType`."""
 
@@ -40,6 +46,8 @@ class TruckTypeSpec(Section):
     width_m: Positive = DEFAULT_SIZE.width_m
     length_m: Positive = DEFAULT_SIZE.length_m
     weight_t: Positive = DEFAULT_SIZE.weight_t
+    payload_kg: Positive = math.inf
+    products: Annotated[list[Name], Field(min_length=1)] | None = None
 
     @field_validator("compartments")
     @classmethod
@@ -73,6 +81,7 @@ class SiteSpec(MaybePosition):
     name: Name | None = None
     node: Name | None = None
     hours: DailySpans | None = None
+    backup_power: bool = False
 
     @property
     def label(self) -> str:
@@ -106,6 +115,7 @@ class TankSpec(Section):
     capacity: Positive = math.inf
     level: Amount
     sales_per_hour: Amount = 0.0
+    generator: bool = False
 
     @model_validator(mode="after")
     def _not_overfull(self) -> Self:
@@ -124,5 +134,6 @@ class StationSpec(SiteSpec):
     demand: dict[Name, Amount] = Field(default_factory=dict)
     service_minutes: Amount = 0.0
     priority: Positive = 1.0
+    critical: bool = False
     tanks: dict[Name, TankSpec] = Field(default_factory=dict)
     truck_types: Annotated[list[Name], Field(min_length=1)] | None = None

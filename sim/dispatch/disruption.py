@@ -4,7 +4,17 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.events import Breakdown, Closure, Event, NewOrder, Outage, RoadEvent, Slowdown, Surge
+from scenarios.events import (
+    Breakdown,
+    Closure,
+    Event,
+    NewOrder,
+    Outage,
+    PowerCut,
+    RoadEvent,
+    SalesEvent,
+    Slowdown,
+)
 from scenarios.model import TOLERANCE
 from scenarios.size import Size
 from sim.model.trips import Trip
@@ -80,8 +90,10 @@ def _stops_hit(event: Event, trip: Trip) -> list[str]:
         return stops if trip.depot == event.site else []
     if isinstance(event, Outage):
         return [stop for stop in stops if stop == event.site]
-    surging = set(event.stations) if isinstance(event, Surge) else set()
-    return [stop for stop in stops if stop in surging]
+    if isinstance(event, PowerCut) and trip.depot in event.stopped_depots:
+        return stops
+    touched = set(event.stations) if isinstance(event, SalesEvent) else set()
+    return [stop for stop in stops if stop in touched]
 
 
 def _planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:

@@ -20,6 +20,7 @@ class Forecast:
     weighted_unserved: float
     stranded: int
     levels: TankLevels = field(default_factory=dict)  # with the plan's deliveries
+    shortage: float = 0.0  # that is added from now to the end of the look-ahead
 
     @property
     def unserved_volume(self) -> float:

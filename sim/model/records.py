@@ -90,6 +90,8 @@ class Replan(_Timed, Reassignments):
     minutes_after: float
     unserved_before: float
     unserved_after: float
+    shortage_before: NotRequired[float]  # from now to the end of the look-ahead; not in older folders
+    shortage_after: NotRequired[float]
     stranded_before: int
     stranded_after: int
     front: list[FrontPoint]
@@ -255,6 +257,16 @@ class SurgeBegins(_Timed):
     tanks: list[list[str]]  # each a station and a product
 
 
+class PowerCutBegins(_Timed):
+    """These sites lose mains power."""
+
+    type: Literal["power_cut"]
+    id: str
+    note: str
+    stations: list[str]
+    depots: list[str]
+
+
 class WaiverBegins(_Timed):
     """Drivers' limits are raised."""
 
@@ -329,6 +341,7 @@ EventRecord: TypeAlias = (
     | BreakdownBegins
     | OutageBegins
     | SurgeBegins
+    | PowerCutBegins
     | WaiverBegins
     | End
     | Report

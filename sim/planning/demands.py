@@ -64,10 +64,11 @@ def division(
     The current plan has `planned` visits for it.
     """
     dispatch, volumes = snapshot.scenario.dispatch, visit.volumes
-    if not dispatch.allows_parts and planned < 2 and all(can_carry(own, volumes) for own in types):
+    any_parts = dispatch.allows_parts(snapshot.scenario.stations[visit.station])
+    if not any_parts and planned < 2 and all(can_carry(own, volumes) for own in types):
         return Parts.WHOLE, 1
     loads = [sum(own.compartments) for own in types] or [inf]
-    parts = Parts.ANY if dispatch.allows_parts else Parts.FEWEST
+    parts = Parts.ANY if any_parts else Parts.FEWEST
     tanks = outlook.tanks.get(visit.station, {}) if parts is Parts.ANY else {}
     if replenishes(snapshot.scenario):
         volumes = {

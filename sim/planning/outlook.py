@@ -113,7 +113,11 @@ class Outlook:
                 tank.safety, tank.safety_rate = _SAFETY * tank.reserve, (tank.priority - ordinary) / 2
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
             stations = [name for name in self.tanks if scenario.stations[name].depot in alliance]
-            if stations and scenario.dispatch.allows_parts and scenario.dispatch.policy != REORDER:
+            if (
+                stations
+                and (scenario.dispatch.split_orders or scenario.dispatch.replenish)
+                and scenario.dispatch.policy != REORDER
+            ):
                 self._look_beyond(alliance, stations)
 
     @property
@@ -183,7 +187,7 @@ class Outlook:
         for product, level in snapshot.levels[station.id].items():
             tank = found[product] = TankOutlook(
                 level, station.priority, until, level.level_at(now), level.demand(now, until),
-                level.demand(day.start, day.end), level.lost_by(now),
+                level.demand(day.start, day.end), level.lost_sales(day.start, now),
                 level.reserve(dispatch.reserve_hours) if dispatch.replenish else 0.0,
             )  # fmt: skip
             if replenishes(scenario) and until < day.end:

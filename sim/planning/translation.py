@@ -171,9 +171,10 @@ class Translation:
             for stop in trip.stops:
                 planned[stop].append(trip)
         visited_by = defaultdict(list)
-        for index, shift in enumerate(shifts if scenario.dispatch.allows_parts else ()):
+        for index, shift in enumerate(shifts):
             for name in shift.state.visited:
-                visited_by[name].append(index)
+                if scenario.dispatch.allows_parts(scenario.stations[name]):
+                    visited_by[name].append(index)
 
         @cache
         def of_types(types: frozenset[str]) -> tuple[int, ...]:

@@ -3,25 +3,28 @@
 from collections.abc import Iterable
 from math import inf
 
-from scenarios.events import Breakdown, Event, Outage
+from scenarios.events import Breakdown, Event, Outage, PowerCut
 
 
 class Downtime:
-    """The breakdowns and outages among these events. Each question names a `kind` and an id.
+    """The breakdowns, outages and power cuts among these events. Each question names a `kind` and an id.
 
-    The kind is "truck", "depot" or "station".
+    The kind is "truck", "depot" or "station". A station without power still takes deliveries.
     """
 
     def __init__(self, events: Iterable[Event]) -> None:
-        self._events: dict[tuple[str, str], list[Breakdown | Outage]] = {}
+        self._events: dict[tuple[str, str], list[Breakdown | Outage | PowerCut]] = {}
         for event in sorted(events, key=lambda event: event.at):
             if isinstance(event, Breakdown):
                 self._events.setdefault(("truck", event.truck), []).append(event)
             elif isinstance(event, Outage):
                 self._events.setdefault((event.site_kind, event.site), []).append(event)
+            elif isinstance(event, PowerCut):
+                for depot in event.stopped_depots:
+                    self._events.setdefault(("depot", depot), []).append(event)
 
-    def of(self, kind: str, name: str) -> list[Breakdown | Outage]:
-        """Its breakdowns or outages, in order of beginning."""
+    def of(self, kind: str, name: str) -> list[Breakdown | Outage | PowerCut]:
+        """The events that stop it, in order of beginning."""
         return self._events.get((kind, name), [])
 
     def free_from(self, kind: str, name: str, time: float) -> float:

@@ -38,7 +38,7 @@ def _rule(scenario: Scenario, open_roads: OpenRoads, shortfall: Shortfall, drive
     if shortfall["reason"] == "window":
         return "hours" if next_open(station.closed, station.window.start) > station.window.end else None
     if shortfall["reason"] == "no_stock":
-        return "min_drop" if dispatch.allows_parts and dispatch.min_drop else None
+        return "min_drop" if dispatch.allows_parts(station) and dispatch.min_drop else None
     if shortfall["reason"] != "no_truck":
         return None
     allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]

@@ -38,10 +38,10 @@ def _order_fault(snapshot: Snapshot, visits: Sequence[Visit]) -> str | None:
     station, dispatch = scenario.stations[name], scenario.dispatch
     order = snapshot.announced[key].demand if key else snapshot.orders.get(name, NO_ORDER).volumes
     beyond = subtract(total_volumes(visits), order)
-    if any(not dispatch.replenish or product not in station.tanks for product in beyond):
+    if any(not dispatch.replenishes(station) or product not in station.tanks for product in beyond):
         return f"{name} would get more than it has ordered"
     is_whole = not subtract(order, total_volumes(visits))
-    if dispatch.allows_parts:
+    if dispatch.allows_parts(station):
         small = sum(visit.volume < dispatch.min_drop - TOLERANCE for visit in visits)
         return f"{name} would get less than `min_drop`" if small > (bool(order) and is_whole) else None
     may_split = not all(can_carry(truck.type, order) for truck in snapshot.allied_trucks(station.depot))
@@ -69,13 +69,14 @@ def _reference_fault(snapshot: Snapshot, trip: Trip) -> str | None:
         if not visit.volumes or not all(volume > 0 for volume in visit.volumes.values()):
             return f"brings {visit.station} a volume that is not above zero"
     stops = [*(() if trip.depot else snapshot.trucks[trip.truck].visited), *(v.station for v in trip.visits)]
-    if scenario.dispatch.allows_parts and any(stops.count(visit.station) > 1 for visit in trip.visits):
+    repeated = (scenario.stations[visit.station] for visit in trip.visits if stops.count(visit.station) > 1)
+    if any(map(scenario.dispatch.allows_parts, repeated)):
         return "visits a station twice on one trip"
     return None
 
 
 def _is_wanted(snapshot: Snapshot, visit: Visit) -> bool:
-    replenished = snapshot.scenario.dispatch.replenish and visit.station in snapshot.levels
+    replenished = snapshot.scenario.dispatch.replenishes(snapshot.scenario.stations[visit.station])
     if visit.top_up:
         return replenished and visit.order is None
     if visit.order:

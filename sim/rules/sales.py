@@ -1,4 +1,4 @@
-"""How fast tanks sell: by the hour of the day, under surges and purchase limits."""
+"""How fast tanks sell: by the hour of the day, under surges, purchase limits and power cuts."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
@@ -7,9 +7,8 @@ from itertools import accumulate
 from math import inf
 
 from scenarios.clock import MINUTES_PER_DAY
-from scenarios.events import Surge
 
-_Change = tuple[float, float, float]  # a surge's beginning, end and factor
+Change = tuple[float, float, float]  # from when, until when, and by what factor sales differ
 
 
 class Sales:
@@ -18,15 +17,15 @@ class Sales:
     `by_hour` has 24 factors with a mean of 1, or none for even sales.
     """
 
-    def __init__(self, by_hour: tuple[float, ...] = (), surges: tuple[_Change, ...] = ()) -> None:
-        self.by_hour, self.surges = by_hour, surges
+    def __init__(self, by_hour: tuple[float, ...] = (), changes: tuple[Change, ...] = ()) -> None:
+        self.by_hour, self.changes = by_hour, changes
         self._by_then = [0.0, *accumulate(60 * factor for factor in by_hour)]
-        self._changes = sorted({time for at, until, _ in surges for time in (at, until)} | {inf})
-        self._factors = [1.0, *map(self._factor, self._changes)]
+        self._times = sorted({time for at, until, _ in changes for time in (at, until)} | {inf})
+        self._factors = [1.0, *map(self._factor, self._times)]
 
-    def under(self, surges: Iterable[Surge]) -> "Sales":
-        """The same hours, with these surges and no others. Equal surges give the same object."""
-        return _shared(self.by_hour, tuple((surge.at, surge.until, surge.factor) for surge in surges))
+    def under(self, changes: Iterable[Change]) -> "Sales":
+        """The same hours, with these changes and no others. Equal changes give the same object."""
+        return _shared(self.by_hour, tuple(changes))
 
     def demand(self, per_hour: float, begin: float, end: float) -> float:
         """What customers ask for between the two times."""
@@ -49,22 +48,27 @@ class Sales:
                 volume -= sold
         return inf
 
+    def drawing(self, begin: float, end: float) -> list[tuple[float, float]]:
+        """The periods between the two times in which no change has stopped all sales."""
+        stretches = self._stretches(begin)
+        return [(first, min(last, end)) for first, last, factor in stretches if factor and first < end]
+
     def bends(self, begin: float, end: float) -> list[float]:
         """The times, after `begin` and up to `end`, at which the rate changes."""
         hours = range(int(begin // 60) + 1, int(end // 60) + 1) if self.by_hour else ()
         times = {60.0 * hour for hour in hours if self.by_hour[hour % 24] != self.by_hour[hour % 24 - 1]}
-        return sorted(times.union(time for time in self._changes if begin < time <= end))
+        return sorted(times.union(time for time in self._times if begin < time <= end))
 
     def _factor(self, time: float) -> float:
         """The largest surge and the tightest limit multiply."""
-        holding = [1.0, *(factor for at, until, factor in self.surges if at <= time < until)]
+        holding = [1.0, *(factor for at, until, factor in self.changes if at <= time < until)]
         return max(holding) * min(holding)
 
     def _stretches(self, begin: float) -> Iterator[tuple[float, float, float]]:
-        """The periods from `begin` on in which no surge begins or ends, each with its factor."""
-        for index in range(bisect_right(self._changes, begin), len(self._changes)):
-            yield begin, self._changes[index], self._factors[index]
-            begin = self._changes[index]
+        """The periods from `begin` on in which no change begins or ends, each with its factor."""
+        for index in range(bisect_right(self._times, begin), len(self._times)):
+            yield begin, self._times[index], self._factors[index]
+            begin = self._times[index]
 
     def _selling(self, time: float) -> float:
         """The minutes of average sales that lie between the first midnight and this time."""

@@ -14,11 +14,13 @@ def stop_for(scenario: Scenario, order: Order, levels: TankLevels, visit: Visit)
     station, (room, dry) = scenario.stations[visit.station], tank_times(levels, visit)
     if is_top_up(scenario, order, visit):
         return Stop(station, visit.volume, scenario.day.start, inf, room)
-    dry = inf if scenario.dispatch.replenish else dry
+    dry = inf if scenario.dispatch.replenishes(station) else dry
     stop = Stop(station, visit.volume, order.window.start, order.window.end, room, order.lapses, dry)
     return stop._replace(closes=stop.due) if scenario.penalties.dry_tank_forbids else stop
 
 
 def is_top_up(scenario: Scenario, order: Order, visit: Visit) -> bool:
     """Whether the visit only replenishes tanks, so that the window of `order` does not bind it."""
-    return visit.top_up or (scenario.dispatch.replenish and not order.volumes)
+    return visit.top_up or (
+        not order.volumes and scenario.dispatch.replenishes(scenario.stations[visit.station])
+    )

@@ -1,33 +1,47 @@
 """The rules of a station's tanks: how they drain, when a delivery fits, and when they run dry."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import fsum, inf
 from typing import NamedTuple
 
-from scenarios.events import Event, Surge, Volumes
-from scenarios.model import TOLERANCE, Scenario, Tank
+from scenarios.calendar import merged
+from scenarios.events import Event, PowerCut, Surge, Volumes
+from scenarios.model import TOLERANCE, Scenario, Span, Station, Tank
 from sim.model.records import Deliver
 from sim.model.trips import Visit
-from sim.rules.sales import Sales
+from sim.rules.sales import Change, Sales
 
 _EVEN = Sales()
 
 
 @dataclass(frozen=True)
 class TankLevel:
-    """The level of one tank from `start` on, under these sales, with its deliveries so far and no more."""
+    """The level of one tank from `start` on, under these sales, with its deliveries so far and no more.
+
+    `turned_away` is the demand that comes while its pumps have no power, which is no part of `sales`.
+    """
 
     tank: Tank
     start: float
     sales: Sales = _EVEN
     deliveries: tuple[tuple[float, float], ...] = ()  # each a time and a volume, in order
+    critical: bool = False
+    turned_away: Sales | None = None
 
     def filled(self, time: float, volume: float) -> "TankLevel":
         """The same with one more delivery, which comes no earlier than the others."""
-        filled = TankLevel(self.tank, self.start, self.sales, (*self.deliveries, (time, volume)))
+        filled = TankLevel(
+            self.tank,
+            self.start,
+            self.sales,
+            (*self.deliveries, (time, volume)),
+            self.critical,
+            self.turned_away,
+        )
         # Or every delivery of a long period would work through all those before it.
         vars(filled)["_levels"] = [*self._levels, self._level_at(time, self._levels[-1], volume)]
         return filled
@@ -51,8 +65,12 @@ class TankLevel:
         return time if excess <= TOLERANCE else self._time_to_sell(time, excess)
 
     def reserve(self, hours: float) -> float:
-        """The volume of so many hours' normal sales, but at most half the capacity."""
-        return min(hours * self.tank.sales_per_hour, self.tank.capacity / 2)
+        """The volume of so many hours' normal sales, but at most half the capacity.
+
+        At a critical site it is half the capacity, if that is stated.
+        """
+        half = self.tank.capacity / 2
+        return half if self.critical and half < inf else min(hours * self.tank.sales_per_hour, half)
 
     def periods_below(self, volume: float, end: float, begin: float = -inf) -> list[tuple[float, float]]:
         """Between `begin` and `end`: when it falls to that volume, and when it is next filled."""
@@ -66,17 +84,29 @@ class TankLevel:
         return self.periods_below(0.0, end, begin)
 
     def demand(self, begin: float, end: float) -> float:
-        """What customers ask for between the two times, whether or not the tank has it."""
+        """What would be drawn between the two times, whether or not the tank has it."""
         return self.sales.demand(self.tank.sales_per_hour, begin, end)
 
-    def demand_below(self, volume: float, begin: float, end: float) -> float:
-        """The part of that which comes while the level is below `volume`. With zero, that is lost sales."""
-        return fsum(self.demand(*period) for period in self.periods_below(volume, end, begin))
+    def unpowered_demand(self, begin: float, end: float) -> float:
+        """What customers ask for besides, while the pumps have no power. All of it is lost."""
+        return self.turned_away.demand(self.tank.sales_per_hour, begin, end) if self.turned_away else 0.0
 
-    def lost_by(self, time: float) -> float:
-        """The sales lost from the start to that time."""
-        delivered = fsum(volume for at, volume in self.deliveries if at <= time)
-        return max(0.0, self.demand(self.start, time) - (self.tank.level + delivered - self.level_at(time)))
+    def whole_demand(self, begin: float, end: float) -> float:
+        """The sum of those two."""
+        return self.demand(begin, end) + self.unpowered_demand(begin, end)
+
+    def lost_sales(self, begin: float, end: float) -> float:
+        """The part of that which is not sold, because the tank is dry or has no power."""
+        return self.demand_below(0.0, begin, end) + self.unpowered_demand(begin, end)
+
+    def dark_periods(self, end: float, begin: float = -inf) -> list[tuple[float, float]]:
+        """The parts of `dry_periods` in which it lacks fuel that would be drawn."""
+        dry = self.dry_periods(end, begin) if self.tank.sales_per_hour else ()
+        return [part for period in dry for part in self.sales.drawing(*period)]
+
+    def demand_below(self, volume: float, begin: float, end: float) -> float:
+        """The part of `demand` that comes while the level is below `volume`, or with zero is dry."""
+        return fsum(self.demand(*period) for period in self.periods_below(volume, end, begin))
 
     def curve(self, end: float) -> list[tuple[float, float]]:
         """The times and levels at the corners of the line that the level follows. A delivery has two."""
@@ -115,33 +145,58 @@ def shortage(lost: float, demand: float) -> float:
     return lost * (1 + lost / (2 * demand)) if lost > TOLERANCE else 0.0
 
 
+def dark_minutes(tanks: Iterable[TankLevel], begin: float, end: float) -> float:
+    """The time for which a site with these tanks lacks any fuel that it would draw."""
+    spans = merged(Span(*period) for tank in tanks for period in tank.dark_periods(end, begin))
+    return fsum(span.end - span.start for span in spans)
+
+
 def initial_levels(scenario: Scenario) -> TankLevels:
-    """All tanks before any delivery, and with no surge."""
-    sales = Sales(scenario.sales_by_hour).under(())
+    """All tanks before any delivery, and with no event."""
+    by_hour = Sales(scenario.sales_by_hour)
+
+    def level(station: Station, product: str) -> TankLevel:
+        sales = _EVEN if station.burns(product) else by_hour
+        return TankLevel(station.tanks[product], scenario.day.start, sales, critical=station.critical)
+
+    stations = (station for station in scenario.stations.values() if station.tanks)
+    return under_events({own.id: {name: level(own, name) for name in own.tanks} for own in stations}, ())
+
+
+def under_events(levels: TankLevels, events: Iterable[Event]) -> TankLevels:
+    """The same tanks and deliveries, under the surges and power cuts among these events and no others."""
+    surges: dict[tuple[str, str], list[Change]] = defaultdict(list)
+    cuts: dict[str, list[Span]] = defaultdict(list)
+    stopped: set[str] = set()
+    for event in events:
+        if isinstance(event, Surge):
+            for tank in event.tanks:
+                surges[tank].append((event.at, event.until, event.factor))
+        elif isinstance(event, PowerCut):
+            stopped.update(event.stopped_stations)
+            for station in event.stations:
+                cuts[station].append(Span(event.at, event.until))
     return {
-        station.id: {
-            product: TankLevel(tank, scenario.day.start, sales) for product, tank in station.tanks.items()
+        station: {
+            name: _under(level, surges[station, name], merged(cuts[station]), station in stopped)
+            for name, level in tanks.items()
         }
-        for station in scenario.stations.values()
-        if station.tanks
-    }
-
-
-def with_surges(levels: TankLevels, events: Iterable[Event]) -> TankLevels:
-    """The same tanks and deliveries, under the surges among these events and no others."""
-    surges: dict[tuple[str, str], list[Surge]] = {}
-    for surge in (event for event in events if isinstance(event, Surge)):
-        for tank in surge.tanks:
-            surges.setdefault(tank, []).append(surge)
-    return {
-        station: {name: _under(level, surges.get((station, name), ())) for name, level in tanks.items()}
         for station, tanks in levels.items()
     }
 
 
-def _under(level: TankLevel, surges: Iterable[Surge]) -> TankLevel:
-    sales = level.sales.under(surges)
-    return level if sales is level.sales else replace(level, sales=sales)
+def _under(level: TankLevel, surges: list[Change], cuts: list[Span], is_stopped: bool) -> TankLevel:
+    edges = [-inf, *(time for cut in cuts for time in (cut.start, cut.end)), inf]
+    only_in_cuts = [*surges, *((*span, 0.0) for span in zip(edges[::2], edges[1::2], strict=True))]
+    sales, turned_away = level.sales.under(surges), None
+    if level.tank.generator:
+        sales = sales.under(only_in_cuts)
+    elif is_stopped:
+        sales = sales.under([*surges, *((cut.start, cut.end, 0.0) for cut in cuts)])
+        turned_away = sales.under(only_in_cuts)
+    if sales is level.sales and turned_away is level.turned_away:
+        return level
+    return replace(level, sales=sales, turned_away=turned_away)
 
 
 def fill_tanks(levels: TankLevels, station: str, time: float, volumes: Volumes) -> None:
@@ -153,8 +208,8 @@ def fill_tanks(levels: TankLevels, station: str, time: float, volumes: Volumes) 
 
 
 def levels_after(scenario: Scenario, deliveries: Iterable[Deliver]) -> TankLevels:
-    """All tanks through a day with the scenario's surges and these logged deliveries."""
-    levels = with_surges(initial_levels(scenario), scenario.events)
+    """All tanks through a day with the scenario's events and these logged deliveries."""
+    levels = under_events(initial_levels(scenario), scenario.events)
     for visit in sorted(deliveries, key=lambda visit: visit["start"]):
         fill_tanks(levels, visit["station"], visit["start"], visit["volumes"])
     return levels

@@ -78,7 +78,7 @@ class RandomDays:
         for station in (
             s
             for s in scenario.stations.values()
-            if s.demand or s.id in ordering or (s.tanks and scenario.dispatch.replenish)
+            if s.demand or s.id in ordering or scenario.dispatch.replenishes(s)
         ):
             nearest = min(depots, key=lambda depot: open_roads.minutes(depot, station.node))
             for depot in (scenario.depots[station.depot].node, nearest):

@@ -87,7 +87,10 @@ class Assignment:
 
     def finds_outage(self, kind: str, site: str) -> bool:
         """Whether the driver finds an outage at this depot or station that nobody knew of."""
-        return self.world.discover(self.world.downtime.of(kind, site), self.truck.id)
+        events = self.world.downtime.of(kind, site)
+        if is_news := self.world.discover(events, self.truck.id):
+            self.sites.update_known_levels(events)
+        return is_news
 
     def give_up(self, visits: Iterable[Visit], reason: str) -> None:
         """Note why these visits are not made: each one's own obstacle, or else `reason`."""

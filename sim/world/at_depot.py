@@ -112,7 +112,8 @@ class AtDepot:
             drawn = replace(wanted, volumes=stock.draw(wanted.volumes))
             if drawn != wanted:
                 sites.reasons[wanted.station] = "no_stock"
-            if drawn != wanted and dispatch.allows_parts and drawn.volume < dispatch.min_drop - TOLERANCE:
+            in_parts = dispatch.allows_parts(self._world.scenario.stations[wanted.station])
+            if drawn != wanted and in_parts and drawn.volume < dispatch.min_drop - TOLERANCE:
                 stock.take_in(drawn.volumes)
             elif drawn.volumes:
                 visits.append(drawn)

@@ -40,6 +40,8 @@ class Dispatcher:
     def __init__(self, world: World, sites: Sites, trucks: Mapping[str, TruckProcess]) -> None:
         self._world, self._sites, self._trucks = world, sites, trucks
         self._scenario = without_events(world.scenario)
+        dispatch, stations = world.scenario.dispatch, world.scenario.stations.values()
+        self._reads_gauges = dispatch.policy == REORDER or any(map(dispatch.replenishes, stations))
         self._unanswered: list[News] = []
         self._latest: Proposal | None = None
         self._last_scheduled = world.scenario.day.start  # the first plan counts as the first scheduled one
@@ -50,7 +52,7 @@ class Dispatcher:
 
     def snapshot(self) -> Snapshot:
         """The world as it is known now."""
-        if self._scenario.dispatch.replenish or self._scenario.dispatch.policy == REORDER:
+        if self._reads_gauges:
             self._sites.read_gauges()
         return Snapshot(
             now=self._world.now,
@@ -209,6 +211,8 @@ class Dispatcher:
             minutes_after=after.minutes,
             unserved_before=before.unserved_volume,
             unserved_after=after.unserved_volume,
+            shortage_before=before.shortage,
+            shortage_after=after.shortage,
             stranded_before=before.stranded,
             stranded_after=after.stranded,
             front=[

@@ -9,6 +9,7 @@ from scenarios.events import (
     Event,
     NewOrder,
     Outage,
+    PowerCut,
     Restock,
     RoadEvent,
     Slowdown,
@@ -19,6 +20,7 @@ from sim.model.records import (
     BreakdownBegins,
     End,
     OutageBegins,
+    PowerCutBegins,
     Record,
     Report,
     RoadChange,
@@ -54,7 +56,7 @@ class EventProcess:
             learnt = [event for event in events if instant < event.until and self._advance(event)]
             if learnt or any(map(world.knows, events)):  # what nobody knows of disturbs nobody
                 world.publish(learnt, [event for event in ending if world.knows(event)])
-                self._sites.update_known_levels([event for event in events if isinstance(event, Surge)])
+                self._sites.update_known_levels(events)
 
     def _advance(self, event: Event) -> bool:
         """Do what the event has due now. True if that is news."""
@@ -93,7 +95,7 @@ class EventProcess:
             self._book.end(event)
 
 
-def _beginning(event: RoadEvent | Breakdown | Outage | Surge | Waiver, now: float) -> Record:
+def _beginning(event: RoadEvent | Breakdown | Outage | Surge | PowerCut | Waiver, now: float) -> Record:
     if isinstance(event, Closure | Slowdown):
         return _road_change(event, event.kind, now)
     if isinstance(event, Breakdown):
@@ -104,6 +106,11 @@ def _beginning(event: RoadEvent | Breakdown | Outage | Surge | Waiver, now: floa
         tanks = [list(tank) for tank in event.tanks]
         return SurgeBegins(
             t=now, type="surge", id=event.id, note=event.note, factor=event.factor, tanks=tanks
+        )
+    if isinstance(event, PowerCut):
+        stations, depots = list(event.stations), list(event.depots)
+        return PowerCutBegins(
+            t=now, type="power_cut", id=event.id, note=event.note, stations=stations, depots=depots
         )
     outage = OutageBegins(t=now, type="outage", id=event.id, note=event.note)
     outage[event.site_kind] = event.site

@@ -1,7 +1,7 @@
 """How the rest of the day goes under a plan if no more news comes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from scenarios.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
@@ -11,6 +11,7 @@ from sim.model.trips import Plan, Trip
 from sim.model.volumes import total
 from sim.rules.costs import cost_parts, trip_minutes
 from sim.rules.snapshot import Snapshot
+from sim.rules.tanks import TankLevels, shortage
 from sim.rules.transfers import settle
 from sim.world.clock import EVENTS, FIRST_TRUCK, Process
 from sim.world.sites import Sites
@@ -50,7 +51,21 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
         ),
         stranded=sum(truck.is_stranded for truck in trucks),
         levels=sites.true_levels,
+        shortage=_shortage(snapshot, sites.true_levels, unserved),
     )
+
+
+def _shortage(snapshot: Snapshot, levels: TankLevels, unserved: Mapping[str, Volumes]) -> float:
+    day, stations, found = snapshot.scenario.day, snapshot.scenario.stations, 0.0
+    for name, tanks in levels.items():
+        for tank in tanks.values():
+            if more := tank.lost_sales(snapshot.now, snapshot.horizon):
+                lost, demand = tank.lost_sales(day.start, snapshot.now), tank.whole_demand(day.start, day.end)
+                found += stations[name].priority * (shortage(lost + more, demand) - shortage(lost, demand))
+    for name, volumes in unserved.items():
+        station = stations[name]
+        found += station.priority * sum(left for key, left in volumes.items() if key not in station.tanks)
+    return found
 
 
 def _play_announced(

@@ -15,7 +15,7 @@ from sim.roads.open_roads import OpenRoads
 from sim.rules.knowledge import Knowledge
 from sim.rules.limiting_rules import name_rules
 from sim.rules.snapshot import Snapshot
-from sim.rules.tanks import initial_levels, with_surges
+from sim.rules.tanks import initial_levels, under_events
 from sim.rules.transfers import settle
 from sim.world.clock import DISPATCHER, EVENTS, FIRST_TRUCK
 from sim.world.dispatcher import Dispatcher, Handover
@@ -84,7 +84,7 @@ class _Actors:
         self.world = world = World(scenario, events, nothing, begins, is_forecast=False)
         stock = {key: depot.stock for key, depot in depots.items()}
         self.sites = Sites(world, stock, first_orders(scenario), initial_levels(scenario), {})
-        self.sites.true_levels = with_surges(self.sites.true_levels, events)
+        self.sites.true_levels = under_events(self.sites.true_levels, events)
         self.trucks = {}
         for priority, truck in enumerate(scenario.trucks.values(), FIRST_TRUCK):
             home = depots[truck.home]

@@ -7,12 +7,12 @@ from math import inf
 
 import simpy
 
-from scenarios.events import NewOrder, Surge, Volumes
+from scenarios.events import Event, NewOrder, SalesEvent, Volumes
 from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Visit
 from sim.model.volumes import capped, stock_after, subtract, total
 from sim.rules.snapshot import Debts
-from sim.rules.tanks import TankLevels, fill_tanks, with_surges
+from sim.rules.tanks import TankLevels, fill_tanks, under_events
 from sim.rules.transfers import add_debt
 from sim.world.state import World
 
@@ -50,7 +50,7 @@ class Sites:
         self._world, depots = world, world.scenario.depots
         self.depots = {key: DepotState(world.clock, stock[key], depot.bays) for key, depot in depots.items()}
         self.orders, self.debts = dict(orders), dict(debts)
-        self.true_levels, self.known_levels = dict(levels), dict(levels)  # they differ by unreported surges
+        self.true_levels, self.known_levels = dict(levels), dict(levels)  # they differ by unreported events
         self.announced: dict[str, NewOrder] = {}  # as they are known, by id, until they are placed
         self.delivered: dict[str, Volumes] = {}  # so far, by station
         self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
@@ -62,22 +62,21 @@ class Sites:
         """Those with anything left to deliver, by station."""
         return {station: order for station, order in self.orders.items() if order.volumes}
 
-    def update_known_levels(self, surges: Iterable[Surge]) -> None:
-        """Bring the tanks that these surges touch up to what is known."""
-        if touched := {station: self.known_levels[station] for surge in surges for station in surge.stations}:
-            self.known_levels.update(with_surges(touched, [*self._world.known_surges, *self._gauged()]))
+    def update_known_levels(self, events: Iterable[Event]) -> None:
+        """Bring the tanks that these events touch up to what is known."""
+        names = (name for event in events if isinstance(event, SalesEvent) for name in event.stations)
+        if touched := {name: self.known_levels[name] for name in names if name in self.known_levels}:
+            self.known_levels.update(under_events(touched, [*self._world.known_sales, *self._gauged()]))
 
     def read_gauges(self) -> None:
-        """Learn the true level of every tank: all that unreported surges have sold so far, but not that they
-        go on.
-        """
+        """Learn the true level of every tank: what unreported events have done, but not that they go on."""
         self._gauges_read = self._world.now
         self.update_known_levels(self._gauged())
 
-    def _gauged(self) -> list[Surge]:
+    def _gauged(self) -> list[SalesEvent]:
         world, read = self._world, self._gauges_read
-        surges = (e for e in world.scenario.events if isinstance(e, Surge) and not world.knows(e))
-        return [replace(surge, until=min(surge.until, read)) for surge in surges if surge.at < read]
+        hidden = (e for e in world.scenario.events if isinstance(e, SalesEvent) and not world.knows(e))
+        return [replace(event, until=min(event.until, read)) for event in hidden if event.at < read]
 
     def deliver(self, visit: Visit, lender: str) -> int:
         """Enter an unloading that starts now, of fuel from the depot `lender`. Returns its number there."""

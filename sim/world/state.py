@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import simpy
 
-from scenarios.events import Closure, Edge, Event, RoadEvent, Slowdown, Surge
+from scenarios.events import Closure, Edge, Event, RoadEvent, SalesEvent, Slowdown
 from scenarios.model import Scenario
 from scenarios.size import Size
 from sim.model.records import Record, Report
@@ -82,10 +82,10 @@ class World:
         return event.id in self._learnt
 
     @property
-    def known_surges(self) -> list[Event]:
-        """As they are known to be, also those that are over."""
-        surges = (event for event in self._learnt.values() if isinstance(event, Surge))
-        return [as_known(self.scenario, surge, self.now) for surge in surges]
+    def known_sales(self) -> list[Event]:
+        """The surges and power cuts as they are known to be, also those that are over."""
+        events = (event for event in self._learnt.values() if isinstance(event, SalesEvent))
+        return [as_known(self.scenario, event, self.now) for event in events]
 
     def discover(self, events: Iterable[Event], truck: str) -> bool:
         """The truck's driver meets those of these events that hold now. True if any of them is news."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import simpy
 
-from scenarios.events import Event, NewOrder, Outage, Surge
+from scenarios.events import Event, NewOrder, Outage, PowerCut, SalesEvent
 from sim.model.trips import Trip
 
 Topic = tuple[str, str]  # a station or a depot, and its id
@@ -58,4 +58,6 @@ def _event_topics(event: Event) -> list[Topic]:
         return [("station", event.station)]
     if isinstance(event, Outage):
         return [(event.site_kind, event.site)]
-    return [("station", station) for station in event.stations] if isinstance(event, Surge) else []
+    depots = event.stopped_depots if isinstance(event, PowerCut) else ()
+    stations = event.stations if isinstance(event, SalesEvent) else ()
+    return [*(("depot", name) for name in depots), *(("station", name) for name in stations)]

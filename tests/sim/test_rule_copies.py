@@ -183,7 +183,11 @@ def test_the_audit_and_the_rules_agree_on_when_a_tank_has_room_and_runs_dry(seed
         )
         for at in random.sample(range(360, 900, 30), 2)
     )
-    level, start, visits = TankLevel(tank, 360, Sales(scenario.sales_by_hour).under(surges)), 360, []
+    level, start, visits = (
+        TankLevel(tank, 360, Sales(scenario.sales_by_hour).under((s.at, s.until, s.factor) for s in surges)),
+        360,
+        [],
+    )
     for _ in range(3):
         volume, arrived = random.choice([500, 3000]), start + random.choice([0, 200])
         start = max(arrived, level.room_at(volume))

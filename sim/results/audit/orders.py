@@ -35,7 +35,7 @@ def repeat_visit_faults(scenario: Scenario, log: Log) -> Faults:
     """Where orders may come in any parts, find a trip that serves one order of a station twice."""
     visited: dict[str, dict[str, float]] = defaultdict(dict)  # by truck and station, on its present trip
     ordered: dict[str, float] = defaultdict(lambda: -inf)
-    for record in log if scenario.dispatch.allows_parts else ():
+    for record in log if scenario.dispatch.split_orders or scenario.dispatch.replenish else ():
         if record["type"] == "depart":
             visited[record["truck"]].clear()
         elif record["type"] == "order":
@@ -115,15 +115,19 @@ class _StationOrders:
         was_open = any(exceeds(left, 0) for left in self._left.values())
         in_window = not visit.get("top_up") or self._window.start <= visit["start"] <= self._window.end
         if visit.get("top_up") and not (
-            scenario.dispatch.replenish and volumes.keys() <= self._station.tanks.keys()
+            scenario.dispatch.replenishes(self._station) and volumes.keys() <= self._station.tanks.keys()
         ):
             yield visit, f"{name} got fuel that it had not ordered"
-        for product in volumes.keys() & self._station.tanks.keys() if scenario.dispatch.replenish else ():
+        for product in (
+            volumes.keys() & self._station.tanks.keys()
+            if scenario.dispatch.replenishes(self._station)
+            else ()
+        ):
             volumes[product] = min(volumes[product], max(0.0, self._left.get(product, 0.0))) * in_window
         self._count(volumes)
         # A surprise may keep away the other visits that a small one was to follow.
         completes = was_open and not any(exceeds(left, 0) for left in self._left.values())
-        is_as_planned = scenario.dispatch.allows_parts and not (
+        is_as_planned = scenario.dispatch.allows_parts(self._station) and not (
             scenario.plan or scenario.events or scenario.noise
         )
         if (
@@ -165,7 +169,7 @@ class _StationOrders:
     def _must_come_in_one_visit(self) -> bool:
         """Whether no parts are allowed, stock cannot run short, and every allied truck can carry it."""
         scenario = self._scenario
-        if scenario.dispatch.allows_parts or any(
+        if scenario.dispatch.allows_parts(self._station) or any(
             scenario.depots[key].stock is not None for key in self._alliance
         ):
             return False

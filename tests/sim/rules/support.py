@@ -10,7 +10,7 @@ from sim.roads.open_roads import OpenRoads
 from sim.rules.driver import Driver
 from sim.rules.knowledge import Knowledge, as_known
 from sim.rules.snapshot import Snapshot
-from sim.rules.tanks import initial_levels, with_surges
+from sim.rules.tanks import initial_levels, under_events
 from tests.sim.days import clock
 
 TRUCK = "D-k-1"
@@ -32,7 +32,7 @@ def snapshot_of(scenario, now=360, *, trucks=None, orders=None, **fields):
         known=Knowledge.of(OpenRoads.of(scenario), events, now),
         trucks=_changed(states, trucks or {}),
         orders=_changed(first_orders(scenario), orders or {}),
-        levels=with_surges(initial_levels(scenario), events),
+        levels=under_events(initial_levels(scenario), events),
         stock={key: depot.stock for key, depot in scenario.depots.items()},
         debts={},
         **fields,

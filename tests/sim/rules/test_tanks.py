@@ -8,7 +8,7 @@ import pytest
 from scenarios.model import Span
 from sim.model.orders import first_orders
 from sim.rules.stops import stop_for
-from sim.rules.tanks import fill_tanks, initial_levels, levels_after, with_surges
+from sim.rules.tanks import fill_tanks, initial_levels, levels_after, under_events
 from tests.sim.days import small_day
 from tests.sim.rules.support import closure, event, tank, visit
 
@@ -121,9 +121,9 @@ def test_the_first_levels_leave_out_surges_and_stations_with_no_tank():
 
 def test_surges_apply_to_their_own_tanks_and_replace_those_known_before():
     scenario = day(events=[closure("S-T"), surge(360, None, 2, products=["b"])])
-    levels = with_surges(initial_levels(scenario), scenario.events)
+    levels = under_events(initial_levels(scenario), scenario.events)
     assert (levels["S"]["a"].dry_at, levels["S"]["b"].dry_at) == (660, 360 + 450)
-    assert with_surges(levels, [])["S"]["b"].dry_at == 360 + 900
+    assert under_events(levels, [])["S"]["b"].dry_at == 360 + 900
 
 
 def test_a_delivery_fills_only_the_tanks_that_there_are_and_leaves_a_copy_alone():
