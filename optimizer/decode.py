@@ -5,26 +5,29 @@ from typing import Any
 
 from optimizer.kernel.layout import Model, PackedSolution
 from optimizer.plan import Plan, Score, Trip
+from optimizer.problem import Prices
 
 
-def score_of(solution: PackedSolution) -> Score:
+def score_of(model: Model, solution: PackedSolution) -> Score:
     """Return the score of a solution that the kernel has priced."""
-    return score_from(solution.totals[0])
+    return score_from(model, solution.totals[0])
 
 
-def score_from(totals: Any) -> Score:
+def score_from(model: Model, totals: Any) -> Score:
     """Return the score that one record of the kernel's totals stands for."""
-    unserved, shortage, low = (max(0.0, float(totals[name])) for name in ("unserved", "shortage", "low"))
-    return Score(
-        unserved, float(totals["cost"]), float(totals["minutes"]), shortage, int(totals["extra_visits"]), low
+    unserved, shortage, critical = (
+        max(0.0, float(totals[name])) for name in ("unserved", "shortage", "critical")
     )
+    prices = Prices(cost_of_a_minute=float(model.rules[0]["cost_of_a_minute"]))
+    cost, minutes = prices.priced(float(totals["cost"]), float(totals["minutes"]), float(totals["penalty"]))
+    return Score(unserved, cost, minutes, shortage, int(totals["extra_visits"]), critical)
 
 
 def decode_plan(model: Model, solution: PackedSolution) -> Plan:
     """Return the trips and score of a solution whose departures the kernel has filled in."""
     return Plan(
         tuple(trip for truck in range(len(model.trucks)) for trip in _trips(model, solution, truck)),
-        score_of(solution),
+        score_of(model, solution),
     )
 
 

@@ -1,8 +1,9 @@
 """Turn a problem and its plans into the kernel's arrays. `optimizer.decode` is the way back."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import pairwise
-from math import floor, log10
+from math import inf, lcm
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ from optimizer.kernel.layout import (
 from optimizer.plan import Trip
 from optimizer.problem import MARGIN, TOLERANCE, Floats, Parts, Problem, Sales, Vehicle
 
-_LATER_STOCK_COST = 1e-4  # for each restock that a loading counts on
+_LATER_STOCK_MINUTES = 1e-4  # whose cost a loading has for each restock that it counts on
+_FEWEST_STEPS, _MOST_STEPS = 100, 100_000  # of volume, in the smallest compartment or tank
 
 
 def encode_problem(problem: Problem) -> Model:
@@ -75,6 +77,9 @@ def encode_problem(problem: Problem) -> Model:
             [[(NONE, size) for size in sorted(v.compartments, reverse=True)] for v in problem.vehicles],
             problem,
         ),
+        payload_shares=_by_product(
+            [v.payload_shares or (0.0,) * products for v in problem.vehicles], products
+        ).clip(max=NEVER),
         cargo=_compartments([v.cargo.compartments if v.cargo else () for v in problem.vehicles], problem),
         neighbours=neighbours(problem, minutes),
         end_closes=_end_closes(problem, order),
@@ -169,14 +174,17 @@ def _by_product(rows: Sequence[Sequence[float]], products: int) -> Floats:
 
 
 def _rules(problem: Problem) -> Records:
-    largest = max((sum(vehicle.compartments) for vehicle in problem.vehicles), default=1.0)
     return _table(
         RULES,
         [problem],
         transfers=problem.transfers is not None,
         tanker_capacity=problem.transfers.capacity if problem.transfers else 1.0,
         limited_stock=any(depot.stock is not None for depot in problem.depots),
-        volume_step=min(1.0, 10.0 ** (floor(log10(largest)) - 3)),
+        volume_step=_volume_step(problem),
+        largest_load=max((sum(vehicle.compartments) for vehicle in problem.vehicles), default=1.0),
+        **problem.prices._asdict(),
+        payloads=any(any(vehicle.payload_shares) for vehicle in problem.vehicles),
+        top_ups=any(stop.tops_up for stop in problem.stops),
         uneven=is_uneven(problem),
         timed_legs=any(legs.timed_legs for legs in problem.roads),
         junctions=any(legs.junctions for legs in problem.roads),
@@ -186,6 +194,20 @@ def _rules(problem: Problem) -> Records:
         divisible=any(stop.parts != Parts.WHOLE for stop in problem.stops),
         any_parts=any(stop.parts == Parts.ANY for stop in problem.stops),
     )
+
+
+def _volume_step(problem: Problem) -> float:
+    """The largest volume of which all compartments and tanks are multiples, or a tenth or hundredth of that.
+
+    So chosen volumes are round numbers where those sizes are, and are the same in any unit.
+    """
+    sizes = {size for vehicle in problem.vehicles for size in vehicle.compartments}
+    sizes |= {tank.capacity for own in problem.stations for tank in own.tanks if tank and tank.capacity < inf}
+    smallest = min(sizes, default=1.0)
+    steps = lcm(*(Fraction(size / smallest).limit_denominator(_MOST_STEPS).denominator for size in sizes))
+    while steps < _FEWEST_STEPS:
+        steps *= 10
+    return smallest / min(steps, _MOST_STEPS)
 
 
 def _stops(problem: Problem, minutes: Floats, periods: RowTable) -> Records:
@@ -232,7 +254,9 @@ def _depots(problem: Problem, periods: RowTable) -> Records:
     for site in range(count):
         for earlier, later in pairwise(np.flatnonzero(table["site"] == site)):
             table["next_restock"][earlier] = later
-            table["later_stock_cost"][later] = table["later_stock_cost"][earlier] + _LATER_STOCK_COST
+            table["later_stock_cost"][later] = (
+                table["later_stock_cost"][earlier] + _LATER_STOCK_MINUTES * problem.prices.cost_of_a_minute
+            )
     return table
 
 
@@ -316,6 +340,7 @@ def _trucks(
         TRUCK,
         vehicles,
         capacity=[sum(v.compartments) for v in vehicles],
+        smallest=[min(v.compartments) for v in vehicles],
         alliance=[problem.depots[v.home].alliance for v in vehicles],
         compartments=[len(v.compartments) for v in vehicles],
         equal_compartments=[len(set(v.compartments)) == 1 for v in vehicles],

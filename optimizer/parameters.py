@@ -48,9 +48,6 @@ class Parameters:
     toward_cost: tuple[float, float] = (30.0, 0.01)
     generation_steps: float = 4.0  # of a main particle, for each stop
     explorer_steps: float = 0.5  # likewise
-    # Where there are tanks, what a unit of shortage counts for at the start and before the quench, in units
-    # of the cost of delivering it. Low values let the search cross plans that are a little short.
-    pressure: tuple[float, float] = (30.0, 3000.0)
     urgencies: tuple[float, ...] = (0.3, 0.6, 1.0, 1.0, 1.5, 2.0, 3.0)  # of the plans built in order of time
     clustering: bool = False  # start each stop at its nearest depot; the ablation shows no gain from it
 

@@ -5,56 +5,33 @@ from math import inf
 from typing import Generic, Literal, TypeVar
 
 from optimizer.plan import Score
-from optimizer.problem import TOLERANCE
+from optimizer.problem import TOLERANCE, UNSERVED_SHARE
 
 Preference = Literal["cost", "time", "balanced"]
 Member = TypeVar("Member")
-TIE = 0.01  # plans within this share of the least shortage tie, and so for demand below the reserve
 
 
 def _exceeds(one: float, other: float) -> bool:
     return one > other + TOLERANCE * max(1.0, 1e-3 * abs(other))
 
 
-def _is_past_tie(one: float, least: float) -> bool:
-    return _exceeds(one, least * (1 + TIE))
+def serves_orders_better(one: Score, other: Score) -> bool:
+    """Return whether `one` comes first whatever the two cost, since no order is left out to save cost.
+
+    That is so if it serves more, or as much in fewer visits, and leaves no more shortage or critical dry time.
+    """
+    if _exceeds(one.unserved, other.unserved) or _exceeds(one.critical, other.critical):
+        return False
+    if not _exceeds(other.unserved, one.unserved) and one.extra_visits >= other.extra_visits:
+        return False
+    return not _exceeds(one.shortage + UNSERVED_SHARE * (one.unserved - other.unserved), other.shortage)
 
 
 def weakly_dominates(one: Score, other: Score) -> bool:
-    """Return whether `other` can never be preferred to `one`, whatever other plans are found.
-
-    That is so if `one` serves better or, serving as well, is no worse in cost and time.
-    """
-    if _exceeds(one.shortage, other.shortage) or _is_past_tie(other.shortage, one.shortage):
-        return one.shortage < other.shortage
-    if _exceeds(one.unserved, other.unserved) or _exceeds(other.unserved, one.unserved):
-        return one.unserved < other.unserved
-    if one.extra_visits != other.extra_visits:
-        return one.extra_visits < other.extra_visits
-    if _exceeds(one.low, other.low) or _is_past_tie(other.low, one.low):
-        return one.low < other.low
-    return _is_no_dearer(one, other)
-
-
-def _is_no_dearer(one: Score, other: Score) -> bool:
+    """Return whether `one` serves the orders better, or else is no worse in cost and time."""
+    if serves_orders_better(one, other) or serves_orders_better(other, one):
+        return serves_orders_better(one, other)
     return not _exceeds(one.cost, other.cost) and not _exceeds(one.minutes, other.minutes)
-
-
-def best_served(scores: Sequence[Score]) -> list[int]:
-    """Return the indices of the scores that tie for the best service, in rising order."""
-    tied = list(range(len(scores)))
-    for name, is_worse in _LEVELS if scores else ():
-        least = min(getattr(scores[index], name) for index in tied)
-        tied = [index for index in tied if not is_worse(getattr(scores[index], name), least)]
-    return tied
-
-
-_LEVELS = (
-    ("shortage", _is_past_tie),
-    ("unserved", _exceeds),
-    ("extra_visits", _exceeds),
-    ("low", _is_past_tie),
-)
 
 
 def crowding(scores: Sequence[Score]) -> list[float]:
@@ -71,8 +48,7 @@ def crowding(scores: Sequence[Score]) -> list[float]:
 
 
 class Archive(Generic[Member]):
-    """The front of cost and time among the (score, member) pairs that serve best, cheapest first, in
-    `entries`.
+    """The (score, member) pairs that no other dominates, cheapest first, in `entries`.
 
     Of equals the earliest stays. Past `limit` entries, the most crowded is dropped.
     """
@@ -80,7 +56,6 @@ class Archive(Generic[Member]):
     def __init__(self, limit: float = inf) -> None:
         self.entries: list[tuple[Score, Member]] = []
         self._limit = limit
-        self._held: list[tuple[Score, Member]] = []  # also those that a plan with less shortage may bring in
 
     @property
     def scores(self) -> list[Score]:
@@ -88,27 +63,16 @@ class Archive(Generic[Member]):
 
     def add(self, score: Score, member: Member) -> None:
         """Keep the member unless an entry is at least as good, and drop the entries that it dominates."""
-        if any(weakly_dominates(held, score) for held, _ in self._held):
+        if any(weakly_dominates(held, score) for held, _ in self.entries):
             return
-        self._held = [entry for entry in self._held if not weakly_dominates(score, entry[0])]
-        self._held.append((score, member))
-        self._find_front()
+        kept = [entry for entry in self.entries if not weakly_dominates(score, entry[0])]
+        self.entries = sorted([*kept, (score, member)], key=lambda entry: entry[0].cost)
         if len(self.entries) > self._limit:
             self.drop_most_crowded()
 
     def drop_most_crowded(self) -> None:
         distances = crowding(self.scores)
-        dropped = self.entries.pop(distances.index(min(distances)))
-        self._held = [entry for entry in self._held if entry is not dropped]
-
-    def _find_front(self) -> None:
-        front = self._held
-        if any(score.shortage or score.low for score, _ in front):
-            tied, front = [front[index] for index in best_served([score for score, _ in front])], []
-            for entry in tied:
-                if not any(_is_no_dearer(score, entry[0]) for score, _ in front):
-                    front = [*(kept for kept in front if not _is_no_dearer(entry[0], kept[0])), entry]
-        self.entries = sorted(front, key=lambda entry: entry[0].cost)
+        del self.entries[distances.index(min(distances))]
 
     def least_crowded(self, share: float) -> list[Member]:
         """Return the given share of the members, least crowded first, and always both ends of the front."""

@@ -21,46 +21,24 @@ from optimizer.kernel.layout import (
     new_state,
     new_work,
 )
+from optimizer.pareto import serves_orders_better
 from optimizer.plan import Score
+from optimizer.problem import TOLERANCE
 
-HIGHEST_PRESSURE = 1e7
+_ORDER_WEIGHT = 1e9  # times the value of a minute, for a truckload: more than any plan could save
 
 
 class Weights(NamedTuple):
-    """What a unit of each part of a score counts for in a particle's objective."""
+    """What a unit of cost and a minute of delivery time count for in a particle's objective."""
 
     cost: float
     minutes: float
-    shortage: float = 1e9
-    unserved: float = 1e7
-    extra_visits: float = 1e6
-    low: float = 1e3
 
-    def rank(self, score: Score, *, weighs_service: bool = False) -> tuple[float, ...]:
-        """Return a sort key that puts the score that serves most first, and then the least weighted sum.
-
-        With `weighs_service`, as where there are tanks, service is part of that sum.
-        """
-        if weighs_service:
-            return (
-                sum(weight * getattr(score, name) for name, weight in zip(self._fields, self, strict=True)),
-            )
-        return (
-            round(score.unserved, 4),
-            score.extra_visits,
-            self.cost * score.cost + self.minutes * score.minutes,
-        )
-
-    def under(self, pressure: float, trip: Score, load: float) -> "Weights":
-        """Return the same cost and time, with a unit of shortage worth `pressure` times its delivery.
-
-        A typical `trip` delivers `load`. The higher the pressure, the nearer the weights come to a ranking.
-        """
-        unit = max(1e-9, self.cost * trip.cost + self.minutes * trip.minutes) / load
-        visit = unit * load * min(100.0, pressure**0.8 / 100)
-        return Weights(
-            self.cost, self.minutes, unit * pressure, unit * pressure**0.8, visit, unit * pressure**0.5
-        )
+    def is_better(self, one: Score, other: Score) -> bool:
+        """Return whether `one` serves the orders better, or else has the lower weighted sum."""
+        if serves_orders_better(one, other) or serves_orders_better(other, one):
+            return serves_orders_better(one, other)
+        return self.cost * (one.cost - other.cost) + self.minutes * (one.minutes - other.minutes) < -TOLERANCE
 
 
 @dataclass(eq=False)
@@ -123,8 +101,10 @@ class Workspace:
         """Set the kernel's objective to `weights`, and seed its random numbers from `rng`."""
         settings, rules = self.work.settings[0], self.model.rules[0]
         settings["cost_weight"], settings["time_weight"] = weights.cost, weights.minutes
-        settings["shortage_weight"], settings["unserved_weight"] = weights.shortage, weights.unserved
-        settings["visit_weight"], settings["low_weight"] = weights.extra_visits, weights.low
+        minute = weights.cost * rules["cost_of_a_minute"] + weights.minutes
+        settings["penalty_weight"] = minute / rules["cost_of_a_minute"]
+        settings["order_weight"] = _ORDER_WEIGHT * minute / rules["largest_load"]
+        settings["excuses"] = False
         waiting = weights.cost * rules["early_per_minute"] + weights.minutes
         lateness = weights.cost * rules["late_per_minute"]
         # How many stops a later departure must make late before that costs more than the wait it saves.

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 
 class Score(NamedTuple):
-    """A plan's objectives, each to be minimised.
+    """A plan's objectives, each to be minimised. `optimizer.pareto` says how they rank.
 
-    They rank in this order: `shortage`, `unserved`, `extra_visits`, `low`, and then cost against minutes.
+    Where there are tanks, `cost` and `minutes` both include the price of the plan's service.
     """
 
-    unserved: float  # volume weighted by priority
+    unserved: float  # ordered volume, weighted by priority
     cost: float
     minutes: float
     shortage: float = 0.0  # that plans can still avoid; zero where there are no tanks
     extra_visits: float = 0.0  # to orders that are to come in the fewest
-    low: float = 0.0  # demand while a tank is below its reserve, weighted by priority
+    critical: float = 0.0  # the minutes in which critical sites lack fuel, weighted by priority
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 
 # Volumes, times and costs that differ by less than this are equal.
 TOLERANCE = 1e-6
+PAYLOAD_TOLERANCE = 1e-9  # likewise, for shares of a payload
 
 
 # Ordered periods that do not overlap. Each holds from its first time up to, not including, its second.
@@ -24,6 +25,11 @@ Periods = tuple[tuple[float, float], ...]
 # A period that follows a closing time begins this much later, since the closing time itself is still open.
 AFTER_CLOSING = 2 * TOLERANCE
 MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
+# Where not all orders can be served, shortage decides. A unit that is left unserved counts for this much of it.
+UNSERVED_SHARE = 0.01
+LEAST_SHARE = 0.1  # of a tank or of the truck's smallest compartment; a top-up of less is a token drop
+LOW_SHARE = 1 / 20  # of the price of a lost sale, for a sale below the reserve
+DEPTH = 4.0  # a minute below a critical reserve counts this many times more if the tank ends it empty
 
 
 class Parts(IntEnum):
@@ -136,6 +142,8 @@ class Vehicle:
     stopped: float = -inf  # when that was
     breakdowns: Periods = ()  # known ones, which it stands through
     later_shift_cost: float = 0.0  # for each stop; tiny, so that the earlier of equal shifts gets the work
+    # By product, the share of its payload that a unit takes: infinite if it may not carry that. Empty is none.
+    payload_shares: tuple[float, ...] = ()
     roads: int = 0  # in `Problem.roads`
 
 
@@ -165,29 +173,30 @@ class Transfers:
 
 @dataclass(frozen=True)
 class Tank:
-    """One product's tank, from now to the end of the look-ahead. All but the rates and times are volumes."""
+    """One product's tank, from now to the time `until`. Prices are money, and the rest volumes unless stated."""
 
     capacity: float
     level: float
     curve: int  # its row of `Sales.curves`
     sales_per_hour: float  # multiplies that row
-    demand: float  # up to the end of the look-ahead
+    until: float
+    demand: float  # up to then
     whole_demand: float  # of the whole period
     lost: float = 0.0  # so far
-    dry_since: float = inf  # if it is dry now
-    reserve: float = 0.0  # demand that comes below this level counts as `Score.low`
-    safety: float = 0.0  # a level at most that of the reserve
-    safety_rate: float = 0.0  # the shortage for each unit of demand that comes below that
-    wanted: float = 0.0  # the level that a later shortage calls for at the end of the look-ahead
-    shortage_rate: float = 0.0  # for each unit that it then lacks of that
+    dry_since: float = inf  # the time, if it is dry now
+    discount: float = 0.0  # by which each unit of demand counts for less than the one before, from 1
+    reserve: float = 0.0
+    low_minute_price: float = 0.0  # at a critical site, for each minute below that; see `DEPTH`
+    dark_minutes: float = 0.0  # at a critical site, for each unit that it lacks, times its priority
+    unavoidable: float = 0.0  # the demand before any truck can come, which is no critical dry time
+    excused: float = 0.0  # the same with a few minutes more, for which no second trip is made
+    wanted: float = 0.0  # the level at `until` that averts a later shortage
+    wanted_price: float = 0.0  # for each unit that it then lacks of that
     useful: float = 0.0  # the level up to which fuel at that time saves later deliveries
-    saving_rate: float = 0.0  # the cost of each unit that it then lacks of that
-    delay_rate: float = 0.0  # the cost of each unit delivered, for each unit of demand that comes before it
+    useful_price: float = 0.0  # for each unit that it then lacks of that
+    delay_price: float = 0.0  # for each unit delivered, and each unit of demand that comes before it
     share: float = inf  # its fair part of short stock, which guides the search
-    most: float = inf  # that it may get, so that stock is left for others later
-    discount: float = (
-        0.0  # by which each unit of demand counts for less than the one before, from 1 for the first
-    )
+    most: float = inf  # that it may get, so that stock is left for others
 
 
 @dataclass(frozen=True)
@@ -196,6 +205,20 @@ class Station:
 
     tanks: tuple[Tank | None, ...]
     priority: float = 1.0
+    dry_is_late: bool = False  # a visit is late once a tank that it fills is dry
+
+
+class Prices(NamedTuple):
+    """What a plan's service adds to its cost. They guide the search, and nobody pays them."""
+
+    lost_sale: float = 0.0  # for each unit of shortage
+    critical_minute: float = 0.0  # for each minute in which a critical site of priority 1 lacks fuel
+    returned: float = 0.0  # for each unit aboard that goes back into stock
+    cost_of_a_minute: float = 1.0  # of a usual trip. By this rate, the prices add to delivery time too
+
+    def priced(self, cost: float, minutes: float, penalty: float) -> tuple[float, float]:
+        """Return a plan's two objectives: its cost and its minutes, each with the price of its service."""
+        return cost + penalty, minutes + penalty / self.cost_of_a_minute
 
 
 class Sales(NamedTuple):
@@ -251,8 +274,7 @@ class Problem:
     longest_edge: float = 0.0
     stations: tuple[Station, ...] = ()
     sales: Sales | None = None  # if any station has a tank
-    dry_is_late: bool = False  # a visit is late once a tank that it fills is dry
-    low_allowance: float = 0.0  # is taken off `Score.low`
+    prices: Prices = field(default_factory=Prices)
     min_drop: float = 0.0  # for a visit that does not complete its order, under `Parts.ANY`
     other_roads: tuple[Legs, ...] = ()  # for vehicles that may not use the same roads
 

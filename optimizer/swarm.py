@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
+from functools import cmp_to_key
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -24,8 +26,8 @@ from optimizer.parameters import (
     start_temperature,
     swarm_size,
 )
-from optimizer.pareto import Archive, Preference
-from optimizer.particle import HIGHEST_PRESSURE, Iteration, Particle, ParticlePool, Weights, differing_orders
+from optimizer.pareto import Archive, Preference, serves_orders_better
+from optimizer.particle import Iteration, Particle, ParticlePool, Weights, differing_orders
 from optimizer.plan import Plan, Score
 from optimizer.problem import Depot, Problem
 from optimizer.search import Solution, WarmStart
@@ -93,7 +95,7 @@ class _Swarm:
         self._moves_from = self._explores_from * annealing_share(self._size, parameters)
         self._hottest = 0.0  # until `start`
         self._focus, self._focus_steps = np.zeros(0, np.int64), 0
-        self._done, self._is_quenched = 0.0, False
+        self._done = 0.0
         self.core: list[Particle] = []
         self.archive: Archive[PackedSolution] = Archive(parameters.archive_size)
 
@@ -106,14 +108,11 @@ class _Swarm:
         starts, repairs = zip(*self._first_plans(warm), strict=True)
         repaired = self._pool.iterate([self._particle(each) for each in starts], repairs)
         for solution in repaired:
-            self.archive.add(score_of(solution), solution)
-        self._weighting.scale_by(score_of(repaired[0]))
+            self.archive.add(self._score(solution), solution)
+        self._weighting.scale_by(self._score(repaired[0]))
         totals = repaired[0].totals[0]
         self._parameters = for_trips_of(float(totals["visits"] / max(1, totals["trips"])), self._parameters)
-        if self._has_tanks:  # an efficient plan that is a little short is easier to mend than the reverse
-            lenient = self._weighting.preferred(self._parameters.pressure[0])
-            repaired = [self._best_of(repaired, lenient)] * self._size
-        elif warm is not None:
+        if self._has_tanks or warm is not None:
             repaired = [self._leader_for(self._weighting.preferred())] * self._size
         self.core = [self._particle(each) for each in repaired]
 
@@ -150,8 +149,6 @@ class _Swarm:
 
     def _anneal(self, generation: Generation) -> None:
         """Cool each particle on its own, so that their plans differ."""
-        if self._has_tanks:
-            self._press(generation)
         first = self.core[0]
         if self._in_halves and can_halve(self._model, first.position):
             self._anneal_halves(first, generation)
@@ -171,10 +168,10 @@ class _Swarm:
         join, pricings = joined(found[0], found[1], held), [Iteration()]
         pricings += [Iteration(leader=particle.best, combine=True)] if both[0].combine else []
         found += self._pool.iterate([self._particle(join) for _ in pricings], pricings)
-        ranks = [self._weighting.rank(particle.weights, solution) for solution in found[:3]]
-        if ranks[2][:-1] <= min(ranks)[:-1]:
+        one, other, whole = map(self._score, found[:3])
+        if not serves_orders_better(one, whole) and not serves_orders_better(other, whole):
             particle.position = joined(particle.position, second.position, held)
-        elif ranks[1] < ranks[0]:
+        elif particle.weights.is_better(other, one):
             particle.position = second.position
         for solution in found:
             self._remember(particle, solution)
@@ -182,7 +179,8 @@ class _Swarm:
     def _move(self, generation: Generation) -> None:
         """Drop the worst particles. Move the others from their best plans, and anneal what that changes."""
         size = max(2, 2 * ceil(self._size * (1 - generation.begins) / 2))
-        self.core = sorted(self.core, key=lambda each: self._weighting.rank(each.weights, each.best))[:size]
+        rank = self._rank(self._weighting.preferred())
+        self.core = sorted(self.core, key=lambda each: rank(each.best))[:size]
         for particle in self.core:
             particle.position = deepcopy(particle.best)
         self._pool.iterate(self.core, [self._some_move(each, generation.begins) for each in self.core])
@@ -222,24 +220,22 @@ class _Swarm:
 
     def _remember(self, particle: Particle, found: PackedSolution) -> None:
         particle.best = self._best_of([particle.best, found], particle.weights)
-        self.archive.add(score_of(found), found)
+        self.archive.add(self._score(found), found)
 
     def _best_of(self, solutions: list[PackedSolution], weights: Weights) -> PackedSolution:
-        return min(solutions, key=lambda solution: self._weighting.rank(weights, solution))
+        return min(solutions, key=self._rank(weights))
+
+    def _rank(self, weights: Weights) -> Callable[[PackedSolution], Any]:
+        """A sort key that puts the best solution for these weights first."""
+        key = cmp_to_key(lambda one, other: -weights.is_better(one, other))
+        return lambda solution: key(self._score(solution))
+
+    def _score(self, solution: PackedSolution) -> Score:
+        return score_of(self._model, solution)
 
     def _leader_for(self, weights: Weights) -> PackedSolution:
         """The archive's best plan for these weights (gbest)."""
         return self._best_of([solution for _, solution in self.archive.entries], weights)
-
-    def _press(self, generation: Generation) -> None:
-        """Weigh service more as the particles cool, and in the quench as if it were ranked."""
-        hot, was_quenched = 1 - self._parameters.quench, self._is_quenched
-        self._is_quenched = generation.ends > hot
-        rising = geometric(generation.begins, (0, hot), self._parameters.pressure)
-        for particle in self.core:
-            particle.weights = self._weighting.preferred(HIGHEST_PRESSURE if self._is_quenched else rising)
-        if self._is_quenched and not was_quenched and self._size > 1:
-            self.core[1].position = deepcopy(self._leader_for(self.core[1].weights))
 
     def _cooling(self, particle: Particle, generation: Generation, sharers: int) -> Iteration:
         """Its first steps work around the stops that the news touched, until those have had their share."""

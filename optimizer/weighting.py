@@ -1,13 +1,12 @@
-"""The weights by which particles compare plans: cost against time, and service against both."""
+"""The weights by which particles compare plans: cost against time."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.decode import score_of
-from optimizer.kernel.layout import NEVER, Model, PackedSolution
+from optimizer.kernel.layout import Model
 from optimizer.pareto import Preference
-from optimizer.particle import HIGHEST_PRESSURE, Weights
+from optimizer.particle import Weights
 from optimizer.plan import Score
 
 _TIE_BREAK = 1e-4  # the least weight that either objective has
@@ -17,17 +16,18 @@ class Weighting:
     """Makes the weights for one problem. With None for `prefer`, only cost counts."""
 
     def __init__(self, model: Model, prefer: Preference | None) -> None:
-        self.prefer, self._typical = prefer, _typical_trip(model)
-        self._has_tanks, self._cost_of_a_minute = bool(model.rules[0]["tanks"]), 1.0
+        self.prefer = prefer
+        # Values are counted in the cost of a usual minute, so that they are the same in any currency.
+        self._money = self._cost_of_a_minute = float(model.rules[0]["cost_of_a_minute"])
 
     def scale_by(self, typical: Score) -> None:
         """From now on, let equal shares give this plan's cost and its time the same value."""
         if min(typical.cost, typical.minutes) > 0:
             self._cost_of_a_minute = typical.cost / typical.minutes
 
-    def preferred(self, pressure: float = HIGHEST_PRESSURE) -> Weights:
-        """The weights of the main particles. `Weights.under` explains `pressure`."""
-        return self._weights({"time": 1.0, "balanced": 0.5}.get(self.prefer or "", 0.0), pressure)
+    def preferred(self) -> Weights:
+        """The weights of the main particles."""
+        return self._weights({"time": 1.0, "balanced": 0.5}.get(self.prefer or "", 0.0))
 
     def with_ratio(self, ratio: float) -> Weights:
         """The weights under which time counts `ratio` times as much as cost."""
@@ -46,30 +46,6 @@ class Weighting:
         cost, minutes = rng.choice(gaps, p=widths / widths.sum())
         return self._weights(float(cost / (cost + minutes * self._cost_of_a_minute)))
 
-    def rank(self, weights: Weights, solution: PackedSolution) -> tuple[float, ...]:
-        """A sort key that puts the best solution for these weights first."""
-        return weights.rank(score_of(solution), weighs_service=self._has_tanks)
-
-    def _weights(self, time_share: float, pressure: float = HIGHEST_PRESSURE) -> Weights:
+    def _weights(self, time_share: float) -> Weights:
         time_share = min(max(time_share, _TIE_BREAK), 1 - _TIE_BREAK) if self.prefer else 0.0
-        return Weights(1 - time_share, time_share * self._cost_of_a_minute).under(pressure, *self._typical)
-
-
-def _typical_trip(model: Model) -> tuple[Score, float]:
-    """The score and the load of an average truck's trip to an average stop and back."""
-    trucks, stops = model.trucks, model.stops
-    if not len(trucks) or not len(stops):
-        return Score(0.0, 1.0, 1.0), 1.0
-    legs = model.depots["place"][stops["cluster"]], stops["place"]
-    reached = model.minutes[legs] < NEVER
-    minutes, km = (
-        2 * float(table[legs][reached].sum()) / max(1, reached.sum()) for table in (model.minutes, model.km)
-    )
-    costs = (
-        trucks["cost_per_minute"] * minutes
-        + trucks["cost_per_km"] * km
-        + trucks["trip_cost"]
-        + trucks["fixed_cost"] / 3
-    )
-    score = Score(0.0, float(costs.mean()), minutes + float(stops["service_minutes"].mean()) + 1)
-    return score, float(trucks["capacity"].mean())
+        return Weights((1 - time_share) / self._money, time_share * self._cost_of_a_minute / self._money)

@@ -32,10 +32,9 @@ def optimise(run: Run) -> None:
 
 
 def objectives(scores: list[Score]) -> Floats:
-    """Return a row of cost and time for each score, both raised by a penalty for unserved volume and
-    shortage.
+    """Return a row of cost and time for each score, both raised by a penalty for orders left out.
 
     As a constraint, that volume would hide cost and time from pymoo on a day when no plan can serve everyone.
     """
     table = np.array(scores)
-    return np.asarray(table[:, 1:3] + SHORTFALL * (table[:, :1] + table[:, 3:4]).round(4), np.float64)
+    return np.asarray(table[:, 1:3] + SHORTFALL * table[:, :1].round(4), np.float64)

@@ -10,7 +10,7 @@ from math import inf
 
 import numpy as np
 
-from optimizer.decode import decode_plan
+from optimizer.decode import decode_plan, score_from
 from optimizer.encode import encode_problem
 from optimizer.kernel.giant_tour import decode_giant_tours
 from optimizer.kernel.layout import TOTALS, Records, new_solution
@@ -53,11 +53,7 @@ class Decoder:
         decode_giant_tours(
             self.model, workspace.state, workspace.work, self._split, orders, settings, totals, self._last
         )
-        rows = totals[["unserved", "cost", "minutes", "shortage"]].tolist()
-        return [
-            Score(max(0.0, unserved), cost, minutes, max(0.0, short))
-            for unserved, cost, minutes, short in rows
-        ]
+        return [score_from(self.model, row) for row in totals]
 
     def plan(self, keys: Floats) -> Plan:
         """Return the plan that one row of keys stands for."""

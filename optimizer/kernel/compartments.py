@@ -2,7 +2,7 @@
 
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import Model, Records, State, Work
-from optimizer.problem import TOLERANCE
+from optimizer.problem import PAYLOAD_TOLERANCE, TOLERANCE
 
 
 @inlined
@@ -14,6 +14,12 @@ def fits_trip(model: Model, state: State, work: Work, truck: int, first: int, la
     spec = model.trucks[truck]
     if first == 0 and spec.metered:
         return True  # amounts are drawn from what is left, and a meter can share that out in any way
+    if first > 0 and model.rules[0].payloads:
+        weight = payload_used(model, state, truck, first, last)
+        for product in range(state.amounts.shape[1]):
+            weight += state.amounts[stop, product] * model.payload_shares[truck, product]
+        if weight > 1 + PAYLOAD_TOLERANCE:
+            return False
     count = _gather(state, work.items, truck, first, last, stop, spec.metered, spec.compartments)
     if count > spec.compartments:
         return False
@@ -25,6 +31,18 @@ def fits_trip(model: Model, state: State, work: Work, truck: int, first: int, la
     for item in range(count):
         needed += 1 + int(max(0.0, work.items[item].volume - TOLERANCE) * share)
     return bool(needed <= spec.compartments)
+
+
+@inlined
+def payload_used(model: Model, state: State, truck: int, first: int, last: int) -> float:
+    """Return the share of the truck's payload that its nodes from `first` up to `last` take."""
+    used = 0.0
+    for position in range(first, last):
+        for product in range(state.amounts.shape[1]):
+            used += (
+                state.amounts[state.nodes[truck, position], product] * model.payload_shares[truck, product]
+            )
+    return used
 
 
 @inlined

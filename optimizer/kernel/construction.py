@@ -14,6 +14,7 @@ from optimizer.problem import TOLERANCE
 
 TRIES = 4  # orders, for each stop
 LONGEST_WAIT = 60.0  # minutes, for a window to open
+CRITICAL_FIRST, SOON = 1e6, 720.0  # the merit of a critical site that is dry within so many minutes
 LEAST_RATE = 0.4  # the volume for each minute that a further stop must have, as a share of the first's
 
 
@@ -75,11 +76,14 @@ def _merit(
     if time + LONGEST_WAIT < site.opens or time > site.cutoff:
         return 0.0, 0.0
     count, volume = list_others(model, state, work, stop), 0.0
-    want(model, state, work, stop, count, time, USEFUL, True)
+    want(model, state, work, stop, truck, depot, count, time, USEFUL, True)
     for product in range(model.demand.shape[1]):
         volume += max(0.0, min(work.wants[WANTED, product], available(model, state, truck, depot, product)))
     volume = min(volume, spec.capacity if begins else gap.room)
     minutes = there + site.service_minutes + model.minutes[spec.rows + site.place, gap.target] - gap.leg
     due = min(site.closes, NEVER if site.station == NONE else dry_time(model, state, work, stop, count, time))
     rate = volume / (max(0.0, minutes) + 1)
-    return rate * site.priority / (max(0.0, due - time) + 60) ** work.settings[0].constructing, rate
+    is_critical = site.station != NONE and state.service[site.station].critical > TOLERANCE
+    return rate * site.priority * (CRITICAL_FIRST if is_critical and due < time + SOON else 1.0) / (
+        max(0.0, due - time) + 60
+    ) ** work.settings[0].constructing, rate

@@ -2,6 +2,7 @@
 
 import math
 
+from optimizer.kernel.consolidation import consolidate
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, State, Work
 from optimizer.kernel.refill import refill
@@ -45,6 +46,8 @@ def finish(model: Model, state: State, accepted: State, work: Work) -> None:
                         moved = True
                     else:
                         position = 1 if position == 0 else end + 1
+    if model.rules[0].top_ups:
+        consolidate(model, state, accepted, work)
     for truck in range(len(model.trucks) if model.rules[0].any_parts else 0):
         keep_if_better(model, state, accepted, work, refill(model, state, work, truck, FULL, NONE), math.inf)
 

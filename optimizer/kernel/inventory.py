@@ -15,7 +15,7 @@ from optimizer.kernel.layout import (
     Model,
     State,
 )
-from optimizer.problem import TOLERANCE
+from optimizer.problem import LEAST_SHARE, TOLERANCE
 
 
 @inlined
@@ -91,6 +91,19 @@ def is_drop(model: Model, state: State, stop: int, volume: float) -> bool:
             return False
         left += ordered
     return left > 0
+
+
+@inlined
+def least_top_up(model: Model, stop: int, truck: int, depot: int, product: int) -> float:
+    """Return the least of the product that is no token drop at the stop, from the depot or with NONE the cargo.
+
+    The last of a depot's stock is never one.
+    """
+    if not _tops_up(model, stop, product):
+        return 0.0
+    capacity = model.tanks[model.stops[stop].station, product].capacity
+    least = LEAST_SHARE * min(capacity, model.trucks[truck].smallest)
+    return float(least if depot == NONE else min(least, model.initial_stock[depot, product]))
 
 
 @inlined
@@ -180,6 +193,9 @@ def update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
     unserved, shortage = served_by(model, state, stop)
     totals.unserved -= sign * unserved
     totals.shortage -= sign * shortage
+    totals.penalty -= sign * (
+        rules.lost_sale * shortage + (rules.returned * placed.volume if placed.aboard else 0.0)
+    )
     for product in range(model.demand.shape[1]):
         amount, depot = sign * state.amounts[stop, product], placed.depot
         while depot != NONE and rules.limited_stock and not placed.aboard:

@@ -124,6 +124,7 @@ TRUCK = _record(
     rows=_INT,  # where the rows for its roads begin, in each table of legs
     layout=_INT,  # its row of `Model.capacities`
     capacity=_FLOAT,  # the volume of all its compartments
+    smallest=_FLOAT,  # and of the smallest
     cost_per_minute=_FLOAT,  # of driving
     cost_per_km=_FLOAT,  # of driving
     fixed_cost=_FLOAT,  # paid once if it drives at all
@@ -157,7 +158,11 @@ RULES = _record(
     min_drop=_FLOAT,  # the least volume of a visit of ANY parts, unless it completes its order
     volume_step=_FLOAT,  # volumes that the search chooses are multiples of this
     longest_edge=_FLOAT,  # as in the problem
-    low_allowance=_FLOAT,  # likewise
+    largest_load=_FLOAT,  # of any truck
+    lost_sale=_FLOAT,  # as in `optimizer.problem.Prices`, like the next three
+    critical_minute=_FLOAT,
+    returned=_FLOAT,
+    cost_of_a_minute=_FLOAT,
     hard_windows=_FLAG,  # lateness is infeasible
     transfers=_FLAG,  # debts between depots are paid back by tanker runs, at a cost
     limited_stock=_FLAG,  # some depot can run out
@@ -166,7 +171,8 @@ RULES = _record(
     junctions=_FLAG,  # `Model.first_junction` is in use
     bays=_FLAG,  # some depot has `bays`
     tanks=_FLAG,  # some station has a tank
-    dry_is_late=_FLAG,  # as in the problem
+    payloads=_FLAG,  # `Model.payload_shares` is in use
+    top_ups=_FLAG,  # some stop `tops_up`
     barred=_FLAG,  # some truck may not serve some order
     divisible=_FLAG,  # some order is not WHOLE
     any_parts=_FLAG,  # some order may come in ANY parts
@@ -174,27 +180,31 @@ RULES = _record(
 STATION = _record(
     priority=_FLOAT,  # the weight of its shortage and of its demand below the reserve
     first_stop=_INT,  # the start of the list that `next_at_station` links
+    dry_is_late=_FLAG,  # as in the problem
 )
 # All but the last field are those of `optimizer.problem.Tank`.
 TANK = _record(
     capacity=_FLOAT,
     level=_FLOAT,
     sales_per_hour=_FLOAT,
+    until=_FLOAT,
     demand=_FLOAT,
     whole_demand=_FLOAT,
     lost=_FLOAT,
     dry_since=_FLOAT,
+    discount=_FLOAT,
     reserve=_FLOAT,
+    low_minute_price=_FLOAT,
+    dark_minutes=_FLOAT,
+    unavoidable=_FLOAT,
+    excused=_FLOAT,
     wanted=_FLOAT,
-    shortage_rate=_FLOAT,
-    safety=_FLOAT,
-    safety_rate=_FLOAT,
+    wanted_price=_FLOAT,
     useful=_FLOAT,
-    saving_rate=_FLOAT,
-    delay_rate=_FLOAT,
+    useful_price=_FLOAT,
+    delay_price=_FLOAT,
     share=_FLOAT,
     most=_FLOAT,
-    discount=_FLOAT,
     curve=_INT,
     exists=_FLAG,  # the station has a tank for this product
 )
@@ -213,6 +223,7 @@ class Model(NamedTuple):
     km: Floats  # [from place, to place]: distance; NEVER where there is no way
     demand: Floats  # [stop, product]: the volume of its whole order
     compartments: Records  # [truck, compartment]: COMPARTMENT, empty, largest first
+    payload_shares: Floats  # [truck, product]: of its payload, for each unit; NEVER if it may not carry that
     cargo: Records  # [truck, compartment in use]: COMPARTMENT, with the fuel aboard at the start
     neighbours: Ints  # [order, rank]: all orders, itself first and then the nearest in place and time
     end_closes: Floats  # [truck, place of its last stop]: the latest end of its last trip, or infinity
@@ -280,15 +291,22 @@ TOTALS = _record(
     unserved=_FLOAT,  # the volume not delivered, weighted by priority
     cost=_FLOAT,  # of all routes and tanker runs
     minutes=_FLOAT,  # the delivery time of all routes
+    penalty=_FLOAT,  # the price of the plan's service, which includes that of the next two
     shortage=_FLOAT,  # as in `optimizer.plan.Score`, like the next two
-    low=_FLOAT,  # below zero while some of the allowance is left
+    critical=_FLOAT,
     extra_visits=_INT,
     unplaced=_INT,  # the number of orders whose first stop is in no route
     visits=_INT,  # the number of stops in routes
     trips=_INT,  # the number of loadings
 )
 # What a station's tanks add to the totals of the same names.
-SERVICE = _record(shortage=_FLOAT, low=_FLOAT, cost=_FLOAT)
+SERVICE = _record(
+    cost=_FLOAT,
+    penalty=_FLOAT,
+    shortage=_FLOAT,
+    critical=_FLOAT,
+    need=_FLOAT,  # the part of `penalty` that is not merely the cost of later deliveries
+)
 BOOKING = _record(
     start=_FLOAT,  # of a loading
     end=_FLOAT,
@@ -315,10 +333,9 @@ class State(NamedTuple):
 SETTINGS = _record(
     cost_weight=_FLOAT,  # the value of a unit of cost
     time_weight=_FLOAT,  # the value of a minute of delivery time
-    shortage_weight=_FLOAT,  # the value of a unit of each of the totals that rank before cost
-    unserved_weight=_FLOAT,
-    visit_weight=_FLOAT,
-    low_weight=_FLOAT,
+    penalty_weight=_FLOAT,  # the value of a unit of the price of service
+    order_weight=_FLOAT,  # the value of a unit of shortage where that decides among orders
+    excuses=_FLAG,  # critical dry time begins after a tank's `excused` demand, and not its `unavoidable`
     blink=_FLOAT,  # the probability that an insertion skips a candidate, as in SISR
     transfer_weight=_FLOAT,  # the value that insertion gives to a unit of tanker cost; up to `cost_weight`
     least_capacity=_FLOAT,  # smaller trucks begin no new trip in this step
@@ -326,6 +343,7 @@ SETTINGS = _record(
     clustered=_FLAG,  # a stop loads at its `cluster` depot wherever that is feasible
     constructing=_FLOAT,  # `ITERATION.construct` while that goes on, and otherwise zero
     new_trip_truck=_INT,  # the truck whose new trip takes the first stop of this step, or NONE
+    joins_only=_FLAG,  # `part_insertion` begins no new trip
     lenient=_FLAG,  # an overfull tank is let pass, while the times of an earlier plan settle
 )
 COUNTS = _record(
@@ -545,7 +563,7 @@ def new_work(model: Model) -> Work:
         visits=np.zeros(stops, VISIT),
         deliveries=np.zeros(stops + 1, DELIVERY),
         options=np.zeros(OPTIONS + 1, OPTION),
-        wants=np.zeros((5, model.demand.shape[1])),
+        wants=np.zeros((6, model.demand.shape[1])),
         old_amounts=np.zeros_like(model.demand),
         is_done=np.zeros(stops, np.bool_),
     )

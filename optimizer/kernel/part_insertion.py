@@ -35,9 +35,10 @@ from optimizer.kernel.layout import (
     State,
     Work,
 )
+from optimizer.kernel.objective import Change, plus, rise
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.tanks import list_deliveries, service_change, trial_service_change
-from optimizer.kernel.timing import infeasible, service_value, weighted
+from optimizer.kernel.timing import infeasible, weighted
 from optimizer.kernel.undo_log import enqueue
 from optimizer.kernel.volumes import FULL, LEAST, OLD, RESERVE, WANTED, best_time, fit, take_available, want
 from optimizer.problem import TOLERANCE
@@ -106,17 +107,15 @@ def _insert_at_best_option(model: Model, state: State, work: Work, stop: int, ai
         if timing.cost >= INFEASIBLE:
             continue
         route = state.routes[option.truck]
-        price = (
-            weighted(work, timing.cost, timing.minutes)
-            - route.value
-            + _off_route(model, state, work, stop, index)
+        change = _apart_from_tanks(
+            model, state, work, stop, index, weighted(work, timing.cost, timing.minutes) - route.value
         )
         if model.rules[0].tanks:
-            price += trial_service_change(
-                model, state, work, work.trial, route.length + (1 if option.depot == NONE else 2)
-            )
+            length = route.length + (1 if option.depot == NONE else 2)
+            change = plus(change, trial_service_change(model, state, work, work.trial, length))
+        price = rise(model, work, change)
         gain = -price / (max(0.0, timing.minutes - route.minutes) + 1) if aim.by_the_minute else -price
-        if price < -TOLERANCE and gain > merit:
+        if price < -TOLERANCE and gain > merit + TOLERANCE:
             best = Choice(price, option.truck, option.gap, option.depot, timing)
             merit = gain
             time = option.time
@@ -151,7 +150,11 @@ def _list_options(model: Model, state: State, work: Work, stop: int, aim: Aim) -
                 is_visited = _visits(model, state, stop, truck, position)
             if not is_visited and gap.room > TOLERANCE and (gap.depot != NONE or spec.cargo_compartments > 0):
                 _estimate(model, state, work, stop, truck, position, NONE, aim)
-            if gap.ends_trip and not (spec.single_trip and route.length > 0):
+            if (
+                gap.ends_trip
+                and not (spec.single_trip and route.length > 0)
+                and not work.settings[0].joins_only
+            ):
                 nearest = nearest_depot(model, state, stop, truck, gap.source)
                 for depot in range(len(model.depots)):
                     if depot == nearest or (
@@ -262,14 +265,14 @@ def _estimate(
     index = work.counts[0].options
     option = work.options[index]
     option.time, option.truck, option.gap, option.depot = time, truck, position, depot
-    gain = -weighted(work, cost, minutes) * (1 + NOISE * uniform(work.rng)) - _off_route(
-        model, state, work, stop, index
-    )
+    value = weighted(work, cost, minutes) * (1 + NOISE * uniform(work.rng))
+    change = _apart_from_tanks(model, state, work, stop, index, value)
     if site.station != NONE:
         work.visits[stop].trial, work.visits[stop].start = work.counts[0].trial, time
         work.settings[0].lenient = True
-        gain -= service_change(model, state, work, site.station)
+        change = plus(change, service_change(model, state, work, site.station))
         work.settings[0].lenient = False
+    gain = -rise(model, work, change)
     if gain > 0:
         _keep_option(work, gain / (max(0.0, minutes) + loading + 1) if aim.by_the_minute else gain)
 
@@ -313,7 +316,7 @@ def _wanted(
     """Fill the row WANTED, aiming higher where that would be less than a drop. Zero if there is no visit."""
     site, volume = model.stops[stop], 0.0
     for level in range(aim.level if site.parts == ANY else RESERVE, FULL + 1):
-        wanted = want(model, state, work, stop, count, time, level, aim.shared)
+        wanted = want(model, state, work, stop, truck, source, count, time, level, aim.shared)
         volume = take_available(model, state, work, stop, truck, source)
         if site.parts != ANY:
             is_short = source == NONE and volume < wanted - TOLERANCE
@@ -358,12 +361,17 @@ def _set_amounts(model: Model, state: State, work: Work, stop: int, index: int, 
 
 
 @compiled
-def _off_route(model: Model, state: State, work: Work, stop: int, index: int) -> float:
-    """The value of the stop's amounts at the option, apart from the route and the tanks."""
-    option = work.options[index]
-    lender = state.gaps[option.truck, option.gap].depot if option.depot == NONE else option.depot
-    lender = model.trucks[option.truck].cargo_depot if lender == NONE else lender
+def _apart_from_tanks(model: Model, state: State, work: Work, stop: int, index: int, value: float) -> Change:
+    """What the stop's amounts change at the option, if they add `value` to the route."""
+    option, rules, settings = work.options[index], model.rules[0], work.settings[0]
+    source = state.gaps[option.truck, option.gap].depot if option.depot == NONE else option.depot
+    lender = model.trucks[option.truck].cargo_depot if source == NONE else source
     unserved, shortage = served_by(model, state, stop)
+    spared = rules.lost_sale * shortage + (
+        rules.returned * state.placed[stop].volume if source == NONE else 0.0
+    )
+    value += settings.transfer_weight * transfer_change(model, state, stop, lender, 1.0)
     is_extra = model.stops[stop].parts == FEWEST and other_visits(model, state, stop) > 0
-    value = service_value(work, -shortage, -unserved, 1.0 if is_extra else 0.0, 0.0)
-    return float(value + work.settings[0].transfer_weight * transfer_change(model, state, stop, lender, 1.0))
+    return Change(
+        value - settings.penalty_weight * spared, 0.0, -shortage, -unserved, 1.0 if is_extra else 0.0
+    )

@@ -12,7 +12,7 @@ from optimizer.kernel.part_insertion import free_visit, insert_part
 from optimizer.kernel.refill import refill, trim
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.small_drops import remove_small_drops
-from optimizer.kernel.timing import service_value, weighted
+from optimizer.kernel.timing import weighted
 from optimizer.kernel.undo_log import enqueue, touch
 from optimizer.kernel.volumes import USEFUL
 from optimizer.problem import TOLERANCE
@@ -119,7 +119,7 @@ def _lacks(model: Model, state: State, order: int, for_saving: bool) -> bool:
         return bool(state.placed[order].truck == NONE)
     if site.tops_up:
         service = state.service[site.station]
-        if service.shortage + service.low + (service.cost if for_saving else 0.0) > TOLERANCE:
+        if (service.penalty if for_saving else service.need) > TOLERANCE * model.rules[0].cost_of_a_minute:
             return True
     for product in range(model.demand.shape[1]):
         own = state.amounts[order, product] if state.placed[order].truck != NONE else 0.0
@@ -165,9 +165,7 @@ def _order_pending(model: Model, state: State, work: Work) -> None:
         from_depot = model.minutes[model.depots[site.cluster].place, site.place]
         if by_need:  # for each minute of the way
             service = state.service[site.station] if site.station != NONE else state.service[0]
-            key = -service_value(work, service.shortage, 0.0, 0.0, service.low) / (
-                from_depot + site.service_minutes + 1
-            )
+            key = -service.need / (from_depot + site.service_minutes + 1)
         elif rule < 0.2:
             key = uniform(work.rng)
         elif rule < 0.4:

@@ -4,11 +4,11 @@ from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import update_accounts
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NEVER, NONE, WHOLE, Floats, Model, State, Work
+from optimizer.kernel.objective import change_since, rise, standing
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.ruin import some_visit
 from optimizer.kernel.small_drops import remove_small_drops
 from optimizer.kernel.tanks import list_deliveries
-from optimizer.kernel.timing import service_value, weighted
 from optimizer.kernel.undo_log import touch
 from optimizer.kernel.volumes import (
     FULL,
@@ -19,11 +19,12 @@ from optimizer.kernel.volumes import (
     USEFUL,
     WANTED,
     fit,
+    is_token,
     round_down,
     take_available,
     want,
 )
-from optimizer.problem import TOLERANCE
+from optimizer.problem import LOW_SHARE, TOLERANCE
 
 SHARED = 0.7  # the share of the refills in which a tank gets no more than its share of short stock
 
@@ -55,6 +56,7 @@ def reshare(model: Model, state: State, work: Work, seed: int) -> bool:
         return False
     touch(work, truck)
     cut, kept = random_index(work.rng, products), 1 - uniform(work.rng) ** 3
+    _want(model, state, work, seed, SALES, False)  # for the row TOKEN
     for product in range(products):
         amount = state.amounts[seed, product]
         work.wants[WANTED, product] = round_down(model, amount * kept) if product == cut else amount
@@ -74,7 +76,7 @@ def reshare(model: Model, state: State, work: Work, seed: int) -> bool:
 def refill(model: Model, state: State, work: Work, truck: int, aim: int, last: int) -> bool:
     """Raise the amounts of the truck's visits up to the aim, where that gains. The stop `last` comes last.
 
-    Under the aim FULL, it is enough that it costs nothing. Returns False if the step must be undone.
+    Under the aim FULL, the fuel has a `worth` of its own. Returns False if the step must be undone.
     """
     first = 0
     while first < state.routes[truck].length:
@@ -82,18 +84,18 @@ def refill(model: Model, state: State, work: Work, truck: int, aim: int, last: i
         while not state.gaps[truck, end].ends_trip:
             end += 1
         has_room = end > first and state.gaps[truck, first].room > TOLERANCE
-        if has_room and not _refill_trip(model, state, work, truck, first, end, aim, last):
+        if has_room and not refill_trip(model, state, work, truck, first, end, aim, last):
             return False
         first = end + 1
     return True
 
 
 @compiled
-def _refill_trip(
+def refill_trip(
     model: Model, state: State, work: Work, truck: int, first: int, end: int, aim: int, last: int
 ) -> bool:
-    nodes, totals, spec = state.nodes[truck], state.totals[0], model.trucks[truck]
-    before = totals.cost, totals.minutes, totals.shortage, totals.unserved, totals.low
+    """As `refill`, for the one trip whose stops lie from `first` up to `end`."""
+    nodes, spec, before = state.nodes[truck], model.trucks[truck], standing(state.totals)
     for position in range(first, end):
         for product in range(model.demand.shape[1]):
             work.old_amounts[nodes[position], product] = state.amounts[nodes[position], product]
@@ -115,24 +117,21 @@ def _refill_trip(
         return True
     touch(work, truck)
     if refresh(model, state, work, truck):
-        value = weighted(
-            work,
-            totals.cost - before[0],
-            0.0 if aim == FULL and _prefers_cost(work) else totals.minutes - before[1],
+        is_free = (
+            aim == FULL and work.settings[0].cost_weight * (state.totals[0].cost - before.cost) < TOLERANCE
         )
-        value += service_value(
-            work, totals.shortage - before[2], totals.unserved - before[3], 0.0, totals.low - before[4]
-        )
-        if value < TOLERANCE:
+        allowed = worth(model, work, room - spare) if is_free else 0.0
+        if rise(model, work, change_since(work, before, state.totals)) < allowed + TOLERANCE:
             return True
     for position in range(first, end):
-        _set_amounts(model, state, nodes[position], work.old_amounts[nodes[position]])
+        set_amounts(model, state, nodes[position], work.old_amounts[nodes[position]])
     return refresh(model, state, work, truck)
 
 
 @inlined
-def _prefers_cost(work: Work) -> bool:
-    return bool(work.settings[0].time_weight < 0.01 * work.settings[0].cost_weight)
+def worth(model: Model, work: Work, volume: float) -> float:
+    """Return the value that so much more fuel on a trip may add: a little pumping time is no reason to go light."""
+    return float(work.settings[0].penalty_weight * LOW_SHARE * model.rules[0].lost_sale * volume)
 
 
 @compiled
@@ -181,7 +180,9 @@ def _want(model: Model, state: State, work: Work, stop: int, aim: int, shared: b
     station = model.stops[stop].station
     work.counts[0].trial += 1
     count = 0 if station == NONE else list_deliveries(model, state, work, station, stop, False)
-    want(model, state, work, stop, count, state.placed[stop].start, aim, shared)
+    placed = state.placed[stop]
+    depot = NONE if placed.aboard else placed.depot
+    want(model, state, work, stop, placed.truck, depot, count, placed.start, aim, shared)
 
 
 @inlined
@@ -196,16 +197,18 @@ def _cut(model: Model, state: State, work: Work, stop: int) -> bool:
     """Lower the stop's amounts to the row WANTED, if that still is a drop. Returns whether they changed."""
     volume = 0.0
     for product in range(model.demand.shape[1]):
-        work.wants[OLD, product] = min(work.wants[WANTED, product], state.amounts[stop, product])
+        amount = min(work.wants[WANTED, product], state.amounts[stop, product])
+        work.wants[OLD, product] = 0.0 if is_token(work, product, amount) else amount
         volume += work.wants[OLD, product]
     if not max(TOLERANCE, model.rules[0].min_drop) <= volume < state.placed[stop].volume - TOLERANCE:
         return False
-    _set_amounts(model, state, stop, work.wants[OLD])
+    set_amounts(model, state, stop, work.wants[OLD])
     return True
 
 
 @compiled
-def _set_amounts(model: Model, state: State, stop: int, amounts: Floats) -> None:
+def set_amounts(model: Model, state: State, stop: int, amounts: Floats) -> None:
+    """Give the placed stop these amounts, in the accounts too. The caller must `refresh` its route."""
     update_accounts(model, state, stop, -1)
     state.placed[stop].volume = 0.0
     for product in range(model.demand.shape[1]):

@@ -153,8 +153,7 @@ def _empty_route(model: Model, state: State, work: Work, truck: int) -> None:
 def clear(model: Model, state: State, work: Work) -> None:
     """Empty every route, restore the initial stock and debts, and make every stop pending."""
     totals = state.totals[0]
-    totals.unserved = totals.cost = totals.minutes = totals.shortage = 0.0
-    totals.low = -model.rules[0].low_allowance
+    totals.unserved = totals.cost = totals.minutes = totals.shortage = totals.critical = 0.0
     totals.unplaced = len(model.neighbours)
     totals.trips = totals.visits = totals.extra_visits = 0
     for stop in range(len(model.stops)):
@@ -166,13 +165,16 @@ def clear(model: Model, state: State, work: Work) -> None:
         for product in range(model.demand.shape[1] if model.rules[0].tanks else 0):
             if site.station == NONE or not model.tanks[site.station, product].exists:
                 totals.shortage += model.demand[order, product] * site.priority
+    totals.penalty = model.rules[0].lost_sale * totals.shortage
     for station in range(len(model.stations)):
         service = state.service[station]
-        service.shortage = service.low = service.cost = 0.0
+        service.cost = service.penalty = service.shortage = service.critical = 0.0
         update_service(model, state, work, station)
     for truck in range(len(model.trucks)):
         state.routes[truck].length = 0
         state.routes[truck].cost = state.routes[truck].minutes = 0.0
+        for index in range(model.trucks[truck].cargo_compartments):
+            totals.penalty += model.rules[0].returned * model.cargo[truck, index].volume
     list_all_idle(model, work)
     for depot in range(len(model.depots)):
         state.booked[depot] = 0

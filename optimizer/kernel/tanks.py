@@ -3,10 +3,24 @@
 Levels are followed against the volume sold since now, in which they fall evenly whatever the time of day.
 """
 
+from typing import NamedTuple
+
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Ints, Model, State, Work
-from optimizer.kernel.timing import service_value, weighted
-from optimizer.problem import TOLERANCE
+from optimizer.kernel.objective import Change, plus
+from optimizer.kernel.timing import weighted
+from optimizer.problem import DEPTH, LOW_SHARE, TOLERANCE
+
+
+class Service(NamedTuple):
+    """The fields of `layout.SERVICE`, and whether all deliveries fit."""
+
+    cost: float
+    penalty: float
+    shortage: float
+    critical: float
+    need: float
+    fits: bool
 
 
 @compiled
@@ -64,17 +78,16 @@ def list_deliveries(model: Model, state: State, work: Work, station: int, left_o
 
 
 @compiled
-def follow_tanks(
-    model: Model, state: State, work: Work, station: int, count: int
-) -> tuple[float, float, float, bool]:
-    """Return the fields of SERVICE under the listed deliveries, and whether all of them fit."""
-    shortage = low = cost = 0.0
-    fits, priority, is_late = True, model.stations[station].priority, model.rules[0].dry_is_late
+def follow_tanks(model: Model, state: State, work: Work, station: int, count: int) -> Service:
+    """Return what the station's tanks add to the totals under the listed deliveries."""
+    rules, site = model.rules[0], model.stations[station]
+    shortage = critical = need = later = cost = 0.0
+    fits = True
     for product in range(model.tanks.shape[1]):
         tank = model.tanks[station, product]
         if not tank.exists:
             continue
-        level, sold, lost, delivered = tank.level, 0.0, 0.0, 0.0
+        level, sold, lost, low, delivered, since = tank.level, 0.0, 0.0, 0.0, 0.0, model.sales_times[0]
         for index in range(count + 1):
             delivery = work.deliveries[index]
             amount = state.amounts[delivery.stop, product] if index < count else 0.0
@@ -86,27 +99,35 @@ def follow_tanks(
             until = min(now, tank.demand)
             lost += _discounted(sold + level, until, tank.discount)
             if tank.reserve > 0:
-                low += priority * _discounted(sold + max(0.0, level - tank.reserve), until, tank.discount)
-            if tank.safety > 0:
-                below = _discounted(sold + max(0.0, level - tank.safety), until, tank.discount)
-                shortage += tank.safety_rate * below if below > TOLERANCE else 0.0
-            if is_late and index < count and now - sold >= level:
+                low += _discounted(sold + max(0.0, level - tank.reserve), until, tank.discount)
+            if tank.dark_minutes > 0:
+                counts_from = tank.excused if work.settings[0].excuses else tank.unavoidable
+                critical += tank.dark_minutes * max(0.0, until - max(sold + level, counts_from))
+            if tank.low_minute_price > 0:
+                time = min(delivery.start, tank.until) if index < count else tank.until
+                depth = 1 - max(0.0, level - (until - sold)) / tank.reserve
+                if depth > TOLERANCE / 1000:
+                    falls = max(since, time_sold(model, station, product, sold + level - tank.reserve))
+                    need += tank.low_minute_price * max(0.0, time - falls) * (1 + DEPTH * depth)
+                since = time
+            if site.dry_is_late and index < count and now - sold >= level:
                 dry = time_sold(model, station, product, sold + level)
                 delivery.dry = min(delivery.dry, dry if delivered > 0 else min(dry, tank.dry_since))
-            cost += tank.delay_rate * amount * until
+            later += tank.delay_price * amount * until
             level, sold, delivered = max(0.0, level - (now - sold)) + amount, now, delivered + amount
             fits = fits and level <= tank.capacity + TOLERANCE
         fits = fits and delivered <= tank.most + TOLERANCE
-        if lost > TOLERANCE:
-            shortage += priority * lost * (1 + (2 * tank.lost + lost) / (2 * tank.whole_demand))
-        shortage += tank.shortage_rate * max(0.0, tank.wanted - level)
-        cost += tank.saving_rate * max(0.0, tank.useful - level)
-    for index in range(count if is_late else 0):
+        shortage += site.priority * lost * (1 + (2 * tank.lost + lost) / (2 * tank.whole_demand))
+        need += LOW_SHARE * rules.lost_sale * site.priority * low
+        need += tank.wanted_price * max(0.0, tank.wanted - level)
+        later += tank.useful_price * max(0.0, tank.useful - level)
+    for index in range(count if site.dry_is_late else 0):
         delivery, stop = work.deliveries[index], model.stops[work.deliveries[index].stop]
         # Lateness after the window itself is the route's.
         late = min(delivery.start, stop.closes) - max(stop.opens, delivery.dry)
-        cost += model.rules[0].late_per_minute * max(0.0, late)
-    return shortage, low, cost, fits
+        cost += rules.late_per_minute * max(0.0, late)
+    need += rules.lost_sale * shortage + rules.critical_minute * critical
+    return Service(cost, need + later, shortage, critical, need, fits)
 
 
 @inlined
@@ -120,38 +141,43 @@ def update_service(model: Model, state: State, work: Work, station: int) -> None
     """Bring the station's part of the totals up to date with its placed stops."""
     work.counts[0].trial += 1
     count = list_deliveries(model, state, work, station, NONE, False)
-    shortage, low, cost, _ = follow_tanks(model, state, work, station, count)
-    service, totals = state.service[station], state.totals[0]
-    totals.shortage += shortage - service.shortage
-    totals.low += low - service.low
-    totals.cost += cost - service.cost
-    service.shortage, service.low, service.cost = shortage, low, cost
+    new, service, totals = (
+        follow_tanks(model, state, work, station, count),
+        state.service[station],
+        state.totals[0],
+    )
+    totals.cost += new.cost - service.cost
+    totals.penalty += new.penalty - service.penalty
+    totals.shortage += new.shortage - service.shortage
+    totals.critical += new.critical - service.critical
+    service.cost, service.penalty, service.need = new.cost, new.penalty, new.need
+    service.shortage, service.critical = new.shortage, new.critical
 
 
 @compiled
-def service_change(model: Model, state: State, work: Work, station: int) -> float:
-    """Return the value that the current trial adds at the station; INFEASIBLE if a load does not fit."""
+def service_change(model: Model, state: State, work: Work, station: int) -> Change:
+    """Return what the current trial adds at the station. Its value is INFEASIBLE if a load does not fit."""
     count = list_deliveries(model, state, work, station, NONE, True)
-    shortage, low, cost, fits = follow_tanks(model, state, work, station, count)
-    if not fits and not work.settings[0].lenient:
-        return INFEASIBLE
-    before = state.service[station]
-    value = service_value(work, shortage - before.shortage, 0.0, 0.0, low - before.low)
-    return value + weighted(work, cost - before.cost, 0.0)
+    new, old = follow_tanks(model, state, work, station, count), state.service[station]
+    value = weighted(work, new.cost - old.cost, 0.0) + work.settings[0].penalty_weight * (
+        new.penalty - old.penalty
+    )
+    value = value if new.fits or work.settings[0].lenient else INFEASIBLE
+    return Change(value, new.critical - old.critical, new.shortage - old.shortage, 0.0, 0.0)
 
 
 @compiled
-def trial_service_change(model: Model, state: State, work: Work, nodes: Ints, length: int) -> float:
+def trial_service_change(model: Model, state: State, work: Work, nodes: Ints, length: int) -> Change:
     """As `service_change`, over all the stations of the route that was just timed."""
-    value = 0.0
+    change = Change(0.0, 0.0, 0.0, 0.0, 0.0)
     for position in range(length):
         station = model.stops[nodes[position]].station if nodes[position] >= 0 else NONE
         for earlier in range(position if station != NONE else 0):
             if nodes[earlier] >= 0 and model.stops[nodes[earlier]].station == station:
                 station = NONE
         if station != NONE:
-            value += service_change(model, state, work, station)
-    return value
+            change = plus(change, service_change(model, state, work, station))
+    return change
 
 
 @compiled
@@ -163,7 +189,7 @@ def prepare_visit(model: Model, state: State, work: Work, stop: int) -> None:
     if station == NONE:
         return
     count = list_deliveries(model, state, work, station, stop, False)
-    priority = model.stations[station].priority
+    rules, priority = model.rules[0], model.stations[station].priority
     for product in range(model.tanks.shape[1]):
         tank, amount = model.tanks[station, product], state.amounts[stop, product]
         if not tank.exists or amount <= 0:
@@ -182,10 +208,12 @@ def prepare_visit(model: Model, state: State, work: Work, stop: int) -> None:
         visit.room = max(
             visit.room, time_sold(model, station, product, empty + amount - tank.capacity) if fits else NEVER
         )
-        weight = priority * tank.sales_per_hour / 60
-        if empty - tank.safety < tank.demand:
-            visit.dry = min(visit.dry, time_sold(model, station, product, empty - tank.safety))
-            visit.dry_rate = max(visit.dry_rate, weight * settings.shortage_weight)
+        sales = rules.lost_sale * priority * tank.sales_per_hour / 60
+        if empty < tank.demand:
+            dark = rules.critical_minute * tank.dark_minutes * tank.sales_per_hour / 60
+            visit.dry = min(visit.dry, time_sold(model, station, product, empty))
+            visit.dry_rate = max(visit.dry_rate, settings.penalty_weight * (sales + dark))
         if tank.reserve > 0 and empty - tank.reserve < tank.demand:
             visit.low = min(visit.low, time_sold(model, station, product, empty - tank.reserve))
-            visit.low_rate = max(visit.low_rate, weight * settings.low_weight)
+            low = LOW_SHARE * sales + tank.low_minute_price
+            visit.low_rate = max(visit.low_rate, settings.penalty_weight * low)

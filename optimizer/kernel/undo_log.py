@@ -3,7 +3,8 @@
 from optimizer.kernel.fleet import note_use
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, Records, State, Work
-from optimizer.kernel.timing import rise, weighted
+from optimizer.kernel.objective import change_since, rise, standing
+from optimizer.kernel.timing import weighted
 from optimizer.problem import TOLERANCE
 
 
@@ -85,10 +86,10 @@ def keep_if_better(
 def is_better(model: Model, work: Work, one: Records, other: Records, threshold: float) -> bool:
     """Whether the totals `one` serve better, or as well for a value under the other's plus `threshold`.
 
-    A shortage can change by any small amount, so with tanks service is weighed and not ranked.
+    Without tanks, `objective.rise` comes down to a ranking, which is quicker.
     """
     if model.rules[0].tanks:
-        return rise(work, other, one) < threshold
+        return rise(model, work, change_since(work, standing(other), one)) < threshold
     more_unserved = one[0].unserved - other[0].unserved
     if abs(more_unserved) > TOLERANCE * max(1.0, TOLERANCE * other[0].unserved):
         return bool(more_unserved < 0)

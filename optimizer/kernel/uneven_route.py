@@ -59,7 +59,7 @@ def time_uneven_route(model: Model, state: State, work: Work, truck: int, nodes:
         work.chosen[step], best = best, work.labels[step, best].parent
     if rules.tanks:
         trace(model, state, work, truck, nodes, length)
-        if trial_service_change(model, state, work, nodes, length) >= INFEASIBLE / 2:
+        if trial_service_change(model, state, work, nodes, length).value >= INFEASIBLE / 2:
             return infeasible()
     label = work.labels[steps, work.chosen[steps]]
     cost = label.cost + fixed + (spec.fixed_cost if label.began < NEVER else 0.0)

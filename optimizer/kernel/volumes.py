@@ -2,10 +2,10 @@
 
 import math
 
-from optimizer.kernel.compartments import fits_trip
-from optimizer.kernel.inventory import available, still_ordered
+from optimizer.kernel.compartments import fits_trip, payload_used
+from optimizer.kernel.inventory import available, least_top_up, still_ordered
 from optimizer.kernel.jit import compiled, inlined
-from optimizer.kernel.layout import ANY, NEVER, NONE, Model, State, Work
+from optimizer.kernel.layout import ANY, NEVER, NONE, WHOLE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.tanks import sold_by, time_sold
 from optimizer.problem import TOLERANCE
@@ -13,25 +13,32 @@ from optimizer.problem import TOLERANCE
 # How much a visit aims to bring: enough to lose no sales, to keep the reserve and fill the order, to spare
 # later deliveries, or to fill the tank.
 SALES, RESERVE, USEFUL, FULL = range(4)
-WANTED, LEAST, OLD, HELD, SHARE = range(5)  # the rows of `Work.wants`
+WANTED, LEAST, OLD, HELD, SHARE, TOKEN = range(6)  # the rows of `Work.wants`
 EVEN = 0.8  # the share of the short loads that make a station's tanks last equally long
 _BISECTIONS = 12
 
 
 @compiled
 def want(
-    model: Model, state: State, work: Work, stop: int, count: int, time: float, aim: int, shared: bool
-) -> float:
-    """Fill the row WANTED with what the stop should get at that time, and return the sum.
+    model: Model, state: State, work: Work, stop: int, truck: int, depot: int, count: int, time: float, aim: int,
+    shared: bool,
+) -> float:  # fmt: skip
+    """Fill the row WANTED with what the truck should bring the stop at that time, and return the sum.
 
-    The `count` listed deliveries are its station's others. If `shared`, a tank gets no more than its share.
+    `depot` is NONE for its cargo. The `count` listed deliveries are the station's others. If `shared`, a tank
+    gets no more than its share. The row TOKEN gets the amounts below which it had better bring nothing.
     """
     site, volume = model.stops[stop], 0.0
     for product in range(model.demand.shape[1]):
         amount, work.wants[HELD, product] = still_ordered(model, state, stop, product), 0.0
-        if site.parts == ANY and site.station != NONE and model.tanks[site.station, product].exists:
+        least = least_top_up(model, stop, truck, depot, product)
+        work.wants[TOKEN, product] = least = min(least, amount) if amount > 0 else least
+        if site.parts != WHOLE and model.payload_shares[truck, product] >= NEVER:
+            amount = 0.0
+        elif site.parts == ANY and site.station != NONE and model.tanks[site.station, product].exists:
             room, need = _room_and_need(model, state, work, stop, product, count, time, aim, shared)
             if site.tops_up:
+                need = max(need, _round_up(model, least)) if need > 0 else 0.0
                 amount = need if aim == SALES else max(amount, need)
             elif aim == SALES:
                 amount = min(amount, need)
@@ -68,13 +75,16 @@ def dry_time(model: Model, state: State, work: Work, stop: int, count: int, time
     for product in range(model.demand.shape[1]):
         if model.tanks[station, product].exists and work.wants[WANTED, product] > 0:
             empty = _empty_at(model, state, work, station, product, count, time)
-            dry = min(dry, time_sold(model, station, product, empty - model.tanks[station, product].safety))
+            dry = min(dry, time_sold(model, station, product, empty))
     return dry
 
 
 @compiled
 def take_available(model: Model, state: State, work: Work, stop: int, truck: int, depot: int) -> float:
-    """Cut the row WANTED to the stock of the depot, or with NONE to the cargo, and return the sum."""
+    """Cut the row WANTED to the stock of the depot, or with NONE to the cargo, and return the sum.
+
+    What is left of a product is dropped if it would be a token.
+    """
     volume = 0.0
     for product in range(model.demand.shape[1]):
         state.amounts[stop, product] = 0.0
@@ -82,6 +92,8 @@ def take_available(model: Model, state: State, work: Work, stop: int, truck: int
             left = available(model, state, truck, depot, product)
             if left < work.wants[WANTED, product] - TOLERANCE:
                 work.wants[WANTED, product] = left if left > TOLERANCE else 0.0
+        if is_token(work, product, work.wants[WANTED, product]):
+            work.wants[WANTED, product] = 0.0
         volume += work.wants[WANTED, product]
     return volume
 
@@ -95,15 +107,20 @@ def fit(
     It gets at least the row LEAST, which must fit. `room` is the volume that the others leave. Returns the
     sum.
     """
-    products, wanted, volume = model.demand.shape[1], 0.0, 0.0
+    products, wanted, weight, volume = model.demand.shape[1], 0.0, 0.0, 0.0
     for product in range(products):
+        if is_token(work, product, work.wants[WANTED, product]):
+            work.wants[WANTED, product] = work.wants[LEAST, product]
         state.amounts[stop, product] = work.wants[WANTED, product]
         wanted += work.wants[WANTED, product]
+        weight += work.wants[WANTED, product] * model.payload_shares[truck, product]
     if wanted <= room + TOLERANCE and fits_trip(model, state, work, truck, first, last, stop):
         state.placed[stop].volume = wanted
         return wanted
     for product in range(products):
         state.amounts[stop, product] = work.wants[LEAST, product]
+    if first > 0 and weight > 0:
+        room = min(room, wanted * (1 - payload_used(model, state, truck, first, last)) / weight)
     start = random_index(work.rng, products)
     # Each product first gets its share of the room, or else the first takes all that it can.
     is_even = model.stops[stop].tops_up and (work.settings[0].constructing or uniform(work.rng) < EVEN)
@@ -120,6 +137,8 @@ def fit(
             )
             if most > state.amounts[stop, product] + TOLERANCE:
                 _raise_amount(model, state, work, stop, truck, first, last, product, most)
+            if is_token(work, product, state.amounts[stop, product]):
+                state.amounts[stop, product] = work.wants[LEAST, product]
     for product in range(products):
         volume += state.amounts[stop, product]
     state.placed[stop].volume = volume
@@ -150,6 +169,18 @@ def round_down(model: Model, volume: float) -> float:
     return float(max(0, math.floor((volume + TOLERANCE / 2) / step)) * step)
 
 
+@inlined
+def _round_up(model: Model, volume: float) -> float:
+    step = model.rules[0].volume_step
+    return float(math.ceil((volume - TOLERANCE / 2) / step) * step)
+
+
+@inlined
+def is_token(work: Work, product: int, amount: float) -> bool:
+    """Return whether the amount is too little to stop for, by the row TOKEN."""
+    return bool(amount < work.wants[TOKEN, product] - TOLERANCE)
+
+
 @compiled
 def _raise_amount(
     model: Model,
@@ -175,6 +206,12 @@ def _raise_amount(
                 best = amount
         state.amounts[stop, product] = best
         return
+    if first > 0 and model.payload_shares[truck, product] > 0:
+        spare = 1 - payload_used(model, state, truck, first, last)
+        for other in range(state.amounts.shape[1]):
+            spare -= state.amounts[stop, other] * model.payload_shares[truck, other]
+        heaviest = best + spare / model.payload_shares[truck, product]
+        most = most if most <= heaviest + TOLERANCE / 100 else round_down(model, heaviest)
     aboard, low, high = 0.0, 0, 1 << spec.compartments
     for position in range(first, last if spec.metered else first):
         aboard += state.amounts[state.nodes[truck, position], product]
@@ -220,10 +257,10 @@ def _room_and_need(
     shared: bool,
 ) -> tuple[float, float]:
     """The most that leaves room for the later deliveries, and what the aim takes beside them."""
-    station, step = model.stops[stop].station, model.rules[0].volume_step
+    station = model.stops[stop].station
     tank, sold = model.tanks[station, product], sold_by(model, station, product, time)
     empty = max(sold, _empty_at(model, state, work, station, product, count, time))
-    reserve, delivered = tank.safety if aim == SALES else tank.reserve, 0.0
+    reserve, delivered = 0.0 if aim == SALES else tank.reserve, 0.0
     room, need, work.wants[HELD, product] = tank.capacity - (empty - sold), 0.0, empty - sold
     for index in range(count):
         start, amount = work.deliveries[index].start, state.amounts[work.deliveries[index].stop, product]
@@ -234,7 +271,7 @@ def _room_and_need(
             room = min(room, tank.capacity - (empty - later))
     end_level = 0.0 if aim == SALES else max(reserve, tank.wanted, tank.useful if aim >= USEFUL else 0.0)
     need = max(need, tank.demand + end_level - empty) if sold < tank.demand or aim >= USEFUL else 0.0
-    need = math.ceil((need - TOLERANCE / 2) / step) * step
+    need = _round_up(model, need)
     if aim == FULL and tank.capacity < NEVER:
         need = tank.capacity
     return min(room, (min(tank.share, tank.most) if shared else tank.most) - delivered), float(max(0.0, need))

@@ -17,9 +17,10 @@ class Forecast:
     cost: float  # all but the depots' fixed costs
     minutes: float
     unserved: Mapping[str, Volumes]
-    weighted_unserved: float
     stranded: int
     levels: TankLevels = field(default_factory=dict)  # with the plan's deliveries
+    driving_minutes: float = 0.0
+    returned: float = 0.0  # the volume that goes back into stock
     shortage: float = 0.0  # that is added from now to the end of the look-ahead
 
     @property

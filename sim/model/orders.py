@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from scenarios.events import NewOrder, Volumes
 from scenarios.model import ALWAYS, Scenario, Span
@@ -15,6 +16,24 @@ class Order:
     window: Span
     lapses: float = inf  # when it is known to be withdrawn
     event: str | None = None  # that placed it; None for the day's own
+
+
+class Booking(NamedTuple):
+    """An order that is open or announced, as a claim on stock. `event` is None for the open one."""
+
+    station: str
+    event: str | None
+    volumes: Volumes
+    window: Span
+
+    @property
+    def key(self) -> tuple[str, str | None]:
+        return self.station, self.event
+
+    @property
+    def due(self) -> float:
+        """By when its fuel is needed."""
+        return self.window.end
 
 
 REORDER = "reorder_point"  # the policy that writes orders itself, and their id in the log

@@ -34,6 +34,12 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
     """Raises `SettingError`, with their names, if the snapshot has rules that the method does not model."""
     scenario, dispatch = snapshot.scenario, snapshot.scenario.dispatch
     used = {"dispatch.replenish": dispatch.replenish, "dispatch.split_orders": dispatch.split_orders}
+    used |= {
+        "the replenishment of critical stations": not dispatch.replenish
+        and any(map(dispatch.replenishes, scenario.stations.values())),
+        "payload_kg": any(truck.type.payload_kg < inf for truck in scenario.trucks.values()),
+        "products of truck_types": any(truck.type.products for truck in scenario.trucks.values()),
+    }
     if algorithm == "exact":
         depots = scenario.depots.values()
         stations = scenario.stations.values()

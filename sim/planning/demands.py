@@ -9,7 +9,9 @@ from optimizer.problem import MARGIN, Parts
 from scenarios.model import TOLERANCE, Span, TruckType
 from sim.model.orders import order_of
 from sim.model.trips import Visit
-from sim.planning.outlook import Outlook, replenishes
+from sim.model.volumes import capped
+from sim.planning.outlook import Outlook
+from sim.planning.tank_outlook import replenishes
 from sim.rules.cargo import can_carry
 from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import cut_order
@@ -33,14 +35,17 @@ def demands(snapshot: Snapshot, outlook: Outlook, *, cut_first: bool) -> list[De
 
     With `cut_first`, for a search that chooses no volumes, an order that no truck can carry comes in pieces.
     """
-    found, now, horizon = list(_orders(snapshot)), snapshot.now, snapshot.horizon
+    scenario, now, horizon = snapshot.scenario, snapshot.now, snapshot.horizon
+    found = [
+        demand for demand in (_as_allowed(own, outlook) for own in _orders(snapshot)) if demand.visit.volumes
+    ]
     if cut_first:
         found = [
             demand._replace(visit=replace(demand.visit, volumes=volumes))
             for demand in found
             for volumes in cut_order(snapshot, demand.visit)
         ]
-    if replenishes(snapshot.scenario):
+    if outlook.tanks:
         # An order that is open throughout can carry its station's top-ups too.
         covered = {
             own.visit.station
@@ -50,7 +55,7 @@ def demands(snapshot: Snapshot, outlook: Outlook, *, cut_first: bool) -> list[De
         found += [
             Demand(Visit(station, {}, top_up=True), Span(now, inf), horizon)
             for station in outlook.tanks
-            if station not in covered
+            if station not in covered and replenishes(scenario, scenario.stations[station])
         ]
     free_from = snapshot.known.downtime.free_from
     return [own for own in found if free_from("station", own.visit.station, now) < inf]
@@ -64,13 +69,13 @@ def division(
     The current plan has `planned` visits for it.
     """
     dispatch, volumes = snapshot.scenario.dispatch, visit.volumes
-    any_parts = dispatch.allows_parts(snapshot.scenario.stations[visit.station])
+    any_parts = dispatch.allows_parts(station := snapshot.scenario.stations[visit.station])
     if not any_parts and planned < 2 and all(can_carry(own, volumes) for own in types):
         return Parts.WHOLE, 1
-    loads = [sum(own.compartments) for own in types] or [inf]
+    loads = list(filter(None, (own.full_load([*volumes, *station.tanks]) for own in types))) or [inf]
     parts = Parts.ANY if any_parts else Parts.FEWEST
     tanks = outlook.tanks.get(visit.station, {}) if parts is Parts.ANY else {}
-    if replenishes(snapshot.scenario):
+    if replenishes(snapshot.scenario, station):
         volumes = {
             **volumes,
             **{name: max(volumes.get(name, 0.0), tank.need) for name, tank in tanks.items()},
@@ -83,6 +88,14 @@ def division(
     spare = _SPARE_VISITS if parts is Parts.ANY or by_large > 1 else 0
     count = max(planned, by_tank + spare, by_large + spare, min(by_small, _MOST_SMALL_LOADS), 2)
     return parts, min(count + len(snapshot.restocks) * (parts is Parts.FEWEST), _MOST_VISITS)
+
+
+def _as_allowed(demand: Demand, outlook: Outlook) -> Demand:
+    """Without the part of its order that must wait, since that stock is set aside for others."""
+    visit = demand.visit
+    if (allowed := outlook.allowed.get((visit.station, visit.order))) is None:
+        return demand
+    return demand._replace(visit=replace(visit, volumes=capped(visit.volumes, allowed)))
 
 
 def _orders(snapshot: Snapshot) -> Iterator[Demand]:

@@ -14,10 +14,11 @@ from sim.model.trucks import TruckState
 from sim.planning.periods import as_periods, downtime
 from sim.planning.travel import Places
 from sim.rules.driver import Driver
+from sim.rules.prices import Tariff
 from sim.rules.snapshot import Snapshot
 from sim.rules.turning_back import find_turn_back
 
-_LATER_SHIFT_COST = 1e-5  # for each stop and each hour until its shift begins
+_LATER_SHIFT_MINUTES = 1e-5  # whose cost each stop has for each hour until its shift begins
 
 
 class TruckShift(NamedTuple):
@@ -44,7 +45,12 @@ def truck_shifts(snapshot: Snapshot) -> Iterator[TruckShift]:
 
 
 def vehicle(
-    snapshot: Snapshot, own: TruckShift, places: Places, depots: Mapping[str, int], products: Sequence[str]
+    snapshot: Snapshot,
+    own: TruckShift,
+    places: Places,
+    depots: Mapping[str, int],
+    products: Sequence[str],
+    tariff: Tariff,
 ) -> Vehicle:
     """The vehicle for that shift. `depots` and `products` give their numbers."""
     (truck, state), kind, span = own, own.truck.type, own.state.shift.span
@@ -65,7 +71,7 @@ def vehicle(
         end_closes=end_closes,
         cargo=Cargo(depots[state.loaded_at], held) if held and state.loaded_at else None,
         metered=kind.metered,
-        cost_per_minute=kind.cost_per_hour / 60,
+        cost_per_minute=kind.cost_per_hour / 60 + tariff.driving_minute,
         cost_per_km=kind.cost_per_km,
         fixed_cost=kind.fixed_cost if state.shift.began is None else 0.0,
         trip_cost=kind.trip_cost,
@@ -77,7 +83,11 @@ def vehicle(
         unbroken=state.shift.unbroken if kind.break_rule else 0.0,
         stopped=state.shift.stopped if kind.break_rule else -inf,
         breakdowns=as_periods(snapshot, (stop for stop in stops if stop.end < inf and stop.start < span.end)),
-        later_shift_cost=_LATER_SHIFT_COST * max(0.0, span.start - snapshot.now) / 60,
+        later_shift_cost=_LATER_SHIFT_MINUTES
+        * tariff.prices.cost_of_a_minute
+        * max(0.0, span.start - snapshot.now)
+        / 60,
+        payload_shares=tuple(map(kind.payload_share, products)),
     )
 
 

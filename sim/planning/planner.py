@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from optimizer.budget import Budget, expected_visits, first_plan_budget, replan_budget
 from optimizer.encode_time import is_uneven
-from optimizer.pareto import Archive, best_served, choose, thinned
+from optimizer.pareto import Archive, choose, serves_orders_better, thinned, weakly_dominates
 from optimizer.plan import Score
 from optimizer.problem import Problem
 from optimizer.search import Search, Solution, WarmStart
 from scenarios.garbage_collection import garbage_collection_paused
+from scenarios.model import TOLERANCE
 from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
 from sim.model.trips import Plan
@@ -22,6 +23,7 @@ from sim.planning.translation import Translation
 from sim.progress import Progress
 from sim.rules.cargo import can_carry
 from sim.rules.costs import depot_cost
+from sim.rules.prices import Tariff
 from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import merge_visits
 from sim.settings import Settings
@@ -39,6 +41,10 @@ class _Option(NamedTuple):
     forecast: Forecast
     score: Score
 
+    @property
+    def unpriced(self) -> Score:
+        return Score(0.0, self.forecast.cost, self.forecast.minutes)
+
 
 class Planner:
     """Makes first plans and re-plans by the method and budgets in `settings`.
@@ -50,6 +56,13 @@ class Planner:
         self.settings, self.progress, self.stopwatch = settings, progress, stopwatch or Stopwatch()
         self._replans = 0
         self._searches: dict[str, Search] = {}
+        self._tariff: Tariff | None = None
+
+    def outlook(self, snapshot: Snapshot) -> Outlook:
+        """The objective for a decision. A planner serves one scenario, so it works out the prices once."""
+        outlook = Outlook(snapshot, self._tariff)
+        self._tariff = outlook.tariff
+        return outlook
 
     def algorithm(self, *, first: bool) -> str:
         """The name of the method. The exact one plans only a `first` plan, and leaves re-plans to IMOPSO."""
@@ -85,7 +98,7 @@ class _Decision:
         self._snapshot = snapshot = snapshot.up_to(snapshot.horizon)
         self._algorithm = planner.algorithm(first=not number)
         check_suitable(self._algorithm, snapshot)
-        self._outlook = Outlook(snapshot)
+        self._outlook = planner.outlook(snapshot)
 
     def propose(self, earlier: Sequence[Plan] | None, *, keeping: bool = False) -> Proposal:
         snapshot, current = self._snapshot, self._snapshot.plan
@@ -96,15 +109,12 @@ class _Decision:
         options = _fewest_stranded(
             kept + [self._option(plan) for plan in self._worth_forecasting(solution, found)]
         )
-        front: Archive[tuple[Plan, Forecast]] = Archive()
-        for option in options:
-            front.add(option.score, (option.plan, option.forecast))
         chosen = self._choice(options)
         if self._number and kept and kept[0] in options and self._saves_too_little(kept[0], chosen):
             chosen = kept[0]
         return Proposal(
             plan=chosen.plan,
-            front=tuple(entry for _, entry in front.entries),
+            front=self._front(options),
             population=(*found, *map(translation.from_optimizer, solution.swarm)),
             search_seconds=seconds,
             proof=proof_fields(self._as_proven(solution, chosen), depot_cost(snapshot.scenario)),
@@ -181,15 +191,31 @@ class _Decision:
             ]
         return options[choose(scores, dispatch.prefer)]
 
+    def _front(self, options: list[_Option]) -> tuple[tuple[Plan, Forecast], ...]:
+        """The best plans, by their true cost and time. None looks better than the preferred by serving less."""
+        best, shown = Archive[_Option](), Archive[tuple[Plan, Forecast]]()
+        for option in options:
+            best.add(option.score, option)
+        preferred = best.entries[choose(best.scores, self._snapshot.scenario.dispatch.prefer)][1]
+        for option in (preferred, *(option for _, option in best.entries)):
+            if option is preferred or not weakly_dominates(option.unpriced, preferred.unpriced):
+                shown.add(option.unpriced, (option.plan, option.forecast))
+        return tuple(entry for _, entry in shown.entries)
+
     def _saves_too_little(self, kept: _Option, other: _Option) -> bool:
-        """Whether the other plan serves no better, and saves less than is worth moving drivers for."""
+        """Whether the other plan gains less than is worth moving drivers for, and nothing that must be had."""
         dispatch, old, new = self._snapshot.scenario.dispatch, kept.score, other.score
-        objectives = {"cost": [(old.cost, new.cost)], "time": [(old.minutes, new.minutes)]}
-        objectives["balanced"] = objectives["cost"] + objectives["time"]
-        is_small = all(
-            before - after < dispatch.min_saving * before for before, after in objectives[dispatch.prefer]
+        if serves_orders_better(new, old) or new.critical < old.critical - TOLERANCE:
+            return False
+        prices = self._outlook.prices
+        cost, minutes = prices.priced(
+            kept.forecast.cost, kept.forecast.minutes, prices.lost_sale * old.shortage
         )
-        return is_small and dispatch.min_saving > 0 and 0 in best_served([old, new])
+        gains = {"cost": [(old.cost - new.cost, cost)], "time": [(old.minutes - new.minutes, minutes)]}
+        gains["balanced"] = gains["cost"] + gains["time"]
+        return dispatch.min_saving > 0 and all(
+            gain < dispatch.min_saving * whole for gain, whole in gains[dispatch.prefer]
+        )
 
 
 def _fewest_stranded(options: list[_Option]) -> list[_Option]:

@@ -1,31 +1,66 @@
-"""Share short stock among tanks over the whole period, with no routing."""
+"""Share supplies that come over time among claims that grow over time, at the least shortage."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.problem import Floats
 
-_BISECTIONS = 50
+_BISECTIONS = 60
+_ALMOST_EVEN = 1_000  # times its need, as the demand of a claim whose every unit counts the same
 
 
-def least_shortage(
-    needs: Floats, supplies: Floats, priorities: Floats, demands: Floats, lost: Floats
-) -> Floats:
-    """By tank, the further sales to give up so that the supplies suffice, at the least shortage.
+class Claim(NamedTuple):
+    """The volume that is needed by each of some rising times. A lower `rank` is met first, whatever its size.
 
-    `needs[tank, index]` is what a tank must get by each of some rising times, and `supplies[index]` is all
-    that there is by then. `demands` are those of the whole period, and `lost` is what each has lost already.
+    Within a rank, a unit counts by `weight`. For a tank, give its whole `demand` and what it has `lost`
+    already: a loss is then shared among equals, as `sim.rules.tanks.shortage` asks.
     """
-    losses = np.zeros(len(needs))
-    for need, supply in zip(needs.T, supplies, strict=True):
-        if np.maximum(0.0, need - losses).sum() <= supply:
-            continue
-        # One more unit lost adds priority * (1 + loss / demand), and that is the same for all who lose any.
-        low, high, earlier = 0.0, 2.0 * priorities.max() + 1.0, losses
-        for _ in range(_BISECTIONS):
+
+    rank: int
+    need: Floats
+    weight: float
+    demand: float = 0.0
+    lost: float = 0.0
+
+
+def grant(owners: Sequence[Sequence[Claim]], supplies: Floats) -> tuple[Floats, Floats]:
+    """Return what the claims of each owner get by each time, and what nobody needs by each time.
+
+    `supplies` is all that there is by each time.
+    """
+    granted, left = np.zeros((len(owners), len(supplies))), supplies
+    for rank in sorted({claim.rank for claims in owners for claim in claims}):
+        found = [
+            (row, own)
+            for row, claims in enumerate(owners)
+            for own in claims
+            if own.rank == rank and own.need.any()
+        ]
+        if found:
+            # What an earlier rank needs at a later time is not to be had now.
+            met = _least_shortage([claim for _, claim in found], np.minimum.accumulate(left[::-1])[::-1])
+            np.add.at(granted, [row for row, _ in found], met)
+            left = np.maximum(0.0, left - met.sum(axis=0))
+    return granted, left
+
+
+def _least_shortage(claims: Sequence[Claim], supplies: Floats) -> Floats:
+    needs = np.array([claim.need for claim in claims])
+    weights, demands, lost = np.array(
+        [(own.weight, own.demand or _ALMOST_EVEN * own.need.max(), own.lost) for own in claims]
+    ).T
+    losses, met = np.zeros(len(claims)), np.zeros_like(needs)
+    for index, (need, supply) in enumerate(zip(needs.T, supplies, strict=True)):
+        # One more unit lost adds weight * (1 + loss / demand), and that is the same for all who lose any.
+        low, high, earlier = 0.0, float((weights * (2 + (lost + need) / demands)).max()), losses
+        for _ in range(_BISECTIONS if np.maximum(0.0, need - losses).sum() > supply else 0):
             middle = (low + high) / 2
-            trial = np.maximum(earlier, np.minimum(need, demands * (middle / priorities - 1) - lost))
+            trial = np.maximum(earlier, np.minimum(need, demands * (middle / weights - 1) - lost))
             if np.maximum(0.0, need - trial).sum() <= supply:
                 high, losses = middle, trial
             else:
                 low = middle
-    return losses
+        met[:, index] = np.maximum(0.0, need - losses)
+    return met

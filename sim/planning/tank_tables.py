@@ -7,14 +7,15 @@ from math import inf
 import numpy as np
 
 from optimizer import problem
-from sim.planning.outlook import Outlook, TankOutlook
+from sim.planning.outlook import Outlook
+from sim.planning.tank_outlook import TankOutlook
 from sim.planning.travel import last_planned_time
 from sim.rules.sales import Sales
 from sim.rules.snapshot import Snapshot
 
 _SAME_NAMES = (
-    "demand", "lost", "reserve", "safety", "safety_rate", "wanted", "shortage_rate", "useful", "saving_rate",
-    "share", "most",
+    "until", "demand", "lost", "discount", "reserve", "low_minute_price", "dark_minutes", "unavoidable",
+    "excused", "wanted", "wanted_price", "useful", "useful_price", "delay_price", "share", "most",
 )  # fmt: skip
 
 
@@ -31,8 +32,6 @@ def tank_tables(
             curve=curves.setdefault(own.level.sales, len(curves)),
             sales_per_hour=own.level.tank.sales_per_hour,
             whole_demand=max(own.whole_demand, 1e-9),
-            discount=own.discount,
-            delay_rate=own.delay_rate,
             dry_since=own.level.dry_at if own.now_holds <= 0 else inf,
             **{name: getattr(own, name) for name in _SAME_NAMES},
         )
@@ -41,6 +40,7 @@ def tank_tables(
         problem.Station(
             tuple(tank(own) if (own := outlook.tanks[name].get(product)) else None for product in products),
             snapshot.scenario.stations[name].priority,
+            dry_is_late=not snapshot.scenario.dispatch.replenishes(snapshot.scenario.stations[name]),
         )
         for name in stations
     )

@@ -16,8 +16,9 @@ from scenarios.schedule import loading_minutes
 from sim.model.trips import Plan, Trip, Visit
 from sim.planning.demands import demands, division
 from sim.planning.fleet import truck_shifts, vehicle
-from sim.planning.outlook import Outlook, replenishes
+from sim.planning.outlook import Outlook
 from sim.planning.periods import as_periods, closed_hours, downtime
+from sim.planning.tank_outlook import replenishes
 from sim.planning.tank_tables import tank_tables
 from sim.planning.travel import Places
 from sim.rules.cargo import can_carry
@@ -60,7 +61,10 @@ class Translation:
         scenario = self._scenario
         penalties = self._scenario.penalties
         places = self._places
-        vehicles = [vehicle(snapshot, shift, places, self._depots, self._products) for shift in self._shifts]
+        vehicles = [
+            vehicle(snapshot, shift, places, self._depots, self._products, self._outlook.tariff)
+            for shift in self._shifts
+        ]
         has_breaks = any(own.break_after < inf for own in vehicles)
         legs = [places.legs(roads, with_junctions=has_breaks) for roads in places.roads]
         stations, sales = tank_tables(snapshot, self._outlook, list(self._stations), self._products)
@@ -82,8 +86,7 @@ class Translation:
             longest_edge=places.longest_edge() if has_breaks else 0.0,
             stations=stations,
             sales=sales,
-            dry_is_late=not scenario.dispatch.replenish,
-            low_allowance=self._outlook.low_allowance,
+            prices=self._outlook.prices,
             min_drop=scenario.dispatch.min_drop,
         )
 
@@ -186,7 +189,10 @@ class Translation:
 
         for index, (visit, window, cutoff, placed) in enumerate(self._demands):
             station, trips = scenario.stations[visit.station], planned[index]
-            types = [own for own in allied_types(station.depot) if station.admits(own)]
+            wanted = [*visit.volumes, *(station.tanks if replenishes(scenario, station) else ())]
+            types = [
+                own for own in allied_types(station.depot) if station.admits(own) and own.full_load(wanted)
+            ]
             parts, most = (
                 (Parts.WHOLE, 1)
                 if self._cut_first
@@ -202,7 +208,7 @@ class Translation:
                 opens=window.start,
                 closes=window.end,
                 service_minutes=station.service_minutes,
-                priority=station.priority,
+                priority=self._outlook.weight(station.id),
                 carriers=tuple(
                     t.vehicle for t in trips if t.depot is None and not shifts[t.vehicle].state.standing_at
                 ),
@@ -212,7 +218,7 @@ class Translation:
                     each for t in priced for each in self._vehicles_of[shifts[t.vehicle].truck.id]
                 ),
                 barred=of_types(
-                    frozenset(own.name for own in allied_types(station.depot) if not station.admits(own))
+                    frozenset(own.name for own in allied_types(station.depot) if own not in types)
                 ),
                 closed=as_periods(
                     snapshot, [*closed, *([Span(-inf, placed)] if placed > window.start else [])]
@@ -222,7 +228,7 @@ class Translation:
                 most_visits=most,
                 too_small=of_types(frozenset(small)),
                 visited_by=tuple(visited_by[station.id]),
-                tops_up=replenishes(scenario) and station.id in self._stations,
+                tops_up=replenishes(scenario, station) and station.id in self._stations,
             )
 
     def _depot(self, name: str) -> Depot:

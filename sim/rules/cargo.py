@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
+from math import inf
 
 from optimizer.loading import assign, fits
+from optimizer.problem import PAYLOAD_TOLERANCE
 from scenarios.events import Volumes
 from scenarios.model import TOLERANCE, Truck, TruckType
 from sim.model.trips import Visit, total_volumes
@@ -20,8 +22,15 @@ def aboard(cargo: Cargo) -> dict[str, float]:
 
 
 def can_carry(truck_type: TruckType, order: Volumes) -> bool:
-    """Whether the order fits an empty truck, with one product to a compartment."""
-    return _fits(tuple(order.values()), truck_type.compartments)
+    """Whether the order fits an empty truck, with one product to a compartment, and within its payload."""
+    return _fits(tuple(order.values()), truck_type.compartments) and _may_carry(truck_type, order)
+
+
+def _may_carry(truck_type: TruckType, volumes: Volumes) -> bool:
+    if truck_type.products is None and truck_type.payload_kg == inf:
+        return True
+    shares = (volume * truck_type.payload_share(product) for product, volume in volumes.items() if volume > 0)
+    return sum(shares) <= 1 + 10 * PAYLOAD_TOLERANCE  # looser than the optimiser, so that its loads pass
 
 
 def is_oversize(trucks: Iterable[Truck], order: Volumes) -> bool:
@@ -37,7 +46,7 @@ def fill(truck_type: TruckType, visits: Sequence[Visit]) -> Cargo | None:
     orders = [total_volumes(visits)] if truck_type.metered else [visit.volumes for visit in visits]
     items = [item for volumes in orders for item in volumes.items()]
     shares = assign([volume for _, volume in items], truck_type.compartments)
-    if shares is None:
+    if shares is None or not _may_carry(truck_type, total_volumes(visits)):
         return None
     return tuple(share and Compartment(items[share[0]][0], share[1]) for share in shares)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from scenarios.events import NewOrder, Restock, Volumes
 from scenarios.model import Scenario, Station, Truck
 from scenarios.shifts import Shift
-from sim.model.orders import Order
+from sim.model.orders import Booking, Order, order_of
 from sim.model.trips import Plan
 from sim.model.trucks import TruckState
 from sim.model.volumes import total
@@ -41,6 +41,13 @@ class Snapshot:
     disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
     announced: Mapping[str, NewOrder] = field(default_factory=dict)  # orders still to be placed, by id
+    later: tuple[Booking, ...] = ()  # the orders that `up_to` has left out
+
+    def bookings(self) -> list[Booking]:
+        """The open orders, and then the announced ones."""
+        found = [Booking(name, None, order.volumes, order.window) for name, order in self.orders.items()]
+        announced = ((event, order_of(event, event.at)) for event in self.announced.values() if event.demand)
+        return found + [Booking(event.station, event.id, own.volumes, own.window) for event, own in announced]
 
     def only(self, stations: Iterable[str] | None) -> Snapshot:
         """The same with the orders of these stations and those that are planned already. None keeps all."""
@@ -57,7 +64,9 @@ class Snapshot:
             key: e for key, e in self.announced.items() if max(e.at, e.opens) <= time or key in planned
         }
         soon = (station for station, order in self.orders.items() if order.window.start <= time)
-        return replace(self.only(soon), announced=announced)
+        near = replace(self.only(soon), announced=announced)
+        kept = {booking.key for booking in near.bookings()}
+        return replace(near, later=(*self.later, *(own for own in self.bookings() if own.key not in kept)))
 
     @property
     def horizon(self) -> float:

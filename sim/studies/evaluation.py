@@ -15,6 +15,7 @@ from sim.progress import Progress, silent
 from sim.results.files import as_json
 from sim.results.study_descriptions import MEASURES
 from sim.results.summary import FORMAT, rounded
+from sim.rules.prices import Tariff, tariff
 from sim.runner.day import Runner
 from sim.runner.outcome import Outcome
 from sim.settings import SettingError, Settings
@@ -32,6 +33,7 @@ _COLUMNS = (
     *("delivered_volume", "lost_sales", "queue_minutes", "km", "trips", "trucks_used", "replans"),
     *("shortage", "sold_volume", "low_minutes", "overtime_minutes", "break_minutes"),
     *("stranded", "weighted_unserved", "low_demand"),
+    *("weighted_critical", "critical_unserved", "priced_cost", "priced_minutes"),
 )
 
 Row = dict[str, Any]
@@ -52,39 +54,38 @@ class _DayHandler:
     variants: Sequence[Variant]
     policies: Sequence[str]
     settings: Settings
-    _ready: dict[int, tuple[Runner, RandomDays]] = field(default_factory=dict)
+    _ready: dict[int, tuple[Runner, RandomDays, Tariff]] = field(default_factory=dict)
     _collector: GarbageCollector = field(default_factory=GarbageCollector)
 
     def handle(self, job: Job) -> JobResult:
         self._collector.collect_if_due()
         scenario, number = self.variants[job["variant"]].scenario, job["replication"]
         if job["variant"] not in self._ready:
-            earlier = next((runner for runner, _ in self._ready.values()), None)
+            earlier = next((runner for runner, *_ in self._ready.values()), None)
             runner = Runner(
                 scenario,
                 self.settings,
                 silent,
                 open_roads=earlier.open_roads_for(scenario) if earlier else None,
             )
-            self._ready = {
-                job["variant"]: (runner, RandomDays(scenario, runner.open_roads, self.settings.seed))
-            }
-        runner, days = self._ready[job["variant"]]
+            days = RandomDays(scenario, runner.open_roads, self.settings.seed)
+            self._ready = {job["variant"]: (runner, days, tariff(scenario, runner.open_roads))}
+        runner, days, prices = self._ready[job["variant"]]
         scenario = undisturbed(scenario) if number is None else days.day(number)
         day = runner.on(scenario)
         rows, failures = {}, {}
         for policy in self.policies:
             try:
-                rows[policy] = _figures(scenario, day.run(policy))
+                rows[policy] = _figures(scenario, prices, day.run(policy))
             except Exception as error:
                 failures[policy] = f"{type(error).__name__}: {error}"
         return {"rows": rows, "failures": failures}
 
 
-def _figures(scenario: Scenario, outcome: Outcome) -> Row:
+def _figures(scenario: Scenario, prices: Tariff, outcome: Outcome) -> Row:
     moved = sum(len(record["moved"]) for record in outcome.log if record["type"] == "replan")
     figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
-    figures |= rank_figures(scenario, outcome)
+    figures |= rank_figures(scenario, prices, outcome)
     return {name: figures[name] for name in _COLUMNS}
 
 
@@ -167,7 +168,7 @@ def _compared(
     }
     # Every policy is measured from `hindsight`, wherever that stands in the list.
     pairs = combinations(sorted(policies, key=lambda policy: policy != HINDSIGHT), 2)
-    objective = "delivery_minutes" if variant.scenario.dispatch.prefer == "time" else "cost"
+    objective = "priced_minutes" if variant.scenario.dispatch.prefer == "time" else "priced_cost"
     return {
         "setting": dict(variant.setting),
         "policies": rounded(by_policy),

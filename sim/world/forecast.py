@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from scenarios.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
 from sim.model.orders import NO_ORDER, order_of
-from sim.model.records import RecordsByType
+from sim.model.records import Drive, RecordsByType, Unload
 from sim.model.trips import Plan, Trip
 from sim.model.volumes import total
-from sim.rules.costs import cost_parts, trip_minutes
+from sim.rules.costs import cost_parts, driving_minutes, trip_minutes
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels, shortage
 from sim.rules.transfers import settle
@@ -39,18 +39,17 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
         if record["type"] == "depart" or record["type"] == "return":
             moves[record["truck"]].append(record["t"])
     paid = {(key, state.shift.span.start) for key, state in states.items() if state.shift.began is not None}
-    parts = cost_parts(scenario, RecordsByType(world.log), paid)
+    parts = cost_parts(scenario, log := RecordsByType(world.log), paid)
     unserved = {station: order.volumes for station, order in sites.open_orders.items()}
     unserved |= {key: total([left, unserved.get(key, {})]) for key, left in withdrawn.items() if left}
     return Forecast(
         cost=sum(parts.values()) + sum(state.committed_cost for state in states.values()),
         minutes=sum(trip_minutes(scenario, times) for times in moves.values()),
         unserved=unserved,
-        weighted_unserved=sum(
-            scenario.stations[key].priority * sum(left.values()) for key, left in unserved.items()
-        ),
         stranded=sum(truck.is_stranded for truck in trucks),
         levels=sites.true_levels,
+        driving_minutes=sum(map(driving_minutes, log[Drive])),
+        returned=sum(sum(record["volumes"].values()) for record in log[Unload]),
         shortage=_shortage(snapshot, sites.true_levels, unserved),
     )
 

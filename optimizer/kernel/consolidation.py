@@ -1,0 +1,116 @@
+"""Make a plan's top-ups into full loads: fewer trips, and each as full as its tanks allow.
+
+The objective hardly tells a full load now from the same fuel a little later, so annealing leaves that to chance.
+"""
+
+import math
+
+from optimizer.kernel.gaps import refresh
+from optimizer.kernel.jit import compiled, inlined
+from optimizer.kernel.layout import NEVER, NONE, Model, State, Work
+from optimizer.kernel.recreate import recreate
+from optimizer.kernel.refill import refill_trip, set_amounts, worth
+from optimizer.kernel.ruin import remove_marked
+from optimizer.kernel.small_drops import remove_small_drops
+from optimizer.kernel.tanks import update_service
+from optimizer.kernel.undo_log import end_step, enqueue, keep_if_better, touch
+from optimizer.kernel.volumes import FULL, OLD
+from optimizer.problem import TOLERANCE
+
+LIGHT = 0.6  # a trip with less than this share of a full load is tried on the other trips
+
+
+@compiled
+def consolidate(model: Model, state: State, accepted: State, work: Work) -> None:
+    """Go through the visits in order of time. From here on, a few critical minutes are excused."""
+    work.settings[0].excuses = True
+    for stop in range(len(model.stops)):
+        enqueue(work, stop)
+    for station in range(len(model.stations)):
+        update_service(model, state, work, station)
+    end_step(model, state, accepted, work)
+    stop = _next_visit(model, state, NONE, NONE, -NEVER)
+    for _ in range(2 * len(model.stops)):  # a visit that is put off comes up again
+        if stop == NONE:
+            return
+        start = state.placed[stop].start
+        if _room(model, state, stop) > TOLERANCE and model.stops[stop].tops_up:
+            _fill(model, state, accepted, work, stop)
+        if state.placed[stop].truck != NONE and _room(model, state, stop) > 1 - LIGHT:
+            _dissolve(model, state, accepted, work, stop)
+        stop = _next_visit(model, state, NONE, stop, start)
+
+
+@compiled
+def _fill(model: Model, state: State, accepted: State, work: Work, stop: int) -> None:
+    """Let the stop's trip bring what the station's next visit would have: all of it, or else a part."""
+    later = _next_visit(model, state, model.stops[stop].station, stop, state.placed[stop].start)
+    if later != NONE and not state.placed[later].aboard:
+        enqueue(work, later)
+        feasible = remove_marked(model, state, work) and _refill(model, state, work, stop)
+        feasible = feasible and remove_small_drops(model, state, work)
+        if keep_if_better(model, state, accepted, work, feasible, TOLERANCE):
+            return
+        room = _room(model, state, stop)
+        for product in range(model.demand.shape[1]):
+            work.wants[OLD, product] = 0.0
+        set_amounts(model, state, later, work.wants[OLD])
+        touch(work, state.placed[later].truck)
+        feasible = refresh(model, state, work, state.placed[later].truck) and _refill(
+            model, state, work, stop
+        )
+        added = (room - _room(model, state, stop)) * model.trucks[state.placed[stop].truck].capacity
+        feasible = feasible and added > TOLERANCE and _refill(model, state, work, later)
+        feasible = feasible and remove_small_drops(model, state, work)
+        if keep_if_better(model, state, accepted, work, feasible, worth(model, work, added)):
+            return
+    keep_if_better(model, state, accepted, work, _refill(model, state, work, stop), math.inf)
+
+
+@compiled
+def _dissolve(model: Model, state: State, accepted: State, work: Work, stop: int) -> None:
+    """Give the stops of its trip to the other trips, if that is better."""
+    truck, position = state.placed[stop].truck, state.placed[stop].position
+    position, trips = state.gaps[truck, position].first_stop, state.totals[0].trips
+    while not state.gaps[truck, position].ends_trip:
+        enqueue(work, state.nodes[truck, position])
+        position += 1
+    work.settings[0].joins_only, work.settings[0].new_trip_truck = True, NONE
+    feasible = remove_marked(model, state, work) and recreate(model, state, work, stop, math.inf)
+    work.settings[0].joins_only = False
+    keep_if_better(model, state, accepted, work, feasible and state.totals[0].trips < trips, TOLERANCE)
+
+
+@inlined
+def _refill(model: Model, state: State, work: Work, stop: int) -> bool:
+    truck, end = state.placed[stop].truck, state.placed[stop].position
+    if truck == NONE:
+        return False
+    first = state.gaps[truck, end].first_stop
+    while not state.gaps[truck, end].ends_trip:
+        end += 1
+    return refill_trip(model, state, work, truck, first, end, FULL, NONE)
+
+
+@inlined
+def _room(model: Model, state: State, stop: int) -> float:
+    """The share of the truck that the stop's trip leaves empty."""
+    placed = state.placed[stop]
+    return float(state.gaps[placed.truck, placed.position].room / model.trucks[placed.truck].capacity)
+
+
+@compiled
+def _next_visit(model: Model, state: State, station: int, after: int, time: float) -> int:
+    """The first placed visit to the station, or with NONE to any, that follows the stop `after` at `time`."""
+    found, first = NONE, NEVER
+    for stop in range(len(model.stops)):
+        start = state.placed[stop].start
+        is_wanted = state.placed[stop].truck != NONE and station in (NONE, model.stops[stop].station)
+        if (
+            is_wanted
+            and stop != after
+            and start < first
+            and (start > time or (start == time and stop > after))
+        ):
+            found, first = stop, start
+    return found

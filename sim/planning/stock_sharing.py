@@ -1,0 +1,204 @@
+"""Share an alliance's short stock over the rest of the period, so that what is needed later is set aside."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.problem import LEAST_SHARE, Floats
+from scenarios.model import TOLERANCE
+from sim.model.orders import Booking
+from sim.planning.access import Access
+from sim.planning.shares import Claim, grant
+from sim.planning.tank_outlook import TankOutlook, replenishes, shortfalls
+from sim.rules.cargo import aboard
+from sim.rules.snapshot import Snapshot
+
+_RESTOCK_LEAD = 180.0  # minutes from a restock until its fuel is in the tanks
+_LATER = 0.99  # the weight of a far-off order against an equal one now, since more stock may yet come
+# The order in which claims are met. An order that averts no lost sale comes after those that do.
+_CRITICAL, _SALES, _ORDERS, _CRITICAL_RESERVE = range(4)
+
+
+class _Supply(NamedTuple):
+    times: Floats  # just before each restock can be in the tanks, and the period's end
+    volumes: Floats  # all that there is by each of them
+    first: int  # the first of the times that is not within the look-ahead
+
+
+class StockSharing:
+    """Shares out the stock of these allied depots among their `tanks` and orders, which count by `weight`."""
+
+    def __init__(
+        self, snapshot: Snapshot, access: Access, alliance: Sequence[str],
+        tanks: Mapping[str, Mapping[str, TankOutlook]], weight: Callable[[str], float],
+    ) -> None:  # fmt: skip
+        self._snapshot, self._scenario, self._tanks, self._weight = snapshot, snapshot.scenario, tanks, weight
+        self._access, self._alliance = access, alliance
+
+    def share_out(self) -> dict[tuple[str, str | None], dict[str, float]]:
+        """Set each tank's `share` and `most`, and return by `Booking.key` the volumes of orders that are cut."""
+        snapshot, stations = self._snapshot, self._scenario.stations
+        if not self._tanks and not snapshot.later:
+            return {}
+        orders = [
+            order
+            for order in (*snapshot.bookings(), *snapshot.later)
+            if stations[order.station].depot in self._alliance and self._access.is_reachable(order.station)
+        ]
+        depots = self._sources({*self._tanks, *(order.station for order in orders)})
+        if not depots or any(snapshot.stock[key] is None for key in depots):
+            return {}
+        allowed: dict[tuple[str, str | None], dict[str, float]] = {}
+        for product in sorted(set[str]().union(*self._tanks.values(), *(order.volumes for order in orders))):
+            wanting = sorted((order for order in orders if product in order.volumes), key=lambda own: own.due)
+            for order, volume in self._share(product, wanting, self._supply(depots, product)):
+                allowed.setdefault(order.key, dict(order.volumes))[product] = volume
+        return allowed
+
+    def _sources(self, stations: set[str]) -> list[str]:
+        """The depots that are not known to be out of action, or cut off from all these stations, for good."""
+        snapshot, scenario = self._snapshot, self._scenario
+        return [
+            key
+            for key in self._alliance
+            if snapshot.known.downtime.free_from("depot", key, snapshot.now) < inf
+            and any(
+                snapshot.travel.reaches(scenario.depots[key].node, scenario.stations[name].node)
+                for name in stations
+            )
+        ]
+
+    def _supply(self, depots: Sequence[str], product: str) -> _Supply:
+        snapshot, end = self._snapshot, self._scenario.day.end
+        restocks = [own for own in snapshot.restocks if own.depot in depots and product in own.volumes]
+        cargoes = (snapshot.trucks[truck.id].cargo for truck in snapshot.allied_trucks(depots[0]))
+        held = sum((snapshot.stock[key] or {}).get(product, 0.0) for key in depots)
+        held += sum(aboard(cargo).get(product, 0.0) for cargo in cargoes)
+        times = np.array([*(min(end, own.at + _RESTOCK_LEAD) for own in restocks), end])
+        volumes = held + np.cumsum([0.0, *(own.volumes[product] for own in restocks)])
+        return _Supply(times, volumes, sum(own.at < snapshot.horizon for own in restocks))
+
+    def _share(
+        self, product: str, orders: Sequence[Booking], supply: _Supply
+    ) -> Iterator[tuple[Booking, float]]:
+        """Yields the orders that are cut. A replenished tank has its station's orders in its own share."""
+        tanks = {name: own[product] for name, own in self._tanks.items() if product in own}
+        lacks = dict(zip(tanks, shortfalls(list(tanks.values()), supply.times.tolist()), strict=True))
+        filled = [tank for tank in tanks.values() if replenishes(self._scenario, tank.station)]
+        ordered = {name: np.zeros(len(supply.times)) for name in tanks}
+        owners: list[list[Claim]] = []
+        routed = []
+        for order in orders:
+            name, due = (
+                order.station,
+                order.volumes[product] * (supply.times >= min(order.due, supply.times[-1])),
+            )
+            if name not in tanks or not replenishes(self._scenario, tanks[name].station):
+                lack = lacks[name] - ordered[name][-1] if name in tanks else None
+                owners.append(self._order_claims(order, due, tanks.get(name), lack))
+                routed.append(order)
+            if name in tanks:
+                ordered[name] += due
+        owners += [
+            self._tank_claims(tank, lacks[tank.station.id], ordered[tank.station.id]) for tank in filled
+        ]
+        granted, spare = grant(owners, supply.volumes)
+        granted, spare = granted[:, supply.first :], spare[supply.first :]
+        self._limit_tanks(filled, granted[len(routed) :], spare)
+        for order, volume in zip(routed, granted[: len(routed), -1].tolist(), strict=True):
+            if tank := tanks.get(order.station):
+                tank.share = volume + (tank.share if tank.share < inf else 0.0)
+        is_near = np.array(
+            [order not in self._snapshot.later for order in routed] + [False] * len(filled), bool
+        )
+        if self._snapshot.horizon < self._scenario.day.end or self._snapshot.later:
+            yield from self._cut_orders(product, routed, is_near, granted, spare)
+
+    def _order_claims(
+        self, order: Booking, due: Floats, tank: TankOutlook | None, lack: Floats | None
+    ) -> list[Claim]:
+        """`lack` is what its tank will lack by each time, beyond the station's earlier orders."""
+        station = self._scenario.stations[order.station]
+        weight = self._weight(station.id) * (_LATER if order in self._snapshot.later else 1.0)
+        if tank is None or lack is None:
+            return [Claim(_SALES, due, weight)]
+        sales = lack.clip(0.0, due[-1])
+        return [self._sales_claim(tank, sales), Claim(_ORDERS, np.maximum(0.0, due - sales), weight)]
+
+    def _tank_claims(self, tank: TankOutlook, lack: Floats, ordered: Floats) -> list[Claim]:
+        sales, reserve = np.maximum(0.0, lack), np.maximum(0.0, lack + tank.reserve)
+        if tank.station.critical and sales[-1] > TOLERANCE:
+            # It must be able to take its last drop, and keeps its reserve out of fuel that it will burn anyway.
+            sales = np.minimum(reserve, sales[-1] + self._least_drop(tank))
+        claims = [
+            self._sales_claim(tank, sales),
+            Claim(_ORDERS, np.maximum(0.0, ordered - sales), tank.station.priority),
+        ]
+        if tank.station.critical:
+            reserve += self._least_drop(tank) * (reserve > 0)
+            claims.append(
+                Claim(
+                    _CRITICAL_RESERVE,
+                    np.maximum(0.0, reserve - np.maximum(sales, ordered)),
+                    tank.station.priority,
+                )
+            )
+        return claims
+
+    def _sales_claim(self, tank: TankOutlook, need: Floats) -> Claim:
+        if tank.station.critical:  # an hour counts, however little is burnt in it
+            return Claim(_CRITICAL, need, tank.station.priority / (tank.level.tank.sales_per_hour or 1.0))
+        return Claim(_SALES, need, tank.station.priority, tank.whole_demand, tank.lost)
+
+    def _least_drop(self, tank: TankOutlook) -> float:
+        smallest = (min(truck.type.compartments) for truck in self._snapshot.scenario.trucks.values())
+        token = LEAST_SHARE * min(tank.level.tank.capacity, max(smallest))
+        return max(token, self._scenario.dispatch.min_drop)
+
+    def _limit_tanks(self, tanks: Sequence[TankOutlook], granted: Floats, spare: Floats) -> None:
+        """Each may have what it is granted, and a part of the spare stock by the room that it has for more."""
+        if not tanks:
+            return
+        largest = max(sum(truck.type.compartments) for truck in self._scenario.trucks.values())
+        brims = (min(own.level.tank.capacity, max(own.useful, own.reserve) + largest) for own in tanks)
+        takes = np.array([brim + own.demand - own.now_holds for own, brim in zip(tanks, brims, strict=True)])
+        room = np.maximum(0.0, takes[:, None] - granted)
+        is_ample = spare >= room.sum(axis=0)
+        extra = room * spare / np.where(is_ample, inf, room.sum(axis=0))
+        shares = np.where(is_ample & (spare > 0), inf, granted + extra).min(axis=1).tolist()
+        # Shares too small to deliver are pooled, and go as whole drops to those who need them most.
+        small = [index for index, tank in enumerate(tanks) if shares[index] < self._least_drop(tank)]
+        small.sort(
+            key=lambda index: (
+                not tanks[index].station.critical,
+                -tanks[index].station.priority * granted[index, 0],
+                tanks[index].now_holds - tanks[index].reserve,
+            )
+        )
+        pooled = sum(shares[index] for index in small)
+        for rank, index in enumerate(small):
+            is_last = rank == len(small) - 1 or pooled < 2 * self._least_drop(tanks[index])
+            shares[index] = pooled if is_last else self._least_drop(tanks[index])
+            pooled -= shares[index]
+        for tank, share in zip(tanks, shares, strict=True):
+            tank.share = tank.most = share
+
+    def _cut_orders(
+        self, product: str, orders: Sequence[Booking], is_near: Floats, granted: Floats, spare: Floats
+    ) -> Iterator[tuple[Booking, float]]:
+        """If others need stock later, the orders in the search get the rest, as whole as can be."""
+        if not granted[~is_near].any():
+            return
+        left = float((granted[is_near].sum(axis=0) + spare).min())
+        near = [
+            (order, row[-1] / order.volumes[product])
+            for order, row, flag in zip(orders, granted, is_near, strict=False)
+            if flag
+        ]
+        near.sort(key=lambda each: (-round(each[1], 3), self._access.round_trip(each[0].station)))
+        for order, _ in near:
+            if left < order.volumes[product] - TOLERANCE:
+                yield order, left if left > TOLERANCE else 0.0
+            left = max(0.0, left - order.volumes[product])
