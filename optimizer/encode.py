@@ -88,6 +88,7 @@ def encode_problem(problem: Problem) -> Model:
             transfers.run_cost[pairs] if transfers else balance.sum(axis=2), np.float64, order="C"
         ),
         initial_stock=_initial_stock(problem),
+        initial_spare=np.zeros((0, products, 2)) if problem.spare is None else np.array(problem.spare, np.float64),
         initial_balance=balance,
         initial_bookings=_initial_bookings(problem, sites),
         roles=roles,
@@ -307,7 +308,8 @@ def _stations(problem: Problem, stops: Records) -> Records:
 def _tanks(problem: Problem) -> Records:
     tanks = [tank for station in problem.stations for tank in station.tanks]
     table, exists = np.zeros(len(tanks), TANK), np.array([tank is not None for tank in tanks], np.bool_)
-    table[exists] = _table(TANK, [tank for tank in tanks if tank], exists=True)
+    claims = np.array([tank.claims for tank in tanks if tank]).reshape(-1, 2)
+    table[exists] = _table(TANK, [tank for tank in tanks if tank], exists=True, claims=claims)
     return table.reshape(len(problem.stations), problem.products)
 
 

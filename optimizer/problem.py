@@ -196,7 +196,7 @@ class Tank:
     useful_price: float = 0.0  # for each unit that it then lacks of that
     delay_price: float = 0.0  # for each unit delivered, and each unit of demand that comes before it
     share: float = inf  # its fair part of short stock, which guides the search
-    most: float = inf  # that it may get, so that stock is left for others
+    claims: tuple[float, float] = (inf, inf)  # what it may get before it draws on each of `Problem.spare`
 
 
 @dataclass(frozen=True)
@@ -206,6 +206,7 @@ class Station:
     tanks: tuple[Tank | None, ...]
     priority: float = 1.0
     dry_is_late: bool = False  # a visit is late once a tank that it fills is dry
+    pool: int = 0  # in `Problem.spare`
 
 
 class Prices(NamedTuple):
@@ -274,6 +275,9 @@ class Problem:
     longest_edge: float = 0.0
     stations: tuple[Station, ...] = ()
     sales: Sales | None = None  # if any station has a tank
+    # [pool, product, 0 or 1]: the stock that no tank has a claim to, before the next restock after the
+    # look-ahead and in the whole period. Top-ups beyond a tank's claims come out of both.
+    spare: Floats | None = None
     prices: Prices = field(default_factory=Prices)
     min_drop: float = 0.0  # for a visit that does not complete its order, under `Parts.ANY`
     other_roads: tuple[Legs, ...] = ()  # for vehicles that may not use the same roads

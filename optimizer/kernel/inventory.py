@@ -32,7 +32,7 @@ def allocate(model: Model, state: State, stop: int, truck: int, depot: int, want
         if model.stops[stop].parts != WHOLE and not _tops_up(model, stop, product):
             amount = min(amount, still_ordered(model, state, stop, product))
         if amount > 0:
-            left = available(model, state, truck, depot, product)
+            left = min(available(model, state, truck, depot, product), not_set_aside(model, state, stop, product))
             if left < amount - TOLERANCE:
                 amount = left if left > TOLERANCE else 0.0
         state.amounts[stop, product] = amount
@@ -134,6 +134,18 @@ def available(model: Model, state: State, truck: int, depot: int, product: int) 
 
 
 @inlined
+def not_set_aside(model: Model, state: State, stop: int, product: int) -> float:
+    """Return how much more of the product the stop's tank may get: the rest of its claim, and the spare stock."""
+    if not len(model.initial_spare) or not _tops_up(model, stop, product):
+        return math.inf
+    station, most = model.stops[stop].station, math.inf
+    for term in range(2):
+        claimed = model.tanks[station, product].claims[term] - state.topped_up[station, product]
+        most = min(most, max(0.0, claimed) + max(0.0, state.spare[model.stations[station].pool, product, term]))
+    return most
+
+
+@inlined
 def transfer_change(model: Model, state: State, stop: int, lender: int, sign: float) -> float:
     """Return the rise in the cost of tanker runs if the stop's amounts came from the depot `lender` (`sign`
     1), or no longer did (-1).
@@ -201,6 +213,12 @@ def update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
         while depot != NONE and rules.limited_stock and not placed.aboard:
             state.stock[depot, product] -= amount
             depot = model.depots[depot].next_restock
+        if len(model.initial_spare) and _tops_up(model, stop, product):
+            before, pool = state.topped_up[site.station, product], model.stations[site.station].pool
+            state.topped_up[site.station, product] += amount
+            for term in range(2):
+                claim = model.tanks[site.station, product].claims[term]
+                state.spare[pool, product, term] -= max(0.0, before + amount - claim) - max(0.0, before - claim)
         if rules.transfers and debtor != lender:
             state.balance[debtor, lender, product] += amount
             state.balance[lender, debtor, product] -= amount

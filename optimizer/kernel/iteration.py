@@ -16,6 +16,7 @@ from optimizer.kernel.refill import reshare
 from optimizer.kernel.rng import uniform
 from optimizer.kernel.routes import add_departures, pack, unpack
 from optimizer.kernel.ruin import (
+    mark_route,
     mark_short_deliveries,
     remove_marked,
     some_visit,
@@ -66,6 +67,10 @@ def _iterate(
         append_trips(model, state, work)
         work.settings[0].constructing = 0.0
         keep_if_better(model, state, accepted, work, remove_small_drops(model, state, work), math.inf)
+        for truck in range(len(model.trucks) - 1, -1, -1):  # a shift may not have earned its fixed cost
+            mark_route(state, work, truck)
+            emptied = remove_marked(model, state, work) and remove_small_drops(model, state, work)
+            keep_if_better(model, state, accepted, work, emptied, -TOLERANCE)
     mark_short_deliveries(model, state, work)
     _finish_step(model, state, accepted, work, remove_marked(model, state, work), NONE, math.inf, 0.0)
     work.settings[0].clustered = False

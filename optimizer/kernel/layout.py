@@ -180,7 +180,8 @@ RULES = _record(
 STATION = _record(
     priority=_FLOAT,  # the weight of its shortage and of its demand below the reserve
     first_stop=_INT,  # the start of the list that `next_at_station` links
-    dry_is_late=_FLAG,  # as in the problem
+    pool=_INT,  # as in the problem, like the next
+    dry_is_late=_FLAG,
 )
 # All but the last field are those of `optimizer.problem.Tank`.
 TANK = _record(
@@ -204,7 +205,7 @@ TANK = _record(
     useful_price=_FLOAT,
     delay_price=_FLOAT,
     share=_FLOAT,
-    most=_FLOAT,
+    claims=(np.float64, 2),
     curve=_INT,
     exists=_FLAG,  # the station has a tank for this product
 )
@@ -230,6 +231,7 @@ class Model(NamedTuple):
     may_load: Flags  # [truck, depot]: whether it may load there
     run_cost: Floats  # [debtor depot, lender depot]: the cost of one tanker run
     initial_stock: Floats  # [depot, product]: the volume in stock; infinity if unlimited
+    initial_spare: Floats  # [pool, product, 0 or 1]: as in the problem; empty if nothing is set aside
     initial_balance: Floats  # [debtor depot, lender depot, product]: `State.balance` before any stop
     initial_bookings: Floats  # [depot, index]: the end of each loading under way, or minus NEVER
     roles: NDArray[np.int8]  # [order, truck]: the bits for the fields of `problem.Stop` that name the truck
@@ -324,6 +326,8 @@ class State(NamedTuple):
     amounts: Floats  # [stop, product]: the volume that it gets if placed, which short stock may cut
     stock: Floats  # [depot, product]: the volume left after all placed stops
     balance: Floats  # [debtor depot, lender depot, product]: the net volume owed; minus its mirror entry
+    topped_up: Floats  # [station, product]: the volume of its placed stops, if anything is set aside
+    spare: Floats  # [pool, product, 0 or 1]: what those leave of `Model.initial_spare`
     service: Records  # [station]: SERVICE
     bookings: Records  # [depot with bays, index]: BOOKING, in order of start
     booked: Ints  # [depot]: how many bookings it has
@@ -523,6 +527,8 @@ def new_state(model: Model) -> State:
         amounts=np.zeros_like(model.demand),
         stock=model.initial_stock.copy(),
         balance=model.initial_balance.copy(),
+        topped_up=np.zeros(model.tanks.shape),
+        spare=model.initial_spare.copy(),
         service=np.zeros(len(model.stations), SERVICE),
         bookings=np.zeros((depots, model.initial_bookings.shape[1] + stops * has_bays + 1), BOOKING),
         booked=np.zeros(depots, np.int64),

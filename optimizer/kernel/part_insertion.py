@@ -107,9 +107,8 @@ def _insert_at_best_option(model: Model, state: State, work: Work, stop: int, ai
         if timing.cost >= INFEASIBLE:
             continue
         route = state.routes[option.truck]
-        change = _apart_from_tanks(
-            model, state, work, stop, index, weighted(work, timing.cost, timing.minutes) - route.value
-        )
+        value = weighted(work, timing.cost - _shared_cost(model, state, work, option.truck), timing.minutes)
+        change = _apart_from_tanks(model, state, work, stop, index, value - route.value)
         if model.rules[0].tanks:
             length = route.length + (1 if option.depot == NONE else 2)
             change = plus(change, trial_service_change(model, state, work, work.trial, length))
@@ -265,7 +264,7 @@ def _estimate(
     index = work.counts[0].options
     option = work.options[index]
     option.time, option.truck, option.gap, option.depot = time, truck, position, depot
-    value = weighted(work, cost, minutes) * (1 + NOISE * uniform(work.rng))
+    value = weighted(work, cost - _shared_cost(model, state, work, truck), minutes) * (1 + NOISE * uniform(work.rng))
     change = _apart_from_tanks(model, state, work, stop, index, value)
     if site.station != NONE:
         work.visits[stop].trial, work.visits[stop].start = work.counts[0].trial, time
@@ -275,6 +274,13 @@ def _estimate(
     gain = -rise(model, work, change)
     if gain > 0:
         _keep_option(work, gain / (max(0.0, minutes) + loading + 1) if aim.by_the_minute else gain)
+
+
+@inlined
+def _shared_cost(model: Model, state: State, work: Work, truck: int) -> float:
+    """A construction fills whole shifts, so the first trip of one need not earn its fixed cost alone."""
+    is_first = work.settings[0].constructing > 0 and not state.routes[truck].leaves
+    return float(model.trucks[truck].fixed_cost) if is_first else 0.0
 
 
 @inlined

@@ -170,6 +170,12 @@ def clear(model: Model, state: State, work: Work) -> None:
         service = state.service[station]
         service.cost = service.penalty = service.shortage = service.critical = 0.0
         update_service(model, state, work, station)
+        for product in range(model.demand.shape[1]):
+            state.topped_up[station, product] = 0.0
+    for pool in range(len(model.initial_spare)):
+        for product in range(model.demand.shape[1]):
+            for term in range(2):
+                state.spare[pool, product, term] = model.initial_spare[pool, product, term]
     for truck in range(len(model.trucks)):
         state.routes[truck].length = 0
         state.routes[truck].cost = state.routes[truck].minutes = 0.0

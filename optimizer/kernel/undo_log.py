@@ -58,6 +58,7 @@ def end_step(model: Model, source: State, target: State, work: Work) -> None:
             target.bookings[depot, index] = source.bookings[depot, index]
     counts.touched = counts.pending = 0
     target.totals[0] = source.totals[0]
+    _copy_spare(model, source, target)
     if rules.limited_stock or rules.transfers:
         for depot in range(len(model.depots)):
             for product in range(model.demand.shape[1]):
@@ -103,4 +104,15 @@ def _copy_amounts(model: Model, source: State, target: State, stop: int) -> None
     for product in range(model.demand.shape[1]):
         target.amounts[stop, product] = source.amounts[stop, product]
     if model.stops[stop].station != NONE:
-        target.service[model.stops[stop].station] = source.service[model.stops[stop].station]
+        station = model.stops[stop].station
+        target.service[station] = source.service[station]
+        for product in range(model.demand.shape[1]):
+            target.topped_up[station, product] = source.topped_up[station, product]
+
+
+@inlined
+def _copy_spare(model: Model, source: State, target: State) -> None:
+    for pool in range(len(model.initial_spare)):
+        for product in range(model.demand.shape[1]):
+            for term in range(2):
+                target.spare[pool, product, term] = source.spare[pool, product, term]

@@ -3,7 +3,7 @@
 import math
 
 from optimizer.kernel.compartments import fits_trip, payload_used
-from optimizer.kernel.inventory import available, least_top_up, still_ordered
+from optimizer.kernel.inventory import available, least_top_up, not_set_aside, still_ordered
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NEVER, NONE, WHOLE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
@@ -274,4 +274,6 @@ def _room_and_need(
     need = _round_up(model, need)
     if aim == FULL and tank.capacity < NEVER:
         need = tank.capacity
-    return min(room, (min(tank.share, tank.most) if shared else tank.most) - delivered), float(max(0.0, need))
+    own = state.amounts[stop, product] if state.placed[stop].truck != NONE else 0.0
+    room = min(room, own + not_set_aside(model, state, stop, product))
+    return min(room, tank.share - delivered) if shared else room, float(max(0.0, need))

@@ -4,6 +4,8 @@ Beyond the look-ahead nothing is routed. It is judged by the stock that is left 
 fleet can deliver in a day, and by what is known to cut a station off.
 """
 
+from collections import defaultdict
+from scenarios.model import TOLERANCE
 from optimizer.plan import Score
 from sim.dispatch.policy import Forecast
 from sim.model.orders import REORDER, Booking
@@ -21,7 +23,8 @@ _CRITICAL_LOADS = 20  # of the weightiest other orders, which a critical site's 
 class Outlook:
     """`tanks` has, by station and product, the tanks that a plan can bring fuel to.
 
-    `allowed` has the orders that may get only a part of their volumes now, since stock is set aside.
+    `allowed` has the orders that may get only a part of their volumes now, since stock is set aside. `spare` has
+    for each alliance what `StockSharing` leaves, and `pools` says which of those a station draws on.
     """
 
     def __init__(self, snapshot: Snapshot, prices: Tariff | None = None) -> None:
@@ -38,14 +41,17 @@ class Outlook:
         }
         self._weights = self._critical_weights([*self._orders, *snapshot.later])
         self.allowed: dict[tuple[str, str | None], dict[str, float]] = {}
-        if scenario.dispatch.policy == REORDER:
-            return
+        self.pools: dict[str, int] = {}
+        self.spare: list[dict[str, tuple[float, float]]] = []
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
-            tanks = {
-                name: own for name, own in self.tanks.items() if scenario.stations[name].depot in alliance
-            }
-            fill_ahead(snapshot, access, self.prices, alliance, tanks)
-            self.allowed |= StockSharing(snapshot, access, alliance, tanks, self.weight).share_out()
+            tanks = {name: own for name, own in self.tanks.items() if scenario.stations[name].depot in alliance}
+            sharing = StockSharing(snapshot, access, alliance, tanks, self.weight)
+            if scenario.dispatch.policy != REORDER:
+                fill_ahead(snapshot, access, self.prices, alliance, tanks)
+                sharing.share_out()
+            self.allowed |= sharing.allowed
+            self.pools |= dict.fromkeys(tanks, len(self.spare))
+            self.spare.append(sharing.spare)
 
     def weight(self, station: str) -> float:
         """What each unit of the station's orders counts for: its priority, or far more at a critical site."""
@@ -66,6 +72,7 @@ class Outlook:
             for product, left in volumes.items()
             if product not in stations[name].tanks
         )
+        short += self._overdrawn(forecast)
         penalty, critical = prices.lost_sale * short + prices.returned * forecast.returned, 0.0
         for name, tanks in self.tanks.items():
             for product, tank in tanks.items():
@@ -75,6 +82,18 @@ class Outlook:
                 critical += service.critical
         cost = forecast.cost + self.tariff.driving_minute * forecast.driving_minutes
         return Score(unserved, *prices.priced(cost, forecast.minutes, penalty), short, 0, critical)
+
+    def _overdrawn(self, forecast: Forecast) -> float:
+        """What tanks get of the stock that is set aside for others, as under an older plan, by their weight."""
+        beyond = defaultdict[tuple[int, str, int], float](float)
+        for name, tanks in self.tanks.items() if any(self.spare) else ():
+            for product, tank in tanks.items():
+                added = sum(volume for _, volume in forecast.levels[name][product].deliveries[len(tank.level.deliveries) :])
+                for term, claim in enumerate(tank.claims):
+                    if added > claim:
+                        beyond[self.pools[name], product, term] += added - claim
+        over = max((volume - self.spare[pool][product][term] for (pool, product, term), volume in beyond.items()), default=0.0)
+        return 2 * over * max(map(self.weight, self.tanks)) if over > TOLERANCE else 0.0
 
     def _taken_from_others(self, forecast: Forecast) -> float:
         """What orders get beyond `allowed`, as under an older plan. It is weighted to outrank its gain."""

@@ -36,12 +36,14 @@ class StockSharing:
     ) -> None:  # fmt: skip
         self._snapshot, self._scenario, self._tanks, self._weight = snapshot, snapshot.scenario, tanks, weight
         self._access, self._alliance = access, alliance
+        self.allowed: dict[tuple[str, str | None], dict[str, float]] = {}  # by `Booking.key`, if it is cut
+        self.spare: dict[str, tuple[float, float]] = {}  # by product, as in `optimizer.problem.Problem`
 
-    def share_out(self) -> dict[tuple[str, str | None], dict[str, float]]:
-        """Set each tank's `share` and `most`, and return by `Booking.key` the volumes of orders that are cut."""
+    def share_out(self) -> None:
+        """Fill `allowed` and `spare`, and set each tank's `share` and `claims`."""
         snapshot, stations = self._snapshot, self._scenario.stations
         if not self._tanks and not snapshot.later:
-            return {}
+            return
         orders = [
             order
             for order in (*snapshot.bookings(), *snapshot.later)
@@ -49,13 +51,11 @@ class StockSharing:
         ]
         depots = self._sources({*self._tanks, *(order.station for order in orders)})
         if not depots or any(snapshot.stock[key] is None for key in depots):
-            return {}
-        allowed: dict[tuple[str, str | None], dict[str, float]] = {}
+            return
         for product in sorted(set[str]().union(*self._tanks.values(), *(order.volumes for order in orders))):
             wanting = sorted((order for order in orders if product in order.volumes), key=lambda own: own.due)
             for order, volume in self._share(product, wanting, self._supply(depots, product)):
-                allowed.setdefault(order.key, dict(order.volumes))[product] = volume
-        return allowed
+                self.allowed.setdefault(order.key, dict(order.volumes))[product] = volume
 
     def _sources(self, stations: set[str]) -> list[str]:
         """The depots that are not known to be out of action, or cut off from all these stations, for good."""
@@ -106,7 +106,9 @@ class StockSharing:
         ]
         granted, spare = grant(owners, supply.volumes)
         granted, spare = granted[:, supply.first :], spare[supply.first :]
-        self._limit_tanks(filled, granted[len(routed) :], spare)
+        if filled:
+            needs = [max(0.0, lacks[tank.station.id][-1], ordered[tank.station.id][-1]) for tank in filled]
+            self.spare[product] = self._limit_tanks(filled, needs, granted[len(routed) :], spare)
         for order, volume in zip(routed, granted[: len(routed), -1].tolist(), strict=True):
             if tank := tanks.get(order.station):
                 tank.share = volume + (tank.share if tank.share < inf else 0.0)
@@ -157,33 +159,23 @@ class StockSharing:
         token = LEAST_SHARE * min(tank.level.tank.capacity, max(smallest))
         return max(token, self._scenario.dispatch.min_drop)
 
-    def _limit_tanks(self, tanks: Sequence[TankOutlook], granted: Floats, spare: Floats) -> None:
-        """Each may have what it is granted, and a part of the spare stock by the room that it has for more."""
-        if not tanks:
-            return
-        largest = max(sum(truck.type.compartments) for truck in self._scenario.trucks.values())
-        brims = (min(own.level.tank.capacity, max(own.useful, own.reserve) + largest) for own in tanks)
-        takes = np.array([brim + own.demand - own.now_holds for own, brim in zip(tanks, brims, strict=True)])
-        room = np.maximum(0.0, takes[:, None] - granted)
-        is_ample = spare >= room.sum(axis=0)
-        extra = room * spare / np.where(is_ample, inf, room.sum(axis=0))
-        shares = np.where(is_ample & (spare > 0), inf, granted + extra).min(axis=1).tolist()
-        # Shares too small to deliver are pooled, and go as whole drops to those who need them most.
-        small = [index for index, tank in enumerate(tanks) if shares[index] < self._least_drop(tank)]
-        small.sort(
-            key=lambda index: (
-                not tanks[index].station.critical,
-                -tanks[index].station.priority * granted[index, 0],
-                tanks[index].now_holds - tanks[index].reserve,
-            )
-        )
-        pooled = sum(shares[index] for index in small)
-        for rank, index in enumerate(small):
-            is_last = rank == len(small) - 1 or pooled < 2 * self._least_drop(tanks[index])
-            shares[index] = pooled if is_last else self._least_drop(tanks[index])
-            pooled -= shares[index]
-        for tank, share in zip(tanks, shares, strict=True):
-            tank.share = tank.most = share
+    def _limit_tanks(
+        self, tanks: Sequence[TankOutlook], needs: Sequence[float], granted: Floats, spare: Floats
+    ) -> tuple[float, float]:
+        """Set the claims of tanks that have these `needs` for the period, and return the spare stock."""
+        snapshot, left = self._snapshot, np.array([spare[:-1].min(initial=inf), spare[-1]])
+        for tank, need, claims in zip(tanks, needs, granted[:, [0, -1]], strict=True):
+            least = self._least_drop(tank)
+            if claims[-1] < need - TOLERANCE:
+                tank.share = max(claims[-1], least)
+            if snapshot.horizon == self._scenario.day.end and not snapshot.later:
+                # The search sees every sale that is left, so it shares the stock better than any estimate.
+                claims = np.maximum(claims, need and max(need, least))
+            elif not tank.station.critical:
+                is_small = claims < least  # so nobody could deliver it
+                left, claims = left + claims * is_small, claims * ~is_small
+            tank.claims = tuple(claims.tolist())
+        return float(left[0]), float(left[1])
 
     def _cut_orders(
         self, product: str, orders: Sequence[Booking], is_near: Floats, granted: Floats, spare: Floats

@@ -69,7 +69,7 @@ class TankOutlook:
     useful_price: float = 0.0
     delay_price: float = 0.0
     share: float = inf
-    most: float = inf
+    claims: tuple[float, float] = (inf, inf)
 
     @property
     def need(self) -> float:
@@ -97,7 +97,6 @@ class TankOutlook:
         penalty += self.delay_price * sum(
             volume * planned.demand(self.now, min(time, self.until)) for time, volume in added
         )
-        penalty += prices.lost_sale * max(0.0, sum(volume for _, volume in added) - self.most)
         return Service(penalty, short, critical)
 
     def _demand_below(self, planned: TankLevel, volume: float) -> list[tuple[float, float]]:

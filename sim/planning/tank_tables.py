@@ -15,7 +15,7 @@ from sim.rules.snapshot import Snapshot
 
 _SAME_NAMES = (
     "until", "demand", "lost", "discount", "reserve", "low_minute_price", "dark_minutes", "unavoidable",
-    "excused", "wanted", "wanted_price", "useful", "useful_price", "delay_price", "share", "most",
+    "excused", "wanted", "wanted_price", "useful", "useful_price", "delay_price", "share", "claims",
 )  # fmt: skip
 
 
@@ -40,6 +40,7 @@ def tank_tables(
         problem.Station(
             tuple(tank(own) if (own := outlook.tanks[name].get(product)) else None for product in products),
             snapshot.scenario.stations[name].priority,
+            pool=outlook.pools[name],
             dry_is_late=not snapshot.scenario.dispatch.replenishes(snapshot.scenario.stations[name]),
         )
         for name in stations

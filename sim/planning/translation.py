@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from optimizer import plan as numbered
-from optimizer.problem import Depot, Parts, Problem, Stop, Transfers
+from optimizer.problem import Depot, Floats, Parts, Problem, Stop, Transfers
 from scenarios.events import Volumes
 from scenarios.model import Span, TruckType
 from scenarios.schedule import loading_minutes
@@ -86,6 +86,7 @@ class Translation:
             longest_edge=places.longest_edge() if has_breaks else 0.0,
             stations=stations,
             sales=sales,
+            spare=self._spare(),
             prices=self._outlook.prices,
             min_drop=scenario.dispatch.min_drop,
         )
@@ -230,6 +231,11 @@ class Translation:
                 visited_by=tuple(visited_by[station.id]),
                 tops_up=replenishes(scenario, station) and station.id in self._stations,
             )
+
+    def _spare(self) -> Floats | None:
+        if not any(self._outlook.spare):
+            return None
+        return np.array([[pool.get(name, (inf, inf)) for name in self._products] for pool in self._outlook.spare])
 
     def _depot(self, name: str) -> Depot:
         snapshot, depot, stock = self._snapshot, self._scenario.depots[name], self._snapshot.stock[name]
