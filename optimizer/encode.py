@@ -88,7 +88,9 @@ def encode_problem(problem: Problem) -> Model:
             transfers.run_cost[pairs] if transfers else balance.sum(axis=2), np.float64, order="C"
         ),
         initial_stock=_initial_stock(problem),
-        initial_spare=np.zeros((0, products, 2)) if problem.spare is None else np.array(problem.spare, np.float64),
+        initial_spare=np.zeros((0, products, 2))
+        if problem.spare is None
+        else np.array(problem.spare, np.float64),
         initial_balance=balance,
         initial_bookings=_initial_bookings(problem, sites),
         roles=roles,

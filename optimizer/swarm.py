@@ -227,7 +227,11 @@ class _Swarm:
 
     def _rank(self, weights: Weights) -> Callable[[PackedSolution], Any]:
         """A sort key that puts the best solution for these weights first."""
-        key = cmp_to_key(lambda one, other: -weights.is_better(one, other))
+
+        def compare(one: Score, other: Score) -> int:
+            return weights.is_better(other, one) - weights.is_better(one, other)
+
+        key = cmp_to_key(compare)
         return lambda solution: key(self._score(solution))
 
     def _score(self, solution: PackedSolution) -> Score:

@@ -32,7 +32,9 @@ def allocate(model: Model, state: State, stop: int, truck: int, depot: int, want
         if model.stops[stop].parts != WHOLE and not _tops_up(model, stop, product):
             amount = min(amount, still_ordered(model, state, stop, product))
         if amount > 0:
-            left = min(available(model, state, truck, depot, product), not_set_aside(model, state, stop, product))
+            left = min(
+                available(model, state, truck, depot, product), not_set_aside(model, state, stop, product)
+            )
             if left < amount - TOLERANCE:
                 amount = left if left > TOLERANCE else 0.0
         state.amounts[stop, product] = amount
@@ -141,7 +143,9 @@ def not_set_aside(model: Model, state: State, stop: int, product: int) -> float:
     station, most = model.stops[stop].station, math.inf
     for term in range(2):
         claimed = model.tanks[station, product].claims[term] - state.topped_up[station, product]
-        most = min(most, max(0.0, claimed) + max(0.0, state.spare[model.stations[station].pool, product, term]))
+        most = min(
+            most, max(0.0, claimed) + max(0.0, state.spare[model.stations[station].pool, product, term])
+        )
     return most
 
 
@@ -218,7 +222,9 @@ def update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
             state.topped_up[site.station, product] += amount
             for term in range(2):
                 claim = model.tanks[site.station, product].claims[term]
-                state.spare[pool, product, term] -= max(0.0, before + amount - claim) - max(0.0, before - claim)
+                state.spare[pool, product, term] -= max(0.0, before + amount - claim) - max(
+                    0.0, before - claim
+                )
         if rules.transfers and debtor != lender:
             state.balance[debtor, lender, product] += amount
             state.balance[lender, debtor, product] -= amount

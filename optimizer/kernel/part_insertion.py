@@ -264,7 +264,9 @@ def _estimate(
     index = work.counts[0].options
     option = work.options[index]
     option.time, option.truck, option.gap, option.depot = time, truck, position, depot
-    value = weighted(work, cost - _shared_cost(model, state, work, truck), minutes) * (1 + NOISE * uniform(work.rng))
+    value = weighted(work, cost - _shared_cost(model, state, work, truck), minutes) * (
+        1 + NOISE * uniform(work.rng)
+    )
     change = _apart_from_tanks(model, state, work, stop, index, value)
     if site.station != NONE:
         work.visits[stop].trial, work.visits[stop].start = work.counts[0].trial, time

@@ -52,7 +52,7 @@ class Disruption:
 
     @cached_property
     def _legs(self) -> list[_Leg]:
-        return [leg for leg in _planned_legs(self._snapshot) if leg.differs(self._before, self._after)]
+        return [leg for leg in planned_legs(self._snapshot) if leg.differs(self._before, self._after)]
 
     def stations(self) -> tuple[str, ...]:
         """The stations around which a re-plan should search first."""
@@ -96,7 +96,8 @@ def _stops_hit(event: Event, trip: Trip) -> list[str]:
     return [stop for stop in stops if stop in touched]
 
 
-def _planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:
+def planned_legs(snapshot: Snapshot) -> Iterator[_Leg]:
+    """Each leg that the plan has a truck drive, to its last one home."""
     scenario = snapshot.scenario
     calls: dict[str, list[tuple[str, tuple[str, ...]]]] = {
         truck: [(state.position, ())] for truck, state in snapshot.trucks.items()

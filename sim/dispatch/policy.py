@@ -39,6 +39,7 @@ class Proposal:
     search_seconds: float = 0.0
     proof: Mapping[str, Any] = field(default_factory=dict)
     deferred: frozenset[str] = frozenset()  # stations that were not offered to the search
+    is_unchanged: bool = False  # the news did not matter, so the plan was not looked at again
 
 
 class Policy(Protocol):

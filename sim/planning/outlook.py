@@ -5,8 +5,9 @@ fleet can deliver in a day, and by what is known to cut a station off.
 """
 
 from collections import defaultdict
-from scenarios.model import TOLERANCE
+
 from optimizer.plan import Score
+from scenarios.model import TOLERANCE
 from sim.dispatch.policy import Forecast
 from sim.model.orders import REORDER, Booking
 from sim.model.volumes import subtract, total
@@ -44,7 +45,9 @@ class Outlook:
         self.pools: dict[str, int] = {}
         self.spare: list[dict[str, tuple[float, float]]] = []
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
-            tanks = {name: own for name, own in self.tanks.items() if scenario.stations[name].depot in alliance}
+            tanks = {
+                name: own for name, own in self.tanks.items() if scenario.stations[name].depot in alliance
+            }
             sharing = StockSharing(snapshot, access, alliance, tanks, self.weight)
             if scenario.dispatch.policy != REORDER:
                 fill_ahead(snapshot, access, self.prices, alliance, tanks)
@@ -88,11 +91,17 @@ class Outlook:
         beyond = defaultdict[tuple[int, str, int], float](float)
         for name, tanks in self.tanks.items() if any(self.spare) else ():
             for product, tank in tanks.items():
-                added = sum(volume for _, volume in forecast.levels[name][product].deliveries[len(tank.level.deliveries) :])
+                added = sum(
+                    volume
+                    for _, volume in forecast.levels[name][product].deliveries[len(tank.level.deliveries) :]
+                )
                 for term, claim in enumerate(tank.claims):
                     if added > claim:
                         beyond[self.pools[name], product, term] += added - claim
-        over = max((volume - self.spare[pool][product][term] for (pool, product, term), volume in beyond.items()), default=0.0)
+        over = max(
+            (volume - self.spare[pool][product][term] for (pool, product, term), volume in beyond.items()),
+            default=0.0,
+        )
         return 2 * over * max(map(self.weight, self.tanks)) if over > TOLERANCE else 0.0
 
     def _taken_from_others(self, forecast: Forecast) -> float:

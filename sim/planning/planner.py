@@ -17,6 +17,7 @@ from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
 from sim.model.trips import Plan
 from sim.planning.algorithms import check_suitable, prepared_search, proof_fields
+from sim.planning.loading_ahead import loads_ahead, planned_around
 from sim.planning.outlook import Outlook
 from sim.planning.stopwatch import Stopwatch
 from sim.planning.translation import Translation
@@ -44,6 +45,13 @@ class _Option(NamedTuple):
     @property
     def unpriced(self) -> Score:
         return Score(0.0, self.forecast.cost, self.forecast.minutes)
+
+
+class _Found(NamedTuple):
+    solution: Solution
+    front: list[Plan]
+    swarm: list[Plan]
+    seconds: float
 
 
 class Planner:
@@ -95,29 +103,33 @@ class _Decision:
 
     def __init__(self, planner: Planner, snapshot: Snapshot, number: int) -> None:
         self._planner, self._number = planner, number
-        self._snapshot = snapshot = snapshot.up_to(snapshot.horizon)
         self._algorithm = planner.algorithm(first=not number)
+        self._ahead = loads_ahead(snapshot) if self._algorithm == "imopso" else ()
+        near = replace(snapshot, plan=(*snapshot.plan, *self._ahead)).up_to(snapshot.horizon)
+        self._snapshot = snapshot = replace(near, plan=snapshot.plan)
         check_suitable(self._algorithm, snapshot)
         self._outlook = planner.outlook(snapshot)
 
     def propose(self, earlier: Sequence[Plan] | None, *, keeping: bool = False) -> Proposal:
         snapshot, current = self._snapshot, self._snapshot.plan
-        translation = Translation(snapshot, self._outlook, cut_first=self._algorithm != "imopso")
-        solution, seconds = self._search(translation, None if earlier is None else (current, *earlier))
-        found = [merge_visits(translation.from_optimizer(plan), snapshot.levels) for plan in solution.front]
+        found = self._search(snapshot, self._outlook, earlier)
+        plans, seconds = self._worth_forecasting(found), found.seconds
+        if self._ahead:
+            rest = planned_around(snapshot, self._ahead)
+            around = self._search(rest, self._planner.outlook(rest), earlier, "ahead of outages ")
+            plans += [self._in_fleet_order(plan, self._ahead) for plan in self._worth_forecasting(around)]
+            seconds += around.seconds
         kept = [] if earlier is None and not keeping else [self._option(current)]
-        options = _fewest_stranded(
-            kept + [self._option(plan) for plan in self._worth_forecasting(solution, found)]
-        )
+        options = _fewest_stranded(kept + [self._option(plan) for plan in plans])
         chosen = self._choice(options)
         if self._number and kept and kept[0] in options and self._saves_too_little(kept[0], chosen):
             chosen = kept[0]
         return Proposal(
             plan=chosen.plan,
             front=self._front(options),
-            population=(*found, *map(translation.from_optimizer, solution.swarm)),
+            population=(*found.front, *found.swarm),
             search_seconds=seconds,
-            proof=proof_fields(self._as_proven(solution, chosen), depot_cost(snapshot.scenario)),
+            proof=proof_fields(self._as_proven(found.solution, chosen), depot_cost(snapshot.scenario)),
             deferred=snapshot.deferred,
         )
 
@@ -132,9 +144,18 @@ class _Decision:
             return replace(solution, proven=False)
         return solution
 
-    def _search(self, translation: Translation, starts: Sequence[Plan] | None) -> tuple[Solution, float]:
-        planner, snapshot, settings = self._planner, self._snapshot, self._planner.settings
-        search, name = planner.prepared(first=not self._number), "replan" if self._number else "plan"
+    def _in_fleet_order(self, *plans: Plan) -> Plan:
+        fleet = list(self._snapshot.trucks)
+        return tuple(
+            sorted((trip for plan in plans for trip in plan), key=lambda trip: fleet.index(trip.truck))
+        )
+
+    def _search(
+        self, snapshot: Snapshot, outlook: Outlook, earlier: Sequence[Plan] | None, kind: str = ""
+    ) -> _Found:
+        planner, settings = self._planner, self._planner.settings
+        translation = Translation(snapshot, outlook, cut_first=self._algorithm != "imopso")
+        search, name = planner.prepared(first=not self._number), kind + ("replan" if self._number else "plan")
         task = f"Re-planning at {clock_text(snapshot.now)}" if self._number else "Planning the day"
         planner.progress(task, 0.0)
         problem, started = translation.problem(), time.perf_counter()
@@ -142,10 +163,10 @@ class _Decision:
         if settings.time_limit:
             budget = replace(budget, clock=planner.stopwatch.clock(f"{name} {self._number}"))
         warm = None
-        if starts is not None:
-            others = starts[1 : 1 + _FEWEST_FORECASTS] if problem.stations else starts[1:]
+        if earlier is not None:
+            others = earlier[:_FEWEST_FORECASTS] if problem.stations else earlier
             warm = WarmStart(
-                current=translation.to_optimizer(starts[0], current=True),
+                current=translation.to_optimizer(snapshot.plan, current=True),
                 others=[translation.to_optimizer(plan, current=False) for plan in others],
                 focus=translation.stops_at(snapshot.disturbed()),
             )
@@ -158,7 +179,9 @@ class _Decision:
             threads=settings.threads,
             progress=lambda done: planner.progress(task, done),
         )
-        return solution, time.perf_counter() - started
+        seconds = time.perf_counter() - started
+        front = [merge_visits(translation.from_optimizer(plan), snapshot.levels) for plan in solution.front]
+        return _Found(solution, front, list(map(translation.from_optimizer, solution.swarm)), seconds)
 
     def _budget(self, problem: Problem) -> Budget:
         settings, visits = self._planner.settings, expected_visits(problem)
@@ -169,12 +192,13 @@ class _Decision:
         share = max(share / 4.4, min(1.0, 3 / max(1, visits))) if problem.stations else share
         return first_plan_budget(visits, settings.effort * share, settings.time_limit)
 
-    def _worth_forecasting(self, solution: Solution, plans: list[Plan]) -> list[Plan]:
+    def _worth_forecasting(self, found: _Found) -> list[Plan]:
+        plans = list(found.front)
         visits = sum(len(trip.visits) for trip in plans[0])
         limit = max(_FEWEST_FORECASTS, _FORECAST_STOPS // max(1, visits * (4 if self._outlook.tanks else 1)))
         if not self._number or len(plans) <= limit:
             return plans
-        scores = [plan.score for plan in solution.front]
+        scores = [plan.score for plan in found.solution.front]
         return [plans[index] for index in thinned(scores, limit, self._snapshot.scenario.dispatch.prefer)]
 
     def _option(self, plan: Plan) -> _Option:

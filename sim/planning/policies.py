@@ -25,6 +25,8 @@ class Reoptimize:
         self._planner, self._last = planner, first
 
     def replan(self, snapshot: Snapshot) -> Proposal:
+        if not snapshot.news_matters():
+            return Proposal(snapshot.plan, is_unchanged=True)
         self._last = self._planner.replan(snapshot, self._last.population)
         return self._last
 
@@ -55,6 +57,8 @@ class Cold:
         self._planner = planner
 
     def replan(self, snapshot: Snapshot) -> Proposal:
+        if not snapshot.news_matters():
+            return Proposal(snapshot.plan, is_unchanged=True)
         return self._planner.replan(snapshot, None)
 
 

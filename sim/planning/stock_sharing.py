@@ -5,6 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizer.problem import LEAST_SHARE, Floats
 from scenarios.model import TOLERANCE
@@ -178,7 +179,12 @@ class StockSharing:
         return float(left[0]), float(left[1])
 
     def _cut_orders(
-        self, product: str, orders: Sequence[Booking], is_near: Floats, granted: Floats, spare: Floats
+        self,
+        product: str,
+        orders: Sequence[Booking],
+        is_near: NDArray[np.bool_],
+        granted: Floats,
+        spare: Floats,
     ) -> Iterator[tuple[Booking, float]]:
         """If others need stock later, the orders in the search get the rest, as whole as can be."""
         if not granted[~is_near].any():

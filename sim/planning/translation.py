@@ -235,7 +235,9 @@ class Translation:
     def _spare(self) -> Floats | None:
         if not any(self._outlook.spare):
             return None
-        return np.array([[pool.get(name, (inf, inf)) for name in self._products] for pool in self._outlook.spare])
+        return np.array(
+            [[pool.get(name, (inf, inf)) for name in self._products] for pool in self._outlook.spare]
+        )
 
     def _depot(self, name: str) -> Depot:
         snapshot, depot, stock = self._snapshot, self._scenario.depots[name], self._snapshot.stock[name]

@@ -161,6 +161,9 @@ class Driver:
 
     def refusal_to_load(self, start: Start, trip: Trip, later: Sequence[Trip]) -> str | None:
         """The same for a trip still to load, when the truck is at its depot and has a bay."""
+        if not self.is_for_this_shift(trip, start.time):  # the load waits aboard for another driver
+            shift = shift_at(self.truck.shifts, self.shift, max(start.time, trip.depart))
+            return self.refusal_to_leave(Start(start.node, trip.depart, shift), trip.visits, later)
         outline = TripOutline([self.stop(visit) for visit in trip.visits], self.depot_of(trip), trip.depart)
         return self._refusal(self._evaluate(start, outline, later))
 
@@ -179,7 +182,9 @@ class Driver:
         return broken[0].reason if broken else None
 
     def _shift_begins(self, trip: Trip, time: float) -> float:
-        return shift_at(self.truck.shifts, self.shift, max(time, trip.depart)).span.start
+        """The start of the shift in which the trip loads. The load may then wait for a later one."""
+        loads = trip.depart if trip.load_at is None else trip.load_at
+        return shift_at(self.truck.shifts, self.shift, max(time, loads)).span.start
 
     def _earliest_loading(self, trip: Trip, time: float) -> float:
         return schedule.earliest_loading(

@@ -39,6 +39,7 @@ class Snapshot:
     debts: Debts
     plan: Plan = ()  # what is left of the current plan
     disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
+    news_matters: Callable[[], bool] = lambda: True  # false if it neither harms nor helps anything
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
     announced: Mapping[str, NewOrder] = field(default_factory=dict)  # orders still to be placed, by id
     later: tuple[Booking, ...] = ()  # the orders that `up_to` has left out

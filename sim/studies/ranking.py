@@ -67,7 +67,7 @@ def ranking(runs: Mapping[str, Sequence[Mapping[str, Any]]], objective: str) -> 
         policy: [fmean(row[name] for row in rows) for name in names] for policy, rows in runs.items() if rows
     }
 
-    def compare(one: str, other: str) -> float:
+    def compare(one: str, other: str) -> int:
         (*first, unserved, short, value), (*second, other_unserved, other_short, other_value) = (
             means[one],
             means[other],
@@ -75,6 +75,8 @@ def ranking(runs: Mapping[str, Sequence[Mapping[str, Any]]], objective: str) -> 
         if first != second:
             return -1 if first < second else 1
         scores = Score(unserved, 0.0, 0.0, short), Score(other_unserved, 0.0, 0.0, other_short)
-        return serves_orders_better(*scores[::-1]) - serves_orders_better(*scores) or value - other_value
+        return serves_orders_better(*scores[::-1]) - serves_orders_better(*scores) or (
+            value > other_value
+        ) - (value < other_value)
 
     return sorted(means, key=cmp_to_key(compare))

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from math import floor, inf
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from scenarios.model import without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption
 from sim.dispatch.policy import Detour, Policy, Proposal
+from sim.dispatch.relevance import news_matters
 from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
 from sim.model.orders import REORDER
 from sim.model.records import FirstPlan, FrontPoint, Replan
@@ -163,13 +165,16 @@ class Dispatcher:
         learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
         before = news[0].roads_before if news else snapshot.known.roads
         disruption = Disruption(snapshot, learnt, ended, before)
+        if not causes:
+            snapshot = replace(snapshot, news_matters=partial(news_matters, snapshot, learnt, ended, before))
         snapshot = replace(snapshot, disturbed=disruption.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:
             return False
-        self._latest, self._unanswered, self._planned_at = proposal, [], snapshot.now
-        self._assign(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
-        self._world.subscriptions.publish_plan()
+        if not proposal.is_unchanged:
+            self._latest, self._unanswered, self._planned_at = proposal, [], snapshot.now
+            self._assign(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
+            self._world.subscriptions.publish_plan()
         self.replan_seconds.append(time.perf_counter() - started)
         self._log(
             ", ".join([*causes, *(text for item in news for text in item.triggers)]),

@@ -1,0 +1,113 @@
+"""Whether a piece of news harms or helps any trip, tank or order. If not, the plan stays as it is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scenarios.events import Breakdown, Closure, Event, Outage, PowerCut, Restock, RoadEvent, Slowdown, Surge
+from scenarios.model import TOLERANCE, Station
+from sim.dispatch.disruption import planned_legs
+from sim.roads.router import Router
+from sim.roads.travel_times import TravelTimes
+from sim.rules.snapshot import Snapshot
+
+_MOST_MOMENTS = 6  # at which the roads are compared. With more known changes, news is taken to matter
+
+
+def news_matters(snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: Router) -> bool:
+    """`before` is the roads as they were known before the news. In doubt, news matters."""
+    scenario = snapshot.scenario
+    ordering = {order.station for order in snapshot.bookings()}
+    served = {
+        key: own
+        for key, own in scenario.stations.items()
+        if key in ordering or scenario.dispatch.replenishes(own)
+    }
+    news = [(event, False) for event in learnt] + [(event, True) for event in ended]
+    if any(_site_news_matters(snapshot, served, event, is_over) for event, is_over in news):
+        return True
+    on_roads = [event for event, _ in news if isinstance(event, Closure | Slowdown)]
+    if not on_roads:
+        return False
+    may_help = any(isinstance(event, Closure | Slowdown) for event in ended)
+    return _roads_matter(snapshot, list(served.values()), on_roads, before, may_help)
+
+
+def _site_news_matters(snapshot: Snapshot, served: dict[str, Station], event: Event, is_over: bool) -> bool:
+    if isinstance(event, Breakdown):
+        is_idle = snapshot.trucks[event.truck].standing_at and all(
+            trip.truck != event.truck for trip in snapshot.plan
+        )
+        return is_over or not is_idle
+    if isinstance(event, Outage):
+        return (
+            event.site in served
+            if event.site_kind == "station"
+            else _depot_matters(snapshot, event.site, is_over)
+        )
+    if isinstance(event, PowerCut):
+        tanks = (
+            (name, tank) for name in event.stations if name in served for tank in served[name].tanks.values()
+        )
+        return any(tank.generator or name in event.stopped_stations for name, tank in tanks) or any(
+            _depot_matters(snapshot, depot, is_over) for depot in event.stopped_depots
+        )
+    if isinstance(event, Surge):
+        return event.factor != 1 and any(name in served for name in event.stations)
+    if isinstance(event, Restock):
+        return snapshot.stock[event.depot] is not None
+    return not isinstance(event, Closure | Slowdown)
+
+
+def _depot_matters(snapshot: Snapshot, depot: str, is_over: bool) -> bool:
+    """In a long period, later plans may count on a depot that this one does not use."""
+    is_used = any(trip.depot == depot for trip in snapshot.plan)
+    return is_over or is_used or snapshot.horizon < snapshot.scenario.day.end
+
+
+def _roads_matter(
+    snapshot: Snapshot,
+    stations: Sequence[Station],
+    events: Sequence[RoadEvent],
+    before: Router,
+    may_help: bool,
+) -> bool:
+    """Whether the way to a station is longer at any moment or, if the news `may_help`, any way is shorter."""
+    after, first = snapshot.known.roads, max(snapshot.now, min(event.at for event in events))
+    changes = (time for event in after.for_all for time in (event.at, event.until))
+    moments = {first, *(time for time in changes if first < time < snapshot.scenario.day.end)}
+    if len(moments) > _MOST_MOMENTS:
+        return True
+    sizes = dict.fromkeys(truck.type.size for truck in snapshot.scenario.trucks.values())
+    pairs = dict.fromkeys((before.for_size(size), after.for_size(size)) for size in sizes)
+    views = [(old.worst_case, new.worst_case) for old, new in pairs]
+    views += [(old.at(time), new.at(time)) for old, new in pairs for time in sorted(moments)]
+    return any(_differ(snapshot, stations, old, new, may_help) for old, new in dict.fromkeys(views))
+
+
+def _differ(
+    snapshot: Snapshot, stations: Sequence[Station], old: TravelTimes, new: TravelTimes, may_help: bool
+) -> bool:
+    depots = snapshot.scenario.depots
+    legs = [(own.source, own.target) for own in planned_legs(snapshot)]
+    if any(_is_other(old.minutes(*leg), new.minutes(*leg)) for leg in legs):
+        return True
+    for station in stations:
+        nodes = [depots[ally].node for ally in depots[station.depot].alliance]
+        trips = [
+            min(own.minutes(node, station.node) + own.minutes(station.node, node) for node in nodes)
+            for own in (old, new)
+        ]
+        if _is_other(*trips):
+            return True
+    if not may_help:
+        return False
+    sites = [*(depot.node for depot in depots.values()), *(station.node for station in stations)]
+    sources = dict.fromkeys([*sites, *(state.position for state in snapshot.trucks.values())])
+    return any(
+        np.any(new.matrices([own], sites)[0] < old.matrices([own], sites)[0] - TOLERANCE) for own in sources
+    )
+
+
+def _is_other(one: float, other: float) -> bool:
+    return one != other and abs(one - other) > TOLERANCE

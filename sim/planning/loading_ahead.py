@@ -1,0 +1,167 @@
+"""Trips that load before an announced outage, and wait at the depot for a later shift or a far-off order.
+
+The search loads each trip in its own shift and within the look-ahead. So these trips are chosen first, and
+the search plans around them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import inf
+
+from optimizer.problem import MARGIN
+from scenarios.calendar import next_open
+from scenarios.events import Breakdown
+from scenarios.model import ALWAYS, Depot, Truck
+from scenarios.schedule import Start, earliest_loading
+from scenarios.shifts import Shift, shift_at
+from sim.model.orders import Booking
+from sim.model.trips import Trip, Visit, total_volumes
+from sim.model.volumes import stock_after, subtract, total
+from sim.rules.cargo import fill
+from sim.rules.downtime import Downtime
+from sim.rules.driver import Driver
+from sim.rules.snapshot import Snapshot
+from sim.rules.splitting import cut_order
+
+
+def loads_ahead(snapshot: Snapshot) -> tuple[Trip, ...]:
+    """At most one such trip for each truck. They serve whole orders, the weightiest first."""
+    stations, downtime = snapshot.scenario.stations, snapshot.known.downtime
+    if not any(downtime.of("depot", key) for key in snapshot.scenario.depots):
+        return ()
+    trips = {trip.truck: trip for trip in snapshot.plan if _waits_loaded(snapshot, trip)}
+    aboard = {
+        (visit.station, visit.order) for trip in snapshot.plan if trip.depot is None for visit in trip.visits
+    }
+    orders = [order for order in snapshot.bookings() if order.key not in aboard]
+    orders.sort(
+        key=lambda own: (not stations[own.station].critical, -stations[own.station].priority, own.due)
+    )
+    for order in orders:
+        trips = _with_order(snapshot, trips, order) or trips
+    return tuple(trips.values())
+
+
+def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
+    """The snapshot without the orders, the stock and the trucks' time that these trips take."""
+    stock, orders, announced = dict(snapshot.stock), dict(snapshot.orders), dict(snapshot.announced)
+    busy = []
+    for trip in trips:
+        begins = snapshot.now if trip.load_at is None else trip.load_at
+        busy.append(Breakdown(id=f"load of {trip.truck}", at=begins, reported=snapshot.now, truck=trip.truck))
+        if trip.depot:
+            stock[trip.depot] = stock_after(stock[trip.depot], total_volumes(trip.visits))
+        for visit in trip.visits:
+            if visit.order:
+                announced[visit.order] = replace(
+                    announced[visit.order], demand=subtract(announced[visit.order].demand, visit.volumes)
+                )
+            else:
+                orders[visit.station] = replace(
+                    orders[visit.station], volumes=subtract(orders[visit.station].volumes, visit.volumes)
+                )
+    return replace(
+        snapshot,
+        known=replace(snapshot.known, downtime=Downtime([*snapshot.known.events, *busy])),
+        stock=stock,
+        orders={name: order for name, order in orders.items() if order.volumes},
+        announced=announced,
+        plan=tuple(trip for trip in snapshot.plan if trip not in trips),
+    )
+
+
+def _waits_loaded(snapshot: Snapshot, trip: Trip) -> bool:
+    state = snapshot.trucks[trip.truck]
+    is_later = trip.depart > min(snapshot.horizon, state.shift.span.end)
+    is_ordered = all(
+        not visit.top_up and (visit.order or visit.station in snapshot.orders) for visit in trip.visits
+    )
+    return (
+        trip.depot is None
+        and state.standing_at is not None
+        and is_later
+        and is_ordered
+        and trip.truck in snapshot.working
+    )
+
+
+def _with_order(snapshot: Snapshot, trips: dict[str, Trip], order: Booking) -> dict[str, Trip] | None:
+    """The trips with all of the order on them, or None. A trip that is there already is tried first."""
+    station, trips = snapshot.scenario.stations[order.station], dict(trips)
+    trucks = [truck for truck in snapshot.trucks_for(station) if _departure(snapshot, truck, order) < inf]
+    whole = Visit(order.station, order.volumes, order.event)
+    for volumes in cut_order(snapshot, whole) if trucks else [order.volumes]:
+        trucks.sort(
+            key=lambda truck: (truck.id not in trips, truck.type.fixed_cost + truck.type.cost_per_hour)
+        )
+        options = (_trip(snapshot, trips, truck, order, replace(whole, volumes=volumes)) for truck in trucks)
+        if (trip := next(filter(None, options), None)) is None:
+            return None
+        trips[trip.truck] = trip
+    return trips
+
+
+def _departure(snapshot: Snapshot, truck: Truck, order: Booking) -> float:
+    """When the truck leaves home to be there as the window opens. Infinite if any depot could load it then."""
+    scenario, free_from = snapshot.scenario, snapshot.known.downtime.free_from
+    home, station = scenario.depots[truck.home], scenario.stations[order.station]
+    opens = next_open(station.closed, order.window.start)
+    time = max(snapshot.now, opens - snapshot.roads_of(truck).best_case.minutes(home.node, station.node))
+    time = next_open(home.closed, max(time, shift_at(truck.shifts, Shift(), time).span.start))
+    stocked = (
+        key
+        for key in home.alliance
+        if (stock := snapshot.stock_by(key, time)) is None or not subtract(order.volumes, stock)
+    )
+    return time if all(free_from("depot", key, time) > time for key in stocked) else inf
+
+
+def _trip(
+    snapshot: Snapshot, trips: dict[str, Trip], truck: Truck, order: Booking, visit: Visit
+) -> Trip | None:
+    """The truck's trip with this visit too, if it can be loaded and driven, and the search could not do so."""
+    home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
+    before = trips.get(truck.id, Trip(truck.id, home.id, _departure(snapshot, truck, order), ()))
+    trip = replace(before, visits=(*before.visits, visit))
+    others = [own for own in trips.values() if own.depot == home.id and own is not before]
+    stock, loads = snapshot.stock[home.id], total(total_volumes(own.visits) for own in (trip, *others))
+    if (
+        trip.depot is None
+        or fill(truck.type, trip.visits) is None
+        or (stock is not None and subtract(loads, stock))
+    ):
+        return None
+    if any(own.station == visit.station for own in before.visits):
+        return None
+    shift = shift_at(truck.shifts, Shift(), trip.depart)
+    # With few bays, each truck loads before the one that was given its time earlier.
+    latest = min([trip.depart, *(own.load_at or inf for own in others if home.bays)])
+    load_at = max(_loading_times(snapshot, driver, home, driver.loading_minutes(trip), latest), default=inf)
+    is_beyond_search = load_at < shift.span.start or order.window.start > snapshot.horizon
+    if load_at > snapshot.horizon or not is_beyond_search:
+        return None
+    timing = driver.time_trip(Start(home.node, trip.depart, shift), trip.visits, ())
+    waits = (
+        before.visits
+        and timing.visits
+        and timing.visits[-1].start - timing.visits[-1].arrival > timing.visits[-1].arrival - trip.depart
+    )
+    return (
+        None
+        if timing.broken or len(timing.visits) < len(trip.visits) or waits
+        else replace(trip, load_at=load_at)
+    )
+
+
+def _loading_times(
+    snapshot: Snapshot, driver: Driver, depot: Depot, minutes: float, latest: float
+) -> Iterator[float]:
+    """The times at which a loading can start, and end just as a shift, the opening hours or the supply do."""
+    truck, free = driver.truck, snapshot.free_from(driver.truck.id)
+    shifts = [ALWAYS] if truck.shifts is None else truck.shifts
+    ends = [latest, *(span.end for span in shifts), *(span.start for span in depot.closed)]
+    ends += [event.at for event in snapshot.known.downtime.of("depot", depot.id)]
+    for start in (max(free, end - minutes - MARGIN) for end in ends if free < end <= latest):
+        has_driver = any(span.start <= start < span.end for span in shifts)
+        if has_driver and earliest_loading(depot, start, driver.conditions, minutes) == start:
+            yield start
