@@ -91,7 +91,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
 
 
 def _parting(replay: Replay) -> Difference | None:
-    return log_difference(replay.saved.log, replay.replayed.log)
+    return log_difference(replay.saved, replay.replayed)
 
 
 def _title(origin: Origin) -> str:

@@ -1,7 +1,7 @@
 """Find where a replay first differs from what was saved."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -9,11 +9,10 @@ from typing import Any
 from sim.model.records import Record
 from sim.results.files import EVENTS, FORECAST, PLAN, SUMMARY
 from sim.results.json_object import JsonObject
+from sim.results.origin import installed_version
 from sim.results.result import Result
 
 _ABSENT = object()
-# Version 0.1 did not write these fields, so a folder that lacks one is compared without it.
-_ADDED = {"rule", "days", "shortage", "sold_volume", "low_minutes", "break_minutes", "overtime_minutes"}
 
 
 @dataclass(frozen=True)
@@ -30,40 +29,44 @@ class Difference:
 
 def first_difference(saved: Result, replayed: Result) -> Difference | None:
     """The first difference in the log, or else in the plan or the summary. None if they are identical."""
-    if replayed.events and (in_log := log_difference(saved.log, replayed.log)):
-        return in_log
     # Version 0.1.0 saved no forecast for a plan.
-    if saved.forecast and (in_log := log_difference(saved.forecast, replayed.forecast, FORECAST)):
+    if (replayed.events or saved.forecast) and (in_log := log_difference(saved, replayed)):
         return in_log
     for file, old, new in ((PLAN, saved.plan, replayed.plan), (SUMMARY, saved.summary, replayed.summary)):
-        if fields := _differing_fields(old, new):
+        if fields := _differing_fields(old, new, _is_of_another_version(saved)):
             return Difference(file, fields)
     return None
 
 
-def log_difference(
-    saved: Sequence[Record], replayed: Sequence[Record], file: str = EVENTS
-) -> Difference | None:
-    """The first line on which two logs differ, or None. `file` is the name to report it under."""
-    for line, (old, new) in enumerate(zip_longest(saved, replayed), 1):
-        if fields := _differing_fields(old or {}, new or {}):
-            return Difference(file, fields, line, old, new)
+def log_difference(saved: Result, replayed: Result, records: int | None = None) -> Difference | None:
+    """The first line on which the two logs, or their first so many `records`, differ. None if none does."""
+    only_saved = _is_of_another_version(saved)
+    for line, (old, new) in enumerate(zip_longest(saved.log[:records], replayed.log[:records]), 1):
+        if fields := _differing_fields(old or {}, new or {}, only_saved and old is not None):
+            return Difference(EVENTS if replayed.events else FORECAST, fields, line, old, new)
     return None
 
 
-def _differing_fields(saved: JsonObject, replayed: JsonObject) -> list[dict[str, Any]]:
+def _is_of_another_version(saved: Result) -> bool:
+    """Such a folder is compared only on the fields that it has, since releases add fields."""
+    return saved.origin is not None and saved.origin.version not in (None, installed_version())
+
+
+def _differing_fields(saved: JsonObject, replayed: JsonObject, only_saved: bool) -> list[dict[str, Any]]:
     # As a file would hold it, with lists for tuples.
-    return list(_compare(saved, json.loads(json.dumps(replayed)), ()))
+    return list(_compare(saved, json.loads(json.dumps(replayed)), (), only_saved))
 
 
-def _compare(saved: Any, replayed: Any, path: tuple[str | int, ...]) -> Iterator[dict[str, Any]]:
-    if isinstance(saved, dict) and isinstance(replayed, dict):
-        replayed = {key: value for key, value in replayed.items() if key in saved or key not in _ADDED}
+def _compare(
+    saved: Any, replayed: Any, path: tuple[str | int, ...], only_saved: bool
+) -> Iterator[dict[str, Any]]:
+    if only_saved and isinstance(saved, dict) and isinstance(replayed, dict):
+        replayed = {key: value for key, value in replayed.items() if key in saved}
     if isinstance(saved, list) and isinstance(replayed, list):
         saved, replayed = dict(enumerate(saved)), dict(enumerate(replayed))
     if isinstance(saved, dict) and isinstance(replayed, dict):
         for key in saved | replayed:
-            yield from _compare(saved.get(key, _ABSENT), replayed.get(key, _ABSENT), (*path, key))
+            yield from _compare(saved.get(key, _ABSENT), replayed.get(key, _ABSENT), (*path, key), only_saved)
     elif saved != replayed or isinstance(saved, bool) != isinstance(replayed, bool):
         sides = {"path": ".".join(map(str, path)), "saved": saved, "replayed": replayed}
         yield {name: value for name, value in sides.items() if value is not _ABSENT}

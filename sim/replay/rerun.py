@@ -100,7 +100,7 @@ class SavedRun:
             other = runner.run(origin.policy, *earlier, switch)
         logs = self._saved.log, other.log
         history = max(sum(record["t"] < switch.at for record in log) for log in logs)
-        difference = log_difference(self._saved.log[:history], other.log[:history])
+        difference = log_difference(self._saved, other, history)
         return Replay(origin, self._saved, other, history, difference)
 
     def _runner(self, progress: Progress) -> Runner:

@@ -10,6 +10,7 @@ from scenarios.calendar import calendar_days
 from scenarios.clock import MINUTES_PER_DAY
 from scenarios.model import Scenario, Span
 from sim.model.records import Deliver, Depart, Drive, Record, RecordsByType
+from sim.results.tank_figures import ran_dry, supply_figures
 from sim.rules import costs
 from sim.rules.tanks import TankLevel, TankLevels
 
@@ -51,15 +52,12 @@ def _timed_parts(record: Record) -> Iterator[tuple[float, Record]]:
 
 def _tank_figures(levels: TankLevels, day: Span) -> dict[str, Any]:
     tanks = [tank for own in levels.values() for tank in own.values()]
-    lost = fsum(tank.demand_below(0.0, day.start, day.end) for tank in tanks)
+    stations = [supply_figures(own.values(), day) for own in levels.values()]
     sized = [tank for tank in tanks if tank.tank.capacity < inf]
     capacity, held = fsum(tank.tank.capacity for tank in sized), fsum(_held(tank, day.end) for tank in sized)
     return {
-        "sold_volume": fsum(tank.demand(day.start, day.end) for tank in tanks) - lost,
-        "lost_sales": lost,
-        "stations_dry": sum(
-            any(t.dry_periods(day.end, day.start) for t in own.values()) for own in levels.values()
-        ),
+        **{key: fsum(station[key] for station in stations) for key in supply_figures((), day)},
+        "stations_dry": sum(ran_dry(own.values(), day) for own in levels.values()),
         "stock_percent": 100 * held / capacity if capacity else None,
     }
 

@@ -6,6 +6,7 @@ from math import fsum
 from typing import Any
 
 from scenarios.model import Scenario, Truck
+from sim.model.orders import REORDER
 from sim.model.records import (
     BreakdownBegins,
     Deliver,
@@ -21,9 +22,11 @@ from sim.model.records import (
     Return,
     Shortfall,
     Stand,
+    Transfer,
 )
 from sim.results.days import figures_by_day
 from sim.results.shifts import worked_shifts
+from sim.results.tank_figures import ran_dry, supply_figures
 from sim.rules import costs
 from sim.rules.tanks import TankLevel, TankLevels, levels_after, shortage
 
@@ -42,11 +45,14 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         elif record["type"] == "deliver" or record["type"] == "shortfall" or record["type"] == "order":
             by_station[record["station"]].append(record)
     levels = levels_after(scenario, log[Deliver])
+    dry = {key for key, tanks in levels.items() if ran_dry(tanks.values(), scenario.day)}
+    dry -= ordering_stations(scenario, log)
     stations = {
-        key: _station(RecordsByType(by_station[key])) | _tank_figures(scenario, levels.get(key, {}))
+        key: _station(RecordsByType(by_station[key]), key in dry) | _tank_figures(scenario, levels.get(key, {}))
         for key in scenario.stations
     }
     parts = costs.cost_parts(scenario, log) | {"depots": costs.depot_cost(scenario)}
+    cost, delivered = fsum(parts.values()), _volume(log[Deliver])
     ended = {record["id"] for record in log[End]}
     broken = {record["truck"] for record in log[BreakdownBegins] if record["id"] not in ended}
     summary = {
@@ -54,7 +60,8 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "name": scenario.name,
         "policy": policy,
         "seed": seed,
-        "cost": {"total": fsum(parts.values()), **parts},
+        "cost": {"total": cost, **parts},
+        "cost_per_volume": cost / delivered if delivered else None,
         "delivery_minutes": fsum(
             costs.trip_minutes(scenario, [move["t"] for move in own]) for own in moves.values()
         ),
@@ -70,8 +77,9 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "overtime_minutes": fsum(shift.overtime for shift in worked_shifts(scenario, records)),
         **{key: fsum(station[key] for station in stations.values()) for key in _tank_figures(scenario, {})},
         "shortage": _shortage(scenario, levels, log[Shortfall]),
-        "delivered_volume": _volume(log[Deliver]),
+        "delivered_volume": delivered,
         "unserved_volume": _volume(log[Shortfall]),
+        "unsettled_volume": fsum(debt["volume"] for debt in unsettled_debts(log)),
         "trucks_used": len(moves),
         "trips": sum(depart["loaded"] for depart in log[Depart]),
         "replans": len(log[Replan]),
@@ -91,6 +99,17 @@ def rounded(value: Any) -> Any:
     return round(value, _DECIMALS) + 0.0 if isinstance(value, float) else value
 
 
+def ordering_stations(scenario: Scenario, log: RecordsByType) -> set[str]:
+    """The ids of the stations that ordered fuel. What a policy orders for a tank is not their order."""
+    later = {order["station"] for order in log[OrderChange] if order["volumes"] and order["id"] != REORDER}
+    return later | {key for key, station in scenario.stations.items() if station.demand}
+
+
+def unsettled_debts(log: RecordsByType) -> list[Transfer]:
+    """The debts between depots that no tanker can pay back, and that are therefore in no cost."""
+    return [transfer for transfer in log[Transfer] if transfer["minutes"] is None]
+
+
 def _queue_minutes(log: RecordsByType) -> float:
     before_loading = [load["start"] - load["asked"] for load in log[Load]]
     return fsum(before_loading + [given_up["t"] - given_up["asked"] for given_up in log[Queue]])
@@ -100,10 +119,10 @@ def _volume(records: Iterable[Deliver | Shortfall]) -> float:
     return fsum(volume for record in records for volume in record["volumes"].values())
 
 
-def _station(log: RecordsByType) -> dict[str, Any]:
+def _station(log: RecordsByType, dry_with_no_order: bool) -> dict[str, Any]:
     visits, shortfalls = sorted(log[Deliver], key=lambda visit: visit["start"]), log[Shortfall]
     return {
-        "status": _order_status(log),
+        "status": "ran_dry" if dry_with_no_order and not shortfalls else _order_status(log),
         "reason": shortfalls[-1]["reason"] if shortfalls else None,
         "rule": shortfalls[-1].get("rule") if shortfalls else None,
         "visits": len(visits),
@@ -125,14 +144,12 @@ def _order_status(log: RecordsByType) -> str:
 
 def _tank_figures(scenario: Scenario, tanks: Mapping[str, TankLevel]) -> dict[str, float]:
     day, hours = scenario.day, scenario.dispatch.reserve_hours
-    periods = [(tank, period) for tank in tanks.values() for period in tank.dry_periods(day.end)]
+    periods = (period for tank in tanks.values() for period in tank.dry_periods(day.end))
     low = (period for tank in tanks.values() for period in tank.periods_below(tank.reserve(hours), day.end))
-    lost = fsum(tank.demand(*period) for tank, period in periods)
     return {
-        "dry_minutes": fsum(refilled - dry for _, (dry, refilled) in periods),
+        "dry_minutes": fsum(refilled - dry for dry, refilled in periods),
         "low_minutes": fsum(refilled - fell for fell, refilled in low),
-        "lost_sales": lost,
-        "sold_volume": fsum(tank.demand(day.start, day.end) for tank in tanks.values()) - lost,
+        **supply_figures(tanks.values(), day),
     }
 
 
@@ -141,7 +158,7 @@ def _shortage(scenario: Scenario, levels: TankLevels, shortfalls: Iterable[Short
     day, stations = scenario.day, scenario.stations
     of_tanks = (
         stations[name].priority
-        * shortage(tank.demand_below(0.0, day.start, day.end), tank.demand(day.start, day.end))
+        * shortage(tank.lost_sales(day.start, day.end), tank.whole_demand(day.start, day.end))
         for name, tanks in levels.items()
         for tank in tanks.values()
     )

@@ -34,6 +34,8 @@ NO_VISIT = {
     "lost_sales": 0,
     "low_minutes": 0,
     "sold_volume": 0,
+    "lost_without_power": 0,
+    "critical_dry_minutes": 0,
 }
 IDLE = {"status": "idle", "finished": None}
 WANTED = {"a": 1000}
@@ -69,7 +71,8 @@ def test_every_figure_of_a_busy_day():
         drive("SAD", 540, 550, 560),
         back(560),
         shortfall(1440, {"b": 200, "c": 25}, "no_stock", station="T"),
-        record("transfer", 1440, cost=11),
+        record("transfer", 1440, cost=11, volume=70, minutes=20),
+        record("transfer", 1440, cost=0, volume=30, minutes=None),
     ]
     driving, km = 15 + 25 + 5 + 20, 9 + 16 + 2 + 14
     cost = {
@@ -90,6 +93,7 @@ def test_every_figure_of_a_busy_day():
     assert list(figures.pop("days")) == ["1"]
     shortage = sum(lost * (1 + lost / (2 * demand)) for lost, demand in ((dry_s * 2, 2160), (dry_t, 1080)))
     assert figures.pop("shortage") == pytest.approx(shortage + 25)  # T has a tank for b, and none for c
+    assert figures.pop("cost_per_volume") == pytest.approx(sum(cost.values()) / 1150, abs=1e-6)
     assert figures == {
         "format": 1,
         "name": "by hand",
@@ -109,6 +113,8 @@ def test_every_figure_of_a_busy_day():
         **dict.fromkeys(("low_minutes", "break_minutes", "overtime_minutes"), 0),
         "delivered_volume": 100 + 1050,
         "unserved_volume": 225,
+        "unsettled_volume": 30,
+        **dict.fromkeys(("lost_without_power", "critical_dry_minutes"), 0),
         "trucks_used": 2,
         "trips": 1,
         "replans": 2,
@@ -140,6 +146,7 @@ def test_a_day_on_which_nothing_happens_has_no_figure_above_zero():
     assert figures["stations"] == {"S": NO_VISIT, "T": NO_VISIT}
     assert figures["trucks"] == dict.fromkeys("XYZW", IDLE)
     assert set(figures["cost"].values()) == {0}
+    assert figures["cost_per_volume"] is None
     assert [key for key, value in figures.items() if isinstance(value, float) and value] == []
 
 
