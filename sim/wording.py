@@ -10,9 +10,31 @@ def clock_text(minutes: float) -> str:
     return format_clock(round(minutes))
 
 
-def number_text(value: float) -> str:
-    """A number with thousands separators and two decimals, or none if they are both zero."""
-    return f"{value:,.2f}".removesuffix(".00")
+def number_text(value: float, unit: str = "") -> str:
+    """A number with thousands separators and two decimals, or none if they are both zero, and its unit."""
+    return f"{value:,.2f}".removesuffix(".00") + (unit and f" {unit}")
+
+
+def volume_text(volume: float, unit: str = "") -> str:
+    """A volume and its unit. It is whole from 100 on, and has up to two decimals if it is smaller."""
+    decimals = 0 if abs(volume) >= 100 else 1 if abs(volume) >= 10 else 2
+    return f"{volume:z,.{decimals}f}".rstrip("0" * bool(decimals)).removesuffix(".") + (unit and f" {unit}")
+
+
+def fuel_text(product: str, volume: float, unit: str = "") -> str:
+    """A volume of a product, such as "800 L of diesel". A bare "800 of 95" would read as a fraction."""
+    return f"{volume_text(volume, unit)} of {'grade ' * product.isdigit()}{product}"
+
+
+def label_text(label: str, unit: str) -> str:
+    """The name of a figure with its unit, if it has one, such as "Cost (USD)"."""
+    return f"{label} ({unit})" if unit else label
+
+
+def minutes_text(minutes: float) -> str:
+    """A length of time to the nearest minute, such as "45 min", "4 h" or "26 h 30 min"."""
+    hours, rest = divmod(round(minutes), 60)
+    return " ".join([f"{hours:,} h"] * bool(hours) + [f"{rest} min"] * bool(rest)) or "under a minute"
 
 
 def count_text(count: int, noun: str) -> str:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rich.table import Table
 
 from scenarios.clock import format_clock
+from scenarios.model import Units
 from sim.cli.layout import show, table
-from sim.cli.tables import replans
+from sim.cli.tables import cost_label, replans
 from sim.model.records import Record
 from sim.replay.differences import Difference, log_difference
-from sim.results.descriptions import FIGURES
+from sim.results.descriptions import FIGURES, figure_label, shortage_text
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin, Switch, installed_version
 from sim.wording import clock_text, count_text
@@ -72,6 +73,7 @@ def show_replay(replay: Replay, folder: Path, branch: Branch | None) -> None:
 
 def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
     (at, policy), original, alternative = branch.switch, replay.saved.summary, replay.replayed.summary
+    units = replay.origin.scenario.units
     lines = [_title(replay.origin), f"The alternative: policy {policy} from {format_clock(at)}."]
     if replay.records:
         lines.append(f"The history before then is identical: {count_text(replay.records, 'record')}.")
@@ -82,8 +84,8 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
         lines.append("The rest of the day goes just as it did.")
     show(
         "\n".join(lines),
-        replans([record for record in replay.replayed.log if record["t"] >= at]),
-        _figures(original, alternative),
+        replans([record for record in replay.replayed.log if record["t"] >= at], units),
+        _figures(original, alternative, units),
         _stations(original["stations"], alternative["stations"]),
         notes,
         f"The audit of the log found no fault. The alternative is in {branch.out}",
@@ -113,7 +115,8 @@ def _record(record: Record | None) -> str:
     names = "".join(
         f", {key} {name}" for key in ("id", "truck", "station", "depot") if (name := record.get(key))
     )
-    return f"{record['type']} at {clock_text(record['t'])}{names}"
+    shortage = shortage_text(record) if record["type"] == "replan" else ""
+    return f"{record['type']} at {clock_text(record['t'])}{names}" + (shortage and f", {shortage}")
 
 
 def _fields(difference: Difference) -> Table | None:
@@ -126,15 +129,19 @@ def _value(field: JsonObject, side: str) -> str:
     return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
 
 
-def _figures(original: JsonObject, alternative: JsonObject) -> Table | None:
+def _figures(original: JsonObject, alternative: JsonObject, units: Units) -> Table | None:
     figures = [
-        ("Cost" if part == "total" else f"  {part}", original["cost"].get(part), cost)
+        (cost_label(part, units), original["cost"].get(part), cost)
         for part, cost in alternative["cost"].items()
     ]
-    figures += [(label, original.get(key), alternative[key]) for key, label in FIGURES.items()]
+    figures += [
+        (figure_label(key, label, units), original.get(key), alternative[key])
+        for key, label in FIGURES.items()
+    ]
     rows = []
     for label, old, new in figures:
-        if isinstance(old, int | float) and (old or new):  # an older folder may lack a figure
+        # An older folder may lack a figure, and a day with no delivery has no cost for each unit.
+        if isinstance(old, int | float) and new is not None and (old or new):
             style, change = (
                 ",d" if isinstance(new, int) and isinstance(old, int) else ",.2f",
                 round(new - old, 2),

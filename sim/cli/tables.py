@@ -5,27 +5,29 @@ from collections.abc import Mapping, Sequence
 
 from rich.table import Table
 
-from scenarios.events import Closure, Event, Slowdown, Surge
-from scenarios.model import Scenario
+from scenarios.events import Closure, Event, PowerCut, Slowdown, Surge
+from scenarios.model import Scenario, Units
 from sim.cli.layout import table
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip
+from sim.results.critical_sites import CriticalSite
 from sim.results.descriptions import (
     DAY_FIGURES,
-    FIGURES,
-    SHOWN_IF_ANY,
     change_text,
+    figure_label,
+    figure_text,
     found_text,
     known_text,
     no_effect_text,
     period_text,
     reason_text,
+    shown_figures,
 )
-from sim.results.dry_periods import DryPeriod, lost_by_cause
+from sim.results.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.results.event_effects import effects_by_event
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject
-from sim.wording import clock_text, count_text, list_text, number_text
+from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
 
 _MOST_EVENTS = 30
 _FATES = {
@@ -37,6 +39,11 @@ _FATES = {
     "no_road": "On no road",
 }
 _RARE_FATES = {"not_kept": "Left out by where", "unstated": "State not given", "archived": "Archived"}
+
+
+def critical(sites: Sequence[CriticalSite], title: str = "Critical sites") -> Table | None:
+    rows = ([site.station.id, "\n".join(site.lines)] for site in sites)
+    return table(title, ["", ""], rows)
 
 
 def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Events") -> Table | None:
@@ -72,6 +79,14 @@ def feeds(scenario: Scenario) -> Table | None:
 def _reach(event: Event) -> str:
     if isinstance(event, Closure | Slowdown):
         return count_text(len(event.edges), "edge")
+    if isinstance(event, PowerCut):
+        stopped = {*event.stopped_depots, *event.stopped_stations}
+        sites = [*event.depots, *event.stations]
+        groups = (
+            ("stops", [site for site in sites if site in stopped]),
+            ("on their own power", [site for site in sites if site not in stopped]),
+        )
+        return "\n".join(f"{what}: {list_text(names, 4)}" for what, names in groups if names)
     return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
 
 
@@ -91,18 +106,21 @@ def detours(log: Sequence[Record]) -> Table | None:
     return table("Detours", ["Truck", "First at", "Bound for (extra minutes)", "Around"], rows)
 
 
-def replans(log: Sequence[Record]) -> Table | None:
+def replans(log: Sequence[Record], units: Units) -> Table | None:
     rows = (
         [
             clock_text(record["t"]),
             record["trigger"],
             change_text(record),
             *map(number_text, (record["cost_before"], record["cost_after"])),
-            *map(number_text, (record["unserved_before"], record["unserved_after"])),
+            *map(volume_text, (record["unserved_before"], record["unserved_after"])),
+            *map(volume_text, (record["shortage_before"], record["shortage_after"])),
         ]
         for record in RecordsByType(log)[Replan]
     )
-    headers = ["At", "News", "Change", ">Cost before", ">after", ">Unserved before", ">after"]
+    headers = ["At", "News", "Change"]
+    for label, unit in (("Cost", units.currency), ("Unserved", units.volume), ("Shortage", "")):
+        headers += [f">{label_text(label, unit)}\nbefore", ">after"]
     return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
 
 
@@ -121,17 +139,15 @@ def moves(log: Sequence[Record]) -> Table | None:
     return table("Stations moved", ["At", "To truck", "Stations"], rows)
 
 
-def figures(summaries: Mapping[str, JsonObject]) -> Table | None:
+def figures(summaries: Mapping[str, JsonObject], units: Units) -> Table | None:
     """A column for each summary."""
     runs = list(summaries.values())
     rows = [
-        ["Cost" if part == "total" else f"  {part}", *(f"{day['cost'][part]:,.2f}" for day in runs)]
-        for part in runs[0]["cost"]
+        [cost_label(part, units), *(f"{day['cost'][part]:,.2f}" for day in runs)] for part in runs[0]["cost"]
     ]
     rows += [
-        [label, *(f"{day[key]:,.0f}" for day in runs)]
-        for key, label in FIGURES.items()
-        if key not in SHOWN_IF_ANY or (any(day.get(key) for day in runs) and all(key in day for day in runs))
+        [label, *(figure_text(key, day[key]) for day in runs)]
+        for key, label in shown_figures(runs, units).items()
     ]
     return table(
         "The day in figures" if len(runs[0].get("days", ())) < 2 else "The period in figures",
@@ -140,12 +156,16 @@ def figures(summaries: Mapping[str, JsonObject]) -> Table | None:
     )
 
 
-def shortfalls(summary: JsonObject, title: str = "Not delivered") -> Table | None:
+def cost_label(part: str, units: Units) -> str:
+    return label_text("Cost", units.currency) if part == "total" else f"  {part}"
+
+
+def shortfalls(summary: JsonObject, units: Units, title: str = "Not delivered") -> Table | None:
     rows = (
         [
             name,
             order["status"],
-            number_text(order["unserved_volume"]),
+            volume_text(order["unserved_volume"], units.volume),
             f"{order['reason']}: {reason_text(order)}",
         ]
         for name, order in summary["stations"].items()
@@ -154,15 +174,21 @@ def shortfalls(summary: JsonObject, title: str = "Not delivered") -> Table | Non
     return table(title, ["Station", "Status", ">Volume", "Why"], rows)
 
 
-def days(summary: JsonObject, title: str = "Day by day") -> Table | None:
+def days(summary: JsonObject, units: Units, title: str = "Day by day") -> Table | None:
     """None for a single day. A figure that is zero on every day has no column."""
     figures = summary["days"].values()
-    shown = {key: label for key, label in DAY_FIGURES.items() if any(day[key] for day in figures)}
-    rows = ([number, *(f"{day[key]:,.0f}" for key in shown)] for number, day in summary["days"].items())
+    shown = {
+        key: figure_label(key, label, units)
+        for key, label in DAY_FIGURES.items()
+        if any(day[key] for day in figures)
+    }
+    rows = (
+        [number, *(figure_text(key, day[key]) for key in shown)] for number, day in summary["days"].items()
+    )
     return table(title, ["Day", *(f">{label}" for label in shown.values())], rows if len(figures) > 1 else ())
 
 
-def dry_tanks(summary: JsonObject, periods: Sequence[DryPeriod]) -> Table | None:
+def dry_tanks(summary: JsonObject, periods: Sequence[DryPeriod], units: Units) -> Table | None:
     by_station: dict[str, list[DryPeriod]] = defaultdict(list)
     for period in periods:
         by_station[period.station].append(period)
@@ -170,12 +196,14 @@ def dry_tanks(summary: JsonObject, periods: Sequence[DryPeriod]) -> Table | None
         [
             name,
             clock_text(own[0].start),
-            *(f"{summary['stations'][name][key]:,.0f}" for key in ("dry_minutes", "lost_sales")),
+            *(figure_text(key, summary["stations"][name][key]) for key in ("dry_minutes", "lost_sales")),
             "; ".join(lost_by_cause(own)),
         ]
         for name, own in by_station.items()
     )
-    return table("Ran dry", ["Station", "First at", ">Minutes, over its tanks", ">Sales lost", "Why"], rows)
+    lost = label_text(">Sales lost", units.volume)
+    title = "Ran dry" + " or had no power" * any(period.cause == NO_POWER for period in periods)
+    return table(title, ["Station", "First at", ">Minutes dry, over its tanks", lost, "Why"], rows)
 
 
 def expectations(verdicts: Sequence[Verdict]) -> Table | None:
@@ -183,13 +211,13 @@ def expectations(verdicts: Sequence[Verdict]) -> Table | None:
     return table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
 
 
-def trips(plan: JsonObject) -> Table | None:
+def trips(plan: JsonObject, units: Units) -> Table | None:
     rows = (
         [
             trip.truck,
             trip.depot or "",
             clock_text(trip.depart),
-            number_text(trip.volume),
+            volume_text(trip.volume, units.volume),
             ", ".join(visit.station for visit in trip.visits),
         ]
         for trip in map(Trip.from_record, plan["trips"])
@@ -202,7 +230,7 @@ def routes(plan: JsonObject) -> Table | None:
     return table("Routes", ["Vehicle", "Depot", ">Leaves", "Customers"], rows)
 
 
-def front(plan: JsonObject) -> Table | None:
+def front(plan: JsonObject, units: Units) -> Table | None:
     rows = (
         [
             f"{point['cost']:,.2f}",
@@ -212,4 +240,6 @@ def front(plan: JsonObject) -> Table | None:
         ]
         for point in plan["front"]
     )
-    return table("Pareto front", [">Cost", ">Delivery minutes", ">Trips", ""], rows)
+    return table(
+        "Pareto front", [label_text(">Cost", units.currency), ">Delivery minutes", ">Trips", ""], rows
+    )

@@ -5,32 +5,36 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from scenarios.model import Scenario
+from scenarios.model import Scenario, without_events
 from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show
-from sim.results.descriptions import headline, proof_text
+from sim.results.critical_sites import CriticalSite, critical_headline, critical_sites
+from sim.results.descriptions import proof_text
 from sim.results.dry_periods import dry_periods
 from sim.results.expectations import Verdict
+from sim.results.headline import debt_sentences, headline
 from sim.runner.outcome import Outcome
 from sim.wording import clock_text, count_text
 
 
 def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], folder: Path) -> None:
-    summary, replenish = outcome.summary, scenario.dispatch.replenish
+    summary, units, periods = outcome.summary, scenario.units, dry_periods(scenario, outcome.log)
+    sites = critical_sites(scenario, summary, outcome.log, periods)
     show(
         f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n"
-        + headline(summary, replenish=replenish),
+        + _verdict(scenario, outcome, sites),
+        tables.critical(sites),
         tables.feeds(scenario),
         tables.events(scenario, outcome.log),
         tables.detours(outcome.log),
-        tables.replans(outcome.log),
-        None if replenish else tables.moves(outcome.log),
-        tables.figures({"": summary}),
-        tables.shortfalls(summary),
-        tables.days(summary),
-        tables.dry_tanks(summary, dry_periods(scenario, outcome.log)),
-        *_notes(outcome),
+        tables.replans(outcome.log, units),
+        None if scenario.dispatch.replenish else tables.moves(outcome.log),
+        tables.figures({"": summary}, units),
+        tables.shortfalls(summary, units),
+        tables.days(summary, units),
+        tables.dry_tanks(summary, periods, units),
+        *_notes(scenario, outcome),
         tables.expectations(verdicts),
         f"The audit of the log found no fault. Results are in {folder}",
     )
@@ -38,14 +42,17 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
 
 def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
     given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
+    sites, units = _critical_sites(without_events(scenario), outcome), scenario.units
     show(
         f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
-        + headline(outcome.summary, replenish=scenario.dispatch.replenish),
-        tables.trips(outcome.plan),
-        given if scenario.plan else tables.front(outcome.plan),
+        + _verdict(scenario, outcome, sites),
+        tables.critical(sites),
+        tables.trips(outcome.plan, units),
+        given if scenario.plan else tables.front(outcome.plan, units),
         proof_text(outcome.plan),
-        tables.figures({"": outcome.summary}),
-        tables.shortfalls(outcome.summary),
+        tables.figures({"": outcome.summary}, units),
+        tables.shortfalls(outcome.summary, units),
+        *_notes(scenario, outcome),
         f"Results are in {folder}",
     )
 
@@ -69,23 +76,25 @@ def show_demo(
 ) -> None:
     summaries = {policy: outcome.summary for policy, outcome in outcomes.items()}
     replanned, replenish = outcomes["reoptimize"], scenario.dispatch.replenish
-    alone = outcomes.get("detour")
+    alone, units = outcomes.get("detour"), scenario.units
+    sites = {policy: _critical_sites(scenario, outcome) for policy, outcome in outcomes.items()}
     show(
         f"{scenario.name}\n{_inventory(scenario)}" + " Both policies start from the same plan." * bool(alone),
         lesson.replace("Try: ", "Try --set ") or None,
+        *(tables.critical(own, f"Critical sites under {policy}") for policy, own in sites.items()),
         tables.events(scenario, alone.log, "Events, with detours alone")
         if alone
         else tables.events(scenario, replanned.log),
-        tables.days(replanned.summary, "Day by day, under reoptimize")
+        tables.days(replanned.summary, units, "Day by day, under reoptimize")
         if replenish
-        else tables.replans(replanned.log),
-        tables.figures(summaries),
+        else tables.replans(replanned.log, units),
+        tables.figures(summaries, units),
         *(
-            tables.shortfalls(summary, f"Not delivered under {policy}")
+            tables.shortfalls(summary, units, f"Not delivered under {policy}")
             for policy, summary in summaries.items()
         ),
         "\n".join(
-            f"{policy}: {headline(summary, replenish=replenish)}" for policy, summary in summaries.items()
+            f"{policy}: {_verdict(scenario, outcome, sites[policy])}" for policy, outcome in outcomes.items()
         ),
         "Results are in "
         + " and ".join(str(folder / policy) for policy in outcomes)
@@ -114,14 +123,26 @@ def _inventory(scenario: Scenario) -> str:
     counts = [
         count_text(count, name[:-1]) for name, count in contents(scenario).items() if isinstance(count, int)
     ]
+    stations = scenario.stations.values()
+    special = {
+        "critical site": sum(station.critical for station in stations),
+        "generator": sum(tank.generator for station in stations for tank in station.tanks.values()),
+    }
+    counts += [count_text(count, noun) for noun, count in special.items() if count]
     return f"{', '.join(counts)}; {clock_text(scenario.day.start)} to {clock_text(scenario.day.end)}."
 
 
-def _notes(outcome: Outcome) -> list[str]:
+def _critical_sites(scenario: Scenario, outcome: Outcome) -> list[CriticalSite]:
+    if not any(station.critical for station in scenario.stations.values()):
+        return []
+    return critical_sites(scenario, outcome.summary, outcome.log, dry_periods(scenario, outcome.log))
+
+
+def _verdict(scenario: Scenario, outcome: Outcome, sites: Sequence[CriticalSite]) -> str:
+    return f"{critical_headline(sites)} {headline(scenario, outcome.summary, outcome.log)}".lstrip()
+
+
+def _notes(scenario: Scenario, outcome: Outcome) -> list[str]:
     stranded = [key for key, truck in outcome.summary["trucks"].items() if truck["status"] == "stranded"]
-    unpriced = dict.fromkeys(
-        f"No road leads from {record['debtor']} to {record['lender']}, so that tanker has no price."
-        for record in outcome.log
-        if record["type"] == "transfer" and record["minutes"] is None
-    )
-    return [*([f"Stranded, with no way home: {', '.join(stranded)}"] if stranded else []), *unpriced]
+    debts = debt_sentences(scenario, outcome.log)
+    return [*([f"Stranded, with no way home: {', '.join(stranded)}"] if stranded else []), *debts]

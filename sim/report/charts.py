@@ -6,6 +6,7 @@ from typing import Any
 
 from sim.model.records import FrontPoint
 from sim.results.json_object import JsonObject
+from sim.wording import label_text
 
 Figure = dict[str, Any]
 
@@ -67,7 +68,9 @@ def labelled_bars(values: Mapping[str, float], x: str) -> Figure:
     return row_chart([trace], list(values), x, row_height=32)
 
 
-def front(points: Sequence[FrontPoint], chosen: FrontPoint, before: FrontPoint | None = None) -> Figure:
+def front(
+    points: Sequence[FrontPoint], chosen: FrontPoint, currency: str, before: FrontPoint | None = None
+) -> Figure:
     """A chart of a Pareto front that rings the `chosen` plan, and marks the plan `before` if there is one."""
 
     def trace(name: str, shown: Sequence[FrontPoint], **style: Any) -> dict[str, Any]:
@@ -88,4 +91,4 @@ def front(points: Sequence[FrontPoint], chosen: FrontPoint, before: FrontPoint |
     ]
     if before:
         traces.append(trace("Old plan", [before], marker={"color": GREY, "symbol": "x", "size": 11}))
-    return figure(traces, "Cost", "Delivery minutes", showlegend=True)
+    return figure(traces, label_text("Cost", currency), "Delivery minutes", showlegend=True)

@@ -33,12 +33,15 @@ def _environment() -> Environment:
     environment.globals |= {
         "embed": _embed,
         "chart_library": _chart_library,
+        "fuel_text": wording.fuel_text,
         "descriptions": descriptions,
         "study_descriptions": study_descriptions,
     }
     environment.filters |= {
         "clock": wording.clock_text,
         "number": wording.number_text,
+        "volume": wording.volume_text,
+        "labelled": wording.label_text,
         "counted": wording.count_text,
         "listed": wording.list_text,
         "figure": _figure,

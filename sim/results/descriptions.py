@@ -1,29 +1,34 @@
 """Results in words, for the terminal and the report alike."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from math import inf
 
 from scenarios.events import Closure, Event, Slowdown
+from scenarios.model import Units
 from sim.model.records import Replan, Report
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject
-from sim.wording import clock_text, count_text, number_text
+from sim.wording import clock_text, count_text, label_text, number_text, volume_text
 
 REASONS = {
     "unreachable": "no open road leads a suitable truck there and back",
     "no_stock": "the depots lack the fuel",
     "no_truck": "no working truck for it had time left in the day or its shift",
     "window": "no truck could meet its window",
-    "closed": "the station or its depots were out of action, or their hours leave no time",
+    "closed": "the station or its depots were out of action, its depots had no power,"
+    " or their hours leave no time",
     "tank_full": "its tanks had no room for the load within the day",
     "not_dispatched": "no plan was made for it",
 }
 FIGURES = {
+    "cost_per_volume": "Cost for each unit delivered",
+    "critical_dry_minutes": "Minutes that critical sites were dark",
     "delivered_volume": "Volume delivered",
     "unserved_volume": "Volume not delivered",
+    "unsettled_volume": "Unsettled debts between depots",
     "sold_volume": "Volume sold",
     "lost_sales": "Sales lost",
+    "lost_without_power": "  for want of power",
     "dry_minutes": "Minutes that tanks were dry",
     "low_minutes": "Minutes that tanks were below their reserve",
     "delivery_minutes": "Delivery minutes",
@@ -39,16 +44,21 @@ FIGURES = {
     "trips": "Trips",
     "replans": "Re-plans",
 }
-SHOWN_IF_ANY = (
+_SHOWN_IF_ANY = (
     "sold_volume", "lost_sales", "dry_minutes", "low_minutes", "held_minutes", "break_minutes",
-    "overtime_minutes", "queue_minutes",
+    "overtime_minutes", "queue_minutes", "cost_per_volume", "critical_dry_minutes", "unsettled_volume",
+    "lost_without_power",
 )  # fmt: skip
-
+_VOLUMES = (
+    "delivered_volume", "unserved_volume", "unsettled_volume", "sold_volume", "lost_sales",
+    "lost_without_power",
+)  # fmt: skip
 
 DAY_FIGURES = {
     "delivered_volume": "Delivered",
     "sold_volume": "Sold",
     "lost_sales": "Sales lost",
+    "critical_dry_minutes": "Critical minutes dark",
     "stations_dry": "Stations dry",
     "stock_percent": "Stock, %",
     "cost": "Cost",
@@ -60,25 +70,30 @@ def reason_text(station: JsonObject) -> str:
     return REASONS[station["reason"]] + (f" (because of `{station['rule']}`)" if station.get("rule") else "")
 
 
-def headline(summary: JsonObject, *, replenish: bool = False) -> str:
-    """The summary in a line: orders served or, under `replenish`, sales lost, then cost and the unusual."""
-    stations = summary["stations"].values()
-    orders = [order for order in stations if order["visits"] or order["reason"]]
-    served = sum(order["status"] == "served" for order in orders)
-    late = sum(order["late_minutes"] > 0 for order in orders)
-    statuses = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
-    text = f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"
-    if replenish:
-        dry, lost = sum(station["lost_sales"] >= 0.5 for station in stations), summary["lost_sales"]
-        text = f"{dry} of {count_text(len(stations), 'station')} ran dry"
-        text += (
-            f" and lost sales of {lost:,.0f} ({lost / (lost + summary['sold_volume']):.1%})" if dry else ""
-        )
-    text += f", at a cost of {number_text(summary['cost']['total'])}."
-    unusual = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
-    return text + "".join(
-        f" {count_text(statuses[end], noun)} {end}." for noun, end in unusual if statuses[end]
-    )
+def figure_label(key: str, label: str, units: Units) -> str:
+    """The label of the figure with that key in a result file, with the scenario's name for its unit."""
+    if key == "cost_per_volume":
+        return label_text(label, units.currency and f"{units.currency}/{units.volume or 'unit'}")
+    return label_text(label, units.currency if key == "cost" else units.volume * (key in _VOLUMES))
+
+
+def figure_text(key: str, value: float | None) -> str:
+    """The value of the figure with that key, rounded for people."""
+    if value is None:
+        return "none"
+    if key == "cost_per_volume":
+        return f"{value:,.{2 if value >= 1 else 4}f}"
+    return volume_text(value) if key in _VOLUMES else f"{value:z,.0f}"
+
+
+def shown_figures(summaries: Collection[JsonObject], units: Units) -> dict[str, str]:
+    """The labels, by key, of the `FIGURES` that these summaries all have and that are worth a line."""
+    return {
+        key: figure_label(key, label, units)
+        for key, label in FIGURES.items()
+        if key not in _SHOWN_IF_ANY
+        or (any(own.get(key) for own in summaries) and all(key in own for own in summaries))
+    }
 
 
 def period_text(event: Event) -> str:
@@ -111,10 +126,20 @@ def change_text(replan: Replan) -> str:
     return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
 
 
+def shortage_text(replan: Replan) -> str:
+    """The shortage before and after a re-plan, such as "shortage 900 to 0". Older logs give no text."""
+    before, after = replan.get("shortage_before"), replan.get("shortage_after")
+    if not (isinstance(before, int | float) and isinstance(after, int | float)):
+        return ""
+    return f"shortage {volume_text(before)} to {volume_text(after)}"
+
+
 def found_text(verdict: Verdict) -> str:
     """The value that an expectation found. A time is shown by the clock and in minutes."""
     if not isinstance(verdict.found, int | float):
         return "null" if verdict.found is None else str(verdict.found)
+    if verdict.path == "cost_per_volume":
+        return figure_text(verdict.path, verdict.found)
     is_time = verdict.path.endswith((".arrived", ".start", ".finished"))
     return (
         f"{clock_text(verdict.found)} ({number_text(verdict.found)})"

@@ -1,39 +1,47 @@
-"""When each tank was dry, and why, read from the log. docs/results.md explains each cause."""
+"""When each tank was dry or had no power, and why, from the log. docs/supply.md explains each cause."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from math import inf
 from typing import NamedTuple
 
 import networkx as nx
 
-from scenarios.calendar import next_open
-from scenarios.events import Closure
-from scenarios.model import ALWAYS, Scenario, Station, Truck
+from scenarios.calendar import merged, next_open
+from scenarios.events import Closure, PowerCut
+from scenarios.model import ALWAYS, Depot, Scenario, Span, Station, Truck
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from scenarios.shifts import Shift, shift_limits, waived_at
 from scenarios.size import DEFAULT_SIZE, Size
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.stock import stock_history
+from sim.results.tank_figures import MOMENT
 from sim.rules.costs import driving_minutes
 from sim.rules.downtime import Downtime
 from sim.rules.tanks import levels_after
 
+NO_POWER = "no_power"
 CAUSES = {
+    NO_POWER: "no power",
     "closed": "a closed site",
     "no_road": "no road",
     "no_stock": "no stock",
+    "no_depot_power": "no power at a depot",
     "no_driver_hours": "no driver hours",
     "no_truck": "no truck",
     "not_dispatched": "no planned delivery",
 }
+_OF_DEPOTS = "closed", "no_road", "no_stock"  # causes that one more depot could remove
 _SAMPLES = 9  # times within a dry period at which its cause is looked for
 
 
 class DryPeriod(NamedTuple):
-    """One tank is dry from `start` to `end`, and loses these sales. `cause` is a key of `CAUSES`."""
+    """One tank loses these sales from `start` to `end`. `cause` is a key of `CAUSES`.
+
+    The tank is dry, unless the cause is `NO_POWER`: then its pumps stand still, whatever it holds.
+    """
 
     station: str
     product: str
@@ -44,20 +52,26 @@ class DryPeriod(NamedTuple):
 
 
 def dry_periods(scenario: Scenario, log: Sequence[Record]) -> list[DryPeriod]:
-    """Every period in which a tank was dry and lost sales, in order of time."""
-    spans = [
-        (name, product, start, end, lost)
-        for name, tanks in levels_after(scenario, RecordsByType(log)[Deliver]).items()
-        for product, tank in tanks.items()
-        for start, end in tank.dry_periods(scenario.day.end)
-        if (lost := tank.demand(start, end)) > 1e-3
-    ]
-    causes, found = _Causes(scenario, log if spans else ()), []
-    for name, product, start, end, lost in spans:
+    """Every period in which a tank lost sales, in order of time. Together they lose all that was lost."""
+    day, dry, found = scenario.day, list[tuple[str, str, float, float, float]](), []
+    for name, tanks in levels_after(scenario, RecordsByType(log)[Deliver]).items():
+        for product, tank in tanks.items():
+            dry += [
+                (name, product, *span, tank.demand(*span)) for span in _joined(tank.dark_periods(day.end))
+            ]
+            for span in _joined(tank.turned_away.drawing(day.start, day.end) if tank.turned_away else ()):
+                found.append(DryPeriod(name, product, *span, tank.unpowered_demand(*span), NO_POWER))
+    causes = _Causes(scenario, log if dry else ())
+    for name, product, start, end, lost in dry:
         times = (start + (end - start) * (index + 0.5) / _SAMPLES for index in range(_SAMPLES))
         counts = Counter(causes.at(scenario.stations[name], product, time) for time in times)
         found.append(DryPeriod(name, product, start, end, lost, counts.most_common(1)[0][0]))
-    return sorted(found, key=lambda period: period.start)
+    return sorted((period for period in found if period.lost_sales), key=lambda period: period.start)
+
+
+def _joined(periods: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    spans = merged(Span(*period) for period in periods)
+    return [(span.start, span.end) for span in spans if span.end - span.start > MOMENT]
 
 
 def lost_by_cause(periods: Sequence[DryPeriod]) -> dict[str, float]:
@@ -69,10 +83,11 @@ def lost_by_cause(periods: Sequence[DryPeriod]) -> dict[str, float]:
 
 
 class _Causes:
-    """Says what kept fuel from a tank at one time: the first of `CAUSES` that holds."""
+    """Says what kept fuel from a tank at one time."""
 
     def __init__(self, scenario: Scenario, log: Sequence[Record]) -> None:
         self._scenario, self._downtime = scenario, Downtime(scenario.events)
+        self._outages = Downtime(event for event in scenario.events if not isinstance(event, PowerCut))
         self._stock, self._closures = stock_history(scenario, log), scenario.closures
         self._waivers = [event for event in scenario.events if event.kind == "waiver"]
         self._restricted = restricted_edges(scenario.roads)
@@ -96,13 +111,28 @@ class _Causes:
                 own.append((record["t"], record["type"] != "return", shift))
 
     def at(self, station: Station, product: str, time: float) -> str:
-        scenario, free_from = self._scenario, self._downtime.free_from
+        """A power cut is to blame only if the depots that it stops would have had the fuel and a road."""
+        scenario = self._scenario
         allies = [scenario.depots[key] for key in scenario.depots[station.depot].alliance]
-        working = [depot for depot in allies if free_from("depot", depot.id, time) == time]
+        sound = [depot for depot in allies if self._outages.free_from("depot", depot.id, time) == time]
+        working = [depot for depot in sound if self._downtime.free_from("depot", depot.id, time) == time]
+        cause = self._from(working, station, product, time)
+        if working == sound or cause not in _OF_DEPOTS:
+            return cause
+        with_power = self._from(sound, station, product, time)
+        return with_power if with_power in _OF_DEPOTS else "no_depot_power"
+
+    def _from(self, working: Sequence[Depot], station: Station, product: str, time: float) -> str:
+        """The cause if just these depots can load."""
+        scenario, free_from = self._scenario, self._downtime.free_from
         if not working or free_from("station", station.id, time) > time:
             return "closed"
         trucks = [
-            t for t in scenario.trucks.values() if t.home in allies[0].alliance and station.admits(t.type)
+            truck
+            for truck in scenario.trucks.values()
+            if truck.home in working[0].alliance
+            and station.admits(truck.type)
+            and truck.type.payload_share(product) < inf
         ]
         shut = tuple(closure for closure in self._closures if closure.holds(time))
         minutes = {

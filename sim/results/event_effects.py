@@ -1,4 +1,4 @@
-"""What each event did to the fleet, in words, from the log."""
+"""What each event did to the fleet and the sites, in words, from the log."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,11 +24,13 @@ def effects_by_event(log: Sequence[Record]) -> dict[str, list[str]]:
 
 
 def _effects(record: Record) -> Iterator[tuple[str, str, Sequence[str]]]:
-    """The id of each event that the record names, its effect, and the trucks or stations affected."""
+    """The id of each event that the record names, its effect, and the trucks or sites affected."""
     if record["type"] == "detour" or record["type"] == "stand" or record["type"] == "blocked":
         yield from ((event, _BY_CLOSURES[record["type"]], [record["truck"]]) for event in record["closures"])
     elif record["type"] == "drive":
         yield from ((event, "slowed", [record["truck"]]) for event in record.get("slowed", ()))
+    elif record["type"] == "power_cut":
+        yield record["id"], "lost mains power", [*record["depots"], *record["stations"]]
     elif record["type"] == "plan" or record["type"] == "replan":
         if record["type"] == "replan":
             yield from ((event, "re-planned", trucks) for event, trucks in record["disturbed"].items())

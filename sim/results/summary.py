@@ -48,7 +48,8 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
     dry = {key for key, tanks in levels.items() if ran_dry(tanks.values(), scenario.day)}
     dry -= ordering_stations(scenario, log)
     stations = {
-        key: _station(RecordsByType(by_station[key]), key in dry) | _tank_figures(scenario, levels.get(key, {}))
+        key: _station(RecordsByType(by_station[key]), key in dry)
+        | _tank_figures(scenario, levels.get(key, {}))
         for key in scenario.stations
     }
     parts = costs.cost_parts(scenario, log) | {"depots": costs.depot_cost(scenario)}

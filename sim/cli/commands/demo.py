@@ -16,7 +16,7 @@ def demo(
         Argument(
             metavar="[DRILL]",
             help="river-city, paper-small, bridge-collapse, flood-late-reports, terminal-outage,"
-            " panic-buying, two-shifts or crisis-week.",
+            " panic-buying, two-shifts, storm-blackout or crisis-week.",
         ),
     ] = "river-city",
     out: options.Out = None,

@@ -33,7 +33,7 @@ ClosureLog = Annotated[Path | None, Option(metavar="LOG", help="A published log 
 
 
 def new(file: NewFile, roads: Roads, stations: StationList = None, closures: ClosureLog = None) -> None:
-    """Write a commented scenario for a map, with its fuel stations, to run and then edit."""
+    """Write a commented scenario for a map, with its fuel stations and hospitals, to run and then edit."""
     from scenarios.roads.sources import is_map
     from scenarios.schema.roads import RoadsSpec
     from scenarios.starter.map_summary import summarize_map
@@ -121,6 +121,11 @@ def _findings(found: MapSummary) -> list[str]:
         (found.off_the_roads, "Left out, as no road that a truck may use is near"),
         (found.unreachable, "Unreachable from the depot, so their orders will go unserved"),
         (found.invented, "Invented, at junctions"),
+        (
+            [name for name in found.critical if name not in found.cut_off],
+            "Hospitals and fire stations, marked critical and given invented generators",
+        ),
+        (found.cut_off, "Critical, but left out, as no road leads there and back"),
     ):
         if names:
             lines.append(f"{remark}: {list_text(names)}")

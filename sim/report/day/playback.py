@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from math import ceil, inf
 from typing import Any
 
-from scenarios.calendar import closed_between
-from scenarios.events import Closure, Event, Outage, Slowdown
+from scenarios.calendar import closed_between, merged
+from scenarios.events import Closure, Event, Outage, PowerCut, Slowdown
 from scenarios.model import Span, Station, Truck
 from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
@@ -16,6 +16,8 @@ from sim.report.day.road_limits import limit_lines
 from sim.report.day.stations import status_history
 from sim.report.day.trips import cargo_of, edge_traversals
 from sim.report.map.lines import MapLines
+from sim.results.descriptions import shortage_text
+from sim.results.tank_figures import MOMENT
 from sim.rules.tanks import TankLevel, levels_after
 
 Data = dict[str, Any]
@@ -34,6 +36,8 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
                     "hours": [depot.hours.start, depot.hours.end],
                     "bays": depot.bays,
                     "closed": _spans(depot.closed),
+                    "cuts": _cuts([cut for cut in day.power_cuts if depot.id in cut.depots]),
+                    "stopsInCuts": any(depot.id in cut.stopped_depots for cut in day.power_cuts),
                 }
                 for depot in scenario.depots.values()
             ],
@@ -45,7 +49,8 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             "events": [_event(map_lines, event) for event in scenario.events],
             **limit_lines(scenario, map_lines),
             "replenish": scenario.dispatch.replenish,
-            "replans": [record["t"] for record in day.by_type[Replan]],
+            "unit": scenario.units.volume,
+            "replans": [(record["t"], shortage_text(record)) for record in day.by_type[Replan]],
         }
     )
     start, end = scenario.day.start, _end_time(day, data)
@@ -107,6 +112,10 @@ def _spans(spans: Sequence[Span]) -> list[tuple[float, float]]:
     return [(span.start, span.end) for span in spans]
 
 
+def _cuts(cuts: Sequence[PowerCut]) -> list[tuple[float, float]]:
+    return _spans(merged(Span(cut.at, cut.until) for cut in cuts))
+
+
 def _cargo_changes(day: DayResults, truck: str) -> Iterator[tuple[float, Cargo]]:
     after = {id(stop.record): stop.after for trip in day.trips[truck] for stop in trip.stops}
     for record in day.by_truck[truck]:
@@ -123,9 +132,19 @@ def _station(day: DayResults, map_lines: MapLines, station: Station, tanks: dict
         "at": map_lines.point(station.node),
         "depot": station.depot,
         "closed": _spans(station.closed),
+        "critical": station.critical,
+        "replenished": day.scenario.dispatch.replenishes(station),
+        "dark": _spans(next((site.dark for site in day.critical_sites if site.station is station), ())),
+        "cuts": _cuts([cut for cut in day.power_cuts if station.id in cut.stations]),
+        "stopsInCuts": any(station.id in cut.stopped_stations for cut in day.power_cuts),
         "standings": status_history(day, station, tanks),
         "tanks": [
-            {"product": name, "capacity": level.tank.capacity, "levels": level.curve(day.scenario.day.end)}
+            {
+                "product": name,
+                "capacity": level.tank.capacity,
+                "generator": level.tank.generator,
+                "levels": level.curve(day.scenario.day.end),
+            }
             for name, level in tanks.items()
         ],
     }
@@ -138,28 +157,43 @@ def _event(map_lines: MapLines, event: Event) -> Data:
         data["ways"] = [map_lines.line_index(edge) for edge in event.edges]
     elif isinstance(event, Outage):
         data[event.site_kind] = event.site
+    elif isinstance(event, PowerCut):
+        data["outline"] = map_lines.ring(event.outline)
     return data
 
 
 def _end_time(day: DayResults, data: Data) -> float:
     """The whole hour after the last thing that there is to see."""
     hours = day.scenario.day
-    within = [time for event in data["events"] for time in (event["start"], event["end"])] + data["replans"]
+    within = [time for event in data["events"] for time in (event["start"], event["end"])]
+    within += [time for time, _ in data["replans"]]
     times = [time for time in within if time is not None and time < hours.end]
     times += [record["t"] for record in day.log if "truck" in record and record["type"] != "breakdown"]
     times += [status[0] for station in data["stations"] for status in station["standings"][1:]]
-    times += [hours.end] if day.scenario.dispatch.replenish else []
+    times += [hours.end] if any(station["replenished"] for station in data["stations"]) else []
     return 60.0 * ceil(max([hours.start + 1, *times]) / 60)
 
 
 def _initial_time(day: DayResults, data: Data) -> float:
-    """The time that the page opens at: when most detours are under way, then most trucks on the road."""
+    """The time that the page opens at: when a critical site first goes dark.
+
+    If none does, it is when most power cuts hold, then most detours are under way, then most trucks drive.
+    """
+    if dark := [span for site in day.critical_sites for span in site.dark]:
+        first = min(dark, key=lambda span: span.start)
+        return min(ceil(first.start + MOMENT), (first.start + first.end) / 2)
+    hours = day.scenario.day
+    cut_spans = [(max(cut.at, hours.start), min(cut.until, hours.end)) for cut in day.power_cuts]
     detour_spans = [(d["start"], d["end"]) for truck in data["trucks"] for d in truck["detours"]]
     drive_spans = [(drive["times"][0], drive["times"][-1]) for drive in day.by_type[Drive]]
-    moments = sorted({round((start + end) / 2) for start, end in detour_spans or drive_spans})
+    spans_shown = [*(span for span in cut_spans if span[0] < span[1]), *(detour_spans or drive_spans)]
+    moments = sorted({round((start + end) / 2) for start, end in spans_shown})
 
     def under_way(time: float) -> list[int]:
-        return [sum(start <= time < end for start, end in spans) for spans in (detour_spans, drive_spans)]
+        return [
+            sum(start <= time < end for start, end in spans)
+            for spans in (cut_spans, detour_spans, drive_spans)
+        ]
 
     return max(moments, key=under_way, default=day.scenario.day.start)
 

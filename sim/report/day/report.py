@@ -13,9 +13,12 @@ from sim.report.day.road_limits import limit_notes
 from sim.report.day.supply import supply
 from sim.report.map.lines import MapLines
 from sim.report.page import render
+from sim.results.critical_sites import critical_headline
 from sim.results.descriptions import reason_text
 from sim.results.event_effects import effects_by_event
 from sim.results.expectations import judge
+from sim.results.headline import debt_sentences, headline
+from sim.wording import label_text
 
 _COSTS = {
     "transport": "Transport",
@@ -32,6 +35,7 @@ _TRIGGER_ENDINGS = {
     "reopen": " reopens",
     "breakdown": " breaks down",
     "outage": " is out of action",
+    "power_cut": ": the power is cut",
     "announce": ", announced ahead",
     "end": ", now over",
 }
@@ -40,12 +44,16 @@ _OTHER_TRIGGERS = {"schedule": "the schedule", "handover": "a change of policy"}
 
 def day_page(day: DayResults) -> str:
     """The text of report.html for a run or a plan."""
-    map_lines = MapLines(day.scenario.roads)
+    map_lines, units = MapLines(day.scenario.roads), day.scenario.units
     costs = {name: day.summary["cost"][part] for part, name in _COSTS.items()}
     return render(
         "day.html",
         day=day,
         summary=day.summary,
+        units=units,
+        critical_headline=critical_headline(day.critical_sites),
+        headline=headline(day.scenario, day.summary, day.log),
+        debts=debt_sentences(day.scenario, day.log),
         verdicts=[] if day.is_plan else judge(day.scenario.expect, day.summary),
         shortfalls=_shortfalls(day),
         limit_notes=limit_notes(day),
@@ -56,10 +64,10 @@ def day_page(day: DayResults) -> str:
         playback=playback(day, map_lines),
         map_note=map_lines.note,
         first_front=_first_front(day),
-        replans=[(record, _replan_front(record)) for record in day.by_type[Replan]],
+        replans=[(record, _replan_front(record, units.currency)) for record in day.by_type[Replan]],
         triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
         costs=costs,
-        cost_chart=charts.labelled_bars(costs, "Cost"),
+        cost_chart=charts.labelled_bars(costs, label_text("Cost", units.currency)),
     )
 
 
@@ -87,10 +95,12 @@ def _triggers(events: Mapping[str, Event], replan: Replan) -> list[str]:
 def _first_front(day: DayResults) -> charts.Figure | None:
     front = day.plan["front"]
     chosen = next((point for point in front if point["trips"] == day.plan["trips"]), None)
-    return charts.front(front, chosen) if chosen and not day.scenario.plan else None
+    return (
+        charts.front(front, chosen, day.scenario.units.currency) if chosen and not day.scenario.plan else None
+    )
 
 
-def _replan_front(record: Replan) -> charts.Figure:
+def _replan_front(record: Replan, currency: str) -> charts.Figure:
     chosen = FrontPoint(cost=record["cost_after"], delivery_minutes=record["minutes_after"])
     old = FrontPoint(cost=record["cost_before"], delivery_minutes=record["minutes_before"])
-    return charts.front(record["front"], chosen, None if record["kept"] else old)
+    return charts.front(record["front"], chosen, currency, None if record["kept"] else old)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
+from scenarios.events import PowerCut
 from scenarios.model import Depot, Scenario, Station, without_events
 from sim.model.records import (
     Deliver,
@@ -16,9 +17,12 @@ from sim.model.records import (
     is_truck_record,
 )
 from sim.report.day.trips import DrivenTrip, driven_trips
+from sim.results.critical_sites import CriticalSite, critical_sites
+from sim.results.dry_periods import DryPeriod, dry_periods
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin
 from sim.results.result import Result
+from sim.results.summary import ordering_stations
 
 OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
 
@@ -82,6 +86,26 @@ class DayResults:
             if record["type"] == "order" or record["type"] == "deliver" or record["type"] == "shortfall":
                 groups[record["station"]].append(record)
         return groups
+
+    @cached_property
+    def dry_periods(self) -> list[DryPeriod]:
+        return dry_periods(self.scenario, self.log)
+
+    @cached_property
+    def critical_sites(self) -> list[CriticalSite]:
+        return critical_sites(self.scenario, self.summary, self.log, self.dry_periods)
+
+    @cached_property
+    def power_cuts(self) -> list[PowerCut]:
+        return [event for event in self.scenario.events if isinstance(event, PowerCut)]
+
+    def lacks_mains_power(self, station: str, time: float) -> bool:
+        """Whether a power cut holds at the station at that time."""
+        return any(cut.holds(time) and station in cut.stations for cut in self.power_cuts)
+
+    @cached_property
+    def ordering_stations(self) -> set[str]:
+        return ordering_stations(self.scenario, self.by_type)
 
     @cached_property
     def trips(self) -> dict[str, list[DrivenTrip]]:

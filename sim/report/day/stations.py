@@ -57,7 +57,7 @@ def _order_history(station: Station, records: list[OrderRecord]) -> Iterator[Sta
         if record["type"] == "order":
             current = StationStatus(record["t"], "waiting", record["volumes"], *record["window"])
         elif record["type"] == "deliver":
-            if outcome in ("no-order", "served"):
+            if outcome in ("no-order", "served") and (current.outstanding or not record.get("top_up")):
                 outcome = "served-late" if late_minutes([record]) > TOLERANCE else "served"
             current = current._replace(
                 since=record["start"], outstanding=subtract(current.outstanding, record["volumes"])

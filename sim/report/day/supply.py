@@ -7,10 +7,11 @@ from sim.model.records import Deliver
 from sim.report import charts
 from sim.report.day.results import DayResults
 from sim.results.days import figures_by_day
-from sim.results.dry_periods import DryPeriod, dry_periods, lost_by_cause
+from sim.results.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.results.json_object import JsonObject
 from sim.results.summary import rounded
 from sim.rules.tanks import levels_after
+from sim.wording import label_text
 
 
 class DryStation(NamedTuple):
@@ -28,7 +29,7 @@ def supply(day: DayResults) -> dict[str, Any] | None:
     scenario = day.scenario
     if not any(station.tanks for station in scenario.stations.values()):
         return None
-    periods, by_station = dry_periods(scenario, day.log), defaultdict(list)
+    periods, by_station = day.dry_periods, defaultdict(list)
     for period in periods:
         by_station[period.station].append(period)
     dry = [
@@ -37,16 +38,22 @@ def supply(day: DayResults) -> dict[str, Any] | None:
         if (own := by_station.get(name))
     ]
     days = rounded(figures_by_day(scenario, day.log, levels_after(scenario, day.by_type[Deliver])))
+
+    def rank(each: DryStation) -> tuple[bool, float, float]:
+        station = scenario.stations[each.name]
+        return not station.critical, -station.priority, -each.lost_sales
+
     return {
-        "dry": sorted(dry, key=lambda each: (-scenario.stations[each.name].priority, -each.lost_sales)),
+        "dry": sorted(dry, key=rank),
+        "without_power": any(period.cause == NO_POWER for period in periods),
         "lost_by_cause": lost_by_cause(periods),
         "days": days,
-        "charts": _charts(days) if len(days) > 1 else {},
-        "tank_chart": charts.figure([], "", "Level", 300),
+        "charts": _charts(days, scenario.units.volume) if len(days) > 1 else {},
+        "tank_chart": charts.figure([], "", label_text("Level", scenario.units.volume), 300),
     }
 
 
-def _charts(days: JsonObject) -> dict[str, charts.Figure]:
+def _charts(days: JsonObject, unit: str) -> dict[str, charts.Figure]:
     def trace(key: str, name: str, **style: Any) -> dict[str, Any]:
         return {"name": name, "x": list(map(int, days)), "y": [each[key] for each in days.values()], **style}
 
@@ -67,7 +74,7 @@ def _charts(days: JsonObject) -> dict[str, charts.Figure]:
     stock = trace("stock_percent", "Stock", mode="lines+markers", marker=charts.marker(0))
     dry = trace("stations_dry", "Dry", type="bar", marker=charts.fill(1))
     return {
-        "Sales and deliveries": by_day(volumes, "Volume", barmode="stack", showlegend=True),
+        "Sales and deliveries": by_day(volumes, label_text("Volume", unit), barmode="stack", showlegend=True),
         "Stock in the tanks at the day's end": by_day([stock], "% of capacity"),
         "Stations with a dry tank": by_day([dry], "Stations"),
     }

@@ -72,6 +72,11 @@ class DrivenTrip:
         """The volume that it leaves with, over all products."""
         return fsum(compartment.volume for compartment in self.cargo if compartment)
 
+    def weight_kg(self, truck_type: TruckType) -> float:
+        """What its load weighs. It is zero for a type with no `payload_kg`."""
+        weights = dict(truck_type.kg_per_unit)
+        return fsum(held.volume * weights.get(held.product, 0.0) for held in self.cargo if held)
+
     @property
     def delivered(self) -> float:
         """The volume that it unloads at stations, over all products."""

@@ -1,4 +1,4 @@
-"""Routes and closures as GeoJSON.
+"""Routes, closures and power cuts as GeoJSON.
 
 RFC 7946 allows longitude and latitude only. On other roads a feature has no geometry, and its `edges`
 say where it is.
@@ -10,8 +10,12 @@ from itertools import pairwise
 from math import copysign, inf
 from typing import Any
 
+import shapely
+from shapely.affinity import translate
+from shapely.geometry.polygon import orient
+
 from scenarios.clock import format_hours
-from scenarios.events import Closure, Edge, Slowdown
+from scenarios.events import Closure, Edge, Event, PowerCut, Slowdown
 from scenarios.roads.graph import Point, edge_shape
 from sim.report.day.results import DayResults
 from sim.report.day.trips import edge_traversals
@@ -36,22 +40,53 @@ def routes(day: DayResults) -> str:
 
 
 def closures(day: DayResults) -> str:
-    """The text of closures.geojson: a feature for each closure and slowdown, with a line for each edge."""
+    """The text of closures.geojson: the edges of each closure and slowdown, and each power cut's area."""
     features = []
-    for event in (event for event in day.scenario.events if isinstance(event, Closure | Slowdown)):
-        properties = {
-            "id": event.id,
-            "kind": event.kind,
-            "place": event.subject,
-            "note": event.note,
-            "at": _clock(event.at),
-            "until": _clock(event.until),
-            "reported": _clock(event.reported),
-            "factor": float(event.factor) if isinstance(event, Slowdown) else None,
-        }
-        lines = [edge_shape(day.scenario.roads, edge) for edge in event.edges]
-        features.append(_feature(day, properties, event.edges, lines))
+    for event in day.scenario.events:
+        if isinstance(event, Closure | Slowdown):
+            lines = [edge_shape(day.scenario.roads, edge) for edge in event.edges]
+            features.append(_feature(day, _properties(event), event.edges, lines))
+        elif isinstance(event, PowerCut):
+            features.append(_power_cut(day, event))
     return _collection(day, features)
+
+
+def _properties(event: Event) -> JsonObject:
+    return {
+        "id": event.id,
+        "kind": event.kind,
+        "place": event.subject,
+        "note": event.note,
+        "at": _clock(event.at),
+        "until": _clock(event.until),
+        "reported": _clock(event.reported),
+        "factor": float(event.factor) if isinstance(event, Slowdown) else None,
+    }
+
+
+def _power_cut(day: DayResults, cut: PowerCut) -> Feature:
+    properties, geometry = {**_properties(cut), "stations": cut.stations, "depots": cut.depots}, None
+    if cut.outline and day.scenario.roads.graph["system"] == "lat and lon":
+        geometry = {"type": "MultiPolygon", "coordinates": list(_polygons(cut.outline))}
+    elif cut.outline:
+        properties["outline_km"] = _rounded(cut.outline)
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+
+def _polygons(outline: Sequence[Point]) -> Iterator[list[list[Point]]]:
+    """The rings of each part of the area, cut at the antimeridian and wound as RFC 7946 asks."""
+    first = outline[0][0]
+    area = shapely.make_valid(
+        shapely.Polygon([(first + (x - first + 180) % 360 - 180, y) for x, y in outline])
+    )
+    for turn in (-360, 0, 360):
+        for part in shapely.get_parts(translate(area, turn) & shapely.box(-180, -90, 180, 90)):
+            if isinstance(part, shapely.Polygon) and part.area:
+                wound = orient(part)
+                yield [
+                    _rounded(shapely.get_coordinates(ring).tolist())
+                    for ring in (wound.exterior, *wound.interiors)
+                ]
 
 
 def _clock(minutes: float) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
-from scenarios.roads.graph import FERRY, UNNAMED, edges_from_to
+from scenarios.roads.graph import FERRY, UNNAMED, Point, edges_from_to
 from sim.report.map.projection import Floats, MapProjection
 
 _ROAD_CLASSES = {
@@ -50,6 +50,11 @@ class MapLines:
     def point(self, node: str) -> list[int]:
         """A junction's x and y on the page."""
         return [round(value) for value in self._projection.nodes[self._row[node]].tolist()]
+
+    def ring(self, points: Sequence[Point]) -> list[int]:
+        """The x and y on the page of points in the roads' own coordinates, in one flat list."""
+        projected = self._projection.project(np.array(points, float).reshape(-1, 2))
+        return [round(value) for value in projected.ravel().tolist()]
 
     def line_index(self, edge: Edge, backward: bool = False) -> int:
         """The index of this edge's line among the `ways` of `as_data`. A new edge is added to them."""

@@ -3,6 +3,13 @@
 
 const day = JSON.parse(byId("day").textContent);
 
+// Whole from 100 on, as in the tables.
+const smallNumbers = [1, 2].map((maximumFractionDigits) => new Intl.NumberFormat("en", { maximumFractionDigits }));
+const volumeText = (volume) => (volume >= 100 ? wholeNumbers : smallNumbers[volume >= 10 ? 0 : 1]).format(volume) + (day.unit && ` ${day.unit}`);
+// "800 of 95" would read as a fraction.
+const fuelText = ([product, volume]) => `${volumeText(volume)} of ${/^\d+$/.test(product) ? "grade " : ""}${product}`;
+const volumesText = (volumes) => Object.entries(volumes).map(fuelText).join(", ");
+
 // Lines as flat arrays of x and y.
 function unpack({ sizes, steps }) {
   const points = Int32Array.from(steps);
@@ -66,6 +73,12 @@ function levelAt({ levels }, time) {
 
 const within = (spans, time) => spans.some(([start, end]) => (start ?? -Infinity) < time && time < (end ?? Infinity));
 
+// "mains", or in a power cut "none" or "own".
+function powerAt({ cuts, stopsInCuts }, time) {
+  if (!cuts.some(([start, end]) => holds({ start, end }, time))) return "mains";
+  return stopsInCuts ? "none" : "own";
+}
+
 // The marks of a time axis: hours, or midnights if there are several days.
 const isLong = day.end - day.start > 2 * 1440;
 const tickUnit = isLong ? 1440 : 60;
@@ -81,7 +94,7 @@ const shareOfDay = (time) => `${(100 * (clamp(time, day.start, day.end) - day.st
 const moments = [
   ...day.events.map((event) => ({ time: event.start, kind: "event", text: eventText(event) })),
   ...day.events.map((event) => ({ time: event.end, kind: "event", text: `${event.id} ends` })),
-  ...day.replans.map((time) => ({ time, kind: "replan", text: "Re-plan" })),
+  ...day.replans.map(([time, shortage]) => ({ time, kind: "replan", text: `Re-plan${shortage && `: ${shortage}`}` })),
 ]
   .filter(({ time }) => inPlay(time))
   .sort((a, b) => a.time - b.time);

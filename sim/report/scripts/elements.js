@@ -21,10 +21,6 @@ const wholeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const numberText = (value) => wholeNumbers.format(value);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
-// "800 of 95" would read as a fraction.
-const fuelText = ([product, volume]) => `${numberText(volume)} of ${/^\d+$/.test(product) ? "grade " : ""}${product}`;
-const volumesText = (volumes) => Object.entries(volumes).map(fuelText).join(", ");
-
 const doings = {
   load: "Loading",
   queue: "Queuing for a bay",
@@ -39,4 +35,4 @@ const doings = {
 
 const spellText = ([, , kind, place]) => doings[kind] + (place && ` at ${place}`);
 
-const eventText = (event) => `${event.id} (${event.kind}) ${event.text}`;
+const eventText = (event) => `${event.id} (${event.kind.replace("_", " ")}) ${event.text}`;

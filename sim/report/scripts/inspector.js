@@ -6,6 +6,10 @@ const line = (...parts) => make("p", {}, ...parts);
 const stateLabel = (state) => [make("i", { class: "mark station", "data-state": state }), state[0].toUpperCase() + state.slice(1).replace("-", " ")];
 const gauge = (text, value, max) => line(text, make("meter", { value: Math.round(value), max }));
 
+const powerTexts = { none: "No power.", own: "On its own power." };
+const powerLines = (site, time) => (powerAt(site, time) === "mains" ? [] : [line(make("b", {}, powerTexts[powerShown(site, time)]))]);
+const holdsText = (capacity) => (capacity ? ` (holds ${volumeText(capacity)})` : "");
+
 function tableOf(rows) {
   const cells = (row) => row.cells.map((cell) => make("td", {}, ...[cell].flat()));
   return make("table", {}, ...rows.map((row) => make("tr", { class: row.ahead ? "ahead" : "" }, ...cells(row))));
@@ -22,9 +26,14 @@ function fleetPanel(time) {
   const doing = tally(day.trucks.map((truck) => doings[spellAt(truck, time)?.[2]] ?? (within(truck.off, time) ? "Off shift" : "Idle at a depot")));
   const events = day.events.filter((event) => holds(event, time) && !["order", "restock"].includes(event.kind));
   const rows = (counts, label) => tableOf(counts.map(([name, count]) => ({ cells: [label(name), count] })));
+  const critical = day.stations.filter((station) => station.critical && station.tanks.length);
+  const dark = critical.filter((station) => within(station.dark, time)).map(({ id }) => id);
+  const stopped = [...day.depots, ...day.stations].filter((site) => powerAt(site, time) === "none");
   return [
+    ...(critical.length ? [heading("Critical sites"), line(dark.length ? make("b", { class: "bad" }, `Dark: ${dark.join(", ")}`) : "None is dark.")] : []),
     heading("Stations"),
     day.replenish && !states.length ? line("No tank is dry.") : rows(states, stateLabel),
+    ...(stopped.length ? [line(`Sites stopped by a power cut: ${stopped.length}.`)] : []),
     heading("Trucks"),
     rows(doing, (name) => name),
     ...(events.length ? [heading("In force")] : []),
@@ -48,7 +57,7 @@ function truckPanel(truck, time) {
     heading("Compartments"),
     ...truck.compartments.map((size, i) => {
       const held = cargo[i] ? fuelText(cargo[i]) : "empty";
-      return gauge(`${i + 1}: ${held} (holds ${numberText(size)})`, cargo[i]?.[1] ?? 0, size);
+      return gauge(`${i + 1}: ${held}${holdsText(size)}`, cargo[i]?.[1] ?? 0, size);
     }),
     heading(truck.stops.length ? "Stops" : "No stops"),
     tableOf(truck.stops.map((stop) => visitRow(stop, stop.station, time))),
@@ -62,6 +71,8 @@ function stationPanel(station, time) {
     .sort(([a], [b]) => a.start - b.start);
   return [
     heading(station.label),
+    ...(station.critical ? [line(make("b", {}, within(station.dark, time) ? "Critical site, and dark." : "Critical site."))] : []),
+    ...powerLines(station, time),
     line(...stateLabel(state), isOut("station", station, time) ? ", and out of action" : ""),
     ...(within(station.closed, time) ? [line("Closed to deliveries at this hour.")] : []),
     line(`Window ${clockText(opens)} to ${clockText(closes ?? day.end)}. Belongs to ${station.depot}.`),
@@ -69,7 +80,7 @@ function stationPanel(station, time) {
     ...(station.tanks.length ? [heading("Tanks")] : []),
     ...station.tanks.map((tank) => {
       const level = levelAt(tank, time);
-      return gauge(`${fuelText([tank.product, level])} (holds ${numberText(tank.capacity)})`, level, tank.capacity);
+      return gauge(`${tank.generator ? "Generator: " : ""}${fuelText([tank.product, level])}${holdsText(tank.capacity)}`, level, tank.capacity);
     }),
     heading(visits.length ? "Deliveries" : "No deliveries"),
     tableOf(visits.map(([stop, truck]) => visitRow(stop, truck, time))),
@@ -82,6 +93,7 @@ function depotPanel(depot, time) {
   return [
     heading(depot.label),
     line(`${within(depot.closed, time) ? "Closed" : "Open"} at this hour. Bays: ${depot.bays ?? "no limit"}.`),
+    ...powerLines(depot, time),
     ...(isOut("depot", depot, time) ? [line(make("b", {}, "Out of action"))] : []),
     tableOf(busy.map((truck) => ({ cells: [truck.id, spellText(spellAt(truck, time))] }))),
   ];

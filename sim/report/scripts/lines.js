@@ -101,12 +101,19 @@ function drawDetours(context, detours) {
   for (const { givenUp } of detours) stroke(context, linesOf(givenUp), "#6a2a8a", 2.5, [7, 5]);
 }
 
+function drawArea(context, outline) {
+  stroke(context, [[...outline, ...outline.slice(0, 2)]], "#3d3d6b", 2, [3, 4]);
+  context.fillStyle = "#3d3d6b22";
+  context.fill();
+}
+
 // Every truck's trip so far and its detour under way; or the whole day of the chosen truck.
 function drawLines(time) {
   const context = cleared(byId("lines"));
   const chosen = day.trucks.includes(player.chosen) && player.chosen;
   const events = (kind) => day.events.filter((event) => event.kind === kind && holds(event, time));
   const waysOf = (kind) => events(kind).flatMap((event) => linesOf(event.ways));
+  for (const { outline } of events("power_cut")) if (outline.length) drawArea(context, outline);
   stroke(context, waysOf("slow"), "#8a8000", 10);
   stroke(context, waysOf("slow"), "#f0e442", 8);
   if (chosen) {

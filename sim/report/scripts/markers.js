@@ -31,7 +31,7 @@ function middleOf(numbers) {
 
 const closures = day.events.filter((event) => event.kind === "block" && event.ways.length);
 for (const closure of closures) closure.at = middleOf(closure.ways);
-day.stations.forEach((station) => addMark(station, "station"));
+day.stations.forEach((station) => addMark(station, station.critical ? "station critical" : "station"));
 day.depots.forEach((depot) => addMark(depot, "depot"));
 closures.forEach((closure) => addMark(closure, "block", eventText(closure)));
 day.trucks.forEach((truck) => addMark(truck, "truck"));
@@ -56,6 +56,13 @@ const outages = [["station", day.stations], ["depot", day.depots]].flatMap(([kin
   sites.filter((site) => day.events.some((event) => event[kind] === site.id)).map((site) => [kind, site]),
 );
 
+const powerBadges = [...day.stations, ...day.depots]
+  .filter(({ cuts }) => cuts.length)
+  .map((site) => [site, marks.get(site).appendChild(make("i", { class: "power" }))]);
+
+// A generator with no fuel gives no power.
+const powerShown = (site, time) => (powerAt(site, time) === "own" && within(site.dark ?? [], time) ? "none" : powerAt(site, time));
+
 // In steps of a tenth, so that a mark is seldom restyled.
 function setLevel(station, time) {
   const sized = station.tanks.filter(({ capacity }) => capacity);
@@ -65,7 +72,10 @@ function setLevel(station, time) {
 }
 
 player.painters.push((time) => {
-  for (const station of day.replenish ? day.stations : []) if (station.tanks.length) setLevel(station, time);
+  for (const station of day.stations) if (station.replenished) setLevel(station, time);
+  for (const [site, badge] of powerBadges) {
+    if (badge.dataset.power !== powerShown(site, time)) badge.dataset.power = powerShown(site, time);
+  }
   for (const station of day.stations) setState(station, standingAt(station, time).state);
   for (const [kind, site] of outages) marks.get(site).toggleAttribute("data-out", isOut(kind, site, time));
   for (const closure of closures) marks.get(closure).toggleAttribute("hidden", !holds(closure, time));

@@ -6,8 +6,8 @@ for (const button of document.querySelectorAll("button[data-time], button[data-e
     const { time, station } = button.dataset;
     const event = day.events[button.dataset.event];
     if (station) chooseAndShow(day.stations[station]);
-    else seek(event ? event.start : Number(time));
-    if (event?.ways?.length) showEvent(event);
+    if (event || time) seek(event ? event.start : Number(time));
+    if (event?.ways?.length || event?.outline?.length) showEvent(event);
     byId("replay").scrollIntoView();
     map.focus({ preventScroll: true });
   });

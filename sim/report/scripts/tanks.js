@@ -7,12 +7,12 @@ const withTanks = day.stations.filter(({ tanks }) => tanks.length);
 // plotly.js reads tags in any text.
 const chartText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
-function tankTraces({ product, levels }, index) {
+function tankTraces({ product, levels, generator }, index) {
   const [color, dash] = [TANK_COLOURS[index % 4], TANK_DASHES[index % 4]];
   const rises = levels.map(([time, level], i) => [time, level, level - (levels[i - 1]?.[1] ?? level)]).filter((point) => point[2] > 0);
   const column = (points, i) => points.map((point) => point[i]);
   return [
-    { name: chartText(product), mode: "lines", x: column(levels, 0), y: column(levels, 1), line: { color, dash }, hoverinfo: "skip" },
+    { name: chartText(product + (generator ? " (generator)" : "")), mode: "lines", x: column(levels, 0), y: column(levels, 1), line: { color, dash }, hoverinfo: "skip" },
     {
       mode: "markers",
       x: column(rises, 0),
@@ -25,6 +25,12 @@ function tankTraces({ product, levels }, index) {
   ];
 }
 
+function cutShape([start, end], index) {
+  const [x0, x1] = [start, end ?? day.end].map((time) => clamp(time, day.start, day.end));
+  const look = { fillcolor: "#3d3d6b22", line: { width: 0 }, layer: "below" };
+  return { type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, name: "Power cut", showlegend: !index, ...look };
+}
+
 function showTanks(station) {
   const box = document.querySelector("#tanks .chart");
   const { layout } = figures.get(box);
@@ -32,7 +38,7 @@ function showTanks(station) {
   byId("tank-station").selectedIndex = withTanks.indexOf(station);
   figures.set(box, {
     data: station.tanks.flatMap(tankTraces),
-    layout: { ...layout, xaxis, yaxis: { ...layout.yaxis, rangemode: "tozero" }, showlegend: true },
+    layout: { ...layout, xaxis, yaxis: { ...layout.yaxis, rangemode: "tozero" }, shapes: station.cuts.map(cutShape), showlegend: true },
   });
   drawChart(box);
 }
@@ -40,8 +46,8 @@ function showTanks(station) {
 byId("tank-station").append(...withTanks.map(({ id }) => make("option", {}, id)));
 byId("tank-station").addEventListener("change", ({ target }) => showTanks(withTanks[target.selectedIndex]));
 addEventListener("load", () => {
-  const worst = document.querySelector("#dry-table [data-station]");
-  showTanks(worst ? day.stations[worst.dataset.station] : withTanks[0]);
+  const named = [...document.querySelectorAll(":is(#critical, #dry-table) [data-station]")].map(({ dataset }) => day.stations[dataset.station]);
+  showTanks(named.find(({ tanks }) => tanks.length) ?? withTanks[0]);
   player.painters.push(() => {
     const isNew = player.chosen !== showTanks.chosen;
     showTanks.chosen = player.chosen;

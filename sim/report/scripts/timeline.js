@@ -20,9 +20,9 @@ function spellBar(spell) {
   return bar;
 }
 
-function offBars(spans, text) {
+function spanBars(spans, text, kind = "off") {
   return spans.map(([start, end]) => {
-    const bar = atTime(start ?? day.start, { class: "spell off", title: text });
+    const bar = atTime(start ?? day.start, { class: `spell ${kind}`, title: text });
     bar.style.right = `calc(100% - ${shareOfDay(end ?? day.end)})`;
     return bar;
   });
@@ -31,7 +31,7 @@ function offBars(spans, text) {
 function truckRow(truck) {
   const name = make("button", { class: "link", title: truck.id }, truck.id);
   name.addEventListener("click", () => chooseAndShow(player.chosen === truck ? null : truck));
-  return timelineRow(name, [...offBars(truck.off, "Off shift"), ...truck.spells.filter(([start]) => start < day.end).map(spellBar)]);
+  return timelineRow(name, [...spanBars(truck.off, "Off shift"), ...truck.spells.filter(([start]) => start < day.end).map(spellBar)]);
 }
 
 function flags(kind) {
@@ -44,8 +44,11 @@ timelineRow(make("span"), ticks.map((time) => atTime(time, { class: "hour" }, ti
 for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"]]) {
   if (flags(kind).length) timelineRow(make("span", {}, label), flags(kind));
 }
-for (const site of [...day.depots, ...day.stations].filter(({ closed }) => closed.length).slice(0, 12)) {
-  timelineRow(make("span", {}, site.id), offBars(site.closed, "Closed"));
+const siteBars = ({ closed, cuts, dark = [] }) => [...spanBars(closed, "Closed"), ...spanBars(cuts, "Power cut", "cut"), ...spanBars(dark, "Dark", "dark")];
+const siteRank = (site) => (site.dark?.length ? 0 : site.critical ? 1 : 2);
+const sitesWithRows = [...day.depots, ...day.stations].filter(({ closed, cuts, dark }) => closed.length || cuts.length || dark?.length);
+for (const site of sitesWithRows.sort((a, b) => siteRank(a) - siteRank(b)).slice(0, 12)) {
+  timelineRow(make("span", { title: site.id }, site.id), siteBars(site));
 }
 const truckRows = new Map(day.trucks.filter(({ spells }) => spells.length).map((truck) => [truck, truckRow(truck)]));
 const eventTimes = new Set(moments.filter(({ kind }) => kind === "event").map(({ time }) => time));

@@ -38,9 +38,9 @@ function fitView() {
   changeView({ ...whole, whole: whole.scale, moved: false });
 }
 
-// A closure or slowdown, with room around it for the ways round.
+// A closure, slowdown or area without power, with room around it for the ways round.
 function showEvent(event) {
-  const close = framing(event.ways.map((way) => ways[way]));
+  const close = framing(event.ways?.map((way) => ways[way]) ?? [event.outline]);
   const twelveKm = view.height * (day.kmPerStep ?? 0) / 12;
   changeView({ ...close, scale: Math.max(view.whole, Math.min(close.scale / 2, twelveKm)) });
 }

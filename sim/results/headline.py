@@ -1,0 +1,65 @@
+"""A run in a line or two, for the terminal and the report alike."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from scenarios.model import Scenario
+from sim.model.records import Record, RecordsByType
+from sim.results.json_object import JsonObject
+from sim.results.summary import ordering_stations, unsettled_debts
+from sim.results.tank_figures import MOMENT
+from sim.wording import count_text, fuel_text, number_text, volume_text
+
+
+def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> str:
+    """Orders served or, if there are none, tanks run dry, with the cost. Then all else that went wrong."""
+    records, stations = RecordsByType(log), summary["stations"]
+    ordering = ordering_stations(scenario, records)
+    orders = [own for key, own in stations.items() if key in ordering and (own["visits"] or own["reason"])]
+    with_tanks = [stations[key] for key, station in scenario.stations.items() if station.tanks]
+    served = sum(order["status"] == "served" for order in orders)
+    late = sum(order["late_minutes"] > 0 for order in orders)
+    clauses = [f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"]
+    if with_tanks and not ordering:
+        clauses = []
+    clauses += _lost_sales(scenario, summary, with_tanks, always=not clauses or scenario.dispatch.replenish)
+    clauses[0] += f", at a cost of {number_text(summary['cost']['total'], scenario.units.currency)}"
+    if unsettled := sum(debt["volume"] for debt in unsettled_debts(records)):
+        clauses[0] += f" and an unsettled debt of {volume_text(unsettled, scenario.units.volume)}"
+    statuses = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
+    unusual = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
+    clauses += [f"{count_text(statuses[end], noun)} {end}" for noun, end in unusual if statuses[end]]
+    return ". ".join(clauses) + "."
+
+
+def debt_sentences(scenario: Scenario, log: Sequence[Record]) -> list[str]:
+    """A sentence on each debt that no tanker can pay back."""
+    return [
+        f"Unsettled: {debt['debtor']} owes {debt['lender']}"
+        f" {fuel_text(debt['product'], debt['volume'], scenario.units.volume)}."
+        " No road leads there, so the cost leaves out paying it back."
+        for debt in unsettled_debts(RecordsByType(log))
+    ]
+
+
+def _lost_sales(
+    scenario: Scenario, summary: JsonObject, stations: Sequence[JsonObject], *, always: bool
+) -> Iterator[str]:
+    """For dry tanks and for power cuts. Older summaries lack the figures that are read with `get`."""
+
+    def loss(volume: float) -> str:
+        sold = summary.get("sold_volume")
+        share = "" if sold is None else f" ({volume / (sold + summary['lost_sales']):.1%})"
+        return f" and lost sales of {volume_text(volume, scenario.units.volume)}{share}"
+
+    unpowered = summary.get("lost_without_power", 0)
+    dry = sum(
+        own["dry_minutes"] > MOMENT and own["lost_sales"] > own.get("lost_without_power", 0)
+        for own in stations
+    )
+    if dry or always:
+        lost = loss(summary["lost_sales"] - unpowered) if dry else ""
+        yield f"{dry} of {count_text(len(stations), 'station')} ran dry{lost}"
+    if unpowered:
+        stopped = sum(own["lost_without_power"] > 0 for own in stations)
+        yield f"{count_text(stopped, 'station')} had no power{loss(unpowered)}"
