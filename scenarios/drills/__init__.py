@@ -6,7 +6,10 @@ from scenarios.errors import Location
 from scenarios.findings import refusal, unknown
 
 GENERATED = "paper-small", "river-city"
-LESSONS = "bridge-collapse", "flood-late-reports", "terminal-outage", "panic-buying", "two-shifts"
+LESSONS = (
+    "bridge-collapse", "flood-late-reports", "terminal-outage", "panic-buying", "two-shifts",
+    "storm-blackout",
+)  # fmt: skip
 WEEK = "crisis-week"  # generated too
 DRILLS = (*GENERATED, *LESSONS, WEEK)
 

@@ -20,6 +20,7 @@ stations:
     y: 12
     demand: {diesel: 6000}
     service_minutes: 20
+    critical: true
     priority: 10
     tanks: {diesel: {capacity: 8000, level: 900, sales_per_hour: 300}}
   - {id: Fire station, x: 4, y: 8, demand: {diesel: 6000}, service_minutes: 20, priority: 3}

@@ -1,4 +1,4 @@
-"""The fuel stations of an OpenStreetMap extract, whether mapped as nodes, outlines or multipolygons."""
+"""The fuel stations and critical sites of an OpenStreetMap extract: nodes, outlines or multipolygons."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,26 +11,30 @@ from scenarios.roads.graph import Point
 from scenarios.roads.sources.osm_extract import find_points
 from scenarios.roads.sources.osm_versions import osm_file, osm_format
 
+FUEL = "fuel"
+CRITICAL = {"hospital": "H", "fire_station": "F"}  # by `amenity` tag, the letter that their ids start with
 
-class FuelStation(NamedTuple):
-    """An `amenity=fuel` object of a map. `point` is its centre, as (lon, lat)."""
+
+class Amenity(NamedTuple):
+    """An object of a map. `point` is its centre, as (lon, lat), and `kind` its `amenity` tag."""
 
     source: str  # such as "way 42"
     name: str
     point: Point | None  # None if the extract has none of its nodes
+    kind: str = FUEL
 
 
-def fuel_stations(path: Path) -> list[FuelStation]:
-    """Return the fuel stations of an OpenStreetMap file; empty for a file of another kind."""
+def amenities(path: Path) -> list[Amenity]:
+    """Return the fuel stations and critical sites of an OpenStreetMap file; empty for any other file."""
     if not osm_format(path):
         return []
-    names: dict[str, str] = {}
+    tags: dict[str, dict[str, str]] = {}
     nodes: dict[str, list[int]] = {}
     points: dict[int, Point] = {}
     owners: dict[int, list[str]] = {}  # the relations that each way is part of
-    for found in _objects(path, osmium.filter.TagFilter(("amenity", "fuel"))):
+    for found in _objects(path, osmium.filter.TagFilter(*(("amenity", kind) for kind in (FUEL, *CRITICAL)))):
         source = f"{type(found).__name__.lower()} {found.id}"
-        names[source] = _name(dict(found.tags))
+        tags[source] = dict(found.tags)
         nodes[source] = _corners(found, points)
         for member in found.members if found.is_relation() else ():
             if member.type == "w" and member.role != "inner":
@@ -40,7 +44,10 @@ def fuel_stations(path: Path) -> list[FuelStation]:
             nodes[source] += _corners(way, points)
     if missing := {node for corners in nodes.values() for node in corners} - points.keys():
         points |= find_points(path, missing)
-    return [FuelStation(source, name, _centre(nodes[source], points)) for source, name in names.items()]
+    return [
+        Amenity(source, _name(own), _centre(nodes[source], points), own["amenity"])
+        for source, own in tags.items()
+    ]
 
 
 def _objects(path: Path, *filters: Any) -> Iterator[Any]:

@@ -17,8 +17,8 @@ from scenarios.roads.sources import read_roads
 from scenarios.roads.sources.osm_extract import refusing_unreadable
 from scenarios.roads.sources.osm_versions import present_state
 from scenarios.schema.roads import RoadsSpec
+from scenarios.starter.amenities import CRITICAL, FUEL, Amenity, amenities
 from scenarios.starter.example_event import example_place
-from scenarios.starter.fuel_stations import FuelStation, fuel_stations
 from scenarios.starter.sites import Site, depot_site, main_network, place_on_roads, placeholder_stations
 
 NAMED_AT = Location("--roads")
@@ -30,9 +30,11 @@ class MapSummary:
 
     depot: Site
     stations: dict[str, Site]  # by id
+    critical: dict[str, Site]  # the map's hospitals and fire stations, by id
     round_trips: dict[str, float]  # driving minutes, for each station that the depot can reach
     place: dict[str, Any]  # for the example event
     warnings: list[Fault]
+    cut_off: list[str]  # the critical sites that a truck cannot reach from the depot and return from
 
     @property
     def unreachable(self) -> list[str]:
@@ -50,7 +52,7 @@ class MapSummary:
         return [name for name, site in self.stations.items() if not site.source]
 
 
-def summarize_map(roads: Path, listed: Mapping[str, FuelStation] | None = None) -> MapSummary:
+def summarize_map(roads: Path, listed: Mapping[str, Amenity] | None = None) -> MapSummary:
     """Read a map or a table of edges and choose its sites. Raises `ScenarioError` if it cannot be used.
 
     Stations that are `listed` by id take the place of the map's own, as far as they are near its roads.
@@ -61,8 +63,14 @@ def summarize_map(roads: Path, listed: Mapping[str, FuelStation] | None = None) 
     near = dict(compress((listed or {}).items(), are_near(graph, points, "lat and lon")))
     if not (mapped := list(near.values())):
         with refusing_unreadable(roads, NAMED_AT), present_state(roads) as readable:
-            mapped = fuel_stations(readable)
-    sites = place_on_roads(graph, mapped)
+            mapped = [own for own in amenities(readable) if own.kind == FUEL or listed is None]
+    placed = place_on_roads(graph, mapped)
+    sites = [site for site in placed if site.kind == FUEL]
+    critical = {
+        f"{letter}{number}": site
+        for kind, letter in CRITICAL.items()
+        for number, site in enumerate((site for site in placed if site.kind == kind), start=1)
+    }
     network = main_network(graph)
     if len(network) < 2:
         raise refusal(
@@ -79,7 +87,9 @@ def summarize_map(roads: Path, listed: Mapping[str, FuelStation] | None = None) 
     ends = list(nodes.values())
     out, back = (Reach(way).minutes([depot.node], ends)[0] for way in (graph, graph.reverse(copy=False)))
     round_trips = dict(zip(nodes, (out + back).tolist(), strict=True))
-    return MapSummary(depot, stations, round_trips, example_place(graph, depot.node, ends), findings.warnings)
+    place = example_place(graph, depot.node, ends)
+    cut_off = [name for name, site in critical.items() if site.node not in members]
+    return MapSummary(depot, stations, critical, round_trips, place, findings.warnings, cut_off)
 
 
 def _read(roads: Path, findings: Findings) -> RoadGraph:

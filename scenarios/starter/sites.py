@@ -17,7 +17,7 @@ from scenarios.roads.shapes import Shapes
 from scenarios.roads.snapping import snap_sites
 from scenarios.schema.sites import StationSpec
 from scenarios.size import DEFAULT_SIZE
-from scenarios.starter.fuel_stations import FuelStation
+from scenarios.starter.amenities import FUEL, Amenity
 
 PLACEHOLDER_STATIONS = 8
 DECIMALS = 6  # of a degree: about 10 cm
@@ -30,9 +30,10 @@ class Site(NamedTuple):
     point: Point | None
     name: str = ""
     source: str = ""  # the OSM object, if the site is real
+    kind: str = FUEL
 
 
-def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Site]:
+def place_on_roads(graph: RoadGraph, stations: Sequence[Amenity]) -> list[Site]:
     """Snap the stations to roads as loading the scenario will, and return their sites.
 
     The graph gains their nodes, and loses the edges that a truck of the default size may not use.
@@ -48,7 +49,13 @@ def place_on_roads(graph: RoadGraph, stations: Sequence[FuelStation]) -> list[Si
     for edge in barred_edges(restricted_edges(graph), DEFAULT_SIZE):
         graph.remove_edge(*edge)
     return [
-        Site(nodes.get(specs[number].label) if point else None, point, station.name, station.source)
+        Site(
+            nodes.get(specs[number].label) if point else None,
+            point,
+            station.name,
+            station.source,
+            station.kind,
+        )
         for number, (station, point) in enumerate(zip(stations, points, strict=True))
     ]
 

@@ -18,7 +18,7 @@ from scenarios.reading.tables.layout import Layout
 from scenarios.reading.tables.recognition import candidates
 from scenarios.reading.text import read_bytes
 from scenarios.schema.sources import TableSpec
-from scenarios.starter.fuel_stations import FuelStation
+from scenarios.starter.amenities import Amenity
 
 _STANDARD_FEEDS = b"open511", b"jurisdiction_url", b"feed_info", b"core_details"
 
@@ -31,7 +31,7 @@ class Recognised:
     headings: list[str] = field(default_factory=list)
     columns: dict[str, str | None] = field(default_factory=dict)
     choices: dict[str, list[str]] = field(default_factory=dict)
-    stations: dict[str, FuelStation] = field(default_factory=dict)  # of a station list, by id
+    stations: dict[str, Amenity] = field(default_factory=dict)  # of a station list, by id
     times: list[Timestamp] = field(default_factory=list)  # those with a date, of a closure log
 
 
@@ -56,7 +56,7 @@ def recognise_stations(path: Path, *, in_degrees: bool) -> Recognised:
     with suppress(ScenarioError):
         for row in _rows(found, layout, ("id", "name", "lat", "lon")):
             if "id" in row and (point := lon_and_lat(row)):
-                found.stations[row["id"]] = FuelStation(path.name, row.get("name", ""), point)
+                found.stations[row["id"]] = Amenity(path.name, row.get("name", ""), point)
     return found
 
 

@@ -19,6 +19,7 @@ CREDIT = "\n# Places taken from the map are © OpenStreetMap contributors, ODbL.
 
 ORDER = 'window: ["08:00", "18:00"], service_minutes: 15, demand: {diesel: 4000, petrol: 4000}'
 TANKS = "tanks: {diesel: {capacity: 20000, level: 6000, sales_per_hour: 300}}"
+GENERATOR = "tanks: {diesel: {capacity: 4000, level: 3000, sales_per_hour: 50, generator: true}}"
 ORDER_VOLUME = 8000
 WINDOW_CLOSES = 18 * 60
 STANDING_MINUTES = 45  # to load and unload one order, at the template's rates
@@ -49,6 +50,7 @@ def scenario_text(
         stations=stations_lines(stations, _yaml(path_of(stations.path)), ORDER)
         if stations
         else "\n".join(_station(summary, station, station == first) for station in summary.stations),
+        critical="".join(f"{_critical_site(summary, site)}\n" for site in summary.critical),
         closures=closures_section(closures, _yaml(path_of(closures.path))) if closures else "",
         date=day_fields(closures) if closures else "",
         # A list may give other orders, and its ids may not be known yet.
@@ -63,8 +65,7 @@ def scenario_text(
 
 def _station(summary: MapSummary, name: str, has_tanks: bool) -> str:
     site = summary.stations[name]
-    label = f"{site.name or 'Unnamed'} (OSM {site.source})" if site.source else "PLACEHOLDER: just a junction"
-    label = "".join(letter if letter.isprintable() else " " for letter in label)
+    label = _label(site)
     if site.node is None and site.point is None:
         return f"  # {label} is left out: the extract lacks its outline"
     fields = ", ".join([f"id: {name}", *_position(site), ORDER])
@@ -75,6 +76,22 @@ def _station(summary: MapSummary, name: str, has_tanks: bool) -> str:
     if name in summary.unreachable:
         label += " is UNREACHABLE: no road leads there from the depot and back"
     return f"  # {label}\n  - {{{fields}" + (f",\n     {TANKS}}}" if has_tanks else "}")
+
+
+def _critical_site(summary: MapSummary, name: str) -> str:
+    site = summary.critical[name]
+    label = f"{site.kind.replace('_', ' ').capitalize()}: {_label(site)}"
+    if site.point is None:
+        return f"  # {label} is left out: the extract lacks its outline"
+    fields = ", ".join([f"id: {name}", *_position(site), "critical: true", "service_minutes: 15"])
+    if name in summary.cut_off:
+        return f"  # {label} is left out: no road leads there and back\n  # - {{{fields}, {GENERATOR}}}"
+    return f"  # {label}\n  - {{{fields},\n     {GENERATOR}}}  # PLACEHOLDER"
+
+
+def _label(site: Site) -> str:
+    label = f"{site.name or 'Unnamed'} (OSM {site.source})" if site.source else "PLACEHOLDER: just a junction"
+    return "".join(letter if letter.isprintable() else " " for letter in label)
 
 
 def _position(site: Site) -> list[str]:

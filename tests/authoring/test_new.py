@@ -36,10 +36,26 @@ def test_the_stations_are_the_maps_and_the_event_shuts_its_bridge():
 
 def test_every_commented_example_works():
     tankroute("new", "day.yaml", "--roads", write_town("town.osm"))
-    text = re.sub(r"# (- \{|bays:|stock:)", r"\1", Path("day.yaml").read_text("utf-8"))
+    text = re.sub(r"# (- \{|bays:|stock:|backup_power:)", r"\1", Path("day.yaml").read_text("utf-8"))
     scenario = load_scenario(write("all.yaml", text))
     assert ({event.kind for event in scenario.events}, scenario.warnings) == (set(KINDS), ())
     assert tankroute("run", "all.yaml", *QUICK).exit_code == 0
+
+
+def test_hospitals_and_fire_stations_are_critical_and_their_figures_are_marked_as_invented():
+    points = POINTS | {31: (0.0001, 0.01), 32: (0.0001, 0.02), 33: (0.3, 0.3), 34: (0.0001, 0.015)}
+    kinds = {31: "hospital", 32: "fire_station", 33: "hospital", 34: "school"}
+    tags = NODE_TAGS | {node: {"amenity": kind, "name": f"Site\n{node}"} for node, kind in kinds.items()}
+    written, summary = new_then_run(write_town("town.osm", points, tags))
+    critical = [station for station in written["stations"] if station.get("critical")]
+    assert (list(summary["stations"]), positions(critical)) == (
+        ["S1", "S2", "S3", "S4", "H1", "F1"],
+        [points[31], points[32]],
+    )
+    assert (written["units"], summary["critical_dry_minutes"]) == ({"volume": "L"}, 0)
+    text = Path("day.yaml").read_text("utf-8")
+    assert text.count("generator: true}}}  # PLACEHOLDER") == 2
+    assert "# Hospital: Site 33 (OSM node 33) is left out" in text
 
 
 def test_a_multipolygon_is_a_station():
