@@ -106,6 +106,9 @@ def remarks(game: JsonObject) -> Iterator[str]:
         else "No group would do better by leaving."
     )
     everyone = coalitions[-1]
+    dark = [round(each.get("critical_dry_minutes", 0)) for each in (everyone, everyone["alone"])]
+    if any(dark):
+        yield f"Critical sites are dark for {dark[0]:,} minutes in the alliance, and {dark[1]:,} without it."
     if abs(everyone.get("lost_sales", 0) - everyone["alone"].get("lost_sales", 0)) >= 0.5:
         together, alone = everyone["lost_sales"], everyone["alone"]["lost_sales"]
         yield f"The alliance loses sales of {together:,.0f}, and its depots alone lose {alone:,.0f}."

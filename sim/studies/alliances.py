@@ -141,6 +141,6 @@ def _summed(days: Iterable[Figures]) -> Figures:
     trips = {kind: sum(part["trips_by_type"][kind] for part in parts) for kind in parts[0]["trips_by_type"]}
     figures = {
         key: fsum(part[key] for part in parts)
-        for key in ("cost", "unserved_volume", "lost_sales", "delivery_minutes")
+        for key in ("cost", "unserved_volume", "lost_sales", "critical_dry_minutes", "delivery_minutes")
     }
     return figures | {"trips_by_type": trips}

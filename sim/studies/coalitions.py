@@ -115,6 +115,7 @@ class CoalitionHandler:
             "cost": summary["cost"]["total"],
             "unserved_volume": summary["unserved_volume"],
             "lost_sales": summary["lost_sales"],
+            "critical_dry_minutes": summary["critical_dry_minutes"],
             "delivery_minutes": summary["delivery_minutes"],
             "trips_by_type": {name: trips[name] for name in truck_types},
         }

@@ -36,7 +36,9 @@ def test_a_station_with_two_tanks_is_low_for_the_sum_of_their_times():
         "a": {"capacity": 4000, "level": 2000, "sales_per_hour": 100},
         "b": {"capacity": 1000, "level": 600, "sales_per_hour": 100},
     }
-    summary = run(small_day(LINE, {"S": {"demand": {}, "tanks": tanks}})).summary
+    summary = run(
+        small_day(LINE, {"S": {"demand": {}, "tanks": tanks}}, dispatch={"replenish": False})
+    ).summary
     assert (summary["low_minutes"], summary["sold_volume"]) == (60 * (10 + 17), 1800 + 600)
     assert summary["shortage"] == pytest.approx(1200 * (1 + 1200 / (2 * 1800)))
 
@@ -77,7 +79,7 @@ def test_plans_within_a_hundredth_of_the_least_shortage_tie(shortage, chosen):
         ("no_truck", {"truck": {"compartments": [50]}}),
         ("no_driver_hours", {"truck": {"compartments": [100], "shifts": [["06:00", "07:00"]]}}),
         ("no_driver_hours", {"truck": {"compartments": [100], "max_driving_minutes": 60}}),
-        ("not_dispatched", {"dispatch": {}}),
+        ("not_dispatched", {"dispatch": {"replenish": False}}),
     ],
 )
 def test_a_dry_tank_is_given_its_cause(cause, fields):
