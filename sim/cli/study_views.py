@@ -16,6 +16,7 @@ from sim.results.study_descriptions import (
     saving,
     saving_steps,
     shown_measures,
+    units_text,
     verdict_text,
 )
 from sim.wording import count_text
@@ -26,7 +27,7 @@ _MOST_ROWS = 32
 def show_evaluation(study: JsonObject, folder: Path) -> None:
     show(
         f"{study['name']}: {count_text(study['replications'], 'random day')}, seed {study['seed']}."
-        " Every policy met the same days. Intervals are at 95%.",
+        f" Every policy met the same days. Intervals are at 95%.{units_text(study)}",
         *(part for variant in study["variants"] for part in _variant(study, variant)),
         f"Results are in {folder}\nTo open a day: tankroute run SCENARIO --replication N --policy NAME,"
         " with the same seed and options.",
@@ -69,7 +70,7 @@ def _variant(study: JsonObject, variant: JsonObject) -> Iterator[RenderableType 
 def show_alliances(study: JsonObject, folder: Path) -> None:
     show(
         f"{study['name']}: {count_text(len(study['coalitions']), 'coalition')}, seed {study['seed']}."
-        " Each covers its own depots and stations.",
+        f" Each covers its own depots and stations.{units_text(study)}",
         sampling_text(study),
         *_game(study, "without closures"),
         *(_game(study["with_closures"], "with the scenario's events") if study["with_closures"] else ()),

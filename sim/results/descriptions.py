@@ -15,8 +15,7 @@ REASONS = {
     "no_stock": "the depots lack the fuel",
     "no_truck": "no working truck for it had time left in the day or its shift",
     "window": "no truck could meet its window",
-    "closed": "the station or its depots were out of action, its depots had no power,"
-    " or their hours leave no time",
+    "closed": "the station or its depots were out of action, or their hours leave no time",
     "tank_full": "its tanks had no room for the load within the day",
     "not_dispatched": "no plan was made for it",
 }

@@ -32,6 +32,13 @@ def shown_measures(study: JsonObject) -> dict[str, str]:
     }
 
 
+def units_text(study: JsonObject) -> str:
+    """Sentences on the units of a study's figures, each after a space. Empty if it names none."""
+    units = study.get("units", {})
+    subjects = {"volume": "Volumes", "currency": "Costs"}
+    return "".join(f" {subject} are in {units[key]}." for key, subject in subjects.items() if units.get(key))
+
+
 def setting_text(variant: JsonObject) -> str:
     """The swept fields of one variant of an evaluation, such as "dispatch.prefer=time"."""
     return ", ".join(f"{key}={value}" for key, value in variant["setting"].items())

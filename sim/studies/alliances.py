@@ -1,7 +1,7 @@
 """What each coalition of depots saves, with routing and cooperation credited apart, and a fair split."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import groupby
 from math import fsum
 from pathlib import Path
@@ -65,6 +65,7 @@ def alliances(
     study = {
         "format": FORMAT,
         "name": scenario.name,
+        "units": asdict(scenario.units),
         "seed": settings.seed,
         "sampled_orders": len(orders) or None,
         **game.figures("calm"),

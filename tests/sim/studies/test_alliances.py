@@ -46,6 +46,16 @@ def test_a_coalition_pays_for_its_own_depots_and_gets_the_subsidy_from_two_on():
     assert {key: each["cost"] for key, each in by_members(game).items()} == {"D": 200, "E": 400, "DE": 340}
 
 
+def test_it_says_how_long_critical_sites_are_dark_and_names_the_units():
+    day = crossed(units={"currency": "EUR"}, dispatch={"replenish": False})
+    tanks = {"b": {"level": 1600, "sales_per_hour": 100}}  # dry from 22:00
+    day["stations"][0] |= {"critical": True, "tanks": tanks}
+    game, shown = study(day)
+    assert [each["critical_dry_minutes"] for each in by_members(game).values()] == [0, 120, 120]
+    assert "Critical sites are dark for 120 minutes in the alliance, and 120 without it." in shown
+    assert "Costs are in EUR." in shown
+
+
 def test_with_closures_the_game_is_played_again():
     game, _ = study(crossed(events=[{"at": "05:00", "block": {"between": ["B", "E"]}}]))
     costs = {key: each["cost"] for key, each in by_members(game["with_closures"]).items()}
