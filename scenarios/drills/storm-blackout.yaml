@@ -1,9 +1,9 @@
-# A storm cuts the power in town from 10:00 to 22:00, and floods Shore Road until 20:00. The hospital and the
-# water works run on generators. They hold 2,400 and 1,200 litres and burn 300 and 150 an hour, so both would
-# go dark at 18:00. The terminal has no power and cannot load, but the hill depot has backup power. So its truck
-# takes diesel round by the ridge, and neither site goes dark. The town pumps have fuel and no power: for 12
-# hours they lose sales of 400 an hour, 4,800 in all, and no truck can help.
-# Try: depots.Hill depot.backup_power=false, and see who goes dark.
+# At 10:00 a storm shuts both short roads into town, and cuts the power until 22:00. The hospital and the
+# water works run on generators. They hold 2,400 and 1,200 litres and burn 300 and 150 an hour, so left alone
+# both go dark at 18:00. The terminal has no power and cannot load, but the hill depot has backup power. Its
+# truck takes diesel round by the ridge, and neither site goes dark. The town pumps have fuel and no power:
+# for 12 hours they lose sales of 400 an hour, 4,800 in all, and no truck can help.
+# Try: depots.Hill.backup_power=false, and see who goes dark.
 
 # The town is invented. Volumes are in litres.
 version: 1
@@ -18,7 +18,7 @@ roads:
     Works: {x: 14, y: -1}
     Hill: {x: 1, y: 8}
     Ridge: {x: 9, y: 13}
-    Village: {x: 20, y: 14}
+    Village: {x: 0, y: 18}
   edges:
     - {from: Port, to: Square, minutes: 15, km: 8, name: Shore Road}
     - {from: Port, to: Hill, minutes: 15, km: 8, name: Quarry Road}
@@ -35,7 +35,7 @@ truck_types:
   rigid: {compartments: [4000, 4000, 4000], payload_kg: 9500, cost_per_hour: 90, trip_cost: 20}
 depots:
   - {id: Terminal, node: Port, trucks: {rigid: 1}, load_minutes: 20}
-  - {id: Hill depot, node: Hill, trucks: {rigid: 1}, load_minutes: 20, backup_power: true}
+  - {id: Hill, name: Hill depot, node: Hill, trucks: {rigid: 1}, load_minutes: 20, backup_power: true}
 stations:
   - id: Hospital
     node: Hospital

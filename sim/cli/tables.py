@@ -188,7 +188,7 @@ def days(summary: JsonObject, units: Units, title: str = "Day by day") -> Table 
     return table(title, ["Day", *(f">{label}" for label in shown.values())], rows if len(figures) > 1 else ())
 
 
-def dry_tanks(summary: JsonObject, periods: Sequence[DryPeriod], units: Units) -> Table | None:
+def dry_tanks(periods: Sequence[DryPeriod], units: Units) -> Table | None:
     by_station: dict[str, list[DryPeriod]] = defaultdict(list)
     for period in periods:
         by_station[period.station].append(period)
@@ -196,14 +196,15 @@ def dry_tanks(summary: JsonObject, periods: Sequence[DryPeriod], units: Units) -
         [
             name,
             clock_text(own[0].start),
-            *(figure_text(key, summary["stations"][name][key]) for key in ("dry_minutes", "lost_sales")),
+            f"{sum(period.minutes for period in own):,.0f}",
+            volume_text(sum(period.lost_sales for period in own)),
             "; ".join(lost_by_cause(own)),
         ]
         for name, own in by_station.items()
     )
     lost = label_text(">Sales lost", units.volume)
     title = "Ran dry" + " or had no power" * any(period.cause == NO_POWER for period in periods)
-    return table(title, ["Station", "First at", ">Minutes dry, over its tanks", lost, "Why"], rows)
+    return table(title, ["Station", "First at", ">Minutes, over its tanks", lost, "Why"], rows)
 
 
 def expectations(verdicts: Sequence[Verdict]) -> Table | None:

@@ -50,6 +50,10 @@ class DryPeriod(NamedTuple):
     lost_sales: float
     cause: str
 
+    @property
+    def minutes(self) -> float:
+        return self.end - self.start
+
 
 def dry_periods(scenario: Scenario, log: Sequence[Record]) -> list[DryPeriod]:
     """Every period in which a tank lost sales, in order of time. Together they lose all that was lost."""
