@@ -12,7 +12,7 @@ from scenarios.reading.dated_times import convert_dated_times
 from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
 from scenarios.reading.products import match_product_spellings
-from scenarios.reading.station_table import names_a_station, with_station_rows
+from scenarios.reading.station_table import drop_unmeant_tanks, names_a_station, with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
 from scenarios.resolve.context import Context
@@ -38,6 +38,7 @@ def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
     with findings.collecting(), garbage_collection_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
         match_product_spellings(root)
+        drop_unmeant_tanks(root)
         convert_dated_times(root)
         spec, faulty = validate(root, findings)
         names = {section: own for section, own in written_names(root).items() if section not in unread}

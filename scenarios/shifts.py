@@ -4,7 +4,7 @@
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from math import inf
 from operator import attrgetter
 from typing import NamedTuple
@@ -99,13 +99,16 @@ def shift_limits(truck_type: TruckType, shift: Shift) -> ShiftLimits:
     return ShiftLimits(min(shift.span.end, shift.began + longest), inf, driving)
 
 
-def volume_in(truck: Truck, period: Span, driving: float, handling: float) -> float:
+def volume_in(
+    truck: Truck, period: Span, driving: float, handling: float, products: Collection[str] = ()
+) -> float:
     """An estimate of what the truck delivers in the period, in full loads.
 
     Each trip has `driving` minutes on the road and `handling` minutes at its sites, and then the pumping.
+    If `products` are given, a load is of the heaviest of them that the truck may carry.
     """
     own, volume = truck.type, 0.0
-    load, rule = sum(own.compartments), own.break_rule
+    load, rule = own.full_load(products) if products else sum(own.compartments), own.break_rule
     minutes = driving + handling + load / own.load_per_minute + load / own.unload_per_minute
     minutes += driving * rule.minutes / rule.after_minutes if rule else 0.0
     for span in [period] if truck.shifts is None else truck.shifts:

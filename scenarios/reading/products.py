@@ -12,7 +12,9 @@ BY_PRODUCT = (
     "events.*.restock.volumes",
     "stations.*.demand",
     "stations.*.tanks",
+    "products",
 )
+LISTS_OF_PRODUCTS = "events.*.surge.products", "truck_types.*.products"
 
 
 class HeadingProduct(str):
@@ -31,7 +33,7 @@ def match_product_spellings(root: Fields) -> None:
     if not any(isinstance(name, HeadingProduct) for name in names):
         return
     typed = dict.fromkeys(
-        [*(name for name in names if not isinstance(name, HeadingProduct)), *_surge_products(root)]
+        [*(name for name in names if not isinstance(name, HeadingProduct)), *_listed_products(root)]
     )
     spellings = {likeness(name): str(name) for name in reversed([*typed, *dict.fromkeys(names)])}
     for mapping in mappings:
@@ -42,8 +44,8 @@ def match_product_spellings(root: Fields) -> None:
             mapping.put(name, _joined(mapping.get(name), value), where)
 
 
-def _surge_products(root: Fields) -> Iterator[str]:
-    for products in entries_at(root, "events.*.surge.products"):
+def _listed_products(root: Fields) -> Iterator[str]:
+    for products in (own for path in LISTS_OF_PRODUCTS for own in entries_at(root, path)):
         yield from (name for name in products if isinstance(name, str)) if isinstance(products, Items) else ()
 
 

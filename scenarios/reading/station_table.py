@@ -18,7 +18,7 @@ from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 from scenarios.reading.tables.recognition import mending_line
-from scenarios.reading.tree import Fields, Items, Value
+from scenarios.reading.tree import Fields, Items, Value, entries_at
 from scenarios.schema.messages import faults_of
 from scenarios.schema.sources import StationSourceSpec
 
@@ -28,15 +28,32 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["lat", "lon"], "degrees"),
     **dict.fromkeys(["x", "y", "priority"], "number"),
     **dict.fromkeys(WINDOW, "time"),
+    **dict.fromkeys(["critical", "backup_power"], "truth"),
     "service_minutes": "minutes",
     "name": "note",
 }
 LISTS: dict[str, Kind] = {"hours": "note", "truck_types": "note"}  # several values to a cell
 SEPARATOR = re.compile(r"\s*[;,|]\s*")
 DASH = re.compile(r"\s*(?:[-\u2013\u2014]| to )\s*")
-BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour"
+BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour", "generator"
 OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-]+(\S.*)", re.I | re.DOTALL)
 LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
+
+
+class _NoGenerator(str):
+    """A `no` under `generator_PRODUCT`, which people also write for a station that has no such tank."""
+
+
+def drop_unmeant_tanks(root: Fields) -> None:
+    """Remove, in place, each tank of which nothing is said but a table's `no` to its being a generator's."""
+    for tanks in (own for own in entries_at(root, "stations.*.tanks") if isinstance(own, Fields)):
+        for product, tank in list(tanks.items()):
+            if (
+                isinstance(tank, Fields)
+                and len(tank) == 1
+                and isinstance(tank.get("generator"), _NoGenerator)
+            ):
+                del tanks[product]
 
 
 def names_a_station(root: Fields, dotted: str) -> bool:
@@ -110,13 +127,20 @@ def _column(heading: str) -> Column | None:
     # In DEMAND_DIESEL or Demand Diesel the capitals are the header's style, not the product's name.
     styled = (field.isupper() and product.isupper()) or (field.istitle() and product.istitle())
     lowered = styled and not any(map(str.isdigit, product))
-    return Column(f"{plain_heading(field)}_{product.lower() if lowered else product}", "number")
+    field = plain_heading(field)
+    kind: Kind = "truth" if field == "generator" else "number"
+    return Column(f"{field}_{product.lower() if lowered else product}", kind)
 
 
 def _mistake(heading: str, present: Set[str]) -> str | None:
     name = plain_heading(heading)
     if "window" in name or (LIKE_A_WINDOW.search(name) and present.isdisjoint(WINDOW)):
         return f"unknown column {heading!r}; a window is two columns, opens and closes; # leaves one out"
+    if name == "generator":
+        meanings = (
+            "`backup_power` keeps a site's pumps going, and `generator_PRODUCT` marks a generator's tank"
+        )
+        return f"unknown column {heading!r}; {meanings}; # leaves one out"
     # Without the product, whose name would hide a typo in the rest.
     stems = name, re.split(r"[\W\d_]", name)[0], name.rpartition("_")[0]
     for field in BY_PRODUCT:
@@ -138,7 +162,8 @@ def _station(row: Fields, findings: Findings) -> Fields:
             if field == "demand":
                 demand.put(product, cell, where)
             else:
-                _tank(tanks, product).put(field, cell, where)
+                is_no = (field, cell) == ("generator", "false")
+                _tank(tanks, product).put(field, _NoGenerator(cell) if is_no else cell, where)
         elif column == "hours":
             if hours := _hours(str(cell), where, findings):
                 station.put(column, hours, where)

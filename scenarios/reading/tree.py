@@ -68,12 +68,12 @@ def locate(root: Fields, *path: str | int) -> Location:
 
 
 def entries_at(value: Value, path: str) -> Iterator[Value]:
-    """Yield the values at a dotted path, in which `*` stands for each item of a list."""
+    """Yield the values at a dotted path, in which `*` stands for each entry of a list or a mapping."""
     step, _, rest = path.partition(".")
     if not path:
         yield value
-    elif isinstance(value, Items) and step == "*":
-        for item in value:
+    elif isinstance(value, Items | Fields) and step == "*":
+        for item in value.values() if isinstance(value, Fields) else value:
             yield from entries_at(item, rest)
     elif isinstance(value, Fields) and step in value:
         yield from entries_at(value[step], rest)

@@ -48,7 +48,7 @@ def resolve_events(
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
     events: list[tuple[Event, Location]] = []
     places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
-    resolver = _Resolver(context, depots, stations, truck_homes(context), places)
+    resolver = _Resolver(context, depots, stations, truck_homes(context), network, places)
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():
             if event := resolver.event(spec, _timing(context, name, spec)):
@@ -84,6 +84,7 @@ class _Resolver:
     depots: Mapping[str, Depot]
     stations: Mapping[str, Station]
     trucks: Collection[str]
+    network: Network | None
     places: PlaceFinder | None
 
     def event(self, spec: EventSpec, timing: Timing) -> Event | None:
@@ -94,7 +95,9 @@ class _Resolver:
         if spec.surge:
             return self._surge(spec.surge, timing)
         if spec.power_cut:
-            return resolve_power_cut(self.context, spec.power_cut, timing, self.depots, self.stations)
+            return resolve_power_cut(
+                self.context, spec.power_cut, timing, self.depots, self.stations, self.network
+            )
         if spec.restock:
             return self._restock(spec.restock, timing)
         if spec.waiver:
@@ -155,14 +158,18 @@ class _Resolver:
         for position, product in enumerate(spec.products or ()):
             if product not in sold:
                 raise refusal(spec.where("products", position), unknown("tank product", product, sold))
-        if not spec.stations:  # a rush of customers does not make a hospital burn more
-            tanks = [(name, product) for name, product in tanks if not self.stations[name].burns(product)]
+        tanks = [tank for tank in tanks if not spec.products or tank[1] in spec.products]
         stations = ", ".join(spec.stations or ["every station"])
         goods = f" of {', '.join(spec.products)}" if spec.products else ""
+        if not spec.stations:  # a rush of customers does not make a hospital burn more
+            tanks = [(name, product) for name, product in tanks if not self.stations[name].burns(product)]
+            if not tanks:
+                cause = f"every tank{goods} is of a critical site or a generator"
+                raise refusal(spec.where(), f"{cause}, which a surge touches only if it names its `stations`")
         return Surge(
             **timing,
             subject=f"{spec.factor:g} times the sales{goods} at {stations}",
-            tanks=tuple(tank for tank in tanks if not spec.products or tank[1] in spec.products),
+            tanks=tuple(tanks),
             factor=spec.factor,
         )
 

@@ -77,24 +77,57 @@ class AllianceCheck:
         """
         day = self._context.day
         for station, where in stations:
-            order = WrittenOrder(station, {"": 0.0}, day, where, is_new=False)
+            order = WrittenOrder(station, dict.fromkeys(station.tanks, 0.0), day, where, is_new=False)
             if not station.demand and (cause := self._truck_cause(order)):
                 yield Fault(where, f"station {station.id}: {cause}")
-        needs = {station.id: sum(_normal_needs(station, day).values()) for station, _ in stations}
-        if not (needed := sum(needs.values())):
+        sold = sorted({product for station, _ in stations for product in station.tanks})
+        carried = [name for name in sold if any(truck.type.full_load([name]) for truck in self._trucks)]
+        # A product that only some trucks may carry can outrun those alone.
+        alone = [name for name in carried if not all(truck.type.full_load([name]) for truck in self._trucks)]
+        if cause := self._outrun(stations, carried if self._trucks else sold, "normal sales"):
+            yield Fault(stations[0][1], cause)
             return
+        for name in alone:
+            if cause := self._outrun(stations, [name], f"normal sales of {name!r}"):
+                yield Fault(stations[0][1], cause)
+
+    def uncarried(
+        self, orders: Sequence[WrittenOrder], replenished: Sequence[tuple[Station, Location]]
+    ) -> Iterator[Fault]:
+        """A warning for each product that no truck may bring to a station that wants it."""
+        wants = [(order.station, name, order.where) for order in orders for name in order.demand]
+        wants += [(station, name, where) for station, where in replenished for name in station.tanks]
+        types, lacking = {truck.type for truck in self._trucks}, defaultdict[str, dict[str, Location]](dict)
+        for station, name, where in wants:
+            admitted = list(filter(station.admits, types))
+            if admitted and not any(own.full_load([name]) for own in admitted):
+                lacking[name].setdefault(station.id, where)
+        for name, places in lacking.items():
+            first, more = next(iter(places)), f" and {len(places) - 1} more" * (len(places) > 1)
+            cause = f"no truck of {self._name} may carry {name!r} to station {first}{more}"
+            yield Fault(places[first], f"{cause}; see the `products` of the truck types")
+
+    def _outrun(
+        self, stations: Sequence[tuple[Station, Location]], products: Sequence[str], sales: str
+    ) -> str | None:
+        day = self._context.day
+        needs = {
+            station.id: sum(need for name, need in _normal_needs(station, day).items() if name in products)
+            for station, _ in stations
+        }
+        if not (needed := sum(needs.values())):
+            return None
         numbers = {station.id: self._number[station.node] for station, _ in stations}
         trips = {key: float(self._out[number] + self._back[number]) for key, number in numbers.items()}
         driving = sum(needs[key] * minutes for key, minutes in trips.items() if minutes < inf) / needed
         service = sum(needs[station.id] * station.service_minutes for station, _ in stations) / needed
+        handling = service + self._ideal.load_minutes
         most = sum(
-            volume_in(truck, day, driving, service + self._ideal.load_minutes) for truck in self._fleet
+            max(volume_in(truck, day, driving, handling, [name]) for name in products)
+            for truck in self._fleet
         )
-        if most < needed:
-            cause = (
-                f"normal sales need {needed:,.0f} more than the tanks hold, and the trucks of {self._name}"
-            )
-            yield Fault(stations[0][1], f"{cause} can deliver about {most:,.0f}")
+        cause = f"{sales} need {needed:,.0f} more than the tanks hold, and the trucks of {self._name}"
+        return f"{cause} can deliver about {most:,.0f}" if most < needed else None
 
     def shortages(
         self,
@@ -147,7 +180,8 @@ class AllianceCheck:
         failed = []
         if not (admitted := [truck for truck in self._trucks if order.station.admits(truck.type)]):
             return f"no truck can serve it: there is none of its `truck_types` at {self._name}"
-        if not (able := [truck for truck in admitted if self._reaches(truck, order.station)]):
+        carriers = [truck for truck in admitted if truck.type.full_load(order.demand)]
+        if not (able := [truck for truck in carriers if self._reaches(truck, order.station)]):
             return None  # That has a warning of its own.
         for truck in able:
             for shift in _shifts_for(truck, order.window):
@@ -187,7 +221,7 @@ class AllianceCheck:
             is_outward = source == self._ideal.node
             return time + float(out[self._number[target]] if is_outward else back[self._number[source]])
 
-        volume = min(sum(order.demand.values()), sum(truck_type.compartments))
+        volume = min(sum(order.demand.values()), truck_type.full_load(order.demand))
         trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
         known = Conditions(
             context.day.end, context.spec.penalties.hard_windows, arrival, waivers=self._waivers
@@ -197,9 +231,10 @@ class AllianceCheck:
 
 
 def _normal_needs(station: Station, period: Span) -> dict[str, float]:
-    """What each tank sells in the period, with no surge, beyond what it holds at the start."""
+    """What each tank sells in the period, with no surge or power cut, beyond what it holds at the start."""
     hours = (period.end - period.start) / 60
-    return {name: max(0.0, tank.sales_per_hour * hours - tank.level) for name, tank in station.tanks.items()}
+    selling = {name: tank for name, tank in station.tanks.items() if not tank.generator}
+    return {name: max(0.0, tank.sales_per_hour * hours - tank.level) for name, tank in selling.items()}
 
 
 def _shifts_for(truck: Truck, window: Span) -> list[Shift]:

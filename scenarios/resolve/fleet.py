@@ -1,6 +1,6 @@
 """Each depot's trucks, by count or by name."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import inf
 
 from scenarios.errors import Location
@@ -8,6 +8,7 @@ from scenarios.limits import TRUCKS
 from scenarios.model import BreakRule, Truck, TruckType
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import resolve_shifts
+from scenarios.resolve.products import wanted_products
 from scenarios.schema.sites import DepotSpec, TruckTypeSpec
 from scenarios.size import Size
 
@@ -52,7 +53,7 @@ def _truck_type(context: Context, name: str, spec: TruckTypeSpec) -> TruckType:
 def refuse_huge_drop(context: Context, trucks: dict[str, Truck]) -> None:
     """Record a fault if no truck can carry `dispatch.min_drop`."""
     dispatch = context.spec.dispatch
-    largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
+    largest = _largest_load({truck.type for truck in trucks.values()}, wanted_products(context))
     if dispatch.min_drop > largest and context.is_valid("truck_types", "depots"):
         cause = f"dispatch.min_drop: no truck can carry {dispatch.min_drop:g}; the largest holds {largest:g}"
         context.findings.fault(dispatch.where("min_drop"), cause)
@@ -61,15 +62,22 @@ def refuse_huge_drop(context: Context, trucks: dict[str, Truck]) -> None:
 def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
     """Record a fault for each order of more than `MAX_LOADS` loads of the largest truck for each day."""
     most = MAX_LOADS * context.spec.day.days
-    largest = max((sum(truck.type.compartments) for truck in trucks.values()), default=inf)
+    types = {truck.type for truck in trucks.values()}
     orders = [(station.id, station.demand, station.where("demand")) for station in context.spec.stations]
     orders += [
         (o.station, o.demand, o.where("demand")) for event in context.spec.events if (o := event.order)
     ]
     for station, demand, where in orders if context.is_valid("truck_types", "depots") else ():
+        largest = _largest_load(types, demand)
         if (volume := sum(demand.values())) > most * largest:
             cause = f"station {station} orders {volume:g}, over {most} loads of {largest:g}"
             context.findings.fault(where, f"{cause}, the largest truck; are both in the same unit?")
+
+
+def _largest_load(types: Collection[TruckType], products: Collection[str]) -> float:
+    """Of the lightest product. Infinite if no type may carry any, which has a warning of its own."""
+    loads = [own.full_load([name]) for own in types for name in products]
+    return max(loads if products else [sum(own.compartments) for own in types], default=0.0) or inf
 
 
 def truck_homes(context: Context) -> dict[str, str]:

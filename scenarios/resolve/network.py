@@ -75,9 +75,9 @@ def _straight(context: Context) -> Network | None:
 def _on_roads(context: Context) -> Network:
     named = {site.node for site in context.sites if site.node is not None}
     named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
-    graph = read_roads(
-        context.spec.roads, context.file.parent, named, context.findings, context.spec.day.dates
-    )
+    spec = context.spec
+    priced = next((own.where("cost_per_km") for own in spec.truck_types.values() if own.cost_per_km), None)
+    graph = read_roads(spec.roads, context.file.parent, named, context.findings, spec.day.dates, priced)
     nodes = {}
     for site in context.sites:
         if site.node in graph:

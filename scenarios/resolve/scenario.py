@@ -13,6 +13,7 @@ from scenarios.resolve.expectations import resolve_expectations
 from scenarios.resolve.fleet import refuse_huge_drop, refuse_huge_orders, resolve_trucks
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
+from scenarios.resolve.products import check_products
 from scenarios.resolve.random_events import resolve_random_events
 from scenarios.resolve.stations import resolve_stations
 from scenarios.resolve.warnings import add_warnings
@@ -28,6 +29,7 @@ def resolve(context: Context) -> Scenario:
     depots = resolve_depots(context, network.nodes if network else {})
     stations = resolve_stations(context, depots, network)
     trucks = resolve_trucks(context)
+    check_products(context)
     refuse_huge_orders(context, trucks)
     refuse_huge_drop(context, trucks)
     plan = resolve_plan(context, depots, stations)

@@ -11,6 +11,7 @@ from scenarios.model import Depot, Span, Station, Truck
 from scenarios.reading.products import likeness
 from scenarios.resolve.context import Context
 from scenarios.resolve.feasibility import AllianceCheck, WrittenOrder
+from scenarios.resolve.products import wanted_products
 from scenarios.roads.reach import Reach
 
 
@@ -36,12 +37,15 @@ def add_warnings(
         check = AllianceCheck(context, [depots[name] for name in members], fleet, reach, events)
         context.findings.warnings += [
             *dict.fromkeys(check.infeasible_orders(own)),
+            *check.uncarried(own, replenished),
             *check.shortages(own, events, replenished),
             *check.unreplenished(replenished),
         ]
     _warn_of_similar_products(context, orders)
     _warn_of_tiny_orders(context, orders, trucks)
     _warn_of_shifts(context, trucks)
+    _warn_of_tiny_payloads(context, trucks)
+    _warn_of_sites_that_draw_nothing(context, orders)
 
 
 def _orders(
@@ -81,6 +85,32 @@ def _warn_of_tiny_orders(
             if volume % 1 and volume >= 1 and 100 * volume < smallest:
                 cause = f"station {order.station.id} orders only {volume:g} of {product}"
                 context.findings.warn(order.where, f"{cause}; is {1000 * volume:g} meant?")
+
+
+def _warn_of_tiny_payloads(context: Context, trucks: Mapping[str, Truck]) -> None:
+    """`weight_t` beside it is in tonnes, and fuel's density is often given for a cubic metre."""
+    products = wanted_products(context)
+    for own in dict.fromkeys(truck.type for truck in trucks.values()):
+        if 0 < 10 * (load := own.full_load(products)) < sum(own.compartments):
+            cause = (
+                f"a truck of type {own.name} holds {sum(own.compartments):g}, and may carry only {load:.3g}"
+            )
+            where = context.spec.truck_types[own.name].where("payload_kg")
+            context.findings.warn(where, f"{cause}; are `payload_kg` and `kg_per_unit` both in kg?")
+
+
+def _warn_of_sites_that_draw_nothing(context: Context, orders: Sequence[WrittenOrder]) -> None:
+    ordering = {order.station.id for order in orders}
+    for spec in context.spec.stations:
+        if spec.critical and not spec.tanks and spec.id not in ordering:
+            cause = f"{spec.label} is critical, but has no tank and no order, so it gets no fuel"
+            context.findings.warn(spec.where("critical"), cause)
+        for product, tank in spec.tanks.items():
+            if tank.generator and not tank.sales_per_hour:
+                cause = (
+                    f"{spec.label}: its generator of {product} has no `sales_per_hour`, so it burns nothing"
+                )
+                context.findings.warn(spec.where("tanks", product), cause)
 
 
 def _warn_of_shifts(context: Context, trucks: Mapping[str, Truck]) -> None:

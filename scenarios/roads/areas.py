@@ -6,6 +6,7 @@ import shapely
 
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
+from scenarios.model import RoadGraph
 from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres
@@ -24,28 +25,12 @@ class AreaFinder:
         self.shapeless = self.graph.number_of_edges() - len(shapes.edges)
 
     def in_circle(self, circle: Circle) -> CoveredEdges:
-        return self._touching(
-            "circle", [self._point(circle, circle.where())], circle.radius_m, circle.where()
-        )
+        centre = place_point(self.graph, circle, circle.where())
+        return self._touching("circle", [centre], circle.radius_m, circle.where())
 
     def in_polygon(self, corners: Sequence[Position | tuple[float, float]], where: Location) -> CoveredEdges:
-        """Return the edges that touch a polygon. A bare corner is (lat, lon) or (x, y), as the roads are."""
-        points = [self._point(corner, where) for corner in corners]
-        if len(set(points)) < 3 or not shapely.Polygon(points).is_valid:
-            raise refusal(where, "the polygon crosses itself or has no area; list its corners in order")
-        return self._touching("polygon", points, 0.0, where)
-
-    def _point(self, written: Position | tuple[float, float], where: Location) -> Point:
-        if isinstance(written, Position):
-            if cause := system_fault(self.graph, written.system):
-                raise refusal(where, f"the place {cause}")
-            return written.point
-        if self.graph.graph["system"] != "lat and lon":
-            return written
-        lat, lon = written
-        if cause := lat_lon_fault(lat, lon):
-            raise refusal(where, f"a corner is [lat, lon]: {cause}")
-        return lon, lat
+        """Return the edges that touch a polygon."""
+        return self._touching("polygon", polygon_points(self.graph, corners, where), 0.0, where)
 
     def _touching(self, kind: str, points: list[Point], metres: float, where: Location) -> CoveredEdges:
         if not self.shapes.edges:
@@ -69,3 +54,27 @@ class AreaFinder:
 
     def _area(self, points: list[Point]) -> shapely.Geometry:
         return self.shapes.point(points[0]) if len(points) == 1 else self.shapes.polygon(points)
+
+
+def place_point(graph: RoadGraph, written: Position | tuple[float, float], where: Location) -> Point:
+    """Return a position in the roads' coordinates. A bare pair is (lat, lon) or (x, y), as the roads are."""
+    if isinstance(written, Position):
+        if cause := system_fault(graph, written.system):
+            raise refusal(where, f"the place {cause}")
+        return written.point
+    if graph.graph["system"] != "lat and lon":
+        return written
+    lat, lon = written
+    if cause := lat_lon_fault(lat, lon):
+        raise refusal(where, f"a corner is [lat, lon]: {cause}")
+    return lon, lat
+
+
+def polygon_points(
+    graph: RoadGraph, corners: Sequence[Position | tuple[float, float]], where: Location
+) -> list[Point]:
+    """Return the corners in the roads' coordinates. Raises `ScenarioError` if they enclose no area."""
+    points = [place_point(graph, corner, where) for corner in corners]
+    if len(set(points)) < 3 or not shapely.Polygon(points).is_valid:
+        raise refusal(where, "the polygon crosses itself or has no area; list its corners in order")
+    return points

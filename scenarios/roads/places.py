@@ -35,7 +35,7 @@ class PlaceFinder:
         elif place.way is not None:
             edges, words = _sorted(self._way(place.way, place.where("way"))), f"way {place.way}"
         elif place.near is not None:
-            edges, words = self._areas.in_circle(place.near), _circle_words(place.near)
+            edges, words = self._areas.in_circle(place.near), circle_words(place.near)
         else:
             edges, words = self._areas.in_polygon(place.polygon or [], place.where("polygon")), "in a polygon"
         roads = labels(self.graph, edges)
@@ -69,9 +69,9 @@ class PlaceFinder:
         if not (part := inside.only(edges)):
             there = labels(self.graph, inside) or "only unnamed roads"
             raise refusal(
-                where, f"{spelling} does not pass {_circle_words(circle)}; the circle touches {there}"
+                where, f"{spelling} does not pass {circle_words(circle)}; the circle touches {there}"
             )
-        return part, f"{spelling} ({_circle_words(circle)})"
+        return part, f"{spelling} ({circle_words(circle)})"
 
     def _way(self, way: int, where: Location) -> list[Edge]:
         if way not in self._ways:
@@ -116,7 +116,8 @@ def _sorted(edges: list[Edge]) -> tuple[Edge, ...]:
     return tuple(sorted(set(edges)))
 
 
-def _circle_words(circle: Circle) -> str:
+def circle_words(circle: Circle) -> str:
+    """Return words such as `within 500 m of 41.18, -8.66`."""
     east, north = circle.point
     centre = f"x {east:g}, y {north:g}" if circle.system == "x and y" else f"{north}, {east}"
     return f"within {circle.radius_m:g} m of {centre}"

@@ -119,6 +119,15 @@ class PowerCutSpec(Section):
     polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
     all: bool = False
 
+    @model_validator(mode="before")
+    @classmethod
+    def _names_no_road(cls, written: object) -> object:
+        of_roads = [name for name in PlaceSpec.field_names() if name not in cls.field_names()]
+        if isinstance(written, dict) and (found := [name for name in of_roads if written.get(name)]):
+            advice = "write `near` alone, or a `polygon`, or name the `stations` and `depots`"
+            raise ValueError(f"a power cut is of sites, and `{found[0]}` names a road; {advice}")
+        return written
+
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if sum(map(bool, (self.stations or self.depots, self.near, self.polygon, self.all))) != 1:

@@ -8,8 +8,9 @@ Path = tuple[str | int, ...]
 
 # Nothing else in the item depends on these.
 DETAILS = {
-    "depots": {"hours", "stock", "load_minutes", "bays", "fixed_cost"},
-    "stations": {"window", "demand", "service_minutes", "priority", "tanks", "hours", "truck_types"},
+    "depots": {"hours", "stock", "load_minutes", "bays", "fixed_cost", "backup_power"},
+    "stations": {"window", "demand", "service_minutes", "priority", "tanks", "hours", "truck_types"}
+    | {"critical", "backup_power"},
     "events": {"until", "reported", "end_known", "note"},
 }
 # An edge needs its time or length, and any will do to find the nodes.

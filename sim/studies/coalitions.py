@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
-from scenarios.events import Breakdown, Event, NewOrder, Outage, Restock, Surge
+from scenarios.events import Breakdown, Event, NewOrder, Outage, PowerCut, Restock, Surge
 from scenarios.frozen import FrozenMap
 from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Detour, Proposal
@@ -48,6 +48,8 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
             return event.site in (depots if event.site_kind == "depot" else stations)
         if isinstance(event, Surge):
             return any(station in stations for station in event.stations)
+        if isinstance(event, PowerCut):
+            return not (stations.keys().isdisjoint(event.stations) and depots.keys().isdisjoint(event.depots))
         if isinstance(event, NewOrder):
             return event.station in stations
         if isinstance(event, Breakdown):

@@ -14,6 +14,12 @@ CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 # `0:15` may be minutes and seconds, and whoever types 10:00 for ten minutes makes a cell of ten hours.
 DURATION = re.compile(r"0?[0-3]:[0-5]\d:[0-5]\d", re.ASCII)
 
+TRUTHS = {
+    **dict.fromkeys(["yes", "y", "true", "t", "on", "1", "x", "\u2713", "\u2714"], "true"),
+    **dict.fromkeys(["no", "n", "false", "f", "off", "0"], "false"),
+    **dict.fromkeys(["", "-", "\u2013", "\u2014"], ""),
+}
+
 
 class CellReader:
     """Reads the cells of one table. It learns from the whole `body` how numbers and dates are written."""
@@ -34,11 +40,20 @@ class CellReader:
             return " ".join(CONTROL_CHARACTER.sub(" ", cell).split())
         if CONTROL_CHARACTER.search(cell):  # It would make an id differ invisibly from the one that is meant.
             raise ValueError(f"holds a line break or another control character: {cell[:60]!r}")
+        if column.kind == "truth":
+            return _truth(cell)
         if column.kind == "minutes" and DURATION.fullmatch(cell):
             return str(parse_clock(cell))
         if column.kind in NUMERIC:
             return self._numbers.read(str(cell), column)
         return self._dates.read(str(cell)) if column.kind == "time" else str(cell)
+
+
+def _truth(cell: str) -> str:
+    word = re.sub(r"[.,]0+$", "", cell.strip().casefold())  # 1 and 0 may have been given decimals
+    if word not in TRUTHS:
+        raise ValueError(f"holds {str(cell[:60])!r}; expected yes or no, true or false, 1 or 0, x or nothing")
+    return TRUTHS[word]
 
 
 def _typed(

@@ -12,6 +12,7 @@ from scenarios.reading.tables.recognition import candidates, mending_line
 SYNONYMS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon", "one_way": "oneway"}
 # Common in people's sheets, and no typo for a heading that they resemble.
 REMARKS = {"name", "note", "notes", "code", "no", "zone", "mode", "phone", "type", "date", "state", "city"}
+REMARKS |= {"general", "generated"}
 
 
 def named_column(heading: str, kinds: Mapping[str, Kind]) -> Column | None:

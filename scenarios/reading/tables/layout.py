@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple, TypeAlias
 from scenarios.reading.tables.grid import Row
 from scenarios.roads.names import normalize_name
 
-# A "note" is free text, an "id" must match another, and "minutes" may also be a duration.
-Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time"]
+# A "note" is free text, an "id" must match another, "minutes" may be a duration, and "truth" is yes or no.
+Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time", "truth"]
 HEADER_SEARCH_ROWS = 50  # rows
 
 

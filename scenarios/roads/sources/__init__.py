@@ -11,7 +11,7 @@ from scenarios.model import RoadGraph
 from scenarios.reading.tables.opening import is_workbook
 from scenarios.reading.text import require_file
 from scenarios.roads.sources.cache import cached
-from scenarios.roads.sources.edges import edge_graph, read_edge_table
+from scenarios.roads.sources.edges import edge_graph, read_edge_table, require_km
 from scenarios.roads.sources.graphml import read_graphml
 from scenarios.roads.sources.map_graph import to_graph
 from scenarios.roads.sources.osm import read_osm
@@ -29,18 +29,21 @@ def is_map(spec: RoadsSpec) -> bool:
 
 
 def read_roads(
-    spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, dates: Sequence[date] = ()
-) -> RoadGraph:
+    spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, dates: Sequence[date] = (),
+    km_priced_at: Location | None = None,
+) -> RoadGraph:  # fmt: skip
     """Return the graph of `roads.edges`, or of `roads.file` relative to `folder`.
 
     `named_nodes` stay nodes even where no roads meet. `dates` are the period's days, for limits that hold on
-    some. A map still has all its private roads. Raises `ScenarioError` if the roads cannot be read.
+    some. `km_priced_at` is where a `cost_per_km` stands, if one does. A map still has all its private roads.
+    Raises `ScenarioError` if the roads cannot be read.
     """
-    if spec.file is None:
-        return edge_graph(spec.edges or [], spec, findings)
-    path, where = folder / spec.file, spec.where("file")
+    path, where = folder / (spec.file or ""), spec.where("file")
     if not is_map(spec):
-        return edge_graph(read_edge_table(path, spec, findings), spec, findings)
+        edges = read_edge_table(path, spec, findings) if spec.file else spec.edges or []
+        if km_priced_at:
+            require_km(edges, km_priced_at, findings)
+        return edge_graph(edges, spec, findings)
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
         GRAPHML_MB.check(path.stat().st_size / MB, Location(str(path)))

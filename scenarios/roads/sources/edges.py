@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.errors import Fault, ScenarioError
+from scenarios.errors import Fault, Location, ScenarioError
 from scenarios.findings import Findings, did_you_mean
 from scenarios.model import RoadGraph
 from scenarios.reading.products import likeness
@@ -49,6 +49,15 @@ def read_edge_table(path: Path, spec: RoadsSpec, findings: Findings) -> list[Edg
     if not table.is_complete or len(edges) < len(table.rows):
         raise findings.error()  # Sites on the missing edges would seem to be nowhere.
     return edges
+
+
+def require_km(edges: Sequence[EdgeSpec], priced_at: Location, findings: Findings) -> None:
+    """Record a fault if an edge has no `km`, since the `cost_per_km` at `priced_at` would make it free."""
+    if lacking := [edge for edge in edges if edge.km is None]:
+        first, more = lacking[0], f", nor have {len(lacking) - 1:,} more" * (len(lacking) > 1)
+        cause = f"the edge from {first.start} to {first.end} has no `km`{more}"
+        advice = "give every edge its `km`, which may be 0, or leave that cost out"
+        findings.fault(first.where(), f"{cause}, and there is a `cost_per_km` at {priced_at}; {advice}")
 
 
 def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -> RoadGraph:
