@@ -24,7 +24,7 @@ from sim.results.descriptions import (
     shown_figures,
 )
 from sim.results.dry_periods import NO_POWER, DryPeriod, lost_by_cause
-from sim.results.event_effects import effects_by_event
+from sim.results.event_effects import effects_by_event, sites_of
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject
 from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
@@ -48,7 +48,7 @@ def critical(sites: Sequence[CriticalSite], title: str = "Critical sites") -> Ta
 
 def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Events") -> Table | None:
     """With no log, what each will touch. Of a feed's many closures, those that touched nobody are counted."""
-    effects = None if log is None else effects_by_event(log)
+    effects = None if log is None else effects_by_event(scenario.events, log)
     reports = RecordsByType(log or ())[Report]
     rows = [
         [
@@ -80,13 +80,7 @@ def _reach(event: Event) -> str:
     if isinstance(event, Closure | Slowdown):
         return count_text(len(event.edges), "edge")
     if isinstance(event, PowerCut):
-        stopped = {*event.stopped_depots, *event.stopped_stations}
-        sites = [*event.depots, *event.stations]
-        groups = (
-            ("stops", [site for site in sites if site in stopped]),
-            ("on their own power", [site for site in sites if site not in stopped]),
-        )
-        return "\n".join(f"{what}: {list_text(names, 4)}" for what, names in groups if names)
+        return "\n".join(f"{effect}: {list_text(sites, 4)}" for effect, sites in sites_of(event).items())
     return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
 
 

@@ -58,12 +58,13 @@ def test_the_terminal_opens_with_the_critical_sites(blackout):
     assert lines[1].startswith("The critical site went dark: H. 1 of 1 order served in full")
     assert lines[3] == "Critical sites"
     assert lines[4].startswith("H Dark for 1 h: 08:30 to 09:30. Why: ")
+    assert "on their own power: H" in result.stdout
     assert f"Sales lost ({UNIT}) 350" in lines
 
 
 def test_check_says_which_sites_a_cut_stops(blackout):
     shown = tankroute("check", blackout.with_suffix(".yaml")).stdout
-    for words in ("1 critical site, 1 generator", "stops: P", "on their own power: H"):
+    for words in ("1 critical site, 1 generator", "stopped: P", "on their own power: H"):
         assert words in shown
 
 

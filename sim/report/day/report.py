@@ -59,7 +59,7 @@ def day_page(day: DayResults) -> str:
         limit_notes=limit_notes(day),
         supply=supply(day),
         replenish=day.scenario.dispatch.replenish,
-        effects=effects_by_event(day.log),
+        effects=effects_by_event(day.scenario.events, day.log),
         reports=day.by_type[Report],
         playback=playback(day, map_lines),
         map_note=map_lines.note,

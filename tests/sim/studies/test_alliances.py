@@ -48,7 +48,7 @@ def test_a_coalition_pays_for_its_own_depots_and_gets_the_subsidy_from_two_on():
 
 def test_it_says_how_long_critical_sites_are_dark_and_names_the_units():
     day = crossed(units={"currency": "EUR"}, dispatch={"replenish": False})
-    tanks = {"b": {"level": 1600, "sales_per_hour": 100}}  # dry from 22:00
+    tanks = {"b": {"level": 600, "sales_per_hour": 100}}  # dry from 12:00 to 14:00
     day["stations"][0] |= {"critical": True, "tanks": tanks}
     game, shown = study(day)
     assert [each["critical_dry_minutes"] for each in by_members(game).values()] == [0, 120, 120]
