@@ -22,7 +22,7 @@ def roads(*edges):
     for edge in edges:
         ends, minutes = edge.split(":")
         tail, head = ends.replace(">", "-").split("-")
-        parsed.append({"from": tail, "to": head, "minutes": float(minutes), "oneway": ">" in ends})
+        parsed.append({"from": tail, "to": head, "minutes": float(minutes), "km": 0, "oneway": ">" in ends})
     return {"edges": parsed}
 
 
