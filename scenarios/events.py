@@ -59,13 +59,22 @@ class Slowdown(_Timed):
 
 @dataclass(frozen=True, kw_only=True)
 class NewOrder(_Timed):
-    """A station's new order, which replaces its open one. Unloading may start from `opens` to `closes`."""
+    """A station's new order of the products that it names. Unloading may start from `opens` to `closes`.
+
+    Unless it `gives_window`, an open order of which other products remain keeps its own.
+    """
 
     kind: Literal["order"] = "order"
     station: str
-    demand: Volumes  # empty to cancel
+    demand: Volumes
     opens: float
     closes: float
+    cancels: tuple[str, ...] = ()  # the products that it names with no volume
+    gives_window: bool = True
+
+    def replaces(self, product: str) -> bool:
+        """Whether it takes the place of what is open of that product. One that names none cancels all."""
+        return product in self.demand or product in self.cancels or not (self.demand or self.cancels)
 
 
 @dataclass(frozen=True, kw_only=True)

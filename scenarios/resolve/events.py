@@ -126,9 +126,14 @@ class _Resolver:
             )
         opens = placed if opens is None else opens
         demand = FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0})
+        cancels = tuple(product for product in spec.demand if product not in demand)
+        acts = [f"orders {_words(demand)}"] if demand else []
+        acts += [f"cancels {', '.join(cancels)}"] if cancels else []
         return NewOrder(
             **timing,
-            subject=f"{spec.station} orders {_words(demand)}" if demand else f"{spec.station} cancels",
+            subject=f"{spec.station} {' and '.join(acts) or 'cancels'}",
+            cancels=cancels,
+            gives_window=spec.window != (None, None),
             station=spec.station,
             demand=demand,
             opens=opens,

@@ -67,7 +67,7 @@ def _by_area(context: Context, spec: PowerCutSpec, network: Network) -> _Extent:
     from scenarios.roads.site_areas import Area
 
     graph, where = network.graph, spec.where("near" if spec.near else "polygon")
-    points = {
+    points: dict[str, Any] = {
         site.label: site.point if site.has_point else graph.nodes[network.nodes[site.label]].get("point")
         for site in context.sites
     }

@@ -7,6 +7,7 @@ from math import inf
 from scenarios.clock import MINUTES_PER_DAY
 from scenarios.errors import Location
 from scenarios.events import Event, NewOrder
+from scenarios.findings import did_you_mean
 from scenarios.model import Depot, Span, Station, Truck
 from scenarios.reading.products import likeness
 from scenarios.resolve.context import Context
@@ -43,6 +44,7 @@ def add_warnings(
         ]
     _warn_of_similar_products(context, orders)
     _warn_of_tiny_orders(context, orders, trucks)
+    _warn_of_idle_cancellations(context, orders, scripted)
     _warn_of_shifts(context, trucks)
     _warn_of_tiny_payloads(context, trucks)
     _warn_of_sites_that_draw_nothing(context, orders)
@@ -85,6 +87,21 @@ def _warn_of_tiny_orders(
             if volume % 1 and volume >= 1 and 100 * volume < smallest:
                 cause = f"station {order.station.id} orders only {volume:g} of {product}"
                 context.findings.warn(order.where, f"{cause}; is {1000 * volume:g} meant?")
+
+
+def _warn_of_idle_cancellations(
+    context: Context, orders: Sequence[WrittenOrder], scripted: Sequence[tuple[Event, Location]]
+) -> None:
+    """A misspelt product would leave the order that it was to cancel open."""
+    ordered: dict[str, list[str]] = defaultdict(list)
+    for order in orders:
+        ordered[order.station.id] += order.demand
+    for event, where in scripted:
+        if isinstance(event, NewOrder):
+            for name in (name for name in event.cancels if name not in ordered[event.station]):
+                hint = did_you_mean(name, (own for own in ordered[event.station] if not event.replaces(own)))
+                if hint or not event.demand:
+                    context.findings.warn(where, f"station {event.station} has no {name!r} to cancel{hint}")
 
 
 def _warn_of_tiny_payloads(context: Context, trucks: Mapping[str, Truck]) -> None:

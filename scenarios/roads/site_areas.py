@@ -37,7 +37,10 @@ class Area:
             corners = tuple(self._corners)
             return corners if corners[0] == corners[-1] else (*corners, corners[0])
         ring = shapely.get_coordinates(self._shape.buffer(self._metres))
-        points = np.column_stack(self._projection(*ring.T, inverse=True)) if self._projection else ring / 1000
+        east, north = ring.T
+        points = (
+            np.column_stack(self._projection(east, north, inverse=True)) if self._projection else ring / 1000
+        )
         return tuple((east, north) for east, north in (points.round(_OUTLINE_DECIMALS) + 0.0).tolist())
 
     def holds(self, sites: Mapping[str, Point], where: Location) -> set[str]:
@@ -61,4 +64,5 @@ class Area:
 
     def _to_metres(self, points: ArrayLike) -> NDArray[np.float64]:
         rows = np.asarray(points, dtype=np.float64).reshape(-1, 2)
-        return np.column_stack(self._projection(*rows.T.tolist())) if self._projection else rows * 1000
+        east, north = rows.T.tolist()  # as lists, because pyproj takes an array of one for a scalar
+        return np.column_stack(self._projection(east, north)) if self._projection else rows * 1000

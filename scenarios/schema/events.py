@@ -72,7 +72,7 @@ class SlowSpec(PlaceSpec):
 
 
 class OrderSpec(Section):
-    """An event's `order`: a station's new volumes by product. An empty `demand` cancels its order."""
+    """An event's `order`: a station's new volumes of the products named. An empty `demand` cancels all."""
 
     station: Name
     demand: dict[Name, Amount]

@@ -291,7 +291,7 @@ class Report(_Timed):
 
 
 class OrderChange(_Timed):
-    """A station's open order becomes `volumes`. What was open before is `withdrawn`."""
+    """A station's open order becomes `volumes`. All that was open is `withdrawn`, also what stays open."""
 
     type: Literal["order"]
     id: str | None  # the event, or `reorder_point`; None when the day's own order comes back

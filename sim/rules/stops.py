@@ -15,7 +15,8 @@ def stop_for(scenario: Scenario, order: Order, levels: TankLevels, visit: Visit)
     if is_top_up(scenario, order, visit):
         return Stop(station, visit.volume, scenario.day.start, inf, room)
     dry = inf if scenario.dispatch.replenishes(station) else dry
-    stop = Stop(station, visit.volume, order.window.start, order.window.end, room, order.lapses, dry)
+    lapses = max(map(order.lapse_of, visit.volumes), default=order.lapses)
+    stop = Stop(station, visit.volume, order.window.start, order.window.end, room, lapses, dry)
     return stop._replace(closes=stop.due) if scenario.penalties.dry_tank_forbids else stop
 
 

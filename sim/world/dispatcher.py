@@ -67,9 +67,10 @@ class Dispatcher:
             announced=dict(self._sites.announced),
         )
 
-    def replace_order(self, station: str, announced: str | None) -> bool:
+    def replace_order(self, station: str, is_replaced: Callable[[str], bool], announced: str | None) -> bool:
         """As `TruckProcess.replace_order`, for all trucks."""
-        return sum(truck.replace_order(station, announced) for truck in self._trucks.values()) > 0
+        trucks = self._trucks.values()
+        return sum(truck.replace_order(station, is_replaced, announced) for truck in trucks) > 0
 
     def begin(self, first: Plan, policy: Policy, handover: Handover | None, routine: Policy | None) -> None:
         """Give out the first plan, and from then on follow `policy` until any `handover`.

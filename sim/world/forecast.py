@@ -1,14 +1,17 @@
 """How the rest of the day goes under a plan if no more news comes."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
 
 from scenarios.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
-from sim.model.orders import NO_ORDER, order_of
+from sim.model.orders import NO_ORDER, Order, order_after
 from sim.model.records import RecordsByType
 from sim.model.trips import Plan, Trip
-from sim.model.volumes import total
+from sim.model.volumes import subtract, total
 from sim.rules.costs import cost_parts, trip_minutes
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels, shortage
@@ -30,7 +33,7 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
     sites.announced = dict(snapshot.announced)
     trucks = _start_trucks(snapshot, plan, world, sites)
     withdrawn: dict[str, Volumes] = {}
-    if snapshot.announced or snapshot.restocks:
+    if snapshot.announced or snapshot.restocks or _lapses(snapshot):
         world.clock.process(_play_announced(snapshot, world, sites, trucks, withdrawn))
     world.clock.run()
     world.log += settle(scenario, snapshot.travel.open_roads, sites.debts, world.now)
@@ -75,21 +78,46 @@ def _play_announced(
     trucks: Sequence[TruckProcess],
     withdrawn: dict[str, Volumes],
 ) -> Process:
-    """Restocks and orders come at their times.
+    """Restocks and orders come at their times, and products lapse from orders that have others too.
 
-    What an order replaces goes into `withdrawn`, as not served.
+    What an order replaces, or lapses from one, goes into `withdrawn`, as not served.
     """
-    coming: list[NewOrder | Restock] = [*snapshot.restocks, *snapshot.announced.values()]
-    for event in sorted(coming, key=lambda event: event.at):
+
+    def withdraw(station: str, is_gone: Callable[[str], bool], announced: str | None) -> Order:
+        order = sites.orders.get(station, NO_ORDER)
+        if gone := {product: left for product, left in order.volumes.items() if is_gone(product)}:
+            withdrawn[station] = total([withdrawn.get(station, {}), gone])
+        for truck in trucks:
+            truck.replace_order(station, is_gone, announced)
+        return replace(order, volumes=subtract(order.volumes, gone))
+
+    coming: list[_Lapse | Restock | NewOrder] = [*_lapses(snapshot), *snapshot.restocks]
+    for event in sorted([*coming, *snapshot.announced.values()], key=lambda event: event.at):
         yield world.clock.at(event.at, EVENTS)
         if isinstance(event, Restock):
             sites.depots[event.depot].take_in(event.volumes)
-            continue
-        station = event.station
-        withdrawn[station] = total([withdrawn.get(station, {}), sites.orders.get(station, NO_ORDER).volumes])
-        sites.orders[station] = order_of(event, event.at)
-        for truck in trucks:
-            truck.replace_order(station, event.id)
+        elif isinstance(event, NewOrder):
+            left = withdraw(event.station, event.replaces, event.id)
+            sites.orders[event.station] = order_after(left, event, event.at)
+        else:
+            order = sites.orders.get(event.station, NO_ORDER)
+            if lapsed := {product for product in order.volumes if order.lapse_of(product) <= event.at}:
+                sites.orders[event.station] = withdraw(event.station, lapsed.__contains__, None)
+
+
+class _Lapse(NamedTuple):
+    at: float
+    station: str
+
+
+def _lapses(snapshot: Snapshot) -> list[_Lapse]:
+    """Those of orders that are or may become merged. Any other order ends whole, which its driver heeds."""
+    changing = {event.station for event in snapshot.announced.values()}
+    ends = [_Lapse(event.until, event.station) for event in snapshot.announced.values()]
+    for station, order in snapshot.orders.items():
+        if order.merged or station in changing:
+            ends += [_Lapse(order.lapse_of(product), station) for product in order.volumes]
+    return [end for end in dict.fromkeys(ends) if end.at < inf]
 
 
 def _start_trucks(snapshot: Snapshot, plan: Plan, world: World, sites: Sites) -> list[TruckProcess]:

@@ -1,22 +1,31 @@
-"""Orders that events place and withdraw. The latest replaces those before it, until it ends."""
+"""Orders that events place and withdraw. Of each product the latest counts, until it ends."""
 
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from math import inf
 
 from scenarios.events import NewOrder, Volumes
 from scenarios.model import Span
-from sim.model.orders import REORDER, Order, order_of
+from sim.model.orders import REORDER, Order, order_after, order_of
 from sim.model.records import OrderChange, Shortfall
 from sim.model.volumes import subtract
 from sim.rules.knowledge import as_known
 from sim.world.sites import Sites
 from sim.world.state import World
 
+ReplaceOrder = Callable[[str, Callable[[str], bool], str | None], bool]
 
-class _Replaced(NamedTuple):
-    order: Order
-    delivered: Volumes  # to the station in all, when the order was replaced
+
+@dataclass
+class _Layer:
+    """An event that is placed and has not ended, with what comes back when it does."""
+
+    event: NewOrder  # with its end as it is known
+    own_window: Span
+    window_before: Span
+    # By replaced product: what the station would have had in all, once the earlier order was served.
+    due: dict[str, float]
 
 
 class OrderBook:
@@ -25,9 +34,9 @@ class OrderBook:
     `replace_order` is that of `TruckProcess`, for all trucks.
     """
 
-    def __init__(self, world: World, sites: Sites, replace_order: Callable[[str, str | None], bool]) -> None:
+    def __init__(self, world: World, sites: Sites, replace_order: ReplaceOrder) -> None:
         self._world, self._sites, self._replace_order = world, sites, replace_order
-        self._replaced: dict[str, list[_Replaced]] = {}
+        self._layers: dict[str, list[_Layer]] = defaultdict(list)  # by station, the latest last
         self.placed: dict[str, NewOrder] = {}
 
     def can_place_ahead(self, event: NewOrder) -> bool:
@@ -50,43 +59,67 @@ class OrderBook:
         )
 
     def place(self, event: NewOrder) -> None:
-        """Make this the station's open order."""
-        station, world, old = event.station, self._world, self._sites.orders[event.station]
-        if old.event and self._gives_way(old, event):
-            self.announce(self.placed.pop(old.event))  # it comes again at its own time
-        else:
-            replaced = _Replaced(old, self._sites.delivered.get(station, {}))
-            self._replaced.setdefault(station, []).append(replaced)
+        """Put the products that it names in the place of those of the station's open order."""
+        station, now, known = event.station, self._world.now, replace(event, until=self._known_end(event))
+        layers, withdrawn = self._layers[station], self._sites.orders[station].volumes
+        # An order that was placed ahead of its time gives way to an earlier one, and comes again later.
+        while layers and layers[-1].event.at > max(event.at, now):
+            ahead = self.placed.pop(layers[-1].event.id)
+            self._sites.orders[station], _ = self._without(ahead)
+            self.announce(ahead)
+        old, had = self._sites.orders[station], self._sites.delivered.get(station, {})
+        due = {name: left + had.get(name, 0.0) for name, left in old.volumes.items() if event.replaces(name)}
+        layers.append(_Layer(known, order_of(event, now).window, old.window, due))
         self.placed[event.id] = event
-        self._replace_order(station, event.id)
+        self._replace_order(station, event.replaces, event.id)
         self._sites.announced.pop(event.id, None)
-        self._open(station, order_of(replace(event, until=self._known_end(event)), world.now), old.volumes)
+        self._open(station, order_after(old, known, now), withdrawn)
 
     def end(self, event: NewOrder) -> None:
-        """The order that it replaced comes back, less what has been delivered since."""
+        """What it replaced comes back, less what has been delivered since."""
         station, sites = event.station, self._sites
-        replaced, ending = self._replaced[station], sites.orders[station]
-        if ending.event != event.id:
-            replaced[:] = [entry for entry in replaced if entry.order.event != event.id]
-            return
-        order, before = replaced.pop()
-        since = subtract(sites.delivered.get(station, {}), before)
-        back = replace(order, volumes=subtract(order.volumes, since))
-        reason = (
-            "window" if self._replace_order(station, None) else sites.reasons.get(station, "not_dispatched")
-        )
+        ending, (back, was_planned) = sites.orders[station], self._without(event)
+        is_same = (back.event, back.volumes, back.window) == (ending.event, ending.volumes, ending.window)
+        if is_same and not was_planned and all(ending.lapse_of(name) > event.until for name in back.volumes):
+            return  # later orders have replaced all of it
         if missed := subtract(ending.volumes, back.volumes):
+            reason = "window" if was_planned else sites.reasons.get(station, "not_dispatched")
             self._world.log.append(
                 Shortfall(t=self._world.now, type="shortfall", station=station, volumes=missed, reason=reason)
             )
         self._open(station, back, subtract(ending.volumes, missed))
 
+    def _without(self, event: NewOrder) -> tuple[Order, bool]:
+        """Take the event and its visits away. Returns the order that is left, and whether it had visits."""
+        station, layers = event.station, self._layers[event.station]
+        index = next(index for index, layer in enumerate(layers) if layer.event.id == event.id)
+        gone, later, old = layers.pop(index), layers[index:], self._sites.orders[station]
+
+        def is_own(product: str) -> bool:
+            return event.replaces(product) and not any(layer.event.replaces(product) for layer in later)
+
+        # Where a later order has replaced this one, that now stands on what this one stood on.
+        for product in dict.fromkeys([*gone.due, *(name for layer in later for name in layer.due)]):
+            heir = next((layer for layer in later if layer.event.replaces(product)), None)
+            if heir and event.replaces(product):
+                heir.due[product] = gone.due.get(product, 0.0)
+        kept = {name: left for name, left in old.volumes.items() if not is_own(name)}
+        due = {name: volume for name, volume in gone.due.items() if is_own(name)}
+        volumes = kept | subtract(due, self._sites.delivered.get(station, {}))
+        window = gone.window_before
+        if later:
+            later[0].window_before = window
+            window = later[-1].own_window if all(map(later[-1].event.replaces, volumes)) else old.window
+        lapses = {
+            name: next((layer.event.until for layer in reversed(layers) if layer.event.replaces(name)), inf)
+            for name in volumes
+        }
+        top = layers[-1].event if layers else None
+        order = Order(volumes, window, top.until if top else inf, top.id if top else None, bool(kept), lapses)
+        return order, self._replace_order(station, is_own, None)
+
     def _known_end(self, event: NewOrder) -> float:
         return as_known(self._world.scenario, event, self._world.now).until
-
-    def _gives_way(self, order: Order, event: NewOrder) -> bool:
-        """Whether the order was placed ahead of its time, and the event comes before that."""
-        return order.event in self.placed and self.placed[order.event].at > max(event.at, self._world.now)
 
     def _open(self, station: str, order: Order, withdrawn: Volumes, by: str | None = None) -> None:
         self._sites.orders[station] = order

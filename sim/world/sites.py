@@ -82,8 +82,7 @@ class Sites:
         """Enter an unloading that starts now, of fuel from the depot `lender`. Returns its number there."""
         station, order = visit.station, self.orders.get(visit.station, NO_ORDER)
         if not visit.top_up or order.window.start <= self._world.now <= order.window.end:
-            left = subtract(order.volumes, visit.volumes)
-            self.orders[station] = Order(left, order.window, order.lapses, order.event)
+            self.orders[station] = replace(order, volumes=subtract(order.volumes, visit.volumes))
         self._visits[station] += 1
         self.delivered[station] = total([self.delivered.get(station, {}), visit.volumes])
         for levels in (self.true_levels, self.known_levels):

@@ -1,10 +1,12 @@
 """A truck and its driver. Each turn it looks at where it is and what it has been told, and does one thing."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
 from scenarios.model import Truck
 from scenarios.schedule import Limit
+from sim.model.trips import Trip, Visit
 from sim.model.trucks import TruckState
 from sim.world.assignment import Assignment
 from sim.world.at_depot import AtDepot
@@ -50,21 +52,18 @@ class TruckProcess:
             facing=None if movement.position == movement.node else movement.position,
         )
 
-    def replace_order(self, station: str, announced: str | None) -> bool:
-        """Drop the visits for the station's open order, and tell whether there were any.
+    def replace_order(self, station: str, is_replaced: Callable[[str], bool], announced: str | None) -> bool:
+        """Take the replaced products off the visits for the station's open order, and tell if there were any.
 
-        The visits for the `announced` order, if that takes its place, become those for the open one.
+        The visits for the `announced` order, if that is placed now, become those for the open one.
         """
         plan = self.assignment.plan()
         here = [v for trip in plan for v in trip.visits if v.station == station and not v.top_up]
-        changes = {
-            id(v): replace(v, order=None) if v.order else None for v in here if v.order in (None, announced)
-        }
-        if changes:
-            kept = (tuple(filter(None, (changes.get(id(v), v) for v in trip.visits))) for trip in plan)
-            left = (replace(trip, visits=visits) for trip, visits in zip(plan, kept, strict=True))
-            self.assignment.follow([trip for trip in left if trip.visits])
-        return any(visit.order is None for visit in here)
+        loses = [v for v in here if v.order is None and any(map(is_replaced, v.volumes))]
+        if loses or any(announced and visit.order == announced for visit in here):
+            trips = (_for_new_order(trip, station, is_replaced, announced) for trip in plan)
+            self.assignment.follow([trip for trip in trips if trip.visits])
+        return bool(loses)
 
     def finish(self) -> None:
         """Once the simulation is over, note why the trips that are left were never made."""
@@ -97,3 +96,21 @@ class TruckProcess:
                 yield clock.at(repaired, assignment.priority)
             else:
                 yield from self.at_depot.act(assignment.depot) if assignment.depot else self._on_trip.act()
+
+
+def _for_new_order(
+    trip: Trip, station: str, is_replaced: Callable[[str], bool], announced: str | None
+) -> Trip:
+    """A visit for the old order and one for the announced order are now for one, and so become one visit."""
+    visits: list[Visit] = []
+    kept: Visit | None = None
+    for visit in trip.visits:
+        if visit.station != station or visit.top_up or visit.order not in (None, announced):
+            visits.append(visit)
+            continue
+        volumes = {p: volume for p, volume in visit.volumes.items() if visit.order or not is_replaced(p)}
+        if kept and volumes and kept.volumes.keys().isdisjoint(volumes):
+            visits[visits.index(kept)] = kept = Visit(station, {**kept.volumes, **volumes})
+        elif volumes:
+            visits.append(kept := Visit(station, volumes))
+    return replace(trip, visits=tuple(visits))
