@@ -6,9 +6,10 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from optimizer.problem import MARGIN, Parts
+from scenarios.events import NewOrder
 from scenarios.model import TOLERANCE, Span, TruckType
-from sim.model.orders import order_of
-from sim.model.trips import Visit
+from sim.model.orders import NO_ORDER, Order, order_of
+from sim.model.trips import Visit, visits_by_station
 from sim.planning.outlook import Outlook, replenishes
 from sim.rules.cargo import can_carry
 from sim.rules.snapshot import Snapshot
@@ -65,6 +66,10 @@ def division(
     """
     dispatch, volumes = snapshot.scenario.dispatch, visit.volumes
     any_parts = dispatch.allows_parts(snapshot.scenario.stations[visit.station])
+    if visit.order is None and snapshot.orders.get(visit.station, NO_ORDER).merged:
+        # A truck that has loaded for the order as it was does not come back for the rest.
+        loaded = (own for trip in snapshot.plan if trip.depot is None for own in trip.visits)
+        any_parts |= any(own.station == visit.station and own.order is None for own in loaded)
     if not any_parts and planned < 2 and all(can_carry(own, volumes) for own in types):
         return Parts.WHOLE, 1
     loads = [sum(own.compartments) for own in types] or [inf]
@@ -86,18 +91,27 @@ def division(
 
 
 def _orders(snapshot: Snapshot) -> Iterator[Demand]:
-    """Each can be served until it lapses, or the station's next order takes its place."""
-    comes: dict[str, list[float]] = {}
-    for event in snapshot.announced.values():
-        comes.setdefault(event.station, []).append(event.at)
+    """Each product can be served until it lapses, or a later order of the station takes its place."""
+    comes: dict[str, list[NewOrder]] = {}
+    for event in sorted(snapshot.announced.values(), key=lambda event: event.at):
+        comes.setdefault(event.station, []).append(event)
+    loaded = visits_by_station(tuple(trip for trip in snapshot.plan if trip.depot is None))
 
-    def cutoff(station: str, placed: float, lapses: float) -> float:
-        return min([lapses, *(time for time in comes.get(station, ()) if time > placed)]) - MARGIN
+    def demand(station: str, order: Order, event: NewOrder | None) -> Iterator[Demand]:
+        events, key, placed = comes.get(station, []), event.id if event else None, event.at if event else -inf
+        # Of two orders at one instant, the later in the file replaces the other.
+        later = events[events.index(event) + 1 :] if event else events
+        ends = {p: min([order.lapse_of(p), *(e.at for e in later if e.replaces(p))]) for p in order.volumes}
+        opens = max(order.window.start, placed)
+        lasting = [p for p, end in ends.items() if end > opens] or [p for p in ends if ends[p] > placed]
+        # Fuel that is aboard goes on its way, though another product of its order ends sooner.
+        aboard = [p for _, own in loaded.get(station, ()) if own.order == key for p in own.volumes]
+        if lasting:
+            cutoff = max([min(ends[p] for p in lasting), *(ends[p] for p in aboard if p in ends)])
+            visit = Visit(station, {p: order.volumes[p] for p in lasting}, key)
+            yield Demand(visit, order.window, cutoff - MARGIN, placed)
 
     for station, order in snapshot.orders.items():
-        yield Demand(Visit(station, order.volumes), order.window, cutoff(station, -inf, order.lapses))
-    # Of two orders at one instant, the later in the file replaces the other.
-    for event in {(event.station, event.at): event for event in snapshot.announced.values()}.values():
-        if event.demand:
-            visit, window = Visit(event.station, event.demand, event.id), order_of(event, event.at).window
-            yield Demand(visit, window, cutoff(event.station, event.at, event.until), event.at)
+        yield from demand(station, order, None)
+    for event in snapshot.announced.values():
+        yield from demand(event.station, order_of(event, event.at), event)

@@ -14,9 +14,9 @@ from scenarios.garbage_collection import garbage_collection_slowed
 from scenarios.model import Scenario, without_events
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.routine import routine_plan_times
-from sim.model.orders import REORDER
+from sim.model.orders import NO_ORDER, REORDER
 from sim.model.records import TripRecord
-from sim.model.trips import Plan
+from sim.model.trips import Plan, Visit
 from sim.planning.planner import Planner
 from sim.planning.policies import (
     HINDSIGHT,
@@ -182,9 +182,15 @@ def _events_by_start(scenario: Scenario) -> list[Event]:
 
 
 def _still_ordered(plan: Plan, snapshot: Snapshot) -> Plan:
-    """Without the orders that events have replaced overnight."""
-    own = {station for station, order in snapshot.orders.items() if order.event is None}
-    trips = (replace(trip, visits=tuple(v for v in trip.visits if v.station in own)) for trip in plan)
+    """Without the products that events have replaced overnight."""
+
+    def left_of(visit: Visit) -> Visit:
+        order, own = snapshot.orders.get(visit.station, NO_ORDER), snapshot.scenario.stations[visit.station]
+        stay = [p for p, left in order.volumes.items() if order.merged and left == own.demand.get(p)]
+        kept = order.volumes if order.event is None else stay
+        return replace(visit, volumes={p: volume for p, volume in visit.volumes.items() if p in kept})
+
+    trips = (replace(trip, visits=tuple(v for v in map(left_of, trip.visits) if v.volumes)) for trip in plan)
     return tuple(trip for trip in trips if trip.visits)
 
 
