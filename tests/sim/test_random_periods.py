@@ -10,7 +10,7 @@ from optimizer.swarm import solve
 from sim.planning.outlook import Outlook
 from sim.planning.translation import Translation
 from sim.world.forecast import forecast
-from tests.sim.days import load
+from tests.sim.days import PRODUCTS, load
 from tests.sim.periods import POLICIES, announced, crisis
 from tests.sim.planning.support import morning
 from tests.sim.test_random_days import played, seeds
@@ -37,6 +37,9 @@ def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
         document["events"] = [event for event in document["events"] if "order" not in event]
         for station in document["stations"]:
             station |= {"demand": {}} if "tanks" in station else {}
+    # The search cannot know which window an order will have if other products remain, so here none do.
+    for order in (event["order"] for event in document["events"] if "order" in event):
+        order["demand"] = dict.fromkeys(PRODUCTS, 0) | order["demand"]
     snapshot = morning(load(document))
     snapshot = snapshot.up_to(snapshot.horizon)
     outlook = Outlook(snapshot)

@@ -1,21 +1,25 @@
-"""A truck starts nothing during its breakdown, and a depot starts no loading during its outage."""
+"""A truck starts nothing during its breakdown, and a depot no loading during its outage or power cut."""
 
 from collections import defaultdict
 
-from scenarios.events import Breakdown, Outage
+from scenarios.events import Breakdown, Outage, PowerCut
 from scenarios.model import Scenario
 from sim.results.audit.common import Faults, Log, start_time
 
 
 def downtime_faults(scenario: Scenario, log: Log) -> Faults:
-    """Find work that began during a breakdown or a depot's outage. Work begun before it may finish."""
+    """Find work that began during a breakdown or a depot's outage or power cut. Earlier work may finish."""
     breakdowns: dict[str, list[Breakdown]] = defaultdict(list)
-    outages: dict[str, list[Outage]] = defaultdict(list)
+    outages: dict[str, list[Outage | PowerCut]] = defaultdict(list)
     for event in scenario.events:
         if isinstance(event, Breakdown):
             breakdowns[event.truck].append(event)
         elif isinstance(event, Outage) and event.site_kind == "depot":
             outages[event.site].append(event)
+        elif isinstance(event, PowerCut):
+            for depot in scenario.depots.values():
+                if depot.id in event.depots and not depot.backup_power:
+                    outages[depot.id].append(event)
     for record in log:
         match record["type"]:
             case "drive":
@@ -30,4 +34,4 @@ def downtime_faults(scenario: Scenario, log: Log) -> Faults:
         if record["type"] == "load":
             for outage in outages[record["depot"]]:
                 if outage.holds(record["start"]):
-                    yield record, f"{outage.site} began a loading during {outage.id}"
+                    yield record, f"{record['depot']} began a loading during {outage.id}"

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from itertools import combinations
 
-from scenarios.events import Restock
-from scenarios.model import Scenario, Truck
+from scenarios.events import Restock, Volumes
+from scenarios.model import Scenario, Truck, TruckType
 from sim.model.records import Deliver, Load, RecordsByType, StockArrives, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 
 
 def cargo_faults(scenario: Scenario, log: Log) -> Faults:
-    """Find loads that do not fit a truck, and fuel given out that it did not hold or could not measure."""
+    """Find loads that a truck may not take, and fuel given out that it did not hold or could not measure."""
     cargoes = {key: _Cargo(truck) for key, truck in scenario.trucks.items()}
     for record in log:
         if record["type"] == "load":
@@ -44,6 +44,7 @@ class _Cargo:
             if held and (held["volume"] <= 0 or exceeds(held["volume"], size)):
                 yield load, f"{truck} put {held['volume']} in a compartment of {size}"
         self._aboard = defaultdict(float, _loaded_volumes(load))
+        yield from ((load, f"{truck} {fault}") for fault in burden_faults(self._truck.type, self._aboard))
         self._still_full = {product: {tuple(sorted(held))} for product, held in _by_product(load).items()}
 
     def give_out(self, record: Deliver | Unload) -> Faults:
@@ -67,6 +68,16 @@ class _Cargo:
         if left:
             self._still_full[product] = left
         return bool(left)
+
+
+def burden_faults(truck_type: TruckType, volumes: Volumes) -> list[str]:
+    """What a truck of this type would do wrong by loading these volumes, apart from its compartments."""
+    barred = [name for name in volumes if name not in (truck_type.products or volumes)]
+    faults = [f"loaded {name}, which its type may not carry" for name in barred]
+    weight = sum(volumes.get(name, 0.0) * kg for name, kg in truck_type.kg_per_unit)
+    if exceeds(weight, truck_type.payload_kg):
+        faults.append(f"loaded {weight} kg, with a payload of {truck_type.payload_kg}")
+    return faults
 
 
 def _by_product(load: Load) -> dict[str, list[float]]:

@@ -1,10 +1,10 @@
 """A tank's level, worked out step by step from the scenario and the deliveries."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import floor
 
-from scenarios.events import Surge
-from scenarios.model import Scenario, Tank
+from scenarios.events import Event, PowerCut, Surge
+from scenarios.model import Scenario, Span, Station
 from sim.results.audit.common import TOLERANCE
 
 _BISECTION_MINUTES = TOLERANCE / 10
@@ -12,16 +12,25 @@ _TRACE = 1e-7  # a level that rounding leaves in a dry tank
 
 
 class Gauge:
-    """Follows one tank. `since` is the time of its last delivery, and `sold` and `lost` count up to then."""
+    """Follows one tank. `since` is the time of its last delivery.
 
-    def __init__(self, scenario: Scenario, tank: Tank, surges: Sequence[Surge]) -> None:
-        self._tank, self._surges, self._by_hour = tank, surges, scenario.sales_by_hour
+    Up to then, it has `sold` and `lost` so much, and in the spans of `lacking` it was empty and drawn on.
+    """
+
+    def __init__(self, scenario: Scenario, station: Station, product: str, events: Sequence[Event]) -> None:
+        self._tank = tank = station.tanks[product]
+        self._surges = [e for e in events if isinstance(e, Surge) and (station.id, product) in e.tanks]
+        self._cuts = [e for e in events if isinstance(e, PowerCut) and station.id in e.stations]
+        self._by_hour = () if station.critical or tank.generator else scenario.sales_by_hour
+        self._needs_mains = not (station.critical or station.backup_power or tank.generator)
         self.since, self._level = scenario.day.start, tank.level
         self.sold = self.lost = 0.0
+        self.lacking: list[Span] = []
 
     def level(self, time: float) -> float:
         """The level at that time, with no further delivery."""
-        return max(0.0, self._level - self._demand(time))
+        drawn = sum((span.end - span.start) * rate for span, rate, pumps in self._steps(time) if pumps)
+        return max(0.0, self._level - drawn)
 
     def overflow(self, volume: float, time: float) -> float:
         """By how much the volume would overfill the tank at that time; negative if there is room left."""
@@ -29,10 +38,17 @@ class Gauge:
 
     def fill(self, volume: float, time: float) -> None:
         """Sell up to that time, and then add the volume."""
-        demand = self._demand(time)
-        sold = min(demand, self._level)
-        self.sold, self.lost = self.sold + sold, self.lost + demand - sold
-        self.since, self._level = time, self._level - sold + volume
+        for span, rate, pumps in self._steps(time):
+            demand = (span.end - span.start) * rate
+            sold = min(demand, self._level) if pumps else 0.0
+            if pumps and sold < demand:
+                self.lacking.append(Span(span.start + sold / rate, span.end))
+            self.sold, self.lost, self._level = (
+                self.sold + sold,
+                self.lost + demand - sold,
+                self._level - sold,
+            )
+        self.since, self._level = time, self._level + volume
 
     def dry_at(self, latest: float) -> float:
         """When the tank runs dry, by bisection; `latest` if it lasts until then."""
@@ -42,21 +58,21 @@ class Gauge:
             early, late = (middle, late) if self.level(middle) > _TRACE else (early, middle)
         return late
 
-    def _demand(self, until: float) -> float:
-        since, demand = self.since, 0.0
-        steps = {until, *(time for surge in self._surges for time in (surge.at, surge.until))}
+    def _steps(self, until: float) -> Iterator[tuple[Span, float, bool]]:
+        """Each span of steady demand from `since` on, its demand a minute, and whether the pumps work."""
+        since = self.since
+        steps = {until, *(time for event in (*self._surges, *self._cuts) for time in (event.at, event.until))}
         steps.update(range(60 * floor(since / 60), floor(until) + 1, 60) if self._by_hour else ())
         for step in sorted(step for step in steps if since < step <= until):
             factors = [1.0, *(surge.factor for surge in self._surges if surge.holds(since))]
             hourly = self._by_hour[floor(since / 60) % 24] if self._by_hour else 1.0
-            demand += (step - since) / 60 * max(factors) * min(factors) * hourly * self._tank.sales_per_hour
+            is_cut = any(cut.holds(since) for cut in self._cuts)
+            if is_cut or not self._tank.generator:
+                rate = max(factors) * min(factors) * hourly * self._tank.sales_per_hour / 60
+                yield Span(since, step), rate, not (is_cut and self._needs_mains)
             since = step
-        return demand
 
 
-def gauges(scenario: Scenario, station: str, surges: Sequence[Surge]) -> dict[str, Gauge]:
-    """A new gauge for each of the station's tanks, by product."""
-    return {
-        product: Gauge(scenario, tank, [surge for surge in surges if (station, product) in surge.tanks])
-        for product, tank in scenario.stations[station].tanks.items()
-    }
+def gauges(scenario: Scenario, station: Station, events: Sequence[Event]) -> dict[str, Gauge]:
+    """A new gauge for each of the station's tanks, by product, under those of the events that touch it."""
+    return {product: Gauge(scenario, station, product, events) for product in station.tanks}

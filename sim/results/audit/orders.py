@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from scenarios.events import Event, NewOrder, Outage, Surge, Volumes
+from scenarios.events import Event, NewOrder, Outage, PowerCut, Surge, Volumes
 from scenarios.model import Scenario, Span, Station
 from sim.model.orders import REORDER
 from sim.model.records import Deliver, OrderChange, Record, Shortfall
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
+from sim.results.audit.fuel import burden_faults
+from sim.results.audit.order_changes import OrderChanges
 from sim.results.audit.tanks import StationTanks
 
 
@@ -35,12 +37,13 @@ def repeat_visit_faults(scenario: Scenario, log: Log) -> Faults:
     """Where orders may come in any parts, find a trip that serves one order of a station twice."""
     visited: dict[str, dict[str, float]] = defaultdict(dict)  # by truck and station, on its present trip
     ordered: dict[str, float] = defaultdict(lambda: -inf)
-    for record in log if scenario.dispatch.split_orders or scenario.dispatch.replenish else ():
+    in_parts = {key for key, station in scenario.stations.items() if scenario.dispatch.allows_parts(station)}
+    for record in log:
         if record["type"] == "depart":
             visited[record["truck"]].clear()
         elif record["type"] == "order":
             ordered[record["station"]] = record["t"]
-        elif record["type"] == "deliver":
+        elif record["type"] == "deliver" and record["station"] in in_parts:
             own, station = visited[record["truck"]], record["station"]
             if station in own and own[station] >= ordered[station]:
                 yield record, f"{record['truck']} came to {station} twice on one trip"
@@ -53,7 +56,7 @@ def _order_of_effect(record: Deliver | Shortfall | OrderChange) -> tuple[float, 
 
 
 def _stations_of(event: Event) -> Sequence[str]:
-    if isinstance(event, Surge):
+    if isinstance(event, Surge | PowerCut):
         return event.stations
     if isinstance(event, Outage) and event.site_kind == "station":
         return [event.site]
@@ -69,11 +72,9 @@ class _StationOrders:
         self._scenario, self._station, self._replans = scenario, station, replans
         self._alliance = scenario.depots[station.depot].alliance
         self._tanks = StationTanks(scenario, station, events)
-        self._unplaced = {event.id: event for event in events if isinstance(event, NewOrder)}
-        self._demands = {None: station.demand} | {key: event.demand for key, event in self._unplaced.items()}
+        self._changes = OrderChanges(scenario, station, [e for e in events if isinstance(e, NewOrder)])
         self._ordered, self._window = station.demand, station.window
         self._placed = -inf
-        self._id: str | None = None
         self._left = dict(station.demand)
         self._enlarged: list[
             Volumes
@@ -102,7 +103,7 @@ class _StationOrders:
 
     def finish(self, last: Record) -> Faults:
         yield from self._close_order(last, {})
-        for event in self._unplaced:
+        for event in self._changes.unplaced:
             yield last, f"{event} was never placed"
 
     def _count(self, volumes: Volumes) -> None:
@@ -152,39 +153,25 @@ class _StationOrders:
             yield visits[0], f"{name} did not get its order in one visit, though a truck can carry it"
 
     def _open_order(self, record: OrderChange) -> Faults:
+        yield from self._changes.enter(record, self._window)
         self._ordered, self._window, self._parts = record["volumes"], Span(*record["window"]), []
         self._placed, self._left = record["t"], dict(self._ordered)
-        if record["id"] == REORDER and self._scenario.dispatch.policy == REORDER:
-            self._demands[self._id] = self._ordered  # it adds to the open order
-            return
-        self._id = record["id"]
-        if record["id"] in self._unplaced:
-            yield from _placement_faults(self._unplaced.pop(record["id"]), record)
-            return
-        # An earlier order comes back, less what has been delivered since.
-        demand = self._demands.get(record["id"], {})
-        if any(exceeds(volume, demand.get(product, 0.0)) for product, volume in self._ordered.items()):
-            yield record, f"more came back for {self._station.id} than it had ordered"
 
     def _must_come_in_one_visit(self) -> bool:
-        """Whether no parts are allowed, stock cannot run short, and every allied truck can carry it."""
-        scenario = self._scenario
-        if scenario.dispatch.allows_parts(self._station) or any(
-            scenario.depots[key].stock is not None for key in self._alliance
-        ):
+        """Whether no parts are allowed, stock cannot run short, and every allied truck can carry it.
+
+        A truck that may carry none of its products does not count.
+        """
+        scenario, order = self._scenario, self._ordered
+        is_limited = any(scenario.depots[key].stock is not None for key in self._alliance)
+        if scenario.dispatch.allows_parts(self._station) or is_limited or self._changes.is_merged:
             return False
-        layouts = {
-            truck.type.compartments for truck in scenario.trucks.values() if truck.home in self._alliance
-        }
-        return all(_fits(self._ordered.values(), compartments) for compartments in layouts)
-
-
-def _placement_faults(event: NewOrder, record: OrderChange) -> Faults:
-    if not event.reported <= record["t"] <= max(event.at, event.reported):
-        yield record, f"{event.id} was placed at the wrong time"
-    opens = max(event.opens, event.at) if record["t"] < event.at else event.opens
-    if record["volumes"] != dict(event.demand) or record["window"] != [opens, max(opens, event.closes)]:
-        yield record, f"{event.id} was not placed as written"
+        types = {truck.type for truck in scenario.trucks.values() if truck.home in self._alliance}
+        return all(
+            _fits(order.values(), own.compartments) and not burden_faults(own, order)
+            for own in types
+            if own.products is None or any(name in own.products for name in order)
+        )
 
 
 def _fits(volumes: Iterable[float], compartments: Sequence[float]) -> bool:

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from scenarios.events import Surge
+from scenarios.events import PowerCut, Surge
 from scenarios.model import Scenario
 from sim.model.records import Deliver, Depart, Load, RecordsByType, Return
 from sim.results.audit.common import Faults, Log, differs, exceeds, is_closed
 
 # After a record of one of these types, no trip under way need end as it was planned.
 _DISRUPTIONS = {"block", "reopen", "slow", "order", "breakdown", "outage", "surge", "end", "report", "replan"}
+_DISRUPTIONS |= {"power_cut"}
 
 
 def depot_hours_faults(scenario: Scenario, log: Log) -> Faults:
@@ -77,10 +78,10 @@ def trips_with_no_news(scenario: Scenario, log: Log) -> Iterator[tuple[Depart, R
 
 
 def _has_unforeseeable_tank_levels(scenario: Scenario, log: Log) -> bool:
-    """A driver cannot foresee an unreported surge, or the other parts of an order that share a tank."""
-    if any(isinstance(event, Surge) and event.reported > event.at for event in scenario.events):
+    """A driver cannot foresee an unreported surge or power cut, or the other deliveries that share a tank."""
+    if any(isinstance(event, Surge | PowerCut) and event.reported > event.at for event in scenario.events):
         return True
     parts = Counter(r["station"] for r in log if r["type"] == "deliver" or r["type"] == "shortfall")
-    return scenario.dispatch.replenish or any(
+    return any(map(scenario.dispatch.replenishes, scenario.stations.values())) or any(
         count > 1 and scenario.stations[station].tanks for station, count in parts.items()
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
-from scenarios.events import Event, Outage, Surge, Volumes
+from scenarios.events import Event, Outage, Volumes
 from scenarios.model import Scenario, Span, Station
 from sim.model.records import Deliver
 from sim.results.audit.common import Faults, differs, exceeds, is_closed
@@ -18,7 +18,7 @@ class StationTanks:
     def __init__(self, scenario: Scenario, station: Station, events: Sequence[Event]) -> None:
         """`events` are those at this station."""
         self._scenario, self._station = scenario, station
-        self._gauges = gauges(scenario, station.id, [event for event in events if isinstance(event, Surge)])
+        self._gauges = gauges(scenario, station, events)
         self._outages = [Span(event.at, event.until) for event in events if isinstance(event, Outage)]
 
     def enter(self, visit: Deliver, window: Span, told: float = -inf) -> Faults:

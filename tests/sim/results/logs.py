@@ -15,7 +15,7 @@ from dataclasses import replace
 from itertools import pairwise
 from math import inf
 
-from scenarios.events import Breakdown, Closure, NewOrder, Outage, Slowdown, Surge
+from scenarios.events import Breakdown, Closure, NewOrder, Outage, PowerCut, Slowdown, Surge
 from tests.sim.days import load as load_scenario
 
 _MINUTES_AND_KM = {"AD": (10, 6), "AS": (10, 8), "AQ": (5, 3), "ST": (5, 2)}
@@ -79,6 +79,14 @@ def outage(kind, site, at, until=inf, **more):
 
 def surge(factor, at, until=inf, tanks=(("S", "a"),), **more):
     return Surge(tanks=tanks, factor=factor, **_times(at, until, more))
+
+
+def power_cut(sites, at, until=inf, **more):
+    """It names nobody as stopped, since the audit must work that out from the sites."""
+    depots, stations = (tuple(site for site in sites if site in known) for known in ("DQ", "ST"))
+    return PowerCut(
+        depots=depots, stations=stations, stopped_depots=(), stopped_stations=(), **_times(at, until, more)
+    )
 
 
 def new_order(demand, at, opens=360, closes=1440, **more):

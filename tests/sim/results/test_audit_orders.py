@@ -8,7 +8,7 @@ from sim.results.audit.orders import order_faults
 from tests.sim.results.logs import back, day, deliver, faults, new_order, order, shortfall
 
 ORIGINAL = {"a": 1000}
-NEW = {"b": 500}
+NEW = {"a": 500}
 SPLIT = "deliver 500: S did not get its order in one visit, though a truck can carry it"
 
 
@@ -120,7 +120,7 @@ def test_an_order_is_placed_once_it_is_known_and_no_later_than_it_is_due(reporte
 
 
 @pytest.mark.parametrize(
-    ("volumes", "window"), [({"b": 400}, (360, 1440)), (NEW, (361, 1440)), (NEW, (360, 1439))]
+    ("volumes", "window"), [({"a": 400}, (360, 1440)), (NEW, (361, 1440)), (NEW, (360, 1439))]
 )
 def test_an_order_placed_with_other_volumes_or_another_window_is_found(volumes, window):
     log = order(450, volumes, ORIGINAL, window=window), shortfall(900, volumes)
