@@ -1,6 +1,6 @@
 """Out-and-back trips to one station: whether a truck could serve it at all, and at what cost."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -110,17 +110,22 @@ _OF_SITES = Limit.WINDOW, Limit.DAY, Limit.DEPOT_HOURS, Limit.STATION_HOURS
 
 
 def direct_trips(
-    snapshot: Snapshot, station: Station, trucks: Iterable[Truck], volume: float
+    snapshot: Snapshot,
+    station: Station,
+    trucks: Iterable[Truck],
+    volume: float,
+    products: Collection[str] = (),
 ) -> Iterator[DirectTrip]:
     """A trip for each shift of these trucks and each allied depot with an open way there and back.
 
-    Each carries `volume`, or a full load if that is less. A truck cut off from home ends where it loaded.
+    Each carries `volume`, or a full load if that is less: of the `products`, if any are given. A truck
+    cut off from home ends where it loaded.
     """
     scenario = snapshot.scenario
     for truck in trucks:
         reaches = snapshot.roads_of(truck).best_case.reaches
         node, home = snapshot.trucks[truck.id].position, scenario.depots[truck.home]
-        load = min(volume, sum(truck.type.compartments))
+        load = min(volume, truck.type.full_load(products) if products else sum(truck.type.compartments))
         shifts = snapshot.shifts_of(truck)
         for depot in (scenario.depots[ally] for ally in home.alliance):
             end = home if reaches(node, home.node) else depot

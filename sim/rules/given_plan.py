@@ -3,10 +3,11 @@
 from scenarios.errors import Fault, ScenarioError
 from scenarios.events import Volumes
 from scenarios.findings import Findings
-from scenarios.model import GivenTrip, Scenario
+from scenarios.model import GivenTrip, Scenario, TruckType
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
 from sim.rules.cargo import fill, is_oversize
+from sim.rules.payload import payload_fault, within_payload
 from sim.rules.splitting import split_order
 
 
@@ -33,7 +34,7 @@ def given_plan(scenario: Scenario) -> Plan:
 def _visits(
     scenario: Scenario, given: GivenTrip, orders: dict[str, Volumes], stock: Volumes | None
 ) -> list[Visit]:
-    """Whole orders are loaded first. One that no truck can carry gets the compartments left."""
+    """Whole orders are loaded first. One that no truck can carry gets the compartments and payload left."""
     truck_type, stations = scenario.trucks[given.truck].type, scenario.stations
     for index, name in enumerate(given.stops):
         if not orders[name] or name in given.stops[:index]:
@@ -51,14 +52,28 @@ def _visits(
     visits: list[Visit] = []
     for name in sorted(given.stops, key=lambda stop: oversize[stop]):
         volumes: Volumes = capped(orders[name], stock_after(stock, total_volumes(visits)))
-        if oversize[name] and fill(truck_type, [*visits, Visit(name, volumes)]) is None:
-            compartments = zip(truck_type.compartments, fill(truck_type, visits) or (), strict=False)
-            free = tuple(size for size, held in compartments if held is None)
-            volumes = split_order(volumes, {free: 0.0} if free else {})[0]
+        if oversize[name]:
+            volumes = _part_that_fits(truck_type, visits, Visit(name, volumes))
         visits += [Visit(name, volumes)] if volumes else []
+    if fault := payload_fault(truck_type, total_volumes(visits)):
+        raise ScenarioError(Fault(given.where, f"plan: for {', '.join(given.stops)}, {given.truck} {fault}"))
     if fill(truck_type, visits) is None:
         sizes = ", ".join(f"{size:g}" for size in truck_type.compartments)
         stops, meter = ", ".join(given.stops), "" if truck_type.metered else ", no meter"
         cause = f"plan: the orders of {stops} do not fit the compartments of {given.truck} ({sizes}{meter})"
         raise ScenarioError(Fault(given.where, cause))
     return sorted(visits, key=lambda visit: given.stops.index(visit.station))
+
+
+def _part_that_fits(truck_type: TruckType, loaded: list[Visit], visit: Visit) -> Volumes:
+    """All of the visit's volumes if there is no room for any, so that the trip is refused."""
+    volumes = {
+        product: volume for product, volume in visit.volumes.items() if truck_type.full_load([product])
+    }
+    light = within_payload(truck_type, volumes, total_volumes(loaded))
+    if light and fill(truck_type, [*loaded, Visit(visit.station, light)]) is None:
+        compartments = zip(truck_type.compartments, fill(truck_type, loaded) or (), strict=False)
+        free = tuple(size for size, held in compartments if held is None)
+        piece = split_order(volumes, {free: 0.0} if free else {})[0]
+        light = within_payload(truck_type, piece, total_volumes(loaded))
+    return light or visit.volumes

@@ -17,7 +17,7 @@ _Driven = Mapping[tuple[str, float], float]  # minutes, by shift as `shift_of` n
 
 
 def name_rules(scenario: Scenario, open_roads: OpenRoads, log: Sequence[Record]) -> None:
-    """Add `rule` to each shortfall in a whole log that hours, a driver's limits or a small site caused."""
+    """Add `rule` to each shortfall of the log that hours or a driver's, truck's or site's limit caused."""
     shortfalls, driven = RecordsByType(log)[Shortfall], defaultdict[tuple[str, float], float](float)
     shifts: dict[str, tuple[str, float]] = {}
     for record in log if shortfalls else ():
@@ -43,8 +43,19 @@ def _rule(scenario: Scenario, open_roads: OpenRoads, shortfall: Shortfall, drive
         return None
     allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
     admitted = [truck for truck in allied if station.admits(truck.type)]
-    rules = (_drivers_rule(scenario, open_roads, station, truck, driven) for truck in admitted)
-    return next(filter(None, rules), "truck_types" if len(admitted) < len(allied) else None)
+    lacking = shortfall["volumes"]
+    carriers = [truck for truck in admitted if truck.type.full_load(lacking)]
+    if admitted and not all(any(truck.type.full_load([name]) for truck in carriers) for name in lacking):
+        return "products"
+    rules = (_drivers_rule(scenario, open_roads, station, truck, driven) for truck in carriers)
+    if rule := next(filter(None, rules), None):
+        return rule
+    if len(carriers) < len(allied):
+        return "truck_types" if len(admitted) < len(allied) else "products"
+    ordered = sum(max(volume, station.demand.get(name, 0.0)) for name, volume in lacking.items())
+    types = {truck.type for truck in carriers}
+    is_heavy = any(own.full_load(lacking) < min(ordered, sum(own.compartments)) for own in types)
+    return "payload_kg" if is_heavy else None
 
 
 def _drivers_rule(

@@ -8,11 +8,12 @@ from sim.model.orders import NO_ORDER
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import subtract
 from sim.rules.cargo import aboard, can_carry, drain, fill
+from sim.rules.payload import payload_fault
 from sim.rules.snapshot import Snapshot
 
 
 def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
-    """The first rule on compartments, cargo, alliances or whole orders that the plan breaks, in words.
+    """The first rule on loads, cargo, alliances or whole orders that the plan breaks, in words.
 
     None if it breaks none. Times are not judged here, since a driver refuses a trip that breaks a limit.
     """
@@ -36,15 +37,19 @@ def _order_fault(snapshot: Snapshot, visits: Sequence[Visit]) -> str | None:
     """The visits are all those for one order."""
     scenario, name, key = snapshot.scenario, visits[0].station, visits[0].order
     station, dispatch = scenario.stations[name], scenario.dispatch
-    order = snapshot.announced[key].demand if key else snapshot.orders.get(name, NO_ORDER).volumes
+    open_order = snapshot.orders.get(name, NO_ORDER)
+    order = snapshot.announced[key].demand if key else open_order.volumes
     beyond = subtract(total_volumes(visits), order)
     if any(not dispatch.replenishes(station) or product not in station.tanks for product in beyond):
         return f"{name} would get more than it has ordered"
+    if open_order.merged and not key:  # the visits may have been planned for its parts
+        return None
     is_whole = not subtract(order, total_volumes(visits))
     if dispatch.allows_parts(station):
         small = sum(visit.volume < dispatch.min_drop - TOLERANCE for visit in visits)
         return f"{name} would get less than `min_drop`" if small > (bool(order) and is_whole) else None
-    may_split = not all(can_carry(truck.type, order) for truck in snapshot.allied_trucks(station.depot))
+    types = {truck.type for truck in snapshot.allied_trucks(station.depot)}
+    may_split = not all(can_carry(own, order) for own in types if own.full_load(order))
     may_split |= any(snapshot.stock[ally] is not None for ally in scenario.depots[station.depot].alliance)
     return (
         None
@@ -87,7 +92,8 @@ def _is_wanted(snapshot: Snapshot, visit: Visit) -> bool:
 def _load_fault(snapshot: Snapshot, trip: Trip) -> str | None:
     truck_type, cargo = snapshot.scenario.trucks[trip.truck].type, snapshot.trucks[trip.truck].cargo
     if trip.depot is not None:
-        return None if fill(truck_type, trip.visits) else "has a trip that does not fit its compartments"
+        unfit = None if fill(truck_type, trip.visits) else "has a trip that does not fit its compartments"
+        return payload_fault(truck_type, total_volumes(trip.visits)) or unfit
     if subtract(total_volumes(trip.visits), aboard(cargo)):
         return "does not have that fuel aboard"
     try:

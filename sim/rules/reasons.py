@@ -56,10 +56,10 @@ def _diagnose(
 ) -> str:
     """Tries a trip for this station alone, with the `stock` that the plan leaves."""
     station = snapshot.scenario.stations[lacking.station]
-    trucks = snapshot.trucks_for(station, fleet)
-    if not trucks:
+    trucks = [truck for truck in snapshot.trucks_for(station, fleet) if truck.type.full_load(lacking.volumes)]
+    if not all(any(truck.type.full_load([product]) for truck in trucks) for product in lacking.volumes):
         return "no_truck"
-    if not (trips := list(direct_trips(snapshot, station, trucks, lacking.volume))):
+    if not (trips := list(direct_trips(snapshot, station, trucks, lacking.volume, lacking.volumes))):
         return "unreachable"
     stop = stop_for(snapshot.scenario, snapshot.orders[station.id], snapshot.levels, lacking)
     room, closes = stop.room, stop.closes
