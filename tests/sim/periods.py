@@ -1,9 +1,10 @@
-"""Random periods of up to four days, with the fields of the calendar and of supply."""
+"""Random periods of up to four days, with the fields of the calendar, of supply and of blackouts."""
 
+from functools import partial
 from random import Random
 
 from scenarios.clock import parse_clock
-from tests.sim.days import clock, emergency
+from tests.sim.days import PRODUCTS, clock, emergency
 
 POLICIES = "detour", "reoptimize", "reoptimize", "cold", "rolling", "hindsight", "reorder_point"
 SHIFTS = (
@@ -47,7 +48,77 @@ def crisis(seed):
     document["events"] += [{"at": clock(at), "until": clock(at + 200), "waiver": waiver}] * (at % 3 == 0)
     for event in document["events"]:
         _spread(event, random, days)
+    _add_blackouts(document, Random(f"blackout {seed}"), days)
+    _add_orders_by_product(document, Random(f"orders {seed}"), days)
     return document
+
+
+def _maybe(random, chance, **fields):
+    return fields if random.random() < chance else {}
+
+
+def _timed(random, happening, days, late):
+    """An event that is told on time, ahead, or one of the `late` minutes after it begins."""
+    at = random.randrange(340, 640, 10)
+    event = {"at": clock(at)} | happening
+    until = clock(at + random.choice([10, 45, 200, 900]))
+    event |= _maybe(random, 0.7, until=until, end_known=random.random() < 0.5)
+    event |= _maybe(random, 0.5, reported=clock(at + random.choice([-120, -20, *late])))
+    _spread(event, random, days)
+    return event
+
+
+def _add_blackouts(document, random, days):
+    """Critical sites, generators, power cuts of every form, and the settings of the dispatcher's ranking."""
+    maybe, depots, stations = partial(_maybe, random), document["depots"], document["stations"]
+    document |= maybe(0.2, units={"volume": "gal", "currency": "USD"})
+    document["penalties"] |= maybe(0.2, lost_sale=random.choice([0.01, 3, 1000]))
+    document["day"] |= maybe(0.3, open_ended=False)
+    for site in depots + stations:
+        site |= maybe(0.2, backup_power=True)
+    for station in stations:
+        station |= maybe(0.2, critical=True)
+        for tank in station.get("tanks", {}).values():
+            tank |= maybe(0.4 if "critical" in station else 0.1, generator=True)
+    with_tanks = [station for station in stations if "tanks" in station]
+    for surge in (event["surge"] for event in document["events"] if "surge" in event):
+        sells = any(
+            "critical" not in own and "generator" not in tank
+            for own in with_tanks
+            for tank in own["tanks"].values()
+        )
+        surge |= maybe(0.3 if sells else 1, stations=[random.choice(with_tanks)["id"]])
+    if "replenish" not in document["dispatch"]:
+        document["dispatch"] |= maybe(0.2, replenish=False)
+        if with_tanks and random.random() < 0.2:  # with no order, tanks are kept supplied by default
+            document["events"] = [event for event in document["events"] if "order" not in event]
+            for station in stations:
+                station["demand"] = {}
+    ends = sorted({edge[end] for edge in document["roads"]["edges"] for end in ("from", "to")})
+    nodes = document["roads"]["nodes"] = {
+        n: {"x": random.randint(0, 9), "y": random.randint(0, 9)} for n in ends
+    }
+    for _ in range(random.choice([0, 0, 1, 1, 3])):
+        centre = nodes[random.choice(depots + stations)["node"]]
+        x, y = centre.values()
+        forms = (
+            {"all": True},
+            {"stations": [random.choice(stations)["id"]]} | maybe(0.5, depots=[random.choice(depots)["id"]]),
+            {"near": centre | {"radius_m": random.choice([100, 5000])}},
+            {"polygon": [[x - 1, y - 1], [x + 8, y - 1], [x - 1, y + 8]]},
+        )
+        document["events"].append(_timed(random, {"power_cut": random.choice(forms)}, days, [5, 30, 300]))
+
+
+def _add_orders_by_product(document, random, days):
+    """Several orders of one station, which add, change and cancel single products."""
+    station = random.choice(document["stations"])
+    for _ in range(random.choice([0, 0, 1, 2, 4]) if station["demand"] else 0):
+        products = random.sample(PRODUCTS, random.choice([1, 1, 2]))
+        order = {"station": station["id"], "demand": {p: random.choice([0, 300, 1000]) for p in products}}
+        opens = random.randrange(400, 700, 10)
+        order |= _maybe(random, 0.3, window=[clock(opens), clock(opens + 120)])
+        document["events"].append(_timed(random, {"order": order}, days, [5]))
 
 
 def _later(times, days):
