@@ -35,7 +35,7 @@ truck_types:
   rigid: {compartments: [4000, 4000, 4000], payload_kg: 9500, cost_per_hour: 90, trip_cost: 20}
 depots:
   - {id: Terminal, node: Port, trucks: {rigid: 1}, load_minutes: 20}
-  - {id: Hill, name: Hill depot, node: Hill, trucks: {rigid: 1}, load_minutes: 20, backup_power: true}
+  - {id: Hill, node: Hill, trucks: {rigid: 1}, load_minutes: 20, backup_power: true}
 stations:
   - id: Hospital
     node: Hospital

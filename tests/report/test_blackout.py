@@ -109,6 +109,7 @@ def test_the_first_screen_fits_a_phone(open_page, blackout):
     box = page.locator("#critical li").bounding_box()
     assert box["x"] + box["width"] <= 390
     assert box["y"] + box["height"] <= 400
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 def test_a_sheet_has_the_units_and_the_weight_of_the_load(open_page, blackout):

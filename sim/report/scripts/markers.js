@@ -14,6 +14,7 @@ function addMark(thing, kind, name = thing.id) {
 function placeMark(thing) {
   const [x, y] = onScreen(thing.at);
   Object.assign(marks.get(thing).style, { left: `${Math.round(x)}px`, top: `${Math.round(y)}px` });
+  marks.get(thing).classList.toggle("at-the-edge", x > view.width - 100);
 }
 
 // Setting an attribute to what it is would still restyle the element.
