@@ -8,12 +8,11 @@ from typing import Any
 
 from scenarios.errors import Fault, Location
 from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
 from scenarios.reading.on_map import are_near
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach
-from scenarios.roads.sources import read_roads
+from scenarios.roads.sources import is_map, read_roads
 from scenarios.roads.sources.osm_extract import refusing_unreadable
 from scenarios.roads.sources.osm_versions import present_state
 from scenarios.schema.roads import RoadsSpec
@@ -35,6 +34,7 @@ class MapSummary:
     place: dict[str, Any]  # for the example event
     warnings: list[Fault]
     cut_off: list[str]  # the critical sites that a truck cannot reach from the depot and return from
+    has_lengths: bool  # so that a km can have a price
 
     @property
     def unreachable(self) -> list[str]:
@@ -58,7 +58,9 @@ def summarize_map(roads: Path, listed: Mapping[str, Amenity] | None = None) -> M
     Stations that are `listed` by id take the place of the map's own, as far as they are near its roads.
     """
     findings = Findings()
-    graph = _read(roads, findings)
+    spec = _spec(roads)
+    graph = read_roads(spec, Path(), frozenset(), findings)
+    has_lengths = is_map(spec) or all(data["km"] for _, _, data in graph.edges(data=True))
     points = [own.point for own in (listed or {}).values() if own.point]
     near = dict(compress((listed or {}).items(), are_near(graph, points, "lat and lon")))
     if not (mapped := list(near.values())):
@@ -89,11 +91,11 @@ def summarize_map(roads: Path, listed: Mapping[str, Amenity] | None = None) -> M
     round_trips = dict(zip(nodes, (out + back).tolist(), strict=True))
     place = example_place(graph, depot.node, ends)
     cut_off = [name for name, site in critical.items() if site.node not in members]
-    return MapSummary(depot, stations, critical, round_trips, place, findings.warnings, cut_off)
+    return MapSummary(depot, stations, critical, round_trips, place, findings.warnings, cut_off, has_lengths)
 
 
-def _read(roads: Path, findings: Findings) -> RoadGraph:
+def _spec(roads: Path) -> RoadsSpec:
     require_file(roads, NAMED_AT)
     written = Fields(NAMED_AT)
     written.put("file", str(roads), NAMED_AT)
-    return read_roads(RoadsSpec.model_validate(written), Path(), frozenset(), findings)
+    return RoadsSpec.model_validate(written)

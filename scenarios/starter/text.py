@@ -46,6 +46,9 @@ def scenario_text(
         day_end=format_clock(day_end),
         roads=_yaml(path_of(roads)),
         depot_place="\n    ".join(_position(summary.depot)),
+        cost_per_km="cost_per_km: 0.5"
+        if summary.has_lengths
+        else "# cost_per_km: 0.5  # once every edge has its `km`",
         trucks=trucks,
         stations=stations_lines(stations, _yaml(path_of(stations.path)), ORDER)
         if stations

@@ -33,7 +33,7 @@ def test_the_stations_are_the_maps_and_the_event_shuts_its_bridge():
     assert positions(written["stations"]) == [POINTS[11], POINTS[12], POINTS[13], (0.0204, 0.07)]
     assert positions(written["depots"]) == [POINTS[2]]
     assert written["events"][0]["block"] == {"road": "Mill Bridge"}
-    assert summary["delivered_volume"] == 4 * 8000
+    assert (summary["delivered_volume"], written["truck_types"]["tanker"]["cost_per_km"]) == (4 * 8000, 0.5)
     for words in ("# Quayside (OSM node 11)", "# Northgate", "# Hospital Pumps (OSM way 108)", "PLACEHOLDER"):
         assert words in Path("day.yaml").read_text("utf-8")
 

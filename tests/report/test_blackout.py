@@ -106,6 +106,7 @@ def test_a_cut_with_no_area_still_marks_its_sites(open_page):
 def test_the_first_screen_fits_a_phone(open_page, blackout):
     page = open_page(blackout)
     page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
     box = page.locator("#critical li").bounding_box()
     assert box["x"] + box["width"] <= 390
     assert box["y"] + box["height"] <= 400
