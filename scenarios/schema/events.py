@@ -72,7 +72,7 @@ class SlowSpec(PlaceSpec):
 
 
 class OrderSpec(Section):
-    """An event's `order`: a station's new volumes by product. An empty `demand` cancels its order."""
+    """An event's `order`: a station's new volumes of the products named. An empty `demand` cancels all."""
 
     station: Name
     demand: dict[Name, Amount]
@@ -118,6 +118,15 @@ class PowerCutSpec(Section):
     near: Circle | None = None
     polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
     all: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_no_road(cls, written: object) -> object:
+        of_roads = [name for name in PlaceSpec.field_names() if name not in cls.field_names()]
+        if isinstance(written, dict) and (found := [name for name in of_roads if written.get(name)]):
+            advice = "write `near` alone, or a `polygon`, or name the `stations` and `depots`"
+            raise ValueError(f"a power cut is of sites, and `{found[0]}` names a road; {advice}")
+        return written
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

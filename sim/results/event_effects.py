@@ -1,8 +1,9 @@
-"""What each event did to the fleet, in words, from the log."""
+"""What each event did to the fleet and the sites, in words, from the log."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from scenarios.events import Event, PowerCut
 from sim.model.records import Record
 from sim.wording import list_text
 
@@ -10,9 +11,13 @@ _BY_CLOSURES = {"detour": "detoured", "stand": "waited at it", "blocked": "kept 
 _IN_THE_WAY = {"plan": "known to the first plan, on the way to", "replan": "on the way to orders left out"}
 
 
-def effects_by_event(log: Sequence[Record]) -> dict[str, list[str]]:
+def effects_by_event(events: Iterable[Event], log: Sequence[Record]) -> dict[str, list[str]]:
     """By event id, lines such as "detoured: T1, T2". An event that had no effect is left out."""
     found: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
+    begun = {record["id"] for record in log if record["type"] == "power_cut"}
+    for cut in events:
+        if isinstance(cut, PowerCut) and cut.id in begun:
+            found[cut.id] |= {effect: dict.fromkeys(sites) for effect, sites in sites_of(cut).items()}
     for record in log:
         for event, effect, names in _effects(record):
             for name in names:
@@ -21,6 +26,14 @@ def effects_by_event(log: Sequence[Record]) -> dict[str, list[str]]:
         event: [f"{effect}: {list_text(list(names), 4)}" for effect, names in effects.items()]
         for event, effects in found.items()
     }
+
+
+def sites_of(cut: PowerCut) -> dict[str, list[str]]:
+    """The ids of a power cut's sites, by what it does to them."""
+    stopped = [*cut.stopped_depots, *cut.stopped_stations]
+    going_on = [key for key in cut.depots if key not in cut.stopped_depots]
+    going_on += [key for key in cut.stations if key not in cut.stopped_stations]
+    return {effect: ids for effect, ids in (("stopped", stopped), ("on their own power", going_on)) if ids}
 
 
 def _effects(record: Record) -> Iterator[tuple[str, str, Sequence[str]]]:

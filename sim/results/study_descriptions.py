@@ -32,6 +32,13 @@ def shown_measures(study: JsonObject) -> dict[str, str]:
     }
 
 
+def units_text(study: JsonObject) -> str:
+    """Sentences on the units of a study's figures, each after a space. Empty if it names none."""
+    units = study.get("units", {})
+    subjects = {"volume": "Volumes", "currency": "Costs"}
+    return "".join(f" {subject} are in {units[key]}." for key, subject in subjects.items() if units.get(key))
+
+
 def setting_text(variant: JsonObject) -> str:
     """The swept fields of one variant of an evaluation, such as "dispatch.prefer=time"."""
     return ", ".join(f"{key}={value}" for key, value in variant["setting"].items())
@@ -106,6 +113,9 @@ def remarks(game: JsonObject) -> Iterator[str]:
         else "No group would do better by leaving."
     )
     everyone = coalitions[-1]
+    dark = [round(each.get("critical_dry_minutes", 0)) for each in (everyone, everyone["alone"])]
+    if any(dark):
+        yield f"Critical sites are dark for {dark[0]:,} minutes in the alliance, and {dark[1]:,} without it."
     if abs(everyone.get("lost_sales", 0) - everyone["alone"].get("lost_sales", 0)) >= 0.5:
         together, alone = everyone["lost_sales"], everyone["alone"]["lost_sales"]
         yield f"The alliance loses sales of {together:,.0f}, and its depots alone lose {alone:,.0f}."

@@ -1,7 +1,7 @@
 """What each coalition of depots saves, with routing and cooperation credited apart, and a fair split."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import groupby
 from math import fsum
 from pathlib import Path
@@ -65,6 +65,7 @@ def alliances(
     study = {
         "format": FORMAT,
         "name": scenario.name,
+        "units": asdict(scenario.units),
         "seed": settings.seed,
         "sampled_orders": len(orders) or None,
         **game.figures("calm"),
@@ -141,6 +142,6 @@ def _summed(days: Iterable[Figures]) -> Figures:
     trips = {kind: sum(part["trips_by_type"][kind] for part in parts) for kind in parts[0]["trips_by_type"]}
     figures = {
         key: fsum(part[key] for part in parts)
-        for key in ("cost", "unserved_volume", "lost_sales", "delivery_minutes")
+        for key in ("cost", "unserved_volume", "lost_sales", "critical_dry_minutes", "delivery_minutes")
     }
     return figures | {"trips_by_type": trips}

@@ -24,22 +24,42 @@ def positions(sites):
     return [(site["lon"], site["lat"]) for site in sites]
 
 
+def fuel_stations(summary):
+    return sum(name.startswith("S") for name in summary["stations"])
+
+
 def test_the_stations_are_the_maps_and_the_event_shuts_its_bridge():
     written, summary = new_then_run(write_town("town.osm.pbf"))
     assert positions(written["stations"]) == [POINTS[11], POINTS[12], POINTS[13], (0.0204, 0.07)]
     assert positions(written["depots"]) == [POINTS[2]]
     assert written["events"][0]["block"] == {"road": "Mill Bridge"}
-    assert summary["delivered_volume"] == 4 * 8000
+    assert (summary["delivered_volume"], written["truck_types"]["tanker"]["cost_per_km"]) == (4 * 8000, 0.5)
     for words in ("# Quayside (OSM node 11)", "# Northgate", "# Hospital Pumps (OSM way 108)", "PLACEHOLDER"):
         assert words in Path("day.yaml").read_text("utf-8")
 
 
 def test_every_commented_example_works():
     tankroute("new", "day.yaml", "--roads", write_town("town.osm"))
-    text = re.sub(r"# (- \{|bays:|stock:)", r"\1", Path("day.yaml").read_text("utf-8"))
+    text = re.sub(r"# (- \{|bays:|stock:|backup_power:)", r"\1", Path("day.yaml").read_text("utf-8"))
     scenario = load_scenario(write("all.yaml", text))
     assert ({event.kind for event in scenario.events}, scenario.warnings) == (set(KINDS), ())
     assert tankroute("run", "all.yaml", *QUICK).exit_code == 0
+
+
+def test_hospitals_and_fire_stations_are_critical_and_their_figures_are_marked_as_invented():
+    points = POINTS | {31: (0.0001, 0.01), 32: (0.0001, 0.02), 33: (0.3, 0.3), 34: (0.0001, 0.015)}
+    kinds = {31: "hospital", 32: "fire_station", 33: "hospital", 34: "school"}
+    tags = NODE_TAGS | {node: {"amenity": kind, "name": f"Site\n{node}"} for node, kind in kinds.items()}
+    written, summary = new_then_run(write_town("town.osm", points, tags))
+    critical = [station for station in written["stations"] if station.get("critical")]
+    assert (list(summary["stations"]), positions(critical)) == (
+        ["S1", "S2", "S3", "S4", "H1", "F1"],
+        [points[31], points[32]],
+    )
+    assert (written["units"], summary["critical_dry_minutes"]) == ({"volume": "L"}, 0)
+    text = Path("day.yaml").read_text("utf-8")
+    assert text.count("generator: true}}}  # PLACEHOLDER") == 2
+    assert "# Hospital: Site 33 (OSM node 33) is left out" in text
 
 
 def test_a_multipolygon_is_a_station():
@@ -116,7 +136,7 @@ def test_roads_that_cannot_be_used_leave_no_file(name, text):
 
 def test_andorra_is_served_whole(shared):
     _, summary = new_then_run(shared / "data/roads/andorra.osm.pbf")
-    assert (len(summary["stations"]), summary["unserved_volume"]) == (44, 0)
+    assert (fuel_stations(summary), summary["unserved_volume"]) == (44, 0)
 
 
 def test_no_truck_uses_the_tunnel_of_baltimore(shared):
@@ -126,13 +146,13 @@ def test_no_truck_uses_the_tunnel_of_baltimore(shared):
     barred = [{str(node.ref) for node in way.nodes} for way in ways if way.tags.get("hazmat") == "no"]
     records = map(json.loads, Path("out/events.jsonl").read_text("utf-8").splitlines())
     steps = [set(step) for record in records for step in nx.utils.pairwise(record.get("nodes", ()))]
-    assert (len(summary["stations"]), bool(barred), bool(steps)) == (22, True, True)
+    assert (fuel_stations(summary), bool(barred), bool(steps)) == (22, True, True)
     assert not [step for step in steps for way in barred if step <= way]
 
 
 def test_the_stations_of_gozo_are_reached_by_ferry(shared):
     written, summary = new_then_run(shared / "data/roads/malta.osm.pbf")
-    gozo = [station["id"] for station in written["stations"] if station["lat"] > 36.0]
+    gozo = [station["id"] for station in written["stations"] if station["lat"] > 36.0 and "demand" in station]
     assert len(gozo) == 5
     assert [summary["stations"][name]["reason"] for name in gozo] == [None] * 5
 
