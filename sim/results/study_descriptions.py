@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sim.results.json_object import JsonObject
 
 MEASURES = {
+    "critical_dry_minutes": "Critical minutes dark",
     "cost": "Cost",
     "unserved_volume": "Unserved volume",
     "delivery_minutes": "Delivery minutes",
@@ -18,7 +19,7 @@ MEASURES = {
 }
 # Each is shown only if the figure beside it is ever above zero.
 _SHOWN_IF_ANY = {"shortage": "lost_sales"} | {
-    name: name for name in ("lost_sales", "low_minutes", "overtime_minutes")
+    name: name for name in ("critical_dry_minutes", "lost_sales", "low_minutes", "overtime_minutes")
 }
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,7 @@ _COLUMNS = (
     *("shortage", "sold_volume", "low_minutes", "overtime_minutes", "break_minutes"),
     *("stranded", "weighted_unserved", "low_demand"),
     *("weighted_critical", "critical_unserved", "priced_cost", "priced_minutes"),
+    *("critical_dry_minutes", "lost_without_power", "unsettled_volume"),
 )
 
 Row = dict[str, Any]
@@ -133,6 +134,7 @@ def evaluate(
     evaluation = {
         "format": FORMAT,
         "name": variants[0].scenario.name,
+        "units": asdict(variants[0].scenario.units),
         "seed": settings.seed,
         "replications": replications,
         "policies": list(policies),

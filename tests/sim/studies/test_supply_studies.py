@@ -18,6 +18,16 @@ DRAINING = {
 }
 
 
+def test_a_study_shows_how_long_a_critical_site_is_dark():
+    stations = [DRAINING["stations"][0] | {"critical": True}]  # dark from 09:00
+    fields = {"stations": stations, "dispatch": {"replenish": False}, "units": {"volume": "gal"}}
+    write(DRAINING | fields | {"random": {}})
+    shown = evaluate("--policies", "detour", days=2).stdout
+    (variant,) = read("study/evaluation.json")["variants"]
+    assert variant["policies"]["detour"]["critical_dry_minutes"]["mean"] == 15 * 60
+    assert ("Critical minutes dark" in shown, "Volumes are in gal." in shown) == (True, True)
+
+
 def test_a_sweep_says_what_more_stock_is_worth_and_policies_are_measured_from_hindsight():
     write(DRAINING)
     shown = evaluate(
