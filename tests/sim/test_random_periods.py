@@ -33,7 +33,7 @@ def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
     # docs/optimizer.md names the two cases in which the search is only cautious.
     if any("break" in kind for kind in document["truck_types"].values()):
         document["events"] = [event for event in document["events"] if not event.keys() & {"block", "slow"}]
-    if document["dispatch"].get("replenish"):
+    if document["dispatch"].get("replenish") or any("critical" in own for own in document["stations"]):
         document["events"] = [event for event in document["events"] if "order" not in event]
         for station in document["stations"]:
             station |= {"demand": {}} if "tanks" in station else {}

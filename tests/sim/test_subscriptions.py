@@ -26,7 +26,7 @@ def far_closures(count):
 
 def assert_waking_everybody_changes_nothing(seed, policy, noisy, closures):
     document = emergency(seed)
-    document["roads"]["edges"].append({"from": "X", "to": "Y", "minutes": 1})
+    document["roads"]["edges"].append({"from": "X", "to": "Y", "minutes": 1, "km": 0})
     document["events"] += far_closures(closures)
     scenario = replace(load(document), noise=TravelNoise(0.3, str(seed)) if noisy else None)
     with patch.object(Subscriptions, "subscribe", lambda self, topics: [self.any_news()]):
