@@ -50,6 +50,7 @@ def crisis(seed):
         _spread(event, random, days)
     _add_blackouts(document, Random(f"blackout {seed}"), days)
     _add_orders_by_product(document, Random(f"orders {seed}"), days)
+    _add_payloads(document, Random(f"payloads {seed}"))
     return document
 
 
@@ -119,6 +120,14 @@ def _add_orders_by_product(document, random, days):
         opens = random.randrange(400, 700, 10)
         order |= _maybe(random, 0.3, window=[clock(opens), clock(opens + 120)])
         document["events"].append(_timed(random, {"order": order}, days, [5]))
+
+
+def _add_payloads(document, random):
+    """Trucks that fill by weight before they do by volume, and trucks for certain products."""
+    document["products"] = {name: {"kg_per_unit": random.choice([0.74, 0.84, 1])} for name in PRODUCTS}
+    for kind in document["truck_types"].values():
+        kind |= _maybe(random, 0.25, payload_kg=random.choice([1200, 1700, 2500]))
+        kind |= _maybe(random, 0.2, products=random.sample(PRODUCTS, random.choice([1, 2, 2])))
 
 
 def _later(times, days):

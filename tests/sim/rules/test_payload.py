@@ -89,3 +89,13 @@ def test_weight_or_product_is_named_as_the_rule_only_where_it_binds(truck, deman
     scenario, owed = day(truck, demand), shortfall(1440, demand)
     name_rules(scenario, OpenRoads.of(scenario), [owed])
     assert owed.get("rule") == rule
+
+
+def test_a_written_plan_splits_an_order_that_fits_by_volume_but_not_by_weight():
+    assert loads(HEAVY, {"a": 2000}, ("08:00", "S"), ("10:00", "S")) == [[{"a": 1200}], [{"a": 800}]]
+
+
+def test_a_users_plan_may_split_an_order_that_is_too_heavy_and_no_other():
+    plan = [trip(visit("S", a=600)), trip(visit("S", a=600))]
+    assert plan_fault(snapshot_of(day(HEAVY, {"a": 1201})), plan) is None
+    assert plan_fault(snapshot_of(day(HEAVY, {"a": 1200})), plan) == "S must get its whole order in one visit"
