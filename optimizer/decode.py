@@ -6,6 +6,7 @@ from typing import Any
 from optimizer.kernel.layout import Model, PackedSolution
 from optimizer.plan import Plan, Score, Trip
 from optimizer.problem import Prices
+from optimizer.volume_units import in_problem_units
 
 
 def score_of(model: Model, solution: PackedSolution) -> Score:
@@ -20,7 +21,8 @@ def score_from(model: Model, totals: Any) -> Score:
     )
     prices = Prices(cost_of_a_minute=float(model.rules[0]["cost_of_a_minute"]))
     cost, minutes = prices.priced(float(totals["cost"]), float(totals["minutes"]), float(totals["penalty"]))
-    return Score(unserved, cost, minutes, shortage, int(totals["extra_visits"]), critical)
+    unit = float(model.rules[0]["volume_unit"])
+    return Score(unserved * unit, cost, minutes, shortage * unit, int(totals["extra_visits"]), critical)
 
 
 def decode_plan(model: Model, solution: PackedSolution) -> Plan:
@@ -38,7 +40,7 @@ def _trips(model: Model, solution: PackedSolution, truck: int) -> Iterator[Trip]
     for begin, end in zip(begins, [*begins[1:], len(nodes)], strict=False):
         visits = [node for node in nodes[begin:end] if node >= 0]
         stops = tuple(model.stops["order"][visits].tolist())
-        volumes = tuple(map(tuple, solution.amounts[visits].tolist()))
+        volumes = tuple(in_problem_units(model, own) for own in solution.amounts[visits].tolist())
         if nodes[begin] >= 0:
             yield Trip(truck, None, stops, volumes, set_off)
         else:

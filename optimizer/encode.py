@@ -1,9 +1,7 @@
 """Turn a problem and its plans into the kernel's arrays. `optimizer.decode` is the way back."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import pairwise
-from math import inf, lcm
 from typing import Any
 
 import numpy as np
@@ -35,9 +33,9 @@ from optimizer.kernel.layout import (
 )
 from optimizer.plan import Trip
 from optimizer.problem import MARGIN, TOLERANCE, Floats, Parts, Problem, Sales, Vehicle
+from optimizer.volume_units import count_in_steps, in_model_units, volume_step
 
 _LATER_STOCK_MINUTES = 1e-4  # whose cost a loading has for each restock that it counts on
-_FEWEST_STEPS, _MOST_STEPS = 100, 100_000  # of volume, in the smallest compartment or tank
 
 
 def encode_problem(problem: Problem) -> Model:
@@ -63,7 +61,7 @@ def encode_problem(problem: Problem) -> Model:
     first_segment, segments = timed_legs(problem, order)
     first_junction, entries = junctions(problem, number)
     sales = problem.sales or Sales(np.arange(2.0), np.zeros((1, 2)))
-    return Model(
+    model = Model(
         rules=rules,
         stops=stops,
         depots=sites,
@@ -108,6 +106,9 @@ def encode_problem(problem: Problem) -> Model:
         - 1,
         sales=np.ascontiguousarray(sales.curves, np.float64),
     )
+    if rules[0]["tanks"] or rules[0]["any_parts"]:
+        count_in_steps(model)
+    return model
 
 
 def encode_trips(model: Model, trips: Sequence[Trip]) -> PackedSolution:
@@ -130,9 +131,8 @@ def encode_trips(model: Model, trips: Sequence[Trip]) -> PackedSolution:
                 free[order] = next_visit[stop]
                 route += [(stop, 0.0)] if opened else [_loading(model, trip), (stop, 0.0)]
                 if as_given[stop]:
-                    solution.amounts[stop] = (
-                        volumes if model.stops[stop]["tops_up"] else np.minimum(volumes, model.demand[stop])
-                    )
+                    most = np.inf if model.stops[stop]["tops_up"] else model.demand[stop]
+                    solution.amounts[stop] = np.minimum(in_model_units(model, volumes), most)
                 solution.unloads_at[stop], opened = trip.depart + MARGIN * len(route), True
     for truck, route in enumerate(routes):
         if route:
@@ -183,7 +183,8 @@ def _rules(problem: Problem) -> Records:
         transfers=problem.transfers is not None,
         tanker_capacity=problem.transfers.capacity if problem.transfers else 1.0,
         limited_stock=any(depot.stock is not None for depot in problem.depots),
-        volume_step=_volume_step(problem),
+        volume_step=volume_step(problem),
+        volume_unit=1.0,
         largest_load=max((sum(vehicle.compartments) for vehicle in problem.vehicles), default=1.0),
         **problem.prices._asdict(),
         payloads=any(any(vehicle.payload_shares) for vehicle in problem.vehicles),
@@ -197,20 +198,6 @@ def _rules(problem: Problem) -> Records:
         divisible=any(stop.parts != Parts.WHOLE for stop in problem.stops),
         any_parts=any(stop.parts == Parts.ANY for stop in problem.stops),
     )
-
-
-def _volume_step(problem: Problem) -> float:
-    """The largest volume of which all compartments and tanks are multiples, or a tenth or hundredth of that.
-
-    So chosen volumes are round numbers where those sizes are, and are the same in any unit.
-    """
-    sizes = {size for vehicle in problem.vehicles for size in vehicle.compartments}
-    sizes |= {tank.capacity for own in problem.stations for tank in own.tanks if tank and tank.capacity < inf}
-    smallest = min(sizes, default=1.0)
-    steps = lcm(*(Fraction(size / smallest).limit_denominator(_MOST_STEPS).denominator for size in sizes))
-    while steps < _FEWEST_STEPS:
-        steps *= 10
-    return smallest / min(steps, _MOST_STEPS)
 
 
 def _stops(problem: Problem, minutes: Floats, periods: RowTable) -> Records:

@@ -131,7 +131,11 @@ class _Swarm:
 
     def finish(self) -> None:
         """Replace each plan of the front by the same with its ties settled, if it can have any."""
-        if self._model.rules[0]["any_parts"] or self._model.trucks["later_shift_cost"].any():
+        if (
+            self._has_tanks
+            or self._model.rules[0]["any_parts"]
+            or self._model.trucks["later_shift_cost"].any()
+        ):
             copies = [self._particle(solution) for _, solution in self.archive.entries]
             self.archive = Archive()
             self._iterate(copies, [Iteration(finish=True)] * len(copies))

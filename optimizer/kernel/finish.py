@@ -46,7 +46,7 @@ def finish(model: Model, state: State, accepted: State, work: Work) -> None:
                         moved = True
                     else:
                         position = 1 if position == 0 else end + 1
-    if model.rules[0].top_ups:
+    if model.rules[0].tanks:
         consolidate(model, state, accepted, work)
     for truck in range(len(model.trucks) if model.rules[0].any_parts else 0):
         keep_if_better(model, state, accepted, work, refill(model, state, work, truck, FULL, NONE), math.inf)

@@ -22,8 +22,8 @@ other is `uneven`, and is timed by `uneven_route`.
 Indices. Stops, depots, trucks and products are numbered as in the `Problem`; a truck is its `Vehicle`. Places
 are numbered anew by `optimizer.encode`. An index that is absent is `NONE`.
 
-Units. Times are minutes on the problem's clock, and durations are minutes. Volumes and costs are in the
-problem's units. A value is `cost_weight * cost + time_weight * minutes`, which the search minimises.
+Units. Times are minutes on the problem's clock, and durations are minutes. Costs are in the problem's
+unit, and volumes in `volume_unit`. A value is `cost_weight * cost + time_weight * minutes`, which the search minimises.
 
 Records. An array of `Records` has one of the dtypes below. One that holds a single record is read as `[0]`.
 
@@ -157,6 +157,7 @@ RULES = _record(
     change_cost=_FLOAT,  # for each stop that is served by a truck that does not have it in the current plan
     min_drop=_FLOAT,  # the least volume of a visit of ANY parts, unless it completes its order
     volume_step=_FLOAT,  # volumes that the search chooses are multiples of this
+    volume_unit=_FLOAT,  # the volume of the problem that one of the model stands for
     longest_edge=_FLOAT,  # as in the problem
     largest_load=_FLOAT,  # of any truck
     lost_sale=_FLOAT,  # as in `optimizer.problem.Prices`, like the next three

@@ -116,7 +116,8 @@ def follow_tanks(model: Model, state: State, work: Work, station: int, count: in
             later += tank.delay_price * amount * until
             level, sold, delivered = max(0.0, level - (now - sold)) + amount, now, delivered + amount
             fits = fits and level <= tank.capacity + TOLERANCE
-        shortage += site.priority * lost * (1 + (2 * tank.lost + lost) / (2 * tank.whole_demand))
+        if lost > TOLERANCE:
+            shortage += site.priority * lost * (1 + (2 * tank.lost + lost) / (2 * tank.whole_demand))
         need += LOW_SHARE * rules.lost_sale * site.priority * low
         need += tank.wanted_price * max(0.0, tank.wanted - level)
         later += tank.useful_price * max(0.0, tank.useful - level)

@@ -1,68 +1,90 @@
 """Whether a piece of news harms or helps any trip, tank or order. If not, the plan stays as it is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from scenarios.events import Breakdown, Closure, Event, Outage, PowerCut, Restock, RoadEvent, Slowdown, Surge
+from scenarios.events import (
+    Breakdown,
+    Closure,
+    Event,
+    Outage,
+    PowerCut,
+    Restock,
+    RoadEvent,
+    Slowdown,
+    Surge,
+    Waiver,
+)
 from scenarios.model import TOLERANCE, Station
 from sim.dispatch.disruption import planned_legs
+from sim.dispatch.policy import Forecast
+from sim.model.trips import Plan
 from sim.roads.router import Router
 from sim.roads.travel_times import TravelTimes
+from sim.rules.downtime import Downtime
 from sim.rules.snapshot import Snapshot
 
 _MOST_MOMENTS = 6  # at which the roads are compared. With more known changes, news is taken to matter
 
 
-def news_matters(snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: Router) -> bool:
+def news_matters(
+    snapshot: Snapshot, learnt: Sequence[Event], ended: Sequence[Event], before: Router,
+    forecast: Callable[[Snapshot, Plan], Forecast],
+) -> bool:  # fmt: skip
     """`before` is the roads as they were known before the news. In doubt, news matters."""
-    scenario = snapshot.scenario
-    ordering = {order.station for order in snapshot.bookings()}
+    scenario, ordering = snapshot.scenario, {order.station for order in snapshot.bookings()}
     served = {
         key: own
         for key, own in scenario.stations.items()
         if key in ordering or scenario.dispatch.replenishes(own)
     }
-    news = [(event, False) for event in learnt] + [(event, True) for event in ended]
-    if any(_site_news_matters(snapshot, served, event, is_over) for event, is_over in news):
+    if any(_may_matter(snapshot, served, event) for event in ended):
         return True
-    on_roads = [event for event, _ in news if isinstance(event, Closure | Slowdown)]
+    if touching := [event for event in learnt if _may_matter(snapshot, served, event)]:
+        # Downtime can only harm, and within the look-ahead a forecast shows whether it does.
+        if not all(isinstance(event, Breakdown | Outage) for event in touching):
+            return True
+        if snapshot.horizon < scenario.day.end and not all(
+            isinstance(event, Breakdown) for event in touching
+        ):
+            return True
+        ids = {event.id for event in touching}
+        events = tuple(event for event in snapshot.known.events if event.id not in ids)
+        unaware = replace(snapshot, known=replace(snapshot.known, events=events, downtime=Downtime(events)))
+        if forecast(snapshot, snapshot.plan) != forecast(unaware, snapshot.plan):
+            return True
+    on_roads = [event for event in (*learnt, *ended) if isinstance(event, Closure | Slowdown)]
     if not on_roads:
         return False
     may_help = any(isinstance(event, Closure | Slowdown) for event in ended)
     return _roads_matter(snapshot, list(served.values()), on_roads, before, may_help)
 
 
-def _site_news_matters(snapshot: Snapshot, served: dict[str, Station], event: Event, is_over: bool) -> bool:
-    if isinstance(event, Breakdown):
-        is_idle = snapshot.trucks[event.truck].standing_at and all(
-            trip.truck != event.truck for trip in snapshot.plan
-        )
-        return is_over or not is_idle
+def _may_matter(snapshot: Snapshot, served: dict[str, Station], event: Event) -> bool:
+    """Whether it touches a site or a truck that any plan could use. Roads are judged apart."""
     if isinstance(event, Outage):
-        return (
-            event.site in served
-            if event.site_kind == "station"
-            else _depot_matters(snapshot, event.site, is_over)
-        )
+        return event.site_kind == "depot" or event.site in served
     if isinstance(event, PowerCut):
         tanks = (
             (name, tank) for name in event.stations if name in served for tank in served[name].tanks.values()
         )
-        return any(tank.generator or name in event.stopped_stations for name, tank in tanks) or any(
-            _depot_matters(snapshot, depot, is_over) for depot in event.stopped_depots
+        return bool(event.stopped_depots) or any(
+            tank.generator or name in event.stopped_stations for name, tank in tanks
         )
     if isinstance(event, Surge):
         return event.factor != 1 and any(name in served for name in event.stations)
     if isinstance(event, Restock):
         return snapshot.stock[event.depot] is not None
+    if isinstance(event, Waiver):
+        types = (truck.type for truck in snapshot.scenario.trucks.values())
+        return any(
+            event.max_driving_minutes > own.max_driving_minutes
+            or event.max_shift_minutes > own.max_shift_minutes
+            for own in types
+        )
     return not isinstance(event, Closure | Slowdown)
-
-
-def _depot_matters(snapshot: Snapshot, depot: str, is_over: bool) -> bool:
-    """In a long period, later plans may count on a depot that this one does not use."""
-    is_used = any(trip.depot == depot for trip in snapshot.plan)
-    return is_over or is_used or snapshot.horizon < snapshot.scenario.day.end
 
 
 def _roads_matter(

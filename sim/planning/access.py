@@ -47,7 +47,11 @@ class Access:
         handling = station.service_minutes + self._scenario.depots[station.depot].load_minutes
         for truck in self._fleet(station.id):
             own, full = truck.type, truck.type.full_load(station.tanks)
-            in_shift = volume_in(truck, truck.shifts[-1], trip.minutes, handling) if truck.shifts else inf
+            in_shift = (
+                volume_in(truck, truck.shifts[-1], trip.minutes, handling, station.tanks)
+                if truck.shifts
+                else inf
+            )
             if full:
                 cost = self._tariff.trip_cost(own, *trip) - own.fixed_cost
                 costs.append(cost / min(full, drop) + own.fixed_cost / max(in_shift, full))

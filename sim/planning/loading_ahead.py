@@ -24,8 +24,14 @@ from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import cut_order
 
 
-def loads_ahead(snapshot: Snapshot) -> tuple[Trip, ...]:
-    """At most one such trip for each truck. They serve whole orders, the weightiest first."""
+def orders_up_to(snapshot: Snapshot, time: float) -> tuple[Snapshot, tuple[Trip, ...]]:
+    """As `Snapshot.up_to`, but also with the later orders that must be loaded ahead, and with their trips."""
+    trips = _loads_ahead(snapshot, time)
+    return replace(replace(snapshot, plan=(*snapshot.plan, *trips)).up_to(time), plan=snapshot.plan), trips
+
+
+def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
+    """At most one trip for each truck. They serve whole orders, the weightiest first."""
     stations, downtime = snapshot.scenario.stations, snapshot.known.downtime
     if not any(downtime.of("depot", key) for key in snapshot.scenario.depots):
         return ()
@@ -38,7 +44,7 @@ def loads_ahead(snapshot: Snapshot) -> tuple[Trip, ...]:
         key=lambda own: (not stations[own.station].critical, -stations[own.station].priority, own.due)
     )
     for order in orders:
-        trips = _with_order(snapshot, trips, order) or trips
+        trips = _with_order(snapshot, trips, order, order.window.start > horizon) or trips
     return tuple(trips.values())
 
 
@@ -85,7 +91,9 @@ def _waits_loaded(snapshot: Snapshot, trip: Trip) -> bool:
     )
 
 
-def _with_order(snapshot: Snapshot, trips: dict[str, Trip], order: Booking) -> dict[str, Trip] | None:
+def _with_order(
+    snapshot: Snapshot, trips: dict[str, Trip], order: Booking, is_far: bool
+) -> dict[str, Trip] | None:
     """The trips with all of the order on them, or None. A trip that is there already is tried first."""
     station, trips = snapshot.scenario.stations[order.station], dict(trips)
     trucks = [truck for truck in snapshot.trucks_for(station) if _departure(snapshot, truck, order) < inf]
@@ -94,7 +102,9 @@ def _with_order(snapshot: Snapshot, trips: dict[str, Trip], order: Booking) -> d
         trucks.sort(
             key=lambda truck: (truck.id not in trips, truck.type.fixed_cost + truck.type.cost_per_hour)
         )
-        options = (_trip(snapshot, trips, truck, order, replace(whole, volumes=volumes)) for truck in trucks)
+        options = (
+            _trip(snapshot, trips, truck, order, replace(whole, volumes=volumes), is_far) for truck in trucks
+        )
         if (trip := next(filter(None, options), None)) is None:
             return None
         trips[trip.truck] = trip
@@ -117,7 +127,7 @@ def _departure(snapshot: Snapshot, truck: Truck, order: Booking) -> float:
 
 
 def _trip(
-    snapshot: Snapshot, trips: dict[str, Trip], truck: Truck, order: Booking, visit: Visit
+    snapshot: Snapshot, trips: dict[str, Trip], truck: Truck, order: Booking, visit: Visit, is_far: bool
 ) -> Trip | None:
     """The truck's trip with this visit too, if it can be loaded and driven, and the search could not do so."""
     home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
@@ -137,7 +147,7 @@ def _trip(
     # With few bays, each truck loads before the one that was given its time earlier.
     latest = min([trip.depart, *(own.load_at or inf for own in others if home.bays)])
     load_at = max(_loading_times(snapshot, driver, home, driver.loading_minutes(trip), latest), default=inf)
-    is_beyond_search = load_at < shift.span.start or order.window.start > snapshot.horizon
+    is_beyond_search = load_at < shift.span.start or is_far
     if load_at > snapshot.horizon or not is_beyond_search:
         return None
     timing = driver.time_trip(Start(home.node, trip.depart, shift), trip.visits, ())

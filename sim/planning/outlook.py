@@ -67,8 +67,9 @@ class Outlook:
         unserved = taken + sum(
             self.weight(name) * sum(left.values()) for name, left in forecast.unserved.items()
         )
+        cost = forecast.cost + self.tariff.driving_minute * forecast.driving_minutes
         if not self.tanks:
-            return Score(unserved, forecast.cost, forecast.minutes)
+            return Score(unserved, cost, forecast.minutes)
         short = taken + sum(
             self.weight(name) * left
             for name, volumes in forecast.unserved.items()
@@ -83,7 +84,6 @@ class Outlook:
                 penalty += service.penalty
                 short += service.shortage
                 critical += service.critical
-        cost = forecast.cost + self.tariff.driving_minute * forecast.driving_minutes
         return Score(unserved, *prices.priced(cost, forecast.minutes, penalty), short, 0, critical)
 
     def _overdrawn(self, forecast: Forecast) -> float:

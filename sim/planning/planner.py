@@ -17,7 +17,7 @@ from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
 from sim.model.trips import Plan
 from sim.planning.algorithms import check_suitable, prepared_search, proof_fields
-from sim.planning.loading_ahead import loads_ahead, planned_around
+from sim.planning.loading_ahead import orders_up_to, planned_around
 from sim.planning.outlook import Outlook
 from sim.planning.stopwatch import Stopwatch
 from sim.planning.translation import Translation
@@ -104,9 +104,8 @@ class _Decision:
     def __init__(self, planner: Planner, snapshot: Snapshot, number: int) -> None:
         self._planner, self._number = planner, number
         self._algorithm = planner.algorithm(first=not number)
-        self._ahead = loads_ahead(snapshot) if self._algorithm == "imopso" else ()
-        near = replace(snapshot, plan=(*snapshot.plan, *self._ahead)).up_to(snapshot.horizon)
-        self._snapshot = snapshot = replace(near, plan=snapshot.plan)
+        snapshot, ahead = orders_up_to(snapshot, snapshot.horizon)
+        self._snapshot, self._ahead = snapshot, ahead if self._algorithm == "imopso" else ()
         check_suitable(self._algorithm, snapshot)
         self._outlook = planner.outlook(snapshot)
 

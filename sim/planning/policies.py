@@ -8,6 +8,7 @@ from scenarios.model import Dispatch, Scenario
 from sim.dispatch.policy import Detour, Policy, Proposal
 from sim.model.orders import REORDER
 from sim.planning.custom import CustomPolicy, load_class, source_file
+from sim.planning.loading_ahead import orders_up_to
 from sim.planning.planner import Planner
 from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
@@ -44,7 +45,7 @@ class Rolling(Reoptimize):
 
 def within_horizon(snapshot: Snapshot) -> Snapshot:
     """The snapshot with only the orders that are planned, or whose window opens within the horizon."""
-    return snapshot.up_to(snapshot.now + snapshot.scenario.dispatch.horizon_minutes)
+    return orders_up_to(snapshot, snapshot.now + snapshot.scenario.dispatch.horizon_minutes)[0]
 
 
 class Cold:

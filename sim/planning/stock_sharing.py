@@ -92,10 +92,8 @@ class StockSharing:
         owners: list[list[Claim]] = []
         routed = []
         for order in orders:
-            name, due = (
-                order.station,
-                order.volumes[product] * (supply.times >= min(order.due, supply.times[-1])),
-            )
+            name = order.station
+            due = np.where(supply.times >= min(order.due, supply.times[-1]), order.volumes[product], 0.0)
             if name not in tanks or not replenishes(self._scenario, tanks[name].station):
                 lack = lacks[name] - ordered[name][-1] if name in tanks else None
                 owners.append(self._order_claims(order, due, tanks.get(name), lack))

@@ -14,7 +14,7 @@ from sim.rules.sales import Sales
 from sim.rules.snapshot import Snapshot
 
 _SAME_NAMES = (
-    "until", "demand", "lost", "discount", "reserve", "low_minute_price", "dark_minutes", "unavoidable",
+    "until", "demand", "whole_demand", "lost", "discount", "reserve", "low_minute_price", "dark_minutes", "unavoidable",
     "excused", "wanted", "wanted_price", "useful", "useful_price", "delay_price", "share", "claims",
 )  # fmt: skip
 
@@ -31,7 +31,6 @@ def tank_tables(
             level=own.now_holds,
             curve=curves.setdefault(own.level.sales, len(curves)),
             sales_per_hour=own.level.tank.sales_per_hour,
-            whole_demand=max(own.whole_demand, 1e-9),
             dry_since=own.level.dry_at if own.now_holds <= 0 else inf,
             **{name: getattr(own, name) for name in _SAME_NAMES},
         )

@@ -3,15 +3,14 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
-from math import inf
 
 from optimizer.loading import assign, fits
-from optimizer.problem import PAYLOAD_TOLERANCE
 from scenarios.events import Volumes
 from scenarios.model import TOLERANCE, Truck, TruckType
 from sim.model.trips import Visit, total_volumes
 from sim.model.trucks import Cargo, Compartment
 from sim.model.volumes import total
+from sim.rules.payload import payload_fault
 
 _fits = lru_cache(10_000)(fits)  # every re-plan asks again, for each order and truck type
 
@@ -23,14 +22,7 @@ def aboard(cargo: Cargo) -> dict[str, float]:
 
 def can_carry(truck_type: TruckType, order: Volumes) -> bool:
     """Whether the order fits an empty truck, with one product to a compartment, and within its payload."""
-    return _fits(tuple(order.values()), truck_type.compartments) and _may_carry(truck_type, order)
-
-
-def _may_carry(truck_type: TruckType, volumes: Volumes) -> bool:
-    if truck_type.products is None and truck_type.payload_kg == inf:
-        return True
-    shares = (volume * truck_type.payload_share(product) for product, volume in volumes.items() if volume > 0)
-    return sum(shares) <= 1 + 10 * PAYLOAD_TOLERANCE  # looser than the optimiser, so that its loads pass
+    return _fits(tuple(order.values()), truck_type.compartments) and not payload_fault(truck_type, order)
 
 
 def is_oversize(trucks: Iterable[Truck], order: Volumes) -> bool:
@@ -46,7 +38,7 @@ def fill(truck_type: TruckType, visits: Sequence[Visit]) -> Cargo | None:
     orders = [total_volumes(visits)] if truck_type.metered else [visit.volumes for visit in visits]
     items = [item for volumes in orders for item in volumes.items()]
     shares = assign([volume for _, volume in items], truck_type.compartments)
-    if shares is None or not _may_carry(truck_type, total_volumes(visits)):
+    if shares is None or payload_fault(truck_type, total_volumes(visits)):
         return None
     return tuple(share and Compartment(items[share[0]][0], share[1]) for share in shares)
 

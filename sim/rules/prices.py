@@ -72,7 +72,9 @@ def room_of(station: Station) -> float:
 def _round_trips(scenario: Scenario, open_roads: OpenRoads) -> Iterable[_RoundTrip]:
     """For each station that has a way, that of the largest truck that can go, from the nearest allied depot."""
     fleets: dict[tuple[str, ...], dict[TruckType, None]] = {}
-    for truck in sorted(scenario.trucks.values(), key=lambda truck: -sum(truck.type.compartments)):
+    # Where only some trucks cost nothing, the others say what fuel costs to bring.
+    paid = [truck for truck in scenario.trucks.values() if trip_cost(truck.type, 1, 1, begins_shift=True)]
+    for truck in sorted(paid or scenario.trucks.values(), key=lambda truck: -sum(truck.type.compartments)):
         fleets.setdefault(scenario.depots[truck.home].alliance, {})[truck.type] = None
     roads = {
         own.size: TravelTimes(open_roads.for_size(own.size)) for fleet in fleets.values() for own in fleet

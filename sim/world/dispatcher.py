@@ -167,7 +167,9 @@ class Dispatcher:
         before = news[0].roads_before if news else snapshot.known.roads
         disruption = Disruption(snapshot, learnt, ended, before)
         if not causes:
-            snapshot = replace(snapshot, news_matters=partial(news_matters, snapshot, learnt, ended, before))
+            snapshot = replace(
+                snapshot, news_matters=partial(news_matters, snapshot, learnt, ended, before, forecast)
+            )
         snapshot = replace(snapshot, disturbed=disruption.stations)
         proposal = policy.replan(snapshot)
         if proposal is None:

@@ -136,4 +136,4 @@ def test_a_solution_keeps_its_score_when_it_is_only_repaired():
     model = encode_problem(problem)
     _, plan = iterated(problem, steps=200)
     particle = Particle(Weights(1, 0), np.random.default_rng(1), *[encode_trips(model, plan.trips)] * 2)
-    assert score_of(Workspace(model).iterate(particle, Iteration())) == pytest.approx(plan.score)
+    assert score_of(model, Workspace(model).iterate(particle, Iteration())) == pytest.approx(plan.score)

@@ -199,7 +199,8 @@ def test_a_station_moves_only_if_that_saves_more_than_the_change_costs(change_co
         {"S1": {"window": ["08:00", "12:00"]}, "S2": {"window": ["08:00", "12:00"]}},
         depot={"trucks": {"k": 2}},
         plan=[{"truck": f"D-k-{n}", "depart": "08:00", "stops": [f"S{n}"]} for n in (1, 2)],
-        events=[{"at": "07:00", "block": {"between": ["D", "X"]}}],
+        truck={"max_shift_minutes": 1100},
+        events=[{"at": "07:00", "waiver": {"max_shift_minutes": 1200}}],
         dispatch={"change_cost": change_cost},
     )
     assert (len(records(day, "replan")[0]["moved"]), summary(day)["cost"]["total"]) == (moved, cost)

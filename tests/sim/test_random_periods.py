@@ -1,5 +1,7 @@
 """Rules that hold in every period with shifts, hours and tanks. Each run is also audited."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -45,14 +47,20 @@ def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
     outlook = Outlook(snapshot)
     problem = (translation := Translation(snapshot, outlook)).problem()
     plan = solve(problem, Budget(200), np.random.SeedSequence(seed)).front[0]
+    if not problem.vehicles or not problem.stops:
+        return
+    # What no plan can change, such as the order of a station that is cut off, is in only one of the scores.
+    barred = tuple(replace(stop, barred=tuple(range(len(problem.vehicles)))) for stop in problem.stops)
+    nothing = solve(replace(problem, stops=barred), Budget(0), np.random.SeedSequence(0)).front[0]
     idle, simulated = (
         outlook.score(forecast(snapshot, trips)) for trips in ((), translation.from_optimizer(plan))
     )
-    ordered = sum(stop.priority * sum(stop.demand) for stop in problem.stops)
-    assert idle.unserved - simulated.unserved == pytest.approx(ordered - plan.score.unserved, abs=1e-3)
-    if problem.vehicles and problem.stops:
-        assert simulated.minutes == pytest.approx(plan.score.minutes, abs=0.02)
-        assert (simulated.cost, simulated.low) == pytest.approx((plan.score.cost, plan.score.low), abs=0.1)
+    for name in ("unserved", "cost", "minutes", "shortage", "critical"):
+        predicted, played = (
+            getattr(one, name) - getattr(other, name)
+            for one, other in ((plan.score, nothing.score), (simulated, idle))
+        )
+        assert played == pytest.approx(predicted, abs={"cost": 0.1, "minutes": 0.02}.get(name, 1e-3)), name
 
 
 def test_a_trip_refused_while_its_depot_is_about_to_shut_does_not_hang_the_run():

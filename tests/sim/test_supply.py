@@ -5,7 +5,7 @@ import pytest
 
 from optimizer.pareto import choose
 from optimizer.plan import Score
-from sim.planning.shares import least_shortage
+from sim.planning.shares import Claim, grant
 from sim.results.dry_periods import dry_periods
 from tests.sim.days import small_day
 from tests.sim.planning.support import FORK, LINE, records, run
@@ -56,17 +56,30 @@ def test_the_dispatcher_learns_of_an_unreported_surge_from_the_gauges():
     assert run(day).summary["lost_sales"] == 0  # it would last 90 hours at the known rate, and lasts 42
 
 
-def test_short_stock_is_shared_so_that_equals_lose_the_same_share():
-    needs, supplies = np.array([[1000.0], [3000.0]]), np.array([2000.0])
-    assert least_shortage(needs, supplies, np.ones(2), needs[:, 0], np.zeros(2)) == pytest.approx([500, 1500])
-    assert least_shortage(needs, supplies, np.array([1.0, 3]), needs[:, 0], np.zeros(2)) == pytest.approx(
-        [1000, 1000]
-    )
+@pytest.mark.parametrize(("priority", "granted"), [(1, [500, 1500]), (3, [0, 2000])])
+def test_short_stock_is_shared_so_that_equals_lose_the_same_share(priority, granted):
+    claims = [[Claim(0, np.array([1000.0]), 1, 1000)], [Claim(0, np.array([3000.0]), priority, 3000)]]
+    assert grant(claims, np.array([2000.0]))[0][:, 0] == pytest.approx(granted, abs=1e-6)
 
 
-@pytest.mark.parametrize(("shortage", "chosen"), [(1010, 1), (1011, 0)])
-def test_plans_within_a_hundredth_of_the_least_shortage_tie(shortage, chosen):
-    assert choose([Score(0, 200, 10, 1000), Score(0, 100, 10, shortage)], "cost") == chosen
+def test_what_a_higher_rank_needs_later_is_not_granted_now():
+    claims = [[Claim(0, np.array([0.0, 2500.0]), 1)], [Claim(1, np.array([2000.0, 2000.0]), 9)]]
+    granted, spare = grant(claims, np.array([2000.0, 3000.0]))
+    assert (granted.ravel(), spare[-1]) == (pytest.approx([0, 2500, 500, 500]), pytest.approx(0, abs=1e-6))
+
+
+@pytest.mark.parametrize(
+    ("other", "chosen"),
+    [
+        (Score(1, 100, 10, 1000), 0),  # it leaves an order out to save cost
+        (Score(1000, 100, 10, 900), 1),  # it leaves one out for less shortage, and that pays
+        (Score(1000, 300, 10, 900), 0),  # the same, but it does not pay
+        (Score(1000, 100, 10, 995), 0),  # a trace of shortage is no excuse
+        (Score(0, 100, 10, 5000), 1),  # its cost has the price of its shortage in it
+    ],
+)
+def test_no_order_is_left_out_to_save_cost(other, chosen):
+    assert choose([Score(0, 200, 10, 1000), other], "cost") == chosen
 
 
 @pytest.mark.parametrize(

@@ -27,15 +27,16 @@ def order(at, station="S", volume=1000, **more):
     return {"at": at, "order": {"station": station, "demand": {"a": volume}}, **more}
 
 
-def idle_news(at):
-    """News that changes nothing, for a day with the road D-X."""
-    return {"at": at, "block": {"between": ["D", "X"]}}
+def minor_news(at):
+    """News that could help the trucks of `fork_day`, and so brings a search, though it binds no plan."""
+    return {"at": at, "waiver": {"max_shift_minutes": 1200}}
 
 
 def fork_day(*events, station=None, **fields):
     """Two trucks and two stations. The road D-X leads nowhere."""
     stations = dict.fromkeys(["S1", "S2"], station or {})
-    return small_day([*FORK, "D-X:1"], stations, depot={"trucks": {"k": 2}}, events=list(events), **fields)
+    fields = {"truck": {"max_shift_minutes": 1100}, "depot": {"trucks": {"k": 2}}} | fields
+    return small_day([*FORK, "D-X:1"], stations, events=list(events), **fields)
 
 
 def wasteful_day(*events, **fields):

@@ -4,7 +4,7 @@ import pytest
 
 from sim.settings import ALGORITHMS, SettingError
 from tests.sim.days import small_day
-from tests.sim.planning.support import LINE, ONE_ROUND, fork_day, idle_news, run
+from tests.sim.planning.support import LINE, ONE_ROUND, fork_day, minor_news, run
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -29,7 +29,7 @@ def test_nsga2_without_pymoo_says_what_to_install(monkeypatch):
 
 @pytest.mark.parametrize(("algorithm", "later"), [("exact", "imopso"), ("pso", "pso")])
 def test_only_the_exact_method_leaves_the_replans_to_another(searches, algorithm, later):
-    run(fork_day(idle_news("06:05")), algorithm=algorithm)
+    run(fork_day(minor_news("06:05")), algorithm=algorithm)
     assert [search.algorithm for search in searches] == [algorithm, later]
 
 

@@ -13,7 +13,7 @@ from tests.sim.planning.support import (
     LINE,
     ONE_ROUND,
     TWO_ROUNDS,
-    idle_news,
+    minor_news,
     order,
     records,
     run,
@@ -21,7 +21,7 @@ from tests.sim.planning.support import (
     wasteful_day,
 )
 
-NEWS = idle_news("07:00")
+NEWS = minor_news("07:00")
 
 
 def source(*body, field="pass"):

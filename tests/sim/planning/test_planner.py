@@ -17,7 +17,7 @@ from tests.sim.planning.support import (
     ONE_ROUND,
     TWO_ROUNDS,
     fork_day,
-    idle_news,
+    minor_news,
     morning,
     order,
     records,
@@ -34,7 +34,7 @@ def line_trip(depart):
 
 
 def test_first_plans_and_replans_each_have_their_own_effort(searches):
-    run(wasteful_day(idle_news("07:00")), replan_effort=0.25)
+    run(wasteful_day(minor_news("07:00")), replan_effort=0.25)
     run(fork_day(), effort=0.125, threads=2)
     assert [search.budget for search in searches] == [replan_budget(2, 0.25), first_plan_budget(2, 0.125)]
     assert [search.threads for search in searches] == [1, 2]
@@ -42,7 +42,7 @@ def test_first_plans_and_replans_each_have_their_own_effort(searches):
 
 def test_every_search_has_a_random_stream_of_its_own_that_the_seed_decides(searches):
     for seed in (1, 2, 1):
-        run(fork_day(idle_news("06:05"), order("09:00", "S1")), seed=seed)
+        run(fork_day(minor_news("06:05"), order("09:00", "S1")), seed=seed)
     draws = [int(search.seed.generate_state(1)[0]) for search in searches]
     assert (len(draws), len(set(draws)), draws[:3]) == (9, 6, draws[6:])
 
@@ -112,7 +112,7 @@ def test_improving_replaces_a_late_plan_on_the_budget_of_a_first_plan(searches):
 
 @pytest.mark.parametrize(("change_cost", "cost"), [(39, ONE_ROUND), (41, TWO_ROUNDS)])
 def test_a_station_moves_only_if_the_forty_saved_outweigh_the_change(change_cost, cost):
-    day = wasteful_day(idle_news("07:00"), dispatch={"change_cost": change_cost})
+    day = wasteful_day(minor_news("07:00"), dispatch={"change_cost": change_cost})
     assert run(day).summary["cost"]["total"] == cost
 
 

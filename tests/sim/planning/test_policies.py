@@ -8,7 +8,7 @@ from tests.sim.planning.support import (
     ONE_ROUND,
     TWO_ROUNDS,
     fork_day,
-    idle_news,
+    minor_news,
     order,
     records,
     run,
@@ -30,17 +30,17 @@ def test_a_new_order_is_served_never_at_once_or_after_the_next_scheduled_replan(
     ("policy", "cost"), [("detour", TWO_ROUNDS), ("reoptimize", ONE_ROUND), ("cold", ONE_ROUND)]
 )
 def test_a_replan_mends_a_wasteful_plan(policy, cost):
-    assert run(wasteful_day(idle_news("07:00")), policy=policy).summary["cost"]["total"] == cost
+    assert run(wasteful_day(minor_news("07:00")), policy=policy).summary["cost"]["total"] == cost
 
 
 def test_a_cold_replan_starts_from_nothing(searches):
-    run(fork_day(idle_news("06:05")), policy="cold")
+    run(fork_day(minor_news("06:05")), policy="cold")
     assert [search.warm for search in searches] == [None, None]
 
 
 @pytest.mark.parametrize("policy", ["reoptimize", "rolling"])
 def test_a_warm_replan_starts_from_the_current_plan_and_all_that_the_last_search_found(searches, policy):
-    events = idle_news("06:10"), {"at": "06:20", "slow": {"between": ["H", "S1"], "factor": 2}}
+    events = minor_news("06:10"), {"at": "06:20", "slow": {"between": ["H", "S1"], "factor": 2}}
     dispatch = {"every_minutes": 400, "horizon_minutes": 2000}
     run(fork_day(*events, station={"window": ["21:00", "23:00"]}, dispatch=dispatch), policy=policy)
     first, second, third = searches

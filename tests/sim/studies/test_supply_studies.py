@@ -41,23 +41,17 @@ def test_a_sweep_says_what_more_stock_is_worth_and_policies_are_measured_from_hi
     assert "reoptimize less the same with depots.D.stock.a=500" in shown
 
 
-def test_policies_rank_by_stranded_trucks_then_shortage_and_last_by_cost():
-    def means(stranded, shortage, cost):
-        return [
-            {
-                "stranded": stranded,
-                "shortage": shortage,
-                "weighted_unserved": 0,
-                "low_demand": 0,
-                "cost": cost,
-            }
-        ]
+def test_policies_rank_by_stranded_trucks_then_critical_time_then_orders_and_last_by_priced_cost():
+    def means(priced_cost, **figures):
+        names = "stranded", "weighted_critical", "critical_unserved", "weighted_unserved", "shortage"
+        return [dict.fromkeys(names, 0) | figures | {"priced_cost": priced_cost}]
 
     runs = {
-        "a": means(1, 0, 1),
-        "b": means(0, 102, 1),
-        "c": means(0, 100, 9),
-        "d": means(0, 100.5, 5),
-        "e": [],
+        "a": means(1, stranded=1),
+        "b": means(1, weighted_critical=5),
+        "c": means(2, weighted_unserved=10, shortage=10),
+        "d": means(9),
+        "e": means(5, shortage=3),
+        "f": [],
     }
-    assert ranking(runs, "cost") == ["d", "c", "b", "a"]
+    assert ranking(runs, "priced_cost") == ["e", "d", "c", "b", "a"]
