@@ -10,14 +10,16 @@ from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Model, State, Work
 from optimizer.kernel.recreate import recreate
 from optimizer.kernel.refill import refill_trip, set_amounts, worth
-from optimizer.kernel.ruin import remove_marked
+from optimizer.kernel.ruin import mark_orders, mark_strings, remove_marked
 from optimizer.kernel.small_drops import remove_small_drops
 from optimizer.kernel.tanks import update_service
 from optimizer.kernel.undo_log import end_step, enqueue, keep_if_better, touch
 from optimizer.kernel.volumes import FULL, OLD
 from optimizer.problem import TOLERANCE
 
-LIGHT = 0.6  # a trip with less than this share of a full load is tried on the other trips
+LIGHT = 0.5  # the share of a full load below which a trip is light
+TRIES = 3  # at each stop of a light trip
+NEAR = 3.0  # stops of neighbouring trips that are put back with it
 
 
 @compiled
@@ -36,8 +38,9 @@ def consolidate(model: Model, state: State, accepted: State, work: Work) -> None
         start = state.placed[stop].start
         if _room(model, state, stop) > TOLERANCE and model.stops[stop].tops_up:
             _fill(model, state, accepted, work, stop)
-        if state.placed[stop].truck != NONE and _room(model, state, stop) > 1 - LIGHT:
-            _dissolve(model, state, accepted, work, stop)
+        for attempt in range(TRIES):
+            if state.placed[stop].truck != NONE and _room(model, state, stop) > 1 - LIGHT:
+                _rework(model, state, accepted, work, stop, attempt)
         stop = _next_visit(model, state, NONE, stop, start)
 
 
@@ -68,17 +71,35 @@ def _fill(model: Model, state: State, accepted: State, work: Work, stop: int) ->
 
 
 @compiled
-def _dissolve(model: Model, state: State, accepted: State, work: Work, stop: int) -> None:
-    """Give the stops of its trip to the other trips, if that is better."""
+def _rework(model: Model, state: State, accepted: State, work: Work, stop: int, attempt: int) -> None:
+    """Give the stops of its light trip to other trips, or else give that trip more stops."""
     truck, position = state.placed[stop].truck, state.placed[stop].position
-    position, trips = state.gaps[truck, position].first_stop, state.totals[0].trips
-    while not state.gaps[truck, position].ends_trip:
+    position, empty = state.gaps[truck, position].first_stop, _empty_volume(model, state)
+    while attempt % 2 == 0 and not state.gaps[truck, position].ends_trip:
         enqueue(work, state.nodes[truck, position])
         position += 1
+    if attempt > 0:
+        mark_strings(model, state, work, stop, NEAR)
+        mark_orders(model, state, work, 0.5)
     work.settings[0].joins_only, work.settings[0].new_trip_truck = True, NONE
     feasible = remove_marked(model, state, work) and recreate(model, state, work, stop, math.inf)
     work.settings[0].joins_only = False
-    keep_if_better(model, state, accepted, work, feasible and state.totals[0].trips < trips, TOLERANCE)
+    gained = empty - _empty_volume(model, state)
+    keep_if_better(
+        model, state, accepted, work, feasible and gained > TOLERANCE, worth(model, work, 2 * gained)
+    )
+
+
+@compiled
+def _empty_volume(model: Model, state: State) -> float:
+    """The room in all light trips that load at a depot."""
+    volume = 0.0
+    for truck in range(len(model.trucks)):
+        for position in range(state.routes[truck].length):
+            room = state.gaps[truck, position + 1].room
+            if state.nodes[truck, position] < 0 and room > (1 - LIGHT) * model.trucks[truck].capacity:
+                volume += room
+    return volume
 
 
 @inlined

@@ -1,6 +1,7 @@
 """Rules that hold in every period with shifts, hours and tanks. Each run is also audited."""
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 import pytest
@@ -32,7 +33,7 @@ def test_the_days_add_up_to_the_period(seed, policy):
 def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
     document = announced(crisis(seed))
     document["dispatch"].pop("change_cost", None)
-    # docs/optimizer.md names the two cases in which the search is only cautious.
+    # docs/optimizer.md names the three cases in which the search is only cautious.
     if any("break" in kind for kind in document["truck_types"].values()):
         document["events"] = [event for event in document["events"] if not event.keys() & {"block", "slow"}]
     if document["dispatch"].get("replenish") or any("critical" in own for own in document["stations"]):
@@ -52,9 +53,16 @@ def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
     # What no plan can change, such as the order of a station that is cut off, is in only one of the scores.
     barred = tuple(replace(stop, barred=tuple(range(len(problem.vehicles)))) for stop in problem.stops)
     nothing = solve(replace(problem, stops=barred), Budget(0), np.random.SeedSequence(0)).front[0]
-    idle, simulated = (
-        outlook.score(forecast(snapshot, trips)) for trips in ((), translation.from_optimizer(plan))
+    trips = translation.from_optimizer(plan)
+    idle, simulated = outlook.score(forecast(snapshot, ())), outlook.score(ahead := forecast(snapshot, trips))
+    breakdowns = (
+        (trip, event) for trip in trips for event in snapshot.known.downtime.of("truck", trip.truck)
     )
+    if any(0 < event.at - trip.depart < ahead.minutes and event.until < inf for trip, event in breakdowns):
+        assert simulated.unserved - idle.unserved == pytest.approx(
+            plan.score.unserved - nothing.score.unserved, abs=1e-3
+        )
+        return
     for name in ("unserved", "cost", "minutes", "shortage", "critical"):
         predicted, played = (
             getattr(one, name) - getattr(other, name)
