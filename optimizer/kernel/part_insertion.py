@@ -14,6 +14,7 @@ from optimizer.kernel.insertion import Choice, commit, may_serve, time_with
 from optimizer.kernel.inventory import (
     available,
     is_drop,
+    least_top_up,
     may_get_part,
     other_visits,
     served_by,
@@ -143,11 +144,12 @@ def _list_options(model: Model, state: State, work: Work, stop: int, aim: Aim) -
     for rank in range(min(count, MOST_TRUCKS)):
         truck = work.ranked[rank]
         spec, route, is_visited = model.trucks[truck], state.routes[truck], False
+        least = max(TOLERANCE, _least_volume(model, stop, truck) - TOLERANCE)
         for position in range(route.length + 1 if may_serve(model, truck, stop) else 0):
             gap = state.gaps[truck, position]
             if position == gap.first_stop:
                 is_visited = _visits(model, state, stop, truck, position)
-            if not is_visited and gap.room > TOLERANCE and (gap.depot != NONE or spec.cargo_compartments > 0):
+            if not is_visited and gap.room > least and (gap.depot != NONE or spec.cargo_compartments > 0):
                 _estimate(model, state, work, stop, truck, position, NONE, aim)
             if (
                 gap.ends_trip
@@ -160,6 +162,18 @@ def _list_options(model: Model, state: State, work: Work, stop: int, aim: Aim) -
                         model.may_load[truck, depot] and uniform(work.rng) < other_depots
                     ):
                         _estimate(model, state, work, stop, truck, position, depot, aim)
+
+
+@inlined
+def _least_volume(model: Model, stop: int, truck: int) -> float:
+    """The room that a trip needs for a visit that only tops up, unless it brings the last of the stock."""
+    site, least = model.stops[stop], math.inf
+    if not site.tops_up or site.volume > 0:
+        return 0.0
+    for product in range(model.demand.shape[1]):
+        if model.tanks[site.station, product].exists:
+            least = min(least, least_top_up(model, stop, truck, NONE, product))
+    return float(max(least, model.rules[0].min_drop))
 
 
 @compiled
@@ -224,6 +238,11 @@ def _estimate(
         return
     if driving + loading + site.service_minutes > route.idle_minutes + TOLERANCE and not is_carried:
         return
+    if site.tops_up and site.volume == 0 and (depot != NONE or gap.depot != NONE):
+        # Nothing that it brings can gain more than the price of all that its tanks lack.
+        least = weighted(work, driving * spec.cost_per_minute, driving)
+        if least >= work.settings[0].penalty_weight * state.service[site.station].penalty:
+            return
     leaves = gap.planned if model.rules[0].uneven else gap.leave
     if depot != NONE:
         loading += (

@@ -39,6 +39,8 @@ class Proposal:
     search_seconds: float = 0.0
     proof: Mapping[str, Any] = field(default_factory=dict)
     deferred: frozenset[str] = frozenset()  # stations that were not offered to the search
+    # Those of the old plan and of this one, if they were made with every order that is known.
+    forecasts: tuple[Forecast, Forecast] | None = None
     is_unchanged: bool = False  # the news did not matter, so the plan was not looked at again
 
 

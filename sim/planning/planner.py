@@ -33,6 +33,7 @@ from sim.world.forecast import forecast
 
 _FORECAST_STOPS = 2_400  # over all plans of a re-plan's front: on a large day, forecasts outlast the search
 _FEWEST_FORECASTS = 5
+_TANK_STOP = 12  # a stop with tanks counts for so many of those
 # A step of the search takes longer where the time of day matters, and far longer with tanks. It gets fewer.
 _UNEVEN_SHARE, _TANKS_SHARE = 0.6, 0.15
 
@@ -123,6 +124,7 @@ class _Decision:
         chosen = self._choice(options)
         if self._number and kept and kept[0] in options and self._saves_too_little(kept[0], chosen):
             chosen = kept[0]
+        is_whole = not (snapshot.later or snapshot.deferred or self._ahead)
         return Proposal(
             plan=chosen.plan,
             front=self._front(options),
@@ -130,6 +132,7 @@ class _Decision:
             search_seconds=seconds,
             proof=proof_fields(self._as_proven(found.solution, chosen), depot_cost(snapshot.scenario)),
             deferred=snapshot.deferred,
+            forecasts=(kept[0].forecast, chosen.forecast) if kept and is_whole else None,
         )
 
     def _as_proven(self, solution: Solution, chosen: _Option) -> Solution:
@@ -194,7 +197,9 @@ class _Decision:
     def _worth_forecasting(self, found: _Found) -> list[Plan]:
         plans = list(found.front)
         visits = sum(len(trip.visits) for trip in plans[0])
-        limit = max(_FEWEST_FORECASTS, _FORECAST_STOPS // max(1, visits * (4 if self._outlook.tanks else 1)))
+        limit = max(
+            _FEWEST_FORECASTS, _FORECAST_STOPS // max(1, visits * (_TANK_STOP if self._outlook.tanks else 1))
+        )
         if not self._number or len(plans) <= limit:
             return plans
         scores = [plan.score for plan in found.solution.front]

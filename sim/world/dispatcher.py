@@ -200,7 +200,11 @@ class Dispatcher:
 
     def _log(self, trigger: str, disruption: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
         snapshot = replace(snapshot, announced=snapshot.up_to(snapshot.horizon).announced)
-        before, after = forecast(snapshot, snapshot.plan), forecast(snapshot, proposal.plan)
+        if proposal.forecasts:
+            before, after = proposal.forecasts
+        else:
+            before = forecast(snapshot, snapshot.plan)
+            after = before if proposal.plan == snapshot.plan else forecast(snapshot, proposal.plan)
         changes = reassignments(snapshot.plan, proposal.plan)
         record = Replan(
             t=self._world.now,
