@@ -54,7 +54,13 @@ class Instance:
         production = {"depot": "n0", "volumes": {"a": self.nodes[0][4]}}
         document = {
             "version": 1,
-            "day": {"start": "00:00", "days": self.periods, "sales_by_hour": [0] * 12 + [1] * 12},
+            "day": {
+                "start": "00:00",
+                "days": self.periods,
+                "sales_by_hour": [0] * 12 + [1] * 12,
+                "open_ended": False,
+            },
+            "penalties": {"lost_sale": 1e6},  # the challenge allows no stock-out
             "roads": {"edges": edges},
             "truck_types": {"k": truck},
             "depots": [depot | {"load_minutes": 400}],

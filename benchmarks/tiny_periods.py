@@ -34,7 +34,7 @@ def tiny_period(seed: int) -> Document:
     depot = {"id": "D", "node": "D", "trucks": {"k": 1}, "load_minutes": 400}
     return {
         "version": 1,
-        "day": {"start": "00:00", "days": days, "sales_by_hour": [0] * 12 + [1] * 12},
+        "day": {"start": "00:00", "days": days, "sales_by_hour": [0] * 12 + [1] * 12, "open_ended": False},
         "roads": {"edges": edges},
         "truck_types": {"k": truck},
         "depots": [depot | {"stock": {"a": random.choice([3000, 6000, 20000])}}],

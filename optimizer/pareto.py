@@ -18,7 +18,7 @@ def _exceeds(one: float, other: float) -> bool:
 def serves_orders_better(one: Score, other: Score) -> bool:
     """Return whether `one` comes first whatever the two cost, since no order is left out to save cost.
 
-    That is so if it serves more, or as much in fewer visits, and leaves no more shortage or critical dry time.
+    That is so if it serves more, or as much in fewer visits, with no more shortage or critical dry time.
     """
     if _exceeds(one.unserved, other.unserved) or _exceeds(one.critical, other.critical):
         return False

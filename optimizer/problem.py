@@ -25,7 +25,7 @@ Periods = tuple[tuple[float, float], ...]
 # A period that follows a closing time begins this much later, since the closing time itself is still open.
 AFTER_CLOSING = 2 * TOLERANCE
 MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
-# Where not all orders can be served, shortage decides. A unit that is left unserved counts for this much of it.
+# Where not all orders can be served, shortage decides. An unserved unit counts for this much of it.
 UNSERVED_SHARE = 0.01
 LEAST_SHARE = 0.1  # of a tank or of the truck's smallest compartment; a top-up of less is a token drop
 LOW_SHARE = 1 / 20  # of the price of a lost sale, for a sale below the reserve
@@ -142,7 +142,7 @@ class Vehicle:
     stopped: float = -inf  # when that was
     breakdowns: Periods = ()  # known ones, which it stands through
     later_shift_cost: float = 0.0  # for each stop; tiny, so that the earlier of equal shifts gets the work
-    # By product, the share of its payload that a unit takes: infinite if it may not carry that. Empty is none.
+    # By product, the share of its payload that a unit takes: infinite if it may not carry that.
     payload_shares: tuple[float, ...] = ()
     roads: int = 0  # in `Problem.roads`
 
@@ -173,7 +173,7 @@ class Transfers:
 
 @dataclass(frozen=True)
 class Tank:
-    """One product's tank, from now to the time `until`. Prices are money, and the rest volumes unless stated."""
+    """One product's tank, from now to the time `until`. Prices are money, and most of the rest volumes."""
 
     capacity: float
     level: float

@@ -15,13 +15,13 @@ _FEWEST_STEPS, _MOST_STEPS = 100, 100_000  # in the smallest compartment or tank
 _UNITS_IN_A_STEP = 16  # so that the kernel's tolerance stays below the simulator's
 _DECIMALS = 8
 _TANK_VOLUMES = (
-    "capacity", "level", "sales_per_hour", "demand", "whole_demand", "lost", "reserve", "unavoidable", "excused",
-    "wanted", "useful", "share", "claims",
+    "capacity", "level", "sales_per_hour", "demand", "whole_demand", "lost", "reserve", "unavoidable",
+    "excused", "wanted", "useful", "share", "claims",
 )  # fmt: skip
 
 
 def volume_step(problem: Problem) -> float:
-    """Return the largest volume of which all compartments and tanks are multiples, or a tenth or less of that.
+    """Return the largest volume of which all compartments and tanks are multiples, or a round part of it.
 
     Chosen volumes are multiples of it, so they are round numbers where those sizes are.
     """
@@ -39,8 +39,9 @@ def count_in_steps(model: Model) -> None:
     rules, trucks, tanks = model.rules, model.trucks, model.tanks
     rules["volume_unit"] = unit = float(rules[0]["volume_step"]) / _UNITS_IN_A_STEP
     volumes = [
-        model.demand, model.stops["volume"], model.compartments["volume"], model.cargo["volume"], model.capacities,
-        model.initial_stock, model.initial_spare, model.initial_balance, trucks["capacity"], trucks["smallest"],
+        model.demand, model.stops["volume"], model.compartments["volume"], model.cargo["volume"],
+        model.capacities, model.initial_stock, model.initial_spare, model.initial_balance,
+        trucks["capacity"], trucks["smallest"],
         *(rules[name] for name in ("tanker_capacity", "min_drop", "volume_step", "largest_load")),
         *(tanks[name] for name in _TANK_VOLUMES),
     ]  # fmt: skip

@@ -1,11 +1,13 @@
 """Make a plan's top-ups into full loads: fewer trips, and each as full as its tanks allow.
 
-The objective hardly tells a full load now from the same fuel a little later, so annealing leaves that to chance.
+The objective hardly tells a full load now from the same fuel a little later, so annealing leaves it open.
 """
 
 import math
 
+from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import refresh
+from optimizer.kernel.inventory import available, tops_up
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Model, State, Work
 from optimizer.kernel.recreate import recreate
@@ -49,11 +51,10 @@ def _fill(model: Model, state: State, accepted: State, work: Work, stop: int) ->
     """Let the stop's trip bring what the station's next visit would have: all of it, or else a part."""
     later = _next_visit(model, state, model.stops[stop].station, stop, state.placed[stop].start)
     if later != NONE and not state.placed[later].aboard:
-        enqueue(work, later)
-        feasible = remove_marked(model, state, work) and _refill(model, state, work, stop)
-        feasible = feasible and remove_small_drops(model, state, work)
-        if keep_if_better(model, state, accepted, work, feasible, TOLERANCE):
-            return
+        allowed = worth(model, work, model.trucks[state.placed[later].truck].capacity)
+        if keep_if_better(model, state, accepted, work, _absorb(model, state, work, stop, later), allowed):
+            later = _next_visit(model, state, model.stops[stop].station, stop, state.placed[stop].start)
+    if later != NONE and not state.placed[later].aboard:
         room = _room(model, state, stop)
         for product in range(model.demand.shape[1]):
             work.wants[OLD, product] = 0.0
@@ -68,6 +69,38 @@ def _fill(model: Model, state: State, accepted: State, work: Work, stop: int) ->
         if keep_if_better(model, state, accepted, work, feasible, worth(model, work, added)):
             return
     keep_if_better(model, state, accepted, work, _refill(model, state, work, stop), math.inf)
+
+
+@compiled
+def _absorb(model: Model, state: State, work: Work, stop: int, later: int) -> bool:
+    """Drop the later visit, and add its amounts to the stop's. Returns False if the step must be undone."""
+    placed = state.placed[stop]
+    truck, source = placed.truck, NONE if placed.aboard else placed.depot
+    if state.placed[later].volume > state.gaps[truck, placed.position].room + TOLERANCE:
+        return False
+    enqueue(work, later)
+    if not remove_marked(model, state, work) or placed.truck == NONE:
+        return False
+    for product in range(model.demand.shape[1]):
+        more = state.amounts[later, product]
+        if more > TOLERANCE + available(model, state, truck, source, product) or (
+            more > 0 and not tops_up(model, stop, product)
+        ):
+            return False
+        work.wants[OLD, product] = state.amounts[stop, product] + more
+    touch(work, truck)
+    set_amounts(model, state, stop, work.wants[OLD])
+    first, end = state.gaps[truck, placed.position].first_stop, _end_of_trip(state, stop)
+    fits = fits_trip(model, state, work, truck, first, end - 1, state.nodes[truck, end - 1])
+    return fits and refresh(model, state, work, truck) and remove_small_drops(model, state, work)
+
+
+@inlined
+def _end_of_trip(state: State, stop: int) -> int:
+    truck, end = state.placed[stop].truck, state.placed[stop].position
+    while not state.gaps[truck, end].ends_trip:
+        end += 1
+    return int(end)
 
 
 @compiled
@@ -104,13 +137,11 @@ def _empty_volume(model: Model, state: State) -> float:
 
 @inlined
 def _refill(model: Model, state: State, work: Work, stop: int) -> bool:
-    truck, end = state.placed[stop].truck, state.placed[stop].position
+    truck = state.placed[stop].truck
     if truck == NONE:
         return False
-    first = state.gaps[truck, end].first_stop
-    while not state.gaps[truck, end].ends_trip:
-        end += 1
-    return refill_trip(model, state, work, truck, first, end, FULL, NONE)
+    first = state.gaps[truck, state.placed[stop].position].first_stop
+    return refill_trip(model, state, work, truck, first, _end_of_trip(state, stop), FULL, NONE)
 
 
 @inlined

@@ -29,7 +29,7 @@ def allocate(model: Model, state: State, stop: int, truck: int, depot: int, want
     volume = 0.0
     for product in range(model.demand.shape[1]):
         amount = wanted[stop, product]
-        if model.stops[stop].parts != WHOLE and not _tops_up(model, stop, product):
+        if model.stops[stop].parts != WHOLE and not tops_up(model, stop, product):
             amount = min(amount, still_ordered(model, state, stop, product))
         if amount > 0:
             left = min(
@@ -97,11 +97,11 @@ def is_drop(model: Model, state: State, stop: int, volume: float) -> bool:
 
 @inlined
 def least_top_up(model: Model, stop: int, truck: int, depot: int, product: int) -> float:
-    """Return the least of the product that is no token drop at the stop, from the depot or with NONE the cargo.
+    """Return the least of the product that is no token drop at the stop. `depot` is NONE for cargo.
 
     The last of a depot's stock is never one.
     """
-    if not _tops_up(model, stop, product):
+    if not tops_up(model, stop, product):
         return 0.0
     capacity = model.tanks[model.stops[stop].station, product].capacity
     least = LEAST_SHARE * min(capacity, model.trucks[truck].smallest)
@@ -109,7 +109,8 @@ def least_top_up(model: Model, stop: int, truck: int, depot: int, product: int) 
 
 
 @inlined
-def _tops_up(model: Model, stop: int, product: int) -> bool:
+def tops_up(model: Model, stop: int, product: int) -> bool:
+    """Return whether the stop may bring more of the product than is ordered."""
     return bool(model.stops[stop].tops_up and model.tanks[model.stops[stop].station, product].exists)
 
 
@@ -137,8 +138,8 @@ def available(model: Model, state: State, truck: int, depot: int, product: int) 
 
 @inlined
 def not_set_aside(model: Model, state: State, stop: int, product: int) -> float:
-    """Return how much more of the product the stop's tank may get: the rest of its claim, and the spare stock."""
-    if not len(model.initial_spare) or not _tops_up(model, stop, product):
+    """Return how much more the stop's tank may get: the rest of its claim, and the spare stock."""
+    if not len(model.initial_spare) or not tops_up(model, stop, product):
         return math.inf
     station, most = model.stops[stop].station, math.inf
     for term in range(2):
@@ -217,7 +218,7 @@ def update_accounts(model: Model, state: State, stop: int, sign: int) -> None:
         while depot != NONE and rules.limited_stock and not placed.aboard:
             state.stock[depot, product] -= amount
             depot = model.depots[depot].next_restock
-        if len(model.initial_spare) and _tops_up(model, stop, product):
+        if len(model.initial_spare) and tops_up(model, stop, product):
             before, pool = state.topped_up[site.station, product], model.stations[site.station].pool
             state.topped_up[site.station, product] += amount
             for term in range(2):

@@ -22,8 +22,9 @@ other is `uneven`, and is timed by `uneven_route`.
 Indices. Stops, depots, trucks and products are numbered as in the `Problem`; a truck is its `Vehicle`. Places
 are numbered anew by `optimizer.encode`. An index that is absent is `NONE`.
 
-Units. Times are minutes on the problem's clock, and durations are minutes. Costs are in the problem's
-unit, and volumes in `volume_unit`. A value is `cost_weight * cost + time_weight * minutes`, which the search minimises.
+Units. Times are minutes on the problem's clock, and durations are minutes. Costs are in the problem's unit,
+and volumes in `volume_unit`. A value is `cost_weight * cost + time_weight * minutes`, plus the price of the
+plan's service, which the search minimises.
 
 Records. An array of `Records` has one of the dtypes below. One that holds a single record is read as `[0]`.
 

@@ -51,10 +51,14 @@ def change_since(work: Work, before: Standing, totals: Records) -> Change:
     """Return what has changed from one standing to these totals."""
     now = standing(totals)
     value = weighted(work, now.cost - before.cost, now.minutes - before.minutes)
+    value += work.settings[0].penalty_weight * (now.penalty - before.penalty)
     return Change(
-        value + work.settings[0].penalty_weight * (now.penalty - before.penalty), now.critical - before.critical,
-        now.shortage - before.shortage, now.unserved - before.unserved, now.extra_visits - before.extra_visits,
-    )  # fmt: skip
+        value,
+        now.critical - before.critical,
+        now.shortage - before.shortage,
+        now.unserved - before.unserved,
+        now.extra_visits - before.extra_visits,
+    )
 
 
 @inlined

@@ -130,7 +130,7 @@ def refill_trip(
 
 @inlined
 def worth(model: Model, work: Work, volume: float) -> float:
-    """Return the value that so much more fuel on a trip may add: a little pumping time is no reason to go light."""
+    """Return the value that is worth giving up for so much more fuel on a trip, such as its pumping time."""
     return float(work.settings[0].penalty_weight * LOW_SHARE * model.rules[0].lost_sale * volume)
 
 

@@ -1,4 +1,4 @@
-"""A visit may bring less than the least drop, or a token, only if it is the last of an order and completes it."""
+"""A visit may bring less than the least drop, or a token, only if it completes an order as its last."""
 
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import is_drop, least_top_up, still_ordered

@@ -20,8 +20,8 @@ _BISECTIONS = 12
 
 @compiled
 def want(
-    model: Model, state: State, work: Work, stop: int, truck: int, depot: int, count: int, time: float, aim: int,
-    shared: bool,
+    model: Model, state: State, work: Work, stop: int, truck: int, depot: int, count: int, time: float,
+    aim: int, shared: bool,
 ) -> float:  # fmt: skip
     """Fill the row WANTED with what the truck should bring the stop at that time, and return the sum.
 

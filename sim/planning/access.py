@@ -75,7 +75,7 @@ class Access:
         return end
 
     def first_after_period(self, station: Station) -> float:
-        """When a truck could next be there after the period, if shifts and opening hours go on as they are."""
+        """When a truck could next be there after the period, if shifts and opening hours go on."""
         day, fleet = self._scenario.day, self._fleet(station.id)
         driver = min(_next_daily(truck.shifts, day.end) for truck in fleet)
         loads = min(
@@ -84,7 +84,7 @@ class Access:
         return _next_open_daily(station.closed, loads + self.round_trip(station.id).minutes)
 
     def first_arrivals(self, station: Station, product: str) -> Iterable[tuple[float, float]]:
-        """For each way to rush the product there: the arrival with no pumping, and the minutes to pump a load."""
+        """For each way to rush the product there: the arrival with no pumping, and the minutes of that."""
         snapshot = self._snapshot
         for truck in snapshot.trucks_for(station):
             state, driver = snapshot.trucks[truck.id], Driver.in_snapshot(snapshot, truck)

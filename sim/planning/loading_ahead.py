@@ -112,7 +112,7 @@ def _with_order(
 
 
 def _departure(snapshot: Snapshot, truck: Truck, order: Booking) -> float:
-    """When the truck leaves home to be there as the window opens. Infinite if any depot could load it then."""
+    """When the truck leaves home to be there as the window opens. Infinite if a depot works then."""
     scenario, free_from = snapshot.scenario, snapshot.known.downtime.free_from
     home, station = scenario.depots[truck.home], scenario.stations[order.station]
     opens = next_open(station.closed, order.window.start)
@@ -129,7 +129,7 @@ def _departure(snapshot: Snapshot, truck: Truck, order: Booking) -> float:
 def _trip(
     snapshot: Snapshot, trips: dict[str, Trip], truck: Truck, order: Booking, visit: Visit, is_far: bool
 ) -> Trip | None:
-    """The truck's trip with this visit too, if it can be loaded and driven, and the search could not do so."""
+    """The truck's trip with this visit too, if it can be made and is beyond the search."""
     home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
     before = trips.get(truck.id, Trip(truck.id, home.id, _departure(snapshot, truck, order), ()))
     trip = replace(before, visits=(*before.visits, visit))

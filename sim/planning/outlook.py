@@ -24,8 +24,8 @@ _CRITICAL_LOADS = 20  # of the weightiest other orders, which a critical site's 
 class Outlook:
     """`tanks` has, by station and product, the tanks that a plan can bring fuel to.
 
-    `allowed` has the orders that may get only a part of their volumes now, since stock is set aside. `spare` has
-    for each alliance what `StockSharing` leaves, and `pools` says which of those a station draws on.
+    `allowed` has the orders that may get only a part of their volumes now, since stock is set aside. `spare`
+    has what `StockSharing` leaves in each alliance, and `pools` says which of those a station draws on.
     """
 
     def __init__(self, snapshot: Snapshot, prices: Tariff | None = None) -> None:
@@ -87,7 +87,7 @@ class Outlook:
         return Score(unserved, *prices.priced(cost, forecast.minutes, penalty), short, 0, critical)
 
     def _overdrawn(self, forecast: Forecast) -> float:
-        """What tanks get of the stock that is set aside for others, as under an older plan, by their weight."""
+        """What tanks get of stock that is set aside for others, weighted to outrank its gain."""
         beyond = defaultdict[tuple[int, str, int], float](float)
         for name, tanks in self.tanks.items() if any(self.spare) else ():
             for product, tank in tanks.items():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from optimizer.budget import Budget, expected_visits, first_plan_budget, replan_budget
 from optimizer.encode_time import is_uneven
-from optimizer.pareto import Archive, choose, serves_orders_better, thinned, weakly_dominates
+from optimizer.pareto import Archive, choose, thinned, weakly_dominates
 from optimizer.plan import Score
 from optimizer.problem import Problem
 from optimizer.search import Search, Solution, WarmStart
@@ -220,7 +220,7 @@ class _Decision:
         return options[choose(scores, dispatch.prefer)]
 
     def _front(self, options: list[_Option]) -> tuple[tuple[Plan, Forecast], ...]:
-        """The best plans, by their true cost and time. None looks better than the preferred by serving less."""
+        """The best plans by true cost and time, without any that beat the preferred by serving less."""
         best, shown = Archive[_Option](), Archive[tuple[Plan, Forecast]]()
         for option in options:
             best.add(option.score, option)
@@ -231,9 +231,9 @@ class _Decision:
         return tuple(entry for _, entry in shown.entries)
 
     def _saves_too_little(self, kept: _Option, other: _Option) -> bool:
-        """Whether the other plan gains less than is worth moving drivers for, and nothing that must be had."""
+        """Whether the other plan gains less than is worth moving drivers for, and nothing vital."""
         dispatch, old, new = self._snapshot.scenario.dispatch, kept.score, other.score
-        if serves_orders_better(new, old) or new.critical < old.critical - TOLERANCE:
+        if new.unserved < old.unserved - TOLERANCE or new.critical < old.critical - TOLERANCE:
             return False
         prices = self._outlook.prices
         cost, minutes = prices.priced(

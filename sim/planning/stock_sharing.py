@@ -131,7 +131,7 @@ class StockSharing:
     def _tank_claims(self, tank: TankOutlook, lack: Floats, ordered: Floats) -> list[Claim]:
         sales, reserve = np.maximum(0.0, lack), np.maximum(0.0, lack + tank.reserve)
         if tank.station.critical and sales[-1] > TOLERANCE:
-            # It must be able to take its last drop, and keeps its reserve out of fuel that it will burn anyway.
+            # Its last drop must be a lawful one, and fuel that it will burn anyway holds its reserve.
             sales = np.minimum(reserve, sales[-1] + self._least_drop(tank))
         claims = [
             self._sales_claim(tank, sales),

@@ -27,7 +27,7 @@ _DELAY = (
 # A loss that is further off may yet be averted by news, such as the end of a surge. So in a period that goes
 # on, its weight falls from 1 now to this at the end of the look-ahead.
 AT_HORIZON = 0.3
-_HOURS_AFTER = 120.0  # of normal sales after an open end, for which fuel is worth delivering now
+_USEFUL_HOURS = 120.0  # of sales after the look-ahead, for which fuel is worth delivering now
 FEW_MINUTES = 15.0  # of critical dry time, for which no second trip is made
 _LOW_HOUR = 0.5  # an hour below a critical reserve counts for this share of a trip there
 
@@ -177,8 +177,9 @@ def _price_later_days(scenario: Scenario, tank: TankOutlook, product: str, unit_
     level, end = tank.level, scenario.day.end
     if tank.until == end and not scenario.open_ended:
         return
-    after = _demand_after(scenario, tank, product, 60 * _HOURS_AFTER) if scenario.open_ended else 0.0
-    tank.useful = min(level.tank.capacity, level.demand(tank.until, end) + after + tank.reserve)
+    last = tank.until + 60 * _USEFUL_HOURS
+    after = _demand_after(scenario, tank, product, last - end) if scenario.open_ended else 0.0
+    tank.useful = min(level.tank.capacity, level.demand(tank.until, min(last, end)) + after + tank.reserve)
     tank.useful_price = _SAVING * unit_cost
     ahead = level.demand(tank.now, max(tank.until, tank.now + 60 * scenario.dispatch.lookahead_hours))
     tank.delay_price = _DELAY * tank.useful_price / ahead if ahead else 0.0

@@ -14,8 +14,9 @@ from sim.rules.sales import Sales
 from sim.rules.snapshot import Snapshot
 
 _SAME_NAMES = (
-    "until", "demand", "whole_demand", "lost", "discount", "reserve", "low_minute_price", "dark_minutes", "unavoidable",
-    "excused", "wanted", "wanted_price", "useful", "useful_price", "delay_price", "share", "claims",
+    "until", "demand", "whole_demand", "lost", "discount", "reserve", "low_minute_price", "dark_minutes",
+    "unavoidable", "excused", "wanted", "wanted_price", "useful", "useful_price", "delay_price", "share",
+    "claims",
 )  # fmt: skip
 
 

@@ -1,4 +1,4 @@
-"""What shortage counts for against cost. Every price comes from the scenario, so none depends on its units."""
+"""What shortage counts for against cost. Prices come from the scenario, so they follow its units."""
 
 from collections.abc import Iterable
 from math import inf
@@ -18,7 +18,7 @@ _TIMES_THE_DEAREST = 3  # and at least so many times that at the dearest station
 
 
 class Tariff(NamedTuple):
-    """A scenario's `prices`. Where trucks cost nothing, each minute of driving stands for `driving_minute`."""
+    """A scenario's `prices`. Where trucks cost nothing, a minute of driving counts as `driving_minute`."""
 
     prices: Prices
     driving_minute: float = 0.0
@@ -70,7 +70,7 @@ def room_of(station: Station) -> float:
 
 
 def _round_trips(scenario: Scenario, open_roads: OpenRoads) -> Iterable[_RoundTrip]:
-    """For each station that has a way, that of the largest truck that can go, from the nearest allied depot."""
+    """For each station that has a way, that of the largest truck that can go, from the nearest depot."""
     fleets: dict[tuple[str, ...], dict[TruckType, None]] = {}
     # Where only some trucks cost nothing, the others say what fuel costs to bring.
     paid = [truck for truck in scenario.trucks.values() if trip_cost(truck.type, 1, 1, begins_shift=True)]

@@ -1,4 +1,4 @@
-"""Critical sites come first. A minute of driving costs 1, and a truck holds 2,000 unless it says otherwise."""
+"""Critical sites come first. A minute of driving costs 1, and most trucks hold 2,000."""
 
 import pytest
 

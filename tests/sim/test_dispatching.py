@@ -224,14 +224,16 @@ def test_an_order_of_two_products_comes_in_the_two_trucks_that_may_carry_them():
 
 def scaled(volume, money):
     """Three days of eight stations with short stock, with volumes and money multiplied by these."""
+
+    def tanks(n):
+        for name, size, sales in (("petrol", 8000, 70), ("diesel", 4000, 20)):
+            own = {"capacity": size, "level": (n * 700 + 300) % size, "sales_per_hour": sales + 7 * n}
+            yield name, {key: value * volume for key, value in own.items()}
+
     stations = [
-        {"id": f"S{n}", "x": 7 * n - 20, "y": n * n % 11 * 3, "service_minutes": 15, "critical": n == 3}
-        | {"tanks": {
-            name: {"capacity": size * volume, "level": (n * 700 + 300) % size * volume, "sales_per_hour": (sales + 7 * n) * volume}
-            for name, size, sales in (("petrol", 8000, 70), ("diesel", 4000, 20))
-        }}
+        {"id": f"S{n}", "x": 7 * n - 20, "y": n * n % 11 * 3, "critical": n == 3, "tanks": dict(tanks(n))}
         for n in range(8)
-    ]  # fmt: skip
+    ]
     truck = {"compartments": [size * volume for size in (3000, 2000, 1500)], "shifts": [["06:00", "17:00"]]}
     truck |= {"cost_per_hour": 120 * money, "fixed_cost": 200 * money, "load_per_minute": 500 * volume}
     depot = {
