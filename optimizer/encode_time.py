@@ -39,7 +39,7 @@ def is_uneven(problem: Problem) -> bool:
         any(legs.timed_legs for legs in problem.roads)
         or problem.stations
         or (problem.min_drop and any(stop.parts == Parts.ANY for stop in problem.stops))
-        or any(stop.closed for stop in problem.stops)
+        or any(stop.closed or stop.late_surcharge for stop in problem.stops)
         or any(depot.closed or depot.outages or depot.restocks for depot in problem.depots)
         or any(count != NONE for count in binding_bays(problem))
         or any(own.limits or own.breakdowns or own.break_after < inf for own in problem.vehicles)

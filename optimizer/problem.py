@@ -55,6 +55,7 @@ class Stop:
     closes: float = inf
     service_minutes: float = 0.0
     priority: float = 1.0
+    late_surcharge: float = 0.0  # for each minute late, beyond `Problem.late_per_minute`
     carriers: tuple[int, ...] = ()  # the vehicles that are under way with it, and may finish it after hours
     rationed: bool = False  # stock is short, so cargo aboard may fill it in part
     cutoff: float = inf  # the latest start, however soft the window
@@ -215,6 +216,7 @@ class Prices(NamedTuple):
     lost_sale: float = 0.0  # for each unit of shortage
     critical_minute: float = 0.0  # for each minute in which a critical site of priority 1 lacks fuel
     returned: float = 0.0  # for each unit aboard that goes back into stock
+    held_minute: float = 0.0  # for each minute that a truck waits to top a tank up
     cost_of_a_minute: float = 1.0  # of a usual trip. By this rate, the prices add to delivery time too
 
     def priced(self, cost: float, minutes: float, penalty: float) -> tuple[float, float]:

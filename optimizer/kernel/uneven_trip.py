@@ -75,8 +75,11 @@ def _visit(model: Model, state: State, work: Work, truck: int, step: int, stop: 
         note_within(work, visit.dry - start)
         label.urgency += visit.low_rate * max(0.0, start - visit.low - TOLERANCE)
         label.urgency += visit.dry_rate * max(0.0, start - visit.dry - TOLERANCE)
-    label.cost += early * rules.early_per_minute + late * rules.late_per_minute
-    label.surplus += early * rules.early_per_minute
+    waiting = early * rules.early_per_minute + (
+        rules.held_minute * (start - arrival - early) if site.tops_up else 0.0
+    )
+    label.cost += waiting + late * (rules.late_per_minute + site.late_surcharge)
+    label.surplus += waiting + late * site.late_surcharge
     label.waiting += start - arrival
     label.lateness += late
     visit.start = start

@@ -63,9 +63,35 @@ def best_time(model: Model, state: State, work: Work, stop: int, count: int, tim
                 low = min(low, time_sold(model, station, product, empty - tank.reserve))
     if model.stops[stop].parts != ANY:
         return fits if fits < NEVER else time
-    return max(
-        time, low if model.stops[stop].tops_up and fits <= time else min(fits, low if low > time else NEVER)
-    )
+    best = low if model.stops[stop].tops_up and fits <= time else min(fits, low if low > time else NEVER)
+    return _drop_fits(model, state, work, stop, count, time, max(time, best))
+
+
+@inlined
+def _drop_fits(
+    model: Model, state: State, work: Work, stop: int, count: int, time: float, wanted: float
+) -> float:
+    """The time `wanted` or, if the tanks then lack the room for the least drop, when one of them has it."""
+    station, least, room, fits = model.stops[stop].station, model.rules[0].min_drop, 0.0, NEVER
+    if least == 0 or wanted >= NEVER or not model.stops[stop].tops_up:
+        return wanted
+    for product in range(model.demand.shape[1]):
+        tank = model.tanks[station, product]
+        if tank.exists:
+            empty = _empty_at(model, state, work, station, product, count, time)
+            room += round_down(
+                model, tank.capacity - max(0.0, empty - sold_by(model, station, product, wanted))
+            )
+            fits = min(
+                fits,
+                time_sold(
+                    model,
+                    station,
+                    product,
+                    empty + min(_round_up(model, least), tank.capacity) - tank.capacity,
+                ),
+            )
+    return wanted if room >= least - TOLERANCE or fits >= NEVER else max(wanted, fits)
 
 
 @compiled

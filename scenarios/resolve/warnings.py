@@ -122,6 +122,11 @@ def _warn_of_sites_that_draw_nothing(context: Context, orders: Sequence[WrittenO
         if spec.critical and not spec.tanks and spec.id not in ordering:
             cause = f"{spec.label} is critical, but has no tank and no order, so it gets no fuel"
             context.findings.warn(spec.where("critical"), cause)
+        room = sum(tank.capacity for tank in spec.tanks.values())
+        is_replenished = context.dispatch.replenish or (spec.critical and context.dispatch.replenish_critical)
+        if is_replenished and 0 < room < context.dispatch.min_drop:
+            cause = f"{spec.label}: its tanks hold {room:g}, less than `min_drop`, so they are never filled"
+            context.findings.warn(spec.where("tanks"), cause)
         for product, tank in spec.tanks.items():
             if tank.generator and not tank.sales_per_hour:
                 cause = (

@@ -47,6 +47,10 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
         on_roads = all(isinstance(event, Closure | Slowdown) for event in snapshot.known.events)
         used |= {
             "bays": any(depot.bays for depot in depots),
+            "windows of critical stations": any(
+                scenario.stations[own.station].critical and own.due < scenario.day.end
+                for own in snapshot.bookings()
+            ),
             "tanks": bool(snapshot.levels),
             "shifts": any(truck.shifts is not None for truck in trucks),
             "max_driving_minutes": any(truck.type.max_driving_minutes < inf for truck in trucks),

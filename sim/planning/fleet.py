@@ -11,10 +11,10 @@ from scenarios.schedule import Start
 from scenarios.shifts import Shift, shift_at, shift_limits, waived_at
 from sim.model.trips import Visit
 from sim.model.trucks import TruckState
+from sim.planning.outlook import Outlook
 from sim.planning.periods import as_periods, downtime
 from sim.planning.travel import Places
 from sim.rules.driver import Driver
-from sim.rules.prices import Tariff
 from sim.rules.snapshot import Snapshot
 from sim.rules.turning_back import find_turn_back
 
@@ -50,7 +50,7 @@ def vehicle(
     places: Places,
     depots: Mapping[str, int],
     products: Sequence[str],
-    tariff: Tariff,
+    outlook: Outlook,
 ) -> Vehicle:
     """The vehicle for that shift. `depots` and `products` give their numbers."""
     (truck, state), kind, span = own, own.truck.type, own.state.shift.span
@@ -59,6 +59,7 @@ def vehicle(
     stops = [stop for stop in downtime(snapshot, "truck", truck.id) if state.available < stop.end]
     for_good = min((stop.start + MARGIN for stop in stops if stop.end == inf), default=inf)
     has_horizon = truck.shifts is None and snapshot.horizon < snapshot.scenario.day.end
+    tariff = outlook.tariff
     return Vehicle(
         home=depots[truck.home],
         compartments=kind.compartments,
@@ -67,7 +68,9 @@ def vehicle(
         standing_at=None if state.standing_at is None else depots[state.standing_at],
         end=end,
         available=state.available,
-        **_limits(snapshot, own, min(snapshot.scenario.day.end, for_good)),
+        **_limits(
+            snapshot, own, min(snapshot.scenario.day.end, for_good, outlook.back_by if has_horizon else inf)
+        ),
         end_closes=end_closes,
         cargo=Cargo(depots[state.loaded_at], held) if held and state.loaded_at else None,
         metered=kind.metered,

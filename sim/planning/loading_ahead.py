@@ -10,13 +10,14 @@ from math import inf
 
 from optimizer.problem import MARGIN
 from scenarios.calendar import next_open
-from scenarios.events import Breakdown
+from scenarios.events import Breakdown, Volumes
 from scenarios.model import ALWAYS, Depot, Truck
 from scenarios.schedule import Start, earliest_loading
 from scenarios.shifts import Shift, shift_at
 from sim.model.orders import Booking
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import stock_after, subtract, total
+from sim.planning.top_ups_ahead import top_up_trip
 from sim.rules.cargo import fill
 from sim.rules.downtime import Downtime
 from sim.rules.driver import Driver
@@ -31,7 +32,7 @@ def orders_up_to(snapshot: Snapshot, time: float) -> tuple[Snapshot, tuple[Trip,
 
 
 def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
-    """At most one trip for each truck. They serve whole orders, the weightiest first."""
+    """At most one trip for each truck. Whole orders come first, by their weight, and then tanks."""
     stations, downtime = snapshot.scenario.stations, snapshot.known.downtime
     if not any(downtime.of("depot", key) for key in snapshot.scenario.depots):
         return ()
@@ -45,6 +46,10 @@ def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
     )
     for order in orders:
         trips = _with_order(snapshot, trips, order, order.window.start > horizon) or trips
+    for truck in (truck for truck in snapshot.working.values() if truck.shifts and truck.id not in trips):
+        trip = top_up_trip(snapshot, truck, trips, _stock_left(snapshot, trips, truck))
+        if trip and (trip := _timed(snapshot, trips, trip, is_far=False)):
+            trips[truck.id] = trip
     return tuple(trips.values())
 
 
@@ -57,7 +62,7 @@ def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
         busy.append(Breakdown(id=f"load of {trip.truck}", at=begins, reported=snapshot.now, truck=trip.truck))
         if trip.depot:
             stock[trip.depot] = stock_after(stock[trip.depot], total_volumes(trip.visits))
-        for visit in trip.visits:
+        for visit in (visit for visit in trip.visits if not visit.top_up):
             if visit.order:
                 announced[visit.order] = replace(
                     announced[visit.order], demand=subtract(announced[visit.order].demand, visit.volumes)
@@ -79,9 +84,7 @@ def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
 def _waits_loaded(snapshot: Snapshot, trip: Trip) -> bool:
     state = snapshot.trucks[trip.truck]
     is_later = trip.depart > min(snapshot.horizon, state.shift.span.end)
-    is_ordered = all(
-        not visit.top_up and (visit.order or visit.station in snapshot.orders) for visit in trip.visits
-    )
+    is_ordered = all(visit.top_up or visit.order or visit.station in snapshot.orders for visit in trip.visits)
     return (
         trip.depot is None
         and state.standing_at is not None
@@ -132,35 +135,36 @@ def _trip(
     """The truck's trip with this visit too, if it can be made and is beyond the search."""
     home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
     before = trips.get(truck.id, Trip(truck.id, home.id, _departure(snapshot, truck, order), ()))
-    trip = replace(before, visits=(*before.visits, visit))
-    others = [own for own in trips.values() if own.depot == home.id and own is not before]
-    stock, loads = snapshot.stock[home.id], total(total_volumes(own.visits) for own in (trip, *others))
-    if (
-        trip.depot is None
-        or fill(truck.type, trip.visits) is None
-        or (stock is not None and subtract(loads, stock))
-    ):
+    if before.depot is None or any(own.station == visit.station for own in before.visits):
         return None
-    if any(own.station == visit.station for own in before.visits):
+    trip, stock = replace(before, visits=(*before.visits, visit)), _stock_left(snapshot, trips, truck)
+    if fill(truck.type, trip.visits) is None or (stock is not None and subtract(visit.volumes, stock)):
         return None
-    shift = shift_at(truck.shifts, Shift(), trip.depart)
+    start = Start(home.node, trip.depart, shift_at(truck.shifts, Shift(), trip.depart))
+    timing = driver.time_trip(start, trip.visits, ())
+    if timing.broken or len(timing.visits) < len(trip.visits):
+        return None
+    last = timing.visits[-1]
+    if before.visits and last.start - last.arrival > last.arrival - trip.depart:
+        return None  # it would wait longer than it has driven
+    return _timed(snapshot, trips, trip, is_far=is_far)
+
+
+def _stock_left(snapshot: Snapshot, trips: dict[str, Trip], truck: Truck) -> Volumes | None:
+    loads = (total_volumes(trip.visits) for trip in trips.values() if trip.depot == truck.home)
+    return stock_after(snapshot.stock[truck.home], total(loads))
+
+
+def _timed(snapshot: Snapshot, trips: dict[str, Trip], trip: Trip, *, is_far: bool) -> Trip | None:
+    """The trip with the last time at which it can load, if the search could not load it then."""
+    truck = snapshot.scenario.trucks[trip.truck]
+    home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
+    others = (own for own in trips.values() if own.depot == home.id and own.truck != truck.id)
     # With few bays, each truck loads before the one that was given its time earlier.
     latest = min([trip.depart, *(own.load_at or inf for own in others if home.bays)])
     load_at = max(_loading_times(snapshot, driver, home, driver.loading_minutes(trip), latest), default=inf)
-    is_beyond_search = load_at < shift.span.start or is_far
-    if load_at > snapshot.horizon or not is_beyond_search:
-        return None
-    timing = driver.time_trip(Start(home.node, trip.depart, shift), trip.visits, ())
-    waits = (
-        before.visits
-        and timing.visits
-        and timing.visits[-1].start - timing.visits[-1].arrival > timing.visits[-1].arrival - trip.depart
-    )
-    return (
-        None
-        if timing.broken or len(timing.visits) < len(trip.visits) or waits
-        else replace(trip, load_at=load_at)
-    )
+    is_beyond_search = is_far or load_at < shift_at(truck.shifts, Shift(), trip.depart).span.start
+    return replace(trip, load_at=load_at) if is_beyond_search and load_at <= snapshot.horizon else None
 
 
 def _loading_times(

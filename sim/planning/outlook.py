@@ -5,20 +5,25 @@ fleet can deliver in a day, and by what is known to cut a station off.
 """
 
 from collections import defaultdict
+from functools import cached_property
+from math import inf
 
 from optimizer.plan import Score
-from scenarios.model import TOLERANCE
+from scenarios.model import TOLERANCE, Station
 from sim.dispatch.policy import Forecast
 from sim.model.orders import REORDER, Booking
 from sim.model.volumes import subtract, total
 from sim.planning.access import Access
 from sim.planning.fleet_outlook import fill_ahead
+from sim.planning.local_stock import kept_back
 from sim.planning.stock_sharing import StockSharing
-from sim.planning.tank_outlook import replenishes, tank_outlooks
+from sim.planning.supplies import LEAD
+from sim.planning.tank_outlook import FEW_MINUTES, replenishes, tank_outlooks
 from sim.rules.prices import Tariff, tariff
 from sim.rules.snapshot import Snapshot
 
 _CRITICAL_LOADS = 20  # of the weightiest other orders, which a critical site's order outweighs
+_CRITICAL_LATENESS = 2  # times the usual penalty, on top of it
 
 
 class Outlook:
@@ -26,12 +31,14 @@ class Outlook:
 
     `allowed` has the orders that may get only a part of their volumes now, since stock is set aside. `spare`
     has what `StockSharing` leaves in each alliance, and `pools` says which of those a station draws on.
+    `kept_back` has, by depot, the stock that no plan may load.
     """
 
     def __init__(self, snapshot: Snapshot, prices: Tariff | None = None) -> None:
         self._snapshot, scenario = snapshot, snapshot.scenario
         self.tariff = prices or tariff(scenario, snapshot.travel.open_roads)
         self.prices, access = self.tariff.prices, Access(snapshot, self.tariff)
+        self._access = access
         self._orders = snapshot.bookings()
         ordering = {order.station for order in (*self._orders, *snapshot.later)}
         self.tanks = {
@@ -43,6 +50,7 @@ class Outlook:
         self._weights = self._critical_weights([*self._orders, *snapshot.later])
         self.allowed: dict[tuple[str, str | None], dict[str, float]] = {}
         self.pools: dict[str, int] = {}
+        self.kept_back = {} if scenario.dispatch.policy == REORDER else kept_back(snapshot, self.tanks)
         self.spare: list[dict[str, tuple[float, float]]] = []
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
             tanks = {
@@ -56,18 +64,43 @@ class Outlook:
             self.pools |= dict.fromkeys(tanks, len(self.spare))
             self.spare.append(sharing.spare)
 
+    @cached_property
+    def back_by(self) -> float:
+        """When a truck with no shifts must be back, since what tanks lose for want of it later is unseen."""
+        scenario, stations = self._snapshot.scenario, self._snapshot.scenario.stations
+        if not any(replenishes(scenario, stations[name]) for name in self.tanks):
+            return inf
+        trips = (
+            self._access.round_trip(name).minutes
+            for name in {*self.tanks, *(own.station for own in self._orders)}
+        )
+        return self._snapshot.horizon + 2 * max(minutes for minutes in trips if minutes < inf) + LEAD
+
     def weight(self, station: str) -> float:
         """What each unit of the station's orders counts for: its priority, or far more at a critical site."""
         return self._weights.get(station, self._snapshot.scenario.stations[station].priority)
 
+    def late_surcharge(self, station: Station) -> float:
+        """What a minute late adds to its penalty. That is how a critical site with no tank goes short."""
+        if not station.critical or station.tanks:
+            return 0.0
+        trip = self._access.trip_cost(station) if self._access.is_reachable(station.id) else 0.0
+        return station.priority * (
+            trip / FEW_MINUTES + _CRITICAL_LATENESS * self._snapshot.scenario.penalties.late_per_hour / 60
+        )
+
     def score(self, forecast: Forecast) -> Score:
         """The rank of the plan with this forecast."""
-        stations, prices = self._snapshot.scenario.stations, self.prices
-        taken = self._taken_from_others(forecast)
+        scenario, prices = self._snapshot.scenario, self.prices
+        stations = scenario.stations
+        taken = self._taken_from_others(forecast) + self._taken_from_depots(forecast)
         unserved = taken + sum(
             self.weight(name) * sum(left.values()) for name, left in forecast.unserved.items()
         )
         cost = forecast.cost + self.tariff.driving_minute * forecast.driving_minutes
+        for name, minutes in forecast.held.items():
+            cost += prices.held_minute * minutes if replenishes(scenario, stations[name]) else 0.0
+        cost += sum(self.late_surcharge(stations[name]) * minutes for name, minutes in forecast.late.items())
         if not self.tanks:
             return Score(unserved, cost, forecast.minutes)
         short = taken + sum(
@@ -103,6 +136,15 @@ class Outlook:
             default=0.0,
         )
         return 2 * over * max(map(self.weight, self.tanks)) if over > TOLERANCE else 0.0
+
+    def _taken_from_depots(self, forecast: Forecast) -> float:
+        """What is loaded of `kept_back`, weighted likewise."""
+        snapshot, taken = self._snapshot, 0.0
+        for key, kept in self.kept_back.items():
+            free = subtract(snapshot.stock_by(key, snapshot.horizon) or {}, kept)
+            over = subtract(forecast.loaded.get(key, {}), free)
+            taken += sum(min(volume, kept.get(product, 0.0)) for product, volume in over.items())
+        return 2 * taken * max(map(self.weight, snapshot.scenario.stations)) if taken else 0.0
 
     def _taken_from_others(self, forecast: Forecast) -> float:
         """What orders get beyond `allowed`, as under an older plan. It is weighted to outrank its gain."""

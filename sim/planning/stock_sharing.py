@@ -2,30 +2,22 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.problem import LEAST_SHARE, Floats
+from optimizer.problem import Floats
 from scenarios.model import TOLERANCE
 from sim.model.orders import Booking
 from sim.planning.access import Access
 from sim.planning.shares import Claim, grant
-from sim.planning.tank_outlook import TankOutlook, replenishes, shortfalls
-from sim.rules.cargo import aboard
+from sim.planning.supplies import Supply, sources, supply_of
+from sim.planning.tank_outlook import TankOutlook, least_drop, replenishes, shortfalls
 from sim.rules.snapshot import Snapshot
 
-_RESTOCK_LEAD = 180.0  # minutes from a restock until its fuel is in the tanks
 _LATER = 0.99  # the weight of a far-off order against an equal one now, since more stock may yet come
 # The order in which claims are met. An order that averts no lost sale comes after those that do.
 _CRITICAL, _SALES, _ORDERS, _CRITICAL_RESERVE = range(4)
-
-
-class _Supply(NamedTuple):
-    times: Floats  # just before each restock can be in the tanks, and the period's end
-    volumes: Floats  # all that there is by each of them
-    first: int  # the first of the times that is not within the look-ahead
 
 
 class StockSharing:
@@ -50,39 +42,16 @@ class StockSharing:
             for order in (*snapshot.bookings(), *snapshot.later)
             if stations[order.station].depot in self._alliance and self._access.is_reachable(order.station)
         ]
-        depots = self._sources({*self._tanks, *(order.station for order in orders)})
-        if not depots or any(snapshot.stock[key] is None for key in depots):
-            return
-        for product in sorted(set[str]().union(*self._tanks.values(), *(order.volumes for order in orders))):
+        depots = sources(snapshot, self._alliance, {*self._tanks, *(order.station for order in orders)})
+        products = set[str]().union(*self._tanks.values(), *(order.volumes for order in orders))
+        for product in sorted(products) if depots else ():
             wanting = sorted((order for order in orders if product in order.volumes), key=lambda own: own.due)
-            for order, volume in self._share(product, wanting, self._supply(depots, product)):
-                self.allowed.setdefault(order.key, dict(order.volumes))[product] = volume
-
-    def _sources(self, stations: set[str]) -> list[str]:
-        """The depots that are not known to be out of action, or cut off from all these stations, for good."""
-        snapshot, scenario = self._snapshot, self._scenario
-        return [
-            key
-            for key in self._alliance
-            if snapshot.known.downtime.free_from("depot", key, snapshot.now) < inf
-            and any(
-                snapshot.travel.reaches(scenario.depots[key].node, scenario.stations[name].node)
-                for name in stations
-            )
-        ]
-
-    def _supply(self, depots: Sequence[str], product: str) -> _Supply:
-        snapshot, end = self._snapshot, self._scenario.day.end
-        restocks = [own for own in snapshot.restocks if own.depot in depots and product in own.volumes]
-        cargoes = (snapshot.trucks[truck.id].cargo for truck in snapshot.allied_trucks(depots[0]))
-        held = sum((snapshot.stock[key] or {}).get(product, 0.0) for key in depots)
-        held += sum(aboard(cargo).get(product, 0.0) for cargo in cargoes)
-        times = np.array([*(min(end, own.at + _RESTOCK_LEAD) for own in restocks), end])
-        volumes = held + np.cumsum([0.0, *(own.volumes[product] for own in restocks)])
-        return _Supply(times, volumes, sum(own.at < snapshot.horizon for own in restocks))
+            if (supply := supply_of(snapshot, depots, product)).volumes[0] < inf:
+                for order, volume in self._share(product, wanting, supply):
+                    self.allowed.setdefault(order.key, dict(order.volumes))[product] = volume
 
     def _share(
-        self, product: str, orders: Sequence[Booking], supply: _Supply
+        self, product: str, orders: Sequence[Booking], supply: Supply
     ) -> Iterator[tuple[Booking, float]]:
         """Yields the orders that are cut. A replenished tank has its station's orders in its own share."""
         tanks = {name: own[product] for name, own in self._tanks.items() if product in own}
@@ -104,6 +73,9 @@ class StockSharing:
             self._tank_claims(tank, lacks[tank.station.id], ordered[tank.station.id]) for tank in filled
         ]
         granted, spare = grant(owners, supply.volumes)
+        if (spare[: supply.first] <= TOLERANCE).any():  # sales need all that there is before a restock
+            for lasting in (own for own in filled if lacks[own.station.id][-1] <= 0):
+                lasting.low_minute_price = 0.0
         granted, spare = granted[:, supply.first :], spare[supply.first :]
         if filled:
             needs = [max(0.0, lacks[tank.station.id][-1], ordered[tank.station.id][-1]) for tank in filled]
@@ -132,13 +104,13 @@ class StockSharing:
         sales, reserve = np.maximum(0.0, lack), np.maximum(0.0, lack + tank.reserve)
         if tank.station.critical and sales[-1] > TOLERANCE:
             # Its last drop must be a lawful one, and fuel that it will burn anyway holds its reserve.
-            sales = np.minimum(reserve, sales[-1] + self._least_drop(tank))
+            sales = np.minimum(reserve, sales[-1] + least_drop(self._scenario, tank))
         claims = [
             self._sales_claim(tank, sales),
             Claim(_ORDERS, np.maximum(0.0, ordered - sales), tank.station.priority),
         ]
         if tank.station.critical:
-            reserve += self._least_drop(tank) * (reserve > 0)
+            reserve += least_drop(self._scenario, tank) * (reserve > 0)
             claims.append(
                 Claim(
                     _CRITICAL_RESERVE,
@@ -153,18 +125,13 @@ class StockSharing:
             return Claim(_CRITICAL, need, tank.station.priority / (tank.level.tank.sales_per_hour or 1.0))
         return Claim(_SALES, need, tank.station.priority, tank.whole_demand, tank.lost)
 
-    def _least_drop(self, tank: TankOutlook) -> float:
-        smallest = (min(truck.type.compartments) for truck in self._snapshot.scenario.trucks.values())
-        token = LEAST_SHARE * min(tank.level.tank.capacity, max(smallest))
-        return max(token, self._scenario.dispatch.min_drop)
-
     def _limit_tanks(
         self, tanks: Sequence[TankOutlook], needs: Sequence[float], granted: Floats, spare: Floats
     ) -> tuple[float, float]:
         """Set the claims of tanks that have these `needs` for the period, and return the spare stock."""
         snapshot, left = self._snapshot, np.array([spare[:-1].min(initial=inf), spare[-1]])
         for tank, need, claims in zip(tanks, needs, granted[:, [0, -1]], strict=True):
-            least = self._least_drop(tank)
+            least = least_drop(self._scenario, tank)
             if claims[-1] < need - TOLERANCE:
                 tank.share = max(claims[-1], least)
             if snapshot.horizon == self._scenario.day.end and not snapshot.later:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.problem import DEPTH, LOW_SHARE, Floats, Prices
+from optimizer.problem import DEPTH, LEAST_SHARE, LOW_SHARE, Floats, Prices
 from scenarios.model import Scenario, Station
 from sim.model.orders import REORDER
 from sim.planning.access import Access
@@ -115,6 +115,12 @@ class TankOutlook:
         return found
 
 
+def least_drop(scenario: Scenario, tank: TankOutlook) -> float:
+    """The smallest drop that every truck may make there."""
+    smallest = (min(truck.type.compartments) for truck in scenario.trucks.values())
+    return max(LEAST_SHARE * min(tank.level.tank.capacity, max(smallest)), scenario.dispatch.min_drop)
+
+
 def shortfalls(tanks: Sequence[TankOutlook], times: Sequence[float]) -> Floats:
     """By tank and time, the demand until then less what the tank holds now."""
 
@@ -153,7 +159,7 @@ def tank_outlooks(
             _price_later_days(scenario, tank, product, unit_cost)
             if scenario.open_ended and until == day.end:
                 night = _demand_after(scenario, tank, product, access.first_after_period(station) - day.end)
-                tank.wanted = min(night, tank.level.tank.capacity)
+                tank.wanted = min(night + tank.reserve, tank.level.tank.capacity)
                 tank.wanted_price = AT_HORIZON * prices.lost_sale * station.priority
                 tank.useful = max(tank.useful, tank.wanted)
     return found

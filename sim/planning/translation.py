@@ -16,6 +16,7 @@ from scenarios.schedule import loading_minutes
 from sim.model.trips import Plan, Trip, Visit
 from sim.planning.demands import demands, division
 from sim.planning.fleet import truck_shifts, vehicle
+from sim.planning.local_stock import without_kept
 from sim.planning.outlook import Outlook
 from sim.planning.periods import as_periods, closed_hours, downtime
 from sim.planning.tank_outlook import replenishes
@@ -62,7 +63,7 @@ class Translation:
         penalties = self._scenario.penalties
         places = self._places
         vehicles = [
-            vehicle(snapshot, shift, places, self._depots, self._products, self._outlook.tariff)
+            vehicle(snapshot, shift, places, self._depots, self._products, self._outlook)
             for shift in self._shifts
         ]
         has_breaks = any(own.break_after < inf for own in vehicles)
@@ -213,6 +214,9 @@ class Translation:
                 carriers=tuple(
                     t.vehicle for t in trips if t.depot is None and not shifts[t.vehicle].state.standing_at
                 ),
+                late_surcharge=self._outlook.late_surcharge(station)
+                if window.end < scenario.day.end
+                else 0.0,
                 rationed=station.id in rationed,
                 cutoff=cutoff,
                 assigned_to=tuple(
@@ -242,18 +246,21 @@ class Translation:
     def _depot(self, name: str) -> Depot:
         snapshot, depot, stock = self._snapshot, self._scenario.depots[name], self._snapshot.stock[name]
         opens = snapshot.known.downtime.free_from("depot", name, max(snapshot.now, depot.hours.start))
-        restocks = (own for own in snapshot.restocks if own.depot == name and own.at < snapshot.horizon)
+        restocks = [own for own in snapshot.restocks if own.depot == name and own.at < snapshot.horizon]
         nights = (
             span for span in depot.closed if depot.hours.start <= span.start and span.end <= depot.hours.end
         )
         states = snapshot.trucks.values()
+        lots = without_kept(
+            [stock or {}, *(own.volumes for own in restocks)], self._outlook.kept_back.get(name, {})
+        )
         return Depot(
             place=self._places.of_node[depot.node],
             alliance=self._depots[depot.alliance[0]],
             opens=opens if opens > snapshot.now else depot.hours.start,
             closes=depot.hours.end,
             load_minutes=depot.load_minutes,
-            stock=None if stock is None else self._amounts(stock),
+            stock=None if stock is None else self._amounts(lots[0]),
             closed=as_periods(snapshot, closed_hours(nights)),
             outages=as_periods(
                 snapshot, (span for span in downtime(snapshot, "depot", name) if span.end > opens)
@@ -262,7 +269,9 @@ class Translation:
             bays_busy_until=tuple(
                 own.available for own in states if own.is_loading and own.standing_at == name
             ),
-            restocks=() if stock is None else tuple((own.at, self._amounts(own.volumes)) for own in restocks),
+            restocks=()
+            if stock is None
+            else tuple((own.at, self._amounts(lot)) for own, lot in zip(restocks, lots[1:], strict=True)),
         )
 
     def _transfers(self) -> Transfers | None:

@@ -58,7 +58,7 @@ def tariff(scenario: Scenario, open_roads: OpenRoads) -> Tariff:
     least = min((station.priority for station in stations if station.critical), default=1.0)
     returned = LOW_SHARE * usual if any(map(scenario.dispatch.replenishes, stations)) else 0.0
     return Tariff(
-        Prices(lost_sale, max(usual, lost_sale) * weightiest / least, returned, minute),
+        Prices(lost_sale, max(usual, lost_sale) * weightiest / least, returned, minute, minute),
         float(is_free),
         unit_cost,
     )

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from scenarios.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
 from sim.model.orders import NO_ORDER, Order, order_after
-from sim.model.records import Drive, RecordsByType, Unload
+from sim.model.records import Deliver, Drive, Load, RecordsByType, Unload, Wait
 from sim.model.trips import Plan, Trip
 from sim.model.volumes import subtract, total
-from sim.rules.costs import cost_parts, driving_minutes, trip_minutes
+from sim.rules.costs import cost_parts, driving_minutes, held_minutes, late_minutes, trip_minutes
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels, shortage
 from sim.rules.transfers import settle
@@ -45,6 +45,7 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
     parts = cost_parts(scenario, log := RecordsByType(world.log), paid)
     unserved = {station: order.volumes for station, order in sites.open_orders.items()}
     unserved |= {key: total([left, unserved.get(key, {})]) for key, left in withdrawn.items() if left}
+    at_stations = _by_station(log)
     return Forecast(
         cost=sum(parts.values()) + sum(state.committed_cost for state in states.values()),
         minutes=sum(trip_minutes(scenario, times) for times in moves.values()),
@@ -52,9 +53,28 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
         stranded=sum(truck.is_stranded for truck in trucks),
         levels=sites.true_levels,
         driving_minutes=sum(map(driving_minutes, log[Drive])),
+        held={name: held_minutes(own) for name, own in at_stations.items()},
+        late={name: late_minutes(own[Deliver]) for name, own in at_stations.items()},
+        loaded=_loaded(log),
         returned=sum(sum(record["volumes"].values()) for record in log[Unload]),
         shortage=_shortage(snapshot, sites.true_levels, unserved),
     )
+
+
+def _by_station(log: RecordsByType) -> dict[str, RecordsByType]:
+    records: dict[str, list[Deliver | Wait]] = defaultdict(list)
+    for kind in (log[Deliver], log[Wait]):
+        for record in kind:
+            records[record["station"]].append(record)
+    return {name: RecordsByType(own) for name, own in records.items()}
+
+
+def _loaded(log: RecordsByType) -> dict[str, Volumes]:
+    loaded: dict[str, Volumes] = {}
+    for load in log[Load]:
+        parts = ({part["product"]: part["volume"]} for part in load["compartments"] if part)
+        loaded[load["depot"]] = total([loaded.get(load["depot"], {}), *parts])
+    return loaded
 
 
 def _shortage(snapshot: Snapshot, levels: TankLevels, unserved: Mapping[str, Volumes]) -> float:

@@ -1,0 +1,129 @@
+"""What a truck should have aboard when a shift begins in which no depot can load it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from math import floor
+from typing import NamedTuple
+
+from optimizer.problem import LEAST_SHARE
+from scenarios.events import Volumes
+from scenarios.model import Span, Truck
+from scenarios.schedule import Start
+from scenarios.shifts import Shift
+from sim.model.trips import Trip, Visit, total_volumes
+from sim.model.volumes import total
+from sim.planning.supplies import LEAD
+from sim.planning.tank_outlook import replenishes
+from sim.rules.cargo import fill
+from sim.rules.driver import Driver
+from sim.rules.snapshot import Snapshot
+from sim.rules.tanks import TankLevel
+
+_MOST_STATIONS = 6  # that are tried for one trip
+_STEPS = 100  # of volume, in the smallest compartment
+
+
+class _Need(NamedTuple):
+    rank: tuple[bool, bool, float]  # the least comes first
+    station: str
+    product: str
+    brim: TankLevel  # the tank, if the shift before leaves it full
+
+
+def top_up_trip(
+    snapshot: Snapshot, truck: Truck, others: Mapping[str, Trip], stock: Volumes | None
+) -> Trip | None:
+    """A trip for the tanks that would run dry in that outage, out of `stock`. It has no time to load yet.
+
+    `others` are the trips that other trucks load ahead.
+    """
+    scenario, home = snapshot.scenario, snapshot.scenario.depots[truck.home]
+    spans = [shift.span for shift in snapshot.shifts_of(truck)]
+    for before, shift in pairwise(spans):
+        works = min(snapshot.known.downtime.free_from("depot", key, shift.start) for key in home.alliance)
+        if works > shift.start:
+            needs = sorted(
+                _needs(snapshot, truck, others, before.end, min(scenario.day.end, works + LEAD)),
+                key=lambda own: own[:3],
+            )
+            return _trip(snapshot, truck, shift, needs, stock) if needs else None
+    return None
+
+
+def _needs(
+    snapshot: Snapshot, truck: Truck, others: Mapping[str, Trip], filled: float, until: float
+) -> Iterator[_Need]:
+    scenario = snapshot.scenario
+    for name, tanks in snapshot.levels.items():
+        station = scenario.stations[name]
+        if not replenishes(scenario, station) or not snapshot.trucks_for(station, [truck]):
+            continue
+        coming = [
+            (trip.depart, own.volumes)
+            for trip in others.values()
+            for own in trip.visits
+            if own.station == name
+        ]
+        for product, level in tanks.items():
+            brim = level.filled(filled, level.tank.capacity)
+            for time, volumes in sorted(coming, key=lambda each: each[0]):
+                brim = brim.filled(max(filled, time), volumes.get(product, 0.0))
+            held = level.level_at(snapshot.now) + sum(volumes.get(product, 0.0) for _, volumes in coming)
+            if (lack := level.demand(snapshot.now, until) - held) > 0:
+                runs_dry = brim.dry_at < until
+                yield _Need(
+                    (not (runs_dry and station.critical), not runs_dry, -station.priority * lack),
+                    name,
+                    product,
+                    brim,
+                )
+
+
+def _trip(
+    snapshot: Snapshot, truck: Truck, shift: Span, needs: list[_Need], stock: Volumes | None
+) -> Trip | None:
+    """It comes as the neediest tank falls to its reserve, when the most fits."""
+    scenario, driver = snapshot.scenario, Driver.in_snapshot(snapshot, truck)
+    home, first = scenario.depots[truck.home], needs[0]
+    station, roads = scenario.stations[first.station], driver.roads.best_case
+    out, back = roads.minutes(home.node, station.node), roads.minutes(station.node, home.node)
+    low = first.brim.periods_below(
+        first.brim.reserve(scenario.dispatch.reserve_hours) / 2, shift.end, shift.start
+    )
+    latest = min(shift.end, scenario.day.end) - 2 * (out + back + station.service_minutes)
+    trip = Trip(truck.id, home.id, max(shift.start, min(latest, (low[0][0] if low else shift.end) - out)), ())
+    for name in list(dict.fromkeys(need.station for need in needs))[:_MOST_STATIONS]:
+        visit = Visit(name, {}, top_up=True)
+        for need in (need for need in needs if need.station == name):
+            room = need.brim.tank.capacity - need.brim.level_at(
+                trip.depart + roads.minutes(home.node, scenario.stations[name].node)
+            )
+            left = (
+                room
+                if stock is None
+                else stock.get(need.product, 0.0) - total_volumes(trip.visits).get(need.product, 0.0)
+            )
+            visit = _with_most(truck, trip, visit, need, min(room, left))
+        longer = replace(trip, visits=(*trip.visits, visit))
+        if visit.volumes and visit.volume >= scenario.dispatch.min_drop:
+            timing = driver.time_trip(Start(home.node, trip.depart, Shift(span=shift)), longer.visits, ())
+            trip = trip if timing.broken or len(timing.visits) < len(longer.visits) else longer
+    return trip if trip.visits else None
+
+
+def _with_most(truck: Truck, trip: Trip, visit: Visit, need: _Need, most: float) -> Visit:
+    """The visit with as much of the product as fits aboard, unless that is a token."""
+    smallest = min(truck.type.compartments)
+    step = min(smallest, need.brim.tank.capacity) / _STEPS
+
+    def with_steps(count: int) -> Visit:
+        return replace(visit, volumes=total([visit.volumes, {need.product: count * step}]))
+
+    if not most > 0:
+        return visit
+    low, high = 0, floor(min(most, sum(truck.type.compartments)) / step + 1e-9) + 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if fill(truck.type, [*trip.visits, with_steps(middle)]) else (low, middle)
+    return with_steps(low) if low >= LEAST_SHARE * _STEPS else visit
