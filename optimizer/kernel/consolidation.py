@@ -4,6 +4,7 @@ The objective hardly tells a full load now from the same fuel a little later, so
 """
 
 import math
+from typing import NamedTuple
 
 from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import refresh
@@ -22,6 +23,12 @@ from optimizer.problem import TOLERANCE
 LIGHT = 0.5  # the share of a full load below which a trip is light
 TRIES = 3  # at each stop of a light trip
 NEAR = 3.0  # stops of neighbouring trips that are put back with it
+
+
+class _Loads(NamedTuple):
+    volume: float  # of all trips that load at a depot
+    empty: float  # the room in the light ones
+    later: float  # the price of the fuel that is left for later deliveries to bring
 
 
 @compiled
@@ -107,7 +114,8 @@ def _end_of_trip(state: State, stop: int) -> int:
 def _rework(model: Model, state: State, accepted: State, work: Work, stop: int, attempt: int) -> None:
     """Give the stops of its light trip to other trips, or else give that trip more stops."""
     truck, position = state.placed[stop].truck, state.placed[stop].position
-    position, empty = state.gaps[truck, position].first_stop, _empty_volume(model, state)
+    load = model.trucks[truck].capacity - state.gaps[truck, position].room
+    position, before = state.gaps[truck, position].first_stop, _loads(model, state)
     while attempt % 2 == 0 and not state.gaps[truck, position].ends_trip:
         enqueue(work, state.nodes[truck, position])
         position += 1
@@ -117,22 +125,29 @@ def _rework(model: Model, state: State, accepted: State, work: Work, stop: int, 
     work.settings[0].joins_only, work.settings[0].new_trip_truck = True, NONE
     feasible = remove_marked(model, state, work) and recreate(model, state, work, stop, math.inf)
     work.settings[0].joins_only = False
-    gained = empty - _empty_volume(model, state)
-    keep_if_better(
-        model, state, accepted, work, feasible and gained > TOLERANCE, worth(model, work, 2 * gained)
-    )
+    after = _loads(model, state)
+    gained = before.empty - after.empty
+    allowed = worth(model, work, 2 * gained)
+    # Fuel that finds no other trip may be left for a later day, but no tank may go short for that.
+    left_out = min(1.0, max(0.0, before.volume - after.volume) / max(load, TOLERANCE))
+    put_off = work.settings[0].penalty_weight * max(0.0, after.later - before.later)
+    allowed = min(allowed, allowed * (1 - left_out) + put_off)
+    keep_if_better(model, state, accepted, work, feasible and gained > TOLERANCE, allowed)
 
 
 @compiled
-def _empty_volume(model: Model, state: State) -> float:
-    """The room in all light trips that load at a depot."""
-    volume = 0.0
+def _loads(model: Model, state: State) -> _Loads:
+    volume = empty = later = 0.0
     for truck in range(len(model.trucks)):
+        capacity = model.trucks[truck].capacity
         for position in range(state.routes[truck].length):
-            room = state.gaps[truck, position + 1].room
-            if state.nodes[truck, position] < 0 and room > (1 - LIGHT) * model.trucks[truck].capacity:
-                volume += room
-    return volume
+            if state.nodes[truck, position] < 0:
+                room = state.gaps[truck, position + 1].room
+                volume += capacity - room
+                empty += room if room > (1 - LIGHT) * capacity else 0.0
+    for station in range(len(model.stations)):
+        later += state.service[station].penalty - state.service[station].need
+    return _Loads(volume, empty, later)
 
 
 @inlined
