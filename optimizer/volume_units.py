@@ -9,11 +9,12 @@ from math import inf, lcm
 import numpy as np
 
 from optimizer.kernel.layout import NEVER, Model
-from optimizer.problem import Problem
+from optimizer.problem import Floats, Problem
 
 _FEWEST_STEPS, _MOST_STEPS = 100, 100_000  # in the smallest compartment or tank
 _UNITS_IN_A_STEP = 16  # so that the kernel's tolerance stays below the simulator's
-_DECIMALS = 8
+# Converted figures are rounded to these, since a difference in the last bit would break ties another way.
+_GRAIN, _RATE_BITS = 2.0**-24, 34
 _TANK_VOLUMES = (
     "capacity", "level", "sales_per_hour", "demand", "whole_demand", "lost", "reserve", "unavoidable",
     "excused", "wanted", "useful", "share", "claims",
@@ -46,24 +47,30 @@ def count_in_steps(model: Model) -> None:
         *(tanks[name] for name in _TANK_VOLUMES),
     ]  # fmt: skip
     for array in volumes:
-        array[...] = np.where(array == NEVER, NEVER, (array / unit).round(_DECIMALS))
+        array[...] = np.where(array == NEVER, NEVER, (array / unit / _GRAIN).round() * _GRAIN)
     rates = [
         model.payload_shares, trucks["load_minutes_per_volume"], trucks["unload_minutes_per_volume"],
         rules["lost_sale"], rules["returned"],
         *(tanks[name] for name in ("discount", "dark_minutes", "wanted_price", "useful_price")),
     ]  # fmt: skip
     for array in rates:
-        array[...] = np.where(array == NEVER, NEVER, array * unit)
-    tanks["delay_price"] *= unit**2
+        array[...] = np.where(array == NEVER, NEVER, _rounded(array * unit))
+    tanks["delay_price"] = _rounded(tanks["delay_price"] * unit**2)
+    rules["critical_minute"] = _rounded(rules["critical_minute"])
+
+
+def _rounded(rates: Floats) -> Floats:
+    fractions, exponents = np.frexp(rates)
+    return np.asarray(np.ldexp(np.ldexp(fractions, _RATE_BITS).round(), exponents - _RATE_BITS))
 
 
 def in_model_units(model: Model, volumes: tuple[float, ...]) -> list[float]:
     """Return volumes of the problem as the model counts them."""
     unit = float(model.rules[0]["volume_unit"])
-    return [volume if unit == 1 else round(volume / unit, _DECIMALS) for volume in volumes]
+    return [volume if unit == 1 else round(volume / unit / _GRAIN) * _GRAIN for volume in volumes]
 
 
 def in_problem_units(model: Model, volumes: list[float]) -> tuple[float, ...]:
     """Return volumes of the model as the problem counts them."""
     unit = float(model.rules[0]["volume_unit"])
-    return tuple(volume if unit == 1 else float(f"{volume * unit:.12g}") for volume in volumes)
+    return tuple(volume if unit == 1 else float(f"{volume * unit:.15g}") for volume in volumes)

@@ -20,7 +20,7 @@ from optimizer.kernel.undo_log import end_step, enqueue, keep_if_better, touch
 from optimizer.kernel.volumes import FULL, OLD
 from optimizer.problem import TOLERANCE
 
-LIGHT = 0.5  # the share of a full load below which a trip is light
+LIGHT = 0.5 + 1e-9  # the share of a full load below which a trip is light; two halves make one
 TRIES = 3  # at each stop of a light trip
 NEAR = 3.0  # stops of neighbouring trips that are put back with it
 
@@ -28,7 +28,7 @@ NEAR = 3.0  # stops of neighbouring trips that are put back with it
 class _Loads(NamedTuple):
     volume: float  # of all trips that load at a depot
     empty: float  # the room in the light ones
-    later: float  # the price of the fuel that is left for later deliveries to bring
+    need: float  # the price of all dry and low tanks
 
 
 @compiled
@@ -130,14 +130,14 @@ def _rework(model: Model, state: State, accepted: State, work: Work, stop: int, 
     allowed = worth(model, work, 2 * gained)
     # Fuel that finds no other trip may be left for a later day, but no tank may go short for that.
     left_out = min(1.0, max(0.0, before.volume - after.volume) / max(load, TOLERANCE))
-    put_off = work.settings[0].penalty_weight * max(0.0, after.later - before.later)
-    allowed = min(allowed, allowed * (1 - left_out) + put_off)
+    if work.settings[0].penalty_weight * (after.need - before.need) > allowed * (1 - left_out) + TOLERANCE:
+        allowed = 0.0
     keep_if_better(model, state, accepted, work, feasible and gained > TOLERANCE, allowed)
 
 
 @compiled
 def _loads(model: Model, state: State) -> _Loads:
-    volume = empty = later = 0.0
+    volume = empty = need = 0.0
     for truck in range(len(model.trucks)):
         capacity = model.trucks[truck].capacity
         for position in range(state.routes[truck].length):
@@ -146,8 +146,8 @@ def _loads(model: Model, state: State) -> _Loads:
                 volume += capacity - room
                 empty += room if room > (1 - LIGHT) * capacity else 0.0
     for station in range(len(model.stations)):
-        later += state.service[station].penalty - state.service[station].need
-    return _Loads(volume, empty, later)
+        need += state.service[station].need
+    return _Loads(volume, empty, need)
 
 
 @inlined

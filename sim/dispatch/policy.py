@@ -22,7 +22,6 @@ class Forecast:
     driving_minutes: float = 0.0
     held: Mapping[str, float] = field(default_factory=dict)  # minutes of waiting in open windows, by station
     late: Mapping[str, float] = field(default_factory=dict)  # minutes, by station
-    loaded: Mapping[str, Volumes] = field(default_factory=dict)  # by depot
     returned: float = 0.0  # the volume that goes back into stock
     shortage: float = 0.0  # that is added from now to the end of the look-ahead
 

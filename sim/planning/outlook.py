@@ -5,6 +5,7 @@ fleet can deliver in a day, and by what is known to cut a station off.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 
@@ -15,9 +16,8 @@ from sim.model.orders import REORDER, Booking
 from sim.model.volumes import subtract, total
 from sim.planning.access import Access
 from sim.planning.fleet_outlook import fill_ahead
-from sim.planning.local_stock import kept_back
 from sim.planning.stock_sharing import StockSharing
-from sim.planning.supplies import LEAD
+from sim.planning.supplies import LEAD, pools
 from sim.planning.tank_outlook import FEW_MINUTES, replenishes, tank_outlooks
 from sim.rules.prices import Tariff, tariff
 from sim.rules.snapshot import Snapshot
@@ -30,8 +30,7 @@ class Outlook:
     """`tanks` has, by station and product, the tanks that a plan can bring fuel to.
 
     `allowed` has the orders that may get only a part of their volumes now, since stock is set aside. `spare`
-    has what `StockSharing` leaves in each alliance, and `pools` says which of those a station draws on.
-    `kept_back` has, by depot, the stock that no plan may load.
+    has what `StockSharing` leaves in each pool, and `pools` says which of those a station draws on.
     """
 
     def __init__(self, snapshot: Snapshot, prices: Tariff | None = None) -> None:
@@ -50,18 +49,24 @@ class Outlook:
         self._weights = self._critical_weights([*self._orders, *snapshot.later])
         self.allowed: dict[tuple[str, str | None], dict[str, float]] = {}
         self.pools: dict[str, int] = {}
-        self.kept_back = {} if scenario.dispatch.policy == REORDER else kept_back(snapshot, self.tanks)
         self.spare: list[dict[str, tuple[float, float]]] = []
+        far_off = ordering if self.tanks or snapshot.later else ()  # else the search sees all that is wanted
+        wanting = [name for name in scenario.stations if name in self.tanks or name in far_off]
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
-            tanks = {
-                name: own for name, own in self.tanks.items() if scenario.stations[name].depot in alliance
-            }
-            sharing = StockSharing(snapshot, access, alliance, tanks, self.weight)
-            if scenario.dispatch.policy != REORDER:
-                fill_ahead(snapshot, access, self.prices, alliance, tanks)
+            self._share_out(alliance, [name for name in wanting if scenario.stations[name].depot in alliance])
+
+    def _share_out(self, alliance: Sequence[str], stations: list[str]) -> None:
+        snapshot, access = self._snapshot, self._access
+        tanks = {name: self.tanks[name] for name in stations if name in self.tanks}
+        if is_planned := snapshot.scenario.dispatch.policy != REORDER:
+            fill_ahead(snapshot, access, self.prices, alliance, tanks)
+        for pool in pools(snapshot, alliance, list(filter(access.is_reachable, stations))):
+            own = {name: each for name, each in tanks.items() if name in pool.stations}
+            sharing = StockSharing(snapshot, access, pool, own, self.weight)
+            if is_planned:
                 sharing.share_out()
             self.allowed |= sharing.allowed
-            self.pools |= dict.fromkeys(tanks, len(self.spare))
+            self.pools |= dict.fromkeys(own, len(self.spare))
             self.spare.append(sharing.spare)
 
     @cached_property
@@ -93,7 +98,7 @@ class Outlook:
         """The rank of the plan with this forecast."""
         scenario, prices = self._snapshot.scenario, self.prices
         stations = scenario.stations
-        taken = self._taken_from_others(forecast) + self._taken_from_depots(forecast)
+        taken = self._taken_from_others(forecast)
         unserved = taken + sum(
             self.weight(name) * sum(left.values()) for name, left in forecast.unserved.items()
         )
@@ -136,15 +141,6 @@ class Outlook:
             default=0.0,
         )
         return 2 * over * max(map(self.weight, self.tanks)) if over > TOLERANCE else 0.0
-
-    def _taken_from_depots(self, forecast: Forecast) -> float:
-        """What is loaded of `kept_back`, weighted likewise."""
-        snapshot, taken = self._snapshot, 0.0
-        for key, kept in self.kept_back.items():
-            free = subtract(snapshot.stock_by(key, snapshot.horizon) or {}, kept)
-            over = subtract(forecast.loaded.get(key, {}), free)
-            taken += sum(min(volume, kept.get(product, 0.0)) for product, volume in over.items())
-        return 2 * taken * max(map(self.weight, snapshot.scenario.stations)) if taken else 0.0
 
     def _taken_from_others(self, forecast: Forecast) -> float:
         """What orders get beyond `allowed`, as under an older plan. It is weighted to outrank its gain."""

@@ -1,4 +1,4 @@
-"""Share an alliance's short stock over the rest of the period, so that what is needed later is set aside."""
+"""Share short stock over the rest of the period, so that what is needed later is set aside."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import inf
@@ -11,7 +11,7 @@ from scenarios.model import TOLERANCE
 from sim.model.orders import Booking
 from sim.planning.access import Access
 from sim.planning.shares import Claim, grant
-from sim.planning.supplies import Supply, sources, supply_of
+from sim.planning.supplies import Pool, Supply, supply_of
 from sim.planning.tank_outlook import TankOutlook, least_drop, replenishes, shortfalls
 from sim.rules.snapshot import Snapshot
 
@@ -21,32 +21,29 @@ _CRITICAL, _SALES, _ORDERS, _CRITICAL_RESERVE = range(4)
 
 
 class StockSharing:
-    """Shares out the stock of these allied depots among their `tanks` and orders, which count by `weight`."""
+    """Shares out the stock of a pool among its `tanks` and orders, which count by `weight`."""
 
     def __init__(
-        self, snapshot: Snapshot, access: Access, alliance: Sequence[str],
+        self, snapshot: Snapshot, access: Access, pool: Pool,
         tanks: Mapping[str, Mapping[str, TankOutlook]], weight: Callable[[str], float],
     ) -> None:  # fmt: skip
         self._snapshot, self._scenario, self._tanks, self._weight = snapshot, snapshot.scenario, tanks, weight
-        self._access, self._alliance = access, alliance
+        self._access, self._pool = access, pool
         self.allowed: dict[tuple[str, str | None], dict[str, float]] = {}  # by `Booking.key`, if it is cut
         self.spare: dict[str, tuple[float, float]] = {}  # by product, as in `optimizer.problem.Problem`
 
     def share_out(self) -> None:
         """Fill `allowed` and `spare`, and set each tank's `share` and `claims`."""
-        snapshot, stations = self._snapshot, self._scenario.stations
+        snapshot = self._snapshot
         if not self._tanks and not snapshot.later:
             return
         orders = [
-            order
-            for order in (*snapshot.bookings(), *snapshot.later)
-            if stations[order.station].depot in self._alliance and self._access.is_reachable(order.station)
+            order for order in (*snapshot.bookings(), *snapshot.later) if order.station in self._pool.stations
         ]
-        depots = sources(snapshot, self._alliance, {*self._tanks, *(order.station for order in orders)})
         products = set[str]().union(*self._tanks.values(), *(order.volumes for order in orders))
-        for product in sorted(products) if depots else ():
+        for product in sorted(products) if self._pool.usable_from else ():
             wanting = sorted((order for order in orders if product in order.volumes), key=lambda own: own.due)
-            if (supply := supply_of(snapshot, depots, product)).volumes[0] < inf:
+            if (supply := supply_of(snapshot, self._pool, product)).volumes[0] < inf:
                 for order, volume in self._share(product, wanting, supply):
                     self.allowed.setdefault(order.key, dict(order.volumes))[product] = volume
 

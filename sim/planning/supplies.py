@@ -1,12 +1,15 @@
 """When each depot's stock can be had, by what is known of outages and roads."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from networkx.utils import UnionFind
 
 from optimizer.problem import Floats
+from sim.model.trucks import TruckState
 from sim.rules.cargo import aboard
 from sim.rules.snapshot import Snapshot
 
@@ -21,29 +24,62 @@ class Supply(NamedTuple):
     first: int  # the first of the times that is not within the look-ahead
 
 
-def sources(snapshot: Snapshot, depots: Sequence[str], stations: Collection[str]) -> dict[str, float]:
-    """Those of the depots that can load for any of the stations within the period, and from when."""
+class Pool(NamedTuple):
+    """Stations that draw on the same stock, and from when each depot can load for any of them."""
+
+    stations: frozenset[str]
+    usable_from: Mapping[str, float]
+
+
+def pools(snapshot: Snapshot, alliance: Sequence[str], stations: Sequence[str]) -> list[Pool]:
+    """Divide an alliance's stations where closed roads leave them no depot in common.
+
+    A station belongs with the depots that can load for it first.
+    """
+    found = {name: _sources(snapshot, alliance, name) for name in stations}
+    firsts = {
+        name: [key for key, time in own.items() if time == min(own.values())] or list(alliance[:1])
+        for name, own in found.items()
+    }
+    linked = UnionFind(alliance)
+    for depots in firsts.values():
+        linked.union(*depots)
+    groups: dict[str, list[str]] = defaultdict(list)
+    for name in stations:
+        groups[linked[firsts[name][0]]].append(name)
+    return [Pool(frozenset(names), _earliest(found[name] for name in names)) for names in groups.values()]
+
+
+def _sources(snapshot: Snapshot, depots: Sequence[str], station: str) -> dict[str, float]:
+    """Those of the depots that can load for the station within the period, and from when."""
     scenario, known = snapshot.scenario, snapshot.known
     times = sorted({snapshot.now, *(event.until for event in known.events if event.until < scenario.day.end)})
-    nodes, found = [scenario.stations[name].node for name in stations], {}
+    found = {}
     for key in depots:
         for time in (time for time in times if known.downtime.free_from("depot", key, time) == time):
-            if any(known.roads.at(time).reaches(scenario.depots[key].node, node) for node in nodes):
+            if known.roads.at(time).reaches(scenario.depots[key].node, scenario.stations[station].node):
                 found[key] = time
                 break
     return found
 
 
-def supply_of(snapshot: Snapshot, usable_from: Mapping[str, float], product: str) -> Supply:
-    """What the `sources` have and will get. Stock that cannot be loaded yet comes like a restock."""
+def _earliest(sources: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for own in sources:
+        found |= {key: min(time, found.get(key, inf)) for key, time in own.items()}
+    return found
+
+
+def supply_of(snapshot: Snapshot, pool: Pool, product: str) -> Supply:
+    """What the pool's depots have and will get. Stock that cannot be loaded yet comes like a restock."""
+    usable_from = pool.usable_from
     lots = [
         (time, inf if (stock := snapshot.stock[key]) is None else stock.get(product, 0.0))
         for key, time in usable_from.items()
     ]
     restocks = (own for own in snapshot.restocks if own.depot in usable_from)
     lots += [(max(own.at, usable_from[own.depot]), own.volumes.get(product, 0.0)) for own in restocks]
-    cargoes = (snapshot.trucks[truck.id].cargo for truck in snapshot.allied_trucks(next(iter(usable_from))))
-    held = sum(aboard(cargo).get(product, 0.0) for cargo in cargoes)
+    held = sum(aboard(state.cargo).get(product, 0.0) for state in _loaded_trucks(snapshot, pool))
     held += sum(volume for time, volume in lots if time <= snapshot.now)
     later, end = sorted(lot for lot in lots if lot[0] > snapshot.now and lot[1]), snapshot.scenario.day.end
     return Supply(
@@ -51,3 +87,12 @@ def supply_of(snapshot: Snapshot, usable_from: Mapping[str, float], product: str
         np.cumsum([held, *(volume for _, volume in later)]),
         sum(time < snapshot.horizon for time, _ in later),
     )
+
+
+def _loaded_trucks(snapshot: Snapshot, pool: Pool) -> Iterator[TruckState]:
+    """The alliance's trucks that have fuel aboard, and a way to one of the pool's stations."""
+    nodes = [snapshot.scenario.stations[name].node for name in pool.stations]
+    for truck in snapshot.allied_trucks(next(iter(pool.usable_from))):
+        state, roads = snapshot.trucks[truck.id], snapshot.roads_of(truck)
+        if any(state.cargo) and any(roads.reaches(state.position, node, snapshot.now) for node in nodes):
+            yield state

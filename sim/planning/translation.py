@@ -16,7 +16,6 @@ from scenarios.schedule import loading_minutes
 from sim.model.trips import Plan, Trip, Visit
 from sim.planning.demands import demands, division
 from sim.planning.fleet import truck_shifts, vehicle
-from sim.planning.local_stock import without_kept
 from sim.planning.outlook import Outlook
 from sim.planning.periods import as_periods, closed_hours, downtime
 from sim.planning.tank_outlook import replenishes
@@ -251,16 +250,13 @@ class Translation:
             span for span in depot.closed if depot.hours.start <= span.start and span.end <= depot.hours.end
         )
         states = snapshot.trucks.values()
-        lots = without_kept(
-            [stock or {}, *(own.volumes for own in restocks)], self._outlook.kept_back.get(name, {})
-        )
         return Depot(
             place=self._places.of_node[depot.node],
             alliance=self._depots[depot.alliance[0]],
             opens=opens if opens > snapshot.now else depot.hours.start,
             closes=depot.hours.end,
             load_minutes=depot.load_minutes,
-            stock=None if stock is None else self._amounts(lots[0]),
+            stock=None if stock is None else self._amounts(stock),
             closed=as_periods(snapshot, closed_hours(nights)),
             outages=as_periods(
                 snapshot, (span for span in downtime(snapshot, "depot", name) if span.end > opens)
@@ -269,9 +265,7 @@ class Translation:
             bays_busy_until=tuple(
                 own.available for own in states if own.is_loading and own.standing_at == name
             ),
-            restocks=()
-            if stock is None
-            else tuple((own.at, self._amounts(lot)) for own, lot in zip(restocks, lots[1:], strict=True)),
+            restocks=() if stock is None else tuple((own.at, self._amounts(own.volumes)) for own in restocks),
         )
 
     def _transfers(self) -> Transfers | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scenarios.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
 from sim.model.orders import NO_ORDER, Order, order_after
-from sim.model.records import Deliver, Drive, Load, RecordsByType, Unload, Wait
+from sim.model.records import Deliver, Drive, RecordsByType, Unload, Wait
 from sim.model.trips import Plan, Trip
 from sim.model.volumes import subtract, total
 from sim.rules.costs import cost_parts, driving_minutes, held_minutes, late_minutes, trip_minutes
@@ -55,7 +55,6 @@ def forecast(snapshot: Snapshot, plan: Plan) -> Forecast:
         driving_minutes=sum(map(driving_minutes, log[Drive])),
         held={name: held_minutes(own) for name, own in at_stations.items()},
         late={name: late_minutes(own[Deliver]) for name, own in at_stations.items()},
-        loaded=_loaded(log),
         returned=sum(sum(record["volumes"].values()) for record in log[Unload]),
         shortage=_shortage(snapshot, sites.true_levels, unserved),
     )
@@ -67,14 +66,6 @@ def _by_station(log: RecordsByType) -> dict[str, RecordsByType]:
         for record in kind:
             records[record["station"]].append(record)
     return {name: RecordsByType(own) for name, own in records.items()}
-
-
-def _loaded(log: RecordsByType) -> dict[str, Volumes]:
-    loaded: dict[str, Volumes] = {}
-    for load in log[Load]:
-        parts = ({part["product"]: part["volume"]} for part in load["compartments"] if part)
-        loaded[load["depot"]] = total([loaded.get(load["depot"], {}), *parts])
-    return loaded
 
 
 def _shortage(snapshot: Snapshot, levels: TankLevels, unserved: Mapping[str, Volumes]) -> float:

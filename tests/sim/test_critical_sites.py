@@ -103,3 +103,70 @@ def test_a_generator_is_filled_before_an_announced_cut_stops_the_depot():
     )
     assert outcome.summary["critical_dry_minutes"] == 0
     assert records(outcome, "load")[0]["start"] < 12 * 60
+
+
+def announced(at, until, **event):
+    return {"at": at, "until": until, "reported": "06:00", "end_known": True, **event}
+
+
+def test_a_visit_waits_until_the_tank_has_room_for_the_least_drop():
+    """The reserve of 2,000 leaves too little room, so the truck must come below it."""
+    day = small_day(
+        ["D-H:30"], {"H": hospital(3000, 150, 4000)}, truck={"compartments": [4000]},
+        day={"days": 2}, dispatch={"min_drop": 2500},
+    )  # fmt: skip
+    assert run(day).summary["critical_dry_minutes"] == 0
+
+
+def test_the_only_truck_is_not_shut_in_for_days_while_another_site_needs_it():
+    stations = {"H": hospital(3000, 30, 4000), "S": hospital(4000, 70, 4000)}
+    closure = announced("12:00", "day 5 20:00", block={"between": ["D", "H"]})
+    day = small_day(["D-H:30", "D-S:30"], stations, day={"days": 5}, events=[closure])
+    assert run(day).summary["critical_dry_minutes"] == 0
+
+
+def test_trucks_load_for_a_tank_before_an_outage_that_it_cannot_outlast():
+    """It burns 6,100 in the 61 hours, and holds 4,000."""
+    day = small_day(
+        ["D-H:30"], {"H": hospital(2500, 100, 4000)}, day={"days": 4}, depot={"trucks": {"k": 2}},
+        truck={"compartments": [2000, 2000], "shifts": [["06:00", "18:00"]]},
+        events=[announced("17:00", "day 4 06:00", outage={"depot": "D"})],
+    )  # fmt: skip
+    assert run(day).summary["critical_dry_minutes"] == 0
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        announced("06:00", "day 6 20:00", outage={"depot": "E"}),
+        {"at": "06:00", "block": {"between": ["D", "E"]}},
+    ],
+)
+@pytest.mark.parametrize("stock", [{}, {"stock": {"a": 100_000}}])
+def test_stock_that_cannot_be_had_is_not_counted_on(event, stock):
+    """The hospital lacks 2,140 in the 138 hours, and only D's 3,000 can reach it in time."""
+    depots = [
+        {"id": "D", "node": "D", "trucks": {"k": 1}, "stock": {"a": 3000}},
+        {"id": "E", "node": "E", "trucks": {"k": 1}, **stock},
+    ]
+    stations = {"H": hospital(2000, 30, 4000), "S": tank(500, 200, 8000), "B": tank(5000, 10, 8000)}
+    edges = ["D-H:30", "D-S:20", "D-E:60", "E-B:20"]
+    day = small_day(edges, stations, day={"days": 6}, events=[event], depots=depots)
+    assert run(day).summary["critical_dry_minutes"] == 0
+
+
+def test_a_critical_reserve_waits_for_a_restock_while_sales_need_the_stock():
+    stations = {"H": hospital(1000, 10, 4000), "S": tank(1000, 200, 8000)}
+    restock = {"at": "day 2 08:00", "reported": "06:00", "restock": {"depot": "D", "volumes": {"a": 30_000}}}
+    day = small_day(
+        ["D-H:30", "D-S:30"], stations, day={"days": 2}, depot={"stock": {"a": 3000}}, events=[restock]
+    )
+    # 26.5 hours pass until the restock can be there: 5,300 are asked for, and there are 4,000.
+    assert run(day).summary["lost_sales"] == pytest.approx(1300, abs=1)
+
+
+def test_if_one_must_be_late_it_is_the_shop():
+    window = {"window": ["06:00", "07:00"]}
+    stations = {"H": {"critical": True, **window}, "S": {"demand": {"a": 2000}, **window}}
+    visits = records(run(small_day(["D-H:30", "D-S:30"], stations)), "deliver")
+    assert [(own["station"], own["start"]) for own in visits] == [("H", 390), ("S", 450)]

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import sim
+from benchmarks.dispatching import LITRES, remote_week
 from scenarios.loader import parse_scenario
 from sim.roads.open_roads import OpenRoads
 from sim.rules.prices import tariff
@@ -256,3 +257,24 @@ def test_the_trips_are_the_same_in_any_unit(volume, money):
         ]
 
     assert trips(volume, money) == trips(1, 1)
+
+
+def test_a_week_with_pumping_times_is_the_same_in_litres():
+    gallons, litres = (sim.run(remote_week(4, volume=volume), seed=4).summary for volume in (1, LITRES))
+    assert litres["cost"]["total"] == pytest.approx(gallons["cost"]["total"])
+
+
+@pytest.mark.parametrize("policy", ["reoptimize", "cold"])
+def test_a_small_tank_gets_its_light_load_rather_than_run_dry(policy):
+    """No load can be more than a quarter of the truck, and a trip of 88 saves up to 1,000 sales."""
+    day = small_day(
+        ["D-S:44"], {"S": tank(783, 20, 1000)}, truck={"compartments": [4000]}, day={"days": 3},
+        dispatch={"policy": policy},
+    )  # fmt: skip
+    assert run(day).summary["lost_sales"] == 0
+
+
+def test_no_truck_stands_at_a_station_for_hours_until_its_load_fits():
+    stations = {"H": tank(415, 20, 1000, critical=True), "S": tank(2469, 100, 3000)}
+    truck = {"compartments": [2000, 2000], "shifts": [["06:00", "18:00"]]}
+    assert run(small_day(["D-H:40", "D-S:40", "H-S:10"], stations, truck=truck)).summary["held_minutes"] < 60

@@ -111,6 +111,13 @@ def test_a_critical_site_or_a_generator_that_draws_nothing_is_warned_of():
     assert warnings(load("stations.S1.tanks={a: {level: 0, generator: true}}")).endswith("burns nothing")
 
 
+def test_a_replenished_tank_that_is_smaller_than_the_least_drop_is_warned_of():
+    tank = "stations.S1.tanks={a: {level: 0, capacity: 500}}"
+    assert "hold 500, less than `min_drop`" in warnings(
+        load(tank, "dispatch={replenish: true, min_drop: 600}")
+    )
+
+
 def test_a_surge_touches_a_site_that_burns_its_fuel_only_by_name():
     burners = (
         "stations.S1={id: S1, node: A, critical: true, tanks: {a: {level: 9}}}",
