@@ -61,10 +61,14 @@ def _visit(model: Model, state: State, work: Work, truck: int, step: int, stop: 
     latest = min(site.cutoff, site.closes) if rules.hard_windows else site.cutoff
     if ready >= NEVER or start > latest + TOLERANCE:
         return NEVER
-    if rules.tanks and start < visit.after - TOLERANCE and not work.settings[0].lenient:
+    if rules.tanks and not work.settings[0].lenient:
         # A driver unloads as soon as the load fits, so only a later departure keeps the order of the visits.
-        note_beyond(work, visit.after - arrival)
-        return NEVER
+        if start < visit.after - TOLERANCE:
+            note_beyond(work, visit.after - arrival)
+            return NEVER
+        if arrival < visit.after + TOLERANCE < visit.room and work.trip[0].leaves != NONE:
+            note_beyond(work, visit.after - arrival + MARGIN)  # it might take the earlier visit's room
+            return NEVER
     early, late = max(0.0, site.opens - arrival), max(0.0, start - site.closes)
     note_wait(work, early)
     note_wait(work, start - arrival - early)
