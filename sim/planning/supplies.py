@@ -84,7 +84,7 @@ def supply_of(snapshot: Snapshot, pool: Pool, product: str) -> Supply:
     later, end = sorted(lot for lot in lots if lot[0] > snapshot.now and lot[1]), snapshot.scenario.day.end
     return Supply(
         np.array([*(min(end, time + LEAD) for time, _ in later), end]),
-        np.cumsum([held, *(volume for _, volume in later)]),
+        np.cumsum([held, *(volume for _, volume in later)], dtype=float),
         sum(time < snapshot.horizon for time, _ in later),
     )
 

@@ -199,7 +199,10 @@ class Dispatcher:
         self._sites.reasons |= reasons_left_out(snapshot, plan, searched=searched)
 
     def _log(self, trigger: str, disruption: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
-        snapshot = replace(snapshot, announced=snapshot.up_to(snapshot.horizon).announced)
+        with_both = replace(
+            snapshot, plan=(*snapshot.plan, *proposal.plan)
+        )  # either may load for a far order
+        snapshot = replace(snapshot, announced=with_both.up_to(snapshot.horizon).announced)
         if proposal.forecasts:
             before, after = proposal.forecasts
         else:

@@ -74,3 +74,15 @@ def test_what_the_search_predicts_is_what_the_simulator_plays(seed):
 def test_a_trip_refused_while_its_depot_is_about_to_shut_does_not_hang_the_run():
     """In this period a truck is refused a trip for lack of time, and the depot is still open."""
     assert failure(441) is None
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(1086, id="a pool with no stock of a product"),
+        pytest.param(1142, id="a re-plan that loads ahead for an order beyond the look-ahead"),
+        pytest.param(1451, id="an order that another truck completes as its window opens"),
+    ],
+)
+def test_periods_with_rare_coincidences_pass_their_audit(seed):
+    assert failure(seed) is None

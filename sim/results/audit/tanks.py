@@ -28,8 +28,10 @@ class StationTanks:
         """
         name, start, truck, day = self._station.id, visit["start"], visit["truck"], self._scenario.day
         volumes = {product: volume for product, volume in visit["volumes"].items() if product in self._gauges}
+        # A truck that waited for the window tops up, if another completes the order as the window opens.
+        awaited = -inf if differs(start, window.start) else window.start
         window = Span(day.start, max(start, day.end)) if visit.get("top_up") else window
-        earliest = max(visit["arrived"], window.start, told)
+        earliest = max(visit["arrived"], window.start, told, awaited)
         if exceeds(earliest, start) or not self._had_to_wait(volumes, earliest, start):
             yield visit, f"{truck} did not start at {name} on arrival or when the window opened"
         if any(span.start <= start < span.end for span in self._outages) or is_closed(self._station, start):
