@@ -2,6 +2,7 @@
 
 import datetime
 import zoneinfo
+from functools import cached_property
 from math import ceil
 from typing import Annotated, Literal, Self, TypeAlias
 
@@ -21,6 +22,7 @@ from scenarios.findings import unknown
 from scenarios.model import Preference, Span
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Positive, Window, list_of_two
+from scenarios.wall_clock import WallClock
 
 POLICIES = ("detour", "reoptimize", "cold", "rolling", "hindsight", "reorder_point")
 
@@ -42,6 +44,11 @@ class DaySpec(Section):
     date: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
     timezone: Name | None = None
     open_ended: bool = True
+
+    @cached_property
+    def clock(self) -> WallClock:
+        """The local clock, by which every time is written."""
+        return WallClock(self.date, self.timezone)
 
     @property
     def dates(self) -> list[datetime.date]:
