@@ -49,7 +49,9 @@ class Trials:
         forecasts = [forecast(snapshot, proposal.plan) for proposal in proposals]
         if any(forecast.unserved for forecast in forecasts):
             raise RuntimeError("a plan leaves orders out, so costs do not compare")
-        self.costs[clock_text(snapshot.now)] = [forecast.cost for forecast in forecasts]
+        self.costs[clock_text(snapshot.now, snapshot.scenario.clock)] = [
+            forecast.cost for forecast in forecasts
+        ]
         self._last = proposals[-1]
         return self._last
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.clustering import nearby_order, nearest_depots, neighbours
-from optimizer.encode_time import RowTable, binding_bays, is_uneven, junctions, timed_legs
+from optimizer.encode_time import RowTable, binding_bays, ferries, is_uneven, junctions, timed_legs
 from optimizer.kernel.layout import (
     ASSIGNED,
     BARRED,
@@ -98,6 +98,7 @@ def encode_problem(problem: Problem) -> Model:
         segments=segments,
         first_junction=first_junction,
         junctions=entries,
+        ferries=ferries(problem, order),
         capacities=_capacities(layouts if rules[0]["divisible"] else []),
         stations=_stations(problem, stops),
         tanks=_tanks(problem),
@@ -191,6 +192,7 @@ def _rules(problem: Problem) -> Records:
         top_ups=any(stop.tops_up for stop in problem.stops),
         uneven=is_uneven(problem),
         timed_legs=any(legs.timed_legs for legs in problem.roads),
+        ferries=any(legs.ferries is not None for legs in problem.roads),
         junctions=any(legs.junctions for legs in problem.roads),
         bays=any(count != NONE for count in binding_bays(problem)),
         tanks=bool(problem.stations),
@@ -231,6 +233,7 @@ def _depots(problem: Problem, periods: RowTable) -> Records:
         own,
         longest_loading=[depot.load_minutes + pumping for depot in own],
         closed=periods.ranges(depot.closed for depot in own),
+        outside_loading_hours=periods.ranges(depot.outside_loading_hours for depot in own),
         outages=periods.ranges(depot.outages for depot in own),
         bays=binding_bays(problem),
         site=np.arange(count),

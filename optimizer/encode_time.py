@@ -36,11 +36,12 @@ class RowTable:
 def is_uneven(problem: Problem) -> bool:
     """Return whether anything in the problem needs more than the closed form of `kernel.schedule`."""
     return bool(
-        any(legs.timed_legs for legs in problem.roads)
+        any(legs.timed_legs or legs.ferries is not None for legs in problem.roads)
         or problem.stations
         or (problem.min_drop and any(stop.parts == Parts.ANY for stop in problem.stops))
         or any(stop.closed or stop.late_surcharge for stop in problem.stops)
         or any(depot.closed or depot.outages or depot.restocks for depot in problem.depots)
+        or any(depot.outside_loading_hours for depot in problem.depots)
         or any(count != NONE for count in binding_bays(problem))
         or any(own.limits or own.breakdowns or own.break_after < inf for own in problem.vehicles)
     )
@@ -75,5 +76,16 @@ def junctions(problem: Problem, number: Ints) -> tuple[NDArray[np.int32], Floats
     for index, legs in enumerate(problem.roads):
         for (source, target), minutes in legs.junctions.items():
             first[index * size + number[source], number[target]] = len(entries)
-            entries += [minutes[-1], *minutes, NEVER]
+            entries += [sum(map(abs, minutes)), *minutes, NEVER]
     return first, np.array(entries, np.float64)
+
+
+def ferries(problem: Problem, order: Ints) -> Floats:
+    """Return `Model.ferries`, for places in that order."""
+    if all(legs.ferries is None for legs in problem.roads):
+        return np.zeros((1, 1, 4))
+    none = np.zeros((*problem.minutes.shape, 4))
+    tables = [
+        (none if legs.ferries is None else legs.ferries)[np.ix_(order, order)] for legs in problem.roads
+    ]
+    return np.ascontiguousarray(np.concatenate(tables), np.float64)

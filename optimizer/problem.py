@@ -84,6 +84,7 @@ class Depot:
     load_minutes: float = 0.0
     stock: tuple[float, ...] | None = None
     closed: Periods = ()  # no loading reaches into these, and no trip leaves or ends in them
+    outside_loading_hours: Periods = ()  # no loading reaches into these
     outages: Periods = ()  # no loading starts in these
     bays: int | None = None
     bays_busy_until: tuple[float, ...] = ()  # the end of each loading that is under way
@@ -139,7 +140,8 @@ class Vehicle:
     leaves_by: float = inf  # the latest departure of any trip
     break_after: float = inf  # minutes of driving
     break_minutes: float = 0.0
-    unbroken: float = 0.0  # the driving since the last break, when it last stopped
+    work_counts: bool = False  # loading and unloading are rest
+    unbroken: float = 0.0  # the driving since the last break, when its driver last began to rest
     stopped: float = -inf  # when that was
     breakdowns: Periods = ()  # known ones, which it stands through
     later_shift_cost: float = 0.0  # for each stop; tiny, so that the earlier of equal shifts gets the work
@@ -248,6 +250,7 @@ class Legs(NamedTuple):
     km: Floats
     timed_legs: TimedLegs | None
     junctions: Mapping[tuple[int, int], Sequence[float]]
+    ferries: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -271,10 +274,13 @@ class Problem:
     change_cost: float = 0.0  # for each stop taken from the vehicle that it is assigned to; counts as cost
     cost_only: bool = False  # delivery time is reported but is no objective
     timed_legs: TimedLegs | None = None
-    # Where a driver can take a break: the minutes to each junction of a leg, by its two places. On a leg
-    # that is not listed, the last junction is taken to come `longest_edge` minutes before the limit.
+    # Where a driver can take a break: the minutes of each edge of a leg, by its two places. A ferry's are
+    # negative. On a leg that is not listed, the last junction counts as `longest_edge` before the limit.
     junctions: Mapping[tuple[int, int], Sequence[float]] = field(default_factory=dict)
     longest_edge: float = 0.0
+    # [from place, to place, field]: the minutes of the leg that are a ferry's, those of its longest crossing,
+    # the driving before that, and the ferry's minutes that are certain when the leg is not at its quickest.
+    ferries: Floats | None = None
     stations: tuple[Station, ...] = ()
     sales: Sales | None = None  # if any station has a tank
     # [pool, product, 0 or 1]: the stock that no tank has a claim to, before the next restock after the
@@ -287,4 +293,4 @@ class Problem:
     @property
     def roads(self) -> tuple[Legs, ...]:
         """The legs of each set of roads, beginning with those in the problem's own fields."""
-        return Legs(self.minutes, self.km, self.timed_legs, self.junctions), *self.other_roads
+        return Legs(self.minutes, self.km, self.timed_legs, self.junctions, self.ferries), *self.other_roads

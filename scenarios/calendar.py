@@ -1,52 +1,43 @@
 """Spans of time that repeat every day: opening hours, shifts and routine events."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import ceil, inf
 from operator import attrgetter
 
 from scenarios.clock import MINUTES_PER_DAY
 from scenarios.model import TOLERANCE, Span
+from scenarios.wall_clock import WallClock
 
 MAX_DAYS = 92
 
 
-def calendar_days(period: Span) -> dict[int, Span]:
+def calendar_days(period: Span, clock: WallClock) -> dict[int, Span]:
     """The part of the period that lies in each calendar day, by the day's number from 1."""
-    numbers = range(int(period.start // MINUTES_PER_DAY) + 1, ceil(period.end / MINUTES_PER_DAY) + 1)
+    numbers = range(clock.day_number(period.start), ceil(clock.local(period.end) / MINUTES_PER_DAY) + 1)
     return {
         number: Span(
-            max(period.start, (number - 1) * MINUTES_PER_DAY), min(period.end, number * MINUTES_PER_DAY)
+            max(period.start, clock.elapsed((number - 1) * MINUTES_PER_DAY)),
+            min(period.end, clock.elapsed(number * MINUTES_PER_DAY)),
         )
         for number in numbers
     }
 
 
-def repeated(start: float, end: float, period: Span) -> Iterator[Span]:
-    """A daily span on each day on which it reaches into the period.
+def repeated(start: float, end: float, period: Span, clock: WallClock) -> Iterator[Span]:
+    """A daily span between two local times, on each day on which it reaches into the period.
 
     One that closes before it opens runs over midnight. One written past 24:00 holds once.
     """
     if max(start, end) > MINUTES_PER_DAY:
-        yield Span(start, end)
+        yield Span(clock.elapsed(start), clock.elapsed(end))
         return
     end += MINUTES_PER_DAY if end < start else 0
-    for day in range(-1, ceil(period.end / MINUTES_PER_DAY)):
-        span = Span(start + day * MINUTES_PER_DAY, end + day * MINUTES_PER_DAY)
+    for day in range(-1, ceil(clock.local(period.end) / MINUTES_PER_DAY)):
+        span = Span(*(clock.elapsed(time + day * MINUTES_PER_DAY) for time in (start, end)))
         if day == 0 or (span.end > period.start and span.start < period.end):
             yield span
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """The spans in order of time, with those that meet or overlap joined into one."""
-    joined: list[Span] = []
-    for span in sorted(spans, key=attrgetter("start")):
-        if joined and span.start <= joined[-1].end:
-            joined[-1] = Span(joined[-1].start, max(span.end, joined[-1].end))
-        else:
-            joined.append(span)
-    return joined
 
 
 def closed_between(hours: Sequence[Span], period: Span) -> tuple[Span, ...]:

@@ -20,10 +20,17 @@ class Findings:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        self._kinds: set[str] = set()
         self.unread: set[str] = set()  # sections of which a fault kept some part from being read
 
     def fault(self, where: Location, cause: str) -> None:
         self.add([Fault(where, cause)])
+
+    def fault_once(self, kind: str, where: Location, cause: str) -> None:
+        """Record a fault unless one of this kind is there, since one change mends them all."""
+        if kind not in self._kinds:
+            self._kinds.add(kind)
+            self.fault(where, cause)
 
     def add(self, faults: Iterable[Fault]) -> None:
         self.faults = list(dict.fromkeys([*self.faults, *faults]))

@@ -1,6 +1,6 @@
 """A validated scenario, with every default filled in and every reference resolved.
 
-Times are minutes after midnight of the first day. A limit that does not bind is `math.inf`.
+Times are the minutes that have passed since the first midnight. A limit that does not bind is `math.inf`.
 """
 
 from __future__ import annotations
@@ -9,12 +9,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
+from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from scenarios.errors import Fault, Location
 from scenarios.events import Closure, Event, Volumes
 from scenarios.random_events import RandomEvents, TravelNoise
 from scenarios.size import DEFAULT_SIZE, Size
+from scenarios.wall_clock import WallClock
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -40,12 +42,25 @@ class Span:
 ALWAYS = Span(-inf, inf)
 
 
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The spans in order of time, with those that meet or overlap joined into one."""
+    joined: list[Span] = []
+    for span in sorted(spans, key=attrgetter("start")):
+        if joined and span.start <= joined[-1].end:
+            joined[-1] = Span(joined[-1].start, max(span.end, joined[-1].end))
+        else:
+            joined.append(span)
+    return joined
+
+
 @dataclass(frozen=True)
 class BreakRule:
-    """A driver must stand still for `minutes` before driving more than `after_minutes`."""
+    """A driver must rest for `minutes` before driving more than `after_minutes`."""
 
     after_minutes: float
     minutes: float
+    # Whether loading and unloading are rest. The default is that of older folders, not of a file.
+    work_counts: bool = True
 
 
 @dataclass(frozen=True)
@@ -117,6 +132,12 @@ class Depot:
     closed: tuple[Span, ...] = ()  # the times outside its opening hours, in order
     name: str = ""
     backup_power: bool = False
+    outside_loading_hours: tuple[Span, ...] = ()  # in order
+
+    @cached_property
+    def no_loading(self) -> tuple[Span, ...]:
+        """The times that no loading may reach into, in order."""
+        return tuple(merged([*self.closed, *self.outside_loading_hours]))
 
 
 @dataclass(frozen=True)
@@ -235,6 +256,11 @@ class Expectation:
     where: Location
 
 
+def is_time_of_day(path: str) -> bool:
+    """Whether the summary's figure at that dotted path is a moment, and not a count or a duration."""
+    return path.endswith((".arrived", ".start", ".finished"))
+
+
 @dataclass(frozen=True)
 class FeedCount:
     """What became of the records of a closure feed. The counts after `records` add up to it."""
@@ -277,6 +303,7 @@ class Scenario:
     sales_by_hour: tuple[float, ...] = ()  # 24 factors with a mean of 1; none if sales are even
     open_ended: bool = False  # plans take normal sales to go on after the period
     units: Units = Units()
+    clock: WallClock = field(default_factory=WallClock)  # turns its minutes into local times, and back
 
     @property
     def closures(self) -> tuple[Closure, ...]:

@@ -4,7 +4,7 @@ Drivers, the reasons for an unserved order, the planner and the warnings of `che
 in this package, not in `sim.rules`, because `load_scenario` gives those warnings and cannot import `sim`.
 Only the compiled kernel, the exact solver and the audit have copies, and tests hold each to this one.
 
-Times are minutes after midnight of the first day. A time that never comes is `math.inf`.
+Times are the minutes that have passed since the first midnight. A time that never comes is `math.inf`.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -14,8 +14,8 @@ from typing import NamedTuple, Protocol
 
 from scenarios.calendar import next_open
 from scenarios.events import Waiver
-from scenarios.model import ALWAYS, TOLERANCE, Depot, Station, TruckType
-from scenarios.shifts import Shift, counts_driving, shift_limits
+from scenarios.model import ALWAYS, TOLERANCE, BreakRule, Depot, Span, Station, TruckType
+from scenarios.shifts import Shift, Stretch, counts_driving, shift_limits
 
 _MOST_DEPARTURES = 6  # that a direct trip tries; days repeat, so later ones fare no better
 _FRESH = Shift()
@@ -44,14 +44,27 @@ def no_outages(kind: str, site: str, time: float) -> float:
     return time
 
 
+def no_ferries(source: str, site: str, depart: float) -> float:
+    """A `Conditions.sailing` for roads with no ferry."""
+    return 0.0
+
+
+class Crossing(NamedTuple):
+    """When a truck enters an edge, the edge itself, and the junction at its end."""
+
+    enters: float
+    stretch: Stretch
+    head: str
+
+
 class Way(Protocol):
     """The quickest way from the node `source` to the node `site`, for a truck that leaves at `depart`."""
 
     def driving(self, source: str, site: str, depart: float) -> float:
         """The minutes that it drives, without those that it stands at a closure."""
 
-    def crossings(self, source: str, site: str, depart: float) -> Iterable[tuple[float, float, str]]:
-        """For each edge: when the truck enters it, its minutes, and the junction at its end."""
+    def crossings(self, source: str, site: str, depart: float) -> Iterable[Crossing]:
+        """Its edges in order, for a driver who takes no break."""
 
 
 class Conditions(NamedTuple):
@@ -64,6 +77,7 @@ class Conditions(NamedTuple):
     free_from: Callable[[str, str, float], float] = no_outages
     waivers: Sequence[Waiver] = ()
     way: Way | None = None
+    sailing: Callable[[str, str, float], float] = no_ferries  # the minutes of that leg that are a ferry's
 
 
 class Start(NamedTuple):
@@ -151,12 +165,13 @@ def evaluate(
     timings = []
     for index, trip in enumerate(trips):
         time = max(start.time, start.shift.span.start)
-        loading, depart, broken = _time_loading(truck_type, trip, time, known)
-        idle = depart - start.time - loading
-        start = Start(start.node, depart, start.shift.departing(depart, known.waivers))
+        loads, minutes, depart, broken = _time_loading(truck_type, trip, time, known)
+        idle = depart - start.time - minutes
+        shift = start.shift.working(loads, loads + minutes, truck_type.break_rule)
+        start = Start(start.node, depart, shift.departing(depart, known.waivers))
         start, visits, broken_at_stops = _time_stops(truck_type, start, trip.stops, known, skip_stops)
         depot = trips[index + 1].depot if index + 1 < len(trips) else end_depot(start.node, start.time)
-        start = time_leg(truck_type, start, depot.node, known) if depot else start
+        start = time_leg(truck_type, start, depot.node, known, ends_trip=True) if depot else start
         broken += broken_at_stops + _broken_at_end(truck_type, start, depot, known)
         timings.append(TripTiming(idle, depart, visits, start.node, start.time, depot, broken, start.shift))
     return timings
@@ -177,7 +192,9 @@ def evaluate_direct(
     waiting += sum(timing.idle_minutes for timing in timings[1:])
     later = [timings[0].depart + waiting] if start.shift.began is None else []
     # It may also fit once a depot has opened again, or under a waiver.
-    chances = [span.end for depot in (trip.depot, end) if depot for span in depot.closed]
+    chances = [
+        span.end for depot in (trip.depot, end) if depot for span in (*depot.closed, *depot.no_loading)
+    ]
     chances += [waiver.at for waiver in known.waivers]
     last = min(known.day_end, start.shift.span.end)
     later += sorted(time for time in set(chances) if timings[0].depart < time < last)[:_MOST_DEPARTURES]
@@ -206,34 +223,61 @@ def unloading_minutes(truck_type: TruckType, station: Station, volume: float) ->
 
 def earliest_loading(depot: Depot, time: float, known: Conditions, minutes: float = 0.0) -> float:
     """The first time from then on at which the depot has no outage, and is open to load for `minutes`."""
-    return _first_free("depot", depot, max(time, depot.hours.start), minutes, known)
+    return _first_free("depot", depot.id, depot.no_loading, max(time, depot.hours.start), minutes, known)
 
 
-def time_leg(truck_type: TruckType, start: Start, site: str, known: Conditions) -> Start:
+def time_leg(
+    truck_type: TruckType, start: Start, site: str, known: Conditions, *, ends_trip: bool = False
+) -> Start:
     """The truck on its arrival at the node `site`, after any breaks on the way."""
     (node, time, shift), rule = start, truck_type.break_rule
     arrival = known.arrival(node, site, time)
     if arrival == inf or not counts_driving(truck_type):
         return Start(site, arrival, shift)
     minutes = known.way.driving(node, site, time) if known.way else arrival - time
-    unbroken, stands = shift.unbroken_at(time, rule) + minutes, arrival > time + minutes + TOLERANCE
-    if rule is None or (unbroken <= rule.after_minutes + TOLERANCE and not stands):
-        return Start(site, arrival, shift.driving(time, minutes, rule))
+    sailing = min(minutes, known.sailing(node, site, time))
+    is_unbroken = arrival <= time + minutes + TOLERANCE and not sailing
+    if rule is None or (is_unbroken and not shift.breaks_along(time, minutes, rule)):
+        return Start(site, arrival, shift.driving(time, minutes - sailing, rule))
     if known.way is None:
-        breaks = ceil((unbroken - TOLERANCE) / rule.after_minutes) - 1
-        arrival, unbroken = arrival + breaks * rule.minutes, unbroken - breaks * rule.after_minutes
-        return Start(
-            site, arrival, shift._replace(driven=shift.driven + minutes, unbroken=unbroken, stopped=arrival)
-        )
+        return _with_fewest_breaks(start, site, minutes, sailing, rule)
     while node != site:
         if known.arrival(node, site, time) == inf:  # a road has shut during the break
             return Start(site, inf, shift)
-        for enters, minutes, head in known.way.crossings(node, site, time):
-            if shift.needs_break(enters, minutes, rule):
-                time = enters + rule.minutes
+        crossings = list(known.way.crossings(node, site, time))
+        for index, (enters, (minutes, is_ferry), head) in enumerate(crossings):
+            if is_ferry or minutes == 0:
+                node, time = head, enters + minutes
+                continue
+            ahead = (crossings[later].stretch for later in range(index, len(crossings)))
+            time = max(
+                shift.drives_on_at(enters, minutes, rule),
+                shift.lengthened(enters, ahead, rule, ends_trip=ends_trip),
+            )
+            if time > enters:
                 break
-            node, time, shift = head, enters + minutes, shift.driving(enters, minutes, rule)
+            node, shift = head, shift.driving(enters, minutes, rule)
+            time = shift.stopped
+            if time > enters + minutes:
+                break  # After any break, the way on is chosen afresh.
     return Start(site, time, shift)
+
+
+def _with_fewest_breaks(start: Start, site: str, minutes: float, sailing: float, rule: BreakRule) -> Start:
+    """A leg whose junctions are not known, with its breaks and its ferry wherever they suit best."""
+    _, time, shift = start
+    if sailing:
+        driven = shift.driven + minutes - sailing
+        breaks = (
+            ceil((shift.unbroken_at(time, rule) + minutes - sailing - TOLERANCE) / rule.after_minutes) - 1
+        )
+        arrival = time + minutes + max(0.0, breaks * rule.minutes - sailing)
+        return Start(site, arrival, shift._replace(driven=driven, unbroken=0.0, stopped=arrival))
+    options = (
+        shift.driving(leaves, minutes, rule) for leaves in (time, max(time, shift.stopped + rule.minutes))
+    )
+    shift = min(options, key=lambda option: (option.stopped, option.unbroken))
+    return Start(site, shift.stopped, shift)
 
 
 def time_visit(
@@ -241,7 +285,7 @@ def time_visit(
 ) -> VisitTiming:
     """Time one visit of a truck that reaches the station at `arrival`."""
     station, ready = stop.station, max(arrival, stop.ready)
-    start, broken = _first_free("station", station, ready, 0.0, known), None
+    start, broken = _first_free("station", station.id, station.closed, ready, 0.0, known), None
     if not station.admits(truck_type):
         broken = Limit.TRUCK_TYPE
     elif arrival == inf:
@@ -265,7 +309,9 @@ def broken_on_way_home(
     """The limits that keep a truck from getting home after a trip that ends at another depot."""
     if trip.node == home.node or (trip.shift.span == ALWAYS and truck_type.max_driving_minutes == inf):
         return []
-    _, time, shift = time_leg(truck_type, Start(trip.node, trip.end, trip.shift), home.node, known)
+    _, time, shift = time_leg(
+        truck_type, Start(trip.node, trip.end, trip.shift), home.node, known, ends_trip=True
+    )
     if time == inf:
         return []  # it is cut off, and works from where it is
     too_late = time > shift.span.end + TOLERANCE
@@ -273,26 +319,31 @@ def broken_on_way_home(
     return [limit for limit, is_broken in ((Limit.SHIFT, too_late), (Limit.DRIVING, too_far)) if is_broken]
 
 
-def _first_free(kind: str, site: Depot | Station, time: float, minutes: float, known: Conditions) -> float:
-    time = known.free_from(kind, site.id, time)
-    while site.closed and (opens := next_open(site.closed, time, minutes)) > time:
-        time = known.free_from(kind, site.id, opens)
+def _first_free(
+    kind: str, site: str, closed: Sequence[Span], time: float, minutes: float, known: Conditions
+) -> float:
+    time = known.free_from(kind, site, time)
+    while closed and (opens := next_open(closed, time, minutes)) > time:
+        time = known.free_from(kind, site, opens)
     return time
 
 
 def _time_loading(
     truck_type: TruckType, trip: TripOutline, time: float, known: Conditions
-) -> tuple[float, float, list[Limit]]:
-    """How long the loading takes, when the truck leaves, and the limits that this breaks."""
+) -> tuple[float, float, float, list[Limit]]:
+    """When the loading starts, how long it takes, when the truck leaves, and the limits that this breaks."""
     if (depot := trip.depot) is None:
-        return 0.0, max(time, trip.depart), []
+        return time, 0.0, max(time, trip.depart), []
     minutes = loading_minutes(truck_type, depot, sum(stop.volume for stop in trip.stops))
-    loaded = earliest_loading(depot, time, known, minutes) + minutes
-    depart = next_open(depot.closed, max(loaded, trip.depart))
+    loads = earliest_loading(depot, time, known, minutes)
+    depart = next_open(depot.closed, max(loads + minutes, trip.depart))
     if known.free_from("depot", depot.id, max(time, depot.hours.start)) == inf:
-        return minutes, depart, [Limit.SHIFT if time == inf else Limit.OUTAGE]
-    is_closed = depart == inf or loaded > depot.hours.end + TOLERANCE
-    return minutes, depart, [Limit.DEPOT_HOURS] if is_closed else []
+        return loads, minutes, depart, [Limit.SHIFT if time == inf else Limit.OUTAGE]
+    if depart == inf or loads + minutes > depot.hours.end + TOLERANCE:
+        return loads, minutes, depart, [Limit.DEPOT_HOURS]
+    if loads < (in_time := depart - minutes) == earliest_loading(depot, in_time, known, minutes):
+        loads = in_time
+    return loads, minutes, depart, []
 
 
 def _time_stops(
@@ -311,7 +362,10 @@ def _time_stops(
         else:
             del left[index]
             visits.append(visit)
-            start, index = Start(node, visit.end, shift), 0
+            start, index = (
+                Start(node, visit.end, shift.working(visit.start, visit.end, truck_type.break_rule)),
+                0,
+            )
     return start, visits, [] if skip_stops and visits else broken
 
 

@@ -5,7 +5,7 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Sequence
-from math import inf
+from math import ceil, inf
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -29,13 +29,20 @@ def waived_at(waivers: Iterable[Waiver], time: float) -> Waived:
     )
 
 
+class Stretch(NamedTuple):
+    """An edge of a truck's way. On a ferry the driver rests."""
+
+    minutes: float
+    is_ferry: bool = False
+
+
 class Shift(NamedTuple):
     """What a driver has used of a shift."""
 
     began: float | None = None  # when the truck first left a depot
     span: Span = ALWAYS  # as `shifts` has it
     driven: float = 0.0
-    unbroken: float = 0.0  # the driving since the last break, when the truck last stopped
+    unbroken: float = 0.0  # the driving since the last break, when the driver last began to rest
     stopped: float = -inf  # when that was
     waived: Waived = Waived()  # for the latest trip
 
@@ -46,24 +53,73 @@ class Shift(NamedTuple):
         return Shift(began, self.span, self.driven, self.unbroken, self.stopped, waived)
 
     def unbroken_at(self, time: float, rule: BreakRule | None) -> float:
-        """The driving since the last break, if the truck has stood until `time`."""
+        """The driving since the last break, if the driver has rested until `time`."""
         return 0.0 if rule is None or time - self.stopped >= rule.minutes - TOLERANCE else self.unbroken
 
-    def needs_break(self, time: float, minutes: float, rule: BreakRule | None) -> bool:
-        """Whether the driver must have a break before driving for `minutes` from `time`."""
+    def working(self, start: float, end: float, rule: BreakRule | None) -> "Shift":
+        """The shift once the driver has loaded or unloaded between the two times."""
+        if rule is None or rule.work_counts or not end > start:
+            return self
+        return self._replace(unbroken=self.unbroken_at(start, rule), stopped=end)
+
+    def drives_on_at(self, time: float, minutes: float, rule: BreakRule | None) -> float:
+        """When the driver may enter an edge of `minutes`: at `time`, or else after a break.
+
+        Rest that has begun counts toward it. An edge that is too long for any driver has its break along it.
+        """
         before = self.unbroken_at(time, rule)
-        return (
-            rule is not None
-            and min(before, minutes) > 0
-            and before + minutes > rule.after_minutes + TOLERANCE
+        if rule is None or min(before, minutes) <= 0 or before + minutes <= rule.after_minutes + TOLERANCE:
+            return time
+        if minutes > rule.after_minutes + TOLERANCE and before < rule.after_minutes - TOLERANCE:
+            return time
+        return self.stopped + rule.minutes
+
+    def lengthened(
+        self, time: float, way: Iterable[Stretch], rule: BreakRule | None, *, ends_trip: bool
+    ) -> float:
+        """When a driver who has rested until `time` sets off on that way: then, or after a whole break.
+
+        The rest is lengthened if the way then ends sooner. An early break also brings the next one nearer,
+        so before the trip's last leg it must save the share of a break that it gives up of the driving.
+        """
+        before, rested = self.unbroken_at(time, rule), time - self.stopped
+        if rule is None or before <= 0 or rested <= TOLERANCE:
+            return time
+        if not ends_trip and rested / rule.minutes + before / rule.after_minutes < 1 - TOLERANCE:
+            return time
+        way, later = list(way), self.stopped + rule.minutes
+        return later if self._arrival(later, way, rule) < self._arrival(time, way, rule) - TOLERANCE else time
+
+    def breaks_along(self, time: float, minutes: float, rule: BreakRule | None) -> list[Span]:
+        """The breaks in `minutes` of driving from `time`, if each is taken just as the limit is reached."""
+        before = self.unbroken_at(time, rule)
+        if rule is None or before + minutes <= rule.after_minutes + TOLERANCE:
+            return []
+        first, cycle = time + rule.after_minutes - before, rule.after_minutes + rule.minutes
+        starts = (
+            first + number * cycle
+            for number in range(ceil((before + minutes - TOLERANCE) / rule.after_minutes) - 1)
         )
+        return [Span(start, start + rule.minutes) for start in starts]
 
     def driving(self, time: float, minutes: float, rule: BreakRule | None) -> "Shift":
-        """The shift once the truck has driven for `minutes` from `time`."""
+        """The shift after driving `minutes` from `time`, with `breaks_along`. `stopped` is the arrival."""
         if minutes == 0:
             return self
-        unbroken = self.unbroken_at(time, rule) + minutes
-        return Shift(self.began, self.span, self.driven + minutes, unbroken, time + minutes, self.waived)
+        unbroken, arrival = self.unbroken_at(time, rule) + minutes, time + minutes
+        if rule and (breaks := len(self.breaks_along(time, minutes, rule))):
+            unbroken, arrival = unbroken - breaks * rule.after_minutes, arrival + breaks * rule.minutes
+        return Shift(self.began, self.span, self.driven + minutes, unbroken, arrival, self.waived)
+
+    def _arrival(self, time: float, way: Sequence[Stretch], rule: BreakRule) -> float:
+        shift = self
+        for minutes, is_ferry in way:
+            if is_ferry or minutes == 0:
+                time += minutes
+            else:
+                shift = shift.driving(shift.drives_on_at(time, minutes, rule), minutes, rule)
+                time = shift.stopped
+        return time
 
 
 def counts_driving(truck_type: TruckType) -> bool:

@@ -2,19 +2,21 @@
 
 import datetime
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 from math import ceil
 from zoneinfo import ZoneInfo
 
 from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]  # not in its stubs
 
-from scenarios.calendar import merged
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.model import Span
+from scenarios.clock import MINUTES_PER_DAY, format_hours, parse_clock
+from scenarios.model import Span, merged
 from scenarios.wall_clock import MINUTE, WallClock
 
 _ANY_DATE = datetime.date(2001, 1, 1)  # for a timetable that is the same every day
 _SAME_EVERY_DAY = re.compile(r"\d\d:\d\d|24/7|Mo-Su|closed|\W")
-_BY_PLACE = re.compile(r"PH|sunrise|sunset|dawn|dusk")
+_SUN = re.compile(r"sunrise|sunset|dawn|dusk")
+_TIMES = re.compile(r"(\d\d:\d\d)-(\d\d:\d\d)")
 # By the specification, a comment that follows no `open` or `off` leaves the state unknown.
 _EXPLAINED = re.compile(r'\b(open|off|closed) *"[^"]*"')
 _UNDECIDED = re.compile(r'"|\bunknown\b|\bSH\b|\d\+')
@@ -38,7 +40,9 @@ class Timetable:
                 f"{text!r} has a comment, an open end or school holidays, so its times are unknown"
             )
         self.needs_date = bool(_SAME_EVERY_DAY.sub("", tidy))
-        self.needs_position = bool(_BY_PLACE.search(tidy))
+        self.names_the_sun = bool(_SUN.search(tidy))
+        self.needs_position = self.names_the_sun or "PH" in tidy
+        self._tidy = tidy
 
     def spans(
         self, clock: WallClock, period: Span, position: tuple[float, float] | None = None
@@ -47,15 +51,55 @@ class Timetable:
 
         `position` is a latitude and a longitude. A timetable that `needs_date` needs a clock that has one.
         """
-        midnight = datetime.datetime.combine(clock.date or _ANY_DATE, datetime.time())
-        zone = ZoneInfo(clock.timezone) if clock.timezone else None
-        # Finding a place's country takes most of a second.
-        hours = OpeningHours(self.text, zone, coords=position if self.needs_position else None)
-        last = midnight + datetime.timedelta(ceil(clock.local(period.end) / MINUTES_PER_DAY) + 1)
+        spans = _local_spans(self.text, clock, period, position if self.needs_position else None)
+        return merged(_elapsed(spans, clock))
 
-        def minutes(moment: datetime.datetime | None) -> float:
-            return clock.elapsed(((moment or last).replace(tzinfo=None) - midnight) / MINUTE)
+    def shifts(
+        self, clock: WallClock, period: Span, position: tuple[float, float] | None = None
+    ) -> list[Span]:
+        """As `spans`, but two that meet stay apart. Raises `ValueError` if they are no driver's shifts."""
+        written = {(_minute(start), _minute(end)) for start, end in _TIMES.findall(self._tidy)}
+        # The library joins spans that meet, so each is made to end a minute early.
+        apart = _TIMES.sub(lambda span: f"{span[1]}-{format_hours(_before(span[2]))}", self._tidy)
+        shifts = []
+        for start, end in _local_spans(apart, clock, period, position if self.needs_position else None):
+            ends = start % MINUTES_PER_DAY, (end + 1) % MINUTES_PER_DAY
+            # The next day's own rule can cut a night shift off at midnight.
+            is_cut = not (start % MINUTES_PER_DAY and end % MINUTES_PER_DAY)
+            if end - start > MINUTES_PER_DAY:
+                raise ValueError(f"{self.text!r} gives a shift of over 24 hours; write its times of day")
+            if ends not in written and not is_cut and not self.names_the_sun:
+                raise ValueError(f"shifts of {self.text!r} overlap, and a truck has one driver at a time")
+            shifts.append((start, end + any(last == ends[1] for _, last in written)))
+        return _elapsed(shifts, clock)
 
-        found = hours.intervals(midnight - datetime.timedelta(1), last)
-        spans = (Span(minutes(start), minutes(end)) for start, end, state, _ in found if state == State.OPEN)
-        return merged(span for span in spans if span.start < span.end)
+
+timetable_of = lru_cache(maxsize=1000)(Timetable)  # A register repeats a few texts.
+
+
+@lru_cache(maxsize=1000)
+def _local_spans(
+    text: str, clock: WallClock, period: Span, position: tuple[float, float] | None
+) -> tuple[tuple[float, float], ...]:
+    midnight = datetime.datetime.combine(clock.date or _ANY_DATE, datetime.time())
+    hours = OpeningHours(text, ZoneInfo(clock.timezone) if clock.timezone else None, coords=position)
+    last = midnight + datetime.timedelta(ceil(clock.local(period.end) / MINUTES_PER_DAY) + 1)
+
+    def local(moment: datetime.datetime | None) -> float:
+        return ((moment or last).replace(tzinfo=None) - midnight) / MINUTE
+
+    found = hours.intervals(midnight - datetime.timedelta(1), last)
+    return tuple((local(start), local(end)) for start, end, state, _ in found if state == State.OPEN)
+
+
+def _elapsed(spans: Iterable[tuple[float, float]], clock: WallClock) -> list[Span]:
+    found = (Span(clock.elapsed(start), clock.elapsed(end)) for start, end in spans)
+    return [span for span in found if span.start < span.end]
+
+
+def _minute(text: str) -> float:
+    return (parse_clock(text) or 0.0) % MINUTES_PER_DAY
+
+
+def _before(text: str) -> float:
+    return (parse_clock(text) or MINUTES_PER_DAY) - 1

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from scenarios.clock import MINUTES_PER_DAY
+from scenarios.clock import MINUTES_PER_DAY, format_clock
 
 MINUTE = datetime.timedelta(minutes=1)
 MOST_DAYS = 400  # for which changes are known; an `until` may lie well past the period
@@ -41,6 +41,19 @@ class WallClock:
     def local(self, elapsed: float) -> float:
         """What the clocks show at that minute."""
         return elapsed + sum(minutes for at, minutes in self.changes if at <= elapsed)
+
+    def text(self, elapsed: float) -> str:
+        """That minute for people, such as "day 2 08:00". The repeat of an hour is marked."""
+        local = self.local(elapsed)
+        return format_clock(local) + (" (again)" if self.elapsed(local) < elapsed - 1 else "")
+
+    def days_later(self, elapsed: float, days: int) -> float:
+        """The minute at which the clocks show the same time, so many days on."""
+        return self.elapsed(self.local(elapsed) + days * MINUTES_PER_DAY)
+
+    def day_number(self, elapsed: float) -> int:
+        """The calendar day of that minute, from 1."""
+        return int(self.local(elapsed) // MINUTES_PER_DAY) + 1
 
     @cached_property
     def changes(self) -> tuple[ClockChange, ...]:

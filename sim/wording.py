@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from scenarios.clock import format_clock
+from scenarios.wall_clock import WallClock
 
 
-def clock_text(minutes: float) -> str:
-    """A time to the nearest minute, such as "08:00" on the first day and "day 3 08:00" on a later one."""
-    return format_clock(round(minutes))
+def clock_text(minutes: float, clock: WallClock) -> str:
+    """A local time to the nearest minute, such as "08:00" on the first day, or "day 3 08:00"."""
+    return clock.text(round(minutes))
 
 
 def number_text(value: float, unit: str = "") -> str:

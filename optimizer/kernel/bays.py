@@ -24,6 +24,7 @@ def earliest_loading(
     while start < time < NEVER:
         start = time
         time = clear_from(model, site.closed, clear_from(model, site.outages, time, 0.0), minutes)
+        time = clear_from(model, site.outside_loading_hours, time, minutes)
         time = clear_from(model, model.trucks[truck].breakdowns, time, 0.0)
         if bays and site.bays != NONE:
             time = _past_full_bays(model, state, truck, site.site, time, minutes, True)
@@ -40,6 +41,7 @@ def latest_loading(
         start = time
         time = clear_until(model, site.outages, time, 0.0, AFTER_CLOSING)
         time = clear_until(model, site.closed, time, minutes, AFTER_CLOSING)
+        time = clear_until(model, site.outside_loading_hours, time, minutes, AFTER_CLOSING)
         time = clear_until(model, model.trucks[truck].breakdowns, time, 0.0, AFTER_CLOSING)
         if site.bays != NONE:
             time = _past_full_bays(model, state, truck, site.site, time, minutes, False)

@@ -86,7 +86,7 @@ def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> 
     leave_by = clock if spec.standing_at == NONE else NEVER
     room = spec.capacity - _trip_volume(state, truck, 0)
     lateness, start_by, busy = 0.0, NEVER, 0.0
-    route.most_room, route.spare_driving = -1.0, spec.driving_minutes
+    route.most_room, route.spare_driving = -1.0, NEVER if model.rules[0].ferries else spec.driving_minutes
     for position in range(length + 1):
         gap = state.gaps[truck, position]
         node = nodes[position] if position < length else ~spec.home

@@ -102,6 +102,7 @@ DEPOT = _record(
     load_minutes=_FLOAT,  # the part of the loading time that does not depend on the volume
     longest_loading=_FLOAT,  # of any truck
     closed=_RANGE,  # of `Model.periods`: no loading reaches into them, and no trip leaves or ends in them
+    outside_loading_hours=_RANGE,  # of `Model.periods`: no loading reaches into them
     outages=_RANGE,  # of `Model.periods`: no loading starts in them
     bays=_INT,  # NONE if no truck can have to wait
     site=_INT,  # the problem's depot that it is, or is a copy of
@@ -117,8 +118,8 @@ TRUCK = _record(
     driving_minutes=_FLOAT,  # the most that it may drive, or NEVER
     leaves_by=_FLOAT,  # the latest departure of any trip, or NEVER
     break_after=_FLOAT,  # the most driving without a break, or NEVER
-    break_minutes=_FLOAT,  # the shortest standstill that is one
-    unbroken=_FLOAT,  # the driving since the last break, when it last stopped
+    break_minutes=_FLOAT,  # the shortest rest that is one
+    unbroken=_FLOAT,  # the driving since the last break, when its driver last began to rest
     stopped=_FLOAT,  # when that was
     later_shift_cost=_FLOAT,  # paid for each stop
     limits=_RANGE,  # of `Model.limits`; if empty, its own limits hold for every trip
@@ -145,6 +146,7 @@ TRUCK = _record(
     previous_in_class=_INT,  # the truck before it in its class; NONE for the first
     next_in_class=_INT,  # and the one after it
     metered=_FLAG,  # several stops may share a compartment
+    work_counts=_FLAG,  # loading and unloading are rest
     single_trip=_FLAG,  # it may load only once, at home
     equal_compartments=_FLAG,  # all have one size, which allows a quicker test of a load
 )
@@ -173,6 +175,7 @@ RULES = _record(
     uneven=_FLAG,  # see above
     timed_legs=_FLAG,  # `Model.first_segment` is in use
     junctions=_FLAG,  # `Model.first_junction` is in use
+    ferries=_FLAG,  # `Model.ferries` is in use
     bays=_FLAG,  # some depot has `bays`
     tanks=_FLAG,  # some station has a tank
     payloads=_FLAG,  # `Model.payload_shares` is in use
@@ -244,7 +247,10 @@ class Model(NamedTuple):
     first_segment: NDArray[np.int32]  # [from place, to place]: the leg's first row of `segments`, or NONE
     segments: Floats  # [row, field]: as in `optimizer.problem.TimedLegs`
     first_junction: NDArray[np.int32]  # [from place, to place]: the leg's first entry of `junctions`, or NONE
-    junctions: Floats  # [entry]: for each leg its minutes in all, the minutes to each junction, and NEVER
+    junctions: (
+        Floats  # [entry]: for each leg its minutes in all, those of each edge as in the problem, and NEVER
+    )
+    ferries: Floats  # [from place, to place, field]: as in the problem
     capacities: Floats  # [layout, index]: the volume of each set of its compartments, in rising order
     stations: Records  # [station]: STATION
     tanks: Records  # [station, product]: TANK
@@ -390,6 +396,7 @@ COVER = _record(
 
 
 TRIP = _record(
+    loading=_FLOAT,  # the minutes of its loading, if that is part of the route
     first=_INT,  # the position of its first stop
     count=_INT,  # of its stops
     source=_INT,  # the place that it leaves

@@ -1,5 +1,6 @@
 """Drive one leg of the trip being timed, on the roads of that time, with breaks and known breakdowns."""
 
+from optimizer.kernel.breaks import breaks_on_leg, sailing
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import LABELS, NEVER, NONE, Model, Work
 from optimizer.problem import MARGIN, TOLERANCE
@@ -33,7 +34,9 @@ def note_wait(work: Work, minutes: float) -> None:
 
 
 @compiled
-def drive(model: Model, work: Work, truck: int, step: int, source: int, target: int, clock: float) -> float:
+def drive(
+    model: Model, work: Work, truck: int, step: int, source: int, target: int, clock: float, ends_trip: bool
+) -> float:
     """Return the arrival of a truck that leaves at `clock`, or NEVER or later if there is no way.
 
     The leg is added to the label being made in `work.labels[step]`.
@@ -56,12 +59,14 @@ def drive(model: Model, work: Work, truck: int, step: int, source: int, target: 
         note_wait(work, arrival - clock - minutes)
     if minutes >= NEVER or minutes == 0:
         return float(arrival)
+    rested = 0.0
     if work.trip[0].breaks:
-        unbroken = 0.0 if clock - label.stopped >= spec.break_minutes - TOLERANCE else label.unbroken
-        breaks, label.unbroken = _breaks(model, truck, source, target, unbroken, minutes)
-        arrival += breaks * spec.break_minutes
-        if breaks > 0 and row != NONE:  # the break may come before a road that shuts meanwhile
-            after = clock + breaks * spec.break_minutes
+        pause, label.unbroken, rested = breaks_on_leg(
+            model, truck, source, target, minutes, label.unbroken, clock - label.stopped, ends_trip
+        )
+        arrival += pause
+        if pause > 0 and row != NONE:  # the break may come before a road that shuts meanwhile
+            after = clock + pause
             row = _segment(model, source, target, after)
             minutes = max(minutes, model.segments[row, MINUTES])
             arrival = max(arrival, after + minutes, model.segments[row, ARRIVAL])
@@ -75,8 +80,8 @@ def drive(model: Model, work: Work, truck: int, step: int, source: int, target: 
     label.cost += minutes * spec.cost_per_minute + km * spec.cost_per_km
     label.surplus += (minutes - least) * spec.cost_per_minute + (km - shortest) * spec.cost_per_km
     label.waiting += arrival - clock - least
-    label.driven += minutes
-    label.stopped = arrival
+    label.driven += minutes - sailing(model, source, target, minutes)
+    label.stopped = arrival - rested
     return float(arrival)
 
 
@@ -86,28 +91,3 @@ def _segment(model: Model, source: int, target: int, time: float) -> int:
     while row != NONE and model.segments[row + 1, BEGINS] <= min(time + ROUNDING, NEVER - 1):
         row += 1
     return row
-
-
-@inlined
-def _breaks(
-    model: Model, truck: int, source: int, target: int, unbroken: float, minutes: float
-) -> tuple[int, float]:
-    """How many breaks a leg has, and the driving since the last one at its end."""
-    limit, breaks = model.trucks[truck].break_after + TOLERANCE, 0
-    if unbroken + minutes <= limit:
-        return 0, unbroken + minutes
-    entry = int(model.first_junction[source, target]) if model.rules[0].junctions else NONE
-    if entry != NONE and abs(model.junctions[entry] - minutes) <= TOLERANCE:
-        passed = 0.0
-        while model.junctions[entry + 1] < NEVER:
-            entry += 1
-            edge, passed = model.junctions[entry] - passed, model.junctions[entry]
-            if min(unbroken, edge) > 0 and unbroken + edge > limit:
-                breaks, unbroken = breaks + 1, 0.0
-            unbroken += edge
-        return breaks, unbroken
-    edge = model.rules[0].longest_edge
-    while unbroken + minutes > limit and (unbroken > 0 or minutes > edge):
-        minutes -= max(0.0 if unbroken > 0 else edge, limit - unbroken - edge)
-        breaks, unbroken = breaks + 1, 0.0
-    return breaks, unbroken + max(0.0, minutes)

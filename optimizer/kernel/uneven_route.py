@@ -75,7 +75,7 @@ def trace(model: Model, state: State, work: Work, truck: int, nodes: Ints, lengt
     first, step, queued = 0, 0, False
     work.departs[0] = model.trucks[truck].available
     while first <= length:
-        if _describe_trip(model, work, truck, nodes, length, first):
+        if _describe_trip(model, state, work, truck, nodes, length, first):
             step += 1
             label = work.labels[step, work.chosen[step]]
             work.departs[first], work.loads_at[first], queued = label.depart, label.load_at, label.queued
@@ -125,7 +125,7 @@ def _label_trips(
     work.label_counts[0] = 1
     first = step = 0
     while first <= length:
-        if _describe_trip(model, work, truck, nodes, length, first):
+        if _describe_trip(model, state, work, truck, nodes, length, first):
             step += 1
             work.label_counts[step] = 0
             for parent in range(work.label_counts[step - 1]):
@@ -137,7 +137,9 @@ def _label_trips(
 
 
 @compiled
-def _describe_trip(model: Model, work: Work, truck: int, nodes: Ints, length: int, first: int) -> bool:
+def _describe_trip(
+    model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int, first: int
+) -> bool:
     """Fill `work.trip` for the trip whose stops begin at `first`. False if the truck need not move."""
     spec, trip, end = model.trucks[truck], work.trip[0], first
     carried = first == 0 and spec.standing_at == NONE
@@ -150,6 +152,9 @@ def _describe_trip(model: Model, work: Work, truck: int, nodes: Ints, length: in
     trip.target = spec.end if trip.last else model.depots[trip.ends_at].place
     trip.exempt = trip.last and (carried or trip.count == 0)
     trip.leaves = NONE if trip.exempt else spec.standing_at if first == 0 else ~nodes[first - 1]
+    trip.loading = model.depots[~nodes[first - 1]].load_minutes if first > 0 else 0.0
+    for position in range(first, end if first > 0 else first):
+        trip.loading += state.placed[nodes[position]].volume * spec.load_minutes_per_volume
     return bool(trip.count > 0 or model.depots[trip.ends_at].site != spec.standing_at)
 
 
@@ -161,9 +166,7 @@ def _try_departures(
     load_at = depart = work.labels[step - 1, parent].clock
     queued = work.labels[step - 1, parent].queued
     if trip.first > 0:
-        minutes = model.depots[trip.leaves].load_minutes
-        for position in range(trip.first, trip.first + trip.count):
-            minutes += state.placed[nodes[position]].volume * spec.load_minutes_per_volume
+        minutes = trip.loading
         load_at = earliest_loading(model, state, truck, trip.leaves, depart, minutes, False)
         if model.depots[trip.leaves].bays != NONE:
             unqueued = load_at

@@ -1,5 +1,6 @@
 """Time one trip from a given departure, and find the next departure at which its value could differ."""
 
+from optimizer.kernel.breaks import sailing
 from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import LABELS, NEVER, NONE, Ints, Model, State, Work
 from optimizer.kernel.legs import drive, note_beyond, note_wait, note_within
@@ -23,8 +24,11 @@ def time_trip(
     label = work.labels[step, LABELS]
     label.parent, label.depart, label.began, label.feasible = parent, depart, min(label.began, depart), False
     delays.waited, delays.within, delays.beyond = 0.0, NEVER, NEVER
-    if trip.breaks and label.unbroken > 0 and label.stopped + spec.break_minutes > depart + TOLERANCE:
-        note_beyond(work, label.stopped + spec.break_minutes - depart)  # a break at the depot
+    if trip.breaks:
+        loading = 0.0 if spec.work_counts else trip.loading
+        if label.unbroken > 0 and label.stopped + spec.break_minutes + loading > depart + TOLERANCE:
+            note_beyond(work, label.stopped + spec.break_minutes + loading - depart)  # a break at the depot
+        _work(model, work, truck, step, depart - loading, depart)
     if trip.leaves != NONE:
         site = model.depots[trip.leaves]
         note_within(work, min(site.closes, spec.leaves_by) - depart)
@@ -32,12 +36,12 @@ def time_trip(
     place, clock = trip.source, depart
     for position in range(trip.first, trip.first + trip.count):
         stop = nodes[position]
-        clock = drive(model, work, truck, step, place, model.stops[stop].place, clock)
+        clock = drive(model, work, truck, step, place, model.stops[stop].place, clock, False)
         clock = _visit(model, state, work, truck, step, stop, clock) if clock < NEVER else NEVER
         if clock >= NEVER:
             return float(delays.beyond)
         place = model.stops[stop].place
-    end = drive(model, work, truck, step, place, trip.target, clock)
+    end = drive(model, work, truck, step, place, trip.target, clock, True)
     if end >= NEVER and not (trip.exempt and trip.count == 0):
         return float(delays.beyond)
     label.clock = end if end < NEVER else clock  # with no way home, it stays where it is
@@ -88,7 +92,18 @@ def _visit(model: Model, state: State, work: Work, truck: int, step: int, stop: 
     label.lateness += late
     visit.start = start
     visit.leave = start + site.service_minutes + state.placed[stop].volume * spec.unload_minutes_per_volume
+    if work.trip[0].breaks:
+        _work(model, work, truck, step, start, visit.leave)
     return float(visit.leave)
+
+
+@inlined
+def _work(model: Model, work: Work, truck: int, step: int, start: float, end: float) -> None:
+    """A loading or unloading ends the driver's rest, unless work counts as rest."""
+    spec, label = model.trucks[truck], work.labels[step, LABELS]
+    if end > start and not spec.work_counts:
+        label.unbroken = 0.0 if start - label.stopped >= spec.break_minutes - TOLERANCE else label.unbroken
+        label.stopped = end
 
 
 @inlined
@@ -107,6 +122,7 @@ def _keeps_limits(model: Model, work: Work, truck: int, step: int, last_place: i
     site = model.depots[trip.ends_at]
     closes = model.end_closes[truck, last_place] if trip.last else site.closes
     way_home = model.minutes[spec.rows + trip.target, spec.end]
+    way_home -= sailing(model, spec.rows + trip.target, spec.end, way_home)
     way_home = 0.0 if trip.last or way_home >= NEVER else way_home
     is_too_long = label.clock - label.began > longest + TOLERANCE
     if is_too_long:

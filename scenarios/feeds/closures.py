@@ -41,8 +41,6 @@ def resolve_feeds(
             found, count = _resolve_feed(context, options, where, timeline, roads)
             closures += found
             counts.append(count)
-    if timeline.has_read_dates and not context.findings.faults and (change := timeline.clock_change()):
-        context.findings.warn(context.spec.where("day", "date"), change)
     return tuple(_with_unique_ids(closures, {event.id for event in scripted})), tuple(counts)
 
 

@@ -1,8 +1,4 @@
-"""Turns a feed's times into the scenario's minutes.
-
-Simulated minutes are elapsed minutes, so the scenario's clock cannot jump. It agrees with the local clocks
-at the day's start, and keeps that offset from UTC to the end.
-"""
+"""Turns a feed's times into the scenario's minutes: those that have passed since its first midnight."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -11,12 +7,12 @@ from functools import cached_property
 from math import ceil, floor, inf
 from zoneinfo import ZoneInfo
 
-from scenarios.clock import MINUTES_PER_DAY, format_clock
+from scenarios.clock import MINUTES_PER_DAY
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timestamps import MILLISECONDS, parse_timestamp
 from scenarios.schema.settings import DaySpec
+from scenarios.wall_clock import MINUTE
 
-MINUTE = timedelta(minutes=1)
 BACKWARD = "ends before it starts, and starts outside the period, so it is skipped"
 
 
@@ -36,7 +32,6 @@ class Timeline:
         self.start, self.end = day.period.start, day.period.end
         # A truck that is cut off waits for a reopening, but not for one that is weeks away.
         self.horizon = self.end + MINUTES_PER_DAY
-        self.has_read_dates = False
         self.warnings: list[str] = []
 
     def period(
@@ -64,7 +59,7 @@ class Timeline:
         day, clock, own_zone = parse_timestamp(text)
         zone, later = own_zone or zone, days_later * MINUTES_PER_DAY
         if day is None and zone is None and clock is not None:
-            return clock + later
+            return self._day.clock.elapsed(clock + later)
         if clock is None:  # A bare date is the whole of that day.
             clock = MINUTES_PER_DAY if is_end else 0
         return self.local(day or self._midnight.date(), clock + later, zone, is_end)
@@ -81,7 +76,6 @@ class Timeline:
 
     def local(self, day: date, clock: float, zone: tzinfo | None, is_end: bool = False) -> float:
         """Return the minute at which the clocks of `zone` show `clock`, in minutes, on that day."""
-        self.has_read_dates = True
         wall = (day - self._midnight.date()).days * MINUTES_PER_DAY + clock
         if zone is None and self._day.timezone is None:
             return wall  # The feed and the scenario go by the same clock, wherever it is.
@@ -120,20 +114,6 @@ class Timeline:
             if start < self.end and end > self.start
         ]
 
-    def clock_change(self) -> str | None:
-        """Return a warning if the local clocks change during the day, and else None."""
-        if self._day.timezone is None:
-            return None
-        shift = self._offset_at(self.end - 1, self._zone) - self._offset
-        if not shift:
-            return None
-        when = self._change(self.start, self.end, self._zone)
-        return (
-            f"the clocks of {self._zone} go {'forward' if shift > 0 else 'back'} {abs(shift):g} minutes at "
-            f"{format_clock(when)}, and the scenario's clock runs on: from then a feed's local "
-            f'{format_clock(when + shift + 60)} is "{format_clock(when + 60)}" in the scenario and results'
-        )
-
     def _change(self, early: float, late: float, zone: tzinfo) -> float:
         """The first minute with the offset that holds at the later time."""
         minutes, final = range(floor(early), ceil(late) + 1), self._offset_at(late, zone)
@@ -145,7 +125,7 @@ class Timeline:
 
     @cached_property
     def _offset(self) -> float:
-        return _offset_of((self._midnight + self.start * MINUTE).replace(tzinfo=self._zone))
+        return _offset_of(self._midnight.replace(tzinfo=self._zone))
 
     @cached_property
     def _midnight(self) -> datetime:

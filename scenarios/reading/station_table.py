@@ -1,16 +1,16 @@
 """Reads a table of stations into the form that they have in YAML, so that one schema serves both."""
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from scenarios.clock import parse_clock
 from scenarios.errors import Location, ScenarioError
 from scenarios.findings import Findings, refusal
 from scenarios.limits import STATIONS
+from scenarios.reading.hours import hours_fault
 from scenarios.reading.merging import merge
 from scenarios.reading.on_map import POSITIONS, rows_on_map
 from scenarios.reading.products import HeadingProduct
@@ -34,9 +34,9 @@ KINDS: dict[str, Kind] = {
 }
 LISTS: dict[str, Kind] = {"hours": "note", "truck_types": "note"}  # several values to a cell
 SEPARATOR = re.compile(r"\s*[;,|]\s*")
-DASH = re.compile(r"\s*(?:[-\u2013\u2014]| to )\s*")
 BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour", "generator"
 OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-]+(\S.*)", re.I | re.DOTALL)
+_MOST_SHOWN = 3
 LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
 
 
@@ -98,8 +98,9 @@ def with_station_rows(
     table = reader.read(rows, spec.dates)
     if not table.is_complete:
         findings.unread.add("stations")
+    _refuse_unread_hours(table.rows, findings)
     for row in table.rows:
-        station = _station(row, findings)
+        station = _station(row)
         if by_line:
             station.put("id", str(row.where.line), row.where)
         if isinstance(defaults, Fields):
@@ -153,7 +154,7 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
 LAYOUT = Layout(_column, {"id"}, _mistake, fields=(*KINDS, *LISTS, *(f"{own}_PRODUCT" for own in BY_PRODUCT)))
 
 
-def _station(row: Fields, findings: Findings) -> Fields:
+def _station(row: Fields) -> Fields:
     where = row.where
     station, demand, tanks, window = Fields(where), Fields(where), Fields(where), Items(where)
     for column, cell in row.items():
@@ -164,9 +165,8 @@ def _station(row: Fields, findings: Findings) -> Fields:
             else:
                 is_no = (field, cell) == ("generator", "false")
                 _tank(tanks, product).put(field, _NoGenerator(cell) if is_no else cell, where)
-        elif column == "hours":
-            if hours := _hours(str(cell), where, findings):
-                station.put(column, hours, where)
+        elif column == "hours" and hours_fault(str(cell)):
+            continue  # refused once for the whole table
         elif column == "truck_types":
             station.put(column, _items(filter(None, SEPARATOR.split(str(cell))), where), where)
         elif column not in WINDOW:
@@ -180,13 +180,19 @@ def _station(row: Fields, findings: Findings) -> Fields:
     return station
 
 
-def _hours(cell: str, where: Location, findings: Findings) -> Items | None:
-    """Spans such as `06:00-08:00; 19:00-23:00`. Other text only warns, since registers put prose there."""
-    spans = [DASH.split(span) for span in SEPARATOR.split(cell) if span]
-    if spans and all(len(ends) == 2 and None not in map(parse_clock, ends) for ends in spans):
-        return _items((_items(ends, where) for ends in spans), where)
-    findings.warn(where, f"hours: {cell!r} is not like '06:00-22:00', so the station counts as always open")
-    return None
+def _refuse_unread_hours(rows: Sequence[Fields], findings: Findings) -> None:
+    """A register may have prose there in thousands of rows."""
+    unread = [row for row in rows if "hours" in row and hours_fault(str(row["hours"]))]
+    if not unread:
+        return
+    first, cause = unread[0], hours_fault(str(unread[0]["hours"]))
+    if len(unread) > 1:
+        lines = {str(row["hours"])[:60]: row.where.line for row in reversed(unread)}
+        few = sorted(lines, key=lambda text: lines[text] or 0)[:_MOST_SHOWN]
+        cause = f"{len(unread):,} rows cannot be read, such as "
+        cause += ", ".join(f"{text!r} (line {lines[text]})" for text in few)
+    advice = "write them like 'Mo-Sa 08:00-20:00', or leave the column out with `columns: {hours: null}`"
+    findings.fault(first.where, f"hours: {cause}; {advice}")
 
 
 def _items(values: Iterable[Value], where: Location) -> Items:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from scenarios.clock import ON_A_DAY, describe_backward_span, format_clock, parse_clock
+from scenarios.clock import ON_A_DAY, describe_backward_span, parse_clock
 from scenarios.errors import Location
 from scenarios.findings import Findings, unknown
 from scenarios.model import Dispatch, Span
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.section import Section
 from scenarios.schema.sites import SiteSpec, StationSpec
+from scenarios.wall_clock import WallClock
 
 SECTION_OF = {"truck type": "truck_types", "depot": "depots", "truck": "depots", "station": "stations"}
 
@@ -30,6 +31,19 @@ class Context:
     @property
     def day(self) -> Span:
         return self.spec.day.period
+
+    @property
+    def clock(self) -> WallClock:
+        """Every time in `spec` is local, and this gives its minute in the simulation."""
+        return self.spec.day.clock
+
+    def minute(self, written: float | None, default: float) -> float:
+        """The simulation's minute of a written time, or the default if that was left out."""
+        return default if written is None else self.clock.elapsed(written)
+
+    def describe_backward(self, start: float, end: float) -> str:
+        """The error text for a span, in the simulation's minutes, that does not end after it starts."""
+        return describe_backward_span(self.clock.local(start), self.clock.local(end))
 
     @property
     def has_orders(self) -> bool:
@@ -80,9 +94,9 @@ class Context:
     def window(self, station: StationSpec) -> Span:
         """Return the station's window, with the period's start and end for those left out."""
         start, end = station.window
-        span = Span(self.day.start if start is None else start, self.day.end if end is None else end)
+        span = Span(self.minute(start, self.day.start), self.minute(end, self.day.end))
         if not self.refuse_later_day(station, "window", 0) and span.end < span.start and self.is_valid("day"):
-            cause = describe_backward_span(span.start, span.end)
+            cause = self.describe_backward(span.start, span.end)
             self.findings.fault(station.where("window"), f"stations.{station.id}.window: {cause}")
         return span
 
@@ -95,8 +109,8 @@ class Context:
         if not isinstance(text, str) or not ON_A_DAY.fullmatch(text.strip()) or not self.is_valid("day"):
             return False
         is_cut_short = "days" in day.model_fields_set and day.where("days").file != where.file
-        if is_cut_short or (parse_clock(text) or 0) <= self.day.end:
+        if is_cut_short or self.minute(parse_clock(text), 0) <= self.day.end:
             return False
-        end = format_clock(self.day.end)
+        end = self.clock.text(self.day.end)
         self.findings.fault(where, f"{text} is past the period, which ends at {end}; see `day.days`")
         return True

@@ -1,32 +1,32 @@
 """Resolves the depots and their alliances."""
 
-from collections.abc import Mapping
-
 from scenarios.calendar import closed_between
 from scenarios.frozen import FrozenMap
 from scenarios.model import Depot, Span
 from scenarios.resolve.context import Context
-from scenarios.resolve.hours import opening_hours
+from scenarios.resolve.hours import opening_hours, outside_loading_hours
+from scenarios.resolve.network import Network
 
 
-def resolve_depots(context: Context, nodes: Mapping[str, str]) -> dict[str, Depot]:
+def resolve_depots(context: Context, network: Network | None) -> dict[str, Depot]:
     """Return the depots by id. Faults go to `context.findings`.
 
-    `nodes` gives each site's road node by its label. It lacks only sites with a fault, which end the load.
+    `network` is None if the roads have a fault.
     """
     specs = context.spec.depots
     if not specs and context.is_valid("depots"):
         context.findings.fault(context.spec.where("depots"), "depots: needs at least one depot")
     context.refuse_repeats("depot", [(spec.id, spec.where("id")) for spec in specs])
     alliances = _alliances(context, list(dict.fromkeys(spec.id for spec in specs)))
-    hours = {spec.id: opening_hours(context, spec) for spec in specs}
+    hours = {spec.id: opening_hours(context, spec, network) for spec in specs}
     return {
         spec.id: Depot(
             id=spec.id,
             name=spec.name or "",
-            node=nodes.get(spec.label, ""),
+            node=network.nodes.get(spec.label, "") if network else "",
             hours=Span(hours[spec.id][0].start, hours[spec.id][-1].end),
             closed=closed_between(hours[spec.id], context.day),
+            outside_loading_hours=outside_loading_hours(context, spec, network),
             stock=None if spec.stock is None else FrozenMap(spec.stock),
             load_minutes=spec.load_minutes,
             bays=spec.bays,

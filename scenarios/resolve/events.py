@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from scenarios.clock import describe_backward_span, format_clock
 from scenarios.errors import Location
 from scenarios.events import (
     Breakdown,
@@ -61,16 +60,18 @@ def resolve_events(
 
 
 def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
-    until = inf if spec.until is None else spec.until
-    is_outside = spec.at >= context.day.end or (until <= context.day.start and not spec.repeat)
+    at, until = context.clock.elapsed(spec.at), context.minute(spec.until, inf)
+    if at == until and not spec.repeat:
+        raise refusal(spec.where("at"), f"{name} lies in the hour that the clocks skip, so it never holds")
+    is_outside = at >= context.day.end or (until <= context.day.start and not spec.repeat)
     if not context.refuse_later_day(spec, "at") and is_outside:
-        day = f"{format_clock(context.day.start)} to {format_clock(context.day.end)}"
+        day = f"{context.clock.text(context.day.start)} to {context.clock.text(context.day.end)}"
         context.findings.warn(spec.where("at"), f"{name} falls outside the day ({day})")
     return {
         "id": name,
-        "at": spec.at,
+        "at": at,
         "until": until,
-        "reported": spec.at if spec.reported is None else spec.reported,
+        "reported": context.minute(spec.reported, at),
         "end_known": spec.end_known,
         "note": spec.note,
     }
@@ -118,13 +119,12 @@ class _Resolver:
     def _order(self, spec: OrderSpec, timing: Timing) -> NewOrder:
         self.context.exists("station", spec.station, self.stations, spec.where("station"))
         self.context.refuse_later_day(spec, "window", 0)
-        day, (opens, closes) = self.context.day, spec.window
-        placed = max(timing["at"], day.start)
-        if opens is None and closes is not None and closes < placed:
-            raise refusal(
-                spec.where("window"), f"{timing['id']}: its window {describe_backward_span(placed, closes)}"
-            )
-        opens = placed if opens is None else opens
+        day, (first, last) = self.context.day, spec.window
+        opens = self.context.minute(first, max(timing["at"], day.start))
+        closes = self.context.minute(last, max(opens, day.end))
+        if closes < opens:
+            cause = self.context.describe_backward(opens, closes)
+            raise refusal(spec.where("window"), f"{timing['id']}: its window {cause}")
         demand = FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0})
         cancels = tuple(product for product in spec.demand if product not in demand)
         acts = [f"orders {_words(demand)}"] if demand else []
@@ -137,7 +137,7 @@ class _Resolver:
             station=spec.station,
             demand=demand,
             opens=opens,
-            closes=max(opens, day.end) if closes is None else closes,
+            closes=closes,
         )
 
     def _outage(self, spec: OutageSpec, timing: Timing) -> Outage:

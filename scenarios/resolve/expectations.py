@@ -5,7 +5,7 @@ import math
 from scenarios.clock import parse_clock
 from scenarios.errors import Location
 from scenarios.findings import refusal
-from scenarios.model import Expectation
+from scenarios.model import Expectation, is_time_of_day
 from scenarios.resolve.context import Context
 from scenarios.schema.scenario import BoundsSpec
 
@@ -20,24 +20,24 @@ def resolve_expectations(context: Context) -> tuple[Expectation, ...]:
         where = context.spec.where("expect", path)
         with context.findings.collecting():
             expectations.append(
-                _bounded(path, wanted, where)
+                _bounded(context, path, wanted, where)
                 if isinstance(wanted, BoundsSpec)
-                else _exact(path, wanted, where)
+                else _exact(context, path, wanted, where)
             )
     return tuple(expectations)
 
 
-def _exact(path: str, wanted: str | None, where: Location) -> Expectation:
+def _exact(context: Context, path: str, wanted: str | None, where: Location) -> Expectation:
     text = "null" if wanted is None else wanted
-    number = None if path.rpartition(".")[2] in TEXT_FIELDS else _number(path, text, where)
+    number = None if path.rpartition(".")[2] in TEXT_FIELDS else _number(context, path, text, where)
     if number is None:
         return Expectation(path, text, text, -math.inf, math.inf, where)
     return Expectation(path, text, None, number, number, where)
 
 
-def _bounded(path: str, bounds: BoundsSpec, where: Location) -> Expectation:
-    low = -math.inf if bounds.min is None else _number(path, bounds.min, where)
-    high = math.inf if bounds.max is None else _number(path, bounds.max, where)
+def _bounded(context: Context, path: str, bounds: BoundsSpec, where: Location) -> Expectation:
+    low = -math.inf if bounds.min is None else _number(context, path, bounds.min, where)
+    high = math.inf if bounds.max is None else _number(context, path, bounds.max, where)
     if low is None or high is None:
         text = bounds.min if low is None else bounds.max
         raise refusal(where, f"expect.{path}: expected a number or a clock time, not {text!r}")
@@ -47,11 +47,12 @@ def _bounded(path: str, bounds: BoundsSpec, where: Location) -> Expectation:
     return Expectation(path, " and ".join(words), None, low, high, where)
 
 
-def _number(path: str, text: str, where: Location) -> float | None:
+def _number(context: Context, path: str, text: str, where: Location) -> float | None:
     try:
         number = float(text)
     except ValueError:
-        return parse_clock(text)
+        local = parse_clock(text)
+        return context.clock.elapsed(local) if local is not None and is_time_of_day(path) else local
     if not math.isfinite(number):
         raise refusal(where, f"expect.{path}: expected a finite number, not {text!r}")
     return number

@@ -6,16 +6,17 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from scenarios.clock import format_clock
 from scenarios.errors import Fault, Location
 from scenarios.events import Event, Restock, Volumes, Waiver
 from scenarios.findings import did_you_mean
 from scenarios.model import ALWAYS, Depot, Span, Station, Truck, TruckType
 from scenarios.resolve.context import Context
+from scenarios.roads.graph import ferry_minutes
 from scenarios.roads.reach import Reach
 from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
 from scenarios.shifts import Shift, volume_in
 from scenarios.size import smallest
+from scenarios.wall_clock import WallClock
 
 # Where truck types fail on different limits, the one that came nearest to serving the order is named.
 _NEAREST_FIRST = Limit.WINDOW, Limit.STATION_HOURS, Limit.DEPOT_HOURS, Limit.DAY
@@ -54,9 +55,13 @@ class AllianceCheck:
             depots[0],
             hours=Span(min(own.hours.start for own in depots), max(own.hours.end for own in depots)),
             closed=depots[0].closed if all(own.closed == depots[0].closed for own in depots) else (),
+            outside_loading_hours=depots[0].outside_loading_hours
+            if len({depot.outside_loading_hours for depot in depots}) == 1
+            else (),
             load_minutes=min(own.load_minutes for own in depots),
         )
         nodes = [depot.node for depot in depots]
+        self._most_sailing = sum(ferry_minutes(reach.graph).values())
         self._waivers = [event for event in events if isinstance(event, Waiver)]
         least = smallest(truck.type.size for truck in trucks)
         roads = {size: reach.for_size(size) for size in {least, *(truck.type.size for truck in trucks)}}
@@ -171,7 +176,8 @@ class AllianceCheck:
     def _window_cause(self, window: Span) -> str | None:
         for name, span in (("the day", self._context.day), (f"the hours of {self._name}", self._ideal.hours)):
             if window.end < span.start or window.start >= span.end:
-                return f"its window ({_words(window)}) is outside {name} ({_words(span)})"
+                clock = self._context.clock
+                return f"its window ({_words(window, clock)}) is outside {name} ({_words(span, clock)})"
         return None
 
     def _truck_cause(self, order: WrittenOrder) -> str | None:
@@ -205,10 +211,11 @@ class AllianceCheck:
             return f"no truck can serve it: the trip takes {minutes}, more than any `max_driving_minutes`"
         if limit in (Limit.DAY, Limit.DEPOT_HOURS):
             end = min(self._context.day.end, self._ideal.hours.end)
-            return f"no truck can serve it and be back by {format_clock(end)}"
+            return f"no truck can serve it and be back by {self._context.clock.text(end)}"
         if limit is Limit.WINDOW:
             arrival = min(trip.visits[0].arrival for _, trip in failed)
-            return f"no truck can serve it: none arrives before {format_clock(arrival)}, after its window"
+            soonest = self._context.clock.text(arrival)
+            return f"no truck can serve it: none arrives before {soonest}, after its window"
         return f"no truck can serve it: {limit.words}"
 
     def _reaches(self, truck: Truck, station: Station) -> bool:
@@ -224,7 +231,11 @@ class AllianceCheck:
         volume = min(sum(order.demand.values()), truck_type.full_load(order.demand))
         trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
         known = Conditions(
-            context.day.end, context.spec.penalties.hard_windows, arrival, waivers=self._waivers
+            context.day.end,
+            context.spec.penalties.hard_windows,
+            arrival,
+            waivers=self._waivers,
+            sailing=lambda *_: self._most_sailing,
         )
         start = Start(self._ideal.node, context.day.start, shift)
         return evaluate_direct(truck_type, start, trip, self._ideal, known, at_depot=True)[0]
@@ -247,5 +258,5 @@ def _distance(limit: Limit) -> int:
     return _NEAREST_FIRST.index(limit) if limit in _NEAREST_FIRST else len(_NEAREST_FIRST)
 
 
-def _words(span: Span) -> str:
-    return f"{format_clock(span.start)} to {format_clock(span.end)}"
+def _words(span: Span, clock: WallClock) -> str:
+    return f"{clock.text(span.start)} to {clock.text(span.end)}"

@@ -7,7 +7,7 @@ from scenarios.errors import Location
 from scenarios.limits import TRUCKS
 from scenarios.model import BreakRule, Truck, TruckType
 from scenarios.resolve.context import Context
-from scenarios.resolve.hours import resolve_shifts
+from scenarios.resolve.hours import Position, resolve_shifts
 from scenarios.resolve.products import wanted_products
 from scenarios.schema.sites import DepotSpec, TruckTypeSpec
 from scenarios.size import Size
@@ -15,17 +15,24 @@ from scenarios.size import Size
 MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
 
 
-def resolve_trucks(context: Context) -> dict[str, Truck]:
-    """Return the trucks of all depots by id. Faults go to `context.findings`."""
+def resolve_trucks(context: Context, position: Position | None) -> dict[str, Truck]:
+    """Return the trucks of all depots by id. Faults go to `context.findings`.
+
+    Shifts have the public holidays of that `position`.
+    """
     fleets = [depot.trucks for depot in context.spec.depots]
     count = sum(len(fleet) if isinstance(fleet, list) else sum(fleet.values()) for fleet in fleets)
     TRUCKS.check(count, context.spec.where("depots"))
     types = {name: _truck_type(context, name, spec) for name, spec in context.spec.truck_types.items()}
-    shifts = {name: resolve_shifts(context, spec) for name, spec in context.spec.truck_types.items()}
+    shifts = {
+        name: resolve_shifts(context, spec, position) for name, spec in context.spec.truck_types.items()
+    }
     trucks = {}
     for depot in context.spec.depots:
         listed = depot.trucks if isinstance(depot.trucks, list) else []
-        own = {truck.id: resolve_shifts(context, truck) for truck in listed if truck.shifts is not None}
+        own = {
+            truck.id: resolve_shifts(context, truck, position) for truck in listed if truck.shifts is not None
+        }
         for name, type_name, where in _fleet(depot):
             if context.exists("truck type", type_name, types, where):
                 trucks[name] = Truck(name, types[type_name], depot.id, own.get(name, shifts[type_name]))

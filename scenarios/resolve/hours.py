@@ -1,35 +1,81 @@
 """Opening hours and shifts, written out for every day of the period."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-from scenarios.calendar import merged, repeated
+from scenarios.calendar import closed_between, repeated
 from scenarios.clock import MINUTES_PER_DAY, describe_backward_span, format_clock
-from scenarios.model import Span
+from scenarios.model import Span, merged
 from scenarios.resolve.context import Context
 from scenarios.schema.section import Section
-from scenarios.schema.sites import SiteSpec, TruckSpec, TruckTypeSpec
+from scenarios.schema.sites import DepotSpec, SiteSpec, TruckSpec, TruckTypeSpec
+
+if TYPE_CHECKING:
+    from scenarios.resolve.network import Network
+
+_NEVER = Span(-MINUTES_PER_DAY, -MINUTES_PER_DAY)  # hours that were over before any period
+
+Position = tuple[float, float]  # latitude and longitude
 
 
-def opening_hours(context: Context, site: SiteSpec) -> list[Span]:
-    """Return the spans in which the site is open, in order. There is at least one."""
-    if site.hours is None or site.hours == (None, None):
+def position_of(site: SiteSpec, network: Network | None) -> Position | None:
+    """Where on earth the site is, which decides its public holidays and its daylight. None if unknown."""
+    if site.lat is not None and site.lon is not None:
+        return site.lat, site.lon
+    if network and network.graph.graph["system"] == "lat and lon" and site.label in network.nodes:
+        point = network.graph.nodes[network.nodes[site.label]].get("point")
+        return point and (point[1], point[0])
+    return None
+
+
+def opening_hours(
+    context: Context, site: SiteSpec, network: Network | None, field: str = "hours"
+) -> list[Span]:
+    """Return the spans of the site's hours, or of another `field`, in order. There is at least one."""
+    written, name = getattr(site, field), f"{site.kind}s.{site.id}.{field}"
+    if written is None or written == (None, None):
         return [context.day]
-    spans = _written_spans(context, site, "hours", f"{site.kind}s.{site.id}.hours")
-    return merged(each for start, end in spans for each in repeated(start, end, context.day))
+    if isinstance(written, str):
+        return _timetable_spans(context, site, field, name, position_of(site, network)) or [_NEVER]
+    spans = _written_spans(context, site, field, name)
+    return merged(each for start, end in spans for each in repeated(start, end, context.day, context.clock))
 
 
-def resolve_shifts(context: Context, owner: TruckTypeSpec | TruckSpec) -> tuple[Span, ...] | None:
+def outside_loading_hours(context: Context, depot: DepotSpec, network: Network | None) -> tuple[Span, ...]:
+    """Return the times outside the depot's `loading_hours`, in order."""
+    return closed_between(opening_hours(context, depot, network, "loading_hours"), context.day)
+
+
+def resolve_shifts(
+    context: Context, owner: TruckTypeSpec | TruckSpec, position: Position | None
+) -> tuple[Span, ...] | None:
     """Return the shifts that reach into the period, cut at its start, or None if none are written.
 
     Shifts that overlap are a fault in `context.findings`.
     """
     if owner.shifts is None:
         return None
-    written, period = list(_written_spans(context, owner, "shifts", "shifts")), context.day
+    period = context.day
+    if isinstance(owner.shifts, str):
+        shifts = _timetable_spans(context, owner, "shifts", "shifts", position)
+    else:
+        shifts = _daily_shifts(context, owner)
+    within = (
+        shift for shift in shifts if shift.end > max(shift.start, period.start) and shift.start < period.end
+    )
+    return tuple(Span(max(shift.start, period.start), shift.end) for shift in within)
+
+
+def _daily_shifts(context: Context, owner: TruckTypeSpec | TruckSpec) -> list[Span]:
+    written = list(_written_spans(context, owner, "shifts", "shifts"))
     # Two days at least, so that a night shift is seen to run into the next morning's.
-    checked = Span(0, max(period.end, 2 * MINUTES_PER_DAY))
-    shifts = sorted((each.start, each.end, span) for span in written for each in repeated(*span, checked))
+    checked = Span(0, max(context.day.end, 2 * MINUTES_PER_DAY))
+    shifts = sorted(
+        (each.start, each.end, span) for span in written for each in repeated(*span, checked, context.clock)
+    )
     faults = [f"the shift {describe_backward_span(start, end)}" for start, end in written if start == end]
     faults += [
         f"the shifts {_words(*one)} and {_words(*other)} overlap, and a truck has one driver at a time"
@@ -38,12 +84,40 @@ def resolve_shifts(context: Context, owner: TruckTypeSpec | TruckSpec) -> tuple[
     ]
     if faults:
         context.findings.fault(owner.where("shifts"), f"shifts: {faults[0]}")
-    within = ((start, end) for start, end, _ in shifts if end > period.start and start < period.end)
-    return tuple(Span(max(start, period.start), end) for start, end in within)
+    return [Span(start, end) for start, end, _ in shifts]
+
+
+def _timetable_spans(
+    context: Context, owner: Section, field: str, name: str, position: Position | None
+) -> list[Span]:
+    """Those that reach into the period. After a fault, the whole period."""
+    from scenarios.timetable import timetable_of  # This needs opening_hours.
+
+    timetable, period, where = timetable_of(getattr(owner, field)), context.day, owner.where(field)
+    if timetable.needs_date and context.clock.date is None:
+        if context.is_valid("day"):
+            cause = f"{timetable.text!r} differs from day to day, so the scenario needs `day.date`"
+            context.findings.fault_once("weekdays", where, f"{name}: {cause}")
+        return [period]
+    if timetable.needs_position and position is None and context.is_valid("roads"):
+        if timetable.names_the_sun:
+            context.findings.fault(
+                where, f"{name}: sunrise and sunset need a site with a latitude and longitude"
+            )
+        else:
+            cause = "the site has no latitude and longitude, so no day is taken for a public holiday"
+            context.findings.warn(where, f"{name}: {cause}")
+    try:
+        find = timetable.shifts if field == "shifts" else timetable.spans
+        spans = find(context.clock, period, position)
+    except ValueError as error:
+        context.findings.fault(where, f"{name}: {error}")
+        return [period]
+    return [span for span in spans if span.end > period.start and span.start < period.end]
 
 
 def _written_spans(context: Context, owner: Section, field: str, name: str) -> Iterator[tuple[float, float]]:
-    """An end that is left empty is that of the working day."""
+    """In local times. An end that is left empty is that of the working day."""
     spans, day = getattr(owner, field), context.spec.day
     for index, (opens, closes) in enumerate(spans if isinstance(spans, list) else [spans]):
         context.refuse_later_day(owner, field, *([index] if isinstance(spans, list) else []), 0)

@@ -26,16 +26,19 @@ def resolve_plan(
             home = depots[homes[spec.truck]]
             if context.is_valid("depots", "cooperation"):
                 _check_alliance(context, spec, set(depots) - set(home.alliance), stations)
+            depart = context.clock.elapsed(spec.depart)
             trips.append(
-                GivenTrip(spec.truck, spec.depot or home.id, spec.depart, tuple(spec.stops), spec.where())
+                GivenTrip(spec.truck, spec.depot or home.id, depart, tuple(spec.stops), spec.where())
             )
     return tuple(trips)
 
 
 def _check_departure(context: Context, trip: TripSpec, previous: float | None) -> None:
     day, departs = context.day, f"{trip.truck} departs at {format_clock(trip.depart)}"
-    if not day.start <= trip.depart < day.end and context.is_valid("day"):
-        cause = f"{departs}, outside the day ({format_clock(day.start)} to {format_clock(day.end)})"
+    if not day.start <= context.clock.elapsed(trip.depart) < day.end and context.is_valid("day"):
+        cause = (
+            f"{departs}, outside the day ({context.clock.text(day.start)} to {context.clock.text(day.end)})"
+        )
         context.findings.fault(trip.where("depart"), cause)
     if previous is not None and trip.depart <= previous:
         cause = f"{departs}, not after its trip of {format_clock(previous)}; list a truck's trips in order"

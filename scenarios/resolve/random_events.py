@@ -1,6 +1,5 @@
 """The `random` section, with its defaults filled in."""
 
-from scenarios.clock import describe_backward_span
 from scenarios.random_events import EventDistribution, RandomEvents
 from scenarios.resolve.context import Context
 from scenarios.schema.settings import RandomBlocksSpec, RandomOrdersSpec
@@ -20,8 +19,10 @@ def _distribution(context: Context, spec: RandomOrdersSpec | None) -> EventDistr
     if spec is None:
         return EventDistribution()
     first, last = spec.between
-    between = context.day.start if first is None else first, context.day.end if last is None else last
+    between = context.minute(first, context.day.start), context.minute(last, context.day.end)
     if between[1] < between[0] and context.is_valid("day"):
-        context.findings.fault(spec.where("between"), f"random: `between` {describe_backward_span(*between)}")
+        context.findings.fault(
+            spec.where("between"), f"random: `between` {context.describe_backward(*between)}"
+        )
     delays = spec.report_minutes if isinstance(spec, RandomBlocksSpec) else (0.0, 0.0)
     return EventDistribution(spec.count, between, spec.minutes, delays)

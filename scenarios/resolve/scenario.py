@@ -11,6 +11,7 @@ from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
 from scenarios.resolve.expectations import resolve_expectations
 from scenarios.resolve.fleet import refuse_huge_drop, refuse_huge_orders, resolve_trucks
+from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
 from scenarios.resolve.products import check_products
@@ -26,9 +27,9 @@ def resolve(context: Context) -> Scenario:
     """
     spec = context.spec
     network = resolve_network(context)
-    depots = resolve_depots(context, network.nodes if network else {})
+    depots = resolve_depots(context, network)
     stations = resolve_stations(context, depots, network)
-    trucks = resolve_trucks(context)
+    trucks = resolve_trucks(context, position_of(spec.depots[0], network) if spec.depots else None)
     check_products(context)
     refuse_huge_orders(context, trucks)
     refuse_huge_drop(context, trucks)
@@ -74,4 +75,5 @@ def resolve(context: Context) -> Scenario:
         sales_by_hour=tuple(24 * weight / sum(weights) for weight in weights),
         open_ended=spec.day.open_ended,
         units=Units(**dict(spec.units)),
+        clock=context.clock,
     )

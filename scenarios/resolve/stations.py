@@ -45,7 +45,7 @@ def resolve_stations(
             service_minutes=spec.service_minutes,
             priority=spec.priority,
             tanks=FrozenMap({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
-            closed=closed_between(opening_hours(context, spec), context.day),
+            closed=closed_between(opening_hours(context, spec, network), context.day),
             truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
             critical=spec.critical,
             backup_power=spec.backup_power,

@@ -55,6 +55,16 @@ def has_stable_order(graph: RoadGraph) -> bool:
     return bool(graph.graph.get("stable_order"))
 
 
+def ferry_minutes(graph: RoadGraph) -> dict[Edge, float]:
+    """Return the edges that are a ferry's, each with its minutes of waiting and sailing."""
+    if graph.graph.get("system") != "lat and lon":
+        return {}
+    edges = graph.edges(keys=True, data=True)
+    return {
+        (tail, head, key): data["minutes"] for tail, head, key, data in edges if data["road"].kind == FERRY
+    }
+
+
 def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:
     """Return the parallel edges that lead directly from `start` to `end`; empty if there are none."""
     return [(start, end, cast(int, key)) for key in graph.get_edge_data(start, end, default={})]

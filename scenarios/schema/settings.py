@@ -35,7 +35,7 @@ def _iso_date(text: object) -> datetime.date:
 
 
 class DaySpec(Section):
-    """The `day` section: the simulated period, and the date and time zone that place the times of feeds."""
+    """The `day` section: the simulated period in local times, and its date and time zone."""
 
     start: Clock = 6 * 60.0
     end: Clock = 24 * 60.0
@@ -53,15 +53,19 @@ class DaySpec(Section):
     @property
     def dates(self) -> list[datetime.date]:
         """The date of each calendar day from the first midnight to the period's end. Empty with no `date`."""
-        count = ceil(self.period.end / MINUTES_PER_DAY)
+        count = ceil(self._last_end / MINUTES_PER_DAY)
         if self.date is None or (datetime.date.max - self.date).days < count:
             return []
         return [self.date + datetime.timedelta(days) for days in range(count)]
 
-    @property
+    @cached_property
     def period(self) -> Span:
-        """From `start` on the first day to `end` on the last."""
-        return Span(self.start, self.end + (self.days - 1) * MINUTES_PER_DAY)
+        """From `start` on the first day to `end` on the last, in the simulation's minutes."""
+        return Span(self.clock.elapsed(self.start), self.clock.elapsed(self._last_end))
+
+    @property
+    def _last_end(self) -> float:
+        return self.end + (self.days - 1) * MINUTES_PER_DAY
 
     @field_validator("sales_by_hour")
     @classmethod
@@ -82,9 +86,11 @@ class DaySpec(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.period.end <= self.start:
-            raise ValueError(describe_backward_span(self.start, self.period.end))
-        if self.period.end - self.start > MAX_DAYS * MINUTES_PER_DAY:
+        if self._last_end <= self.start:
+            raise ValueError(describe_backward_span(self.start, self._last_end))
+        if self.period.end == self.period.start:
+            raise ValueError("the period lies in the hour that the clocks skip")
+        if self._last_end - self.start > MAX_DAYS * MINUTES_PER_DAY:
             raise ValueError(f"the period is longer than {MAX_DAYS} days")
         return self
 

@@ -15,10 +15,11 @@ MAX_TRUCKS_OF_A_TYPE = 10_000
 
 
 class BreakSpec(Section):
-    """A truck type's `break`: how long a driver may drive without one, and how long it takes."""
+    """A truck type's `break`: how long a driver may drive without one, how long it takes, and what counts."""
 
     after_minutes: Annotated[Positive, Field(ge=1)]
     minutes: Positive
+    work_counts: bool = False
 
 
 class ProductSpec(Section):
@@ -105,6 +106,7 @@ class DepotSpec(SiteSpec):
     trucks: Fleet = Field(default_factory=list)
     stock: dict[Name, Amount] | None = None
     load_minutes: Amount = 0.0
+    loading_hours: DailySpans | None = None
     bays: Annotated[int, Field(ge=1, le=MAX_TRUCKS_OF_A_TYPE)] | None = None
     fixed_cost: Amount = 0.0
 

@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from scenarios.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
+from scenarios.reading.hours import daily_spans, hours_fault
 
 # Far above any real figure, and low enough that sums and products stay finite.
 MAX_MAGNITUDE = 1e12
@@ -52,7 +53,18 @@ def _daily(span: tuple[float | None, float | None]) -> tuple[float | None, float
     return _in_order(span) if (span[0] or 0) > MINUTES_PER_DAY else span
 
 
+def _from_text(written: object) -> object:
+    """Daily spans in one text become a list. Any other text must be a timetable."""
+    if not isinstance(written, str):
+        return written
+    if fault := hours_fault(written):
+        raise ValueError(f'{fault}; write "Mo-Sa 08:00-20:00", or two clock times such as ["08:00", "20:00"]')
+    return daily_spans(written) or written
+
+
 def _spans_form(written: object) -> str:
+    if isinstance(written, str):
+        return "<timetable>"
     return "<spans>" if isinstance(written, list) and any(isinstance(s, list) for s in written) else "<span>"
 
 
@@ -74,6 +86,9 @@ DailySpan: TypeAlias = Annotated[
     AfterValidator(_daily),
 ]
 DailySpans: TypeAlias = Annotated[
-    Annotated[DailySpan, Tag("<span>")] | Annotated[list[DailySpan], Tag("<spans>")],
+    Annotated[DailySpan, Tag("<span>")]
+    | Annotated[list[DailySpan], Tag("<spans>")]
+    | Annotated[str, Tag("<timetable>")],
     Discriminator(_spans_form),
+    BeforeValidator(_from_text),
 ]

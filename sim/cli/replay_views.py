@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.table import Table
 
-from scenarios.clock import format_clock
 from scenarios.model import Units
+from scenarios.wall_clock import WallClock
 from sim.cli.layout import show, table
 from sim.cli.tables import cost_label, replans
 from sim.model.records import Record
@@ -57,10 +57,13 @@ def verdict(replay: Replay, branch: Branch | None) -> dict[str, Any]:
 
 def show_replay(replay: Replay, folder: Path, branch: Branch | None) -> None:
     title, notes = _title(replay.origin), "\n".join(replay.notes) or None
+    clock = replay.origin.scenario.clock
     if difference := replay.difference:
-        what = f"The history before {format_clock(branch.switch.at)}" if branch else "The replay"
+        what = f"The history before {clock.text(branch.switch.at)}" if branch else "The replay"
         place = f"{folder / difference.file}" + (f":{difference.line}" if difference.line else "")
-        found = f"{what} differs, first at {place}" + (f"\n{_records(difference)}" if difference.line else "")
+        found = f"{what} differs, first at {place}" + (
+            f"\n{_records(difference, clock)}" if difference.line else ""
+        )
         show(
             f"{title}\n{found}", _fields(difference), notes, "No alternative was written." if branch else None
         )
@@ -73,20 +76,20 @@ def show_replay(replay: Replay, folder: Path, branch: Branch | None) -> None:
 
 def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
     (at, policy), original, alternative = branch.switch, replay.saved.summary, replay.replayed.summary
-    units = replay.origin.scenario.units
-    lines = [_title(replay.origin), f"The alternative: policy {policy} from {format_clock(at)}."]
+    units, clock = replay.origin.scenario.units, replay.origin.scenario.clock
+    lines = [_title(replay.origin), f"The alternative: policy {policy} from {clock.text(at)}."]
     if replay.records:
         lines.append(f"The history before then is identical: {count_text(replay.records, 'record')}.")
     if parting := _parting(replay):
         lines.append(f"The two days part at line {parting.line} of the log.")
-        lines.append(_records(parting, ("original", "alternative")))
+        lines.append(_records(parting, clock, ("original", "alternative")))
     else:
         lines.append("The rest of the day goes just as it did.")
     show(
         "\n".join(lines),
-        replans([record for record in replay.replayed.log if record["t"] >= at], units),
+        replans([record for record in replay.replayed.log if record["t"] >= at], units, clock),
         _figures(original, alternative, units),
-        _stations(original["stations"], alternative["stations"]),
+        _stations(original["stations"], alternative["stations"], clock),
         notes,
         f"The audit of the log found no fault. The alternative is in {branch.out}",
     )
@@ -98,25 +101,28 @@ def _parting(replay: Replay) -> Difference | None:
 
 def _title(origin: Origin) -> str:
     policies = ", then ".join(
-        [origin.policy, *(f"{policy} from {format_clock(at)}" for at, policy in origin.switches)]
+        [
+            origin.policy,
+            *(f"{policy} from {origin.scenario.clock.text(at)}" for at, policy in origin.switches),
+        ]
     )
     what = "the plan without events" if origin.command == "plan" else f"policy {policies}"
     return f"{origin.scenario.name}: {what}, seed {origin.settings.seed}"
 
 
-def _records(difference: Difference, sides: tuple[str, str] = ("saved", "replayed")) -> str:
+def _records(difference: Difference, clock: WallClock, sides: tuple[str, str] = ("saved", "replayed")) -> str:
     records = zip(sides, (difference.saved, difference.replayed), strict=True)
-    return "\n".join(f"  {side}: {_record(record)}" for side, record in records)
+    return "\n".join(f"  {side}: {_record(record, clock)}" for side, record in records)
 
 
-def _record(record: Record | None) -> str:
+def _record(record: Record | None, clock: WallClock) -> str:
     if record is None:
         return "the log has ended"
     names = "".join(
         f", {key} {name}" for key in ("id", "truck", "station", "depot") if (name := record.get(key))
     )
     shortage = shortage_text(record) if record["type"] == "replan" else ""
-    return f"{record['type']} at {clock_text(record['t'])}{names}" + (shortage and f", {shortage}")
+    return f"{record['type']} at {clock_text(record['t'], clock)}{names}" + (shortage and f", {shortage}")
 
 
 def _fields(difference: Difference) -> Table | None:
@@ -150,18 +156,22 @@ def _figures(original: JsonObject, alternative: JsonObject, units: Units) -> Tab
     return table("The day in figures", ["", ">Original", ">Alternative", ">Change"], rows)
 
 
-def _stations(original: Mapping[str, JsonObject], alternative: Mapping[str, JsonObject]) -> Table | None:
+def _stations(
+    original: Mapping[str, JsonObject], alternative: Mapping[str, JsonObject], clock: WallClock
+) -> Table | None:
     """Those whose orders end another way come first."""
     pairs = {name: (original.get(name, {}), new) for name, new in alternative.items()}
     ranked = sorted(pairs, key=lambda name: pairs[name][0].get("status") == pairs[name][1]["status"])
-    rows = [[name, *map(_service, pairs[name])] for name in ranked]
+    rows = [[name, *(_service(station, clock) for station in pairs[name])] for name in ranked]
     changed = [row for row in rows if row[1] != row[2]]
     return table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
 
 
-def _service(station: JsonObject) -> str:
+def _service(station: JsonObject, clock: WallClock) -> str:
     start, reason = station.get("start"), station.get("reason")
-    visit = f" by {station.get('truck')} at {clock_text(start)}" if isinstance(start, int | float) else ""
+    visit = (
+        f" by {station.get('truck')} at {clock_text(start, clock)}" if isinstance(start, int | float) else ""
+    )
     return f"{station.get('status')}{visit}" + (f" ({reason})" if reason else "")
 
 

@@ -7,6 +7,7 @@ from rich.table import Table
 
 from scenarios.events import Closure, Event, PowerCut, Slowdown, Surge
 from scenarios.model import Scenario, Units
+from scenarios.wall_clock import WallClock
 from sim.cli.layout import table
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip
@@ -53,8 +54,8 @@ def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Event
     rows = [
         [
             event.id,
-            period_text(event),
-            known_text(event, reports),
+            period_text(event, scenario.clock),
+            known_text(event, reports, scenario.clock),
             f"{event.note}\n{event.subject}".strip(),
             _reach(event)
             if effects is None
@@ -84,14 +85,14 @@ def _reach(event: Event) -> str:
     return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
 
 
-def detours(log: Sequence[Record]) -> Table | None:
+def detours(log: Sequence[Record], clock: WallClock) -> Table | None:
     by_truck: dict[str, list[Detour]] = defaultdict(list)
     for record in RecordsByType(log)[Detour]:
         by_truck[record["truck"]].append(record)
     rows = (
         [
             truck,
-            clock_text(records[0]["t"]),
+            clock_text(records[0]["t"], clock),
             list_text([f"{record['to']} (+{record['extra_minutes']:.1f})" for record in records], 4),
             ", ".join(dict.fromkeys(closure for record in records for closure in record["closures"])),
         ]
@@ -100,10 +101,10 @@ def detours(log: Sequence[Record]) -> Table | None:
     return table("Detours", ["Truck", "First at", "Bound for (extra minutes)", "Around"], rows)
 
 
-def replans(log: Sequence[Record], units: Units) -> Table | None:
+def replans(log: Sequence[Record], units: Units, clock: WallClock) -> Table | None:
     rows = (
         [
-            clock_text(record["t"]),
+            clock_text(record["t"], clock),
             record["trigger"],
             change_text(record),
             *map(number_text, (record["cost_before"], record["cost_after"])),
@@ -118,7 +119,7 @@ def replans(log: Sequence[Record], units: Units) -> Table | None:
     return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
 
 
-def moves(log: Sequence[Record]) -> Table | None:
+def moves(log: Sequence[Record], clock: WallClock) -> Table | None:
     rows = []
     for record in RecordsByType(log)[Replan]:
         to_truck: dict[str, list[str]] = defaultdict(list)
@@ -126,7 +127,7 @@ def moves(log: Sequence[Record]) -> Table | None:
             to_truck[", ".join(move["to"])].append(move["station"])
         to_truck |= {"(taken up)": record["added"], "(left out)": record["dropped"]}
         rows += [
-            [clock_text(record["t"]), truck, ", ".join(names)]
+            [clock_text(record["t"], clock), truck, ", ".join(names)]
             for truck, names in sorted(to_truck.items())
             if names
         ]
@@ -182,14 +183,14 @@ def days(summary: JsonObject, units: Units, title: str = "Day by day") -> Table 
     return table(title, ["Day", *(f">{label}" for label in shown.values())], rows if len(figures) > 1 else ())
 
 
-def dry_tanks(periods: Sequence[DryPeriod], units: Units) -> Table | None:
+def dry_tanks(periods: Sequence[DryPeriod], units: Units, clock: WallClock) -> Table | None:
     by_station: dict[str, list[DryPeriod]] = defaultdict(list)
     for period in periods:
         by_station[period.station].append(period)
     rows = (
         [
             name,
-            clock_text(own[0].start),
+            clock_text(own[0].start, clock),
             f"{sum(period.minutes for period in own):,.0f}",
             volume_text(sum(period.lost_sales for period in own)),
             "; ".join(lost_by_cause(own)),
@@ -201,17 +202,17 @@ def dry_tanks(periods: Sequence[DryPeriod], units: Units) -> Table | None:
     return table(title, ["Station", "First at", ">Minutes, over its tanks", lost, "Why"], rows)
 
 
-def expectations(verdicts: Sequence[Verdict]) -> Table | None:
-    rows = ([v.path, v.wanted, found_text(v), "pass" if v.passed else "FAIL"] for v in verdicts)
+def expectations(verdicts: Sequence[Verdict], clock: WallClock) -> Table | None:
+    rows = ([v.path, v.wanted, found_text(v, clock), "pass" if v.passed else "FAIL"] for v in verdicts)
     return table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
 
 
-def trips(plan: JsonObject, units: Units) -> Table | None:
+def trips(plan: JsonObject, units: Units, clock: WallClock) -> Table | None:
     rows = (
         [
             trip.truck,
             trip.depot or "",
-            clock_text(trip.depart),
+            clock_text(trip.depart, clock),
             volume_text(trip.volume, units.volume),
             ", ".join(visit.station for visit in trip.visits),
         ]

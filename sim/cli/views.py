@@ -27,15 +27,15 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
         tables.critical(sites),
         tables.feeds(scenario),
         tables.events(scenario, outcome.log),
-        tables.detours(outcome.log),
-        tables.replans(outcome.log, units),
-        None if scenario.dispatch.replenish else tables.moves(outcome.log),
+        tables.detours(outcome.log, scenario.clock),
+        tables.replans(outcome.log, units, scenario.clock),
+        None if scenario.dispatch.replenish else tables.moves(outcome.log, scenario.clock),
         tables.figures({"": summary}, units),
         tables.shortfalls(summary, units),
         tables.days(summary, units),
-        tables.dry_tanks(periods, units),
+        tables.dry_tanks(periods, units, scenario.clock),
         *_notes(scenario, outcome),
-        tables.expectations(verdicts),
+        tables.expectations(verdicts, scenario.clock),
         f"The audit of the log found no fault. Results are in {folder}",
     )
 
@@ -47,7 +47,7 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
         f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
         + _verdict(scenario, outcome, sites),
         tables.critical(sites),
-        tables.trips(outcome.plan, units),
+        tables.trips(outcome.plan, units, scenario.clock),
         given if scenario.plan else tables.front(outcome.plan, units),
         proof_text(outcome.plan),
         tables.figures({"": outcome.summary}, units),
@@ -87,7 +87,7 @@ def show_demo(
         else tables.events(scenario, replanned.log),
         tables.days(replanned.summary, units, "Day by day, under reoptimize")
         if replenish
-        else tables.replans(replanned.log, units),
+        else tables.replans(replanned.log, units, scenario.clock),
         tables.figures(summaries, units),
         *(
             tables.shortfalls(summary, units, f"Not delivered under {policy}")
@@ -129,7 +129,8 @@ def _inventory(scenario: Scenario) -> str:
         "generator": sum(tank.generator for station in stations for tank in station.tanks.values()),
     }
     counts += [count_text(count, noun) for noun, count in special.items() if count]
-    return f"{', '.join(counts)}; {clock_text(scenario.day.start)} to {clock_text(scenario.day.end)}."
+    start, end = (clock_text(time, scenario.clock) for time in (scenario.day.start, scenario.day.end))
+    return f"{', '.join(counts)}; {start} to {end}."
 
 
 def _critical_sites(scenario: Scenario, outcome: Outcome) -> list[CriticalSite]:

@@ -12,14 +12,14 @@ from sim.rules.snapshot import Snapshot
 def routine_plan_times(scenario: Scenario) -> list[float]:
     """The times after the start at which every policy plans anew, in order."""
     period, dispatch = scenario.day, scenario.dispatch
-    times = _every_24_hours(scenario) if period.end - period.start > 60 * dispatch.lookahead_hours else set()
+    times = _every_day(scenario) if period.end - period.start > 60 * dispatch.lookahead_hours else set()
     return sorted(
         (times | _reorder_times(scenario) if dispatch.policy == REORDER else times) - {period.start}
     )
 
 
 def is_reorder_time(scenario: Scenario, time: float) -> bool:
-    """Whether `reorder_point` orders now: at the start, and then of each shift or else every 24 hours."""
+    """Whether `reorder_point` orders now: at the start, and then of each shift or else every day."""
     return time in _reorder_times(scenario)
 
 
@@ -42,11 +42,14 @@ def reorders(snapshot: Snapshot) -> dict[str, Volumes]:
     return dict(found)
 
 
-def _every_24_hours(scenario: Scenario) -> set[float]:
+def _every_day(scenario: Scenario) -> set[float]:
     start, end = scenario.day.start, scenario.day.end
-    return {start + day * MINUTES_PER_DAY for day in range(ceil((end - start) / MINUTES_PER_DAY))}
+    times = (
+        scenario.clock.days_later(start, day) for day in range(ceil((end - start) / MINUTES_PER_DAY) + 1)
+    )
+    return {time for time in times if time < end}
 
 
 def _reorder_times(scenario: Scenario) -> set[float]:
     shifts = {span.start for truck in scenario.trucks.values() for span in truck.shifts or ()}
-    return shifts | {scenario.day.start} if shifts else _every_24_hours(scenario)
+    return shifts | {scenario.day.start} if shifts else _every_day(scenario)

@@ -140,6 +140,8 @@ class Drive(_Timed):
     km: float
     led_back: NotRequired[bool]  # it ran against its edges
     slowed: NotRequired[list[str]]  # the slowdowns that it met
+    breaks: NotRequired[list[list[float]]]  # the start and end of each that was taken between two junctions
+    ferry_minutes: NotRequired[float]
 
 
 class Stand(_Timed):

@@ -79,7 +79,7 @@ class Access:
         day, fleet = self._scenario.day, self._fleet(station.id)
         driver = min(_next_daily(truck.shifts, day.end) for truck in fleet)
         loads = min(
-            _next_open_daily(depot.closed, driver) + depot.load_minutes for depot in self._allies(station)
+            _next_open_daily(depot.no_loading, driver) + depot.load_minutes for depot in self._allies(station)
         )
         return _next_open_daily(station.closed, loads + self.round_trip(station.id).minutes)
 

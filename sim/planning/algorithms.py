@@ -59,6 +59,7 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
             "hours of depots with several spans": any(
                 isfinite(span.end - span.start) for depot in depots for span in depot.closed
             ),
+            "loading_hours": any(depot.outside_loading_hours for depot in depots),
             "truck_types of stations": any(station.truck_types for station in stations),
             "a period longer than dispatch.lookahead_hours": snapshot.horizon < scenario.day.end,
             "events known at the start other than closures and slowdowns with no known end": (

@@ -99,5 +99,5 @@ def _checked(snapshot: Snapshot, trips: Any, whose: str) -> Plan:
     if not isinstance(trips, list | tuple) or not all(isinstance(trip, Trip) for trip in trips):
         raise SettingError(f"{whose} is not a list of sim.Trip")
     if fault := _reporting_errors(whose, lambda: plan_fault(snapshot, trips)):
-        raise SettingError(f"{whose} at {clock_text(snapshot.now)}: {fault}")
+        raise SettingError(f"{whose} at {clock_text(snapshot.now, snapshot.scenario.clock)}: {fault}")
     return tuple(trips)

@@ -83,6 +83,7 @@ def vehicle(
         leaves_by=snapshot.horizon if has_horizon else span.end - MARGIN,
         break_after=kind.break_rule.after_minutes if kind.break_rule else inf,
         break_minutes=kind.break_rule.minutes if kind.break_rule else 0.0,
+        work_counts=bool(kind.break_rule and kind.break_rule.work_counts),
         unbroken=state.shift.unbroken if kind.break_rule else 0.0,
         stopped=state.shift.stopped if kind.break_rule else -inf,
         breakdowns=as_periods(snapshot, (stop for stop in stops if stop.end < inf and stop.start < span.end)),

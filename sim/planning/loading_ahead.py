@@ -1,4 +1,4 @@
-"""Trips that load before an announced outage, and wait at the depot for a later shift or a far-off order.
+"""Trips that load before an outage or the end of loading hours, and wait for a later shift or a far order.
 
 The search loads each trip in its own shift and within the look-ahead. So these trips are chosen first, and
 the search plans around them.
@@ -34,7 +34,8 @@ def orders_up_to(snapshot: Snapshot, time: float) -> tuple[Snapshot, tuple[Trip,
 def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
     """At most one trip for each truck. Whole orders come first, by their weight, and then tanks."""
     stations, downtime = snapshot.scenario.stations, snapshot.known.downtime
-    if not any(downtime.of("depot", key) for key in snapshot.scenario.depots):
+    depots = snapshot.scenario.depots.values()
+    if not any(downtime.of("depot", depot.id) or depot.outside_loading_hours for depot in depots):
         return ()
     trips = {trip.truck: trip for trip in snapshot.plan if _waits_loaded(snapshot, trip)}
     aboard = {
@@ -59,7 +60,12 @@ def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
     busy = []
     for trip in trips:
         begins = snapshot.now if trip.load_at is None else trip.load_at
-        busy.append(Breakdown(id=f"load of {trip.truck}", at=begins, reported=snapshot.now, truck=trip.truck))
+        back = _back_home(snapshot, trip)
+        busy.append(
+            Breakdown(
+                id=f"load of {trip.truck}", at=begins, until=back, reported=snapshot.now, truck=trip.truck
+            )
+        )
         if trip.depot:
             stock[trip.depot] = stock_after(stock[trip.depot], total_volumes(trip.visits))
         for visit in (visit for visit in trip.visits if not visit.top_up):
@@ -79,6 +85,16 @@ def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
         announced=announced,
         plan=tuple(trip for trip in snapshot.plan if trip not in trips),
     )
+
+
+def _back_home(snapshot: Snapshot, trip: Trip) -> float:
+    """When the driver who makes the trip is free for the next. With no shifts, the next plan decides that."""
+    truck = snapshot.scenario.trucks[trip.truck]
+    if truck.shifts is None:
+        return inf
+    node = snapshot.scenario.depots[truck.home].node
+    start = Start(node, trip.depart, shift_at(truck.shifts, Shift(), trip.depart))
+    return Driver.in_snapshot(snapshot, truck).time_trip(start, trip.visits, ()).end
 
 
 def _waits_loaded(snapshot: Snapshot, trip: Trip) -> bool:
@@ -115,8 +131,8 @@ def _with_order(
 
 
 def _departure(snapshot: Snapshot, truck: Truck, order: Booking) -> float:
-    """When the truck leaves home to be there as the window opens. Infinite if a depot works then."""
-    scenario, free_from = snapshot.scenario, snapshot.known.downtime.free_from
+    """When the truck leaves home to be there as the window opens. Infinite if a depot can load it then."""
+    scenario, driver = snapshot.scenario, Driver.in_snapshot(snapshot, truck)
     home, station = scenario.depots[truck.home], scenario.stations[order.station]
     opens = next_open(station.closed, order.window.start)
     time = max(snapshot.now, opens - snapshot.roads_of(truck).best_case.minutes(home.node, station.node))
@@ -126,7 +142,7 @@ def _departure(snapshot: Snapshot, truck: Truck, order: Booking) -> float:
         for key in home.alliance
         if (stock := snapshot.stock_by(key, time)) is None or not subtract(order.volumes, stock)
     )
-    return time if all(free_from("depot", key, time) > time for key in stocked) else inf
+    return time if all(driver.loads_from(scenario.depots[key], time) > time for key in stocked) else inf
 
 
 def _trip(
@@ -173,7 +189,7 @@ def _loading_times(
     """The times at which a loading can start, and end just as a shift, the opening hours or the supply do."""
     truck, free = driver.truck, snapshot.free_from(driver.truck.id)
     shifts = [ALWAYS] if truck.shifts is None else truck.shifts
-    ends = [latest, *(span.end for span in shifts), *(span.start for span in depot.closed)]
+    ends = [latest, *(span.end for span in shifts), *(span.start for span in depot.no_loading)]
     ends += [event.at for event in snapshot.known.downtime.of("depot", depot.id)]
     for start in (max(free, end - minutes - MARGIN) for end in ends if free < end <= latest):
         has_driver = any(span.start <= start < span.end for span in shifts)

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from optimizer.problem import AFTER_CLOSING, MARGIN, Periods
-from scenarios.calendar import merged
-from scenarios.model import Span
+from scenarios.model import Span, merged
 from sim.planning.travel import last_planned_time
 from sim.rules.snapshot import Snapshot
 

@@ -149,7 +149,10 @@ class _Decision:
     def _in_fleet_order(self, *plans: Plan) -> Plan:
         fleet = list(self._snapshot.trucks)
         return tuple(
-            sorted((trip for plan in plans for trip in plan), key=lambda trip: fleet.index(trip.truck))
+            sorted(
+                (trip for plan in plans for trip in plan),
+                key=lambda trip: (fleet.index(trip.truck), trip.depart),
+            )
         )
 
     def _search(
@@ -158,7 +161,11 @@ class _Decision:
         planner, settings = self._planner, self._planner.settings
         translation = Translation(snapshot, outlook, cut_first=self._algorithm != "imopso")
         search, name = planner.prepared(first=not self._number), kind + ("replan" if self._number else "plan")
-        task = f"Re-planning at {clock_text(snapshot.now)}" if self._number else "Planning the day"
+        task = (
+            f"Re-planning at {clock_text(snapshot.now, snapshot.scenario.clock)}"
+            if self._number
+            else "Planning the day"
+        )
         planner.progress(task, 0.0)
         problem, started = translation.problem(), time.perf_counter()
         budget = self._budget(problem)

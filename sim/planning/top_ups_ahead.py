@@ -34,14 +34,15 @@ class _Need(NamedTuple):
 def top_up_trip(
     snapshot: Snapshot, truck: Truck, others: Mapping[str, Trip], stock: Volumes | None
 ) -> Trip | None:
-    """A trip for the tanks that would run dry in that outage, out of `stock`. It has no time to load yet.
+    """A trip for the tanks that would run dry before a depot loads, out of `stock`. It has no `load_at` yet.
 
     `others` are the trips that other trucks load ahead.
     """
     scenario, home = snapshot.scenario, snapshot.scenario.depots[truck.home]
+    driver = Driver.in_snapshot(snapshot, truck)
     spans = [shift.span for shift in snapshot.shifts_of(truck)]
     for before, shift in pairwise(spans):
-        works = min(snapshot.known.downtime.free_from("depot", key, shift.start) for key in home.alliance)
+        works = min(driver.loads_from(scenario.depots[key], shift.start) for key in home.alliance)
         if works > shift.start:
             needs = sorted(
                 _needs(snapshot, truck, others, before.end, min(scenario.day.end, works + LEAD)),

@@ -13,6 +13,7 @@ from optimizer.problem import Depot, Floats, Parts, Problem, Stop, Transfers
 from scenarios.events import Volumes
 from scenarios.model import Span, TruckType
 from scenarios.schedule import loading_minutes
+from scenarios.shifts import counts_driving
 from sim.model.trips import Plan, Trip, Visit
 from sim.planning.demands import demands, division
 from sim.planning.fleet import truck_shifts, vehicle
@@ -65,8 +66,12 @@ class Translation:
             vehicle(snapshot, shift, places, self._depots, self._products, self._outlook)
             for shift in self._shifts
         ]
-        has_breaks = any(own.break_after < inf for own in vehicles)
-        legs = [places.legs(roads, with_junctions=has_breaks) for roads in places.roads]
+        breaks_after = [own.break_after for own in vehicles if own.break_after < inf]
+        rests = any(counts_driving(shift.truck.type) for shift in self._shifts)
+        legs = [
+            places.legs(roads, with_junctions=bool(breaks_after), with_ferries=rests)
+            for roads in places.roads
+        ]
         stations, sales = tank_tables(snapshot, self._outlook, list(self._stations), self._products)
         return Problem(
             **legs[0]._asdict(),
@@ -83,7 +88,7 @@ class Translation:
             hard_windows=penalties.hard_windows,
             transfers=self._transfers(),
             change_cost=scenario.dispatch.change_cost,
-            longest_edge=places.longest_edge() if has_breaks else 0.0,
+            longest_edge=places.longest_edge(max(breaks_after)) if breaks_after else 0.0,
             stations=stations,
             sales=sales,
             spare=self._spare(),
@@ -258,6 +263,7 @@ class Translation:
             load_minutes=depot.load_minutes,
             stock=None if stock is None else self._amounts(stock),
             closed=as_periods(snapshot, closed_hours(nights)),
+            outside_loading_hours=as_periods(snapshot, closed_hours(depot.outside_loading_hours)),
             outages=as_periods(
                 snapshot, (span for span in downtime(snapshot, "depot", name) if span.end > opens)
             ),

@@ -1,7 +1,7 @@
 """The places of a snapshot, and the travel between them, as the optimiser takes it."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, product
+from itertools import product
 from math import inf
 from typing import Any
 
@@ -62,8 +62,8 @@ class Places:
         closes = np.array([self._snapshot.scenario.depots[name].hours.end for name in depots])
         return tuple(closes[minutes[:, self._columns(depots)].argmin(axis=1)].tolist())
 
-    def legs(self, roads: Router, *, with_junctions: bool) -> Legs:
-        """The legs between all places on these roads and, if asked for, where a driver can take a break."""
+    def legs(self, roads: Router, *, with_junctions: bool, with_ferries: bool) -> Legs:
+        """The legs between all places on these roads and, if asked for, where a driver can rest."""
         snapshot, sources, size = self._snapshot, self._sources(roads), len(self.of_node) + len(self._ends)
         minutes = np.full((size, size), inf)
         km = np.full((size, size), inf)
@@ -74,6 +74,10 @@ class Places:
         )
         if timed:
             first[to_sites] = timed.first
+        ferries = None
+        if with_ferries and (table := _ferry_table(roads, sources, self._sites)) is not None:
+            ferries = np.zeros((size, size, table.shape[2]))
+            ferries[to_sites] = table
         for depots, place in self._ends.items():
             if depots:
                 columns = self._columns(depots)
@@ -81,18 +85,26 @@ class Places:
                 minutes[:, place] = minutes[nearest]
                 km[:, place] = km[nearest]
                 first[:, place] = first[nearest]
+                if ferries is not None:
+                    ferries[:, place] = ferries[nearest]
             else:
                 minutes[:, place] = km[:, place] = 0.0
         np.fill_diagonal(minutes, 0.0)
         np.fill_diagonal(km, 0.0)
         junctions = self._junctions(roads) if with_junctions else {}
-        return Legs(minutes, km, timed and TimedLegs(first, timed.segments), junctions)
+        return Legs(minutes, km, timed and TimedLegs(first, timed.segments), junctions, ferries)
 
-    def longest_edge(self) -> float:
-        """The most minutes between two junctions, on the ways that trucks are likely to take."""
+    def longest_edge(self, most: float) -> float:
+        """The longest edge of up to `most` minutes, on the ways that trucks are likely to drive."""
         graph = self._snapshot.scenario.roads
-        paths = (edges for roads in self.roads for edges in self._paths(roads).values())
-        return float(max((graph.edges[edge]["minutes"] for edges in paths for edge in edges), default=0.0))
+        minutes = (
+            graph.edges[edge]["minutes"]
+            for roads in self.roads
+            for edges in self._paths(roads).values()
+            for edge in edges
+            if edge not in roads.open_roads.ferries
+        )
+        return float(max((edge for edge in minutes if edge <= most), default=0.0))
 
     def _sources(self, roads: Router) -> list[str]:
         own = (start for truck, start in self._starts if self._snapshot.roads_of(truck) is roads)
@@ -119,12 +131,26 @@ class Places:
 
     def _junctions(self, roads: Router) -> dict[tuple[int, int], list[float]]:
         return {
-            (self.of_node[source], self.of_node[site]): list(
-                accumulate(map(roads.best_case.minutes_on, edges))
-            )
+            (self.of_node[source], self.of_node[site]): [
+                roads.best_case.minutes_on(edge) * (-1 if edge in roads.open_roads.ferries else 1)
+                for edge in edges
+            ]
             for (source, site), edges in (self._paths(roads).items() if self._is_small else ())
             if edges
         }
 
     def _columns(self, depots: tuple[str, ...]) -> Any:
         return np.array([self.of_node[self._snapshot.scenario.depots[depot].node] for depot in depots])
+
+
+def _ferry_table(roads: Router, sources: Sequence[str], sites: Sequence[str]) -> Floats | None:
+    """As `Legs.ferries` has it. None if no leg takes a ferry."""
+    if not roads.open_roads.ferries:
+        return None
+    table = roads.best_case.ferry_table(sources, sites)
+    if not table.any():
+        return None
+    # A leg that has no way under all events at once keeps its ferry, as the truck waits for its own way.
+    is_cut = roads.worst_case.matrices(sources, sites)[0] == inf
+    held_up = np.where(is_cut, inf, roads.worst_case.ferry_table(sources, sites)[..., 0])
+    return np.dstack([table, np.minimum(table[..., 0], held_up)])

@@ -74,18 +74,18 @@ class SavedRun:
         return Replay(origin, self._saved, again, len(self._saved.log), first_difference(self._saved, again))
 
     def switch(self, policy: str, at: float | None) -> Switch:
-        """The change to `policy` at a time in minutes, or at the day's start if `at` is None.
+        """The change to `policy` at a local time in minutes, or at the day's start if `at` is None.
 
         Raises `SettingError` for an unknown policy, a time outside the day, or the folder of a plan.
         """
-        day = self.origin.scenario.day
+        day, clock = self.origin.scenario.day, self.origin.scenario.clock
         check_policy(policy)
         if self.origin.command == "plan":
             raise SettingError("--policy needs the folder of a run, and this is a plan, with no day played")
-        if at is not None and not day.start <= at < day.end:
-            hours = f"{format_clock(day.start)} to {format_clock(day.end)}"
+        if at is not None and not day.start <= clock.elapsed(at) < day.end:
+            hours = f"{clock.text(day.start)} to {clock.text(day.end)}"
             raise SettingError(f"--from {format_clock(at)} is not within the day, which runs from {hours}")
-        return Switch(day.start if at is None else at, policy)
+        return Switch(day.start if at is None else clock.elapsed(at), policy)
 
     def branch(self, switch: Switch, progress: Progress) -> Replay:
         """Run the day with this change of policy, and compare the two logs up to its time.

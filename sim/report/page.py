@@ -6,7 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from sim import wording
@@ -38,7 +39,7 @@ def _environment() -> Environment:
         "study_descriptions": study_descriptions,
     }
     environment.filters |= {
-        "clock": wording.clock_text,
+        "clock": _clock,
         "number": wording.number_text,
         "volume": wording.volume_text,
         "labelled": wording.label_text,
@@ -60,6 +61,11 @@ def _chart_library() -> Markup:
     if package is None or package.origin is None:
         raise ModuleNotFoundError("reports need the package plotly; install it, or use --no-report")
     return Markup((Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8"))
+
+
+@pass_context
+def _clock(page: Context, minutes: float) -> str:
+    return wording.clock_text(minutes, page["day"].scenario.clock)
 
 
 def _figure(value: float | None, decimals: int = 0, sign: str = "") -> str:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from scenarios.calendar import merged
-from scenarios.model import Scenario, Span, Station
+from scenarios.model import Scenario, Span, Station, merged
+from scenarios.wall_clock import WallClock
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.descriptions import reason_text
 from sim.results.dry_periods import DryPeriod, lost_by_cause
@@ -37,7 +37,11 @@ def critical_sites(
         figures = summary["stations"][station.id]
         own = [period for period in periods if period.station == station.id]
         dark = merged(Span(period.start, period.end) for period in own)
-        state = _dark_text(dark, own) if dark else _lowest_text(scenario, levels.get(station.id, {}))
+        state = (
+            _dark_text(dark, own, scenario.clock)
+            if dark
+            else _lowest_text(scenario, levels.get(station.id, {}))
+        )
         lines = [state, *_order_lines(scenario, figures)]
         sites.append(CriticalSite(station, dark, bool(figures["reason"]), lines))
     return sorted(sites, key=lambda site: (-_minutes(site.dark), not site.is_short))
@@ -64,8 +68,10 @@ def _minutes(spans: Sequence[Span]) -> float:
     return sum(span.end - span.start for span in spans)
 
 
-def _dark_text(dark: Sequence[Span], periods: Sequence[DryPeriod]) -> str:
-    times = list_text([f"{clock_text(span.start)} to {clock_text(span.end)}" for span in dark], 4)
+def _dark_text(dark: Sequence[Span], periods: Sequence[DryPeriod], clock: WallClock) -> str:
+    times = list_text(
+        [f"{clock_text(span.start, clock)} to {clock_text(span.end, clock)}" for span in dark], 4
+    )
     return f"Dark for {minutes_text(_minutes(dark))}: {times}. Why: {'; '.join(lost_by_cause(periods))}."
 
 
@@ -80,7 +86,7 @@ def _lowest_text(scenario: Scenario, tanks: Mapping[str, TankLevel]) -> str:
     )
     fuel = fuel_text(product, level, scenario.units.volume)
     lasts = f", enough for {minutes_text(minutes)}" if 0 < minutes < inf else ""
-    return f"Never dark. Lowest at {clock_text(time)}: {fuel}{lasts}."
+    return f"Never dark. Lowest at {clock_text(time, scenario.clock)}: {fuel}{lasts}."
 
 
 def _order_lines(scenario: Scenario, figures: JsonObject) -> Iterator[str]:

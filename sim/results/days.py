@@ -9,6 +9,7 @@ from typing import Any
 from scenarios.calendar import calendar_days
 from scenarios.clock import MINUTES_PER_DAY
 from scenarios.model import Scenario, Span
+from scenarios.wall_clock import WallClock
 from sim.model.records import Deliver, Depart, Drive, Record, RecordsByType
 from sim.results.tank_figures import ran_dry, supply_figures
 from sim.rules import costs
@@ -17,11 +18,11 @@ from sim.rules.tanks import TankLevel, TankLevels
 
 def figures_by_day(scenario: Scenario, log: Sequence[Record], levels: TankLevels) -> dict[str, Any]:
     """The summary's `days`. What happens after the period's end counts for its last day."""
-    days, period = calendar_days(scenario.day), scenario.day
+    days, period = calendar_days(scenario.day, scenario.clock), scenario.day
     by_day: dict[int, list[Record]] = defaultdict(list)
     for record in log:
-        for time, part in _timed_parts(record):
-            by_day[min(max(days), max(min(days), int(time // MINUTES_PER_DAY) + 1))].append(part)
+        for time, part in _timed_parts(record, scenario.clock):
+            by_day[min(max(days), max(min(days), scenario.clock.day_number(time)))].append(part)
     figures: dict[str, Any] = {}
     paid: set[tuple[str, float]] = set()
     for number, day in days.items():
@@ -36,17 +37,20 @@ def figures_by_day(scenario: Scenario, log: Sequence[Record], levels: TankLevels
     return figures
 
 
-def _timed_parts(record: Record) -> Iterator[tuple[float, Record]]:
+def _timed_parts(record: Record, clock: WallClock) -> Iterator[tuple[float, Record]]:
     """A delivery counts when it starts. Driving over midnight is shared out by its minutes."""
     if record["type"] != "drive":
         yield record["start"] if record["type"] == "deliver" else record["t"], record
         return
     first, last = record["times"][0], record["times"][-1]
-    midnights = range(int(first // MINUTES_PER_DAY + 1) * MINUTES_PER_DAY, int(last) + 1, MINUTES_PER_DAY)
+    midnights = [clock.elapsed(day * MINUTES_PER_DAY) for day in range(*map(clock.day_number, (first, last)))]
     for begin, end in pairwise([first, *midnights, last]):
         part: Drive = record.copy()
         part["times"] = [begin, end]
-        part["km"] = record["km"] * ((end - begin) / (last - first) if midnights else 1)
+        if "breaks" in record:
+            part["breaks"] = [[min(end, max(begin, time)) for time in span] for span in record["breaks"]]
+        share = costs.driving_minutes(part) / costs.driving_minutes(record) if midnights else 1
+        part["km"] = record["km"] * share
         yield begin, part
 
 

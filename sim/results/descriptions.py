@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 from math import inf
 
 from scenarios.events import Closure, Event, Slowdown
-from scenarios.model import Units
+from scenarios.model import Units, is_time_of_day
+from scenarios.wall_clock import WallClock
 from sim.model.records import Replan, Report
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject
@@ -95,22 +96,24 @@ def shown_figures(summaries: Collection[JsonObject], units: Units) -> dict[str, 
     }
 
 
-def period_text(event: Event) -> str:
+def period_text(event: Event, clock: WallClock) -> str:
     """When an event applies, such as "08:05 to 09:10", or "08:05 on" if it never ends."""
     end = "" if event.kind in ("order", "restock") else " on"
-    return clock_text(event.at) + (end if event.until == inf else f" to {clock_text(event.until)}")
+    return clock_text(event.at, clock) + (
+        end if event.until == inf else f" to {clock_text(event.until, clock)}"
+    )
 
 
-def known_text(event: Event, reports: Sequence[Report]) -> str:
+def known_text(event: Event, reports: Sequence[Report], clock: WallClock) -> str:
     """When the dispatcher learnt of an event, and from which driver if one of the `reports` names one."""
     report = next((report for report in reports if report["id"] == event.id), None)
     if report and report["truck"]:
-        return f"{clock_text(report['t'])}, found by {report['truck']}"
+        return f"{clock_text(report['t'], clock)}, found by {report['truck']}"
     if event.reported >= event.until:
         return "not in time"
-    return ("at once" if event.reported == event.at else clock_text(event.reported)) + ", with its end" * (
-        event.end_known and event.until < inf
-    )
+    return (
+        "at once" if event.reported == event.at else clock_text(event.reported, clock)
+    ) + ", with its end" * (event.end_known and event.until < inf)
 
 
 def no_effect_text(event: Event) -> str:
@@ -133,16 +136,15 @@ def shortage_text(replan: Replan) -> str:
     return f"shortage {volume_text(before)} to {volume_text(after)}"
 
 
-def found_text(verdict: Verdict) -> str:
+def found_text(verdict: Verdict, clock: WallClock) -> str:
     """The value that an expectation found. A time is shown by the clock and in minutes."""
     if not isinstance(verdict.found, int | float):
         return "null" if verdict.found is None else str(verdict.found)
     if verdict.path == "cost_per_volume":
         return figure_text(verdict.path, verdict.found)
-    is_time = verdict.path.endswith((".arrived", ".start", ".finished"))
     return (
-        f"{clock_text(verdict.found)} ({number_text(verdict.found)})"
-        if is_time
+        f"{clock_text(verdict.found, clock)} ({number_text(verdict.found)})"
+        if is_time_of_day(verdict.path)
         else number_text(verdict.found)
     )
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from scenarios.calendar import merged, next_open
+from scenarios.calendar import next_open
 from scenarios.events import Closure, PowerCut
-from scenarios.model import ALWAYS, Depot, Scenario, Span, Station, Truck
+from scenarios.model import ALWAYS, Depot, Scenario, Span, Station, Truck, merged
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from scenarios.shifts import Shift, shift_limits, waived_at
 from scenarios.size import DEFAULT_SIZE, Size
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.stock import stock_history
 from sim.results.tank_figures import MOMENT
-from sim.rules.costs import driving_minutes
+from sim.rules.costs import wheel_minutes
 from sim.rules.downtime import Downtime
 from sim.rules.tanks import levels_after
 
@@ -111,7 +111,7 @@ class _Causes:
                         record["t"]
                     )
                 elif record["type"] == "drive":
-                    shift = shift._replace(driven=shift.driven + driving_minutes(record))
+                    shift = shift._replace(driven=shift.driven + wheel_minutes(record))
                 own.append((record["t"], record["type"] != "return", shift))
 
     def at(self, station: Station, product: str, time: float) -> str:
@@ -151,7 +151,9 @@ class _Causes:
         least = max(scenario.dispatch.min_drop, min((min(t.type.compartments) for t in trucks), default=0.0))
         if all(self._stock.runs_out(depot.id, product, time, least) for depot in sources):
             return "no_stock"
-        if next_open(station.closed, time) > time or all(next_open(d.closed, time) > time for d in sources):
+        if next_open(station.closed, time) > time or all(
+            next_open(d.no_loading, time) > time for d in sources
+        ):
             return "closed"
         round_trip = 2 * min(minutes.values()) + station.service_minutes + sources[0].load_minutes
         states = [

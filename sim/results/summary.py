@@ -21,7 +21,6 @@ from sim.model.records import (
     Replan,
     Return,
     Shortfall,
-    Stand,
     Transfer,
 )
 from sim.results.days import figures_by_day
@@ -72,9 +71,7 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "held_minutes": costs.held_minutes(log),
         "late_minutes": costs.late_minutes(log[Deliver]),
         "queue_minutes": _queue_minutes(log),
-        "break_minutes": fsum(
-            stand["t"] - stand["since"] for stand in log[Stand] if stand["cause"] == "break"
-        ),
+        "break_minutes": costs.break_minutes(log),
         "overtime_minutes": fsum(shift.overtime for shift in worked_shifts(scenario, records)),
         **{key: fsum(station[key] for station in stations.values()) for key in _tank_figures(scenario, {})},
         "shortage": _shortage(scenario, levels, log[Shortfall]),

@@ -1,10 +1,11 @@
 """Quickest paths on open roads, searched once and kept for every closure and every run."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from functools import cached_property
 
 from scenarios.events import Edge
 from scenarios.model import RoadGraph, Scenario
+from scenarios.roads.graph import ferry_minutes
 from scenarios.roads.restrictions import barred_edges, has_turn_rules
 from scenarios.size import DEFAULT_SIZE, Size, lightest
 from sim.roads.arrays import RoadArrays
@@ -65,6 +66,11 @@ class OpenRoads:
     def finder(self) -> PathFinder:
         """What finds the paths."""
         return (Hierarchy if has_turn_rules(self.graph) else SiteTrees)(self.arrays, self.scratch)
+
+    @cached_property
+    def ferries(self) -> Set[Edge]:
+        """The edges that are a ferry's, and that this truck may use."""
+        return ferry_minutes(self.graph).keys() - self.barred
 
     def target(self, site: str) -> int:
         """The site's number in `arrays`. Where no rule limits turning, it may be any node."""

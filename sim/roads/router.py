@@ -6,6 +6,8 @@ from functools import cached_property
 from math import inf
 
 from scenarios.events import Closure, Edge, RoadEvent
+from scenarios.schedule import Crossing
+from scenarios.shifts import Stretch
 from scenarios.size import Size
 from sim.roads.detours import Route, find_route
 from sim.roads.open_roads import OpenRoads
@@ -91,14 +93,24 @@ class Router:
             return travel.minutes(source, site)
         return self.time_dependent.leg(source, site, depart).driving
 
-    def crossings(self, source: str, site: str, depart: float) -> Iterator[tuple[float, float, str]]:
-        """For each edge of the quickest way: when it is entered, its minutes, and the position after it."""
+    def sailing(self, source: str, site: str, depart: float) -> float:
+        """The part of the driving time that is spent on ferries and waiting for them."""
+        if not self.open_roads.ferries:
+            return 0.0
+        if travel := self._constant_times(source, site, depart):
+            return travel.sailing(source, site)
+        stretches = (crossing.stretch for crossing in self.crossings(source, site, depart))
+        return sum(minutes for minutes, is_ferry in stretches if is_ferry)
+
+    def crossings(self, source: str, site: str, depart: float) -> Iterator[Crossing]:
+        """The edges of the quickest way, each with its time of entry and the position after it."""
         time, position = depart, source
         for edge in self.route(source, site, depart).edges:
             while (opens := self.reopening(edge, time + ROUNDING)) > time + ROUNDING:
                 time = opens
             position = site if edge[1] == site else self.open_roads.positions.after(position, edge)
-            yield time, (minutes := self.minutes_on(edge, time + ROUNDING)), position
+            minutes = self.minutes_on(edge, time + ROUNDING)
+            yield Crossing(time, Stretch(minutes, edge in self.open_roads.ferries), position)
             time += minutes
 
     def reaches(self, source: str, site: str, depart: float) -> bool:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from scenarios.events import Edge, RoadEvent
+from sim.roads.ferries import ferry_legs
 from sim.roads.open_roads import OpenRoads
 from sim.roads.paths import Paths, Row
 from sim.roads.positions import Floats, Indices
@@ -24,6 +25,8 @@ class TravelTimes:
         self.open_roads, self.events = open_roads, tuple(events)
         self.events_by_edge = by_edge(self.events)
         self._upstream: dict[str, NDArray[np.bool_]] = {}
+        self._sailing: dict[tuple[str, str], float] = {}
+        self._ferry_rows: dict[str, Floats] = {}
 
     def minutes(self, source: str, site: str) -> float:
         """The time of the quickest way."""
@@ -65,6 +68,32 @@ class TravelTimes:
         columns = np.array([self.open_roads.site_index[site] for site in sites])
         rows = [self._row(source) for source in sources]
         return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
+
+    def sailing(self, source: str, site: str) -> float:
+        """The minutes of the quickest way that are a ferry's."""
+        if source == site or not self.open_roads.ferries:
+            return 0.0
+        if (source, site) not in self._sailing:
+            ferries = (edge for edge in self.path(source, site) if edge in self.open_roads.ferries)
+            self._sailing[source, site] = sum(map(self.minutes_on, ferries))
+        return self._sailing[source, site]
+
+    def ferry_table(self, sources: Sequence[str], sites: Sequence[str]) -> Floats:
+        """What `ferry_legs` gives, with a row for each source and a column for each site."""
+        roads, arrays = self.open_roads, self.open_roads.arrays
+        is_ferry = np.zeros(len(arrays.edges.tails), np.bool_)
+        is_ferry[[number for edge in roads.ferries for number in arrays.numbers(edge)]] = True
+        for source in (source for source in sources if source not in self._ferry_rows):
+            reached = np.flatnonzero(self._row(source).minutes < np.inf).astype(np.int32)
+            self.load_tree(source, reached)
+            edges, found = arrays.edges_with(*self._changes), np.zeros((len(reached), 3))
+            ferry_legs(
+                edges.tails, edges.minutes, is_ferry, roads.scratch.via, arrays.targets[reached], found
+            )
+            self._ferry_rows[source] = np.zeros((len(arrays.targets), 3))
+            self._ferry_rows[source][reached] = found
+        columns = np.array([roads.site_index[site] for site in sites])
+        return np.array([self._ferry_rows[source][columns] for source in sources])
 
     def load_tree(self, source: str, sites: Indices) -> None:
         """Put the quickest ways to the sites of these indices into `open_roads.scratch`, for a moment."""

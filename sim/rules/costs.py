@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence, Set
 from math import fsum, inf
 
 from scenarios.model import Scenario, TruckType
-from sim.model.records import Deliver, Depart, Drive, RecordsByType, Transfer, Wait
+from sim.model.records import Deliver, Depart, Drive, RecordsByType, Stand, Transfer, Wait
 
 
 def driving_cost(truck_type: TruckType, minutes: float, km: float) -> float:
@@ -53,8 +53,20 @@ def depot_cost(scenario: Scenario) -> float:
 
 
 def driving_minutes(drive: Drive) -> float:
-    """The time from the first junction of a stretch to its last."""
-    return float(drive["times"][-1] - drive["times"][0])
+    """The time from the first junction of a stretch to its last, without the breaks along it."""
+    breaks = sum(end - start for start, end in drive.get("breaks", ()))
+    return float(drive["times"][-1] - drive["times"][0] - breaks)
+
+
+def wheel_minutes(drive: Drive) -> float:
+    """The part of that which counts toward the driver's limits."""
+    return driving_minutes(drive) - drive.get("ferry_minutes", 0.0)
+
+
+def break_minutes(log: RecordsByType) -> float:
+    """The time that drivers stand for nothing but a break."""
+    stands = (stand["t"] - stand["since"] for stand in log[Stand] if stand["cause"] == "break")
+    return fsum([*stands, *(end - start for drive in log[Drive] for start, end in drive.get("breaks", ()))])
 
 
 def early_minutes(log: RecordsByType) -> float:

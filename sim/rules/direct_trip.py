@@ -71,9 +71,13 @@ class DirectTrip:
 
     def _is_kept_out_by_hours(self, stop: Stop) -> bool:
         """Whether the trip would do if its sites never closed between their first and last hours."""
-        if not (self.station.closed or self.depot.closed or self.end.closed):
+        if not (self.station.closed or self.depot.no_loading or self.end.closed):
             return False
-        always = replace(self, depot=replace(self.depot, closed=()), end=replace(self.end, closed=()))
+        always = replace(
+            self,
+            depot=replace(self.depot, closed=(), outside_loading_hours=()),
+            end=replace(self.end, closed=()),
+        )
         return not always._broken(stop._replace(station=replace(self.station, closed=())))
 
     def ends_after_day(self, room: float) -> bool:
@@ -97,6 +101,7 @@ class DirectTrip:
             lambda source, target, time: time + travel.minutes(source, target),
             snapshot.known.downtime.free_from if outages else no_outages,
             snapshot.known.waivers,
+            sailing=lambda source, target, time: travel.sailing(source, target),
         )
         node = state.position if self.shift is state.shift else scenario.depots[self.truck.home].node
         start = Start(node, snapshot.free_from(self.truck.id), self.shift)

@@ -1,13 +1,13 @@
 """What a driver does with a plan, given what is known."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 from scenarios import schedule
 from scenarios.calendar import next_closed, next_open
 from scenarios.events import NewOrder
-from scenarios.model import TOLERANCE, Depot, Scenario, Truck
+from scenarios.model import ALWAYS, TOLERANCE, Depot, Scenario, Truck
 from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming
 from scenarios.shifts import Shift, shift_at
 from sim.model.orders import NO_ORDER, Order, order_of
@@ -39,7 +39,7 @@ class Driver:
         day_end, hard, known = self.scenario.day.end, self.scenario.penalties.hard_windows, self.known
         self.roads = roads = known.roads.for_size(self.truck.type.size)
         self.conditions = Conditions(
-            day_end, hard, roads.arrival, known.downtime.free_from, known.waivers, roads
+            day_end, hard, roads.arrival, known.downtime.free_from, known.waivers, roads, roads.sailing
         )
 
     @classmethod
@@ -100,7 +100,7 @@ class Driver:
     def next_chance(self, depot: Depot, time: float) -> float:
         """When a trip that was refused for lack of time is tried again: in the next shift or day."""
         if self.truck.shifts is None:
-            begins = next_closed(depot.closed, time).end
+            begins = next_closed(depot.no_loading, time).end
         else:
             begins = shift_at(self.truck.shifts, self.shift, max(time, self.shift.span.end)).span.start
         return begins if time < begins < self.scenario.day.end else inf
@@ -123,6 +123,12 @@ class Driver:
         """How long this truck takes to unload the visit."""
         return schedule.unloading_minutes(
             self.truck.type, self.scenario.stations[visit.station], visit.volume
+        )
+
+    def loads_from(self, depot: Depot, time: float) -> float:
+        """The first time from then on at which neither an outage nor `loading_hours` bar a loading."""
+        return schedule.earliest_loading(
+            replace(depot, closed=(), hours=ALWAYS), time, self.conditions, depot.load_minutes
         )
 
     def loading_time(self, trip: Trip, time: float) -> float:

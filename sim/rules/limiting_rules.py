@@ -11,7 +11,8 @@ from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, brok
 from scenarios.shifts import Shift
 from sim.model.records import Record, RecordsByType, Shortfall
 from sim.roads.open_roads import OpenRoads
-from sim.rules.costs import driving_minutes, shift_of
+from sim.roads.router import Router
+from sim.rules.costs import shift_of, wheel_minutes
 
 _Driven = Mapping[tuple[str, float], float]  # minutes, by shift as `shift_of` names it
 
@@ -24,7 +25,7 @@ def name_rules(scenario: Scenario, open_roads: OpenRoads, log: Sequence[Record])
         if record["type"] == "depart":
             shifts[record["truck"]] = shift_of(record)
         elif record["type"] == "drive":
-            driven[shifts[record["truck"]]] += driving_minutes(record)
+            driven[shifts[record["truck"]]] += wheel_minutes(record)
     for shortfall in shortfalls:
         if rule := _rule(scenario, open_roads, shortfall, driven):
             shortfall["rule"] = rule
@@ -34,7 +35,9 @@ def _rule(scenario: Scenario, open_roads: OpenRoads, shortfall: Shortfall, drive
     station, dispatch = scenario.stations[shortfall["station"]], scenario.dispatch
     alliance = scenario.depots[station.depot].alliance
     if shortfall["reason"] == "closed":
-        return "hours" if station.closed or all(scenario.depots[key].closed for key in alliance) else None
+        if station.closed or all(scenario.depots[key].closed for key in alliance):
+            return "hours"
+        return "loading_hours" if all(scenario.depots[key].no_loading for key in alliance) else None
     if shortfall["reason"] == "window":
         return "hours" if next_open(station.closed, station.window.start) > station.window.end else None
     if shortfall["reason"] == "no_stock":
@@ -70,11 +73,16 @@ def _drivers_rule(
     trip_minutes = open_roads.minutes(home.node, station.node) + open_roads.minutes(station.node, home.node)
     if trip_minutes == inf and open_roads.barred:
         return None
+    roads = Router(open_roads)
+    sailing = roads.sailing(home.node, station.node, 0) + roads.sailing(station.node, home.node, 0)
     least = min((driven.get((truck.id, span.start), 0.0) for span in spans), default=-inf)
-    if least + trip_minutes > own.max_driving_minutes + TOLERANCE:
+    if least + trip_minutes - sailing > own.max_driving_minutes + TOLERANCE:
         return "max_driving_minutes"
     known = Conditions(
-        scenario.day.end, False, lambda source, site, time: time + open_roads.minutes(source, site)
+        scenario.day.end,
+        False,
+        lambda source, site, time: time + open_roads.minutes(source, site),
+        sailing=roads.sailing,
     )
     trip = TripOutline([Stop(station, 0.0, -inf, inf)], home)
 

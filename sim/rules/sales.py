@@ -5,27 +5,52 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import accumulate
 from math import inf
+from operator import attrgetter
+from typing import NamedTuple
 
 from scenarios.clock import MINUTES_PER_DAY
+from scenarios.wall_clock import ClockChange
 
 Change = tuple[float, float, float]  # from when, until when, and by what factor sales differ
+
+
+class _Season(NamedTuple):
+    """The time from one change of the clocks to the next."""
+
+    start: float
+    selling: float  # the minutes of average sales by its start
+    ahead: float  # by how many minutes the clocks are
+    extra: float  # the minutes of average sales in the hours that came twice, less those skipped
+
+
+_START, _SELLING = attrgetter("start"), attrgetter("selling")
 
 
 class Sales:
     """The course of sales that any number of tanks share. Each question gives a tank's `per_hour`.
 
-    `by_hour` has 24 factors with a mean of 1, or none for even sales.
+    `by_hour` has 24 factors with a mean of 1, or none for even sales. Its hours are local, so they move
+    with the `clock_changes`.
     """
 
-    def __init__(self, by_hour: tuple[float, ...] = (), changes: tuple[Change, ...] = ()) -> None:
-        self.by_hour, self.changes = by_hour, changes
+    def __init__(
+        self,
+        by_hour: tuple[float, ...] = (),
+        changes: tuple[Change, ...] = (),
+        clock_changes: tuple[ClockChange, ...] = (),
+    ) -> None:
+        self.by_hour, self.changes, self._clock_changes = by_hour, changes, clock_changes
         self._by_then = [0.0, *accumulate(60 * factor for factor in by_hour)]
+        self._seasons = [_Season(-inf, -inf, 0.0, 0.0)]
+        for at, minutes in clock_changes if by_hour else ():
+            sold, ahead = self._selling(at), self._seasons[-1].ahead + minutes
+            self._seasons.append(_Season(at, sold, ahead, sold - self._selling_by_the_clock(at + ahead)))
         self._times = sorted({time for at, until, _ in changes for time in (at, until)} | {inf})
         self._factors = [1.0, *map(self._factor, self._times)]
 
     def under(self, changes: Iterable[Change]) -> "Sales":
         """The same hours, with these changes and no others. Equal changes give the same object."""
-        return _shared(self.by_hour, tuple(changes))
+        return _shared(self.by_hour, tuple(changes), self._clock_changes)
 
     def demand(self, per_hour: float, begin: float, end: float) -> float:
         """What customers ask for between the two times."""
@@ -55,9 +80,14 @@ class Sales:
 
     def bends(self, begin: float, end: float) -> list[float]:
         """The times, after `begin` and up to `end`, at which the rate changes."""
-        hours = range(int(begin // 60) + 1, int(end // 60) + 1) if self.by_hour else ()
-        times = {60.0 * hour for hour in hours if self.by_hour[hour % 24] != self.by_hour[hour % 24 - 1]}
-        return sorted(times.union(time for time in self._times if begin < time <= end))
+        times = {*self._times, *(season.start for season in self._seasons)}
+        ends = [*(season.start for season in self._seasons[1:]), inf]
+        for season, last in zip(self._seasons, ends, strict=True) if self.by_hour else ():
+            first, last = max(begin, season.start) + season.ahead, min(end, last) + season.ahead
+            for hour in range(int(first // 60) + 1, int(last // 60) + 1):
+                if self.by_hour[hour % 24] != self.by_hour[hour % 24 - 1]:
+                    times.add(60.0 * hour - season.ahead)
+        return sorted(time for time in times if begin < time <= end)
 
     def _factor(self, time: float) -> float:
         """The largest surge and the tightest limit multiply."""
@@ -74,18 +104,23 @@ class Sales:
         """The minutes of average sales that lie between the first midnight and this time."""
         if not self.by_hour or time == inf:
             return time
-        day, hour = divmod(int(time // 60), 24)
-        return day * MINUTES_PER_DAY + self._by_then[hour] + time % 60 * self.by_hour[hour]
+        season = self._seasons[bisect_right(self._seasons, time, key=_START) - 1]
+        return self._selling_by_the_clock(time + season.ahead) + season.extra
+
+    def _selling_by_the_clock(self, local: float) -> float:
+        day, hour = divmod(int(local // 60), 24)
+        return day * MINUTES_PER_DAY + self._by_then[hour] + local % 60 * self.by_hour[hour]
 
     def _clock(self, selling: float) -> float:
         """The first time at which `_selling` reaches this value."""
         if not self.by_hour or selling == inf:
             return selling
         # A hair less, so that a rounding cannot carry the time over a night with no sales.
-        day, rest = divmod(selling - 1e-9, MINUTES_PER_DAY)
+        season = self._seasons[bisect_left(self._seasons, selling - 1e-9, key=_SELLING) - 1]
+        day, rest = divmod(selling - season.extra - 1e-9, MINUTES_PER_DAY)
         hour = max(0, bisect_left(self._by_then, min(rest, self._by_then[-1])) - 1)
         within = (rest + 1e-9 - self._by_then[hour]) / self.by_hour[hour] if self.by_hour[hour] else 0.0
-        return day * MINUTES_PER_DAY + 60 * hour + min(60.0, within)
+        return day * MINUTES_PER_DAY + 60 * hour + min(60.0, within) - season.ahead
 
 
 _shared = lru_cache(1024)(Sales)

@@ -8,9 +8,8 @@ from functools import cached_property
 from math import fsum, inf
 from typing import NamedTuple
 
-from scenarios.calendar import merged
 from scenarios.events import Event, PowerCut, Surge, Volumes
-from scenarios.model import TOLERANCE, Scenario, Span, Station, Tank
+from scenarios.model import TOLERANCE, Scenario, Span, Station, Tank, merged
 from sim.model.records import Deliver
 from sim.model.trips import Visit
 from sim.rules.sales import Change, Sales
@@ -153,7 +152,7 @@ def dark_minutes(tanks: Iterable[TankLevel], begin: float, end: float) -> float:
 
 def initial_levels(scenario: Scenario) -> TankLevels:
     """All tanks before any delivery, and with no event."""
-    by_hour = Sales(scenario.sales_by_hour)
+    by_hour = Sales(scenario.sales_by_hour, clock_changes=scenario.clock.changes)
 
     def level(station: Station, product: str) -> TankLevel:
         sales = _EVEN if station.burns(product) else by_hour

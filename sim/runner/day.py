@@ -133,7 +133,7 @@ class Runner:
         return self._first_plans[key]
 
     def _show_day(self, number: int) -> None:
-        days = max(calendar_days(self._scenario.day))
+        days = max(calendar_days(self._scenario.day, self._scenario.clock))
         self._progress(f"Playing day {number} of {days}", (number - 1) / days)
 
     def _make_first_plan(self, scenario: Scenario, stopwatch: Stopwatch) -> Proposal:

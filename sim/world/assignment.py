@@ -82,7 +82,8 @@ class Assignment:
 
     def work_for(self, minutes: float) -> simpy.Event:
         """The end of a loading or unloading, which nothing breaks off."""
-        self.busy_until = self.world.after(minutes)
+        shift, self.busy_until = self.shift, self.world.after(minutes)
+        self.movement.shift = shift.working(self.world.now, self.busy_until, self.truck.type.break_rule)
         return self.world.clock.at(self.busy_until, self.priority)
 
     def finds_outage(self, kind: str, site: str) -> bool:

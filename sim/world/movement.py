@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import simpy
 
 from scenarios.events import Closure, Edge, RoadEvent
-from scenarios.model import Depot, Station, Truck
+from scenarios.model import Depot, Span, Station, Truck
+from scenarios.roads.graph import FERRY
 from scenarios.shifts import counts_driving
 from sim.model.records import Detour, Drive, Stand
 from sim.model.trucks import TruckState
@@ -44,6 +45,8 @@ class Movement:
         self._times: list[float] = []
         self._km: list[float] = []
         self._slowed: dict[str, None] = {}
+        self._breaks: list[Span] = []
+        self._ferry_minutes = 0.0
         self._trail = list(state.trail)
         self._whole_legs: list[_WholeLeg] = []  # the rest of the trail, not yet traced
 
@@ -95,11 +98,14 @@ class Movement:
                 if self._finds_closure(events):
                     yield world.clock.at(entered, self._priority)
                     return
-            if self._needs_break(edge, events):
-                yield from self._take_break()
+            if (rested := self._break_ends(edge, events, site)) > entered:
+                yield from self._take_break(rested)
                 return
             self._trail.append(self._path.popleft())
             yield self._cross(edge, events, backward=False)
+            if self._breaks and self._breaks[-1].start >= entered:  # the roads may have changed meanwhile
+                self._forget_path()
+                return
             if on_time or not roads.changes:
                 continue
             off_time = abs(world.now - entered - roads.minutes_on(edge, entered)) > 1e-6
@@ -114,8 +120,8 @@ class Movement:
         slowdowns: list[RoadEvent] = [event for event in events if not isinstance(event, Closure)]
         if self._finds_closure(events):
             yield self._world.clock.at(self._world.now, self._priority)
-        elif self._needs_break(edge, slowdowns):
-            yield from self._take_break()
+        elif (rested := self._break_ends(edge, slowdowns)) > self._world.now:
+            yield from self._take_break(rested)
         else:
             self.trail().append(edge)
             yield self._cross(edge, slowdowns, backward=False)
@@ -126,8 +132,8 @@ class Movement:
         events = self._world.events_on(self.trail()[-1], self._size)
         if self._finds_closure(events):
             yield self._world.clock.at(self._world.now, self._priority)
-        elif self._needs_break(self._trail[-1], events):
-            yield from self._take_break()
+        elif (rested := self._break_ends(self._trail[-1], events)) > self._world.now:
+            yield from self._take_break(rested)
         else:
             yield self._cross(self._trail.pop(), events, backward=True)
 
@@ -160,11 +166,14 @@ class Movement:
 
     def committed_cost(self) -> float:
         """The cost of the rest of the edge that it is on."""
-        left = self.arrival - self._world.now
-        if left <= 0 or not self._stretch:
+        if self.arrival <= self._world.now or not self._stretch:
             return 0.0
-        km = self._km[-1] * left / (self.arrival - self._times[-2])
+        left = self._driving_since(self._world.now)
+        km = self._km[-1] * left / self._driving_since(self._times[-2])
         return float(driving_cost(self._truck.type, left, km))
+
+    def _driving_since(self, time: float) -> float:
+        return self.arrival - time - sum(max(0.0, span.end - max(span.start, time)) for span in self._breaks)
 
     def _has_closure_ahead(self) -> bool:
         held = self.roads.worst_case.events_by_edge
@@ -175,15 +184,27 @@ class Movement:
             self._position = self._positions.turned(self._position)
         self._path.clear()
 
-    def _needs_break(self, edge: Edge, slowdowns: list[RoadEvent]) -> bool:
-        rule = self._truck.type.break_rule
-        return bool(rule) and self.shift.needs_break(self._world.now, self._minutes_on(edge, slowdowns), rule)
+    def _is_ferry(self, edge: Edge) -> bool:
+        return bool(self._world.scenario.roads.get_edge_data(*edge)["road"].kind == FERRY)
 
-    def _take_break(self) -> Process:
+    def _break_ends(
+        self, edge: Edge, slowdowns: list[RoadEvent], site: Depot | Station | None = None
+    ) -> float:
+        """When the driver enters the edge: now, or after a break. `site` is where the way leads."""
+        now, rule = self._world.now, self._truck.type.break_rule
+        if rule is None or self._is_ferry(edge) or not (minutes := self._minutes_on(edge, slowdowns)):
+            return now
+        due = self.shift.drives_on_at(now, minutes, rule)
+        if site is None or self.shift.stopped >= now:
+            return due
+        way = (crossing.stretch for crossing in self.roads.crossings(self.position, site.node, now))
+        return max(due, self.shift.lengthened(now, way, rule, ends_trip=isinstance(site, Depot)))
+
+    def _take_break(self, until: float) -> Process:
         """Nothing cuts it short. The way on is chosen afresh, since the roads may have changed."""
-        world, since, rule = self._world, self._world.now, self._truck.type.break_rule
+        world, since = self._world, self._world.now
         self.halt()
-        self.arrival = world.after(rule.minutes if rule else 0.0)
+        self.arrival = world.after(until - since)
         yield world.clock.at(self.arrival, self._priority)
         self._log_stand(since, "break", [])
 
@@ -198,9 +219,11 @@ class Movement:
         )
 
     def _is_plain_leg(self, target: str, breakdown: float) -> bool:
-        """Whether the truck gets there with no breakdown, and with nothing that counts as a break."""
+        """Whether the truck gets there with no breakdown, and with nothing that counts as rest."""
         roads, now, rule = self.roads, self._world.now, self._truck.type.break_rule
         arrival = roads.arrival(self.position, target, now)
+        if counts_driving(self._truck.type) and roads.sailing(self.position, target, now):
+            return False
         if rule and self.shift.unbroken_at(now, rule) + arrival - now > rule.after_minutes:
             return False
         return arrival < breakdown and (rule is None or roads.is_clear(self.position, target, now))
@@ -234,7 +257,13 @@ class Movement:
         if slowdowns:
             self._slowed |= dict.fromkeys(event.id for event in slowdowns)
         minutes = self._minutes_on(edge, slowdowns)
-        self._count_driving(minutes)
+        if self._is_ferry(edge):
+            self._ferry_minutes += minutes
+        else:
+            breaks = self.shift.breaks_along(world.now, minutes, self._truck.type.break_rule)
+            self._count_driving(minutes)
+            self._breaks += breaks
+            minutes += sum(span.end - span.start for span in breaks)
         self.arrival = world.after(minutes)
         self._times += [self.arrival] if self._times else [world.now, self.arrival]
         return world.clock.at(self.arrival, self._priority)
@@ -276,7 +305,12 @@ class Movement:
                 drive["led_back"] = True
             if self._slowed:
                 drive["slowed"] = list(self._slowed)
+            if self._breaks:
+                drive["breaks"] = [[span.start, span.end] for span in self._breaks]
+            if self._ferry_minutes:
+                drive["ferry_minutes"] = self._ferry_minutes
             self._world.log.append(drive)
+        self._breaks, self._ferry_minutes = [], 0.0
         self._stretch, self._times, self._km, self._slowed = [], [], [], {}
 
     def _needs_new_route(self) -> bool:

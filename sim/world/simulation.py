@@ -54,7 +54,7 @@ def simulate(
     actors = _Actors(scenario, open_roads)
     world, sites = actors.world, actors.sites
     actors.dispatcher.begin(first, policy, handover, routine)
-    for number, day in list(calendar_days(scenario.day).items())[1:]:
+    for number, day in list(calendar_days(scenario.day, scenario.clock).items())[1:]:
         world.clock.at(day.start, EVENTS).callbacks.append(partial(_tell, on_day, number))
     world.clock.at(scenario.day.end, EVENTS)
     world.clock.run()

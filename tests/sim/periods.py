@@ -14,6 +14,17 @@ SHIFTS = (
     [["22:00", "09:00"]],
 )
 HOURS = ["04:00", "22:00"], ["08:00", "10:00"], ["20:00", "09:30"], [["06:00", "08:00"], ["09:00", "23:00"]]
+# Each is a Saturday or a Sunday, and the clocks change early on the Sunday.
+CLOCK_CHANGES = (
+    ("2026-03-28", "Europe/Berlin"),
+    ("2026-03-29", "Europe/Lisbon"),
+    ("2026-10-24", "Europe/Berlin"),
+    ("2026-11-01", "America/Chicago"),
+    ("2026-04-04", "Australia/Lord_Howe"),  # by half an hour
+    ("2026-09-05", "America/Santiago"),  # at midnight
+)
+WEEKDAY_HOURS = "Mo-Sa 05:00-20:00", "Sa,Su 07:00-09:00,10:00-02:30", "24/7; Su off", "Fr 08:00-12:00"
+WEEKDAY_SHIFTS = "Mo-Sa 06:00-11:00,11:00-16:00", "Sa-Mo 20:00-10:00", "Mo-Fr 06:00-14:00; Su 02:30-12:00"
 
 
 def crisis(seed):
@@ -51,7 +62,23 @@ def crisis(seed):
     _add_blackouts(document, Random(f"blackout {seed}"), days)
     _add_orders_by_product(document, Random(f"orders {seed}"), days)
     _add_payloads(document, Random(f"payloads {seed}"))
+    _add_local_time(document, Random(f"local time {seed}"))
     return document
+
+
+def _add_local_time(document, random):
+    """Changes of the clocks, weekdays, loading hours, and breaks under the American rules."""
+    maybe, day = partial(_maybe, random), document["day"]
+    if random.random() < 0.5:
+        day |= dict(zip(["date", "timezone"], random.choice(CLOCK_CHANGES), strict=True))
+        for site in document["depots"] + document["stations"]:
+            site |= maybe(0.1, hours=random.choice(WEEKDAY_HOURS))
+        for kind in document["truck_types"].values():
+            kind |= maybe(0.2, shifts=random.choice(WEEKDAY_SHIFTS))
+    for depot in document["depots"]:
+        depot |= maybe(0.25, loading_hours=random.choice(HOURS))
+    for kind in document["truck_types"].values():
+        kind.get("break", {}).update(maybe(0.5, work_counts=True))
 
 
 def _maybe(random, chance, **fields):

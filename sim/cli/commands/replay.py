@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from scenarios.clock import format_clock, parse_clock
+from scenarios.clock import parse_clock
+from scenarios.wall_clock import WallClock
 from sim.cli import options
 from sim.cli.steps import point_to_report, ready_for_run, save
 from sim.cli.terminal import FAILED, print_json, reporting_errors, showing_progress
@@ -60,7 +61,7 @@ def replay(
             result = saved.repeat(progress)
         else:
             switch = saved.switch(policy, at)
-            out = out or _beside(folder, switch)
+            out = out or _beside(folder, switch, saved.origin.scenario.clock)
             if Path(os.path.realpath(out)).is_relative_to(folder.resolve()):
                 raise SettingError(f"--out {out} is within {folder}, which a replay never changes")
             ready_for_run(out, report)
@@ -77,7 +78,7 @@ def replay(
     raise typer.Exit(FAILED if result.difference else 0)
 
 
-def _beside(folder: Path, switch: Switch) -> Path:
+def _beside(folder: Path, switch: Switch, clock: WallClock) -> Path:
     named = folder.resolve() if folder.name in ("", "..") else folder
-    policy, since = re.sub(r"[^\w.-]", ".", switch.policy), format_clock(switch.at).replace(":", "")
+    policy, since = re.sub(r"[^\w.-]", ".", switch.policy), clock.text(switch.at).replace(":", "")
     return named.parent / f"{named.name}-{policy}-from-{since}"

@@ -1,7 +1,7 @@
 """What a truck was doing at each time."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, cycle, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -45,7 +45,10 @@ def _logged(record: TruckRecord) -> Sequence[ActivityPeriod]:
             return [ActivityPeriod(record["asked"], now, "queue", record["depot"])]
         case "drive":
             kind = "led-back" if record.get("led_back") else "drive"
-            return [ActivityPeriod(record["times"][0], record["times"][-1], kind)]
+            times = [record["times"][0], *chain(*record.get("breaks", ())), record["times"][-1]]
+            return [
+                ActivityPeriod(*span, name) for span, name in zip(pairwise(times), cycle([kind, "break"]))
+            ]
         case "stand" if record["cause"] == "break":
             return [ActivityPeriod(record["since"], now, "break")]
         case "stand":

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from math import ceil, inf
 from typing import Any
 
-from scenarios.calendar import closed_between, merged
+from scenarios.calendar import closed_between
 from scenarios.events import Closure, Event, Outage, PowerCut, Slowdown
-from scenarios.model import Span, Station, Truck
+from scenarios.model import Span, Station, Truck, merged
 from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
 from sim.report.day.activity import activity_periods
@@ -36,6 +36,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
                     "hours": [depot.hours.start, depot.hours.end],
                     "bays": depot.bays,
                     "closed": _spans(depot.closed),
+                    "noLoading": _spans(depot.outside_loading_hours),
                     "cuts": _cuts([cut for cut in day.power_cuts if depot.id in cut.depots]),
                     "stopsInCuts": any(depot.id in cut.stopped_depots for cut in day.power_cuts),
                 }
@@ -50,6 +51,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             **limit_lines(scenario, map_lines),
             "replenish": scenario.dispatch.replenish,
             "unit": scenario.units.volume,
+            "clockChanges": [list(change) for change in scenario.clock.changes],
             "replans": [(record["t"], shortage_text(record)) for record in day.by_type[Replan]],
         }
     )
@@ -59,9 +61,8 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
 
 
 def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
-    driven = [
-        traversal for r in day.by_truck[truck.id] if r["type"] == "drive" for traversal in edge_traversals(r)
-    ]
+    drives = [drive for trip in day.trips[truck.id] for drive in trip.drives]
+    driven = [traversal for drive in drives for traversal in edge_traversals(drive)]
     return {
         "id": truck.id,
         "type": truck.type.name,
@@ -72,6 +73,7 @@ def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
             (traversal.entered, traversal.left, map_lines.line_index(traversal.edge, traversal.backward))
             for traversal in driven
         ],
+        "breaksAlong": [span for drive in drives for span in drive.get("breaks", ())],
         "off": _spans(_off_shift(day, truck)),
         "departures": [trip.depart["t"] for trip in day.trips[truck.id]],
         "spells": activity_periods(day, truck.id),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import TOLERANCE, TruckType
-from sim.model.records import Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
+from sim.model.records import Deliver, Depart, Drive, Load, Return, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment
 from sim.rules import costs
@@ -46,6 +46,14 @@ class Stop(NamedTuple):
         return [(number, part) for number, part in taken if part.volume > TOLERANCE]
 
 
+class Break(NamedTuple):
+    """A driver's break, at the junction `node` or else along the way."""
+
+    start: float
+    end: float
+    node: str | None = None
+
+
 @dataclass
 class DrivenTrip:
     """The records of one trip. A truck's trips have a `number` from 1, and empty ones count too."""
@@ -56,7 +64,7 @@ class DrivenTrip:
     end: Return | None = None  # None if it reaches no depot
     drives: list[Drive] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
-    breaks: list[Stand] = field(default_factory=list)
+    breaks: list[Break] = field(default_factory=list)
 
     @property
     def km(self) -> float:
@@ -114,10 +122,11 @@ def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[
                 deliveries.append([])
             case "drive":
                 found[-1].drives.append(record)
+                found[-1].breaks += (Break(start, end) for start, end in record.get("breaks", ()))
             case "deliver":
                 deliveries[-1].append(record)
             case "stand" if record["cause"] == "break":
-                found[-1].breaks.append(record)
+                found[-1].breaks.append(Break(record["since"], record["t"], record["node"]))
             case "return":
                 found[-1].end = record
     for trip, made in zip(found, deliveries, strict=True):

@@ -14,12 +14,12 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
-from scenarios.clock import format_hours
 from scenarios.events import Closure, Edge, Event, PowerCut, Slowdown
 from scenarios.roads.graph import Point, edge_shape
+from scenarios.wall_clock import WallClock
 from sim.report.day.results import DayResults
 from sim.report.day.trips import edge_traversals
-from sim.report.exports.tables import trip_row
+from sim.report.exports.tables import hours_text, trip_row
 from sim.results.json_object import JsonObject
 
 Feature = dict[str, Any]
@@ -45,27 +45,30 @@ def closures(day: DayResults) -> str:
     for event in day.scenario.events:
         if isinstance(event, Closure | Slowdown):
             lines = [edge_shape(day.scenario.roads, edge) for edge in event.edges]
-            features.append(_feature(day, _properties(event), event.edges, lines))
+            features.append(_feature(day, _properties(event, day.scenario.clock), event.edges, lines))
         elif isinstance(event, PowerCut):
             features.append(_power_cut(day, event))
     return _collection(day, features)
 
 
-def _properties(event: Event) -> JsonObject:
+def _properties(event: Event, clock: WallClock) -> JsonObject:
     return {
         "id": event.id,
         "kind": event.kind,
         "place": event.subject,
         "note": event.note,
-        "at": _clock(event.at),
-        "until": _clock(event.until),
-        "reported": _clock(event.reported),
+        "at": _time(event.at, clock),
+        "until": _time(event.until, clock),
+        "reported": _time(event.reported, clock),
         "factor": float(event.factor) if isinstance(event, Slowdown) else None,
     }
 
 
 def _power_cut(day: DayResults, cut: PowerCut) -> Feature:
-    properties, geometry = {**_properties(cut), "stations": cut.stations, "depots": cut.depots}, None
+    properties, geometry = (
+        {**_properties(cut, day.scenario.clock), "stations": cut.stations, "depots": cut.depots},
+        None,
+    )
     if cut.outline and day.scenario.roads.graph["system"] == "lat and lon":
         geometry = {"type": "MultiPolygon", "coordinates": list(_polygons(cut.outline))}
     elif cut.outline:
@@ -89,8 +92,8 @@ def _polygons(outline: Sequence[Point]) -> Iterator[list[list[Point]]]:
                 ]
 
 
-def _clock(minutes: float) -> str | None:
-    return None if abs(minutes) == inf else ("-" if minutes < 0 else "") + format_hours(abs(minutes))
+def _time(minutes: float, clock: WallClock) -> str | None:
+    return None if abs(minutes) == inf else hours_text(minutes, clock)
 
 
 def _feature(

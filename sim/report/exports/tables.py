@@ -7,6 +7,7 @@ from math import fsum
 from typing import Any
 
 from scenarios.clock import format_hours
+from scenarios.wall_clock import WallClock
 from sim.model.records import Deliver
 from sim.report.day.results import DayResults
 from sim.report.day.trips import DrivenTrip
@@ -35,8 +36,9 @@ def deliveries(day: DayResults) -> str:
 def delivery_rows(day: DayResults) -> Iterator[Row]:
     """Each stop's values by column of deliveries.csv."""
     products, stations = _products(day), day.scenario.stations
-    for row in (row for trips in day.trips.values() for trip in trips for row in _deliveries(trip, products)):
-        yield {**row, "station_name": stations[row["station"]].name}
+    for trip in (trip for trips in day.trips.values() for trip in trips):
+        for row in _deliveries(trip, products, day.scenario.clock):
+            yield {**row, "station_name": stations[row["station"]].name}
 
 
 def _products(day: DayResults) -> list[str]:
@@ -53,7 +55,7 @@ def trip_rows(day: DayResults) -> Iterator[Row]:
     return (trip_row(day, trip) for trips in day.trips.values() for trip in trips)
 
 
-def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
+def _deliveries(trip: DrivenTrip, products: Sequence[str], clock: WallClock) -> Iterator[Row]:
     for number, stop in enumerate(trip.stops, 1):
         record, volumes = stop.record, stop.record["volumes"]
         yield {
@@ -61,11 +63,11 @@ def _deliveries(trip: DrivenTrip, products: Sequence[str]) -> Iterator[Row]:
             "trip": trip.number,
             "stop": number,
             "station": record["station"],
-            "arrived": format_hours(record["arrived"]),
-            "start": format_hours(record["start"]),
-            "end": format_hours(record["t"]),
-            "opens": format_hours(record["opens"]),
-            "closes": format_hours(record["closes"]),
+            "arrived": hours_text(record["arrived"], clock),
+            "start": hours_text(record["start"], clock),
+            "end": hours_text(record["t"], clock),
+            "opens": hours_text(record["opens"], clock),
+            "closes": hours_text(record["closes"], clock),
             "late_minutes": stop.late_minutes,
             "volume": fsum(volumes.values()),
             **{f"volume_{product}": volumes.get(product, 0) for product in products},
@@ -85,9 +87,9 @@ def trip_row(day: DayResults, trip: DrivenTrip) -> Row:
         "truck": depart["truck"],
         "trip": trip.number,
         "depot": depart["depot"],
-        "depart": format_hours(depart["t"]),
+        "depart": hours_text(depart["t"], day.scenario.clock),
         "end_depot": end and end["depot"],
-        "end": end and format_hours(end["t"]),
+        "end": end and hours_text(end["t"], day.scenario.clock),
         "minutes": end and round(float(end["t"] - depart["t"]), 3),
         "km": round(trip.km, 3),
         "stops": len(trip.stops),
@@ -96,6 +98,12 @@ def trip_row(day: DayResults, trip: DrivenTrip) -> Row:
         "stations": " > ".join(station.id for station in stations),
         **(dict(zip(NAME_COLUMNS, names, strict=True)) if day.has_names else {}),
     }
+
+
+def hours_text(minutes: float, clock: WallClock) -> str:
+    """The local time of that minute, with hours that go on past 24, as spreadsheets read them."""
+    local = clock.local(minutes)
+    return ("-" if local < 0 else "") + format_hours(abs(local))
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:

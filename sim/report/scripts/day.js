@@ -49,7 +49,9 @@ function truckAt(truck, time) {
   const passage = latest(truck.passages, time);
   if (!passage) return { at: truck.at, heading: 0 };
   const [entered, left, way] = passage;
-  return along(ways[way], time >= left ? 1 : (time - entered) / (left - entered));
+  const drivenBy = (until) =>
+    truck.breaksAlong.reduce((minutes, [start, end]) => minutes - clamp(end, entered, until) + clamp(start, entered, until), until - entered);
+  return along(ways[way], time >= left ? 1 : drivenBy(time) / drivenBy(left));
 }
 
 // Undefined while it is idle at a depot.
@@ -84,8 +86,10 @@ const isLong = day.end - day.start > 2 * 1440;
 const tickUnit = isLong ? 1440 : 60;
 const tickStep = tickUnit * Math.ceil((day.end - day.start) / tickUnit / (!isLong && day.end > 1440 ? 8 : 12));
 const ticks = [];
-for (let time = tickUnit * Math.ceil(day.start / tickUnit); time < day.end + !isLong; time += tickStep) ticks.push(time);
-const tickText = (time) => (isLong ? `day ${time / 1440 + 1}` : clockText(time));
+for (let local = tickUnit * Math.ceil(localTime(day.start) / tickUnit); local < localTime(day.end) + !isLong; local += tickStep) {
+  if (elapsedTime(local) !== ticks.at(-1)) ticks.push(elapsedTime(local));
+}
+const tickText = (time) => (isLong ? `day ${Math.floor(localTime(time) / 1440) + 1}` : clockText(time));
 
 const inPlay = (time) => time !== null && day.start <= time && time <= day.end;
 const shareOfDay = (time) => `${(100 * (clamp(time, day.start, day.end) - day.start)) / (day.end - day.start)}%`;

@@ -10,11 +10,16 @@ function make(tag, attributes = {}, ...children) {
   return element;
 }
 
+// Times are the minutes that have passed. The clocks differ from them once summer time begins or ends.
+const localTime = (time) => day.clockChanges.reduce((local, [at, minutes]) => local + (at <= time ? minutes : 0), time);
+const elapsedTime = (local) => day.clockChanges.reduce((time, [at, minutes]) => (time < at ? time : Math.max(at, time - minutes)), local);
+
 function clockText(minutes) {
-  const whole = Math.max(0, Math.round(minutes));
+  const whole = Math.max(0, localTime(Math.round(minutes)));
+  const again = elapsedTime(whole) < minutes - 1 ? " (again)" : "";
   const days = whole > 1440 ? Math.floor(whole / 1440) : 0;
   const parts = [Math.floor(whole / 60) - 24 * days, whole % 60];
-  return (days ? `day ${days + 1} ` : "") + parts.map((part) => String(part).padStart(2, "0")).join(":");
+  return (days ? `day ${days + 1} ` : "") + parts.map((part) => String(part).padStart(2, "0")).join(":") + again;
 }
 
 const wholeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });

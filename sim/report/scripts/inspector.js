@@ -92,7 +92,7 @@ function depotPanel(depot, time) {
   const busy = day.trucks.filter((truck) => isHere(spellAt(truck, time)));
   return [
     heading(depot.label),
-    line(`${within(depot.closed, time) ? "Closed" : "Open"} at this hour. Bays: ${depot.bays ?? "no limit"}.`),
+    line(`${within(depot.closed, time) ? "Closed" : within(depot.noLoading, time) ? "No loading" : "Open"} at this hour. Bays: ${depot.bays ?? "no limit"}.`),
     ...powerLines(depot, time),
     ...(isOut("depot", depot, time) ? [line(make("b", {}, "Out of action"))] : []),
     tableOf(busy.map((truck) => ({ cells: [truck.id, spellText(spellAt(truck, time))] }))),

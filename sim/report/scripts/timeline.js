@@ -44,9 +44,9 @@ timelineRow(make("span"), ticks.map((time) => atTime(time, { class: "hour" }, ti
 for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"]]) {
   if (flags(kind).length) timelineRow(make("span", {}, label), flags(kind));
 }
-const siteBars = ({ closed, cuts, dark = [] }) => [...spanBars(closed, "Closed"), ...spanBars(cuts, "Power cut", "cut"), ...spanBars(dark, "Dark", "dark")];
+const siteBars = ({ closed, cuts, dark = [], noLoading = [] }) => [...spanBars(noLoading, "No loading"), ...spanBars(closed, "Closed"), ...spanBars(cuts, "Power cut", "cut"), ...spanBars(dark, "Dark", "dark")];
 const siteRank = (site) => (site.dark?.length ? 0 : site.critical ? 1 : 2);
-const sitesWithRows = [...day.depots, ...day.stations].filter(({ closed, cuts, dark }) => closed.length || cuts.length || dark?.length);
+const sitesWithRows = [...day.depots, ...day.stations].filter(({ closed, cuts, dark, noLoading }) => closed.length || noLoading?.length || cuts.length || dark?.length);
 for (const site of sitesWithRows.sort((a, b) => siteRank(a) - siteRank(b)).slice(0, 12)) {
   timelineRow(make("span", { title: site.id }, site.id), siteBars(site));
 }

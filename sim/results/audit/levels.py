@@ -1,7 +1,7 @@
 """A tank's level, worked out step by step from the scenario and the deliveries."""
 
 from collections.abc import Iterator, Sequence
-from math import floor
+from math import floor, gcd
 
 from scenarios.events import Event, PowerCut, Surge
 from scenarios.model import Scenario, Span, Station
@@ -22,6 +22,7 @@ class Gauge:
         self._surges = [e for e in events if isinstance(e, Surge) and (station.id, product) in e.tanks]
         self._cuts = [e for e in events if isinstance(e, PowerCut) and station.id in e.stations]
         self._by_hour = () if station.critical or tank.generator else scenario.sales_by_hour
+        self._clock = scenario.clock
         self._needs_mains = not (station.critical or station.backup_power or tank.generator)
         self.since, self._level = scenario.day.start, tank.level
         self.sold = self.lost = 0.0
@@ -62,10 +63,13 @@ class Gauge:
         """Each span of steady demand from `since` on, its demand a minute, and whether the pumps work."""
         since = self.since
         steps = {until, *(time for event in (*self._surges, *self._cuts) for time in (event.at, event.until))}
-        steps.update(range(60 * floor(since / 60), floor(until) + 1, 60) if self._by_hour else ())
+        if self._by_hour:
+            # Lord Howe Island's clocks move by half an hour.
+            step_minutes = gcd(60, *(int(change.minutes) for change in self._clock.changes))
+            steps.update(range(60 * floor(since / 60), floor(until) + 1, step_minutes))
         for step in sorted(step for step in steps if since < step <= until):
             factors = [1.0, *(surge.factor for surge in self._surges if surge.holds(since))]
-            hourly = self._by_hour[floor(since / 60) % 24] if self._by_hour else 1.0
+            hourly = self._by_hour[floor(self._clock.local(since) / 60) % 24] if self._by_hour else 1.0
             is_cut = any(cut.holds(since) for cut in self._cuts)
             if is_cut or not self._tank.generator:
                 rate = max(factors) * min(factors) * hourly * self._tank.sales_per_hour / 60

@@ -57,7 +57,8 @@ def _drive_faults(
             factor = max((event.factor for event in active if isinstance(event, Slowdown)), default=1.0)
         if scenario.noise:
             factor *= scenario.noise.factor(scenario.roads, edge)
-        if differs(left - entered, road["minutes"] * factor):
+        stood = sum(end - start for start, end in drive.get("breaks", ()) if entered <= start < left)
+        if differs(left - entered - stood, road["minutes"] * factor):
             yield drive, f"{truck} took {left - entered} minutes from {tail} to {head}"
         # On a map, a truck that is inside a closed stretch may drive out of it.
         inside = road_events.get(last, ()) if last and has_turn_rules(scenario.roads) else ()

@@ -45,6 +45,9 @@ def handling_time_faults(scenario: Scenario, log: Log) -> Faults:
         is_outside = exceeds(depot.hours.start, load["start"]) or exceeds(load["t"], depot.hours.end)
         if is_outside or is_closed(depot, load["start"], load["t"]):
             yield load, f"{truck.id} loaded outside the hours of {depot.id}"
+        for span in depot.outside_loading_hours:
+            if exceeds(load["t"], span.start) and exceeds(span.end, load["start"]):
+                yield load, f"{truck.id} loaded outside the loading hours of {depot.id}"
     for visit in by_type[Deliver]:
         station, truck = scenario.stations[visit["station"]], scenario.trucks[visit["truck"]]
         pumping_minutes = sum(visit["volumes"].values()) / truck.type.unload_per_minute

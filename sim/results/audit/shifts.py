@@ -10,9 +10,11 @@ from math import inf
 
 from scenarios.events import Waiver
 from scenarios.model import ALWAYS, Scenario, Span, Truck
+from scenarios.roads.graph import FERRY
 from sim.model.records import Depart, Drive, Return, Stand
 from sim.results.audit.common import Faults, Log, differs, exceeds
 from sim.results.audit.schedule import trips_with_no_news
+from sim.results.driven import driven_edges
 
 
 def shift_faults(scenario: Scenario, log: Log) -> Faults:
@@ -32,6 +34,8 @@ def shift_faults(scenario: Scenario, log: Log) -> Faults:
             yield from drivers[record["truck"]].end_as_planned(as_planned[id(record)], record)
         elif record["type"] == "load":
             loads[record["truck"]].append(record)
+        if record["type"] == "load" or record["type"] == "deliver":
+            drivers[record["truck"]].work(record["start"], record["t"])
     for key, own in loads.items():
         shifts = scenario.trucks[key].shifts
         for load in own if shifts is not None else ():
@@ -48,6 +52,7 @@ class _Driver:
 
     def __init__(self, scenario: Scenario, truck: Truck, waivers: list[Waiver]) -> None:
         self._day_end, self._truck, self._waivers = scenario.day.end, truck, waivers
+        self._roads = scenario.roads
         self._span: Span | None = None
         self._began = self._stopped = -inf
         self._driven = self._unbroken = 0.0
@@ -66,19 +71,43 @@ class _Driver:
             yield record, f"{truck.id} began a trip planned to end after the day or its shift"
 
     def drive(self, record: Drive) -> Faults:
+        rule, breaks = self._truck.type.break_rule, record.get("breaks", [])
+        if rule is None and self._truck.type.max_driving_minutes == inf and not breaks:
+            return
+        for edge, (entered, left) in zip(driven_edges(record), pairwise(record["times"]), strict=True):
+            road = self._roads.get_edge_data(*edge)
+            if road and road["road"].kind == FERRY:
+                continue
+            along = [time for span in breaks if entered <= span[0] < left for time in span]
+            times = [entered, *along, left]
+            for start, end in zip(times[::2], times[1::2], strict=True):
+                yield from self._at_the_wheel(record, start, end)
+                if end < left and (not rule or differs(self._unbroken, rule.after_minutes)):
+                    yield record, f"{self._truck.id} stopped between junctions, though no break was due"
+        if rule and any(differs(end - start, rule.minutes) for start, end in breaks):
+            yield record, f"{self._truck.id} took a break of the wrong length"
+
+    def work(self, start: float, end: float) -> None:
         rule = self._truck.type.break_rule
-        for entered, left in pairwise(record["times"]):
-            self._driven += left - entered
-            if rule and left > entered:
-                before = self._unbroken if exceeds(rule.minutes, entered - self._stopped) else 0.0
-                self._unbroken, self._stopped = before + left - entered, left
-                if before and exceeds(self._unbroken, rule.after_minutes):
-                    yield record, f"{self._truck.id} drove for {self._unbroken} minutes with no break"
+        if rule and not rule.work_counts and end > start:
+            self._unbroken, self._stopped = self._unbroken_at(start), end
 
     def rest(self, record: Stand) -> Faults:
+        """It must make a whole break of the rest that the driver had begun, and no more."""
         rule = self._truck.type.break_rule
-        if not rule or not self._unbroken or differs(record["t"] - record["since"], rule.minutes):
+        if not rule or not self._unbroken or differs(record["t"] - self._stopped, rule.minutes):
             yield record, f"{self._truck.id} took a break that was not due, or of the wrong length"
+
+    def _at_the_wheel(self, record: Drive, start: float, end: float) -> Faults:
+        self._driven += end - start
+        if (rule := self._truck.type.break_rule) and end > start:
+            self._unbroken, self._stopped = self._unbroken_at(start) + end - start, end
+            if exceeds(self._unbroken, rule.after_minutes):
+                yield record, f"{self._truck.id} drove for {self._unbroken} minutes with no break"
+
+    def _unbroken_at(self, time: float) -> float:
+        rule = self._truck.type.break_rule
+        return self._unbroken if rule and exceeds(rule.minutes, time - self._stopped) else 0.0
 
     def end_as_planned(self, departure: Depart, record: Return) -> Faults:
         if departure["loaded"] and exceeds(self._driven, self._limit("max_driving_minutes", departure["t"])):
