@@ -6,7 +6,8 @@ from itertools import pairwise
 from math import floor
 from typing import NamedTuple
 
-from optimizer.problem import LEAST_SHARE
+from optimizer.problem import LEAST_SHARE, MARGIN
+from scenarios.calendar import next_closed, next_open
 from scenarios.events import Volumes
 from scenarios.model import Span, Truck
 from scenarios.schedule import Start
@@ -28,7 +29,7 @@ class _Need(NamedTuple):
     rank: tuple[bool, bool, float]  # the least comes first
     station: str
     product: str
-    brim: TankLevel  # the tank, if the shift before leaves it full
+    brim: TankLevel  # the tank, if the shift before leaves it full where it can deliver
 
 
 def top_up_trip(
@@ -45,7 +46,7 @@ def top_up_trip(
         works = min(driver.loads_from(scenario.depots[key], shift.start) for key in home.alliance)
         if works > shift.start:
             needs = sorted(
-                _needs(snapshot, truck, others, before.end, min(scenario.day.end, works + LEAD)),
+                _needs(snapshot, truck, others, before, min(scenario.day.end, works + LEAD)),
                 key=lambda own: own[:3],
             )
             return _trip(snapshot, truck, shift, needs, stock) if needs else None
@@ -53,7 +54,7 @@ def top_up_trip(
 
 
 def _needs(
-    snapshot: Snapshot, truck: Truck, others: Mapping[str, Trip], filled: float, until: float
+    snapshot: Snapshot, truck: Truck, others: Mapping[str, Trip], before: Span, until: float
 ) -> Iterator[_Need]:
     scenario = snapshot.scenario
     for name, tanks in snapshot.levels.items():
@@ -66,8 +67,9 @@ def _needs(
             for own in trip.visits
             if own.station == name
         ]
+        filled, is_served = before.end, next_open(station.closed, before.start) < before.end
         for product, level in tanks.items():
-            brim = level.filled(filled, level.tank.capacity)
+            brim = level.filled(filled, level.tank.capacity) if is_served else level
             for time, volumes in sorted(coming, key=lambda each: each[0]):
                 brim = brim.filled(max(filled, time), volumes.get(product, 0.0))
             held = level.level_at(snapshot.now) + sum(volumes.get(product, 0.0) for _, volumes in coming)
@@ -93,7 +95,10 @@ def _trip(
         first.brim.reserve(scenario.dispatch.reserve_hours) / 2, shift.end, shift.start
     )
     latest = min(shift.end, scenario.day.end) - 2 * (out + back + station.service_minutes)
-    trip = Trip(truck.id, home.id, max(shift.start, min(latest, (low[0][0] if low else shift.end) - out)), ())
+    depart = min(latest, (low[0][0] if low else shift.end) - out)
+    if shift.start + out <= (closes := next_closed(station.closed, depart + out).start) < depart + out:
+        depart = closes - out - MARGIN
+    trip = Trip(truck.id, home.id, max(shift.start, depart), ())
     for name in list(dict.fromkeys(need.station for need in needs))[:_MOST_STATIONS]:
         visit = Visit(name, {}, top_up=True)
         for need in (need for need in needs if need.station == name):

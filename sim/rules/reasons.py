@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import inf
 
 from scenarios.events import Volumes
-from scenarios.model import Station, Truck
+from scenarios.model import Depot, Station, Truck
 from scenarios.shifts import Shift, shift_limits
 from sim.model.trips import Plan, Visit, total_volumes, visits_by_station
 from sim.model.volumes import stock_after, subtract
@@ -95,7 +95,12 @@ def _first_limit(snapshot: Snapshot, station: Station, trips: Sequence[DirectTri
     )
     if any(truck.type.max_driving_minutes < inf for truck in able):
         return "no_truck"
-    return "closed" if last_return < scenario.day.end and last_return <= shift_ends else "no_truck"
+    shuts = min(last_return, max(_last_loading(trip.depot) for trip in trips))
+    return "closed" if shuts < scenario.day.end and shuts <= shift_ends else "no_truck"
+
+
+def _last_loading(depot: Depot) -> float:
+    return next((span.start for span in depot.outside_loading_hours if span.end == inf), inf)
 
 
 def _overfills(snapshot: Snapshot, lacking: Visit) -> bool:

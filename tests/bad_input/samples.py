@@ -24,11 +24,12 @@ products: {diesel: {kg_per_unit: 0.84}, petrol: {kg_per_unit: 0.74}}
 truck_types:
   k: {compartments: [2000, 1000], metered: false, cost_per_hour: 60, cost_per_km: 1, fixed_cost: 40,
       trip_cost: 20, load_per_minute: 500, unload_per_minute: 200, max_shift_minutes: 600,
-      payload_kg: 2400, products: [diesel, petrol]}
+      payload_kg: 2400, products: [diesel, petrol], shifts: "Mo-Su 06:00-20:00",
+      break: {after_minutes: 270, minutes: 45, work_counts: true}}
 depots:
   - {id: D, node: D, trucks: {k: 2}, hours: ["06:00", "19:00"], stock: {diesel: 9000, petrol: 4000},
      load_minutes: 10, bays: 1, fixed_cost: 100}
-  - {id: E, node: E, trucks: [{id: T, type: k}], backup_power: true}
+  - {id: E, node: E, trucks: [{id: T, type: k}], backup_power: true, loading_hours: "Mo-Su 07:00-18:00"}
 stations:
   - {id: S1, node: A, depot: D, window: ["08:00", "12:00"], demand: {diesel: 500}, service_minutes: 10,
      priority: 2, tanks: {diesel: {capacity: 3000, level: 800, sales_per_hour: 100}}}

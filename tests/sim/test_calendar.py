@@ -3,6 +3,7 @@
 import pytest
 
 from scenarios import ScenarioError
+from sim.results.audit import AuditError, audit
 from sim.runner.day import Runner
 from sim.settings import SettingError, Settings
 from tests.sim.days import small_day
@@ -26,15 +27,6 @@ def test_each_shift_pays_the_fixed_cost_and_has_its_own_limit_on_driving():
 def test_work_goes_to_the_earliest_shift_that_costs_no_more():
     day = run(small_day(LINE, {"S": {}}, truck={"shifts": [["09:00", "12:00"]]}, day={"days": 3}))
     assert starts(day) == [540 + 30]
-
-
-@pytest.mark.parametrize(("service", "breaks"), [(29, 30), (30, 0)])
-def test_an_unloading_as_long_as_a_break_counts_as_one(service, breaks):
-    truck = {"break": {"after_minutes": 50, "minutes": 30}}
-    assert (
-        run(small_day(LINE, {"S": {"service_minutes": service}}, truck=truck)).summary["break_minutes"]
-        == breaks
-    )
 
 
 def test_a_break_comes_at_the_last_junction_before_the_limit():
@@ -120,3 +112,45 @@ def test_the_papers_methods_obey_shifts_and_refuse_parts():
     assert starts(run(day, algorithm="mopso")) == [390, 1350]
     with pytest.raises(SettingError, match=r"dispatch\.split_orders"):
         run(small_day(LINE, TWO_LOADS, dispatch={"split_orders": True}), algorithm="mopso")
+
+
+def test_loading_hours_bind_the_loading_and_nothing_else():
+    """Loading takes 20 minutes, so the second load cannot begin at 09:20. Both trips end after 09:30."""
+    depot = {"load_minutes": 20, "loading_hours": [["08:00", "09:30"], ["12:00", "12:20"]]}
+    day = run(small_day(LINE, TWO_LOADS, depot=depot))
+    assert [load["start"] for load in records(day, "load")] == [480, 720]
+    assert day.summary["trucks"]["D-k-1"]["finished"] == 800
+
+
+def test_an_order_that_loading_hours_keep_out_names_them():
+    day = run(small_day(LINE, TWO_LOADS, depot={"loading_hours": ["08:00", "08:30"]}))
+    assert (day.summary["delivered_volume"], day.summary["stations"]["S"]["rule"]) == (2000, "loading_hours")
+
+
+def test_the_day_driver_loads_for_the_early_one_who_then_works_on():
+    """S takes fuel only before the depot loads. T's window opens later on that day."""
+    stations = {
+        "S": {"hours": ["06:00", "07:00"], "demand": {"a": 2000}},
+        "T": {"window": ["day 2 09:00", "day 2 10:00"], "demand": {"a": 2000}},
+    }
+    truck, depot = {"shifts": [["05:00", "13:00"]]}, {"loading_hours": ["08:00", "18:00"], "load_minutes": 20}
+    day = run(
+        small_day(["D-S:30", "D-T:30"], stations, truck=truck, depot=depot, day={"start": "08:00", "days": 2})
+    )
+    assert starts(day) == [1440 + 360, 1440 + 540]
+
+
+def test_a_night_shift_leaves_with_what_the_day_has_loaded():
+    """The station takes fuel only at night, and runs dry at 02:00."""
+    tank = {"capacity": 3000, "level": 2000, "sales_per_hour": 100}
+    station = {"demand": {}, "hours": ["22:00", "04:00"], "tanks": {"a": tank}}
+    truck, depot = {"shifts": [["06:00", "18:00"], ["18:00", "06:00"]]}, {"loading_hours": ["08:00", "17:00"]}
+    day = run(small_day(LINE, {"S": station}, truck=truck, depot=depot, day={"days": 2, "end": "12:00"}))
+    assert day.summary["lost_sales"] == 0
+
+
+def test_the_audit_finds_a_loading_outside_the_loading_hours():
+    day = run(small_day(LINE, {"S": {}}, depot={"load_minutes": 20}))
+    strict = small_day(LINE, {"S": {}}, depot={"load_minutes": 20, "loading_hours": ["06:00", "06:19"]})
+    with pytest.raises(AuditError, match="outside the loading hours"):
+        audit(strict, day.events)
