@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
+from math import ceil, inf
 from typing import TYPE_CHECKING
 
 from scenarios.calendar import closed_between, repeated
@@ -16,6 +17,7 @@ from scenarios.schema.sites import DepotSpec, SiteSpec, TruckSpec, TruckTypeSpec
 if TYPE_CHECKING:
     from scenarios.resolve.network import Network
 
+_LONGEST_HAUL_DAYS = 2  # a period of up to this may be one driver's trip, with a night on a ferry
 _NEVER = Span(-MINUTES_PER_DAY, -MINUTES_PER_DAY)  # hours that were over before any period
 
 Position = tuple[float, float]  # latitude and longitude
@@ -52,12 +54,12 @@ def outside_loading_hours(context: Context, depot: DepotSpec, network: Network |
 def resolve_shifts(
     context: Context, owner: TruckTypeSpec | TruckSpec, position: Position | None
 ) -> tuple[Span, ...] | None:
-    """Return the shifts that reach into the period, cut at its start, or None if none are written.
+    """Return the shifts that reach into the period, cut at its start, or None for one shift throughout.
 
     Shifts that overlap are a fault in `context.findings`.
     """
     if owner.shifts is None:
-        return None
+        return _driver_each_day(context, owner) if isinstance(owner, TruckTypeSpec) else None
     period = context.day
     if isinstance(owner.shifts, str):
         shifts = _timetable_spans(context, owner, "shifts", "shifts", position)
@@ -67,6 +69,18 @@ def resolve_shifts(
         shift for shift in shifts if shift.end > max(shift.start, period.start) and shift.start < period.end
     )
     return tuple(Span(max(shift.start, period.start), shift.end) for shift in within)
+
+
+def _driver_each_day(context: Context, spec: TruckTypeSpec) -> tuple[Span, ...] | None:
+    """Limits that suit one working day would otherwise end the truck's work for the whole period."""
+    period, clock = context.day, context.clock
+    limits = [limit for limit in (spec.max_shift_minutes, spec.max_driving_minutes) if limit < inf]
+    days = ceil((clock.local(period.end) - clock.local(period.start)) / MINUTES_PER_DAY)
+    if days <= _LONGEST_HAUL_DAYS or max(limits, default=inf) > MINUTES_PER_DAY:
+        return None
+    return tuple(
+        Span(*ends) for ends in pairwise(clock.days_later(period.start, day) for day in range(days + 1))
+    )
 
 
 def _daily_shifts(context: Context, owner: TruckTypeSpec | TruckSpec) -> list[Span]:

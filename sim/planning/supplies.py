@@ -9,6 +9,7 @@ import numpy as np
 from networkx.utils import UnionFind
 
 from optimizer.problem import Floats
+from scenarios.model import Station
 from sim.model.trucks import TruckState
 from sim.rules.cargo import aboard
 from sim.rules.snapshot import Snapshot
@@ -36,7 +37,10 @@ def pools(snapshot: Snapshot, alliance: Sequence[str], stations: Sequence[str]) 
 
     A station belongs with the depots that can load for it first.
     """
-    found = {name: _sources(snapshot, alliance, name) for name in stations}
+    ends = (event.until for event in snapshot.known.events if event.until < snapshot.scenario.day.end)
+    times, free_from = sorted({snapshot.now, *ends}), snapshot.known.downtime.free_from
+    working = {key: [time for time in times if free_from("depot", key, time) == time] for key in alliance}
+    found = {name: _sources(snapshot, working, snapshot.scenario.stations[name]) for name in stations}
     firsts = {
         name: [key for key, time in own.items() if time == min(own.values())] or list(alliance[:1])
         for name, own in found.items()
@@ -50,14 +54,15 @@ def pools(snapshot: Snapshot, alliance: Sequence[str], stations: Sequence[str]) 
     return [Pool(frozenset(names), _earliest(found[name] for name in names)) for names in groups.values()]
 
 
-def _sources(snapshot: Snapshot, depots: Sequence[str], station: str) -> dict[str, float]:
-    """Those of the depots that can load for the station within the period, and from when."""
-    scenario, known = snapshot.scenario, snapshot.known
-    times = sorted({snapshot.now, *(event.until for event in known.events if event.until < scenario.day.end)})
-    found = {}
-    for key in depots:
-        for time in (time for time in times if known.downtime.free_from("depot", key, time) == time):
-            if known.roads.at(time).reaches(scenario.depots[key].node, scenario.stations[station].node):
+def _sources(
+    snapshot: Snapshot, working: Mapping[str, Sequence[float]], station: Station
+) -> dict[str, float]:
+    """For each depot, the first of its `working` times at which a truck has a way from it to the station."""
+    fleet, found = snapshot.all_roads(snapshot.trucks_for(station)), {}
+    for key, times in working.items():
+        node = snapshot.scenario.depots[key].node
+        for time in times:
+            if any(roads.at(time).reaches(node, station.node) for roads in fleet):
                 found[key] = time
                 break
     return found

@@ -154,3 +154,13 @@ def test_the_audit_finds_a_loading_outside_the_loading_hours():
     strict = small_day(LINE, {"S": {}}, depot={"load_minutes": 20, "loading_hours": ["06:00", "06:19"]})
     with pytest.raises(AuditError, match="outside the loading hours"):
         audit(strict, day.events)
+
+
+@pytest.mark.parametrize(
+    ("truck", "days", "loads"), [({}, 3, 3), ({}, 2, 1), ({"shifts": ["06:00", "day 3 24:00"]}, 3, 1)]
+)
+def test_in_a_long_period_a_limited_driver_is_followed_by_another_each_day(truck, days, loads):
+    day = small_day(
+        LINE, {"S": {"demand": {"a": 8000}}}, truck={"max_driving_minutes": 60} | truck, day={"days": days}
+    )
+    assert starts(run(day)) == [390, 1830, 3270][:loads]
