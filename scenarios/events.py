@@ -1,6 +1,6 @@
 """What can happen during the period. Times are minutes after midnight of the first day."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 from typing import Literal, TypeAlias
@@ -144,3 +144,12 @@ class Waiver(_Timed):
 RoadEvent: TypeAlias = Closure | Slowdown
 SalesEvent: TypeAlias = Surge | PowerCut
 Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | PowerCut | Restock | Waiver
+
+
+def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:
+    """For each edge that any of the events holds, those events in order."""
+    held: dict[Edge, list[RoadEvent]] = {}
+    for event in events:
+        for edge in event.edges:
+            held.setdefault(edge, []).append(event)
+    return held

@@ -86,6 +86,7 @@ class TruckType:
     width_m: float = DEFAULT_SIZE.width_m
     length_m: float = DEFAULT_SIZE.length_m
     weight_t: float = DEFAULT_SIZE.weight_t
+    axle_load_t: float = DEFAULT_SIZE.axle_load_t
     payload_kg: float = inf
     products: tuple[str, ...] | None = None  # that it may carry; None is all
     kg_per_unit: tuple[tuple[str, float], ...] = ()  # by product, if it has a `payload_kg`
@@ -104,7 +105,7 @@ class TruckType:
     @cached_property
     def size(self) -> Size:
         """Its measures and laden weight, which decide the roads that it may use."""
-        return Size(self.height_m, self.width_m, self.length_m, self.weight_t)
+        return Size(self.height_m, self.width_m, self.length_m, self.weight_t, self.axle_load_t)
 
 
 @dataclass(frozen=True)
@@ -313,3 +314,14 @@ class Scenario:
 def without_events(scenario: Scenario) -> Scenario:
     """Return a copy of the scenario with no events, travel noise, expectations or warnings."""
     return replace(scenario, events=(), expect=(), warnings=(), noise=None)
+
+
+def as_known_at_start(scenario: Scenario) -> Scenario:
+    """The same with the events that are reported by the start, each with no end unless that is known."""
+    start = scenario.day.start
+    known = (
+        event if event.end_known or event.until <= start else replace(event, until=inf)
+        for event in scenario.events
+        if event.reported <= start
+    )
+    return replace(without_events(scenario), events=tuple(known))

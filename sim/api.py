@@ -76,7 +76,7 @@ def plan(
     threads: int = 1,
     algorithm: str = "imopso",
 ) -> Outcome:
-    """The day's plan and its Pareto front, without events. Also takes a VRPLIB or Solomon file."""
+    """The plan for what is known at the start, and its Pareto front. Also takes a VRPLIB or Solomon file."""
     from scenarios.routing.reader import is_routing_file, read_instance
     from sim.runner.day import plan_day
     from sim.runner.routing import plan_instance

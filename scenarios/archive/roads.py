@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import networkx as nx
-from pydantic import BaseModel, Field, NonNegativeInt
+from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt
 from pydantic_core import to_json
 
+from scenarios.clock import MINUTES_PER_DAY
 from scenarios.frozen import as_tuples
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import Point, Road
@@ -18,11 +19,22 @@ from scenarios.roads.restrictions import Restriction, TurnRestriction
 Amount = Annotated[float, Field(ge=0)]
 
 
+def _days_as_spans(saved: Any) -> Any:
+    """Up to version 0.2.6, a restriction ended with the numbers of the days on which it holds."""
+    if isinstance(saved, list) and len(saved) == 5 and isinstance(saved[4], list):
+        days = (day for day in saved[4] if isinstance(day, int))
+        return [*saved[:4], [(day * MINUTES_PER_DAY, (day + 1) * MINUTES_PER_DAY) for day in days]]
+    return saved
+
+
+_Restrictions = tuple[Annotated[Restriction, BeforeValidator(_days_as_spans)], ...]
+
+
 class _Nodes(BaseModel, extra="allow"):
     id: list[str]
     predecessors: list[list[NonNegativeInt]]
     point: list[Point | None] = []
-    restrictions: list[tuple[Restriction, ...] | None] = []
+    restrictions: list[_Restrictions | None] = []
 
 
 class _Edges(BaseModel, extra="allow"):
@@ -33,7 +45,7 @@ class _Edges(BaseModel, extra="allow"):
     minutes: list[Amount] = []
     km: list[Amount] = []
     shape: list[tuple[Point, ...] | None] = []
-    restrictions: list[tuple[Restriction, ...] | None] = []
+    restrictions: list[_Restrictions | None] = []
 
 
 class _Graph(BaseModel, extra="allow"):

@@ -10,7 +10,7 @@ from scenarios.resolve.context import Context
 from scenarios.resolve.hours import Position, resolve_shifts
 from scenarios.resolve.products import wanted_products
 from scenarios.schema.sites import DepotSpec, TruckTypeSpec
-from scenarios.size import Size
+from scenarios.size import Size, size_for
 
 MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
 
@@ -49,12 +49,18 @@ def _truck_type(context: Context, name: str, spec: TruckTypeSpec) -> TruckType:
     rule = spec.break_rule and BreakRule(**dict(spec.break_rule))
     weights = context.spec.products.items() if spec.payload_kg < inf else ()
     fields.update(
+        _size(context, spec)._asdict(),
         compartments=tuple(spec.compartments),
         break_rule=rule,
         products=spec.products and tuple(spec.products),
         kg_per_unit=tuple((product, own.kg_per_unit) for product, own in weights),
     )
     return TruckType(name=name, **fields)
+
+
+def _size(context: Context, spec: TruckTypeSpec) -> Size:
+    given = {measure: getattr(spec, measure) for measure in spec.model_fields_set.intersection(Size._fields)}
+    return size_for(given, sum(spec.compartments), context.spec.units.volume)
 
 
 def refuse_huge_drop(context: Context, trucks: dict[str, Truck]) -> None:
@@ -101,7 +107,7 @@ def truck_sizes(context: Context) -> dict[tuple[str, str], Size]:
     """Return the size of each type of truck that a depot has, by the depot's id and the type's name."""
     types = context.spec.truck_types
     return {
-        (depot.id, kind): Size(*(getattr(types[kind], measure) for measure in Size._fields))
+        (depot.id, kind): _size(context, types[kind])
         for depot in context.spec.depots
         for _, kind, _ in _fleet(depot)
         if kind in types

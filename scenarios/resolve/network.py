@@ -14,6 +14,7 @@ from scenarios.roads.private_roads import settle_private_roads
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import is_map, read_roads
 from scenarios.roads.sources.straight_lines import straight_lines
+from scenarios.roads.sources.times import MapTimes
 from scenarios.roads.swapped_coordinates import check_swapped_coordinates
 
 if TYPE_CHECKING:
@@ -77,7 +78,8 @@ def _on_roads(context: Context) -> Network:
     named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
     spec = context.spec
     priced = next((own.where("cost_per_km") for own in spec.truck_types.values() if own.cost_per_km), None)
-    graph = read_roads(spec.roads, context.file.parent, named, context.findings, spec.day.dates, priced)
+    times = MapTimes(spec.day.clock, context.day)
+    graph = read_roads(spec.roads, context.file.parent, named, context.findings, times, priced)
     nodes = {}
     for site in context.sites:
         if site.node in graph:

@@ -6,7 +6,6 @@ from scenarios.findings import in_file_order
 from scenarios.frozen import FrozenMap
 from scenarios.model import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
-from scenarios.resolve.dated_limits import dated_closures
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events
 from scenarios.resolve.expectations import resolve_expectations
@@ -18,6 +17,8 @@ from scenarios.resolve.products import check_products
 from scenarios.resolve.random_events import resolve_random_events
 from scenarios.resolve.stations import resolve_stations
 from scenarios.resolve.warnings import add_warnings
+from scenarios.roads.conditional_turns import add_turning_edges
+from scenarios.roads.site_access import settle_part_time_access
 
 
 def resolve(context: Context) -> Scenario:
@@ -51,8 +52,9 @@ def resolve(context: Context) -> Scenario:
         from scenarios.roads.stretches import narrow_to_stretches  # This needs shapely.
 
         events = tuple(narrow_to_stretches(events))
-    if len(spec.day.dates) > 1:
-        events += tuple(dated_closures(network.graph, context.day, {event.id for event in events}))
+    events = tuple(add_turning_edges(network.graph, events))
+    sizes = {truck.type.size for truck in trucks.values()}
+    settle_part_time_access(network.graph, set(network.nodes.values()), sizes)
     tanker, weights = spec.cooperation.tanker, spec.day.sales_by_hour or ()
     return Scenario(
         name=spec.name or context.file.stem,

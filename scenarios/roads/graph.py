@@ -7,6 +7,7 @@ A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `r
 - `via`: the OSM ids of the points inside its shape.
 - `part_of`: the two ends of the edge that it was cut from.
 - `restrictions`: its limits, as `scenarios.roads.restrictions` describes them.
+- `turn_from`: the approach to the turn that it is a copy for; see `scenarios.roads.conditional_turns`.
 """
 
 from dataclasses import dataclass

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from scenarios.events import Edge
 from scenarios.roads.graph import edges_from_to
-from scenarios.roads.reach import Reach
+from scenarios.roads.reach import LAST_RESORT_MINUTES, Reach
 from scenarios.roads.restrictions import Restriction, barred_edges, place_text
 from scenarios.size import Size, measure_text
 
 UNREACHABLE = "is unreachable: "  # in a station's warning, before the cause
+SERVED_FROM = " is served from a road "  # in a site's warning, after its label
+LACKS_LIMITS = "has no hazmat or hgv tags"  # in a map's warning
 _MOST_NAMED = 3
-_LONG = 1e6  # minutes, so that a path has as few barred edges as it can
 
 
 def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
@@ -23,7 +24,9 @@ def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
     smaller = next((own for own in _smaller(reach, size) if reach.for_size(own).both_ways(depot, site)), None)
     roads = reach.for_size(smaller) if smaller else reach
     barred = barred_edges(reach.restricted, size)
-    roads = roads.without(barred - barred_edges(reach.restricted, smaller) if smaller else barred, _LONG)
+    roads = roads.without(
+        barred - barred_edges(reach.restricted, smaller) if smaller else barred, LAST_RESORT_MINUTES
+    )
     met: dict[str, Restriction] = {}
     for pair in roads.path(depot, site) + roads.path(site, depot):
         parallel = edges_from_to(reach.graph, *pair)

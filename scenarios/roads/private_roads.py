@@ -11,7 +11,9 @@ from scenarios.roads.restrictions import DESTINATION, GATE, PRIVATE, Restriction
 
 def is_private(restrictions: Iterable[Restriction]) -> bool:
     """Tell whether an edge with these restrictions is a private road for the whole period."""
-    return any(own.kind == PRIVATE and own.is_obeyed and not own.days for own in restrictions)
+    return any(
+        own.kind == PRIVATE and own.is_obeyed and not own.spans and not own.sizes for own in restrictions
+    )
 
 
 def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:

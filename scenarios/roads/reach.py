@@ -14,6 +14,8 @@ from scenarios.model import RoadGraph
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from scenarios.size import Size
 
+LAST_RESORT_MINUTES = 1e6  # for each of some edges, so that a path has as few of them as it can
+
 
 class Reach:
     """Answers which nodes lead to which, and in how many minutes. `number` gives a node's index in arrays.
@@ -68,6 +70,13 @@ class Reach:
         """Return, by node number, the minutes from the nearest of the sources, or `towards` it."""
         matrix, numbers = self._matrix.T if towards else self._matrix, [self.number[node] for node in sources]
         return np.asarray(csgraph.dijkstra(matrix, indices=numbers, min_only=True))
+
+    def next_nodes(self, numbers: NDArray[np.intp], *, towards: bool) -> NDArray[np.int32]:
+        """Return, by node, its neighbour on the way from the nearest of these nodes, or `towards` it."""
+        matrix = self._matrix.T if towards else self._matrix
+        return np.asarray(
+            csgraph.dijkstra(matrix, indices=numbers, min_only=True, return_predecessors=True)[1]
+        )
 
     def minutes(self, starts: Sequence[str], ends: Sequence[str]) -> NDArray[np.float64]:
         """Return the driving minutes as a matrix [start, end], with infinity where there is no path."""

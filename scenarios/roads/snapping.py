@@ -11,9 +11,10 @@ from scenarios.events import Edge
 from scenarios.findings import Findings, refusal
 from scenarios.roads.components import Components
 from scenarios.roads.graph import system_fault
+from scenarios.roads.obstacles import SERVED_FROM
 from scenarios.roads.private_roads import is_private
 from scenarios.roads.reach import Reach
-from scenarios.roads.restrictions import barred_edges
+from scenarios.roads.restrictions import DOUBTS, barred_edges, edges_with
 from scenarios.roads.shapes import Shapes, format_metres
 from scenarios.roads.splitting import EdgePosition, make_nodes
 from scenarios.schema.sites import SiteSpec
@@ -70,6 +71,9 @@ class _Snapper:
         self.leads_out = self.components.joined(reach) if private else self.is_private
         masks = {barred_edges(reach.restricted, size) for size in sizes} if reach.restricted else set()
         self.open_to = [self.components.joined(reach.without(mask)) & ~_among(shapes, mask) for mask in masks]
+        doubts = {edge for size in sizes for edge in edges_with(reach.restricted, size, DOUBTS)}
+        clear = [self.components.joined(reach.without(mask | doubts)) for mask in masks if doubts]
+        self.is_clear = np.all([~_among(shapes, doubts), *clear], axis=0)
 
     def choose(self, site: SiteSpec) -> NearestLine:
         """The private road that the site lies on, or else a public one that trucks can get to."""
@@ -85,8 +89,9 @@ class _Snapper:
             return _nearest(lines, metres, own) or self._refuse(site)
         open_to = np.array([each[lines] for each in self.open_to]) & has_frontage
         open_to &= self.components.component[lines] == self.components.component[public.line]
-        for_all = _nearest(lines, metres, open_to.all(axis=0) & (metres <= public.metres + FOR_ALL_METRES))
-        return for_all or _nearest(lines, metres, open_to.any(axis=0)) or public
+        for_all = open_to.all(axis=0) & (metres <= public.metres + FOR_ALL_METRES)
+        choices = for_all & self.is_clear[lines], for_all, open_to.any(axis=0)
+        return next(filter(None, (_nearest(lines, metres, allowed) for allowed in choices)), public)
 
     def _refuse(self, site: SiteSpec) -> NoReturn:
         raise refusal(site.where(), self._too_far(site))
@@ -115,7 +120,7 @@ class _Snapper:
 
     def warning(self, site: SiteSpec, match: NearestLine) -> str | None:
         """What the user should know of the choice, if anything."""
-        served = f"{site.label} is served from a road {format_metres(match.metres)} away"
+        served = f"{site.label}{SERVED_FROM}{format_metres(match.metres)} away"
         if match.metres > PAST_FRAGMENT_METRES and not self.components.on_fragment(match.line):
             lines, metres = self._around(self.shapes.point(site.point), match.metres - PAST_FRAGMENT_METRES)
             separate = np.array([self.components.on_fragment(line) for line in lines], dtype=bool)

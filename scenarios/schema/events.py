@@ -59,6 +59,7 @@ class BlockSpec(PlaceSpec):
     over_width_m: Positive | None = None
     over_length_m: Positive | None = None
     over_weight_t: Positive | None = None
+    over_axle_load_t: Positive | None = None
 
     @property
     def over(self) -> Thresholds:

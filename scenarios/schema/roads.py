@@ -27,6 +27,7 @@ class EdgeSpec(Section):
     max_width_m: Positive | None = None
     max_length_m: Positive | None = None
     max_weight_t: Positive | None = None
+    max_axle_load_t: Positive | None = None
 
     @model_validator(mode="after")
     def _can_be_driven(self) -> Self:

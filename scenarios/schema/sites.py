@@ -47,6 +47,7 @@ class TruckTypeSpec(Section):
     width_m: Positive = DEFAULT_SIZE.width_m
     length_m: Positive = DEFAULT_SIZE.length_m
     weight_t: Positive = DEFAULT_SIZE.weight_t
+    axle_load_t: Positive = DEFAULT_SIZE.axle_load_t
     payload_kg: Positive = math.inf
     products: Annotated[list[Name], Field(min_length=1)] | None = None
 

@@ -106,7 +106,7 @@ def _title(origin: Origin) -> str:
             *(f"{policy} from {origin.scenario.clock.text(at)}" for at, policy in origin.switches),
         ]
     )
-    what = "the plan without events" if origin.command == "plan" else f"policy {policies}"
+    what = "the plan" if origin.command == "plan" else f"policy {policies}"
     return f"{origin.scenario.name}: {what}, seed {origin.settings.seed}"
 
 

@@ -54,9 +54,9 @@ def save(outcome: Outcome, folder: Path, report: bool) -> None:
 
 
 def warn_of_routes(scenario: Scenario, outcome: Outcome) -> None:
-    from sim.results.driven import limits_not_obeyed
+    from sim.results.driven import route_warnings
 
-    for warning in limits_not_obeyed(scenario, outcome.log):
+    for warning in route_warnings(scenario, outcome.log):
         say(f"warning: {warning}")
 
 

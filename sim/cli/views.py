@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from scenarios.model import Scenario, without_events
+from scenarios.model import Scenario, as_known_at_start
 from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show
@@ -42,9 +42,9 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
 
 def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
     given = "These are the scenario's own trips. To search for a plan instead, add --set 'plan=[]'."
-    sites, units = _critical_sites(without_events(scenario), outcome), scenario.units
+    sites, units = _critical_sites(as_known_at_start(scenario), outcome), scenario.units
     show(
-        f"{scenario.name}: the plan without events, seed {outcome.summary['seed']}\n"
+        f"{scenario.name}: the plan, on what is known at the start, seed {outcome.summary['seed']}\n"
         + _verdict(scenario, outcome, sites),
         tables.critical(sites),
         tables.trips(outcome.plan, units, scenario.clock),

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from scenarios.model import TOLERANCE
+from scenarios.roads.timed_limits import is_event
 from sim.model.records import Reassignments
 from sim.model.trips import Plan, visits_by_station
 from sim.roads.detours import find_route
@@ -14,7 +15,7 @@ from sim.rules.snapshot import Snapshot
 def in_the_way(snapshot: Snapshot, stations: Iterable[str]) -> dict[str, list[str]]:
     """For each closure, those of the stations whose quickest way from or to an allied depot it bars."""
     scenario, found = snapshot.scenario, defaultdict(list)
-    fleet = [roads.worst_case for roads in snapshot.all_roads(scenario.trucks.values()) if roads.events]
+    fleet = [roads.worst_case for roads in snapshot.all_roads(scenario.trucks.values()) if roads.for_all]
     for station in (scenario.stations[name] for name in stations) if fleet else ():
         nodes = [scenario.depots[ally].node for ally in scenario.depots[station.depot].alliance]
         legs = [leg for node in nodes for leg in ((node, station.node), (station.node, node))]
@@ -29,7 +30,7 @@ def _barring(travel: TravelTimes, legs: list[tuple[str, str]]) -> list[str]:
     cut = [leg for leg in longer if not travel.reaches(*leg)]
     if cut and len(set(barring)) < len(travel.events):  # others may bar the ways round
         barring += find_route(travel, *cut[0]).avoided
-    return barring
+    return list(filter(is_event, barring))
 
 
 def reassignments(before: Plan, after: Plan) -> Reassignments:

@@ -96,11 +96,12 @@ def _roads_matter(
 ) -> bool:
     """Whether the way to a station is longer at any moment or, if the news `may_help`, any way is shorter."""
     after, first = snapshot.known.roads, max(snapshot.now, min(event.at for event in events))
-    changes = (time for event in after.for_all for time in (event.at, event.until))
+    sizes = dict.fromkeys(truck.type.size for truck in snapshot.scenario.trucks.values())
+    changes = [time for event in after.for_all for time in (event.at, event.until)]
+    changes += [time for size in sizes for time in after.for_size(size).changes]
     moments = {first, *(time for time in changes if first < time < snapshot.scenario.day.end)}
     if len(moments) > _MOST_MOMENTS:
         return True
-    sizes = dict.fromkeys(truck.type.size for truck in snapshot.scenario.trucks.values())
     pairs = dict.fromkeys((before.for_size(size), after.for_size(size)) for size in sizes)
     views = [(old.worst_case, new.worst_case) for old, new in pairs]
     views += [(old.at(time), new.at(time)) for old, new in pairs for time in sorted(moments)]

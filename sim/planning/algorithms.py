@@ -7,6 +7,8 @@ from typing import Any
 from optimizer.search import Search, Solution
 from optimizer.swarm import load_kernel, solve
 from scenarios.events import Closure, Slowdown
+from scenarios.roads.timed_limits import is_event
+from sim.roads.router import Router
 from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
 
@@ -63,11 +65,27 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
             "truck_types of stations": any(station.truck_types for station in stations),
             "a period longer than dispatch.lookahead_hours": snapshot.horizon < scenario.day.end,
             "events known at the start other than closures and slowdowns with no known end": (
-                not on_roads or any(roads.changes for roads in snapshot.all_roads(trucks))
+                not on_roads or any(map(_has_changing_events, snapshot.all_roads(trucks)))
+            ),
+            "limits by the time of day on the ways between the sites": any(
+                map(_has_changing_legs, snapshot.all_roads(trucks))
             ),
         }
     if algorithm != "imopso" and (names := [name for name, is_used in used.items() if is_used]):
         raise SettingError(f"algorithm {algorithm} does not model {', '.join(names)}; imopso does")
+
+
+def _has_changing_events(roads: Router) -> bool:
+    times = (time for event in roads.events if is_event(event.id) for time in (event.at, event.until))
+    return not set(roads.changes).isdisjoint(times)
+
+
+def _has_changing_legs(roads: Router) -> bool:
+    if not roads.open_roads.timed_limits:
+        return False
+    sites = list(roads.open_roads.site_index)
+    best, worst = (travel.matrices(sites, sites)[0] for travel in (roads.best_case, roads.worst_case))
+    return bool((best != worst).any())
 
 
 def _exact(*arguments: Any, **options: Any) -> Solution:

@@ -10,6 +10,7 @@ from scenarios.findings import refusal
 from sim.report import routing
 from sim.report.day.report import day_page
 from sim.report.day.results import DayResults
+from sim.report.day.road_limits import trip_warnings
 from sim.report.exports import geojson, tables
 from sim.report.page import render
 from sim.report.studies.alliances import alliances_page
@@ -26,7 +27,7 @@ def result_report_files(result: Result) -> dict[str, str]:
     day = DayResults.from_result(result)
     return {
         files.REPORT: day_page(day),
-        files.DRIVERS: render("drivers.html", day=day),
+        files.DRIVERS: render("drivers.html", day=day, warnings=trip_warnings(day)),
         files.DELIVERIES: tables.deliveries(day),
         files.TRIPS: tables.trips(day),
         files.ROUTES: geojson.routes(day),

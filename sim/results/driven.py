@@ -3,10 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import Scenario
 from scenarios.roads.restrictions import (
+    DOUBTS,
+    SLOW,
     Restriction,
     TurnRestriction,
     banned_turns,
@@ -22,13 +25,27 @@ def driven_edges(drive: Drive) -> list[Edge]:
     return [(tail, head, key) for (tail, head), key in zip(ends, drive["keys"], strict=True)]
 
 
-def limits_met(scenario: Scenario, log: Sequence[Record]) -> Iterator[tuple[Drive, Edge, Restriction]]:
+class LimitMet(NamedTuple):
+    """A restriction on an edge that a truck `entered` at a time, from an edge with those `behind`."""
+
+    drive: Drive
+    edge: Edge
+    entered: float
+    limit: Restriction
+    behind: tuple[Restriction, ...]
+
+
+def limits_met(scenario: Scenario, log: Sequence[Record]) -> Iterator[LimitMet]:
     """Each restriction on an edge that a truck drove, if it is meant for a truck of that size."""
-    restricted = restricted_edges(scenario.roads)
+    restricted, behind = restricted_edges(scenario.roads), dict[str, tuple[Restriction, ...]]()
     for drive in RecordsByType(log)[Drive] if restricted else ():
-        size = scenario.trucks[drive["truck"]].type.size
-        for edge in driven_edges(drive):
-            yield from ((drive, edge, own) for own in restricted.get(edge, ()) if own.concerns(size))
+        truck = drive["truck"]
+        size = scenario.trucks[truck].type.size
+        for edge, entered in zip(driven_edges(drive), drive["times"], strict=False):
+            for limit in (limits := restricted.get(edge, ())):
+                if limit.concerns(size):
+                    yield LimitMet(drive, edge, entered, limit, behind.get(truck, ()))
+            behind[truck] = limits
 
 
 def banned_turns_taken(scenario: Scenario, log: Sequence[Record]) -> Iterator[tuple[Drive, TurnRestriction]]:
@@ -49,18 +66,25 @@ def banned_turns_taken(scenario: Scenario, log: Sequence[Record]) -> Iterator[tu
             edges.clear()
 
 
-def limits_not_obeyed(scenario: Scenario, log: Sequence[Record]) -> list[str]:
-    """Warnings of the limits on the routes that tankroute does not obey, such as one by the time of day."""
-    met = [
-        f"{place_text(scenario.roads, edge, own)}, which has {own.tag}"
-        for _, edge, own in limits_met(scenario, log)
-        if not own.is_obeyed
-    ]
-    met += [
-        f"the turn from way {turn.ways[0]} to way {turn.ways[-1]}, which has {turn.tag}"
-        for _, turn in banned_turns_taken(scenario, log)
-        if not turn.is_obeyed
-    ]
-    return [
-        f"a route takes {place}; tankroute does not obey that, so check it" for place in dict.fromkeys(met)
-    ]
+def route_warnings(scenario: Scenario, log: Sequence[Record]) -> list[str]:
+    """A warning of each doubtful way, and each limit that may hold, on the routes of the log."""
+    return list(dict.fromkeys(text for _, text in warnings_by_drive(scenario, log)))
+
+
+def warnings_by_drive(
+    scenario: Scenario, log: Sequence[Record], *, with_hours: bool = False
+) -> Iterator[tuple[Drive, str]]:
+    """Each such warning with its drive. `with_hours` adds the ways that are shut at other times."""
+    for drive, edge, _, limit, _ in limits_met(scenario, log):
+        if not limit.is_obeyed:
+            cause = "that may not allow the truck, so check it"
+        elif limit.kind in DOUBTS:
+            cause = "it may not allow the truck, but there is no other way, so check it"
+        elif with_hours and limit.spans and limit.kind != SLOW:
+            cause = "it is shut at other times, so keep to those on this sheet"
+        else:
+            continue
+        yield (
+            drive,
+            f"a route takes {place_text(scenario.roads, edge, limit)}, which has {limit.tag}; {cause}",
+        )

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import networkx as nx
 
 from scenarios.calendar import next_open
-from scenarios.events import Closure, PowerCut
+from scenarios.events import Closure, Edge, PowerCut
 from scenarios.model import ALWAYS, Depot, Scenario, Span, Station, Truck, merged
-from scenarios.roads.restrictions import barred_edges, restricted_edges
+from scenarios.roads.restrictions import SLOW, Restriction, barred_edges, restricted_edges
 from scenarios.shifts import Shift, shift_limits, waived_at
 from scenarios.size import DEFAULT_SIZE, Size
 from sim.model.records import Deliver, Record, RecordsByType
@@ -95,6 +95,10 @@ class _Causes:
         self._stock, self._closures = stock_history(scenario, log), scenario.closures
         self._waivers = [event for event in scenario.events if event.kind == "waiver"]
         self._restricted = restricted_edges(scenario.roads)
+        self._timed: dict[Restriction, list[Edge]] = defaultdict(list)
+        for edge, limits in self._restricted.items():
+            for limit in (limit for limit in limits if limit.spans and limit.kind != SLOW):
+                self._timed[limit].append(edge)
         self._minutes_from = cache(self._find_minutes)
         # By truck, each time at which it takes up work or is free again, and its shift as it is then.
         self._work: dict[str, list[tuple[float, bool, Shift]]] = defaultdict(lambda: [(-inf, False, Shift())])
@@ -139,11 +143,12 @@ class _Causes:
             and truck.type.payload_share(product) < inf
         ]
         shut = tuple(closure for closure in self._closures if closure.holds(time))
+        banned = tuple(limit for limit in self._timed if limit.holds(time))
         minutes = {
             (depot.id, size): found
             for size in {truck.type.size for truck in trucks} or [DEFAULT_SIZE]
             for depot in working
-            if (found := self._minutes_from(depot.node, shut, size).get(station.node)) is not None
+            if (found := self._minutes_from(depot.node, shut, banned, size).get(station.node)) is not None
         }
         if not (sources := [depot for depot in working if any(key == depot.id for key, _ in minutes)]):
             return "no_road"
@@ -183,8 +188,11 @@ class _Causes:
         spans = [ALWAYS] if truck.shifts is None else truck.shifts
         return next((Shift(span=span) for span in spans if span.start <= time < span.end), None)
 
-    def _find_minutes(self, source: str, shut: tuple[Closure, ...], size: Size) -> dict[str, float]:
+    def _find_minutes(
+        self, source: str, shut: tuple[Closure, ...], banned: tuple[Restriction, ...], size: Size
+    ) -> dict[str, float]:
         closed = [edge for closure in shut if closure.concerns(size) for edge in closure.edges]
+        closed += [edge for limit in banned if limit.concerns(size) for edge in self._timed[limit]]
         graph = self._scenario.roads
         roads = nx.restricted_view(graph, [], [*closed, *barred_edges(self._restricted, size)])
         found = nx.single_source_dijkstra_path_length(roads, source, weight="minutes")

@@ -17,7 +17,7 @@ class Result:
     events: list[dict[str, Any]]  # empty for a plan
     timing: dict[str, Any]
     origin: Origin | None = field(default=None, repr=False, compare=False)  # None for a routing benchmark
-    # For a plan, the log of playing it on a day with no events. Folders of version 0.1.0 lack it.
+    # For a plan, the log of playing it with no further news. Folders of version 0.1.0 lack it.
     forecast: list[Record] = field(default_factory=list, repr=False, compare=False)
 
     @property

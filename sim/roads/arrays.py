@@ -1,6 +1,6 @@
 """The graph that searches run on, as arrays for scipy and compiled code."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from scenarios.events import Edge
 from scenarios.roads.reach import quickest_matrix
-from sim.roads.positions import NO_EDGE, Floats, Indices, Positions
+from sim.roads.positions import NO_EDGE, Floats, Indices, Positions, RoadUse
 
 
 class EdgeArrays(NamedTuple):
@@ -26,26 +26,28 @@ class EdgeArrays(NamedTuple):
 
 
 class RoadArrays:
-    """The roads without the `barred` edges, for searches from any position to the nodes `sites`.
+    """The roads as a size of truck may `use` them, for searches from any position to the nodes `sites`.
 
     On a map, one node or edge of the roads has several numbers here, one for each way of coming to it.
-    `targets` has the number of each site.
+    `targets` has the number of each site, and `penalties` what counts against each edge as a last resort.
     """
 
-    def __init__(self, positions: Positions, barred: Set[Edge], sites: Sequence[str]) -> None:
-        usable = np.ones(len(positions.edge_ids), np.bool_)
-        usable[[positions.edge_index[edge] for edge in barred]] = False
-        arcs = positions.arcs(usable, np.array([positions.node_index[site] for site in sites], np.int32))
+    def __init__(self, positions: Positions, use: RoadUse, sites: Sequence[str]) -> None:
+        arcs = positions.arcs(use, np.array([positions.node_index[site] for site in sites], np.int32))
         self._positions, self._sources = positions, arcs.sources
         self.size, self.targets = arcs.size, arcs.targets
         order = np.lexsort((arcs.edges, arcs.heads, arcs.tails))
         tails, heads, self._driven = arcs.tails[order], arcs.heads[order], arcs.edges[order]
         minutes, km = (np.append(column, 0.0)[self._driven] for column in (positions.minutes, positions.km))
+        self.penalties = arcs.penalties[order]
+        self.has_penalties = bool(self.penalties.any())
         in_edges = np.argsort(heads, kind="stable").astype(np.int32)
         out_starts, in_starts = starts_by_key(tails, self.size), starts_by_key(heads, self.size)
         self.edges = EdgeArrays(tails, heads, minutes, km, out_starts, in_starts, in_edges)
         self._by_edge = np.argsort(self._driven, kind="stable")
-        self._edge_starts = np.searchsorted(self._driven[self._by_edge], np.arange(len(usable) + 1))
+        self._edge_starts = np.searchsorted(
+            self._driven[self._by_edge], np.arange(len(positions.edge_ids) + 1)
+        )
         self._numbers: dict[Edge, tuple[int, ...]] = {}
         self._patched, self._changed = self.edges._replace(minutes=minutes.copy()), np.empty(0, np.int32)
 

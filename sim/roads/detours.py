@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from scenarios.events import Edge, RoadEvent
+from scenarios.events import Edge, RoadEvent, by_edge
 from scenarios.roads.restrictions import has_turn_rules
 from sim.roads.positions import ROUNDING
-from sim.roads.travel_times import TravelTimes, by_edge, slowed
+from sim.roads.travel_times import TravelTimes, slowed
 
 
 class Route(NamedTuple):
@@ -41,7 +41,7 @@ def _detour(
     travel: TravelTimes, source: str, target: str, held: Mapping[Edge, list[RoadEvent]]
 ) -> list[Edge]:
     graph: Any = travel.open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
-    index, barred = travel.open_roads.positions.node_index, travel.open_roads.barred
+    index, barred = travel.open_roads.positions.node_index, travel.open_roads.use.barred
     # No detour takes longer than the way under all events, so the rest of the map need not be timed.
     longest = travel.minutes(source, target) if target in travel.open_roads.site_index else inf
     arrays = travel.open_roads.arrays

@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.roads.arrays import RoadArrays
+from sim.roads.arrays import EdgeArrays, RoadArrays
+from sim.roads.last_resort import PENALTY
 from sim.roads.paths import Row
 from sim.roads.positions import NO_EDGE, Floats, Indices
 from sim.roads.shortcuts import Ways, contract, customize, no_ways
@@ -25,7 +26,9 @@ class Hierarchy:
         arcs = len(self.shortcuts.heads)
         self.search, self._ways, self._row = new_search(arrays.size), no_ways(arcs), no_ways(arrays.size)
         stale, changed = np.ones(arrays.size, np.bool_), np.zeros(arcs, np.bool_)
-        customize(arrays.edges, self.shortcuts, self._ways, self._row, stale, changed, no_ways(0))
+        customize(
+            self._penalised(arrays.edges), self.shortcuts, self._ways, self._row, stale, changed, no_ways(0)
+        )
         targets, counts = self.shortcuts.ranks[arrays.targets], np.zeros(len(arrays.targets) + 1, np.int32)
         count_entries(self.shortcuts, self._ways, self.search, targets, counts[1:])
         self._targets, self._starts = targets, np.cumsum(counts, dtype=np.int32)
@@ -62,9 +65,23 @@ class Hierarchy:
             self._patched = paths
         return self._ways
 
+    def found_row(self, weights: Floats, km: Floats) -> Row:
+        """The row for ways of these weights, which are their minutes and their penalties together."""
+        if not self.arrays.has_penalties:
+            return Row(weights, km)
+        penalties = PENALTY * np.floor(np.where(weights < np.inf, weights, 0.0) / PENALTY)
+        return Row(weights - penalties, km, penalties)
+
+    def _penalised(self, edges: EdgeArrays) -> EdgeArrays:
+        return (
+            edges._replace(minutes=edges.minutes + self.arrays.penalties)
+            if self.arrays.has_penalties
+            else edges
+        )
+
     def _customized(self, changed_bytes: bytes, minutes_bytes: bytes) -> "_Paths":
         changed, ways = np.frombuffer(changed_bytes, np.int32), self.ways_of(self._open)
-        edges = self.arrays.edges_with(changed, np.frombuffer(minutes_bytes))
+        edges = self._penalised(self.arrays.edges_with(changed, np.frombuffer(minutes_bytes)))
         is_stale, is_changed = np.zeros(self.arrays.size, np.bool_), np.zeros(len(ways.minutes), np.bool_)
         is_stale[self.shortcuts.ranks[edges.tails[changed]]] = True
         before = ways.unfilled()
@@ -102,9 +119,9 @@ class _Paths:
         scratch.minutes[targets[sites]] = self._find(source, sites, with_tree=True).minutes
 
     def _find(self, source: int, sites: Indices, *, with_tree: bool) -> Row:
-        own, row = self._hierarchy, Row(*np.empty((2, len(sites))))
+        own, (weights, km) = self._hierarchy, np.empty((2, len(sites)))
         find_ways(
-            own.arrays.edges, own.shortcuts, own.ways_of(self), own.search, self._labels, source, sites, *row,
-            own.scratch, with_tree,
+            own.arrays.edges, own.shortcuts, own.ways_of(self), own.search, self._labels, source, sites,
+            weights, km, own.scratch, with_tree,
         )  # fmt: skip
-        return row
+        return own.found_row(weights, km)

@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Set
 from functools import cached_property
 
-from scenarios.events import Edge
+from scenarios.events import Edge, RoadEvent, by_edge
 from scenarios.model import RoadGraph, Scenario
 from scenarios.roads.graph import ferry_minutes
-from scenarios.roads.restrictions import barred_edges, has_turn_rules
+from scenarios.roads.restrictions import DESTINATION, DOUBTS, barred_edges, edges_with, has_turn_rules
+from scenarios.roads.timed_limits import timed_limits
 from scenarios.size import DEFAULT_SIZE, Size, lightest
 from sim.roads.arrays import RoadArrays
 from sim.roads.hierarchy import Hierarchy
 from sim.roads.paths import PathFinder
-from sim.roads.positions import Positions
+from sim.roads.positions import Positions, RoadUse
 from sim.roads.site_trees import SiteTrees
 from sim.roads.tree_repair import new_scratch
 from sim.roads.turns import TurnPositions
@@ -32,6 +33,7 @@ class OpenRoads:
     """Quickest paths on the graph with no event, for a truck of this `size`, or another by `for_size`.
 
     `sites` are the nodes that trucks drive to. A source is a node, or any other of the `positions`.
+    The paths take no notice of the map's `timed_limits`, which a `Router` adds to its events.
     """
 
     def __init__(
@@ -43,9 +45,10 @@ class OpenRoads:
     ) -> None:
         self.graph, self.size = graph, size
         self.positions = positions or (TurnPositions if has_turn_rules(graph) else Positions)(graph)
-        self.barred = barred_edges(self.positions.restricted, size)
+        self.use, self.timed_limits = self._rules_for(size)
+        self.timed_limits_by_edge = by_edge(self.timed_limits)
         self.site_index = {node: index for index, node in enumerate(dict.fromkeys(sites))}
-        self.arrays = RoadArrays(self.positions, self.barred, list(self.site_index))
+        self.arrays = RoadArrays(self.positions, self.use, list(self.site_index))
         self.scratch = new_scratch(self.arrays.edges, self.arrays.targets)
         self._by_size = {size: self}
 
@@ -57,10 +60,21 @@ class OpenRoads:
     def for_size(self, size: Size) -> "OpenRoads":
         """Those for a truck of this size. Sizes that may use the same roads get the same object."""
         if size not in self._by_size:
-            barred = barred_edges(self.positions.restricted, size)
-            same = next((own for own in self._by_size.values() if own.barred == barred), None)
+            rules = self._rules_for(size)
+            same = next(
+                (each for each in self._by_size.values() if (each.use, each.timed_limits) == rules), None
+            )
             self._by_size[size] = same or OpenRoads(self.graph, self.site_index, size, self.positions)
         return self._by_size[size]
+
+    def _rules_for(self, size: Size) -> tuple[RoadUse, tuple[RoadEvent, ...]]:
+        restricted = self.positions.restricted
+        barred = barred_edges(restricted, size)
+        for_sites, doubtful = (
+            edges_with(restricted, size, kinds) - barred for kinds in ([DESTINATION], DOUBTS)
+        )
+        usable = {edge: limits for edge, limits in restricted.items() if edge not in barred}
+        return RoadUse(barred, for_sites, doubtful), timed_limits(self.graph, usable, size)
 
     @cached_property
     def finder(self) -> PathFinder:
@@ -70,7 +84,7 @@ class OpenRoads:
     @cached_property
     def ferries(self) -> Set[Edge]:
         """The edges that are a ferry's, and that this truck may use."""
-        return ferry_minutes(self.graph).keys() - self.barred
+        return ferry_minutes(self.graph).keys() - self.use.barred
 
     def target(self, site: str) -> int:
         """The site's number in `arrays`. Where no rule limits turning, it may be any node."""

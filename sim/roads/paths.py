@@ -10,6 +10,7 @@ class Row(NamedTuple):
 
     minutes: Floats
     km: Floats
+    penalties: Floats | None = None  # for roads of last resort, if there are any
 
 
 class Paths(Protocol):

@@ -1,6 +1,6 @@
 """Where a truck can be on roads that have no rules on turning: at a node, free to take any edge."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,15 @@ class Arcs(NamedTuple):
     size: int
     sources: Indices  # by the number of a position, the node where a search from it begins
     targets: Indices  # by site, the node where a search for it ends
+    penalties: Floats  # by arc, for a road that is a last resort
+
+
+class RoadUse(NamedTuple):
+    """The edges that a size of truck may never use, and those that it uses only as a last resort."""
+
+    barred: Set[Edge]
+    for_sites: Set[Edge] = frozenset()
+    doubtful: Set[Edge] = frozenset()
 
 
 class Positions:
@@ -64,7 +73,14 @@ class Positions:
         """The position of a truck that is led back to a node, which it first reached by `trail`."""
         return self.turned(self.after(trail[-1][0], trail[-1])) if trail else node
 
-    def arcs(self, usable: Flags, sites: Indices) -> Arcs:
-        """The graph to search for trucks that may use these edges, and that drive to these node numbers."""
-        edges, size = np.flatnonzero(usable).astype(np.int32), len(self.node_index)
-        return Arcs(self.tails[edges], self.heads[edges], edges, size, np.arange(size, dtype=np.int32), sites)
+    def flags(self, edges: Iterable[Edge]) -> Flags:
+        """By number, whether each edge is one of these."""
+        found = np.zeros(len(self.edge_ids), np.bool_)
+        found[[self.edge_index[edge] for edge in edges]] = True
+        return found
+
+    def arcs(self, use: RoadUse, sites: Indices) -> Arcs:
+        """The graph to search for trucks that use the roads so, and that drive to these node numbers."""
+        edges, size = np.flatnonzero(~self.flags(use.barred)).astype(np.int32), len(self.node_index)
+        sources = np.arange(size, dtype=np.int32)
+        return Arcs(self.tails[edges], self.heads[edges], edges, size, sources, sites, np.zeros(len(edges)))

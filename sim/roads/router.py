@@ -26,7 +26,8 @@ class Router:
     search by time of day. The searches of the router `before` are reused.
 
     It is for a truck of this `size`, by default that of `open_roads`, and keeps only the events that concern
-    it. `for_size` gives the routers of other sizes, from the events `for_all`.
+    it. `for_size` gives the routers of other sizes, from the events `for_all`. Its own `events` also have
+    the map's timed limits.
     """
 
     def __init__(
@@ -38,7 +39,10 @@ class Router:
         size: Size | None = None,
     ) -> None:
         self.open_roads, self.for_all, self._now = open_roads, tuple(events), now
-        self.events = tuple(event for event in self.for_all if event.concerns(size or open_roads.size))
+        self.events = (
+            *(event for event in self.for_all if event.concerns(size or open_roads.size)),
+            *(limit for limit in open_roads.timed_limits if limit.until > now),
+        )
         self._by_size: dict[Size, Router | None] = {}  # None is this one, which must not hold itself
         self.changes = sorted({time for e in self.events for time in (e.at, e.until) if now < time < inf})
         # Only those in use, or a long day would hoard them.
@@ -150,12 +154,12 @@ class Router:
         if not self.changes or self.best_case.minutes(source, site) == self.worst_case.minutes(source, site):
             return self.worst_case
         travel, period = self.at(depart), bisect_right(self.changes, depart + ROUNDING)
-        if (
-            period == len(self.changes)
-            or depart + travel.minutes(source, site) < self.changes[period] - ROUNDING
-        ):
+        if period == len(self.changes):
             return travel
-        return None
+        is_done_in_time = depart + travel.minutes(source, site) < self.changes[period] - ROUNDING
+        # A short wait may spare a last resort.
+        is_clear = travel.penalty(source, site) <= self.best_case.penalty(source, site)
+        return travel if is_done_in_time and is_clear else None
 
     def _view(self, events: Iterable[RoadEvent]) -> TravelTimes:
         chosen = list(events)

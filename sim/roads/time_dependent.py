@@ -9,6 +9,7 @@ from optimizer.kernel.jit import compiled, entry_point, inlined
 from scenarios.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays, starts_by_key
 from sim.roads.heap import pop, push
+from sim.roads.last_resort import PATIENCE
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.tree_repair import Scratch
@@ -29,6 +30,8 @@ class Periods(NamedTuple):
     begins: Floats
     ends: Floats
     factors: Floats  # infinite for a closure
+    penalties: Floats  # by edge, as a last resort
+    paid: Floats  # by node, room for the penalties on the way to it
 
 
 class TimeDependentSearch:
@@ -44,7 +47,9 @@ class TimeDependentSearch:
         )
         edges, begins, ends, factors = np.array(rows, np.float64).reshape(-1, 4).T.copy()
         starts = starts_by_key(edges.astype(np.int32), len(arrays.edges.tails))
-        self.periods = Periods(starts, begins - ROUNDING, ends, factors)
+        self.periods = Periods(
+            starts, begins - ROUNDING, ends, factors, arrays.penalties, np.zeros(arrays.size)
+        )
         self.driving = np.zeros_like(open_roads.scratch.minutes)
         self._ways: dict[tuple[str, str, float], tuple[Leg, list[Edge]]] = {}
 
@@ -59,14 +64,21 @@ class TimeDependentSearch:
     def _way(self, source: str, target: str, depart: float) -> tuple[Leg, list[Edge]]:
         """Both are kept, because a driver asks for the time of a leg and then for its edges."""
         if (source, target, depart) not in self._ways:
-            arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
-            start, end = arrays.source(source), self._open_roads.target(target)
-            scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
-            _search(arrays.edges, self.periods, scratch, self.driving, start, end, float(depart))
-            leg = Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
-            edges = arrays.traced(scratch.via, end) if leg.arrival < np.inf else []
-            self._ways[source, target, depart] = leg, edges
+            way = self._searched(source, target, depart, np.inf)
+            arrival, driving, _ = way[0]
+            if self._open_roads.arrays.has_penalties and not arrival <= depart + driving + PATIENCE < np.inf:
+                impatient = self._searched(source, target, depart, PATIENCE)
+                way = impatient if impatient[0].arrival < arrival else way
+            self._ways[source, target, depart] = way
         return self._ways[source, target, depart]
+
+    def _searched(self, source: str, target: str, depart: float, patience: float) -> tuple[Leg, list[Edge]]:
+        arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
+        start, end = arrays.source(source), self._open_roads.target(target)
+        scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
+        _search(arrays.edges, self.periods, scratch, self.driving, start, end, float(depart), patience)
+        leg = Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
+        return leg, arrays.traced(scratch.via, end) if leg.arrival < np.inf else []
 
 
 def load_time_dependent_search(open_roads: OpenRoads) -> None:
@@ -78,39 +90,44 @@ def load_time_dependent_search(open_roads: OpenRoads) -> None:
 @entry_point
 def _search(
     edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
-    depart: float,
+    depart: float, patience: float,
 ) -> None:  # fmt: skip
-    search_by_time(edges, periods, scratch, driving, source, target, depart)
+    search_by_time(edges, periods, scratch, driving, source, target, depart, patience)
 
 
 @compiled
 def search_by_time(
     edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
-    depart: float,
+    depart: float, patience: float,
 ) -> None:  # fmt: skip
     """Dijkstra's search on arrival times, into `scratch`, whose minutes must all be infinite.
 
-    A `target` of -1 is all nodes. Of two ways that arrive together, the one that stands less wins.
+    A `target` of -1 is all nodes. The way with the least penalties wins, and then the soonest. Of two that
+    arrive together, the one that stands less wins. None stands for more than `patience` minutes in all.
     """
-    times, keys, nodes = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes
+    times, keys, nodes, paid = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes, periods.paid
     times[source], scratch.via[source], scratch.km[source], driving[source] = depart, NO_EDGE, 0.0, 0.0
-    keys[0], nodes[0], size = depart, source, 1
+    keys[0], nodes[0], size, paid[source] = depart, source, 1, 0.0
     while size > 0 and nodes[0] != target:
-        reached, node = keys[0], nodes[0]
+        key, node = keys[0], nodes[0]
         size -= 1
         pop(keys, nodes, size)
-        if reached > times[node]:
+        reached = times[node]
+        if key > reached + paid[node]:
             continue
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
             entered, factor = enter_edge(periods, edge, reached)
+            if entered == np.inf or entered - depart - driving[node] > patience:
+                continue
             head, minutes = edges.heads[edge], edges.minutes[edge] * factor
-            sooner = entered + minutes < times[head]
-            tied = reached < entered + minutes == times[head] < np.inf
+            penalty = paid[node] + periods.penalties[edge]
+            sooner = entered + minutes + penalty < times[head] + paid[head]
+            tied = reached < entered + minutes == times[head] and penalty == paid[head]
             if sooner or (tied and driving[node] + minutes > driving[head] + ROUNDING):
-                times[head], scratch.via[head] = entered + minutes, edge
+                times[head], scratch.via[head], paid[head] = entered + minutes, edge, penalty
                 driving[head], scratch.km[head] = driving[node] + minutes, scratch.km[node] + edges.km[edge]
             if sooner:
-                push(keys, nodes, size, times[head], head)
+                push(keys, nodes, size, times[head] + penalty, head)
                 size += 1
 
 

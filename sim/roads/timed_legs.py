@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernel.jit import compiled, entry_point, inlined
+from optimizer.kernel.jit import compiled, entry_point
 from optimizer.problem import MARGIN, TimedLegs
 from sim.roads.arrays import EdgeArrays
+from sim.roads.last_resort import PATIENCE
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.router import Router
 from sim.roads.time_dependent import Periods, enter_edge, search_by_time
@@ -33,7 +34,7 @@ class _Ways(NamedTuple):
 
     counts: Indices  # by target
     bounds: Indices  # [target, way, 0 or 1]: its range of `edges`
-    totals: Floats  # [target, way, 0 to 2]: the minutes before its first such edge, its km, and a checksum
+    totals: Floats  # [target, way]: the minutes before its first such edge, its km, a checksum, its penalties
     edges: Indices
     after: Floats  # the minutes from the end of that edge to the next, or to the target
     used: Indices  # [0]: the entries of `edges` in use
@@ -92,7 +93,7 @@ def load_leg_tables(router: Router) -> None:
 def _new_ways(targets: int) -> _Ways:
     entries = targets * _WAYS * _CROSSINGS
     return _Ways(
-        np.zeros(targets, np.int32), np.zeros((targets, _WAYS, 2), np.int32), np.zeros((targets, _WAYS, 3)),
+        np.zeros(targets, np.int32), np.zeros((targets, _WAYS, 2), np.int32), np.zeros((targets, _WAYS, 4)),
         np.zeros(entries, np.int32), np.zeros(entries), np.zeros(1, np.int32),
     )  # fmt: skip
 
@@ -110,7 +111,7 @@ def _add_sampled_ways(
     for depart in departures:
         for node in range(len(scratch.minutes)):
             scratch.minutes[node] = np.inf
-        search_by_time(edges, periods, scratch, driving, source, -1, depart)
+        search_by_time(edges, periods, scratch, driving, source, -1, depart, np.inf)
         _add_tree(edges, periods, scratch, targets, ways)
 
 
@@ -121,11 +122,11 @@ def _add_tree(edges: EdgeArrays, periods: Periods, scratch: Scratch, targets: In
         node, count, end = targets[target], ways.counts[target], ways.used[0]
         if scratch.minutes[node] == np.inf or count == _WAYS:
             continue
-        free = km = checksum = 0.0
+        free = km = checksum = penalty = 0.0
         while scratch.via[node] != NO_EDGE and end < len(ways.edges):
             edge = scratch.via[node]
             node, km = edges.tails[edge], km + edges.km[edge]
-            checksum += edges.minutes[edge]
+            checksum, penalty = checksum + edges.minutes[edge], penalty + periods.penalties[edge]
             if periods.starts[edge] == periods.starts[edge + 1]:
                 free += edges.minutes[edge]
             else:
@@ -137,7 +138,7 @@ def _add_tree(edges: EdgeArrays, periods: Periods, scratch: Scratch, targets: In
         if is_new:
             ways.bounds[target, count, 0], ways.bounds[target, count, 1] = ways.used[0], end
             totals = ways.totals[target, count]
-            totals[0], totals[1], totals[2] = free, km, checksum
+            totals[0], totals[1], totals[2], totals[3] = free, km, checksum, penalty
             ways.counts[target], ways.used[0] = count + 1, end
 
 
@@ -154,7 +155,7 @@ def _tabulate(
         first, time = count, now
         found[target, 1] = found[target, 2] = np.inf
         while time <= max(now, until) and count - first < _SEGMENTS - 1:
-            minutes, km, arrival, changes = _best_way(edges, periods, ways, target, time)
+            minutes, km, arrival, changes = _chosen_way(edges, periods, ways, target, time)
             before = rows[max(0, count - 1)]
             if count == first or minutes != before[1] or km != before[2] or arrival != before[3]:
                 rows[count, 0], rows[count, 1], rows[count, 2], rows[count, 3] = time, minutes, km, arrival
@@ -168,12 +169,33 @@ def _tabulate(
     return count
 
 
-@inlined
-def _best_way(
+@compiled
+def _chosen_way(
     edges: EdgeArrays, periods: Periods, ways: _Ways, target: int, depart: float
 ) -> tuple[float, float, float, float]:
-    """The last three fields of the segment for this departure, and the next departure that may differ."""
-    best = minutes = km = changes = soonest_standing = np.inf
+    """The last three fields of the segment for this departure, and the next departure that may differ.
+
+    As a driver does, it takes a last resort only if the better way has it stand beyond its patience.
+    """
+    minutes, km, arrival, changes = _best_way(edges, periods, ways, target, depart, np.inf)
+    stands, has_last_resort = arrival - minutes - depart, False
+    for way in range(ways.counts[target]):
+        has_last_resort = has_last_resort or ways.totals[target, way, 3] != ways.totals[target, 0, 3]
+    if not has_last_resort or stands <= PATIENCE + ROUNDING:
+        return minutes, km, arrival, changes
+    other = _best_way(edges, periods, ways, target, depart, PATIENCE)
+    if max(other[2], depart + other[0]) >= arrival:
+        return minutes, km, arrival, min(changes, other[3])
+    outrun = depart + arrival - max(other[2], depart + other[0]) + MARGIN / 10
+    return other[0], other[1], other[2], min(changes, other[3], depart + stands - PATIENCE, outrun)
+
+
+@compiled
+def _best_way(
+    edges: EdgeArrays, periods: Periods, ways: _Ways, target: int, depart: float, patience: float
+) -> tuple[float, float, float, float]:
+    """The same for the way with the least penalties, of those that stand no longer than `patience`."""
+    least_penalty = best = minutes = km = changes = soonest_standing = np.inf
     stands = False
     for way in range(ways.counts[target]):
         driving, held = ways.totals[target, way, 0], False
@@ -190,11 +212,17 @@ def _best_way(
             if entered == np.inf:
                 time = np.inf
                 break
+        penalty = ways.totals[target, way, 3]
+        if time < np.inf and time - depart - driving > patience + ROUNDING:
+            changes = min(changes, time - driving - patience)
+            continue
+        if time == np.inf or penalty > least_penalty:
+            continue
+        if penalty < least_penalty:
+            least_penalty, best, soonest_standing = penalty, np.inf, np.inf
         soonest_standing = min(soonest_standing, time) if held else soonest_standing
         # As in `search_by_time`, of two ways that arrive together the one that stands less wins.
-        if time < best - ROUNDING or (
-            time < np.inf and time <= best + ROUNDING and driving > minutes + ROUNDING
-        ):
+        if time < best - ROUNDING or (time <= best + ROUNDING and driving > minutes + ROUNDING):
             best, minutes, km, stands = time, driving, ways.totals[target, way, 1], held
     if not stands and soonest_standing < np.inf:
         changes = min(changes, depart + max(0.0, soonest_standing - best) + MARGIN / 10)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from scenarios.events import Edge, RoadEvent
+from scenarios.events import Edge, RoadEvent, by_edge
 from sim.roads.ferries import ferry_legs
 from sim.roads.open_roads import OpenRoads
 from sim.roads.paths import Paths, Row
@@ -37,6 +37,12 @@ class TravelTimes:
     def km(self, source: str, site: str) -> float:
         """The length of the quickest way."""
         return self._row(source).km.item(self.open_roads.site_index[site])
+
+    def penalty(self, source: str, site: str) -> float:
+        """What counts against that way for the roads of last resort in it."""
+        if not self.open_roads.arrays.has_penalties or (found := self._row(source).penalties) is None:
+            return 0.0
+        return found.item(self.open_roads.site_index[site])
 
     def minutes_on(self, edge: Edge) -> float:
         """The time along one edge."""
@@ -124,15 +130,6 @@ class TravelTimes:
 
     def _row(self, source: str) -> Row:
         return self._paths.row(self.open_roads.arrays.source(source))
-
-
-def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:
-    """For each edge that any of the events holds, those events in order."""
-    held: dict[Edge, list[RoadEvent]] = {}
-    for event in events:
-        for edge in event.edges:
-            held.setdefault(edge, []).append(event)
-    return held
 
 
 def slowed(minutes: float, events: Iterable[RoadEvent]) -> float:

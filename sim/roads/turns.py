@@ -7,8 +7,8 @@ import numpy as np
 from scenarios.events import Edge
 from scenarios.model import RoadGraph
 from scenarios.roads.restrictions import banned_turns
-from sim.roads.destination_roads import without_through_traffic
-from sim.roads.positions import NO_EDGE, Arcs, Flags, Indices, Positions
+from sim.roads.last_resort import access_for
+from sim.roads.positions import NO_EDGE, Arcs, Flags, Indices, Positions, RoadUse
 
 _Run = tuple[int, ...]  # the numbers of edges in a row
 _SEPARATOR = "\n"  # between a position's node and its number
@@ -74,8 +74,8 @@ class TurnPositions(Positions):
             else f"{node}{_SEPARATOR}{self._turned.get(number, number)}"
         )
 
-    def arcs(self, usable: Flags, sites: Indices) -> Arcs:
-        usable, networks, is_outside = without_through_traffic(self, usable, sites)
+    def arcs(self, use: RoadUse, sites: Indices) -> Arcs:
+        usable, penalties, networks, is_outside = access_for(self, use, sites)
         tails, heads, edges = self._turns(usable)
         nodes = self._nodes
         # A second copy of what lies outside the public network is for trucks that have left that network,
@@ -98,7 +98,7 @@ class TurnPositions(Positions):
         place = np.argsort(np.argsort(nodes, kind="stable")).astype(np.int32)  # neighbours together
         return Arcs(
             place[tails], place[heads], edges.astype(np.int32), len(nodes), place[: len(self._nodes)],
-            place[end[sites]],
+            place[end[sites]], np.append(penalties, 0.0)[edges],
         )  # fmt: skip
 
     def _turns(self, usable: Flags) -> tuple[Indices, Indices, Indices]:

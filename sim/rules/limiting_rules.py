@@ -71,7 +71,7 @@ def _drivers_rule(
     open_roads = open_roads.for_size(own.size)
     spans = [ALWAYS] if truck.shifts is None else truck.shifts
     trip_minutes = open_roads.minutes(home.node, station.node) + open_roads.minutes(station.node, home.node)
-    if trip_minutes == inf and open_roads.barred:
+    if trip_minutes == inf and open_roads.use.barred:
         return None
     roads = Router(open_roads)
     sailing = roads.sailing(home.node, station.node, 0) + roads.sailing(station.node, home.node, 0)

@@ -51,7 +51,7 @@ def _may_come(snapshot: Snapshot, station: Station) -> list[Truck]:
     def is_kept_away(truck: Truck) -> bool:
         roads, home = snapshot.roads_of(truck).open_roads, depots[truck.home].node
         return (
-            bool(roads.barred)
+            bool(roads.use.barred)
             and roads.minutes(home, station.node) + roads.minutes(station.node, home) == inf
         )
 

@@ -9,6 +9,7 @@ from scenarios.events import Closure, Edge
 from scenarios.model import TOLERANCE
 from scenarios.roads.graph import other_lane
 from scenarios.roads.restrictions import has_turn_rules
+from scenarios.roads.timed_limits import is_event
 from sim.model.trips import Visit
 from sim.roads.router import Router
 from sim.roads.travel_times import slowed
@@ -82,9 +83,11 @@ def _out_of_stretch(
 ) -> TurnBack | None:
     """The quickest way along the closures that hold `came_by`, to where an open road leads to a site.
 
-    Unless it is at a site, the truck turns back only if there is no such way ahead.
+    Unless it is at a site, the truck turns back only if there is no such way ahead. It waits out a map's
+    limit that has an end.
     """
-    inside = {event.id for event in roads.events_on(came_by, now) if isinstance(event, Closure)}
+    holding = (event for event in roads.events_on(came_by, now) if isinstance(event, Closure))
+    inside = {event.id for event in holding if is_event(event.id) or event.until == inf}
     open_roads, seen = roads.open_roads, {start}
     queue: list[tuple[bool, float, str, tuple[Edge, ...]]] = [(False, now, start, ())] if inside else []
     while queue:

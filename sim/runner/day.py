@@ -11,7 +11,7 @@ from optimizer.kernel.jit import on_compile
 from scenarios.calendar import calendar_days
 from scenarios.events import Closure, Event, Slowdown
 from scenarios.garbage_collection import garbage_collection_slowed
-from scenarios.model import Scenario, without_events
+from scenarios.model import Scenario, as_known_at_start
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.routine import routine_plan_times
 from sim.model.orders import NO_ORDER, REORDER
@@ -200,9 +200,9 @@ def plan_day(
     progress: Progress,
     clock_readings: Mapping[str, Sequence[float]] | None = None,
 ) -> Outcome:
-    """The day's first plan and its front. Its figures come from playing it on a day with no events."""
+    """The day's first plan and its front. Its figures come from playing it with no further news."""
     check_paths(scenario)
-    simulated = Runner(without_events(scenario), settings, progress, clock_readings).run("detour")
+    simulated = Runner(as_known_at_start(scenario), settings, progress, clock_readings).run("detour")
     policy = scenario.dispatch.policy
     origin = simulated.origin and replace(simulated.origin, command="plan", scenario=scenario, policy=policy)
     summary = simulated.summary | {"policy": policy}

@@ -6,6 +6,7 @@ import simpy
 
 from scenarios.model import Depot, Station, Truck
 from scenarios.roads.restrictions import has_turn_rules
+from scenarios.roads.timed_limits import is_event
 from scenarios.schedule import Start
 from scenarios.shifts import Shift, shift_at
 from sim.model.records import Blocked
@@ -119,7 +120,7 @@ class Assignment:
             else self.home.node
         )
         legs = (self.movement.position, site.node), (site.node, back)
-        avoided = (find_route(roads.worst_case, *leg).avoided for leg in legs)
+        avoided = (list(filter(is_event, find_route(roads.worst_case, *leg).avoided)) for leg in legs)
         if closures := next(filter(None, avoided), None):
             world.log.append(
                 Blocked(

@@ -9,6 +9,7 @@ import simpy
 from scenarios.events import Closure, Edge, RoadEvent
 from scenarios.model import Depot, Span, Station, Truck
 from scenarios.roads.graph import FERRY
+from scenarios.roads.timed_limits import is_event
 from scenarios.shifts import counts_driving
 from sim.model.records import Detour, Drive, Stand
 from sim.model.trucks import TruckState
@@ -90,7 +91,7 @@ class Movement:
                 edge in roads.worst_case.events_by_edge
                 and (opens := roads.reopening(edge, entered)) > entered
             ):
-                closures = [event.id for event in roads.events_on(edge, entered)]
+                closures = [event.id for event in roads.events_on(edge, entered) if is_event(event.id)]
                 yield from self.stand(min(opens, breakdown), "closure", closures)
                 return
             if events := world.events_on(edge, self._size):
@@ -177,7 +178,10 @@ class Movement:
 
     def _has_closure_ahead(self) -> bool:
         held = self.roads.worst_case.events_by_edge
-        return any(isinstance(event, Closure) for edge in held.keys() & self._path for event in held[edge])
+        ahead = (
+            event for edge in held.keys() & self._path for event in held[edge] if isinstance(event, Closure)
+        )
+        return any(is_event(event.id) or event.holds(self._world.now) for event in ahead)
 
     def _forget_path(self) -> None:
         if self._position != self.node and self._has_closure_ahead():
@@ -255,7 +259,7 @@ class Movement:
         self._stretch.append(edge)
         self._km.append(world.scenario.roads.get_edge_data(*edge)["km"])
         if slowdowns:
-            self._slowed |= dict.fromkeys(event.id for event in slowdowns)
+            self._slowed |= dict.fromkeys(event.id for event in slowdowns if is_event(event.id))
         minutes = self._minutes_on(edge, slowdowns)
         if self._is_ferry(edge):
             self._ferry_minutes += minutes
@@ -327,7 +331,8 @@ class Movement:
         roads = self._routed_on = self.roads
         node, now, open_roads = self.position, self._world.now, roads.open_roads
         edges, avoided = roads.route(node, site.node, now)
-        if avoided and edges != list(self._path) and edges != (usual := open_roads.path(node, site.node)):
+        closures = list(filter(is_event, avoided))
+        if closures and edges != list(self._path) and edges != (usual := open_roads.path(node, site.node)):
             self._world.log.append(
                 Detour(
                     t=now,
@@ -335,7 +340,7 @@ class Movement:
                     truck=self._truck.id,
                     node=self.node,
                     to=site.id,
-                    closures=avoided,
+                    closures=closures,
                     extra_minutes=roads.arrival(node, site.node, now)
                     - now
                     - open_roads.minutes(node, site.node),

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import simpy
 
-from scenarios.events import Closure, Edge, Event, RoadEvent, SalesEvent, Slowdown
+from scenarios.events import Closure, Edge, Event, RoadEvent, SalesEvent, Slowdown, by_edge
 from scenarios.model import Scenario
+from scenarios.roads.timed_limits import is_event
 from scenarios.size import Size
 from sim.model.records import Record, Report
 from sim.roads.positions import ROUNDING
 from sim.roads.router import Router
-from sim.roads.travel_times import by_edge
 from sim.rules.downtime import Downtime
 from sim.rules.knowledge import Knowledge, as_known
 from sim.world.clock import Clock, Process
@@ -73,13 +73,15 @@ class World:
         """The closures and slowdowns that truly hold on the edge now, for a truck of this size."""
         if self.is_forecast:
             return self.known.roads.for_size(size).events_on(edge, self.now)
-        if edge not in self._on_edges:
+        limits = self.known.roads.open_roads.for_size(size).timed_limits_by_edge
+        if edge not in self._on_edges and edge not in limits:
             return []
-        return [event for event in self._on_edges[edge] if event.holds(self.now) and event.concerns(size)]
+        events = *self._on_edges.get(edge, ()), *limits.get(edge, ())
+        return [event for event in events if event.holds(self.now) and event.concerns(size)]
 
     def knows(self, event: Event) -> bool:
-        """Whether the event has been reported or found."""
-        return event.id in self._learnt
+        """Whether the event has been reported or found. A map's limit is always known."""
+        return event.id in self._learnt or not is_event(event.id)
 
     @property
     def known_sales(self) -> list[Event]:

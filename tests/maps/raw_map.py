@@ -8,23 +8,37 @@ from typing import NamedTuple
 import networkx as nx
 import osmium
 
-MEASURES = {"maxheight": 0, "maxwidth": 1, "maxlength": 2, "maxweight": 3, "maxweightrating": 3}
+from tests.maps.raw_conditions import in_force, varies
+
+MEASURES = {
+    "maxheight": 0,
+    "maxwidth": 1,
+    "maxlength": 2,
+    "maxweight": 3,
+    "maxweightrating": 3,
+    "maxaxleload": 4,
+}
 FACTORS = {"": 1, "m": 1, "t": 1, "ft": 0.3048, "st": 0.907185, "lbs": 0.000453592, "kg": 0.001}
 CLASSES = re.compile(
     "(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|road|residential|service|living_street"
 )
 MINOR = {"parking_aisle", "driveway", "drive-through", "alley", "emergency_access"}
 SHUT = {"no", "agricultural", "forestry", "emergency", "military", "permit", "bus", "psv", "taxi"}
-SOLID = {"bollard", "block", "jersey_barrier", "cycle_barrier", "bus_trap", "chain", "stile", "turnstile"}
+PASSED = re.compile(
+    "((lift|swing|sliding|bump|hampshire)_)?gate|toll_booth|border_control|entrance|cattle_grid|kerb"
+    "|height_restrictor|sally_port"
+)
 
 
 class Step(NamedTuple):
-    """One edge of a route: its way, its two ends, and the OSM nodes along it."""
+    """One edge of a route: its way, its two ends, the OSM nodes along it, and its times."""
 
     way: int
     start: str
     end: str
     nodes: list[int]
+    entered: float
+    left: float
 
 
 def amount(text):
@@ -35,18 +49,24 @@ def amount(text):
 
 
 def access(tags, side):
-    keys = [
-        key + end for key in ("hgv", "motorcar", "motor_vehicle", "vehicle", "access") for end in (side, "")
-    ]
-    return next((tags[key] for key in keys if key in tags), None)
+    def first(*keys):
+        return next((tags[key + end] for key in keys for end in (side, "") if key + end in tags), None)
+
+    cars, rest = first("motorcar"), first("motor_vehicle", "vehicle", "access")
+    return first("hgv") or (cars if cars not in (None, "yes", "designated") and rest not in SHUT else rest)
 
 
 def barring_tag(tags, size, side=":forward"):
     """The tag that keeps a petrol tanker of this height, width, length and weight out, if any."""
     for key, index in MEASURES.items():
-        for name in (key, f"{key}:physical", f"{key}:hgv", key + side):
+        for name in (key, f"{key}:physical", f"{key}:hgv", f"{key}:goods", key + side):
             if 0 < (amount(tags.get(name, "")) or 0) < size[index] - 1e-6:
                 return name
+        lanes = tags.get(f"{key}:lanes", "").split("|")
+        if all(0 < (amount(lane) or 0) < size[index] - 1e-6 for lane in lanes):
+            return f"{key}:lanes"
+    if set(tags.get("hgv:lanes", "").split("|")) == {"no"} or tags.get("impassable") == "yes":
+        return "no lane"
     for key in ("hazmat", f"hazmat{side}", "hazmat:D", "hazmat:E", "hazmat:water", "hazmat:explosive"):
         if tags.get(key) == "no":
             return key
@@ -61,19 +81,18 @@ def way_fault(tags, size, side):
         oneway = "yes"
     if oneway in (("-1",) if side == ":forward" else ("yes", "true", "1")):
         return "oneway"
-    return (
-        "access"
-        if access(tags, side) in SHUT - {"permit"} and "route" not in tags
-        else barring_tag(tags, size, side)
-    )
+    if "shut" in tags:
+        return "opening_hours"
+    return "access" if access(tags, side) in SHUT - {"permit"} else barring_tag(tags, size, side)
 
 
 def node_fault(tags, size, on_private_road=False):
     allowed = access(tags, ":forward")
-    if tags.get("barrier") in SOLID and allowed in (None, *SHUT):
+    if not PASSED.fullmatch(tags.get("barrier", "gate")) and allowed in (None, *SHUT):
         return "barrier"
     is_gate = tags.get("barrier") not in (None, "height_restrictor")
-    if is_gate and not on_private_road and (tags.get("locked") == "yes" or allowed in (*SHUT, "private")):
+    is_locked = tags.get("locked") == "yes" or "shut" in tags
+    if is_gate and not on_private_road and (is_locked or allowed in (*SHUT, "private")):
         return "gate"
     return barring_tag(tags, size)
 
@@ -82,8 +101,21 @@ def is_for_sites(tags, side=":forward"):
     return bool({access(tags, side), tags.get("hazmat")} & {"destination", "delivery", "private"})
 
 
+def is_doubtful(tags):
+    sizes = (tags[key] for key in MEASURES if key in tags)
+    return (
+        access(tags, ":forward") in ("unsuitable", "discouraged", "customers")
+        or tags.get("seasonal", "no") != "no"
+        or (tags.get("barrier") == "height_restrictor" and "maxheight" not in tags)
+        or any(amount(text) is None and text not in ("none", "default") for text in sizes)
+    )
+
+
 class RawMap:
-    def __init__(self, path):
+    """`date` is that of the day which is followed, if it has one."""
+
+    def __init__(self, path, date=None):
+        self.date, self._parts = date, {}
         self.ways, self.node_tags, self.points, self.turns = {}, {}, {}, defaultdict(list)
         self.ways_at = defaultdict(list)
         for item in osmium.FileProcessor(str(path)):
@@ -102,12 +134,23 @@ class RawMap:
                 self._add_turn(tags, [(member.type, member.ref, member.role) for member in item.members])
 
     def _add_turn(self, tags, members):
-        kind = tags.get("restriction:hgv") or tags.get("restriction", "")
         first, last = ([ref for _, ref, role in members if role == own] for own in ("from", "to"))
         via = [(letter, ref) for letter, ref, role in members if role == "via"]
-        is_timed = "hour_on" in tags or "day_on" in tags or kind.endswith("on_red")
-        if kind.startswith(("no_", "only_")) and len(first) == len(last) == 1 and via and not is_timed:
-            self.turns[first[0]].append((kind, via, last[0]))
+        if (
+            tags.get("type") == "restriction"
+            and len(first) == len(last) == 1
+            and via
+            and "hour_on" not in tags
+        ):
+            self.turns[first[0]].append((tags, via, last[0]))
+
+    def conditional_points(self):
+        """The latitude and longitude of every place with a limit that has a condition."""
+        nodes = [node for node, tags in self.node_tags.items() if node in self.ways_at and varies(tags)]
+        nodes += [node for tags, own in self.ways.values() if varies(tags) for node in own]
+        turns = (turn for own in self.turns.values() for turn in own)
+        nodes += [via[0][1] for tags, via, _ in turns if via[0][0] == "n" and varies(tags)]
+        return [self.points[node] for node in nodes if node in self.points]
 
     def restricted_points(self, size):
         """The latitude and longitude of every place where a truck of this size must take care."""
@@ -130,21 +173,22 @@ class RawMap:
         """Every way in which the routes of the log break the map."""
         legs, found, closed = defaultdict(list), [], False
         sites = {site.node for site in (*scenario.depots.values(), *scenario.stations.values())}
+        has_conditions = bool(self.conditional_points())
         for record in log:
             closed |= record["type"] == "block"
             if record["type"] != "drive":
                 continue
             leg, size = legs[record["truck"]], scenario.trucks[record["truck"]].type.size
-            pairs = (
-                () if record.get("led_back") else zip(pairwise(record["nodes"]), record["keys"], strict=True)
-            )
-            for (start, end), key in pairs:
+            steps = zip(pairwise(record["nodes"]), record["keys"], pairwise(record["times"]), strict=True)
+            for (start, end), key, times in () if record.get("led_back") else steps:
+                # After a halt, a truck may turn back from a limit that holds, as from a closure.
+                may_turn_back = closed or (has_conditions and times[0] == record["times"][0])
                 data = scenario.roads[start][end][key]
                 nodes = [int(node) for node in map(str, (start, *data["via"], end)) if node.isdigit()]
-                leg.append(Step(data["road"].ways[0], start, end, [node for node in nodes if node]))
+                leg.append(Step(data["road"].ways[0], start, end, [node for node in nodes if node], *times))
                 found += [
                     f"{record['truck']} at {record['t']:.0f}, from {start} to {end}: {fault}"
-                    for fault in self._step_faults(leg, size, closed)
+                    for fault in self._step_faults(leg, size, may_turn_back)
                 ]
             if record.get("led_back") or record["nodes"][-1] in sites:
                 found += [] if closed or not leg else self._through_traffic(leg, size)
@@ -160,20 +204,31 @@ class RawMap:
             for side, own in ((":forward", nodes), (":backward", nodes[::-1]))
             if pairs <= set(pairwise(own))
         ]
-        if all(faults := [way_fault(tags, size, side) for side in sides]):
+        if all(faults := [self._fault_on(step, tags, size, way_fault, side) for side in sides]):
             yield f"way {step.way}: {faults or 'it has no such nodes'}"
         for node in step.nodes[step.start.isdigit() :]:
             private = any(
                 access(self.ways[way][0], "") in ("private", "permit") for way in self.ways_at[node]
             )
-            if fault := node_fault(self.node_tags.get(node, {}), size, private):
+            if fault := self._fault_on(step, self.node_tags.get(node, {}), size, node_fault, private, node):
                 yield f"node {node}: {fault}"
         if len(leg) > 1:
-            yield from self._turn_faults(leg)
+            yield from self._turn_faults(leg, size)
             before = leg[-2]
             turns_back = (step.way, step.end, step.nodes) == (before.way, before.start, before.nodes[::-1])
             if turns_back and not may_turn_back and not self._is_dead_end(before, size):
                 yield "it turns back"
+
+    def _fault_on(self, step, tags, size, fault, detail, node=None):
+        """At the step's start or end. A condition that is unknown may be read either way."""
+        moments = [step.entered + 1e-6] + [step.left - 1e-6] * ("route" not in tags)
+        if node is not None:
+            moments = moments[:1] if str(node) == step.start else moments[1:]
+        for minutes in moments:
+            readings = (in_force(tags, size, self.date, minutes, unknown=held) for held in (False, True))
+            if all(found := [fault(reading, size, detail) for reading in readings]):
+                return found[0]
+        return None
 
     def _is_dead_end(self, step, size):
         """Whether every road on is barred, for sites only, or ends at a barrier before its next junction."""
@@ -191,12 +246,16 @@ class RawMap:
                 return False
         return True
 
-    def _turn_faults(self, leg):
+    def _turn_faults(self, leg, size):
         step = leg[-1]
         behind = [own.way for own in leg[:-1]]
         behind = [way for way, after in zip(behind, [*behind[1:], None], strict=True) if way != after]
         for count in range(min(4, len(behind))):
-            for kind, via, last in self.turns.get(behind[-1 - count], ()):
+            for tags, via, last in self.turns.get(behind[-1 - count], ()):
+                now = in_force(tags, size, self.date, step.entered + 1e-6)
+                kind = now.get("restriction:hgv") or now.get("restriction", "")
+                if not kind.startswith(("no_", "only_")) or kind.endswith("on_red"):
+                    continue
                 if via[0][0] == "n":
                     ends = [
                         self.ways[way][1][i]
@@ -212,24 +271,66 @@ class RawMap:
                 if is_here and (step.way == last) == kind.startswith("no_"):
                     yield f"{kind} from way {behind[-1 - count]}"
 
-    def _through_traffic(self, leg, size):
-        """A leg may use roads for sites only if the other roads do not join its ends."""
-        used = [step.way for step in leg if is_for_sites(self.ways[step.way][0])]
-        if not used or is_for_sites(self.ways[leg[0].way][0]) or is_for_sites(self.ways[leg[-1].way][0]):
-            return []
-        nodes = [node for step in leg for node in step.nodes]
-        parts = self._public_parts(size)
-        return [f"way {used[0]} is no through road"] * (parts.get(nodes[0], -1) == parts.get(nodes[-1]))
+    def _is_last_resort(self, tags, size, minutes):
+        for held in (False, True):
+            now = in_force(tags, size, self.date, minutes, for_site=False, unknown=held)
+            is_shut = "shut" in now or access(now, ":forward") in SHUT or barring_tag(now, size)
+            if is_for_sites(now) or is_doubtful(now) or (is_shut and varies(tags)):
+                return not (held and tags.get("highway", "").startswith(("motorway", "trunk")))
+        return False
 
-    def _public_parts(self, size):
-        cache = vars(self).setdefault("_parts", {})
-        if size not in cache:
+    def _through_traffic(self, leg, size):
+        """A leg may use a last resort only if no plain roads, with their turns, join its two ends."""
+        used = [
+            step.way
+            for step in leg
+            for tags in (self.ways[step.way][0], *(self.node_tags.get(node, {}) for node in step.nodes))
+            if self._is_last_resort(tags, size, step.entered + 1e-6)
+        ]
+        passed = [(node, step.way) for step in leg for node in step.nodes]
+        hops = [(way, before, after) for (before, _), (after, way) in pairwise(passed) if before != after]
+        if not used or not hops or leg[0].way in used or leg[-1].way in used:
+            return []
+        parts = self._plain_parts(size)
+        is_joined = parts.get(hops[0][1], -1) == parts.get(hops[-1][2]) and self._leads(
+            hops[0], hops[-1], size
+        )
+        return [f"way {used[0]} is no through road"] * is_joined
+
+    def _plain_steps(self, node, size):
+        def is_plain(tags):
+            return not (varies(tags) or is_for_sites(tags) or is_doubtful(tags))
+
+        for way, after in self.steps_from(node, size):
+            at_node = self.node_tags.get(after, {})
+            if is_plain(self.ways[way][0]) and is_plain(at_node) and not node_fault(at_node, size):
+                yield way, node, after
+
+    def _plain_parts(self, size):
+        if size not in self._parts:
             graph = nx.DiGraph(
-                (node, after)
-                for node in list(self.ways_at)
-                for way, after in self.steps_from(node, size)
-                if not is_for_sites(self.ways[way][0]) and not node_fault(self.node_tags.get(after, {}), size)
+                hop[1:] for node in list(self.ways_at) for hop in self._plain_steps(node, size)
             )
             parts = enumerate(nx.strongly_connected_components(graph))
-            cache[size] = {node: number for number, part in parts for node in part}
-        return cache[size]
+            self._parts[size] = {node: number for number, part in parts for node in part}
+        return self._parts[size]
+
+    def _leads(self, first, last, size):
+        """Whether plain roads lead from one hop to the other, with no turn that might be banned."""
+        seen, stack = {first}, [first]
+        while stack and last not in seen:
+            way, before, node = stack.pop()
+            for hop in self._plain_steps(node, size):
+                if hop not in seen and hop[2] != before and not self._might_be_banned(way, node, hop[0]):
+                    seen.add(hop)
+                    stack.append(hop)
+        return last in seen
+
+    def _might_be_banned(self, way, node, onto):
+        for tags, via, last in self.turns.get(way, ()):
+            is_only = any("only_" in text for text in tags.values())
+            if via[0][0] == "w" and any(ref in self.ways_at[node] for _, ref in via):
+                return True
+            if via[0] == ("n", node) and (onto == last) != is_only:
+                return True
+        return False

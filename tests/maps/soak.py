@@ -15,7 +15,7 @@ import networkx as nx
 
 import sim
 from tests.maps.raw_map import RawMap
-from tests.maps.towns import SIZES, day_near, generated_town
+from tests.maps.towns import SIZES, SUNDAY, WEDNESDAY, day_near, generated_town
 
 POLICIES = "reoptimize", "detour", "hindsight", "reoptimize"
 
@@ -38,13 +38,13 @@ def on_generated_town(seed):
     with TemporaryDirectory() as folder:
         path = Path(folder, "town.osm")
         path.write_text(generated_town(seed))
-        raw = RawMap(path)
+        raw = RawMap(path, [WEDNESDAY, SUNDAY, None][seed // 7 % 3])
         points = [raw.points[node] for node in raw.ways_at]
-        return played(raw, day_near(path, points, seed, 6, closures=seed % 5), seed).faults
+        return played(raw, day_near(path, points, seed, 6, closures=seed % 5, date=raw.date), seed).faults
 
 
 def extract_day(raw, path, seed, stations):
-    """Two depots stand on main roads of the largest network. The first seed has no closures."""
+    """Two depots stand on main roads of the largest network. The first two seeds have no closures."""
     main = nx.Graph(
         edge
         for tags, nodes in raw.ways.values()
@@ -54,11 +54,14 @@ def extract_day(raw, path, seed, stations):
     nodes = sorted(max(nx.connected_components(main), key=len) & raw.points.keys())
     depots = [dict(zip(("lat", "lon"), raw.points[n], strict=True)) for n in Random(seed).sample(nodes, 2)]
     points = raw.restricted_points(tuple(SIZES["semi"].values())) or [raw.points[node] for node in nodes]
-    return day_near(path, points, seed, stations, depots=depots, closures=4 if seed else 0)
+    if conditional := raw.conditional_points():
+        points = Random(seed).choices(points, k=100) + Random(seed).choices(conditional, k=100)
+    return day_near(path, points, seed, stations, depots=depots, closures=4 * (seed > 1), date=raw.date)
 
 
 def on_extract(path, seed, stations=40, raw=None):
     raw = raw or RawMap(path)
+    raw.date = [WEDNESDAY, SUNDAY][seed % 2]
     return played(raw, extract_day(raw, path.absolute(), seed, stations), seed)
 
 

@@ -1,16 +1,18 @@
 """Generated maps that are thick with limits, and days on any map with sites close to its limits."""
 
+import datetime
 import json
 from itertools import product
 from random import Random
+from xml.sax.saxutils import quoteattr
 
 from scenarios import ScenarioError
 from scenarios.loader import parse_scenario
 
 SIZES = {
-    "rigid": {"height_m": 3.6, "width_m": 2.55, "length_m": 12, "weight_t": 26},
-    "small": {"height_m": 3.0, "width_m": 2.3, "length_m": 8, "weight_t": 12},
-    "semi": {"height_m": 4.0, "width_m": 2.55, "length_m": 16.5, "weight_t": 40},
+    "rigid": {"height_m": 3.6, "width_m": 2.55, "length_m": 12, "weight_t": 26, "axle_load_t": 10},
+    "small": {"height_m": 3.0, "width_m": 2.3, "length_m": 8, "weight_t": 12, "axle_load_t": 7},
+    "semi": {"height_m": 4.0, "width_m": 2.55, "length_m": 16.5, "weight_t": 40, "axle_load_t": 11.5},
 }
 WAY_TAGS = [
     *[{}] * 22,
@@ -20,6 +22,39 @@ WAY_TAGS = [
 ]
 NODE_TAGS = [*[{}] * 25, {"barrier": "bollard"}, {"barrier": "gate", "locked": "yes"}, {"maxheight": "3.2"}]
 
+# A town's trucks leave at 06:00, and most are home by 08:00.
+CONDITIONS = [
+    *("06:10-06:40", "(05:00-06:25; 07:00-07:30)", "22:00-06:20", "(Mo-Fr 06:15-09:00)", "Sa,Su", "Nov-Apr"),
+    *("week 46-12", "weight>20", "(06:05-07:00) AND (weight>=26)", "hazmat AND 06:30-08:00", "length<10"),
+    *("wet", "market days"),
+]
+CONDITIONAL_WAYS = [
+    *(
+        {"hgv:conditional": "no @ {}"},
+        {"hgv:conditional": "destination @ {}"},
+        {"oneway:conditional": "yes @ {}"},
+    ),
+    *({"maxweight:conditional": "15 @ {}"}, {"hazmat:forward:conditional": "no @ {}"}),
+    {"motor_vehicle": "no", "motor_vehicle:conditional": "yes @ {}"},
+    {"access": "no", "access:conditional": "delivery @ {}"},
+    {"maxspeed": "50", "maxspeed:conditional": "20 @ {}"},
+    {"maxweight": "7.5", "maxweight:conditional": "none @ destination"},
+    {"route": "ferry", "hgv": "yes", "duration": "00:05", "opening_hours": "06:30-07:30,08:00-20:00"},
+]
+MORE_WAYS = [
+    *({"hgv": "unsuitable"}, {"access": "customers"}, {"seasonal": "yes"}, {"maxheight": "low"}),
+    *({"impassable": "yes"}, {"maxaxleload": "9"}, {"maxweightrating:goods": "18"}),
+    *({"maxheight:lanes": "3.2|3.8"}, {"hgv:lanes": "no|yes"}, {"motor_vehicle": "no", "motorcar": "yes"}),
+]
+MORE_NODES = [
+    *({"barrier": "bar"}, {"barrier": "height_restrictor"}, {"barrier": "kerb"}),
+    *(
+        {"barrier": "gate", "access:conditional": "no @ {}"},
+        {"barrier": "gate", "opening_hours": "06:20-22:00"},
+    ),
+]
+WEDNESDAY, SUNDAY = datetime.date(2026, 1, 14), datetime.date(2026, 6, 14)
+
 
 def osm_text(nodes, ways, turns=()):
     """Nodes are id: (lat, lon, tags), ways id: (nodes, tags), and turns (from, via, to, tags).
@@ -28,9 +63,7 @@ def osm_text(nodes, ways, turns=()):
     """
 
     def tagged(tags):
-        return "".join(
-            f'<tag k="{key}" v="{value.replace(chr(34), "&quot;")}"/>' for key, value in tags.items()
-        )
+        return "".join(f'<tag k="{key}" v={quoteattr(value)}/>' for key, value in tags.items())
 
     lines = [
         f'<node id="{key}" lat="{lat}" lon="{lon}">{tagged(tags)}</node>'
@@ -88,10 +121,26 @@ def generated_town(seed):
                         {"restriction": random.choice(["no_left_turn"] * 3 + ["only_straight_on"])},
                     )
                 )
+    if seed % 7 >= 2:
+        _add_conditions(random, nodes, ways, turns)
     return osm_text(nodes, ways, turns)
 
 
-def day_near(path, points, seed, stations, *, depots=None, closures=3):
+def _add_conditions(random, nodes, ways, turns):
+    def drawn(choices):
+        return {key: text.format(random.choice(CONDITIONS)) for key, text in random.choice(choices).items()}
+
+    for key in random.sample(sorted(ways), len(ways) // random.choice([3, 4, 8])):
+        members = ways[key][0]
+        if random.random() < 0.2:
+            nodes[members[1]] = (*nodes[members[1]][:2], drawn(MORE_NODES))
+        else:
+            ways[key] = members, drawn(random.choice([CONDITIONAL_WAYS, CONDITIONAL_WAYS, MORE_WAYS]))
+    for *_, tags in turns[::2]:
+        tags["restriction:conditional"] = f"{tags.pop('restriction')} @ {random.choice(CONDITIONS)}"
+
+
+def day_near(path, points, seed, stations, *, depots=None, closures=3, date=None):
     """A day on that map. Its stations lie within about 100 m of the `points`, as by default does its depot.
 
     Closures fall on or near the stations' roads while the trucks are out.
@@ -127,6 +176,7 @@ def day_near(path, points, seed, stations, *, depots=None, closures=3):
         ],
         "events": [],
     }
+    document |= {"day": {"date": str(date)}} if date else {}
     for _ in range(closures):
         at = 360 + random.uniform(0, 3 * stations)
         place = {"near": near() | {"radius_m": random.choice([150, 300, 700])}}

@@ -1,7 +1,7 @@
 """The sources of roads, each read into the same kind of graph."""
 
-from collections.abc import Sequence, Set
-from datetime import date
+from collections.abc import Set
+from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import Location
@@ -10,12 +10,15 @@ from scenarios.limits import GRAPHML_MB, JUNCTIONS, MB, OSM_MB
 from scenarios.model import RoadGraph
 from scenarios.reading.tables.opening import is_workbook
 from scenarios.reading.text import require_file
+from scenarios.roads.distance import median_point
 from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table, require_km
 from scenarios.roads.sources.graphml import read_graphml
+from scenarios.roads.sources.map_data import MapData
 from scenarios.roads.sources.map_graph import to_graph
 from scenarios.roads.sources.osm import read_osm
 from scenarios.roads.sources.osm_versions import osm_format
+from scenarios.roads.sources.times import MapTimes
 from scenarios.schema.roads import RoadsSpec
 
 TABLES = (".csv", ".tsv", ".txt")
@@ -29,13 +32,13 @@ def is_map(spec: RoadsSpec) -> bool:
 
 
 def read_roads(
-    spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, dates: Sequence[date] = (),
+    spec: RoadsSpec, folder: Path, named_nodes: Set[str], findings: Findings, times: MapTimes | None = None,
     km_priced_at: Location | None = None,
 ) -> RoadGraph:  # fmt: skip
     """Return the graph of `roads.edges`, or of `roads.file` relative to `folder`.
 
-    `named_nodes` stay nodes even where no roads meet. `dates` are the period's days, for limits that hold on
-    some. `km_priced_at` is where a `cost_per_km` stands, if one does. A map still has all its private roads.
+    `named_nodes` stay nodes even where no roads meet. `times` has the period, for limits that hold in a part
+    of it. `km_priced_at` is where a `cost_per_km` stands, if one does. A map still has all its private roads.
     Raises `ScenarioError` if the roads cannot be read.
     """
     path, where = folder / (spec.file or ""), spec.where("file")
@@ -58,7 +61,7 @@ def read_roads(
     JUNCTIONS.check(len(map_data.points), Location(str(path)))
     for cause in map_data.warnings:
         findings.warn(where, cause)
-    graph, unreadable = to_graph(map_data, spec, dates)
+    graph, unreadable = to_graph(map_data, spec, replace(times or MapTimes(), position=_position(map_data)))
     if unreadable:
         findings.warn(where, f"{path.name} has {unreadable}")
     if not graph:
@@ -67,3 +70,9 @@ def read_roads(
         if field in spec.model_fields_set:
             findings.warn(spec.where(field), f"roads.{field} has no effect: {path.name} gives its own")
     return graph
+
+
+def _position(map_data: MapData) -> tuple[float, float] | None:
+    """The latitude and longitude of the map's middle."""
+    sample = list(map_data.points.values())[:: 1 + len(map_data.points) // 1000]
+    return median_point(sample)[::-1] if sample else None

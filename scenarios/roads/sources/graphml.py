@@ -14,6 +14,7 @@ from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
+from scenarios.roads.obstacles import LACKS_LIMITS
 from scenarios.roads.sources.long_links import cut_long_links
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter
 from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
@@ -45,9 +46,7 @@ def read_graphml(path: Path, named_at: Location) -> MapData:
     except Exception as error:  # The XML, WKT and CRS parsers share no class of error.
         raise refusal(named_at, f"{path.name} is not readable as OSMnx GraphML: {error}") from None
     if not any("hazmat" in data or "hgv" in data for _, _, data in saved.edges(data=True)):
-        cause = (
-            f"{path.name} has no hazmat or hgv tags, which OSMnx drops, so roads barred to fuel may be used"
-        )
+        cause = f"{path.name} {LACKS_LIMITS}, which OSMnx drops, so roads barred to fuel may be used"
         map_data.warnings.append(cause)
     return map_data
 

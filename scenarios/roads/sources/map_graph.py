@@ -2,39 +2,41 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
 from functools import cache
+from itertools import pairwise
+from math import inf
 from typing import Any
 
 from scenarios.model import RoadGraph
 from scenarios.roads.graph import FERRY, new_graph
-from scenarios.roads.restrictions import UNREADABLE, Restriction, TurnRestriction
+from scenarios.roads.restrictions import BARRED, UNREADABLE, Restriction, TurnRestriction
 from scenarios.roads.sources import units
-from scenarios.roads.sources.map_data import Link, LinkTags, MapData
-from scenarios.roads.sources.restriction_tags import node_restrictions, turn_rules, way_restrictions
-from scenarios.roads.sources.tags import is_ferry, truck_speed
+from scenarios.roads.sources.conditional_tags import read_clauses, speeds_under
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData, TagPairs
+from scenarios.roads.sources.restriction_tags import is_motorway_or_trunk, node_restrictions, way_restrictions
+from scenarios.roads.sources.tags import LIMIT_KEYS, Direction, Tags, is_ferry, truck_speed
+from scenarios.roads.sources.times import MapTimes
+from scenarios.roads.sources.turn_tags import turn_rules
 from scenarios.schema.roads import RoadsSpec
 
 FERRY_KMH = 15.0
 _MOST_LISTED = 3
 
 
-def to_graph(map_data: MapData, spec: RoadsSpec, dates: Sequence[date]) -> tuple[RoadGraph, str]:
-    """Return the graph, in the map's order, and words for the limits that cannot be read, if there are any.
-
-    `dates` are the days of the period, or none if the scenario has no date.
-    """
+def to_graph(map_data: MapData, spec: RoadsSpec, times: MapTimes) -> tuple[RoadGraph, str]:
+    """Return the graph, in the map's order, and words for any limits that cannot be read."""
 
     @cache
     def read(merged: LinkTags) -> tuple[float, tuple[Restriction, ...]]:
         """An edge that stands for several ways is as slow as the slowest, and has the limits of all."""
         ways = [(dict(pairs), direction) for pairs, direction in merged]
-        speeds = (
-            FERRY_KMH if is_ferry(tags) else truck_speed(tags, way, spec.speeds.get(tags["highway"]))
-            for tags, way in ways
-        )
-        limits = (limit for tags, way in ways for limit in way_restrictions(tags, way, dates))
-        return min(speeds), tuple(dict.fromkeys(limits))
+        speeds, slower = zip(*(_speeds(tags, way, spec, times) for tags, way in ways), strict=True)
+        limits = [limit for tags, way in ways for limit in way_restrictions(tags, way, times)]
+        return min(speeds), tuple(dict.fromkeys([*limits, *(limit for each in slower for limit in each)]))
+
+    @cache
+    def read_node(pairs: TagPairs, is_main_road: bool) -> tuple[Restriction, ...]:
+        return node_restrictions(dict(pairs), times, is_main_road=is_main_road)
 
     links = [link for link in map_data.links if spec.ferries or link.road.kind != FERRY]
     used = {node for link in links for node in link[:2]}
@@ -46,7 +48,8 @@ def to_graph(map_data: MapData, spec: RoadsSpec, dates: Sequence[date]) -> tuple
         minutes = max(60 * link.km / kmh, link.least_minutes) / spec.speed_factor
         data: dict[str, Any] = {"minutes": minutes, "km": link.km, "road": link.road, "shape": link.shape}
         if link.road.kind == FERRY:
-            data["minutes"] = ferries[link]
+            data["minutes"], wait = ferries[link]
+            limits = tuple(_on_boarding(limits, wait))
         if link.via is not None:
             data["via"] = link.via
         if link.part_of:
@@ -56,33 +59,72 @@ def to_graph(map_data: MapData, spec: RoadsSpec, dates: Sequence[date]) -> tuple
             unreadable |= _unreadable(f"way {', '.join(map(str, link.road.ways))}", limits)
         graph.add_edge(link.start, link.end, **data)
     for node, pairs in map_data.node_tags.items():
-        if node in graph and (limits := node_restrictions(dict(pairs), dates)):
+        if node in graph and (limits := read_node(pairs, _is_on_main_road(graph, node))):
             graph.nodes[node]["restrictions"] = limits
             unreadable |= _unreadable(f"node {node}", limits)
-    graph.graph["turns"] = tuple(_turns(map_data, dates))
+    graph.graph["turns"] = tuple(_turns(graph, map_data, times))
     return graph, _unreadable_text(unreadable)
 
 
-def _ferry_minutes(links: Sequence[Link], wait: float) -> dict[Link, float]:
-    """A way's `duration` is shared out by length, and a truck waits wherever it sails from a road."""
+def _speeds(
+    tags: Tags, direction: Direction, spec: RoadsSpec, times: MapTimes
+) -> tuple[float, list[Restriction]]:
+    """The km/h on a way, and the restrictions under which it is lower."""
+    if is_ferry(tags):
+        return FERRY_KMH, []
+
+    def kmh(values: dict[str, str]) -> float:
+        return truck_speed({**tags, **values}, direction, spec.speeds.get(tags["highway"]))
+
+    keys = {f"{key}{side}:conditional" for key in LIMIT_KEYS for side in ("", f":{direction}")}
+    rules, _ = read_clauses({key: text for key, text in tags.items() if key in keys}, times)
+    return speeds_under(rules, kmh, times) if rules else (kmh({}), [])
+
+
+def _is_on_main_road(graph: RoadGraph, node: str) -> bool:
+    """Whether every road that leads to the node is a motorway or a trunk road."""
+    return all(is_motorway_or_trunk(data["road"].kind) for *_, data in graph.in_edges(node, data=True))
+
+
+def _on_boarding(limits: Sequence[Restriction], wait: float | None) -> Iterator[Restriction]:
+    """A ferry's hours bind where a truck boards. It must come so early that its wait is over by their end."""
+    for limit in limits:
+        if not limit.spans:
+            yield limit
+        elif wait is not None:
+            spans = pairwise([(-inf, -inf), *limit.spans])
+            yield limit._replace(
+                spans=tuple(
+                    (max(start - wait, min(start, opened + 1)), end) for (_, opened), (start, end) in spans
+                )
+            )
+
+
+def _ferry_minutes(links: Sequence[Link], wait: float) -> dict[Link, tuple[float, float | None]]:
+    """The minutes of each, and the wait in them: a truck waits wherever it sails from a road, and only there.
+
+    A way's `duration` is shared out by length.
+    """
     ferries = [link for link in links if link.road.kind == FERRY]
     ashore = {node for link in links if link.road.kind != FERRY for node in link[:2]} if ferries else set()
     lengths: dict[object, float] = defaultdict(float)
     for link in ferries:
         lengths[link.road, link.tags] += link.km
-    minutes = {}
+    minutes: dict[Link, tuple[float, float | None]] = {}
     for link in ferries:
         duration, km = units.minutes(dict(link.tags[0][0]).get("duration", "")), lengths[link.road, link.tags]
         sailing = duration * link.km / km if duration and km else 60 * link.km / FERRY_KMH
-        minutes[link] = sailing + wait * (link.start in ashore)
+        minutes[link] = (sailing + wait, wait) if link.start in ashore else (sailing, None)
     return minutes
 
 
-def _turns(map_data: MapData, dates: Sequence[date]) -> Iterator[TurnRestriction]:
+def _turns(graph: RoadGraph, map_data: MapData, times: MapTimes) -> Iterator[TurnRestriction]:
+    rules = cache(lambda pairs, is_main: list(turn_rules(dict(pairs), times, is_main_road=is_main)))
     for ways, nodes, pairs in map_data.turns:
-        for value, tag, is_obeyed in turn_rules(dict(pairs), dates):
-            if value.startswith(("no_", "only_")) and not value.endswith("_on_red"):
-                yield TurnRestriction(ways, nodes, value.startswith("only_"), tag, is_obeyed)
+        for is_only, limits in rules(pairs, nodes[-1] in graph and _is_on_main_road(graph, nodes[-1])):
+            always = next((limit for limit in limits if limit == Restriction(BARRED, limit.tag)), None)
+            tag = (always or limits[0]).tag
+            yield TurnRestriction(ways, nodes, is_only, tag, limits=() if always else tuple(limits))
 
 
 def _unreadable(place: str, limits: Sequence[Restriction]) -> dict[str, str]:
@@ -92,6 +134,6 @@ def _unreadable(place: str, limits: Sequence[Restriction]) -> dict[str, str]:
 def _unreadable_text(tags: dict[str, str]) -> str:
     listed = ", ".join(f"{place} ({tag[:60]})" for place, tag in list(tags.items())[:_MOST_LISTED])
     if len(tags) < 2:
-        return listed and f"1 limit that cannot be read, and is not obeyed: {listed}"
+        return listed and f"1 limit that cannot be read, and is taken as doubtful: {listed}"
     more = f" and {len(tags) - _MOST_LISTED:,} more" if len(tags) > _MOST_LISTED else ""
-    return f"{len(tags):,} limits that cannot be read, and are not obeyed: {listed}{more}"
+    return f"{len(tags):,} limits that cannot be read, and are taken as doubtful: {listed}{more}"

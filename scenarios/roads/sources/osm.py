@@ -12,11 +12,10 @@ from scenarios.errors import Location
 from scenarios.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
-from scenarios.roads.restrictions import PRIVATE
 from scenarios.roads.sources.long_links import cut_long_links
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData
 from scenarios.roads.sources.osm_extract import Extract, Way, read_extract, refusing_unreadable
-from scenarios.roads.sources.restriction_tags import way_restrictions
+from scenarios.roads.sources.restriction_tags import is_private_road
 from scenarios.roads.sources.tags import is_ferry
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
 
@@ -81,9 +80,7 @@ def _build(extract: Extract, named_nodes: Set[str]) -> MapData:
 @lru_cache(4096)
 def _is_public(tags: LinkTags) -> bool:
     return not any(
-        is_ferry(dict(pairs))
-        or any(own.kind == PRIVATE for own in way_restrictions(dict(pairs), direction, ()))
-        for pairs, direction in tags
+        is_ferry(dict(pairs)) or is_private_road(dict(pairs), direction) for pairs, direction in tags
     )
 
 

@@ -18,24 +18,26 @@ from scenarios.errors import Location, ScenarioError
 from scenarios.findings import refusal
 from scenarios.limits import OSM_ROADS
 from scenarios.road_classes import SPEEDS
-from scenarios.roads.graph import Point, Road
+from scenarios.roads.distance import km_between
+from scenarios.roads.graph import FERRY, Point, Road
+from scenarios.roads.sources.ferry_routes import inherited_tags
 from scenarios.roads.sources.map_data import LinkTags, MappedTurn, TagPairs, tags_that_matter
 from scenarios.roads.sources.osm_turns import mapped_turns
 from scenarios.roads.sources.osm_versions import osm_file, present_state
-from scenarios.roads.sources.restriction_tags import MEASURES
-from scenarios.roads.sources.tags import ACCESS_KEYS, DIRECTIONS, describe_road, is_road
+from scenarios.roads.sources.restriction_tags import HAZMAT_KEYS, MEASURES, QUALIFIERS
+from scenarios.roads.sources.tags import ACCESS_KEYS, DIRECTIONS, describe_road, is_ferry, is_road
 
 # An OPL line is like `w7 Thighway=primary,name=High%20%Street Nn1x8.5y41.2,n2xy`, where node 2 is missing.
 NODE = re.compile(r"n(-?\d+)x([-.\d]*)y([-.\d]*)")
 MEMBER = re.compile(r"([nwr])(-?\d+)@([^,]*)")
 _NODE_KEYS = [
-    *("barrier", "hazmat", *ACCESS_KEYS),
-    *(
-        f"{key}{kind}{end}"
-        for key in MEASURES
-        for kind in ("", ":physical", ":legal", ":hgv")
-        for end in ("", ":forward", ":backward", ":conditional")
-    ),
+    f"{key}{side}{end}"
+    for key in (
+        *("barrier", "impassable", *HAZMAT_KEYS, *ACCESS_KEYS, *MEASURES),
+        *(f"{measure}:{qualifier}" for measure in MEASURES for qualifier in QUALIFIERS),
+    )
+    for side in ("", ":forward", ":backward")
+    for end in ("", ":conditional")
 ]
 _LARGEST_ID = 2**36
 ESCAPE = re.compile(r"%([0-9a-f]+)%")
@@ -59,6 +61,7 @@ class Extract(NamedTuple):
     points: dict[int, Point]
     node_tags: dict[int, TagPairs]
     turns: list[MappedTurn]
+    ferry_routes: list[tuple[dict[str, str], list[int]]]  # the tags and the ways of each
 
 
 @contextmanager
@@ -89,7 +92,7 @@ def read_extract(path: Path) -> Extract:
         if gapped and readable.is_file():
             missing = {node for way in gapped for node in way.nodes} - extract.points.keys()
             extract.points.update(find_points(readable, missing, {way.road.ways[0] for way in gapped}))
-    return extract
+    return extract._replace(ways=_with_route_tags(extract)) if extract.ferry_routes else extract
 
 
 def _write_highways(path: Path, opl_file: Path) -> None:
@@ -102,7 +105,7 @@ def _write_highways(path: Path, opl_file: Path) -> None:
     restricting = osmium.filter.KeyFilter(*_NODE_KEYS)
     restricting.enable_for(osmium.osm.NODE)
     turns = osmium.filter.TagFilter(
-        *(("type", f"restriction{vehicle}") for vehicle in ("", ":hgv", ":hazmat"))
+        ("route", "ferry"), *(("type", f"restriction{vehicle}") for vehicle in ("", ":hgv", ":hazmat"))
     )
     turns.enable_for(osmium.osm.RELATION)
     target = osmium.io.File(str(opl_file), "opl,add_metadata=false,locations_on_ways=true")
@@ -129,7 +132,7 @@ def _closing(writer: Any) -> Iterator[Any]:
 
 
 def _parse(lines: Iterable[str]) -> Extract:
-    ways, points, node_tags, turns = extract = Extract([], {}, {}, [])
+    ways, points, node_tags, turns, routes = extract = Extract([], {}, {}, [], [])
     ends: dict[int, tuple[int, int]] = {}
     relations = []
     by_kind: dict[TagPairs, tuple[LinkTags | None, LinkTags | None]] = {}
@@ -157,7 +160,35 @@ def _parse(lines: Iterable[str]) -> Extract:
             points.update((int(text), (float(lon), float(lat))) for text, lon, lat in found if lon)
             ways.append(Way(describe_road(tags, (int(object_id),)), *by_kind[kind], nodes))
     turns += [turn for tags, members in relations for turn in mapped_turns(tags, members, ends)]
+    routes += [
+        (tags, [int(number) for letter, number, _ in members if letter == "w"])
+        for tags, members in relations
+        if is_ferry(tags)
+    ]
     return extract
+
+
+def _with_route_tags(extract: Extract) -> list[Way]:
+    """The ways, of which a ferry has the tags of its route that it lacks itself."""
+    km = {}
+    for way in (way for way in extract.ways if way.road.kind == FERRY):
+        line = [extract.points[node] for node in way.nodes if node in extract.points]
+        km[way.road.ways[0]] = (
+            float(km_between("lat and lon", line[:-1], line[1:]).sum()) if line[1:] else 0.0
+        )
+    inherited = dict(inherited_tags(extract.ferry_routes, km))
+
+    def completed(way: Way, tags: LinkTags | None) -> LinkTags | None:
+        return tags and tuple(
+            (tuple((inherited[way.road.ways[0]] | dict(pairs)).items()), side) for pairs, side in tags
+        )
+
+    return [
+        way._replace(forward=completed(way, way.forward), backward=completed(way, way.backward))
+        if way.road.ways[0] in inherited
+        else way
+        for way in extract.ways
+    ]
 
 
 def _unescape(text: str) -> str:

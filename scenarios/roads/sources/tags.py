@@ -36,6 +36,7 @@ NO_ACCESS = {
 }
 MINOR_SERVICES = {"parking_aisle", "driveway", "drive-through", "alley", "emergency_access"}
 SPEED_KEYS = ("highway", "route", "duration", "area", "service", "oneway", "junction", "maxspeed")
+LIMIT_KEYS = "maxspeed", "maxspeed:hgv", "maxspeed:hazmat"
 ONEWAY_KEYS = "oneway:hgv", "oneway:motor_vehicle", "oneway:vehicle", "oneway"
 NAME_KEYS = ("name", "bridge:name", "tunnel:name", "name:en", "alt_name", "official_name")
 
@@ -47,26 +48,35 @@ def is_ferry(tags: Tags) -> bool:
 
 def is_road(tags: Tags, direction: Direction) -> bool:
     """Tell whether a way belongs in the road graph, in that direction. A private road does, for its sites."""
-    access = next(filter(None, (_values(tags, key, direction) for key in ACCESS_KEYS)), [])
+    access = [values for _, values in access_tags(tags, direction)]
     is_of_class = tags.get("highway") in SPEEDS and tags.get("service") not in MINOR_SERVICES
     if not (access if is_ferry(tags) else is_of_class) or tags.get("area") == "yes":
         return False
-    if direction not in directions(tags):
+    conditional = [key.replace(":conditional", "") for key in tags if ":conditional" in key]
+    if direction not in directions(tags) and not any(key in ONEWAY_KEYS for key in conditional):
         return False
-    if any(key.endswith(":conditional") and key.startswith(("hazmat", *ACCESS_KEYS)) for key in tags):
-        return True  # It may be open on some dates.
-    if "private" in access and not is_ferry(tags):
-        access = []
+    if any(key.startswith(("hazmat", *ACCESS_KEYS)) for key in conditional):
+        return True  # It may be open at some times, or to some trucks.
+    bans = [values for values in access if "private" not in values or is_ferry(tags)]
     # hazmat is about the load, not the vehicle: it can bar a road, but never open one.
     return not any(
-        values and NO_ACCESS.issuperset(values) for values in (access, _values(tags, "hazmat", direction))
+        values and NO_ACCESS.issuperset(values) for values in (*bans, _values(tags, "hazmat", direction))
     )
+
+
+def access_tags(tags: Tags, direction: Direction) -> list[tuple[str, list[str]]]:
+    """Return the access tags that bind a truck, as `written` does.
+
+    That is the most specific one. But `motorcar` can only add a ban, so the next one binds beside it.
+    """
+    found = list(filter(None, (written(tags, key, direction) for key in ACCESS_KEYS)))
+    return found[: 2 if found and found[0][0].startswith("motorcar") else 1]
 
 
 def truck_speed(tags: Tags, direction: Direction, chosen: float | None = None) -> float:
     """Return a fuel truck's km/h on a road with these tags. `chosen` is the user's speed for its class."""
     speeds = SPEEDS[tags["highway"]]
-    values = (value for key in ("maxspeed", "maxspeed:hgv") for value in _values(tags, key, direction))
+    values = (value for key in LIMIT_KEYS for value in _values(tags, key, direction))
     limits = [limit for value in values if (limit := _limit_kmh(value))]
     if chosen:
         return min(chosen, SHARE_OF_LIMIT * min(limits)) if limits and min(limits) < chosen else chosen

@@ -39,6 +39,11 @@ def tonnes(text: str) -> float | None:
     return _amount(_plain(re.sub(r",(?=\d{3} *(kg|lb))", "", text)), _TONNES)
 
 
+def amount(measure: str, text: str) -> float | None:
+    """A value for the field `measure` of `Size`, or None if the text is none."""
+    return tonnes(text) if measure.endswith("_t") else metres(text)
+
+
 def minutes(text: str) -> float | None:
     """A duration such as `40`, `01:30`, `01:30:15` or `PT1H30M`, or None if the text is none."""
     if match := _CLOCK.fullmatch(text.strip()):

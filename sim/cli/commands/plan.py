@@ -22,7 +22,7 @@ def plan(
     report: options.Report = True,
     json: options.Json = False,
 ) -> None:
-    """Plan the day and show its Pareto front of cost and delivery time, without events."""
+    """Plan the day on what is known at its start, and show the Pareto front of cost and delivery time."""
     from scenarios.routing.reader import is_routing_file, read_instance
     from sim.cli import views
     from sim.runner.day import plan_day

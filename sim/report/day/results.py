@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 
 from scenarios.events import PowerCut
-from scenarios.model import Depot, Scenario, Station, without_events
+from scenarios.model import Depot, Scenario, Station, as_known_at_start, without_events
 from sim.model.records import (
     Deliver,
     OrderChange,
@@ -31,7 +31,7 @@ OSM_ATTRIBUTION = "© OpenStreetMap contributors, ODbL"
 
 @dataclass(frozen=True)
 class DayResults:
-    """The results of a run or a plan. For a plan, the scenario has no events and the log is its forecast."""
+    """The results of a run or a plan. For a plan, the events are the known ones, and the log a forecast."""
 
     origin: Origin
     scenario: Scenario
@@ -44,7 +44,10 @@ class DayResults:
         """The day of a result that has an `origin`, which a routing benchmark's result does not."""
         origin = result.origin
         assert origin is not None
-        scenario = origin.scenario if origin.command == "run" else without_events(origin.scenario)
+        scenario = origin.scenario
+        if origin.command == "plan":  # Up to version 0.2.6 a plan knew of no event, so its log names none.
+            knows_events = any("id" in record for record in result.log)
+            scenario = as_known_at_start(scenario) if knows_events else without_events(scenario)
         return cls(origin, scenario, result.summary, result.plan, result.log)
 
     @property

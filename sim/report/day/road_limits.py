@@ -1,23 +1,45 @@
 """What the report says and draws of the limits on the roads."""
 
+from collections import defaultdict
 from typing import Any
 
 from scenarios.events import Edge
 from scenarios.model import Scenario
 from scenarios.roads.graph import FERRY
-from scenarios.roads.obstacles import UNREACHABLE
+from scenarios.roads.obstacles import LACKS_LIMITS, SERVED_FROM, UNREACHABLE
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from sim.report.day.results import DayResults
 from sim.report.map.lines import MapLines
-from sim.results.driven import limits_not_obeyed
+from sim.results.driven import route_warnings, warnings_by_drive
 
 
 def limit_notes(day: DayResults) -> list[str]:
-    """Sentences on the stations that no truck can reach, and on limits that the routes do not obey."""
-    unreachable = [fault.cause for fault in day.scenario.warnings if UNREACHABLE in fault.cause]
-    return [
-        f"{text[0].upper()}{text[1:]}." for text in unreachable + limits_not_obeyed(day.scenario, day.log)
-    ]
+    """Sentences on the stations that no truck can reach, and on the doubtful ways in the routes."""
+    unreachable = [fault.cause for fault in day.origin.scenario.warnings if UNREACHABLE in fault.cause]
+    return list(map(_sentence, unreachable + route_warnings(day.scenario, day.log)))
+
+
+def trip_warnings(day: DayResults) -> dict[tuple[str, int], list[str]]:
+    """Sentences on all that a driver should know of the roads, by the truck's id and the trip's number."""
+    by_drive: dict[int, list[str]] = defaultdict(list)
+    for drive, text in warnings_by_drive(day.scenario, day.log, with_hours=True):
+        by_drive[id(drive)].append(text.replace("a route", "this trip", 1))
+    causes = [fault.cause for fault in day.origin.scenario.warnings]
+    of_the_map = [cause for cause in causes if LACKS_LIMITS in cause]
+    by_site = {cause.partition(SERVED_FROM)[0]: cause for cause in causes if SERVED_FROM in cause}
+    found = {}
+    for truck, trips in day.trips.items():
+        for trip in trips:
+            sites = [f"depot {end['depot']}" for end in (trip.depart, trip.end) if end]
+            sites += [f"station {stop.record['station']}" for stop in trip.stops]
+            texts = [text for drive in trip.drives for text in by_drive.get(id(drive), ())]
+            texts += [*(by_site[site] for site in sites if site in by_site), *of_the_map]
+            found[truck, trip.number] = list(map(_sentence, dict.fromkeys(texts)))
+    return found
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def limit_lines(scenario: Scenario, map_lines: MapLines) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scenarios.events import Edge
 from scenarios.model import TOLERANCE, TruckType
-from sim.model.records import Deliver, Depart, Drive, Load, Return, TruckRecord
+from sim.model.records import Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment
 from sim.rules import costs
@@ -65,6 +65,7 @@ class DrivenTrip:
     drives: list[Drive] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)
+    waits: list[Stand] = field(default_factory=list)  # at a road that is shut
 
     @property
     def km(self) -> float:
@@ -127,6 +128,8 @@ def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[
                 deliveries[-1].append(record)
             case "stand" if record["cause"] == "break":
                 found[-1].breaks.append(Break(record["since"], record["t"], record["node"]))
+            case "stand" if record["cause"] == "closure":
+                found[-1].waits.append(record)
             case "return":
                 found[-1].end = record
     for trip, made in zip(found, deliveries, strict=True):

@@ -10,7 +10,7 @@ import networkx as nx
 
 from scenarios.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
 from scenarios.model import Scenario, Truck
-from scenarios.roads.restrictions import banned_turns, has_turn_rules, restricted_edges
+from scenarios.roads.restrictions import SLOW, banned_turns, has_turn_rules, restricted_edges
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 from sim.results.driven import driven_edges
@@ -55,6 +55,9 @@ def _drive_faults(
         if edge in road_events:
             active = [event for event in road_events[edge] if event.holds(entered) and event.concerns(size)]
             factor = max((event.factor for event in active if isinstance(event, Slowdown)), default=1.0)
+        for limit in road.get("restrictions", ()):
+            if limit.kind == SLOW and limit.concerns(size) and limit.holds(entered):
+                factor = max(factor, limit.most)
         if scenario.noise:
             factor *= scenario.noise.factor(scenario.roads, edge)
         stood = sum(end - start for start, end in drive.get("breaks", ()) if entered <= start < left)
