@@ -16,7 +16,7 @@ from scenarios.roads.restrictions import DOUBTS
 from sim.roads.positions import Flags, Floats, Indices, Positions, RoadUse
 
 PENALTY = 2.0**18  # minutes for each count. It is longer than any period, so it can be taken off again.
-PATIENCE = 60.0  # the minutes that a truck stands at a closure, sooner than take a last resort
+PATIENCE = 240.0  # the minutes that a truck stands at a closure, sooner than take a last resort
 _DOUBT_COUNTS = 4  # A road for sites is at least known to take the truck.
 
 

@@ -34,10 +34,10 @@ def played(raw, scenario, seed):
     return Day(raw.faults(scenario, run.events), edges, run.summary["delivered_volume"], ordered)
 
 
-def on_generated_town(seed):
+def on_generated_town(seed, *, with_conditions=True):
     with TemporaryDirectory() as folder:
         path = Path(folder, "town.osm")
-        path.write_text(generated_town(seed))
+        path.write_text(generated_town(seed, with_conditions=with_conditions and seed % 7 >= 2))
         raw = RawMap(path, [WEDNESDAY, SUNDAY, None][seed // 7 % 3])
         points = [raw.points[node] for node in raw.ways_at]
         return played(raw, day_near(path, points, seed, 6, closures=seed % 5, date=raw.date), seed).faults

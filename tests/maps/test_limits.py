@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 import sim
 from sim.cli.commands import app
 from sim.results.audit import AuditError, audit
-from sim.results.driven import limits_not_obeyed
+from sim.results.driven import route_warnings
 from tests.maps.support import DIRECT, GRID, ROUND, STEP, WAYS, on_grid, steps
 from tests.maps.towns import osm_text
 from tests.scenarios.support import KM_PER_DEGREE, fault, load, on_map, warnings
@@ -48,7 +48,11 @@ def test_a_ways_tags_decide_whether_the_default_tanker_goes_round(tmp_path, text
     [
         *((text, ROUND) for text in ("barrier=block", "barrier=gate|locked=yes", "barrier=gate|hgv=no")),
         *((text, DIRECT) for text in ("barrier=bollard|hgv=yes", "barrier=gate", "barrier=cattle_grid")),
-        ("barrier=height_restrictor", DIRECT),
+        *(
+            (text, ROUND)
+            for text in ("barrier=height_restrictor", "barrier=bar", "barrier=bollard|motorcar=yes")
+        ),
+        *((text, DIRECT) for text in ("barrier=sliding_gate", "barrier=height_restrictor|maxheight=4")),
         ("barrier=height_restrictor|maxheight=2.1", ROUND),
     ],
 )
@@ -98,34 +102,18 @@ def test_a_road_for_sites_serves_the_site_on_it_and_is_no_way_to_another(tmp_pat
     assert steps(on_grid(tmp_path, far, way=way)) == ROUND
 
 
-@pytest.mark.parametrize(("date", "expected"), [("2026-12-24", ROUND), ("2026-03-01", DIRECT)])
-def test_a_limit_by_months_holds_on_its_dates(tmp_path, date, expected):
-    assert (
-        steps(on_grid(tmp_path, f"day.date={date}", way={"maxweight:conditional": "7.5 @ (Dec-Feb)"}))
-        == expected
-    )
-
-
-def test_a_limit_that_begins_within_the_period_is_a_closure_from_that_midnight(tmp_path):
-    scenario = on_grid(
-        tmp_path, "day={date: 2026-11-29, days: 4}", way={"maxweight:conditional": "7.5 @ (Dec-Feb)"}
-    )
-    (closure,) = scenario.closures
-    assert (closure.at, closure.over, closure.reported) == (2 * 1440, (("weight_t", 7.5),), 360)
-
-
-@pytest.mark.parametrize("text", ["hgv:conditional=no @ (22:00-06:00)", "seasonal=summer", "maxaxleload=8"])
-def test_a_limit_that_is_not_obeyed_is_named_if_a_route_meets_it(tmp_path, text):
-    scenario = on_grid(tmp_path, way=tags(text))
-    (warning,) = limits_not_obeyed(scenario, sim.run(scenario).log)
+@pytest.mark.parametrize("text", ["hgv:conditional=no @ snow", "seasonal=summer", "hgv:conditional=no @ Su"])
+def test_a_limit_that_may_hold_is_named_if_a_route_meets_it(tmp_path, text):
+    scenario = on_grid(tmp_path, way=tags(text), ways=NO_WAY_ROUND)
+    (warning,) = route_warnings(scenario, sim.run(scenario, effort=0.01).log)
     assert f"way 12, which has {text}" in warning
     elsewhere = on_grid(tmp_path, "stations.0.node=5", way=tags(text))
-    assert limits_not_obeyed(elsewhere, sim.run(elsewhere).log) == []
+    assert route_warnings(elsewhere, sim.run(elsewhere, effort=0.01).log) == []
 
 
 @pytest.mark.parametrize("command", ["run", "plan"])
-def test_the_commands_and_the_report_give_that_warning(tmp_path, command):
-    on_grid(tmp_path, way={"seasonal": "summer"})
+def test_the_commands_the_report_and_the_sheet_give_that_warning(tmp_path, command):
+    on_grid(tmp_path, way={"seasonal": "summer"}, ways=NO_WAY_ROUND)
     day = {
         "version": 1,
         "roads": {"file": "grid.osm"},
@@ -138,15 +126,17 @@ def test_the_commands_and_the_report_give_that_warning(tmp_path, command):
     (tmp_path / "day.yaml").write_text(json.dumps(day))
     result = CliRunner().invoke(app, [command, str(tmp_path / "day.yaml"), "--out", str(tmp_path / "out")])
     assert "way 12, which has seasonal=summer" in " ".join(result.stderr.split())
-    assert "way 12, which has seasonal=summer" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    for page in ("report.html", "drivers.html"):
+        assert "way 12, which has seasonal=summer" in (tmp_path / "out" / page).read_text("utf-8")
 
 
 def test_a_limit_that_cannot_be_read_is_counted_and_stops_nothing(tmp_path):
     scenario = on_grid(tmp_path, way={"maxheight": "low"}, node={"maxweight": "-3"})
-    assert "2 limits that cannot be read, and are not obeyed: way 12 (maxheight=low), node 7" in warnings(
-        scenario
+    assert (
+        "2 limits that cannot be read, and are taken as doubtful: way 12 (maxheight=low), node 7"
+        in warnings(scenario)
     )
-    assert steps(scenario) == DIRECT
+    assert steps(scenario) == ROUND
 
 
 @pytest.mark.parametrize(
@@ -187,6 +177,31 @@ def test_a_chosen_speed_yields_to_a_lower_limit_and_the_factor_comes_last(tmp_pa
         tmp_path, "roads.speeds={secondary: 40}", "roads.speed_factor=0.5", way={"maxspeed": limit}
     ).roads
     assert roads.edges["2", "3", 0]["minutes"] == pytest.approx(60 * STEP * KM_PER_DEGREE / kmh)
+
+
+def test_a_routes_duration_is_shared_out_among_its_ferry_ways(tmp_path):
+    ferry = {"route": "ferry", "hgv": "yes"}
+    nodes = {1: (0, 0, {}), 2: (0, 0.01, {}), 3: (0, 0.02, {}), 4: (0, 0.05, {})}
+    members = "".join(f'<member type="way" ref="{way}" role=""/>' for way in (12, 13))
+    route = (
+        f'<relation id="1">{members}<tag k="route" v="ferry"/><tag k="duration" v="00:40"/></relation></osm>'
+    )
+    text = osm_text(nodes, {11: ([1, 2], {}), 12: ([2, 3], ferry), 13: ([3, 4], ferry)})
+    (path := tmp_path / "ferry.osm").write_text(text.replace("</osm>", route))
+    roads = load(*on_map(path, "node: 1", "node: 4")).roads
+    assert [roads.edges[*pair, 0]["minutes"] for pair in ("23", "34")] == pytest.approx([30 + 10, 30])
+
+
+def test_a_town_behind_a_road_for_sites_is_not_crossed_by_another(tmp_path):
+    """Ways 15 and 12 are for sites, and the largest public network lies west of them."""
+    grid = GRID | {8: (0, -1)} | {20 + n: (0, -2 - n) for n in range(8)}
+    nodes = {key: (row * STEP, column * STEP, {}) for key, (row, column) in grid.items()}
+    ways = {key: (members, {}) for key, members in WAYS.items()}
+    ways |= {30 + n: ([19 + n if n else 8, 20 + n], {}) for n in range(8)}
+    ways |= {15: ([8, 1], {"hgv": "destination"}), 12: (WAYS[12], {"hgv": "destination"})}
+    (path := tmp_path / "town.osm").write_text(osm_text(nodes, ways))
+    sites = "stations=[{id: Idle, node: 7}, {id: S, node: 4, demand: {a: 1}}]"
+    assert steps(load(*on_map(path, "node: 8", "node: 4"), sites, "truck_types.k.cost_per_km=1")) == 2 + ROUND
 
 
 def test_a_misspelt_class_of_road_is_refused_with_the_right_one():

@@ -81,7 +81,7 @@ def osm_text(nodes, ways, turns=()):
     return "\n".join(['<osm version="0.6">', *lines, "</osm>"])
 
 
-def generated_town(seed):
+def generated_town(seed, *, with_conditions=False):
     """The text of a street grid with gaps, one-way streets, limits, barriers and banned turns."""
     random = Random(seed)
     side, step = random.randint(3, 6), random.choice([0.004, 0.02])
@@ -121,7 +121,7 @@ def generated_town(seed):
                         {"restriction": random.choice(["no_left_turn"] * 3 + ["only_straight_on"])},
                     )
                 )
-    if seed % 7 >= 2:
+    if with_conditions:
         _add_conditions(random, nodes, ways, turns)
     return osm_text(nodes, ways, turns)
 

@@ -2,6 +2,7 @@ import pytest
 
 from scenarios.roads.sources.restriction_tags import way_restrictions
 from scenarios.roads.sources.tags import describe_road, is_road, truck_speed
+from scenarios.roads.sources.times import MapTimes
 from scenarios.size import DEFAULT_SIZE
 
 
@@ -46,7 +47,7 @@ def test_one_way_is_stated_or_implied(text, forward, backward):
     ],
 )
 def test_the_most_specific_access_tag_decides_and_hazmat_only_bars(text, is_open):
-    is_barred = any(own.bars(DEFAULT_SIZE) for own in way_restrictions(tags(text), "forward", ()))
+    is_barred = any(own.bars(DEFAULT_SIZE) for own in way_restrictions(tags(text), "forward", MapTimes()))
     assert (is_road(tags(text), "forward") and not is_barred) == is_open
 
 
