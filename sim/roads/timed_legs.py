@@ -12,11 +12,13 @@ import numpy as np
 
 from optimizer.kernel.jit import compiled, entry_point
 from optimizer.problem import MARGIN, TimedLegs
+from scenarios.roads.timed_limits import is_event
 from sim.roads.arrays import EdgeArrays
 from sim.roads.last_resort import PATIENCE
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.router import Router
 from sim.roads.time_dependent import Periods, enter_edge, search_by_time
+from sim.roads.travel_times import TravelTimes
 from sim.roads.tree_repair import Scratch
 
 _WAYS = 12  # for one pair
@@ -24,6 +26,8 @@ _CROSSINGS = 32  # edges with an event, on average for each of those
 _SEGMENTS = 200  # for one pair; the last goes on for ever
 _SAMPLES = 24  # departures before each change
 _SAMPLED_NODES = 300_000  # over all the searches for those
+_TRACED_LEGS = 300_000  # over all the states of the roads
+_SLACK = 1.0  # minutes
 
 
 class _Ways(NamedTuple):
@@ -49,19 +53,20 @@ def leg_tables(
         return minutes, km, None
     least = router.best_case.matrices(sources, sites)[0]
     changes, open_roads = [time for time in router.changes if time < until], router.open_roads
-    states = [router.best_case, *map(router.at, [now, *changes])]
-    views = {frozenset((event.edges, event.factor) for event in view.events): view for view in states}
+    views, slack = _views(router, [now, *changes], len(sources) * len(sites))
+    with np.errstate(invalid="ignore"):  # where there is never a way
+        varies = abs(minutes - least) > slack
     arrays, scratch, search = open_roads.arrays, open_roads.scratch, router.time_dependent
     indices = np.array([open_roads.site_index[site] for site in sites], np.int32)
     samples = min(_SAMPLES, _SAMPLED_NODES // (arrays.size * len(sources) * max(1, len(changes))))
     ways, rows = _new_ways(len(sites)), np.zeros((len(sites) * _SEGMENTS, 4))
     first, tables = np.full(minutes.shape, -1, np.int32), list[Floats]()
     written = 0
-    for index in np.flatnonzero((least != minutes).any(axis=1)).tolist():
-        source, columns = sources[index], np.flatnonzero(least[index] != minutes[index])
+    for index in np.flatnonzero(varies.any(axis=1)).tolist():
+        source, columns = sources[index], np.flatnonzero(varies[index])
         targets = arrays.targets[indices[columns]]
         ways.counts[:] = ways.used[:] = 0
-        for view in views.values():
+        for view in views:
             view.load_tree(source, indices[columns])
             _add_ways(arrays.edges, search.periods, scratch, targets, ways)
         longest = 1.5 * least[index, columns].max()
@@ -79,6 +84,21 @@ def leg_tables(
         tables.append(rows[:count].copy())
         written += count
     return minutes, km, TimedLegs(first, np.concatenate(tables)) if written else None
+
+
+def _views(router: Router, times: Sequence[float], pairs: int) -> tuple[list[TravelTimes], float]:
+    """The roads whose quickest ways are gathered, and the minutes by which a leg may vary and not be timed.
+
+    A city's timed limits change the roads dozens of times a day, mostly by seconds for a leg. With many
+    places only the first few states count, beside the best and the worst, and such a leg takes its longest.
+    """
+    states = [router.best_case, *map(router.at, times)]
+    views = list({frozenset((e.edges, e.factor) for e in view.events): view for view in states}.values())
+    by_events = {frozenset(e.id for e in view.events if is_event(e.id)): view for view in reversed(views)}
+    if not router.open_roads.timed_limits or len(views) <= (affordable := _TRACED_LEGS // pairs):
+        return views, 0.0
+    chosen = [router.best_case, router.worst_case, *reversed(by_events.values()), *views[:affordable]]
+    return list(dict.fromkeys(chosen)), _SLACK
 
 
 def load_leg_tables(router: Router) -> None:

@@ -57,17 +57,20 @@ class World:
         self._on_edges = {} if is_forecast else by_edge(on_roads)
         self._learnt = {event.id: event for event in known.events}
         self.instants = sorted({time for e in events for time in (e.at, e.until, e.reported)} - {inf})
+        fleet = {known.roads.open_roads.for_size(truck.type.size) for truck in scenario.trucks.values()}
+        limits = (time for roads in fleet for limit in roads.timed_limits for time in (limit.at, limit.until))
+        self._changes = sorted({*self.instants, *limits} - {-inf, inf})
 
     @property
     def now(self) -> float:
         return self.clock.now
 
     def after(self, minutes: float) -> float:
-        """The time that much later. A sum that misses an event's instant by a rounding is that instant."""
+        """The time that much later. A sum that misses the instant of a change by a rounding is that instant."""
         time = (now := self.now) + minutes
-        index = bisect_left(self.instants, max(now, time - ROUNDING))
-        is_near = index < len(self.instants) and self.instants[index] <= time + ROUNDING
-        return self.instants[index] if is_near else time
+        index = bisect_left(self._changes, max(now, time - ROUNDING))
+        is_near = index < len(self._changes) and self._changes[index] <= time + ROUNDING
+        return self._changes[index] if is_near else time
 
     def events_on(self, edge: Edge, size: Size) -> list[RoadEvent]:
         """The closures and slowdowns that truly hold on the edge now, for a truck of this size."""

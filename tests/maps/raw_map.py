@@ -58,7 +58,7 @@ def access(tags, side):
 
 def barring_tag(tags, size, side=":forward"):
     """The tag that keeps a petrol tanker of this height, width, length and weight out, if any."""
-    for key, index in MEASURES.items():
+    for key, index in MEASURES.items() if any(key.startswith("max") for key in tags) else ():
         for name in (key, f"{key}:physical", f"{key}:hgv", f"{key}:goods", key + side):
             if 0 < (amount(tags.get(name, "")) or 0) < size[index] - 1e-6:
                 return name
@@ -87,6 +87,8 @@ def way_fault(tags, size, side):
 
 
 def node_fault(tags, size, on_private_road=False):
+    if not tags:
+        return None
     allowed = access(tags, ":forward")
     if not PASSED.fullmatch(tags.get("barrier", "gate")) and allowed in (None, *SHUT):
         return "barrier"
@@ -115,7 +117,7 @@ class RawMap:
     """`date` is that of the day which is followed, if it has one."""
 
     def __init__(self, path, date=None):
-        self.date, self._parts = date, {}
+        self.date, self._parts, self._plain_ways, self._is_open = date, {}, {}, {}
         self.ways, self.node_tags, self.points, self.turns = {}, {}, {}, defaultdict(list)
         self.ways_at = defaultdict(list)
         for item in osmium.FileProcessor(str(path)):
@@ -166,7 +168,10 @@ class RawMap:
         for way in set(self.ways_at[node]):
             tags, nodes = self.ways[way]
             for side, own in ((":forward", nodes), (":backward", nodes[::-1])):
-                if "route" not in tags and access(tags, side) != "permit" and not way_fault(tags, size, side):
+                if (key := (way, side, size)) not in self._is_open:
+                    is_road = "route" not in tags and access(tags, side) != "permit"
+                    self._is_open[key] = is_road and not way_fault(tags, size, side)
+                if self._is_open[key]:
                     yield from ((way, after) for before, after in pairwise(own) if before == node)
 
     def faults(self, scenario, log):
@@ -285,7 +290,7 @@ class RawMap:
             step.way
             for step in leg
             for tags in (self.ways[step.way][0], *(self.node_tags.get(node, {}) for node in step.nodes))
-            if self._is_last_resort(tags, size, step.entered + 1e-6)
+            if tags and self._is_last_resort(tags, size, step.entered + 1e-6)
         ]
         passed = [(node, step.way) for step in leg for node in step.nodes]
         hops = [(way, before, after) for (before, _), (after, way) in pairwise(passed) if before != after]
@@ -302,8 +307,10 @@ class RawMap:
             return not (varies(tags) or is_for_sites(tags) or is_doubtful(tags))
 
         for way, after in self.steps_from(node, size):
-            at_node = self.node_tags.get(after, {})
-            if is_plain(self.ways[way][0]) and is_plain(at_node) and not node_fault(at_node, size):
+            at_node = self.node_tags.get(after)
+            if way not in self._plain_ways:
+                self._plain_ways[way] = is_plain(self.ways[way][0])
+            if self._plain_ways[way] and (not at_node or (is_plain(at_node) and not node_fault(at_node, size))):
                 yield way, node, after
 
     def _plain_parts(self, size):

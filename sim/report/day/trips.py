@@ -128,7 +128,7 @@ def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[
                 deliveries[-1].append(record)
             case "stand" if record["cause"] == "break":
                 found[-1].breaks.append(Break(record["since"], record["t"], record["node"]))
-            case "stand" if record["cause"] == "closure":
+            case "stand" if record["cause"] == "closure" and record["t"] > record["since"] + TOLERANCE:
                 found[-1].waits.append(record)
             case "return":
                 found[-1].end = record
