@@ -39,7 +39,8 @@ def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
         f"; and {len(met) - _MOST_NAMED} more" * (len(met) > _MOST_NAMED)
     )
     if any(own.kind not in Size._fields for own in met.values()):
-        return f"{text}, so no fuel truck may pass"
+        is_by_size = any(own.sizes for own in met.values())
+        return f"{text}, so no fuel truck {'of this size ' * is_by_size}may pass"
     most = {own.kind: own.most for own in sorted(met.values(), key=lambda own: -own.most)}
     return (
         f"{text}; a truck of at most {' and '.join(measure_text(*each) for each in most.items())} would pass"

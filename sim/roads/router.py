@@ -6,6 +6,7 @@ from functools import cached_property
 from math import inf
 
 from scenarios.events import Closure, Edge, RoadEvent
+from scenarios.roads.timed_limits import is_event
 from scenarios.schedule import Crossing
 from scenarios.shifts import Stretch
 from scenarios.size import Size
@@ -48,6 +49,7 @@ class Router:
         # Only those in use, or a long day would hoard them.
         self._earlier: _Views = before._views if before else {}
         self._views: _Views = {}
+        self._states: dict[frozenset[object], TravelTimes] = {}
         self._periods: dict[int, TravelTimes] = {}
 
     @cached_property
@@ -75,7 +77,7 @@ class Router:
         period = bisect_right(self.changes, time + ROUNDING)
         if period not in self._periods:
             begins = self.changes[period - 1] if period else self._now
-            self._periods[period] = self._view(event for event in self.events if event.holds(begins))
+            self._periods[period] = self._state(event for event in self.events if event.holds(begins))
         return self._periods[period]
 
     def leg(self, source: str, site: str, depart: float) -> Leg:
@@ -160,6 +162,14 @@ class Router:
         # A short wait may spare a last resort.
         is_clear = travel.penalty(source, site) <= self.best_case.penalty(source, site)
         return travel if is_done_in_time and is_clear else None
+
+    def _state(self, events: Iterable[RoadEvent]) -> TravelTimes:
+        """As `_view`, but limits that come back every day share one, which has their times of the first."""
+        chosen = list(events)
+        key = frozenset(event.id if is_event(event.id) else (event.edges, event.factor) for event in chosen)
+        if key not in self._states:
+            self._states[key] = self._view(chosen)
+        return self._states[key]
 
     def _view(self, events: Iterable[RoadEvent]) -> TravelTimes:
         chosen = list(events)

@@ -52,7 +52,7 @@ def leg_tables(
     if not router.changes:
         return minutes, km, None
     least = router.best_case.matrices(sources, sites)[0]
-    changes, open_roads = [time for time in router.changes if time < until], router.open_roads
+    changes, open_roads = [time for time in router.changes if now < time < until], router.open_roads
     views, slack = _views(router, [now, *changes], len(sources) * len(sites))
     with np.errstate(invalid="ignore"):  # where there is never a way
         varies = abs(minutes - least) > slack

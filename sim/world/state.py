@@ -66,7 +66,7 @@ class World:
         return self.clock.now
 
     def after(self, minutes: float) -> float:
-        """The time that much later. A sum that misses the instant of a change by a rounding is that instant."""
+        """The time that much later. A sum that misses a change by a rounding is the time of that change."""
         time = (now := self.now) + minutes
         index = bisect_left(self._changes, max(now, time - ROUNDING))
         is_near = index < len(self._changes) and self._changes[index] <= time + ROUNDING

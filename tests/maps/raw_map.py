@@ -310,7 +310,9 @@ class RawMap:
             at_node = self.node_tags.get(after)
             if way not in self._plain_ways:
                 self._plain_ways[way] = is_plain(self.ways[way][0])
-            if self._plain_ways[way] and (not at_node or (is_plain(at_node) and not node_fault(at_node, size))):
+            if self._plain_ways[way] and (
+                not at_node or (is_plain(at_node) and not node_fault(at_node, size))
+            ):
                 yield way, node, after
 
     def _plain_parts(self, size):

@@ -88,6 +88,7 @@ def test_a_ban_and_its_lifting_follow_the_condition():
         ("hgv=destination & hgv:conditional=no @ winter", "doubtful, for sites"),
         ("hgv:conditional=no @ winter & highway=trunk", "warning"),
         ("hgv:conditional=no @ Jan & highway=motorway", "barred"),
+        ("oneway=reversible & oneway:conditional=yes @ rush hour & highway=motorway", "doubtful"),
         ("maxspeed:conditional=30 @ nonsense & bicycle:conditional=no @ nonsense", "open"),
         *((text, "doubtful") for text in ("hgv=discouraged", "access=customers", "maxheight=below_default")),
         *((text, "open") for text in ("seasonal=no", "access=customers & hgv=yes", "maxaxleload=10")),

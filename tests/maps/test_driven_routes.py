@@ -16,7 +16,7 @@ def test_routes_in_a_generated_town_keep_to_its_map(seed):
     assert on_generated_town(seed) == []
 
 
-def test_a_road_for_sites_is_no_through_road_where_banned_turns_leave_no_other():
+def test_the_check_allows_a_road_for_sites_where_banned_turns_leave_no_other():
     assert on_generated_town(1005, with_conditions=False) == []
 
 

@@ -9,6 +9,8 @@ from scenarios.archive.roads import dump_roads, restore_roads
 from sim.results.audit import AuditError, audit
 from sim.results.driven import route_warnings
 from sim.settings import SettingError
+from tests.maps.raw_map import RawMap
+from tests.maps.soak import on_generated_town
 from tests.maps.support import DIRECT, ROUND, WAYS, on_grid, steps
 from tests.scenarios.support import KM_PER_DEGREE, load
 
@@ -122,6 +124,24 @@ def test_a_speed_limit_binds_while_it_holds(tmp_path, text, at, kmh):
     way = dict([("maxspeed", "50"), text.split("=")])
     run = sim.run(leaving(tmp_path, at, way=way), effort=0.01)
     assert run.summary["driving_minutes"] == pytest.approx(MINUTES * (4 + 2 * 50 / kmh))
+
+
+def test_a_trip_that_is_timed_to_the_end_of_a_speed_limit_goes_as_planned():
+    assert on_generated_town(353) == []
+
+
+def test_a_daily_ban_is_obeyed_on_every_day_of_a_week(tmp_path):
+    tank = "stations=[{id: S, node: 4, tanks: {a: {capacity: 2000, level: 1000, sales_per_hour: 80}}}]"
+    scenario = on_grid(tmp_path, tank, "day.days=7", way={"hgv:conditional": "no @ 05:00-21:00"}, step=STEP)
+    run = sim.run(scenario, effort=0.01)
+    assert RawMap(tmp_path / "grid.osm").faults(scenario, run.events) == []
+    assert run.summary["delivered_volume"] > 10_000
+
+
+def test_a_sheet_warns_of_a_stop_that_is_far_from_its_road(tmp_path):
+    scenario = on_grid(tmp_path, "stations=[{id: S, lat: -0.004, lon: 0.004, demand: {a: 1}}]")
+    sim.plan(scenario, effort=0.01).save(tmp_path / "out", report=True)
+    assert "Station S is served from a road 44" in (tmp_path / "out" / "drivers.html").read_text("utf-8")
 
 
 def test_a_ferry_is_boarded_within_its_hours(tmp_path):

@@ -67,11 +67,13 @@ _ALWAYS = "24/7"
 def way_restrictions(tags: Tags, direction: Direction, times: MapTimes) -> tuple[Restriction, ...]:
     """Those for driving a way in one direction."""
     is_main_road = is_motorway_or_trunk(tags.get("highway", ""))
-    readers = _shared_readers(tags, direction) | {
-        ACCESS_KEYS: partial(_way_access, direction=direction),
-        ("oneway",): partial(_against_the_traffic, direction=direction),
-    }
+    readers = _shared_readers(tags, direction) | {ACCESS_KEYS: partial(_way_access, direction=direction)}
     found = list(_decided(tags, direction, readers, times, is_main_road))
+    # No doubt sends a truck the wrong way along a motorway, as on a reversible lane.
+    is_usual = is_main_road and direction in directions(tags)
+    found += _decided(
+        tags, direction, {("oneway",): partial(_against_the_traffic, direction=direction)}, times, is_usual
+    )
     return tuple(dict.fromkeys(found + _outside_hours(tags, BARRED, times, is_main_road)))
 
 
