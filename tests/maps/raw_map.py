@@ -279,7 +279,8 @@ class RawMap:
     def _is_last_resort(self, tags, size, minutes):
         for held in (False, True):
             now = in_force(tags, size, self.date, minutes, for_site=False, unknown=held)
-            is_shut = "shut" in now or access(now, ":forward") in SHUT or barring_tag(now, size)
+            sides = ":forward", ":backward"
+            is_shut = "shut" in now or all(access(now, s) in SHUT or barring_tag(now, size, s) for s in sides)
             if is_for_sites(now) or is_doubtful(now) or (is_shut and varies(tags)):
                 return not (held and tags.get("highway", "").startswith(("motorway", "trunk")))
         return False

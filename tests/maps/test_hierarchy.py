@@ -13,7 +13,7 @@ from tests.maps.towns import day_near, generated_town
 
 
 def town_roads(tmp_path, seed):
-    (path := tmp_path / "town.osm").write_text(generated_town(seed))
+    (path := tmp_path / "town.osm").write_text(generated_town(seed, with_conditions=seed > 3))
     return OpenRoads.of(day_near(path, [(0, 0), (0.004, 0.008), (0.008, 0)], seed, 6, closures=0))
 
 
@@ -42,9 +42,10 @@ def test_ways_under_closures_are_those_of_scipy(tmp_path, seed, instant_share):
         (changed, minutes, paths), source = random.choice(closures), random.randrange(arrays.size)
         edges = arrays.edges._replace(minutes=arrays.edges.minutes.copy())
         edges.minutes[changed] = minutes
-        matrix = quickest_matrix(edges.tails, edges.heads, edges.minutes, arrays.size)
+        matrix = quickest_matrix(edges.tails, edges.heads, edges.minutes + arrays.penalties, arrays.size)
         leg, row = paths.minutes(source, 1), paths.row(source)
-        assert row.minutes == pytest.approx(dijkstra(matrix, indices=source)[arrays.targets], abs=1e-7)
+        weights = row.minutes + (row.penalties if arrays.has_penalties else 0)
+        assert weights == pytest.approx(dijkstra(matrix, indices=source)[arrays.targets], abs=1e-7)
         assert leg == row.minutes[1]
         for site in sites[row.minutes < np.inf]:
             paths.load_tree(source, sites[site : site + 1])
