@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from textwrap import shorten
 
 import shapely
@@ -25,7 +26,9 @@ LEFT_OPEN = {
 }
 CLOSED_BY_DESCRIPTION = "no field says whether the road is closed, but the description does, so it is shut"
 SWAPPED = "outside the map, but inside it with the coordinates swapped; east comes before north"
+ONLY_IN_ORDER = "no road there runs in the named direction, so the order of the coordinates decides"
 NEVER = "starts and ends at the same moment, so it never holds"
+STAGES = "not_closures", "outside_day", "outside_map", "unstated", "archived", "no_road", "matched"
 MAX_ID_LENGTH, MAX_NOTE_LENGTH, MAX_LISTED = 20, 120, 5
 
 
@@ -42,12 +45,13 @@ class RecordClassifier:
         )  # the records that each warning is about
         self.counts: Counter[str] = Counter()  # by field of `FeedCount`
         self.closures: list[Closure] = []
+        self.local_access: list[Closure] = []  # to through traffic only, and not among `closures`
 
-    def add(self, entry: Entry, record: Record | None) -> None:
-        """Count one entry, and add its closures if it has any. `record` is None if it is no full closure."""
-        category, warnings = self._classify(entry, record)
-        self.counts[category] += 1
-        for warning in dict.fromkeys(warnings):
+    def add(self, entry: Entry, records: list[Record]) -> None:
+        """Count one entry by the record that came furthest, and add the closures of all its records."""
+        outcomes = [self._classify(entry, record) for record in records]
+        self.counts[max((category for category, _ in outcomes), key=STAGES.index, default=STAGES[0])] += 1
+        for warning in dict.fromkeys(warning for _, warnings in outcomes for warning in warnings):
             self._labels_by_warning[warning].append(entry.label)
 
     def warnings(self) -> Iterator[str]:
@@ -56,9 +60,7 @@ class RecordClassifier:
             more = f" and {len(records) - MAX_LISTED:,} more" if len(records) > MAX_LISTED else ""
             yield f"{', '.join(records[:MAX_LISTED])}{more}: {warning}"
 
-    def _classify(self, entry: Entry, record: Record | None) -> tuple[str, list[str]]:
-        if record is None:
-            return "not_closures", []
+    def _classify(self, entry: Entry, record: Record) -> tuple[str, list[str]]:
         periods = self._timeline.within_day(record.periods)
         if not periods:
             day = Period(self._timeline.start, self._timeline.end)
@@ -76,7 +78,8 @@ class RecordClassifier:
         )
         if not edges:
             return "no_road", warnings
-        self.closures += [self._closure(entry, record, edges, period) for period in periods]
+        closures = self.local_access if record.local_access else self.closures
+        closures += [self._closure(entry, record, edges, period) for period in periods]
         return "matched", [
             *record.warnings,
             *warnings,
@@ -87,6 +90,10 @@ class RecordClassifier:
         matcher = self._matcher(record, geometry)
         if edges := matcher.edges():
             return edges, matcher.warnings
+        if record.in_order and record.bearings:  # A ramp bears the direction of the road that it joins.
+            matcher = self._matcher(replace(record, bearings=()), geometry)
+            if edges := matcher.edges():
+                return edges, [*matcher.warnings, ONLY_IN_ORDER]
         way = " in that direction" if record.in_order or record.bearings else ""
         radius = f"{record.radius_m or self._options.tolerance_m:g} m"
         return (), [f"inside the map, but on no road that a truck may use{way}, to within {radius}"]
@@ -117,6 +124,7 @@ class RecordClassifier:
         reported = record.reported
         if reported is None:
             reported = self._timeline.start if self._options.announced else period.start
+        trucks = ", for through traffic" if record.local_access else thresholds_text(record.over)
         return Closure(
             id=f"{self._name}-{own_id if 0 < len(own_id) <= MAX_ID_LENGTH else entry.number}",
             at=period.start,
@@ -124,7 +132,7 @@ class RecordClassifier:
             reported=max(reported, self._timeline.start),
             end_known=self._options.end_known if record.end_known is None else record.end_known,
             note=shorten(record.note, MAX_NOTE_LENGTH, placeholder="..."),
-            subject=(f"{roads}, from {entry.label}" if roads else entry.label) + thresholds_text(record.over),
+            subject=(f"{roads}, from {entry.label}" if roads else entry.label) + trucks,
             over=record.over,
             edges=edges,
         )

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from scenarios.errors import Location
 from scenarios.events import Closure, Event
 from scenarios.feeds.classification import RecordClassifier
 from scenarios.feeds.formats.detection import open_feed
+from scenarios.feeds.local_access import sparing_sites
 from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.reading import read_records
 from scenarios.feeds.timeline import Timeline, UndatedDayError
@@ -33,14 +35,16 @@ def resolve_feeds(
         Timeline(context.spec.day),
         FeedRoads(network.graph, network.shapes) if network else None,
     )
-    closures, counts = [], []
+    closures, local_access, counts = list[Closure](), list[Closure](), []
     for position, listed in enumerate(context.spec.closures):
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
         where = context.spec.where("closures", position, "file")
         with context.findings.collecting():
-            found, count = _resolve_feed(context, options, where, timeline, roads)
-            closures += found
+            classifier, count = _resolve_feed(context, options, where, timeline, roads)
+            closures += classifier.closures if classifier else []
+            local_access += classifier.local_access if classifier else []
             counts.append(count)
+    closures += sparing_sites(local_access, network) if network else []
     return tuple(_with_unique_ids(closures, {event.id for event in scripted})), tuple(counts)
 
 
@@ -55,7 +59,7 @@ def _check_shapes(context: Context, roads: FeedRoads) -> None:
 
 def _resolve_feed(
     context: Context, options: FeedSpec, where: Location, timeline: Timeline, roads: FeedRoads | None
-) -> tuple[list[Closure], FeedCount]:
+) -> tuple[RecordClassifier | None, FeedCount]:
     """With no roads to match, the feed is still read, for its own faults."""
     written = Path(options.file)
     name = written.name if written.is_absolute() else options.file
@@ -68,17 +72,17 @@ def _resolve_feed(
         cause = f"{name} has dates, so the scenario needs {' and '.join(missing)}, as in `{example}`"
         raise refusal(where, cause) from None
     if roads is None:
-        return [], FeedCount(name, feed.format, len(records))
-    if any(record and record.geometry for record in records):
+        return None, FeedCount(name, feed.format, len(records))
+    if any(record.geometry and timeline.within_day(record.periods) for record in chain(*records)):
         _check_shapes(context, roads)
     classifier = RecordClassifier(written.stem, options, timeline, roads)
-    for entry, record in zip(feed.entries, records, strict=True):
-        classifier.add(entry, record)
+    for entry, found in zip(feed.entries, records, strict=True):
+        classifier.add(entry, found)
+    classifier.counts["outside_day"] += feed.other_days
     for warning in filter(None, [*feed.warnings, *classifier.warnings()]):
         context.findings.warn(where, f"{name}: {warning}")
-    return classifier.closures, FeedCount(
-        name, feed.format, len(records) + feed.not_kept, not_kept=feed.not_kept, **classifier.counts
-    )
+    total = len(records) + feed.not_kept + feed.other_days
+    return classifier, FeedCount(name, feed.format, total, not_kept=feed.not_kept, **classifier.counts)
 
 
 def _with_unique_ids(closures: Iterable[Closure], taken: set[str]) -> Iterator[Closure]:

@@ -48,6 +48,7 @@ class Record:
     ends_only: bool = False  # whether its points are the two ends of a stretch
     radius_m: float = 0
     over: Thresholds = ()  # the sizes above which it holds; with none, it holds for all trucks
+    local_access: bool = False  # whether trucks may still drive to the sites along it
     roads: tuple[str, ...] = ()
     note: str = ""
     reported: float | None = None

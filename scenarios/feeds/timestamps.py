@@ -12,6 +12,8 @@ DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
 TIME = r"(\d+:[\d:.]+|\d\d?(?= ?[AP]M)) ?([AP]M)? ?(Z|UTC|GMT|[+-][\d:]+)?"
 TIMESTAMP = re.compile(rf"(?:{DATE}(?:[T ]+|$))?(?:{TIME})?", re.IGNORECASE | re.ASCII)
 MILLISECONDS = re.compile(r"(9\d{11}|1\d{12}|2[0-4]\d{11})(\.0*)?")  # since 1970, for a likely date
+# A spreadsheet or a database gives a time of day the date from which it counts.
+DAY_ZERO = re.compile(r"(1899-12-3[01]|1900-01-01(?![T ]00:00))[T ](?=\d)")
 NOON = 12 * 60
 
 
@@ -25,11 +27,12 @@ class Timestamp(NamedTuple):
 
 def parse_timestamp(text: str) -> Timestamp:
     """Parse a year-first date, a clock time or both, or milliseconds since 1970. May raise `RecordError`."""
+    text = without_day_zero(text)
     try:
         if match := re.fullmatch(r"(\d{11,15})(\.0*)?", text.strip()):  # as ArcGIS writes a moment
             days, rest = divmod(int(match[1]), 60_000 * MINUTES_PER_DAY)
             return Timestamp(date(1970, 1, 1) + timedelta(days), rest / 60_000, UTC)
-        if text.strip() and (match := TIMESTAMP.fullmatch(" ".join(text.split()))):
+        if text.strip() and (match := TIMESTAMP.fullmatch(_usual_form(text))):
             year, month, day, clock, half, offset = match.groups()
             return Timestamp(
                 date(int(year), int(month), int(day)) if year else None,
@@ -41,6 +44,11 @@ def parse_timestamp(text: str) -> Timestamp:
     except (ValueError, OverflowError):
         pass
     raise RecordError(f"expected a time such as 08:30, 2026-03-31 08:30 or 2026-03-31T07:30Z, not {text!r}")
+
+
+def without_day_zero(text: str) -> str:
+    """Return the text without the date, such as 1899-12-30, that an export puts before a mere clock time."""
+    return text[match.end() :] if (match := DAY_ZERO.match(text)) else text
 
 
 def date_in(text: str) -> str | None:
@@ -58,7 +66,13 @@ def on_date(text: str | None, day: str | None) -> str | None:
         return text or day
     if date_in(day) is None:
         raise RecordError(f"expected a date such as 2026-03-31, not {day!r}")
-    return f"{date_in(day)} {text}"
+    return f"{date_in(day)} {without_day_zero(text)}"
+
+
+def _usual_form(text: str) -> str:
+    """`20260114` is `2026-01-14`, and `14h30` is `14:30`."""
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", " ".join(text.split()))
+    return re.sub(r"(?<![\d:])(\d\d?)h(\d\d)?$", lambda match: f"{match[1]}:{match[2] or '00'}", text)
 
 
 def _minutes(clock: str, half: str | None) -> float:

@@ -17,7 +17,7 @@ from scenarios.schema.messages import faults_of
 from scenarios.schema.roads import RoadsSpec
 from scenarios.schema.values import MAX_MAGNITUDE
 
-POSITIONS = "node", "lat", "lon", "x", "y"
+POSITIONS = "node", "position", "lat", "lon", "x", "y"
 _MOST_LINES = 5
 
 
@@ -31,14 +31,15 @@ def rows_on_map(
     sound, ragged = list[Row](), list[Row]()
     for row in rows:
         (ragged if reader.row_fault(row) else sound).append(row)
-    east, north = ("lon", "lat") if any(own.name == "lat" for own in reader.columns.values()) else ("x", "y")
+    in_degrees = any(column.name in ("lat", "position") for column in reader.columns.values())
+    east, north = ("lon", "lat") if in_degrees else ("x", "y")
     kept, points = set[int](), dict[int, tuple[float, float]]()
     for row, cells in zip(sound, reader.peek(sound, POSITIONS), strict=True):
         if "node" in cells:
             kept.add(row.line)
-        elif point := _point(cells.get(east, ""), cells.get(north, ""), in_degrees=east == "lon"):
+        elif point := _point(cells.get(east, ""), cells.get(north, ""), in_degrees=in_degrees):
             points[row.line] = point
-    system = "lat and lon" if east == "lon" else "x and y"
+    system = "lat and lon" if in_degrees else "x and y"
     unplaced = [row for row in sound if row.line not in kept and row.line not in points]
     kept.update(compress(points, near := are_near(_graph(roads, folder), list(points.values()), system)))
     counts = f"{near.count(False):,} over 2 km from any road, and {len(unplaced):,} with no position"

@@ -29,14 +29,15 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["x", "y", "priority"], "number"),
     **dict.fromkeys(WINDOW, "time"),
     **dict.fromkeys(["critical", "backup_power"], "truth"),
+    "position": "position",
     "service_minutes": "minutes",
     "name": "note",
 }
 LISTS: dict[str, Kind] = {"hours": "note", "truck_types": "note"}  # several values to a cell
 SEPARATOR = re.compile(r"\s*[;,|]\s*")
 BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour", "generator"
-OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_-]+(\S.*)", re.I | re.DOTALL)
 _MOST_SHOWN = 3
+OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_.-]+(\S.*)", re.I | re.DOTALL)
 LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
 
 
@@ -86,12 +87,14 @@ def with_station_rows(
     root, named_at = root.copy(), spec.where("file")
     root["stations"] = stations = Items(root.places["stations"])
     by_line = (spec.columns or {}).get("id", "") is None
-    layout = replace(LAYOUT, keys={"node", "lat", "x"}) if by_line else LAYOUT
+    layout = replace(LAYOUT, keys={"node", "position", "lat", "x"}) if by_line else LAYOUT
     reader = TableReader(folder / spec.file, named_at, layout, findings, spec)
     rows, defaults = reader.kept_rows(), spec.written("defaults")
     if is_last and {*POSITIONS}.isdisjoint([*(own.name for own in reader.columns.values()), *spec.defaults]):
         advice = f"name the file's own headings, as in `{mending_line(['lat', 'lon'], reader.headings)}`"
-        raise refusal(reader.where, f"each station needs a node, or lat and lon, or x and y; {advice}")
+        raise refusal(
+            reader.where, f"each station needs a node, or lat and lon, or x and y, or a position; {advice}"
+        )
     if spec.on_map:
         rows = rows_on_map(reader, rows, roads or root.get("roads"), folder, findings)
     STATIONS.check(len(rows), Location(reader.where.file))
@@ -148,7 +151,9 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
         if any(misspelling(stem, [field]) for stem in stems):
             return f"unknown column {heading!r}; did you mean '{field}_PRODUCT'? Or begin its heading with #"
     placed = {"node", "lat", "lon", "x", "y"} if "node" in present or {"lat", "lon"} <= present else set()
-    return misspelling(heading, (known for known in KINDS if known not in {*present, *placed, "name"}))
+    return misspelling(
+        heading, (known for known in KINDS if known not in {*present, *placed, "name", "position"})
+    )
 
 
 LAYOUT = Layout(_column, {"id"}, _mistake, fields=(*KINDS, *LISTS, *(f"{own}_PRODUCT" for own in BY_PRODUCT)))

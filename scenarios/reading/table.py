@@ -1,6 +1,6 @@
 """The one reader of tables: a header, then a mapping for each row."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.clock import parse_clock
-from scenarios.errors import Location
+from scenarios.errors import Fault, Location
 from scenarios.findings import Findings, refusal
 from scenarios.reading.tables.cells import NUMERIC, CellReader
 from scenarios.reading.tables.grid import Grid, Row, column_letters
@@ -27,6 +27,7 @@ class Table(NamedTuple):
     rows: list[Fields]  # with empty cells left out, numbers as Python writes them and dates as ISO
     is_complete: bool  # or else rows with faults are left out
     left_out: int = 0  # by `where`
+    excused: int = 0  # rows with faults that do not matter
 
 
 class TableReader:
@@ -82,14 +83,23 @@ class TableReader:
         rows = [Row(row.line, self._selection.cells(row.cells)) for row in rows]
         reader = CellReader(rows, columns, self._grid.delimiter)
         for _, cells in rows:
-            found = {}
+            found: dict[str, str] = {}
             for place, column in columns.items():
                 with suppress(ValueError, IndexError):
-                    found[column.name] = reader.read(cells[place], column)
-            yield {name: text for name, text in found.items() if text}
+                    found |= reader.fields(cells[place], column)
+            yield found
 
-    def read(self, rows: Sequence[Row], dates: str | None = None) -> Table:
-        """Read these rows of the table. `dates` is the order of day and month, if it is given."""
+    def read(
+        self,
+        rows: Sequence[Row],
+        dates: str | None = None,
+        excuse: Callable[[dict[str, str]], bool] | None = None,
+    ) -> Table:
+        """Read these rows of the table. `dates` is the order of day and month, if it is given.
+
+        A row with faults is left out in silence if `excuse` accepts its times, by column name. It is given
+        every cell of a row whose cells may have slipped.
+        """
         grid, columns, findings, file = self._grid, self.columns, self._findings, self._file
         _warn_of_hidden_and_marked_cells(grid, rows, columns, file, findings)
         rows_above = [row for row in grid.rows[: self._start] if _is_data(row, columns)]
@@ -100,13 +110,21 @@ class TableReader:
         # Rows that are left out still show how the file writes its numbers and dates.
         habits = [Row(row.line, self._selection.cells(row.cells)) for row in self.body]
         cells, found = CellReader(habits, columns, grid.delimiter, dates), []
+        excused = 0
         for row in rows:
             where, wide = Location(file, row.line), Row(row.line, self._selection.cells(row.cells))
-            if cause := self.row_fault(row) or self._quote_fault(wide):
-                findings.fault(where, cause)
-            elif (fields := _fields(wide, columns, cells, where, findings, grid.is_features)) is not None:
+            slip = self.row_fault(row) or self._quote_fault(wide)
+            fields, causes = (
+                (None, [slip]) if slip else _fields(wide, columns, cells, where, grid.is_features)
+            )
+            if fields is not None:
                 found.append(fields)
-        return Table(found, len(found) == len(rows) and not rows_above, len(self.body) - len(rows))
+            elif excuse and excuse(_times(wide, columns, cells, with_others=bool(slip))):
+                excused += 1
+            else:
+                findings.add(Fault(where, cause) for cause in causes)
+        is_complete = len(found) + excused == len(rows) and not rows_above
+        return Table(found, is_complete, len(self.body) - len(rows), excused)
 
     def _quote_fault(self, row: Row) -> str | None:
         """Only in free text may a stray quote be meant."""
@@ -159,20 +177,31 @@ def _fields(
     columns: Mapping[int, Column],
     cells: CellReader,
     where: Location,
-    findings: Findings,
     is_feature: bool,
-) -> Fields | None:
+) -> tuple[Fields | None, list[str]]:
     fields, causes = Fields(where), []
     for place, cell in enumerate(row.cells):
         try:
-            if place in columns and (text := cells.read(cell, columns[place])):
-                fields.put(columns[place].name, text, where)
+            for name, text in cells.fields(cell, columns[place]).items() if place in columns else ():
+                fields.put(name, text, where)
         except ValueError as error:
-            name = f"feature {row.line}" if is_feature else f"cell {column_letters(place)}{row.line}"
+            name = f"record {row.line}" if is_feature else f"cell {column_letters(place)}{row.line}"
             causes.append(f"{name} ({columns[place].name}) {error}")
-    for cause in causes:
-        findings.fault(where, cause)
-    return None if causes else fields
+    return None if causes else fields, causes
+
+
+def _times(
+    row: Row, columns: Mapping[int, Column], cells: CellReader, *, with_others: bool
+) -> dict[str, str]:
+    """A cell that cannot be read stays as it is written."""
+    found = {}
+    for place, cell in enumerate(row.cells):
+        column = columns.get(place, Column(f"#{place}", "note"))
+        if cell and (with_others or column.kind == "time"):
+            found[column.name] = cell
+            with suppress(ValueError):
+                found[column.name] = cells.read(cell, column)
+    return found
 
 
 def _warn_of_hidden_and_marked_cells(

@@ -9,6 +9,7 @@ from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.limits import FILE_MB, MB
 from scenarios.reading.code_pages import NAMES, guess_code_page, is_gbk_mistaken_for_utf8
+from scenarios.reading.other_formats import refuse_other_bytes
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = (
@@ -57,6 +58,7 @@ def decode(data: bytes, file: str, findings: Findings | None) -> str:
 
     A guessed code page adds a warning to `findings`. Raises `ScenarioError` if no known encoding fits.
     """
+    refuse_other_bytes(data, Location(file))
     marked = unicode_encoding(data)
     try:
         text = data.decode(marked or "utf-8")

@@ -2,16 +2,17 @@
 
 from typing import Annotated, TypeAlias
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from scenarios.schema.sources import SourceSpec
-from scenarios.schema.values import Name
+from scenarios.schema.values import Name, known_zone
 
 
 class FeedSpec(SourceSpec):
     """A closure feed's path and its options, as docs/feeds.md describes them."""
 
     defaults: dict[Name, Name] = Field(default_factory=dict)
+    timezone: Annotated[Name, AfterValidator(known_zone)] | None = None
     tolerance_m: float = Field(default=30.0, ge=1, le=1000)
     closed_if: Annotated[list[Name], Field(min_length=1)] | None = None
     archived: bool = False

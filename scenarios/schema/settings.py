@@ -1,7 +1,6 @@
 """The sections that hold for the whole day."""
 
 import datetime
-import zoneinfo
 from functools import cached_property
 from math import ceil
 from typing import Annotated, Literal, Self, TypeAlias
@@ -21,7 +20,7 @@ from scenarios.clock import MINUTES_PER_DAY, describe_backward_span
 from scenarios.findings import unknown
 from scenarios.model import Preference, Span
 from scenarios.schema.section import Section
-from scenarios.schema.values import Amount, Clock, Name, Positive, Window, list_of_two
+from scenarios.schema.values import Amount, Clock, Name, Positive, Window, known_zone, list_of_two
 from scenarios.wall_clock import WallClock
 
 POLICIES = ("detour", "reoptimize", "cold", "rolling", "hindsight", "reorder_point")
@@ -79,10 +78,7 @@ class DaySpec(Section):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, zone: str) -> str:
-        zones = zoneinfo.available_timezones()  # empty on a system with no zone data
-        if zones and zone not in zones:
-            raise ValueError(unknown("time zone", zone, sorted(zones)))
-        return zone
+        return known_zone(zone)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -1,6 +1,7 @@
 """The kinds of single value. Each arrives as text."""
 
 import re
+import zoneinfo
 from typing import Annotated, TypeAlias
 
 from pydantic import (
@@ -14,6 +15,7 @@ from pydantic import (
 )
 
 from scenarios.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
+from scenarios.findings import unknown
 from scenarios.reading.hours import daily_spans, hours_fault
 
 # Far above any real figure, and low enough that sums and products stay finite.
@@ -28,6 +30,14 @@ def _clock(text: object) -> float:
         hint = "; a time may have a date from `day.date` on, if that is set" if dated else ""
         raise ValueError(f'expected a clock time such as "08:30" or "day 2 08:30"{found}{hint}')
     return minutes
+
+
+def known_zone(zone: str) -> str:
+    """Return the IANA name of a time zone. Raises `ValueError` if it is unknown."""
+    zones = zoneinfo.available_timezones()  # empty on a system with no zone data
+    if zones and zone not in zones:
+        raise ValueError(unknown("time zone", zone, sorted(zones)))
+    return zone
 
 
 def list_of_two(what: str) -> BeforeValidator:

@@ -1,9 +1,11 @@
 """The lines of a starter scenario that name a station list and a closure log."""
 
 from collections.abc import Iterator
-from datetime import date
 
+from scenarios.feeds.formats.fields import TIMES
 from scenarios.reading.tables.recognition import columns_line
+from scenarios.roads.graph import Point
+from scenarios.starter.feed_day import feed_day
 from scenarios.starter.sources import Recognised
 
 _MOST_LISTED = 30
@@ -14,6 +16,8 @@ def left_to_fill_in(found: Recognised) -> Iterator[str]:
     for name, headings in found.choices.items():
         listed = ", ".join(map(repr, (headings or found.headings)[:_MOST_LISTED]))
         choice = f"it may be any of {listed}" if headings else f"no heading looks like it among {listed}"
+        if name in TIMES:
+            choice += f". `{name}: null` says that the log has none"
         numbered = ". `id: null` numbers the rows instead" if name == "id" else ""
         yield f"`{name}` under `columns`, for {found.path.name}: {choice}{numbered}"
 
@@ -37,11 +41,10 @@ def closures_section(found: Recognised, path: str) -> str:
     return "".join([f"closures:\n  - file: {path}\n", *(f"    {line}\n" for line in lines), "\n"])
 
 
-def day_fields(found: Recognised) -> str:
-    """Return the fields of `day` that place the log's dates: its latest date, or else today's."""
-    latest = max((own.day for own in found.times if own.day), default=date.today())
-    has_zones = not found.headings or any(own.zone for own in found.times)
-    return f"date: {latest}, " + "timezone: UTC, " * has_zones
+def day_fields(found: Recognised, point: Point | None) -> str:
+    """Return the fields of `day` that place the feed's dates, for roads at `point`."""
+    day, zone = feed_day(found, point)
+    return f"date: {day}, " + (f"timezone: {zone}, " if zone else "")
 
 
 def _fill_in(found: Recognised) -> list[str]:

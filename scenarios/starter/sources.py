@@ -1,26 +1,31 @@
 """What `tankroute new` recognises in a station list or closure log. It never guesses between two headings."""
 
+import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from scenarios.errors import Location, ScenarioError
 from scenarios.feeds.formats import table as closure_table
-from scenarios.feeds.formats.fields import TIMES
-from scenarios.feeds.formats.selection import holds_a_date
+from scenarios.feeds.formats.detection import open_standard_feed
+from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
 from scenarios.feeds.record import RecordError
+from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import Timestamp, parse_timestamp
 from scenarios.findings import Findings
 from scenarios.reading import station_table
 from scenarios.reading.on_map import lon_and_lat
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.layout import Layout
+from scenarios.reading.tables.positions import is_position
 from scenarios.reading.tables.recognition import candidates
-from scenarios.reading.text import read_bytes
+from scenarios.schema.settings import DaySpec
 from scenarios.schema.sources import TableSpec
 from scenarios.starter.amenities import Amenity
 
-_STANDARD_FEEDS = b"open511", b"jurisdiction_url", b"feed_info", b"core_details"
+_DEGREES = re.compile(r"[-+\u2212]?\d{0,2}([.,]\d+)?")
+_SAMPLE = 100  # cells of a column
 
 
 @dataclass
@@ -28,7 +33,7 @@ class Recognised:
     """A file's `columns` as far as they are certain, and the `choices` for each field left to fill in."""
 
     path: Path
-    headings: list[str] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)  # none if a standard fixes the names
     columns: dict[str, str | None] = field(default_factory=dict)
     choices: dict[str, list[str]] = field(default_factory=dict)
     stations: dict[str, Amenity] = field(default_factory=dict)  # of a station list, by id
@@ -41,7 +46,7 @@ def recognise_stations(path: Path, *, in_degrees: bool) -> Recognised:
     `in_degrees` says that the roads have `lat` and `lon`, so that `x` and `y` can only mean those.
     """
     layout = station_table.LAYOUT
-    found, present = _opened(path, "--stations", layout)
+    found, present, cells = _opened(path, "--stations", layout)
     if in_degrees and {"x", "y"} <= present and not candidates("lat", found.headings):
         heading = {layout.field(own): own for own in found.headings}
         found.columns |= {"lat": heading["y"], "lon": heading["x"]}
@@ -51,43 +56,67 @@ def recognise_stations(path: Path, *, in_degrees: bool) -> Recognised:
             present.remove("id")
             found.headings = [own for own in found.headings if layout.field(own) != "id"]
     has_position = "node" in present or ({"x", "y"} <= present and not in_degrees)
+    has_position = has_position or _recognise_position(found, cells)
     position = () if has_position else ("lat", "lon")
     _recognise(found, present, needed=("id", *position), wanted=("name",))
     with suppress(ScenarioError):
-        for row in _rows(found, layout, ("id", "name", "lat", "lon")):
+        for row in _rows(found, layout, ("id", "name", "position", "lat", "lon")):
             if "id" in row and (point := lon_and_lat(row)):
                 found.stations[row["id"]] = Amenity(path.name, row.get("name", ""), point)
     return found
 
 
 def recognise_closures(path: Path) -> Recognised:
-    """Read the headings and dates of a closure log. A WZDx or Open511 feed needs no `columns`."""
-    where = Location("--closures")
-    if path.is_file() and any(mark in read_bytes(path, where) for mark in _STANDARD_FEEDS):
+    """Read the headings and dates of a closure log. A WZDx, Open511 or CIFS feed needs no `columns`."""
+    where, layout = Location("--closures"), closure_table.LAYOUT
+    if open_standard_feed(path, where, Timeline(DaySpec())):
         return Recognised(path)
-    found, present = _opened(path, where.file, closure_table.LAYOUT)
-    has_place = not present.isdisjoint(closure_table.LAYOUT.keys)
+    found, present, cells = _opened(path, where.file, layout)
+    has_shape = not present.isdisjoint(layout.keys - {"road", "position"})
+    has_place = (not has_shape and _recognise_position(found, cells)) or not present.isdisjoint(layout.keys)
     place = ("lat", "lon") if candidates("lat", found.headings) else ("road",)
-    times = [own for own in ("start", "end", "date") if f"{own}_date" not in present]
-    _recognise(found, present, needed=() if has_place else place, wanted=("road", *times))
+    _recognise(found, present, needed=() if has_place else place, wanted=("road",))
+    times = TimeColumns(cells)
+    found.columns |= times.settle()
+    found.choices |= times.choices()
     with suppress(ScenarioError):
-        layout = closure_table.LAYOUT
-        starts = [
-            own
-            for own in [*found.headings, *found.columns]
-            if layout.field(own) in {*TIMES} - {"end", "end_date"}
-        ]
+        names = [*found.headings, *found.columns]
+        starts = [name for name in names if layout.field(name) in ("start", "start_date", "date", "reported")]
         for text in (text for row in _rows(found, layout, starts) for text in row.values()):
             with suppress(RecordError):
-                found.times += [parse_timestamp(text)] if holds_a_date(text.partition("T")[0]) else []
+                found.times += [parse_timestamp(text)] if holds_a_date(text) else []
     return found
 
 
-def _opened(path: Path, option: str, layout: Layout) -> tuple[Recognised, set[str]]:
-    """Also the fields that it has under our own names."""
+def _opened(path: Path, option: str, layout: Layout) -> tuple[Recognised, set[str], dict[str, list[str]]]:
+    """Also the fields that it has under our own names, and the cells under each heading."""
     reader = TableReader(path, Location(option), layout, Findings(), TableSpec())
-    headings = [own for own in reader.headings if own and not own.startswith("#")]
-    return Recognised(path, headings), set(filter(None, map(layout.field, headings)))
+    rows = [row.cells for row in reader.body if not reader.row_fault(row)]
+    cells = {
+        heading: [row[place] for row in rows if place < len(row) and row[place]]
+        for place, heading in enumerate(reader.headings)
+        if heading and not heading.startswith("#")
+    }
+    return Recognised(path, list(cells)), set(filter(None, map(layout.field, cells))), cells
+
+
+def _recognise_position(found: Recognised, cells: dict[str, list[str]]) -> bool:
+    """Whether a column of whole positions is to be used, as it is if no column has latitudes in degrees."""
+
+    def mostly(test: Callable[[str], bool], heading: str) -> bool:
+        sample = cells[heading][:_SAMPLE]
+        return 2 * sum(map(test, sample)) > len(sample)
+
+    latitudes = candidates("lat", cells) or [name for name in [found.columns.get("lat")] if name]
+    if any(mostly(lambda text: bool(_DEGREES.fullmatch(text)), heading) for heading in latitudes):
+        return False
+    headings = [heading for heading in cells if mostly(is_position, heading)]
+    if len(headings) == 1:
+        found.columns = {name: kept for name, kept in found.columns.items() if name not in ("lat", "lon")}
+        found.columns["position"] = headings[0]
+    elif headings:
+        found.choices["position"] = headings
+    return bool(headings)
 
 
 def _recognise(

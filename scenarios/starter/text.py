@@ -55,7 +55,7 @@ def scenario_text(
         else "\n".join(_station(summary, station, station == first) for station in summary.stations),
         critical="".join(f"{_critical_site(summary, site)}\n" for site in summary.critical),
         closures=closures_section(closures, _yaml(path_of(closures.path))) if closures else "",
-        date=day_fields(closures) if closures else "",
+        date=day_fields(closures, summary.depot.point) if closures else "",
         # A list may give other orders, and its ids may not be known yet.
         if_known="# " if stations else "",
         place=_yaml(summary.place),

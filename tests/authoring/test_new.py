@@ -186,3 +186,53 @@ def test_a_log_sets_the_day_to_its_latest_date():
     )
     scenario = load_scenario("day.yaml")
     assert [(c.at, c.until) for c in scenario.closures if c.id.startswith("list")] == [(540, 600)]
+
+
+def feed_periods():
+    return [(c.at, c.until) for c in load_scenario("day.yaml").closures if c.id.startswith("list")]
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "LOCAL;DATA;INICIO;TERMINO\nMill Bridge;20/03/2019;09:00;10:00\n",
+        "LOCAL;DATA;INÍCIO;FIM\nMill Bridge;2019-03-20;1899-12-30 09:00:00;1899-12-30 10:00:00\n",
+        "Rua,Data Inicio,Hora Inicio,Data Fim,Hora Fim\nMill Bridge,20/03/2019,9h00,20/03/2019,10h\n",
+        "street,start,end,Start Hour,End Hour\nMill Bridge,2019-03-20,2019-03-20,09:00,10:00\n",
+        "street,Inicio,Fim,date,Began,Reopened,Updated\nMill Bridge,Ford,Quay,2019-03-20,9:00,10:00,11:00\n",
+    ],
+)
+def test_a_logs_times_are_recognised_by_their_headings_and_their_cells(log):
+    assert "Left to fill in" not in new_with("--closures", log)
+    assert feed_periods() == [(540, 600)]
+
+
+def test_an_end_under_an_unknown_heading_is_left_to_fill_in():
+    output = new_with("--closures", "Rua,Data,Inicio,Koniec\nMill Bridge,2019-03-20,9:00,10:00\n")
+    assert "It cannot be run yet" in output
+    assert "end: Koniec}`" in output
+    assert "# FILL IN `end` under `columns`, for list.csv: it may be any of 'Koniec'" in Path(
+        "day.yaml"
+    ).read_text("utf-8")
+
+
+def test_a_saved_feed_sets_the_day_and_a_zone_that_has_its_offset():
+    times = "<starttime>2019-03-20T09:00:00+01:00</starttime><endtime>2019-03-20T10:00:00+01:00</endtime>"
+    incident = f"<incident><type>ROAD_CLOSED</type><polyline>0.01 0 0.02 0</polyline>{times}</incident>"
+    assert "Check `day.timezone`" in new_with("--closures", f"<incidents>{incident}</incidents>")
+    assert feed_periods() == [(540, 600)]
+
+
+@pytest.mark.parametrize(
+    ("register", "columns"),
+    [
+        ("id;latitude;longitude;geom\n7;2000;0;0.02, 0.0\n", "{position: geom}"),
+        (
+            '{"Lista": [{"IDEESS": "7", "at": {"lat": 0.02, "lon": 0}}]}',
+            '{id: IDEESS, lat: "at.lat", lon: "at.lon"}',
+        ),
+    ],
+)
+def test_a_position_in_one_cell_or_in_inner_fields_is_recognised(register, columns):
+    assert f"columns: {columns}" in new_with("--stations", register)
+    assert list(load_scenario("day.yaml").stations) == ["7"]

@@ -25,11 +25,15 @@ def work_zone(geometry, **properties):
     return feature(geometry, core_details=core, **times, **properties)
 
 
+NARROW_LANE = {"type": "general", "restrictions": [{"type": "reduced-width", "value": 8, "unit": "feet"}]}
 WZDX = {
     "feed_info": {"version": "4.2"},
     "features": [
         work_zone(LINE, vehicle_impact="all-lanes-closed") | {"id": "w1"},
         work_zone(ENDS, vehicle_impact="unknown", lanes=[{"type": "general", "status": "closed"}]),
+        work_zone(
+            LINE, vehicle_impact="some-lanes-closed", lanes=[NARROW_LANE], restrictions=["local-access-only"]
+        ),
     ],
 }
 OPEN511 = {
@@ -38,7 +42,10 @@ OPEN511 = {
             "id": "town.example/1",
             "status": "ACTIVE",
             "geography": LINE,
-            "roads": [{"name": "Main Street", "direction": "W", "state": "CLOSED"}],
+            "roads": [
+                {"name": "Main Street", "direction": "W", "state": "CLOSED"},
+                {"restrictions": [{"restriction_type": "WEIGHT", "value": 10}]},
+            ],
             "schedule": {"intervals": ["2026-01-14T08:00/2026-01-14T10:00"]},
         },
         {
@@ -88,6 +95,44 @@ OPEN511_XML = """<?xml version="1.0" encoding="UTF-8"?>
   </event>
 </events></open511>"""
 
+INCIDENT = {"type": "ROAD_CLOSED", "street": "Main Street", "polyline": "40 -8 40 -7.99"}
+CIFS = {
+    "incidents": [
+        {
+            "incident": INCIDENT
+            | {"id": "a", "starttime": "2026-01-14T08:00:00+01:00", "direction": "ONE_DIRECTION"}
+        },
+        INCIDENT | {"endtime": "2026-02-01T08:00:00Z", "schedule": {"wednesday": "09:00-11:00,22:00-02:00"}},
+    ]
+}
+CIFS_XML = """<?xml version="1.0" encoding="UTF-8"?>
+<incidents>
+  <incident id="a"><type>ROAD_CLOSED</type><description>Inundação</description>
+    <polyline>40 -8 40 -7.99</polyline><direction>BOTH_DIRECTIONS</direction>
+    <starttime>2026-01-14T08:00:00+01:00</starttime><endtime>2026-01-15T08:00:00+01:00</endtime>
+    <schedule><everyday>09:00-11:00</everyday></schedule></incident>
+  <incident id="b"><type>ROAD_CLOSED</type>
+    <location><street>Main Street</street><polyline>40 -7.995</polyline></location></incident>
+</incidents>"""
+ARCGIS = {
+    "spatialReference": {"wkid": 4326},
+    "features": [
+        {
+            "attributes": {"start": 1768377600000, "Edited": 1768300000000},
+            "geometry": {"paths": [LINE["coordinates"]]},
+        },
+        {"attributes": {"street": "Main Street"}, "geometry": {"rings": AREA["coordinates"]}},
+        {"attributes": {}, "geometry": {"points": ENDS["coordinates"]}},
+        {"attributes": {}, "geometry": {"x": -890000, "y": 4865942, "spatialReference": {"wkid": 102100}}},
+    ],
+}
+RECORDS = {
+    "data": [
+        {"position": "40.0, -7.995", "start": {"date": "2026-01-14", "time": "08:00"}, "end": "09:00"},
+        {"shape": POINT, "date": "2026-01-14", "start": "08:00-10:00", "tags": [1, 2]},
+    ]
+}
+
 
 @pytest.fixture(autouse=True)
 def _day(_work_in_an_empty_folder_with_no_map_cache):
@@ -99,7 +144,11 @@ def assert_every_record_matches():
     assert feed.matched == feed.records > 1
 
 
-@pytest.mark.parametrize("feed", [WZDX, OPEN511, GEOJSON], ids=["WZDx", "Open511", "GeoJSON"])
+@pytest.mark.parametrize(
+    "feed",
+    [WZDX, OPEN511, GEOJSON, CIFS, ARCGIS, RECORDS],
+    ids=["WZDx", "Open511", "GeoJSON", "CIFS", "ArcGIS", "JSON"],
+)
 def test_a_damaged_json_feed_loads_or_is_refused_clearly(feed):
     Path("feed").write_text(json.dumps(feed), "utf-8")
     assert_every_record_matches()
@@ -113,12 +162,13 @@ def test_a_damaged_json_feed_loads_or_is_refused_clearly(feed):
     for_each_seed(example)
 
 
-def test_a_damaged_xml_feed_loads_or_is_refused_clearly():
-    Path("feed").write_text(OPEN511_XML, "utf-8")
+@pytest.mark.parametrize("text", [OPEN511_XML, CIFS_XML], ids=["Open511", "CIFS"])
+def test_a_damaged_xml_feed_loads_or_is_refused_clearly(text):
+    Path("feed").write_text(text, "utf-8")
     assert_every_record_matches()
 
     def example(rng):
-        Path("feed").write_bytes(damage_file(OPEN511_XML, str, damage_xml, rng))
+        Path("feed").write_bytes(damage_file(text, str, damage_xml, rng))
         with result_or_clear_error():
             check()
 

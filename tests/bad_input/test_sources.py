@@ -56,10 +56,22 @@ def test_a_damaged_register_or_source_loads_or_is_refused_clearly():
     for_each_seed(example)
 
 
-def test_damaged_geojson_loads_or_is_refused_clearly():
-    shape = {"type": "Point", "coordinates": ROWS[1][:3:-1]}
-    site = {"type": "Feature", "geometry": shape, "properties": dict(zip(*ROWS, strict=True))}
-    sound, path = {"type": "FeatureCollection", "features": [site]}, Path("list.geojson")
+FIELDS, (LON, LAT) = dict(zip(*ROWS, strict=True)), ROWS[1][:3:-1]
+FEATURE = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [LON, LAT]}, "properties": FIELDS}
+DOCUMENTS = {
+    "GeoJSON": {"type": "FeatureCollection", "features": [FEATURE]},
+    "ArcGIS": {"features": [{"attributes": FIELDS, "geometry": {"x": LON, "y": LAT}}]},
+    "records": {
+        "list": [
+            dict(zip(ROWS[0][:4], ROWS[1], strict=False)) | {"position": f"{LAT}, {LON}", "a": {"b": [1]}}
+        ]
+    },
+}
+
+
+@pytest.mark.parametrize("kind", DOCUMENTS)
+def test_a_damaged_json_list_loads_or_is_refused_clearly(kind):
+    sound, path = DOCUMENTS[kind], Path("list.json")
 
     def example(rng):
         path.write_bytes(damage_json(sound, rng))

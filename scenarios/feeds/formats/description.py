@@ -7,7 +7,10 @@ from scenarios.roads.names import normalize_name
 from scenarios.schema.feeds import FeedSpec
 
 # As a whole sentence this leaves no doubt, unlike "Road closed to bicycles" or "Road closed overnight".
-CLOSED_SENTENCE = re.compile(r"(^|[.|] )(road|highway|bridge) closed( in both directions)?(\.| \||$)")
+CLOSED_SENTENCE = re.compile(
+    r"(^|[.|] )(road|highway|bridge) closed( in both directions)?"
+    r"( (due to|because of) [a-z -]+| until further notice)?(\.| \||$)"
+)
 
 
 def state_from_description(text: str, options: FeedSpec) -> State | None:

@@ -7,21 +7,39 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.errors import Fault, Location
-from scenarios.feeds.formats import open511, plain, wzdx
-from scenarios.feeds.formats.fields import unread_names
+from scenarios.feeds.formats import cifs, open511, plain, plain_times, wzdx
+from scenarios.feeds.formats.fields import TIMES, field_of, unread_names
 from scenarios.feeds.formats.json_values import Object, optional, required
-from scenarios.feeds.formats.open511_xml import as_json, parse_xml
-from scenarios.feeds.formats.selection import check_dates, check_defaults, selected_features
+from scenarios.feeds.formats.selection import check_defaults, check_times, selected_features
 from scenarios.feeds.formats.table import LAYOUT
-from scenarios.feeds.record import Record, RecordError
+from scenarios.feeds.formats.time_columns import holds_a_date, is_stamp
+from scenarios.feeds.formats.xml_elements import Element, as_json, parse_xml
+from scenarios.feeds.other_days import is_of_another_day
+from scenarios.feeds.record import Period, Record, RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.findings import Findings, refusal
-from scenarios.reading.gis.geojson import ONE_PAGE, features_of, is_one_page, parse_json, properties_of
+from scenarios.reading.gis.arcgis import is_arcgis
+from scenarios.reading.gis.geojson import (
+    ONE_PAGE,
+    features_of,
+    is_one_page,
+    parse_json,
+    properties_of,
+    property_names,
+)
 from scenarios.reading.gis.layers import is_gis_file, read_layer
-from scenarios.reading.table import read_table
-from scenarios.reading.tables.opening import is_workbook
+from scenarios.reading.gis.records import json_features, split_key
+from scenarios.reading.other_formats import refuse_other_json, refuse_other_xml
+from scenarios.reading.table import TableReader
+from scenarios.reading.tables.opening import is_json, is_workbook
 from scenarios.reading.text import read_text
 from scenarios.schema.feeds import FeedSpec
+
+_READERS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
+    "WZDx": (wzdx.read_road_event, wzdx.when),
+    "Open511": (open511.read_event, open511.when),
+    "CIFS": (cifs.read_incident, cifs.when),
+}
 
 
 class Entry(NamedTuple):
@@ -57,13 +75,15 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Feed:
-    """An opened feed: its format's name, its entries, and the function that reads an entry's content."""
+    """An opened feed: its format's name, its entries, and the functions that read an entry's content."""
 
     format: str
     entries: list[Entry]
-    read: Callable[[Object], Record | None]  # None for what is no full closure
+    read: Callable[[Object], list[Record]]  # none for what stops no truck
+    when: Callable[[Object], list[Period]]  # the most that an entry can cover, if it cannot be read
     warnings: tuple[str | None, ...] = ()
     not_kept: int = 0  # the entries that `where` has left out
+    other_days: int = 0  # the faulty rows that are no entries, since they are for other days
 
 
 def open_feed(
@@ -76,79 +96,125 @@ def open_feed(
     """
     if is_gis_file(path):
         return _features_feed("GIS", read_layer(path, named_at), Location(str(path)), timeline, options)
-    # The reader of tables has its own word on workbooks, which are not text.
-    text = "" if is_workbook(path) else read_text(path, named_at, findings)
-    opening, where = text.lstrip()[:1], Location(str(path))
-    if opening == "<":
-        return _xml_feed(text, str(path), timeline, options)
-    if opening not in ("{", "[") and path.suffix.lower() not in (".json", ".geojson"):
+    file, key = split_key(path)
+    document, where = _parsed(file, named_at, findings), Location(str(file))
+    if document is None:
         return _table_feed(path, named_at, timeline, options, findings)
-    try:
-        return _json_feed(parse_json(text, str(path)), where, timeline, options)
-    except RecordError as error:
-        raise refusal(where, str(error)) from None
+    if feed := _standard_feed(document, where, timeline, options):
+        for name in filter(options.written, ("columns", "where", "defaults", "dates")):
+            cause = f"{name} is for tables and GIS files, and this feed is {feed.format}"
+            raise refusal(options.where(name), cause)
+    else:
+        feed = _features_feed(*json_features(document, key, LAYOUT, where), where, timeline, options)
+    return replace(feed, warnings=(*feed.warnings, ONE_PAGE)) if is_one_page(document) else feed
+
+
+def open_standard_feed(path: Path, named_at: Location, timeline: Timeline) -> Feed | None:
+    """Open a feed as `open_feed` does if it is WZDx, Open511 or CIFS, and else return None."""
+    path = split_key(path)[0]
+    document = None if is_gis_file(path) else _parsed(path, named_at, Findings())
+    return _standard_feed(document, Location(str(path)), timeline, FeedSpec(file=str(path)))
+
+
+def _parsed(path: Path, named_at: Location, findings: Findings) -> object:
+    """The root of XML or the value of JSON, and None for a table."""
+    if is_workbook(path):  # The reader of tables has its own word on workbooks, which are not text.
+        return None
+    text, file = read_text(path, named_at, findings), str(path)
+    if text.lstrip().startswith("<"):
+        refuse_other_xml(text, file)
+        return parse_xml(text, file)
+    if not text.lstrip().startswith("{") and not is_json(path, text):
+        return None
+    refuse_other_json(document := parse_json(text, file), Location(file))
+    return {} if document is None else document
 
 
 def _table_feed(
     path: Path, named_at: Location, timeline: Timeline, options: FeedSpec, findings: Findings
 ) -> Feed:
-    table = read_table(path, named_at, LAYOUT, findings, options)
+    reader, defaults = TableReader(path, named_at, LAYOUT, findings, options), check_defaults(options)
+    when = partial(plain_times.when, timeline=timeline, defaults=defaults)
+
+    def is_harmless(cells: dict[str, str]) -> bool:
+        # A date under another heading may be the row's start or end, which has slipped there.
+        others = (
+            text for name, text in cells.items() if field_of(name, text) not in TIMES and not is_stamp(name)
+        )
+        return not any(map(holds_a_date, others)) and is_of_another_day(cells, when, timeline)
+
+    table = reader.read(reader.kept_rows(), options.dates, is_harmless)
     entries = [Entry(number, row, row.where) for number, row in enumerate(table.rows, start=1)]
-    read = partial(plain.read_row, timeline=timeline, defaults=check_defaults(options))
-    return Feed(
-        "CSV", entries, read, (_check_fields(table.rows, options, Location(str(path))),), table.left_out
-    )
+    headings = [column.name for _, column in sorted(reader.columns.items())]
+    warning = _check_fields(table.rows, headings, options, Location(str(path)))
+    read = partial(plain.read_row, timeline=timeline, defaults=defaults)
+    return Feed("CSV", entries, read, when, (warning,), table.left_out, table.excused)
 
 
 def _features_feed(
     kind: str, features: list[Any], where: Location, timeline: Timeline, options: FeedSpec
 ) -> Feed:
-    kept = selected_features(features, options, where)
+    kept, defaults = selected_features(features, options, where), check_defaults(options)
     entries = [Entry(number, feature, where) for number, feature in kept.items()]
-    read = partial(plain.read_feature, timeline=timeline, defaults=check_defaults(options))
-    warning = _check_fields(list(map(properties_of, kept.values())), options, where)
-    return Feed(kind, entries, read, (warning,), len(features) - len(kept))
+    read = partial(plain.read_feature, timeline=timeline, defaults=defaults)
+
+    def when(feature: Object) -> list[Period]:
+        return plain_times.when(properties_of(feature), timeline, defaults)
+
+    warning = _check_fields(
+        list(map(properties_of, kept.values())), property_names(kept.values()), options, where
+    )
+    return Feed(kind, entries, read, when, (warning,), len(features) - len(kept))
 
 
-def _check_fields(records: Sequence[Object], options: FeedSpec, where: Location) -> str | None:
-    """Refuses dates that are not read, and returns any warning of other such fields."""
-    check_dates(records, options, where)
+def _check_fields(
+    records: Sequence[Object], headings: list[str], options: FeedSpec, where: Location
+) -> str | None:
+    """Refuses times that are not read, and returns any warning of other such fields."""
+    check_times(records, headings, options, where)
     return unread_names(records) if options.columns is None else None
 
 
-def _refuse_table_options(kind: str, options: FeedSpec) -> None:
-    for name in ("columns", "where", "defaults", "dates"):
-        if options.written(name):
-            raise refusal(options.where(name), f"{name} is for tables and GIS files, and this feed is {kind}")
+def _standard_feed(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed | None:
+    try:
+        found = (
+            _xml_entries(document, where) if isinstance(document, Element) else _json_entries(document, where)
+        )
+    except RecordError as error:
+        raise refusal(where, str(error)) from None
+    if found is None:
+        return None
+    kind, entries, has_more = found
+    read, when = (partial(function, timeline=timeline, options=options) for function in _READERS[kind])
+    return Feed(kind, entries, read, when, (ONE_PAGE if has_more else None,))
 
 
-def _xml_feed(text: str, file: str, timeline: Timeline, options: FeedSpec) -> Feed:
-    root = parse_xml(text, file)
-    _refuse_table_options("Open511", options)
-    events = root.below("event")
-    if not events and not root.below("events"):
-        raise refusal(Location(file, root.line), "this Open511 document has no <events>")
-    entries = [
-        Entry(n, as_json(event), Location(file, event.line)) for n, event in enumerate(events, start=1)
-    ]
+def _xml_entries(root: Element, where: Location) -> tuple[str, list[Entry], bool]:
+    """The format, the entries, and whether there is a further page."""
+    kind, name = ("CIFS", "incident") if root.name == "incidents" else ("Open511", "event")
+    elements = root.below(name)
+    if not elements and (root.children if kind == "CIFS" else not root.below("events")):
+        missing = "<incident>" if kind == "CIFS" else "<events>"
+        raise refusal(Location(where.file, root.line), f"this {kind} document has no {missing}")
+    entries = []
+    for number, element in enumerate(elements, start=1):
+        content = as_json(element)
+        content = element.attributes | content if isinstance(content, dict) else content
+        entries.append(Entry(number, content, Location(where.file, element.line)))
     links = [link.attributes.get("rel") for pages in root.below("pagination") for link in pages.children]
-    read = partial(open511.read_event, timeline=timeline, options=options)
-    return Feed("Open511", entries, read, (ONE_PAGE if "next" in links else None,))
+    return kind, entries, "next" in links
 
 
-def _json_feed(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed:
+def _json_entries(document: object, where: Location) -> tuple[str, list[Entry], bool] | None:
     root: Object = document if isinstance(document, dict) else {"features": document}
-    is_open511 = "events" in root and "features" not in root
-    items = required(root, "events", list) if is_open511 else features_of(root, where)
-    entries = [Entry(number, item, where) for number, item in enumerate(items, start=1)]
-    if is_open511:
-        _refuse_table_options("Open511", options)
-        has_more = (optional(root, "pagination", dict) or {}).get("next_url")
-        read = partial(open511.read_event, timeline=timeline, options=options)
-        return Feed("Open511", entries, read, (ONE_PAGE if has_more else None,))
-    if wzdx.is_wzdx(root, items):
-        _refuse_table_options("WZDx", options)
-        feed = Feed("WZDx", entries, partial(wzdx.read_road_event, timeline=timeline, options=options))
-    else:
-        feed = _features_feed("GeoJSON", items, where, timeline, options)
-    return replace(feed, warnings=(*feed.warnings, ONE_PAGE)) if is_one_page(root) else feed
+    kind, items, has_more = "CIFS", cifs.incidents_of(document), False
+    if items is None and "events" in root and "features" not in root:
+        kind, items = "Open511", required(root, "events", list)
+        has_more = bool((optional(root, "pagination", dict) or {}).get("next_url"))
+    elif items is None:
+        if document is None or is_arcgis(root) or not ("features" in root or root.get("type") == "Feature"):
+            return None
+        kind, items = "WZDx", features_of(root, where)
+        if not wzdx.is_wzdx(root, items):
+            return None
+    return kind, [Entry(number, item, where) for number, item in enumerate(items, start=1)], has_more

@@ -28,10 +28,13 @@ OTHER_NAMES = {
     "end_lat": ("to_lat", "lat2", "end_latitude"),
     "end_lon": ("to_lon", "lon2", "end_longitude"),
 }
-OWN_NAMES = ("id", "date", "start_date", "end_date", "end_known", "direction", "oneway", "x", "y")
+OWN_NAMES = ("id", "date", "start_date", "end_date", "end_known", "direction", "oneway", "x", "y", "position")
 # Closure lists use these for cross streets as well, so they count only where they hold a time.
 MAYBE_TIMES = {"from": "start", "to": "end"}
 LIKE_A_TIME = re.compile(r"\s*\d+(:\d\d|[-/.]\d+[-/.]\d)")
+# A cell such as `08:00-10:00`, which gives both the start and the end.
+_CLOCK = r"(\d\d?(?:[:h]\d\d(?: ?[ap]m)?| ?[ap]m|h))"
+CLOCK_SPAN = re.compile(rf"{_CLOCK} ?(?:[-\u2013\u2014]|to) ?{_CLOCK}", re.IGNORECASE)
 # What several columns may each add to.
 JOINED = ("note", "status")
 SEPARATOR = "; "

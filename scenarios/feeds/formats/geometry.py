@@ -1,5 +1,6 @@
-"""Reads Shapely geometries from GeoJSON, WKT and GML."""
+"""Reads Shapely geometries from GeoJSON, WKT, GML and lists of numbers."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,16 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from scenarios.feeds.formats.json_values import Object, required
-from scenarios.feeds.formats.open511_xml import Element
+from scenarios.feeds.formats.xml_elements import Element
 from scenarios.feeds.record import RecordError
+from scenarios.reading.gis.geojson import FaultyShape
 from scenarios.schema.values import MAX_MAGNITUDE
 
 
 def from_geojson(parent: Object, name: str) -> BaseGeometry:
     """Return the GeoJSON geometry in `parent[name]`. Raises `RecordError` if it is invalid or empty."""
+    if isinstance(fault := parent.get(name), FaultyShape):
+        raise RecordError(f"the {name} {fault}")
     written = required(parent, name, dict)
     try:
         with np.errstate(invalid="ignore"):
@@ -36,6 +40,20 @@ def from_wkt(text: str) -> BaseGeometry:
         example = "LINESTRING (-8.61 41.14, -8.60 41.15)"
         raise RecordError(f"expected WKT such as {example}, not {text[:60]!r}") from None
     return _usable(geometry)
+
+
+def from_lat_lon_pairs(parent: Object, name: str) -> BaseGeometry:
+    """Return the line or point whose numbers `parent[name]` lists. Raises `RecordError` if it is invalid."""
+    if not (written := parent.get(name)):
+        raise RecordError(f"{name!r} is missing")
+    try:
+        numbers = list(map(float, re.findall(r"[^\s,;\[\]']+", str(written))))
+        points = list(zip(numbers[1::2], numbers[::2], strict=True))
+        with np.errstate(invalid="ignore"):
+            return _usable(shapely.Point(points[0]) if len(points) == 1 else shapely.LineString(points))
+    except (ShapelyError, ValueError):
+        expected = "pairs of latitude and longitude, such as 41.14 -8.61 41.15 -8.60"
+        raise RecordError(f"{name}: expected {expected}, not {str(written)[:60]!r}") from None
 
 
 def from_gml(geography: Element) -> BaseGeometry:

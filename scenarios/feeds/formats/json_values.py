@@ -1,6 +1,7 @@
 """Takes values of the expected kind out of parsed JSON."""
 
 import json
+import re
 from collections.abc import Collection
 from typing import Any, TypeAlias, TypeVar
 
@@ -39,12 +40,25 @@ def listed(parent: Object, name: str, kind: type[T]) -> list[T]:
     return [checked(item, kind, name) for item in optional(parent, name, list) or []]
 
 
-def choice(parent: Object, name: str, choices: Collection[str]) -> str | None:
-    """Return a text member in lower case, or None if it is absent.
+def word(parent: Object, name: str) -> str:
+    """Return a member of an enumeration in lower case with hyphens between its words; empty if absent."""
+    value = parent.get(name)
+    return "" if value is None else _hyphenated(str(value))
 
-    Raises `RecordError` if it is not one of `choices`, which are in lower case.
+
+def choice(parent: Object, name: str, choices: Collection[str]) -> str | None:
+    """Return the one of `choices` that a text member spells, or None if it is absent.
+
+    Letter case and the marks between words do not count. Raises `RecordError` if it is none of them.
     """
-    word = optional(parent, name, str)
-    if word is not None and word.strip().lower() not in choices:
-        raise RecordError(unknown(name, word, choices))
-    return word and word.strip().lower()
+    if (written := optional(parent, name, str)) is None:
+        return None
+    spelt = _hyphenated(written)
+    for known in choices:
+        if known.replace("_", "-").replace(" ", "-") == spelt:
+            return known
+    raise RecordError(unknown(name, written, choices))
+
+
+def _hyphenated(text: str) -> str:
+    return re.sub(r"[\s_-]+", "-", text.strip().lower())

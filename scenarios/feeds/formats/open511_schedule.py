@@ -2,36 +2,50 @@
 
 from datetime import date, tzinfo
 
-from scenarios.clock import MINUTES_PER_DAY, parse_clock
+from scenarios.clock import MINUTES_PER_DAY
 from scenarios.feeds.formats.json_values import Object, listed, optional, required
+from scenarios.feeds.formats.recurrence import daily_hours, overlaps, periods_of
+from scenarios.feeds.other_days import outer_period
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline
 
 WEEKDAYS = range(1, 8)
 
 
-def read_schedule(schedule: Object, timeline: Timeline, zone: tzinfo | None) -> list[Period]:
+def read_schedule(
+    schedule: Object, timeline: Timeline, zone: tzinfo | None, interval_zone: tzinfo | None
+) -> list[Period]:
     """Return the periods of an Open511 `schedule`, in the scenario's minutes.
 
-    Times with no offset are in `zone`, or in the day's zone if that is None. Raises `RecordError` if the
-    schedule is invalid.
+    Daily hours are in `zone`, and intervals with no offset in `interval_zone`. None is the day's zone. Raises
+    `RecordError` if the schedule is invalid.
     """
-    intervals = [_interval(text, timeline, zone) for text in listed(schedule, "intervals", str)]
+    intervals = [_interval(text, timeline, interval_zone) for text in listed(schedule, "intervals", str)]
     rules = listed(schedule, "recurring_schedules", dict)
     exceptions = listed(schedule, "exceptions", str)
     if not rules:
         if exceptions or not intervals:
             raise RecordError("a schedule needs intervals, or recurring_schedules with any exceptions")
         return intervals
-    recurring = [
-        Period(timeline.local(day, start, zone), timeline.local(day, end, zone, is_end=True))
-        for day, spans in _hours_by_date(rules, exceptions, timeline.dates()).items()
-        for start, end in spans
-    ]
-    if not intervals:
-        return recurring
+    recurring = periods_of(_hours_by_date(rules, exceptions, timeline.dates()), timeline, zone)
     # The specification allows only one kind. DriveBC gives both: the life of the event, and its daily hours.
-    return [Period(max(a.start, b.start), min(a.end, b.end)) for a in intervals for b in recurring]
+    return overlaps(intervals, recurring) if intervals else recurring
+
+
+def outer_periods(
+    schedule: Object, timeline: Timeline, zone: tzinfo | None, interval_zone: tzinfo | None
+) -> list[Period]:
+    """Return periods outside which a faulty schedule cannot hold. May raise `RecordError`."""
+    ends = [text.partition("/") for text in listed(schedule, "intervals", str)]
+    if ends:
+        return [outer_period(timeline, [start], [end], interval_zone) for start, _, end in ends]
+    spans = [
+        [rule.get("start_date"), rule.get("end_date")]
+        for rule in listed(schedule, "recurring_schedules", dict)
+    ]
+    spans += [[text[:10]] * 2 for text in listed(schedule, "exceptions", str)]
+    periods = [outer_period(timeline, [start], [end], zone) for start, end in spans or [[None, None]]]
+    return [Period(start, end + MINUTES_PER_DAY) for start, end in periods]  # Hours may pass midnight.
 
 
 def _interval(text: str, timeline: Timeline, zone: tzinfo | None) -> Period:
@@ -50,7 +64,9 @@ def _hours_by_date(rules: list[Object], exceptions: list[str], dates: list[date]
     replaced: dict[date, list[Period]] = {}
     for exception in exceptions:
         written_date, *spans = exception.split() or [""]
-        replaced.setdefault(_date(written_date), []).extend(_hours(*s.partition("-")[::2]) for s in spans)
+        replaced.setdefault(_date(written_date), []).extend(
+            daily_hours(*s.partition("-")[::2]) for s in spans
+        )
     return {day: replaced.get(day, usual) for day, usual in hours.items()}
 
 
@@ -69,15 +85,7 @@ def _daily_hours(rule: Object) -> Period:
     names = "daily_start_time", "daily_end_time"
     if not any(rule.get(name) for name in names):
         return Period(0, MINUTES_PER_DAY)
-    return _hours(*(required(rule, name, str) for name in names))
-
-
-def _hours(start: str, end: str) -> Period:
-    """Hours that pass midnight belong to the date on which they begin."""
-    first, last = parse_clock(start), parse_clock(end)
-    if first is None or last is None or max(first, last) > MINUTES_PER_DAY:
-        raise RecordError(f"expected hours such as 09:00 to 15:30, not {start!r} to {end!r}")
-    return Period(first, last if last > first else last + MINUTES_PER_DAY)
+    return daily_hours(*(required(rule, name, str) for name in names))
 
 
 def _date(text: str) -> date:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from math import nan
+from math import inf, nan
 from typing import NamedTuple
 
 import shapely
@@ -11,22 +11,25 @@ from shapely.geometry.base import BaseGeometry
 from scenarios.feeds.formats.fields import ENDS, PLACES, SEPARATOR, read_fields
 from scenarios.feeds.formats.geometry import from_geojson, from_wkt
 from scenarios.feeds.formats.json_values import Object, choice, optional
+from scenarios.feeds.formats.plain_times import read_times
 from scenarios.feeds.record import BEARINGS, BOTH, Record, RecordError
-from scenarios.feeds.timeline import Timeline, zone_named
-from scenarios.feeds.timestamps import date_in, on_date
+from scenarios.feeds.timeline import Timeline
+from scenarios.reading.tables.positions import read_position
 from scenarios.roads.graph import CoordinateSystem
 from scenarios.schema.values import MAX_MAGNITUDE
 
-FORWARD, BACKWARD = ("forward",), ("backward", "reverse")
+FORWARD, BACKWARD = ("forward", "one direction"), ("backward", "reverse")
 BOOLEANS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 # The words of a status, lower case and with single spaces between them.
 CLOSED_STATUS = re.compile(
     r"((road|full|fully|all lanes) )?(closed|closure|blocked)|full|active|planned|impassable|true|yes|1"
 )
 OPEN_STATUS = re.compile(
-    r"(re ?|all lanes )?open(ed)?( .*)?|cancell?ed|partial(ly)?( .*)?|restricted|flagging|false|no|none|0"
+    r"(re ?|all lanes )?open(ed)?( .*)?|cancell?ed|partial(ly)?( .*)?|restricted|passable|flagging"
+    r"|false|no|none|0"
     r"|((some|one|single) )?(lanes?|shoulder)( (closed|closure).*)?|.*alternating.*|temporary traffic signal"
 )
+OVER_STATUS = re.compile(r"completed?|finished|ended|cleared|lifted|resolved|expired|inactive|archived")
 
 
 class Place(NamedTuple):
@@ -37,21 +40,21 @@ class Place(NamedTuple):
     ends_only: bool = False
 
 
-def read_feature(feature: Object, timeline: Timeline, defaults: dict[str, str]) -> Record | None:
-    """Return the record of a GeoJSON feature, or None if it is no full closure. May raise `RecordError`."""
+def read_feature(feature: Object, timeline: Timeline, defaults: dict[str, str]) -> list[Record]:
+    """Return the record of a GeoJSON feature, or none if it is no full closure. May raise `RecordError`."""
     fields = defaults | read_fields(optional(feature, "properties", dict) or {})
     if not _is_closure(fields):
-        return None
+        return []
     has_shape = feature.get("geometry") is not None
-    return _record(
+    return _records(
         fields, Place(from_geojson(feature, "geometry")) if has_shape else _place(fields), timeline
     )
 
 
-def read_row(row: Object, timeline: Timeline, defaults: dict[str, str]) -> Record | None:
-    """Return the record of a table's row, or None if it is no full closure. May raise `RecordError`."""
+def read_row(row: Object, timeline: Timeline, defaults: dict[str, str]) -> list[Record]:
+    """Return the record of a table's row, or none if it is no full closure. May raise `RecordError`."""
     fields = defaults | read_fields(row)
-    return _record(fields, _place(fields), timeline) if _is_closure(fields) else None
+    return _records(fields, _place(fields), timeline) if _is_closure(fields) else []
 
 
 def _is_closure(fields: dict[str, str]) -> bool:
@@ -76,53 +79,48 @@ def _place(fields: dict[str, str]) -> Place:
     if given == ENDS:
         numbers = [_number(fields, name) for name in ENDS]
         return Place(shapely.LineString([numbers[:2], numbers[2:]]), "lat and lon", ends_only=True)
+    if (
+        not given
+        and "position" in fields
+        and ("road" not in fields or re.search(r"\d[.,]\d", fields["position"]))
+    ):
+        try:
+            lat, lon = read_position(fields["position"])
+        except ValueError as error:
+            raise RecordError(f"position {error}") from None
+        return Place(shapely.Point(float(lon), float(lat)), "lat and lon")
     if not given and "road" in fields:
         return Place(None)
     found = ", ".join(given) or "none of them"
-    raise RecordError(f"give a geometry, lat and lon, x and y, wkt or road; found {found}")
+    raise RecordError(f"give a geometry, lat and lon, x and y, position, wkt or road; found {found}")
 
 
-def _record(fields: dict[str, str], place: Place, timeline: Timeline) -> Record:
+def _records(fields: dict[str, str], place: Place, timeline: Timeline) -> list[Record]:
     radius = _number(fields, "radius_m") if "radius_m" in fields else 0
     if radius < 0 or (radius and place.geometry is None):
         raise RecordError("radius_m needs coordinates, and cannot be negative")
-    zone = zone_named(fields["timezone"]) if "timezone" in fields else None
-    start, end, reported = _times(fields, timeline)
-    end_is_a_clock = "end" in fields and "end_date" not in fields and not date_in(fields["end"])
-    unknown = (
-        []
-        if "closed" in fields
-        else [word for word in _statuses(fields) if not CLOSED_STATUS.fullmatch(word)]
-    )
+    period, reported = read_times(fields, timeline)
+    statuses = [] if "closed" in fields else _statuses(fields)
+    if period.end == inf and any(map(OVER_STATUS.fullmatch, statuses)):
+        return []  # It is over, and nothing says since when.
+    unknown = [
+        word for word in statuses if not CLOSED_STATUS.fullmatch(word) and not OVER_STATUS.fullmatch(word)
+    ]
     record = Record(
-        periods=[timeline.period(start, end, zone, end_is_a_clock=end_is_a_clock)],
+        periods=[period],
         geometry=place.geometry,
         system=place.system,
         ends_only=place.ends_only,
         radius_m=radius,
         roads=(fields["road"],) if "road" in fields else (),
         note=fields.get("note", ""),
-        reported=None if reported is None else timeline.minutes(reported, zone),
+        reported=reported,
         end_known=_boolean(fields, "end_known"),
         warnings=tuple(
             f"the status {word!r} is taken for a full closure; if not, add closed: no" for word in unknown
         ),
     )
-    return _directed(record, fields)
-
-
-def _times(fields: dict[str, str], timeline: Timeline) -> tuple[str | None, str | None, str | None]:
-    """The start, the end and the report. A clock time takes the date beside it, or else the start's."""
-    # A GIS keeps a date as a moment, which is its midnight or else in UTC.
-    pairs = [("date", "date"), ("start_date", "start"), ("end_date", "end")]
-    fields = fields | {
-        day: timeline.date_of(fields[day]) for day, clock in pairs if {day, clock} <= fields.keys()
-    }
-    start = on_date(fields.get("start"), fields.get("start_date") or fields.get("date"))
-    day = timeline.date_of(start) if start and date_in(start) else None
-    end, reported = fields.get("end"), fields.get("reported")
-    end = on_date(end, fields.get("end_date") or (day if end else fields.get("date")))
-    return start, end, reported and on_date(reported, day)
+    return [_directed(record, fields)]
 
 
 def _directed(record: Record, fields: dict[str, str]) -> Record:

@@ -1,7 +1,8 @@
-"""Applies a plain feed's `columns`, `where`, `defaults` and `dates`, and finds dates that are not read."""
+"""Applies a plain feed's `columns`, `where`, `defaults` and `dates`, and refuses times that are not read."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,11 @@ from scenarios.errors import Location
 from scenarios.feeds.formats.fields import TIMES, field_of
 from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.formats.table import LAYOUT
-from scenarios.feeds.timestamps import MILLISECONDS
+from scenarios.feeds.formats.time_columns import TimeColumns
 from scenarios.findings import refusal, unknown
 from scenarios.reading.gis.geojson import properties_of, property_names
-from scenarios.reading.tables.dates import DateReader, is_date
-from scenarios.reading.tables.recognition import candidates, columns_line
+from scenarios.reading.tables.dates import DateReader
+from scenarios.reading.tables.recognition import columns_line, resembles
 from scenarios.reading.tables.selection import Selection
 from scenarios.schema.feeds import FeedSpec
 
@@ -30,7 +31,7 @@ def selected_features(features: Sequence[Any], options: FeedSpec, where: Locatio
     for number, feature in enumerate(features, start=1):
         values = [properties_of(feature).get(name) for name in names]
         named = zip(selection.header, selection.cells(values), strict=True)
-        rows[number] = {name: value for name, value in named if value is not None and name[:1] != "#"}
+        rows[number] = {name: value for name, value in named if name[:1] != "#"}
         if selection.keeps(["" if value is None else str(value) for value in values]):
             kept[number] = feature
     reader = DateReader((text for row in rows.values() for text in _times(row).values()), options.dates)
@@ -45,37 +46,46 @@ def selected_features(features: Sequence[Any], options: FeedSpec, where: Locatio
 
 
 def check_defaults(options: FeedSpec) -> dict[str, str]:
-    """Return the feed's `defaults` under their standard names. Raises `ScenarioError` for an unknown one."""
+    """Return the feed's `timezone` and `defaults` as fields. Raises `ScenarioError` for an unknown field."""
     for name in (name for name in options.defaults if not LAYOUT.field(name)):
         raise refusal(options.where("defaults", name), f"defaults: {unknown('field', name, LAYOUT.fields)}")
-    return {LAYOUT.field(name) or name: value for name, value in options.defaults.items()}
+    zone = {"timezone": options.timezone} if options.timezone else {}
+    return zone | {LAYOUT.field(name) or name: value for name, value in options.defaults.items()}
 
 
-def check_dates(records: Sequence[Object], options: FeedSpec, where: Location) -> None:
-    """Raise `ScenarioError` if no date is read from the records, though another field holds dates."""
-    if (options.columns or {}).get("date", "") is None:
+def check_times(
+    records: Sequence[Object], headings: Iterable[str], options: FeedSpec, where: Location
+) -> None:
+    """Raise `ScenarioError` if the records' start or end is not read, though another field holds times."""
+    given = options.columns or {}
+    cells = {name: map(methodcaller("get", name), records) for name in headings if not name.startswith("#")}
+    defaults = {
+        name: [*islice(filter(None, cells.get(name, ())), 100), value]
+        for name, value in options.defaults.items()
+    }
+    nulls = [LAYOUT.field(name) or name for name, heading in given.items() if heading is None]
+    times = TimeColumns({**cells, **defaults}, nulls)
+    if not (choices := times.choices()):
         return
-    unread: dict[str, list[bool]] = defaultdict(list)
-    for name, value in (item for record in (options.defaults, *records) for item in record.items()):
-        field, text = field_of(name, value), "" if value is None else str(value).strip()
-        if text and field is None:
-            unread[name].append(holds_a_date(text))
-        elif field in TIMES and field != "reported" and holds_a_date(text):
-            return
-    if names := [name for name, found in unread.items() if 2 * sum(found) >= len(found)]:
-        spans = {field: own[0] for field in ("start", "end") if len(own := candidates(field, names)) == 1}
-        line = columns_line(spans or {"date": (candidates("date", names) or names)[0]})
-        raise refusal(
-            where,
-            f"the dates in {', '.join(map(repr, names))} are not read, "
-            f"so closures of other days would be played on this one; add `{line}` to the feed, "
-            "or `columns: {date: null}` if those dates do not matter",
+
+    def as_written(columns: Mapping[str, str | None]) -> str:
+        return columns_line(
+            {**given, **{field: name and given.get(name, name) for field, name in columns.items()}}
         )
 
-
-def holds_a_date(text: str) -> bool:
-    """Tell whether the text is a date, or milliseconds since 1970."""
-    return bool(MILLISECONDS.fullmatch(text)) or is_date(text)
+    names = ", ".join(map(repr, dict.fromkeys(name for names in choices.values() for name in names)))
+    ignoring = {
+        name: kept for field in choices for name, kept in (times.moved(field) | {field: None}).items()
+    }
+    kind = "times" if times.has_clocks else "dates"
+    reading = times.settle(guess=True)
+    # A length of time looks like a clock time, and is none.
+    reading = {field: "HEADING" if resembles("duration", name) else name for field, name in reading.items()}
+    raise refusal(
+        where,
+        f"the {kind} in {names} are not read, so closures would be played at the wrong time; "
+        f"give the feed `{as_written(reading)}`, or `{as_written(ignoring)}` if they do not matter",
+    )
 
 
 def _times(row: Object) -> dict[str, str]:

@@ -22,7 +22,7 @@ def _column(heading: str) -> Column | None:
 
 LAYOUT = Layout(
     _column,
-    {"wkt", "lat", "x", "road", "start_lat"},
+    {"wkt", "lat", "x", "road", "start_lat", "position"},
     lambda *_: None,
     _field,
     may_be_empty=True,

@@ -1,18 +1,16 @@
 """Work Zone Data Exchange. Version 4 moves some of version 3's properties into `core_details`."""
 
 import re
-from datetime import UTC
-from math import cos, hypot, radians, sin
-
-import shapely
-from shapely.geometry.base import BaseGeometry
+from dataclasses import replace
+from datetime import UTC, tzinfo
 
 from scenarios.feeds.formats.description import state_from_description
 from scenarios.feeds.formats.geometry import from_geojson
-from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required
-from scenarios.feeds.formats.wzdx_restrictions import read_restrictions
-from scenarios.feeds.record import BOUND, Record, RecordError, State
-from scenarios.feeds.timeline import Timeline
+from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required, word
+from scenarios.feeds.formats.restrictions import Limits, read_limits, widest
+from scenarios.feeds.other_days import outer_period
+from scenarios.feeds.record import BEARINGS, BOTH, Period, Record, RecordError, State
+from scenarios.feeds.timeline import Timeline, zone_named
 from scenarios.feeds.timestamps import parse_timestamp
 from scenarios.schema.feeds import FeedSpec
 
@@ -49,69 +47,87 @@ def is_wzdx(document: Object, features: list[object]) -> bool:
     )
 
 
-def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> Record | None:
-    """Return the record of a WZDx feature, or None if it stops no truck. May raise `RecordError`."""
+def read_road_event(feature: Object, timeline: Timeline, options: FeedSpec) -> list[Record]:
+    """Return the records of a WZDx feature; none if it stops no truck. May raise `RecordError`."""
+    event = _event(feature)
+    if word(event, "event_type") == "detour" or word(event, "event_status") == "cancelled":
+        return []
+    state = _state(event, options)
+    if state in (None, "unstated") and (limits := read_limits(event) & _lane_limits(event)):
+        return limits.records(_record(feature, event, timeline, options))
+    return [replace(_record(feature, event, timeline, options), state=state)] if state else []
+
+
+def when(feature: Object, timeline: Timeline, options: FeedSpec) -> list[Period]:
+    """Return periods outside which the feature cannot hold. May raise `RecordError`."""
+    event, zone = _event(feature), _zone(options)
+    period = outer_period(timeline, [event.get("start_date")], [event.get("end_date")], zone)
+    return [_until_completed(period, event, timeline, zone)]
+
+
+def _event(feature: Object) -> Object:
     properties = required(feature, "properties", dict)
-    event = properties | (optional(properties, "core_details", dict) or {})
-    note = optional(event, "description", str) or ""
-    if _is_void(event):
-        return None
-    state, over = _state(event, note, options), dict[str, float]()
-    warnings: list[str] = []
-    if state in (None, "unstated"):
-        is_barred, over = read_restrictions(event, warnings)
-        state = "closed" if is_barred or over else "unstated" if warnings else state
-    if state is None:
-        return None
+    return properties | (optional(properties, "core_details", dict) or {})
+
+
+def _zone(options: FeedSpec) -> tzinfo:
+    return zone_named(options.timezone) if options.timezone else UTC
+
+
+def _record(feature: Object, event: Object, timeline: Timeline, options: FeedSpec) -> Record:
     # A standing restriction, such as a low bridge, has no dates.
-    start = (optional if event.get("event_type") == "restriction" else required)(event, "start_date", str)
-    end = optional(event, "end_date", str)
+    start = (optional if word(event, "event_type") == "restriction" else required)(event, "start_date", str)
+    end, zone = optional(event, "end_date", str), _zone(options)
     geometry = from_geojson(feature, "geometry")
-    direction = (optional(event, "direction", str) or "").lower()
-    bearing, period = BOUND.get(direction), timeline.period(start, end, UTC)
-    updated = optional(event, "update_date", str)
-    if updated and (optional(event, "event_status", str) or "").lower() == "completed":
-        period = period._replace(end=min(period.end, timeline.minutes(updated, UTC)))
-    if not all(parse_timestamp(text).zone for text in (start, end) if text):
-        warnings.append("a time has no offset, and is read as UTC")
-    if bearing is not None and _runs_against(geometry, bearing):
-        warnings.append("the coordinates run against the named direction, and their order decides")
+    direction = word(event, "direction").replace("-", " ")
+    period = _until_completed(timeline.period(start, end, zone), event, timeline, zone)
+    is_zoned = options.timezone or all(parse_timestamp(text).zone for text in (start, end) if text)
     names = [optional(event, name, str) for name in ("road_name", "road_number")]
+    both_ways = direction in ("unknown", *BOTH)
     return Record(
-        state=state,
         periods=[period],
         geometry=geometry,
-        in_order=direction != "unknown",
-        both_ways=direction == "unknown",
-        bearings=() if bearing is None else (bearing,),
+        in_order=not both_ways,
+        both_ways=both_ways,
+        bearings=(BEARINGS[direction],) if direction in BEARINGS else (),
         ends_only=geometry.geom_type == "MultiPoint",
         roads=(*listed(event, "road_names", str), *filter(None, names)),
-        note=note,
-        over=tuple(over.items()),
-        warnings=tuple(warnings),
+        note=optional(event, "description", str) or "",
+        warnings=()
+        if is_zoned
+        else ("a time has no offset, and is read as UTC; the feed's `timezone` sets another",),
     )
 
 
-def _is_void(event: Object) -> bool:
-    kind, status = ((optional(event, name, str) or "").lower() for name in ("event_type", "event_status"))
-    return kind == "detour" or status == "cancelled"
+def _until_completed(period: Period, event: Object, timeline: Timeline, zone: tzinfo) -> Period:
+    if word(event, "event_status") != "completed":
+        return period
+    return period._replace(
+        end=min(period.end, outer_period(timeline, [], [event.get("update_date")], zone).end)
+    )
 
 
-def _state(event: Object, note: str, options: FeedSpec) -> State | None:
-    kind = (optional(event, "event_type", str) or "").lower()
+def _state(event: Object, options: FeedSpec) -> State | None:
     impact = choice(event, "vehicle_impact", IMPACTS)
-    if impact is None and kind != "restriction":
+    if impact is None and word(event, "event_type") != "restriction":
         raise RecordError("'vehicle_impact' is missing")
     if impact == "unknown":
-        lanes = [lane for lane in listed(event, "lanes", dict) if str(lane.get("type")) not in NOT_FOR_TRUCKS]
-        if any(FOR_THROUGH_TRAFFIC.fullmatch(str(lane.get("type"))) for lane in lanes):
-            return "closed" if all(lane.get("status") == "closed" for lane in lanes) else None
-        return state_from_description(note, options)
+        lanes = _lanes(event)
+        if any(map(_is_for_through_traffic, lanes)):
+            return "closed" if all(word(lane, "status") == "closed" for lane in lanes) else None
+        return state_from_description(optional(event, "description", str) or "", options)
     return "closed" if impact == "all-lanes-closed" else None
 
 
-def _runs_against(geometry: BaseGeometry, bearing: int) -> bool:
-    """Only if nearly opposite: the direction is the one on the signs, and a road may wind."""
-    points = shapely.get_coordinates(geometry)
-    east, north = (points[-1] - points[0]) * (cos(radians(points[0, 1])), 1)
-    return bool(east * sin(radians(bearing)) + north * cos(radians(bearing)) < -0.9 * hypot(east, north))
+def _lane_limits(event: Object) -> Limits:
+    """A lane for turning or leaving is no way past a limit, unless the event is on a ramp."""
+    lanes = [lane for lane in _lanes(event) if word(lane, "status") != "closed"]
+    return widest([read_limits(lane) for lane in list(filter(_is_for_through_traffic, lanes)) or lanes])
+
+
+def _lanes(event: Object) -> list[Object]:
+    return [lane for lane in listed(event, "lanes", dict) if word(lane, "type") not in NOT_FOR_TRUCKS]
+
+
+def _is_for_through_traffic(lane: Object) -> bool:
+    return bool(FOR_THROUGH_TRAFFIC.fullmatch(word(lane, "type")))

@@ -134,9 +134,13 @@ class Matcher:
 
     def _closed_directions(self, points: Vectors) -> tuple[bool, bool]:
         """Whether the record shuts the way in which the points run, and the way back."""
-        if self._record.in_order:
-            return True, False
         chord = points[-1] - points[0]
+        if self._record.in_order:
+            # Publishers often list the points by rising milepost, whichever way the traffic runs.
+            if DirectionFilter(self._record.bearings).allows(*chord):
+                return True, False
+            self.warnings.append("the coordinates run against the named direction, and the name decides")
+            return False, True
         return self._directions.allows(*chord), self._directions.allows(*-chord)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from scenarios.errors import Location
 from scenarios.limits import CELLS, COLUMNS, ROWS
-from scenarios.reading.gis.geojson import properties_of, property_names
+from scenarios.reading.gis.geojson import FaultyShape, properties_of, property_names
 from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
 from scenarios.reading.tables.layout import Layout
 from scenarios.reading.text import normalize_text
@@ -55,6 +55,8 @@ def _centre(geometry: Any) -> list[str]:
 
     if not geometry:
         return ["", ""]
+    if isinstance(geometry, FaultyShape):
+        return [faulty_cell(geometry), ""]
     try:
         with np.errstate(all="ignore"):
             found = shape(geometry)

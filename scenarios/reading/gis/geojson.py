@@ -8,7 +8,7 @@ from scenarios.errors import Location
 from scenarios.findings import refusal
 
 ONE_PAGE = "this is one page of a longer feed; list the other pages too"
-_SHAPES = (
+SHAPES = (
     "Point",
     "LineString",
     "Polygon",
@@ -18,6 +18,10 @@ _SHAPES = (
     "GeometryCollection",
 )
 _DEGREES = "CRS84", "4326", "4269", "4258"  # NAD 83 and ETRS 89 are within two metres of WGS 84.
+
+
+class FaultyShape(str):
+    """Stands for a geometry that cannot be read. Its words say why, after the geometry's name."""
 
 
 def parse_json(text: str, file: str) -> object:
@@ -40,16 +44,12 @@ def features_of(root: dict[str, Any], where: Location) -> list[Any]:
         if not isinstance(features := root["features"], list):
             raise refusal(where, f"features: expected a list, not {json.dumps(features)[:60]}")
         return features
-    if root.get("type") == "Feature":
-        return [root]
-    if root.get("type") in _SHAPES:
-        return [{"geometry": root}]
-    raise refusal(where, "expected an object with `features` (GeoJSON, WZDx) or `events` (Open511)")
+    return [root if root.get("type") == "Feature" else {"geometry": root}]
 
 
-def is_one_page(root: dict[str, Any]) -> bool:
+def is_one_page(root: object) -> bool:
     """Tell whether an ArcGIS server says that it has cut the features short."""
-    return any(
+    return isinstance(root, dict) and any(
         isinstance(own, dict) and own.get("exceededTransferLimit") for own in (root, root.get("properties"))
     )
 

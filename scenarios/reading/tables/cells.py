@@ -8,6 +8,7 @@ from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.grid import Row, WorkbookCell
 from scenarios.reading.tables.layout import Column
 from scenarios.reading.tables.numbers import NumberReader
+from scenarios.reading.tables.positions import read_position
 
 NUMERIC = "number", "minutes", "degrees"
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
@@ -29,6 +30,13 @@ class CellReader:
     ) -> None:
         self._numbers = NumberReader(_typed(body, columns, NUMERIC), delimiter)
         self._dates = DateReader((text for _, text in _typed(body, columns, ("time",))), dates)
+
+    def fields(self, cell: str, column: Column) -> dict[str, str]:
+        """Return the cell as `read` does, by field: none if it is empty, and two for a position."""
+        text = self.read(cell, column)
+        if text and column.kind == "position":
+            return dict(zip(("lat", "lon"), read_position(text), strict=True))
+        return {column.name: text} if text else {}
 
     def read(self, cell: str, column: Column) -> str:
         """Return the cell as plain text for the schema. Raises `ValueError` with words to follow its name."""

@@ -57,12 +57,6 @@ class DateReader:
         )
 
 
-def is_date(text: str) -> bool:
-    """Tell whether the text is a date in any order that is read, with or without a time."""
-    matches = filter(None, (pattern.fullmatch(text) for pattern in UNAMBIGUOUS))
-    return any(_iso(match, match["month"], match["day"]) for match in matches) or bool(_interpretations(text))
-
-
 def _interpretations(text: str) -> dict[str, str]:
     if not (match := EITHER_ORDER.fullmatch(text)):
         return {}

@@ -10,7 +10,7 @@ from scenarios.reading.tables.grid import Row
 from scenarios.roads.names import normalize_name
 
 # A "note" is free text, an "id" must match another, "minutes" may be a duration, and "truth" is yes or no.
-Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time", "truth"]
+Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time", "truth", "position"]
 HEADER_SEARCH_ROWS = 50  # rows
 
 

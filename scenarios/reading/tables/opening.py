@@ -7,8 +7,10 @@ from pathlib import Path
 from scenarios.errors import Location
 from scenarios.findings import Findings, refusal
 from scenarios.reading.gis.feature_table import feature_grid
-from scenarios.reading.gis.geojson import features_of, is_one_page, parse_json
+from scenarios.reading.gis.geojson import is_one_page, parse_json
 from scenarios.reading.gis.layers import is_gis_file, read_layer
+from scenarios.reading.gis.records import json_features, split_key
+from scenarios.reading.other_formats import refuse_other_bytes, refuse_other_json, refuse_other_xml
 from scenarios.reading.tables.delimited import read_delimited
 from scenarios.reading.tables.grid import Grid
 from scenarios.reading.tables.layout import Layout
@@ -29,8 +31,13 @@ def is_workbook(path: Path) -> bool:
     return False
 
 
+def is_json(path: Path, text: str) -> bool:
+    """Tell whether a file that has this text is meant as JSON."""
+    return path.suffix.lower() in (".json", ".geojson") or bool(re.match(r'[\s\[]*(\{\s*["}]|\]\s*$)', text))
+
+
 def open_grid(path: Path, named_at: Location, layout: Layout, findings: Findings) -> tuple[Grid, str]:
-    """Return the cells, and the file's path without any `#sheet` or `#layer`. May raise `ScenarioError`.
+    """Return the cells, and the file's path without any `#sheet` or the like. May raise `ScenarioError`.
 
     It goes by the content where it can, since exports often bear the wrong ending.
     """
@@ -38,19 +45,24 @@ def open_grid(path: Path, named_at: Location, layout: Layout, findings: Findings
         file = str(path) if path.exists() else str(path).rpartition("#")[0] or str(path)
         return feature_grid(read_layer(path, named_at), layout, Location(file)), file
     named = WORKBOOK.fullmatch(path.name)
-    path, sheet = (path.with_name(named[1]), named[2]) if named else (path, None)
+    path, sheet = (path.with_name(named[1]), named[2]) if named else split_key(path)
     data, file, where = read_bytes(path, named_at), str(path), Location(str(path))
     if data.startswith(OLD_OFFICE_MARK):
         raise refusal(where, "this is an xls workbook, or one with a password; save it as plain xlsx")
     if data.startswith(ZIP_MARK):
+        refuse_other_bytes(data, where)
         from scenarios.reading.tables.workbook import read_workbook  # openpyxl is slow to import.
 
         return read_workbook(data, file, sheet, layout), file
     text = decode(data, file, findings)
-    if path.suffix.lower() not in (".json", ".geojson") and not re.match(r'\s*\{\s*"', text):
+    if re.match(r"\s*<[?!\w]", text):
+        refuse_other_xml(text, file)
+        if text.rstrip().endswith(">"):
+            raise refusal(Location(file, 1), "this file is XML, and no table; convert it to CSV or JSON")
+    if not is_json(path, text):
         return read_delimited(text, file, layout), file
     document = parse_json(text, file)
-    root = document if isinstance(document, dict) else {"features": document}
-    if is_one_page(root):
+    refuse_other_json(document, where)
+    if is_one_page(document):
         findings.warn(where, "the server cut this file short, so it is only one page of the list")
-    return feature_grid(features_of(root, where), layout, where), file
+    return feature_grid(json_features(document, sheet, layout, where)[1], layout, where), file

@@ -3,16 +3,30 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from scenarios.reading.tables.layout import plain_heading
 from scenarios.roads.names import normalize_name
 
-_SITE = "(site|station|stn|impianto|posto|estacion|pdv|place|facility)"
-_STARTS, _ENDS = (
-    "start|starts|begin|from|inicio|inizio|debut|beginn|von",
-    "end|ends|until|to|fim|fin|fine|ende|bis",
+_LONGEST = 100  # characters of a heading
+_SITE = "(site|station|stn|impianto|posto|estacion|eess|pdv|place|facility)"
+_STARTS = "start(s|ed|ing)?|begins?|began|ini|inicio|inicial|inizio|debut|beginn|anfang|comienzo|desde"
+_ENDS = (
+    "end(s|ed|ing)?|until|finish(ed)?|re_?open(s|ed|ing)?|cleared|lifted|expir(y|es|ation)"
+    "|fim|fin|fine|final|ende|einde?|termino|termine|hasta|liberacao|reabertura|reapertura"
 )
-_WHEN = "(date|time|datetime|dt|data|fecha|hora|datum)"
+_WHEN = "(date|time|datetime|dt|day|hour|data|fecha|hora|horario|hr|ora|heure|datum|zeit|uhrzeit)"
+_STAMPS = (
+    "creat|updat|modif|edit|chang|revis|publi|insert|export|import|upload|refresh|extract|retriev|sync"
+    "|atualiz|actualiz|criad|criac|creac|cread|aggiorn|maj$|mise_a_jour|erstell|geandert|aktualis"
+)
+
+
+def _side(words: str, prepositions: str) -> str:
+    """The headings of a start or an end. A preposition counts only at the end, or before a word for time."""
+    return rf"(\w+_)?{_WHEN}?(({words}){_WHEN}*(_\w+)?|({prepositions})(_?{_WHEN})*)"
+
+
 # In English and the larger languages of Europe, on a heading in snake case with no accents.
 _PATTERNS = {
     "id": rf"(object_?)?id|({_SITE}|ref)_?(id|no|number|code)|(id|no?|cod\w*)_?({_SITE}|regist\w+)",
@@ -20,9 +34,12 @@ _PATTERNS = {
     "lat": r"(\w+_)?(lat|latitud|latitude|latitudine|breitengrad)(_\w+)?|y_wgs_?84|coord_y",
     "lon": r"(\w+_)?(lon|lng|long|longitud|longitude|longitudine|langengrad)(_\w+)?|x_wgs_?84|coord_x",
     "road": r"((on|main)_?)?(road|street|route|highway)(_?name)?|local|logradouro|rua|calle|via|rue|strasse",
-    "start": rf"(\w+_)?({_STARTS})(_?{_WHEN})+|{_WHEN}_(de_)?({_STARTS})|inicio|inizio|debut|beginn",
-    "end": rf"(\w+_)?({_ENDS})(_?{_WHEN})+|{_WHEN}_(de_)?({_ENDS})|fim|fin|fine|ende",
-    "date": rf"{_WHEN}_(da_|de_)?(ocorr\w*|evento?|incident)|data|fecha|datum|(event|incident)_?date",
+    "start": _side(_STARTS, "from|von|van"),
+    "end": _side(_ENDS, "to|till|bis|tot|ate"),
+    "date": rf"{_WHEN}_(da_|de_)?(ocorr\w*|evento?|incident)|data|fecha|datum|dia|day|(event|incident)_?date",
+    "time": rf"(\w+_)?({_STARTS}|{_ENDS})?{_WHEN}+({_STARTS}|{_ENDS})?(_\w+)?",
+    "stamp": rf"(\w+_)?(last)?{_WHEN}?({_STAMPS})\w*",
+    "duration": r"\w*(durat|durac|duree|dauer|elapsed|delay)\w*",
     "from": r"(from|start|source|origin)(_?(node|id|junction))+|source|origin|u",
     "to": r"(to|end|target|destination)(_?(node|id|junction))+|target|destination|v",
 }
@@ -30,9 +47,14 @@ _PATTERNS = {
 
 def candidates(field: str, headings: Iterable[str]) -> list[str]:
     """Return the headings that are usual names for the field."""
-    pattern = _PATTERNS.get(field, field)
-    words = {own: re.sub(r"[\W_]+", "_", normalize_name(plain_heading(own))).strip("_") for own in headings}
-    return [heading for heading, plain in words.items() if re.fullmatch(pattern, plain)]
+    return [heading for heading in headings if resembles(field, heading)]
+
+
+@lru_cache(maxsize=4096)
+def resembles(field: str, heading: str) -> bool:
+    """Tell whether a heading is a usual name for the field, or for a `time`, a `stamp` or a `duration`."""
+    plain = re.sub(r"[\W_]+", "_", normalize_name(plain_heading(heading[:_LONGEST]))).strip("_")
+    return bool(re.fullmatch(_PATTERNS.get(field, field), plain))
 
 
 def columns_line(columns: Mapping[str, str | None]) -> str:

@@ -12,6 +12,7 @@ from scenarios.roads.names import normalize_name
 from scenarios.schema.sources import TableSpec
 
 _MOST_LISTED = 8
+_COORDINATES = {"lat", "lon", "x", "y"}
 _plain = lru_cache(4096)(normalize_name)  # A column that rows are chosen by has few values.
 
 
@@ -43,6 +44,10 @@ class Selection:
         if self._faults:
             raise ScenarioError(*self._faults)
         given = set(map(layout.field, columns))
+        if "position" in map(layout.field, places):
+            given |= _COORDINATES
+        elif not (_COORDINATES | {"node"}).isdisjoint(map(layout.field, [*places, *headings])):
+            given.add("position")  # Beside coordinates, the word may mean a rank or a side of the road.
 
         def is_passed_over(place: int) -> bool:
             if field := layout.field(headings[place]):

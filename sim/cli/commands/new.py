@@ -94,12 +94,18 @@ def _create(file: Path, text: str) -> None:
 
 def _source_findings(file: Path, sources: list[Recognised]) -> tuple[list[str], bool]:
     """What was recognised, what is left to do, and whether the new file loads as it is."""
+    import yaml
+
     from scenarios import ScenarioError, load_scenario
     from scenarios.reading.tables.recognition import columns_line
     from scenarios.starter.source_text import left_to_fill_in
 
     lines = [f"Recognised in {own.path.name}: {columns_line(own.columns)}" for own in sources if own.columns]
     lines += [f"Left to fill in: {sentence}" for own in sources for sentence in left_to_fill_in(own)]
+    if zone := yaml.safe_load(file.read_text("utf-8"))["day"].get("timezone"):
+        lines.append(
+            f"Check `day.timezone`, which places the closures' times: {zone} is a guess from the map."
+        )
     try:
         scenario = load_scenario(file)
     except ScenarioError as error:

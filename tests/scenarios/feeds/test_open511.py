@@ -194,3 +194,55 @@ def test_xml_may_have_a_multicurve_and_extensions_with_the_standards_own_names()
       </road></roads><schedule><intervals><interval>2026-01-14T08:00/</interval></intervals></schedule>
     </event></events></open511>"""
     assert shut(load(text)) == "AB BA"
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "expected"),
+    [
+        ({}, {"timezone": "Europe/Lisbon"}, [(540, 660)]),
+        ({"timezone": "Europe/Berlin"}, {"timezone": "Europe/Lisbon"}, [(480, 600)]),
+        ({"id": "drivebc.ca/DBC-1"}, {}, [(540, 660)]),
+        ({"id": "drivebc.ca/DBC-1"}, {"timezone": "Europe/Berlin"}, [(480, 600)]),
+        # Only its intervals are in UTC. Its daily hours are local.
+        (
+            {"id": "drivebc.ca/DBC-1", "schedule": daily() | {"intervals": ["2026-01-14T10:00/"]}},
+            {},
+            [(660, 900)],
+        ),
+    ],
+)
+def test_the_zone_is_the_events_or_the_feeds_and_drivebc_writes_utc(fields, options, expected):
+    assert periods(load(feed(**fields), **options)) == expected
+
+
+def limits(**values):
+    return [{"restriction_type": kind, "value": value} for kind, value in values.items()]
+
+
+@pytest.mark.parametrize(
+    ("roads", "expected"),
+    [
+        (
+            [road(state=None, restrictions=limits(WEIGHT=10, height=3.2))],
+            {"AB BA": {"weight_t": 10, "height_m": 3.2}},
+        ),
+        ([road(state="ALL_LANES_OPEN", restrictions=limits(SPEED=30))], {}),
+        (
+            [road("W"), road("E", "SOME_LANES_CLOSED", restrictions=limits(WIDTH=2))],
+            {"BA": {}, "AB": {"width_m": 2}},
+        ),
+        ([road(restrictions=limits(WEIGHT=10))], {"AB BA": {}}),
+        ([road(impacted_systems=["BIKELANE"], restrictions=limits(WIDTH=1))], {}),
+    ],
+)
+def test_each_roads_restrictions_shut_it_to_larger_trucks(roads, expected):
+    scenario = load(feed(roads=roads))
+    found = {" ".join(a + b for a, b, _ in each.edges): dict(each.over) for each in scenario.closures}
+    assert (found, counts(scenario)) == (expected, {"matched" if expected else "not_closures": 1})
+
+
+def test_xml_has_restrictions_too():
+    limit = "<restriction><restriction_type>{}</restriction_type><value>{}</value></restriction>".format
+    both = f"<restrictions>{limit('SPEED', 30)}{limit('WEIGHT', 7.5)}</restrictions>"
+    (closure,) = load(xml().replace("<state>CLOSED</state>", both)).closures
+    assert closure.over == (("weight_t", 7.5),)

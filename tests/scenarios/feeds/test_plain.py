@@ -86,7 +86,7 @@ def test_only_a_full_closure_shuts_a_road(properties, category):
 
 
 def test_what_is_not_understood_brings_a_warning():
-    words = warnings(load(feature(status="flooded", endd="09:00", to="Mill Lane")))
+    words = warnings(load(feature(status="flooded", endd="soon", to="Mill Lane")))
     assert "not read: 'endd', 'to'; did you mean 'end'?" in words
     assert "the status 'flooded' is taken for a full closure" in words
 
@@ -167,7 +167,7 @@ def test_many_faults_end_with_their_count():
             json.dumps(collection() | {"crs": {"name": "EPSG:3857"}}),
             "feed: the coordinates are in another system",
         ),
-        ("\n<html></html>", "feed:2: this begins with <html>"),
+        ("\n<html></html>", "feed:2: this file is a web page"),
     ],
 )
 def test_a_file_that_is_no_feed_is_refused(text, fault):

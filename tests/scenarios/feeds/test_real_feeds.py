@@ -60,14 +60,19 @@ def test_each_of_colorados_lines_shuts_its_own_road_one_way(shared):
     for event in lines.values():
         points, date = event["geometry"]["coordinates"], event["properties"]["start_date"][:10]
         (closure,) = load(collection(event), f"day={{date: {date}, timezone: UTC}}", along(points)).closures
+        # Colorado often lists the points by rising milepost, so against the traffic.
+        direction = event["properties"]["core_details"]["direction"]
+        axis, sign = direction in ("northbound", "southbound"), 1 if direction[0] in "ne" else -1
+        if sign * (points[-1][axis] - points[0][axis]) < -abs(points[-1][not axis] - points[0][not axis]):
+            points = points[::-1]
         assert {edge[:2] for edge in closure.edges} == {
             (str(a), str(b)) for a, b in pairwise(points) if a != b
         }
 
 
-def test_the_wzdx_example_has_a_lane_closure_and_its_detours(shared):
+def test_the_wzdx_example_has_a_narrow_lane_in_another_year_and_its_detours(shared):
     feed = read(shared, "wzdx_spec_detour.geojson")
-    assert counts(load(feed)) == {"not_closures": len(feed["features"])}
+    assert counts(load(feed)) == {"not_closures": 3, "outside_day": 1}
 
 
 @pytest.mark.parametrize(

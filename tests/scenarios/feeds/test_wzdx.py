@@ -10,6 +10,7 @@ from tests.scenarios.feeds.support import (
     load,
     periods,
     shut,
+    town,
 )
 from tests.scenarios.support import warnings
 
@@ -38,10 +39,24 @@ def test_version_3_has_no_core_details():
     assert (shut(scenario), scenario.closures[0].id) == ("AB", "feed-7")
 
 
-def test_the_order_of_the_coordinates_outweighs_the_signposted_direction():
-    scenario = load(feed(direction="westbound"))
-    assert shut(scenario) == "AB"
-    assert "their order decides" in warnings(scenario)
+@pytest.mark.parametrize(
+    ("geometry", "direction", "edges", "words"),
+    [
+        (A_TO_B, "Westbound", "BA", "the name decides"),
+        (A_TO_B, "northbound", "AB", ""),  # across the road, so it says nothing
+        (line((100, -508), (900, -508)), "westbound", "TR", "the name decides"),
+    ],
+)
+def test_the_named_direction_outweighs_the_order_of_the_coordinates(geometry, direction, edges, words):
+    scenario = load(feed(geometry, direction))
+    assert shut(scenario) == edges
+    assert words in warnings(scenario) if words else not scenario.warnings
+
+
+def test_a_ramp_that_runs_against_its_name_is_shut_all_the_same():
+    scenario = load(feed(line((100, -516), (900, -516)), "westbound"), tolerance_m=5)
+    assert shut(scenario) == "PQ"
+    assert "the order of the coordinates decides" in warnings(scenario)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +70,10 @@ def test_the_order_of_the_coordinates_outweighs_the_signposted_direction():
     ],
 )
 def test_a_multipoint_is_the_two_ends_of_a_stretch(ends, edges):
-    assert shut(load(feed(line(*ends, kind="MultiPoint")))) == edges
+    assert (
+        shut(load(feed(line(*ends, kind="MultiPoint"), "eastbound" if ends[0] <= ends[1] else "undefined")))
+        == edges
+    )
 
 
 def lanes(*statuses):
@@ -117,8 +135,59 @@ def test_an_open_shoulder_is_no_way_through():
     assert shut(load(feed(vehicle_impact="unknown", lanes=lanes))) == "AB"
 
 
-@pytest.mark.parametrize(("kind", "edges"), [("reduced-weight", "AB"), ("axle-load-limit", "")])
-def test_a_limit_on_weight_is_obeyed_or_named(kind, edges):
-    limit = {"type": kind, "value": 3, "unit": "tons"}
-    scenario = load(feed(vehicle_impact="all-lanes-open", restrictions=[limit]))
-    assert (shut(scenario), kind in warnings(scenario)) == (edges, not edges)
+def limit(kind, value=None, unit=None):
+    return {"type": kind, "value": value, "unit": unit}
+
+
+def lane(*limits, status="open", kind="general"):
+    return {"type": kind, "status": status, "restrictions": list(limits)}
+
+
+NARROW, WIDER = limit("reduced-width", 200, "centimeters"), limit("Reduced-Width", 240, "Centimeters")
+VERSION_3 = {
+    "restriction_type": "reduced-weight",
+    "restriction_value": 9000,
+    "restriction_units": "kilograms",
+}
+
+
+@pytest.mark.parametrize(
+    ("properties", "over"),
+    [
+        ({"restrictions": [limit("reduced-weight", 10, "tons")]}, [{"weight_t": 9.0718474}]),
+        ({"restrictions": [limit("HOV-2")]}, [{}]),
+        (
+            {"lanes": [lane(NARROW), lane(WIDER), lane(status="CLOSED"), lane(kind="Shoulder")]},
+            [{"width_m": 2.4}],
+        ),
+        ({"lanes": [lane(NARROW), lane()]}, []),
+        ({"lanes": [lane(NARROW), lane(kind="exit-lane")]}, [{"width_m": 2}]),
+        ({"lanes": [lane(NARROW), lane(limit("no-trucks"))]}, [{"width_m": 2}]),
+        ({"lanes": [lane(limit("no-trucks")), lane(limit("hov-3"))]}, [{}]),
+        ({"lanes": [lane(WIDER)], "restrictions": [NARROW]}, [{"width_m": 2}]),
+        ({"lanes": [lane(VERSION_3)]}, [{"weight_t": 9}]),
+    ],
+)
+def test_a_limit_holds_if_the_road_or_every_open_lane_has_it(properties, over):
+    scenario = load(feed(vehicle_impact="some-lanes-closed", **properties))
+    assert [dict(closure.over) for closure in scenario.closures] == list(map(pytest.approx, over))
+    assert shut(scenario) == ("AB" if over else "")
+
+
+def test_a_limit_with_no_value_is_named():
+    scenario = load(feed(vehicle_impact="all-lanes-open", restrictions=["reduced-height"]))
+    assert (shut(scenario), "its reduced-height has no value" in warnings(scenario)) == ("", True)
+
+
+@pytest.mark.parametrize(("station", "edges"), [("E", "AB BA BC CB"), ("B", "BC CB")])
+def test_a_road_for_local_access_is_shut_but_for_the_way_to_a_site_on_it(station, edges):
+    local = {"vehicle_impact": "all-lanes-open", "restrictions": [limit("local-access-only")]}
+    east, west = feed(line((0, 0), (2000, 0)), **local), feed(line((2000, 0), (0, 0)), "westbound", **local)
+    text = town().replace('"id": "S", "node": "A"', f'"id": "S", "node": "{station}"')
+    assert shut(load(collection(*east["features"], *west["features"]), text=text)) == edges
+
+
+def test_a_time_with_no_offset_is_in_utc_or_in_the_feeds_zone():
+    bare = feed(start_date="2026-01-14T07:00:00", end_date="2026-01-14T09:00:00Z")
+    assert periods(load(bare)) == [(480, 600)]
+    assert periods(load(bare, timezone="Europe/Berlin")) == [(420, 600)]

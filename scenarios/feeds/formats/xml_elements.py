@@ -1,4 +1,4 @@
-"""Parses Open511 XML, and converts it to the structure of Open511 JSON."""
+"""Parses the XML of Open511 and CIFS, and converts it to the structure of their JSON."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +7,16 @@ from xml.parsers import expat
 from scenarios.errors import Location
 from scenarios.findings import refusal
 
-LISTS = ("roads", "impacted_systems", "intervals", "recurring_schedules", "exceptions", "days")
+LISTS = (
+    "roads",
+    "impacted_systems",
+    "intervals",
+    "recurring_schedules",
+    "exceptions",
+    "days",
+    "restrictions",
+)
+ROOTS = "open511", "incidents"
 MAX_DEPTH = 50
 
 
@@ -27,7 +36,7 @@ class Element:
 
 
 def parse_xml(text: str, file: str) -> Element:
-    """Return the `<open511>` root of XML text. Raises `ScenarioError` with `file` and the line otherwise."""
+    """Return the root of Open511 or CIFS text. Raises `ScenarioError` with `file` and the line otherwise."""
     parser, path = expat.ParserCreate(), [Element("", 0, {})]
     prefixes: list[str] = []  # the first is the root's
     # Blank lines before the declaration are harmless, though not XML.
@@ -44,8 +53,10 @@ def parse_xml(text: str, file: str) -> Element:
         is_shape = any(own.name.endswith("geography") for own in path)
         is_extension = prefix not in ("", prefixes[0]) and not is_shape
         element = Element("+" * is_extension + name, parser.CurrentLineNumber + skipped, attributes)
-        if len(path) == 1 and element.name != "open511":
-            raise refusal(here(), f"this begins with <{name}>, and the only XML feed is <open511>")
+        if len(path) == 1 and element.name not in ROOTS:
+            raise refusal(
+                here(), f"this begins with <{name}>, and a feed in XML begins with <open511> or <incidents>"
+            )
         path[-1].children.append(element)
         path.append(element)
 
@@ -67,7 +78,7 @@ def parse_xml(text: str, file: str) -> Element:
 
 
 def as_json(element: Element) -> Any:
-    """Convert an element to the dicts, lists and text of Open511 JSON.
+    """Convert an element to the dicts, lists and text of its JSON form.
 
     A `<geography>` stays an `Element`, so that a fault in it is reported for its event alone.
     """
@@ -77,6 +88,15 @@ def as_json(element: Element) -> Any:
     if element.name in LISTS and not text:
         return [as_json(child) for child in element.children]
     if element.children:
+        if element.name == "schedule" and all(
+            child.name.lower().endswith("day") for child in element.children
+        ):
+            return {child.name: _joined(element, child.name) for child in element.children}
         # A text is repeated for each language, and the first is kept.
         return {child.name: as_json(child) for child in reversed(element.children)}
     return int(text) if element.name == "day" and len(text) == 1 and text.isdecimal() else text
+
+
+def _joined(schedule: Element, day: str) -> str:
+    """CIFS may repeat a weekday for each span of hours."""
+    return ",".join(child.text for child in schedule.below(day))

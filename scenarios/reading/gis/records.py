@@ -1,0 +1,105 @@
+"""Finds the list of stations or closures in a JSON document, and gives it as flat features."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import Location
+from scenarios.findings import refusal, unknown
+from scenarios.reading.gis.arcgis import arcgis_features, is_arcgis
+from scenarios.reading.gis.geojson import SHAPES, features_of, property_names
+from scenarios.reading.tables.layout import Layout
+
+_NAMED = re.compile(r"(.*\.(?:geo)?json)#(.+)", re.IGNORECASE)  # and the key of a list
+_MOST_LEVELS = 6
+_MOST_ITEMS = 4  # of an inner list, that become columns
+
+
+def split_key(path: Path) -> tuple[Path, str | None]:
+    """Return the file and the key that `file.json#key` names. Any other path has no key."""
+    named = _NAMED.fullmatch(path.name)
+    return (path.with_name(named[1]), named[2]) if named else (path, None)
+
+
+def json_features(
+    document: object, key: str | None, layout: Layout, where: Location
+) -> tuple[str, list[Any]]:
+    """Return the name of a document's format, and its features or records as GeoJSON features.
+
+    An inner field becomes a property with dots in its name. `key` chooses among several lists of records, and
+    without it `layout` does. Raises `ScenarioError` if that leaves no list, or several.
+    """
+    root = document if isinstance(document, dict) else {"features": document}
+    if is_arcgis(root):
+        return "ArcGIS", arcgis_features(root, where)
+    if "features" in root or root.get("type") in ("Feature", *SHAPES):
+        items = features_of(root, where)
+    else:
+        items = _chosen(dict(_lists(root)), key, layout, where)
+    return "JSON" if any(map(_is_record, items)) else "GeoJSON", list(map(_feature, items))
+
+
+def _lists(parent: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[str, list[Any]]]:
+    for name, value in parent.items():
+        if isinstance(value, list) and (not value or any(isinstance(item, dict) for item in value)):
+            yield ".".join((*path, name)), value
+        elif isinstance(value, dict) and len(path) < _MOST_LEVELS:
+            yield from _lists(value, (*path, name))
+
+
+def _chosen(lists: dict[str, list[Any]], key: str | None, layout: Layout, where: Location) -> list[Any]:
+    if not lists:
+        raise refusal(
+            where, "expected an object with `features`, `events` or a list of records, or such a list"
+        )
+    if key is not None:
+        if key not in lists:
+            raise refusal(where, unknown("list", key, lists))
+        return lists[key]
+    names = [name for name, items in lists.items() if items] or list(lists)
+    if len(names) > 1:
+        fits = {name: layout.fit(property_names(map(_feature, lists[name][:100]))) for name in names}
+        best = [name for name in names if fits[name] == max(fits.values()) > 1000]
+        names = best or names
+    if len(names) > 1:
+        listed, longest = ", ".join(map(repr, names[:15])), max(names, key=lambda name: len(lists[name]))
+        example = f"{Path(where.file).name}#{longest}"
+        raise refusal(where, f"the file has the lists {listed}; name one, as in {example}")
+    return lists[names[0]]
+
+
+def _is_record(item: object) -> bool:
+    if not isinstance(item, dict) or item.get("type") == "Feature":
+        return False
+    return not item.keys() <= {"type", "id", "bbox", "geometry", "properties"} or item.keys().isdisjoint(
+        ["geometry", "properties"]
+    )
+
+
+def _feature(item: Any) -> Any:
+    if _is_record(item):
+        shapes = [name for name, value in item.items() if _is_shape(value)]
+        fields = {name: value for name, value in item.items() if name not in shapes}
+        item = {"properties": fields, "geometry": item[shapes[0]] if shapes else None}
+    properties = item.get("properties") if isinstance(item, dict) else None
+    if isinstance(properties, dict) and any(isinstance(value, dict | list) for value in properties.values()):
+        return item | {"properties": dict(_flat(properties))}
+    return item
+
+
+def _is_shape(value: object) -> bool:
+    return isinstance(value, dict) and value.get("type") in SHAPES and "coordinates" in value
+
+
+def _flat(parent: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[str, object]]:
+    """A list of texts is one cell, as in a table. The items of another list are numbered from 0."""
+    for name, value in parent.items():
+        if isinstance(value, list) and all(isinstance(item, str) for item in value):
+            value = "; ".join(value)
+        elif isinstance(value, list):
+            value = {str(number): item for number, item in enumerate(value[:_MOST_ITEMS])}
+        if not isinstance(value, dict):
+            yield ".".join((*path, name)), value
+        elif len(path) < _MOST_LEVELS:
+            yield from _flat(value, (*path, name))
