@@ -28,6 +28,7 @@ _SHORT_FORMS = (
     "pc pca praca, pte ponte, vd viaduto, c calle, ctra carretera, sta santa, sto santo, prof professor"
 )
 _ABBREVIATIONS = {word: forms.split()[0] for forms in _SHORT_FORMS.split(",") for word in forms.split()}
+_LEADING_KINDS = {"r", "av", "estr", "tv", "al", "pc", "pte", "vd", "c", "ctra"}
 
 
 class Projection(NamedTuple):
@@ -155,5 +156,11 @@ class RoadIndex:
 
 def name_keys(names: Iterable[str]) -> Names:
     """Return road names in a form in which `I-25` matches `I 25`, and `MILL ST.` matches `Mill Street`."""
-    words = (re.findall(r"\w+", normalize_name(name)) for name in names)
+    words = (re.findall(r"\w+", _kind_first(normalize_name(name))) for name in names)
     return frozenset("".join(_ABBREVIATIONS.get(word, word) for word in own) for own in words)
+
+
+def _kind_first(name: str) -> str:
+    """A sorted list writes Rua Augusta as `AUGUSTA, R.`."""
+    match = re.fullmatch(r"(.+), ?((\w+)[^,]*)", name)
+    return f"{match[2]} {match[1]}" if match and _ABBREVIATIONS.get(match[3]) in _LEADING_KINDS else name

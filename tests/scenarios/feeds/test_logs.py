@@ -4,7 +4,18 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.scenarios.feeds.support import at, collection, counts, faults, feature, load, periods, point, shut
+from tests.scenarios.feeds.support import (
+    at,
+    collection,
+    counts,
+    faults,
+    feature,
+    load,
+    periods,
+    point,
+    shut,
+    town,
+)
 from tests.scenarios.support import warnings
 
 LOG = """\
@@ -71,3 +82,8 @@ def test_defaults_fill_what_a_row_lacks():
     lon, lat = at(500, 0)
     log = f"lat,lon,start,end\n{lat},{lon},08:00,\n{lat},{lon},13:00,14:00\n"
     assert periods(load(log, defaults={"end": "12:00"})) == [(480, 720), (780, 840)]
+
+
+def test_a_name_may_have_its_kind_last():
+    text = town().replace("Link", "Praça Doutor Inácio Dias")
+    assert shut(load('road\n"INACIO DIAS, PÇ. DR."\n', text=text)) == "AP EQ PA QE"
