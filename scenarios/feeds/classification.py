@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from scenarios.events import Closure, Edge
-from scenarios.feeds.formats.detection import Entry
+from scenarios.feeds.formats.feed import Entry
 from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.matcher import Matcher
 from scenarios.feeds.matching.roads import FeedRoads

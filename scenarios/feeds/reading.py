@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from scenarios.errors import Fault, Location, ScenarioError
-from scenarios.feeds.formats.detection import Feed
+from scenarios.feeds.formats.feed import Feed
 from scenarios.feeds.formats.json_values import checked
 from scenarios.feeds.other_days import is_of_another_day
 from scenarios.feeds.record import Record, RecordError

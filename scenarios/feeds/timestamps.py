@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import NamedTuple
 
 from scenarios.clock import MINUTES_PER_DAY, parse_clock
@@ -25,12 +26,14 @@ class Timestamp(NamedTuple):
     zone: tzinfo | None
 
 
+@lru_cache(maxsize=1024)  # A record's few times are each asked about many times.
 def parse_timestamp(text: str) -> Timestamp:
-    """Parse a year-first date, a clock time or both, or milliseconds since 1970. May raise `RecordError`."""
+    """Parse a year-first date, a clock time or both, or a count since 1970. May raise `RecordError`."""
     text = without_day_zero(text)
     try:
-        if match := re.fullmatch(r"(\d{11,15})(\.0*)?", text.strip()):  # as ArcGIS writes a moment
-            days, rest = divmod(int(match[1]), 60_000 * MINUTES_PER_DAY)
+        if match := re.fullmatch(r"(\d{11,15}|1\d{9})(\.0*)?", text.strip()):
+            milliseconds = int(match[1]) * (1000 if len(match[1]) == 10 else 1)  # Ten digits are seconds.
+            days, rest = divmod(milliseconds, 60_000 * MINUTES_PER_DAY)
             return Timestamp(date(1970, 1, 1) + timedelta(days), rest / 60_000, UTC)
         if text.strip() and (match := TIMESTAMP.fullmatch(_usual_form(text))):
             year, month, day, clock, half, offset = match.groups()

@@ -1,27 +1,27 @@
 """Opens a feed, tells its format from its content, and lists its entries."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from scenarios.errors import Fault, Location
-from scenarios.feeds.formats import cifs, open511, plain, plain_times, wzdx
+from scenarios.errors import Location
+from scenarios.feeds.formats import plain, plain_times
+from scenarios.feeds.formats.feed import Entry, Feed
 from scenarios.feeds.formats.fields import TIMES, field_of, unread_names
-from scenarios.feeds.formats.json_values import Object, optional, required
+from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.formats.selection import check_defaults, check_times, selected_features
+from scenarios.feeds.formats.standards import standard_feed
 from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.formats.time_columns import holds_a_date, is_stamp
-from scenarios.feeds.formats.xml_elements import Element, as_json, parse_xml
+from scenarios.feeds.formats.xml_elements import parse_xml
 from scenarios.feeds.other_days import is_of_another_day
-from scenarios.feeds.record import Period, Record, RecordError
+from scenarios.feeds.record import Period
 from scenarios.feeds.timeline import Timeline
 from scenarios.findings import Findings, refusal
-from scenarios.reading.gis.arcgis import is_arcgis
 from scenarios.reading.gis.geojson import (
     ONE_PAGE,
-    features_of,
     is_one_page,
     parse_json,
     properties_of,
@@ -34,56 +34,6 @@ from scenarios.reading.table import TableReader
 from scenarios.reading.tables.opening import is_json, is_workbook
 from scenarios.reading.text import read_text
 from scenarios.schema.feeds import FeedSpec
-
-_READERS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
-    "WZDx": (wzdx.read_road_event, wzdx.when),
-    "Open511": (open511.read_event, open511.when),
-    "CIFS": (cifs.read_incident, cifs.when),
-}
-
-
-class Entry(NamedTuple):
-    """One record of a feed before it is read: its number from 1, its raw content and its location."""
-
-    number: int
-    content: Any
-    where: Location
-
-    @property
-    def id(self) -> str:
-        """The id that the feed gives the record, or an empty text."""
-        parts = [self.content.get("properties"), self.content] if isinstance(self.content, dict) else []
-        ids = (
-            str(value).strip()
-            for part in parts
-            if isinstance(part, dict)
-            for name, value in part.items()
-            if name.strip().lower() in ("id", "road_event_id") and isinstance(value, str | int)
-        )
-        return next(filter(None, ids), "")
-
-    @property
-    def label(self) -> str:
-        """How messages name the record, such as `line 4 (A7)` or `record 2`."""
-        place = f"line {self.where.line}" if self.where.line else f"record {self.number}"
-        return f"{place} ({self.id})" if self.id else place
-
-    def fault(self, cause: str) -> Fault:
-        """Return a fault at the record. The text names the record if the format has no lines."""
-        return Fault(self.where, cause if self.where.line else f"{self.label}: {cause}")
-
-
-@dataclass(frozen=True)
-class Feed:
-    """An opened feed: its format's name, its entries, and the functions that read an entry's content."""
-
-    format: str
-    entries: list[Entry]
-    read: Callable[[Object], list[Record]]  # none for what stops no truck
-    when: Callable[[Object], list[Period]]  # the most that an entry can cover, if it cannot be read
-    warnings: tuple[str | None, ...] = ()
-    not_kept: int = 0  # the entries that `where` has left out
-    other_days: int = 0  # the faulty rows that are no entries, since they are for other days
 
 
 def open_feed(
@@ -100,7 +50,7 @@ def open_feed(
     document, where = _parsed(file, named_at, findings), Location(str(file))
     if document is None:
         return _table_feed(path, named_at, timeline, options, findings)
-    if feed := _standard_feed(document, where, timeline, options):
+    if feed := standard_feed(document, where, timeline, options):
         for name in filter(options.written, ("columns", "where", "defaults", "dates")):
             cause = f"{name} is for tables and GIS files, and this feed is {feed.format}"
             raise refusal(options.where(name), cause)
@@ -113,7 +63,7 @@ def open_standard_feed(path: Path, named_at: Location, timeline: Timeline) -> Fe
     """Open a feed as `open_feed` does if it is WZDx, Open511 or CIFS, and else return None."""
     path = split_key(path)[0]
     document = None if is_gis_file(path) else _parsed(path, named_at, Findings())
-    return _standard_feed(document, Location(str(path)), timeline, FeedSpec(file=str(path)))
+    return standard_feed(document, Location(str(path)), timeline, FeedSpec(file=str(path)))
 
 
 def _parsed(path: Path, named_at: Location, findings: Findings) -> object:
@@ -173,48 +123,3 @@ def _check_fields(
     """Refuses times that are not read, and returns any warning of other such fields."""
     check_times(records, headings, options, where)
     return unread_names(records) if options.columns is None else None
-
-
-def _standard_feed(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed | None:
-    try:
-        found = (
-            _xml_entries(document, where) if isinstance(document, Element) else _json_entries(document, where)
-        )
-    except RecordError as error:
-        raise refusal(where, str(error)) from None
-    if found is None:
-        return None
-    kind, entries, has_more = found
-    read, when = (partial(function, timeline=timeline, options=options) for function in _READERS[kind])
-    return Feed(kind, entries, read, when, (ONE_PAGE if has_more else None,))
-
-
-def _xml_entries(root: Element, where: Location) -> tuple[str, list[Entry], bool]:
-    """The format, the entries, and whether there is a further page."""
-    kind, name = ("CIFS", "incident") if root.name == "incidents" else ("Open511", "event")
-    elements = root.below(name)
-    if not elements and (root.children if kind == "CIFS" else not root.below("events")):
-        missing = "<incident>" if kind == "CIFS" else "<events>"
-        raise refusal(Location(where.file, root.line), f"this {kind} document has no {missing}")
-    entries = []
-    for number, element in enumerate(elements, start=1):
-        content = as_json(element)
-        content = element.attributes | content if isinstance(content, dict) else content
-        entries.append(Entry(number, content, Location(where.file, element.line)))
-    links = [link.attributes.get("rel") for pages in root.below("pagination") for link in pages.children]
-    return kind, entries, "next" in links
-
-
-def _json_entries(document: object, where: Location) -> tuple[str, list[Entry], bool] | None:
-    root: Object = document if isinstance(document, dict) else {"features": document}
-    kind, items, has_more = "CIFS", cifs.incidents_of(document), False
-    if items is None and "events" in root and "features" not in root:
-        kind, items = "Open511", required(root, "events", list)
-        has_more = bool((optional(root, "pagination", dict) or {}).get("next_url"))
-    elif items is None:
-        if document is None or is_arcgis(root) or not ("features" in root or root.get("type") == "Feature"):
-            return None
-        kind, items = "WZDx", features_of(root, where)
-        if not wzdx.is_wzdx(root, items):
-            return None
-    return kind, [Entry(number, item, where) for number, item in enumerate(items, start=1)], has_more

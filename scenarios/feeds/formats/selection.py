@@ -1,7 +1,6 @@
 """Applies a plain feed's `columns`, `where`, `defaults` and `dates`, and refuses times that are not read."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
 from operator import methodcaller
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from scenarios.errors import Location
 from scenarios.feeds.formats.fields import TIMES, field_of
 from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.formats.table import LAYOUT
-from scenarios.feeds.formats.time_columns import TimeColumns
+from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
 from scenarios.findings import refusal, unknown
 from scenarios.reading.gis.geojson import properties_of, property_names
 from scenarios.reading.tables.dates import DateReader
@@ -58,13 +57,13 @@ def check_times(
 ) -> None:
     """Raise `ScenarioError` if the records' start or end is not read, though another field holds times."""
     given = options.columns or {}
-    cells = {name: map(methodcaller("get", name), records) for name in headings if not name.startswith("#")}
-    defaults = {
-        name: [*islice(filter(None, cells.get(name, ())), 100), value]
-        for name, value in options.defaults.items()
+    cells: dict[str, Iterable[object]] = {
+        name: map(methodcaller("get", name), records) for name in headings if not name.startswith("#")
     }
+    # A default clock time is for rows that have none, so a column that has them should still be read.
+    defaults = {name: [text] if holds_a_date(text) else [] for name, text in options.defaults.items()}
     nulls = [LAYOUT.field(name) or name for name, heading in given.items() if heading is None]
-    times = TimeColumns({**cells, **defaults}, nulls)
+    times = TimeColumns({**defaults, **cells}, nulls)
     if not (choices := times.choices()):
         return
 

@@ -62,8 +62,9 @@ class TimeColumns:
                 self._take(field, heading, parts)
                 if field == "start" and any(map(CLOCK_SPAN.fullmatch, texts)):
                     self._read.setdefault("end", _Parts(clock=True))
-            is_unread = field is None and not is_stamp(heading) and not (parts.date and "date" in self._nulls)
-            if is_unread and any(parts) and 2 * sum(map(any, found)) >= len(found):
+            is_unread = field in (None, "closed", "status")  # `Closed` may say since when.
+            is_wanted = not is_stamp(heading) and not (parts.date and "date" in self._nulls)
+            if is_unread and is_wanted and any(parts) and 2 * sum(map(any, found)) >= len(found):
                 self._unread[heading] = parts
 
     def choices(self) -> dict[str, list[str]]:

@@ -83,7 +83,9 @@ def _shape(written: dict[str, Any]) -> Any:
 
 def _converter(reference: Any, where: Location) -> Callable[..., Any]:
     stated = reference if isinstance(reference, dict) else {"wkid": reference}
-    system = str(next(filter(None, map(stated.get, ("latestWkid", "wkid", "wkt2", "wkt"))), 4326))
+    system = str(
+        next(filter(None, map(stated.get, ("latestWkid", "wkid", "wkt2", "wkt"))), 4326)
+    ).removesuffix(".0")
     if (convert := _to_degrees(system)) is None:
         raise refusal(where, f"unknown spatialReference {system[:60]!r}; ask ArcGIS again with outSR=4326")
     return convert

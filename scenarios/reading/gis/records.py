@@ -72,9 +72,8 @@ def _chosen(lists: dict[str, list[Any]], key: str | None, layout: Layout, where:
 def _is_record(item: object) -> bool:
     if not isinstance(item, dict) or item.get("type") == "Feature":
         return False
-    return not item.keys() <= {"type", "id", "bbox", "geometry", "properties"} or item.keys().isdisjoint(
-        ["geometry", "properties"]
-    )
+    members = item.keys() & {"geometry", "properties"}
+    return len(members) < 2 and (not members or not item.keys() <= {"type", "id", "bbox", *members})
 
 
 def _feature(item: Any) -> Any:

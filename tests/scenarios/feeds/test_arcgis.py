@@ -25,7 +25,7 @@ def ring(*corners):
     ("geometry", "wkid", "edges"),
     [
         (dict(zip("xy", at(500, 0), strict=True)), 4326, "AB BA"),
-        ({"points": [at(500, 0), at(2500, 0)]}, 4326, "AB BA CE EC"),
+        ({"points": [at(500, 0), at(2500, 0)]}, 4326.0, "AB BA CE EC"),
         ({"paths": [[[*at(0, 0), 12, None], [*at(1000, 0), 12, 5]]]}, None, "AB BA"),
         ({"paths": [[mercator(*at(0, 0)), mercator(*at(1000, 0))]]}, 102100, "AB BA"),
         # The hole holds all of the road from B to C.

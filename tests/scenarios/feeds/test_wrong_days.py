@@ -23,6 +23,7 @@ def log(headings, cells):
         (log("Logged_On,End_Date", f"{TODAY} 08:00,{TODAY} 10:00"), "{start: Logged_On}"),
         (log("A,B", f"{TODAY} 08:00,{TODAY} 10:00"), "{start: A, end: B}"),
         (log("date,Fim,Inicio", f"{TODAY},10h,8h00"), None),
+        (log("Closed,Opened,closed_by", "08:00,10:00,Police"), "{start: Closed, end: Opened}"),
         (log("date,Hours", f"{TODAY},08:00-10:00"), "{start: Hours}"),
         (
             log("start,end,A,B", f"{TODAY},{TODAY},8 AM,10 AM"),
@@ -40,7 +41,12 @@ def test_unread_times_are_refused_with_the_line_that_reads_them(document, line):
     reading, ignoring = re.findall(r"`columns: (.*?)`", fault)
     assert reading == line or line is None
     assert periods(load(document, columns=yaml.safe_load(reading))) == [(480, 600)]
-    assert counts(load(document, columns=yaml.safe_load(ignoring))) == {"matched": 1}
+    assert counts(load(document, columns=yaml.safe_load(ignoring) | {"closed": None})) == {"matched": 1}
+
+
+def test_a_default_end_does_not_hide_a_column_of_ends():
+    with pytest.raises(ValueError, match=r"`columns: \{end: Reopening\}`"):
+        load(log("start,Reopening", f"{TODAY} 08:00,{TODAY} 10:00"), defaults={"end": "12:00"})
 
 
 @pytest.mark.parametrize(
