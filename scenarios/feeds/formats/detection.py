@@ -96,7 +96,7 @@ def _table_feed(
     table = reader.read(reader.kept_rows(), options.dates, is_harmless)
     entries = [Entry(number, row, row.where) for number, row in enumerate(table.rows, start=1)]
     headings = [column.name for _, column in sorted(reader.columns.items())]
-    warning = _check_fields(table.rows, headings, options, Location(str(path)))
+    warning = _check_fields(table.rows, headings, options, reader.where)
     read = partial(plain.read_row, timeline=timeline, defaults=defaults)
     return Feed("CSV", entries, read, when, (warning,), table.left_out, table.excused)
 
