@@ -10,8 +10,10 @@ from tempfile import TemporaryDirectory
 import sim
 from benchmarks.harness import print_table
 from sim.report.contents import result_report_files
-from sim.results.files import REPORT, write_files
+from sim.results.files import REPORT
 from sim.results.folder import read_folder
+from sim.results.ownership import write_folder
+from sim.results.replacement import locked
 
 _EFFORTS = {"imperial": (1.0, 1.0), "porto": (0.2, 0.3)}  # the report's size hardly depends on them
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -44,7 +46,8 @@ def _row(name: str, shared: Path, folder: Path) -> list[str]:
     outcome, seconds = read_folder(folder), []
     for _ in range(3):
         started = time.perf_counter()
-        write_files(folder, result_report_files(outcome))
+        with locked(folder):
+            write_folder(folder, result_report_files(outcome), instead_of=())
         seconds.append(time.perf_counter() - started)
     page = folder.absolute() / REPORT
     return [name, f"{page.stat().st_size / 1e6:.1f}", f"{median(seconds):.2f}", *_playback_figures(page)]

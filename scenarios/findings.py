@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from scenarios.errors import Fault, Location, ScenarioError
+from scenarios.memory import ran_out_of_memory
 
 MAX_FAULTS = 200
 MAX_COMPARED = 500  # names, for one hint
@@ -50,6 +51,8 @@ class Findings:
         except _TooManyFaultsError:
             raise
         except ScenarioError as error:
+            if ran_out_of_memory(error):  # A reader took it for a damaged file.
+                raise MemoryError from error
             self.add(error.faults)
 
     def error(self) -> ScenarioError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -116,13 +117,11 @@ def evaluate(
     )
     names = policies.split(",") if isinstance(policies, str) else policies
     with _folder(out) as folder:
-        results = evaluation.evaluate(
+        results, runs = evaluation.evaluate(
             swept, names, replications, settings, folder, ExecutorOptions(workers), silent
         )
-        with (folder / "runs.csv").open(encoding="utf-8-sig", newline="") as file:
-            return Study(
-                results, [{key: _value(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
-            )
+    rows = csv.DictReader(io.StringIO(runs.removeprefix("\ufeff"), newline=""))
+    return Study(results, [{key: _value(cell) for key, cell in row.items()} for row in rows])
 
 
 def alliances(
@@ -148,8 +147,13 @@ def alliances(
 def load_outcome(folder: str | os.PathLike[str]) -> Outcome:
     """Open the folder of a run or a plan, from any release. Damage raises `scenarios.ScenarioError`."""
     from sim.replay.migration import read_migrated
+    from sim.results.agreement import check_one_run
+    from sim.results.replacement import reading
 
-    return Outcome(**vars(read_migrated(Path(folder))))
+    with reading(Path(folder)):
+        result = read_migrated(Path(folder))
+        check_one_run(Path(folder), result)
+    return Outcome(**vars(result))
 
 
 def _loaded(scenario: Source, overrides: Sequence[str] = ()) -> Scenario:

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from sim.cli.terminal import say
 from sim.progress import Progress
 from sim.results.files import REPORT
-from sim.results.ownership import REPORT_FILES, RUN_FILES, check_overwrite, write_folder
+from sim.results.ownership import check_overwrite, write_folder
+from sim.results.replacement import reading
 from sim.runner.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -35,22 +36,13 @@ def load(file: Path, overrides: list[str] | None, progress: Progress) -> Scenari
 
 def writable(folder: Path, names: Collection[str] = ()) -> Path:
     """Refuse a folder that cannot take files of these names before the work is done, not after."""
-    with _writing(folder):
+    with writing(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
             code = errno.EACCES if nearest.is_dir() else errno.ENOTDIR
             raise OSError(code, os.strerror(code))
         check_overwrite(folder, names)
     return folder
-
-
-def ready_for_run(folder: Path, report: bool) -> Path:
-    return writable(folder, RUN_FILES + REPORT_FILES * report)
-
-
-def save(outcome: Outcome, folder: Path, report: bool) -> None:
-    with _writing(folder, "; what the folder held before is kept"):
-        outcome.save(folder, report=report)
 
 
 def warn_of_routes(scenario: Scenario, outcome: Outcome) -> None:
@@ -65,19 +57,18 @@ def save_report(folder: Path) -> list[str]:
     from sim.replay.migration import read_migrated
     from sim.report.contents import folder_report_files
 
-    contents = folder_report_files(folder, read_migrated)
-    with _writing(folder, "; the results are whole, and `tankroute report` writes their report"):
-        write_folder(folder, contents, instead_of=())
+    with reading(folder):
+        contents = folder_report_files(folder, read_migrated)
+        with writing(folder, "; the results are whole, and `tankroute report` writes their report"):
+            write_folder(folder, contents, instead_of=())
     return list(contents)
 
 
 @contextmanager
 def reporting_study(folder: Path, report: bool) -> Iterator[None]:
-    """Around a study. The report of its earlier results goes when they do, even if no new one fits."""
+    """Around a study: check its folder first, and write its report last."""
     writable(folder, [REPORT] * report)
     yield
-    with _writing(folder):
-        write_folder(folder, {}, instead_of=[REPORT])
     if report:
         save_report(folder)
 
@@ -88,7 +79,8 @@ def point_to_report(folder: Path, report: bool) -> None:
 
 
 @contextmanager
-def _writing(folder: Path, comfort: str = "") -> Iterator[None]:
+def writing(folder: Path, comfort: str = "") -> Iterator[None]:
+    """Turn an `OSError` in the block into a `SettingError` that names the folder."""
     from sim.settings import SettingError
 
     try:

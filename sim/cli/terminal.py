@@ -9,10 +9,21 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from scenarios.memory import ran_out_of_memory
 from sim import progress
+from sim.cli.crashes import FAULT, crash_text
+from sim.cli.interruption import presses
 from sim.results.files import as_json
 
-FAILED, BAD_INPUT, AUDIT_FAULT, INTERRUPTED = 1, 2, 3, 130
+FAILED, BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 1, 2, 130, 141
+
+
+class ErrorExit(typer.Exit):
+    """Ends a command after an error, whose `text` has been shown."""
+
+    def __init__(self, status: int, text: str) -> None:
+        super().__init__(status)
+        self.text = text
 
 
 def say(text: str) -> None:
@@ -29,18 +40,33 @@ def print_json(value: object) -> None:
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    from scenarios import ScenarioError
-    from sim.results.audit import AuditError
-    from sim.settings import SettingError
-
+    """Show any error of the block, and raise `ErrorExit` in its place."""
     try:
         yield
-    except (ScenarioError, SettingError) as error:
-        say("\n".join(f"error: {line}" for line in str(error).splitlines()))
-        raise typer.Exit(BAD_INPUT) from error
-    except AuditError as error:
-        say(f"error: {error}\nThis is a fault in tankroute, and no results were written. Please report it.")
-        raise typer.Exit(AUDIT_FAULT) from error
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except (Exception, SystemExit) as error:  # A user's own policy may call `sys.exit`.
+        if presses:
+            raise
+        raise _report(error) from None
+
+
+def _report(error: BaseException) -> ErrorExit:
+    if not ran_out_of_memory(error):  # If it did, these imports could fail too.
+        from scenarios import ScenarioError
+        from sim.results.audit import AuditError
+        from sim.settings import SettingError
+
+        if isinstance(error, ScenarioError | SettingError):
+            say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+            return ErrorExit(BAD_INPUT, str(error))
+        if isinstance(error, AuditError):
+            say(f"error: {error}")
+            say("This is a fault in tankroute, and no results were written. Please report it.")
+            return ErrorExit(FAULT, str(error))
+    text = crash_text(error)
+    say(f"error: {text}")
+    return ErrorExit(FAULT, text)
 
 
 @contextmanager

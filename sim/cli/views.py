@@ -72,7 +72,7 @@ def show_routes(instance: Instance, outcome: Outcome, folder: Path) -> None:
 
 
 def show_demo(
-    scenario: Scenario, outcomes: Mapping[str, Outcome], folder: Path, file: Path, lesson: str
+    scenario: Scenario, outcomes: Mapping[str, Outcome], folders: Sequence[Path], file: Path, lesson: str
 ) -> None:
     summaries = {policy: outcome.summary for policy, outcome in outcomes.items()}
     replanned, replenish = outcomes["reoptimize"], scenario.dispatch.replenish
@@ -96,9 +96,7 @@ def show_demo(
         "\n".join(
             f"{policy}: {_verdict(scenario, outcome, sites[policy])}" for policy, outcome in outcomes.items()
         ),
-        "Results are in "
-        + " and ".join(str(folder / policy) for policy in outcomes)
-        + f"\nThe drill, to copy and edit, is {file}",
+        "Results are in " + " and ".join(map(str, folders)) + f"\nThe drill, to copy and edit, is {file}",
     )
 
 

@@ -13,6 +13,7 @@ from sim.results.files import RUN
 from sim.results.folder import read_folder
 from sim.results.origin import Origin, Switch, installed_version
 from sim.results.parsing import refusing_damage
+from sim.results.replacement import reading
 from sim.results.result import Result
 from sim.runner.day import Runner, plan_day
 from sim.runner.outcome import Outcome
@@ -50,7 +51,8 @@ class SavedRun:
 
     def __init__(self, folder: Path, threads: int = 1, allowed: Container[str] = ()) -> None:
         """A user's own policy is code, so it is loaded only if it is `allowed`."""
-        self._saved = read_folder(folder)
+        with reading(folder):
+            self._saved = read_folder(folder)
         origin = self._saved.origin
         assert origin is not None
         for policy in (origin.policy, *(switch.policy for switch in origin.switches)):
@@ -63,6 +65,11 @@ class SavedRun:
                     " if you trust it, name it with --allow"
                 )
         self.origin = replace(origin, settings=replace(origin.settings, threads=threads))
+
+    @property
+    def scenario_file(self) -> str | None:
+        """The `scenario_file` of the folder's timing.json, if it has one."""
+        return str(self._saved.timing.get("scenario_file", "")) or None
 
     def repeat(self, progress: Progress) -> Replay:
         """Run it again with the same inputs, and compare the log, the plan and the summary."""

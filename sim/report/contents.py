@@ -16,6 +16,7 @@ from sim.report.page import render
 from sim.report.studies.alliances import alliances_page
 from sim.report.studies.evaluation import evaluation_page
 from sim.results import files
+from sim.results.agreement import check_one_run
 from sim.results.folder import read_document, read_folder, read_results
 from sim.results.result import Result
 
@@ -52,15 +53,22 @@ def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_fold
 
 
 def _folder_report_files(folder: Path, read: Callable[[Path], Result]) -> dict[str, str]:
-    if (folder / "evaluation.json").exists():
-        return {files.REPORT: evaluation_page(read_document(folder / "evaluation.json"), folder / "runs.csv")}
-    if (folder / "alliances.json").exists():
-        return {files.REPORT: alliances_page(read_document(folder / "alliances.json"))}
-    if (folder / "study.json").exists():
+    if (folder / files.EVALUATION).exists():
+        page = evaluation_page(read_document(folder / files.EVALUATION), folder / files.RUNS)
+        check_one_run(folder)
+        return {files.REPORT: page}
+    if (folder / files.ALLIANCES).exists():
+        page = alliances_page(read_document(folder / files.ALLIANCES))
+        check_one_run(folder)
+        return {files.REPORT: page}
+    if (folder / files.STUDY).exists():
         raise refusal(Location(str(folder)), "this study is not finished; the command that began it goes on")
     if (folder / files.SUMMARY).exists() and not (folder / files.RUN).exists():
         summary, plan = read_results(folder)
         if summary["policy"] is not None:  # only a VRPLIB or Solomon plan has none
             raise refusal(Location(str(folder)), f"{files.RUN} is missing")
-        return routing.routing_report_files(summary, plan)
-    return result_report_files(read(folder))
+        result = Result(summary, plan, [], {})
+    else:
+        result = read(folder)
+    check_one_run(folder, result)
+    return result_report_files(result)

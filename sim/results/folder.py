@@ -13,8 +13,9 @@ from scenarios.errors import Location
 from scenarios.findings import refusal
 from scenarios.model import Scenario
 from sim.model.records import Record
+from sim.results.checksums import checksum
 from sim.results.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
-from sim.results.inputs import RunFile, checksum
+from sim.results.inputs import RunFile
 from sim.results.origin import Origin, Switch
 from sim.results.parsing import parse_object, read_bytes, refusing_damage
 from sim.results.result import Result

@@ -1,14 +1,15 @@
 """The files that make a result folder complete: run.json, the scenario and its roads."""
 
 import gzip
-import hashlib
-from dataclasses import asdict
-from typing import Literal
+from dataclasses import asdict, replace
+from typing import Any, Literal
 
 from pydantic import BaseModel, FiniteFloat, field_validator
 
 from scenarios.archive.fields import scenario_fields
 from scenarios.archive.roads import dump_roads
+from scenarios.model import Scenario
+from sim.results.checksums import checksum
 from sim.results.files import ROADS, RUN, SCENARIO, as_json
 from sim.results.origin import Origin, installed_version
 from sim.results.summary import FORMAT
@@ -68,6 +69,22 @@ def input_files(origin: Origin) -> dict[str, str | bytes]:
     }
 
 
-def checksum(text: bytes) -> str:
-    """The SHA-256 of the text in hex. It ignores carriage returns, which version control may add."""
-    return hashlib.sha256(text.replace(b"\r", b"")).hexdigest()
+def graph_digest(scenario: Scenario) -> str:
+    """A checksum of the scenario's road graph, the same for equal graphs."""
+    return checksum(dump_roads(scenario.roads, {}))
+
+
+def scenario_digest(scenario: Scenario) -> str:
+    """A checksum of all but the roads that decides a scenario's results."""
+    fields = scenario_fields(replace(scenario, expect=(), warnings=()))
+    return checksum(as_json(_without_lines(fields)).encode())
+
+
+def _without_lines(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_lines(part) for key, part in value.items() if not _is_location(key, part)}
+    return list(map(_without_lines, value)) if isinstance(value, list) else value
+
+
+def _is_location(key: str, value: Any) -> bool:
+    return key == "where" and isinstance(value, dict) and "file" in value

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from sim.results.files import SUMMARY
 from sim.results.ownership import write_folder
+from sim.results.replacement import locked
 from sim.results.result import Result, result_files
 
 
@@ -22,12 +22,19 @@ class Outcome(Result):
         """Write the result files and all that a replay needs, replacing an earlier run's in that folder.
 
         With `report`, also report.html and the files for other tools. Raises `FileExistsError`, and writes
-        nothing, if that would replace a file that is not tankroute's.
+        nothing, if that would replace a file that is not tankroute's. A result file that was edited is kept
+        in a subfolder, with a warning. Writers of one folder take turns.
         """
-        files = result_files(self)
-        if report:
-            from sim.report.contents import result_report_files
+        files = outcome_files(self, report)
+        with locked(Path(folder)):
+            write_folder(Path(folder), files)
 
-            files |= result_report_files(self)
-        files[SUMMARY] = files.pop(SUMMARY)  # written last, so that a folder that has it is whole
-        write_folder(Path(folder), files)
+
+def outcome_files(outcome: Outcome, report: bool) -> dict[str, str | bytes]:
+    """The contents of the outcome's result files by name, and with `report` those of its report too."""
+    files = result_files(outcome)
+    if report:
+        from sim.report.contents import result_report_files
+
+        files |= result_report_files(outcome)
+    return files

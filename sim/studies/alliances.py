@@ -11,7 +11,7 @@ import numpy as np
 
 from scenarios.model import Scenario
 from sim.progress import Progress
-from sim.results.files import as_json
+from sim.results.files import ALLIANCES, as_json
 from sim.results.summary import FORMAT, rounded
 from sim.settings import Settings
 from sim.studies import shapley
@@ -71,7 +71,7 @@ def alliances(
         **game.figures("calm"),
         "with_closures": game.figures("disturbed") if is_disturbed(scenario) else None,
     }
-    folder.write({"alliances.json": as_json(study)})
+    folder.write({ALLIANCES: as_json(study)})
     return study
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.settings import SettingError
-from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, try_pickled_job
+from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, error_text, try_pickled_job
 
 _CONNECT_SECONDS = 20
 
@@ -51,7 +51,7 @@ class DaskExecutor:
             try:
                 yield future.result()
             except Exception as error:
-                yield FinishedJob(job, None, f"{type(error).__name__}: {error}")
+                yield FinishedJob(job, None, error_text(error))
 
     def close(self) -> None:
         self._client.close()

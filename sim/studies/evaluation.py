@@ -12,7 +12,7 @@ from scenarios.garbage_collection import GarbageCollector
 from scenarios.model import Scenario
 from sim.planning.policies import HINDSIGHT, check_policy, policy_file
 from sim.progress import Progress, silent
-from sim.results.files import as_json
+from sim.results.files import EVALUATION, RUNS, as_json
 from sim.results.study_descriptions import MEASURES
 from sim.results.summary import FORMAT, rounded
 from sim.rules.prices import Tariff, tariff
@@ -20,7 +20,7 @@ from sim.runner.day import Runner
 from sim.runner.outcome import Outcome
 from sim.settings import SettingError, Settings
 from sim.studies.days import RandomDays, undisturbed
-from sim.studies.executor import FinishedJob, Job, JobResult
+from sim.studies.executor import FinishedJob, Job, JobResult, error_text
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
 from sim.studies.jobs import ExecutorOptions, JobRunner
@@ -79,7 +79,7 @@ class _DayHandler:
             try:
                 rows[policy] = _figures(scenario, prices, day.run(policy))
             except Exception as error:
-                failures[policy] = f"{type(error).__name__}: {error}"
+                failures[policy] = error_text(error)
         return {"rows": rows, "failures": failures}
 
 
@@ -93,11 +93,11 @@ def _figures(scenario: Scenario, prices: Tariff, outcome: Outcome) -> Row:
 def evaluate(
     variants: Sequence[Variant], policies: Sequence[str], replications: int, settings: Settings, out: Path,
     executor_options: ExecutorOptions, progress: Progress,
-) -> dict[str, Any]:  # fmt: skip
-    """Run each policy on `replications` random days of each variant, and return the comparison.
+) -> tuple[dict[str, Any], str]:  # fmt: skip
+    """Run each policy on `replications` random days of each variant, and compare them.
 
-    Writes it to evaluation.json in `out`, with runs.csv. Days already saved there are used again. A run that
-    fails is listed under `failures`, and a wrong option raises `SettingError`.
+    Returns what it writes to evaluation.json and runs.csv in `out`. Days already saved there are used again.
+    A run that fails is listed under `failures`, and a wrong option raises `SettingError`.
     """
     if not 1 <= replications <= 1_000_000:
         raise SettingError(f"replications must be from 1 to a million, not {replications}")
@@ -144,8 +144,8 @@ def evaluate(
         "failures": [each for day in done for each in _failures(day, variants, policies, settings.seed)],
     }
     runs = _runs_csv(variants, by_variant, policies, settings.seed)
-    folder.write({"runs.csv": runs, "evaluation.json": as_json(evaluation)})
-    return evaluation
+    folder.write({RUNS: runs, EVALUATION: as_json(evaluation)})
+    return evaluation, runs
 
 
 def _rows(days: Sequence[FinishedJob], policy: str) -> dict[int | None, Row]:

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from scenarios.memory import ran_out_of_memory
+
 Job = dict[str, Any]  # plain JSON, as results are
 JobResult = dict[str, Any]
 
@@ -40,7 +42,14 @@ def try_job(handler: JobHandler, job: Job) -> FinishedJob:
     try:
         return FinishedJob(job, handler.handle(job))
     except Exception as error:
-        return FinishedJob(job, None, f"{type(error).__name__}: {error}")
+        return FinishedJob(job, None, error_text(error))
+
+
+def error_text(error: BaseException) -> str:
+    """Why a job failed, for the user."""
+    if ran_out_of_memory(error):
+        return "it ran out of memory; run the same command with fewer --workers, or with more memory"
+    return f"{type(error).__name__}: {error}"
 
 
 class InlineExecutor:

@@ -3,16 +3,18 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sim.results.files import as_json, write_files
+from scenarios.atomic_file import DRAFTS, atomic_file
+from sim.results.files import REPORT, STUDY, STUDY_RESULTS, SUMMARY, as_json
+from sim.results.ownership import replace_keeping, write_folder
+from sim.results.replacement import locked
 from sim.results.summary import FORMAT
 from sim.settings import SettingError
 from sim.studies.executor import Job, JobResult
-
-IDENTITY = "study.json"
 
 
 class StudyFolder:
@@ -21,21 +23,31 @@ class StudyFolder:
     def __init__(self, path: Path, identity: Mapping[str, Any]) -> None:
         """Raises `SettingError` if the folder holds another study, or files that a study would replace."""
         self.path, self._parts = path, path / "parts"
-        wanted = json.loads(as_json({"format": FORMAT, **identity}))
-        if os.path.lexists(path / IDENTITY):
-            found = _read(path / IDENTITY)
-            if found != wanted:
-                differing = [
-                    key for key in wanted if not isinstance(found, dict) or found.get(key) != wanted[key]
-                ]
-                raise SettingError(
-                    f"{path} holds another study (not the same {', '.join(differing)}); choose another --out"
-                )
-            return
-        names = "parts", "runs.csv", "evaluation.json", "alliances.json", "report.html", "summary.json"
-        if taken := [name for name in names if os.path.lexists(path / name)]:
-            raise SettingError(f"{path} is no study's folder, and has {taken[0]}; choose another --out")
-        self.write({IDENTITY: as_json(wanted)})
+        wanted = as_json({"format": FORMAT, **identity})
+        with self._writing():
+            if os.path.lexists(path / STUDY):
+                self._check_same_study(json.loads(wanted))
+            else:
+                self._begin(wanted)
+            for draft in self._parts.glob(DRAFTS):
+                draft.unlink()
+
+    def _check_same_study(self, wanted: Mapping[str, Any]) -> None:
+        found = _read(self.path / STUDY)
+        if found != wanted:
+            differing = [
+                key for key in wanted if not isinstance(found, dict) or found.get(key) != wanted[key]
+            ]
+            raise SettingError(
+                f"{self.path} holds another study (not the same {', '.join(differing)}); choose another --out"
+            )
+
+    def _begin(self, identity: str) -> None:
+        names = "parts", *STUDY_RESULTS, REPORT, SUMMARY
+        if taken := [name for name in names if os.path.lexists(self.path / name)]:
+            raise SettingError(f"{self.path} is no study's folder, and has {taken[0]}; choose another --out")
+        with atomic_file(self.path / STUDY) as file:
+            file.write(identity.encode())
 
     def saved(self, job: Job) -> JobResult | None:
         """The job's saved result. None if it is missing or damaged, so that the job is done again."""
@@ -46,19 +58,34 @@ class StudyFolder:
     def save(self, job: Job, result: JobResult) -> None:
         """Save a job's result under `parts`, with a checksum."""
         part = {"job": job, "result": result, "check": _digest([job, result])}
-        self._write(self._parts, {_name(job): json.dumps(part, allow_nan=False)})
+        path = self._parts / _name(job)
+        with self._writing():
+            if path.is_file() and not _is_intact(_read(path)):
+                replace_keeping(self.path, {}, {path.name: path.read_bytes()}, are_edited=True)
+            with atomic_file(path) as file:
+                file.write(json.dumps(part, allow_nan=False).encode())
 
     def write(self, files: Mapping[str, str]) -> None:
-        """Write these files, given by name, into the folder. Raises `SettingError` if that fails."""
-        self._write(self.path, files)
+        """Write the study's results, given by name, and remove the report of earlier ones.
 
-    def _write(self, folder: Path, files: Mapping[str, str]) -> None:
+        Raises `SettingError` if that fails.
+        """
+        with self._writing():
+            write_folder(self.path, files, instead_of=[REPORT])
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
         try:
-            write_files(folder, files)
+            with locked(self.path):
+                yield
         except OSError as error:
             raise SettingError(
-                f"cannot write to {folder}: {error.strerror}; what was saved before is kept"
-            ) from None
+                f"cannot write to {self.path}: {error.strerror}; what was saved before is kept"
+            ) from error
+
+
+def _is_intact(part: Any) -> bool:
+    return isinstance(part, dict) and part.get("check") == _digest([part.get("job"), part.get("result")])
 
 
 def _name(job: Job) -> str:

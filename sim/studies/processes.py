@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
 
-from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, try_pickled_job
+from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, error_text, try_pickled_job
 
 _TRIES = 2  # a worker may die by accident, but a job that kills two has failed
 
@@ -42,7 +42,7 @@ class ProcessExecutor:
                     if tries < _TRIES:
                         waiting.append((job, tries + 1))
                     else:
-                        yield FinishedJob(job, None, f"its worker ended with status {status}")
+                        yield FinishedJob(job, None, _death_text(status))
 
     def close(self) -> None:
         for pipe in list(self._workers):
@@ -68,9 +68,19 @@ class ProcessExecutor:
         return process.exitcode
 
 
+def _death_text(status: int | None) -> str:
+    # The system kills a process that takes too much, and compiled libraries just end theirs.
+    return f"its worker ended with status {status}; if it ran out of memory, try fewer --workers"
+
+
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError, MemoryError):
         pickled = pipe.recv()
         while True:
-            pipe.send(try_pickled_job(pickled, pipe.recv()))
+            job = pipe.recv()
+            try:
+                finished = try_pickled_job(pickled, job)
+            except Exception as error:  # in unpickling the handler, with its roads and its imports
+                finished = FinishedJob(job, None, error_text(error))
+            pipe.send(finished)

@@ -7,9 +7,9 @@ from itertools import product
 from math import prod
 
 from scenarios.model import Scenario
+from sim.results.inputs import graph_digest
 from sim.settings import SettingError
 from sim.studies.evaluation import Variant
-from sim.studies.identity import graph_digest
 
 _MOST_VARIANTS = 200
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|.""", re.DOTALL)

@@ -2,11 +2,11 @@
 
 import os
 import re
-import uuid
 from collections.abc import Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from scenarios.atomic_file import atomic_file
 from sim.settings import SettingError
 from sim.suite.listing import SUFFIXES
 from sim.suite.result import DrillResult, failure_text
@@ -28,15 +28,9 @@ def check_target(file: Path) -> None:
 
 def write_report(file: Path, results: Sequence[DrillResult]) -> None:
     """Write the JUnit report to `file`, which is never seen half written. Raises `SettingError`."""
-    target = Path(os.path.realpath(file))
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            temporary.write_text(report(results), encoding="utf-8", newline="\n")
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+        with atomic_file(Path(os.path.realpath(file))) as stream:
+            stream.write(report(results).encode())
     except OSError as error:
         raise _cannot_write(file, error.strerror) from error
 

@@ -64,7 +64,7 @@ def _is_a_drill(document: Document) -> bool:
 
 def _by_name(files: Sequence[Path]) -> dict[str, Path]:
     """The files by unique names. Names must differ in more than letter case, which some disks ignore."""
-    stems = [_legal(file.stem) for file in files]
+    stems = [folder_name(file) for file in files]
     reserved, taken = set(map(str.casefold, stems)), set[str]()
     named = {}
     for stem, file in zip(stems, files, strict=True):
@@ -74,9 +74,9 @@ def _by_name(files: Sequence[Path]) -> dict[str, Path]:
     return named
 
 
-def _legal(stem: str) -> str:
-    """A folder's name that Windows takes too, so that results can be copied there."""
-    name = re.sub(r'[<>:"\\|?*\x00-\x1f]', "_", stem).strip(". ") or "drill"
+def folder_name(file: Path) -> str:
+    """The name for a drill's folder. Windows takes it too, so that results can be copied there."""
+    name = re.sub(r'[<>:"\\|?*\x00-\x1f]', "_", file.stem).strip(". ") or "drill"
     return f"_{name}" if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name, re.IGNORECASE) else name
 
 

@@ -127,11 +127,10 @@ def test_junit_may_lie_among_the_results():
 
 
 def test_a_failed_write_leaves_the_earlier_report_whole(monkeypatch):
-    def fills_the_disk(path, text, **_):
-        path.write_bytes(text[:9].encode())
+    def fills_the_disk(_):
         raise OSError(28, "No space left on device")
 
     write("junit.xml", "earlier")
-    monkeypatch.setattr(Path, "write_text", fills_the_disk)
+    monkeypatch.setattr(os, "fsync", fills_the_disk)
     assert "No space left" in run("gone.yaml", "--junit", "junit.xml").stderr
     assert (os.listdir(), Path("junit.xml").read_text()) == (["junit.xml"], "earlier")

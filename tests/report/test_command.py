@@ -19,6 +19,7 @@ RESULTS = {
     "run.json",
     "scenario.json",
     "roads.json.gz",
+    "checksums.json",
 }
 TABLES = {"report.html", "deliveries.csv", "trips.csv"}
 ALL = TABLES | {"drivers.html", "routes.geojson", "closures.geojson"}

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from sim.results import files
 from sim.runner.day import Runner
 from tests.report.support import contents, run
 from tests.report.test_command import ALL, RESULTS
@@ -38,7 +37,7 @@ def _as_in_a_terminal():
     signal.signal(signal.SIGINT, before)
 
 
-@pytest.mark.parametrize("name", sorted(RESULTS | ALL))
+@pytest.mark.parametrize("name", sorted(RESULTS - {"checksums.json"} | ALL))
 def test_a_users_own_file_is_refused_before_the_work(name, monkeypatch):
     Path("out").mkdir()
     Path("out", name).write_text('{"format": 1, "mine": true}')
@@ -82,7 +81,7 @@ def test_result_files_that_were_cut_short_are_replaced():
 )
 def test_a_fault_in_the_midst_of_writing_leaves_the_earlier_results_whole(fault, status, words, monkeypatch):
     before, turns = contents(run("detour", "out")), iter([id] * 8 + [fault])
-    monkeypatch.setattr(files.os, "fsync", lambda file: next(turns)(file))
+    monkeypatch.setattr(os, "fsync", lambda file: next(turns)(file))
     result = tankroute(*OTHER)
     assert (result.exit_code, words in result.stderr, contents("out") == before) == (status, True, True)
 

@@ -261,7 +261,7 @@ def test_no_alternative_is_written_on_a_history_that_differs():
 
 def test_results_without_inputs_leave_none_of_an_earlier_run():
     sim.Outcome({}, {}, [], {}).save("out")
-    assert sorted(os.listdir("out")) == ["plan.json", "summary.json", "timing.json"]
+    assert sorted(os.listdir("out")) == ["checksums.json", "plan.json", "summary.json", "timing.json"]
     assert_refused("VRPLIB", "out")
 
 

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import uuid
 from collections.abc import Callable, Set
 from contextlib import suppress
 from functools import cache
@@ -12,6 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
+from scenarios.atomic_file import DRAFTS, atomic_file
 from scenarios.roads.sources.cache_format import read_map_data, write_map_data
 from scenarios.roads.sources.map_data import MapData
 
@@ -33,7 +33,8 @@ def cached(path: Path, named_nodes: Set[str], parse: Callable[[], MapData]) -> M
     map_data = parse()
     if _entry(path, named_nodes) == entry:  # or else the file changed while it was parsed
         with suppress(OSError):
-            _store(entry, map_data)
+            with atomic_file(entry) as file:
+                write_map_data(file, map_data)
             _evict(entry.parent)
     return map_data
 
@@ -68,20 +69,8 @@ def _fetch(entry: Path) -> MapData:
     return map_data
 
 
-def _store(entry: Path, map_data: MapData) -> None:
-    """Under a name of its own until it is whole, so that another run never reads a part."""
-    entry.parent.mkdir(parents=True, exist_ok=True)
-    draft = entry.with_suffix(f".{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("wb") as file:
-            write_map_data(file, map_data)
-        draft.replace(entry)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def _evict(folder: Path) -> None:
     """Only files named as entries and drafts are, since the user chooses the folder."""
-    ours = [file for ending in ("npz", "*.part") for file in folder.glob(f"{'[0-9a-f]' * 64}.{ending}")]
+    ours = [*folder.glob(f"{'[0-9a-f]' * 64}.npz"), *folder.glob(DRAFTS)]
     for file in sorted(ours, key=lambda file: file.stat().st_mtime_ns)[:-KEPT_ENTRIES]:
         file.unlink(missing_ok=True)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, report, run, schema
-from sim.cli.interruption import GOES_ON, interruptible
+from sim.cli.guard import GOES_ON, guarded
 
 app = typer.Typer(
     help="Plan a day of fuel deliveries, play an emergency, and re-plan the fleet.",
@@ -33,13 +33,13 @@ def _common(
     """Only here to carry the options that belong to no command."""
 
 
-app.command()(interruptible(demo.demo))
-app.command()(interruptible(new.new))
-app.command()(interruptible(check.check))
-app.command()(interruptible(plan.plan))
-app.command()(interruptible(run.run))
-app.command()(interruptible(replay.replay))
-app.command()(interruptible(report.report))
-app.command()(interruptible(evaluate.evaluate, GOES_ON))
-app.command()(interruptible(alliances.alliances, GOES_ON))
-app.command()(schema.schema)
+app.command()(guarded(demo.demo))
+app.command()(guarded(new.new))
+app.command()(guarded(check.check))
+app.command()(guarded(plan.plan))
+app.command()(guarded(run.run))
+app.command()(guarded(replay.replay))
+app.command()(guarded(report.report))
+app.command()(guarded(evaluate.evaluate, GOES_ON))
+app.command()(guarded(alliances.alliances, GOES_ON))
+app.command()(guarded(schema.schema))

@@ -5,8 +5,9 @@ from pathlib import Path
 import typer
 
 from sim.cli import options
+from sim.cli.crashes import FAULT
 from sim.cli.steps import load, point_to_report, reporting_study
-from sim.cli.terminal import AUDIT_FAULT, print_json, reporting_errors, say, showing_progress
+from sim.cli.terminal import print_json, reporting_errors, say, showing_progress
 
 
 def alliances(
@@ -30,8 +31,8 @@ def alliances(
     from sim.studies import alliances as studies
     from sim.studies.jobs import ExecutorOptions
 
-    try:
-        with reporting_errors(), showing_progress() as progress:
+    with reporting_errors(), showing_progress() as progress:
+        try:
             settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
             folder, executor_options = (
                 out or Path("results", f"{file.stem}-alliances"),
@@ -41,9 +42,9 @@ def alliances(
                 study = studies.alliances(
                     load(file, overrides, progress), settings, folder, executor_options, progress
                 )
-    except studies.StudyError as error:
-        say(f"error: {error}")
-        raise typer.Exit(AUDIT_FAULT) from None
+        except studies.StudyError as error:
+            say(f"error: {error}")
+            raise typer.Exit(FAULT) from None
     if json:
         print_json(study)
     else:

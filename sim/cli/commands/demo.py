@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from sim.cli import options
-from sim.cli.steps import load, point_to_report, ready_for_run, save
+from sim.cli.steps import load, point_to_report
 from sim.cli.terminal import print_json, reporting_errors, showing_progress
 
 
@@ -32,21 +32,26 @@ def demo(
     """Run a bundled drill twice: under a simple policy, and with a dispatcher who re-plans."""
     from scenarios.drills import drill_path, lesson
     from sim.cli import views
+    from sim.cli.destination import Destination
     from sim.runner.day import Runner
     from sim.settings import Settings
 
     with reporting_errors(), showing_progress() as progress:
         settings = Settings(seed, effort, replan_effort, time_limit, threads)
-        folder = out or Path("results", "demo" if drill == "river-city" else drill)
+        default = Path("results", "demo" if drill == "river-city" else drill)
         scenario = load(drill_path(drill), overrides, progress)
         baseline = "reorder_point" if scenario.dispatch.replenish else "detour"
-        folders = {policy: ready_for_run(folder / policy, report) for policy in (baseline, "reoptimize")}
+        destinations = {
+            policy: Destination(out and out / policy, default / policy, f"demo {drill}")
+            for policy in (baseline, "reoptimize")
+        }
+        for destination in destinations.values():
+            destination.check(report)
         runner = Runner(scenario, settings, progress)
-        outcomes = {policy: runner.run(policy) for policy in folders}
-        for policy, outcome in outcomes.items():
-            save(outcome, folders[policy], report)
+        outcomes = {policy: runner.run(policy) for policy in destinations}
+        folders = {policy: destinations[policy].save(outcome, report) for policy, outcome in outcomes.items()}
     if json:
         print_json({policy: outcome.summary for policy, outcome in outcomes.items()})
     else:
-        views.show_demo(scenario, outcomes, folder, drill_path(drill), lesson(drill))
+        views.show_demo(scenario, outcomes, list(folders.values()), drill_path(drill), lesson(drill))
         point_to_report(folders["reoptimize"], report)

@@ -7,8 +7,9 @@ import typer
 from typer import Option
 
 from sim.cli import options
+from sim.cli.crashes import FAULT
 from sim.cli.steps import load, point_to_report, reporting_study
-from sim.cli.terminal import AUDIT_FAULT, print_json, reporting_errors, say, showing_progress
+from sim.cli.terminal import print_json, reporting_errors, say, showing_progress
 
 
 def evaluate(
@@ -58,7 +59,7 @@ def evaluate(
             say(f"warning: {file}: there is no `random` section, so every day is the same")
         names = [name.strip() for name in policies.split(",") if name.strip()]
         with reporting_study(folder, report):
-            study = evaluation.evaluate(
+            study, _ = evaluation.evaluate(
                 swept, names, replications, settings, folder, executor_options, progress
             )
     if json:
@@ -68,4 +69,4 @@ def evaluate(
         point_to_report(folder, report)
     for failure in study["failures"]:
         say(f"error: {failure_text(failure)}")
-    raise typer.Exit(AUDIT_FAULT if study["failures"] else 0)
+    raise typer.Exit(FAULT if study["failures"] else 0)

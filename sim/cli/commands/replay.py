@@ -11,7 +11,7 @@ from typer import Argument, Option
 from scenarios.clock import parse_clock
 from scenarios.wall_clock import WallClock
 from sim.cli import options
-from sim.cli.steps import point_to_report, ready_for_run, save
+from sim.cli.steps import point_to_report
 from sim.cli.terminal import FAILED, print_json, reporting_errors, showing_progress
 from sim.results.origin import Switch
 
@@ -46,6 +46,7 @@ def replay(
 ) -> None:
     """Run a saved day again and say whether it is identical, or hand it to another policy."""
     from sim.cli import replay_views
+    from sim.cli.destination import Destination
     from sim.replay.rerun import SavedRun
     from sim.settings import SettingError
 
@@ -61,13 +62,15 @@ def replay(
             result = saved.repeat(progress)
         else:
             switch = saved.switch(policy, at)
-            out = out or _beside(folder, switch, saved.origin.scenario.clock)
+            beside = _beside(folder, switch, saved.origin.scenario.clock)
+            destination = Destination(out, beside, saved.scenario_file)
+            out = destination.first
             if Path(os.path.realpath(out)).is_relative_to(folder.resolve()):
                 raise SettingError(f"--out {out} is within {folder}, which a replay never changes")
-            ready_for_run(out, report)
+            destination.check(report)
             result = saved.branch(switch, progress)
             if not result.difference:
-                save(result.replayed, out, report)
+                out = destination.save(result.replayed, report)
             branch = replay_views.Branch(switch, out)
     if json:
         print_json(replay_views.verdict(result, branch))

@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sim.cli import options
-from sim.cli.steps import load, point_to_report, ready_for_run, save, warn_of_routes, writable
-from sim.cli.terminal import FAILED, print_json, reporting_errors, say, showing_progress
+from sim.cli.steps import load, point_to_report, warn_of_routes, writable
+from sim.cli.terminal import FAILED, ErrorExit, print_json, reporting_errors, say, showing_progress
 
 if TYPE_CHECKING:
+    from sim.cli.destination import Destination
     from sim.settings import Settings
     from sim.suite.result import DrillResult
+
+_RESULTS = Path("results")
 
 Drills = Annotated[
     list[Path],
@@ -59,9 +62,9 @@ def run(
         if junit:
             check_target(junit)
         if len(paths) == 1 and not os.path.isdir(paths[0]):
-            results = [runner.alone(paths[0], out or Path("results", paths[0].stem))]
+            results = [runner.alone(paths[0], out)]
         else:
-            results = runner.several(paths, out or Path("results"))
+            results = runner.several(paths, out)
         if junit:
             write_report(junit, results)
     raise typer.Exit(max(result.status for result in results))
@@ -76,34 +79,38 @@ class _DrillRunner:
     report: bool
     json: bool
 
-    def alone(self, file: Path, folder: Path) -> DrillResult:
-        result = self._drill(file.stem, file, folder)
+    def alone(self, file: Path, out: Path | None) -> DrillResult:
+        from sim.cli.destination import Destination
+
+        result = self._drill(file.stem, file, Destination(out, _RESULTS / file.stem, file))
         if self.json and result.summary:
             print_json(result.summary)
         return result
 
-    def several(self, paths: list[Path], out: Path) -> list[DrillResult]:
+    def several(self, paths: list[Path], out: Path | None) -> list[DrillResult]:
+        from sim.cli.destination import Destination
         from sim.cli.suite_view import print_suite_json, show_suite
         from sim.planning.policies import check_policy
-        from sim.suite.listing import list_drills
+        from sim.suite.listing import folder_name, list_drills
 
         # What would be wrong for every drill is said once.
         if self.policy:
             check_policy(self.policy)
-        writable(out)
+        writable(out or _RESULTS)
         drills, bases = list_drills(paths)
-        results = []
+        results, reserved = [], {folder_name(file).casefold() for file in drills.values()}
         for name, file in drills.items():
-            results.append(self._drill(name, file, out / name))
+            destination = Destination(out and out / name, _RESULTS / folder_name(file), file, reserved)
+            results.append(self._drill(name, file, destination))
             if results[-1].summary and not self.json:
                 print(flush=True)
         if self.json:
             print_suite_json(results, bases)
         else:
-            show_suite(results, bases, out)
+            show_suite(results, bases, out or _RESULTS)
         return results
 
-    def _drill(self, name: str, file: Path, folder: Path) -> DrillResult:
+    def _drill(self, name: str, file: Path, destination: Destination) -> DrillResult:
         from sim.cli import views
         from sim.results.expectations import judge
         from sim.runner.day import Runner
@@ -113,7 +120,7 @@ class _DrillRunner:
         settings, policy, began = self.settings, self.policy, time.perf_counter()
         try:
             with reporting_errors(), showing_progress() as progress:
-                ready_for_run(folder, self.report)
+                destination.check(self.report)
                 scenario = load(file, self.overrides, progress)
                 runner = Runner(scenario, settings, progress)
                 if self.replication is not None:
@@ -121,11 +128,11 @@ class _DrillRunner:
                 outcome = runner.on(scenario).run(policy or scenario.dispatch.policy)
                 del runner
                 gc.collect()  # so that the report can use the memory of the road searches
-                save(outcome, folder, self.report)
+                folder = destination.save(outcome, self.report)
                 warn_of_routes(scenario, outcome)
-        except typer.Exit as stop:
+        except ErrorExit as stop:
             seconds = time.perf_counter() - began
-            return DrillResult(name, file, stop.exit_code, seconds, error=str(stop.__cause__))
+            return DrillResult(name, file, stop.exit_code, seconds, error=stop.text)
         seconds, verdicts = time.perf_counter() - began, judge(scenario.expect, outcome.summary)
         if not self.json:
             views.show_run(scenario, outcome, verdicts, folder)
