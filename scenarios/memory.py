@@ -1,6 +1,7 @@
 """Recognise a lack of memory, which each library reports in its own way."""
 
 import errno
+import os
 import re
 
 _WORDS = re.compile(
@@ -17,5 +18,7 @@ def ran_out_of_memory(error: BaseException | None) -> bool:
             return True
         if isinstance(error, ImportError | OSError | RuntimeError) and _WORDS.search(str(error)):
             return True
+        if isinstance(error, RuntimeError) and str(error) == os.strerror(errno.EAGAIN):
+            return True  # C++ had no room for a thread's stack
         error = error.__cause__ or error.__context__
     return False

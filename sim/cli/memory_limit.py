@@ -14,6 +14,15 @@ from contextlib import contextmanager, suppress
 from sim.cli.crashes import FAULT, OUT_OF_MEMORY
 
 _PR_SET_PDEATHSIG = 1
+_OPENBLAS_BYTES = 96 * 2**20  # its code and its first buffer
+
+
+class _RoomForOpenBlas:
+    """An import hook. SciPy's OpenBLAS retries its first allocation for ever, so this one fails before it."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "scipy.linalg._fblas":
+            mmap.mmap(-1, _OPENBLAS_BYTES, access=mmap.ACCESS_COPY).close()
 
 
 @contextmanager
@@ -37,6 +46,7 @@ def watched() -> Iterator[None]:
         os._exit(FAULT)
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # Whoever stops the parent means this process.
     signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+    sys.meta_path.insert(0, _RoomForOpenBlas())
     try:
         yield
     except SystemExit as stop:

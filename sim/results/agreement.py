@@ -24,7 +24,8 @@ def check_one_run(folder: Path, result: Result | None = None) -> None:
     checksums = read_checksums(folder) or {}
     listed = [name for name in _RESULTS if name in checksums and (folder / name).exists()]
     if changed := [name for name in listed if not is_unchanged(folder / name, checksums)]:
-        raise _mixed(folder, f"{files.CHECKSUMS} does not match {', '.join(changed)}")
+        sign = f"{files.CHECKSUMS} does not match {', '.join(changed)}"
+        raise _mixed(folder, sign, f", or remove {files.CHECKSUMS} if you made the change and mean it")
     if result and not listed:
         try:
             disagreement = next(_disagreements(result), None)
@@ -34,9 +35,9 @@ def check_one_run(folder: Path, result: Result | None = None) -> None:
             raise _mixed(folder, disagreement)
 
 
-def _mixed(folder: Path, sign: str) -> ScenarioError:
+def _mixed(folder: Path, sign: str, more: str = "") -> ScenarioError:
     cause = f"damaged: its files are from different runs, or were edited ({sign}); run the scenario again"
-    return refusal(Location(str(folder)), cause)
+    return refusal(Location(str(folder)), cause + more)
 
 
 def _disagreements(result: Result) -> Iterator[str]:

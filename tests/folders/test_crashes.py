@@ -24,6 +24,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 from sim.cli import commands, guard, main
+def leave_free(megabytes):
+    used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 2**20, 2**31))
 def command():
     exec(sys.argv[1])
 commands.app = lambda **_: app([])
@@ -40,6 +43,7 @@ main()
         (OSError(errno.ENOMEM, "Cannot allocate memory"), "ran out of memory"),
         (ImportError("libllvmlite.so: failed to map segment from shared object"), "ran out of memory"),
         (RuntimeError("can't start new thread"), "ran out of memory"),
+        (RuntimeError(os.strerror(errno.EAGAIN)), "ran out of memory"),
         (KeyError("depot"), "stopped unexpectedly (KeyError: 'depot')"),
         (EOFError(), "stopped unexpectedly"),
         (SystemExit(1), "stopped unexpectedly"),
@@ -76,13 +80,14 @@ def test_a_day_of_a_study_that_lacks_memory_says_so(monkeypatch):
         ("bytearray(2**32)", 3),
         ("ctypes.CDLL(None).exit(1)", 3),  # as OpenBLAS does
         ("ctypes.CDLL('libstdc++.so.6')._Znwm(ctypes.c_size_t(2**32))", 3),  # C++'s `new`
+        ("import scipy; leave_free(48); import scipy.linalg", 3),  # where OpenBLAS would never return
         ("raise typer.Exit(1)", 1),
         ("os.kill(os.getppid(), 2); import time; time.sleep(30)", 130),
     ],
 )
 def test_under_a_real_limit(code, status):
     result = subprocess.run(
-        [sys.executable, "-c", LIMITED, code], env=ENVIRONMENT, capture_output=True, text=True, check=False
+        [sys.executable, "-c", LIMITED, code], env=ENVIRONMENT, capture_output=True, text=True, timeout=60
     )
     assert (result.returncode, "ran out of memory" in result.stderr) == (status, status == 3)
     assert "Traceback" not in result.stderr
