@@ -10,7 +10,7 @@ from pathlib import Path
 from scenarios.errors import ScenarioError
 from sim.results import files
 from sim.results.checksums import checksum
-from sim.results.folder import read_folder, read_results
+from sim.results.folder import read_document, read_folder, read_results
 from sim.results.inputs import graph_digest, scenario_digest
 from sim.results.ownership import written_by_tankroute
 from sim.results.result import Result
@@ -64,6 +64,8 @@ def holds_another_scenario(folder: Path, result: Result) -> bool:
         if result.origin is None:  # The folder of a routing benchmark holds no inputs.
             return read_results(folder) != (result.summary, result.plan)
         if saved := read_folder(folder).origin:
-            digests = scenario_digest, graph_digest
-            return any(digest(saved.scenario) != digest(result.origin.scenario) for digest in digests)
+            old, new = saved.scenario, result.origin.scenario
+            fields = read_document(folder / files.SCENARIO)  # An earlier release saved fewer.
+            is_equal = scenario_digest(old, fields) == scenario_digest(new, fields)
+            return not is_equal or graph_digest(old) != graph_digest(new)
     return True

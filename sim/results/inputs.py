@@ -1,6 +1,7 @@
 """The files that make a result folder complete: run.json, the scenario and its roads."""
 
 import gzip
+from collections.abc import Container
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
@@ -74,9 +75,10 @@ def graph_digest(scenario: Scenario) -> str:
     return checksum(dump_roads(scenario.roads, {}))
 
 
-def scenario_digest(scenario: Scenario) -> str:
-    """A checksum of all but the roads that decides a scenario's results."""
+def scenario_digest(scenario: Scenario, only: Container[str] | None = None) -> str:
+    """A checksum of all but the roads that decides a scenario's results, or `only` of some fields."""
     fields = scenario_fields(replace(scenario, expect=(), warnings=()))
+    fields = {name: value for name, value in fields.items() if only is None or name in only}
     return checksum(as_json(_without_lines(fields)).encode())
 
 

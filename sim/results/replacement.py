@@ -33,7 +33,8 @@ def locked(folder: Path) -> Iterator[None]:
             _settle(folder)
             yield
         finally:
-            with suppress(OSError):  # On Windows, filelock removes it.
+            # From 3.29.5, filelock notices that a file has gone and removes none itself, except on Windows.
+            with suppress(OSError):
                 (folder / _LOCK).unlink()
 
 

@@ -1,5 +1,7 @@
 """Without --out, the results of another scenario are never replaced."""
 
+import hashlib
+import json
 import shutil
 from pathlib import Path
 
@@ -8,7 +10,7 @@ import pytest
 import sim
 from sim.runner.day import Runner
 from tests.folders.support import lasting, names, run, scenario
-from tests.sim.test_cli import tankroute
+from tests.sim.test_cli import read, tankroute
 from tests.sim.test_routing import VRPLIB
 
 
@@ -60,6 +62,19 @@ def test_a_folder_that_names_no_file_is_replaced_only_by_an_equal_scenario():
     run("north/drill.yaml", "--set", "roads.edges.0.km=11")
     assert names() == {"drill": "North", "drill-2": "South", "drill-3": "North"}
     assert "another scenario" not in run("north/drill.yaml").stderr
+
+
+def test_the_folder_of_an_earlier_release_stays_with_its_scenario():
+    sim.run("north/drill.yaml").save("results/drill")
+    Path("results/drill/checksums.json").unlink()
+    saved, run_file = read("results/drill/scenario.json"), read("results/drill/run.json")
+    del saved["open_ended"]  # whose default has changed since
+    Path("results/drill/scenario.json").write_text(text := json.dumps(saved))
+    run_file["sha256"]["scenario.json"] = hashlib.sha256(text.encode()).hexdigest()
+    Path("results/drill/run.json").write_text(json.dumps(run_file))
+    run("south/drill.yaml")
+    assert "kept-1" in run("north/drill.yaml").stderr
+    assert names() == {"drill": "North", "drill-2": "South"}
 
 
 def test_a_folder_that_is_taken_during_the_run_is_left_alone(monkeypatch):
