@@ -69,8 +69,9 @@ class ProcessExecutor:
 
 
 def _death_text(status: int | None) -> str:
-    # The system kills a process that takes too much, and compiled libraries just end theirs.
-    return f"its worker ended with status {status}; if it ran out of memory, try fewer --workers"
+    # When memory runs out, the system and C++ end a process by a signal, and OpenBLAS with status 1.
+    hint = "; if it ran out of memory, try fewer --workers" if (status or 0) <= 1 else ""
+    return f"its worker ended with status {status}{hint}"
 
 
 def _serve(pipe: Connection) -> None:

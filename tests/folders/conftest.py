@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 import sim
@@ -7,6 +9,7 @@ from tests.sim.test_cli import CASES
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(gc, "collect", lambda *_: 0)  # It takes longer than these days do.
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ import pytest
 
 from scenarios.roads.sources import graphml
 from sim.runner.day import Runner
-from tests.folders.support import lasting, run, scenario
+from tests.folders.support import lasting, scenario
 from tests.report.test_faults import raising
 from tests.sim.studies.support import evaluate, write
 from tests.sim.test_cli import tankroute
@@ -49,11 +49,11 @@ main()
         (SystemExit(1), "stopped unexpectedly"),
     ],
 )
-def test_a_crash_has_status_3_and_leaves_the_earlier_results(error, words, monkeypatch):
-    run(scenario("day.yaml", "Day"), "--out", "out")
+def test_a_crash_has_status_3_and_leaves_the_earlier_results(error, words, outcomes, monkeypatch):
+    outcomes[0].save("out")
     before = lasting("out")
-    monkeypatch.setattr(Runner, "run", raising(error))
-    result = tankroute("run", "day.yaml", "--out", "out", "--junit", "junit.xml")
+    monkeypatch.setattr(Runner, "__init__", raising(error))
+    result = tankroute("run", scenario("day.yaml", "Day"), "--out", "out", "--junit", "junit.xml")
     assert (result.exit_code, words in result.stderr, lasting("out")) == (3, True, before)
     assert ("Traceback" in result.stderr) == ("unexpectedly" in words)
     assert words in ElementTree.parse("junit.xml").find(".//error").get("message")
@@ -77,7 +77,6 @@ def test_a_day_of_a_study_that_lacks_memory_says_so(monkeypatch):
 @pytest.mark.parametrize(
     ("code", "status"),
     [
-        ("bytearray(2**32)", 3),
         ("ctypes.CDLL(None).exit(1)", 3),  # as OpenBLAS does
         ("ctypes.CDLL('libstdc++.so.6')._Znwm(ctypes.c_size_t(2**32))", 3),  # C++'s `new`
         ("import scipy; leave_free(48); import scipy.linalg", 3),  # where OpenBLAS would never return

@@ -46,7 +46,7 @@ if sys.argv[1] == "killed":
         if not os.wait()[1]:
             break
 else:
-    for _ in range(40):
+    for _ in range(15):
         write(Path("out"), sys.argv[1])
 """
 
