@@ -60,7 +60,7 @@ def test_threads_that_save_and_read_at_once_see_only_whole_runs(outcomes):
     for outcome in outcomes:
         outcome.save("out")
         whole.append(lasting("out"))
-    start = threading.Barrier(6)
+    start = threading.Barrier(6, timeout=20)
 
     def save_and_read(number):
         start.wait()
