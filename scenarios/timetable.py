@@ -11,6 +11,7 @@ from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-
 
 from scenarios.clock import MINUTES_PER_DAY, format_hours, parse_clock
 from scenarios.model import Span, merged
+from scenarios.timetable_spellings import respelt
 from scenarios.wall_clock import MINUTE, WallClock
 
 _ANY_DATE = datetime.date(2001, 1, 1)  # for a timetable that is the same every day
@@ -30,7 +31,7 @@ class Timetable:
     """
 
     def __init__(self, text: str) -> None:
-        self.text = _EXPLAINED.sub(r"\1", text).replace("\N{EN DASH}", "-").strip().rstrip(";")
+        self.text = respelt(_EXPLAINED.sub(r"\1", text)).rstrip(";")
         try:
             tidy = str(OpeningHours(self.text))
         except ParserError:
@@ -82,7 +83,10 @@ def _local_spans(
     text: str, clock: WallClock, period: Span, position: tuple[float, float] | None
 ) -> tuple[tuple[float, float], ...]:
     midnight = datetime.datetime.combine(clock.date or _ANY_DATE, datetime.time())
-    hours = OpeningHours(text, ZoneInfo(clock.timezone) if clock.timezone else None, coords=position)
+    # Only the sun needs the zone. With one, the library would move a time that the clocks skip.
+    by_sun = bool(_SUN.search(text))
+    zone = ZoneInfo(clock.timezone) if clock.timezone and by_sun else None
+    hours = OpeningHours(text, zone, coords=position, auto_timezone=by_sun)
     last = midnight + datetime.timedelta(ceil(clock.local(period.end) / MINUTES_PER_DAY) + 1)
 
     def local(moment: datetime.datetime | None) -> float:

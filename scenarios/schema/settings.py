@@ -2,7 +2,6 @@
 
 import datetime
 from functools import cached_property
-from math import ceil
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import (
@@ -48,14 +47,6 @@ class DaySpec(Section):
     def clock(self) -> WallClock:
         """The local clock, by which every time is written."""
         return WallClock(self.date, self.timezone)
-
-    @property
-    def dates(self) -> list[datetime.date]:
-        """The date of each calendar day from the first midnight to the period's end. Empty with no `date`."""
-        count = ceil(self._last_end / MINUTES_PER_DAY)
-        if self.date is None or (datetime.date.max - self.date).days < count:
-            return []
-        return [self.date + datetime.timedelta(days) for days in range(count)]
 
     @cached_property
     def period(self) -> Span:

@@ -80,7 +80,7 @@ def check_overwrite(folder: Path, names: Collection[str]) -> None:
 
 
 def write_folder(
-    folder: Path, contents: Mapping[str, str | bytes], instead_of: Iterable[str] = tuple(_SIGNATURES)
+    folder: Path, contents: Mapping[str, str | bytes], instead_of: Collection[str] = tuple(_SIGNATURES)
 ) -> None:
     """Write `contents`, given by file name, into a locked folder. Raises as `check_overwrite` does.
 
@@ -98,7 +98,7 @@ def write_folder(
     }
     if all(text == new.get(name) for name, text in doubtful.items()):
         doubtful = {}
-    staying = {name: earlier[name] for name in earlier.keys() - stale if (folder / name).exists()}
+    staying = {name: earlier[name] for name in earlier.keys() - instead_of if (folder / name).exists()}
     new[files.CHECKSUMS] = checksums_file(staying | {name: checksum(text) for name, text in new.items()})
     for draft in folder.glob(DRAFTS):
         if draft.name[1:].rsplit(".", 2)[0] in (*_SIGNATURES, files.STUDY, *files.STUDY_RESULTS):

@@ -142,6 +142,7 @@ def test_a_replan_shows_its_shortage_unless_the_log_is_too_old_to_have_it():
     for shortage, shown in (({"shortage_before": 1234.4, "shortage_after": 56}, True), ({}, False)):
         bare = [{key: value for key, value in own.items() if "shortage" not in key} for own in records]
         log.write_text("".join(json.dumps(own | shortage) + "\n" for own in bare), "utf-8")
+        Path("out/checksums.json").unlink()  # as in the folder of an earlier version
         assert tankroute("report", "out").exit_code == 0
         for words in ("<td>Shortage</td>", "shortage 1,234 to 56"):
             assert (words in page.read_text("utf-8")) == shown

@@ -69,7 +69,7 @@ def test_the_report_is_written_again_without_loading_the_simulator(planned):
 def test_a_folder_with_no_forecast_gives_the_same_report(planned):
     FORECAST.unlink()
     assert tankroute("report", "out").exit_code == 0
-    assert files_that_differ_from(planned) == ["forecast.jsonl"]
+    assert files_that_differ_from(planned) == ["checksums.json", "forecast.jsonl"]
 
 
 @pytest.mark.parametrize("command", ["report", "replay"])

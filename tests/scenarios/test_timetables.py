@@ -38,6 +38,7 @@ def test_weekdays_have_their_own_hours():
         "Mo-Su 08:00-20:00",
         "mo-su 8:00 - 20:00;",
         "8 AM to 8 PM",
+        "Monday - Sunday 08:00-20:00",
         "Mo-Su 08:00\N{EN DASH}20:00",
     ],
 )
@@ -116,3 +117,8 @@ def test_a_register_with_prose_gets_one_refusal_that_counts_its_rows(tmp_path):
 
 def test_a_register_of_weekdays_with_no_date_gets_one_refusal(tmp_path):
     assert "needs `day.date`" in fault(text=with_table(tmp_path, ["Mo-Sa 08:00-20:00"] * 300))
+
+
+def test_a_shift_that_begins_in_the_skipped_hour_begins_when_the_clocks_have_changed():
+    spring = "day={date: 2026-03-29, timezone: Europe/Berlin, start: '00:00'}"
+    assert shifts("Su 02:30-12:00", spring) == (Span(120, 660),)

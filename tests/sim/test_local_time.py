@@ -86,7 +86,8 @@ def test_a_daily_event_and_the_daily_plan_keep_their_time_of_day(day, gained):
         ("slow-1 day 2", 2760 + gained, 3240 + gained),
     ]
     assert starts(outcome) == [540, 1980 + gained, 3420 + gained]
-    assert {record["t"] for record in records(outcome, "replan")} == {1800 + gained, 3240 + gained}
+    daily = [record["t"] for record in records(outcome, "replan") if "schedule" in record["trigger"]]
+    assert daily == [1800 + gained, 3240 + gained]
 
 
 def test_an_event_in_the_skipped_hour_is_refused_and_a_daily_one_misses_that_night():

@@ -7,7 +7,6 @@ from math import inf
 from scenarios.feeds.formats.json_values import Object, optional, word
 from scenarios.feeds.record import NOT_OBEYED, Record
 from scenarios.roads.sources.units import FOOT, INCH, POUND, SHORT_TON
-from scenarios.size import Size
 
 _MEASURES = {
     **dict.fromkeys(["reduced-height", "height"], "height_m"),
@@ -87,7 +86,7 @@ def widest(lanes: Sequence[Limits]) -> Limits:
 def _limit(restriction: Object, is_metric: bool) -> Limits:
     kind = word(restriction, "type")
     measure = _MEASURES.get(kind)
-    if kind == "travel-peak-hours-only" or (measure and measure not in Size._fields):
+    if kind == "travel-peak-hours-only":
         return Limits(warnings=[f"its restriction {kind} {NOT_OBEYED}; add an event if it bars your trucks"])
     if measure is None:
         return Limits(bars_trucks=kind in _BANS, local_access=kind == "local-access-only")

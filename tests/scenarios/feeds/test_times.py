@@ -66,27 +66,28 @@ def test_what_does_not_touch_the_day_is_counted(times):
 @pytest.mark.parametrize(
     ("day", "start", "end", "period", "words"),
     [
-        (SPRING, "2026-03-29 01:30", "2026-03-29 03:30", (90, 150), "go forward 60 minutes at 02:00"),
-        (SPRING, "2026-03-29T00:30Z", "2026-03-29T01:30Z", (90, 150), 'local 04:00 is "03:00"'),
+        (SPRING, "2026-03-29 01:30", "2026-03-29 03:30", (90, 150), ""),
+        (SPRING, "2026-03-29T00:30Z", "2026-03-29T01:30Z", (90, 150), ""),
         (SPRING, "2026-03-29 02:30", "2026-03-29 04:00", (120, 180), "02:30 is skipped"),
-        (SPRING, "2026-03-29", "2026-03-29", (0, 23 * 60), "go forward"),
-        (AUTUMN, "2026-10-25 01:30", "2026-10-25 03:30", (90, 270), "go back 60 minutes at 03:00"),
+        (SPRING, "2026-03-29", "2026-03-29", (0, 23 * 60), ""),
+        (AUTUMN, "2026-10-25 01:30", "2026-10-25 03:30", (90, 270), ""),
         (AUTUMN, "2026-10-25 02:10", "2026-10-25 02:20", (130, 200), "02:10 occurs twice"),
-        (AUTUMN, "2026-10-25T02:40+02:00", "2026-10-25T02:20+01:00", (160, 200), "go back"),
-        (AUTUMN, "2026-10-25", "2026-10-25", (0, 25 * 60), "go back"),
+        (AUTUMN, "2026-10-25T02:40+02:00", "2026-10-25T02:20+01:00", (160, 200), ""),
+        (AUTUMN, "2026-10-25", "2026-10-25", (0, 25 * 60), ""),
     ],
 )
 def test_a_closure_keeps_its_true_length_when_the_clocks_change(day, start, end, period, words):
     scenario = load(feature(start=start, end=end), day)
     assert periods(scenario) == [period]
-    assert words in warnings(scenario)
+    assert words in warnings(scenario) if words else not scenario.warnings
 
 
-@pytest.mark.parametrize(("date", "offset"), [("2026-03-29", 2), ("2026-10-25", 1)])
-def test_a_day_that_starts_after_the_change_goes_by_the_new_clock(date, offset):
+@pytest.mark.parametrize(("date", "hours"), [("2026-03-29", (8, 10)), ("2026-10-25", (9, 12))])
+def test_a_day_that_starts_after_the_change_goes_by_the_new_clock(date, hours):
+    """The first midnight is 23:00Z in spring and 22:00Z in autumn; 11:00 is 09:00Z and 10:00Z."""
     day = f"day={{date: {date}, timezone: Europe/Berlin}}"
     scenario = load(feature(start=f"{date}T07:00Z", end=f"{date} 11:00"), day)
-    assert (periods(scenario), scenario.warnings) == ([((7 + offset) * 60, 660)], ())
+    assert (periods(scenario), scenario.warnings) == ([(hours[0] * 60, hours[1] * 60)], ())
 
 
 def test_a_closure_inside_the_skipped_hour_never_holds_and_says_so():

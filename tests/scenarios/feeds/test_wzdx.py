@@ -156,6 +156,8 @@ VERSION_3 = {
     [
         ({"restrictions": [limit("reduced-weight", 10, "tons")]}, [{"weight_t": 9.0718474}]),
         ({"restrictions": [limit("HOV-2")]}, [{}]),
+        ({"restrictions": [limit("axle-load-limit", 8000, "kilograms")]}, [{"axle_load_t": 8}]),
+        ({"lanes": [lane(limit("axle-load-limit", 10, "tons"))]}, [{"axle_load_t": 9.0718474}]),
         (
             {"lanes": [lane(NARROW), lane(WIDER), lane(status="CLOSED"), lane(kind="Shoulder")]},
             [{"width_m": 2.4}],
