@@ -3,7 +3,7 @@
 from optimizer.plan import Plan, Score
 from scenarios.drills.generator import generate
 from scenarios.loader import parse_scenario
-from scenarios.model import Scenario, without_events
+from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.policy import Detour
 from sim.planning.translation import Translation
 from sim.results.audit import audit

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from math import inf
 
-from scenarios.model import Truck
-from scenarios.schedule import Start
+from scenarios.model.scenario import Truck
+from scenarios.model.schedule import Start
 from sim.dispatch.policy import Proposal
 from sim.model.trips import Trip, Visit
 from sim.rules.driver import Driver

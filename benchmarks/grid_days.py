@@ -6,7 +6,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from scenarios.clock import format_clock
+from scenarios.model.clock import format_clock
 
 STATIONS, EDGES, EVENTS, DEPOTS = 100, 5_000, 10, 5
 BLOCK_KM = 0.2

@@ -11,8 +11,8 @@ import sim
 from benchmarks.harness import options, print_table, run_parallel
 from benchmarks.small_days import Document, random_roads
 from scenarios import Scenario
-from scenarios.clock import format_clock
 from scenarios.loader import parse_scenario
+from scenarios.model.clock import format_clock
 from sim.model.trips import Plan, Trip, Visit
 from sim.roads.open_roads import OpenRoads
 from sim.rules.cargo import fill

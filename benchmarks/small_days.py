@@ -5,9 +5,9 @@ from math import dist
 from random import Random
 from typing import Any
 
-from scenarios.clock import format_clock
 from scenarios.loader import parse_scenario
-from scenarios.model import Scenario
+from scenarios.model.clock import format_clock
+from scenarios.model.scenario import Scenario
 
 Document = dict[str, Any]
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from benchmarks.harness import options, print_table
 from scenarios.loader import parse_scenario
+from scenarios.model.size import DEFAULT_SIZE
 from scenarios.roads.reach import Reach
-from scenarios.size import DEFAULT_SIZE
 from sim.roads.open_roads import OpenRoads
 from sim.roads.travel_times import TravelTimes
 

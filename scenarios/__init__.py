@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from scenarios.errors import ScenarioError
-from scenarios.model import Scenario
+from scenarios.faults.errors import ScenarioError
+from scenarios.model.scenario import Scenario
 
 __all__ = ["Scenario", "ScenarioError", "load_scenario"]
 

@@ -4,10 +4,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from scenarios.errors import Location
-from scenarios.findings import Findings
-from scenarios.garbage_collection import garbage_collection_paused
-from scenarios.model import Scenario
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings
+from scenarios.model.scenario import Scenario
 from scenarios.reading.dated_times import convert_dated_times
 from scenarios.reading.document import LINKS, read_document
 from scenarios.reading.overrides import apply_override
@@ -18,6 +17,7 @@ from scenarios.reading.tree import Fields, Items
 from scenarios.resolve.context import Context
 from scenarios.resolve.scenario import resolve
 from scenarios.schema.validation import validate, written_names
+from scenarios.system.garbage_collection import garbage_collection_paused
 
 
 def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Scenario:

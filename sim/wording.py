@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenarios.wall_clock import WallClock
+from scenarios.model.wall_clock import WallClock
 
 
 def clock_text(minutes: float, clock: WallClock) -> str:

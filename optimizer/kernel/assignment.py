@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import allocate, cancel_delivery, record_delivery, transfer_change
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NONE, Flags, Ints, Model, State, Work
 from optimizer.kernel.schedule import time_route
 from optimizer.kernel.split import fits_one_load

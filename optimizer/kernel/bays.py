@@ -3,7 +3,7 @@
 A route is timed around the bookings of all others, so a plan never has a queue.
 """
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Model, State
 from optimizer.kernel.periods import clear_from, clear_until
 from optimizer.problem import AFTER_CLOSING, TOLERANCE

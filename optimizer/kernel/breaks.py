@@ -1,8 +1,8 @@
-"""The breaks that a driver takes on a leg, by the rules of `scenarios.shifts.Shift`."""
+"""The breaks that a driver takes on a leg, by the rules of `scenarios.model.shifts.Shift`."""
 
 from math import ceil
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Model
 from optimizer.problem import TOLERANCE
 

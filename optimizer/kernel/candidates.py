@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.inventory import allocate, transfer_change
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import CARRIES, INFEASIBLE, NEVER, NONE, Model, State, Work
 from optimizer.kernel.timing import weighted
 from optimizer.problem import TOLERANCE

@@ -1,6 +1,6 @@
 """The exact test of whether a trip's orders fit a truck."""
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import Model, Records, State, Work
 from optimizer.problem import PAYLOAD_TOLERANCE, TOLERANCE
 

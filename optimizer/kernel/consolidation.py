@@ -6,10 +6,10 @@ The objective hardly tells a full load now from the same fuel a little later, so
 import math
 from typing import NamedTuple
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import available, tops_up
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Model, State, Work
 from optimizer.kernel.recreate import recreate
 from optimizer.kernel.refill import refill_trip, set_amounts, worth

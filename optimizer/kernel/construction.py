@@ -4,9 +4,9 @@ Insertion alone hands out the trucks' time to whichever tanks come first. When t
 the search a far better plan to start from.
 """
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.insertion import may_serve
 from optimizer.kernel.inventory import available
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Model, State, Work
 from optimizer.kernel.part_insertion import Aim, append_part, free_visit, list_others, nearest_depot
 from optimizer.kernel.volumes import USEFUL, WANTED, dry_time, want

@@ -1,6 +1,6 @@
 """Copy routes from another plan, the guide: those in one area, or a group that serves the same stops."""
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, PackedSolution, State, Work
 from optimizer.kernel.routes import build_route
 from optimizer.kernel.ruin import mark_route, remove_marked

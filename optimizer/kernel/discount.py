@@ -3,7 +3,7 @@
 Where trucks have much room, two long routes merge in one step, but a new one pays only after many.
 """
 
-from optimizer.kernel.jit import inlined
+from optimizer.jit.compiler import inlined
 from optimizer.kernel.layout import Model, State
 from optimizer.problem import TOLERANCE
 

@@ -1,7 +1,7 @@
 """Moves of whole trips, which stop-by-stop insertion cannot make: to another truck, or another depot."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import is_held, some_idle_truck, some_truck
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NEVER, NONE, Ints, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.routes import build_route

@@ -2,8 +2,8 @@
 
 import math
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.consolidation import consolidate
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, State, Work
 from optimizer.kernel.refill import refill
 from optimizer.kernel.routes import build_route

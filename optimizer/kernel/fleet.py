@@ -1,6 +1,6 @@
 """Which trucks to try for a stop, found without going through the whole fleet."""
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, State, Work
 from optimizer.kernel.rng import random_index
 

@@ -1,8 +1,8 @@
 """Keep a route's price, and the summaries that bound an insertion into it, up to date."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.bays import book, latest_loading, release
 from optimizer.kernel.fleet import note_use
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
 from optimizer.kernel.schedule import time_route
 from optimizer.kernel.tanks import update_service

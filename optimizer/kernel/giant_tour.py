@@ -1,9 +1,9 @@
 """Decode giant tours (orders of all the stops): split each into trips, then assign those to trucks."""
 
+from optimizer.jit.by_reference import by_reference
+from optimizer.jit.compiler import compiled, entry_point, inlined
 from optimizer.kernel.assignment import assign_trip, join_trip
-from optimizer.kernel.by_reference import by_reference
 from optimizer.kernel.gaps import refresh
-from optimizer.kernel.jit import compiled, entry_point, inlined
 from optimizer.kernel.layout import (
     CARRIES,
     INFEASIBLE,

@@ -6,12 +6,12 @@ can beat the best price so far.
 
 from typing import NamedTuple
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.candidates import OUT_OF_CLUSTER, list_candidates, price_supplies
 from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.fleet import rank_far_trucks, rank_trucks
 from optimizer.kernel.gaps import record_timing
 from optimizer.kernel.inventory import allocate, record_delivery
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import BARRED, INFEASIBLE, NONE, Model, State, Work
 from optimizer.kernel.rng import uniform
 from optimizer.kernel.schedule import time_route

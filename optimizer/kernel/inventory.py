@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import (
     ANY,
     CARRIES,

@@ -2,13 +2,13 @@
 
 import math
 
-from optimizer.kernel.by_reference import by_reference
+from optimizer.jit.by_reference import by_reference
+from optimizer.jit.compiler import compiled, entry_point, inlined
 from optimizer.kernel.construction import append_trips
 from optimizer.kernel.crossover import forget_copies, inherit_group, inherit_routes
 from optimizer.kernel.discount import trip_discount
 from optimizer.kernel.finish import finish
 from optimizer.kernel.fleet import is_held
-from optimizer.kernel.jit import compiled, entry_point, inlined
 from optimizer.kernel.layout import NONE, Ints, Model, PackedSolution, Records, State, Work
 from optimizer.kernel.moves import mutate, ruin
 from optimizer.kernel.recreate import recreate

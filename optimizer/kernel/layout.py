@@ -48,7 +48,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.jit import is_plain_python
+from optimizer.jit.compiler import is_plain_python
 from optimizer.problem import Parts
 
 Records = NDArray[Any]

@@ -1,7 +1,7 @@
 """Drive one leg of the trip being timed, on the roads of that time, with breaks and known breakdowns."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.breaks import breaks_on_leg, sailing
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import LABELS, NEVER, NONE, Model, Work
 from optimizer.problem import MARGIN, TOLERANCE
 

@@ -1,8 +1,8 @@
 """Choose how a step changes the plan, before `recreate` completes it."""
 
+from optimizer.jit.compiler import inlined
 from optimizer.kernel.exchange import exchange_trips
 from optimizer.kernel.fleet import is_held, some_idle_truck
-from optimizer.kernel.jit import inlined
 from optimizer.kernel.layout import NONE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.ruin import (

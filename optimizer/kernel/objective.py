@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import Model, Records, Work
 from optimizer.kernel.timing import weighted
 from optimizer.problem import TOLERANCE, UNSERVED_SHARE

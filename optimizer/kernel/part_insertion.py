@@ -7,6 +7,7 @@ are ranked by an estimate, and the best few are priced in full.
 import math
 from typing import NamedTuple
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.bays import earliest_loading
 from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.fleet import rank_far_trucks, rank_trucks
@@ -20,7 +21,6 @@ from optimizer.kernel.inventory import (
     served_by,
     transfer_change,
 )
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import (
     ANY,
     CARRIES,

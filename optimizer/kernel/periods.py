@@ -1,6 +1,6 @@
 """Find a time that is clear of closed hours, outages or breakdowns. `rows` is a range of `Model.periods`."""
 
-from optimizer.kernel.jit import inlined
+from optimizer.jit.compiler import inlined
 from optimizer.kernel.layout import NEVER, Ints, Model
 
 

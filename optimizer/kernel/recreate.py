@@ -2,11 +2,11 @@
 
 import math
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import NEAR_STOPS, some_idle_truck, some_truck
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.insertion import insert
 from optimizer.kernel.inventory import other_visits, still_ordered
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NONE, WHOLE, Model, State, Work
 from optimizer.kernel.part_insertion import free_visit, insert_part
 from optimizer.kernel.refill import refill, trim

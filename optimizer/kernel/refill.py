@@ -1,8 +1,8 @@
 """Change the amounts of visits that stay where they are: cut them to make room, or use spare room."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import update_accounts
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NEVER, NONE, WHOLE, Floats, Model, State, Work
 from optimizer.kernel.objective import change_since, rise, standing
 from optimizer.kernel.rng import random_index, uniform

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.kernel.jit import inlined
+from optimizer.jit.compiler import inlined
 from optimizer.kernel.layout import RngState
 
 

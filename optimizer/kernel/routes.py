@@ -1,12 +1,12 @@
 """Move whole routes: from a packed solution into the state, repairing what no longer fits, and back out."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.bays import book, release
 from optimizer.kernel.compartments import fits_trip
 from optimizer.kernel.fleet import list_all_idle
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.insertion import may_serve
 from optimizer.kernel.inventory import allocate, record_delivery, tanker_cost
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import (
     INFEASIBLE,
     NEVER,

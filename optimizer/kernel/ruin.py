@@ -3,10 +3,10 @@
 The main operator removes strings of stops from neighbouring trips (Christiaens and Vanden Berghe, 2020).
 """
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import is_held
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import available, cancel_delivery, other_visits
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import FEWEST, NONE, TOO_SMALL, WHOLE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.tanks import update_service

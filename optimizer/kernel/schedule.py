@@ -5,7 +5,7 @@ and may be late more, but until all waiting is gone it ends at the same time. So
 can be chosen alone, in order. Only a shift limit ties them.
 """
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import (
     ASSIGNED,
     BARRED,

@@ -1,8 +1,8 @@
 """A visit may bring less than the least drop, or a token, only if it completes an order as its last."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.gaps import refresh
 from optimizer.kernel.inventory import is_drop, least_top_up, still_ordered
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NONE, Model, State, Work
 from optimizer.kernel.ruin import compact_route, take_out
 from optimizer.kernel.undo_log import enqueue, touch

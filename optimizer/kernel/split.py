@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.compartments import fits_trip
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Flags, Floats, Ints, Model, State, Work
 from optimizer.kernel.schedule import time_route
 from optimizer.kernel.timing import weighted

@@ -3,9 +3,9 @@
 Two routes swap their ends (2-opt*), or one hands its end to an idle truck.
 """
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import is_held
 from optimizer.kernel.gaps import refresh
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Ints, Model, State, Work
 from optimizer.kernel.routes import build_route
 from optimizer.kernel.ruin import mark_route, remove_marked

@@ -5,7 +5,7 @@ Levels are followed against the volume sold since now, in which they fall evenly
 
 from typing import NamedTuple
 
-from optimizer.kernel.jit import compiled, inlined
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Ints, Model, State, Work
 from optimizer.kernel.objective import Change, plus
 from optimizer.kernel.timing import weighted

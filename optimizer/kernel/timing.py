@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optimizer.kernel.jit import inlined
+from optimizer.jit.compiler import inlined
 from optimizer.kernel.layout import INFEASIBLE, NEVER, Work
 
 

@@ -1,7 +1,7 @@
 """Keep or undo a step by copying only the routes that it touched."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import note_use
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, Records, State, Work
 from optimizer.kernel.objective import change_since, rise, standing
 from optimizer.kernel.timing import weighted

@@ -4,8 +4,8 @@ A trip that leaves later may be cheaper and yet end later, which hurts the trips
 tried at the few departures that matter, and the timings that no other beats are carried on as labels.
 """
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.bays import earliest_loading
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import (
     ASSIGNED,
     CARRIES,

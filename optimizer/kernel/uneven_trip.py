@@ -1,7 +1,7 @@
 """Time one trip from a given departure, and find the next departure at which its value could differ."""
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.breaks import sailing
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import LABELS, NEVER, NONE, Ints, Model, State, Work
 from optimizer.kernel.legs import drive, note_beyond, note_wait, note_within
 from optimizer.kernel.periods import clear_from, next_beginning

@@ -2,9 +2,9 @@
 
 import math
 
+from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.compartments import fits_trip, payload_used
 from optimizer.kernel.inventory import available, least_top_up, not_set_aside, still_ordered
-from optimizer.kernel.jit import compiled, inlined
 from optimizer.kernel.layout import ANY, NEVER, NONE, WHOLE, Model, State, Work
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.tanks import sold_by, time_sold

@@ -12,10 +12,10 @@ from typing import Any, get_type_hints
 from pydantic import BaseModel, create_model
 from pydantic_core import from_json, to_json
 
-from scenarios.errors import Fault, Location
-from scenarios.findings import in_file_order
-from scenarios.frozen import FrozenMap
-from scenarios.model import RoadGraph, Scenario
+from scenarios.faults.errors import Fault, Location
+from scenarios.faults.findings import in_file_order
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.scenario import RoadGraph, Scenario
 
 _SAVED = [field for field in fields(Scenario) if field.name != "roads"]
 

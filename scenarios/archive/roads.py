@@ -10,9 +10,9 @@ import networkx as nx
 from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt
 from pydantic_core import to_json
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.frozen import as_tuples
-from scenarios.model import RoadGraph
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.frozen import as_tuples
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import Point, Road
 from scenarios.roads.restrictions import Restriction, TurnRestriction
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from scenarios.errors import Location
-from scenarios.findings import refusal, unknown
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal, unknown
 
 GENERATED = "paper-small", "river-city"
 LESSONS = (

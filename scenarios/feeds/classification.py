@@ -8,16 +8,16 @@ from textwrap import shorten
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.events import Closure, Edge
 from scenarios.feeds.formats.feed import Entry
 from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.matcher import Matcher
 from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.record import NOT_OBEYED, Period, Record
 from scenarios.feeds.timeline import BACKWARD, Timeline
+from scenarios.model.events import Closure, Edge
+from scenarios.model.size import thresholds_text
 from scenarios.roads.names import labels
 from scenarios.schema.feeds import FeedSpec
-from scenarios.size import thresholds_text
 
 LEFT_OPEN = {
     "unstated": "no field says whether the road is closed, so it stays open; "

@@ -6,16 +6,16 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from scenarios.errors import Location
-from scenarios.events import Closure, Event
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 from scenarios.feeds.classification import RecordClassifier
 from scenarios.feeds.formats.detection import open_feed
 from scenarios.feeds.local_access import sparing_sites
 from scenarios.feeds.matching.roads import FeedRoads
 from scenarios.feeds.reading import read_records
 from scenarios.feeds.timeline import Timeline, UndatedDayError
-from scenarios.findings import refusal
-from scenarios.model import FeedCount
+from scenarios.model.events import Closure, Event
+from scenarios.model.scenario import FeedCount
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
 from scenarios.schema.feeds import FeedSpec

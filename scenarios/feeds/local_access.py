@@ -6,11 +6,11 @@ from typing import Any
 
 import networkx as nx
 
-from scenarios.events import Closure, Edge
+from scenarios.model.events import Closure, Edge
+from scenarios.model.size import DEFAULT_SIZE
 from scenarios.resolve.network import Network
 from scenarios.roads.restrictions import barred_edges
 from scenarios.roads.stretches import CoveredEdges
-from scenarios.size import DEFAULT_SIZE
 
 _LAST_RESORT = 1e6  # times its minutes: any way round is better
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from scenarios.errors import Fault, Location, ScenarioError
+from scenarios.faults.errors import Fault, Location, ScenarioError
 from scenarios.feeds.formats.feed import Feed
 from scenarios.feeds.formats.json_values import checked
 from scenarios.feeds.other_days import is_of_another_day
 from scenarios.feeds.record import Record, RecordError
 from scenarios.feeds.timeline import Timeline
-from scenarios.model import RoadGraph
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import system_fault
 from scenarios.schema.position import lat_lon_fault
 

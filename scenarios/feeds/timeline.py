@@ -7,11 +7,11 @@ from functools import cached_property
 from math import ceil, floor, inf
 from zoneinfo import ZoneInfo
 
-from scenarios.clock import MINUTES_PER_DAY
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timestamps import MILLISECONDS, parse_timestamp
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.wall_clock import MINUTE
 from scenarios.schema.settings import DaySpec
-from scenarios.wall_clock import MINUTE
 
 BACKWARD = "ends before it starts, and starts outside the period, so it is skipped"
 

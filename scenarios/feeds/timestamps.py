@@ -5,8 +5,8 @@ from datetime import UTC, date, time, timedelta, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
 
-from scenarios.clock import MINUTES_PER_DAY, parse_clock
 from scenarios.feeds.record import RecordError
+from scenarios.model.clock import MINUTES_PER_DAY, parse_clock
 
 # Only the year first: 03/04/2026 is two different days.
 DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)"

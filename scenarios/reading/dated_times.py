@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date
 
-from scenarios.clock import MINUTES_PER_DAY, format_hours, parse_clock
+from scenarios.model.clock import MINUTES_PER_DAY, format_hours, parse_clock
 from scenarios.reading.tree import Fields, Items, Value, entries_at
 
 _MOST_DAYS = 400  # an `until` may lie well past the period

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, refusal
 from scenarios.reading.merging import merge
 from scenarios.reading.paths import prefix_paths
 from scenarios.reading.station_table import as_source, names_a_station, with_station_rows

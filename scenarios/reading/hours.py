@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from scenarios.clock import parse_clock
+from scenarios.model.clock import parse_clock
 
 _SEPARATOR = re.compile(r"\s*[;,|]\s*")
 _DASH = re.compile(r"\s*(?:[-\u2013\u2014]| to )\s*")
@@ -21,7 +21,7 @@ def hours_fault(text: str) -> str | None:
     """Why the text is neither daily spans nor a timetable, or None if it is one of them."""
     if daily_spans(text):
         return None
-    from scenarios.timetable import timetable_of  # This needs opening_hours.
+    from scenarios.model.timetable import timetable_of  # This needs opening_hours.
 
     try:
         timetable_of(text)

@@ -1,6 +1,6 @@
 """Merges a scenario with its base. Each value keeps the location where it was written."""
 
-from scenarios.findings import Findings
+from scenarios.faults.findings import Findings
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.schema.events import KINDS
 

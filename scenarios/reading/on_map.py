@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from scenarios.errors import ScenarioError
-from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
+from scenarios.faults.errors import ScenarioError
+from scenarios.faults.findings import Findings, refusal
+from scenarios.model.scenario import RoadGraph
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.grid import Row
 from scenarios.reading.tree import Fields, Value

@@ -2,8 +2,8 @@
 
 import re
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 
 _CONVERT = "convert it to GeoJSON or CSV"
 _DATEX = "DATEX II", _CONVERT

@@ -1,7 +1,7 @@
 """Applies `--set dotted.key=value` to the tree, before it is validated."""
 
-from scenarios.errors import Location
-from scenarios.findings import Findings, did_you_mean, refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, did_you_mean, refusal
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.reading.yaml_tree import read_yaml
 

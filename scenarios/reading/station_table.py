@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import Findings, refusal
-from scenarios.limits import STATIONS
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.limits import STATIONS
 from scenarios.reading.hours import hours_fault
 from scenarios.reading.merging import merge
 from scenarios.reading.on_map import POSITIONS, rows_on_map

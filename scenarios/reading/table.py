@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from scenarios.clock import parse_clock
-from scenarios.errors import Fault, Location
-from scenarios.findings import Findings, refusal
+from scenarios.faults.errors import Fault, Location
+from scenarios.faults.findings import Findings, refusal
+from scenarios.model.clock import parse_clock
 from scenarios.reading.tables.cells import NUMERIC, CellReader
 from scenarios.reading.tables.grid import Grid, Row, column_letters
 from scenarios.reading.tables.headings import match_header

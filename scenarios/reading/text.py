@@ -5,9 +5,9 @@ import re
 import unicodedata
 from pathlib import Path
 
-from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
-from scenarios.limits import FILE_MB, MB
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.limits import FILE_MB, MB
 from scenarios.reading.code_pages import NAMES, guess_code_page, is_gbk_mistaken_for_utf8
 from scenarios.reading.other_formats import refuse_other_bytes
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
 
 Value: TypeAlias = "str | Fields | Items | None"
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from scenarios.errors import Location
-from scenarios.findings import Findings, did_you_mean
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, did_you_mean
 from scenarios.reading.tree import Fields, Items, Value, id_of
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from scenarios.clock import ON_A_DAY, describe_backward_span, parse_clock
-from scenarios.errors import Location
-from scenarios.findings import Findings, unknown
-from scenarios.model import Dispatch, Span
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, unknown
+from scenarios.model.clock import ON_A_DAY, describe_backward_span, parse_clock
+from scenarios.model.scenario import Dispatch, Span
+from scenarios.model.wall_clock import WallClock
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.section import Section
 from scenarios.schema.sites import SiteSpec, StationSpec
-from scenarios.wall_clock import WallClock
 
 SECTION_OF = {"truck type": "truck_types", "depot": "depots", "truck": "depots", "station": "stations"}
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import ceil, inf
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.events import Event, NewOrder, Restock
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.events import Event, NewOrder, Restock
 from scenarios.resolve.context import Context
 from scenarios.schema.events import EventSpec
 

@@ -1,8 +1,8 @@
 """Resolves the depots and their alliances."""
 
-from scenarios.calendar import closed_between
-from scenarios.frozen import FrozenMap
-from scenarios.model import Depot, Span
+from scenarios.model.calendar import closed_between
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.scenario import Depot, Span
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import opening_hours, outside_loading_hours
 from scenarios.resolve.network import Network

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from scenarios.errors import Location
-from scenarios.events import (
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.limits import EVENTS
+from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
@@ -18,10 +20,9 @@ from scenarios.events import (
     Volumes,
     Waiver,
 )
-from scenarios.findings import refusal, unknown
-from scenarios.frozen import FrozenMap
-from scenarios.limits import EVENTS
-from scenarios.model import Depot, Station
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.scenario import Depot, Station
+from scenarios.model.size import thresholds_text
 from scenarios.resolve.context import Context
 from scenarios.resolve.daily_events import daily_repeats
 from scenarios.resolve.fleet import truck_homes
@@ -29,7 +30,6 @@ from scenarios.resolve.network import Network
 from scenarios.resolve.power_cuts import resolve_power_cut
 from scenarios.roads.places import PlaceFinder
 from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec, WaiverSpec
-from scenarios.size import thresholds_text
 
 Timing = dict[str, Any]
 

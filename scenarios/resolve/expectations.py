@@ -2,10 +2,10 @@
 
 import math
 
-from scenarios.clock import parse_clock
-from scenarios.errors import Location
-from scenarios.findings import refusal
-from scenarios.model import Expectation, is_time_of_day
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
+from scenarios.model.clock import parse_clock
+from scenarios.model.scenario import Expectation, is_time_of_day
 from scenarios.resolve.context import Context
 from scenarios.schema.scenario import BoundsSpec
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from scenarios.errors import Fault, Location
-from scenarios.events import Event, Restock, Volumes, Waiver
-from scenarios.findings import did_you_mean
-from scenarios.model import ALWAYS, Depot, Span, Station, Truck, TruckType
+from scenarios.faults.errors import Fault, Location
+from scenarios.faults.findings import did_you_mean
+from scenarios.model.events import Event, Restock, Volumes, Waiver
+from scenarios.model.scenario import ALWAYS, Depot, Span, Station, Truck, TruckType
+from scenarios.model.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
+from scenarios.model.shifts import Shift, volume_in
+from scenarios.model.size import smallest
+from scenarios.model.wall_clock import WallClock
 from scenarios.resolve.context import Context
 from scenarios.roads.graph import ferry_minutes
 from scenarios.roads.reach import Reach
-from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
-from scenarios.shifts import Shift, volume_in
-from scenarios.size import smallest
-from scenarios.wall_clock import WallClock
 
 # Where truck types fail on different limits, the one that came nearest to serving the order is named.
 _NEAREST_FIRST = Limit.WINDOW, Limit.STATION_HOURS, Limit.DEPOT_HOURS, Limit.DAY

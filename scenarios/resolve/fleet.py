@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 from math import inf
 
-from scenarios.errors import Location
-from scenarios.limits import TRUCKS
-from scenarios.model import BreakRule, Truck, TruckType
+from scenarios.faults.errors import Location
+from scenarios.faults.limits import TRUCKS
+from scenarios.model.scenario import BreakRule, Truck, TruckType
+from scenarios.model.size import Size, size_for
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import Position, resolve_shifts
 from scenarios.resolve.products import wanted_products
 from scenarios.schema.sites import DepotSpec, TruckTypeSpec
-from scenarios.size import Size, size_for
 
 MAX_LOADS = 50  # for one order; more is a mistake in units, and would stall the search
 

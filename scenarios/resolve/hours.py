@@ -7,9 +7,9 @@ from itertools import pairwise
 from math import ceil, inf
 from typing import TYPE_CHECKING
 
-from scenarios.calendar import closed_between, repeated
-from scenarios.clock import MINUTES_PER_DAY, describe_backward_span, format_clock
-from scenarios.model import Span, merged
+from scenarios.model.calendar import closed_between, repeated
+from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span, format_clock
+from scenarios.model.scenario import Span, merged
 from scenarios.resolve.context import Context
 from scenarios.schema.section import Section
 from scenarios.schema.sites import DepotSpec, SiteSpec, TruckSpec, TruckTypeSpec
@@ -105,7 +105,7 @@ def _timetable_spans(
     context: Context, owner: Section, field: str, name: str, position: Position | None
 ) -> list[Span]:
     """Those that reach into the period. After a fault, the whole period."""
-    from scenarios.timetable import timetable_of  # This needs opening_hours.
+    from scenarios.model.timetable import timetable_of  # This needs opening_hours.
 
     timetable, period, where = timetable_of(getattr(owner, field)), context.day, owner.where(field)
     if timetable.needs_date and context.clock.date is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from scenarios.model import RoadGraph
+from scenarios.model.scenario import RoadGraph
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_sizes
 from scenarios.roads.graph import unknown_node

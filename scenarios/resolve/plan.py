@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from scenarios.clock import format_clock
-from scenarios.model import Depot, GivenTrip, Station
+from scenarios.model.clock import format_clock
+from scenarios.model.scenario import Depot, GivenTrip, Station
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_homes, truck_type_names
 from scenarios.schema.scenario import TripSpec

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from scenarios.events import PowerCut
-from scenarios.findings import refusal
-from scenarios.model import Depot, Station
+from scenarios.faults.findings import refusal
+from scenarios.model.events import PowerCut
+from scenarios.model.scenario import Depot, Station
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
 from scenarios.roads.graph import Point

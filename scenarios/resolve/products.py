@@ -2,7 +2,7 @@
 
 from math import inf
 
-from scenarios.findings import did_you_mean, unknown
+from scenarios.faults.findings import did_you_mean, unknown
 from scenarios.resolve.context import Context
 
 

@@ -1,6 +1,6 @@
 """The `random` section, with its defaults filled in."""
 
-from scenarios.random_events import EventDistribution, RandomEvents
+from scenarios.model.random_events import EventDistribution, RandomEvents
 from scenarios.resolve.context import Context
 from scenarios.schema.settings import RandomBlocksSpec, RandomOrdersSpec
 

@@ -2,9 +2,9 @@
 
 import networkx as nx
 
-from scenarios.findings import in_file_order
-from scenarios.frozen import FrozenMap
-from scenarios.model import FeedCount, Penalties, Scenario, Tanker, Units
+from scenarios.faults.findings import in_file_order
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
 from scenarios.resolve.events import resolve_events

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from scenarios.calendar import closed_between
-from scenarios.frozen import FrozenMap
-from scenarios.model import Depot, Station, Tank
+from scenarios.model.calendar import closed_between
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.scenario import Depot, Station, Tank
+from scenarios.model.size import DEFAULT_SIZE, Size, lightest, smallest
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_sizes
 from scenarios.resolve.hours import opening_hours
 from scenarios.resolve.network import Network
 from scenarios.roads.obstacles import UNREACHABLE, obstacle_text
 from scenarios.roads.reach import Reach
-from scenarios.size import DEFAULT_SIZE, Size, lightest, smallest
 
 
 def resolve_stations(

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.errors import Location
-from scenarios.events import Event, NewOrder
-from scenarios.findings import did_you_mean
-from scenarios.model import Depot, Span, Station, Truck
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import did_you_mean
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.events import Event, NewOrder
+from scenarios.model.scenario import Depot, Span, Station, Truck
 from scenarios.reading.products import likeness
 from scenarios.resolve.context import Context
 from scenarios.resolve.feasibility import AllianceCheck, WrittenOrder

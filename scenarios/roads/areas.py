@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import shapely
 
-from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, refusal
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import Point, system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres

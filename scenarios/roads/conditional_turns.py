@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from scenarios.events import Closure, Edge, Event, Slowdown
-from scenarios.model import RoadGraph
+from scenarios.model.events import Closure, Edge, Event, Slowdown
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.restrictions import Restriction, banned_turns
 
 

@@ -15,9 +15,9 @@ from typing import Literal, TypeAlias, cast
 
 import networkx as nx
 
-from scenarios.events import Edge
-from scenarios.findings import did_you_mean
-from scenarios.model import RoadGraph
+from scenarios.faults.findings import did_you_mean
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 
 Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
 CoordinateSystem: TypeAlias = Literal["x and y", "lat and lon"]

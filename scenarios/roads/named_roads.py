@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.distance import point_between
 from scenarios.roads.graph import Point, edge_shape, other_lane
 from scenarios.roads.names import RoadNames, normalize_name

@@ -4,8 +4,8 @@ import difflib
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 
 # Letters whose stroke Unicode does not treat as an accent, and the apostrophe that word processors put in.
 PLAIN = str.maketrans("ħłøđ\u0131\u2019", "hlodi'")

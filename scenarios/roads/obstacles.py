@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from scenarios.events import Edge
+from scenarios.model.events import Edge
+from scenarios.model.size import Size, measure_text
 from scenarios.roads.graph import edges_from_to
 from scenarios.roads.reach import LAST_RESORT_MINUTES, Reach
 from scenarios.roads.restrictions import Restriction, barred_edges, place_text
-from scenarios.size import Size, measure_text
 
 UNREACHABLE = "is unreachable: "  # in a station's warning, before the cause
 SERVED_FROM = " is served from a road "  # in a site's warning, after its label

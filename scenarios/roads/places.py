@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from scenarios.errors import Location
-from scenarios.events import Edge
-from scenarios.findings import Findings, refusal
-from scenarios.model import RoadGraph
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, refusal
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import edges_from_to, unknown_node
 from scenarios.roads.names import RoadNames, labels
 from scenarios.schema.events import Circle, PlaceSpec

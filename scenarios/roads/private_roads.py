@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import networkx as nx
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.restrictions import DESTINATION, GATE, PRIVATE, Restriction, restricted_edges
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
+from scenarios.model.size import Size
 from scenarios.roads.restrictions import barred_edges, restricted_edges
-from scenarios.size import Size
 
 LAST_RESORT_MINUTES = 1e6  # for each of some edges, so that a path has as few of them as it can
 

@@ -3,9 +3,9 @@
 from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
-from scenarios.size import Size
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
+from scenarios.model.size import Size
 
 BARRED = "barred"  # to every fuel truck
 GATE = "gate"  # barred, unless it is on the private road of a site

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.distance import median_point, points_of
 from scenarios.roads.graph import Point, Road, edge_shape
 

@@ -9,8 +9,9 @@ from collections.abc import Collection, Iterator
 import networkx as nx
 import numpy as np
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
+from scenarios.model.size import Size
 from scenarios.roads.reach import LAST_RESORT_MINUTES, Reach
 from scenarios.roads.restrictions import (
     DESTINATION,
@@ -20,7 +21,6 @@ from scenarios.roads.restrictions import (
     has_turn_rules,
     restricted_edges,
 )
-from scenarios.size import Size
 
 
 def settle_part_time_access(graph: RoadGraph, sites: Collection[str], sizes: Collection[Size]) -> None:

@@ -7,8 +7,8 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 from scenarios.roads.distance import median_point
 from scenarios.roads.graph import CoordinateSystem, Point
 from scenarios.roads.shapes import format_metres

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from scenarios.events import Edge
-from scenarios.findings import Findings, refusal
+from scenarios.faults.findings import Findings, refusal
+from scenarios.model.events import Edge
+from scenarios.model.size import Size
 from scenarios.roads.components import Components
 from scenarios.roads.graph import system_fault
 from scenarios.roads.obstacles import SERVED_FROM
@@ -18,7 +19,6 @@ from scenarios.roads.restrictions import DOUBTS, barred_edges, edges_with
 from scenarios.roads.shapes import Shapes, format_metres
 from scenarios.roads.splitting import EdgePosition, make_nodes
 from scenarios.schema.sites import SiteSpec
-from scenarios.size import Size
 
 MAX_SNAP_METRES = 2000.0  # A site further from every road is a mistake.
 WARNING_METRES = 300.0  # A longer move gets a warning.

@@ -7,8 +7,8 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.distance import point_between
 from scenarios.roads.graph import Point, edge_shape, edges_from_to
 from scenarios.roads.shapes import Shapes

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import shapely
 
-from scenarios.events import Closure, Edge, Event, Slowdown
+from scenarios.model.events import Closure, Edge, Event, Slowdown
 from scenarios.roads.graph import FERRY
 from scenarios.roads.restrictions import has_turn_rules
 from scenarios.roads.shapes import Shapes

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scenarios.findings import Findings
+from scenarios.faults.findings import Findings
 from scenarios.roads.distance import km_between
 from scenarios.schema.position import MaybePosition
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 from math import ceil, inf
 
-from scenarios.events import Closure, Edge, RoadEvent, Slowdown
-from scenarios.model import RoadGraph
+from scenarios.model.events import Closure, Edge, RoadEvent, Slowdown
+from scenarios.model.scenario import RoadGraph
+from scenarios.model.size import Size
 from scenarios.roads.graph import FERRY
 from scenarios.roads.restrictions import SLOW, Restriction
-from scenarios.size import Size
 
 _ID = "map limit\n"  # no event's id has a line break
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import refusal
-from scenarios.limits import BENCHMARK_VEHICLES
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import refusal
+from scenarios.faults.limits import BENCHMARK_VEHICLES
 from scenarios.reading.text import normalize_text, read_text
 from scenarios.routing.instance import Floats, Instance
 from scenarios.routing.validation import checked_solomon, checked_vrplib, is_solomon, is_vrplib

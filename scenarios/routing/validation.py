@@ -4,9 +4,9 @@ import re
 from math import inf, isfinite, isqrt
 from typing import NamedTuple
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
-from scenarios.limits import BENCHMARK_NODES
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
+from scenarios.faults.limits import BENCHMARK_NODES
 
 _TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "HFVRP", "HFVRPTW"
 _ARCS = "EUC_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"

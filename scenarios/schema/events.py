@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
-from scenarios.clock import MINUTES_PER_DAY, describe_backward_span
+from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span
+from scenarios.model.size import Size, Thresholds
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
-from scenarios.size import Size, Thresholds
 
 KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "power_cut", "restock", "waiver"
 PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})

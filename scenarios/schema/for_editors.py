@@ -7,7 +7,7 @@ so each field here allows whatever a valid value may have been taken for. Draft 
 import math
 from typing import Any
 
-from scenarios.clock import CLOCK, HALF_DAY, ON_A_DAY, format_clock
+from scenarios.model.clock import CLOCK, HALF_DAY, ON_A_DAY, format_clock
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.settings import POLICIES
 from scenarios.schema.sources import StationSourceSpec

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from scenarios.errors import Fault
+from scenarios.faults.errors import Fault
 from scenarios.reading.tree import Fields, Value, child, id_of, locate
 
 EXPECTED = {

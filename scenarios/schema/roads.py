@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from scenarios.findings import unknown
-from scenarios.road_classes import SPEEDS
+from scenarios.faults.findings import unknown
+from scenarios.model.road_classes import SPEEDS
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.sources import TableSpec

@@ -14,13 +14,13 @@ from pydantic import (
     model_validator,
 )
 
-from scenarios.calendar import MAX_DAYS
-from scenarios.clock import MINUTES_PER_DAY, describe_backward_span
-from scenarios.findings import unknown
-from scenarios.model import Preference, Span
+from scenarios.faults.findings import unknown
+from scenarios.model.calendar import MAX_DAYS
+from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span
+from scenarios.model.scenario import Preference, Span
+from scenarios.model.wall_clock import WallClock
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Positive, Window, known_zone, list_of_two
-from scenarios.wall_clock import WallClock
 
 POLICIES = ("detour", "reoptimize", "cold", "rolling", "hindsight", "reorder_point")
 

@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from scenarios.model import MAX_COMPARTMENTS
+from scenarios.model.scenario import MAX_COMPARTMENTS
+from scenarios.model.size import DEFAULT_SIZE
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, DailySpans, Name, Positive, Window
-from scenarios.size import DEFAULT_SIZE
 
 MAX_TRUCKS_OF_A_TYPE = 10_000
 
@@ -29,7 +29,7 @@ class ProductSpec(Section):
 
 
 class TruckTypeSpec(Section):
-    """An entry of `truck_types`. Its fields become those of `scenarios.model.TruckType`."""
+    """An entry of `truck_types`. Its fields become those of `scenarios.model.scenario.TruckType`."""
 
     compartments: list[Positive] = Field(min_length=1)
     metered: bool = True

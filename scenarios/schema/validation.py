@@ -5,8 +5,8 @@ from collections.abc import Mapping, Set
 
 from pydantic import ValidationError
 
-from scenarios.findings import Findings, did_you_mean, refusal
-from scenarios.limits import DEPOTS, EVENTS, STATIONS
+from scenarios.faults.findings import Findings, did_you_mean, refusal
+from scenarios.faults.limits import DEPOTS, EVENTS, STATIONS
 from scenarios.reading.tree import Fields, Items, Value, id_of, locate
 from scenarios.schema.messages import faults_of
 from scenarios.schema.recovery import without_faulty_details

@@ -14,8 +14,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from scenarios.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
-from scenarios.findings import unknown
+from scenarios.faults.findings import unknown
+from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
 from scenarios.reading.hours import daily_spans, hours_fault
 
 # Far above any real figure, and low enough that sums and products stay finite.

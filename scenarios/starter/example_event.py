@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import edges_from_to
 from scenarios.roads.named_roads import NamedRoad, midpoint, named_roads
 

@@ -11,12 +11,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
 from scenarios.feeds.formats.detection import open_standard_feed
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import Timestamp, parse_timestamp
+from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.reading.text import read_text
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import Point

@@ -6,8 +6,8 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Fault, Location
-from scenarios.findings import Findings, refusal
+from scenarios.faults.errors import Fault, Location
+from scenarios.faults.findings import Findings, refusal
 from scenarios.reading.on_map import are_near
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields

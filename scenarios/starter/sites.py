@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.findings import Findings
-from scenarios.model import RoadGraph
+from scenarios.faults.findings import Findings
+from scenarios.model.scenario import RoadGraph
+from scenarios.model.size import DEFAULT_SIZE
 from scenarios.roads.distance import km_between, median_point
 from scenarios.roads.graph import Point
 from scenarios.roads.named_roads import MAIN_KINDS
@@ -16,7 +17,6 @@ from scenarios.roads.restrictions import barred_edges, restricted_edges
 from scenarios.roads.shapes import Shapes
 from scenarios.roads.snapping import snap_sites
 from scenarios.schema.sites import StationSpec
-from scenarios.size import DEFAULT_SIZE
 from scenarios.starter.amenities import FUEL, Amenity
 
 PLACEHOLDER_STATIONS = 8

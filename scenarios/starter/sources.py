@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scenarios.errors import Location, ScenarioError
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import Findings
 from scenarios.feeds.formats import table as closure_table
 from scenarios.feeds.formats.detection import open_standard_feed
 from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
 from scenarios.feeds.record import RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import Timestamp, parse_timestamp
-from scenarios.findings import Findings
 from scenarios.reading import station_table
 from scenarios.reading.on_map import lon_and_lat
 from scenarios.reading.table import TableReader

@@ -7,7 +7,7 @@ from string import Template
 
 import yaml
 
-from scenarios.clock import MINUTES_PER_DAY, format_clock
+from scenarios.model.clock import MINUTES_PER_DAY, format_clock
 from scenarios.schema import JSON_SCHEMA
 from scenarios.starter.map_summary import MapSummary
 from scenarios.starter.sites import Site

@@ -11,7 +11,7 @@ OUT_OF_MEMORY = (
 
 def crash_text(error: BaseException) -> str:
     """The message for the user. Only a fault in tankroute gets a traceback, to send with its report."""
-    from scenarios.memory import ran_out_of_memory  # The command starts before this package is loaded.
+    from scenarios.system.memory import ran_out_of_memory  # The command starts before this package is loaded.
 
     if ran_out_of_memory(error):
         return OUT_OF_MEMORY

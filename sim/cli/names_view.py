@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from scenarios.roads.named_roads import GROUPS, NamedRoad, named_roads
 from sim.cli.layout import show, table
 

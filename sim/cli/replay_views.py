@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.table import Table
 
-from scenarios.model import Units
-from scenarios.wall_clock import WallClock
+from scenarios.model.scenario import Units
+from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import show, table
 from sim.cli.tables import cost_label, replans
 from sim.model.records import Record

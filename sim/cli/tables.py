@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from rich.table import Table
 
-from scenarios.events import Closure, Event, PowerCut, Slowdown, Surge
-from scenarios.model import Scenario, Units
-from scenarios.wall_clock import WallClock
+from scenarios.model.events import Closure, Event, PowerCut, Slowdown, Surge
+from scenarios.model.scenario import Scenario, Units
+from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import table
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip

@@ -9,7 +9,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from scenarios.memory import ran_out_of_memory
+from scenarios.system.memory import ran_out_of_memory
 from sim import progress
 from sim.cli.crashes import FAULT, crash_text
 from sim.cli.interruption import presses

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from scenarios.model import Scenario, as_known_at_start
+from scenarios.model.scenario import Scenario, as_known_at_start
 from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show

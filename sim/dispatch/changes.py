@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from scenarios.model import TOLERANCE
+from scenarios.model.scenario import TOLERANCE
 from scenarios.roads.timed_limits import is_event
 from sim.model.records import Reassignments
 from sim.model.trips import Plan, visits_by_station

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.events import (
+from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
@@ -15,8 +15,8 @@ from scenarios.events import (
     SalesEvent,
     Slowdown,
 )
-from scenarios.model import TOLERANCE
-from scenarios.size import Size
+from scenarios.model.scenario import TOLERANCE
+from scenarios.model.size import Size
 from sim.model.trips import Trip
 from sim.roads.router import Router
 from sim.rules.snapshot import Snapshot

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from scenarios.events import Volumes
+from scenarios.model.events import Volumes
 from sim.model.trips import Plan
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels

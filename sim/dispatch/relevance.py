@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scenarios.events import (
+from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
@@ -17,7 +17,7 @@ from scenarios.events import (
     Surge,
     Waiver,
 )
-from scenarios.model import TOLERANCE, Station
+from scenarios.model.scenario import TOLERANCE, Station
 from sim.dispatch.disruption import planned_legs
 from sim.dispatch.policy import Forecast
 from sim.model.trips import Plan

@@ -2,9 +2,9 @@
 
 from math import ceil, inf
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.events import Volumes
-from scenarios.model import TOLERANCE, Scenario
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import TOLERANCE, Scenario
 from sim.model.orders import REORDER
 from sim.rules.snapshot import Snapshot
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
-from scenarios.events import NewOrder, Volumes
-from scenarios.model import ALWAYS, Scenario, Span
+from scenarios.model.events import NewOrder, Volumes
+from scenarios.model.scenario import ALWAYS, Scenario, Span
 
 
 @dataclass(frozen=True)

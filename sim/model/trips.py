@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import repeat
 
-from scenarios.events import Volumes
+from scenarios.model.events import Volumes
 from sim.model.records import TripRecord
 from sim.model.volumes import total
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from scenarios.events import Edge
-from scenarios.shifts import Shift
+from scenarios.model.events import Edge
+from scenarios.model.shifts import Shift
 
 
 class Compartment(NamedTuple):

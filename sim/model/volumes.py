@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from scenarios.events import Volumes
-from scenarios.model import TOLERANCE
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import TOLERANCE
 
 
 def total(volumes: Iterable[Volumes]) -> dict[str, float]:

@@ -5,11 +5,11 @@ from functools import cache
 from math import ceil, inf
 from typing import NamedTuple
 
-from scenarios.calendar import next_open
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.model import Depot, Span, Station, Truck
-from scenarios.schedule import earliest_loading
-from scenarios.shifts import shift_at, volume_in
+from scenarios.model.calendar import next_open
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.scenario import Depot, Span, Station, Truck
+from scenarios.model.schedule import earliest_loading
+from scenarios.model.shifts import shift_at, volume_in
 from sim.roads.travel_times import TravelTimes
 from sim.rules.cargo import aboard
 from sim.rules.driver import Driver

@@ -6,7 +6,7 @@ from typing import Any
 
 from optimizer.search import Search, Solution
 from optimizer.swarm import load_kernel, solve
-from scenarios.events import Closure, Slowdown
+from scenarios.model.events import Closure, Slowdown
 from scenarios.roads.timed_limits import is_event
 from sim.roads.router import Router
 from sim.rules.snapshot import Snapshot

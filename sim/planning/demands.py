@@ -6,8 +6,8 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from optimizer.problem import MARGIN, Parts
-from scenarios.events import NewOrder
-from scenarios.model import TOLERANCE, Span, TruckType
+from scenarios.model.events import NewOrder
+from scenarios.model.scenario import TOLERANCE, Span, TruckType
 from sim.model.orders import NO_ORDER, Order, order_of
 from sim.model.trips import Visit, visits_by_station
 from sim.model.volumes import capped

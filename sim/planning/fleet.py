@@ -6,9 +6,9 @@ from math import inf
 from typing import Any, NamedTuple
 
 from optimizer.problem import MARGIN, Cargo, Limits, Vehicle
-from scenarios.model import TOLERANCE, Truck
-from scenarios.schedule import Start
-from scenarios.shifts import Shift, shift_at, shift_limits, waived_at
+from scenarios.model.scenario import TOLERANCE, Truck
+from scenarios.model.schedule import Start
+from scenarios.model.shifts import Shift, shift_at, shift_limits, waived_at
 from sim.model.trips import Visit
 from sim.model.trucks import TruckState
 from sim.planning.outlook import Outlook

@@ -7,9 +7,9 @@ from math import ceil
 import numpy as np
 
 from optimizer.problem import Prices
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.model import Span
-from scenarios.shifts import volume_in
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.scenario import Span
+from scenarios.model.shifts import volume_in
 from sim.planning.access import Access
 from sim.planning.tank_outlook import TankOutlook, replenishes, shortfalls
 from sim.rules.snapshot import Snapshot

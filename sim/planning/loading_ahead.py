@@ -9,11 +9,11 @@ from dataclasses import replace
 from math import inf
 
 from optimizer.problem import MARGIN
-from scenarios.calendar import next_open
-from scenarios.events import Breakdown, Volumes
-from scenarios.model import ALWAYS, Depot, Truck
-from scenarios.schedule import Start, earliest_loading
-from scenarios.shifts import Shift, shift_at
+from scenarios.model.calendar import next_open
+from scenarios.model.events import Breakdown, Volumes
+from scenarios.model.scenario import ALWAYS, Depot, Truck
+from scenarios.model.schedule import Start, earliest_loading
+from scenarios.model.shifts import Shift, shift_at
 from sim.model.orders import Booking
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import stock_after, subtract, total

@@ -10,7 +10,7 @@ from functools import cached_property
 from math import inf
 
 from optimizer.plan import Score
-from scenarios.model import TOLERANCE, Station
+from scenarios.model.scenario import TOLERANCE, Station
 from sim.dispatch.policy import Forecast
 from sim.model.orders import REORDER, Booking
 from sim.model.volumes import subtract, total

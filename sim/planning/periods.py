@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from optimizer.problem import AFTER_CLOSING, MARGIN, Periods
-from scenarios.model import Span, merged
+from scenarios.model.scenario import Span, merged
 from sim.planning.travel import last_planned_time
 from sim.rules.snapshot import Snapshot
 

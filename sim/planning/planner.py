@@ -11,8 +11,8 @@ from optimizer.pareto import Archive, choose, thinned, weakly_dominates
 from optimizer.plan import Score
 from optimizer.problem import Problem
 from optimizer.search import Search, Solution, WarmStart
-from scenarios.garbage_collection import garbage_collection_paused
-from scenarios.model import TOLERANCE
+from scenarios.model.scenario import TOLERANCE
+from scenarios.system.garbage_collection import garbage_collection_paused
 from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
 from sim.model.trips import Plan

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.model import Dispatch, Scenario
+from scenarios.model.scenario import Dispatch, Scenario
 from sim.dispatch.policy import Detour, Policy, Proposal
 from sim.model.orders import REORDER
 from sim.planning.custom import CustomPolicy, load_class, source_file

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.problem import Floats
-from scenarios.model import TOLERANCE
+from scenarios.model.scenario import TOLERANCE
 from sim.model.orders import Booking
 from sim.planning.access import Access
 from sim.planning.shares import Claim, grant

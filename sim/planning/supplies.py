@@ -9,7 +9,7 @@ import numpy as np
 from networkx.utils import UnionFind
 
 from optimizer.problem import Floats
-from scenarios.model import Station
+from scenarios.model.scenario import Station
 from sim.model.trucks import TruckState
 from sim.rules.cargo import aboard
 from sim.rules.snapshot import Snapshot

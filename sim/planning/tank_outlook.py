@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.problem import DEPTH, LEAST_SHARE, LOW_SHARE, Floats, Prices
-from scenarios.model import Scenario, Station
+from scenarios.model.scenario import Scenario, Station
 from sim.model.orders import REORDER
 from sim.planning.access import Access
 from sim.rules.prices import room_of

@@ -7,11 +7,11 @@ from math import floor
 from typing import NamedTuple
 
 from optimizer.problem import LEAST_SHARE, MARGIN
-from scenarios.calendar import next_closed, next_open
-from scenarios.events import Volumes
-from scenarios.model import Span, Truck
-from scenarios.schedule import Start
-from scenarios.shifts import Shift
+from scenarios.model.calendar import next_closed, next_open
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import Span, Truck
+from scenarios.model.schedule import Start
+from scenarios.model.shifts import Shift
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import total
 from sim.planning.supplies import LEAD

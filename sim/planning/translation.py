@@ -10,10 +10,10 @@ import numpy as np
 
 from optimizer import plan as numbered
 from optimizer.problem import Depot, Floats, Parts, Problem, Stop, Transfers
-from scenarios.events import Volumes
-from scenarios.model import Span, TruckType
-from scenarios.schedule import loading_minutes
-from scenarios.shifts import counts_driving
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import Span, TruckType
+from scenarios.model.schedule import loading_minutes
+from scenarios.model.shifts import counts_driving
 from sim.model.trips import Plan, Trip, Visit
 from sim.planning.demands import demands, division
 from sim.planning.fleet import truck_shifts, vehicle

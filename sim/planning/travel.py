@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from optimizer.problem import Floats, Legs, TimedLegs
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.events import Edge
-from scenarios.model import Truck
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.events import Edge
+from scenarios.model.scenario import Truck
 from sim.roads.detours import find_route
 from sim.roads.router import Router
 from sim.roads.timed_legs import leg_tables

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.model import without_events
+from scenarios.model.scenario import without_events
 from sim.model.trips import Trip
 from sim.results.folder import read_folder
 from sim.results.result import Result

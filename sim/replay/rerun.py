@@ -4,8 +4,8 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from scenarios.clock import format_clock
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
+from scenarios.model.clock import format_clock
 from sim.planning.policies import check_policy, is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from scenarios.model import Scenario, Span, Station, merged
-from scenarios.wall_clock import WallClock
+from scenarios.model.scenario import Scenario, Span, Station, merged
+from scenarios.model.wall_clock import WallClock
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.descriptions import reason_text
 from sim.results.dry_periods import DryPeriod, lost_by_cause

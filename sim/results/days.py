@@ -6,10 +6,10 @@ from itertools import pairwise
 from math import fsum, inf
 from typing import Any
 
-from scenarios.calendar import calendar_days
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.model import Scenario, Span
-from scenarios.wall_clock import WallClock
+from scenarios.model.calendar import calendar_days
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.scenario import Scenario, Span
+from scenarios.model.wall_clock import WallClock
 from sim.model.records import Deliver, Depart, Drive, Record, RecordsByType
 from sim.results.tank_figures import ran_dry, supply_figures
 from sim.rules import costs

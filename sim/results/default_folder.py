@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
-from scenarios.errors import ScenarioError
+from scenarios.faults.errors import ScenarioError
 from sim.results import files
 from sim.results.checksums import checksum
 from sim.results.folder import read_document, read_folder, read_results

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Sequence
 from math import inf
 
-from scenarios.events import Closure, Event, Slowdown
-from scenarios.model import Units, is_time_of_day
-from scenarios.wall_clock import WallClock
+from scenarios.model.events import Closure, Event, Slowdown
+from scenarios.model.scenario import Units, is_time_of_day
+from scenarios.model.wall_clock import WallClock
 from sim.model.records import Replan, Report
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject

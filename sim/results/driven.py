@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from scenarios.events import Edge
-from scenarios.model import Scenario
+from scenarios.model.events import Edge
+from scenarios.model.scenario import Scenario
 from scenarios.roads.restrictions import (
     DOUBTS,
     SLOW,

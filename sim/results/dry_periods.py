@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from scenarios.calendar import next_open
-from scenarios.events import Closure, Edge, PowerCut
-from scenarios.model import ALWAYS, Depot, Scenario, Span, Station, Truck, merged
+from scenarios.model.calendar import next_open
+from scenarios.model.events import Closure, Edge, PowerCut
+from scenarios.model.scenario import ALWAYS, Depot, Scenario, Span, Station, Truck, merged
+from scenarios.model.shifts import Shift, shift_limits, waived_at
+from scenarios.model.size import DEFAULT_SIZE, Size
 from scenarios.roads.restrictions import SLOW, Restriction, barred_edges, restricted_edges
-from scenarios.shifts import Shift, shift_limits, waived_at
-from scenarios.size import DEFAULT_SIZE, Size
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.stock import stock_history
 from sim.results.tank_figures import MOMENT

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from scenarios.events import Event, PowerCut
+from scenarios.model.events import Event, PowerCut
 from sim.model.records import Record
 from sim.wording import list_text
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from scenarios.errors import Fault, ScenarioError
-from scenarios.model import Expectation, Scenario
+from scenarios.faults.errors import Fault, ScenarioError
+from scenarios.model.scenario import Expectation, Scenario
 from sim.results.json_object import JsonObject
 from sim.results.summary import summarise
 

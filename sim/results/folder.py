@@ -9,9 +9,9 @@ from pydantic import BaseModel
 
 from scenarios.archive.fields import restore_scenario
 from scenarios.archive.roads import restore_roads
-from scenarios.errors import Location
-from scenarios.findings import refusal
-from scenarios.model import Scenario
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
+from scenarios.model.scenario import Scenario
 from sim.model.records import Record
 from sim.results.checksums import checksum
 from sim.results.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING

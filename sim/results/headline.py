@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.model.records import Record, RecordsByType
 from sim.results.json_object import JsonObject
 from sim.results.summary import ordering_stations, unsettled_debts

@@ -9,7 +9,7 @@ from pydantic import BaseModel, FiniteFloat, field_validator
 
 from scenarios.archive.fields import scenario_fields
 from scenarios.archive.roads import dump_roads
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.results.checksums import checksum
 from sim.results.files import ROADS, RUN, SCENARIO, as_json
 from sim.results.origin import Origin, installed_version

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from scenarios.model import Scenario
+    from scenarios.model.scenario import Scenario
     from sim.settings import Settings
 
 

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import count
 from pathlib import Path
 
-from scenarios.atomic_file import DRAFTS
+from scenarios.system.atomic_file import DRAFTS
 from sim.results import files
 from sim.results.checksums import checksum, checksums_file, is_unchanged, read_checksums
 from sim.results.replacement import replace_files

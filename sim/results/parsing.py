@@ -12,8 +12,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import refusal
 
 _MOST_MEGABYTES = 512  # unpacked; a county's roads take 10
 

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from scenarios.atomic_file import synced_file
+from scenarios.system.atomic_file import synced_file
 from sim.results.files import SUMMARY
 
 _LOCK, _STAGING = ".tankroute.lock", ".tankroute-staging"

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scenarios.events import Waiver
-from scenarios.model import ALWAYS, Scenario, Span
-from scenarios.shifts import Shift, shift_limits
+from scenarios.model.events import Waiver
+from scenarios.model.scenario import ALWAYS, Scenario, Span
+from scenarios.model.shifts import Shift, shift_limits
 from sim.model.records import Record
 
 

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from math import inf
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.model.records import Record
 
 

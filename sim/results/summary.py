@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import fsum
 from typing import Any
 
-from scenarios.model import Scenario, Truck
+from scenarios.model.scenario import Scenario, Truck
 from sim.model.orders import REORDER
 from sim.model.records import (
     BreakdownBegins,

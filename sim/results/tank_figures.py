@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from math import fsum
 
-from scenarios.model import Span
+from scenarios.model.scenario import Span
 from sim.rules.tanks import TankLevel, dark_minutes
 
 MOMENT = 1e-3  # minutes; a tank that is dry for no longer was filled just in time

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from scenarios.events import Edge
+from scenarios.model.events import Edge
 from scenarios.roads.reach import quickest_matrix
 from sim.roads.positions import NO_EDGE, Floats, Indices, Positions, RoadUse
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from scenarios.events import Edge, RoadEvent, by_edge
+from scenarios.model.events import Edge, RoadEvent, by_edge
 from scenarios.roads.restrictions import has_turn_rules
 from sim.roads.positions import ROUNDING
 from sim.roads.travel_times import TravelTimes, slowed

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.jit import entry_point
+from optimizer.jit.compiler import entry_point
 from sim.roads.positions import NO_EDGE, Floats, Indices
 
 

@@ -1,6 +1,6 @@
 """A binary heap of junctions by time, in arrays that the caller owns."""
 
-from optimizer.kernel.jit import inlined
+from optimizer.jit.compiler import inlined
 from sim.roads.positions import Floats, Indices
 
 

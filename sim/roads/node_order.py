@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, reverse_cuthill_mckee
 
-from scenarios.model import RoadGraph
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import has_stable_order
 
 

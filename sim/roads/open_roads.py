@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Set
 from functools import cached_property
 
-from scenarios.events import Edge, RoadEvent, by_edge
-from scenarios.model import RoadGraph, Scenario
+from scenarios.model.events import Edge, RoadEvent, by_edge
+from scenarios.model.scenario import RoadGraph, Scenario
+from scenarios.model.size import DEFAULT_SIZE, Size, lightest
 from scenarios.roads.graph import ferry_minutes
 from scenarios.roads.restrictions import DESTINATION, DOUBTS, barred_edges, edges_with, has_turn_rules
 from scenarios.roads.timed_limits import timed_limits
-from scenarios.size import DEFAULT_SIZE, Size, lightest
 from sim.roads.arrays import RoadArrays
 from sim.roads.hierarchy import Hierarchy
 from sim.roads.paths import PathFinder

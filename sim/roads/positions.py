@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.restrictions import restricted_edges
 from sim.roads.node_order import neighbours_together
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import inf
 
-from scenarios.events import Closure, Edge, RoadEvent
+from scenarios.model.events import Closure, Edge, RoadEvent
+from scenarios.model.schedule import Crossing
+from scenarios.model.shifts import Stretch
+from scenarios.model.size import Size
 from scenarios.roads.timed_limits import is_event
-from scenarios.schedule import Crossing
-from scenarios.shifts import Stretch
-from scenarios.size import Size
 from sim.roads.detours import Route, find_route
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import ROUNDING

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spilu
 
-from optimizer.kernel.jit import entry_point, inlined
+from optimizer.jit.compiler import entry_point, inlined
 from sim.roads.arrays import EdgeArrays
 from sim.roads.positions import NO_EDGE, Flags, Floats, Indices
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernel.jit import compiled, entry_point, inlined
-from scenarios.events import Edge, RoadEvent
+from optimizer.jit.compiler import compiled, entry_point, inlined
+from scenarios.model.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays, starts_by_key
 from sim.roads.heap import pop, push
 from sim.roads.last_resort import PATIENCE

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernel.jit import compiled, entry_point
+from optimizer.jit.compiler import compiled, entry_point
 from optimizer.problem import MARGIN, TimedLegs
 from scenarios.roads.timed_limits import is_event
 from sim.roads.arrays import EdgeArrays

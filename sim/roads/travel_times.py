@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from scenarios.events import Edge, RoadEvent, by_edge
+from scenarios.model.events import Edge, RoadEvent, by_edge
 from sim.roads.ferries import ferry_legs
 from sim.roads.open_roads import OpenRoads
 from sim.roads.paths import Paths, Row

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.restrictions import banned_turns
 from sim.roads.last_resort import access_for
 from sim.roads.positions import NO_EDGE, Arcs, Flags, Indices, Positions, RoadUse

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.kernel.jit import entry_point, inlined
+from optimizer.jit.compiler import entry_point, inlined
 from sim.roads.arrays import EdgeArrays
 from sim.roads.heap import pop, push
 from sim.roads.positions import NO_EDGE, Floats, Indices

@@ -1,1 +1,1 @@
-"""What is allowed and what it costs. Nothing here changes the world; `scenarios.schedule` times the trips."""
+"""What is known, what is allowed and what it costs. The rules of time are in `scenarios.model.schedule`."""

@@ -5,8 +5,8 @@ from functools import lru_cache
 from itertools import combinations
 
 from optimizer.loading import assign, fits
-from scenarios.events import Volumes
-from scenarios.model import TOLERANCE, Truck, TruckType
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import TOLERANCE, Truck, TruckType
 from sim.model.trips import Visit, total_volumes
 from sim.model.trucks import Cargo, Compartment
 from sim.model.volumes import total

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence, Set
 from math import fsum, inf
 
-from scenarios.model import Scenario, TruckType
+from scenarios.model.scenario import Scenario, TruckType
 from sim.model.records import Deliver, Depart, Drive, RecordsByType, Stand, Transfer, Wait
 
 

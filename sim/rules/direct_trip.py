@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import pairwise
 from math import inf
 
-from scenarios.model import Depot, Station, Truck
-from scenarios.schedule import (
+from scenarios.model.scenario import Depot, Station, Truck
+from scenarios.model.schedule import (
     Conditions,
     Limit,
     Start,
@@ -17,7 +17,7 @@ from scenarios.schedule import (
     evaluate_direct,
     no_outages,
 )
-from scenarios.shifts import Shift
+from scenarios.model.shifts import Shift
 from sim.model.trips import Visit
 from sim.rules.costs import trip_cost
 from sim.rules.snapshot import Snapshot

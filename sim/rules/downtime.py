@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import inf
 
-from scenarios.events import Breakdown, Event, Outage, PowerCut
+from scenarios.model.events import Breakdown, Event, Outage, PowerCut
 
 
 class Downtime:

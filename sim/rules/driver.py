@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 
-from scenarios import schedule
-from scenarios.calendar import next_closed, next_open
-from scenarios.events import NewOrder
-from scenarios.model import ALWAYS, TOLERANCE, Depot, Scenario, Truck
-from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming
-from scenarios.shifts import Shift, shift_at
+from scenarios.model import schedule
+from scenarios.model.calendar import next_closed, next_open
+from scenarios.model.events import NewOrder
+from scenarios.model.scenario import ALWAYS, TOLERANCE, Depot, Scenario, Truck
+from scenarios.model.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming
+from scenarios.model.shifts import Shift, shift_at
 from sim.model.orders import NO_ORDER, Order, order_of
 from sim.model.trips import Trip, Visit
 from sim.rules.knowledge import Knowledge

@@ -1,9 +1,9 @@
 """The trips written under `plan:`, with the volumes that they carry."""
 
-from scenarios.errors import Fault, ScenarioError
-from scenarios.events import Volumes
-from scenarios.findings import Findings
-from scenarios.model import GivenTrip, Scenario, TruckType
+from scenarios.faults.errors import Fault, ScenarioError
+from scenarios.faults.findings import Findings
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import GivenTrip, Scenario, TruckType
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
 from sim.rules.cargo import fill, is_oversize

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import inf
 
-from scenarios.events import Closure, Event, Slowdown, Waiver
-from scenarios.model import Scenario
+from scenarios.model.events import Closure, Event, Slowdown, Waiver
+from scenarios.model.scenario import Scenario
 from sim.roads.open_roads import OpenRoads
 from sim.roads.router import Router
 from sim.rules.downtime import Downtime

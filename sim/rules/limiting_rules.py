@@ -5,10 +5,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
-from scenarios.calendar import next_open
-from scenarios.model import ALWAYS, TOLERANCE, Scenario, Station, Truck
-from scenarios.schedule import Conditions, Limit, Start, Stop, TripOutline, broken_limits, evaluate_direct
-from scenarios.shifts import Shift
+from scenarios.model.calendar import next_open
+from scenarios.model.scenario import ALWAYS, TOLERANCE, Scenario, Station, Truck
+from scenarios.model.schedule import (
+    Conditions,
+    Limit,
+    Start,
+    Stop,
+    TripOutline,
+    broken_limits,
+    evaluate_direct,
+)
+from scenarios.model.shifts import Shift
 from sim.model.records import Record, RecordsByType, Shortfall
 from sim.roads.open_roads import OpenRoads
 from sim.roads.router import Router

@@ -2,8 +2,8 @@
 
 from math import inf
 
-from scenarios.events import Volumes
-from scenarios.model import TOLERANCE, TruckType
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import TOLERANCE, TruckType
 
 
 def payload_used(truck_type: TruckType, volumes: Volumes) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import isfinite
 
-from scenarios.model import TOLERANCE
+from scenarios.model.scenario import TOLERANCE
 from sim.model.orders import NO_ORDER
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import subtract

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from optimizer.problem import LOW_SHARE, Prices
-from scenarios.model import Scenario, Station, TruckType
+from scenarios.model.scenario import Scenario, Station, TruckType
 from sim.roads.open_roads import OpenRoads
 from sim.roads.travel_times import TravelTimes
 from sim.rules.costs import trip_cost

@@ -1,6 +1,6 @@
 """Which orders may be served in part, because stock is short."""
 
-from scenarios.model import TOLERANCE
+from scenarios.model.scenario import TOLERANCE
 from sim.model.trips import visits_by_station
 from sim.model.volumes import limited_stocks, subtract, total
 from sim.rules.cargo import aboard

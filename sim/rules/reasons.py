@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from scenarios.events import Volumes
-from scenarios.model import Depot, Station, Truck
-from scenarios.shifts import Shift, shift_limits
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import Depot, Station, Truck
+from scenarios.model.shifts import Shift, shift_limits
 from sim.model.trips import Plan, Visit, total_volumes, visits_by_station
 from sim.model.volumes import stock_after, subtract
 from sim.rules.direct_trip import DirectTrip, direct_trips, distinct_trucks

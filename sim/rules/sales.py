@@ -8,8 +8,8 @@ from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.wall_clock import ClockChange
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.wall_clock import ClockChange
 
 Change = tuple[float, float, float]  # from when, until when, and by what factor sales differ
 

@@ -8,9 +8,9 @@ from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
-from scenarios.events import NewOrder, Restock, Volumes
-from scenarios.model import Scenario, Station, Truck
-from scenarios.shifts import Shift
+from scenarios.model.events import NewOrder, Restock, Volumes
+from scenarios.model.scenario import Scenario, Station, Truck
+from scenarios.model.shifts import Shift
 from sim.model.orders import Booking, Order, order_of
 from sim.model.trips import Plan
 from sim.model.trucks import TruckState

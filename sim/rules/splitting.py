@@ -7,8 +7,8 @@ from math import inf
 
 from optimizer.loading import Amounts
 from optimizer.splitting import split
-from scenarios.events import Volumes
-from scenarios.model import Station, Truck
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import Station, Truck
 from sim.model.orders import order_of
 from sim.model.trips import Plan, Trip, Visit, total_volumes, visits_by_station
 from sim.model.volumes import limited_stocks, stock_after, subtract, total

@@ -2,8 +2,8 @@
 
 from math import inf
 
-from scenarios.model import Scenario
-from scenarios.schedule import Stop
+from scenarios.model.scenario import Scenario
+from scenarios.model.schedule import Stop
 from sim.model.orders import Order
 from sim.model.trips import Visit
 from sim.rules.tanks import TankLevels, tank_times

@@ -8,8 +8,8 @@ from functools import cached_property
 from math import fsum, inf
 from typing import NamedTuple
 
-from scenarios.events import Event, PowerCut, Surge, Volumes
-from scenarios.model import TOLERANCE, Scenario, Span, Station, Tank, merged
+from scenarios.model.events import Event, PowerCut, Surge, Volumes
+from scenarios.model.scenario import TOLERANCE, Scenario, Span, Station, Tank, merged
 from sim.model.records import Deliver
 from sim.model.trips import Visit
 from sim.rules.sales import Change, Sales

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import ceil, inf
 
-from scenarios.events import Volumes
-from scenarios.model import TOLERANCE, Scenario
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import TOLERANCE, Scenario
 from sim.model.records import Transfer
 from sim.model.volumes import subtract, total
 from sim.roads.open_roads import OpenRoads

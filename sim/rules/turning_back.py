@@ -5,8 +5,8 @@ from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from scenarios.events import Closure, Edge
-from scenarios.model import TOLERANCE
+from scenarios.model.events import Closure, Edge
+from scenarios.model.scenario import TOLERANCE
 from scenarios.roads.graph import other_lane
 from scenarios.roads.restrictions import has_turn_rules
 from scenarios.roads.timed_limits import is_event

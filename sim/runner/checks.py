@@ -1,7 +1,7 @@
 """Faults in a scenario that reading the file cannot find."""
 
-from scenarios.errors import Fault, ScenarioError
-from scenarios.model import Scenario
+from scenarios.faults.errors import Fault, ScenarioError
+from scenarios.model.scenario import Scenario
 from sim.results.expectations import check_paths
 from sim.rules.given_plan import given_plan
 

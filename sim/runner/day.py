@@ -7,11 +7,11 @@ from functools import partial
 from itertools import pairwise, product
 from typing import Any, cast
 
-from optimizer.kernel.jit import on_compile
-from scenarios.calendar import calendar_days
-from scenarios.events import Closure, Event, Slowdown
-from scenarios.garbage_collection import garbage_collection_slowed
-from scenarios.model import Scenario, as_known_at_start
+from optimizer.jit.compiler import on_compile
+from scenarios.model.calendar import calendar_days
+from scenarios.model.events import Closure, Event, Slowdown
+from scenarios.model.scenario import Scenario, as_known_at_start
+from scenarios.system.garbage_collection import garbage_collection_slowed
 from sim.dispatch.policy import Policy, Proposal
 from sim.dispatch.routine import routine_plan_times
 from sim.model.orders import NO_ORDER, REORDER

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from optimizer.budget import first_plan_budget
-from optimizer.kernel.jit import on_compile
+from optimizer.jit.compiler import on_compile
 from optimizer.problem import Depot, Problem, Stop, Vehicle
 from scenarios.routing.instance import Instance
 from sim.planning.algorithms import prepared_search, proof_fields

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.progress import Progress
 from sim.results.files import ALLIANCES, as_json
 from sim.results.summary import FORMAT, rounded

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
-from scenarios.events import Breakdown, Event, NewOrder, Outage, PowerCut, Restock, Surge
-from scenarios.frozen import FrozenMap
-from scenarios.model import Scenario, without_events
+from scenarios.model.events import Breakdown, Event, NewOrder, Outage, PowerCut, Restock, Surge
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.policy import Detour, Proposal
 from sim.model.trips import Trip
 from sim.planning.planner import Planner

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.events import Breakdown, Closure, Edge, Event, NewOrder, Restock
-from scenarios.frozen import FrozenMap
-from scenarios.model import Scenario, Station
-from scenarios.random_events import EventDistribution, TravelNoise
+from scenarios.model.events import Breakdown, Closure, Edge, Event, NewOrder, Restock
+from scenarios.model.frozen import FrozenMap
+from scenarios.model.random_events import EventDistribution, TravelNoise
+from scenarios.model.scenario import Scenario, Station
 from scenarios.roads.graph import edges_from_to
 from scenarios.roads.names import labels
 from sim.roads.open_roads import OpenRoads

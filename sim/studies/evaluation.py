@@ -8,8 +8,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from scenarios.garbage_collection import GarbageCollector
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
+from scenarios.system.garbage_collection import GarbageCollector
 from sim.planning.policies import HINDSIGHT, check_policy, policy_file
 from sim.progress import Progress, silent
 from sim.results.files import EVALUATION, RUNS, as_json

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from scenarios.memory import ran_out_of_memory
+from scenarios.system.memory import ran_out_of_memory
 
 Job = dict[str, Any]  # plain JSON, as results are
 JobResult = dict[str, Any]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from scenarios.atomic_file import DRAFTS, atomic_file
+from scenarios.system.atomic_file import DRAFTS, atomic_file
 from sim.results.files import REPORT, STUDY, STUDY_RESULTS, SUMMARY, as_json
 from sim.results.ownership import replace_keeping, write_folder
 from sim.results.replacement import locked

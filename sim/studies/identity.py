@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.results.checksums import checksum
 from sim.results.inputs import graph_digest, scenario_digest
 from sim.results.origin import installed_version

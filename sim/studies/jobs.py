@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from optimizer.kernel.jit import on_compile
+from optimizer.jit.compiler import on_compile
 from sim.planning.algorithms import prepared_search
 from sim.progress import COMPILING, Progress
 from sim.settings import SettingError

@@ -9,7 +9,7 @@ from typing import Any
 from optimizer.pareto import serves_orders_better
 from optimizer.plan import Score
 from optimizer.problem import LOW_SHARE
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.model.records import Deliver, RecordsByType
 from sim.results.result import Result
 from sim.rules.prices import Tariff

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.results.inputs import graph_digest
 from sim.settings import SettingError
 from sim.studies.evaluation import Variant

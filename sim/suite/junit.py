@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scenarios.atomic_file import atomic_file
+from scenarios.system.atomic_file import atomic_file
 from sim.settings import SettingError
 from sim.suite.listing import SUFFIXES
 from sim.suite.result import DrillResult, failure_text

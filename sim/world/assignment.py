@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import simpy
 
-from scenarios.model import Depot, Station, Truck
+from scenarios.model.scenario import Depot, Station, Truck
+from scenarios.model.schedule import Start
+from scenarios.model.shifts import Shift, shift_at
 from scenarios.roads.restrictions import has_turn_rules
 from scenarios.roads.timed_limits import is_event
-from scenarios.schedule import Start
-from scenarios.shifts import Shift, shift_at
 from sim.model.records import Blocked
 from sim.model.trips import Trip, Visit
 from sim.model.trucks import TruckState

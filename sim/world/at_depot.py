@@ -5,8 +5,8 @@ from math import inf
 
 from simpy.resources.resource import Request
 
-from scenarios.model import TOLERANCE, Depot
-from scenarios.schedule import Limit
+from scenarios.model.scenario import TOLERANCE, Depot
+from scenarios.model.schedule import Limit
 from sim.model.records import CompartmentRecord, Depart, Load, Queue, Unload
 from sim.model.trips import Trip
 from sim.rules.cargo import aboard, fill

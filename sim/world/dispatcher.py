@@ -8,7 +8,7 @@ from functools import partial
 from math import floor, inf
 from typing import NamedTuple
 
-from scenarios.model import without_events
+from scenarios.model.scenario import without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption
 from sim.dispatch.policy import Detour, Policy, Proposal

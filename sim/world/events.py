@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Literal
 
-from scenarios.events import (
+from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,

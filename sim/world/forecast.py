@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from scenarios.events import NewOrder, Restock, Volumes
+from scenarios.model.events import NewOrder, Restock, Volumes
 from sim.dispatch.policy import Forecast
 from sim.model.orders import NO_ORDER, Order, order_after
 from sim.model.records import Deliver, Drive, RecordsByType, Unload, Wait

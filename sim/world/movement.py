@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 import simpy
 
-from scenarios.events import Closure, Edge, RoadEvent
-from scenarios.model import Depot, Span, Station, Truck
+from scenarios.model.events import Closure, Edge, RoadEvent
+from scenarios.model.scenario import Depot, Span, Station, Truck
+from scenarios.model.shifts import counts_driving
 from scenarios.roads.graph import FERRY
 from scenarios.roads.timed_limits import is_event
-from scenarios.shifts import counts_driving
 from sim.model.records import Detour, Drive, Stand
 from sim.model.trucks import TruckState
 from sim.roads.router import Router

@@ -3,9 +3,9 @@
 from math import inf
 from typing import NamedTuple
 
-from scenarios.calendar import next_open
-from scenarios.model import Depot
-from scenarios.schedule import Limit, VisitTiming, time_visit
+from scenarios.model.calendar import next_open
+from scenarios.model.scenario import Depot
+from scenarios.model.schedule import Limit, VisitTiming, time_visit
 from sim.model.orders import NO_ORDER
 from sim.model.records import Deliver, Return, Wait
 from sim.model.trips import Visit

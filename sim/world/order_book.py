@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
-from scenarios.events import NewOrder, Volumes
-from scenarios.model import Span
+from scenarios.model.events import NewOrder, Volumes
+from scenarios.model.scenario import Span
 from sim.model.orders import REORDER, Order, order_after, order_of
 from sim.model.records import OrderChange, Shortfall
 from sim.model.volumes import subtract

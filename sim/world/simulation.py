@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from scenarios.calendar import calendar_days
-from scenarios.model import Scenario
+from scenarios.model.calendar import calendar_days
+from scenarios.model.scenario import Scenario
 from sim.dispatch.policy import Policy
 from sim.model.orders import first_orders
 from sim.model.records import Record, Shortfall

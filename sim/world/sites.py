@@ -7,7 +7,7 @@ from math import inf
 
 import simpy
 
-from scenarios.events import Event, NewOrder, SalesEvent, Volumes
+from scenarios.model.events import Event, NewOrder, SalesEvent, Volumes
 from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Visit
 from sim.model.volumes import capped, stock_after, subtract, total

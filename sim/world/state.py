@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import simpy
 
-from scenarios.events import Closure, Edge, Event, RoadEvent, SalesEvent, Slowdown, by_edge
-from scenarios.model import Scenario
+from scenarios.model.events import Closure, Edge, Event, RoadEvent, SalesEvent, Slowdown, by_edge
+from scenarios.model.scenario import Scenario
+from scenarios.model.size import Size
 from scenarios.roads.timed_limits import is_event
-from scenarios.size import Size
 from sim.model.records import Record, Report
 from sim.roads.positions import ROUNDING
 from sim.roads.router import Router

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import simpy
 
-from scenarios.events import Event, NewOrder, Outage, PowerCut, SalesEvent
+from scenarios.model.events import Event, NewOrder, Outage, PowerCut, SalesEvent
 from sim.model.trips import Trip
 
 Topic = tuple[str, str]  # a station or a depot, and its id

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from scenarios.model import Truck
-from scenarios.schedule import Limit
+from scenarios.model.scenario import Truck
+from scenarios.model.schedule import Limit
 from sim.model.trips import Trip, Visit
 from sim.model.trucks import TruckState
 from sim.world.assignment import Assignment

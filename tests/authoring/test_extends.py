@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import ScenarioError, load_scenario
-from scenarios.model import Span
+from scenarios.model.scenario import Span
 from tests.authoring.support import write
 from tests.scenarios.support import BASE
 

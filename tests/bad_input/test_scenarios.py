@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from scenarios.clock import format_clock, parse_clock
+from scenarios.model.clock import format_clock, parse_clock
 from sim.settings import SettingError
 from sim.studies.sweep import variants
 from tests.bad_input.damage import damage_data, damage_file, damage_words, entries, wrong_value

@@ -11,7 +11,7 @@ import numpy as np
 
 from optimizer.baselines import BASELINES
 from optimizer.budget import Budget
-from optimizer.kernel.jit import on_compile
+from optimizer.jit.compiler import on_compile
 from optimizer.swarm import load_kernel, solve
 from sim.planning.outlook import Outlook
 from sim.planning.translation import Translation

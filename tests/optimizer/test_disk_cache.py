@@ -10,31 +10,31 @@ from pathlib import Path
 
 import pytest
 
-from optimizer.kernel import jit
+from optimizer.jit import compiler
 
 
 def triple(number):
     return 3 * number
 
 
-@pytest.fixture(autouse=True, params=sorted({"public", jit.ADAPTER.__name__.split("_")[-1]}))
+@pytest.fixture(autouse=True, params=sorted({"public", compiler.ADAPTER.__name__.split("_")[-1]}))
 def interface(request, monkeypatch):
-    monkeypatch.setattr(jit, "ADAPTER", importlib.import_module(f"optimizer.kernel.numba_{request.param}"))
+    monkeypatch.setattr(compiler, "ADAPTER", importlib.import_module(f"optimizer.jit.numba_{request.param}"))
     monkeypatch.setenv("TANKROUTE_NUMBA", request.param)
     return request.param
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(jit, "_cache_folder", lambda: tmp_path / "kernel")
+    monkeypatch.setattr(compiler, "_cache_folder", lambda: tmp_path / "kernel")
     return tmp_path / "kernel"
 
 
 def has_to_compile(number=14):
     """As a new run would."""
     announced = []
-    with jit.on_compile(lambda: announced.append(True)):
-        assert jit.entry_point(triple)(number) == 3 * number
+    with compiler.on_compile(lambda: announced.append(True)):
+        assert compiler.entry_point(triple)(number) == 3 * number
     return bool(announced)
 
 
@@ -96,7 +96,7 @@ def test_runs_at_once_leave_whole_entries(tmp_path, monkeypatch, interface):
     ]
     assert [run.wait() for run in runs] == [0, 0]
     (shared,) = tmp_path.iterdir()
-    monkeypatch.setattr(jit, "_cache_folder", lambda: shared)
+    monkeypatch.setattr(compiler, "_cache_folder", lambda: shared)
     if interface == "private":
         assert [entry.suffix for entry in shared.iterdir()] == [".bin", ".bin"]
         assert [has_to_compile(14), has_to_compile(0.5)] == [False, False]
@@ -109,7 +109,7 @@ def test_a_change_to_a_file_beside_the_entry_point_compiles_anew(folder, tmp_pat
     (tmp_path / "entry.py").write_text("def scaled(number):\n    return FACTOR * number\n")
     for factor in (2, 3):
         (tmp_path / "factor.py").write_text(f"FACTOR = {factor}")
-        jit._digest.cache_clear()  # as in a new run
+        compiler._digest.cache_clear()  # as in a new run
         names = {"__name__": __name__, "FACTOR": factor}
         exec(compile((tmp_path / "entry.py").read_text(), tmp_path / "entry.py", "exec"), names)
-        assert jit.entry_point(names["scaled"])(7) == 7 * factor
+        assert compiler.entry_point(names["scaled"])(7) == 7 * factor

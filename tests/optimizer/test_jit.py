@@ -9,41 +9,41 @@ from pathlib import Path
 import numba
 import pytest
 
-from optimizer.kernel import jit, numba_public
+from optimizer.jit import compiler, numba_public
 
 ROOT = Path(__file__).parents[2]
 NEW_RELEASE = "import numba.core.codegen, os\nnumba.__version__ = '9.0.0'\n"
-has_private_parts = pytest.mark.skipif(jit.ADAPTER is numba_public, reason="the fallback is in use")
+has_private_parts = pytest.mark.skipif(compiler.ADAPTER is numba_public, reason="the fallback is in use")
 
 
 @pytest.fixture(autouse=True)
 def empty_cache(tmp_path, monkeypatch):
     monkeypatch.delenv("TANKROUTE_NUMBA", raising=False)
     monkeypatch.setenv("TANKROUTE_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(jit, "_cache_folder", jit._cache_folder.__wrapped__)
+    monkeypatch.setattr(compiler, "_cache_folder", compiler._cache_folder.__wrapped__)
 
 
 def probed(**environment):
     """The adapter with which a new run passes the probe."""
-    code = "from optimizer.kernel import jit, probe; probe.check(); print(jit.ADAPTER.__name__)"
+    code = "from optimizer.jit import compiler, probe; probe.check(); print(compiler.ADAPTER.__name__)"
     command = [sys.executable, "-c", code]
     return subprocess.check_output(command, env=os.environ | environment, cwd=ROOT, text=True).strip()
 
 
 def test_the_fallback_can_be_forced():
-    assert probed(TANKROUTE_NUMBA="public") == "optimizer.kernel.numba_public"
+    assert probed(TANKROUTE_NUMBA="public") == "optimizer.jit.numba_public"
 
 
 def test_a_misspelt_choice_is_refused(monkeypatch):
     monkeypatch.setenv("TANKROUTE_NUMBA", "publik")
     with pytest.raises(ValueError, match="must be private or public"):
-        jit._interface()
+        compiler._interface()
 
 
 def test_a_release_that_lacks_a_private_part_gets_the_fallback(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(NEW_RELEASE + "del numba.core.codegen.JITCodeLibrary")
     path = os.pathsep.join([str(tmp_path), *sys.path])
-    assert probed(PYTHONPATH=path) == "optimizer.kernel.numba_public"
+    assert probed(PYTHONPATH=path) == "optimizer.jit.numba_public"
 
 
 @has_private_parts
@@ -56,50 +56,50 @@ def test_a_new_release_is_probed_once(tmp_path, monkeypatch, change, expected):
     (tmp_path / "sitecustomize.py").write_text(NEW_RELEASE + change)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(numba, "__version__", "9.0.0")
-    assert jit._interface() == expected
-    monkeypatch.delattr(jit, "_probe_passes")
-    assert jit._interface() == expected
+    assert compiler._interface() == expected
+    monkeypatch.delattr(compiler, "_probe_passes")
+    assert compiler._interface() == expected
 
 
 def test_a_probe_that_cannot_start_is_tried_again(tmp_path, monkeypatch):
     monkeypatch.setattr(numba, "__version__", "9.0.0")
     monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
-    assert jit._interface() == "public"
-    monkeypatch.setattr(jit, "_probe_passes", lambda: True)
-    assert jit._interface() == "private"
+    assert compiler._interface() == "public"
+    monkeypatch.setattr(compiler, "_probe_passes", lambda: True)
+    assert compiler._interface() == "private"
 
 
 def test_a_tested_release_is_not_probed(monkeypatch):
-    monkeypatch.setattr(numba, "__version__", f"{jit.TESTED_RELEASES[0]}.7")
-    monkeypatch.delattr(jit, "_probe_passes")
-    assert jit._interface() == "private"
+    monkeypatch.setattr(numba, "__version__", f"{compiler.TESTED_RELEASES[0]}.7")
+    monkeypatch.delattr(compiler, "_probe_passes")
+    assert compiler._interface() == "private"
 
 
 @pytest.mark.parametrize("source", ["kernel/ruin.py", "problem.py"])
 def test_a_change_to_any_source_of_the_kernel_moves_the_cache(tmp_path, monkeypatch, source):
     (tmp_path / "kernel").mkdir()
-    monkeypatch.setattr(jit, "__file__", str(tmp_path / "kernel" / "jit.py"))
+    monkeypatch.setattr(compiler, "__file__", str(tmp_path / "jit" / "compiler.py"))
     (tmp_path / source).write_text("SIZE = 1")
-    before = jit._cache_folder()
+    before = compiler._cache_folder()
     (tmp_path / source).write_text("SIZE = 2")
-    assert jit._cache_folder() != before
+    assert compiler._cache_folder() != before
 
 
 @has_private_parts
 def test_constants_do_not_compile_a_function_again():
-    add = jit.compiled(lambda one, other: one + other)
-    assert jit.entry_point(lambda number: add(number, 1) + add(2, number))(10) == 23
+    add = compiler.compiled(lambda one, other: one + other)
+    assert compiler.entry_point(lambda number: add(number, 1) + add(2, number))(10) == 23
     assert len(add.signatures) == 1
 
 
 def test_the_fallback_lets_one_entry_point_call_another(monkeypatch):
-    monkeypatch.setattr(jit, "ADAPTER", numba_public)
+    monkeypatch.setattr(compiler, "ADAPTER", numba_public)
 
-    @jit.entry_point
+    @compiler.entry_point
     def double(number):
         return 2 * number
 
-    assert jit.entry_point(lambda number: double(number) + 1)(10) == 21
+    assert compiler.entry_point(lambda number: double(number) + 1)(10) == 21
 
 
 def test_one_file_reaches_into_numba():

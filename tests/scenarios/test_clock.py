@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.clock import describe_backward_span, format_clock, parse_clock
+from scenarios.model.clock import describe_backward_span, format_clock, parse_clock
 
 
 @pytest.mark.parametrize(

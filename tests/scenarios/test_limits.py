@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from scenarios import limits
+from scenarios.faults import limits
 from scenarios.roads import sources
 from scenarios.roads.sources import osm_extract
 from tests.scenarios.reading.workbooks import edit_xml, save_workbook

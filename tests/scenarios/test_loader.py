@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import scenarios
 from scenarios import ScenarioError, load_scenario
-from scenarios.model import Dispatch, Penalties, Span, TruckType
+from scenarios.model.scenario import Dispatch, Penalties, Span, TruckType
 from tests.scenarios.support import BASE, fault, faults, load, on_map
 
 

@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from scenarios.model import Span
+from scenarios.model.scenario import Span
 from tests.scenarios.support import BASE, fault, load, warnings
 
 WEEKEND = "day={date: 2026-06-12, days: 3}"

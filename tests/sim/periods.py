@@ -3,7 +3,7 @@
 from functools import partial
 from random import Random
 
-from scenarios.clock import parse_clock
+from scenarios.model.clock import parse_clock
 from tests.sim.days import PRODUCTS, clock, emergency
 
 POLICIES = "detour", "reoptimize", "reoptimize", "cold", "rolling", "hindsight", "reorder_point"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from scenarios.model import BreakRule
+from scenarios.model.scenario import BreakRule
 from sim.planning import travel
 from sim.results.audit import AuditError, audit
 from tests.maps.towns import osm_text

@@ -11,8 +11,8 @@ import pytest
 from typer.testing import CliRunner
 
 from scenarios import ScenarioError
-from scenarios.model import Span
-from scenarios.wall_clock import WallClock
+from scenarios.model.scenario import Span
+from scenarios.model.wall_clock import WallClock
 from sim.cli.commands import app
 from sim.rules.sales import Sales
 from tests.sim.days import roads, small_day

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 from hypothesis import example, given
 
-from scenarios.clock import parse_clock
+from scenarios.model.clock import parse_clock
 from tests.sim.days import clock, emergency, load
 from tests.sim.test_random_days import of_type, played, policies, seeds
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.events import Closure, Slowdown
+from scenarios.model.events import Closure, Slowdown
 from sim.roads.detours import find_route
 from sim.roads.open_roads import OpenRoads
 from sim.roads.router import Router

@@ -11,9 +11,9 @@ from hypothesis import assume, given
 from optimizer.budget import Budget
 from optimizer.exact import solve_exact
 from optimizer.swarm import solve
-from scenarios.events import Surge
-from scenarios.model import Span, Tank
-from scenarios.schedule import Conditions, Start, Stop, TripOutline, broken_limits, evaluate
+from scenarios.model.events import Surge
+from scenarios.model.scenario import Span, Tank
+from scenarios.model.schedule import Conditions, Start, Stop, TripOutline, broken_limits, evaluate
 from sim.dispatch.policy import Detour
 from sim.model.trips import Trip, Visit
 from sim.planning.translation import Translation

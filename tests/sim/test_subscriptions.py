@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scenarios.random_events import TravelNoise
+from scenarios.model.random_events import TravelNoise
 from sim.rules.driver import Driver
 from sim.world.dispatcher import Dispatcher
 from sim.world.subscriptions import Subscriptions

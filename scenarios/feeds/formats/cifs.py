@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
+from scenarios.faults.findings import did_you_mean, unknown
 from scenarios.feeds.formats.geometry import from_lat_lon_pairs
 from scenarios.feeds.formats.json_values import Object, choice, optional, required, word
 from scenarios.feeds.formats.recurrence import daily_hours, overlaps, periods_of
 from scenarios.feeds.other_days import outer_period
 from scenarios.feeds.record import BEARINGS, BOTH, Period, Record, RecordError
 from scenarios.feeds.timeline import Timeline, zone_named
-from scenarios.findings import did_you_mean, unknown
 from scenarios.schema.feeds import FeedSpec
 
 _CLOSED = "road-closed"

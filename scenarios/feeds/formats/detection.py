@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, refusal
 from scenarios.feeds.formats import plain, plain_times
 from scenarios.feeds.formats.feed import Entry, Feed
 from scenarios.feeds.formats.fields import TIMES, field_of, unread_names
@@ -19,7 +20,6 @@ from scenarios.feeds.formats.xml_elements import parse_xml
 from scenarios.feeds.other_days import is_of_another_day
 from scenarios.feeds.record import Period
 from scenarios.feeds.timeline import Timeline
-from scenarios.findings import Findings, refusal
 from scenarios.reading.gis.geojson import (
     ONE_PAGE,
     is_one_page,

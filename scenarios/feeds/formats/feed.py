@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from scenarios.errors import Fault, Location
+from scenarios.faults.errors import Fault, Location
 from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.record import Period, Record
 

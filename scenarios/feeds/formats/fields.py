@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
+from scenarios.faults.findings import did_you_mean
 from scenarios.feeds.formats.json_values import Object, checked
 from scenarios.feeds.record import RecordError
-from scenarios.findings import did_you_mean
 
 ENDS = ("start_lon", "start_lat", "end_lon", "end_lat")
 PLACES = ("wkt", "lat", "lon", "x", "y", *ENDS)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from typing import Any, TypeAlias, TypeVar
 
+from scenarios.faults.findings import unknown
 from scenarios.feeds.record import RecordError
-from scenarios.findings import unknown
 
 T = TypeVar("T")
 Object: TypeAlias = dict[str, Any]

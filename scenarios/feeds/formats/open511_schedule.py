@@ -2,12 +2,12 @@
 
 from datetime import date, tzinfo
 
-from scenarios.clock import MINUTES_PER_DAY
 from scenarios.feeds.formats.json_values import Object, listed, optional, required
 from scenarios.feeds.formats.recurrence import daily_hours, overlaps, periods_of
 from scenarios.feeds.other_days import outer_period
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline
+from scenarios.model.clock import MINUTES_PER_DAY
 
 WEEKDAYS = range(1, 8)
 

@@ -3,13 +3,13 @@
 from contextlib import suppress
 from math import inf
 
-from scenarios.clock import MINUTES_PER_DAY
 from scenarios.feeds.formats.fields import CLOCK_SPAN, TIMES, field_of
 from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.other_days import outer_period
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline, zone_named
 from scenarios.feeds.timestamps import MILLISECONDS, date_in, on_date, parse_timestamp
+from scenarios.model.clock import MINUTES_PER_DAY
 
 
 def read_times(fields: dict[str, str], timeline: Timeline) -> tuple[Period, float | None]:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, tzinfo
 
-from scenarios.clock import MINUTES_PER_DAY, parse_clock
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline
+from scenarios.model.clock import MINUTES_PER_DAY, parse_clock
 
 
 def daily_hours(start: str, end: str) -> Period:

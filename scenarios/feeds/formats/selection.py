@@ -5,12 +5,12 @@ from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal, unknown
 from scenarios.feeds.formats.fields import TIMES, field_of
 from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
-from scenarios.findings import refusal, unknown
 from scenarios.reading.gis.geojson import properties_of, property_names
 from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.recognition import columns_line, resembles

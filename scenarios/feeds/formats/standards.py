@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 from scenarios.feeds.formats import cifs, open511, wzdx
 from scenarios.feeds.formats.feed import Entry, Feed
 from scenarios.feeds.formats.json_values import Object, optional, required
 from scenarios.feeds.formats.xml_elements import Element, as_json
 from scenarios.feeds.record import RecordError
 from scenarios.feeds.timeline import Timeline
-from scenarios.findings import refusal
 from scenarios.reading.gis.arcgis import is_arcgis
 from scenarios.reading.gis.geojson import (
     ONE_PAGE,

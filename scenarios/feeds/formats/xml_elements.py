@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 
 LISTS = (
     "roads",

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
-from scenarios.events import Edge
 from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.endpoints import edges_between
 from scenarios.feeds.matching.index import RoadIndex, Vectors, name_keys
 from scenarios.feeds.matching.lines import LineMatcher, clip_to_map
 from scenarios.feeds.matching.points import NAMED_METRES, road_at
 from scenarios.feeds.record import Record
+from scenarios.model.events import Edge
 from scenarios.roads.stretches import CoveredEdges
 
 # Two points closer than this count as one, and their order shows no direction.

@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from scenarios.events import Edge
 from scenarios.feeds.matching.index import Names, RoadIndex, name_keys
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import edge_shape
 from scenarios.roads.names import RoadNames
 from scenarios.roads.shapes import Shapes

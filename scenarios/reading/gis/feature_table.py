@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from scenarios.errors import Location
-from scenarios.limits import CELLS, COLUMNS, ROWS
+from scenarios.faults.errors import Location
+from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.gis.geojson import FaultyShape, properties_of, property_names
 from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
 from scenarios.reading.tables.layout import Layout

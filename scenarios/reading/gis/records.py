@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Location
-from scenarios.findings import refusal, unknown
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal, unknown
 from scenarios.reading.gis.arcgis import arcgis_features, is_arcgis
 from scenarios.reading.gis.geojson import SHAPES, features_of, property_names
 from scenarios.reading.tables.layout import Layout

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from scenarios.clock import parse_clock
+from scenarios.model.clock import parse_clock
 from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.grid import Row, WorkbookCell
 from scenarios.reading.tables.layout import Column

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 
-from scenarios.clock import format_hours, parse_clock
+from scenarios.model.clock import format_hours, parse_clock
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 MONTHS = "january february march april may june july august september october november december"

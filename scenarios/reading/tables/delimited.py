@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
-from scenarios.limits import CELLS, COLUMNS, ROWS
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
+from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.tables.grid import Grid, Row
 from scenarios.reading.tables.layout import HEADER_SEARCH_ROWS, Layout
 from scenarios.reading.text import normalize_text

@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from scenarios.errors import Location
-from scenarios.findings import Findings, refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, refusal
 from scenarios.reading.gis.feature_table import feature_grid
 from scenarios.reading.gis.geojson import is_one_page, parse_json
 from scenarios.reading.gis.layers import is_gis_file, read_layer

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from scenarios.errors import Fault, ScenarioError
-from scenarios.findings import did_you_mean
+from scenarios.faults.errors import Fault, ScenarioError
+from scenarios.faults.findings import did_you_mean
 from scenarios.reading.tables.layout import Layout
 from scenarios.roads.names import normalize_name
 from scenarios.schema.sources import TableSpec

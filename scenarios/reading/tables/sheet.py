@@ -12,8 +12,8 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.utils.datetime import from_ISO8601
 from openpyxl.worksheet.cell_range import CellRange
 
-from scenarios.errors import Location
-from scenarios.limits import CELLS, COLUMNS, ROWS
+from scenarios.faults.errors import Location
+from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
 from scenarios.reading.tables.workbook_cells import workbook_cell
 from scenarios.reading.tables.workbook_parts import TRUE, Book, Sheet, text_of

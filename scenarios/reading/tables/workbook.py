@@ -4,9 +4,9 @@ import io
 import re
 import zipfile
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import refusal, unknown
-from scenarios.limits import MB, WORKBOOK_MB, WORKBOOK_TAGS
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.limits import MB, WORKBOOK_MB, WORKBOOK_TAGS
 from scenarios.reading.tables.grid import Grid
 from scenarios.reading.tables.layout import Layout
 from scenarios.reading.tables.sheet import read_sheet

@@ -8,7 +8,7 @@ from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
 
-from scenarios.clock import MINUTES_PER_DAY, format_hours
+from scenarios.model.clock import MINUTES_PER_DAY, format_hours
 from scenarios.reading.tables.grid import WorkbookCell
 from scenarios.reading.text import normalize_text
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import platformdirs
 
-from scenarios.atomic_file import DRAFTS, atomic_file
 from scenarios.roads.sources.cache_format import read_map_data, write_map_data
 from scenarios.roads.sources.map_data import MapData
+from scenarios.system.atomic_file import DRAFTS, atomic_file
 
 KEPT_ENTRIES = 20
 LIBRARIES = "networkx", "numpy", "osmium", "pyproj", "shapely"

@@ -7,7 +7,8 @@ from itertools import pairwise, product
 from math import inf, prod
 from typing import NamedTuple, TypeAlias
 
-from scenarios.model import Span, merged
+from scenarios.model.scenario import Span, merged
+from scenarios.model.size import Size
 from scenarios.roads.restrictions import (
     BARRED,
     DESTINATION,
@@ -21,7 +22,6 @@ from scenarios.roads.restrictions import (
 )
 from scenarios.roads.sources.conditions import UNREADABLE_TERM, Condition, Situation, clauses
 from scenarios.roads.sources.times import MapTimes
-from scenarios.size import Size
 
 Values: TypeAlias = tuple[tuple[str, str], ...]  # that conditions give to keys; a later one overrules
 Reading: TypeAlias = Callable[[dict[str, str]], Iterable[Restriction]]  # the tags, with these values

@@ -8,11 +8,11 @@ from math import inf
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
-from scenarios.model import Span
+from scenarios.model.scenario import Span
+from scenarios.model.size import Size
 from scenarios.roads.restrictions import SizeRange
 from scenarios.roads.sources import units
 from scenarios.roads.sources.times import MapTimes
-from scenarios.size import Size
 
 _LONGEST, _MOST_BRACKETS = 1000, 30  # OpenStreetMap allows a value 255 characters.
 _JUST_UNDER = 0.01  # metres or tonnes

@@ -7,9 +7,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.errors import Fault, Location, ScenarioError
-from scenarios.findings import Findings, did_you_mean
-from scenarios.model import RoadGraph
+from scenarios.faults.errors import Fault, Location, ScenarioError
+from scenarios.faults.findings import Findings, did_you_mean
+from scenarios.model.scenario import RoadGraph
+from scenarios.model.size import Size
 from scenarios.reading.products import likeness
 from scenarios.reading.table import read_table
 from scenarios.reading.tables.headings import misspelling, named_column
@@ -19,7 +20,6 @@ from scenarios.roads.restrictions import Restriction
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
-from scenarios.size import Size
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(["from", "to", "oneway"], "id"),

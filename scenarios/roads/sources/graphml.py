@@ -10,9 +10,9 @@ from typing import Any
 
 import networkx as nx
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import refusal
-from scenarios.limits import GRAPHML_MB
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import refusal
+from scenarios.faults.limits import GRAPHML_MB
 from scenarios.roads.graph import Point
 from scenarios.roads.obstacles import LACKS_LIMITS
 from scenarios.roads.sources.long_links import cut_long_links

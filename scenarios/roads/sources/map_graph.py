@@ -7,7 +7,7 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from scenarios.model import RoadGraph
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import FERRY, new_graph
 from scenarios.roads.restrictions import BARRED, UNREADABLE, Restriction, TurnRestriction
 from scenarios.roads.sources import units

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import Location
-from scenarios.limits import OSM_MB
+from scenarios.faults.errors import Location
+from scenarios.faults.limits import OSM_MB
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.graph import Point
 from scenarios.roads.sources.long_links import cut_long_links

@@ -14,10 +14,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.errors import Location, ScenarioError
-from scenarios.findings import refusal
-from scenarios.limits import OSM_ROADS
-from scenarios.road_classes import SPEEDS
+from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.findings import refusal
+from scenarios.faults.limits import OSM_ROADS
+from scenarios.model.road_classes import SPEEDS
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import FERRY, Point, Road
 from scenarios.roads.sources.ferry_routes import inherited_tags

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
-from scenarios.limits import MB
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
+from scenarios.faults.limits import MB
 from scenarios.roads.sources.xml_encoding import in_utf8
 
 FORMATS = {

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scenarios.errors import Fault, ScenarioError
-from scenarios.findings import did_you_mean
-from scenarios.limits import STRAIGHT_SITES
-from scenarios.model import RoadGraph
+from scenarios.faults.errors import Fault, ScenarioError
+from scenarios.faults.findings import did_you_mean
+from scenarios.faults.limits import STRAIGHT_SITES
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import UNNAMED, Point, new_graph
 from scenarios.roads.sources.edges import shared_system

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
-from scenarios.road_classes import SPEEDS
+from scenarios.model.road_classes import SPEEDS
 from scenarios.roads.graph import FERRY, Road
 
 Tags: TypeAlias = Mapping[str, str]

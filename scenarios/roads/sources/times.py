@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.model import Span
-from scenarios.wall_clock import WallClock
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.scenario import Span
+from scenarios.model.wall_clock import WallClock
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class MapTimes:
 
         Raises `ValueError` if they cannot be read.
         """
-        from scenarios.timetable import timetable_of  # Most maps have no times.
+        from scenarios.model.timetable import timetable_of  # Most maps have no times.
 
         timetable = timetable_of(text)
         if timetable.needs_date and self.clock.date is None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from scenarios.errors import Location
-from scenarios.limits import MB, Limit
+from scenarios.faults.errors import Location
+from scenarios.faults.limits import MB, Limit
 
 PBF_BLOB_BYTES, PBF_UNPACKED_BYTES = 3, 2  # the numbers of these fields in a blob's header, and in a blob
 

@@ -39,7 +39,7 @@ def evaluate(
     json: options.Json = False,
 ) -> None:
     """Compare policies on the same random days. Run it again to go on after a stop."""
-    from scenarios.random_events import RandomEvents
+    from scenarios.model.random_events import RandomEvents
     from sim.cli import study_views
     from sim.results.study_descriptions import failure_text
     from sim.runner.checks import check_scenario

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from scenarios.clock import parse_clock
-from scenarios.wall_clock import WallClock
+from scenarios.model.clock import parse_clock
+from scenarios.model.wall_clock import WallClock
 from sim.cli import options
 from sim.cli.steps import point_to_report
 from sim.cli.terminal import FAILED, print_json, reporting_errors, showing_progress

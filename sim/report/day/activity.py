@@ -5,7 +5,7 @@ from itertools import chain, cycle, pairwise
 from math import inf
 from typing import NamedTuple
 
-from scenarios.events import Breakdown
+from scenarios.model.events import Breakdown
 from sim.model.records import TruckRecord
 from sim.report.day.results import DayResults
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from scenarios.events import Edge
+from scenarios.model.events import Edge
 from sim.model.records import Detour
 from sim.report.day.results import DayResults
 from sim.report.day.trips import EdgeTraversal, edge_traversals

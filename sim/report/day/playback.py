@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from math import ceil, inf
 from typing import Any
 
-from scenarios.calendar import closed_between
-from scenarios.events import Closure, Event, Outage, PowerCut, Slowdown
-from scenarios.model import Span, Station, Truck, merged
+from scenarios.model.calendar import closed_between
+from scenarios.model.events import Closure, Event, Outage, PowerCut, Slowdown
+from scenarios.model.scenario import Span, Station, Truck, merged
 from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
 from sim.report.day.activity import activity_periods

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
 
-from scenarios.events import Event
+from scenarios.model.events import Event
 from sim.model.records import FrontPoint, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback

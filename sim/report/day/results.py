@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from scenarios.events import PowerCut
-from scenarios.model import Depot, Scenario, Station, as_known_at_start, without_events
+from scenarios.model.events import PowerCut
+from scenarios.model.scenario import Depot, Scenario, Station, as_known_at_start, without_events
 from sim.model.records import (
     Deliver,
     OrderChange,

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from scenarios.events import Edge
-from scenarios.model import Scenario
+from scenarios.model.events import Edge
+from scenarios.model.scenario import Scenario
 from scenarios.roads.graph import FERRY
 from scenarios.roads.obstacles import LACKS_LIMITS, SERVED_FROM, UNREACHABLE
 from scenarios.roads.restrictions import barred_edges, restricted_edges

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple
 
-from scenarios.events import Volumes
-from scenarios.model import TOLERANCE, Station
+from scenarios.model.events import Volumes
+from scenarios.model.scenario import TOLERANCE, Station
 from sim.model.volumes import subtract
 from sim.report.day.results import DayResults, OrderRecord
 from sim.rules.costs import late_minutes

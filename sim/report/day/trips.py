@@ -6,8 +6,8 @@ from itertools import pairwise, zip_longest
 from math import fsum
 from typing import NamedTuple
 
-from scenarios.events import Edge
-from scenarios.model import TOLERANCE, TruckType
+from scenarios.model.events import Edge
+from scenarios.model.scenario import TOLERANCE, TruckType
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment

@@ -14,9 +14,9 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
-from scenarios.events import Closure, Edge, Event, PowerCut, Slowdown
+from scenarios.model.events import Closure, Edge, Event, PowerCut, Slowdown
+from scenarios.model.wall_clock import WallClock
 from scenarios.roads.graph import Point, edge_shape
-from scenarios.wall_clock import WallClock
 from sim.report.day.results import DayResults
 from sim.report.day.trips import edge_traversals
 from sim.report.exports.tables import hours_text, trip_row

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import fsum
 from typing import Any
 
-from scenarios.clock import format_hours
-from scenarios.wall_clock import WallClock
+from scenarios.model.clock import format_hours
+from scenarios.model.wall_clock import WallClock
 from sim.model.records import Deliver
 from sim.report.day.results import DayResults
 from sim.report.day.trips import DrivenTrip

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from scenarios.model import RoadGraph
+from scenarios.model.scenario import RoadGraph
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.events import Edge
-from scenarios.model import RoadGraph
+from scenarios.model.events import Edge
+from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import FERRY, UNNAMED, Point, edges_from_to
 from sim.report.map.projection import Floats, MapProjection
 

@@ -5,7 +5,7 @@ from math import cos, radians
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.model import RoadGraph
+from scenarios.model.scenario import RoadGraph
 
 Floats = NDArray[np.float64]
 

@@ -9,7 +9,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import Location
+from scenarios.faults.errors import Location
 from sim.report import charts
 from sim.report.page import render
 from sim.results.json_object import JsonObject

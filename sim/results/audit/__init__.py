@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.model.records import Record
 from sim.results.audit.bays import bay_faults
 from sim.results.audit.downtime import downtime_faults

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.model.records import Load, RecordsByType
 from sim.results.audit.common import Faults, Log, exceeds
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from scenarios.model import Depot, Station
+from scenarios.model.scenario import Depot, Station
 from sim.model.records import Record
 
 Log: TypeAlias = Sequence[Record]

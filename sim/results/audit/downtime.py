@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from scenarios.events import Breakdown, Outage, PowerCut
-from scenarios.model import Scenario
+from scenarios.model.events import Breakdown, Outage, PowerCut
+from scenarios.model.scenario import Scenario
 from sim.results.audit.common import Faults, Log, start_time
 
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from itertools import combinations
 
-from scenarios.events import Restock, Volumes
-from scenarios.model import Scenario, Truck, TruckType
+from scenarios.model.events import Restock, Volumes
+from scenarios.model.scenario import Scenario, Truck, TruckType
 from sim.model.records import Deliver, Load, RecordsByType, StockArrives, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 

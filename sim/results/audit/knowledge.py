@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from scenarios.model import Scenario
+from scenarios.model.scenario import Scenario
 from sim.model.records import Record
 from sim.results.audit.common import Faults, Log
 

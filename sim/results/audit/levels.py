@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from math import floor, gcd
 
-from scenarios.events import Event, PowerCut, Surge
-from scenarios.model import Scenario, Span, Station
+from scenarios.model.events import Event, PowerCut, Surge
+from scenarios.model.scenario import Scenario, Span, Station
 from sim.results.audit.common import TOLERANCE
 
 _BISECTION_MINUTES = TOLERANCE / 10

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from scenarios.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
-from scenarios.model import Scenario, Truck
+from scenarios.model.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
+from scenarios.model.scenario import Scenario, Truck
 from scenarios.roads.restrictions import SLOW, banned_turns, has_turn_rules, restricted_edges
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time

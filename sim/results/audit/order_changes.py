@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from scenarios.events import NewOrder, Volumes
-from scenarios.model import Scenario, Span, Station
+from scenarios.model.events import NewOrder, Volumes
+from scenarios.model.scenario import Scenario, Span, Station
 from sim.model.orders import REORDER
 from sim.model.records import OrderChange
 from sim.results.audit.common import Faults, differs, exceeds

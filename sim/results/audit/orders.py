@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from scenarios.events import Event, NewOrder, Outage, PowerCut, Surge, Volumes
-from scenarios.model import Scenario, Span, Station
+from scenarios.model.events import Event, NewOrder, Outage, PowerCut, Surge, Volumes
+from scenarios.model.scenario import Scenario, Span, Station
 from sim.model.orders import REORDER
 from sim.model.records import Deliver, OrderChange, Record, Shortfall
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time

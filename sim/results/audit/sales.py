@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import Any
 
-from scenarios.events import PowerCut, Surge
-from scenarios.model import Scenario, Span
+from scenarios.model.events import PowerCut, Surge
+from scenarios.model.scenario import Scenario, Span
 from sim.model.records import Deliver, RecordsByType
 from sim.results.audit.common import Log, differs
 from sim.results.audit.levels import gauges

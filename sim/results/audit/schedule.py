@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from scenarios.events import PowerCut, Surge
-from scenarios.model import Scenario
+from scenarios.model.events import PowerCut, Surge
+from scenarios.model.scenario import Scenario
 from sim.model.records import Deliver, Depart, Load, RecordsByType, Return
 from sim.results.audit.common import Faults, Log, differs, exceeds, is_closed
 

@@ -8,8 +8,8 @@ from collections import defaultdict
 from itertools import pairwise
 from math import inf
 
-from scenarios.events import Waiver
-from scenarios.model import ALWAYS, Scenario, Span, Truck
+from scenarios.model.events import Waiver
+from scenarios.model.scenario import ALWAYS, Scenario, Span, Truck
 from scenarios.roads.graph import FERRY
 from sim.model.records import Depart, Drive, Return, Stand
 from sim.results.audit.common import Faults, Log, differs, exceeds

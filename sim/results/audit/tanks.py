@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from math import inf
 
-from scenarios.events import Event, Outage, Volumes
-from scenarios.model import Scenario, Span, Station
+from scenarios.model.events import Event, Outage, Volumes
+from scenarios.model.scenario import Scenario, Span, Station
 from sim.model.records import Deliver
 from sim.results.audit.common import Faults, differs, exceeds, is_closed
 from sim.results.audit.levels import gauges

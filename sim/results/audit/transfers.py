@@ -3,7 +3,7 @@
 from collections import defaultdict
 from math import ceil
 
-from scenarios.model import Scenario, Tanker
+from scenarios.model.scenario import Scenario, Tanker
 from sim.model.records import Transfer
 from sim.results.audit.common import TOLERANCE, Faults, Log, differs, exceeds
 

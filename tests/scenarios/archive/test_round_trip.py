@@ -8,8 +8,8 @@ import pytest
 from scenarios import load_scenario
 from scenarios.archive.fields import restore_scenario, scenario_fields
 from scenarios.archive.roads import dump_roads, restore_roads
-from scenarios.errors import Fault, Location
-from scenarios.findings import in_file_order
+from scenarios.faults.errors import Fault, Location
+from scenarios.faults.findings import in_file_order
 from scenarios.roads.graph import UNNAMED, Road, new_graph
 from tests.scenarios.support import BASE, load, on_map
 from tests.sim import days

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.errors import Location
-from scenarios.findings import Findings
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings
 from scenarios.reading.table import read_table
 from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.headings import named_column

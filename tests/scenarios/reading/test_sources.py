@@ -12,8 +12,8 @@ import pyogrio
 import pytest
 import shapely
 
-from scenarios.limits import GIS_MB
-from scenarios.model import Span
+from scenarios.faults.limits import GIS_MB
+from scenarios.model.scenario import Span
 from scenarios.reading.gis import layers
 from tests.scenarios import support
 from tests.scenarios.feeds.support import at, box, collection, feature, point, town

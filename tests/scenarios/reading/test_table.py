@@ -1,7 +1,7 @@
 import pytest
 
 from scenarios import load_scenario
-from scenarios.model import Span
+from scenarios.model.scenario import Span
 from tests.scenarios.support import BASE, fault, faults, load, warnings
 
 TABLE = "id,node,opens,closes,demand_92,demand_Diesel\n007,A,8:00,10:00,100,\nS2,B,,12:00,0,250.5\n"

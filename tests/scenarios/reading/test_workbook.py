@@ -3,7 +3,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from scenarios.model import Span
+from scenarios.model.scenario import Span
 from tests.scenarios.reading.workbooks import edit_xml, save_workbook
 from tests.scenarios.support import fault, load, warnings
 

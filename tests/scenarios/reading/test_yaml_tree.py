@@ -1,7 +1,7 @@
 import pytest
 
-from scenarios.errors import Location
-from scenarios.findings import Findings
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings
 from scenarios.reading.yaml_tree import read_yaml
 from tests.scenarios.support import BASE, fault
 

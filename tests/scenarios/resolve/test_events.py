@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from scenarios.model import Tank
+from scenarios.model.scenario import Tank
 from tests.scenarios.support import fault, load, warnings
 
 EVENTS = "events=[{at: 8:00, block: {from: A, to: B}}, {at: 9:00, until: 26:00, block: {from: B, to: A}}]"

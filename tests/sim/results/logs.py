@@ -15,7 +15,7 @@ from dataclasses import replace
 from itertools import pairwise
 from math import inf
 
-from scenarios.events import Breakdown, Closure, NewOrder, Outage, PowerCut, Slowdown, Surge
+from scenarios.model.events import Breakdown, Closure, NewOrder, Outage, PowerCut, Slowdown, Surge
 from tests.sim.days import load as load_scenario
 
 _MINUTES_AND_KM = {"AD": (10, 6), "AS": (10, 8), "AQ": (5, 3), "ST": (5, 2)}

@@ -10,8 +10,8 @@ from dataclasses import replace
 import pytest
 
 import sim
-from scenarios.events import Breakdown, Outage, Slowdown, Surge
-from scenarios.model import Tank
+from scenarios.model.events import Breakdown, Outage, Slowdown, Surge
+from scenarios.model.scenario import Tank
 from sim.results.audit import AuditError, audit
 from tests.sim.days import small_day
 from tests.sim.results import logs

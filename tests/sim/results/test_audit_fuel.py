@@ -2,8 +2,8 @@
 
 import pytest
 
-from scenarios.events import Restock
-from scenarios.model import Tanker
+from scenarios.model.events import Restock
+from scenarios.model.scenario import Tanker
 from sim.results.audit.fuel import cargo_faults, stock_faults
 from sim.results.audit.transfers import transfer_faults
 from tests.sim.results.logs import back, day, deliver, depart, faults, load, record, unload

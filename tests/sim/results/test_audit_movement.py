@@ -2,7 +2,7 @@
 
 import pytest
 
-from scenarios.random_events import TravelNoise
+from scenarios.model.random_events import TravelNoise
 from sim.results.audit.movement import movement_faults
 from tests.sim.results.logs import (
     back,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from scenarios.model import Tank
+from scenarios.model.scenario import Tank
 from sim.results.audit.downtime import downtime_faults
 from sim.results.audit.orders import order_faults, repeat_visit_faults
 from sim.results.audit.sales import sales_faults

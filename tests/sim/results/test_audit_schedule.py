@@ -2,8 +2,8 @@
 
 import pytest
 
-from scenarios.model import Span, Tank
-from scenarios.random_events import TravelNoise
+from scenarios.model.random_events import TravelNoise
+from scenarios.model.scenario import Span, Tank
 from sim.results.audit.schedule import depot_hours_faults, handling_time_faults, planned_end_faults
 from sim.results.audit.shifts import shift_faults
 from tests.sim.results.logs import (

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from scenarios.events import Waiver
-from scenarios.model import BreakRule, Span, Tank
+from scenarios.model.events import Waiver
+from scenarios.model.scenario import BreakRule, Span, Tank
 from sim.results.audit.orders import order_faults, repeat_visit_faults
 from sim.results.audit.sales import sales_faults
 from sim.results.audit.schedule import depot_hours_faults, handling_time_faults

@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from scenarios.model import Penalties, Span, Tank
+from scenarios.model.scenario import Penalties, Span, Tank
 from sim.results.audit.orders import order_faults
 from tests.sim.results.logs import day, deliver, faults, outage, surge
 

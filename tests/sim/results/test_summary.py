@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from scenarios.model import Penalties, Tank
+from scenarios.model.scenario import Penalties, Tank
 from sim.results.summary import rounded, summarise
 from tests.sim.results.logs import (
     back,

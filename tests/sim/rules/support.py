@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scenarios.model import without_events
+from scenarios.model.scenario import without_events
 from sim.model.orders import first_orders
 from sim.model.trips import Trip, Visit
 from sim.model.trucks import Compartment, TruckState

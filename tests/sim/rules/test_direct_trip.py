@@ -2,7 +2,7 @@
 
 import pytest
 
-from scenarios.schedule import Shift
+from scenarios.model.schedule import Shift
 from sim.rules.direct_trip import direct_trips, distinct_trucks
 from tests.sim.days import roads, small_day
 from tests.sim.rules.support import TRUCK, breakdown, closure, depot, outage, snapshot_of, span, tank

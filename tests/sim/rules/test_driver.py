@@ -5,7 +5,7 @@ Loading 1,000 takes 5 + 10 minutes at D and 2 + 10 at Q. Unloading it takes 4 + 
 
 import pytest
 
-from scenarios.schedule import Shift, Start
+from scenarios.model.schedule import Shift, Start
 from sim.rules.tanks import fill_tanks
 from tests.sim.days import small_day
 from tests.sim.rules.support import closure, depot, driver_of, event, outage, span, tank, trip, visit

@@ -8,8 +8,8 @@ from math import inf
 
 import pytest
 
-from scenarios.model import TOLERANCE, Span
-from scenarios.schedule import (
+from scenarios.model.scenario import TOLERANCE, Span
+from scenarios.model.schedule import (
     Conditions,
     Limit,
     Shift,

@@ -5,7 +5,7 @@ from math import inf
 
 import pytest
 
-from scenarios.model import Span
+from scenarios.model.scenario import Span
 from sim.model.orders import first_orders
 from sim.rules.stops import stop_for
 from sim.rules.tanks import fill_tanks, initial_levels, levels_after, under_events

@@ -2,7 +2,7 @@ from statistics import mean, stdev
 
 import pytest
 
-from scenarios.random_events import TravelNoise
+from scenarios.model.random_events import TravelNoise
 from sim.roads.open_roads import OpenRoads
 from sim.studies.days import RandomDays
 from tests.sim.days import load

@@ -3,8 +3,8 @@
 import gc
 import weakref
 
-from scenarios import garbage_collection
-from scenarios.garbage_collection import GarbageCollector, garbage_collection_paused
+from scenarios.system import garbage_collection
+from scenarios.system.garbage_collection import GarbageCollector, garbage_collection_paused
 from sim.runner.day import Runner
 from tests.sim.studies.support import evaluate
 

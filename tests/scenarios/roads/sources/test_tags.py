@@ -1,9 +1,9 @@
 import pytest
 
+from scenarios.model.size import DEFAULT_SIZE
 from scenarios.roads.sources.restriction_tags import way_restrictions
 from scenarios.roads.sources.tags import describe_road, is_road, truck_speed
 from scenarios.roads.sources.times import MapTimes
-from scenarios.size import DEFAULT_SIZE
 
 
 def tags(text):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal, TypeAlias
 
-from scenarios.size import Size, Thresholds
+from scenarios.model.size import Size, Thresholds
 
 Edge: TypeAlias = tuple[str, str, int]
 Volumes: TypeAlias = Mapping[str, float]

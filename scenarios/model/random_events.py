@@ -6,10 +6,10 @@ from math import exp, log1p, sqrt
 from statistics import NormalDist
 from typing import TYPE_CHECKING, TypeAlias
 
-from scenarios.events import Edge
+from scenarios.model.events import Edge
 
 if TYPE_CHECKING:
-    from scenarios.model import RoadGraph
+    from scenarios.model.scenario import RoadGraph
 
 Range: TypeAlias = tuple[float, float]
 

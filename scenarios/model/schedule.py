@@ -12,10 +12,10 @@ from enum import Enum
 from math import ceil, inf
 from typing import NamedTuple, Protocol
 
-from scenarios.calendar import next_open
-from scenarios.events import Waiver
-from scenarios.model import ALWAYS, TOLERANCE, BreakRule, Depot, Span, Station, TruckType
-from scenarios.shifts import Shift, Stretch, counts_driving, shift_limits
+from scenarios.model.calendar import next_open
+from scenarios.model.events import Waiver
+from scenarios.model.scenario import ALWAYS, TOLERANCE, BreakRule, Depot, Span, Station, TruckType
+from scenarios.model.shifts import Shift, Stretch, counts_driving, shift_limits
 
 _MOST_DEPARTURES = 6  # that a direct trip tries; days repeat, so later ones fare no better
 _FRESH = Shift()

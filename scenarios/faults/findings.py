@@ -4,8 +4,8 @@ import difflib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
-from scenarios.errors import Fault, Location, ScenarioError
-from scenarios.memory import ran_out_of_memory
+from scenarios.faults.errors import Fault, Location, ScenarioError
+from scenarios.system.memory import ran_out_of_memory
 
 MAX_FAULTS = 200
 MAX_COMPARED = 500  # names, for one hint

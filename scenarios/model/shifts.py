@@ -1,6 +1,6 @@
 """The rules of a driver's time: shifts, their limits, waivers and breaks.
 
-`scenarios.schedule` applies them.
+`scenarios.model.schedule` applies them.
 """
 
 from bisect import bisect_right
@@ -9,8 +9,8 @@ from math import ceil, inf
 from operator import attrgetter
 from typing import NamedTuple
 
-from scenarios.events import Waiver
-from scenarios.model import ALWAYS, TOLERANCE, BreakRule, Span, Truck, TruckType
+from scenarios.model.events import Waiver
+from scenarios.model.scenario import ALWAYS, TOLERANCE, BreakRule, Span, Truck, TruckType
 
 
 class Waived(NamedTuple):

@@ -15,7 +15,7 @@ import numba.core.serialize
 import numba.core.typing.templates
 import numba.extending
 
-from optimizer.kernel import disk_cache
+from optimizer.jit import disk_cache
 
 _numba: Any = numba
 _core: Any = numba.core

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from scenarios.errors import Location
-from scenarios.findings import refusal
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 
 MB = 1_000_000
 

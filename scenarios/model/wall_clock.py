@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from scenarios.clock import MINUTES_PER_DAY, format_clock
+from scenarios.model.clock import MINUTES_PER_DAY, format_clock
 
 MINUTE = datetime.timedelta(minutes=1)
 MOST_DAYS = 400  # for which changes are known; an `until` may lie well past the period

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import llvmlite.ir
 import numba.extending
 
-from optimizer.kernel.jit import ADAPTER
+from optimizer.jit.compiler import ADAPTER
 
 Tuple = TypeVar("Tuple")
 

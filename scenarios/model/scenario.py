@@ -12,11 +12,11 @@ from math import inf
 from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from scenarios.errors import Fault, Location
-from scenarios.events import Closure, Event, Volumes
-from scenarios.random_events import RandomEvents, TravelNoise
-from scenarios.size import DEFAULT_SIZE, Size
-from scenarios.wall_clock import WallClock
+from scenarios.faults.errors import Fault, Location
+from scenarios.model.events import Closure, Event, Volumes
+from scenarios.model.random_events import RandomEvents, TravelNoise
+from scenarios.model.size import DEFAULT_SIZE, Size
+from scenarios.model.wall_clock import WallClock
 
 if TYPE_CHECKING:
     import networkx as nx

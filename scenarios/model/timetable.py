@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]  # not in its stubs
 
-from scenarios.clock import MINUTES_PER_DAY, format_hours, parse_clock
-from scenarios.model import Span, merged
-from scenarios.timetable_spellings import respelt
-from scenarios.wall_clock import MINUTE, WallClock
+from scenarios.model.clock import MINUTES_PER_DAY, format_hours, parse_clock
+from scenarios.model.scenario import Span, merged
+from scenarios.model.timetable_spellings import respelt
+from scenarios.model.wall_clock import MINUTE, WallClock
 
 _ANY_DATE = datetime.date(2001, 1, 1)  # for a timetable that is the same every day
 _SAME_EVERY_DAY = re.compile(r"\d\d:\d\d|24/7|Mo-Su|closed|\W")

@@ -17,7 +17,7 @@ import numba
 import platformdirs
 from numba.core import event  # documented, as Numba's Event API
 
-from optimizer.kernel import disk_cache
+from optimizer.jit import disk_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -71,8 +71,9 @@ def _digest(folder: Path) -> str:
 def _cache_folder() -> Path:
     # Named for every source of the kernel, so that a change to any of them compiles anew.
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
-        if source.parent.name == "kernel" or source.name == "problem.py":
+    package = Path(__file__).parents[1]
+    for source in sorted(package.rglob("*.py")):
+        if source.relative_to(package).parts[0] in ("jit", "kernel", "problem.py"):
             digest.update(source.read_bytes())
     chosen = os.environ.get("TANKROUTE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen or platformdirs.user_cache_dir("tankroute")) / f"kernel-{digest.hexdigest()[:16]}"
@@ -104,11 +105,11 @@ def _probe_passes() -> bool:
     with TemporaryDirectory(prefix="tankroute-") as folder:
         settings = {"TANKROUTE_NUMBA": "private", "TANKROUTE_CACHE_DIR": folder}
         environment = os.environ | settings | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        command = [sys.executable, "-P", "-c", "from optimizer.kernel.probe import check; check()"]
+        command = [sys.executable, "-P", "-c", "from optimizer.jit.probe import check; check()"]
         return subprocess.run(command, env=environment, capture_output=True, timeout=120).returncode == 0
 
 
-ADAPTER = cast(Adapter, importlib.import_module(f"optimizer.kernel.numba_{_interface()}"))
+ADAPTER = cast(Adapter, importlib.import_module(f"optimizer.jit.numba_{_interface()}"))
 
 
 class _FirstCompile(event.Listener):

@@ -11,7 +11,7 @@ from typing import Any
 
 import numba.extending
 
-from optimizer.kernel import disk_cache
+from optimizer.jit import disk_cache
 
 _numba: Any = numba
 _lock = threading.Lock()

@@ -6,9 +6,9 @@ from itertools import pairwise
 from math import ceil, inf
 from operator import attrgetter
 
-from scenarios.clock import MINUTES_PER_DAY
-from scenarios.model import TOLERANCE, Span
-from scenarios.wall_clock import WallClock
+from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.scenario import TOLERANCE, Span
+from scenarios.model.wall_clock import WallClock
 
 MAX_DAYS = 92
 

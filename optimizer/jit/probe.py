@@ -1,16 +1,17 @@
 """A kernel in miniature, which tries everything that the real one needs of Numba in a second or two."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimizer.kernel.by_reference import by_reference
-from optimizer.kernel.jit import compiled, entry_point, inlined, on_compile
-from optimizer.kernel.layout import Floats, Records
+from optimizer.jit.by_reference import by_reference
+from optimizer.jit.compiler import compiled, entry_point, inlined, on_compile
+from optimizer.problem import Floats
 
 
 class _Depot(NamedTuple):
-    orders: Records
+    orders: NDArray[Any]
     stock: Floats
 
 

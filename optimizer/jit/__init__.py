@@ -1,0 +1,1 @@
+"""Compiles functions with Numba and keeps them on disk, for the kernel and the road searches."""

@@ -1,0 +1,1 @@
+"""Memory and files of the machine, for every other part."""
