@@ -4,12 +4,11 @@ from optimizer.plan import Plan, Score
 from scenarios.drills.generator import generate
 from scenarios.loader import parse_scenario
 from scenarios.model.scenario import Scenario, without_events
-from sim.dispatch.policy import Detour
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
-from sim.world.simulation import initial_snapshot, simulate
+from sim.world.dispatcher import initial_snapshot, play_plan
 
 EQUAL = 1e-3  # in cost or volume; summaries are rounded
 
@@ -34,7 +33,7 @@ class Day:
         Raises RuntimeError if that is not the score that the plan states.
         """
         scenario = self._scenario
-        records, _ = simulate(scenario, self._open_roads, self._translation.from_optimizer(plan), Detour())
+        records = play_plan(scenario, self._open_roads, self._translation.from_optimizer(plan))
         audit(scenario, records)
         summary = summarise(scenario, records, "detour", 0)
         orders = summary["stations"].items()

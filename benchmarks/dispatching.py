@@ -14,7 +14,7 @@ from benchmarks.harness import options, print_table, run_parallel
 from scenarios import Scenario, load_scenario
 from scenarios.loader import parse_scenario
 from sim.model.records import Deliver, Load, RecordsByType, Replan, Unload
-from sim.runner.outcome import Outcome
+from sim.outcome import Outcome
 
 SOON = 180.0  # minutes, within which a second visit follows the first
 LITRES = 3.785411784  # in a US gallon

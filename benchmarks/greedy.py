@@ -22,6 +22,10 @@ class Greedy:
     by_the_minute: bool
     cover_hours: float
     every_minutes: float | None = 15.0
+    answers_news: bool = False
+
+    def first_plan(self, snapshot: Snapshot) -> Proposal:
+        return self.replan(snapshot) or Proposal(())
 
     def replan(self, snapshot: Snapshot) -> Proposal | None:
         plan = list(snapshot.plan)

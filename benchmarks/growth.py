@@ -17,12 +17,12 @@ from benchmarks.grid_days import EDGES, EVENTS, STATIONS, Shape, write_day
 from benchmarks.harness import options, peak_megabytes, print_table
 from scenarios import load_scenario
 from sim.model.records import Record
-from sim.planning.policies import as_played
 from sim.progress import silent
 from sim.roads.open_roads import OpenRoads
 from sim.roads.site_trees import SiteTrees
 from sim.runner.day import Runner
 from sim.settings import Settings
+from sim.simulation import Simulation
 
 TABLES = {
     "Closures": {
@@ -71,7 +71,8 @@ class _Day:
                 open_roads.minutes(site, site)
         self._runner = Runner(scenario, Settings(), silent, open_roads=open_roads)
         with _step(steps, "First plan"):
-            self._runner._first(as_played(scenario, policy))
+            simulation = Simulation.of(self._runner, policy)
+            simulation.planner.first(simulation.dispatcher.snapshot())
         with _step(steps, "Reading and playing"):
             log = self._simulate()
         # Simulating fits in what the first plan has freed, so the process's peak does not show it.

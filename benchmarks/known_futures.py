@@ -16,8 +16,8 @@ from scenarios.model.clock import format_clock
 from sim.model.trips import Plan, Trip, Visit
 from sim.roads.open_roads import OpenRoads
 from sim.rules.cargo import fill
+from sim.world.dispatcher import initial_snapshot
 from sim.world.forecast import forecast
-from sim.world.simulation import initial_snapshot
 
 
 def disrupted_day(seed: int, most_stations: int) -> Document:

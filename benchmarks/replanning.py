@@ -10,14 +10,14 @@ from benchmarks.harness import options, print_table, run_parallel
 from scenarios import Scenario, load_scenario
 from sim.dispatch.policy import Proposal
 from sim.planning.planner import Planner
+from sim.policies.following import follow
 from sim.progress import silent
-from sim.results.audit import audit
-from sim.roads.open_roads import OpenRoads
 from sim.rules.snapshot import Snapshot
 from sim.settings import Settings
+from sim.setup import Setup
+from sim.simulation import Simulation
 from sim.wording import clock_text
 from sim.world.forecast import forecast
-from sim.world.simulation import initial_snapshot, simulate
 
 Trial = tuple[bool, float]  # warm or not, and the multiple of the default budget
 WARM_AND_COLD: list[Trial] = [(False, 1), (True, 1 / 30), (True, 1 / 10), (True, 1)]
@@ -31,10 +31,14 @@ class Trials:
     """
 
     every_minutes: float | None = None
+    answers_news = True
 
     def __init__(self, trials: Sequence[Trial], seed: int, first: Proposal, limit: int) -> None:
         self._trials, self._settings, self._last, self._limit = trials, Settings(seed), first, limit
         self.costs: dict[str, list[float]] = {}
+
+    def first_plan(self, snapshot: Snapshot) -> Proposal:
+        return self._last
 
     def replan(self, snapshot: Snapshot) -> Proposal | None:
         if len(self.costs) == self._limit:
@@ -64,10 +68,10 @@ def measure(
     `day` is a file, or the (depots, stations, seed) of a generated city.
     """
     scenario: Scenario = load_scenario(day) if isinstance(day, Path) else generated(*day)
-    open_roads = OpenRoads.of(scenario)
-    first = Planner(Settings(seed), silent).first_plan(initial_snapshot(scenario, open_roads))
-    policy = Trials(trials, seed, first, limit)
-    audit(scenario, simulate(scenario, open_roads, first.plan, policy).records)
+    simulation = Simulation.of(Setup(scenario, Settings(seed), silent), "trials")
+    policy = Trials(trials, seed, simulation.planner.first(simulation.dispatcher.snapshot()), limit)
+    follow(simulation, policy)
+    simulation.results("trials", with_steps=False)
     return policy.costs
 
 

@@ -11,10 +11,11 @@ from benchmarks.harness import options, print_table, run_command, run_parallel
 from scenarios import Scenario, load_scenario
 from scenarios.drills.weeks import generate_week
 from scenarios.loader import parse_scenario
-from sim.results.audit import audit
-from sim.results.summary import summarise
-from sim.roads.open_roads import OpenRoads
-from sim.world.simulation import initial_snapshot, simulate
+from sim.policies.following import follow
+from sim.progress import silent
+from sim.settings import Settings
+from sim.setup import Setup
+from sim.simulation import Simulation
 
 STATIONS = 50
 COVER_HOURS = 24.0, 48.0, 96.0  # each greedy rule gets the best of these for each week
@@ -30,12 +31,9 @@ def week(seed: int, policy: str, crisis: bool, trucks: int) -> dict[str, Any]:
 
 
 def _greedy_week(scenario: Scenario, policy: Greedy) -> dict[str, Any]:
-    open_roads = OpenRoads.of(scenario)
-    first = policy.replan(initial_snapshot(scenario, open_roads))
-    records = simulate(scenario, open_roads, first.plan if first else (), policy).records
-    summary = summarise(scenario, records, "greedy", 0)
-    audit(scenario, records, summary)
-    return summary
+    simulation = Simulation.of(Setup(scenario, Settings(), silent), "greedy")
+    follow(simulation, policy)
+    return simulation.results("greedy", with_steps=False).summary
 
 
 def crisis_weeks(count: int, trucks: int, workers: int) -> None:

@@ -1,11 +1,13 @@
 """From a scenario file to a `Scenario`: read, merge, override, validate, resolve."""
 
+import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings
+from scenarios.faults.findings import Findings, refusal
 from scenarios.model.scenario import Scenario
 from scenarios.reading.dated_times import convert_dated_times
 from scenarios.reading.document import LINKS, read_document
@@ -32,6 +34,21 @@ def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
 def parse_scenario(text: str, name: str = "scenario.yaml", overrides: Sequence[str] = ()) -> Scenario:
     """Read a scenario from YAML text, as `load_scenario` would if the text were in the file `name`."""
     return _load(text, name, overrides, Findings())
+
+
+def as_yaml(fields: Mapping[Any, Any], where: Location) -> str:
+    """Python data as the text of a file, so that it gets the very checks that a file gets. JSON is YAML."""
+    try:
+        return json.dumps(fields, indent=1, ensure_ascii=False, default=_plain)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise refusal(where, f"no file could hold this: {error}") from None
+
+
+def _plain(value: Any) -> object:
+    """What JSON lacks: other mappings, NumPy's arrays and numbers, paths, dates and times."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "Outcome",
+    "PlanError",
+    "Simulation",
     "Study",
     "Trip",
     "Visit",
@@ -19,9 +21,17 @@ __all__ = [
 if TYPE_CHECKING:
     from sim.api import Study, alliances, check, evaluate, load_outcome, plan, run
     from sim.model.trips import Trip, Visit
-    from sim.runner.outcome import Outcome
+    from sim.outcome import Outcome
+    from sim.planning.service import PlanError
+    from sim.simulation import Simulation
 else:
-    _HOMES = {"Outcome": "sim.runner.outcome", "Trip": "sim.model.trips", "Visit": "sim.model.trips"}
+    _HOMES = {
+        "Outcome": "sim.outcome",
+        "PlanError": "sim.planning.service",
+        "Simulation": "sim.simulation",
+        "Trip": "sim.model.trips",
+        "Visit": "sim.model.trips",
+    }
 
     def __getattr__(name):
         # The command must be ready for Ctrl-C before anything slow is imported.

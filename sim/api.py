@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import csv
 import io
-import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
+from sim.outcome import Outcome
 from sim.progress import silent
-from sim.runner.outcome import Outcome
+from sim.sources import Source, load_source
 
 if TYPE_CHECKING:
     from scenarios import Scenario
-
-# A checked scenario, the path of a scenario file, or that file's fields as a mapping.
-Source: TypeAlias = "Scenario | str | os.PathLike[str] | Mapping[str, Any]"
 
 
 @dataclass(frozen=True)
@@ -36,17 +33,18 @@ def check(scenario: Source, overrides: Sequence[str] = ()) -> Scenario:
 
     Its `warnings` list what is doubtful. Bad input raises `scenarios.ScenarioError`.
     """
-    from sim.runner.checks import check_scenario
+    from sim.checks import check_scenario
 
-    check_scenario(loaded := _loaded(scenario, overrides))
+    check_scenario(loaded := load_source(scenario, overrides))
     return loaded
 
 
 def run(
     scenario: Source,
     *,
-    policy: str | None = None,
+    policy: str | object | None = None,
     seed: int = 0,
+    replication: int | None = None,
     effort: float = 1.0,
     replan_effort: float = 1.0,
     time_limit: float | None = None,
@@ -55,17 +53,16 @@ def run(
 ) -> Outcome:
     """Plan the day, play its events under `policy` (by default the scenario's), and audit the log.
 
+    `policy` is a name, or an object with a method `replan`. `replication` plays that random day of a study.
     `effort` and `replan_effort` multiply the search budgets. `time_limit` bounds each search in seconds
     instead, and then results vary from run to run. Bad input raises `scenarios.ScenarioError`.
     """
     from sim.runner.day import Runner
     from sim.settings import Settings
 
-    settings, loaded = (
-        Settings(seed, effort, replan_effort, time_limit, threads, algorithm),
-        _loaded(scenario),
-    )
-    return Runner(loaded, settings, silent).run(policy or loaded.dispatch.policy)
+    settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
+    runner = Runner(load_source(scenario), settings, silent).replication(replication)
+    return runner.run(runner.scenario.dispatch.policy if policy is None else policy)
 
 
 def plan(
@@ -86,7 +83,7 @@ def plan(
     settings = Settings(seed, effort, time_limit=time_limit, threads=threads, algorithm=algorithm)
     if isinstance(scenario, str | os.PathLike) and is_routing_file(Path(scenario)):
         return plan_instance(read_instance(Path(scenario)), settings, silent)
-    return plan_day(_loaded(scenario), settings, silent)
+    return plan_day(load_source(scenario), settings, silent)
 
 
 def evaluate(
@@ -140,7 +137,7 @@ def alliances(
 
     with _folder(out) as folder:
         settings = Settings(seed, effort, replan_effort)
-        results = study.alliances(_loaded(scenario), settings, folder, ExecutorOptions(workers), silent)
+        results = study.alliances(load_source(scenario), settings, folder, ExecutorOptions(workers), silent)
     return Study(results, [_flat(coalition) for coalition in results["coalitions"]])
 
 
@@ -154,29 +151,6 @@ def load_outcome(folder: str | os.PathLike[str]) -> Outcome:
         result = read_migrated(Path(folder))
         check_one_run(Path(folder), result)
     return Outcome(**vars(result))
-
-
-def _loaded(scenario: Source, overrides: Sequence[str] = ()) -> Scenario:
-    from scenarios import Scenario
-    from scenarios.loader import load_scenario, parse_scenario
-    from sim.settings import SettingError
-
-    if isinstance(scenario, Mapping):  # JSON is YAML, so it gets the very checks that a file gets.
-        return parse_scenario(
-            json.dumps(scenario, indent=1, ensure_ascii=False, default=_plain), overrides=overrides
-        )
-    if not isinstance(scenario, Scenario):
-        return load_scenario(scenario, overrides)
-    if overrides:
-        raise SettingError("a `Scenario` cannot be changed; give its path or its mapping instead")
-    return scenario
-
-
-def _plain(value: Any) -> object:
-    """What JSON lacks: other mappings, NumPy's arrays and numbers, paths, dates and times."""
-    if isinstance(value, Mapping):
-        return dict(value)
-    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 @contextmanager

@@ -13,14 +13,17 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_public_names_are_those_we_mean_to_keep():
-    classes, functions = "Outcome Study Trip Visit", "alliances check evaluate load_outcome plan run"
+    classes, functions = (
+        "Outcome PlanError Simulation Study Trip Visit",
+        "alliances check evaluate load_outcome plan run",
+    )
     assert sorted(sim.__all__) == f"{classes} {functions}".split()
     assert sorted(scenarios.__all__) == ["Scenario", "ScenarioError", "load_scenario"]
 
 
 @pytest.mark.parametrize(
     ("module", "heavy"),
-    [("sim.cli", "numpy numba networkx pydantic"), ("sim.runner.checks, sim.cli.views", "numba")],
+    [("sim.cli", "numpy numba networkx pydantic"), ("sim.checks, sim.cli.views", "numba")],
 )
 def test_help_and_check_do_not_import_what_is_slow_to_load(module, heavy):
     code = f"import sys, {module}; print(*sys.modules)"

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from scenarios.faults.errors import Fault, Location
 from scenarios.model.events import Closure, Event, Volumes
+from scenarios.model.policies import Needs, needs_of
 from scenarios.model.random_events import RandomEvents, TravelNoise
 from scenarios.model.size import DEFAULT_SIZE, Size
 from scenarios.model.wall_clock import WallClock
@@ -134,6 +135,7 @@ class Depot:
     name: str = ""
     backup_power: bool = False
     outside_loading_hours: tuple[Span, ...] = ()  # in order
+    point: tuple[float, float] | None = None  # as written, which may be off the road
 
     @cached_property
     def no_loading(self) -> tuple[Span, ...]:
@@ -168,6 +170,7 @@ class Station:
     name: str = ""
     critical: bool = False
     backup_power: bool = False
+    point: tuple[float, float] | None = None  # as written, which may be off the road
 
     def burns(self, product: str) -> bool:
         """Whether the site uses that tank's fuel itself, and so draws it evenly and not as customers come."""
@@ -216,6 +219,11 @@ class Dispatch:
     replenish: bool = False
     reserve_hours: float = 12.0
     replenish_critical: bool = True  # unless `replenish: false` is written
+
+    @property
+    def needs(self) -> Needs:
+        """What the policy needs of a run."""
+        return needs_of(self.policy)
 
     def replenishes(self, station: Station) -> bool:
         """Whether the station's tanks may get fuel that nobody has ordered."""

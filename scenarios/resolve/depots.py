@@ -32,6 +32,7 @@ def resolve_depots(context: Context, network: Network | None) -> dict[str, Depot
             bays=spec.bays,
             fixed_cost=spec.fixed_cost,
             backup_power=spec.backup_power,
+            point=spec.point if spec.has_point else None,
             alliance=alliances[spec.id],
         )
         for spec in specs

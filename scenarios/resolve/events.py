@@ -47,13 +47,11 @@ def resolve_events(
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
     events: list[tuple[Event, Location]] = []
     places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
-    resolver = _Resolver(context, depots, stations, truck_homes(context), network, places)
+    resolver = EventResolver(context, depots, stations, truck_homes(context), network, places)
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():
-            if event := resolver.event(spec, _timing(context, name, spec)):
-                days = daily_repeats(context, event, spec) if spec.repeat else [event]
-                events += [(each, spec.where()) for each in days]
-                EVENTS.check(len(events), spec.where())
+            events += [(event, spec.where()) for event in resolver.resolve(name, spec)]
+            EVENTS.check(len(events), spec.where())
     if len({event.id for event, _ in events}) < len(events) and len(set(ids)) == len(ids):
         context.refuse_repeats("event", [(event.id, where) for event, where in events])
     return events
@@ -78,8 +76,8 @@ def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
 
 
 @dataclass(frozen=True)
-class _Resolver:
-    """Resolves one event at a time. It gives None for an event that depends on something with a fault."""
+class EventResolver:
+    """Resolves one event at a time."""
 
     context: Context
     depots: Mapping[str, Depot]
@@ -88,7 +86,14 @@ class _Resolver:
     network: Network | None
     places: PlaceFinder | None
 
-    def event(self, spec: EventSpec, timing: Timing) -> Event | None:
+    def resolve(self, name: str, spec: EventSpec) -> list[Event]:
+        """The event, or one for each day. There is none if it depends on something with a fault."""
+        event = self._event(spec, _timing(self.context, name, spec))
+        if event is None:
+            return []
+        return list(daily_repeats(self.context, event, spec)) if spec.repeat else [event]
+
+    def _event(self, spec: EventSpec, timing: Timing) -> Event | None:
         if spec.order:
             return self._order(spec.order, timing)
         if spec.outage:

@@ -29,12 +29,14 @@ def resolve_power_cut(
 
     Faults go to `context.findings`, or are raised as `ScenarioError`.
     """
+    sites: dict[str, Depot | Station] = {f"depot {name}": depot for name, depot in depots.items()}
+    sites |= {f"station {name}": station for name, station in stations.items()}
     if spec.all:
-        extent = _Extent({site.label for site in context.sites}, "every site")
+        extent = _Extent(set(sites), "every site")
     elif spec.stations or spec.depots:
         extent = _by_id(context, spec, depots, stations)
-    elif network and context.is_valid("depots", "stations") and len(network.nodes) >= len(context.sites):
-        extent = _by_area(context, spec, network)
+    elif network and context.is_valid("depots", "stations") and all(site.node for site in sites.values()):
+        extent = _by_area(spec, sites, network)
     else:
         return None
     cut_stations = [own for own in stations.values() if f"station {own.id}" in extent.labels]
@@ -61,15 +63,14 @@ def _by_id(
     return _Extent(set(labels), _some(list(dict.fromkeys(labels))))
 
 
-def _by_area(context: Context, spec: PowerCutSpec, network: Network) -> _Extent:
+def _by_area(spec: PowerCutSpec, sites: Mapping[str, Depot | Station], network: Network) -> _Extent:
     # These need shapely and pyproj.
     from scenarios.roads.areas import place_point, polygon_points
     from scenarios.roads.site_areas import Area
 
     graph, where = network.graph, spec.where("near" if spec.near else "polygon")
     points: dict[str, Any] = {
-        site.label: site.point if site.has_point else graph.nodes[network.nodes[site.label]].get("point")
-        for site in context.sites
+        label: site.point or graph.nodes[site.node].get("point") for label, site in sites.items()
     }
     if unplaced := [label for label, point in points.items() if point is None]:
         cause = f"the area cannot tell whether it holds {_some(unplaced)}, for lack of coordinates"

@@ -49,6 +49,7 @@ def resolve_stations(
             truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
             critical=spec.critical,
             backup_power=spec.backup_power,
+            point=spec.point if spec.has_point else None,
         )
         for spec in specs
     }
@@ -57,7 +58,7 @@ def resolve_stations(
     if dispatch.replenish and not has_tanks and context.is_valid("stations"):
         cause = "dispatch.replenish: no station has tanks, so there is nothing to replenish"
         context.findings.fault(context.spec.dispatch.where("replenish"), cause)
-    elif not (is_supplied or dispatch.replenish or (has_tanks and dispatch.policy == "reorder_point")):
+    elif not (is_supplied or dispatch.replenish or (has_tanks and dispatch.needs.writes_orders)):
         context.findings.warn(context.spec.where("stations"), "no station orders any fuel")
     if network and depots and all(depot.node for depot in depots.values()):
         reach = network.reach

@@ -8,8 +8,8 @@ import math
 from typing import Any
 
 from scenarios.model.clock import CLOCK, HALF_DAY, ON_A_DAY, format_clock
+from scenarios.model.policies import DEFAULT_POLICY, POLICIES
 from scenarios.schema.scenario import ScenarioSpec
-from scenarios.schema.settings import POLICIES
 from scenarios.schema.sources import StationSourceSpec
 
 Node = dict[str, Any]
@@ -38,7 +38,10 @@ def json_schema() -> Node:
     models = root.pop("$defs")
     definitions = {name: _as_typed(model) for name, model in models.items()}
     definitions["TruthWord"] = {"enum": [*_SPELLINGS, 0, 1]}
-    definitions["DispatchSpec"]["properties"]["policy"] = {"enum": [*POLICIES, None], "default": "reoptimize"}
+    definitions["DispatchSpec"]["properties"]["policy"] = {
+        "enum": [*POLICIES, None],
+        "default": DEFAULT_POLICY,
+    }
     schema = _as_typed(root)
     fields = schema["properties"]
     fields["version"] = {"enum": [1, "1"]}

@@ -17,12 +17,11 @@ from pydantic import (
 from scenarios.faults.findings import unknown
 from scenarios.model.calendar import MAX_DAYS
 from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span
+from scenarios.model.policies import DEFAULT_POLICY, POLICIES
 from scenarios.model.scenario import Preference, Span
 from scenarios.model.wall_clock import WallClock
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Positive, Window, known_zone, list_of_two
-
-POLICIES = ("detour", "reoptimize", "cold", "rolling", "hindsight", "reorder_point")
 
 
 def _iso_date(text: object) -> datetime.date:
@@ -122,7 +121,7 @@ class CooperationSpec(Section):
 class DispatchSpec(Section):
     """The `dispatch` section: the built-in policy that re-plans the day, and its settings."""
 
-    policy: str = "reoptimize"
+    policy: str = DEFAULT_POLICY
     prefer: Preference = "cost"
     delay_minutes: Amount = 0.0
     change_cost: Amount = 0.0

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from sim.cli.steps import writable, writing
 from sim.cli.terminal import say
+from sim.outcome import Outcome, outcome_files
 from sim.results import default_folder
 from sim.results.ownership import REPORT_FILES, RUN_FILES, write_folder
 from sim.results.replacement import locked
-from sim.runner.outcome import Outcome, outcome_files
 
 
 class Destination:
@@ -30,6 +30,11 @@ class Destination:
         if isinstance(scenario_file, Path):
             scenario_file = default_folder.scenario_file_digest(scenario_file, self.first)
         self._scenario_file = scenario_file
+
+    def beside(self, suffix: str) -> "Destination":
+        """A folder next to this one, whose name ends in the suffix."""
+        first = self.first.resolve() if self.first.name in ("", "..") else self.first
+        return Destination(None, first.with_name(f"{first.name}-{suffix}"), self._scenario_file)
 
     def check(
         self, report: bool, names: Collection[str] = RUN_FILES, reports: Collection[str] = REPORT_FILES

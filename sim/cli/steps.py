@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sim.cli.terminal import say
+from sim.outcome import Outcome
 from sim.progress import Progress
 from sim.results.files import REPORT
 from sim.results.ownership import check_overwrite, write_folder
 from sim.results.replacement import reading
-from sim.runner.outcome import Outcome
 
 if TYPE_CHECKING:
     from scenarios import Scenario

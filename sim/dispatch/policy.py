@@ -1,13 +1,15 @@
-"""The interface between the simulated world and whoever decides."""
+"""What the simulated world and whoever decides tell each other."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import fsum
 from typing import Any, Protocol
 
 from scenarios.model.events import Volumes
+from scenarios.model.scenario import ALWAYS, Span
 from sim.model.trips import Plan
 from sim.rules.snapshot import Snapshot
-from sim.rules.tanks import TankLevels
+from sim.rules.tanks import TankLevels, dark_minutes
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,25 @@ class Forecast:
     held: Mapping[str, float] = field(default_factory=dict)  # minutes of waiting in open windows, by station
     late: Mapping[str, float] = field(default_factory=dict)  # minutes, by station
     returned: float = 0.0  # the volume that goes back into stock
-    shortage: float = 0.0  # that is added from now to the end of the look-ahead
+    shortage: float = 0.0  # that is added within the look-ahead
+    look_ahead: Span = ALWAYS
+
+    @property
+    def lost_sales(self) -> float:
+        """The volume that dry tanks turn away within the look-ahead."""
+        span = self.look_ahead
+        return fsum(
+            tank.lost_sales(span.start, span.end) for tanks in self.levels.values() for tank in tanks.values()
+        )
+
+    @property
+    def critical_dry_minutes(self) -> float:
+        """The minutes that critical sites are without fuel within the look-ahead, added up over the sites."""
+        span, sites = self.look_ahead, self.levels.values()
+        return fsum(
+            dark_minutes((tank for tank in tanks.values() if tank.critical), span.start, span.end)
+            for tanks in sites
+        )
 
     @property
     def unserved_volume(self) -> float:
@@ -41,24 +61,19 @@ class Proposal:
     search_seconds: float = 0.0
     proof: Mapping[str, Any] = field(default_factory=dict)
     deferred: frozenset[str] = frozenset()  # stations that were not offered to the search
-    # Those of the old plan and of this one, if they were made with every order that is known.
-    forecasts: tuple[Forecast, Forecast] | None = None
+    # Those that were made on the way, with every order that is known.
+    forecasts: tuple[tuple[Plan, Forecast], ...] = ()
     is_unchanged: bool = False  # the news did not matter, so the plan was not looked at again
 
 
 class Policy(Protocol):
-    """Whoever decides. The dispatcher calls `replan` on news or by the clock, as `every_minutes` says."""
+    """Whoever decides. It is asked for the first plan and for each routine plan, and else as it says."""
 
-    every_minutes: float | None  # how often it is asked; None is on each piece of news
+    answers_news: bool
+    every_minutes: float | None  # how often it is asked by the clock
+
+    def first_plan(self, snapshot: Snapshot) -> Proposal:
+        """The plan that the day starts with."""
 
     def replan(self, snapshot: Snapshot) -> Proposal | None:
-        """Answer with a plan for the rest of the day, or with None to do nothing."""
-
-
-class Detour:
-    """The dispatcher does nothing. Drivers go round what is shut."""
-
-    every_minutes: float | None = None
-
-    def replan(self, snapshot: Snapshot) -> None:
-        return None
+        """A plan for the rest of the day, or None to do nothing."""

@@ -5,7 +5,6 @@ from math import ceil, inf
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import TOLERANCE, Scenario
-from sim.model.orders import REORDER
 from sim.rules.snapshot import Snapshot
 
 
@@ -13,14 +12,14 @@ def routine_plan_times(scenario: Scenario) -> list[float]:
     """The times after the start at which every policy plans anew, in order."""
     period, dispatch = scenario.day, scenario.dispatch
     times = _every_day(scenario) if period.end - period.start > 60 * dispatch.lookahead_hours else set()
-    return sorted(
-        (times | _reorder_times(scenario) if dispatch.policy == REORDER else times) - {period.start}
-    )
+    if dispatch.needs.writes_orders:
+        times |= _reorder_times(scenario)
+    return sorted(times - {period.start})
 
 
 def is_reorder_time(scenario: Scenario, time: float) -> bool:
-    """Whether `reorder_point` orders now: at the start, and then of each shift or else every day."""
-    return time in _reorder_times(scenario)
+    """Whether the policy orders now: at the start, and then of each shift or else every day."""
+    return scenario.dispatch.needs.writes_orders and time in _reorder_times(scenario)
 
 
 def reorders(snapshot: Snapshot) -> dict[str, Volumes]:

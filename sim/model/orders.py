@@ -46,7 +46,7 @@ class Booking(NamedTuple):
         return self.window.end
 
 
-REORDER = "reorder_point"  # the policy that writes orders itself, and their id in the log
+REORDER = "reorder_point"  # in the log, the id of the orders that a policy writes itself
 NO_ORDER = Order({}, ALWAYS)
 
 

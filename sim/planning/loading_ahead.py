@@ -31,6 +31,11 @@ def orders_up_to(snapshot: Snapshot, time: float) -> tuple[Snapshot, tuple[Trip,
     return replace(replace(snapshot, plan=(*snapshot.plan, *trips)).up_to(time), plan=snapshot.plan), trips
 
 
+def within_horizon(snapshot: Snapshot) -> Snapshot:
+    """The snapshot with only the orders that are planned, or whose window opens within the horizon."""
+    return orders_up_to(snapshot, snapshot.now + snapshot.scenario.dispatch.horizon_minutes)[0]
+
+
 def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
     """At most one trip for each truck. Whole orders come first, by their weight, and then tanks."""
     stations, downtime = snapshot.scenario.stations, snapshot.known.downtime

@@ -12,7 +12,7 @@ from math import inf
 from optimizer.plan import Score
 from scenarios.model.scenario import TOLERANCE, Station
 from sim.dispatch.policy import Forecast
-from sim.model.orders import REORDER, Booking
+from sim.model.orders import Booking
 from sim.model.volumes import subtract, total
 from sim.planning.access import Access
 from sim.planning.fleet_outlook import fill_ahead
@@ -58,7 +58,7 @@ class Outlook:
     def _share_out(self, alliance: Sequence[str], stations: list[str]) -> None:
         snapshot, access = self._snapshot, self._access
         tanks = {name: self.tanks[name] for name in stations if name in self.tanks}
-        if is_planned := snapshot.scenario.dispatch.policy != REORDER:
+        if is_planned := not snapshot.scenario.dispatch.needs.writes_orders:
             fill_ahead(snapshot, access, self.prices, alliance, tanks)
         for pool in pools(snapshot, alliance, list(filter(access.is_reachable, stations))):
             own = {name: each for name, each in tanks.items() if name in pool.stations}

@@ -132,7 +132,7 @@ class _Decision:
             search_seconds=seconds,
             proof=proof_fields(self._as_proven(found.solution, chosen), depot_cost(snapshot.scenario)),
             deferred=snapshot.deferred,
-            forecasts=(kept[0].forecast, chosen.forecast) if kept and is_whole else None,
+            forecasts=tuple((option.plan, option.forecast) for option in (*kept, chosen) if is_whole),
         )
 
     def _as_proven(self, solution: Solution, chosen: _Option) -> Solution:

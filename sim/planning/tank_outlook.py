@@ -11,7 +11,6 @@ import numpy as np
 
 from optimizer.problem import DEPTH, LEAST_SHARE, LOW_SHARE, Floats, Prices
 from scenarios.model.scenario import Scenario, Station
-from sim.model.orders import REORDER
 from sim.planning.access import Access
 from sim.rules.prices import room_of
 from sim.rules.sales import Sales
@@ -34,7 +33,7 @@ _LOW_HOUR = 0.5  # an hour below a critical reserve counts for this share of a t
 
 def replenishes(scenario: Scenario, station: Station) -> bool:
     """Whether the search decides when its tanks get fuel. Under `reorder_point` it only routes orders."""
-    return scenario.dispatch.replenishes(station) and scenario.dispatch.policy != REORDER
+    return scenario.dispatch.replenishes(station) and not scenario.dispatch.needs.writes_orders
 
 
 class Service(NamedTuple):
@@ -141,7 +140,7 @@ def tank_outlooks(
     scenario, now, day = snapshot.scenario, snapshot.now, snapshot.scenario.day
     dispatch, found = scenario.dispatch, {}
     # Where only written orders bring fuel, the plan is all that a tank can count on.
-    is_watched = dispatch.replenishes(station) or dispatch.policy == REORDER
+    is_watched = dispatch.replenishes(station) or dispatch.needs.writes_orders
     until = access.next_reachable(station) if is_watched else day.end
     for product, level in snapshot.levels[station.id].items():
         found[product] = TankOutlook(

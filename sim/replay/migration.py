@@ -15,12 +15,11 @@ def read_migrated(folder: Path) -> Result:
     if result.origin is None or result.origin.command != "plan" or result.forecast:
         return result
     # These load the compiler, which other folders do not need.
-    from sim.dispatch.policy import Detour
     from sim.roads.open_roads import OpenRoads
-    from sim.world.simulation import simulate
+    from sim.world.dispatcher import play_plan
 
     scenario, plan = (
         without_events(result.origin.scenario),
         tuple(map(Trip.from_record, result.plan["trips"])),
     )
-    return replace(result, forecast=simulate(scenario, OpenRoads.of(scenario), plan, Detour()).records)
+    return replace(result, forecast=play_plan(scenario, OpenRoads.of(scenario), plan))

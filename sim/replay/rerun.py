@@ -1,23 +1,29 @@
 """Run a saved day again."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 
 from scenarios.faults.errors import Location
+from scenarios.faults.findings import refusal
 from scenarios.model.clock import format_clock
-from sim.planning.policies import check_policy, is_custom
+from sim.outcome import Outcome
+from sim.policies.built_in import check_policy, check_switch
+from sim.policies.custom import is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference
+from sim.results.audit import AuditError
 from sim.results.files import RUN
 from sim.results.folder import read_folder
-from sim.results.origin import Origin, Switch, installed_version
+from sim.results.origin import Inject, Origin, Switch, installed_version
 from sim.results.parsing import refusing_damage
 from sim.results.replacement import reading
 from sim.results.result import Result
 from sim.runner.day import Runner, plan_day
-from sim.runner.outcome import Outcome
 from sim.settings import SettingError
+from sim.simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -50,14 +56,18 @@ class SavedRun:
     """The run or plan in a result folder, ready to run again. A damaged folder raises `ScenarioError`."""
 
     def __init__(self, folder: Path, threads: int = 1, allowed: Container[str] = ()) -> None:
-        """A user's own policy is code, so it is loaded only if it is `allowed`."""
+        """A user's own policy is code, so it is loaded only if it is `allowed`. Else its decisions serve."""
         with reading(folder):
             self._saved = read_folder(folder)
         origin = self._saved.origin
         assert origin is not None
-        for policy in (origin.policy, *(switch.policy for switch in origin.switches)):
+        policies = origin.policy, *(switch.policy for switch in origin.switches)
+        custom = list(filter(is_custom, policies))
+        self._where = Location(str(folder / RUN))
+        self._takes_steps = bool(origin.steps) and not (custom and all(name in allowed for name in custom))
+        for policy in () if self._takes_steps else policies:
             if not is_custom(policy):
-                with refusing_damage(Location(str(folder / RUN))):
+                with refusing_damage(self._where):
                     check_policy(policy)
             elif policy not in allowed:
                 raise SettingError(
@@ -76,6 +86,10 @@ class SavedRun:
         origin = self.origin
         if origin.command == "plan":
             again = plan_day(origin.scenario, origin.settings, progress, origin.clock_readings)
+        elif self._takes_steps:
+            with self._refusing_bad_steps():
+                simulation = self._steps_taken(progress, inf)
+                again = simulation.results(origin.policy, origin.switches, with_steps=True)
         else:
             again = self._runner(progress).run(origin.policy, *origin.switches)
         return Replay(origin, self._saved, again, len(self._saved.log), first_difference(self._saved, again))
@@ -103,12 +117,38 @@ class SavedRun:
         if switch.at == origin.scenario.day.start:
             other = runner.run(switch.policy)
         else:
-            earlier = (kept for kept in origin.switches if kept.at < switch.at)
-            other = runner.run(origin.policy, *earlier, switch)
+            switches = *(kept for kept in origin.switches if kept.at < switch.at), switch
+            if self._takes_steps:
+                check_switch(origin.policy, switch.policy)
+                with self._refusing_bad_steps():
+                    simulation = self._steps_taken(progress, switch.at)
+                other = runner.play(simulation, [switch], origin.policy, switches, with_steps=True)
+            else:
+                other = runner.run(origin.policy, *switches)
         logs = self._saved.log, other.log
         history = max(sum(record["t"] < switch.at for record in log) for log in logs)
         difference = log_difference(self._saved, other, history)
         return Replay(origin, self._saved, other, history, difference)
+
+    def _steps_taken(self, progress: Progress, until: float) -> Simulation:
+        """A simulation that has come to that time by the saved steps. Later injects are written in."""
+        origin, steps = self.origin, [step for step in self.origin.steps if step.at < until]
+        injected = {key for step in steps if isinstance(step, Inject) for key in step.inject}
+        written = tuple(event for event in origin.scenario.events if event.id not in injected)
+        runner = self._runner(progress).on(replace(origin.scenario, events=written))
+        simulation = Simulation.of(runner, origin.policy)
+        simulation.repeat(steps, origin.scenario.events)
+        while simulation.dispatcher.now < until and simulation.run_to(until):
+            pass
+        return simulation
+
+    @contextmanager
+    def _refusing_bad_steps(self) -> Iterator[None]:
+        try:
+            with refusing_damage(self._where):
+                yield
+        except AuditError as error:
+            raise refusal(self._where, f"its decisions cannot be carried out: {error.faults[0]}") from None
 
     def _runner(self, progress: Progress) -> Runner:
         return Runner(self.origin.scenario, self.origin.settings, progress, self.origin.clock_readings)

@@ -52,6 +52,7 @@ def read_folder(folder: Path) -> Result:
         switches,
         run.clock_readings,
         run.tankroute,
+        tuple(run.steps),
     )
     return Result(summary, plan, events, timing, origin, forecast)
 

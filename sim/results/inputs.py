@@ -12,7 +12,7 @@ from scenarios.archive.roads import dump_roads
 from scenarios.model.scenario import Scenario
 from sim.results.checksums import checksum
 from sim.results.files import ROADS, RUN, SCENARIO, as_json
-from sim.results.origin import Origin, installed_version
+from sim.results.origin import Origin, Step, installed_version
 from sim.results.summary import FORMAT
 from sim.settings import Settings
 
@@ -35,6 +35,7 @@ class RunFile(BaseModel):
     settings: Settings
     sha256: dict[str, str]
     clock_readings: dict[str, list[FiniteFloat]]
+    steps: list[Step] = []
 
     @field_validator("clock_readings")
     @classmethod
@@ -60,10 +61,11 @@ def input_files(origin: Origin) -> dict[str, str | bytes]:
             "settings": asdict(origin.settings),
             "sha256": {SCENARIO: checksum(scenario), ROADS: checksum(roads)},
             "clock_readings": origin.clock_readings,
+            "steps": origin.steps,
         }
     )
     return {
-        RUN: as_json(run.model_dump(exclude={"settings": {"threads"}})),
+        RUN: as_json(run.model_dump(mode="json", exclude={"settings": {"threads"}})),
         SCENARIO: scenario,
         # The quickest level, and no time stamp.
         ROADS: gzip.compress(roads, compresslevel=1, mtime=0),

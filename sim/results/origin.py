@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from scenarios.model.scenario import Scenario
@@ -19,6 +19,32 @@ class Switch(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Inject:
+    """The events of these ids came up `at` a time, once so many `moments` of decision had been reached."""
+
+    at: float
+    moments: int
+    inject: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """These `trips` were applied `at` a time, once so many `moments` of decision had been reached."""
+
+    at: float
+    moments: int
+    trips: Sequence[Mapping[str, Any]]
+    cause: str | None = None  # other than news
+    front: Sequence[Mapping[str, Any]] = ()  # that they were chosen from
+    proof: Mapping[str, Any] = field(default_factory=dict)
+    deferred: tuple[str, ...] = ()  # stations whose orders nobody tried to plan
+    is_unchanged: bool = False
+
+
+Step = Inject | Decision
+
+
+@dataclass(frozen=True)
 class Origin:
     """The command, scenario, settings and policies that a result came from."""
 
@@ -29,6 +55,7 @@ class Origin:
     switches: tuple[Switch, ...]  # in order of time
     clock_readings: Mapping[str, Sequence[float]]  # by search; none without a time limit
     version: str | None = None  # that wrote the folder, if this was read from one
+    steps: tuple[Step, ...] = ()  # in order; none if built-in policies made every decision
 
 
 def installed_version() -> str:

@@ -1,9 +1,13 @@
 """The trips written under `plan:`, with the volumes that they carry."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from scenarios.faults.errors import Fault, ScenarioError
 from scenarios.faults.findings import Findings
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import GivenTrip, Scenario, TruckType
+from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
 from sim.rules.cargo import fill, is_oversize
@@ -77,3 +81,19 @@ def _part_that_fits(truck_type: TruckType, loaded: list[Visit], visit: Visit) ->
         piece = split_order(volumes, {free: 0.0} if free else {})[0]
         light = within_payload(truck_type, piece, total_volumes(loaded))
     return light or visit.volumes
+
+
+def still_ordered(plan: Plan, scenario: Scenario, orders: Mapping[str, Order]) -> Plan:
+    """Without the products that events have replaced overnight."""
+
+    def left_of(visit: Visit) -> Visit:
+        order, station = (
+            orders.get(visit.station, NO_ORDER),
+            scenario.stations[visit.station],
+        )
+        stay = [p for p, left in order.volumes.items() if order.merged and left == station.demand.get(p)]
+        kept = order.volumes if order.event is None else stay
+        return replace(visit, volumes={p: volume for p, volume in visit.volumes.items() if p in kept})
+
+    trips = (replace(trip, visits=tuple(v for v in map(left_of, trip.visits) if v.volumes)) for trip in plan)
+    return tuple(trip for trip in trips if trip.visits)

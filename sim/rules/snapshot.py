@@ -8,7 +8,7 @@ from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
-from scenarios.model.events import NewOrder, Restock, Volumes
+from scenarios.model.events import Event, NewOrder, Restock, Volumes
 from scenarios.model.scenario import Scenario, Station, Truck
 from scenarios.model.shifts import Shift
 from sim.model.orders import Booking, Order, order_of
@@ -42,6 +42,8 @@ class Snapshot:
     news_matters: Callable[[], bool] = lambda: True  # false if it neither harms nor helps anything
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
     announced: Mapping[str, NewOrder] = field(default_factory=dict)  # orders still to be placed, by id
+    is_first: bool = False  # the day has not yet got its first plan, and `plan` is the scenario's own
+    sales_events: tuple[Event, ...] = ()  # the surges and power cuts in `levels`, also past ones
     later: tuple[Booking, ...] = ()  # the orders that `up_to` has left out
 
     def bookings(self) -> list[Booking]:

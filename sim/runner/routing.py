@@ -8,11 +8,11 @@ from optimizer.budget import first_plan_budget
 from optimizer.jit.compiler import on_compile
 from optimizer.problem import Depot, Problem, Stop, Vehicle
 from scenarios.routing.instance import Instance
+from sim.outcome import Outcome
 from sim.planning.algorithms import prepared_search, proof_fields
 from sim.progress import COMPILING, Progress
 from sim.results.routes import summarise_routes
 from sim.results.summary import FORMAT
-from sim.runner.outcome import Outcome
 from sim.settings import Settings
 
 _TRACE = 1e-9  # stands for a demand of zero: the customer must still be visited

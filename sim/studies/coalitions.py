@@ -14,18 +14,19 @@ from optimizer.search import Search, Solution
 from scenarios.model.events import Breakdown, Event, NewOrder, Outage, PowerCut, Restock, Surge
 from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import Scenario, without_events
-from sim.dispatch.policy import Detour, Proposal
+from sim.dispatch.policy import Proposal
 from sim.model.trips import Trip
 from sim.planning.planner import Planner
-from sim.planning.policies import Reoptimize, as_played
+from sim.planning.stopwatch import Stopwatch
 from sim.progress import silent
-from sim.results.audit import audit
-from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
+from sim.rules.snapshot import Snapshot
+from sim.runner.day import Runner
 from sim.settings import Settings
-from sim.studies.days import undisturbed
+from sim.simulation import as_played
 from sim.studies.executor import Job, JobResult
-from sim.world.simulation import initial_snapshot, simulate
+from sim.world.dispatcher import initial_snapshot
+from sim.world.random_days import undisturbed
 
 
 def is_disturbed(scenario: Scenario) -> bool:
@@ -67,6 +68,19 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
     )
 
 
+class _CoalitionRunner(Runner):
+    """Starts the day with the plan `first`."""
+
+    planner_class: type[Planner]
+    first: Proposal
+
+    def planner(self) -> Planner:
+        return self.planner_class(self.settings, silent)
+
+    def first_plan(self, played: Scenario, snapshot: Snapshot, stopwatch: Stopwatch) -> Proposal:
+        return self.first
+
+
 @dataclass
 class CoalitionHandler:
     """Plans and simulates one coalition for each job.
@@ -103,13 +117,10 @@ class CoalitionHandler:
         return result
 
     def _simulated(self, scenario: Scenario, planner_class: type[Planner], first: Proposal) -> dict[str, Any]:
-        replans = scenario.dispatch.policy != "detour"
-        policy = Reoptimize(planner_class(self.settings, silent), first)
-        records = simulate(
-            scenario, self._open_roads, first.plan, policy if replans else Detour(), routine=policy
-        ).records
-        summary = summarise(scenario, records, "", self.settings.seed)
-        audit(scenario, records, summary)
+        runner = _CoalitionRunner(scenario, self.settings, silent, open_roads=self._open_roads)
+        runner.planner_class, runner.first = planner_class, first
+        outcome = runner.run(scenario.dispatch.policy)
+        summary, records = outcome.summary, outcome.log
         loaded = (record for record in records if record["type"] == "depart" and record["loaded"])
         trips = Counter(scenario.trucks[record["truck"]].type.name for record in loaded)
         truck_types = dict.fromkeys(truck.type.name for truck in self.scenario.trucks.values())

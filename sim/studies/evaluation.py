@@ -8,18 +8,19 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from scenarios.model.policies import needs_of
 from scenarios.model.scenario import Scenario
 from scenarios.system.garbage_collection import GarbageCollector
-from sim.planning.policies import HINDSIGHT, check_policy, policy_file
+from sim.outcome import Outcome
+from sim.policies.built_in import check_policy
+from sim.policies.custom import source_file
 from sim.progress import Progress, silent
 from sim.results.files import EVALUATION, RUNS, as_json
 from sim.results.study_descriptions import MEASURES
 from sim.results.summary import FORMAT, rounded
 from sim.rules.prices import Tariff, tariff
 from sim.runner.day import Runner
-from sim.runner.outcome import Outcome
 from sim.settings import SettingError, Settings
-from sim.studies.days import RandomDays, undisturbed
 from sim.studies.executor import FinishedJob, Job, JobResult, error_text
 from sim.studies.folder import StudyFolder
 from sim.studies.identity import identity
@@ -27,6 +28,7 @@ from sim.studies.jobs import ExecutorOptions, JobRunner
 from sim.studies.ranking import rank_figures, ranking
 from sim.studies.statistics import describe_sample, paired_difference
 from sim.wording import cell_text
+from sim.world.random_days import RandomDays, undisturbed
 
 _COLUMNS = (
     *("cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"),
@@ -105,7 +107,7 @@ def evaluate(
         raise SettingError("--policies needs one or more names, each once, such as detour,reoptimize")
     for policy in policies:
         check_policy(policy)
-    modules = [file for policy in policies if (file := policy_file(policy))]
+    modules = [file for policy in policies if (file := source_file(policy))]
     identifiers = identity("evaluate", [variant.scenario for variant in variants], settings, modules)
     sweep = [dict(variant.setting) for variant in variants]
     folder = StudyFolder(out, identifiers | {"policies": list(policies), "sweep": sweep})
@@ -169,7 +171,7 @@ def _compared(
         for policy in policies
     }
     # Every policy is measured from `hindsight`, wherever that stands in the list.
-    pairs = combinations(sorted(policies, key=lambda policy: policy != HINDSIGHT), 2)
+    pairs = combinations(sorted(policies, key=lambda policy: not needs_of(policy).foresight), 2)
     objective = "priced_minutes" if variant.scenario.dispatch.prefer == "time" else "priced_cost"
     return {
         "setting": dict(variant.setting),

@@ -18,7 +18,7 @@ from sim.rules.driver import Driver
 from sim.world.clock import Process
 from sim.world.movement import Movement
 from sim.world.sites import Sites
-from sim.world.state import World
+from sim.world.state import Needed, World
 from sim.world.subscriptions import Topics
 
 
@@ -73,16 +73,14 @@ class Assignment:
         self.visits, self.depart = (list(loaded.visits), loaded.depart) if loaded else ([], 0.0)
         self.trips = [trip for trip in trips if trip.depot]
 
-    def before_breakdown(self, time: float) -> float:
-        """That time, or the truck's next breakdown if that comes sooner."""
-        return min(time, self.world.downtime.next_failure("truck", self.truck.id, self.world.now))
-
-    def sleep(self, until: float, *others: simpy.Event, topics: Topics = None) -> Process:
+    def sleep(self, until: float, *others: simpy.Event, topics: Topics = None, needs: Needed = ()) -> Process:
         """As `World.sleep`, and a breakdown ends it too."""
-        return self.world.sleep(self.before_breakdown(until), self.priority, *others, topics=topics)
+        needs = ("truck", self.truck.id), *needs
+        return self.world.sleep(until, self.priority, *others, needs=needs, topics=topics)
 
     def work_for(self, minutes: float) -> simpy.Event:
         """The end of a loading or unloading, which nothing breaks off."""
+        self.world.acted_at = self.world.now
         shift, self.busy_until = self.shift, self.world.after(minutes)
         self.movement.shift = shift.working(self.world.now, self.busy_until, self.truck.type.break_rule)
         return self.world.clock.at(self.busy_until, self.priority)

@@ -98,9 +98,7 @@ class AtDepot:
             if self.asked is None:
                 self.ask_for_bay(depot, now)
             if self._request is not None and not self._request.triggered:
-                yield from assignment.sleep(
-                    world.downtime.next_failure("depot", depot.id, now), self._request
-                )
+                yield from assignment.sleep(inf, self._request, needs=[("depot", depot.id)])
             else:
                 assignment.trips = later
                 yield from self._load(depot, trip, asked)
@@ -176,6 +174,7 @@ class AtDepot:
         if self._truck.shifts is not None:
             record["shift"] = [shift.span.start, shift.span.end]
         self._world.log.append(record)
+        self._world.acted_at = now
         assignment.depot, assignment.movement.shift = None, shift.departing(now, self._world.known.waivers)
 
     def _return_fuel(self, depot: Depot) -> None:
@@ -184,4 +183,4 @@ class AtDepot:
             Unload(t=now, type="unload", truck=self._truck.id, depot=depot.id, volumes=volumes)
         )
         self._assignment.sites.depots[depot.id].take_in(volumes)
-        self._assignment.cargo = ()
+        self._assignment.cargo, self._world.acted_at = (), now

@@ -1,216 +1,246 @@
-"""The dispatcher: gives out the first plan, and puts each piece of news to the policy."""
+"""The dispatcher: runs the world from one moment of decision to the next, and gives out the plans."""
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from math import floor, inf
-from typing import NamedTuple
+from math import inf
 
-from scenarios.model.scenario import without_events
+from scenarios.model.events import Event
+from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption
-from sim.dispatch.policy import Detour, Policy, Proposal
+from sim.dispatch.policy import Proposal
 from sim.dispatch.relevance import news_matters
 from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
-from sim.model.orders import REORDER
-from sim.model.records import FirstPlan, FrontPoint, Replan
+from sim.model.records import FirstPlan, FrontPoint, Record, Replan
 from sim.model.trips import Plan
+from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import ROUNDING
+from sim.rules.given_plan import still_ordered
 from sim.rules.reasons import reasons_left_out
 from sim.rules.snapshot import Snapshot
-from sim.world.clock import DISPATCHER, Process
-from sim.world.forecast import forecast
-from sim.world.order_book import OrderBook
-from sim.world.sites import Sites
-from sim.world.state import News, World
-from sim.world.truck import TruckProcess
+from sim.world.actors import Actors
+from sim.world.clock import DISPATCHER, EVENTS
+from sim.world.forecast import forecast, forecast_once
+from sim.world.state import News
 
-
-class Handover(NamedTuple):
-    """Another policy takes over, and answers at once any news that was left unanswered."""
-
-    at: float
-    policy: Callable[[Proposal | None], Policy]  # made from the latest re-plan, if there was one
-    then: "Handover | None" = None  # a later one
+SCHEDULE = "schedule"  # the cause of a plan that is made by the clock or the calendar
+_SPLIT_SECOND = 1e-3  # minutes; more than any tolerance on times
 
 
 class Dispatcher:
-    """Puts the news to a policy, and gives the trucks its plans. `begin` starts its SimPy process."""
+    """A day that stands at its start, with what has become known overnight. Looking at it changes nothing.
 
-    def __init__(self, world: World, sites: Sites, trucks: Mapping[str, TruckProcess]) -> None:
-        self._world, self._sites, self._trucks = world, sites, trucks
-        self._scenario = without_events(world.scenario)
-        dispatch, stations = world.scenario.dispatch, world.scenario.stations.values()
-        self._reads_gauges = dispatch.policy == REORDER or any(map(dispatch.replenishes, stations))
-        self._unanswered: list[News] = []
-        self._latest: Proposal | None = None
-        self._last_scheduled = world.scenario.day.start  # the first plan counts as the first scheduled one
-        self.book = OrderBook(world, sites, self.replace_order)
-        self._routine = deque(routine_plan_times(world.scenario))
-        self._planned_at = -inf
+    It needs a first plan before time can pass. The first snapshot shows `opening` as its plan.
+    """
+
+    def __init__(self, scenario: Scenario, open_roads: OpenRoads, opening: Plan = ()) -> None:
+        self._actors = Actors.at_start(scenario, open_roads)
+        self._world, self._sites = self._actors.world, self._actors.sites
+        self._scenario, dispatch = without_events(scenario), scenario.dispatch
+        is_supplied = any(map(dispatch.replenishes, scenario.stations.values()))
+        self._reads_gauges = dispatch.needs.writes_orders or is_supplied
+        self._routine = deque(routine_plan_times(scenario))
+        self._opening = opening
+        self._news: list[News] = []  # that this decision is about
+        self._unanswered: list[News] = []  # from earlier moments
+        self._view: tuple[Snapshot, Disruption] | None = None
+        self._asked_at = self.plan_seconds = 0.0
         self.replan_seconds: list[float] = []
+        self.cause: str | None = None  # of this decision, other than news
+        self.moments = 0  # of decision, so far
+        self.has_plan = self.is_over = False
+        self._world.clock.at(scenario.day.end, EVENTS)
+        self._world.clock.run_to(scenario.day.start, DISPATCHER)
+        self._reorder()
+
+    @property
+    def now(self) -> float:
+        return self._world.now
+
+    @property
+    def log(self) -> list[Record]:
+        return self._world.log
+
+    @property
+    def has_news(self) -> bool:
+        """Whether there is news to answer now."""
+        return bool(self._news)
+
+    @property
+    def has_unanswered(self) -> bool:
+        """Whether news of an earlier moment is still waiting for a plan."""
+        return bool(self._unanswered)
+
+    @property
+    def first_free_time(self) -> float:
+        """The first time at which a new event can begin. What trucks have begun in this instant stands."""
+        return self.now + _SPLIT_SECOND if self._world.acted_at == self.now else self.now
+
+    def advance(self, until: float = inf) -> bool:
+        """Run to the next moment of decision, or to `until` if that is sooner. False if the run is over."""
+        while not self.is_over:
+            self._world.clock.run_to(self.now, DISPATCHER)  # for what was injected
+            if self._takes_up_decision():
+                self.moments += 1
+                return True
+            if self.now >= until:
+                return True
+            self._leave_unanswered()
+            self._run(until)
+        return False
+
+    def inject(self, events: Sequence[Event]) -> None:
+        """Let the events happen too. Those of this instant come with the next `advance`."""
+        self._actors.events.add(events)
+
+    def call_for_plan(self, cause: str) -> None:
+        """Decide now for this cause, which takes up all news that is still unanswered."""
+        self._news, self._unanswered = [*self._unanswered, *self._news], []
+        self.cause, self._view = self.cause or cause, None
 
     def snapshot(self) -> Snapshot:
         """The world as it is known now."""
-        if self._reads_gauges:
-            self._sites.read_gauges()
-        return Snapshot(
-            now=self._world.now,
-            scenario=self._scenario,
-            known=self._world.known,
-            trucks={name: truck.state() for name, truck in self._trucks.items()},
-            orders=self._sites.open_orders,
-            levels=dict(self._sites.known_levels),
-            stock={depot: state.stock for depot, state in self._sites.depots.items()},
-            debts=dict(self._sites.debts),
-            plan=tuple(trip for truck in self._trucks.values() for trip in truck.assignment.plan()),
-            announced=dict(self._sites.announced),
-        )
+        return self._look()[0]
 
-    def replace_order(self, station: str, is_replaced: Callable[[str], bool], announced: str | None) -> bool:
-        """As `TruckProcess.replace_order`, for all trucks."""
-        trucks = self._trucks.values()
-        return sum(truck.replace_order(station, is_replaced, announced) for truck in trucks) > 0
-
-    def begin(self, first: Plan, policy: Policy, handover: Handover | None, routine: Policy | None) -> None:
-        """Give out the first plan, and from then on follow `policy` until any `handover`.
-
-        In a long period, `routine` makes the plan of each new day for a policy that makes none.
-        """
-        world, given, snapshot = self._world, bool(self._scenario.plan), self.snapshot()
-        barred = {} if given else in_the_way(snapshot, snapshot.orders)
-        trips = [trip.as_record() for trip in first]
-        world.log.append(FirstPlan(t=world.now, type="plan", given=given, in_the_way=barred, trips=trips))
-        # Under a policy that goes by the clock, the first plan may have left orders for later.
-        deferred = frozenset(snapshot.orders if policy.every_minutes else ())
-        deferred |= snapshot.up_to(snapshot.horizon).deferred
-        self._assign(replace(snapshot, deferred=deferred), first, searched=not given)
-        if not given or not world.known.events:  # only a given plan has not allowed for the night's news
-            world.inbox.clear()
-        world.clock.process(self._run(policy, handover, routine))
-
-    def _run(self, policy: Policy, handover: Handover | None, routine: Policy | None) -> Process:
-        world = self._world
-        while True:
-            if handover and world.now >= handover.at:
-                earlier, policy, handover = policy, handover.policy(self._latest), handover.then
-                if not policy.every_minutes and (self._unanswered or earlier.every_minutes):
-                    self._answer(policy, self._unanswered + self._due_news(), "handover")
-            if self._routine and world.now >= self._routine[0]:
-                self._plan_ahead(policy, routine)
-            due = (
-                self._on_schedule(policy, policy.every_minutes)
-                if policy.every_minutes
-                else self._on_news(policy)
-            )
-            due = min(due, self._routine[0]) if self._routine else due
-            yield from world.sleep(min(due, handover.at if handover else inf), DISPATCHER)
-
-    def _plan_ahead(self, policy: Policy, routine: Policy | None) -> None:
-        """Make the plan that is due by the calendar. It also answers any news."""
-        self._routine.popleft()
-        self.reorder()
-        self._last_scheduled = self._world.now
-        self._answer(policy, self._unanswered + self._due_news(), "schedule")
-        if routine and self._planned_at < self._world.now:
-            self._answer(routine, list(self._unanswered), "schedule")
-
-    def reorder(self) -> None:
-        """Under `reorder_point`, write the orders that are due now."""
-        if self._scenario.dispatch.policy == REORDER and is_reorder_time(self._scenario, self._world.now):
-            for station, volumes in reorders(self.snapshot()).items():
-                self.book.reorder(station, volumes)
-
-    def _on_news(self, policy: Policy) -> float:
-        """Answer what is due, and say when more is."""
-        world = self._world
-        if news := self._due_news():
-            self._answer(policy, news)
-        delay = self._scenario.dispatch.delay_minutes
-        return world.after(world.inbox[0].at + delay - world.now) if world.inbox else inf
-
-    def _due_news(self) -> list[News]:
-        world, news = self._world, []
-        while (
-            world.inbox and world.inbox[0].at + self._scenario.dispatch.delay_minutes <= world.now + ROUNDING
-        ):
-            news.append(world.inbox.popleft())
-        return news
-
-    def _on_schedule(self, policy: Policy, every: float) -> float:
-        world, day = self._world, self._scenario.day
-        self._leave_unanswered(world.inbox)
-        world.inbox.clear()
-        period = floor((world.now - day.start) / every + ROUNDING)
-        if self._last_scheduled < world.now == day.start + period * every:
-            self._last_scheduled = world.now
-            self._answer(policy, list(self._unanswered), "schedule")
-        following = day.start + (period + 1) * every
-        return following if following < day.end else inf
-
-    def _answer(self, policy: Policy, news: list[News], *causes: str) -> None:
-        if self._world.now >= self._scenario.day.end:
-            return
-        # A snapshot costs time for every truck and order, so none is made for a policy that never looks.
-        if isinstance(policy, Detour) or not self._replan(policy, news, causes):
-            if causes:  # then `news` begins with what was unanswered
+    def apply(self, proposal: Proposal) -> None:
+        """Give the trucks this plan in place of the rest of theirs, and log it."""
+        snapshot, disruption = self._look()
+        self._act_on_snapshot()
+        if not self.has_plan:
+            self._begin(snapshot, proposal)
+        else:
+            if not proposal.is_unchanged:
                 self._unanswered = []
-            self._leave_unanswered(news)
+                self._assign(snapshot, proposal, searched=True)
+                self._world.subscriptions.publish_plan()
+            self.replan_seconds.append(time.perf_counter() - self._asked_at)
+            self._log_replan(snapshot, disruption, proposal)
+        self._news, self.cause, self._view = [], None, None
 
-    def _replan(self, policy: Policy, news: list[News], causes: tuple[str, ...]) -> bool:
-        """False if the policy does nothing."""
-        started = time.perf_counter()
-        snapshot = self.snapshot()
-        learnt, ended = [e for item in news for e in item.learnt], [e for item in news for e in item.ended]
-        before = news[0].roads_before if news else snapshot.known.roads
-        disruption = Disruption(snapshot, learnt, ended, before)
-        if not causes:
-            snapshot = replace(
-                snapshot, news_matters=partial(news_matters, snapshot, learnt, ended, before, forecast)
-            )
-        snapshot = replace(snapshot, disturbed=disruption.stations)
-        proposal = policy.replan(snapshot)
-        if proposal is None:
-            return False
-        if not proposal.is_unchanged:
-            self._latest, self._unanswered, self._planned_at = proposal, [], snapshot.now
-            self._assign(replace(snapshot, deferred=proposal.deferred), proposal.plan, searched=True)
-            self._world.subscriptions.publish_plan()
-        self.replan_seconds.append(time.perf_counter() - started)
-        self._log(
-            ", ".join([*causes, *(text for item in news for text in item.triggers)]),
-            disruption,
-            snapshot,
-            proposal,
-        )
-        return True
+    def _run(self, until: float) -> None:
+        """To the dispatcher's turn at that time, or sooner if news or a routine plan is due."""
+        world, clock = self._world, self._world.clock
+        self._view, routine = None, self._routine[0] if self._routine else inf
+        while clock.peek() < min(until, routine, due := self._news_due_at()):
+            clock.step()
+        if clock.peek() < inf:
+            world.clock.run_to(min(until, routine, due), DISPATCHER)
+        else:
+            self._actors.log_shortfalls()
+            self._actors.settle()
+            self.is_over = True
 
-    def _leave_unanswered(self, news: Iterable[News]) -> None:
+    def _news_due_at(self) -> float:
+        world = self._world
+        if not world.inbox:
+            return inf
+        due = world.after(world.inbox[0].at + self._scenario.dispatch.delay_minutes - world.now)
+        return due if due < self._scenario.day.end else inf
+
+    def _takes_up_decision(self) -> bool:
+        """Whether there is something new to decide now: the start, news or a routine plan."""
+        inbox, is_new = self._world.inbox, not self.moments
+        while inbox and (not self.has_plan or self._news_due_at() <= self.now + ROUNDING):
+            self._news.append(inbox.popleft())
+            is_new, self._view = True, None
+        if self._routine and self.now >= self._routine[0]:
+            self._routine.popleft()
+            self._reorder()
+            self.call_for_plan(SCHEDULE)
+            return True
+        return is_new
+
+    def _reorder(self) -> None:
+        if is_reorder_time(self._scenario, self.now):
+            self._view = None
+            wanted = reorders(self.snapshot())
+            self._act_on_snapshot()
+            for station, volumes in wanted.items():
+                self._actors.book.reorder(station, volumes)
+            self._view = None
+
+    def _leave_unanswered(self) -> None:
         """Only the roads before the first piece are read again, and each set of roads is large."""
-        for item in news:
+        for item in self._news:
             first = self._unanswered[0] if self._unanswered else item
             self._unanswered.append(item._replace(roads_before=first.roads_before))
+        self._news, self.cause = [], None
 
-    def _assign(self, snapshot: Snapshot, plan: Plan, *, searched: bool) -> None:
-        for name, truck in self._trucks.items():
-            truck.assignment.follow([trip for trip in plan if trip.truck == name])
-        self._sites.reasons |= reasons_left_out(snapshot, plan, searched=searched)
+    def _look(self) -> tuple[Snapshot, Disruption]:
+        """It costs time for every truck and order, so it waits until it is asked for."""
+        if self._view is None:
+            self._asked_at = time.perf_counter()
+            snapshot, news = self._state(), self._news
+            learnt = [event for item in news for event in item.learnt]
+            ended = [event for item in news for event in item.ended]
+            before = news[0].roads_before if news else snapshot.known.roads
+            disruption = Disruption(snapshot, learnt, ended, before)
+            if news and self.has_plan and not (self.cause or self._unanswered):
+                matters = partial(news_matters, snapshot, learnt, ended, before, forecast)
+                snapshot = replace(snapshot, news_matters=matters)
+            self._view = replace(snapshot, disturbed=disruption.stations), disruption
+        return self._view
 
-    def _log(self, trigger: str, disruption: Disruption, snapshot: Snapshot, proposal: Proposal) -> None:
+    def _state(self) -> Snapshot:
+        sites, trucks = self._sites, self._actors.trucks
+        snapshot = Snapshot(
+            now=self.now,
+            scenario=self._scenario,
+            known=self._world.known,
+            trucks={name: truck.state() for name, truck in trucks.items()},
+            orders=sites.open_orders,
+            levels=sites.gauged_levels() if self._reads_gauges else dict(sites.known_levels),
+            stock={depot: state.stock for depot, state in sites.depots.items()},
+            debts=dict(sites.debts),
+            plan=tuple(trip for truck in trucks.values() for trip in truck.assignment.plan()),
+            announced=dict(sites.announced),
+            sales_events=tuple(sites.sales_events(self.now if self._reads_gauges else -inf)),
+            is_first=not self.has_plan,
+        )
+        if self.has_plan:
+            return snapshot
+        return replace(snapshot, plan=still_ordered(self._opening, self._scenario, snapshot.orders))
+
+    def _act_on_snapshot(self) -> None:
+        """The drivers get to know what the dispatcher has seen."""
+        if self._reads_gauges:
+            self._sites.read_gauges()
+        for truck in self._actors.trucks.values():
+            truck.assignment.movement.look_ahead()
+
+    def _begin(self, snapshot: Snapshot, proposal: Proposal) -> None:
+        given = bool(self._scenario.plan) and proposal.plan == snapshot.plan
+        snapshot = replace(snapshot, plan=())
+        barred = {} if given else in_the_way(snapshot, snapshot.orders)
+        trips = [trip.as_record() for trip in proposal.plan]
+        self.log.append(FirstPlan(t=self.now, type="plan", given=given, in_the_way=barred, trips=trips))
+        deferred = proposal.deferred | snapshot.up_to(snapshot.horizon).deferred
+        self._assign(snapshot, replace(proposal, deferred=deferred), searched=not given)
+        self.has_plan, self.plan_seconds = True, proposal.search_seconds
+        if given and snapshot.known.events:  # a written plan has not allowed for the night's news
+            self._world.inbox.extendleft(reversed(self._news))
+
+    def _assign(self, snapshot: Snapshot, proposal: Proposal, *, searched: bool) -> None:
+        for name, truck in self._actors.trucks.items():
+            truck.assignment.follow([trip for trip in proposal.plan if trip.truck == name])
+        offered = replace(snapshot, deferred=proposal.deferred)
+        self._sites.reasons |= reasons_left_out(offered, proposal.plan, searched=searched)
+
+    def _log_replan(self, snapshot: Snapshot, disruption: Disruption, proposal: Proposal) -> None:
         with_both = replace(
             snapshot, plan=(*snapshot.plan, *proposal.plan)
         )  # either may load for a far order
         snapshot = replace(snapshot, announced=with_both.up_to(snapshot.horizon).announced)
-        if proposal.forecasts:
-            before, after = proposal.forecasts
-        else:
-            before = forecast(snapshot, snapshot.plan)
-            after = before if proposal.plan == snapshot.plan else forecast(snapshot, proposal.plan)
+        before = forecast_once(snapshot, snapshot.plan, proposal.forecasts)
+        after = forecast_once(snapshot, proposal.plan, [(snapshot.plan, before), *proposal.forecasts])
+        triggers = [text for item in self._news for text in item.triggers]
+        trigger = ", ".join([self.cause, *triggers] if self.cause else triggers)
         changes = reassignments(snapshot.plan, proposal.plan)
         record = Replan(
-            t=self._world.now,
+            t=self.now,
             type="replan",
             trigger=trigger,
             disturbed=disruption.trucks_by_event(),
@@ -235,4 +265,19 @@ class Dispatcher:
             ],
             trips=[trip.as_record() for trip in proposal.plan],
         )
-        self._world.log.append(record)
+        self.log.append(record)
+
+
+def initial_snapshot(scenario: Scenario, open_roads: OpenRoads) -> Snapshot:
+    """The start of the day, with every truck at home and what has become known overnight."""
+    return Dispatcher(scenario, open_roads).snapshot()
+
+
+def play_plan(scenario: Scenario, open_roads: OpenRoads, plan: Plan) -> list[Record]:
+    """The log of a day that starts with this plan, and on which nobody plans again."""
+    dispatcher = Dispatcher(scenario, open_roads)
+    dispatcher.advance()
+    dispatcher.apply(Proposal(plan))
+    while dispatcher.advance():
+        pass
+    return dispatcher.log

@@ -1,6 +1,7 @@
 """Makes the scenario's events happen, and publishes each when it is reported or ends."""
 
-from collections import defaultdict
+from collections.abc import Sequence
+from math import inf
 from typing import Literal
 
 from scenarios.model.events import (
@@ -28,35 +29,39 @@ from sim.model.records import (
     SurgeBegins,
     WaiverBegins,
 )
-from sim.world.clock import EVENTS, Process
+from sim.world.clock import EVENTS
 from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
 from sim.world.state import World
 
 
-class EventProcess:
-    """Starts the SimPy process that plays the events of the world's scenario."""
+class EventPlayer:
+    """Plays the events that it is given, each at its times."""
 
     def __init__(self, world: World, sites: Sites, book: OrderBook) -> None:
         self._world, self._sites, self._book = world, sites, book
-        self._by_instant: dict[float, list[Event]] = defaultdict(list)
-        for event in world.scenario.events:
-            for instant in {event.at, event.until, event.reported}:
-                self._by_instant[instant].append(event)
-        world.clock.process(self._run())
+        self._by_instant: dict[float, list[Event]] = {}
 
-    def _run(self) -> Process:
-        world = self._world
-        for instant in world.instants:
-            yield world.clock.at(instant, EVENTS)
-            events = self._by_instant[instant]
-            ending = [event for event in events if event.until == instant]
-            for event in ending:
-                self._end(event)
-            learnt = [event for event in events if instant < event.until and self._advance(event)]
-            if learnt or any(map(world.knows, events)):  # what nobody knows of disturbs nobody
-                world.publish(learnt, [event for event in ending if world.knows(event)])
-                self._sites.update_known_levels(events)
+    def add(self, events: Sequence[Event]) -> None:
+        """Make the events true. None of their times is past."""
+        self._world.add(events)
+        self._sites.update_true_levels(events)
+        for event in events:
+            for instant in {event.at, event.until, event.reported} - {inf}:
+                if instant not in self._by_instant:
+                    self._world.clock.at(instant, EVENTS).callbacks.append(self._play)
+                self._by_instant.setdefault(instant, []).append(event)
+
+    def _play(self, _: object) -> None:
+        world, now = self._world, self._world.now
+        events = self._by_instant.pop(now)
+        ending = [event for event in events if event.until == now]
+        for event in ending:
+            self._end(event)
+        learnt = [event for event in events if now < event.until and self._advance(event)]
+        if learnt or any(map(world.knows, events)):  # what nobody knows of disturbs nobody
+            world.publish(learnt, [event for event in ending if world.knows(event)])
+            self._sites.update_known_levels(events)
 
     def _advance(self, event: Event) -> bool:
         """Do what the event has due now. True if that is news."""

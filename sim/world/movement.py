@@ -58,12 +58,18 @@ class Movement:
 
     @property
     def position(self) -> str:
+        """Its `facing`, which the driver then keeps to."""
+        if self._position != self.node:
+            self._position, self._looked_ahead_on = self.facing(), self.roads
+        return self._position
+
+    def facing(self) -> str:
         """Its position at `node`. It may turn back there if a closure bars its way ahead or its way home."""
-        if self._position != self.node and (roads := self.roads) is not self._looked_ahead_on:
-            self._looked_ahead_on, world = roads, self._world
-            home, time = world.scenario.depots[self._truck.home].node, max(world.now, self.arrival)
-            if self._has_closure_ahead() or not roads.is_clear(self._position, home, time):
-                self._position = self._positions.turned(self._position)
+        if self._position == self.node or (roads := self.roads) is self._looked_ahead_on:
+            return self._position
+        home, time = self._world.scenario.depots[self._truck.home].node, max(self._world.now, self.arrival)
+        if self._has_closure_ahead() or not roads.is_clear(self._position, home, time):
+            return self._positions.turned(self._position)
         return self._position
 
     def drive(self, site: Depot | Station, topics: Topics) -> Process:
@@ -72,14 +78,14 @@ class Movement:
         Other news than that of the topics is no cause while the truck is on time on its usual, open way.
         """
         world, subscriptions = self._world, self._world.subscriptions
-        breakdown = world.downtime.next_failure("truck", self._truck.id, world.now)
-        if world.is_forecast and self._is_plain_leg(site.node, breakdown):
+        since = world.now
+        if world.is_forecast and self._is_plain_leg(site.node):
             yield from self._drive_whole_leg(site.node)
             return
         self.trail()
         news, concerns = subscriptions.any_news(), subscriptions.subscribe(topics)
         on_time = not world.scenario.noise
-        while self.node != site.node and world.now < breakdown:
+        while self.node != site.node and world.now < self._next_breakdown(since):
             if news.triggered:
                 if not on_time or any(concern.triggered for concern in concerns) or self._is_disrupted():
                     return
@@ -92,7 +98,7 @@ class Movement:
                 and (opens := roads.reopening(edge, entered)) > entered
             ):
                 closures = [event.id for event in roads.events_on(edge, entered) if is_event(event.id)]
-                yield from self.stand(min(opens, breakdown), "closure", closures)
+                yield from self.stand(opens, "closure", closures)
                 return
             if events := world.events_on(edge, self._size):
                 on_time = False
@@ -139,11 +145,15 @@ class Movement:
             yield self._cross(self._trail.pop(), events, backward=True)
 
     def stand(self, until: float, cause: Literal["closure", "turn_back"], closures: list[str]) -> Process:
-        """Wait at the junction until then, or until any news."""
+        """Wait at the junction until then, or until any news or a breakdown."""
         self._end_stretch()
         world, since = self._world, self._world.now
-        yield from world.sleep(until, self._priority)
+        yield from world.sleep(until, self._priority, needs=[("truck", self._truck.id)])
         self._log_stand(since, cause, closures)
+
+    def look_ahead(self) -> str:
+        """Keep to the `facing`, as the dispatcher has planned from there, and return it."""
+        return self.position
 
     def halt(self) -> None:
         """Log the driving so far, and forget the way ahead."""
@@ -208,7 +218,7 @@ class Movement:
         """Nothing cuts it short. The way on is chosen afresh, since the roads may have changed."""
         world, since = self._world, self._world.now
         self.halt()
-        self.arrival = world.after(until - since)
+        self.arrival, world.acted_at = world.after(until - since), since
         yield world.clock.at(self.arrival, self._priority)
         self._log_stand(since, "break", [])
 
@@ -222,7 +232,10 @@ class Movement:
             )
         )
 
-    def _is_plain_leg(self, target: str, breakdown: float) -> bool:
+    def _next_breakdown(self, since: float) -> float:
+        return self._world.downtime.next_failure("truck", self._truck.id, since)
+
+    def _is_plain_leg(self, target: str) -> bool:
         """Whether the truck gets there with no breakdown, and with nothing that counts as rest."""
         roads, now, rule = self.roads, self._world.now, self._truck.type.break_rule
         arrival = roads.arrival(self.position, target, now)
@@ -230,7 +243,9 @@ class Movement:
             return False
         if rule and self.shift.unbroken_at(now, rule) + arrival - now > rule.after_minutes:
             return False
-        return arrival < breakdown and (rule is None or roads.is_clear(self.position, target, now))
+        return arrival < self._next_breakdown(now) and (
+            rule is None or roads.is_clear(self.position, target, now)
+        )
 
     def _minutes_on(self, edge: Edge, slowdowns: list[RoadEvent]) -> float:
         graph, noise = self._world.scenario.roads, self._world.scenario.noise
@@ -247,6 +262,7 @@ class Movement:
 
     def _cross(self, edge: Edge, slowdowns: list[RoadEvent], *, backward: bool) -> simpy.Event:
         world = self._world
+        world.acted_at = world.now
         if backward != self._backward:
             self._end_stretch()
         self._backward, self.node = backward, edge[0] if backward else edge[1]

@@ -127,9 +127,7 @@ class OnTrip:
             return
         self.trapped_since = now if self.trapped_since is None else self.trapped_since
         if now < way_back.begins:
-            yield from self._movement.stand(
-                self._assignment.before_breakdown(way_back.begins), "turn_back", []
-            )
+            yield from self._movement.stand(way_back.begins, "turn_back", [])
         else:
             yield from self._movement.back_up()
 
@@ -149,7 +147,11 @@ class OnTrip:
             settled = driver.stop(visit).room == stop.room and not world.downtime.of("station", visit.station)
             looks_again = max(stop.ready, world.known.downtime.free_from("station", visit.station, now))
             looks_again = max(looks_again, next_open(stop.station.closed, now))
-            yield from assignment.sleep(looks_again, topics=self._topics(visit) if settled else None)
+            # A new surge may make room sooner.
+            injects = [world.subscriptions.next_inject()] if now < stop.room and not world.is_forecast else []
+            yield from assignment.sleep(
+                looks_again, *injects, topics=self._topics(visit) if settled else None
+            )
         elif timing.broken in (Limit.WINDOW, Limit.SHIFT):  # the tanks are not as they were known to be
             assignment.visits.remove(visit)
             assignment.sites.reasons[visit.station] = timing.broken.reason

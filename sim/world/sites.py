@@ -1,7 +1,7 @@
 """Depots and stations as the day goes."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from math import inf
 
@@ -64,19 +64,31 @@ class Sites:
 
     def update_known_levels(self, events: Iterable[Event]) -> None:
         """Bring the tanks that these events touch up to what is known."""
-        names = (name for event in events if isinstance(event, SalesEvent) for name in event.stations)
-        if touched := {name: self.known_levels[name] for name in names if name in self.known_levels}:
-            self.known_levels.update(under_events(touched, [*self._world.known_sales, *self._gauged()]))
+        self.known_levels.update(_touched(self.known_levels, events, self.sales_events(self._gauges_read)))
+
+    def update_true_levels(self, events: Iterable[Event]) -> None:
+        """Bring the tanks that these events touch up to what is true."""
+        self.true_levels.update(_touched(self.true_levels, events, self._world.events))
+
+    def gauged_levels(self) -> TankLevels:
+        """The true level of every tank: with what unreported events have done, but not that they go on."""
+        now = self._world.now
+        return self.known_levels | _touched(self.known_levels, self._hidden(now), self.sales_events(now))
 
     def read_gauges(self) -> None:
-        """Learn the true level of every tank: what unreported events have done, but not that they go on."""
+        """Let drivers and later snapshots know the `gauged_levels`."""
+        self.known_levels.update(self.gauged_levels())
         self._gauges_read = self._world.now
-        self.update_known_levels(self._gauged())
 
-    def _gauged(self) -> list[SalesEvent]:
-        world, read = self._world, self._gauges_read
-        hidden = (e for e in world.scenario.events if isinstance(e, SalesEvent) and not world.knows(e))
-        return [replace(event, until=min(event.until, read)) for event in hidden if event.at < read]
+    def sales_events(self, gauges_read: float) -> Iterator[Event]:
+        """The surges and power cuts that are known, or that gauges read at that time have shown."""
+        yield from self._world.known_sales
+        yield from self._hidden(gauges_read)
+
+    def _hidden(self, time: float) -> Iterator[SalesEvent]:
+        for event in self._world.events:
+            if isinstance(event, SalesEvent) and event.at < time and not self._world.knows(event):
+                yield replace(event, until=min(event.until, time))
 
     def deliver(self, visit: Visit, lender: str) -> int:
         """Enter an unloading that starts now, of fuel from the depot `lender`. Returns its number there."""
@@ -89,3 +101,10 @@ class Sites:
             fill_tanks(levels, station, self._world.now, visit.volumes)
         add_debt(self.debts, self._world.scenario.stations[station].depot, lender, visit.volumes)
         return self._visits[station]
+
+
+def _touched(levels: TankLevels, changed: Iterable[Event], events: Iterable[Event]) -> TankLevels:
+    """The tanks that the `changed` events touch, under all the `events`."""
+    names = (name for event in changed if isinstance(event, SalesEvent) for name in event.stations)
+    touched = {name: levels[name] for name in names if name in levels}
+    return under_events(touched, events) if touched else {}

@@ -20,6 +20,8 @@ from sim.rules.knowledge import Knowledge, as_known
 from sim.world.clock import Clock, Process
 from sim.world.subscriptions import Subscriptions, Topics
 
+Needed = Sequence[tuple[str, str]]  # each a truck or a depot, and its id
+
 
 class News(NamedTuple):
     """All that is learnt at one instant: events that become known, and known ones that end."""
@@ -52,14 +54,23 @@ class World:
         self.log: list[Record] = []
         self.inbox: deque[News] = deque()  # the dispatcher's
         self.subscriptions = Subscriptions(self.clock)
-        self.downtime = Downtime(events)
-        on_roads = (event for event in events if isinstance(event, Closure | Slowdown))
-        self._on_edges = {} if is_forecast else by_edge(on_roads)
         self._learnt = {event.id: event for event in known.events}
-        self.instants = sorted({time for e in events for time in (e.at, e.until, e.reported)} - {inf})
         fleet = {known.roads.open_roads.for_size(truck.type.size) for truck in scenario.trucks.values()}
-        limits = (time for roads in fleet for limit in roads.timed_limits for time in (limit.at, limit.until))
-        self._changes = sorted({*self.instants, *limits} - {-inf, inf})
+        limits = (limit for roads in fleet for limit in roads.timed_limits)
+        self._changes = [time for limit in limits for time in (limit.at, limit.until)]
+        self.events: list[Event] = []
+        self.acted_at = -inf  # when a truck last began something that it cannot break off
+        self.add(events)
+
+    def add(self, events: Iterable[Event]) -> None:
+        """Make more events true. Whoever sleeps looks again at when to wake."""
+        self.events += events
+        self.downtime = Downtime(self.events)
+        on_roads = (event for event in self.events if isinstance(event, Closure | Slowdown))
+        self._on_edges = {} if self.is_forecast else by_edge(on_roads)
+        instants = (time for event in self.events for time in (event.at, event.until, event.reported))
+        self._changes = sorted({*self._changes, *instants} - {-inf, inf})
+        self.subscriptions.publish_inject()
 
     @property
     def now(self) -> float:
@@ -92,6 +103,10 @@ class World:
         events = (event for event in self._learnt.values() if isinstance(event, SalesEvent))
         return [as_known(self.scenario, event, self.now) for event in events]
 
+    def remember(self, events: Iterable[Event]) -> None:
+        """Know of these events without news, as of some that are over."""
+        self._learnt |= {event.id: event for event in events}
+
     def discover(self, events: Iterable[Event], truck: str) -> bool:
         """The truck's driver meets those of these events that hold now. True if any of them is news."""
         found = [event for event in events if event.holds(self.now) and not self.knows(event)]
@@ -103,18 +118,35 @@ class World:
     def publish(self, learnt: Sequence[Event], ended: Sequence[Event]) -> None:
         """Bring what is known up to now, and pass on the news if there is any."""
         before, now = self.known, self.now
-        self._learnt |= {event.id: event for event in learnt}
+        self.remember(learnt)
         current = (as_known(self.scenario, e, now) for e in self._learnt.values() if e.until > now)
         self.known = Knowledge.of(before.roads.open_roads, current, now, before)
         if learnt or ended:
             self.inbox.append(News(now, tuple(learnt), tuple(ended), before.roads))
             self.subscriptions.publish_news([*learnt, *ended])
 
-    def sleep(self, until: float, priority: int, *others: simpy.Event, topics: Topics = None) -> Process:
-        """Wait until then, for news of the topics, a new plan or one of `others`, and then for one's turn."""
+    def sleep(
+        self, until: float, priority: int, *others: simpy.Event, needs: Needed, topics: Topics = None
+    ) -> Process:
+        """Wait until then, for news of the topics, a new plan or one of `others`, and then for one's turn.
+
+        The wait also ends when the truck or depot that one `needs` truly fails.
+        """
+        until = self._first_failure(needs, self.now, until)
         if self.is_forecast and until < inf and not others:
             yield self.clock.at(until, priority)
             return
-        timeouts = [self.clock.at(until, priority)] if until < inf else []
-        yield self.clock.any_of([*self.subscriptions.subscribe(topics), *timeouts, *others])
+        since, causes = self.now, [*self.subscriptions.subscribe(topics), *others]
+        while True:
+            timeouts = [self.clock.at(until, priority)] if until < inf else []
+            inject = self.subscriptions.next_inject()
+            yield self.clock.any_of([*causes, *timeouts, inject])
+            if not inject.triggered or any(cause.triggered for cause in causes):
+                break
+            # The topics were chosen without the new event.
+            causes.append(self.subscriptions.any_news())
+            until = self._first_failure(needs, since - ROUNDING, until)
         yield self.clock.at(self.now, priority)
+
+    def _first_failure(self, needs: Needed, since: float, until: float) -> float:
+        return min(until, *(self.downtime.next_failure(kind, name, since) for kind, name in needs))

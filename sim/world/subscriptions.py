@@ -10,7 +10,7 @@ from sim.model.trips import Trip
 Topic = tuple[str, str]  # a station or a depot, and its id
 Topics = Iterable[Topic] | None  # None is all news
 
-_ANY_NEWS, _NEW_PLAN = ("news", ""), ("plan", "")
+_ANY_NEWS, _NEW_PLAN, _INJECT = ("news", ""), ("plan", ""), ("inject", "")
 
 
 class Subscriptions:
@@ -27,6 +27,14 @@ class Subscriptions:
     def any_news(self) -> simpy.Event:
         """The event for the next news or plan of any kind."""
         return self._event(_ANY_NEWS)
+
+    def next_inject(self) -> simpy.Event:
+        """The event for the next change to what will truly happen. That is no news to anyone."""
+        return self._event(_INJECT)
+
+    def publish_inject(self) -> None:
+        """Tell those who wait for `next_inject`."""
+        self._publish(_INJECT)
 
     def publish_news(self, events: Iterable[Event]) -> None:
         """Wake those who wait for news of the sites that these events touch."""

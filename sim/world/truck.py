@@ -37,6 +37,7 @@ class TruckProcess:
     def state(self) -> TruckState:
         """Where and when it can next be told something new."""
         assignment, movement = self.assignment, self.assignment.movement
+        facing = movement.facing()
         return TruckState(
             node=movement.node,
             available=max(self._world.now, assignment.busy_until, movement.arrival),
@@ -49,7 +50,7 @@ class TruckProcess:
             trail=tuple(movement.trail()),
             trapped_since=self._on_trip.trapped_since,
             visited=self._on_trip.visited,
-            facing=None if movement.position == movement.node else movement.position,
+            facing=None if facing == movement.node else facing,
         )
 
     def replace_order(self, station: str, is_replaced: Callable[[str], bool], announced: str | None) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import ScenarioError, load_scenario
-from sim.runner.checks import check_scenario
+from sim.checks import check_scenario
 
 # For each parser. TANKROUTE_BAD_INPUTS=2000 is a long run, and TANKROUTE_BAD_SEED=7 repeats one example.
 COUNT = int(os.environ.get("TANKROUTE_BAD_INPUTS", "12"))

@@ -14,12 +14,11 @@ from optimizer.exact.front import MAX_POINTS
 from optimizer.pareto import weakly_dominates
 from optimizer.problem import Cargo, Depot, Problem, Stop, Transfers, Vehicle
 from optimizer.swarm import solve
-from sim.dispatch.policy import Detour
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
-from sim.world.simulation import initial_snapshot, simulate
+from sim.world.dispatcher import initial_snapshot, play_plan
 from tests.optimizer import reference
 from tests.optimizer.problems import random_problem
 from tests.sim.days import random_day
@@ -122,7 +121,7 @@ def test_the_simulator_plays_each_plan_at_its_stated_score(seed):
         assert any(depot.stock for depot in problem.depots)
         return
     for plan in front:
-        records, _ = simulate(scenario, open_roads, translation.from_optimizer(plan), Detour())
+        records = play_plan(scenario, open_roads, translation.from_optimizer(plan))
         audit(scenario, records)
         summary = summarise(scenario, records, "detour", 0)
         planned = sum(np.sum(trip.volumes) for trip in plan.trips)

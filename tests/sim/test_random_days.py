@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 import sim
 from optimizer.budget import Budget
 from optimizer.swarm import solve
-from sim.dispatch.policy import Detour
 from sim.planning.translation import Translation
 from sim.results.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.settings import Settings
-from sim.world.simulation import initial_snapshot, simulate
+from sim.world.dispatcher import initial_snapshot, play_plan
 from tests.sim.days import random_day
 
 POLICIES = "detour", "reoptimize", "reoptimize", "cold", "rolling"
@@ -83,7 +82,7 @@ def test_with_no_events_the_day_costs_what_the_optimiser_planned(seed):
     open_roads = OpenRoads.of(scenario)
     translation = Translation(initial_snapshot(scenario, open_roads))
     for plan in solve(translation.problem(), Budget(600), Settings().stream("plan")).front:
-        records, _ = simulate(scenario, open_roads, translation.from_optimizer(plan), Detour())
+        records = play_plan(scenario, open_roads, translation.from_optimizer(plan))
         summary = summarise(scenario, records, "detour", 0)
         unserved = sum(
             scenario.stations[k].priority * s["unserved_volume"] for k, s in summary["stations"].items()

@@ -14,7 +14,6 @@ from optimizer.swarm import solve
 from scenarios.model.events import Surge
 from scenarios.model.scenario import Span, Tank
 from scenarios.model.schedule import Conditions, Start, Stop, TripOutline, broken_limits, evaluate
-from sim.dispatch.policy import Detour
 from sim.model.trips import Trip, Visit
 from sim.planning.translation import Translation
 from sim.results.audit import AuditError, audit, orders
@@ -24,7 +23,7 @@ from sim.roads.open_roads import OpenRoads
 from sim.rules.cargo import can_carry, fill
 from sim.rules.sales import Sales
 from sim.rules.tanks import TankLevel
-from sim.world.simulation import initial_snapshot, simulate
+from sim.world.dispatcher import initial_snapshot, play_plan
 from tests.optimizer.test_kernel import iterated
 from tests.sim.days import random_day
 from tests.sim.test_random_days import seeds
@@ -87,7 +86,7 @@ class Day:
 
     def cost(self, plan):
         """By the simulator, without the depots' part."""
-        records, _ = simulate(self.scenario, self.roads, plan, Detour())
+        records = play_plan(self.scenario, self.roads, plan)
         cost = summarise(self.scenario, records, "detour", 0)["cost"]
         return cost["total"] - cost["depots"]
 
@@ -147,7 +146,7 @@ def test_the_audit_faults_just_the_plans_that_break_a_limit(seed):
     plan = day.any_plan()
     timings = day.timings(plan)
     assume(plan and timings[-1].end < inf)
-    records, _ = simulate(without_limits(day.scenario), day.roads, plan, Detour())
+    records = play_plan(without_limits(day.scenario), day.roads, plan)
     if broken_limits(timings):
         with pytest.raises(AuditError):
             audit(day.scenario, records)

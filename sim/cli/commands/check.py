@@ -20,8 +20,8 @@ def check(
     json: options.Json = False,
 ) -> None:
     """Report every problem in a scenario without running it."""
+    from sim.checks import check_scenario
     from sim.cli import views
-    from sim.runner.checks import check_scenario
 
     try:
         with reporting_errors(), showing_progress() as progress:

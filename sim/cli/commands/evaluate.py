@@ -40,9 +40,9 @@ def evaluate(
 ) -> None:
     """Compare policies on the same random days. Run it again to go on after a stop."""
     from scenarios.model.random_events import RandomEvents
+    from sim.checks import check_scenario
     from sim.cli import study_views
     from sim.results.study_descriptions import failure_text
-    from sim.runner.checks import check_scenario
     from sim.settings import Settings
     from sim.studies import evaluation
     from sim.studies.jobs import ExecutorOptions

@@ -90,7 +90,7 @@ class _DrillRunner:
     def several(self, paths: list[Path], out: Path | None) -> list[DrillResult]:
         from sim.cli.destination import Destination
         from sim.cli.suite_view import print_suite_json, show_suite
-        from sim.planning.policies import check_policy
+        from sim.policies.built_in import check_policy
         from sim.suite.listing import folder_name, list_drills
 
         # What would be wrong for every drill is said once.
@@ -112,9 +112,9 @@ class _DrillRunner:
 
     def _drill(self, name: str, file: Path, destination: Destination) -> DrillResult:
         from sim.cli import views
+        from sim.policies.custom import PolicyError
         from sim.results.expectations import judge
         from sim.runner.day import Runner
-        from sim.studies.days import RandomDays
         from sim.suite.result import DrillResult, failure_text
 
         settings, policy, began = self.settings, self.policy, time.perf_counter()
@@ -122,10 +122,14 @@ class _DrillRunner:
             with reporting_errors(), showing_progress() as progress:
                 destination.check(self.report)
                 scenario = load(file, self.overrides, progress)
-                runner = Runner(scenario, settings, progress)
-                if self.replication is not None:
-                    scenario = RandomDays(scenario, runner.open_roads, settings.seed).day(self.replication)
-                outcome = runner.on(scenario).run(policy or scenario.dispatch.policy)
+                runner = Runner(scenario, settings, progress).replication(self.replication)
+                scenario = runner.scenario
+                try:
+                    outcome = runner.run(policy or scenario.dispatch.policy)
+                except PolicyError as error:
+                    saved = destination.beside("stopped").save(error.outcome, self.report)
+                    say(f"The run, with no decision after the policy's last good one, is saved in {saved}")
+                    raise
                 del runner
                 gc.collect()  # so that the report can use the memory of the road searches
                 folder = destination.save(outcome, self.report)

@@ -39,7 +39,11 @@ _TRIGGER_ENDINGS = {
     "announce": ", announced ahead",
     "end": ", now over",
 }
-_OTHER_TRIGGERS = {"schedule": "the schedule", "handover": "a change of policy"}
+_OTHER_TRIGGERS = {
+    "schedule": "the schedule",
+    "handover": "a change of policy",
+    "request": "the dispatcher's own choice",
+}
 
 
 def day_page(day: DayResults) -> str:

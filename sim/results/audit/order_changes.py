@@ -16,7 +16,7 @@ class OrderChanges:
     """
 
     def __init__(self, scenario: Scenario, station: Station, events: Sequence[NewOrder]) -> None:
-        self._station, self._reorders = station, scenario.dispatch.policy == REORDER
+        self._station, self._reorders = station, scenario.dispatch.needs.writes_orders
         self._events = {event.id: event for event in events}
         self.unplaced, self.is_merged = dict(self._events), False
         self._placed: list[NewOrder] = []

@@ -2,7 +2,7 @@
 
 import sim
 from sim.roads.open_roads import OpenRoads
-from sim.world.simulation import initial_snapshot
+from sim.world.dispatcher import initial_snapshot
 from tests.sim.days import small_day
 
 LINE = ["D-S:30"]

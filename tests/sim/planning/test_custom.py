@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from sim.planning.policies import check_policy, policy_file
+from sim.policies.built_in import check_policy
+from sim.policies.custom import source_file
 from sim.settings import SettingError
 from tests.sim.days import small_day
 from tests.sim.planning.support import (
@@ -164,4 +165,4 @@ def test_a_missing_module_is_named(write_module):
 )
 def test_workers_are_sent_only_a_policy_that_is_a_file_by_itself(write_module, file, name, sent):
     path = write_module(source("pass"), file)
-    assert policy_file(name) == (path if sent else None)
+    assert source_file(name) == (path if sent else None)

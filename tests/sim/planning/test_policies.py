@@ -1,6 +1,6 @@
 import pytest
 
-from sim.planning.policies import check_policy
+from sim.policies.built_in import check_policy
 from sim.settings import SettingError
 from tests.sim.days import small_day
 from tests.sim.planning.support import (

@@ -4,7 +4,7 @@ import pytest
 
 from scenarios.model.random_events import TravelNoise
 from sim.roads.open_roads import OpenRoads
-from sim.studies.days import RandomDays
+from sim.world.random_days import RandomDays
 from tests.sim.days import load
 from tests.sim.studies.support import RANDOM, TOWN
 

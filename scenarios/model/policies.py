@@ -1,0 +1,29 @@
+"""The built-in dispatch policies by name, and what each needs of a run."""
+
+from typing import NamedTuple
+
+
+class Needs(NamedTuple):
+    """What sets a policy apart. Code asks for these, and never for a policy's name."""
+
+    answers_news: bool = True  # or else it makes only the routine plans
+    by_clock: bool = False  # it plans every `dispatch.every_minutes`, over the orders within the horizon
+    warm_start: bool = True
+    foresight: bool = False  # it knows every event from the start, with its end
+    writes_orders: bool = False  # it orders for tanks that get low, and plans no other replenishment
+
+
+POLICIES = {
+    "detour": Needs(answers_news=False),
+    "reoptimize": Needs(),
+    "cold": Needs(warm_start=False),
+    "rolling": Needs(answers_news=False, by_clock=True),
+    "hindsight": Needs(foresight=True),
+    "reorder_point": Needs(writes_orders=True),
+}
+DEFAULT_POLICY = "reoptimize"
+
+
+def needs_of(policy: str) -> Needs:
+    """Those of a built-in policy. Any other is served as the default one is."""
+    return POLICIES.get(policy, POLICIES[DEFAULT_POLICY])

@@ -1,0 +1,1 @@
+"""Who decides in a run: the built-in policies, and users' own."""
