@@ -88,7 +88,7 @@ def plan(
 
 def evaluate(
     scenario: Source,
-    policies: Sequence[str] = ("detour", "reoptimize"),
+    policies: Sequence[str | object] = ("detour", "reoptimize"),
     *,
     replications: int = 30,
     sweep: Sequence[str] = (),
@@ -100,6 +100,7 @@ def evaluate(
 ) -> Study:
     """Compare policies on the same random days. Write each `sweep` as for `--sweep`.
 
+    A policy is a name, or an object of which each day gets a copy.
     With `out`, the study is saved in that folder, and a later call goes on from there. Runs that fail are
     listed in `results["failures"]`. A script that has several `workers` needs `if __name__ == "__main__"`.
     """

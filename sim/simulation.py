@@ -20,7 +20,7 @@ from sim.outcome import Outcome
 from sim.planning.service import PlanError, PlanningService
 from sim.progress import silent
 from sim.results.audit import audit
-from sim.results.origin import Decision, Inject, Origin, Step, Switch
+from sim.results.origin import CatchUp, Decision, Inject, Origin, Step, Switch
 from sim.results.summary import FORMAT, rounded, summarise
 from sim.rules.costs import depot_cost
 from sim.rules.given_plan import given_plan
@@ -75,7 +75,7 @@ class Simulation:
         )
         self._dispatcher: Dispatcher | None = None  # Until it is needed, an inject joins the scenario.
         self._steps: list[Step] = []
-        self._by_planner: list[int] = []  # the moments that got the planner's own plan
+        self._planners_plans = 0  # that were applied as they came, each at a moment of decision
 
     def advance(self, until: float | str | None = None) -> Snapshot | None:
         """Run to the next moment of decision, or to `until` if that is sooner. None once the run is over.
@@ -83,7 +83,10 @@ class Simulation:
         The moments are the start, each piece of news and each routine plan. `until` is in minutes, like
         `snapshot.now`, or a time such as "day 2 08:30".
         """
-        return self.dispatcher.snapshot() if self.run_to(self._minute(until)) else None
+        minute = self._minute(until)
+        if self._dispatcher and minute == self._dispatcher.now:
+            self._steps.append(CatchUp(minute, self._dispatcher.moments, True))
+        return self.dispatcher.snapshot() if self.run_to(minute) else None
 
     def inject(self, event: Mapping[str, Any]) -> None:
         """Add an event, written as in a scenario. `at` is now by default, and a time may be in minutes.
@@ -111,18 +114,17 @@ class Simulation:
                 f"no plan can be applied from {self.scenario.clock.text(day.end)}, when the period ends"
             )
         proposal = self.planner.proposal(dispatcher.snapshot(), plan, "the plan")
-        if dispatcher.has_plan and not (dispatcher.has_news or dispatcher.cause):
+        if not dispatcher.is_due:
             dispatcher.call_for_plan(_REQUEST)
         elif self.planner.is_followed:
-            self._by_planner.append(dispatcher.moments)
+            self._planners_plans += 1
         self.adopt(proposal)
 
     def outcome(self) -> Outcome:
         """The audited results. Before the run is over, they are those of deciding nothing more."""
         ended = self.played_out()
-        moments = range(1, ended.dispatcher.moments + 1)
-        decisions = sum(isinstance(step, Decision) for step in self._steps)
-        is_the_planners = self._by_planner == list(moments) and decisions == len(moments)
+        decisions = sum(isinstance(step, Decision) for step in ended._steps)
+        is_the_planners = self._planners_plans == decisions and not ended.dispatcher.has_passed
         return ended.results(DEFAULT_POLICY if is_the_planners else STEPPED, with_steps=True)
 
     @property
@@ -140,6 +142,7 @@ class Simulation:
             dispatcher.advance(dispatcher.now)  # to the start, or to what was injected there
             if dispatcher.moments > moments or until <= dispatcher.now:
                 return True
+            self._steps.append(CatchUp(dispatcher.now, moments, True))
             snapshot = dispatcher.snapshot()
             self.adopt(Proposal(snapshot.plan, deferred=frozenset(snapshot.orders)))
         return dispatcher.advance(until)
@@ -162,10 +165,13 @@ class Simulation:
                 pass
             if isinstance(step, Inject):
                 self._add([by_id[key] for key in step.inject])
-                continue
-            if step.cause:
-                self.dispatcher.call_for_plan(step.cause)
-            self.adopt(as_proposal(step))
+            elif isinstance(step, CatchUp):
+                self._steps.append(step)
+                self.run_to(self.dispatcher.now)
+            else:
+                if step.cause:
+                    self.dispatcher.call_for_plan(step.cause)
+                self.adopt(as_proposal(step))
 
     def played_out(self) -> "Simulation":
         """Itself if it is over, and else a copy that has run to the end with no more decisions."""

@@ -9,11 +9,15 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from tests.sim.days import emergency, load
 from tests.sim.periods import POLICIES, crisis
+from tests.sim.stepping import assert_any_stepping_is_audited_and_replays, assert_injected_is_as_written
 from tests.sim.test_random_days import played
 
+_STEPPED_EVERY = 100  # two days in so many are also stepped
 HANG_SECONDS = 120  # of processor time; the first day may need most of it to compile
 
 
@@ -28,8 +32,12 @@ def failure(seed):
     signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)
     try:
         played(load(generate(seed)), policy)
+        if seed % _STEPPED_EVERY < 2:
+            assert_injected_is_as_written(seed)
+            with TemporaryDirectory() as folder:
+                assert_any_stepping_is_audited_and_replays(seed, Path(folder))
     except Exception:
-        return f"{generate.__name__}({seed}) under {policy}:\n{traceback.format_exc(limit=-2)}"
+        return f"{generate.__name__}({seed}) under {policy}, or stepped:\n{traceback.format_exc(limit=-2)}"
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
     return None

@@ -28,7 +28,7 @@ def follow(
         if dispatcher.now >= next_tick():
             ticks += 1
             dispatcher.call_for_plan(SCHEDULE)
-        is_asked = dispatcher.cause or (policy.answers_news and dispatcher.has_news)
+        is_asked = dispatcher.cause or (policy.answers_news and dispatcher.is_due)
         if not dispatcher.has_plan:
             simulation.adopt(policy.first_plan(dispatcher.snapshot()))
         elif is_asked and (proposal := policy.replan(dispatcher.snapshot())):

@@ -147,6 +147,8 @@ class SavedRun:
         try:
             with refusing_damage(self._where):
                 yield
+        except (TypeError, AttributeError) as error:
+            raise refusal(self._where, f"damaged: a field of its steps is wrong ({error})") from None
         except AuditError as error:
             raise refusal(self._where, f"its decisions cannot be carried out: {error.faults[0]}") from None
 

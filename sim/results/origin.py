@@ -41,7 +41,16 @@ class Decision:
     is_unchanged: bool = False
 
 
-Step = Inject | Decision
+@dataclass(frozen=True)
+class CatchUp:
+    """What was injected for the instant `at` took effect before the next step, with no time passing."""
+
+    at: float
+    moments: int
+    catch_up: Literal[True]
+
+
+Step = Inject | Decision | CatchUp
 
 
 @dataclass(frozen=True)

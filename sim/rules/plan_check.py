@@ -1,7 +1,7 @@
 """Whether trucks could carry out a plan that did not come from the optimiser."""
 
-from collections.abc import Sequence
-from math import isfinite
+from collections.abc import Iterator, Sequence
+from math import inf, isfinite
 
 from scenarios.model.scenario import TOLERANCE
 from sim.model.orders import NO_ORDER
@@ -16,6 +16,7 @@ def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
     """The first rule on loads, cargo, alliances or whole orders that the plan breaks, in words.
 
     None if it breaks none. Times are not judged here, since a driver refuses a trip that breaks a limit.
+    Nor is what stays as it is in the snapshot's plan, which events may have cut down.
     """
     begun: set[str] = set()
     for trip in plan:
@@ -24,13 +25,20 @@ def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
         if trip.depot is None and trip.truck in begun:
             return f"only the first trip of {trip.truck} can be on the cargo aboard"
         begun.add(trip.truck)
-        if fault := _reference_fault(snapshot, trip) or _load_fault(snapshot, trip):
+        if trip not in snapshot.plan and (
+            fault := _reference_fault(snapshot, trip) or _load_fault(snapshot, trip)
+        ):
             return f"{trip.truck} {fault}"
+    current = _by_order(snapshot.plan)
+    changed = (visits for key, visits in _by_order(plan).items() if visits != current.get(key))
+    return next(filter(None, (_order_fault(snapshot, visits) for visits in changed)), None)
+
+
+def _by_order(plan: Sequence[Trip]) -> dict[tuple[str, str | None], list[Visit]]:
     by_order: dict[tuple[str, str | None], list[Visit]] = {}
     for visit in (visit for trip in plan for visit in trip.visits):
         by_order.setdefault((visit.station, visit.order), []).append(visit)
-    faults = (_order_fault(snapshot, visits) for visits in by_order.values())
-    return next(filter(None, faults), None)
+    return by_order
 
 
 def _order_fault(snapshot: Snapshot, visits: Sequence[Visit]) -> str | None:
@@ -48,8 +56,8 @@ def _order_fault(snapshot: Snapshot, visits: Sequence[Visit]) -> str | None:
     if dispatch.allows_parts(station):
         small = sum(visit.volume < dispatch.min_drop - TOLERANCE for visit in visits)
         return f"{name} would get less than `min_drop`" if small > (bool(order) and is_whole) else None
-    types = {truck.type for truck in snapshot.allied_trucks(station.depot)}
-    may_split = not all(can_carry(own, order) for own in types if own.full_load(order))
+    types = {truck.type for truck in snapshot.allied_trucks(station.depot, scenario.trucks.values())}
+    may_split = not all(can_carry(kind, order) for kind in types if kind.full_load(order))
     may_split |= any(snapshot.stock[ally] is not None for ally in scenario.depots[station.depot].alliance)
     return (
         None
@@ -71,13 +79,24 @@ def _reference_fault(snapshot: Snapshot, trip: Trip) -> str | None:
             return f"cannot serve {visit.station!r}, which has no open order in its alliance"
         if not station.admits(scenario.trucks[trip.truck].type):
             return f"is not of the `truck_types` of {visit.station}"
-        if not visit.volumes or not all(volume > 0 for volume in visit.volumes.values()):
+        if not visit.volumes or not all(0 < volume < inf for volume in visit.volumes.values()):
             return f"brings {visit.station} a volume that is not above zero"
-    stops = [*(() if trip.depot else snapshot.trucks[trip.truck].visited), *(v.station for v in trip.visits)]
-    repeated = (scenario.stations[visit.station] for visit in trip.visits if stops.count(visit.station) > 1)
-    if any(map(scenario.dispatch.allows_parts, repeated)):
+        if visit.top_up and not visit.volumes.keys() <= station.tanks.keys():
+            return f"tops up a product for which {visit.station} has no tank"
+    if any(scenario.dispatch.allows_parts(scenario.stations[name]) for name in _repeated(snapshot, trip)):
         return "visits a station twice on one trip"
     return None
+
+
+def _repeated(snapshot: Snapshot, trip: Trip) -> Iterator[str]:
+    """The stations that it comes back to, other than for an order that is placed in between."""
+    served = () if trip.depot else snapshot.trucks[trip.truck].visited
+    for index, visit in enumerate(trip.visits):
+        earlier = [other for other in trip.visits[:index] if other.station == visit.station]
+        if visit.order is None and (earlier or visit.station in served):
+            yield visit.station
+        if any(other.top_up or other.order == visit.order for other in earlier):
+            yield visit.station
 
 
 def _is_wanted(snapshot: Snapshot, visit: Visit) -> bool:

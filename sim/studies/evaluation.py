@@ -2,18 +2,21 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from itertools import combinations
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from scenarios.model.policies import needs_of
 from scenarios.model.scenario import Scenario
 from scenarios.system.garbage_collection import GarbageCollector
 from sim.outcome import Outcome
 from sim.policies.built_in import check_policy
-from sim.policies.custom import source_file
+from sim.policies.custom import name_of, source_file
 from sim.progress import Progress, silent
 from sim.results.files import EVALUATION, RUNS, as_json
 from sim.results.study_descriptions import MEASURES
@@ -55,7 +58,7 @@ class _DayHandler:
     """Runs one day of one variant under every policy, for each job."""
 
     variants: Sequence[Variant]
-    policies: Sequence[str]
+    policies: Mapping[str, object]  # by name
     settings: Settings
     _ready: dict[int, tuple[Runner, RandomDays, Tariff]] = field(default_factory=dict)
     _collector: GarbageCollector = field(default_factory=GarbageCollector)
@@ -77,11 +80,11 @@ class _DayHandler:
         scenario = undisturbed(scenario) if number is None else days.day(number)
         day = runner.on(scenario)
         rows, failures = {}, {}
-        for policy in self.policies:
+        for name, policy in self.policies.items():
             try:
-                rows[policy] = _figures(scenario, prices, day.run(policy))
+                rows[name] = _figures(scenario, prices, day.run(deepcopy(policy)))
             except Exception as error:
-                failures[policy] = error_text(error)
+                failures[name] = error_text(error)
         return {"rows": rows, "failures": failures}
 
 
@@ -92,8 +95,22 @@ def _figures(scenario: Scenario, prices: Tariff, outcome: Outcome) -> Row:
     return {name: figures[name] for name in _COLUMNS}
 
 
+def _by_name(policies: Sequence[object]) -> dict[str, object]:
+    """Objects of one class are numbered from the second on."""
+    names = [policy for policy in policies if isinstance(policy, str)]
+    if not policies or len(set(names)) < len(names):
+        raise SettingError("--policies needs one or more names, each once, such as detour,reoptimize")
+    for name in names:
+        check_policy(name)
+    seen, by_name = Counter[str](), {}
+    for policy in policies:
+        seen[name := name_of(policy)] += 1
+        by_name[name if seen[name] == 1 else f"{name} {seen[name]}"] = policy
+    return by_name
+
+
 def evaluate(
-    variants: Sequence[Variant], policies: Sequence[str], replications: int, settings: Settings, out: Path,
+    variants: Sequence[Variant], compared: Sequence[object], replications: int, settings: Settings, out: Path,
     executor_options: ExecutorOptions, progress: Progress,
 ) -> tuple[dict[str, Any], str]:  # fmt: skip
     """Run each policy on `replications` random days of each variant, and compare them.
@@ -103,12 +120,12 @@ def evaluate(
     """
     if not 1 <= replications <= 1_000_000:
         raise SettingError(f"replications must be from 1 to a million, not {replications}")
-    if not policies or len(set(policies)) < len(policies):
-        raise SettingError("--policies needs one or more names, each once, such as detour,reoptimize")
-    for policy in policies:
-        check_policy(policy)
-    modules = [file for policy in policies if (file := source_file(policy))]
+    by_name = _by_name(compared)
+    policies, names = list(by_name), [policy for policy in compared if isinstance(policy, str)]
+    modules = [file for name in names if (file := source_file(name))]
     identifiers = identity("evaluate", [variant.scenario for variant in variants], settings, modules)
+    if len(names) < len(policies):  # Nothing shows whether an object is the same in a later call.
+        identifiers |= {"call": uuid4().hex}
     sweep = [dict(variant.setting) for variant in variants]
     folder = StudyFolder(out, identifiers | {"policies": list(policies), "sweep": sweep})
     jobs = [
@@ -120,7 +137,7 @@ def evaluate(
         for index in range(len(variants))
         for number in (None, *range(replications))
     ]
-    handler = _DayHandler(variants, policies, settings)
+    handler = _DayHandler(variants, by_name, settings)
     with JobRunner(
         handler,
         folder,

@@ -52,6 +52,7 @@ class Dispatcher:
         self.cause: str | None = None  # of this decision, other than news
         self.moments = 0  # of decision, so far
         self.has_plan = self.is_over = False
+        self.has_passed = False  # whether any moment of decision has gone by without a plan
         self._world.clock.at(scenario.day.end, EVENTS)
         self._world.clock.run_to(scenario.day.start, DISPATCHER)
         self._reorder()
@@ -65,9 +66,9 @@ class Dispatcher:
         return self._world.log
 
     @property
-    def has_news(self) -> bool:
-        """Whether there is news to answer now."""
-        return bool(self._news)
+    def is_due(self) -> bool:
+        """Whether a decision is waiting now: the first plan, an answer to news, or one with a `cause`."""
+        return not self.has_plan or bool(self._news or self.cause)
 
     @property
     def has_unanswered(self) -> bool:
@@ -81,6 +82,7 @@ class Dispatcher:
 
     def advance(self, until: float = inf) -> bool:
         """Run to the next moment of decision, or to `until` if that is sooner. False if the run is over."""
+        self._view = None
         while not self.is_over:
             self._world.clock.run_to(self.now, DISPATCHER)  # for what was injected
             if self._takes_up_decision():
@@ -123,7 +125,7 @@ class Dispatcher:
     def _run(self, until: float) -> None:
         """To the dispatcher's turn at that time, or sooner if news or a routine plan is due."""
         world, clock = self._world, self._world.clock
-        self._view, routine = None, self._routine[0] if self._routine else inf
+        routine = self._routine[0] if self._routine else inf
         while clock.peek() < min(until, routine, due := self._news_due_at()):
             clock.step()
         if clock.peek() < inf:
@@ -145,7 +147,7 @@ class Dispatcher:
         inbox, is_new = self._world.inbox, not self.moments
         while inbox and (not self.has_plan or self._news_due_at() <= self.now + ROUNDING):
             self._news.append(inbox.popleft())
-            is_new, self._view = True, None
+            is_new = True
         if self._routine and self.now >= self._routine[0]:
             self._routine.popleft()
             self._reorder()
@@ -155,7 +157,6 @@ class Dispatcher:
 
     def _reorder(self) -> None:
         if is_reorder_time(self._scenario, self.now):
-            self._view = None
             wanted = reorders(self.snapshot())
             self._act_on_snapshot()
             for station, volumes in wanted.items():
@@ -164,6 +165,7 @@ class Dispatcher:
 
     def _leave_unanswered(self) -> None:
         """Only the roads before the first piece are read again, and each set of roads is large."""
+        self.has_passed |= self.is_due
         for item in self._news:
             first = self._unanswered[0] if self._unanswered else item
             self._unanswered.append(item._replace(roads_before=first.roads_before))

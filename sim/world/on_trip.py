@@ -165,10 +165,11 @@ class OnTrip:
         self.visited += (visit.station,)
         assignment.cargo = drain(self._truck.type, assignment.cargo, visit, assignment.visits)
         top_up = is_top_up(self._world.scenario, assignment.sites.orders.get(visit.station, NO_ORDER), visit)
+        tanks = assignment.sites.true_levels.get(visit.station, {})
         number = assignment.sites.deliver(visit, assignment.loaded_at or self._truck.home)
-        yield assignment.work_for(assignment.driver.unloading_minutes(visit))
+        unloaded = assignment.work_for(assignment.driver.unloading_minutes(visit))
         record = Deliver(
-            t=self._world.now,
+            t=assignment.busy_until,
             type="deliver",
             truck=self._truck.id,
             station=visit.station,
@@ -181,6 +182,9 @@ class OnTrip:
         )
         if top_up:
             record["top_up"] = True
+        elif tanks and not self._world.scenario.dispatch.replenishes(timing.stop.station):
+            assignment.sites.bound_by_tanks.append((record, timing.stop, tanks))
+        yield unloaded
         self._world.log.append(record)
 
     def _return(self, depot: Depot) -> None:

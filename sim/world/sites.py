@@ -1,18 +1,20 @@
 """Depots and stations as the day goes."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
 import simpy
 
 from scenarios.model.events import Event, NewOrder, SalesEvent, Volumes
+from scenarios.model.schedule import Stop
 from sim.model.orders import NO_ORDER, Order
+from sim.model.records import Deliver
 from sim.model.trips import Visit
 from sim.model.volumes import capped, stock_after, subtract, total
 from sim.rules.snapshot import Debts
-from sim.rules.tanks import TankLevels, fill_tanks, under_events
+from sim.rules.tanks import TankLevel, TankLevels, fill_tanks, tank_times, under_events
 from sim.rules.transfers import add_debt
 from sim.world.state import World
 
@@ -54,6 +56,8 @@ class Sites:
         self.announced: dict[str, NewOrder] = {}  # as they are known, by id, until they are placed
         self.delivered: dict[str, Volumes] = {}  # so far, by station
         self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
+        # Deliveries that were due by when their tanks would have run dry, with those tanks just before.
+        self.bound_by_tanks: list[tuple[Deliver, Stop, dict[str, TankLevel]]] = []
         self._gauges_read = -inf
         self._visits: Counter[str] = Counter()
 
@@ -66,9 +70,13 @@ class Sites:
         """Bring the tanks that these events touch up to what is known."""
         self.known_levels.update(_touched(self.known_levels, events, self.sales_events(self._gauges_read)))
 
-    def update_true_levels(self, events: Iterable[Event]) -> None:
-        """Bring the tanks that these events touch up to what is true."""
+    def update_true_levels(self, events: Sequence[Event]) -> None:
+        """Bring the tanks that these events touch up to what is true, and their deliveries' `closes`."""
         self.true_levels.update(_touched(self.true_levels, events, self._world.events))
+        for record, stop, tanks in self.bound_by_tanks:
+            if before := _touched({record["station"]: tanks}, events, self._world.events):
+                dry = tank_times(before, Visit(record["station"], record["volumes"])).dry
+                record["closes"] = stop._replace(dry=dry).due
 
     def gauged_levels(self) -> TankLevels:
         """The true level of every tank: with what unreported events have done, but not that they go on."""

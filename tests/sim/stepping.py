@@ -26,7 +26,7 @@ def assert_injected_is_as_written(seed):
     random, document = Random(seed), document_of(seed)
     written = load(document)
     day, events = written.day, list(document["events"])
-    needed = [_first_needed(written, number, event) for number, event in enumerate(events, start=1)]
+    needed = [_first_needed(written, number + 1) for number in range(len(events))]
     chosen = [min(time, random.choice([time, time - 1, random.uniform(day.start, time)])) for time in needed]
     times = list(accumulate(reversed(chosen), min))[::-1]  # in the order of the file
     kept = [event for event, time in zip(events, times, strict=True) if time <= day.start]
@@ -40,24 +40,16 @@ def assert_injected_is_as_written(seed):
             while waiting and snapshot.now == waiting[0][0]:
                 simulation.inject(waiting.pop(0)[1])
             snapshot = simulation.advance(snapshot.now)
-        if (
-            not simulation.dispatcher.has_plan
-            or simulation.dispatcher.cause
-            or simulation.dispatcher.has_news
-        ):
+        if simulation.dispatcher.is_due:
             simulation.apply(simulation.planner.plan(snapshot))
     stepped, whole = simulation.outcome(), sim.run(written, policy="reoptimize", **QUICK)
     assert stepped.summary == whole.summary
 
 
-def _first_needed(written, number, event):
-    name = event.get("id") or next(each.id for each in written.events if _number(each.id) == number)
-    days = [each for each in written.events if each.id.partition(" day ")[0] == name.partition(" day ")[0]]
-    return min(written.day.end, *(min(each.at, each.reported) for each in days))
-
-
-def _number(name):
-    return int(name.partition(" day ")[0].rpartition("-")[2])
+def _first_needed(written, number):
+    days = [event for event in written.events if event.id.partition(" day ")[0].endswith(f"-{number}")]
+    times = [min(event.at, event.reported) for event in days]
+    return min(written.day.end, *times) if times else written.day.start
 
 
 def assert_any_stepping_is_audited_and_replays(seed, folder):

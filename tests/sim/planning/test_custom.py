@@ -123,9 +123,7 @@ def test_a_fault_of_the_policy_stops_the_run_with_its_cause(play, body, message)
 
 
 def test_a_trip_with_names_in_place_of_visits_stops_the_run_with_its_cause(play):
-    with pytest.raises(
-        SettingError, match=r"the plan of policy own:Own failed: AttributeError: 'str' object"
-    ):
+    with refused("the plan of policy own:Own: in trip 1, each visit must be a sim.Visit, not 'S1'"):
         play(wasteful_day(NEWS), "return [Trip('D-k-1', 'D', 0, ('S1',))]")
 
 
