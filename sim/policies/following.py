@@ -31,7 +31,8 @@ def follow(
         is_asked = dispatcher.cause or (policy.answers_news and dispatcher.is_due)
         if not dispatcher.has_plan:
             simulation.adopt(policy.first_plan(dispatcher.snapshot()))
+            on_stop(dispatcher.now)
         elif is_asked and (proposal := policy.replan(dispatcher.snapshot())):
             simulation.adopt(proposal)
-        on_stop(dispatcher.now)
         simulation.run_to(min(next_tick(), until))
+        on_stop(dispatcher.now)
