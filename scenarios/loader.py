@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from scenarios.composing.dated_times import convert_dated_times
+from scenarios.composing.document import LINKS, read_document
+from scenarios.composing.overrides import apply_override
+from scenarios.composing.products import match_product_spellings
+from scenarios.composing.station_table import drop_unmeant_tanks, names_a_station, with_station_rows
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
 from scenarios.model.scenario import Scenario
-from scenarios.reading.dated_times import convert_dated_times
-from scenarios.reading.document import LINKS, read_document
-from scenarios.reading.overrides import apply_override
-from scenarios.reading.products import match_product_spellings
-from scenarios.reading.station_table import drop_unmeant_tanks, names_a_station, with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
 from scenarios.resolve.context import Context

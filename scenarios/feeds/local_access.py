@@ -8,28 +8,31 @@ import networkx as nx
 
 from scenarios.model.events import Closure, Edge
 from scenarios.model.size import DEFAULT_SIZE
-from scenarios.resolve.network import Network
+from scenarios.roads.reach import Reach
 from scenarios.roads.restrictions import barred_edges
 from scenarios.roads.stretches import CoveredEdges
 
 _LAST_RESORT = 1e6  # times its minutes: any way round is better
 
 
-def sparing_sites(closures: Sequence[Closure], network: Network) -> Iterator[Closure]:
+def sparing_sites(closures: Sequence[Closure], reach: Reach, sites: Sequence[str]) -> Iterator[Closure]:
     """Yield the closures without the edges that are a site's only way in or out. One may then be gone."""
-    if not closures:
-        return
     shut = {edge for closure in closures for edge in closure.edges}
-    needed = {*_ways_to_sites(network, shut, is_back=False), *_ways_to_sites(network, shut, is_back=True)}
+    needed = {
+        *_ways_to_sites(reach, sites, shut, is_back=False),
+        *_ways_to_sites(reach, sites, shut, is_back=True),
+    }
     for closure in closures:
         edges = closure.edges
         if kept := [edge for edge in edges if edge[:2] not in needed]:
             yield replace(closure, edges=edges.only(kept) if isinstance(edges, CoveredEdges) else tuple(kept))
 
 
-def _ways_to_sites(network: Network, shut: Set[Edge], *, is_back: bool) -> Iterator[tuple[str, str]]:
+def _ways_to_sites(
+    reach: Reach, sites: Sequence[str], shut: Set[Edge], *, is_back: bool
+) -> Iterator[tuple[str, str]]:
     """Each pair of nodes on the ways from the first site to the others, or back, that use `shut` least."""
-    barred = barred_edges(network.reach.restricted, DEFAULT_SIZE)
+    barred = barred_edges(reach.restricted, DEFAULT_SIZE)
 
     def pair(near: str, far: str) -> tuple[str, str]:
         return (far, near) if is_back else (near, far)
@@ -43,10 +46,7 @@ def _ways_to_sites(network: Network, shut: Set[Edge], *, is_back: bool) -> Itera
             )
         )
 
-    graph, sites = (
-        network.graph.reverse(copy=False) if is_back else network.graph,
-        list(network.nodes.values()),
-    )
+    graph = reach.graph.reverse(copy=False) if is_back else reach.graph
     before, _ = nx.dijkstra_predecessor_and_distance(graph, sites[0], weight=cost)
     for node in filter(before.__contains__, sites):
         while node != sites[0]:

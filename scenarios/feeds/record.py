@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from shapely.geometry.base import BaseGeometry
 
+from scenarios.model.scenario import CoordinateSystem
 from scenarios.model.size import Thresholds
-from scenarios.roads.graph import CoordinateSystem
 
 # In degrees clockwise from north.
 COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # Nodes are text and keys are integers. Every edge has `minutes` and `km`.
 RoadGraph: TypeAlias = "nx.MultiDiGraph[str]"
+Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
+CoordinateSystem: TypeAlias = Literal["x and y", "lat and lon"]
 Preference: TypeAlias = Literal["cost", "time", "balanced"]
 
 # The exact test of whether orders fit doubles in cost with each compartment.

@@ -16,9 +16,8 @@ from scenarios.reading.tables.headings import match_header
 from scenarios.reading.tables.layout import Column, Layout
 from scenarios.reading.tables.numbers import interpretations
 from scenarios.reading.tables.opening import open_grid
-from scenarios.reading.tables.selection import Selection, named_headings
+from scenarios.reading.tables.selection import Selection, TableOptions, named_headings
 from scenarios.reading.tree import Fields
-from scenarios.schema.sources import SourceSpec, TableSpec
 
 
 class Table(NamedTuple):
@@ -38,7 +37,7 @@ class TableReader:
     """
 
     def __init__(
-        self, path: Path, named_at: Location, layout: Layout, findings: Findings, spec: TableSpec
+        self, path: Path, named_at: Location, layout: Layout, findings: Findings, spec: TableOptions
     ) -> None:
         self._layout, self._findings, self._spec = replace(layout, named=named_headings(spec)), findings, spec
         self._grid, self._file = open_grid(path, named_at, self._layout, findings)
@@ -137,12 +136,6 @@ class TableReader:
     @cached_property
     def _selection(self) -> Selection:
         return Selection(self._spec, self.headings, self._layout, Path(self._file).name)
-
-
-def read_table(path: Path, named_at: Location, layout: Layout, findings: Findings, spec: TableSpec) -> Table:
-    """Read the rows of a table that `spec` keeps, as `TableReader` does."""
-    reader = TableReader(path, named_at, layout, findings, spec)
-    return reader.read(reader.kept_rows(), spec.dates if isinstance(spec, SourceSpec) else None)
 
 
 def _is_comment(row: Row) -> bool:

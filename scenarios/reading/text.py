@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 from pathlib import Path
 
 from scenarios.faults.errors import Location
@@ -18,10 +17,6 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
-)
-# What text from a web page or a word processor brings: no-break spaces, and marks with no width.
-INVISIBLE_CHARACTERS = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ") | dict.fromkeys(
-    map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u2060\ufeff"), ""
 )
 FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f][\w ]{0,20}")
 
@@ -78,11 +73,6 @@ def decode(data: bytes, file: str, findings: Findings | None) -> str:
         cause = f"read as {NAMES[page]}, which gives {word[0].strip()!r}; if that is wrong, save it as UTF-8"
         findings.warn(Location(file, text.count("\n", 0, word.start()) + 1), cause)
     return text
-
-
-def normalize_text(text: str) -> str:
-    """Return text in Unicode NFC, without invisible marks, so that ids that look alike are equal."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(INVISIBLE_CHARACTERS))
 
 
 def _with_line_feeds(text: str) -> str:

@@ -11,7 +11,7 @@ import yaml
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
 from scenarios.faults.limits import YAML_VALUES
-from scenarios.reading.text import INVISIBLE_CHARACTERS
+from scenarios.reading.spelling import INVISIBLE_CHARACTERS
 from scenarios.reading.tree import Fields, Items, Value
 from scenarios.reading.yaml_typos import scalar_text, split_number
 

@@ -4,7 +4,7 @@ import re
 
 import yaml
 
-from scenarios.reading.text import normalize_text
+from scenarios.reading.spelling import normalize_text
 
 DOUBLE, SINGLE = "\u201c\u201d\u201e", "\u2018\u2019"
 CURLY_QUOTED = re.compile(rf'[{DOUBLE}]([^{DOUBLE}]*)[{DOUBLE}"]|\u2018([^{SINGLE}]*)\u2019')

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 from scenarios.faults.findings import refusal
 from scenarios.model.events import PowerCut
-from scenarios.model.scenario import Depot, Station
+from scenarios.model.scenario import Depot, Point, Station
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
-from scenarios.roads.graph import Point
 from scenarios.roads.places import circle_words
 from scenarios.schema.events import PowerCutSpec
 

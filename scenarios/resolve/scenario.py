@@ -39,7 +39,7 @@ def resolve(context: Context) -> Scenario:
     events = tuple(event for event, _ in scripted)
     feeds: tuple[FeedCount, ...] = ()
     if spec.closures:
-        from scenarios.feeds.closures import resolve_feeds  # This needs shapely and pyproj.
+        from scenarios.resolve.feeds import resolve_feeds  # This needs shapely and pyproj.
 
         closures, feeds = resolve_feeds(context, network, events)
         events += closures

@@ -9,7 +9,7 @@ from scenarios.faults.findings import did_you_mean
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import Event, NewOrder
 from scenarios.model.scenario import Depot, Span, Station, Truck
-from scenarios.reading.products import likeness
+from scenarios.reading.spelling import likeness
 from scenarios.resolve.context import Context
 from scenarios.resolve.feasibility import AllianceCheck, WrittenOrder
 from scenarios.resolve.products import wanted_products

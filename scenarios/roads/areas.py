@@ -6,8 +6,8 @@ import shapely
 
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
-from scenarios.model.scenario import RoadGraph
-from scenarios.roads.graph import Point, system_fault
+from scenarios.model.scenario import Point, RoadGraph
+from scenarios.roads.graph import system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres
 from scenarios.roads.stretches import CoveredEdges

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scenarios.roads.graph import CoordinateSystem, Point
+from scenarios.model.scenario import CoordinateSystem, Point
 
 
 def points_of(shapes: Iterable[Iterable[Point]]) -> NDArray[np.float64]:

@@ -11,16 +11,13 @@ A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `r
 """
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, cast
+from typing import cast
 
 import networkx as nx
 
 from scenarios.faults.findings import did_you_mean
 from scenarios.model.events import Edge
-from scenarios.model.scenario import RoadGraph
-
-Point: TypeAlias = tuple[float, float]  # (x, y) in km, or (lon, lat) in degrees
-CoordinateSystem: TypeAlias = Literal["x and y", "lat and lon"]
+from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
 
 FERRY = "ferry"
 

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from scenarios.model.events import Edge
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import Point, RoadGraph
+from scenarios.reading.spelling import normalize_name
 from scenarios.roads.distance import point_between
-from scenarios.roads.graph import Point, edge_shape, other_lane
-from scenarios.roads.names import RoadNames, normalize_name
+from scenarios.roads.graph import edge_shape, other_lane
+from scenarios.roads.names import RoadNames
 
 MAIN_KINDS = "motorway", "trunk", "primary", "secondary"
 GROUPS = "bridges", "tunnels", "main_roads", "other_roads"

@@ -1,20 +1,11 @@
 """Road names as people type them."""
 
 import difflib
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
-
-# Letters whose stroke Unicode does not treat as an accent, and the apostrophe that word processors put in.
-PLAIN = str.maketrans("ħłøđ\u0131\u2019", "hlodi'")
-
-
-def normalize_name(name: str) -> str:
-    """Return the name without letter case, accents or extra spaces."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).translate(PLAIN).split())
+from scenarios.reading.spelling import normalize_name
 
 
 class RoadNames:

@@ -11,9 +11,9 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from scenarios.model.events import Edge
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.distance import median_point, points_of
-from scenarios.roads.graph import Point, Road, edge_shape
+from scenarios.roads.graph import Road, edge_shape
 
 EARTH_RADIUS_METRES = 6_371_009
 

@@ -9,8 +9,8 @@ from pyproj import Proj
 
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import refusal
+from scenarios.model.scenario import CoordinateSystem, Point
 from scenarios.roads.distance import median_point
-from scenarios.roads.graph import CoordinateSystem, Point
 from scenarios.roads.shapes import format_metres
 
 _EDGE_METRES = 0.001  # so that a rounding does not put a site on the edge outside

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.model.events import Edge
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.distance import point_between
-from scenarios.roads.graph import Point, edge_shape, edges_from_to
+from scenarios.roads.graph import edge_shape, edges_from_to
 from scenarios.roads.shapes import Shapes
 
 # A node this close along the road will do; it is a few seconds' drive.

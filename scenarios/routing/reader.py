@@ -10,7 +10,8 @@ import numpy as np
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import refusal
 from scenarios.faults.limits import BENCHMARK_VEHICLES
-from scenarios.reading.text import normalize_text, read_text
+from scenarios.reading.spelling import normalize_text
+from scenarios.reading.text import read_text
 from scenarios.routing.instance import Floats, Instance
 from scenarios.routing.validation import checked_solomon, checked_vrplib, is_solomon, is_vrplib
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from scenarios.roads.graph import CoordinateSystem, Point
+from scenarios.model.scenario import CoordinateSystem, Point
 from scenarios.schema.section import Section
 from scenarios.schema.values import Number
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import osmium
 import shapely
 
-from scenarios.roads.graph import Point
+from scenarios.model.scenario import Point
 from scenarios.roads.sources.osm_extract import find_points
 from scenarios.roads.sources.osm_versions import osm_file, osm_format
 

@@ -17,9 +17,9 @@ from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import Timestamp, parse_timestamp
 from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.scenario import Point
 from scenarios.reading.text import read_text
 from scenarios.roads.distance import km_between
-from scenarios.roads.graph import Point
 from scenarios.schema.settings import DaySpec
 from scenarios.starter.sources import Recognised
 

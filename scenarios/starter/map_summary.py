@@ -6,9 +6,9 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+from scenarios.composing.on_map import are_near
 from scenarios.faults.errors import Fault, Location
 from scenarios.faults.findings import Findings, refusal
-from scenarios.reading.on_map import are_near
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach

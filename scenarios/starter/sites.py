@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.faults.findings import Findings
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import Point, RoadGraph
 from scenarios.model.size import DEFAULT_SIZE
 from scenarios.roads.distance import km_between, median_point
-from scenarios.roads.graph import Point
 from scenarios.roads.named_roads import MAIN_KINDS
 from scenarios.roads.private_roads import settle_private_roads
 from scenarios.roads.reach import Reach

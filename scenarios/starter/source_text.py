@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from scenarios.feeds.formats.fields import TIMES
+from scenarios.model.scenario import Point
 from scenarios.reading.tables.recognition import columns_line
-from scenarios.roads.graph import Point
 from scenarios.starter.feed_day import feed_day
 from scenarios.starter.sources import Recognised
 

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from scenarios.composing import station_table
+from scenarios.composing.on_map import lon_and_lat
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import Findings
 from scenarios.feeds.formats import table as closure_table
@@ -14,8 +16,6 @@ from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
 from scenarios.feeds.record import RecordError
 from scenarios.feeds.timeline import Timeline
 from scenarios.feeds.timestamps import Timestamp, parse_timestamp
-from scenarios.reading import station_table
-from scenarios.reading.on_map import lon_and_lat
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.layout import Layout
 from scenarios.reading.tables.positions import is_position

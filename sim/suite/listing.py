@@ -7,9 +7,9 @@ from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
+from scenarios.composing.document import Document, read_document
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import Findings
-from scenarios.reading.document import Document, read_document
 from scenarios.reading.text import read_text
 from sim.settings import SettingError
 

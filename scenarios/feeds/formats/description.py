@@ -3,7 +3,7 @@
 import re
 
 from scenarios.feeds.record import State
-from scenarios.roads.names import normalize_name
+from scenarios.reading.spelling import normalize_name
 from scenarios.schema.feeds import FeedSpec
 
 # As a whole sentence this leaves no doubt, unlike "Road closed to bicycles" or "Road closed overnight".

@@ -14,8 +14,8 @@ from scenarios.feeds.formats.json_values import Object, choice, optional
 from scenarios.feeds.formats.plain_times import read_times
 from scenarios.feeds.record import BEARINGS, BOTH, Record, RecordError
 from scenarios.feeds.timeline import Timeline
+from scenarios.model.scenario import CoordinateSystem
 from scenarios.reading.tables.positions import read_position
-from scenarios.roads.graph import CoordinateSystem
 from scenarios.schema.values import MAX_MAGNITUDE
 
 FORWARD, BACKWARD = ("forward", "one direction"), ("backward", "reverse")

@@ -1,4 +1,4 @@
-"""The column layout of a table of closures, for `read_table`."""
+"""The column layout of a table of closures, for `TableReader`."""
 
 from scenarios.feeds.formats.fields import OTHER_NAMES, OWN_NAMES, TIMES, field_of
 from scenarios.reading.tables.layout import Column, Kind, Layout

@@ -11,8 +11,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from scenarios.reading.spelling import normalize_name
 from scenarios.roads.graph import Road, other_lane
-from scenarios.roads.names import normalize_name
 from scenarios.roads.shapes import Shapes
 
 Vectors: TypeAlias = NDArray[np.float64]

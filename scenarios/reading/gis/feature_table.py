@@ -7,9 +7,9 @@ from typing import Any
 from scenarios.faults.errors import Location
 from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.gis.geojson import FaultyShape, properties_of, property_names
+from scenarios.reading.spelling import normalize_text
 from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
 from scenarios.reading.tables.layout import Layout
-from scenarios.reading.text import normalize_text
 
 _POSITION = "lat", "lon", "x", "y"
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
+from scenarios.reading.spelling import normalize_name
 from scenarios.reading.tables.grid import Row
-from scenarios.roads.names import normalize_name
 
 # A "note" is free text, an "id" must match another, "minutes" may be a duration, and "truth" is yes or no.
 Kind: TypeAlias = Literal["id", "note", "number", "minutes", "degrees", "time", "truth", "position"]
@@ -23,7 +23,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """Describes one kind of table to `read_table`: its headings, and the columns that identify its header."""
+    """One kind of table, for `TableReader`: its headings, and the columns that identify its header."""
 
     column: Callable[[str], Column | None]  # what a heading stands for, if anything
     keys: Set[str]  # A header has at least one of these columns.

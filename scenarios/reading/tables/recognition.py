@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from scenarios.reading.spelling import normalize_name
 from scenarios.reading.tables.layout import plain_heading
-from scenarios.roads.names import normalize_name
 
 _LONGEST = 100  # characters of a heading
 _SITE = "(site|station|stn|impianto|posto|estacion|eess|pdv|place|facility)"

@@ -1,22 +1,31 @@
 """Applies `columns` and `where`: gives a publisher's headings our names, and chooses the rows."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
-from scenarios.faults.errors import Fault, ScenarioError
+from scenarios.faults.errors import Fault, Location, ScenarioError
 from scenarios.faults.findings import did_you_mean
+from scenarios.reading.spelling import normalize_name
 from scenarios.reading.tables.layout import Layout
-from scenarios.roads.names import normalize_name
-from scenarios.schema.sources import TableSpec
 
 _MOST_LISTED = 8
 _COORDINATES = {"lat", "lon", "x", "y"}
 _plain = lru_cache(4096)(normalize_name)  # A column that rows are chosen by has few values.
 
 
-def named_headings(spec: TableSpec) -> frozenset[str]:
+class TableOptions(Protocol):
+    """What a scenario says of how to read a table, and where it says so. `keep` is the field `where`."""
+
+    @property
+    def columns(self) -> Mapping[str, str | None] | None: ...
+    @property
+    def keep(self) -> Mapping[str, str | list[str | None] | None]: ...
+    def where(self, *path: str | int) -> Location: ...
+
+
+def named_headings(spec: TableOptions) -> frozenset[str]:
     """Return the headings that the file must have, without letter case or accents."""
     return frozenset(map(normalize_name, [*filter(None, (spec.columns or {}).values()), *spec.keep]))
 
@@ -28,7 +37,7 @@ class Selection:
     Raises `ScenarioError` for a field that `layout` lacks, or a heading that the file lacks.
     """
 
-    def __init__(self, spec: TableSpec, headings: Sequence[str], layout: Layout, file: str) -> None:
+    def __init__(self, spec: TableOptions, headings: Sequence[str], layout: Layout, file: str) -> None:
         self._spec, self._headings, self._file, self._faults = spec, headings, file, list[Fault]()
         columns = spec.columns or {}
         for field in (field for field in columns if not layout.field(field)):

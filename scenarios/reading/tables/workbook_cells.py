@@ -9,8 +9,8 @@ from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
 
 from scenarios.model.clock import MINUTES_PER_DAY, format_hours
+from scenarios.reading.spelling import normalize_text
 from scenarios.reading.tables.grid import WorkbookCell
-from scenarios.reading.text import normalize_text
 
 MAX_CLOCK_DAYS = 42  # A time of 26:00 is saved as 02:00 on the first day of 1900.
 TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|.')

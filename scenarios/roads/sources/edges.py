@@ -9,13 +9,13 @@ from pydantic import ValidationError
 
 from scenarios.faults.errors import Fault, Location, ScenarioError
 from scenarios.faults.findings import Findings, did_you_mean
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import CoordinateSystem, RoadGraph
 from scenarios.model.size import Size
-from scenarios.reading.products import likeness
-from scenarios.reading.table import read_table
+from scenarios.reading.spelling import likeness
+from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Kind, Layout
-from scenarios.roads.graph import CoordinateSystem, Road, new_graph
+from scenarios.roads.graph import Road, new_graph
 from scenarios.roads.restrictions import Restriction
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
@@ -40,7 +40,8 @@ MAX_HINTS = 20  # Each one compares a name with every node.
 
 def read_edge_table(path: Path, spec: RoadsSpec, findings: Findings) -> list[EdgeSpec]:
     """Return the edges in a CSV file or a workbook. Raises `ScenarioError` if any row has a fault."""
-    table, edges = read_table(path, spec.where("file"), LAYOUT, findings, spec), []
+    reader = TableReader(path, spec.where("file"), LAYOUT, findings, spec)
+    table, edges = reader.read(reader.kept_rows()), []
     for row in table.rows:
         try:
             edges.append(EdgeSpec.model_validate(row))

@@ -13,7 +13,7 @@ import networkx as nx
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import refusal
 from scenarios.faults.limits import GRAPHML_MB
-from scenarios.roads.graph import Point
+from scenarios.model.scenario import Point
 from scenarios.roads.obstacles import LACKS_LIMITS
 from scenarios.roads.sources.long_links import cut_long_links
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import ceil
 
+from scenarios.model.scenario import Point
 from scenarios.roads.distance import km_between, point_between
-from scenarios.roads.graph import FERRY, Point
+from scenarios.roads.graph import FERRY
 from scenarios.roads.sources.map_data import Link, MapData
 
 LONGEST_KM = 1.0

@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from scenarios.roads.graph import Point, Road
+from scenarios.model.scenario import Point
+from scenarios.roads.graph import Road
 from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
 from scenarios.roads.sources.tags import SPEED_KEYS, Direction
 

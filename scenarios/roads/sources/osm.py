@@ -10,8 +10,8 @@ import numpy as np
 
 from scenarios.faults.errors import Location
 from scenarios.faults.limits import OSM_MB
+from scenarios.model.scenario import Point
 from scenarios.roads.distance import km_between, points_of
-from scenarios.roads.graph import Point
 from scenarios.roads.sources.long_links import cut_long_links
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData
 from scenarios.roads.sources.osm_extract import Extract, Way, read_extract, refusing_unreadable

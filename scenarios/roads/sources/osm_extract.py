@@ -18,8 +18,9 @@ from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import refusal
 from scenarios.faults.limits import OSM_ROADS
 from scenarios.model.road_classes import SPEEDS
+from scenarios.model.scenario import Point
 from scenarios.roads.distance import km_between
-from scenarios.roads.graph import FERRY, Point, Road
+from scenarios.roads.graph import FERRY, Road
 from scenarios.roads.sources.ferry_routes import inherited_tags
 from scenarios.roads.sources.map_data import LinkTags, MappedTurn, TagPairs, tags_that_matter
 from scenarios.roads.sources.osm_turns import mapped_turns

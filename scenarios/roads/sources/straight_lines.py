@@ -7,9 +7,9 @@ import numpy as np
 from scenarios.faults.errors import Fault, ScenarioError
 from scenarios.faults.findings import did_you_mean
 from scenarios.faults.limits import STRAIGHT_SITES
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.distance import km_between
-from scenarios.roads.graph import UNNAMED, Point, new_graph
+from scenarios.roads.graph import UNNAMED, new_graph
 from scenarios.roads.sources.edges import shared_system
 from scenarios.schema.roads import RoadsSpec
 from scenarios.schema.sites import SiteSpec

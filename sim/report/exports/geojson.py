@@ -15,8 +15,9 @@ from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 
 from scenarios.model.events import Closure, Edge, Event, PowerCut, Slowdown
+from scenarios.model.scenario import Point
 from scenarios.model.wall_clock import WallClock
-from scenarios.roads.graph import Point, edge_shape
+from scenarios.roads.graph import edge_shape
 from sim.report.day.results import DayResults
 from sim.report.day.trips import edge_traversals
 from sim.report.exports.tables import hours_text, trip_row

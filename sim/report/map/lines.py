@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from scenarios.model.events import Edge
-from scenarios.model.scenario import RoadGraph
-from scenarios.roads.graph import FERRY, UNNAMED, Point, edges_from_to
+from scenarios.model.scenario import Point, RoadGraph
+from scenarios.roads.graph import FERRY, UNNAMED, edges_from_to
 from sim.report.map.projection import Floats, MapProjection
 
 _ROAD_CLASSES = {

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings
-from scenarios.reading.table import read_table
+from scenarios.reading.table import TableReader
 from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.headings import named_column
 from scenarios.reading.tables.layout import Column, Layout
@@ -126,7 +126,8 @@ def test_any_bytes_give_rows_or_a_fault_that_names_the_file(tmp_path, start, pie
     path.write_bytes(start + b"".join(pieces))
     findings, rows = Findings(), []
     with findings.collecting():
-        rows = read_table(path, Location("day.yaml"), LAYOUT, findings, TableSpec()).rows
+        reader = TableReader(path, Location("day.yaml"), LAYOUT, findings, TableSpec())
+        rows = reader.read(reader.kept_rows()).rows
     assert rows or findings.faults
     assert all(row.keys() <= KINDS.keys() for row in rows)
     assert all(fault.where.file == str(path) for fault in findings.faults)

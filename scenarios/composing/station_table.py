@@ -7,13 +7,13 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from scenarios.composing.merging import merge
+from scenarios.composing.on_map import POSITIONS, rows_on_map
+from scenarios.composing.products import HeadingProduct
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import Findings, refusal
 from scenarios.faults.limits import STATIONS
 from scenarios.reading.hours import hours_fault
-from scenarios.reading.merging import merge
-from scenarios.reading.on_map import POSITIONS, rows_on_map
-from scenarios.reading.products import HeadingProduct
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading

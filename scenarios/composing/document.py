@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from scenarios.composing.merging import merge
+from scenarios.composing.paths import prefix_paths
+from scenarios.composing.station_table import as_source, names_a_station, with_station_rows
+from scenarios.composing.without import apply_without
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
-from scenarios.reading.merging import merge
-from scenarios.reading.paths import prefix_paths
-from scenarios.reading.station_table import as_source, names_a_station, with_station_rows
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
-from scenarios.reading.without import apply_without
 from scenarios.reading.yaml_tree import read_yaml
 
 MAX_BASES = 10

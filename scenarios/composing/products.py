@@ -1,9 +1,8 @@
 """Gives the products in a table's headings the spelling that the rest of the scenario has."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
 
+from scenarios.reading.spelling import likeness
 from scenarios.reading.tree import Fields, Items, Value, entries_at
 
 BY_PRODUCT = (
@@ -19,11 +18,6 @@ LISTS_OF_PRODUCTS = "events.*.surge.products", "truck_types.*.products"
 
 class HeadingProduct(str):
     """A product named in a heading, where letter case and spaces do not count."""
-
-
-def likeness(name: str) -> str:
-    """Return a key that is equal for names that differ only in case, spacing, dashes or a final point."""
-    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
 
 
 def match_product_spellings(root: Fields) -> None:

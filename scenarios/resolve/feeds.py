@@ -31,20 +31,20 @@ def resolve_feeds(
     """
     if not context.is_valid("day"):
         return (), ()
-    timeline, roads = (
-        Timeline(context.spec.day),
-        FeedRoads(network.graph, network.shapes) if network else None,
-    )
+    timeline = Timeline(context.spec.day)
+    roads = FeedRoads(network.graph, network.shapes) if network else None
     closures, local_access, counts = list[Closure](), list[Closure](), []
     for position, listed in enumerate(context.spec.closures):
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
         where = context.spec.where("closures", position, "file")
         with context.findings.collecting():
             classifier, count = _resolve_feed(context, options, where, timeline, roads)
-            closures += classifier.closures if classifier else []
-            local_access += classifier.local_access if classifier else []
+            if classifier:
+                closures += classifier.closures
+                local_access += classifier.local_access
             counts.append(count)
-    closures += sparing_sites(local_access, network) if network else []
+    if network and local_access:
+        closures += sparing_sites(local_access, network.reach, list(network.nodes.values()))
     return tuple(_with_unique_ids(closures, {event.id for event in scripted})), tuple(counts)
 
 
