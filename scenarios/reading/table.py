@@ -40,7 +40,7 @@ class TableReader:
         self, path: Path, named_at: Location, layout: Layout, findings: Findings, spec: TableOptions
     ) -> None:
         self._layout, self._findings, self._spec = replace(layout, named=named_headings(spec)), findings, spec
-        self._grid, self._file = open_grid(path, named_at, self._layout, findings)
+        self._grid, self._file = open_grid(path, named_at, self._layout, findings, spec.encoding)
         if not (rows := self._grid.rows):
             raise refusal(Location(self._file, 1), "the table is empty")
         self._start = 0 if self._grid.is_features else self._layout.header_of(rows)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from scenarios.schema.section import Section
 from scenarios.schema.values import Name
@@ -13,9 +13,20 @@ Wanted: TypeAlias = Annotated[
 ]
 
 
-class TableSpec(Section):
-    """Which of a table's columns and rows are read. `columns` has our field, and then their heading."""
+def known_encoding(name: str) -> str:
+    """Return the name of a text encoding. Raises `ValueError` if Python knows none by that name."""
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        examples = "utf-8, windows-1250, gbk or cp932"
+        raise ValueError(f"unknown encoding {name!r}; write a name such as {examples}") from None
+    return name
 
+
+class TableSpec(Section):
+    """How a file is decoded, and which columns and rows are read. `columns` maps our fields to headings."""
+
+    encoding: Annotated[Name, AfterValidator(known_encoding)] | None = None
     columns: dict[Name, Name | None] | None = None
     keep: dict[Name, Wanted] = Field(default_factory=dict, alias="where")
 

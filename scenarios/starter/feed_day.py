@@ -6,7 +6,6 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from importlib.resources import files
 from math import inf
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -38,11 +37,11 @@ def feed_day(found: Recognised, point: Point | None) -> tuple[date, str | None]:
         zone = _zone_near(point, zoned[-1:]) if zoned else None
         return max((_local_date(stamp, zone) for stamp in found.times), default=date.today()), zone
     stamps = []
-    if written := _WITH_OFFSET.search(read_text(found.path, _WHERE)):
+    if written := _WITH_OFFSET.search(read_text(found.path, _WHERE, encoding=found.encoding)):
         with suppress(RecordError):
             stamps.append(parse_timestamp(written[0]))
     zone, today = _zone_near(point, stamps), date.today()
-    periods = list(_periods(found.path, Timeline(DaySpec.model_construct(date=today, timezone=zone))))
+    periods = list(_periods(found, Timeline(DaySpec.model_construct(date=today, timezone=zone))))
     if any(start < MINUTES_PER_DAY and end > 0 for start, end in periods):
         return today, zone
     days = [(end - 1 if start == -inf else start) // MINUTES_PER_DAY for start, end in periods]
@@ -51,11 +50,13 @@ def feed_day(found: Recognised, point: Point | None) -> tuple[date, str | None]:
     return today, zone
 
 
-def _periods(path: Path, timeline: Timeline) -> Iterator[Period]:
-    feed = open_standard_feed(path, _WHERE, timeline)
-    for entry in feed.entries if feed else ():
+def _periods(found: Recognised, timeline: Timeline) -> Iterator[Period]:
+    feed = open_standard_feed(found.path, _WHERE, timeline, found.encoding)
+    if feed is None:
+        return
+    for entry in feed.entries:
         with suppress(RecordError):  # Loading the scenario reports it.
-            records = feed.read(entry.content) if feed and isinstance(entry.content, dict) else []
+            records = feed.read(entry.content) if isinstance(entry.content, dict) else []
             yield from (period for record in records for period in record.periods)
 
 

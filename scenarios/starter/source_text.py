@@ -1,5 +1,6 @@
 """The lines of a starter scenario that name a station list and a closure log."""
 
+import json
 from collections.abc import Iterator
 
 from scenarios.feeds.formats.fields import TIMES
@@ -24,7 +25,7 @@ def left_to_fill_in(found: Recognised) -> Iterator[str]:
 
 def stations_lines(found: Recognised, path: str, order: str) -> str:
     """Return the body of `stations`. `path` is the list's path as YAML, and `order` each order's fields."""
-    lines = [f"file: {path}", columns_line(found.columns), *_fill_in(found)]
+    lines = [f"file: {path}", *_options(found)]
     lines += ["# where: {HEADING: VALUE}  # keeps only such rows", f"defaults: {{{order}}}"]
     lines += ["on_map: true  # leaves out the stations that are not near these roads"]
     return "\n".join(f"  {line}" for line in lines)
@@ -32,7 +33,7 @@ def stations_lines(found: Recognised, path: str, order: str) -> str:
 
 def closures_section(found: Recognised, path: str) -> str:
     """Return the section `closures`, with an empty line after it."""
-    lines = [*([columns_line(found.columns)] if found.columns else []), *_fill_in(found)]
+    lines = _options(found)
     if found.headings:
         lines += [
             "# where: {HEADING: [VALUES]}  # keeps only such rows",
@@ -47,5 +48,8 @@ def day_fields(found: Recognised, point: Point | None) -> str:
     return f"date: {day}, " + (f"timezone: {zone}, " if zone else "")
 
 
-def _fill_in(found: Recognised) -> list[str]:
-    return [f"# FILL IN {sentence}" for sentence in left_to_fill_in(found)]
+def _options(found: Recognised) -> list[str]:
+    lines = [f"encoding: {json.dumps(found.encoding)}"] if found.encoding else []
+    if found.columns or found.stations or found.choices:
+        lines.append(columns_line(found.columns))
+    return lines + [f"# FILL IN {sentence}" for sentence in left_to_fill_in(found)]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scenarios.composing import station_table
 from scenarios.composing.on_map import lon_and_lat
-from scenarios.faults.errors import Location, ScenarioError
+from scenarios.faults.errors import Fault, Location, ScenarioError
 from scenarios.faults.findings import Findings
 from scenarios.feeds.formats import table as closure_table
 from scenarios.feeds.formats.detection import open_standard_feed
@@ -33,6 +33,8 @@ class Recognised:
     """A file's `columns` as far as they are certain, and the `choices` for each field left to fill in."""
 
     path: Path
+    encoding: str | None = None  # if the user has stated it
+    warnings: list[Fault] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)  # none if a standard fixes the names
     columns: dict[str, str | None] = field(default_factory=dict)
     choices: dict[str, list[str]] = field(default_factory=dict)
@@ -40,13 +42,13 @@ class Recognised:
     times: list[Timestamp] = field(default_factory=list)  # those with a date, of a closure log
 
 
-def recognise_stations(path: Path, *, in_degrees: bool) -> Recognised:
+def recognise_stations(path: Path, encoding: str | None, *, in_degrees: bool) -> Recognised:
     """Read the headings of a station list and, if those are enough, its rows. May raise `ScenarioError`.
 
     `in_degrees` says that the roads have `lat` and `lon`, so that `x` and `y` can only mean those.
     """
     layout = station_table.LAYOUT
-    found, present, cells = _opened(path, "--stations", layout)
+    found, present, cells = _opened(path, encoding, "--stations", layout)
     if in_degrees and {"x", "y"} <= present and not candidates("lat", found.headings):
         heading = {layout.field(own): own for own in found.headings}
         found.columns |= {"lat": heading["y"], "lon": heading["x"]}
@@ -66,12 +68,12 @@ def recognise_stations(path: Path, *, in_degrees: bool) -> Recognised:
     return found
 
 
-def recognise_closures(path: Path) -> Recognised:
+def recognise_closures(path: Path, encoding: str | None) -> Recognised:
     """Read the headings and dates of a closure log. A WZDx, Open511 or CIFS feed needs no `columns`."""
     where, layout = Location("--closures"), closure_table.LAYOUT
-    if open_standard_feed(path, where, Timeline(DaySpec())):
-        return Recognised(path)
-    found, present, cells = _opened(path, where.file, layout)
+    if open_standard_feed(path, where, Timeline(DaySpec()), encoding):
+        return Recognised(path, encoding)
+    found, present, cells = _opened(path, encoding, where.file, layout)
     has_shape = not present.isdisjoint(layout.keys - {"road", "position"})
     has_place = (not has_shape and _recognise_position(found, cells)) or not present.isdisjoint(layout.keys)
     place = ("lat", "lon") if candidates("lat", found.headings) else ("road",)
@@ -88,16 +90,20 @@ def recognise_closures(path: Path) -> Recognised:
     return found
 
 
-def _opened(path: Path, option: str, layout: Layout) -> tuple[Recognised, set[str], dict[str, list[str]]]:
+def _opened(
+    path: Path, encoding: str | None, option: str, layout: Layout
+) -> tuple[Recognised, set[str], dict[str, list[str]]]:
     """Also the fields that it has under our own names, and the cells under each heading."""
-    reader = TableReader(path, Location(option), layout, Findings(), TableSpec())
+    findings = Findings()
+    reader = TableReader(path, Location(option), layout, findings, TableSpec(encoding=encoding))
     rows = [row.cells for row in reader.body if not reader.row_fault(row)]
     cells = {
         heading: [row[place] for row in rows if place < len(row) and row[place]]
         for place, heading in enumerate(reader.headings)
         if heading and not heading.startswith("#")
     }
-    return Recognised(path, list(cells)), set(filter(None, map(layout.field, cells))), cells
+    found = Recognised(path, encoding, findings.warnings, list(cells))
+    return found, set(filter(None, map(layout.field, cells))), cells
 
 
 def _recognise_position(found: Recognised, cells: dict[str, list[str]]) -> bool:
@@ -131,7 +137,6 @@ def _recognise(
 
 
 def _rows(found: Recognised, layout: Layout, names: tuple[str, ...] | list[str]) -> list[dict[str, str]]:
-    reader = TableReader(
-        found.path, Location(str(found.path)), layout, Findings(), TableSpec(columns=found.columns)
-    )
+    spec = TableSpec(encoding=found.encoding, columns=found.columns)
+    reader = TableReader(found.path, Location(str(found.path)), layout, Findings(), spec)
     return list(reader.peek([row for row in reader.body if not reader.row_fault(row)], names))

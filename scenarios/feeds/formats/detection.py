@@ -45,9 +45,10 @@ def open_feed(
     read. Faults in single records show later, in `read_records`.
     """
     if is_gis_file(path):
-        return _features_feed("GIS", read_layer(path, named_at), Location(str(path)), timeline, options)
+        features = read_layer(path, named_at, options.encoding)
+        return _features_feed("GIS", features, Location(str(path)), timeline, options)
     file, key = split_key(path)
-    document, where = _parsed(file, named_at, findings), Location(str(file))
+    document, where = _parsed(file, named_at, findings, options.encoding), Location(str(file))
     if document is None:
         return _table_feed(path, named_at, timeline, options, findings)
     if feed := standard_feed(document, where, timeline, options):
@@ -59,18 +60,20 @@ def open_feed(
     return replace(feed, warnings=(*feed.warnings, ONE_PAGE)) if is_one_page(document) else feed
 
 
-def open_standard_feed(path: Path, named_at: Location, timeline: Timeline) -> Feed | None:
+def open_standard_feed(
+    path: Path, named_at: Location, timeline: Timeline, encoding: str | None
+) -> Feed | None:
     """Open a feed as `open_feed` does if it is WZDx, Open511 or CIFS, and else return None."""
     path = split_key(path)[0]
-    document = None if is_gis_file(path) else _parsed(path, named_at, Findings())
+    document = None if is_gis_file(path) else _parsed(path, named_at, Findings(), encoding)
     return standard_feed(document, Location(str(path)), timeline, FeedSpec(file=str(path)))
 
 
-def _parsed(path: Path, named_at: Location, findings: Findings) -> object:
+def _parsed(path: Path, named_at: Location, findings: Findings, encoding: str | None) -> object:
     """The root of XML or the value of JSON, and None for a table."""
     if is_workbook(path):  # The reader of tables has its own word on workbooks, which are not text.
         return None
-    text, file = read_text(path, named_at, findings), str(path)
+    text, file = read_text(path, named_at, findings, encoding), str(path)
     if text.lstrip().startswith("<"):
         refuse_other_xml(text, file)
         return parse_xml(text, file)

@@ -29,10 +29,11 @@ def is_gis_file(path: Path) -> bool:
     return bool(_NAMED.fullmatch(path.name))
 
 
-def read_layer(path: Path, named_at: Location) -> list[Feature]:
+def read_layer(path: Path, named_at: Location, encoding: str | None) -> list[Feature]:
     """Return the features of the layer that `file#layer` names, or of the file's only layer.
 
-    Raises `ScenarioError` if that cannot be read, has no coordinate system, or needs the `gis` extra.
+    `encoding` overrules a shapefile's own. Raises `ScenarioError` if the layer cannot be read, has no
+    coordinate system, or needs the `gis` extra.
     """
     named = _NAMED.fullmatch(path.name)
     path, wanted = (path.with_name(named[1]), named[2]) if named else (path, None)
@@ -50,7 +51,7 @@ def read_layer(path: Path, named_at: Location) -> list[Feature]:
                 for name, shape in pyogrio.list_layers(_checked(file, stem, where))
                 if shape or name == wanted
             }
-            return _features(pyogrio, *layers[_chosen(list(layers), wanted, path)], where)
+            return _features(pyogrio, *layers[_chosen(list(layers), wanted, path)], encoding, where)
     except ScenarioError:
         raise
     except Exception as error:  # zipfile, zlib, GDAL, PROJ and GEOS share no class of error.
@@ -115,16 +116,17 @@ def _chosen(layers: list[str], wanted: str | None, path: Path) -> str:
     return layers[0]
 
 
-def _features(pyogrio: Any, file: Path, layer: str, where: Location) -> list[Feature]:
+def _features(pyogrio: Any, file: Path, layer: str, encoding: str | None, where: Location) -> list[Feature]:
     import numpy as np
     import shapely
     from pyproj import CRS, Transformer
 
-    info = pyogrio.read_info(file, layer=layer, force_feature_count=True)
+    encoding = encoding if file.suffix.lower() == ".shp" else None  # A GeoPackage is always in UTF-8.
+    info = pyogrio.read_info(file, layer=layer, encoding=encoding, force_feature_count=True)
     ROWS.check(info["features"], where)
     CELLS.check(info["features"] * len(info["fields"]), where)
     meta, keys, binary, columns = pyogrio.raw.read(
-        file, layer=layer, force_2d=True, datetime_as_string=True, return_fids=True
+        file, layer=layer, encoding=encoding, force_2d=True, datetime_as_string=True, return_fids=True
     )
     names = meta["fields"].tolist()
     if (key := info["fid_column"]) and key != "fid" and key not in names:  # `fid` only counts the rows

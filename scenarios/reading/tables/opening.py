@@ -36,14 +36,16 @@ def is_json(path: Path, text: str) -> bool:
     return path.suffix.lower() in (".json", ".geojson") or bool(re.match(r'[\s\[]*(\{\s*["}]|\]\s*$)', text))
 
 
-def open_grid(path: Path, named_at: Location, layout: Layout, findings: Findings) -> tuple[Grid, str]:
+def open_grid(
+    path: Path, named_at: Location, layout: Layout, findings: Findings, encoding: str | None
+) -> tuple[Grid, str]:
     """Return the cells, and the file's path without any `#sheet` or the like. May raise `ScenarioError`.
 
     It goes by the content where it can, since exports often bear the wrong ending.
     """
     if is_gis_file(path):
         file = str(path) if path.exists() else str(path).rpartition("#")[0] or str(path)
-        return feature_grid(read_layer(path, named_at), layout, Location(file)), file
+        return feature_grid(read_layer(path, named_at, encoding), layout, Location(file)), file
     named = WORKBOOK.fullmatch(path.name)
     path, sheet = (path.with_name(named[1]), named[2]) if named else split_key(path)
     data, file, where = read_bytes(path, named_at), str(path), Location(str(path))
@@ -54,7 +56,7 @@ def open_grid(path: Path, named_at: Location, layout: Layout, findings: Findings
         from scenarios.reading.tables.workbook import read_workbook  # openpyxl is slow to import.
 
         return read_workbook(data, file, sheet, layout), file
-    text = decode(data, file, findings)
+    text = decode(data, file, findings, encoding)
     if re.match(r"\s*<[?!\w]", text):
         refuse_other_xml(text, file)
         if text.rstrip().endswith(">"):

@@ -41,7 +41,7 @@ def read_roads(
     of it. `km_priced_at` is where a `cost_per_km` stands, if one does. A map still has all its private roads.
     Raises `ScenarioError` if the roads cannot be read.
     """
-    path, where = folder / (spec.file or ""), spec.where("file")
+    path, where, encoding = folder / (spec.file or ""), spec.where("file"), spec.encoding
     if not is_map(spec):
         edges = read_edge_table(path, spec, findings) if spec.file else spec.edges or []
         if km_priced_at:
@@ -50,10 +50,10 @@ def read_roads(
     require_file(path, where)
     if path.name.lower().endswith((".graphml", ".graphml.gz")):
         GRAPHML_MB.check(path.stat().st_size / MB, Location(str(path)))
-        map_data = cached(path, frozenset(), lambda: read_graphml(path, where))
+        map_data = cached(path, frozenset(), lambda: read_graphml(path, where, encoding), encoding)
     elif osm_format(path):
         OSM_MB.check(path.stat().st_size / MB, Location(str(path)))
-        map_data = cached(path, named_nodes, lambda: read_osm(path, where, named_nodes))
+        map_data = cached(path, named_nodes, lambda: read_osm(path, where, named_nodes, encoding), encoding)
     else:
         raise refusal(
             where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml, .csv or .xlsx"

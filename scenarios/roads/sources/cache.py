@@ -19,19 +19,21 @@ KEPT_ENTRIES = 20
 LIBRARIES = "networkx", "numpy", "osmium", "pyproj", "shapely"
 
 
-def cached(path: Path, named_nodes: Set[str], parse: Callable[[], MapData]) -> MapData:
+def cached(
+    path: Path, named_nodes: Set[str], parse: Callable[[], MapData], encoding: str | None = None
+) -> MapData:
     """Return the map data of a file from the cache, or else call `parse` and store what it returns.
 
-    The result of `parse` may depend only on the file's name and bytes and on `named_nodes`.
+    The result of `parse` may depend only on the file's name, bytes and `encoding`, and on `named_nodes`.
     """
-    entry = _entry(path, named_nodes)
+    entry = _entry(path, named_nodes, encoding)
     if entry is None:
         return parse()
     # A missing or damaged entry raises any of many classes, from zipfile, NumPy and json.
     with suppress(Exception):
         return _fetch(entry)
     map_data = parse()
-    if _entry(path, named_nodes) == entry:  # or else the file changed while it was parsed
+    if _entry(path, named_nodes, encoding) == entry:  # or else the file changed while it was parsed
         with suppress(OSError):
             with atomic_file(entry) as file:
                 write_map_data(file, map_data)
@@ -39,14 +41,14 @@ def cached(path: Path, named_nodes: Set[str], parse: Callable[[], MapData]) -> M
     return map_data
 
 
-def _entry(path: Path, named_nodes: Set[str]) -> Path | None:
+def _entry(path: Path, named_nodes: Set[str], encoding: str | None) -> Path | None:
     if not path.is_file():  # A pipe can be read only once.
         return None
     try:
         with path.open("rb") as file:
             content = hashlib.file_digest(file, "sha256").hexdigest()
         # The name tells the format, and warnings quote it.
-        key = json.dumps([content, path.name, sorted(named_nodes), _reader_version()])
+        key = json.dumps([content, path.name, encoding, sorted(named_nodes), _reader_version()])
     except (OSError, metadata.PackageNotFoundError):
         return None
     folder = os.environ.get("TANKROUTE_CACHE_DIR") or platformdirs.user_cache_dir("tankroute")

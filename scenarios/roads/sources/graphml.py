@@ -14,13 +14,13 @@ from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import refusal
 from scenarios.faults.limits import GRAPHML_MB
 from scenarios.model.scenario import Point
+from scenarios.reading.text import xml_in_utf8
 from scenarios.roads.obstacles import LACKS_LIMITS
 from scenarios.roads.sources.long_links import cut_long_links
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter
 from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
 from scenarios.roads.sources.tags import DIRECTIONS, NAME_KEYS, describe_road, is_road
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
-from scenarios.roads.sources.xml_encoding import in_utf8
 
 _DIRECTED = "oneway", "junction"
 ROAD_KEYS = ("highway", "route", "tunnel", "bridge", "motorroad", "ref", *NAME_KEYS)
@@ -29,14 +29,17 @@ MAX_COMBINATIONS = 10_000
 ToLonLat = Callable[[Sequence[Sequence[float]]], tuple[Point, ...]]
 
 
-def read_graphml(path: Path, named_at: Location) -> MapData:
+def read_graphml(path: Path, named_at: Location, encoding: str | None = None) -> MapData:
     """Read the roads that a fuel truck may use from OSMnx GraphML, which may be gzipped.
 
     Raises `ScenarioError` at `named_at`, where the path was written, if the file cannot be read.
     """
     try:
         check_unpacked_size(path, GRAPHML_MB)
-        with in_utf8(path) as xml, gzip.open(xml) if xml.suffix.lower() == ".gz" else xml.open("rb") as file:
+        with (
+            xml_in_utf8(path, encoding) as xml,
+            gzip.open(xml) if xml.suffix.lower() == ".gz" else xml.open("rb") as file,
+        ):
             saved = nx.read_graphml(file, force_multigraph=True)
         map_data = _convert(saved if saved.is_directed() else _directed(saved))
     except ScenarioError:

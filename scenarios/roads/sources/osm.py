@@ -20,14 +20,14 @@ from scenarios.roads.sources.tags import is_ferry
 from scenarios.roads.sources.unpacked_size import check_unpacked_size
 
 
-def read_osm(path: Path, named_at: Location, named_nodes: Set[str]) -> MapData:
+def read_osm(path: Path, named_at: Location, named_nodes: Set[str], encoding: str | None = None) -> MapData:
     """Read the roads that a fuel truck may use from OSM XML or PBF. `named_nodes` become junctions.
 
     Raises `ScenarioError` at `named_at`, where the path was written, if the file cannot be read.
     """
     with refusing_unreadable(path, named_at):
         check_unpacked_size(path, OSM_MB)
-        extract = read_extract(path)
+        extract = read_extract(path, encoding)
     warnings, points = [], extract.points
     clipped = [way for way in extract.ways if not all(map(points.__contains__, way.nodes))]
     if count := sum(_is_public(way.forward or way.backward or ()) for way in clipped):

@@ -78,9 +78,9 @@ def refusing_unreadable(path: Path, named_at: Location) -> Iterator[None]:
         raise refusal(named_at, f"{path.name} is not readable as OpenStreetMap data: {error}") from None
 
 
-def read_extract(path: Path) -> Extract:
+def read_extract(path: Path, encoding: str | None = None) -> Extract:
     """Return the roads and ferries of the file, with what restricts them."""
-    with tempfile.TemporaryDirectory() as folder, present_state(path) as readable:
+    with tempfile.TemporaryDirectory() as folder, present_state(path, encoding) as readable:
         opl_file = Path(folder, "ways.opl")
         _write_highways(readable, opl_file)
         with opl_file.open(encoding="utf-8") as lines:

@@ -14,7 +14,7 @@ from typing import Any
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import refusal
 from scenarios.faults.limits import MB
-from scenarios.roads.sources.xml_encoding import in_utf8
+from scenarios.reading.text import xml_in_utf8
 
 FORMATS = {
     ".pbf": "pbf",
@@ -45,14 +45,14 @@ def osm_file(path: Path) -> Any:
 
 
 @contextmanager
-def present_state(path: Path) -> Iterator[Path]:
+def present_state(path: Path, encoding: str | None = None) -> Iterator[Path]:
     """Yield the file's path, or that of a temporary copy without its earlier versions and deleted objects.
 
     Raises `ScenarioError` if Overpass says that it stopped with an error, or else the parser's own errors.
     """
     import osmium
 
-    with in_utf8(path) as readable, tempfile.TemporaryDirectory() as folder:
+    with xml_in_utf8(path, encoding) as readable, tempfile.TemporaryDirectory() as folder:
         found = _Found()
         if osm_format(path) == "pbf" and path.is_file():  # A pipe can be read only once.
             with osmium.io.Reader(osm_file(path), osmium.osm.NOTHING) as reader:

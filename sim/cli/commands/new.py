@@ -6,6 +6,7 @@ import os
 import shlex
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,12 +31,22 @@ StationList = Annotated[
     Path | None, Option(metavar="LIST", help="A published list of stations, to use in place of the map's.")
 ]
 ClosureLog = Annotated[Path | None, Option(metavar="LOG", help="A published log or feed of road closures.")]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The encoding of the list and the log, such as windows-1250.")
+]
 
 
-def new(file: NewFile, roads: Roads, stations: StationList = None, closures: ClosureLog = None) -> None:
+def new(
+    file: NewFile,
+    roads: Roads,
+    stations: StationList = None,
+    closures: ClosureLog = None,
+    encoding: Encoding = None,
+) -> None:
     """Write a commented scenario for a map, with its fuel stations and hospitals, to run and then edit."""
     from scenarios.roads.sources import is_map
     from scenarios.schema.roads import RoadsSpec
+    from scenarios.schema.sources import known_encoding
     from scenarios.starter.map_summary import summarize_map
     from scenarios.starter.sources import recognise_closures, recognise_stations
     from scenarios.starter.text import scenario_text
@@ -44,12 +55,17 @@ def new(file: NewFile, roads: Roads, stations: StationList = None, closures: Clo
     with reporting_errors(), showing_progress() as progress:
         if os.path.lexists(file):
             raise SettingError(f"{file} exists, and `new` never overwrites; choose another name")
+        try:
+            encoding = known_encoding(encoding) if encoding else None
+        except ValueError as error:
+            raise SettingError(f"--encoding: {error}") from None
         progress(f"Reading {roads.name}", None)
         in_degrees = is_map(RoadsSpec.model_construct(file=str(roads)))
-        listed = recognise_stations(stations, in_degrees=in_degrees) if stations else None
-        log = recognise_closures(closures) if closures else None
+        listed = recognise_stations(stations, encoding, in_degrees=in_degrees) if stations else None
+        log = recognise_closures(closures, encoding) if closures else None
         found = summarize_map(roads, listed.stations if listed else None)
-        for warning in found.warnings:
+        sources = [source for source in (listed, log) if source]
+        for warning in chain(found.warnings, *(source.warnings for source in sources)):
             say(f"warning: {warning}")
         try:
             _create(
@@ -59,7 +75,7 @@ def new(file: NewFile, roads: Roads, stations: StationList = None, closures: Clo
             raise SettingError(f"cannot write {file}: {error.strerror}") from None
     print(f"Wrote {file}.", *([] if listed else _findings(found)), sep="\n")
     can_run = True
-    if sources := [own for own in (listed, log) if own]:
+    if sources:
         lines, can_run = _source_findings(file, sources)
         print(*lines, sep="\n")
     with suppress(OSError):  # One that is there stays, and the scenario runs without.

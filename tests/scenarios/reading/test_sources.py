@@ -142,6 +142,12 @@ def test_a_shapefile_that_lacks_a_part_is_refused(lost, cause):
     assert cause in fault("stations=sites.shp")
 
 
+def test_a_shapefile_may_state_its_encoding():
+    write_layer("sites.shp", encoding="cp850")
+    Path("sites.cpg").unlink()
+    assert load("stations={file: sites.shp, encoding: cp850}").stations["7"].name == "São João"
+
+
 def test_an_archive_that_is_broken_or_too_large_is_refused(monkeypatch):
     whole = Path(zipped()).read_bytes()
     Path("broken.zip").write_bytes(whole[: len(whole) // 2])

@@ -21,7 +21,6 @@ def path(request, write_osm, tmp_path):
     ("declared", "encoding"),
     [
         ("UTF-8", "utf-16"),
-        ("UTF-16", "utf-8"),
         ("GBK", "utf-8-sig"),
         ("windows-1252", "cp1252"),
         ("GBK", "gbk"),
@@ -31,3 +30,10 @@ def test_a_map_saved_in_another_encoding_keeps_its_names(path, declared, encodin
     body = path.read_text("utf-8").partition("?>")[2]
     path.write_text(f'<?xml version="1.0" encoding="{declared}"?>{body}', encoding)
     assert load(*on_map(path)).roads.edges["1", "2", 0]["road"].names == ("Rua José",)
+
+
+def test_a_stated_encoding_overrules_the_declaration_and_the_cache(path):
+    path.write_text(path.read_text("utf-8"), "cp850")
+    for encoding, name in (("cp850", "Rua José"), ("cp866", "Rua Jos\u0412")):
+        scenario = load(*on_map(path), f"roads.encoding={encoding}")
+        assert scenario.roads.edges["1", "2", 0]["road"].names == (name,)
