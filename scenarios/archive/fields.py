@@ -9,12 +9,12 @@ from functools import cache
 from pathlib import PurePath
 from typing import Any, get_type_hints
 
+from frozendict import frozendict
 from pydantic import BaseModel, create_model
 from pydantic_core import from_json, to_json
 
 from scenarios.faults.errors import Fault, Location
 from scenarios.faults.findings import in_file_order
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import RoadGraph, Scenario
 
 _SAVED = [field for field in fields(Scenario) if field.name != "roads"]
@@ -64,8 +64,8 @@ def _rebuilt(value: Any, change: Callable[[Any], Any]) -> Any:
         return replace(
             value, **{f.name: _rebuilt(getattr(value, f.name), change) for f in fields(value) if f.init}
         )
-    if isinstance(value, dict | FrozenMap):
-        return FrozenMap({key: _rebuilt(part, change) for key, part in value.items()})
+    if isinstance(value, dict | frozendict):
+        return frozendict({key: _rebuilt(part, change) for key, part in value.items()})
     if isinstance(value, tuple):
         return getattr(value, "_make", tuple)(_rebuilt(part, change) for part in value)
     return value

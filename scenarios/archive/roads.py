@@ -11,9 +11,8 @@ from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt
 from pydantic_core import to_json
 
 from scenarios.model.clock import MINUTES_PER_DAY
-from scenarios.model.frozen import as_tuples
 from scenarios.model.scenario import Point, RoadGraph
-from scenarios.roads.graph import Road
+from scenarios.roads.graph import Road, as_tuples
 from scenarios.roads.restrictions import Restriction, TurnRestriction
 
 Amount = Annotated[float, Field(ge=0)]

@@ -1,7 +1,8 @@
 """Resolves the depots and their alliances."""
 
+from frozendict import frozendict
+
 from scenarios.model.calendar import closed_between
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import Depot, Span
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import opening_hours, outside_loading_hours
@@ -27,7 +28,7 @@ def resolve_depots(context: Context, network: Network | None) -> dict[str, Depot
             hours=Span(hours[spec.id][0].start, hours[spec.id][-1].end),
             closed=closed_between(hours[spec.id], context.day),
             outside_loading_hours=outside_loading_hours(context, spec, network),
-            stock=None if spec.stock is None else FrozenMap(spec.stock),
+            stock=None if spec.stock is None else frozendict(spec.stock),
             load_minutes=spec.load_minutes,
             bays=spec.bays,
             fixed_cost=spec.fixed_cost,

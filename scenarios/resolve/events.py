@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from frozendict import frozendict
+
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import refusal, unknown
 from scenarios.faults.limits import EVENTS
@@ -20,7 +22,6 @@ from scenarios.model.events import (
     Volumes,
     Waiver,
 )
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import Depot, Station
 from scenarios.model.size import thresholds_text
 from scenarios.resolve.context import Context
@@ -130,7 +131,7 @@ class EventResolver:
         if closes < opens:
             cause = self.context.describe_backward(opens, closes)
             raise refusal(spec.where("window"), f"{timing['id']}: its window {cause}")
-        demand = FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0})
+        demand = frozendict({product: volume for product, volume in spec.demand.items() if volume > 0})
         cancels = tuple(product for product in spec.demand if product not in demand)
         acts = [f"orders {_words(demand)}"] if demand else []
         acts += [f"cancels {', '.join(cancels)}"] if cancels else []
@@ -189,7 +190,7 @@ class EventResolver:
             cause = f"{timing['id']} changes nothing: depot {spec.depot} has no limit on its stock"
             self.context.findings.warn(spec.where("depot"), cause)
         subject = f"depot {spec.depot} gets {_words(spec.volumes)}"
-        return Restock(**timing, subject=subject, depot=spec.depot, volumes=FrozenMap(spec.volumes))
+        return Restock(**timing, subject=subject, depot=spec.depot, volumes=frozendict(spec.volumes))
 
 
 def _waiver(spec: WaiverSpec, timing: Timing) -> Waiver:

@@ -1,9 +1,9 @@
 """Puts the resolved parts together."""
 
 import networkx as nx
+from frozendict import frozendict
 
 from scenarios.faults.findings import in_file_order
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
 from scenarios.resolve.depots import resolve_depots
@@ -61,9 +61,9 @@ def resolve(context: Context) -> Scenario:
         day=context.day,
         roads=nx.freeze(network.graph),
         turn_back_minutes=spec.roads.turn_back_minutes,
-        depots=FrozenMap(depots),
-        stations=FrozenMap(stations),
-        trucks=FrozenMap(trucks),
+        depots=frozendict(depots),
+        stations=frozendict(stations),
+        trucks=frozendict(trucks),
         penalties=Penalties(**dict(spec.penalties), dry_tank_forbids=False),
         subsidy=spec.cooperation.subsidy,
         tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from frozendict import frozendict
+
 from scenarios.model.calendar import closed_between
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import Depot, Station, Tank
 from scenarios.model.size import DEFAULT_SIZE, Size, lightest, smallest
 from scenarios.resolve.context import Context
@@ -41,10 +42,10 @@ def resolve_stations(
             node=network.nodes.get(spec.label, "") if network else "",
             depot=spec.depot or "",
             window=context.window(spec),
-            demand=FrozenMap({product: volume for product, volume in spec.demand.items() if volume > 0}),
+            demand=frozendict({product: volume for product, volume in spec.demand.items() if volume > 0}),
             service_minutes=spec.service_minutes,
             priority=spec.priority,
-            tanks=FrozenMap({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
+            tanks=frozendict({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
             closed=closed_between(opening_hours(context, spec, network), context.day),
             truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
             critical=spec.critical,

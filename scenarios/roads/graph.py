@@ -11,7 +11,7 @@ A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `r
 """
 
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import networkx as nx
 
@@ -99,3 +99,8 @@ def unknown_node(graph: RoadGraph, node: str) -> str:
     # Among numbers, such as OSM ids, a similar spelling means nothing.
     hint = "" if node.isdigit() else did_you_mean(node, graph)
     return f"no road that a truck may use has a node {node!r}{hint}"
+
+
+def as_tuples(value: Any) -> Any:
+    """Return parsed JSON with a tuple in place of each list, at any depth."""
+    return tuple(map(as_tuples, value)) if isinstance(value, list) else value

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from frozendict import frozendict
 from numpy.typing import NDArray
 
 from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
 from scenarios.model.events import Breakdown, Event, NewOrder, Outage, PowerCut, Restock, Surge
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.policy import Proposal
 from sim.model.trips import Trip
@@ -59,9 +59,9 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
 
     return replace(
         without_events(scenario),
-        depots=FrozenMap(depots),
-        stations=FrozenMap(stations),
-        trucks=FrozenMap(trucks),
+        depots=frozendict(depots),
+        stations=frozendict(stations),
+        trucks=frozendict(trucks),
         events=tuple(filter(affects_members, scenario.events)),
         dispatch=replace(scenario.dispatch, prefer="cost"),
         plan=(),

@@ -4,7 +4,8 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from junitparser import Attr, Error, Failure, JUnitXml, TestCase, TestSuite
 
 from scenarios.system.atomic_file import atomic_file
 from sim.settings import SettingError
@@ -28,43 +29,40 @@ def check_target(file: Path) -> None:
 
 def write_report(file: Path, results: Sequence[DrillResult]) -> None:
     """Write the JUnit report to `file`, which is never seen half written. Raises `SettingError`."""
+    report = JUnitXml("tankroute")
+    report.extend([_suite(result) for result in results])
+    report.update_statistics()
     try:
         with atomic_file(Path(os.path.realpath(file))) as stream:
-            stream.write(report(results).encode())
+            report.write(stream, pretty=True)
     except OSError as error:
         raise _cannot_write(file, error.strerror) from error
 
 
-def report(results: Sequence[DrillResult]) -> str:
-    """The text of the JUnit XML report on these drills."""
-    root = Element("testsuites", name="tankroute")
-    root.extend([_suite(result) for result in results])
-    _count(root, sum(result.seconds for result in results))
-    indent(root)
-    text = _FORBIDDEN.sub(lambda match: ascii(match[0])[1:-1], tostring(root, encoding="unicode"))
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'
+class _DrillSuite(TestSuite):
+    file = Attr()
 
 
-def _suite(result: DrillResult) -> Element:
-    suite = Element("testsuite", name=result.name, file=str(result.file), skipped="0")
-    for verdict in result.verdicts:
-        case = SubElement(suite, "testcase", classname=result.name, name=verdict.path)
+def _suite(result: DrillResult) -> TestSuite:
+    suite = _DrillSuite(_writable(result.name))
+    suite.file = _writable(str(result.file))
+    # A suite with no case would not be shown at all.
+    paths = [verdict.path for verdict in result.verdicts] or ["runs"]
+    cases = [TestCase(_writable(path), suite.name, result.seconds / len(paths)) for path in paths]
+    for case, verdict in zip(cases, result.verdicts, strict=False):
         if not verdict.passed:
-            cause = failure_text(verdict)
-            SubElement(case, "failure", type="expectation", message=cause).text = f"{result.file}: {cause}"
-    if not result.verdicts:  # A suite with no case would not be shown at all.
-        case = SubElement(suite, "testcase", classname=result.name, name="runs")
-        if result.error:
-            first = result.error.splitlines()[0]
-            SubElement(case, "error", type=f"exit status {result.status}", message=first).text = result.error
-    _count(suite, result.seconds)
+            case.result = [failure := Failure(_writable(failure_text(verdict)), "expectation")]
+            failure.text = f"{suite.file}: {failure.message}"
+    if result.error and not result.verdicts:
+        text = _writable(result.error)
+        cases[0].result = [error := Error(text.splitlines()[0], f"exit status {result.status}")]
+        error.text = text
+    suite.add_testcases(cases)
     return suite
 
 
-def _count(element: Element, seconds: float) -> None:
-    for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
-        element.set(attribute, str(len(element.findall(f".//{tag}"))))
-    element.set("time", f"{seconds:.3f}")
+def _writable(text: str) -> str:
+    return _FORBIDDEN.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def _cannot_write(file: Path, cause: str | None) -> SettingError:

@@ -8,9 +8,9 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from frozendict import frozendict
 
 from scenarios.model.events import Breakdown, Closure, Edge, Event, NewOrder, Restock
-from scenarios.model.frozen import FrozenMap
 from scenarios.model.random_events import EventDistribution, TravelNoise
 from scenarios.model.scenario import Scenario, Station
 from scenarios.roads.graph import edges_from_to
@@ -39,7 +39,7 @@ class RandomDays:
             raise SettingError(f"the event id {min(taken)!r} is needed for a random event; rename it")
         return replace(
             scenario,
-            stations=FrozenMap({**scenario.stations, **{station.id: station for station, _ in late}}),
+            stations=frozendict({**scenario.stations, **{station.id: station for station, _ in late}}),
             events=(*scenario.events, *drawn),
             expect=(),  # those are of the scripted day
             noise=TravelNoise(deviation, f"{self._seed} {number}") if deviation else None,
@@ -106,7 +106,7 @@ class RandomDays:
                 **timing, subject=f"{original.id} orders again", station=name, demand=original.demand,
                 opens=timing["at"], closes=closes,
             )  # fmt: skip
-            yield replace(original, id=name, demand=FrozenMap({}), tanks=FrozenMap({})), order
+            yield replace(original, id=name, demand=frozendict({}), tanks=frozendict({})), order
 
     def _breakdowns(self, number: int) -> Iterator[Event]:
         trucks = list(self._scenario.trucks)

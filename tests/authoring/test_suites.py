@@ -118,7 +118,7 @@ def test_junit_holds_any_name():
     text = BASE.replace("S1", r'"<é&\x01]]>"') + r'expect: {"stations.<é&\x01]]>.visits": 2}'
     run(write('a"&b.yaml', text), "--junit", "junit.xml")
     case = ElementTree.parse("junit.xml").find(".//testcase")
-    assert case.attrib == {"classname": 'a"&b', "name": r"stations.<é&\x01]]>.visits"}
+    assert (case.get("classname"), case.get("name")) == ('a"&b', r"stations.<é&\x01]]>.visits")
 
 
 def test_junit_may_lie_among_the_results():

@@ -9,9 +9,8 @@ from typing import IO, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.model.frozen import as_tuples
 from scenarios.roads.distance import points_of
-from scenarios.roads.graph import Road
+from scenarios.roads.graph import Road, as_tuples
 from scenarios.roads.sources.map_data import Link, MapData, MappedTurn
 
 T = TypeVar("T")

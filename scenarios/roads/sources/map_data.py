@@ -1,8 +1,9 @@
 """What a map file holds, as plain lists that depend on no setting, so that they can be cached."""
 
 from collections.abc import Collection, Mapping, Sequence
-from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
+
+from frozendict import frozendict
 
 from scenarios.model.scenario import Point
 from scenarios.roads.graph import Road
@@ -44,7 +45,7 @@ class MapData(NamedTuple):
     points: dict[str, Point]  # by node
     links: list[Link]
     warnings: list[str]
-    node_tags: Mapping[str, TagPairs] = MappingProxyType({})
+    node_tags: Mapping[str, TagPairs] = frozendict()
     turns: Sequence[MappedTurn] = ()
 
 

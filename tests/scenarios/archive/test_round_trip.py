@@ -33,7 +33,7 @@ def assert_round_trip(scenario):
     copy = restored(scenario)
     assert in_order(copy.roads) == in_order(scenario.roads)
     assert nx.is_frozen(copy.roads)
-    # Unlike equality, this tells 1 from 1.0, a dict from a FrozenMap, and one order of keys from another.
+    # Unlike equality, this tells 1 from 1.0, a dict from a frozendict, and one order of keys from another.
     assert repr(replace(copy, roads=None)) == repr(replace(scenario, roads=None))
 
 
