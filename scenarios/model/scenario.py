@@ -120,6 +120,11 @@ class Truck:
     home: str
     shifts: tuple[Span, ...] | None = None  # all those of the period, in order; None is one shift throughout
 
+    @property
+    def shift_spans(self) -> tuple[Span, ...]:
+        """The times in which it has a driver."""
+        return (ALWAYS,) if self.shifts is None else self.shifts
+
 
 @dataclass(frozen=True)
 class Depot:

@@ -17,7 +17,6 @@ from scenarios.model.events import Waiver
 from scenarios.model.scenario import ALWAYS, TOLERANCE, BreakRule, Depot, Span, Station, TruckType
 from scenarios.model.shifts import Shift, Stretch, counts_driving, shift_limits
 
-_MOST_DEPARTURES = 6  # that a direct trip tries; days repeat, so later ones fare no better
 _FRESH = Shift()
 
 
@@ -175,35 +174,6 @@ def evaluate(
         broken += broken_at_stops + _broken_at_end(truck_type, start, depot, known)
         timings.append(TripTiming(idle, depart, visits, start.node, start.time, depot, broken, start.shift))
     return timings
-
-
-def evaluate_direct(
-    truck_type: TruckType, start: Start, trip: TripOutline, end: Depot, known: Conditions, *, at_depot: bool
-) -> list[TripTiming]:
-    """As `evaluate`, for a truck that has only this trip to make, and so may choose when its shift begins.
-
-    Unless it stands `at_depot` already, it first drives empty to where the trip loads.
-    """
-    trips = [trip] if at_depot else [TripOutline(()), trip]
-    timings = evaluate(truck_type, start, trips, lambda node, time: end, known)
-    if timings[-1].end == inf or not broken_limits(timings):
-        return timings
-    waiting = sum(visit.start - visit.arrival for visit in timings[-1].visits)
-    waiting += sum(timing.idle_minutes for timing in timings[1:])
-    later = [timings[0].depart + waiting] if start.shift.began is None else []
-    # It may also fit once a depot has opened again, or under a waiver.
-    chances = [
-        span.end for depot in (trip.depot, end) if depot for span in (*depot.closed, *depot.no_loading)
-    ]
-    chances += [waiver.at for waiver in known.waivers]
-    last = min(known.day_end, start.shift.span.end)
-    later += sorted(time for time in set(chances) if timings[0].depart < time < last)[:_MOST_DEPARTURES]
-    tried = [
-        evaluate(truck_type, start, [trips[0]._replace(depart=time), *trips[1:]], lambda *_: end, known)
-        for time in later
-    ]
-    first = tried[0] if start.shift.began is None else timings
-    return next((each for each in tried if not broken_limits(each)), first)
 
 
 def broken_limits(timings: Sequence[TripTiming]) -> list[Limit]:

@@ -10,7 +10,8 @@ from scenarios.faults.errors import Fault, Location
 from scenarios.faults.findings import did_you_mean
 from scenarios.model.events import Event, Restock, Volumes, Waiver
 from scenarios.model.scenario import ALWAYS, Depot, Span, Station, Truck, TruckType
-from scenarios.model.schedule import Conditions, Limit, Start, Stop, TripOutline, TripTiming, evaluate_direct
+from scenarios.model.schedule import Conditions, Limit, Start, Stop, TripTiming
+from scenarios.model.serving import candidates, evaluate_direct, remoteness
 from scenarios.model.shifts import Shift, volume_in
 from scenarios.model.size import smallest
 from scenarios.model.wall_clock import WallClock
@@ -18,8 +19,6 @@ from scenarios.resolve.context import Context
 from scenarios.roads.graph import ferry_minutes
 from scenarios.roads.reach import Reach
 
-# Where truck types fail on different limits, the one that came nearest to serving the order is named.
-_NEAREST_FIRST = Limit.WINDOW, Limit.STATION_HOURS, Limit.DEPOT_HOURS, Limit.DAY
 _MOST_SHIFTS = 8  # that an order is tried in; days repeat, so later ones fare no better
 
 
@@ -100,13 +99,14 @@ class AllianceCheck:
         self, orders: Sequence[WrittenOrder], replenished: Sequence[tuple[Station, Location]]
     ) -> Iterator[Fault]:
         """A warning for each product that no truck may bring to a station that wants it."""
-        wants = [(order.station, name, order.where) for order in orders for name in order.demand]
-        wants += [(station, name, where) for station, where in replenished for name in station.tanks]
-        types, lacking = {truck.type for truck in self._trucks}, defaultdict[str, dict[str, Location]](dict)
-        for station, name, where in wants:
-            admitted = list(filter(station.admits, types))
-            if admitted and not any(own.full_load([name]) for own in admitted):
-                lacking[name].setdefault(station.id, where)
+        wants = [(order.station, list(order.demand), order.where) for order in orders]
+        wants += [(station, list(station.tanks), where) for station, where in replenished]
+        lacking = defaultdict[str, dict[str, Location]](dict)
+        for station, products, where in wants:
+            admitted, _, uncarried = candidates(self._trucks, station, products)
+            if admitted:
+                for name in uncarried:
+                    lacking[name].setdefault(station.id, where)
         for name, places in lacking.items():
             first, more = next(iter(places)), f" and {len(places) - 1} more" * (len(places) > 1)
             cause = f"no truck of {self._name} may carry {name!r} to station {first}{more}"
@@ -183,23 +183,23 @@ class AllianceCheck:
     def _truck_cause(self, order: WrittenOrder) -> str | None:
         if not self._trucks:
             return f"no truck can serve it: there is none at {self._name}"
-        failed = []
-        if not (admitted := [truck for truck in self._trucks if order.station.admits(truck.type)]):
+        admitted, carriers, _ = candidates(self._trucks, order.station, order.demand)
+        if not admitted:
             return f"no truck can serve it: there is none of its `truck_types` at {self._name}"
-        carriers = [truck for truck in admitted if truck.type.full_load(order.demand)]
         if not (able := [truck for truck in carriers if self._reaches(truck, order.station)]):
             return None  # That has a warning of its own.
+        failed = []
         for truck in able:
-            for shift in _shifts_for(truck, order.window):
-                trip = self._direct_trip(truck.type, shift, order)
+            for span in [span for span in truck.shift_spans if span.end > order.window.start][:_MOST_SHIFTS]:
+                trip = self._direct_trip(truck.type, Shift(span=span), order)
                 if not trip.broken:
                     return None
-                failed.append((max(trip.broken, key=_distance) if trip.end < inf else trip.broken[0], trip))
+                failed.append((max(trip.broken, key=remoteness) if trip.end < inf else trip.broken[0], trip))
         if not failed:
             return (
                 "no truck can serve it: no shift lies between the opening of its window and the period's end"
             )
-        limit, trip = min(failed, key=lambda each: (_distance(each[0]), each[1].end - each[1].depart))
+        limit, trip = min(failed, key=lambda each: (remoteness(each[0]), each[1].end - each[1].depart))
         if limit is Limit.SHIFT:
             takes = f"the trip takes {trip.end - trip.depart:.0f} minutes"
             fits = (
@@ -229,7 +229,7 @@ class AllianceCheck:
             return time + float(out[self._number[target]] if is_outward else back[self._number[source]])
 
         volume = min(sum(order.demand.values()), truck_type.full_load(order.demand))
-        trip = TripOutline([Stop(order.station, volume, order.window.start, order.window.end)], self._ideal)
+        stop = Stop(order.station, volume, order.window.start, order.window.end)
         known = Conditions(
             context.day.end,
             context.spec.penalties.hard_windows,
@@ -238,7 +238,7 @@ class AllianceCheck:
             sailing=lambda *_: self._most_sailing,
         )
         start = Start(self._ideal.node, context.day.start, shift)
-        return evaluate_direct(truck_type, start, trip, self._ideal, known, at_depot=True)[0]
+        return evaluate_direct(truck_type, start, stop, self._ideal, self._ideal, known)[0]
 
 
 def _normal_needs(station: Station, period: Span) -> dict[str, float]:
@@ -246,16 +246,6 @@ def _normal_needs(station: Station, period: Span) -> dict[str, float]:
     hours = (period.end - period.start) / 60
     selling = {name: tank for name, tank in station.tanks.items() if not tank.generator}
     return {name: max(0.0, tank.sales_per_hour * hours - tank.level) for name, tank in selling.items()}
-
-
-def _shifts_for(truck: Truck, window: Span) -> list[Shift]:
-    spans = [ALWAYS] if truck.shifts is None else [span for span in truck.shifts if span.end > window.start]
-    return [Shift(span=span) for span in spans[:_MOST_SHIFTS]]
-
-
-def _distance(limit: Limit) -> int:
-    """How far a truck that breaks this limit is from serving the order."""
-    return _NEAREST_FIRST.index(limit) if limit in _NEAREST_FIRST else len(_NEAREST_FIRST)
 
 
 def _words(span: Span, clock: WallClock) -> str:

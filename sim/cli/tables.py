@@ -9,6 +9,7 @@ from scenarios.model.events import Closure, Event, PowerCut, Slowdown, Surge
 from scenarios.model.scenario import Scenario, Units
 from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import table
+from sim.explain.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip
 from sim.results.critical_sites import CriticalSite
@@ -24,7 +25,6 @@ from sim.results.descriptions import (
     reason_text,
     shown_figures,
 )
-from sim.results.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.results.event_effects import effects_by_event, sites_of
 from sim.results.expectations import Verdict
 from sim.results.json_object import JsonObject

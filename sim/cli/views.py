@@ -9,10 +9,10 @@ from scenarios.model.scenario import Scenario, as_known_at_start
 from scenarios.routing.instance import Instance
 from sim.cli import tables
 from sim.cli.layout import show
+from sim.explain.dry_periods import dry_periods
 from sim.outcome import Outcome
 from sim.results.critical_sites import CriticalSite, critical_headline, critical_sites
 from sim.results.descriptions import proof_text
-from sim.results.dry_periods import dry_periods
 from sim.results.expectations import Verdict
 from sim.results.headline import debt_sentences, headline
 from sim.wording import clock_text, count_text

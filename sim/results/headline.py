@@ -7,7 +7,7 @@ from scenarios.model.scenario import Scenario
 from sim.model.records import Record, RecordsByType
 from sim.results.json_object import JsonObject
 from sim.results.summary import ordering_stations, unsettled_debts
-from sim.results.tank_figures import MOMENT
+from sim.rules.tanks import MOMENT
 from sim.wording import count_text, fuel_text, number_text, volume_text
 
 

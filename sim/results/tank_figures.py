@@ -4,9 +4,7 @@ from collections.abc import Collection, Iterable
 from math import fsum
 
 from scenarios.model.scenario import Span
-from sim.rules.tanks import TankLevel, dark_minutes
-
-MOMENT = 1e-3  # minutes; a tank that is dry for no longer was filled just in time
+from sim.rules.tanks import MOMENT, TankLevel, dark_minutes
 
 
 def supply_figures(tanks: Collection[TankLevel], span: Span) -> dict[str, float]:

@@ -63,7 +63,7 @@ def _pieces(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visi
     order = snapshot.orders[station.id].volumes
     # No piece has a size yet, so a truck counts if it could bring anything at all.
     trips = list(direct_trips(snapshot, station, snapshot.trucks_for(station), 0.0))
-    trips = [trip for trip in trips if trip.obstacle is None] or trips
+    trips = [trip for trip in trips if trip.is_possible] or trips
     costs: dict[Amounts, float] = {}
     for trip in trips:
         costs[trip.truck.type.compartments] = min(trip.cost, costs.get(trip.truck.type.compartments, inf))

@@ -15,6 +15,7 @@ from sim.model.trips import Visit
 from sim.rules.sales import Change, Sales
 
 _EVEN = Sales()
+MOMENT = 1e-3  # minutes; a tank that is dry for no longer was filled just in time
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from typing import Self
 
 from scenarios.model.scenario import Scenario
+from sim.explain.limiting_rules import name_rules
 from sim.model.orders import first_orders
 from sim.model.records import Shortfall
 from sim.model.trips import Plan, Trip
 from sim.model.trucks import TruckState
 from sim.roads.open_roads import OpenRoads
 from sim.rules.knowledge import Knowledge
-from sim.rules.limiting_rules import name_rules
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import initial_levels
 from sim.rules.transfers import settle

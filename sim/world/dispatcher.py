@@ -14,12 +14,12 @@ from sim.dispatch.disruption import Disruption
 from sim.dispatch.policy import Proposal
 from sim.dispatch.relevance import news_matters
 from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
+from sim.explain.reasons import reasons_left_out
 from sim.model.records import FirstPlan, FrontPoint, Record, Replan
 from sim.model.trips import Plan
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import ROUNDING
 from sim.rules.given_plan import still_ordered
-from sim.rules.reasons import reasons_left_out
 from sim.rules.snapshot import Snapshot
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER, EVENTS

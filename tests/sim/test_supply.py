@@ -5,8 +5,8 @@ import pytest
 
 from optimizer.pareto import choose
 from optimizer.plan import Score
+from sim.explain.dry_periods import dry_periods
 from sim.planning.shares import Claim, grant
-from sim.results.dry_periods import dry_periods
 from tests.sim.days import small_day
 from tests.sim.planning.support import FORK, LINE, records, run
 

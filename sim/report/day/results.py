@@ -7,6 +7,7 @@ from itertools import groupby
 
 from scenarios.model.events import PowerCut
 from scenarios.model.scenario import Depot, Scenario, Station, as_known_at_start, without_events
+from sim.explain.dry_periods import DryPeriod, dry_periods
 from sim.model.records import (
     Deliver,
     OrderChange,
@@ -18,7 +19,6 @@ from sim.model.records import (
 )
 from sim.report.day.trips import DrivenTrip, driven_trips
 from sim.results.critical_sites import CriticalSite, critical_sites
-from sim.results.dry_periods import DryPeriod, dry_periods
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin
 from sim.results.result import Result

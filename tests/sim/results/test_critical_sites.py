@@ -2,8 +2,8 @@
 
 import pytest
 
+from sim.explain.dry_periods import dry_periods, lost_by_cause
 from sim.results.critical_sites import critical_headline, critical_sites
-from sim.results.dry_periods import dry_periods, lost_by_cause
 from sim.results.headline import debt_sentences, headline
 from sim.results.summary import summarise
 from sim.wording import minutes_text, volume_text

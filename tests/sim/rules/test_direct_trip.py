@@ -2,8 +2,9 @@
 
 import pytest
 
-from scenarios.model.schedule import Shift
-from sim.rules.direct_trip import direct_trips, distinct_trucks
+from scenarios.model.schedule import Limit, Shift
+from sim.explain.reasons import distinct_trucks, obstacle
+from sim.rules.direct_trip import direct_trips
 from tests.sim.days import roads, small_day
 from tests.sim.rules.support import TRUCK, breakdown, closure, depot, outage, snapshot_of, span, tank
 
@@ -23,6 +24,10 @@ def trips(*events, volume=1000, station=None, home=None, state=None, order=None,
     snapshot = snapshot_of(scenario, trucks={TRUCK: state or {}}, orders={"S": order or {}})
     found = direct_trips(snapshot, scenario.stations["S"], scenario.trucks.values(), volume)
     return {each.depot.id: each for each in found}
+
+
+def reason_against(trip):
+    return None if trip.is_possible else obstacle(trip).reason
 
 
 def ends(found):
@@ -91,21 +96,22 @@ def test_the_cost_counts_the_empty_drive_and_a_fixed_cost_not_yet_paid(shift, fi
     ],
 )
 def test_the_blame_goes_to_the_truck_then_the_window_then_an_outage(events, fields, reason):
-    assert trips(*events, **fields)["D"].obstacle == reason
+    assert reason_against(trips(*events, **fields)["D"]) == reason
 
 
 @pytest.mark.parametrize(("shift", "reason"), [(80, None), (79, "no_truck")])
 def test_the_empty_drive_to_another_depot_counts_in_the_shift(shift, reason):
-    assert trips(truck={"max_shift_minutes": shift})["Q"].obstacle == reason
+    assert reason_against(trips(truck={"max_shift_minutes": shift})["Q"]) == reason
 
 
 def test_a_shift_does_not_begin_while_the_truck_loads_where_it_stands():
-    assert trips(truck={"max_shift_minutes": 60}, home={"load_minutes": 20})["D"].obstacle is None
+    assert trips(truck={"max_shift_minutes": 60}, home={"load_minutes": 20})["D"].is_possible
 
 
 @pytest.mark.parametrize(("room", "too_late"), [(690, False), (691, True)])
 def test_waiting_for_room_can_take_a_trip_past_the_day(room, too_late):
-    assert trips()["D"].ends_after_day(room) is too_late
+    trip = trips()["D"]
+    assert (Limit.DAY in trip.broken(trip.stop._replace(room=room))) is too_late
 
 
 @pytest.mark.parametrize(

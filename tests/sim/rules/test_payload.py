@@ -3,11 +3,11 @@
 import pytest
 
 from scenarios import ScenarioError
+from sim.explain.limiting_rules import name_rules
+from sim.explain.reasons import reasons_left_out
 from sim.roads.open_roads import OpenRoads
 from sim.rules.given_plan import given_plan
-from sim.rules.limiting_rules import name_rules
 from sim.rules.plan_check import plan_fault
-from sim.rules.reasons import reasons_left_out
 from tests.sim.days import small_day
 from tests.sim.results.logs import shortfall
 from tests.sim.rules.support import snapshot_of, trip, visit

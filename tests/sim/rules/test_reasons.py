@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.rules.reasons import reasons_left_out
+from sim.explain.reasons import reasons_left_out
 from tests.sim.days import small_day
 from tests.sim.rules.support import (
     TRUCK,

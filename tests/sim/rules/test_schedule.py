@@ -19,12 +19,12 @@ from scenarios.model.schedule import (
     broken_limits,
     earliest_loading,
     evaluate,
-    evaluate_direct,
     loading_minutes,
     shift_limits,
     time_visit,
     unloading_minutes,
 )
+from scenarios.model.serving import evaluate_direct
 from tests.sim.days import small_day
 from tests.sim.rules.support import TRUCK, depot
 
@@ -70,8 +70,8 @@ def timed(*trips, kind=KIND, start=AT_DAWN, end=D, skip_stops=None, **known):
     return evaluate(kind, start, trips, lambda node, time: end, conditions(**known), **options)
 
 
-def direct(trip, kind=KIND, start=AT_DAWN, at_depot=True, **known):
-    return evaluate_direct(kind, start, trip, D, conditions(**known), at_depot=at_depot)
+def direct(trip, kind=KIND, start=AT_DAWN, **known):
+    return evaluate_direct(kind, start, *trip.stops, trip.depot, D, conditions(**known))
 
 
 def visits(timing):
@@ -281,6 +281,6 @@ def test_a_direct_trip_that_never_ends_is_not_put_off():
 @pytest.mark.parametrize(("opens", "at_station"), [(0, 500 + 15 + 15), (700, 700)])
 def test_an_empty_drive_to_the_depot_is_put_off_by_the_waits_there_and_at_the_station(opens, at_station):
     trip = TripOutline([stop("B", opens)], with_hours(Q, 500, 900))
-    empty, loaded = direct(trip, with_shift(45 + 15 + 15 + 24 + 30), at_depot=False)
+    empty, loaded = direct(trip, with_shift(45 + 15 + 15 + 24 + 30))
     assert (empty.depart, empty.node, empty.visits) == (at_station - 15 - 15 - 45, "Q", [])
     assert (loaded.end, broken_limits([empty, loaded])) == (at_station + 24 + 30, [])

@@ -11,16 +11,15 @@ import networkx as nx
 
 from scenarios.model.calendar import next_open
 from scenarios.model.events import Closure, Edge, PowerCut
-from scenarios.model.scenario import ALWAYS, Depot, Scenario, Span, Station, Truck, merged
+from scenarios.model.scenario import Depot, Scenario, Span, Station, Truck, merged
+from scenarios.model.serving import candidates
 from scenarios.model.shifts import Shift, shift_limits, waived_at
 from scenarios.model.size import DEFAULT_SIZE, Size
 from scenarios.roads.restrictions import SLOW, Restriction, barred_edges, restricted_edges
 from sim.model.records import Deliver, Record, RecordsByType
-from sim.results.stock import stock_history
-from sim.results.tank_figures import MOMENT
 from sim.rules.costs import wheel_minutes
 from sim.rules.downtime import Downtime
-from sim.rules.tanks import levels_after
+from sim.rules.tanks import MOMENT, levels_after
 
 NO_POWER = "no_power"
 CAUSES = {
@@ -57,20 +56,22 @@ class DryPeriod(NamedTuple):
 
 def dry_periods(scenario: Scenario, log: Sequence[Record]) -> list[DryPeriod]:
     """Every period in which a tank lost sales, in order of time. Together they lose all that was lost."""
-    day, dry, found = scenario.day, list[tuple[str, str, float, float, float]](), []
+    day, periods = scenario.day, []
+    causes = cache(lambda: _Causes(scenario, log))  # which is slow to build, and most runs do without
     for name, tanks in levels_after(scenario, RecordsByType(log)[Deliver]).items():
         for product, tank in tanks.items():
-            dry += [
-                (name, product, *span, tank.demand(*span)) for span in _joined(tank.dark_periods(day.end))
-            ]
-            for span in _joined(tank.turned_away.drawing(day.start, day.end) if tank.turned_away else ()):
-                found.append(DryPeriod(name, product, *span, tank.unpowered_demand(*span), NO_POWER))
-    causes = _Causes(scenario, log if dry else ())
-    for name, product, start, end, lost in dry:
-        times = (start + (end - start) * (index + 0.5) / _SAMPLES for index in range(_SAMPLES))
-        counts = Counter(causes.at(scenario.stations[name], product, time) for time in times)
-        found.append(DryPeriod(name, product, start, end, lost, counts.most_common(1)[0][0]))
-    return sorted((period for period in found if period.lost_sales), key=lambda period: period.start)
+            if tank.turned_away:
+                for span in _joined(tank.turned_away.drawing(day.start, day.end)):
+                    periods.append(DryPeriod(name, product, *span, tank.unpowered_demand(*span), NO_POWER))
+            for start, end in _joined(tank.dark_periods(day.end)):
+                times = (start + (end - start) * (index + 0.5) / _SAMPLES for index in range(_SAMPLES))
+                counts = Counter(causes().at(scenario.stations[name], product, time) for time in times)
+                cause = counts.most_common(1)[0][0]
+                periods.append(DryPeriod(name, product, start, end, tank.demand(start, end), cause))
+    return sorted(
+        (period for period in periods if period.lost_sales),
+        key=lambda period: (period.start, period.cause != NO_POWER),
+    )
 
 
 def _joined(periods: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -92,7 +93,7 @@ class _Causes:
     def __init__(self, scenario: Scenario, log: Sequence[Record]) -> None:
         self._scenario, self._downtime = scenario, Downtime(scenario.events)
         self._outages = Downtime(event for event in scenario.events if not isinstance(event, PowerCut))
-        self._stock, self._closures = stock_history(scenario, log), scenario.closures
+        self._stock, self._closures = _StockHistory(scenario, log), scenario.closures
         self._waivers = [event for event in scenario.events if event.kind == "waiver"]
         self._restricted = restricted_edges(scenario.roads)
         self._timed: dict[Restriction, list[Edge]] = defaultdict(list)
@@ -104,19 +105,17 @@ class _Causes:
         self._work: dict[str, list[tuple[float, bool, Shift]]] = defaultdict(lambda: [(-inf, False, Shift())])
         for record in log:
             if record["type"] == "load":
-                self._work[record["truck"]].append(
-                    (record["asked"], True, self._work[record["truck"]][-1][2])
-                )
+                work = self._work[record["truck"]]
+                work.append((record["asked"], True, work[-1][2]))
             elif record["type"] == "depart" or record["type"] == "drive" or record["type"] == "return":
-                own, shift = self._work[record["truck"]], self._work[record["truck"]][-1][2]
+                work, time = self._work[record["truck"]], record["t"]
+                shift = work[-1][2]
                 if record["type"] == "depart":
-                    span = self._shift_at(scenario.trucks[record["truck"]], record["t"])
-                    shift = (shift if span is None or span.span == shift.span else span).departing(
-                        record["t"]
-                    )
+                    present = self._shift_at(scenario.trucks[record["truck"]], time)
+                    shift = (present if present and present.span != shift.span else shift).departing(time)
                 elif record["type"] == "drive":
                     shift = shift._replace(driven=shift.driven + wheel_minutes(record))
-                own.append((record["t"], record["type"] != "return", shift))
+                work.append((time, record["type"] != "return", shift))
 
     def at(self, station: Station, product: str, time: float) -> str:
         """A power cut is to blame only if the depots that it stops would have had the fuel and a road."""
@@ -135,13 +134,8 @@ class _Causes:
         scenario, free_from = self._scenario, self._downtime.free_from
         if not working or free_from("station", station.id, time) > time:
             return "closed"
-        trucks = [
-            truck
-            for truck in scenario.trucks.values()
-            if truck.home in working[0].alliance
-            and station.admits(truck.type)
-            and truck.type.payload_share(product) < inf
-        ]
+        allied = (truck for truck in scenario.trucks.values() if truck.home in working[0].alliance)
+        trucks = candidates(allied, station, [product]).carriers
         shut = tuple(closure for closure in self._closures if closure.holds(time))
         banned = tuple(limit for limit in self._timed if limit.holds(time))
         minutes = {
@@ -172,8 +166,8 @@ class _Causes:
 
     def _state(self, truck: Truck, time: float, round_trip: float) -> str:
         """It is "busy", or "off" if it has no driver with the time for that trip, or else "idle"."""
-        own = self._work[truck.id]
-        _, is_busy, shift = own[bisect_right(own, time, key=lambda entry: entry[0]) - 1]
+        work = self._work[truck.id]
+        _, is_busy, shift = work[bisect_right(work, time, key=lambda entry: entry[0]) - 1]
         if is_busy or time + round_trip > self._scenario.day.end:
             return "busy"
         if (present := self._shift_at(truck, time)) is None:
@@ -185,8 +179,7 @@ class _Causes:
         return "idle" if min(limits.deadline - time, *limits[1:]) >= round_trip else "off"
 
     def _shift_at(self, truck: Truck, time: float) -> Shift | None:
-        spans = [ALWAYS] if truck.shifts is None else truck.shifts
-        return next((Shift(span=span) for span in spans if span.start <= time < span.end), None)
+        return next((Shift(span=span) for span in truck.shift_spans if span.start <= time < span.end), None)
 
     def _find_minutes(
         self, source: str, shut: tuple[Closure, ...], banned: tuple[Restriction, ...], size: Size
@@ -199,3 +192,43 @@ class _Causes:
         return {
             site.node: found[site.node] for site in self._scenario.stations.values() if site.node in found
         }
+
+
+class _StockHistory:
+    """The stock of each depot that has a limit on it, as loadings, returns and restocks leave it."""
+
+    def __init__(self, scenario: Scenario, log: Sequence[Record]) -> None:
+        changes: list[tuple[float, str, str, float, bool]] = []
+        for record in log:
+            if record["type"] == "load":
+                held = filter(None, record["compartments"])
+                changes += [
+                    (record["start"], record["depot"], part["product"], -part["volume"], False)
+                    for part in held
+                ]
+            elif record["type"] == "unload" or record["type"] == "restock":
+                time, is_restock = record["t"], record["type"] == "restock"
+                changes += [(time, record["depot"], *item, is_restock) for item in record["volumes"].items()]
+        self._initial = {
+            key: depot.stock for key, depot in scenario.depots.items() if depot.stock is not None
+        }
+        self._levels: dict[tuple[str, str], list[tuple[float, float, bool]]] = {}
+        for time, depot, product, volume, is_restock in sorted(changes):
+            if depot in self._initial:
+                levels = self._of(depot, product)
+                levels.append((time, levels[-1][1] + volume, is_restock))
+
+    def runs_out(self, depot: str, product: str, time: float, least: float) -> bool:
+        """Whether the depot has less than `least` at that time, or will have before its next restock."""
+        if depot not in self._initial:
+            return False
+        levels = self._of(depot, product)
+        index = bisect_right(levels, (time, inf, True))
+        while index < len(levels) and not levels[index][2] and levels[index - 1][1] >= least:
+            index += 1
+        return levels[index - 1][1] < max(least, 1e-3)
+
+    def _of(self, depot: str, product: str) -> list[tuple[float, float, bool]]:
+        return self._levels.setdefault(
+            (depot, product), [(-inf, self._initial[depot].get(product, 0.0), False)]
+        )

@@ -1,19 +1,21 @@
 """Why a plan leaves an order, or part of one, out. docs/model.md explains each reason."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import inf
 
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import Depot, Station, Truck
+from scenarios.model.schedule import Limit
+from scenarios.model.serving import candidates, remoteness
 from scenarios.model.shifts import Shift, shift_limits
 from sim.model.trips import Plan, Visit, total_volumes, visits_by_station
 from sim.model.volumes import stock_after, subtract
-from sim.rules.direct_trip import DirectTrip, direct_trips, distinct_trucks
+from sim.rules.direct_trip import DirectTrip, direct_trips
 from sim.rules.snapshot import Snapshot
 from sim.rules.stops import stop_for
 
-# Where trucks fail for different reasons, the one that came nearest to serving the order is named.
-_NEAREST_FIRST = "window", "closed"
+_OF_SITES = Limit.WINDOW, Limit.DAY, Limit.DEPOT_HOURS, Limit.STATION_HOURS
 
 
 def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[str, str]:
@@ -56,29 +58,56 @@ def _diagnose(
 ) -> str:
     """Tries a trip for this station alone, with the `stock` that the plan leaves."""
     station = snapshot.scenario.stations[lacking.station]
-    trucks = [truck for truck in snapshot.trucks_for(station, fleet) if truck.type.full_load(lacking.volumes)]
-    if not all(any(truck.type.full_load([product]) for truck in trucks) for product in lacking.volumes):
+    _, trucks, uncarried = candidates(snapshot.allied_trucks(station.depot, fleet), station, lacking.volumes)
+    if uncarried:
         return "no_truck"
     if not (trips := list(direct_trips(snapshot, station, trucks, lacking.volume, lacking.volumes))):
         return "unreachable"
     stop = stop_for(snapshot.scenario, snapshot.orders[station.id], snapshot.levels, lacking)
-    room, closes = stop.room, stop.closes
-    if room > snapshot.scenario.day.end or _overfills(snapshot, lacking):
+    if stop.room > snapshot.scenario.day.end or _overfills(snapshot, lacking):
         return "tank_full"
     if not (supplied := [trip for trip in trips if not _runs_out(stock[trip.depot.id], lacking.volumes)]):
         return "no_stock"
-    obstacles = [trip.obstacle for trip in supplied if trip.obstacle]
-    if len(obstacles) == len(supplied):
-        return next((reason for reason in _NEAREST_FIRST if reason in obstacles), obstacles[0])
-    if all(trip.ends_after_day(room) for trip in supplied):
+    if not (able := [trip.truck for trip in supplied if trip.is_possible]):
+        return min(map(obstacle, supplied), key=remoteness).reason
+    if all(Limit.DAY in trip.broken(trip.stop._replace(room=stop.room)) for trip in supplied):
         return "tank_full"
-    return _first_limit(snapshot, station, supplied, closes)
+    return _first_limit(snapshot, station, supplied, able, stop.closes)
 
 
-def _first_limit(snapshot: Snapshot, station: Station, trips: Sequence[DirectTrip], closes: float) -> str:
+def obstacle(trip: DirectTrip) -> Limit:
+    """The limit that is to blame for a trip that is not possible.
+
+    A trip can end too late because of the truck, of a window that opens late, or of an outage. The blame goes
+    to the first of the three that is enough by itself.
+    """
+    if trip.snapshot.free_from(trip.truck.id) == inf:
+        return Limit.DAY
+    if _is_kept_out_by_hours(trip):
+        return Limit.STATION_HOURS
+    if Limit.DAY in trip.broken(trip.stop._replace(opens=-inf), outages=False):
+        return Limit.DAY
+    in_window = trip.broken(trip.stop, outages=False)
+    if of_truck := [limit for limit in in_window if limit not in _OF_SITES]:
+        return of_truck[0]
+    is_window = Limit.DAY in in_window or trip.broken(trip.stop) == [Limit.WINDOW]
+    return Limit.WINDOW if is_window else Limit.OUTAGE
+
+
+def _is_kept_out_by_hours(trip: DirectTrip) -> bool:
+    """Whether the trip would do if its sites never closed between their first and last hours."""
+    if not (trip.station.closed or trip.depot.no_loading or trip.end.closed):
+        return False
+    depot = replace(trip.depot, closed=(), outside_loading_hours=())
+    always = replace(trip, depot=depot, end=replace(trip.end, closed=()))
+    return not always.broken(trip.stop._replace(station=replace(trip.station, closed=())))
+
+
+def _first_limit(
+    snapshot: Snapshot, station: Station, trips: Sequence[DirectTrip], able: Sequence[Truck], closes: float
+) -> str:
     """The order could be served alone, so other orders have taken the time. Names what cuts that short."""
     scenario, downtime = snapshot.scenario, snapshot.known.downtime
-    able = [trip.truck for trip in trips if trip.obstacle is None]
     last_return = max(scenario.depots[truck.home].hours.end for truck in able)
     if scenario.penalties.hard_windows and closes < min(last_return, scenario.day.end):
         return "window"
@@ -114,3 +143,14 @@ def _overfills(snapshot: Snapshot, lacking: Visit) -> bool:
             if room <= end < filled.room_at(lacking.volumes[product]):
                 return True
     return False
+
+
+def distinct_trucks(snapshot: Snapshot) -> list[Truck]:
+    """One working truck for each group whose direct trips are the same."""
+    groups = {}
+    for truck in snapshot.working.values():
+        state = snapshot.trucks[truck.id]
+        groups[
+            truck.type, truck.shifts, truck.home, state.position, snapshot.free_from(truck.id), state.shift
+        ] = truck
+    return list(groups.values())

@@ -1,0 +1,1 @@
+"""Why an order went unserved, or a tank ran dry."""
