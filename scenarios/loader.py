@@ -58,7 +58,7 @@ def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
         drop_unmeant_tanks(root)
         convert_dated_times(root)
         spec, faulty = validate(root, findings)
-        names = {section: own for section, own in written_names(root).items() if section not in unread}
+        names = {section: ids for section, ids in written_names(root).items() if section not in unread}
         return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names))
     raise findings.error()
 

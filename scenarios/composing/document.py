@@ -31,13 +31,15 @@ def read_document(text: str, name: str, findings: Findings, extended_by: tuple[s
     `extended_by` lists the files whose `extends` led here. Raises `ScenarioError` if a file cannot be read;
     lesser faults go to `findings`.
     """
-    own = _read_fields(text, name, findings)
-    written, without = own.pop("extends", None), own.pop("without", None)
+    derived = _read_fields(text, name, findings)
+    written, without = derived.pop("extends", None), derived.pop("without", None)
     if written is None:
         if without:
-            findings.fault(own.places["without"], "without: leaves out parts of a base, so needs `extends`")
-        return Document(own, ())
-    where, chain, folder = own.places["extends"], (*extended_by, name), Path(name).parent
+            findings.fault(
+                derived.places["without"], "without: leaves out parts of a base, so needs `extends`"
+            )
+        return Document(derived, ())
+    where, chain, folder = derived.places["extends"], (*extended_by, name), Path(name).parent
     if not isinstance(written, str) or not written.strip():
         raise refusal(where, "extends: expected the path of one scenario file")
     base_text = read_text(folder / written, where, findings)
@@ -46,19 +48,19 @@ def read_document(text: str, name: str, findings: Findings, extended_by: tuple[s
     base, earlier = read_document(base_text, str(path), findings, chain)
     base = prefix_paths(Path(written).parent, base)
     base.pop("name", None)  # Or every drill of a region would go by the region's name.
-    roads = merge(base, own, Findings()).get("roads")
+    roads = merge(base, derived, Findings()).get("roads")
     if without:
-        paths = _listed(without, own.places["without"])
+        paths = _listed(without, derived.places["without"])
         if any(names_a_station(base, dotted) for dotted in paths):
             base = with_station_rows(base, folder, findings, roads)
         base = apply_without(base, paths, findings)
-    if isinstance(changes := own.get("stations"), Fields) and changes and "file" not in changes:
+    if isinstance(changes := derived.get("stations"), Fields) and changes and "file" not in changes:
         base = as_source(base)  # It changes how the base's table is read.
     elif base.get("stations") and changes:
-        base, own = (with_station_rows(each, folder, findings, roads) for each in (base, own))
+        base, derived = (with_station_rows(each, folder, findings, roads) for each in (base, derived))
     if base.get("version") not in (None, "1"):  # This file's version must not hide one that is unknown.
-        own.pop("version", None)
-    return Document(merge(base, own, findings), (path, *earlier))
+        derived.pop("version", None)
+    return Document(merge(base, derived, findings), (path, *earlier))
 
 
 def _read_fields(text: str, name: str, findings: Findings) -> Fields:

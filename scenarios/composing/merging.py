@@ -21,47 +21,47 @@ _ALTERNATIVES: dict[KeyPath, tuple[set[str], ...]] = {
 }
 
 
-def merge(base: Fields, own: Fields, findings: Findings, path: KeyPath = ()) -> Fields:
-    """Return `base` with the values of `own` merged in, by the rules in docs/scenario.md.
+def merge(base: Fields, changes: Fields, findings: Findings, path: KeyPath = ()) -> Fields:
+    """Return `base` with the values of `changes` merged in, by the rules in docs/scenario.md.
 
     Neither argument is changed. `path` leads from the top of the file to the two mappings.
     """
-    merged, replaced = Fields(own.where), _replaced_keys(own, path)
+    merged, replaced = Fields(changes.where), _replaced_keys(changes, path)
     for key, value in base.items():
         if key not in replaced:
             merged.put(key, value, base.places[key])
-    for key, value in own.items():
+    for key, value in changes.items():
         if value is None and key in merged and path != ("expect",):  # There, null is a wanted value.
             if path:  # A bare heading, with its entries commented out, changes nothing.
                 del merged[key]
         else:
             step = "*" if path in _KEYED_BY_NAME else key
-            merged.put(key, _value(merged.get(key), value, findings, (*path, step)), own.places[key])
+            merged.put(key, _value(merged.get(key), value, findings, (*path, step)), changes.places[key])
     return merged
 
 
-def _replaced_keys(own: Fields, path: KeyPath) -> set[str]:
+def _replaced_keys(changes: Fields, path: KeyPath) -> set[str]:
     groups = _ALTERNATIVES.get(path, ())
-    others = [group for group in groups if all(own.get(key) is None for key in group)]
+    others = [group for group in groups if all(changes.get(key) is None for key in group)]
     return set().union(*others) if len(others) < len(groups) else set()
 
 
-def _value(base: Value, own: Value, findings: Findings, path: KeyPath) -> Value:
-    if not own or path in _REPLACED_WHOLE:  # `[]` and `{}` say that there is none.
-        return own
-    if isinstance(base, Fields) and isinstance(own, Fields):
-        return merge(base, own, findings, path)
-    if isinstance(base, Items) and isinstance(own, Items) and path in _MERGED_BY_ID:
-        return _by_id(base, own, findings, (*path, "*"))
-    return own
+def _value(base: Value, changes: Value, findings: Findings, path: KeyPath) -> Value:
+    if not changes or path in _REPLACED_WHOLE:  # `[]` and `{}` say that there is none.
+        return changes
+    if isinstance(base, Fields) and isinstance(changes, Fields):
+        return merge(base, changes, findings, path)
+    if isinstance(base, Items) and isinstance(changes, Items) and path in _MERGED_BY_ID:
+        return _by_id(base, changes, findings, (*path, "*"))
+    return changes
 
 
-def _by_id(base: Items, own: Items, findings: Findings, path: KeyPath) -> Items:
+def _by_id(base: Items, changes: Items, findings: Findings, path: KeyPath) -> Items:
     """An item with an id of the base changes that item, in its place. The others follow."""
     merged = base.copy()
     positions = {name: position for position, item in enumerate(base) if (name := id_of(item))}
     changed: set[str] = set()
-    for item, where in zip(own, own.places, strict=True):
+    for item, where in zip(changes, changes.places, strict=True):
         name = id_of(item) or ""
         if name in changed:
             first = merged.places[positions[name]]

@@ -22,7 +22,7 @@ class HeadingProduct(str):
 
 def match_product_spellings(root: Fields) -> None:
     """Rename each product from a table's heading to its spelling elsewhere in `root`, in place."""
-    mappings = [own for path in BY_PRODUCT for own in entries_at(root, path) if isinstance(own, Fields)]
+    mappings = [entry for path in BY_PRODUCT for entry in entries_at(root, path) if isinstance(entry, Fields)]
     names = [name for mapping in mappings for name in mapping]
     if not any(isinstance(name, HeadingProduct) for name in names):
         return
@@ -39,7 +39,7 @@ def match_product_spellings(root: Fields) -> None:
 
 
 def _listed_products(root: Fields) -> Iterator[str]:
-    for products in (own for path in LISTS_OF_PRODUCTS for own in entries_at(root, path)):
+    for products in (entry for path in LISTS_OF_PRODUCTS for entry in entries_at(root, path)):
         yield from (name for name in products if isinstance(name, str)) if isinstance(products, Items) else ()
 
 

@@ -47,7 +47,7 @@ class _NoGenerator(str):
 
 def drop_unmeant_tanks(root: Fields) -> None:
     """Remove, in place, each tank of which nothing is said but a table's `no` to its being a generator's."""
-    for tanks in (own for own in entries_at(root, "stations.*.tanks") if isinstance(own, Fields)):
+    for tanks in (entry for entry in entries_at(root, "stations.*.tanks") if isinstance(entry, Fields)):
         for product, tank in list(tanks.items()):
             if (
                 isinstance(tank, Fields)
@@ -90,7 +90,9 @@ def with_station_rows(
     layout = replace(LAYOUT, keys={"node", "position", "lat", "x"}) if by_line else LAYOUT
     reader = TableReader(folder / spec.file, named_at, layout, findings, spec)
     rows, defaults = reader.kept_rows(), spec.written("defaults")
-    if is_last and {*POSITIONS}.isdisjoint([*(own.name for own in reader.columns.values()), *spec.defaults]):
+    if is_last and {*POSITIONS}.isdisjoint(
+        [*(column.name for column in reader.columns.values()), *spec.defaults]
+    ):
         advice = f"name the file's own headings, as in `{mending_line(['lat', 'lon'], reader.headings)}`"
         raise refusal(
             reader.where, f"each station needs a node, or lat and lon, or x and y, or a position; {advice}"
@@ -156,7 +158,9 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
     )
 
 
-LAYOUT = Layout(_column, {"id"}, _mistake, fields=(*KINDS, *LISTS, *(f"{own}_PRODUCT" for own in BY_PRODUCT)))
+LAYOUT = Layout(
+    _column, {"id"}, _mistake, fields=(*KINDS, *LISTS, *(f"{field}_PRODUCT" for field in BY_PRODUCT))
+)
 
 
 def _station(row: Fields) -> Fields:

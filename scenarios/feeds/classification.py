@@ -71,7 +71,7 @@ class RecordClassifier:
         if record.geometry and not self._matcher(record, record.geometry).is_on_the_map():
             return "outside_map", [SWAPPED] if self._fits_if_swapped(record, record.geometry) else []
         if record.state in LEFT_OPEN:
-            unobeyed = [own for own in record.warnings if NOT_OBEYED in own]
+            unobeyed = [warning for warning in record.warnings if NOT_OBEYED in warning]
             return record.state, unobeyed or [LEFT_OPEN[record.state]]
         edges, warnings = (
             self._by_shape(record, record.geometry) if record.geometry else self._by_name(record)
@@ -119,14 +119,14 @@ class RecordClassifier:
         return self._matcher(record, swapped).is_on_the_map()
 
     def _closure(self, entry: Entry, record: Record, edges: tuple[Edge, ...], period: Period) -> Closure:
-        own_id = entry.id.rpartition("/")[2]  # Open511 puts the publisher first.
+        short_id = entry.id.rpartition("/")[2]  # Open511 puts the publisher first.
         roads = labels(self._roads.graph, edges) or ", ".join(record.roads)
         reported = record.reported
         if reported is None:
             reported = self._timeline.start if self._options.announced else period.start
         trucks = ", for through traffic" if record.local_access else thresholds_text(record.over)
         return Closure(
-            id=f"{self._name}-{own_id if 0 < len(own_id) <= MAX_ID_LENGTH else entry.number}",
+            id=f"{self._name}-{short_id if 0 < len(short_id) <= MAX_ID_LENGTH else entry.number}",
             at=period.start,
             until=period.end,
             reported=max(reported, self._timeline.start),

@@ -163,12 +163,12 @@ def volume_in(
     Each trip has `driving` minutes on the road and `handling` minutes at its sites, and then the pumping.
     If `products` are given, a load is of the heaviest of them that the truck may carry.
     """
-    own, volume = truck.type, 0.0
-    load, rule = own.full_load(products) if products else sum(own.compartments), own.break_rule
-    minutes = driving + handling + load / own.load_per_minute + load / own.unload_per_minute
+    kind, volume = truck.type, 0.0
+    load, rule = kind.full_load(products) if products else sum(kind.compartments), kind.break_rule
+    minutes = driving + handling + load / kind.load_per_minute + load / kind.unload_per_minute
     minutes += driving * rule.minutes / rule.after_minutes if rule else 0.0
     for span in [period] if truck.shifts is None else truck.shifts:
         if (within := min(span.end, period.end) - max(span.start, period.start)) > 0:
-            by_time = min(within, own.max_shift_minutes) / max(minutes, TOLERANCE)
-            volume += load * min(by_time, own.max_driving_minutes / max(driving, TOLERANCE))
+            by_time = min(within, kind.max_shift_minutes) / max(minutes, TOLERANCE)
+            volume += load * min(by_time, kind.max_driving_minutes / max(driving, TOLERANCE))
     return volume

@@ -52,20 +52,25 @@ class AllianceCheck:
         self._fleet = trucks
         self._ideal = replace(
             depots[0],
-            hours=Span(min(own.hours.start for own in depots), max(own.hours.end for own in depots)),
-            closed=depots[0].closed if all(own.closed == depots[0].closed for own in depots) else (),
+            hours=Span(min(depot.hours.start for depot in depots), max(depot.hours.end for depot in depots)),
+            closed=depots[0].closed if all(depot.closed == depots[0].closed for depot in depots) else (),
             outside_loading_hours=depots[0].outside_loading_hours
             if len({depot.outside_loading_hours for depot in depots}) == 1
             else (),
-            load_minutes=min(own.load_minutes for own in depots),
+            load_minutes=min(depot.load_minutes for depot in depots),
         )
         nodes = [depot.node for depot in depots]
         self._most_sailing = sum(ferry_minutes(reach.graph).values())
         self._waivers = [event for event in events if isinstance(event, Waiver)]
         least = smallest(truck.type.size for truck in trucks)
         roads = {size: reach.for_size(size) for size in {least, *(truck.type.size for truck in trucks)}}
-        ways = {own: (own.nearest(nodes), own.nearest(nodes, towards=True)) for own in set(roads.values())}
-        self._ways = {size: ways[own] for size, own in roads.items()}  # the minutes out and back, by node
+        ways = {
+            network: (network.nearest(nodes), network.nearest(nodes, towards=True))
+            for network in set(roads.values())
+        }
+        self._ways = {
+            size: ways[network] for size, network in roads.items()
+        }  # the minutes out and back, by node
         self._out, self._back = self._ways[least]
 
     def infeasible_orders(self, orders: Sequence[WrittenOrder]) -> Iterator[Fault]:
@@ -153,8 +158,8 @@ class AllianceCheck:
             for product, volume in volumes.items():
                 stock[product] += volume
         needs = [_normal_needs(station, self._context.day) for station, _ in replenished]
-        for product in sorted({product for own in needs for product in own}):
-            if (needed := sum(own.get(product, 0.0) for own in needs)) > stock.get(product, 0.0) + 1e-6:
+        for product in sorted({product for need in needs for product in need}):
+            if (needed := sum(need.get(product, 0.0) for need in needs)) > stock.get(product, 0.0) + 1e-6:
                 cause = f"normal sales of {product!r} need {needed:,.0f} more than the tanks hold"
                 held = f"the stock at {self._name} comes to {stock.get(product, 0.0):,.0f}"
                 yield Fault(replenished[0][1], f"{cause}, and {held}")
@@ -162,16 +167,18 @@ class AllianceCheck:
         for order in orders:
             for product in order.demand:
                 by_product[product].append(order)
-        for product, own in by_product.items():
-            wanted = sum(order.demand[product] for order in own if not order.is_new)
+        for product, wanting in by_product.items():
+            wanted = sum(order.demand[product] for order in wanting if not order.is_new)
             if not stock.get(product):
                 hint = "" if product in stock else did_you_mean(product, stock)
-                more = f" and {len(own) - 1} more" if len(own) > 1 else ""
-                cause = f"no stock of {product!r} at {self._name}, for station {own[0].station.id}{more}"
-                yield Fault(own[0].where, cause + hint)
+                more = f" and {len(wanting) - 1} more" if len(wanting) > 1 else ""
+                cause = f"no stock of {product!r} at {self._name}, for station {wanting[0].station.id}{more}"
+                yield Fault(wanting[0].where, cause + hint)
             elif wanted > stock[product] + 1e-6:
                 cause = f"orders for {product!r} come to {wanted:,.10g}"
-                yield Fault(own[0].where, f"{cause}, and the stock at {self._name} to {stock[product]:,.10g}")
+                yield Fault(
+                    wanting[0].where, f"{cause}, and the stock at {self._name} to {stock[product]:,.10g}"
+                )
 
     def _window_cause(self, window: Span) -> str | None:
         for name, span in (("the day", self._context.day), (f"the hours of {self._name}", self._ideal.hours)):

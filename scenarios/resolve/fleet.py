@@ -30,12 +30,14 @@ def resolve_trucks(context: Context, position: Position | None) -> dict[str, Tru
     trucks = {}
     for depot in context.spec.depots:
         listed = depot.trucks if isinstance(depot.trucks, list) else []
-        own = {
+        listed_shifts = {
             truck.id: resolve_shifts(context, truck, position) for truck in listed if truck.shifts is not None
         }
         for name, type_name, where in _fleet(depot):
             if context.exists("truck type", type_name, types, where):
-                trucks[name] = Truck(name, types[type_name], depot.id, own.get(name, shifts[type_name]))
+                trucks[name] = Truck(
+                    name, types[type_name], depot.id, listed_shifts.get(name, shifts[type_name])
+                )
     # Trucks of a repeated depot repeat too, and that fault is reported with the depot.
     depots = {depot.id: depot for depot in context.spec.depots}.values()
     context.refuse_repeats("truck", [(name, at) for depot in depots for name, _, at in _fleet(depot)])
@@ -53,7 +55,7 @@ def _truck_type(context: Context, name: str, spec: TruckTypeSpec) -> TruckType:
         compartments=tuple(spec.compartments),
         break_rule=rule,
         products=spec.products and tuple(spec.products),
-        kg_per_unit=tuple((product, own.kg_per_unit) for product, own in weights),
+        kg_per_unit=tuple((product, weight.kg_per_unit) for product, weight in weights),
     )
     return TruckType(name=name, **fields)
 
@@ -89,8 +91,8 @@ def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
 
 def _largest_load(types: Collection[TruckType], products: Collection[str]) -> float:
     """Of the lightest product. Infinite if no type may carry any, which has a warning of its own."""
-    loads = [own.full_load([name]) for own in types for name in products]
-    return max(loads if products else [sum(own.compartments) for own in types], default=0.0) or inf
+    loads = [kind.full_load([name]) for kind in types for name in products]
+    return max(loads if products else [sum(kind.compartments) for kind in types], default=0.0) or inf
 
 
 def truck_homes(context: Context) -> dict[str, str]:

@@ -77,7 +77,7 @@ def _on_roads(context: Context) -> Network:
     named = {site.node for site in context.sites if site.node is not None}
     named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
     spec = context.spec
-    priced = next((own.where("cost_per_km") for own in spec.truck_types.values() if own.cost_per_km), None)
+    priced = next((kind.where("cost_per_km") for kind in spec.truck_types.values() if kind.cost_per_km), None)
     times = MapTimes(spec.day.clock, context.day)
     graph = read_roads(spec.roads, context.file.parent, named, context.findings, times, priced)
     nodes = {}

@@ -38,15 +38,15 @@ def resolve_power_cut(
         extent = _by_area(spec, sites, network)
     else:
         return None
-    cut_stations = [own for own in stations.values() if f"station {own.id}" in extent.labels]
-    cut_depots = [own for own in depots.values() if f"depot {own.id}" in extent.labels]
+    cut_stations = [site for site in stations.values() if f"station {site.id}" in extent.labels]
+    cut_depots = [site for site in depots.values() if f"depot {site.id}" in extent.labels]
     return PowerCut(
         **timing,
         subject=extent.words,
-        stations=tuple(own.id for own in cut_stations),
-        depots=tuple(own.id for own in cut_depots),
-        stopped_stations=tuple(own.id for own in cut_stations if not (own.backup_power or own.critical)),
-        stopped_depots=tuple(own.id for own in cut_depots if not own.backup_power),
+        stations=tuple(site.id for site in cut_stations),
+        depots=tuple(site.id for site in cut_depots),
+        stopped_stations=tuple(site.id for site in cut_stations if not (site.backup_power or site.critical)),
+        stopped_depots=tuple(site.id for site in cut_depots if not site.backup_power),
         outline=extent.outline,
     )
 

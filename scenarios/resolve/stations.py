@@ -89,16 +89,16 @@ def _cut_off(
 ) -> str:
     """Why no truck can drive to the station and back; empty if one can."""
     allies = depots[station.depot].alliance
-    own = {
+    allowed = {
         size
         for (depot, kind), size in sizes.items()
         if depot in allies and kind in (station.truck_types or [kind])
     } or {DEFAULT_SIZE}
     if any(
-        reach.for_size(size).both_ways(depots[ally].node, station.node) for ally in allies for size in own
+        reach.for_size(size).both_ways(depots[ally].node, station.node) for ally in allies for size in allowed
     ):
         return ""
-    causes = (obstacle_text(reach, lightest(own), depots[ally].node, station.node) for ally in allies)
+    causes = (obstacle_text(reach, lightest(allowed), depots[ally].node, station.node) for ally in allies)
     return UNREACHABLE + next(filter(None, causes), "no allied depot can reach it and return")
 
 

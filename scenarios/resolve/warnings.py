@@ -33,13 +33,13 @@ def add_warnings(
     for order in orders:
         by_alliance[depots[order.station.depot].alliance].append(order)
     for members in by_alliance | with_tanks if trucks else ():  # That there are none is said once.
-        own, replenished = by_alliance[members], with_tanks[members]
+        allied_orders, replenished = by_alliance[members], with_tanks[members]
         fleet = [truck for truck in trucks.values() if truck.home in members]
         check = AllianceCheck(context, [depots[name] for name in members], fleet, reach, events)
         context.findings.warnings += [
-            *dict.fromkeys(check.infeasible_orders(own)),
-            *check.uncarried(own, replenished),
-            *check.shortages(own, events, replenished),
+            *dict.fromkeys(check.infeasible_orders(allied_orders)),
+            *check.uncarried(allied_orders, replenished),
+            *check.shortages(allied_orders, events, replenished),
             *check.unreplenished(replenished),
         ]
     _warn_of_similar_products(context, orders)
@@ -99,7 +99,9 @@ def _warn_of_idle_cancellations(
     for event, where in scripted:
         if isinstance(event, NewOrder):
             for name in (name for name in event.cancels if name not in ordered[event.station]):
-                hint = did_you_mean(name, (own for own in ordered[event.station] if not event.replaces(own)))
+                hint = did_you_mean(
+                    name, (other for other in ordered[event.station] if not event.replaces(other))
+                )
                 if hint or not event.demand:
                     context.findings.warn(where, f"station {event.station} has no {name!r} to cancel{hint}")
 
@@ -107,12 +109,12 @@ def _warn_of_idle_cancellations(
 def _warn_of_tiny_payloads(context: Context, trucks: Mapping[str, Truck]) -> None:
     """`weight_t` beside it is in tonnes, and fuel's density is often given for a cubic metre."""
     products = wanted_products(context)
-    for own in dict.fromkeys(truck.type for truck in trucks.values()):
-        if 0 < 10 * (load := own.full_load(products)) < sum(own.compartments):
+    for kind in dict.fromkeys(truck.type for truck in trucks.values()):
+        if 0 < 10 * (load := kind.full_load(products)) < sum(kind.compartments):
             cause = (
-                f"a truck of type {own.name} holds {sum(own.compartments):g}, and may carry only {load:.3g}"
+                f"a truck of type {kind.name} holds {sum(kind.compartments):g}, and may carry only {load:.3g}"
             )
-            where = context.spec.truck_types[own.name].where("payload_kg")
+            where = context.spec.truck_types[kind.name].where("payload_kg")
             context.findings.warn(where, f"{cause}; are `payload_kg` and `kg_per_unit` both in kg?")
 
 
@@ -138,14 +140,14 @@ def _warn_of_sites_that_draw_nothing(context: Context, orders: Sequence[WrittenO
 def _warn_of_shifts(context: Context, trucks: Mapping[str, Truck]) -> None:
     minutes = context.day.end - context.day.start
     for name, spec in context.spec.truck_types.items():
-        own = [truck for truck in trucks.values() if truck.type.name == name]
-        if idle := [truck.id for truck in own if truck.shifts == ()]:
+        of_type = [truck for truck in trucks.values() if truck.type.name == name]
+        if idle := [truck.id for truck in of_type if truck.shifts == ()]:
             context.findings.warn(spec.where("shifts"), f"truck {idle[0]} has no shift within the period")
         for limit in ("max_shift_minutes", "max_driving_minutes"):
             if (
                 minutes > MINUTES_PER_DAY
                 and getattr(spec, limit) < inf
-                and any(t.shifts is None for t in own)
+                and any(t.shifts is None for t in of_type)
             ):
                 cause = (
                     f"the period is {minutes / 60:g} hours long, and a truck of type {name} works one shift"

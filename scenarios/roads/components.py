@@ -76,7 +76,9 @@ class Components:
 
     def _is_fragment(self, component: int) -> bool:
         if component not in self._fragments:
-            own = self.component == component
-            _, near = self._tree.query(self._lines[own], predicate="dwithin", distance=ISLAND_GAP_METRES)
-            self._fragments[component] = bool(not self._street[own].any() or self._in_large_core[near].any())
+            members = self.component == component
+            _, near = self._tree.query(self._lines[members], predicate="dwithin", distance=ISLAND_GAP_METRES)
+            self._fragments[component] = bool(
+                not self._street[members].any() or self._in_large_core[near].any()
+            )
         return self._fragments[component]

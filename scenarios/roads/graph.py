@@ -87,11 +87,11 @@ def edge_shape(graph: RoadGraph, edge: Edge) -> tuple[Point, ...]:
 
 def system_fault(graph: RoadGraph, system: CoordinateSystem) -> str | None:
     """Return why coordinates in `system` cannot be placed on the graph, or None if they can."""
-    own = graph.graph["system"]
-    if own is None:
+    present = graph.graph["system"]
+    if present is None:
         return f"has {system}, but the roads have no coordinates; give them under roads.nodes"
     advice = "; if a table's are degrees, add `columns: {lon: x, lat: y}`" * (system == "x and y")
-    return None if own == system else f"has {system}, but the roads have {own}{advice}"
+    return None if present == system else f"has {system}, but the roads have {present}{advice}"
 
 
 def unknown_node(graph: RoadGraph, node: str) -> str:

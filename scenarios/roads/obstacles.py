@@ -21,7 +21,9 @@ def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
     """
     if not reach.both_ways(depot, site):
         return ""
-    smaller = next((own for own in _smaller(reach, size) if reach.for_size(own).both_ways(depot, site)), None)
+    smaller = next(
+        (tried for tried in _smaller(reach, size) if reach.for_size(tried).both_ways(depot, site)), None
+    )
     roads = reach.for_size(smaller) if smaller else reach
     barred = barred_edges(reach.restricted, size)
     roads = roads.without(
@@ -31,32 +33,33 @@ def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
     for pair in roads.path(depot, site) + roads.path(site, depot):
         parallel = edges_from_to(reach.graph, *pair)
         edge = min(
-            parallel, key=lambda edge: [len(_barring(reach, edge, own)) for own in (smaller or size, size)]
+            parallel,
+            key=lambda edge: [len(_barring(reach, edge, tried)) for tried in (smaller or size, size)],
         )
-        for own in _barring(reach, edge, size):
-            met.setdefault(f"{place_text(reach.graph, edge, own)} has {own.tag}", own)
+        for limit in _barring(reach, edge, size):
+            met.setdefault(f"{place_text(reach.graph, edge, limit)} has {limit.tag}", limit)
     text = "; ".join(list(met)[:_MOST_NAMED]) + (
         f"; and {len(met) - _MOST_NAMED} more" * (len(met) > _MOST_NAMED)
     )
-    if any(own.kind not in Size._fields for own in met.values()):
-        is_by_size = any(own.sizes for own in met.values())
+    if any(limit.kind not in Size._fields for limit in met.values()):
+        is_by_size = any(limit.sizes for limit in met.values())
         return f"{text}, so no fuel truck {'of this size ' * is_by_size}may pass"
-    most = {own.kind: own.most for own in sorted(met.values(), key=lambda own: -own.most)}
+    most = {limit.kind: limit.most for limit in sorted(met.values(), key=lambda limit: -limit.most)}
     return (
         f"{text}; a truck of at most {' and '.join(measure_text(*each) for each in most.items())} would pass"
     )
 
 
 def _barring(reach: Reach, edge: Edge, size: Size) -> list[Restriction]:
-    return [own for own in reach.restricted.get(edge, ()) if own.bars(size)]
+    return [limit for limit in reach.restricted.get(edge, ()) if limit.bars(size)]
 
 
 def _smaller(reach: Reach, size: Size) -> Iterator[Size]:
     """The size with one measure cut down to each limit on the map, the least cut first."""
     limits = {
-        (own.most / getattr(size, own.kind), own.kind, own.most)
+        (limit.most / getattr(size, limit.kind), limit.kind, limit.most)
         for restrictions in reach.restricted.values()
-        for own in restrictions
-        if own.kind in Size._fields and own.bars(size)
+        for limit in restrictions
+        if limit.kind in Size._fields and limit.bars(size)
     }
     return (size._replace(**{measure: most}) for _, measure, most in sorted(limits, reverse=True))

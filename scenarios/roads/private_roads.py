@@ -12,7 +12,8 @@ from scenarios.roads.restrictions import DESTINATION, GATE, PRIVATE, Restriction
 def is_private(restrictions: Iterable[Restriction]) -> bool:
     """Tell whether an edge with these restrictions is a private road for the whole period."""
     return any(
-        own.kind == PRIVATE and own.is_obeyed and not own.spans and not own.sizes for own in restrictions
+        limit.kind == PRIVATE and limit.is_obeyed and not limit.spans and not limit.sizes
+        for limit in restrictions
     )
 
 
@@ -21,7 +22,7 @@ def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
 
     A site with no public road gets all the private roads that join its own, as roads for sites only.
     """
-    private = {edge for edge, own in restricted_edges(graph).items() if is_private(own)}
+    private = {edge for edge, limits in restricted_edges(graph).items() if is_private(limits)}
     joined, opened = nx.Graph(edge[:2] for edge in private), set[str]()
     for site in sites:
         if site in joined and site not in opened and _has_no_public_road(graph, site, private):
@@ -29,10 +30,11 @@ def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
     removed = {edge for edge in private if edge[0] not in opened}
     for data in (graph.edges[edge] for edge in private - removed):
         data["restrictions"] = tuple(
-            own._replace(kind=DESTINATION) if own.kind == PRIVATE else own for own in data["restrictions"]
+            limit._replace(kind=DESTINATION) if limit.kind == PRIVATE else limit
+            for limit in data["restrictions"]
         )
     for data in (graph.nodes[node] for node in opened):
-        if kept := tuple(own for own in data.pop("restrictions", ()) if own.kind != GATE):
+        if kept := tuple(limit for limit in data.pop("restrictions", ()) if limit.kind != GATE):
             data["restrictions"] = kept
     for edge in removed:
         graph.remove_edge(*edge)
@@ -41,6 +43,6 @@ def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
 
 
 def _has_no_public_road(graph: RoadGraph, node: str, private: set[Edge]) -> bool:
-    is_gate = any(own.kind == GATE for own in graph.nodes[node].get("restrictions", ()))
+    is_gate = any(limit.kind == GATE for limit in graph.nodes[node].get("restrictions", ()))
     sides = graph.in_edges(node, keys=True), graph.out_edges(node, keys=True)
     return is_gate or any(private.issuperset(edges) for edges in sides)

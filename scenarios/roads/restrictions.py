@@ -106,7 +106,7 @@ def restricted_edges(graph: RoadGraph) -> dict[Edge, tuple[Restriction, ...]]:
 
 def barred_edges(restricted: dict[Edge, tuple[Restriction, ...]], size: Size) -> frozenset[Edge]:
     """Those of the result of `restricted_edges` that a truck of this size may never use."""
-    return frozenset(edge for edge, own in restricted.items() if any(each.bars(size) for each in own))
+    return frozenset(edge for edge, limits in restricted.items() if any(each.bars(size) for each in limits))
 
 
 def edges_with(

@@ -65,7 +65,7 @@ class _Snapper:
         self.tree = shapes.tree
         self.has_frontage = np.array([road.has_frontage for road in shapes.roads], dtype=bool)
         reach = Reach(shapes.graph)
-        private = {edge for edge, own in reach.restricted.items() if is_private(own)}
+        private = {edge for edge, limits in reach.restricted.items() if is_private(limits)}
         self.is_private = _among(shapes, private)
         self.components = Components(shapes, self.tree, reach.without(private), ~self.is_private)
         self.leads_out = self.components.joined(reach) if private else self.is_private
@@ -81,12 +81,12 @@ class _Snapper:
             return self._public(site) or self._refuse(site)
         public, point = self._public(site), self.shapes.point(site.point)
         lines, metres = self._around(point, public.metres + FOR_SOME_METRES if public else MAX_SNAP_METRES)
-        has_frontage, own = self.has_frontage[lines], self.is_private[lines]
-        private = _nearest(lines, metres, has_frontage & own & self.leads_out[lines])
+        has_frontage, on_private = self.has_frontage[lines], self.is_private[lines]
+        private = _nearest(lines, metres, has_frontage & on_private & self.leads_out[lines])
         if private and not (public and public.metres <= private.metres + _TIE_METRES):
             return private
         if not public:
-            return _nearest(lines, metres, own) or self._refuse(site)
+            return _nearest(lines, metres, on_private) or self._refuse(site)
         open_to = np.array([each[lines] for each in self.open_to]) & has_frontage
         open_to &= self.components.component[lines] == self.components.component[public.line]
         for_all = open_to.all(axis=0) & (metres <= public.metres + FOR_ALL_METRES)

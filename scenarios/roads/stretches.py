@@ -53,12 +53,12 @@ def narrow_to_stretches(events: Sequence[Event]) -> Iterator[Event]:
         pieces = cut_edges(shapes, {edge: shares for edge, shares in cuts.items() if shares})
     for event in events:
         if isinstance(event, Closure | Slowdown):
-            own = stretches[id(event.edges)]
+            stretch = stretches[id(event.edges)]
             kept = (
                 piece
                 for edge in event.edges
                 for piece, middle in pieces.get(edge, [(edge, -1.0)])
-                if middle < 0 or edge not in own or own[edge][0] <= middle <= own[edge][1]
+                if middle < 0 or edge not in stretch or stretch[edge][0] <= middle <= stretch[edge][1]
             )
             event = replace(event, edges=tuple(sorted(kept) if pieces else event.edges))
         yield event

@@ -45,8 +45,8 @@ def amenities(path: Path) -> list[Amenity]:
     if missing := {node for corners in nodes.values() for node in corners} - points.keys():
         points |= find_points(path, missing)
     return [
-        Amenity(source, _name(own), _centre(nodes[source], points), own["amenity"])
-        for source, own in tags.items()
+        Amenity(source, _name(site_tags), _centre(nodes[source], points), site_tags["amenity"])
+        for source, site_tags in tags.items()
     ]
 
 

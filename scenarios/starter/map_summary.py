@@ -61,11 +61,11 @@ def summarize_map(roads: Path, listed: Mapping[str, Amenity] | None = None) -> M
     spec = _spec(roads)
     graph = read_roads(spec, Path(), frozenset(), findings)
     has_lengths = is_map(spec) or all(data["km"] for _, _, data in graph.edges(data=True))
-    points = [own.point for own in (listed or {}).values() if own.point]
+    points = [amenity.point for amenity in (listed or {}).values() if amenity.point]
     near = dict(compress((listed or {}).items(), are_near(graph, points, "lat and lon")))
     if not (mapped := list(near.values())):
         with refusing_unreadable(roads, NAMED_AT), present_state(roads) as readable:
-            mapped = [own for own in amenities(readable) if own.kind == FUEL or listed is None]
+            mapped = [amenity for amenity in amenities(readable) if amenity.kind == FUEL or listed is None]
     placed = place_on_roads(graph, mapped)
     sites = [site for site in placed if site.kind == FUEL]
     critical = {

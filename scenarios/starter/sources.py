@@ -50,13 +50,13 @@ def recognise_stations(path: Path, encoding: str | None, *, in_degrees: bool) ->
     layout = station_table.LAYOUT
     found, present, cells = _opened(path, encoding, "--stations", layout)
     if in_degrees and {"x", "y"} <= present and not candidates("lat", found.headings):
-        heading = {layout.field(own): own for own in found.headings}
+        heading = {layout.field(written): written for written in found.headings}
         found.columns |= {"lat": heading["y"], "lon": heading["x"]}
         present |= {"lat", "lon"}
     with suppress(ScenarioError):
         if "id" in present and not all(_rows(found, layout, ("id",))):
             present.remove("id")
-            found.headings = [own for own in found.headings if layout.field(own) != "id"]
+            found.headings = [written for written in found.headings if layout.field(written) != "id"]
     has_position = "node" in present or ({"x", "y"} <= present and not in_degrees)
     has_position = has_position or _recognise_position(found, cells)
     position = () if has_position else ("lat", "lon")

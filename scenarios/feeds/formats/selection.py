@@ -89,7 +89,7 @@ def check_times(
 
 def _times(row: Object) -> dict[str, str]:
     return {
-        name: own.strip()
-        for name, own in row.items()
-        if isinstance(own, str) and field_of(name, own) in TIMES
+        name: value.strip()
+        for name, value in row.items()
+        if isinstance(value, str) and field_of(name, value) in TIMES
     }

@@ -42,8 +42,9 @@ def is_wzdx(document: Object, features: list[object]) -> bool:
     """
     properties = [feature.get("properties") for feature in features if isinstance(feature, dict)]
     return not document.keys().isdisjoint(["feed_info", "road_event_feed_info"]) or any(
-        isinstance(own, dict) and ("core_details" in own or own.keys() >= {"vehicle_impact", "start_date"})
-        for own in properties
+        isinstance(members, dict)
+        and ("core_details" in members or members.keys() >= {"vehicle_impact", "start_date"})
+        for members in properties
     )
 
 

@@ -50,7 +50,7 @@ def parse_xml(text: str, file: str) -> Element:
             raise refusal(here(), f"the elements are nested more than {MAX_DEPTH} deep")
         prefix, _, name = name.rpartition(":")
         prefixes.append(prefix)
-        is_shape = any(own.name.endswith("geography") for own in path)
+        is_shape = any(parent.name.endswith("geography") for parent in path)
         is_extension = prefix not in ("", prefixes[0]) and not is_shape
         element = Element("+" * is_extension + name, parser.CurrentLineNumber + skipped, attributes)
         if len(path) == 1 and element.name not in ROOTS:

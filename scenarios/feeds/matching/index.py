@@ -157,7 +157,7 @@ class RoadIndex:
 def name_keys(names: Iterable[str]) -> Names:
     """Return road names in a form in which `I-25` matches `I 25`, and `MILL ST.` matches `Mill Street`."""
     words = (re.findall(r"\w+", _kind_first(normalize_name(name))) for name in names)
-    return frozenset("".join(_ABBREVIATIONS.get(word, word) for word in own) for own in words)
+    return frozenset("".join(_ABBREVIATIONS.get(word, word) for word in spelling) for spelling in words)
 
 
 def _kind_first(name: str) -> str:

@@ -108,10 +108,10 @@ class LineMatcher:
     def _is_farther(self, projection: Projection, opposite: Projection | None) -> bool:
         if opposite is None:
             return False
-        own, other = (
+        this, other = (
             self.index.weighted_distance(each, self.names, self.tolerance) for each in (projection, opposite)
         )
-        return own - other > (MEDIAN_RATIO - 1) * opposite.distance + MEDIAN_METRES
+        return this - other > (MEDIAN_RATIO - 1) * opposite.distance + MEDIAN_METRES
 
     def _matched_edges(self, trace: Trace) -> set[int]:
         found = (self._edges(run, trace.length, trace.length / trace.points) for run in trace.runs)

@@ -86,8 +86,8 @@ class Matcher:
         if self._record.in_order and not self._record.bearings:
             self.warnings.append("a single spot shows no direction, so both are shut")
         index, projections = self._index, road_at(self._index, point, self._tolerance, self._names)
-        far = (own for own in projections if own.distance > self._tolerance)
-        self._spots += [index.shapes.lines[own.edge].interpolate(own.along) for own in far]
+        far = (spot for spot in projections if spot.distance > self._tolerance)
+        self._spots += [index.shapes.lines[spot.edge].interpolate(spot.along) for spot in far]
         if self._names and projections and not index.has_name(projections[0].edge, self._names):
             nearest = index.shapes.roads[projections[0].edge].label or "which has no name"
             self.warnings.append(

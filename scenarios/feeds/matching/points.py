@@ -33,7 +33,7 @@ def road_at(index: RoadIndex, point: Vectors, tolerance: float, names: Names) ->
         return road
     back = [
         projection
-        for projection in projections + sorted(around, key=lambda own: own.distance)
+        for projection in projections + sorted(around, key=lambda spot: spot.distance)
         if (projection in named or projection.distance <= tolerance)
         and projection.east * nearest.east + projection.north * nearest.north < OPPOSITE
         and not index.is_two_way(projection.edge)

@@ -33,7 +33,11 @@ class FeedRoads:
 
     def edges_named_alike(self, name: str) -> list[Edge]:
         """Return the edges of the roads whose names differ from this only in abbreviations or punctuation."""
-        return [edge for own in self._by_key.get(name_keys([name]), ()) for edge in self.names.edges(own)]
+        return [
+            edge
+            for spelling in self._by_key.get(name_keys([name]), ())
+            for edge in self.names.edges(spelling)
+        ]
 
     @cached_property
     def _by_key(self) -> dict[Names, list[str]]:

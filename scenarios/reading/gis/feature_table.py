@@ -26,16 +26,16 @@ def feature_grid(features: Sequence[Any], layout: Layout, where: Location) -> Gr
         [str(_cell(name)) for name in names],
         [f if isinstance(f, dict) else {} for f in features],
     )
-    if "id" not in fields and any("id" in own for own in members):
+    if "id" not in fields and any("id" in member for member in members):
         header.append("id")
-        rows = [[*row, _cell(own.get("id"))] for row, own in zip(rows, members, strict=True)]
-    if "node" not in fields and layout.field("lat") and any(own.get("geometry") for own in members):
+        rows = [[*row, _cell(member.get("id"))] for row, member in zip(rows, members, strict=True)]
+    if "node" not in fields and layout.field("lat") and any(member.get("geometry") for member in members):
         # A GIS often copies the coordinates into properties, which may be in other units or out of date.
         header[: len(names)] = [
             f"#{n}" if field in _POSITION else n for n, field in zip(header, fields, strict=False)
         ]
         header += ["lat", "lon"]
-        rows = [[*row, *_centre(own.get("geometry"))] for row, own in zip(rows, members, strict=True)]
+        rows = [[*row, *_centre(member.get("geometry"))] for row, member in zip(rows, members, strict=True)]
     body = [Row(number, cells or [""]) for number, cells in enumerate(rows, start=1)]
     return Grid([Row(0, header), *body] if features and header else [], is_features=True)
 

@@ -50,7 +50,8 @@ def features_of(root: dict[str, Any], where: Location) -> list[Any]:
 def is_one_page(root: object) -> bool:
     """Tell whether an ArcGIS server says that it has cut the features short."""
     return isinstance(root, dict) and any(
-        isinstance(own, dict) and own.get("exceededTransferLimit") for own in (root, root.get("properties"))
+        isinstance(part, dict) and part.get("exceededTransferLimit")
+        for part in (root, root.get("properties"))
     )
 
 

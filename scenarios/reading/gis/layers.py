@@ -68,13 +68,15 @@ def _unpacked(path: Path, where: Location) -> Iterator[dict[str, Path]]:
         return
     with TemporaryDirectory() as folder, zipfile.ZipFile(path) as archive:
         ARCHIVE_FILES.check(len(archive.infolist()), where)
-        members = {PurePosixPath(own.filename.replace("\\", "/")): own for own in archive.infolist()}
+        members = {PurePosixPath(member.filename.replace("\\", "/")): member for member in archive.infolist()}
         members = {
-            name: own
-            for name, own in members.items()
+            name: member
+            for name, member in members.items()
             if name.suffix.lower() in _PARTS and name.name[0] != "."
         }
-        GIS_MB.check(sum(own.file_size for own in members.values()) / MB, where)  # zipfile unpacks no more
+        GIS_MB.check(
+            sum(member.file_size for member in members.values()) / MB, where
+        )  # zipfile unpacks no more
         numbers, files = dict[PurePosixPath, int](), dict[str, Path]()
         for name, member in members.items():
             target = Path(
@@ -96,7 +98,7 @@ def _checked(file: Path, stem: str, where: Location) -> Path:
             raise refusal(
                 where, f"{stem}{ending} is not a {'shapefile' if ending == '.shp' else 'GeoPackage'}"
             )
-    beside = {own.suffix.lower() for own in file.parent.iterdir() if own.stem == file.stem}
+    beside = {part.suffix.lower() for part in file.parent.iterdir() if part.stem == file.stem}
     if ending == ".shp" and (missing := [stem + part for part in (".shx", ".dbf") if part not in beside]):
         raise refusal(where, f"a shapefile is several files, and this one lacks {' and '.join(missing)}")
     return file
@@ -146,7 +148,7 @@ def _features(pyogrio: Any, file: Path, layer: str, encoding: str | None, where:
     return [
         {
             "geometry": None if shape is None or shape.is_empty else shapely.geometry.mapping(shape),
-            "properties": {name: own[row] for name, own in zip(names, values, strict=True)},
+            "properties": {name: column[row] for name, column in zip(names, values, strict=True)},
         }
         for row, shape in enumerate(shapes)
     ]

@@ -34,7 +34,7 @@ def read_delimited(text: str, file: str, layout: Layout) -> Grid:
     if not heads:
         return Grid([])
     headers = {delimiter: head[layout.header_of(head)] for delimiter, head in heads.items()}
-    delimiter = max(headers, key=lambda own: (layout.fit(headers[own].cells), len(headers[own].cells)))
+    delimiter = max(headers, key=lambda tried: (layout.fit(headers[tried].cells), len(headers[tried].cells)))
     header = headers[delimiter]
     COLUMNS.check(len(header.cells), Location(file, header.line))
     CELLS.check(text.count(delimiter), Location(file))

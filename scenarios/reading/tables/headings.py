@@ -56,9 +56,9 @@ def match_header(
         wanted = ["lat", "lon"] if "lat" in layout.keys else sorted(layout.keys)
         wanted = ["road"] if "road" in layout.keys and not candidates("lat", header) else wanted
         wanted += [
-            own
-            for own in ("to", "lat", "lon")
-            if own not in {*names, *wanted} and layout.field(own) and candidates(own, header)
+            field
+            for field in ("to", "lat", "lon")
+            if field not in {*names, *wanted} and layout.field(field) and candidates(field, header)
         ]
         advice = f"; name the file's own heading, as in `{mending_line(wanted, _as_written(header))}`"
         causes = [*causes[:-1], (causes or [_no_key(header, layout.keys)])[-1] + advice]

@@ -59,30 +59,30 @@ class NumberReader:
         found = {} if PLAIN.fullmatch(text) else interpretations(text, column)
         if len(set(found.values())) < 2:
             return next(iter(found.values()), text)
-        own = POINT if "." in text.translate(SIGNS) else COMMA
-        other = COMMA if own == POINT else POINT
-        marks = self._shown(column, own) or self._implied(text, column, own, other)
+        mark = POINT if "." in text.translate(SIGNS) else COMMA
+        other = COMMA if mark == POINT else POINT
+        marks = self._shown(column, mark) or self._implied(text, column, mark, other)
         if len(marks) == 1:
             return found[min(marks)]
-        small, large = float(found[own]), found[other]
+        small, large = float(found[mark]), found[other]
         plainly = f"{small:g}" if text.endswith("0") else f"{small:.4f}"
         raise ValueError(
             f"is {text!r}, which may be {large} or {small:g}, and the rest of the file does not settle it; "
             f"write {large} or {plainly}"
         )
 
-    def _shown(self, column: Column, own: str) -> set[str]:
+    def _shown(self, column: Column, mark: str) -> set[str]:
         if self._marks.get(column):
             return self._marks[column]
         # Coordinates are pasted from maps with their points, also into sheets that have decimal commas.
-        pasted = {POINT} if own == POINT and self._delimiter != COMMA else set()
+        pasted = {POINT} if mark == POINT and self._delimiter != COMMA else set()
         shown = (marks - pasted if at.kind == "degrees" else marks for at, marks in self._marks.items())
         return set().union(*shown)
 
-    def _implied(self, text: str, column: Column, own: str, other: str) -> set[str]:
+    def _implied(self, text: str, column: Column, mark: str, other: str) -> set[str]:
         # A sheet that writes 800 would not write one and a half as 1,500, with zeros to spare.
         grouped = text.endswith("0") and self._digits[column] == 3
         usual = {COMMA: POINT, ";": COMMA}.get(self._delimiter)
         if grouped:
             return {other, usual or other}
-        return {POINT} if own == usual == POINT else set()
+        return {POINT} if mark == usual == POINT else set()

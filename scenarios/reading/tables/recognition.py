@@ -66,7 +66,7 @@ def columns_line(columns: Mapping[str, str | None]) -> str:
 def mending_line(fields: Sequence[str], headings: Sequence[str]) -> str:
     """Return a `columns` line for these fields, with HEADING wherever there is not just one candidate."""
     found = {field: candidates(field, headings) for field in fields}
-    return columns_line({field: own[0] if len(own) == 1 else "HEADING" for field, own in found.items()})
+    return columns_line({field: names[0] if len(names) == 1 else "HEADING" for field, names in found.items()})
 
 
 def _scalar(text: str | None) -> str:

@@ -49,7 +49,7 @@ class Selection:
             field: self._place(heading, "columns", field) for field, heading in columns.items() if heading
         }
         self._wanted = {
-            self._place(heading, "where", heading): {_plain(own or "") for own in _listed(values)}
+            self._place(heading, "where", heading): {_plain(value or "") for value in _listed(values)}
             for heading, values in spec.keep.items()
         }
         if self._faults:
@@ -68,7 +68,8 @@ class Selection:
 
         # With its number, since feeds know a name whatever its punctuation.
         self.header = [
-            f"#{place} {own}" if own and is_passed_over(place) else own for place, own in enumerate(headings)
+            f"#{place} {heading}" if heading and is_passed_over(place) else heading
+            for place, heading in enumerate(headings)
         ]
         self._copied: list[int] = []
         for number, (field, place) in enumerate(places.items()):
@@ -95,16 +96,16 @@ class Selection:
     def values_found(self, rows: Sequence[Sequence[str]]) -> str:
         """Return words for what the columns in `where` hold."""
         found = {place: list(dict.fromkeys(_cell(cells, place) for cells in rows)) for place in self._wanted}
-        return "; ".join(f"{self._headings[place]!r} has {_some(own)}" for place, own in found.items())
+        return "; ".join(f"{self._headings[place]!r} has {_some(values)}" for place, values in found.items())
 
     def _place(self, heading: str, *path: str) -> int:
         headings = self._headings
-        places = [place for place, own in enumerate(headings) if own == heading]
-        places = places or [place for place, own in enumerate(headings) if _plain(own) == _plain(heading)]
+        places = [place for place, name in enumerate(headings) if name == heading]
+        places = places or [place for place, name in enumerate(headings) if _plain(name) == _plain(heading)]
         if len(places) == 1:
             return places[0]
-        by_plain = {_plain(own): own for own in headings if own}
-        nearest = (by_plain[own] for own in difflib.get_close_matches(_plain(heading), by_plain, cutoff=0))
+        by_plain = {_plain(name): name for name in headings if name}
+        nearest = (by_plain[name] for name in difflib.get_close_matches(_plain(heading), by_plain, cutoff=0))
         cause = f"has no heading {heading!r}; the nearest are {_some(list(nearest))}"
         cause = f"has the heading {heading!r} more than once" if places else cause
         self._faults.append(Fault(self._spec.where(*path), f"{path[0]}: {self._file} {cause}"))

@@ -21,7 +21,7 @@ def read_workbook(data: bytes, file: str, sheet: str | None, layout: Layout) -> 
     where = Location(file)
     try:
         book = Book(_unpacked(data, where))
-        grids = {own.title: read_sheet(book, own, where) for own in _sheets(book, sheet, where)}
+        grids = {part.title: read_sheet(book, part, where) for part in _sheets(book, sheet, where)}
     except ScenarioError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl share no class of error.

@@ -64,11 +64,11 @@ class Book:
     def formats(self) -> list[str]:
         """The number format of each style of cell."""
         styles = self._part("styles")
-        own = {
+        custom = {
             int(each.attrib["numFmtId"]): each.get("formatCode", "")
             for each in styles.iterfind("{*}numFmts/{*}numFmt")
         }
-        codes = {**_DATE_FORMATS, **_TIME_FORMATS, **BUILTIN_FORMATS, **own}
+        codes = {**_DATE_FORMATS, **_TIME_FORMATS, **BUILTIN_FORMATS, **custom}
         return [
             codes.get(int(each.get("numFmtId", 0)), "") for each in styles.iterfind("{*}cellXfs/{*}xf")
         ] or [""]
@@ -78,7 +78,7 @@ class Book:
 
     def _part(self, kind: str) -> Element:
         targets = [
-            *(target for own, target in self._links(self._path).values() if own == kind),
+            *(target for relation, target in self._links(self._path).values() if relation == kind),
             f"xl/{kind}.xml",
         ]
         root: Element = fromstring(next(filter(None, map(self._parts.get, targets)), b"<none/>"))

@@ -33,15 +33,18 @@ def cut_long_links(map_data: MapData) -> MapData:
         step = 1 if is_forward else -1
         first, last = (link.start, link.end)[::step]
         for one, other in list(pairwise([(0, first), *inner.items(), (len(vertices) - 1, last)]))[::step]:
-            own, share = vertices[one[0] : other[0] + 1][::step], vertices[other[0]][0] - vertices[one[0]][0]
+            piece, share = (
+                vertices[one[0] : other[0] + 1][::step],
+                vertices[other[0]][0] - vertices[one[0]][0],
+            )
             start, end = (one[1], other[1])[::step]
             links.append(
                 link._replace(
                     start=start,
                     end=end,
                     km=link.km * share / vertices[-1][0],
-                    shape=tuple(point for _, point, _ in own),
-                    via=None if link.via is None else tuple(node or 0 for _, _, node in own[1:-1]),
+                    shape=tuple(point for _, point, _ in piece),
+                    via=None if link.via is None else tuple(node or 0 for _, _, node in piece[1:-1]),
                     part_of=link.part_of or (link.start, link.end),
                     least_minutes=link.least_minutes * share / vertices[-1][0],
                 )

@@ -213,7 +213,9 @@ def find_points(path: Path, wanted: Set[int], ways: Set[int] = frozenset()) -> d
     item: Any
     for item in objects:
         nodes = (
-            [(own.ref, own.location) for own in item.nodes] if item.is_way() else [(item.id, item.location)]
+            [(node.ref, node.location) for node in item.nodes]
+            if item.is_way()
+            else [(item.id, item.location)]
         )
         points |= {node: (place.lon, place.lat) for node, place in nodes if node in wanted and place.valid()}
     return points

@@ -16,7 +16,7 @@ def mapped_turns(
     """
 
     def ids(kind: str, role: str) -> list[int]:
-        return [int(number) for letter, number, own in members if (letter, own) == (kind, role)]
+        return [int(number) for letter, number, its_role in members if (letter, its_role) == (kind, role)]
 
     via_nodes, via_ways = ids("n", "via"), ids("w", "via")
     if len(via_nodes) + bool(via_ways) != 1 or not all(way in ends for way in via_ways):
