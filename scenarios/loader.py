@@ -9,8 +9,12 @@ from typing import Any
 from scenarios.composing.dated_times import convert_dated_times
 from scenarios.composing.document import LINKS, read_document
 from scenarios.composing.overrides import apply_override
-from scenarios.composing.products import match_product_spellings
-from scenarios.composing.station_table import drop_unmeant_tanks, names_a_station, with_station_rows
+from scenarios.composing.station_table import (
+    drop_unmeant_tanks,
+    match_product_spellings,
+    names_a_station,
+    with_station_rows,
+)
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
 from scenarios.model.scenario import Scenario

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 
 from scenarios.model.clock import MINUTES_PER_DAY, format_hours, parse_clock
-from scenarios.reading.tree import Fields, Items, Value, entries_at
+from scenarios.reading.tree import Fields, Items, Value, entries_at, mappings_at
 
 _MOST_DAYS = 400  # an `until` may lie well past the period
 _SPANS = (
@@ -26,22 +26,17 @@ def convert_dated_times(root: Fields) -> None:
             if isinstance(span, Items):
                 span[:] = [_clock(end, first_day) for end in span]
         for path, names in _FIELDS.items():
-            for item in entries_at(root, path):
-                if isinstance(item, Fields):
-                    item.update({name: _clock(item[name], first_day) for name in names if name in item})
-        if isinstance(expect := root.get("expect"), Fields):
-            for wanted in (expect, *(bounds for bounds in expect.values() if isinstance(bounds, Fields))):
-                wanted.update({name: _clock(value, first_day) for name, value in wanted.items()})
+            for item in mappings_at(root, path):
+                item.update({name: _clock(item[name], first_day) for name in names if name in item})
+        for wanted in mappings_at(root, "expect", "expect.*"):
+            wanted.update({name: _clock(value, first_day) for name, value in wanted.items()})
 
 
 def _clock(written: Value, first_day: str) -> Value:
     dated = re.fullmatch(r"([\d-]+)[ T](.+)", written) if isinstance(written, str) else None
     if dated and (minutes := parse_clock(dated[2])) is not None:
         with suppress(ValueError):
-            if (
-                0
-                <= (days := (date.fromisoformat(dated[1]) - date.fromisoformat(first_day)).days)
-                <= _MOST_DAYS
-            ):
+            days = (date.fromisoformat(dated[1]) - date.fromisoformat(first_day)).days
+            if 0 <= days <= _MOST_DAYS:
                 return format_hours(days * MINUTES_PER_DAY + minutes)
     return written

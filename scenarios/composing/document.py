@@ -4,10 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from scenarios.composing.merging import merge
-from scenarios.composing.paths import prefix_paths
+from scenarios.composing.merging import apply_without, merge, prefix_paths
 from scenarios.composing.station_table import as_source, names_a_station, with_station_rows
-from scenarios.composing.without import apply_without
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
 from scenarios.reading.text import read_text

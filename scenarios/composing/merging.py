@@ -1,6 +1,13 @@
-"""Merges a scenario with its base. Each value keeps the location where it was written."""
+"""Merges a scenario with its base, less what `without` names, and with the base's paths kept right.
 
-from scenarios.faults.findings import Findings
+Each value keeps the location where it was written.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from scenarios.faults.errors import Location
+from scenarios.faults.findings import Findings, did_you_mean
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.schema.events import KINDS
 
@@ -19,6 +26,8 @@ _ALTERNATIVES: dict[KeyPath, tuple[set[str], ...]] = {
     ("stations", "*"): _POSITIONS,
     ("events", "*"): tuple({kind} for kind in KINDS),
 }
+# Every field that may hold a path. `*` stands for each item of a list.
+PATH_FIELDS = ("roads.file", "stations", "stations.file", "closures.*", "closures.*.file")
 
 
 def merge(base: Fields, changes: Fields, findings: Findings, path: KeyPath = ()) -> Fields:
@@ -73,3 +82,64 @@ def _by_id(base: Items, changes: Items, findings: Findings, path: KeyPath) -> It
         else:
             merged.add(item, where)
     return merged
+
+
+def apply_without(base: Fields, paths: Mapping[str, Location], findings: Findings) -> Fields:
+    """Return a copy of `base` without the parts at the dotted `paths`. An unknown path is a fault.
+
+    All are removed at once, so that removing one item does not shift the position of the next.
+    """
+    seen: list[str] = []
+
+    def is_kept(path: str) -> bool:
+        seen.append(path)
+        return path not in paths
+
+    def filtered(value: Value, prefix: str) -> Value:
+        if not any(path.startswith(prefix) for path in paths):
+            return value
+        if isinstance(value, Fields):
+            fields = Fields(value.where)
+            for key, entry in value.items():
+                rest = filtered(entry, f"{prefix}{key}.")
+                if is_kept(prefix + key):
+                    fields.put(key, rest, value.places[key])
+            return fields
+        if isinstance(value, Items):
+            items = Items(value.where)
+            for position, item in enumerate(value):
+                path = f"{prefix}{id_of(item) or position}"
+                rest = filtered(item, f"{path}.")
+                if is_kept(path):
+                    items.add(rest, value.places[position])
+            return items
+        return value
+
+    remainder = filtered(base, "")
+    for path, where in paths.items():
+        if path not in seen:
+            findings.fault(where, f"without: the base has no {path!r}{did_you_mean(path, seen)}")
+    assert isinstance(remainder, Fields)
+    return remainder
+
+
+def prefix_paths(folder: Path, root: Fields) -> Fields:
+    """Return a copy of the tree in which each relative file path begins with `folder`."""
+    moved: Value = root
+    for field in PATH_FIELDS:
+        moved = _prefixed(moved, field.split("."), folder)
+    assert isinstance(moved, Fields)
+    return moved
+
+
+def _prefixed(value: Value, steps: list[str], folder: Path) -> Value:
+    if not steps:
+        return str(folder / value) if isinstance(value, str) and value.strip() else value
+    step, *rest = steps
+    if isinstance(value, Items) and step == "*":
+        value = value.copy()
+        value[:] = [_prefixed(item, rest, folder) for item in value]
+    elif isinstance(value, Fields) and step in value:
+        value = value.copy()
+        value[step] = _prefixed(value[step], rest, folder)
+    return value

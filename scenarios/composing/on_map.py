@@ -7,10 +7,10 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from scenarios.faults.errors import ScenarioError
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.findings import Findings, listing, refusal
 from scenarios.model.scenario import RoadGraph
 from scenarios.reading.table import TableReader
-from scenarios.reading.tables.grid import Row
+from scenarios.reading.tables.layout import Row
 from scenarios.reading.tree import Fields, Value
 from scenarios.roads.graph import new_graph
 from scenarios.schema.messages import faults_of
@@ -43,7 +43,8 @@ def rows_on_map(
     unplaced = [row for row in sound if row.line not in kept and row.line not in points]
     kept.update(compress(points, near := are_near(_graph(roads, folder), list(points.values()), system)))
     counts = f"{near.count(False):,} over 2 km from any road, and {len(unplaced):,} with no position"
-    counts += f" that can be read ({_lines(unplaced)})" * bool(unplaced)
+    if unplaced:
+        counts += f" that can be read ({_lines(unplaced)})"
     if not kept:
         raise refusal(reader.where, f"on_map leaves no station: {counts}; are lat and lon the right columns?")
     if len(kept) < len(sound):
@@ -57,8 +58,8 @@ def rows_on_map(
 
 
 def _lines(rows: Sequence[Row]) -> str:
-    listed = ", ".join(str(row.line) for row in rows[:_MOST_LINES]) + ", ..." * (len(rows) > _MOST_LINES)
-    return f"line{'s' * (len(rows) > 1)} {listed}"
+    noun = "lines" if len(rows) > 1 else "line"
+    return f"{noun} {listing([str(row.line) for row in rows], _MOST_LINES)}"
 
 
 def lon_and_lat(cells: Mapping[str, str]) -> tuple[float, float] | None:

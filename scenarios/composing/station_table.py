@@ -9,16 +9,16 @@ from pydantic import ValidationError
 
 from scenarios.composing.merging import merge
 from scenarios.composing.on_map import POSITIONS, rows_on_map
-from scenarios.composing.products import HeadingProduct
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import Findings, refusal
 from scenarios.faults.limits import STATIONS
 from scenarios.reading.hours import hours_fault
+from scenarios.reading.spelling import likeness
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 from scenarios.reading.tables.recognition import mending_line
-from scenarios.reading.tree import Fields, Items, Value, entries_at
+from scenarios.reading.tree import Fields, Items, Value, entries_at, mappings_at
 from scenarios.schema.messages import faults_of
 from scenarios.schema.sources import StationSourceSpec
 
@@ -39,6 +39,15 @@ BY_PRODUCT = "demand", "capacity", "level", "sales_per_hour", "generator"
 _MOST_SHOWN = 3
 OF_A_PRODUCT = re.compile(rf"({'|'.join(BY_PRODUCT).replace('_', '[ _-]')})[\s_.-]+(\S.*)", re.I | re.DOTALL)
 LIKE_A_WINDOW = re.compile(r"(^|_)(opening|closing|start|end|earliest|latest|from|until)(_time)?$")
+_KEYED_BY_PRODUCT = (
+    "depots.*.stock",
+    "events.*.order.demand",
+    "events.*.restock.volumes",
+    "stations.*.demand",
+    "stations.*.tanks",
+    "products",
+)
+_LISTED_PRODUCTS = "events.*.surge.products.*", "truck_types.*.products.*"
 
 
 class _NoGenerator(str):
@@ -47,13 +56,9 @@ class _NoGenerator(str):
 
 def drop_unmeant_tanks(root: Fields) -> None:
     """Remove, in place, each tank of which nothing is said but a table's `no` to its being a generator's."""
-    for tanks in (entry for entry in entries_at(root, "stations.*.tanks") if isinstance(entry, Fields)):
+    for tanks in mappings_at(root, "stations.*.tanks"):
         for product, tank in list(tanks.items()):
-            if (
-                isinstance(tank, Fields)
-                and len(tank) == 1
-                and isinstance(tank.get("generator"), _NoGenerator)
-            ):
+            if isinstance(tank, Fields) and list(map(type, tank.values())) == [_NoGenerator]:
                 del tanks[product]
 
 
@@ -216,3 +221,39 @@ def _tank(tanks: Fields, product: str) -> Fields:
     if not isinstance(tank, Fields):
         tanks.put(product, tank := Fields(tanks.where), tanks.where)
     return tank
+
+
+class HeadingProduct(str):
+    """A product named in a heading, where letter case and spaces do not count."""
+
+
+def match_product_spellings(root: Fields) -> None:
+    """Rename each product from a table's heading to its spelling elsewhere in `root`, in place."""
+    mappings = mappings_at(root, *_KEYED_BY_PRODUCT)
+    names = [name for mapping in mappings for name in mapping]
+    if not any(isinstance(name, HeadingProduct) for name in names):
+        return
+    typed = dict.fromkeys(
+        [*(name for name in names if not isinstance(name, HeadingProduct)), *_listed_products(root)]
+    )
+    spellings = {likeness(name): str(name) for name in reversed([*typed, *dict.fromkeys(names)])}
+    for mapping in mappings:
+        entries = [(name, mapping.pop(name), mapping.places.pop(name)) for name in list(mapping)]
+        for name, value, where in entries:
+            is_from_heading = isinstance(name, HeadingProduct) and name not in typed
+            name = spellings[likeness(name)] if is_from_heading else str(name)
+            mapping.put(name, _joined(mapping.get(name), value), where)
+
+
+def _listed_products(root: Fields) -> list[str]:
+    return [name for path in _LISTED_PRODUCTS for name in entries_at(root, path) if isinstance(name, str)]
+
+
+def _joined(earlier: Value, later: Value) -> Value:
+    """The columns of one tank may spell its product in two ways."""
+    if isinstance(earlier, Fields) and isinstance(later, Fields):
+        earlier = earlier.copy()
+        earlier.update(later)
+        earlier.places.update(later.places)
+        return earlier
+    return later

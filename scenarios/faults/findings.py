@@ -1,7 +1,7 @@
 """Gathers the faults and warnings of one load, so that the user hears of them all at once."""
 
 import difflib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from scenarios.faults.errors import Fault, Location, ScenarioError
@@ -85,3 +85,9 @@ def unknown(kind: str, word: str, known: Collection[str]) -> str:
     """Return the error text for a `word` that is no known name of its `kind`, with a hint or the choices."""
     choices = f"; expected one of: {', '.join(known)}" if 0 < len(known) <= 15 else ""
     return f"unknown {kind} {word!r}{did_you_mean(word, known) or choices}"
+
+
+def listing(texts: Sequence[str], most: int, separator: str = ", ") -> str:
+    """Return the first `most` texts and a count of the rest, as in `A, B and 2 more`."""
+    shown = separator.join(texts[:most])
+    return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown

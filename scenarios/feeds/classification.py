@@ -8,16 +8,16 @@ from textwrap import shorten
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from scenarios.faults.findings import listing
 from scenarios.feeds.formats.feed import Entry
-from scenarios.feeds.matching.directions import DirectionFilter
-from scenarios.feeds.matching.matcher import Matcher
-from scenarios.feeds.matching.roads import FeedRoads
+from scenarios.feeds.matching.index import FeedRoads
+from scenarios.feeds.matching.matcher import DirectionFilter, Matcher
 from scenarios.feeds.record import NOT_OBEYED, Period, Record
 from scenarios.feeds.timeline import BACKWARD, Timeline
 from scenarios.model.events import Closure, Edge
 from scenarios.model.size import thresholds_text
 from scenarios.roads.names import labels
-from scenarios.schema.feeds import FeedSpec
+from scenarios.schema.sources import FeedSpec
 
 LEFT_OPEN = {
     "unstated": "no field says whether the road is closed, so it stays open; "
@@ -40,9 +40,7 @@ class RecordClassifier:
 
     def __init__(self, name: str, options: FeedSpec, timeline: Timeline, roads: FeedRoads) -> None:
         self._name, self._options, self._timeline, self._roads = name, options, timeline, roads
-        self._labels_by_warning: dict[str, list[str]] = defaultdict(
-            list
-        )  # the records that each warning is about
+        self._labels_by_warning = defaultdict[str, list[str]](list)  # the records that each is about
         self.counts: Counter[str] = Counter()  # by field of `FeedCount`
         self.closures: list[Closure] = []
         self.local_access: list[Closure] = []  # to through traffic only, and not among `closures`
@@ -57,8 +55,7 @@ class RecordClassifier:
     def warnings(self) -> Iterator[str]:
         """Yield each warning once, with the records that it is about."""
         for warning, records in self._labels_by_warning.items():
-            more = f" and {len(records) - MAX_LISTED:,} more" if len(records) > MAX_LISTED else ""
-            yield f"{', '.join(records[:MAX_LISTED])}{more}: {warning}"
+            yield f"{listing(records, MAX_LISTED)}: {warning}"
 
     def _classify(self, entry: Entry, record: Record) -> tuple[str, list[str]]:
         periods = self._timeline.within_day(record.periods)
@@ -80,11 +77,9 @@ class RecordClassifier:
             return "no_road", warnings
         closures = self.local_access if record.local_access else self.closures
         closures += [self._closure(entry, record, edges, period) for period in periods]
-        return "matched", [
-            *record.warnings,
-            *warnings,
-            *([CLOSED_BY_DESCRIPTION] if record.state == "described" else []),
-        ]
+        if record.state == "described":
+            warnings = [*warnings, CLOSED_BY_DESCRIPTION]
+        return "matched", [*record.warnings, *warnings]
 
     def _by_shape(self, record: Record, geometry: BaseGeometry) -> tuple[tuple[Edge, ...], list[str]]:
         matcher = self._matcher(record, geometry)
@@ -102,9 +97,7 @@ class RecordClassifier:
         (name,), directions = record.roads, DirectionFilter(record.bearings)
         edges = self._roads.names.edges(name) or self._roads.edges_named_alike(name)
         if not edges:
-            nearest = ", ".join(map(repr, self._roads.names.nearest(name)))
-            hint = f"the nearest names are {nearest}" if nearest else "the roads have no names"
-            return (), [f"no road that a truck may use is called {name!r}; {hint}"]
+            return (), [self._roads.names.unknown(name)]
         if record.bearings:
             edges = [edge for edge in edges if directions.allows(*self._roads.chord(edge))]
         return tuple(sorted(set(edges))), directions.warnings if edges else [f"{name} does not run that way"]

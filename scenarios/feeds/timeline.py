@@ -1,15 +1,17 @@
 """Turns a feed's times into the scenario's minutes: those that have passed since its first midnight."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from math import ceil, floor, inf
 from zoneinfo import ZoneInfo
 
+from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.record import Period, RecordError
-from scenarios.feeds.timestamps import MILLISECONDS, parse_timestamp
-from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.feeds.timestamps import MILLISECONDS, date_in, parse_timestamp
+from scenarios.model.clock import MINUTES_PER_DAY, parse_clock
 from scenarios.model.wall_clock import MINUTE
 from scenarios.schema.settings import DaySpec
 
@@ -150,3 +152,59 @@ def zone_named(name: str) -> tzinfo:
 
 def _offset_of(moment: datetime) -> float:
     return (moment.utcoffset() or timedelta()) / MINUTE
+
+
+def daily_hours(start: str, end: str) -> Period:
+    """Return the minutes after a midnight between two clock times. Raises `RecordError` for other text.
+
+    Hours that pass midnight belong to the date on which they begin.
+    """
+    first, last = parse_clock(start), parse_clock(end)
+    if first is None or last is None or max(first, last) > MINUTES_PER_DAY:
+        raise RecordError(f"expected hours such as 09:00 to 15:30, not {start!r} to {end!r}")
+    return Period(first, last if last > first else last + MINUTES_PER_DAY)
+
+
+def periods_of(
+    hours: Mapping[date, Sequence[Period]], timeline: Timeline, zone: tzinfo | None
+) -> list[Period]:
+    """Return each date's `hours`, on the clocks of `zone`, in the scenario's minutes."""
+    return [
+        Period(timeline.local(day, start, zone), timeline.local(day, end, zone, is_end=True))
+        for day, spans in hours.items()
+        for start, end in spans
+    ]
+
+
+def overlaps(first: Sequence[Period], second: Sequence[Period]) -> list[Period]:
+    """Return the periods that lie in one of each list."""
+    shared = (Period(max(a.start, b.start), min(a.end, b.end)) for a in first for b in second)
+    return [period for period in shared if period.start < period.end]
+
+
+def is_of_another_day(content: object, when: Callable[[Object], list[Period]], timeline: Timeline) -> bool:
+    """Tell whether all the periods that `when` finds in a record's content lie outside the scenario's."""
+    with suppress(RecordError, UndatedDayError):
+        return isinstance(content, dict) and not any(
+            start < timeline.end and (start >= timeline.start or end > timeline.start)
+            for start, end in when(content)
+        )
+    return False
+
+
+def outer_period(
+    timeline: Timeline, starts: Iterable[object], ends: Iterable[object], zone: tzinfo | None
+) -> Period:
+    """Return the period from the first of `starts` that is a dated time to the first such of `ends`.
+
+    A side that has none is open.
+    """
+
+    def first(values: Iterable[object], is_end: bool) -> float:
+        for text in map(str, values):
+            with suppress(RecordError):
+                if date_in(text):
+                    return timeline.minutes(text, zone, is_end)
+        return inf if is_end else -inf
+
+    return Period(first(starts, False), first(ends, True))

@@ -326,16 +326,15 @@ def _time_stops(
     while index < len(left):
         node, arrival, shift = time_leg(truck_type, start, left[index].station.node, known)
         visit = time_visit(truck_type, left[index], arrival, known, shift)
-        broken += [visit.broken] if visit.broken else []
+        if visit.broken:
+            broken.append(visit.broken)
         if visit.broken and skip_stops:
             index += 1
         else:
             del left[index]
             visits.append(visit)
-            start, index = (
-                Start(node, visit.end, shift.working(visit.start, visit.end, truck_type.break_rule)),
-                0,
-            )
+            start = Start(node, visit.end, shift.working(visit.start, visit.end, truck_type.break_rule))
+            index = 0
     return start, visits, [] if skip_stops and visits else broken
 
 

@@ -167,7 +167,7 @@ def volume_in(
     load, rule = kind.full_load(products) if products else sum(kind.compartments), kind.break_rule
     minutes = driving + handling + load / kind.load_per_minute + load / kind.unload_per_minute
     minutes += driving * rule.minutes / rule.after_minutes if rule else 0.0
-    for span in [period] if truck.shifts is None else truck.shifts:
+    for span in truck.shift_spans:
         if (within := min(span.end, period.end) - max(span.start, period.start)) > 0:
             by_time = min(within, kind.max_shift_minutes) / max(minutes, TOLERANCE)
             volume += load * min(by_time, kind.max_driving_minutes / max(driving, TOLERANCE))

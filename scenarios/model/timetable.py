@@ -1,8 +1,9 @@
-"""Times in OpenStreetMap's `opening_hours` syntax, such as `Mo-Sa 08:00-20:00`."""
+"""Times in OpenStreetMap's `opening_hours` syntax, such as `Mo-Sa 08:00-20:00`, also as people spell them."""
 
 import datetime
 import re
-from collections.abc import Iterable
+from calendar import monthrange
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import ceil
 from zoneinfo import ZoneInfo
@@ -11,7 +12,6 @@ from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-
 
 from scenarios.model.clock import MINUTES_PER_DAY, format_hours, parse_clock
 from scenarios.model.scenario import Span, merged
-from scenarios.model.timetable_spellings import respelt
 from scenarios.model.wall_clock import MINUTE, WallClock
 
 _ANY_DATE = datetime.date(2001, 1, 1)  # for a timetable that is the same every day
@@ -21,6 +21,11 @@ _TIMES = re.compile(r"(\d\d:\d\d)-(\d\d:\d\d)")
 # By the specification, a comment that follows no `open` or `off` leaves the state unknown.
 _EXPLAINED = re.compile(r'\b(open|off|closed) *"[^"]*"')
 _UNDECIDED = re.compile(r'"|\bunknown\b|\bSH\b|\d\+')
+_MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
+_MONTH = f"(?:{'|'.join(_MONTHS)})"
+_NO_DAY = r"(?! *\d\d?(?![\d:]))"
+_LONG_MONTH = "january|february|march|april|june|july|august|sept(?:ember)?|october|november|december"
+_LONG_DAY = "(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
 
 
 class Timetable:
@@ -107,3 +112,43 @@ def _minute(text: str) -> float:
 
 def _before(text: str) -> float:
     return (parse_clock(text) or MINUTES_PER_DAY) - 1
+
+
+def _range_of_dates(match: re.Match[str]) -> str:
+    """The syntax allows a range of whole months only if neither end has a day, nor the last a year."""
+    year, month, day, last_year, last_month, last_day = (part or "" for part in match.groups())
+    if not (day or last_day or last_year):
+        return match[0]
+    last_day = last_day or monthrange(int(last_year or 2000), _MONTHS.index(last_month.lower()) + 1)[1]
+    if last_year and not year:
+        wraps = _MONTHS.index(last_month.lower()) < _MONTHS.index(month.lower())
+        year = f"{int(last_year) - wraps} "
+    return f"{year}{month} {day or 1}-{last_year}{last_month} {last_day}"
+
+
+def _weeks(match: re.Match[str]) -> str:
+    """Nor does it allow a range of weeks to run over the new year."""
+    ranges = [(int(first), int(last or first)) for first, last in re.findall(r"(\d+)(?:-(\d+))?", match[0])]
+    return "week " + ",".join(
+        f"{first:02}-{last:02}" if first <= last else f"{first:02}-53,01-{last:02}" for first, last in ranges
+    )
+
+
+_DATE = rf"(\d{{4}} )?({_MONTH})(?: *(\d\d?)(?![\d:]))?"
+_RESPELLINGS: list[tuple[str, Callable[[re.Match[str]], str]]] = [
+    (r"(\d{4})-(0[1-9]|1[0-2])-(\d\d)", lambda iso: f"{iso[1]} {_MONTHS[int(iso[2]) - 1]} {iso[3]}"),
+    (" *[-\N{EN DASH}] *(?!\\d+ days?)", lambda _: "-"),
+    (rf"\b(?:{_LONG_MONTH})\b", lambda name: name[0][:3]),
+    (rf"\b{_LONG_DAY}\b", lambda name: name[0][:2]),
+    (rf"(?<![\w:])(\d\d?) ({_MONTH})\b{_NO_DAY}", lambda date: f"{date[2]} {date[1]}"),
+    (f"{_DATE}-{_DATE}", _range_of_dates),
+    (r"week \d\d?(?:-\d\d?)?(?:, ?\d\d?(?:-\d\d?)?(?![\d:]))*", _weeks),
+]
+
+
+def respelt(text: str) -> str:
+    """The text in the strict `opening_hours` syntax, as far as its meaning is plain."""
+    text = " ".join(text.split())
+    for pattern, replacement in _RESPELLINGS:
+        text = re.sub(pattern, replacement, text, flags=re.I)
+    return text

@@ -61,7 +61,9 @@ def refuse_other_json(document: object, where: Location) -> None:
     inner = [document.get(name) for name in ("payload", "header")]
     inner = [part[0] if isinstance(part, list) and part else part for part in inner]
     for part in (document, *inner):
-        for name, value in part.items() if isinstance(part, dict) else ():
+        if not isinstance(part, dict):
+            continue
+        for name, value in part.items():
             found = _BY_KEY.get(name.rpartition(":")[2].replace("_", "").lower())
             # A town's own list may be called `alerts` too.
             if found and (name != "alerts" or "startTimeMillis" in document or "pubMillis" in str(value)):

@@ -10,11 +10,9 @@ from typing import NamedTuple
 from scenarios.faults.errors import Fault, Location
 from scenarios.faults.findings import Findings, refusal
 from scenarios.model.clock import parse_clock
-from scenarios.reading.tables.cells import NUMERIC, CellReader
-from scenarios.reading.tables.grid import Grid, Row, column_letters
+from scenarios.reading.tables.cells import NUMERIC, CellReader, interpretations
 from scenarios.reading.tables.headings import match_header
-from scenarios.reading.tables.layout import Column, Layout
-from scenarios.reading.tables.numbers import interpretations
+from scenarios.reading.tables.layout import Column, Grid, Layout, Row, column_letters
 from scenarios.reading.tables.opening import open_grid
 from scenarios.reading.tables.selection import Selection, TableOptions, named_headings
 from scenarios.reading.tree import Fields
@@ -44,10 +42,8 @@ class TableReader:
         if not (rows := self._grid.rows):
             raise refusal(Location(self._file, 1), "the table is empty")
         self._start = 0 if self._grid.is_features else self._layout.header_of(rows)
-        self.headings, self.where = (
-            rows[self._start].cells,
-            Location(self._file, rows[self._start].line or None),
-        )
+        self.headings = rows[self._start].cells
+        self.where = Location(self._file, rows[self._start].line or None)
         self.body = [row for row in rows[self._start + 1 :] if not _is_comment(row)]
 
     @cached_property
@@ -174,8 +170,10 @@ def _fields(
 ) -> tuple[Fields | None, list[str]]:
     fields, causes = Fields(where), []
     for place, cell in enumerate(row.cells):
+        if place not in columns:
+            continue
         try:
-            for name, text in cells.fields(cell, columns[place]).items() if place in columns else ():
+            for name, text in cells.fields(cell, columns[place]).items():
                 fields.put(name, text, where)
         except ValueError as error:
             name = f"record {row.line}" if is_feature else f"cell {column_letters(place)}{row.line}"

@@ -79,6 +79,11 @@ def entries_at(value: Value, path: str) -> Iterator[Value]:
         yield from entries_at(value[step], rest)
 
 
+def mappings_at(value: Value, *paths: str) -> list[Fields]:
+    """Return those of the values at these dotted paths that are mappings."""
+    return [entry for path in paths for entry in entries_at(value, path) if isinstance(entry, Fields)]
+
+
 def id_of(value: Value) -> str | None:
     """Return the `id` of a mapping, or None if the value is no mapping or has no id that is text."""
     name = value.get("id") if isinstance(value, Fields) else None

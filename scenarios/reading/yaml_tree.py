@@ -4,6 +4,7 @@ PyYAML's own loaders guess types (`10:30` is 630, `010` is 8, `NO` is false) and
 replace the first. Here a scalar stays text until the schema says what it is, and no tag builds anything.
 """
 
+import re
 from collections.abc import Callable, Iterator
 
 import yaml
@@ -11,9 +12,8 @@ import yaml
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
 from scenarios.faults.limits import YAML_VALUES
-from scenarios.reading.spelling import INVISIBLE_CHARACTERS
+from scenarios.reading.spelling import INVISIBLE_CHARACTERS, normalize_text
 from scenarios.reading.tree import Fields, Items, Value
-from scenarios.reading.yaml_typos import scalar_text, split_number
 
 MAX_DEPTH = 50
 MAX_ALIASED_VALUES = 200_000
@@ -24,6 +24,10 @@ ADVICE = {
     "\u201c\u201d": 'type straight quotes ("), not curly ones',
     "\uff1a\uff0c\u3000": "type colons, commas and spaces in their narrow forms",
 }
+DOUBLE, SINGLE = "\u201c\u201d\u201e", "\u2018\u2019"
+CURLY_QUOTED = re.compile(rf'[{DOUBLE}]([^{DOUBLE}]*)[{DOUBLE}"]|\u2018([^{SINGLE}]*)\u2019')
+CURLY_UNCLOSED = re.compile(rf'[{DOUBLE}][^{DOUBLE}"]*')
+FILE_NAME = re.compile(r"\.[A-Za-z]{2,7}(#.*)?$")
 
 
 def read_yaml(text: str, at_line: Callable[[int], Location], findings: Findings) -> Value:
@@ -164,3 +168,35 @@ def _merge(fields: Fields) -> None:
         for key, value in source.items():
             if key not in fields:
                 fields.put(key, value, source.places[key])
+
+
+def scalar_text(event: yaml.ScalarEvent) -> str:
+    """Return a scalar's normalized text, without curly quotes around it.
+
+    Raises `ValueError` if curly quotes were meant to protect a comma, a colon or a #.
+    """
+    text = event.value
+    if text.isascii():
+        return text
+    if not event.style and CURLY_UNCLOSED.fullmatch(text):
+        raise ValueError(f'{text[:60]!r} begins with a curly quote, which YAML takes for a letter; type "')
+    if not event.style and (quoted := CURLY_QUOTED.fullmatch(text)):
+        text = quoted[1] or quoted[2] or ""
+    return text if FILE_NAME.search(text) else normalize_text(text)  # A disk may tell two spellings apart.
+
+
+def split_number(before: yaml.Event | None, after: yaml.Event, tail: str) -> str | None:
+    """Return an error text if two YAML events are one number split at its comma, and else None.
+
+    `tail` is a regular expression for the digits after the comma.
+    """
+    if not isinstance(before, yaml.ScalarEvent) or not isinstance(after, yaml.ScalarEvent):
+        return None
+    written = f"{before.value},{after.value}"
+    touching = before.end_mark and after.start_mark and after.start_mark.index == before.end_mark.index + 1
+    if not touching or before.style or after.style or not re.fullmatch(rf"-?\d+,{tail}", written):
+        return None
+    return (
+        f"YAML reads {written} as two values; write a number with a decimal point and no other mark, "
+        "and put a space after a comma between values"
+    )

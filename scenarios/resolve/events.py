@@ -1,38 +1,49 @@
-"""Scripted events, with their places found on the roads and their references checked."""
+"""Scripted events with their places found and their references checked, and the `random` section."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from math import inf
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from math import ceil, inf
+from typing import Any, NamedTuple
 
 from frozendict import frozendict
 
 from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.findings import listing, refusal, unknown
 from scenarios.faults.limits import EVENTS
+from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
     NewOrder,
     Outage,
+    PowerCut,
     Restock,
     Slowdown,
     Surge,
     Volumes,
     Waiver,
 )
-from scenarios.model.scenario import Depot, Station
+from scenarios.model.random_events import EventDistribution, RandomEvents
+from scenarios.model.scenario import Depot, Point, Station
 from scenarios.model.size import thresholds_text
 from scenarios.resolve.context import Context
-from scenarios.resolve.daily_events import daily_repeats
 from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
-from scenarios.resolve.power_cuts import resolve_power_cut
-from scenarios.roads.places import PlaceFinder
-from scenarios.schema.events import EventSpec, OrderSpec, OutageSpec, RestockSpec, SurgeSpec, WaiverSpec
+from scenarios.roads.places import PlaceFinder, circle_words
+from scenarios.schema.events import (
+    EventSpec,
+    OrderSpec,
+    OutageSpec,
+    PowerCutSpec,
+    RestockSpec,
+    SurgeSpec,
+    WaiverSpec,
+)
+from scenarios.schema.settings import RandomBlocksSpec, RandomOrdersSpec
 
 Timing = dict[str, Any]
+_MOST_NAMED = 5  # sites, in a subject or a message
 
 
 def resolve_events(
@@ -134,7 +145,8 @@ class EventResolver:
         demand = frozendict({product: volume for product, volume in spec.demand.items() if volume > 0})
         cancels = tuple(product for product in spec.demand if product not in demand)
         acts = [f"orders {_words(demand)}"] if demand else []
-        acts += [f"cancels {', '.join(cancels)}"] if cancels else []
+        if cancels:
+            acts.append(f"cancels {', '.join(cancels)}")
         return NewOrder(
             **timing,
             subject=f"{spec.station} {' and '.join(acts) or 'cancels'}",
@@ -205,3 +217,133 @@ def _waiver(spec: WaiverSpec, timing: Timing) -> Waiver:
 
 def _words(volumes: Volumes) -> str:
     return ", ".join(f"{volume:,.10g} of {product}" for product, volume in volumes.items())
+
+
+def daily_repeats(context: Context, event: Event, spec: EventSpec) -> Iterator[Event]:
+    """Yield the repeats that reach into the period, each known from its start and with its end.
+
+    Their ids end in the day on which they begin, as in `block-1 day 2`. Day 0 is the night before the first.
+    """
+    period, clock = context.day, context.clock
+    if spec.reported is not None:
+        cause = f"{event.id} is routine and so known from the start; `reported` is not used"
+        context.findings.warn(spec.where("reported"), cause)
+    # An order that is not served by the next one's time lapses, and so shows as unserved.
+    lapses = spec.at + MINUTES_PER_DAY if isinstance(event, NewOrder) else inf
+    until = lapses if spec.until is None else spec.until
+    overnight = spec.at < MINUTES_PER_DAY and spec.until is not None
+    for day in range(-1 if overnight else 0, ceil((clock.local(period.end) - spec.at) / MINUTES_PER_DAY)):
+        later = day * MINUTES_PER_DAY
+        at, ends = clock.elapsed(spec.at + later), clock.elapsed(until + later)
+        if at < period.start if isinstance(event, Restock) else ends <= max(at, period.start):
+            continue
+        repeat = replace(
+            event,
+            id=f"{event.id} day {clock.day_number(at)}",
+            at=max(at, period.start),
+            until=inf if spec.until is None and ends >= period.end else ends,
+            reported=period.start,
+            end_known=True,
+        )
+        if isinstance(repeat, NewOrder) and spec.order:
+            first, last = (None if time is None else time + later for time in spec.order.window)
+            opens = context.minute(first, repeat.at)
+            repeat = replace(
+                repeat, opens=opens, closes=context.minute(last, max(opens, min(ends, period.end)))
+            )
+        yield repeat
+
+
+class _Extent(NamedTuple):
+    labels: set[str]  # of the sites, such as `depot D`
+    words: str
+    outline: tuple[Point, ...] = ()
+
+
+def resolve_power_cut(
+    context: Context, spec: PowerCutSpec, timing: Mapping[str, Any], depots: Mapping[str, Depot],
+    stations: Mapping[str, Station], network: Network | None,
+) -> PowerCut | None:  # fmt: skip
+    """Return the event, or None if a fault in the roads or the sites keeps its area from being searched.
+
+    Faults go to `context.findings`, or are raised as `ScenarioError`.
+    """
+    sites: dict[str, Depot | Station] = {f"depot {name}": depot for name, depot in depots.items()}
+    sites |= {f"station {name}": station for name, station in stations.items()}
+    if spec.all:
+        extent = _Extent(set(sites), "every site")
+    elif spec.stations or spec.depots:
+        extent = _by_id(context, spec, depots, stations)
+    elif network and context.is_valid("depots", "stations") and all(site.node for site in sites.values()):
+        extent = _by_area(spec, sites, network)
+    else:
+        return None
+    cut_stations = [site for site in stations.values() if f"station {site.id}" in extent.labels]
+    cut_depots = [site for site in depots.values() if f"depot {site.id}" in extent.labels]
+    return PowerCut(
+        **timing,
+        subject=extent.words,
+        stations=tuple(site.id for site in cut_stations),
+        depots=tuple(site.id for site in cut_depots),
+        stopped_stations=tuple(site.id for site in cut_stations if not (site.backup_power or site.critical)),
+        stopped_depots=tuple(site.id for site in cut_depots if not site.backup_power),
+        outline=extent.outline,
+    )
+
+
+def _by_id(
+    context: Context, spec: PowerCutSpec, depots: Mapping[str, Depot], stations: Mapping[str, Station]
+) -> _Extent:
+    labels = []
+    for kind, names, known in (("depot", spec.depots, depots), ("station", spec.stations, stations)):
+        for position, name in enumerate(names or ()):
+            context.exists(kind, name, known, spec.where(f"{kind}s", position))
+            labels.append(f"{kind} {name}")
+    return _Extent(set(labels), listing(list(dict.fromkeys(labels)), _MOST_NAMED))
+
+
+def _by_area(spec: PowerCutSpec, sites: Mapping[str, Depot | Station], network: Network) -> _Extent:
+    # These need shapely and pyproj.
+    from scenarios.roads.areas import Area, place_point, polygon_points
+
+    graph, where = network.graph, spec.where("near" if spec.near else "polygon")
+    points: dict[str, Any] = {
+        label: site.point or graph.nodes[site.node].get("point") for label, site in sites.items()
+    }
+    if unplaced := [label for label, point in points.items() if point is None]:
+        cause = (
+            f"the area cannot tell whether it holds {listing(unplaced, _MOST_NAMED)}, for lack of coordinates"
+        )
+        raise refusal(where, f"{cause}; give them under roads.nodes, or name the `stations` and `depots`")
+    system = graph.graph["system"]
+    if spec.near:
+        area = Area(system, [place_point(graph, spec.near, where)], spec.near.radius_m)
+    else:
+        area = Area(system, polygon_points(graph, spec.polygon or [], where))
+    inside = area.holds(points, where)
+    words = circle_words(spec.near) if spec.near else "in a polygon"
+    named = listing([label for label in points if label in inside], _MOST_NAMED)
+    return _Extent(inside, f"{named} ({words})", area.outline)
+
+
+def resolve_random_events(context: Context) -> RandomEvents:
+    """Return the `random` section with its defaults filled in. With no section, nothing is sampled."""
+    spec = context.spec.random
+    if spec is None:
+        return RandomEvents()
+    parts = (_distribution(context, part) for part in (spec.blocks, spec.orders, spec.breakdowns))
+    blocks, orders, breakdowns = parts
+    return RandomEvents(blocks, orders, breakdowns, spec.travel_noise)
+
+
+def _distribution(context: Context, spec: RandomOrdersSpec | None) -> EventDistribution:
+    if spec is None:
+        return EventDistribution()
+    first, last = spec.between
+    between = context.minute(first, context.day.start), context.minute(last, context.day.end)
+    if between[1] < between[0] and context.is_valid("day"):
+        context.findings.fault(
+            spec.where("between"), f"random: `between` {context.describe_backward(*between)}"
+        )
+    delays = spec.report_minutes if isinstance(spec, RandomBlocksSpec) else (0.0, 0.0)
+    return EventDistribution(spec.count, between, spec.minutes, delays)

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from scenarios.faults.errors import Fault, Location
-from scenarios.faults.findings import did_you_mean
+from scenarios.faults.findings import did_you_mean, listing
 from scenarios.model.events import Event, Restock, Volumes, Waiver
 from scenarios.model.scenario import ALWAYS, Depot, Span, Station, Truck, TruckType
 from scenarios.model.schedule import Conditions, Limit, Start, Stop, TripTiming
@@ -113,9 +113,8 @@ class AllianceCheck:
                 for name in uncarried:
                     lacking[name].setdefault(station.id, where)
         for name, places in lacking.items():
-            first, more = next(iter(places)), f" and {len(places) - 1} more" * (len(places) > 1)
-            cause = f"no truck of {self._name} may carry {name!r} to station {first}{more}"
-            yield Fault(places[first], f"{cause}; see the `products` of the truck types")
+            cause = f"no truck of {self._name} may carry {name!r} to station {listing(list(places), 1)}"
+            yield Fault(next(iter(places.values())), f"{cause}; see the `products` of the truck types")
 
     def _outrun(
         self, stations: Sequence[tuple[Station, Location]], products: Sequence[str], sales: str
@@ -171,8 +170,8 @@ class AllianceCheck:
             wanted = sum(order.demand[product] for order in wanting if not order.is_new)
             if not stock.get(product):
                 hint = "" if product in stock else did_you_mean(product, stock)
-                more = f" and {len(wanting) - 1} more" if len(wanting) > 1 else ""
-                cause = f"no stock of {product!r} at {self._name}, for station {wanting[0].station.id}{more}"
+                stations = listing([order.station.id for order in wanting], 1)
+                cause = f"no stock of {product!r} at {self._name}, for station {stations}"
                 yield Fault(wanting[0].where, cause + hint)
             elif wanted > stock[product] + 1e-6:
                 cause = f"orders for {product!r} come to {wanted:,.10g}"

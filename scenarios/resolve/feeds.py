@@ -10,15 +10,15 @@ from scenarios.faults.errors import Location
 from scenarios.faults.findings import refusal
 from scenarios.feeds.classification import RecordClassifier
 from scenarios.feeds.formats.detection import open_feed
+from scenarios.feeds.formats.feed import read_records
 from scenarios.feeds.local_access import sparing_sites
-from scenarios.feeds.matching.roads import FeedRoads
-from scenarios.feeds.reading import read_records
+from scenarios.feeds.matching.index import FeedRoads
 from scenarios.feeds.timeline import Timeline, UndatedDayError
 from scenarios.model.events import Closure, Event
 from scenarios.model.scenario import FeedCount
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
-from scenarios.schema.feeds import FeedSpec
+from scenarios.schema.sources import FeedSpec
 
 
 def resolve_feeds(

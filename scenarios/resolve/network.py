@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from scenarios.faults.findings import Findings
 from scenarios.model.scenario import RoadGraph
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_sizes
+from scenarios.roads.distance import km_between
 from scenarios.roads.graph import unknown_node
 from scenarios.roads.private_roads import settle_private_roads
 from scenarios.roads.reach import Reach
 from scenarios.roads.sources import is_map, read_roads
-from scenarios.roads.sources.straight_lines import straight_lines
+from scenarios.roads.sources.edges import straight_lines
 from scenarios.roads.sources.times import MapTimes
-from scenarios.roads.swapped_coordinates import check_swapped_coordinates
+from scenarios.schema.position import MaybePosition
 
 if TYPE_CHECKING:
     from scenarios.roads.shapes import Shapes
+FAR_KM = 500.0  # from the middle one
+NEARER = 5  # how many times nearer the swap must bring it
 
 
 @dataclass(frozen=True)
@@ -101,3 +108,21 @@ def _on_roads(context: Context) -> Network:
     )
     shapes.replace(settle_private_roads(graph, (nodes | snapped).values()), ())
     return Network(graph, nodes | snapped, island_sites, shapes)
+
+
+def check_swapped_coordinates(places: Mapping[str, MaybePosition], findings: Findings) -> None:
+    """Record a fault for each place that is far from the others, but near with lat and lon swapped.
+
+    The keys of `places` name them in the message.
+    """
+    labels = [label for label, place in places.items() if place.lat is not None]
+    if len(labels) < 2:
+        return
+    points = np.array([places[label].point for label in labels])
+    middle = int(np.argsort(points[:, 1], kind="stable")[len(labels) // 2])
+    middles = np.broadcast_to(points[middle], points.shape)
+    as_given = km_between("lat and lon", middles, points)
+    if_swapped = km_between("lat and lon", middles, points[:, ::-1])  # NaN where that is off the globe
+    for index in np.flatnonzero((as_given > FAR_KM) & (NEARER * if_swapped < as_given)):
+        cause = f"{labels[index]} is {as_given[index]:,.0f} km from {labels[middle]}"
+        findings.fault(places[labels[index]].where(), f"{cause}; are lat and lon swapped in one of them?")

@@ -6,19 +6,16 @@ from frozendict import frozendict
 from scenarios.faults.findings import in_file_order
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
-from scenarios.resolve.depots import resolve_depots
-from scenarios.resolve.events import resolve_events
+from scenarios.resolve.events import resolve_events, resolve_random_events
 from scenarios.resolve.expectations import resolve_expectations
-from scenarios.resolve.fleet import refuse_huge_drop, refuse_huge_orders, resolve_trucks
+from scenarios.resolve.fleet import check_products, refuse_huge_drop, refuse_huge_orders, resolve_trucks
 from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
-from scenarios.resolve.products import check_products
-from scenarios.resolve.random_events import resolve_random_events
-from scenarios.resolve.stations import resolve_stations
+from scenarios.resolve.sites import resolve_depots, resolve_stations
 from scenarios.resolve.warnings import add_warnings
 from scenarios.roads.conditional_turns import add_turning_edges
-from scenarios.roads.site_access import settle_part_time_access
+from scenarios.roads.private_roads import settle_part_time_access
 
 
 def resolve(context: Context) -> Scenario:

@@ -12,7 +12,7 @@ from scenarios.model.scenario import Depot, Span, Station, Truck
 from scenarios.reading.spelling import likeness
 from scenarios.resolve.context import Context
 from scenarios.resolve.feasibility import AllianceCheck, WrittenOrder
-from scenarios.resolve.products import wanted_products
+from scenarios.resolve.fleet import wanted_products
 from scenarios.roads.reach import Reach
 
 
@@ -32,7 +32,9 @@ def add_warnings(
             with_tanks[depots[station.depot].alliance].append((station, spec.where()))
     for order in orders:
         by_alliance[depots[order.station.depot].alliance].append(order)
-    for members in by_alliance | with_tanks if trucks else ():  # That there are none is said once.
+    for members in by_alliance | with_tanks:
+        if not trucks:  # That is said once.
+            break
         allied_orders, replenished = by_alliance[members], with_tanks[members]
         fleet = [truck for truck in trucks.values() if truck.home in members]
         check = AllianceCheck(context, [depots[name] for name in members], fleet, reach, events)
@@ -98,11 +100,10 @@ def _warn_of_idle_cancellations(
         ordered[order.station.id] += order.demand
     for event, where in scripted:
         if isinstance(event, NewOrder):
-            for name in (name for name in event.cancels if name not in ordered[event.station]):
-                hint = did_you_mean(
-                    name, (other for other in ordered[event.station] if not event.replaces(other))
-                )
-                if hint or not event.demand:
+            left = [name for name in ordered[event.station] if not event.replaces(name)]
+            for name in event.cancels:
+                hint = did_you_mean(name, left)
+                if name not in ordered[event.station] and (hint or not event.demand):
                     context.findings.warn(where, f"station {event.station} has no {name!r} to cancel{hint}")
 
 

@@ -18,9 +18,9 @@ def add_turning_edges(graph: RoadGraph, events: Sequence[Event]) -> Iterator[Eve
     """Add the copies to the graph, and yield the events, each with the copies of its edges."""
     limits: dict[tuple[Edge, str], list[Restriction]] = defaultdict(list)
     for turn in graph.graph.get("turns", ()):
-        banned = (edge for _, edges in banned_turns(graph, turn) for edge in edges) if turn.limits else ()
-        for edge in dict.fromkeys(banned):
-            limits[edge, turn.approach] += turn.limits
+        if turn.limits:
+            for edge in dict.fromkeys(edge for _, edges in banned_turns(graph, turn) for edge in edges):
+                limits[edge, turn.approach] += turn.limits
     copies: dict[Edge, list[Edge]] = defaultdict(list)
     for (edge, approach), added in limits.items():
         data = graph.edges[edge]

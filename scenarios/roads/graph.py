@@ -90,7 +90,7 @@ def system_fault(graph: RoadGraph, system: CoordinateSystem) -> str | None:
     present = graph.graph["system"]
     if present is None:
         return f"has {system}, but the roads have no coordinates; give them under roads.nodes"
-    advice = "; if a table's are degrees, add `columns: {lon: x, lat: y}`" * (system == "x and y")
+    advice = "; if a table's are degrees, add `columns: {lon: x, lat: y}`" if system == "x and y" else ""
     return None if present == system else f"has {system}, but the roads have {present}{advice}"
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scenarios.faults.findings import listing
 from scenarios.model.events import Edge
 from scenarios.model.size import Size, measure_text
 from scenarios.roads.graph import edges_from_to
@@ -38,12 +39,10 @@ def obstacle_text(reach: Reach, size: Size, depot: str, site: str) -> str:
         )
         for limit in _barring(reach, edge, size):
             met.setdefault(f"{place_text(reach.graph, edge, limit)} has {limit.tag}", limit)
-    text = "; ".join(list(met)[:_MOST_NAMED]) + (
-        f"; and {len(met) - _MOST_NAMED} more" * (len(met) > _MOST_NAMED)
-    )
+    text = listing(list(met), _MOST_NAMED, "; ")
     if any(limit.kind not in Size._fields for limit in met.values()):
-        is_by_size = any(limit.sizes for limit in met.values())
-        return f"{text}, so no fuel truck {'of this size ' * is_by_size}may pass"
+        truck = "fuel truck of this size" if any(limit.sizes for limit in met.values()) else "fuel truck"
+        return f"{text}, so no {truck} may pass"
     most = {limit.kind: limit.most for limit in sorted(met.values(), key=lambda limit: -limit.most)}
     return (
         f"{text}; a truck of at most {' and '.join(measure_text(*each) for each in most.items())} would pass"

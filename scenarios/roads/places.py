@@ -59,9 +59,7 @@ class PlaceFinder:
     def _road(self, name: str, circle: Circle | None, where: Location) -> tuple[tuple[Edge, ...], str]:
         edges = self._names.edges(name)
         if not edges:
-            nearest = ", ".join(map(repr, self._names.nearest(name)))
-            hint = f"the nearest names are {nearest}" if nearest else "the roads have no names"
-            raise refusal(where, f"no road that a truck may use is called {name!r}; {hint}")
+            raise refusal(where, self._names.unknown(name))
         spelling = self._names.spelling(name)
         if circle is None:
             return _sorted(edges), spelling

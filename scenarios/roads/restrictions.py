@@ -99,8 +99,9 @@ def restricted_edges(graph: RoadGraph) -> dict[Edge, tuple[Restriction, ...]]:
         if "restrictions" in data
     }
     for node, data in graph.nodes(data=True):
-        for edge in graph.in_edges(node, keys=True) if "restrictions" in data else ():
-            found[edge] = found.get(edge, ()) + data["restrictions"]
+        if "restrictions" in data:
+            for edge in graph.in_edges(node, keys=True):
+                found[edge] = found.get(edge, ()) + data["restrictions"]
     return found
 
 

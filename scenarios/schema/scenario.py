@@ -5,7 +5,6 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from scenarios.schema.events import EventSpec
-from scenarios.schema.feeds import Feed
 from scenarios.schema.roads import RoadsSpec
 from scenarios.schema.section import Section
 from scenarios.schema.settings import (
@@ -17,6 +16,7 @@ from scenarios.schema.settings import (
     UnitsSpec,
 )
 from scenarios.schema.sites import DepotSpec, ProductSpec, StationSpec, TruckTypeSpec
+from scenarios.schema.sources import Feed
 from scenarios.schema.values import Clock, Name
 
 

@@ -1,11 +1,11 @@
-"""How to read a table or a GIS file that has its publisher's own headings."""
+"""How to read a table, a GIS file or a closure feed that a scenario names."""
 
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from scenarios.schema.section import Section
-from scenarios.schema.values import Name
+from scenarios.schema.values import Name, known_zone
 
 Wanted: TypeAlias = Annotated[
     Annotated[str | None, Tag("<value>")] | Annotated[list[str | None], Tag("<values>")],
@@ -43,3 +43,21 @@ class StationSourceSpec(SourceSpec):
     """`stations` as a mapping. With `on_map`, rows that are not near the roads are left out."""
 
     on_map: bool = False
+
+
+class FeedSpec(SourceSpec):
+    """A closure feed's path and its options, as docs/feeds.md describes them."""
+
+    defaults: dict[Name, Name] = Field(default_factory=dict)
+    timezone: Annotated[Name, AfterValidator(known_zone)] | None = None
+    tolerance_m: float = Field(default=30.0, ge=1, le=1000)
+    closed_if: Annotated[list[Name], Field(min_length=1)] | None = None
+    archived: bool = False
+    announced: bool = False
+    end_known: bool = False
+
+
+Feed: TypeAlias = Annotated[
+    Annotated[Name, Tag("<path>")] | Annotated[FeedSpec, Tag("<options>")],
+    Discriminator(lambda feed: "<options>" if isinstance(feed, dict) else "<path>"),
+]

@@ -36,9 +36,10 @@ def amenities(path: Path) -> list[Amenity]:
         source = f"{type(found).__name__.lower()} {found.id}"
         tags[source] = dict(found.tags)
         nodes[source] = _corners(found, points)
-        for member in found.members if found.is_relation() else ():
-            if member.type == "w" and member.role != "inner":
-                owners.setdefault(member.ref, []).append(source)
+        if found.is_relation():
+            for member in found.members:
+                if member.type == "w" and member.role != "inner":
+                    owners.setdefault(member.ref, []).append(source)
     for way in _ways(path, owners):
         for source in owners.get(way.id, ()):
             nodes[source] += _corners(way, points)

@@ -17,8 +17,14 @@ from scenarios.roads.sources.osm_extract import refusing_unreadable
 from scenarios.roads.sources.osm_versions import present_state
 from scenarios.schema.roads import RoadsSpec
 from scenarios.starter.amenities import CRITICAL, FUEL, Amenity, amenities
-from scenarios.starter.example_event import example_place
-from scenarios.starter.sites import Site, depot_site, main_network, place_on_roads, placeholder_stations
+from scenarios.starter.sites import (
+    Site,
+    depot_site,
+    example_place,
+    main_network,
+    place_on_roads,
+    placeholder_stations,
+)
 
 NAMED_AT = Location("--roads")
 

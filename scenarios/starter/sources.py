@@ -10,7 +10,7 @@ from scenarios.composing import station_table
 from scenarios.composing.on_map import lon_and_lat
 from scenarios.faults.errors import Fault, Location, ScenarioError
 from scenarios.faults.findings import Findings
-from scenarios.feeds.formats import table as closure_table
+from scenarios.feeds.formats import fields
 from scenarios.feeds.formats.detection import open_standard_feed
 from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
 from scenarios.feeds.record import RecordError
@@ -70,7 +70,7 @@ def recognise_stations(path: Path, encoding: str | None, *, in_degrees: bool) ->
 
 def recognise_closures(path: Path, encoding: str | None) -> Recognised:
     """Read the headings and dates of a closure log. A WZDx, Open511 or CIFS feed needs no `columns`."""
-    where, layout = Location("--closures"), closure_table.LAYOUT
+    where, layout = Location("--closures"), fields.LAYOUT
     if open_standard_feed(path, where, Timeline(DaySpec()), encoding):
         return Recognised(path, encoding)
     found, present, cells = _opened(path, encoding, where.file, layout)
@@ -86,7 +86,8 @@ def recognise_closures(path: Path, encoding: str | None) -> Recognised:
         starts = [name for name in names if layout.field(name) in ("start", "start_date", "date", "reported")]
         for text in (text for row in _rows(found, layout, starts) for text in row.values()):
             with suppress(RecordError):
-                found.times += [parse_timestamp(text)] if holds_a_date(text) else []
+                if holds_a_date(text):
+                    found.times.append(parse_timestamp(text))
     return found
 
 
@@ -128,7 +129,9 @@ def _recognise_position(found: Recognised, cells: dict[str, list[str]]) -> bool:
 def _recognise(
     found: Recognised, present: set[str], needed: tuple[str, ...], wanted: tuple[str, ...]
 ) -> None:
-    for name in (name for name in dict.fromkeys((*needed, *wanted)) if name not in present):
+    for name in dict.fromkeys((*needed, *wanted)):
+        if name in present:
+            continue
         headings = candidates(name, found.headings)
         if len(headings) == 1:
             found.columns[name] = headings[0]

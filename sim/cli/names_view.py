@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scenarios.model.scenario import Scenario
-from scenarios.roads.named_roads import GROUPS, NamedRoad, named_roads
+from scenarios.roads.names import GROUPS, NamedRoad, named_roads
 from sim.cli.layout import show, table
 
 Names = Mapping[str, Sequence[Mapping[str, Any]]]

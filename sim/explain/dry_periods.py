@@ -98,8 +98,9 @@ class _Causes:
         self._restricted = restricted_edges(scenario.roads)
         self._timed: dict[Restriction, list[Edge]] = defaultdict(list)
         for edge, limits in self._restricted.items():
-            for limit in (limit for limit in limits if limit.spans and limit.kind != SLOW):
-                self._timed[limit].append(edge)
+            for limit in limits:
+                if limit.spans and limit.kind != SLOW:
+                    self._timed[limit].append(edge)
         self._minutes_from = cache(self._find_minutes)
         # By truck, each time at which it takes up work or is free again, and its shift as it is then.
         self._work: dict[str, list[tuple[float, bool, Shift]]] = defaultdict(lambda: [(-inf, False, Shift())])

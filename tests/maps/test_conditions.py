@@ -9,9 +9,9 @@ from scenarios.model.scenario import Span
 from scenarios.model.size import DEFAULT_SIZE, Size
 from scenarios.model.wall_clock import WallClock
 from scenarios.roads.restrictions import DESTINATION, DOUBTS
+from scenarios.roads.sources.map_graph import turn_rules
 from scenarios.roads.sources.restriction_tags import node_restrictions, way_restrictions
 from scenarios.roads.sources.times import MapTimes
-from scenarios.roads.sources.turn_tags import turn_rules
 from tests.maps.raw_conditions import in_force
 from tests.maps.towns import CONDITIONS, SUNDAY, WEDNESDAY
 

@@ -6,11 +6,9 @@ from typing import Any
 from scenarios.faults.findings import did_you_mean, unknown
 from scenarios.feeds.formats.geometry import from_lat_lon_pairs
 from scenarios.feeds.formats.json_values import Object, choice, optional, required, word
-from scenarios.feeds.formats.recurrence import daily_hours, overlaps, periods_of
-from scenarios.feeds.other_days import outer_period
 from scenarios.feeds.record import BEARINGS, BOTH, Period, Record, RecordError
-from scenarios.feeds.timeline import Timeline, zone_named
-from scenarios.schema.feeds import FeedSpec
+from scenarios.feeds.timeline import Timeline, daily_hours, outer_period, overlaps, periods_of, zone_named
+from scenarios.schema.sources import FeedSpec
 
 _CLOSED = "road-closed"
 _ONE_WAY = "one direction"

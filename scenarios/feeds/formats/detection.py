@@ -1,6 +1,6 @@
 """Opens a feed, tells its format from its content, and lists its entries."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,20 +8,19 @@ from typing import Any
 
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
-from scenarios.feeds.formats import plain, plain_times
+from scenarios.feeds.formats import cifs, open511, plain, wzdx
 from scenarios.feeds.formats.feed import Entry, Feed
-from scenarios.feeds.formats.fields import TIMES, field_of, unread_names
-from scenarios.feeds.formats.json_values import Object
+from scenarios.feeds.formats.fields import LAYOUT, TIMES, field_of, unread_names
+from scenarios.feeds.formats.json_values import Object, optional, required
 from scenarios.feeds.formats.selection import check_defaults, check_times, selected_features
-from scenarios.feeds.formats.standards import standard_feed
-from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.formats.time_columns import holds_a_date, is_stamp
-from scenarios.feeds.formats.xml_elements import parse_xml
-from scenarios.feeds.other_days import is_of_another_day
-from scenarios.feeds.record import Period
-from scenarios.feeds.timeline import Timeline
+from scenarios.feeds.formats.xml_elements import Element, as_json, parse_xml
+from scenarios.feeds.record import Period, RecordError
+from scenarios.feeds.timeline import Timeline, is_of_another_day
+from scenarios.reading.gis.arcgis import is_arcgis
 from scenarios.reading.gis.geojson import (
     ONE_PAGE,
+    features_of,
     is_one_page,
     parse_json,
     properties_of,
@@ -33,7 +32,13 @@ from scenarios.reading.other_formats import refuse_other_json, refuse_other_xml
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.opening import is_json, is_workbook
 from scenarios.reading.text import read_text
-from scenarios.schema.feeds import FeedSpec
+from scenarios.schema.sources import FeedSpec
+
+_READERS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
+    "WZDx": (wzdx.read_road_event, wzdx.when),
+    "Open511": (open511.read_event, open511.when),
+    "CIFS": (cifs.read_incident, cifs.when),
+}
 
 
 def open_feed(
@@ -87,7 +92,7 @@ def _table_feed(
     path: Path, named_at: Location, timeline: Timeline, options: FeedSpec, findings: Findings
 ) -> Feed:
     reader, defaults = TableReader(path, named_at, LAYOUT, findings, options), check_defaults(options)
-    when = partial(plain_times.when, timeline=timeline, defaults=defaults)
+    when = partial(plain.when, timeline=timeline, defaults=defaults)
 
     def is_harmless(cells: dict[str, str]) -> bool:
         # A date under another heading may be the row's start or end, which has slipped there.
@@ -112,7 +117,7 @@ def _features_feed(
     read = partial(plain.read_feature, timeline=timeline, defaults=defaults)
 
     def when(feature: Object) -> list[Period]:
-        return plain_times.when(properties_of(feature), timeline, defaults)
+        return plain.when(properties_of(feature), timeline, defaults)
 
     warning = _check_fields(
         list(map(properties_of, kept.values())), property_names(kept.values()), options, where
@@ -126,3 +131,49 @@ def _check_fields(
     """Refuses times that are not read, and returns any warning of other such fields."""
     check_times(records, headings, options, where)
     return unread_names(records) if options.columns is None else None
+
+
+def standard_feed(document: object, where: Location, timeline: Timeline, options: FeedSpec) -> Feed | None:
+    """Return the feed in parsed XML or JSON if it is WZDx, Open511 or CIFS. May raise `ScenarioError`."""
+    try:
+        found = (
+            _xml_entries(document, where) if isinstance(document, Element) else _json_entries(document, where)
+        )
+    except RecordError as error:
+        raise refusal(where, str(error)) from None
+    if found is None:
+        return None
+    kind, entries, has_more = found
+    read, when = (partial(function, timeline=timeline, options=options) for function in _READERS[kind])
+    return Feed(kind, entries, read, when, (ONE_PAGE if has_more else None,))
+
+
+def _xml_entries(root: Element, where: Location) -> tuple[str, list[Entry], bool]:
+    """The format, the entries, and whether there is a further page."""
+    kind, name = ("CIFS", "incident") if root.name == "incidents" else ("Open511", "event")
+    elements = root.below(name)
+    if not elements and (root.children if kind == "CIFS" else not root.below("events")):
+        missing = "<incident>" if kind == "CIFS" else "<events>"
+        raise refusal(Location(where.file, root.line), f"this {kind} document has no {missing}")
+    entries = []
+    for number, element in enumerate(elements, start=1):
+        content = as_json(element)
+        content = element.attributes | content if isinstance(content, dict) else content
+        entries.append(Entry(number, content, Location(where.file, element.line)))
+    links = [link.attributes.get("rel") for pages in root.below("pagination") for link in pages.children]
+    return kind, entries, "next" in links
+
+
+def _json_entries(document: object, where: Location) -> tuple[str, list[Entry], bool] | None:
+    root: Object = document if isinstance(document, dict) else {"features": document}
+    kind, items, has_more = "CIFS", cifs.incidents_of(document), False
+    if items is None and "events" in root and "features" not in root:
+        kind, items = "Open511", required(root, "events", list)
+        has_more = bool((optional(root, "pagination", dict) or {}).get("next_url"))
+    elif items is None:
+        if document is None or is_arcgis(root) or not ("features" in root or root.get("type") == "Feature"):
+            return None
+        kind, items = "WZDx", features_of(root, where)
+        if not wzdx.is_wzdx(root, items):
+            return None
+    return kind, [Entry(number, item, where) for number, item in enumerate(items, start=1)], has_more

@@ -1,4 +1,4 @@
-"""The accepted names of plain GeoJSON properties and CSV columns."""
+"""The accepted names of plain GeoJSON properties and CSV columns, and the layout of such a table."""
 
 import re
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from scenarios.faults.findings import did_you_mean
 from scenarios.feeds.formats.json_values import Object, checked
 from scenarios.feeds.record import RecordError
+from scenarios.reading.tables.layout import Column, Kind, Layout
 
 ENDS = ("start_lon", "start_lat", "end_lon", "end_lat")
 PLACES = ("wkt", "lat", "lon", "x", "y", *ENDS)
@@ -38,6 +39,12 @@ CLOCK_SPAN = re.compile(rf"{_CLOCK} ?(?:[-\u2013\u2014]|to) ?{_CLOCK}", re.IGNOR
 # What several columns may each add to.
 JOINED = ("note", "status")
 SEPARATOR = "; "
+KINDS: dict[str, Kind] = {
+    "id": "id",
+    **dict.fromkeys(["lat", "lon", "start_lat", "start_lon", "end_lat", "end_lon"], "degrees"),
+    **dict.fromkeys(["x", "y", "radius_m"], "number"),
+    **dict.fromkeys(TIMES, "time"),
+}
 
 
 def _letters(name: str) -> str:
@@ -90,3 +97,22 @@ def unread_names(records: Iterable[Object]) -> str | None:
 
 def _filled(written: Object) -> list[tuple[str, object]]:
     return [(name, value) for name, value in written.items() if value is not None and str(value).strip()]
+
+
+def _field(heading: str) -> str | None:
+    return field_of(heading, "00:00")  # `from` and `to` may hold times, and other text is left as it is.
+
+
+def _column(heading: str) -> Column | None:
+    field = _field(heading)
+    return Column(heading, KINDS.get(field, "note")) if field else None
+
+
+LAYOUT = Layout(
+    _column,
+    {"wkt", "lat", "x", "road", "start_lat", "position"},
+    lambda *_: None,
+    _field,
+    may_be_empty=True,
+    fields=(*OTHER_NAMES, *OWN_NAMES),
+)

@@ -1,12 +1,15 @@
-"""The restrictions of WZDx and Open511 that concern a fuel truck."""
+"""What stops a fuel truck in WZDx and Open511: a restriction, or else the words of the description."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 
 from scenarios.feeds.formats.json_values import Object, optional, word
-from scenarios.feeds.record import NOT_OBEYED, Record
+from scenarios.feeds.record import NOT_OBEYED, Record, State
+from scenarios.reading.spelling import normalize_name
 from scenarios.roads.sources.units import FOOT, INCH, POUND, SHORT_TON
+from scenarios.schema.sources import FeedSpec
 
 _MEASURES = {
     **dict.fromkeys(["reduced-height", "height"], "height_m"),
@@ -18,6 +21,11 @@ _MEASURES = {
 _BANS = "no-trucks", "hov-2", "hov-3"  # A tanker carries no car pool.
 _METRES = {"feet": FOOT, "inches": INCH, "centimeters": 0.01, "meters": 1.0}
 _TONNES = {"pounds": POUND, "tons": SHORT_TON, "kilograms": 0.001, "tonnes": 1.0}
+# As a whole sentence this leaves no doubt, unlike "Road closed to bicycles" or "Road closed overnight".
+CLOSED_SENTENCE = re.compile(
+    r"(^|[.|] )(road|highway|bridge) closed( in both directions)?"
+    r"( (due to|because of) [a-z -]+| until further notice)?(\.| \||$)"
+)
 
 
 @dataclass
@@ -100,3 +108,18 @@ def _limit(restriction: Object, is_metric: bool) -> Limits:
     if unit and 0 < value < 1e9:
         return Limits(most={measure: value * unit})
     return Limits(warnings=[f"its {kind} has no value with a known unit, so it {NOT_OBEYED}"])
+
+
+def state_from_description(text: str, options: FeedSpec) -> State | None:
+    """Return the state that a record's description gives it, or None if it is no closure.
+
+    Prose is easy to misread, so only the feed's `closed_if` phrases can rule a closure out. Without them, the
+    state is `described` if a sentence plainly says "road closed", and else `unstated`.
+    """
+    words = normalize_name(text)
+    if options.closed_if is None:
+        return "described" if CLOSED_SENTENCE.search(words) else "unstated"
+    found = any(
+        re.search(rf"(?<!\w){re.escape(normalize_name(phrase))}(?!\w)", words) for phrase in options.closed_if
+    )
+    return "closed" if found else None

@@ -7,15 +7,14 @@ from typing import Any
 
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import refusal, unknown
-from scenarios.feeds.formats.fields import TIMES, field_of
+from scenarios.feeds.formats.fields import LAYOUT, TIMES, field_of
 from scenarios.feeds.formats.json_values import Object
-from scenarios.feeds.formats.table import LAYOUT
 from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date
 from scenarios.reading.gis.geojson import properties_of, property_names
 from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.recognition import columns_line, resembles
 from scenarios.reading.tables.selection import Selection
-from scenarios.schema.feeds import FeedSpec
+from scenarios.schema.sources import FeedSpec
 
 
 def selected_features(features: Sequence[Any], options: FeedSpec, where: Location) -> dict[int, Any]:
@@ -46,8 +45,11 @@ def selected_features(features: Sequence[Any], options: FeedSpec, where: Locatio
 
 def check_defaults(options: FeedSpec) -> dict[str, str]:
     """Return the feed's `timezone` and `defaults` as fields. Raises `ScenarioError` for an unknown field."""
-    for name in (name for name in options.defaults if not LAYOUT.field(name)):
-        raise refusal(options.where("defaults", name), f"defaults: {unknown('field', name, LAYOUT.fields)}")
+    for name in options.defaults:
+        if not LAYOUT.field(name):
+            raise refusal(
+                options.where("defaults", name), f"defaults: {unknown('field', name, LAYOUT.fields)}"
+            )
     zone = {"timezone": options.timezone} if options.timezone else {}
     return zone | {LAYOUT.field(name) or name: value for name, value in options.defaults.items()}
 

@@ -4,15 +4,13 @@ import re
 from dataclasses import replace
 from datetime import UTC, tzinfo
 
-from scenarios.feeds.formats.description import state_from_description
 from scenarios.feeds.formats.geometry import from_geojson
 from scenarios.feeds.formats.json_values import Object, choice, listed, optional, required, word
-from scenarios.feeds.formats.restrictions import Limits, read_limits, widest
-from scenarios.feeds.other_days import outer_period
+from scenarios.feeds.formats.restrictions import Limits, read_limits, state_from_description, widest
 from scenarios.feeds.record import BEARINGS, BOTH, Period, Record, RecordError, State
-from scenarios.feeds.timeline import Timeline, zone_named
+from scenarios.feeds.timeline import Timeline, outer_period, zone_named
 from scenarios.feeds.timestamps import parse_timestamp
-from scenarios.schema.feeds import FeedSpec
+from scenarios.schema.sources import FeedSpec
 
 IMPACTS = (
     "all-lanes-closed",

@@ -1,18 +1,16 @@
 """Chooses how to match each part of a record's geometry, and in which direction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import compress
-from math import dist
+from math import cos, dist, hypot, radians, sin
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
-from scenarios.feeds.matching.directions import DirectionFilter
 from scenarios.feeds.matching.endpoints import edges_between
-from scenarios.feeds.matching.index import RoadIndex, Vectors, name_keys
+from scenarios.feeds.matching.index import Names, Projection, RoadIndex, Vectors, name_keys
 from scenarios.feeds.matching.lines import LineMatcher, clip_to_map
-from scenarios.feeds.matching.points import NAMED_METRES, road_at
 from scenarios.feeds.record import Record
 from scenarios.model.events import Edge
 from scenarios.roads.stretches import CoveredEdges
@@ -20,6 +18,12 @@ from scenarios.roads.stretches import CoveredEdges
 # Two points closer than this count as one, and their order shows no direction.
 SAME_POINT_METRES = 10.0
 MAX_TOLERANCE_METRES = 1000.0
+# A road this close to a right angle with a compass direction could be meant either way.
+ACROSS = cos(radians(75))
+# Roads whose distances differ by less than this are as near as each other, like those of a junction.
+TIE_METRES = 1.0
+NAMED_METRES = 150.0  # from a point to the road that it names
+OPPOSITE = cos(radians(150))
 
 
 class Matcher:
@@ -150,3 +154,55 @@ def _parts(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
             yield from _parts(part)
     elif not geometry.is_empty:
         yield geometry
+
+
+class DirectionFilter:
+    """Accepts the headings that agree with any of `bearings`, in degrees clockwise from north.
+
+    `warnings` gains an entry whenever a road runs across the bearings, so that both its ways are accepted.
+    """
+
+    def __init__(self, bearings: Sequence[int]) -> None:
+        self._angles = [radians(bearing) for bearing in bearings]
+        self.warnings: list[str] = []
+
+    def allows(self, east: float, north: float) -> bool:
+        """Tell whether a heading, given as a vector, is accepted. With no bearings, every heading is."""
+        if not self._angles:
+            return True
+        size = hypot(east, north) or 1
+        cosine = max(east * sin(angle) + north * cos(angle) for angle in self._angles) / size
+        if abs(cosine) < ACROSS:
+            self.warnings.append("the road shows no such direction, so both ways are shut")
+        return cosine > -ACROSS
+
+
+def road_at(index: RoadIndex, point: Vectors, tolerance: float, names: Names) -> list[Projection]:
+    """Return a point's projections onto the nearest road in both directions; empty if none is in `tolerance`.
+
+    A road with one of the `names` wins over a nearer one, up to `NAMED_METRES` away.
+    For a one-way road, the nearest carriageway that runs the other way is included.
+    """
+    (around,) = index.projections(point.reshape(1, 2), max(tolerance, NAMED_METRES) if names else tolerance)
+    named = [projection for projection in around if index.has_name(projection.edge, names)]
+    projections = named or [projection for projection in around if projection.distance <= tolerance]
+    projections.sort(key=lambda projection: index.weighted_distance(projection, names, tolerance))
+    if not projections:
+        return []
+    nearest = projections[0]
+    limit = index.weighted_distance(nearest, names, tolerance) + TIE_METRES
+    road = [
+        projection
+        for projection in projections
+        if index.weighted_distance(projection, names, tolerance) <= limit
+    ]
+    if any(index.is_two_way(projection.edge) for projection in road):
+        return road
+    back = [
+        projection
+        for projection in projections + sorted(around, key=lambda spot: spot.distance)
+        if (projection in named or projection.distance <= tolerance)
+        and projection.east * nearest.east + projection.north * nearest.north < OPPOSITE
+        and not index.is_two_way(projection.edge)
+    ]
+    return road + back[:1]

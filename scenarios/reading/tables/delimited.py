@@ -11,8 +11,7 @@ from scenarios.faults.errors import Location
 from scenarios.faults.findings import refusal
 from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.spelling import normalize_text
-from scenarios.reading.tables.grid import Grid, Row
-from scenarios.reading.tables.layout import HEADER_SEARCH_ROWS, Layout
+from scenarios.reading.tables.layout import HEADER_SEARCH_ROWS, Grid, Layout, Row
 
 DELIMITERS = ",;\t|"
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)

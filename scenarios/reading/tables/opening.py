@@ -6,14 +6,12 @@ from pathlib import Path
 
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings, refusal
-from scenarios.reading.gis.feature_table import feature_grid
 from scenarios.reading.gis.geojson import is_one_page, parse_json
 from scenarios.reading.gis.layers import is_gis_file, read_layer
-from scenarios.reading.gis.records import json_features, split_key
+from scenarios.reading.gis.records import feature_grid, json_features, split_key
 from scenarios.reading.other_formats import refuse_other_bytes, refuse_other_json, refuse_other_xml
 from scenarios.reading.tables.delimited import read_delimited
-from scenarios.reading.tables.grid import Grid
-from scenarios.reading.tables.layout import Layout
+from scenarios.reading.tables.layout import Grid, Layout
 from scenarios.reading.text import decode, read_bytes
 
 WORKBOOK = re.compile(r"(.*\.(?:xls[xmb]?|ods))(?:#(.+))?", re.IGNORECASE)  # and the name of a sheet

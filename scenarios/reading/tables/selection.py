@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, Protocol
 
 from scenarios.faults.errors import Fault, Location, ScenarioError
-from scenarios.faults.findings import did_you_mean
+from scenarios.faults.findings import did_you_mean, listing
 from scenarios.reading.spelling import normalize_name
 from scenarios.reading.tables.layout import Layout
 
@@ -42,9 +42,10 @@ class Selection:
     def __init__(self, spec: TableOptions, headings: Sequence[str], layout: Layout, file: str) -> None:
         self._spec, self._headings, self._file, self._faults = spec, headings, file, list[Fault]()
         columns = spec.columns or {}
-        for field in (field for field in columns if not layout.field(field)):
-            cause = f"columns: unknown field {field!r}{did_you_mean(field, layout.fields)}"
-            self._faults.append(Fault(spec.where("columns", field), f"{cause}; our field comes first"))
+        for field in columns:
+            if not layout.field(field):
+                cause = f"columns: unknown field {field!r}{did_you_mean(field, layout.fields)}"
+                self._faults.append(Fault(spec.where("columns", field), f"{cause}; our field comes first"))
         places = {
             field: self._place(heading, "columns", field) for field, heading in columns.items() if heading
         }
@@ -121,5 +122,4 @@ def _listed(values: str | list[str | None] | None) -> Iterable[str | None]:
 
 
 def _some(texts: Sequence[str]) -> str:
-    more = f" and {len(texts) - _MOST_LISTED:,} more" * (len(texts) > _MOST_LISTED)
-    return ", ".join(repr(str(text[:40])) for text in texts[:_MOST_LISTED]) + more
+    return listing([repr(str(text[:40])) for text in texts], _MOST_LISTED)

@@ -1,22 +1,32 @@
-"""The cells of one sheet. A cell in a far corner, or a merge of whole columns, costs no more than others."""
+"""The cells of one sheet, as text. There a time is a number of days, and `007` may be 7 with a format.
+
+A cell in a far corner, or a merge of whole columns, costs no more than others.
+"""
 
 import io
 import re
 from bisect import bisect_left, bisect_right
 from copy import copy
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
+from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.cell import coordinate_to_tuple
-from openpyxl.utils.datetime import from_ISO8601
+from openpyxl.utils.datetime import from_excel, from_ISO8601
+from openpyxl.utils.escape import unescape
 from openpyxl.worksheet.cell_range import CellRange
 
 from scenarios.faults.errors import Location
 from scenarios.faults.limits import CELLS, COLUMNS, ROWS
-from scenarios.reading.tables.grid import Grid, Row, WorkbookCell, faulty_cell
-from scenarios.reading.tables.workbook_cells import workbook_cell
+from scenarios.model.clock import MINUTES_PER_DAY, format_hours
+from scenarios.reading.spelling import normalize_text
+from scenarios.reading.tables.layout import Grid, Row, WorkbookCell, faulty_cell
 from scenarios.reading.tables.workbook_parts import TRUE, Book, Sheet, text_of
+
+MAX_CLOCK_DAYS = 42  # A time of 26:00 is saved as 02:00 on the first day of 1900.
+TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|.')
 
 
 def read_sheet(book: Book, sheet: Sheet, where: Location) -> Grid:
@@ -31,7 +41,8 @@ def read_sheet(book: Book, sheet: Sheet, where: Location) -> Grid:
             grid.hidden_columns.update(range(max(0, first - 1), min(last, COLUMNS.maximum)))
         elif tag == "row":
             line, values = int(float(element.get("r", line + 1))), _values(book, element)
-            grid.hidden_rows.update([line] if is_hidden else [])
+            if is_hidden:
+                grid.hidden_rows.add(line)
             element.clear()
             if width := max(values, default=0):
                 COLUMNS.check(width, Location(where.file, line))
@@ -46,7 +57,7 @@ def read_sheet(book: Book, sheet: Sheet, where: Location) -> Grid:
 def _values(book: Book, row: Element) -> dict[int, WorkbookCell]:
     """The cells that are not empty, by column from 1."""
     values, column = {}, 0
-    for cell in (cell for cell in row if cell.tag.rpartition("}")[2] == "c"):
+    for cell in row.iterfind("{*}c"):
         column = coordinate_to_tuple(cell.attrib["r"])[1] if cell.get("r") else column + 1
         if (value := _value(book, cell)) is not None:
             values[column] = value
@@ -108,3 +119,62 @@ def _merge(rows: list[Row], areas: list[CellRange], where: Location) -> None:
         for row in spanned:
             row.cells.extend([""] * (last - len(row.cells)))
             row.cells[first:last] = [value[0] if row is spanned[0] else below, *[beside] * (last - first - 1)]
+
+
+def workbook_cell(value: object, number_format: str, epoch: datetime) -> WorkbookCell:
+    """Return a cell's value as the text that its `number_format` shows. Dates count days from `epoch`."""
+    if isinstance(value, bool):
+        return WorkbookCell(str(value).lower())
+    if isinstance(value, int | float) and _is_for_dates(number_format):
+        return _date_cell(_from_days(value, epoch), number_format)
+    if isinstance(value, int | float):
+        number = f"{value:.15g}" if isinstance(value, float) else str(value)  # Excel shows 15 digits.
+        cell = WorkbookCell(_padded(number, number_format))
+        cell.number = number
+        return cell
+    if isinstance(value, date | time | timedelta):
+        return _date_cell(value, number_format)
+    return WorkbookCell(normalize_text(unescape(str(value))).strip())
+
+
+_is_for_dates = lru_cache(maxsize=256)(is_date_format)
+
+
+def _from_days(days: float, epoch: datetime) -> object:
+    try:
+        return timedelta(days) if 0 <= days < MAX_CLOCK_DAYS else from_excel(days, epoch)
+    except (OverflowError, ValueError):
+        return f"{days} days"
+
+
+def _date_cell(value: object, number_format: str) -> WorkbookCell:
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        clock = format_hours(value / timedelta(days=1) * MINUTES_PER_DAY)
+        value = clock if clock.count(":") == 2 else f"{clock}:00"
+    elif isinstance(value, datetime):
+        codes = "".join(token for token in TOKEN.findall(number_format.lower()) if len(token) == 1)
+        whole_day = value.time() == time() and "h" not in codes
+        value = value.date() if whole_day else (value + timedelta(seconds=0.5)).replace(microsecond=0)
+    cell = WorkbookCell(value)
+    cell.is_date = True
+    return cell
+
+
+def _padded(number: str, number_format: str) -> str:
+    """As a format of zeros and fixed text shows a whole number: 7 in `"S-"000` is `S-007`."""
+    tokens = TOKEN.findall(number_format.partition(";")[0]) if "0" in number_format else []
+    tokens = [token for token in tokens if not token.startswith("[")]
+    if "0" not in tokens or not number.isdigit() or set(tokens) & set(".,%?_*/Ee@"):
+        return number
+    digits, shown = list(number), []
+    first = next(place for place, token in enumerate(tokens) if token in "0#")
+    for place, token in reversed(list(enumerate(tokens))):
+        if token in "0#":
+            shown.append(digits.pop() if digits else token.strip("#"))
+            if place == first:
+                shown += reversed(digits)
+        else:
+            shown.append(token.removeprefix("\\").strip('"'))
+    return "".join(reversed(shown)).strip()

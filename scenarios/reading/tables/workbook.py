@@ -7,8 +7,7 @@ import zipfile
 from scenarios.faults.errors import Location, ScenarioError
 from scenarios.faults.findings import refusal, unknown
 from scenarios.faults.limits import MB, WORKBOOK_MB, WORKBOOK_TAGS
-from scenarios.reading.tables.grid import Grid
-from scenarios.reading.tables.layout import Layout
+from scenarios.reading.tables.layout import Grid, Layout
 from scenarios.reading.tables.sheet import read_sheet
 from scenarios.reading.tables.workbook_parts import Book, Sheet
 

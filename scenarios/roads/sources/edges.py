@@ -1,25 +1,29 @@
-"""Roads from a list of edges, inline or in a table."""
+"""Roads from a list of edges, inline or in a table. With none, a straight line joins every two sites."""
 
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from scenarios.faults.errors import Fault, Location, ScenarioError
 from scenarios.faults.findings import Findings, did_you_mean
-from scenarios.model.scenario import CoordinateSystem, RoadGraph
+from scenarios.faults.limits import STRAIGHT_SITES
+from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
 from scenarios.model.size import Size
 from scenarios.reading.spelling import likeness
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Kind, Layout
-from scenarios.roads.graph import Road, new_graph
+from scenarios.roads.distance import km_between
+from scenarios.roads.graph import UNNAMED, Road, new_graph
 from scenarios.roads.restrictions import Restriction
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
+from scenarios.schema.sites import SiteSpec
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(["from", "to", "oneway"], "id"),
@@ -55,7 +59,7 @@ def read_edge_table(path: Path, spec: RoadsSpec, findings: Findings) -> list[Edg
 def require_km(edges: Sequence[EdgeSpec], priced_at: Location, findings: Findings) -> None:
     """Record a fault if an edge has no `km`, since the `cost_per_km` at `priced_at` would make it free."""
     if lacking := [edge for edge in edges if edge.km is None]:
-        first, more = lacking[0], f", nor have {len(lacking) - 1:,} more" * (len(lacking) > 1)
+        first, more = lacking[0], f", nor have {len(lacking) - 1:,} more" if len(lacking) > 1 else ""
         cause = f"the edge from {first.start} to {first.end} has no `km`{more}"
         advice = "give every edge its `km`, which may be 0, or leave that cost out"
         findings.fault(first.where(), f"{cause}, and there is a `cost_per_km` at {priced_at}; {advice}")
@@ -79,7 +83,8 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
             if (most := getattr(edge, f"max_{measure}"))
         )
         data: dict[str, Any] = {"minutes": minutes, "km": km, "road": road}
-        data |= {"restrictions": limits} if limits else {}
+        if limits:
+            data["restrictions"] = limits
         graph.add_edge(edge.start, edge.end, **data)
         if not edge.oneway:
             graph.add_edge(edge.end, edge.start, **data)
@@ -115,7 +120,7 @@ def _warn_of_similar_nodes(edges: Sequence[EdgeSpec], graph: RoadGraph, findings
     for node in graph:
         if (other := first.setdefault(likeness(node).lstrip("0").removesuffix(".0"), node)) != node:
             similar[node] = other
-    for edge in edges if similar else ():
+    for edge in edges:
         for node in (edge.start, edge.end):
             if node in similar:
                 findings.warn(
@@ -141,3 +146,40 @@ def shared_system(positions: Sequence[MaybePosition]) -> CoordinateSystem | None
     if faults:
         raise ScenarioError(*faults)
     return first.system
+
+
+def straight_lines(spec: RoadsSpec, sites: Sequence[SiteSpec]) -> RoadGraph:
+    """Return a graph with a straight edge each way between every two sites and nodes of `spec`.
+
+    Raises `ScenarioError` if a site has no point of its own, or if there are too many.
+    """
+    system = shared_system([*spec.nodes.values(), *(site for site in sites if site.has_point)])
+    points = _points(spec, sites)
+    STRAIGHT_SITES.check(len(points), sites[-1].where() if sites else spec.where())
+    graph = new_graph(system)
+    graph.add_nodes_from((node, {"point": point}) for node, point in points.items())
+    ends = np.array(list(points.values()))
+    for start, point in points.items():
+        lengths = km_between(graph.graph["system"], np.broadcast_to(point, ends.shape), ends)
+        for end, km in zip(points, lengths.tolist(), strict=True):
+            if end != start:
+                graph.add_edge(start, end, minutes=60 * km / spec.speed_kmh, km=km, road=UNNAMED)
+    return graph
+
+
+def _points(spec: RoadsSpec, sites: Sequence[SiteSpec]) -> dict[str, Point]:
+    points = {node: position.point for node, position in spec.nodes.items()}
+    faults = []
+    for site in sites:
+        if site.has_point and points.setdefault(site.id, site.point) != site.point:
+            cause = (
+                f"{site.label}: another site or node has this id, and on straight lines it names one point"
+            )
+            faults.append(Fault(site.where("id"), cause))
+    for site in sites:
+        if site.node is not None and site.node not in points:
+            cause = f"{site.label}: node {site.node!r} is not in roads.nodes, and roads has no edges or file"
+            faults.append(Fault(site.where("node"), cause + did_you_mean(site.node, points)))
+    if faults:
+        raise ScenarioError(*faults)
+    return points

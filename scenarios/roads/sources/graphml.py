@@ -16,8 +16,7 @@ from scenarios.faults.limits import GRAPHML_MB
 from scenarios.model.scenario import Point
 from scenarios.reading.text import xml_in_utf8
 from scenarios.roads.obstacles import LACKS_LIMITS
-from scenarios.roads.sources.long_links import cut_long_links
-from scenarios.roads.sources.map_data import Link, LinkTags, MapData, tags_that_matter
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData, cut_long_links, tags_that_matter
 from scenarios.roads.sources.restriction_tags import RESTRICTION_KEYS
 from scenarios.roads.sources.tags import DIRECTIONS, NAME_KEYS, describe_road, is_road
 from scenarios.roads.sources.unpacked_size import check_unpacked_size

@@ -2,25 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from math import inf
 from typing import Any
 
+from scenarios.faults.findings import listing
 from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import FERRY, new_graph
 from scenarios.roads.restrictions import BARRED, UNREADABLE, Restriction, TurnRestriction
 from scenarios.roads.sources import units
-from scenarios.roads.sources.conditional_tags import read_clauses, speeds_under
+from scenarios.roads.sources.conditional_tags import read_clauses, restrictions_under, speeds_under
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData, TagPairs
 from scenarios.roads.sources.restriction_tags import is_motorway_or_trunk, node_restrictions, way_restrictions
-from scenarios.roads.sources.tags import LIMIT_KEYS, Direction, Tags, is_ferry, truck_speed
+from scenarios.roads.sources.tags import LIMIT_KEYS, Direction, Tags, is_ferry, parts, truck_speed
 from scenarios.roads.sources.times import MapTimes
-from scenarios.roads.sources.turn_tags import turn_rules
 from scenarios.schema.roads import RoadsSpec
 
 FERRY_KMH = 15.0
 _MOST_LISTED = 3
+_VEHICLES = "hazmat", "hgv", "motor_vehicle", "vehicle"  # the most specific first
+_KEYS = *(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction"
 
 
 def to_graph(map_data: MapData, spec: RoadsSpec, times: MapTimes) -> tuple[RoadGraph, str]:
@@ -132,8 +134,51 @@ def _unreadable(place: str, limits: Sequence[Restriction]) -> dict[str, str]:
 
 
 def _unreadable_text(tags: dict[str, str]) -> str:
-    listed = ", ".join(f"{place} ({tag[:60]})" for place, tag in list(tags.items())[:_MOST_LISTED])
+    listed = listing([f"{place} ({tag[:60]})" for place, tag in tags.items()], _MOST_LISTED)
     if len(tags) < 2:
         return listed and f"1 limit that cannot be read, and is taken as doubtful: {listed}"
-    more = f" and {len(tags) - _MOST_LISTED:,} more" if len(tags) > _MOST_LISTED else ""
-    return f"{len(tags):,} limits that cannot be read, and are taken as doubtful: {listed}{more}"
+    return f"{len(tags):,} limits that cannot be read, and are taken as doubtful: {listed}"
+
+
+def turn_rules(
+    tags: Tags, times: MapTimes, *, is_main_road: bool
+) -> Iterator[tuple[bool, list[Restriction]]]:
+    """Whether the turn is the only one allowed, or else banned, with the restrictions that say when."""
+    if {*parts(tags.get("except", "").replace(",", ";"))} & {*_VEHICLES}:
+        return
+    if tags.get("type", "").partition(":")[2] not in ("", *_VEHICLES):
+        return
+    meant = {
+        key: text for key, text in _as_conditional(tags).items() if key.removesuffix(":conditional") in _KEYS
+    }
+    rules, unreadable = read_clauses(meant, times)
+    for prefix in ("no_", "only_"):
+        read = partial(_bans, meant, prefix)
+        found = restrictions_under(rules, read, times, is_main_road=is_main_road) if rules else list(read({}))
+        found += [
+            Restriction(UNREADABLE, tag, is_obeyed=not is_main_road) for tag in unreadable if prefix in tag
+        ]
+        if found:
+            yield prefix == "only_", found
+
+
+def _bans(tags: Tags, prefix: str, values: dict[str, str]) -> Iterator[Restriction]:
+    tags = {**tags, **values}
+    key = next((key for key in _KEYS if key in tags), None)
+    if key and tags[key].startswith(prefix) and not tags[key].endswith("_on_red"):
+        yield Restriction(BARRED, f"{key}={tags[key]}")
+
+
+def _as_conditional(tags: Tags) -> Tags:
+    """`day_on`, `day_off`, `hour_on`, `hour_off` and `time` are an older way to write a condition."""
+    days = "-".join(tags[key] for key in ("day_on", "day_off") if key in tags)
+    starts, ends = (
+        [hour if ":" in hour else f"{hour}:00" for hour in parts(tags.get(key, ""))]
+        for key in ("hour_on", "hour_off")
+    )
+    hours = ",".join(map("{}-{}".format, starts, ends or "?")) or tags.get("time", "").replace(";", ",")
+    if not (when := f"{days} {hours}".strip()):
+        return tags
+    return {**{f"{key}:conditional": f"{tags[key]} @ ({when})" for key in _KEYS if key in tags}} | {
+        key: text for key, text in tags.items() if key not in _KEYS
+    }

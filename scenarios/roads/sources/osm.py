@@ -12,8 +12,7 @@ from scenarios.faults.errors import Location
 from scenarios.faults.limits import OSM_MB
 from scenarios.model.scenario import Point
 from scenarios.roads.distance import km_between, points_of
-from scenarios.roads.sources.long_links import cut_long_links
-from scenarios.roads.sources.map_data import Link, LinkTags, MapData
+from scenarios.roads.sources.map_data import Link, LinkTags, MapData, cut_long_links
 from scenarios.roads.sources.osm_extract import Extract, Way, read_extract, refusing_unreadable
 from scenarios.roads.sources.restriction_tags import is_private_road
 from scenarios.roads.sources.tags import is_ferry

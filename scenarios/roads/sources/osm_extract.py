@@ -21,9 +21,8 @@ from scenarios.model.road_classes import SPEEDS
 from scenarios.model.scenario import Point
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import FERRY, Road
-from scenarios.roads.sources.ferry_routes import inherited_tags
 from scenarios.roads.sources.map_data import LinkTags, MappedTurn, TagPairs, tags_that_matter
-from scenarios.roads.sources.osm_turns import mapped_turns
+from scenarios.roads.sources.osm_relations import inherited_tags, mapped_turns
 from scenarios.roads.sources.osm_versions import osm_file, present_state
 from scenarios.roads.sources.restriction_tags import HAZMAT_KEYS, MEASURES, QUALIFIERS
 from scenarios.roads.sources.tags import ACCESS_KEYS, DIRECTIONS, describe_road, is_ferry, is_road
@@ -172,11 +171,12 @@ def _parse(lines: Iterable[str]) -> Extract:
 def _with_route_tags(extract: Extract) -> list[Way]:
     """The ways, of which a ferry has the tags of its route that it lacks itself."""
     km = {}
-    for way in (way for way in extract.ways if way.road.kind == FERRY):
-        line = [extract.points[node] for node in way.nodes if node in extract.points]
-        km[way.road.ways[0]] = (
-            float(km_between("lat and lon", line[:-1], line[1:]).sum()) if line[1:] else 0.0
-        )
+    for way in extract.ways:
+        if way.road.kind == FERRY:
+            line = [extract.points[node] for node in way.nodes if node in extract.points]
+            km[way.road.ways[0]] = (
+                float(km_between("lat and lon", line[:-1], line[1:]).sum()) if line[1:] else 0.0
+            )
     inherited = dict(inherited_tags(extract.ferry_routes, km))
 
     def completed(way: Way, tags: LinkTags | None) -> LinkTags | None:

@@ -18,8 +18,9 @@ def check_unpacked_size(path: Path, limit: Limit) -> None:
     A damaged file raises the decompressor's own error.
     """
     total = 0
-    for size in _pieces(path) if path.is_file() else ():  # A pipe can be read only once.
-        limit.check((total := total + size) / MB, Location(str(path)))
+    if path.is_file():  # A pipe can be read only once.
+        for size in _pieces(path):
+            limit.check((total := total + size) / MB, Location(str(path)))
 
 
 def _pieces(path: Path) -> Iterator[int]:

@@ -114,7 +114,7 @@ def _source_findings(file: Path, sources: list[Recognised]) -> tuple[list[str], 
 
     from scenarios import ScenarioError, load_scenario
     from scenarios.reading.tables.recognition import columns_line
-    from scenarios.starter.source_text import left_to_fill_in
+    from scenarios.starter.text import left_to_fill_in
 
     lines = [f"Recognised in {own.path.name}: {columns_line(own.columns)}" for own in sources if own.columns]
     lines += [f"Left to fill in: {sentence}" for own in sources for sentence in left_to_fill_in(own)]

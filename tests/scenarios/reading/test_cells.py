@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scenarios.faults.errors import Location
 from scenarios.faults.findings import Findings
 from scenarios.reading.table import TableReader
+from scenarios.reading.tables.cells import NumberReader
 from scenarios.reading.tables.dates import DateReader
 from scenarios.reading.tables.headings import named_column
 from scenarios.reading.tables.layout import Column, Layout
-from scenarios.reading.tables.numbers import NumberReader
 from scenarios.schema.sources import TableSpec
 
 VOLUME, OTHER, LAT = Column("volume", "number"), Column("other", "number"), Column("lat", "degrees")
