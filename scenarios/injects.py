@@ -10,15 +10,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.faults.errors import Fault, Location, ScenarioError
-from scenarios.faults.findings import Findings, refusal
+from scenarios.composing.dated_times import convert_dated_times
+from scenarios.faults.errors import Fault, Findings, Location, ScenarioError, refusal
 from scenarios.faults.limits import EVENTS
 from scenarios.loader import as_yaml
 from scenarios.model.clock import MINUTES_PER_DAY, format_hours, parse_clock
 from scenarios.model.events import Closure, Event, NewOrder, Slowdown
 from scenarios.model.scenario import Scenario, Span
 from scenarios.model.wall_clock import WallClock
-from scenarios.reading.dated_times import convert_dated_times
 from scenarios.reading.tree import Fields, entries_at
 from scenarios.reading.yaml_tree import read_yaml
 from scenarios.resolve.context import Context

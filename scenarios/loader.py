@@ -15,8 +15,7 @@ from scenarios.composing.station_table import (
     names_a_station,
     with_station_rows,
 )
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.model.scenario import Scenario
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items

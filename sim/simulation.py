@@ -7,8 +7,7 @@ from math import inf, isnan
 from numbers import Real
 from typing import Any, Self, cast
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.injects import InjectReader
 from scenarios.model.clock import parse_clock
 from scenarios.model.events import Event

@@ -13,8 +13,7 @@ from frozendict import frozendict
 from pydantic import BaseModel, create_model
 from pydantic_core import from_json, to_json
 
-from scenarios.faults.errors import Fault, Location
-from scenarios.faults.findings import in_file_order
+from scenarios.faults.errors import Fault, Location, in_file_order
 from scenarios.model.scenario import RoadGraph, Scenario
 
 _SAVED = [field for field in fields(Scenario) if field.name != "roads"]

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from scenarios.composing.merging import apply_without, merge, prefix_paths
 from scenarios.composing.station_table import as_source, names_a_station, with_station_rows
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.reading.text import read_text
 from scenarios.reading.tree import Fields, Items
 from scenarios.reading.yaml_tree import read_yaml

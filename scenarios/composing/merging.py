@@ -6,8 +6,7 @@ Each value keeps the location where it was written.
 from collections.abc import Mapping
 from pathlib import Path
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, did_you_mean
+from scenarios.faults.errors import Findings, Location, did_you_mean
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.schema.events import KINDS
 

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from scenarios.faults.errors import ScenarioError
-from scenarios.faults.findings import Findings, listing, refusal
+from scenarios.faults.errors import Findings, ScenarioError, listing, refusal
 from scenarios.model.scenario import RoadGraph
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.layout import Row

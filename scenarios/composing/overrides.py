@@ -1,7 +1,6 @@
 """Applies `--set dotted.key=value` to the tree, before it is validated."""
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, did_you_mean, refusal
+from scenarios.faults.errors import Findings, Location, did_you_mean, refusal
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.reading.yaml_tree import read_yaml
 

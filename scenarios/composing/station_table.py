@@ -9,10 +9,8 @@ from pydantic import ValidationError
 
 from scenarios.composing.merging import merge
 from scenarios.composing.on_map import POSITIONS, rows_on_map
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, ScenarioError, refusal
 from scenarios.faults.limits import STATIONS
-from scenarios.reading.hours import hours_fault
 from scenarios.reading.spelling import likeness
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
@@ -21,6 +19,7 @@ from scenarios.reading.tables.recognition import mending_line
 from scenarios.reading.tree import Fields, Items, Value, entries_at, mappings_at
 from scenarios.schema.messages import faults_of
 from scenarios.schema.sources import StationSourceSpec
+from scenarios.schema.values import hours_fault
 
 WINDOW = ("opens", "closes")
 KINDS: dict[str, Kind] = {

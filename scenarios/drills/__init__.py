@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.errors import Location, refusal, unknown
 
 GENERATED = "paper-small", "river-city"
 LESSONS = (

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 
 MB = 1_000_000
 

@@ -8,7 +8,7 @@ from textwrap import shorten
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from scenarios.faults.findings import listing
+from scenarios.faults.errors import listing
 from scenarios.feeds.formats.feed import Entry
 from scenarios.feeds.matching.index import FeedRoads
 from scenarios.feeds.matching.matcher import DirectionFilter, Matcher

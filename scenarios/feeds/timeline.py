@@ -12,6 +12,7 @@ from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.record import Period, RecordError
 from scenarios.feeds.timestamps import MILLISECONDS, date_in, parse_timestamp
 from scenarios.model.clock import MINUTES_PER_DAY, parse_clock
+from scenarios.model.scenario import Span, merged
 from scenarios.model.wall_clock import MINUTE
 from scenarios.schema.settings import DaySpec
 
@@ -104,16 +105,10 @@ class Timeline:
 
     def within_day(self, periods: Iterable[Period]) -> list[Period]:
         """Return the periods that overlap the day: sorted, merged where they meet, and cut at its start."""
-        joined: list[Period] = []
-        for start, end in sorted(period for period in periods if period.start < period.end):
-            if joined and start <= joined[-1].end:
-                joined[-1] = Period(joined[-1].start, max(end, joined[-1].end))
-            else:
-                joined.append(Period(start, end))
         return [
-            Period(max(start, self.start), end if end <= self.horizon else inf)
-            for start, end in joined
-            if start < self.end and end > self.start
+            Period(max(span.start, self.start), span.end if span.end <= self.horizon else inf)
+            for span in merged(Span(start, end) for start, end in periods if start < end)
+            if span.start < self.end and span.end > self.start
         ]
 
     def _change(self, early: float, late: float, zone: tzinfo) -> float:

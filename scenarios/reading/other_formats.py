@@ -2,8 +2,7 @@
 
 import re
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 
 _CONVERT = "convert it to GeoJSON or CSV"
 _DATEX = "DATEX II", _CONVERT

@@ -9,8 +9,7 @@ from tempfile import TemporaryDirectory
 
 import chardet
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.faults.limits import FILE_MB, MB
 from scenarios.reading.other_formats import refuse_other_bytes
 

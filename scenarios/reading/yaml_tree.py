@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator
 
 import yaml
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.faults.limits import YAML_VALUES
 from scenarios.reading.spelling import INVISIBLE_CHARACTERS, normalize_text
 from scenarios.reading.tree import Fields, Items, Value

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, unknown
+from scenarios.faults.errors import Findings, Location, unknown
 from scenarios.model.clock import ON_A_DAY, describe_backward_span, parse_clock
 from scenarios.model.scenario import Dispatch, Span
 from scenarios.model.wall_clock import WallClock

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from frozendict import frozendict
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import listing, refusal, unknown
+from scenarios.faults.errors import Location, listing, refusal, unknown
 from scenarios.faults.limits import EVENTS
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import (

@@ -2,8 +2,7 @@
 
 import math
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.model.clock import parse_clock
 from scenarios.model.scenario import Expectation, is_time_of_day
 from scenarios.resolve.context import Context

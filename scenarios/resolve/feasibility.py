@@ -6,8 +6,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from scenarios.faults.errors import Fault, Location
-from scenarios.faults.findings import did_you_mean, listing
+from scenarios.faults.errors import Fault, Location, did_you_mean, listing
 from scenarios.model.events import Event, Restock, Volumes, Waiver
 from scenarios.model.scenario import ALWAYS, Depot, Span, Station, Truck, TruckType
 from scenarios.model.schedule import Conditions, Limit, Start, Stop, TripTiming

@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.feeds.classification import RecordClassifier
 from scenarios.feeds.formats.detection import open_feed
 from scenarios.feeds.formats.feed import read_records

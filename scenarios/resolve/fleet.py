@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator
 from math import inf
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import did_you_mean, unknown
+from scenarios.faults.errors import Location, did_you_mean, unknown
 from scenarios.faults.limits import TRUCKS
 from scenarios.model.scenario import BreakRule, Truck, TruckType
 from scenarios.model.size import Size, size_for

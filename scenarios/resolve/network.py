@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Findings
 from scenarios.model.scenario import RoadGraph
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_sizes

@@ -3,7 +3,7 @@
 import networkx as nx
 from frozendict import frozendict
 
-from scenarios.faults.findings import in_file_order
+from scenarios.faults.errors import in_file_order
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
 from scenarios.resolve.events import resolve_events, resolve_random_events

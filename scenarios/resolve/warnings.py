@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import did_you_mean
+from scenarios.faults.errors import Location, did_you_mean
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import Event, NewOrder
 from scenarios.model.scenario import Depot, Span, Station, Truck

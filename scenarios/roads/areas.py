@@ -7,8 +7,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
 from scenarios.roads.distance import median_point
 from scenarios.roads.graph import system_fault

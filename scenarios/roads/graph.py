@@ -15,7 +15,7 @@ from typing import Any, cast
 
 import networkx as nx
 
-from scenarios.faults.findings import did_you_mean
+from scenarios.faults.errors import did_you_mean
 from scenarios.model.events import Edge
 from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
 

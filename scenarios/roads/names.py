@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from scenarios.faults.findings import listing
+from scenarios.faults.errors import listing
 from scenarios.model.events import Edge
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.reading.spelling import normalize_name

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scenarios.faults.findings import listing
+from scenarios.faults.errors import listing
 from scenarios.model.events import Edge
 from scenarios.model.size import Size, measure_text
 from scenarios.roads.graph import edges_from_to

@@ -5,8 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import edges_from_to, unknown_node

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, refusal
 from scenarios.model.events import Edge
 from scenarios.model.size import Size
 from scenarios.roads.graph import system_fault

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError, refusal
 from scenarios.faults.limits import BENCHMARK_VEHICLES
 from scenarios.reading.spelling import normalize_text
 from scenarios.reading.text import read_text

@@ -4,8 +4,7 @@ import re
 from math import inf, isfinite, isqrt
 from typing import NamedTuple
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.faults.limits import BENCHMARK_NODES
 
 _TYPES = "CVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "SDVRP", "SDVRPTW", "HFVRP", "HFVRPTW"

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from scenarios.faults.findings import unknown
+from scenarios.faults.errors import unknown
 from scenarios.model.road_classes import SPEEDS
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section

@@ -5,8 +5,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import unknown
+from scenarios.faults.errors import Location, unknown
 from scenarios.reading.tree import Fields, Value, child, locate
 
 

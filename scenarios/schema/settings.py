@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from scenarios.faults.findings import unknown
+from scenarios.faults.errors import unknown
 from scenarios.model.calendar import MAX_DAYS
 from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span
 from scenarios.model.policies import DEFAULT_POLICY, POLICIES

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence, Set
 
 from pydantic import ValidationError
 
-from scenarios.faults.findings import Findings, did_you_mean, refusal
+from scenarios.faults.errors import Findings, did_you_mean, refusal
 from scenarios.faults.limits import DEPOTS, EVENTS, STATIONS
 from scenarios.reading.tree import Fields, Items, Value, child, id_of, locate
 from scenarios.schema.messages import faults_of

@@ -2,6 +2,7 @@
 
 import re
 import zoneinfo
+from functools import lru_cache
 from typing import Annotated, TypeAlias
 
 from pydantic import (
@@ -14,12 +15,34 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from scenarios.faults.findings import unknown
+from scenarios.faults.errors import unknown
 from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
-from scenarios.reading.hours import daily_spans, hours_fault
 
+_SEPARATOR = re.compile(r"\s*[;,|]\s*")
+_DASH = re.compile(r"\s*(?:[-\u2013\u2014]| to )\s*")
 # Far above any real figure, and low enough that sums and products stay finite.
 MAX_MAGNITUDE = 1e12
+
+
+def daily_spans(text: str) -> list[list[str]] | None:
+    """The ends of each span in a text such as `06:00-08:00; 7 PM-11 PM`, or None if it holds more."""
+    spans = [_DASH.split(span) for span in _SEPARATOR.split(text.strip()) if span]
+    are_times = all(len(ends) == 2 and None not in map(parse_clock, ends) for ends in spans)
+    return spans if spans and are_times else None
+
+
+@lru_cache(maxsize=1000)  # A register repeats a few texts.
+def hours_fault(text: str) -> str | None:
+    """Why the text is neither daily spans nor a timetable, or None if it is one of them."""
+    if daily_spans(text):
+        return None
+    from scenarios.model.timetable import timetable_of  # This needs opening_hours.
+
+    try:
+        timetable_of(text)
+    except ValueError as error:
+        return str(error)
+    return None
 
 
 def _clock(text: object) -> float:

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.composing.on_map import are_near
-from scenarios.faults.errors import Fault, Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Fault, Findings, Location, refusal
 from scenarios.reading.text import require_file
 from scenarios.reading.tree import Fields
 from scenarios.roads.reach import Reach

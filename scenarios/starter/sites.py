@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Findings
 from scenarios.model.events import Edge
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.model.size import DEFAULT_SIZE

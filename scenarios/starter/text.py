@@ -13,10 +13,9 @@ from scenarios.model.clock import MINUTES_PER_DAY, format_clock
 from scenarios.model.scenario import Point
 from scenarios.reading.tables.recognition import columns_line
 from scenarios.schema import JSON_SCHEMA
-from scenarios.starter.feed_day import feed_day
 from scenarios.starter.map_summary import MapSummary
 from scenarios.starter.sites import Site
-from scenarios.starter.sources import Recognised
+from scenarios.starter.sources import Recognised, feed_day
 
 TEMPLATE = Path(__file__).with_name("template.txt")
 CREDIT = "\n# Places taken from the map are © OpenStreetMap contributors, ODbL."

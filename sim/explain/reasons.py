@@ -1,21 +1,28 @@
-"""Why a plan leaves an order, or part of one, out. docs/model.md explains each reason."""
+"""Why an order, or part of one, is left out, and which field is behind that. docs/model.md lists them."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
+from scenarios.model.calendar import next_open
 from scenarios.model.events import Volumes
-from scenarios.model.scenario import Depot, Station, Truck
-from scenarios.model.schedule import Limit
-from scenarios.model.serving import candidates, remoteness
+from scenarios.model.scenario import TOLERANCE, Depot, Scenario, Station, Truck, TruckType
+from scenarios.model.schedule import Conditions, Limit, Start, Stop, broken_limits
+from scenarios.model.serving import candidates, evaluate_direct, remoteness
 from scenarios.model.shifts import Shift, shift_limits
+from sim.model.records import Record, RecordsByType, Shortfall
 from sim.model.trips import Plan, Visit, total_volumes, visits_by_station
 from sim.model.volumes import stock_after, subtract
+from sim.roads.open_roads import OpenRoads
+from sim.roads.router import Router
+from sim.rules.costs import shift_of, wheel_minutes
 from sim.rules.direct_trip import DirectTrip, direct_trips
 from sim.rules.snapshot import Snapshot
 from sim.rules.stops import stop_for
 
 _OF_SITES = Limit.WINDOW, Limit.DAY, Limit.DEPOT_HOURS, Limit.STATION_HOURS
+_Driven = Mapping[tuple[str, float], float]  # minutes, by shift as `shift_of` names it
 
 
 def reasons_left_out(snapshot: Snapshot, plan: Plan, *, searched: bool) -> dict[str, str]:
@@ -154,3 +161,82 @@ def distinct_trucks(snapshot: Snapshot) -> list[Truck]:
             truck.type, truck.shifts, truck.home, state.position, snapshot.free_from(truck.id), state.shift
         ] = truck
     return list(groups.values())
+
+
+def name_rules(scenario: Scenario, open_roads: OpenRoads, log: Sequence[Record]) -> None:
+    """Add `rule` to each shortfall of the log that hours or a driver's, truck's or site's limit caused."""
+    if not (shortfalls := RecordsByType(log)[Shortfall]):
+        return
+    driven = defaultdict[tuple[str, float], float](float)
+    shifts: dict[str, tuple[str, float]] = {}
+    for record in log:
+        if record["type"] == "depart":
+            shifts[record["truck"]] = shift_of(record)
+        elif record["type"] == "drive":
+            driven[shifts[record["truck"]]] += wheel_minutes(record)
+    for shortfall in shortfalls:
+        if rule := _rule(scenario, open_roads, shortfall, driven):
+            shortfall["rule"] = rule
+
+
+def _rule(scenario: Scenario, open_roads: OpenRoads, shortfall: Shortfall, driven: _Driven) -> str | None:
+    station, dispatch = scenario.stations[shortfall["station"]], scenario.dispatch
+    alliance = scenario.depots[station.depot].alliance
+    if shortfall["reason"] == "closed":
+        if station.closed or all(scenario.depots[key].closed for key in alliance):
+            return "hours"
+        return "loading_hours" if all(scenario.depots[key].no_loading for key in alliance) else None
+    if shortfall["reason"] == "window":
+        return "hours" if next_open(station.closed, station.window.start) > station.window.end else None
+    if shortfall["reason"] == "no_stock":
+        return "min_drop" if dispatch.allows_parts(station) and dispatch.min_drop else None
+    if shortfall["reason"] != "no_truck":
+        return None
+    allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
+    lacking = shortfall["volumes"]
+    admitted, carriers, uncarried = candidates(allied, station, lacking)
+    if admitted and uncarried:
+        return "products"
+    rules = (_drivers_rule(scenario, open_roads, station, truck, driven) for truck in carriers)
+    if rule := next(filter(None, rules), None):
+        return rule
+    if len(carriers) < len(allied):
+        return "truck_types" if len(admitted) < len(allied) else "products"
+    ordered = sum(max(volume, station.demand.get(name, 0.0)) for name, volume in lacking.items())
+    types = {truck.type for truck in carriers}
+    is_heavy = any(kind.full_load(lacking) < min(ordered, sum(kind.compartments)) for kind in types)
+    return "payload_kg" if is_heavy else None
+
+
+def _drivers_rule(
+    scenario: Scenario, open_roads: OpenRoads, station: Station, truck: Truck, driven: _Driven
+) -> str | None:
+    """Tries one more trip from home on open roads, in each shift."""
+    kind, home = truck.type, scenario.depots[truck.home]
+    if truck.shifts is None and kind.break_rule is None and kind.max_driving_minutes == inf:
+        return None
+    open_roads = open_roads.for_size(kind.size)
+    trip_minutes = open_roads.minutes(home.node, station.node) + open_roads.minutes(station.node, home.node)
+    if trip_minutes == inf and open_roads.use.barred:
+        return None
+    roads = Router(open_roads)
+    sailing = roads.sailing(home.node, station.node, 0) + roads.sailing(station.node, home.node, 0)
+    least = min((driven.get((truck.id, span.start), 0.0) for span in truck.shift_spans), default=-inf)
+    if least + trip_minutes - sailing > kind.max_driving_minutes + TOLERANCE:
+        return "max_driving_minutes"
+    known = Conditions(
+        scenario.day.end,
+        False,
+        lambda source, site, time: time + open_roads.minutes(source, site),
+        sailing=roads.sailing,
+    )
+    stop = Stop(station, 0.0, -inf, inf)
+
+    def fits(driven_as: TruckType) -> bool:
+        starts = (Start(home.node, scenario.day.start, Shift(span=span)) for span in truck.shift_spans)
+        timings = (evaluate_direct(driven_as, start, stop, home, home, known) for start in starts)
+        return any({Limit.SHIFT, Limit.DAY}.isdisjoint(broken_limits(each)) for each in timings)
+
+    if kind.break_rule and not fits(kind) and fits(replace(kind, break_rule=None)):
+        return "break"
+    return "shifts" if truck.shifts is not None else None

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.model.clock import format_clock
 from sim.outcome import Outcome
 from sim.policies.built_in import check_policy, check_switch

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from jinja2 import UndefinedError
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError, refusal
 from sim.report import routing
 from sim.report.day.report import day_page
 from sim.report.day.results import DayResults

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from math import fsum, isclose
 from pathlib import Path
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError, refusal
 from sim.model.records import Deliver, Drive, FirstPlan, RecordsByType, Replan
 from sim.results import files
 from sim.results.checksums import is_unchanged, read_checksums

@@ -9,8 +9,7 @@ from pydantic import BaseModel
 
 from scenarios.archive.fields import restore_scenario
 from scenarios.archive.roads import restore_roads
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.model.scenario import Scenario
 from sim.model.records import Record
 from sim.results.checksums import checksum

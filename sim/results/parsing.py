@@ -12,8 +12,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError, refusal
 
 _MOST_MEGABYTES = 512  # unpacked; a county's roads take 10
 

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from scenarios.faults.errors import Fault, ScenarioError
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Fault, Findings, ScenarioError
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import GivenTrip, Scenario, TruckType
 from sim.model.orders import NO_ORDER, Order

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.composing.document import Document, read_document
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Findings, Location, ScenarioError
 from scenarios.reading.text import read_text
 from sim.settings import SettingError
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Self
 
 from scenarios.model.scenario import Scenario
-from sim.explain.limiting_rules import name_rules
+from sim.explain.reasons import name_rules
 from sim.model.orders import first_orders
 from sim.model.records import Shortfall
 from sim.model.trips import Plan, Trip

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from scenarios.faults.findings import did_you_mean, unknown
+from scenarios.faults.errors import did_you_mean, unknown
 from scenarios.feeds.formats.geometry import from_lat_lon_pairs
 from scenarios.feeds.formats.json_values import Object, choice, optional, required, word
 from scenarios.feeds.record import BEARINGS, BOTH, Period, Record, RecordError

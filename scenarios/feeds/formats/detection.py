@@ -6,8 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.feeds.formats import cifs, open511, plain, wzdx
 from scenarios.feeds.formats.feed import Entry, Feed
 from scenarios.feeds.formats.fields import LAYOUT, TIMES, field_of, unread_names
@@ -29,8 +28,7 @@ from scenarios.reading.gis.geojson import (
 from scenarios.reading.gis.layers import is_gis_file, read_layer
 from scenarios.reading.gis.records import json_features, split_key
 from scenarios.reading.other_formats import refuse_other_json, refuse_other_xml
-from scenarios.reading.table import TableReader
-from scenarios.reading.tables.opening import is_json, is_workbook
+from scenarios.reading.table import TableReader, is_json, is_workbook
 from scenarios.reading.text import read_text
 from scenarios.schema.sources import FeedSpec
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from scenarios.faults.findings import did_you_mean
+from scenarios.faults.errors import did_you_mean
 from scenarios.feeds.formats.json_values import Object, checked
 from scenarios.feeds.record import RecordError
 from scenarios.reading.tables.layout import Column, Kind, Layout

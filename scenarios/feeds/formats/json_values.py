@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from typing import Any, TypeAlias, TypeVar
 
-from scenarios.faults.findings import unknown
+from scenarios.faults.errors import unknown
 from scenarios.feeds.record import RecordError
 
 T = TypeVar("T")

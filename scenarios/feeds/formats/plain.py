@@ -17,7 +17,7 @@ from scenarios.feeds.timeline import Timeline, outer_period, zone_named
 from scenarios.feeds.timestamps import MILLISECONDS, date_in, on_date, parse_timestamp
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.scenario import CoordinateSystem
-from scenarios.reading.tables.positions import read_position
+from scenarios.reading.tables.cells import read_position
 from scenarios.schema.values import MAX_MAGNITUDE
 
 FORWARD, BACKWARD = ("forward", "one direction"), ("backward", "reverse")

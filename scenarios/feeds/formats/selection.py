@@ -5,8 +5,7 @@ from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.errors import Location, refusal, unknown
 from scenarios.feeds.formats.fields import LAYOUT, TIMES, field_of
 from scenarios.feeds.formats.json_values import Object
 from scenarios.feeds.formats.time_columns import TimeColumns, holds_a_date

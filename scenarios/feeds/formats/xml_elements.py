@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 
 LISTS = (
     "roads",

@@ -11,8 +11,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.errors import Location, ScenarioError, refusal, unknown
 from scenarios.faults.limits import ARCHIVE_FILES, CELLS, GIS_MB, MB, ROWS
 from scenarios.reading.text import require_file
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.errors import Location, refusal, unknown
 from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.gis.arcgis import arcgis_features, is_arcgis
 from scenarios.reading.gis.geojson import SHAPES, FaultyShape, features_of, properties_of, property_names

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.faults.limits import CELLS, COLUMNS, ROWS
 from scenarios.reading.spelling import normalize_text
 from scenarios.reading.tables.layout import HEADER_SEARCH_ROWS, Grid, Layout, Row

@@ -4,8 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 
-from scenarios.faults.errors import Fault, Location, ScenarioError
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Fault, Findings, Location, ScenarioError
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 from scenarios.reading.tables.recognition import candidates, mending_line
 

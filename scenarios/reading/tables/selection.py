@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Protocol
 
-from scenarios.faults.errors import Fault, Location, ScenarioError
-from scenarios.faults.findings import did_you_mean, listing
+from scenarios.faults.errors import Fault, Location, ScenarioError, did_you_mean, listing
 from scenarios.reading.spelling import normalize_name
 from scenarios.reading.tables.layout import Layout
 

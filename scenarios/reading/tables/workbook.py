@@ -4,8 +4,7 @@ import io
 import re
 import zipfile
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal, unknown
+from scenarios.faults.errors import Location, ScenarioError, refusal, unknown
 from scenarios.faults.limits import MB, WORKBOOK_MB, WORKBOOK_TAGS
 from scenarios.reading.tables.layout import Grid, Layout
 from scenarios.reading.tables.sheet import read_sheet

@@ -4,11 +4,10 @@ from collections.abc import Set
 from dataclasses import replace
 from pathlib import Path
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings, refusal
+from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.faults.limits import GRAPHML_MB, JUNCTIONS, MB, OSM_MB
 from scenarios.model.scenario import RoadGraph
-from scenarios.reading.tables.opening import is_workbook
+from scenarios.reading.table import is_workbook
 from scenarios.reading.text import require_file
 from scenarios.roads.distance import median_point
 from scenarios.roads.sources.cache import cached

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from scenarios.faults.errors import Fault, Location, ScenarioError
-from scenarios.faults.findings import Findings, did_you_mean
+from scenarios.faults.errors import Fault, Findings, Location, ScenarioError, did_you_mean
 from scenarios.faults.limits import STRAIGHT_SITES
 from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
 from scenarios.model.size import Size

@@ -10,8 +10,7 @@ from typing import Any
 
 import networkx as nx
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError, refusal
 from scenarios.faults.limits import GRAPHML_MB
 from scenarios.model.scenario import Point
 from scenarios.reading.text import xml_in_utf8

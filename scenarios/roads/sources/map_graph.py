@@ -7,7 +7,7 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from scenarios.faults.findings import listing
+from scenarios.faults.errors import listing
 from scenarios.model.scenario import RoadGraph
 from scenarios.roads.graph import FERRY, new_graph
 from scenarios.roads.restrictions import BARRED, UNREADABLE, Restriction, TurnRestriction

@@ -14,8 +14,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.faults.errors import Location, ScenarioError
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, ScenarioError, refusal
 from scenarios.faults.limits import OSM_ROADS
 from scenarios.model.road_classes import SPEEDS
 from scenarios.model.scenario import Point

@@ -11,8 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import refusal
+from scenarios.faults.errors import Location, refusal
 from scenarios.faults.limits import MB
 from scenarios.reading.text import xml_in_utf8
 

@@ -8,8 +8,7 @@ import pytest
 from scenarios import load_scenario
 from scenarios.archive.fields import restore_scenario, scenario_fields
 from scenarios.archive.roads import dump_roads, restore_roads
-from scenarios.faults.errors import Fault, Location
-from scenarios.faults.findings import in_file_order
+from scenarios.faults.errors import Fault, Location, in_file_order
 from scenarios.roads.graph import UNNAMED, Road, new_graph
 from tests.scenarios.support import BASE, load, on_map
 from tests.sim import days

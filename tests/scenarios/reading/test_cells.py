@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Findings, Location
 from scenarios.reading.table import TableReader
 from scenarios.reading.tables.cells import NumberReader
 from scenarios.reading.tables.dates import DateReader

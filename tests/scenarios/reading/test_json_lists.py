@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import ScenarioError
-from scenarios.reading.tables.positions import read_position
+from scenarios.reading.tables.cells import read_position
 from tests.scenarios import support
 from tests.scenarios.feeds.support import at, town
 

@@ -1,7 +1,6 @@
 import pytest
 
-from scenarios.faults.errors import Location
-from scenarios.faults.findings import Findings
+from scenarios.faults.errors import Findings, Location
 from scenarios.reading.yaml_tree import read_yaml
 from tests.scenarios.support import BASE, fault
 

@@ -3,8 +3,7 @@
 import pytest
 
 from scenarios import ScenarioError
-from sim.explain.limiting_rules import name_rules
-from sim.explain.reasons import reasons_left_out
+from sim.explain.reasons import name_rules, reasons_left_out
 from sim.roads.open_roads import OpenRoads
 from sim.rules.given_plan import given_plan
 from sim.rules.plan_check import plan_fault
