@@ -1,5 +1,7 @@
 """`tankroute check`."""
 
+import atexit
+import gc
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +25,7 @@ def check(
     from sim.checks import check_scenario
     from sim.cli import views
 
+    atexit.register(gc.freeze)  # Or Python's last collections would take a tenth of the command's time.
     try:
         with reporting_errors(), showing_progress() as progress:
             scenario = load(file, overrides, progress)
