@@ -22,7 +22,7 @@ _MARKS = codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 _DECLARATION = r"\A<\?xml[^>]*>"
 _EVIDENCE = re.compile(_DECLARATION.encode() + rb"|(?<![@-\xff])[@-\x7f]*+[\x80-\xff][@-\xff]*")
 _FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f][\w ]{0,20}")
-_ADVICE = "save the file as UTF-8, or state its `encoding`"
+_ADVICE = "save the file as UTF-8, or give a table or feed its `encoding`"
 
 
 def require_file(path: Path, named_at: Location) -> None:
@@ -70,7 +70,7 @@ def decode(data: bytes, file: str, findings: Findings | None, stated: str | None
         advice = "correct its `encoding`" if stated else _ADVICE
         cause = f"not {encoding} text (byte 0x{data[error.start]:02x}); {advice}"
         raise refusal(Location(file, line), cause) from None
-    is_code_page = codecs.lookup(encoding).name not in _UNICODE
+    is_code_page = not codecs.lookup(encoding).name.startswith(("utf", "ascii"))
     if is_code_page and data.startswith(_MARKS):
         raise refusal(Location(file, 1), f"not {encoding} text but {detected}; correct its `encoding`")
     is_doubtful = is_code_page and (not stated or detected in _UNICODE)
