@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from math import ceil, inf, sqrt
 from typing import NamedTuple
 
+from optimizer import tuning
 from optimizer.problem import Problem
 
-GENERATIONS = 24
-_MIN_STEPS = 400  # in a generation, for its work to outweigh taking the particles up
-_STEPS_PER_SECOND = 80_000  # a guess that sizes the swarm under a time limit, and covers for a still clock
 _MAX_STEPS_PER_SECOND = 1e9  # more than any machine does, so it never overrules a true clock
 
 
@@ -27,7 +25,7 @@ class Budget:
     @property
     def expected_steps(self) -> float:
         """The steps of the budget, or a guess at how many fit in its time limit."""
-        return self.steps if self.seconds is None else self.seconds * _STEPS_PER_SECOND
+        return self.steps if self.seconds is None else self.seconds * tuning.STEPS_PER_SECOND
 
 
 def expected_visits(problem: Problem) -> int:
@@ -41,7 +39,8 @@ def first_plan_budget(stops: int, effort: float = 1.0, seconds: float | None = N
 
     `effort` multiplies the steps, and `seconds` sets a time limit instead.
     """
-    return Budget(round(effort * min(2_500 * stops, 22_000 * sqrt(stops))), seconds)
+    per_visit, per_root = tuning.FIRST_PLAN_STEPS
+    return Budget(round(effort * min(per_visit * stops, per_root * sqrt(stops))), seconds)
 
 
 def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None) -> Budget:
@@ -49,7 +48,10 @@ def replan_budget(stops: int, effort: float = 1.0, seconds: float | None = None)
 
     `effort` multiplies the steps, and `seconds` sets a time limit instead.
     """
-    return Budget(round(effort * min(600 * stops, 1_100 * sqrt(stops), 14_000)), seconds)
+    per_visit, per_root = tuning.REPLAN_STEPS
+    return Budget(
+        round(effort * min(per_visit * stops, per_root * sqrt(stops), tuning.MOST_REPLAN_STEPS)), seconds
+    )
 
 
 class Generation(NamedTuple):
@@ -71,7 +73,7 @@ class Generation(NamedTuple):
         return Generation(round(self.steps * share), (begins - first) / span, (ends - first) / span)
 
 
-def generations(budget: Budget, started: float, count: int = GENERATIONS) -> Iterator[Generation]:
+def generations(budget: Budget, started: float, count: int = tuning.GENERATIONS) -> Iterator[Generation]:
     """Yield about `count` generations, until the budget is spent.
 
     A time limit counts from `started`, a reading of the budget's clock, and each generation must be carried
@@ -81,7 +83,7 @@ def generations(budget: Budget, started: float, count: int = GENERATIONS) -> Ite
         yield from _by_the_clock(budget.clock, started + budget.seconds, count)
         return
     steps = budget.steps
-    count = min(count, ceil(steps / _MIN_STEPS))
+    count = min(count, ceil(steps / tuning.FEWEST_GENERATION_STEPS))
     for index in range(count):
         yield Generation(
             steps * (index + 1) // count - steps * index // count, index / count, (index + 1) / count
@@ -95,15 +97,15 @@ def time_after(steps: float, before: float, reading: float, expected: float = 0.
     then count as the `expected` seconds, or else at a usual pace. So time advances, and every search ends.
     """
     if reading <= before:
-        return before + (expected or steps / _STEPS_PER_SECOND)
+        return before + (expected or steps / tuning.STEPS_PER_SECOND)
     return max(reading, before + steps / _MAX_STEPS_PER_SECOND)
 
 
 def _by_the_clock(clock: Callable[[], float], deadline: float, count: int) -> Iterator[Generation]:
     begun = now = clock()
-    span, steps, expected = deadline - begun, 100, 0.0
+    span, steps, expected = deadline - begun, tuning.FIRST_TIMED_STEPS, 0.0
     while now + expected < deadline and steps > 0:
         yield Generation(steps, (now - begun) / span, (now + expected - begun) / span)
         before, now = now, time_after(steps, now, clock(), expected)
-        expected = min(span / count, 0.8 * (deadline - now))
-        steps = int(min(10 * steps, steps * expected / max(now - before, 1e-9)))
+        expected = min(span / count, tuning.TIME_LEFT_SHARE * (deadline - now))
+        steps = int(min(tuning.TIMED_GROWTH * steps, steps * expected / max(now - before, 1e-9)))

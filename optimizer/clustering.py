@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from optimizer.kernel.layout import Ints
-from optimizer.problem import Floats, Problem
+from optimizer import tuning
+from optimizer.problem import Floats, Ints, Problem
 
 
 def nearest_depots(problem: Problem, minutes: Floats) -> Ints:
@@ -34,7 +34,9 @@ def neighbours(problem: Problem, minutes: Floats) -> Ints:
     for stop, row in enumerate(travel):  # Whole matrices between the steps would take longer than the sums.
         after = service[stop] + row
         waiting = np.maximum(0, opens - (closes[stop] + after))
-        distance[stop] = row + 0.2 * waiting + np.maximum(0, opens[stop] + after - closes)
+        distance[stop] = (
+            row + tuning.NEIGHBOUR_WAITING * waiting + np.maximum(0, opens[stop] + after - closes)
+        )
     distance = np.minimum(distance, distance.T)
     # Each key ends in its stop's number: no two tie, so numpy's quickest sort gives one result everywhere.
     keys = distance.astype(np.float32).view(np.int32).astype(np.int64)

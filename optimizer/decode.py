@@ -40,7 +40,7 @@ def _trips(model: Model, solution: PackedSolution, truck: int) -> Iterator[Trip]
     for begin, end in zip(begins, [*begins[1:], len(nodes)], strict=False):
         visits = [node for node in nodes[begin:end] if node >= 0]
         stops = tuple(model.stops["order"][visits].tolist())
-        volumes = tuple(in_problem_units(model, own) for own in solution.amounts[visits].tolist())
+        volumes = tuple(in_problem_units(model, amounts) for amounts in solution.amounts[visits].tolist())
         if nodes[begin] >= 0:
             yield Trip(truck, None, stops, volumes, set_off)
         else:

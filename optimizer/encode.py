@@ -7,35 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer import tuning
 from optimizer.clustering import nearby_order, nearest_depots, neighbours
 from optimizer.encode_time import RowTable, binding_bays, ferries, is_uneven, junctions, timed_legs
-from optimizer.kernel.layout import (
-    ASSIGNED,
-    BARRED,
-    CARRIES,
-    COMPARTMENT,
-    DEPOT,
-    NEVER,
-    NONE,
-    RULES,
-    STATION,
-    STOP,
-    TANK,
-    TOO_SMALL,
-    TRUCK,
-    VISITED,
-    WHOLE,
-    Ints,
-    Model,
-    PackedSolution,
-    Records,
-    new_solution,
-)
+from optimizer.kernel.layout import NEVER, NONE, Model, PackedSolution, Records
+from optimizer.kernel.layout.model import COMPARTMENT, DEPOT, ROLES, RULES, STATION, STOP, TANK, TRUCK, WHOLE
+from optimizer.kernel.layout.state import new_solution
 from optimizer.plan import Trip
-from optimizer.problem import MARGIN, TOLERANCE, Floats, Parts, Problem, Sales, Vehicle
+from optimizer.problem import MARGIN, TOLERANCE, Floats, Ints, Parts, Problem, Sales, Vehicle
 from optimizer.volume_units import count_in_steps, in_model_units, volume_step
-
-_LATER_STOCK_MINUTES = 1e-4  # whose cost a loading has for each restock that it counts on
 
 
 def encode_problem(problem: Problem) -> Model:
@@ -226,29 +206,30 @@ def _stops(problem: Problem, minutes: Floats, periods: RowTable) -> Records:
 
 
 def _depots(problem: Problem, periods: RowTable) -> Records:
-    own, count = problem.depots, len(problem.depots)
+    depots, count = problem.depots, len(problem.depots)
     pumping = max((sum(v.compartments) * v.load_minutes_per_volume for v in problem.vehicles), default=0.0)
     table = _table(
         DEPOT,
-        own,
-        longest_loading=[depot.load_minutes + pumping for depot in own],
-        closed=periods.ranges(depot.closed for depot in own),
-        outside_loading_hours=periods.ranges(depot.outside_loading_hours for depot in own),
-        outages=periods.ranges(depot.outages for depot in own),
+        depots,
+        longest_loading=[depot.load_minutes + pumping for depot in depots],
+        closed=periods.ranges(depot.closed for depot in depots),
+        outside_loading_hours=periods.ranges(depot.outside_loading_hours for depot in depots),
+        outages=periods.ranges(depot.outages for depot in depots),
         bays=binding_bays(problem),
         site=np.arange(count),
         next_restock=NONE,
         later_stock_cost=0.0,
     )
-    table = np.concatenate([table, np.repeat(table, [len(depot.restocks) for depot in own])]).astype(DEPOT)
+    table = np.concatenate([table, np.repeat(table, [len(depot.restocks) for depot in depots])]).astype(DEPOT)
     table["opens"][count:] = np.maximum(
-        table["opens"][count:], [time for depot in own for time, _ in depot.restocks]
+        table["opens"][count:], [time for depot in depots for time, _ in depot.restocks]
     )
     for site in range(count):
         for earlier, later in pairwise(np.flatnonzero(table["site"] == site)):
             table["next_restock"][earlier] = later
             table["later_stock_cost"][later] = (
-                table["later_stock_cost"][earlier] + _LATER_STOCK_MINUTES * problem.prices.cost_of_a_minute
+                table["later_stock_cost"][earlier]
+                + tuning.LATER_STOCK_MINUTES * problem.prices.cost_of_a_minute
             )
     return table
 
@@ -257,8 +238,8 @@ def _initial_stock(problem: Problem) -> Floats:
     products = problem.products
     stock = _by_product([depot.stock or (np.inf,) * products for depot in problem.depots], products)
     restocked = (
-        own + _by_product([volumes for _, volumes in depot.restocks], products).cumsum(axis=0)
-        for own, depot in zip(stock, problem.depots, strict=True)
+        first + _by_product([volumes for _, volumes in depot.restocks], products).cumsum(axis=0)
+        for first, depot in zip(stock, problem.depots, strict=True)
     )
     return np.concatenate([stock, *restocked])
 
@@ -275,15 +256,8 @@ def _initial_bookings(problem: Problem, sites: Records) -> Floats:
 def _roles(problem: Problem) -> NDArray[np.int8]:
     roles = np.zeros((len(problem.stops), len(problem.vehicles)), np.int8)
     for row, stop in zip(roles, problem.stops, strict=True):
-        named = (
-            (BARRED, stop.barred),
-            (CARRIES, stop.carriers),
-            (ASSIGNED, stop.assigned_to),
-            (TOO_SMALL, stop.too_small),
-            (VISITED, stop.visited_by),
-        )
-        for bit, vehicles in named:
-            if vehicles:
+        for bit, name in ROLES.items():
+            if vehicles := getattr(stop, name):
                 row[list(vehicles)] |= bit
     return roles
 

@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.layout import NEVER, NONE, Ints
-from optimizer.problem import Floats, Parts, Problem
+from optimizer.kernel.layout import NEVER, NONE
+from optimizer.problem import Floats, Ints, Parts, Problem
 
 
 class RowTable:
@@ -34,7 +34,7 @@ class RowTable:
 
 
 def is_uneven(problem: Problem) -> bool:
-    """Return whether anything in the problem needs more than the closed form of `kernel.schedule`."""
+    """Return whether anything in the problem needs more than the closed form of `timing.schedule`."""
     return bool(
         any(legs.timed_legs or legs.ferries is not None for legs in problem.roads)
         or problem.stations
@@ -43,7 +43,7 @@ def is_uneven(problem: Problem) -> bool:
         or any(depot.closed or depot.outages or depot.restocks for depot in problem.depots)
         or any(depot.outside_loading_hours for depot in problem.depots)
         or any(count != NONE for count in binding_bays(problem))
-        or any(own.limits or own.breakdowns or own.break_after < inf for own in problem.vehicles)
+        or any(truck.limits or truck.breakdowns or truck.break_after < inf for truck in problem.vehicles)
     )
 
 

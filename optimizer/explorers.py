@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.budget import Budget, Generation
 from optimizer.kernel.layout import Model, PackedSolution
 from optimizer.parameters import Parameters, expected_steps, explorer_steps, geometric, swarm_size
 from optimizer.pareto import Archive
 from optimizer.particle import Iteration, Weights
 from optimizer.weighting import Weighting
-
-_FEWEST_STEPS = 5  # that are worth taking an explorer up for
 
 
 class Explorers:
@@ -44,11 +43,15 @@ class Explorers:
         each = generation.steps // (1 if self._way and not self._is_timed else 2)
         count = max(1, round(each / self._usual_steps))
         steps = each // count
-        for index in range(count if steps >= _FEWEST_STEPS else 0):
+        if steps < tuning.FEWEST_EXPLORER_STEPS:
+            return
+        first, last = tuning.SINGLE_EXPLORER_DIVISORS if self._way else tuning.PAIRED_EXPLORER_DIVISORS
+        iteration = Iteration(
+            steps, coldest / first, coldest / last, combine=True, small_ruins=bool(self._way)
+        )
+        for index in range(count):
             if self._way:
                 done = generation.begins + (generation.ends - generation.begins) * (index + 0.5) / count
-                weights = weighting.with_ratio(geometric(done, (0, 1), self._way))
-                yield [weights], Iteration(steps, coldest / 2, coldest / 4, combine=True, small_ruins=True)
+                yield [weighting.with_ratio(geometric(done, (0, 1), self._way))], iteration
             else:
-                both = [weighting.far_end(rng), weighting.between(archive.scores, rng)]
-                yield both, Iteration(steps, coldest, coldest / 4, combine=True)
+                yield [weighting.far_end(rng), weighting.between(archive.scores, rng)], iteration

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from optimizer.kernel.layout import NONE, Flags, Model, PackedSolution
-
-# With fewer, a half has too little to choose from.
-_FEWEST_STOPS, _FEWEST_ROUTES = 50, 8
-_FEWEST_WITH_TRANSFERS = 400  # a half cannot save a tanker run that both need; on a smaller day that shows
+from optimizer import tuning
+from optimizer.kernel.layout import NONE, Model, PackedSolution
+from optimizer.problem import Flags
 
 
 def can_halve(model: Model, solution: PackedSolution) -> bool:
     """Whether the plan is large enough, and has no volumes to choose, which tie all routes together."""
     rules, routes = model.rules[0], np.count_nonzero(np.diff(solution.starts))
-    fewest_stops = _FEWEST_WITH_TRANSFERS if rules["transfers"] else _FEWEST_STOPS
-    is_large = len(model.neighbours) >= fewest_stops and routes >= _FEWEST_ROUTES
+    fewest_stops = tuning.FEWEST_HALVED_WITH_TRANSFERS if rules["transfers"] else tuning.FEWEST_HALVED_STOPS
+    is_large = len(model.neighbours) >= fewest_stops and routes >= tuning.FEWEST_HALVED_ROUTES
     return bool(is_large and not rules["tanks"] and not rules["any_parts"])
 
 
@@ -44,10 +42,8 @@ def joined(first: PackedSolution, second: PackedSolution, is_second: Flags) -> P
     starts, size = np.append(0, np.cumsum(lengths)), len(first.nodes)
     shifts = np.where(is_second, second.starts[:-1] + size, first.starts[:-1]) - starts[:-1]
     taken = np.resize(np.arange(starts[-1]) + np.repeat(shifts, lengths), size)
-    from_first, from_second = (
-        np.append(~is_second, False)[first.trucks],
-        np.append(is_second, False)[second.trucks],
-    )
+    from_first = np.append(~is_second, False)[first.trucks]
+    from_second = np.append(is_second, False)[second.trucks]
     return PackedSolution(
         nodes=np.append(first.nodes, second.nodes)[taken],
         starts=starts.clip(max=size),

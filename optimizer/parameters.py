@@ -1,56 +1,15 @@
-"""The tuning of the default search, and the size of the swarm that a budget affords."""
+"""What the swarm's `Parameters` come to on one problem and budget: its size, temperatures and generations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import exp, log, sqrt
 
 import numpy as np
 
-from optimizer.budget import GENERATIONS, Budget
+from optimizer import tuning
+from optimizer.budget import Budget
 from optimizer.kernel.layout import Model
-
-_FEW_VISITS = 40
-_FEWEST_GENERATIONS = 10
-_OVERHEAD = 250  # taking a particle up takes time for each stop, and in Python as much as for so many more
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """The tuning of the swarm. One set serves every problem; the ablation benchmark turns parts off."""
-
-    archive_size: int = 30
-    hottest: float = 4.0  # annealing temperatures, as shares of a plan's mean value for a leg
-    warm_hottest: float = 0.35
-    transfers_hottest: float = 1.5  # a hotter plan runs up debts between depots, which cooling cannot clear
-    tanks_hottest: float = 2.0
-    short_hottest: float = 0.1  # for a single particle with tanks, which has too few steps to undo much
-    coldest: float = 0.12
-    quench: float = 0.08  # the last share of the annealing, in which the temperature falls to a tenth
-    combining_below: float = 0.5  # the temperature; a hotter plan differs from its pbest all over
-    steps_per_focus: float = 60.0  # ruins around each stop that the news touched
-    focus_share: float = 0.8  # of an iteration's steps, at most
-    steps_per_pair: float = 3.0  # that a swarm needs for each pair of stops and each pair of particles
-    most_particles: int = 16
-    annealing: tuple[float, float] = (0.25, 0.7)  # see `annealing_share`
-    move_size: float = 0.5  # the largest share of the stops that a particle takes from its leader
-    gbest_chance: float = 0.2  # that the leader is the best plan of all, and not any other particle's best
-    mutation_chance: float = 0.3  # in place of the first move; it falls to zero
-    mutation_size: float = 0.2  # the largest share of the stops
-    reheated: float = 0.5  # the temperature after a move
-    moves: int = 1  # of each particle in a generation
-    long_trips: tuple[float, float] = (15.0, 30.0)  # stops on the average trip; see `for_trips_of`
-    halving_steps: float = 100_000  # from which two particles share one plan; a shorter search loses by it
-    scouting: float = 0.08  # the last share of the search, in which explorers spread the front
-    pairing_steps: float = 100_000  # from which there are two explorers; a shorter search has a single one
-    scouted_stops: float = 200  # with more, a single explorer's share falls: the plan is then far from done
-    # Its first and last weight of time against cost, by the end that it goes to.
-    toward_time: tuple[float, float] = (10.0, 1e4)
-    toward_cost: tuple[float, float] = (30.0, 0.01)
-    generation_steps: float = 4.0  # of a main particle, for each stop
-    explorer_steps: float = 0.5  # likewise
-    urgencies: tuple[float, ...] = (0.3, 0.6, 1.0, 1.0, 1.5, 2.0, 3.0)  # of the plans built in order of time
-    clustering: bool = False  # start each stop at its nearest depot; the ablation shows no gain from it
-
+from optimizer.tuning import Parameters as Parameters
 
 DEFAULT = Parameters()
 
@@ -58,14 +17,14 @@ DEFAULT = Parameters()
 def expected_steps(model: Model, budget: Budget) -> float:
     """The steps of the budget, or a guess at how many fit in its time limit on this problem."""
     is_slow = budget.seconds is not None and not model.trucks["single_trip"].all()
-    return budget.expected_steps / (2 if is_slow else 1)  # a step takes twice as long with several trips
+    return budget.expected_steps / (tuning.RELOADING_SLOWDOWN if is_slow else 1)
 
 
 def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
     """How many plans the budget can anneal: one, or an even number so that threads share them evenly."""
     visits, orders = len(model.stops), max(1, len(model.neighbours))
-    # A step with tanks is so slow that a short search has only enough of them for one.
-    if model.rules[0]["tanks"] and visits > _FEW_VISITS and (budget.seconds or 0) < visits / 10:
+    is_short = (budget.seconds or 0) < visits / tuning.VISITS_PER_SECOND
+    if model.rules[0]["tanks"] and visits > tuning.FEW_TANK_VISITS and is_short:
         return 1
     affordable = sqrt(expected_steps(model, budget) / parameters.steps_per_pair) / orders
     return min(max(1, 2 * int(affordable / 2)), parameters.most_particles)
@@ -86,10 +45,10 @@ def start_temperature(model: Model, size: int, parameters: Parameters, *, is_war
 def generation_count(model: Model, budget: Budget, parameters: Parameters) -> int:
     """Moves and new halves pay when they come often, but each takes the time of some steps for each stop."""
     if model.rules[0]["tanks"]:
-        return GENERATIONS
+        return tuning.GENERATIONS
     size = swarm_size(model, budget, parameters)
-    steps = parameters.generation_steps * size * (len(model.neighbours) + _OVERHEAD)
-    return max(_FEWEST_GENERATIONS, int(expected_steps(model, budget) / steps))
+    steps = parameters.generation_steps * size * (len(model.neighbours) + tuning.OVERHEAD_STOPS)
+    return max(tuning.FEWEST_GENERATIONS, int(expected_steps(model, budget) / steps))
 
 
 def annealing_share(size: int, parameters: Parameters) -> float:
@@ -116,7 +75,7 @@ def for_trips_of(stops: float, parameters: Parameters) -> Parameters:
 
 def explorer_steps(model: Model, parameters: Parameters) -> float:
     """About how many steps an explorer takes with one set of weights."""
-    return parameters.explorer_steps * (len(model.neighbours) + _OVERHEAD)
+    return parameters.explorer_steps * (len(model.neighbours) + tuning.OVERHEAD_STOPS)
 
 
 def geometric(done: float, shares: Sequence[float], levels: Sequence[float]) -> float:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from math import inf
 from typing import Generic, Literal, TypeVar
 
+from optimizer import tuning
 from optimizer.plan import Score
-from optimizer.problem import TOLERANCE, UNSERVED_SHARE
+from optimizer.problem import TOLERANCE
 
 Preference = Literal["cost", "time", "balanced"]
 Member = TypeVar("Member")
@@ -24,7 +25,9 @@ def serves_orders_better(one: Score, other: Score) -> bool:
         return False
     if not _exceeds(other.unserved, one.unserved) and one.extra_visits >= other.extra_visits:
         return False
-    return not _exceeds(one.shortage + UNSERVED_SHARE * (one.unserved - other.unserved), other.shortage)
+    return not _exceeds(
+        one.shortage + tuning.UNSERVED_SHARE * (one.unserved - other.unserved), other.shortage
+    )
 
 
 def weakly_dominates(one: Score, other: Score) -> bool:

@@ -10,20 +10,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optimizer.kernel.iteration import iterate
-from optimizer.kernel.layout import (
-    ITERATION,
-    NONE,
-    Flags,
-    Ints,
-    Model,
-    PackedSolution,
-    new_solution,
-    new_state,
-    new_work,
-)
+from optimizer.kernel.layout import NONE, Model, PackedSolution
+from optimizer.kernel.layout.state import new_solution, new_state
+from optimizer.kernel.layout.work import ITERATION, new_work
 from optimizer.pareto import serves_orders_better
 from optimizer.plan import Score
-from optimizer.problem import TOLERANCE
+from optimizer.problem import TOLERANCE, Flags, Ints
 
 _ORDER_WEIGHT = 1e9  # times the value of a minute, for a truckload: more than any plan could save
 
@@ -57,7 +49,7 @@ class Particle:
 class Iteration:
     """What a particle does in one generation. The defaults only repair its position.
 
-    `layout.ITERATION` explains the numbers. With `clustered`, the repair loads each stop at its nearest
+    `layout.work.ITERATION` explains the numbers. With `clustered`, the repair loads each stop at its nearest
     depot. The first seeds are the orders in `focus`. The routes of `held` trucks stay as they are.
     """
 

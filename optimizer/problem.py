@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 # Volumes, times and costs that differ by less than this are equal.
 TOLERANCE = 1e-6
@@ -25,11 +27,6 @@ Periods = tuple[tuple[float, float], ...]
 # A period that follows a closing time begins this much later, since the closing time itself is still open.
 AFTER_CLOSING = 2 * TOLERANCE
 MARGIN = 1e-3  # minutes by which a plan keeps clear of an event's beginning
-# Where not all orders can be served, shortage decides. An unserved unit counts for this much of it.
-UNSERVED_SHARE = 0.01
-LEAST_SHARE = 0.1  # of a tank or of the truck's smallest compartment; a top-up of less is a token drop
-LOW_SHARE = 1 / 20  # of the price of a lost sale, for a sale below the reserve
-DEPTH = 4.0  # a minute below a critical reserve counts this many times more if the tank ends it empty
 
 
 class Parts(IntEnum):
@@ -174,13 +171,13 @@ class Transfers:
     owed: Floats  # [debtor, lender, product], delivered so far and not netted
 
 
-@dataclass(frozen=True)
+@dataclass(kw_only=True)
 class Tank:
     """One product's tank, from now to the time `until`. Prices are money, and most of the rest volumes."""
 
     capacity: float
     level: float
-    curve: int  # its row of `Sales.curves`
+    curve: int = 0  # its row of `Sales.curves`
     sales_per_hour: float  # multiplies that row
     until: float
     demand: float  # up to then
@@ -189,7 +186,7 @@ class Tank:
     dry_since: float = inf  # the time, if it is dry now
     discount: float = 0.0  # by which each unit of demand counts for less than the one before, from 1
     reserve: float = 0.0
-    low_minute_price: float = 0.0  # at a critical site, for each minute below that; see `DEPTH`
+    low_minute_price: float = 0.0  # at a critical site, for each minute below that; see `tuning.DEPTH`
     dark_minutes: float = 0.0  # at a critical site, for each unit that it lacks, times its priority
     unavoidable: float = 0.0  # the demand before any truck can come, which is no critical dry time
     excused: float = 0.0  # the same with a few minutes more, for which no second trip is made

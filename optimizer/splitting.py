@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.loading import Amounts, fits
 from optimizer.mute_stdout import mute_stdout
 from optimizer.problem import TOLERANCE, Floats
 
 _SUPPLY_REWARD = 1e5  # what supplying a whole order is worth, in units of the costliest trip
-_NODE_LIMIT = 200
-_MAX_CHOICES = 300  # of depot and load; past this, any cut into the fewest loads will do
 
 
 def split(
@@ -69,7 +68,7 @@ def _choose(wanted: Floats, loads: Floats, prices: Floats, in_stock: Floats) -> 
     ]
     best = (
         _minimise(objective, constraints, whole, np.r_[np.full(whole, np.inf), in_stock.ravel()])
-        if whole <= _MAX_CHOICES
+        if whole <= tuning.SPLIT_CHOICES
         else None
     )
     if best is None:
@@ -98,8 +97,7 @@ def _minimise(objective: Floats, constraints: list[Any], whole: int, most: Float
     from scipy.optimize import Bounds, milp
 
     integrality = (np.arange(len(objective)) < whole).astype(np.int64)
-    # A limit on nodes, not seconds, keeps the result the same on any machine.
-    limits: Any = {"mip_rel_gap": 0, "node_limit": _NODE_LIMIT}
+    limits: Any = {"mip_rel_gap": 0, "node_limit": tuning.SPLIT_NODES}
     with mute_stdout():
         best = milp(
             objective,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.budget import Budget, Generation, generations
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
@@ -58,10 +59,10 @@ def solve(
     with ParticlePool(model, threads) as pool:
         swarm = _Swarm(problem, model, pool, parameters, budget, prefer, np.random.default_rng(seed))
         swarm.start(warm)
-        count = generation_count(model, budget, parameters)
-        for generation in generations(budget, started, count) if problem.stops else ():
-            swarm.advance(generation)
-            progress(generation.ends)
+        if problem.stops:
+            for generation in generations(budget, started, generation_count(model, budget, parameters)):
+                swarm.advance(generation)
+                progress(generation.ends)
         swarm.finish()
     front = [solution for _, solution in swarm.archive.entries]
     return Solution(
@@ -142,7 +143,8 @@ class _Swarm:
 
     def _first_plans(self, warm: WarmStart | None) -> Iterator[tuple[PackedSolution, Iteration]]:
         model, parameters = self._model, self._parameters
-        for trips in [()] * self._size if warm is None else (warm.current, *warm.others):
+        starts = [()] * self._size if warm is None else (warm.current, *warm.others)
+        for trips in starts:
             yield encode_trips(model, trips), Iteration(clustered=warm is None and parameters.clustering)
         if self._has_tanks and model.rules[0]["any_parts"]:
             # More plans are built in order of time: on the current plan, and on the cargo aboard alone.
@@ -165,12 +167,13 @@ class _Swarm:
         held = second_half(self._model, particle.position, self._rng)
         both = [self._cooling(particle, generation, 2) for _ in range(2)]
         halves = [
-            replace(each, held=own, combine=False) for each, own in zip(both, (held, ~held), strict=True)
+            replace(each, held=half, combine=False) for each, half in zip(both, (held, ~held), strict=True)
         ]
         found = self._pool.iterate([particle, second], halves)
         # The join is priced as it is too, since its conflicts would not show once it is combined.
         join, pricings = joined(found[0], found[1], held), [Iteration()]
-        pricings += [Iteration(leader=particle.best, combine=True)] if both[0].combine else []
+        if both[0].combine:
+            pricings.append(Iteration(leader=particle.best, combine=True))
         found += self._pool.iterate([self._particle(join) for _ in pricings], pricings)
         one, other, whole = map(self._score, found[:3])
         if not serves_orders_better(one, whole) and not serves_orders_better(other, whole):
@@ -189,11 +192,14 @@ class _Swarm:
             particle.position = deepcopy(particle.best)
         self._pool.iterate(self.core, [self._some_move(each, generation.begins) for each in self.core])
         steps, iterations = generation.steps // len(self.core), []
-        temperatures = min(self._parameters.reheated, self._hottest), self._parameters.coldest / 2
+        first, last = (
+            min(self._parameters.reheated, self._hottest),
+            self._parameters.coldest / tuning.MOVE_END_DIVISOR,
+        )
         for particle in self.core:
             changed = differing_orders(self._model, particle.position, particle.best)
             focus = particle.rng.choice(changed, steps) if len(changed) else None
-            iterations.append(Iteration(steps, *temperatures, focus=focus))
+            iterations.append(Iteration(steps, first, last, focus=focus))
         self._iterate(self.core, iterations)
 
     def _some_move(self, particle: Particle, done: float) -> Iteration:
@@ -248,7 +254,7 @@ class _Swarm:
     def _cooling(self, particle: Particle, generation: Generation, sharers: int) -> Iteration:
         """Its first steps work around the stops that the news touched, until those have had their share."""
         parameters, steps = self._parameters, round(generation.steps / sharers)
-        levels = self._hottest, parameters.coldest, parameters.coldest / 10
+        levels = self._hottest, parameters.coldest, parameters.coldest / tuning.QUENCH_DIVISOR
         first, last = (geometric(done, (0, 1 - parameters.quench, 1), levels) for done in generation[1:])
         focused = min(self._focus_steps, int(steps * parameters.focus_share))
         self._focus_steps -= focused

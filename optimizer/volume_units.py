@@ -8,10 +8,10 @@ from math import inf, lcm
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.kernel.layout import NEVER, Model
 from optimizer.problem import Floats, Problem
 
-_FEWEST_STEPS, _MOST_STEPS = 100, 100_000  # in the smallest compartment or tank
 _UNITS_IN_A_STEP = 16  # so that the kernel's tolerance stays below the simulator's
 # Converted figures are rounded to these, since a difference in the last bit would break ties another way.
 _GRAIN, _RATE_BITS = 2.0**-24, 34
@@ -27,12 +27,14 @@ def volume_step(problem: Problem) -> float:
     Chosen volumes are multiples of it, so they are round numbers where those sizes are.
     """
     sizes = {size for vehicle in problem.vehicles for size in vehicle.compartments}
-    sizes |= {tank.capacity for own in problem.stations for tank in own.tanks if tank and tank.capacity < inf}
-    smallest = min(sizes, default=1.0)
-    steps = lcm(*(Fraction(size / smallest).limit_denominator(_MOST_STEPS).denominator for size in sizes))
-    while steps < _FEWEST_STEPS:
+    sizes |= {
+        tank.capacity for site in problem.stations for tank in site.tanks if tank and tank.capacity < inf
+    }
+    smallest, (fewest, most) = min(sizes, default=1.0), tuning.VOLUME_STEPS
+    steps = lcm(*(Fraction(size / smallest).limit_denominator(most).denominator for size in sizes))
+    while steps < fewest:
         steps *= 10
-    return smallest / min(steps, _MOST_STEPS)
+    return smallest / min(steps, most)
 
 
 def count_in_steps(model: Model) -> None:

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.kernel.layout import Model
 from optimizer.pareto import Preference
 from optimizer.particle import Weights
 from optimizer.plan import Score
-
-_TIE_BREAK = 1e-4  # the least weight that either objective has
 
 
 class Weighting:
@@ -47,5 +46,5 @@ class Weighting:
         return self._weights(float(cost / (cost + minutes * self._cost_of_a_minute)))
 
     def _weights(self, time_share: float) -> Weights:
-        time_share = min(max(time_share, _TIE_BREAK), 1 - _TIE_BREAK) if self.prefer else 0.0
+        time_share = min(max(time_share, tuning.TIE_BREAK), 1 - tuning.TIE_BREAK) if self.prefer else 0.0
         return Weights((1 - time_share) / self._money, time_share * self._cost_of_a_minute / self._money)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from optimizer.baselines import aco, mopso, nsga2, pso
+from optimizer.baselines import aco, mopso, nsga2
 from optimizer.baselines.random_keys import load_decoder
 from optimizer.baselines.run import as_search
 from optimizer.search import Search
@@ -10,7 +10,7 @@ from optimizer.search import Search
 BASELINES: dict[str, Search] = {
     "imopso-paper": as_search(partial(mopso.optimise, mutation=True)),
     "mopso": as_search(partial(mopso.optimise, mutation=False)),
-    "pso": as_search(pso.optimise, cost_only=True),
+    "pso": as_search(partial(mopso.optimise, mutation=False), cost_only=True),
     "nsga2": as_search(nsga2.optimise),
     "aco": as_search(aco.optimise),
 }

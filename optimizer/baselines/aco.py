@@ -2,31 +2,27 @@
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.baselines.random_keys import CONTROL_KEYS
 from optimizer.baselines.run import Run
-from optimizer.kernel.layout import Ints, Model
-from optimizer.problem import Floats
-
-ANTS = 25
-VISIBILITY_POWER = 2  # beta; the trail's power, alpha, is 1
-EVAPORATION = 0.1  # rho
-BEST_WALK_CHANCE = 0.05  # that an ant repeats the best walk once the trails have settled on it
+from optimizer.kernel.layout import Model
+from optimizer.problem import Floats, Ints
 
 
 def optimise(run: Run) -> None:
     """Run the ant system until the budget is spent, and leave the best keys in `run.archive`."""
     rng, stops = run.rng, run.decoder.stops
     clusters = run.decoder.model.stops["cluster"]
-    heuristic = _visibility(run.decoder.model) ** VISIBILITY_POWER
+    heuristic = _visibility(run.decoder.model) ** tuning.VISIBILITY_POWER
     trails = np.ones_like(heuristic)  # [from, to]; the last row is for the first stop of a cluster
     control_keys = rng.random(CONTROL_KEYS)
     if run.warm is not None:
-        keys = run.initial_keys(ANTS)
+        keys = run.initial_keys(tuning.ANTS)
         run.update_archive(keys, run.evaluate(keys))
-    for _ in run.iterations(ANTS):
-        keys = rng.random((ANTS, run.decoder.width))
-        keys[:, :stops] = walk(trails * heuristic, clusters, ANTS, rng)
-        keys[: ANTS // 2, stops:] = control_keys  # the rest try other control keys
+    for _ in run.iterations(tuning.ANTS):
+        keys = rng.random((tuning.ANTS, run.decoder.width))
+        keys[:, :stops] = walk(trails * heuristic, clusters, tuning.ANTS, rng)
+        keys[: tuning.ANTS // 2, stops:] = control_keys  # the rest try other control keys
         run.update_archive(keys, run.evaluate(keys))
         _, best = run.archive.entries[rng.integers(len(run.archive.entries))]
         trails, control_keys = reinforce(trails, best[:stops], clusters), best[stops:]
@@ -69,13 +65,13 @@ def reinforce(trails: Floats, keys: Floats, clusters: Ints) -> Floats:
     """
     order = np.lexsort((keys, clusters))
     before = np.where(np.diff(clusters[order], prepend=-1) == 0, np.roll(order, 1), -1)
-    trails = (1 - EVAPORATION) * trails
-    trails[before, order] += EVAPORATION
+    trails = (1 - tuning.EVAPORATION) * trails
+    trails[before, order] += tuning.EVAPORATION
     return trails.clip(_min_trail(clusters), 1.0)
 
 
 def _min_trail(clusters: Ints) -> float:
     stops = max(1, len(clusters))
-    best_choice = BEST_WALK_CHANCE ** (1 / stops)
+    best_choice = tuning.BEST_WALK_CHANCE ** (1 / stops)
     other_choices = max(1.0, stops / max(1, len(np.unique(clusters))) / 2 - 1)
     return float(min(1.0, (1 - best_choice) / (other_choices * best_choice)))

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from optimizer.baselines.run import POPULATION, Run
-from optimizer.kernel.assignment import SHORTFALL
+from optimizer import tuning
+from optimizer.baselines.decoder.assignment import SHORTFALL
+from optimizer.baselines.run import Run
 from optimizer.plan import Score
 from optimizer.problem import Floats
 
@@ -19,10 +20,12 @@ def optimise(run: Run) -> None:
     from pymoo.core.termination import NoTermination
 
     # Real keys are almost never equal, so a search for duplicates would only take time.
-    algorithm = NSGA2(pop_size=POPULATION, sampling=run.initial_keys(POPULATION), eliminate_duplicates=False)
+    algorithm = NSGA2(
+        pop_size=tuning.POPULATION, sampling=run.initial_keys(tuning.POPULATION), eliminate_duplicates=False
+    )
     space = Problem(n_var=run.decoder.width, n_obj=2, xl=0.0, xu=1.0)
     algorithm.setup(space, termination=NoTermination(), seed=int(run.rng.integers(2**32)))
-    for _ in run.iterations(POPULATION):
+    for _ in run.iterations(tuning.POPULATION):
         offspring = algorithm.ask()
         keys = offspring.get("X")
         scores = run.evaluate(keys)

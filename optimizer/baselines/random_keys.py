@@ -10,18 +10,18 @@ from math import inf
 
 import numpy as np
 
+from optimizer import tuning
+from optimizer.baselines.decoder.giant_tour import decode_giant_tours, new_split
 from optimizer.decode import decode_plan, score_from
 from optimizer.encode import encode_problem
-from optimizer.kernel.giant_tour import decode_giant_tours
-from optimizer.kernel.layout import TOTALS, Records, new_solution
-from optimizer.kernel.split import new_split
+from optimizer.kernel.layout import Records
+from optimizer.kernel.layout.state import TOTALS, new_solution
 from optimizer.particle import Weights, Workspace
 from optimizer.plan import Plan, Score, Trip
 from optimizer.problem import Depot, Floats, Problem, Vehicle, loosest_limits
 
 CONTROL_KEYS = 2
 TIME_KEY, TRANSFER_KEY = -2, -1
-TIME_SHARES = 1e-4, 0.1, 0.3, 0.5, 0.7, 0.9, 1 - 1e-4  # never 0 or 1, so the other objective breaks ties
 
 
 class Decoder:
@@ -40,7 +40,7 @@ class Decoder:
         if not problem.cost_only:
             _, cost, minutes, *_ = self.scores(np.zeros((1, self.width)))[0]
             cost_of_a_minute = cost / minutes if min(cost, minutes) > 0 else 1.0
-            weightings = [Weights(1 - share, share * cost_of_a_minute) for share in TIME_SHARES]
+            weightings = [Weights(1 - share, share * cost_of_a_minute) for share in tuning.TIME_SHARES]
             self._settings = np.concatenate([self._settings_for(weights) for weights in weightings])
 
     def scores(self, keys: Floats) -> list[Score]:

@@ -5,17 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.baselines.random_keys import Decoder
 from optimizer.budget import Budget, time_after
 from optimizer.pareto import Archive, Preference
 from optimizer.plan import Score
 from optimizer.problem import Floats, Problem
 from optimizer.search import Search, Solution, WarmStart
-
-POPULATION = 50
-ARCHIVE_SIZE = 30
-STOPS_PER_STEP = 3.0  # an evaluation takes about as long as one step of `imopso` for every so many stops
-OVERHEAD_STEPS = 1.0  # and the method's own work on it about this many more
 
 
 def evaluations(steps: int, stops: int) -> int:
@@ -24,7 +20,7 @@ def evaluations(steps: int, stops: int) -> int:
 
 
 def _steps_per_evaluation(stops: int) -> float:
-    return OVERHEAD_STEPS + stops / STOPS_PER_STEP
+    return tuning.OVERHEAD_STEPS + stops / tuning.STOPS_PER_STEP
 
 
 @dataclass
@@ -41,7 +37,7 @@ class Run:
     cost_only: bool
     warm: WarmStart | None
     progress: Callable[[float], None]
-    archive: Archive[Floats] = field(default_factory=lambda: Archive(ARCHIVE_SIZE))
+    archive: Archive[Floats] = field(default_factory=lambda: Archive(tuning.ARCHIVE_SIZE))
 
     def initial_keys(self, size: int) -> Floats:
         """Return `size` random rows. In a warm start, up to half of them take the order of earlier plans."""

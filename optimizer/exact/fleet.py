@@ -100,9 +100,10 @@ def _trip_options(
 ) -> TripOptions:
     options: TripOptions = {}
     for sequence in sequences:
-        for target in targets if in_stock(problem, depot, sequence.served) else ():
-            if option := _trip_option(problem, vehicle, sequence, depot, target):
-                options.setdefault(sequence.served, {}).setdefault(target, []).append(option)
+        if in_stock(problem, depot, sequence.served):
+            for target in targets:
+                if option := _trip_option(problem, vehicle, sequence, depot, target):
+                    options.setdefault(sequence.served, {}).setdefault(target, []).append(option)
     for by_target in options.values():
         for alternatives in by_target.values():
             alternatives.sort()

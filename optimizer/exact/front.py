@@ -1,15 +1,15 @@
 """Fill the front between its two ends by epsilon-constraint."""
 
+from optimizer import tuning
 from optimizer.exact.model import Model
 from optimizer.exact.selection import Selection
 from optimizer.exact.stages import StagedSearch
 
-MAX_POINTS = 12
 _STEP = 0.01  # in minutes and in cost: plans closer than this count as one point
 
 
 def trace_front(search: StagedSearch, cheapest: Selection, quickest: Selection) -> list[Selection]:
-    """Return up to `MAX_POINTS` plans of the front, its two given ends among them.
+    """Return up to `tuning.EXACT_FRONT_POINTS` plans of the front, its two given ends among them.
 
     The widest gap is searched first, so a capped front is still spread.
     """
@@ -17,7 +17,7 @@ def trace_front(search: StagedSearch, cheapest: Selection, quickest: Selection) 
         return [cheapest, quickest]
     model = search.model_between(cheapest, quickest)
     gaps, points = [(cheapest, quickest)], [cheapest, quickest]
-    while gaps and len(points) < MAX_POINTS:
+    while gaps and len(points) < tuning.EXACT_FRONT_POINTS:
         gaps.sort(key=lambda gap: gap[0].minutes - gap[1].minutes)
         cheaper, quicker = gaps.pop()
         if point := _between(search, model, cheaper, quicker):

@@ -47,7 +47,7 @@ def check_suitable(problem: Problem) -> None:
         )
     if any(stop.barred or stop.parts for stop in problem.stops):
         raise UnsuitableError("the exact solver does not model truck_types of stations, or orders in parts")
-    if any(min(own.driving_minutes, own.leaves_by) < inf or own.later_shift_cost for own in problem.vehicles):
+    if any(min(v.driving_minutes, v.leaves_by) < inf or v.later_shift_cost for v in problem.vehicles):
         raise UnsuitableError("the exact solver does not model shifts or max_driving_minutes")
     for index, vehicle in enumerate(problem.vehicles):
         home = problem.depots[vehicle.home].place

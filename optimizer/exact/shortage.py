@@ -61,8 +61,9 @@ def _without_scarce_fuel(problem: Problem) -> tuple[Stop, ...]:
         allied = allied_stops(problem, depot)
         wanted = demand(problem, allied)
         for product, held in enumerate(problem.depots[depot].stock or ()):
-            for stop in members(allied) if wanted[product] > held + TOLERANCE else ():
-                orders[stop][product] = 0.0
+            if wanted[product] > held + TOLERANCE:
+                for stop in members(allied):
+                    orders[stop][product] = 0.0
     return tuple(
         replace(stop, demand=tuple(order)) for stop, order in zip(problem.stops, orders, strict=True)
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
+from optimizer import tuning
 from optimizer.exact import dominance
 from optimizer.exact.fleet import list_vehicle_classes
 from optimizer.exact.greedy import greedy_selection
@@ -15,10 +16,6 @@ from optimizer.exact.selection import Selection
 from optimizer.exact.shortage import check_whole_orders_suffice
 from optimizer.exact.stops import StopSet, every_stop, members, weighted_volume
 from optimizer.problem import TOLERANCE, Problem
-
-# The number of routes grows fast with the upper bound, so low ones are tried first. These are shares of the
-# way from the lower bound to the best known plan.
-_UPPER_BOUND_SHARES = 0.1, 0.2, 0.35, 0.6, 1.0
 
 
 class StagedSearch:
@@ -63,7 +60,7 @@ class StagedSearch:
         best = min(self.found, key=lambda plan: plan.value(objective))
         lower_bound = self._lower_bounds[objective].whole_plan
         for trial in [
-            lower_bound + share * (best.value(objective) - lower_bound) for share in _UPPER_BOUND_SHARES
+            lower_bound + share * (best.value(objective) - lower_bound) for share in tuning.UPPER_BOUND_SHARES
         ]:
             upper_bound = min(trial, best.value(objective))
             # The best plan's routes may be above the bound. They keep the model feasible.

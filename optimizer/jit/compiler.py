@@ -22,6 +22,7 @@ from optimizer.jit import disk_cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 TESTED_RELEASES = "0.65", "0.66", "0.67", "0.68"  # of Numba; any other is probed
+KERNEL_SOURCES = "jit/*.py", "kernel/**/*.py", "problem.py", "tuning.py"  # all that is compiled into it
 
 
 class Adapter(Protocol):
@@ -70,11 +71,9 @@ def _digest(folder: Path) -> str:
 @cache
 def _cache_folder() -> Path:
     # Named for every source of the kernel, so that a change to any of them compiles anew.
-    digest = hashlib.sha256()
     package = Path(__file__).parents[1]
-    for source in sorted(package.rglob("*.py")):
-        if source.relative_to(package).parts[0] in ("jit", "kernel", "problem.py"):
-            digest.update(source.read_bytes())
+    sources = sorted(source for pattern in KERNEL_SOURCES for source in package.glob(pattern))
+    digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources)))
     chosen = os.environ.get("TANKROUTE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen or platformdirs.user_cache_dir("tankroute")) / f"kernel-{digest.hexdigest()[:16]}"
 

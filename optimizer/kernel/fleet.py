@@ -1,10 +1,10 @@
 """Which trucks to try for a stop, found without going through the whole fleet."""
 
+from optimizer import tuning
 from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.layout import NONE, Model, State, Work
+from optimizer.kernel.layout.model import BARRED
 from optimizer.kernel.rng import random_index
-
-NEAR_STOPS = 20  # the trucks of this many neighbours are tried, and idle ones
 
 
 @compiled
@@ -50,6 +50,14 @@ def is_held(state: State, work: Work, stop: int) -> bool:
     return bool(work.marks[state.placed[stop].truck].is_held)
 
 
+@inlined
+def may_serve(model: Model, truck: int, stop: int) -> bool:
+    """Return whether the truck is of the stop's alliance, and is not barred from it."""
+    site = model.stops[stop]
+    is_barred = model.rules[0].barred and model.roles[site.order, truck] & BARRED != 0
+    return bool(model.trucks[truck].alliance == site.alliance and not is_barred)
+
+
 @compiled
 def some_truck(model: Model, work: Work) -> int:
     """Return at random a busy truck or the first idle one of a class. It may be NONE."""
@@ -72,7 +80,7 @@ def rank_trucks(model: Model, state: State, work: Work, stop: int) -> int:
     ranked, marks, neighbours = work.ranked, work.marks, model.neighbours[model.stops[stop].order]
     work.counts[0].insertions += 1
     stamp, count = work.counts[0].insertions, 0
-    for rank in range(1, min(NEAR_STOPS + 1, len(neighbours))):
+    for rank in range(1, min(tuning.NEAR_STOPS + 1, len(neighbours))):
         visit = neighbours[rank]
         while visit != NONE:
             truck = ranked[count] = state.placed[visit].truck

@@ -2,31 +2,23 @@
 
 import math
 
+from optimizer import tuning
 from optimizer.jit.by_reference import by_reference
 from optimizer.jit.compiler import compiled, entry_point, inlined
-from optimizer.kernel.construction import append_trips
-from optimizer.kernel.crossover import forget_copies, inherit_group, inherit_routes
-from optimizer.kernel.discount import trip_discount
-from optimizer.kernel.finish import finish
 from optimizer.kernel.fleet import is_held
-from optimizer.kernel.layout import NONE, Ints, Model, PackedSolution, Records, State, Work
-from optimizer.kernel.moves import mutate, ruin
-from optimizer.kernel.recreate import recreate
-from optimizer.kernel.refill import reshare
+from optimizer.kernel.layout import NONE, Model, PackedSolution, Records, State, Work
+from optimizer.kernel.moves.construction import append_trips
+from optimizer.kernel.moves.crossover import forget_copies, inherit_group, inherit_routes
+from optimizer.kernel.moves.finish import finish
+from optimizer.kernel.moves.recreate import recreate
+from optimizer.kernel.moves.refill import reshare
+from optimizer.kernel.moves.ruin import mutate, ruin, some_visit
+from optimizer.kernel.objective import is_better, weighted
+from optimizer.kernel.removal import mark_route, mark_short_deliveries, remove_marked, remove_small_drops
 from optimizer.kernel.rng import uniform
 from optimizer.kernel.routes import add_departures, pack, unpack
-from optimizer.kernel.ruin import (
-    mark_route,
-    mark_short_deliveries,
-    remove_marked,
-    some_visit,
-)
-from optimizer.kernel.small_drops import remove_small_drops
-from optimizer.kernel.timing import weighted
-from optimizer.kernel.undo_log import end_step, is_better, keep_if_better
-from optimizer.problem import TOLERANCE
-
-RESHARE = 0.25  # the share of the steps that move volume, where orders may come in any parts
+from optimizer.kernel.undo_log import end_step, keep_if_better
+from optimizer.problem import TOLERANCE, Ints
 
 
 @entry_point
@@ -80,14 +72,16 @@ def _iterate(
     legs = max(1, totals.visits + 2 * totals.trips)
     temperature = record.start_temperature * weighted(work, totals.cost, totals.minutes) / legs
     cooling = (record.end_temperature / record.start_temperature) ** (1 / max(1, record.steps))
-    discount = trip_discount(model, state)
-    for step in range(record.steps if len(seeds) > 0 else 0):
+    discount = _trip_discount(model, state)
+    for step in range(record.steps):
+        if len(seeds) == 0:
+            break
         seed = some_visit(model, state, work, seeds[step % len(seeds)])
         if is_held(state, work, seed):
             continue
         work.settings[0].new_trip_truck = NONE
         threshold = -temperature * math.log(1 - uniform(work.rng))
-        if model.rules[0].any_parts and uniform(work.rng) < RESHARE:
+        if model.rules[0].any_parts and uniform(work.rng) < tuning.RESHARE:
             keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
             ruined = False
         else:
@@ -142,3 +136,19 @@ def _finish_step(
     return keep_if_better(
         model, state, accepted, work, feasible, threshold + discount * (totals.trips - before.trips)
     )
+
+
+@inlined
+def _trip_discount(model: Model, state: State) -> float:
+    """Return how much less each trip of this plan should count, as a multiple of the temperature."""
+    room = load = 0.0
+    for truck in range(len(model.trucks)):
+        for position in range(state.routes[truck].length):
+            node = state.nodes[truck, position]
+            if node < 0:
+                room += state.gaps[truck, position + 1].room
+            else:
+                load += state.placed[node].volume
+    stops = state.totals[0].visits / max(1, state.totals[0].trips) * min(1.0, room / max(load, TOLERANCE))
+    fewest, enough = tuning.DISCOUNT_STOPS
+    return float(tuning.MOST_DISCOUNT * min(1.0, max(0.0, (stops - fewest) / (enough - fewest))))

@@ -1,37 +1,32 @@
 """Move whole routes: from a packed solution into the state, repairing what no longer fits, and back out."""
 
 from optimizer.jit.compiler import compiled, inlined
-from optimizer.kernel.bays import book, release
-from optimizer.kernel.compartments import fits_trip
-from optimizer.kernel.fleet import list_all_idle
-from optimizer.kernel.gaps import refresh
-from optimizer.kernel.insertion import may_serve
-from optimizer.kernel.inventory import allocate, record_delivery, tanker_cost
-from optimizer.kernel.layout import (
-    INFEASIBLE,
-    NEVER,
-    NONE,
-    WHOLE,
-    Floats,
-    Ints,
-    Model,
-    PackedSolution,
-    State,
-    Work,
-)
-from optimizer.kernel.ruin import take_out
-from optimizer.kernel.schedule import time_route
-from optimizer.kernel.small_drops import remove_small_drops
-from optimizer.kernel.tanks import update_service
-from optimizer.kernel.undo_log import enqueue, touch
+from optimizer.kernel.fleet import list_all_idle, may_serve
+from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, PackedSolution, State, Work
+from optimizer.kernel.layout.model import WHOLE
+from optimizer.kernel.removal import mark_route, remove_marked, remove_small_drops, take_out
+from optimizer.kernel.supply.compartments import fits_trip
+from optimizer.kernel.supply.inventory import allocate, record_delivery, tanker_cost
+from optimizer.kernel.supply.tanks import update_service
+from optimizer.kernel.timing.availability import book, release
+from optimizer.kernel.timing.gaps import refresh
+from optimizer.kernel.timing.schedule import time_route
+from optimizer.kernel.undo_log import copy_array, enqueue, touch
+from optimizer.problem import Floats, Ints
 
 
 @compiled
 def build_route(
-    model: Model, state: State, work: Work, truck: int, proposed: Ints, first: int, last: int, wanted: Floats,
-    in_full: bool, timed: bool,
-) -> bool:  # fmt: skip
-    """Give an empty truck as much of the route `proposed[first:last]` as is feasible, in order.
+    model: Model,
+    state: State,
+    work: Work,
+    truck: int,
+    proposed: Ints,
+    wanted: Floats,
+    in_full: bool,
+    timed: bool,
+) -> bool:
+    """Give an empty truck as much of the route `proposed` as is feasible, in order.
 
     Each stop gets at most its row of `wanted`, but with `in_full` an order in one visit gets all that it can.
     Those that do not fit are left pending. Unless it is `timed`, only loads are tested, and the caller must
@@ -39,8 +34,7 @@ def build_route(
     """
     spec, nodes, route = model.trucks[truck], state.nodes[truck], state.routes[truck]
     depot, first_stop, opened = NONE, 0, True
-    for index in range(first, last):
-        node = proposed[index]
+    for node in proposed:
         if node < 0:
             depot = ~node if model.may_load[truck, ~node] else spec.home
             opened = spec.single_trip and route.length > 0
@@ -72,30 +66,41 @@ def build_route(
 
 
 @compiled
+def rebuild_pair(
+    model: Model, state: State, work: Work, one: int, first: int, other: int, second: int, timed: bool
+) -> bool:
+    """Replace two trucks' routes by the rows of `work.proposed`, of the lengths `first` and `second`.
+
+    They may be the same truck, which gets the first. Stops that no longer fit are left pending. Returns False
+    if the step must be undone. `timed` is as in `build_route`.
+    """
+    mark_route(state, work, one)
+    mark_route(state, work, other)
+    if not remove_marked(model, state, work):
+        return False
+    if not build_route(model, state, work, one, work.proposed[0, :first], state.amounts, True, timed):
+        return False
+    return other == one or build_route(
+        model, state, work, other, work.proposed[1, :second], state.amounts, True, timed
+    )
+
+
+@compiled
 def unpack(model: Model, state: State, work: Work, solution: PackedSolution) -> None:
     """Start the state afresh from the feasible part of a solution.
 
     Every stop and truck is left marked as changed.
     """
     clear(model, state, work)
-    rules, starts = model.rules[0], solution.starts
-    if rules.bays or rules.tanks:
+    if model.rules[0].bays or model.rules[0].tanks:
         _unpack_together(model, state, work, solution)
     for truck in range(len(model.trucks)):
         if state.routes[truck].length == 0:
-            build_route(
-                model,
-                state,
-                work,
-                truck,
-                solution.nodes,
-                starts[truck],
-                starts[truck + 1],
-                solution.amounts,
-                False,
-                True,
-            )
-    for truck in range(0 if remove_small_drops(model, state, work) else len(model.trucks)):
+            nodes = solution.nodes[solution.starts[truck] : solution.starts[truck + 1]]
+            build_route(model, state, work, truck, nodes, solution.amounts, False, True)
+    if remove_small_drops(model, state, work):
+        return
+    for truck in range(len(model.trucks)):
         if not refresh(model, state, work, truck):
             _empty_route(model, state, work, truck)
             refresh(model, state, work, truck)
@@ -107,32 +112,25 @@ def _unpack_together(model: Model, state: State, work: Work, solution: PackedSol
 
     One that fails is emptied.
     """
-    starts = solution.starts
     for stop in range(len(model.stops)):
         state.placed[stop].start = solution.unloads_at[stop]
     for truck in range(len(model.trucks)):
-        build_route(
-            model,
-            state,
-            work,
-            truck,
-            solution.nodes,
-            starts[truck],
-            starts[truck + 1],
-            solution.amounts,
-            False,
-            False,
-        )
-        for index in range(starts[truck], starts[truck + 1]):
-            if solution.nodes[index] < 0 and model.depots[~solution.nodes[index]].bays != NONE:
-                depot, volume, after = model.depots[~solution.nodes[index]], 0.0, index + 1
-                while after < starts[truck + 1] and solution.nodes[after] >= 0:
-                    volume, after = volume + state.placed[solution.nodes[after]].volume, after + 1
+        first = solution.starts[truck]
+        nodes = solution.nodes[first : solution.starts[truck + 1]]
+        build_route(model, state, work, truck, nodes, solution.amounts, False, False)
+        for index in range(len(nodes)):
+            if nodes[index] < 0 and model.depots[~nodes[index]].bays != NONE:
+                depot, volume, after = model.depots[~nodes[index]], 0.0, index + 1
+                while after < len(nodes) and nodes[after] >= 0:
+                    volume, after = volume + state.placed[nodes[after]].volume, after + 1
                 minutes = depot.load_minutes + volume * model.trucks[truck].load_minutes_per_volume
-                book(state, truck, depot.site, solution.loads_at[index], minutes)
+                book(state, truck, depot.site, solution.loads_at[first + index], minutes)
     # The times of a plan that the kernel has not priced are guesses, so they first settle.
-    for attempt in range(0 if model.rules[0].tanks and solution.totals[0].visits == 0 else 1, 2):
-        work.settings[0].lenient = attempt == 0
+    are_guesses = model.rules[0].tanks and solution.totals[0].visits == 0
+    for lenient in (True, False):
+        if lenient and not are_guesses:
+            continue
+        work.settings[0].lenient = lenient
         for truck in range(len(model.trucks)):
             if not refresh(model, state, work, truck):
                 _empty_route(model, state, work, truck)
@@ -162,9 +160,10 @@ def clear(model: Model, state: State, work: Work) -> None:
     for order in range(len(model.neighbours)):
         site = model.stops[order]
         totals.unserved += site.volume * site.priority
-        for product in range(model.demand.shape[1] if model.rules[0].tanks else 0):
-            if site.station == NONE or not model.tanks[site.station, product].exists:
-                totals.shortage += model.demand[order, product] * site.priority
+        if model.rules[0].tanks:
+            for product in range(model.demand.shape[1]):
+                if site.station == NONE or not model.tanks[site.station, product].exists:
+                    totals.shortage += model.demand[order, product] * site.priority
     totals.penalty = model.rules[0].lost_sale * totals.shortage
     for station in range(len(model.stations)):
         service = state.service[station]
@@ -172,10 +171,9 @@ def clear(model: Model, state: State, work: Work) -> None:
         update_service(model, state, work, station)
         for product in range(model.demand.shape[1]):
             state.topped_up[station, product] = 0.0
-    for pool in range(len(model.initial_spare)):
-        for product in range(model.demand.shape[1]):
-            for term in range(2):
-                state.spare[pool, product, term] = model.initial_spare[pool, product, term]
+    copy_array(model.initial_spare, state.spare)
+    copy_array(model.initial_stock, state.stock)
+    copy_array(model.initial_balance, state.balance)
     for truck in range(len(model.trucks)):
         state.routes[truck].length = 0
         state.routes[truck].cost = state.routes[truck].minutes = 0.0
@@ -189,10 +187,8 @@ def clear(model: Model, state: State, work: Work) -> None:
                 longest = model.depots[depot].longest_loading
                 book(state, NONE, depot, end - longest, longest)
         for product in range(model.demand.shape[1]):
-            state.stock[depot, product] = model.initial_stock[depot, product]
             for lender in range(len(model.depots)):
                 owed = model.initial_balance[depot, lender, product]
-                state.balance[depot, lender, product] = owed
                 totals.cost += tanker_cost(model, depot, lender, owed) if owed > 0 else 0.0
 
 
@@ -214,15 +210,16 @@ def pack(model: Model, state: State, solution: PackedSolution) -> None:
         solution.set_off[truck] = state.gaps[truck, 0].depart
     for stop in range(len(model.stops)):
         solution.trucks[stop], solution.unloads_at[stop] = state.placed[stop].truck, state.placed[stop].start
-        for product in range(model.demand.shape[1]):
-            solution.amounts[stop, product] = state.amounts[stop, product]
+    copy_array(state.amounts, solution.amounts)
     solution.totals[0] = state.totals[0]
 
 
 @compiled
 def add_departures(model: Model, state: State, work: Work, solution: PackedSolution) -> None:
     """Write the chosen departures into the solution that was packed from this state."""
-    for truck in range(0 if model.rules[0].uneven else len(model.trucks)):
+    if model.rules[0].uneven:
+        return
+    for truck in range(len(model.trucks)):
         length = state.routes[truck].length
         time_route(model, state, work, truck, state.nodes[truck], length)
         solution.set_off[truck] = work.departs[0]

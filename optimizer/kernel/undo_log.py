@@ -2,10 +2,9 @@
 
 from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import note_use
-from optimizer.kernel.layout import NONE, Model, Records, State, Work
-from optimizer.kernel.objective import change_since, rise, standing
-from optimizer.kernel.timing import weighted
-from optimizer.problem import TOLERANCE
+from optimizer.kernel.layout import NONE, Model, State, Work
+from optimizer.kernel.objective import is_better
+from optimizer.problem import Floats
 
 
 @inlined
@@ -52,19 +51,17 @@ def end_step(model: Model, source: State, target: State, work: Work) -> None:
         work.is_pending[stop] = False
         target.placed[stop] = source.placed[stop]
         _copy_amounts(model, source, target, stop)
-    for depot in range(len(model.depots) if rules.bays else 0):
-        target.booked[depot] = source.booked[depot]
-        for index in range(source.booked[depot]):
-            target.bookings[depot, index] = source.bookings[depot, index]
+    if rules.bays:
+        for depot in range(len(model.depots)):
+            target.booked[depot] = source.booked[depot]
+            for index in range(source.booked[depot]):
+                target.bookings[depot, index] = source.bookings[depot, index]
     counts.touched = counts.pending = 0
     target.totals[0] = source.totals[0]
-    _copy_spare(model, source, target)
+    copy_array(source.spare, target.spare)
     if rules.limited_stock or rules.transfers:
-        for depot in range(len(model.depots)):
-            for product in range(model.demand.shape[1]):
-                target.stock[depot, product] = source.stock[depot, product]
-                for lender in range(len(model.depots)):
-                    target.balance[depot, lender, product] = source.balance[depot, lender, product]
+        copy_array(source.stock, target.stock)
+        copy_array(source.balance, target.balance)
 
 
 @compiled
@@ -84,22 +81,6 @@ def keep_if_better(
 
 
 @inlined
-def is_better(model: Model, work: Work, one: Records, other: Records, threshold: float) -> bool:
-    """Whether the totals `one` serve better, or as well for a value under the other's plus `threshold`.
-
-    Without tanks, `objective.rise` comes down to a ranking, which is quicker.
-    """
-    if model.rules[0].tanks:
-        return rise(model, work, change_since(work, standing(other), one)) < threshold
-    more_unserved = one[0].unserved - other[0].unserved
-    if abs(more_unserved) > TOLERANCE * max(1.0, TOLERANCE * other[0].unserved):
-        return bool(more_unserved < 0)
-    if one[0].extra_visits != other[0].extra_visits:
-        return bool(one[0].extra_visits < other[0].extra_visits)
-    return weighted(work, one[0].cost - other[0].cost, one[0].minutes - other[0].minutes) < threshold
-
-
-@inlined
 def _copy_amounts(model: Model, source: State, target: State, stop: int) -> None:
     for product in range(model.demand.shape[1]):
         target.amounts[stop, product] = source.amounts[stop, product]
@@ -111,8 +92,7 @@ def _copy_amounts(model: Model, source: State, target: State, stop: int) -> None
 
 
 @inlined
-def _copy_spare(model: Model, source: State, target: State) -> None:
-    for pool in range(len(model.initial_spare)):
-        for product in range(model.demand.shape[1]):
-            for term in range(2):
-                target.spare[pool, product, term] = source.spare[pool, product, term]
+def copy_array(source: Floats, target: Floats) -> None:
+    """Copy between arrays of one shape. Numba's own assignment would allocate."""
+    for index in range(source.size):
+        target.flat[index] = source.flat[index]

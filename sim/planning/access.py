@@ -46,23 +46,25 @@ class Access:
         trip, costs = self.round_trip(station.id), []
         handling = station.service_minutes + self._scenario.depots[station.depot].load_minutes
         for truck in self._fleet(station.id):
-            own, full = truck.type, truck.type.full_load(station.tanks)
+            kind, full = truck.type, truck.type.full_load(station.tanks)
             in_shift = (
                 volume_in(truck, truck.shifts[-1], trip.minutes, handling, station.tanks)
                 if truck.shifts
                 else inf
             )
             if full:
-                cost = self._tariff.trip_cost(own, *trip) - own.fixed_cost
-                costs.append(cost / min(full, drop) + own.fixed_cost / max(in_shift, full))
+                cost = self._tariff.trip_cost(kind, *trip) - kind.fixed_cost
+                costs.append(cost / min(full, drop) + kind.fixed_cost / max(in_shift, full))
         return min(costs, default=0.0)
 
     def next_reachable(self, station: Station) -> float:
         """The end of the look-ahead or, if the station is known to be cut off then, when a truck can come."""
         snapshot, known, end = self._snapshot, self._snapshot.known, self._scenario.day.end
+        if snapshot.horizon >= end:
+            return end
         fleet = snapshot.all_roads(self._fleet(station.id))
         ends = sorted({event.until for event in known.events if snapshot.horizon < event.until < end})
-        for time in [snapshot.horizon, *ends] if snapshot.horizon < end else ():
+        for time in [snapshot.horizon, *ends]:
             depots = (
                 d for d in self._allies(station) if known.downtime.free_from("depot", d.id, time) == time
             )

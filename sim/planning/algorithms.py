@@ -50,8 +50,8 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
         used |= {
             "bays": any(depot.bays for depot in depots),
             "windows of critical stations": any(
-                scenario.stations[own.station].critical and own.due < scenario.day.end
-                for own in snapshot.bookings()
+                scenario.stations[order.station].critical and order.due < scenario.day.end
+                for order in snapshot.bookings()
             ),
             "tanks": bool(snapshot.levels),
             "shifts": any(truck.shifts is not None for truck in trucks),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import ceil, inf
 from typing import NamedTuple
 
+from optimizer import tuning
 from optimizer.problem import MARGIN, Parts
 from scenarios.model.events import NewOrder
 from scenarios.model.scenario import TOLERANCE, Span, TruckType
@@ -16,10 +17,6 @@ from sim.planning.tank_outlook import replenishes
 from sim.rules.cargo import can_carry
 from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import cut_order
-
-_SPARE_VISITS = 2  # beyond those that the volume needs
-_MOST_SMALL_LOADS = 12  # that are provided for, where larger trucks could make fewer
-_MOST_VISITS = 200
 
 
 class Demand(NamedTuple):
@@ -37,9 +34,8 @@ def demands(snapshot: Snapshot, outlook: Outlook, *, cut_first: bool) -> list[De
     With `cut_first`, for a search that chooses no volumes, an order that no truck can carry comes in pieces.
     """
     scenario, now, horizon = snapshot.scenario, snapshot.now, snapshot.horizon
-    found = [
-        demand for demand in (_as_allowed(own, outlook) for own in _orders(snapshot)) if demand.visit.volumes
-    ]
+    allowed = (_as_allowed(demand, outlook) for demand in _orders(snapshot))
+    found = [demand for demand in allowed if demand.visit.volumes]
     if cut_first:
         found = [
             demand._replace(visit=replace(demand.visit, volumes=volumes))
@@ -49,9 +45,10 @@ def demands(snapshot: Snapshot, outlook: Outlook, *, cut_first: bool) -> list[De
     if outlook.tanks:
         # An order that is open throughout can carry its station's top-ups too.
         covered = {
-            own.visit.station
-            for own in found
-            if max(own.window.start, own.placed) <= now and min(own.window.end, own.cutoff) >= horizon
+            demand.visit.station
+            for demand in found
+            if max(demand.window.start, demand.placed) <= now
+            and min(demand.window.end, demand.cutoff) >= horizon
         }
         found += [
             Demand(Visit(station, {}, top_up=True), Span(now, inf), horizon)
@@ -59,7 +56,7 @@ def demands(snapshot: Snapshot, outlook: Outlook, *, cut_first: bool) -> list[De
             if station not in covered and replenishes(scenario, scenario.stations[station])
         ]
     free_from = snapshot.known.downtime.free_from
-    return [own for own in found if free_from("station", own.visit.station, now) < inf]
+    return [demand for demand in found if free_from("station", demand.visit.station, now) < inf]
 
 
 def division(
@@ -73,26 +70,26 @@ def division(
     any_parts = dispatch.allows_parts(station := snapshot.scenario.stations[visit.station])
     if visit.order is None and snapshot.orders.get(visit.station, NO_ORDER).merged:
         # A truck that has loaded for the order as it was does not come back for the rest.
-        loaded = (own for trip in snapshot.plan if trip.depot is None for own in trip.visits)
-        any_parts |= any(own.station == visit.station and own.order is None for own in loaded)
-    if not any_parts and planned < 2 and all(can_carry(own, volumes) for own in types):
+        loaded = (other for trip in snapshot.plan if trip.depot is None for other in trip.visits)
+        any_parts |= any(other.station == visit.station and other.order is None for other in loaded)
+    if not any_parts and planned < 2 and all(can_carry(kind, volumes) for kind in types):
         return Parts.WHOLE, 1
-    loads = list(filter(None, (own.full_load([*volumes, *station.tanks]) for own in types))) or [inf]
+    loads = list(filter(None, (kind.full_load([*volumes, *station.tanks]) for kind in types))) or [inf]
     parts = Parts.ANY if any_parts else Parts.FEWEST
     tanks = outlook.tanks.get(visit.station, {}) if parts is Parts.ANY else {}
     if replenishes(snapshot.scenario, station):
-        volumes = {
-            **volumes,
-            **{name: max(volumes.get(name, 0.0), tank.need) for name, tank in tanks.items()},
-        }
+        needs = {name: max(volumes.get(name, 0.0), tank.need) for name, tank in tanks.items()}
+        volumes = {**volumes, **needs}
     by_tank = max(
         (ceil(volumes.get(name, 0.0) / tank.largest_drop) for name, tank in tanks.items()), default=0
     )
     by_small = sum(ceil(volume / min(loads) - TOLERANCE) for volume in volumes.values())
     by_large = ceil(sum(volumes.values()) / max(loads) - TOLERANCE)
-    spare = _SPARE_VISITS if parts is Parts.ANY or by_large > 1 else 0
-    count = max(planned, by_tank + spare, by_large + spare, min(by_small, _MOST_SMALL_LOADS), 2)
-    return parts, min(count + len(snapshot.restocks) * (parts is Parts.FEWEST), _MOST_VISITS)
+    spare = tuning.SPARE_VISITS if parts is Parts.ANY or by_large > 1 else 0
+    count = max(planned, by_tank + spare, by_large + spare, min(by_small, tuning.MOST_SMALL_LOADS), 2)
+    if parts is Parts.FEWEST:
+        count += len(snapshot.restocks)
+    return parts, min(count, tuning.MOST_VISITS)
 
 
 def _as_allowed(demand: Demand, outlook: Outlook) -> Demand:
@@ -118,7 +115,7 @@ def _orders(snapshot: Snapshot) -> Iterator[Demand]:
         opens = max(order.window.start, placed)
         lasting = [p for p, end in ends.items() if end > opens] or [p for p in ends if ends[p] > placed]
         # Fuel that is aboard goes on its way, though another product of its order ends sooner.
-        aboard = [p for _, own in loaded.get(station, ()) if own.order == key for p in own.volumes]
+        aboard = [p for _, visit in loaded.get(station, ()) if visit.order == key for p in visit.volumes]
         if lasting:
             cutoff = max([min(ends[p] for p in lasting), *(ends[p] for p in aboard if p in ends)])
             visit = Visit(station, {p: order.volumes[p] for p in lasting}, key)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
 
+from optimizer import tuning
 from optimizer.problem import MARGIN, Cargo, Limits, Vehicle
 from scenarios.model.scenario import TOLERANCE, Truck
 from scenarios.model.schedule import Start
@@ -12,13 +13,10 @@ from scenarios.model.shifts import Shift, shift_at, shift_limits, waived_at
 from sim.model.trips import Visit
 from sim.model.trucks import TruckState
 from sim.planning.outlook import Outlook
-from sim.planning.periods import as_periods, downtime
-from sim.planning.travel import Places
+from sim.planning.travel import Places, as_periods, downtime
 from sim.rules.driver import Driver
 from sim.rules.snapshot import Snapshot
 from sim.rules.turning_back import find_turn_back
-
-_LATER_SHIFT_MINUTES = 1e-5  # whose cost each stop has for each hour until its shift begins
 
 
 class TruckShift(NamedTuple):
@@ -46,20 +44,21 @@ def truck_shifts(snapshot: Snapshot) -> Iterator[TruckShift]:
 
 def vehicle(
     snapshot: Snapshot,
-    own: TruckShift,
+    truck_shift: TruckShift,
     places: Places,
     depots: Mapping[str, int],
     products: Sequence[str],
     outlook: Outlook,
 ) -> Vehicle:
     """The vehicle for that shift. `depots` and `products` give their numbers."""
-    (truck, state), kind, span = own, own.truck.type, own.state.shift.span
-    end, end_closes = _end(snapshot, own, places)
+    (truck, state), kind, span = truck_shift, truck_shift.truck.type, truck_shift.state.shift.span
+    end, end_closes = _end(snapshot, truck_shift, places)
     held = tuple((products.index(part.product), part.volume) for part in state.cargo if part)
     stops = [stop for stop in downtime(snapshot, "truck", truck.id) if state.available < stop.end]
     for_good = min((stop.start + MARGIN for stop in stops if stop.end == inf), default=inf)
     has_horizon = truck.shifts is None and snapshot.horizon < snapshot.scenario.day.end
-    tariff = outlook.tariff
+    tariff, until_shift = outlook.tariff, max(0.0, span.start - snapshot.now)
+    latest = min(snapshot.scenario.day.end, for_good, outlook.back_by if has_horizon else inf)
     return Vehicle(
         home=depots[truck.home],
         compartments=kind.compartments,
@@ -68,9 +67,7 @@ def vehicle(
         standing_at=None if state.standing_at is None else depots[state.standing_at],
         end=end,
         available=state.available,
-        **_limits(
-            snapshot, own, min(snapshot.scenario.day.end, for_good, outlook.back_by if has_horizon else inf)
-        ),
+        **_limits(snapshot, truck_shift, latest),
         end_closes=end_closes,
         cargo=Cargo(depots[state.loaded_at], held) if held and state.loaded_at else None,
         metered=kind.metered,
@@ -87,17 +84,14 @@ def vehicle(
         unbroken=state.shift.unbroken if kind.break_rule else 0.0,
         stopped=state.shift.stopped if kind.break_rule else -inf,
         breakdowns=as_periods(snapshot, (stop for stop in stops if stop.end < inf and stop.start < span.end)),
-        later_shift_cost=_LATER_SHIFT_MINUTES
-        * tariff.prices.cost_of_a_minute
-        * max(0.0, span.start - snapshot.now)
-        / 60,
+        later_shift_cost=tuning.LATER_SHIFT_MINUTES * tariff.prices.cost_of_a_minute * until_shift / 60,
         payload_shares=tuple(map(kind.payload_share, products)),
     )
 
 
-def _limits(snapshot: Snapshot, own: TruckShift, latest: float) -> dict[str, Any]:
+def _limits(snapshot: Snapshot, truck_shift: TruckShift, latest: float) -> dict[str, Any]:
     """The fields of `Vehicle` that limit the shift. No trip may end after `latest`."""
-    (truck, state), waivers = own, snapshot.known.waivers
+    (truck, state), waivers = truck_shift, snapshot.known.waivers
 
     def limits(begins: float, shift: Shift) -> Limits:
         allowed = shift_limits(truck.type, shift)
@@ -120,10 +114,10 @@ def _limits(snapshot: Snapshot, own: TruckShift, latest: float) -> dict[str, Any
     return loosest | {"limits": tuple(found) if len({each[1:] for each in found}) > 1 else ()}
 
 
-def _end(snapshot: Snapshot, own: TruckShift, places: Places) -> tuple[int, float]:
+def _end(snapshot: Snapshot, truck_shift: TruckShift, places: Places) -> tuple[int, float]:
     """The place where the truck ends, and the latest that it may close."""
-    depots, roads, state = snapshot.scenario.depots, snapshot.roads_of(own.truck), own.state
-    home = depots[own.truck.home]
+    depots, roads, state = snapshot.scenario.depots, snapshot.roads_of(truck_shift.truck), truck_shift.state
+    home = depots[truck_shift.truck.home]
     if roads.reaches(state.position, home.node, state.available):
         return places.of_node[home.node], home.hours.end
     reached = tuple(

@@ -6,6 +6,7 @@ from math import ceil
 
 import numpy as np
 
+from optimizer import tuning
 from optimizer.problem import Prices
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.scenario import Span
@@ -13,9 +14,6 @@ from scenarios.model.shifts import volume_in
 from sim.planning.access import Access
 from sim.planning.tank_outlook import TankOutlook, replenishes, shortfalls
 from sim.rules.snapshot import Snapshot
-
-_FLEET_USE = 0.7  # of full loads with no wait, which a fleet is taken to reach
-_LATER_SHORTAGE = 0.1  # the weight of a loss after the look-ahead, which news may yet avert
 
 
 def fill_ahead(
@@ -33,18 +31,18 @@ def fill_ahead(
     days = range(ceil((end - horizon) / MINUTES_PER_DAY) + 1)
     times = [min(end, horizon + day * MINUTES_PER_DAY) for day in days]
     need = np.maximum(0.0, shortfalls(tanks, times)).sum(axis=0)
-    weights = [sum(tank.whole_demand for tank in by_station[own.id].values()) + 1e-9 for own in stations]
-    driving = float(np.average([access.round_trip(own.id).minutes for own in stations], weights=weights))
-    handling = float(np.mean([own.service_minutes for own in stations]))
+    weights = [sum(tank.whole_demand for tank in by_station[site.id].values()) + 1e-9 for site in stations]
+    driving = float(np.average([access.round_trip(site.id).minutes for site in stations], weights=weights))
+    handling = float(np.mean([site.service_minutes for site in stations]))
     handling += float(np.mean([scenario.depots[key].load_minutes for key in alliance]))
     by_day = [_fleet_volume(snapshot, alliance, Span(*span), driving, handling) for span in pairwise(times)]
     lacking = float((need[1:] - need[0] - np.cumsum(by_day)).max())
     room = [max(0.0, tank.useful - tank.reserve) for tank in tanks]
     if lacking <= 0 or not any(room):
         return
-    price = _LATER_SHORTAGE * prices.lost_sale * min(station.priority for station in stations)
+    price = tuning.LATER_SHORTAGE * prices.lost_sale * min(station.priority for station in stations)
     for tank, volume in zip(tanks, room, strict=True):
-        tank.wanted, tank.wanted_price = volume * min(1.0, 2 * lacking / sum(room)), price
+        tank.wanted, tank.wanted_price = volume * min(1.0, tuning.FILL_AHEAD * lacking / sum(room)), price
 
 
 def _fleet_volume(
@@ -54,7 +52,6 @@ def _fleet_volume(
     free_from, middle = snapshot.known.downtime.free_from, (span.start + span.end) / 2
     if all(free_from("depot", key, middle) > middle for key in alliance):
         return 0.0
-    trucks = (
-        own for own in snapshot.allied_trucks(alliance[0]) if free_from("truck", own.id, middle) == middle
-    )
-    return _FLEET_USE * sum(volume_in(truck, span, driving, handling) for truck in trucks)
+    allied = snapshot.allied_trucks(alliance[0])
+    trucks = (truck for truck in allied if free_from("truck", truck.id, middle) == middle)
+    return tuning.FLEET_USE * sum(volume_in(truck, span, driving, handling) for truck in trucks)

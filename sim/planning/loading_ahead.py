@@ -1,6 +1,6 @@
 """Trips that load before an outage or the end of loading hours, and wait for a later shift or a far order.
 
-The search loads each trip in its own shift and within the look-ahead. So these trips are chosen first, and
+The search loads each trip in its other shift and within the look-ahead. So these trips are chosen first, and
 the search plans around them.
 """
 
@@ -48,7 +48,7 @@ def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
     }
     orders = [order for order in snapshot.bookings() if order.key not in aboard]
     orders.sort(
-        key=lambda own: (not stations[own.station].critical, -stations[own.station].priority, own.due)
+        key=lambda order: (not stations[order.station].critical, -stations[order.station].priority, order.due)
     )
     for order in orders:
         trips = _with_order(snapshot, trips, order, order.window.start > horizon) or trips
@@ -75,13 +75,11 @@ def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
             stock[trip.depot] = stock_after(stock[trip.depot], total_volumes(trip.visits))
         for visit in (visit for visit in trip.visits if not visit.top_up):
             if visit.order:
-                announced[visit.order] = replace(
-                    announced[visit.order], demand=subtract(announced[visit.order].demand, visit.volumes)
-                )
+                event = announced[visit.order]
+                announced[visit.order] = replace(event, demand=subtract(event.demand, visit.volumes))
             else:
-                orders[visit.station] = replace(
-                    orders[visit.station], volumes=subtract(orders[visit.station].volumes, visit.volumes)
-                )
+                order = orders[visit.station]
+                orders[visit.station] = replace(order, volumes=subtract(order.volumes, visit.volumes))
     return replace(
         snapshot,
         known=replace(snapshot.known, downtime=Downtime([*snapshot.known.events, *busy])),
@@ -121,8 +119,10 @@ def _with_order(
     """The trips with all of the order on them, or None. A trip that is there already is tried first."""
     station, trips = snapshot.scenario.stations[order.station], dict(trips)
     trucks = [truck for truck in snapshot.trucks_for(station) if _departure(snapshot, truck, order) < inf]
+    if not trucks:
+        return None
     whole = Visit(order.station, order.volumes, order.event)
-    for volumes in cut_order(snapshot, whole) if trucks else [order.volumes]:
+    for volumes in cut_order(snapshot, whole):
         trucks.sort(
             key=lambda truck: (truck.id not in trips, truck.type.fixed_cost + truck.type.cost_per_hour)
         )
@@ -156,7 +156,7 @@ def _trip(
     """The truck's trip with this visit too, if it can be made and is beyond the search."""
     home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
     before = trips.get(truck.id, Trip(truck.id, home.id, _departure(snapshot, truck, order), ()))
-    if before.depot is None or any(own.station == visit.station for own in before.visits):
+    if before.depot is None or any(other.station == visit.station for other in before.visits):
         return None
     trip, stock = replace(before, visits=(*before.visits, visit)), _stock_left(snapshot, trips, truck)
     if fill(truck.type, trip.visits) is None or (stock is not None and subtract(visit.volumes, stock)):
@@ -180,9 +180,9 @@ def _timed(snapshot: Snapshot, trips: dict[str, Trip], trip: Trip, *, is_far: bo
     """The trip with the last time at which it can load, if the search could not load it then."""
     truck = snapshot.scenario.trucks[trip.truck]
     home, driver = snapshot.scenario.depots[truck.home], Driver.in_snapshot(snapshot, truck)
-    others = (own for own in trips.values() if own.depot == home.id and own.truck != truck.id)
+    others = (other for other in trips.values() if other.depot == home.id and other.truck != truck.id)
     # With few bays, each truck loads before the one that was given its time earlier.
-    latest = min([trip.depart, *(own.load_at or inf for own in others if home.bays)])
+    latest = min([trip.depart, *(other.load_at or inf for other in others if home.bays)])
     load_at = max(_loading_times(snapshot, driver, home, driver.loading_minutes(trip), latest), default=inf)
     is_beyond_search = is_far or load_at < shift_at(truck.shifts, Shift(), trip.depart).span.start
     return replace(trip, load_at=load_at) if is_beyond_search and load_at <= snapshot.horizon else None

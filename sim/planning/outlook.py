@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 
+from optimizer import tuning
 from optimizer.plan import Score
 from scenarios.model.scenario import TOLERANCE, Station
 from sim.dispatch.policy import Forecast
@@ -17,13 +18,10 @@ from sim.model.volumes import subtract, total
 from sim.planning.access import Access
 from sim.planning.fleet_outlook import fill_ahead
 from sim.planning.stock_sharing import StockSharing
-from sim.planning.supplies import LEAD, pools
-from sim.planning.tank_outlook import FEW_MINUTES, replenishes, tank_outlooks
+from sim.planning.supplies import pools
+from sim.planning.tank_outlook import replenishes, tank_outlooks
 from sim.rules.prices import Tariff, tariff
 from sim.rules.snapshot import Snapshot
-
-_CRITICAL_LOADS = 20  # of the weightiest other orders, which a critical site's order outweighs
-_CRITICAL_LATENESS = 2  # times the usual penalty, on top of it
 
 
 class Outlook:
@@ -61,12 +59,12 @@ class Outlook:
         if is_planned := not snapshot.scenario.dispatch.needs.writes_orders:
             fill_ahead(snapshot, access, self.prices, alliance, tanks)
         for pool in pools(snapshot, alliance, list(filter(access.is_reachable, stations))):
-            own = {name: each for name, each in tanks.items() if name in pool.stations}
-            sharing = StockSharing(snapshot, access, pool, own, self.weight)
+            pooled = {name: tanks[name] for name in tanks if name in pool.stations}
+            sharing = StockSharing(snapshot, access, pool, pooled, self.weight)
             if is_planned:
                 sharing.share_out()
             self.allowed |= sharing.allowed
-            self.pools |= dict.fromkeys(own, len(self.spare))
+            self.pools |= dict.fromkeys(pooled, len(self.spare))
             self.spare.append(sharing.spare)
 
     @cached_property
@@ -77,9 +75,13 @@ class Outlook:
             return inf
         trips = (
             self._access.round_trip(name).minutes
-            for name in {*self.tanks, *(own.station for own in self._orders)}
+            for name in {*self.tanks, *(order.station for order in self._orders)}
         )
-        return self._snapshot.horizon + 2 * max(minutes for minutes in trips if minutes < inf) + LEAD
+        return (
+            self._snapshot.horizon
+            + tuning.BACK_BY_TRIPS * max(minutes for minutes in trips if minutes < inf)
+            + tuning.LEAD
+        )
 
     def weight(self, station: str) -> float:
         """What each unit of the station's orders counts for: its priority, or far more at a critical site."""
@@ -91,7 +93,8 @@ class Outlook:
             return 0.0
         trip = self._access.trip_cost(station) if self._access.is_reachable(station.id) else 0.0
         return station.priority * (
-            trip / FEW_MINUTES + _CRITICAL_LATENESS * self._snapshot.scenario.penalties.late_per_hour / 60
+            trip / tuning.FEW_MINUTES
+            + tuning.CRITICAL_LATENESS * self._snapshot.scenario.penalties.late_per_hour / 60
         )
 
     def score(self, forecast: Forecast) -> Score:
@@ -104,7 +107,8 @@ class Outlook:
         )
         cost = forecast.cost + self.tariff.driving_minute * forecast.driving_minutes
         for name, minutes in forecast.held.items():
-            cost += prices.held_minute * minutes if replenishes(scenario, stations[name]) else 0.0
+            if replenishes(scenario, stations[name]):
+                cost += prices.held_minute * minutes
         cost += sum(self.late_surcharge(stations[name]) * minutes for name, minutes in forecast.late.items())
         if not self.tanks:
             return Score(unserved, cost, forecast.minutes)
@@ -126,13 +130,12 @@ class Outlook:
 
     def _overdrawn(self, forecast: Forecast) -> float:
         """What tanks get of stock that is set aside for others, weighted to outrank its gain."""
+        if not any(self.spare):
+            return 0.0
         beyond = defaultdict[tuple[int, str, int], float](float)
-        for name, tanks in self.tanks.items() if any(self.spare) else ():
+        for name, tanks in self.tanks.items():
             for product, tank in tanks.items():
-                added = sum(
-                    volume
-                    for _, volume in forecast.levels[name][product].deliveries[len(tank.level.deliveries) :]
-                )
+                added = sum(volume for _, volume in tank.added(forecast.levels[name][product]))
                 for term, claim in enumerate(tank.claims):
                     if added > claim:
                         beyond[self.pools[name], product, term] += added - claim
@@ -147,7 +150,9 @@ class Outlook:
         taken = 0.0
         for name in dict.fromkeys(station for station, _ in self.allowed):
             orders = [order for order in self._orders if order.station == name]
-            held_back = total(subtract(own.volumes, self.allowed.get(own.key, own.volumes)) for own in orders)
+            held_back = total(
+                subtract(order.volumes, self.allowed.get(order.key, order.volumes)) for order in orders
+            )
             taken += (
                 2 * self.weight(name) * sum(subtract(held_back, forecast.unserved.get(name, {})).values())
             )
@@ -163,7 +168,9 @@ class Outlook:
         if not volumes:
             return {}
         load = max([*volumes.values(), *(sum(truck.type.compartments) for truck in scenario.trucks.values())])
-        weightiest = _CRITICAL_LOADS * load * max(station.priority for station in scenario.stations.values())
+        weightiest = (
+            tuning.CRITICAL_LOADS * load * max(station.priority for station in scenario.stations.values())
+        )
         least = min(scenario.stations[name].priority for name in volumes)
         return {
             name: weightiest * scenario.stations[name].priority / least / volumes[name] for name in volumes

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from optimizer import tuning
 from optimizer.budget import Budget, expected_visits, first_plan_budget, replan_budget
 from optimizer.encode_time import is_uneven
 from optimizer.pareto import Archive, choose, thinned, weakly_dominates
@@ -30,12 +31,6 @@ from sim.rules.splitting import merge_visits
 from sim.settings import Settings
 from sim.wording import clock_text
 from sim.world.forecast import forecast
-
-_FORECAST_STOPS = 2_400  # over all plans of a re-plan's front: on a large day, forecasts outlast the search
-_FEWEST_FORECASTS = 5
-_TANK_STOP = 12  # a stop with tanks counts for so many of those
-# A step of the search takes longer where the time of day matters, and far longer with tanks. It gets fewer.
-_UNEVEN_SHARE, _TANKS_SHARE = 0.6, 0.15
 
 
 class _Option(NamedTuple):
@@ -173,7 +168,7 @@ class _Decision:
             budget = replace(budget, clock=planner.stopwatch.clock(f"{name} {self._number}"))
         warm = None
         if earlier is not None:
-            others = earlier[:_FEWEST_FORECASTS] if problem.stations else earlier
+            others = earlier[: tuning.WARM_PLANS_WITH_TANKS] if problem.stations else earlier
             warm = WarmStart(
                 current=translation.to_optimizer(snapshot.plan, current=True),
                 others=[translation.to_optimizer(plan, current=False) for plan in others],
@@ -194,19 +189,21 @@ class _Decision:
 
     def _budget(self, problem: Problem) -> Budget:
         settings, visits = self._planner.settings, expected_visits(problem)
-        share = _TANKS_SHARE if problem.stations else _UNEVEN_SHARE if is_uneven(problem) else 1.0
-        share = max(share, min(1.0, 3 / max(1, visits)))  # a small problem can afford all its steps
+        share = (
+            tuning.TANKS_BUDGET if problem.stations else tuning.UNEVEN_BUDGET if is_uneven(problem) else 1.0
+        )
+        if problem.stations and not self._number:
+            share /= tuning.TANKS_FIRST_PLAN_CUT
+        share = max(share, min(1.0, tuning.FULL_BUDGET_VISITS / max(1, visits)))
         if self._number:
             return replan_budget(visits, settings.replan_effort * share, settings.time_limit)
-        share = max(share / 4.4, min(1.0, 3 / max(1, visits))) if problem.stations else share
         return first_plan_budget(visits, settings.effort * share, settings.time_limit)
 
     def _worth_forecasting(self, found: _Found) -> list[Plan]:
         plans = list(found.front)
         visits = sum(len(trip.visits) for trip in plans[0])
-        limit = max(
-            _FEWEST_FORECASTS, _FORECAST_STOPS // max(1, visits * (_TANK_STOP if self._outlook.tanks else 1))
-        )
+        work = visits * tuning.FORECAST_TANK_STOP if self._outlook.tanks else visits
+        limit = max(tuning.FEWEST_FORECASTS, tuning.FORECAST_STOPS // max(1, work))
         if not self._number or len(plans) <= limit:
             return plans
         scores = [plan.score for plan in found.solution.front]

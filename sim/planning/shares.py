@@ -33,10 +33,10 @@ def grant(owners: Sequence[Sequence[Claim]], supplies: Floats) -> tuple[Floats, 
     granted, left = np.zeros((len(owners), len(supplies))), supplies
     for rank in sorted({claim.rank for claims in owners for claim in claims}):
         found = [
-            (row, own)
+            (row, claim)
             for row, claims in enumerate(owners)
-            for own in claims
-            if own.rank == rank and own.need.any()
+            for claim in claims
+            if claim.rank == rank and claim.need.any()
         ]
         if found:
             # What an earlier rank needs at a later time is not to be had now.
@@ -49,18 +49,19 @@ def grant(owners: Sequence[Sequence[Claim]], supplies: Floats) -> tuple[Floats, 
 def _least_shortage(claims: Sequence[Claim], supplies: Floats) -> Floats:
     needs = np.array([claim.need for claim in claims])
     weights, demands, lost = np.array(
-        [(own.weight, own.demand or _ALMOST_EVEN * own.need.max(), own.lost) for own in claims]
+        [(claim.weight, claim.demand or _ALMOST_EVEN * claim.need.max(), claim.lost) for claim in claims]
     ).T
     losses, met = np.zeros(len(claims)), np.zeros_like(needs)
     for index, (need, supply) in enumerate(zip(needs.T, supplies, strict=True)):
         # One more unit lost adds weight * (1 + loss / demand), and that is the same for all who lose any.
         low, high, earlier = 0.0, float((weights * (2 + (lost + need) / demands)).max()), losses
-        for _ in range(_BISECTIONS if np.maximum(0.0, need - losses).sum() > supply else 0):
-            middle = (low + high) / 2
-            trial = np.maximum(earlier, np.minimum(need, demands * (middle / weights - 1) - lost))
-            if np.maximum(0.0, need - trial).sum() <= supply:
-                high, losses = middle, trial
-            else:
-                low = middle
+        if np.maximum(0.0, need - losses).sum() > supply:
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                trial = np.maximum(earlier, np.minimum(need, demands * (middle / weights - 1) - lost))
+                if np.maximum(0.0, need - trial).sum() <= supply:
+                    high, losses = middle, trial
+                else:
+                    low = middle
         met[:, index] = np.maximum(0.0, need - losses)
     return met

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer import tuning
 from optimizer.problem import Floats
 from scenarios.model.scenario import TOLERANCE
 from sim.model.orders import Booking
@@ -15,7 +16,6 @@ from sim.planning.supplies import Pool, Supply, supply_of
 from sim.planning.tank_outlook import TankOutlook, least_drop, replenishes, shortfalls
 from sim.rules.snapshot import Snapshot
 
-_LATER = 0.99  # the weight of a far-off order against an equal one now, since more stock may yet come
 # The order in which claims are met. An order that averts no lost sale comes after those that do.
 _CRITICAL, _SALES, _ORDERS, _CRITICAL_RESERVE = range(4)
 
@@ -35,14 +35,16 @@ class StockSharing:
     def share_out(self) -> None:
         """Fill `allowed` and `spare`, and set each tank's `share` and `claims`."""
         snapshot = self._snapshot
-        if not self._tanks and not snapshot.later:
+        if not (self._tanks or snapshot.later) or not self._pool.usable_from:
             return
         orders = [
             order for order in (*snapshot.bookings(), *snapshot.later) if order.station in self._pool.stations
         ]
         products = set[str]().union(*self._tanks.values(), *(order.volumes for order in orders))
-        for product in sorted(products) if self._pool.usable_from else ():
-            wanting = sorted((order for order in orders if product in order.volumes), key=lambda own: own.due)
+        for product in sorted(products):
+            wanting = sorted(
+                (order for order in orders if product in order.volumes), key=lambda order: order.due
+            )
             if (supply := supply_of(snapshot, self._pool, product)).volumes[0] < inf:
                 for order, volume in self._share(product, wanting, supply):
                     self.allowed.setdefault(order.key, dict(order.volumes))[product] = volume
@@ -51,7 +53,7 @@ class StockSharing:
         self, product: str, orders: Sequence[Booking], supply: Supply
     ) -> Iterator[tuple[Booking, float]]:
         """Yields the orders that are cut. A replenished tank has its station's orders in its own share."""
-        tanks = {name: own[product] for name, own in self._tanks.items() if product in own}
+        tanks = {name: held[product] for name, held in self._tanks.items() if product in held}
         lacks = dict(zip(tanks, shortfalls(list(tanks.values()), supply.times.tolist()), strict=True))
         filled = [tank for tank in tanks.values() if replenishes(self._scenario, tank.station)]
         ordered = {name: np.zeros(len(supply.times)) for name in tanks}
@@ -71,7 +73,7 @@ class StockSharing:
         ]
         granted, spare = grant(owners, supply.volumes)
         if (spare[: supply.first] <= TOLERANCE).any():  # sales need all that there is before a restock
-            for lasting in (own for own in filled if lacks[own.station.id][-1] <= 0):
+            for lasting in (tank for tank in filled if lacks[tank.station.id][-1] <= 0):
                 lasting.low_minute_price = 0.0
         granted, spare = granted[:, supply.first :], spare[supply.first :]
         if filled:
@@ -91,7 +93,7 @@ class StockSharing:
     ) -> list[Claim]:
         """`lack` is what its tank will lack by each time, beyond the station's earlier orders."""
         station = self._scenario.stations[order.station]
-        weight = self._weight(station.id) * (_LATER if order in self._snapshot.later else 1.0)
+        weight = self._weight(station.id) * (tuning.LATER_ORDER if order in self._snapshot.later else 1.0)
         if tank is None or lack is None:
             return [Claim(_SALES, due, weight)]
         sales = lack.clip(0.0, due[-1])
@@ -108,18 +110,13 @@ class StockSharing:
         ]
         if tank.station.critical:
             reserve += least_drop(self._scenario, tank) * (reserve > 0)
-            claims.append(
-                Claim(
-                    _CRITICAL_RESERVE,
-                    np.maximum(0.0, reserve - np.maximum(sales, ordered)),
-                    tank.station.priority,
-                )
-            )
+            unclaimed = np.maximum(0.0, reserve - np.maximum(sales, ordered))
+            claims.append(Claim(_CRITICAL_RESERVE, unclaimed, tank.station.priority))
         return claims
 
     def _sales_claim(self, tank: TankOutlook, need: Floats) -> Claim:
         if tank.station.critical:  # an hour counts, however little is burnt in it
-            return Claim(_CRITICAL, need, tank.station.priority / (tank.level.tank.sales_per_hour or 1.0))
+            return Claim(_CRITICAL, need, tank.station.priority / (tank.sales_per_hour or 1.0))
         return Claim(_SALES, need, tank.station.priority, tank.whole_demand, tank.lost)
 
     def _limit_tanks(

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from networkx.utils import UnionFind
 
+from optimizer import tuning
 from optimizer.problem import Floats
 from scenarios.model.scenario import Station
 from sim.model.trucks import TruckState
 from sim.rules.cargo import aboard
 from sim.rules.snapshot import Snapshot
-
-LEAD = 180.0  # minutes from when a depot has fuel to load until it is in the tanks
 
 
 class Supply(NamedTuple):
@@ -42,8 +41,8 @@ def pools(snapshot: Snapshot, alliance: Sequence[str], stations: Sequence[str]) 
     working = {key: [time for time in times if free_from("depot", key, time) == time] for key in alliance}
     found = {name: _sources(snapshot, working, snapshot.scenario.stations[name]) for name in stations}
     firsts = {
-        name: [key for key, time in own.items() if time == min(own.values())] or list(alliance[:1])
-        for name, own in found.items()
+        name: [key for key, time in usable.items() if time == min(usable.values())] or list(alliance[:1])
+        for name, usable in found.items()
     }
     linked = UnionFind(alliance)
     for depots in firsts.values():
@@ -70,8 +69,8 @@ def _sources(
 
 def _earliest(sources: Iterable[Mapping[str, float]]) -> dict[str, float]:
     found: dict[str, float] = {}
-    for own in sources:
-        found |= {key: min(time, found.get(key, inf)) for key, time in own.items()}
+    for usable in sources:
+        found |= {key: min(time, found.get(key, inf)) for key, time in usable.items()}
     return found
 
 
@@ -82,13 +81,13 @@ def supply_of(snapshot: Snapshot, pool: Pool, product: str) -> Supply:
         (time, inf if (stock := snapshot.stock[key]) is None else stock.get(product, 0.0))
         for key, time in usable_from.items()
     ]
-    restocks = (own for own in snapshot.restocks if own.depot in usable_from)
-    lots += [(max(own.at, usable_from[own.depot]), own.volumes.get(product, 0.0)) for own in restocks]
+    restocks = (lot for lot in snapshot.restocks if lot.depot in usable_from)
+    lots += [(max(lot.at, usable_from[lot.depot]), lot.volumes.get(product, 0.0)) for lot in restocks]
     held = sum(aboard(state.cargo).get(product, 0.0) for state in _loaded_trucks(snapshot, pool))
     held += sum(volume for time, volume in lots if time <= snapshot.now)
     later, end = sorted(lot for lot in lots if lot[0] > snapshot.now and lot[1]), snapshot.scenario.day.end
     return Supply(
-        np.array([*(min(end, time + LEAD) for time, _ in later), end]),
+        np.array([*(min(end, time + tuning.LEAD) for time, _ in later), end]),
         np.cumsum([held, *(volume for _, volume in later)], dtype=float),
         sum(time < snapshot.horizon for time, _ in later),
     )

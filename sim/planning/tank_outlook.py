@@ -9,26 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.problem import DEPTH, LEAST_SHARE, LOW_SHARE, Floats, Prices
+from optimizer import tuning
+from optimizer.problem import Floats, Prices, Tank
 from scenarios.model.scenario import Scenario, Station
 from sim.planning.access import Access
 from sim.rules.prices import room_of
 from sim.rules.sales import Sales
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevel, shortage
-
-# Fuel that is delivered ahead of need saves a later delivery. That is taken to cost this much of a full
-# load's trip in a full shift, so a truck fills tanks early wherever it can do so in full loads.
-_SAVING = 1.6
-_DELAY = (
-    0.25  # of that saving is lost by the end of the look-ahead, since early fuel guards against surprises
-)
-# A loss that is further off may yet be averted by news, such as the end of a surge. So in a period that goes
-# on, its weight falls from 1 now to this at the end of the look-ahead.
-AT_HORIZON = 0.3
-_USEFUL_HOURS = 120.0  # of sales after the look-ahead, for which fuel is worth delivering now
-FEW_MINUTES = 15.0  # of critical dry time, for which no second trip is made
-_LOW_HOUR = 0.5  # an hour below a critical reserve counts for this share of a trip there
 
 
 def replenishes(scenario: Scenario, station: Station) -> bool:
@@ -44,57 +32,44 @@ class Service(NamedTuple):
     critical: float
 
 
-@dataclass
-class TankOutlook:
-    """One tank from `now` on, when it holds `now_holds`. The rest is as in `optimizer.problem.Tank`."""
+@dataclass(kw_only=True)
+class TankOutlook(Tank):
+    """A tank of `station` from `now` on. `course` is its level over time, with the deliveries so far."""
 
-    level: TankLevel
+    course: TankLevel
     station: Station
     now: float
-    now_holds: float
-    until: float
-    demand: float
-    whole_demand: float
-    lost: float
-    reserve: float
-    discount: float = 0.0
-    low_minute_price: float = 0.0
-    dark_minutes: float = 0.0
-    unavoidable: float = 0.0
-    excused: float = 0.0
-    wanted: float = 0.0
-    wanted_price: float = 0.0
-    useful: float = 0.0
-    useful_price: float = 0.0
-    delay_price: float = 0.0
-    share: float = inf
-    claims: tuple[float, float] = (inf, inf)
 
     @property
     def need(self) -> float:
         """What it must get to last until then, with its reserve."""
-        return max(0.0, self.demand + max(self.reserve, self.wanted) - self.now_holds)
+        return max(0.0, self.demand + max(self.reserve, self.wanted) - self.level)
 
     @property
     def largest_drop(self) -> float:
         """What fits when it is down to its reserve."""
-        return self.level.tank.capacity - self.reserve
+        return self.capacity - self.reserve
+
+    def added(self, planned: TankLevel) -> Sequence[tuple[float, float]]:
+        """The time and volume of each delivery that the plan adds."""
+        return planned.deliveries[len(self.course.deliveries) :]
 
     def service(self, planned: TankLevel, prices: Prices) -> Service:
         """How it fares with the deliveries that make its level `planned`. The kernel has a copy of this."""
         priority, left = self.station.priority, planned.level_at(self.until)
-        added = planned.deliveries[len(self.level.deliveries) :]
         dry = self._demand_below(planned, 0.0)
         short = shortage(self.lost + self._discounted(dry), self.whole_demand)
         short = priority * (short - shortage(self.lost, self.whole_demand))
         critical = self.dark_minutes * sum(max(0.0, last - max(first, self.excused)) for first, last in dry)
         low = self._discounted(self._demand_below(planned, self.reserve)) if self.reserve else 0.0
-        penalty = prices.lost_sale * (short + LOW_SHARE * priority * low) + prices.critical_minute * critical
+        penalty = (
+            prices.lost_sale * (short + tuning.LOW_SHARE * priority * low) + prices.critical_minute * critical
+        )
         penalty += self.low_minute_price * self._low_minutes(planned) if self.low_minute_price else 0.0
         penalty += self.wanted_price * max(0.0, self.wanted - left)
         penalty += self.useful_price * max(0.0, self.useful - left)
         penalty += self.delay_price * sum(
-            volume * planned.demand(self.now, min(time, self.until)) for time, volume in added
+            volume * planned.demand(self.now, min(time, self.until)) for time, volume in self.added(planned)
         )
         return Service(penalty, short, critical)
 
@@ -110,14 +85,14 @@ class TankOutlook:
         found = 0.0
         for first, last in planned.periods_below(self.reserve, self.until, self.now):
             depth = 1 - max(0.0, planned.level_at(first) - planned.demand(first, last)) / self.reserve
-            found += (last - first) * (1 + DEPTH * depth) if depth > 1e-9 else 0.0
+            found += (last - first) * (1 + tuning.DEPTH * depth) if depth > 1e-9 else 0.0
         return found
 
 
 def least_drop(scenario: Scenario, tank: TankOutlook) -> float:
     """The smallest drop that every truck may make there."""
     smallest = (min(truck.type.compartments) for truck in scenario.trucks.values())
-    return max(LEAST_SHARE * min(tank.level.tank.capacity, max(smallest)), scenario.dispatch.min_drop)
+    return max(tuning.LEAST_SHARE * min(tank.capacity, max(smallest)), scenario.dispatch.min_drop)
 
 
 def shortfalls(tanks: Sequence[TankOutlook], times: Sequence[float]) -> Floats:
@@ -127,9 +102,7 @@ def shortfalls(tanks: Sequence[TankOutlook], times: Sequence[float]) -> Floats:
     def hours_sold(sales: Sales, now: float) -> Floats:
         return np.cumsum([sales.demand(1.0, *span) for span in pairwise([now, *times])])
 
-    rows = [
-        own.level.tank.sales_per_hour * hours_sold(own.level.sales, own.now) - own.now_holds for own in tanks
-    ]
+    rows = [tank.sales_per_hour * hours_sold(tank.course.sales, tank.now) - tank.level for tank in tanks]
     return np.array(rows).reshape(len(tanks), len(times))
 
 
@@ -144,55 +117,61 @@ def tank_outlooks(
     until = access.next_reachable(station) if is_watched else day.end
     for product, level in snapshot.levels[station.id].items():
         found[product] = TankOutlook(
-            level, station, now, level.level_at(now), until, level.demand(now, until),
-            level.whole_demand(day.start, day.end), level.lost_sales(day.start, now),
-            level.reserve(dispatch.reserve_hours) if dispatch.replenishes(station) else 0.0,
+            course=level, station=station, now=now, until=until,
+            capacity=level.tank.capacity, sales_per_hour=level.tank.sales_per_hour,
+            level=(holds := level.level_at(now)), dry_since=level.dry_at if holds <= 0 else inf,
+            demand=level.demand(now, until), whole_demand=level.whole_demand(day.start, day.end),
+            lost=level.lost_sales(day.start, now),
+            reserve=level.reserve(dispatch.reserve_hours) if dispatch.replenishes(station) else 0.0,
         )  # fmt: skip
         if station.critical:
             _price_critical(found[product], product, access)
     if replenishes(scenario, station):
-        # Others can wait for a truck that passes, but a station that is running dry needs its own trip.
-        runs_dry = any(tank.now_holds < tank.demand for tank in found.values())
+        # Others can wait for a truck that passes, but a station that is running dry needs its tank trip.
+        runs_dry = any(tank.level < tank.demand for tank in found.values())
         unit_cost = access.unit_cost(station, room_of(station) if runs_dry else inf)
         for product, tank in found.items():
             _price_later_days(scenario, tank, product, unit_cost)
             if scenario.open_ended and until == day.end:
                 night = _demand_after(scenario, tank, product, access.first_after_period(station) - day.end)
-                tank.wanted = min(night + tank.reserve, tank.level.tank.capacity)
-                tank.wanted_price = AT_HORIZON * prices.lost_sale * station.priority
+                tank.wanted = min(night + tank.reserve, tank.capacity)
+                tank.wanted_price = tuning.AT_HORIZON * prices.lost_sale * station.priority
                 tank.useful = max(tank.useful, tank.wanted)
     return found
 
 
 def _price_critical(tank: TankOutlook, product: str, access: Access) -> None:
-    level, now, station = tank.level, tank.now, tank.station
+    level, now, station = tank.course, tank.now, tank.station
     if tank.reserve:
-        tank.low_minute_price = _LOW_HOUR * access.trip_cost(station) / 60
-    if tank.now_holds >= tank.demand:
+        tank.low_minute_price = tuning.LOW_HOUR * access.trip_cost(station) / 60
+    if tank.level >= tank.demand:
         return
     drawing = sum(last - first for first, last in level.sales.drawing(now, tank.until))
     tank.dark_minutes = station.priority * drawing / tank.demand
     arrivals = list(access.first_arrivals(station, product))
     if arrivals and level.dry_at < min(arrivals)[0] < inf:  # it goes dark whatever is done
-        loaded = min(arrival + min(pumping, FEW_MINUTES) for arrival, pumping in arrivals)
-        tank.unavoidable, tank.excused = level.demand(now, loaded), level.demand(now, loaded + FEW_MINUTES)
+        loaded = min(arrival + min(pumping, tuning.FEW_MINUTES) for arrival, pumping in arrivals)
+        tank.unavoidable, tank.excused = (
+            level.demand(now, loaded),
+            level.demand(now, loaded + tuning.FEW_MINUTES),
+        )
 
 
 def _price_later_days(scenario: Scenario, tank: TankOutlook, product: str, unit_cost: float) -> None:
-    level, end = tank.level, scenario.day.end
+    level, end = tank.course, scenario.day.end
     if tank.until == end and not scenario.open_ended:
         return
-    last = tank.until + 60 * _USEFUL_HOURS
+    last = tank.until + 60 * tuning.USEFUL_HOURS
     after = _demand_after(scenario, tank, product, last - end) if scenario.open_ended else 0.0
-    tank.useful = min(level.tank.capacity, level.demand(tank.until, min(last, end)) + after + tank.reserve)
-    tank.useful_price = _SAVING * unit_cost
+    tank.useful = min(tank.capacity, level.demand(tank.until, min(last, end)) + after + tank.reserve)
+    tank.useful_price = tuning.SAVING * unit_cost
     ahead = level.demand(tank.now, max(tank.until, tank.now + 60 * scenario.dispatch.lookahead_hours))
-    tank.delay_price = _DELAY * tank.useful_price / ahead if ahead else 0.0
-    tank.discount = (1 - AT_HORIZON) / tank.demand if tank.demand and tank.until < end else 0.0
+    tank.delay_price = tuning.DELAY * tank.useful_price / ahead if ahead else 0.0
+    tank.discount = (1 - tuning.AT_HORIZON) / tank.demand if tank.demand and tank.until < end else 0.0
 
 
 def _demand_after(scenario: Scenario, tank: TankOutlook, product: str, minutes: float) -> float:
     """Normal sales for so long after the period. A generator runs for as long as its cut is known to last."""
-    level, end = tank.level, scenario.day.end
+    level, end = tank.course, scenario.day.end
     sales = level.sales if tank.station.tanks[product].generator else level.sales.under(())
-    return sales.demand(level.tank.sales_per_hour, end, end + minutes)
+    return sales.demand(tank.sales_per_hour, end, end + minutes)

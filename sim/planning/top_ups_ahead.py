@@ -6,7 +6,8 @@ from itertools import pairwise
 from math import floor
 from typing import NamedTuple
 
-from optimizer.problem import LEAST_SHARE, MARGIN
+from optimizer import tuning
+from optimizer.problem import MARGIN
 from scenarios.model.calendar import next_closed, next_open
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import Span, Truck
@@ -14,15 +15,11 @@ from scenarios.model.schedule import Start
 from scenarios.model.shifts import Shift
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import total
-from sim.planning.supplies import LEAD
 from sim.planning.tank_outlook import replenishes
 from sim.rules.cargo import fill
 from sim.rules.driver import Driver
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevel
-
-_MOST_STATIONS = 6  # that are tried for one trip
-_STEPS = 100  # of volume, in the smallest compartment
 
 
 class _Need(NamedTuple):
@@ -45,10 +42,8 @@ def top_up_trip(
     for before, shift in pairwise(spans):
         works = min(driver.loads_from(scenario.depots[key], shift.start) for key in home.alliance)
         if works > shift.start:
-            needs = sorted(
-                _needs(snapshot, truck, others, before, min(scenario.day.end, works + LEAD)),
-                key=lambda own: own[:3],
-            )
+            until = min(scenario.day.end, works + tuning.LEAD)
+            needs = sorted(_needs(snapshot, truck, others, before, until), key=lambda need: need[:3])
             return _trip(snapshot, truck, shift, needs, stock) if needs else None
     return None
 
@@ -62,10 +57,10 @@ def _needs(
         if not replenishes(scenario, station) or not snapshot.trucks_for(station, [truck]):
             continue
         coming = [
-            (trip.depart, own.volumes)
+            (trip.depart, visit.volumes)
             for trip in others.values()
-            for own in trip.visits
-            if own.station == name
+            for visit in trip.visits
+            if visit.station == name
         ]
         filled, is_served = before.end, next_open(station.closed, before.start) < before.end
         for product, level in tanks.items():
@@ -75,12 +70,8 @@ def _needs(
             held = level.level_at(snapshot.now) + sum(volumes.get(product, 0.0) for _, volumes in coming)
             if (lack := level.demand(snapshot.now, until) - held) > 0:
                 runs_dry = brim.dry_at < until
-                yield _Need(
-                    (not (runs_dry and station.critical), not runs_dry, -station.priority * lack),
-                    name,
-                    product,
-                    brim,
-                )
+                rank = not (runs_dry and station.critical), not runs_dry, -station.priority * lack
+                yield _Need(rank, name, product, brim)
 
 
 def _trip(
@@ -91,26 +82,24 @@ def _trip(
     home, first = scenario.depots[truck.home], needs[0]
     station, roads = scenario.stations[first.station], driver.roads.best_case
     out, back = roads.minutes(home.node, station.node), roads.minutes(station.node, home.node)
-    low = first.brim.periods_below(
-        first.brim.reserve(scenario.dispatch.reserve_hours) / 2, shift.end, shift.start
+    lowest = tuning.AHEAD_RESERVE * first.brim.reserve(scenario.dispatch.reserve_hours)
+    low = first.brim.periods_below(lowest, shift.end, shift.start)
+    latest = min(shift.end, scenario.day.end) - tuning.AHEAD_ROUND_TRIPS * (
+        out + back + station.service_minutes
     )
-    latest = min(shift.end, scenario.day.end) - 2 * (out + back + station.service_minutes)
     depart = min(latest, (low[0][0] if low else shift.end) - out)
     if shift.start + out <= (closes := next_closed(station.closed, depart + out).start) < depart + out:
         depart = closes - out - MARGIN
     trip = Trip(truck.id, home.id, max(shift.start, depart), ())
-    for name in list(dict.fromkeys(need.station for need in needs))[:_MOST_STATIONS]:
+    for name in list(dict.fromkeys(need.station for need in needs))[: tuning.AHEAD_STATIONS]:
         visit = Visit(name, {}, top_up=True)
         for need in (need for need in needs if need.station == name):
-            room = need.brim.tank.capacity - need.brim.level_at(
-                trip.depart + roads.minutes(home.node, scenario.stations[name].node)
-            )
-            left = (
-                room
-                if stock is None
-                else stock.get(need.product, 0.0) - total_volumes(trip.visits).get(need.product, 0.0)
-            )
-            visit = _with_most(truck, trip, visit, need, min(room, left))
+            arrival = trip.depart + roads.minutes(home.node, scenario.stations[name].node)
+            most = need.brim.tank.capacity - need.brim.level_at(arrival)
+            if stock is not None:
+                taken = total_volumes(trip.visits).get(need.product, 0.0)
+                most = min(most, stock.get(need.product, 0.0) - taken)
+            visit = _with_most(truck, trip, visit, need, most)
         longer = replace(trip, visits=(*trip.visits, visit))
         if visit.volumes and visit.volume >= scenario.dispatch.min_drop:
             timing = driver.time_trip(Start(home.node, trip.depart, Shift(span=shift)), longer.visits, ())
@@ -121,7 +110,7 @@ def _trip(
 def _with_most(truck: Truck, trip: Trip, visit: Visit, need: _Need, most: float) -> Visit:
     """The visit with as much of the product as fits aboard, unless that is a token."""
     smallest = min(truck.type.compartments)
-    step = min(smallest, need.brim.tank.capacity) / _STEPS
+    step = min(smallest, need.brim.tank.capacity) / tuning.AHEAD_VOLUME_STEPS
 
     def with_steps(count: int) -> Visit:
         return replace(visit, volumes=total([visit.volumes, {need.product: count * step}]))
@@ -132,4 +121,4 @@ def _with_most(truck: Truck, trip: Trip, visit: Visit, need: _Need, most: float)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if fill(truck.type, [*trip.visits, with_steps(middle)]) else (low, middle)
-    return with_steps(low) if low >= LEAST_SHARE * _STEPS else visit
+    return with_steps(low) if low >= tuning.LEAST_SHARE * tuning.AHEAD_VOLUME_STEPS else visit

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
 from optimizer import plan as numbered
-from optimizer.problem import Depot, Floats, Parts, Problem, Stop, Transfers
+from optimizer.problem import Depot, Floats, Parts, Problem, Sales, Station, Stop, Tank, Transfers
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import Span, TruckType
 from scenarios.model.schedule import loading_minutes
@@ -18,12 +19,11 @@ from sim.model.trips import Plan, Trip, Visit
 from sim.planning.demands import demands, division
 from sim.planning.fleet import truck_shifts, vehicle
 from sim.planning.outlook import Outlook
-from sim.planning.periods import as_periods, closed_hours, downtime
-from sim.planning.tank_outlook import replenishes
-from sim.planning.tank_tables import tank_tables
-from sim.planning.travel import Places
+from sim.planning.tank_outlook import TankOutlook, replenishes
+from sim.planning.travel import Places, as_periods, closed_hours, downtime, last_planned_time
 from sim.rules.cargo import can_carry
 from sim.rules.rationing import rationed_stations
+from sim.rules.sales import Sales as SalesCourse
 from sim.rules.snapshot import Snapshot
 from sim.rules.transfers import run_cost
 
@@ -53,7 +53,7 @@ class Translation:
         self._products = sorted(products.union(*outlook.tanks.values()))
         self._depots = {depot: index for index, depot in enumerate(self._scenario.depots)}
         self._places = Places(
-            snapshot, list(self._stops_of), [(own.truck, own.state.position) for own in self._shifts]
+            snapshot, list(self._stops_of), [(shift.truck, shift.state.position) for shift in self._shifts]
         )
 
     def problem(self) -> Problem:
@@ -66,21 +66,21 @@ class Translation:
             vehicle(snapshot, shift, places, self._depots, self._products, self._outlook)
             for shift in self._shifts
         ]
-        breaks_after = [own.break_after for own in vehicles if own.break_after < inf]
+        breaks_after = [truck.break_after for truck in vehicles if truck.break_after < inf]
         rests = any(counts_driving(shift.truck.type) for shift in self._shifts)
         legs = [
             places.legs(roads, with_junctions=bool(breaks_after), with_ferries=rests)
             for roads in places.roads
         ]
-        stations, sales = tank_tables(snapshot, self._outlook, list(self._stations), self._products)
+        stations, sales = self._tanks()
         return Problem(
             **legs[0]._asdict(),
             other_roads=tuple(legs[1:]),
             stops=tuple(self._stops()),
             depots=tuple(self._depot(depot) for depot in scenario.depots),
             vehicles=tuple(
-                replace(own, end_closes_from=places.closing_times(own.end, legs[own.roads].minutes))
-                for own in vehicles
+                replace(truck, end_closes_from=places.closing_times(truck.end, legs[truck.roads].minutes))
+                for truck in vehicles
             ),
             products=len(self._products),
             early_per_minute=penalties.early_per_hour / 60,
@@ -114,15 +114,15 @@ class Translation:
                     stops.append(stop)
                     volumes.append(self._amounts(visit.volumes))
             depot = None if not current and trip.depart <= self._snapshot.now else trip.depot
-            own = self._vehicles_of[trip.truck]
+            first, *later = self._vehicles_of[trip.truck]
             begun = [
                 index
-                for index in own[1:]
+                for index in later
                 if depot and self._shifts[index].state.shift.span.start <= trip.depart
             ]
             trips.append(
                 numbered.Trip(
-                    (begun or own[:1])[-1], None if depot is None else self._depots[depot], tuple(stops),
+                    [first, *begun][-1], None if depot is None else self._depots[depot], tuple(stops),
                     tuple(volumes), trip.depart, load_at=self._load_at(trip),
                 )
             )  # fmt: skip
@@ -131,12 +131,12 @@ class Translation:
     def from_optimizer(self, plan: numbered.Plan) -> Plan:
         """The optimiser's plan, with ids in place of numbers."""
         depots, trips = list(self._depots), []
-        for own in plan.trips:
-            visits = tuple(map(self._visit, own.stops, own.volumes))
-            depot = None if own.depot is None else depots[own.depot]
-            trip = Trip(self._shifts[own.vehicle].truck.id, depot, own.depart, visits, own.set_off)
+        for found in plan.trips:
+            visits = tuple(map(self._visit, found.stops, found.volumes))
+            depot = None if found.depot is None else depots[found.depot]
+            trip = Trip(self._shifts[found.vehicle].truck.id, depot, found.depart, visits, found.set_off)
             trips.append(
-                trip if own.load_at in (None, self._load_at(trip)) else replace(trip, load_at=own.load_at)
+                trip if found.load_at in (None, self._load_at(trip)) else replace(trip, load_at=found.load_at)
             )
         return tuple(trips)
 
@@ -148,11 +148,16 @@ class Translation:
 
     def _stop_for(self, visit: Visit, taken: set[int]) -> int | None:
         """The stop that the visit serves. A piece of an order that was cut first is `taken` only once."""
-        own = {index: self._demands[index].visit for index in self._stops_of.get(visit.station, ())}
-        choices = [index for index, other in own.items() if other.order == visit.order and index not in taken]
+        wanted = {index: self._demands[index].visit for index in self._stops_of.get(visit.station, ())}
+        choices = [
+            index for index, other in wanted.items() if other.order == visit.order and index not in taken
+        ]
         if len(choices) > 1:
             choices.sort(
-                key=lambda index: (own[index].top_up != visit.top_up, self._difference(own[index], visit))
+                key=lambda index: (
+                    wanted[index].top_up != visit.top_up,
+                    self._difference(wanted[index], visit),
+                )
             )
         if self._cut_first:
             taken.update(choices[:1])
@@ -187,25 +192,32 @@ class Translation:
 
         @cache
         def of_types(types: frozenset[str]) -> tuple[int, ...]:
-            return tuple(index for index, own in enumerate(shifts) if own.truck.type.name in types)
+            return tuple(index for index, shift in enumerate(shifts) if shift.truck.type.name in types)
 
         @cache
         def allied_types(depot: str) -> list[TruckType]:
-            return list({own.type.name: own.type for own in snapshot.allied_trucks(depot)}.values())
+            return list({truck.type.name: truck.type for truck in snapshot.allied_trucks(depot)}.values())
 
         for index, (visit, window, cutoff, placed) in enumerate(self._demands):
             station, trips = scenario.stations[visit.station], planned[index]
             wanted = [*visit.volumes, *(station.tanks if replenishes(scenario, station) else ())]
             types = [
-                own for own in allied_types(station.depot) if station.admits(own) and own.full_load(wanted)
+                kind
+                for kind in allied_types(station.depot)
+                if station.admits(kind) and kind.full_load(wanted)
             ]
             parts, most = (
                 (Parts.WHOLE, 1)
                 if self._cut_first
                 else division(snapshot, self._outlook, visit, types, len(trips))
             )
-            small = (own.name for own in types if parts is Parts.FEWEST and not can_carry(own, visit.volumes))
+            small = (
+                kind.name for kind in types if parts is Parts.FEWEST and not can_carry(kind, visit.volumes)
+            )
             closed = [*closed_hours(station.closed), *downtime(snapshot, "station", station.id)]
+            if placed > window.start:
+                closed.append(Span(-inf, placed))
+            can_be_late = window.end < scenario.day.end
             priced = trips if scenario.dispatch.change_cost else []
             yield Stop(
                 place=self._places.of_node[station.node],
@@ -218,20 +230,16 @@ class Translation:
                 carriers=tuple(
                     t.vehicle for t in trips if t.depot is None and not shifts[t.vehicle].state.standing_at
                 ),
-                late_surcharge=self._outlook.late_surcharge(station)
-                if window.end < scenario.day.end
-                else 0.0,
+                late_surcharge=self._outlook.late_surcharge(station) if can_be_late else 0.0,
                 rationed=station.id in rationed,
                 cutoff=cutoff,
                 assigned_to=tuple(
                     each for t in priced for each in self._vehicles_of[shifts[t.vehicle].truck.id]
                 ),
                 barred=of_types(
-                    frozenset(own.name for own in allied_types(station.depot) if own not in types)
+                    frozenset(kind.name for kind in allied_types(station.depot) if kind not in types)
                 ),
-                closed=as_periods(
-                    snapshot, [*closed, *([Span(-inf, placed)] if placed > window.start else [])]
-                ),
+                closed=as_periods(snapshot, closed),
                 station=self._stations.get(station.id),
                 parts=parts,
                 most_visits=most,
@@ -239,6 +247,32 @@ class Translation:
                 visited_by=tuple(visited_by[station.id]),
                 tops_up=replenishes(scenario, station) and station.id in self._stations,
             )
+
+    def _tanks(self) -> tuple[tuple[Station, ...], Sales | None]:
+        snapshot, outlook = self._snapshot, self._outlook
+        if not outlook.tanks:
+            return (), None
+        courses: dict[SalesCourse, int] = {}
+
+        def plain(tank: TankOutlook) -> Tank:
+            values = {field.name: getattr(tank, field.name) for field in fields(Tank)}
+            return replace(Tank(**values), curve=courses.setdefault(tank.course.sales, len(courses)))
+
+        stations = tuple(
+            Station(
+                tuple(plain(tanks[product]) if product in tanks else None for product in self._products),
+                self._scenario.stations[name].priority,
+                pool=outlook.pools[name],
+                dry_is_late=not self._scenario.dispatch.replenishes(self._scenario.stations[name]),
+            )
+            for name, tanks in outlook.tanks.items()
+        )
+        now, last = snapshot.now, last_planned_time(snapshot)
+        times = sorted({now, last}.union(*(sales.bends(now, last) for sales in courses)))
+        hours = [
+            np.cumsum([0.0, *(sales.demand(1.0, *span) for span in pairwise(times))]) for sales in courses
+        ]
+        return stations, Sales(np.array(times), np.array(hours))
 
     def _spare(self) -> Floats | None:
         if not any(self._outlook.spare):
@@ -250,7 +284,7 @@ class Translation:
     def _depot(self, name: str) -> Depot:
         snapshot, depot, stock = self._snapshot, self._scenario.depots[name], self._snapshot.stock[name]
         opens = snapshot.known.downtime.free_from("depot", name, max(snapshot.now, depot.hours.start))
-        restocks = [own for own in snapshot.restocks if own.depot == name and own.at < snapshot.horizon]
+        restocks = [lot for lot in snapshot.restocks if lot.depot == name and lot.at < snapshot.horizon]
         nights = (
             span for span in depot.closed if depot.hours.start <= span.start and span.end <= depot.hours.end
         )
@@ -269,9 +303,9 @@ class Translation:
             ),
             bays=depot.bays,
             bays_busy_until=tuple(
-                own.available for own in states if own.is_loading and own.standing_at == name
+                state.available for state in states if state.is_loading and state.standing_at == name
             ),
-            restocks=() if stock is None else tuple((own.at, self._amounts(own.volumes)) for own in restocks),
+            restocks=() if stock is None else tuple((lot.at, self._amounts(lot.volumes)) for lot in restocks),
         )
 
     def _transfers(self) -> Transfers | None:

@@ -1,28 +1,45 @@
-"""The places of a snapshot, and the travel between them, as the optimiser takes it."""
+"""The places of a snapshot, when they are shut, and the travel between them, as the optimiser takes it."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import product
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from optimizer.problem import Floats, Legs, TimedLegs
+from optimizer import tuning
+from optimizer.problem import AFTER_CLOSING, MARGIN, Floats, Legs, Periods, TimedLegs
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import Edge
-from scenarios.model.scenario import Truck
+from scenarios.model.scenario import Span, Truck, merged
 from sim.roads.detours import find_route
 from sim.roads.router import Router
 from sim.roads.timed_legs import leg_tables
 from sim.rules.snapshot import Snapshot
 
-# Up to these sizes, every junction of every leg is listed for the planning of breaks.
-_FEW_PLACES, _FEW_EDGES = 40, 2_000
-
 
 def last_planned_time(snapshot: Snapshot) -> float:
     """The time up to which the optimiser is told what changes. A trip may end well after the look-ahead."""
     return snapshot.horizon + MINUTES_PER_DAY
+
+
+def closed_hours(closed: Iterable[Span]) -> list[Span]:
+    """The times outside a site's opening hours, without the closing times themselves."""
+    return [Span(span.start + AFTER_CLOSING, span.end) for span in closed]
+
+
+def downtime(snapshot: Snapshot, kind: str, name: str) -> list[Span]:
+    """The known outages of a "depot" or "station", or breakdowns of a "truck", with a margin before each."""
+    return [Span(event.at - MARGIN, event.until) for event in snapshot.known.downtime.of(kind, name)]
+
+
+def as_periods(snapshot: Snapshot, spans: Iterable[Span]) -> Periods:
+    """Those of the spans that a plan can meet, joined and in order."""
+    last = last_planned_time(snapshot)
+    return tuple(
+        (s.start, s.end) for s in merged(s for s in spans if s.end > snapshot.now and s.start < last)
+    )
 
 
 class Places:
@@ -41,7 +58,7 @@ class Places:
         nodes = dict.fromkeys([*self._sites, *(start for _, start in starts)])
         self.of_node = {node: index for index, node in enumerate(nodes)}
         self.roads, self._starts = snapshot.all_roads(truck for truck, _ in starts), starts
-        self._found_paths: dict[Router, dict[tuple[str, str], list[Edge]]] = {}
+        self._paths = cache(self._find_paths)
         self._ends: dict[tuple[str, ...], int] = {}
 
     def nearest_of(self, depots: tuple[str, ...]) -> int:
@@ -91,7 +108,7 @@ class Places:
                 minutes[:, place] = km[:, place] = 0.0
         np.fill_diagonal(minutes, 0.0)
         np.fill_diagonal(km, 0.0)
-        junctions = self._junctions(roads) if with_junctions else {}
+        junctions = self._junctions(roads) if with_junctions and self._is_small else {}
         return Legs(minutes, km, timed and TimedLegs(first, timed.segments), junctions, ferries)
 
     def longest_edge(self, most: float) -> float:
@@ -107,13 +124,13 @@ class Places:
         return float(max((edge for edge in minutes if edge <= most), default=0.0))
 
     def _sources(self, roads: Router) -> list[str]:
-        own = (start for truck, start in self._starts if self._snapshot.roads_of(truck) is roads)
-        return list(dict.fromkeys([*self._sites, *own]))
+        starts = (start for truck, start in self._starts if self._snapshot.roads_of(truck) is roads)
+        return list(dict.fromkeys([*self._sites, *starts]))
 
     @property
     def _is_small(self) -> bool:
         edges = self.roads[0].open_roads.positions.edge_ids
-        return len(self.of_node) <= _FEW_PLACES and len(edges) <= _FEW_EDGES
+        return len(self.of_node) <= tuning.FEW_PLACES and len(edges) <= tuning.FEW_EDGES
 
     def _find_paths(self, roads: Router) -> dict[tuple[str, str], list[Edge]]:
         """Those of all legs if the problem is small, or else the usual ones from the first depot."""
@@ -124,18 +141,13 @@ class Places:
         pairs = product(self._sources(roads), self._sites)
         return {pair: find_route(roads.best_case, *pair).edges for pair in pairs if pair[0] != pair[1]}
 
-    def _paths(self, roads: Router) -> dict[tuple[str, str], list[Edge]]:
-        if roads not in self._found_paths:
-            self._found_paths[roads] = self._find_paths(roads)
-        return self._found_paths[roads]
-
     def _junctions(self, roads: Router) -> dict[tuple[int, int], list[float]]:
         return {
             (self.of_node[source], self.of_node[site]): [
                 roads.best_case.minutes_on(edge) * (-1 if edge in roads.open_roads.ferries else 1)
                 for edge in edges
             ]
-            for (source, site), edges in (self._paths(roads).items() if self._is_small else ())
+            for (source, site), edges in self._paths(roads).items()
             if edges
         }
 

@@ -5,7 +5,8 @@ from math import inf
 from statistics import fmean
 from typing import NamedTuple
 
-from optimizer.problem import LOW_SHARE, Prices
+from optimizer.problem import Prices
+from optimizer.tuning import LOW_SHARE
 from scenarios.model.scenario import Scenario, Station, TruckType
 from sim.roads.open_roads import OpenRoads
 from sim.roads.travel_times import TravelTimes

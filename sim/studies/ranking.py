@@ -8,7 +8,7 @@ from typing import Any
 
 from optimizer.pareto import serves_orders_better
 from optimizer.plan import Score
-from optimizer.problem import LOW_SHARE
+from optimizer.tuning import LOW_SHARE
 from scenarios.model.scenario import Scenario
 from sim.model.records import Deliver, RecordsByType
 from sim.results.result import Result

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.baselines import BASELINES, aco, moves
-from optimizer.baselines.mopso import replaces_pbest
+from optimizer.baselines import BASELINES, aco
+from optimizer.baselines.mopso import move, mutate, replaces_pbest
 from optimizer.baselines.nsga2 import objectives
 from optimizer.baselines.random_keys import TIME_KEY, Decoder
 from optimizer.budget import Budget
@@ -197,7 +197,7 @@ class ConstantRng:
 def test_a_move_adds_inertia_and_both_pulls_within_the_speed_limit_and_the_bounds():
     keys, velocities = np.array([[0.5, 0.1, 0.95]]), np.array([[0.1, 0.0, 0.2]])
     pbest, gbest = np.array([[0.6, 0.9, 0.95]]), np.array([[0.3, 0.9, 0.95]])
-    keys, velocities = moves.move(keys, velocities, pbest, gbest, 0.5, ConstantRng())
+    keys, velocities = move(keys, velocities, pbest, gbest, 0.5, ConstantRng())
     free = 0.65 * 0.1 + 2 * 0.25 * 0.1 - 2 * 0.25 * 0.2
     assert velocities[0] == pytest.approx([free, 0.2, -0.65 * 0.2])
     assert keys[0] == pytest.approx([0.5 + free, 0.3, 1.0])
@@ -206,7 +206,7 @@ def test_a_move_adds_inertia_and_both_pulls_within_the_speed_limit_and_the_bound
 @pytest.mark.parametrize("done", [0.0, 0.2, 0.4])
 def test_mutation_grows_rarer_and_smaller(done):
     keys = np.full((100_000, 2), 0.5)
-    steps = (moves.mutate(keys, done, np.random.default_rng(0)) - keys).sum(axis=1)
+    steps = (mutate(keys, done, np.random.default_rng(0)) - keys).sum(axis=1)
     power = (1 - done) ** 2  # the mean of r to this power is 1 / (power + 1)
     assert np.mean(steps != 0) == pytest.approx((1 - done) ** 5, abs=0.01)
     assert abs(steps[steps != 0]).mean() == pytest.approx(0.5 * (1 - 1 / (power + 1)), abs=0.01)

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from optimizer.baselines import BASELINES
-from optimizer.budget import GENERATIONS, Budget, generations
+from optimizer.budget import Budget, generations
 from optimizer.problem import Depot, Problem, Stop, Vehicle
 from optimizer.swarm import solve
+from optimizer.tuning import GENERATIONS
 
 MINUTES = np.array([[0.0, 10], [10, 0]])
 ONE_ORDER = Problem(MINUTES, MINUTES, (Stop(1, (5,)),), (Depot(0),), (Vehicle(0, (9,), 0, 0, 0),))

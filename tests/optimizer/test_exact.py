@@ -10,10 +10,10 @@ import pytest
 
 from optimizer.budget import Budget
 from optimizer.exact import UnsuitableError, limits, solve_exact
-from optimizer.exact.front import MAX_POINTS
 from optimizer.pareto import weakly_dominates
 from optimizer.problem import Cargo, Depot, Problem, Stop, Transfers, Vehicle
 from optimizer.swarm import solve
+from optimizer.tuning import EXACT_FRONT_POINTS
 from sim.planning.translation import Translation
 from sim.results.audit import audit
 from sim.results.summary import summarise
@@ -145,7 +145,7 @@ def test_the_front_holds_a_plan_that_no_weighting_would_choose():
 def test_a_long_front_is_capped_and_keeps_its_ends():
     trucks = [replace(TRUCK, fixed_cost=n, unload_minutes_per_volume=(20 - n) / 1000) for n in range(21)]
     front = exact(on_a_line([0, 10], [Stop(1, (1000,))], trucks)).front
-    assert len(front) == MAX_POINTS
+    assert len(front) == EXACT_FRONT_POINTS
     assert (front[0].score[1:3], front[-1].score[1:3]) == ((20, 40), (40, 20))
 
 

@@ -1,9 +1,12 @@
-"""The choice between Numba's private parts and its public interface."""
+"""The choice between Numba's private parts and its public interface, and the name of the cache."""
 
+import ast
 import os
 import re
 import subprocess
 import sys
+from importlib import import_module
+from inspect import ismodule
 from pathlib import Path
 
 import numba
@@ -75,14 +78,30 @@ def test_a_tested_release_is_not_probed(monkeypatch):
     assert compiler._interface() == "private"
 
 
-@pytest.mark.parametrize("source", ["kernel/ruin.py", "problem.py"])
+@pytest.mark.parametrize("source", ["kernel/rng.py", "kernel/moves/ruin.py", "problem.py", "tuning.py"])
 def test_a_change_to_any_source_of_the_kernel_moves_the_cache(tmp_path, monkeypatch, source):
-    (tmp_path / "kernel").mkdir()
+    (tmp_path / "kernel" / "moves").mkdir(parents=True)
     monkeypatch.setattr(compiler, "__file__", str(tmp_path / "jit" / "compiler.py"))
     (tmp_path / source).write_text("SIZE = 1")
     before = compiler._cache_folder()
     (tmp_path / source).write_text("SIZE = 2")
     assert compiler._cache_folder() != before
+
+
+@pytest.mark.parametrize("folder", ["kernel", "baselines/decoder"])
+def test_the_cache_is_named_after_all_that_compiled_code_imports(folder):
+    package = ROOT / "optimizer"
+    covered = {source for pattern in compiler.KERNEL_SOURCES for source in package.glob(pattern)}
+    covered |= set((package / folder).glob("*.py"))  # the files beside an entry point name its entry
+    imported = set()
+    for source in (package / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(source.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("optimizer"):
+                module = import_module(node.module)
+                values = (getattr(module, name.name) for name in node.names)
+                imported |= {Path((value if ismodule(value) else module).__file__) for value in values}
+    assert package / "problem.py" in imported
+    assert imported <= covered
 
 
 @has_private_parts

@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
+from optimizer.kernel.rng import thresholds
 from optimizer.particle import Iteration, Particle, Weights, Workspace
 from optimizer.plan import Trip
 from optimizer.problem import Cargo, Depot, Problem, Stop, Vehicle
+from optimizer.tuning import INSERTION_ORDERS
 from tests.optimizer import reference
 from tests.optimizer.problems import random_problem, with_replanning_rules
 
@@ -137,3 +139,7 @@ def test_a_solution_keeps_its_score_when_it_is_only_repaired():
     _, plan = iterated(problem, steps=200)
     particle = Particle(Weights(1, 0), np.random.default_rng(1), *[encode_trips(model, plan.trips)] * 2)
     assert score_of(model, Workspace(model).iterate(particle, Iteration())) == pytest.approx(plan.score)
+
+
+def test_the_insertion_orders_share_out_every_step():
+    assert thresholds(order.share for order in INSERTION_ORDERS)[-1] == 1  # the kernel checks no index

@@ -1,0 +1,1 @@
+"""The compiled decoder of the comparison methods. The default search never compiles it."""

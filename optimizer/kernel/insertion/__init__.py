@@ -1,0 +1,1 @@
+"""Find one visit its place: for a `whole` order by bounds, and for `parts` by estimates."""

@@ -1,0 +1,1 @@
+"""The changes that a step makes to a plan."""
