@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-from importlib import import_module
 from inspect import ismodule
 from pathlib import Path
 
@@ -97,7 +96,7 @@ def test_the_cache_is_named_after_all_that_compiled_code_imports(folder):
     for source in (package / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(source.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("optimizer"):
-                module = import_module(node.module)
+                module = __import__(node.module, fromlist=[name.name for name in node.names])
                 values = (getattr(module, name.name) for name in node.names)
                 imported |= {Path((value if ismodule(value) else module).__file__) for value in values}
     assert package / "problem.py" in imported
