@@ -110,11 +110,10 @@ class Command(NamedTuple):
     files: dict[str, Any]  # the JSON result files, by stem
 
 
-def run_command(*arguments: object, cache: str | None = None, checkout: Path | None = None) -> Command:
+def run_command(*arguments: object, cache: str | None = None) -> Command:
     """Run tankroute with these arguments in a process of its own, and measure it from outside.
 
-    `cache` replaces the cache folder, and `checkout` is another copy of the source to run. Raises
-    RuntimeError if the command fails.
+    `cache` replaces the cache folder. Raises RuntimeError if the command fails.
     """
     environment = os.environ | ({"TANKROUTE_CACHE_DIR": cache} if cache else {})
     with TemporaryDirectory() as scratch:
@@ -122,12 +121,7 @@ def run_command(*arguments: object, cache: str | None = None, checkout: Path | N
         started = time.perf_counter()
         command = [sys.executable, "-m", "sim", *map(str, arguments), *out]
         child = subprocess.Popen(
-            command,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            env=environment,
-            text=True,
-            cwd=checkout,
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment, text=True
         )
         assert child.stderr is not None
         errors = child.stderr.read()
