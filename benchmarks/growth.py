@@ -19,7 +19,6 @@ from scenarios import load_scenario
 from sim.model.records import Record
 from sim.progress import silent
 from sim.roads.open_roads import OpenRoads
-from sim.roads.site_trees import SiteTrees
 from sim.runner.day import Runner
 from sim.settings import Settings
 from sim.simulation import Simulation
@@ -107,9 +106,7 @@ class _Day:
         }
 
     def _simulate(self) -> list[Record]:
-        trees = self._runner.open_roads.finder
-        assert isinstance(trees, SiteTrees)
-        trees._junction_tree.cache_clear()  # a first run has none of these
+        self._runner.open_roads.paths.kept_way.cache_clear()  # a first run has none of these
         return self._runner.run(self._policy).log
 
 

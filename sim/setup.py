@@ -94,7 +94,6 @@ class Setup:
             self.progress("Measuring travel times", index / len(searches))
             roads.minutes(site, site)
         load_time_dependent_search(self.open_roads)
-        self.open_roads.finder.load()
         if any(roads.timed_limits for roads in fleet) or any(
             isinstance(event, Closure | Slowdown) and (event.end_known or event.reported < event.at)
             for event in scenario.events

@@ -1,6 +1,6 @@
 """All of a scenario but its roads, as JSON data. The type hints are the schema, so new fields need no code.
 
-A field added to the model needs a default, which then stands in for it in older archives.
+Older archives lack a field that is added to the model. It needs a default, or one in `migrations`.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,6 +13,7 @@ from frozendict import frozendict
 from pydantic import BaseModel, create_model
 from pydantic_core import from_json, to_json
 
+from scenarios.archive.migrations import migrated_fields
 from scenarios.faults.errors import Fault, Location, in_file_order
 from scenarios.model.scenario import RoadGraph, Scenario
 
@@ -38,7 +39,7 @@ def restore_scenario(saved: Mapping[str, Any], roads: RoadGraph) -> Scenario:
     Unknown fields are ignored. Raises pydantic's `ValidationError` if a field is missing or of the wrong
     type.
     """
-    checked = _schema().model_validate(saved)
+    checked = _schema().model_validate(migrated_fields(saved))
     given = {name: _rebuilt(getattr(checked, name), lambda part: part) for name in checked.model_fields_set}
     return Scenario(roads=roads, **given)
 

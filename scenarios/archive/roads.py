@@ -10,6 +10,7 @@ import networkx as nx
 from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt
 from pydantic_core import to_json
 
+from scenarios.archive.migrations import migrate_graph, migrated_restriction
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.graph import Road, as_tuples
@@ -18,15 +19,7 @@ from scenarios.roads.restrictions import Restriction, TurnRestriction
 Amount = Annotated[float, Field(ge=0)]
 
 
-def _days_as_spans(saved: Any) -> Any:
-    """Up to version 0.2.6, a restriction ended with the numbers of the days on which it holds."""
-    if isinstance(saved, list) and len(saved) == 5 and isinstance(saved[4], list):
-        days = (day for day in saved[4] if isinstance(day, int))
-        return [*saved[:4], [(day * MINUTES_PER_DAY, (day + 1) * MINUTES_PER_DAY) for day in days]]
-    return saved
-
-
-_Restrictions = tuple[Annotated[Restriction, BeforeValidator(_days_as_spans)], ...]
+_Restrictions = tuple[Annotated[Restriction, BeforeValidator(migrated_restriction)], ...]
 
 
 class _Nodes(BaseModel, extra="allow"):
@@ -78,7 +71,8 @@ def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
         "predecessors": [[numbers[other] for other in graph.predecessors(node)] for node in graph],
         **_columns([data for _, data in graph.nodes(data=True)]),
     }
-    document = {**header, "graph": graph.graph, "nodes": nodes, "roads": list(roads), "edges": edges}
+    whole = dict(sorted(graph.graph.items()))
+    document = {**header, "graph": whole, "nodes": nodes, "roads": list(roads), "edges": edges}
     return to_json(document, inf_nan_mode="strings") + b"\n"
 
 
@@ -92,15 +86,16 @@ def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
     ids, predecessors = nodes.pop("id"), nodes.pop("predecessors")
     starts, ends = ([ids[number] for number in edges.pop(side)] for side in ("start", "end"))
     keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
-    graph: Any = nx.MultiDiGraph(**dict(sorted(_given(saved.graph).items())))
+    graph: Any = nx.MultiDiGraph(**_given(saved.graph))
     graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
     parallel: dict[str, dict[str, list[tuple[int, dict[str, Any]]]]] = {node: {} for node in ids}
     for start, end, key, data in zip(starts, ends, keys, _rows(edges, len(keys)), strict=True):
         parallel[start].setdefault(end, []).append((key, data))
-    inward = {node: [ids[number] for number in own] for node, own in zip(ids, predecessors, strict=True)}
+    inward = {node: [ids[number] for number in row] for node, row in zip(ids, predecessors, strict=True)}
     for start, end in _in_both_orders(parallel, inward):
         for key, data in parallel[start][end]:
             graph.add_edge(start, end, key, **data)
+    migrate_graph(graph)
     frozen: RoadGraph = nx.freeze(graph)
     return frozen
 
@@ -109,8 +104,9 @@ def _in_both_orders(
     successors: Mapping[str, Iterable[str]], predecessors: Mapping[str, Sequence[str]]
 ) -> Iterator[tuple[str, str]]:
     """The pairs of joined nodes, in an order of adding that gives each node both lists as they are."""
-    ahead = {node: list(own)[::-1] for node, own in successors.items()}
-    behind, starts = {node: list(own)[::-1] for node, own in predecessors.items()}, list(ahead)
+    ahead = {node: list(ends)[::-1] for node, ends in successors.items()}
+    behind = {node: list(starts)[::-1] for node, starts in predecessors.items()}
+    starts = list(ahead)
     while starts:
         ends = ahead[start := starts.pop()]
         while ends and behind[ends[-1]][-1:] == [start]:

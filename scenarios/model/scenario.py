@@ -62,8 +62,7 @@ class BreakRule:
 
     after_minutes: float
     minutes: float
-    # Whether loading and unloading are rest. The default is that of older folders, not of a file.
-    work_counts: bool = True
+    work_counts: bool = False  # whether loading and unloading are rest
 
 
 @dataclass(frozen=True)
@@ -195,8 +194,6 @@ class Penalties:
     early_per_hour: float
     late_per_hour: float
     hard_windows: bool
-    # True only in folders saved by version 0.1, in which a dry tank closed a hard window.
-    dry_tank_forbids: bool = True
     lost_sale: float | None = None  # the price of a unit of shortage; None is derived from the cost of trips
 
 
@@ -216,16 +213,15 @@ class Dispatch:
     prefer: Preference
     delay_minutes: float
     change_cost: float
-    every_minutes: float = 60.0
-    horizon_minutes: float = 240.0
-    # These defaults are what folders saved by version 0.1 ran with. The schema has a new file's.
-    min_saving: float = 0.0
-    lookahead_hours: float = inf
-    split_orders: bool = False
-    min_drop: float = 0.0
-    replenish: bool = False
-    reserve_hours: float = 12.0
-    replenish_critical: bool = True  # unless `replenish: false` is written
+    every_minutes: float
+    horizon_minutes: float
+    min_saving: float
+    lookahead_hours: float
+    split_orders: bool
+    min_drop: float
+    replenish: bool
+    reserve_hours: float
+    replenish_critical: bool  # unless `replenish: false` is written
 
     @property
     def needs(self) -> Needs:
@@ -317,7 +313,7 @@ class Scenario:
     chance: RandomEvents = field(default_factory=RandomEvents)
     noise: TravelNoise | None = None  # on a day drawn by chance
     sales_by_hour: tuple[float, ...] = ()  # 24 factors with a mean of 1; none if sales are even
-    open_ended: bool = False  # plans take normal sales to go on after the period
+    open_ended: bool = field(kw_only=True)  # plans take normal sales to go on after the period
     units: Units = Units()
     clock: WallClock = field(default_factory=WallClock)  # turns its minutes into local times, and back
 

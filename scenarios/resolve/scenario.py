@@ -61,7 +61,7 @@ def resolve(context: Context) -> Scenario:
         depots=frozendict(depots),
         stations=frozendict(stations),
         trucks=frozendict(trucks),
-        penalties=Penalties(**dict(spec.penalties), dry_tank_forbids=False),
+        penalties=Penalties(**dict(spec.penalties)),
         subsidy=spec.cooperation.subsidy,
         tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),
         dispatch=context.dispatch,

@@ -1,6 +1,7 @@
 """What the road graph holds.
 
-The graph has `system`: the kind of its coordinates, or None. A map's has `turns`, its turn restrictions.
+The graph has `system`: the kind of its coordinates, or None. It has `straight_lines`, true if no roads were
+given. A map's has `turns`, its turn restrictions.
 A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `road`, and may have:
 
 - `shape`: its points from start to end. Without one it is straight.
@@ -43,14 +44,14 @@ class Road:
 UNNAMED = Road()
 
 
-def new_graph(system: CoordinateSystem | None) -> RoadGraph:
+def new_graph(system: CoordinateSystem | None, *, straight_lines: bool = False) -> RoadGraph:
     """Return an empty road graph whose points are in `system`. None is for roads with no coordinates."""
-    return nx.MultiDiGraph(stable_order=True, system=system)
+    return nx.MultiDiGraph(straight_lines=straight_lines, system=system)
 
 
-def has_stable_order(graph: RoadGraph) -> bool:
-    """Whether routes that tie are chosen alike on every processor. Not if saved before version 0.2.5."""
-    return bool(graph.graph.get("stable_order"))
+def has_straight_lines(graph: RoadGraph) -> bool:
+    """Whether the edges are one straight line from each node to each other, all driven at one speed."""
+    return bool(graph.graph.get("straight_lines"))
 
 
 def ferry_minutes(graph: RoadGraph) -> dict[Edge, float]:

@@ -84,7 +84,7 @@ class TurnRestriction(NamedTuple):
 
 
 def has_turn_rules(graph: RoadGraph) -> bool:
-    """Whether it matters which way a truck faces. It does on a map, unless version 0.1 saved the map."""
+    """Whether it matters which way a truck faces. It does on a map, and not on listed edges."""
     return "turns" in graph.graph
 
 

@@ -42,6 +42,7 @@ class Replay:
         if self.origin.version != (installed := installed_version()):
             notes.append(
                 f"The folder was written by tankroute {self.origin.version}, and this is {installed}."
+                " A replay is identical only within one version, so a difference need not be a fault."
             )
         if settings.algorithm == "exact" and settings.time_limit and not self.origin.scenario.plan:
             notes.append(

@@ -1,6 +1,6 @@
 """The graph that searches run on, as arrays for scipy and compiled code."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from scenarios.model.events import Edge
 from scenarios.roads.reach import quickest_matrix
 from sim.roads.positions import NO_EDGE, Floats, Indices, Positions, RoadUse
+from sim.roads.scratch import new_scratch
 
 
 class EdgeArrays(NamedTuple):
@@ -21,8 +22,16 @@ class EdgeArrays(NamedTuple):
     minutes: Floats  # by edge
     km: Floats  # by edge
     out_starts: Indices  # by node, into the edges
-    in_starts: Indices  # by node, into `in_edges`
-    in_edges: Indices  # the edges in order of head
+
+
+class Changes(NamedTuple):
+    """The `edges` that are shut or slowed, by rising number, and their `minutes`. None is less than usual."""
+
+    edges: Indices
+    minutes: Floats
+
+
+NO_CHANGES = Changes(np.zeros(0, np.int32), np.zeros(0))
 
 
 class RoadArrays:
@@ -41,24 +50,23 @@ class RoadArrays:
         minutes, km = (np.append(column, 0.0)[self._driven] for column in (positions.minutes, positions.km))
         self.penalties = arcs.penalties[order]
         self.has_penalties = bool(self.penalties.any())
-        in_edges = np.argsort(heads, kind="stable").astype(np.int32)
-        out_starts, in_starts = starts_by_key(tails, self.size), starts_by_key(heads, self.size)
-        self.edges = EdgeArrays(tails, heads, minutes, km, out_starts, in_starts, in_edges)
+        self.edges = EdgeArrays(tails, heads, minutes, km, starts_by_key(tails, self.size))
+        self.scratch = new_scratch(self.size, len(tails))
         self._by_edge = np.argsort(self._driven, kind="stable")
         self._edge_starts = np.searchsorted(
             self._driven[self._by_edge], np.arange(len(positions.edge_ids) + 1)
         )
         self._numbers: dict[Edge, tuple[int, ...]] = {}
-        self._patched, self._changed = self.edges._replace(minutes=minutes.copy()), np.empty(0, np.int32)
+        self._patched, self._changes = self.edges._replace(minutes=minutes.copy()), NO_CHANGES
 
     @cached_property
-    def matrix(self) -> csr_array:
+    def _matrix(self) -> csr_array:
         """The quickest edge between each two nodes, for scipy."""
         return quickest_matrix(self.edges.tails, self.edges.heads, self.edges.minutes, self.size)
 
-    def minutes_from(self, source: int, limit: float = np.inf) -> Floats:
+    def minutes_from(self, source: int, limit: float) -> Floats:
         """The least minutes from a node to every node. Those above `limit` are given as infinite."""
-        return np.asarray(dijkstra(self.matrix, indices=[source], limit=limit)[0])
+        return np.asarray(dijkstra(self._matrix, indices=[source], limit=limit)[0])
 
     def source(self, position: str) -> int:
         """The number of the node where a search from that position begins."""
@@ -68,31 +76,32 @@ class RoadArrays:
         """The numbers that an edge of the roads has here. A barred one has none."""
         if edge not in self._numbers:  # kept, as each piece of news asks again about every closed edge
             index = self._positions.edge_index[edge]
-            own = self._by_edge[self._edge_starts[index] : self._edge_starts[index + 1]]
-            self._numbers[edge] = tuple(own.tolist())
+            copies = self._by_edge[self._edge_starts[index] : self._edge_starts[index + 1]]
+            self._numbers[edge] = tuple(copies.tolist())
         return self._numbers[edge]
 
-    def onward(self, position: str) -> Iterator[Edge]:
+    def onward(self, position: str) -> list[Edge]:
         """The edges of the roads that a truck may take from that position."""
         node, starts = self.source(position), self.edges.out_starts
-        driven = self._driven[starts[node] : starts[node + 1]].tolist()
-        return (self._positions.edge_ids[edge] for edge in driven if edge != NO_EDGE)
+        return self.driven(slice(starts[node], starts[node + 1]))
 
-    def traced(self, via: Indices, node: int) -> list[Edge]:
-        """The edges of the roads on a tree's path to a node."""
-        path, tails = [], self.edges.tails
+    def traced(self, node: int) -> Indices:
+        """The edges on the path to a node, in the tree that `scratch` holds."""
+        path, tails, via = [], self.edges.tails, self.scratch.via
         while (edge := via.item(node)) != NO_EDGE:
             path.append(edge)
             node = tails.item(edge)
-        return [
-            self._positions.edge_ids[edge] for edge in self._driven[path[::-1]].tolist() if edge != NO_EDGE
-        ]
+        return np.array(path[::-1], np.int32)
 
-    def edges_with(self, changed: Indices, minutes: Floats) -> EdgeArrays:
+    def driven(self, edges: Indices | slice) -> list[Edge]:
+        """The edges of the roads that these stand for."""
+        return [self._positions.edge_ids[edge] for edge in self._driven[edges].tolist() if edge != NO_EDGE]
+
+    def edges_with(self, changes: Changes) -> EdgeArrays:
         """The edges with these times changed, until the next call. A copy for each piece of news is slow."""
-        if changed is not self._changed:
-            self._patched.minutes[self._changed] = self.edges.minutes[self._changed]
-            self._patched.minutes[changed], self._changed = minutes, changed
+        if changes is not self._changes:
+            self._patched.minutes[self._changes.edges] = self.edges.minutes[self._changes.edges]
+            self._patched.minutes[changes.edges], self._changes = changes.minutes, changes
         return self._patched
 
 

@@ -43,7 +43,7 @@ def _detour(
     graph: Any = travel.open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
     index, barred = travel.open_roads.positions.node_index, travel.open_roads.use.barred
     # No detour takes longer than the way under all events, so the rest of the map need not be timed.
-    longest = travel.minutes(source, target) if target in travel.open_roads.site_index else inf
+    longest = travel.minutes(source, target)
     arrays = travel.open_roads.arrays
     from_source = arrays.minutes_from(arrays.source(source), longest + ROUNDING)
 

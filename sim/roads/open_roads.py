@@ -1,20 +1,19 @@
 """Quickest paths on open roads, searched once and kept for every closure and every run."""
 
 from collections.abc import Iterable, Set
-from functools import cached_property
+from functools import cached_property, partial
 
 from scenarios.model.events import Edge, RoadEvent, by_edge
 from scenarios.model.scenario import RoadGraph, Scenario
 from scenarios.model.size import DEFAULT_SIZE, Size, lightest
-from scenarios.roads.graph import ferry_minutes
+from scenarios.roads.graph import ferry_minutes, has_straight_lines
 from scenarios.roads.restrictions import DESTINATION, DOUBTS, barred_edges, edges_with, has_turn_rules
 from scenarios.roads.timed_limits import timed_limits
 from sim.roads.arrays import RoadArrays
 from sim.roads.hierarchy import Hierarchy
-from sim.roads.paths import PathFinder
+from sim.roads.paths import UsualPaths
 from sim.roads.positions import Positions, RoadUse
-from sim.roads.site_trees import SiteTrees
-from sim.roads.tree_repair import new_scratch
+from sim.roads.straight_lines import search_on_lines
 from sim.roads.turns import TurnPositions
 
 
@@ -49,7 +48,6 @@ class OpenRoads:
         self.timed_limits_by_edge = by_edge(self.timed_limits)
         self.site_index = {node: index for index, node in enumerate(dict.fromkeys(sites))}
         self.arrays = RoadArrays(self.positions, self.use, list(self.site_index))
-        self.scratch = new_scratch(self.arrays.edges, self.arrays.targets)
         self._by_size = {size: self}
 
     @classmethod
@@ -77,9 +75,11 @@ class OpenRoads:
         return RoadUse(barred, for_sites, doubtful), timed_limits(self.graph, usable, size)
 
     @cached_property
-    def finder(self) -> PathFinder:
-        """What finds the paths."""
-        return (Hierarchy if has_turn_rules(self.graph) else SiteTrees)(self.arrays, self.scratch)
+    def paths(self) -> UsualPaths:
+        """The paths with no event, from which those under any events are found."""
+        if has_straight_lines(self.graph):
+            return UsualPaths(self.arrays, partial(search_on_lines, self.arrays))
+        return UsualPaths(self.arrays, Hierarchy(self.arrays).search_under)
 
     @cached_property
     def ferries(self) -> Set[Edge]:
@@ -87,15 +87,13 @@ class OpenRoads:
         return ferry_minutes(self.graph).keys() - self.use.barred
 
     def target(self, site: str) -> int:
-        """The site's number in `arrays`. Where no rule limits turning, it may be any node."""
-        index = self.site_index.get(site)
-        return self.arrays.source(site) if index is None else self.arrays.targets.item(index)
+        """The site's number in `arrays`."""
+        return self.arrays.targets.item(self.site_index[site])
 
     def minutes(self, source: str, site: str) -> float:
         """The time of the quickest path; infinite if there is none."""
-        return self.finder.minutes(self.arrays.source(source), self.site_index[site])
+        return self.paths.minutes(self.arrays.source(source), self.site_index[site])
 
     def path(self, source: str, site: str) -> list[Edge]:
         """The edges of the quickest path; empty also if there is none."""
-        via = self.finder.via(self.arrays.source(source), self.site_index.get(site))
-        return self.arrays.traced(via, self.target(site))
+        return self.arrays.driven(self.paths.kept_way(self.arrays.source(source), self.site_index[site])[1])

@@ -1,8 +1,18 @@
-"""What both methods of finding quickest paths offer. Nodes and edges are those of `RoadArrays`."""
+"""Quickest paths to the sites while some edges are slower or shut. The numbers are those of `RoadArrays`."""
 
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
 
-from sim.roads.positions import Floats, Indices
+import numpy as np
+
+from sim.roads.arrays import NO_CHANGES, Changes, RoadArrays
+from sim.roads.positions import NO_EDGE, Floats, Indices
+
+_KEPT_CHANGES = 8  # the drivers who meet one closure ask about the same few
+_KEPT_WAYS = 4096  # the legs of the day's trips, which are asked about at each piece of news
+_SINGLE_LEGS = 2  # for each site. That many cost about as much as all rows.
+_JUNCTION_ROWS = 128  # besides those from sites. One from another junction serves a truck for a moment.
 
 
 class Row(NamedTuple):
@@ -13,30 +23,74 @@ class Row(NamedTuple):
     penalties: Floats | None = None  # for roads of last resort, if there are any
 
 
-class Paths(Protocol):
-    """Quickest paths while some edges are slower or shut. A site is an index into `RoadArrays.targets`."""
+# The ways from a source to some sites. If the flag is set, their edges are also put into `Scratch.via`.
+Search = Callable[[int, Indices, bool], Row]
+
+
+class Paths:
+    """Keeps the rows that a `search` has found. A site is an index into `RoadArrays.targets`."""
+
+    def __init__(self, arrays: RoadArrays, search: Search) -> None:
+        self._arrays, self._search = arrays, search
+        self._sites = np.arange(len(arrays.targets), dtype=np.int32)
+        self._rows: dict[int, Row] = {}
 
     def minutes(self, source: int, site: int) -> float:
         """The time of one leg. It equals that in the row to the last bit."""
+        return self.row(source).minutes.item(site)
 
     def row(self, source: int) -> Row:
         """The ways to all sites."""
+        if source not in self._rows:
+            if len(self._rows) == len(self._sites) + _JUNCTION_ROWS:
+                self._rows.popitem()  # the latest: those from sites come first, and are needed again
+            self._rows[source] = self._search(source, self._sites, False)
+        return self._rows[source]
+
+    def way(self, source: int, site: int) -> tuple[float, Indices]:
+        """The time and the edges of one leg. It has no edges if there is no way."""
+        self.load_tree(source, self._sites[site : site + 1])
+        target = self._arrays.targets.item(site)
+        return self._arrays.scratch.minutes.item(target), self._arrays.traced(target)
 
     def load_tree(self, source: int, sites: Indices) -> None:
-        """Put the ways to these sites into the shared scratch arrays, until the next search."""
+        """Put the ways to these sites into the scratch arrays, until the next search."""
+        scratch, targets = self._arrays.scratch, self._arrays.targets
+        scratch.via[:] = NO_EDGE
+        scratch.minutes[targets[sites]] = self._search(source, sites, True).minutes
 
 
-class PathFinder(Protocol):
-    """What is searched once on open roads, and kept for every closure."""
+class UsualPaths(Paths):
+    """The paths on open roads. `search_under` gives the search for these and for any changes."""
 
-    def under(self, changed: Indices, minutes: Floats) -> Paths:
-        """The paths when these sorted edges take these minutes, none of which is less than usual."""
+    def __init__(self, arrays: RoadArrays, search_under: Callable[[Changes], Search]) -> None:
+        super().__init__(arrays, search_under(NO_CHANGES))
+        self.kept_way, self._search_under = lru_cache(_KEPT_WAYS)(self.way), search_under
+        self._kept = lru_cache(_KEPT_CHANGES)(self._changed)
+
+    def under(self, changes: Changes) -> Paths:
+        """The paths with these changes."""
+        return self._kept(changes.edges.tobytes(), changes.minutes.tobytes()) if len(changes.edges) else self
+
+    def _changed(self, edges: bytes, minutes: bytes) -> Paths:
+        changes = Changes(np.frombuffer(edges, np.int32), np.frombuffer(minutes))
+        return _ChangedPaths(self._arrays, self._search_under(changes), self, changes)
+
+
+class _ChangedPaths(Paths):
+    """Drivers ask about few legs, and most of those meet no change. So a leg does not cost a row."""
+
+    def __init__(self, arrays: RoadArrays, search: Search, usual: UsualPaths, changes: Changes) -> None:
+        super().__init__(arrays, search)
+        self._usual, self._changed = usual, frozenset(changes.edges.tolist())
+        self._legs: dict[tuple[int, int], float] = {}
 
     def minutes(self, source: int, site: int) -> float:
-        """The time of a leg on open roads."""
-
-    def via(self, source: int, site: int | None) -> Indices:
-        """A tree, valid until the next search, that holds the way to the site on open roads."""
-
-    def load(self) -> None:
-        """Compile the searches or read them from the cache, so that no re-plan has to."""
+        if source in self._rows or len(self._legs) >= _SINGLE_LEGS * len(self._sites):
+            return super().minutes(source, site)
+        if (source, site) not in self._legs:
+            minutes, edges = self._usual.kept_way(source, site)
+            if not self._changed.isdisjoint(edges.tolist()):
+                minutes = self._search(source, self._sites[site : site + 1], False).minutes.item()
+            self._legs[source, site] = minutes
+        return self._legs[source, site]

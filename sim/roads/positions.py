@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
 from scenarios.roads.restrictions import restricted_edges
-from sim.roads.node_order import neighbours_together
 
 Indices = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -47,7 +46,7 @@ class Positions:
 
     def __init__(self, graph: RoadGraph) -> None:
         self.graph, self.restricted = graph, restricted_edges(graph)
-        self.node_index = {node: index for index, node in enumerate(neighbours_together(graph))}
+        self.node_index = {node: index for index, node in enumerate(graph)}
         rows = sorted(
             (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
             for tail, head, key, data in graph.edges(keys=True, data=True)

@@ -15,7 +15,9 @@ from optimizer.jit.compiler import entry_point, inlined
 from sim.roads.arrays import EdgeArrays
 from sim.roads.positions import NO_EDGE, Flags, Floats, Indices
 
-_INSTANT = 1e-10  # the least minutes of an edge, so that no rounding error lets a way drive a loop
+# A way beats another only if it is still quicker times this. So ways that differ by a rounding error tie,
+# and the one over the lowest nodes wins: from every node along it, and over any loop of zero minutes.
+TIE = 1 + 2.0**-44
 
 
 class Shortcuts(NamedTuple):
@@ -80,7 +82,7 @@ def contract(edges: EdgeArrays) -> Shortcuts:
 
 def _by_rank(edges: EdgeArrays) -> Indices:
     """An order with few shortcuts. Sparse elimination has the same aim, so SuperLU finds it."""
-    is_passed = (np.diff(edges.out_starts) > 0) & (np.diff(edges.in_starts) > 0)
+    is_passed = (np.diff(edges.out_starts) > 0) & np.isin(np.arange(len(edges.out_starts) - 1), edges.heads)
     passed, inner = np.flatnonzero(is_passed), is_passed[edges.tails] & is_passed[edges.heads]
     if inner.any():
         numbers = (np.cumsum(is_passed) - 1).astype(np.int32)
@@ -152,8 +154,7 @@ def _customize_row(
     for arc in range(starts[tail], starts[tail + 1]):
         row.minutes[heads[arc]], row.first[heads[arc]], row.second[heads[arc]] = np.inf, NO_EDGE, NO_EDGE
     for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
-        goes_on = edges.out_starts[edges.heads[edge]] < edges.out_starts[edges.heads[edge] + 1]
-        end, minutes = shortcuts.ranks[edges.heads[edge]], max(edges.minutes[edge], _INSTANT * goes_on)
+        end, minutes = shortcuts.ranks[edges.heads[edge]], edges.minutes[edge]
         if minutes < row.minutes[end]:
             row.minutes[end], row.second[end] = minutes, edge
     for arc in range(starts[tail], starts[tail + 1]):
@@ -169,9 +170,11 @@ def _customize_row(
             before.minutes[count], before.km[count] = ways.minutes[arc], ways.km[arc]
             before.first[count], before.second[count], count = ways.first[arc], ways.second[arc], count + 1
         ways.minutes[arc], ways.km[arc], ways.first[arc], ways.second[arc] = minutes, km, first, second
-        for onward in range(shortcuts.upward[middle], starts[middle + 1] if middle < tail else 0):
+        if middle > tail:
+            continue
+        for onward in range(shortcuts.upward[middle], starts[middle + 1]):
             head = np.uint32(heads[np.uint32(onward)])  # unsigned indices spare Numba a test
-            if minutes + ways.minutes[np.uint32(onward)] < row.minutes[head]:
+            if TIE * (minutes + ways.minutes[np.uint32(onward)]) < row.minutes[head]:
                 row.minutes[head] = minutes + ways.minutes[np.uint32(onward)]
                 row.first[head], row.second[head] = arc, onward
     return count

@@ -8,11 +8,10 @@ import numpy as np
 from optimizer.jit.compiler import compiled, entry_point, inlined
 from scenarios.model.events import Edge, RoadEvent
 from sim.roads.arrays import EdgeArrays, starts_by_key
-from sim.roads.heap import pop, push
 from sim.roads.last_resort import PATIENCE
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
-from sim.roads.tree_repair import Scratch
+from sim.roads.scratch import Scratch, pop, push
 
 
 class Leg(NamedTuple):
@@ -50,7 +49,7 @@ class TimeDependentSearch:
         self.periods = Periods(
             starts, begins - ROUNDING, ends, factors, arrays.penalties, np.zeros(arrays.size)
         )
-        self.driving = np.zeros_like(open_roads.scratch.minutes)
+        self.driving = np.zeros(arrays.size)
         self._ways: dict[tuple[str, str, float], tuple[Leg, list[Edge]]] = {}
 
     def leg(self, source: str, target: str, depart: float) -> Leg:
@@ -73,12 +72,12 @@ class TimeDependentSearch:
         return self._ways[source, target, depart]
 
     def _searched(self, source: str, target: str, depart: float, patience: float) -> tuple[Leg, list[Edge]]:
-        arrays, scratch = self._open_roads.arrays, self._open_roads.scratch
+        arrays, scratch = self._open_roads.arrays, self._open_roads.arrays.scratch
         start, end = arrays.source(source), self._open_roads.target(target)
         scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
         _search(arrays.edges, self.periods, scratch, self.driving, start, end, float(depart), patience)
         leg = Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
-        return leg, arrays.traced(scratch.via, end) if leg.arrival < np.inf else []
+        return leg, arrays.driven(arrays.traced(end)) if leg.arrival < np.inf else []
 
 
 def load_time_dependent_search(open_roads: OpenRoads) -> None:

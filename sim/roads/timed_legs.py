@@ -17,9 +17,9 @@ from sim.roads.arrays import EdgeArrays
 from sim.roads.last_resort import PATIENCE
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
 from sim.roads.router import Router
+from sim.roads.scratch import Scratch
 from sim.roads.time_dependent import Periods, enter_edge, search_by_time
 from sim.roads.travel_times import TravelTimes
-from sim.roads.tree_repair import Scratch
 
 _WAYS = 12  # for one pair
 _CROSSINGS = 32  # edges with an event, on average for each of those
@@ -56,7 +56,7 @@ def leg_tables(
     views, slack = _views(router, [now, *changes], len(sources) * len(sites))
     with np.errstate(invalid="ignore"):  # where there is never a way
         varies = abs(minutes - least) > slack
-    arrays, scratch, search = open_roads.arrays, open_roads.scratch, router.time_dependent
+    arrays, scratch, search = open_roads.arrays, open_roads.arrays.scratch, router.time_dependent
     indices = np.array([open_roads.site_index[site] for site in sites], np.int32)
     samples = min(_SAMPLES, _SAMPLED_NODES // (arrays.size * len(sources) * max(1, len(changes))))
     ways, rows = _new_ways(len(sites)), np.zeros((len(sites) * _SEGMENTS, 4))
@@ -103,7 +103,8 @@ def _views(router: Router, times: Sequence[float], pairs: int) -> tuple[list[Tra
 
 def load_leg_tables(router: Router) -> None:
     """Compile these functions or read them from the cache, so that no re-plan has to."""
-    edges, scratch, search = router.open_roads.arrays.edges, router.open_roads.scratch, router.time_dependent
+    arrays, search = router.open_roads.arrays, router.time_dependent
+    edges, scratch = arrays.edges, arrays.scratch
     ways, targets = _new_ways(1), np.zeros(0, np.int32)
     _add_ways(edges, search.periods, scratch, targets, ways)
     _add_sampled_ways(edges, search.periods, scratch, search.driving, 0, np.zeros(0), targets, ways)

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
+from optimizer.jit.compiler import entry_point
 from scenarios.model.events import Edge, RoadEvent, by_edge
-from sim.roads.ferries import ferry_legs
+from sim.roads.arrays import Changes, EdgeArrays
 from sim.roads.open_roads import OpenRoads
 from sim.roads.paths import Paths, Row
-from sim.roads.positions import Floats, Indices
+from sim.roads.positions import NO_EDGE, Flags, Floats, Indices
 
 
 class TravelTimes:
@@ -24,7 +24,7 @@ class TravelTimes:
     def __init__(self, open_roads: OpenRoads, events: Iterable[RoadEvent] = ()) -> None:
         self.open_roads, self.events = open_roads, tuple(events)
         self.events_by_edge = by_edge(self.events)
-        self._upstream: dict[str, NDArray[np.bool_]] = {}
+        self._upstream: dict[str, Flags] = {}
         self._sailing: dict[tuple[str, str], float] = {}
         self._ferry_rows: dict[str, Floats] = {}
 
@@ -58,7 +58,7 @@ class TravelTimes:
         """As `reaches`, but quicker for many sources and few sites."""
         arrays = self.open_roads.arrays
         if site not in self._upstream:
-            edges = arrays.edges_with(*self._changes)
+            edges = arrays.edges_with(self._changes)
             usable = edges.minutes < np.inf
             backward = csr_array(
                 (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])),
@@ -85,48 +85,52 @@ class TravelTimes:
         return self._sailing[source, site]
 
     def ferry_table(self, sources: Sequence[str], sites: Sequence[str]) -> Floats:
-        """What `ferry_legs` gives, with a row for each source and a column for each site."""
+        """The ferries of each way, with a row for each source and a column for each site.
+
+        A way has three figures: its minutes by ferry, those of its longest crossing, and the driving before
+        that one.
+        """
         roads, arrays = self.open_roads, self.open_roads.arrays
         is_ferry = np.zeros(len(arrays.edges.tails), np.bool_)
         is_ferry[[number for edge in roads.ferries for number in arrays.numbers(edge)]] = True
-        for source in (source for source in sources if source not in self._ferry_rows):
+        for source in sources:
+            if source in self._ferry_rows:
+                continue
             reached = np.flatnonzero(self._row(source).minutes < np.inf).astype(np.int32)
             self.load_tree(source, reached)
-            edges, found = arrays.edges_with(*self._changes), np.zeros((len(reached), 3))
-            ferry_legs(
-                edges.tails, edges.minutes, is_ferry, roads.scratch.via, arrays.targets[reached], found
-            )
+            edges, found = arrays.edges_with(self._changes), np.zeros((len(reached), 3))
+            _measure_ferries(edges, is_ferry, arrays.scratch.via, arrays.targets[reached], found)
             self._ferry_rows[source] = np.zeros((len(arrays.targets), 3))
             self._ferry_rows[source][reached] = found
         columns = np.array([roads.site_index[site] for site in sites])
         return np.array([self._ferry_rows[source][columns] for source in sources])
 
     def load_tree(self, source: str, sites: Indices) -> None:
-        """Put the quickest ways to the sites of these indices into `open_roads.scratch`, for a moment."""
+        """Put the quickest ways to the sites of these indices into the scratch arrays, for a moment."""
         self._paths.load_tree(self.open_roads.arrays.source(source), sites)
 
     def path(self, source: str, site: str) -> list[Edge]:
         """The edges of the quickest way; empty also if there is none."""
-        self.load_tree(source, np.array([self.open_roads.site_index[site]], np.int32))
-        return self.open_roads.arrays.traced(self.open_roads.scratch.via, self.open_roads.target(site))
+        arrays = self.open_roads.arrays
+        return arrays.driven(self._paths.way(arrays.source(source), self.open_roads.site_index[site])[1])
 
     def blocking(self, path: Iterable[Edge]) -> list[str]:
         """The events that hold an edge of the path."""
         return list(dict.fromkeys(event.id for edge in path for event in self.events_by_edge.get(edge, ())))
 
     @cached_property
-    def _changes(self) -> tuple[Indices, Floats]:
+    def _changes(self) -> Changes:
         """The numbers of the edges that events hold, and their minutes."""
         numbers = self.open_roads.arrays.numbers
         changed = sorted(
             (number, self.minutes_on(edge)) for edge in self.events_by_edge for number in numbers(edge)
         )
         edges = np.array([edge for edge, _ in changed], np.int32)
-        return edges, np.array([minutes for _, minutes in changed], np.float64)
+        return Changes(edges, np.array([minutes for _, minutes in changed], np.float64))
 
     @cached_property
     def _paths(self) -> Paths:
-        return self.open_roads.finder.under(*self._changes)
+        return self.open_roads.paths.under(self._changes)
 
     def _row(self, source: str) -> Row:
         return self._paths.row(self.open_roads.arrays.source(source))
@@ -136,3 +140,23 @@ def slowed(minutes: float, events: Iterable[RoadEvent]) -> float:
     """An edge's time under the largest factor. A closure makes it infinite, even if it was zero."""
     factor = max((event.factor for event in events), default=1.0)
     return factor if factor == np.inf else minutes * factor
+
+
+@entry_point
+def _measure_ferries(
+    edges: EdgeArrays, is_ferry: Flags, via: Indices, targets: Indices, found: Floats
+) -> None:
+    """Fill a row of zeros for the tree's way to each target, as `ferry_table` has it."""
+    for index in range(len(targets)):
+        edge, crossing = via[targets[index]], 0.0
+        while edge != NO_EDGE:
+            minutes = edges.minutes[edge]
+            if is_ferry[edge]:
+                found[index, 0] += minutes
+                crossing += minutes
+                if crossing > found[index, 1]:
+                    found[index, 1], found[index, 2] = crossing, 0.0
+            elif minutes > 0 and found[index, 0] > 0:
+                found[index, 2] += minutes
+                crossing = 0.0
+            edge = via[edges.tails[edge]]

@@ -16,8 +16,7 @@ def stop_for(scenario: Scenario, order: Order, levels: TankLevels, visit: Visit)
         return Stop(station, visit.volume, scenario.day.start, inf, room)
     dry = inf if scenario.dispatch.replenishes(station) else dry
     lapses = max(map(order.lapse_of, visit.volumes), default=order.lapses)
-    stop = Stop(station, visit.volume, order.window.start, order.window.end, room, lapses, dry)
-    return stop._replace(closes=stop.due) if scenario.penalties.dry_tank_forbids else stop
+    return Stop(station, visit.volume, order.window.start, order.window.end, room, lapses, dry)
 
 
 def is_top_up(scenario: Scenario, order: Order, visit: Visit) -> bool:

@@ -7,7 +7,6 @@ import simpy
 from scenarios.model.scenario import Depot, Station, Truck
 from scenarios.model.schedule import Start
 from scenarios.model.shifts import Shift, shift_at
-from scenarios.roads.restrictions import has_turn_rules
 from scenarios.roads.timed_limits import is_event
 from sim.model.records import Blocked
 from sim.model.trips import Trip, Visit
@@ -111,12 +110,8 @@ class Assignment:
         if world.is_forecast or (roads, site.id) in self._reported:
             return
         self._reported.add((roads, site.id))
-        # Searches end only at sites, so on a map the way back is tried to the truck's depot.
-        back = (
-            node
-            if node in roads.open_roads.site_index or not has_turn_rules(world.scenario.roads)
-            else self.home.node
-        )
+        # Searches end only at sites, so from a junction the way back is tried to the truck's depot.
+        back = node if node in roads.open_roads.site_index else self.home.node
         legs = (self.movement.position, site.node), (site.node, back)
         avoided = (list(filter(is_event, find_route(roads.worst_case, *leg).avoided)) for leg in legs)
         if closures := next(filter(None, avoided), None):

@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.roads.reach import quickest_matrix
-from sim.roads.hierarchy import Hierarchy
+from sim.roads.arrays import Changes
 from sim.roads.open_roads import OpenRoads
 from tests.maps.towns import day_near, generated_town
 
@@ -33,11 +33,11 @@ def test_ways_under_closures_are_those_of_scipy(tmp_path, seed, instant_share):
     arrays, sites = roads.arrays, np.arange(len(roads.site_index), dtype=np.int32)
     arrays.edges.minutes[np.random.default_rng(seed).random(len(arrays.edges.km)) < instant_share] = 0
     arrays._patched.minutes[:] = arrays.edges.minutes
-    hierarchy, closures = Hierarchy(arrays, roads.scratch), []
+    closures = []
     for count in [0, *[8] * 11]:  # more than it keeps
         changed = np.array(random.sample(range(len(arrays.edges.tails)), count), np.int32)
         minutes = arrays.edges.minutes[changed] + random.choices([np.inf, 0.5, 5], k=count)
-        closures.append((changed, minutes, hierarchy.under(changed, minutes)))
+        closures.append((changed, minutes, roads.paths.under(Changes(changed, minutes))))
     for _ in range(60):
         (changed, minutes, paths), source = random.choice(closures), random.randrange(arrays.size)
         edges = arrays.edges._replace(minutes=arrays.edges.minutes.copy())
@@ -49,11 +49,11 @@ def test_ways_under_closures_are_those_of_scipy(tmp_path, seed, instant_share):
         assert leg == row.minutes[1]
         for site in sites[row.minutes < np.inf]:
             paths.load_tree(source, sites[site : site + 1])
-            start, path = walked(edges, roads.scratch.via, arrays.targets[site])
+            start, path = walked(edges, arrays.scratch.via, arrays.targets[site])
             assert start == source
             assert edges.minutes[path].sum() == pytest.approx(row.minutes[site], abs=1e-7)
             assert edges.km[path].sum() == pytest.approx(row.km[site])
         paths.load_tree(source, sites)
         for site in sites[row.minutes < np.inf]:
-            path = walked(edges, roads.scratch.via, arrays.targets[site])[1]
+            path = walked(edges, arrays.scratch.via, arrays.targets[site])[1]
             assert edges.minutes[path].sum() == pytest.approx(row.minutes[site], abs=1e-7)

@@ -33,8 +33,10 @@ def test_what_is_left_out_takes_its_default():
     scenario = load()
     day = Span(6 * 60, 24 * 60)
     assert (scenario.name, scenario.day, scenario.subsidy, scenario.tanker) == ("day", day, 0, None)
-    assert scenario.penalties == Penalties(60, 90, hard_windows=False, dry_tank_forbids=False)
-    assert scenario.dispatch == Dispatch("reoptimize", "cost", 0, 0, 60, 240, 0.005, 48)
+    assert scenario.penalties == Penalties(60, 90, hard_windows=False)
+    assert scenario.dispatch == Dispatch(
+        "reoptimize", "cost", 0, 0, 60, 240, 0.005, 48, False, 0, False, 12, True
+    )
     assert scenario.trucks["D-k-1"].type == TruckType(
         "k", (2000,), True, 0, 0, 0, 0, math.inf, math.inf, math.inf
     )

@@ -148,17 +148,12 @@ def test_another_version_is_mentioned_and_other_line_ends_do_not_matter():
     assert (result.exit_code, "written by tankroute 0.0.1" in result.stdout) == (0, True)
 
 
-def test_a_folder_of_another_version_is_compared_on_all_that_it_saved_and_no_more():
-    edit("out/summary.json", '"critical_dry_minutes": 0.0,', "")
+def test_a_folder_of_another_version_is_compared_like_any_other_and_the_note_explains_why_it_may_differ():
     edit("out/events.jsonl", '"loaded": true, ', "")
-    assert replay("out")["difference"]["fields"] == [{"path": "loaded", "replayed": True}]
     edit("out/run.json", f'"{read("out/run.json")["tankroute"]}"', '"0.0.1"')
-    assert replay("out")["identical"]
-    edit("out/summary.json", '"trips": 2,', '"trips": 5,')
-    assert replay("out")["difference"]["fields"] == [{"path": "trips", "saved": 5, "replayed": 2}]
-    lines = log_lines()
-    Path("out/events.jsonl").write_text("".join(lines[:-1]), "utf-8")
-    assert replay("out")["difference"]["line"] == len(lines)
+    verdict = replay("out")
+    assert verdict["difference"]["fields"] == [{"path": "loaded", "replayed": True}]
+    assert "identical only within one version" in verdict["notes"][0]
 
 
 def assert_refused(cause, *arguments):

@@ -1,5 +1,5 @@
-from itertools import pairwise, product
-from math import inf
+from itertools import pairwise, permutations, product
+from math import dist, inf
 
 import networkx as nx
 import pytest
@@ -7,10 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.model.events import Closure, Slowdown
+from scenarios.roads.graph import new_graph
 from sim.roads.detours import find_route
 from sim.roads.open_roads import OpenRoads
 from sim.roads.router import Router
 from sim.roads.travel_times import TravelTimes
+from tests.scenarios.support import load
 
 NODES = "ABCDEFGH"
 nodes = st.sampled_from(NODES)
@@ -121,7 +123,7 @@ def test_a_leg_among_many_ways_that_tie_but_for_rounding_takes_exactly_the_time_
     graph = nx.MultiDiGraph()
     for tail, head in nx.grid_2d_graph(7, 7).to_directed().edges:
         graph.add_edge(str(tail), str(head), minutes=random.choice([0, 0.1, 0.2, 0.3, 0.3]), km=1.0)
-    sites = random.sample(list(graph), 20)  # more than become landmarks
+    sites = random.sample(list(graph), 20)
     open_roads, source = OpenRoads(graph, sites), random.choice(list(graph))
     shut = [closure("many", *random.sample(list(graph.edges(keys=True)), 30))]
     alone = [TravelTimes(open_roads, shut).minutes(source, site) for site in sites]
@@ -129,15 +131,66 @@ def test_a_leg_among_many_ways_that_tie_but_for_rounding_takes_exactly_the_time_
 
 
 @given(st.randoms(use_true_random=True))
-def test_ways_that_tie_are_chosen_from_a_junction_as_they_are_from_a_site(random):
+def test_of_ways_that_tie_the_same_is_chosen_from_each_junction_along_it_and_past_closures_elsewhere(random):
     graph = nx.MultiDiGraph()
     for tail, head in nx.grid_2d_graph(9, 9).to_directed().edges:
         graph.add_edge(str(tail), str(head), minutes=random.choice([0, 0.1, 0.1, 0.1, 0.2, 0.3]), km=1.0)
-    source, *sites = random.sample(list(graph), 21)
-    from_junction, from_site = OpenRoads(graph, sites), OpenRoads(graph, [*sites, source])
+    source, *sites = random.sample(list(graph), 6)
+    open_roads = OpenRoads(graph, sites)
     for site in sites:
-        assert from_junction.path(source, site) == from_site.path(source, site)
-        assert from_junction.minutes(source, site) == from_site.minutes(source, site)
+        way = open_roads.path(source, site)
+        assert [open_roads.path(edge[0], site) for edge in way] == [way[step:] for step in range(len(way))]
+        elsewhere = random.sample([edge for edge in graph.edges(keys=True) if edge not in way], 30)
+        assert TravelTimes(open_roads, [closure("x", *elsewhere)]).path(source, site) == way
+
+
+@given(st.lists(st.tuples(nodes, nodes, st.sampled_from([0, 1e-14, 4e-14, 0.1, 0.2, 0.3])), max_size=30))
+def test_a_way_over_edges_of_next_to_no_minutes_has_no_loop(edges):
+    graph = graph_of([*edges, *((head, tail, minutes) for tail, head, minutes in edges)])
+    open_roads = OpenRoads(graph, NODES)
+    for source in NODES:
+        for site, minutes in nx.single_source_dijkstra_path_length(graph, source, weight="minutes").items():
+            way = open_roads.path(source, site)
+            passed = [source, *(edge[1] for edge in way)]
+            assert (passed[-1], nx.is_simple_path(graph, passed)) == (site, True)
+            assert sum(graph.edges[edge]["minutes"] for edge in way) == pytest.approx(minutes, abs=1e-12)
+
+
+def lines_between(points):
+    graph = new_graph("x and y", straight_lines=True)
+    graph.add_nodes_from(NODES)
+    for (tail, start), (head, end) in permutations(zip(NODES, points, strict=True), 2):
+        graph.add_edge(tail, head, minutes=2 * dist(start, end), km=dist(start, end))
+    return graph
+
+
+# Many of these points lie in a row, and some on each other.
+@given(
+    st.lists(st.tuples(*[st.integers(0, 4)] * 2), min_size=8, max_size=8), st.randoms(use_true_random=True)
+)
+def test_ways_round_shut_and_slowed_straight_lines_match_a_search_from_nothing(points, random):
+    graph, share = lines_between(points), random.choice([0, 0.2, 0.8])
+    shut, slow = ([edge for edge in graph.edges(keys=True) if random.random() < share] for _ in range(2))
+    events = closure("x", *shut), Slowdown(id="s", at=0, reported=0, edges=tuple(slow), factor=3)
+    travel, changed = TravelTimes(OpenRoads(graph, "ABCD"), events), graph.copy()
+    for edge in slow:
+        changed.edges[edge]["minutes"] *= 3
+    changed.remove_edges_from(shut)
+    for source, site in product(NODES, "ABCD"):
+        expected = nx.single_source_dijkstra_path_length(changed, source, weight="minutes").get(site, inf)
+        assert travel.minutes(source, site) == pytest.approx(expected)
+        way = [changed.edges[edge] for edge in travel.path(source, site)]
+        assert sum(edge["minutes"] for edge in way) == pytest.approx(expected if expected < inf else 0)
+        assert travel.km(source, site) == pytest.approx(sum(e["km"] for e in way) if expected < inf else inf)
+
+
+def test_straight_lines_build_no_hierarchy(monkeypatch):
+    monkeypatch.delattr("sim.roads.open_roads.Hierarchy")
+    stations = "stations=[{id: S, x: 6, y: 0, demand: {a: 1}}, {id: T, x: 3, y: 4, demand: {a: 1}}]"
+    scenario = load("roads={}", "depots=[{id: D, x: 0, y: 0, trucks: {k: 1}}]", stations)
+    open_roads = OpenRoads.of(scenario)
+    assert TravelTimes(open_roads).km("D", "S") == 6
+    assert TravelTimes(open_roads, [closure("x", ("D", "S", 0))]).km("D", "S") == 5 + 5
 
 
 def test_roads_under_different_events_can_be_asked_in_turn():

@@ -155,7 +155,7 @@ def straight_lines(spec: RoadsSpec, sites: Sequence[SiteSpec]) -> RoadGraph:
     system = shared_system([*spec.nodes.values(), *(site for site in sites if site.has_point)])
     points = _points(spec, sites)
     STRAIGHT_SITES.check(len(points), sites[-1].where() if sites else spec.where())
-    graph = new_graph(system)
+    graph = new_graph(system, straight_lines=True)
     graph.add_nodes_from((node, {"point": point}) for node, point in points.items())
     ends = np.array(list(points.values()))
     for start, point in points.items():

@@ -43,7 +43,7 @@ class StationTanks:
             due = min(due, max(window.start, self._gauges[product].dry_at(due)))
         if differs(visit["opens"], window.start) or differs(visit["closes"], due):
             yield visit, f"the window of {name} is {window.start} to {due}"
-        if penalties.hard_windows and exceeds(start, due if penalties.dry_tank_forbids else window.end):
+        if penalties.hard_windows and exceeds(start, window.end):
             yield visit, f"{truck} was late for the hard window of {name}"
         for product, volume in volumes.items():
             self._gauges[product].fill(volume, start)

@@ -50,7 +50,7 @@ def test_straight_lines_come_back_also_with_no_edge():
     depots = "depots=[{id: D, x: 0, y: 0, trucks: {k: 1}}]"
     assert_round_trip(load("roads={}", depots, "stations=[{id: S, x: 3, y: 4, demand: {a: 1}}]"))
     restored = restore_roads(strict(dump_roads(new_graph(None), {})))
-    assert in_order(restored) == ({"stable_order": True, "system": None}, [], [], [])
+    assert in_order(restored) == ({"straight_lines": False, "system": None}, [], [], [])
 
 
 def test_a_map_comes_back_with_its_shapes_names_and_cut_edges(write_osm):

@@ -131,10 +131,8 @@ def test_a_window_closes_when_the_tank_runs_dry_but_not_before_it_opens(window, 
     assert float(figure) == pytest.approx(closes, abs=1e-3)
 
 
-def test_a_tank_that_ran_dry_makes_a_visit_late_for_a_hard_window():
-    assert found(day(S={"tanks": TANK}, penalties=HARD), deliver(1161, closes=1160)) == [
-        "deliver 1161: X was late for the hard window of S"
-    ]
+def test_a_tank_that_ran_dry_does_not_close_a_hard_window():
+    assert found(day(S={"tanks": TANK}, penalties=HARD), deliver(1161, closes=1160)) == []
 
 
 def test_the_first_to_run_dry_of_the_tanks_that_a_visit_fills_closes_its_window():

@@ -1,7 +1,33 @@
-"""A binary heap of junctions by time, in arrays that the caller owns."""
+"""The work arrays that all searches on a graph share, so that none allocates, and the heap in them."""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from optimizer.jit.compiler import inlined
 from sim.roads.positions import Floats, Indices
+
+
+class Scratch(NamedTuple):
+    """A tree of quickest paths, by node, and a binary heap. Each search overwrites them."""
+
+    minutes: Floats
+    km: Floats
+    via: Indices  # the edge that reaches the node
+    heap_minutes: Floats
+    heap_nodes: Indices
+
+
+def new_scratch(nodes: int, edges: int) -> Scratch:
+    """Work arrays for a graph of this size."""
+    entries = nodes + edges + 1
+    return Scratch(
+        np.zeros(nodes),
+        np.zeros(nodes),
+        np.zeros(nodes, np.int32),
+        np.zeros(entries),
+        np.zeros(entries, np.int32),
+    )
 
 
 @inlined
