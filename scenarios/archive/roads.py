@@ -1,9 +1,9 @@
 """The road graph as JSON: a column for each attribute of the nodes and of the edges.
 
-Ties between routes break by the order of nodes, successors, predecessors and keys, so all four are kept.
+Ties between routes break by the order of nodes, successors and keys, so all three are kept.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import networkx as nx
@@ -68,7 +68,7 @@ def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
     edges["road"] = [roads.setdefault(road, len(roads)) for road in edges.get("road", ())]
     nodes = {
         "id": list(graph),
-        "predecessors": [[numbers[other] for other in graph.predecessors(node)] for node in graph],
+        "predecessors": [sorted(numbers[other] for other in graph.predecessors(node)) for node in graph],
         **_columns([data for _, data in graph.nodes(data=True)]),
     }
     whole = dict(sorted(graph.graph.items()))
@@ -83,38 +83,15 @@ def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
     """
     saved = _Saved.model_validate(document)
     nodes, edges = _given(saved.nodes), _given(saved.edges)
-    ids, predecessors = nodes.pop("id"), nodes.pop("predecessors")
+    ids, _ = nodes.pop("id"), nodes.pop("predecessors")  # which the edges imply
     starts, ends = ([ids[number] for number in edges.pop(side)] for side in ("start", "end"))
     keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
     graph: Any = nx.MultiDiGraph(**_given(saved.graph))
     graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
-    parallel: dict[str, dict[str, list[tuple[int, dict[str, Any]]]]] = {node: {} for node in ids}
-    for start, end, key, data in zip(starts, ends, keys, _rows(edges, len(keys)), strict=True):
-        parallel[start].setdefault(end, []).append((key, data))
-    inward = {node: [ids[number] for number in row] for node, row in zip(ids, predecessors, strict=True)}
-    for start, end in _in_both_orders(parallel, inward):
-        for key, data in parallel[start][end]:
-            graph.add_edge(start, end, key, **data)
+    graph.add_edges_from(zip(starts, ends, keys, _rows(edges, len(keys)), strict=True))
     migrate_graph(graph)
     frozen: RoadGraph = nx.freeze(graph)
     return frozen
-
-
-def _in_both_orders(
-    successors: Mapping[str, Iterable[str]], predecessors: Mapping[str, Sequence[str]]
-) -> Iterator[tuple[str, str]]:
-    """The pairs of joined nodes, in an order of adding that gives each node both lists as they are."""
-    ahead = {node: list(ends)[::-1] for node, ends in successors.items()}
-    behind = {node: list(starts)[::-1] for node, starts in predecessors.items()}
-    starts = list(ahead)
-    while starts:
-        ends = ahead[start := starts.pop()]
-        while ends and behind[ends[-1]][-1:] == [start]:
-            yield start, (end := ends.pop())
-            behind[end].pop()
-            starts += behind[end][-1:]
-    if any(ahead.values()) or any(behind.values()):
-        raise ValueError("the predecessors do not agree with the edges")
 
 
 def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:

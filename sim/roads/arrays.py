@@ -60,13 +60,12 @@ class RoadArrays:
         self._patched, self._changes = self.edges._replace(minutes=minutes.copy()), NO_CHANGES
 
     @cached_property
-    def _matrix(self) -> csr_array:
-        """The quickest edge between each two nodes, for scipy."""
-        return quickest_matrix(self.edges.tails, self.edges.heads, self.edges.minutes, self.size)
+    def _backward(self) -> csr_array:
+        return quickest_matrix(self.edges.heads, self.edges.tails, self.edges.minutes, self.size)
 
-    def minutes_from(self, source: int, limit: float) -> Floats:
-        """The least minutes from a node to every node. Those above `limit` are given as infinite."""
-        return np.asarray(dijkstra(self._matrix, indices=[source], limit=limit)[0])
+    def minutes_to(self, target: int, limit: float) -> Floats:
+        """The least minutes from every node to this one. Those above `limit` are given as infinite."""
+        return np.asarray(dijkstra(self._backward, indices=[target], limit=limit)[0])
 
     def source(self, position: str) -> int:
         """The number of the node where a search from that position begins."""

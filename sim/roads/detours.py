@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from scenarios.model.events import Edge, RoadEvent, by_edge
+from scenarios.model.events import Edge
 from scenarios.roads.restrictions import has_turn_rules
 from sim.roads.positions import ROUNDING
 from sim.roads.travel_times import TravelTimes, slowed
+
+_Parallel = Mapping[int, Mapping[str, Any]]  # the edges between two nodes, by key
 
 
 class Route(NamedTuple):
@@ -25,57 +27,38 @@ def find_route(travel: TravelTimes, source: str, target: str) -> Route:
 
     An event is let in only once it is in the way, so `avoided` names none that made no difference.
     """
-    edges = travel.open_roads.path(source, target)
+    open_roads = travel.open_roads
+    edges = open_roads.path(source, target)
     avoided: list[str] = []
     while blocking := [event for event in travel.blocking(edges) if event not in avoided]:
         avoided += blocking
-        events = [event for event in travel.events if event.id in avoided]
-        if has_turn_rules(travel.open_roads.graph):  # which the networkx graph cannot express
-            edges = TravelTimes(travel.open_roads, events).path(source, target)
+        in_the_way = TravelTimes(open_roads, (event for event in travel.events if event.id in avoided))
+        if has_turn_rules(open_roads.graph):  # which the networkx graph cannot express
+            edges = in_the_way.path(source, target)
         else:
-            edges = _detour(travel, source, target, by_edge(events))
+            edges = _detour(in_the_way, source, target)
     return Route(edges, avoided)
 
 
-def _detour(
-    travel: TravelTimes, source: str, target: str, held: Mapping[Edge, list[RoadEvent]]
-) -> list[Edge]:
-    graph: Any = travel.open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
-    index, barred = travel.open_roads.positions.node_index, travel.open_roads.use.barred
-    # No detour takes longer than the way under all events, so the rest of the map need not be timed.
-    longest = travel.minutes(source, target)
-    arrays = travel.open_roads.arrays
-    from_source = arrays.minutes_from(arrays.source(source), longest + ROUNDING)
-
-    def quickest(
-        tail: str, head: str, parallel: Mapping[int, Mapping[str, Any]]
-    ) -> tuple[float, float, int] | None:
-        way = min(
-            (
-                (slowed(data["minutes"], held.get((tail, head, key), ())), data["km"], key)
-                for key, data in parallel.items()
-                if (tail, head, key) not in barred
-            ),
-            default=(inf, inf, 0),
-        )
-        return way if way[0] < inf else None
-
-    def minutes(head: str, tail: str, parallel: Any) -> float | None:
-        way = quickest(tail, head, parallel)
-        return None if way is None else way[0]
-
-    # Searching backward lets the times from the source on open roads steer A*: no event can beat them.
-    try:
-        backward = nx.astar_path(
-            nx.reverse_view(graph),
-            target,
-            source,
-            lambda node, _: from_source.item(index[node]),
-            weight=minutes,
-        )
-    except nx.NetworkXNoPath:
+def _detour(travel: TravelTimes, source: str, target: str) -> list[Edge]:
+    if not travel.reaches(source, target):
         return []
-    ways = (
-        (tail, head, quickest(tail, head, graph[tail][head])) for tail, head in pairwise(reversed(backward))
-    )
-    return [(tail, head, way[2]) for tail, head, way in ways if way is not None]
+    open_roads = travel.open_roads
+    graph: Any = open_roads.graph  # networkx's type stubs take a multigraph's edges for plain ones
+    # The times on open roads steer A*, as no event can beat them. Nodes too far for the detour need none.
+    least = open_roads.arrays.minutes_to(open_roads.target(target), travel.minutes(source, target) + ROUNDING)
+
+    def estimate(node: str, _: str) -> float:
+        return least.item(open_roads.arrays.source(node))
+
+    def quickest(tail: str, head: str, parallel: _Parallel) -> tuple[float, float, int]:
+        """The minutes, km and key of the edge to take."""
+        usable = (
+            (slowed(data["minutes"], travel.events_by_edge.get((tail, head, key), ())), data["km"], key)
+            for key, data in parallel.items()
+            if (tail, head, key) not in open_roads.use.barred
+        )
+        return min(usable, default=(inf, inf, 0))
+
+    nodes = nx.astar_path(graph, source, target, estimate, weight=lambda *step: quickest(*step)[0])
+    return [(tail, head, quickest(tail, head, graph[tail][head])[2]) for tail, head in pairwise(nodes)]

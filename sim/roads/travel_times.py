@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from optimizer.jit.compiler import entry_point
 from scenarios.model.events import Edge, RoadEvent, by_edge
@@ -24,7 +22,6 @@ class TravelTimes:
     def __init__(self, open_roads: OpenRoads, events: Iterable[RoadEvent] = ()) -> None:
         self.open_roads, self.events = open_roads, tuple(events)
         self.events_by_edge = by_edge(self.events)
-        self._upstream: dict[str, Flags] = {}
         self._sailing: dict[tuple[str, str], float] = {}
         self._ferry_rows: dict[str, Floats] = {}
 
@@ -53,21 +50,6 @@ class TravelTimes:
     def reaches(self, source: str, site: str) -> bool:
         """Whether there is any way."""
         return self.minutes(source, site) < np.inf
-
-    def leads_to(self, source: str, site: str) -> bool:
-        """As `reaches`, but quicker for many sources and few sites."""
-        arrays = self.open_roads.arrays
-        if site not in self._upstream:
-            edges = arrays.edges_with(self._changes)
-            usable = edges.minutes < np.inf
-            backward = csr_array(
-                (np.ones(usable.sum()), (edges.heads[usable], edges.tails[usable])),
-                (arrays.size, arrays.size),
-            )
-            self._upstream[site] = np.zeros(arrays.size, np.bool_)
-            found = breadth_first_order(backward, self.open_roads.target(site), return_predecessors=False)
-            self._upstream[site][found] = True
-        return bool(self._upstream[site][arrays.source(source)])
 
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
         """Minutes and km, with a row for each source and a column for each site."""

@@ -52,7 +52,7 @@ def find_turn_back(
 
     def has_way_out(junction: str, time: float) -> bool:
         if not any(
-            roads.best_case.leads_to(junction, site) for site in ([target] if target else depots + stops)
+            roads.best_case.reaches(junction, site) for site in ([target] if target else depots + stops)
         ):
             return False
         if target:
@@ -95,7 +95,7 @@ def _out_of_stretch(
         if path and position in seen:
             continue
         seen.add(position)
-        if path and any(roads.at(now).leads_to(position, site) for site in sites):
+        if path and any(roads.at(now).reaches(position, site) for site in sites):
             return TurnBack(now, path[-1][1], time, position, path[0])
         for edge in open_roads.arrays.onward(position):
             events = roads.events_on(edge, now)

@@ -24,8 +24,7 @@ def restored(scenario):
 
 
 def in_order(graph):
-    inward = [list(graph.in_edges(node, keys=True)) for node in graph]
-    return graph.graph, list(graph.nodes(data=True)), list(graph.edges(keys=True, data=True)), inward
+    return graph.graph, list(graph.nodes(data=True)), list(graph.edges(keys=True, data=True))
 
 
 def assert_round_trip(scenario):
@@ -50,7 +49,7 @@ def test_straight_lines_come_back_also_with_no_edge():
     depots = "depots=[{id: D, x: 0, y: 0, trucks: {k: 1}}]"
     assert_round_trip(load("roads={}", depots, "stations=[{id: S, x: 3, y: 4, demand: {a: 1}}]"))
     restored = restore_roads(strict(dump_roads(new_graph(None), {})))
-    assert in_order(restored) == ({"straight_lines": False, "system": None}, [], [], [])
+    assert in_order(restored) == ({"straight_lines": False, "system": None}, [], [])
 
 
 def test_a_map_comes_back_with_its_shapes_names_and_cut_edges(write_osm):
@@ -72,8 +71,9 @@ def test_the_orders_that_break_ties_and_unknown_attributes_are_kept():
         graph.add_edge(start, end, key, minutes=1.0, km=0.0, road=UNNAMED)
     graph.edges["A", "B", 0]["tolls"] = (("truck", 2.5),)
     copy = restore_roads(strict(dump_roads(graph, {})))
-    assert (list(copy.pred["D"]), list(copy["A"]), list(copy["A"]["C"])) == (["C", "B"], ["C", "B"], [7, 2])
+    assert (list(copy["A"]), list(copy["A"]["C"])) == (["C", "B"], [7, 2])
     assert in_order(copy) == in_order(graph)
+    assert dump_roads(copy, {}) == dump_roads(graph, {})
 
 
 def test_a_field_with_a_default_may_be_missing_and_an_unknown_one_is_passed_over():
