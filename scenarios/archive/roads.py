@@ -11,7 +11,6 @@ from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt
 from pydantic_core import to_json
 
 from scenarios.archive.migrations import migrate_graph, migrated_restriction
-from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.graph import Road, as_tuples
 from scenarios.roads.restrictions import Restriction, TurnRestriction

@@ -18,8 +18,6 @@ def read_migrated(folder: Path) -> Result:
     from sim.roads.open_roads import OpenRoads
     from sim.world.dispatcher import play_plan
 
-    scenario, plan = (
-        without_events(result.origin.scenario),
-        tuple(map(Trip.from_record, result.plan["trips"])),
-    )
+    scenario = without_events(result.origin.scenario)
+    plan = tuple(map(Trip.from_record, result.plan["trips"]))
     return replace(result, forecast=play_plan(scenario, OpenRoads.of(scenario), plan))

@@ -1,6 +1,6 @@
 """Quickest paths on any road network, from a contraction hierarchy that a closure changes only in part."""
 
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +39,8 @@ class Hierarchy:
 
     def search_under(self, changes: Changes) -> Search:
         """The search with these changes. They are worked into the ways when it is first called."""
-        prepared = cache(lambda: (self._patch_for(changes), self._new_labels()))
-        return lambda source, sites, with_tree: self._search(*prepared(), source, sites, with_tree)
+        patch, labels = cache(partial(self._patch_for, changes)), cache(self._new_labels)
+        return lambda source, sites, with_tree: self._search(patch(), labels(), source, sites, with_tree)
 
     def _search(self, patch: _Patch, labels: Labels, source: int, sites: Indices, with_tree: bool) -> Row:
         self._apply(patch)

@@ -17,6 +17,7 @@ from sim.roads.time_dependent import Leg, TimeDependentSearch
 from sim.roads.travel_times import TravelTimes, slowed
 
 _Views = dict[tuple[OpenRoads, frozenset[str]], TravelTimes]  # by the ids of their events
+_NO_STANDING = 1e-6  # minutes: what rounding may leave between a leg's duration and its driving
 
 
 class Router:
@@ -68,7 +69,11 @@ class Router:
             new = Router(self.open_roads.for_size(size), self.for_all, self._now, size=size)
             new._earlier, new._views = self._earlier, self._views
             others = (self, *filter(None, self._by_size.values()), new)
-            same = next(own for own in others if (own.open_roads, own.events) == (new.open_roads, new.events))
+            same = next(
+                router
+                for router in others
+                if (router.open_roads, router.events) == (new.open_roads, new.events)
+            )
             self._by_size[size] = None if same is self else same
         return self._by_size[size] or self
 
@@ -128,7 +133,7 @@ class Router:
         if travel := self._constant_times(source, site, depart):
             return travel.reaches(source, site)
         leg = self.time_dependent.leg(source, site, depart)
-        return leg.arrival < inf and leg.arrival <= depart + leg.driving + 1e-6
+        return leg.arrival < inf and leg.arrival <= depart + leg.driving + _NO_STANDING
 
     def route(self, source: str, site: str, depart: float) -> Route:
         """The edges of the quickest way, and the events that keep the truck from its usual one."""

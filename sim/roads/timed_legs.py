@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.jit.compiler import compiled, entry_point
+from optimizer.jit.compiler import compiled, entry_point, inlined
 from optimizer.problem import MARGIN, TimedLegs
 from scenarios.roads.timed_limits import is_event
 from sim.roads.arrays import EdgeArrays
@@ -28,6 +28,11 @@ _SAMPLES = 24  # departures before each change
 _SAMPLED_NODES = 300_000  # over all the searches for those
 _TRACED_LEGS = 300_000  # over all the states of the roads
 _SLACK = 1.0  # minutes
+_DETOUR = 1.5  # times the longest usual leg: a truck that leaves earlier before a change is past it by then
+_STEP = MARGIN / 10  # past the instant at which two ways tie
+
+# A way's totals: the minutes before its first edge with an event, its km, its checksum and its penalties.
+_LEAD, _KM, _CHECKSUM, _PENALTY = range(4)
 
 
 class _Ways(NamedTuple):
@@ -38,7 +43,7 @@ class _Ways(NamedTuple):
 
     counts: Indices  # by target
     bounds: Indices  # [target, way, 0 or 1]: its range of `edges`
-    totals: Floats  # [target, way]: the minutes before its first such edge, its km, a checksum, its penalties
+    totals: Floats  # [target, way, total]
     edges: Indices
     after: Floats  # the minutes from the end of that edge to the next, or to the target
     used: Indices  # [0]: the entries of `edges` in use
@@ -69,7 +74,7 @@ def leg_tables(
         for view in views:
             view.load_tree(source, indices[columns])
             _add_ways(arrays.edges, search.periods, scratch, targets, ways)
-        longest = 1.5 * least[index, columns].max()
+        longest = _DETOUR * least[index, columns].max()
         departures = (
             np.array(changes)[:, None] - longest * (np.arange(samples) + 0.5) / max(1, samples)
         ).ravel()
@@ -155,11 +160,11 @@ def _add_tree(edges: EdgeArrays, periods: Periods, scratch: Scratch, targets: In
                 end, free, checksum = end + 1, 0.0, checksum + np.sqrt(edge + 2.0)
         is_new = scratch.via[node] == NO_EDGE
         for way in range(count):
-            is_new = is_new and abs(ways.totals[target, way, 2] - checksum) > ROUNDING
+            is_new = is_new and abs(ways.totals[target, way, _CHECKSUM] - checksum) > ROUNDING
         if is_new:
             ways.bounds[target, count, 0], ways.bounds[target, count, 1] = ways.used[0], end
             totals = ways.totals[target, count]
-            totals[0], totals[1], totals[2], totals[3] = free, km, checksum, penalty
+            totals[_LEAD], totals[_KM], totals[_CHECKSUM], totals[_PENALTY] = free, km, checksum, penalty
             ways.counts[target], ways.used[0] = count + 1, end
 
 
@@ -201,14 +206,17 @@ def _chosen_way(
     minutes, km, arrival, changes = _best_way(edges, periods, ways, target, depart, np.inf)
     stands, has_last_resort = arrival - minutes - depart, False
     for way in range(ways.counts[target]):
-        has_last_resort = has_last_resort or ways.totals[target, way, 3] != ways.totals[target, 0, 3]
+        has_last_resort |= ways.totals[target, way, _PENALTY] != ways.totals[target, 0, _PENALTY]
     if not has_last_resort or stands <= PATIENCE + ROUNDING:
         return minutes, km, arrival, changes
-    other = _best_way(edges, periods, ways, target, depart, PATIENCE)
-    if max(other[2], depart + other[0]) >= arrival:
-        return minutes, km, arrival, min(changes, other[3])
-    outrun = depart + arrival - max(other[2], depart + other[0]) + MARGIN / 10
-    return other[0], other[1], other[2], min(changes, other[3], depart + stands - PATIENCE, outrun)
+    other_minutes, other_km, other_stands_until, other_changes = _best_way(
+        edges, periods, ways, target, depart, PATIENCE
+    )
+    other_arrival, changes = max(other_stands_until, depart + other_minutes), min(changes, other_changes)
+    if other_arrival >= arrival:
+        return minutes, km, arrival, changes
+    outrun = depart + arrival - other_arrival + _STEP
+    return other_minutes, other_km, other_stands_until, min(changes, depart + stands - PATIENCE, outrun)
 
 
 @compiled
@@ -219,21 +227,20 @@ def _best_way(
     least_penalty = best = minutes = km = changes = soonest_standing = np.inf
     stands = False
     for way in range(ways.counts[target]):
-        driving, held = ways.totals[target, way, 0], False
+        driving, held = ways.totals[target, way, _LEAD], False
         time = depart + driving
         for entry in range(ways.bounds[target, way, 1] - 1, ways.bounds[target, way, 0] - 1, -1):
             edge = ways.edges[entry]
-            for index in range(periods.starts[edge], periods.starts[edge if held else edge + 1]):
-                for change in (periods.begins[index] + ROUNDING, periods.ends[index]):
-                    changes = min(changes, depart + change - time) if change > time + ROUNDING else changes
+            if not held:  # After standing, the truck gets here at one time whenever it left.
+                changes = min(changes, depart + _next_change(periods, edge, time) - time)
             entered, factor = enter_edge(periods, edge, time)
             held = held or entered > time + ROUNDING
-            driving += edges.minutes[edge] * factor + ways.after[entry] if entered < np.inf else np.inf
-            time = entered + edges.minutes[edge] * factor + ways.after[entry]
             if entered == np.inf:
                 time = np.inf
                 break
-        penalty = ways.totals[target, way, 3]
+            driving += edges.minutes[edge] * factor + ways.after[entry]
+            time = entered + edges.minutes[edge] * factor + ways.after[entry]
+        penalty = ways.totals[target, way, _PENALTY]
         if time < np.inf and time - depart - driving > patience + ROUNDING:
             changes = min(changes, time - driving - patience)
             continue
@@ -241,10 +248,22 @@ def _best_way(
             continue
         if penalty < least_penalty:
             least_penalty, best, soonest_standing = penalty, np.inf, np.inf
-        soonest_standing = min(soonest_standing, time) if held else soonest_standing
+        if held:
+            soonest_standing = min(soonest_standing, time)
         # As in `search_by_time`, of two ways that arrive together the one that stands less wins.
         if time < best - ROUNDING or (time <= best + ROUNDING and driving > minutes + ROUNDING):
-            best, minutes, km, stands = time, driving, ways.totals[target, way, 1], held
+            best, minutes, km, stands = time, driving, ways.totals[target, way, _KM], held
     if not stands and soonest_standing < np.inf:
-        changes = min(changes, depart + max(0.0, soonest_standing - best) + MARGIN / 10)
+        changes = min(changes, depart + max(0.0, soonest_standing - best) + _STEP)
     return minutes, km, best if stands else -np.inf, changes
+
+
+@inlined
+def _next_change(periods: Periods, edge: int, time: float) -> float:
+    """When an event on the edge next begins or ends."""
+    soonest = np.inf
+    for index in range(periods.starts[edge], periods.starts[edge + 1]):
+        for change in (periods.begins[index] + ROUNDING, periods.ends[index]):
+            if change > time + ROUNDING:
+                soonest = min(soonest, change)
+    return soonest

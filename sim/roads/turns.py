@@ -23,12 +23,12 @@ class TurnPositions(Positions):
 
     def __init__(self, graph: RoadGraph) -> None:
         super().__init__(graph)
-        shapes = [graph.get_edge_data(*edge)["shape"] for edge in self.edge_ids]
-        # Two edges are the lanes of one road if one's second point is the other's last but one.
-        ahead = [
-            hash((edge[0], edge[1], shape[1])) for edge, shape in zip(self.edge_ids, shapes, strict=True)
+        shapes = [
+            (tail, head, graph.get_edge_data(tail, head, key)["shape"]) for tail, head, key in self.edge_ids
         ]
-        behind = [hash((edge[1], edge[0], own[-2])) for edge, own in zip(self.edge_ids, shapes, strict=True)]
+        # Two edges are the lanes of one road if one's second point is the other's last but one.
+        ahead = [hash((tail, head, shape[1])) for tail, head, shape in shapes]
+        behind = [hash((head, tail, shape[-2])) for tail, head, shape in shapes]
         lane = {key: number for number, key in enumerate(ahead)}
         self._lanes = np.array([lane[key] for key in ahead], np.int32)
         back = np.array([lane.get(key, NO_EDGE) for key in behind], np.int32)
@@ -51,7 +51,8 @@ class TurnPositions(Positions):
         self._entered[two_way] = count + np.arange(len(two_way))
         self._onward: dict[tuple[int, int], int | None] = {}  # by position and edge; None is banned
         for run, number in numbers.items():
-            self._entered[run[-1]] = number if len(run) == 1 else self._entered[run[-1]]
+            if len(run) == 1:
+                self._entered[run[0]] = number
             for edge, position in self._choices(run, bans, numbers).items():
                 self._onward[number, edge] = self._onward[self._turned[number], edge] = position
 
@@ -68,11 +69,9 @@ class TurnPositions(Positions):
         if position in self.node_index:
             return position
         node, number = position.rpartition(_SEPARATOR)[0], self.number(position)
-        return (
-            node
-            if number < self._first_restricted
-            else f"{node}{_SEPARATOR}{self._turned.get(number, number)}"
-        )
+        if number < self._first_restricted:
+            return node
+        return f"{node}{_SEPARATOR}{self._turned.get(number, number)}"
 
     def arcs(self, use: RoadUse, sites: Indices) -> Arcs:
         usable, penalties, networks, is_outside = access_for(self, use, sites)
@@ -121,7 +120,9 @@ class TurnPositions(Positions):
         """The edges that may not follow each run of edges."""
         bans, index = defaultdict[_Run, set[int]](set), self.edge_index
         for turn in self.graph.graph["turns"]:
-            for run, banned in banned_turns(self.graph, turn) if turn.is_obeyed else ():
+            if not turn.is_obeyed:
+                continue
+            for run, banned in banned_turns(self.graph, turn):
                 bans[tuple(index[edge] for edge in run)].update(index[edge] for edge in banned)
         return bans
 
@@ -130,9 +131,8 @@ class TurnPositions(Positions):
     ) -> dict[int, int | None]:
         """The edges that are banned after a run, or go on along a restriction. These may overlap."""
         ends, found = [run[start:] for start in reversed(range(len(run)))], dict[int, int | None]()
-        for edge in map(
-            self.edge_index.__getitem__, self.graph.out_edges(self.edge_ids[run[-1]][1], keys=True)
-        ):
+        onward = self.graph.out_edges(self.edge_ids[run[-1]][1], keys=True)
+        for edge in map(self.edge_index.__getitem__, onward):
             if longer := [(*end, edge) for end in ends if (*end, edge) in numbers]:
                 found[edge] = numbers[longer[-1]]
         return found | dict.fromkeys(edge for end in ends for edge in bans.get(end, ()))

@@ -90,8 +90,11 @@ def _search(shortcuts: Shortcuts, ways: Ways, climb: Climb, start: int, backward
         climb.reached[count], count, so_far = node, count + 1, minutes[node]
         if node != start:
             climb.km[node] = climb.km[climb.before[node]] + ways.km[climb.via[node]]
-        first = shortcuts.down_starts[node] if backward else shortcuts.upward[node]
-        for index in range(first, (shortcuts.down_starts if backward else shortcuts.starts)[node + 1]):
+        if backward:
+            first, end = shortcuts.down_starts[node], shortcuts.down_starts[node + 1]
+        else:
+            first, end = shortcuts.upward[node], shortcuts.starts[node + 1]
+        for index in range(first, end):
             at = np.uint32(index)
             arc = np.uint32(shortcuts.down_arcs[at]) if backward else at
             higher = np.uint32(shortcuts.down_tails[at] if backward else shortcuts.heads[at])
@@ -157,5 +160,5 @@ def _unpack(edges: EdgeArrays, ways: Ways, scratch: Scratch, count: int, source:
 
 @inlined
 def _marked(edge: int) -> int:
-    """It is its own inverse."""
+    """The mark of an edge, or the edge of a mark."""
     return NO_EDGE - 1 - edge
