@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,10 @@ _JUNCTION_ROWS = 128  # besides those from sites. One from another junction serv
 
 
 class Row(NamedTuple):
-    """The time and length of the quickest way to each site. Both are infinite where there is none."""
+    """The time and length of the quickest way to each site.
+
+    Both are infinite where there is none, and NaN where none has been searched for.
+    """
 
     minutes: Floats
     km: Floats
@@ -37,15 +41,28 @@ class Paths:
 
     def minutes(self, source: int, site: int) -> float:
         """The time of one leg. It equals that in the row to the last bit."""
-        return self.row(source).minutes.item(site)
+        return self.row_with(source, site).minutes.item(site)
 
-    def row(self, source: int) -> Row:
-        """The ways to all sites."""
+    def row(self, source: int, sites: Indices) -> Row:
+        """The row from a source, which has at least these sites. A late re-plan needs only a few."""
         if source not in self._rows:
             if len(self._rows) == len(self._sites) + _JUNCTION_ROWS:
                 self._rows.popitem()  # the latest: those from sites come first, and are needed again
-            self._rows[source] = self._search(source, self._sites, False)
-        return self._rows[source]
+            columns = len(Row._fields) if self._arrays.has_penalties else 2
+            self._rows[source] = Row(*np.full((columns, len(self._sites)), np.nan))
+        row = self._rows[source]
+        if len(missing := sites[np.isnan(row.minutes[sites])]):
+            for column, found in zip(row, self._search(source, missing, False), strict=True):
+                if column is not None:
+                    column[missing] = found
+        return row
+
+    def row_with(self, source: int, site: int) -> Row:
+        """The row from a source. If it lacks this site, all sites are searched for."""
+        return self._rows[source] if self._has(source, site) else self.row(source, self._sites)
+
+    def _has(self, source: int, site: int) -> bool:
+        return source in self._rows and not isnan(self._rows[source].minutes.item(site))
 
     def way(self, source: int, site: int) -> tuple[float, Indices]:
         """The time and the edges of one leg. It has no edges if there is no way."""
@@ -86,7 +103,7 @@ class _ChangedPaths(Paths):
         self._legs: dict[tuple[int, int], float] = {}
 
     def minutes(self, source: int, site: int) -> float:
-        if source in self._rows or len(self._legs) >= _SINGLE_LEGS * len(self._sites):
+        if self._has(source, site) or len(self._legs) >= _SINGLE_LEGS * len(self._sites):
             return super().minutes(source, site)
         if (source, site) not in self._legs:
             minutes, edges = self._usual.kept_way(source, site)

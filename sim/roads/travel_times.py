@@ -33,11 +33,11 @@ class TravelTimes:
 
     def km(self, source: str, site: str) -> float:
         """The length of the quickest way."""
-        return self._row(source).km.item(self.open_roads.site_index[site])
+        return self._row(source, site).km.item(self.open_roads.site_index[site])
 
     def penalty(self, source: str, site: str) -> float:
         """What counts against that way for the roads of last resort in it."""
-        if not self.open_roads.arrays.has_penalties or (found := self._row(source).penalties) is None:
+        if not self.open_roads.arrays.has_penalties or (found := self._row(source, site).penalties) is None:
             return 0.0
         return found.item(self.open_roads.site_index[site])
 
@@ -53,8 +53,8 @@ class TravelTimes:
 
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
         """Minutes and km, with a row for each source and a column for each site."""
-        columns = np.array([self.open_roads.site_index[site] for site in sites])
-        rows = [self._row(source) for source in sources]
+        columns = np.array([self.open_roads.site_index[site] for site in sites], np.int32)
+        rows = [self._paths.row(self.open_roads.arrays.source(source), columns) for source in sources]
         return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
 
     def sailing(self, source: str, site: str) -> float:
@@ -75,10 +75,11 @@ class TravelTimes:
         roads, arrays = self.open_roads, self.open_roads.arrays
         is_ferry = np.zeros(len(arrays.edges.tails), np.bool_)
         is_ferry[[number for edge in roads.ferries for number in arrays.numbers(edge)]] = True
+        every = np.arange(len(arrays.targets), dtype=np.int32)
         for source in sources:
             if source in self._ferry_rows:
                 continue
-            reached = np.flatnonzero(self._row(source).minutes < np.inf).astype(np.int32)
+            reached = every[self._paths.row(arrays.source(source), every).minutes < np.inf]
             self.load_tree(source, reached)
             edges, found = arrays.edges_with(self._changes), np.zeros((len(reached), 3))
             _measure_ferries(edges, is_ferry, arrays.scratch.via, arrays.targets[reached], found)
@@ -114,8 +115,8 @@ class TravelTimes:
     def _paths(self) -> Paths:
         return self.open_roads.paths.under(self._changes)
 
-    def _row(self, source: str) -> Row:
-        return self._paths.row(self.open_roads.arrays.source(source))
+    def _row(self, source: str, site: str) -> Row:
+        return self._paths.row_with(self.open_roads.arrays.source(source), self.open_roads.site_index[site])
 
 
 def slowed(minutes: float, events: Iterable[RoadEvent]) -> float:

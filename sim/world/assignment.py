@@ -34,19 +34,18 @@ class Assignment:
         self.visits: list[Visit] = []  # for the cargo aboard
         self.depart = 0.0  # with that cargo
         self.trips: list[Trip] = []  # still to load
-        self._driver: Driver | None = None
         self._reported: set[tuple[Router, str]] = set()
 
     @property
     def driver(self) -> Driver:
         """With the latest news."""
         world, sites = self.world, self.sites
-        if self._driver is None or self._driver.known is not world.known:
-            self._driver = Driver(
+        if (driver := world.drivers.get(self.truck.id)) is None:
+            driver = world.drivers[self.truck.id] = Driver(
                 world.scenario, world.known, sites.orders, sites.known_levels, self.truck, sites.announced
             )
-        self._driver.shift = self.shift
-        return self._driver
+        driver.shift = self.shift
+        return driver
 
     @property
     def shift(self) -> Shift:

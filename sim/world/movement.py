@@ -3,6 +3,7 @@
 from collections import deque
 from math import inf
 from typing import Literal, NamedTuple
+from weakref import ref
 
 import simpy
 
@@ -40,7 +41,7 @@ class Movement:
         self.arrival = -inf  # when it is there
         self._target = state.node
         self._path: deque[Edge] = deque()
-        self._routed_on: Router | None = None
+        self._routed_on: ref[Router] | None = None  # weak, so that a parked truck keeps no old tables
         self._detouring = self._backward = False
         self._stretch: list[Edge] = []  # driven, and not yet logged
         self._times: list[float] = []
@@ -334,8 +335,8 @@ class Movement:
         self._stretch, self._times, self._km, self._slowed = [], [], [], {}
 
     def _needs_new_route(self) -> bool:
-        roads, before = self.roads, self._routed_on
-        self._routed_on = roads
+        roads, before = self.roads, self._routed_on and self._routed_on()
+        self._routed_on = ref(roads)
         return roads is not before and self._is_disrupted()
 
     def _is_disrupted(self) -> bool:
@@ -344,7 +345,7 @@ class Movement:
         return self._detouring or not with_events.keys().isdisjoint(self._path)
 
     def _route(self, site: Depot | Station) -> None:
-        roads = self._routed_on = self.roads
+        roads, self._routed_on = self.roads, ref(self.roads)
         node, now, open_roads = self.position, self._world.now, roads.open_roads
         edges, avoided = roads.route(node, site.node, now)
         closures = list(filter(is_event, avoided))

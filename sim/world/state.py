@@ -16,6 +16,7 @@ from sim.model.records import Record, Report
 from sim.roads.positions import ROUNDING
 from sim.roads.router import Router
 from sim.rules.downtime import Downtime
+from sim.rules.driver import Driver
 from sim.rules.knowledge import Knowledge, as_known
 from sim.world.clock import Clock, Process
 from sim.world.subscriptions import Subscriptions, Topics
@@ -55,6 +56,8 @@ class World:
         self.inbox: deque[News] = deque()  # the dispatcher's
         self.subscriptions = Subscriptions(self.clock)
         self._learnt = {event.id: event for event in known.events}
+        # By truck, with what is `known`. An idle truck that kept its own would keep old tables of legs.
+        self.drivers: dict[str, Driver] = {}
         fleet = {known.roads.open_roads.for_size(truck.type.size) for truck in scenario.trucks.values()}
         limits = (limit for roads in fleet for limit in roads.timed_limits)
         self._changes = [time for limit in limits for time in (limit.at, limit.until)]
@@ -121,6 +124,7 @@ class World:
         self.remember(learnt)
         current = (as_known(self.scenario, e, now) for e in self._learnt.values() if e.until > now)
         self.known = Knowledge.of(before.roads.open_roads, current, now, before)
+        self.drivers.clear()
         if learnt or ended:
             self.inbox.append(News(now, tuple(learnt), tuple(ended), before.roads))
             self.subscriptions.publish_news([*learnt, *ended])

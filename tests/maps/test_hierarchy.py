@@ -43,7 +43,7 @@ def test_ways_under_closures_are_those_of_scipy(tmp_path, seed, instant_share):
         edges = arrays.edges._replace(minutes=arrays.edges.minutes.copy())
         edges.minutes[changed] = minutes
         matrix = quickest_matrix(edges.tails, edges.heads, edges.minutes + arrays.penalties, arrays.size)
-        leg, row = paths.minutes(source, 1), paths.row(source)
+        leg, row = paths.minutes(source, 1), paths.row(source, sites)
         weights = row.minutes + (row.penalties if arrays.has_penalties else 0)
         assert weights == pytest.approx(dijkstra(matrix, indices=source)[arrays.targets], abs=1e-7)
         assert leg == row.minutes[1]

@@ -193,6 +193,14 @@ def test_straight_lines_build_no_hierarchy(monkeypatch):
     assert TravelTimes(open_roads, [closure("x", ("D", "S", 0))]).km("D", "S") == 5 + 5
 
 
+def test_a_table_for_some_sites_is_completed_when_others_are_asked_about():
+    open_roads = OpenRoads(graph_of([("A", "B", 1), ("A", "B", 5), ("B", "C", 2), ("C", "D", 4)]), "ABCD")
+    travel = TravelTimes(open_roads, [closure("x", ("A", "B", 0))])
+    assert travel.matrices("AB", "B")[0].tolist() == [[5], [0]]
+    assert (travel.minutes("A", "C"), travel.km("A", "D")) == (5 + 2, (5 + 2 + 4) / 2)
+    assert travel.matrices("B", "ABD")[0].tolist() == [[inf, 0, 2 + 4]]
+
+
 def test_roads_under_different_events_can_be_asked_in_turn():
     open_roads = OpenRoads(graph_of([("A", "B", 1), ("A", "B", 5), ("B", "C", 2), ("B", "C", 20)]), "ABC")
     first, second = (TravelTimes(open_roads, [closure("x", edge)]) for edge in (("A", "B", 0), ("B", "C", 0)))
