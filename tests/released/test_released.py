@@ -21,7 +21,7 @@ from tests.sim.test_cli import read, tankroute
 
 SAMPLES = {"0.1.0": "version-1", "0.2.6": "version-1-0.2.6"}
 DAYS = [
-    *(f"0.1.0/{folder}" for folder in ("run", "branch", "plan")),
+    *(f"0.1.0/{folder}" for folder in ("run", "branch", "plan", "map")),
     *(f"0.2.6/{folder}" for folder in ("run", "branch", "plan", "map", "lines")),
 ]
 STUDIES = [f"{version}/{folder}" for version in SAMPLES for folder in ("evaluation", "alliances")]
@@ -68,9 +68,11 @@ def test_a_scenario_means_what_it_meant_and_runs(version, file, folder):
     assert sim.run(scenario).summary["delivered_volume"] > 0
 
 
-def test_the_scenario_on_a_map_drives_as_far_as_it_did():
-    km = sim.run("0.2.6/scenario/town.yaml").summary["km"]
-    assert km == pytest.approx(read("0.2.6/map/summary.json")["km"])
+@pytest.mark.parametrize("version", SAMPLES)
+def test_trucks_drive_as_far_as_they_did_on_a_map_and_on_its_saved_roads(version):
+    km = pytest.approx(read(f"{version}/map/summary.json")["km"])
+    assert sim.run(f"{version}/scenario/town.yaml", policy="detour").summary["km"] == km
+    assert sim.run(saved_scenario(f"{version}/map"), policy="detour").summary["km"] == km
 
 
 @pytest.mark.parametrize("folder", DAYS)
@@ -108,7 +110,7 @@ def test_a_folder_replays_with_a_note_on_the_versions(folder):
     assert f"tankroute {version}, and this is {installed_version()}" in verdict["notes"][0]
 
 
-@pytest.mark.parametrize("folder", ["0.1.0/run", "0.2.6/map", "0.2.6/lines"])
+@pytest.mark.parametrize("folder", ["0.1.0/run", "0.1.0/map", "0.2.6/map", "0.2.6/lines"])
 def test_a_whole_day_is_played_again_under_another_policy(folder):
     assert tankroute("replay", folder, "--policy", "cold", "--out", "other", "--no-report").exit_code == 0
     assert read("other/summary.json")["unserved_volume"] == 0
