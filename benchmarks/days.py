@@ -6,7 +6,7 @@ from scenarios.loader import parse_scenario
 from scenarios.model.scenario import Scenario, without_events
 from sim.planning.translation import Translation
 from sim.results.audit import audit
-from sim.results.summary import summarise
+from sim.results.figures.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.world.dispatcher import initial_snapshot, play_plan
 

@@ -10,10 +10,10 @@ from tempfile import TemporaryDirectory
 import sim
 from benchmarks.harness import print_table
 from sim.report.contents import result_report_files
-from sim.results.files import REPORT
-from sim.results.folder import read_folder
-from sim.results.ownership import write_folder
-from sim.results.replacement import locked
+from sim.results.storage.files import REPORT
+from sim.results.storage.folder import read_folder
+from sim.results.storage.ownership import write_folder
+from sim.results.storage.replacement import locked
 
 _EFFORTS = {"imperial": (1.0, 1.0), "porto": (0.2, 0.3)}  # the report's size hardly depends on them
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]

@@ -145,8 +145,8 @@ def alliances(
 def load_outcome(folder: str | os.PathLike[str]) -> Outcome:
     """Open the folder of a run or a plan, from any release. Damage raises `scenarios.ScenarioError`."""
     from sim.replay.migration import read_migrated
-    from sim.results.agreement import check_one_run
-    from sim.results.replacement import reading
+    from sim.results.storage.agreement import check_one_run
+    from sim.results.storage.replacement import reading
 
     with reading(Path(folder)):
         result = read_migrated(Path(folder))

@@ -2,7 +2,7 @@
 
 from scenarios.faults.errors import Fault, ScenarioError
 from scenarios.model.scenario import Scenario
-from sim.results.expectations import check_paths
+from sim.results.figures.expectations import check_paths
 from sim.rules.given_plan import given_plan
 
 

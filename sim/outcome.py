@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from sim.results.ownership import write_folder
-from sim.results.replacement import locked
 from sim.results.result import Result, result_files
+from sim.results.storage.ownership import write_folder
+from sim.results.storage.replacement import locked
 
 
 class Outcome(Result):

@@ -19,8 +19,8 @@ from sim.outcome import Outcome
 from sim.planning.service import PlanError, PlanningService
 from sim.progress import silent
 from sim.results.audit import audit
+from sim.results.figures.summary import FORMAT, rounded, summarise
 from sim.results.origin import CatchUp, Decision, Inject, Origin, Step, Switch
-from sim.results.summary import FORMAT, rounded, summarise
 from sim.rules.costs import depot_cost
 from sim.rules.given_plan import given_plan
 from sim.rules.snapshot import Snapshot

@@ -7,9 +7,9 @@ from pathlib import Path
 from sim.cli.steps import writable, writing
 from sim.cli.terminal import say
 from sim.outcome import Outcome, outcome_files
-from sim.results import default_folder
-from sim.results.ownership import REPORT_FILES, RUN_FILES, write_folder
-from sim.results.replacement import locked
+from sim.results.storage import default_folder
+from sim.results.storage.ownership import REPORT_FILES, RUN_FILES, write_folder
+from sim.results.storage.replacement import locked
 
 
 class Destination:

@@ -12,7 +12,7 @@ import typer
 
 from sim.cli.interruption import noting_presses, presses
 from sim.cli.terminal import INTERRUPTED, OUTPUT_CLOSED, reporting_errors, say
-from sim.results.ownership import FilesKeptWarning
+from sim.results.storage.ownership import FilesKeptWarning
 
 KEPT = "No file is half written, and results that were not replaced are as they were."
 GOES_ON = "What is finished is saved; the same command goes on from there."

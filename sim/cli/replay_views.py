@@ -16,7 +16,7 @@ from sim.cli.layout import show, table
 from sim.cli.tables import cost_label, replans
 from sim.model.records import Record
 from sim.replay.differences import Difference, log_difference
-from sim.results.descriptions import FIGURES, figure_label, shortage_text
+from sim.results.figures.descriptions import FIGURES, figure_label, shortage_text
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin, Switch, installed_version
 from sim.wording import clock_text, count_text

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 from sim.cli.terminal import say
 from sim.outcome import Outcome
 from sim.progress import Progress
-from sim.results.files import REPORT
-from sim.results.ownership import check_overwrite, write_folder
-from sim.results.replacement import reading
+from sim.results.storage.files import REPORT
+from sim.results.storage.ownership import check_overwrite, write_folder
+from sim.results.storage.replacement import reading
 
 if TYPE_CHECKING:
     from scenarios import Scenario
@@ -46,7 +46,7 @@ def writable(folder: Path, names: Collection[str] = ()) -> Path:
 
 
 def warn_of_routes(scenario: Scenario, outcome: Outcome) -> None:
-    from sim.results.driven import route_warnings
+    from sim.results.figures.driven import route_warnings
 
     for warning in route_warnings(scenario, outcome.log):
         say(f"warning: {warning}")

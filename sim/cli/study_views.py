@@ -6,8 +6,7 @@ from pathlib import Path
 from rich.console import RenderableType
 
 from sim.cli.layout import show, table
-from sim.results.json_object import JsonObject
-from sim.results.study_descriptions import (
+from sim.results.figures.study_descriptions import (
     comparisons,
     figure_text,
     interval_text,
@@ -19,6 +18,7 @@ from sim.results.study_descriptions import (
     units_text,
     verdict_text,
 )
+from sim.results.json_object import JsonObject
 from sim.wording import count_text
 
 _MOST_ROWS = 32

@@ -12,8 +12,8 @@ from sim.cli.layout import table
 from sim.explain.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.model.records import Detour, Record, RecordsByType, Replan, Report
 from sim.model.trips import Trip
-from sim.results.critical_sites import CriticalSite
-from sim.results.descriptions import (
+from sim.results.figures.critical_sites import CriticalSite
+from sim.results.figures.descriptions import (
     DAY_FIGURES,
     change_text,
     figure_label,
@@ -25,8 +25,8 @@ from sim.results.descriptions import (
     reason_text,
     shown_figures,
 )
-from sim.results.event_effects import effects_by_event, sites_of
-from sim.results.expectations import Verdict
+from sim.results.figures.event_effects import effects_by_event, sites_of
+from sim.results.figures.expectations import Verdict
 from sim.results.json_object import JsonObject
 from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
 

@@ -13,7 +13,7 @@ from scenarios.system.memory import ran_out_of_memory
 from sim import progress
 from sim.cli.crashes import FAULT, crash_text
 from sim.cli.interruption import presses
-from sim.results.files import as_json
+from sim.results.storage.files import as_json
 
 FAILED, BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 1, 2, 130, 141
 

@@ -11,10 +11,10 @@ from sim.cli import tables
 from sim.cli.layout import show
 from sim.explain.dry_periods import dry_periods
 from sim.outcome import Outcome
-from sim.results.critical_sites import CriticalSite, critical_headline, critical_sites
-from sim.results.descriptions import proof_text
-from sim.results.expectations import Verdict
-from sim.results.headline import debt_sentences, headline
+from sim.results.figures.critical_sites import CriticalSite, critical_headline, critical_sites
+from sim.results.figures.descriptions import proof_text
+from sim.results.figures.expectations import Verdict
+from sim.results.figures.headline import debt_sentences, headline
 from sim.wording import clock_text, count_text
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from scenarios.model.scenario import without_events
 from sim.model.trips import Trip
-from sim.results.folder import read_folder
 from sim.results.result import Result
+from sim.results.storage.folder import read_folder
 
 
 def read_migrated(folder: Path) -> Result:

@@ -14,12 +14,12 @@ from sim.policies.custom import is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference
 from sim.results.audit import AuditError
-from sim.results.files import RUN
-from sim.results.folder import read_folder
 from sim.results.origin import Inject, Origin, Switch, installed_version
-from sim.results.parsing import refusing_damage
-from sim.results.replacement import reading
 from sim.results.result import Result
+from sim.results.storage.files import RUN
+from sim.results.storage.folder import read_folder
+from sim.results.storage.parsing import refusing_damage
+from sim.results.storage.replacement import reading
 from sim.runner.day import Runner, plan_day
 from sim.settings import SettingError
 from sim.simulation import Simulation

@@ -14,10 +14,10 @@ from sim.report.exports import geojson, tables
 from sim.report.page import render
 from sim.report.studies.alliances import alliances_page
 from sim.report.studies.evaluation import evaluation_page
-from sim.results import files
-from sim.results.agreement import check_one_run
-from sim.results.folder import read_document, read_folder, read_results
 from sim.results.result import Result
+from sim.results.storage import files
+from sim.results.storage.agreement import check_one_run
+from sim.results.storage.folder import read_document, read_folder, read_results
 
 
 def result_report_files(result: Result) -> dict[str, str]:

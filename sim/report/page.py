@@ -11,7 +11,7 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from sim import wording
-from sim.results import descriptions, study_descriptions
+from sim.results.figures import descriptions, study_descriptions
 
 _HERE = Path(__file__).parent
 

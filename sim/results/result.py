@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from sim.model.records import Record
-from sim.results.files import EVENTS, FORECAST, PLAN, SUMMARY, TIMING, as_json, as_lines
 from sim.results.origin import Origin
+from sim.results.storage.files import EVENTS, FORECAST, PLAN, SUMMARY, TIMING, as_json, as_lines
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Result:
 
 def result_files(result: Result) -> dict[str, str | bytes]:
     """The contents of the result's files by name, with the inputs that a replay needs."""
-    from sim.results.inputs import input_files  # needs pydantic, which `--help` should not wait for
+    from sim.results.storage.inputs import input_files  # needs pydantic, which `--help` should not wait for
 
     files = input_files(result.origin) if result.origin else {}
     if result.log:

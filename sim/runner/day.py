@@ -14,7 +14,7 @@ from sim.policies.built_in import check_policy, check_switch, make_policy
 from sim.policies.custom import PolicyError, is_custom, name_of
 from sim.policies.following import follow
 from sim.progress import COMPILING, Progress
-from sim.results.expectations import check_paths
+from sim.results.figures.expectations import check_paths
 from sim.results.origin import Switch
 from sim.settings import SettingError, Settings
 from sim.setup import Setup

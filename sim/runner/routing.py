@@ -11,8 +11,8 @@ from scenarios.routing.instance import Instance
 from sim.outcome import Outcome
 from sim.planning.algorithms import prepared_search, proof_fields
 from sim.progress import COMPILING, Progress
-from sim.results.routes import summarise_routes
-from sim.results.summary import FORMAT
+from sim.results.figures.routes import summarise_routes
+from sim.results.figures.summary import FORMAT
 from sim.settings import Settings
 
 _TRACE = 1e-9  # stands for a demand of zero: the customer must still be visited

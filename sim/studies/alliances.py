@@ -11,8 +11,8 @@ import numpy as np
 
 from scenarios.model.scenario import Scenario
 from sim.progress import Progress
-from sim.results.files import ALLIANCES, as_json
-from sim.results.summary import FORMAT, rounded
+from sim.results.figures.summary import FORMAT, rounded
+from sim.results.storage.files import ALLIANCES, as_json
 from sim.settings import Settings
 from sim.studies import shapley
 from sim.studies.coalitions import CoalitionHandler, is_disturbed

@@ -18,9 +18,9 @@ from sim.outcome import Outcome
 from sim.policies.built_in import check_policy
 from sim.policies.custom import name_of, source_file
 from sim.progress import Progress, silent
-from sim.results.files import EVALUATION, RUNS, as_json
-from sim.results.study_descriptions import MEASURES
-from sim.results.summary import FORMAT, rounded
+from sim.results.figures.study_descriptions import MEASURES
+from sim.results.figures.summary import FORMAT, rounded
+from sim.results.storage.files import EVALUATION, RUNS, as_json
 from sim.rules.prices import Tariff, tariff
 from sim.runner.day import Runner
 from sim.settings import SettingError, Settings

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.system.atomic_file import DRAFTS, atomic_file
-from sim.results.files import REPORT, STUDY, STUDY_RESULTS, SUMMARY, as_json
-from sim.results.ownership import replace_keeping, write_folder
-from sim.results.replacement import locked
-from sim.results.summary import FORMAT
+from sim.results.figures.summary import FORMAT
+from sim.results.storage.files import REPORT, STUDY, STUDY_RESULTS, SUMMARY, as_json
+from sim.results.storage.ownership import replace_keeping, write_folder
+from sim.results.storage.replacement import locked
 from sim.settings import SettingError
 from sim.studies.executor import Job, JobResult
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.model.scenario import Scenario
-from sim.results.checksums import checksum
-from sim.results.inputs import graph_digest, scenario_digest
 from sim.results.origin import installed_version
+from sim.results.storage.checksums import checksum
+from sim.results.storage.inputs import graph_digest, scenario_digest
 from sim.settings import Settings
 
 

@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 
 from scenarios.model.scenario import Scenario
-from sim.results.inputs import graph_digest
+from sim.results.storage.inputs import graph_digest
 from sim.settings import SettingError
 from sim.studies.evaluation import Variant
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sim.results.expectations import Verdict
+from sim.results.figures.expectations import Verdict
 from sim.results.json_object import JsonObject
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import sim
-from sim.results.replacement import locked
+from sim.results.storage.replacement import locked
 from tests.folders.support import lasting
 from tests.report.support import contents
 
@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 WRITER = """
 import os, sys
 from pathlib import Path
-from sim.results.replacement import locked, replace_files
+from sim.results.storage.replacement import locked, replace_files
 
 NAMES = "summary.json", "b", "c"
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 import sim
 from sim.cli.commands import app
 from sim.results.audit import AuditError, audit
-from sim.results.driven import route_warnings
+from sim.results.figures.driven import route_warnings
 from tests.maps.support import DIRECT, GRID, ROUND, STEP, WAYS, on_grid, steps
 from tests.maps.towns import osm_text
 from tests.scenarios.support import KM_PER_DEGREE, fault, load, on_map, warnings

@@ -7,7 +7,7 @@ import pytest
 import sim
 from scenarios.archive.roads import dump_roads, restore_roads
 from sim.results.audit import AuditError, audit
-from sim.results.driven import route_warnings
+from sim.results.figures.driven import route_warnings
 from sim.settings import SettingError
 from tests.maps.raw_map import RawMap
 from tests.maps.soak import on_generated_town

@@ -16,7 +16,7 @@ from optimizer.swarm import solve
 from optimizer.tuning import EXACT_FRONT_POINTS
 from sim.planning.translation import Translation
 from sim.results.audit import audit
-from sim.results.summary import summarise
+from sim.results.figures.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.world.dispatcher import initial_snapshot, play_plan
 from tests.optimizer import reference

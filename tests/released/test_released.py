@@ -14,9 +14,9 @@ from scenarios import load_scenario
 from scenarios.archive.fields import scenario_fields
 from scenarios.roads.graph import has_straight_lines
 from scenarios.roads.restrictions import restricted_edges
-from sim.results.folder import read_folder
-from sim.results.inputs import graph_digest
 from sim.results.origin import installed_version
+from sim.results.storage.folder import read_folder
+from sim.results.storage.inputs import graph_digest
 from tests.sim.test_cli import read, tankroute
 
 SAMPLES = {"0.1.0": "version-1", "0.2.6": "version-1-0.2.6"}

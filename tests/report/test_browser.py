@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sim.results.folder import read_folder
+from sim.results.storage.folder import read_folder
 from tests.report.support import BRIDGE, named, rows, run
 from tests.sim import days
 from tests.sim.studies import support as studies

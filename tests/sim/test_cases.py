@@ -7,7 +7,7 @@ import pytest
 import sim
 from scenarios import load_scenario
 from scenarios.drills import LESSONS, drill_path
-from sim.results.expectations import judge
+from sim.results.figures.expectations import judge
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.yaml")) + [drill_path(name) for name in LESSONS]
 

@@ -11,7 +11,7 @@ import sim
 from optimizer.budget import Budget
 from optimizer.swarm import solve
 from sim.planning.translation import Translation
-from sim.results.summary import summarise
+from sim.results.figures.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.settings import Settings
 from sim.world.dispatcher import initial_snapshot, play_plan

@@ -12,7 +12,7 @@ import sim
 from scenarios.drills import drill_path
 from sim.progress import silent
 from sim.replay.rerun import SavedRun
-from sim.results.folder import read_folder
+from sim.results.storage.folder import read_folder
 from sim.settings import ALGORITHMS
 from tests.sim import days
 from tests.sim.test_cli import CASES, read, tankroute

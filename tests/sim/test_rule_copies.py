@@ -18,7 +18,7 @@ from sim.model.trips import Trip, Visit
 from sim.planning.translation import Translation
 from sim.results.audit import AuditError, audit, orders
 from sim.results.audit.tanks import StationTanks
-from sim.results.summary import summarise
+from sim.results.figures.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.rules.cargo import can_carry, fill
 from sim.rules.sales import Sales

@@ -42,7 +42,7 @@ def evaluate(
     from scenarios.model.random_events import RandomEvents
     from sim.checks import check_scenario
     from sim.cli import study_views
-    from sim.results.study_descriptions import failure_text
+    from sim.results.figures.study_descriptions import failure_text
     from sim.settings import Settings
     from sim.studies import evaluation
     from sim.studies.jobs import ExecutorOptions

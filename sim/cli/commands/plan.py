@@ -6,7 +6,7 @@ from pathlib import Path
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, warn_of_routes
 from sim.cli.terminal import print_json, reporting_errors, showing_progress
-from sim.results.ownership import PLAN_FILES, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES
+from sim.results.storage.ownership import PLAN_FILES, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES
 
 
 def plan(

@@ -113,7 +113,7 @@ class _DrillRunner:
     def _drill(self, name: str, file: Path, destination: Destination) -> DrillResult:
         from sim.cli import views
         from sim.policies.custom import PolicyError
-        from sim.results.expectations import judge
+        from sim.results.figures.expectations import judge
         from sim.runner.day import Runner
         from sim.suite.result import DrillResult, failure_text
 

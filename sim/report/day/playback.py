@@ -16,7 +16,7 @@ from sim.report.day.road_limits import limit_lines
 from sim.report.day.stations import status_history
 from sim.report.day.trips import cargo_of, edge_traversals
 from sim.report.map.lines import MapLines
-from sim.results.descriptions import shortage_text
+from sim.results.figures.descriptions import shortage_text
 from sim.rules.tanks import MOMENT, TankLevel, levels_after
 
 Data = dict[str, Any]

@@ -13,11 +13,11 @@ from sim.report.day.road_limits import limit_notes
 from sim.report.day.supply import supply
 from sim.report.map.lines import MapLines
 from sim.report.page import render
-from sim.results.critical_sites import critical_headline
-from sim.results.descriptions import reason_text
-from sim.results.event_effects import effects_by_event
-from sim.results.expectations import judge
-from sim.results.headline import debt_sentences, headline
+from sim.results.figures.critical_sites import critical_headline
+from sim.results.figures.descriptions import reason_text
+from sim.results.figures.event_effects import effects_by_event
+from sim.results.figures.expectations import judge
+from sim.results.figures.headline import debt_sentences, headline
 from sim.wording import label_text
 
 _COSTS = {

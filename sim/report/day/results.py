@@ -18,11 +18,11 @@ from sim.model.records import (
     is_truck_record,
 )
 from sim.report.day.trips import DrivenTrip, driven_trips
-from sim.results.critical_sites import CriticalSite, critical_sites
+from sim.results.figures.critical_sites import CriticalSite, critical_sites
+from sim.results.figures.summary import ordering_stations
 from sim.results.json_object import JsonObject
 from sim.results.origin import Origin
 from sim.results.result import Result
-from sim.results.summary import ordering_stations
 
 OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
 

@@ -10,7 +10,7 @@ from scenarios.roads.obstacles import LACKS_LIMITS, SERVED_FROM, UNREACHABLE
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from sim.report.day.results import DayResults
 from sim.report.map.lines import MapLines
-from sim.results.driven import route_warnings, warnings_by_drive
+from sim.results.figures.driven import route_warnings, warnings_by_drive
 
 
 def limit_notes(day: DayResults) -> list[str]:

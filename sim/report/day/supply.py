@@ -7,9 +7,9 @@ from sim.explain.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.model.records import Deliver
 from sim.report import charts
 from sim.report.day.results import DayResults
-from sim.results.days import figures_by_day
+from sim.results.figures.days import figures_by_day
+from sim.results.figures.summary import rounded
 from sim.results.json_object import JsonObject
-from sim.results.summary import rounded
 from sim.rules.tanks import levels_after
 from sim.wording import label_text
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from sim.report import charts
 from sim.report.page import render
+from sim.results.figures.study_descriptions import saving
 from sim.results.json_object import JsonObject
-from sim.results.study_descriptions import saving
 
 _MOST_BARS = 32
 

@@ -13,7 +13,7 @@ from scenarios.model.scenario import Scenario, Truck
 from scenarios.roads.restrictions import SLOW, banned_turns, has_turn_rules, restricted_edges
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
-from sim.results.driven import driven_edges
+from sim.results.figures.driven import driven_edges
 
 _Activity: TypeAlias = Load | Unload | Depart | Return | Drive | Deliver
 

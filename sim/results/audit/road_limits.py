@@ -5,7 +5,7 @@ from math import inf
 from scenarios.model.scenario import Scenario
 from scenarios.roads.restrictions import place_text
 from sim.results.audit.common import Faults, Log
-from sim.results.driven import banned_turns_taken, limits_met
+from sim.results.figures.driven import banned_turns_taken, limits_met
 
 
 def road_limit_faults(scenario: Scenario, log: Log) -> Faults:

@@ -14,7 +14,7 @@ from scenarios.roads.graph import FERRY
 from sim.model.records import Depart, Drive, Return, Stand
 from sim.results.audit.common import Faults, Log, differs, exceeds
 from sim.results.audit.schedule import trips_with_no_news
-from sim.results.driven import driven_edges
+from sim.results.figures.driven import driven_edges
 
 
 def shift_faults(scenario: Scenario, log: Log) -> Faults:

@@ -3,9 +3,9 @@
 import pytest
 
 from sim.explain.dry_periods import dry_periods, lost_by_cause
-from sim.results.critical_sites import critical_headline, critical_sites
-from sim.results.headline import debt_sentences, headline
-from sim.results.summary import summarise
+from sim.results.figures.critical_sites import critical_headline, critical_sites
+from sim.results.figures.headline import debt_sentences, headline
+from sim.results.figures.summary import summarise
 from sim.wording import minutes_text, volume_text
 from tests.sim.days import small_day
 from tests.sim.planning.support import LINE

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from scenarios.model.scenario import Penalties, Tank
-from sim.results.summary import rounded, summarise
+from sim.results.figures.summary import rounded, summarise
 from tests.sim.results.logs import (
     back,
     day,

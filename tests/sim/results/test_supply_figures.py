@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.results.summary import summarise
+from sim.results.figures.summary import summarise
 from tests.sim.days import small_day
 from tests.sim.planning.support import LINE
 from tests.sim.results.logs import deliver, record

@@ -10,10 +10,10 @@ from pydantic import BaseModel, FiniteFloat, field_validator
 from scenarios.archive.fields import scenario_fields
 from scenarios.archive.roads import dump_roads
 from scenarios.model.scenario import Scenario
-from sim.results.checksums import checksum
-from sim.results.files import ROADS, RUN, SCENARIO, as_json
+from sim.results.figures.summary import FORMAT
 from sim.results.origin import Origin, Step, installed_version
-from sim.results.summary import FORMAT
+from sim.results.storage.checksums import checksum
+from sim.results.storage.files import ROADS, RUN, SCENARIO, as_json
 from sim.settings import Settings
 
 

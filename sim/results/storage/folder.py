@@ -12,13 +12,13 @@ from scenarios.archive.roads import restore_roads
 from scenarios.faults.errors import Location, refusal
 from scenarios.model.scenario import Scenario
 from sim.model.records import Record
-from sim.results.checksums import checksum
-from sim.results.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
-from sim.results.inputs import RunFile
+from sim.results.figures.summary import FORMAT
 from sim.results.origin import Origin, Switch
-from sim.results.parsing import parse_object, read_bytes, refusing_damage
 from sim.results.result import Result
-from sim.results.summary import FORMAT
+from sim.results.storage.checksums import checksum
+from sim.results.storage.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
+from sim.results.storage.inputs import RunFile
+from sim.results.storage.parsing import parse_object, read_bytes, refusing_damage
 
 
 class _Record(BaseModel, strict=True):

@@ -7,7 +7,7 @@ from typing import Any
 from optimizer.plan import Trip
 from scenarios.routing.instance import Instance
 from sim.results.audit import AuditError
-from sim.results.summary import FORMAT, rounded
+from sim.results.figures.summary import FORMAT, rounded
 
 _TOLERANCE = 1e-5
 

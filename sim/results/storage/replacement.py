@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from scenarios.system.atomic_file import synced_file
-from sim.results.files import SUMMARY
+from sim.results.storage.files import SUMMARY
 
 _LOCK, _STAGING = ".tankroute.lock", ".tankroute-staging"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from scenarios.faults.errors import Location, ScenarioError, refusal
 from sim.model.records import Deliver, Drive, FirstPlan, RecordsByType, Replan
-from sim.results import files
-from sim.results.checksums import is_unchanged, read_checksums
 from sim.results.result import Result
+from sim.results.storage import files
+from sim.results.storage.checksums import is_unchanged, read_checksums
 from sim.rules.costs import driving_minutes
 
 # scenario.json and roads.json.gz are tied to run.json, which holds their checksums.

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from sim.results.files import CHECKSUMS, TIMING, as_json, as_lines
+from sim.results.storage.files import CHECKSUMS, TIMING, as_json, as_lines
 
 _TIMING_FIELDS = {"plan_seconds", "replan_seconds", "scenario_file"}
 

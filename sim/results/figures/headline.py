@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.model.scenario import Scenario
 from sim.model.records import Record, RecordsByType
+from sim.results.figures.summary import ordering_stations, unsettled_debts
 from sim.results.json_object import JsonObject
-from sim.results.summary import ordering_stations, unsettled_debts
 from sim.rules.tanks import MOMENT
 from sim.wording import count_text, fuel_text, number_text, volume_text
 

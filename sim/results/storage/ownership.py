@@ -13,9 +13,9 @@ from itertools import count
 from pathlib import Path
 
 from scenarios.system.atomic_file import DRAFTS
-from sim.results import files
-from sim.results.checksums import checksum, checksums_file, is_unchanged, read_checksums
-from sim.results.replacement import replace_files
+from sim.results.storage import files
+from sim.results.storage.checksums import checksum, checksums_file, is_unchanged, read_checksums
+from sim.results.storage.replacement import replace_files
 
 _FORMAT = rb'\{"format":\d+,'
 _NAMED = _FORMAT + rb'"name":"(?:[^"\\]|\\.)*",'

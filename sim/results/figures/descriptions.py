@@ -7,7 +7,7 @@ from scenarios.model.events import Closure, Event, Slowdown
 from scenarios.model.scenario import Units, is_time_of_day
 from scenarios.model.wall_clock import WallClock
 from sim.model.records import Replan, Report
-from sim.results.expectations import Verdict
+from sim.results.figures.expectations import Verdict
 from sim.results.json_object import JsonObject
 from sim.wording import clock_text, count_text, label_text, number_text, volume_text
 

@@ -23,9 +23,9 @@ from sim.model.records import (
     Shortfall,
     Transfer,
 )
-from sim.results.days import figures_by_day
-from sim.results.shifts import worked_shifts
-from sim.results.tank_figures import ran_dry, supply_figures
+from sim.results.figures.days import figures_by_day
+from sim.results.figures.shifts import worked_shifts
+from sim.results.figures.tank_figures import ran_dry, supply_figures
 from sim.rules import costs
 from sim.rules.tanks import TankLevel, TankLevels, levels_after, shortage
 

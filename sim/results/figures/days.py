@@ -11,7 +11,7 @@ from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.scenario import Scenario, Span
 from scenarios.model.wall_clock import WallClock
 from sim.model.records import Deliver, Depart, Drive, Record, RecordsByType
-from sim.results.tank_figures import ran_dry, supply_figures
+from sim.results.figures.tank_figures import ran_dry, supply_figures
 from sim.rules import costs
 from sim.rules.tanks import TankLevel, TankLevels
 

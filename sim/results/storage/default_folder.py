@@ -8,12 +8,12 @@ from itertools import chain, count
 from pathlib import Path
 
 from scenarios.faults.errors import ScenarioError
-from sim.results import files
-from sim.results.checksums import checksum
-from sim.results.folder import read_document, read_folder, read_results
-from sim.results.inputs import graph_digest, scenario_digest
-from sim.results.ownership import written_by_tankroute
 from sim.results.result import Result
+from sim.results.storage import files
+from sim.results.storage.checksums import checksum
+from sim.results.storage.folder import read_document, read_folder, read_results
+from sim.results.storage.inputs import graph_digest, scenario_digest
+from sim.results.storage.ownership import written_by_tankroute
 
 
 def scenario_file_digest(file: Path, folder: Path) -> str:

@@ -8,7 +8,7 @@ from scenarios.model.scenario import Scenario, Span, Station, merged
 from scenarios.model.wall_clock import WallClock
 from sim.explain.dry_periods import DryPeriod, lost_by_cause
 from sim.model.records import Deliver, Record, RecordsByType
-from sim.results.descriptions import reason_text
+from sim.results.figures.descriptions import reason_text
 from sim.results.json_object import JsonObject
 from sim.rules.tanks import TankLevel, levels_after
 from sim.wording import clock_text, fuel_text, list_text, minutes_text, volume_text
