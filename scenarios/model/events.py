@@ -133,6 +133,15 @@ class Restock(_Timed):
 
 
 @dataclass(frozen=True, kw_only=True)
+class GaugeReading(_Timed):
+    """At the time `at`, the tanks of a `station` hold these `levels`, by product, whatever was reckoned."""
+
+    kind: Literal["gauge"] = "gauge"
+    station: str
+    levels: Volumes
+
+
+@dataclass(frozen=True, kw_only=True)
 class Waiver(_Timed):
     """A trip that leaves from `at` to `until` has at least these limits. Zero raises nothing."""
 
@@ -143,7 +152,7 @@ class Waiver(_Timed):
 
 RoadEvent: TypeAlias = Closure | Slowdown
 SalesEvent: TypeAlias = Surge | PowerCut
-Event: TypeAlias = Closure | Slowdown | NewOrder | Breakdown | Outage | Surge | PowerCut | Restock | Waiver
+Event: TypeAlias = RoadEvent | SalesEvent | NewOrder | Breakdown | Outage | Restock | Waiver | GaugeReading
 
 
 def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:

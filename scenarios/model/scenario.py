@@ -111,6 +111,19 @@ class TruckType:
 
 
 @dataclass(frozen=True)
+class TruckStart:
+    """A truck's state at the period's start. `node` is None at home, and `since` None for a fresh driver."""
+
+    node: str | None
+    cargo: Volumes  # by product
+    compartments: tuple[tuple[str, float] | None, ...]  # the product and volume in each, if that is given
+    since: float | None
+    driven_minutes: float
+    since_break_minutes: float
+    where: Location
+
+
+@dataclass(frozen=True)
 class Truck:
     """One truck. `home` is the id of its depot."""
 
@@ -118,6 +131,7 @@ class Truck:
     type: TruckType
     home: str
     shifts: tuple[Span, ...] | None = None  # all those of the period, in order; None is one shift throughout
+    start: TruckStart | None = None  # None is empty at home, with a fresh driver
 
     @property
     def shift_spans(self) -> tuple[Span, ...]:

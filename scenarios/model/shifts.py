@@ -138,6 +138,22 @@ def shift_at(shifts: Sequence[Span] | None, shift: Shift, time: float) -> Shift:
     return Shift(span=shifts[index] if index < len(shifts) else Span(inf, inf))
 
 
+def opening_shift(truck: Truck, time: float) -> Shift:
+    """What the truck's driver has used by `time`, the period's start.
+
+    A driver who is still on the road after the shift has a shift that ends at that time.
+    """
+    start = truck.start
+    if start is None or start.since is None:
+        return Shift()
+    span = (
+        ALWAYS if truck.shifts is None else next((span for span in truck.shifts if span.start <= time), None)
+    )
+    if span is None and start.node is None:
+        return Shift()
+    return Shift(start.since, span or Span(time, time), start.driven_minutes, start.since_break_minutes, time)
+
+
 class ShiftLimits(NamedTuple):
     """What a shift still allows. Each field goes to the field of that name in the optimiser's `Vehicle`."""
 

@@ -64,6 +64,12 @@ class Context:
     def sites(self) -> list[SiteSpec]:
         return [*self.spec.depots, *self.spec.stations]
 
+    @cached_property
+    def placed(self) -> list[SiteSpec]:
+        """All that needs a node on the roads: the sites, and the trucks that give their position."""
+        fleets = (depot.trucks for depot in self.spec.depots if isinstance(depot.trucks, list))
+        return [*self.sites, *filter(None, (truck.whereabouts for fleet in fleets for truck in fleet))]
+
     def is_valid(self, *sections: str) -> bool:
         """Tell whether all these top-level sections passed validation with nothing left out."""
         return self.faulty.isdisjoint(sections)

@@ -14,6 +14,7 @@ from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
+    GaugeReading,
     NewOrder,
     Outage,
     PowerCut,
@@ -32,6 +33,7 @@ from scenarios.resolve.network import Network
 from scenarios.roads.places import PlaceFinder, circle_words
 from scenarios.schema.events import (
     EventSpec,
+    GaugeSpec,
     OrderSpec,
     OutageSpec,
     PowerCutSpec,
@@ -117,6 +119,8 @@ class EventResolver:
             )
         if spec.restock:
             return self._restock(spec.restock, timing)
+        if spec.gauge:
+            return self._gauge(spec.gauge, timing)
         if spec.waiver:
             return _waiver(spec.waiver, timing)
         if spec.breakdown:
@@ -194,6 +198,18 @@ class EventResolver:
             tanks=tuple(tanks),
             factor=spec.factor,
         )
+
+    def _gauge(self, spec: GaugeSpec, timing: Timing) -> GaugeReading:
+        if self.context.exists("station", spec.station, self.stations, spec.where("station")):
+            tanks = self.stations[spec.station].tanks
+            for product, level in spec.levels.items():
+                where = spec.where("levels", product)
+                if product not in tanks:
+                    raise refusal(where, f"station {spec.station}: {unknown('tank product', product, tanks)}")
+                if level > (capacity := tanks[product].capacity):
+                    raise refusal(where, f"the level, {level:g}, is above the tank's capacity, {capacity:g}")
+        subject = f"{spec.station} has {_words(spec.levels)}"
+        return GaugeReading(**timing, subject=subject, station=spec.station, levels=frozendict(spec.levels))
 
     def _restock(self, spec: RestockSpec, timing: Timing) -> Restock:
         exists = self.context.exists("depot", spec.depot, self.depots, spec.where("depot"))

@@ -67,7 +67,7 @@ def _warn_of_idle_settings(context: Context) -> None:
 def _check_swapped_coordinates(context: Context) -> None:
     """On roads, a site shows itself by being far from them."""
     roads = context.spec.roads
-    sites = {site.label: site for site in context.sites if roads.are_straight_lines}
+    sites = {site.label: site for site in context.placed if roads.are_straight_lines}
     check_swapped_coordinates(
         {**{f"node {name}": node for name, node in roads.nodes.items()}, **sites}, context.findings
     )
@@ -76,24 +76,24 @@ def _check_swapped_coordinates(context: Context) -> None:
 def _straight(context: Context) -> Network | None:
     if not context.is_valid("depots", "stations"):  # The sites are the nodes, so some would be missing.
         return None
-    graph = straight_lines(context.spec.roads, context.sites)
-    return Network(graph, {site.label: site.node or site.id for site in context.sites})
+    graph = straight_lines(context.spec.roads, context.placed)
+    return Network(graph, {site.label: site.node or site.id for site in context.placed})
 
 
 def _on_roads(context: Context) -> Network:
-    named = {site.node for site in context.sites if site.node is not None}
+    named = {site.node for site in context.placed if site.node is not None}
     named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
     spec = context.spec
     priced = next((kind.where("cost_per_km") for kind in spec.truck_types.values() if kind.cost_per_km), None)
     times = MapTimes(spec.day.clock, context.day)
     graph = read_roads(spec.roads, context.file.parent, named, context.findings, times, priced)
     nodes = {}
-    for site in context.sites:
+    for site in context.placed:
         if site.node in graph:
             nodes[site.label] = str(site.node)
         elif site.node is not None:
             context.findings.fault(site.where("node"), f"{site.label}: {unknown_node(graph, site.node)}")
-    by_position = [site for site in context.sites if site.has_point]
+    by_position = [site for site in context.placed if site.has_point]
     if not by_position:
         settle_private_roads(graph, nodes.values())
         return Network(graph, nodes)

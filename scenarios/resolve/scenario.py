@@ -13,6 +13,7 @@ from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan
 from scenarios.resolve.sites import resolve_depots, resolve_stations
+from scenarios.resolve.truck_starts import with_starts
 from scenarios.resolve.warnings import add_warnings
 from scenarios.roads.conditional_turns import add_turning_edges
 from scenarios.roads.private_roads import settle_part_time_access
@@ -28,6 +29,7 @@ def resolve(context: Context) -> Scenario:
     depots = resolve_depots(context, network)
     stations = resolve_stations(context, depots, network)
     trucks = resolve_trucks(context, position_of(spec.depots[0], network) if spec.depots else None)
+    trucks = with_starts(context, trucks, depots, network)
     check_products(context)
     refuse_huge_orders(context, trucks)
     refuse_huge_drop(context, trucks)

@@ -10,7 +10,7 @@ from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
 
-KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "power_cut", "restock", "waiver"
+KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "power_cut", "restock", "waiver", "gauge"
 PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})
 
 Factor: TypeAlias = Annotated[float, Field(ge=1, le=1000)]
@@ -143,6 +143,13 @@ class RestockSpec(Section):
     volumes: Annotated[dict[Name, Positive], Field(min_length=1)]
 
 
+class GaugeSpec(Section):
+    """An event's `gauge`: the levels, by product, that a station's tanks are found to have."""
+
+    station: Name
+    levels: Annotated[dict[Name, Amount], Field(min_length=1)]
+
+
 class WaiverSpec(Section):
     """An event's `waiver`: the limits to which it raises those of every truck."""
 
@@ -175,6 +182,7 @@ class EventSpec(Section):
     power_cut: PowerCutSpec | None = None
     restock: RestockSpec | None = None
     waiver: WaiverSpec | None = None
+    gauge: GaugeSpec | None = None
 
     @property
     def kind(self) -> str:
@@ -208,6 +216,8 @@ class EventSpec(Section):
             )
         if self.restock and self.until is not None:
             raise ValueError("a restock happens at once, so it has no `until`")
+        if self.gauge and (given := self.model_fields_set & {"until", "reported", "repeat"}):
+            raise ValueError(f"a gauge is read once, and is news at once, so it has no `{min(given)}`")
         if self.repeat and "until" not in self.model_fields_set and not (self.restock or self.order):
             raise ValueError(f"a daily {self.kind} needs `until`, or its first day would never end")
         if (

@@ -3,13 +3,13 @@
 import math
 from typing import Annotated, ClassVar, Self, TypeAlias
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from scenarios.model.scenario import MAX_COMPARTMENTS
 from scenarios.model.size import DEFAULT_SIZE
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.section import Section
-from scenarios.schema.values import Amount, DailySpans, Name, Positive, Window
+from scenarios.schema.values import Amount, Clock, DailySpans, Name, Positive, Window
 
 MAX_TRUCKS_OF_A_TYPE = 10_000
 
@@ -59,12 +59,54 @@ class TruckTypeSpec(Section):
         return sizes
 
 
+def _one_product(held: dict[str, float]) -> dict[str, float]:
+    if len(held) > 1:
+        raise ValueError(f"a compartment holds one product, not {' and '.join(held)}")
+    return held
+
+
+Cargo: TypeAlias = Annotated[
+    Annotated[dict[Name, Amount], Tag("<products>")]
+    | Annotated[list[Annotated[dict[Name, Amount], AfterValidator(_one_product)] | None], Tag("<list>")],
+    Discriminator(lambda cargo: "<list>" if isinstance(cargo, list) else "<products>"),
+]
+
+
+class StartSpec(MaybePosition):
+    """A truck's `start`: where it is, if not at home, what it has aboard, and what its driver has used."""
+
+    node: Name | None = None
+    cargo: Cargo = Field(default_factory=dict)
+    since: Clock | None = None
+    driven_minutes: Amount = 0.0
+    since_break_minutes: Amount | None = None
+
+    @model_validator(mode="after")
+    def _agrees(self) -> Self:
+        if self.node is not None and self.has_point:
+            raise ValueError(f"give a node or {self.system}, not both")
+        if (self.since_break_minutes or 0) > self.driven_minutes:
+            raise ValueError("since_break_minutes is a part of driven_minutes, and cannot be more")
+        return self
+
+
 class TruckSpec(Section):
     """A truck that a depot lists by id, with the name of its type. Its `shifts` replace the type's."""
 
     id: Name
     type: Name
     shifts: DailySpans | None = None
+    start: StartSpec | None = None
+
+    @property
+    def whereabouts(self) -> "SiteSpec | None":
+        """Its position at the start as a site, to be put on the roads as one is. None if it gives none."""
+        if self.start is None or (self.start.node is None and not self.start.has_point):
+            return None
+        fields = self.start.model_dump(include={"node", "lat", "lon", "x", "y"})
+        site = _Whereabouts.model_construct(id=f"{self.id} at the start", **fields)
+        site._written = self.start._written
+        return site
 
 
 Fleet: TypeAlias = Annotated[
@@ -97,6 +139,10 @@ class SiteSpec(MaybePosition):
         if self.node is not None and self.has_point:
             raise ValueError(f"give a node or {self.system}, not both")
         return self
+
+
+class _Whereabouts(SiteSpec):
+    kind = "truck"
 
 
 class DepotSpec(SiteSpec):

@@ -8,6 +8,7 @@ from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
+    GaugeReading,
     NewOrder,
     Outage,
     PowerCut,
@@ -57,7 +58,9 @@ class Disruption:
     def stations(self) -> tuple[str, ...]:
         """The stations around which a re-plan should search first."""
         learnt, plan = self._learnt, self._snapshot.plan
-        ordering = [event.station for event in (*learnt, *self._ended) if isinstance(event, NewOrder)]
+        ordering = [
+            event.station for event in (*learnt, *self._ended) if isinstance(event, NewOrder | GaugeReading)
+        ]
         stops = [name for event in learnt for trip in plan for name in _stops_hit(event, trip)]
         return tuple(
             dict.fromkeys([*(name for leg in self._legs for name in leg.stations), *stops, *ordering])
@@ -92,6 +95,8 @@ def _stops_hit(event: Event, trip: Trip) -> list[str]:
         return [stop for stop in stops if stop == event.site]
     if isinstance(event, PowerCut) and trip.depot in event.stopped_depots:
         return stops
+    if isinstance(event, GaugeReading):
+        return [stop for stop in stops if stop == event.station]
     touched = set(event.stations) if isinstance(event, SalesEvent) else set()
     return [stop for stop in stops if stop in touched]
 

@@ -9,6 +9,7 @@ from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
+    GaugeReading,
     Outage,
     PowerCut,
     Restock,
@@ -75,6 +76,8 @@ def _may_matter(snapshot: Snapshot, served: dict[str, Station], event: Event) ->
         )
     if isinstance(event, Surge):
         return event.factor != 1 and any(name in served for name in event.stations)
+    if isinstance(event, GaugeReading):
+        return event.station in served
     if isinstance(event, Restock):
         return snapshot.stock[event.depot] is not None
     if isinstance(event, Waiver):

@@ -118,8 +118,19 @@ class Queue(_Timed):
     asked: float
 
 
+class Aboard(_Timed):
+    """A truck has this cargo at the period's start."""
+
+    type: Literal["aboard"]
+    truck: str
+    compartments: list[CompartmentRecord | None]
+
+
 class Depart(_Timed):
-    """A truck leaves a depot, and expects to reach the next one at `planned_end`."""
+    """A truck leaves a depot, and expects to reach the next one at `planned_end`.
+
+    One that is on a trip at the period's start has this record then, with the node that it is `under_way` at.
+    """
 
     type: Literal["depart"]
     truck: str
@@ -127,6 +138,7 @@ class Depart(_Timed):
     loaded: bool
     planned_end: float
     shift: NotRequired[list[float]]  # its start and end, for a truck with `shifts`
+    under_way: NotRequired[str]
 
 
 class Drive(_Timed):
@@ -303,6 +315,15 @@ class OrderChange(_Timed):
     withdrawn: dict[str, float]
 
 
+class GaugeRead(_Timed):
+    """A station's tanks are found to hold these `levels`, by product."""
+
+    type: Literal["gauge"]
+    id: str
+    station: str
+    levels: dict[str, float]
+
+
 class StockArrives(_Timed):
     """A restock reaches a depot."""
 
@@ -336,7 +357,7 @@ class Transfer(_Timed):
 
 
 TruckRecord: TypeAlias = (
-    Load | Queue | Depart | Drive | Stand | Detour | Blocked | Deliver | Wait | Return | Unload
+    Aboard | Load | Queue | Depart | Drive | Stand | Detour | Blocked | Deliver | Wait | Return | Unload
 )
 EventRecord: TypeAlias = (
     RoadChange
@@ -349,6 +370,7 @@ EventRecord: TypeAlias = (
     | Report
     | OrderChange
     | StockArrives
+    | GaugeRead
 )
 Record: TypeAlias = FirstPlan | Replan | TruckRecord | EventRecord | Shortfall | Transfer
 

@@ -53,6 +53,7 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
                 scenario.stations[order.station].critical and order.due < scenario.day.end
                 for order in snapshot.bookings()
             ),
+            "start of trucks": any(truck.start for truck in trucks),
             "tanks": bool(snapshot.levels),
             "shifts": any(truck.shifts is not None for truck in trucks),
             "max_driving_minutes": any(truck.type.max_driving_minutes < inf for truck in trucks),

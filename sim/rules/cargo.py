@@ -9,7 +9,7 @@ from scenarios.model.events import Volumes
 from scenarios.model.scenario import TOLERANCE, Truck, TruckType
 from sim.model.trips import Visit, total_volumes
 from sim.model.trucks import Cargo, Compartment
-from sim.model.volumes import total
+from sim.model.volumes import subtract, total
 from sim.rules.payload import payload_fault
 
 _fits = lru_cache(10_000)(fits)  # every re-plan asks again, for each order and truck type
@@ -61,6 +61,14 @@ def drain(truck_type: TruckType, cargo: Cargo, visit: Visit, later: Sequence[Vis
         emptied = {index for share in shares[: len(visit.volumes)] for index in share}
         left = tuple(None if index in emptied else held for index, held in enumerate(cargo))
     return left if any(left) else ()
+
+
+def can_give_out(truck_type: TruckType, cargo: Cargo, visits: Sequence[Visit]) -> bool:
+    """Whether the cargo has the fuel for these visits and, with no meter, in compartments of their own."""
+    if truck_type.metered:
+        return not subtract(total_volumes(visits), aboard(cargo))
+    items = [item for visit in visits for item in visit.volumes.items()]
+    return _whole_compartments(cargo, items, frozenset(range(len(cargo)))) is not None
 
 
 def _metered(cargo: Cargo, visit: Visit) -> Cargo:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence, Set
 from math import fsum, inf
 
 from scenarios.model.scenario import Scenario, TruckType
+from scenarios.model.shifts import opening_shift
 from sim.model.records import Deliver, Depart, Drive, RecordsByType, Stand, Transfer, Wait
 
 
@@ -23,16 +24,20 @@ def cost_parts(
 ) -> dict[str, float]:
     """Each part of a log's cost by its name in the summary, all but the depots' part.
 
-    The shifts in `paid`, each as `shift_of` names it, have had their fixed cost before the log begins.
+    The shifts in `paid`, each as `shift_of` names it, have had their fixed cost before the log begins. So
+    have the shifts and trips that began before the period.
     """
     trucks, penalties = scenario.trucks, scenario.penalties
+    opening = {key: opening_shift(truck, scenario.day.start) for key, truck in trucks.items() if truck.start}
+    paid = paid | {(key, shift.span.start) for key, shift in opening.items() if shift.began is not None}
+    loaded = (depart for depart in log[Depart] if depart["loaded"] and "under_way" not in depart)
     return {
         "transport": fsum(
             driving_cost(trucks[drive["truck"]].type, driving_minutes(drive), drive["km"])
             for drive in log[Drive]
         ),
         "fixed": fsum(trucks[key].type.fixed_cost for key, _ in set(map(shift_of, log[Depart])) - paid),
-        "trips": fsum(trucks[depart["truck"]].type.trip_cost for depart in log[Depart] if depart["loaded"]),
+        "trips": fsum(trucks[depart["truck"]].type.trip_cost for depart in loaded),
         "early": early_minutes(log) / 60 * penalties.early_per_hour,
         "late": late_minutes(log[Deliver]) / 60 * penalties.late_per_hour,
         "transfer": fsum(transfer["cost"] for transfer in log[Transfer]),

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from scenarios.faults.errors import Fault, Findings, ScenarioError
 from scenarios.model.events import Volumes
-from scenarios.model.scenario import GivenTrip, Scenario, TruckType
+from scenarios.model.scenario import GivenTrip, Scenario, Truck, TruckType
 from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
-from sim.rules.cargo import fill, is_oversize
+from sim.rules.cargo import can_give_out, fill, is_oversize
+from sim.rules.opening import opening_cargo
 from sim.rules.payload import payload_fault, within_payload
 from sim.rules.splitting import split_order
 
@@ -21,17 +22,28 @@ def given_plan(scenario: Scenario) -> Plan:
     """
     orders: dict[str, Volumes] = {station.id: station.demand for station in scenario.stations.values()}
     stock = {depot.id: depot.stock for depot in scenario.depots.values()}
-    trips, findings = [], Findings()
+    trips, findings = list[Trip](), Findings()
     for given in sorted(scenario.plan, key=lambda trip: trip.depart):
         with findings.collecting():
-            visits = _visits(scenario, given, orders, stock[given.depot])
+            is_first = all(trip.truck != given.truck for trip in trips)
+            visits = _from_cargo(scenario.trucks[given.truck], given, orders) if is_first else []
+            depot = None if visits else given.depot
+            if depot:
+                visits = _visits(scenario, given, orders, stock[depot])
+                stock[depot] = stock_after(stock[depot], total_volumes(visits))
             orders |= {visit.station: subtract(orders[visit.station], visit.volumes) for visit in visits}
-            stock[given.depot] = stock_after(stock[given.depot], total_volumes(visits))
-            trips += [Trip(given.truck, given.depot, given.depart, tuple(visits))] if visits else []
+            trips += [Trip(given.truck, depot, given.depart, tuple(visits))] if visits else []
     if findings.faults:
         raise findings.error()
     fleet = list(scenario.trucks)
     return tuple(sorted(trips, key=lambda trip: fleet.index(trip.truck)))
+
+
+def _from_cargo(truck: Truck, given: GivenTrip, orders: Mapping[str, Volumes]) -> list[Visit]:
+    """The trip's visits if the cargo that the truck starts with makes up their whole orders, or else none."""
+    visits, cargo = [Visit(name, orders[name]) for name in dict.fromkeys(given.stops)], opening_cargo(truck)
+    is_ordered = len(visits) == len(given.stops) and all(visit.volumes for visit in visits)
+    return visits if is_ordered and can_give_out(truck.type, cargo, visits) else []
 
 
 def _visits(

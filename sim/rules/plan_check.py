@@ -7,7 +7,7 @@ from scenarios.model.scenario import TOLERANCE
 from sim.model.orders import NO_ORDER
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import subtract
-from sim.rules.cargo import aboard, can_carry, drain, fill
+from sim.rules.cargo import aboard, can_carry, can_give_out, fill
 from sim.rules.payload import payload_fault
 from sim.rules.snapshot import Snapshot
 
@@ -115,8 +115,6 @@ def _load_fault(snapshot: Snapshot, trip: Trip) -> str | None:
         return payload_fault(truck_type, total_volumes(trip.visits)) or unfit
     if subtract(total_volumes(trip.visits), aboard(cargo)):
         return "does not have that fuel aboard"
-    try:
-        drain(truck_type, cargo, trip.visits[0], trip.visits[1:])
-    except ValueError:
+    if not can_give_out(truck_type, cargo, trip.visits):
         return "has no meter, and its compartments do not add up to those visits"
     return None

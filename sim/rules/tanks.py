@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import fsum, inf
+from operator import attrgetter
 from typing import NamedTuple
 
-from scenarios.model.events import Event, PowerCut, Surge, Volumes
+from scenarios.model.events import Event, GaugeReading, PowerCut, Surge, Volumes
 from scenarios.model.scenario import TOLERANCE, Scenario, Span, Station, Tank, merged
 from sim.model.records import Deliver
 from sim.model.trips import Visit
@@ -16,6 +17,12 @@ from sim.rules.sales import Change, Sales
 
 _EVEN = Sales()
 MOMENT = 1e-3  # minutes; a tank that is dry for no longer was filled just in time
+
+
+class _Step(NamedTuple):
+    time: float
+    is_reading: bool
+    volume: float  # that is read, or else delivered
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,11 @@ class TankLevel:
     deliveries: tuple[tuple[float, float], ...] = ()  # each a time and a volume, in order
     critical: bool = False
     turned_away: Sales | None = None
+    readings: tuple[tuple[float, float], ...] = ()  # of its gauge so far: each a time and a level, in order
+
+    def read(self, time: float, level: float) -> "TankLevel":
+        """The same, found to hold that level at that time. A reading before `start` counts for then."""
+        return replace(self, readings=(*self.readings, (max(time, self.start), level)))
 
     def filled(self, time: float, volume: float) -> "TankLevel":
         """The same with one more delivery, which comes no earlier than the others."""
@@ -41,6 +53,7 @@ class TankLevel:
             (*self.deliveries, (time, volume)),
             self.critical,
             self.turned_away,
+            self.readings,
         )
         # Or every delivery of a long period would work through all those before it.
         vars(filled)["_levels"] = [*self._levels, self._level_at(time, self._levels[-1], volume)]
@@ -75,7 +88,8 @@ class TankLevel:
     def periods_below(self, volume: float, end: float, begin: float = -inf) -> list[tuple[float, float]]:
         """Between `begin` and `end`: when it falls to that volume, and when it is next filled."""
         first = max(0, bisect_right(self._levels, (begin, inf)) - 1)
-        levels, refills = self._levels[first:], [*(time for time, _ in self.deliveries[first:]), end]
+        levels = self._levels[first:]
+        refills = [*(time for time, _ in levels[1:]), end]
         falls = (max(begin, self._time_to_sell(time, level - volume)) for time, level in levels)
         return [(low, min(up, end)) for low, up in zip(falls, refills, strict=True) if low < min(up, end)]
 
@@ -111,20 +125,29 @@ class TankLevel:
     def curve(self, end: float) -> list[tuple[float, float]]:
         """The times and levels at the corners of the line that the level follows. A delivery has two."""
         bends = {end, *self.sales.bends(self.start, end), *(dry for dry, _ in self.dry_periods(end))}
-        steps = [*self.deliveries, *((time, 0.0) for time in bends if self.start < time <= end)]
+        steps = [*self._steps(), *(_Step(time, False, 0.0) for time in bends if self.start < time <= end)]
         corners = [(self.start, self.tank.level)]
-        for time, volume in sorted(steps):
+        for step in sorted(steps, key=attrgetter("time")):
             before = corners[-1]
-            corners += [self._level_at(time, before, added) for added in dict.fromkeys((0.0, volume))]
+            corners += dict.fromkeys([self._level_at(step.time, before, 0.0), self._after(step, before)])
         return corners
 
     @cached_property
     def _levels(self) -> list[tuple[float, float]]:
-        """The time and level at the start, and just after each delivery."""
+        """The time and level at the start, and just after each delivery or reading."""
         levels = [(self.start, self.tank.level)]
-        for time, volume in self.deliveries:
-            levels.append(self._level_at(time, levels[-1], volume))
+        for step in self._steps():
+            levels.append(self._after(step, levels[-1]))
         return levels
+
+    def _steps(self) -> list[_Step]:
+        """A reading comes before a delivery of the same instant."""
+        steps = [_Step(time, True, level) for time, level in self.readings]
+        steps += [_Step(time, False, volume) for time, volume in self.deliveries]
+        return sorted(steps, key=attrgetter("time"))
+
+    def _after(self, step: _Step, before: tuple[float, float]) -> tuple[float, float]:
+        return (step.time, step.volume) if step.is_reading else self._level_at(step.time, before, step.volume)
 
     def _level_at(self, time: float, before: tuple[float, float], delivered: float) -> tuple[float, float]:
         since, level = before
@@ -207,11 +230,21 @@ def fill_tanks(levels: TankLevels, station: str, time: float, volumes: Volumes) 
         }
 
 
+def read_tanks(levels: TankLevels, reading: GaugeReading) -> None:
+    """Enter a reading of a station's gauges into `levels`."""
+    tanks = levels[reading.station]
+    read = {name: tanks[name].read(reading.at, level) for name, level in reading.levels.items()}
+    levels[reading.station] = tanks | read
+
+
 def levels_after(scenario: Scenario, deliveries: Iterable[Deliver]) -> TankLevels:
     """All tanks through a day with the scenario's events and these logged deliveries."""
     levels = under_events(initial_levels(scenario), scenario.events)
     for visit in sorted(deliveries, key=lambda visit: visit["start"]):
         fill_tanks(levels, visit["station"], visit["start"], visit["volumes"])
+    for event in sorted(scenario.events, key=attrgetter("at")):
+        if isinstance(event, GaugeReading):
+            read_tanks(levels, event)
     return levels
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
-from scenarios.model.events import Breakdown, Event, NewOrder, Outage, PowerCut, Restock, Surge
+from scenarios.model.events import Breakdown, Event, GaugeReading, NewOrder, Outage, PowerCut, Restock, Surge
 from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.policy import Proposal
 from sim.model.trips import Trip
@@ -51,7 +51,7 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
             return any(station in stations for station in event.stations)
         if isinstance(event, PowerCut):
             return not (stations.keys().isdisjoint(event.stations) and depots.keys().isdisjoint(event.depots))
-        if isinstance(event, NewOrder):
+        if isinstance(event, NewOrder | GaugeReading):
             return event.station in stations
         if isinstance(event, Breakdown):
             return event.truck in trucks

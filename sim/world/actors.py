@@ -7,14 +7,16 @@ from typing import Self
 from scenarios.model.scenario import Scenario
 from sim.explain.reasons import name_rules
 from sim.model.orders import first_orders
-from sim.model.records import Shortfall
+from sim.model.records import Aboard, Depart, Shortfall
 from sim.model.trips import Plan, Trip
 from sim.model.trucks import TruckState
 from sim.roads.open_roads import OpenRoads
 from sim.rules.knowledge import Knowledge
+from sim.rules.opening import opening_states
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import initial_levels
 from sim.rules.transfers import settle
+from sim.world.at_depot import compartment_records
 from sim.world.clock import FIRST_TRUCK
 from sim.world.events import EventPlayer
 from sim.world.order_book import OrderBook
@@ -38,16 +40,12 @@ class Actors:
 
     @classmethod
     def at_start(cls, scenario: Scenario, open_roads: OpenRoads) -> Self:
-        """Before the first of the scenario's events, with every truck at home."""
+        """Before the first of the scenario's events, with every truck as it starts."""
         begins = min([scenario.day.start, *(min(event.at, event.reported) for event in scenario.events)])
         world = World(scenario, (), Knowledge.of(open_roads, (), begins), begins, is_forecast=False)
         stock = {key: depot.stock for key, depot in scenario.depots.items()}
-        homes = {key: scenario.depots[truck.home] for key, truck in scenario.trucks.items()}
-        states = {
-            key: TruckState(home.node, max(scenario.day.start, home.hours.start), home.id)
-            for key, home in homes.items()
-        }
-        actors = cls(world, Sites(world, stock, first_orders(scenario), initial_levels(scenario), {}), states)
+        sites = Sites(world, stock, first_orders(scenario), initial_levels(scenario), {})
+        actors = cls(world, sites, opening_states(scenario))
         actors.events.add(scenario.events)
         return actors
 
@@ -79,6 +77,28 @@ class Actors:
         for _, asked, at_depot, depot in sorted(at_bays, key=lambda turn: turn[:2]):
             at_depot.ask_for_bay(depot, asked)
         return actors
+
+    def log_opening(self) -> None:
+        """At the period's start, log the cargo aboard and the trips under way."""
+        log, now = self.world.log, self.world.now
+        for key, truck in self.trucks.items():
+            assignment, span = truck.assignment, truck.assignment.movement.shift.span
+            if cargo := assignment.cargo:
+                log.append(Aboard(t=now, type="aboard", truck=key, compartments=compartment_records(cargo)))
+            if assignment.depot is None:
+                home, node = assignment.home.id, assignment.movement.node
+                record = Depart(
+                    t=now,
+                    type="depart",
+                    truck=key,
+                    depot=home,
+                    loaded=bool(cargo),
+                    planned_end=now,
+                    under_way=node,
+                )
+                if assignment.truck.shifts is not None:
+                    record["shift"] = [span.start, span.end]
+                log.append(record)
 
     def replace_order(self, station: str, is_replaced: Callable[[str], bool], announced: str | None) -> bool:
         """As `TruckProcess.replace_order`, for all trucks."""

@@ -9,10 +9,16 @@ from scenarios.model.scenario import TOLERANCE, Depot
 from scenarios.model.schedule import Limit
 from sim.model.records import CompartmentRecord, Depart, Load, Queue, Unload
 from sim.model.trips import Trip
+from sim.model.trucks import Cargo
 from sim.rules.cargo import aboard, fill
 from sim.world.assignment import Assignment
 from sim.world.clock import Process
 from sim.world.subscriptions import trip_topics
+
+
+def compartment_records(cargo: Cargo) -> list[CompartmentRecord | None]:
+    """The cargo as the log holds it."""
+    return [held and CompartmentRecord(product=held.product, volume=held.volume) for held in cargo]
 
 
 class AtDepot:
@@ -133,9 +139,7 @@ class AtDepot:
                 depot=depot.id,
                 asked=asked,
                 start=start,
-                compartments=[
-                    held and CompartmentRecord(product=held.product, volume=held.volume) for held in cargo
-                ],
+                compartments=compartment_records(cargo),
             )
         )
         self.release_bay()

@@ -55,6 +55,7 @@ class Dispatcher:
         self.has_passed = False  # whether any moment of decision has gone by without a plan
         self._world.clock.at(scenario.day.end, EVENTS)
         self._world.clock.run_to(scenario.day.start, DISPATCHER)
+        self._actors.log_opening()
         self._reorder()
 
     @property
@@ -271,7 +272,7 @@ class Dispatcher:
 
 
 def initial_snapshot(scenario: Scenario, open_roads: OpenRoads) -> Snapshot:
-    """The start of the day, with every truck at home and what has become known overnight."""
+    """The start of the day, with what has become known overnight."""
     return Dispatcher(scenario, open_roads).snapshot()
 
 

@@ -8,6 +8,7 @@ from scenarios.model.events import (
     Breakdown,
     Closure,
     Event,
+    GaugeReading,
     NewOrder,
     Outage,
     PowerCut,
@@ -20,6 +21,7 @@ from scenarios.model.events import (
 from sim.model.records import (
     BreakdownBegins,
     End,
+    GaugeRead,
     OutageBegins,
     PowerCutBegins,
     Record,
@@ -29,6 +31,7 @@ from sim.model.records import (
     SurgeBegins,
     WaiverBegins,
 )
+from sim.rules.tanks import read_tanks
 from sim.world.clock import EVENTS
 from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
@@ -84,6 +87,16 @@ class EventPlayer:
                 self._sites.depots[event.depot].take_in(volumes)
                 world.log.append(
                     StockArrives(t=now, type="restock", id=event.id, depot=event.depot, volumes=volumes)
+                )
+                return True
+        elif isinstance(event, GaugeReading):
+            if comes:
+                for levels in (self._sites.true_levels, self._sites.known_levels):
+                    read_tanks(levels, event)
+                world.log.append(
+                    GaugeRead(
+                        t=now, type="gauge", id=event.id, station=event.station, levels=dict(event.levels)
+                    )
                 )
                 return True
         elif now == event.at:

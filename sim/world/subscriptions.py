@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import simpy
 
-from scenarios.model.events import Event, NewOrder, Outage, PowerCut, SalesEvent
+from scenarios.model.events import Event, GaugeReading, NewOrder, Outage, PowerCut, SalesEvent
 from sim.model.trips import Trip
 
 Topic = tuple[str, str]  # a station or a depot, and its id
@@ -62,7 +62,7 @@ def trip_topics(trip: Trip) -> list[Topic]:
 
 
 def _event_topics(event: Event) -> list[Topic]:
-    if isinstance(event, NewOrder):
+    if isinstance(event, NewOrder | GaugeReading):
         return [("station", event.station)]
     if isinstance(event, Outage):
         return [(event.site_kind, event.site)]

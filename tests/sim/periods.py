@@ -63,7 +63,30 @@ def crisis(seed):
     _add_orders_by_product(document, Random(f"orders {seed}"), days)
     _add_payloads(document, Random(f"payloads {seed}"))
     _add_local_time(document, Random(f"local time {seed}"))
+    _add_present_state(document, Random(f"present {seed}"), days)
     return document
+
+
+def _add_present_state(document, random, days):
+    """Trucks that start on the road, loaded or tired, and readings of gauges."""
+    maybe, nodes = partial(_maybe, random), list(document["roads"]["nodes"])
+    for depot in document["depots"] if random.random() < 0.3 else ():
+        kinds = [(kind, number) for kind, count in depot["trucks"].items() for number in range(1, count + 1)]
+        depot["trucks"] = [{"id": f"{depot['id']}-{kind}-{number}", "type": kind} for kind, number in kinds]
+        for truck in depot["trucks"]:
+            kind = document["truck_types"][truck["type"]]
+            product, first, *rest = random.choice(kind.get("products", PRODUCTS)), *kind["compartments"]
+            held = {product: min(first, kind.get("payload_kg", first), random.choice([300, 1000, 3000]))}
+            start = maybe(0.6, node=random.choice(nodes))
+            start |= maybe(0.6, cargo=random.choice([held, [held, *(None for _ in rest)]]))
+            start |= maybe(0.5, driven_minutes=random.choice([15, 55, 190])) | maybe(0.3, since="02:00")
+            truck |= maybe(0.7, start=start)
+    for station in document["stations"]:
+        for product in station.get("tanks", {}):
+            if random.random() < 0.15:
+                at = clock(random.randrange(340, 700, 10) + 1440 * random.randrange(days))
+                reading = {"station": station["id"], "levels": {product: random.choice([0, 500, 4000])}}
+                document["events"].append({"at": at, "gauge": reading})
 
 
 def _add_local_time(document, random):

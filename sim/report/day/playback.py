@@ -66,7 +66,7 @@ def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
         "id": truck.id,
         "type": truck.type.name,
         "home": truck.home,
-        "at": map_lines.point(day.scenario.depots[truck.home].node),
+        "at": map_lines.point((truck.start and truck.start.node) or day.scenario.depots[truck.home].node),
         "compartments": truck.type.compartments,
         "passages": [
             (traversal.entered, traversal.left, map_lines.line_index(traversal.edge, traversal.backward))
@@ -120,7 +120,7 @@ def _cuts(cuts: Sequence[PowerCut]) -> list[tuple[float, float]]:
 def _cargo_changes(day: DayResults, truck: str) -> Iterator[tuple[float, Cargo]]:
     after = {id(stop.record): stop.after for trip in day.trips[truck] for stop in trip.stops}
     for record in day.by_truck[truck]:
-        if record["type"] == "load":
+        if record["type"] == "load" or record["type"] == "aboard":
             yield record["t"], cargo_of(record)
         elif record["type"] in ("deliver", "unload"):
             yield record["t"], after.get(id(record), ())

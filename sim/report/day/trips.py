@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import TOLERANCE, TruckType
-from sim.model.records import Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
+from sim.model.records import Aboard, Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment
 from sim.rules import costs
@@ -60,7 +60,7 @@ class DrivenTrip:
 
     number: int
     depart: Depart
-    load: Load | None  # None if it leaves empty
+    load: Load | Aboard | None  # None if it leaves empty
     end: Return | None = None  # None if it reaches no depot
     drives: list[Drive] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
@@ -92,8 +92,8 @@ class DrivenTrip:
         return fsum(volume for stop in self.stops for volume in stop.record["volumes"].values())
 
 
-def cargo_of(load: Load) -> Cargo:
-    """What a truck has in each compartment after this loading."""
+def cargo_of(load: Load | Aboard) -> Cargo:
+    """What a truck has in each compartment after this loading, or at the start."""
     return tuple(
         Compartment(compartment["product"], compartment["volume"]) if compartment else None
         for compartment in load["compartments"]
@@ -113,10 +113,10 @@ def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[
     """A truck's trips in order, from its own records in the log's order."""
     found: list[DrivenTrip] = []
     deliveries: list[list[Deliver]] = []
-    load = None
+    load: Load | Aboard | None = None
     for record in records:
         match record["type"]:
-            case "load":
+            case "load" | "aboard":
                 load = record
             case "depart":
                 found.append(DrivenTrip(len(found) + 1, record, load if record["loaded"] else None))

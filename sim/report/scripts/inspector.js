@@ -24,7 +24,7 @@ function tally(values) {
 function fleetPanel(time) {
   const states = tally(day.stations.map((station) => standingAt(station, time).state).filter((state) => !day.replenish || state === "dry"));
   const doing = tally(day.trucks.map((truck) => doings[spellAt(truck, time)?.[2]] ?? (within(truck.off, time) ? "Off shift" : "Idle at a depot")));
-  const events = day.events.filter((event) => holds(event, time) && !["order", "restock"].includes(event.kind));
+  const events = day.events.filter((event) => holds(event, time) && !["order", "restock", "gauge"].includes(event.kind));
   const rows = (counts, label) => tableOf(counts.map(([name, count]) => ({ cells: [label(name), count] })));
   const critical = day.stations.filter((station) => station.critical && station.tanks.length);
   const dark = critical.filter((station) => within(station.dark, time)).map(({ id }) => id);

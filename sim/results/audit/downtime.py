@@ -24,7 +24,7 @@ def downtime_faults(scenario: Scenario, log: Log) -> Faults:
         match record["type"]:
             case "drive":
                 truck, starts = record["truck"], record["times"][:-1]  # one for each edge
-            case "load" | "deliver" | "depart" | "unload":
+            case "load" | "deliver" | "depart" | "unload" if "under_way" not in record:
                 truck, starts = record["truck"], [start_time(record)]
             case _:
                 continue

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from scenarios.model.events import Restock, Volumes
 from scenarios.model.scenario import Scenario, Truck, TruckType
-from sim.model.records import Deliver, Load, RecordsByType, StockArrives, Unload
+from sim.model.records import Aboard, Deliver, Load, RecordsByType, StockArrives, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
 
 
@@ -15,6 +15,8 @@ def cargo_faults(scenario: Scenario, log: Log) -> Faults:
     for record in log:
         if record["type"] == "load":
             yield from cargoes[record["truck"]].load(record)
+        elif record["type"] == "aboard":
+            yield from cargoes[record["truck"]].start_with(record, scenario.day.start)
         elif record["type"] == "deliver" or record["type"] == "unload":
             yield from cargoes[record["truck"]].give_out(record)
         elif record["type"] == "depart" and not record["loaded"] and cargoes[record["truck"]].has_fuel():
@@ -34,7 +36,14 @@ class _Cargo:
     def has_fuel(self) -> bool:
         return any(exceeds(volume, 0) for volume in self._aboard.values())
 
-    def load(self, load: Load) -> Faults:
+    def start_with(self, record: Aboard, begins: float) -> Faults:
+        given, logged = self._truck.start.cargo if self._truck.start else {}, _loaded_volumes(record)
+        is_other = any(differs(given.get(name, 0.0), logged.get(name, 0.0)) for name in {*given, *logged})
+        if is_other or record["t"] != begins:
+            yield record, f"{self._truck.id} did not start with that cargo"
+        yield from self.load(record)
+
+    def load(self, load: Load | Aboard) -> Faults:
         truck, sizes = self._truck.id, self._truck.type.compartments
         if self.has_fuel():
             yield load, f"{truck} loaded on top of cargo"
@@ -80,7 +89,7 @@ def burden_faults(truck_type: TruckType, volumes: Volumes) -> list[str]:
     return faults
 
 
-def _by_product(load: Load) -> dict[str, list[float]]:
+def _by_product(load: Load | Aboard) -> dict[str, list[float]]:
     """The volume in each compartment that holds the product."""
     volumes: dict[str, list[float]] = defaultdict(list)
     for held in filter(None, load["compartments"]):
@@ -88,7 +97,7 @@ def _by_product(load: Load) -> dict[str, list[float]]:
     return volumes
 
 
-def _loaded_volumes(load: Load) -> dict[str, float]:
+def _loaded_volumes(load: Load | Aboard) -> dict[str, float]:
     return {product: sum(volumes) for product, volumes in _by_product(load).items()}
 
 

@@ -1,9 +1,10 @@
 """A tank's level, worked out step by step from the scenario and the deliveries."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
-from math import floor, gcd
+from math import floor, gcd, inf
 
-from scenarios.model.events import Event, PowerCut, Surge
+from scenarios.model.events import Event, GaugeReading, PowerCut, Surge
 from scenarios.model.scenario import Scenario, Span, Station
 from sim.results.audit.common import TOLERANCE
 
@@ -12,7 +13,7 @@ _TRACE = 1e-7  # a level that rounding leaves in a dry tank
 
 
 class Gauge:
-    """Follows one tank. `since` is the time of its last delivery.
+    """Follows one tank. `since` is the time of its last delivery or reading.
 
     Up to then, it has `sold` and `lost` so much, and in the spans of `lacking` it was empty and drawn on.
     """
@@ -25,6 +26,9 @@ class Gauge:
         self._clock = scenario.clock
         self._needs_mains = not (station.critical or station.backup_power or tank.generator)
         self.since, self._level = scenario.day.start, tank.level
+        readings = (e for e in events if isinstance(e, GaugeReading) and e.station == station.id)
+        self._readings = deque(sorted((e for e in readings if product in e.levels), key=lambda e: e.at))
+        self._product = product
         self.sold = self.lost = 0.0
         self.lacking: list[Span] = []
 
@@ -37,8 +41,22 @@ class Gauge:
         """By how much the volume would overfill the tank at that time; negative if there is room left."""
         return self.level(time) + volume - self._tank.capacity
 
+    def read_up_to(self, time: float) -> float:
+        """Enter the readings up to that time. Returns the time of the last, or minus infinity."""
+        read = -inf
+        while self._readings and self._readings[0].at <= time:
+            reading = self._readings.popleft()
+            self._sell(max(reading.at, self.since))
+            read, self._level = reading.at, reading.levels[self._product]
+        return read
+
     def fill(self, volume: float, time: float) -> None:
         """Sell up to that time, and then add the volume."""
+        self.read_up_to(time)
+        self._sell(time)
+        self._level += volume
+
+    def _sell(self, time: float) -> None:
         for span, rate, pumps in self._steps(time):
             demand = (span.end - span.start) * rate
             sold = min(demand, self._level) if pumps else 0.0
@@ -49,7 +67,7 @@ class Gauge:
                 self.lost + demand - sold,
                 self._level - sold,
             )
-        self.since, self._level = time, self._level + volume
+        self.since = time
 
     def dry_at(self, latest: float) -> float:
         """When the tank runs dry, by bisection; `latest` if it lasts until then."""

@@ -96,6 +96,8 @@ def _continuity_faults(scenario: Scenario, truck: Truck, activities: Sequence[_A
     home = scenario.depots[truck.home]
     node, busy_until = home.node, scenario.day.start
     depot: str | None = home.id  # None on a trip
+    if truck.start and truck.start.node:
+        node = truck.start.node
     for record in activities:
         if record["type"] != "drive" and record["type"] != "deliver" and record["depot"] not in home.alliance:
             yield record, f"{truck.id} used {record['depot']}, which is not of its alliance"
@@ -129,6 +131,8 @@ def _place_and_start(scenario: Scenario, record: _Activity) -> tuple[str, float]
         return record["nodes"][0], record["times"][0]
     if record["type"] == "deliver":
         return scenario.stations[record["station"]].node, record["arrived"]
+    if record["type"] == "depart" and "under_way" in record:
+        return record["under_way"], record["t"]
     return scenario.depots[record["depot"]].node, start_time(record)
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from scenarios.model.events import Event, NewOrder, Outage, PowerCut, Surge, Volumes
+from scenarios.model.events import Event, GaugeReading, NewOrder, Outage, PowerCut, Surge, Volumes
 from scenarios.model.scenario import Scenario, Span, Station
 from sim.model.orders import REORDER
 from sim.model.records import Deliver, OrderChange, Record, Shortfall
@@ -60,7 +60,7 @@ def _stations_of(event: Event) -> Sequence[str]:
         return event.stations
     if isinstance(event, Outage) and event.site_kind == "station":
         return [event.site]
-    return [event.station] if isinstance(event, NewOrder) else []
+    return [event.station] if isinstance(event, NewOrder | GaugeReading) else []
 
 
 class _StationOrders:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import Any
 
-from scenarios.model.events import PowerCut, Surge
+from scenarios.model.events import GaugeReading, PowerCut, Surge
 from scenarios.model.scenario import Scenario, Span
 from sim.model.records import Deliver, RecordsByType
 from sim.results.audit.common import Log, differs
@@ -13,7 +13,7 @@ from sim.results.audit.levels import gauges
 
 def sales_faults(scenario: Scenario, log: Log, summary: Mapping[str, Any]) -> Iterator[str]:
     """Find the stations whose sales or critical dry time in the summary do not follow from the deliveries."""
-    events = [event for event in scenario.events if isinstance(event, Surge | PowerCut)]
+    events = [event for event in scenario.events if isinstance(event, Surge | PowerCut | GaugeReading)]
     tanks = {name: gauges(scenario, station, events) for name, station in scenario.stations.items()}
     end, all_dark = scenario.day.end, 0.0
     for visit in sorted(RecordsByType(log)[Deliver], key=lambda visit: visit["start"]):

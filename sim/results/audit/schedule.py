@@ -10,13 +10,14 @@ from sim.results.audit.common import Faults, Log, differs, exceeds, is_closed
 
 # After a record of one of these types, no trip under way need end as it was planned.
 _DISRUPTIONS = {"block", "reopen", "slow", "order", "breakdown", "outage", "surge", "end", "report", "replan"}
-_DISRUPTIONS |= {"power_cut"}
+_DISRUPTIONS |= {"power_cut", "gauge"}
 
 
 def depot_hours_faults(scenario: Scenario, log: Log) -> Faults:
     """Find loaded trips that left a depot outside its hours, or were planned to end at one after them."""
     for departure in RecordsByType(log)[Depart]:
-        if departure["loaded"] and is_closed(scenario.depots[departure["depot"]], departure["t"]):
+        is_loaded = departure["loaded"] and "under_way" not in departure
+        if is_loaded and is_closed(scenario.depots[departure["depot"]], departure["t"]):
             yield departure, f"{departure['truck']} left {departure['depot']} outside its hours"
     # A departure does not name the depot that it is bound for. Only a trip that went as planned shows it.
     for departure, arrival in _undisturbed_trips(scenario, log):
@@ -70,7 +71,7 @@ def trips_with_no_news(scenario: Scenario, log: Log) -> Iterator[tuple[Depart, R
     for record in log:
         if record["type"] in _DISRUPTIONS:
             under_way.clear()
-        elif record["type"] == "depart":
+        elif record["type"] == "depart" and "under_way" not in record:
             under_way[record["truck"]] = record
         elif record["type"] == "drive":
             unknown_slowdown = any(reported[key] > record["times"][0] for key in record.get("slowed", ()))

@@ -56,9 +56,20 @@ class _Driver:
         self._span: Span | None = None
         self._began = self._stopped = -inf
         self._driven = self._unbroken = 0.0
+        start, now = truck.start, scenario.day.start
+        if start and start.since is not None:
+            spans = (
+                [ALWAYS] if truck.shifts is None else [span for span in truck.shifts if _covers(span, now)]
+            )
+            self._span, self._began, self._stopped = next(iter(spans), None), start.since, now
+            self._driven, self._unbroken = start.driven_minutes, start.since_break_minutes
 
     def depart(self, record: Depart) -> Faults:
         truck, time = self._truck, record["t"]
+        if "under_way" in record:
+            if not truck.start or truck.start.node != record["under_way"] or time != self._stopped:
+                yield record, f"{truck.id} was not under way there at the start"
+            return
         span = Span(*record["shift"]) if "shift" in record else ALWAYS
         if span not in ((ALWAYS,) if truck.shifts is None else truck.shifts) or exceeds(span.start, time):
             yield record, f"{truck.id} left with no driver on shift"

@@ -31,7 +31,8 @@ class StationTanks:
         # A truck that waited for the window tops up, if another completes the order as the window opens.
         awaited = -inf if differs(start, window.start) else window.start
         window = Span(day.start, max(start, day.end)) if visit.get("top_up") else window
-        earliest = max(visit["arrived"], window.start, told, awaited)
+        read = [self._gauges[product].read_up_to(start) for product in volumes]
+        earliest = max(visit["arrived"], window.start, told, awaited, *read)
         if exceeds(earliest, start) or not self._had_to_wait(volumes, earliest, start):
             yield visit, f"{truck} did not start at {name} on arrival or when the window opened"
         if any(span.start <= start < span.end for span in self._outages) or is_closed(self._station, start):

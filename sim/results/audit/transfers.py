@@ -13,11 +13,11 @@ def transfer_faults(scenario: Scenario, log: Log) -> Faults:
     if scenario.tanker is None:
         return
     owed: dict[tuple[str, str, str], float] = defaultdict(float)  # by debtor, lender and product
-    loaded_at: dict[str, str] = {}
+    loaded_at = {key: truck.home for key, truck in scenario.trucks.items()}
     for record in log:
         if record["type"] == "load":
             loaded_at[record["truck"]] = record["depot"]
-        elif record["type"] == "deliver" and record["truck"] in loaded_at:
+        elif record["type"] == "deliver":
             debtor, lender = scenario.stations[record["station"]].depot, loaded_at[record["truck"]]
             for product, volume in record["volumes"].items():
                 owed[debtor, lender, product] += volume

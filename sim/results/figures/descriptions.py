@@ -98,7 +98,7 @@ def shown_figures(summaries: Collection[JsonObject], units: Units) -> dict[str, 
 
 def period_text(event: Event, clock: WallClock) -> str:
     """When an event applies, such as "08:05 to 09:10", or "08:05 on" if it never ends."""
-    end = "" if event.kind in ("order", "restock") else " on"
+    end = "" if event.kind in ("order", "restock", "gauge") else " on"
     return clock_text(event.at, clock) + (
         end if event.until == inf else f" to {clock_text(event.until, clock)}"
     )

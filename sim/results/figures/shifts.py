@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scenarios.model.events import Waiver
 from scenarios.model.scenario import ALWAYS, Scenario, Span
-from scenarios.model.shifts import Shift, shift_limits
+from scenarios.model.shifts import Shift, opening_shift, shift_limits
 from sim.model.records import Record
 
 
@@ -36,7 +36,9 @@ def worked_shifts(scenario: Scenario, log: Sequence[Record]) -> list[WorkedShift
             time = record["t"]
             span = Span(*record["shift"]) if "shift" in record else ALWAYS
             if truck not in latest or latest[truck].span != span:
-                latest[truck] = WorkedShift(truck, span, time, time, time)
+                opening = opening_shift(scenario.trucks[truck], scenario.day.start)
+                began = opening.began if opening.began is not None and opening.span == span else time
+                latest[truck] = WorkedShift(truck, span, began, time, time)
                 worked.append(latest[truck])
             own, known = latest[truck], [waiver for waiver in waivers if waiver.reported <= time]
             limits = shift_limits(scenario.trucks[truck].type, Shift(own.began, span).departing(time, known))
