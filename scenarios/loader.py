@@ -15,6 +15,7 @@ from scenarios.composing.station_table import (
     names_a_station,
     with_station_rows,
 )
+from scenarios.composing.truck_table import insert_truck_tables
 from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.model.scenario import Scenario
 from scenarios.reading.text import read_text
@@ -67,7 +68,7 @@ def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
 
 
 def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Fields:
-    """The tree with its station table in place."""
+    """The tree with its tables in place."""
     root, folder = read_document(text, name, findings).root, Path(name).parent
     for override in overrides:
         if names_a_station(root, override):
@@ -78,6 +79,7 @@ def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
         if root.pop(link, None) is not None:
             findings.fault(root.places[link], f"--set applies after merging, so write `{link}` in the file")
     _insert_station_table(root, folder, findings, is_last=True)
+    insert_truck_tables(root, folder, findings)
     return root
 
 

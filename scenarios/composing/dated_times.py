@@ -13,7 +13,11 @@ _SPANS = (
     "events.*.order.window",
     *(f"random.{kind}.between" for kind in ("blocks", "orders", "breakdowns")),
 )
-_FIELDS = {"events.*": ("at", "until", "reported"), "plan.*": ("depart",)}
+_FIELDS = {
+    "events.*": ("at", "until", "reported"),
+    "plan.*": ("depart",),
+    "depots.*.trucks.*.start": ("since",),
+}
 
 
 def convert_dated_times(root: Fields) -> None:

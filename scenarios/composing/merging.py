@@ -23,10 +23,19 @@ _ALTERNATIVES: dict[KeyPath, tuple[set[str], ...]] = {
     ("roads",): ({"file"}, {"edges"}),
     ("depots", "*"): _POSITIONS,
     ("stations", "*"): _POSITIONS,
+    ("depots", "*", "trucks", "*", "start"): _POSITIONS,
     ("events", "*"): tuple({kind} for kind in KINDS),
 }
 # Every field that may hold a path. `*` stands for each item of a list.
-PATH_FIELDS = ("roads.file", "stations", "stations.file", "closures.*", "closures.*.file")
+PATH_FIELDS = (
+    "roads.file",
+    "stations",
+    "stations.file",
+    "closures.*",
+    "closures.*.file",
+    "depots.*.trucks",
+    "depots.*.trucks.file",
+)
 
 
 def merge(base: Fields, changes: Fields, findings: Findings, path: KeyPath = ()) -> Fields:
@@ -133,7 +142,8 @@ def prefix_paths(folder: Path, root: Fields) -> Fields:
 
 def _prefixed(value: Value, steps: list[str], folder: Path) -> Value:
     if not steps:
-        return str(folder / value) if isinstance(value, str) and value.strip() else value
+        is_path = isinstance(value, str) and value.strip() and not value.isdigit()  # not a count of trucks
+        return str(folder / str(value)) if is_path else value
     step, *rest = steps
     if isinstance(value, Items) and step == "*":
         value = value.copy()

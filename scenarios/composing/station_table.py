@@ -131,18 +131,21 @@ def _source(root: Fields) -> StationSourceSpec | None:
         raise ScenarioError(*faults_of(error, written)) from None
 
 
-def _column(heading: str) -> Column | None:
-    if not (match := OF_A_PRODUCT.fullmatch(heading)):
-        return named_column(heading, KINDS | LISTS)
-    field, product = match[1], re.sub(r"^\((.+)\)$", r"\1", " ".join(match[2].split()))
-    if product.casefold() in ("total", "sum"):  # It would be ordered on top of its parts.
+def product_in_heading(field: str, written: str) -> str | None:
+    """Return the product that a heading names after its `field`, or None if it names a total."""
+    product = re.sub(r"^\((.+)\)$", r"\1", " ".join(written.split()))
+    if product.casefold() in ("total", "sum"):  # It would count on top of its parts.
         return None
     # In DEMAND_DIESEL or Demand Diesel the capitals are the header's style, not the product's name.
     styled = (field.isupper() and product.isupper()) or (field.istitle() and product.istitle())
-    lowered = styled and not any(map(str.isdigit, product))
-    field = plain_heading(field)
-    kind: Kind = "truth" if field == "generator" else "number"
-    return Column(f"{field}_{product.lower() if lowered else product}", kind)
+    return product.lower() if styled and not any(map(str.isdigit, product)) else product
+
+
+def _column(heading: str) -> Column | None:
+    if not (match := OF_A_PRODUCT.fullmatch(heading)):
+        return named_column(heading, KINDS | LISTS)
+    field, product = plain_heading(match[1]), product_in_heading(*match.groups())
+    return Column(f"{field}_{product}", "truth" if field == "generator" else "number") if product else None
 
 
 def _mistake(heading: str, present: Set[str]) -> str | None:

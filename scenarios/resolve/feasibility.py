@@ -74,8 +74,10 @@ class AllianceCheck:
 
     def infeasible_orders(self, orders: Sequence[WrittenOrder]) -> Iterator[Fault]:
         """A warning for each order that no truck has the time to serve."""
+        # A truck that is on the road may be nearer than any depot.
+        from_depots = not any(truck.start and truck.start.node for truck in self._fleet)
         for order in orders:
-            if cause := self._window_cause(order.window) or self._truck_cause(order):
+            if cause := self._window_cause(order.window) or (from_depots and self._truck_cause(order)):
                 yield Fault(order.where, f"station {order.station.id}: {cause}")
 
     def unreplenished(self, stations: Sequence[tuple[Station, Location]]) -> Iterator[Fault]:
@@ -152,7 +154,8 @@ class AllianceCheck:
         ids, end = {depot.id for depot in self._depots}, self._context.day.end
         stock: dict[str, float] = defaultdict(float)
         restocks = [e.volumes for e in events if isinstance(e, Restock) and e.depot in ids and e.at < end]
-        for volumes in [*(depot.stock or {} for depot in self._depots), *restocks]:
+        aboard = [truck.start.cargo for truck in self._fleet if truck.start]
+        for volumes in [*(depot.stock or {} for depot in self._depots), *restocks, *aboard]:
             for product, volume in volumes.items():
                 stock[product] += volume
         needs = [_normal_needs(station, self._context.day) for station, _ in replenished]

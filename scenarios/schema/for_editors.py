@@ -10,7 +10,7 @@ from typing import Any
 from scenarios.model.clock import CLOCK, HALF_DAY, ON_A_DAY, format_clock
 from scenarios.model.policies import DEFAULT_POLICY, POLICIES
 from scenarios.schema.scenario import ScenarioSpec
-from scenarios.schema.sources import StationSourceSpec
+from scenarios.schema.sources import SourceSpec, StationSourceSpec
 
 Node = dict[str, Any]
 
@@ -48,6 +48,10 @@ def json_schema() -> Node:
     source = _as_typed(StationSourceSpec.model_json_schema())
     source["properties"]["defaults"] = {"$ref": "#/definitions/StationSpec"}
     fields["stations"] = _either([fields["stations"], {"type": "string"}, source])
+    depot, table = definitions["DepotSpec"]["properties"], _as_typed(SourceSpec.model_json_schema())
+    depot["trucks"] = _either(
+        [depot["trucks"], {"type": "string", "pattern": r"\."}, table | {"required": ["file"]}]
+    )
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "tankroute scenario, version 1",

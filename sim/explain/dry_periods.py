@@ -13,7 +13,7 @@ from scenarios.model.calendar import next_open
 from scenarios.model.events import Closure, Edge, PowerCut
 from scenarios.model.scenario import Depot, Scenario, Span, Station, Truck, merged
 from scenarios.model.serving import candidates
-from scenarios.model.shifts import Shift, shift_limits, waived_at
+from scenarios.model.shifts import Shift, opening_shift, shift_limits, waived_at
 from scenarios.model.size import DEFAULT_SIZE, Size
 from scenarios.roads.restrictions import SLOW, Restriction, barred_edges, restricted_edges
 from sim.model.records import Deliver, Record, RecordsByType
@@ -103,7 +103,10 @@ class _Causes:
                     self._timed[limit].append(edge)
         self._minutes_from = cache(self._find_minutes)
         # By truck, each time at which it takes up work or is free again, and its shift as it is then.
-        self._work: dict[str, list[tuple[float, bool, Shift]]] = defaultdict(lambda: [(-inf, False, Shift())])
+        self._work = {
+            key: [(-inf, False, opening_shift(truck, scenario.day.start))]
+            for key, truck in scenario.trucks.items()
+        }
         for record in log:
             if record["type"] == "load":
                 work = self._work[record["truck"]]

@@ -1,0 +1,98 @@
+"""Reads a depot's table of trucks into the form that they have in YAML."""
+
+import re
+from collections.abc import Set
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from scenarios.composing.merging import merge
+from scenarios.composing.station_table import HeadingProduct, product_in_heading
+from scenarios.faults.errors import Findings, Location, ScenarioError
+from scenarios.faults.limits import TRUCKS
+from scenarios.reading.table import TableReader
+from scenarios.reading.tables.headings import misspelling, named_column
+from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
+from scenarios.reading.tree import Fields, Items, Value, mappings_at
+from scenarios.schema.messages import faults_of
+from scenarios.schema.sources import SourceSpec
+
+_OF_THE_TRUCK: dict[str, Kind] = {"id": "id", "type": "id", "shifts": "note"}
+_KINDS: dict[str, Kind] = {
+    **_OF_THE_TRUCK,
+    **dict.fromkeys(["lat", "lon"], "degrees"),
+    **dict.fromkeys(["x", "y"], "number"),
+    **dict.fromkeys(["driven_minutes", "since_break_minutes"], "minutes"),
+    "node": "id",
+    "position": "position",
+    "since": "time",
+}
+_CARGO = re.compile(r"(cargo)[\s_.-]+(\S.*)", re.I | re.DOTALL)
+
+
+def insert_truck_tables(root: Fields, folder: Path, findings: Findings) -> None:
+    """Put the rows of each table of trucks in the place of its path, which is relative to `folder`."""
+    for depot in mappings_at(root, "depots.*"):
+        if source := _source(depot):
+            depot["trucks"] = trucks = Items(source.where)
+            with findings.collecting():
+                _read(source, folder, findings, trucks)
+                continue
+            findings.unread.add("depots")
+
+
+def _source(depot: Fields) -> Fields | None:
+    """A type may be called `file`, but its count is no path."""
+    written = depot.get("trucks")
+    if isinstance(written, str) and Path(written.partition("#")[0]).suffix:
+        source = Fields(depot.places["trucks"])
+        source.put("file", written, source.where)
+        return source
+    return written if isinstance(written, Fields) and not str(written.get("file", 0)).isdigit() else None
+
+
+def _read(source: Fields, folder: Path, findings: Findings, trucks: Items) -> None:
+    try:
+        spec = SourceSpec.model_validate(source)
+    except ValidationError as error:
+        raise ScenarioError(*faults_of(error, source)) from None
+    reader = TableReader(folder / spec.file, spec.where("file"), _LAYOUT, findings, spec)
+    rows, defaults = reader.kept_rows(), spec.written("defaults")
+    TRUCKS.check(len(rows), Location(reader.where.file))
+    table = reader.read(rows, spec.dates)
+    if not table.is_complete:
+        findings.unread.add("depots")
+    for row in table.rows:
+        truck: Value = merge(defaults, _truck(row), findings) if isinstance(defaults, Fields) else _truck(row)
+        trucks.add(truck, row.where)
+
+
+def _column(heading: str) -> Column | None:
+    if not (match := _CARGO.fullmatch(heading)):
+        return named_column(heading, _KINDS)
+    product = product_in_heading(*match.groups())
+    return Column(f"cargo_{product}", "number") if product else None
+
+
+def _mistake(heading: str, present: Set[str]) -> str | None:
+    if misspelling(plain_heading(heading).partition("_")[0], ["cargo"]):
+        return f"unknown column {heading!r}; did you mean 'cargo_PRODUCT'? Or begin its heading with #"
+    placed = {"node", "lat", "lon", "x", "y"} if "node" in present or {"lat", "lon"} <= present else set()
+    return misspelling(heading, (name for name in _KINDS if name not in {*present, *placed, "position"}))
+
+
+_LAYOUT = Layout(_column, {"id"}, _mistake, fields=(*_KINDS, "cargo_PRODUCT"))
+
+
+def _truck(row: Fields) -> Fields:
+    truck, start, cargo = Fields(row.where), Fields(row.where), Fields(row.where)
+    for column, cell in row.items():
+        if match := _CARGO.fullmatch(column):
+            cargo.put(HeadingProduct(match[2]), cell, row.where)
+        else:
+            (truck if column in _OF_THE_TRUCK else start).put(column, cell, row.where)
+    if cargo:
+        start.put("cargo", cargo, row.where)
+    if start:
+        truck.put("start", start, row.where)
+    return truck
