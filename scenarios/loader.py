@@ -9,6 +9,7 @@ from typing import Any
 from scenarios.composing.dated_times import convert_dated_times
 from scenarios.composing.document import LINKS, read_document
 from scenarios.composing.overrides import apply_override
+from scenarios.composing.plan_table import insert_plan_table
 from scenarios.composing.station_table import (
     drop_unmeant_tanks,
     match_product_spellings,
@@ -80,6 +81,7 @@ def _read(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
             findings.fault(root.places[link], f"--set applies after merging, so write `{link}` in the file")
     _insert_station_table(root, folder, findings, is_last=True)
     insert_truck_tables(root, folder, findings)
+    insert_plan_table(root, folder, findings)
     return root
 
 

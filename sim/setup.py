@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, Self
 
+from scenarios.faults.errors import refusal
 from scenarios.model.events import Closure, Event, Slowdown
 from scenarios.model.scenario import Scenario
 from sim.checks import check_scenario
@@ -102,7 +103,14 @@ class Setup:
 
 
 def _first_plan(planner: Planner, snapshot: Snapshot) -> Proposal:
-    if snapshot.scenario.plan:
+    written = snapshot.scenario.plan
+    if snapshot.released and not snapshot.known.events:
+        trip, reason = snapshot.released[0]
+        where = next(
+            given.where for given in written if (given.truck, given.depart) == (trip.truck, trip.depart)
+        )
+        raise refusal(where, f"plan: this locked trip of {trip.truck} cannot be driven ({reason})")
+    if not all(given.locked for given in written):
         return priced(snapshot, Proposal(snapshot.plan))
     return planner.first_plan(
         within_horizon(snapshot) if snapshot.scenario.dispatch.needs.by_clock else snapshot

@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.sim.days import emergency, load
+from tests.sim.locks import assert_locks_hold
 from tests.sim.periods import POLICIES, crisis
 from tests.sim.stepping import assert_any_stepping_is_audited_and_replays, assert_injected_is_as_written
 from tests.sim.test_random_days import played
@@ -34,6 +35,7 @@ def failure(seed):
         played(load(generate(seed)), policy)
         if seed % _STEPPED_EVERY < 2:
             assert_injected_is_as_written(seed)
+            assert_locks_hold(seed, policy)
             with TemporaryDirectory() as folder:
                 assert_any_stepping_is_audited_and_replays(seed, Path(folder))
     except Exception:

@@ -15,7 +15,7 @@ _SPANS = (
 )
 _FIELDS = {
     "events.*": ("at", "until", "reported"),
-    "plan.*": ("depart",),
+    "plan.*": ("depart", "arrive"),
     "depots.*.trucks.*.start": ("since",),
 }
 

@@ -35,6 +35,8 @@ PATH_FIELDS = (
     "closures.*.file",
     "depots.*.trucks",
     "depots.*.trucks.file",
+    "plan",
+    "plan.file",
 )
 
 

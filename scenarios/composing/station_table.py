@@ -43,6 +43,7 @@ _KEYED_BY_PRODUCT = (
     "events.*.order.demand",
     "events.*.restock.volumes",
     "events.*.gauge.levels",
+    "plan.*.stops.*.volumes",
     "depots.*.trucks.*.start.cargo",
     "depots.*.trucks.*.start.cargo.*",
     "stations.*.demand",

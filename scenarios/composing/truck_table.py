@@ -4,18 +4,13 @@ import re
 from collections.abc import Set
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from scenarios.composing.merging import merge
+from scenarios.composing.sources import source_at, source_rows
 from scenarios.composing.station_table import HeadingProduct, product_in_heading
-from scenarios.faults.errors import Findings, Location, ScenarioError
+from scenarios.faults.errors import Findings
 from scenarios.faults.limits import TRUCKS
-from scenarios.reading.table import TableReader
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
-from scenarios.reading.tree import Fields, Items, Value, mappings_at
-from scenarios.schema.messages import faults_of
-from scenarios.schema.sources import SourceSpec
+from scenarios.reading.tree import Fields, Items, mappings_at
 
 _OF_THE_TRUCK: dict[str, Kind] = {"id": "id", "type": "id", "shifts": "note"}
 _KINDS: dict[str, Kind] = {
@@ -33,38 +28,10 @@ _CARGO = re.compile(r"(cargo)[\s_.-]+(\S.*)", re.I | re.DOTALL)
 def insert_truck_tables(root: Fields, folder: Path, findings: Findings) -> None:
     """Put the rows of each table of trucks in the place of its path, which is relative to `folder`."""
     for depot in mappings_at(root, "depots.*"):
-        if source := _source(depot):
+        if source := source_at(depot, "trucks"):
             depot["trucks"] = trucks = Items(source.where)
-            with findings.collecting():
-                _read(source, folder, findings, trucks)
-                continue
-            findings.unread.add("depots")
-
-
-def _source(depot: Fields) -> Fields | None:
-    """A type may be called `file`, but its count is no path."""
-    written = depot.get("trucks")
-    if isinstance(written, str) and Path(written.partition("#")[0]).suffix:
-        source = Fields(depot.places["trucks"])
-        source.put("file", written, source.where)
-        return source
-    return written if isinstance(written, Fields) and not str(written.get("file", 0)).isdigit() else None
-
-
-def _read(source: Fields, folder: Path, findings: Findings, trucks: Items) -> None:
-    try:
-        spec = SourceSpec.model_validate(source)
-    except ValidationError as error:
-        raise ScenarioError(*faults_of(error, source)) from None
-    reader = TableReader(folder / spec.file, spec.where("file"), _LAYOUT, findings, spec)
-    rows, defaults = reader.kept_rows(), spec.written("defaults")
-    TRUCKS.check(len(rows), Location(reader.where.file))
-    table = reader.read(rows, spec.dates)
-    if not table.is_complete:
-        findings.unread.add("depots")
-    for row in table.rows:
-        truck: Value = merge(defaults, _truck(row), findings) if isinstance(defaults, Fields) else _truck(row)
-        trucks.add(truck, row.where)
+            for row in source_rows(source, folder, _LAYOUT, TRUCKS, findings, "depots"):
+                trucks.add(_truck(row), row.where)
 
 
 def _column(heading: str) -> Column | None:

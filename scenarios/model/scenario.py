@@ -236,6 +236,7 @@ class Dispatch:
     replenish: bool
     reserve_hours: float
     replenish_critical: bool  # unless `replenish: false` is written
+    freeze_minutes: float | None = None
 
     @property
     def needs(self) -> Needs:
@@ -245,6 +246,10 @@ class Dispatch:
     def replenishes(self, station: Station) -> bool:
         """Whether the station's tanks may get fuel that nobody has ordered."""
         return bool(station.tanks) and (self.replenish or (station.critical and self.replenish_critical))
+
+    def tops_up(self, station: Station, volumes: Volumes) -> bool:
+        """Whether these volumes can go into the station's tanks with no order."""
+        return self.replenishes(station) and volumes.keys() <= station.tanks.keys()
 
     def allows_parts(self, station: Station) -> bool:
         """Whether any order of the station may be delivered in parts."""
@@ -268,6 +273,12 @@ class GivenTrip:
     depart: float
     stops: tuple[str, ...]
     where: Location
+    volumes: tuple[Volumes, ...] = ()  # for each stop if any are written; empty where it gets its order
+    locked: bool = False
+
+    def written_at(self, station: str) -> Volumes:
+        """The volumes that are written for that stop, if any."""
+        return dict(zip(self.stops, self.volumes, strict=False)).get(station, {})
 
 
 @dataclass(frozen=True)

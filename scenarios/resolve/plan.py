@@ -1,24 +1,39 @@
 """The trips written under `plan`."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from frozendict import frozendict
+from numpy.typing import NDArray
 
 from scenarios.model.clock import format_clock
-from scenarios.model.scenario import Depot, GivenTrip, Station
+from scenarios.model.scenario import TOLERANCE, Depot, Dispatch, GivenTrip, Station
+from scenarios.model.size import Size
 from scenarios.resolve.context import Context
-from scenarios.resolve.fleet import truck_homes, truck_type_names
+from scenarios.resolve.fleet import truck_homes, truck_sizes, truck_type_names
+from scenarios.resolve.network import Network
 from scenarios.schema.scenario import TripSpec
 
 
 def resolve_plan(
-    context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station]
+    context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station], network: Network | None
 ) -> tuple[GivenTrip, ...]:
     """Return the trips under `plan`, with their references checked. Faults go to `context.findings`."""
-    homes, types = truck_homes(context), truck_type_names(context)
-    last_departure: dict[str, float] = {}
-    trips = []
+    homes, types, sizes = truck_homes(context), truck_type_names(context), truck_sizes(context)
+    last_time: dict[str, float] = {}
+    trips: list[GivenTrip] = []
+
+    @cache
+    def minutes_from(node: str, size: Size) -> NDArray[np.float64]:
+        assert network is not None
+        return network.reach.for_size(size).nearest([node])
+
     for spec in context.spec.plan:
-        _check_departure(context, spec, last_departure.get(spec.truck))
-        last_departure[spec.truck] = spec.depart
+        time = _checked_time(context, spec, last_time.get(spec.truck))
+        last_time[spec.truck] = time
         _check_stops(context, spec, types.get(spec.truck), stations)
         if spec.depot is not None:
             context.exists("depot", spec.depot, depots, spec.where("depot"))
@@ -26,34 +41,59 @@ def resolve_plan(
             home = depots[homes[spec.truck]]
             if context.is_valid("depots", "cooperation"):
                 _check_alliance(context, spec, set(depots) - set(home.alliance), stations)
-            depart = context.clock.elapsed(spec.depart)
+            depot, depart = spec.depot or home.id, context.clock.elapsed(time)
+            if spec.depart is None and network and not context.findings.faults:
+                minutes = minutes_from(depots[depot].node, sizes[home.id, types[spec.truck]])
+                depart -= float(minutes[network.reach.number[stations[spec.stations[0]].node]])
+                before = (trip.depart for trip in reversed(trips) if trip.truck == spec.truck)
+                depart = max(depart, next(before, context.day.start))
+            volumes = tuple(map(frozendict, spec.volumes)) if any(spec.volumes) else ()
             trips.append(
-                GivenTrip(spec.truck, spec.depot or home.id, depart, tuple(spec.stops), spec.where())
+                GivenTrip(spec.truck, depot, depart, tuple(spec.stations), spec.where(), volumes, spec.locked)
             )
     return tuple(trips)
 
 
-def _check_departure(context: Context, trip: TripSpec, previous: float | None) -> None:
-    day, departs = context.day, f"{trip.truck} departs at {format_clock(trip.depart)}"
-    if not day.start <= context.clock.elapsed(trip.depart) < day.end and context.is_valid("day"):
+def with_written_volumes(
+    dispatch: Dispatch, stations: Mapping[str, Station], plan: Iterable[GivenTrip]
+) -> dict[str, Station]:
+    """Return the stations, each ordering at least what the plan writes for it and no tank just takes."""
+    written = defaultdict[tuple[str, str], float](float)
+    for trip in plan:
+        for name, volumes in zip(trip.stops, trip.volumes, strict=False):
+            if name in stations and not dispatch.tops_up(stations[name], volumes):
+                for product, volume in volumes.items():
+                    written[name, product] += volume
+    found = dict(stations)
+    for (name, product), volume in written.items():
+        if volume > (demand := found[name].demand).get(product, 0.0) + TOLERANCE:
+            found[name] = replace(found[name], demand=frozendict({**demand, product: volume}))
+    return found
+
+
+def _checked_time(context: Context, trip: TripSpec, previous: float | None) -> float:
+    field, time = ("arrive", trip.arrive or 0.0) if trip.depart is None else ("depart", trip.depart)
+    day, departs = context.day, f"{trip.truck} {field}s at {format_clock(time)}"
+    if not day.start <= context.clock.elapsed(time) < day.end and context.is_valid("day"):
         cause = (
             f"{departs}, outside the day ({context.clock.text(day.start)} to {context.clock.text(day.end)})"
         )
-        context.findings.fault(trip.where("depart"), cause)
-    if previous is not None and trip.depart <= previous:
+        context.findings.fault(trip.where(field), cause)
+    if previous is not None and time <= previous:
         cause = f"{departs}, not after its trip of {format_clock(previous)}; list a truck's trips in order"
-        context.findings.fault(trip.where("depart"), cause)
+        context.findings.fault(trip.where(field), cause)
+    return time
 
 
 def _check_stops(
     context: Context, trip: TripSpec, type_name: str | None, stations: Mapping[str, Station]
 ) -> None:
-    for position, stop in enumerate(trip.stops):
+    for position, stop in enumerate(trip.stations):
         where = trip.where("stops", position)
         exists = context.exists("station", stop, stations, where)
         if exists and type_name and type_name not in (stations[stop].truck_types or [type_name]):
             context.findings.fault(where, f"{trip.truck} is of type {type_name}, which may not serve {stop}")
-        if exists and not stations[stop].demand and context.is_valid("stations"):
+        if exists and not (stations[stop].demand or trip.volumes[position]) and context.is_valid("stations"):
             context.findings.fault(where, f"{trip.truck} stops at station {stop}, which has no order")
 
 
@@ -63,7 +103,7 @@ def _check_alliance(
     if trip.depot in outsiders:
         cause = f"{trip.truck} cannot load at depot {trip.depot}, which is outside its alliance"
         context.findings.fault(trip.where("depot"), cause)
-    for position, stop in enumerate(trip.stops):
+    for position, stop in enumerate(trip.stations):
         if stop in stations and (owner := stations[stop].depot) in outsiders:
             cause = f"{trip.truck} cannot serve station {stop}: its owner, {owner}, is not an ally"
             context.findings.fault(trip.where("stops", position), cause)

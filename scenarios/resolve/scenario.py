@@ -11,7 +11,7 @@ from scenarios.resolve.expectations import resolve_expectations
 from scenarios.resolve.fleet import check_products, refuse_huge_drop, refuse_huge_orders, resolve_trucks
 from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
-from scenarios.resolve.plan import resolve_plan
+from scenarios.resolve.plan import resolve_plan, with_written_volumes
 from scenarios.resolve.sites import resolve_depots, resolve_stations
 from scenarios.resolve.truck_starts import with_starts
 from scenarios.resolve.warnings import add_warnings
@@ -33,7 +33,8 @@ def resolve(context: Context) -> Scenario:
     check_products(context)
     refuse_huge_orders(context, trucks)
     refuse_huge_drop(context, trucks)
-    plan = resolve_plan(context, depots, stations)
+    plan = resolve_plan(context, depots, stations, network)
+    stations = with_written_volumes(context.dispatch, stations, plan)
     scripted = resolve_events(context, depots, stations, network)
     events = tuple(event for event, _ in scripted)
     feeds: tuple[FeedCount, ...] = ()

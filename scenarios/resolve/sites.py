@@ -106,6 +106,7 @@ def resolve_stations(
     }
     dispatch, has_tanks = context.dispatch, any(station.tanks for station in stations.values())
     is_supplied = any(map(dispatch.replenishes, stations.values())) or context.has_orders
+    is_supplied |= any(any(trip.volumes) for trip in context.spec.plan)
     if dispatch.replenish and not has_tanks and context.is_valid("stations"):
         cause = "dispatch.replenish: no station has tanks, so there is nothing to replenish"
         context.findings.fault(context.spec.dispatch.where("replenish"), cause)

@@ -52,6 +52,7 @@ def json_schema() -> Node:
     depot["trucks"] = _either(
         [depot["trucks"], {"type": "string", "pattern": r"\."}, table | {"required": ["file"]}]
     )
+    fields["plan"] = _either([fields["plan"], {"type": "string"}, table | {"required": ["file"]}])
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "tankroute scenario, version 1",

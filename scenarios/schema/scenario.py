@@ -17,16 +17,56 @@ from scenarios.schema.settings import (
 )
 from scenarios.schema.sites import DepotSpec, ProductSpec, StationSpec, TruckTypeSpec
 from scenarios.schema.sources import Feed
-from scenarios.schema.values import Clock, Name
+from scenarios.schema.values import Amount, Clock, Name
+
+
+class StopSpec(Section):
+    """A stop of a written trip, with the `volumes` to unload there. Without them it gets its order."""
+
+    station: Name
+    volumes: dict[Name, Amount] | None = None
+
+    @model_validator(mode="after")
+    def _brings_fuel(self) -> Self:
+        if self.volumes is not None and not any(self.volumes.values()):
+            raise ValueError(f"the stop at {self.station} has no volume above zero")
+        return self
+
+
+Stop: TypeAlias = Annotated[
+    Annotated[Name, Tag("<id>")] | Annotated[StopSpec, Tag("<stop>")],
+    Discriminator(lambda stop: "<stop>" if isinstance(stop, dict) else "<id>"),
+]
 
 
 class TripSpec(Section):
-    """An item of `plan`: a trip that loads at `depot`, or else at the truck's home, and visits `stops`."""
+    """An item of `plan`: a trip that loads at `depot`, or else at the truck's home, and visits `stops`.
+
+    It leaves at `depart`, or else in time to `arrive` at its first stop.
+    """
 
     truck: Name
     depot: Name | None = None
-    depart: Clock
-    stops: list[Name] = Field(min_length=1)
+    depart: Clock | None = None
+    arrive: Clock | None = None
+    locked: bool = False
+    stops: list[Stop] = Field(min_length=1)
+
+    @property
+    def stations(self) -> list[str]:
+        return [stop if isinstance(stop, str) else stop.station for stop in self.stops]
+
+    @property
+    def volumes(self) -> list[dict[str, float]]:
+        """For each stop, those that are written and above zero."""
+        written = ({} if isinstance(stop, str) else stop.volumes or {} for stop in self.stops)
+        return [{product: volume for product, volume in each.items() if volume} for each in written]
+
+    @model_validator(mode="after")
+    def _has_a_time(self) -> Self:
+        if self.depart is None and self.arrive is None:
+            raise ValueError("needs `depart`, or the time at which to `arrive` at its first stop")
+        return self
 
 
 class BoundsSpec(Section):

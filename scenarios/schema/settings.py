@@ -127,6 +127,7 @@ class DispatchSpec(Section):
     change_cost: Amount = 0.0
     every_minutes: Annotated[Amount, Field(ge=1)] = 60.0
     horizon_minutes: Amount = 240.0
+    freeze_minutes: Amount | None = None
     min_saving: float = Field(default=0.005, ge=0, le=1)
     lookahead_hours: Annotated[Amount, Field(ge=24)] = 48.0
     split_orders: bool = False

@@ -1,12 +1,13 @@
 """What the simulated world and whoever decides tell each other."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import fsum
 from typing import Any, Protocol
 
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import ALWAYS, Span
+from sim.model.records import Record, Release
 from sim.model.trips import Plan
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels, dark_minutes
@@ -27,6 +28,8 @@ class Forecast:
     returned: float = 0.0  # the volume that goes back into stock
     shortage: float = 0.0  # that is added within the look-ahead
     look_ahead: Span = ALWAYS
+    released: tuple[Release, ...] = ()  # the locked trips that cannot be driven
+    log: Sequence[Record] = field(default=(), compare=False, repr=False)  # with only what its figures need
 
     @property
     def lost_sales(self) -> float:

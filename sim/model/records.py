@@ -34,6 +34,7 @@ class TripRecord(TypedDict):
     load_at: NotRequired[float]
     orders: NotRequired[list[str | None]]  # for each stop, the announced order that it is for
     top_ups: NotRequired[list[bool]]
+    locked: NotRequired[bool]
 
 
 class CompartmentRecord(TypedDict):
@@ -96,6 +97,15 @@ class Replan(_Timed, Reassignments):
     stranded_after: int
     front: list[FrontPoint]
     trips: list[TripRecord]
+
+
+class Release(_Timed):
+    """A locked trip of the truck, with these `stops` to go, cannot be driven as it is, and is free again."""
+
+    type: Literal["release"]
+    truck: str
+    stops: list[str]
+    reason: str  # as for an order that is left out, or `order` if that has changed
 
 
 class Load(_Timed):
@@ -357,7 +367,19 @@ class Transfer(_Timed):
 
 
 TruckRecord: TypeAlias = (
-    Aboard | Load | Queue | Depart | Drive | Stand | Detour | Blocked | Deliver | Wait | Return | Unload
+    Aboard
+    | Release
+    | Load
+    | Queue
+    | Depart
+    | Drive
+    | Stand
+    | Detour
+    | Blocked
+    | Deliver
+    | Wait
+    | Return
+    | Unload
 )
 EventRecord: TypeAlias = (
     RoadChange

@@ -1,7 +1,7 @@
 """Plans, and the trips and visits that they are made of."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 
 from scenarios.model.events import Volumes
@@ -21,6 +21,7 @@ class Visit:
     volumes: Volumes
     order: str | None = None
     top_up: bool = False
+    locked: bool = False  # as all visits of its trip are
 
     @property
     def volume(self) -> float:
@@ -47,11 +48,22 @@ class Trip:
         """Of all visits and products together."""
         return sum(visit.volume for visit in self.visits)
 
+    @property
+    def locked(self) -> bool:
+        """Whether every re-plan must keep it as it is."""
+        return any(visit.locked for visit in self.visits)
+
+    def with_lock(self, locked: bool = True) -> "Trip":
+        """The same trip, locked or released."""
+        return replace(self, visits=tuple(replace(visit, locked=locked) for visit in self.visits))
+
     @classmethod
     def from_record(cls, record: TripRecord) -> "Trip":
         """The trip that an entry of `trips` in plan.json or in the log stands for."""
         orders, top_ups = record.get("orders", repeat(None)), record.get("top_ups", repeat(False))
-        visits = tuple(map(Visit, record["stops"], record["volumes"], orders, top_ups))
+        visits = tuple(
+            map(Visit, record["stops"], record["volumes"], orders, top_ups, repeat("locked" in record))
+        )
         times = record.get("set_off"), record.get("load_at")
         return cls(record["truck"], record["depot"], record["depart"], visits, *times)
 
@@ -72,6 +84,8 @@ class Trip:
             record["orders"] = [visit.order for visit in self.visits]
         if any(visit.top_up for visit in self.visits):
             record["top_ups"] = [visit.top_up for visit in self.visits]
+        if self.locked:
+            record["locked"] = True
         return record
 
 

@@ -17,6 +17,14 @@ class Compartment(NamedTuple):
 Cargo = tuple[Compartment | None, ...]  # one entry for each compartment, or none at all when empty
 
 
+class LockedWork(NamedTuple):
+    """From taking up locked trips until it is next at home, a truck is not free. `driven` is in minutes."""
+
+    start: float
+    end: float
+    driven: float
+
+
 @dataclass(frozen=True)
 class TruckState:
     """A truck at `node` at the time `available`, once it has done what it cannot break off.

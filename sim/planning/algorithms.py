@@ -54,6 +54,7 @@ def check_suitable(algorithm: str, snapshot: Snapshot) -> None:
                 for order in snapshot.bookings()
             ),
             "start of trucks": any(truck.start for truck in trucks),
+            "locked trips": any(trip.locked for trip in snapshot.plan),
             "tanks": bool(snapshot.levels),
             "shifts": any(truck.shifts is not None for truck in trucks),
             "max_driving_minutes": any(truck.type.max_driving_minutes < inf for truck in trucks),

@@ -12,6 +12,7 @@ from scenarios.model.schedule import Start
 from scenarios.model.shifts import Shift, shift_at, shift_limits, waived_at
 from sim.model.trips import Visit
 from sim.model.trucks import TruckState
+from sim.planning.around_locks import free_parts
 from sim.planning.outlook import Outlook
 from sim.planning.travel import Places, as_periods, downtime
 from sim.rules.driver import Driver
@@ -27,7 +28,15 @@ class TruckShift(NamedTuple):
 
 
 def truck_shifts(snapshot: Snapshot) -> Iterator[TruckShift]:
-    """The shifts in which working trucks can do anything, in fleet order and then in order of time."""
+    """The shifts in which working trucks can do anything, in fleet order and then in order of time.
+
+    Locked trips cut a shift into the parts before, between and after them.
+    """
+    for truck, state in _whole_shifts(snapshot):
+        yield from (TruckShift(truck, part) for part in free_parts(snapshot, truck, state))
+
+
+def _whole_shifts(snapshot: Snapshot) -> Iterator[TruckShift]:
     for truck in snapshot.working.values():
         state = _when_free(snapshot, truck)
         if state.available == inf:

@@ -61,7 +61,6 @@ def _loads_ahead(snapshot: Snapshot, horizon: float) -> tuple[Trip, ...]:
 
 def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
     """The snapshot without the orders, the stock and the trucks' time that these trips take."""
-    stock, orders, announced = dict(snapshot.stock), dict(snapshot.orders), dict(snapshot.announced)
     busy = []
     for trip in trips:
         begins = snapshot.now if trip.load_at is None else trip.load_at
@@ -71,18 +70,25 @@ def planned_around(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
                 id=f"load of {trip.truck}", at=begins, until=back, reported=snapshot.now, truck=trip.truck
             )
         )
+    known = replace(snapshot.known, downtime=Downtime([*snapshot.known.events, *busy]))
+    return replace(without_trips(snapshot, trips), known=known)
+
+
+def without_trips(snapshot: Snapshot, trips: Sequence[Trip]) -> Snapshot:
+    """The snapshot without these trips, and without the orders and the stock that they take."""
+    stock, orders, announced = dict(snapshot.stock), dict(snapshot.orders), dict(snapshot.announced)
+    for trip in trips:
         if trip.depot:
             stock[trip.depot] = stock_after(stock[trip.depot], total_volumes(trip.visits))
         for visit in (visit for visit in trip.visits if not visit.top_up):
             if visit.order:
                 event = announced[visit.order]
                 announced[visit.order] = replace(event, demand=subtract(event.demand, visit.volumes))
-            else:
+            elif visit.station in orders:
                 order = orders[visit.station]
                 orders[visit.station] = replace(order, volumes=subtract(order.volumes, visit.volumes))
     return replace(
         snapshot,
-        known=replace(snapshot.known, downtime=Downtime([*snapshot.known.events, *busy])),
         stock=stock,
         orders={name: order for name, order in orders.items() if order.volumes},
         announced=announced,

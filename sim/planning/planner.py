@@ -16,8 +16,9 @@ from scenarios.model.scenario import TOLERANCE
 from scenarios.system.garbage_collection import garbage_collection_paused
 from sim.dispatch.changes import reassignments
 from sim.dispatch.policy import Forecast, Proposal
-from sim.model.trips import Plan
+from sim.model.trips import Plan, visits_by_station
 from sim.planning.algorithms import check_suitable, prepared_search, proof_fields
+from sim.planning.around_locks import around_locks
 from sim.planning.loading_ahead import orders_up_to, planned_around
 from sim.planning.outlook import Outlook
 from sim.planning.stopwatch import Stopwatch
@@ -101,21 +102,27 @@ class _Decision:
         self._planner, self._number = planner, number
         self._algorithm = planner.algorithm(first=not number)
         snapshot, ahead = orders_up_to(snapshot, snapshot.horizon)
-        self._snapshot, self._ahead = snapshot, ahead if self._algorithm == "imopso" else ()
+        self._snapshot, self._locked = snapshot, tuple(trip for trip in snapshot.plan if trip.locked)
+        self._ahead = _apart_from(ahead, self._locked) if self._algorithm == "imopso" else ()
         check_suitable(self._algorithm, snapshot)
         self._outlook = planner.outlook(snapshot)
 
     def propose(self, earlier: Sequence[Plan] | None, *, keeping: bool = False) -> Proposal:
-        snapshot, current = self._snapshot, self._snapshot.plan
-        found = self._search(snapshot, self._outlook, earlier)
+        snapshot, current, locked = self._snapshot, self._snapshot.plan, self._locked
+        free = around_locks(snapshot, locked) if locked else snapshot
+        found = self._search(free, self._planner.outlook(free) if locked else self._outlook, earlier)
         plans, seconds = self._worth_forecasting(found), found.seconds
         if self._ahead:
-            rest = planned_around(snapshot, self._ahead)
+            rest = planned_around(free, self._ahead)
             around = self._search(rest, self._planner.outlook(rest), earlier, "ahead of outages ")
             plans += [self._in_fleet_order(plan, self._ahead) for plan in self._worth_forecasting(around)]
             seconds += around.seconds
+        if locked:  # Alone they can always be driven.
+            plans = [self._in_fleet_order(plan, locked) for plan in (*plans, ())]
         kept = [] if earlier is None and not keeping else [self._option(current)]
-        options = _fewest_stranded(kept + [self._option(plan) for plan in plans])
+        options = _fewest_stranded(
+            [option for option in (*kept, *map(self._option, plans)) if not option.forecast.released]
+        )
         chosen = self._choice(options)
         if self._number and kept and kept[0] in options and self._saves_too_little(kept[0], chosen):
             chosen = kept[0]
@@ -146,7 +153,7 @@ class _Decision:
         return tuple(
             sorted(
                 (trip for plan in plans for trip in plan),
-                key=lambda trip: (fleet.index(trip.truck), trip.depart),
+                key=lambda trip: (fleet.index(trip.truck), trip.depot is not None, trip.depart),
             )
         )
 
@@ -248,6 +255,16 @@ class _Decision:
         return dispatch.min_saving > 0 and all(
             gain < dispatch.min_saving * whole for gain, whole in gains[dispatch.prefer]
         )
+
+
+def _apart_from(trips: Plan, locked: Plan) -> Plan:
+    """Those that share no truck and no station with a locked trip."""
+    trucks, stations = {trip.truck for trip in locked}, visits_by_station(locked).keys()
+    return tuple(
+        trip
+        for trip in trips
+        if trip.truck not in trucks and stations.isdisjoint(visit.station for visit in trip.visits)
+    )
 
 
 def _fewest_stranded(options: list[_Option]) -> list[_Option]:

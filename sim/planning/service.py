@@ -148,7 +148,7 @@ def _plain_visit(visit: Visit) -> Visit:
         _typed(visit.station, str, "station", "an id"),
         _typed(visit.order, str | None, "order", "an id"),
     )
-    return Visit(station, volumes, order, bool(visit.top_up))
+    return Visit(station, volumes, order, bool(visit.top_up), bool(visit.locked))
 
 
 def _typed(value: Any, kind: Any, field: str, wanted: str) -> Any:

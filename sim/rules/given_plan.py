@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scenarios.faults.errors import Fault, Findings, ScenarioError
 from scenarios.model.events import Volumes
-from scenarios.model.scenario import GivenTrip, Scenario, Truck, TruckType
+from scenarios.model.scenario import GivenTrip, Scenario, TruckType
 from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
@@ -21,51 +21,59 @@ def given_plan(scenario: Scenario) -> Plan:
     Raises `ScenarioError` if a trip does not fit its truck, or stops where nothing is left to deliver.
     """
     orders: dict[str, Volumes] = {station.id: station.demand for station in scenario.stations.values()}
+    for given in scenario.plan:  # The stops with no volumes get what is left.
+        orders |= {name: subtract(orders[name], given.written_at(name)) for name in given.stops}
     stock = {depot.id: depot.stock for depot in scenario.depots.values()}
     trips, findings = list[Trip](), Findings()
     for given in sorted(scenario.plan, key=lambda trip: trip.depart):
         with findings.collecting():
-            is_first = all(trip.truck != given.truck for trip in trips)
-            visits = _from_cargo(scenario.trucks[given.truck], given, orders) if is_first else []
-            depot = None if visits else given.depot
-            if depot:
-                visits = _visits(scenario, given, orders, stock[depot])
-                stock[depot] = stock_after(stock[depot], total_volumes(visits))
-            orders |= {visit.station: subtract(orders[visit.station], visit.volumes) for visit in visits}
-            trips += [Trip(given.truck, depot, given.depart, tuple(visits))] if visits else []
+            whole = _whole_visits(scenario, given, orders)
+            truck, is_first = scenario.trucks[given.truck], all(trip.truck != given.truck for trip in trips)
+            if is_first and can_give_out(truck.type, opening_cargo(truck), whole):
+                depot, visits = None, whole
+            else:
+                depot, visits = given.depot, _loaded_visits(scenario, given, whole, stock[given.depot])
+                stock[given.depot] = stock_after(stock[given.depot], total_volumes(visits))
+            for visit in (visit for visit in visits if not given.written_at(visit.station)):
+                orders[visit.station] = subtract(orders[visit.station], visit.volumes)
+            trip = Trip(given.truck, depot, given.depart, tuple(visits)).with_lock(given.locked)
+            trips += [trip] if visits else []
     if findings.faults:
         raise findings.error()
     fleet = list(scenario.trucks)
     return tuple(sorted(trips, key=lambda trip: fleet.index(trip.truck)))
 
 
-def _from_cargo(truck: Truck, given: GivenTrip, orders: Mapping[str, Volumes]) -> list[Visit]:
-    """The trip's visits if the cargo that the truck starts with makes up their whole orders, or else none."""
-    visits, cargo = [Visit(name, orders[name]) for name in dict.fromkeys(given.stops)], opening_cargo(truck)
-    is_ordered = len(visits) == len(given.stops) and all(visit.volumes for visit in visits)
-    return visits if is_ordered and can_give_out(truck.type, cargo, visits) else []
-
-
-def _visits(
-    scenario: Scenario, given: GivenTrip, orders: dict[str, Volumes], stock: Volumes | None
-) -> list[Visit]:
-    """Whole orders are loaded first. One that no truck can carry gets the compartments and payload left."""
-    truck_type, stations = scenario.trucks[given.truck].type, scenario.stations
+def _whole_visits(scenario: Scenario, given: GivenTrip, orders: Mapping[str, Volumes]) -> list[Visit]:
+    """Each stop with its written volumes, or else with all that is left of its order."""
+    visits = []
     for index, name in enumerate(given.stops):
-        if not orders[name] or name in given.stops[:index]:
+        written = given.written_at(name)
+        if not (written or orders[name]) or name in given.stops[:index]:
             raise ScenarioError(
                 Fault(given.where, f"plan: {name} is a stop again, but its order is already planned")
             )
+        tops_up = bool(written) and scenario.dispatch.tops_up(scenario.stations[name], written)
+        visits.append(Visit(name, written or orders[name], top_up=tops_up))
+    return visits
+
+
+def _loaded_visits(
+    scenario: Scenario, given: GivenTrip, whole: list[Visit], stock: Volumes | None
+) -> list[Visit]:
+    """Written volumes and whole orders load first. An order that no truck can carry gets what is left."""
+    truck_type, stations = scenario.trucks[given.truck].type, scenario.stations
+    orders = {visit.station: visit.volumes for visit in whole if not given.written_at(visit.station)}
     alliance = scenario.depots[given.depot].alliance
     allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
     oversize = {
         name: is_oversize(
             (truck for truck in allied if stations[name].admits(truck.type)), stations[name].demand
         )
-        for name in given.stops
+        for name in orders
     }
-    visits: list[Visit] = []
-    for name in sorted(given.stops, key=lambda stop: oversize[stop]):
+    visits = [visit for visit in whole if visit.station not in orders]
+    for name in sorted(orders, key=lambda stop: oversize[stop]):
         volumes: Volumes = capped(orders[name], stock_after(stock, total_volumes(visits)))
         if oversize[name]:
             volumes = _part_that_fits(truck_type, visits, Visit(name, volumes))
@@ -104,7 +112,9 @@ def still_ordered(plan: Plan, scenario: Scenario, orders: Mapping[str, Order]) -
         )
         stay = [p for p, left in order.volumes.items() if order.merged and left == station.demand.get(p)]
         kept = order.volumes if order.event is None else stay
-        return replace(visit, volumes={p: volume for p, volume in visit.volumes.items() if p in kept})
+        return replace(
+            visit, volumes={p: volume for p, volume in visit.volumes.items() if p in kept or visit.top_up}
+        )
 
     trips = (replace(trip, visits=tuple(v for v in map(left_of, trip.visits) if v.volumes)) for trip in plan)
     return tuple(trip for trip in trips if trip.visits)

@@ -18,6 +18,9 @@ def plan_fault(snapshot: Snapshot, plan: Sequence[Trip]) -> str | None:
     None if it breaks none. Times are not judged here, since a driver refuses a trip that breaks a limit.
     Nor is what stays as it is in the snapshot's plan, which events may have cut down.
     """
+    if lost := next((trip for trip in snapshot.plan if trip.locked and trip not in plan), None):
+        stops = ", ".join(visit.station for visit in lost.visits)
+        return f"the trip of {lost.truck} to {stops} is locked, so it must stay as it is in `snapshot.plan`"
     begun: set[str] = set()
     for trip in plan:
         if trip.truck not in snapshot.trucks:

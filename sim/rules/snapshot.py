@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -12,8 +12,8 @@ from scenarios.model.events import Event, NewOrder, Restock, Volumes
 from scenarios.model.scenario import Scenario, Station, Truck
 from scenarios.model.shifts import Shift
 from sim.model.orders import Booking, Order, order_of
-from sim.model.trips import Plan
-from sim.model.trucks import TruckState
+from sim.model.trips import Plan, Trip
+from sim.model.trucks import LockedWork, TruckState
 from sim.model.volumes import total
 from sim.rules.tanks import TankLevels
 
@@ -43,6 +43,10 @@ class Snapshot:
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
     announced: Mapping[str, NewOrder] = field(default_factory=dict)  # orders still to be placed, by id
     is_first: bool = False  # the day has not yet got its first plan, and `plan` is the scenario's own
+    released: tuple[tuple[Trip, str], ...] = ()  # the trips that have just lost their lock, with the reason
+    taken: Mapping[str, Sequence[LockedWork]] = field(
+        default_factory=dict
+    )  # by truck, for a search around it
     sales_events: tuple[Event, ...] = ()  # the surges and power cuts in `levels`, also past ones
     later: tuple[Booking, ...] = ()  # the orders that `up_to` has left out
 

@@ -8,7 +8,7 @@ from scenarios.model.scenario import Depot, Station, Truck
 from scenarios.model.schedule import Start
 from scenarios.model.shifts import Shift, shift_at
 from scenarios.roads.timed_limits import is_event
-from sim.model.records import Blocked
+from sim.model.records import Blocked, Release
 from sim.model.trips import Trip, Visit
 from sim.model.trucks import TruckState
 from sim.roads.detours import find_route
@@ -70,6 +70,17 @@ class Assignment:
         loaded = next((trip for trip in trips if trip.depot is None), None)
         self.visits, self.depart = (list(loaded.visits), loaded.depart) if loaded else ([], 0.0)
         self.trips = [trip for trip in trips if trip.depot]
+
+    def release(self, trip: Trip, reason: str) -> Trip:
+        """Take the lock off a trip that cannot be driven as it is, also in the plan, and return it so."""
+        if not trip.locked:
+            return trip
+        stops, free = [visit.station for visit in trip.visits], trip.with_lock(False)
+        self.world.log.append(
+            Release(t=self.world.now, type="release", truck=self.truck.id, stops=stops, reason=reason)
+        )
+        self.follow([free if other == trip else other for other in self.plan()])
+        return free
 
     def sleep(self, until: float, *others: simpy.Event, topics: Topics = None, needs: Needed = ()) -> Process:
         """As `World.sleep`, and a breakdown ends it too."""

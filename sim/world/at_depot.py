@@ -90,6 +90,8 @@ class AtDepot:
         # One that was tried ahead of that time would only be refused again at once.
         if chance < inf and again != trip and reason in (Limit.SHIFT.reason, Limit.DEPOT_HOURS.reason):
             assignment.trips.append(again)
+        else:
+            assignment.release(trip, reason)
 
     def _queue_and_load(self, depot: Depot, trip: Trip) -> Process:
         assignment, world, now = self._assignment, self._world, self._world.now
@@ -121,7 +123,9 @@ class AtDepot:
                 stock.take_in(drawn.volumes)
             elif drawn.volumes:
                 visits.append(drawn)
-        trip = replace(trip, visits=tuple(visits))
+        if tuple(visits) != trip.visits:
+            assignment.release(trip, "no_stock")
+            trip = replace(trip, visits=tuple(visits)).with_lock(False)
         if not trip.visits:
             return
         cargo = fill(self._truck.type, trip.visits)

@@ -24,6 +24,7 @@ from sim.rules.snapshot import Snapshot
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER, EVENTS
 from sim.world.forecast import forecast, forecast_once
+from sim.world.locks import with_locks
 from sim.world.state import News
 
 SCHEDULE = "schedule"  # the cause of a plan that is made by the clock or the calendar
@@ -203,9 +204,9 @@ class Dispatcher:
             sales_events=tuple(sites.sales_events(self.now if self._reads_gauges else -inf)),
             is_first=not self.has_plan,
         )
-        if self.has_plan:
-            return snapshot
-        return replace(snapshot, plan=still_ordered(self._opening, self._scenario, snapshot.orders))
+        if not self.has_plan:
+            snapshot = replace(snapshot, plan=still_ordered(self._opening, self._scenario, snapshot.orders))
+        return with_locks(snapshot)
 
     def _act_on_snapshot(self) -> None:
         """The drivers get to know what the dispatcher has seen."""
@@ -227,6 +228,8 @@ class Dispatcher:
             self._world.inbox.extendleft(reversed(self._news))
 
     def _assign(self, snapshot: Snapshot, proposal: Proposal, *, searched: bool) -> None:
+        for trip, reason in snapshot.released:
+            self._actors.trucks[trip.truck].assignment.release(trip, reason)
         for name, truck in self._actors.trucks.items():
             truck.assignment.follow([trip for trip in proposal.plan if trip.truck == name])
         offered = replace(snapshot, deferred=proposal.deferred)

@@ -10,7 +10,7 @@ from scenarios.model.events import Event, NewOrder, Restock, Volumes
 from scenarios.model.scenario import Span
 from sim.dispatch.policy import Forecast
 from sim.model.orders import NO_ORDER, Order, order_after
-from sim.model.records import Deliver, Drive, RecordsByType, Unload, Wait
+from sim.model.records import Deliver, Drive, RecordsByType, Release, Unload, Wait
 from sim.model.trips import Plan
 from sim.model.volumes import subtract, total
 from sim.rules.costs import cost_parts, driving_minutes, held_minutes, late_minutes, trip_minutes
@@ -38,6 +38,8 @@ def forecast(snapshot: Snapshot, plan: Plan, events: Sequence[Event] = ()) -> Fo
     if changes := [*_lapses(snapshot, coming), *coming]:
         world.clock.process(_play_supplies(actors, changes, withdrawn))
     world.clock.run()
+    for truck in dict.fromkeys(trip.truck for trip in plan if trip.locked):
+        actors.trucks[truck].finish()
     actors.settle()
     moves = {key: [] if state.standing_at else [snapshot.now] for key, state in states.items()}
     for record in world.log:
@@ -59,6 +61,8 @@ def forecast(snapshot: Snapshot, plan: Plan, events: Sequence[Event] = ()) -> Fo
         late={name: late_minutes(stops[Deliver]) for name, stops in at_stations.items()},
         returned=sum(sum(record["volumes"].values()) for record in log[Unload]),
         shortage=_shortage(snapshot, sites.true_levels, unserved),
+        released=tuple(log[Release]),
+        log=world.log,
         look_ahead=Span(snapshot.now, snapshot.horizon),
     )
 

@@ -1,5 +1,6 @@
 """What a truck does on a trip: drive, unload, be led out of a trap, and return."""
 
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -38,6 +39,11 @@ class OnTrip:
         assignment, movement, now = self._assignment, self._movement, self._world.now
         driver, stations = assignment.driver, self._world.scenario.stations
         visit = driver.next_visit(movement.position, now, assignment.visits)
+        if assignment.visits and assignment.visits[0].locked and visit is not assignment.visits[0]:
+            assignment.release(
+                assignment.plan()[0], driver.obstacle(movement.position, now, assignment.visits[0]) or ""
+            )
+            return
         for skipped in assignment.visits[: assignment.visits.index(visit) if visit else None]:
             assignment.report_obstacle(stations[skipped.station])
         if self._waiting and (visit is None or visit.station != self._waiting.station):
@@ -153,7 +159,8 @@ class OnTrip:
                 looks_again, *injects, topics=self._topics(visit) if settled else None
             )
         elif timing.broken in (Limit.WINDOW, Limit.SHIFT):  # the tanks are not as they were known to be
-            assignment.visits.remove(visit)
+            assignment.release(assignment.plan()[0], timing.broken.reason)
+            assignment.visits.remove(replace(visit, locked=False))
             assignment.sites.reasons[visit.station] = timing.broken.reason
         else:
             self._waiting = None

@@ -62,7 +62,13 @@ class TruckProcess:
         here = [v for trip in plan for v in trip.visits if v.station == station and not v.top_up]
         loses = [v for v in here if v.order is None and any(map(is_replaced, v.volumes))]
         if loses or any(announced and visit.order == announced for visit in here):
-            trips = (_for_new_order(trip, station, is_replaced, announced) for trip in plan)
+            trips = [
+                self.assignment.release(trip, "order")
+                if any(visit in loses for visit in trip.visits)
+                else trip
+                for trip in plan
+            ]
+            trips = [_for_new_order(trip, station, is_replaced, announced) for trip in trips]
             self.assignment.follow([trip for trip in trips if trip.visits])
         return bool(loses)
 
@@ -71,10 +77,14 @@ class TruckProcess:
         assignment, node, now = self.assignment, self.assignment.movement.position, self._world.now
         for trip in assignment.plan():
             if self.is_broken:
-                assignment.sites.reasons |= {visit.station: "no_truck" for visit in trip.visits}
+                reason = "no_truck"
+                assignment.sites.reasons |= {visit.station: reason for visit in trip.visits}
             else:
-                obstacle = trip.depot and assignment.driver.trip_obstacle(node, now, trip)
-                assignment.give_up(trip.visits, obstacle or Limit.ROADS.reason)
+                reason = (
+                    trip.depot and assignment.driver.trip_obstacle(node, now, trip)
+                ) or Limit.ROADS.reason
+                assignment.give_up(trip.visits, reason)
+            assignment.release(trip, reason)
 
     @property
     def _repaired_at(self) -> float:
@@ -111,7 +121,7 @@ def _for_new_order(
             continue
         volumes = {p: volume for p, volume in visit.volumes.items() if visit.order or not is_replaced(p)}
         if kept and volumes and kept.volumes.keys().isdisjoint(volumes):
-            visits[visits.index(kept)] = kept = Visit(station, {**kept.volumes, **volumes})
+            visits[visits.index(kept)] = kept = replace(kept, volumes={**kept.volumes, **volumes})
         elif volumes:
-            visits.append(kept := Visit(station, volumes))
+            visits.append(kept := Visit(station, volumes, locked=visit.locked))
     return replace(trip, visits=tuple(visits))

@@ -68,7 +68,7 @@ def crisis(seed):
 
 
 def _add_present_state(document, random, days):
-    """Trucks that start on the road, loaded or tired, and readings of gauges."""
+    """Trucks that start on the road, loaded or tired, frozen trips, and readings of gauges."""
     maybe, nodes = partial(_maybe, random), list(document["roads"]["nodes"])
     for depot in document["depots"] if random.random() < 0.3 else ():
         kinds = [(kind, number) for kind, count in depot["trucks"].items() for number in range(1, count + 1)]
@@ -81,6 +81,7 @@ def _add_present_state(document, random, days):
             start |= maybe(0.6, cargo=random.choice([held, [held, *(None for _ in rest)]]))
             start |= maybe(0.5, driven_minutes=random.choice([15, 55, 190])) | maybe(0.3, since="02:00")
             truck |= maybe(0.7, start=start)
+    document["dispatch"] |= maybe(0.15, freeze_minutes=random.choice([0, 60, 600]))
     for station in document["stations"]:
         for product in station.get("tanks", {}):
             if random.random() < 0.15:

@@ -158,12 +158,13 @@ class _StationOrders:
         self._placed, self._left = record["t"], dict(self._ordered)
 
     def _must_come_in_one_visit(self) -> bool:
-        """Whether no parts are allowed, stock cannot run short, and every allied truck can carry it.
+        """Whether no parts are allowed or written, stock cannot run short, and each allied truck holds it.
 
         A truck that may carry none of its products does not count.
         """
         scenario, order = self._scenario, self._ordered
         is_limited = any(scenario.depots[key].stock is not None for key in self._alliance)
+        is_limited |= any(trip.written_at(self._station.id) for trip in scenario.plan)
         if scenario.dispatch.allows_parts(self._station) or is_limited or self._changes.is_merged:
             return False
         types = {truck.type for truck in scenario.trucks.values() if truck.home in self._alliance}

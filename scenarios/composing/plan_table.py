@@ -1,0 +1,107 @@
+"""Reads a plan with a row for each stop, such as a run's own deliveries.csv, into its form in YAML."""
+
+import re
+from collections.abc import Sequence, Set
+from pathlib import Path
+
+from scenarios.composing.sources import source_at, source_rows
+from scenarios.composing.station_table import HeadingProduct, product_in_heading
+from scenarios.faults.errors import Findings
+from scenarios.faults.limits import PLAN_STOPS
+from scenarios.model.clock import parse_clock
+from scenarios.reading.tables.headings import misspelling, named_column
+from scenarios.reading.tables.layout import Column, Kind, Layout
+from scenarios.reading.tree import Fields, Items
+
+_READ: dict[str, Kind] = {
+    **dict.fromkeys(["truck", "trip", "depot", "station", "product"], "id"),
+    **dict.fromkeys(["depart", "arrived"], "time"),
+    **dict.fromkeys(["stop", "volume"], "number"),
+    "locked": "truth",
+}
+_OUTCOMES = "start", "end", "opens", "closes", "late_minutes", "station_name"  # in deliveries.csv
+_KINDS: dict[str, Kind] = {**_READ, **dict.fromkeys(_OUTCOMES, "note")}
+_VOLUME = re.compile(r"(volume)[\s_.-]+(\S.*)", re.I | re.DOTALL)
+
+
+def insert_plan_table(root: Fields, folder: Path, findings: Findings) -> None:
+    """Put the trips of the plan's table, if it names one, in the place of its path."""
+    if not (source := source_at(root, "plan")):
+        return
+    by_trip: dict[tuple[object, object], list[Fields]] = {}
+    key = None
+    for row in source_rows(source, folder, _LAYOUT, PLAN_STOPS, findings, "plan"):
+        # A row with neither belongs to the trip above it.
+        truck, mark = row.get("truck"), row.get("trip") or row.get("depart")
+        key = key if key and not mark and truck in (None, key[0]) else (truck, mark)
+        by_trip.setdefault(key, []).append(row)
+    root["plan"] = trips = Items(source.where)
+    for trip in sorted((_trip(rows, findings) for rows in by_trip.values()), key=_time):
+        trips.add(trip, trip.where)
+
+
+def _column(heading: str) -> Column | None:
+    if not (match := _VOLUME.fullmatch(heading)):
+        return named_column(heading, _KINDS)
+    product = product_in_heading(*match.groups())
+    return Column(f"volume_{product}", "number") if product else None
+
+
+def _mistake(heading: str, present: Set[str]) -> str | None:
+    return misspelling(heading, (name for name in _READ if name not in present))
+
+
+_LAYOUT = Layout(_column, {"station"}, _mistake, fields=(*_READ, "volume_PRODUCT"))
+
+
+def _time(trip: Fields) -> tuple[float, str]:
+    """A time with a date has no minutes yet, and sorts as text."""
+    text = str(trip.get("depart") or trip.get("arrive"))
+    return parse_clock(text) or 0.0, text
+
+
+def _trip(rows: Sequence[Fields], findings: Findings) -> Fields:
+    if all("stop" in row for row in rows):
+        rows = sorted(rows, key=lambda row: _number(row["stop"]))
+    trip, stops = Fields(rows[0].where), Items(rows[0].where)
+    for field in ("truck", "depot", "depart", "locked"):
+        for row in (row for row in rows if field in row):
+            if trip.get(field) not in (None, row[field]):
+                findings.fault(
+                    row.where, f"{field}: {row[field]} differs from {trip[field]} in the same trip"
+                )
+            trip.put(field, row[field], row.where)
+    if "arrived" in rows[0]:
+        trip.put("arrive", rows[0]["arrived"], trip.where)
+    stop = Fields(trip.where)
+    for row in rows:
+        if not stops or stop.get("station") != row.get("station"):  # Each product may have its own row.
+            stops.add(stop := Fields(row.where), row.where)
+            stop.put("station", row.get("station"), row.where)
+        _add_volumes(stop, row, findings)
+    trip.put("stops", stops, trip.where)
+    return trip
+
+
+def _add_volumes(stop: Fields, row: Fields, findings: Findings) -> None:
+    written = {
+        HeadingProduct(match[2]): row[column] for column in row if (match := _VOLUME.fullmatch(column))
+    }
+    if not written and "volume" in row and "product" in row:
+        written = {HeadingProduct(str(row["product"])): row["volume"]}
+    elif not written and ("volume" in row or "product" in row):
+        findings.fault(row.where, "a `volume` and its `product` go together; or write columns volume_PRODUCT")
+    volumes = earlier if isinstance(earlier := stop.get("volumes"), Fields) else Fields(row.where)
+    for product, volume in written.items():
+        if product in volumes:
+            findings.fault(row.where, f"{product} is listed twice for this stop at {stop['station']}")
+        volumes.put(product, volume, row.where)
+    if volumes:
+        stop.put("volumes", volumes, row.where)
+
+
+def _number(text: object) -> float:
+    try:
+        return float(str(text))
+    except ValueError:
+        return 0.0
