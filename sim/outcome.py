@@ -14,7 +14,7 @@ class Outcome(Result):
 
     def rows(self, table: str) -> list[dict[str, Any]]:
         """The table "deliveries", "trips", "stations", "trucks" or "days", as `pandas.DataFrame` takes it."""
-        from sim.report.exports.rows import result_rows
+        from sim.report.exports.tables import result_rows
 
         return result_rows(self, table)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from optimizer.exact.debts import tanker_cost
 from optimizer.exact.lower_bounds import Objective
 from optimizer.exact.routes import Route, trips_of
-from optimizer.exact.stops import StopSet, every_stop, members
+from optimizer.exact.stops import StopSet, every_stop, in_stock, members, weighted_volume
 from optimizer.plan import Plan, Score
 from optimizer.problem import Problem
 
@@ -48,4 +48,29 @@ def to_plan(problem: Problem, selection: Selection) -> Plan:
     return Plan(
         tuple(sorted(trips, key=lambda trip: trip.vehicle)),
         Score(unserved, selection.cost, selection.minutes),
+    )
+
+
+def greedy_selection(problem: Problem, routes: Sequence[Route]) -> Selection:
+    """Return a feasible plan from `routes`: take the one that serves most, and of those the cheapest, until
+    none fits.
+    """
+    chosen: list[Route] = []
+    for route in sorted(
+        routes, key=lambda route: (-weighted_volume(problem, route.served), route.label.cost)
+    ):
+        if _fits_beside(problem, route, chosen):
+            chosen.append(route)
+    return select(problem, chosen)
+
+
+def _fits_beside(problem: Problem, route: Route, chosen: Sequence[Route]) -> bool:
+    if any(route.served & other.served for other in chosen):
+        return False
+    has_truck = sum(other.vehicle_class is route.vehicle_class for other in chosen) < len(
+        route.vehicle_class.trucks
+    )
+    return has_truck and all(
+        in_stock(problem, depot, stops | sum(other.loads[depot] for other in chosen))
+        for depot, stops in enumerate(route.loads)
     )

@@ -6,10 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from optimizer.budget import Budget
-from optimizer.exact.front import trace_front
 from optimizer.exact.limits import OutOfTimeError, TimeLimit, check_suitable
 from optimizer.exact.selection import to_plan
-from optimizer.exact.stages import StagedSearch
+from optimizer.exact.stages import StagedSearch, trace_front
 from optimizer.pareto import Archive, Preference
 from optimizer.plan import Plan
 from optimizer.problem import Problem

@@ -17,8 +17,8 @@ from sim.cli.tables import cost_label, replans
 from sim.model.records import Record
 from sim.replay.differences import Difference, log_difference
 from sim.results.figures.descriptions import FIGURES, figure_label, shortage_text
-from sim.results.json_object import JsonObject
 from sim.results.origin import Origin, Switch, installed_version
+from sim.results.storage.files import JsonObject
 from sim.wording import clock_text, count_text
 
 if TYPE_CHECKING:

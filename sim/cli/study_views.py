@@ -18,7 +18,7 @@ from sim.results.figures.study_descriptions import (
     units_text,
     verdict_text,
 )
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.wording import count_text
 
 _MOST_ROWS = 32

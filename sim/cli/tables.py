@@ -16,6 +16,7 @@ from sim.results.figures.critical_sites import CriticalSite
 from sim.results.figures.descriptions import (
     DAY_FIGURES,
     change_text,
+    effects_by_event,
     figure_label,
     figure_text,
     found_text,
@@ -24,10 +25,10 @@ from sim.results.figures.descriptions import (
     period_text,
     reason_text,
     shown_figures,
+    sites_of,
 )
-from sim.results.figures.event_effects import effects_by_event, sites_of
 from sim.results.figures.expectations import Verdict
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
 
 _MOST_EVENTS = 30
@@ -190,12 +191,12 @@ def dry_tanks(periods: Sequence[DryPeriod], units: Units, clock: WallClock) -> T
     rows = (
         [
             name,
-            clock_text(own[0].start, clock),
-            f"{sum(period.minutes for period in own):,.0f}",
-            volume_text(sum(period.lost_sales for period in own)),
-            "; ".join(lost_by_cause(own)),
+            clock_text(periods_there[0].start, clock),
+            f"{sum(period.minutes for period in periods_there):,.0f}",
+            volume_text(sum(period.lost_sales for period in periods_there)),
+            "; ".join(lost_by_cause(periods_there)),
         ]
-        for name, own in by_station.items()
+        for name, periods_there in by_station.items()
     )
     lost = label_text(">Sales lost", units.volume)
     title = "Ran dry" + " or had no power" * any(period.cause == NO_POWER for period in periods)

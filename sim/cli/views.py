@@ -81,7 +81,7 @@ def show_demo(
     show(
         f"{scenario.name}\n{_inventory(scenario)}" + " Both policies start from the same plan." * bool(alone),
         lesson.replace("Try: ", "Try --set ") or None,
-        *(tables.critical(own, f"Critical sites under {policy}") for policy, own in sites.items()),
+        *(tables.critical(critical, f"Critical sites under {policy}") for policy, critical in sites.items()),
         tables.events(scenario, alone.log, "Events, with detours alone")
         if alone
         else tables.events(scenario, replanned.log),

@@ -16,7 +16,9 @@ def in_the_way(snapshot: Snapshot, stations: Iterable[str]) -> dict[str, list[st
     """For each closure, those of the stations whose quickest way from or to an allied depot it bars."""
     scenario, found = snapshot.scenario, defaultdict(list)
     fleet = [roads.worst_case for roads in snapshot.all_roads(scenario.trucks.values()) if roads.for_all]
-    for station in (scenario.stations[name] for name in stations) if fleet else ():
+    if not fleet:
+        return {}
+    for station in (scenario.stations[name] for name in stations):
         nodes = [scenario.depots[ally].node for ally in scenario.depots[station.depot].alliance]
         legs = [leg for node in nodes for leg in ((node, station.node), (station.node, node))]
         for closure in dict.fromkeys(closure for travel in fleet for closure in _barring(travel, legs)):

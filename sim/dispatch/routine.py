@@ -31,7 +31,9 @@ def reorders(snapshot: Snapshot) -> dict[str, Volumes]:
     under_way = {visit.station for trip in snapshot.plan if trip.depot is None for visit in trip.visits}
     found: dict[str, dict[str, float]] = {}
     for station, tanks in snapshot.levels.items():
-        for product, tank in tanks.items() if station not in under_way else ():
+        if station in under_way:
+            continue
+        for product, tank in tanks.items():
             level, sales = tank.level_at(now), tank.demand(now, now + MINUTES_PER_DAY)
             reserve = tank.reserve(scenario.dispatch.reserve_hours)
             # A tank of no stated size gets two days' sales above its reserve.

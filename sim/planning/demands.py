@@ -11,10 +11,10 @@ from scenarios.model.events import NewOrder
 from scenarios.model.scenario import TOLERANCE, Span, TruckType
 from sim.model.orders import NO_ORDER, Order, order_of
 from sim.model.trips import Visit, visits_by_station
-from sim.model.volumes import capped
+from sim.model.volumes import capped, limited_stocks, subtract, total
 from sim.planning.outlook import Outlook
 from sim.planning.tank_outlook import replenishes
-from sim.rules.cargo import can_carry
+from sim.rules.cargo import aboard, can_carry
 from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import cut_order
 
@@ -125,3 +125,29 @@ def _orders(snapshot: Snapshot) -> Iterator[Demand]:
         yield from demand(station, order, None)
     for event in snapshot.announced.values():
         yield from demand(event.station, order_of(event, event.at), event)
+
+
+def rationed_stations(snapshot: Snapshot) -> set[str]:
+    """The stations whose depots within reach lack fuel for their orders, or that the plan leaves short."""
+    scenario, planned, rationed = snapshot.scenario, visits_by_station(snapshot.plan), set()
+    by_sources: dict[tuple[str, ...], list[str]] = {}
+    for name, order in snapshot.orders.items():
+        station = scenario.stations[name]
+        allies = [scenario.depots[ally] for ally in scenario.depots[station.depot].alliance]
+        if all(snapshot.stock[ally.id] is None for ally in allies):
+            continue
+        roads = [router.best_case for router in snapshot.all_roads(snapshot.trucks_for(station))]
+        sources = tuple(
+            ally.id for ally in allies if any(times.reaches(ally.node, station.node) for times in roads)
+        )
+        by_sources.setdefault(sources, []).append(name)
+        ordered = sum(order.volumes.values())
+        if name in planned and ordered > sum(visit.volume for _, visit in planned[name]) + TOLERANCE:
+            rationed.add(name)
+    for depots, stations in by_sources.items():
+        if stocks := limited_stocks(snapshot.stock_by(depot, snapshot.horizon) for depot in depots):
+            cargoes = [aboard(snapshot.trucks[truck.id].cargo) for truck in snapshot.allied_trucks(depots[0])]
+            wanted = {name: snapshot.orders[name].volumes for name in stations}
+            lacking = subtract(total(wanted.values()), total([*stocks, *cargoes]))
+            rationed |= {name for name, volumes in wanted.items() if not lacking.keys().isdisjoint(volumes)}
+    return rationed

@@ -16,13 +16,12 @@ from scenarios.model.scenario import Span, TruckType
 from scenarios.model.schedule import loading_minutes
 from scenarios.model.shifts import counts_driving
 from sim.model.trips import Plan, Trip, Visit
-from sim.planning.demands import demands, division
+from sim.planning.demands import demands, division, rationed_stations
 from sim.planning.fleet import truck_shifts, vehicle
 from sim.planning.outlook import Outlook
 from sim.planning.tank_outlook import TankOutlook, replenishes
 from sim.planning.travel import Places, as_periods, closed_hours, downtime, last_planned_time
 from sim.rules.cargo import can_carry
-from sim.rules.rationing import rationed_stations
 from sim.rules.sales import Sales as SalesCourse
 from sim.rules.snapshot import Snapshot
 from sim.rules.transfers import run_cost

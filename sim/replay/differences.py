@@ -7,9 +7,8 @@ from itertools import zip_longest
 from typing import Any
 
 from sim.model.records import Record
-from sim.results.json_object import JsonObject
 from sim.results.result import Result
-from sim.results.storage.files import EVENTS, FORECAST, PLAN, SUMMARY
+from sim.results.storage.files import EVENTS, FORECAST, PLAN, SUMMARY, JsonObject
 
 _ABSENT = object()
 

@@ -1,6 +1,6 @@
 """Run a saved day again."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import inf
@@ -65,15 +65,8 @@ class SavedRun:
         custom = list(filter(is_custom, policies))
         self._where = Location(str(folder / RUN))
         self._takes_steps = bool(origin.steps) and not (custom and all(name in allowed for name in custom))
-        for policy in () if self._takes_steps else policies:
-            if not is_custom(policy):
-                with refusing_damage(self._where):
-                    check_policy(policy)
-            elif policy not in allowed:
-                raise SettingError(
-                    f"{folder / RUN} names the policy {policy!r}, which is code;"
-                    " if you trust it, name it with --allow"
-                )
+        if not self._takes_steps:
+            self._check_policies(policies, allowed)
         self.origin = replace(origin, settings=replace(origin.settings, threads=threads))
 
     @property
@@ -129,6 +122,15 @@ class SavedRun:
         history = max(sum(record["t"] < switch.at for record in log) for log in logs)
         difference = log_difference(self._saved, other, history)
         return Replay(origin, self._saved, other, history, difference)
+
+    def _check_policies(self, policies: Iterable[str], allowed: Container[str]) -> None:
+        for policy in policies:
+            if not is_custom(policy):
+                with refusing_damage(self._where):
+                    check_policy(policy)
+            elif policy not in allowed:
+                cause = f"names the policy {policy!r}, which is code; if you trust it, name it with --allow"
+                raise SettingError(f"{self._where} {cause}")
 
     def _steps_taken(self, progress: Progress, until: float) -> Simulation:
         """A simulation that has come to that time by the saved steps. Later injects are written in."""

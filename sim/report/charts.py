@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from sim.model.records import FrontPoint
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.wording import label_text
 
 Figure = dict[str, Any]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from sim.report import charts
 from sim.report.exports.tables import DELIVERY_COLUMNS, TRIP_COLUMNS, as_csv
 from sim.report.page import render
-from sim.results.json_object import JsonObject
 from sim.results.storage import files
+from sim.results.storage.files import JsonObject
 
 
 def routing_report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str]:

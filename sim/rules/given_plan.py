@@ -9,9 +9,8 @@ from scenarios.model.scenario import GivenTrip, Scenario, TruckType
 from sim.model.orders import NO_ORDER, Order
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
-from sim.rules.cargo import can_give_out, fill, is_oversize
+from sim.rules.cargo import can_give_out, fill, is_oversize, payload_fault, within_payload
 from sim.rules.opening import opening_cargo
-from sim.rules.payload import payload_fault, within_payload
 from sim.rules.splitting import split_order
 
 

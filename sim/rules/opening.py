@@ -5,8 +5,7 @@ from scenarios.model.scenario import Scenario, Truck
 from scenarios.model.shifts import opening_shift
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment, TruckState
-from sim.rules.cargo import fill
-from sim.rules.payload import payload_fault
+from sim.rules.cargo import fill, payload_fault
 
 
 def opening_states(scenario: Scenario) -> dict[str, TruckState]:

@@ -7,8 +7,7 @@ from scenarios.model.scenario import TOLERANCE
 from sim.model.orders import NO_ORDER
 from sim.model.trips import Trip, Visit, total_volumes
 from sim.model.volumes import subtract
-from sim.rules.cargo import aboard, can_carry, can_give_out, fill
-from sim.rules.payload import payload_fault
+from sim.rules.cargo import aboard, can_carry, can_give_out, fill, payload_fault
 from sim.rules.snapshot import Snapshot
 
 

@@ -78,18 +78,18 @@ def _round_trips(scenario: Scenario, open_roads: OpenRoads) -> Iterable[_RoundTr
     for truck in sorted(paid or scenario.trucks.values(), key=lambda truck: -sum(truck.type.compartments)):
         fleets.setdefault(scenario.depots[truck.home].alliance, {})[truck.type] = None
     roads = {
-        own.size: TravelTimes(open_roads.for_size(own.size)) for fleet in fleets.values() for own in fleet
+        kind.size: TravelTimes(open_roads.for_size(kind.size)) for fleet in fleets.values() for kind in fleet
     }
     for station in scenario.stations.values():
         alliance = scenario.depots[station.depot].alliance
-        for own in filter(station.admits, fleets.get(alliance, ())):
-            travel, products = roads[own.size], [*station.tanks, *station.demand] or own.products or [""]
+        for kind in filter(station.admits, fleets.get(alliance, ())):
+            travel, products = roads[kind.size], [*station.tanks, *station.demand] or kind.products or [""]
             depot = min(
                 (scenario.depots[key].node for key in alliance),
                 key=lambda node: travel.minutes(node, station.node),
             )
             minutes = travel.minutes(depot, station.node) + travel.minutes(station.node, depot)
-            if minutes < inf and (load := own.full_load(products)):
-                km = 2 * travel.km(depot, station.node) if own.cost_per_km else 0.0
-                yield _RoundTrip(station, minutes, trip_cost(own, minutes, km, begins_shift=True), load)
+            if minutes < inf and (load := kind.full_load(products)):
+                km = 2 * travel.km(depot, station.node) if kind.cost_per_km else 0.0
+                yield _RoundTrip(station, minutes, trip_cost(kind, minutes, km, begins_shift=True), load)
                 break

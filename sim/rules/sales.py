@@ -40,9 +40,11 @@ class Sales:
         clock_changes: tuple[ClockChange, ...] = (),
     ) -> None:
         self.by_hour, self.changes, self._clock_changes = by_hour, changes, clock_changes
+        if not by_hour:  # Even sales do not go by the clock.
+            self._clock_changes = ()
         self._by_then = [0.0, *accumulate(60 * factor for factor in by_hour)]
         self._seasons = [_Season(-inf, -inf, 0.0, 0.0)]
-        for at, minutes in clock_changes if by_hour else ():
+        for at, minutes in self._clock_changes:
             sold, ahead = self._selling(at), self._seasons[-1].ahead + minutes
             self._seasons.append(_Season(at, sold, ahead, sold - self._selling_by_the_clock(at + ahead)))
         self._times = sorted({time for at, until, _ in changes for time in (at, until)} | {inf})
@@ -82,7 +84,9 @@ class Sales:
         """The times, after `begin` and up to `end`, at which the rate changes."""
         times = {*self._times, *(season.start for season in self._seasons)}
         ends = [*(season.start for season in self._seasons[1:]), inf]
-        for season, last in zip(self._seasons, ends, strict=True) if self.by_hour else ():
+        if not self.by_hour:
+            return [time for time in self._times if begin < time <= end]
+        for season, last in zip(self._seasons, ends, strict=True):
             first, last = max(begin, season.start) + season.ahead, min(end, last) + season.ahead
             for hour in range(int(first // 60) + 1, int(last // 60) + 1):
                 if self.by_hour[hour % 24] != self.by_hour[hour % 24 - 1]:

@@ -54,7 +54,9 @@ class Snapshot:
         """The open orders, and then the announced ones."""
         found = [Booking(name, None, order.volumes, order.window) for name, order in self.orders.items()]
         announced = ((event, order_of(event, event.at)) for event in self.announced.values() if event.demand)
-        return found + [Booking(event.station, event.id, own.volumes, own.window) for event, own in announced]
+        return found + [
+            Booking(event.station, event.id, order.volumes, order.window) for event, order in announced
+        ]
 
     def only(self, stations: Iterable[str] | None) -> Snapshot:
         """The same with the orders of these stations and those that are planned already. None keeps all."""
@@ -73,7 +75,9 @@ class Snapshot:
         soon = (station for station, order in self.orders.items() if order.window.start <= time)
         near = replace(self.only(soon), announced=announced)
         kept = {booking.key for booking in near.bookings()}
-        return replace(near, later=(*self.later, *(own for own in self.bookings() if own.key not in kept)))
+        return replace(
+            near, later=(*self.later, *(booking for booking in self.bookings() if booking.key not in kept))
+        )
 
     @property
     def horizon(self) -> float:

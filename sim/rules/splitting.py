@@ -41,7 +41,9 @@ def cut_order(snapshot: Snapshot, visit: Visit) -> list[Volumes]:
     if visit.order:  # as if it were the open one already
         event = snapshot.announced[visit.order]
         snapshot = replace(snapshot, orders={station.id: order_of(event, event.at)})
-    return _pieces(snapshot, station, [(trip, own) for trip, own in planned if own.order == visit.order])
+    return _pieces(
+        snapshot, station, [(trip, other) for trip, other in planned if other.order == visit.order]
+    )
 
 
 def _may_come(snapshot: Snapshot, station: Station) -> list[Truck]:
@@ -79,9 +81,9 @@ def _pieces(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visi
     for depot, volumes in kept:
         if depot in stock:
             stock[depot] = stock_after(stock[depot], volumes)
-    own = [volumes for _, volumes in kept]
-    own += split_order(subtract(order, total(own)), costs, limited_stocks(stock.values()))
-    return own if len(own) <= len(fewest) or not costs else fewest
+    kept_volumes = [volumes for _, volumes in kept]
+    kept_volumes += split_order(subtract(order, total(kept_volumes)), costs, limited_stocks(stock.values()))
+    return kept_volumes if len(kept_volumes) <= len(fewest) or not costs else fewest
 
 
 def merge_visits(plan: Plan, with_tanks: Container[str]) -> Plan:

@@ -183,7 +183,7 @@ def initial_levels(scenario: Scenario) -> TankLevels:
         return TankLevel(station.tanks[product], scenario.day.start, sales, critical=station.critical)
 
     stations = (station for station in scenario.stations.values() if station.tanks)
-    return under_events({own.id: {name: level(own, name) for name in own.tanks} for own in stations}, ())
+    return under_events({site.id: {name: level(site, name) for name in site.tanks} for site in stations}, ())
 
 
 def under_events(levels: TankLevels, events: Iterable[Event]) -> TankLevels:

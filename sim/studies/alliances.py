@@ -17,8 +17,7 @@ from sim.settings import Settings
 from sim.studies import shapley
 from sim.studies.coalitions import CoalitionHandler, is_disturbed
 from sim.studies.executor import Job, JobResult
-from sim.studies.folder import StudyFolder
-from sim.studies.identity import identity
+from sim.studies.folder import StudyFolder, identity
 from sim.studies.jobs import ExecutorOptions, JobRunner
 from sim.studies.shapley import Coalition
 

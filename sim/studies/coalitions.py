@@ -146,10 +146,10 @@ class _DirectPlanner(Planner):
             stops = tuple(replace(stop, place=known + index) for index, stop in enumerate(problem.stops))
             first, *others = (_direct_legs(legs, places) for legs in problem.roads)
             vehicles = tuple(
-                replace(own, end_closes_from=tuple(np.array(own.end_closes_from)[places]))
-                if own.end_closes_from
-                else own
-                for own in problem.vehicles
+                replace(vehicle, end_closes_from=tuple(np.array(vehicle.end_closes_from)[places]))
+                if vehicle.end_closes_from
+                else vehicle
+                for vehicle in problem.vehicles
             )
             hidden = replace(
                 problem, stops=stops, vehicles=vehicles, other_roads=tuple(others), **first._asdict()

@@ -25,8 +25,7 @@ from sim.rules.prices import Tariff, tariff
 from sim.runner.day import Runner
 from sim.settings import SettingError, Settings
 from sim.studies.executor import FinishedJob, Job, JobResult, error_text
-from sim.studies.folder import StudyFolder
-from sim.studies.identity import identity
+from sim.studies.folder import StudyFolder, identity
 from sim.studies.jobs import ExecutorOptions, JobRunner
 from sim.studies.ranking import rank_figures, ranking
 from sim.studies.statistics import describe_sample, paired_difference
@@ -193,7 +192,7 @@ def _compared(
     return {
         "setting": dict(variant.setting),
         "policies": rounded(by_policy),
-        "ranking": ranking({policy: list(own.values()) for policy, own in rows.items()}, objective),
+        "ranking": ranking({policy: list(by_day.values()) for policy, by_day in rows.items()}, objective),
         "differences": [
             {"policy": policy, "against": against, **_paired(rows[policy], rows[against])}
             for against, policy in pairs

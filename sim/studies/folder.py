@@ -3,17 +3,22 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from scenarios.model.scenario import Scenario
 from scenarios.system.atomic_file import DRAFTS, atomic_file
 from sim.results.figures.summary import FORMAT
+from sim.results.origin import installed_version
+from sim.results.storage.checksums import checksum
 from sim.results.storage.files import REPORT, STUDY, STUDY_RESULTS, SUMMARY, as_json
+from sim.results.storage.inputs import graph_digest, scenario_digest
 from sim.results.storage.ownership import replace_keeping, write_folder
 from sim.results.storage.replacement import locked
-from sim.settings import SettingError
+from sim.settings import SettingError, Settings
 from sim.studies.executor import Job, JobResult
 
 
@@ -101,3 +106,21 @@ def _read(path: Path) -> Any:
         return json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):
         return None
+
+
+def identity(
+    command: str, scenarios: Sequence[Scenario], settings: Settings, modules: Sequence[Path] = ()
+) -> dict[str, Any]:
+    """The fields of study.json: the version, the settings, and digests of the scenarios and policy code.
+
+    It leaves out what changes no result: threads, workers, comments, and where the files are.
+    """
+    on_each_map = {id(scenario.roads): scenario for scenario in scenarios}
+    return {
+        "tankroute": installed_version(),
+        "command": command,
+        "scenario": [scenario_digest(scenario) for scenario in scenarios],
+        "roads": [graph_digest(scenario) for scenario in on_each_map.values()],
+        **{name: value for name, value in asdict(settings).items() if name != "threads"},
+        "policy_code": {module.name: checksum(module.read_bytes()) for module in modules},
+    }

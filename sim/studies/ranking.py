@@ -32,7 +32,8 @@ def rank_figures(scenario: Scenario, tariff: Tariff, result: Result) -> dict[str
         if stations[name].critical
     )
     unserved = {
-        name: stations[name].priority * own["unserved_volume"] for name, own in summary["stations"].items()
+        name: stations[name].priority * figures["unserved_volume"]
+        for name, figures in summary["stations"].items()
     }
     # Under an open end, fuel that is left in a tank spares a later delivery.
     gained = fsum(
@@ -49,7 +50,7 @@ def rank_figures(scenario: Scenario, tariff: Tariff, result: Result) -> dict[str
     figures = {
         "weighted_critical": fsum(critical),
         "critical_unserved": fsum(
-            unserved[key] for key, own in stations.items() if own.critical and not own.tanks
+            unserved[key] for key, station in stations.items() if station.critical and not station.tanks
         ),
         "weighted_unserved": fsum(unserved.values()),
         "low_demand": low,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.results.figures.expectations import Verdict
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 
 
 @dataclass(frozen=True)

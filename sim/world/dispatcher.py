@@ -10,9 +10,8 @@ from math import inf
 from scenarios.model.events import Event
 from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.changes import in_the_way, reassignments
-from sim.dispatch.disruption import Disruption
+from sim.dispatch.disruption import Disruption, news_matters
 from sim.dispatch.policy import Proposal
-from sim.dispatch.relevance import news_matters
 from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
 from sim.explain.reasons import reasons_left_out
 from sim.model.records import FirstPlan, FrontPoint, Record, Replan

@@ -11,12 +11,10 @@ import sim
 from scenarios.roads.graph import UNNAMED, new_graph
 from sim.model.records import Deliver
 from sim.report.contents import folder_report_files, result_report_files
-from sim.report.day.activity import activity_periods
-from sim.report.day.detours import detours
+from sim.report.day.activity import activity_periods, detours
 from sim.report.day.results import DayResults
 from sim.report.day.stations import status_history
-from sim.report.map.lines import MapLines
-from sim.report.map.projection import MapProjection
+from sim.report.map.lines import MapLines, MapProjection
 from sim.rules.tanks import levels_after
 from tests.report.support import BRIDGE
 from tests.sim import days

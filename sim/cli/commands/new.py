@@ -116,8 +116,12 @@ def _source_findings(file: Path, sources: list[Recognised]) -> tuple[list[str], 
     from scenarios.reading.tables.recognition import columns_line
     from scenarios.starter.text import left_to_fill_in
 
-    lines = [f"Recognised in {own.path.name}: {columns_line(own.columns)}" for own in sources if own.columns]
-    lines += [f"Left to fill in: {sentence}" for own in sources for sentence in left_to_fill_in(own)]
+    lines = [
+        f"Recognised in {source.path.name}: {columns_line(source.columns)}"
+        for source in sources
+        if source.columns
+    ]
+    lines += [f"Left to fill in: {sentence}" for source in sources for sentence in left_to_fill_in(source)]
     if zone := yaml.safe_load(file.read_text("utf-8"))["day"].get("timezone"):
         lines.append(
             f"Check `day.timezone`, which places the closures' times: {zone} is a guess from the map."

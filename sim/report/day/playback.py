@@ -9,8 +9,7 @@ from scenarios.model.events import Closure, Event, Outage, PowerCut, Slowdown
 from scenarios.model.scenario import Span, Station, Truck, merged
 from sim.model.records import Deliver, Drive, Replan
 from sim.model.trucks import Cargo
-from sim.report.day.activity import activity_periods
-from sim.report.day.detours import detours
+from sim.report.day.activity import activity_periods, detours
 from sim.report.day.results import DayResults
 from sim.report.day.road_limits import limit_lines
 from sim.report.day.stations import status_history

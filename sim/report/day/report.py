@@ -14,8 +14,7 @@ from sim.report.day.supply import supply
 from sim.report.map.lines import MapLines
 from sim.report.page import render
 from sim.results.figures.critical_sites import critical_headline
-from sim.results.figures.descriptions import reason_text
-from sim.results.figures.event_effects import effects_by_event
+from sim.results.figures.descriptions import effects_by_event, reason_text
 from sim.results.figures.expectations import judge
 from sim.results.figures.headline import debt_sentences, headline
 from sim.wording import label_text

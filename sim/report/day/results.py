@@ -20,9 +20,9 @@ from sim.model.records import (
 from sim.report.day.trips import DrivenTrip, driven_trips
 from sim.results.figures.critical_sites import CriticalSite, critical_sites
 from sim.results.figures.summary import ordering_stations
-from sim.results.json_object import JsonObject
 from sim.results.origin import Origin
 from sim.results.result import Result
+from sim.results.storage.files import JsonObject
 
 OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
 
@@ -58,7 +58,7 @@ class DayResults:
     def has_names(self) -> bool:
         """Whether any depot or station has a name beside its id."""
         return any(
-            own.name for sites in (self.scenario.depots, self.scenario.stations) for own in sites.values()
+            site.name for sites in (self.scenario.depots, self.scenario.stations) for site in sites.values()
         )
 
     def station_label(self, key: str) -> str:
@@ -121,9 +121,9 @@ class DayResults:
     def shifts(self) -> list[tuple[str, list[float] | None, list[DrivenTrip]]]:
         """Each shift with a trip: its truck, its start and end if the truck has `shifts`, and its trips."""
         return [
-            (truck, shift, list(own))
+            (truck, shift, list(worked))
             for truck, trips in self.trips.items()
-            for shift, own in groupby(trips, lambda trip: trip.depart.get("shift"))
+            for shift, worked in groupby(trips, lambda trip: trip.depart.get("shift"))
         ]
 
     @cached_property

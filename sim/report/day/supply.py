@@ -9,7 +9,7 @@ from sim.report import charts
 from sim.report.day.results import DayResults
 from sim.results.figures.days import figures_by_day
 from sim.results.figures.summary import rounded
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.rules.tanks import levels_after
 from sim.wording import label_text
 

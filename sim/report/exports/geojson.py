@@ -21,7 +21,7 @@ from scenarios.roads.graph import edge_shape
 from sim.report.day.results import DayResults
 from sim.report.day.trips import edge_traversals
 from sim.report.exports.tables import hours_text, trip_row
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 
 Feature = dict[str, Any]
 

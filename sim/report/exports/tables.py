@@ -1,8 +1,8 @@
-"""Deliveries and trips as CSV."""
+"""A result's tables, as CSV and as plain rows for a notebook."""
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import fsum
 from typing import Any
 
@@ -11,6 +11,8 @@ from scenarios.model.wall_clock import WallClock
 from sim.model.records import Deliver
 from sim.report.day.results import DayResults
 from sim.report.day.trips import DrivenTrip
+from sim.results.result import Result
+from sim.settings import SettingError
 from sim.wording import cell_text
 
 Row = Mapping[str, Any]
@@ -24,6 +26,7 @@ TRIP_COLUMNS = (
     *("minutes", "km", "stops", "loaded", "delivered", "stations"),
 )
 NAME_COLUMNS = "depot_name", "end_depot_name", "station_names"  # if any site has a name
+_OF_THE_SUMMARY = {"stations": "station", "trucks": "truck", "days": "day"}
 
 
 def deliveries(day: DayResults) -> str:
@@ -119,3 +122,33 @@ def _cell(value: str | float | None) -> str:
     if isinstance(value, str):
         return cell_text(value)
     return "" if value is None else f"{value:z.3f}".rstrip("0").removesuffix(".")
+
+
+_OF_THE_LOG: dict[str, Callable[[DayResults], Iterable[Row]]] = {
+    "deliveries": delivery_rows,
+    "trips": trip_rows,
+}
+
+
+def result_rows(result: Result, table: str) -> list[dict[str, Any]]:
+    """The rows of the table with that name. Raises `SettingError` for another name."""
+    if table in _OF_THE_SUMMARY:
+        scenario, key = result.origin and result.origin.scenario, _OF_THE_SUMMARY[table]
+        names = (
+            {name: station.name for name, station in scenario.stations.items()}
+            if scenario and key == "station"
+            else {}
+        )
+        return [
+            {key: int(name) if key == "day" else name} | ({"name": names[name]} if names else {}) | figures
+            for name, figures in result.summary.get(table, {}).items()
+        ]
+    if table not in _OF_THE_LOG:
+        raise SettingError(
+            f"table {table!r} is unknown; use one of {', '.join([*_OF_THE_LOG, *_OF_THE_SUMMARY])}"
+        )
+    if result.origin is None:
+        raise SettingError(
+            f"the plan of a VRPLIB or Solomon file has no table {table!r}; its routes are in `plan`"
+        )
+    return list(map(dict, _OF_THE_LOG[table](DayResults.from_result(result))))

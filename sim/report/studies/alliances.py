@@ -6,7 +6,7 @@ from typing import Any
 from sim.report import charts
 from sim.report.page import render
 from sim.results.figures.study_descriptions import saving
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 
 _MOST_BARS = 32
 

@@ -13,7 +13,7 @@ from scenarios.faults.errors import Location
 from sim.report import charts
 from sim.report.page import render
 from sim.results.figures.study_descriptions import MEASURES, comparisons, shown_measures
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.results.storage.parsing import read_bytes, refusing_damage
 from sim.wording import cell_text
 

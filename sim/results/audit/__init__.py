@@ -12,15 +12,13 @@ from scenarios.model.scenario import Scenario
 from sim.model.records import Record
 from sim.results.audit.bays import bay_faults
 from sim.results.audit.downtime import downtime_faults
-from sim.results.audit.fuel import cargo_faults, stock_faults
+from sim.results.audit.fuel import cargo_faults, stock_faults, transfer_faults
 from sim.results.audit.knowledge import knowledge_faults
-from sim.results.audit.movement import movement_faults
+from sim.results.audit.levels import sales_faults
+from sim.results.audit.movement import movement_faults, road_limit_faults
 from sim.results.audit.orders import order_faults, repeat_visit_faults
-from sim.results.audit.road_limits import road_limit_faults
-from sim.results.audit.sales import sales_faults
 from sim.results.audit.schedule import depot_hours_faults, handling_time_faults, planned_end_faults
 from sim.results.audit.shifts import shift_faults
-from sim.results.audit.transfers import transfer_faults
 
 _CHECKS = (
     movement_faults,

@@ -1,12 +1,14 @@
-"""A tank's level, worked out step by step from the scenario and the deliveries."""
+"""A tank's level, worked out step by step from the scenario and the deliveries, and the sales it allows."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import floor, gcd, inf
+from typing import Any
 
 from scenarios.model.events import Event, GaugeReading, PowerCut, Surge
 from scenarios.model.scenario import Scenario, Span, Station
-from sim.results.audit.common import TOLERANCE
+from sim.model.records import Deliver, RecordsByType
+from sim.results.audit.common import TOLERANCE, Log, differs
 
 _BISECTION_MINUTES = TOLERANCE / 10
 _TRACE = 1e-7  # a level that rounding leaves in a dry tank
@@ -98,3 +100,36 @@ class Gauge:
 def gauges(scenario: Scenario, station: Station, events: Sequence[Event]) -> dict[str, Gauge]:
     """A new gauge for each of the station's tanks, by product, under those of the events that touch it."""
     return {product: Gauge(scenario, station, product, events) for product in station.tanks}
+
+
+def sales_faults(scenario: Scenario, log: Log, summary: Mapping[str, Any]) -> Iterator[str]:
+    """Find the stations whose sales or critical dry time in the summary do not follow from the deliveries."""
+    events = [event for event in scenario.events if isinstance(event, Surge | PowerCut | GaugeReading)]
+    tanks = {name: gauges(scenario, station, events) for name, station in scenario.stations.items()}
+    end, all_dark = scenario.day.end, 0.0
+    for visit in sorted(RecordsByType(log)[Deliver], key=lambda visit: visit["start"]):
+        for product in visit["volumes"].keys() & tanks[visit["station"]].keys():
+            tanks[visit["station"]][product].fill(visit["volumes"][product], min(end, visit["start"]))
+    for name, by_product in tanks.items():
+        for gauge in by_product.values():
+            gauge.fill(0.0, end)
+        sold, lost = (
+            sum(gauge.sold for gauge in by_product.values()),
+            sum(gauge.lost for gauge in by_product.values()),
+        )
+        figures = summary["stations"][name]
+        if differs(figures["sold_volume"], sold) or differs(figures["lost_sales"], lost):
+            yield f"{name} sold {sold} and lost {lost}, which the summary does not say"
+        lacking = (span for gauge in by_product.values() for span in gauge.lacking)
+        all_dark += (dark := _covered_minutes(lacking) if scenario.stations[name].critical else 0.0)
+        if differs(figures.get("critical_dry_minutes", 0.0), dark):
+            yield f"{name} has {dark} critical dry minutes, which the summary does not say"
+    if differs(summary.get("critical_dry_minutes", 0.0), all_dark):
+        yield f"the critical sites were dry for {all_dark} minutes in all, which the summary does not say"
+
+
+def _covered_minutes(spans: Iterable[Span]) -> float:
+    minutes, reached = 0.0, -inf
+    for span in sorted(spans, key=lambda span: span.start):
+        minutes, reached = minutes + max(0.0, span.end - max(span.start, reached)), max(reached, span.end)
+    return minutes

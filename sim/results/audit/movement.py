@@ -1,4 +1,4 @@
-"""Trucks move along open roads, without jumps, and get home if they can."""
+"""Trucks move along open roads and within their limits, without jumps, and get home if they can."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,10 +10,10 @@ import networkx as nx
 
 from scenarios.model.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
 from scenarios.model.scenario import Scenario, Truck
-from scenarios.roads.restrictions import SLOW, banned_turns, has_turn_rules, restricted_edges
+from scenarios.roads.restrictions import SLOW, banned_turns, has_turn_rules, place_text, restricted_edges
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
-from sim.results.figures.driven import driven_edges
+from sim.results.figures.driven import banned_turns_taken, driven_edges, limits_met
 
 _Activity: TypeAlias = Load | Unload | Depart | Return | Drive | Deliver
 
@@ -152,9 +152,31 @@ def _reachable_in_the_end(scenario: Scenario, truck: Truck, node: str) -> set[st
     """The nodes that it can surely reach from `node`, once every closure that has an end is over."""
     roads, size = scenario.roads, truck.type.size
     closed = [
-        edge for own in scenario.closures if own.until == inf and own.concerns(size) for edge in own.edges
+        edge
+        for closure in scenario.closures
+        if closure.until == inf and closure.concerns(size)
+        for edge in closure.edges
     ]
-    closed += [edge for edge, own in restricted_edges(roads).items() if any(r.concerns(size) for r in own)]
+    closed += [
+        edge for edge, limits in restricted_edges(roads).items() if any(r.concerns(size) for r in limits)
+    ]
     for turn in roads.graph.get("turns", ()):
         closed += [edge for _, banned in banned_turns(roads, turn) for edge in banned]
     return {node, *nx.descendants(nx.restricted_view(roads, [], closed), node)}
+
+
+def road_limit_faults(scenario: Scenario, log: Log) -> Faults:
+    """Find trucks on roads that are barred to them, and banned turns."""
+    for drive, edge, entered, limit, behind in limits_met(scenario, log):
+        # A truck may drive out of a road on which a ban with no end has caught it.
+        is_caught = any(
+            each.spans and each.spans[-1][0] <= entered < each.spans[-1][1] == inf for each in behind
+        )
+        if limit.bars_at(scenario.trucks[drive["truck"]].type.size, entered) and not (
+            limit.spans and is_caught
+        ):
+            place = place_text(scenario.roads, edge, limit)
+            yield drive, f"{drive['truck']} drove {place}, which has {limit.tag}"
+    for drive, turn in banned_turns_taken(scenario, log):
+        if turn.is_obeyed:
+            yield drive, f"{drive['truck']} took a banned turn at {turn.nodes[-1]}: {turn.tag}"

@@ -32,18 +32,20 @@ class OrderChanges:
         event, is_new = self._events.get(key or ""), key in self.unplaced
         # An order that was placed ahead of its time gives way to an earlier one, and comes again when due.
         comes = [event] if event and (is_new or time == event.at) else []
-        ahead = [own for new in comes for own in self._placed if own.at > max(time, new.at)]
-        changing = [*comes, *ahead, *(own for own in self._placed if own.until == time)]
+        ahead = [placed for new in comes for placed in self._placed if placed.at > max(time, new.at)]
+        changing = [*comes, *ahead, *(placed for placed in self._placed if placed.until == time)]
         stay = {
             product: left
             for product, left in record["withdrawn"].items()
-            if not all(_names(own, product) for own in changing)
+            if not all(_names(change, product) for change in changing)
         }
         outlasts = key is not None and key == self._latest  # an order beneath it has ended
         self.is_merged = any(product in volumes for product in stay) or bool(ahead) or outlasts
         self._latest = key
         for product, left in stay.items():
-            if not any(_names(own, product) for own in changing) and differs(volumes.get(product, 0.0), left):
+            if not any(_names(change, product) for change in changing) and differs(
+                volumes.get(product, 0.0), left
+            ):
                 yield (
                     record,
                     f"the order of {product} for {self._station.id} changed, though no event named it",

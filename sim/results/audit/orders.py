@@ -44,10 +44,10 @@ def repeat_visit_faults(scenario: Scenario, log: Log) -> Faults:
         elif record["type"] == "order":
             ordered[record["station"]] = record["t"]
         elif record["type"] == "deliver" and record["station"] in in_parts:
-            own, station = visited[record["truck"]], record["station"]
-            if station in own and own[station] >= ordered[station]:
+            starts, station = visited[record["truck"]], record["station"]
+            if station in starts and starts[station] >= ordered[station]:
                 yield record, f"{record['truck']} came to {station} twice on one trip"
-            own[station] = record["start"]
+            starts[station] = record["start"]
 
 
 def _order_of_effect(record: Deliver | Shortfall | OrderChange) -> tuple[float, int]:
@@ -169,9 +169,9 @@ class _StationOrders:
             return False
         types = {truck.type for truck in scenario.trucks.values() if truck.home in self._alliance}
         return all(
-            _fits(order.values(), own.compartments) and not burden_faults(own, order)
-            for own in types
-            if own.products is None or any(name in own.products for name in order)
+            _fits(order.values(), kind.compartments) and not burden_faults(kind, order)
+            for kind in types
+            if kind.products is None or any(name in kind.products for name in order)
         )
 
 

@@ -4,7 +4,6 @@ The limits bind what is planned at a departure: a truck that is delayed on the r
 an empty one may always go home. Breaks are due whatever happens.
 """
 
-from collections import defaultdict
 from itertools import pairwise
 from math import inf
 
@@ -22,7 +21,6 @@ def shift_faults(scenario: Scenario, log: Log) -> Faults:
     waivers = [event for event in scenario.events if isinstance(event, Waiver)]
     drivers = {key: _Driver(scenario, truck, waivers) for key, truck in scenario.trucks.items()}
     as_planned: dict[int, Depart] = {id(end): start for start, end in trips_with_no_news(scenario, log)}
-    loads = defaultdict(list)
     for record in log:
         if record["type"] == "depart":
             yield from drivers[record["truck"]].depart(record)
@@ -32,15 +30,12 @@ def shift_faults(scenario: Scenario, log: Log) -> Faults:
             yield from drivers[record["truck"]].rest(record)
         elif record["type"] == "return" and id(record) in as_planned:
             yield from drivers[record["truck"]].end_as_planned(as_planned[id(record)], record)
-        elif record["type"] == "load":
-            loads[record["truck"]].append(record)
+        elif record["type"] == "load" and (shifts := scenario.trucks[record["truck"]].shifts) is not None:
+            is_manned = any(_covers(shift, record["start"]) for shift in shifts)
+            if not is_manned:
+                yield record, f"{record['truck']} loaded with no driver on shift"
         if record["type"] == "load" or record["type"] == "deliver":
             drivers[record["truck"]].work(record["start"], record["t"])
-    for key, own in loads.items():
-        shifts = scenario.trucks[key].shifts
-        for load in own if shifts is not None else ():
-            if not any(_covers(shift, load["start"]) for shift in shifts or ()):
-                yield load, f"{key} loaded with no driver on shift"
 
 
 def _covers(span: Span, time: float) -> bool:

@@ -40,8 +40,9 @@ class StationTanks:
         if any(exceeds(over, 0) for over in self._overflows(volumes, min(start, day.end))):
             yield visit, f"{truck} overfilled a tank of {name}, or found no room in it within the day"
         due, penalties = window.end, self._scenario.penalties
-        for product in () if self._scenario.dispatch.replenishes(self._station) else volumes:
-            due = min(due, max(window.start, self._gauges[product].dry_at(due)))
+        if not self._scenario.dispatch.replenishes(self._station):
+            for product in volumes:
+                due = min(due, max(window.start, self._gauges[product].dry_at(due)))
         if differs(visit["opens"], window.start) or differs(visit["closes"], due):
             yield visit, f"the window of {name} is {window.start} to {due}"
         if penalties.hard_windows and exceeds(start, window.end):

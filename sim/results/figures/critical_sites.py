@@ -9,7 +9,7 @@ from scenarios.model.wall_clock import WallClock
 from sim.explain.dry_periods import DryPeriod, lost_by_cause
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.figures.descriptions import reason_text
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.rules.tanks import TankLevel, levels_after
 from sim.wording import clock_text, fuel_text, list_text, minutes_text, volume_text
 
@@ -35,10 +35,10 @@ def critical_sites(
     levels, sites = levels_after(scenario, RecordsByType(log)[Deliver]) if stations else {}, []
     for station in stations:
         figures = summary["stations"][station.id]
-        own = [period for period in periods if period.station == station.id]
-        dark = merged(Span(period.start, period.end) for period in own)
+        dry_there = [period for period in periods if period.station == station.id]
+        dark = merged(Span(period.start, period.end) for period in dry_there)
         state = (
-            _dark_text(dark, own, scenario.clock)
+            _dark_text(dark, dry_there, scenario.clock)
             if dark
             else _lowest_text(scenario, levels.get(station.id, {}))
         )
@@ -80,9 +80,9 @@ def _lowest_text(scenario: Scenario, tanks: Mapping[str, TankLevel]) -> str:
     if not tanks:
         return "It has no tank in the scenario, so nothing says whether it went dark."
     minutes, level, time, product = min(
-        (60 * level / own.tank.sales_per_hour if own.tank.sales_per_hour else inf, level, time, product)
-        for product, own in tanks.items()
-        for time, level in own.curve(scenario.day.end)
+        (60 * level / tank.tank.sales_per_hour if tank.tank.sales_per_hour else inf, level, time, product)
+        for product, tank in tanks.items()
+        for time, level in tank.curve(scenario.day.end)
     )
     fuel = fuel_text(product, level, scenario.units.volume)
     lasts = f", enough for {minutes_text(minutes)}" if 0 < minutes < inf else ""

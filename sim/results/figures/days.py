@@ -1,7 +1,7 @@
-"""The summary's figures for each calendar day. They add up to those of the whole period."""
+"""The summary's figures for spans of time, such as its calendar days. They add up to the period's."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import fsum, inf
 from typing import Any
@@ -11,9 +11,29 @@ from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.scenario import Scenario, Span
 from scenarios.model.wall_clock import WallClock
 from sim.model.records import Deliver, Depart, Drive, Record, RecordsByType
-from sim.results.figures.tank_figures import ran_dry, supply_figures
 from sim.rules import costs
-from sim.rules.tanks import TankLevel, TankLevels
+from sim.rules.tanks import MOMENT, TankLevel, TankLevels, dark_minutes
+
+
+def supply_figures(tanks: Collection[TankLevel], span: Span) -> dict[str, float]:
+    """The figures of one station's tanks. They add up over stations and over spans."""
+    begin, end = span.start, span.end
+    lost = fsum(tank.lost_sales(begin, end) for tank in tanks)
+    return {
+        "lost_sales": lost,
+        "lost_without_power": fsum(tank.unpowered_demand(begin, end) for tank in tanks),
+        "sold_volume": fsum(tank.whole_demand(begin, end) for tank in tanks) - lost,
+        "critical_dry_minutes": dark_minutes((tank for tank in tanks if tank.critical), begin, end),
+    }
+
+
+def ran_dry(tanks: Iterable[TankLevel], span: Span) -> bool:
+    """Whether any was empty while its fuel was wanted, which that of an idle generator is not."""
+    return any(
+        refilled - dry > MOMENT and tank.whole_demand(dry, refilled) > 0
+        for tank in tanks
+        for dry, refilled in tank.dry_periods(span.end, span.start)
+    )
 
 
 def figures_by_day(scenario: Scenario, log: Sequence[Record], levels: TankLevels) -> dict[str, Any]:
@@ -26,14 +46,14 @@ def figures_by_day(scenario: Scenario, log: Sequence[Record], levels: TankLevels
     figures: dict[str, Any] = {}
     paid: set[tuple[str, float]] = set()
     for number, day in days.items():
-        own = RecordsByType(by_day[number])
+        records = RecordsByType(by_day[number])
         depots = costs.depot_cost(scenario) * (day.end - day.start) / (period.end - period.start)
         figures[str(number)] = {
-            "delivered_volume": fsum(sum(visit["volumes"].values()) for visit in own[Deliver]),
-            "cost": fsum(costs.cost_parts(scenario, own, paid).values()) + depots,
+            "delivered_volume": fsum(sum(visit["volumes"].values()) for visit in records[Deliver]),
+            "cost": fsum(costs.cost_parts(scenario, records, paid).values()) + depots,
             **_tank_figures(levels, day),
         }
-        paid.update(map(costs.shift_of, own[Depart]))
+        paid.update(map(costs.shift_of, records[Depart]))
     return figures
 
 
@@ -55,13 +75,13 @@ def _timed_parts(record: Record, clock: WallClock) -> Iterator[tuple[float, Reco
 
 
 def _tank_figures(levels: TankLevels, day: Span) -> dict[str, Any]:
-    tanks = [tank for own in levels.values() for tank in own.values()]
-    stations = [supply_figures(own.values(), day) for own in levels.values()]
+    tanks = [tank for by_product in levels.values() for tank in by_product.values()]
+    stations = [supply_figures(by_product.values(), day) for by_product in levels.values()]
     sized = [tank for tank in tanks if tank.tank.capacity < inf]
     capacity, held = fsum(tank.tank.capacity for tank in sized), fsum(_held(tank, day.end) for tank in sized)
     return {
         **{key: fsum(station[key] for station in stations) for key in supply_figures((), day)},
-        "stations_dry": sum(ran_dry(own.values(), day) for own in levels.values()),
+        "stations_dry": sum(ran_dry(by_product.values(), day) for by_product in levels.values()),
         "stock_percent": 100 * held / capacity if capacity else None,
     }
 

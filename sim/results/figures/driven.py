@@ -38,7 +38,9 @@ class LimitMet(NamedTuple):
 def limits_met(scenario: Scenario, log: Sequence[Record]) -> Iterator[LimitMet]:
     """Each restriction on an edge that a truck drove, if it is meant for a truck of that size."""
     restricted, behind = restricted_edges(scenario.roads), dict[str, tuple[Restriction, ...]]()
-    for drive in RecordsByType(log)[Drive] if restricted else ():
+    if not restricted:
+        return
+    for drive in RecordsByType(log)[Drive]:
         truck = drive["truck"]
         size = scenario.trucks[truck].type.size
         for edge, entered in zip(driven_edges(drive), drive["times"], strict=False):
@@ -55,13 +57,18 @@ def banned_turns_taken(scenario: Scenario, log: Sequence[Record]) -> Iterator[tu
         for run, banned in banned_turns(scenario.roads, turn):
             for edge in banned:
                 bans[edge].append((list(run), turn))
-    sites = {own.node for own in scenario.depots.values()} | {own.node for own in scenario.stations.values()}
+    sites = {site.node for site in scenario.depots.values()} | {
+        site.node for site in scenario.stations.values()
+    }
     behind: dict[str, list[Edge]] = defaultdict(list)
-    for drive in RecordsByType(log)[Drive] if bans else ():
+    if not bans:
+        return
+    for drive in RecordsByType(log)[Drive]:
         edges = behind[drive["truck"]]
-        for edge in () if drive.get("led_back") else driven_edges(drive):
-            yield from ((drive, turn) for run, turn in bans.get(edge, ()) if edges[-len(run) :] == run)
-            edges.append(edge)
+        if not drive.get("led_back"):
+            for edge in driven_edges(drive):
+                yield from ((drive, turn) for run, turn in bans.get(edge, ()) if edges[-len(run) :] == run)
+                edges.append(edge)
         if drive.get("led_back") or drive["nodes"][-1] in sites:
             edges.clear()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scenarios.faults.errors import Fault, ScenarioError
 from scenarios.model.scenario import Expectation, Scenario
 from sim.results.figures.summary import summarise
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 
 TOLERANCE = 0.01
 

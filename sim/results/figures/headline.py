@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from scenarios.model.scenario import Scenario
 from sim.model.records import Record, RecordsByType
 from sim.results.figures.summary import ordering_stations, unsettled_debts
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 from sim.rules.tanks import MOMENT
 from sim.wording import count_text, fuel_text, number_text, volume_text
 
@@ -15,7 +15,11 @@ def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> 
     """Orders served or, if there are none, tanks run dry, with the cost. Then all else that went wrong."""
     records, stations = RecordsByType(log), summary["stations"]
     ordering = ordering_stations(scenario, records)
-    orders = [own for key, own in stations.items() if key in ordering and (own["visits"] or own["reason"])]
+    orders = [
+        station
+        for key, station in stations.items()
+        if key in ordering and (station["visits"] or station["reason"])
+    ]
     with_tanks = [stations[key] for key, station in scenario.stations.items() if station.tanks]
     served = sum(order["status"] == "served" for order in orders)
     late = sum(order["late_minutes"] > 0 for order in orders)
@@ -54,12 +58,12 @@ def _lost_sales(
 
     unpowered = summary.get("lost_without_power", 0)
     dry = sum(
-        own["dry_minutes"] > MOMENT and own["lost_sales"] > own.get("lost_without_power", 0)
-        for own in stations
+        station["dry_minutes"] > MOMENT and station["lost_sales"] > station.get("lost_without_power", 0)
+        for station in stations
     )
     if dry or always:
         lost = loss(summary["lost_sales"] - unpowered) if dry else ""
         yield f"{dry} of {count_text(len(stations), 'station')} ran dry{lost}"
     if unpowered:
-        stopped = sum(own["lost_without_power"] > 0 for own in stations)
+        stopped = sum(station["lost_without_power"] > 0 for station in stations)
         yield f"{count_text(stopped, 'station')} had no power{loss(unpowered)}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sim.results.json_object import JsonObject
+from sim.results.storage.files import JsonObject
 
 MEASURES = {
     "critical_dry_minutes": "Critical minutes dark",

@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from math import fsum
 from typing import Any
 
-from scenarios.model.scenario import Scenario, Truck
+from scenarios.model.events import Waiver
+from scenarios.model.scenario import ALWAYS, Scenario, Span, Truck
+from scenarios.model.shifts import Shift, opening_shift, shift_limits
 from sim.model.orders import REORDER
 from sim.model.records import (
     BreakdownBegins,
@@ -23,9 +26,7 @@ from sim.model.records import (
     Shortfall,
     Transfer,
 )
-from sim.results.figures.days import figures_by_day
-from sim.results.figures.shifts import worked_shifts
-from sim.results.figures.tank_figures import ran_dry, supply_figures
+from sim.results.figures.days import figures_by_day, ran_dry, supply_figures
 from sim.rules import costs
 from sim.rules.tanks import TankLevel, TankLevels, levels_after, shortage
 
@@ -63,7 +64,7 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "cost": {"total": cost, **parts},
         "cost_per_volume": cost / delivered if delivered else None,
         "delivery_minutes": fsum(
-            costs.trip_minutes(scenario, [move["t"] for move in own]) for own in moves.values()
+            costs.trip_minutes(scenario, [move["t"] for move in in_turn]) for in_turn in moves.values()
         ),
         "driving_minutes": fsum(map(costs.driving_minutes, log[Drive])),
         "km": fsum(drive["km"] for drive in log[Drive]),
@@ -176,3 +177,44 @@ def _truck(truck: Truck, moves: Sequence[Depart | Return], broken: bool) -> dict
         "status": "broken" if broken else "home" if at_home else "stranded" if moves else "idle",
         "finished": returns_home[-1]["t"] if returns_home else None,
     }
+
+
+@dataclass
+class WorkedShift:
+    """One driver's work on a `truck`, from the first departure to the last return or other move."""
+
+    truck: str
+    span: Span  # as `shifts` has it
+    began: float
+    ended: float
+    due: float  # when it was to end, with any waiver
+
+    @property
+    def overtime(self) -> float:
+        """The minutes worked past its end."""
+        return max(0.0, self.ended - self.due)
+
+
+def worked_shifts(scenario: Scenario, log: Sequence[Record]) -> list[WorkedShift]:
+    """Every shift in which a truck left a depot, in order of their beginnings."""
+    waivers = [event for event in scenario.events if isinstance(event, Waiver)]
+    worked: list[WorkedShift] = []
+    latest: dict[str, WorkedShift] = {}
+    for record in log:
+        if record["type"] == "depart":
+            truck = record["truck"]
+            time = record["t"]
+            span = Span(*record["shift"]) if "shift" in record else ALWAYS
+            if truck not in latest or latest[truck].span != span:
+                opening = opening_shift(scenario.trucks[truck], scenario.day.start)
+                began = opening.began if opening.began is not None and opening.span == span else time
+                latest[truck] = WorkedShift(truck, span, began, time, time)
+                worked.append(latest[truck])
+            shift, known = latest[truck], [waiver for waiver in waivers if waiver.reported <= time]
+            limits = shift_limits(
+                scenario.trucks[truck].type, Shift(shift.began, span).departing(time, known)
+            )
+            shift.due = max(shift.due, min(limits.deadline, scenario.day.end))
+        elif record["type"] == "drive" or record["type"] == "return":
+            latest[record["truck"]].ended = record["t"]
+    return worked

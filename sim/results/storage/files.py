@@ -1,7 +1,8 @@
 """The names of the result files, and their JSON text."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 SUMMARY, PLAN, EVENTS, TIMING = "summary.json", "plan.json", "events.jsonl", "timing.json"
 FORECAST = "forecast.jsonl"
@@ -11,6 +12,7 @@ DELIVERIES, TRIPS, ROUTES, CLOSURES = "deliveries.csv", "trips.csv", "routes.geo
 CHECKSUMS = "checksums.json"
 STUDY, RUNS, EVALUATION, ALLIANCES = "study.json", "runs.csv", "evaluation.json", "alliances.json"
 STUDY_RESULTS = RUNS, EVALUATION, ALLIANCES
+JsonObject: TypeAlias = Mapping[str, Any]  # a summary, a plan, a study, or a part of one
 
 
 def as_json(value: object) -> str:

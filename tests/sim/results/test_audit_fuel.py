@@ -4,8 +4,7 @@ import pytest
 
 from scenarios.model.events import Restock
 from scenarios.model.scenario import Tanker
-from sim.results.audit.fuel import cargo_faults, stock_faults
-from sim.results.audit.transfers import transfer_faults
+from sim.results.audit.fuel import cargo_faults, stock_faults, transfer_faults
 from tests.sim.results.logs import back, day, deliver, depart, faults, load, record, unload
 
 UNMETERED = day(truck={"metered": False, "compartments": (2000,) * 3})

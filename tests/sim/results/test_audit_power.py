@@ -6,8 +6,8 @@ import pytest
 
 from scenarios.model.scenario import Tank
 from sim.results.audit.downtime import downtime_faults
+from sim.results.audit.levels import sales_faults
 from sim.results.audit.orders import order_faults, repeat_visit_faults
-from sim.results.audit.sales import sales_faults
 from sim.results.audit.schedule import planned_end_faults
 from tests.sim.results.logs import back, day, deliver, depart, faults, load, power_cut, record, surge
 

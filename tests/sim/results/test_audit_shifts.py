@@ -6,8 +6,8 @@ import pytest
 
 from scenarios.model.events import Waiver
 from scenarios.model.scenario import BreakRule, Span, Tank
+from sim.results.audit.levels import sales_faults
 from sim.results.audit.orders import order_faults, repeat_visit_faults
-from sim.results.audit.sales import sales_faults
 from sim.results.audit.schedule import depot_hours_faults, handling_time_faults
 from sim.results.audit.shifts import shift_faults
 from tests.sim.results.logs import back, day, deliver, depart, drive, faults, load, record, shortfall, surge

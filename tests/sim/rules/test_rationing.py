@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.rules.rationing import rationed_stations
+from sim.planning.demands import rationed_stations
 from tests.sim.days import small_day
 from tests.sim.rules.support import TRUCK, breakdown, cargo, closure, depot, snapshot_of, trip, visit
 
