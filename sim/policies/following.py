@@ -34,5 +34,5 @@ def follow(
             on_stop(dispatcher.now)
         elif is_asked and (proposal := policy.replan(dispatcher.snapshot())):
             simulation.adopt(proposal)
-        simulation.run_to(min(next_tick(), until))
-        on_stop(dispatcher.now)
+        if simulation.run_to(min(next_tick(), until)):
+            on_stop(dispatcher.now)

@@ -204,5 +204,6 @@ def _spread(event, random, days):
 
 def announced(document):
     """The same with every event known from the start, with its end."""
+    document["events"] = [event for event in document["events"] if "gauge" not in event]  # never announced
     told = ({} if "repeat" in e else {"reported": "01:00", "end_known": True} for e in document["events"])
     return document | {"events": [event | more for event, more in zip(document["events"], told, strict=True)]}

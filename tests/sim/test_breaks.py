@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from optimizer import tuning
 from scenarios.model.scenario import BreakRule
-from sim.planning import travel
 from sim.results.audit import AuditError, audit
 from tests.maps.towns import osm_text
 from tests.scenarios.support import warnings
@@ -132,7 +132,7 @@ def over_the_sea(folder, duration, truck, **fields):
 @pytest.fixture(params=["every junction", "a large problem"])
 def either_size(request, monkeypatch):
     if request.param == "a large problem":
-        monkeypatch.setattr(travel, "_FEW_PLACES", 0)
+        monkeypatch.setattr(tuning, "FEW_PLACES", 0)
 
 
 @pytest.mark.usefixtures("either_size")

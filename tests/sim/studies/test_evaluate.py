@@ -104,7 +104,7 @@ def test_a_failed_replication_is_named_with_its_seed_and_tried_again(monkeypatch
     run = Runner.run
 
     def fails_once(self, policy):
-        if policy == "reoptimize" and self._scenario.noise and self._scenario.noise.key == "5 2":
+        if policy == "reoptimize" and self.scenario.noise and self.scenario.noise.key == "5 2":
             raise RuntimeError("a fault")
         return run(self, policy)
 

@@ -1,3 +1,5 @@
+import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -49,7 +51,10 @@ def test_a_fault_in_the_policy_is_named(body, cause):
 def test_neither_a_result_folder_nor_a_scenario_loads_code_by_itself():
     assert tankroute(*DAY, *policy("return planner.plan(snapshot)")).exit_code == 0
     assert read("day/summary.json")["policy"] == "mine:Own"
-    refused = tankroute("replay", "day")
-    assert (refused.exit_code, "--allow" in refused.stderr) == (2, True)
     assert tankroute("replay", "day", "--allow", "mine:Own").exit_code == 0
+    del sys.modules["mine"]
+    assert (tankroute("replay", "day").exit_code, "mine" in sys.modules) == (0, False)
+    Path("day/run.json").write_text(json.dumps(read("day/run.json") | {"steps": []}))  # as a release saved it
+    refused = tankroute("replay", "day")
+    assert (refused.exit_code, "--allow" in refused.stderr, "mine" in sys.modules) == (2, True, False)
     assert tankroute("run", "town.yaml", "--set", "dispatch.policy=mine:Own").exit_code == 2
