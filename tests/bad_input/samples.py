@@ -29,7 +29,10 @@ truck_types:
 depots:
   - {id: D, node: D, trucks: {k: 2}, hours: ["06:00", "19:00"], stock: {diesel: 9000, petrol: 4000},
      load_minutes: 10, bays: 1, fixed_cost: 100}
-  - {id: E, node: E, trucks: [{id: T, type: k}], backup_power: true, loading_hours: "Mo-Su 07:00-18:00"}
+  - {id: E, node: E, backup_power: true,
+     trucks: [{id: T, type: k, start: {node: B, cargo: [{diesel: 900}, null], since: "05:00",
+                                       driven_minutes: 40}}],
+     loading_hours: "Mo-Su 07:00-18:00"}
 stations:
   - {id: S1, node: A, depot: D, window: ["08:00", "12:00"], demand: {diesel: 500}, service_minutes: 10,
      priority: 2, tanks: {diesel: {capacity: 3000, level: 800, sales_per_hour: 100}}}
@@ -37,9 +40,11 @@ stations:
      tanks: {petrol: {capacity: 3000, level: 1600, sales_per_hour: 20, generator: true}}}
 penalties: {early_per_hour: 60, late_per_hour: 90, hard_windows: false, lost_sale: 2}
 cooperation: {alliances: [[D, E]], subsidy: 0.1, tanker: {capacity: 5000, cost_per_hour: 50}}
-dispatch: {policy: detour, prefer: cost, delay_minutes: 5, change_cost: 1, every_minutes: 60}
+dispatch: {policy: detour, prefer: cost, delay_minutes: 5, change_cost: 1, every_minutes: 60,
+           freeze_minutes: 0}
 plan:
-  - {truck: D-k-1, depot: D, depart: "08:00", stops: [S1, S2]}
+  - {truck: D-k-1, depot: D, depart: "08:00", locked: true,
+     stops: [{station: S1, volumes: {diesel: 500}}, S2]}
 events:
   - {id: flood, at: "08:05", until: "08:40", reported: "08:10", end_known: true, block: {road: North Bridge}}
   - {at: "10:00", block: {near: {x: 10, y: 3, radius_m: 100}}, note: Landslide}
@@ -54,6 +59,7 @@ events:
   - {at: "15:00", until: "16:00", power_cut: {near: {x: 9, y: 0, radius_m: 2000}}}
   - {at: "16:00", until: "17:00", power_cut: {polygon: [[4, -1], [6, -1], {x: 5, y: 1}]}}
   - {at: "19:00", power_cut: {all: true}}
+  - {at: "17:00", gauge: {station: S1, levels: {diesel: 100}}}
 random:
   blocks: {count: 1, between: ["08:00", "10:00"], minutes: [30, 60], report_minutes: [0, 10]}
   travel_noise: 0.1

@@ -1,4 +1,4 @@
-"""Damaged tables of stations, edges and closures, as CSV and as workbooks."""
+"""Damaged tables of stations, edges, closures, trucks and plans, as CSV and as workbooks."""
 
 import csv
 import io
@@ -31,11 +31,23 @@ CLOSURES = [
     ["b", "", 40.005, -7.99, 50, "", datetime(2026, 1, 14, 9), "2026-01-14T12:00Z", "UTC", "north", ""],
     ["c", "", "", "", "", "Main Street", "14/01/2026 13:00", "2026-01-15", "", "eastbound", "closed"],
 ]
+TRUCKS = [
+    ["id", "type", "node", "lat", "lon", "cargo_diesel", "since", "driven_minutes", "shifts"],
+    ["007", "k", "B", "", "", 500.5, time(4, 30), "1:15:00", ""],
+    ["T2", "k", "", 40.005, -7.99, "", "", "", "Mo-Su 06:00-18:00"],
+]
+PLAN = [
+    ["truck", "trip", "stop", "depot", "depart", "arrived", "station", "volume_diesel", "locked"],
+    ["D-k-1", 1, 1, "D", time(8), "", "S1", 300, "yes"],
+    ["D-k-1", 2, 1, "", "", datetime(2026, 1, 14, 11), "S1", "", ""],
+]
 # Each table with the scenario's sections that name it.
 TABLES = {
     "stations": (STATIONS, {"stations": "table.txt"}),
     "edges": (EDGES, {"roads": {"nodes": SMALL_DAY["roads"]["nodes"], "file": "table.txt"}}),
     "closures": (CLOSURES, {"closures": ["table.txt"]}),
+    "trucks": (TRUCKS, {"depots": [{"id": "D", "node": "A", "trucks": "table.txt"}]}),
+    "plan": (PLAN, {"plan": "table.txt"}),
 }
 WORKBOOK_PARTS = "xl/worksheets/sheet1.xml", "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"
 
