@@ -212,7 +212,7 @@ def trips(plan: JsonObject, units: Units, clock: WallClock) -> Table | None:
     rows = (
         [
             trip.truck,
-            trip.depot or "",
+            trip.depot or "already aboard",
             clock_text(trip.depart, clock),
             volume_text(trip.volume, units.volume),
             ", ".join(visit.station for visit in trip.visits),
