@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence, Set
 from pathlib import Path
 
+from scenarios.composing.dated_times import convert_dated_times
 from scenarios.composing.sources import source_at, source_rows
 from scenarios.composing.station_table import HeadingProduct, product_in_heading
 from scenarios.faults.errors import Findings
@@ -11,7 +12,7 @@ from scenarios.faults.limits import PLAN_STOPS
 from scenarios.model.clock import parse_clock
 from scenarios.reading.tables.headings import misspelling, named_column
 from scenarios.reading.tables.layout import Column, Kind, Layout
-from scenarios.reading.tree import Fields, Items
+from scenarios.reading.tree import Fields, Items, mappings_at
 
 _READ: dict[str, Kind] = {
     **dict.fromkeys(["truck", "trip", "depot", "station", "product"], "id"),
@@ -36,8 +37,12 @@ def insert_plan_table(root: Fields, folder: Path, findings: Findings) -> None:
         key = key if key and not mark and truck in (None, key[0]) else (truck, mark)
         by_trip.setdefault(key, []).append(row)
     root["plan"] = trips = Items(source.where)
-    for trip in sorted((_trip(rows, findings) for rows in by_trip.values()), key=_time):
-        trips.add(trip, trip.where)
+    for rows in by_trip.values():
+        trips.add(_trip(rows, findings), rows[0].where)
+    convert_dated_times(root)
+    root["plan"] = in_order = Items(source.where)
+    for trip in sorted(mappings_at(trips, "*"), key=_time):
+        in_order.add(trip, trip.where)
 
 
 def _column(heading: str) -> Column | None:
@@ -54,10 +59,8 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
 _LAYOUT = Layout(_column, {"station"}, _mistake, fields=(*_READ, "volume_PRODUCT"))
 
 
-def _time(trip: Fields) -> tuple[float, str]:
-    """A time with a date has no minutes yet, and sorts as text."""
-    text = str(trip.get("depart") or trip.get("arrive"))
-    return parse_clock(text) or 0.0, text
+def _time(trip: Fields) -> float:
+    return parse_clock(str(trip.get("depart") or trip.get("arrive"))) or 0.0
 
 
 def _trip(rows: Sequence[Fields], findings: Findings) -> Fields:

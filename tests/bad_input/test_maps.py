@@ -9,6 +9,7 @@ import networkx as nx
 import osmium
 import pytest
 
+from scenarios import ScenarioError
 from scenarios.starter.map_summary import summarize_map
 from scenarios.starter.text import scenario_text
 from tests import town
@@ -89,6 +90,13 @@ def test_a_damaged_pbf_file_loads_or_is_refused_clearly():
         return damage_bytes(rng.choice(valid), rng)
 
     assert_loads_or_is_refused("map.osm.pbf", valid[0], damaged)
+
+
+def test_a_zero_byte_within_a_tag_of_an_uncompressed_pbf_file_is_refused():
+    Path("map.osm.pbf").write_bytes(as_pbf(write_town_as_xml(), "none").replace(b"Mill", b"Mi\0l"))
+    write_day(roads={"file": "map.osm.pbf"})
+    with pytest.raises(ScenarioError, match="a name or a tag holds a zero byte"):
+        check()
 
 
 def test_damaged_graphml_loads_or_is_refused_clearly():
