@@ -2,7 +2,6 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
 from math import inf
 
 from optimizer.loading import Amounts
@@ -87,7 +86,7 @@ def _pieces(snapshot: Snapshot, station: Station, planned: list[tuple[Trip, Visi
 
 
 def merge_visits(plan: Plan, with_tanks: Container[str]) -> Plan:
-    """Make one visit of those that a trip pays to one station in a row, as short pieces of an order may.
+    """Make one visit, the first, of those that a trip pays for one order, as when the search joins trips.
 
     At the stations `with_tanks` the pieces stay apart, since together they might not fit.
     """
@@ -95,6 +94,8 @@ def merge_visits(plan: Plan, with_tanks: Container[str]) -> Plan:
 
 
 def _merged(visits: Iterable[Visit], with_tanks: Container[str]) -> Iterable[Visit]:
-    for (station, order), run in groupby(visits, lambda visit: (visit.station, visit.order)):
-        parts = list(run)
-        yield from parts if station in with_tanks else [Visit(station, total_volumes(parts), order)]
+    merged: dict[object, Visit] = {}
+    for index, visit in enumerate(visits):
+        key = index if visit.station in with_tanks else (visit.station, visit.order)
+        merged[key] = replace(visit, volumes=total_volumes([merged[key], visit])) if key in merged else visit
+    return merged.values()

@@ -111,7 +111,7 @@ def test_the_rest_of_an_order_is_cut_for_the_stock_that_the_planned_pieces_leave
     assert pieces(5000, stocks=[3500, 1500], plan=planned(2000)) == [2000, 1500, 1500]
 
 
-def test_visits_in_a_row_to_one_station_are_merged_unless_it_has_tanks():
+def test_the_visits_of_a_trip_to_one_station_are_merged_unless_it_has_tanks():
     s, t = visit("S", a=100), visit("T", a=200)
     plan = (trip(s, visit("S", a=50, b=5), t, t, s, depart=400), trip(s))
-    assert merge_visits(plan, {"T"}) == (trip(visit("S", a=150, b=5), t, t, s, depart=400), trip(s))
+    assert merge_visits(plan, {"T"}) == (trip(visit("S", a=250, b=5), t, t, depart=400), trip(s))
