@@ -27,7 +27,8 @@ class Difference:
 
 def first_difference(saved: Result, replayed: Result) -> Difference | None:
     """The first difference in the log, or else in the plan or the summary. None if they are identical."""
-    if in_log := log_difference(saved, replayed):
+    has_log = saved.log or replayed.events  # A plan is whole without its forecast.
+    if has_log and (in_log := log_difference(saved, replayed)):
         return in_log
     for file, old, new in ((PLAN, saved.plan, replayed.plan), (SUMMARY, saved.summary, replayed.summary)):
         if fields := _differing_fields(old, new):

@@ -13,11 +13,11 @@ from sim.policies.built_in import check_policy, check_switch
 from sim.policies.custom import is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference
-from sim.replay.migration import read_migrated
 from sim.results.audit import AuditError
 from sim.results.origin import Inject, Origin, Switch, installed_version
 from sim.results.result import Result
 from sim.results.storage.files import RUN
+from sim.results.storage.folder import read_folder
 from sim.results.storage.parsing import refusing_damage
 from sim.results.storage.replacement import reading
 from sim.runner.day import Runner, plan_day
@@ -58,7 +58,7 @@ class SavedRun:
     def __init__(self, folder: Path, threads: int = 1, allowed: Container[str] = ()) -> None:
         """A user's own policy is code, so it is loaded only if it is `allowed`. Else its decisions serve."""
         with reading(folder):
-            self._saved = read_migrated(folder)
+            self._saved = read_folder(folder)
         origin = self._saved.origin
         assert origin is not None
         policies = origin.policy, *(switch.policy for switch in origin.switches)

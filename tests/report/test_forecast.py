@@ -99,8 +99,8 @@ def test_an_empty_forecast_is_refused(command):
     assert f"error: {FORECAST}:1: damaged: the log is empty" in result.stderr
 
 
-def test_a_replay_covers_the_forecast_also_if_that_must_be_played_again():
-    for count in [len(records())] * 2:
+def test_a_replay_covers_the_forecast_if_there_is_one():
+    for count in (len(records()), 0):
         result = tankroute("replay", "out", "--json")
         verdict = json.loads(result.stdout)
         assert (result.exit_code, verdict["identical"], verdict["records"]) == (0, True, count)
