@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Sequence, Set
+from functools import partial
 from pathlib import Path
 
 from scenarios.composing.dated_times import convert_dated_times
 from scenarios.composing.sources import source_at, source_rows
-from scenarios.composing.station_table import HeadingProduct, product_in_heading
+from scenarios.composing.station_table import HeadingProduct, volume_column
 from scenarios.faults.errors import Findings
 from scenarios.faults.limits import PLAN_STOPS
 from scenarios.model.clock import parse_clock
-from scenarios.reading.tables.headings import misspelling, named_column
-from scenarios.reading.tables.layout import Column, Kind, Layout
+from scenarios.reading.tables.headings import misspelling
+from scenarios.reading.tables.layout import Kind, Layout
 from scenarios.reading.tree import Fields, Items, mappings_at
 
 _READ: dict[str, Kind] = {
@@ -45,18 +46,16 @@ def insert_plan_table(root: Fields, folder: Path, findings: Findings) -> None:
         in_order.add(trip, trip.where)
 
 
-def _column(heading: str) -> Column | None:
-    if not (match := _VOLUME.fullmatch(heading)):
-        return named_column(heading, _KINDS)
-    product = product_in_heading(*match.groups())
-    return Column(f"volume_{product}", "number") if product else None
-
-
 def _mistake(heading: str, present: Set[str]) -> str | None:
     return misspelling(heading, (name for name in _READ if name not in present))
 
 
-_LAYOUT = Layout(_column, {"station"}, _mistake, fields=(*_READ, "volume_PRODUCT"))
+_LAYOUT = Layout(
+    partial(volume_column, by_product=_VOLUME, kinds=_KINDS),
+    {"station"},
+    _mistake,
+    fields=(*_READ, "volume_PRODUCT"),
+)
 
 
 def _time(trip: Fields) -> float:

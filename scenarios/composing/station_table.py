@@ -1,7 +1,7 @@
 """Reads a table of stations into the form that they have in YAML, so that one schema serves both."""
 
 import re
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 
@@ -132,7 +132,15 @@ def _source(root: Fields) -> StationSourceSpec | None:
         raise ScenarioError(*faults_of(error, written)) from None
 
 
-def product_in_heading(field: str, written: str) -> str | None:
+def volume_column(heading: str, by_product: re.Pattern[str], kinds: Mapping[str, Kind]) -> Column | None:
+    """Return the column of a heading that `by_product` splits into field and product, or one of `kinds`."""
+    if not (match := by_product.fullmatch(heading)):
+        return named_column(heading, kinds)
+    product = _product_in_heading(*match.groups())
+    return Column(f"{plain_heading(match[1])}_{product}", "number") if product else None
+
+
+def _product_in_heading(field: str, written: str) -> str | None:
     """Return the product that a heading names after its `field`, or None if it names a total."""
     product = re.sub(r"^\((.+)\)$", r"\1", " ".join(written.split()))
     if product.casefold() in ("total", "sum"):  # It would count on top of its parts.
@@ -145,7 +153,7 @@ def product_in_heading(field: str, written: str) -> str | None:
 def _column(heading: str) -> Column | None:
     if not (match := OF_A_PRODUCT.fullmatch(heading)):
         return named_column(heading, KINDS | LISTS)
-    field, product = plain_heading(match[1]), product_in_heading(*match.groups())
+    field, product = plain_heading(match[1]), _product_in_heading(*match.groups())
     return Column(f"{field}_{product}", "truth" if field == "generator" else "number") if product else None
 
 

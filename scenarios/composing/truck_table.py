@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Set
+from functools import partial
 from pathlib import Path
 
 from scenarios.composing.sources import source_at, source_rows
-from scenarios.composing.station_table import HeadingProduct, product_in_heading
+from scenarios.composing.station_table import HeadingProduct, volume_column
 from scenarios.faults.errors import Findings
 from scenarios.faults.limits import TRUCKS
-from scenarios.reading.tables.headings import misspelling, named_column
-from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
+from scenarios.reading.tables.headings import misspelling
+from scenarios.reading.tables.layout import Kind, Layout, plain_heading
 from scenarios.reading.tree import Fields, Items, mappings_at
 
 _OF_THE_TRUCK: dict[str, Kind] = {"id": "id", "type": "id", "shifts": "note"}
@@ -34,13 +35,6 @@ def insert_truck_tables(root: Fields, folder: Path, findings: Findings) -> None:
                 trucks.add(_truck(row), row.where)
 
 
-def _column(heading: str) -> Column | None:
-    if not (match := _CARGO.fullmatch(heading)):
-        return named_column(heading, _KINDS)
-    product = product_in_heading(*match.groups())
-    return Column(f"cargo_{product}", "number") if product else None
-
-
 def _mistake(heading: str, present: Set[str]) -> str | None:
     if misspelling(plain_heading(heading).partition("_")[0], ["cargo"]):
         return f"unknown column {heading!r}; did you mean 'cargo_PRODUCT'? Or begin its heading with #"
@@ -48,7 +42,12 @@ def _mistake(heading: str, present: Set[str]) -> str | None:
     return misspelling(heading, (name for name in _KINDS if name not in {*present, *placed, "position"}))
 
 
-_LAYOUT = Layout(_column, {"id"}, _mistake, fields=(*_KINDS, "cargo_PRODUCT"))
+_LAYOUT = Layout(
+    partial(volume_column, by_product=_CARGO, kinds=_KINDS),
+    {"id"},
+    _mistake,
+    fields=(*_KINDS, "cargo_PRODUCT"),
+)
 
 
 def _truck(row: Fields) -> Fields:
