@@ -27,7 +27,8 @@ def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
     if model.rules[0]["tanks"] and visits > tuning.FEW_TANK_VISITS and is_short:
         return 1
     affordable = sqrt(expected_steps(model, budget) / parameters.steps_per_pair) / orders
-    return min(max(1, 2 * int(affordable / 2)), parameters.most_particles)
+    # A few visits allow so few plans that more particles would only hold copies.
+    return min(max(1, 2 * int(min(affordable, visits**2) / 2)), parameters.most_particles)
 
 
 def start_temperature(model: Model, size: int, parameters: Parameters, *, is_warm: bool) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
-from functools import cmp_to_key
+from functools import cache, cmp_to_key
 from math import ceil
 from typing import Any
 
@@ -71,6 +71,7 @@ def solve(
     )
 
 
+@cache
 def load_kernel() -> None:
     """Compile the kernel or read it from the cache, so that no timed search has to."""
     zeros = np.zeros((1, 1))
