@@ -6,6 +6,7 @@ from collections.abc import Callable
 Progress = Callable[[str, float | None], None]
 
 COMPILING = "Compiling the optimiser. This happens once, and takes about a minute"
+WRITING = "Writing the results"
 
 
 def silent(task: str, share: float | None) -> None:

@@ -23,6 +23,8 @@ from sim.settings import SettingError, Settings
 from sim.world.forecast import forecast
 from sim.world.random_days import RandomDays
 
+_MEASURING = "Measuring travel times"
+
 
 class _FirstPlan(NamedTuple):
     events: list[Event]  # that had begun or were known by the start
@@ -47,6 +49,7 @@ class Setup:
     ) -> None:
         check_scenario(scenario)
         self.scenario, self.settings, self.progress = scenario, settings, progress
+        progress(_MEASURING, 0.0)
         self.open_roads, self._recorded = open_roads or OpenRoads.of(scenario), clock_readings
         self._first_plans: dict[tuple[bool, ...], _FirstPlan] = {}  # by the needs that shape them
 
@@ -92,7 +95,7 @@ class Setup:
         fleet = dict.fromkeys(roads.open_roads for roads in snapshot.all_roads(scenario.trucks.values()))
         searches = list(product(fleet, self.open_roads.site_index))
         for index, (roads, site) in enumerate(searches):
-            self.progress("Measuring travel times", index / len(searches))
+            self.progress(_MEASURING, index / len(searches))
             roads.minutes(site, site)
         load_time_dependent_search(self.open_roads)
         if any(roads.timed_limits for roads in fleet) or any(

@@ -2,20 +2,24 @@
 
 import io
 import sys
+import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from scenarios.system.memory import ran_out_of_memory
-from sim import progress
 from sim.cli.crashes import FAULT, crash_text
 from sim.cli.interruption import presses
+from sim.progress import COMPILING, Progress
 from sim.results.storage.files import as_json
+from sim.wording import duration_text
 
 FAILED, BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 1, 2, 130, 141
+_QUIET_SECONDS = 2.0  # between lines of progress
+_QUIET_SHARE = 1 / 30  # of a task's time so far, if that is longer, so that hours do not fill a log
 
 
 class ErrorExit(typer.Exit):
@@ -28,7 +32,7 @@ class ErrorExit(typer.Exit):
 
 def say(text: str) -> None:
     """Never wrapped, so a path or a name stays whole."""
-    print(text, file=sys.stderr, flush=True)
+    print(f"{text}\n", end="", file=sys.stderr, flush=True)  # in one piece, as two threads write
 
 
 def print_json(value: object) -> None:
@@ -69,26 +73,66 @@ def _report(error: BaseException) -> ErrorExit:
     return ErrorExit(FAULT, text)
 
 
+def showing_progress() -> AbstractContextManager[Progress]:
+    """A bar on a terminal. Elsewhere a line as each task begins, and more while it lasts."""
+    console = Console(stderr=True)
+    return _progress_bar(console) if console.is_terminal else _ProgressLines()
+
+
 @contextmanager
-def showing_progress() -> Iterator[progress.Progress]:
-    """A bar on a terminal, and elsewhere a line as each task begins."""
-    console, current = Console(stderr=True), [""]
+def _progress_bar(console: Console) -> Iterator[Progress]:
+    from rich import progress
+
     columns = (
-        SpinnerColumn(),
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TimeElapsedColumn(),
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
     )
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        tasks = [bar.add_task("", total=None)]
+    with progress.Progress(*columns, console=console, transient=True) as bar:
+        bar.add_task("", total=None)
 
         def show(task: str, share: float | None) -> None:
-            if task != current[0]:
-                current[0] = task
-                bar.remove_task(tasks.pop())
-                tasks.append(bar.add_task(task, total=None if share is None else 1.0))
-                if not console.is_terminal or task == progress.COMPILING:
+            if task != bar.tasks[0].description:
+                bar.remove_task(bar.task_ids[0])
+                bar.add_task(task, total=None if share is None else 1.0)
+                if task == COMPILING:
                     say(f"{task}...")
-            bar.update(tasks[0], completed=share)
+            bar.update(bar.task_ids[0], completed=share)
 
         yield show
+
+
+class _ProgressLines(AbstractContextManager[Progress]):
+    """A thread breaks the silences, so a task need not report to be seen alive."""
+
+    def __init__(self) -> None:
+        self._task, self._began = "", time.monotonic()
+        self._share: float | None = None
+        self._ended, self._thread = threading.Event(), threading.Thread(target=self._remind, daemon=True)
+
+    def __enter__(self) -> Progress:
+        self._thread.start()
+        return self._show
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def _show(self, task: str, share: float | None) -> None:
+        self._share = share
+        if task != self._task:
+            self._task, self._began = task, time.monotonic()
+            say(f"{task}...")
+
+    def _remind(self) -> None:
+        pause = _QUIET_SECONDS
+        with suppress(OSError):  # A closed stream is for the command to meet.
+            while not self._ended.wait(pause):
+                seconds = time.monotonic() - self._began
+                if seconds < _QUIET_SECONDS:
+                    pause = _QUIET_SECONDS - seconds
+                    continue
+                done = f", {self._share:.0%} done" if self._share else ""
+                say(f"  {duration_text(seconds)} so far{done}...")
+                pause = max(_QUIET_SECONDS, _QUIET_SHARE * seconds)

@@ -62,6 +62,7 @@ class Runner(Setup):
                     outcome = simulation.played_out().results(policy, switches, with_steps=True)
                     raise PolicyError(str(error), outcome) from error
                 has_heard_all = not decider.every_minutes
+        self.progress("Auditing the log", None)
         return simulation.results(policy, switches, with_steps=with_steps)
 
     def _show_day(self, now: float) -> None:

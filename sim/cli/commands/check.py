@@ -1,7 +1,5 @@
 """`tankroute check`."""
 
-import atexit
-import gc
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -24,21 +22,17 @@ def check(
     """Report every problem in a scenario without running it."""
     from sim.checks import check_scenario
     from sim.cli import views
+    from sim.cli.names_view import road_names, show_names
 
-    atexit.register(gc.freeze)  # Or Python's last collections would take a tenth of the command's time.
     try:
         with reporting_errors(), showing_progress() as progress:
             scenario = load(file, overrides, progress)
             check_scenario(scenario)
+            listed = {"names": road_names(scenario)} if names else {}
     except typer.Exit:
         if names:
             _show_names_despite_faults(file, overrides or [], json)
         raise
-    listed = {}
-    if names:
-        from sim.cli.names_view import road_names, show_names
-
-        listed["names"] = road_names(scenario)
     if json:
         print_json(views.contents(scenario) | listed)
         return
@@ -54,7 +48,9 @@ def _show_names_despite_faults(file: Path, overrides: list[str], json: bool) -> 
     from sim.cli.names_view import road_names, show_names
 
     with suppress(ScenarioError):
-        names = road_names(load_scenario(file, [*overrides, "events=[]", "plan=[]", "expect={}"]))
+        with showing_progress() as progress:
+            progress("Reading the names of the roads", None)
+            names = road_names(load_scenario(file, [*overrides, "events=[]", "plan=[]", "expect={}"]))
         if json:
             print_json({"names": names})
         else:

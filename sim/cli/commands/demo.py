@@ -8,6 +8,7 @@ from typer import Argument
 from sim.cli import options
 from sim.cli.steps import load, point_to_report
 from sim.cli.terminal import print_json, reporting_errors, showing_progress
+from sim.progress import WRITING
 
 
 def demo(
@@ -49,6 +50,7 @@ def demo(
             destination.check(report)
         runner = Runner(scenario, settings, progress)
         outcomes = {policy: runner.run(policy) for policy in destinations}
+        progress(WRITING, None)
         folders = {policy: destinations[policy].save(outcome, report) for policy, outcome in outcomes.items()}
     if json:
         print_json({policy: outcome.summary for policy, outcome in outcomes.items()})

@@ -76,7 +76,9 @@ def new(
     print(f"Wrote {file}.", *([] if listed else _findings(found)), sep="\n")
     can_run = True
     if sources:
-        lines, can_run = _source_findings(file, sources)
+        with showing_progress() as progress:
+            progress(f"Checking {file.name}", None)
+            lines, can_run = _source_findings(file, sources)
         print(*lines, sep="\n")
     with suppress(OSError):  # One that is there stays, and the scenario runs without.
         _create(schema := file.with_name(JSON_SCHEMA.name), JSON_SCHEMA.read_text("utf-8"))

@@ -6,6 +6,7 @@ from pathlib import Path
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, warn_of_routes
 from sim.cli.terminal import print_json, reporting_errors, showing_progress
+from sim.progress import WRITING
 from sim.results.storage.ownership import PLAN_FILES, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES
 
 
@@ -46,6 +47,7 @@ def plan(
             scenario = load(file, overrides, progress)
             outcome, show = plan_day(scenario, settings, progress), partial(views.show_plan, scenario)
             warn_of_routes(scenario, outcome)
+        progress(WRITING, None)
         folder = destination.save(outcome, report)
     if json:
         print_json(outcome.summary)

@@ -13,6 +13,7 @@ from scenarios.model.wall_clock import WallClock
 from sim.cli import options
 from sim.cli.steps import point_to_report
 from sim.cli.terminal import FAILED, print_json, reporting_errors, showing_progress
+from sim.progress import WRITING
 from sim.results.origin import Switch
 
 
@@ -70,6 +71,7 @@ def replay(
             destination.check(report)
             result = saved.branch(switch, progress)
             if not result.difference:
+                progress(WRITING, None)
                 out = destination.save(result.replayed, report)
             branch = replay_views.Branch(switch, out)
     if json:

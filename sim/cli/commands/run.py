@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import time
 from dataclasses import dataclass
@@ -11,9 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from scenarios.system.garbage_collection import GarbageCollector
 from sim.cli import options
 from sim.cli.steps import load, point_to_report, warn_of_routes, writable
 from sim.cli.terminal import FAILED, ErrorExit, print_json, reporting_errors, say, showing_progress
+from sim.progress import WRITING
 
 if TYPE_CHECKING:
     from sim.cli.destination import Destination
@@ -54,12 +55,13 @@ def run(
 ) -> None:
     """Plan the day, play its events with detours and re-plans, and judge what it expects."""
     from sim.settings import Settings
-    from sim.suite.junit import check_target, write_report
 
     with reporting_errors():
         settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
         runner = _DrillRunner(settings, policy, overrides, replication, report, json)
         if junit:
+            from sim.suite.junit import check_target, write_report
+
             check_target(junit)
         if len(paths) == 1 and not os.path.isdir(paths[0]):
             results = [runner.alone(paths[0], out)]
@@ -118,6 +120,8 @@ class _DrillRunner:
         from sim.suite.result import DrillResult, failure_text
 
         settings, policy, began = self.settings, self.policy, time.perf_counter()
+        collector = GarbageCollector()
+        collector.collect_if_due()
         try:
             with reporting_errors(), showing_progress() as progress:
                 destination.check(self.report)
@@ -130,8 +134,9 @@ class _DrillRunner:
                     saved = destination.beside("stopped").save(error.outcome, self.report)
                     say(f"The run, with no decision after the policy's last good one, is saved in {saved}")
                     raise
+                progress(WRITING, None)
                 del runner
-                gc.collect()  # so that the report can use the memory of the road searches
+                collector.collect_if_due()  # so that the report can use the memory of the road searches
                 folder = destination.save(outcome, self.report)
                 warn_of_routes(scenario, outcome)
         except ErrorExit as stop:
