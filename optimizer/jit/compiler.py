@@ -14,7 +14,6 @@ from tempfile import TemporaryDirectory
 from typing import Any, Protocol, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event  # documented, as Numba's Event API
 
 from optimizer.jit import disk_cache
@@ -74,8 +73,7 @@ def _cache_folder() -> Path:
     package = Path(__file__).parents[1]
     sources = sorted(source for pattern in KERNEL_SOURCES for source in package.glob(pattern))
     digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources)))
-    chosen = os.environ.get("TANKROUTE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    return Path(chosen or platformdirs.user_cache_dir("tankroute")) / f"kernel-{digest.hexdigest()[:16]}"
+    return disk_cache.folder() / f"kernel-{digest.hexdigest()[:16]}"
 
 
 def _interface() -> str:

@@ -1,19 +1,28 @@
 """Files that several runs can share. One that is damaged, or could not be written, is just missing."""
 
 import hashlib
+import os
 import sys
 import uuid
 from contextlib import suppress
 from pathlib import Path
 
-import numba
 import numpy as np
+import platformdirs
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
+def folder() -> Path:
+    """The user's cache, which need not exist yet."""
+    chosen = os.environ.get("TANKROUTE_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen or platformdirs.user_cache_dir("tankroute"))
+
+
 def entry_for(stem: Path, *key: object) -> Path:
     """The file that begins with `stem`, for this key and these releases of Python, Numba and NumPy."""
+    import numba  # Reports keep their templates here too, and should not wait for it.
+
     releases = sys.implementation.cache_tag, numba.__version__, np.__version__
     described = repr((key, releases, vars(numba.config).get("BOUNDSCHECK")))
     return stem.with_name(f"{stem.name}-{hashlib.sha256(described.encode()).hexdigest()[:32]}.bin")

@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba.core.caching
 import numba.core.codegen
 import numba.core.compiler
@@ -77,9 +78,18 @@ class _Cache(_core.caching.NullCache):  # type: ignore[misc]
         self._stem = stem
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        code = disk_cache.read(self._entry(signature, context.codegen()))
-        return None if code is None else _core.compiler.CompileResult._rebuild(context, *pickle.loads(code))
+        saved = disk_cache.read(self._entry(signature, context.codegen()))
+        if saved is None:
+            return None
+        (name, kind, (machine_code, bitcode)), function, *details = pickle.loads(saved)
+        if b"NRT_" in machine_code:  # Only code that calls Numba's runtime needs these slow imports.
+            context.refresh()
+        # The bitcode is slow to read. Until a compiled caller links it, Numba only looks up one name in it.
+        outline = f'define void @"{function.llvm_cpython_wrapper_name}"() {{ ret void }}'
+        library = name, kind, (machine_code, llvmlite.binding.parse_assembly(outline).as_bitcode())
+        result = _core.compiler.CompileResult._rebuild(context, library, function, *details)
+        result.library._get_module_for_linking = cache(lambda: llvmlite.binding.parse_bitcode(bitcode))
+        return result
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # which are addresses in this process

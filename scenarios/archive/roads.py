@@ -21,14 +21,14 @@ Amount = Annotated[float, Field(ge=0)]
 _Restrictions = tuple[Annotated[Restriction, BeforeValidator(migrated_restriction)], ...]
 
 
-class _Nodes(BaseModel, extra="allow"):
+class _Nodes(BaseModel, extra="allow", defer_build=True):
     id: list[str]
     predecessors: list[list[NonNegativeInt]]
     point: list[Point | None] = []
     restrictions: list[_Restrictions | None] = []
 
 
-class _Edges(BaseModel, extra="allow"):
+class _Edges(BaseModel, extra="allow", defer_build=True):
     start: list[NonNegativeInt]
     end: list[NonNegativeInt]
     key: list[int]
@@ -39,11 +39,11 @@ class _Edges(BaseModel, extra="allow"):
     restrictions: list[_Restrictions | None] = []
 
 
-class _Graph(BaseModel, extra="allow"):
+class _Graph(BaseModel, extra="allow", defer_build=True):
     turns: tuple[TurnRestriction, ...] = ()
 
 
-class _Saved(BaseModel):
+class _Saved(BaseModel, defer_build=True):
     graph: _Graph
     nodes: _Nodes
     roads: list[Road]

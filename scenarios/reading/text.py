@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import chardet
-
 from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.faults.limits import FILE_MB, MB
 from scenarios.reading.other_formats import refuse_other_bytes
@@ -90,6 +88,8 @@ def xml_in_utf8(path: Path, stated: str | None) -> Iterator[Path]:
     if path.suffix.lower() not in (".osm", ".xml", ".graphml") or not path.is_file():
         yield path
         return
+    import chardet
+
     with path.open("rb") as file:
         declared = chardet.detect(file.read(400), compat_names=False)["encoding"]
     if not stated and declared in ("ascii", "utf-8", None):
@@ -110,6 +110,10 @@ def _detect(data: bytes) -> str | None:
     sample = data
     if b"\0" not in data:
         sample = b"".join(word + b"\r\n" for word in dict.fromkeys(_EVIDENCE.findall(data)))
+    if not sample:
+        return "ascii"
+    import chardet
+
     candidates = _UNICODE if data.startswith(_MARKS) else _UNICODE + _CODE_PAGES
     return chardet.detect(
         sample,

@@ -1,11 +1,14 @@
 """The `tankroute` command."""
 
+import gc
 import io
 import os
 import sys
 
 from sim.cli.crashes import FAULT, crash_text
 from sim.cli.memory_limit import watched
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000  # Python's own figure is 700 to 2,000
 
 
 def main() -> None:
@@ -15,6 +18,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Nothing here gains from its threads, and each reserves memory as the library loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most of a small run is imports, which make many objects and no garbage.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with watched():
         try:
             from sim.cli.commands import app
@@ -26,3 +31,5 @@ def main() -> None:
         except Exception as error:
             print(f"error: {crash_text(error)}", file=sys.stderr)
             sys.exit(FAULT)
+        finally:
+            gc.freeze()  # or Python would scan and free every object on its way out

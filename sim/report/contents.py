@@ -20,7 +20,7 @@ from sim.results.storage.agreement import check_one_run
 from sim.results.storage.folder import read_document, read_folder, read_results
 
 
-def result_report_files(result: Result) -> dict[str, str]:
+def result_report_files(result: Result) -> dict[str, str | bytes]:
     """The text of the report and the exports of a run or plan, by file name."""
     if result.origin is None:
         return routing.routing_report_files(result.summary, result.plan)
@@ -35,7 +35,7 @@ def result_report_files(result: Result) -> dict[str, str]:
     }
 
 
-def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str]:
+def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str | bytes]:
     """The report's files by name, for a saved run, plan or study. `read` opens the folder of a run or plan.
 
     Raises `ScenarioError` with the file and the cause.
@@ -51,7 +51,7 @@ def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_fold
         raise refusal(Location(str(folder)), cause) from None
 
 
-def _folder_report_files(folder: Path, read: Callable[[Path], Result]) -> dict[str, str]:
+def _folder_report_files(folder: Path, read: Callable[[Path], Result]) -> dict[str, str | bytes]:
     if (folder / files.EVALUATION).exists():
         page = evaluation_page(read_document(folder / files.EVALUATION), folder / files.RUNS)
         check_one_run(folder)

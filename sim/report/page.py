@@ -1,30 +1,54 @@
 """Fill a template, with its styles, scripts and data inside the one file."""
 
+import hashlib
 import json
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+import jinja2
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup
 
+from optimizer.jit import disk_cache
 from sim import wording
 from sim.results.figures import descriptions, study_descriptions
 
 _HERE = Path(__file__).parent
+_PLACE_OF_CHART_LIBRARY = b"<!-- plotly.js -->"
 
 
-def render(template: str, **values: Any) -> str:
-    """The HTML of the named file in `templates`, filled with these values. Text in them is escaped."""
-    return _environment().get_template(template).render(values)
+def render(template: str, **values: Any) -> bytes:
+    """The named file in `templates` as UTF-8, filled with these values. Text in them is escaped."""
+    page = _environment().get_template(template).render(values).encode()
+    # Put in last, since Jinja would copy its megabytes several times.
+    before, place, after = page.partition(_PLACE_OF_CHART_LIBRARY)
+    return b"".join([before, b"<script>", _chart_library(), b"</script>", after]) if place else page
+
+
+class _CompiledTemplates(BytecodeCache):
+    """Compiling the templates takes longer than filling them. Jinja's own cache fails on a damaged file."""
+
+    def __init__(self) -> None:
+        # Jinja notices a change to a template or to Python, but not to itself or to the settings below.
+        release = hashlib.sha256(jinja2.__version__.encode() + Path(__file__).read_bytes())
+        self._folder = disk_cache.folder() / f"templates-{release.hexdigest()[:16]}"
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(disk_cache.read(self._folder / bucket.key) or b"")
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        disk_cache.write(self._folder / bucket.key, bucket.bytecode_to_string())
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(_HERE / "templates"),
+        bytecode_cache=_CompiledTemplates(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -33,7 +57,6 @@ def _environment() -> Environment:
     )
     environment.globals |= {
         "embed": _embed,
-        "chart_library": _chart_library,
         "fuel_text": wording.fuel_text,
         "descriptions": descriptions,
         "study_descriptions": study_descriptions,
@@ -55,12 +78,12 @@ def _embed(name: str) -> Markup:
     return Markup((_HERE / name).read_text("utf-8"))
 
 
-def _chart_library() -> Markup:
+def _chart_library() -> bytes:
     """plotly.js, found without the time that importing its Python package takes."""
     package = find_spec("plotly")
     if package is None or package.origin is None:
         raise ModuleNotFoundError("reports need the package plotly; install it, or use --no-report")
-    return Markup((Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8"))
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_bytes()
 
 
 @pass_context

@@ -9,7 +9,7 @@ from sim.results.storage import files
 from sim.results.storage.files import JsonObject
 
 
-def routing_report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str]:
+def routing_report_files(summary: JsonObject, plan: JsonObject) -> dict[str, str | bytes]:
     """The text of report.html, deliveries.csv and trips.csv by file name, for a benchmark's plan."""
     routes = [trip | {"end": summary["trucks"][trip["truck"]]["finished"]} for trip in plan["trips"]]
     chart = _timeline(routes, summary["stations"])

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numba
 import pytest
 
 from optimizer.jit import compiler
@@ -113,3 +114,9 @@ def test_a_change_to_a_file_beside_the_entry_point_compiles_anew(folder, tmp_pat
         names = {"__name__": __name__, "FACTOR": factor}
         exec(compile((tmp_path / "entry.py").read_text(), tmp_path / "entry.py", "exec"), names)
         assert compiler.entry_point(names["scaled"])(7) == 7 * factor
+
+
+def test_compiled_code_can_call_an_entry_point_that_came_from_the_cache(folder):
+    has_to_compile()
+    cached = compiler.entry_point(triple)
+    assert (cached(14), numba.njit(lambda number: cached(number) + 1)(14)) == (42, 43)

@@ -45,7 +45,7 @@ _OTHER_TRIGGERS = {
 }
 
 
-def day_page(day: DayResults) -> str:
+def day_page(day: DayResults) -> bytes:
     """The text of report.html for a run or a plan."""
     map_lines, units = MapLines(day.scenario.roads), day.scenario.units
     costs = {name: day.summary["cost"][part] for part, name in _COSTS.items()}

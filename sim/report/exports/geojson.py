@@ -10,10 +10,6 @@ from itertools import pairwise
 from math import copysign, inf
 from typing import Any
 
-import shapely
-from shapely.affinity import translate
-from shapely.geometry.polygon import orient
-
 from scenarios.model.events import Closure, Edge, Event, PowerCut, Slowdown
 from scenarios.model.scenario import Point
 from scenarios.model.wall_clock import WallClock
@@ -79,6 +75,10 @@ def _power_cut(day: DayResults, cut: PowerCut) -> Feature:
 
 def _polygons(outline: Sequence[Point]) -> Iterator[list[list[Point]]]:
     """The rings of each part of the area, cut at the antimeridian and wound as RFC 7946 asks."""
+    import shapely
+    from shapely.affinity import translate
+    from shapely.geometry.polygon import orient
+
     first = outline[0][0]
     area = shapely.make_valid(
         shapely.Polygon([(first + (x - first + 180) % 360 - 180, y) for x, y in outline])

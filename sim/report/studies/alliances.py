@@ -11,7 +11,7 @@ from sim.results.storage.files import JsonObject
 _MOST_BARS = 32
 
 
-def alliances_page(study: JsonObject) -> str:
+def alliances_page(study: JsonObject) -> bytes:
     """The text of report.html for the contents of an alliances.json."""
     games = {"Without closures": study, "With the scenario's events": study["with_closures"]}
     shown = {title: _game(game) for title, game in games.items() if game}

@@ -22,7 +22,7 @@ Days = Mapping[tuple[str, ...], Sequence[JsonObject]]  # by policy and swept val
 _MOST_POINTS = 300  # days that are drawn one by one
 
 
-def evaluation_page(study: JsonObject, runs: Path) -> str:
+def evaluation_page(study: JsonObject, runs: Path) -> bytes:
     """The text of report.html for the contents of an evaluation.json, and the path of its runs.csv."""
     variants = study["variants"]
     labels = shown_measures(study)
