@@ -31,7 +31,7 @@ from sim.roads.travel_times import TravelTimes
 from sim.rules.downtime import Downtime
 from sim.rules.snapshot import Snapshot
 
-_MOST_MOMENTS = 6  # at which the roads are compared. With more known changes, news is taken to matter
+_MOST_MOMENTS = 6  # at which the roads are compared. With more known changes, any surprise matters
 
 
 class _Leg(NamedTuple):
@@ -208,7 +208,7 @@ def _roads_matter(
     changes += [time for size in sizes for time in after.for_size(size).changes]
     moments = {first, *(time for time in changes if first < time < snapshot.scenario.day.end)}
     if len(moments) > _MOST_MOMENTS:
-        return True
+        return after.origin is not before.origin  # or else the plan has foreseen all that has happened
     pairs = dict.fromkeys((before.for_size(size), after.for_size(size)) for size in sizes)
     views = [(old.worst_case, new.worst_case) for old, new in pairs]
     views += [(old.at(time), new.at(time)) for old, new in pairs for time in sorted(moments)]

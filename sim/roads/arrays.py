@@ -1,7 +1,7 @@
 """The graph that searches run on, as arrays for scipy and compiled code."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,11 @@ from scipy.sparse.csgraph import dijkstra
 from scenarios.model.events import Edge
 from scenarios.roads.reach import quickest_matrix
 from sim.roads.positions import NO_EDGE, Floats, Indices, Positions, RoadUse
-from sim.roads.scratch import new_scratch
+from sim.roads.scratch import Arrivals, new_arrivals, new_scratch
+
+_KEPT_ESTIMATES = 32_000_000  # nodes times sites
+# Estimates fall short by this, so that a search takes the nodes of a way in order, whatever the rounding.
+_UNDERESTIMATE = 0.999
 
 
 class EdgeArrays(NamedTuple):
@@ -45,6 +49,7 @@ class RoadArrays:
         arcs = positions.arcs(use, np.array([positions.node_index[site] for site in sites], np.int32))
         self._positions, self._sources = positions, arcs.sources
         self.size, self.targets = arcs.size, arcs.targets
+        self.site_sources = [self.source(site) for site in sites]
         order = np.lexsort((arcs.edges, arcs.heads, arcs.tails))
         tails, heads, self._driven = arcs.tails[order], arcs.heads[order], arcs.edges[order]
         minutes, km = (np.append(column, 0.0)[self._driven] for column in (positions.minutes, positions.km))
@@ -58,6 +63,21 @@ class RoadArrays:
         )
         self._numbers: dict[Edge, tuple[int, ...]] = {}
         self._patched, self._changes = self.edges._replace(minutes=minutes.copy()), NO_CHANGES
+        self.least_to = lru_cache(1 + _KEPT_ESTIMATES // self.size)(self._least_to)
+
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        """The work arrays of the searches by time of day."""
+        return new_arrivals(self.size)
+
+    def _least_to(self, target: int) -> Floats:
+        """By node, the minutes and penalties to this one that no event can undercut."""
+        return np.asarray(dijkstra(self._backward_estimates, indices=[target])[0])
+
+    @cached_property
+    def _backward_estimates(self) -> csr_array:
+        weights = _UNDERESTIMATE * self.edges.minutes + self.penalties
+        return quickest_matrix(self.edges.heads, self.edges.tails, weights, self.size)
 
     @cached_property
     def _backward(self) -> csr_array:

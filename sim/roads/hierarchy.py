@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.roads.arrays import Changes, EdgeArrays, RoadArrays
-from sim.roads.last_resort import PENALTY
-from sim.roads.paths import Row, Search
+from sim.roads.paths import Row, Search, weighed_row
 from sim.roads.positions import Indices
-from sim.roads.shortcuts import Ways, contract, customize, no_ways
+from sim.roads.shortcuts import Shortcuts, Ways, customize, no_ways
 from sim.roads.upward_search import UNSEARCHED, Labels, count_entries, find_ways, new_climb
 
 
@@ -28,8 +27,8 @@ _NO_PATCH = _Patch(np.zeros(0, np.intp), no_ways(0), no_ways(0))
 class Hierarchy:
     """It has one set of `Ways`, and patches it for whichever closures are asked about."""
 
-    def __init__(self, arrays: RoadArrays) -> None:
-        self._arrays, self._shortcuts, self._climb = arrays, contract(arrays.edges), new_climb(arrays.size)
+    def __init__(self, arrays: RoadArrays, shortcuts: Shortcuts) -> None:
+        self._arrays, self._shortcuts, self._climb = arrays, shortcuts, new_climb(arrays.size)
         arcs = len(self._shortcuts.heads)
         self._ways, self._row, self._patched = no_ways(arcs), no_ways(arrays.size), _NO_PATCH
         self._customize(arrays.edges, np.arange(arrays.size), no_ways(0))
@@ -49,11 +48,7 @@ class Hierarchy:
             self._arrays.edges, self._shortcuts, self._ways, self._climb, labels, source, sites, weights, km,
             self._arrays.scratch, with_tree,
         )  # fmt: skip
-        if not self._arrays.has_penalties:
-            return Row(weights, km)
-        # A way's weight is its minutes and its penalties together.
-        penalties = PENALTY * np.floor(np.where(weights < np.inf, weights, 0.0) / PENALTY)
-        return Row(weights - penalties, km, penalties)
+        return weighed_row(self._arrays, weights, km)
 
     def _new_labels(self) -> Labels:
         """Room for the searches from the sites. With closures they reach no more nodes than without."""

@@ -10,9 +10,9 @@ from scenarios.roads.graph import ferry_minutes, has_straight_lines
 from scenarios.roads.restrictions import DESTINATION, DOUBTS, barred_edges, edges_with, has_turn_rules
 from scenarios.roads.timed_limits import timed_limits
 from sim.roads.arrays import RoadArrays
-from sim.roads.hierarchy import Hierarchy
 from sim.roads.paths import UsualPaths
 from sim.roads.positions import Positions, RoadUse
+from sim.roads.search_choice import choose_search
 from sim.roads.straight_lines import search_on_lines
 from sim.roads.turns import TurnPositions
 
@@ -79,7 +79,7 @@ class OpenRoads:
         """The paths with no event, from which those under any events are found."""
         if has_straight_lines(self.graph):
             return UsualPaths(self.arrays, partial(search_on_lines, self.arrays))
-        return UsualPaths(self.arrays, Hierarchy(self.arrays).search_under)
+        return UsualPaths(self.arrays, choose_search(self.arrays))
 
     @cached_property
     def ferries(self) -> Set[Edge]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.roads.arrays import NO_CHANGES, Changes, RoadArrays
+from sim.roads.last_resort import PENALTY
 from sim.roads.positions import NO_EDGE, Floats, Indices
 
 _KEPT_CHANGES = 8  # the drivers who meet one closure ask about the same few
@@ -25,6 +26,14 @@ class Row(NamedTuple):
     minutes: Floats
     km: Floats
     penalties: Floats | None = None  # for roads of last resort, if there are any
+
+
+def weighed_row(arrays: RoadArrays, weights: Floats, km: Floats) -> Row:
+    """The row for ways whose `weights` are their minutes and their penalties together."""
+    if not arrays.has_penalties:
+        return Row(weights, km)
+    penalties = PENALTY * np.floor(np.where(weights < np.inf, weights, 0.0) / PENALTY)
+    return Row(weights - penalties, km, penalties)
 
 
 # The ways from a source to some sites. If the flag is set, their edges are also put into `Scratch.via`.

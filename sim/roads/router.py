@@ -11,6 +11,7 @@ from scenarios.model.shifts import Stretch
 from scenarios.model.size import Size
 from scenarios.roads.timed_limits import is_event
 from sim.roads.detours import Route, find_route
+from sim.roads.leg_segments import KeptLegs
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import ROUNDING
 from sim.roads.time_dependent import Leg, TimeDependentSearch
@@ -18,6 +19,9 @@ from sim.roads.travel_times import TravelTimes, slowed
 
 _Views = dict[tuple[OpenRoads, frozenset[str]], TravelTimes]  # by the ids of their events
 _NO_STANDING = 1e-6  # minutes: what rounding may leave between a leg's duration and its driving
+_LOCAL_EDGES = 100  # An event on no more edges than this touches few legs.
+_FEW_EVENTS = 8  # that begin or end. With more, a search for each leg costs less than tables for each period.
+_MOST_ENDED = 100  # events of an origin. With more, the few ways of a leg would be those of the past.
 
 
 class Router:
@@ -40,7 +44,7 @@ class Router:
         before: "Router | None" = None,
         size: Size | None = None,
     ) -> None:
-        self.open_roads, self.for_all, self._now = open_roads, tuple(events), now
+        self.open_roads, self.for_all, self.now = open_roads, tuple(events), now
         self.events = (
             *(event for event in self.for_all if event.concerns(size or open_roads.size)),
             *(limit for limit in open_roads.timed_limits if limit.until > now),
@@ -48,15 +52,38 @@ class Router:
         self._by_size: dict[Size, Router | None] = {}  # None is this one, which must not hold itself
         self.changes = sorted({time for e in self.events for time in (e.at, e.until) if now < time < inf})
         # Only those in use, or a long day would hoard them.
-        self._earlier: _Views = before._views if before else {}
+        self._earlier: _Views = before.origin._views | before._views if before else {}
         self._views: _Views = {}
         self._states: dict[frozenset[object], TravelTimes] = {}
         self._periods: dict[int, TravelTimes] = {}
+        self._origin = before.origin if before and self._was_foreseen_by(before.origin) else None
+        self.kept_legs = KeptLegs()
+
+    @property
+    def origin(self) -> "Router":
+        """The first router that knew what this one knows. Since then, events have only ended on time."""
+        return self._origin or self
+
+    def _was_foreseen_by(self, earlier: "Router") -> bool:
+        expected = [(e.id, e.at, e.until) for e in earlier.for_all if e.until > self.now]
+        return (
+            earlier.open_roads is self.open_roads
+            and len(earlier.for_all) - len(expected) <= _MOST_ENDED
+            and expected == [(e.id, e.at, e.until) for e in self.for_all]
+            and bool(self.changes)
+        )
+
+    @cached_property
+    def many_local_events(self) -> tuple[RoadEvent, ...]:
+        """The scenario's events on a few edges that have yet to begin or end, unless those are few."""
+        changing = (e for e in self.events if is_event(e.id) and (e.at > self.now or e.until < inf))
+        local = tuple(event for event in changing if len(event.edges) <= _LOCAL_EDGES)
+        return local if len(local) > _FEW_EVENTS else ()
 
     @cached_property
     def best_case(self) -> TravelTimes:
         """The travel times under the events that hold with no known end."""
-        return self._view(event for event in self.events if event.at <= self._now and event.until == inf)
+        return self._view(event for event in self.events if event.at <= self.now and event.until == inf)
 
     @cached_property
     def worst_case(self) -> TravelTimes:
@@ -66,8 +93,9 @@ class Router:
     def for_size(self, size: Size) -> "Router":
         """The router for a truck of this size. Sizes with the same roads and events get the same one."""
         if size not in self._by_size:
-            new = Router(self.open_roads.for_size(size), self.for_all, self._now, size=size)
+            new = Router(self.open_roads.for_size(size), self.for_all, self.now, size=size)
             new._earlier, new._views = self._earlier, self._views
+            new._origin = self._origin and self._origin.for_size(size)
             others = (self, *filter(None, self._by_size.values()), new)
             same = next(
                 router
@@ -81,8 +109,8 @@ class Router:
         """The travel times under the events that hold at this time."""
         period = bisect_right(self.changes, time + ROUNDING)
         if period not in self._periods:
-            begins = self.changes[period - 1] if period else self._now
-            self._periods[period] = self._state(event for event in self.events if event.holds(begins))
+            begins = self.changes[period - 1] if period else self.now
+            self._periods[period] = self.under(event for event in self.events if event.holds(begins))
         return self._periods[period]
 
     def leg(self, source: str, site: str, depart: float) -> Leg:
@@ -158,6 +186,8 @@ class Router:
 
     def _constant_times(self, source: str, site: str, depart: float) -> TravelTimes | None:
         """Unchanging roads that give the right answer for this leg, if there are any."""
+        if self.many_local_events:
+            return None
         if not self.changes or self.best_case.minutes(source, site) == self.worst_case.minutes(source, site):
             return self.worst_case
         travel, period = self.at(depart), bisect_right(self.changes, depart + ROUNDING)
@@ -168,8 +198,8 @@ class Router:
         is_clear = travel.penalty(source, site) <= self.best_case.penalty(source, site)
         return travel if is_done_in_time and is_clear else None
 
-    def _state(self, events: Iterable[RoadEvent]) -> TravelTimes:
-        """As `_view`, but limits that come back every day share one, which has their times of the first."""
+    def under(self, events: Iterable[RoadEvent]) -> TravelTimes:
+        """The travel times under these. Limits that come back every day share those of the first day."""
         chosen = list(events)
         key = frozenset(event.id if is_event(event.id) else (event.edges, event.factor) for event in chosen)
         if key not in self._states:

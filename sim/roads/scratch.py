@@ -30,6 +30,24 @@ def new_scratch(nodes: int, edges: int) -> Scratch:
     )
 
 
+class Arrivals(NamedTuple):
+    """What a search by time of day has found, by node. It notes the nodes, so as to clear only those."""
+
+    times: Floats  # infinite where it has not been
+    driving: Floats
+    paid: Floats  # the penalties on the way
+    reached: Indices
+    used: Indices  # [0]: the entries of `reached` in use
+
+
+def new_arrivals(nodes: int) -> Arrivals:
+    """Work arrays for a graph of this size."""
+    return Arrivals(
+        np.full(nodes, np.inf), np.zeros(nodes), np.zeros(nodes), np.zeros(nodes, np.int32),
+        np.zeros(1, np.int32),
+    )  # fmt: skip
+
+
 @inlined
 def push(keys: Floats, nodes: Indices, slot: int, minutes: float, node: int) -> None:
     """Add a node with the key `minutes` to a heap of `slot` entries. The caller counts the entries."""

@@ -62,15 +62,13 @@ def no_ways(count: int) -> Ways:
     return Ways(*np.full((2, count), np.inf), *np.full((2, count), NO_EDGE, np.int32))
 
 
-def contract(edges: EdgeArrays) -> Shortcuts:
-    """Rank the nodes and find the arcs."""
-    nodes, size = _by_rank(edges), len(edges.out_starts) - 1
-    ranks = np.argsort(nodes).astype(np.int32)
+def contract(edges: EdgeArrays, nodes: Indices, most: int) -> Shortcuts | None:
+    """Find the arcs for the `nodes` in this order of rank. None if there are more than `most`."""
+    ranks, size = np.argsort(nodes).astype(np.int32), len(nodes)
     starts, upward, stack = np.zeros((3, size + 1), np.int32)
-    heads, seen, done = np.empty(0, np.int32), np.full(size, -1, np.int32), 0
-    while done < size:
-        heads = np.concatenate([heads, np.empty(len(edges.tails) + size, np.int32)])
-        done = _list_arcs(edges, ranks, nodes, starts, upward, heads, seen, stack, done)
+    heads, seen = np.empty(most + size, np.int32), np.full(size, -1, np.int32)
+    if not _list_arcs(edges, ranks, nodes, starts, upward, heads, seen, stack):
+        return None
     heads = heads[: starts[-1]].copy()
     arcs = csr_array((np.ones(len(heads), np.bool_), heads, starts), (size, size))
     arcs.sort_indices()
@@ -80,7 +78,7 @@ def contract(edges: EdgeArrays) -> Shortcuts:
     return Shortcuts(ranks, nodes, starts, upward, heads, by_head.indptr, by_head.data, by_head.indices)
 
 
-def _by_rank(edges: EdgeArrays) -> Indices:
+def by_rank(edges: EdgeArrays) -> Indices:
     """An order with few shortcuts. Sparse elimination has the same aim, so SuperLU finds it."""
     is_passed = (np.diff(edges.out_starts) > 0) & np.isin(np.arange(len(edges.out_starts) - 1), edges.heads)
     passed, inner = np.flatnonzero(is_passed), is_passed[edges.tails] & is_passed[edges.heads]
@@ -101,12 +99,12 @@ def _by_rank(edges: EdgeArrays) -> Indices:
 @entry_point
 def _list_arcs(
     edges: EdgeArrays, ranks: Indices, nodes: Indices, starts: Indices, upward: Indices, heads: Indices,
-    seen: Indices, stack: Indices, first: int,
-) -> int:  # fmt: skip
-    """List the arcs of the ranks from `first` on while `heads` has room, and return the next rank."""
-    for tail in range(first, len(nodes)):
+    seen: Indices, stack: Indices,
+) -> bool:  # fmt: skip
+    """List the arcs of each rank, and tell whether `heads` had room for all."""
+    for tail in range(len(nodes)):
         if starts[tail] + len(nodes) > len(heads):
-            return tail
+            return False
         seen[tail], lower, higher = tail, starts[tail], 0
         begin, end, done = edges.out_starts[nodes[tail]], edges.out_starts[nodes[tail] + 1], starts[tail]
         is_edge = True
@@ -124,7 +122,7 @@ def _list_arcs(
         for index in range(higher):
             heads[lower + index] = stack[index]
         upward[tail], starts[tail + 1] = lower, lower + higher
-    return len(nodes)
+    return True
 
 
 @entry_point

@@ -11,7 +11,7 @@ from sim.roads.arrays import EdgeArrays, starts_by_key
 from sim.roads.last_resort import PATIENCE
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import NO_EDGE, ROUNDING, Floats, Indices
-from sim.roads.scratch import Scratch, pop, push
+from sim.roads.scratch import Arrivals, Scratch, pop, push
 
 
 class Leg(NamedTuple):
@@ -30,7 +30,7 @@ class Periods(NamedTuple):
     ends: Floats
     factors: Floats  # infinite for a closure
     penalties: Floats  # by edge, as a last resort
-    paid: Floats  # by node, room for the penalties on the way to it
+    has_penalties: bool
 
 
 class TimeDependentSearch:
@@ -47,9 +47,8 @@ class TimeDependentSearch:
         edges, begins, ends, factors = np.array(rows, np.float64).reshape(-1, 4).T.copy()
         starts = starts_by_key(edges.astype(np.int32), len(arrays.edges.tails))
         self.periods = Periods(
-            starts, begins - ROUNDING, ends, factors, arrays.penalties, np.zeros(arrays.size)
+            starts, begins - ROUNDING, ends, factors, arrays.penalties, arrays.has_penalties
         )
-        self.driving = np.zeros(arrays.size)
         self._ways: dict[tuple[str, str, float], tuple[Leg, list[Edge]]] = {}
 
     def leg(self, source: str, target: str, depart: float) -> Leg:
@@ -72,39 +71,44 @@ class TimeDependentSearch:
         return self._ways[source, target, depart]
 
     def _searched(self, source: str, target: str, depart: float, patience: float) -> tuple[Leg, list[Edge]]:
-        arrays, scratch = self._open_roads.arrays, self._open_roads.arrays.scratch
-        start, end = arrays.source(source), self._open_roads.target(target)
-        scratch.minutes[:] = scratch.km[end] = self.driving[end] = np.inf
-        _search(arrays.edges, self.periods, scratch, self.driving, start, end, float(depart), patience)
-        leg = Leg(scratch.minutes.item(end), self.driving.item(end), scratch.km.item(end))
-        return leg, arrays.driven(arrays.traced(end)) if leg.arrival < np.inf else []
+        arrays = self._open_roads.arrays
+        start, end, found = arrays.source(source), self._open_roads.target(target), arrays.arrivals
+        least = arrays.least_to(end)
+        _search(arrays.edges, self.periods, arrays.scratch, found, least, start, end, float(depart), patience)
+        if found.times[end] == np.inf:
+            return Leg(np.inf, np.inf, np.inf), []
+        leg = Leg(found.times.item(end), found.driving.item(end), arrays.scratch.km.item(end))
+        return leg, arrays.driven(arrays.traced(end))
 
 
 def load_time_dependent_search(open_roads: OpenRoads) -> None:
     """Compile the search or read it from the cache, so that no re-plan has to."""
-    site = next(iter(open_roads.site_index))
-    TimeDependentSearch(open_roads, ()).leg(site, site, 0.0)
+    arrays, periods = open_roads.arrays, TimeDependentSearch(open_roads, ()).periods
+    _search(arrays.edges, periods, arrays.scratch, arrays.arrivals, np.zeros(1), 0, 0, 0.0, 0.0)
 
 
 @entry_point
 def _search(
-    edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
-    depart: float, patience: float,
+    edges: EdgeArrays, periods: Periods, scratch: Scratch, found: Arrivals, least: Floats, source: int,
+    target: int, depart: float, patience: float,
 ) -> None:  # fmt: skip
-    search_by_time(edges, periods, scratch, driving, source, target, depart, patience)
+    search_by_time(edges, periods, scratch, found, least, source, target, depart, patience)
 
 
 @compiled
 def search_by_time(
-    edges: EdgeArrays, periods: Periods, scratch: Scratch, driving: Floats, source: int, target: int,
-    depart: float, patience: float,
+    edges: EdgeArrays, periods: Periods, scratch: Scratch, found: Arrivals, least: Floats, source: int,
+    target: int, depart: float, patience: float,
 ) -> None:  # fmt: skip
-    """Dijkstra's search on arrival times, into `scratch`, whose minutes must all be infinite.
+    """An A* search on arrival times, steered by the `least` to the target. The tree goes into `scratch`.
 
-    A `target` of -1 is all nodes. The way with the least penalties wins, and then the soonest. Of two that
-    arrive together, the one that stands less wins. None stands for more than `patience` minutes in all.
+    The way with the least penalties wins, and then the soonest. Of two that arrive together, the one that
+    stands less wins. None stands for more than `patience` minutes in all.
     """
-    times, keys, nodes, paid = scratch.minutes, scratch.heap_minutes, scratch.heap_nodes, periods.paid
+    times, driving, paid = found.times, found.driving, found.paid
+    for index in range(found.used[0]):
+        times[found.reached[index]] = np.inf
+    keys, nodes, found.reached[0], count = scratch.heap_minutes, scratch.heap_nodes, source, 1
     times[source], scratch.via[source], scratch.km[source], driving[source] = depart, NO_EDGE, 0.0, 0.0
     keys[0], nodes[0], size, paid[source] = depart, source, 1, 0.0
     while size > 0 and nodes[0] != target:
@@ -112,22 +116,25 @@ def search_by_time(
         size -= 1
         pop(keys, nodes, size)
         reached = times[node]
-        if key > reached + paid[node]:
+        if key > reached + paid[node] + least[node]:
             continue
         for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
+            head = edges.heads[edge]
             entered, factor = enter_edge(periods, edge, reached)
-            if entered == np.inf or entered - depart - driving[node] > patience:
+            if entered + least[head] == np.inf or entered - depart - driving[node] > patience:
                 continue
-            head, minutes = edges.heads[edge], edges.minutes[edge] * factor
-            penalty = paid[node] + periods.penalties[edge]
+            minutes, penalty = edges.minutes[edge] * factor, paid[node] + periods.penalties[edge]
             sooner = entered + minutes + penalty < times[head] + paid[head]
+            if sooner and times[head] == np.inf:
+                found.reached[count], count = head, count + 1
             tied = reached < entered + minutes == times[head] and penalty == paid[head]
             if sooner or (tied and driving[node] + minutes > driving[head] + ROUNDING):
                 times[head], scratch.via[head], paid[head] = entered + minutes, edge, penalty
                 driving[head], scratch.km[head] = driving[node] + minutes, scratch.km[node] + edges.km[edge]
             if sooner:
-                push(keys, nodes, size, times[head] + penalty, head)
+                push(keys, nodes, size, times[head] + penalty + least[head], head)
                 size += 1
+    found.used[0] = count
 
 
 @inlined
@@ -141,3 +148,14 @@ def enter_edge(periods: Periods, edge: int, time: float) -> tuple[float, float]:
         if periods.begins[index] <= time < periods.ends[index] - ROUNDING:
             factor = max(factor, periods.factors[index])
     return time, factor
+
+
+@inlined
+def next_change(periods: Periods, edge: int, time: float) -> float:
+    """When an event on the edge next begins or ends."""
+    soonest = np.inf
+    for index in range(periods.starts[edge], periods.starts[edge + 1]):
+        for change in (periods.begins[index] + ROUNDING, periods.ends[index]):
+            if change > time + ROUNDING:
+                soonest = min(soonest, change)
+    return soonest

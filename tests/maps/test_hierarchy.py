@@ -1,4 +1,4 @@
-"""The contraction hierarchy finds the times of a fresh search, and paths that take those times."""
+"""The hierarchy and the plain search find the times of a fresh search, and paths that take those times."""
 
 from random import Random
 
@@ -7,6 +7,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.roads.reach import quickest_matrix
+from sim.roads import search_choice
 from sim.roads.arrays import Changes
 from sim.roads.open_roads import OpenRoads
 from tests.maps.towns import day_near, generated_town
@@ -28,7 +29,9 @@ def walked(edges, via, node):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("instant_share", [0, 0.7], ids=["usual", "edges of no length"])
-def test_ways_under_closures_are_those_of_scipy(tmp_path, seed, instant_share):
+def test_ways_under_closures_are_those_of_scipy(tmp_path, monkeypatch, seed, instant_share):
+    if seed % 3 == 2:
+        monkeypatch.setattr(search_choice, "_MOST_ARCS", 0)
     roads, random = town_roads(tmp_path, seed), Random(seed)
     arrays, sites = roads.arrays, np.arange(len(roads.site_index), dtype=np.int32)
     arrays.edges.minutes[np.random.default_rng(seed).random(len(arrays.edges.km)) < instant_share] = 0

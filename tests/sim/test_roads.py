@@ -185,7 +185,7 @@ def test_ways_round_shut_and_slowed_straight_lines_match_a_search_from_nothing(p
 
 
 def test_straight_lines_build_no_hierarchy(monkeypatch):
-    monkeypatch.delattr("sim.roads.open_roads.Hierarchy")
+    monkeypatch.delattr("sim.roads.open_roads.choose_search")
     stations = "stations=[{id: S, x: 6, y: 0, demand: {a: 1}}, {id: T, x: 3, y: 4, demand: {a: 1}}]"
     scenario = load("roads={}", "depots=[{id: D, x: 0, y: 0, trucks: {k: 1}}]", stations)
     open_roads = OpenRoads.of(scenario)
