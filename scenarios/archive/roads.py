@@ -3,17 +3,23 @@
 Ties between routes break by the order of nodes, successors and keys, so all three are kept.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import networkx as nx
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, NonNegativeInt
 from pydantic_core import to_json
+from scipy.sparse import csr_array
 
 from scenarios.archive.migrations import migrate_graph, migrated_restriction
 from scenarios.model.scenario import Point, RoadGraph
+from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.graph import Road, as_tuples
 from scenarios.roads.restrictions import Restriction, TurnRestriction
+from scenarios.roads.stored_graph import Runs
+from scenarios.system.garbage_collection import garbage_collection_paused
 
 Amount = Annotated[float, Field(ge=0)]
 
@@ -50,28 +56,40 @@ class _Saved(BaseModel, defer_build=True):
     edges: _Edges
 
 
+@garbage_collection_paused()
 def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
     """Return the graph as one line of JSON: an object that begins with the fields of `header`."""
-    numbers = {node: number for number, node in enumerate(graph)}
-    starts, ends, keys, attributes = [], [], [], []
-    adjacency: Any = graph.adjacency()  # networkx's type stubs take a multigraph's edges for plain ones
-    for start, successors in adjacency:
-        for end, parallel in successors.items():
-            for key, data in parallel.items():
-                starts.append(numbers[start])
-                ends.append(numbers[end])
-                keys.append(key)
-                attributes.append(data)
-    edges = {"start": starts, "end": ends, "key": keys} | _columns(attributes)
-    roads: dict[Road, int] = {}
-    edges["road"] = [roads.setdefault(road, len(roads)) for road in edges.get("road", ())]
+    table = EdgeTable(graph)
+    ids, (roads, numbers) = table.edges, table.roads()
+    used = numbers[np.sort(np.unique(numbers, return_index=True)[1])]  # in order of first appearance
+    renumbered = np.zeros(len(roads), np.int32)
+    renumbered[used] = np.arange(len(used))
+
+    def column(values: Callable[[], list[Any]]) -> Iterator[Any]:
+        """A large map has room for one column at a time."""
+        yield from values()
+
+    makers: dict[str, Callable[[], Any]] = {
+        "start": ids.tails.tolist,
+        "end": ids.heads.tolist,
+        "key": ids.keys.tolist,
+    }
+    makers |= {name: partial(table.values, name) for name in sorted(table.names)}
+    edges = {name: column(make) for name, make in (makers | {"road": renumbered[numbers].tolist}).items()}
+    entering = csr_array((np.ones(len(ids), np.bool_), (ids.heads, ids.tails)), (len(graph), len(graph)))
     nodes = {
         "id": list(graph),
-        "predecessors": [sorted(numbers[other] for other in graph.predecessors(node)) for node in graph],
+        "predecessors": column(Runs(entering.indices, entering.indptr.astype(np.int64)).tuples),
         **_columns([data for _, data in graph.nodes(data=True)]),
     }
     whole = dict(sorted(graph.graph.items()))
-    document = {**header, "graph": whole, "nodes": nodes, "roads": list(roads), "edges": edges}
+    document = {
+        **header,
+        "graph": whole,
+        "nodes": nodes,
+        "roads": [roads[number] for number in used],
+        "edges": edges,
+    }
     return to_json(document, inf_nan_mode="strings") + b"\n"
 
 

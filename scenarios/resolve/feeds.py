@@ -51,7 +51,7 @@ def _check_shapes(context: Context, roads: FeedRoads) -> None:
     where = context.spec.where("closures")
     if not roads.shapes.edges:
         raise refusal(where, "a feed needs roads with coordinates; give them under roads.nodes")
-    if shapeless := roads.graph.number_of_edges() - len(roads.shapes.edges):
+    if shapeless := roads.shapes.shapeless:
         cause = f"no feed can shut the {shapeless} edges with an end missing from roads.nodes"
         context.findings.warn(where, cause)
 

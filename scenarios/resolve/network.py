@@ -106,7 +106,8 @@ def _on_roads(context: Context) -> Network:
     snapped, island_sites = snap_sites(
         shapes, by_position, set(truck_sizes(context).values()), context.findings
     )
-    shapes.replace(settle_private_roads(graph, (nodes | snapped).values()), ())
+    settle_private_roads(graph, (nodes | snapped).values())
+    shapes.forget()
     return Network(graph, nodes | snapped, island_sites, shapes)
 
 

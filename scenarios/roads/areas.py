@@ -28,7 +28,7 @@ class AreaFinder:
         self.graph = shapes.graph
         self.findings = findings
         self.shapes = shapes
-        self.shapeless = self.graph.number_of_edges() - len(shapes.edges)
+        self.shapeless = shapes.shapeless
 
     def in_circle(self, circle: Circle) -> CoveredEdges:
         centre = place_point(self.graph, circle, circle.where())

@@ -9,6 +9,8 @@ A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `r
 - `part_of`: the two ends of the edge that it was cut from.
 - `restrictions`: its limits, as `scenarios.roads.restrictions` describes them.
 - `turn_from`: the approach to the turn that it is a copy for; see `scenarios.roads.conditional_turns`.
+
+A loop over all edges of a map is slow, and fills the memory; see `scenarios.roads.stored_graph`.
 """
 
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ import networkx as nx
 from scenarios.faults.errors import did_you_mean
 from scenarios.model.events import Edge
 from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
+from scenarios.roads.stored_graph import made_edges
 
 FERRY = "ferry"
 
@@ -58,10 +61,7 @@ def ferry_minutes(graph: RoadGraph) -> dict[Edge, float]:
     """Return the edges that are a ferry's, each with its minutes of waiting and sailing."""
     if graph.graph.get("system") != "lat and lon":
         return {}
-    edges = graph.edges(keys=True, data=True)
-    return {
-        (tail, head, key): data["minutes"] for tail, head, key, data in edges if data["road"].kind == FERRY
-    }
+    return {edge: data["minutes"] for edge, data in made_edges(graph) if data["road"].kind == FERRY}
 
 
 def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:

@@ -9,6 +9,7 @@ from scenarios.model.events import Edge
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.reading.spelling import normalize_name
 from scenarios.roads.distance import point_between
+from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.graph import edge_shape, other_lane
 
 MAIN_KINDS = "motorway", "trunk", "primary", "secondary"
@@ -20,9 +21,10 @@ class RoadNames:
 
     def __init__(self, graph: RoadGraph) -> None:
         self._edges: dict[str, list[Edge]] = {}  # by spelling on the map
-        for start, end, key, data in graph.edges(keys=True, data=True):
-            for name in data["road"].names + data["road"].refs:
-                self._edges.setdefault(name, []).append((start, end, key))
+        table = EdgeTable(graph)
+        for edge, road in zip(table.edges, table.values("road"), strict=True):
+            for name in road.names + road.refs:
+                self._edges.setdefault(name, []).append(edge)
         self._spellings: dict[str, list[str]] = {}
         for name in self._edges:
             self._spellings.setdefault(normalize_name(name), []).append(name)

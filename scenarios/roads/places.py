@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
+from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.graph import edges_from_to, unknown_node
 from scenarios.roads.names import RoadNames, labels
 from scenarios.schema.events import Circle, PlaceSpec
@@ -83,17 +84,19 @@ class PlaceFinder:
     @cached_property
     def _pieces(self) -> dict[tuple[str, str], list[Edge]]:
         pieces: dict[tuple[str, str], list[Edge]] = {}
-        for start, end, key, data in self.graph.edges(keys=True, data=True):
-            if "part_of" in data:
-                pieces.setdefault(data["part_of"], []).append((start, end, key))
+        table = EdgeTable(self.graph)
+        for edge, whole in zip(table.edges, table.values("part_of"), strict=True):
+            if whole:
+                pieces.setdefault(whole, []).append(edge)
         return pieces
 
     @cached_property
     def _ways(self) -> dict[int, list[Edge]]:
         ways: dict[int, list[Edge]] = {}
-        for start, end, key, data in self.graph.edges(keys=True, data=True):
-            for way in data["road"].ways:
-                ways.setdefault(way, []).append((start, end, key))
+        table = EdgeTable(self.graph)
+        for edge, road in zip(table.edges, table.values("road"), strict=True):
+            for way in road.ways:
+                ways.setdefault(way, []).append(edge)
         return ways
 
     @cached_property

@@ -33,8 +33,8 @@ def is_private(restrictions: Iterable[Restriction]) -> bool:
     )
 
 
-def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
-    """Change the graph for sites at these nodes, and return the edges that it loses.
+def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> None:
+    """Change the graph for sites at these nodes.
 
     A site with no public road gets all the private roads that join its own, as roads for sites only.
     """
@@ -55,7 +55,6 @@ def settle_private_roads(graph: RoadGraph, sites: Iterable[str]) -> set[Edge]:
     for edge in removed:
         graph.remove_edge(*edge)
     graph.remove_nodes_from([node for node in joined if not graph.degree(node)])
-    return removed
 
 
 def _has_no_public_road(graph: RoadGraph, node: str, private: set[Edge]) -> bool:

@@ -12,6 +12,7 @@ from scipy.sparse import csgraph, csr_array
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
 from scenarios.model.size import Size
+from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 
 LAST_RESORT_MINUTES = 1e6  # for each of some edges, so that a path has as few of them as it can
@@ -24,13 +25,9 @@ class Reach:
     """
 
     def __init__(self, graph: RoadGraph) -> None:
-        self.graph, self.number = graph, {node: number for number, node in enumerate(graph)}
-        self.restricted = restricted_edges(graph)
-        edges: list[tuple[str, str, int, float]] = list(graph.edges(keys=True, data="minutes"))
-        self._rows = {edge[:3]: row for row, edge in enumerate(edges) if edge[:3] in self.restricted}
-        self._starts = np.array([self.number[edge[0]] for edge in edges], np.int32)
-        self._ends = np.array([self.number[edge[1]] for edge in edges], np.int32)
-        self._minutes = np.array([edge[3] for edge in edges], np.float64)
+        table = EdgeTable(graph)
+        self.graph, self.restricted, self._edges = graph, restricted_edges(graph), table.edges
+        self.number, self._minutes = table.edges.node_index, table.amounts("minutes")
         self._views = {frozenset[Edge](): self}
         self._by_size: dict[Size, Reach] = {}
 
@@ -46,7 +43,7 @@ class Reach:
             return known
         view = copy(self)
         view._minutes = self._minutes.copy()
-        view._minutes[[self._rows[edge] for edge in edges]] = minutes
+        view._minutes[list(map(self._edges.row, edges))] = minutes
         view._views, view._by_size = {frozenset(): view}, {}
         for name in ("_matrix", "strong_parts", "weak_parts"):
             vars(view).pop(name, None)
@@ -93,7 +90,7 @@ class Reach:
 
     @cached_property
     def _matrix(self) -> csr_array:
-        return quickest_matrix(self._starts, self._ends, self._minutes, len(self.number))
+        return quickest_matrix(self._edges.tails, self._edges.heads, self._minutes, len(self.number))
 
 
 def quickest_matrix(
@@ -101,9 +98,10 @@ def quickest_matrix(
 ) -> csr_array:
     """Return SciPy's matrix of the quickest finite edge between each two of `size` nodes."""
     # Built row by row: from triples, SciPy would add up parallel edges and drop zero times.
-    order = np.lexsort((minutes, ends, starts))
-    starts, ends, minutes = starts[order], ends[order], minutes[order]
-    kept = minutes < np.inf
-    kept[1:] &= (starts[1:] != starts[:-1]) | (ends[1:] != ends[:-1])
+    pairs = starts.astype(np.int64) << 32 | ends
+    order = np.argsort(pairs, kind="stable")
+    order = order[minutes[order] < np.inf]
+    firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
+    least, kept = np.minimum.reduceat(minutes[order], firsts), order[firsts]
     rows = np.searchsorted(starts[kept], np.arange(size + 1)).astype(np.int32)
-    return csr_array((minutes[kept], ends[kept], rows), (size, size))
+    return csr_array((least, ends[kept], rows), (size, size))

@@ -1,11 +1,12 @@
 """What a map or a list of edges forbids, and to which trucks."""
 
 from collections.abc import Container, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
 from scenarios.model.size import Size
+from scenarios.roads.stored_graph import made_edges
 
 BARRED = "barred"  # to every fuel truck
 GATE = "gate"  # barred, unless it is on the private road of a site
@@ -90,14 +91,7 @@ def has_turn_rules(graph: RoadGraph) -> bool:
 
 def restricted_edges(graph: RoadGraph) -> dict[Edge, tuple[Restriction, ...]]:
     """The restrictions of each edge that has any, with those of the node where it ends."""
-    adjacency: Iterator[tuple[str, Any]] = graph.adjacency()  # far quicker than `graph.edges`
-    found: dict[Edge, tuple[Restriction, ...]] = {
-        (start, end, key): data["restrictions"]
-        for start, ends in adjacency
-        for end, keys in ends.items()
-        for key, data in keys.items()
-        if "restrictions" in data
-    }
+    found = {edge: data["restrictions"] for edge, data in made_edges(graph) if "restrictions" in data}
     for node, data in graph.nodes(data=True):
         if "restrictions" in data:
             for edge in graph.in_edges(node, keys=True):

@@ -1,9 +1,8 @@
 """The edges' shapes, projected onto a plane in metres for measuring distances."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import compress
-from typing import Any
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -13,22 +12,29 @@ from numpy.typing import ArrayLike, NDArray
 from scenarios.model.events import Edge
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.distance import median_point, points_of
-from scenarios.roads.graph import Road, edge_shape
+from scenarios.roads.edge_table import EdgeIds, EdgeTable
+from scenarios.roads.graph import Road
 
 EARTH_RADIUS_METRES = 6_371_009
+
+
+class _Drawn(NamedTuple):
+    edges: EdgeIds
+    roads: list[Road]
+    road_numbers: NDArray[np.int32]
+    lines: NDArray[np.object_]
+    tree: shapely.STRtree
+    shapeless: int
 
 
 class Shapes:
     """A graph's edges as Shapely lines in metres.
 
-    `edges`, `roads` and `lines` share one index. An edge without coordinates is in none of them.
+    `edges` and `lines` share one index. An edge without coordinates is in neither.
     """
 
     def __init__(self, graph: RoadGraph) -> None:
         self.graph = graph
-        self.edges: list[Edge] = []
-        self.roads: list[Road] = []
-        self.lines: NDArray[np.object_] = np.empty(0, dtype=object)
         self._projection = None
         if graph.graph["system"] == "lat and lon":
             from pyproj import Proj
@@ -36,31 +42,46 @@ class Shapes:
             lon, lat = median_point(points_of([nx.get_node_attributes(graph, "point").values()]))
             # On a sphere: within 0.6% of the ellipsoid, and several times quicker.
             self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=EARTH_RADIUS_METRES)
-        self._add(graph.edges(keys=True, data=True))
+
+    @property
+    def edges(self) -> EdgeIds:
+        return self._drawn.edges
+
+    @property
+    def lines(self) -> NDArray[np.object_]:
+        return self._drawn.lines
+
+    @property
+    def shapeless(self) -> int:
+        """How many edges have no coordinates."""
+        return self._drawn.shapeless
+
+    @property
+    def tree(self) -> shapely.STRtree:
+        return self._drawn.tree
+
+    def road(self, line: int) -> Road:
+        return self._drawn.roads[self._drawn.road_numbers.item(line)]
+
+    def where(self, test: Callable[[Road], bool]) -> NDArray[np.bool_]:
+        """For each line, whether its road passes the test."""
+        return np.array(list(map(test, self._drawn.roads)), np.bool_)[self._drawn.road_numbers]
+
+    def forget(self) -> None:
+        """Call this when the graph has gained or lost edges. The lines are made again if they are needed."""
+        vars(self).pop("_drawn", None)
 
     @cached_property
-    def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.lines)
-
-    def replace(self, removed: Set[Edge], added: Iterable[Edge]) -> None:
-        """Update the lines after these edges were removed from the graph and added to it."""
-        vars(self).pop("tree", None)
-        kept = [edge not in removed for edge in self.edges]
-        self.edges, self.roads = list(compress(self.edges, kept)), list(compress(self.roads, kept))
-        self.lines = self.lines[kept]
-        self._add((*edge, self.graph.get_edge_data(*edge)) for edge in added)
-
-    def _add(self, edges: Iterable[tuple[str, str, int, dict[str, Any]]]) -> None:
-        shapes = []
-        for start, end, key, data in edges:
-            if shape := data.get("shape") or edge_shape(self.graph, (start, end, key)):
-                self.edges.append((start, end, key))
-                self.roads.append(data["road"])
-                shapes.append(shape)
-        if shapes:
-            owners = np.repeat(np.arange(len(shapes)), list(map(len, shapes)))
-            lines = shapely.linestrings(self.to_metres(points_of(shapes)), indices=owners)
-            self.lines = np.append(self.lines, np.asarray(lines))
+    def _drawn(self) -> _Drawn:
+        table = EdgeTable(self.graph)
+        shapes, (roads, numbers) = table.shapes(or_straight=True), table.roads()
+        sizes = np.diff(shapes.bounds)
+        rows, lines = np.flatnonzero(sizes), np.empty(0, dtype=object)
+        if len(rows):
+            owners = np.repeat(np.arange(len(rows)), sizes[rows])
+            lines = np.asarray(shapely.linestrings(self.to_metres(shapes.values), indices=owners))
+        edges = table.edges.take(rows)
+        return _Drawn(edges, roads, numbers[rows], lines, shapely.STRtree(lines), len(sizes) - len(rows))
 
     def to_metres(self, points: ArrayLike) -> NDArray[np.float64]:
         """Project points in the graph's coordinates to rows of metres east and north."""

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scenarios.faults.errors import Findings, refusal
 from scenarios.model.events import Edge
 from scenarios.model.size import Size
-from scenarios.roads.graph import system_fault
+from scenarios.roads.graph import edge_shape, system_fault
 from scenarios.roads.obstacles import SERVED_FROM
 from scenarios.roads.private_roads import is_private
 from scenarios.roads.reach import Reach
@@ -68,7 +68,7 @@ class _Snapper:
     def __init__(self, shapes: Shapes, sizes: Collection[Size]) -> None:
         self.shapes = shapes
         self.tree = shapes.tree
-        self.has_frontage = np.array([road.has_frontage for road in shapes.roads], dtype=bool)
+        self.has_frontage = shapes.where(lambda road: road.has_frontage)
         reach = Reach(shapes.graph)
         private = {edge for edge, limits in reach.restricted.items() if is_private(limits)}
         self.is_private = _among(shapes, private)
@@ -95,7 +95,7 @@ class _Snapper:
         open_to = np.array([each[lines] for each in self.open_to]) & has_frontage
         open_to &= self.components.component[lines] == self.components.component[public.line]
         for_all = open_to.all(axis=0) & (metres <= public.metres + FOR_ALL_METRES)
-        choices = for_all & self.is_clear[lines], for_all, open_to.any(axis=0)
+        choices = for_all & self.is_clear[lines], for_all, np.asarray(open_to.any(axis=0))
         return next(filter(None, (_nearest(lines, metres, allowed) for allowed in choices)), public)
 
     def _refuse(self, site: SiteSpec) -> NoReturn:
@@ -149,7 +149,7 @@ class _Snapper:
 
 
 def _among(shapes: Shapes, edges: Collection[Edge]) -> NDArray[np.bool_]:
-    return np.array([edge in edges for edge in shapes.edges], dtype=bool)
+    return shapes.edges.flags(edge for edge in edges if edge_shape(shapes.graph, edge))
 
 
 def _nearest(
@@ -173,13 +173,12 @@ class Components:
         self, shapes: Shapes, tree: shapely.STRtree, reach: Reach, counted: NDArray[np.bool_]
     ) -> None:
         self._lines, self._tree = shapes.lines, tree
-        starts = np.array([reach.number[start] for start, _, _ in shapes.edges], dtype=np.intp)
-        ends = np.array([reach.number[end] for _, end, _ in shapes.edges], dtype=np.intp)
+        starts, ends = shapes.edges.tails, shapes.edges.heads
         strong, self.component = reach.strong_parts[starts], reach.weak_parts[starts]
         inside = (strong == reach.strong_parts[ends]) & counted
         self._starts, self._ends = starts, ends
         # A shopping centre's service roads can be long and seem separate, yet they make no island.
-        self._street = np.array([road.kind != "service" for road in shapes.roads], dtype=bool) & counted
+        self._street = shapes.where(lambda road: road.kind != "service") & counted
         metres = np.bincount(strong, weights=shapely.length(shapes.lines) * (inside & self._street))
         component_of = dict(zip(strong[inside].tolist(), self.component[inside].tolist(), strict=True))
         cores: dict[int, int] = {}
@@ -217,8 +216,9 @@ class Components:
         parts = reach.strong_parts[self._starts]
         inside = parts == reach.strong_parts[self._ends]
         counted = self._in_core & inside
-        pairs, sizes = np.unique([self.component[counted], parts[counted]], axis=1, return_counts=True)
-        largest = dict(pairs.T[np.argsort(sizes, kind="stable")].tolist())
+        codes = self.component[counted].astype(np.int64) << 32 | parts[counted]
+        pairs, sizes = np.unique(codes, return_counts=True)
+        largest = dict(divmod(pair, 1 << 32) for pair in pairs[np.argsort(sizes, kind="stable")].tolist())
         return np.asarray(inside & np.isin(parts, list(largest.values())))
 
     def _is_fragment(self, component: int) -> bool:

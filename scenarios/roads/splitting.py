@@ -1,7 +1,7 @@
 """Gives a position on an edge a node: a nearby junction, or else a new node that splits the edge."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -46,7 +46,6 @@ def make_nodes(shapes: Shapes, positions: Sequence[EdgePosition]) -> list[str]:
     graph = shapes.graph
     unfit = {node for turn in graph.graph.get("turns", ()) for node in turn.nodes}
     nodes = {}
-    pieces: dict[Edge, list[Edge]] = {}
     for edge, its_positions in on_edge.items():
         vertices = _vertices(shapes, edge)
         node_at = {vertices[0]: edge[0], vertices[-1]: edge[1]}
@@ -62,8 +61,8 @@ def make_nodes(shapes: Shapes, positions: Sequence[EdgePosition]) -> list[str]:
                 node_at[vertex] = _add_node(graph, vertex, f"at-{position.site}")
             nodes[position] = node_at[vertex]
         if len(node_at) > 2:
-            pieces |= _cut(graph, edge, vertices, node_at)
-    shapes.replace(pieces.keys(), chain.from_iterable(pieces.values()))
+            _cut(graph, edge, vertices, node_at)
+    shapes.forget()
     return [nodes[position] for position in positions]
 
 

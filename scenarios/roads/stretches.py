@@ -45,11 +45,11 @@ def narrow_to_stretches(events: Sequence[Event]) -> Iterator[Event]:
     stretches: dict[int, dict[Edge, _Stretch]] = defaultdict(dict)
     pieces: dict[Edge, list[tuple[Edge, float]]] = {}
     if covered and has_turn_rules((shapes := next(iter(covered.values())).shapes).graph):
-        lines, cuts = dict(zip(shapes.edges, shapes.lines, strict=True)), defaultdict[Edge, list[float]](list)
+        cuts = defaultdict[Edge, list[float]](list)
         for key, edges in covered.items():
             for edge in edges:
                 if shapes.graph.edges[edge]["road"].kind != FERRY:
-                    stretches[key][edge] = _stretch(lines[edge], edges.area)
+                    stretches[key][edge] = _stretch(shapes.lines[shapes.edges.row(edge)], edges.area)
                     cuts[edge] += [share for share in stretches[key][edge] if 0 < share < 1]
         pieces = cut_edges(shapes, {edge: shares for edge, shares in cuts.items() if shares})
     for event in events:

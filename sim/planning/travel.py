@@ -129,7 +129,7 @@ class Places:
 
     @property
     def _is_small(self) -> bool:
-        edges = self.roads[0].open_roads.positions.edge_ids
+        edges = self.roads[0].open_roads.positions.edges
         return len(self.of_node) <= tuning.FEW_PLACES and len(edges) <= tuning.FEW_EDGES
 
     def _find_paths(self, roads: Router) -> dict[tuple[str, str], list[Edge]]:

@@ -50,17 +50,15 @@ class RoadArrays:
         self._positions, self._sources = positions, arcs.sources
         self.size, self.targets = arcs.size, arcs.targets
         self.site_sources = [self.source(site) for site in sites]
-        order = np.lexsort((arcs.edges, arcs.heads, arcs.tails))
+        order = np.lexsort((arcs.edges, arcs.tails.astype(np.int64) << 32 | arcs.heads))
         tails, heads, self._driven = arcs.tails[order], arcs.heads[order], arcs.edges[order]
         minutes, km = (np.append(column, 0.0)[self._driven] for column in (positions.minutes, positions.km))
         self.penalties = arcs.penalties[order]
         self.has_penalties = bool(self.penalties.any())
         self.edges = EdgeArrays(tails, heads, minutes, km, starts_by_key(tails, self.size))
         self.scratch = new_scratch(self.size, len(tails))
-        self._by_edge = np.argsort(self._driven, kind="stable")
-        self._edge_starts = np.searchsorted(
-            self._driven[self._by_edge], np.arange(len(positions.edge_ids) + 1)
-        )
+        self._by_edge = np.argsort(self._driven, kind="stable").astype(np.int32)
+        self._edge_starts = np.searchsorted(self._driven[self._by_edge], np.arange(len(positions.edges) + 1))
         self._numbers: dict[Edge, tuple[int, ...]] = {}
         self._patched, self._changes = self.edges._replace(minutes=minutes.copy()), NO_CHANGES
         self.least_to = lru_cache(1 + _KEPT_ESTIMATES // self.size)(self._least_to)
@@ -94,7 +92,7 @@ class RoadArrays:
     def numbers(self, edge: Edge) -> tuple[int, ...]:
         """The numbers that an edge of the roads has here. A barred one has none."""
         if edge not in self._numbers:  # kept, as each piece of news asks again about every closed edge
-            index = self._positions.edge_index[edge]
+            index = self._positions.edges.row(edge)
             copies = self._by_edge[self._edge_starts[index] : self._edge_starts[index + 1]]
             self._numbers[edge] = tuple(copies.tolist())
         return self._numbers[edge]
@@ -114,7 +112,8 @@ class RoadArrays:
 
     def driven(self, edges: Indices | slice) -> list[Edge]:
         """The edges of the roads that these stand for."""
-        return [self._positions.edge_ids[edge] for edge in self._driven[edges].tolist() if edge != NO_EDGE]
+        edge_id = self._positions.edge_id
+        return [edge_id(edge) for edge in self._driven[edges].tolist() if edge != NO_EDGE]
 
     def edges_with(self, changes: Changes) -> EdgeArrays:
         """The edges with these times changed, until the next call. A copy for each piece of news is slow."""

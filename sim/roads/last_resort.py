@@ -31,8 +31,11 @@ class Access(NamedTuple):
 
 def access_for(roads: Positions, use: RoadUse, sites: Indices) -> Access:
     """That for these sites. Of the roads for sites, only those are usable that one of them can need."""
-    usable = ~roads.flags(use.barred)
-    is_for_sites, is_doubtful = roads.flags(use.for_sites) & usable, roads.flags(use.doubtful) & usable
+    usable = ~roads.edges.flags(use.barred)
+    is_for_sites, is_doubtful = (
+        roads.edges.flags(use.for_sites) & usable,
+        roads.edges.flags(use.doubtful) & usable,
+    )
     nodes = len(roads.node_index)
     networks, is_outside = np.zeros(nodes, np.int32), np.zeros(nodes, np.bool_)
     if is_for_sites.any():
@@ -45,7 +48,7 @@ def access_for(roads: Positions, use: RoadUse, sites: Indices) -> Access:
             is_outside |= is_cut_off & np.isin(parts, parts[[*roads.tails[kept], *roads.heads[kept]]])
         usable = usable & (is_needed | ~is_for_sites)
     # A doubtful node, such as a height bar, counts even on a road that is itself doubtful.
-    at_node = roads.flags(
+    at_node = roads.edges.flags(
         edge
         for edge in use.doubtful
         if any(limit.kind in DOUBTS for limit in roads.graph.nodes[edge[1]].get("restrictions", ()))

@@ -1,6 +1,7 @@
 """Where a truck can be on roads that have no rules on turning: at a node, free to take any edge."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Sequence, Set
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
+from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.restrictions import restricted_edges
 
 Indices = NDArray[np.int32]
@@ -46,15 +48,12 @@ class Positions:
 
     def __init__(self, graph: RoadGraph) -> None:
         self.graph, self.restricted = graph, restricted_edges(graph)
-        self.node_index = {node: index for index, node in enumerate(graph)}
-        rows = sorted(
-            (self.node_index[tail], self.node_index[head], data["minutes"], data["km"], key, tail, head)
-            for tail, head, key, data in graph.edges(keys=True, data=True)
-        )
-        self.edge_ids: list[Edge] = [(tail, head, key) for *_, key, tail, head in rows]
-        self.edge_index = {edge: index for index, edge in enumerate(self.edge_ids)}
-        self.tails, self.heads = (np.array([row[column] for row in rows], np.int32) for column in (0, 1))
-        self.minutes, self.km = (np.array([row[column] for row in rows], np.float64) for column in (2, 3))
+        self._table = table = EdgeTable(graph)
+        edges, minutes, km = table.edges, table.amounts("minutes"), table.amounts("km")
+        self._rows = np.lexsort((edges.keys, km, minutes, edges.tails.astype(np.int64) << 32 | edges.heads))
+        self.edges, self.minutes, self.km = edges.take(self._rows), minutes[self._rows], km[self._rows]
+        self.node_index, self.tails, self.heads = edges.node_index, self.edges.tails, self.edges.heads
+        self.edge_id = cache(self.edges.__getitem__)
 
     def number(self, position: str) -> int:
         """Its index into `Arcs.sources`."""
@@ -72,14 +71,8 @@ class Positions:
         """The position of a truck that is led back to a node, which it first reached by `trail`."""
         return self.turned(self.after(trail[-1][0], trail[-1])) if trail else node
 
-    def flags(self, edges: Iterable[Edge]) -> Flags:
-        """By number, whether each edge is one of these."""
-        found = np.zeros(len(self.edge_ids), np.bool_)
-        found[[self.edge_index[edge] for edge in edges]] = True
-        return found
-
     def arcs(self, use: RoadUse, sites: Indices) -> Arcs:
         """The graph to search for trucks that use the roads so, and that drive to these node numbers."""
-        edges, size = np.flatnonzero(~self.flags(use.barred)).astype(np.int32), len(self.node_index)
+        edges, size = np.flatnonzero(~self.edges.flags(use.barred)).astype(np.int32), len(self.node_index)
         sources = np.arange(size, dtype=np.int32)
         return Arcs(self.tails[edges], self.heads[edges], edges, size, sources, sites, np.zeros(len(edges)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
+from scenarios.roads.edge_table import lanes
 from scenarios.roads.restrictions import banned_turns
 from sim.roads.last_resort import access_for
 from sim.roads.positions import NO_EDGE, Arcs, Flags, Indices, Positions, RoadUse
@@ -23,15 +24,9 @@ class TurnPositions(Positions):
 
     def __init__(self, graph: RoadGraph) -> None:
         super().__init__(graph)
-        shapes = [
-            (tail, head, graph.get_edge_data(tail, head, key)["shape"]) for tail, head, key in self.edge_ids
-        ]
+        points, bounds = self._table.shapes().take(self._rows)
         # Two edges are the lanes of one road if one's second point is the other's last but one.
-        ahead = [hash((tail, head, shape[1])) for tail, head, shape in shapes]
-        behind = [hash((head, tail, shape[-2])) for tail, head, shape in shapes]
-        lane = {key: number for number, key in enumerate(ahead)}
-        self._lanes = np.array([lane[key] for key in ahead], np.int32)
-        back = np.array([lane.get(key, NO_EDGE) for key in behind], np.int32)
+        self._lanes, back = lanes(self.edges, points[bounds[:-1] + 1], points[bounds[1:] - 2])
 
         bans, count = self._bans(), len(self.node_index)
         two_way = np.flatnonzero(back != NO_EDGE)
@@ -61,7 +56,7 @@ class TurnPositions(Positions):
         return int(position.rpartition(_SEPARATOR)[2]) if index is None else index
 
     def after(self, position: str, edge: Edge) -> str:
-        index = self.edge_index[edge]
+        index = self.edges.row(edge)
         number = self._onward.get((self.number(position), index)) or self._entered.item(index)
         return edge[1] if number < len(self.node_index) else f"{edge[1]}{_SEPARATOR}{number}"
 
@@ -118,12 +113,12 @@ class TurnPositions(Positions):
 
     def _bans(self) -> dict[_Run, set[int]]:
         """The edges that may not follow each run of edges."""
-        bans, index = defaultdict[_Run, set[int]](set), self.edge_index
+        bans, index = defaultdict[_Run, set[int]](set), self.edges.row
         for turn in self.graph.graph["turns"]:
             if not turn.is_obeyed:
                 continue
             for run, banned in banned_turns(self.graph, turn):
-                bans[tuple(index[edge] for edge in run)].update(index[edge] for edge in banned)
+                bans[tuple(map(index, run))].update(map(index, banned))
         return bans
 
     def _choices(
@@ -131,8 +126,8 @@ class TurnPositions(Positions):
     ) -> dict[int, int | None]:
         """The edges that are banned after a run, or go on along a restriction. These may overlap."""
         ends, found = [run[start:] for start in reversed(range(len(run)))], dict[int, int | None]()
-        onward = self.graph.out_edges(self.edge_ids[run[-1]][1], keys=True)
-        for edge in map(self.edge_index.__getitem__, onward):
+        onward = self.graph.out_edges(self.edges[run[-1]][1], keys=True)
+        for edge in map(self.edges.row, onward):
             if longer := [(*end, edge) for end in ends if (*end, edge) in numbers]:
                 found[edge] = numbers[longer[-1]]
         return found | dict.fromkeys(edge for end in ends for edge in bans.get(end, ()))

@@ -50,9 +50,9 @@ class RoadIndex:
 
     def __init__(self, shapes: Shapes) -> None:
         self.shapes = shapes
-        self.edges = shapes.edges
+        self.edges = list(shapes.edges)
         self.lengths: list[float] = shapely.length(shapes.lines).tolist()
-        self._tree = shapely.STRtree(shapes.lines)
+        self._tree = shapes.tree
         self._name_keys: dict[Road, Names] = {}
         points, owners = shapely.get_coordinates(shapes.lines, return_index=True)
         self.convex_hull = shapely.convex_hull(shapely.linestrings(points))
@@ -118,7 +118,7 @@ class RoadIndex:
         """Tell whether the edge's road has one of the `names`, which come from `name_keys`."""
         if not names:
             return False
-        road = self.shapes.roads[edge]
+        road = self.shapes.road(edge)
         if road not in self._name_keys:
             self._name_keys[road] = name_keys(road.names + road.refs)
         return not names.isdisjoint(self._name_keys[road])

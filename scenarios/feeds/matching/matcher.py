@@ -93,7 +93,7 @@ class Matcher:
         far = (spot for spot in projections if spot.distance > self._tolerance)
         self._spots += [index.shapes.lines[spot.edge].interpolate(spot.along) for spot in far]
         if self._names and projections and not index.has_name(projections[0].edge, self._names):
-            nearest = index.shapes.roads[projections[0].edge].label or "which has no name"
+            nearest = index.shapes.road(projections[0].edge).label or "which has no name"
             self.warnings.append(
                 f"no road there is called {self._record.roads[0]}, so the nearest, {nearest}, is shut"
             )

@@ -13,7 +13,7 @@ from scenarios.roads.distance import median_point
 from scenarios.roads.sources.cache import cached
 from scenarios.roads.sources.edges import edge_graph, read_edge_table, require_km
 from scenarios.roads.sources.graphml import read_graphml
-from scenarios.roads.sources.map_data import MapData
+from scenarios.roads.sources.map_columns import MapColumns
 from scenarios.roads.sources.map_graph import to_graph
 from scenarios.roads.sources.osm import read_osm
 from scenarios.roads.sources.osm_versions import osm_format
@@ -57,7 +57,7 @@ def read_roads(
         raise refusal(
             where, f"cannot tell what {path.name} holds; expected .osm.pbf, .osm, .graphml, .csv or .xlsx"
         )
-    JUNCTIONS.check(len(map_data.points), Location(str(path)))
+    JUNCTIONS.check(len(map_data.nodes), Location(str(path)))
     for cause in map_data.warnings:
         findings.warn(where, cause)
     graph, unreadable = to_graph(map_data, spec, replace(times or MapTimes(), position=_position(map_data)))
@@ -71,7 +71,7 @@ def read_roads(
     return graph
 
 
-def _position(map_data: MapData) -> tuple[float, float] | None:
+def _position(map_data: MapColumns) -> tuple[float, float] | None:
     """The latitude and longitude of the map's middle."""
-    sample = list(map_data.points.values())[:: 1 + len(map_data.points) // 1000]
-    return median_point(sample)[::-1] if sample else None
+    sample = map_data.points[map_data.node_points[:: 1 + len(map_data.nodes) // 1000]]
+    return median_point(sample)[::-1] if len(sample) else None

@@ -1,4 +1,4 @@
-"""What a map file holds, as plain lists that depend on no setting, so that they can be cached.
+"""What a map file holds, as plain lists that depend on no setting.
 
 Long two-way roads are cut into pieces, so that a truck that hears of a closure can soon turn back.
 """

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import pairwise
 from math import inf
-from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.faults.errors import listing
 from scenarios.model.scenario import RoadGraph
@@ -13,10 +15,12 @@ from scenarios.roads.graph import FERRY, new_graph
 from scenarios.roads.restrictions import BARRED, UNREADABLE, Restriction, TurnRestriction
 from scenarios.roads.sources import units
 from scenarios.roads.sources.conditional_tags import read_clauses, restrictions_under, speeds_under
-from scenarios.roads.sources.map_data import Link, LinkTags, MapData, TagPairs
+from scenarios.roads.sources.map_columns import MapColumns
+from scenarios.roads.sources.map_data import LinkTags, TagPairs
 from scenarios.roads.sources.restriction_tags import is_motorway_or_trunk, node_restrictions, way_restrictions
 from scenarios.roads.sources.tags import LIMIT_KEYS, Direction, Tags, is_ferry, parts, truck_speed
 from scenarios.roads.sources.times import MapTimes
+from scenarios.roads.stored_graph import StoredEdges, add_stored_edges, keys_and_firsts
 from scenarios.schema.roads import RoadsSpec
 
 FERRY_KMH = 15.0
@@ -25,10 +29,9 @@ _VEHICLES = "hazmat", "hgv", "motor_vehicle", "vehicle"  # the most specific fir
 _KEYS = *(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction"
 
 
-def to_graph(map_data: MapData, spec: RoadsSpec, times: MapTimes) -> tuple[RoadGraph, str]:
+def to_graph(map_data: MapColumns, spec: RoadsSpec, times: MapTimes) -> tuple[RoadGraph, str]:
     """Return the graph, in the map's order, and words for any limits that cannot be read."""
 
-    @cache
     def read(merged: LinkTags) -> tuple[float, tuple[Restriction, ...]]:
         """An edge that stands for several ways is as slow as the slowest, and has the limits of all."""
         ways = [(dict(pairs), direction) for pairs, direction in merged]
@@ -40,32 +43,41 @@ def to_graph(map_data: MapData, spec: RoadsSpec, times: MapTimes) -> tuple[RoadG
     def read_node(pairs: TagPairs, is_main_road: bool) -> tuple[Restriction, ...]:
         return node_restrictions(dict(pairs), times, is_main_road=is_main_road)
 
-    links = [link for link in map_data.links if spec.ferries or link.road.kind != FERRY]
-    used = {node for link in links for node in link[:2]}
-    graph, ferries = new_graph("lat and lon"), _ferry_minutes(links, spec.ferry_wait_minutes)
-    graph.add_nodes_from((node, {"point": point}) for node, point in map_data.points.items() if node in used)
-    unreadable: dict[str, str] = {}
-    for link in links:
-        kmh, limits = read(link.tags)
-        minutes = max(60 * link.km / kmh, link.least_minutes) / spec.speed_factor
-        data: dict[str, Any] = {"minutes": minutes, "km": link.km, "road": link.road, "shape": link.shape}
-        if link.road.kind == FERRY:
-            data["minutes"], wait = ferries[link]
+    is_ferry_link = np.array([road.kind == FERRY for road in map_data.roads], np.bool_)[map_data.road_numbers]
+    links = np.flatnonzero(spec.ferries | ~is_ferry_link)
+    kinds, ferries = map_data.tag_numbers[links], np.flatnonzero(is_ferry_link[links])
+    kmh, limits_of = np.ones(len(map_data.tags)), dict[int, tuple[Restriction, ...]]()
+    for kind in np.unique(kinds).tolist():
+        kmh[kind], limits_of[kind] = read(map_data.tags[kind])
+    minutes = np.maximum(60 * map_data.km[links] / kmh[kinds], map_data.least_minutes[links])
+    graph, stored = new_graph("lat and lon"), _stored(map_data, links, minutes / spec.speed_factor)
+    add_stored_edges(graph, stored, map_data.node_points)
+    ferry_tags = {edge: map_data.tags[kinds[edge]] for edge in ferries.tolist()}
+    sailings, unreadable = _ferry_minutes(stored, ferry_tags, spec.ferry_wait_minutes), dict[str, str]()
+    restricted = np.flatnonzero(np.isin(kinds, [kind for kind, limits in limits_of.items() if limits]))
+    for edge in np.union1d(restricted, ferries).tolist():
+        data, limits = graph.get_edge_data(*stored.edge(edge)), limits_of[kinds.item(edge)]
+        if edge in sailings:
+            data["minutes"], wait = sailings[edge]
             limits = tuple(_on_boarding(limits, wait))
-        if link.via is not None:
-            data["via"] = link.via
-        if link.part_of:
-            data["part_of"] = link.part_of
         if limits:
             data["restrictions"] = limits
-            unreadable |= _unreadable(f"way {', '.join(map(str, link.road.ways))}", limits)
-        graph.add_edge(link.start, link.end, **data)
+            unreadable |= _unreadable(f"way {', '.join(map(str, data['road'].ways))}", limits)
     for node, pairs in map_data.node_tags.items():
         if node in graph and (limits := read_node(pairs, _is_on_main_road(graph, node))):
             graph.nodes[node]["restrictions"] = limits
             unreadable |= _unreadable(f"node {node}", limits)
     graph.graph["turns"] = tuple(_turns(graph, map_data, times))
     return graph, _unreadable_text(unreadable)
+
+
+def _stored(map_data: MapColumns, links: NDArray[np.intp], minutes: NDArray[np.float64]) -> StoredEdges:
+    tails, heads = map_data.starts[links], map_data.ends[links]
+    return StoredEdges(
+        map_data.nodes, tails, heads, *keys_and_firsts(tails, heads), minutes, map_data.km[links],
+        map_data.road_numbers[links], map_data.roads, map_data.points, map_data.shapes.take(links),
+        map_data.vias.take(links) if map_data.vias else None, map_data.part_of[links],
+    )  # fmt: skip
 
 
 def _speeds(
@@ -102,25 +114,29 @@ def _on_boarding(limits: Sequence[Restriction], wait: float | None) -> Iterator[
             )
 
 
-def _ferry_minutes(links: Sequence[Link], wait: float) -> dict[Link, tuple[float, float | None]]:
+def _ferry_minutes(
+    stored: StoredEdges, ferries: dict[int, LinkTags], wait: float
+) -> dict[int, tuple[float, float | None]]:
     """The minutes of each, and the wait in them: a truck waits wherever it sails from a road, and only there.
 
     A way's `duration` is shared out by length.
     """
-    ferries = [link for link in links if link.road.kind == FERRY]
-    ashore = {node for link in links if link.road.kind != FERRY for node in link[:2]} if ferries else set()
+    is_ashore = np.zeros(len(stored.nodes), np.bool_)
+    for ends in (stored.tails, stored.heads):
+        is_ashore[np.delete(ends, list(ferries))] = True
     lengths: dict[object, float] = defaultdict(float)
-    for link in ferries:
-        lengths[link.road, link.tags] += link.km
-    minutes: dict[Link, tuple[float, float | None]] = {}
-    for link in ferries:
-        duration, km = units.minutes(dict(link.tags[0][0]).get("duration", "")), lengths[link.road, link.tags]
-        sailing = duration * link.km / km if duration and km else 60 * link.km / FERRY_KMH
-        minutes[link] = (sailing + wait, wait) if link.start in ashore else (sailing, None)
+    for edge, tags in ferries.items():
+        lengths[stored.road_numbers[edge], tags] += stored.km.item(edge)
+    minutes: dict[int, tuple[float, float | None]] = {}
+    for edge, tags in ferries.items():
+        km, whole = stored.km.item(edge), lengths[stored.road_numbers[edge], tags]
+        duration = units.minutes(dict(tags[0][0]).get("duration", ""))
+        sailing = duration * km / whole if duration and whole else 60 * km / FERRY_KMH
+        minutes[edge] = (sailing + wait, wait) if is_ashore[stored.tails[edge]] else (sailing, None)
     return minutes
 
 
-def _turns(graph: RoadGraph, map_data: MapData, times: MapTimes) -> Iterator[TurnRestriction]:
+def _turns(graph: RoadGraph, map_data: MapColumns, times: MapTimes) -> Iterator[TurnRestriction]:
     rules = cache(lambda pairs, is_main: list(turn_rules(dict(pairs), times, is_main_road=is_main)))
     for ways, nodes, pairs in map_data.turns:
         for is_only, limits in rules(pairs, nodes[-1] in graph and _is_on_main_road(graph, nodes[-1])):

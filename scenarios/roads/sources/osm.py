@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.faults.errors import Location
-from scenarios.faults.limits import OSM_MB
+from scenarios.faults.limits import JUNCTIONS, OSM_MB
 from scenarios.model.scenario import Point
 from scenarios.roads.distance import km_between, points_of
 from scenarios.roads.sources.map_data import Link, LinkTags, MapData, cut_long_links
@@ -33,7 +33,7 @@ def read_osm(path: Path, named_at: Location, named_nodes: Set[str], encoding: st
         warnings.append(f"{path.name} lacks nodes of {count} of its roads, which stop at the gaps")
     if clipped:
         extract = extract._replace(ways=[part for way in extract.ways for part in _mapped_parts(way, points)])
-    return cut_long_links(_build(extract, named_nodes))._replace(warnings=warnings)
+    return cut_long_links(_build(extract, named_nodes, Location(str(path))))._replace(warnings=warnings)
 
 
 def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
@@ -43,11 +43,13 @@ def _mapped_parts(way: Way, points: dict[int, Point]) -> Iterator[Way]:
             yield way._replace(nodes=nodes)
 
 
-def _build(extract: Extract, named_nodes: Set[str]) -> MapData:
+def _build(extract: Extract, named_nodes: Set[str], where: Location) -> MapData:
     ways, points = extract.ways, extract.points
     uses = Counter(node for way in ways for node in way.nodes)
     named = {node for node in uses if str(node) in named_nodes} if named_nodes else set()
     junctions = {node for node, count in uses.items() if count > 1} | named | extract.node_tags.keys()
+    ends = (node for way in ways for node in (way.nodes[0], way.nodes[-1]))
+    JUNCTIONS.check(len((junctions & uses.keys()).union(ends)), where)
     # A scenario names an edge by the junctions of public roads at its ends.
     public = Counter(
         node for way in ways if _is_public(way.forward or way.backward or ()) for node in way.nodes

@@ -5,7 +5,7 @@ from typing import Any
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import Scenario
-from scenarios.roads.graph import FERRY
+from scenarios.roads.graph import ferry_minutes
 from scenarios.roads.obstacles import LACKS_LIMITS, SERVED_FROM, UNREACHABLE
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from sim.report.day.results import DayResults
@@ -47,11 +47,7 @@ def limit_lines(scenario: Scenario, map_lines: MapLines) -> dict[str, Any]:
     graph, restricted = scenario.roads, restricted_edges(scenario.roads)
     types = {truck.type.name: truck.type.size for truck in scenario.trucks.values()}
     barred = {name: sorted(barred_edges(restricted, size)) for name, size in types.items()}
-    ferries = {
-        (start, end, key)
-        for start, end, key, data in graph.edges(keys=True, data=True)
-        if data["road"].kind == FERRY
-    }
+    ferries = set(ferry_minutes(graph))
 
     def lines(edges: set[Edge]) -> list[int]:
         """A two-way road comes once, or its dashes would fill each other's gaps."""

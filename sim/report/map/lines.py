@@ -1,6 +1,6 @@
 """The lines that the page draws: all roads, and the edges that trucks and events are on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from math import cos, radians
 from typing import Any
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import Point, RoadGraph
+from scenarios.roads.edge_table import NO_ROW, EdgeTable, lanes
 from scenarios.roads.graph import FERRY, UNNAMED, edges_from_to
 
 Floats = NDArray[np.float64]
@@ -72,15 +73,14 @@ class MapLines:
 
     def __init__(self, graph: RoadGraph) -> None:
         self._graph = graph
-        # networkx's type stubs take a multigraph's edges for plain ones.
-        self._adjacency: list[tuple[str, Any]] = list(graph.adjacency())
         self._projection = MapProjection(graph)
         self._row = {node: row for row, node in enumerate(graph)}
         self._indices: dict[tuple[Edge, bool], int] = {}
+        adjacency: Any = graph.adjacency()  # networkx's type stubs take a multigraph's edges for plain ones
         self._straight = all(
             len(neighbours) == len(graph) - 1
             and all(parallel[0]["road"] == UNNAMED for parallel in neighbours.values())
-            for _, neighbours in self._adjacency
+            for _, neighbours in adjacency
         )
 
     @property
@@ -106,40 +106,46 @@ class MapLines:
 
     def as_data(self) -> dict[str, Any]:
         """The scale, the roads in three classes from minor to major, and the indexed lines, as JSON data."""
-        by_class: list[list[tuple[Edge, bool]]] = [[], [], []]
-        if not self._straight or len(self._row) <= _MOST_SITES_WITH_LINES:
-            for edge, kind in (road for road in self._roads() if road[1] != FERRY):
-                by_class[_ROAD_CLASSES.get(kind.removesuffix("_link"), 0)].append((edge, False))
         return {
             "kmPerStep": None
             if self._projection.nodes_without_coordinates
             else float(f"{self._projection.km_per_step:.6g}"),
-            "roads": [self._delta_encoded(edges) for edges in by_class],
+            "roads": self._roads(),
             "ways": self._delta_encoded(list(self._indices)),
         }
 
-    def _roads(self) -> Iterator[tuple[Edge, str]]:
-        """Each edge with its kind of road. A two-way road comes once."""
-        seen = set()
-        for start, neighbours in self._adjacency:
-            for end, parallel in neighbours.items():
-                for key, data in parallel.items():
-                    signature = data.get("shape") or data["road"]
-                    back = signature[::-1] if isinstance(signature, tuple) else signature
-                    if (end, start, back, data["km"]) not in seen or start == end:
-                        seen.add((start, end, signature, data["km"]))
-                        yield (start, end, key), data["road"].kind
+    def _roads(self) -> list[dict[str, list[int]]]:
+        """The lines of each class of road. A two-way road comes once."""
+        if self._straight and len(self._row) > _MOST_SITES_WITH_LINES:
+            return [self._delta_encoded([])] * 3
+        table = EdgeTable(self._graph)
+        shapes, (roads, numbers), km = table.shapes(), table.roads(), table.amounts("km")
+        has_shape = np.diff(shapes.bounds) > 0
+        ahead, behind = np.tile(np.column_stack([numbers, km]), (2, 1, 1))
+        ahead[has_shape] = shapes.values[shapes.bounds[:-1][has_shape] + 1]
+        behind[has_shape] = shapes.values[shapes.bounds[1:][has_shape] - 2]
+        back = lanes(table.edges, ahead, behind)[1]
+        is_drawn = (back == NO_ROW) | (back >= np.arange(len(back))) | (km[back] != km)
+        kinds = (road.kind.removesuffix("_link") for road in roads)
+        classes = np.array([-1 if kind == FERRY else _ROAD_CLASSES.get(kind, 0) for kind in kinds])[numbers]
+        found = []
+        for rows in (np.flatnonzero(is_drawn & (classes == number)) for number in range(3)):
+            if has_shape[rows].all():
+                points, bounds = shapes.take(rows)
+                found.append(_steps(self._projection.project(points), np.diff(bounds).tolist()))
+            else:
+                found.append(self._delta_encoded([(table.edges[row], False) for row in rows]))
+        return found
 
     def _delta_encoded(self, edges: Sequence[tuple[Edge, bool]]) -> dict[str, list[int]]:
-        """The number of points in each line, and each point's offset from the one before."""
+        """The `_steps` of these edges, some of which are drawn backward."""
         shapes = [self._graph.get_edge_data(*edge).get("shape") for edge, _ in edges]
         flat = np.fromiter(chain.from_iterable(chain.from_iterable(filter(None, shapes))), float)
         projected, lines, taken = self._projection.project(flat.reshape(-1, 2)), [], 0
         for (edge, backward), shape in zip(edges, shapes, strict=True):
             line = projected[taken : (taken := taken + len(shape))] if shape else self._without_shape(edge)
             lines.append(line[::-1] if backward else line)
-        points = np.rint(np.concatenate([np.zeros((1, 2)), *lines])).astype(int)
-        return {"sizes": list(map(len, lines)), "steps": np.diff(points, axis=0).ravel().tolist()}
+        return _steps(np.concatenate([np.zeros((0, 2)), *lines]), list(map(len, lines)))
 
     def _without_shape(self, edge: Edge) -> Floats:
         """A line for an edge with no geometry: straight, or curved aside if a parallel road is quicker."""
@@ -154,6 +160,11 @@ class MapLines:
         offsets = np.outer(_ARC * (1 - _ARC), [-along[1], along[0]]) * 0.8 * side
         curve: Floats = ends[0] + np.outer(_ARC, along) + offsets
         return curve
+
+
+def _steps(points: Floats, sizes: list[int]) -> dict[str, list[int]]:
+    """The number of points in each line, and each point's offset from the one before."""
+    return {"sizes": sizes, "steps": np.diff(np.rint(points).astype(int), axis=0, prepend=0).ravel().tolist()}
 
 
 def _road_key(data: dict[str, Any]) -> tuple[float, str]:

@@ -8,6 +8,7 @@ import pytest
 from scenarios.roads import sources
 from scenarios.roads.sources import cache
 from scenarios.roads.sources.map_data import MapData
+from scenarios.system import array_cache
 from tests.scenarios.support import fault, load, on_map, warnings
 
 NODES = {1: (0.0, 0.0), 2: (0.004, 0.001), 3: (0.008, 0.0), 4: (0.008, 0.02)}
@@ -130,7 +131,7 @@ def test_a_folder_that_cannot_be_written_means_no_cache(osm, parses, monkeypatch
 
 def test_without_the_variable_the_users_cache_folder_is_used(osm, monkeypatch, tmp_path):
     monkeypatch.delenv("TANKROUTE_CACHE_DIR")
-    monkeypatch.setattr(cache.platformdirs, "user_cache_dir", lambda name: str(tmp_path / name))
+    monkeypatch.setattr(array_cache.platformdirs, "user_cache_dir", lambda name: str(tmp_path / name))
     everything(osm)
     assert len(list((tmp_path / "tankroute" / "roads").iterdir())) == 1
 
@@ -147,17 +148,16 @@ def test_a_file_that_changes_while_it_is_parsed_is_not_kept(osm, road_cache):
 def test_writers_at_once_leave_one_whole_entry(osm, road_cache):
     map_data = MapData({"1": (0.0, 0.0)}, [], ["a warning"])
     with ThreadPoolExecutor(4) as pool:
-        assert (
-            list(pool.map(lambda _: cache.cached(osm, set(), lambda: map_data), range(8))) == [map_data] * 8
-        )
+        found = list(pool.map(lambda _: cache.cached(osm, set(), lambda: map_data), range(8)))
     assert [entry.suffix for entry in road_cache.iterdir()] == [".npz"]
-    assert cache.cached(osm, set(), pytest.fail) == map_data
+    for columns in (*found, cache.cached(osm, set(), pytest.fail)):
+        assert (columns.nodes, columns.points.tolist(), columns.warnings) == (["1"], [[0, 0]], ["a warning"])
 
 
 def test_old_entries_are_evicted_and_other_files_stay(osm, road_cache):
     road_cache.mkdir(parents=True)
     (road_cache / "mine.npz").touch()
-    for node in range(cache.KEPT_ENTRIES + 3):
+    for node in range(array_cache.KEPT_ENTRIES + 3):
         cache.cached(osm, {str(node)}, lambda: MapData({}, [], []))
-    assert len(list(road_cache.iterdir())) == cache.KEPT_ENTRIES + 1
+    assert len(list(road_cache.iterdir())) == array_cache.KEPT_ENTRIES + 1
     assert (road_cache / "mine.npz").exists()
