@@ -47,6 +47,7 @@ class Paths:
         self._arrays, self._search = arrays, search
         self._sites = np.arange(len(arrays.targets), dtype=np.int32)
         self._rows: dict[int, Row] = {}
+        self._site_sources = frozenset(arrays.site_sources)
 
     def minutes(self, source: int, site: int) -> float:
         """The time of one leg. It equals that in the row to the last bit."""
@@ -67,8 +68,11 @@ class Paths:
         return row
 
     def row_with(self, source: int, site: int) -> Row:
-        """The row from a source. If it lacks this site, all sites are searched for."""
-        return self._rows[source] if self._has(source, site) else self.row(source, self._sites)
+        """The row from a source, with this site. A truck that passes a junction asks for only one."""
+        if self._has(source, site):
+            return self._rows[source]
+        is_passing = source not in self._rows and source not in self._site_sources
+        return self.row(source, self._sites[site : site + 1] if is_passing else self._sites)
 
     def _has(self, source: int, site: int) -> bool:
         return source in self._rows and not isnan(self._rows[source].minutes.item(site))
