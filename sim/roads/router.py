@@ -158,7 +158,8 @@ class Router:
 
     def is_clear(self, source: str, site: str, depart: float) -> bool:
         """Whether there is a way, and the quickest has no standing at a closure."""
-        if not self.events:  # Drivers ask about their way home, which one search answers for all junctions.
+        if not self.events and source not in self.open_roads.site_index:
+            # Drivers on the road ask about their way home, which one search answers for all junctions.
             arrays = self.open_roads.arrays
             return arrays.least_to(self.open_roads.target(site)).item(arrays.source(source)) < inf
         if travel := self._constant_times(source, site, depart):
