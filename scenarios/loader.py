@@ -10,6 +10,7 @@ from scenarios.composing.dated_times import convert_dated_times
 from scenarios.composing.document import LINKS, read_document
 from scenarios.composing.overrides import apply_override
 from scenarios.composing.plan_table import insert_plan_table
+from scenarios.composing.record_tables import read_record_tables
 from scenarios.composing.station_table import (
     drop_unmeant_tanks,
     match_product_spellings,
@@ -59,12 +60,13 @@ def _plain(value: Any) -> object:
 def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Scenario:
     with findings.collecting(), garbage_collection_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
-        match_product_spellings(root)
+        records = read_record_tables(root, Path(name).parent, findings)
+        match_product_spellings(root, records)
         drop_unmeant_tanks(root)
         convert_dated_times(root)
         spec, faulty = validate(root, findings)
         names = {section: ids for section, ids in written_names(root).items() if section not in unread}
-        return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names))
+        return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names, records))
     raise findings.error()
 
 

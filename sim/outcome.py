@@ -13,7 +13,10 @@ class Outcome(Result):
     """The result files as Python data: `summary`, `plan`, `events` and `timing`. A plan has no `events`."""
 
     def rows(self, table: str) -> list[dict[str, Any]]:
-        """The table "deliveries", "trips", "stations", "trucks" or "days", as `pandas.DataFrame` takes it."""
+        """A table as `pandas.DataFrame` takes it.
+
+        It is "deliveries", "trips", "discrepancies", "stations", "trucks" or "days".
+        """
         from sim.report.exports.tables import result_rows
 
         return result_rows(self, table)

@@ -16,7 +16,7 @@ _SPANS = (
 _FIELDS = {
     "events.*": ("at", "until", "reported"),
     "plan.*": ("depart", "arrive"),
-    "depots.*.trucks.*.start": ("since",),
+    "depots.*.trucks.*.start": ("since", "free_at"),
 }
 
 

@@ -37,6 +37,7 @@ PATH_FIELDS = (
     "depots.*.trucks.file",
     "plan",
     "plan.file",
+    *(f"actual.{table}{part}" for table in ("deliveries", "gauges") for part in ("", ".file")),
 )
 
 

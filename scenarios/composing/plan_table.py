@@ -21,7 +21,16 @@ _READ: dict[str, Kind] = {
     **dict.fromkeys(["stop", "volume"], "number"),
     "locked": "truth",
 }
-_OUTCOMES = "start", "end", "opens", "closes", "late_minutes", "station_name"  # in deliveries.csv
+# The other columns of deliveries.csv.
+_OUTCOMES = (
+    "start",
+    "end",
+    "opens",
+    "closes",
+    "late_minutes",
+    "station_name",
+    "end_depot",
+)
 _KINDS: dict[str, Kind] = {**_READ, **dict.fromkeys(_OUTCOMES, "note")}
 _VOLUME = re.compile(r"(volume)[\s_.-]+(\S.*)", re.I | re.DOTALL)
 

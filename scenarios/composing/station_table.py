@@ -18,7 +18,7 @@ from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 from scenarios.reading.tables.recognition import mending_line
 from scenarios.reading.tree import Fields, Items, Value, entries_at, mappings_at
 from scenarios.schema.messages import faults_of
-from scenarios.schema.sources import StationSourceSpec
+from scenarios.schema.sources import FIGURES, RecordRows, StationSourceSpec
 from scenarios.schema.values import hours_fault
 
 WINDOW = ("opens", "closes")
@@ -241,9 +241,12 @@ class HeadingProduct(str):
     """A product named in a heading, where letter case and spaces do not count."""
 
 
-def match_product_spellings(root: Fields) -> None:
-    """Rename each product from a table's heading to its spelling elsewhere in `root`, in place."""
+def match_product_spellings(root: Fields, records: RecordRows) -> None:
+    """Rename each product from a table to its spelling elsewhere, in place in `root` and the `records`."""
     mappings = mappings_at(root, *_KEYED_BY_PRODUCT)
+    mappings += [
+        figures for rows in records.values() for row in rows for figures in mappings_at(row, FIGURES)
+    ]
     names = [name for mapping in mappings for name in mapping]
     if not any(isinstance(name, HeadingProduct) for name in names):
         return

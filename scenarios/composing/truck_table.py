@@ -21,7 +21,7 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(["driven_minutes", "since_break_minutes"], "minutes"),
     "node": "id",
     "position": "position",
-    "since": "time",
+    **dict.fromkeys(["since", "free_at"], "time"),
 }
 _CARGO = re.compile(r"(cargo)[\s_.-]+(\S.*)", re.I | re.DOTALL)
 

@@ -11,6 +11,7 @@ class Needs(NamedTuple):
     warm_start: bool = True
     foresight: bool = False  # it knows every event from the start, with its end
     writes_orders: bool = False  # it orders for tanks that get low, and plans no other replenishment
+    plays_records: bool = False  # it decides nothing, and the scenario's tickets are the deliveries
 
 
 POLICIES = {
@@ -20,6 +21,7 @@ POLICIES = {
     "rolling": Needs(answers_news=False, by_clock=True),
     "hindsight": Needs(foresight=True),
     "reorder_point": Needs(writes_orders=True),
+    "actual": Needs(answers_news=False, plays_records=True),
 }
 DEFAULT_POLICY = "reoptimize"
 

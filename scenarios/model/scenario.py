@@ -13,6 +13,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from scenarios.faults.errors import Fault, Location
+from scenarios.model.actual import Actual, Ticket
 from scenarios.model.events import Closure, Event, Volumes
 from scenarios.model.policies import Needs, needs_of
 from scenarios.model.random_events import RandomEvents, TravelNoise
@@ -121,6 +122,7 @@ class TruckStart:
     driven_minutes: float
     since_break_minutes: float
     where: Location
+    free_at: float | None = None  # when it is there and can act, if that is after the start
 
 
 @dataclass(frozen=True)
@@ -341,6 +343,11 @@ class Scenario:
     open_ended: bool = field(kw_only=True)  # plans take normal sales to go on after the period
     units: Units = Units()
     clock: WallClock = field(default_factory=WallClock)  # turns its minutes into local times, and back
+    actual: Actual | None = None
+
+    def source_of(self, ticket: Ticket) -> str:
+        """The id of the depot whose fuel a ticket counts as."""
+        return ticket.depot or self.stations[ticket.station].depot
 
     @property
     def closures(self) -> tuple[Closure, ...]:
@@ -348,8 +355,8 @@ class Scenario:
 
 
 def without_events(scenario: Scenario) -> Scenario:
-    """Return a copy of the scenario with no events, travel noise, expectations or warnings."""
-    return replace(scenario, events=(), expect=(), warnings=(), noise=None)
+    """Return a copy of the scenario with no events, records, travel noise, expectations or warnings."""
+    return replace(scenario, events=(), expect=(), warnings=(), noise=None, actual=None)
 
 
 def as_known_at_start(scenario: Scenario) -> Scenario:

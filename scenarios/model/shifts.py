@@ -151,7 +151,8 @@ def opening_shift(truck: Truck, time: float) -> Shift:
     )
     if span is None and start.node is None:
         return Shift()
-    return Shift(start.since, span or Span(time, time), start.driven_minutes, start.since_break_minutes, time)
+    driven = start.driven_minutes, start.since_break_minutes
+    return Shift(start.since, span or Span(time, time), *driven, start.free_at or time)
 
 
 class ShiftLimits(NamedTuple):

@@ -12,6 +12,7 @@ from scenarios.model.wall_clock import WallClock
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.section import Section
 from scenarios.schema.sites import SiteSpec, StationSpec
+from scenarios.schema.sources import RecordRows
 
 SECTION_OF = {"truck type": "truck_types", "depot": "depots", "truck": "depots", "station": "stations"}
 
@@ -26,6 +27,7 @@ class Context:
     faulty: frozenset[str]  # sections with parts left out of `spec`; checks that need them would mislead
     # By section, with those of the parts left out.
     written_names: Mapping[str, Set[str]] = field(default_factory=dict)
+    records: RecordRows = field(default_factory=dict)
 
     @property
     def day(self) -> Span:

@@ -147,7 +147,7 @@ class EventResolver:
             raise refusal(spec.where("window"), f"{timing['id']}: its window {cause}")
         demand = frozendict({product: volume for product, volume in spec.demand.items() if volume > 0})
         cancels = tuple(product for product in spec.demand if product not in demand)
-        acts = [f"orders {_words(demand)}"] if demand else []
+        acts = [f"orders {volume_words(demand)}"] if demand else []
         if cancels:
             acts.append(f"cancels {', '.join(cancels)}")
         return NewOrder(
@@ -208,7 +208,7 @@ class EventResolver:
                     raise refusal(where, f"station {spec.station}: {unknown('tank product', product, tanks)}")
                 if level > (capacity := tanks[product].capacity):
                     raise refusal(where, f"the level, {level:g}, is above the tank's capacity, {capacity:g}")
-        subject = f"{spec.station} has {_words(spec.levels)}"
+        subject = f"{spec.station} has {volume_words(spec.levels)}"
         return GaugeReading(**timing, subject=subject, station=spec.station, levels=frozendict(spec.levels))
 
     def _restock(self, spec: RestockSpec, timing: Timing) -> Restock:
@@ -216,7 +216,7 @@ class EventResolver:
         if exists and self.depots[spec.depot].stock is None:
             cause = f"{timing['id']} changes nothing: depot {spec.depot} has no limit on its stock"
             self.context.findings.warn(spec.where("depot"), cause)
-        subject = f"depot {spec.depot} gets {_words(spec.volumes)}"
+        subject = f"depot {spec.depot} gets {volume_words(spec.volumes)}"
         return Restock(**timing, subject=subject, depot=spec.depot, volumes=frozendict(spec.volumes))
 
 
@@ -230,7 +230,8 @@ def _waiver(spec: WaiverSpec, timing: Timing) -> Waiver:
     )
 
 
-def _words(volumes: Volumes) -> str:
+def volume_words(volumes: Volumes) -> str:
+    """Return words such as `1,000 of diesel, 800 of petrol`."""
     return ", ".join(f"{volume:,.10g} of {product}" for product, volume in volumes.items())
 
 

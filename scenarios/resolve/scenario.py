@@ -1,10 +1,13 @@
 """Puts the resolved parts together."""
 
+from dataclasses import replace
+
 import networkx as nx
 from frozendict import frozendict
 
 from scenarios.faults.errors import in_file_order
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
+from scenarios.resolve.actual import check_records_named, with_records
 from scenarios.resolve.context import Context
 from scenarios.resolve.events import resolve_events, resolve_random_events
 from scenarios.resolve.expectations import resolve_expectations
@@ -12,6 +15,7 @@ from scenarios.resolve.fleet import check_products, refuse_huge_drop, refuse_hug
 from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan, with_written_volumes
+from scenarios.resolve.record_rows import RecordTables
 from scenarios.resolve.sites import resolve_depots, resolve_stations
 from scenarios.resolve.truck_starts import with_starts
 from scenarios.resolve.warnings import add_warnings
@@ -45,6 +49,9 @@ def resolve(context: Context) -> Scenario:
         events += closures
     chance = resolve_random_events(context)
     expect = resolve_expectations(context)
+    check_records_named(context)
+    is_readable = spec.actual and context.is_valid("day", "stations", "depots")
+    tables = RecordTables(context, stations, trucks, depots) if is_readable else None
     if context.findings.faults or network is None:
         raise context.findings.error()
     add_warnings(context, network.reach, depots, stations, trucks, scripted)
@@ -56,7 +63,7 @@ def resolve(context: Context) -> Scenario:
     sizes = {truck.type.size for truck in trucks.values()}
     settle_part_time_access(network.graph, set(network.nodes.values()), sizes)
     tanker, weights = spec.cooperation.tanker, spec.day.sales_by_hour or ()
-    return Scenario(
+    scenario = Scenario(
         name=spec.name or context.file.stem,
         day=context.day,
         roads=nx.freeze(network.graph),
@@ -72,10 +79,15 @@ def resolve(context: Context) -> Scenario:
         events=events,
         expect=expect,
         chance=chance,
-        warnings=in_file_order(context.findings.warnings),
+        warnings=(),
         feeds=feeds,
         sales_by_hour=tuple(24 * weight / sum(weights) for weight in weights),
         open_ended=spec.day.open_ended,
         units=Units(**dict(spec.units)),
         clock=context.clock,
     )
+    if tables:
+        scenario = with_records(context, scenario, tables)
+    if context.findings.faults:
+        raise context.findings.error()
+    return replace(scenario, warnings=in_file_order(context.findings.warnings))

@@ -14,6 +14,7 @@ from scenarios.resolve.hours import opening_hours, outside_loading_hours
 from scenarios.resolve.network import Network
 from scenarios.roads.obstacles import UNREACHABLE, obstacle_text
 from scenarios.roads.reach import Reach
+from scenarios.schema.sites import TankSpec
 
 
 def resolve_depots(context: Context, network: Network | None) -> dict[str, Depot]:
@@ -95,7 +96,7 @@ def resolve_stations(
             demand=frozendict({product: volume for product, volume in spec.demand.items() if volume > 0}),
             service_minutes=spec.service_minutes,
             priority=spec.priority,
-            tanks=frozendict({product: Tank(**dict(tank)) for product, tank in spec.tanks.items()}),
+            tanks=frozendict({product: _tank(tank) for product, tank in spec.tanks.items()}),
             closed=closed_between(opening_hours(context, spec, network), context.day),
             truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
             critical=spec.critical,
@@ -106,6 +107,7 @@ def resolve_stations(
     }
     dispatch, has_tanks = context.dispatch, any(station.tanks for station in stations.values())
     is_supplied = any(map(dispatch.replenishes, stations.values())) or context.has_orders
+    is_supplied |= "deliveries" in context.records
     is_supplied |= any(any(trip.volumes) for trip in context.spec.plan)
     if dispatch.replenish and not has_tanks and context.is_valid("stations"):
         cause = "dispatch.replenish: no station has tanks, so there is nothing to replenish"
@@ -119,6 +121,11 @@ def resolve_stations(
         )
         _warn_of_cut_off_sites(context, stations, depots, reach, network.island_sites)
     return stations
+
+
+def _tank(spec: TankSpec) -> Tank:
+    """A level that is left out is estimated later, from the gauges."""
+    return Tank(spec.capacity, spec.level or 0.0, spec.sales_per_hour, spec.generator)
 
 
 def _with_nearest_owner(

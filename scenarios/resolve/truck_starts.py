@@ -49,6 +49,7 @@ def _start(context: Context, truck: Truck, spec: StartSpec, node: str | None) ->
         driven_minutes=spec.driven_minutes,
         since_break_minutes=min(since_break, rule.after_minutes) if rule else 0.0,
         where=spec.where("cargo"),
+        free_at=free_at if (free_at := context.minute(spec.free_at, -inf)) > context.day.start else None,
     )
     for cause in _cargo_faults(context, truck, start):
         context.findings.fault(start.where, f"{truck.id}: {cause}")

@@ -16,7 +16,7 @@ from scenarios.schema.settings import (
     UnitsSpec,
 )
 from scenarios.schema.sites import DepotSpec, ProductSpec, StationSpec, TruckTypeSpec
-from scenarios.schema.sources import Feed
+from scenarios.schema.sources import ActualSpec, Feed
 from scenarios.schema.values import Amount, Clock, Name
 
 
@@ -109,5 +109,6 @@ class ScenarioSpec(Section):
     plan: list[TripSpec] = Field(default_factory=list)
     events: list[EventSpec] = Field(default_factory=list)
     closures: list[Feed] = Field(default_factory=list)
+    actual: ActualSpec | None = None
     random: RandomSpec | None = None
     expect: dict[Name, ExpectedValue] = Field(default_factory=dict)

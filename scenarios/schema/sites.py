@@ -80,6 +80,7 @@ class StartSpec(MaybePosition):
     since: Clock | None = None
     driven_minutes: Amount = 0.0
     since_break_minutes: Amount | None = None
+    free_at: Clock | None = None
 
     @model_validator(mode="after")
     def _agrees(self) -> Self:
@@ -159,16 +160,16 @@ class DepotSpec(SiteSpec):
 
 
 class TankSpec(Section):
-    """One product's tank at a station. `level` is its volume at the day's start."""
+    """One product's tank at a station. `level` is its volume at the day's start, unless gauges tell that."""
 
     capacity: Positive = math.inf
-    level: Amount
+    level: Amount | None = None
     sales_per_hour: Amount = 0.0
     generator: bool = False
 
     @model_validator(mode="after")
     def _not_overfull(self) -> Self:
-        if self.level > self.capacity:
+        if self.level is not None and self.level > self.capacity:
             raise ValueError(f"the level, {self.level:g}, is above the capacity, {self.capacity:g}")
         return self
 

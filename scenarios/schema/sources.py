@@ -1,9 +1,11 @@
 """How to read a table, a GIS file or a closure feed that a scenario names."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
+from scenarios.reading.tree import Fields
 from scenarios.schema.section import Section
 from scenarios.schema.values import Name, known_zone
 
@@ -61,3 +63,23 @@ Feed: TypeAlias = Annotated[
     Annotated[Name, Tag("<path>")] | Annotated[FeedSpec, Tag("<options>")],
     Discriminator(lambda feed: "<options>" if isinstance(feed, dict) else "<path>"),
 ]
+
+TableSource: TypeAlias = Annotated[
+    Annotated[Name, Tag("<path>")] | Annotated[SourceSpec, Tag("<options>")],
+    Discriminator(lambda source: "<options>" if isinstance(source, dict) else "<path>"),
+]
+RecordRows: TypeAlias = Mapping[str, Sequence[Fields]]  # of the tables under `actual`, by their field
+FIGURES = "figures"  # the key under which such a row has its volumes or levels, by product
+
+
+class ActualSpec(Section):
+    """The `actual` section: the tables of what was really delivered, and of what the gauges read."""
+
+    deliveries: TableSource | None = None
+    gauges: TableSource | None = None
+
+    @model_validator(mode="after")
+    def _names_a_table(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("needs a table of `deliveries`, one of `gauges`, or both")
+        return self

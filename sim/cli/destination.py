@@ -1,6 +1,6 @@
 """Where a command saves a run or a plan."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,11 +44,11 @@ class Destination:
             folder = next(filter(self._is_free, self._candidates()))
         writable(folder, [*names, *(reports if report else ())])
 
-    def save(self, outcome: Outcome, report: bool) -> Path:
-        """Return the folder written. It is chosen under its lock, as another run may want it too."""
+    def save(self, outcome: Outcome, report: bool, pages: Mapping[str, str] | None = None) -> Path:
+        """Return the folder written, with any further `pages` by name. It is chosen under its lock."""
         if self._scenario_file:
             outcome = replace(outcome, timing=outcome.timing | {"scenario_file": self._scenario_file})
-        contents = outcome_files(outcome, report)
+        contents = outcome_files(outcome, report) | dict(pages or {})
         with writing(self.first):
             for folder in self._candidates():
                 with writing(folder, "; what the folder held before is kept"), locked(folder):

@@ -7,7 +7,7 @@ from typing import Any
 
 from scenarios.model.scenario import Scenario, as_known_at_start
 from scenarios.routing.instance import Instance
-from sim.cli import tables
+from sim.cli import record_views, tables
 from sim.cli.layout import show
 from sim.explain.dry_periods import dry_periods
 from sim.outcome import Outcome
@@ -34,6 +34,7 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
         tables.shortfalls(summary, units),
         tables.days(summary, units),
         tables.dry_tanks(periods, units, scenario.clock),
+        *record_views.played(scenario, outcome.log),
         *_notes(scenario, outcome),
         tables.expectations(verdicts, scenario.clock),
         f"The audit of the log found no fault. Results are in {folder}",
@@ -103,7 +104,12 @@ def show_demo(
 def show_check(scenario: Scenario, file: Path) -> None:
     warnings = count_text(len(scenario.warnings), "warning")
     verdict = f"{file} can be run, with {warnings}.\n{_inventory(scenario)}"
-    show(verdict, tables.feeds(scenario), tables.events(scenario, None))
+    show(
+        verdict,
+        tables.feeds(scenario),
+        tables.events(scenario, None),
+        *record_views.read(scenario),
+    )
 
 
 def contents(scenario: Scenario) -> dict[str, Any]:
@@ -114,7 +120,7 @@ def contents(scenario: Scenario) -> dict[str, Any]:
     }
     parts |= {"events": scenario.events, "junctions": scenario.roads}
     lists = {"feeds": list(map(asdict, scenario.feeds)), "warnings": list(map(str, scenario.warnings))}
-    return {name: len(part) for name, part in parts.items()} | lists
+    return {name: len(part) for name, part in parts.items()} | lists | record_views.contents(scenario)
 
 
 def _inventory(scenario: Scenario) -> str:

@@ -17,6 +17,16 @@ def routine_plan_times(scenario: Scenario) -> list[float]:
     return sorted(times - {period.start})
 
 
+def gauge_times(scenario: Scenario) -> set[float]:
+    """When the dispatcher looks at real readings: at the next of every `every_minutes` after one has come."""
+    period, every = scenario.day, scenario.dispatch.every_minutes
+    if scenario.actual is None or scenario.dispatch.needs.writes_orders:
+        return set()
+    read = {time for tank in scenario.actual.tanks for time, _ in tank.readings if time > period.start}
+    looks = (period.start + ceil((time - period.start) / every) * every for time in read)
+    return {time for time in looks if time < period.end}
+
+
 def is_reorder_time(scenario: Scenario, time: float) -> bool:
     """Whether the policy orders now: at the start, and then of each shift or else every day."""
     return scenario.dispatch.needs.writes_orders and time in _reorder_times(scenario)

@@ -16,7 +16,7 @@ from scenarios.model.serving import candidates
 from scenarios.model.shifts import Shift, opening_shift, shift_limits, waived_at
 from scenarios.model.size import DEFAULT_SIZE, Size
 from scenarios.roads.restrictions import SLOW, Restriction, barred_edges, restricted_edges
-from sim.model.records import Deliver, Record, RecordsByType
+from sim.model.records import Deliver, Record, RecordsByType, recorded_until
 from sim.rules.costs import wheel_minutes
 from sim.rules.downtime import Downtime
 from sim.rules.tanks import MOMENT, levels_after
@@ -31,6 +31,7 @@ CAUSES = {
     "no_driver_hours": "no driver hours",
     "no_truck": "no truck",
     "not_dispatched": "no planned delivery",
+    "no_ticket": "no delivery in the records",
 }
 _OF_DEPOTS = "closed", "no_road", "no_stock"  # causes that one more depot could remove
 _SAMPLES = 9  # times within a dry period at which its cause is looked for
@@ -58,14 +59,19 @@ def dry_periods(scenario: Scenario, log: Sequence[Record]) -> list[DryPeriod]:
     """Every period in which a tank lost sales, in order of time. Together they lose all that was lost."""
     day, periods = scenario.day, []
     causes = cache(lambda: _Causes(scenario, log))  # which is slow to build, and most runs do without
-    for name, tanks in levels_after(scenario, RecordsByType(log)[Deliver]).items():
+    recorded = recorded_until(by_type := RecordsByType(log))
+
+    def cause_at(station: Station, product: str, time: float) -> str:
+        return "no_ticket" if time < recorded else causes().at(station, product, time)
+
+    for name, tanks in levels_after(scenario, by_type[Deliver]).items():
         for product, tank in tanks.items():
             if tank.turned_away:
                 for span in _joined(tank.turned_away.drawing(day.start, day.end)):
                     periods.append(DryPeriod(name, product, *span, tank.unpowered_demand(*span), NO_POWER))
             for start, end in _joined(tank.dark_periods(day.end)):
                 times = (start + (end - start) * (index + 0.5) / _SAMPLES for index in range(_SAMPLES))
-                counts = Counter(causes().at(scenario.stations[name], product, time) for time in times)
+                counts = Counter(cause_at(scenario.stations[name], product, time) for time in times)
                 cause = counts.most_common(1)[0][0]
                 periods.append(DryPeriod(name, product, start, end, tank.demand(start, end), cause))
     return sorted(
@@ -203,6 +209,8 @@ class _StockHistory:
 
     def __init__(self, scenario: Scenario, log: Sequence[Record]) -> None:
         changes: list[tuple[float, str, str, float, bool]] = []
+        tickets = scenario.actual.tickets if scenario.actual else ()
+        sources = {(ticket.time, ticket.station): scenario.source_of(ticket) for ticket in tickets}
         for record in log:
             if record["type"] == "load":
                 held = filter(None, record["compartments"])
@@ -210,6 +218,9 @@ class _StockHistory:
                     (record["start"], record["depot"], part["product"], -part["volume"], False)
                     for part in held
                 ]
+            elif record["type"] == "deliver" and not record["truck"]:
+                time, depot = record["start"], sources[record["start"], record["station"]]
+                changes += [(time, depot, name, -part, False) for name, part in record["volumes"].items()]
             elif record["type"] == "unload" or record["type"] == "restock":
                 time, is_restock = record["t"], record["type"] == "restock"
                 changes += [(time, record["depot"], *item, is_restock) for item in record["volumes"].items()]

@@ -6,6 +6,7 @@ written. Times are minutes after midnight of the first day. docs/results.md desc
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from math import inf
 from typing import (
     Any,
     Literal,
@@ -18,6 +19,8 @@ from typing import (
     get_args,
     get_type_hints,
 )
+
+from scenarios.model.actual import Discrepancy
 
 EdgeRecord: TypeAlias = list[str | int]  # from, to, and the key that tells parallel edges apart
 
@@ -75,6 +78,7 @@ class FirstPlan(_Timed):
     given: bool  # by the scenario's own `plan:`
     in_the_way: dict[str, list[str]]  # by closure, the stations that it puts further off
     trips: list[TripRecord]
+    recorded: NotRequired[bool]  # they are the tickets'; a policy that takes over logs a second such record
 
 
 class Replan(_Timed, Reassignments):
@@ -164,6 +168,7 @@ class Drive(_Timed):
     slowed: NotRequired[list[str]]  # the slowdowns that it met
     breaks: NotRequired[list[list[float]]]  # the start and end of each that was taken between two junctions
     ferry_minutes: NotRequired[float]
+    minutes: NotRequired[float]  # of driving, where tickets have set the `times`
 
 
 class Stand(_Timed):
@@ -203,7 +208,7 @@ class Deliver(_Timed):
     """An unloading ends. It began at `start`, and its window ran from `opens` to `closes`."""
 
     type: Literal["deliver"]
-    truck: str
+    truck: str  # empty for a ticket that names none
     station: str
     visit: int  # 1 for the first to begin at this station
     arrived: float
@@ -343,6 +348,25 @@ class StockArrives(_Timed):
     volumes: dict[str, float]
 
 
+class RecordContradicts(_Timed):
+    """The ticket or reading on a `line` of a `file` contradicts the model, or another record."""
+
+    type: Literal["discrepancy"]
+    kind: str
+    station: str
+    file: str
+    line: int | None
+    cause: str
+
+
+def discrepancy_record(discrepancy: Discrepancy) -> RecordContradicts:
+    """The discrepancy as the log holds it."""
+    time, kind, station, file, line, cause = discrepancy
+    return RecordContradicts(
+        t=time, type="discrepancy", kind=kind, station=station, file=file, line=line, cause=cause
+    )
+
+
 class Shortfall(_Timed):
     """An order lapses, or the run ends, with `volumes` not delivered."""
 
@@ -394,7 +418,7 @@ EventRecord: TypeAlias = (
     | StockArrives
     | GaugeRead
 )
-Record: TypeAlias = FirstPlan | Replan | TruckRecord | EventRecord | Shortfall | Transfer
+Record: TypeAlias = FirstPlan | Replan | TruckRecord | EventRecord | Shortfall | Transfer | RecordContradicts
 
 RECORD_CLASSES: dict[str, type] = {
     name: record for record in get_args(Record) for name in get_args(get_type_hints(record)["type"])
@@ -420,3 +444,11 @@ class RecordsByType:
 
     def __getitem__(self, kind: type[Kind]) -> Sequence[Kind]:
         return cast(Sequence[Kind], self._groups.get(kind, ()))
+
+
+def recorded_until(log: RecordsByType) -> float:
+    """Up to when the deliveries are those of tickets: minus infinity if none are, and infinite if all."""
+    plans = log[FirstPlan]
+    if not (plans and plans[0].get("recorded")):
+        return -inf
+    return plans[1]["t"] if plans[1:] else inf

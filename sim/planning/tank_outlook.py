@@ -11,10 +11,10 @@ import numpy as np
 
 from optimizer import tuning
 from optimizer.problem import Floats, Prices, Tank
+from scenarios.model.sales import Sales
 from scenarios.model.scenario import Scenario, Station
 from sim.planning.access import Access
 from sim.rules.prices import room_of
-from sim.rules.sales import Sales
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevel, shortage
 

@@ -12,6 +12,7 @@ import numpy as np
 from optimizer import plan as numbered
 from optimizer.problem import Depot, Floats, Parts, Problem, Sales, Station, Stop, Tank, Transfers
 from scenarios.model.events import Volumes
+from scenarios.model.sales import Sales as SalesCourse
 from scenarios.model.scenario import Span, TruckType
 from scenarios.model.schedule import loading_minutes
 from scenarios.model.shifts import counts_driving
@@ -22,7 +23,6 @@ from sim.planning.outlook import Outlook
 from sim.planning.tank_outlook import TankOutlook, replenishes
 from sim.planning.travel import Places, as_periods, closed_hours, downtime, last_planned_time
 from sim.rules.cargo import can_carry
-from sim.rules.sales import Sales as SalesCourse
 from sim.rules.snapshot import Snapshot
 from sim.rules.transfers import run_cost
 

@@ -39,7 +39,8 @@ def check_policy(name: str) -> None:
 
 def check_switch(earlier: str, later: str) -> None:
     """Raises `SettingError` if a run cannot change from the one policy to the other in mid-course."""
-    if needs_of(later).foresight or needs_of(later).writes_orders:
+    needs = needs_of(later)
+    if needs.foresight or needs.writes_orders or needs.plays_records:
         raise SettingError(f"policy {later} holds for a whole run, so leave out --from")
     if needs_of(earlier).writes_orders:
         raise SettingError(f"policy {earlier} holds for a whole run, so leave out --from")

@@ -6,7 +6,7 @@ from math import ceil, inf
 from sim.dispatch.policy import Policy
 from sim.roads.positions import ROUNDING
 from sim.simulation import Simulation
-from sim.world.dispatcher import SCHEDULE
+from sim.world.dispatcher import GAUGES, SCHEDULE
 
 
 def follow(
@@ -25,10 +25,12 @@ def follow(
         return time if every and (time := day.start + ticks * every) < day.end else inf
 
     while not dispatcher.is_over and dispatcher.now < until:
-        if dispatcher.now >= next_tick():
+        if is_tick := dispatcher.now >= next_tick():
             ticks += 1
             dispatcher.call_for_plan(SCHEDULE)
-        is_asked = dispatcher.cause or (policy.answers_news and dispatcher.is_due)
+        is_asked = (
+            is_tick or dispatcher.cause not in (None, GAUGES) or (policy.answers_news and dispatcher.is_due)
+        )
         if not dispatcher.has_plan:
             simulation.adopt(policy.first_plan(dispatcher.snapshot()))
             on_stop(dispatcher.now)

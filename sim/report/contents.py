@@ -32,7 +32,7 @@ def result_report_files(result: Result) -> dict[str, str | bytes]:
         files.TRIPS: tables.trips(day),
         files.ROUTES: geojson.routes(day),
         files.CLOSURES: geojson.closures(day),
-    }
+    } | ({files.DISCREPANCIES: tables.discrepancies(day)} if day.scenario.actual else {})
 
 
 def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str | bytes]:

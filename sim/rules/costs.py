@@ -59,6 +59,8 @@ def depot_cost(scenario: Scenario) -> float:
 
 def driving_minutes(drive: Drive) -> float:
     """The time from the first junction of a stretch to its last, without the breaks along it."""
+    if "minutes" in drive:
+        return drive["minutes"]
     breaks = sum(end - start for start, end in drive.get("breaks", ()))
     return float(drive["times"][-1] - drive["times"][0] - breaks)
 

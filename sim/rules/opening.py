@@ -39,6 +39,7 @@ def _cargo_fault(truck: Truck) -> str | None:
 def _state(scenario: Scenario, truck: Truck) -> TruckState:
     home, now, cargo = scenario.depots[truck.home], scenario.day.start, opening_cargo(truck)
     shift, loaded_at = opening_shift(truck, now), home.id if cargo else None
+    now = (truck.start and truck.start.free_at) or now
     if truck.start and truck.start.node:
         return TruckState(truck.start.node, now, None, cargo, loaded_at, shift)
     return TruckState(home.node, max(now, home.hours.start), home.id, cargo, loaded_at, shift)

@@ -1,19 +1,18 @@
 """The rules of a station's tanks: how they drain, when a delivery fits, and when they run dry."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import fsum, inf
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
-from scenarios.model.events import Event, GaugeReading, PowerCut, Surge, Volumes
+from scenarios.model.events import Event, GaugeReading, Volumes
+from scenarios.model.sales import GaugedSales, Sales, SalesChanges, normal_sales
 from scenarios.model.scenario import TOLERANCE, Scenario, Span, Station, Tank, merged
 from sim.model.records import Deliver
 from sim.model.trips import Visit
-from sim.rules.sales import Change, Sales
 
 _EVEN = Sales()
 MOMENT = 1e-3  # minutes; a tank that is dry for no longer was filled just in time
@@ -43,6 +42,12 @@ class TankLevel:
     def read(self, time: float, level: float) -> "TankLevel":
         """The same, found to hold that level at that time. A reading before `start` counts for then."""
         return replace(self, readings=(*self.readings, (max(time, self.start), level)))
+
+    def found_to_hold(self, time: float, level: float) -> "TankLevel":
+        """As `read`, for a level that includes the deliveries of that instant."""
+        if abs(self.level_at(time) - level) <= TOLERANCE:
+            return self
+        return self.read(time, max(0.0, level - fsum(volume for at, volume in self.deliveries if at == time)))
 
     def filled(self, time: float, volume: float) -> "TankLevel":
         """The same with one more delivery, which comes no earlier than the others."""
@@ -115,8 +120,8 @@ class TankLevel:
 
     def dark_periods(self, end: float, begin: float = -inf) -> list[tuple[float, float]]:
         """The parts of `dry_periods` in which it lacks fuel that would be drawn."""
-        dry = self.dry_periods(end, begin) if self.tank.sales_per_hour else ()
-        return [part for period in dry for part in self.sales.drawing(*period)]
+        parts = (part for period in self.dry_periods(end, begin) for part in self.sales.drawing(*period))
+        return [part for part in parts if self.tank.sales_per_hour or self.demand(*part)]
 
     def demand_below(self, volume: float, begin: float, end: float) -> float:
         """The part of `demand` that comes while the level is below `volume`, or with zero is dry."""
@@ -175,11 +180,14 @@ def dark_minutes(tanks: Iterable[TankLevel], begin: float, end: float) -> float:
 
 
 def initial_levels(scenario: Scenario) -> TankLevels:
-    """All tanks before any delivery, and with no event."""
+    """All tanks before any delivery, and with no event. Their demand is the true one, if gauges tell it."""
     by_hour = Sales(scenario.sales_by_hour, clock_changes=scenario.clock.changes)
+    histories = scenario.actual.histories if scenario.actual else {}
 
     def level(station: Station, product: str) -> TankLevel:
-        sales = _EVEN if station.burns(product) else by_hour
+        sales = normal_sales(by_hour, station, product)
+        if history := histories.get((station.id, product)):
+            sales = GaugedSales(sales, history.demand)
         return TankLevel(station.tanks[product], scenario.day.start, sales, critical=station.critical)
 
     stations = (station for station in scenario.stations.values() if station.tanks)
@@ -188,38 +196,18 @@ def initial_levels(scenario: Scenario) -> TankLevels:
 
 def under_events(levels: TankLevels, events: Iterable[Event]) -> TankLevels:
     """The same tanks and deliveries, under the surges and power cuts among these events and no others."""
-    surges: dict[tuple[str, str], list[Change]] = defaultdict(list)
-    cuts: dict[str, list[Span]] = defaultdict(list)
-    stopped: set[str] = set()
-    for event in events:
-        if isinstance(event, Surge):
-            for tank in event.tanks:
-                surges[tank].append((event.at, event.until, event.factor))
-        elif isinstance(event, PowerCut):
-            stopped.update(event.stopped_stations)
-            for station in event.stations:
-                cuts[station].append(Span(event.at, event.until))
+    changes = SalesChanges(events)
+
+    def under(station: str, product: str, level: TankLevel) -> TankLevel:
+        sales, turned_away = changes.applied(level.sales, station, product, level.tank)
+        if sales is level.sales and turned_away is level.turned_away:
+            return level
+        return replace(level, sales=sales, turned_away=turned_away)
+
     return {
-        station: {
-            name: _under(level, surges[station, name], merged(cuts[station]), station in stopped)
-            for name, level in tanks.items()
-        }
+        station: {product: under(station, product, level) for product, level in tanks.items()}
         for station, tanks in levels.items()
     }
-
-
-def _under(level: TankLevel, surges: list[Change], cuts: list[Span], is_stopped: bool) -> TankLevel:
-    edges = [-inf, *(time for cut in cuts for time in (cut.start, cut.end)), inf]
-    only_in_cuts = [*surges, *((*span, 0.0) for span in zip(edges[::2], edges[1::2], strict=True))]
-    sales, turned_away = level.sales.under(surges), None
-    if level.tank.generator:
-        sales = sales.under(only_in_cuts)
-    elif is_stopped:
-        sales = sales.under([*surges, *((cut.start, cut.end, 0.0) for cut in cuts)])
-        turned_away = sales.under(only_in_cuts)
-    if sales is level.sales and turned_away is level.turned_away:
-        return level
-    return replace(level, sales=sales, turned_away=turned_away)
 
 
 def fill_tanks(levels: TankLevels, station: str, time: float, volumes: Volumes) -> None:
@@ -237,11 +225,18 @@ def read_tanks(levels: TankLevels, reading: GaugeReading) -> None:
     levels[reading.station] = tanks | read
 
 
+def unexplained_rises(scenario: Scenario) -> list[tuple[float, str, Volumes]]:
+    """The time, station and volume of all fuel that the gauges show and no ticket does."""
+    tanks = scenario.actual.tanks if scenario.actual else ()
+    return [(time, tank.station, {tank.product: volume}) for tank in tanks for time, volume in tank.rises]
+
+
 def levels_after(scenario: Scenario, deliveries: Iterable[Deliver]) -> TankLevels:
     """All tanks through a day with the scenario's events and these logged deliveries."""
     levels = under_events(initial_levels(scenario), scenario.events)
-    for visit in sorted(deliveries, key=lambda visit: visit["start"]):
-        fill_tanks(levels, visit["station"], visit["start"], visit["volumes"])
+    drops = [(visit["start"], visit["station"], visit["volumes"]) for visit in deliveries]
+    for time, station, volumes in sorted([*unexplained_rises(scenario), *drops], key=itemgetter(0)):
+        fill_tanks(levels, station, time, volumes)
     for event in sorted(scenario.events, key=attrgetter("at")):
         if isinstance(event, GaugeReading):
             read_tanks(levels, event)

@@ -7,6 +7,7 @@ from math import inf
 
 from optimizer.jit.compiler import on_compile
 from scenarios.model.calendar import calendar_days
+from scenarios.model.policies import needs_of
 from scenarios.model.scenario import Scenario, as_known_at_start
 from scenarios.system.garbage_collection import garbage_collection_slowed
 from sim.outcome import Outcome
@@ -16,6 +17,7 @@ from sim.policies.following import follow
 from sim.progress import COMPILING, Progress
 from sim.results.figures.expectations import check_paths
 from sim.results.origin import Switch
+from sim.runner.recorded import run_recorded
 from sim.settings import SettingError, Settings
 from sim.setup import Setup
 from sim.simulation import Simulation
@@ -38,6 +40,8 @@ class Runner(Setup):
             check_policy(name)
         for earlier, later in pairwise(names):
             check_switch(earlier, later)
+        if needs_of(names[0]).plays_records:
+            return run_recorded(self, names[0], switches, lambda rest: self._run_rest(rest, switches))
         simulation = Simulation.of(self, names[0])
         turns = [(self.scenario.day.start, policy), *switches]
         return self.play(simulation, turns, names[0], switches, with_steps=any(map(is_custom, names)))
@@ -64,6 +68,10 @@ class Runner(Setup):
                 has_heard_all = not decider.every_minutes
         self.progress("Auditing the log", None)
         return simulation.results(policy, switches, with_steps=with_steps)
+
+    def _run_rest(self, rest: Scenario, switches: Sequence[Switch]) -> Outcome:
+        runner = Runner(rest, self.settings, self.progress, self._recorded, open_roads=self.open_roads)
+        return runner.run(switches[0].policy, *switches[1:])
 
     def _show_day(self, now: float) -> None:
         scenario = self.scenario

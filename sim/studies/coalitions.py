@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
 from scenarios.model.events import Breakdown, Event, GaugeReading, NewOrder, Outage, PowerCut, Restock, Surge
+from scenarios.model.policies import DEFAULT_POLICY
 from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.policy import Proposal
 from sim.model.trips import Trip
@@ -57,14 +58,19 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
             return event.truck in trucks
         return not isinstance(event, Restock) or event.depot in depots
 
+    gauged = (
+        tuple(tank for tank in scenario.actual.tanks if tank.station in stations) if scenario.actual else ()
+    )
+    policy = DEFAULT_POLICY if scenario.dispatch.needs.plays_records else scenario.dispatch.policy
     return replace(
         without_events(scenario),
         depots=frozendict(depots),
         stations=frozendict(stations),
         trucks=frozendict(trucks),
         events=tuple(filter(affects_members, scenario.events)),
-        dispatch=replace(scenario.dispatch, prefer="cost"),
+        dispatch=replace(scenario.dispatch, prefer="cost", policy=policy),
         plan=(),
+        actual=scenario.actual and replace(scenario.actual, tickets=(), tanks=gauged, discrepancies=()),
     )
 
 
@@ -98,7 +104,8 @@ class CoalitionHandler:
         return OpenRoads.of(self.scenario)
 
     def handle(self, job: Job) -> JobResult:
-        scenario = as_played(coalition_scenario(self.scenario, job["depots"]), self.scenario.dispatch.policy)
+        scenario = coalition_scenario(self.scenario, job["depots"])
+        scenario = as_played(scenario, scenario.dispatch.policy)
         undisturbed_day, planner_class = undisturbed(scenario), _DirectPlanner if job["direct"] else Planner
         snapshot = initial_snapshot(undisturbed_day, self._open_roads)
         start = tuple(map(Trip.from_record, job["start"]))

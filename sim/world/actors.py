@@ -12,13 +12,13 @@ from sim.model.trips import Plan, Trip
 from sim.model.trucks import TruckState
 from sim.roads.open_roads import OpenRoads
 from sim.rules.knowledge import Knowledge
-from sim.rules.opening import opening_states
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import initial_levels
 from sim.rules.transfers import settle
 from sim.world.at_depot import compartment_records
 from sim.world.clock import FIRST_TRUCK
 from sim.world.events import EventPlayer
+from sim.world.gauge_records import play_gauge_records
 from sim.world.order_book import OrderBook
 from sim.world.sites import Sites
 from sim.world.state import World
@@ -39,14 +39,15 @@ class Actors:
         self.events = EventPlayer(world, sites, self.book)
 
     @classmethod
-    def at_start(cls, scenario: Scenario, open_roads: OpenRoads) -> Self:
-        """Before the first of the scenario's events, with every truck as it starts."""
+    def at_start(cls, scenario: Scenario, open_roads: OpenRoads, states: Mapping[str, TruckState]) -> Self:
+        """Before the first of the scenario's events, with the trucks that have one of the `states`."""
         begins = min([scenario.day.start, *(min(event.at, event.reported) for event in scenario.events)])
         world = World(scenario, (), Knowledge.of(open_roads, (), begins), begins, is_forecast=False)
         stock = {key: depot.stock for key, depot in scenario.depots.items()}
         sites = Sites(world, stock, first_orders(scenario), initial_levels(scenario), {})
-        actors = cls(world, sites, opening_states(scenario))
+        actors = cls(world, sites, states)
         actors.events.add(scenario.events)
+        play_gauge_records(world, sites)
         return actors
 
     @classmethod

@@ -12,13 +12,14 @@ from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption, news_matters
 from sim.dispatch.policy import Proposal
-from sim.dispatch.routine import is_reorder_time, reorders, routine_plan_times
+from sim.dispatch.routine import gauge_times, is_reorder_time, reorders, routine_plan_times
 from sim.explain.reasons import reasons_left_out
 from sim.model.records import FirstPlan, FrontPoint, Record, Replan
 from sim.model.trips import Plan
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import ROUNDING
 from sim.rules.given_plan import still_ordered
+from sim.rules.opening import opening_states
 from sim.rules.snapshot import Snapshot
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER, EVENTS
@@ -27,6 +28,7 @@ from sim.world.locks import with_locks
 from sim.world.state import News
 
 SCHEDULE = "schedule"  # the cause of a plan that is made by the clock or the calendar
+GAUGES = "gauges"  # that of one that answers real readings, which are news
 _SPLIT_SECOND = 1e-3  # minutes; more than any tolerance on times
 
 
@@ -37,12 +39,14 @@ class Dispatcher:
     """
 
     def __init__(self, scenario: Scenario, open_roads: OpenRoads, opening: Plan = ()) -> None:
-        self._actors = Actors.at_start(scenario, open_roads)
+        self._actors = Actors.at_start(scenario, open_roads, opening_states(scenario))
         self._world, self._sites = self._actors.world, self._actors.sites
         self._scenario, dispatch = without_events(scenario), scenario.dispatch
         is_supplied = any(map(dispatch.replenishes, scenario.stations.values()))
         self._reads_gauges = dispatch.needs.writes_orders or is_supplied
-        self._routine = deque(routine_plan_times(scenario))
+        causes = dict.fromkeys(gauge_times(scenario) if is_supplied else (), GAUGES)
+        causes |= dict.fromkeys(routine_plan_times(scenario), SCHEDULE)
+        self._routine = deque(sorted(causes.items()))
         self._opening = opening
         self._news: list[News] = []  # that this decision is about
         self._unanswered: list[News] = []  # from earlier moments
@@ -126,7 +130,7 @@ class Dispatcher:
     def _run(self, until: float) -> None:
         """To the dispatcher's turn at that time, or sooner if news or a routine plan is due."""
         world, clock = self._world, self._world.clock
-        routine = self._routine[0] if self._routine else inf
+        routine = self._routine[0][0] if self._routine else inf
         while clock.peek() < min(until, routine, due := self._news_due_at()):
             clock.step()
         if clock.peek() < inf:
@@ -149,10 +153,10 @@ class Dispatcher:
         while inbox and (not self.has_plan or self._news_due_at() <= self.now + ROUNDING):
             self._news.append(inbox.popleft())
             is_new = True
-        if self._routine and self.now >= self._routine[0]:
-            self._routine.popleft()
+        if self._routine and self.now >= self._routine[0][0]:
+            _, cause = self._routine.popleft()
             self._reorder()
-            self.call_for_plan(SCHEDULE)
+            self.call_for_plan(cause)
             return True
         return is_new
 

@@ -1,9 +1,11 @@
 """Orders that events place and withdraw. Of each product the latest counts, until it ends."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
+
+from frozendict import frozendict
 
 from scenarios.model.events import NewOrder, Volumes
 from scenarios.model.scenario import Span
@@ -88,6 +90,28 @@ class OrderBook:
                 Shortfall(t=self._world.now, type="shortfall", station=station, volumes=missed, reason=reason)
             )
         self._open(station, back, subtract(ending.volumes, missed))
+
+    def left_of_first_order(self, station: str) -> tuple[Volumes, Span]:
+        """What is still due of the order that the station's events stand on, and its window."""
+        layers, order = self._layers[station], self._sites.orders[station]
+        products = [*order.volumes, *(product for layer in layers for product in layer.due)]
+        left = {product: self._left(station, product, layers) for product in products}
+        return subtract(left, {}), layers[0].window_before if layers else order.window
+
+    def left_of(self, event: NewOrder) -> NewOrder:
+        """A placed event that has not ended, with what is still due of it."""
+        layers = self._layers[event.station]
+        later = layers[[layer.event.id for layer in layers].index(event.id) + 1 :]
+        left = subtract({product: self._left(event.station, product, later) for product in event.demand}, {})
+        served = (product for product in event.demand if product not in left)
+        return replace(event, demand=frozendict(left), cancels=(*event.cancels, *served))
+
+    def _left(self, station: str, product: str, later: Sequence[_Layer]) -> float:
+        """Of the order beneath the `later` layers, if they all ended now."""
+        heir = next((layer for layer in later if layer.event.replaces(product)), None)
+        if heir is None:
+            return self._sites.orders[station].volumes.get(product, 0.0)
+        return heir.due.get(product, 0.0) - self._sites.delivered.get(station, {}).get(product, 0.0)
 
     def _without(self, event: NewOrder) -> tuple[Order, bool]:
         """Take the event and its visits away. Returns the order that is left, and whether it had visits."""

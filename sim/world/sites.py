@@ -53,6 +53,11 @@ class Sites:
         self.depots = {key: DepotState(world.clock, stock[key], depot.bays) for key, depot in depots.items()}
         self.orders, self.debts = dict(orders), dict(debts)
         self.true_levels, self.known_levels = dict(levels), dict(levels)  # they differ by unreported events
+        self._histories = world.scenario.actual.tanks if world.scenario.actual else ()
+        for station, product, *_ in self._histories:  # Nobody knows the demand that gauges will show.
+            tank = self.known_levels[station][product]
+            usual = replace(tank, sales=tank.sales.usual)
+            self.known_levels[station] = self.known_levels[station] | {product: usual}
         self.announced: dict[str, NewOrder] = {}  # as they are known, by id, until they are placed
         self.delivered: dict[str, Volumes] = {}  # so far, by station
         self.reasons: dict[str, str] = {}  # the latest that each order has had to wait
@@ -81,7 +86,13 @@ class Sites:
     def gauged_levels(self) -> TankLevels:
         """The true level of every tank: with what unreported events have done, but not that they go on."""
         now = self._world.now
-        return self.known_levels | _touched(self.known_levels, self._hidden(now), self.sales_events(now))
+        levels = self.known_levels | _touched(self.known_levels, self._hidden(now), self.sales_events(now))
+        for station, product, *_ in self._histories:
+            tank = levels[station][product].found_to_hold(
+                now, self.true_levels[station][product].level_at(now)
+            )
+            levels[station] = levels[station] | {product: tank}
+        return levels
 
     def read_gauges(self) -> None:
         """Let drivers and later snapshots know the `gauged_levels`."""

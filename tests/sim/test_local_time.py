@@ -11,10 +11,10 @@ import pytest
 from typer.testing import CliRunner
 
 from scenarios import ScenarioError
+from scenarios.model.sales import Sales
 from scenarios.model.scenario import Span
 from scenarios.model.wall_clock import WallClock
 from sim.cli.commands import app
-from sim.rules.sales import Sales
 from tests.sim.days import roads, small_day
 from tests.sim.periods import CLOCK_CHANGES
 from tests.sim.planning.support import LINE, records, run, starts

@@ -12,6 +12,7 @@ from optimizer.budget import Budget
 from optimizer.exact import solve_exact
 from optimizer.swarm import solve
 from scenarios.model.events import Surge
+from scenarios.model.sales import Sales
 from scenarios.model.scenario import Span, Tank
 from scenarios.model.schedule import Conditions, Start, Stop, TripOutline, broken_limits, evaluate
 from sim.model.trips import Trip, Visit
@@ -21,7 +22,6 @@ from sim.results.audit.tanks import StationTanks
 from sim.results.figures.summary import summarise
 from sim.roads.open_roads import OpenRoads
 from sim.rules.cargo import can_carry, fill
-from sim.rules.sales import Sales
 from sim.rules.tanks import TankLevel
 from sim.world.dispatcher import initial_snapshot, play_plan
 from tests.optimizer.test_kernel import iterated

@@ -15,6 +15,7 @@ from sim.cli.steps import point_to_report
 from sim.cli.terminal import FAILED, print_json, reporting_errors, showing_progress
 from sim.progress import WRITING
 from sim.results.origin import Switch
+from sim.results.storage.files import COMPARISON
 
 
 def replay(
@@ -49,6 +50,7 @@ def replay(
     from sim.cli import replay_views
     from sim.cli.destination import Destination
     from sim.replay.rerun import SavedRun
+    from sim.report.comparison import comparison_page
     from sim.settings import SettingError
 
     with reporting_errors(), showing_progress() as progress:
@@ -72,7 +74,8 @@ def replay(
             result = saved.branch(switch, progress)
             if not result.difference:
                 progress(WRITING, None)
-                out = destination.save(result.replayed, report)
+                pages = {COMPARISON: comparison_page(result.saved, result.replayed)} if report else {}
+                out = destination.save(result.replayed, report, pages)
             branch = replay_views.Branch(switch, out)
     if json:
         print_json(replay_views.verdict(result, branch))
@@ -80,6 +83,8 @@ def replay(
         replay_views.show_replay(result, folder, branch)
         if branch and not result.difference:
             point_to_report(branch.out, report)
+            if report:
+                print(f"To see both side by side, open {branch.out / COMPARISON}")
     raise typer.Exit(FAILED if result.difference else 0)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from scenarios.model.events import Event
-from sim.model.records import FrontPoint, Replan, Report
+from sim.model.records import FrontPoint, RecordContradicts, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback
 from sim.report.day.results import DayResults
@@ -17,6 +17,7 @@ from sim.results.figures.critical_sites import critical_headline
 from sim.results.figures.descriptions import effects_by_event, reason_text
 from sim.results.figures.expectations import judge
 from sim.results.figures.headline import debt_sentences, headline
+from sim.results.figures.records import by_kind, fit_text, reading_misses, row_text
 from sim.wording import label_text
 
 _COSTS = {
@@ -40,6 +41,7 @@ _TRIGGER_ENDINGS = {
 }
 _OTHER_TRIGGERS = {
     "schedule": "the schedule",
+    "gauges": "new readings of the tanks",
     "handover": "a change of policy",
     "request": "the dispatcher's own choice",
 }
@@ -70,6 +72,10 @@ def day_page(day: DayResults) -> bytes:
         replans=[(record, _replan_front(record, units.currency)) for record in day.by_type[Replan]],
         triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
         costs=costs,
+        fit=fit_text(day.scenario, reading_misses(day.scenario, day.log)),
+        discrepancies=day.by_type[RecordContradicts],
+        kinds=by_kind(day.by_type[RecordContradicts]),
+        row_text=row_text,
         cost_chart=charts.labelled_bars(costs, label_text("Cost", units.currency)),
     )
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from scenarios.model.clock import format_hours
 from scenarios.model.wall_clock import WallClock
-from sim.model.records import Deliver
+from sim.model.records import Deliver, RecordContradicts, Return
 from sim.report.day.results import DayResults
 from sim.report.day.trips import DrivenTrip
 from sim.results.result import Result
+from sim.rules.costs import late_minutes
 from sim.settings import SettingError
 from sim.wording import cell_text
 
@@ -33,15 +34,28 @@ def deliveries(day: DayResults) -> str:
     """The text of deliveries.csv, which has a row for each stop, by truck and trip."""
     columns = [*DELIVERY_COLUMNS, *(f"volume_{product}" for product in _products(day))]
     has_names = any(station.name for station in day.scenario.stations.values())
-    return as_csv(columns + ["station_name"] * has_names, delivery_rows(day))
+    columns += ["station_name"] * has_names + ["depot", "end_depot"] * _has_trips_from_allies(day)
+    return as_csv(columns, delivery_rows(day))
 
 
 def delivery_rows(day: DayResults) -> Iterator[Row]:
     """Each stop's values by column of deliveries.csv."""
     products, stations = _products(day), day.scenario.stations
+    names_depots = _has_trips_from_allies(day)
+
+    def row(record: Deliver, trip: int | None = None, stop: int | None = None) -> dict[str, Any]:
+        name = stations[record["station"]].name
+        return _delivery(record, trip, stop, products, day.scenario.clock) | {"station_name": name}
+
     for trip in (trip for trips in day.trips.values() for trip in trips):
-        for row in _deliveries(trip, products, day.scenario.clock):
-            yield {**row, "station_name": stations[row["station"]].name}
+        depots = {"depot": trip.depart["depot"], "end_depot": trip.end and trip.end["depot"]}
+        for number, stop in enumerate(trip.stops, 1):
+            yield row(stop.record, trip.number, number) | (depots if names_depots else {})
+    yield from (row(record) for record in day.by_type[Deliver] if not record["truck"])
+
+
+def _has_trips_from_allies(day: DayResults) -> bool:
+    return any(each["depot"] != day.scenario.trucks[each["truck"]].home for each in day.by_type[Return])
 
 
 def _products(day: DayResults) -> list[str]:
@@ -58,23 +72,24 @@ def trip_rows(day: DayResults) -> Iterator[Row]:
     return (trip_row(day, trip) for trips in day.trips.values() for trip in trips)
 
 
-def _deliveries(trip: DrivenTrip, products: Sequence[str], clock: WallClock) -> Iterator[Row]:
-    for number, stop in enumerate(trip.stops, 1):
-        record, volumes = stop.record, stop.record["volumes"]
-        yield {
-            "truck": record["truck"],
-            "trip": trip.number,
-            "stop": number,
-            "station": record["station"],
-            "arrived": hours_text(record["arrived"], clock),
-            "start": hours_text(record["start"], clock),
-            "end": hours_text(record["t"], clock),
-            "opens": hours_text(record["opens"], clock),
-            "closes": hours_text(record["closes"], clock),
-            "late_minutes": stop.late_minutes,
-            "volume": fsum(volumes.values()),
-            **{f"volume_{product}": volumes.get(product, 0) for product in products},
-        }
+def _delivery(
+    record: Deliver, trip: int | None, stop: int | None, products: Sequence[str], clock: WallClock
+) -> dict[str, Any]:
+    volumes = record["volumes"]
+    return {
+        "truck": record["truck"],
+        "trip": trip,
+        "stop": stop,
+        "station": record["station"],
+        "arrived": hours_text(record["arrived"], clock),
+        "start": hours_text(record["start"], clock),
+        "end": hours_text(record["t"], clock),
+        "opens": hours_text(record["opens"], clock),
+        "closes": hours_text(record["closes"], clock),
+        "late_minutes": late_minutes([record]),
+        "volume": fsum(volumes.values()),
+        **{f"volume_{product}": volumes.get(product, 0) for product in products},
+    }
 
 
 def trip_row(day: DayResults, trip: DrivenTrip) -> Row:
@@ -103,6 +118,22 @@ def trip_row(day: DayResults, trip: DrivenTrip) -> Row:
     }
 
 
+def discrepancies(day: DayResults) -> str:
+    """The text of discrepancies.csv, which has a row for each, in order of time."""
+    return as_csv(["file", "line", "time", "station", "kind", "cause"], discrepancy_rows(day))
+
+
+def discrepancy_rows(day: DayResults) -> Iterator[Row]:
+    """Each discrepancy's values by column of discrepancies.csv."""
+    for record in day.by_type[RecordContradicts]:
+        place = {
+            "file": record["file"],
+            "line": record["line"],
+            "time": hours_text(record["t"], day.scenario.clock),
+        }
+        yield place | {"station": record["station"], "kind": record["kind"], "cause": record["cause"]}
+
+
 def hours_text(minutes: float, clock: WallClock) -> str:
     """The local time of that minute, with hours that go on past 24, as spreadsheets read them."""
     local = clock.local(minutes)
@@ -127,6 +158,7 @@ def _cell(value: str | float | None) -> str:
 _OF_THE_LOG: dict[str, Callable[[DayResults], Iterable[Row]]] = {
     "deliveries": delivery_rows,
     "trips": trip_rows,
+    "discrepancies": discrepancy_rows,
 }
 
 

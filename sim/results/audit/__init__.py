@@ -19,6 +19,7 @@ from sim.results.audit.movement import movement_faults, road_limit_faults
 from sim.results.audit.orders import order_faults, repeat_visit_faults
 from sim.results.audit.schedule import depot_hours_faults, handling_time_faults, planned_end_faults
 from sim.results.audit.shifts import shift_faults
+from sim.results.audit.tickets import ticket_faults
 
 _CHECKS = (
     movement_faults,
@@ -54,7 +55,7 @@ class AuditError(RuntimeError):
 
 def audit(scenario: Scenario, records: Sequence[Record], summary: Mapping[str, Any] | None = None) -> None:
     """Check the whole log of a run, and the sales in its `summary`. Raises `AuditError` with every fault."""
-    faults = [f"the log goes back in time at {b['t']}" for a, b in pairwise(records) if b["t"] < a["t"]]
+    faults = _time_faults(records)
     for check in _CHECKS:
         faults += [
             f"at {record['t']:.2f}, {record['type']}: {fault}" for record, fault in check(scenario, records)
@@ -62,3 +63,14 @@ def audit(scenario: Scenario, records: Sequence[Record], summary: Mapping[str, A
     faults += sales_faults(scenario, records, summary) if summary else ()
     if faults:
         raise AuditError(faults)
+
+
+def audit_tickets(scenario: Scenario, records: Sequence[Record], summary: Mapping[str, Any]) -> None:
+    """The same for a log that plays records. These are facts, so the rules of dispatch do not bind them."""
+    faults = [*_time_faults(records), *ticket_faults(scenario, records)]
+    if faults := [*faults, *sales_faults(scenario, records, summary)]:
+        raise AuditError(faults)
+
+
+def _time_faults(records: Sequence[Record]) -> list[str]:
+    return [f"the log goes back in time at {b['t']}" for a, b in pairwise(records) if b["t"] < a["t"]]

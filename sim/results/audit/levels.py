@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import floor, gcd, inf
+from operator import itemgetter
 from typing import Any
 
 from scenarios.model.events import Event, GaugeReading, PowerCut, Surge
@@ -29,8 +30,13 @@ class Gauge:
         self._needs_mains = not (station.critical or station.backup_power or tank.generator)
         self.since, self._level = scenario.day.start, tank.level
         readings = (e for e in events if isinstance(e, GaugeReading) and e.station == station.id)
-        self._readings = deque(sorted((e for e in readings if product in e.levels), key=lambda e: e.at))
-        self._product = product
+        history = scenario.actual and scenario.actual.histories.get((station.id, product))
+        self._gauged, rises = (history.demand, history.rises) if history else ((), ())
+        # Each a time, whether it is a rise, and its volume or else the level read.
+        jumps = [(e.at, False, e.levels[product]) for e in readings if product in e.levels]
+        self._jumps = deque(
+            sorted([*jumps, *((at, True, volume) for at, volume in rises)], key=itemgetter(0, 1))
+        )
         self.sold = self.lost = 0.0
         self.lacking: list[Span] = []
 
@@ -44,19 +50,19 @@ class Gauge:
         return self.level(time) + volume - self._tank.capacity
 
     def read_up_to(self, time: float) -> float:
-        """Enter the readings up to that time. Returns the time of the last, or minus infinity."""
+        """Enter the readings and unexplained rises up to that time. Returns the time of the last, or minus infinity."""
         read = -inf
-        while self._readings and self._readings[0].at <= time:
-            reading = self._readings.popleft()
-            self._sell(max(reading.at, self.since))
-            read, self._level = reading.at, reading.levels[self._product]
+        while self._jumps and self._jumps[0][0] <= time:
+            read, is_rise, volume = self._jumps.popleft()
+            self._sell(max(read, self.since))
+            self._level = min(self._tank.capacity, self._level + volume) if is_rise else volume
         return read
 
     def fill(self, volume: float, time: float) -> None:
         """Sell up to that time, and then add the volume."""
         self.read_up_to(time)
         self._sell(time)
-        self._level += volume
+        self._level = min(self._tank.capacity, self._level + volume)
 
     def _sell(self, time: float) -> None:
         for span, rate, pumps in self._steps(time):
@@ -83,6 +89,8 @@ class Gauge:
         """Each span of steady demand from `since` on, its demand a minute, and whether the pumps work."""
         since = self.since
         steps = {until, *(time for event in (*self._surges, *self._cuts) for time in (event.at, event.until))}
+        gauged = [each for each in self._gauged if since < each.end and each.start < until]
+        steps.update(time for each in gauged for time in (each.start, each.end))
         if self._by_hour:
             # Lord Howe Island's clocks move by half an hour.
             step_minutes = gcd(60, *(int(change.minutes) for change in self._clock.changes))
@@ -91,9 +99,13 @@ class Gauge:
             factors = [1.0, *(surge.factor for surge in self._surges if surge.holds(since))]
             hourly = self._by_hour[floor(self._clock.local(since) / 60) % 24] if self._by_hour else 1.0
             is_cut = any(cut.holds(since) for cut in self._cuts)
+            pumps, span = not (is_cut and self._needs_mains), Span(since, step)
+            read = next((each for each in gauged if each.start <= since < each.end), None)
             if is_cut or not self._tank.generator:
-                rate = max(factors) * min(factors) * hourly * self._tank.sales_per_hour / 60
-                yield Span(since, step), rate, not (is_cut and self._needs_mains)
+                per_hour = read.per_hour * (not read.is_even) if read and pumps else self._tank.sales_per_hour
+                yield span, max(factors) * min(factors) * hourly * per_hour / 60, pumps
+            if read and read.is_even:
+                yield span, read.per_hour / 60, True
             since = step
 
 

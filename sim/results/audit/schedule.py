@@ -82,7 +82,9 @@ def trips_with_no_news(scenario: Scenario, log: Log) -> Iterator[tuple[Depart, R
 
 
 def _has_unforeseeable_tank_levels(scenario: Scenario, log: Log) -> bool:
-    """A driver cannot foresee an unreported surge or power cut, or the other deliveries that share a tank."""
+    """A driver cannot foresee gauged demand, an unreported event, or the other deliveries to a tank."""
+    if scenario.actual and scenario.actual.tanks:
+        return True
     if any(isinstance(event, Surge | PowerCut) and event.reported > event.at for event in scenario.events):
         return True
     parts = Counter(r["station"] for r in log if r["type"] == "deliver" or r["type"] == "shortfall")

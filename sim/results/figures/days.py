@@ -67,6 +67,8 @@ def _timed_parts(record: Record, clock: WallClock) -> Iterator[tuple[float, Reco
     for begin, end in pairwise([first, *midnights, last]):
         part: Drive = record.copy()
         part["times"] = [begin, end]
+        if "minutes" in record and midnights:
+            part["minutes"] *= (end - begin) / (last - first)
         if "breaks" in record:
             part["breaks"] = [[min(end, max(begin, time)) for time in span] for span in record["breaks"]]
         share = costs.driving_minutes(part) / costs.driving_minutes(record) if midnights else 1

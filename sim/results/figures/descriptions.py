@@ -44,11 +44,12 @@ FIGURES = {
     "trucks_used": "Trucks used",
     "trips": "Trips",
     "replans": "Re-plans",
+    "discrepancies": "Discrepancies in the records",
 }
 _SHOWN_IF_ANY = (
     "sold_volume", "lost_sales", "dry_minutes", "low_minutes", "held_minutes", "break_minutes",
     "overtime_minutes", "queue_minutes", "cost_per_volume", "critical_dry_minutes", "unsettled_volume",
-    "lost_without_power",
+    "lost_without_power", "discrepancies",
 )  # fmt: skip
 _VOLUMES = (
     "delivered_volume", "unserved_volume", "unsettled_volume", "sold_volume", "lost_sales",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from scenarios.model.scenario import Scenario
-from sim.model.records import Record, RecordsByType
+from sim.model.records import Deliver, Record, RecordsByType
 from sim.results.figures.summary import ordering_stations, unsettled_debts
 from sim.results.storage.files import JsonObject
 from sim.rules.tanks import MOMENT
@@ -27,9 +27,15 @@ def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> 
     if with_tanks and not ordering:
         clauses = []
     clauses += _lost_sales(scenario, summary, with_tanks, always=not clauses or scenario.dispatch.replenish)
-    clauses[0] += f", at a cost of {number_text(summary['cost']['total'], scenario.units.currency)}"
+    unnamed = sum(not visit["truck"] for visit in records[Deliver])
+    if not unnamed or summary["trips"]:
+        clauses[0] += f", at a cost of {number_text(summary['cost']['total'], scenario.units.currency)}"
     if unsettled := sum(debt["volume"] for debt in unsettled_debts(records)):
         clauses[0] += f" and an unsettled debt of {volume_text(unsettled, scenario.units.volume)}"
+    if unnamed:
+        clauses.append(f"The cost of {count_text(unnamed, 'ticket')} with no truck is unknown")
+    if doubts := summary.get("discrepancies"):
+        clauses.append(f"The records have {doubts:,} {'discrepancy' if doubts == 1 else 'discrepancies'}")
     statuses = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
     unusual = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
     clauses += [f"{count_text(statuses[end], noun)} {end}" for noun, end in unusual if statuses[end]]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import fsum
+from math import fsum, inf
 from typing import Any
 
 from scenarios.model.events import Waiver
@@ -20,11 +20,13 @@ from sim.model.records import (
     OrderChange,
     Queue,
     Record,
+    RecordContradicts,
     RecordsByType,
     Replan,
     Return,
     Shortfall,
     Transfer,
+    recorded_until,
 )
 from sim.results.figures.days import figures_by_day, ran_dry, supply_figures
 from sim.rules import costs
@@ -54,6 +56,7 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
     }
     parts = costs.cost_parts(scenario, log) | {"depots": costs.depot_cost(scenario)}
     cost, delivered = fsum(parts.values()), _volume(log[Deliver])
+    carried = _volume(visit for visit in log[Deliver] if visit["truck"])
     ended = {record["id"] for record in log[End]}
     broken = {record["truck"] for record in log[BreakdownBegins] if record["id"] not in ended}
     summary = {
@@ -62,7 +65,7 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "policy": policy,
         "seed": seed,
         "cost": {"total": cost, **parts},
-        "cost_per_volume": cost / delivered if delivered else None,
+        "cost_per_volume": cost / carried if carried else None,
         "delivery_minutes": fsum(
             costs.trip_minutes(scenario, [move["t"] for move in in_turn]) for in_turn in moves.values()
         ),
@@ -82,10 +85,12 @@ def summarise(scenario: Scenario, records: Sequence[Record], policy: str, seed: 
         "trucks_used": len(moves),
         "trips": sum(depart["loaded"] for depart in log[Depart]),
         "replans": len(log[Replan]),
+        "discrepancies": len(log[RecordContradicts]),
         "days": figures_by_day(scenario, records, levels),
         "stations": stations,
         "trucks": {
-            key: _truck(truck, moves.get(key, []), key in broken) for key, truck in scenario.trucks.items()
+            key: _truck(truck, moves.get(key, []), key in broken, recorded_until(log))
+            for key, truck in scenario.trucks.items()
         },
     }
     return {key: rounded(value) for key, value in summary.items()}
@@ -125,7 +130,8 @@ def _station(log: RecordsByType, dry_with_no_order: bool) -> dict[str, Any]:
         "reason": shortfalls[-1]["reason"] if shortfalls else None,
         "rule": shortfalls[-1].get("rule") if shortfalls else None,
         "visits": len(visits),
-        **{field: visits[0].get(field) if visits else None for field in ("truck", "arrived", "start")},
+        "truck": (visits[0]["truck"] or None) if visits else None,
+        **{field: visits[0].get(field) if visits else None for field in ("arrived", "start")},
         "late_minutes": costs.late_minutes(visits),
         "delivered_volume": _volume(visits),
         "unserved_volume": _volume(shortfalls),
@@ -170,8 +176,10 @@ def _shortage(scenario: Scenario, levels: TankLevels, shortfalls: Iterable[Short
     return fsum([*of_tanks, *with_no_tank])
 
 
-def _truck(truck: Truck, moves: Sequence[Depart | Return], broken: bool) -> dict[str, Any]:
-    returns_home = [move for move in moves if move["type"] == "return" and move["depot"] == truck.home]
+def _truck(truck: Truck, moves: Sequence[Depart | Return], broken: bool, recorded: float) -> dict[str, Any]:
+    """Tickets do not show a truck's way home from another depot."""
+    returns = (move for move in moves if move["type"] == "return")
+    returns_home = [move for move in returns if move["depot"] == truck.home or recorded == inf]
     at_home = bool(returns_home) and returns_home[-1] is moves[-1]
     return {
         "status": "broken" if broken else "home" if at_home else "stranded" if moves else "idle",

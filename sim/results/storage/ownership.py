@@ -34,6 +34,8 @@ _SIGNATURES = {
     files.ROADS: _FORMAT + rb'"graph":',
     files.REPORT: _PAGE,
     files.DRIVERS: _PAGE,
+    files.COMPARISON: _PAGE,
+    files.DISCREPANCIES: rb"file,line,time,station,kind,cause",
     files.DELIVERIES: rb"truck,trip,stop,station,arrived,start,end,opens,closes,late_minutes,volume",
     files.TRIPS: rb"truck,trip,depot,depart,end_depot,end,minutes,km,stops,loaded,delivered",
     files.ROUTES: _GEOJSON,

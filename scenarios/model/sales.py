@@ -1,6 +1,7 @@
-"""How fast tanks sell: by the hour of the day, under surges, purchase limits and power cuts."""
+"""How fast tanks sell: by the hour of the day, under surges and power cuts, and as gauges tell it."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import accumulate
@@ -8,7 +9,10 @@ from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
+from scenarios.model.actual import GaugedDemand
 from scenarios.model.clock import MINUTES_PER_DAY
+from scenarios.model.events import Event, PowerCut, Surge
+from scenarios.model.scenario import Span, Station, Tank, merged
 from scenarios.model.wall_clock import ClockChange
 
 Change = tuple[float, float, float]  # from when, until when, and by what factor sales differ
@@ -49,6 +53,11 @@ class Sales:
             self._seasons.append(_Season(at, sold, ahead, sold - self._selling_by_the_clock(at + ahead)))
         self._times = sorted({time for at, until, _ in changes for time in (at, until)} | {inf})
         self._factors = [1.0, *map(self._factor, self._times)]
+
+    @property
+    def usual(self) -> "Sales":
+        """The course without what gauges tell."""
+        return self
 
     def under(self, changes: Iterable[Change]) -> "Sales":
         """The same hours, with these changes and no others. Equal changes give the same object."""
@@ -128,3 +137,88 @@ class Sales:
 
 
 _shared = lru_cache(1024)(Sales)
+_EVEN = Sales()
+
+
+class GaugedSales(Sales):
+    """The `usual` course for one tank, with the rates that its gauge has shown in the place of `per_hour`."""
+
+    def __init__(self, usual: Sales, gauged: tuple[GaugedDemand, ...]) -> None:
+        self._usual, self._gauged = usual, gauged
+        self.by_hour, self.changes = usual.by_hour, usual.changes
+
+    @property
+    def usual(self) -> Sales:
+        return self._usual
+
+    def under(self, changes: Iterable[Change]) -> Sales:
+        usual = self._usual.under(changes)
+        return self if usual is self._usual else GaugedSales(usual, self._gauged)
+
+    def demand(self, per_hour: float, begin: float, end: float) -> float:
+        parts = self._parts(per_hour, begin, end)
+        return sum(sales.demand(rate, first, last) for first, last, sales, rate in parts)
+
+    def time_to_sell(self, per_hour: float, begin: float, volume: float) -> float:
+        for first, last, sales, rate in self._parts(per_hour, begin, inf):
+            if (time := sales.time_to_sell(rate, first, volume)) <= last:
+                return time
+            volume -= sales.demand(rate, first, last)
+        return inf
+
+    def drawing(self, begin: float, end: float) -> list[tuple[float, float]]:
+        parts = self._parts(1.0, begin, end)
+        return [span for first, last, sales, rate in parts if rate for span in sales.drawing(first, last)]
+
+    def bends(self, begin: float, end: float) -> list[float]:
+        edges = (time for each in self._gauged for time in each[:2] if begin < time <= end)
+        return sorted({*edges, *self._usual.bends(begin, end)})
+
+    def _parts(
+        self, per_hour: float, begin: float, end: float
+    ) -> Iterator[tuple[float, float, Sales, float]]:
+        """The periods between the two times that have one course and one rate."""
+        for index in range(bisect_right(self._gauged, begin, key=attrgetter("end")), len(self._gauged)):
+            first, last, rate, is_even = self._gauged[index]
+            if first >= end:
+                break
+            if begin < first:
+                yield begin, first, self._usual, per_hour
+            yield max(begin, first), min(last, end), _EVEN if is_even else self._usual, rate
+            begin = last
+        if begin < end:
+            yield begin, end, self._usual, per_hour
+
+
+def normal_sales(by_hour: Sales, station: Station, product: str) -> Sales:
+    """The course of a tank with no event, where customers come `by_hour`."""
+    return _EVEN if station.burns(product) else by_hour
+
+
+class SalesChanges:
+    """What the surges and power cuts among these events do to each tank."""
+
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._surges: dict[tuple[str, str], list[Change]] = defaultdict(list)
+        self._cuts: dict[str, list[Span]] = defaultdict(list)
+        self._stopped: set[str] = set()
+        for event in events:
+            if isinstance(event, Surge):
+                for tank in event.tanks:
+                    self._surges[tank].append((event.at, event.until, event.factor))
+            elif isinstance(event, PowerCut):
+                self._stopped.update(event.stopped_stations)
+                for station in event.stations:
+                    self._cuts[station].append(Span(event.at, event.until))
+
+    def applied(self, sales: Sales, station: str, product: str, tank: Tank) -> tuple[Sales, Sales | None]:
+        """The tank's `sales` under these and no others, and the demand that its dead pumps turn away."""
+        surges, cuts = self._surges[station, product], merged(self._cuts[station])
+        edges = [-inf, *(time for cut in cuts for time in (cut.start, cut.end)), inf]
+        only_in_cuts = [*surges, *((*span, 0.0) for span in zip(edges[::2], edges[1::2], strict=True))]
+        if tank.generator:
+            return sales.under(only_in_cuts), None
+        if station in self._stopped:
+            between_cuts = [*surges, *((cut.start, cut.end, 0.0) for cut in cuts)]
+            return sales.under(between_cuts), sales.usual.under(only_in_cuts)
+        return sales.under(surges), None

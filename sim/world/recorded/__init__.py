@@ -1,0 +1,1 @@
+"""The policy `actual`: a period as its tickets tell it."""
