@@ -106,6 +106,7 @@ class Actual:
     tanks: tuple[TankHistory, ...]
     discrepancies: tuple[Discrepancy, ...]  # that the tables show under any policy, in order of time
     estimates: tuple[Estimate, ...]
+    with_real_fuel: tuple[str, ...]  # the depots that state no stock, and so have that of the tickets
 
     @cached_property
     def histories(self) -> Mapping[tuple[str, str], TankHistory]:

@@ -73,8 +73,9 @@ def with_records(context: Context, scenario: Scenario, tables: RecordTables) -> 
         tuple(histories),
         tuple(sorted(discrepancies, key=lambda each: (each.time, each.file, each.line or 0))),
         tuple(sorted(tanks.estimates)),
+        tuple(key for key, depot in scenario.depots.items() if depot.stock is None and tables.tickets),
     )
-    return _with_real_fuel(replace(scenario, stations=frozendict(stations), actual=actual), tables.tickets)
+    return _with_real_fuel(replace(scenario, stations=frozendict(stations), actual=actual), actual)
 
 
 def _warn_of_strange_products(context: Context, tables: RecordTables) -> None:
@@ -165,11 +166,9 @@ class _Estimator:
         self.estimates.append(estimate)
 
 
-def _with_real_fuel(scenario: Scenario, tickets: Sequence[Ticket]) -> Scenario:
+def _with_real_fuel(scenario: Scenario, actual: Actual) -> Scenario:
     """A depot with no `stock` gets the fuel of its tickets, each from the start of its day."""
-    unlimited = [key for key, depot in scenario.depots.items() if depot.stock is None]
-    if not tickets or not unlimited:
-        return scenario
+    tickets, unlimited = actual.tickets, actual.with_real_fuel
     period, days = scenario.day, calendar_days(scenario.day, scenario.clock)
     fuel: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
     for ticket, product, volume in _from_depots(scenario, tickets):
@@ -179,10 +178,11 @@ def _with_real_fuel(scenario: Scenario, tickets: Sequence[Ticket]) -> Scenario:
     depots = {key: replace(scenario.depots[key], stock=frozendict(fuel[key, min(days)])) for key in unlimited}
     restocks = (
         Restock(
-            id=f"real fuel of {key} day {number}",
+            id=f"fuel-{key} day {number}",
             at=day.start,
             reported=period.start,
             subject=f"depot {key} gets {volume_words(fuel[key, number])}",
+            note="the fuel that was really delivered",
             depot=key,
             volumes=frozendict(fuel[key, number]),
         )

@@ -14,7 +14,7 @@ from scenarios.model.scenario import Units
 from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import show, table
 from sim.cli.tables import cost_label, replans
-from sim.model.records import Record
+from sim.model.records import Deliver, Record, RecordsByType
 from sim.replay.differences import Difference, log_difference
 from sim.results.figures.descriptions import FIGURES, figure_label, shortage_text
 from sim.results.origin import Origin, Switch, installed_version
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sim.replay.rerun import Replay
 
 _MOST_ROWS = 20
+_OF_TRUCKS = "delivery_minutes", "driving_minutes", "held_minutes", "km", "trucks_used", "trips"
 _MOST_CHARACTERS = 80  # of one value
 
 
@@ -78,6 +79,9 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
     (at, policy), original, alternative = branch.switch, replay.saved.summary, replay.replayed.summary
     units, clock = replay.origin.scenario.units, replay.origin.scenario.clock
     lines = [_title(replay.origin), f"The alternative: policy {policy} from {clock.text(at)}."]
+    is_priced = all(visit["truck"] for visit in RecordsByType(replay.saved.log)[Deliver])
+    if not is_priced:
+        lines.append("Some tickets name no truck, so costs and distances cannot be compared.")
     if replay.records:
         lines.append(f"The history before then is identical: {count_text(replay.records, 'record')}.")
     if parting := _parting(replay):
@@ -88,7 +92,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
     show(
         "\n".join(lines),
         replans([record for record in replay.replayed.log if record["t"] >= at], units, clock),
-        _figures(original, alternative, units),
+        _figures(original, alternative, units, is_priced=is_priced),
         _stations(original["stations"], alternative["stations"], clock),
         notes,
         f"The audit of the log found no fault. The alternative is in {branch.out}",
@@ -135,14 +139,16 @@ def _value(field: JsonObject, side: str) -> str:
     return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}..."
 
 
-def _figures(original: JsonObject, alternative: JsonObject, units: Units) -> Table | None:
+def _figures(original: JsonObject, alternative: JsonObject, units: Units, *, is_priced: bool) -> Table | None:
     figures = [
         (cost_label(part, units), original["cost"].get(part), cost)
         for part, cost in alternative["cost"].items()
+        if is_priced
     ]
     figures += [
         (figure_label(key, label, units), original.get(key), alternative[key])
         for key, label in FIGURES.items()
+        if is_priced or key not in _OF_TRUCKS
     ]
     rows = []
     for label, old, new in figures:

@@ -154,7 +154,7 @@ def _caveats(before: Side, after: Side) -> list[str]:
     actual, notes = after.day.scenario.actual, []
     if unnamed := max(_unnamed(before), _unnamed(after)):
         notes.append(f"{unnamed:,} of the tickets name no truck, so their cost and distance are unknown.")
-    if actual and actual.tickets:
+    if actual and actual.with_real_fuel:
         notes.append("A depot with no stated stock has only the fuel that was really delivered.")
     if actual and actual.tanks:
         notes.append(

@@ -5,11 +5,14 @@ from random import Random
 
 import sim
 from scenarios import load_scenario
-from scenarios.model.clock import format_hours
 from sim.model.records import Deliver, RecordsByType
+from sim.progress import silent
 from sim.report.day.results import DayResults
-from sim.report.exports.tables import deliveries
+from sim.report.exports.tables import deliveries, hours_text
+from sim.results.origin import Switch
 from sim.rules.tanks import levels_after
+from sim.runner.day import Runner
+from sim.settings import Settings
 from tests.sim.days import load
 from tests.sim.periods import crisis
 from tests.sim.test_random_days import played
@@ -40,7 +43,7 @@ def own_readings(seed, folder, minutes=360):
     for station, tanks in levels_after(scenario, RecordsByType(first.log)[Deliver]).items():
         for product, tank in tanks.items():
             rows += (
-                f"{format_hours(scenario.clock.local(time))},{station},{product},{tank.level_at(time - 1e-7):.4f}"
+                f"{hours_text(time, scenario.clock)},{station},{product},{tank.level_at(time - 1e-7):.4f}"
                 for time in times
             )
     for station in document["stations"]:
@@ -52,11 +55,6 @@ def own_readings(seed, folder, minutes=360):
 
 def taken_over(seed, scenario):
     """The run in which a policy takes over from the records at a random minute, and that minute."""
-    from sim.progress import silent
-    from sim.results.origin import Switch
-    from sim.runner.day import Runner
-    from sim.settings import Settings
-
     random = Random(seed)
     at = float(
         random.randrange(int(scenario.day.start) + 1, int(min(scenario.day.end, scenario.day.start + 500)))

@@ -50,7 +50,7 @@ class Gauge:
         return self.level(time) + volume - self._tank.capacity
 
     def read_up_to(self, time: float) -> float:
-        """Enter the readings and unexplained rises up to that time. Returns the time of the last, or minus infinity."""
+        """Enter the readings and rises up to then. Returns the time of the last, or minus infinity."""
         read = -inf
         while self._jumps and self._jumps[0][0] <= time:
             read, is_rise, volume = self._jumps.popleft()

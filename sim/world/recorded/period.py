@@ -10,14 +10,14 @@ from frozendict import frozendict
 
 from scenarios.model.actual import LEAST_MISS, Discrepancy, Ticket
 from scenarios.model.calendar import next_open
-from scenarios.model.events import Closure, Restock, Slowdown, Volumes
+from scenarios.model.events import Restock, Volumes
 from scenarios.model.scenario import Scenario
 from sim.model.orders import NO_ORDER
 from sim.model.records import Deliver, FirstPlan, Record, discrepancy_record
 from sim.model.trips import Plan, Visit
 from sim.model.volumes import subtract, total
 from sim.roads.open_roads import OpenRoads
-from sim.roads.router import Router
+from sim.rules.knowledge import Knowledge
 from sim.rules.stops import stop_for
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER
@@ -38,7 +38,7 @@ class RecordedPeriod:
         by_truck: dict[str | None, list[Ticket]] = defaultdict(list)
         for ticket in self._actual.tickets:
             by_truck[ticket.truck].append(ticket)
-        roads = Router(open_roads, (e for e in scenario.events if isinstance(e, Closure | Slowdown)), start)
+        roads = Knowledge.of(open_roads, scenario.events, start).roads
         self._journeys = {
             key: Journey(scenario, truck, by_truck[key], roads, self._doubt)
             for key, truck in scenario.trucks.items()
@@ -128,7 +128,7 @@ class RecordedPeriod:
         scenario = self._scenario
         allies = scenario.depots[scenario.source_of(ticket)].alliance
         stocks = [self.sites.depots[key].stock for key in allies]
-        if None in stocks:
+        if None in stocks or not set(allies).isdisjoint(self._actual.with_real_fuel):
             return
         starts = (truck.start for truck in scenario.trucks.values() if truck.home in allies)
         had = total([*filter(None, stocks), *(start.cargo for start in starts if start)])
