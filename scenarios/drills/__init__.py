@@ -7,7 +7,7 @@ from scenarios.faults.errors import Location, refusal, unknown
 GENERATED = "paper-small", "river-city"
 LESSONS = (
     "bridge-collapse", "flood-late-reports", "terminal-outage", "panic-buying", "two-shifts",
-    "storm-blackout",
+    "storm-blackout", "after-action",
 )  # fmt: skip
 WEEK = "crisis-week"  # generated too
 DRILLS = (*GENERATED, *LESSONS, WEEK)

@@ -10,7 +10,7 @@ from typing import Any
 from frozendict import frozendict
 
 from scenarios.faults.errors import listing
-from scenarios.model.actual import NO_RECORDS, Actual, Discrepancy, Estimate, TankHistory, Ticket
+from scenarios.model.actual import Actual, Discrepancy, Estimate, TankHistory, Ticket
 from scenarios.model.calendar import calendar_days
 from scenarios.model.events import Restock
 from scenarios.model.sales import Sales, SalesChanges, normal_sales
@@ -20,21 +20,6 @@ from scenarios.resolve.events import volume_words
 from scenarios.resolve.fleet import wanted_products
 from scenarios.resolve.gauged_tank import GaugedTank
 from scenarios.resolve.record_rows import RecordTables, TankKey
-
-
-def check_records_named(context: Context) -> None:
-    """Record a fault for what needs records that the scenario does not name."""
-    spec = context.spec
-    if not context.is_valid("actual"):
-        return
-    if context.dispatch.needs.plays_records and spec.actual is None:
-        context.findings.fault(spec.dispatch.where("policy"), f"dispatch.policy: {NO_RECORDS}")
-    if "gauges" not in context.records:
-        for station in spec.stations:
-            for product, tank in station.tanks.items():
-                if tank.level is None:
-                    cause = f"stations.{station.id}.tanks.{product}: `level` is missing"
-                    context.findings.fault(tank.where(), cause)
 
 
 def with_records(context: Context, scenario: Scenario, tables: RecordTables) -> Scenario:

@@ -6,8 +6,8 @@ import networkx as nx
 from frozendict import frozendict
 
 from scenarios.faults.errors import in_file_order
+from scenarios.model.actual import NO_RECORDS
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
-from scenarios.resolve.actual import check_records_named, with_records
 from scenarios.resolve.context import Context
 from scenarios.resolve.events import resolve_events, resolve_random_events
 from scenarios.resolve.expectations import resolve_expectations
@@ -15,7 +15,6 @@ from scenarios.resolve.fleet import check_products, refuse_huge_drop, refuse_hug
 from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan, with_written_volumes
-from scenarios.resolve.record_rows import RecordTables
 from scenarios.resolve.sites import resolve_depots, resolve_stations
 from scenarios.resolve.truck_starts import with_starts
 from scenarios.resolve.warnings import add_warnings
@@ -49,9 +48,12 @@ def resolve(context: Context) -> Scenario:
         events += closures
     chance = resolve_random_events(context)
     expect = resolve_expectations(context)
-    check_records_named(context)
-    is_readable = spec.actual and context.is_valid("day", "stations", "depots")
-    tables = RecordTables(context, stations, trucks, depots) if is_readable else None
+    _check_records_named(context)
+    tables = None
+    if spec.actual and context.is_valid("day", "stations", "depots"):
+        from scenarios.resolve.record_rows import RecordTables  # This needs shapely.
+
+        tables = RecordTables(context, stations, trucks, depots)
     if context.findings.faults or network is None:
         raise context.findings.error()
     add_warnings(context, network.reach, depots, stations, trucks, scripted)
@@ -87,7 +89,24 @@ def resolve(context: Context) -> Scenario:
         clock=context.clock,
     )
     if tables:
+        from scenarios.resolve.actual import with_records
+
         scenario = with_records(context, scenario, tables)
     if context.findings.faults:
         raise context.findings.error()
     return replace(scenario, warnings=in_file_order(context.findings.warnings))
+
+
+def _check_records_named(context: Context) -> None:
+    """Record a fault for what needs records that the scenario does not name."""
+    spec = context.spec
+    if not context.is_valid("actual"):
+        return
+    if context.dispatch.needs.plays_records and spec.actual is None:
+        context.findings.fault(spec.dispatch.where("policy"), f"dispatch.policy: {NO_RECORDS}")
+    if "gauges" not in context.records:
+        for station in spec.stations:
+            for product, tank in station.tanks.items():
+                if tank.level is None:
+                    cause = f"stations.{station.id}.tanks.{product}: 'level' is missing"
+                    context.findings.fault(tank.where(), cause)

@@ -44,7 +44,7 @@ class Destination:
             folder = next(filter(self._is_free, self._candidates()))
         writable(folder, [*names, *(reports if report else ())])
 
-    def save(self, outcome: Outcome, report: bool, pages: Mapping[str, str] | None = None) -> Path:
+    def save(self, outcome: Outcome, report: bool, pages: Mapping[str, bytes] | None = None) -> Path:
         """Return the folder written, with any further `pages` by name. It is chosen under its lock."""
         if self._scenario_file:
             outcome = replace(outcome, timing=outcome.timing | {"scenario_file": self._scenario_file})

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from sim.cli.terminal import say
 from sim.outcome import Outcome
 from sim.progress import Progress
-from sim.results.storage.files import REPORT
+from sim.results.storage.files import COMPARISON, REPORT
 from sim.results.storage.ownership import check_overwrite, write_folder
 from sim.results.storage.replacement import reading
 
@@ -73,9 +73,11 @@ def reporting_study(folder: Path, report: bool) -> Iterator[None]:
         save_report(folder)
 
 
-def point_to_report(folder: Path, report: bool) -> None:
+def point_to_report(folder: Path, report: bool, *, compares: bool = False) -> None:
     if report:
         print(f"To see the report, open {folder / REPORT}")
+    if report and compares:
+        print(f"To see both runs side by side, open {folder / COMPARISON}")
 
 
 @contextmanager

@@ -45,8 +45,8 @@ class StationChange(NamedTuple):
     after: float
 
 
-def comparison_page(original: Result, alternative: Result) -> str:
-    """The text of comparison.html."""
+def comparison_page(original: Result, alternative: Result) -> bytes:
+    """The contents of comparison.html."""
     sides = _side(original), _side(alternative)
     if sides[0].name == sides[1].name:
         sides = sides[0]._replace(name=f"{sides[0].name}, as saved"), sides[1]

@@ -25,14 +25,17 @@ def result_report_files(result: Result) -> dict[str, str | bytes]:
     if result.origin is None:
         return routing.routing_report_files(result.summary, result.plan)
     day = DayResults.from_result(result)
-    return {
+    contents: dict[str, str | bytes] = {
         files.REPORT: day_page(day),
         files.DRIVERS: render("drivers.html", day=day, warnings=trip_warnings(day)),
         files.DELIVERIES: tables.deliveries(day),
         files.TRIPS: tables.trips(day),
         files.ROUTES: geojson.routes(day),
         files.CLOSURES: geojson.closures(day),
-    } | ({files.DISCREPANCIES: tables.discrepancies(day)} if day.scenario.actual else {})
+    }
+    if day.scenario.actual:
+        contents[files.DISCREPANCIES] = tables.discrepancies(day)
+    return contents
 
 
 def folder_report_files(folder: Path, read: Callable[[Path], Result] = read_folder) -> dict[str, str | bytes]:

@@ -10,6 +10,12 @@ from tests.authoring.support import tankroute, write
 from tests.town import write_town
 
 DOCS = Path(__file__).parents[2] / "docs"
+GUIDES = {  # each with a file that it leaves
+    "tutorial.md": "junit.xml",
+    "drills.md": "junit.xml",
+    "published-lists.md": "flood/report.html",
+    "actual.md": "what-if/comparison.html",
+}
 STEP = re.compile(
     r"Save this as `(?P<file>[^`]+)`:\s+```(?:yaml|csv)\n(?P<text>.*?)```"
     r"|`(?P<edited>[^`]+)`, change `(?P<old>[^`]+)` to `(?P<new>[^`]+)`"
@@ -25,7 +31,7 @@ def output_of(line):
     return " ".join(result.stdout.split())
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "drills.md", "published-lists.md"])
+@pytest.mark.parametrize("page", GUIDES)
 def test_each_command_ends_and_prints_as_the_page_says(page):
     write_town("town.osm.pbf")
     for step in STEP.finditer((DOCS / page).read_text("utf-8")):
@@ -37,4 +43,4 @@ def test_each_command_ends_and_prints_as_the_page_says(page):
             output = " ".join(map(output_of, step["commands"].splitlines()))
             for line in (step["shown"] or "").splitlines():
                 assert " ".join(line.split()) in output
-    assert Path("results/flood/report.html" if "lists" in page else "results/junit.xml").exists()
+    assert Path("results", GUIDES[page]).exists()

@@ -44,9 +44,12 @@ def test_a_report_comes_again_from_the_moved_folder_and_no_report_leaves_none(co
     Path("line.vrp").write_text(VRPLIB)
     run("river-swap", "first", "--no-report")
     assert "report.html" in tankroute(*command.split(), "--out", "out").stdout
-    first = contents(Path("out", inner))
+    first, only_with_both = (
+        contents(Path("out", inner)),
+        {"comparison.html"} if "replay" in command else set(),
+    )
     assert "report.html" not in tankroute(*command.split(), "--out", "out", "--no-report").stdout
-    assert first.keys() - contents(Path("out", inner)).keys() == written
+    assert first.keys() - contents(Path("out", inner)).keys() == written | only_with_both
     Path("out", inner).rename("moved")
     assert tankroute("report", "moved").exit_code == 0
     assert [name for name in written if Path("moved", name).read_bytes() != first[name]] == []

@@ -233,7 +233,9 @@ def test_a_branch_keeps_history_and_shows_what_another_dispatcher_would_have_sav
 def test_a_policy_for_the_whole_day_gives_the_folder_of_a_run_under_it(monkeypatch):
     sim.run(SWAP, policy="cold").save("direct", report=True)
     monkeypatch.chdir("out")
-    assert contents(replay(".", "--policy", "cold")["out"]) == contents("../direct")
+    written = contents(replay(".", "--policy", "cold")["out"])
+    assert written.pop("comparison.html")
+    assert written == contents("../direct")
     assert not [path for path in Path().iterdir() if path.is_dir()]
 
 

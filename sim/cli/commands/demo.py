@@ -17,7 +17,7 @@ def demo(
         Argument(
             metavar="[DRILL]",
             help="river-city, paper-small, bridge-collapse, flood-late-reports, terminal-outage,"
-            " panic-buying, two-shifts, storm-blackout or crisis-week.",
+            " panic-buying, two-shifts, storm-blackout, after-action or crisis-week.",
         ),
     ] = "river-city",
     out: options.Out = None,
@@ -34,6 +34,8 @@ def demo(
     from scenarios.drills import drill_path, lesson
     from sim.cli import views
     from sim.cli.destination import Destination
+    from sim.report.comparison import comparison_page
+    from sim.results.storage.files import COMPARISON
     from sim.runner.day import Runner
     from sim.settings import Settings
 
@@ -42,6 +44,7 @@ def demo(
         default = Path("results", "demo" if drill == "river-city" else drill)
         scenario = load(drill_path(drill), overrides, progress)
         baseline = "reorder_point" if scenario.dispatch.replenish else "detour"
+        baseline = scenario.dispatch.policy if scenario.dispatch.needs.plays_records else baseline
         destinations = {
             policy: Destination(out and out / policy, default / policy, f"demo {drill}")
             for policy in (baseline, "reoptimize")
@@ -51,9 +54,11 @@ def demo(
         runner = Runner(scenario, settings, progress)
         outcomes = {policy: runner.run(policy) for policy in destinations}
         progress(WRITING, None)
-        folders = {policy: destinations[policy].save(outcome, report) for policy, outcome in outcomes.items()}
+        pages = {COMPARISON: comparison_page(*outcomes.values())} if report and scenario.actual else {}
+        folders = {baseline: destinations[baseline].save(outcomes[baseline], report)}
+        folders["reoptimize"] = destinations["reoptimize"].save(outcomes["reoptimize"], report, pages)
     if json:
         print_json({policy: outcome.summary for policy, outcome in outcomes.items()})
     else:
         views.show_demo(scenario, outcomes, list(folders.values()), drill_path(drill), lesson(drill))
-        point_to_report(folders["reoptimize"], report)
+        point_to_report(folders["reoptimize"], report, compares=bool(pages))

@@ -82,9 +82,7 @@ def replay(
     else:
         replay_views.show_replay(result, folder, branch)
         if branch and not result.difference:
-            point_to_report(branch.out, report)
-            if report:
-                print(f"To see both side by side, open {branch.out / COMPARISON}")
+            point_to_report(branch.out, report, compares=True)
     raise typer.Exit(FAILED if result.difference else 0)
 
 

@@ -118,6 +118,7 @@ def test_every_figure_of_a_busy_day():
         "trucks_used": 2,
         "trips": 1,
         "replans": 2,
+        "discrepancies": 0,
         "stations": {
             "S": NO_VISIT
             | {"visits": 1, "truck": "X", "arrived": 528, "start": 528, "late_minutes": 18}
