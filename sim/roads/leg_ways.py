@@ -38,7 +38,7 @@ class Sweep(NamedTuple):
     until: float
     delay: float  # after a change. The edges of one closure change for departures a few seconds apart.
     long_wait: float  # minutes
-    searches: int  # at most, on average for a leg
+    nodes: int  # that the searches may reach, on average for a leg
 
 
 def new_ways(legs: int) -> LegWays:
@@ -66,13 +66,14 @@ def add_searched_ways(
     sources: Indices, departures: Floats, target: int, legs: Indices, ways: LegWays,
 ) -> None:  # fmt: skip
     """Give each of the `legs` the ways from its source to the one target, as its departure gets later."""
-    for _ in range(sweep.searches * len(legs)):
+    nodes_left = sweep.nodes * len(legs)
+    while nodes_left > 0:
         index = _earliest(departures)
         source, depart, leg = sources[index], departures[index], legs[index]
         if depart > sweep.until:
             return
         search_by_time(edges, periods, scratch, arrivals, least, source, target, depart, np.inf)
-        arrival = arrivals.times[target]
+        arrival, nodes_left = arrivals.times[target], nodes_left - arrivals.used[0]
         stands = arrival - depart - arrivals.driving[target]
         following = _next_for_detour(edges, periods, arrivals, least, sweep.is_watched, target, stands)
         if arrival < np.inf:

@@ -27,8 +27,8 @@ _TRACED_LEGS = 300_000  # over all the states of the roads
 _SLACK = 1.0  # minutes
 _DELAY, _LONG_WAIT = 1.0, 15.0  # see `Sweep`
 _SMALL = 10_000_000  # legs times edges, up to which every event is followed by searches
-_SEARCHES = 1_000_000  # over all legs between sites
-_LEAST_SEARCHES = 6  # for one leg. That is all for one from a truck's position, which it soon leaves.
+_NODES = 150_000_000  # that the searches may reach, over all legs between sites
+_LEAST_NODES = 5000  # for one leg. That is all for one from a truck's position, which it soon leaves.
 _RENEWED_AFTER = 720.0  # minutes, so that a leg's segments are not spent on the past
 
 
@@ -43,12 +43,15 @@ def leg_tables(
     between_sites = _Tabulator(origin, start, until, from_sites=True)
     if origin.kept_legs.span != between_sites.span:
         origin.kept_legs = KeptLegs(between_sites.span)
-    minutes, km = origin.worst_case.matrices(sources, sites)
-    with np.errstate(invalid="ignore"):  # where there is never a way
-        varies = abs(minutes - origin.best_case.matrices(sources, sites)[0]) > between_sites.slack
     columns = np.array([site_index[site] for site in sites], np.int32)
+    minutes, km = origin.worst_case.matrices(sources, sites)
+    varies = between_sites.varying(sources, sites)
     is_site = np.array([[source in site_index] for source in sources])
-    between_sites.add_to(origin.kept_legs, sources, columns, varies & is_site)
+    if between_sites.watched:  # The searches for one site help each other, so they are always made together.
+        every = list(site_index)
+        between_sites.add_to(origin.kept_legs, every, columns, between_sites.varying(every, sites))
+    else:
+        between_sites.add_to(origin.kept_legs, sources, columns, varies & is_site)
     legs = KeptLegs(None, dict(origin.kept_legs.first), origin.kept_legs.segments)
     _Tabulator(origin, now, until, from_sites=False).add_to(legs, sources, columns, varies & ~is_site)
 
@@ -70,9 +73,17 @@ class _Tabulator:
         self.span = float(start), self._times[-1] + 1.0  # Nothing changes after that.
         self._legs = len(self._arrays.targets) ** 2
         self._is_small = is_small = self._legs * len(self._arrays.edges.tails) <= _SMALL
-        self._searches = max(_LEAST_SEARCHES, _SEARCHES // self._legs if from_sites or is_small else 0)
-        self._watched = router.events if is_small else router.many_local_events
+        self._nodes = max(_LEAST_NODES, _NODES // self._legs if from_sites or is_small else 0)
+        self.watched = router.events if is_small else router.many_local_events
         self._views, self.slack = self._choose_views()
+
+    def varying(self, sources: Sequence[str], sites: Sequence[str]) -> Flags:
+        """By source and site, whether the events can make a difference to the leg."""
+        best, worst = (
+            view.matrices(sources, sites)[0] for view in (self._router.best_case, self._router.worst_case)
+        )
+        with np.errstate(invalid="ignore"):  # where there is never a way
+            return np.asarray(abs(worst - best) > self.slack)
 
     def add_to(self, legs: KeptLegs, sources: Sequence[str], sites: Indices, wanted: Flags) -> None:
         """Give `legs` those that are `wanted`, by source and site, and that it lacks."""
@@ -82,8 +93,10 @@ class _Tabulator:
         is_new = np.array([legs.first[source][sites] == NO_ROW for source in sources])
         rows, columns = np.nonzero(wanted & is_new)
         tables, written = [legs.segments], len(legs.segments)
-        for begin in range(0, len(rows), _LEGS_AT_ONCE):
-            some_rows, some_sites = rows[begin:][:_LEGS_AT_ONCE], sites[columns[begin:][:_LEGS_AT_ONCE]]
+        # A search takes the legs to one site, and a tree those from one source.
+        together, most = (columns, len(sources)) if self.watched else (rows, len(sites))
+        for _, batch in _groups(together // max(1, _LEGS_AT_ONCE // most)):
+            some_rows, some_sites = rows[batch], sites[columns[batch]]
             first, segments = self._tabulate(sources, some_rows, some_sites)
             for row, group in _groups(some_rows):
                 legs.first[sources[row]][some_sites[group]] = first[group] + written
@@ -100,7 +113,7 @@ class _Tabulator:
             for row, legs in by_source:
                 view.load_tree(sources[row], sites[legs])
                 add_tree(edges, periods, scratch, arrays.targets[sites[legs]], legs, ways)
-        if self._watched:
+        if self.watched:
             starts = np.array([arrays.source(source) for source in sources], np.int32)[rows]
             for target, legs in _groups(arrays.targets[sites]):
                 add_searched_ways(
@@ -114,10 +127,10 @@ class _Tabulator:
     @cached_property
     def _sweep(self) -> Sweep:
         is_watched, numbers = np.zeros(len(self._arrays.edges.tails), np.bool_), self._arrays.numbers
-        edges = (edge for event in self._watched for edge in event.edges)
+        edges = (edge for event in self.watched for edge in event.edges)
         is_watched[[number for edge in edges for number in numbers(edge)]] = True
         delay, long_wait = (STEP, np.inf) if self._is_small else (_DELAY, _LONG_WAIT)
-        return Sweep(is_watched, self.span[1], delay, long_wait, self._searches)
+        return Sweep(is_watched, self.span[1], delay, long_wait, self._nodes)
 
     def _choose_views(self) -> tuple[list[TravelTimes], float]:
         """The roads whose quickest ways are gathered, and the minutes by which a leg may vary untimed.
@@ -127,7 +140,7 @@ class _Tabulator:
         longest.
         """
         router = self._router
-        watched = {event.id for event in self._watched if event.at > router.now or event.until < np.inf}
+        watched = {event.id for event in self.watched if event.at > router.now or event.until < np.inf}
         others = [event for event in router.events if event.id not in watched]
         states = (router.under(event for event in others if event.holds(time)) for time in self._times)
         by_effect = {
@@ -148,7 +161,7 @@ def _groups(keys: NDArray[np.integer]) -> list[tuple[int, Indices]]:
     """Each different key, with the indices that have it."""
     order = np.argsort(keys, kind="stable").astype(np.int32)
     different, begins = np.unique(keys[order], return_index=True)
-    return list(zip(different.tolist(), np.split(order, begins[1:]), strict=True))
+    return list(zip(different.tolist(), np.split(order, begins)[1:], strict=True))
 
 
 def load_leg_tables(router: Router) -> None:

@@ -54,8 +54,11 @@ class TravelTimes:
     def matrices(self, sources: Sequence[str], sites: Sequence[str]) -> tuple[Floats, Floats]:
         """Minutes and km, with a row for each source and a column for each site."""
         columns = np.array([self.open_roads.site_index[site] for site in sites], np.int32)
-        rows = [self._paths.row(self.open_roads.arrays.source(source), columns) for source in sources]
-        return np.array([row.minutes[columns] for row in rows]), np.array([row.km[columns] for row in rows])
+        minutes, km = np.empty((len(sources), len(sites))), np.empty((len(sources), len(sites)))
+        for index, source in enumerate(sources):
+            row = self._paths.row(self.open_roads.arrays.source(source), columns)
+            minutes[index], km[index] = row.minutes[columns], row.km[columns]
+        return minutes, km
 
     def sailing(self, source: str, site: str) -> float:
         """The minutes of the quickest way that are a ferry's."""

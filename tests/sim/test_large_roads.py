@@ -79,6 +79,9 @@ def test_a_replan_takes_the_kept_legs_which_are_those_that_it_would_have_found(m
         later = Router(roads, [closure for closure in closures if closure.until > 150], 150, first)
         return leg_tables(later, sites[1:], sites[1:], 150, 1000)
 
+    monkeypatch.setattr(timed_legs, "_SMALL", 0)
+    monkeypatch.setattr(timed_legs, "_NODES", 0)
+    monkeypatch.setattr(timed_legs, "_LEAST_NODES", 100)  # which the legs to one site share, and use up
     roads, sites, closures = road_works(2)
     minutes, km, timed = later_tables(roads, closures, Router(roads, closures))
     first = Router(roads, closures)
