@@ -65,7 +65,7 @@ def scenario(tables: Path, plant: str | None) -> dict[str, Any]:
                 "columns": of_tanks | {"time": "time", "level": "stock"},
             },
         },
-        "dispatch": {"policy": "actual", "every_minutes": 720},
+        "dispatch": {"policy": "actual"},
     }
 
 

@@ -5,7 +5,7 @@ Ties between routes break by the order of nodes, successors and keys, so all thr
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import networkx as nx
 import numpy as np
@@ -16,9 +16,9 @@ from scipy.sparse import csr_array
 from scenarios.archive.migrations import migrate_graph, migrated_restriction
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.edge_table import EdgeTable
-from scenarios.roads.graph import Road, as_tuples
+from scenarios.roads.graph import Road, as_tuples, has_straight_lines
 from scenarios.roads.restrictions import Restriction, TurnRestriction
-from scenarios.roads.stored_graph import Runs
+from scenarios.roads.stored_graph import Runs, add_straight_edges
 from scenarios.system.garbage_collection import garbage_collection_paused
 
 Amount = Annotated[float, Field(ge=0)]
@@ -101,14 +101,24 @@ def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
     saved = _Saved.model_validate(document)
     nodes, edges = _given(saved.nodes), _given(saved.edges)
     ids, _ = nodes.pop("id"), nodes.pop("predecessors")  # which the edges imply
+    graph: Any = nx.MultiDiGraph(**_given(saved.graph))
+    if has_straight_lines(graph) and _is_in_plain_order(saved):
+        points = dict(zip(ids, nodes["point"], strict=True))
+        add_straight_edges(graph, points, np.array(edges["minutes"]), np.array(edges["km"]), saved.roads[0])
+        return cast(RoadGraph, nx.freeze(graph))
     starts, ends = ([ids[number] for number in edges.pop(side)] for side in ("start", "end"))
     keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
-    graph: Any = nx.MultiDiGraph(**_given(saved.graph))
     graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
     graph.add_edges_from(zip(starts, ends, keys, _rows(edges, len(keys)), strict=True))
     migrate_graph(graph)
-    frozen: RoadGraph = nx.freeze(graph)
-    return frozen
+    return cast(RoadGraph, nx.freeze(graph))
+
+
+def _is_in_plain_order(saved: _Saved) -> bool:
+    """Whether straight lines can stay in arrays. Those that an old folder had as listed edges may not."""
+    edges, (tails, heads) = saved.edges, np.nonzero(~np.eye(len(saved.nodes.id), dtype=np.bool_))
+    is_whole = len(edges.minutes) == len(edges.km) == len(tails) and None not in saved.nodes.point
+    return len(saved.roads) == 1 and is_whole and np.array_equal([edges.start, edges.end], [tails, heads])
 
 
 def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:

@@ -107,9 +107,9 @@ class EdgeTable:
             for edge, data in self._made.items()
         ]
         points, sizes = points_of(made), np.array(list(map(len, made)), np.int64)
-        if self._stored:
-            rest = self._stored.shapes.take(self._unmade)
-            points = np.concatenate([points, self._stored.points[rest.values]])
+        if stored := self._stored:
+            rest = (stored.straight_shapes() if or_straight else stored.shapes).take(self._unmade)
+            points = np.concatenate([points, stored.points[rest.values]])
             sizes = np.append(sizes, np.diff(rest.bounds))
         return Runs(points, np.append(0, sizes.cumsum())).take(self._order)
 

@@ -4,7 +4,7 @@ As Python objects, roads take over 3 kB a junction, and a day's trucks pass few 
 graph can be read and changed like any other. Code that needs all its edges takes an `EdgeTable`.
 """
 
-from collections.abc import Callable, Iterator, MutableMapping
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from itertools import chain, pairwise
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.model.events import Edge
-from scenarios.model.scenario import RoadGraph
+from scenarios.model.scenario import Point, RoadGraph
 
 Indices = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -58,7 +58,7 @@ class StoredEdges(NamedTuple):
     road_numbers: Indices
     roads: list[Any]
     points: Floats  # a row for each
-    shapes: Runs[np.int32]  # of indices into `points`
+    shapes: Runs[np.int32]  # of indices into `points`; all empty for straight lines
     vias: Runs[np.int64] | None
     part_of: Indices  # [edge, end], or `NO_NODE`
 
@@ -76,13 +76,20 @@ class StoredEdges(NamedTuple):
             "minutes": self.minutes.item(edge),
             "km": self.km.item(edge),
             "road": self.roads[self.road_numbers.item(edge)],
-            "shape": tuple(map(tuple, self.points.take(self.shapes.at(edge), axis=0).tolist())),
         }
+        if len(shape := self.shapes.at(edge)):
+            data["shape"] = tuple(map(tuple, self.points.take(shape, axis=0).tolist()))
         if self.vias:
             data["via"] = tuple(self.vias.at(edge).tolist())
         if (first := self.part_of.item(edge, 0)) != NO_NODE:
             data["part_of"] = self.nodes[first], self.nodes[self.part_of.item(edge, 1)]
         return data
+
+    def straight_shapes(self) -> Runs[np.int32]:
+        """The `shapes` or, for straight lines, whose points are their nodes', each edge's two ends."""
+        if len(self.shapes.values):
+            return self.shapes
+        return Runs(np.column_stack([self.tails, self.heads]).ravel(), 2 * np.arange(len(self.tails) + 1))
 
     def values(self, name: str, edges: NDArray[np.integer]) -> list[Any]:
         """One attribute of these edges, as `data` gives it, or None where they lack it."""
@@ -209,3 +216,30 @@ def unmade_edges(graph: RoadGraph) -> tuple[StoredEdges | None, NDArray[np.intp]
 def _by_node(ends: Indices, count: int) -> Runs[np.int32]:
     order = np.argsort(ends, kind="stable").astype(np.int32)
     return Runs(order, np.append(0, np.bincount(ends, minlength=count).cumsum()))
+
+
+def add_straight_edges(
+    graph: Any, points: Mapping[str, Point], minutes: Floats, km: Floats, road: Any
+) -> None:
+    """Give an empty graph an edge from each point to each other. The arrays are in that order."""
+    tails, heads = np.array(np.nonzero(~np.eye(len(points), dtype=np.bool_)), np.int32)
+    count, zeros = len(tails), np.zeros(len(tails), np.int32)
+    if not count:
+        graph.add_nodes_from((node, {"point": point}) for node, point in points.items())
+        return
+    stored = StoredEdges(
+        nodes=list(points),
+        tails=tails,
+        heads=heads,
+        keys=zeros,
+        firsts=np.arange(count, dtype=np.int32),
+        minutes=minutes,
+        km=km,
+        road_numbers=zeros,
+        roads=[road],
+        points=np.array(list(points.values()), np.float64),
+        shapes=Runs(zeros[:0], np.zeros(count + 1, np.int64)),
+        vias=None,
+        part_of=np.full((count, 2), NO_NODE, np.int32),
+    )
+    add_stored_edges(graph, stored, np.arange(len(points), dtype=np.int32))

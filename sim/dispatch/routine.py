@@ -7,6 +7,10 @@ from scenarios.model.events import Volumes
 from scenarios.model.scenario import TOLERANCE, Scenario
 from sim.rules.snapshot import Snapshot
 
+# A large network reports all day long, so readings are answered once this share of its tanks has one.
+_SHARE_READ = 1 / 3
+_LONGEST_WAIT_MINUTES = 6 * 60
+
 
 def routine_plan_times(scenario: Scenario) -> list[float]:
     """The times after the start at which every policy plans anew, in order."""
@@ -18,13 +22,24 @@ def routine_plan_times(scenario: Scenario) -> list[float]:
 
 
 def gauge_times(scenario: Scenario) -> set[float]:
-    """When the dispatcher looks at real readings: at the next of every `every_minutes` after one has come."""
+    """When the dispatcher answers real readings, which is always at one of every `every_minutes`."""
     period, every = scenario.day, scenario.dispatch.every_minutes
     if scenario.actual is None or scenario.dispatch.needs.writes_orders:
         return set()
-    read = {time for tank in scenario.actual.tanks for time, _ in tank.readings if time > period.start}
-    looks = (period.start + ceil((time - period.start) / every) * every for time in read)
-    return {time for time in looks if time < period.end}
+    tanks, looks, waiting = scenario.actual.tanks, set[float](), list[float]()
+
+    def next_tick(time: float) -> float:
+        return period.start + ceil((time - period.start) / every) * every
+
+    due = inf
+    for time in sorted(time for tank in tanks for time, _ in tank.readings if time > period.start):
+        if time > due:
+            looks.add(due)
+            waiting, due = [], inf
+        waiting.append(time)
+        is_enough = len(waiting) >= _SHARE_READ * len(tanks)
+        due = min(due, next_tick(time if is_enough else waiting[0] + _LONGEST_WAIT_MINUTES))
+    return {time for time in (*looks, due) if time < period.end}
 
 
 def is_reorder_time(scenario: Scenario, time: float) -> bool:

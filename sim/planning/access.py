@@ -30,6 +30,7 @@ class Access:
     def __init__(self, snapshot: Snapshot, tariff: Tariff) -> None:
         self._snapshot, self._scenario, self._tariff = snapshot, snapshot.scenario, tariff
         self.round_trip, self._fleet = cache(self._round_trip), cache(self._kinds_of_truck)
+        self._kinds: dict[object, list[Truck]] = {}
 
     def is_reachable(self, station: str) -> bool:
         """Whether a way in and out is known, now or later."""
@@ -110,8 +111,11 @@ class Access:
         return [depots[ally] for ally in depots[station.depot].alliance]
 
     def _kinds_of_truck(self, name: str) -> list[Truck]:
-        trucks = self._snapshot.trucks_for(self._scenario.stations[name])
-        return list({(truck.type.name, id(truck.shifts)): truck for truck in trucks}.values())
+        station = self._scenario.stations[name]
+        if (key := (station.depot, station.truck_types)) not in self._kinds:
+            trucks = self._snapshot.trucks_for(station)
+            self._kinds[key] = list({(truck.type.name, truck.shifts): truck for truck in trucks}.values())
+        return self._kinds[key]
 
     def _round_trip(self, name: str) -> RoundTrip:
         snapshot, station = self._snapshot, self._scenario.stations[name]

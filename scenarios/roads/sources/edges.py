@@ -19,6 +19,7 @@ from scenarios.reading.tables.layout import Kind, Layout
 from scenarios.roads.distance import km_between
 from scenarios.roads.graph import UNNAMED, Road, new_graph
 from scenarios.roads.restrictions import Restriction
+from scenarios.roads.stored_graph import add_straight_edges
 from scenarios.schema.messages import faults_of
 from scenarios.schema.position import MaybePosition
 from scenarios.schema.roads import EdgeSpec, RoadsSpec
@@ -156,13 +157,10 @@ def straight_lines(spec: RoadsSpec, sites: Sequence[SiteSpec]) -> RoadGraph:
     points = _points(spec, sites)
     STRAIGHT_SITES.check(len(points), sites[-1].where() if sites else spec.where())
     graph = new_graph(system, straight_lines=True)
-    graph.add_nodes_from((node, {"point": point}) for node, point in points.items())
     ends = np.array(list(points.values()))
-    for start, point in points.items():
-        lengths = km_between(graph.graph["system"], np.broadcast_to(point, ends.shape), ends)
-        for end, km in zip(points, lengths.tolist(), strict=True):
-            if end != start:
-                graph.add_edge(start, end, minutes=60 * km / spec.speed_kmh, km=km, road=UNNAMED)
+    rows = [km_between(graph.graph["system"], np.broadcast_to(point, ends.shape), ends) for point in ends]
+    km = np.array(rows)[~np.eye(len(ends), dtype=np.bool_)] if rows else np.zeros(0)
+    add_straight_edges(graph, points, 60 * km / spec.speed_kmh, km, UNNAMED)
     return graph
 
 

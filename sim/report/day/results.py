@@ -7,6 +7,7 @@ from itertools import groupby
 
 from scenarios.model.events import PowerCut
 from scenarios.model.scenario import Depot, Scenario, Station, as_known_at_start, without_events
+from scenarios.roads.graph import has_straight_lines
 from sim.explain.dry_periods import DryPeriod, dry_periods
 from sim.model.records import (
     Deliver,
@@ -129,8 +130,9 @@ class DayResults:
     @cached_property
     def attribution(self) -> str:
         """The notice that a map from OpenStreetMap must carry. It is empty for other roads."""
-        edges = self.scenario.roads.edges(data=True)
-        return OSM_ATTRIBUTION if any(data["road"].ways for _, _, data in edges) else ""
+        graph = self.scenario.roads
+        roads = () if has_straight_lines(graph) else (data["road"] for _, _, data in graph.edges(data=True))
+        return OSM_ATTRIBUTION if any(road.ways for road in roads) else ""
 
 
 def _label(site: Depot | Station) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scenarios.model.events import Edge
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.edge_table import NO_ROW, EdgeTable, lanes
-from scenarios.roads.graph import FERRY, UNNAMED, edges_from_to
+from scenarios.roads.graph import FERRY, UNNAMED, edges_from_to, has_straight_lines
 
 Floats = NDArray[np.float64]
 
@@ -77,7 +77,7 @@ class MapLines:
         self._row = {node: row for row, node in enumerate(graph)}
         self._indices: dict[tuple[Edge, bool], int] = {}
         adjacency: Any = graph.adjacency()  # networkx's type stubs take a multigraph's edges for plain ones
-        self._straight = all(
+        self._straight = has_straight_lines(graph) or all(
             len(neighbours) == len(graph) - 1
             and all(parallel[0]["road"] == UNNAMED for parallel in neighbours.values())
             for _, neighbours in adjacency
