@@ -43,6 +43,11 @@ class Road:
         """The road's first name, or else its first route number, or else an empty text."""
         return next(iter(self.names + self.refs), "")
 
+    @property
+    def signed_as(self) -> str:
+        """Its label, with its route number if it has a name too, such as "Mill Road (A1)"."""
+        return f"{self.names[0]} ({self.refs[0]})" if self.names and self.refs else self.label
+
 
 UNNAMED = Road()
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.report.support import BRIDGE, run
+from tests.report.support import BRIDGE, DESKTOP, run
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 
@@ -31,17 +31,20 @@ def browser():
 @pytest.fixture
 def open_page(browser):
     """Opens a page with the network cut. The test fails on any console error, and on any other request."""
-    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}, offline=True), []
-    context.set_default_timeout(20_000)
+    contexts, faults = [], []
 
-    def opened(folder, name="report.html"):
-        page, address = context.new_page(), (folder.absolute() / name).as_uri()
+    def opened(folder, name="report.html", screen=DESKTOP):
+        contexts.append(browser.new_context(**screen, offline=True))
+        contexts[-1].set_default_timeout(20_000)
+        page, address = contexts[-1].new_page(), (folder.absolute() / name).as_uri()
+        ours = {address, (folder.absolute() / "drivers.html").as_uri()}
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("request", lambda request: request.url != address and faults.append(request.url))
+        page.on("request", lambda request: request.url not in ours and faults.append(request.url))
         page.goto(address)
         return page
 
     yield opened
-    context.close()
+    for context in contexts:
+        context.close()
     assert faults == []

@@ -6,6 +6,9 @@ from pathlib import Path
 
 from tests.sim.test_cli import CASES, tankroute
 
+DESKTOP = {"viewport": {"width": 1366, "height": 768}}
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+
 # The truck loads from 07:50 and leaves D at 08:00. The bridge A-B shuts at 08:05, so from A (08:10) it
 # goes by C (08:25) and B (08:40) to S (08:50), 20 minutes late. It unloads until 09:00, and is at B
 # at 09:10, when the bridge reopens, and home at 09:30. S's diesel is gone at 08:30.

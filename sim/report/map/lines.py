@@ -114,10 +114,10 @@ class MapLines:
             "ways": self._delta_encoded(list(self._indices)),
         }
 
-    def _roads(self) -> list[dict[str, list[int]]]:
-        """The lines of each class of road. A two-way road comes once."""
+    def _roads(self) -> list[dict[str, Any]]:
+        """The lines of each class of road, with their names. A two-way road comes once."""
         if self._straight and len(self._row) > _MOST_SITES_WITH_LINES:
-            return [self._delta_encoded([])] * 3
+            return [self._delta_encoded([]) | _names([], [])] * 3
         table = EdgeTable(self._graph)
         shapes, (roads, numbers), km = table.shapes(), table.roads(), table.amounts("km")
         has_shape = np.diff(shapes.bounds) > 0
@@ -128,13 +128,14 @@ class MapLines:
         is_drawn = (back == NO_ROW) | (back >= np.arange(len(back))) | (km[back] != km)
         kinds = (road.kind.removesuffix("_link") for road in roads)
         classes = np.array([-1 if kind == FERRY else _ROAD_CLASSES.get(kind, 0) for kind in kinds])[numbers]
-        found = []
+        names, found = [road.signed_as for road in roads], []
         for rows in (np.flatnonzero(is_drawn & (classes == number)) for number in range(3)):
             if has_shape[rows].all():
                 points, bounds = shapes.take(rows)
-                found.append(_steps(self._projection.project(points), np.diff(bounds).tolist()))
+                lines = _steps(self._projection.project(points), np.diff(bounds).tolist())
             else:
-                found.append(self._delta_encoded([(table.edges[row], False) for row in rows]))
+                lines = self._delta_encoded([(table.edges[row], False) for row in rows])
+            found.append(lines | _names(names, numbers[rows].tolist()))
         return found
 
     def _delta_encoded(self, edges: Sequence[tuple[Edge, bool]]) -> dict[str, list[int]]:
@@ -165,6 +166,13 @@ class MapLines:
 def _steps(points: Floats, sizes: list[int]) -> dict[str, list[int]]:
     """The number of points in each line, and each point's offset from the one before."""
     return {"sizes": sizes, "steps": np.diff(np.rint(points).astype(int), axis=0, prepend=0).ravel().tolist()}
+
+
+def _names(of_roads: Sequence[str], roads: Sequence[int]) -> dict[str, Any]:
+    """The different `names` of the lines along these roads, and by which of them each line is `named`."""
+    indices: dict[str, int] = {}
+    named = [indices.setdefault(of_roads[road], len(indices)) for road in roads]
+    return {"names": list(indices), "named": named}
 
 
 def _road_key(data: dict[str, Any]) -> tuple[float, str]:

@@ -91,6 +91,13 @@ for (let local = tickUnit * Math.ceil(localTime(day.start) / tickUnit); local < 
 }
 const tickText = (time) => (isLong ? `day ${Math.floor(localTime(time) / 1440) + 1}` : clockText(time));
 
+// Every second or third tick, or fewer, if their words would not fit an axis of this many pixels.
+function ticksWithin(pixels) {
+  const needed = 8 * Math.max(0, ...ticks.map((time) => tickText(time).length)) + 8;
+  const every = Math.ceil(needed / ((pixels * tickStep) / (day.end - day.start)));
+  return ticks.filter((_, index) => index % every === 0);
+}
+
 const inPlay = (time) => time !== null && day.start <= time && time <= day.end;
 const shareOfDay = (time) => `${(100 * (clamp(time, day.start, day.end) - day.start)) / (day.end - day.start)}%`;
 

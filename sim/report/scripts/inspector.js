@@ -115,6 +115,11 @@ function chooseAndShow(thing) {
   if (thing) bringIntoView(thing.passages ? truckAt(thing, player.time).at : thing.at);
 }
 
+// On a narrow screen the panel is below the map, and out of sight unless the two fill the screen.
+const isNarrow = matchMedia("(max-width: 800px)");
+const showStage = () => byId("replay").scrollIntoView();
+byId("markers").addEventListener("click", () => isNarrow.matches && showStage());
+
 byId("inspect").addEventListener("change", ({ target }) => chooseAndShow(listed[target.selectedIndex]));
 
 // In play, the text changes a few times a second: more could not be read.

@@ -8,7 +8,7 @@ for (const button of document.querySelectorAll("button[data-time], button[data-e
     if (station) chooseAndShow(day.stations[station]);
     if (event || time) seek(event ? event.start : Number(time));
     if (event?.ways?.length || event?.outline?.length) showEvent(event);
-    byId("replay").scrollIntoView();
+    showStage();
     map.focus({ preventScroll: true });
   });
 }

@@ -34,7 +34,8 @@ function cutShape([start, end], index) {
 function showTanks(station) {
   const box = document.querySelector("#tanks .chart");
   const { layout } = figures.get(box);
-  const xaxis = { ...layout.xaxis, tickvals: ticks, ticktext: ticks.map(tickText) };
+  const tickvals = ticksWithin(box.clientWidth - 80);
+  const xaxis = { ...layout.xaxis, tickvals, ticktext: tickvals.map(tickText) };
   byId("tank-station").selectedIndex = withTanks.indexOf(station);
   figures.set(box, {
     data: station.tanks.flatMap(tankTraces),

@@ -31,6 +31,7 @@ function spanBars(spans, text, kind = "off") {
 function truckRow(truck) {
   const name = make("button", { class: "link", title: truck.id }, truck.id);
   name.addEventListener("click", () => chooseAndShow(player.chosen === truck ? null : truck));
+  name.addEventListener("click", () => isNarrow.matches && showStage());
   return timelineRow(name, [...spanBars(truck.off, "Off shift"), ...truck.spells.filter(([start]) => start < day.end).map(spellBar)]);
 }
 
@@ -40,7 +41,12 @@ function flags(kind) {
     .map(({ time, text }) => atTime(time, { class: `flag ${kind}`, title: `${clockText(time)} ${text}`, "data-at": time }));
 }
 
-timelineRow(make("span"), ticks.map((time) => atTime(time, { class: "hour" }, tickText(time))));
+const hours = ticks.map((time) => atTime(time, { class: "hour" }, tickText(time)));
+const hoursTrack = timelineRow(make("span"), hours).lastChild;
+new ResizeObserver(([{ contentRect }]) => {
+  const shown = ticksWithin(contentRect.width);
+  hours.forEach((hour, index) => (hour.hidden = !shown.includes(ticks[index])));
+}).observe(hoursTrack);
 for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"]]) {
   if (flags(kind).length) timelineRow(make("span", {}, label), flags(kind));
 }
@@ -48,7 +54,7 @@ const siteBars = ({ closed, cuts, dark = [], noLoading = [] }) => [...spanBars(n
 const siteRank = (site) => (site.dark?.length ? 0 : site.critical ? 1 : 2);
 const sitesWithRows = [...day.depots, ...day.stations].filter(({ closed, cuts, dark, noLoading }) => closed.length || noLoading?.length || cuts.length || dark?.length);
 for (const site of sitesWithRows.sort((a, b) => siteRank(a) - siteRank(b)).slice(0, 12)) {
-  timelineRow(make("span", { title: site.id }, site.id), siteBars(site));
+  timelineRow(make("span", { title: site.label }, site.label), siteBars(site));
 }
 const truckRows = new Map(day.trucks.filter(({ spells }) => spells.length).map((truck) => [truck, truckRow(truck)]));
 const eventTimes = new Set(moments.filter(({ kind }) => kind === "event").map(({ time }) => time));

@@ -7,6 +7,8 @@ const view = { x: 0, y: 0, scale: 1, whole: 1, width: 0, height: 0, moved: false
 
 const onScreen = ([x, y]) => [(x - view.x) * view.scale + view.width / 2, (y - view.y) * view.scale + view.height / 2];
 
+const isOnMap = ([x, y], margin = 0) => margin <= x && x <= view.width - margin && margin <= y && y <= view.height - margin;
+
 function changeView(changes) {
   Object.assign(view, { moved: true }, changes);
   for (const watcher of view.watchers) watcher();
@@ -38,11 +40,12 @@ function fitView() {
   changeView({ ...whole, whole: whole.scale, moved: false });
 }
 
-// A closure, slowdown or area without power, with room around it for the ways round.
+// A closure or slowdown with its detours, or an area without power.
 function showEvent(event) {
-  const close = framing(event.ways?.map((way) => ways[way]) ?? [event.outline]);
-  const twelveKm = view.height * (day.kmPerStep ?? 0) / 12;
-  changeView({ ...close, scale: Math.max(view.whole, Math.min(close.scale / 2, twelveKm)) });
+  const waysRound = (event.detours ?? []).flatMap(({ detour }) => detour.taken.filter((way) => !detour.givenUp.includes(way)));
+  const close = framing(event.ways ? [...event.ways, ...waysRound].map((way) => ways[way]) : [event.outline]);
+  const twoKm = (view.height * (day.kmPerStep ?? 0)) / 2;
+  changeView({ ...close, scale: Math.max(view.whole, Math.min(close.scale / (waysRound.length ? 1 : 2), twoKm)) });
 }
 
 function pan(right, down) {
@@ -57,8 +60,7 @@ function zoom(factor, right = 0, down = 0) {
 }
 
 function bringIntoView(point) {
-  const [x, y] = onScreen(point);
-  if (x < 0 || y < 0 || x > view.width || y > view.height) changeView({ x: point[0], y: point[1] });
+  if (!isOnMap(onScreen(point))) changeView({ x: point[0], y: point[1] });
 }
 
 function resizeView() {
@@ -84,8 +86,8 @@ map.addEventListener("pointermove", (event) => {
   const pinch = [...pointers.values()].find((other) => other !== before);
   const apart = ([x, y]) => Math.hypot(x - pinch[0], y - pinch[1]) || 1;
   pointers.set(event.pointerId, now);
-  if (pinch) zoom(apart(now) / apart(before), ...pinch);
-  else pan(before[0] - now[0], before[1] - now[1]);
+  if (pinch) zoom(apart(now) / apart(before), (pinch[0] + before[0]) / 2, (pinch[1] + before[1]) / 2);
+  pan((before[0] - now[0]) / pointers.size, (before[1] - now[1]) / pointers.size);
 });
 map.addEventListener("dblclick", (event) => event.target.closest("button") || zoom(2, ...fromMiddle(event)));
 // Until the map is clicked, the wheel scrolls the page past it.
