@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import lru_cache
 from math import exp, log1p, sqrt
 from statistics import NormalDist
 from typing import TYPE_CHECKING, TypeAlias
@@ -47,8 +48,12 @@ class TravelNoise:
     def factor(self, graph: "RoadGraph", edge: Edge) -> float:
         """Return the factor of the edge's road. It depends only on the road, `key` and `spread`."""
         # By road and not by edge, or the noise would cancel out along a route of many short edges.
-        road = graph.edges[edge]["road"]
-        name = road.label or str(road.ways[:1] or sorted(edge[:2]))
-        digest = hashlib.blake2b(f"{self.key} {name}".encode(), digest_size=6).digest()
-        normal, variance = NormalDist().inv_cdf((int.from_bytes(digest) + 0.5) / 2**48), log1p(self.spread**2)
-        return exp(sqrt(variance) * normal - variance / 2)
+        road = graph.get_edge_data(*edge)["road"]
+        return _log_normal(f"{self.key} {road.label or road.ways[:1] or sorted(edge[:2])}", self.spread)
+
+
+@lru_cache(10_000)  # Trucks drive the same roads all day.
+def _log_normal(seed: str, spread: float) -> float:
+    digest = hashlib.blake2b(seed.encode(), digest_size=6).digest()
+    normal, variance = NormalDist().inv_cdf((int.from_bytes(digest) + 0.5) / 2**48), log1p(spread**2)
+    return exp(sqrt(variance) * normal - variance / 2)

@@ -89,6 +89,13 @@ def has_turn_rules(graph: RoadGraph) -> bool:
     return "turns" in graph.graph
 
 
+def restrictions_on(graph: RoadGraph, edge: Edge) -> tuple[Restriction, ...]:
+    """One entry of `restricted_edges`, without a pass over the map. An edge that it lacks has none."""
+    if (data := graph.get_edge_data(*edge)) is None:
+        return ()
+    return *data.get("restrictions", ()), *graph.nodes[edge[1]].get("restrictions", ())
+
+
 def restricted_edges(graph: RoadGraph) -> dict[Edge, tuple[Restriction, ...]]:
     """The restrictions of each edge that has any, with those of the node where it ends."""
     found = {edge: data["restrictions"] for edge, data in made_edges(graph) if "restrictions" in data}

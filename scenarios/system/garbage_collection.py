@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # Python's own figure is 700 to 2,000
 _WORK_BETWEEN_FULL_COLLECTIONS = 50  # times as long as the last one took
-_USUAL_COLLECTION_SECONDS = 0.1
+_USUAL_COLLECTION_SECONDS = 0.2  # with the roads of a county
 
 
 @contextmanager

@@ -35,4 +35,7 @@ class Downtime:
 
     def next_failure(self, kind: str, name: str, time: float) -> float:
         """When its next breakdown or outage after `time` begins; infinite if there is none."""
-        return next((event.at for event in self.of(kind, name) if event.at > time), inf)
+        for event in self._events.get((kind, name), ()):
+            if event.at > time:
+                return event.at
+        return inf

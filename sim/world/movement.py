@@ -274,14 +274,15 @@ class Movement:
             else self._positions.after(self._position, edge)
         )
         self._stretch.append(edge)
-        self._km.append(world.scenario.roads.get_edge_data(*edge)["km"])
+        data, rule = world.scenario.roads.get_edge_data(*edge), self._truck.type.break_rule
+        self._km.append(data["km"])
         if slowdowns:
             self._slowed |= dict.fromkeys(event.id for event in slowdowns if is_event(event.id))
         minutes = self._minutes_on(edge, slowdowns)
-        if self._is_ferry(edge):
+        if data["road"].kind == FERRY:
             self._ferry_minutes += minutes
-        else:
-            breaks = self.shift.breaks_along(world.now, minutes, self._truck.type.break_rule)
+        elif counts_driving(self._truck.type):
+            breaks = self.shift.breaks_along(world.now, minutes, rule)
             self._count_driving(minutes)
             self._breaks += breaks
             minutes += sum(span.end - span.start for span in breaks)

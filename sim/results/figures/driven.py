@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from scenarios.roads.restrictions import (
     TurnRestriction,
     banned_turns,
     place_text,
-    restricted_edges,
+    restrictions_on,
 )
 from sim.model.records import Drive, Record, RecordsByType
 
@@ -37,14 +38,12 @@ class LimitMet(NamedTuple):
 
 def limits_met(scenario: Scenario, log: Sequence[Record]) -> Iterator[LimitMet]:
     """Each restriction on an edge that a truck drove, if it is meant for a truck of that size."""
-    restricted, behind = restricted_edges(scenario.roads), dict[str, tuple[Restriction, ...]]()
-    if not restricted:
-        return
+    limits_on, behind = cache(partial(restrictions_on, scenario.roads)), dict[str, tuple[Restriction, ...]]()
     for drive in RecordsByType(log)[Drive]:
         truck = drive["truck"]
         size = scenario.trucks[truck].type.size
         for edge, entered in zip(driven_edges(drive), drive["times"], strict=False):
-            for limit in (limits := restricted.get(edge, ())):
+            for limit in (limits := limits_on(edge)):
                 if limit.concerns(size):
                     yield LimitMet(drive, edge, entered, limit, behind.get(truck, ()))
             behind[truck] = limits
