@@ -93,7 +93,7 @@ class TankLevel:
     def periods_below(self, volume: float, end: float, begin: float = -inf) -> list[tuple[float, float]]:
         """Between `begin` and `end`: when it falls to that volume, and when it is next filled."""
         first = max(0, bisect_right(self._levels, (begin, inf)) - 1)
-        levels = self._levels[first:]
+        levels = self._levels[first : max(first + 1, bisect_right(self._levels, (end, inf)))]
         refills = [*(time for time, _ in levels[1:]), end]
         falls = (max(begin, self._time_to_sell(time, level - volume)) for time, level in levels)
         return [(low, min(up, end)) for low, up in zip(falls, refills, strict=True) if low < min(up, end)]

@@ -105,8 +105,8 @@ class Sites:
         yield from self._hidden(gauges_read)
 
     def _hidden(self, time: float) -> Iterator[SalesEvent]:
-        for event in self._world.events:
-            if isinstance(event, SalesEvent) and event.at < time and not self._world.knows(event):
+        for event in self._world.true_sales:
+            if event.at < time and not self._world.knows(event):
                 yield replace(event, until=min(event.until, time))
 
     def deliver(self, visit: Visit, lender: str) -> int:

@@ -69,6 +69,7 @@ class World:
         """Make more events true. Whoever sleeps looks again at when to wake."""
         self.events += events
         self.downtime = Downtime(self.events)
+        self.true_sales = [event for event in self.events if isinstance(event, SalesEvent)]
         on_roads = (event for event in self.events if isinstance(event, Closure | Slowdown))
         self._on_edges = {} if self.is_forecast else by_edge(on_roads)
         instants = (time for event in self.events for time in (event.at, event.until, event.reported))
