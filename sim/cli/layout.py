@@ -7,6 +7,8 @@ from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
 
+from sim.cli.terminal import showing_progress
+
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table | None:
     """None if it has no rows. A header that starts with `>` has its column set right."""
@@ -25,9 +27,13 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 def show(*parts: RenderableType | None) -> None:
     # Names are shown as typed: no markup, and no folding to 80 columns in a file or a pipe.
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
-    for index, part in enumerate(part for part in parts if part is not None):
-        if index:
-            print()
-        with console.capture() as capture:
-            console.print(part, soft_wrap=isinstance(part, str))
-        print("\n".join(line.rstrip() for line in capture.get().splitlines()))
+    with showing_progress():  # Thousands of rows take seconds.
+        texts = [_laid_out(part, console) for part in parts if part is not None]
+    if texts:
+        print(*texts, sep="\n\n")
+
+
+def _laid_out(part: RenderableType, console: Console) -> str:
+    with console.capture() as capture:
+        console.print(part, soft_wrap=isinstance(part, str))
+    return "\n".join(line.rstrip() for line in capture.get().splitlines())

@@ -18,7 +18,7 @@ from sim.results.storage.files import as_json
 from sim.wording import duration_text
 
 FAILED, BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 1, 2, 130, 141
-_QUIET_SECONDS = 2.0  # between lines of progress
+_QUIET_SECONDS = 1.5  # between lines of progress, so that a late one still comes within two
 _QUIET_SHARE = 1 / 30  # of a task's time so far, if that is longer, so that hours do not fill a log
 
 

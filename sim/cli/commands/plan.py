@@ -38,6 +38,7 @@ def plan(
             if overrides:
                 raise SettingError("--set is for scenarios, not VRPLIB or Solomon files")
             destination.check(report, ROUTING_PLAN_FILES, ROUTING_REPORT_FILES)
+            progress(f"Reading {file.name}", None)
             instance = read_instance(file, rounding)
             outcome, show = plan_instance(instance, settings, progress), partial(views.show_routes, instance)
         elif rounding:
