@@ -1,9 +1,12 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+gc.set_threshold(50_000)  # Python would scan every module and test again and again.
 
 # Seeded, so a failure repeats. TANKROUTE_EXAMPLES raises the count for a longer hunt.
 settings.register_profile(

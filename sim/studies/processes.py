@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
 
+from scenarios.system.garbage_collection import garbage_collection_slowed
 from sim.studies.executor import FinishedJob, Job, JobHandler, PickledHandler, error_text, try_pickled_job
 
 _TRIES = 2  # a worker may die by accident, but a job that kills two has failed
@@ -76,7 +77,7 @@ def _death_text(status: int | None) -> str:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    with suppress(EOFError, OSError, MemoryError):
+    with suppress(EOFError, OSError, MemoryError), garbage_collection_slowed():
         pickled = pipe.recv()
         while True:
             job = pipe.recv()
