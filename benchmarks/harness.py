@@ -6,9 +6,10 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
@@ -101,6 +102,48 @@ def peak_megabytes(max_rss: int) -> float:
     return max_rss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+class Usage(NamedTuple):
+    """What one process took, measured from outside, and what it wrote to standard error."""
+
+    seconds: float  # by the clock
+    processor_seconds: float
+    megabytes: float
+    silence: float  # the longest time with no line on standard error
+    errors: str
+
+
+def run_python(
+    *arguments: object, environment: Mapping[str, str] | None = None, folder: Path | None = None
+) -> Usage:
+    """Run Python with the arguments in `folder`, with more `environment`. Raises RuntimeError on failure."""
+    command, times, lines = [sys.executable, *map(str, arguments)], [time.perf_counter()], []
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env={**os.environ, **(environment or {})},
+        cwd=folder, text=True,
+    ) as child:  # fmt: skip
+        assert child.stderr is not None
+        for line in child.stderr:
+            times.append(time.perf_counter())
+            lines.append(line)
+        _, status, usage = os.wait4(child.pid, 0)
+    times.append(time.perf_counter())
+    if status:
+        raise RuntimeError(f"{command} failed:\n{''.join(lines)}")
+    return Usage(
+        seconds=times[-1] - times[0],
+        processor_seconds=usage.ru_utime + usage.ru_stime,
+        megabytes=peak_megabytes(usage.ru_maxrss),
+        silence=max(later - earlier for earlier, later in pairwise(times)),
+        errors="".join(lines),
+    )
+
+
+def apart(task: Callable[..., Result], *arguments: object) -> Result:
+    """Call `task` in a process of its own, since a measured child inherits its parent's peak memory."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(task, *arguments).result()
+
+
 class Command(NamedTuple):
     """One run of tankroute: its wall-clock time, peak memory, standard error and results."""
 
@@ -115,19 +158,9 @@ def run_command(*arguments: object, cache: str | None = None) -> Command:
 
     `cache` replaces the cache folder. Raises RuntimeError if the command fails.
     """
-    environment = os.environ | ({"TANKROUTE_CACHE_DIR": cache} if cache else {})
+    environment = {"TANKROUTE_CACHE_DIR": cache} if cache else {}
     with TemporaryDirectory() as scratch:
         out = ["--out", scratch] if arguments[0] in ("plan", "run", "evaluate", "alliances") else []
-        started = time.perf_counter()
-        command = [sys.executable, "-m", "sim", *map(str, arguments), *out]
-        child = subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment, text=True
-        )
-        assert child.stderr is not None
-        errors = child.stderr.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            raise RuntimeError(f"{command} failed:\n{errors}")
+        usage = run_python("-m", "sim", *arguments, *out, environment=environment)
         files = {path.stem: json.loads(path.read_text("utf-8")) for path in Path(scratch).glob("*.json")}
-    return Command(seconds, peak_megabytes(usage.ru_maxrss), errors, files)
+    return Command(usage.seconds, usage.megabytes, usage.errors, files)

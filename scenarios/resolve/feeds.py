@@ -1,12 +1,13 @@
 """Turns the feeds that a scenario lists into closures."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 from scenarios.faults.errors import Location, refusal
+from scenarios.faults.limits import EVENTS
 from scenarios.feeds.classification import RecordClassifier
 from scenarios.feeds.formats.detection import open_feed
 from scenarios.feeds.formats.feed import read_records
@@ -21,7 +22,7 @@ from scenarios.schema.sources import FeedSpec
 
 
 def resolve_feeds(
-    context: Context, network: Network | None, scripted: Iterable[Event]
+    context: Context, network: Network | None, scripted: Sequence[Event]
 ) -> tuple[tuple[Closure, ...], tuple[FeedCount, ...]]:
     """Return the closures of all the scenario's feeds, and a count of the records of each feed.
 
@@ -37,7 +38,8 @@ def resolve_feeds(
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
         where = context.spec.where("closures", position, "file")
         with context.findings.collecting():
-            classifier, count = _resolve_feed(context, options, where, timeline, roads)
+            earlier = len(scripted) + len(closures) + len(local_access)
+            classifier, count = _resolve_feed(context, options, where, timeline, roads, earlier)
             if classifier:
                 closures += classifier.closures
                 local_access += classifier.local_access
@@ -57,8 +59,9 @@ def _check_shapes(context: Context, roads: FeedRoads) -> None:
 
 
 def _resolve_feed(
-    context: Context, options: FeedSpec, where: Location, timeline: Timeline, roads: FeedRoads | None
-) -> tuple[RecordClassifier | None, FeedCount]:
+    context: Context, options: FeedSpec, where: Location, timeline: Timeline, roads: FeedRoads | None,
+    earlier_events: int,
+) -> tuple[RecordClassifier | None, FeedCount]:  # fmt: skip
     """With no roads to match, the feed is still read, for its own faults."""
     written = Path(options.file)
     name = written.name if written.is_absolute() else options.file
@@ -77,6 +80,7 @@ def _resolve_feed(
     classifier = RecordClassifier(written.stem, options, timeline, roads)
     for entry, found in zip(feed.entries, records, strict=True):
         classifier.add(entry, found)
+        EVENTS.check(earlier_events + len(classifier.closures) + len(classifier.local_access), where)
     classifier.counts["outside_day"] += feed.other_days
     for warning in filter(None, [*feed.warnings, *classifier.warnings()]):
         context.findings.warn(where, f"{name}: {warning}")

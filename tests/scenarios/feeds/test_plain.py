@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import ScenarioError
+from scenarios.resolve import feeds
 from tests.scenarios import support
 from tests.scenarios.feeds.support import (
     ON_AB,
@@ -192,3 +193,10 @@ def test_a_json_file_with_a_comment_on_top_is_not_taken_for_a_table():
     Path("roads.json").write_text("// exported\n" + json.dumps(collection(feature())))
     with pytest.raises(ScenarioError, match=r"roads\.json:1: not valid JSON"):
         support.load("closures=[roads.json]", text=town())
+
+
+def test_closures_from_a_feed_count_toward_the_limit_on_events(monkeypatch):
+    monkeypatch.setattr(feeds, "EVENTS", feeds.EVENTS._replace(maximum=2))
+    header, row = "lat,lon,start,end\n", f"{LAT},{LON},08:00,09:00\n"
+    assert len(load(header + 2 * row).closures) == 2
+    assert "over the limit of 2 events" in str(faults(header + 3 * row))
