@@ -9,9 +9,10 @@ from scenarios.composing.sources import source_at, source_rows
 from scenarios.composing.station_table import HeadingProduct, volume_column
 from scenarios.faults.errors import Findings
 from scenarios.faults.limits import RECORDS
+from scenarios.reading.spelling import speller
 from scenarios.reading.tables.headings import misspelling
 from scenarios.reading.tables.layout import Kind, Layout, plain_heading
-from scenarios.reading.tree import Fields, Items, mappings_at
+from scenarios.reading.tree import Fields, Items, id_of, mappings_at
 from scenarios.schema.sources import FIGURES, RecordRows
 
 _COMMON: dict[str, Kind] = {"time": "time", "date": "time", "station": "id", "product": "id"}
@@ -55,6 +56,9 @@ def read_record_tables(root: Fields, folder: Path, findings: Findings) -> Record
             if source := source_at(section, name):
                 tables[name] = source_rows(source, folder, layout, RECORDS, findings, "actual")
                 _gather_figures(tables[name], figure, findings)
+    spelt = speller(filter(None, map(id_of, mappings_at(root, "stations.*"))))
+    for row in (row for rows in tables.values() for row in rows if "station" in row):
+        row["station"] = spelt(str(row["station"]))
     _add_tanks(root, tables.get("gauges", []))
     return tables
 

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache
 
 # What text from a web page or a word processor brings: no-break spaces, and marks with no width.
 INVISIBLE_CHARACTERS = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), " ") | dict.fromkeys(
@@ -25,3 +28,11 @@ def normalize_name(name: str) -> str:
 def likeness(name: str) -> str:
     """Return a key that is equal for names that differ only in case, spacing, dashes or a final point."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
+
+
+def speller(known: Iterable[str]) -> Callable[[str], str]:
+    """Return a function that gives a name the spelling of the one `known` name that it is like, if any."""
+    alike: dict[str, list[str]] = defaultdict(list)
+    for name in known:
+        alike[likeness(name)].append(name)
+    return cache(lambda name: found[0] if len(found := alike.get(likeness(name), ())) == 1 else name)

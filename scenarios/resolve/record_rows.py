@@ -1,8 +1,9 @@
 """Turns the rows of the tables under `actual` into tickets and readings, and counts those left out."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from math import inf
 from pathlib import PurePath
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from scenarios.feeds.timestamps import on_date, parse_timestamp
 from scenarios.model.actual import Discrepancy, TableCount, Ticket
 from scenarios.model.clock import MINUTES_PER_DAY, ON_A_DAY, parse_clock
 from scenarios.model.wall_clock import MINUTE
+from scenarios.reading.spelling import speller
 from scenarios.reading.tree import Fields, mappings_at
 from scenarios.resolve.context import Context
 from scenarios.schema.sources import FIGURES
@@ -58,6 +60,7 @@ class RecordTables:
     ) -> None:
         self._context, self._stations = context, stations
         self._known = {"truck": trucks, "depot": depots, "end_depot": depots}
+        self._spellers = {column: speller(known) for column, known in self._known.items()}
         self._fates: dict[str, Counter[str]] = defaultdict(Counter)
         self._strangers: dict[str, dict[str, None]] = defaultdict(dict)
         self.discrepancies: list[Discrepancy] = []
@@ -124,7 +127,10 @@ class RecordTables:
     def _ticket(self, row: _Row, volumes: Mapping[str, float]) -> Ticket:
         names = {column: str(row.cells[column]) for column in (*self._known, "trip") if column in row.cells}
         for column, known in self._known.items():
-            if column in names and names[column] not in known:
+            if column not in names:
+                continue
+            names[column] = self._spellers[column](names[column])
+            if names[column] not in known:
                 cause = f"the scenario has no {column.removeprefix('end_')} {names.pop(column)!r}"
                 self._note("deliveries", "unknown", row, cause)
         arrived = None
@@ -170,11 +176,13 @@ class RecordTables:
         """None if the row has no time of day there."""
         if column not in cells:
             return None
-        text, clock = str(cells[column]), self._context.clock
+        text, clock = _from_serial(str(cells[column])), self._context.clock
         if ON_A_DAY.fullmatch(text) and (local := parse_clock(text)) is not None:
             return clock.elapsed(local)
         try:
-            day, minutes, zone = parse_timestamp(on_date(text, str(cells.get("date", "")) or None) or "")
+            day, minutes, zone = parse_timestamp(
+                on_date(text, _from_serial(str(cells.get("date", ""))) or None) or ""
+            )
         except RecordError as error:
             raise refusal(cells.where, f"{column}: {error}") from None
         if minutes is None:
@@ -212,6 +220,14 @@ class RecordTables:
         elif not count.rows and context.is_valid("actual"):
             context.findings.warn(where, f"{count.file} has no rows")
         return count
+
+
+def _from_serial(text: str) -> str:
+    """A spreadsheet's date that has lost its format is a count of days, for the years 1982 to 2091."""
+    if not (match := re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text)):
+        return text
+    moment = datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    return str(moment if match[1] else moment.date())
 
 
 def _figures(cells: Fields) -> dict[str, float]:

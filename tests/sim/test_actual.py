@@ -227,6 +227,7 @@ def test_a_handover_keeps_the_history_and_the_fuel(day, at):
         "1778569200",
         "1778569200000",
         "day 1 08:00",
+        "46154.333333333",
     ],
 )
 def test_times_as_other_people_write_them(day, time):
@@ -243,8 +244,8 @@ def test_rows_are_left_out_and_counted(day):
     )
 
 
-def test_products_may_have_a_row_each_and_any_letter_case(day):
-    rows = "time,station,product,volume,truck\n08:00,S,A,500,K\n08:00,S,b,300,K"
+def test_products_may_have_a_row_each_and_names_any_letter_case(day):
+    rows = "time,station,product,volume,truck\n08:00,S,A,500,K\n08:00,s,b,300,k"
     (ticket,) = day(rows, s={"demand": {"a": 500, "b": 300}}).actual.tickets
     assert ticket.volumes == {"a": 500, "b": 300}
 
