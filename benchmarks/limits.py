@@ -146,6 +146,11 @@ def _straight_lines(folder: Path, places: int) -> Document:
     return day
 
 
+def _stations(folder: Path, stations: int) -> Document:
+    """With as many trucks, which have the same limit."""
+    return _day(stations=stations, depots=10, trucks=stations // 10)
+
+
 def _depots(folder: Path, depots: int) -> Document:
     return _day(stations=depots, depots=depots, trucks=1)
 
@@ -179,6 +184,7 @@ INPUTS: dict[str, tuple[Limit, Callable[[Path, int], Document | str]]] = {
     "plan": (limits.PLAN_STOPS, _plan),
     "records": (limits.RECORDS, _records),
     "straight-lines": (limits.STRAIGHT_SITES, _straight_lines),
+    "stations": (limits.STATIONS, _stations),
     "depots": (limits.DEPOTS, _depots),
     "events": (limits.EVENTS, _events),
     "vrplib": (limits.BENCHMARK_NODES, _vrplib),

@@ -1,9 +1,28 @@
-"""Which depot is nearest to each stop, and which stops are near each other."""
+"""Which stops trucks can reach, which depot is nearest to each, and which stops are near each other."""
 
 import numpy as np
 
 from optimizer import tuning
-from optimizer.problem import Floats, Ints, Problem
+from optimizer.kernel.layout import NEVER
+from optimizer.problem import Flags, Floats, Ints, Problem
+
+_BLOCK = 64  # stops whose neighbours are found together, in arrays that stay in the processor's cache
+
+
+def out_of_reach(problem: Problem, minutes: Floats) -> Flags:
+    """Return, for each stop, whether no truck can get there and on to its end, even over other places."""
+    has_way = minutes < NEVER
+    there = _reached(has_way, [vehicle.start for vehicle in problem.vehicles])
+    back = _reached(has_way.T, [vehicle.end for vehicle in problem.vehicles])
+    return ~(there & back)[[stop.place for stop in problem.stops]]
+
+
+def _reached(has_way: Flags, places: list[int]) -> Flags:
+    reached = np.zeros(len(has_way), np.bool_)
+    reached[places] = True
+    while (more := has_way[np.ix_(reached, ~reached)].any(axis=0)).any():
+        reached[~reached] = more
+    return reached
 
 
 def nearest_depots(problem: Problem, minutes: Floats) -> Ints:
@@ -21,31 +40,33 @@ def nearest_depots(problem: Problem, minutes: Floats) -> Ints:
 
 
 def neighbours(problem: Problem, minutes: Floats) -> Ints:
-    """Return an array [stop, rank] of stops: itself, and then all others, those that could best follow or
-    precede it first.
+    """Return an array [stop, rank] of stops: itself, and then those that could best follow or precede
+    it.
     """
-    places = [stop.place for stop in problem.stops]
+    places = np.array([stop.place for stop in problem.stops], np.int64)
     opens, closes, service = (
         np.array([getattr(stop, name) for stop in problem.stops], np.float64)
         for name in ("opens", "closes", "service_minutes")
     )
-    travel = minutes[np.ix_(places, places)]
-    distance = np.empty_like(travel)
-    for stop, row in enumerate(travel):  # Whole matrices between the steps would take longer than the sums.
-        after = service[stop] + row
-        waiting = np.maximum(0, opens - (closes[stop] + after))
-        distance[stop] = (
-            row + tuning.NEIGHBOUR_WAITING * waiting + np.maximum(0, opens[stop] + after - closes)
-        )
-    distance = np.minimum(distance, distance.T)
-    # Each key ends in its stop's number: no two tie, so numpy's quickest sort gives one result everywhere.
-    keys = distance.astype(np.float32).view(np.int32).astype(np.int64)
-    np.fill_diagonal(keys, -1)
-    keys <<= 32
-    keys |= np.arange(len(keys))
-    keys.sort(axis=1)
-    keys &= 2**32 - 1
-    return keys
+
+    def distances(earlier: slice, later: slice) -> Floats:
+        travel = minutes[np.ix_(places[earlier], places[later])]
+        after = service[earlier, None] + travel
+        waiting = np.maximum(0, opens[later] - (closes[earlier, None] + after))
+        late = np.maximum(0, opens[earlier, None] + after - closes[later])
+        return np.asarray(travel + tuning.NEIGHBOUR_WAITING * waiting + late)
+
+    count, everyone = min(len(places), tuning.MOST_NEIGHBOURS), slice(None)
+    nearest = np.zeros((len(places), count), np.int64)
+    for first in range(0, len(places), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        distance = np.minimum(distances(block, everyone), distances(everyone, block).T)
+        # Each key ends in its stop's number: no two tie, so numpy's quickest sort gives one result anywhere.
+        keys = distance.astype(np.float32).view(np.int32).astype(np.int64)
+        np.fill_diagonal(keys[:, block], -1)
+        keys = np.partition(keys << 32 | np.arange(len(places)), count - 1)[:, :count]
+        nearest[block] = np.sort(keys) & 2**32 - 1
+    return nearest
 
 
 def nearby_order(minutes: Floats) -> Ints:

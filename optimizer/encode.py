@@ -1,14 +1,15 @@
 """Turn a problem and its plans into the kernel's arrays. `optimizer.decode` is the way back."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import reduce
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimizer import tuning
-from optimizer.clustering import nearby_order, nearest_depots, neighbours
+from optimizer.clustering import nearby_order, nearest_depots, neighbours, out_of_reach
 from optimizer.encode_time import RowTable, binding_bays, ferries, is_uneven, junctions, timed_legs
 from optimizer.kernel.layout import NEVER, NONE, Model, PackedSolution, Records
 from optimizer.kernel.layout.model import COMPARTMENT, DEPOT, ROLES, RULES, STATION, STOP, TANK, TRUCK, WHOLE
@@ -23,12 +24,15 @@ def encode_problem(problem: Problem) -> Model:
 
     Places are numbered anew; stops, depots and vehicles keep their numbers.
     """
-    minutes = np.minimum(np.min([legs.minutes for legs in problem.roads], axis=0), NEVER, dtype=np.float64)
+    minutes = reduce(np.minimum, (legs.minutes for legs in problem.roads), np.array(NEVER))
     order = nearby_order(minutes)
     number, periods, limits = np.argsort(order), RowTable(2), RowTable(4)
     layouts = list(dict.fromkeys(vehicle.compartments for vehicle in problem.vehicles))
     stops, sites, roles = _stops(problem, minutes, periods), _depots(problem, periods), _roles(problem)
-    trucks, rules = _trucks(problem, roles, layouts, periods, limits), _rules(problem)
+    nearest = neighbours(problem, minutes)
+    del minutes  # on a large day, each table of legs takes hundreds of megabytes
+    end_rows, end_closes = _end_closes(problem, order)
+    trucks, rules = _trucks(problem, roles, layouts, periods, limits, end_rows), _rules(problem)
     for places in (stops["place"], sites["place"], trucks["start"], trucks["end"]):
         places[:] = number[places]
     forward = _leg_table([legs.minutes for legs in problem.roads], order)
@@ -38,7 +42,7 @@ def encode_problem(problem: Problem) -> Model:
     balance = np.zeros((len(sites), len(sites), products))
     if transfers:
         balance[:depots, :depots] = transfers.owed - transfers.owed.transpose(1, 0, 2)
-    first_segment, segments = timed_legs(problem, order)
+    first_stretch, stretches, segments = timed_legs(problem, order)
     first_junction, entries = junctions(problem, number)
     sales = problem.sales or Sales(np.arange(2.0), np.zeros((1, 2)))
     model = Model(
@@ -49,18 +53,18 @@ def encode_problem(problem: Problem) -> Model:
         classes=np.flatnonzero(trucks["previous_in_class"] == NONE),
         minutes=forward,
         minutes_back=forward if np.array_equal(forward, backward) else backward,
-        km=_leg_table([legs.km for legs in problem.roads], order),
+        km=_leg_table([legs.km for legs in problem.roads], order) if trucks["cost_per_km"].any() else forward,
         demand=_by_product([stop.demand for stop in problem.stops], products)[stops["order"]],
         compartments=_compartments(
-            [[(NONE, size) for size in sorted(v.compartments, reverse=True)] for v in problem.vehicles],
+            [[(NONE, size) for size in v.compartments] for v in problem.vehicles],
             problem,
         ),
         payload_shares=_by_product(
             [v.payload_shares or (0.0,) * products for v in problem.vehicles], products
         ).clip(max=NEVER),
         cargo=_compartments([v.cargo.compartments if v.cargo else () for v in problem.vehicles], problem),
-        neighbours=neighbours(problem, minutes),
-        end_closes=_end_closes(problem, order),
+        neighbours=nearest,
+        end_closes=end_closes,
         may_load=np.ascontiguousarray(_may_load(problem)[:, sites["site"]]),
         run_cost=np.array(
             transfers.run_cost[pairs] if transfers else balance.sum(axis=2), np.float64, order="C"
@@ -74,7 +78,8 @@ def encode_problem(problem: Problem) -> Model:
         roles=roles,
         periods=periods.array(),
         limits=limits.array(),
-        first_segment=first_segment,
+        first_stretch=first_stretch,
+        stretches=stretches,
         segments=segments,
         first_junction=first_junction,
         junctions=entries,
@@ -149,8 +154,10 @@ def _encode_value(value: float | None) -> float:
 
 
 def _leg_table(matrices: Sequence[Floats], order: Ints) -> Floats:
-    rows = np.concatenate([matrix[np.ix_(order, order)] for matrix in matrices])
-    return np.ascontiguousarray(np.minimum(rows, NEVER), np.float64)
+    table = np.empty((len(matrices) * len(order), len(order)))
+    for row, (matrix, place) in zip(table, product(matrices, order), strict=True):
+        np.minimum(matrix[place][order], NEVER, out=row)
+    return table
 
 
 def _by_product(rows: Sequence[Sequence[float]], products: int) -> Floats:
@@ -189,6 +196,7 @@ def _stops(problem: Problem, minutes: Floats, periods: RowTable) -> Records:
         volume=[sum(stop.demand) for stop in problem.stops],
         alliance=[problem.depots[stop.owner].alliance for stop in problem.stops],
         cluster=nearest_depots(problem, minutes),
+        out_of_reach=out_of_reach(problem, minutes),
         order=np.arange(len(problem.stops)),
         assigned=[bool(stop.assigned_to) for stop in problem.stops],
         closed=periods.ranges(stop.closed for stop in problem.stops),
@@ -294,6 +302,7 @@ def _trucks(
     layouts: list[tuple[float, ...]],
     periods: RowTable,
     limits: RowTable,
+    end_rows: list[int],
 ) -> Records:
     vehicles, has_roles = problem.vehicles, roles.any()
     first: dict[tuple[Vehicle, bytes], int] = {}
@@ -315,6 +324,7 @@ def _trucks(
         cargo_depot=[v.cargo.depot if v.cargo else NONE for v in vehicles],
         cargo_compartments=[len(v.cargo.compartments) if v.cargo else 0 for v in vehicles],
         rows=[v.roads * len(problem.minutes) for v in vehicles],
+        end_row=end_rows,
         layout=[layouts.index(v.compartments) for v in vehicles],
         limits=limits.ranges(v.limits for v in vehicles),
         breakdowns=periods.ranges(v.breakdowns for v in vehicles),
@@ -327,17 +337,19 @@ def _trucks(
 def _compartments(rows: Sequence[Sequence[tuple[int, float]]], problem: Problem) -> Records:
     most = max((len(vehicle.compartments) for vehicle in problem.vehicles), default=1)
     table = np.zeros((len(rows), most), COMPARTMENT)
-    for truck, row in enumerate(rows):
-        table["product"][truck, : len(row)] = [product for product, _ in row]
+    for truck, unsorted in enumerate(rows):
+        row = sorted(unsorted, key=lambda compartment: -compartment[1])
+        table["product"][truck, : len(row)] = [held for held, _ in row]
         table["volume"][truck, : len(row)] = [volume for _, volume in row]
     return table
 
 
-def _end_closes(problem: Problem, order: Ints) -> Floats:
-    closes = np.zeros((len(problem.vehicles), len(order)))
-    for row, vehicle in zip(closes, problem.vehicles, strict=True):
-        row[:] = np.array(vehicle.end_closes_from)[order] if vehicle.end_closes_from else vehicle.end_closes
-    return closes
+def _end_closes(problem: Problem, order: Ints) -> tuple[list[int], Floats]:
+    """Each truck's row of `Model.end_closes`, and that table."""
+    rows: dict[tuple[float, ...] | float, int] = {}
+    of_trucks = [rows.setdefault(v.end_closes_from or v.end_closes, len(rows)) for v in problem.vehicles]
+    table = [np.broadcast_to(closes, len(problem.minutes))[order] for closes in rows]
+    return of_trucks, np.array(table, np.float64).reshape(len(rows), len(order))
 
 
 def _may_load(problem: Problem) -> Records:

@@ -6,8 +6,10 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.layout import NEVER, NONE
-from optimizer.problem import Floats, Ints, Parts, Problem
+from optimizer import tuning
+from optimizer.kernel.layout import NEVER, NONE, Records
+from optimizer.kernel.layout.model import STRETCH
+from optimizer.problem import TOLERANCE, Floats, Ints, Parts, Problem
 
 
 class RowTable:
@@ -57,16 +59,39 @@ def binding_bays(problem: Problem) -> list[int]:
     ]
 
 
-def timed_legs(problem: Problem, order: Ints) -> tuple[NDArray[np.int32], Floats]:
-    """Return `Model.first_segment` and `Model.segments`, for places in that order."""
+def timed_legs(problem: Problem, order: Ints) -> tuple[NDArray[np.int32], Records, Floats]:
+    """Return `Model.first_stretch`, `Model.stretches` and `Model.segments`, for places in that order."""
     if not any(legs.timed_legs for legs in problem.roads):
-        return np.full((1, 1), NONE, np.int32), np.zeros((0, 4))
+        return np.full((1, 1), NONE, np.int32), np.zeros(0, STRETCH), np.zeros((0, 4))
     rows, tables = [], [np.zeros((0, 4))]
     for legs in problem.roads:
         first, segments = legs.timed_legs or (np.full(legs.minutes.shape, NONE), np.zeros((0, 4)))
         rows.append(np.where(first == NONE, NONE, first + sum(map(len, tables)))[np.ix_(order, order)])
         tables.append(segments)
-    return np.ascontiguousarray(np.concatenate(rows), np.int32), np.concatenate(tables).clip(-NEVER, NEVER)
+    first, segments = np.concatenate(rows), np.concatenate(tables).clip(-NEVER, NEVER)
+    stretches = _stretches(segments)
+    first = np.where(first == NONE, NONE, np.searchsorted(stretches["segment"], first))
+    return np.ascontiguousarray(first, np.int32), stretches, segments
+
+
+def _stretches(segments: Floats) -> Records:
+    """Join the segments into stretches, between which a trip may be worth trying at another departure."""
+    begins, minutes, km, arrival = segments.T
+    is_end = begins >= NEVER
+    is_short = ~is_end & (np.diff(begins, append=NEVER) < tuning.SHORT_SEGMENT) & (arrival <= -NEVER)
+    is_gradual = is_short & np.roll(is_short, 1) & (abs(np.diff(minutes, prepend=0)) < tuning.SMALL_CHANGE)
+    firsts = np.flatnonzero(~is_gradual)
+    lasts = np.append(firsts[1:], len(segments)) - 1
+    has_fallen = np.diff(minutes[firsts], prepend=0) < -TOLERANCE
+    is_falling = minutes[lasts] < minutes[firsts]
+    is_better = (has_fallen & ~is_falling) | (np.diff(km[firsts], prepend=0) < -TOLERANCE)
+    # For each stretch, the next that is better or that ends its leg.
+    marks = np.flatnonzero(is_better | is_end[firsts])
+    following = marks[np.searchsorted(marks, np.arange(len(firsts)), "right").clip(max=len(marks) - 1)]
+    stretches = np.zeros(len(firsts), STRETCH)
+    stretches["segment"], stretches["begins"] = firsts, begins[firsts]
+    stretches["quicker"] = begins[firsts[following]]
+    return stretches
 
 
 def junctions(problem: Problem, number: Ints) -> tuple[NDArray[np.int32], Floats]:

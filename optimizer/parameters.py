@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer import tuning
 from optimizer.budget import Budget
-from optimizer.kernel.layout import Model
+from optimizer.kernel.layout import Model, PackedSolution
 from optimizer.tuning import Parameters as Parameters
 
 DEFAULT = Parameters()
@@ -27,19 +27,27 @@ def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
     if model.rules[0]["tanks"] and visits > tuning.FEW_TANK_VISITS and is_short:
         return 1
     affordable = sqrt(expected_steps(model, budget) / parameters.steps_per_pair) / orders
-    # A few visits allow so few plans that more particles would only hold copies.
-    return min(max(1, 2 * int(min(affordable, visits**2) / 2)), parameters.most_particles)
+    # A few visits allow so few plans that more particles would only hold copies. Two get a pair of explorers.
+    return min(max(1, 2 * int(min(affordable, max(2, visits**2)) / 2)), parameters.most_particles)
 
 
-def start_temperature(model: Model, size: int, parameters: Parameters, *, is_warm: bool) -> float:
-    """The temperature from which a swarm of this size anneals."""
-    has_tanks = model.rules[0]["tanks"]
-    if has_tanks and size == 1:
-        return parameters.short_hottest
+def revisit_share(model: Model, solution: PackedSolution) -> float:
+    """The share of the steps from this plan that plan all of a station's visits together."""
+    stops = solution.totals[0]["visits"] / max(1, solution.totals[0]["trips"])
+    share = float(np.interp(stops, tuning.REVISIT_STOPS, tuning.REVISIT_SHARES))
+    return share if model.rules[0]["top_ups"] else 0.0
+
+
+def start_temperature(
+    model: Model, size: int, first: PackedSolution, parameters: Parameters, *, is_warm: bool
+) -> float:
+    """The temperature from which a swarm of this size anneals, if its plans are like `first`."""
+    if model.rules[0]["tanks"]:
+        usual = parameters.warm_hottest if is_warm else parameters.tanks_hottest
+        levels = parameters.short_hottest, usual
+        return geometric(revisit_share(model, first), (0, 1), levels) if size == 1 else usual
     if is_warm:
         return parameters.warm_hottest
-    if has_tanks:
-        return parameters.tanks_hottest
     return parameters.transfers_hottest if model.run_cost.any() else parameters.hottest
 
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import dataclass
 from math import floor
 from typing import NamedTuple, Self
@@ -11,13 +12,17 @@ import numpy as np
 
 from optimizer.kernel.iteration import iterate
 from optimizer.kernel.layout import NONE, Model, PackedSolution
-from optimizer.kernel.layout.state import new_solution, new_state
+from optimizer.kernel.layout.state import longest_route, new_solution, new_state
 from optimizer.kernel.layout.work import ITERATION, new_work
+from optimizer.parameters import revisit_share
 from optimizer.pareto import serves_orders_better
 from optimizer.plan import Score
 from optimizer.problem import TOLERANCE, Flags, Ints
 
 _ORDER_WEIGHT = 1e9  # times the value of a minute, for a truckload: more than any plan could save
+# The gaps of all trucks at first, and the fewest of one. Room for every stop on every truck would fill the
+# memory on a large day.
+_FIRST_GAPS, _FEWEST_GAPS = 200_000, 32
 
 
 class Weights(NamedTuple):
@@ -86,8 +91,21 @@ class Workspace:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.state, self.accepted, self.work = new_state(model), new_state(model), new_work(model)
+        self.work = new_work(model)
+        self._allocate(max(_FEWEST_GAPS, _FIRST_GAPS // max(1, len(model.trucks))))
         self._by_place = np.argsort(model.stops["place"][: len(model.neighbours)], kind="stable")
+
+    def _allocate(self, width: int) -> None:
+        width = min(width, longest_route(self.model))
+        self.state, self.accepted = new_state(self.model, width), new_state(self.model, width)
+
+    def widen_if_cramped(self) -> bool:
+        """Make room for longer routes if the kernel lacked it, and return whether its work must be redone."""
+        is_cramped = bool(self.work.counts[0]["cramped"])
+        if is_cramped:
+            self.work.counts[0]["cramped"] = False
+            self._allocate(2 * self.state.nodes.shape[1])
+        return is_cramped
 
     def configure(self, weights: Weights, rng: np.random.Generator) -> None:
         """Set the kernel's objective to `weights`, and seed its random numbers from `rng`."""
@@ -105,17 +123,21 @@ class Workspace:
         self.work.rng[0] = rng.integers(2**63)
 
     def iterate(self, particle: Particle, iteration: Iteration) -> PackedSolution:
-        """Move the particle's position in place, and return the best solution that it met."""
+        """Move the particle, and return the best solution that it met."""
         self.configure(particle.weights, particle.rng)
         self.work.settings[0]["clustered"] = iteration.clustered
         self.work.marks["is_held"][:-1] = False if iteration.held is None else iteration.held
-        record = np.array([tuple(getattr(iteration, name) for name in ITERATION.names or ())], ITERATION)
-        seeds, best = self._seeds(particle, iteration), new_solution(self.model)
-        leader = iteration.leader or particle.best
-        iterate(
-            self.model, self.state, self.accepted, self.work, record, seeds, particle.position, leader, best
-        )
-        return best
+        fields = vars(iteration) | {"revisits": revisit_share(self.model, particle.position)}
+        record = np.array([tuple(fields[name] for name in ITERATION.names or ())], ITERATION)
+        seeds, leader = self._seeds(particle, iteration), iteration.leader or particle.best
+        settings, rng = self.work.settings.copy(), self.work.rng.copy()
+        while True:
+            position, best = deepcopy(particle.position), new_solution(self.model)
+            iterate(self.model, self.state, self.accepted, self.work, record, seeds, position, leader, best)
+            if not self.widen_if_cramped():
+                particle.position = position
+                return best
+            self.work.settings[:], self.work.rng[:] = settings, rng
 
     def _seeds(self, particle: Particle, iteration: Iteration) -> Ints:
         """After the focus, all its stops in order of place, which keeps the work in the processor's cache."""

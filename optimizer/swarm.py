@@ -103,7 +103,6 @@ class _Swarm:
 
     def start(self, warm: WarmStart | None) -> None:
         """Build or repair the first plans. Warm particles start from the best for their weights."""
-        self._hottest = start_temperature(self._model, self._size, self._parameters, is_warm=warm is not None)
         if warm is not None:
             self._focus = np.array(warm.focus, np.int64)
             self._focus_steps = int(self._parameters.steps_per_focus * len(warm.focus))
@@ -117,6 +116,9 @@ class _Swarm:
         if self._has_tanks or warm is not None:
             repaired = [self._leader_for(self._weighting.preferred())] * self._size
         self.core = [self._particle(each) for each in repaired]
+        self._hottest = start_temperature(
+            self._model, self._size, repaired[0], self._parameters, is_warm=warm is not None
+        )
 
     def advance(self, generation: Generation) -> None:
         """Spend the generation's steps on the phases that it lies in."""

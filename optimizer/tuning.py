@@ -12,8 +12,8 @@ FIRST_PLAN_STEPS = 2_500, 22_000
 REPLAN_STEPS = 600, 1_100
 MOST_REPLAN_STEPS = 14_000  # a re-plan gains little past these
 UNEVEN_BUDGET = 0.6  # the share that is left where the time of day matters, since a step takes longer
-TANKS_BUDGET = 0.15  # and with tanks, where it takes up to a hundred times as long
-TANKS_FIRST_PLAN_CUT = 4.4  # divides that for a first plan, which leaves it 750 steps times the root
+TANKS_BUDGET = 0.15  # and with tanks, where it takes five to forty times as long
+TANKS_FIRST_PLAN_CUT = 2.2  # divides that for a first plan, which leaves it 1,500 steps times the root
 FULL_BUDGET_VISITS = 3  # the share is at least this over `n`: a small problem can afford all its steps
 STEPS_PER_SECOND = 80_000  # a guess that sizes the swarm under a time limit, and covers for a still clock
 RELOADING_SLOWDOWN = 2  # a step takes twice as long where trucks make several trips
@@ -36,7 +36,7 @@ class Parameters:
     warm_hottest: float = 0.35
     transfers_hottest: float = 1.5  # a hotter plan runs up debts between depots, which cooling cannot clear
     tanks_hottest: float = 2.0
-    short_hottest: float = 0.1  # for a single particle with tanks, which has too few steps to undo much
+    short_hottest: float = 0.1  # for a single particle with tanks, whose slow steps are too few to undo much
     coldest: float = 0.12
     quench: float = 0.08  # the last share of the annealing, in which the temperature falls quickly
     combining_below: float = 0.5  # the temperature; a hotter plan differs from its pbest all over
@@ -75,6 +75,7 @@ FEWEST_EXPLORER_STEPS = 5  # that are worth taking an explorer up for
 TIE_BREAK = 1e-4  # the least weight of either objective, so that it breaks the other's ties
 FEWEST_HALVED_STOPS, FEWEST_HALVED_ROUTES = 50, 8  # with fewer, a half has too little to choose from
 FEWEST_HALVED_WITH_TRANSFERS = 400  # a half cannot save a tanker run that both need; a smaller day loses 1%
+MOST_NEIGHBOURS = 1_000  # of a stop, that a step can reach; listing all would take a large day's memory
 NEIGHBOUR_WAITING = 0.2  # what a minute's wait between two stops adds to their distance, in minutes
 
 # Annealing. Two long routes merge in one step, but a new one pays only after many, so a plan would settle on
@@ -93,7 +94,8 @@ RANDOM_REMOVAL, SCATTERED_STOPS = 0.05, (2, 6)  # that remove from so many to so
 TRIP_REMOVAL, NEAR_TRIP_STOPS = 0.02, 100  # that give an idle truck trips of so many neighbours
 DEBT_REMOVAL, DEBT_STOPS = 0.05, 10  # that remove up to so many stops of one debt, to save a tanker run
 RUIN_SIZE = 8.0  # about so many stops are removed in strings
-SMALL_RUIN_SIZE = 4.0  # for short descents, and with tanks, where each insertion costs far more
+SMALL_RUIN_SIZE = 4.0  # for short descents
+TANK_RUIN_SIZE = 3.0  # with tanks, where each insertion costs far more
 LONGEST_STRING = 6.0
 SPLIT_STRINGS = 0.5  # the share of the strings that leave stops in their middle, as in SISR
 # A short trip is nearly full, and seldom gets better when it is built anew. It often loses one stop only.
@@ -133,7 +135,7 @@ INSERTION_ORDERS = (
 BY_NEED = 0.3  # with tanks, the share of the steps that sort by need for each minute of the way instead
 BY_PRIORITY = 0.5  # the share in which priority comes before either key
 RETRIED, RETRIED_WITH_TANKS = 8, 1.5  # orders that lack anything and are tried again in a step, on average
-NEAR_RETRIED, NEAR_POWER = 2, 2  # with tanks, so many neighbours too, by a random rank raised to this power
+NEAR_RETRIED, NEAR_POWER = 1, 2  # with tanks, so many neighbours too, by a random rank raised to this power
 RETIMED = 6  # of all trucks, so many on average look for an earlier bay, since one may have come free
 BLINK_RATE = 0.01  # the chance of overlooking a place, as in SISR
 # Greedy insertion never pays for a new trip, a tanker run or a larger truck that only later stops would
@@ -152,14 +154,27 @@ BY_THE_MINUTE = 0.5  # that the gain for each minute counts, which suits a fleet
 EXHAUSTIVE_TRIES = 3  # when all that lacks is tried again, since each try draws another aim
 MOST_TRUCKS = 40  # that are looked at
 ONE_TRUCK = 0.1  # the share of the insertions that try only one, which may be smaller than the best
+NEW_TRIP_TRIES = 8.0  # for one of many top-ups, a new trip is tried beside about so many of all trips
 DEPOT_TRIES = 12.0  # new trips from other depots than the nearest, over all trucks
 LOW_STOCK = 0.25  # of a truckload; a depot with less of a product does not count as the nearest
 ESTIMATE_NOISE = 0.3  # by which an estimate of a route's rise may be raised
 OPTIONS = 12  # the places that are kept by that estimate
-PRICED_OPTIONS, FEW_ORDERS = 3, 12  # the feasible ones that are priced in full; all with up to so many orders
+PRICED_OPTIONS, FEW_ORDERS = 2, 12  # the feasible ones that are priced in full; all with up to so many orders
+
+# Planning all of a station's visits together. It pays on long trips, whose timing is slow and changes little.
+REVISIT_STOPS, REVISIT_SHARES = (
+    (4, 10, 15),
+    (0.0, 0.9, 1.0),
+)  # on the average trip, and its share of steps
+REVISITS = 4  # that count as one step, since they are quicker
+WHOLE_CALENDARS = 0.3  # the share that first take out all visits of their stations, and not one by one
+EQUAL_REVISITS = 0.1  # the share of those with no gain or loss that are timed, as they may have moved volume
+ROOM_NOISE = 0.5  # by which a trip's room may be raised, when the roomiest is chosen to bring the most
+MOST_SLOTS = 64  # the trips, old and new, that it chooses from
+RIVAL_CALENDARS = 8  # the choices of visits so far that are kept
 
 # Volumes.
-TRIM, TRIM_TO_SALES = 0.5, 0.3  # the share of the steps that first cut visits, and of those, to no reserve
+TRIM, TRIM_TO_SALES = 0.2, 0.3  # the share of the steps that first cut visits, and of those, to no reserve
 RESHARE_POWER = 3  # a visit gives up a random share of one product, raised to this power
 SHARED_REFILLS = 0.7  # the share of the refills in which a tank gets no more than its share of short stock
 EVEN_LOADS, EVEN_LOAD_BISECTIONS = 0.8, 12  # the share of the short loads that make tanks last equally long
@@ -169,6 +184,9 @@ VOLUME_STEPS = 100, 100_000  # the fewest and the most in the smallest compartme
 # Timing a route where the time of day matters.
 LABELS = 5  # the ways of timing a route so far that are kept after each trip
 MOST_DEPARTURES = 24  # that are tried for one trip after one label
+# As a rush hour spreads over a leg, its time changes edge by edge. No departure is tried at a change of under
+# so many minutes, if the changes before and after it come within so many.
+SMALL_CHANGE, SHORT_SEGMENT = 2.0, 10.0
 SHIFT_TRIES = 3  # at starting later, so that a shift is short enough
 FEW_PLACES, FEW_EDGES = 40, 2_000  # up to these, every junction of every leg is listed, to plan breaks by
 

@@ -10,13 +10,15 @@ import numpy as np
 
 from optimizer import tuning
 from optimizer.kernel.layout import NEVER, Model
-from optimizer.problem import Floats, Problem
+from optimizer.problem import TOLERANCE, Floats, Problem
 
 _UNITS_IN_A_STEP = 16  # so that the kernel's tolerance stays below the simulator's
 # Converted figures are rounded to these, since a difference in the last bit would break ties another way.
 _GRAIN, _RATE_BITS = 2.0**-24, 34
+_FINE_ENOUGH = 1_000  # steps in the largest compartment; a tiny tank then calls for no finer ones
+_HOURLY_GRAIN = 2.0**-30  # finer, so that days of sales stay within the tolerance
 _TANK_VOLUMES = (
-    "capacity", "level", "sales_per_hour", "demand", "whole_demand", "lost", "reserve", "unavoidable",
+    "capacity", "level", "demand", "whole_demand", "lost", "reserve", "unavoidable",
     "excused", "wanted", "useful", "share", "claims",
 )  # fmt: skip
 
@@ -32,7 +34,8 @@ def volume_step(problem: Problem) -> float:
     }
     smallest, (fewest, most) = min(sizes, default=1.0), tuning.VOLUME_STEPS
     steps = lcm(*(Fraction(size / smallest).limit_denominator(most).denominator for size in sizes))
-    while steps < fewest:
+    largest = max((size for vehicle in problem.vehicles for size in vehicle.compartments), default=smallest)
+    while steps < fewest and steps * largest / smallest < _FINE_ENOUGH * (1 - TOLERANCE):
         steps *= 10
     return smallest / min(steps, most)
 
@@ -50,6 +53,7 @@ def count_in_steps(model: Model) -> None:
     ]  # fmt: skip
     for array in volumes:
         array[...] = np.where(array == NEVER, NEVER, (array / unit / _GRAIN).round() * _GRAIN)
+    tanks["sales_per_hour"] = (tanks["sales_per_hour"] / unit / _HOURLY_GRAIN).round() * _HOURLY_GRAIN
     rates = [
         model.payload_shares, trucks["load_minutes_per_volume"], trucks["unload_minutes_per_volume"],
         rules["lost_sale"], rules["returned"],

@@ -53,6 +53,8 @@ class Decoder:
         decode_giant_tours(
             self.model, workspace.state, workspace.work, self._split, orders, settings, totals, self._last
         )
+        if workspace.widen_if_cramped():
+            return self.scores(keys)
         return [score_from(self.model, row) for row in totals]
 
     def plan(self, keys: Floats) -> Plan:

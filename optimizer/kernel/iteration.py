@@ -12,11 +12,13 @@ from optimizer.kernel.moves.crossover import forget_copies, inherit_group, inher
 from optimizer.kernel.moves.finish import finish
 from optimizer.kernel.moves.recreate import recreate
 from optimizer.kernel.moves.refill import reshare
+from optimizer.kernel.moves.revisit import revisit
 from optimizer.kernel.moves.ruin import mutate, ruin, some_visit
 from optimizer.kernel.objective import is_better, weighted
 from optimizer.kernel.removal import mark_route, mark_short_deliveries, remove_marked, remove_small_drops
 from optimizer.kernel.rng import uniform
 from optimizer.kernel.routes import add_departures, pack, unpack
+from optimizer.kernel.supply.inventory import only_tops_up
 from optimizer.kernel.undo_log import end_step, keep_if_better
 from optimizer.problem import TOLERANCE, Ints
 
@@ -79,16 +81,18 @@ def _iterate(
         seed = some_visit(model, state, work, seeds[step % len(seeds)])
         if is_held(state, work, seed):
             continue
-        work.settings[0].new_trip_truck = NONE
-        threshold = -temperature * math.log(1 - uniform(work.rng))
-        if model.rules[0].any_parts and uniform(work.rng) < tuning.RESHARE:
-            keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
-            ruined = False
-        else:
-            ruined = ruin(model, state, work, seed, threshold, discount * temperature, record.small_ruins)
-        _finish_step(model, state, accepted, work, ruined, seed, threshold, discount * temperature)
-        if is_better(model, work, state.totals, best.totals, -TOLERANCE):
-            pack(model, state, best)
+        is_quick = record.revisits > 0 and only_tops_up(model, seed) and uniform(work.rng) < record.revisits
+        for _ in range(tuning.REVISITS if is_quick else 1):
+            work.settings[0].new_trip_truck = NONE
+            threshold = -temperature * math.log(1 - uniform(work.rng))
+            if is_quick:
+                revisit(model, state, accepted, work, seed, threshold)
+            else:
+                _step(
+                    model, state, accepted, work, seed, threshold, discount * temperature, record.small_ruins
+                )
+            if is_better(model, work, state.totals, best.totals, -TOLERANCE):
+                pack(model, state, best)
         temperature *= cooling
     pack(model, state, position)
     # Running totals gather rounding error, so the best is priced again from nothing.
@@ -99,6 +103,19 @@ def _iterate(
     pack(model, state, best)
     add_departures(model, state, work, best)
     end_step(model, state, accepted, work)
+
+
+@inlined
+def _step(
+    model: Model, state: State, accepted: State, work: Work, seed: int, threshold: float, discount: float,
+    is_small: bool,
+) -> None:  # fmt: skip
+    if model.rules[0].any_parts and uniform(work.rng) < tuning.RESHARE:
+        keep_if_better(model, state, accepted, work, reshare(model, state, work, seed), threshold)
+        ruined = False
+    else:
+        ruined = ruin(model, state, work, seed, threshold, discount, is_small)
+    _finish_step(model, state, accepted, work, ruined, seed, threshold, discount)
 
 
 @inlined
@@ -127,9 +144,9 @@ def _finish_step(
     """
     before, totals = accepted.totals[0], state.totals[0]
     # Inserting seldom makes a plan cheaper, so a step is given up as soon as it is too costly.
-    may_serve_better = (
-        before.unserved > TOLERANCE or before.extra_visits + before.unplaced > 0 or model.rules[0].tanks
-    )
+    is_short = before.unserved > work.counts[0].out_of_reach_volume + TOLERANCE
+    has_unplaced = before.unplaced > work.counts[0].out_of_reach
+    may_serve_better = is_short or has_unplaced or before.extra_visits > 0 or model.rules[0].tanks
     allowed = threshold + discount * max(0, totals.trips - before.trips)
     upper_bound = math.inf if may_serve_better else weighted(work, before.cost, before.minutes) + allowed
     feasible = ruined and recreate(model, state, work, seed, upper_bound)

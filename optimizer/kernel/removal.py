@@ -36,7 +36,7 @@ def remove_marked(model: Model, state: State, work: Work) -> bool:
         done = counts.pending
         for index in range(counts.touched):
             truck = work.touched[index]
-            if _compact_route(state, truck) and not refresh(model, state, work, truck):
+            if compact_route(state, truck) and not refresh(model, state, work, truck):
                 return False
         mark_short_deliveries(model, state, work)
     return True
@@ -88,7 +88,7 @@ def remove_small_drops(model: Model, state: State, work: Work) -> bool:
             enqueue(work, stop)
             touch(work, truck)
             take_out(model, state, work, stop)
-            _compact_route(state, truck)
+            compact_route(state, truck)
             feasible = refresh(model, state, work, truck) and feasible
     return feasible
 
@@ -102,7 +102,7 @@ def take_out(model: Model, state: State, work: Work, stop: int) -> None:
 
 
 @inlined
-def _compact_route(state: State, truck: int) -> bool:
+def compact_route(state: State, truck: int) -> bool:
     """Drop the unplaced stops, and loadings left with no stop. Returns whether the route changed."""
     nodes, route, length = state.nodes[truck], state.routes[truck], 0
     for position in range(route.length + 1):

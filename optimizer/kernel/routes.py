@@ -10,7 +10,7 @@ from optimizer.kernel.supply.inventory import allocate, record_delivery, tanker_
 from optimizer.kernel.supply.tanks import update_service
 from optimizer.kernel.timing.availability import book, release
 from optimizer.kernel.timing.gaps import refresh
-from optimizer.kernel.timing.schedule import time_route
+from optimizer.kernel.timing.schedule import has_room, time_route
 from optimizer.kernel.undo_log import copy_array, enqueue, touch
 from optimizer.problem import Floats, Ints
 
@@ -49,6 +49,8 @@ def build_route(
         ):
             continue
         length = route.length + (1 if opened else 2)
+        if not has_room(state, work, length):
+            continue
         nodes[route.length] = ~depot
         nodes[length - 1] = node
         begins = first_stop if opened else length - 1
@@ -157,8 +159,13 @@ def clear(model: Model, state: State, work: Work) -> None:
     for stop in range(len(model.stops)):
         state.placed[stop].truck, state.placed[stop].start = NONE, NEVER
         enqueue(work, stop)
+    counts = work.counts[0]
+    counts.out_of_reach, counts.out_of_reach_volume = 0, 0.0
     for order in range(len(model.neighbours)):
         site = model.stops[order]
+        if site.out_of_reach:
+            counts.out_of_reach += 1
+            counts.out_of_reach_volume += site.volume * site.priority
         totals.unserved += site.volume * site.priority
         if model.rules[0].tanks:
             for product in range(model.demand.shape[1]):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from optimizer.decode import decode_plan, score_of
 from optimizer.encode import encode_problem, encode_trips
 from optimizer.kernel.rng import thresholds
+from optimizer.loading import fits
 from optimizer.particle import Iteration, Particle, Weights, Workspace
 from optimizer.plan import Trip
 from optimizer.problem import Cargo, Depot, Problem, Stop, Vehicle
@@ -48,6 +49,15 @@ def test_orders_share_a_trip_exactly_when_brute_force_fits_them(demands, sizes, 
     assume(metered or np.count_nonzero(demands) <= 5)
     _, plan = iterated(one_truck(vehicle, demands))
     assert (plan.score.unserved == 0) == reference.carries(vehicle, 0, demands)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_nearly_full_truck_of_many_compartments_is_loaded_exactly_when_another_search_loads_it(seed):
+    rng = np.random.default_rng(seed)
+    sizes = tuple(10.0 * rng.integers(40, 110, 8))
+    demand = tuple((rng.dirichlet([3] * 4) * sum(sizes) * rng.uniform(0.93, 1)).round())
+    problem = replace(one_truck(Vehicle(0, sizes, 0, 0, 0), [demand]), products=4)
+    assert (iterated(problem)[1].score.unserved == 0) == fits(demand, sizes)
 
 
 @given(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+from optimizer.baselines import BASELINES
 from optimizer.budget import Budget
 from optimizer.decode import decode_plan
 from optimizer.encode import encode_problem, encode_trips
@@ -133,3 +134,25 @@ def test_a_hot_plan_gives_a_long_route_with_room_a_second_truck(capacity, has_ro
         assert decode_plan(model, best).score.cost == 200  # the best plan is judged by its true cost
         with_two += len(decode_plan(model, particle.position).trips) == 2
     assert (with_two > 3) == has_room
+
+
+def test_routes_that_outgrow_their_room_give_the_same_plans(monkeypatch):
+    problem = on_a_plane(np.random.default_rng(0).uniform(0, 100, (41, 2)), [truck(25)] * 3)
+
+    def plans():
+        searches = solve, BASELINES["pso"]
+        return [search(problem, Budget(600), np.random.SeedSequence(0)) for search in searches]
+
+    roomy = plans()
+    monkeypatch.setattr("optimizer.particle._FIRST_GAPS", 0)
+    monkeypatch.setattr("optimizer.particle._FEWEST_GAPS", 4)
+    assert plans() == roomy
+
+
+def test_a_stop_is_out_of_reach_only_if_no_chain_of_legs_leads_there_and_back():
+    # The legs are 0 -> 1 -> 2 -> 0, 0 -> 3 and 4 -> 0.
+    minutes = np.where(np.eye(5), 0.0, np.inf)
+    minutes[[0, 1, 2, 0, 4], [1, 2, 0, 3, 0]] = 1.0
+    stops = tuple(Stop(place, (1,)) for place in range(1, 5))
+    model = encode_problem(Problem(minutes, minutes, stops, (Depot(0),), (truck(9),)))
+    assert model.stops["out_of_reach"].tolist() == [False, False, True, True]

@@ -106,7 +106,8 @@ def test_a_first_plan_starts_cooler_where_tanker_runs_cost_something(run_cost, i
         transfers=Transfers(10, run_cost * (1 - np.eye(2)), np.zeros((2, 2, 1))),
     )
     parameters = replace(DEFAULT, warm_hottest=1, transfers_hottest=2, hottest=3)
-    assert start_temperature(encode_problem(problem), 2, parameters, is_warm=is_warm) == expected
+    model = encode_problem(problem)
+    assert start_temperature(model, 2, encode_trips(model, []), parameters, is_warm=is_warm) == expected
 
 
 def test_a_swarm_that_moves_ends_with_two_particles_and_is_the_same_on_any_threads():

@@ -7,7 +7,7 @@ from optimizer.kernel.objective import weighted
 from optimizer.kernel.supply.compartments import fits_trip
 from optimizer.kernel.supply.inventory import allocate, cancel_delivery, record_delivery, transfer_change
 from optimizer.kernel.timing.gaps import refresh
-from optimizer.kernel.timing.schedule import time_route
+from optimizer.kernel.timing.schedule import has_room, time_route
 from optimizer.problem import TOLERANCE, Flags, Ints
 
 SHORTFALL = 1e6  # the price of a unit of unserved volume: serving more comes before any saving
@@ -186,6 +186,8 @@ def fits_one_load(model: Model, state: State, work: Work, truck: int, stops: Int
     Uses the nodes past the end of its route as scratch space.
     """
     first = state.routes[truck].length + 1
+    if not has_room(state, work, first + len(stops)):
+        return False
     for index in range(len(stops)):
         state.nodes[truck, first + index] = stops[index]
     return fits_trip(model, state, work, truck, first, first + len(stops) - 1, stops[len(stops) - 1])

@@ -1,4 +1,4 @@
-"""List the places for one more visit to an order, ranked by an _estimate of what each gains."""
+"""List the places for one more visit to an order, ranked by an estimate of what each gains."""
 
 import math
 from typing import NamedTuple
@@ -18,12 +18,14 @@ from optimizer.kernel.supply.inventory import (
     least_top_up,
     may_be_cut,
     may_get_part,
+    not_set_aside,
+    only_tops_up,
     other_visits,
     served_by,
     tops_up,
     transfer_change,
 )
-from optimizer.kernel.supply.tanks import list_placed, service_change
+from optimizer.kernel.supply.tanks import added_service, list_placed
 from optimizer.kernel.supply.volumes import best_time, take_available, want
 from optimizer.kernel.timing.availability import earliest_loading
 from optimizer.problem import TOLERANCE
@@ -42,30 +44,44 @@ class Aim(NamedTuple):
 def list_options(model: Model, state: State, work: Work, stop: int, aim: Aim) -> None:
     """Fill `work.options` with the places that seem to gain most."""
     work.counts[0].options = 0
+    list_placed(model, state, work, model.stops[stop].station, stop)
     count = rank_far_trucks(work, rank_trucks(model, state, work, stop), len(model.trucks))
     if count > 1 and uniform(work.rng) < tuning.ONE_TRUCK:
         work.ranked[0], count = work.ranked[random_index(work.rng, count)], 1
+    new_trips = 1.0  # the share of the new trips that are tried
+    if is_routine(model, state, stop):
+        new_trips = min(1.0, tuning.NEW_TRIP_TRIES / max(1, state.totals[0].trips))
     other_depots = tuning.DEPOT_TRIES / max(1, min(count, tuning.MOST_TRUCKS) * len(model.depots))
+    other_depots *= new_trips
     for rank in range(min(count, tuning.MOST_TRUCKS)):
         truck = work.ranked[rank]
         if not may_serve(model, truck, stop):
             continue
         spec, route, is_visited = model.trucks[truck], state.routes[truck], False
-        least = max(TOLERANCE, _least_volume(model, stop, truck) - TOLERANCE)
+        least = max(TOLERANCE, least_volume(model, stop, truck) - TOLERANCE)
         may_begin = not (spec.single_trip and route.length > 0) and not work.settings[0].joins_only
         for position in range(route.length + 1):
             gap = state.gaps[truck, position]
             if position == gap.first_stop:
-                is_visited = _is_on_trip(model, state, stop, truck, position)
+                is_visited = is_on_trip(model, state, stop, truck, position)
+            if spare_minutes(model, state, stop, truck, position, gap.source, gap.leave) < -TOLERANCE:
+                continue
             if not is_visited and gap.room > least and (gap.depot != NONE or spec.cargo_compartments > 0):
                 _estimate(model, state, work, stop, truck, position, NONE, aim)
-            if gap.ends_trip and may_begin:
-                nearest = nearest_depot(model, state, stop, truck, gap.source)
+            if gap.ends_trip and may_begin and (new_trips >= 1 or uniform(work.rng) < new_trips):
+                nearest = nearest_depot(model, state, stop, truck, position)
                 for depot in range(len(model.depots)):
                     if depot == nearest or (
                         model.may_load[truck, depot] and uniform(work.rng) < other_depots
                     ):
                         _estimate(model, state, work, stop, truck, position, depot, aim)
+
+
+@inlined
+def is_routine(model: Model, state: State, stop: int) -> bool:
+    """Whether it is one of many top-ups and has no critical need, so that no single try matters much."""
+    is_one_of_many = only_tops_up(model, stop) and len(model.neighbours) > tuning.FEW_ORDERS
+    return bool(is_one_of_many and state.service[model.stops[stop].station].critical <= TOLERANCE)
 
 
 @inlined
@@ -75,16 +91,17 @@ def list_last_gap(
     """As `list_options`, for the route's end, where the stop `begins` a trip or joins the last."""
     position = state.routes[truck].length
     gap, work.counts[0].options = state.gaps[truck, position], 0
-    if begins or not _is_on_trip(model, state, stop, truck, gap.first_stop):
-        depot = nearest_depot(model, state, stop, truck, gap.source) if begins else NONE
+    if begins or not is_on_trip(model, state, stop, truck, gap.first_stop):
+        depot = nearest_depot(model, state, stop, truck, position) if begins else NONE
+        list_placed(model, state, work, model.stops[stop].station, stop)
         _estimate(model, state, work, stop, truck, position, depot, aim)
 
 
 @inlined
-def _least_volume(model: Model, stop: int, truck: int) -> float:
+def least_volume(model: Model, stop: int, truck: int) -> float:
     """The room that a trip needs for a visit that only tops up, unless it brings the last of the stock."""
     site, least = model.stops[stop], math.inf
-    if not site.tops_up or site.volume > 0:
+    if not only_tops_up(model, stop):
         return 0.0
     for product in range(model.demand.shape[1]):
         if model.tanks[site.station, product].exists:
@@ -93,7 +110,7 @@ def _least_volume(model: Model, stop: int, truck: int) -> float:
 
 
 @compiled
-def _is_on_trip(model: Model, state: State, stop: int, truck: int, position: int) -> bool:
+def is_on_trip(model: Model, state: State, stop: int, truck: int, position: int) -> bool:
     """Whether the trip that begins at `position` already serves the order or, in ANY parts, its place."""
     site = model.stops[stop]
     if position == 0 and model.roles[site.order, truck] & VISITED:
@@ -107,13 +124,18 @@ def _is_on_trip(model: Model, state: State, stop: int, truck: int, position: int
 
 
 @compiled
-def nearest_depot(model: Model, state: State, stop: int, truck: int, source: int) -> int:
-    """Return the depot on the quickest way to the stop, of those that have the most of its products."""
+def nearest_depot(model: Model, state: State, stop: int, truck: int, position: int) -> int:
+    """Return the depot on the quickest way from the gap to the stop, of those that open in time and have the
+    most of its products.
+    """
     spec, site, nearest, least = model.trucks[truck], model.stops[stop], NONE, math.inf
+    source, latest = state.gaps[truck, position].source, min(state.gaps[truck, position].latest, site.cutoff)
     for depot in range(len(model.depots)):
         place = model.depots[depot].place
         minutes = model.minutes[spec.rows + source, place] + model.minutes[spec.rows + place, site.place]
-        if model.rules[0].limited_stock:
+        if model.depots[depot].opens > latest:
+            minutes += NEVER * (model.demand.shape[1] + 1)
+        elif model.rules[0].limited_stock:
             for product in range(model.demand.shape[1]):
                 is_wanted = model.demand[stop, product] > 0 or tops_up(model, stop, product)
                 if (
@@ -121,16 +143,53 @@ def nearest_depot(model: Model, state: State, stop: int, truck: int, source: int
                     and available(model, state, truck, depot, product) < spec.capacity * tuning.LOW_STOCK
                 ):
                     minutes += NEVER
-        if minutes < least and model.may_load[truck, depot]:
+        # Of a depot's copies, a long trip of top-ups may come to need the one with most stock.
+        has_more = minutes == least and site.tops_up and model.depots[depot].opens <= spec.available
+        if (minutes < least or has_more) and model.may_load[truck, depot]:
             nearest, least = depot, minutes
     return nearest
+
+
+@inlined
+def spare_minutes(
+    model: Model, state: State, stop: int, truck: int, position: int, via: int, leaves: float
+) -> float:
+    """Return the most time for unloading at the stop, if the truck leaves the place `via` no sooner than
+    `leaves`. It is negative if the truck cannot make the visit.
+    """
+    spec, site, gap = model.trucks[truck], model.stops[stop], state.gaps[truck, position]
+    if model.rules[0].tanks and position > gap.first_stop:
+        leaves = max(leaves, gap.planned)  # the stop before may have to wait for room in its tanks
+    start = max(site.opens, leaves + model.minutes[spec.rows + via, site.place])
+    if start > min(site.cutoff, site.closes if model.rules[0].hard_windows else NEVER) + TOLERANCE:
+        return -NEVER
+    if gap.depot == NONE and model.roles[site.order, truck] & CARRIES:
+        return NEVER
+    return float(
+        gap.latest - model.minutes[spec.rows + site.place, gap.target] - site.service_minutes - start
+    )
+
+
+@inlined
+def _has_fuel(model: Model, state: State, stop: int, truck: int, source: int) -> bool:
+    """Whether the depot, or with NONE the cargo, has enough left for a visit that only tops up."""
+    volume = 0.0
+    for product in range(model.demand.shape[1]):
+        if tops_up(model, stop, product):
+            left = available(model, state, truck, source, product)
+            left = min(left, not_set_aside(model, state, stop, product))
+            volume += left if left >= least_top_up(model, stop, truck, source, product) - TOLERANCE else 0.0
+    return bool(volume >= max(TOLERANCE, model.rules[0].min_drop - TOLERANCE))
 
 
 @compiled
 def _estimate(
     model: Model, state: State, work: Work, stop: int, truck: int, position: int, depot: int, aim: Aim
 ) -> None:
-    """List the gap as an option if it may gain, in a new trip from `depot` unless that is NONE."""
+    """List the gap as an option if it may gain, in a new trip from `depot` unless that is NONE.
+
+    The station's deliveries must be listed.
+    """
     spec = model.trucks[truck]
     site = model.stops[stop]
     gap = state.gaps[truck, position]
@@ -142,35 +201,50 @@ def _estimate(
     driving = to_depot + out + onward - gap.leg
     loading = 0.0 if depot == NONE else model.depots[depot].load_minutes
     is_carried = depot == NONE and gap.depot == NONE and model.roles[site.order, truck] & CARRIES != 0
-    latest = NEVER if is_carried else gap.latest - onward - site.service_minutes
-    latest = min(latest, site.cutoff, site.closes if model.rules[0].hard_windows else NEVER)
-    earliest = max(site.opens, gap.leave + to_depot + loading + out)
-    if earliest > latest + TOLERANCE or driving >= NEVER / 2:
+    idle = NEVER if is_carried else route.idle_minutes - driving - loading - site.service_minutes
+    drives_too_far = driving > route.spare_driving + TOLERANCE and not is_carried
+    if driving >= NEVER / 2 or drives_too_far or idle < -TOLERANCE:
         return
-    drives_too_far = driving > route.spare_driving + TOLERANCE
-    takes_too_long = driving + loading + site.service_minutes > route.idle_minutes + TOLERANCE
-    if (drives_too_far or takes_too_long) and not is_carried:
-        return
-    if site.tops_up and site.volume == 0 and (depot != NONE or gap.depot != NONE):
-        # Nothing that it brings can gain more than the price of all that its tanks lack.
+    source = source_at(state, truck, position, depot)
+    if only_tops_up(model, stop):
+        # Nothing that a load brings can gain more than the price of all that its tanks lack.
         least = weighted(work, driving * spec.cost_per_minute, driving)
-        if least >= work.settings[0].penalty_weight * state.service[site.station].penalty:
+        if source != NONE and least >= work.settings[0].penalty_weight * state.service[site.station].penalty:
             return
-    leaves = gap.planned if model.rules[0].uneven else gap.leave
+        if not _has_fuel(model, state, stop, truck, source):
+            return
+    soonest, leaves = gap.leave, gap.planned
     if depot != NONE:
         load = min(spec.capacity, site.volume) if site.volume > 0 else spec.capacity
-        loading += load * spec.load_minutes_per_volume
+        whole = loading + load * spec.load_minutes_per_volume
         ready = (leaves if position > 0 else gap.leave) + to_depot
-        leaves = earliest_loading(model, state, truck, depot, ready, loading, False) + loading
-    time = min(max(earliest, leaves + out), latest)
-    list_placed(model, state, work, site.station, stop)
+        leaves = earliest_loading(model, state, truck, depot, ready, whole, True) + whole
+        if len(model.neighbours) > tuning.FEW_ORDERS and site.parts == ANY:
+            soonest = leaves - whole + loading  # no small load is squeezed in between others at the bays
+        else:
+            soonest = (
+                earliest_loading(model, state, truck, depot, soonest + to_depot, loading, False) + loading
+            )
+        if soonest > min(spec.leaves_by, model.depots[depot].closes) + TOLERANCE:
+            return
+        loading = whole
+    unloading = spare_minutes(model, state, stop, truck, position, via, soonest)
+    if unloading < -TOLERANCE:
+        return
     room = gap.room if depot == NONE else spec.capacity
+    pumping = spec.unload_minutes_per_volume
+    if pumping > 0 and site.parts == ANY:
+        pumping += spec.load_minutes_per_volume if source != NONE and site.opens <= soonest else 0.0
+        room = min(room, (min(unloading, idle) + TOLERANCE) / pumping)
+    latest = NEVER if is_carried else gap.latest - onward - site.service_minutes
+    latest = min(latest, site.cutoff, site.closes if model.rules[0].hard_windows else NEVER)
+    time = min(max(site.opens, max(soonest, leaves) + out), latest)
     opens_trip = depot != NONE or gap.first_stop == position
     if site.station != NONE and (site.parts != ANY or (aim.patience > 0 and opens_trip)):
         spare = latest - min(spec.capacity, room) * spec.unload_minutes_per_volume
         later = min(best_time(model, state, work, stop, time), max(time, spare))
         time += (later - time) * (aim.patience if site.parts == ANY else 1.0) if later < NEVER else 0.0
-    volume = aim_amounts(model, state, work, stop, truck, gap.depot if depot == NONE else depot, time, aim)
+    volume = aim_amounts(model, state, work, stop, truck, source, time, aim)
     share = min(1.0, room / max(volume, TOLERANCE))
     if volume <= 0 or (share < 1 - TOLERANCE and not may_be_cut(model, state, stop, truck)):
         return
@@ -191,15 +265,12 @@ def _estimate(
         cost += spec.cost_per_km * km
     cost += 0.0 if depot == NONE else spec.trip_cost + (0.0 if route.leaves else spec.fixed_cost)
     option = work.options[ESTIMATED]
-    option.time, option.truck, option.gap, option.depot = time, truck, position, depot
+    option.time, option.room, option.truck, option.gap, option.depot = time, room, truck, position, depot
     value = weighted(work, cost - shared_cost(model, state, work, truck), minutes)
     value *= 1 + tuning.ESTIMATE_NOISE * uniform(work.rng)
     change = apart_from_tanks(model, state, work, stop, ESTIMATED, value)
     if site.station != NONE:
-        work.visits[stop].trial, work.visits[stop].start = work.counts[0].trial, time
-        work.settings[0].lenient = True
-        change = plus(change, service_change(model, state, work, site.station))
-        work.settings[0].lenient = False
+        change = plus(change, added_service(model, state, work, stop, time))
     gain = -rise(model, work, change)
     if gain > 0:
         _keep_option(work, gain / (max(0.0, minutes) + loading + 1) if aim.by_the_minute else gain)

@@ -19,7 +19,7 @@ from optimizer.kernel.rng import random_index, thresholds, uniform
 from optimizer.kernel.supply.compartments import fits_trip
 from optimizer.kernel.supply.inventory import give_amounts, is_drop, may_be_cut
 from optimizer.kernel.supply.tanks import list_placed, trial_service_change
-from optimizer.kernel.supply.volumes import fit
+from optimizer.kernel.supply.volumes import fit, round_down
 from optimizer.kernel.undo_log import copy_array, enqueue
 from optimizer.problem import TOLERANCE
 
@@ -65,7 +65,10 @@ def _insert_at_best_option(model: Model, state: State, work: Work, stop: int, ai
     best, merit, time, priced = no_choice(0.0), 0.0, 0.0, 0
     for index in range(work.counts[0].options):
         option = work.options[index]
-        if not _set_amounts(model, state, work, stop, index, aim):
+        is_enough = priced >= tuning.PRICED_OPTIONS or option.merit < merit  # estimates seldom fall short
+        if is_enough and len(model.neighbours) > tuning.FEW_ORDERS:
+            break
+        if not set_amounts_at(model, state, work, stop, index, aim):
             continue
         timing = time_with(model, state, work, stop, option.truck, option.gap, option.depot)
         if timing.cost >= INFEASIBLE:
@@ -85,8 +88,6 @@ def _insert_at_best_option(model: Model, state: State, work: Work, stop: int, ai
             time = option.time
             copy_array(state.amounts[stop], work.wants[OLD])
         priced += 1
-        if priced >= tuning.PRICED_OPTIONS and len(model.neighbours) > tuning.FEW_ORDERS:
-            break
     if best.truck == NONE:
         return False
     state.placed[stop].start = time
@@ -96,7 +97,7 @@ def _insert_at_best_option(model: Model, state: State, work: Work, stop: int, ai
 
 
 @compiled
-def _set_amounts(model: Model, state: State, work: Work, stop: int, index: int, aim: Aim) -> bool:
+def set_amounts_at(model: Model, state: State, work: Work, stop: int, index: int, aim: Aim) -> bool:
     """Give the stop the amounts that fit at the option, and return whether they make a lawful visit."""
     option, site = work.options[index], model.stops[stop]
     truck, capacity = option.truck, model.trucks[option.truck].capacity
@@ -110,6 +111,10 @@ def _set_amounts(model: Model, state: State, work: Work, stop: int, index: int, 
     if site.parts == WHOLE or not may_be_cut(model, state, stop, truck):
         return wanted > 0 and fits_trip(model, state, work, truck, first, last, stop)
     room = state.gaps[truck, option.gap].room if option.depot == NONE else capacity
+    if option.room < min(room, wanted):  # there is no time for more
+        share = option.room / wanted
+        for product in range(model.demand.shape[1]):
+            work.wants[WANTED, product] = round_down(model, share * work.wants[WANTED, product])
     volume = fit(model, state, work, stop, truck, first, last, room)
     if site.parts == ANY:
         return is_drop(model, state, stop, volume)

@@ -10,7 +10,7 @@ from optimizer.kernel.layout import NONE, Model, State, Work
 from optimizer.kernel.supply.inventory import record_delivery
 from optimizer.kernel.timing import Timing, infeasible
 from optimizer.kernel.timing.gaps import record_timing, trip_end
-from optimizer.kernel.timing.schedule import time_route
+from optimizer.kernel.timing.schedule import has_room, time_route
 from optimizer.kernel.undo_log import touch
 from optimizer.problem import Ints
 
@@ -66,17 +66,28 @@ def time_with(model: Model, state: State, work: Work, stop: int, truck: int, gap
     return time_route(model, state, work, truck, work.trial, state.routes[truck].length + position - gap + 1)
 
 
+@inlined
+def place(model: Model, state: State, work: Work, stop: int, truck: int, gap: int, depot: int) -> bool:
+    """Put the stop into the route and the accounts, with the amounts that it has now, but time nothing.
+
+    Returns False if the state has no room for it, which cannot be once the route has been timed with it.
+    """
+    nodes, route, added = state.nodes[truck], state.routes[truck], 1 if depot == NONE else 2
+    if not has_room(state, work, route.length + added):
+        return False
+    record_delivery(model, state, stop, truck, source_at(state, truck, gap, depot))
+    nodes[open_gap(state, truck, gap, depot, 1, nodes)] = stop
+    route.length += added
+    state.totals[0].trips += added - 1
+    touch(work, truck)
+    return True
+
+
 @compiled
 def commit(model: Model, state: State, work: Work, stop: int, choice: Choice) -> None:
     """Make the insertion, with the amounts that the stop has now."""
-    truck, gap, timing = choice.truck, choice.gap, choice.timing
-    nodes, route = state.nodes[truck], state.routes[truck]
-    record_delivery(model, state, stop, truck, source_at(state, truck, gap, choice.depot))
-    position = open_gap(state, truck, gap, choice.depot, 1, nodes)
-    nodes[position] = stop
-    route.length += position - gap + 1
-    state.totals[0].trips += position - gap
-    touch(work, truck)
-    if model.rules[0].uneven:
-        timing = time_route(model, state, work, truck, nodes, route.length)
+    truck, timing = choice.truck, choice.timing
+    place(model, state, work, stop, truck, choice.gap, choice.depot)
+    if model.rules[0].uneven and timing.trial != work.counts[0].trial:  # its times are no longer at hand
+        timing = time_route(model, state, work, truck, state.nodes[truck], state.routes[truck].length)
     record_timing(model, state, work, truck, timing)

@@ -55,6 +55,7 @@ STOP = record(
     tops_up=FLAG,  # it may bring more than is ordered
     assigned=FLAG,  # the current plan has it; a truck whose role is not ASSIGNED pays `change_cost`
     cluster=INT,  # the allied depot with the shortest round trip
+    out_of_reach=FLAG,  # no truck can serve it, so it is never tried
     rationed=FLAG,  # cargo aboard may fill it in part; otherwise cargo serves it in full or not at all
 )
 DEPOT = record(
@@ -86,6 +87,7 @@ TRUCK = record(
     limits=_RANGE,  # of `Model.limits`; if empty, its own limits hold for every trip
     breakdowns=_RANGE,  # of `Model.periods`: it starts nothing in them
     rows=INT,  # where the rows for its roads begin, in each table of legs
+    end_row=INT,  # its row of `Model.end_closes`
     layout=INT,  # its row of `Model.capacities`
     capacity=FLOAT,  # the volume of all its compartments
     smallest=FLOAT,  # and of the smallest
@@ -115,6 +117,12 @@ COMPARTMENT = record(
     volume=FLOAT,  # the size of an empty compartment, or else the volume of fuel
     product=INT,  # of that fuel; NONE for an empty compartment
 )
+# A run of a leg's segments: a single one, or many short ones over which the leg changes little by little.
+STRETCH = record(
+    begins=FLOAT,
+    quicker=FLOAT,  # the next departure at which the leg has become quicker or shorter, or NEVER
+    segment=INT,  # its first row of `Model.segments`
+)
 RULES = record(
     early_per_minute=FLOAT,  # the cost of waiting for a window to open
     late_per_minute=FLOAT,  # the cost of starting to unload after a window closes
@@ -134,7 +142,7 @@ RULES = record(
     transfers=FLAG,  # debts between depots are paid back by tanker runs, at a cost
     limited_stock=FLAG,  # some depot can run out
     uneven=FLAG,  # see the package's docstring
-    timed_legs=FLAG,  # `Model.first_segment` is in use
+    timed_legs=FLAG,  # `Model.first_stretch` is in use
     junctions=FLAG,  # `Model.first_junction` is in use
     ferries=FLAG,  # `Model.ferries` is in use
     bays=FLAG,  # some depot has `bays`
@@ -171,13 +179,13 @@ class Model(NamedTuple):
     classes: Ints  # [index]: the first truck of each class
     minutes: Floats  # [from place, to place]: driving time; NEVER where there is no way
     minutes_back: Floats  # [to place, from place]: the same, so both legs of an insertion lie along a row
-    km: Floats  # [from place, to place]: distance; NEVER where there is no way
+    km: Floats  # [from place, to place]: distance, likewise; just `minutes` if no truck pays for it
     demand: Floats  # [stop, product]: the volume of its whole order
     compartments: Records  # [truck, compartment]: COMPARTMENT, empty, largest first
     payload_shares: Floats  # [truck, product]: of its payload, for each unit; NEVER if it may not carry that
-    cargo: Records  # [truck, compartment in use]: COMPARTMENT, with the fuel aboard at the start
-    neighbours: Ints  # [order, rank]: all orders, itself first and then the nearest in place and time
-    end_closes: Floats  # [truck, place of its last stop]: the latest end of its last trip, or infinity
+    cargo: Records  # [truck, compartment in use]: COMPARTMENT, the fuel aboard at the start, largest first
+    neighbours: Ints  # [order, rank]: itself, and then the orders nearest in place and time
+    end_closes: Floats  # [row, place of the last stop]: the latest end of the last trip, or infinity
     may_load: Flags  # [truck, depot]: whether it may load there
     run_cost: Floats  # [debtor depot, lender depot]: the cost of one tanker run
     initial_stock: Floats  # [depot, product]: the volume in stock; infinity if unlimited
@@ -187,7 +195,8 @@ class Model(NamedTuple):
     roles: NDArray[np.int8]  # [order, truck]: the bits for the fields of `problem.Stop` that name the truck
     periods: Floats  # [row, 0 or 1]: when a period begins, and when it ends
     limits: Floats  # [row, field of `optimizer.problem.Limits`]
-    first_segment: NDArray[np.int32]  # [from place, to place]: the leg's first row of `segments`, or NONE
+    first_stretch: NDArray[np.int32]  # [from place, to place]: the leg's first row of `stretches`, or NONE
+    stretches: Records  # [row]: STRETCH; a leg ends with one that never begins
     segments: Floats  # [row, field]: as in `optimizer.problem.TimedLegs`
     first_junction: NDArray[np.int32]  # [from place, to place]: the leg's first entry of `junctions`, or NONE
     junctions: Floats  # [entry]: for each leg its whole minutes, its edges' as in the problem, and NEVER

@@ -106,13 +106,16 @@ class PackedSolution(NamedTuple):
     totals: Records  # [0]: TOTALS
 
 
-def new_state(model: Model) -> State:
-    """Allocate a state for the model. It is not valid until `routes.unpack` or `routes.clear` has run."""
+def new_state(model: Model, width: int) -> State:
+    """Allocate a state in which a route has up to `width` gaps.
+
+    It is not valid until `routes.unpack` or `routes.clear` has run.
+    """
     trucks, stops = len(model.trucks), len(model.stops)
     depots, has_bays = len(model.depots), bool(model.rules[0]["bays"])
     return State(
-        nodes=np.zeros((trucks, _longest_feasible_route(model)), np.int64),
-        gaps=np.zeros((trucks, _longest_feasible_route(model)), GAP),
+        nodes=np.zeros((trucks, width), np.int64),
+        gaps=np.zeros((trucks, width), GAP),
         routes=np.zeros(trucks, ROUTE),
         placed=np.zeros(stops, PLACEMENT),
         amounts=np.zeros_like(model.demand),
@@ -146,13 +149,3 @@ def new_solution(model: Model) -> PackedSolution:
 def longest_route(model: Model) -> int:
     """Return how many nodes and gaps a route may need."""
     return 2 * len(model.stops) + 3
-
-
-def _longest_feasible_route(model: Model) -> int:
-    """Far less where each truck takes one load of whole orders, which matters with thousands of trucks."""
-    rules, trucks = model.rules[0], model.trucks
-    is_one_load = trucks["single_trip"].all() and not trucks["cargo_compartments"].any()
-    if not is_one_load or rules["divisible"] or rules["limited_stock"] or rules["tanks"]:
-        return longest_route(model)
-    loads = np.cumsum(np.sort(model.stops["volume"]))
-    return int(np.count_nonzero(loads <= 1.01 * trucks["capacity"].max(initial=0) + 1)) + 4

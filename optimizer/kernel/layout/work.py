@@ -13,7 +13,7 @@ from optimizer.problem import Flags, Floats, Ints
 # How much a visit aims to bring: enough to lose no sales, to keep the reserve and fill the order, to spare
 # later deliveries, or to fill the tank.
 SALES, RESERVE, USEFUL, FULL = range(4)
-WANTED, LEAST, OLD, HELD, SHARE, TOKEN = range(6)  # the rows of `Work.wants`
+WANTED, LEAST, OLD, HELD, SHARE, SOLD, TOKEN = range(7)  # the rows of `Work.wants`
 NEW_LABEL = tuning.LABELS  # the index of the label being made, after those that are kept
 ESTIMATED = tuning.OPTIONS + 1  # that of the option being estimated, after those kept and one that drops out
 
@@ -40,8 +40,12 @@ COUNTS = record(
     candidates=INT,  # and in `Work.candidates`
     insertions=INT,  # the rankings of trucks so far, which numbers them for `ranked_for`
     trial=INT,  # the routes timed so far, which numbers them for `VISIT.trial`
-    options=INT,  # the entries in use in `Work.options`
+    slots=INT,  # the entries in use in `Work.slots`
+    options=INT,  # in `Work.options`
     deliveries=INT,  # and in `Work.deliveries`
+    out_of_reach=INT,  # the orders that are so
+    out_of_reach_volume=FLOAT,  # and their part of the unserved volume
+    cramped=FLAG,  # a route was tried that the state has no room for
 )
 MARK = record(
     copies_from=INT,  # in a crossover, the guide's truck whose route this truck gets, or NONE
@@ -63,12 +67,16 @@ SUPPLY = record(
     volume=FLOAT,  # how much of the stop's demand the depot has left
     surcharge=FLOAT,  # the value of tanker runs, a shortfall and leaving the cluster; INFEASIBLE if no fuel
 )
+# A point in the search for a loading, after some compartments are chosen.
 COVER = record(
-    filled=FLOAT,  # the volume of the next item that these compartments hold
-    items=INT,  # how many of `Work.items` they hold in full; -1 if no loading uses just these compartments
+    lacking=FLOAT,  # the volume of the item that they do not hold
+    spare=FLOAT,  # the room that this and all later items may leave empty
+    most_waste=FLOAT,  # and this one alone
+    tried=FLOAT,  # the size of the compartment that was last tried next
+    done=INT,  # how many of `Work.items` they hold in full
+    used=INT,  # the chosen compartments, as bits
+    next=INT,  # the first compartment that is still to try
 )
-
-
 TRIP = record(
     loading=FLOAT,  # the minutes of its loading, if that is part of the route
     first=INT,  # the position of its first stop
@@ -80,6 +88,7 @@ TRIP = record(
     last=FLAG,  # of the route
     exempt=FLAG,  # it may end after the limits: it only goes home, or finishes what it was under way with
     breaks=FLAG,  # the route has enough driving to need a break
+    queued=FLAG,  # as in ROUTE, once the route is traced
 )
 # One way of timing a route up to the end of a trip. Sums are over all trips so far.
 LABEL = record(
@@ -106,6 +115,8 @@ DELAYS = record(
     waited=FLOAT,  # so far on the trip; a delay up to this changes nothing from here on
     within=FLOAT,  # the least delay at which a wait ends, or beyond which something gets worse
     beyond=FLOAT,  # the least at which something may get better
+    quicker=FLOAT,  # the least at which a road is quicker or shorter
+    late=FLOAT,  # the least beyond which a stop is later than it need be
     began=FLOAT,  # the least first departure that would have kept a shift short enough
 )
 # What the tanks mean for one stop of the route being timed.
@@ -130,9 +141,17 @@ DELIVERY = record(
 OPTION = record(
     merit=FLOAT,  # an estimate; higher is better
     time=FLOAT,  # at which the visit is meant to start
+    room=FLOAT,  # the most volume that the trip has room and time for
     truck=INT,
     gap=INT,
     depot=INT,  # as in CANDIDATE
+)
+# Some visits to one station: those of another calendar, and one more.
+CALENDAR = record(
+    value=FLOAT,  # of their detours, and of what its tanks have lacked so far
+    stock=FLOAT,  # its row of `Work.empty_at`, summed
+    parent=INT,  # that other calendar
+    slot=INT,  # of the last visit; NONE if there is none
 )
 
 
@@ -157,7 +176,7 @@ class Work(NamedTuple):
     due: Floats  # [stop's rank in the trip being timed]: the departure after which it grows late
     departs: Floats  # [gap that begins a trip]: that trip's departure, for the route last timed
     items: Records  # [index]: COMPARTMENT, for each volume of a trip that needs compartments of its own
-    covers: Records  # [set of compartments, as bits]: COVER
+    covers: Records  # [number of compartments chosen]: COVER
     trip: Records  # [0]: TRIP, the one being timed
     labels: Records  # [number of trips timed, index]: LABEL; the last is NEW_LABEL
     label_counts: Ints  # [number of trips timed]: the labels in use
@@ -166,8 +185,14 @@ class Work(NamedTuple):
     loads_at: Floats  # [gap that begins a trip]: the earliest start of its loading, for the route last timed
     visits: Records  # [stop]: VISIT
     deliveries: Records  # [index]: DELIVERY, for one station
+    sold: Floats  # [stop, product]: what customers ask of its tank until `sold_at`
+    sold_at: Floats  # [stop]: the time at which the stop was last listed or tried
     service: Records  # [0]: SERVICE, of that station under those deliveries
     options: Records  # [index]: OPTION, best first, for one order; the last is ESTIMATED
+    slots: Records  # [index]: OPTION, in order of time, for all the visits of one order
+    calendars: Records  # [index]: CALENDAR, for that order
+    empty_at: Floats  # [calendar, product]: the volume sold at which the tank is dry
+    rivals: Ints  # [index]: the calendars that may yet be best
     wants: Floats  # [row, product]: scratch space for choosing a visit's amounts
     old_amounts: Floats  # [stop, product]: the amounts to go back to if a refill fails
     old_totals: Records  # [0]: TOTALS, before that refill
@@ -181,6 +206,7 @@ ITERATION = record(
     inherited=INT,  # first take the leader's routes for so many stops around the first seed, at any cost
     mutation=INT,  # or else first take out and put back so many
     steps=INT,  # of ruin and recreate
+    revisits=FLOAT,  # the share of them that are spent on the quicker steps of `moves.revisit`
     small_ruins=FLAG,  # they remove half as many stops as usual, which pays where they are few
     construct=FLOAT,  # above zero, first fill every shift in order of time, with this exponent on urgency
     finish=FLAG,  # first move work to earlier shifts and fill up the trucks, wherever that costs no more
@@ -191,7 +217,7 @@ ITERATION = record(
 def new_work(model: Model) -> Work:
     """Allocate scratch space for the model. The caller sets `settings` and `rng`."""
     trucks, stops, depots = len(model.trucks), len(model.stops), len(model.depots)
-    longest = longest_route(model)
+    longest, calendars = longest_route(model), tuning.MOST_SLOTS * tuning.RIVAL_CALENDARS + 1
     return Work(
         settings=np.zeros(1, SETTINGS),
         rng=np.zeros(1, np.uint64),
@@ -211,7 +237,7 @@ def new_work(model: Model) -> Work:
         due=np.zeros(longest),
         departs=np.zeros(longest),
         items=np.zeros(model.compartments.shape[1] + model.demand.shape[1], COMPARTMENT),
-        covers=np.zeros(1 << model.compartments.shape[1], COVER),
+        covers=np.zeros(model.compartments.shape[1] + 1, COVER),
         trip=np.zeros(1, TRIP),
         labels=np.zeros((stops + 3, NEW_LABEL + 1), LABEL),
         label_counts=np.zeros(stops + 3, np.int64),
@@ -220,8 +246,14 @@ def new_work(model: Model) -> Work:
         loads_at=np.zeros(longest),
         visits=np.zeros(stops, VISIT),
         deliveries=np.zeros(stops + 1, DELIVERY),
+        sold=np.zeros_like(model.demand),
+        sold_at=np.full(stops, np.nan),
         service=np.zeros(1, SERVICE),
         options=np.zeros(ESTIMATED + 1, OPTION),
+        slots=np.zeros(tuning.MOST_SLOTS, OPTION),
+        calendars=np.zeros(calendars, CALENDAR),
+        empty_at=np.zeros((calendars, model.demand.shape[1])),
+        rivals=np.zeros(calendars, np.int64),
         wants=np.zeros((TOKEN + 1, model.demand.shape[1])),
         old_amounts=np.zeros_like(model.demand),
         old_totals=np.zeros(1, TOTALS),

@@ -67,7 +67,7 @@ def _merit(
     gap = state.gaps[truck, state.routes[truck].length]
     if stop == NONE or not may_serve(model, truck, order):
         return 0.0, 0.0
-    depot = nearest_depot(model, state, stop, truck, gap.source) if begins else gap.depot
+    depot = nearest_depot(model, state, stop, truck, state.routes[truck].length) if begins else gap.depot
     via = model.depots[depot].place if begins else gap.source
     there = model.minutes[spec.rows + gap.source, via] + model.minutes[spec.rows + via, site.place]
     there += model.depots[depot].load_minutes if begins else 0.0

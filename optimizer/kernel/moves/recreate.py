@@ -5,6 +5,7 @@ import math
 from optimizer import tuning
 from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import some_idle_truck, some_truck
+from optimizer.kernel.insertion.options import is_routine
 from optimizer.kernel.insertion.parts import free_visit, insert_part
 from optimizer.kernel.insertion.whole import insert
 from optimizer.kernel.layout import NONE, Model, State, Work
@@ -39,7 +40,7 @@ def recreate(model: Model, state: State, work: Work, seed: int, upper_bound: flo
         return False
     if upper_bound == math.inf:  # or else no order lacked anything before this step
         _add_retries(model, state, work, seed)
-    _order_pending(model, state, work)
+    order_pending(model, state, work)
     larger = not exhaustive and uniform(work.rng) < tuning.LARGER_TRUCKS
     settings.least_capacity = (
         model.trucks[random_index(work.rng, len(model.trucks))].capacity if larger else 0.0
@@ -103,7 +104,7 @@ def _serve(
             return True
         if site.parts == WHOLE or limit < math.inf:
             return False
-    tries = tuning.EXHAUSTIVE_TRIES if exhaustive else 1
+    tries = tuning.EXHAUSTIVE_TRIES if exhaustive and not is_routine(model, state, order) else 1
     for _ in range(tries):  # noqa: SIM110  (Numba has no `any`)
         if insert_part(model, state, work, order):
             return True
@@ -114,6 +115,8 @@ def _serve(
 def _lacks(model: Model, state: State, order: int, for_saving: bool) -> bool:
     """Whether another visit could serve the order or its tanks better, or `for_saving` spare a later one."""
     site = model.stops[order]
+    if site.out_of_reach:
+        return False
     if site.parts == WHOLE:
         return bool(state.placed[order].truck == NONE)
     if site.tops_up:
@@ -132,9 +135,10 @@ def _add_retries(model: Model, state: State, work: Work, seed: int) -> None:
     """Make pending a free stop of some orders that lack anything, or of all if `seed` is NONE."""
     totals, tanks, lacking = state.totals[0], model.rules[0].tanks, 0
     if not model.rules[0].divisible:
-        lacking = totals.unplaced
+        lacking = totals.unplaced - work.counts[0].out_of_reach
         for index in range(work.counts[0].pending):
-            lacking -= 1 if state.placed[work.pending[index]].truck == NONE else 0
+            stop = work.pending[index]
+            lacking -= 1 if state.placed[stop].truck == NONE and not model.stops[stop].out_of_reach else 0
     else:
         for order in range(len(model.neighbours)):
             lacking += 1 if not work.is_pending[order] and _lacks(model, state, order, False) else 0
@@ -156,8 +160,9 @@ def _retry(model: Model, state: State, work: Work, order: int) -> None:
         enqueue(work, stop)
 
 
-@inlined
-def _order_pending(model: Model, state: State, work: Work) -> None:
+@compiled
+def order_pending(model: Model, state: State, work: Work) -> None:
+    """Sort `work.pending` into an order of insertion that is drawn at random."""
     draw, drawn = uniform(work.rng), 0
     while draw >= ORDER_THRESHOLDS[drawn]:
         drawn += 1

@@ -117,7 +117,10 @@ def refill_trip(
 @inlined
 def worth(model: Model, work: Work, volume: float) -> float:
     """Return the value that is worth giving up for so much more fuel on a trip, such as its pumping time."""
-    return float(work.settings[0].penalty_weight * tuning.LOW_SHARE * model.rules[0].lost_sale * volume)
+    rules = model.rules[0]
+    # Where lost sales have a high price of their own, fuller loads must not grow worth more with it.
+    price = min(tuning.LOW_SHARE * rules.lost_sale, rules.returned if rules.top_ups else NEVER)
+    return float(work.settings[0].penalty_weight * price * volume)
 
 
 @compiled

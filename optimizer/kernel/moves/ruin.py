@@ -30,7 +30,7 @@ def ruin(
     Returns False if the step must be undone.
     """
     rules, choice = model.rules[0], uniform(work.rng)
-    size = tuning.SMALL_RUIN_SIZE if is_small or rules.tanks else tuning.RUIN_SIZE
+    size = tuning.TANK_RUIN_SIZE if rules.tanks else tuning.SMALL_RUIN_SIZE if is_small else tuning.RUIN_SIZE
     if uniform(work.rng) < tuning.TAILS and not rules.tanks and state.placed[seed].truck != NONE:
         is_cut = uniform(work.rng) < tuning.CUTS
         if not is_cut or can_cut(model, state, work, seed):

@@ -1,7 +1,7 @@
 """The exact test of whether a trip's orders fit a truck."""
 
 from optimizer.jit.compiler import compiled, inlined
-from optimizer.kernel.layout import Model, Records, State, Work
+from optimizer.kernel.layout import NONE, Model, Records, State, Work
 from optimizer.problem import PAYLOAD_TOLERANCE, TOLERANCE
 
 
@@ -69,30 +69,73 @@ def _covers(
 ) -> bool:
     """Whether each item can have compartments of its own that hold it or, if `emptied`, add up to it.
 
-    Items are covered in order. For each set of compartments, `covers` keeps the furthest that it gets.
+    A depth-first search covers the items, smallest first, and turns back once it has wasted more room than
+    the truck can spare. `covers` is its stack.
     """
     if count == 0:
         return True
-    for used in range(1 << size):
-        covers[used].items = 0 if used == 0 else -1
-        covers[used].filled = 0.0
-    for used in range(1 << size):
-        if covers[used].items < 0:
+    _sort_items(items, count)
+    spare, depth = count * TOLERANCE, 0
+    for index in range(size):
+        spare += compartments[index].volume - (items[index].volume if index < count else 0.0)
+    if count > size or spare < 0:
+        return False
+    _begin_item(covers, 0, items, 0, 0, spare, emptied)
+    while depth >= 0:
+        cover = covers[depth]
+        index = _next_compartment(covers, depth, items[cover.done].product, compartments, size, emptied)
+        if index == NONE or count - cover.done > size - depth:
+            depth -= 1
             continue
-        item = items[covers[used].items]
-        for index in range(size):
-            if used >> index & 1:
-                continue
-            done = covers[used].items
-            filled = covers[used].filled + compartments[index].volume
-            if emptied and (compartments[index].product != item.product or filled > item.volume + TOLERANCE):
-                continue
-            if filled >= item.volume - TOLERANCE:
-                if done + 1 == count:
-                    return True
-                done, filled = done + 1, 0.0
-            cover = covers[used | 1 << index]
-            if done > cover.items or (done == cover.items and filled > cover.filled):
-                cover.items = done
-                cover.filled = filled
+        cover.next, cover.tried = index + 1, compartments[index].volume
+        waste, used = cover.tried - cover.lacking, cover.used | 1 << index
+        if waste < -TOLERANCE:
+            depth += 1
+            covers[depth] = cover
+            covers[depth].used, covers[depth].lacking, covers[depth].tried = used, -waste, 0.0
+            continue
+        is_allowed = waste <= cover.most_waste
+        # Smaller compartments that waste as much could change places with this one.
+        cover.most_waste = min(cover.most_waste, waste - TOLERANCE)
+        if is_allowed:
+            if cover.done + 1 == count:
+                return True
+            depth += 1
+            _begin_item(covers, depth, items, cover.done + 1, used, cover.spare - waste, emptied)
     return False
+
+
+@inlined
+def _sort_items(items: Records, count: int) -> None:
+    for index in range(1, count):
+        volume, product = items[index].volume, items[index].product
+        while index > 0 and items[index - 1].volume > volume:
+            items[index] = items[index - 1]
+            index -= 1
+        items[index].volume, items[index].product = volume, product
+
+
+@inlined
+def _begin_item(
+    covers: Records, depth: int, items: Records, item: int, used: int, spare: float, emptied: bool
+) -> None:
+    cover = covers[depth]
+    cover.done, cover.used, cover.next, cover.tried = item, used, 0, 0.0
+    cover.lacking, cover.spare, cover.most_waste = items[item].volume, spare, TOLERANCE if emptied else spare
+
+
+@inlined
+def _next_compartment(
+    covers: Records, depth: int, product: int, compartments: Records, size: int, emptied: bool
+) -> int:
+    """The next to try, or NONE: first the smallest that holds the rest of the item, then each smaller one."""
+    cover, chosen = covers[depth], NONE
+    for index in range(cover.next, size):
+        volume = compartments[index].volume
+        if cover.used >> index & 1 or (emptied and compartments[index].product != product):
+            continue
+        if volume >= cover.lacking - TOLERANCE:
+            chosen = index
+        elif volume != cover.tried:
+            return index if chosen == NONE else chosen
+    return chosen

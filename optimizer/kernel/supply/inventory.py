@@ -136,6 +136,12 @@ def tops_up(model: Model, stop: int, product: int) -> bool:
 
 
 @inlined
+def only_tops_up(model: Model, stop: int) -> bool:
+    """Return whether the stop has no order, so that its tanks alone decide when it comes and with what."""
+    return bool(model.stops[stop].tops_up and model.stops[stop].volume == 0)
+
+
+@inlined
 def available(model: Model, state: State, truck: int, depot: int, product: int) -> float:
     """Return the volume of the product that no stop has taken, at the depot or, with NONE, in the truck's
     cargo.

@@ -27,16 +27,18 @@ def sold_by(model: Model, station: int, product: int, time: float) -> float:
 def time_sold(model: Model, station: int, product: int, volume: float) -> float:
     """Return the first time by which they have asked for that volume, or NEVER."""
     tank, times = model.tanks[station, product], model.sales_times
-    if volume <= TOLERANCE / 10:
+    if volume <= TOLERANCE / 2:
         return float(times[0])
     if tank.sales_per_hour <= 0:
         return NEVER
     curve, hours, low, high = model.sales[tank.curve], volume / tank.sales_per_hour, 0, len(times) - 1
+    nearly = (volume - TOLERANCE / 2) / tank.sales_per_hour  # no rounding error may outlast a night's pause
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if curve[middle] < hours - 1e-11 else (low, middle)
+        low, high = (middle, high) if curve[middle] < nearly else (low, middle)
     if curve[high] <= curve[low]:
         return NEVER
+    hours = min(hours, max(nearly, curve[high]))
     time = times[low] + (times[high] - times[low]) * (hours - curve[low]) / (curve[high] - curve[low])
     return float(min(NEVER, time))
 
@@ -49,18 +51,35 @@ def _list_deliveries(
 
     The stops of the current trial count as placed and, if it is `timed`, at their times in it.
     """
-    count, stop, deliveries = 0, model.stations[station].first_stop, work.deliveries
+    work.counts[0].deliveries, stop = 0, model.stations[station].first_stop
     while stop != NONE:
         in_trial = work.visits[stop].trial == work.counts[0].trial
         if stop != left_out and (in_trial or state.placed[stop].truck != NONE):
-            start, index = work.visits[stop].start if in_trial and timed else state.placed[stop].start, count
-            while index > 0 and deliveries[index - 1].start > start:
-                deliveries[index] = deliveries[index - 1]
-                index -= 1
-            deliveries[index].start, deliveries[index].stop, deliveries[index].dry = start, stop, NEVER
-            count += 1
+            start = work.visits[stop].start if in_trial and timed else state.placed[stop].start
+            _add_delivery(model, work, stop, start)
         stop = model.stops[stop].next_at_station
-    work.counts[0].deliveries = count
+
+
+@inlined
+def _add_delivery(model: Model, work: Work, stop: int, start: float) -> int:
+    """Returns its index in the list."""
+    deliveries, index = work.deliveries, work.counts[0].deliveries
+    while index > 0 and deliveries[index - 1].start > start:
+        deliveries[index] = deliveries[index - 1]
+        index -= 1
+    deliveries[index].start, deliveries[index].stop = start, stop
+    work.counts[0].deliveries += 1
+    note_sales(model, work, stop, start)
+    return int(index)
+
+
+@inlined
+def note_sales(model: Model, work: Work, stop: int, time: float) -> None:
+    """Let the stop's row of `work.sold` be for that time. Most visits keep theirs for many steps."""
+    if work.sold_at[stop] != time:
+        work.sold_at[stop] = time
+        for product in range(work.sold.shape[1]):
+            work.sold[stop, product] = sold_by(model, model.stops[stop].station, product, time)
 
 
 @compiled
@@ -77,6 +96,8 @@ def _follow_tanks(model: Model, state: State, work: Work, station: int) -> bool:
     rules, site, count = model.rules[0], model.stations[station], work.counts[0].deliveries
     shortage = critical = need = later = cost = 0.0
     fits = True
+    for index in range(count):
+        work.deliveries[index].dry = NEVER
     for product in range(model.tanks.shape[1]):
         tank = model.tanks[station, product]
         if not tank.exists:
@@ -87,13 +108,11 @@ def _follow_tanks(model: Model, state: State, work: Work, station: int) -> bool:
             amount = state.amounts[delivery.stop, product] if index < count else 0.0
             if index < count and amount <= 0:
                 continue
-            now = (
-                sold_by(model, station, product, delivery.start) if index < count else max(sold, tank.demand)
-            )
+            now = work.sold[delivery.stop, product] if index < count else max(sold, tank.demand)
             until = min(now, tank.demand)
-            lost += _discounted(sold + level, until, tank.discount)
+            lost += discounted(sold + level, until, tank.discount)
             if tank.reserve > 0:
-                low += _discounted(sold + max(0.0, level - tank.reserve), until, tank.discount)
+                low += discounted(sold + max(0.0, level - tank.reserve), until, tank.discount)
             if tank.dark_minutes > 0:
                 counts_from = tank.excused if work.settings[0].excuses else tank.unavoidable
                 critical += tank.dark_minutes * max(0.0, until - max(sold + level, counts_from))
@@ -129,7 +148,7 @@ def _follow_tanks(model: Model, state: State, work: Work, station: int) -> bool:
 
 
 @inlined
-def _discounted(first: float, last: float, discount: float) -> float:
+def discounted(first: float, last: float, discount: float) -> float:
     """The demand between those two volumes sold, of which each unit counts for less than the one before."""
     return (last - first) * (1 - discount * (first + last) / 2) if last > first else 0.0
 
@@ -147,30 +166,40 @@ def update_service(model: Model, state: State, work: Work, station: int) -> None
     state.service[station] = new
 
 
+@inlined
+def added_service(model: Model, state: State, work: Work, stop: int, start: float) -> Change:
+    """Return what the stop would add at that time to the listed deliveries, even if it overfills a tank."""
+    index = _add_delivery(model, work, stop, start)
+    change = _service_change(model, state, work, model.stops[stop].station, True)
+    work.counts[0].deliveries -= 1
+    for later in range(index, work.counts[0].deliveries):
+        work.deliveries[later] = work.deliveries[later + 1]
+    return change
+
+
 @compiled
-def service_change(model: Model, state: State, work: Work, station: int) -> Change:
-    """Return what the current trial adds at the station. Its value is INFEASIBLE if a load does not fit."""
-    _list_deliveries(model, state, work, station, NONE, True)
+def _service_change(model: Model, state: State, work: Work, station: int, lenient: bool) -> Change:
     fits, new, old = _follow_tanks(model, state, work, station), work.service[0], state.service[station]
     value = weighted(work, new.cost - old.cost, 0.0)
     value += work.settings[0].penalty_weight * (new.penalty - old.penalty)
-    value = value if fits or work.settings[0].lenient else INFEASIBLE
+    value = value if fits or lenient else INFEASIBLE
     return Change(value, new.critical - old.critical, new.shortage - old.shortage, 0.0, 0.0)
 
 
 @compiled
 def trial_service_change(model: Model, state: State, work: Work, nodes: Ints, length: int) -> Change:
-    """As `service_change`, over all the stations of the route that was just timed."""
+    """Return what the route that was just timed adds at its tanks, or INFEASIBLE if a load does not fit."""
     change = Change(0.0, 0.0, 0.0, 0.0, 0.0)
     for position in range(length):
         station = model.stops[nodes[position]].station if nodes[position] >= 0 else NONE
         if station == NONE:
             continue
-        for earlier in range(position):
-            if nodes[earlier] >= 0 and model.stops[nodes[earlier]].station == station:
-                break
-        else:
-            change = plus(change, service_change(model, state, work, station))
+        first = model.stations[station].first_stop  # a station counts once, at one of its stops in the route
+        while work.visits[first].trial != work.counts[0].trial:
+            first = model.stops[first].next_at_station
+        if first == nodes[position]:
+            _list_deliveries(model, state, work, station, NONE, True)
+            change = plus(change, _service_change(model, state, work, station, work.settings[0].lenient))
     return change
 
 
@@ -196,7 +225,7 @@ def prepare_visit(model: Model, state: State, work: Work, stop: int) -> None:
                 work.visits[other].position < visit.position if in_trial else start < state.placed[stop].start
             )
             if is_earlier and state.amounts[other, product] > 0:
-                empty = max(empty, sold_by(model, station, product, start)) + state.amounts[other, product]
+                empty = max(empty, work.sold[other, product]) + state.amounts[other, product]
                 visit.after = visit.after if in_trial else max(visit.after, start)
         fits = amount <= tank.capacity + TOLERANCE
         visit.room = max(

@@ -10,7 +10,7 @@ from optimizer.kernel.layout.work import FULL, HELD, LEAST, SALES, SHARE, TOKEN,
 from optimizer.kernel.rng import random_index, uniform
 from optimizer.kernel.supply.compartments import fits_trip, payload_used
 from optimizer.kernel.supply.inventory import available, least_top_up, not_set_aside, still_ordered
-from optimizer.kernel.supply.tanks import sold_by, time_sold
+from optimizer.kernel.supply.tanks import note_sales, sold_by, time_sold
 from optimizer.problem import TOLERANCE
 
 
@@ -25,6 +25,8 @@ def want(
     gets no more than its share. The row TOKEN gets the amounts below which it had better bring nothing.
     """
     site, volume = model.stops[stop], 0.0
+    if site.station != NONE:
+        note_sales(model, work, stop, time)
     for product in range(model.demand.shape[1]):
         amount, work.wants[HELD, product] = still_ordered(model, state, stop, product), 0.0
         least = least_top_up(model, stop, truck, depot, product)
@@ -245,14 +247,14 @@ def _raise_amount(
     state.amounts[stop, product] = best
 
 
-@compiled
+@inlined
 def _empty_at(model: Model, state: State, work: Work, station: int, product: int, time: float) -> float:
     """The volume sold at which the tank is dry, with the listed deliveries up to that time."""
     empty = model.tanks[station, product].level
     for index in range(work.counts[0].deliveries):
-        start, amount = work.deliveries[index].start, state.amounts[work.deliveries[index].stop, product]
-        if start <= time and amount > 0:
-            empty = max(empty, sold_by(model, station, product, start)) + amount
+        delivery = work.deliveries[index]
+        if delivery.start <= time and state.amounts[delivery.stop, product] > 0:
+            empty = max(empty, work.sold[delivery.stop, product]) + state.amounts[delivery.stop, product]
     return float(empty)
 
 
@@ -262,7 +264,7 @@ def _room_and_need(
 ) -> tuple[float, float]:
     """The most that leaves room for the later deliveries, and what the aim takes beside them."""
     station = model.stops[stop].station
-    tank, sold = model.tanks[station, product], sold_by(model, station, product, time)
+    tank, sold = model.tanks[station, product], work.sold[stop, product]
     empty = max(sold, _empty_at(model, state, work, station, product, time))
     reserve, delivered = 0.0 if aim == SALES else tank.reserve, 0.0
     room, need, work.wants[HELD, product] = tank.capacity - (empty - sold), 0.0, empty - sold
@@ -270,7 +272,7 @@ def _room_and_need(
         start, amount = work.deliveries[index].start, state.amounts[work.deliveries[index].stop, product]
         delivered += amount
         if start > time and amount > 0:
-            later = sold_by(model, station, product, start)
+            later = work.sold[work.deliveries[index].stop, product]
             need, empty = max(need, min(later, tank.demand) + reserve - empty), empty + amount
             room = min(room, tank.capacity - (empty - later))
     end_level = 0.0 if aim == SALES else max(reserve, tank.wanted, tank.useful if aim >= USEFUL else 0.0)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from optimizer.jit.compiler import inlined
-from optimizer.kernel.layout import INFEASIBLE, NEVER
+from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE
 
 
 class Timing(NamedTuple):
@@ -16,9 +16,10 @@ class Timing(NamedTuple):
     lateness: float
     first_departure: float  # NEVER if the truck stays
     end: float
+    trial: int  # in an uneven problem, the number of this trial; else NONE
 
 
 @inlined
 def infeasible() -> Timing:
     """Return the timing of a route that breaks a hard limit."""
-    return Timing(INFEASIBLE, 0.0, 0.0, 0.0, 0.0, NEVER, NEVER)
+    return Timing(INFEASIBLE, 0.0, 0.0, 0.0, 0.0, NEVER, NEVER, NONE)

@@ -31,7 +31,6 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
     In an uneven problem, that route must be the one that was timed last.
     """
     route, totals, rules = state.routes[truck], state.totals[0], model.rules[0]
-    shift = model.trucks[truck].shift_minutes
     totals.cost += timing.cost - route.cost
     totals.minutes += timing.minutes - route.minutes
     route.cost = timing.cost
@@ -39,23 +38,33 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
     route.value = weighted(work, timing.cost, timing.minutes)
     route.leaves = timing.first_departure < NEVER
     route.end = timing.end
-    note_use(model, state, work, truck)
-    not_before = -NEVER if rules.uneven else timing.end - shift
-    least_lateness, start_by, busy = _forward_pass(model, state, truck, not_before)
-    _backward_pass(model, state, truck, start_by + shift)
+    least_lateness = sketch(model, state, work, truck)
     penalty = timing.surplus + (timing.lateness - least_lateness) * rules.late_per_minute
     route.avoidable = weighted(work, penalty, timing.waiting)
-    route.spare_minutes = shift - busy
-    route.idle_minutes = model.trucks[truck].deadline - model.trucks[truck].available - busy
     if rules.uneven:
         _record_times(model, state, work, truck)
+
+
+@compiled
+def sketch(model: Model, state: State, work: Work, truck: int) -> float:
+    """Update the route's gaps and spare time by its earliest schedule, and return the lateness of that."""
+    spec, route = model.trucks[truck], state.routes[truck]
+    note_use(model, state, work, truck)
+    not_before = -NEVER if model.rules[0].uneven else route.end - spec.shift_minutes
+    lateness, start_by, busy = _forward_pass(model, state, truck, not_before)
+    _backward_pass(model, state, truck, start_by + spec.shift_minutes)
+    route.spare_minutes = spec.shift_minutes - busy
+    route.idle_minutes = spec.deadline - spec.available - busy
+    return lateness
 
 
 @compiled
 def _record_times(model: Model, state: State, work: Work, truck: int) -> None:
     """Keep the times that other routes depend on: each loading as late as it can be, and each unloading."""
     spec, nodes, route, gaps = model.trucks[truck], state.nodes[truck], state.routes[truck], state.gaps[truck]
-    route.queued = trace(model, state, work, truck, nodes, route.length)
+    if not model.rules[0].tanks:  # or else the timing has traced it
+        trace(model, state, work, truck, nodes, route.length)
+    route.queued = work.trip[0].queued
     if model.rules[0].bays:
         release(state, truck)
     for position in range(route.length + 1):
@@ -96,7 +105,7 @@ def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> 
         gap.target = target if position < length else spec.end
         gap.source = place
         gap.leg = model.minutes[spec.rows + place, gap.target]
-        gap.leave = clock
+        gap.leave = gap.planned = clock
         gap.leave_by = leave_by
         gap.room = room
         gap.depot = depot
@@ -135,7 +144,7 @@ def _backward_pass(model: Model, state: State, truck: int, end_by: float) -> Non
         if node >= 0:
             stop = model.stops[node]
             unloading = stop.service_minutes + state.placed[node].volume * spec.unload_minutes_per_volume
-            closes = stop.closes if hard else NEVER
+            closes = min(stop.cutoff, stop.closes) if hard else stop.cutoff
             gap.latest = min(closes, after.latest - after.leg - unloading)
             gap.on_time = min(
                 max(stop.closes, after.leave - unloading), after.on_time - after.leg - unloading
@@ -143,7 +152,13 @@ def _backward_pass(model: Model, state: State, truck: int, end_by: float) -> Non
         else:
             depot = model.depots[~node]
             loading = depot.load_minutes + (spec.capacity - after.room) * spec.load_minutes_per_volume
-            gap.latest = min(depot.closes, after.latest - after.leg) - loading
+            gap.latest = min(depot.closes, spec.leaves_by, after.latest - after.leg) - loading
+            if model.rules[0].tanks and depot.bays != NONE and gap.latest < NEVER / 2:
+                # Only an estimate, since other routes may give up their bays.
+                earliest = min(gap.latest, gap.leave + gap.leg)
+                gap.latest = latest_loading(
+                    model, state, truck, ~node, earliest, gap.latest + loading, loading
+                )
             gap.on_time = after.on_time - after.leg - loading
 
 

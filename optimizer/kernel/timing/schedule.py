@@ -21,6 +21,8 @@ def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, 
     Its cost is INFEASIBLE if it breaks a hard limit on time; the load is not tested. Each trip's departure is
     left in `work.departs`.
     """
+    if not has_room(state, work, length):
+        return infeasible()
     if model.rules[0].barred:
         for position in range(length):
             if nodes[position] >= 0 and model.roles[model.stops[nodes[position]].order, truck] & BARRED:
@@ -35,6 +37,14 @@ def time_route(model: Model, state: State, work: Work, truck: int, nodes: Ints, 
             return timing
         not_before = timing.end - shift
     return infeasible()
+
+
+@inlined
+def has_room(state: State, work: Work, length: int) -> bool:
+    """Whether the state can hold a route of so many nodes. If not, the kernel's caller must start again."""
+    if length >= state.nodes.shape[1]:
+        work.counts[0].cramped = True
+    return bool(length < state.nodes.shape[1])
 
 
 @inlined
@@ -107,7 +117,8 @@ def _time_trips(
                     lateness += max(0.0, depart - due[index])
             waiting += max(0.0, no_wait - depart)
             clock = max(depart, no_wait) + elapsed
-            deadline = min(spec.deadline, model.end_closes[truck, place] if last else depots[ends_at].closes)
+            closes = model.end_closes[spec.end_row, place] if last else depots[ends_at].closes
+            deadline = min(spec.deadline, closes)
             exempt = count == 0 or (on_road and all_carried)
             if clock >= NEVER or depart > leave_by + TOLERANCE or (hard and lateness > TOLERANCE):
                 return infeasible()
@@ -127,7 +138,7 @@ def _time_trips(
     cost += moved * rules[0].change_cost + visits * spec.later_shift_cost
     cost += spec.fixed_cost if first_departure < NEVER else 0.0
     return Timing(
-        cost, on_trips, waiting, waiting * rules[0].early_per_minute, lateness, first_departure, clock
+        cost, on_trips, waiting, waiting * rules[0].early_per_minute, lateness, first_departure, clock, NONE
     )
 
 

@@ -52,14 +52,17 @@ def time_uneven_route(model: Model, state: State, work: Work, truck: int, nodes:
             return infeasible()
     label = work.labels[steps, work.chosen[steps]]
     cost = label.cost + fixed + (spec.fixed_cost if label.began < NEVER else 0.0)
-    return Timing(cost, label.minutes, label.waiting, label.surplus, label.lateness, label.began, label.clock)
+    return Timing(
+        cost, label.minutes, label.waiting, label.surplus, label.lateness, label.began, label.clock,
+        work.counts[0].trial,
+    )  # fmt: skip
 
 
 @compiled
-def trace(model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int) -> bool:
+def trace(model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int) -> None:
     """Leave the times of the route that was just timed in `work.departs`, `loads_at` and `visits`.
 
-    Returns whether a bay holds it up.
+    `work.trip` then says whether a bay holds it up.
     """
     first, step, queued = 0, 0, False
     work.departs[0] = model.trucks[truck].available
@@ -68,9 +71,11 @@ def trace(model: Model, state: State, work: Work, truck: int, nodes: Ints, lengt
             step += 1
             label = work.labels[step, work.chosen[step]]
             work.departs[first], work.loads_at[first], queued = label.depart, label.load_at, label.queued
-            time_trip(model, state, work, truck, nodes, step, label.parent, label.depart)
+            tried_last = work.labels[step, NEW_LABEL]
+            if tried_last.parent != label.parent or tried_last.depart != label.depart:
+                time_trip(model, state, work, truck, nodes, step, label.parent, label.depart)
         first += work.trip[0].count + 1
-    return queued
+    work.trip[0].queued = queued
 
 
 @inlined

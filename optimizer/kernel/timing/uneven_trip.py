@@ -26,7 +26,7 @@ def time_trip(
     work.labels[step, NEW_LABEL] = work.labels[step - 1, parent]
     label = work.labels[step, NEW_LABEL]
     label.parent, label.depart, label.began, label.feasible = parent, depart, min(label.began, depart), False
-    delays.waited, delays.within, delays.beyond = 0.0, NEVER, NEVER
+    delays.waited, delays.within, delays.beyond, delays.quicker, delays.late = 0.0, NEVER, NEVER, NEVER, NEVER
     if trip.breaks:
         loading = 0.0 if spec.work_counts else trip.loading
         if label.unbroken > 0 and label.stopped + spec.break_minutes + loading > depart + TOLERANCE:
@@ -42,18 +42,34 @@ def time_trip(
         clock = _drive(model, work, truck, step, place, model.stops[stop].place, clock, False)
         clock = _visit(model, state, work, truck, step, stop, clock) if clock < NEVER else NEVER
         if clock >= NEVER:
-            return float(delays.beyond)
+            return float(min(delays.beyond, delays.quicker))
         place = model.stops[stop].place
     end = _drive(model, work, truck, step, place, trip.target, clock, True)
     if end >= NEVER and not (trip.exempt and trip.count == 0):
-        return float(delays.beyond)
+        return float(min(delays.beyond, delays.quicker))
     label.clock = end if end < NEVER else clock  # with no way home, it stays where it is
     label.minutes += label.clock - depart
     label.value = weighted(work, label.cost, label.minutes) + label.urgency
     label.feasible = trip.exempt or _keeps_limits(model, work, truck, step, place)
+    if not label.feasible or _may_gain_by_roads(model, work, step, parent):
+        delays.beyond = min(delays.beyond, delays.quicker)
     return float(
         min(delays.beyond, delays.within if delays.within <= delays.waited + TOLERANCE / 10 else NEVER)
     )
+
+
+@inlined
+def _may_gain_by_roads(model: Model, work: Work, step: int, parent: int) -> bool:
+    """Whether waiting for the quicker road could save more than the lateness that it must cause."""
+    label, before, delays = work.labels[step, NEW_LABEL], work.labels[step - 1, parent], work.delays[0]
+    lost = label.waiting - before.waiting
+    late = delays.quicker - delays.late - lost
+    if late <= 0:
+        return True
+    late_rate = model.rules[0].late_per_minute
+    avoidable = label.surplus - before.surplus + (label.lateness - before.lateness) * late_rate
+    saving = weighted(work, avoidable, lost) + label.urgency - before.urgency
+    return not model.rules[0].hard_windows and weighted(work, late * late_rate, 0.0) < saving
 
 
 @inlined
@@ -78,6 +94,7 @@ def _visit(model: Model, state: State, work: Work, truck: int, step: int, stop: 
     _note_wait(work, early)
     _note_wait(work, start - arrival - early)
     _note_within(work, site.closes - start)
+    work.delays[0].late = min(work.delays[0].late, work.delays[0].waited + site.closes - start)
     _note_within(work, min(site.cutoff, next_beginning(model, site.closed, start) - AFTER_CLOSING) - start)
     if rules.tanks:
         _note_within(work, visit.low - start)
@@ -126,7 +143,7 @@ def _keeps_limits(model: Model, work: Work, truck: int, step: int, last_place: i
     if changes - MARGIN > label.depart + TOLERANCE:
         delays.within = min(delays.within, changes - MARGIN - label.depart)
     site = model.depots[trip.ends_at]
-    closes = model.end_closes[truck, last_place] if trip.last else site.closes
+    closes = model.end_closes[spec.end_row, last_place] if trip.last else site.closes
     way_home = model.minutes[spec.rows + trip.target, spec.end]
     way_home -= sailing(model, spec.rows + trip.target, spec.end, way_home)
     way_home = 0.0 if trip.last or way_home >= NEVER else way_home
@@ -158,17 +175,20 @@ def _drive(
     source += spec.rows
     least, shortest = model.minutes[source, target], model.km[source, target]
     minutes, km, arrival = least, shortest, clock + least
-    row = _segment(model, source, target, clock)
-    if row != NONE:
+    stretch = _stretch(model, source, target, clock)
+    if stretch != NONE:
+        row = _segment(model, stretch, clock)
         minutes = model.segments[row, MINUTES]
         km = model.segments[row, KM]
-        changes = model.segments[row + 1, BEGINS]
+        changes = model.stretches[stretch + 1].begins
         arrival = max(clock + minutes, model.segments[row, ARRIVAL])
         if changes < NEVER:
             is_at_margin = changes - MARGIN - clock <= _LEAST_DELAY
             _note_within(work, changes - clock - (0.0 if is_at_margin else MARGIN))
             if minutes > least + TOLERANCE or (spec.cost_per_km > 0 and km > shortest + TOLERANCE):
-                _note_beyond(work, changes - clock)
+                delays = work.delays[0]
+                quicker = delays.waited + model.stretches[stretch].quicker - clock
+                delays.quicker = min(delays.quicker, max(_LEAST_DELAY, quicker))
         _note_wait(work, arrival - clock - minutes)
     if minutes >= NEVER or minutes == 0:
         return float(arrival)
@@ -178,9 +198,9 @@ def _drive(
             model, truck, source, target, minutes, label.unbroken, clock - label.stopped, ends_trip
         )
         arrival += pause
-        if pause > 0 and row != NONE:  # the break may come before a road that shuts meanwhile
+        if pause > 0 and stretch != NONE:  # the break may come before a road that shuts meanwhile
             after = clock + pause
-            row = _segment(model, source, target, after)
+            row = _segment(model, _stretch(model, source, target, after), after)
             minutes = max(minutes, model.segments[row, MINUTES])
             arrival = max(arrival, after + minutes, model.segments[row, ARRIVAL])
     for row in range(spec.breakdowns[0], spec.breakdowns[1]):
@@ -199,11 +219,20 @@ def _drive(
 
 
 @inlined
-def _segment(model: Model, source: int, target: int, time: float) -> int:
-    row = int(model.first_segment[source, target]) if model.rules[0].timed_legs else NONE
-    while row != NONE and model.segments[row + 1, BEGINS] <= min(time + _ROUNDING, NEVER - 1):
+def _stretch(model: Model, source: int, target: int, time: float) -> int:
+    row = int(model.first_stretch[source, target]) if model.rules[0].timed_legs else NONE
+    while row != NONE and model.stretches[row + 1].begins <= min(time + _ROUNDING, NEVER - 1):
         row += 1
     return row
+
+
+@inlined
+def _segment(model: Model, stretch: int, time: float) -> int:
+    low, high = model.stretches[stretch].segment, model.stretches[stretch + 1].segment
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if model.segments[middle, BEGINS] <= time + _ROUNDING else (low, middle)
+    return int(low)
 
 
 @inlined
