@@ -25,7 +25,8 @@ class Explorers:
         self._usual_steps, self._is_timed = explorer_steps(model, parameters), budget.seconds is not None
         is_short = expected_steps(model, budget) < parameters.pairing_steps
         ways = {"cost": parameters.toward_time, "time": parameters.toward_cost}
-        is_single = is_short and swarm_size(model, budget, parameters) == 1
+        # One visit has one particle for lack of choices, and not for lack of steps.
+        is_single = is_short and swarm_size(model, budget, parameters) == 1 and len(model.stops) > 1
         self._way = ways.get(weighting.prefer or "") if is_single else None
         size = max(1.0, len(model.neighbours) / parameters.scouted_stops) if self._way else 1.0
         self.share = parameters.scouting / size

@@ -27,8 +27,8 @@ def swarm_size(model: Model, budget: Budget, parameters: Parameters) -> int:
     if model.rules[0]["tanks"] and visits > tuning.FEW_TANK_VISITS and is_short:
         return 1
     affordable = sqrt(expected_steps(model, budget) / parameters.steps_per_pair) / orders
-    # A few visits allow so few plans that more particles would only hold copies. Two get a pair of explorers.
-    return min(max(1, 2 * int(min(affordable, max(2, visits**2)) / 2)), parameters.most_particles)
+    # A few visits allow so few plans that more particles would only hold copies.
+    return min(max(1, 2 * int(min(affordable, visits**2) / 2)), parameters.most_particles)
 
 
 def revisit_share(model: Model, solution: PackedSolution) -> float:

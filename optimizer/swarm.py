@@ -1,7 +1,6 @@
 """IMOPSO, memetic: the paper's swarm, archive, leaders and mutation, with particles that anneal."""
 
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from dataclasses import replace
 from functools import cache, cmp_to_key
 from math import ceil
@@ -76,6 +75,10 @@ def load_kernel() -> None:
     """Compile the kernel or read it from the cache, so that no timed search has to."""
     zeros = np.zeros((1, 1))
     solve(Problem(zeros, zeros, (), (Depot(0),), ()), Budget(0), np.random.SeedSequence(0))
+
+
+def _copied(solution: PackedSolution) -> PackedSolution:
+    return PackedSolution._make(array.copy() for array in solution)
 
 
 class _Swarm:
@@ -192,7 +195,7 @@ class _Swarm:
         rank = self._rank(self._weighting.preferred())
         self.core = sorted(self.core, key=lambda each: rank(each.best))[:size]
         for particle in self.core:
-            particle.position = deepcopy(particle.best)
+            particle.position = _copied(particle.best)
         self._pool.iterate(self.core, [self._some_move(each, generation.begins) for each in self.core])
         steps, iterations = generation.steps // len(self.core), []
         first, last = (
@@ -225,7 +228,7 @@ class _Swarm:
             self._iterate(explorers, [iteration] * len(explorers))
 
     def _particle(self, start: PackedSolution, weights: Weights | None = None) -> Particle:
-        return Particle(weights or self._weighting.preferred(), self._rng.spawn(1)[0], deepcopy(start), start)
+        return Particle(weights or self._weighting.preferred(), self._rng.spawn(1)[0], _copied(start), start)
 
     def _iterate(self, particles: list[Particle], iterations: list[Iteration]) -> None:
         for particle, solution in zip(particles, self._pool.iterate(particles, iterations), strict=True):
