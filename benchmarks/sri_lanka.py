@@ -74,12 +74,15 @@ def _rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _timed(label: str, *arguments: str | Path) -> None:
+def timed(label: str, *arguments: str | Path) -> tuple[float, float]:
+    """Run a command of tankroute, and return its processor seconds and its GB."""
     process = subprocess.Popen([sys.executable, "-m", "sim", *arguments])
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{label} failed")
-    print(f"{label}: {usage.ru_utime + usage.ru_stime:.1f} s, {usage.ru_maxrss / 2**20:.2f} GB", flush=True)
+    seconds, gigabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
+    print(f"{label}: {seconds:.1f} s, {gigabytes:.2f} GB", flush=True)
+    return seconds, gigabytes
 
 
 def main() -> None:
@@ -91,8 +94,8 @@ def main() -> None:
     given.out.mkdir(parents=True, exist_ok=True)
     file = given.out / "scenario.yaml"
     file.write_text(json.dumps(scenario(given.tables.resolve(), given.plant), indent=1), encoding="utf-8")
-    _timed("What happened", "run", file, "--out", given.out / "actual")
-    _timed(
+    timed("What happened", "run", file, "--out", given.out / "actual")
+    timed(
         "The what-if",
         "replay",
         given.out / "actual",

@@ -180,9 +180,8 @@ class RecordTables:
         if ON_A_DAY.fullmatch(text) and (local := parse_clock(text)) is not None:
             return clock.elapsed(local)
         try:
-            day, minutes, zone = parse_timestamp(
-                on_date(text, _from_serial(str(cells.get("date", ""))) or None) or ""
-            )
+            dated = on_date(text, _from_serial(str(cells.get("date", ""))) or None)
+            day, minutes, zone = parse_timestamp(dated or "")
         except RecordError as error:
             raise refusal(cells.where, f"{column}: {error}") from None
         if minutes is None:
