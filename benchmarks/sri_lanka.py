@@ -6,15 +6,15 @@ python -m benchmarks.sri_lanka FOLDER_OF_THE_TABLES --out FOLDER [--plant Kurune
 import argparse
 import csv
 import json
-import os
-import subprocess
-import sys
 from collections import Counter
 from math import ceil
 from pathlib import Path
 from typing import Any
 
+from benchmarks.harness import run_python
+
 DAYS = 3
+FIGURES = "delivered_volume", "sold_volume", "lost_sales", "discrepancies", "trucks_used", "trips"
 LOADS_A_DAY = 1.5  # that a truck is taken to have really made
 # Assumed, as the records name no truck. Nearly every load is of 6,600 litres.
 TRUCK = {
@@ -76,11 +76,8 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 def timed(label: str, *arguments: str | Path) -> tuple[float, float]:
     """Run a command of tankroute, and return its processor seconds and its GB."""
-    process = subprocess.Popen([sys.executable, "-m", "sim", *arguments])
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{label} failed")
-    seconds, gigabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
+    usage = run_python("-m", "sim", *arguments)
+    seconds, gigabytes = usage.processor_seconds, usage.megabytes / 1000
     print(f"{label}: {seconds:.1f} s, {gigabytes:.2f} GB", flush=True)
     return seconds, gigabytes
 
@@ -104,6 +101,9 @@ def main() -> None:
         "--out",
         given.out / "what-if",
     )
+    for name in ("actual", "what-if"):
+        summary = json.loads((given.out / name / "summary.json").read_text("utf-8"))
+        print(name, {key: round(summary[key]) for key in FIGURES})
 
 
 if __name__ == "__main__":

@@ -35,4 +35,4 @@ def speller(known: Iterable[str]) -> Callable[[str], str]:
     alike: dict[str, list[str]] = defaultdict(list)
     for name in known:
         alike[likeness(name)].append(name)
-    return cache(lambda name: found[0] if len(found := alike.get(likeness(name), ())) == 1 else name)
+    return cache(lambda name: found[0] if len(found := alike.get(likeness(name), [])) == 1 else name)

@@ -1,4 +1,4 @@
-"""Damaged tables of stations, edges, closures, trucks and plans, as CSV and as workbooks."""
+"""Damaged tables of stations, edges, closures, trucks, plans and records, as CSV and as workbooks."""
 
 import csv
 import io
@@ -41,6 +41,18 @@ PLAN = [
     ["D-k-1", 1, 1, "D", time(8), "", "S1", 300, "yes"],
     ["D-k-1", 2, 1, "", "", datetime(2026, 1, 14, 11), "S1", "", ""],
 ]
+TICKETS = [
+    ["time", "station", "product", "volume", "truck", "trip", "depot", "arrived"],
+    [datetime(2026, 1, 14, 9), "S1", "diesel", 300, "D-k-1", 1, "D", time(8, 55)],
+    [time(11), "S1", "diesel", 200.5, "", "", "", ""],
+]
+GAUGES = [
+    ["date", "time", "station", "level_diesel"],
+    ["2026-01-14", time(6), "S1", 900],
+    ["", datetime(2026, 1, 14, 12), "S1", 450.5],
+    ["", "18:00", "S1", 0],
+]
+AS_IT_WAS = {"dispatch": {"policy": "actual"}}
 # Each table with the scenario's sections that name it.
 TABLES = {
     "stations": (STATIONS, {"stations": "table.txt"}),
@@ -48,6 +60,8 @@ TABLES = {
     "closures": (CLOSURES, {"closures": ["table.txt"]}),
     "trucks": (TRUCKS, {"depots": [{"id": "D", "node": "A", "trucks": "table.txt"}]}),
     "plan": (PLAN, {"plan": "table.txt"}),
+    "tickets": (TICKETS, {"actual": {"deliveries": "table.txt"}} | AS_IT_WAS),
+    "gauges": (GAUGES, {"actual": {"gauges": "table.txt"}} | AS_IT_WAS),
 }
 WORKBOOK_PARTS = "xl/worksheets/sheet1.xml", "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"
 

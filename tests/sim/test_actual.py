@@ -85,6 +85,12 @@ def test_a_named_truck_goes_round_a_closure(day):
     assert sim.run(day(TICKETS + "09:00,S,500,K", events=events)).summary["driving_minutes"] == 100
 
 
+def test_a_truck_that_breaks_down_for_good_does_not_drive_home(day):
+    events = [{"at": "09:05", "breakdown": {"truck": "K"}}]
+    summary = sim.run(day(TICKETS + "09:00,S,500,K", s={"service_minutes": 10}, events=events)).summary
+    assert (summary["driving_minutes"], summary["trucks"]["K"]["status"]) == (30, "broken")
+
+
 def test_a_trip_starts_and_ends_at_the_depot_of_its_ticket(day):
     depots = [{"id": "D", "node": "D", "trucks": [{"id": "K", "type": "k"}]}, {"id": "E", "node": "T"}]
     summary = sim.run(day("time,station,volume_a,truck,depot\n09:00,S,500,K,E", depots=depots)).summary

@@ -1,5 +1,6 @@
 """The data that the page's scripts play the day from. Times are minutes; null is never."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from math import ceil, inf
 from typing import Any
@@ -189,11 +190,13 @@ def _initial_time(day: DayResults, data: Data) -> float:
     spans_shown = [*(span for span in cut_spans if span[0] < span[1]), *(detour_spans or drive_spans)]
     moments = sorted({round((start + end) / 2) for start, end in spans_shown})
 
+    edges = [
+        (sorted(start for start, _ in spans), sorted(max(span) for span in spans))
+        for spans in (cut_spans, detour_spans, drive_spans)
+    ]
+
     def under_way(time: float) -> list[int]:
-        return [
-            sum(start <= time < end for start, end in spans)
-            for spans in (cut_spans, detour_spans, drive_spans)
-        ]
+        return [bisect_right(starts, time) - bisect_right(ends, time) for starts, ends in edges]
 
     return max(moments, key=under_way, default=day.scenario.day.start)
 

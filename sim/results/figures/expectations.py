@@ -23,6 +23,8 @@ class Verdict(NamedTuple):
 
 def check_paths(scenario: Scenario) -> None:
     """Raise `ScenarioError` if an expectation names no figure of the summary. The day need not have run."""
+    if not scenario.expect:
+        return
     blank, faults = summarise(scenario, [], "", 0), []
     figures = dict(_figures(blank))
     for expectation in scenario.expect:

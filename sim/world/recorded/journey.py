@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import fsum, inf
 
 from scenarios.model.actual import LEAST_MISS, Ticket
+from scenarios.model.events import Breakdown
 from scenarios.model.scenario import TOLERANCE, Scenario, Truck
 from scenarios.model.shifts import Shift, opening_shift, shift_at
 from sim.model.records import Aboard, Deliver, Depart, Drive, Load, Return, Unload
@@ -62,6 +63,7 @@ class Journey:
         self._begin()
         for trip, later in zip(self._trips, [*self._trips[1:], None], strict=False):
             self._make(trip, later)
+        self._stop_if_broken()
 
     @property
     def from_opening_cargo(self) -> list[Ticket]:
@@ -124,6 +126,13 @@ class Journey:
         if "minutes" in record:
             part["minutes"] *= (times[-1] - times[0]) / (record["t"] - record["times"][0])
         return part
+
+    def _stop_if_broken(self) -> None:
+        """After its last ticket, only a breakdown with no end says how far it got."""
+        breakdowns = (event for event in self._scenario.events if isinstance(event, Breakdown))
+        for event in breakdowns:
+            if event.truck == self._truck.id and event.until == inf and event.at > self._since:
+                self.records = [part for record in self.records if (part := self._begun(record, event.at))]
 
     def _begin(self) -> None:
         """A truck that starts on the road, or with cargo that its first ticket is not from, first goes in."""
