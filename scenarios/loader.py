@@ -8,6 +8,7 @@ from typing import Any
 
 from scenarios.composing.dated_times import convert_dated_times
 from scenarios.composing.document import LINKS, read_document
+from scenarios.composing.order_tables import insert_order_tables
 from scenarios.composing.overrides import apply_override
 from scenarios.composing.plan_table import insert_plan_table
 from scenarios.composing.record_tables import read_record_tables
@@ -61,12 +62,15 @@ def _load(text: str, name: str, overrides: Sequence[str], findings: Findings) ->
     with findings.collecting(), garbage_collection_paused():
         root, unread = _read(text, name, overrides, findings), findings.unread
         records = read_record_tables(root, Path(name).parent, findings)
-        match_product_spellings(root, records)
+        orders = insert_order_tables(root, Path(name).parent, findings)
+        match_product_spellings(root, records, orders)
         drop_unmeant_tanks(root)
         convert_dated_times(root)
         spec, faulty = validate(root, findings)
         names = {section: ids for section, ids in written_names(root).items() if section not in unread}
-        return resolve(Context(spec, Path(name), findings, frozenset(faulty | unread), names, records))
+        return resolve(
+            Context(spec, Path(name), findings, frozenset(faulty | unread), names, records, orders)
+        )
     raise findings.error()
 
 

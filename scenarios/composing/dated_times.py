@@ -11,7 +11,8 @@ _MOST_DAYS = 400  # an `until` may lie well past the period
 _SPANS = (
     "stations.*.window",
     "events.*.order.window",
-    *(f"random.{kind}.between" for kind in ("blocks", "orders", "breakdowns")),
+    *(f"random.{kind}.between" for kind in ("blocks", "orders", "breakdowns", "events.*")),
+    "random.events.*.order.window",
 )
 _FIELDS = {
     "events.*": ("at", "until", "reported"),
@@ -28,15 +29,16 @@ def convert_dated_times(root: Fields) -> None:
     for first_day in map(str, entries_at(root, "day.date")):
         for span in (entry for path in _SPANS for entry in entries_at(root, path)):
             if isinstance(span, Items):
-                span[:] = [_clock(end, first_day) for end in span]
+                span[:] = [as_clock_time(end, first_day) for end in span]
         for path, names in _FIELDS.items():
             for item in mappings_at(root, path):
-                item.update({name: _clock(item[name], first_day) for name in names if name in item})
+                item.update({name: as_clock_time(item[name], first_day) for name in names if name in item})
         for wanted in mappings_at(root, "expect", "expect.*"):
-            wanted.update({name: _clock(value, first_day) for name, value in wanted.items()})
+            wanted.update({name: as_clock_time(value, first_day) for name, value in wanted.items()})
 
 
-def _clock(written: Value, first_day: str) -> Value:
+def as_clock_time(written: Value, first_day: str) -> Value:
+    """Return a date and time as a clock time of a period that begins on that day, and else the value."""
     dated = re.fullmatch(r"([\d-]+)[ T](.+)", written) if isinstance(written, str) else None
     if dated and (minutes := parse_clock(dated[2])) is not None:
         with suppress(ValueError):

@@ -37,6 +37,10 @@ PATH_FIELDS = (
     "depots.*.trucks.file",
     "plan",
     "plan.file",
+    "orders",
+    "orders.file",
+    "random.history",
+    "random.history.file",
     *(f"actual.{table}{part}" for table in ("deliveries", "gauges") for part in ("", ".file")),
 )
 

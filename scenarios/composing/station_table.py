@@ -18,7 +18,7 @@ from scenarios.reading.tables.layout import Column, Kind, Layout, plain_heading
 from scenarios.reading.tables.recognition import mending_line
 from scenarios.reading.tree import Fields, Items, Value, entries_at, mappings_at
 from scenarios.schema.messages import faults_of
-from scenarios.schema.sources import FIGURES, RecordRows, StationSourceSpec
+from scenarios.schema.sources import FIGURES, OrderRows, RecordRows, StationSourceSpec
 from scenarios.schema.values import hours_fault
 
 WINDOW = ("opens", "closes")
@@ -43,6 +43,8 @@ _KEYED_BY_PRODUCT = (
     "events.*.order.demand",
     "events.*.restock.volumes",
     "events.*.gauge.levels",
+    "random.events.*.order.demand",
+    "random.events.*.restock.volumes",
     "plan.*.stops.*.volumes",
     "depots.*.trucks.*.start.cargo",
     "depots.*.trucks.*.start.cargo.*",
@@ -50,7 +52,7 @@ _KEYED_BY_PRODUCT = (
     "stations.*.tanks",
     "products",
 )
-_LISTED_PRODUCTS = "events.*.surge.products.*", "truck_types.*.products.*"
+_LISTED_PRODUCTS = "events.*.surge.products.*", "random.events.*.surge.products.*", "truck_types.*.products.*"
 
 
 class _NoGenerator(str):
@@ -113,7 +115,7 @@ def with_station_rows(
         findings.unread.add("stations")
     _refuse_unread_hours(table.rows, findings)
     for row in table.rows:
-        station = _station(row)
+        station = station_fields(row)
         if by_line:
             station.put("id", str(row.where.line), row.where)
         if isinstance(defaults, Fields):
@@ -182,7 +184,8 @@ LAYOUT = Layout(
 )
 
 
-def _station(row: Fields) -> Fields:
+def station_fields(row: Fields) -> Fields:
+    """Return a row of the table as a station is written in YAML."""
     where = row.where
     station, demand, tanks, window = Fields(where), Fields(where), Fields(where), Items(where)
     for column, cell in row.items():
@@ -241,12 +244,13 @@ class HeadingProduct(str):
     """A product named in a heading, where letter case and spaces do not count."""
 
 
-def match_product_spellings(root: Fields, records: RecordRows) -> None:
-    """Rename each product from a table to its spelling elsewhere, in place in `root` and the `records`."""
+def match_product_spellings(root: Fields, records: RecordRows, orders: OrderRows) -> None:
+    """Rename each product from a table to its spelling elsewhere, in place in `root` and the tables."""
     mappings = mappings_at(root, *_KEYED_BY_PRODUCT)
     mappings += [
         figures for rows in records.values() for row in rows for figures in mappings_at(row, FIGURES)
     ]
+    mappings += [demand for row in orders.history for demand in mappings_at(row.event, "order.demand")]
     names = [name for mapping in mappings for name in mapping]
     if not any(isinstance(name, HeadingProduct) for name in names):
         return

@@ -1,13 +1,14 @@
 """The scenario's `random` section, and the noise in the travel times of one sampled day."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from math import exp, log1p, sqrt
 from statistics import NormalDist
 from typing import TYPE_CHECKING, TypeAlias
 
-from scenarios.model.events import Edge
+from scenarios.model.events import Edge, Event, NewOrder
 
 if TYPE_CHECKING:
     from scenarios.model.scenario import RoadGraph
@@ -29,6 +30,24 @@ class EventDistribution:
 
 
 @dataclass(frozen=True)
+class PossibleEvent:
+    """The `event` happens with this `chance`, at `times` that are drawn in place of its own."""
+
+    event: Event
+    chance: float
+    times: EventDistribution
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The orders of one past period. `sites` has the key in `Scenario.past_sites` of each new site's id."""
+
+    name: str
+    orders: tuple[NewOrder, ...]
+    sites: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class RandomEvents:
     """What to sample for each random day. `travel_noise` is the `spread` of its `TravelNoise`."""
 
@@ -36,6 +55,15 @@ class RandomEvents:
     orders: EventDistribution = EventDistribution()  # `minutes` is the length of the window
     breakdowns: EventDistribution = EventDistribution()
     travel_noise: float = 0.0
+    events: tuple[PossibleEvent, ...] = ()
+    history: tuple[Sample, ...] = ()
+    replaced: tuple[str, ...] = ()  # the ids of the events in whose place a sample comes
+
+    @property
+    def has_events(self) -> bool:
+        """Whether anything but travel noise is drawn."""
+        counts = self.blocks.count, self.orders.count, self.breakdowns.count
+        return bool(any(counts) or self.events or self.history)
 
 
 @dataclass(frozen=True)

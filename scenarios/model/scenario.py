@@ -12,6 +12,8 @@ from math import inf
 from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from frozendict import frozendict
+
 from scenarios.faults.errors import Fault, Location
 from scenarios.model.actual import Actual, Ticket
 from scenarios.model.events import Closure, Event, Volumes
@@ -193,6 +195,7 @@ class Station:
     critical: bool = False
     backup_power: bool = False
     point: tuple[float, float] | None = None  # as written, which may be off the road
+    is_new: bool = False  # nobody knows of it before its first order
 
     def burns(self, product: str) -> bool:
         """Whether the site uses that tank's fuel itself, and so draws it evenly and not as customers come."""
@@ -344,6 +347,7 @@ class Scenario:
     units: Units = Units()
     clock: WallClock = field(default_factory=WallClock)  # turns its minutes into local times, and back
     actual: Actual | None = None
+    past_sites: Mapping[str, Station] = field(default_factory=frozendict)  # that `random.history` brings
 
     def source_of(self, ticket: Ticket) -> str:
         """The id of the depot whose fuel a ticket counts as."""

@@ -5,14 +5,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from scenarios.faults.errors import Findings, Location, unknown
 from scenarios.model.clock import ON_A_DAY, describe_backward_span, parse_clock
 from scenarios.model.scenario import Dispatch, Span
 from scenarios.model.wall_clock import WallClock
+from scenarios.schema.events import EventSpec, HappeningSpec
+from scenarios.schema.messages import faults_of
 from scenarios.schema.scenario import ScenarioSpec
 from scenarios.schema.section import Section
 from scenarios.schema.sites import SiteSpec, StationSpec
-from scenarios.schema.sources import RecordRows
+from scenarios.schema.sources import OrderRows, PastOrderRow, RecordRows
 
 SECTION_OF = {"truck type": "truck_types", "depot": "depots", "truck": "depots", "station": "stations"}
 
@@ -28,6 +32,7 @@ class Context:
     # By section, with those of the parts left out.
     written_names: Mapping[str, Set[str]] = field(default_factory=dict)
     records: RecordRows = field(default_factory=dict)
+    orders: OrderRows = field(default_factory=OrderRows)
 
     @property
     def day(self) -> Span:
@@ -46,11 +51,28 @@ class Context:
         """The error text for a span, in the simulation's minutes, that does not end after it starts."""
         return describe_backward_span(self.clock.local(start), self.clock.local(end))
 
+    @cached_property
+    def past_orders(self) -> list[tuple[PastOrderRow, EventSpec]]:
+        """The valid rows of `random.history`, each as an event. The others' faults go to `findings`."""
+        found = []
+        for row in self.orders.history:
+            try:
+                found.append((row, EventSpec.model_validate(row.event)))
+            except ValidationError as error:
+                self.findings.add(faults_of(error, row.event))
+        return found
+
+    @cached_property
+    def happenings(self) -> list[HappeningSpec]:
+        """The scripted events, the random ones and the orders of the history."""
+        possible = self.spec.random.events if self.spec.random else []
+        return [*self.spec.events, *possible, *(event for _, event in self.past_orders)]
+
     @property
     def has_orders(self) -> bool:
         """Whether a station has an order, or an event brings one."""
         demands = [station.demand for station in self.spec.stations]
-        demands += [event.order.demand for event in self.spec.events if event.order]
+        demands += [event.order.demand for event in self.happenings if event.order]
         return any(any(demand.values()) for demand in demands)
 
     @cached_property

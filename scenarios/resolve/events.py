@@ -1,4 +1,4 @@
-"""Scripted events with their places found and their references checked, and the `random` section."""
+"""Scripted events with their places found and their references checked."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -24,16 +24,15 @@ from scenarios.model.events import (
     Volumes,
     Waiver,
 )
-from scenarios.model.random_events import EventDistribution, RandomEvents
 from scenarios.model.scenario import Depot, Point, Station
 from scenarios.model.size import thresholds_text
 from scenarios.resolve.context import Context
-from scenarios.resolve.fleet import truck_homes
 from scenarios.resolve.network import Network
 from scenarios.roads.places import PlaceFinder, circle_words
 from scenarios.schema.events import (
     EventSpec,
     GaugeSpec,
+    HappeningSpec,
     OrderSpec,
     OutageSpec,
     PowerCutSpec,
@@ -41,26 +40,21 @@ from scenarios.schema.events import (
     SurgeSpec,
     WaiverSpec,
 )
-from scenarios.schema.settings import RandomBlocksSpec, RandomOrdersSpec
 
 Timing = dict[str, Any]
 _MOST_NAMED = 5  # sites, in a subject or a message
 
 
-def resolve_events(
-    context: Context, depots: Mapping[str, Depot], stations: Mapping[str, Station], network: Network | None
-) -> list[tuple[Event, Location]]:
+def resolve_events(resolver: "EventResolver") -> list[tuple[Event, Location]]:
     """Return the scripted events in the order of the file, each with its place there.
 
-    A daily event gives one for each day. Faults go to `context.findings`.
-    `network` is None if the roads have a fault, and road events are then left out.
+    A daily event gives one for each day. Faults go to the findings of the resolver's context.
     """
+    context = resolver.context
     specs = context.spec.events
     ids = [spec.id or f"{spec.kind}-{number}" for number, spec in enumerate(specs, start=1)]
     context.refuse_repeats("event", [(name, spec.where("id")) for name, spec in zip(ids, specs, strict=True)])
     events: list[tuple[Event, Location]] = []
-    places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
-    resolver = EventResolver(context, depots, stations, truck_homes(context), network, places)
     for name, spec in zip(ids, specs, strict=True):
         with context.findings.collecting():
             events += [(event, spec.where()) for event in resolver.resolve(name, spec)]
@@ -70,7 +64,8 @@ def resolve_events(
     return events
 
 
-def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
+def event_timing(context: Context, name: str, spec: EventSpec) -> Timing:
+    """Return the fields that every event has."""
     at, until = context.clock.elapsed(spec.at), context.minute(spec.until, inf)
     if at == until and not spec.repeat:
         raise refusal(spec.where("at"), f"{name} lies in the hour that the clocks skip, so it never holds")
@@ -90,7 +85,7 @@ def _timing(context: Context, name: str, spec: EventSpec) -> Timing:
 
 @dataclass(frozen=True)
 class EventResolver:
-    """Resolves one event at a time."""
+    """Resolves one event at a time. `network` is None if the roads have a fault; road events are left out."""
 
     context: Context
     depots: Mapping[str, Depot]
@@ -101,14 +96,16 @@ class EventResolver:
 
     def resolve(self, name: str, spec: EventSpec) -> list[Event]:
         """The event, or one for each day. There is none if it depends on something with a fault."""
-        event = self._event(spec, _timing(self.context, name, spec))
+        event = self.happening(spec, event_timing(self.context, name, spec))
         if event is None:
             return []
         return list(daily_repeats(self.context, event, spec)) if spec.repeat else [event]
 
-    def _event(self, spec: EventSpec, timing: Timing) -> Event | None:
+    def happening(self, spec: HappeningSpec, timing: Timing) -> Event | None:
+        """The event with this id and these times. None if it depends on something with a fault."""
         if spec.order:
-            return self._order(spec.order, timing)
+            self.context.exists("station", spec.order.station, self.stations, spec.order.where("station"))
+            return self.new_order(spec.order, timing)
         if spec.outage:
             return self._outage(spec.outage, timing)
         if spec.surge:
@@ -136,8 +133,8 @@ class EventResolver:
         over = spec.block.over if spec.block else ()
         return Closure(**timing, subject=words + thresholds_text(over), edges=edges, over=over)
 
-    def _order(self, spec: OrderSpec, timing: Timing) -> NewOrder:
-        self.context.exists("station", spec.station, self.stations, spec.where("station"))
+    def new_order(self, spec: OrderSpec, timing: Timing) -> NewOrder:
+        """The order, whether or not its station exists."""
         self.context.refuse_later_day(spec, "window", 0)
         day, (first, last) = self.context.day, spec.window
         opens = self.context.minute(first, max(timing["at"], day.start))
@@ -340,26 +337,3 @@ def _by_area(spec: PowerCutSpec, sites: Mapping[str, Depot | Station], network: 
     words = circle_words(spec.near) if spec.near else "in a polygon"
     named = listing([label for label in points if label in inside], _MOST_NAMED)
     return _Extent(inside, f"{named} ({words})", area.outline)
-
-
-def resolve_random_events(context: Context) -> RandomEvents:
-    """Return the `random` section with its defaults filled in. With no section, nothing is sampled."""
-    spec = context.spec.random
-    if spec is None:
-        return RandomEvents()
-    parts = (_distribution(context, part) for part in (spec.blocks, spec.orders, spec.breakdowns))
-    blocks, orders, breakdowns = parts
-    return RandomEvents(blocks, orders, breakdowns, spec.travel_noise)
-
-
-def _distribution(context: Context, spec: RandomOrdersSpec | None) -> EventDistribution:
-    if spec is None:
-        return EventDistribution()
-    first, last = spec.between
-    between = context.minute(first, context.day.start), context.minute(last, context.day.end)
-    if between[1] < between[0] and context.is_valid("day"):
-        context.findings.fault(
-            spec.where("between"), f"random: `between` {context.describe_backward(*between)}"
-        )
-    delays = spec.report_minutes if isinstance(spec, RandomBlocksSpec) else (0.0, 0.0)
-    return EventDistribution(spec.count, between, spec.minutes, delays)

@@ -80,9 +80,7 @@ def refuse_huge_orders(context: Context, trucks: dict[str, Truck]) -> None:
     most = MAX_LOADS * context.spec.day.days
     types = {truck.type for truck in trucks.values()}
     orders = [(station.id, station.demand, station.where("demand")) for station in context.spec.stations]
-    orders += [
-        (o.station, o.demand, o.where("demand")) for event in context.spec.events if (o := event.order)
-    ]
+    orders += [(o.station, o.demand, o.where("demand")) for event in context.happenings if (o := event.order)]
     for station, demand, where in orders:
         largest = _largest_load(types, demand)
         if (volume := sum(demand.values())) > most * largest:
@@ -129,7 +127,7 @@ def _fleet(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:
 
 def wanted_products(context: Context) -> list[str]:
     """Return the products that a station orders, at any time, or has a tank for."""
-    stations, orders = context.spec.stations, [event.order for event in context.spec.events if event.order]
+    stations, orders = context.spec.stations, [event.order for event in context.happenings if event.order]
     demands = [*(station.demand for station in stations), *(order.demand for order in orders)]
     ordered = [name for demand in demands for name, volume in demand.items() if volume > 0]
     return list(dict.fromkeys([*ordered, *(name for station in stations for name in station.tanks)]))
@@ -144,7 +142,7 @@ def check_products(context: Context) -> None:
         return
     spec, findings, wanted = context.spec, context.findings, wanted_products(context)
     stocks = [depot.stock or {} for depot in spec.depots]
-    stocks += [event.restock.volumes for event in spec.events if event.restock]
+    stocks += [event.restock.volumes for event in context.happenings if event.restock]
     used = list(dict.fromkeys([*wanted, *(name for stock in stocks for name in stock)]))
     weightless = [name for name in wanted if name not in spec.products]
     misspelt = [name for name in spec.products if name not in used and did_you_mean(name, weightless)]

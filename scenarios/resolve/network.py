@@ -82,7 +82,7 @@ def _straight(context: Context) -> Network | None:
 
 def _on_roads(context: Context) -> Network:
     named = {site.node for site in context.placed if site.node is not None}
-    named.update(node for event in context.spec.events if event.place for node in event.place.nodes)
+    named.update(node for event in context.happenings if event.place for node in event.place.nodes)
     spec = context.spec
     priced = next((kind.where("cost_per_km") for kind in spec.truck_types.values() if kind.cost_per_km), None)
     times = MapTimes(spec.day.clock, context.day)

@@ -9,16 +9,24 @@ from scenarios.faults.errors import in_file_order
 from scenarios.model.actual import NO_RECORDS
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
-from scenarios.resolve.events import resolve_events, resolve_random_events
+from scenarios.resolve.events import EventResolver, resolve_events
 from scenarios.resolve.expectations import resolve_expectations
-from scenarios.resolve.fleet import check_products, refuse_huge_drop, refuse_huge_orders, resolve_trucks
+from scenarios.resolve.fleet import (
+    check_products,
+    refuse_huge_drop,
+    refuse_huge_orders,
+    resolve_trucks,
+    truck_homes,
+)
 from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
 from scenarios.resolve.plan import resolve_plan, with_written_volumes
+from scenarios.resolve.random_events import resolve_random_events
 from scenarios.resolve.sites import resolve_depots, resolve_stations
 from scenarios.resolve.truck_starts import with_starts
 from scenarios.resolve.warnings import add_warnings
 from scenarios.roads.conditional_turns import add_turning_edges
+from scenarios.roads.places import PlaceFinder
 from scenarios.roads.private_roads import settle_part_time_access
 
 
@@ -31,6 +39,9 @@ def resolve(context: Context) -> Scenario:
     network = resolve_network(context)
     depots = resolve_depots(context, network)
     stations = resolve_stations(context, depots, network)
+    past_keys = {row.site for row in context.orders.history}
+    past_sites = {key: site for key, site in stations.items() if key in past_keys}
+    stations = {key: site for key, site in stations.items() if key not in past_keys}
     trucks = resolve_trucks(context, position_of(spec.depots[0], network) if spec.depots else None)
     trucks = with_starts(context, trucks, depots, network)
     check_products(context)
@@ -38,7 +49,9 @@ def resolve(context: Context) -> Scenario:
     refuse_huge_drop(context, trucks)
     plan = resolve_plan(context, depots, stations, network)
     stations = with_written_volumes(context.dispatch, stations, plan)
-    scripted = resolve_events(context, depots, stations, network)
+    places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
+    resolver = EventResolver(context, depots, stations, truck_homes(context), network, places)
+    scripted = resolve_events(resolver)
     events = tuple(event for event, _ in scripted)
     feeds: tuple[FeedCount, ...] = ()
     if spec.closures:
@@ -46,7 +59,7 @@ def resolve(context: Context) -> Scenario:
 
         closures, feeds = resolve_feeds(context, network, events)
         events += closures
-    chance = resolve_random_events(context)
+    chance = resolve_random_events(resolver)
     expect = resolve_expectations(context)
     _check_records_named(context)
     tables = None
@@ -56,12 +69,15 @@ def resolve(context: Context) -> Scenario:
         tables = RecordTables(context, stations, trucks, depots)
     if context.findings.faults or network is None:
         raise context.findings.error()
-    add_warnings(context, network.reach, depots, stations, trucks, scripted)
-    if any(event.place and (event.place.near or event.place.polygon) for event in spec.events) or feeds:
+    add_warnings(context, network.reach, depots, stations | past_sites, trucks, scripted)
+    count, events = len(events), (*events, *(possible.event for possible in chance.events))
+    if feeds or any(each.place and (each.place.near or each.place.polygon) for each in context.happenings):
         from scenarios.roads.stretches import narrow_to_stretches  # This needs shapely.
 
         events = tuple(narrow_to_stretches(events))
     events = tuple(add_turning_edges(network.graph, events))
+    placed = (replace(each, event=event) for each, event in zip(chance.events, events[count:], strict=True))
+    events, chance = events[:count], replace(chance, events=tuple(placed))
     sizes = {truck.type.size for truck in trucks.values()}
     settle_part_time_access(network.graph, set(network.nodes.values()), sizes)
     tanker, weights = spec.cooperation.tanker, spec.day.sales_by_hour or ()
@@ -87,6 +103,7 @@ def resolve(context: Context) -> Scenario:
         open_ended=spec.day.open_ended,
         units=Units(**dict(spec.units)),
         clock=context.clock,
+        past_sites=frozendict(past_sites),
     )
     if tables:
         from scenarios.resolve.actual import with_records

@@ -100,6 +100,7 @@ def resolve_stations(
             closed=closed_between(opening_hours(context, spec, network), context.day),
             truck_types=None if spec.truck_types is None else tuple(spec.truck_types),
             critical=spec.critical,
+            is_new=spec.id in context.orders.new_sites,
             backup_power=spec.backup_power,
             point=spec.point if spec.has_point else None,
         )

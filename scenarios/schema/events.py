@@ -163,14 +163,10 @@ class WaiverSpec(Section):
         return self
 
 
-class EventSpec(Section):
-    """An item of `events`: its times, and exactly one of the fields named in `KINDS`."""
+class HappeningSpec(Section):
+    """An event without its times: exactly one of the fields named in `KINDS`."""
 
     id: Name | None = None
-    at: Clock
-    repeat: Literal["daily"] | None = None
-    until: Clock | None = None
-    reported: Clock | None = None
     end_known: bool = False
     note: str = ""
     block: BlockSpec | None = None
@@ -192,6 +188,26 @@ class EventSpec(Section):
     def place(self) -> PlaceSpec | None:
         return self.block or self.slow
 
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        kinds = [kind for kind in KINDS if kind in self.model_fields_set]
+        if not kinds:
+            raise ValueError(f"an event needs one of: {', '.join(KINDS)}")
+        if len(kinds) > 1:
+            raise ValueError(
+                f"an event is of one kind, and this has {' and '.join(kinds)}; write one for each"
+            )
+        return self
+
+
+class EventSpec(HappeningSpec):
+    """An item of `events`: what happens, and when."""
+
+    at: Clock
+    repeat: Literal["daily"] | None = None
+    until: Clock | None = None
+    reported: Clock | None = None
+
     @field_validator("until")
     @classmethod
     def _after_at(cls, until: float, info: ValidationInfo) -> float:
@@ -206,14 +222,7 @@ class EventSpec(Section):
         return until
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        kinds = [kind for kind in KINDS if kind in self.model_fields_set]
-        if not kinds:
-            raise ValueError(f"an event needs one of: {', '.join(KINDS)}")
-        if len(kinds) > 1:
-            raise ValueError(
-                f"an event is of one kind, and this has {' and '.join(kinds)}; write one for each"
-            )
+    def _times_suit_the_kind(self) -> Self:
         if self.restock and self.until is not None:
             raise ValueError("a restock happens at once, so it has no `until`")
         if self.gauge and (given := self.model_fields_set & {"until", "reported", "repeat"}):

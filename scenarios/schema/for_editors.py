@@ -53,13 +53,16 @@ def json_schema() -> Node:
         [depot["trucks"], {"type": "string", "pattern": r"\."}, table | {"required": ["file"]}]
     )
     fields["plan"] = _either([fields["plan"], {"type": "string"}, table | {"required": ["file"]}])
+    required = _requirements(root, models)
+    required["required"].remove("stations")
+    required["anyOf"] = [{"required": [name]} for name in ("stations", "orders", "random")]
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "tankroute scenario, version 1",
         **schema,
         # A file that extends another may leave any field to its base.
         "if": {"required": ["extends"]},
-        "else": _requirements(root, models),
+        "else": required,
         "definitions": definitions,
     }
 

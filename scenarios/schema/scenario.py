@@ -16,7 +16,7 @@ from scenarios.schema.settings import (
     UnitsSpec,
 )
 from scenarios.schema.sites import DepotSpec, ProductSpec, StationSpec, TruckTypeSpec
-from scenarios.schema.sources import ActualSpec, Feed
+from scenarios.schema.sources import ActualSpec, Feed, TableSource
 from scenarios.schema.values import Amount, Clock, Name
 
 
@@ -103,6 +103,7 @@ class ScenarioSpec(Section):
     truck_types: dict[Name, TruckTypeSpec]
     depots: list[DepotSpec]
     stations: list[StationSpec]
+    orders: TableSource | None = None
     penalties: PenaltiesSpec = Field(default_factory=PenaltiesSpec)
     cooperation: CooperationSpec = Field(default_factory=CooperationSpec)
     dispatch: DispatchSpec = Field(default_factory=DispatchSpec)

@@ -20,7 +20,9 @@ from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span
 from scenarios.model.policies import DEFAULT_POLICY, POLICIES
 from scenarios.model.scenario import Preference, Span
 from scenarios.model.wall_clock import WallClock
+from scenarios.schema.events import HappeningSpec
 from scenarios.schema.section import Section
+from scenarios.schema.sources import TableSource
 from scenarios.schema.values import Amount, Clock, Name, Positive, Window, known_zone, list_of_two
 
 
@@ -172,10 +174,37 @@ class RandomBlocksSpec(RandomOrdersSpec):
     report_minutes: Minutes = (0.0, 0.0)
 
 
+class RandomEventSpec(HappeningSpec):
+    """An item of `random.events`: what may happen, how likely that is, and the ranges of its times."""
+
+    chance: float = Field(default=1.0, ge=0, le=1)
+    between: Window = (None, None)
+    minutes: Minutes | None = None
+    report_minutes: Minutes = (0.0, 0.0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_fixed_time(cls, written: object) -> object:
+        for fixed, drawn in (("at", "between"), ("until", "minutes"), ("reported", "report_minutes")):
+            if isinstance(written, dict) and fixed in written:
+                raise ValueError(f"a random event has the range `{drawn}` in place of `{fixed}`")
+        return written
+
+    @model_validator(mode="after")
+    def _times_suit_the_kind(self) -> Self:
+        if (self.restock or self.gauge) and self.minutes:
+            raise ValueError(f"a {self.kind} happens at once, so it has no `minutes`")
+        if (self.gauge or self.order) and any(self.report_minutes):
+            raise ValueError("an order or a gauge is news at once, so it has no `report_minutes`")
+        return self
+
+
 class RandomSpec(Section):
-    """The `random` section: the events and the travel noise that `evaluate` samples for each day."""
+    """The `random` section: what `evaluate` draws for each day, and what `anticipate` plans against."""
 
     blocks: RandomBlocksSpec | None = None
     orders: RandomOrdersSpec | None = None
     breakdowns: RandomBlocksSpec | None = None
+    events: list[RandomEventSpec] = Field(default_factory=list, max_length=1000)
+    history: TableSource | None = None
     travel_noise: float = Field(default=0.0, ge=0, le=2)

@@ -1,7 +1,7 @@
 """How to read a table, a GIS file or a closure feed that a scenario names."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
@@ -70,6 +70,22 @@ TableSource: TypeAlias = Annotated[
 ]
 RecordRows: TypeAlias = Mapping[str, Sequence[Fields]]  # of the tables under `actual`, by their field
 FIGURES = "figures"  # the key under which such a row has its volumes or levels, by product
+
+
+class PastOrderRow(NamedTuple):
+    """A row of `random.history` as an `event`. If it brings a site, `site` is its id among the stations."""
+
+    sample: str
+    event: Fields
+    site: str | None
+
+
+class OrderRows(NamedTuple):
+    """The ids of the events and the stations that the table `orders` has added, and the history's rows."""
+
+    event_ids: tuple[str, ...] = ()
+    new_sites: frozenset[str] = frozenset()
+    history: tuple[PastOrderRow, ...] = ()
 
 
 class ActualSpec(Section):

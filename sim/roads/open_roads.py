@@ -18,8 +18,8 @@ from sim.roads.turns import TurnPositions
 
 
 def site_nodes(scenario: Scenario) -> list[str]:
-    """The nodes of the depots and then of the stations, each once."""
-    depots, stations = scenario.depots.values(), scenario.stations.values()
+    """The nodes of the depots and then of the stations and the history's sites, each once."""
+    depots, stations = scenario.depots.values(), (*scenario.stations.values(), *scenario.past_sites.values())
     return list(dict.fromkeys([*(depot.node for depot in depots), *(station.node for station in stations)]))
 
 

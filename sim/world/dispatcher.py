@@ -7,7 +7,9 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from scenarios.model.events import Event
+from frozendict import frozendict
+
+from scenarios.model.events import Event, NewOrder
 from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.changes import in_the_way, reassignments
 from sim.dispatch.disruption import Disruption, news_matters
@@ -195,7 +197,7 @@ class Dispatcher:
         sites, trucks = self._sites, self._actors.trucks
         snapshot = Snapshot(
             now=self.now,
-            scenario=self._scenario,
+            scenario=self._with_known_sites(),
             known=self._world.known,
             trucks={name: truck.state() for name, truck in trucks.items()},
             orders=sites.open_orders,
@@ -210,6 +212,15 @@ class Dispatcher:
         if not self.has_plan:
             snapshot = replace(snapshot, plan=still_ordered(self._opening, self._scenario, snapshot.orders))
         return with_locks(snapshot)
+
+    def _with_known_sites(self) -> Scenario:
+        """The scenario without the new sites of which no order has been heard."""
+        stations = self._scenario.stations
+        if not any(station.is_new for station in stations.values()):
+            return self._scenario
+        ordering = {event.station for event in self._world.heard if isinstance(event, NewOrder)}
+        known = {key: station for key, station in stations.items() if not station.is_new or key in ordering}
+        return replace(self._scenario, stations=frozendict(known))
 
     def _act_on_snapshot(self) -> None:
         """The drivers get to know what the dispatcher has seen."""

@@ -11,7 +11,7 @@ import numpy as np
 from frozendict import frozendict
 
 from scenarios.model.events import Breakdown, Closure, Edge, Event, NewOrder, Restock
-from scenarios.model.random_events import EventDistribution, TravelNoise
+from scenarios.model.random_events import EventDistribution, Sample, TravelNoise
 from scenarios.model.scenario import Scenario, Station
 from scenarios.roads.graph import edges_from_to
 from scenarios.roads.names import labels
@@ -24,6 +24,21 @@ def undisturbed(scenario: Scenario) -> Scenario:
     return replace(scenario, events=tuple(e for e in scenario.events if isinstance(e, NewOrder | Restock)))
 
 
+def sites_of(scenario: Scenario, sample: Sample) -> dict[str, Station]:
+    """The new sites of the sample, by their ids in it."""
+    return {
+        name: replace(scenario.past_sites[key], id=name, is_new=True) for name, key in sample.sites.items()
+    }
+
+
+def at_times(event: Event, at: float, until: float, reported: float) -> Event:
+    """The same event at other times. An order's window opens no sooner than the order comes."""
+    event = replace(event, at=at, until=until, reported=reported)
+    if isinstance(event, NewOrder):
+        return replace(event, opens=max(event.opens, at), closes=max(event.closes, at))
+    return event
+
+
 class RandomDays:
     """Draws days from the `random` section of a scenario."""
 
@@ -33,17 +48,47 @@ class RandomDays:
     def day(self, number: int) -> Scenario:
         """The scenario with the random events and travel noise of this replication, and no expectations."""
         scenario, deviation = self._scenario, self._scenario.chance.travel_noise
-        late = list(self._orders(number))
-        drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
+        if scenario.chance.history:
+            scenario = self._with_sample(number)
+        sites, drawn = self.draw(number)
         if taken := {event.id for event in scenario.events} & {event.id for event in drawn}:
             raise SettingError(f"the event id {min(taken)!r} is needed for a random event; rename it")
         return replace(
             scenario,
-            stations=frozendict({**scenario.stations, **{station.id: station for station, _ in late}}),
+            stations=frozendict({**scenario.stations, **sites}),
             events=(*scenario.events, *drawn),
             expect=(),  # those are of the scripted day
             noise=TravelNoise(deviation, f"{self._seed} {number}") if deviation else None,
         )
+
+    def draw(self, number: int) -> tuple[dict[str, Station], list[Event]]:
+        """That day's random events apart from its sample, and first the new sites that they need."""
+        late = list(self._orders(number))
+        drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
+        return {station.id: station for station, _ in late}, [*drawn, *self._possible_events(number)]
+
+    def _with_sample(self, number: int) -> Scenario:
+        """With a sample in place of `orders`, and out of the history. Each has its turn in every round."""
+        scenario, history = self._scenario, self._scenario.chance.history
+        turn, place = divmod(number, len(history))
+        rng = np.random.default_rng(Settings(self._seed).stream("random sample", turn))
+        sample, replaced = history[rng.permutation(len(history))[place]], set(scenario.chance.replaced)
+        return replace(
+            scenario,
+            stations=frozendict({**scenario.stations, **sites_of(scenario, sample)}),
+            events=(*(event for event in scenario.events if event.id not in replaced), *sample.orders),
+            chance=replace(
+                scenario.chance,
+                history=tuple(other for other in history if other is not sample),
+                replaced=tuple(order.id for order in sample.orders),
+            ),
+        )
+
+    def _possible_events(self, number: int) -> Iterator[Event]:
+        for index, possible in enumerate(self._scenario.chance.events, start=1):
+            for timing, luck in self._timings(f"event {index}", possible.times, number):
+                if luck < possible.chance:
+                    yield at_times(possible.event, timing["at"], timing["until"], timing["reported"])
 
     def _timings(
         self, kind: str, draws: EventDistribution, number: int
@@ -74,12 +119,14 @@ class RandomDays:
         """Edges by the minutes driven on them, between each station and its owner and nearest depot."""
         scenario, open_roads, driven = self._scenario, self._open_roads, Counter[Edge]()
         depots = [depot.node for depot in scenario.depots.values()]
-        ordering = {event.station for event in scenario.events if isinstance(event, NewOrder)}
-        for station in (
-            s
-            for s in scenario.stations.values()
-            if s.demand or s.id in ordering or scenario.dispatch.replenishes(s)
-        ):
+        usual = (order for sample in scenario.chance.history for order in sample.orders)
+        ordering = {event.station for event in (*scenario.events, *usual) if isinstance(event, NewOrder)}
+        served = [
+            station
+            for station in scenario.stations.values()
+            if station.demand or station.id in ordering or scenario.dispatch.replenishes(station)
+        ]
+        for station in (*served, *scenario.past_sites.values()):
             nearest = min(depots, key=lambda depot: open_roads.minutes(depot, station.node))
             for depot in (scenario.depots[station.depot].node, nearest):
                 driven.update(open_roads.path(depot, station.node) + open_roads.path(station.node, depot))
@@ -106,7 +153,7 @@ class RandomDays:
                 **timing, subject=f"{original.id} orders again", station=name, demand=original.demand,
                 opens=timing["at"], closes=closes,
             )  # fmt: skip
-            yield replace(original, id=name, demand=frozendict({}), tanks=frozendict({})), order
+            yield replace(original, id=name, demand=frozendict({}), tanks=frozendict({}), is_new=True), order
 
     def _breakdowns(self, number: int) -> Iterator[Event]:
         trucks = list(self._scenario.trucks)

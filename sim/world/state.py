@@ -102,6 +102,11 @@ class World:
         return event.id in self._learnt or not is_event(event.id)
 
     @property
+    def heard(self) -> Iterable[Event]:
+        """The events that have been reported or found, as they truly are."""
+        return self._learnt.values()
+
+    @property
     def known_sales(self) -> list[Event]:
         """The surges and power cuts as they are known to be, also those that are over."""
         events = (event for event in self._learnt.values() if isinstance(event, SalesEvent))
