@@ -13,7 +13,7 @@ class Settings:
     """The options of a run. A value out of range raises `SettingError`.
 
     `effort` and `replan_effort` multiply the search budgets. `time_limit` bounds each search in seconds
-    instead. The results do not depend on `threads`.
+    instead. The results do not depend on `threads`. Each `replication` of a study has its own random streams.
     """
 
     seed: int = 0
@@ -22,12 +22,15 @@ class Settings:
     time_limit: float | None = None
     threads: int = 1
     algorithm: str = "imopso"
+    replication: int | None = None
 
     def __post_init__(self) -> None:
         if self.algorithm not in ALGORITHMS:
             raise SettingError(f"algorithm {self.algorithm!r} is unknown; use one of {', '.join(ALGORITHMS)}")
         if self.seed < 0:
             raise SettingError(f"seed must be 0 or more, not {self.seed}")
+        if self.replication is not None and self.replication < 0:
+            raise SettingError(f"replication must be 0 or more, not {self.replication}")
         if self.threads < 1:
             raise SettingError(f"threads must be 1 or more, not {self.threads}")
         for name in ("effort", "replan_effort", "time_limit"):
@@ -39,7 +42,8 @@ class Settings:
 
     def stream(self, name: str, number: int = 0) -> np.random.SeedSequence:
         """The seed of the random stream with this name and number. Streams are independent of each other."""
-        return np.random.SeedSequence(self.seed, spawn_key=(zlib.crc32(name.encode()), number))
+        day = () if self.replication is None else (self.replication,)
+        return np.random.SeedSequence(self.seed, spawn_key=(zlib.crc32(name.encode()), number, *day))
 
 
 class SettingError(ValueError):

@@ -19,7 +19,7 @@ from sim.roads.open_roads import OpenRoads, lightest_size, site_nodes
 from sim.roads.time_dependent import load_time_dependent_search
 from sim.roads.timed_legs import load_leg_tables
 from sim.rules.snapshot import Snapshot
-from sim.settings import SettingError, Settings
+from sim.settings import Settings
 from sim.world.forecast import forecast
 from sim.world.random_days import RandomDays
 
@@ -52,6 +52,7 @@ class Setup:
         progress(_MEASURING, 0.0)
         self.open_roads, self._recorded = open_roads or OpenRoads.of(scenario), clock_readings
         self._first_plans: dict[tuple[bool, ...], _FirstPlan] = {}  # by the needs that shape them
+        self._random_days = RandomDays(scenario, self.open_roads, settings.seed)
 
     def open_roads_for(self, other: Scenario) -> OpenRoads | None:
         """Its own road searches, if they serve the other scenario too."""
@@ -61,16 +62,20 @@ class Setup:
     def on(self, day: Scenario) -> Self:
         """The same for the scenario with other events. Days that start alike share their first plan."""
         other = copy(self)
-        other.scenario = day
+        other.scenario, other._random_days = day, RandomDays(day, self.open_roads, self.settings.seed)
         return other
 
     def replication(self, number: int | None) -> Self:
-        """The same for that random day of a study, or for the scenario as it is written if None."""
+        """The same for that random day of a study, or for the scenario as it is written if None.
+
+        The day has its own seed for the search, so that a study's intervals cover the search's luck too.
+        """
         if number is None:
             return self
-        if number < 0:
-            raise SettingError(f"replication must be 0 or more, not {number}")
-        return self.on(RandomDays(self.scenario, self.open_roads, self.settings.seed).day(number))
+        settings = replace(self.settings, replication=number)
+        other = self.on(self._random_days.day(number))
+        other.settings, other._first_plans = settings, {}
+        return other
 
     def planner(self) -> Planner:
         """A new one, for one simulation."""

@@ -30,7 +30,7 @@ from sim.studies.jobs import ExecutorOptions, JobRunner
 from sim.studies.ranking import rank_figures, ranking
 from sim.studies.statistics import describe_sample, paired_difference
 from sim.wording import cell_text
-from sim.world.random_days import RandomDays, undisturbed
+from sim.world.random_days import undisturbed
 
 _COLUMNS = (
     *("cost", "delivery_minutes", "late_minutes", "unserved_volume", "dry_minutes", "stations_moved"),
@@ -59,29 +59,27 @@ class _DayHandler:
     variants: Sequence[Variant]
     policies: Mapping[str, object]  # by name
     settings: Settings
-    _ready: dict[int, tuple[Runner, RandomDays, Tariff]] = field(default_factory=dict)
+    _ready: dict[int, tuple[Runner, Tariff]] = field(default_factory=dict)
     _collector: GarbageCollector = field(default_factory=GarbageCollector)
 
     def handle(self, job: Job) -> JobResult:
         self._collector.collect_if_due()
         scenario, number = self.variants[job["variant"]].scenario, job["replication"]
         if job["variant"] not in self._ready:
-            earlier = next((runner for runner, *_ in self._ready.values()), None)
+            earlier = next((runner for runner, _ in self._ready.values()), None)
             runner = Runner(
                 scenario,
                 self.settings,
                 silent,
                 open_roads=earlier.open_roads_for(scenario) if earlier else None,
             )
-            days = RandomDays(scenario, runner.open_roads, self.settings.seed)
-            self._ready = {job["variant"]: (runner, days, tariff(scenario, runner.open_roads))}
-        runner, days, prices = self._ready[job["variant"]]
-        scenario = undisturbed(scenario) if number is None else days.day(number)
-        day = runner.on(scenario)
+            self._ready = {job["variant"]: (runner, tariff(scenario, runner.open_roads))}
+        runner, prices = self._ready[job["variant"]]
+        day = runner.on(undisturbed(scenario)) if number is None else runner.replication(number)
         rows, failures = {}, {}
         for name, policy in self.policies.items():
             try:
-                rows[name] = _figures(scenario, prices, day.run(deepcopy(policy)))
+                rows[name] = _figures(day.scenario, prices, day.run(deepcopy(policy)))
             except Exception as error:
                 failures[name] = error_text(error)
         return {"rows": rows, "failures": failures}

@@ -121,6 +121,6 @@ def identity(
         "command": command,
         "scenario": [scenario_digest(scenario) for scenario in scenarios],
         "roads": [graph_digest(scenario) for scenario in on_each_map.values()],
-        **{name: value for name, value in asdict(settings).items() if name != "threads"},
+        **{name: value for name, value in asdict(settings).items() if name not in ("threads", "replication")},
         "policy_code": {module.name: checksum(module.read_bytes()) for module in modules},
     }

@@ -1,5 +1,6 @@
 import pytest
 
+import sim
 from sim.policies.built_in import check_policy
 from sim.settings import SettingError
 from tests.sim.days import small_day
@@ -66,3 +67,12 @@ def test_an_unknown_policy_is_refused_with_the_choices():
         SettingError, match=r"'warm' is unknown; use one of detour, reoptimize, cold, rolling,"
     ):
         check_policy("warm")
+
+
+def test_in_a_study_the_search_has_a_seed_for_each_day_which_all_policies_share(searches):
+    day = small_day(LINE, {"S": {}})
+    sim.evaluate(day, ["detour", "hindsight"], replications=2, effort=0.05)
+    sim.run(day, replication=1, effort=0.05)
+    seeds = [search.seed.spawn_key for search in searches]
+    undisturbed, first, second = dict.fromkeys(seeds)
+    assert seeds == [undisturbed] * 2 + [first] * 2 + [second] * 3
