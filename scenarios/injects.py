@@ -48,6 +48,10 @@ class _RunningContext(Context):
     def clock(self) -> WallClock:
         return self.scenario.clock
 
+    @property
+    def max_water_m(self) -> float:
+        return self.scenario.max_water_m
+
 
 class InjectReader:
     """Reads events for the roads, sites and trucks of one scenario."""

@@ -26,6 +26,7 @@ _ALTERNATIVES: dict[KeyPath, tuple[set[str], ...]] = {
     ("depots", "*", "trucks", "*", "start"): _POSITIONS,
     ("events", "*"): tuple({kind} for kind in KINDS),
 }
+_WITH_AREAS = "block", "slow", "flood", "power_cut"
 # Every field that may hold a path. `*` stands for each item of a list.
 PATH_FIELDS = (
     "roads.file",
@@ -35,6 +36,7 @@ PATH_FIELDS = (
     "closures.*.file",
     "depots.*.trucks",
     "depots.*.trucks.file",
+    *(f"{events}.*.{kind}.file" for events in ("events", "random.events") for kind in _WITH_AREAS),
     "plan",
     "plan.file",
     "orders",

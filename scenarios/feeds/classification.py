@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from textwrap import shorten
+from typing import Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -14,8 +15,9 @@ from scenarios.feeds.matching.index import FeedRoads
 from scenarios.feeds.matching.matcher import DirectionFilter, Matcher
 from scenarios.feeds.record import NOT_OBEYED, Period, Record
 from scenarios.feeds.timeline import BACKWARD, Timeline
-from scenarios.model.events import Closure, Edge
+from scenarios.model.events import Closure, Edge, RoadEvent
 from scenarios.model.size import thresholds_text
+from scenarios.roads.floods import depth_words, even_water, flood_events
 from scenarios.roads.names import labels
 from scenarios.schema.sources import FeedSpec
 
@@ -38,11 +40,14 @@ class RecordClassifier:
     `name` is the prefix of the closures' ids.
     """
 
-    def __init__(self, name: str, options: FeedSpec, timeline: Timeline, roads: FeedRoads) -> None:
+    def __init__(
+        self, name: str, options: FeedSpec, timeline: Timeline, roads: FeedRoads, max_water_m: float
+    ) -> None:
+        self._max_water_m = max_water_m
         self._name, self._options, self._timeline, self._roads = name, options, timeline, roads
         self._labels_by_warning = defaultdict[str, list[str]](list)  # the records that each is about
         self.counts: Counter[str] = Counter()  # by field of `FeedCount`
-        self.closures: list[Closure] = []
+        self.closures: list[RoadEvent] = []  # with the slowdowns of shallow water
         self.local_access: list[Closure] = []  # to through traffic only, and not among `closures`
 
     def add(self, entry: Entry, records: list[Record]) -> None:
@@ -75,8 +80,13 @@ class RecordClassifier:
         )
         if not edges:
             return "no_road", warnings
-        closures = self.local_access if record.local_access else self.closures
-        closures += [self._closure(entry, record, edges, period) for period in periods]
+        for period in periods:
+            fields = self._fields(entry, record, edges, period)
+            if record.depth_m is not None:
+                self.closures += self._flood(entry, record, record.depth_m, edges, fields)
+            else:
+                closures = self.local_access if record.local_access else self.closures
+                closures.append(Closure(**fields, over=record.over, edges=edges))
         if record.state == "described":
             warnings = [*warnings, CLOSED_BY_DESCRIPTION]
         return "matched", [*record.warnings, *warnings]
@@ -111,21 +121,30 @@ class RecordClassifier:
             return False
         return self._matcher(record, swapped).is_on_the_map()
 
-    def _closure(self, entry: Entry, record: Record, edges: tuple[Edge, ...], period: Period) -> Closure:
+    def _flood(
+        self, entry: Entry, record: Record, depth_m: float, edges: tuple[Edge, ...], fields: dict[str, Any]
+    ) -> list[RoadEvent]:
+        graph = self._roads.graph
+        is_area = record.radius_m > 0 or shapely.get_dimensions(record.geometry) == 2
+        water = even_water(graph, edges, depth_m, is_named=bool(record.roads) or not is_area)
+        fields = fields | {"subject": f"{fields['subject']}, {depth_words(depth_m)}"}
+        return flood_events(graph, water, self._max_water_m, fields, entry.where)
+
+    def _fields(
+        self, entry: Entry, record: Record, edges: tuple[Edge, ...], period: Period
+    ) -> dict[str, Any]:
         short_id = entry.id.rpartition("/")[2]  # Open511 puts the publisher first.
         roads = labels(self._roads.graph, edges) or ", ".join(record.roads)
         reported = record.reported
         if reported is None:
             reported = self._timeline.start if self._options.announced else period.start
         trucks = ", for through traffic" if record.local_access else thresholds_text(record.over)
-        return Closure(
-            id=f"{self._name}-{short_id if 0 < len(short_id) <= MAX_ID_LENGTH else entry.number}",
-            at=period.start,
-            until=period.end,
-            reported=max(reported, self._timeline.start),
-            end_known=self._options.end_known if record.end_known is None else record.end_known,
-            note=shorten(record.note, MAX_NOTE_LENGTH, placeholder="..."),
-            subject=(f"{roads}, from {entry.label}" if roads else entry.label) + trucks,
-            over=record.over,
-            edges=edges,
-        )
+        return {
+            "id": f"{self._name}-{short_id if 0 < len(short_id) <= MAX_ID_LENGTH else entry.number}",
+            "at": period.start,
+            "until": period.end,
+            "reported": max(reported, self._timeline.start),
+            "end_known": self._options.end_known if record.end_known is None else record.end_known,
+            "note": shorten(record.note, MAX_NOTE_LENGTH, placeholder="..."),
+            "subject": (f"{roads}, from {entry.label}" if roads else entry.label) + trucks,
+        }

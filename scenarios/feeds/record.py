@@ -49,6 +49,7 @@ class Record:
     radius_m: float = 0
     over: Thresholds = ()  # the sizes above which it holds; with none, it holds for all trucks
     local_access: bool = False  # whether trucks may still drive to the sites along it
+    depth_m: float | None = None  # of the water, if that decides whether the road is closed or slow
     roads: tuple[str, ...] = ()
     note: str = ""
     reported: float | None = None

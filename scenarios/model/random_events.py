@@ -36,6 +36,7 @@ class PossibleEvent:
     event: Event
     chance: float
     times: EventDistribution
+    goes_with_last: bool = False  # it shares the draw of the one before, as the parts of a flood do
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ Preference: TypeAlias = Literal["cost", "time", "balanced"]
 MAX_COMPARTMENTS = 12
 # Times and volumes this close are equal. It is looser than the optimiser's, so its plans are feasible here.
 TOLERANCE = 1e-5
+MAX_WATER_M = 0.3  # by default, the depth from which a road is closed
 
 
 @dataclass(frozen=True)
@@ -348,6 +349,7 @@ class Scenario:
     clock: WallClock = field(default_factory=WallClock)  # turns its minutes into local times, and back
     actual: Actual | None = None
     past_sites: Mapping[str, Station] = field(default_factory=frozendict)  # that `random.history` brings
+    max_water_m: float = MAX_WATER_M
 
     def source_of(self, ticket: Ticket) -> str:
         """The id of the depot whose fuel a ticket counts as."""

@@ -43,6 +43,10 @@ class Context:
         """Every time in `spec` is local, and this gives its minute in the simulation."""
         return self.spec.day.clock
 
+    @property
+    def max_water_m(self) -> float:
+        return self.spec.roads.max_water_m
+
     def minute(self, written: float | None, default: float) -> float:
         """The simulation's minute of a written time, or the default if that was left out."""
         return default if written is None else self.clock.elapsed(written)

@@ -1,6 +1,6 @@
 """Scripted events with their places found and their references checked."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, inf
 from typing import Any, NamedTuple
@@ -28,9 +28,11 @@ from scenarios.model.scenario import Depot, Point, Station
 from scenarios.model.size import thresholds_text
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
+from scenarios.roads.floods import depth_words, even_water, flood_events
 from scenarios.roads.places import PlaceFinder, circle_words
 from scenarios.schema.events import (
     EventSpec,
+    FloodSpec,
     GaugeSpec,
     HappeningSpec,
     OrderSpec,
@@ -95,14 +97,41 @@ class EventResolver:
     places: PlaceFinder | None
 
     def resolve(self, name: str, spec: EventSpec) -> list[Event]:
-        """The event, or one for each day. There is none if it depends on something with a fault."""
-        event = self.happening(spec, event_timing(self.context, name, spec))
-        if event is None:
-            return []
-        return list(daily_repeats(self.context, event, spec)) if spec.repeat else [event]
+        """Its `happening`, once or for each day."""
+        events = self.happening(spec, event_timing(self.context, name, spec))
+        if spec.repeat:
+            return [repeat for event in events for repeat in daily_repeats(self.context, event, spec)]
+        return events
 
-    def happening(self, spec: HappeningSpec, timing: Timing) -> Event | None:
-        """The event with this id and these times. None if it depends on something with a fault."""
+    def happening(self, spec: HappeningSpec, timing: Timing) -> list[Event]:
+        """The event with this id and these times, or a flood's. None depends on something with a fault."""
+        if spec.flood:
+            return list(self._flood(spec.flood, timing))
+        return list(filter(None, [self._event(spec, timing)]))
+
+    def _flood(self, spec: FloodSpec, timing: Timing) -> Sequence[Event]:
+        if self.places is None:
+            return []
+        graph, findings = self.places.graph, self.context.findings
+        if spec.depth_m is None:
+            from scenarios.roads.footprints import read_water  # This needs shapely and pyproj.
+
+            path = self.places.folder / str(spec.file)
+            water = read_water(path, spec.where("file"), graph, findings)
+            subject = f"the water in {path.name}"
+        else:
+            edges, words = self.places.find(spec)
+            water = even_water(graph, edges, spec.depth_m, is_named=bool(spec.road) or not spec.is_area)
+            subject = f"{words}, {depth_words(spec.depth_m)}"
+        events = flood_events(
+            graph, water, self.context.max_water_m, timing | {"subject": subject}, spec.where()
+        )
+        if not events:
+            cause = "no road there is faster than its water allows" if water.edges else "it wets no road"
+            findings.warn(spec.where(), f"{timing['id']} changes nothing: {cause}")
+        return events
+
+    def _event(self, spec: HappeningSpec, timing: Timing) -> Event | None:
         if spec.order:
             self.context.exists("station", spec.order.station, self.stations, spec.order.where("station"))
             return self.new_order(spec.order, timing)
@@ -288,7 +317,7 @@ def resolve_power_cut(
     elif spec.stations or spec.depots:
         extent = _by_id(context, spec, depots, stations)
     elif network and context.is_valid("depots", "stations") and all(site.node for site in sites.values()):
-        extent = _by_area(spec, sites, network)
+        extent = _by_area(context, spec, sites, network)
     else:
         return None
     cut_stations = [site for site in stations.values() if f"station {site.id}" in extent.labels]
@@ -315,11 +344,16 @@ def _by_id(
     return _Extent(set(labels), listing(list(dict.fromkeys(labels)), _MOST_NAMED))
 
 
-def _by_area(spec: PowerCutSpec, sites: Mapping[str, Depot | Station], network: Network) -> _Extent:
+def _by_area(
+    context: Context, spec: PowerCutSpec, sites: Mapping[str, Depot | Station], network: Network
+) -> _Extent:
     # These need shapely and pyproj.
-    from scenarios.roads.areas import Area, place_point, polygon_points
+    import shapely
 
-    graph, where = network.graph, spec.where("near" if spec.near else "polygon")
+    from scenarios.roads.areas import Area, place_point, polygon_points
+    from scenarios.roads.footprints import read_footprint
+
+    graph, where = network.graph, spec.where("near" if spec.near else "file" if spec.file else "polygon")
     points: dict[str, Any] = {
         label: site.point or graph.nodes[site.node].get("point") for label, site in sites.items()
     }
@@ -330,10 +364,14 @@ def _by_area(spec: PowerCutSpec, sites: Mapping[str, Depot | Station], network: 
         raise refusal(where, f"{cause}; give them under roads.nodes, or name the `stations` and `depots`")
     system = graph.graph["system"]
     if spec.near:
-        area = Area(system, [place_point(graph, spec.near, where)], spec.near.radius_m)
+        centre = shapely.Point(place_point(graph, spec.near, where))
+        area, words = Area(system, centre, spec.near.radius_m), circle_words(spec.near)
+    elif spec.file:
+        path = context.file.parent / spec.file
+        area, words = Area(system, read_footprint(path, where, graph, context.findings)), f"in {path.name}"
     else:
-        area = Area(system, polygon_points(graph, spec.polygon or [], where))
+        polygon = shapely.Polygon(polygon_points(graph, spec.polygon or [], where))
+        area, words = Area(system, polygon), "in a polygon"
     inside = area.holds(points, where)
-    words = circle_words(spec.near) if spec.near else "in a polygon"
     named = listing([label for label in points if label in inside], _MOST_NAMED)
     return _Extent(inside, f"{named} ({words})", area.outline)

@@ -14,7 +14,7 @@ from scenarios.feeds.formats.feed import read_records
 from scenarios.feeds.local_access import sparing_sites
 from scenarios.feeds.matching.index import FeedRoads
 from scenarios.feeds.timeline import Timeline, UndatedDayError
-from scenarios.model.events import Closure, Event
+from scenarios.model.events import Closure, Event, RoadEvent
 from scenarios.model.scenario import FeedCount
 from scenarios.resolve.context import Context
 from scenarios.resolve.network import Network
@@ -23,7 +23,7 @@ from scenarios.schema.sources import FeedSpec
 
 def resolve_feeds(
     context: Context, network: Network | None, scripted: Sequence[Event]
-) -> tuple[tuple[Closure, ...], tuple[FeedCount, ...]]:
+) -> tuple[tuple[RoadEvent, ...], tuple[FeedCount, ...]]:
     """Return the closures of all the scenario's feeds, and a count of the records of each feed.
 
     The closures' ids differ from those of the `scripted` events. Faults and warnings go to
@@ -33,7 +33,7 @@ def resolve_feeds(
         return (), ()
     timeline = Timeline(context.spec.day)
     roads = FeedRoads(network.graph, network.shapes) if network else None
-    closures, local_access, counts = list[Closure](), list[Closure](), []
+    closures, local_access, counts = list[RoadEvent](), list[Closure](), []
     for position, listed in enumerate(context.spec.closures):
         options = FeedSpec(file=listed) if isinstance(listed, str) else listed
         where = context.spec.where("closures", position, "file")
@@ -77,7 +77,7 @@ def _resolve_feed(
         return None, FeedCount(name, feed.format, len(records))
     if any(record.geometry and timeline.within_day(record.periods) for record in chain(*records)):
         _check_shapes(context, roads)
-    classifier = RecordClassifier(written.stem, options, timeline, roads)
+    classifier = RecordClassifier(written.stem, options, timeline, roads, context.max_water_m)
     for entry, found in zip(feed.entries, records, strict=True):
         classifier.add(entry, found)
         EVENTS.check(earlier_events + len(classifier.closures) + len(classifier.local_access), where)
@@ -88,7 +88,7 @@ def _resolve_feed(
     return classifier, FeedCount(name, feed.format, total, not_kept=feed.not_kept, **classifier.counts)
 
 
-def _with_unique_ids(closures: Iterable[Closure], taken: set[str]) -> Iterator[Closure]:
+def _with_unique_ids(closures: Iterable[RoadEvent], taken: set[str]) -> Iterator[RoadEvent]:
     """A record may hold several times in a day, and feeds repeat ids."""
     uses: Counter[str] = Counter()
     for closure in closures:

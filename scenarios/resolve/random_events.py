@@ -51,8 +51,8 @@ def _possible_events(resolver: EventResolver, specs: list[RandomEventSpec]) -> I
             times = _distribution(context, spec)
             at = times.between[0]
             timing = {"id": name, "at": at, "reported": at, "end_known": spec.end_known, "note": spec.note}
-            if event := resolver.happening(spec, timing):
-                yield PossibleEvent(event, spec.chance, times)
+            for part, event in enumerate(resolver.happening(spec, timing)):
+                yield PossibleEvent(event, spec.chance, times, goes_with_last=part > 0)
 
 
 def _samples(resolver: EventResolver) -> Iterator[Sample]:

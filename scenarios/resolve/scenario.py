@@ -49,7 +49,9 @@ def resolve(context: Context) -> Scenario:
     refuse_huge_drop(context, trucks)
     plan = resolve_plan(context, depots, stations, network)
     stations = with_written_volumes(context.dispatch, stations, plan)
-    places = PlaceFinder(network.graph, network.shapes, context.findings) if network else None
+    places = (
+        PlaceFinder(network.graph, network.shapes, context.findings, context.file.parent) if network else None
+    )
     resolver = EventResolver(context, depots, stations, truck_homes(context), network, places)
     scripted = resolve_events(resolver)
     events = tuple(event for event, _ in scripted)
@@ -71,7 +73,7 @@ def resolve(context: Context) -> Scenario:
         raise context.findings.error()
     add_warnings(context, network.reach, depots, stations | past_sites, trucks, scripted)
     count, events = len(events), (*events, *(possible.event for possible in chance.events))
-    if feeds or any(each.place and (each.place.near or each.place.polygon) for each in context.happenings):
+    if feeds or any(each.place and each.place.is_area for each in context.happenings):
         from scenarios.roads.stretches import narrow_to_stretches  # This needs shapely.
 
         events = tuple(narrow_to_stretches(events))
@@ -104,6 +106,7 @@ def resolve(context: Context) -> Scenario:
         units=Units(**dict(spec.units)),
         clock=context.clock,
         past_sites=frozendict(past_sites),
+        max_water_m=spec.roads.max_water_m,
     )
     if tables:
         from scenarios.resolve.actual import with_records

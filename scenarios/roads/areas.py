@@ -1,6 +1,7 @@
 """The edges that touch a circle or a polygon, and the sites that lie within one."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -10,6 +11,7 @@ from pyproj import Proj
 from scenarios.faults.errors import Findings, Location, refusal
 from scenarios.model.scenario import CoordinateSystem, Point, RoadGraph
 from scenarios.roads.distance import median_point
+from scenarios.roads.footprints import read_footprint
 from scenarios.roads.graph import system_fault
 from scenarios.roads.names import labels
 from scenarios.roads.shapes import Shapes, format_metres
@@ -32,34 +34,44 @@ class AreaFinder:
 
     def in_circle(self, circle: Circle) -> CoveredEdges:
         centre = place_point(self.graph, circle, circle.where())
-        return self._touching("circle", [centre], circle.radius_m, circle.where())
+        return self._touching("circle", shapely.Point(centre), circle.radius_m, circle.where())
 
     def in_polygon(self, corners: Sequence[Position | tuple[float, float]], where: Location) -> CoveredEdges:
         """Return the edges that touch a polygon."""
-        return self._touching("polygon", polygon_points(self.graph, corners, where), 0.0, where)
+        polygon = shapely.Polygon(polygon_points(self.graph, corners, where))
+        return self._touching("polygon", polygon, 0.0, where)
 
-    def _touching(self, kind: str, points: list[Point], metres: float, where: Location) -> CoveredEdges:
+    def in_file(self, path: Path, where: Location) -> CoveredEdges:
+        """Return the edges that touch any polygon of a file."""
+        area = read_footprint(path, where, self.graph, self.findings)
+        return self._touching(f"footprint in {path.name}", area, 0.0, where)
+
+    def _touching(self, kind: str, written: shapely.Geometry, metres: float, where: Location) -> CoveredEdges:
         if not self.shapes.edges:
             raise refusal(where, f"a {kind} needs roads with coordinates; give them under roads.nodes")
         if self.shapeless:
             cause = f"the {kind} cannot shut the {self.shapeless} edges with an end missing from roads.nodes"
             self.findings.warn(where, cause)
-        area = self._area(points)
+        area = self._in_metres(written)
         if edges := self.shapes.within(area, metres):
             return CoveredEdges(edges, self.shapes, shapely.buffer(area, metres))
-        nearest, distance = self.shapes.nearest(self._area(points))
+        nearest, distance = self.shapes.nearest(area)
         gap = format_metres(distance - metres)
         road = labels(self.graph, [nearest]) or f"from {nearest[0]} to {nearest[1]}"
         cause = f"the {kind} touches no road; it misses the nearest, {road}, by {gap}"
-        swapped = [(north, east) for east, north in points]
         system = self.graph.graph["system"]
-        possible = system == "x and y" or all(abs(lat) <= 90 for _, lat in swapped)
-        if possible and self.shapes.within(self._area(swapped), metres):
+        if (swapped := _swapped(system, written)) and self.shapes.within(self._in_metres(swapped), metres):
             cause += f"; are {system} swapped?"
         raise refusal(where, cause)
 
-    def _area(self, points: list[Point]) -> shapely.Geometry:
-        return self.shapes.point(points[0]) if len(points) == 1 else self.shapes.polygon(points)
+    def _in_metres(self, written: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(written, self.shapes.to_metres)
+
+
+def _swapped(system: CoordinateSystem, written: shapely.Geometry) -> shapely.Geometry | None:
+    """The shape with east and north exchanged, or None if that is off the globe."""
+    swapped = shapely.transform(written, lambda points: points[:, ::-1])
+    return swapped if system == "x and y" or max(map(abs, shapely.bounds(swapped)[1::2])) <= 90 else None
 
 
 def place_point(graph: RoadGraph, written: Position | tuple[float, float], where: Location) -> Point:
@@ -87,25 +99,24 @@ def polygon_points(
 
 
 class Area:
-    """A polygon with these corners, or the circle of `metres` around a single one."""
+    """One or more polygons, or the circle of `metres` around a point."""
 
-    def __init__(self, system: CoordinateSystem, corners: Sequence[Point], metres: float = 0.0) -> None:
-        self._system, self._corners, self._metres = system, corners, metres
-        self.kind = "circle" if len(corners) == 1 else "polygon"
+    def __init__(self, system: CoordinateSystem, written: shapely.Geometry, metres: float = 0.0) -> None:
+        self._system, self._written, self._metres = system, written, metres
+        self.kind = "circle" if isinstance(written, shapely.Point) else "polygon"
         self._projection = None
         if system == "lat and lon":
-            lon, lat = median_point(corners)
+            lon, lat = median_point(shapely.get_coordinates(written))
             self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
-        plane = self._to_metres(corners)
-        self._shape = shapely.Point(plane[0]) if self.kind == "circle" else shapely.Polygon(plane)
+        self._shape = shapely.transform(written, self._to_metres)
 
     @property
     def outline(self) -> tuple[Point, ...]:
-        """Its edge, as a ring that ends where it begins."""
+        """Its edge, as a ring that ends where it begins. Several polygons have none."""
         if self.kind == "polygon":
-            corners = tuple(self._corners)
-            return corners if corners[0] == corners[-1] else (*corners, corners[0])
-        ring = shapely.get_coordinates(self._shape.buffer(self._metres))
+            corners = shapely.get_coordinates(shapely.get_exterior_ring(self._written))
+            return tuple((east, north) for east, north in corners.tolist())
+        ring = shapely.get_coordinates(shapely.buffer(self._shape, self._metres, quad_segs=16))
         east, north = ring.T
         points = (
             np.column_stack(self._projection(east, north, inverse=True)) if self._projection else ring / 1000
@@ -120,8 +131,7 @@ class Area:
         cause = f"the {self.kind} touches no site"
         if nearest := min(gaps, key=gaps.__getitem__, default=None):
             cause += f"; it misses the nearest, {nearest}, by {format_metres(gaps[nearest])}"
-        swapped = [(north, east) for east, north in self._corners]
-        if self._system == "x and y" or all(abs(lat) <= 90 for _, lat in swapped):
+        if swapped := _swapped(self._system, self._written):
             other = Area(self._system, swapped, self._metres)
             if any(gap <= _EDGE_METRES for gap in other._gaps(sites).values()):
                 cause += f"; are {self._system} swapped?"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scenarios.faults.errors import Findings, Location, refusal
@@ -21,10 +22,13 @@ if TYPE_CHECKING:
 class PlaceFinder:
     """Finds the edges of the place that an event names. Pass `shapes` if they are built already."""
 
-    def __init__(self, graph: RoadGraph, shapes: Shapes | None, findings: Findings) -> None:
+    def __init__(
+        self, graph: RoadGraph, shapes: Shapes | None, findings: Findings, folder: Path = Path()
+    ) -> None:
         self.graph = graph
         self.shapes = shapes
         self.findings = findings
+        self.folder = folder  # of the files that places name
 
     def find(self, place: PlaceSpec) -> tuple[tuple[Edge, ...], str]:
         """Return the sorted edges and a description of the place. Raises `ScenarioError` for no edge."""
@@ -36,6 +40,9 @@ class PlaceFinder:
             edges, words = _sorted(self._way(place.way, place.where("way"))), f"way {place.way}"
         elif place.near is not None:
             edges, words = self._areas.in_circle(place.near), circle_words(place.near)
+        elif place.file is not None:
+            path = self.folder / place.file
+            edges, words = self._areas.in_file(path, place.where("file")), f"in {path.name}"
         else:
             edges, words = self._areas.in_polygon(place.polygon or [], place.where("polygon")), "in a polygon"
         roads = labels(self.graph, edges)

@@ -1,6 +1,6 @@
 """The edges' shapes, projected onto a plane in metres for measuring distances."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -94,9 +94,6 @@ class Shapes:
 
     def point(self, point: Point) -> shapely.Point:
         return shapely.Point(self.to_metres(point)[0])
-
-    def polygon(self, corners: Sequence[Point]) -> shapely.Polygon:
-        return shapely.Polygon(self.to_metres(corners))
 
     def within(self, area: shapely.Geometry, metres: float) -> list[Edge]:
         """Return the edges within `metres` of an area that is itself in metres."""

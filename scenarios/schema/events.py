@@ -10,10 +10,25 @@ from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.values import Amount, Clock, Name, Number, Positive, Window, list_of_two
 
-KINDS = "block", "slow", "order", "breakdown", "outage", "surge", "power_cut", "restock", "waiver", "gauge"
-PLACE_FORMS = ({"between"}, {"start", "end"}, {"road"}, {"road", "near"}, {"way"}, {"near"}, {"polygon"})
+KINDS = (
+    *("block", "slow", "flood", "order", "breakdown", "outage"),
+    *("surge", "power_cut", "restock", "waiver", "gauge"),
+)
+PLACE_FORMS = (
+    {"between"},
+    {"start", "end"},
+    {"road"},
+    {"road", "near"},
+    {"way"},
+    {"near"},
+    {"polygon"},
+    {"file"},
+)
 
-Factor: TypeAlias = Annotated[float, Field(ge=1, le=1000)]
+MAX_FACTOR = 1000
+RASTERS = ".tif", ".tiff"
+
+Factor: TypeAlias = Annotated[float, Field(ge=1, le=MAX_FACTOR)]
 Corner: TypeAlias = Annotated[
     Annotated[tuple[Number, Number], list_of_two("numbers"), Tag("<pair>")]
     | Annotated[Position, Tag("<named>")],
@@ -37,6 +52,12 @@ class PlaceSpec(Section):
     way: int | None = None
     near: Circle | None = None
     polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
+    file: Name | None = None
+
+    @property
+    def is_area(self) -> bool:
+        """Whether a circle or polygons bound it."""
+        return bool(self.near or self.polygon or self.file)
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -47,7 +68,7 @@ class PlaceSpec(Section):
     def _one_form(self) -> Self:
         if self.model_fields_set.intersection(PlaceSpec.model_fields) not in PLACE_FORMS:
             raise ValueError(
-                "a place is one of: between, from with to, road, road with near, way, near, polygon"
+                "a place is one of: between, from with to, road, road with near, way, near, polygon, file"
             )
         return self
 
@@ -70,6 +91,22 @@ class SlowSpec(PlaceSpec):
     """An event's `slow`: a place, and how many times as long it takes to drive there."""
 
     factor: Factor
+
+
+class FloodSpec(PlaceSpec):
+    """An event's `flood`: a place with the depth of its water, or a raster `file` of depths."""
+
+    depth_m: Amount | None = None
+
+    @model_validator(mode="after")
+    def _one_depth(self) -> Self:
+        is_raster = (self.file or "").lower().endswith(RASTERS)
+        if is_raster and self.depth_m is not None:
+            raise ValueError("the raster has the depths, so leave out `depth_m`")
+        if not is_raster and self.depth_m is None:
+            advice = "; list a file whose polygons each have theirs under `closures`" if self.file else ""
+            raise ValueError(f"a flood needs `depth_m`, or a GeoTIFF of depths as its `file`{advice}")
+        return self
 
 
 class OrderSpec(Section):
@@ -118,6 +155,7 @@ class PowerCutSpec(Section):
     depots: Annotated[list[Name], Field(min_length=1)] | None = None
     near: Circle | None = None
     polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
+    file: Name | None = None
     all: bool = False
 
     @model_validator(mode="before")
@@ -131,8 +169,8 @@ class PowerCutSpec(Section):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if sum(map(bool, (self.stations or self.depots, self.near, self.polygon, self.all))) != 1:
-            raise ValueError("a power cut is one of: stations and depots, near, polygon, all: true")
+        if sum(map(bool, (self.stations or self.depots, self.near, self.polygon, self.file, self.all))) != 1:
+            raise ValueError("a power cut is one of: stations and depots, near, polygon, file, all: true")
         return self
 
 
@@ -171,6 +209,7 @@ class HappeningSpec(Section):
     note: str = ""
     block: BlockSpec | None = None
     slow: SlowSpec | None = None
+    flood: FloodSpec | None = None
     order: OrderSpec | None = None
     breakdown: BreakdownSpec | None = None
     outage: OutageSpec | None = None
@@ -186,7 +225,7 @@ class HappeningSpec(Section):
 
     @property
     def place(self) -> PlaceSpec | None:
-        return self.block or self.slow
+        return self.block or self.slow or self.flood
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

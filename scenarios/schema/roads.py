@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from scenarios.faults.errors import unknown
 from scenarios.model.road_classes import SPEEDS
+from scenarios.model.scenario import MAX_WATER_M
 from scenarios.schema.position import Position
 from scenarios.schema.section import Section
 from scenarios.schema.sources import TableSpec
@@ -23,6 +24,7 @@ class EdgeSpec(Section):
     name: Name | None = None
     ref: Name | None = None
     oneway: bool = False
+    bridge: bool = False
     max_height_m: Positive | None = None
     max_width_m: Positive | None = None
     max_length_m: Positive | None = None
@@ -48,6 +50,7 @@ class RoadsSpec(TableSpec):
     edges: Annotated[list[EdgeSpec], Field(min_length=1)] | None = None
     speed_kmh: Speed = 40.0
     turn_back_minutes: Amount = 15.0
+    max_water_m: Positive = MAX_WATER_M
     speed_factor: Annotated[float, Field(ge=0.01, le=100)] = 1.0
     speeds: dict[Name, Speed] = Field(default_factory=dict)
     ferries: bool = True

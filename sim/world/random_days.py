@@ -85,7 +85,9 @@ class RandomDays:
         )
 
     def _possible_events(self, number: int) -> Iterator[Event]:
-        for index, possible in enumerate(self._scenario.chance.events, start=1):
+        index = 0
+        for possible in self._scenario.chance.events:
+            index += not possible.goes_with_last
             for timing, luck in self._timings(f"event {index}", possible.times, number):
                 if luck < possible.chance:
                     yield at_times(possible.event, timing["at"], timing["until"], timing["reported"])

@@ -19,6 +19,7 @@ OTHER_NAMES = {
     "closed": ("is_closed", "full_closure", "road_closed"),
     "status": ("impact", "vehicle_impact", "closure", "closure_type"),
     "radius_m": ("radius", "radius_metres", "radius_meters"),
+    "depth_m": ("water_depth_m", "flood_depth_m"),
     "road": ("road_name", "street", "street_name"),
     "note": ("notes", "name", "title", "description", "reason", "comment"),
     "wkt": ("geometry", "geom", "the_geom", "geometry_wkt"),
@@ -42,7 +43,7 @@ SEPARATOR = "; "
 KINDS: dict[str, Kind] = {
     "id": "id",
     **dict.fromkeys(["lat", "lon", "start_lat", "start_lon", "end_lat", "end_lon"], "degrees"),
-    **dict.fromkeys(["x", "y", "radius_m"], "number"),
+    **dict.fromkeys(["x", "y", "radius_m", "depth_m"], "number"),
     **dict.fromkeys(TIMES, "time"),
 }
 

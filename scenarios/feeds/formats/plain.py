@@ -31,6 +31,8 @@ OPEN_STATUS = re.compile(
     r"|false|no|none|0"
     r"|((some|one|single) )?(lanes?|shoulder)( (closed|closure).*)?|.*alternating.*|temporary traffic signal"
 )
+CALLED_OFF_STATUS = re.compile(r"re ?open(ed)?( .*)?|cancell?ed")
+SHUT_STATUS = re.compile(r"((road|full|fully|all lanes) )?(closed|closure|blocked)|impassable")
 OVER_STATUS = re.compile(r"completed?|finished|ended|cleared|lifted|resolved|expired|inactive|archived")
 
 
@@ -60,9 +62,20 @@ def read_row(row: Object, timeline: Timeline, defaults: dict[str, str]) -> list[
 
 
 def _is_closure(fields: dict[str, str]) -> bool:
-    """A list of closures need not say that each is one."""
+    """A list of closures need not say that each is one. Water slows even a road that is open."""
     closed = _boolean(fields, "closed")
+    if "depth_m" in fields:
+        return not any(map(CALLED_OFF_STATUS.fullmatch, _statuses(fields)))
     return not any(map(OPEN_STATUS.fullmatch, _statuses(fields))) and closed is not False
+
+
+def _depth(fields: dict[str, str]) -> float | None:
+    """None also if the record says that the road is closed, since its keeper may close it at any depth."""
+    if "depth_m" not in fields:
+        return None
+    if (depth := _number(fields, "depth_m")) < 0:
+        raise RecordError(f"depth_m: a depth cannot be negative, and this is {depth:g}")
+    return None if _boolean(fields, "closed") or any(map(SHUT_STATUS.fullmatch, _statuses(fields))) else depth
 
 
 def _statuses(fields: dict[str, str]) -> list[str]:
@@ -105,8 +118,12 @@ def _records(fields: dict[str, str], place: Place, timeline: Timeline) -> list[R
     statuses = [] if "closed" in fields else _statuses(fields)
     if period.end == inf and any(map(OVER_STATUS.fullmatch, statuses)):
         return []  # It is over, and nothing says since when.
+    if (depth := _depth(fields)) == 0:
+        return []
     unknown = [
-        word for word in statuses if not CLOSED_STATUS.fullmatch(word) and not OVER_STATUS.fullmatch(word)
+        word
+        for word in statuses
+        if "depth_m" not in fields and not CLOSED_STATUS.fullmatch(word) and not OVER_STATUS.fullmatch(word)
     ]
     record = Record(
         periods=[period],
@@ -114,6 +131,7 @@ def _records(fields: dict[str, str], place: Place, timeline: Timeline) -> list[R
         system=place.system,
         ends_only=place.ends_only,
         radius_m=radius,
+        depth_m=depth,
         roads=(fields["road"],) if "road" in fields else (),
         note=fields.get("note", ""),
         reported=reported,

@@ -26,7 +26,7 @@ from scenarios.schema.roads import EdgeSpec, RoadsSpec
 from scenarios.schema.sites import SiteSpec
 
 KINDS: dict[str, Kind] = {
-    **dict.fromkeys(["from", "to", "oneway"], "id"),
+    **dict.fromkeys(["from", "to", "oneway", "bridge"], "id"),
     **dict.fromkeys(["km", "speed_kmh", *(f"max_{measure}" for measure in Size._fields)], "number"),
     **dict.fromkeys(["name", "ref"], "note"),
     "minutes": "minutes",
@@ -35,7 +35,7 @@ LAYOUT = Layout(
     column=lambda heading: named_column(heading, KINDS),
     keys={"from"},
     mistake=lambda heading, present: misspelling(
-        heading, (name for name in KINDS if name not in present and name[:4] != "max_")
+        heading, (name for name in KINDS if name not in present and not name.startswith(("max_", "bridge")))
     ),
     fields=tuple(KINDS),
 )
@@ -76,6 +76,7 @@ def edge_graph(edges: Sequence[EdgeSpec], spec: RoadsSpec, findings: Findings) -
             names=(edge.name,) if edge.name else (),
             refs=(edge.ref,) if edge.ref else (),
             listed_one_way=edge.oneway,
+            structure="bridge" if edge.bridge else "",
         )
         limits = tuple(
             Restriction(measure, f"max_{measure}: {most:g}", most)
