@@ -16,10 +16,11 @@ __all__ = [
     "load_outcome",
     "plan",
     "run",
+    "save_state",
 ]
 
 if TYPE_CHECKING:
-    from sim.api import Study, alliances, check, evaluate, load_outcome, plan, run
+    from sim.api import Study, alliances, check, evaluate, load_outcome, plan, run, save_state
     from sim.model.trips import Trip, Visit
     from sim.outcome import Outcome
     from sim.planning.service import PlanError

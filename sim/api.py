@@ -33,10 +33,24 @@ def check(scenario: Source, overrides: Sequence[str] = ()) -> Scenario:
 
     Its `warnings` list what is doubtful. Bad input raises `scenarios.ScenarioError`.
     """
-    from sim.checks import check_scenario
+    from sim.checks import check_locked_trips, check_scenario
 
     check_scenario(loaded := load_source(scenario, overrides))
+    check_locked_trips(loaded)
     return loaded
+
+
+def save_state(outcome: Outcome, at: float | str, path: str | os.PathLike[str]) -> list[str]:
+    """Write the run's state at a time as a scenario file, and return notes on what the file leaves out.
+
+    `at` is a time such as "day 2 08:30", or in minutes. The roads of a map go into a file beside it. Raises
+    `FileExistsError`, and writes nothing, rather than replace a file.
+    """
+    from scenarios.faults.errors import Location
+    from scenarios.writing.files import write_scenario
+    from sim.replay.state import state_at
+
+    return write_scenario(state_at(outcome, at, Location("the outcome"), silent), Path(path))
 
 
 def run(

@@ -6,10 +6,9 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, Self
 
-from scenarios.faults.errors import refusal
 from scenarios.model.events import Closure, Event, Slowdown
 from scenarios.model.scenario import Scenario
-from sim.checks import check_scenario
+from sim.checks import check_scenario, refuse_released
 from sim.dispatch.policy import Proposal
 from sim.planning.loading_ahead import within_horizon
 from sim.planning.planner import Planner
@@ -112,12 +111,7 @@ class Setup:
 
 def _first_plan(planner: Planner, snapshot: Snapshot) -> Proposal:
     written = snapshot.scenario.plan
-    if snapshot.released and not snapshot.known.events:
-        trip, reason = snapshot.released[0]
-        where = next(
-            given.where for given in written if (given.truck, given.depart) == (trip.truck, trip.depart)
-        )
-        raise refusal(where, f"plan: this locked trip of {trip.truck} cannot be driven ({reason})")
+    refuse_released(snapshot)
     if not all(given.locked for given in written):
         return priced(snapshot, Proposal(snapshot.plan))
     return planner.first_plan(

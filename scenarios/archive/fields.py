@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import PurePath
 from typing import Any, get_type_hints
 
+import networkx as nx
 from frozendict import frozendict
 from pydantic import BaseModel, create_model
 from pydantic_core import from_json, to_json
@@ -34,14 +35,14 @@ def scenario_fields(scenario: Scenario) -> dict[str, Any]:
 
 
 def restore_scenario(saved: Mapping[str, Any], roads: RoadGraph) -> Scenario:
-    """Rebuild a scenario from the output of `scenario_fields` and its road graph.
+    """Rebuild a scenario from the output of `scenario_fields` and its road graph, which it freezes.
 
     Unknown fields are ignored. Raises pydantic's `ValidationError` if a field is missing or of the wrong
     type.
     """
     checked = _schema().model_validate(migrated_fields(saved))
     given = {name: _rebuilt(getattr(checked, name), lambda part: part) for name in checked.model_fields_set}
-    return Scenario(roads=roads, **given)
+    return Scenario(roads=nx.freeze(roads), **given)
 
 
 @cache

@@ -3,8 +3,10 @@
 Ties between routes break by the order of nodes, successors and keys, so all three are kept.
 """
 
+import gzip
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, cast
 
 import networkx as nx
@@ -14,6 +16,8 @@ from pydantic_core import to_json
 from scipy.sparse import csr_array
 
 from scenarios.archive.migrations import migrate_graph, migrated_restriction
+from scenarios.archive.parsing import parse_object, read_bytes, refusing_damage
+from scenarios.faults.errors import Location
 from scenarios.model.scenario import Point, RoadGraph
 from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.graph import Road, as_tuples, has_straight_lines
@@ -94,7 +98,7 @@ def dump_roads(graph: RoadGraph, header: Mapping[str, Any]) -> bytes:
 
 
 def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
-    """Rebuild the frozen graph from the parsed output of `dump_roads`.
+    """Rebuild the graph from the parsed output of `dump_roads`.
 
     Raises `ValueError` or `LookupError` if the columns do not describe a graph.
     """
@@ -105,13 +109,13 @@ def restore_roads(document: Mapping[str, Any]) -> RoadGraph:
     if has_straight_lines(graph) and _is_in_plain_order(saved):
         points = dict(zip(ids, nodes["point"], strict=True))
         add_straight_edges(graph, points, np.array(edges["minutes"]), np.array(edges["km"]), saved.roads[0])
-        return cast(RoadGraph, nx.freeze(graph))
+        return cast(RoadGraph, graph)
     starts, ends = ([ids[number] for number in edges.pop(side)] for side in ("start", "end"))
     keys, edges["road"] = edges.pop("key"), [saved.roads[number] for number in saved.edges.road]
     graph.add_nodes_from(zip(ids, _rows(nodes, len(ids)), strict=True))
     graph.add_edges_from(zip(starts, ends, keys, _rows(edges, len(keys)), strict=True))
     migrate_graph(graph)
-    return cast(RoadGraph, nx.freeze(graph))
+    return cast(RoadGraph, graph)
 
 
 def _is_in_plain_order(saved: _Saved) -> bool:
@@ -119,6 +123,21 @@ def _is_in_plain_order(saved: _Saved) -> bool:
     edges, (tails, heads) = saved.edges, np.nonzero(~np.eye(len(saved.nodes.id), dtype=np.bool_))
     is_whole = len(edges.minutes) == len(edges.km) == len(tails) and None not in saved.nodes.point
     return len(saved.roads) == 1 and is_whole and np.array_equal([edges.start, edges.end], [tails, heads])
+
+
+def read_saved_roads(path: Path) -> RoadGraph:
+    """The graph in a file that `pack_roads` has written. Raises `ScenarioError` if that is damaged."""
+    document = parse_object(read_bytes(path), path)
+    with refusing_damage(Location(str(path))):
+        graph = restore_roads(document)
+        if not all(document["edges"].get(name) for name in ("minutes", "km")) or "system" not in graph.graph:
+            raise ValueError("these are not the roads of a run")
+    return graph
+
+
+def pack_roads(dumped: bytes) -> bytes:
+    """The file for the output of `dump_roads`: packed at the quickest level, and with no time stamp."""
+    return gzip.compress(dumped, compresslevel=1, mtime=0)
 
 
 def _columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:

@@ -16,8 +16,8 @@ _SPANS = (
 )
 _FIELDS = {
     "events.*": ("at", "until", "reported"),
-    "plan.*": ("depart", "arrive"),
-    "depots.*.trucks.*.start": ("since", "free_at"),
+    "plan.*": ("depart", "arrive", "set_off", "load_at"),
+    "depots.*.trucks.*.start": ("since", "free_at", "resting_since", "queued_since", "trapped_since"),
 }
 
 

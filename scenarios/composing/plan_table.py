@@ -16,7 +16,7 @@ from scenarios.reading.tables.layout import Kind, Layout
 from scenarios.reading.tree import Fields, Items, mappings_at
 
 _READ: dict[str, Kind] = {
-    **dict.fromkeys(["truck", "trip", "depot", "station", "product"], "id"),
+    **dict.fromkeys(["truck", "trip", "depot", "station", "product", "order"], "id"),
     **dict.fromkeys(["depart", "arrived"], "time"),
     **dict.fromkeys(["stop", "volume"], "number"),
     "locked": "truth",
@@ -86,9 +86,11 @@ def _trip(rows: Sequence[Fields], findings: Findings) -> Fields:
         trip.put("arrive", rows[0]["arrived"], trip.where)
     stop = Fields(trip.where)
     for row in rows:
-        if not stops or stop.get("station") != row.get("station"):  # Each product may have its own row.
+        # Each product may have its own row, and each order its own stop.
+        if not stops or any(stop.get(field) != row.get(field) for field in ("station", "order")):
             stops.add(stop := Fields(row.where), row.where)
             stop.put("station", row.get("station"), row.where)
+            stop.put("order", row.get("order"), row.where)
         _add_volumes(stop, row, findings)
     trip.put("stops", stops, trip.where)
     return trip

@@ -20,7 +20,7 @@ _OF_TICKETS: dict[str, Kind] = {
     **_COMMON,
     **dict.fromkeys(["truck", "trip", "depot", "end_depot"], "id"),
     **dict.fromkeys(["start", "arrived"], "time"),
-    **dict.fromkeys(["stop", "end", "opens", "closes", "late_minutes", "station_name"], "note"),
+    **dict.fromkeys(["stop", "end", "opens", "closes", "late_minutes", "station_name", "order"], "note"),
 }
 _LOOKED_FOR = "time", "station", "product"  # a heading that is like another name is no slip for it
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from math import inf
 from operator import attrgetter
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from frozendict import frozendict
 
@@ -126,6 +127,12 @@ class TruckStart:
     since_break_minutes: float
     where: Location
     free_at: float | None = None  # when it is there and can act, if that is after the start
+    depot: str | None = None  # the ally at which it stands; `node` is that depot's
+    resting_since: float | None = None  # None is `free_at`
+    queued_since: float | None = None  # when it asked for the bay that it holds or waits for
+    trapped_since: float | None = None
+    came_by: tuple[str, ...] = ()  # the last junctions before `node`, in order
+    may_turn: bool = False  # whatever way it came by
 
 
 @dataclass(frozen=True)
@@ -270,6 +277,15 @@ class Units:
     currency: str = ""
 
 
+class GivenStop(NamedTuple):
+    """A stop of a `GivenTrip`. With no `volumes` it gets its order, and with no `order` that of the start."""
+
+    station: str
+    volumes: Volumes
+    order: str | None
+    top_up: bool | None
+
+
 @dataclass(frozen=True)
 class GivenTrip:
     """A trip written under `plan`: the ids of its truck, its loading depot and its stations in order."""
@@ -281,10 +297,17 @@ class GivenTrip:
     where: Location
     volumes: tuple[Volumes, ...] = ()  # for each stop if any are written; empty where it gets its order
     locked: bool = False
+    orders: tuple[str | None, ...] = ()  # for each stop, the id of the event whose order it serves
+    top_ups: tuple[bool | None, ...] = ()  # for each stop; None leaves it to the station's tanks
+    set_off: float | None = None
+    load_at: float | None = None
+    reload: bool = False  # it loads even if the cargo aboard would do
 
-    def written_at(self, station: str) -> Volumes:
-        """The volumes that are written for that stop, if any."""
-        return dict(zip(self.stops, self.volumes, strict=False)).get(station, {})
+    @property
+    def each_stop(self) -> list[GivenStop]:
+        """Its stops, each with what is written for it."""
+        columns = zip_longest(self.stops, self.volumes, self.orders, self.top_ups)
+        return [GivenStop(name, volumes or {}, order, top_up) for name, volumes, order, top_up in columns]
 
 
 @dataclass(frozen=True)

@@ -152,7 +152,8 @@ def opening_shift(truck: Truck, time: float) -> Shift:
     if span is None and start.node is None:
         return Shift()
     driven = start.driven_minutes, start.since_break_minutes
-    return Shift(start.since, span or Span(time, time), *driven, start.free_at or time)
+    stopped = (start.free_at or time) if start.resting_since is None else start.resting_since
+    return Shift(start.since, span or Span(time, time), *driven, stopped)
 
 
 class ShiftLimits(NamedTuple):

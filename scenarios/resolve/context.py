@@ -85,7 +85,7 @@ class Context:
         written = self.spec.dispatch.replenish
         by_default = not self.has_orders and any(station.tanks for station in self.spec.stations)
         fields = dict(self.spec.dispatch)
-        fields.update(replenish=by_default if written is None else written)
+        fields.update(replenish=by_default if written is None else written is True)
         return Dispatch(**fields, replenish_critical=written is not False)
 
     @property

@@ -13,6 +13,7 @@ from scenarios.model.scenario import Span, merged
 from scenarios.resolve.context import Context
 from scenarios.schema.section import Section
 from scenarios.schema.sites import DepotSpec, SiteSpec, TruckSpec, TruckTypeSpec
+from scenarios.schema.values import SingleSpans
 
 if TYPE_CHECKING:
     from scenarios.resolve.network import Network
@@ -40,6 +41,8 @@ def opening_hours(
     written, name = getattr(site, field), f"{site.kind}s.{site.id}.{field}"
     if written is None or written == (None, None):
         return [context.day]
+    if isinstance(written, SingleSpans):
+        return merged(_single_spans(context, written)) or [_NEVER]
     if isinstance(written, str):
         return _timetable_spans(context, site, field, name, position_of(site, network)) or [_NEVER]
     spans = _written_spans(context, site, field, name)
@@ -63,12 +66,21 @@ def resolve_shifts(
     period = context.day
     if isinstance(owner.shifts, str):
         shifts = _timetable_spans(context, owner, "shifts", "shifts", position)
+    elif isinstance(owner.shifts, SingleSpans):
+        shifts = _single_spans(context, owner.shifts)
+        if any(later.start < earlier.end for earlier, later in pairwise(shifts)):
+            cause = "shifts: two overlap, and a truck has one driver at a time"
+            context.findings.fault(owner.where("shifts"), cause)
     else:
         shifts = _daily_shifts(context, owner)
     within = (
         shift for shift in shifts if shift.end > max(shift.start, period.start) and shift.start < period.end
     )
     return tuple(Span(max(shift.start, period.start), shift.end) for shift in within)
+
+
+def _single_spans(context: Context, written: SingleSpans) -> list[Span]:
+    return [Span(*map(context.clock.elapsed, ends)) for ends in sorted(written.once)]
 
 
 def _driver_each_day(context: Context, spec: TruckTypeSpec) -> tuple[Span, ...] | None:

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from scenarios.archive.roads import read_saved_roads
 from scenarios.faults.errors import Findings
 from scenarios.model.scenario import RoadGraph
+from scenarios.reading.text import require_file
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_sizes
 from scenarios.roads.distance import km_between
@@ -55,7 +57,9 @@ def resolve_network(context: Context) -> Network | None:
 def _warn_of_idle_settings(context: Context) -> None:
     roads = context.spec.roads
     for field in ("speed_factor", "speeds", "ferries", "ferry_wait_minutes"):
-        if field in roads.model_fields_set and not is_map(roads):
+        if field in roads.model_fields_set and roads.are_saved:
+            context.findings.warn(roads.where(field), f"roads.{field} has no effect on saved roads")
+        elif field in roads.model_fields_set and not is_map(roads):
             context.findings.warn(roads.where(field), f"roads.{field} has no effect: it is for a map")
     for field, name in (("columns", "columns"), ("keep", "where")):
         if field in roads.model_fields_set and (is_map(roads) or not roads.file):
@@ -85,8 +89,12 @@ def _on_roads(context: Context) -> Network:
     named.update(node for event in context.happenings if event.place for node in event.place.nodes)
     spec = context.spec
     priced = next((kind.where("cost_per_km") for kind in spec.truck_types.values() if kind.cost_per_km), None)
-    times = MapTimes(spec.day.clock, context.day)
-    graph = read_roads(spec.roads, context.file.parent, named, context.findings, times, priced)
+    if spec.roads.are_saved:
+        require_file(path := context.file.parent / str(spec.roads.file), spec.roads.where("file"))
+        graph = read_saved_roads(path)
+    else:
+        times = MapTimes(spec.day.clock, context.day)
+        graph = read_roads(spec.roads, context.file.parent, named, context.findings, times, priced)
     nodes = {}
     for site in context.placed:
         if site.node in graph:

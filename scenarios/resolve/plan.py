@@ -1,8 +1,6 @@
 """The trips written under `plan`."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -10,7 +8,7 @@ from frozendict import frozendict
 from numpy.typing import NDArray
 
 from scenarios.model.clock import format_clock
-from scenarios.model.scenario import TOLERANCE, Depot, Dispatch, GivenTrip, Station
+from scenarios.model.scenario import Depot, GivenTrip, Station
 from scenarios.model.size import Size
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_homes, truck_sizes, truck_type_names
@@ -35,6 +33,7 @@ def resolve_plan(
         time = _checked_time(context, spec, last_time.get(spec.truck))
         last_time[spec.truck] = time
         _check_stops(context, spec, types.get(spec.truck), stations)
+        _check_top_ups(context, spec, stations)
         if spec.depot is not None:
             context.exists("depot", spec.depot, depots, spec.where("depot"))
         if context.exists("truck", spec.truck, homes, spec.where("truck")):
@@ -47,28 +46,25 @@ def resolve_plan(
                 depart -= float(minutes[network.reach.number[stations[spec.stations[0]].node]])
                 before = (trip.depart for trip in reversed(trips) if trip.truck == spec.truck)
                 depart = max(depart, next(before, context.day.start))
-            volumes = tuple(map(frozendict, spec.volumes)) if any(spec.volumes) else ()
-            trips.append(
-                GivenTrip(spec.truck, depot, depart, tuple(spec.stations), spec.where(), volumes, spec.locked)
-            )
+            trips.append(_given_trip(context, spec, depot, depart))
     return tuple(trips)
 
 
-def with_written_volumes(
-    dispatch: Dispatch, stations: Mapping[str, Station], plan: Iterable[GivenTrip]
-) -> dict[str, Station]:
-    """Return the stations, each ordering at least what the plan writes for it and no tank just takes."""
-    written = defaultdict[tuple[str, str], float](float)
-    for trip in plan:
-        for name, volumes in zip(trip.stops, trip.volumes, strict=False):
-            if name in stations and not dispatch.tops_up(stations[name], volumes):
-                for product, volume in volumes.items():
-                    written[name, product] += volume
-    found = dict(stations)
-    for (name, product), volume in written.items():
-        if volume > (demand := found[name].demand).get(product, 0.0) + TOLERANCE:
-            found[name] = replace(found[name], demand=frozendict({**demand, product: volume}))
-    return found
+def _given_trip(context: Context, spec: TripSpec, depot: str, depart: float) -> GivenTrip:
+    return GivenTrip(
+        truck=spec.truck,
+        depot=depot,
+        depart=depart,
+        stops=tuple(spec.stations),
+        where=spec.where(),
+        volumes=tuple(map(frozendict, spec.volumes)) if any(spec.volumes) else (),
+        locked=spec.locked,
+        orders=tuple(spec.orders),
+        top_ups=tuple(spec.top_ups),
+        set_off=None if spec.set_off is None else context.clock.elapsed(spec.set_off),
+        load_at=None if spec.load_at is None else context.clock.elapsed(spec.load_at),
+        reload=spec.reload,
+    )
 
 
 def _checked_time(context: Context, trip: TripSpec, previous: float | None) -> float:
@@ -79,8 +75,8 @@ def _checked_time(context: Context, trip: TripSpec, previous: float | None) -> f
             f"{departs}, outside the day ({context.clock.text(day.start)} to {context.clock.text(day.end)})"
         )
         context.findings.fault(trip.where(field), cause)
-    if previous is not None and time <= previous:
-        cause = f"{departs}, not after its trip of {format_clock(previous)}; list a truck's trips in order"
+    if previous is not None and time < previous:
+        cause = f"{departs}, before its trip of {format_clock(previous)}; list a truck's trips in order"
         context.findings.fault(trip.where(field), cause)
     return time
 
@@ -95,6 +91,15 @@ def _check_stops(
             context.findings.fault(where, f"{trip.truck} is of type {type_name}, which may not serve {stop}")
         if exists and not (stations[stop].demand or trip.volumes[position]) and context.is_valid("stations"):
             context.findings.fault(where, f"{trip.truck} stops at station {stop}, which has no order")
+
+
+def _check_top_ups(context: Context, trip: TripSpec, stations: Mapping[str, Station]) -> None:
+    for position, (name, volumes, top_up) in enumerate(
+        zip(trip.stations, trip.volumes, trip.top_ups, strict=True)
+    ):
+        if top_up and name in stations and not context.dispatch.tops_up(stations[name], volumes):
+            cause = f"{name} has no tank that is kept supplied for these volumes, so this is no `top_up`"
+            context.findings.fault(trip.where("stops", position), cause)
 
 
 def _check_alliance(

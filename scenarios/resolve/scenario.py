@@ -20,11 +20,12 @@ from scenarios.resolve.fleet import (
 )
 from scenarios.resolve.hours import position_of
 from scenarios.resolve.network import resolve_network
-from scenarios.resolve.plan import resolve_plan, with_written_volumes
+from scenarios.resolve.plan import resolve_plan
 from scenarios.resolve.random_events import resolve_random_events
 from scenarios.resolve.sites import resolve_depots, resolve_stations
 from scenarios.resolve.truck_starts import with_starts
 from scenarios.resolve.warnings import add_warnings
+from scenarios.resolve.written_orders import with_served_orders, with_written_volumes
 from scenarios.roads.conditional_turns import add_turning_edges
 from scenarios.roads.places import PlaceFinder
 from scenarios.roads.private_roads import settle_part_time_access
@@ -48,13 +49,13 @@ def resolve(context: Context) -> Scenario:
     refuse_huge_orders(context, trucks)
     refuse_huge_drop(context, trucks)
     plan = resolve_plan(context, depots, stations, network)
-    stations = with_written_volumes(context.dispatch, stations, plan)
     places = (
         PlaceFinder(network.graph, network.shapes, context.findings, context.file.parent) if network else None
     )
     resolver = EventResolver(context, depots, stations, truck_homes(context), network, places)
     scripted = resolve_events(resolver)
-    events = tuple(event for event, _ in scripted)
+    events = with_served_orders(context, plan, [event for event, _ in scripted])
+    stations, events = with_written_volumes(context.dispatch, stations, events, plan)
     feeds: tuple[FeedCount, ...] = ()
     if spec.closures:
         from scenarios.resolve.feeds import resolve_feeds  # This needs shapely and pyproj.
@@ -77,11 +78,12 @@ def resolve(context: Context) -> Scenario:
         from scenarios.roads.stretches import narrow_to_stretches  # This needs shapely.
 
         events = tuple(narrow_to_stretches(events))
-    events = tuple(add_turning_edges(network.graph, events))
+    if not spec.roads.are_saved:
+        events = tuple(add_turning_edges(network.graph, events))
+        sizes = {truck.type.size for truck in trucks.values()}
+        settle_part_time_access(network.graph, set(network.nodes.values()), sizes)
     placed = (replace(each, event=event) for each, event in zip(chance.events, events[count:], strict=True))
     events, chance = events[:count], replace(chance, events=tuple(placed))
-    sizes = {truck.type.size for truck in trucks.values()}
-    settle_part_time_access(network.graph, set(network.nodes.values()), sizes)
     tanker, weights = spec.cooperation.tanker, spec.day.sales_by_hour or ()
     scenario = Scenario(
         name=spec.name or context.file.stem,

@@ -9,10 +9,11 @@ from frozendict import frozendict
 
 from scenarios.faults.errors import did_you_mean
 from scenarios.model.clock import MINUTES_PER_DAY, format_clock
-from scenarios.model.scenario import TOLERANCE, Depot, Truck, TruckStart
+from scenarios.model.scenario import TOLERANCE, Depot, RoadGraph, Span, Truck, TruckStart
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import wanted_products
 from scenarios.resolve.network import Network
+from scenarios.roads.graph import edges_along
 from scenarios.schema.sites import StartSpec
 
 _LONGEST_SHIFT_MINUTES = 16 * 60  # A `since` that would be longer ago, on the day before, is a slip.
@@ -26,10 +27,38 @@ def with_starts(
     fleets = (depot.trucks for depot in context.spec.depots if isinstance(depot.trucks, list))
     for spec in (spec for fleet in fleets for spec in fleet):
         if spec.start and (truck := trucks.get(spec.id)):
+            home, ally = depots[truck.home], _ally(context, truck, spec.start, depots)
             node = network.nodes.get(site.label) if network and (site := spec.whereabouts) else None
-            away = None if node == depots[truck.home].node else node
-            found[truck.id] = replace(truck, start=_start(context, truck, spec.start, away))
+            if ally:
+                node = ally.node
+            elif spec.start.under_way:
+                node = node or home.node
+            elif node == home.node:
+                node = None
+            start = replace(_start(context, truck, spec.start, node), depot=ally.id if ally else None)
+            if network:
+                _check_way(context, truck, spec.start, node, network.graph)
+            shifts = truck.shifts
+            if spec.start.shift_over and shifts is not None and start.since is not None:
+                shifts = Span(start.since, context.day.start), *shifts
+            found[truck.id] = replace(truck, shifts=shifts, start=start)
     return found
+
+
+def _ally(context: Context, truck: Truck, spec: StartSpec, depots: Mapping[str, Depot]) -> Depot | None:
+    """The depot at which it stands, unless that is its own."""
+    name, where = spec.depot, spec.where("depot")
+    if name is None or name == truck.home or not context.exists("depot", name, depots, where):
+        return None
+    if name not in depots[truck.home].alliance:
+        context.findings.fault(where, f"{truck.id} cannot stand at {name}, which is outside its alliance")
+    return depots[name]
+
+
+def _check_way(context: Context, truck: Truck, spec: StartSpec, node: str | None, graph: RoadGraph) -> None:
+    if spec.came_by and len(edges_along(graph, [*spec.came_by, node or ""])) < len(spec.came_by):
+        cause = f"{truck.id}: `came_by` is no way to where the truck is, so it is not used"
+        context.findings.warn(spec.where("came_by"), cause)
 
 
 def _start(context: Context, truck: Truck, spec: StartSpec, node: str | None) -> TruckStart:
@@ -41,26 +70,43 @@ def _start(context: Context, truck: Truck, spec: StartSpec, node: str | None) ->
     rule = truck.type.break_rule
     # With no word of the last break, the driver is taken to have had none.
     since_break = spec.driven_minutes if spec.since_break_minutes is None else spec.since_break_minutes
+    acts_at = max(context.day.start, context.minute(spec.free_at, -inf))
+    is_on_trip = node is not None and spec.depot is None
+
+    def begun(field: str) -> float | None:
+        time = getattr(spec, field)
+        if time is not None and context.clock.elapsed(time) > acts_at:
+            cause = f"{truck.id}: `{field}` is after {context.clock.text(acts_at)}, when the truck starts"
+            context.findings.fault(spec.where(field), cause)
+        return None if time is None else context.clock.elapsed(time)
+
     start = TruckStart(
         node=node,
         cargo=frozendict({product: volume for product, volume in cargo.items() if volume}),
         compartments=compartments,
-        since=_since(context, truck, spec, is_working=bool(node or spec.driven_minutes)),
+        since=_since(context, truck, spec, acts_at, is_working=bool(node or spec.driven_minutes)),
         driven_minutes=spec.driven_minutes,
         since_break_minutes=min(since_break, rule.after_minutes) if rule else 0.0,
         where=spec.where("cargo"),
-        free_at=free_at if (free_at := context.minute(spec.free_at, -inf)) > context.day.start else None,
+        free_at=acts_at if acts_at > context.day.start else None,
+        resting_since=begun("resting_since"),
+        queued_since=None if is_on_trip else begun("queued_since"),
+        trapped_since=begun("trapped_since") if is_on_trip else None,
+        came_by=tuple(spec.came_by) if is_on_trip else (),
+        may_turn=spec.may_turn,
     )
     for cause in _cargo_faults(context, truck, start):
         context.findings.fault(start.where, f"{truck.id}: {cause}")
     return start
 
 
-def _since(context: Context, truck: Truck, spec: StartSpec, *, is_working: bool) -> float | None:
-    """A time of day after the start is one of the evening before."""
+def _since(
+    context: Context, truck: Truck, spec: StartSpec, acts_at: float, *, is_working: bool
+) -> float | None:
+    """A time of day after the start is one of the evening before. The driving counts up to `acts_at`."""
     now = context.day.start
     if spec.since is None:
-        return now - spec.driven_minutes if is_working else None
+        return min(now, acts_at - spec.driven_minutes) if is_working else None
     since = context.clock.elapsed(spec.since)
     if since > now:
         since = context.clock.elapsed(spec.since - MINUTES_PER_DAY)
@@ -70,8 +116,8 @@ def _since(context: Context, truck: Truck, spec: StartSpec, *, is_working: bool)
             )
             context.findings.fault(spec.where("since"), f"{truck.id}: {cause}; see `day.start`")
             return now
-    if spec.driven_minutes > now - since + TOLERANCE:
-        cause = f"it cannot have driven {spec.driven_minutes:g} minutes in a shift of {now - since:g} so far"
+    if spec.driven_minutes > (so_far := acts_at - since) + TOLERANCE:
+        cause = f"it cannot have driven {spec.driven_minutes:g} minutes in a shift of {so_far:g} so far"
         context.findings.fault(spec.where("driven_minutes"), f"{truck.id}: {cause}")
     return since
 

@@ -13,7 +13,9 @@ A node may have a `point` and `restrictions`. An edge has `minutes`, `km` and `r
 A loop over all edges of a map is slow, and fills the memory; see `scenarios.roads.stored_graph`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, cast
 
 import networkx as nx
@@ -72,6 +74,17 @@ def ferry_minutes(graph: RoadGraph) -> dict[Edge, float]:
 def edges_from_to(graph: RoadGraph, start: str, end: str) -> list[Edge]:
     """Return the parallel edges that lead directly from `start` to `end`; empty if there are none."""
     return [(start, end, cast(int, key)) for key in graph.get_edge_data(start, end, default={})]
+
+
+def edges_along(graph: RoadGraph, nodes: Sequence[str]) -> list[Edge]:
+    """Return the quickest edge from each of the nodes to the next, as far back as they are neighbours."""
+    edges: list[Edge] = []
+    for start, end in pairwise(nodes):
+        if parallel := edges_from_to(graph, start, end):
+            edges.append(min(parallel, key=lambda edge: graph.edges[edge]["minutes"]))
+        else:
+            edges.clear()
+    return edges
 
 
 def other_lane(graph: RoadGraph, edge: Edge) -> list[Edge]:

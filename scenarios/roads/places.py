@@ -12,7 +12,7 @@ from scenarios.model.scenario import RoadGraph
 from scenarios.roads.edge_table import EdgeTable
 from scenarios.roads.graph import edges_from_to, unknown_node
 from scenarios.roads.names import RoadNames, labels
-from scenarios.schema.events import Circle, PlaceSpec
+from scenarios.schema.events import Circle, ExactEdge, PlaceSpec
 
 if TYPE_CHECKING:
     from scenarios.roads.areas import AreaFinder
@@ -34,7 +34,10 @@ class PlaceFinder:
         """Return the sorted edges and a description of the place. Raises `ScenarioError` for no edge."""
         if place.road is not None:
             return self._road(place.road, place.near, place.where("road"))
-        if place.nodes:
+        if place.edges:
+            edges = _sorted([self._exact(edge) for edge in place.edges])
+            words = f"{len(edges):,} listed edge{'s' * (len(edges) > 1)}"
+        elif place.nodes:
             edges, words = self._link(*place.nodes, both_ways=place.between is not None, where=place.where())
         elif place.way is not None:
             edges, words = _sorted(self._way(place.way, place.where("way"))), f"way {place.way}"
@@ -59,6 +62,14 @@ class PlaceFinder:
             neighbours = ", ".join(list(self.graph.successors(start))[:8]) or "no other node"
             raise refusal(where, f"no edge runs {words}; {start} leads to {neighbours}")
         return _sorted(edges), words
+
+    def _exact(self, edge: ExactEdge) -> Edge:
+        self._link(edge.start, edge.end, both_ways=False, where=edge.where())
+        parallel = edges_from_to(self.graph, edge.start, edge.end)
+        if edge.number > len(parallel):
+            cause = f"{len(parallel)} edges run straight from {edge.start} to {edge.end}, not {edge.number}"
+            raise refusal(edge.where(), cause)
+        return parallel[edge.number - 1]
 
     def _from_to(self, start: str, end: str) -> list[Edge]:
         return edges_from_to(self.graph, start, end) + self._pieces.get((start, end), [])

@@ -17,6 +17,7 @@ KINDS = (
 PLACE_FORMS = (
     {"between"},
     {"start", "end"},
+    {"edges"},
     {"road"},
     {"road", "near"},
     {"way"},
@@ -42,12 +43,21 @@ class Circle(Position):
     radius_m: Positive
 
 
+class ExactEdge(Section):
+    """An item of a place's `edges`: one direction of one link. `number` counts parallel links from 1."""
+
+    start: Name = Field(alias="from")
+    end: Name = Field(alias="to")
+    number: int = Field(default=1, ge=1)
+
+
 class PlaceSpec(Section):
     """The roads that an event affects, written in exactly one of the `PLACE_FORMS`."""
 
     between: Annotated[tuple[Name, Name], list_of_two("nodes")] | None = None
     start: Name | None = Field(default=None, alias="from")
     end: Name | None = Field(default=None, alias="to")
+    edges: Annotated[list[ExactEdge], Field(min_length=1)] | None = None
     road: Name | None = None
     way: int | None = None
     near: Circle | None = None
@@ -61,14 +71,17 @@ class PlaceSpec(Section):
 
     @property
     def nodes(self) -> tuple[str, ...]:
-        """The two junctions that the place names, if it is of that kind."""
+        """The junctions that the place names, if it is of that kind."""
+        if self.edges:
+            return tuple(node for edge in self.edges for node in (edge.start, edge.end))
         return self.between or tuple(node for node in (self.start, self.end) if node is not None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if self.model_fields_set.intersection(PlaceSpec.model_fields) not in PLACE_FORMS:
             raise ValueError(
-                "a place is one of: between, from with to, road, road with near, way, near, polygon, file"
+                "a place is one of: between, from with to, edges, road, road with near, way, near, polygon,"
+                " file"
             )
         return self
 

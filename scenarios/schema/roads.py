@@ -60,6 +60,11 @@ class RoadsSpec(TableSpec):
     def are_straight_lines(self) -> bool:
         return self.file is None and self.edges is None
 
+    @property
+    def are_saved(self) -> bool:
+        """Whether they are those of an earlier run, with its speeds and limits already worked in."""
+        return (self.file or "").lower().endswith(".json.gz")
+
     @field_validator("speeds")
     @classmethod
     def _of_known_classes(cls, speeds: dict[str, float]) -> dict[str, float]:

@@ -21,15 +21,24 @@ from scenarios.schema.values import Amount, Clock, Name
 
 
 class StopSpec(Section):
-    """A stop of a written trip, with the `volumes` to unload there. Without them it gets its order."""
+    """A stop of a written trip, with the `volumes` to unload there. Without them it gets its order.
+
+    `order` is the id of the event that brings that order.
+    """
 
     station: Name
     volumes: dict[Name, Amount] | None = None
+    order: Name | None = None
+    top_up: bool | None = None
 
     @model_validator(mode="after")
     def _brings_fuel(self) -> Self:
         if self.volumes is not None and not any(self.volumes.values()):
             raise ValueError(f"the stop at {self.station} has no volume above zero")
+        if self.volumes is None and (self.order or self.top_up):
+            raise ValueError(f"the stop at {self.station} needs `volumes` with `order` or `top_up`")
+        if self.order and self.top_up:
+            raise ValueError(f"the stop at {self.station} serves an `order` or is a `top_up`, not both")
         return self
 
 
@@ -49,6 +58,9 @@ class TripSpec(Section):
     depot: Name | None = None
     depart: Clock | None = None
     arrive: Clock | None = None
+    set_off: Clock | None = None
+    load_at: Clock | None = None
+    reload: bool = False
     locked: bool = False
     stops: list[Stop] = Field(min_length=1)
 
@@ -61,6 +73,14 @@ class TripSpec(Section):
         """For each stop, those that are written and above zero."""
         written = ({} if isinstance(stop, str) else stop.volumes or {} for stop in self.stops)
         return [{product: volume for product, volume in each.items() if volume} for each in written]
+
+    @property
+    def orders(self) -> list[str | None]:
+        return [None if isinstance(stop, str) else stop.order for stop in self.stops]
+
+    @property
+    def top_ups(self) -> list[bool | None]:
+        return [None if isinstance(stop, str) else stop.top_up for stop in self.stops]
 
     @model_validator(mode="after")
     def _has_a_time(self) -> Self:

@@ -120,6 +120,12 @@ class CooperationSpec(Section):
     tanker: TankerSpec | None = None
 
 
+Replenish: TypeAlias = Annotated[
+    Annotated[Literal["critical"], Tag("<word>")] | Annotated[bool, Tag("<truth>")],
+    Discriminator(lambda replenish: "<word>" if replenish == "critical" else "<truth>"),
+]
+
+
 class DispatchSpec(Section):
     """The `dispatch` section: the built-in policy that re-plans the day, and its settings."""
 
@@ -134,7 +140,7 @@ class DispatchSpec(Section):
     lookahead_hours: Annotated[Amount, Field(ge=24)] = 48.0
     split_orders: bool = False
     min_drop: Amount = 0.0
-    replenish: bool | None = None
+    replenish: Replenish | None = None
     reserve_hours: Amount = 12.0
 
     @field_validator("policy")

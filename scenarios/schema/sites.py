@@ -81,11 +81,21 @@ class StartSpec(MaybePosition):
     driven_minutes: Amount = 0.0
     since_break_minutes: Amount | None = None
     free_at: Clock | None = None
+    depot: Name | None = None
+    under_way: bool = False
+    shift_over: bool = False
+    resting_since: Clock | None = None
+    queued_since: Clock | None = None
+    trapped_since: Clock | None = None
+    came_by: list[Name] = Field(default_factory=list)
+    may_turn: bool = False
 
     @model_validator(mode="after")
     def _agrees(self) -> Self:
         if self.node is not None and self.has_point:
             raise ValueError(f"give a node or {self.system}, not both")
+        if self.depot is not None and (self.node is not None or self.has_point or self.under_way):
+            raise ValueError("a truck stands at a `depot` or is somewhere on the roads, not both")
         if (self.since_break_minutes or 0) > self.driven_minutes:
             raise ValueError("since_break_minutes is a part of driven_minutes, and cannot be more")
         return self

@@ -17,6 +17,7 @@ from pydantic import (
 
 from scenarios.faults.errors import unknown
 from scenarios.model.clock import MINUTES_PER_DAY, describe_backward_span, parse_clock
+from scenarios.schema.section import Section
 
 _SEPARATOR = re.compile(r"\s*[;,|]\s*")
 _DASH = re.compile(r"\s*(?:[-\u2013\u2014]| to )\s*")
@@ -98,6 +99,8 @@ def _from_text(written: object) -> object:
 def _spans_form(written: object) -> str:
     if isinstance(written, str):
         return "<timetable>"
+    if isinstance(written, dict):
+        return "<once>"
     return "<spans>" if isinstance(written, list) and any(isinstance(s, list) for s in written) else "<span>"
 
 
@@ -118,10 +121,22 @@ DailySpan: TypeAlias = Annotated[
     list_of_two('clock times, such as ["08:00", "10:00"]'),
     AfterValidator(_daily),
 ]
+Once: TypeAlias = Annotated[
+    tuple[Clock, Clock], list_of_two('clock times, such as ["08:00", "10:00"]'), AfterValidator(_in_order)
+]
+
+
+class SingleSpans(Section):
+    """Hours or shifts that do not repeat: each span holds `once`."""
+
+    once: list[Once]
+
+
 DailySpans: TypeAlias = Annotated[
     Annotated[DailySpan, Tag("<span>")]
     | Annotated[list[DailySpan], Tag("<spans>")]
-    | Annotated[str, Tag("<timetable>")],
+    | Annotated[str, Tag("<timetable>")]
+    | Annotated[SingleSpans, Tag("<once>")],
     Discriminator(_spans_form),
     BeforeValidator(_from_text),
 ]

@@ -1,24 +1,23 @@
 """Run a saved day again."""
 
-from collections.abc import Container, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
-from scenarios.faults.errors import Location, refusal
+from scenarios.archive.parsing import refusing_damage
+from scenarios.faults.errors import Location
 from scenarios.model.clock import format_clock
 from sim.outcome import Outcome
 from sim.policies.built_in import check_policy, check_switch
 from sim.policies.custom import is_custom
 from sim.progress import Progress
 from sim.replay.differences import Difference, first_difference, log_difference
-from sim.results.audit import AuditError
-from sim.results.origin import Inject, Origin, Switch, installed_version
+from sim.replay.saved_steps import after_steps, refusing_bad_steps
+from sim.results.origin import Origin, Switch, installed_version
 from sim.results.result import Result
 from sim.results.storage.files import RUN
 from sim.results.storage.folder import read_folder
-from sim.results.storage.parsing import refusing_damage
 from sim.results.storage.replacement import reading
 from sim.runner.day import Runner, plan_day
 from sim.settings import SettingError
@@ -80,7 +79,7 @@ class SavedRun:
         if origin.command == "plan":
             again = plan_day(origin.scenario, origin.settings, progress, origin.clock_readings)
         elif self._takes_steps:
-            with self._refusing_bad_steps():
+            with refusing_bad_steps(self._where):
                 simulation = self._steps_taken(progress, inf)
                 again = simulation.results(origin.policy, origin.switches, with_steps=True)
         else:
@@ -113,7 +112,7 @@ class SavedRun:
             switches = *(kept for kept in origin.switches if kept.at < switch.at), switch
             if self._takes_steps:
                 check_switch(origin.policy, switch.policy)
-                with self._refusing_bad_steps():
+                with refusing_bad_steps(self._where):
                     simulation = self._steps_taken(progress, switch.at)
                 other = runner.play(simulation, [switch], origin.policy, switches, with_steps=True)
             else:
@@ -134,25 +133,8 @@ class SavedRun:
 
     def _steps_taken(self, progress: Progress, until: float) -> Simulation:
         """A simulation that has come to that time by the saved steps. Later injects are written in."""
-        origin, steps = self.origin, [step for step in self.origin.steps if step.at < until]
-        injected = {key for step in steps if isinstance(step, Inject) for key in step.inject}
-        written = tuple(event for event in origin.scenario.events if event.id not in injected)
-        runner = self._runner(progress).on(replace(origin.scenario, events=written))
-        simulation = Simulation.of(runner, origin.policy)
-        simulation.repeat(steps, origin.scenario.events)
-        while simulation.dispatcher.now < until and simulation.run_to(until):
-            pass
-        return simulation
-
-    @contextmanager
-    def _refusing_bad_steps(self) -> Iterator[None]:
-        try:
-            with refusing_damage(self._where):
-                yield
-        except (TypeError, AttributeError) as error:
-            raise refusal(self._where, f"damaged: a field of its steps is wrong ({error})") from None
-        except AuditError as error:
-            raise refusal(self._where, f"its decisions cannot be carried out: {error.faults[0]}") from None
+        steps = [step for step in self.origin.steps if step.at < until]
+        return after_steps(self._runner(progress), self.origin.policy, steps, until)
 
     def _runner(self, progress: Progress) -> Runner:
         return Runner(self.origin.scenario, self.origin.settings, progress, self.origin.clock_readings)

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from scenarios.faults.errors import Fault, Findings, ScenarioError
 from scenarios.model.events import Volumes
-from scenarios.model.scenario import GivenTrip, Scenario, TruckType
-from sim.model.orders import NO_ORDER, Order
+from scenarios.model.scenario import TOLERANCE, GivenTrip, Scenario, TruckType
+from sim.model.orders import NO_ORDER
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract
 from sim.rules.cargo import can_give_out, fill, is_oversize, payload_fault, within_payload
 from sim.rules.opening import opening_cargo
+from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import split_order
 
 
@@ -20,23 +21,24 @@ def given_plan(scenario: Scenario) -> Plan:
     Raises `ScenarioError` if a trip does not fit its truck, or stops where nothing is left to deliver.
     """
     orders: dict[str, Volumes] = {station.id: station.demand for station in scenario.stations.values()}
-    for given in scenario.plan:  # The stops with no volumes get what is left.
-        orders |= {name: subtract(orders[name], given.written_at(name)) for name in given.stops}
+    for stop in (stop for given in scenario.plan for stop in given.each_stop if not stop.order):
+        orders[stop.station] = subtract(orders[stop.station], stop.volumes)  # Bare stops get what is left.
     stock = {depot.id: depot.stock for depot in scenario.depots.values()}
     trips, findings = list[Trip](), Findings()
     for given in sorted(scenario.plan, key=lambda trip: trip.depart):
         with findings.collecting():
             whole = _whole_visits(scenario, given, orders)
             truck, is_first = scenario.trucks[given.truck], all(trip.truck != given.truck for trip in trips)
-            if is_first and can_give_out(truck.type, opening_cargo(truck), whole):
+            if is_first and not given.reload and can_give_out(truck.type, opening_cargo(truck), whole):
                 depot, visits = None, whole
             else:
                 depot, visits = given.depot, _loaded_visits(scenario, given, whole, stock[given.depot])
                 stock[given.depot] = stock_after(stock[given.depot], total_volumes(visits))
-            for visit in (visit for visit in visits if not given.written_at(visit.station)):
+            for visit in (visit for visit in visits if visit.station in _bare_stops(given)):
                 orders[visit.station] = subtract(orders[visit.station], visit.volumes)
-            trip = Trip(given.truck, depot, given.depart, tuple(visits)).with_lock(given.locked)
-            trips += [trip] if visits else []
+            if visits:
+                trip = Trip(given.truck, depot, given.depart, tuple(visits), given.set_off, given.load_at)
+                trips.append(trip.with_lock(given.locked))
     if findings.faults:
         raise findings.error()
     fleet = list(scenario.trucks)
@@ -45,16 +47,23 @@ def given_plan(scenario: Scenario) -> Plan:
 
 def _whole_visits(scenario: Scenario, given: GivenTrip, orders: Mapping[str, Volumes]) -> list[Visit]:
     """Each stop with its written volumes, or else with all that is left of its order."""
-    visits = []
-    for index, name in enumerate(given.stops):
-        written = given.written_at(name)
-        if not (written or orders[name]) or name in given.stops[:index]:
+    visits, bare = [], _bare_stops(given)
+    for index, (name, written, order, top_up) in enumerate(given.each_stop):
+        if not (written or orders[name]) or (name in bare and name in given.stops[:index]):
             raise ScenarioError(
                 Fault(given.where, f"plan: {name} is a stop again, but its order is already planned")
             )
-        tops_up = bool(written) and scenario.dispatch.tops_up(scenario.stations[name], written)
-        visits.append(Visit(name, written or orders[name], top_up=tops_up))
+        if top_up is None:
+            top_up = (
+                bool(written) and not order and scenario.dispatch.tops_up(scenario.stations[name], written)
+            )
+        visits.append(Visit(name, written or orders[name], order, top_up))
     return visits
+
+
+def _bare_stops(given: GivenTrip) -> set[str]:
+    """The stations at which no volumes are written."""
+    return {stop.station for stop in given.each_stop if not stop.volumes}
 
 
 def _loaded_visits(
@@ -62,7 +71,7 @@ def _loaded_visits(
 ) -> list[Visit]:
     """Written volumes and whole orders load first. An order that no truck can carry gets what is left."""
     truck_type, stations = scenario.trucks[given.truck].type, scenario.stations
-    orders = {visit.station: visit.volumes for visit in whole if not given.written_at(visit.station)}
+    orders = {visit.station: visit.volumes for visit in whole if visit.station in _bare_stops(given)}
     alliance = scenario.depots[given.depot].alliance
     allied = [truck for truck in scenario.trucks.values() if truck.home in alliance]
     oversize = {
@@ -84,7 +93,12 @@ def _loaded_visits(
         stops, meter = ", ".join(given.stops), "" if truck_type.metered else ", no meter"
         cause = f"plan: the orders of {stops} do not fit the compartments of {given.truck} ({sizes}{meter})"
         raise ScenarioError(Fault(given.where, cause))
-    return sorted(visits, key=lambda visit: given.stops.index(visit.station))
+    loaded = {visit.station: visit for visit in visits if visit.station in orders}
+    return [
+        loaded.get(visit.station, visit)
+        for visit in whole
+        if visit.station in loaded or visit.station not in orders
+    ]
 
 
 def _part_that_fits(truck_type: TruckType, loaded: list[Visit], visit: Visit) -> Volumes:
@@ -101,19 +115,27 @@ def _part_that_fits(truck_type: TruckType, loaded: list[Visit], visit: Visit) ->
     return light or visit.volumes
 
 
-def still_ordered(plan: Plan, scenario: Scenario, orders: Mapping[str, Order]) -> Plan:
-    """Without the products that events have replaced overnight."""
+def still_ordered(plan: Plan, snapshot: Snapshot) -> Plan:
+    """Without the products that events have replaced overnight, and the visits for orders that are over."""
+    scenario, unplanned = snapshot.scenario, dict[str, Volumes]()
 
     def left_of(visit: Visit) -> Visit:
-        order, station = (
-            orders.get(visit.station, NO_ORDER),
-            scenario.stations[visit.station],
-        )
+        if visit.top_up or visit.order in snapshot.announced:
+            return visit
+        order, station = snapshot.orders.get(visit.station, NO_ORDER), scenario.stations[visit.station]
+        if visit.order:  # That order is placed, and so is the open one.
+            left = unplanned.get(station.id, order.volumes)
+            kept = {
+                product: volume
+                for product, volume in visit.volumes.items()
+                if volume <= left.get(product, 0.0) + TOLERANCE
+                or scenario.dispatch.tops_up(station, {product: volume})
+            }
+            unplanned[station.id] = subtract(left, kept)
+            return replace(visit, order=None, volumes=kept)
         stay = [p for p, left in order.volumes.items() if order.merged and left == station.demand.get(p)]
-        kept = order.volumes if order.event is None else stay
-        return replace(
-            visit, volumes={p: volume for p, volume in visit.volumes.items() if p in kept or visit.top_up}
-        )
+        replaced = station.demand.keys() - (order.volumes if order.event is None else stay)
+        return replace(visit, volumes={p: volume for p, volume in visit.volumes.items() if p not in replaced})
 
     trips = (replace(trip, visits=tuple(v for v in map(left_of, trip.visits) if v.volumes)) for trip in plan)
     return tuple(trip for trip in trips if trip.visits)

@@ -1,11 +1,22 @@
 """The trucks at the period's start."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
+from typing import TYPE_CHECKING
+
 from scenarios.faults.errors import Fault, ScenarioError
 from scenarios.model.scenario import Scenario, Truck
 from scenarios.model.shifts import opening_shift
+from scenarios.roads.graph import edges_along
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment, TruckState
 from sim.rules.cargo import fill, payload_fault
+
+if TYPE_CHECKING:
+    from sim.roads.positions import Positions
 
 
 def opening_states(scenario: Scenario) -> dict[str, TruckState]:
@@ -17,6 +28,18 @@ def opening_states(scenario: Scenario) -> dict[str, TruckState]:
     if faults:
         raise ScenarioError(*faults)
     return {key: _state(scenario, truck) for key, truck in scenario.trucks.items()}
+
+
+def facing_onward(
+    scenario: Scenario, states: Mapping[str, TruckState], positions: Positions
+) -> dict[str, TruckState]:
+    """The opening states, with the turns that the way of each truck so far leaves it."""
+    found = dict(states)
+    for key, state in states.items():
+        if state.trail and (start := scenario.trucks[key].start) and not start.may_turn:
+            facing = reduce(positions.after, state.trail, state.trail[0][0])
+            found[key] = replace(state, facing=None if facing == state.node else facing)
+    return found
 
 
 def opening_cargo(truck: Truck) -> Cargo:
@@ -39,7 +62,20 @@ def _cargo_fault(truck: Truck) -> str | None:
 def _state(scenario: Scenario, truck: Truck) -> TruckState:
     home, now, cargo = scenario.depots[truck.home], scenario.day.start, opening_cargo(truck)
     shift, loaded_at = opening_shift(truck, now), home.id if cargo else None
-    now = (truck.start and truck.start.free_at) or now
-    if truck.start and truck.start.node:
-        return TruckState(truck.start.node, now, None, cargo, loaded_at, shift)
-    return TruckState(home.node, max(now, home.hours.start), home.id, cargo, loaded_at, shift)
+    state = TruckState(home.node, max(now, home.hours.start), home.id, cargo, loaded_at, shift)
+    if (start := truck.start) is None:
+        return state
+    free_at = start.free_at or now
+    # One that is loaded and free has left its bay.
+    asked = None if cargo and not start.free_at else start.queued_since
+    if start.node is None:
+        return replace(state, available=max(state.available, free_at), asked_for_bay=asked)
+    return replace(
+        state,
+        node=start.node,
+        available=free_at,
+        standing_at=start.depot,
+        asked_for_bay=asked,
+        trail=tuple(edges_along(scenario.roads, [*start.came_by, start.node])),
+        trapped_since=start.trapped_since,
+    )

@@ -22,7 +22,7 @@ from sim.settings import SettingError, Settings
 from sim.setup import Setup
 from sim.simulation import Simulation
 
-_HANDOVER = "handover"  # the cause of a new policy's first answer
+HANDOVER = "handover"  # the cause of a new policy's first answer
 
 
 class Runner(Setup):
@@ -57,7 +57,7 @@ class Runner(Setup):
             for (_, named), until in zip(turns, ends, strict=True):
                 decider = make_policy(named, simulation)
                 if decider.answers_news and (dispatcher.has_unanswered or not has_heard_all):
-                    dispatcher.call_for_plan(_HANDOVER)
+                    dispatcher.call_for_plan(HANDOVER)
                 try:
                     follow(simulation, decider, until, self._show_day)
                 except SettingError as error:

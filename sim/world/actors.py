@@ -35,6 +35,12 @@ class Actors:
             for priority, truck in enumerate(world.scenario.trucks.values(), FIRST_TRUCK)
             if truck.id in states
         }
+        at_bays = []
+        for key, truck in self.trucks.items():
+            if (asked := states[key].asked_for_bay) is not None and (depot := truck.assignment.depot):
+                at_bays.append((not states[key].is_loading, asked, truck.at_depot, depot))
+        for _, asked, at_depot, depot in sorted(at_bays, key=lambda turn: turn[:2]):
+            at_depot.ask_for_bay(depot, asked)
         self.book = OrderBook(world, sites, self.replace_order)
         self.events = EventPlayer(world, sites, self.book)
 
@@ -70,13 +76,9 @@ class Actors:
             for key, state in snapshot.trucks.items()
             if key in trips or state.cargo or state.standing_at != scenario.trucks[key].home
         }
-        actors, at_bays = cls(world, sites, busy), []
+        actors = cls(world, sites, busy)
         for key, truck in actors.trucks.items():
             truck.assignment.follow(trips[key])
-            if (asked := busy[key].asked_for_bay) is not None and (depot := truck.assignment.depot):
-                at_bays.append((not busy[key].is_loading, asked, truck.at_depot, depot))
-        for _, asked, at_depot, depot in sorted(at_bays, key=lambda turn: turn[:2]):
-            at_depot.ask_for_bay(depot, asked)
         return actors
 
     def log_opening(self) -> None:

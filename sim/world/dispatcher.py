@@ -21,12 +21,13 @@ from sim.model.trips import Plan
 from sim.roads.open_roads import OpenRoads
 from sim.roads.positions import ROUNDING
 from sim.rules.given_plan import still_ordered
-from sim.rules.opening import opening_states
+from sim.rules.opening import facing_onward, opening_states
 from sim.rules.snapshot import Snapshot
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER, EVENTS
 from sim.world.forecast import forecast, forecast_once
 from sim.world.locks import with_locks
+from sim.world.resuming import scenario_from_now, with_plan
 from sim.world.state import News
 
 SCHEDULE = "schedule"  # the cause of a plan that is made by the clock or the calendar
@@ -41,7 +42,8 @@ class Dispatcher:
     """
 
     def __init__(self, scenario: Scenario, open_roads: OpenRoads, opening: Plan = ()) -> None:
-        self._actors = Actors.at_start(scenario, open_roads, opening_states(scenario))
+        states = facing_onward(scenario, opening_states(scenario), open_roads.positions)
+        self._actors = Actors.at_start(scenario, open_roads, states)
         self._world, self._sites = self._actors.world, self._actors.sites
         self._scenario, dispatch = without_events(scenario), scenario.dispatch
         is_supplied = any(map(dispatch.replenishes, scenario.stations.values()))
@@ -113,6 +115,16 @@ class Dispatcher:
     def snapshot(self) -> Snapshot:
         """The world as it is known now."""
         return self._look()[0]
+
+    def scenario_from_now(self) -> Scenario:
+        """The rest of the period as it truly is, with the rest of the plan."""
+        trucks = self._actors.trucks
+        rest = scenario_from_now(self._actors, {name: truck.state() for name, truck in trucks.items()})
+        plan = [trip for truck in trucks.values() for trip in truck.assignment.plan()]
+        lost = [trip for trip, _ in self.snapshot().released]
+        return with_plan(
+            rest, [trip.with_lock(False) if trip in lost else trip for trip in plan], self._sites.orders
+        )
 
     def apply(self, proposal: Proposal) -> None:
         """Give the trucks this plan in place of the rest of theirs, and log it."""
@@ -210,7 +222,7 @@ class Dispatcher:
             is_first=not self.has_plan,
         )
         if not self.has_plan:
-            snapshot = replace(snapshot, plan=still_ordered(self._opening, self._scenario, snapshot.orders))
+            snapshot = replace(snapshot, plan=still_ordered(self._opening, snapshot))
         return with_locks(snapshot)
 
     def _with_known_sites(self) -> Scenario:

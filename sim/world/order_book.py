@@ -104,7 +104,13 @@ class OrderBook:
         later = layers[[layer.event.id for layer in layers].index(event.id) + 1 :]
         left = subtract({product: self._left(event.station, product, later) for product in event.demand}, {})
         served = (product for product in event.demand if product not in left)
-        return replace(event, demand=frozendict(left), cancels=(*event.cancels, *served))
+        event = replace(event, demand=frozendict(left), cancels=(*event.cancels, *served))
+        # Orders that have ended may have left another window than this event would give now.
+        order, top = self._sites.orders[event.station], layers[-1]
+        given = top.own_window if event.gives_window else top.window_before
+        if not later and order.volumes and order.window != given:
+            return replace(event, opens=order.window.start, closes=order.window.end, gives_window=True)
+        return event
 
     def _left(self, station: str, product: str, later: Sequence[_Layer]) -> float:
         """Of the order beneath the `later` layers, if they all ended now."""

@@ -15,6 +15,8 @@ GUIDES = {  # each with a file that it leaves
     "drills.md": "junit.xml",
     "published-lists.md": "flood/report.html",
     "actual.md": "what-if/comparison.html",
+    "start-from-now.md": "later/report.html",
+    "own-plans.md": "again/report.html",
 }
 STEP = re.compile(
     r"Save this as `(?P<file>[^`]+)`:\s+```(?:yaml|csv)\n(?P<text>.*?)```"

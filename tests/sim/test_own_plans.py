@@ -59,6 +59,21 @@ def test_a_trip_that_cannot_be_is_refused(written, cause):
         run(small_day(LINE, {"S": {}}, plan=[written]))
 
 
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"edges": ["D>S:30"]}, "no road that it may use"),
+        ({"depot": {"stock": {"a": 10}}}, "the depot lacks the fuel"),
+        ({"truck": {"max_driving_minutes": 59}}, "it does not fit the day, or the driver's shift"),
+    ],
+)
+def test_check_finds_a_locked_trip_that_cannot_be_driven(fields, cause):
+    plan = [trip("07:00", stop("S", 1000), locked=True)]
+    day = small_day(**{"edges": LINE, "stations": {"S": {}}, "plan": plan} | fields)
+    with pytest.raises(ScenarioError, match=rf"yaml:\d+: plan: .* of D-k-1 cannot be driven: {cause}"):
+        sim.check(day)
+
+
 def with_table(folder, plan, **fields):
     document = {
         "version": 1,

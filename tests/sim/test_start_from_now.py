@@ -106,6 +106,9 @@ def test_the_sheet_of_a_plan_goes_on_from_where_the_truck_is(tmp_path):
         ({"since": "12:00"}, "its shift began at 12:00, after the start at 11:20"),
         ({"since": "11:00", "driven_minutes": 30}, "cannot have driven 30 minutes in a shift of 20 so far"),
         ({"since_break_minutes": 5}, "is a part of driven_minutes"),
+        ({"node": "A", "depot": "D"}, "stands at a `depot` or is somewhere on the roads"),
+        ({"depot": "X"}, "unknown depot 'X'"),
+        ({"resting_since": "11:30"}, "`resting_since` is after 11:20"),
     ],
 )
 def test_a_start_that_cannot_be_is_refused(start, cause):
@@ -174,6 +177,18 @@ def test_a_source_picks_a_depots_trucks_under_other_headings_also_from_a_base(tm
 def test_a_fault_in_a_table_of_trucks_has_its_line(tmp_path, table, cause):
     with pytest.raises(ScenarioError, match=cause):
         with_fleet(tmp_path, table)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("T2,k,,,2500", "T2 has a cargo that does not fit"), ("T2,k,30,90,", "truck T2 at the start .*90")],
+)
+def test_a_start_in_a_table_that_cannot_be_has_its_line(tmp_path, row, cause):
+    (tmp_path / "fleet.csv").write_text(f"id,type,x,y,cargo_diesel\nT1,k,30,0,\n{row}\n", "utf-8")
+    nodes = "roads: {nodes: {D: {x: 0, y: 0}, A: {x: 60, y: 0}}, "
+    (tmp_path / "day.yaml").write_text((FLEET % "fleet.csv").replace("roads: {", nodes), "utf-8")
+    with pytest.raises(ScenarioError, match=f"fleet.csv:3: {cause}"):
+        sim.check(tmp_path / "day.yaml")
 
 
 def tank_day(*readings, demand=None, **fields):

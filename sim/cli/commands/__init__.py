@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, report, run, schema
+from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, report, run, schema, state
 from sim.cli.guard import GOES_ON, guarded
 
 app = typer.Typer(
@@ -39,6 +39,7 @@ app.command()(guarded(check.check))
 app.command()(guarded(plan.plan))
 app.command()(guarded(run.run))
 app.command()(guarded(replay.replay))
+app.command()(guarded(state.state))
 app.command()(guarded(report.report))
 app.command()(guarded(evaluate.evaluate, GOES_ON))
 app.command()(guarded(alliances.alliances, GOES_ON))

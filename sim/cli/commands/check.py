@@ -20,7 +20,7 @@ def check(
     json: options.Json = False,
 ) -> None:
     """Report every problem in a scenario without running it."""
-    from sim.checks import check_scenario
+    from sim.checks import check_locked_trips, check_scenario
     from sim.cli import views
     from sim.cli.names_view import road_names, show_names
 
@@ -28,6 +28,7 @@ def check(
         with reporting_errors(), showing_progress() as progress:
             scenario = load(file, overrides, progress)
             check_scenario(scenario)
+            check_locked_trips(scenario)
             listed = {"names": road_names(scenario)} if names else {}
     except typer.Exit:
         if names:

@@ -8,7 +8,8 @@ from typing import Any
 
 from scenarios.model.clock import format_hours
 from scenarios.model.wall_clock import WallClock
-from sim.model.records import Deliver, RecordContradicts, Return
+from sim.model.orders import REORDER
+from sim.model.records import Deliver, OrderChange, RecordContradicts, Return
 from sim.report.day.results import DayResults
 from sim.report.day.trips import DrivenTrip
 from sim.results.result import Result
@@ -35,23 +36,41 @@ def deliveries(day: DayResults) -> str:
     columns = [*DELIVERY_COLUMNS, *(f"volume_{product}" for product in _products(day))]
     has_names = any(station.name for station in day.scenario.stations.values())
     columns += ["station_name"] * has_names + ["depot", "end_depot"] * _has_trips_from_allies(day)
+    columns += ["order"] * bool(_order_changes(day))
     return as_csv(columns, delivery_rows(day))
 
 
 def delivery_rows(day: DayResults) -> Iterator[Row]:
     """Each stop's values by column of deliveries.csv."""
     products, stations = _products(day), day.scenario.stations
-    names_depots = _has_trips_from_allies(day)
+    names_depots, changes = _has_trips_from_allies(day), _order_changes(day)
 
     def row(record: Deliver, trip: int | None = None, stop: int | None = None) -> dict[str, Any]:
-        name = stations[record["station"]].name
-        return _delivery(record, trip, stop, products, day.scenario.clock) | {"station_name": name}
+        more = {"station_name": stations[record["station"]].name}
+        if changes:
+            more["order"] = _order_served(record, changes.get(record["station"], ()))
+        return _delivery(record, trip, stop, products, day.scenario.clock) | more
 
     for trip in (trip for trips in day.trips.values() for trip in trips):
         depots = {"depot": trip.depart["depot"], "end_depot": trip.end and trip.end["depot"]}
         for number, stop in enumerate(trip.stops, 1):
             yield row(stop.record, trip.number, number) | (depots if names_depots else {})
     yield from (row(record) for record in day.by_type[Deliver] if not record["truck"])
+
+
+def _order_changes(day: DayResults) -> dict[str, list[OrderChange]]:
+    """Those that events have made, by station."""
+    changes: dict[str, list[OrderChange]] = {}
+    for record in day.by_type[OrderChange]:
+        if record["id"] != REORDER:
+            changes.setdefault(record["station"], []).append(record)
+    return changes
+
+
+def _order_served(record: Deliver, changes: Sequence[OrderChange]) -> str:
+    """The id of the event whose order it served, or nothing."""
+    earlier = [change["id"] for change in changes if change["t"] <= record["start"]]
+    return "" if record.get("top_up") or not earlier else earlier[-1] or ""
 
 
 def _has_trips_from_allies(day: DayResults) -> bool:

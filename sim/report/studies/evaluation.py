@@ -9,12 +9,12 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from scenarios.archive.parsing import read_bytes, refusing_damage
 from scenarios.faults.errors import Location
 from sim.report import charts
 from sim.report.page import render
 from sim.results.figures.study_descriptions import MEASURES, comparisons, shown_measures
 from sim.results.storage.files import JsonObject
-from sim.results.storage.parsing import read_bytes, refusing_damage
 from sim.wording import cell_text
 
 Days = Mapping[tuple[str, ...], Sequence[JsonObject]]  # by policy and swept values

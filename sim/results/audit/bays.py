@@ -1,7 +1,7 @@
 """A depot's loading bays take one truck each, in the order in which the trucks ask."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 
 from scenarios.model.scenario import Scenario
@@ -14,8 +14,8 @@ _WRONG_WAIT = "{truck} queued at {depot} beside a free bay, or loaded before it 
 def bay_faults(scenario: Scenario, log: Log) -> Faults:
     """Find loadings that had no bay, went out of turn, or waited while a bay was free."""
     by_depot: dict[str, list[Load]] = defaultdict(list)
-    for load in RecordsByType(log)[Load]:
-        by_depot[load["depot"]].append(load)
+    for load in (*_begun_loads(scenario), *RecordsByType(log)[Load]):
+        by_depot[load["depot"]].append(load | {"asked": max(load["asked"], scenario.day.start)})
     for depot, loads in by_depot.items():
         if (bays := scenario.depots[depot].bays) is not None:
             for run in _busy_periods(loads):
@@ -23,6 +23,22 @@ def bay_faults(scenario: Scenario, log: Log) -> Faults:
         else:
             yield from (
                 (load, _WRONG_WAIT.format_map(load)) for load in loads if load["start"] != load["asked"]
+            )
+
+
+def _begun_loads(scenario: Scenario) -> Iterator[Load]:
+    """The loadings that are under way at the start, which the log does not have."""
+    for truck in scenario.trucks.values():
+        if (start := truck.start) and start.cargo and start.free_at and start.queued_since is not None:
+            depot, now = start.depot or truck.home, scenario.day.start
+            yield Load(
+                t=start.free_at,
+                type="load",
+                truck=truck.id,
+                depot=depot,
+                asked=now,
+                start=now,
+                compartments=[],
             )
 
 

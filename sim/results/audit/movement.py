@@ -9,7 +9,8 @@ from typing import TypeAlias
 import networkx as nx
 
 from scenarios.model.events import Breakdown, Closure, Edge, RoadEvent, Slowdown
-from scenarios.model.scenario import Scenario, Truck
+from scenarios.model.scenario import Scenario, Truck, TruckStart
+from scenarios.roads.graph import edges_along
 from scenarios.roads.restrictions import SLOW, banned_turns, has_turn_rules, place_text, restricted_edges
 from sim.model.records import Deliver, Depart, Drive, Load, Return, Unload
 from sim.results.audit.common import Faults, Log, differs, exceeds, start_time
@@ -35,10 +36,16 @@ def movement_faults(scenario: Scenario, log: Log) -> Faults:
             yield from _drive_faults(scenario, record, road_events, last_edges.get(record["truck"]))
             last_edges[record["truck"]] = driven_edges(record)[-1] if record["keys"] else None
         elif record["type"] == "depart":
-            last_edges[record["truck"]] = None
+            start = scenario.trucks[record["truck"]].start
+            came_by = _way_to_start(scenario, start) if start and "under_way" in record else []
+            last_edges[record["truck"]] = came_by[-1] if came_by else None
     for truck, activities in by_truck.items():
         yield from _continuity_faults(scenario, scenario.trucks[truck], activities)
-        yield from _turn_back_faults(scenario, activities)
+        yield from _turn_back_faults(scenario, scenario.trucks[truck], activities)
+
+
+def _way_to_start(scenario: Scenario, start: TruckStart) -> list[Edge]:
+    return edges_along(scenario.roads, [*start.came_by, start.node or ""])
 
 
 def _drive_faults(
@@ -73,11 +80,15 @@ def _drive_faults(
         yield drive, f"the length or the end of a stretch of {truck} is misreported"
 
 
-def _turn_back_faults(scenario: Scenario, activities: Sequence[_Activity]) -> Faults:
+def _turn_back_faults(scenario: Scenario, truck: Truck, activities: Sequence[_Activity]) -> Faults:
     """A truck is led back only along the edges that it came by from a depot, and only after standing."""
     came_by: list[Edge] = []
     stopped = 0.0
     for record in activities:
+        if "under_way" in record and (start := truck.start):
+            came_by = _way_to_start(scenario, start)
+            stopped = (start.free_at or record["t"]) if start.trapped_since is None else start.trapped_since
+            continue
         if record["type"] == "drive" and record.get("led_back"):
             if exceeds(stopped + scenario.turn_back_minutes, record["times"][0]):
                 yield record, f"{record['truck']} was led back before it had stood"
@@ -96,8 +107,9 @@ def _continuity_faults(scenario: Scenario, truck: Truck, activities: Sequence[_A
     home = scenario.depots[truck.home]
     node, busy_until = home.node, scenario.day.start
     depot: str | None = home.id  # None on a trip
+    free_at = (truck.start and truck.start.free_at) or -inf
     if truck.start and truck.start.node:
-        node = truck.start.node
+        node, depot = truck.start.node, truck.start.depot or depot
     for record in activities:
         if record["type"] != "drive" and record["type"] != "deliver" and record["depot"] not in home.alliance:
             yield record, f"{truck.id} used {record['depot']}, which is not of its alliance"
@@ -110,6 +122,8 @@ def _continuity_faults(scenario: Scenario, truck: Truck, activities: Sequence[_A
             state = f"standing at {depot}" if depot else "on a trip"
             yield record, f"{truck.id} did this while {state}"
         busy_until = record["t"]
+        if "under_way" not in record and exceeds(free_at, begins):
+            yield record, f"{truck.id} began this at {begins}, but was not free before {free_at}"
         if record["type"] == "drive":
             node = record["nodes"][-1]
         elif record["type"] == "depart":

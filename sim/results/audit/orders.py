@@ -164,7 +164,12 @@ class _StationOrders:
         """
         scenario, order = self._scenario, self._ordered
         is_limited = any(scenario.depots[key].stock is not None for key in self._alliance)
-        is_limited |= any(trip.written_at(self._station.id) for trip in scenario.plan)
+        is_limited |= any(
+            stop.volumes
+            for trip in scenario.plan
+            for stop in trip.each_stop
+            if stop.station == self._station.id
+        )
         if scenario.dispatch.allows_parts(self._station) or is_limited or self._changes.is_merged:
             return False
         types = {truck.type for truck in scenario.trucks.values() if truck.home in self._alliance}

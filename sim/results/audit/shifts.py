@@ -46,23 +46,22 @@ class _Driver:
     """Follows the shifts of one truck. Its methods enter a record, and yield the faults in it."""
 
     def __init__(self, scenario: Scenario, truck: Truck, waivers: list[Waiver]) -> None:
-        self._day_end, self._truck, self._waivers = scenario.day.end, truck, waivers
+        self._day, self._truck, self._waivers = scenario.day, truck, waivers
         self._roads = scenario.roads
         self._span: Span | None = None
         self._began = self._stopped = -inf
         self._driven = self._unbroken = 0.0
         start, now = truck.start, scenario.day.start
         if start and start.since is not None:
-            spans = (
-                [ALWAYS] if truck.shifts is None else [span for span in truck.shifts if _covers(span, now)]
-            )
-            self._span, self._began, self._stopped = next(iter(spans), None), start.since, now
+            self._span = next((span for span in truck.shift_spans if span.start <= now), None)
+            self._began = start.since
+            self._stopped = (start.free_at or now) if start.resting_since is None else start.resting_since
             self._driven, self._unbroken = start.driven_minutes, start.since_break_minutes
 
     def depart(self, record: Depart) -> Faults:
         truck, time = self._truck, record["t"]
         if "under_way" in record:
-            if not truck.start or truck.start.node != record["under_way"] or time != self._stopped:
+            if not truck.start or truck.start.node != record["under_way"] or time != self._day.start:
                 yield record, f"{truck.id} was not under way there at the start"
             return
         span = Span(*record["shift"]) if "shift" in record else ALWAYS
@@ -72,7 +71,7 @@ class _Driver:
             if record["depot"] != truck.home or (self._span and span.start < self._span.end):
                 yield record, f"{truck.id} changed drivers away from home, or out of turn"
             self._span, self._began, self._driven, self._unbroken = span, time, 0.0, 0.0
-        latest = min(self._day_end, span.end, self._began + self._limit("max_shift_minutes", time))
+        latest = min(self._day.end, span.end, self._began + self._limit("max_shift_minutes", time))
         if record["loaded"] and exceeds(record["planned_end"], latest):
             yield record, f"{truck.id} began a trip planned to end after the day or its shift"
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 from pydantic import BaseModel
 
 from scenarios.archive.fields import restore_scenario
+from scenarios.archive.parsing import parse_object, read_bytes, refusing_damage
 from scenarios.archive.roads import restore_roads
 from scenarios.faults.errors import Location, refusal
 from scenarios.model.scenario import Scenario
@@ -18,7 +19,6 @@ from sim.results.result import Result
 from sim.results.storage.checksums import checksum
 from sim.results.storage.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENARIO, SUMMARY, TIMING
 from sim.results.storage.inputs import RunFile
-from sim.results.storage.parsing import parse_object, read_bytes, refusing_damage
 
 
 class _Record(BaseModel, strict=True):

@@ -1,6 +1,5 @@
 """The files that make a result folder complete: run.json, the scenario and its roads."""
 
-import gzip
 from collections.abc import Container
 from dataclasses import asdict, replace
 from typing import Any, Literal
@@ -8,7 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, FiniteFloat, field_validator
 
 from scenarios.archive.fields import scenario_fields
-from scenarios.archive.roads import dump_roads
+from scenarios.archive.roads import dump_roads, pack_roads
 from scenarios.model.scenario import Scenario
 from sim.results.figures.summary import FORMAT
 from sim.results.origin import Origin, Step, installed_version
@@ -67,8 +66,7 @@ def input_files(origin: Origin) -> dict[str, str | bytes]:
     return {
         RUN: as_json(run.model_dump(mode="json", exclude={"settings": {"threads"}})),
         SCENARIO: scenario,
-        # The quickest level, and no time stamp.
-        ROADS: gzip.compress(roads, compresslevel=1, mtime=0),
+        ROADS: pack_roads(roads),
     }
 
 

@@ -90,6 +90,26 @@ class Journey:
             state = replace(state, shift=shift_at(truck.shifts, state.shift, now))
         return kept, replace(state, cargo=cargo), tickets
 
+    def trips_left(self, now: float) -> list[Trip]:
+        """The stops that have not begun before `now`. A trip that has left by then is on the cargo aboard."""
+        left = []
+        for trip, planned in zip(self._trips, self.plan, strict=True):
+            made = sum(ticket.time < now for ticket in trip.tickets)
+            visits = tuple(
+                replace(
+                    each,
+                    top_up=self._scenario.dispatch.tops_up(
+                        self._scenario.stations[each.station], each.volumes
+                    ),
+                )
+                for each in planned.visits[made:]
+            )
+            if visits:
+                left.append(
+                    replace(planned, depot=None if planned.depart < now else planned.depot, visits=visits)
+                )
+        return left
+
     def _aboard(self, now: float, is_on_trip: bool) -> tuple[Cargo, list[Ticket]]:
         """A load that cannot have fitted counts as left at the depot."""
         left = [trip for trip, planned in zip(self._trips, self.plan, strict=True) if planned.depart < now]

@@ -14,15 +14,17 @@ from scenarios.model.events import Restock, Volumes
 from scenarios.model.scenario import Scenario
 from sim.model.orders import NO_ORDER
 from sim.model.records import Deliver, FirstPlan, Record, discrepancy_record
-from sim.model.trips import Plan, Visit
+from sim.model.trips import Plan, Trip, Visit
 from sim.model.volumes import subtract, total
 from sim.roads.open_roads import OpenRoads
+from sim.rules.cargo import can_give_out, fill
 from sim.rules.knowledge import Knowledge
+from sim.rules.opening import opening_cargo
 from sim.rules.stops import stop_for
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER
 from sim.world.recorded.journey import Journey, delivery
-from sim.world.resuming import scenario_from_now
+from sim.world.resuming import scenario_from_now, with_plan
 
 
 class RecordedPeriod:
@@ -81,6 +83,13 @@ class RecordedPeriod:
         taken += [ticket for _, _, aboard in cuts.values() for ticket in aboard]
         doubts = [record for record in self._doubts if record["t"] < now]
         return _in_order(self._world.log, steps, made, doubts), self._without_fuel(rest, taken, steps)
+
+    def scenario_at(self, now: float) -> Scenario:
+        """That of `up_to`, with the later trips as its plan, but for those that break a rule of the model."""
+        _, rest = self.up_to(now)
+        trips = [trip for journey in self._journeys.values() for trip in journey.trips_left(now)]
+        trips = [trip for trip in trips if _is_allowed(rest, trip)]
+        return with_plan(rest, trips, self.sites.orders)
 
     def _deliver(self, until: float) -> list[Deliver]:
         """Enter the tickets before that time. Returns the records of those that name no truck."""
@@ -171,6 +180,16 @@ class RecordedPeriod:
                 stock[ally] = (held := stock[ally]) and pay(key, held)
         depots = {key: replace(depot, stock=stock[key]) for key, depot in rest.depots.items()}
         return replace(rest, depots=frozendict(depots), events=events)
+
+
+def _is_allowed(rest: Scenario, trip: Trip) -> bool:
+    truck = rest.trucks[trip.truck]
+    allies, stations = rest.depots[truck.home].alliance, [rest.stations[v.station] for v in trip.visits]
+    if trip.depot is None:
+        fits = can_give_out(truck.type, opening_cargo(truck), trip.visits)
+    else:
+        fits = trip.depot in allies and fill(truck.type, trip.visits) is not None
+    return fits and all(station.depot in allies and station.admits(truck.type) for station in stations)
 
 
 def _in_order(world: list[Record], *others: Iterable[Record], last: float = inf) -> list[Record]:

@@ -1,0 +1,1 @@
+"""Writes a `Scenario` as a file that people can read and edit."""
