@@ -37,6 +37,11 @@ def minutes_text(minutes: float) -> str:
     return " ".join([f"{hours:,} h"] * bool(hours) + [f"{rest} min"] * bool(rest)) or "under a minute"
 
 
+def distance_text(km: float) -> str:
+    """A distance to drive, such as "250 m" or "12.4 km". The space is one that does not break."""
+    return f"{km:,.1f}\xa0km" if km >= 0.995 else f"{max(10, round(km * 1000, -1)):.0f}\xa0m"
+
+
 def count_text(count: int, noun: str) -> str:
     """A count with its noun in the singular or plural, such as "1 truck" or "3 trucks"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

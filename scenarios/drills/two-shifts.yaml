@@ -24,7 +24,7 @@ truck_types:
 depots:
   - {id: Depot, node: Depot, trucks: {artic: 1}, load_minutes: 30}
 stations:
-  - {id: Town, node: Town, hours: ["21:00", "05:00"], service_minutes: 30}
+  - {id: Town, node: Town, hours: ["20:00", "05:00"], service_minutes: 30}
   - {id: Hill, node: Hill, demand: {diesel: 20000}, service_minutes: 30}
 events:
   - {id: town, at: "12:00", repeat: daily, order: {station: Town, demand: {diesel: 20000}}}
@@ -33,4 +33,5 @@ events:
   - {id: waiver, at: day 3 06:00, until: day 3 18:00, waiver: {max_driving_minutes: 420}}
 expect:
   stations.Hill.visits: 2
+  unserved_volume: 0
   overtime_minutes: 0

@@ -26,6 +26,11 @@ class _Timed:
     def holds(self, time: float) -> bool:
         return self.at <= time < self.until
 
+    @property
+    def text(self) -> str:
+        """Its subject, with its note if it has one."""
+        return ": ".join(filter(None, (self.subject, self.note)))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Closure(_Timed):

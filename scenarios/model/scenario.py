@@ -151,8 +151,18 @@ class Truck:
         return (ALWAYS,) if self.shifts is None else self.shifts
 
 
+class _Site:
+    id: str
+    name: str
+
+    @property
+    def label(self) -> str:
+        """Its id, with its name if it has one."""
+        return f"{self.id} ({self.name})" if self.name else self.id
+
+
 @dataclass(frozen=True)
-class Depot:
+class Depot(_Site):
     """A site where trucks load. `node` is its node in the road graph, and `stock` is by product."""
 
     id: str
@@ -186,7 +196,7 @@ class Tank:
 
 
 @dataclass(frozen=True)
-class Station:
+class Station(_Site):
     """A site that receives fuel. `depot` is its owner's id, and `window` bounds the start of unloading."""
 
     id: str

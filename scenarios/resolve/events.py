@@ -178,7 +178,7 @@ class EventResolver:
             acts.append(f"cancels {', '.join(cancels)}")
         return NewOrder(
             **timing,
-            subject=f"{spec.station} {' and '.join(acts) or 'cancels'}",
+            subject=f"{_label(self.stations, spec.station)} {' and '.join(acts) or 'cancels'}",
             cancels=cancels,
             gives_window=spec.window != (None, None),
             station=spec.station,
@@ -189,8 +189,9 @@ class EventResolver:
 
     def _outage(self, spec: OutageSpec, timing: Timing) -> Outage:
         kind, site = spec.site
-        self.context.exists(kind, site, self.depots if kind == "depot" else self.stations, spec.where(kind))
-        return Outage(**timing, subject=f"{kind} {site}", site_kind=kind, site=site)
+        sites = self.depots if kind == "depot" else self.stations
+        self.context.exists(kind, site, sites, spec.where(kind))
+        return Outage(**timing, subject=f"{kind} {_label(sites, site)}", site_kind=kind, site=site)
 
     def _surge(self, spec: SurgeSpec, timing: Timing) -> Surge | None:
         for position, name in enumerate(spec.stations or ()):
@@ -211,7 +212,7 @@ class EventResolver:
             if product not in sold:
                 raise refusal(spec.where("products", position), unknown("tank product", product, sold))
         tanks = [tank for tank in tanks if not spec.products or tank[1] in spec.products]
-        stations = ", ".join(spec.stations or ["every station"])
+        stations = ", ".join(_label(self.stations, name) for name in spec.stations or ()) or "every station"
         goods = f" of {', '.join(spec.products)}" if spec.products else ""
         if not spec.stations:  # a rush of customers does not make a hospital burn more
             tanks = [(name, product) for name, product in tanks if not self.stations[name].burns(product)]
@@ -234,7 +235,7 @@ class EventResolver:
                     raise refusal(where, f"station {spec.station}: {unknown('tank product', product, tanks)}")
                 if level > (capacity := tanks[product].capacity):
                     raise refusal(where, f"the level, {level:g}, is above the tank's capacity, {capacity:g}")
-        subject = f"{spec.station} has {volume_words(spec.levels)}"
+        subject = f"{_label(self.stations, spec.station)} has {volume_words(spec.levels)}"
         return GaugeReading(**timing, subject=subject, station=spec.station, levels=frozendict(spec.levels))
 
     def _restock(self, spec: RestockSpec, timing: Timing) -> Restock:
@@ -242,8 +243,13 @@ class EventResolver:
         if exists and self.depots[spec.depot].stock is None:
             cause = f"{timing['id']} changes nothing: depot {spec.depot} has no limit on its stock"
             self.context.findings.warn(spec.where("depot"), cause)
-        subject = f"depot {spec.depot} gets {volume_words(spec.volumes)}"
+        subject = f"depot {_label(self.depots, spec.depot)} gets {volume_words(spec.volumes)}"
         return Restock(**timing, subject=subject, depot=spec.depot, volumes=frozendict(spec.volumes))
+
+
+def _label(sites: Mapping[str, Depot | Station], key: str) -> str:
+    """An unknown id has been reported as a fault already."""
+    return sites[key].label if key in sites else key
 
 
 def _waiver(spec: WaiverSpec, timing: Timing) -> Waiver:
@@ -336,12 +342,12 @@ def resolve_power_cut(
 def _by_id(
     context: Context, spec: PowerCutSpec, depots: Mapping[str, Depot], stations: Mapping[str, Station]
 ) -> _Extent:
-    labels = []
+    words = {}
     for kind, names, known in (("depot", spec.depots, depots), ("station", spec.stations, stations)):
         for position, name in enumerate(names or ()):
             context.exists(kind, name, known, spec.where(f"{kind}s", position))
-            labels.append(f"{kind} {name}")
-    return _Extent(set(labels), listing(list(dict.fromkeys(labels)), _MOST_NAMED))
+            words[f"{kind} {name}"] = f"{kind} {_label(known, name)}"
+    return _Extent(set(words), listing(list(words.values()), _MOST_NAMED))
 
 
 def _by_area(
@@ -373,5 +379,5 @@ def _by_area(
         polygon = shapely.Polygon(polygon_points(graph, spec.polygon or [], where))
         area, words = Area(system, polygon), "in a polygon"
     inside = area.holds(points, where)
-    named = listing([label for label in points if label in inside], _MOST_NAMED)
+    named = listing([f"{key.split()[0]} {sites[key].label}" for key in points if key in inside], _MOST_NAMED)
     return _Extent(inside, f"{named} ({words})", area.outline)

@@ -10,6 +10,7 @@ from scenarios.model.actual import Estimate
 from scenarios.model.scenario import Scenario
 from sim.cli.layout import table
 from sim.model.records import Record, RecordContradicts, RecordsByType, discrepancy_record
+from sim.results.figures.descriptions import site_label
 from sim.results.figures.records import by_kind, fit_text, reading_misses, row_text
 from sim.wording import clock_text, volume_text
 
@@ -74,7 +75,12 @@ def _discrepancies(
     scenario: Scenario, found: Sequence[RecordContradicts], rest: str
 ) -> list[RenderableType | None]:
     rows = [
-        [row_text(each), clock_text(each["t"], scenario.clock), each["station"], each["cause"]]
+        [
+            row_text(each),
+            clock_text(each["t"], scenario.clock),
+            site_label(scenario, each["station"]),
+            each["cause"],
+        ]
         for each in found
     ]
     counts = [[kind, f"{count:,}"] for kind, count in by_kind(found).items() if len(found) > _MOST_ROWS]

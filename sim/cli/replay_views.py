@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.table import Table
 
-from scenarios.model.scenario import Units
+from scenarios.model.scenario import Scenario, Units
 from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import show, table
 from sim.cli.tables import cost_label, replans
 from sim.model.records import Deliver, Record, RecordsByType
 from sim.replay.differences import Difference, log_difference
-from sim.results.figures.descriptions import FIGURES, figure_label, shortage_text
+from sim.results.figures.descriptions import FIGURES, figure_label, shortage_text, site_label
 from sim.results.origin import Origin, Switch, installed_version
 from sim.results.storage.files import JsonObject
 from sim.wording import clock_text, count_text
@@ -93,7 +93,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
         "\n".join(lines),
         replans([record for record in replay.replayed.log if record["t"] >= at], units, clock),
         _figures(original, alternative, units, is_priced=is_priced),
-        _stations(original["stations"], alternative["stations"], clock),
+        _stations(replay.origin.scenario, original["stations"], alternative["stations"]),
         notes,
         f"The audit of the log found no fault. The alternative is in {branch.out}",
     )
@@ -163,12 +163,15 @@ def _figures(original: JsonObject, alternative: JsonObject, units: Units, *, is_
 
 
 def _stations(
-    original: Mapping[str, JsonObject], alternative: Mapping[str, JsonObject], clock: WallClock
+    scenario: Scenario, original: Mapping[str, JsonObject], alternative: Mapping[str, JsonObject]
 ) -> Table | None:
     """Those whose orders end another way come first."""
     pairs = {name: (original.get(name, {}), new) for name, new in alternative.items()}
     ranked = sorted(pairs, key=lambda name: pairs[name][0].get("status") == pairs[name][1]["status"])
-    rows = [[name, *(_service(station, clock) for station in pairs[name])] for name in ranked]
+    rows = [
+        [site_label(scenario, name), *(_service(station, scenario.clock) for station in pairs[name])]
+        for name in ranked
+    ]
     changed = [row for row in rows if row[1] != row[2]]
     return table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
 

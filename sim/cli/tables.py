@@ -1,7 +1,7 @@
 """The tables that the commands print. Each is None when it would have no rows."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich.table import Table
 
@@ -10,12 +10,15 @@ from scenarios.model.scenario import Scenario, Units
 from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import table
 from sim.explain.dry_periods import NO_POWER, DryPeriod, lost_by_cause
-from sim.model.records import Detour, Record, RecordsByType, Replan, Report
+from sim.explain.lateness import late_visits
+from sim.model.records import Detour, Record, RecordsByType, Release, Replan, Report
 from sim.model.trips import Trip
 from sim.results.figures.critical_sites import CriticalSite
 from sim.results.figures.descriptions import (
     DAY_FIGURES,
+    Effect,
     change_text,
+    depot_label,
     effects_by_event,
     figure_label,
     figure_text,
@@ -24,14 +27,17 @@ from sim.results.figures.descriptions import (
     no_effect_text,
     period_text,
     reason_text,
+    release_text,
     shown_figures,
+    site_label,
     sites_of,
 )
 from sim.results.figures.expectations import Verdict
 from sim.results.storage.files import JsonObject
-from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
+from sim.wording import clock_text, count_text, label_text, list_text, minutes_text, number_text, volume_text
 
 _MOST_EVENTS = 30
+_MOST_LATE = 30
 _FATES = {
     "records": "Records",
     "matched": "Matched",
@@ -44,13 +50,13 @@ _RARE_FATES = {"not_kept": "Left out by where", "unstated": "State not given", "
 
 
 def critical(sites: Sequence[CriticalSite], title: str = "Critical sites") -> Table | None:
-    rows = ([site.station.id, "\n".join(site.lines)] for site in sites)
+    rows = ([site.station.label, "\n".join(site.lines)] for site in sites)
     return table(title, ["", ""], rows)
 
 
 def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Events") -> Table | None:
     """With no log, what each will touch. Of a feed's many closures, those that touched nobody are counted."""
-    effects = None if log is None else effects_by_event(scenario.events, log)
+    effects = None if log is None else effects_by_event(scenario, log)
     reports = RecordsByType(log or ())[Report]
     rows = [
         [
@@ -58,9 +64,9 @@ def events(scenario: Scenario, log: Sequence[Record] | None, title: str = "Event
             period_text(event, scenario.clock),
             known_text(event, reports, scenario.clock),
             f"{event.note}\n{event.subject}".strip(),
-            _reach(event)
+            _reach(scenario, event)
             if effects is None
-            else "\n".join(effects.get(event.id, [])) or no_effect_text(event),
+            else _effects_text(effects.get(event.id, [])) or no_effect_text(event),
         ]
         for event in scenario.events
         if effects is None or event.id in effects or len(scenario.events) <= _MOST_EVENTS
@@ -78,23 +84,31 @@ def feeds(scenario: Scenario) -> Table | None:
     return table("Closure feeds", ["Feed", "Format", *(f">{label}" for label in shown.values())], rows)
 
 
-def _reach(event: Event) -> str:
+def _effects_text(effects: Sequence[Effect]) -> str:
+    """Every truck is named. A power cut may have hundreds of sites."""
+    return "\n".join(
+        f"{words}: {', '.join(names) if is_on_trucks else list_text(names, 4)}"
+        for words, names, is_on_trucks in effects
+    )
+
+
+def _reach(scenario: Scenario, event: Event) -> str:
     if isinstance(event, Closure | Slowdown):
         return count_text(len(event.edges), "edge")
     if isinstance(event, PowerCut):
-        return "\n".join(f"{effect}: {list_text(sites, 4)}" for effect, sites in sites_of(event).items())
+        return _effects_text(sites_of(scenario, event))
     return count_text(len(event.tanks), "tank") if isinstance(event, Surge) else ""
 
 
-def detours(log: Sequence[Record], clock: WallClock) -> Table | None:
+def detours(scenario: Scenario, log: Sequence[Record]) -> Table | None:
     by_truck: dict[str, list[Detour]] = defaultdict(list)
     for record in RecordsByType(log)[Detour]:
         by_truck[record["truck"]].append(record)
     rows = (
         [
             truck,
-            clock_text(records[0]["t"], clock),
-            list_text([f"{record['to']} (+{record['extra_minutes']:.1f})" for record in records], 4),
+            clock_text(records[0]["t"], scenario.clock),
+            list_text([f"{site_label(scenario, r['to'])} (+{r['extra_minutes']:.1f})" for r in records], 4),
             ", ".join(dict.fromkeys(closure for record in records for closure in record["closures"])),
         ]
         for truck, records in by_truck.items()
@@ -120,7 +134,32 @@ def replans(log: Sequence[Record], units: Units, clock: WallClock) -> Table | No
     return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
 
 
-def moves(log: Sequence[Record], clock: WallClock) -> Table | None:
+def releases(scenario: Scenario, log: Sequence[Record]) -> Table | None:
+    rows = (
+        [clock_text(record["t"], scenario.clock), release_text(scenario, record)]
+        for record in RecordsByType(log)[Release]
+    )
+    return table("Locks released", ["", ""], rows)
+
+
+def late(scenario: Scenario, log: Sequence[Record]) -> Table | None:
+    visits = late_visits(scenario, log)
+    rows = [
+        [
+            site_label(scenario, visit["station"]),
+            visit["truck"],
+            clock_text(visit["start"], scenario.clock),
+            minutes_text(minutes),
+            cause,
+        ]
+        for visit, minutes, cause in visits[:_MOST_LATE]
+    ]
+    if left_out := len(visits) - len(rows):
+        rows.append([f"{left_out:,} more", "", "", "", "the report has them all"])
+    return table("Delivered late", ["Station", "Truck", "At", ">Late by", "Why"], rows)
+
+
+def moves(scenario: Scenario, log: Sequence[Record]) -> Table | None:
     rows = []
     for record in RecordsByType(log)[Replan]:
         to_truck: dict[str, list[str]] = defaultdict(list)
@@ -128,11 +167,15 @@ def moves(log: Sequence[Record], clock: WallClock) -> Table | None:
             to_truck[", ".join(move["to"])].append(move["station"])
         to_truck |= {"(taken up)": record["added"], "(left out)": record["dropped"]}
         rows += [
-            [clock_text(record["t"], clock), truck, ", ".join(names)]
+            [clock_text(record["t"], scenario.clock), truck, _labels(scenario, names)]
             for truck, names in sorted(to_truck.items())
             if names
         ]
     return table("Stations moved", ["At", "To truck", "Stations"], rows)
+
+
+def _labels(scenario: Scenario, stations: Iterable[str]) -> str:
+    return ", ".join(site_label(scenario, key) for key in stations)
 
 
 def figures(summaries: Mapping[str, JsonObject], units: Units) -> Table | None:
@@ -156,12 +199,12 @@ def cost_label(part: str, units: Units) -> str:
     return label_text("Cost", units.currency) if part == "total" else f"  {part}"
 
 
-def shortfalls(summary: JsonObject, units: Units, title: str = "Not delivered") -> Table | None:
+def shortfalls(scenario: Scenario, summary: JsonObject, title: str = "Not delivered") -> Table | None:
     rows = (
         [
-            name,
+            site_label(scenario, name),
             order["status"],
-            volume_text(order["unserved_volume"], units.volume),
+            volume_text(order["unserved_volume"], scenario.units.volume),
             f"{order['reason']}: {reason_text(order)}",
         ]
         for name, order in summary["stations"].items()
@@ -184,23 +227,24 @@ def days(summary: JsonObject, units: Units, title: str = "Day by day") -> Table 
     return table(title, ["Day", *(f">{label}" for label in shown.values())], rows if len(figures) > 1 else ())
 
 
-def dry_tanks(periods: Sequence[DryPeriod], units: Units, clock: WallClock) -> Table | None:
+def dry_tanks(scenario: Scenario, periods: Sequence[DryPeriod]) -> Table | None:
     by_station: dict[str, list[DryPeriod]] = defaultdict(list)
     for period in periods:
         by_station[period.station].append(period)
     rows = (
         [
-            name,
-            clock_text(periods_there[0].start, clock),
+            site_label(scenario, name),
+            f"{len(periods_there):,}",
+            clock_text(periods_there[0].start, scenario.clock),
             f"{sum(period.minutes for period in periods_there):,.0f}",
             volume_text(sum(period.lost_sales for period in periods_there)),
             "; ".join(lost_by_cause(periods_there)),
         ]
         for name, periods_there in by_station.items()
     )
-    lost = label_text(">Sales lost", units.volume)
+    lost = label_text(">Sales lost", scenario.units.volume)
     title = "Ran dry" + " or had no power" * any(period.cause == NO_POWER for period in periods)
-    return table(title, ["Station", "First at", ">Minutes, over its tanks", lost, "Why"], rows)
+    return table(title, ["Station", ">Periods", "First at", ">Minutes, over its tanks", lost, "Why"], rows)
 
 
 def expectations(verdicts: Sequence[Verdict], clock: WallClock) -> Table | None:
@@ -208,14 +252,14 @@ def expectations(verdicts: Sequence[Verdict], clock: WallClock) -> Table | None:
     return table("Expectations", ["Figure", "Wanted", "Found", "Verdict"], rows)
 
 
-def trips(plan: JsonObject, units: Units, clock: WallClock) -> Table | None:
+def trips(scenario: Scenario, plan: JsonObject) -> Table | None:
     rows = (
         [
             trip.truck,
-            trip.depot or "already aboard",
-            clock_text(trip.depart, clock),
-            volume_text(trip.volume, units.volume),
-            ", ".join(visit.station for visit in trip.visits),
+            depot_label(scenario, trip.depot) if trip.depot else "already aboard",
+            clock_text(trip.depart, scenario.clock),
+            volume_text(trip.volume, scenario.units.volume),
+            _labels(scenario, (visit.station for visit in trip.visits)),
         ]
         for trip in map(Trip.from_record, plan["trips"])
     )

@@ -9,7 +9,7 @@ from scenarios.model.scenario import Scenario, as_known_at_start
 from scenarios.routing.instance import Instance
 from sim.cli import record_views, tables
 from sim.cli.layout import show
-from sim.explain.dry_periods import dry_periods
+from sim.explain.dry_periods import cause_sentences, dry_periods
 from sim.outcome import Outcome
 from sim.results.figures.critical_sites import CriticalSite, critical_headline, critical_sites
 from sim.results.figures.descriptions import proof_text
@@ -25,15 +25,18 @@ def show_run(scenario: Scenario, outcome: Outcome, verdicts: Sequence[Verdict], 
         f"{scenario.name}: policy {summary['policy']}, seed {summary['seed']}\n"
         + _verdict(scenario, outcome, sites),
         tables.critical(sites),
+        tables.late(scenario, outcome.log),
         tables.feeds(scenario),
         tables.events(scenario, outcome.log),
-        tables.detours(outcome.log, scenario.clock),
+        tables.detours(scenario, outcome.log),
         tables.replans(outcome.log, units, scenario.clock),
-        None if scenario.dispatch.replenish else tables.moves(outcome.log, scenario.clock),
+        None if scenario.dispatch.replenish else tables.moves(scenario, outcome.log),
+        tables.releases(scenario, outcome.log),
         tables.figures({"": summary}, units),
-        tables.shortfalls(summary, units),
+        tables.shortfalls(scenario, summary),
         tables.days(summary, units),
-        tables.dry_tanks(periods, units, scenario.clock),
+        tables.dry_tanks(scenario, periods),
+        "\n".join(f"Lost: {text}" for text in cause_sentences(periods, units.volume)) or None,
         *record_views.played(scenario, outcome.log),
         *_notes(scenario, outcome),
         tables.expectations(verdicts, scenario.clock),
@@ -48,11 +51,12 @@ def show_plan(scenario: Scenario, outcome: Outcome, folder: Path) -> None:
         f"{scenario.name}: the plan, on what is known at the start, seed {outcome.summary['seed']}\n"
         + _verdict(scenario, outcome, sites),
         tables.critical(sites),
-        tables.trips(outcome.plan, units, scenario.clock),
+        tables.late(as_known_at_start(scenario), outcome.log),
+        tables.trips(scenario, outcome.plan),
         given if scenario.plan else tables.front(outcome.plan, units),
         proof_text(outcome.plan),
         tables.figures({"": outcome.summary}, units),
-        tables.shortfalls(outcome.summary, units),
+        tables.shortfalls(scenario, outcome.summary),
         *_notes(scenario, outcome),
         f"Results are in {folder}",
     )
@@ -91,7 +95,7 @@ def show_demo(
         else tables.replans(replanned.log, units, scenario.clock),
         tables.figures(summaries, units),
         *(
-            tables.shortfalls(summary, units, f"Not delivered under {policy}")
+            tables.shortfalls(scenario, summary, f"Not delivered under {policy}")
             for policy, summary in summaries.items()
         ),
         "\n".join(

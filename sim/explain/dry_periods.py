@@ -20,6 +20,7 @@ from sim.model.records import Deliver, Record, RecordsByType, recorded_until
 from sim.rules.costs import wheel_minutes
 from sim.rules.downtime import Downtime
 from sim.rules.tanks import MOMENT, levels_after
+from sim.wording import volume_text
 
 NO_POWER = "no_power"
 CAUSES = {
@@ -29,9 +30,20 @@ CAUSES = {
     "no_stock": "no stock",
     "no_depot_power": "no power at a depot",
     "no_driver_hours": "no driver hours",
-    "no_truck": "no truck",
+    "no_truck": "no free truck",
     "not_dispatched": "no planned delivery",
     "no_ticket": "no delivery in the records",
+}
+MEANINGS = {
+    NO_POWER: "the station's own pumps had none",
+    "closed": "the station or its depots were out of action, or outside their hours",
+    "no_road": "no open road led there from a working depot",
+    "no_stock": "the depots had too little of the product",
+    "no_depot_power": "the depot that could have served had no power",
+    "no_driver_hours": "most trucks had no driver with the time for the trip",
+    "no_truck": "the trucks that could carry it were on other trips, or broken down",
+    "not_dispatched": "a truck stood idle, but nobody had ordered or the trip was not worth its cost",
+    "no_ticket": "no ticket shows fuel coming in time",
 }
 _OF_DEPOTS = "closed", "no_road", "no_stock"  # causes that one more depot could remove
 _SAMPLES = 9  # times within a dry period at which its cause is looked for
@@ -91,6 +103,15 @@ def lost_by_cause(periods: Sequence[DryPeriod]) -> dict[str, float]:
     for period in periods:
         lost[CAUSES[period.cause]] += period.lost_sales
     return dict(sorted(lost.items(), key=lambda item: -item[1]))
+
+
+def cause_sentences(periods: Sequence[DryPeriod], unit: str) -> list[str]:
+    """For each cause, the sales that it lost and what it means, the largest first."""
+    meanings = {words: MEANINGS[key] for key, words in CAUSES.items()}
+    return [
+        f"{volume_text(lost, unit)} for {cause}: {meanings[cause]}."
+        for cause, lost in lost_by_cause(periods).items()
+    ]
 
 
 class _Causes:

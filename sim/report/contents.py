@@ -27,7 +27,9 @@ def result_report_files(result: Result) -> dict[str, str | bytes]:
     day = DayResults.from_result(result)
     contents: dict[str, str | bytes] = {
         files.REPORT: day_page(day),
-        files.DRIVERS: render("drivers.html", day=day, warnings=trip_warnings(day)),
+        files.DRIVERS: render(
+            "drivers.html", day=day, directions=day.directions, warnings=trip_warnings(day)
+        ),
         files.DELIVERIES: tables.deliveries(day),
         files.TRIPS: tables.trips(day),
         files.ROUTES: geojson.routes(day),

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -63,6 +64,10 @@ def _environment() -> Environment:
     }
     environment.filters |= {
         "clock": _clock,
+        "between": _between,
+        "site": _site,
+        "distance": wording.distance_text,
+        "duration": wording.minutes_text,
         "number": wording.number_text,
         "volume": wording.volume_text,
         "labelled": wording.label_text,
@@ -88,7 +93,20 @@ def _chart_library() -> bytes:
 
 @pass_context
 def _clock(page: Context, minutes: float) -> str:
-    return wording.clock_text(minutes, page["day"].scenario.clock)
+    return wording.clock_text(minutes, page["day"].dated.clock)
+
+
+@pass_context
+def _between(page: Context, times: tuple[float, float]) -> str:
+    """Such as "day 2 08:00-09:30", with the day once if it is the same."""
+    start, end = (_clock(page, time) for time in times)
+    day = re.match(r"day \d+ ", start)
+    return f"{start}\N{EN DASH}{end.removeprefix(day[0]) if day else end}"
+
+
+@pass_context
+def _site(page: Context, key: str) -> str:
+    return descriptions.site_label(page["day"].scenario, key)
 
 
 def _figure(value: float | None, decimals: int = 0, sign: str = "") -> str:

@@ -49,7 +49,7 @@ def test_a_truck_waits_for_the_end_of_a_ban_and_that_is_no_news(tmp_path):
     run.save(tmp_path / "out", report=True)
     sheet = (tmp_path / "out" / "drivers.html").read_text("utf-8")
     assert "way 12, which has hgv:conditional=no @ (07:00-10:00)" in sheet
-    assert "to 10:00, at junction 2, until the road ahead opens" in sheet
+    assert "to 10:00, on an unnamed road (0.00000,\xa00.05000), until the road ahead opens" in sheet
 
 
 def test_a_truck_that_unloads_on_a_road_does_not_drive_off_during_its_ban(tmp_path):

@@ -116,7 +116,7 @@ def test_the_first_screen_fits_a_phone(open_page, blackout):
 def test_a_sheet_has_the_units_and_the_weight_of_the_load(open_page, blackout):
     sheet = open_page(blackout, "drivers.html").locator(".sheet").inner_text()
     assert "It weighs 6,100 kg, of a payload of 9,000 kg" in sheet
-    assert f"1,500 {UNIT} of diesel, compartment 1" in sheet
+    assert f"1,500 {UNIT} of diesel, compartment\xa01" in sheet
 
 
 @pytest.mark.parametrize(("lon", "parts"), [(10, 1), (179.99, 2)])

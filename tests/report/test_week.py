@@ -29,7 +29,7 @@ def test_the_report_opens_with_who_ran_dry_and_charts_each_day_and_tank(open_pag
     ]
     (sold, lost, _), _, (dry,), (_, deliveries) = drawn_charts(page)[:4]
     assert (sold["y"], lost["y"], dry["y"]) == ([1800, 2400, 900], [0, 0, 1500], [0, 0, 1])
-    assert deliveries["hovertext"] == ["12:30: 2,000 of a", "day 2 12:30: 2,000 of a"]
+    assert deliveries["hovertext"] == ["day 1 12:30: 2,000 of a", "day 2 12:30: 2,000 of a"]
 
 
 def test_the_map_shows_tanks_draining_and_the_timeline_days_shifts_and_breaks(open_page, week):
@@ -43,7 +43,7 @@ def test_the_map_shows_tanks_draining_and_the_timeline_days_shifts_and_breaks(op
 
 
 def test_each_shift_has_a_driver_sheet_with_its_break(open_page, week):
-    sheets = open_page(week, "drivers.html").locator(".sheet").all_inner_texts()
+    sheets = open_page(week, "drivers.html").locator(".sheet").all_text_contents()
     assert len(sheets) == 2
     assert "Shift from day 2 12:00 to day 2 13:20" in sheets[1]
     assert "Break from day 2 12:30 to day 2 12:45" in sheets[1]

@@ -87,7 +87,8 @@ def test_a_break_along_an_edge_is_no_driving_and_costs_nothing(long_edge):
 
 def test_the_sheet_and_the_report_show_a_break_along_the_way(long_edge, tmp_path):
     long_edge.save(tmp_path, report=True)
-    assert "Break from 20:30 to 21:15, along the way." in (tmp_path / "drivers.html").read_text("utf-8")
+    sheet = (tmp_path / "drivers.html").read_text("utf-8")
+    assert "Break from day 1 20:30 to day 1 21:15, along the way." in sheet
     assert '[960,1230,"drive",""],[1230,1275,"break",""]' in (tmp_path / "report.html").read_text("utf-8")
 
 

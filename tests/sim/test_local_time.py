@@ -156,6 +156,6 @@ def test_people_and_spreadsheets_get_local_times_and_json_the_minutes_passed(tmp
     assert (row["start"], row["closes"]) == ("32:00", "32:10")
     assert json.loads((out / "closures.geojson").read_text())["features"][0]["properties"]["at"] == "36:00"
     assert "at day 2 07:30" in (out / "drivers.html").read_text("utf-8")
-    assert "day 2 08:00\N{EN DASH}day 2 08:10" in (out / "report.html").read_text("utf-8")
+    assert "day 2 08:00\N{EN DASH}08:10" in (out / "report.html").read_text("utf-8")
     arguments = ["replay", str(out), "--policy", "detour", "--from", "day 2 07:00", "--json", "--no-report"]
     assert json.loads(terminal.invoke(app, arguments).stdout)["from"] == 1860 + gained

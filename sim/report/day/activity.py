@@ -93,6 +93,13 @@ class DrivenDetour(NamedTuple):
     given_up: list[Edge]
     taken: list[EdgeTraversal]
 
+    @property
+    def way_round(self) -> list[EdgeTraversal]:
+        """What it drove from the edge before it left the way given up, to that on which it was back."""
+        usual = set(self.given_up)
+        apart = [index for index, traversal in enumerate(self.taken) if traversal.edge not in usual]
+        return self.taken[max(0, apart[0] - 1) : apart[-1] + 2] if apart else self.taken
+
 
 def detours(day: DayResults, truck: str) -> Iterator[DrivenDetour]:
     """A truck's detours in order. Each ends at its destination, or at the next stop or detour."""

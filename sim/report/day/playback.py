@@ -8,16 +8,17 @@ from typing import Any
 from scenarios.model.calendar import closed_between
 from scenarios.model.events import Closure, Event, Outage, PowerCut, Slowdown
 from scenarios.model.scenario import Span, Station, Truck, merged
-from sim.model.records import Deliver, Drive, Replan
+from sim.model.records import Deliver, Drive, Release, Replan
 from sim.model.trucks import Cargo
-from sim.report.day.activity import activity_periods, detours
+from sim.report.day.activity import DrivenDetour, activity_periods, detours
 from sim.report.day.results import DayResults
 from sim.report.day.road_limits import limit_lines
 from sim.report.day.stations import status_history
+from sim.report.day.supply import early_in
 from sim.report.day.trips import cargo_of, edge_traversals
 from sim.report.map.lines import MapLines
-from sim.results.figures.descriptions import shortage_text
-from sim.rules.tanks import MOMENT, TankLevel, levels_after
+from sim.results.figures.descriptions import release_text, shortage_text
+from sim.rules.tanks import TankLevel, levels_after
 
 Data = dict[str, Any]
 
@@ -30,7 +31,7 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             "depots": [
                 {
                     "id": depot.id,
-                    "label": day.depot_label(depot.id),
+                    "label": depot.label,
                     "at": map_lines.point(depot.node),
                     "hours": [depot.hours.start, depot.hours.end],
                     "bays": depot.bays,
@@ -51,12 +52,20 @@ def playback(day: DayResults, map_lines: MapLines) -> Data:
             "replenish": scenario.dispatch.replenish,
             "unit": scenario.units.volume,
             "clockChanges": [list(change) for change in scenario.clock.changes],
-            "replans": [(record["t"], shortage_text(record)) for record in day.by_type[Replan]],
+            "replans": [(record["t"], _replan_text(record)) for record in day.by_type[Replan]],
+            "releases": [
+                (record["t"], record["truck"], release_text(scenario, record))
+                for record in day.by_type[Release]
+            ],
         }
     )
     start, end = scenario.day.start, _end_time(day, data)
     clock = {"start": start, "end": end, "opening": min(end, _initial_time(day, data))}
     return {**_as_json_data(clock), **data, **map_lines.as_data()}
+
+
+def _replan_text(replan: Replan) -> str:
+    return "Plan kept" if replan["kept"] else ": ".join(filter(None, ("Re-plan", shortage_text(replan))))
 
 
 def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
@@ -77,17 +86,14 @@ def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
         "departures": [trip.depart["t"] for trip in day.trips[truck.id]],
         "spells": activity_periods(day, truck.id),
         "cargo": sorted(_cargo_changes(day, truck.id), key=lambda change: change[0]),
-        "detours": [
-            {
-                "start": record["t"],
-                "end": taken[-1].left,
-                "to": record["to"],
-                "extra": record["extra_minutes"],
-                "givenUp": [map_lines.line_index(edge) for edge in given_up],
-                "taken": [map_lines.line_index(traversal.edge, traversal.backward) for traversal in taken],
-            }
-            for record, given_up, taken in detours(day, truck.id)
+        "detours": [_detour(day, map_lines, detour) for detour in detours(day, truck.id)],
+        "sheets": [(sheet.end, sheet.number) for sheet in day.sheets if sheet.truck == truck.id],
+        "loads": [
+            (record["start"], record["t"], record["depot"])
+            for record in day.by_truck[truck.id]
+            if record["type"] == "load"
         ],
+        "returns": [(trip.end["t"], trip.end["depot"]) for trip in day.trips[truck.id] if trip.end],
         "stops": [
             {
                 "station": stop.record["station"],
@@ -100,6 +106,22 @@ def _truck(day: DayResults, map_lines: MapLines, truck: Truck) -> Data:
             for trip in day.trips[truck.id]
             for stop in trip.stops
         ],
+    }
+
+
+def _detour(day: DayResults, map_lines: MapLines, detour: DrivenDetour) -> Data:
+    record, given_up, taken = detour
+    roads = (stretch.road for stretch in day.directions.stretches(record["truck"], detour.way_round))
+    return {
+        "start": record["t"],
+        "end": taken[-1].left,
+        "middle": (detour.way_round[0].entered + detour.way_round[-1].left) / 2,
+        "to": record["to"],
+        "extra": record["extra_minutes"],
+        "around": record["closures"],
+        "roads": list(roads),
+        "givenUp": [map_lines.line_index(edge) for edge in given_up],
+        "taken": [map_lines.line_index(traversal.edge, traversal.backward) for traversal in taken],
     }
 
 
@@ -129,7 +151,7 @@ def _cargo_changes(day: DayResults, truck: str) -> Iterator[tuple[float, Cargo]]
 def _station(day: DayResults, map_lines: MapLines, station: Station, tanks: dict[str, TankLevel]) -> Data:
     return {
         "id": station.id,
-        "label": day.station_label(station.id),
+        "label": station.label,
         "at": map_lines.point(station.node),
         "depot": station.depot,
         "closed": _spans(station.closed),
@@ -153,7 +175,7 @@ def _station(day: DayResults, map_lines: MapLines, station: Station, tanks: dict
 
 def _event(map_lines: MapLines, event: Event) -> Data:
     data: Data = {"id": event.id, "kind": event.kind, "start": event.at, "end": event.until}
-    data["text"] = ": ".join(filter(None, (event.subject, event.note)))
+    data["text"] = event.text
     if isinstance(event, Closure | Slowdown):
         data["ways"] = [map_lines.line_index(edge) for edge in event.edges]
     elif isinstance(event, Outage):
@@ -182,7 +204,7 @@ def _initial_time(day: DayResults, data: Data) -> float:
     """
     if dark := [span for site in day.critical_sites for span in site.dark]:
         first = min(dark, key=lambda span: span.start)
-        return min(ceil(first.start + MOMENT), (first.start + first.end) / 2)
+        return early_in(first.start, first.end)
     hours = day.scenario.day
     cut_spans = [(max(cut.at, hours.start), min(cut.until, hours.end)) for cut in day.power_cuts]
     detour_spans = [(d["start"], d["end"]) for truck in data["trucks"] for d in truck["detours"]]

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from functools import partial
 
 from scenarios.model.events import Event
-from sim.model.records import FrontPoint, RecordContradicts, Replan, Report
+from sim.explain.lateness import late_visits
+from sim.model.records import FrontPoint, RecordContradicts, Release, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback
 from sim.report.day.results import DayResults
@@ -55,16 +56,19 @@ def day_page(day: DayResults) -> bytes:
         "day.html",
         day=day,
         summary=day.summary,
+        station_numbers={key: number for number, key in enumerate(day.scenario.stations)},
         units=units,
         critical_headline=critical_headline(day.critical_sites),
         headline=headline(day.scenario, day.summary, day.log),
         debts=debt_sentences(day.scenario, day.log),
         verdicts=[] if day.is_plan else judge(day.scenario.expect, day.summary),
         shortfalls=_shortfalls(day),
+        late=late_visits(day.dated, day.log),
         limit_notes=limit_notes(day),
         supply=supply(day),
         replenish=day.scenario.dispatch.replenish,
-        effects=effects_by_event(day.scenario.events, day.log),
+        effects=effects_by_event(day.scenario, day.log),
+        releases=day.by_type[Release],
         reports=day.by_type[Report],
         playback=playback(day, map_lines),
         map_note=map_lines.note,

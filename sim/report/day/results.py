@@ -1,12 +1,15 @@
 """A day's results, with the log grouped as the report needs it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
+from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import PowerCut
-from scenarios.model.scenario import Depot, Scenario, Station, as_known_at_start, without_events
+from scenarios.model.scenario import Scenario, as_known_at_start, without_events
+from scenarios.model.wall_clock import WallClock
 from scenarios.roads.graph import has_straight_lines
 from sim.explain.dry_periods import DryPeriod, dry_periods
 from sim.model.records import (
@@ -18,6 +21,7 @@ from sim.model.records import (
     TruckRecord,
     is_truck_record,
 )
+from sim.report.day.directions import Directions
 from sim.report.day.trips import DrivenTrip, driven_trips
 from sim.results.figures.critical_sites import CriticalSite, critical_sites
 from sim.results.figures.summary import ordering_stations
@@ -28,6 +32,22 @@ from sim.results.storage.files import JsonObject
 OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
 
 OSM_ATTRIBUTION = "© OpenStreetMap contributors, ODbL"
+
+
+class Sheet(NamedTuple):
+    """A driver's trips in one shift. With no `shifts`, that runs from the first work to the last."""
+
+    number: int  # from 1
+    truck: str
+    start: float
+    end: float
+    trips: list[DrivenTrip]
+
+
+class _DatedClock(WallClock):
+    def text(self, elapsed: float) -> str:
+        text = super().text(elapsed)
+        return text if text.startswith("day") else f"day 1 {text}"
 
 
 @dataclass(frozen=True)
@@ -64,11 +84,15 @@ class DayResults:
 
     def station_label(self, key: str) -> str:
         """The station's id, with its name if it has one."""
-        return _label(self.scenario.stations[key])
+        return self.scenario.stations[key].label
 
-    def depot_label(self, key: str) -> str:
-        """The depot's id, with its name if it has one."""
-        return _label(self.scenario.depots[key])
+    @cached_property
+    def dated(self) -> Scenario:
+        """The scenario for a page. If that spans several days, its clock names the first day too."""
+        scenario, clock = self.scenario, self.scenario.clock
+        if scenario.day.end - scenario.day.start <= MINUTES_PER_DAY:
+            return scenario
+        return replace(scenario, clock=_DatedClock(clock.date, clock.timezone))
 
     @cached_property
     def by_type(self) -> RecordsByType:
@@ -97,7 +121,11 @@ class DayResults:
 
     @cached_property
     def critical_sites(self) -> list[CriticalSite]:
-        return critical_sites(self.scenario, self.summary, self.log, self.dry_periods)
+        return critical_sites(self.dated, self.summary, self.log, self.dry_periods)
+
+    @cached_property
+    def directions(self) -> Directions:
+        return Directions(self.dated)
 
     @cached_property
     def power_cuts(self) -> list[PowerCut]:
@@ -118,14 +146,21 @@ class DayResults:
             key: driven_trips(truck.type, self.by_truck[key]) for key, truck in self.scenario.trucks.items()
         }
 
-    @property
-    def shifts(self) -> list[tuple[str, list[float] | None, list[DrivenTrip]]]:
-        """Each shift with a trip: its truck, its start and end if the truck has `shifts`, and its trips."""
-        return [
-            (truck, shift, list(worked))
-            for truck, trips in self.trips.items()
-            for shift, worked in groupby(trips, lambda trip: trip.depart.get("shift"))
-        ]
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        """One for each shift with a trip, by truck."""
+        found: list[Sheet] = []
+        for truck, trips in self.trips.items():
+            for shift, worked in groupby(trips, lambda trip: trip.depart.get("shift")):
+                made = list(worked)
+                start, end = shift or self._working_hours(made)
+                found.append(Sheet(len(found) + 1, truck, start, end, made))
+        return found
+
+    def _working_hours(self, trips: list[DrivenTrip]) -> tuple[float, float]:
+        first, last = trips[0], trips[-1]
+        start = first.load["asked"] if first.load and first.load["type"] == "load" else first.depart["t"]
+        return start, last.end["t"] if last.end else max(last.depart["t"], self.scenario.day.end)
 
     @cached_property
     def attribution(self) -> str:
@@ -133,7 +168,3 @@ class DayResults:
         graph = self.scenario.roads
         roads = () if has_straight_lines(graph) else (data["road"] for _, _, data in graph.edges(data=True))
         return OSM_ATTRIBUTION if any(road.ways for road in roads) else ""
-
-
-def _label(site: Depot | Station) -> str:
-    return f"{site.id} ({site.name})" if site.name else site.id

@@ -10,12 +10,14 @@ from scenarios.roads.obstacles import LACKS_LIMITS, SERVED_FROM, UNREACHABLE
 from scenarios.roads.restrictions import barred_edges, restricted_edges
 from sim.report.day.results import DayResults
 from sim.report.map.lines import MapLines
+from sim.results.figures.descriptions import site_label
 from sim.results.figures.driven import route_warnings, warnings_by_drive
 
 
 def limit_notes(day: DayResults) -> list[str]:
     """Sentences on the stations that no truck can reach, and on the doubtful ways in the routes."""
-    unreachable = [fault.cause for fault in day.origin.scenario.warnings if UNREACHABLE in fault.cause]
+    causes = (fault.cause for fault in day.origin.scenario.warnings)
+    unreachable = [_with_name(day, cause, f" {UNREACHABLE}") for cause in causes if UNREACHABLE in cause]
     return list(map(_sentence, unreachable + route_warnings(day.scenario, day.log)))
 
 
@@ -26,7 +28,11 @@ def trip_warnings(day: DayResults) -> dict[tuple[str, int], list[str]]:
         by_drive[id(drive)].append(text.replace("a route", "this trip", 1))
     causes = [fault.cause for fault in day.origin.scenario.warnings]
     of_the_map = [cause for cause in causes if LACKS_LIMITS in cause]
-    by_site = {cause.partition(SERVED_FROM)[0]: cause for cause in causes if SERVED_FROM in cause}
+    by_site = {
+        cause.partition(SERVED_FROM)[0]: _with_name(day, cause, SERVED_FROM)
+        for cause in causes
+        if SERVED_FROM in cause
+    }
     found = {}
     for truck, trips in day.trips.items():
         for trip in trips:
@@ -36,6 +42,13 @@ def trip_warnings(day: DayResults) -> dict[tuple[str, int], list[str]]:
             texts += [*(by_site[site] for site in sites if site in by_site), *of_the_map]
             found[truck, trip.number] = list(map(_sentence, dict.fromkeys(texts)))
     return found
+
+
+def _with_name(day: DayResults, warning: str, verb: str) -> str:
+    """A warning that begins as "station S" and then has that verb, with the site's name added."""
+    site, _, rest = warning.partition(verb)
+    kind, _, key = site.partition(" ")
+    return f"{kind} {site_label(day.scenario, key)}{verb}{rest}"
 
 
 def _sentence(text: str) -> str:

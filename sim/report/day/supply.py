@@ -1,27 +1,27 @@
 """The part of the report on tanks: who ran dry and why, and the figures of each day."""
 
 from collections import defaultdict
+from math import ceil
 from typing import Any, NamedTuple
 
-from sim.explain.dry_periods import NO_POWER, DryPeriod, lost_by_cause
+from sim.explain.dry_periods import CAUSES, NO_POWER, DryPeriod, cause_sentences
 from sim.model.records import Deliver
 from sim.report import charts
 from sim.report.day.results import DayResults
 from sim.results.figures.days import figures_by_day
 from sim.results.figures.summary import rounded
 from sim.results.storage.files import JsonObject
-from sim.rules.tanks import levels_after
+from sim.rules.tanks import MOMENT, levels_after
 from sim.wording import label_text
 
 
-class DryStation(NamedTuple):
-    """A station's dry periods in order. `causes` are in words, the one that lost most sales first."""
+class DryRow(NamedTuple):
+    """A dry period with its `cause` in words, the `days` that it touches, and a `moment` early in it."""
 
-    number: int  # among the scenario's stations, from 0
-    name: str
-    periods: list[DryPeriod]
-    lost_sales: float
-    causes: list[str]
+    period: DryPeriod
+    cause: str
+    days: range
+    moment: float
 
 
 def supply(day: DayResults) -> dict[str, Any] | None:
@@ -29,28 +29,36 @@ def supply(day: DayResults) -> dict[str, Any] | None:
     scenario = day.scenario
     if not any(station.tanks for station in scenario.stations.values()):
         return None
-    periods, by_station = day.dry_periods, defaultdict(list)
+    periods, lost = day.dry_periods, defaultdict[str, float](float)
     for period in periods:
-        by_station[period.station].append(period)
-    dry = [
-        DryStation(number, name, own, sum(period.lost_sales for period in own), list(lost_by_cause(own)))
-        for number, name in enumerate(scenario.stations)
-        if (own := by_station.get(name))
-    ]
+        lost[period.station] += period.lost_sales
     days = rounded(figures_by_day(scenario, day.log, levels_after(scenario, day.by_type[Deliver])))
 
-    def rank(each: DryStation) -> tuple[bool, float, float]:
-        station = scenario.stations[each.name]
-        return not station.critical, -station.priority, -each.lost_sales
+    def rank(period: DryPeriod) -> tuple[bool, float, float, str]:
+        station = scenario.stations[period.station]
+        return not station.critical, -station.priority, -lost[station.id], station.id
 
+    def row(period: DryPeriod) -> DryRow:
+        first, last = (scenario.clock.day_number(time) for time in (period.start, period.end - MOMENT))
+        return DryRow(
+            period, CAUSES[period.cause], range(first, last + 1), early_in(period.start, period.end)
+        )
+
+    rows = list(map(row, sorted(periods, key=rank)))
     return {
-        "dry": sorted(dry, key=rank),
+        "dry": rows,
+        "dry_days": sorted({number for each in rows for number in each.days}),
         "without_power": any(period.cause == NO_POWER for period in periods),
-        "lost_by_cause": lost_by_cause(periods),
+        "causes": cause_sentences(periods, scenario.units.volume),
         "days": days,
         "charts": _charts(days, scenario.units.volume) if len(days) > 1 else {},
         "tank_chart": charts.figure([], "", label_text("Level", scenario.units.volume), 300),
     }
+
+
+def early_in(start: float, end: float) -> float:
+    """The first whole minute within a period, or its middle if that comes sooner."""
+    return min(ceil(start + MOMENT), (start + end) / 2)
 
 
 def _charts(days: JsonObject, unit: str) -> dict[str, charts.Figure]:

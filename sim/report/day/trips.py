@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scenarios.model.events import Edge
 from scenarios.model.scenario import TOLERANCE, TruckType
-from sim.model.records import Aboard, Deliver, Depart, Drive, Load, Return, Stand, TruckRecord
+from sim.model.records import Aboard, Deliver, Depart, Drive, Load, Return, TruckRecord
 from sim.model.trips import Visit
 from sim.model.trucks import Cargo, Compartment
 from sim.rules import costs
@@ -46,12 +46,7 @@ class Stop(NamedTuple):
         return [(number, part) for number, part in taken if part.volume > TOLERANCE]
 
 
-class Break(NamedTuple):
-    """A driver's break, at the junction `node` or else along the way."""
-
-    start: float
-    end: float
-    node: str | None = None
+Leg = list[TruckRecord]  # what a truck logs from one site to the next
 
 
 @dataclass
@@ -64,8 +59,7 @@ class DrivenTrip:
     end: Return | None = None  # None if it reaches no depot
     drives: list[Drive] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
-    breaks: list[Break] = field(default_factory=list)
-    waits: list[Stand] = field(default_factory=list)  # at a road that is shut
+    legs: list[Leg] = field(default_factory=lambda: [[]])  # one to each stop, and one after the last
 
     @property
     def km(self) -> float:
@@ -123,13 +117,12 @@ def driven_trips(truck_type: TruckType, records: Sequence[TruckRecord]) -> list[
                 deliveries.append([])
             case "drive":
                 found[-1].drives.append(record)
-                found[-1].breaks += (Break(start, end) for start, end in record.get("breaks", ()))
+                found[-1].legs[-1].append(record)
             case "deliver":
                 deliveries[-1].append(record)
-            case "stand" if record["cause"] == "break":
-                found[-1].breaks.append(Break(record["since"], record["t"], record["node"]))
-            case "stand" if record["cause"] == "closure" and record["t"] > record["since"] + TOLERANCE:
-                found[-1].waits.append(record)
+                found[-1].legs.append([])
+            case "stand" | "detour" | "blocked" | "wait" if found and not found[-1].end:
+                found[-1].legs[-1].append(record)
             case "return":
                 found[-1].end = record
     for trip, made in zip(found, deliveries, strict=True):

@@ -60,6 +60,13 @@ function spellAt(truck, time) {
   return spell && time < (spell[1] ?? Infinity) ? spell : undefined;
 }
 
+function doingText(truck, time) {
+  const spell = spellAt(truck, time);
+  if (spell) return doings[spell[2]];
+  const isOff = truck.off.some(([start, end]) => holds({ start: start ?? -Infinity, end: end >= day.end ? null : end }, time));
+  return isOff ? "Off shift" : "Idle at a depot";
+}
+
 const isAway = (truck, time) => ![undefined, "load", "queue"].includes(spellAt(truck, time)?.[2]);
 
 function standingAt(station, time) {
@@ -101,11 +108,12 @@ function ticksWithin(pixels) {
 const inPlay = (time) => time !== null && day.start <= time && time <= day.end;
 const shareOfDay = (time) => `${(100 * (clamp(time, day.start, day.end) - day.start)) / (day.end - day.start)}%`;
 
-// Events as they begin and end, and re-plans, in order.
+// Events as they begin and end, re-plans and released locks, in order.
 const moments = [
   ...day.events.map((event) => ({ time: event.start, kind: "event", text: eventText(event) })),
   ...day.events.map((event) => ({ time: event.end, kind: "event", text: `${event.id} ends` })),
-  ...day.replans.map(([time, shortage]) => ({ time, kind: "replan", text: `Re-plan${shortage && `: ${shortage}`}` })),
+  ...day.replans.map(([time, text]) => ({ time, kind: "replan", text })),
+  ...(day.releases ?? []).map(([time, , text]) => ({ time, kind: "release", text })),
 ]
   .filter(({ time }) => inPlay(time))
   .sort((a, b) => a.time - b.time);

@@ -19,7 +19,7 @@ function clockText(minutes) {
   const again = elapsedTime(whole) < minutes - 1 ? " (again)" : "";
   const days = whole > 1440 ? Math.floor(whole / 1440) : 0;
   const parts = [Math.floor(whole / 60) - 24 * days, whole % 60];
-  return (days ? `day ${days + 1} ` : "") + parts.map((part) => String(part).padStart(2, "0")).join(":") + again;
+  return (days || day.end - day.start > 1440 ? `day ${days + 1} ` : "") + parts.map((part) => String(part).padStart(2, "0")).join(":") + again;
 }
 
 const wholeNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
@@ -38,6 +38,9 @@ const doings = {
   stranded: "Stranded",
 };
 
-const spellText = ([, , kind, place]) => doings[kind] + (place && ` at ${place}`);
+// The id of a station or depot, with its name if it has one. Any other place stays as it is.
+const siteLabel = (id, sites = [...day.stations, ...day.depots]) => sites.find((site) => site.id === id)?.label ?? id;
+
+const spellText = ([, , kind, place]) => doings[kind] + (place && ` at ${siteLabel(place, ["load", "queue"].includes(kind) ? day.depots : day.stations)}`);
 
 const eventText = (event) => `${event.id} (${event.kind.replace("_", " ")}) ${event.text}`;

@@ -42,8 +42,9 @@ function stroke(context, lines, colour, width, dashes = []) {
 
 function isInView(line) {
   let sides = 0;
-  for (let i = 0; i < line.length; i += 2) {
-    const [x, y] = [(line[i] - view.x) * view.scale, (line[i + 1] - view.y) * view.scale];
+  for (let i = 0; i < line.length && sides !== 15; i += 2) {
+    const x = (line[i] - view.x) * view.scale;
+    const y = (line[i + 1] - view.y) * view.scale;
     sides |= (2 * x > -view.width) | ((2 * x < view.width) << 1) | ((2 * y > -view.height) << 2) | ((2 * y < view.height) << 3);
   }
   return sides === 15;
@@ -107,7 +108,7 @@ function drawArea(context, outline) {
   context.fill();
 }
 
-// Every truck's trip so far and its detour under way; or the whole day of the chosen truck.
+// Every truck's trip so far and its detour under way; or the whole day of the chosen truck, or all detours of an event.
 function drawLines(time) {
   const context = cleared(byId("lines"));
   const chosen = day.trucks.includes(player.chosen) && player.chosen;
@@ -120,6 +121,8 @@ function drawLines(time) {
     stroke(context, linesOf(chosen.passages.map(([, , way]) => way)), "#a9d6f2", 3);
     stroke(context, trail(chosen, day.start, time), "#0072b2", 3);
     drawDetours(context, chosen.detours.filter(({ start }) => start <= time));
+  } else if (player.chosen?.detours) {
+    drawDetours(context, player.chosen.detours.map(({ detour }) => detour));
   } else {
     for (const truck of day.trucks.filter((each) => isAway(each, time))) {
       const since = truck.departures.findLast((left) => left <= time) ?? time;

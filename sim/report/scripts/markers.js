@@ -35,6 +35,7 @@ labelPen.font = `bold ${0.8 * parseFloat(fontSize)}px ${fontFamily}`;
 const labelWidths = new Map();
 const labelWidth = (text) => labelWidths.get(text) ?? labelWidths.set(text, labelPen.measureText(text).width + 6).get(text);
 const overlap = (a, b) => a.left < b.right && b.left < a.right && Math.abs(a.y - b.y) < LABEL_HEIGHT;
+const markBox = (thing) => ({ left: spots.get(thing)[0] - 5, right: spots.get(thing)[0] + 5, y: spots.get(thing)[1] });
 let labelBoxes = new Map();
 
 // The places for a mark's label, on its right and on its left. Near the top or bottom it moves inward.
@@ -53,10 +54,11 @@ function placeLabels() {
   const mustShow = (thing) => thing === hovered || (!thing.ways && (thing === player.chosen || thing.critical));
   const areAllNamed = byId("markers").matches(".named");
   const mayShow = (thing) => (areAllNamed ? !thing.ways : day.depots.includes(thing));
-  const boxes = new Map();
+  const [boxes, markBoxes] = [new Map(), shown.filter((thing) => !thing.passages).map(markBox)];
   for (const thing of new Set([...shown.filter(mustShow), ...shown.filter(mayShow)])) {
     const [others, sides] = [[...boxes.values()], boxesBeside(thing)];
-    const free = sides.find((box) => box.right - box.left <= box.room && !others.some((other) => overlap(box, other)));
+    const clear = sides.filter((box) => box.right - box.left <= box.room && !others.some((other) => overlap(box, other)));
+    const free = clear.find((box) => !markBoxes.some((mark) => overlap(box, mark))) ?? clear[0];
     if (free || mustShow(thing)) boxes.set(thing, free ?? sides[sides[0].room < sides[1].room ? 1 : 0]);
   }
   for (const thing of labelBoxes.keys()) if (!boxes.has(thing)) delete marks.get(thing)?.dataset.side;
@@ -73,10 +75,7 @@ function placeLabels() {
 // The sites' marks and labels, which a street's name must keep clear of.
 function occupiedBoxes() {
   const sites = [...day.depots, ...day.stations, ...closures].filter((site) => isOnMap(spots.get(site)));
-  return sites.flatMap((site) => {
-    const [x, y] = spots.get(site);
-    return [{ left: x - 1, right: x + 1, y }, labelBoxes.get(site) ?? []].flat();
-  });
+  return sites.flatMap((site) => [markBox(site), labelBoxes.get(site) ?? []].flat());
 }
 
 // Setting an attribute to what it is would still restyle the element.

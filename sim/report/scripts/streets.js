@@ -29,8 +29,10 @@ function piecesOf(line) {
 // The named streets of one class of road, the longest in view first.
 function streetsInView(rank) {
   const [lines, { names, named }] = [roadLines[rank], day.roads[rank]];
-  const seen = [...lines.keys()].filter((index) => isInView(lines[index]));
-  if (seen.length > MOST_NAMED_LINES) return [];
+  const seen = [];
+  for (let index = 0; index < lines.length; index++) {
+    if (isInView(lines[index]) && seen.push(index) > MOST_NAMED_LINES) return [];
+  }
   const byName = Map.groupBy(seen.filter((index) => names[named[index]]), (index) => names[named[index]]);
   return [...byName]
     .map(([name, indices]) => ({ name, pieces: indices.flatMap((index) => piecesOf(lines[index])) }))

@@ -47,7 +47,7 @@ new ResizeObserver(([{ contentRect }]) => {
   const shown = ticksWithin(contentRect.width);
   hours.forEach((hour, index) => (hour.hidden = !shown.includes(ticks[index])));
 }).observe(hoursTrack);
-for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"]]) {
+for (const [kind, label] of [["event", "Events"], ["replan", "Re-plans"], ["release", "Locks released"]]) {
   if (flags(kind).length) timelineRow(make("span", {}, label), flags(kind));
 }
 const siteBars = ({ closed, cuts, dark = [], noLoading = [] }) => [...spanBars(noLoading, "No loading"), ...spanBars(closed, "Closed"), ...spanBars(cuts, "Power cut", "cut"), ...spanBars(dark, "Dark", "dark")];
@@ -61,7 +61,7 @@ const eventTimes = new Set(moments.filter(({ kind }) => kind === "event").map(({
 const eventLines = eventTimes.size > 30 ? [] : [...eventTimes].map((time) => atTime(time, { class: "event-line" }));
 const cursor = make("i", { id: "cursor" });
 byId("rows").append(make("div", { id: "overlay" }, ...ticks.map((time) => atTime(time, {})), ...eventLines, cursor));
-byId("slider-marks").append(...flags("replan"), ...flags("event"));
+byId("slider-marks").append(...flags("release"), ...flags("replan"), ...flags("event"));
 
 player.painters.push((time) => {
   cursor.style.transform = `translateX(${shareOfDay(time)})`;

@@ -49,8 +49,8 @@ def critical_sites(
 
 def critical_headline(sites: Sequence[CriticalSite]) -> str:
     """How the critical sites fared, in a sentence or two. It is empty if there are none."""
-    dark = [site.station.id for site in sites if site.dark]
-    short = [site.station.id for site in sites if site.is_short]
+    dark = [site.station.label for site in sites if site.dark]
+    short = [site.station.label for site in sites if site.is_short]
     sentences = []
     if dark:
         which = f"{len(dark)} of {len(sites)} critical sites" if sites[1:] else "The critical site"

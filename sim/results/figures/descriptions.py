@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from math import inf
+from typing import NamedTuple
 
 from scenarios.model.events import Closure, Event, PowerCut, Slowdown
-from scenarios.model.scenario import Units, is_time_of_day
+from scenarios.model.scenario import Scenario, Units, is_time_of_day
 from scenarios.model.wall_clock import WallClock
-from sim.model.records import Record, Replan, Report
+from sim.model.records import Record, Release, Replan, Report
 from sim.results.figures.expectations import Verdict
 from sim.results.storage.files import JsonObject
 from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
@@ -20,6 +21,11 @@ REASONS = {
     "closed": "the station or its depots were out of action, or their hours leave no time",
     "tank_full": "its tanks had no room for the load within the day",
     "not_dispatched": "no plan was made for it",
+}
+_RELEASES = REASONS | {
+    "order": "an order on it had changed",
+    "no_truck": "its truck was broken down, or had too little time left",
+    "window": "it could no longer meet a window",
 }
 FIGURES = {
     "cost_per_volume": "Cost for each unit delivered",
@@ -71,7 +77,25 @@ _IN_THE_WAY = {"plan": "known to the first plan, on the way to", "replan": "on t
 
 def reason_text(station: JsonObject) -> str:
     """Why a station of the summary went short, with the field of the scenario behind that if there is one."""
-    return REASONS[station["reason"]] + (f" (because of `{station['rule']}`)" if station.get("rule") else "")
+    rule = station.get("rule")
+    return REASONS[station["reason"]] + (f" (because of the scenario's {rule})" if rule else "")
+
+
+def site_label(scenario: Scenario, key: str) -> str:
+    """The id of a station or else a depot, with its name if it has one."""
+    return scenario.stations[key].label if key in scenario.stations else depot_label(scenario, key)
+
+
+def depot_label(scenario: Scenario, key: str) -> str:
+    """The id of a depot, with its name if it has one."""
+    return scenario.depots[key].label if key in scenario.depots else key
+
+
+def release_text(scenario: Scenario, release: Release) -> str:
+    """Which locked trip was released, and why."""
+    stops = list_text([site_label(scenario, key) for key in release["stops"]])
+    reason = _RELEASES.get(release["reason"], "it could not be driven as it was")
+    return f"The locked trip of {release['truck']} to {stops} was released: {reason}."
 
 
 def figure_label(key: str, label: str, units: Units) -> str:
@@ -161,29 +185,43 @@ def proof_text(plan: JsonObject) -> str | None:
     return f"The cheapest plan {verdict}. The lower bound on its cost is {plan['bound']:,.2f}."
 
 
-def effects_by_event(events: Iterable[Event], log: Sequence[Record]) -> dict[str, list[str]]:
-    """By event id, lines such as "detoured: T1, T2". An event that had no effect is left out."""
+class Effect(NamedTuple):
+    """What an event did, such as "detoured", and the `names` of the trucks or sites that it did it to."""
+
+    words: str
+    names: list[str]
+    is_on_trucks: bool
+
+
+def effects_by_event(scenario: Scenario, log: Sequence[Record]) -> dict[str, list[Effect]]:
+    """By event id, all its effects. An event that had none is left out."""
     found: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
-    begun = {record["id"] for record in log if record["type"] == "power_cut"}
-    for cut in events:
-        if isinstance(cut, PowerCut) and cut.id in begun:
-            found[cut.id] |= {effect: dict.fromkeys(sites) for effect, sites in sites_of(cut).items()}
     for record in log:
-        for event, effect, names in _effects(record):
+        for event, words, names in _effects(record):
             for name in names:
-                found[event][effect][name] = None
-    return {
-        event: [f"{effect}: {list_text(list(names), 4)}" for effect, names in effects.items()]
-        for event, effects in found.items()
-    }
+                found[event][words][name] = None
+
+    def effect(words: str, names: Iterable[str]) -> Effect:
+        if words in _IN_THE_WAY.values():
+            return Effect(words, [site_label(scenario, key) for key in names], is_on_trucks=False)
+        return Effect(words, list(names), is_on_trucks=True)
+
+    begun = {record["id"] for record in log if record["type"] == "power_cut"}
+    cuts = (cut for cut in scenario.events if isinstance(cut, PowerCut) and cut.id in begun)
+    effects = {cut.id: sites_of(scenario, cut) for cut in cuts}
+    for event, by_words in found.items():
+        effects.setdefault(event, []).extend(effect(*item) for item in by_words.items())
+    return effects
 
 
-def sites_of(cut: PowerCut) -> dict[str, list[str]]:
-    """The ids of a power cut's sites, by what it does to them."""
-    stopped = [*cut.stopped_depots, *cut.stopped_stations]
-    going_on = [key for key in cut.depots if key not in cut.stopped_depots]
-    going_on += [key for key in cut.stations if key not in cut.stopped_stations]
-    return {effect: ids for effect, ids in (("stopped", stopped), ("on their own power", going_on)) if ids}
+def sites_of(scenario: Scenario, cut: PowerCut) -> list[Effect]:
+    """A power cut's sites, by what it does to them."""
+    sites = [(scenario.depots[key].label, key in cut.stopped_depots) for key in cut.depots]
+    sites += [(scenario.stations[key].label, key in cut.stopped_stations) for key in cut.stations]
+    stopped = [label for label, is_stopped in sites if is_stopped]
+    going_on = [label for label, is_stopped in sites if not is_stopped]
+    by_words = {"stopped": stopped, "on their own power": going_on}
+    return [Effect(words, names, is_on_trucks=False) for words, names in by_words.items() if names]
 
 
 def _effects(record: Record) -> Iterator[tuple[str, str, Sequence[str]]]:
@@ -194,6 +232,7 @@ def _effects(record: Record) -> Iterator[tuple[str, str, Sequence[str]]]:
         yield from ((event, "slowed", [record["truck"]]) for event in record.get("slowed", ()))
     elif record["type"] == "plan" or record["type"] == "replan":
         if record["type"] == "replan":
-            yield from ((event, "re-planned", trucks) for event, trucks in record["disturbed"].items())
+            outcome = "plan kept for" if record["kept"] else "re-planned"
+            yield from ((event, outcome, trucks) for event, trucks in record["disturbed"].items())
         effect = _IN_THE_WAY[record["type"]]
         yield from ((event, effect, stations) for event, stations in record["in_the_way"].items())

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.model.scenario import Scenario
 from sim.model.records import Deliver, Record, RecordsByType
+from sim.results.figures.descriptions import depot_label
+from sim.results.figures.orders import order_outcomes
 from sim.results.figures.summary import ordering_stations, unsettled_debts
 from sim.results.storage.files import JsonObject
 from sim.rules.tanks import MOMENT
@@ -15,14 +17,11 @@ def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> 
     """Orders served or, if there are none, tanks run dry, with the cost. Then all else that went wrong."""
     records, stations = RecordsByType(log), summary["stations"]
     ordering = ordering_stations(scenario, records)
-    orders = [
-        station
-        for key, station in stations.items()
-        if key in ordering and (station["visits"] or station["reason"])
-    ]
+    outcomes = order_outcomes(scenario, log)
+    orders = [order for order in outcomes if order.was_due]
     with_tanks = [stations[key] for key, station in scenario.stations.items() if station.tanks]
-    served = sum(order["status"] == "served" for order in orders)
-    late = sum(order["late_minutes"] > 0 for order in orders)
+    served = sum(not order.is_short for order in orders)
+    late = sum(order.is_late for order in orders)
     clauses = [f"{served} of {count_text(len(orders), 'order')} served in full ({late} late)"]
     if with_tanks and not ordering:
         clauses = []
@@ -33,10 +32,11 @@ def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> 
     if unsettled := sum(debt["volume"] for debt in unsettled_debts(records)):
         clauses[0] += f" and an unsettled debt of {volume_text(unsettled, scenario.units.volume)}"
     if unnamed:
-        clauses.append(f"The cost of {count_text(unnamed, 'ticket')} with no truck is unknown")
+        clauses.append(f"The cost of {count_text(unnamed, 'ticket')} naming no truck is unknown")
     if doubts := summary.get("discrepancies"):
         clauses.append(f"The records have {doubts:,} {'discrepancy' if doubts == 1 else 'discrepancies'}")
-    statuses = Counter(part["status"] for kind in ("stations", "trucks") for part in summary[kind].values())
+    statuses = Counter(truck["status"] for truck in summary["trucks"].values())
+    statuses["cancelled"] = sum(order.is_cancelled for order in outcomes)
     unusual = ("order", "cancelled"), ("truck", "stranded"), ("truck", "broken")
     clauses += [f"{count_text(statuses[end], noun)} {end}" for noun, end in unusual if statuses[end]]
     return ". ".join(clauses) + "."
@@ -45,7 +45,7 @@ def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> 
 def debt_sentences(scenario: Scenario, log: Sequence[Record]) -> list[str]:
     """A sentence on each debt that no tanker can pay back."""
     return [
-        f"Unsettled: {debt['debtor']} owes {debt['lender']}"
+        f"Unsettled: {depot_label(scenario, debt['debtor'])} owes {depot_label(scenario, debt['lender'])}"
         f" {fuel_text(debt['product'], debt['volume'], scenario.units.volume)}."
         " No road leads there, so the cost leaves out paying it back."
         for debt in unsettled_debts(RecordsByType(log))
