@@ -235,7 +235,10 @@ def test_a_policy_for_the_whole_day_gives_the_folder_of_a_run_under_it(monkeypat
     monkeypatch.chdir("out")
     written = contents(replay(".", "--policy", "cold")["out"])
     assert written.pop("comparison.html")
-    assert written == contents("../direct")
+    direct = contents("../direct")
+    listed, wanted = (json.loads(files.pop("checksums.json")) for files in (written, direct))
+    assert written == direct
+    assert listed["sha256"].keys() - wanted["sha256"].keys() == {"comparison.html"}
     assert not [path for path in Path().iterdir() if path.is_dir()]
 
 
