@@ -32,7 +32,7 @@ def orders_up_to(snapshot: Snapshot, time: float) -> tuple[Snapshot, tuple[Trip,
 
 
 def within_horizon(snapshot: Snapshot) -> Snapshot:
-    """The snapshot with only the orders that are planned, or whose window opens within the horizon."""
+    """The snapshot with only the orders and tanks that are planned, or that are due within the horizon."""
     return orders_up_to(snapshot, snapshot.now + snapshot.scenario.dispatch.horizon_minutes)[0]
 
 

@@ -52,6 +52,8 @@ class Outlook:
         wanting = [name for name in scenario.stations if name in self.tanks or name in far_off]
         for alliance in dict.fromkeys(depot.alliance for depot in scenario.depots.values()):
             self._share_out(alliance, [name for name in wanting if scenario.stations[name].depot in alliance])
+        for name in snapshot.deferred_tanks - ordering:  # Their share of the stock stays set aside.
+            self.tanks.pop(name, None)
 
     def _share_out(self, alliance: Sequence[str], stations: list[str]) -> None:
         snapshot, access = self._snapshot, self._access

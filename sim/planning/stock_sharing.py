@@ -85,7 +85,7 @@ class StockSharing:
         is_near = np.array(
             [order not in self._snapshot.later for order in routed] + [False] * len(filled), bool
         )
-        if self._snapshot.horizon < self._scenario.day.end or self._snapshot.later:
+        if self._snapshot.horizon < self._scenario.day.end or self._snapshot.puts_off_claims:
             yield from self._cut_orders(product, routed, is_near, granted, spare)
 
     def _order_claims(
@@ -128,7 +128,7 @@ class StockSharing:
             least = least_drop(self._scenario, tank)
             if claims[-1] < need - TOLERANCE:
                 tank.share = max(claims[-1], least)
-            if snapshot.horizon == self._scenario.day.end and not snapshot.later:
+            if snapshot.horizon == self._scenario.day.end and not snapshot.puts_off_claims:
                 # The search sees every sale that is left, so it shares the stock better than any estimate.
                 claims = np.maximum(claims, need and max(need, least))
             elif not tank.station.critical:

@@ -274,7 +274,7 @@ class Translation:
         return stations, Sales(np.array(times), np.array(hours))
 
     def _spare(self) -> Floats | None:
-        if not any(self._outlook.spare):
+        if not (self._outlook.tanks and any(self._outlook.spare)):
             return None
         return np.array(
             [[pool.get(name, (inf, inf)) for name in self._products] for pool in self._outlook.spare]

@@ -9,10 +9,10 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from scenarios.model.events import Event, NewOrder, Restock, Volumes
-from scenarios.model.scenario import Scenario, Station, Truck
+from scenarios.model.scenario import TOLERANCE, Scenario, Station, Truck
 from scenarios.model.shifts import Shift
 from sim.model.orders import Booking, Order, order_of
-from sim.model.trips import Plan, Trip
+from sim.model.trips import Plan, Trip, visits_by_station
 from sim.model.trucks import LockedWork, TruckState
 from sim.model.volumes import total
 from sim.rules.tanks import TankLevels
@@ -41,6 +41,7 @@ class Snapshot:
     disturbed: Callable[[], tuple[str, ...]] = tuple  # finds the stations that the news has touched
     news_matters: Callable[[], bool] = lambda: True  # false if it neither harms nor helps anything
     deferred: frozenset[str] = frozenset()  # stations whose open orders are left for later
+    deferred_tanks: frozenset[str] = frozenset()  # stations that are not to be replenished yet
     announced: Mapping[str, NewOrder] = field(default_factory=dict)  # orders still to be placed, by id
     is_first: bool = False  # the day has not yet got its first plan, and `plan` is the scenario's own
     released: tuple[tuple[Trip, str], ...] = ()  # the trips that have just lost their lock, with the reason
@@ -66,14 +67,53 @@ class Snapshot:
         orders = {station: order for station, order in self.orders.items() if station in kept}
         return replace(self, orders=orders, deferred=self.deferred | (self.orders.keys() - kept))
 
+    def solely(self, stations: Iterable[str]) -> Snapshot:
+        """The same with the orders and tanks of these stations. Others keep only loaded or locked visits."""
+        chosen, plan = set(stations), []
+        for trip in self.plan:
+            if trip.depot is None or trip.locked:
+                plan.append(trip)
+            elif visits := tuple(visit for visit in trip.visits if visit.station in chosen):
+                plan.append(replace(trip, visits=visits))
+        kept = chosen.union(visits_by_station(tuple(plan)))
+        announced = {key: event for key, event in self.announced.items() if event.station in kept}
+        rest = replace(self, plan=tuple(plan), announced=announced)
+        return rest.only(kept)._replenishing(kept)
+
+    def _replenishing(self, stations: Iterable[str]) -> Snapshot:
+        """The same with only the tanks of these stations to replenish, and those that are planned already."""
+        kept, scenario = {*stations, *visits_by_station(self.plan)}, self.scenario
+        others = (name for name in self.levels if name not in kept)
+        waiting = {name for name in others if scenario.dispatch.replenishes(scenario.stations[name])}
+        return replace(self, deferred_tanks=self.deferred_tanks | waiting)
+
+    def _low_by(self, time: float) -> list[str]:
+        """The stations with a tank that is down to its reserve by then, if it gets no more fuel."""
+        hours = self.scenario.dispatch.reserve_hours
+        return [
+            name
+            for name, tanks in self.levels.items()
+            if any(tank.level_at(time) <= tank.reserve(hours) + TOLERANCE for tank in tanks.values())
+        ]
+
+    @property
+    def puts_off_claims(self) -> bool:
+        """Whether orders or tanks that will need stock are left for a later plan."""
+        return bool(self.later or self.deferred_tanks)
+
     def up_to(self, time: float) -> Snapshot:
-        """The same with the orders whose window opens by that time, and those that are planned already."""
+        """The same with the orders whose window opens by that time, and those that are planned already.
+
+        Short of the `horizon`, a tank likewise waits unless it is down to its reserve by that time.
+        """
         planned = {visit.order for trip in self.plan for visit in trip.visits}
         announced = {
             key: e for key, e in self.announced.items() if max(e.at, e.opens) <= time or key in planned
         }
         soon = (station for station, order in self.orders.items() if order.window.start <= time)
         near = replace(self.only(soon), announced=announced)
+        if time < self.horizon:
+            near = near._replenishing(self._low_by(time))
         kept = {booking.key for booking in near.bookings()}
         return replace(
             near, later=(*self.later, *(booking for booking in self.bookings() if booking.key not in kept))

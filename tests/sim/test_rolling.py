@@ -1,9 +1,13 @@
 """The rolling policy. A minute of driving costs 1."""
 
+import pytest
+
 import sim
 from tests.sim.days import small_day
+from tests.sim.planning.support import FORK
 from tests.sim.test_emergencies import LINE, order
 from tests.sim.test_random_days import of_type
+from tests.sim.test_supply import tank
 
 
 def rolled(stations, events=(), day=None, **dispatch):
@@ -39,3 +43,19 @@ def test_several_days_with_orders_that_arrive_as_they_go():
     day = rolled({"S": {}}, orders, day={"end": "72:00"})
     assert [record["start"] for record in of_type(day, "deliver")] == [h * 60 + 30 for h in (6, 21, 34, 59)]
     assert (day.summary["delivered_volume"], day.summary["cost"]["total"]) == (1000 + 3 * 700, 4 * 60)
+
+
+@pytest.mark.parametrize(("horizon", "planned_at"), [(60, 720), (240, 540), (420, 360)])
+def test_a_tank_is_planned_once_it_falls_to_its_reserve_within_the_horizon(horizon, planned_at):
+    # It has 900 at 06:00 and sells 100 an hour, so at 13:00 it is down to two hours' sales.
+    day = rolled({"S": tank(900)}, day={"end": "20:00"}, horizon_minutes=horizon, reserve_hours=2)
+    plans = [*of_type(day, "plan"), *of_type(day, "replan")]
+    assert next(record["t"] for record in plans if record["trips"]) == planned_at
+    assert day.summary["lost_sales"] == 0
+
+
+def test_a_tank_beyond_the_horizon_keeps_its_share_of_short_stock():
+    stations = {"S1": tank(100), "S2": tank(900, priority=9)}  # They lack 1,700 and 900 by midnight.
+    dispatch = {"policy": "rolling", "reserve_hours": 0}
+    day = sim.run(small_day(FORK, stations, depot={"stock": {"a": 1800}}, dispatch=dispatch))
+    assert day.summary["stations"]["S2"]["lost_sales"] == pytest.approx(0, abs=1)
