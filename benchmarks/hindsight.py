@@ -36,7 +36,8 @@ def main() -> None:
         means = (f"{variant['policies'][policy][name]['mean']:,.0f}" for name in ("unserved_volume", "cost"))
         rows.append([policy, *means, len(days), f"{mean(above):.1f}" if days else ""])
     print_table(
-        ["Policy, best first", "Unserved", "Cost", "Days both serve in full", "Cost above hindsight, %"], rows
+        ["Policy, by its means", "Unserved", "Cost", "Days both serve in full", "Cost above hindsight, %"],
+        rows,
     )
 
 

@@ -18,6 +18,7 @@ from sim.results.figures.study_descriptions import (
     units_text,
     verdict_text,
 )
+from sim.results.figures.verdict_texts import findings
 from sim.results.storage.files import JsonObject
 from sim.wording import count_text
 
@@ -26,6 +27,8 @@ _MOST_ROWS = 32
 
 def show_evaluation(study: JsonObject, folder: Path) -> None:
     show(
+        study["conclusion"],
+        "\n".join(findings(study)) or None,
         f"{study['name']}: {count_text(study['replications'], 'random day')}, seed {study['seed']}."
         f" Every policy met the same days. Intervals are at 95%.{units_text(study)}",
         *(part for variant in study["variants"] for part in _variant(study, variant)),
@@ -51,8 +54,6 @@ def _variant(study: JsonObject, variant: JsonObject) -> Iterator[RenderableType 
     )
     headers = ["", "Policy", ">Mean", ">Interval", ">Worst tenth", ">Undisturbed"]
     yield table(f"Each policy{setting}", headers, rows)
-    if len(variant["ranking"]) > 1:
-        yield f"Ranked as plans are, best first: {', '.join(variant['ranking'])}."
     for policy, against, pair in comparisons(study, variant):
         rows = (
             [

@@ -2,11 +2,11 @@
 
 import csv
 import io
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field
-from itertools import combinations
+from dataclasses import asdict, dataclass, field, replace
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -18,17 +18,20 @@ from sim.outcome import Outcome
 from sim.policies.built_in import check_policy
 from sim.policies.custom import name_of, source_file
 from sim.progress import Progress, silent
-from sim.results.figures.study_descriptions import MEASURES
+from sim.results.figures.study_descriptions import MEASURES, setting_text
 from sim.results.figures.summary import FORMAT, rounded
+from sim.results.figures.verdict_texts import conclusion, unbeaten
 from sim.results.storage.files import EVALUATION, RUNS, as_json
+from sim.results.storage.inputs import scenario_digest
 from sim.rules.prices import Tariff, tariff
 from sim.runner.day import Runner
 from sim.settings import SettingError, Settings
 from sim.studies.executor import FinishedJob, Job, JobResult, error_text
 from sim.studies.folder import StudyFolder, identity
 from sim.studies.jobs import ExecutorOptions, JobRunner
-from sim.studies.ranking import rank_figures, ranking
-from sim.studies.statistics import describe_sample, paired_difference
+from sim.studies.ranking import rank_figures
+from sim.studies.statistics import describe_sample
+from sim.studies.verdicts import Runs, compare, ranking
 from sim.wording import cell_text
 from sim.world.random_days import undisturbed
 
@@ -40,6 +43,8 @@ _COLUMNS = (
     *("weighted_critical", "critical_unserved", "priced_cost", "priced_minutes"),
     *("critical_dry_minutes", "lost_without_power", "unsettled_volume"),
 )
+# Unknown if a ticket names no truck. As zero, they would make the records look cheap.
+_NEED_A_TRUCK = "cost", "delivery_minutes", "km", "trips", "trucks_used", "priced_cost", "priced_minutes"
 
 Row = dict[str, Any]
 
@@ -82,13 +87,15 @@ class _DayHandler:
                 rows[name] = _figures(day.scenario, prices, day.run(deepcopy(policy)))
             except Exception as error:
                 failures[name] = error_text(error)
-        return {"rows": rows, "failures": failures}
+        return {"rows": rows, "failures": failures, "draw": scenario_digest(day.scenario)}
 
 
 def _figures(scenario: Scenario, prices: Tariff, outcome: Outcome) -> Row:
     moved = sum(len(record["moved"]) for record in outcome.log if record["type"] == "replan")
     figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
     figures |= rank_figures(scenario, prices, outcome)
+    if any(record["type"] == "deliver" and not record["truck"] for record in outcome.log):
+        figures |= dict.fromkeys(_NEED_A_TRUCK)
     return {name: figures[name] for name in _COLUMNS}
 
 
@@ -154,63 +161,85 @@ def evaluate(
         "seed": settings.seed,
         "replications": replications,
         "policies": list(policies),
-        "variants": [
-            _compared(*pair, by_variant[0], policies) for pair in zip(variants, by_variant, strict=True)
-        ],
+        **_findings(variants, by_variant, policies),
         "failures": [each for day in done for each in _failures(day, variants, policies, settings.seed)],
     }
+    evaluation["conclusion"] = conclusion(evaluation)
     runs = _runs_csv(variants, by_variant, policies, settings.seed)
     folder.write({RUNS: runs, EVALUATION: as_json(evaluation)})
     return evaluation, runs
 
 
-def _rows(days: Sequence[FinishedJob], policy: str) -> dict[int | None, Row]:
-    """By replication; None is the undisturbed day."""
+def _rows(days: Sequence[FinishedJob], policy: str) -> dict[int, Row]:
+    """By replication."""
     return {
         day.job["replication"]: row for day in days if day.result and (row := day.result["rows"].get(policy))
     }
 
 
-def _compared(
-    variant: Variant, days: Sequence[FinishedJob], first: Sequence[FinishedJob], policies: Sequence[str]
+def _runs(variant: Variant, days: Sequence[FinishedJob], policy: str) -> Runs:
+    draws = {day.job["replication"]: day.result["draw"] for day in days if day.result}
+    objective = "priced_minutes" if variant.scenario.dispatch.prefer == "time" else "priced_cost"
+    return Runs(policy, _rows(days, policy), draws, objective, needs_of(policy).plays_records)
+
+
+def _findings(
+    variants: Sequence[Variant], by_variant: Sequence[Sequence[FinishedJob]], policies: Sequence[str]
 ) -> dict[str, Any]:
-    rows = {policy: _rows(days, policy) for policy in policies}
-    undisturbed_rows = {policy: rows[policy].pop(None, None) for policy in policies}
-    by_policy = {
+    """The `variants` and `ignored` of evaluation.json. Each variant's days begin with the undisturbed one."""
+    runs = [
+        {policy: _runs(variant, days[1:], policy) for policy in policies}
+        for variant, days in zip(variants, by_variant, strict=True)
+    ]
+    entries: list[dict[str, Any]] = [{"setting": dict(variant.setting)} for variant in variants]
+    for entry, by_policy, (calm, *_) in zip(entries, runs, by_variant, strict=True):
+        entry |= _policies_compared(by_policy, calm.result["rows"] if calm.result else {})
+        entry["against_first_setting"] = []
+    for entry, by_policy in zip(entries[1:], runs[1:], strict=True):
+        for policy in policies:
+            later = replace(by_policy[policy], name=setting_text(entry))
+            first = replace(runs[0][policy], name=setting_text(entries[0]))
+            entry["against_first_setting"].append({"policy": policy, **compare(later, first)})
+    return {"variants": entries, "ignored": _ignored(variants, runs)}
+
+
+def _policies_compared(by_policy: Mapping[str, Runs], undisturbed_rows: Mapping[str, Row]) -> dict[str, Any]:
+    described = {
         policy: {
-            "days": len(rows[policy]),
-            **{name: describe_sample([row[name] for row in rows[policy].values()]) for name in MEASURES},
-            "undisturbed": undisturbed_rows[policy],
+            "days": len(runs.rows),
+            **{name: describe_sample(runs.known(name)) for name in MEASURES},
+            "undisturbed": undisturbed_rows.get(policy),
         }
-        for policy in policies
+        for policy, runs in by_policy.items()
     }
     # Every policy is measured from `hindsight`, wherever that stands in the list.
-    pairs = combinations(sorted(policies, key=lambda policy: not needs_of(policy).foresight), 2)
-    objective = "priced_minutes" if variant.scenario.dispatch.prefer == "time" else "priced_cost"
+    pairs = combinations(sorted(by_policy, key=lambda policy: not needs_of(policy).foresight), 2)
+    differences = [
+        {"policy": policy, "against": against, **compare(by_policy[policy], by_policy[against])}
+        for against, policy in pairs
+    ]
+    leaders = unbeaten(list(by_policy), differences)
     return {
-        "setting": dict(variant.setting),
-        "policies": rounded(by_policy),
-        "ranking": ranking({policy: list(by_day.values()) for policy, by_day in rows.items()}, objective),
-        "differences": [
-            {"policy": policy, "against": against, **_paired(rows[policy], rows[against])}
-            for against, policy in pairs
-        ],
-        "against_first_setting": [
-            {"policy": policy, **_paired(rows[policy], _rows(first, policy))}
-            for policy in policies
-            if days is not first
-        ],
+        "policies": rounded(described),
+        "best": leaders[0] if differences and len(leaders) == 1 else None,
+        "unbeaten": leaders,
+        "ranking": ranking(by_policy.values(), differences),
+        "differences": differences,
     }
 
 
-def _paired(rows: Mapping[int | None, Row], others: Mapping[int | None, Row]) -> Row:
-    """Each measure of `rows` less that of `others`, over the days that both have."""
-    pairs = [(row, others[day]) for day, row in rows.items() if day in others]
-    measures = {
-        name: rounded(paired_difference([a[name] for a, _ in pairs], [b[name] for _, b in pairs]))
-        for name in MEASURES
-    }
-    return {"days": len(pairs), **measures}
+def _ignored(variants: Sequence[Variant], runs: Sequence[Mapping[str, Runs]]) -> dict[str, list[str]]:
+    """By swept field, the policies whose days are the same for all its values, whatever the other fields."""
+    ignored = {}
+    for key in variants[0].setting:
+        groups = defaultdict(list)
+        for variant, by_policy in zip(variants, runs, strict=True):
+            groups[tuple(value for other, value in variant.setting.items() if other != key)].append(by_policy)
+        pairs = [pair for group in groups.values() for pair in pairwise(group)]
+        alike = [name for name in runs[0] if all(one[name].fares_as(other[name]) for one, other in pairs)]
+        if pairs and alike:
+            ignored[key] = alike
+    return ignored
 
 
 def _failures(day: FinishedJob, variants: Sequence[Variant], policies: Sequence[str], seed: int) -> list[Row]:

@@ -1,19 +1,20 @@
-"""Policies in the order in which plans are ranked, by the means of their runs."""
+"""The figures by which a run ranks, as plans do."""
 
-from collections.abc import Mapping, Sequence
-from functools import cmp_to_key
 from math import fsum
-from statistics import fmean
-from typing import Any
 
-from optimizer.pareto import serves_orders_better
-from optimizer.plan import Score
 from optimizer.tuning import LOW_SHARE
 from scenarios.model.scenario import Scenario
 from sim.model.records import Deliver, RecordsByType
+from sim.results.figures.summary import ordering_stations
 from sim.results.result import Result
 from sim.rules.prices import Tariff
 from sim.rules.tanks import dark_minutes, levels_after
+
+
+def unserved_orders(scenario: Scenario, result: Result) -> dict[str, float]:
+    """The volume by station. What a policy has ordered for a tank does not count against it."""
+    ordering, stations = ordering_stations(scenario, RecordsByType(result.log)), result.summary["stations"]
+    return {name: stations[name]["unserved_volume"] for name in stations if name in ordering}
 
 
 def rank_figures(scenario: Scenario, tariff: Tariff, result: Result) -> dict[str, float]:
@@ -32,8 +33,7 @@ def rank_figures(scenario: Scenario, tariff: Tariff, result: Result) -> dict[str
         if stations[name].critical
     )
     unserved = {
-        name: stations[name].priority * figures["unserved_volume"]
-        for name, figures in summary["stations"].items()
+        name: stations[name].priority * volume for name, volume in unserved_orders(scenario, result).items()
     }
     # Under an open end, fuel that is left in a tank spares a later delivery.
     gained = fsum(
@@ -50,7 +50,7 @@ def rank_figures(scenario: Scenario, tariff: Tariff, result: Result) -> dict[str
     figures = {
         "weighted_critical": fsum(critical),
         "critical_unserved": fsum(
-            unserved[key] for key, station in stations.items() if station.critical and not station.tanks
+            volume for key, volume in unserved.items() if stations[key].critical and not stations[key].tanks
         ),
         "weighted_unserved": fsum(unserved.values()),
         "low_demand": low,
@@ -59,25 +59,3 @@ def rank_figures(scenario: Scenario, tariff: Tariff, result: Result) -> dict[str
     }
     stranded = sum(truck["status"] == "stranded" for truck in summary["trucks"].values())
     return {"stranded": stranded} | {name: round(value, 6) for name, value in figures.items()}
-
-
-def ranking(runs: Mapping[str, Sequence[Mapping[str, Any]]], objective: str) -> list[str]:
-    """The policies that have any runs, best first. `objective` names the priced figure that decides last."""
-    names = "stranded", "weighted_critical", "critical_unserved", "weighted_unserved", "shortage", objective
-    means = {
-        policy: [fmean(row[name] for row in rows) for name in names] for policy, rows in runs.items() if rows
-    }
-
-    def compare(one: str, other: str) -> int:
-        (*first, unserved, short, value), (*second, other_unserved, other_short, other_value) = (
-            means[one],
-            means[other],
-        )
-        if first != second:
-            return -1 if first < second else 1
-        scores = Score(unserved, 0.0, 0.0, short), Score(other_unserved, 0.0, 0.0, other_short)
-        return serves_orders_better(*scores[::-1]) - serves_orders_better(*scores) or (
-            value > other_value
-        ) - (value < other_value)
-
-    return sorted(means, key=cmp_to_key(compare))

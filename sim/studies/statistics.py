@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy.special import stdtrit
 
-_PRECISION = 1e-6  # summaries are rounded to this
+PRECISION = 1e-6  # summaries are rounded to this
 
 
 def confidence_interval(values: Sequence[float]) -> dict[str, float | None]:
@@ -32,6 +32,4 @@ def paired_difference(ones: Sequence[float], others: Sequence[float]) -> dict[st
     """The `confidence_interval` of `ones` less `others`, pair by pair, `shown` if it excludes zero."""
     found = confidence_interval([one - other for one, other in zip(ones, others, strict=True)])
     low, high = found["low"], found["high"]
-    return found | {
-        "shown": low is not None and high is not None and (low > _PRECISION or high < -_PRECISION)
-    }
+    return found | {"shown": low is not None and high is not None and (low > PRECISION or high < -PRECISION)}

@@ -14,12 +14,17 @@ from scenarios.faults.errors import Location
 from sim.report import charts
 from sim.report.page import render
 from sim.results.figures.study_descriptions import MEASURES, comparisons, shown_measures
+from sim.results.figures.verdict_texts import findings
 from sim.results.storage.files import JsonObject
 from sim.wording import cell_text
 
 Days = Mapping[tuple[str, ...], Sequence[JsonObject]]  # by policy and swept values
 
 _MOST_POINTS = 300  # days that are drawn one by one
+_NO_CONCLUSION = (
+    "This study cannot tell which policy is better, because the release that saved it did not test that;"
+    " run it again in a new folder."
+)
 
 
 def evaluation_page(study: JsonObject, runs: Path) -> bytes:
@@ -32,6 +37,8 @@ def evaluation_page(study: JsonObject, runs: Path) -> bytes:
     return render(
         "evaluation.html",
         study=study,
+        conclusion=study.get("conclusion", _NO_CONCLUSION),
+        findings=list(findings(study)) if "conclusion" in study else [],
         measures=measures,
         labels=labels,
         sweeps=list(_sweeps(study, measures)),
@@ -55,7 +62,9 @@ def _days(runs: Path, swept: Sequence[str], measures: Sequence[str]) -> Days:
         columns = {name: header.index(name) for name in ("replication", *measures)}
         for row in filter(None, rows):
             values = row[len(row) - len(swept) :]
-            days[row[0], *values].append({name: float(row[column]) for name, column in columns.items()})
+            days[row[0], *values].append(
+                {name: float(row[at]) if row[at] else None for name, at in columns.items()}
+            )
     return days
 
 

@@ -69,6 +69,8 @@ def interval_text(figure: JsonObject, sign: str = "") -> str:
 
 def verdict_text(difference: JsonObject) -> str:
     """Whether a paired difference shows the policy to be "lower" or "higher", or shows no difference."""
+    if difference["low"] is None:
+        return "cannot tell"
     return ("lower" if difference["mean"] < 0 else "higher") if difference["shown"] else "no difference shown"
 
 

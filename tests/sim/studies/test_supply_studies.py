@@ -1,8 +1,7 @@
 """Studies of periods with tanks."""
 
-from sim.studies.ranking import ranking
 from tests.sim.days import roads
-from tests.sim.studies.support import evaluate, read, write
+from tests.sim.studies.support import evaluate, read, runs, write
 
 # The tank sells 1,800 in the day, and has 300.
 DRAINING = {
@@ -41,17 +40,9 @@ def test_a_sweep_says_what_more_stock_is_worth_and_policies_are_measured_from_hi
     assert "reoptimize less the same with depots.D.stock.a=500" in shown
 
 
-def test_policies_rank_by_stranded_trucks_then_critical_time_then_orders_and_last_by_priced_cost():
-    def means(priced_cost, **figures):
-        names = "stranded", "weighted_critical", "critical_unserved", "weighted_unserved", "shortage"
-        return [dict.fromkeys(names, 0) | figures | {"priced_cost": priced_cost}]
-
-    runs = {
-        "a": means(1, stranded=1),
-        "b": means(1, weighted_critical=5),
-        "c": means(2, weighted_unserved=10, shortage=10),
-        "d": means(9),
-        "e": means(5, shortage=3),
-        "f": [],
-    }
-    assert ranking(runs, "priced_cost") == ["e", "d", "c", "b", "a"]
+def test_a_policy_does_not_lose_for_the_orders_that_it_wrote_itself():
+    write(DRAINING | {"random": {}})
+    evaluate("--policies", "reorder_point", days=1)
+    (row,) = runs()
+    # It orders the tank's room of 3,700, and the depot has 500.
+    assert (float(row["unserved_volume"]) >= 3200, float(row["weighted_unserved"])) == (True, 0)
