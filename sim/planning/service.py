@@ -53,6 +53,15 @@ class PlanningService:
         self._forecasts += offer.forecasts
         return offer.plan
 
+    def plan_solely(self, snapshot: Snapshot, stations: Iterable[str]) -> Plan:
+        """The plan for the orders and tanks of these stations. Others keep only loaded or locked visits."""
+        self._turn_to(snapshot)
+        offered = snapshot.solely(stations)
+        offer = self._planner.first_plan(offered) if snapshot.is_first else self.search(offered)
+        # Its forecasts do not know what was left out.
+        self._offers.append((replace(offer, forecasts=()), False))
+        return offer.plan
+
     def forecast(self, snapshot: Snapshot, plan: Sequence[Trip], events: Sequence[object] = ()) -> Forecast:
         """The rest of the period under the plan, if nobody plans again and only these `events` come.
 

@@ -1,7 +1,7 @@
 """What shortage counts for against cost. Prices come from the scenario, so they follow its units."""
 
-from collections.abc import Iterable
-from math import inf
+from collections.abc import Iterable, Mapping
+from math import ceil, inf
 from statistics import fmean
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ _TIMES_THE_DELIVERY = (
     100  # a lost sale against the cost of bringing it, which is near the retail price of fuel
 )
 _TIMES_THE_DEAREST = 3  # and at least so many times that at the dearest station, so that none is given up
+_TRIPS_FOR_A_LOAD = 10  # an ordered load that never comes, against the trip that would have brought it
 
 
 class Tariff(NamedTuple):
@@ -63,6 +64,15 @@ def tariff(scenario: Scenario, open_roads: OpenRoads) -> Tariff:
         float(is_free),
         unit_cost,
     )
+
+
+def price_of_unserved(scenario: Scenario, open_roads: OpenRoads, unserved: Mapping[str, float]) -> float:
+    """What these volumes, by station, count for where one number must stand for the ranking of plans."""
+    price = 0.0
+    for trip in _round_trips(scenario, open_roads):
+        loads = ceil(unserved.get(trip.station.id, 0.0) / trip.load)
+        price += _TRIPS_FOR_A_LOAD * loads * trip.station.priority * (trip.cost or max(1.0, trip.minutes))
+    return price
 
 
 def room_of(station: Station) -> float:
