@@ -12,6 +12,7 @@ test: .venv/installed-dev
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.soak --days 20000
 	$(BIN)/python -m tests.maps.soak
+	$(BIN)/python -m tests.exercise.soak
 	TANKROUTE_BAD_INPUTS=2000 $(BIN)/pytest -n auto tests/bad_input
 
 # Compiles the whole kernel with and without Numba's private parts, and compares the results.

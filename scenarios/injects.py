@@ -54,9 +54,10 @@ class _RunningContext(Context):
 
 
 class InjectReader:
-    """Reads events for the roads, sites and trucks of one scenario."""
+    """Reads events for the roads, sites and trucks of one scenario. Trusted ones `may_name_files`."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, *, may_name_files: bool = True) -> None:
+        self._may_name_files = may_name_files
         self._places = PlaceFinder(scenario.roads, None, Findings())
 
     def read(
@@ -74,6 +75,8 @@ class InjectReader:
         findings.faults, findings.warnings = [], []
         at = now if written.get("at") is None else written["at"]
         spec = _validated(scenario, _with_clock_times({**written, "at": at}, scenario.clock, exact), findings)
+        if getattr(getattr(spec, spec.kind), "file", None) is not None and not self._may_name_files:
+            raise refusal(_WHERE, "it may not name a file")
         day = DaySpec.model_construct(set(), days=ceil(scenario.day.end / MINUTES_PER_DAY))
         alone = ScenarioSpec.model_construct(day=day, depots=[], stations=[], events=[spec])
         context = _RunningContext(alone, Path(), findings, frozenset(), scenario=scenario)

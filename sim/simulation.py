@@ -31,7 +31,7 @@ from sim.steps import as_decision, as_proposal
 from sim.world.dispatcher import Dispatcher
 
 STEPPED = "stepped"  # the policy of a run whose caller decides
-_REQUEST = "request"  # the cause of a plan that is applied between moments of decision
+REQUEST = "request"  # the cause of a plan that is applied between moments of decision
 
 
 class Simulation:
@@ -99,9 +99,7 @@ class Simulation:
         now = dispatcher.now if dispatcher else self.scenario.day.start
         events, warnings = self._reader.read(self.scenario, event, now, may_be_past=dispatcher is None)
         self.scenario = replace(self.scenario, warnings=(*self.scenario.warnings, *warnings))
-        self._add(
-            [_not_before(each, dispatcher.first_free_time) for each in events] if dispatcher else events
-        )
+        self.add(events)
 
     def apply(self, plan: Sequence[Trip]) -> None:
         """Replace the rest of the plan. A bad plan raises `PlanError`, and changes nothing."""
@@ -114,7 +112,7 @@ class Simulation:
             )
         proposal = self.planner.proposal(dispatcher.snapshot(), plan, "the plan")
         if not dispatcher.is_due:
-            dispatcher.call_for_plan(_REQUEST)
+            dispatcher.call_for_plan(REQUEST)
         elif self.planner.is_followed:
             self._planners_plans += 1
         self.adopt(proposal)
@@ -145,6 +143,13 @@ class Simulation:
             snapshot = dispatcher.snapshot()
             self.adopt(Proposal(snapshot.plan, deferred=frozenset(snapshot.orders)))
         return dispatcher.advance(until)
+
+    def add(self, events: Sequence[Event]) -> None:
+        """As `inject`, for events that have been read and checked."""
+        dispatcher = self._dispatcher
+        self._add(
+            [_not_before(each, dispatcher.first_free_time) for each in events] if dispatcher else events
+        )
 
     def adopt(self, proposal: Proposal) -> None:
         """Apply a plan that needs no check, and note the decision."""

@@ -2,7 +2,19 @@
 
 from collections.abc import Sequence
 
+from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.wall_clock import WallClock
+
+
+class _DatedClock(WallClock):
+    def text(self, elapsed: float) -> str:
+        text = super().text(elapsed)
+        return text if text.startswith("day") else f"day 1 {text}"
+
+
+def dated_clock(clock: WallClock, period_minutes: float) -> WallClock:
+    """The clock for a page. If the period spans several days, it names the first day too."""
+    return clock if period_minutes <= MINUTES_PER_DAY else _DatedClock(clock.date, clock.timezone)
 
 
 def clock_text(minutes: float, clock: WallClock) -> str:

@@ -24,7 +24,7 @@ _PLACE_OF_CHART_LIBRARY = b"<!-- plotly.js -->"
 
 def render(template: str, **values: Any) -> bytes:
     """The named file in `templates` as UTF-8, filled with these values. Text in them is escaped."""
-    page = _environment().get_template(template).render(values).encode()
+    page = environment().get_template(template).render(values).encode()
     # Put in last, since Jinja would copy its megabytes several times.
     before, place, after = page.partition(_PLACE_OF_CHART_LIBRARY)
     return b"".join([before, b"<script>", _chart_library(), b"</script>", after]) if place else page
@@ -46,8 +46,9 @@ class _CompiledTemplates(BytecodeCache):
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    """The report's templates, with the filters and functions that they use."""
+    templates = Environment(
         loader=FileSystemLoader(_HERE / "templates"),
         bytecode_cache=_CompiledTemplates(),
         autoescape=True,
@@ -56,13 +57,13 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals |= {
+    templates.globals |= {
         "embed": _embed,
         "fuel_text": wording.fuel_text,
         "descriptions": descriptions,
         "study_descriptions": study_descriptions,
     }
-    environment.filters |= {
+    templates.filters |= {
         "clock": _clock,
         "between": _between,
         "site": _site,
@@ -76,7 +77,7 @@ def _environment() -> Environment:
         "figure": _figure,
         "script_data": _script_data,
     }
-    return environment
+    return templates
 
 
 def _embed(name: str) -> Markup:

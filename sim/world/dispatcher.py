@@ -23,10 +23,12 @@ from sim.roads.positions import ROUNDING
 from sim.rules.given_plan import still_ordered
 from sim.rules.opening import facing_onward, opening_states
 from sim.rules.snapshot import Snapshot
+from sim.rules.tanks import TankLevels
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER, EVENTS
 from sim.world.forecast import forecast, forecast_once
 from sim.world.locks import with_locks
+from sim.world.movement import Crossing
 from sim.world.resuming import scenario_from_now, with_plan
 from sim.world.state import News
 
@@ -83,6 +85,20 @@ class Dispatcher:
     def has_unanswered(self) -> bool:
         """Whether news of an earlier moment is still waiting for a plan."""
         return bool(self._unanswered)
+
+    @property
+    def news(self) -> Sequence[News]:
+        """What this decision is about. The events are the true ones, with ends that may be unknown."""
+        return self._news
+
+    @property
+    def true_levels(self) -> TankLevels:
+        """All tanks as they are, also under the events that nobody knows of."""
+        return self._sites.true_levels
+
+    def crossing(self, truck: str) -> Crossing | None:
+        """The edge that the truck is driving now, if any."""
+        return self._actors.trucks[truck].assignment.movement.crossing()
 
     @property
     def first_free_time(self) -> float:

@@ -28,6 +28,14 @@ class _WholeLeg(NamedTuple):
     depart: float
 
 
+class Crossing(NamedTuple):
+    """A truck on an `edge`, at a `share` of its length from the edge's start."""
+
+    edge: Edge
+    share: float
+    backward: bool  # it is led against the edge
+
+
 class Movement:
     """Where a truck is, and its way there and onward. It starts as `state` has it."""
 
@@ -183,6 +191,13 @@ class Movement:
         left = self._driving_since(self._world.now)
         km = self._km[-1] * left / self._driving_since(self._times[-2])
         return float(driving_cost(self._truck.type, left, km))
+
+    def crossing(self) -> Crossing | None:
+        """Where it is between two junctions. None if it stands at one."""
+        if self.arrival <= self._world.now or not self._stretch:
+            return None
+        left = self._driving_since(self._world.now) / self._driving_since(self._times[-2])
+        return Crossing(self._stretch[-1], left if self._backward else 1 - left, self._backward)
 
     def _driving_since(self, time: float) -> float:
         return self.arrival - time - sum(max(0.0, span.end - max(span.start, time)) for span in self._breaks)

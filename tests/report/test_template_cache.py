@@ -9,7 +9,7 @@ def compiled(tmp_path, monkeypatch):
     monkeypatch.setenv("TANKROUTE_CACHE_DIR", str(tmp_path / "cache"))
 
     def load():
-        environment, sources = page._environment.__wrapped__(), []
+        environment, sources = page.environment.__wrapped__(), []
         compile_source = environment.compile
         environment.compile = lambda *given: sources.append(given) or compile_source(*given)
         assert "body" in environment.get_template("base.html").blocks

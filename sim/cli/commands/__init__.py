@@ -4,7 +4,20 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.commands import alliances, check, demo, evaluate, new, plan, replay, report, run, schema, state
+from sim.cli.commands import (
+    alliances,
+    check,
+    demo,
+    evaluate,
+    exercise,
+    new,
+    plan,
+    replay,
+    report,
+    run,
+    schema,
+    state,
+)
 from sim.cli.guard import GOES_ON, guarded
 
 app = typer.Typer(
@@ -38,6 +51,7 @@ app.command()(guarded(new.new))
 app.command()(guarded(check.check))
 app.command()(guarded(plan.plan))
 app.command()(guarded(run.run))
+app.command()(guarded(exercise.exercise, GOES_ON))
 app.command()(guarded(replay.replay))
 app.command()(guarded(state.state))
 app.command()(guarded(report.report))

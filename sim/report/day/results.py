@@ -6,11 +6,8 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import PowerCut
 from scenarios.model.scenario import Scenario, as_known_at_start, without_events
-from scenarios.model.wall_clock import WallClock
-from scenarios.roads.graph import has_straight_lines
 from sim.explain.dry_periods import DryPeriod, dry_periods
 from sim.model.records import (
     Deliver,
@@ -23,15 +20,15 @@ from sim.model.records import (
 )
 from sim.report.day.directions import Directions
 from sim.report.day.trips import DrivenTrip, driven_trips
+from sim.report.map.credit import attribution
 from sim.results.figures.critical_sites import CriticalSite, critical_sites
 from sim.results.figures.summary import ordering_stations
 from sim.results.origin import Origin
 from sim.results.result import Result
 from sim.results.storage.files import JsonObject
+from sim.wording import dated_clock
 
 OrderRecord = OrderChange | Deliver | Shortfall  # those that change what a station still wants
-
-OSM_ATTRIBUTION = "© OpenStreetMap contributors, ODbL"
 
 
 class Sheet(NamedTuple):
@@ -42,12 +39,6 @@ class Sheet(NamedTuple):
     start: float
     end: float
     trips: list[DrivenTrip]
-
-
-class _DatedClock(WallClock):
-    def text(self, elapsed: float) -> str:
-        text = super().text(elapsed)
-        return text if text.startswith("day") else f"day 1 {text}"
 
 
 @dataclass(frozen=True)
@@ -89,10 +80,8 @@ class DayResults:
     @cached_property
     def dated(self) -> Scenario:
         """The scenario for a page. If that spans several days, its clock names the first day too."""
-        scenario, clock = self.scenario, self.scenario.clock
-        if scenario.day.end - scenario.day.start <= MINUTES_PER_DAY:
-            return scenario
-        return replace(scenario, clock=_DatedClock(clock.date, clock.timezone))
+        scenario, day = self.scenario, self.scenario.day
+        return replace(scenario, clock=dated_clock(scenario.clock, day.end - day.start))
 
     @cached_property
     def by_type(self) -> RecordsByType:
@@ -165,6 +154,4 @@ class DayResults:
     @cached_property
     def attribution(self) -> str:
         """The notice that a map from OpenStreetMap must carry. It is empty for other roads."""
-        graph = self.scenario.roads
-        roads = () if has_straight_lines(graph) else (data["road"] for _, _, data in graph.edges(data=True))
-        return OSM_ATTRIBUTION if any(road.ways for road in roads) else ""
+        return attribution(self.scenario.roads)

@@ -100,6 +100,12 @@ class MapLines:
         projected = self._projection.project(np.array(points, float).reshape(-1, 2))
         return [round(value) for value in projected.ravel().tolist()]
 
+    def line(self, edge: Edge) -> list[int]:
+        """The x and y on the page of the points along an edge, in one flat list."""
+        if shape := self._graph.get_edge_data(*edge).get("shape"):
+            return self.ring(shape)
+        return [round(value) for value in self._without_shape(edge).ravel().tolist()]
+
     def line_index(self, edge: Edge, backward: bool = False) -> int:
         """The index of this edge's line among the `ways` of `as_data`. A new edge is added to them."""
         return self._indices.setdefault((edge, backward), len(self._indices))

@@ -10,6 +10,7 @@ RUN, SCENARIO, ROADS = "run.json", "scenario.json", "roads.json.gz"
 REPORT, DRIVERS = "report.html", "drivers.html"
 DELIVERIES, TRIPS, ROUTES, CLOSURES = "deliveries.csv", "trips.csv", "routes.geojson", "closures.geojson"
 COMPARISON, DISCREPANCIES = "comparison.html", "discrepancies.csv"
+DEBRIEF, SCORECARD, DRILL = "debrief.html", "scorecard.json", "exercise.yaml"
 CHECKSUMS = "checksums.json"
 STUDY, RUNS, EVALUATION, ALLIANCES = "study.json", "runs.csv", "evaluation.json", "alliances.json"
 STUDY_RESULTS = RUNS, EVALUATION, ALLIANCES
