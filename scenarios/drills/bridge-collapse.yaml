@@ -6,6 +6,7 @@
 # The town is invented. Volumes are in litres.
 version: 1
 name: Bridge collapse
+units: {volume: L}
 roads:
   nodes:
     West: {x: 0, y: 0}

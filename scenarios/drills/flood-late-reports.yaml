@@ -7,6 +7,7 @@
 # The valley is invented. Volumes are in litres.
 version: 1
 name: Flood with late reports
+units: {volume: L}
 roads:
   nodes:
     Yard: {x: 0, y: 0}

@@ -7,6 +7,7 @@
 # The town is invented. Volumes are in litres.
 version: 1
 name: Panic buying
+units: {volume: L}
 day: {start: "06:00", end: "16:00"}
 roads:
   speed_kmh: 30

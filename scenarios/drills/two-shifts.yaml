@@ -6,6 +6,7 @@
 
 version: 1
 name: Two shifts
+units: {volume: L}
 day: {start: "06:00", end: "24:00", days: 3}
 roads:
   edges:

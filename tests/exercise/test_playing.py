@@ -43,7 +43,7 @@ def test_a_team_that_does_nothing_scores_as_detour_and_is_told_what_that_cost(br
 def test_a_suggestion_shows_its_changes_and_counts_only_once_accepted(bridge):
     bridge.do("suggest")
     suggestion = bridge.state()["suggestion"]
-    assert [EAST, [], ["From East at 08:15: Eastgate (4,000)"]] in suggestion["changes"]
+    assert [EAST, [], ["From East at 08:15: Eastgate (4,000 L)"]] in suggestion["changes"]
     assert ["Deliveries late, in all", "2 h 10 min", "none", "2 h 10 min less"] in suggestion["figures"]
     bridge.do("refuse", key=suggestion["key"])
     assert stops(bridge, EAST) == []
@@ -96,7 +96,7 @@ def test_a_decision_that_breaks_a_rule_is_explained_and_changes_nothing(bridge):
     for station, volumes, slot, cause in [
         ("Eastgate", {"diesel": 4001}, {}, "Eastgate would get more than it has ordered"),
         ("Eastgate", {"diesel": 0}, {}, "say how much fuel"),
-        ("Market", {"diesel": 5500, "petrol": 5500}, {}, r"does not fit.*holds 5,000 \+ 5,000"),
+        ("Market", {"diesel": 5500, "petrol": 5500}, {}, r"does not fit.*holds 5,000 L \+ 5,000 L"),
         ("Eastgate", {"diesel": 4000}, {"depart": "07:00"}, "07:00 is past. It is now 08:05"),
         ("Eastgate", {"diesel": 4000}, {"depart": "soon"}, '"soon" is not a time'),
         ("Eastgate", {"diesel": 4000}, {"depart": "10:00"}, "would not deliver to Eastgate: .*out of action"),
