@@ -18,6 +18,8 @@ from sim.world.assignment import Assignment
 from sim.world.clock import Process
 from sim.world.subscriptions import Topics, trip_topics
 
+_PATIENCE_MINUTES = 60  # beyond the plan, for room in a tank that has ordered nothing
+
 
 class _Waiting(NamedTuple):
     station: str
@@ -148,6 +150,10 @@ class OnTrip:
         self._waiting = _Waiting(visit.station, arrived, stop.opens)
         if assignment.finds_outage("station", visit.station):
             yield world.clock.at(now, assignment.priority)
+        elif timing.broken is Limit.TANK_ROOM or (
+            visit.top_up and stop.room > max(now, driver.stop(visit).room) + _PATIENCE_MINUTES
+        ):
+            self._give_up(visit, Limit.TANK_ROOM)
         elif now < timing.start and timing.broken is not Limit.SHIFT:
             # Waiting on, the driver may yet find an outage, or that the tanks are not as thought.
             settled = driver.stop(visit).room == stop.room and not world.downtime.of("station", visit.station)
@@ -159,12 +165,16 @@ class OnTrip:
                 looks_again, *injects, topics=self._topics(visit) if settled else None
             )
         elif timing.broken in (Limit.WINDOW, Limit.SHIFT):  # the tanks are not as they were known to be
-            assignment.release(assignment.plan()[0], timing.broken.reason)
-            assignment.visits.remove(replace(visit, locked=False))
-            assignment.sites.reasons[visit.station] = timing.broken.reason
+            self._give_up(visit, timing.broken)
         else:
             self._waiting = None
             yield from self._unload(visit, timing._replace(arrival=arrived))
+
+    def _give_up(self, visit: Visit, limit: Limit) -> None:
+        assignment = self._assignment
+        assignment.release(assignment.plan()[0], limit.reason)
+        assignment.visits.remove(replace(visit, locked=False))
+        assignment.sites.reasons[visit.station] = limit.reason
 
     def _unload(self, visit: Visit, timing: VisitTiming) -> Process:
         assignment, start = self._assignment, self._world.now

@@ -203,6 +203,17 @@ def test_a_reading_is_news_for_a_dispatcher_who_answers_news(day):
     assert lost == {"detour": 400, "reoptimize": 0}
 
 
+@pytest.mark.parametrize(("last", "delivered"), [(1000, 0), (990, 0), (700, 0), (0, 400)])
+def test_a_driver_does_not_wait_long_at_a_tank_that_has_sold_less_than_usual(day, last, delivered):
+    """At the usual rate, 400 fit at 10:00. At 50 an hour they fit at 14:00, and at 167 from 08:24."""
+    gauges = GAUGES + f"06:00,S,1000\n12:00,S,{last}\n18:00,S,{max(0, 2 * last - 1000)}"
+    plan = [{"truck": "K", "depart": "09:30", "stops": [{"station": "S", "volumes": {"a": 400}}]}]
+    scenario = day(None, gauges, s=tank(capacity=1000, sales_per_hour=100), plan=plan)
+    summary = sim.run(scenario, policy="detour").summary
+    assert (summary["delivered_volume"], summary["held_minutes"]) == (delivered, 0)
+    assert summary["trucks"]["K"]["finished"] == 630
+
+
 def test_a_what_if_has_only_the_real_fuel_from_the_start_of_its_day(day):
     thirsty = tank(capacity=9000, level=0, sales_per_hour=1000)
     scenario = day(TICKETS + "15:00,S,1500,\nday 2 15:00,S,700,", s=thirsty, day={"days": 2})
@@ -220,6 +231,13 @@ def test_a_handover_keeps_the_history_and_the_fuel(day, at):
     assert [each for each in other.log if each["t"] < at] == [each for each in real.log if each["t"] < at]
     assert other.summary["delivered_volume"] == pytest.approx(2500)
     assert other.summary["trucks"]["K"]["status"] == "home"
+
+
+def test_a_truck_that_a_ticket_left_outside_its_alliance_is_handed_over(day):
+    depots = [{"id": "D", "node": "D", "trucks": [{"id": "K", "type": "k"}]}, {"id": "E", "node": "T"}]
+    tickets = "time,station,volume_a,truck,depot\n09:00,S,500,K,E"
+    outcome = switched(day(tickets, depots=depots, cooperation={"alliances": "none"}), 600)
+    assert outcome.summary["trucks"]["K"] == {"status": "home", "finished": 630}
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,8 @@ class Journey:
         cargo, tickets = self._aboard(now, state.standing_at is None)
         if state.standing_at == truck.home:
             state = replace(state, shift=shift_at(truck.shifts, state.shift, now))
+        elif state.standing_at not in self._scenario.depots[truck.home].alliance:
+            state = replace(state, standing_at=None)  # Only a ticket can send it there.
         return kept, replace(state, cargo=cargo), tickets
 
     def trips_left(self, now: float) -> list[Trip]:
