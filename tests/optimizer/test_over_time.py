@@ -63,3 +63,13 @@ def test_a_trip_waits_out_a_slowly_ending_rush_hour_unless_it_would_be_late(clos
     )  # fmt: skip
     _, plan = iterated(problem)
     assert (plan.trips[0].depart, plan.score.cost) == pytest.approx((depart, cost))
+
+
+def test_two_trucks_do_not_top_up_one_small_tank_on_one_morning():
+    # Each truck holds a tank and a half, so the room that one tank leaves invites half of another.
+    problem = ring_of_tanks(14)
+    trucks = tuple(replace(truck, compartments=(21.0,)) for truck in problem.vehicles for _ in range(10))
+    plan = solve(replace(problem, vehicles=trucks), Budget(200), np.random.SeedSequence(0)).front[0]
+    visits = [(trip.depart // DAY, stop) for trip in plan.trips for stop in trip.stops]
+    assert plan.score.shortage == pytest.approx(0)
+    assert len(visits) == len(set(visits))

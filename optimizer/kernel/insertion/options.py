@@ -248,6 +248,8 @@ def _estimate(
     share = min(1.0, room / max(volume, TOLERANCE))
     if volume <= 0 or (share < 1 - TOLERANCE and not may_be_cut(model, state, stop, truck)):
         return
+    if is_routine(model, state, stop) and _is_second_top_up(model, state, work, stop, truck):
+        return
     state.placed[stop].volume = volume = volume * share
     for product in range(model.demand.shape[1]):
         state.amounts[stop, product] = work.wants[WANTED, product] * share
@@ -274,6 +276,23 @@ def _estimate(
     gain = -rise(model, work, change)
     if gain > 0:
         _keep_option(work, gain / (max(0.0, minutes) + loading + 1) if aim.by_the_minute else gain)
+
+
+@inlined
+def _is_second_top_up(model: Model, state: State, work: Work, stop: int, truck: int) -> bool:
+    """Whether it wants fuel for a tank that one truck could fill, and that another visit tops up with nothing
+    sold between the two.
+    """
+    for product in range(model.demand.shape[1]):
+        is_small = model.tanks[model.stops[stop].station, product].capacity <= model.trucks[truck].capacity
+        if not is_small or work.wants[WANTED, product] <= 0:
+            continue
+        for index in range(work.counts[0].deliveries):
+            other = work.deliveries[index].stop
+            sold_between = abs(work.sold[other, product] - work.sold[stop, product])
+            if state.amounts[other, product] > 0 and sold_between <= TOLERANCE:
+                return True
+    return False
 
 
 @inlined
