@@ -22,6 +22,8 @@ _numba: Any = numba
 _core: Any = numba.core
 # Without the runtime, Numba does not count references to each array of a tuple at every call.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# They find nothing to do in functions that have no closures and make no arrays.
+_IDLE_PASSES = "inline_closure_likes", "inline_overloads", "nopython_rewrites"
 
 
 def inner(function: Callable[..., Any], *, inline: bool) -> Any:
@@ -133,6 +135,14 @@ class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
                 function.attributes.add("optsize")
         super().add_ir_module(module)
 
+    def _optimize_functions(self, module: Any) -> None:
+        """The entry point optimises them all, so here they are only made small enough to copy quickly."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvmlite.binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -163,10 +173,25 @@ class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
 class _InnerCompiler(_core.compiler.Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> Any:
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        return super().define_pipelines()
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _IDLE_PASSES]
+        return [pipeline]
+
+
+class _OptimisedOnce(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Numba's first of two rounds is there to prune the counting of references, and none are counted."""
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
 class _EntryCompiler(_core.compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
     def compile_extra(self, function: Any) -> Any:
         # The compiler keeps millions of objects, which the collector would go through again and again.
         usual = gc.get_threshold()
