@@ -69,7 +69,7 @@ def _best_slot(
                 model.minutes[spec.rows + gap.source, loads_at]
                 + driving
                 + model.minutes[spec.rows + ends_at, gap.target]
-                - gap.leg
+                - (gap.leg + gap.slowed)
             )
             bound = weighted(work, added * spec.cost_per_minute + spec.trip_cost, added) - route.avoidable
             if bound + surcharge >= best.price - TOLERANCE:
@@ -126,7 +126,7 @@ def _best_gap(
         added = (
             model.minutes[spec.rows + gap.source, place]
             + model.minutes[spec.rows + place, gap.target]
-            - gap.leg
+            - (gap.leg + gap.slowed)
         )
         if weighted(work, added * spec.cost_per_minute, added) - route.avoidable >= best.price:
             continue

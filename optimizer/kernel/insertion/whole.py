@@ -16,6 +16,7 @@ from optimizer.kernel.objective import weighted
 from optimizer.kernel.rng import uniform
 from optimizer.kernel.supply.compartments import fits_trip
 from optimizer.kernel.supply.inventory import allocate, transfer_change
+from optimizer.kernel.timing.uneven_trip import slowdown
 from optimizer.problem import TOLERANCE
 
 # Surcharges that rank above any real cost: for leaving an order short, and then for leaving its cluster.
@@ -158,7 +159,7 @@ def _list_candidates(
             break
         there, onward = to_stop[np.uint64(gap.source)], from_stop[np.uint64(gap.target)]
         if (
-            (there + onward - gap.leg > longest)
+            (there + onward - gap.leg - gap.slowed > longest)
             | (gap.leave + there > closes)
             | (ready + onward > gap.on_time)
         ):
@@ -192,6 +193,11 @@ def _list_gap(
         bound = surcharge + _bound(
             model, state, work, stop, truck, position, volume, there, arrival, arrival_by
         )
+        if gap.slowed > 0:
+            place = model.stops[stop].place
+            slowed = slowdown(model, truck, gap.source, place, gap.planned)
+            slowed += slowdown(model, truck, place, gap.target, gap.planned + there)
+            bound -= weighted(work, spec.cost_per_minute, 1.0) * max(0.0, gap.slowed - slowed)
         if bound < limit:
             bound += _extra_km_cost(model, state, work, stop, truck, position, gap.source)
             _add_candidate(work, bound, surcharge, position, NONE)
@@ -207,7 +213,7 @@ def _list_new_trips(
     )
     rate, onward = (
         weighted(work, spec.cost_per_minute, 1.0),
-        model.minutes[spec.rows + place, gap.target] - gap.leg,
+        model.minutes[spec.rows + place, gap.target] - gap.leg - gap.slowed,
     )
     margin = limit + state.routes[truck].avoidable - trip_charge
     for depot in range(len(model.depots)):
@@ -222,6 +228,8 @@ def _list_new_trips(
             model, state, work, stop, truck, position, supply.volume, to_depot + out, arrival, NEVER
         )
         bound += trip_charge + supply.surcharge
+        if gap.slowed > 0:
+            bound -= rate * max(0.0, gap.slowed - slowdown(model, truck, gap.source, site.place, gap.planned))
         if bound < limit and supply.volume <= spec.capacity + TOLERANCE:
             bound += _extra_km_cost(model, state, work, stop, truck, position, site.place)
             _add_candidate(work, bound, supply.surcharge, position, depot)

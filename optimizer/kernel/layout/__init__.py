@@ -39,7 +39,7 @@ To add a rule, such as a limit on a shift:
    `uneven`. Every search method accepts a route only by that timing.
 3. Optionally, tighten the bounds in `timing.gaps` and `insertion.whole`. They only save time, and must never
    rule out an insertion that the timing accepts, or overstate its price. So a rule that allows more, or makes
-   a route cheaper, must be added there too.
+   a route cheaper, must be added there too. The one exception is in `gaps._charge_slow_legs`.
 
 A new array of `State` must also be made in `new_state`, reset in `routes.clear` and copied in
 `undo_log.end_step`.

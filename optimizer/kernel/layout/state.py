@@ -10,6 +10,7 @@ from optimizer.problem import Floats, Ints
 # Times are those of the earliest schedule. They bound what an insertion can do, without timing the route.
 GAP = record(
     leg=FLOAT,  # the driving minutes from `source` to `target`
+    slowed=FLOAT,  # those that slow roads add to it, unless `ROUTE.avoidable` has them
     leave=FLOAT,  # the earliest time to leave the node before
     leave_by=FLOAT,  # the latest time to leave it that makes no earlier stop of the trip later, or NEVER
     on_time=FLOAT,  # the latest arrival at the node after that makes no later stop later, or NEVER

@@ -1,5 +1,6 @@
 """Keep a route's price, and the summaries that bound an insertion into it, up to date."""
 
+from optimizer import tuning
 from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import note_use
 from optimizer.kernel.layout import INFEASIBLE, NEVER, NONE, Model, State, Work
@@ -9,6 +10,7 @@ from optimizer.kernel.timing import Timing
 from optimizer.kernel.timing.availability import book, latest_loading, release
 from optimizer.kernel.timing.schedule import time_route
 from optimizer.kernel.timing.uneven_route import trace
+from optimizer.kernel.timing.uneven_trip import slowdown
 
 
 @inlined
@@ -43,6 +45,8 @@ def record_timing(model: Model, state: State, work: Work, truck: int, timing: Ti
     route.avoidable = weighted(work, penalty, timing.waiting)
     if rules.uneven:
         _record_times(model, state, work, truck)
+    if rules.timed_legs and len(model.neighbours) > tuning.FEW_ORDERS:
+        _charge_slow_legs(model, state, work, truck)
 
 
 @compiled
@@ -89,6 +93,21 @@ def _record_times(model: Model, state: State, work: Work, truck: int) -> None:
 
 
 @inlined
+def _charge_slow_legs(model: Model, state: State, work: Work, truck: int) -> None:
+    """Move what slow roads cost from the route's `avoidable` to its gaps.
+
+    An insertion is then not expected to make other legs quicker. That is seldom wrong, and without it a rush
+    hour would leave the bounds too loose to rule out any place.
+    """
+    route, rate = state.routes[truck], weighted(work, model.trucks[truck].cost_per_minute, 1.0)
+    for position in range(route.length + 1):
+        gap = state.gaps[truck, position]
+        slowed = slowdown(model, truck, gap.source, gap.target, gap.planned)
+        gap.slowed = slowed if slowed < NEVER / 2 else 0.0
+        route.avoidable = max(0.0, route.avoidable - rate * gap.slowed)
+
+
+@inlined
 def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> tuple[float, float, float]:
     """Walk the earliest schedule. Returns its lateness, the latest first departure, and the work time."""
     spec, nodes, route = model.trucks[truck], state.nodes[truck], state.routes[truck]
@@ -105,6 +124,7 @@ def _forward_pass(model: Model, state: State, truck: int, not_before: float) -> 
         gap.target = target if position < length else spec.end
         gap.source = place
         gap.leg = model.minutes[spec.rows + place, gap.target]
+        gap.slowed = 0.0
         gap.leave = gap.planned = clock
         gap.leave_by = leave_by
         gap.room = room

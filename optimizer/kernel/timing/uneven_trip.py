@@ -218,6 +218,16 @@ def _drive(
     return float(arrival)
 
 
+@compiled
+def slowdown(model: Model, truck: int, source: int, target: int, time: float) -> float:
+    """Return how many more minutes than its least the leg's driving takes from that time."""
+    source += model.trucks[truck].rows
+    stretch = _stretch(model, source, target, time)
+    if stretch == NONE:
+        return 0.0
+    return float(model.segments[_segment(model, stretch, time), MINUTES] - model.minutes[source, target])
+
+
 @inlined
 def _stretch(model: Model, source: int, target: int, time: float) -> int:
     row = int(model.first_stretch[source, target]) if model.rules[0].timed_legs else NONE
