@@ -183,6 +183,7 @@ VOLUME_STEPS = 100, 100_000  # the fewest and the most in the smallest compartme
 
 # Timing a route where the time of day matters.
 LABELS = 5  # the ways of timing a route so far that are kept after each trip
+LABEL_SETS = 16  # so many trucks keep the labels of the route that was last timed for them
 MOST_DEPARTURES = 24  # that are tried for one trip after one label
 # As a rush hour spreads over a leg, its time changes edge by edge. No departure is tried at a change of under
 # so many minutes, if the changes before and after it come within so many.

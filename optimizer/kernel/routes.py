@@ -187,6 +187,8 @@ def clear(model: Model, state: State, work: Work) -> None:
         for index in range(model.trucks[truck].cargo_compartments):
             totals.penalty += model.rules[0].returned * model.cargo[truck, index].volume
     list_all_idle(model, work)
+    for index in range(len(work.labelled)):
+        work.labelled[index].length = 0  # the weights may have changed
     for depot in range(len(model.depots)):
         state.booked[depot] = 0
         for end in model.initial_bookings[depot]:

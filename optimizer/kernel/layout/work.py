@@ -110,6 +110,12 @@ LABEL = record(
     queued=FLAG,  # as in ROUTE
     feasible=FLAG,
 )
+# The route that one set of labels was last made for. The trucks take turns on a few such sets.
+LABELLED = record(
+    truck=INT,
+    length=INT,  # of the nodes for which the labels hold
+    breaks=FLAG,  # as in TRIP
+)
 # How much later the trip being timed would have to leave for anything to change. NEVER is no such time.
 DELAYS = record(
     waited=FLOAT,  # so far on the trip; a delay up to this changes nothing from here on
@@ -178,9 +184,13 @@ class Work(NamedTuple):
     items: Records  # [index]: COMPARTMENT, for each volume of a trip that needs compartments of its own
     covers: Records  # [number of compartments chosen]: COVER
     trip: Records  # [0]: TRIP, the one being timed
-    labels: Records  # [number of trips timed, index]: LABEL; the last is NEW_LABEL
-    label_counts: Ints  # [number of trips timed]: the labels in use
-    chosen: Ints  # [number of trips timed]: the label of the best timing
+    labels: Records  # [step, index]: LABEL, the last NEW_LABEL. A set has a step to start, and one a trip
+    label_counts: Ints  # [step]: the labels in use
+    chosen: Ints  # [step]: the label of the best timing
+    begins: Floats  # [step]: `DELAYS.began` after it
+    labelled: Records  # [set]: LABELLED
+    labelled_nodes: Ints  # [set, position]: those of its route
+    labelled_volumes: Floats  # [set, position]: and their volumes
     delays: Records  # [0]: DELAYS
     loads_at: Floats  # [gap that begins a trip]: the earliest start of its loading, for the route last timed
     visits: Records  # [stop]: VISIT
@@ -218,6 +228,7 @@ def new_work(model: Model) -> Work:
     """Allocate scratch space for the model. The caller sets `settings` and `rng`."""
     trucks, stops, depots = len(model.trucks), len(model.stops), len(model.depots)
     longest, calendars = longest_route(model), tuning.MOST_SLOTS * tuning.RIVAL_CALENDARS + 1
+    steps = tuning.LABEL_SETS * (stops + 3)
     return Work(
         settings=np.zeros(1, SETTINGS),
         rng=np.zeros(1, np.uint64),
@@ -239,9 +250,13 @@ def new_work(model: Model) -> Work:
         items=np.zeros(model.compartments.shape[1] + model.demand.shape[1], COMPARTMENT),
         covers=np.zeros(model.compartments.shape[1] + 1, COVER),
         trip=np.zeros(1, TRIP),
-        labels=np.zeros((stops + 3, NEW_LABEL + 1), LABEL),
-        label_counts=np.zeros(stops + 3, np.int64),
-        chosen=np.zeros(stops + 3, np.int64),
+        labels=np.zeros((steps, NEW_LABEL + 1), LABEL),
+        label_counts=np.zeros(steps, np.int64),
+        chosen=np.zeros(steps, np.int64),
+        begins=np.zeros(steps),
+        labelled=np.zeros(tuning.LABEL_SETS, LABELLED),
+        labelled_nodes=np.zeros((tuning.LABEL_SETS, longest), np.int64),
+        labelled_volumes=np.zeros((tuning.LABEL_SETS, longest)),
         delays=np.zeros(1, DELAYS),
         loads_at=np.zeros(longest),
         visits=np.zeros(stops, VISIT),

@@ -2,6 +2,7 @@
 
 A trip that leaves later may be cheaper and yet end later, which hurts the trips after it. So each trip is
 tried at the few departures that matter, and the timings that no other beats are carried on as labels.
+A route often begins as the truck's last trial did, and then the labels of those trips still hold.
 """
 
 from optimizer import tuning
@@ -44,7 +45,7 @@ def time_uneven_route(model: Model, state: State, work: Work, truck: int, nodes:
             label.value <= other.value + _EQUAL and label.clock < other.clock
         ):
             best = index
-    for step in range(steps, -1, -1):
+    for step in range(steps, _first_step(work, truck) - 1, -1):
         work.chosen[step], best = best, work.labels[step, best].parent
     if rules.tanks:
         trace(model, state, work, truck, nodes, length)
@@ -64,7 +65,7 @@ def trace(model: Model, state: State, work: Work, truck: int, nodes: Ints, lengt
 
     `work.trip` then says whether a bay holds it up.
     """
-    first, step, queued = 0, 0, False
+    first, step, queued = 0, _first_step(work, truck), False
     work.departs[0] = model.trucks[truck].available
     while first <= length:
         if _describe_trip(model, state, work, truck, nodes, length, first):
@@ -111,24 +112,54 @@ def _begin_trial(model: Model, state: State, work: Work, truck: int, nodes: Ints
 def _label_trips(
     model: Model, state: State, work: Work, truck: int, nodes: Ints, length: int, not_before: float
 ) -> int:
-    """Returns the number of trips, or NONE if one of them has no feasible timing."""
-    spec, start = model.trucks[truck], work.labels[0, 0]
+    """Returns the step of the last trip, or NONE if one of them has no feasible timing."""
+    spec, first, step = model.trucks[truck], 0, _first_step(work, truck)
+    start, labelled = work.labels[step, 0], work.labelled[truck % tuning.LABEL_SETS]
     start.clock = spec.available
     start.unbroken = spec.unbroken
     start.stopped = spec.stopped
     start.began = NEVER
-    work.label_counts[0] = 1
-    first = step = 0
+    work.label_counts[step] = 1
+    # Bays and tanks change with the other routes.
+    is_lasting = not_before == -NEVER and not model.rules[0].bays and not model.rules[0].tanks
+    known = _replace_labelled(state, work, truck, nodes, length) if is_lasting else 0
+    labelled.length = 0
     while first <= length:
         if _describe_trip(model, state, work, truck, nodes, length, first):
             step += 1
-            work.label_counts[step] = 0
-            for parent in range(work.label_counts[step - 1]):
-                _try_departures(model, state, work, truck, nodes, step, parent, not_before)
+            if first + work.trip[0].count < known:
+                work.delays[0].began, work.labels[step, NEW_LABEL].parent = work.begins[step], NONE
+            else:
+                work.label_counts[step] = 0
+                for parent in range(work.label_counts[step - 1]):
+                    _try_departures(model, state, work, truck, nodes, step, parent, not_before)
+                work.begins[step] = work.delays[0].began
             if work.label_counts[step] == 0:
                 return NONE
         first += work.trip[0].count + 1
+        labelled.length = min(first, length) if is_lasting else 0
     return step
+
+
+@inlined
+def _first_step(work: Work, truck: int) -> int:
+    return truck % tuning.LABEL_SETS * (len(work.chosen) // tuning.LABEL_SETS)
+
+
+@inlined
+def _replace_labelled(state: State, work: Work, truck: int, nodes: Ints, length: int) -> int:
+    """Note the route as the one of the truck's labels. Returns for how many nodes they already hold."""
+    index = truck % tuning.LABEL_SETS
+    labelled = work.labelled[index]
+    known = labelled.length if labelled.truck == truck and labelled.breaks == work.trip[0].breaks else 0
+    labelled.truck, labelled.breaks = truck, work.trip[0].breaks
+    for position in range(length):
+        node = nodes[position]
+        volume = state.placed[node].volume if node >= 0 else 0.0
+        if work.labelled_nodes[index, position] != node or work.labelled_volumes[index, position] != volume:
+            known = min(known, position)
+        work.labelled_nodes[index, position], work.labelled_volumes[index, position] = node, volume
+    return int(min(known, length))
 
 
 @compiled
