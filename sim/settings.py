@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 ALGORITHMS = "imopso", "exact", "imopso-paper", "mopso", "pso", "nsga2", "aco"
+MOST_EFFORT = 1e6
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Settings:
             raise SettingError(f"threads must be 1 or more, not {self.threads}")
         for name in ("effort", "replan_effort", "time_limit"):
             value = getattr(self, name)
-            if value is not None and not 0 < value <= 1e6:
+            if value is not None and not 0 < value <= MOST_EFFORT:
                 raise SettingError(
                     f"{name.replace('_', ' ')} must be above 0 and at most a million, not {value}"
                 )

@@ -1,9 +1,10 @@
 """A decision as a result folder saves it, and as a replay takes it again."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 from sim.dispatch.policy import Forecast, Proposal
+from sim.model.records import Precaution
 from sim.model.trips import Trip
 from sim.results.origin import Decision
 from sim.world.dispatcher import Dispatcher
@@ -25,6 +26,7 @@ def as_decision(dispatcher: Dispatcher, proposal: Proposal) -> Decision:
         proof=proposal.proof,
         deferred=tuple(sorted(proposal.deferred)),
         is_unchanged=proposal.is_unchanged,
+        precautions=proposal.precautions,
     )
 
 
@@ -43,4 +45,5 @@ def as_proposal(decision: Decision) -> Proposal:
         proof=decision.proof,
         deferred=frozenset(decision.deferred),
         is_unchanged=decision.is_unchanged,
+        precautions=tuple(cast(Precaution, record) for record in decision.precautions),
     )

@@ -10,6 +10,7 @@ class Needs(NamedTuple):
     by_clock: bool = False  # it plans every `dispatch.every_minutes`, over the orders within the horizon
     warm_start: bool = True
     foresight: bool = False  # it knows every event from the start, with its end
+    anticipates: bool = False  # it plans against futures from `random`, also every `dispatch.every_minutes`
     writes_orders: bool = False  # it orders for tanks that get low, and plans no other replenishment
     plays_records: bool = False  # it decides nothing, and the scenario's tickets are the deliveries
 
@@ -19,6 +20,7 @@ POLICIES = {
     "reoptimize": Needs(),
     "cold": Needs(warm_start=False),
     "rolling": Needs(answers_news=False, by_clock=True),
+    "anticipate": Needs(anticipates=True),
     "hindsight": Needs(foresight=True),
     "reorder_point": Needs(writes_orders=True),
     "actual": Needs(answers_news=False, plays_records=True),

@@ -16,7 +16,7 @@ Policy = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="detour, reoptimize, cold, rolling or module:Class.",
+        help="detour, reoptimize, cold, rolling, anticipate or module:Class.",
         show_default="the scenario's",
     ),
 ]

@@ -11,7 +11,7 @@ from scenarios.model.wall_clock import WallClock
 from sim.cli.layout import table
 from sim.explain.dry_periods import NO_POWER, DryPeriod, lost_by_cause
 from sim.explain.lateness import late_visits
-from sim.model.records import Detour, Record, RecordsByType, Release, Replan, Report
+from sim.model.records import Detour, Precaution, Record, RecordsByType, Release, Replan, Report
 from sim.model.trips import Trip
 from sim.results.figures.critical_sites import CriticalSite
 from sim.results.figures.descriptions import (
@@ -25,7 +25,9 @@ from sim.results.figures.descriptions import (
     found_text,
     known_text,
     no_effect_text,
+    paid_text,
     period_text,
+    precaution_text,
     reason_text,
     release_text,
     shown_figures,
@@ -132,6 +134,19 @@ def replans(log: Sequence[Record], units: Units, clock: WallClock) -> Table | No
     for label, unit in (("Cost", units.currency), ("Unserved", units.volume), ("Shortage", "")):
         headers += [f">{label_text(label, unit)}\nbefore", ">after"]
     return table("Re-plans (for the rest of the day; before is the old plan with detours)", headers, rows)
+
+
+def precautions(log: Sequence[Record], clock: WallClock) -> Table | None:
+    rows = (
+        [
+            clock_text(record["t"], clock),
+            list_text(list(record["paid"]), 4),
+            precaution_text(record, clock),
+            paid_text(record),
+        ]
+        for record in RecordsByType(log)[Precaution]
+    )
+    return table("Precautions", ["At", "Stations", "What", ">Futures in which it paid"], rows)
 
 
 def releases(scenario: Scenario, log: Sequence[Record]) -> Table | None:

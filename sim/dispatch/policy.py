@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from scenarios.model.events import Volumes
 from scenarios.model.scenario import ALWAYS, Span
-from sim.model.records import Record, Release
+from sim.model.records import Precaution, Record, Release
 from sim.model.trips import Plan
 from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import TankLevels, dark_minutes
@@ -67,6 +67,7 @@ class Proposal:
     # Those that were made on the way, with every order that is known.
     forecasts: tuple[tuple[Plan, Forecast], ...] = ()
     is_unchanged: bool = False  # the news did not matter, so the plan was not looked at again
+    precautions: tuple[Precaution, ...] = ()  # for the log
 
 
 class Policy(Protocol):

@@ -103,6 +103,17 @@ class Replan(_Timed, Reassignments):
     trips: list[TripRecord]
 
 
+class Precaution(_Timed):
+    """The plan just made holds orders back `until` a time, or advances deliveries `against` likely events."""
+
+    type: Literal["precaution"]
+    action: Literal["hold", "advance"]
+    until: NotRequired[float]
+    against: NotRequired[list[str]]
+    futures: int  # that were tried
+    paid: dict[str, int]  # by station, in how many of them
+
+
 class Release(_Timed):
     """A locked trip of the truck, with these `stops` to go, cannot be driven as it is, and is free again."""
 
@@ -418,7 +429,9 @@ EventRecord: TypeAlias = (
     | StockArrives
     | GaugeRead
 )
-Record: TypeAlias = FirstPlan | Replan | TruckRecord | EventRecord | Shortfall | Transfer | RecordContradicts
+Record: TypeAlias = (
+    FirstPlan | Replan | Precaution | TruckRecord | EventRecord | Shortfall | Transfer | RecordContradicts
+)
 
 RECORD_CLASSES: dict[str, type] = {
     name: record for record in get_args(Record) for name in get_args(get_type_hints(record)["type"])

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ from sim.rules.costs import depot_cost
 from sim.rules.prices import Tariff
 from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import merge_visits
-from sim.settings import Settings
+from sim.settings import MOST_EFFORT, Settings
 from sim.wording import clock_text
 from sim.world.forecast import forecast
 
@@ -80,6 +81,27 @@ class Planner:
             self._searches[algorithm] = prepared_search(algorithm)
         return self._searches[algorithm]
 
+    def budget(self, problem: Problem, *, first: bool) -> Budget:
+        """That of a search for the `first` plan, or for a later one."""
+        settings, visits = self.settings, expected_visits(problem)
+        share = (
+            tuning.TANKS_BUDGET if problem.stations else tuning.UNEVEN_BUDGET if is_uneven(problem) else 1.0
+        )
+        if problem.stations and first:
+            share /= tuning.TANKS_FIRST_PLAN_CUT
+        share = max(share, min(1.0, tuning.FULL_BUDGET_VISITS / max(1, visits)))
+        if not first:
+            return replan_budget(visits, settings.replan_effort * share, settings.time_limit)
+        return first_plan_budget(visits, settings.effort * share, settings.time_limit)
+
+    def for_one_search(self, effort: float, seconds: float | None) -> "Planner":
+        """A planner for one of a decision's re-plans, with that multiple of the effort or that time limit."""
+        other = copy(self)
+        effort = min(effort * self.settings.replan_effort, MOST_EFFORT)
+        other.settings = replace(self.settings, replan_effort=effort, time_limit=seconds)
+        self._replans += 1
+        return other
+
     def first_plan(self, snapshot: Snapshot) -> Proposal:
         """The day's first plan. Raises `SettingError` if the method cannot model the day."""
         return _Decision(self, snapshot, 0).propose(None)
@@ -115,10 +137,10 @@ class _Decision:
         if self._ahead:
             rest = planned_around(free, self._ahead)
             around = self._search(rest, self._planner.outlook(rest), earlier, "ahead of outages ")
-            plans += [self._in_fleet_order(plan, self._ahead) for plan in self._worth_forecasting(around)]
+            plans += [in_fleet_order(snapshot, plan, self._ahead) for plan in self._worth_forecasting(around)]
             seconds += around.seconds
         if locked:  # Alone they can always be driven.
-            plans = [self._in_fleet_order(plan, locked) for plan in (*plans, ())]
+            plans = [in_fleet_order(snapshot, plan, locked) for plan in (*plans, ())]
         kept = [] if earlier is None and not keeping else [self._option(current)]
         options = _fewest_stranded(
             [option for option in (*kept, *map(self._option, plans)) if not option.forecast.released]
@@ -148,15 +170,6 @@ class _Decision:
             return replace(solution, proven=False)
         return solution
 
-    def _in_fleet_order(self, *plans: Plan) -> Plan:
-        fleet = list(self._snapshot.trucks)
-        return tuple(
-            sorted(
-                (trip for plan in plans for trip in plan),
-                key=lambda trip: (fleet.index(trip.truck), trip.depot is not None, trip.depart),
-            )
-        )
-
     def _search(
         self, snapshot: Snapshot, outlook: Outlook, earlier: Sequence[Plan] | None, kind: str = ""
     ) -> _Found:
@@ -170,7 +183,7 @@ class _Decision:
         )
         planner.progress(task, 0.0)
         problem, started = translation.problem(), time.perf_counter()
-        budget = self._budget(problem)
+        budget = planner.budget(problem, first=not self._number)
         if settings.time_limit:
             budget = replace(budget, clock=planner.stopwatch.clock(f"{name} {self._number}"))
         warm = None
@@ -193,18 +206,6 @@ class _Decision:
         seconds = time.perf_counter() - started
         front = [merge_visits(translation.from_optimizer(plan), snapshot.levels) for plan in solution.front]
         return _Found(solution, front, list(map(translation.from_optimizer, solution.swarm)), seconds)
-
-    def _budget(self, problem: Problem) -> Budget:
-        settings, visits = self._planner.settings, expected_visits(problem)
-        share = (
-            tuning.TANKS_BUDGET if problem.stations else tuning.UNEVEN_BUDGET if is_uneven(problem) else 1.0
-        )
-        if problem.stations and not self._number:
-            share /= tuning.TANKS_FIRST_PLAN_CUT
-        share = max(share, min(1.0, tuning.FULL_BUDGET_VISITS / max(1, visits)))
-        if self._number:
-            return replan_budget(visits, settings.replan_effort * share, settings.time_limit)
-        return first_plan_budget(visits, settings.effort * share, settings.time_limit)
 
     def _worth_forecasting(self, found: _Found) -> list[Plan]:
         plans = list(found.front)
@@ -255,6 +256,17 @@ class _Decision:
         return dispatch.min_saving > 0 and all(
             gain < dispatch.min_saving * whole for gain, whole in gains[dispatch.prefer]
         )
+
+
+def in_fleet_order(snapshot: Snapshot, *plans: Plan) -> Plan:
+    """The trips of all these plans, by truck and then in the order in which it makes them."""
+    fleet = list(snapshot.trucks)
+    return tuple(
+        sorted(
+            (trip for plan in plans for trip in plan),
+            key=lambda trip: (fleet.index(trip.truck), trip.depot is not None, trip.depart),
+        )
+    )
 
 
 def _apart_from(trips: Plan, locked: Plan) -> Plan:

@@ -26,7 +26,7 @@ class PlanningService:
     """Makes plans and forecasts for one simulation. `plan` and `forecast` are for its users."""
 
     def __init__(self, planner: Planner, first: Callable[[Snapshot], Proposal], read: EventReader) -> None:
-        self._planner, self._first, self._read = planner, first, read
+        self.planner, self._first, self._read = planner, first, read
         self._population: tuple[Plan, ...] = ()
         self._snapshot: Snapshot | None = None  # that the next two were made from
         self._offers: list[tuple[Proposal, bool]] = []  # each with whether it covers all orders
@@ -41,9 +41,7 @@ class PlanningService:
         self._turn_to(snapshot)
         if snapshot.is_first:
             offer = (
-                self.first(snapshot)
-                if stations is None
-                else self._planner.first_plan(snapshot.only(stations))
+                self.first(snapshot) if stations is None else self.planner.first_plan(snapshot.only(stations))
             )
         elif stations is None and self.is_followed and not snapshot.news_matters():
             offer = Proposal(snapshot.plan, is_unchanged=True)
@@ -57,7 +55,7 @@ class PlanningService:
         """The plan for the orders and tanks of these stations. Others keep only loaded or locked visits."""
         self._turn_to(snapshot)
         offered = snapshot.solely(stations)
-        offer = self._planner.first_plan(offered) if snapshot.is_first else self.search(offered)
+        offer = self.planner.first_plan(offered) if snapshot.is_first else self.search(offered)
         # Its forecasts do not know what was left out.
         self._offers.append((replace(offer, forecasts=()), False))
         return offer.plan
@@ -79,7 +77,7 @@ class PlanningService:
 
     def load(self) -> None:
         """Compile the search now, so that no re-plan waits for that."""
-        self._planner.prepared(first=False)
+        self.planner.prepared(first=False)
 
     def first(self, snapshot: Snapshot) -> Proposal:
         """The day's first plan: the scenario's own, or else the search's."""
@@ -87,9 +85,10 @@ class PlanningService:
         self._population = proposal.population
         return proposal
 
-    def search(self, snapshot: Snapshot, *, warm: bool = True) -> Proposal:
-        """A re-plan, which if `warm` starts from what the last search found."""
-        proposal = self._planner.replan(snapshot, self._population if warm else None)
+    def search(self, snapshot: Snapshot, *, warm: bool = True, seconds: float | None = None) -> Proposal:
+        """A re-plan, which if `warm` starts from what the last search found. It may have fewer `seconds`."""
+        planner = self.planner if seconds is None else self.planner.for_one_search(1.0, seconds)
+        proposal = planner.replan(snapshot, self._population if warm else None)
         self._population = proposal.population
         return proposal
 

@@ -3,6 +3,7 @@
 from scenarios.model.policies import POLICIES, needs_of
 from sim.dispatch.policy import Policy, Proposal
 from sim.planning.loading_ahead import within_horizon
+from sim.policies.anticipating.policy import Anticipate
 from sim.policies.custom import CustomPolicy, is_custom, load_class
 from sim.rules.snapshot import Snapshot
 from sim.settings import SettingError
@@ -48,6 +49,8 @@ def check_switch(earlier: str, later: str) -> None:
 
 def make_policy(policy: object, simulation: Simulation) -> Policy:
     """The policy of that name, or one that asks a user's object."""
-    if isinstance(policy, str) and not is_custom(policy):
-        return BuiltIn(policy, simulation)
-    return CustomPolicy(policy, simulation.planner)
+    if not isinstance(policy, str) or is_custom(policy):
+        return CustomPolicy(policy, simulation.planner)
+    if needs_of(policy).anticipates and simulation.scenario.chance.has_events:
+        return Anticipate(simulation.planner, simulation.scenario.dispatch.every_minutes)
+    return BuiltIn(policy, simulation)

@@ -39,6 +39,7 @@ class Decision:
     proof: Mapping[str, Any] = field(default_factory=dict)
     deferred: tuple[str, ...] = ()  # stations whose orders nobody tried to plan
     is_unchanged: bool = False
+    precautions: Sequence[Mapping[str, Any]] = ()  # as the log has them
 
 
 @dataclass(frozen=True)

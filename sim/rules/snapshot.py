@@ -50,6 +50,7 @@ class Snapshot:
     )  # by truck, for a search around it
     sales_events: tuple[Event, ...] = ()  # the surges and power cuts in `levels`, also past ones
     later: tuple[Booking, ...] = ()  # the orders that `up_to` has left out
+    ended: tuple[Event, ...] = ()  # the events that were known and are over
 
     def bookings(self) -> list[Booking]:
         """The open orders, and then the announced ones."""

@@ -155,6 +155,7 @@ class Dispatcher:
                 self._world.subscriptions.publish_plan()
             self.replan_seconds.append(time.perf_counter() - self._asked_at)
             self._log_replan(snapshot, disruption, proposal)
+        self.log.extend(proposal.precautions)
         self._news, self.cause, self._view = [], None, None
 
     def _run(self, until: float) -> None:
@@ -236,6 +237,7 @@ class Dispatcher:
             announced=dict(sites.announced),
             sales_events=tuple(sites.sales_events(self.now if self._reads_gauges else -inf)),
             is_first=not self.has_plan,
+            ended=tuple(event for event in self._world.heard if event.until <= self.now),
         )
         if not self.has_plan:
             snapshot = replace(snapshot, plan=still_ordered(self._opening, snapshot))

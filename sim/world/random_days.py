@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from math import inf
@@ -24,13 +25,6 @@ def undisturbed(scenario: Scenario) -> Scenario:
     return replace(scenario, events=tuple(e for e in scenario.events if isinstance(e, NewOrder | Restock)))
 
 
-def sites_of(scenario: Scenario, sample: Sample) -> dict[str, Station]:
-    """The new sites of the sample, by their ids in it."""
-    return {
-        name: replace(scenario.past_sites[key], id=name, is_new=True) for name, key in sample.sites.items()
-    }
-
-
 def at_times(event: Event, at: float, until: float, reported: float) -> Event:
     """The same event at other times. An order's window opens no sooner than the order comes."""
     event = replace(event, at=at, until=until, reported=reported)
@@ -50,32 +44,58 @@ class RandomDays:
         scenario, deviation = self._scenario, self._scenario.chance.travel_noise
         if scenario.chance.history:
             scenario = self._with_sample(number)
-        sites, drawn = self.draw(number)
+        late = list(self._orders(number))
+        drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
+        drawn += filter(
+            None, (self.possible_event(index, number) for index in range(len(scenario.chance.events)))
+        )
         if taken := {event.id for event in scenario.events} & {event.id for event in drawn}:
             raise SettingError(f"the event id {min(taken)!r} is needed for a random event; rename it")
         return replace(
             scenario,
-            stations=frozendict({**scenario.stations, **sites}),
+            stations=frozendict({**scenario.stations, **{station.id: station for station, _ in late}}),
             events=(*scenario.events, *drawn),
             expect=(),  # those are of the scripted day
             noise=TravelNoise(deviation, f"{self._seed} {number}") if deviation else None,
         )
 
-    def draw(self, number: int) -> tuple[dict[str, Station], list[Event]]:
-        """That day's random events apart from its sample, and first the new sites that they need."""
-        late = list(self._orders(number))
-        drawn = [*self._closures(number), *(order for _, order in late), *self._breakdowns(number)]
-        return {station.id: station for station, _ in late}, [*drawn, *self._possible_events(number)]
+    def where_possible(self, number: int) -> tuple[dict[str, Station], list[Event]]:
+        """That day's new sites, and its `blocks`, `orders` and `breakdowns` as far as they have a subject."""
+        late, closures = [], []
+        with suppress(SettingError):
+            late = list(self._orders(number))
+        with suppress(SettingError):
+            closures = list(self._closures(number))
+        sites = {station.id: station for station, _ in late}
+        return sites, [*closures, *(order for _, order in late), *self._breakdowns(number)]
 
-    def _with_sample(self, number: int) -> Scenario:
-        """With a sample in place of `orders`, and out of the history. Each has its turn in every round."""
-        scenario, history = self._scenario, self._scenario.chance.history
+    def possible_event(self, index: int, number: int) -> Event | None:
+        """That entry of `random.events` on that day, or None if it does not happen then."""
+        entries = self._scenario.chance.events
+        possible, draw = entries[index], sum(not entry.goes_with_last for entry in entries[: index + 1])
+        ((timing, luck),) = self._timings(f"event {draw}", possible.times, number)
+        if luck >= possible.chance:
+            return None
+        return at_times(possible.event, timing["at"], timing["until"], timing["reported"])
+
+    def sample(self, number: int) -> Sample:
+        """That day's sample of the history. Each has its turn before any comes again."""
+        history = self._scenario.chance.history
         turn, place = divmod(number, len(history))
         rng = np.random.default_rng(Settings(self._seed).stream("random sample", turn))
-        sample, replaced = history[rng.permutation(len(history))[place]], set(scenario.chance.replaced)
+        return history[int(rng.permutation(len(history))[place])]
+
+    def _with_sample(self, number: int) -> Scenario:
+        """With that day's sample in place of `orders`, and out of the history."""
+        scenario, history = self._scenario, self._scenario.chance.history
+        sample, replaced = self.sample(number), set(scenario.chance.replaced)
+        sites = {
+            name: replace(scenario.past_sites[key], id=name, is_new=True)
+            for name, key in sample.sites.items()
+        }
         return replace(
             scenario,
-            stations=frozendict({**scenario.stations, **sites_of(scenario, sample)}),
+            stations=frozendict({**scenario.stations, **sites}),
             events=(*(event for event in scenario.events if event.id not in replaced), *sample.orders),
             chance=replace(
                 scenario.chance,
@@ -83,14 +103,6 @@ class RandomDays:
                 replaced=tuple(order.id for order in sample.orders),
             ),
         )
-
-    def _possible_events(self, number: int) -> Iterator[Event]:
-        index = 0
-        for possible in self._scenario.chance.events:
-            index += not possible.goes_with_last
-            for timing, luck in self._timings(f"event {index}", possible.times, number):
-                if luck < possible.chance:
-                    yield at_times(possible.event, timing["at"], timing["until"], timing["reported"])
 
     def _timings(
         self, kind: str, draws: EventDistribution, number: int

@@ -17,7 +17,8 @@ def evaluate(
     policies: Annotated[
         str,
         Option(
-            metavar="A,B", help="detour, reoptimize, cold, rolling, hindsight, reorder_point or module:Class."
+            metavar="A,B",
+            help="detour, reoptimize, cold, rolling, anticipate, hindsight, reorder_point or module:Class.",
         ),
     ] = "detour,reoptimize",
     replications: Annotated[int, Option(metavar="N", help="Random days; raise it to add to a study.")] = 30,

@@ -6,7 +6,7 @@ from functools import partial
 
 from scenarios.model.events import Event
 from sim.explain.lateness import late_visits
-from sim.model.records import FrontPoint, RecordContradicts, Release, Replan, Report
+from sim.model.records import FrontPoint, Precaution, RecordContradicts, Release, Replan, Report
 from sim.report import charts
 from sim.report.day.playback import playback
 from sim.report.day.results import DayResults
@@ -74,6 +74,7 @@ def day_page(day: DayResults) -> bytes:
         map_note=map_lines.note,
         first_front=_first_front(day),
         replans=[(record, _replan_front(record, units.currency)) for record in day.by_type[Replan]],
+        precautions=day.by_type[Precaution],
         triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
         costs=costs,
         fit=fit_text(day.scenario, reading_misses(day.scenario, day.log)),

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from math import inf
+from statistics import fmean
 from typing import NamedTuple
 
 from scenarios.model.events import Closure, Event, PowerCut, Slowdown
 from scenarios.model.scenario import Scenario, Units, is_time_of_day
 from scenarios.model.wall_clock import WallClock
-from sim.model.records import Record, Release, Replan, Report
+from sim.model.records import Precaution, Record, Release, Replan, Report
 from sim.results.figures.expectations import Verdict
 from sim.results.storage.files import JsonObject
 from sim.wording import clock_text, count_text, label_text, list_text, number_text, volume_text
@@ -154,6 +155,18 @@ def change_text(replan: Replan) -> str:
     changes = {"moved": replan["moved"], "added": replan["added"], "dropped": replan["dropped"]}
     counts = [f"{count_text(len(names), 'station')} {how}" for how, names in changes.items() if names]
     return "plan kept" if replan["kept"] else ", ".join(counts) or "same trucks, new routes or times"
+
+
+def precaution_text(record: Precaution, clock: WallClock) -> str:
+    """What was done, such as "held back until 09:00"."""
+    if record["action"] == "hold":
+        return f"held back until {clock_text(record['until'], clock)}"
+    return f"brought forward, against {list_text(record['against'], 4)}"
+
+
+def paid_text(record: Precaution) -> str:
+    """In what share of its futures a precaution paid, such as "75% of 24", as a mean over its stations."""
+    return f"{fmean(record['paid'].values()) / record['futures']:.0%} of {record['futures']}"
 
 
 def shortage_text(replan: Replan) -> str:

@@ -1,0 +1,128 @@
+"""Deliver before a likely closure, outage or rush, if that pays over all the futures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from statistics import fmean
+
+from optimizer.pareto import choose
+from optimizer.plan import Score
+from optimizer.tuning import LEAD
+from scenarios.model.events import Event
+from scenarios.model.scenario import TOLERANCE
+from sim.dispatch.policy import Proposal
+from sim.model.records import Precaution
+from sim.model.trips import Plan, visits_by_station
+from sim.policies.anticipating import tuning
+from sim.policies.anticipating.futures import Future, supposing
+from sim.policies.anticipating.searches import Searches
+from sim.rules.snapshot import Snapshot
+from sim.world.forecast import forecast, forecast_once
+from sim.world.locks import with_locks
+
+
+def bearable(snapshot: Snapshot, threats: Sequence[Event]) -> list[Event]:
+    """The threats without any that would stop a locked trip, since no plan may change that trip."""
+    locked = tuple(trip for trip in snapshot.plan if trip.locked)
+    kept: list[Event] = []
+    for threat in threats:
+        if not (locked and forecast(supposing(snapshot, [*kept, threat]), locked).released):
+            kept.append(threat)
+    return kept
+
+
+def bring_forward(
+    searches: Searches, snapshot: Snapshot, usual: Proposal, futures: Sequence[Future],
+    threats: Sequence[Event], next_decision: float,
+) -> Proposal | None:  # fmt: skip
+    """A plan that takes the threats as certain, if on average it beats the `usual` one."""
+    start = replace(snapshot, plan=usual.plan) if snapshot.is_first else snapshot
+    guarded = searches.replan(supposing(start, threats), (usual.plan,), 1.0, tuning.GUARDED_TIME)
+    if guarded.plan == usual.plan:
+        return None
+    plan, onset = guarded.plan, min(threat.at for threat in threats)
+    calm = forecast_once(snapshot, usual.plan, usual.forecasts)
+    if forecast(snapshot, plan).unserved_volume > calm.unserved_volume + TOLERANCE:
+        plan = _going_on_as_usual(searches, snapshot, plan, usual.plan, onset)
+    prepared = [_without_later_top_ups(each, onset) for each in (usual.plan, plan)]
+    scores = list(_scores(searches, _looking_up_to(snapshot, onset + LEAD), futures, prepared))
+    prefer = snapshot.scenario.dispatch.prefer
+    means = [Score(*map(fmean, zip(*column, strict=True))) for column in zip(*scores, strict=True)]
+    if not scores or choose(means, prefer) == 0:
+        return None
+    paid = sum(choose(pair, prefer) for pair in scores)
+    record = Precaution(
+        t=snapshot.now,
+        type="precaution",
+        action="advance",
+        against=[f"{threat.kind}: {threat.subject}" for threat in threats],
+        futures=len(scores),
+        paid=dict.fromkeys(_brought_forward(usual.plan, plan, next_decision), paid),
+    )
+    return replace(usual, plan=plan, front=(), precautions=(record,) if record["paid"] else ())
+
+
+def _going_on_as_usual(
+    searches: Searches, snapshot: Snapshot, guarded: Plan, usual: Plan, onset: float
+) -> Plan:
+    """The guarded trips that load before the `onset`, and then more, so that no order is given up."""
+    locked = [trip for trip in guarded if trip.locked]
+    early = (
+        trip for trip in guarded if trip.locked or not trip.depot or (trip.load_at or trip.depart) < onset
+    )
+    start = with_locks(replace(snapshot, plan=tuple(trip.with_lock() for trip in early)))
+    plan = searches.replan(start, (usual,), 1.0, tuning.GUARDED_TIME).plan
+    return tuple(trip if trip in locked else trip.with_lock(False) for trip in plan)
+
+
+def _without_later_top_ups(plan: Plan, onset: float) -> Plan:
+    """Later decisions will replace those. So a plan is judged by the stock that it builds up."""
+    return tuple(
+        trip
+        for trip in plan
+        if trip.locked
+        or not trip.depot
+        or trip.depart < onset
+        or any(not visit.top_up for visit in trip.visits)
+    )
+
+
+def _looking_up_to(snapshot: Snapshot, time: float) -> Snapshot:
+    """With a look-ahead that ends by then, so that the objective values stock by what is still to come."""
+    scenario = snapshot.scenario
+    hours = min(scenario.dispatch.lookahead_hours, (time - snapshot.now) / 60)
+    return replace(
+        snapshot, scenario=replace(scenario, dispatch=replace(scenario.dispatch, lookahead_hours=hours))
+    )
+
+
+def _scores(
+    searches: Searches, snapshot: Snapshot, futures: Sequence[Future], plans: Sequence[Plan]
+) -> Iterator[list[Score]]:
+    """For each of a few futures, the score of each plan. They range from the calmest to the most eventful."""
+    end = snapshot.scenario.day.end
+    ranked = sorted(futures, key=lambda future: sum(min(e.until, end) - e.at for e in future.events))
+    step, kept = len(ranked) // tuning.JUDGING_FUTURES, searches.seconds(1 - tuning.JUDGING_TIME)
+    chosen = ranked[step // 2 :: step]
+    made: dict[tuple[str, ...], list[Score]] = {}
+    # From both ends in turn, so that a time limit cuts no side off.
+    for index in sorted(range(len(chosen)), key=lambda index: min(index, len(chosen) - 1 - index)):
+        events = chosen[index].events
+        key = tuple(f"{event.id} {event.at}" for event in events)
+        if key not in made:
+            if len(made) > 1 and not searches.has_time(kept):
+                return
+            supposed = supposing(snapshot, events)
+            outlook = searches.planner.outlook(supposed)
+            made[key] = [outlook.score(forecast(supposed, plan)) for plan in plans]
+        yield made[key]
+
+
+def _brought_forward(usual: Plan, guarded: Plan, next_decision: float) -> list[str]:
+    """The stations for which more fuel leaves before the next decision than under the usual plan."""
+
+    def leaving(plan: Plan) -> dict[str, float]:
+        soon = visits_by_station(tuple(trip for trip in plan if trip.depart < next_decision))
+        return {name: sum(visit.volume for _, visit in visits) for name, visits in soon.items()}
+
+    before = leaving(usual)
+    return [name for name, volume in leaving(guarded).items() if volume > before.get(name, 0.0) + TOLERANCE]

@@ -1,0 +1,116 @@
+"""Keep orders at the depot for later ones that could share their trips, unless that makes any late."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from scenarios.model.events import Event
+from scenarios.model.scenario import TOLERANCE
+from sim.dispatch.policy import Forecast, Proposal
+from sim.model.records import Load, Precaution, RecordsByType
+from sim.model.trips import Plan, visits_by_station
+from sim.planning.around_locks import around_locks
+from sim.policies.anticipating import tuning
+from sim.policies.anticipating.futures import Future, supposing
+from sim.policies.anticipating.searches import Searches
+from sim.policies.anticipating.voting import vote
+from sim.rules.snapshot import Snapshot
+from sim.world.forecast import forecast, forecast_once
+
+
+def hold_back(
+    searches: Searches, snapshot: Snapshot, usual: Proposal, futures: Sequence[Future],
+    threats: Sequence[Event], next_decision: float,
+) -> Proposal | None:  # fmt: skip
+    """A plan in which some orders wait for the next decision, if the futures agree on any.
+
+    It serves every station as well as the `usual` plan does, with and without the threats.
+    """
+    # A trip that is about to leave at the next decision would be frozen by then.
+    until = next_decision + (snapshot.scenario.dispatch.freeze_minutes or 0.0)
+    calm = forecast_once(snapshot, usual.plan, usual.forecasts)
+    orders, leaving = _may_wait(snapshot, usual.plan, calm), _loading_before(calm, usual.plan, until)
+    if leaving.isdisjoint(orders):
+        return None
+    locked = tuple(trip for trip in snapshot.plan if trip.locked)
+    result = vote(searches, around_locks(snapshot, locked) if locked else snapshot, futures, orders, until)
+    checks = [(snapshot, calm)]
+    if threats:
+        supposed = supposing(snapshot, threats)
+        checks.append((supposed, forecast(supposed, usual.plan)))
+    held = result.held
+    for _ in range(tuning.TRIES):
+        if leaving.isdisjoint(held) or not searches.has_time():
+            break
+        sent = searches.replan(_without(snapshot, usual.plan, held), (), tuning.SENT_EFFORT, tuning.SENT_TIME)
+        plan = searches.with_the_rest(snapshot, sent.plan, until)
+        harmed = {name for world, before in checks for name in _harmed(world, before, forecast(world, plan))}
+        if not harmed:
+            paid = {name: result.shared[name] for name in orders if name in held and name in leaving}
+            record = Precaution(
+                t=snapshot.now,
+                type="precaution",
+                action="hold",
+                until=until,
+                futures=result.futures,
+                paid=paid,
+            )
+            return replace(usual, plan=plan, front=(), precautions=(record,))
+        if harmed.isdisjoint(held):
+            break
+        held = held - harmed
+    return None
+
+
+def _may_wait(snapshot: Snapshot, plan: Plan, played: Forecast) -> list[str]:
+    """The open orders that the plan loads later and serves on time. A critical site or a tank never waits."""
+    stations, visits = snapshot.scenario.stations, visits_by_station(plan)
+    return [
+        name
+        for name in snapshot.orders
+        if name in visits and all(trip.depot and not trip.locked for trip, _ in visits[name])
+        if not (stations[name].critical or stations[name].tanks)
+        if name not in played.unserved and played.late.get(name, 0.0) <= TOLERANCE
+    ]
+
+
+def _loading_before(played: Forecast, plan: Plan, time: float) -> set[str]:
+    """The stations of the trips that have begun to load by then."""
+    loads = Counter(load["truck"] for load in RecordsByType(played.log)[Load] if load["asked"] < time)
+    stations = set[str]()
+    for truck, count in loads.items():
+        trips = [trip for trip in plan if trip.truck == truck and trip.depot]
+        stations.update(visit.station for trip in trips[:count] for visit in trip.visits)
+    return stations
+
+
+def _without(snapshot: Snapshot, plan: Plan, held: Collection[str]) -> Snapshot:
+    """The snapshot under that plan, without the open orders of these stations."""
+    trips = (
+        replace(
+            trip, visits=tuple(visit for visit in trip.visits if visit.order or visit.station not in held)
+        )
+        for trip in plan
+    )
+    return replace(
+        snapshot,
+        orders={name: order for name, order in snapshot.orders.items() if name not in held},
+        plan=tuple(trip for trip in trips if trip.visits),
+    )
+
+
+def _harmed(snapshot: Snapshot, before: Forecast, after: Forecast) -> set[str]:
+    """The stations that get their fuel later than they asked, get less, or lose more sales."""
+    if after.released or after.stranded > before.stranded:
+        return set(snapshot.scenario.stations)
+
+    def harm(played: Forecast, name: str) -> tuple[float, ...]:
+        tanks = played.levels.get(name, {}).values()
+        lost = sum(tank.lost_sales(snapshot.now, snapshot.horizon) for tank in tanks)
+        return played.late.get(name, 0.0), sum(played.unserved.get(name, {}).values()), lost
+
+    return {
+        name
+        for name in {*after.late, *after.unserved, *after.levels}
+        if any(new > old + TOLERANCE for old, new in zip(harm(before, name), harm(after, name), strict=True))
+    }

@@ -1,0 +1,65 @@
+"""Each decision of `anticipate`: the usual plan, and then a precaution if the futures call for one."""
+
+from dataclasses import replace
+from math import floor
+
+from sim.dispatch.policy import Proposal
+from sim.planning.loading_ahead import orders_up_to
+from sim.planning.service import PlanningService
+from sim.policies.anticipating import tuning
+from sim.policies.anticipating.bringing_forward import bearable, bring_forward
+from sim.policies.anticipating.futures import Futures, likely_threats, with_expected_ends
+from sim.policies.anticipating.holding_back import hold_back
+from sim.policies.anticipating.searches import Searches
+from sim.roads.positions import ROUNDING
+from sim.rules.snapshot import Snapshot
+
+
+class Anticipate:
+    """Plans on news and every so many minutes. All that it knows is in the snapshots."""
+
+    answers_news = True
+
+    def __init__(self, service: PlanningService, every_minutes: float) -> None:
+        self._service, self._every = service, every_minutes
+        self.every_minutes: float | None = every_minutes
+        self._futures: Futures | None = None
+        self._decisions = 0
+        service.load()
+
+    def first_plan(self, snapshot: Snapshot) -> Proposal:
+        if snapshot.scenario.plan:
+            return self._service.first(snapshot)
+        return self._decide(snapshot)
+
+    def replan(self, snapshot: Snapshot) -> Proposal:
+        if not snapshot.news_matters():
+            return Proposal(snapshot.plan, is_unchanged=True)
+        expected = with_expected_ends(snapshot)
+        proposal = self._decide(expected)
+        return proposal if expected is snapshot else replace(proposal, forecasts=(), front=())
+
+    def _decide(self, snapshot: Snapshot) -> Proposal:
+        planner, day = self._service.planner, snapshot.scenario.day
+        self._decisions += 1
+        searches = Searches(planner, snapshot, self._decisions)
+        self._futures = self._futures or Futures(snapshot, planner.settings.seed)
+        futures = self._futures.draw(snapshot)
+        ticks = floor((snapshot.now - day.start) / self._every + ROUNDING) + 1
+        next_decision = day.start + ticks * self._every
+        threats = bearable(snapshot, likely_threats(futures, next_decision))
+        expects_orders = next_decision < day.end and any(future.orders for future in futures)
+        usual = self._usual(snapshot, searches.seconds(tuning.USUAL_TIME if threats or expects_orders else 1))
+        near = orders_up_to(snapshot, snapshot.horizon)[0]
+        found = None
+        if threats and searches.has_time():
+            found = bring_forward(searches, near, usual, futures, threats, next_decision)
+        if expects_orders and not (found and found.precautions) and searches.has_time():
+            found = hold_back(searches, near, found or usual, futures, threats, next_decision) or found
+        return replace(found, search_seconds=usual.search_seconds) if found else usual
+
+    def _usual(self, snapshot: Snapshot, seconds: float | None) -> Proposal:
+        """The plan of `reoptimize`. The first is shared with other policies, unless it must be quicker."""
+        if snapshot.is_first and seconds is None:
+            return self._service.first(snapshot)
+        return self._service.search(snapshot, warm=not snapshot.is_first, seconds=seconds)

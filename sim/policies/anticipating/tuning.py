@@ -1,0 +1,26 @@
+"""The values of `anticipate` that could have been others. One set serves all scenarios.
+
+They are apart from `optimizer.tuning` because the kernel needs none of them. An effort multiplies the steps
+of a re-plan. A time share is of what is left of a decision's time limit.
+"""
+
+FUTURES = 40  # that are drawn for a decision
+REDRAWS = 20  # of a random event that would have been reported by now, before it counts as not coming
+
+# Bringing deliveries forward.
+LIKELY = 0.15  # the share of the futures that must have an event, for a plan to be made against it
+EARLY, LONG = 0.1, 0.6  # that plan takes these quantiles of the event's start and of its length
+JUDGING_FUTURES = 8  # in which it is compared with the usual plan
+USUAL_TIME, GUARDED_TIME, JUDGING_TIME = 0.15, 0.3, 0.4
+
+# Holding orders back.
+ROUNDS, FUTURES_A_ROUND = 3, 8
+SEND, HOLD = (
+    0.5,
+    0.2,
+)  # the shares of a round's futures that send an order now, from and up to which that is fixed
+COMING_PER_OPEN, FEWEST_COMING = 1.0, 20  # how many of a future's orders are routed, the earliest first
+RELEASES = 3  # the most times at which those are taken to come, since each needs a copy of the fleet
+FUTURE_EFFORT, SENT_EFFORT, REST_EFFORT = 0.25, 2.0, 0.2
+VOTING_TIME, SENT_TIME, REST_TIME = 0.75, 0.6, 0.3
+TRIES = 3  # at a plan in which no order is late for having waited
