@@ -7,7 +7,7 @@ from functools import cache
 from math import inf
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
 
 from scenarios.model.calendar import next_open
 from scenarios.model.events import Closure, Edge, PowerCut
@@ -128,7 +128,7 @@ class _Causes:
             for limit in limits:
                 if limit.spans and limit.kind != SLOW:
                     self._timed[limit].append(edge)
-        self._minutes_from = cache(self._find_minutes)
+        self._minutes_from, self._roads = cache(self._find_minutes), _SparseRoads(scenario)
         # By truck, each time at which it takes up work or is free again, and its shift as it is then.
         self._work = {
             key: [(-inf, False, opening_shift(truck, scenario.day.start))]
@@ -217,12 +217,31 @@ class _Causes:
     ) -> dict[str, float]:
         closed = [edge for closure in shut if closure.concerns(size) for edge in closure.edges]
         closed += [edge for limit in banned if limit.concerns(size) for edge in self._timed[limit]]
-        graph = self._scenario.roads
-        roads = nx.restricted_view(graph, [], [*closed, *barred_edges(self._restricted, size)])
-        found = nx.single_source_dijkstra_path_length(roads, source, weight="minutes")
-        return {
-            site.node: found[site.node] for site in self._scenario.stations.values() if site.node in found
-        }
+        return self._roads.minutes_to_stations(source, [*closed, *barred_edges(self._restricted, size)])
+
+
+class _SparseRoads:
+    """The edges as arrays. A week asks for a hundred searches of the whole map, too many for networkx."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._nodes = nodes = {node: index for index, node in enumerate(scenario.roads)}
+        edges: list[tuple[str, str, int, float]] = list(scenario.roads.edges(keys=True, data="minutes"))
+        edges.sort(key=lambda edge: edge[3])
+        self._rows = {edge[:3]: row for row, edge in enumerate(edges)}
+        self._pairs = np.array([nodes[edge[0]] * len(nodes) + nodes[edge[1]] for edge in edges], np.int64)
+        self._minutes = np.array([edge[3] for edge in edges], np.float64)
+        self._stations = [station.node for station in scenario.stations.values()]
+
+    def minutes_to_stations(self, source: str, closed: Iterable[Edge]) -> dict[str, float]:
+        """By node, for the stations that can be reached without those edges."""
+        from scipy.sparse import csgraph, csr_matrix
+
+        size, rows = len(self._nodes), [self._rows[edge] for edge in closed if edge in self._rows]
+        pairs, quickest = np.unique(np.delete(self._pairs, rows), return_index=True)  # of parallel edges
+        roads = csr_matrix((np.delete(self._minutes, rows)[quickest], np.divmod(pairs, size)), (size, size))
+        minutes = csgraph.dijkstra(roads, indices=[self._nodes[source]])[0]
+        found = {node: float(minutes[self._nodes[node]]) for node in self._stations}
+        return {node: time for node, time in found.items() if time < inf}
 
 
 class _StockHistory:
