@@ -30,6 +30,7 @@ COMMANDS = (
     "tankroute report {folder}",
     "tankroute evaluate {day} --replications 2 --effort 0.2 --workers 1 --out {out}",
     "tankroute alliances {depots} --effort 0.1 --replan-effort 0.1 --workers 1 --out {out}",
+    "tankroute risks {day} --top 5 --effort 0.1 --replan-effort 0.1 --workers 1 --out {out}",
 )
 PYTHON = (
     "scenarios.load_scenario({day})",
@@ -38,6 +39,7 @@ PYTHON = (
     "sim.run({day}).save({out})",
     "sim.load_outcome({folder}).rows('deliveries')",
     "sim.evaluate({day}, replications=2, effort=0.2)",
+    "sim.risks({day}, top=5, effort=0.1, replan_effort=0.1)",
     "sim.alliances({depots}, effort=0.1, replan_effort=0.1)",
     "run = sim.Simulation({day}); [run.apply(run.planner.plan(now)) for now in iter(run.advance, None)]",
 )

@@ -1,6 +1,6 @@
 """Reads an event that comes up while a scenario runs, as if it were written in the scenario's file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 from math import ceil, inf, isfinite
@@ -15,7 +15,7 @@ from scenarios.faults.errors import Fault, Findings, Location, ScenarioError, re
 from scenarios.faults.limits import EVENTS
 from scenarios.loader import as_yaml
 from scenarios.model.clock import MINUTES_PER_DAY, format_hours, parse_clock
-from scenarios.model.events import Closure, Event, NewOrder, Slowdown
+from scenarios.model.events import Closure, Event, NewOrder, Slowdown, written_id
 from scenarios.model.scenario import Scenario, Span
 from scenarios.model.wall_clock import WallClock
 from scenarios.reading.tree import Fields, entries_at
@@ -95,6 +95,13 @@ class InjectReader:
             raise findings.error()
         return events, findings.warnings
 
+    def added_to(self, scenario: Scenario, written: Iterable[object]) -> Scenario:
+        """The scenario with these events more, before it runs. Raises `ScenarioError`."""
+        for event in written:
+            events, _ = self.read(scenario, event, scenario.day.start, may_be_past=True)
+            scenario = replace(scenario, events=(*scenario.events, *events))
+        return scenario
+
 
 def _with_clock_times(
     written: Mapping[Any, Any], clock: WallClock, exact: dict[float, float]
@@ -129,7 +136,7 @@ def _validated(scenario: Scenario, event: Mapping[Any, Any], findings: Findings)
 
 def _free_id(scenario: Scenario, spec: EventSpec) -> str:
     """By default its kind and its position after the scenario's own, where a daily event counts once."""
-    taken = {event.id.partition(" day ")[0] for event in scenario.events}
+    taken = {written_id(event.id) for event in scenario.events}
     names = (f"{spec.kind}-{number}" for number in count(len(taken) + 1))
     return spec.id or next(name for name in names if name not in taken)
 

@@ -15,12 +15,13 @@ __all__ = [
     "evaluate",
     "load_outcome",
     "plan",
+    "risks",
     "run",
     "save_state",
 ]
 
 if TYPE_CHECKING:
-    from sim.api import Study, alliances, check, evaluate, load_outcome, plan, run, save_state
+    from sim.api import Study, alliances, check, evaluate, load_outcome, plan, risks, run, save_state
     from sim.model.trips import Trip, Visit
     from sim.outcome import Outcome
     from sim.planning.service import PlanError

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Study:
-    """A study's `results`, as in its JSON file, and its `rows`: one for each run, or for each coalition."""
+    """A study's `results`, as in its JSON file, and its `rows`: one for each run, coalition or loss."""
 
     results: dict[str, Any]
     rows: list[dict[str, Any]]
@@ -154,6 +154,40 @@ def alliances(
         settings = Settings(seed, effort, replan_effort)
         results = study.alliances(load_source(scenario), settings, folder, ExecutorOptions(workers), silent)
     return Study(results, [_flat(coalition) for coalition in results["coalitions"]])
+
+
+def risks(
+    scenario: Source,
+    *,
+    top: int = 20,
+    start: str | None = None,
+    hours: float | None = None,
+    against: str | Mapping[str, Any] | None = None,
+    policy: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    replan_effort: float = 1.0,
+    workers: int = 1,
+) -> Study:
+    """Rank single losses and pairs by their harm, and remedies by what they save.
+
+    `start` is the command's `--from`. `against` names a loss, or is an event. The rest is as in `evaluate`.
+    """
+    from sim.report.exports.risks import risk_rows
+    from sim.settings import Settings
+    from sim.studies.jobs import ExecutorOptions
+    from sim.studies.risks import study
+
+    asked, settings = (
+        study.RiskOptions(top, start, hours, against, policy),
+        Settings(seed, effort, replan_effort),
+    )
+    with _folder(out) as folder:
+        results = study.risks(
+            load_source(scenario), asked, settings, folder, ExecutorOptions(workers), silent
+        )
+    return Study(results, risk_rows(results))
 
 
 def load_outcome(folder: str | os.PathLike[str]) -> Outcome:

@@ -26,7 +26,7 @@ _MEASURING = "Measuring travel times"
 
 
 class _FirstPlan(NamedTuple):
-    events: list[Event]  # that had begun or were known by the start
+    events: list[Event]  # that had begun before the start, or were known by then
     proposal: Proposal
     readings: Mapping[str, list[float]]
 
@@ -84,7 +84,12 @@ class Setup:
         """That of the day `played`, from its first snapshot. The search's readings go to `stopwatch`."""
         needs, start = played.dispatch.needs, played.day.start
         key = needs.by_clock, needs.writes_orders, needs.foresight
-        events = [event for event in played.events if min(event.at, event.reported) <= start]
+        found = {event.id for event in snapshot.known.events}
+        events = [
+            event
+            for event in played.events
+            if event.at < start or event.reported <= start or event.id in found
+        ]
         if key not in self._first_plans or self._first_plans[key].events != events:
             self._load_searches(played, snapshot)
             planner = self.planner()

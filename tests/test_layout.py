@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 def test_the_public_names_are_those_we_mean_to_keep():
     classes, functions = (
         "Outcome PlanError Simulation Study Trip Visit",
-        "alliances check evaluate load_outcome plan run save_state",
+        "alliances check evaluate load_outcome plan risks run save_state",
     )
     assert sorted(sim.__all__) == f"{classes} {functions}".split()
     assert sorted(scenarios.__all__) == ["Scenario", "ScenarioError", "load_scenario"]

@@ -4,6 +4,8 @@ from scenarios.faults.errors import Findings, Location, did_you_mean, refusal
 from scenarios.reading.tree import Fields, Items, Value, id_of
 from scenarios.reading.yaml_tree import read_yaml
 
+_APPEND = "+"  # in the place of a position
+
 
 def apply_override(root: Fields, override: str, findings: Findings) -> Fields:
     """Return a copy of the tree with one `dotted.key=value` set. Raises `ScenarioError` if it cannot be.
@@ -25,6 +27,8 @@ def _set(parent: Value, steps: list[str], value: Value, where: Location) -> Valu
         return value
     if isinstance(parent, str):
         raise refusal(where, f"cannot set {steps[0]!r} inside the single value {parent!r}")
+    if parent is None and steps[0] == _APPEND:
+        parent = Items(where)
     if isinstance(parent, Items):
         return _set_item(parent, steps, value, where)
     return _set_field(Fields(where) if parent is None else parent, steps, value, where)
@@ -41,6 +45,8 @@ def _set_field(parent: Fields, steps: list[str], value: Value, where: Location) 
 def _set_item(parent: Items, steps: list[str], value: Value, where: Location) -> Items:
     ids = [id_of(item) for item in parent]
     name, rest = _first_name(steps, ids)
+    if name == _APPEND and name not in ids:
+        name, ids = str(len(parent)), []
     positions = [str(index) for index in range(len(parent) + 1)]  # One past the end adds an item.
     if name not in ids and name not in positions:
         cause = f"no item has the id {name!r}, and it is not a position from 0 to {len(parent)}"

@@ -1,6 +1,6 @@
 """What can happen during the period. Times are minutes after midnight of the first day."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 from typing import Literal, TypeAlias
@@ -158,6 +158,18 @@ class Waiver(_Timed):
 RoadEvent: TypeAlias = Closure | Slowdown
 SalesEvent: TypeAlias = Surge | PowerCut
 Event: TypeAlias = RoadEvent | SalesEvent | NewOrder | Breakdown | Outage | Restock | Waiver | GaugeReading
+
+
+def written_id(event_id: str) -> str:
+    """The id of the event in the file, without the day of a daily one."""
+    return event_id.partition(" day ")[0]
+
+
+def without_closures(events: Iterable[Event], ids: Container[str]) -> tuple[Event, ...]:
+    """All but the closures with these written ids."""
+    return tuple(
+        event for event in events if not (isinstance(event, Closure) and written_id(event.id) in ids)
+    )
 
 
 def by_edge(events: Iterable[RoadEvent]) -> dict[Edge, list[RoadEvent]]:

@@ -5,10 +5,10 @@ Times are the minutes that have passed since the first midnight. A limit that do
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import count, zip_longest
 from math import inf
 from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
@@ -391,6 +391,11 @@ class Scenario:
     @property
     def closures(self) -> tuple[Closure, ...]:
         return tuple(event for event in self.events if isinstance(event, Closure))
+
+
+def extra_truck_id(like: str, taken: Container[str]) -> str:
+    """The id of one more truck like that with this id, such as `D-k-1+1`."""
+    return next(name for number in count(1) if (name := f"{like}+{number}") not in taken)
 
 
 def without_events(scenario: Scenario) -> Scenario:

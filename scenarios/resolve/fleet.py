@@ -5,7 +5,7 @@ from math import inf
 
 from scenarios.faults.errors import Location, did_you_mean, unknown
 from scenarios.faults.limits import TRUCKS
-from scenarios.model.scenario import BreakRule, Truck, TruckType
+from scenarios.model.scenario import BreakRule, Truck, TruckType, extra_truck_id
 from scenarios.model.size import Size, size_for
 from scenarios.resolve.context import Context
 from scenarios.resolve.hours import Position, resolve_shifts
@@ -21,6 +21,7 @@ def resolve_trucks(context: Context, position: Position | None) -> dict[str, Tru
     """
     fleets = [depot.trucks for depot in context.spec.depots]
     count = sum(len(fleet) if isinstance(fleet, list) else sum(fleet.values()) for fleet in fleets)
+    count += sum(len(depot.extra_trucks) for depot in context.spec.depots)
     TRUCKS.check(count, context.spec.where("depots"))
     types = {name: _truck_type(context, name, spec) for name, spec in context.spec.truck_types.items()}
     shifts = {
@@ -32,6 +33,13 @@ def resolve_trucks(context: Context, position: Position | None) -> dict[str, Tru
         listed_shifts = {
             truck.id: resolve_shifts(context, truck, position) for truck in listed if truck.shifts is not None
         }
+        listed_shifts |= {
+            name: listed_shifts[like] for name, like, _ in _extras(depot) if like in listed_shifts
+        }
+        written = [name for name, _, _ in _written_fleet(depot)]
+        for _, like, where in _extras(depot):
+            if like not in written:
+                context.findings.fault(where, f"depot {depot.id}: {unknown('truck', like, written)}")
         for name, type_name, where in _fleet(depot):
             if context.exists("truck type", type_name, types, where):
                 trucks[name] = Truck(
@@ -117,6 +125,21 @@ def truck_sizes(context: Context) -> dict[tuple[str, str], Size]:
 
 def _fleet(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:
     """The id, type and place in the file of each truck."""
+    written = list(_written_fleet(depot))
+    yield from written
+    types = {name: kind for name, kind, _ in written}
+    yield from ((name, types[like], where) for name, like, where in _extras(depot) if like in types)
+
+
+def _extras(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:
+    """The id of each of its `extra_trucks`, that of the truck that it is like, and its place in the file."""
+    taken = {name for name, _, _ in _written_fleet(depot)}
+    for position, like in enumerate(depot.extra_trucks):
+        taken.add(name := extra_truck_id(like, taken))
+        yield name, like, depot.where("extra_trucks", position)
+
+
+def _written_fleet(depot: DepotSpec) -> Iterator[tuple[str, str, Location]]:
     if isinstance(depot.trucks, list):
         yield from ((truck.id, truck.type, truck.where()) for truck in depot.trucks)
         return

@@ -1,12 +1,14 @@
 """Puts the resolved parts together."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import networkx as nx
 from frozendict import frozendict
 
-from scenarios.faults.errors import in_file_order
+from scenarios.faults.errors import in_file_order, unknown
 from scenarios.model.actual import NO_RECORDS
+from scenarios.model.events import Closure, Event, without_closures, written_id
 from scenarios.model.scenario import FeedCount, Penalties, Scenario, Tanker, Units
 from scenarios.resolve.context import Context
 from scenarios.resolve.events import EventResolver, resolve_events
@@ -62,6 +64,7 @@ def resolve(context: Context) -> Scenario:
 
         closures, feeds = resolve_feeds(context, network, events)
         events += closures
+    _check_reopened(context, events)
     chance = resolve_random_events(resolver)
     expect = resolve_expectations(context)
     _check_records_named(context)
@@ -98,7 +101,7 @@ def resolve(context: Context) -> Scenario:
         tanker=None if tanker is None else Tanker(tanker.capacity, tanker.cost_per_hour),
         dispatch=context.dispatch,
         plan=plan,
-        events=events,
+        events=without_closures(events, spec.reopened),
         expect=expect,
         chance=chance,
         warnings=(),
@@ -117,6 +120,16 @@ def resolve(context: Context) -> Scenario:
     if context.findings.faults:
         raise context.findings.error()
     return replace(scenario, warnings=in_file_order(context.findings.warnings))
+
+
+def _check_reopened(context: Context, events: Sequence[Event]) -> None:
+    closures = dict.fromkeys(written_id(event.id) for event in events if isinstance(event, Closure))
+    if not context.findings.faults:  # A closure with a fault is missing.
+        for position, name in enumerate(context.spec.reopened):
+            if name not in closures:
+                context.findings.fault(
+                    context.spec.where("reopened", position), unknown("closure", name, closures)
+                )
 
 
 def _check_records_named(context: Context) -> None:

@@ -130,6 +130,7 @@ class ScenarioSpec(Section):
     plan: list[TripSpec] = Field(default_factory=list)
     events: list[EventSpec] = Field(default_factory=list)
     closures: list[Feed] = Field(default_factory=list)
+    reopened: list[Name] = Field(default_factory=list)
     actual: ActualSpec | None = None
     random: RandomSpec | None = None
     expect: dict[Name, ExpectedValue] = Field(default_factory=dict)

@@ -162,6 +162,7 @@ class DepotSpec(SiteSpec):
     kind = "depot"
 
     trucks: Fleet = Field(default_factory=list)
+    extra_trucks: list[Name] = Field(default_factory=list)  # one more like each of those with these ids
     stock: dict[Name, Amount] | None = None
     load_minutes: Amount = 0.0
     loading_hours: DailySpans | None = None

@@ -28,9 +28,11 @@ def _what(scenario: Scenario, event: Event, times: Times) -> Written | None:
     match event:
         case kinds.Closure():
             over = {f"over_{measure}": most for measure, most in event.over}
-            return _place(scenario.roads, event.edges) | over if event.edges else None
+            return written_place(scenario.roads, event.edges) | over if event.edges else None
         case kinds.Slowdown():
-            return _place(scenario.roads, event.edges) | {"factor": event.factor} if event.edges else None
+            return (
+                written_place(scenario.roads, event.edges) | {"factor": event.factor} if event.edges else None
+            )
         case kinds.NewOrder():
             order = {
                 "station": event.station,
@@ -58,7 +60,8 @@ def _what(scenario: Scenario, event: Event, times: Times) -> Written | None:
     assert_never(event)
 
 
-def _place(graph: RoadGraph, edges: tuple[Edge, ...]) -> Written:
+def written_place(graph: RoadGraph, edges: tuple[Edge, ...]) -> Written:
+    """The plainest place that stands for exactly these edges."""
     start, end, _ = edges[0]
     there, back = edges_from_to(graph, start, end), edges_from_to(graph, end, start)
     if set(edges) == {*there, *back}:

@@ -14,6 +14,7 @@ from sim.report.exports import geojson, tables
 from sim.report.page import render
 from sim.report.studies.alliances import alliances_page
 from sim.report.studies.evaluation import evaluation_page
+from sim.report.studies.risks import risks_page
 from sim.results.result import Result
 from sim.results.storage import files
 from sim.results.storage.agreement import check_one_run
@@ -63,6 +64,10 @@ def _folder_report_files(folder: Path, read: Callable[[Path], Result]) -> dict[s
         return {files.REPORT: page}
     if (folder / files.ALLIANCES).exists():
         page = alliances_page(read_document(folder / files.ALLIANCES))
+        check_one_run(folder)
+        return {files.REPORT: page}
+    if (folder / files.RISKS).exists():
+        page = risks_page(read_document(folder / files.RISKS), read_document(folder / files.RISKS_MAP))
         check_one_run(folder)
         return {files.REPORT: page}
     if (folder / files.STUDY).exists():

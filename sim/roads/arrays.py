@@ -68,6 +68,15 @@ class RoadArrays:
         """The work arrays of the searches by time of day."""
         return new_arrivals(self.size)
 
+    @property
+    def usable(self) -> Indices:
+        """The rows in `Positions.edges` of the edges that a search may take."""
+        return np.flatnonzero(np.diff(self._edge_starts)).astype(np.int32)
+
+    def by_number(self, by_row: Indices, otherwise: int) -> Indices:
+        """Values by row of `Positions.edges`, by the numbers here. The step into a site gets `otherwise`."""
+        return np.append(by_row, np.int32(otherwise))[self._driven]
+
     def _least_to(self, target: int) -> Floats:
         """By node, the minutes and penalties to this one that no event can undercut."""
         return np.asarray(dijkstra(self._backward_estimates, indices=[target])[0])

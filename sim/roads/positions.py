@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scenarios.model.events import Edge
 from scenarios.model.scenario import RoadGraph
 from scenarios.roads.edge_table import EdgeTable
+from scenarios.roads.graph import Road
 from scenarios.roads.restrictions import restricted_edges
 
 Indices = NDArray[np.int32]
@@ -54,6 +55,11 @@ class Positions:
         self.edges, self.minutes, self.km = edges.take(self._rows), minutes[self._rows], km[self._rows]
         self.node_index, self.tails, self.heads = edges.node_index, self.edges.tails, self.edges.heads
         self.edge_id = cache(self.edges.__getitem__)
+
+    def roads(self) -> tuple[list[Road], Indices]:
+        """The different roads, and each edge's index among them."""
+        roads, numbers = self._table.roads()
+        return roads, numbers[self._rows]
 
     def number(self, position: str) -> int:
         """Its index into `Arcs.sources`."""

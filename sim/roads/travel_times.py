@@ -84,7 +84,7 @@ class TravelTimes:
                 continue
             reached = every[self._paths.row(arrays.source(source), every).minutes < np.inf]
             self.load_tree(source, reached)
-            edges, found = arrays.edges_with(self._changes), np.zeros((len(reached), 3))
+            edges, found = arrays.edges_with(self.changes), np.zeros((len(reached), 3))
             _measure_ferries(edges, is_ferry, arrays.scratch.via, arrays.targets[reached], found)
             self._ferry_rows[source] = np.zeros((len(arrays.targets), 3))
             self._ferry_rows[source][reached] = found
@@ -105,7 +105,7 @@ class TravelTimes:
         return list(dict.fromkeys(event.id for edge in path for event in self.events_by_edge.get(edge, ())))
 
     @cached_property
-    def _changes(self) -> Changes:
+    def changes(self) -> Changes:
         """The numbers of the edges that events hold, and their minutes."""
         numbers = self.open_roads.arrays.numbers
         changed = sorted(
@@ -116,7 +116,7 @@ class TravelTimes:
 
     @cached_property
     def _paths(self) -> Paths:
-        return self.open_roads.paths.under(self._changes)
+        return self.open_roads.paths.under(self.changes)
 
     def _row(self, source: str, site: str) -> Row:
         return self._paths.row_with(self.open_roads.arrays.source(source), self.open_roads.site_index[site])

@@ -62,6 +62,10 @@ class JobRunner:
         if self._executor:
             self._executor.close()
 
+    def expect(self, total: int) -> None:
+        """Correct the `total`, once earlier results have shown how many jobs follow."""
+        self._total = total
+
     def run(self, jobs: Sequence[Job]) -> list[FinishedJob]:
         """Return the finished jobs in the order given.
 

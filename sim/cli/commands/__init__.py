@@ -14,6 +14,7 @@ from sim.cli.commands import (
     plan,
     replay,
     report,
+    risks,
     run,
     schema,
     state,
@@ -57,4 +58,5 @@ app.command()(guarded(state.state))
 app.command()(guarded(report.report))
 app.command()(guarded(evaluate.evaluate, GOES_ON))
 app.command()(guarded(alliances.alliances, GOES_ON))
+app.command()(guarded(risks.risks, GOES_ON))
 app.command()(guarded(schema.schema))

@@ -11,7 +11,7 @@ from math import copysign, inf
 from typing import Any
 
 from scenarios.model.events import Closure, Edge, Event, PowerCut, Slowdown
-from scenarios.model.scenario import Point
+from scenarios.model.scenario import Point, RoadGraph
 from scenarios.model.wall_clock import WallClock
 from scenarios.roads.graph import edge_shape
 from sim.report.day.results import DayResults
@@ -32,8 +32,10 @@ def routes(day: DayResults) -> str:
         for shape in shapes:
             line += shape[1:] if line else shape
         edges = [traversal.edge for traversal in traversals]
-        features.append(_feature(day, trip_row(day, trip), edges, [line if all(shapes) else []]))
-    return _collection(day, features)
+        features.append(
+            feature(day.scenario.roads, trip_row(day, trip), edges, [line if all(shapes) else []])
+        )
+    return collection(day.attribution, features)
 
 
 def closures(day: DayResults) -> str:
@@ -42,10 +44,12 @@ def closures(day: DayResults) -> str:
     for event in day.scenario.events:
         if isinstance(event, Closure | Slowdown):
             lines = [edge_shape(day.scenario.roads, edge) for edge in event.edges]
-            features.append(_feature(day, _properties(event, day.scenario.clock), event.edges, lines))
+            features.append(
+                feature(day.scenario.roads, _properties(event, day.scenario.clock), event.edges, lines)
+            )
         elif isinstance(event, PowerCut):
             features.append(_power_cut(day, event))
-    return _collection(day, features)
+    return collection(day.attribution, features)
 
 
 def _properties(event: Event, clock: WallClock) -> JsonObject:
@@ -97,10 +101,11 @@ def _time(minutes: float, clock: WallClock) -> str | None:
     return None if abs(minutes) == inf else hours_text(minutes, clock)
 
 
-def _feature(
-    day: DayResults, properties: JsonObject, edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
+def feature(
+    graph: RoadGraph, properties: JsonObject, edges: Sequence[Edge], lines: Sequence[Sequence[Point]]
 ) -> Feature:
-    system, geometry, more = day.scenario.roads.graph["system"], None, {}
+    """That of these edges, which run along the `lines`."""
+    system, geometry, more = graph.graph["system"], None, {}
     has_coordinates = bool(lines) and all(lines)
     if has_coordinates and system == "lat and lon":
         parts = [_rounded(part) for line in lines for part in _cut_at_the_antimeridian(line)]
@@ -126,8 +131,9 @@ def _cut_at_the_antimeridian(line: Sequence[Point]) -> Iterator[list[Point]]:
     yield part
 
 
-def _collection(day: DayResults, features: list[Feature]) -> str:
-    collection = {"type": "FeatureCollection", "generator": "tankroute"}
-    collection |= {"attribution": day.attribution} if day.attribution else {}
-    document = {**collection, "features": features}
+def collection(attribution: str, features: list[Feature]) -> str:
+    """The text of a file with these features."""
+    head = {"type": "FeatureCollection", "generator": "tankroute"}
+    head |= {"attribution": attribution} if attribution else {}
+    document = {**head, "features": features}
     return json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":")) + "\n"

@@ -13,7 +13,8 @@ COMPARISON, DISCREPANCIES = "comparison.html", "discrepancies.csv"
 DEBRIEF, SCORECARD, DRILL = "debrief.html", "scorecard.json", "exercise.yaml"
 CHECKSUMS = "checksums.json"
 STUDY, RUNS, EVALUATION, ALLIANCES = "study.json", "runs.csv", "evaluation.json", "alliances.json"
-STUDY_RESULTS = RUNS, EVALUATION, ALLIANCES
+RISKS, RISKS_TABLE, RISKS_SHAPES, RISKS_MAP = "risks.json", "risks.csv", "risks.geojson", "risks-map.json"
+STUDY_RESULTS = RUNS, EVALUATION, ALLIANCES, RISKS, RISKS_TABLE, RISKS_SHAPES, RISKS_MAP
 JsonObject: TypeAlias = Mapping[str, Any]  # a summary, a plan, a study, or a part of one
 
 

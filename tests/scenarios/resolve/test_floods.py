@@ -14,6 +14,7 @@ import sim
 from scenarios import load_scenario
 from scenarios.model.events import Closure, Slowdown
 from tests.scenarios.support import fault, load, warnings
+from tests.sim.studies.support import tankroute
 from tests.town import write_town
 
 TOWN = """\
@@ -215,3 +216,12 @@ def test_the_parts_of_a_random_flood_come_together():
     days = [sim.Simulation(scenario, replication=number).scenario.events for number in range(8)]
     assert {len(events) for events in days} == {0, len(scenario.chance.events)} != {0, 1}
     assert all(len({event.at for event in events}) <= 1 for events in days)
+
+
+def test_a_flood_survives_in_the_state_of_a_run():
+    scenario = load(write_raster([[0.1, 1, 0.2]]), "roads.max_water_m=0.4", text=TOWN)
+    sim.run(scenario, effort=0.05).save("run")
+    assert tankroute("state", "run", "--at", "06:01", "--out", "later.yaml").exit_code == 0
+    later = load_scenario("later.yaml")
+    before, after = ({(event.factor, event.edges) for event in each.events} for each in (scenario, later))
+    assert (after, len(after), later.max_water_m) == (before, len(scenario.events), 0.4)
