@@ -14,6 +14,7 @@ from optimizer.problem import Legs, Problem
 from optimizer.search import Search, Solution
 from scenarios.model.events import Breakdown, Event, GaugeReading, NewOrder, Outage, PowerCut, Restock, Surge
 from scenarios.model.policies import DEFAULT_POLICY
+from scenarios.model.random_events import RandomEvents
 from scenarios.model.scenario import Scenario, without_events
 from sim.dispatch.policy import Proposal
 from sim.model.trips import Trip
@@ -70,6 +71,7 @@ def coalition_scenario(scenario: Scenario, members: Container[str]) -> Scenario:
         events=tuple(filter(affects_members, scenario.events)),
         dispatch=replace(scenario.dispatch, prefer="cost", policy=policy),
         plan=(),
+        chance=RandomEvents(),  # its sites may be other depots', and coalitions are compared on what is known
         actual=scenario.actual and replace(scenario.actual, tickets=(), tanks=gauged, discrepancies=()),
     )
 

@@ -244,11 +244,12 @@ class Dispatcher:
         return with_locks(snapshot)
 
     def _with_known_sites(self) -> Scenario:
-        """The scenario without the new sites of which no order has been heard."""
+        """The scenario without the new sites that neither an order nor the written plan has made known."""
         stations = self._scenario.stations
         if not any(station.is_new for station in stations.values()):
             return self._scenario
         ordering = {event.station for event in self._world.heard if isinstance(event, NewOrder)}
+        ordering.update(stop for trip in self._scenario.plan for stop in trip.stops)
         known = {key: station for key, station in stations.items() if not station.is_new or key in ordering}
         return replace(self._scenario, stations=frozendict(known))
 

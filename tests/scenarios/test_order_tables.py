@@ -47,6 +47,12 @@ def test_no_policy_knows_a_new_site_before_it_orders():
     assert list(simulation.advance().scenario.stations) == ["S1", "S2", "N"]
 
 
+def test_a_written_plan_may_name_a_new_site():
+    stop = "{station: N, volumes: {a: 100}}"
+    scenario = load("orders=today.csv", f"plan=[{{truck: D-k-1, depart: '06:00', stops: [{stop}]}}]")
+    assert [trip.visits[0].station for trip in sim.Simulation(scenario).advance().plan] == ["N"]
+
+
 def test_the_tables_of_a_base_are_found_beside_it_and_stations_may_be_left_out():
     Path("drills").mkdir()
     Path("new.csv").write_text("at,id,node,demand_a\n09:00,N,E,700\n")

@@ -98,6 +98,13 @@ def test_what_has_been_reported_is_not_expected_again_and_a_rush_is_expected_to_
     assert [event.until - event.at for event in with_expected_ends(rush).known.events] == [300]
 
 
+def test_coalitions_are_compared_without_the_futures():
+    second = "depots=[{id: D, node: D, trucks: {k: 1}}, {id: E, node: B, trucks: {k: 1}}]"
+    scenarios = (load_scenario(USUAL_ORDER, [second, *more]) for more in ([], ["random=null"]))
+    one, other = (sim.alliances(scenario, **QUICK).rows for scenario in scenarios)
+    assert one == other
+
+
 def test_with_nothing_random_it_is_reoptimize():
     scenario = load_scenario(USUAL_ORDER, ["random=null"])
     assert sim.run(scenario).log == sim.run(scenario, policy="reoptimize").log
