@@ -80,6 +80,13 @@ class Reach:
         rows = csgraph.dijkstra(self._matrix, indices=[self.number[node] for node in starts])
         return rows[:, [self.number[node] for node in ends]]
 
+    def round_trips(self, home: str, ends: Sequence[str]) -> NDArray[np.float64]:
+        """Return the driving minutes from `home` to each end and back, or infinity if there is no way."""
+        out, back = (
+            csgraph.dijkstra(way, indices=[self.number[home]])[0] for way in (self._matrix, self._matrix.T)
+        )
+        return np.asarray(out + back)[[self.number[node] for node in ends]]
+
     def path(self, start: str, end: str) -> list[tuple[str, str]]:
         """Return each pair of nodes along the quickest path; empty also if there is none."""
         before = csgraph.dijkstra(self._matrix, indices=[self.number[start]], return_predecessors=True)[1][0]

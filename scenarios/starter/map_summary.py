@@ -92,8 +92,7 @@ def summarize_map(roads: Path, listed: Mapping[str, Amenity] | None = None) -> M
         stations = dict(zip(near, sites, strict=True))
     nodes = {name: str(site.node) for name, site in stations.items() if site.node in members}
     ends = list(nodes.values())
-    out, back = (Reach(way).minutes([depot.node], ends)[0] for way in (graph, graph.reverse(copy=False)))
-    round_trips = dict(zip(nodes, (out + back).tolist(), strict=True))
+    round_trips = dict(zip(nodes, Reach(graph).round_trips(depot.node, ends).tolist(), strict=True))
     place = example_place(graph, depot.node, ends)
     cut_off = [name for name, site in critical.items() if site.node not in members]
     return MapSummary(depot, stations, critical, round_trips, place, findings.warnings, cut_off, has_lengths)

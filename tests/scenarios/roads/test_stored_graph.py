@@ -9,6 +9,7 @@ import pytest
 from scenarios.faults.errors import Findings
 from scenarios.faults.limits import Limit
 from scenarios.roads.edge_table import EdgeTable
+from scenarios.roads.reach import Reach
 from scenarios.roads.sources import osm, read_roads
 from scenarios.roads.stored_graph import made_edges
 from scenarios.schema.roads import RoadsSpec
@@ -67,3 +68,11 @@ def test_a_map_with_too_many_junctions_is_refused_before_its_edges_are_made(writ
     monkeypatch.setattr(osm, "JUNCTIONS", Limit(10, "junctions"))
     monkeypatch.delattr(osm, "Link")
     assert "over the limit of 10 junctions" in fault(*on_map(write_osm(NODES, WAYS)))
+
+
+def test_round_trips_on_stored_edges_are_those_of_a_plain_graph(read):
+    plain, ends = nx.MultiDiGraph(read()), ["3", "8", "36"]
+    legs = [
+        [nx.dijkstra_path_length(plain, *leg, "minutes") for leg in (("1", end), (end, "1"))] for end in ends
+    ]
+    assert Reach(read()).round_trips("1", ends).tolist() == pytest.approx(list(map(sum, legs)))
