@@ -64,6 +64,7 @@ def scenario_text(
         if_known="# " if stations else "",
         place=_yaml(summary.place),
         slow_place=_yaml(summary.place | {"factor": 3}),
+        flood_place=_yaml(summary.place | {"depth_m": 0.5}),
         first=first if first.isalnum() else "ID",
         unserved=ORDER_VOLUME * len(summary.unreachable),
         unserved_note="  # the orders of the unreachable stations" if summary.unreachable else "",

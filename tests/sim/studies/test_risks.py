@@ -255,3 +255,9 @@ def test_tickets_are_studied_under_the_default_policy():
     drill = Path(sim.__file__).parents[1] / "scenarios" / "drills" / "after-action.yaml"
     study = sim.risks(drill, top=1, **QUICK).results
     assert (study["policy"], len(study["losses"]), study["failures"]) == ("reoptimize", 1, [])
+
+
+def test_straight_lines_are_no_roads_to_lose():
+    places = {"D": {"x": 0, "y": 0}, "Town": {"x": 9, "y": 0}, "Farm": {"x": 9, "y": 5}}
+    study = sim.risks(RIVER | {"roads": {"nodes": places}}, **QUICK).results
+    assert [loss["kind"] for loss in study["losses"]] == ["depot", "power", "truck"]
