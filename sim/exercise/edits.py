@@ -29,6 +29,11 @@ _PLAINER = {
     "no open order in its alliance": "no open order that this truck's depot or its partners may fill",
     "no depot of its alliance": "not a partner of its depot",
 }
+_OBSTACLES = REASONS | {
+    "unreachable": "no open road leads this truck there and back",
+    "no_truck": "its driver has too little time left in the shift or the day",
+    "window": "it could not come within the time that the station allows",
+}
 
 
 class Edited(NamedTuple):
@@ -87,7 +92,7 @@ class Editor:
         visit = visits.pop(action.stop)
         self._trips[index], name = replace(trip, visits=tuple(visits)), self._words.station(visit.station)
         if action.to is None:
-            plan = self._checked(trip.truck)
+            plan = self._checked()
             return Edited(plan, forecast(self._snapshot, plan), f"Took {name} off the plan of {trip.truck}")
         is_same = action.to.truck == trip.truck
         whither = f"within the plan of {trip.truck}" if is_same else f"from {trip.truck} to {action.to.truck}"
@@ -131,7 +136,7 @@ class Editor:
         if truck not in snapshot.working:
             raise RefusedError(f"{truck} has broken down, and nobody knows when it will be repaired.")
         trip = self._joined(visit, slot, slot.trip) if slot.trip else self._alone(visit, slot)
-        plan = self._checked(truck, trip)
+        plan = self._checked(trip)
         played = forecast(snapshot, plan)
         # The rules of a plan leave times and roads to the driver, who would drop the stop without a word.
         made = RecordsByType(played.log)[Deliver]
@@ -179,7 +184,7 @@ class Editor:
         trips = (trip for trip in self._trips if trip.visits)
         return tuple(sorted(trips, key=lambda trip: fleet.index(trip.truck)))
 
-    def _checked(self, truck: str, changed: Trip | None = None) -> Plan:
+    def _checked(self, changed: Trip | None = None) -> Plan:
         plan = self._plan()
         if (fault := plan_fault(self._snapshot, plan)) is None:
             return plan
@@ -189,10 +194,11 @@ class Editor:
             fault = fault.replace(repr(key), key)
             if fault.startswith(f"{key} "):
                 fault = self._words.station(key) + fault.removeprefix(key)
-        raise RefusedError(f"{fault}.{self._load_text(truck, changed) if changed else ''}")
+        is_of_load = "compartments" in fault or "aboard" in fault
+        raise RefusedError(f"{fault}.{self._load_text(changed) if changed and is_of_load else ''}")
 
-    def _load_text(self, truck: str, trip: Trip) -> str:
-        words = self._words
+    def _load_text(self, trip: Trip) -> str:
+        words, truck = self._words, trip.truck
         if trip.depot is None:
             room = f"has {words.fuel(aboard(self._snapshot.trucks[truck].cargo))} aboard"
         else:
@@ -203,5 +209,5 @@ class Editor:
     def _obstacle(self, plan: Sequence[Trip], truck: str) -> str | None:
         """Why the truck's driver would give up a locked trip of the plan."""
         released = forecast(self._snapshot, tuple(plan)).released
-        reasons = (REASONS.get(record["reason"]) for record in released if record["truck"] == truck)
+        reasons = (_OBSTACLES.get(record["reason"]) for record in released if record["truck"] == truck)
         return next(filter(None, reasons), None)
