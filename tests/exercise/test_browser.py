@@ -51,11 +51,8 @@ def open_debrief(room, page):
     page.locator("#debrief").press("Enter")
 
 
-@pytest.mark.parametrize(
-    "screens", [(DESKTOP, PHONE), (PHONE, DESKTOP)], ids=["team on a phone", "at a desk"]
-)
-def test_both_roles_play_to_the_debrief_by_pointer(room, join, screens):
-    controller, team = join("controller", screens[0]), join("team", screens[1])
+def test_both_roles_play_to_the_debrief_by_pointer(room, join):
+    controller, team = join("controller", DESKTOP), join("team", PHONE)
     expect(team.locator("#news")).to_have_text("No news yet.")
     button(controller, "Next event, 08:05").click()
     expect(team.locator("#news")).to_contain_text("Road closed: Town Bridge")
@@ -111,7 +108,7 @@ def press(page, name, key="Enter"):
 
 
 def test_both_roles_play_to_the_debrief_by_keyboard(room, join):
-    controller, team = join("controller", DESKTOP), join("team", DESKTOP)
+    controller, team = join("controller", PHONE), join("team", DESKTOP)
     press(controller, "Delay: Road closed")
     press(controller, "New time", "Control+a")
     controller.keyboard.type("08:02\n")
@@ -137,6 +134,8 @@ def test_both_roles_play_to_the_debrief_by_keyboard(room, join):
     press(team, "Truck", "End")
     press(team, "Move")
     expect(team.locator("#choices")).to_contain_text(f"Took Market off the plan of {WEST}")
+
+    assert all(map(fits, (controller, team)))
 
     press(controller, "End")
     press(controller, "Go to the end")
