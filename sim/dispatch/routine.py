@@ -7,9 +7,10 @@ from scenarios.model.events import Volumes
 from scenarios.model.scenario import TOLERANCE, Scenario
 from sim.rules.snapshot import Snapshot
 
-# A large network reports all day long, so readings are answered once this share of its tanks has one.
-_SHARE_READ = 1 / 3
-_LONGEST_WAIT_MINUTES = 6 * 60
+# A large network reports all day long and is slow to plan, so its readings are answered in batches.
+_FEW_TANKS = 100
+_SHARE_READ = 1 / 2
+_LONGEST_WAIT_MINUTES = 12 * 60
 
 
 def routine_plan_times(scenario: Scenario) -> list[float]:
@@ -37,7 +38,7 @@ def gauge_times(scenario: Scenario) -> set[float]:
             looks.add(due)
             waiting, due = [], inf
         waiting.append(time)
-        is_enough = len(waiting) >= _SHARE_READ * len(tanks)
+        is_enough = len(tanks) <= _FEW_TANKS or len(waiting) >= _SHARE_READ * len(tanks)
         due = min(due, next_tick(time if is_enough else waiting[0] + _LONGEST_WAIT_MINUTES))
     return {time for time in (*looks, due) if time < period.end}
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import sim
 from scenarios import ScenarioError
+from sim.dispatch.routine import gauge_times
 from sim.progress import silent
 from sim.results.audit import AuditError, audit_tickets
 from sim.results.origin import Switch
@@ -212,6 +213,13 @@ def test_a_driver_does_not_wait_long_at_a_tank_that_has_sold_less_than_usual(day
     summary = sim.run(scenario, policy="detour").summary
     assert (summary["delivered_volume"], summary["held_minutes"]) == (delivered, 0)
     assert summary["trucks"]["K"]["finished"] == 630
+
+
+@pytest.mark.parametrize(("tanks", "looks"), [(4, {420, 480, 540, 600}), (200, {480, 600})])
+def test_a_large_network_answers_its_readings_in_batches(day, tanks, looks):
+    """A quarter of the tanks are read in each of four hours."""
+    rows = (f"{6 + number % 4}:30,S,p{number},500" for number in range(tanks))
+    assert gauge_times(day(None, "\n".join(["time,station,product,level", *rows]))) == looks
 
 
 def test_a_what_if_has_only_the_real_fuel_from_the_start_of_its_day(day):
