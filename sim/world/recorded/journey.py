@@ -10,10 +10,10 @@ from scenarios.model.scenario import TOLERANCE, Scenario, Truck
 from scenarios.model.shifts import Shift, opening_shift, shift_at
 from sim.model.records import Aboard, Deliver, Depart, Drive, Load, Return, Unload
 from sim.model.trips import Trip, total_volumes
-from sim.model.trucks import Cargo, TruckState
+from sim.model.trucks import TruckState
 from sim.model.volumes import subtract
 from sim.roads.router import Router
-from sim.rules.cargo import aboard, drain
+from sim.rules.cargo import aboard
 from sim.rules.costs import driving_minutes
 from sim.rules.opening import opening_cargo
 from sim.rules.recorded_trips import RecordedTrip, recorded_trips
@@ -45,90 +45,32 @@ def delivery(ticket: Ticket, minutes: float) -> Deliver:
 class Journey:
     """The `records` of a truck that makes these tickets, on `roads` with every event that truly holds.
 
-    `deliveries` are those of the tickets, and `plan` has its trips.
+    `deliveries` are those of the tickets, `trips` group them, and `plan` has those as a plan would.
     """
 
     def __init__(
         self, scenario: Scenario, truck: Truck, tickets: Sequence[Ticket], roads: Router, doubt: Doubt
     ) -> None:
-        self._scenario, self._truck, self._doubt = scenario, truck, doubt
+        self._scenario, self.truck, self._doubt = scenario, truck, doubt
         self._roads = roads.for_size(truck.type.size)
         self.records: list[Step] = []
         self.deliveries: list[tuple[Ticket, Deliver]] = []
         self.plan: list[Trip] = []
-        self._trips = recorded_trips(truck, tickets)
-        self._start = (truck.start and truck.start.node) or scenario.depots[truck.home].node
-        self._node, self._time = self._start, (truck.start and truck.start.free_at) or scenario.day.start
+        self.trips = recorded_trips(truck, tickets)
+        self._node = (truck.start and truck.start.node) or scenario.depots[truck.home].node
+        self._time = (truck.start and truck.start.free_at) or scenario.day.start
+        self.opening = TruckState(
+            self._node, self._time, truck.home, shift=opening_shift(truck, scenario.day.start)
+        )
         self._since, self._first_open = scenario.day.start, 0  # the last sure time, and the records after it
         self._begin()
-        for trip, later in zip(self._trips, [*self._trips[1:], None], strict=False):
+        for trip, later in zip(self.trips, [*self.trips[1:], None], strict=False):
             self._make(trip, later)
         self._stop_if_broken()
 
-    @property
-    def from_opening_cargo(self) -> list[Ticket]:
-        """The tickets whose fuel it had aboard at the start."""
-        return [ticket for trip in self._trips[:1] if trip.depot is None for ticket in trip.tickets]
-
-    def cut_at(self, now: float) -> tuple[list[Step], TruckState, list[Ticket]]:
-        """The records of what it has begun before `now`, its state after those, and its tickets aboard."""
-        kept = [part for record in self.records if (part := self._begun(record, now))]
-        truck, rule = self._truck, self._truck.type.break_rule
-        state = TruckState(self._start, now, truck.home, shift=opening_shift(truck, self._scenario.day.start))
-        for record in kept:
-            state = replace(state, available=max(now, record["t"]))
-            if record["type"] == "depart":
-                shift = shift_at(truck.shifts, state.shift, record["t"]).departing(record["t"])
-                state = replace(state, standing_at=None, shift=shift)
-            elif record["type"] == "drive":
-                shift = state.shift.driving(record["times"][0], driving_minutes(record), rule)
-                state = replace(state, node=record["nodes"][-1], shift=shift._replace(stopped=record["t"]))
-            elif record["type"] == "return":
-                state = replace(state, standing_at=record["depot"])
-        cargo, tickets = self._aboard(now, state.standing_at is None)
-        if state.standing_at == truck.home:
-            state = replace(state, shift=shift_at(truck.shifts, state.shift, now))
-        elif state.standing_at not in self._scenario.depots[truck.home].alliance:
-            state = replace(state, standing_at=None)  # Only a ticket can send it there.
-        return kept, replace(state, cargo=cargo), tickets
-
-    def trips_left(self, now: float) -> list[Trip]:
-        """The stops that have not begun before `now`. A trip that has left by then is on the cargo aboard."""
-        left = []
-        for trip, planned in zip(self._trips, self.plan, strict=True):
-            made = sum(ticket.time < now for ticket in trip.tickets)
-            visits = tuple(
-                replace(
-                    each,
-                    top_up=self._scenario.dispatch.tops_up(
-                        self._scenario.stations[each.station], each.volumes
-                    ),
-                )
-                for each in planned.visits[made:]
-            )
-            if visits:
-                left.append(
-                    replace(planned, depot=None if planned.depart < now else planned.depot, visits=visits)
-                )
-        return left
-
-    def _aboard(self, now: float, is_on_trip: bool) -> tuple[Cargo, list[Ticket]]:
-        """A load that cannot have fitted counts as left at the depot."""
-        left = [trip for trip, planned in zip(self._trips, self.plan, strict=True) if planned.depart < now]
-        if not (is_on_trip and left and left[-1].depot):
-            has_unloaded = any(each["type"] == "unload" and each["t"] < now for each in self.records)
-            if has_unloaded or (left and not is_on_trip):
-                return (), []
-            if not left:
-                return opening_cargo(self._truck), []
-        trip, kind = left[-1], self._truck.type
-        cargo, visits = trip.cargo, trip.visits
-        if len(cargo) != len(kind.compartments) or not trip.fits:
-            return (), []
-        made = sum(ticket.time < now for ticket in trip.tickets)
-        for index in range(made):
-            cargo = drain(kind, cargo, visits[index], visits[index + 1 :])
-        return cargo, trip.tickets[made:] if trip.depot else []
+    def begun_before(self, now: float) -> list[Step]:
+        """The records of what it has begun by then. A drive is cut at the end of the edge that it is on."""
+        return [part for record in self.records if (part := self._begun(record, now))]
 
     def _begun(self, record: Step, now: float) -> Step | None:
         if record["type"] == "deliver":
@@ -153,31 +95,31 @@ class Journey:
         """After its last ticket, only a breakdown with no end says how far it got."""
         breakdowns = (event for event in self._scenario.events if isinstance(event, Breakdown))
         for event in breakdowns:
-            if event.truck == self._truck.id and event.until == inf and event.at > self._since:
-                self.records = [part for record in self.records if (part := self._begun(record, event.at))]
+            if event.truck == self.truck.id and event.until == inf and event.at > self._since:
+                self.records = self.begun_before(event.at)
 
     def _begin(self) -> None:
         """A truck that starts on the road, or with cargo that its first ticket is not from, first goes in."""
-        truck, cargo, start = self._truck, opening_cargo(self._truck), self._scenario.day.start
+        truck, cargo, start = self.truck, opening_cargo(self.truck), self._scenario.day.start
         if cargo:
             self.records.append(
                 Aboard(t=start, type="aboard", truck=truck.id, compartments=compartment_records(cargo))
             )
         if truck.start and truck.start.node:
             self._depart(truck.home, start, loaded=bool(cargo))["under_way"] = truck.start.node
-        if not (self._trips and self._trips[0].depot is None):
-            first = self._trips[0] if self._trips else None
+        if not (self.trips and self.trips[0].depot is None):
+            first = self.trips[0] if self.trips else None
             is_away = bool(truck.start and truck.start.node)
             if is_away:
                 self._return(first.depot if first and first.depot else truck.home, first)
             self._hand_back(truck.home, aboard(cargo))
 
     def _make(self, trip: RecordedTrip, later: RecordedTrip | None) -> None:
-        stations, kind = self._scenario.stations, self._truck.type
-        depot, first = trip.depot or self._truck.home, trip.tickets[0]
-        if trip.depot or not (self._truck.start and self._truck.start.node):
+        stations, kind = self._scenario.stations, self.truck.type
+        depot, first = trip.depot or self.truck.home, trip.tickets[0]
+        if trip.depot or not (self.truck.start and self.truck.start.node):
             self._set_off(trip, depot)
-        self.plan.append(Trip(self._truck.id, trip.depot, self._time, tuple(trip.visits)))
+        self.plan.append(Trip(self.truck.id, trip.depot, self._time, tuple(trip.visits)))
         for ticket in trip.tickets:
             self._drive(stations[ticket.station].node, ticket)
             self._arrive(ticket)
@@ -196,7 +138,7 @@ class Journey:
 
     def _set_off(self, trip: RecordedTrip, depot_id: str) -> None:
         """Just in time for its first stop."""
-        truck, depot, first = self._truck, self._scenario.depots[depot_id], trip.tickets[0]
+        truck, depot, first = self.truck, self._scenario.depots[depot_id], trip.tickets[0]
         if first.end_depot and not self.plan and self._node != depot.node:
             self._drive_empty(truck.home, depot_id, trip)
         if not trip.fits:
@@ -224,7 +166,7 @@ class Journey:
 
     def _go_on(self, trip: RecordedTrip, later: RecordedTrip | None) -> None:
         """Records that say where trips end tell the truck's whole way, so it also drives between depots."""
-        wanted = later.depot if later and later.depot else self._truck.home
+        wanted = later.depot if later and later.depot else self.truck.home
         if trip.tickets[-1].end_depot and wanted != trip.end_depot:
             self._drive_empty(trip.end_depot, wanted, later)
 
@@ -246,7 +188,7 @@ class Journey:
         return earliest
 
     def _depart(self, depot: str, time: float, *, loaded: bool) -> Depart:
-        truck = self._truck
+        truck = self.truck
         record = Depart(t=time, type="depart", truck=truck.id, depot=depot, loaded=loaded, planned_end=time)
         if truck.shifts:
             span = shift_at(truck.shifts, Shift(), time + _SECOND).span
@@ -261,13 +203,13 @@ class Journey:
         if not (later or self._roads.reaches(self._node, node, self._time)):
             return False
         self._drive(node, later.tickets[0] if later else None)
-        self.records.append(Return(t=self._time, type="return", truck=self._truck.id, depot=depot))
+        self.records.append(Return(t=self._time, type="return", truck=self.truck.id, depot=depot))
         return True
 
     def _hand_back(self, depot: str, volumes: dict[str, float]) -> None:
         if volumes:
             self.records.append(
-                Unload(t=self._time, type="unload", truck=self._truck.id, depot=depot, volumes=volumes)
+                Unload(t=self._time, type="unload", truck=self.truck.id, depot=depot, volumes=volumes)
             )
 
     def _drive(self, site: str, ticket: Ticket | None) -> None:
@@ -278,7 +220,7 @@ class Journey:
         if not roads.reaches(source, site, self._time):
             roads = Router(roads.open_roads, now=inf)
             if ticket:
-                self._doubt(ticket, "no_road", f"{self._truck.id} has no open way from {source} to {site}")
+                self._doubt(ticket, "no_road", f"{self.truck.id} has no open way from {source} to {site}")
         if not (edges := roads.route(source, site, self._time).edges):
             return
         crossings = list(roads.crossings(source, site, self._time))
@@ -286,7 +228,7 @@ class Journey:
         record = Drive(
             t=times[-1],
             type="drive",
-            truck=self._truck.id,
+            truck=self.truck.id,
             nodes=[source, *(head for _, head, _ in edges)],
             keys=[key for _, _, key in edges],
             times=times,
@@ -305,9 +247,9 @@ class Journey:
         since, need, have = self._since, self._time - self._since, ticket.time - self._since
         if need > have:
             # The first trip may have left before the period.
-            if need - have >= LEAST_MISS and (self.deliveries or self._truck.start):
+            if need - have >= LEAST_MISS and (self.deliveries or self.truck.start):
                 cause = (
-                    f"{self._truck.id} needs {minutes_text(need)} to get there, and has {minutes_text(have)}"
+                    f"{self.truck.id} needs {minutes_text(need)} to get there, and has {minutes_text(have)}"
                 )
                 self._doubt(ticket, "too_quick", cause)
             for record in self.records[self._first_open :]:

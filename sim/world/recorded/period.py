@@ -2,27 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from math import inf
 from operator import itemgetter
 
-from frozendict import frozendict
-
 from scenarios.model.actual import LEAST_MISS, Discrepancy, Ticket
 from scenarios.model.calendar import next_open
-from scenarios.model.events import Restock, Volumes
+from scenarios.model.events import Volumes
 from scenarios.model.scenario import Scenario
 from sim.model.orders import NO_ORDER
 from sim.model.records import Deliver, FirstPlan, Record, discrepancy_record
-from sim.model.trips import Plan, Trip, Visit
-from sim.model.volumes import subtract, total
+from sim.model.trips import Plan, Visit
+from sim.model.volumes import total
 from sim.roads.open_roads import OpenRoads
-from sim.rules.cargo import can_give_out, fill
 from sim.rules.knowledge import Knowledge
-from sim.rules.opening import opening_cargo
 from sim.rules.stops import stop_for
 from sim.world.actors import Actors
 from sim.world.clock import DISPATCHER
+from sim.world.recorded.handover import TruckHandover, without_fuel
 from sim.world.recorded.journey import Journey, delivery
 from sim.world.resuming import scenario_from_now, with_plan
 
@@ -74,22 +70,23 @@ class RecordedPeriod:
 
     def up_to(self, now: float) -> tuple[list[Record], Scenario]:
         """The log of what has begun before that time, and the scenario of the rest of the period."""
-        made = self._deliver(now)
-        self._world.clock.run_to(now, DISPATCHER)
-        cuts = {key: journey.cut_at(now) for key, journey in self._journeys.items()}
-        steps = [record for records, _, _ in cuts.values() for record in records]
-        rest = scenario_from_now(self._actors, {key: state for key, (_, state, _) in cuts.items()})
-        taken = [ticket for ticket in self._actual.tickets if ticket.time < now]
-        taken += [ticket for _, _, aboard in cuts.values() for ticket in aboard]
-        doubts = [record for record in self._doubts if record["t"] < now]
-        return _in_order(self._world.log, steps, made, doubts), self._without_fuel(rest, taken, steps)
+        log, rest, _ = self._hand_over(now)
+        return log, rest
 
     def scenario_at(self, now: float) -> Scenario:
         """That of `up_to`, with the later trips as its plan, but for those that break a rule of the model."""
-        _, rest = self.up_to(now)
-        trips = [trip for journey in self._journeys.values() for trip in journey.trips_left(now)]
-        trips = [trip for trip in trips if _is_allowed(rest, trip)]
-        return with_plan(rest, trips, self.sites.orders)
+        _, rest, trucks = self._hand_over(now)
+        return with_plan(rest, [trip for each in trucks for trip in each.trips_left(rest)], self.sites.orders)
+
+    def _hand_over(self, now: float) -> tuple[list[Record], Scenario, list[TruckHandover]]:
+        made = self._deliver(now)
+        self._world.clock.run_to(now, DISPATCHER)
+        trucks = [TruckHandover(self._scenario, journey, now) for journey in self._journeys.values()]
+        rest = scenario_from_now(self._actors, {each.journey.truck.id: each.state for each in trucks})
+        rest = without_fuel(rest, (ticket for ticket in self._actual.tickets if ticket.time < now), trucks)
+        steps = (record for each in trucks for record in each.records)
+        doubts = (record for record in self._doubts if record["t"] < now)
+        return _in_order(self._world.log, steps, made, doubts), rest, trucks
 
     def _deliver(self, until: float) -> list[Deliver]:
         """Enter the tickets before that time. Returns the records of those that name no truck."""
@@ -152,44 +149,6 @@ class RecordedPeriod:
         self._doubts.append(
             discrepancy_record(Discrepancy(ticket.time, kind, ticket.station, file, ticket.line, cause))
         )
-
-    def _without_fuel(self, rest: Scenario, tickets: Iterable[Ticket], steps: Iterable[Record]) -> Scenario:
-        """Take the tickets' fuel from their depots, then from restocks to come, and then from allies."""
-        owed: dict[str, Volumes] = defaultdict(dict)
-        carried = {id(t) for journey in self._journeys.values() for t in journey.from_opening_cargo}
-        for ticket in tickets:
-            if id(ticket) not in carried:
-                key = self._scenario.source_of(ticket)
-                owed[key] = total([owed[key], ticket.volumes])
-        stock = {key: depot.stock for key, depot in rest.depots.items()}
-        for record in steps:
-            if record["type"] == "unload" and (held := stock[record["depot"]]) is not None:
-                stock[record["depot"]] = total([held, record["volumes"]])
-
-        def pay(key: str, volumes: Volumes) -> Volumes:
-            left, owed[key] = subtract(volumes, owed[key]), subtract(owed[key], volumes)
-            return frozendict(left)
-
-        stock = {key: held and pay(key, held) for key, held in stock.items()}
-        paid = (
-            replace(e, volumes=pay(e.depot, e.volumes)) if isinstance(e, Restock) else e for e in rest.events
-        )
-        events = tuple(event for event in paid if not isinstance(event, Restock) or event.volumes)
-        for key in (key for key, held in stock.items() if held is not None):
-            for ally in rest.depots[key].alliance:
-                stock[ally] = (held := stock[ally]) and pay(key, held)
-        depots = {key: replace(depot, stock=stock[key]) for key, depot in rest.depots.items()}
-        return replace(rest, depots=frozendict(depots), events=events)
-
-
-def _is_allowed(rest: Scenario, trip: Trip) -> bool:
-    truck = rest.trucks[trip.truck]
-    allies, stations = rest.depots[truck.home].alliance, [rest.stations[v.station] for v in trip.visits]
-    if trip.depot is None:
-        fits = can_give_out(truck.type, opening_cargo(truck), trip.visits)
-    else:
-        fits = trip.depot in allies and fill(truck.type, trip.visits) is not None
-    return fits and all(station.depot in allies and station.admits(truck.type) for station in stations)
 
 
 def _in_order(world: list[Record], *others: Iterable[Record], last: float = inf) -> list[Record]:
