@@ -28,16 +28,19 @@ COMMANDS = (
     "tankroute replay {folder}",
     "tankroute replay {folder} --policy detour --out {out}",
     "tankroute report {folder}",
+    "tankroute state {folder} --at 08:00 --out {out}/state.yaml",
     "tankroute evaluate {day} --replications 2 --effort 0.2 --workers 1 --out {out}",
     "tankroute alliances {depots} --effort 0.1 --replan-effort 0.1 --workers 1 --out {out}",
     "tankroute risks {day} --top 5 --effort 0.1 --replan-effort 0.1 --workers 1 --out {out}",
 )
+SERVERS = ("exercise",)  # They never end, so each has a benchmark of its name.
 PYTHON = (
     "scenarios.load_scenario({day})",
     "sim.check({day})",
     "sim.plan({day})",
     "sim.run({day}).save({out})",
     "sim.load_outcome({folder}).rows('deliveries')",
+    "sim.save_state(sim.load_outcome({folder}), '08:00', {out} + '/state.yaml')",
     "sim.evaluate({day}, replications=2, effort=0.2)",
     "sim.risks({day}, top=5, effort=0.1, replan_effort=0.1)",
     "sim.alliances({depots}, effort=0.1, replan_effort=0.1)",
