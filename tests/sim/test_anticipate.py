@@ -95,7 +95,7 @@ def test_what_has_been_reported_is_not_expected_again_and_a_rush_is_expected_to_
     futures, rush = Futures(start, 0), simulation.advance()
     assert 20 <= sum(bool(future.events) for future in futures.draw(start)) <= 36  # 28 of 40
     assert not any(future.events for future in futures.draw(rush))
-    assert [event.until - event.at for event in with_expected_ends(rush).known.events] == [300]
+    assert [event.until - event.at for event in with_expected_ends(rush).known.events] == [400]
 
 
 def test_coalitions_are_compared_without_the_futures():

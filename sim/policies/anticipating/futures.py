@@ -146,9 +146,9 @@ def _quantile(times: list[float], share: float) -> float:
 
 
 def with_expected_ends(snapshot: Snapshot) -> Snapshot:
-    """The snapshot in which a rush of unknown length ends when the `minutes` of `random.events` make likely.
+    """The snapshot in which a rush of unknown length lasts the longest that `random.events` allows.
 
-    A rush that is taken to last for good makes a plan give up far stations, which a short one need not.
+    Taking it to last for good gives up far stations needlessly. Taking it to be short leaves trucks idle.
     """
     lengths = {
         _subject(possible.event): possible.times.minutes for possible in snapshot.scenario.chance.events
@@ -157,10 +157,9 @@ def with_expected_ends(snapshot: Snapshot) -> Snapshot:
     def expected(event: Event) -> Event:
         if not (isinstance(event, Surge) and event.factor > 1 and event.until == inf):
             return event
-        shortest, longest = lengths.get(_subject(event)) or (inf, inf)
-        so_far = snapshot.now - event.at
-        until = event.at + (max(shortest, so_far) + longest) / 2
-        return replace(event, until=until) if so_far < longest else event
+        _, longest = lengths.get(_subject(event)) or (inf, inf)
+        until = event.at + longest
+        return replace(event, until=until) if snapshot.now < until < snapshot.scenario.day.end else event
 
     sales_events = tuple(map(expected, snapshot.sales_events))
     if sales_events == snapshot.sales_events:
