@@ -36,10 +36,10 @@ def week(seed: int, policy: str, is_calm: bool, stations: int, every_minutes: fl
     return [*figures, time.process_time() - started]
 
 
-def weeks(count: int, is_calm: bool, stations: int, every_minutes: float, workers: int) -> None:
+def weeks(seeds: range, is_calm: bool, stations: int, every_minutes: float, workers: int) -> None:
     """Print each policy's means over random weeks, or over weeks in which nothing happens."""
     policies = POLICIES[:2] if is_calm else POLICIES
-    jobs = list(product(range(count), policies, [is_calm], [stations], [every_minutes]))
+    jobs = list(product(seeds, policies, [is_calm], [stations], [every_minutes]))
     found = run_parallel(week, jobs, workers)
     means = {
         policy: list(map(mean, zip(*found[index :: len(policies)], strict=True)))
@@ -77,10 +77,12 @@ def main() -> None:
     parser.add_argument("--weeks", type=int, default=20, help="and days of Imperial; default 20")
     parser.add_argument("--stations", type=int, default=12, help="in a week; default 12")
     parser.add_argument("--every-minutes", type=float, default=360, help="in a week; default 360")
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first week; default 0")
     given = parser.parse_args()
+    seeds = range(given.first, given.first + given.weeks)
     for part in ("random", "calm"):
         if part in given.parts:
-            weeks(given.weeks, part == "calm", given.stations, given.every_minutes, given.workers)
+            weeks(seeds, part == "calm", given.stations, given.every_minutes, given.workers)
     if "imperial" in given.parts:
         imperial(given.shared / "scenarios" / "imperial.yaml", given.weeks)
 
