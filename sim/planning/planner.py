@@ -139,8 +139,8 @@ class _Decision:
             around = self._search(rest, self._planner.outlook(rest), earlier, "ahead of outages ")
             plans += [in_fleet_order(snapshot, plan, self._ahead) for plan in self._worth_forecasting(around)]
             seconds += around.seconds
-        if locked:  # Alone they can always be driven.
-            plans = [in_fleet_order(snapshot, plan, locked) for plan in (*plans, ())]
+        if locked:  # Alone, and in the order that they have, they can always be driven.
+            plans = [*(in_fleet_order(snapshot, plan, locked) for plan in plans), locked]
         kept = [] if earlier is None and not keeping else [self._option(current)]
         options = _fewest_stranded(
             [option for option in (*kept, *map(self._option, plans)) if not option.forecast.released]

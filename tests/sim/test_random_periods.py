@@ -82,6 +82,7 @@ def test_a_trip_refused_while_its_depot_is_about_to_shut_does_not_hang_the_run()
         pytest.param(1086, id="a pool with no stock of a product"),
         pytest.param(1142, id="a re-plan that loads ahead for an order beyond the look-ahead"),
         pytest.param(1451, id="an order that another truck completes as its window opens"),
+        pytest.param(40093, id="frozen trips that were put off, and stand behind later ones"),
     ],
 )
 def test_periods_with_rare_coincidences_pass_their_audit(seed):
