@@ -24,6 +24,12 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
     return drawn if drawn.row_count else None
 
 
+def capped(rows: list[list[str]], most: int, hint: str = "") -> list[list[str]]:
+    """The first `most` rows, and then one that counts the rest, with any `hint` on where they are."""
+    more = len(rows) - most
+    return rows if more <= 1 else [*rows[:most], [f"{more:,} more" + (hint and f"; {hint}")]]
+
+
 def show(*parts: RenderableType | None) -> None:
     # Names are shown as typed: no markup, and no folding to 80 columns in a file or a pipe.
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)

@@ -8,10 +8,10 @@ from rich.console import RenderableType
 
 from scenarios.model.actual import Estimate
 from scenarios.model.scenario import Scenario
-from sim.cli.layout import table
+from sim.cli.layout import capped, table
 from sim.model.records import Record, RecordContradicts, RecordsByType, discrepancy_record
 from sim.results.figures.descriptions import site_label
-from sim.results.figures.records import by_kind, fit_text, reading_misses, row_text
+from sim.results.figures.records import by_kind, fit_text, row_text
 from sim.wording import clock_text, volume_text
 
 _MOST_ROWS = 15
@@ -57,7 +57,7 @@ def read(scenario: Scenario) -> list[RenderableType | None]:
 def played(scenario: Scenario, log: Sequence[Record]) -> list[RenderableType | None]:
     """How far a run is from the readings, and its discrepancies."""
     return [
-        fit_text(scenario, reading_misses(scenario, log)) or None,
+        fit_text(scenario, log) or None,
         *_discrepancies(scenario, RecordsByType(log)[RecordContradicts], "see discrepancies.csv"),
     ]
 
@@ -68,7 +68,7 @@ def _estimates(estimates: Sequence[Estimate]) -> RenderableType | None:
         by_tank[station, product][field] = volume_text(value) + " (median)" * (basis == "median")
     rows = [[*tank, *(values.get(field, "") for field in _FIELDS)] for tank, values in by_tank.items()]
     headers = ["Station", "Product", *(f">{field}" for field in _FIELDS)]
-    return table("Estimated from the records", headers, _capped(rows, "--json lists all"))
+    return table("Estimated from the records", headers, capped(rows, _MOST_ROWS, "--json lists all"))
 
 
 def _discrepancies(
@@ -86,10 +86,5 @@ def _discrepancies(
     counts = [[kind, f"{count:,}"] for kind, count in by_kind(found).items() if len(found) > _MOST_ROWS]
     return [
         table("Discrepancies by kind", ["", ">"], counts),
-        table("Discrepancies", ["Row", "When", "Station", "Cause"], _capped(rows, rest)),
+        table("Discrepancies", ["Row", "When", "Station", "Cause"], capped(rows, _MOST_ROWS, rest)),
     ]
-
-
-def _capped(rows: list[list[str]], rest: str) -> list[list[str]]:
-    more = len(rows) - _MOST_ROWS
-    return rows if more <= 1 else [*rows[:_MOST_ROWS], [f"{more:,} more; {rest}"]]

@@ -12,13 +12,14 @@ from rich.table import Table
 
 from scenarios.model.scenario import Scenario, Units
 from scenarios.model.wall_clock import WallClock
-from sim.cli.layout import show, table
+from sim.cli.layout import capped, show, table
 from sim.cli.tables import cost_label, replans
-from sim.model.records import Deliver, Record, RecordsByType
+from sim.model.records import Record, RecordsByType
 from sim.replay.differences import Difference, log_difference
 from sim.results.figures.descriptions import FIGURES, figure_label, shortage_text, site_label
 from sim.results.origin import Origin, Switch, installed_version
 from sim.results.storage.files import JsonObject
+from sim.rules.costs import unpriced_tickets
 from sim.wording import clock_text, count_text
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def _show_branch(replay: Replay, branch: Branch, notes: str | None) -> None:
     (at, policy), original, alternative = branch.switch, replay.saved.summary, replay.replayed.summary
     units, clock = replay.origin.scenario.units, replay.origin.scenario.clock
     lines = [_title(replay.origin), f"The alternative: policy {policy} from {clock.text(at)}."]
-    is_priced = all(visit["truck"] for visit in RecordsByType(replay.saved.log)[Deliver])
+    is_priced = not unpriced_tickets(RecordsByType(replay.saved.log))
     if not is_priced:
         lines.append("Some tickets name no truck, so costs and distances cannot be compared.")
     if replay.records:
@@ -131,7 +132,7 @@ def _record(record: Record | None, clock: WallClock) -> str:
 
 def _fields(difference: Difference) -> Table | None:
     rows = [[field["path"], _value(field, "saved"), _value(field, "replayed")] for field in difference.fields]
-    return table("Fields that differ", ["Field", "Saved", "Replayed"], _capped(rows))
+    return table("Fields that differ", ["Field", "Saved", "Replayed"], capped(rows, _MOST_ROWS))
 
 
 def _value(field: JsonObject, side: str) -> str:
@@ -173,7 +174,9 @@ def _stations(
         for name in ranked
     ]
     changed = [row for row in rows if row[1] != row[2]]
-    return table("Stations served otherwise", ["Station", "Original", "Alternative"], _capped(changed))
+    return table(
+        "Stations served otherwise", ["Station", "Original", "Alternative"], capped(changed, _MOST_ROWS)
+    )
 
 
 def _service(station: JsonObject, clock: WallClock) -> str:
@@ -182,8 +185,3 @@ def _service(station: JsonObject, clock: WallClock) -> str:
         f" by {station.get('truck')} at {clock_text(start, clock)}" if isinstance(start, int | float) else ""
     )
     return f"{station.get('status')}{visit}" + (f" ({reason})" if reason else "")
-
-
-def _capped(rows: list[list[str]]) -> list[list[str]]:
-    more = len(rows) - _MOST_ROWS
-    return rows if more <= 1 else [*rows[:_MOST_ROWS], [f"{more:,} more"]]

@@ -1,16 +1,20 @@
 """The page that sets two runs of one scenario side by side."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 from typing import Any, NamedTuple
 
+from sim.explain.dry_periods import NO_POWER
 from sim.model.records import Deliver, RecordContradicts, recorded_until
 from sim.report import charts
 from sim.report.day.results import DayResults
 from sim.report.page import render
-from sim.results.figures.records import by_kind, fit_text, reading_misses, row_text
+from sim.results.figures.descriptions import figure_label
+from sim.results.figures.records import by_kind, fit_text, row_text
 from sim.results.figures.summary import summarise
 from sim.results.result import Result
+from sim.rules.costs import unpriced_tickets
 from sim.rules.tanks import TankLevels, levels_after
 from sim.wording import label_text, minutes_text, volume_text
 
@@ -66,7 +70,7 @@ def comparison_page(original: Result, alternative: Result) -> bytes:
         losing=[each for each in reversed(changes) if each.after > each.before][:_MOST_STATIONS],
         tanks=_tanks(before, after),
         tank_chart=charts.figure([], "", label_text("Level", scenario.units.volume), 320),
-        fit=fit_text(scenario, reading_misses(scenario, before.day.log)),
+        fit=fit_text(scenario, before.day.log),
         discrepancies=found,
         kinds=by_kind(found),
         row_text=row_text,
@@ -85,20 +89,15 @@ def _side(result: Result) -> Side:
 def _headline(before: Side, after: Side) -> str:
     """In the order in which plans rank: critical sites, then shortage, then cost."""
     old, new, scenario = before.summary, after.summary, after.day.scenario
-    clauses = []
-    for key, verb, text in (
-        ("critical_dry_minutes", "left critical sites dark for", minutes_text),
-        ("lost_sales", "lost sales of", lambda volume: volume_text(volume, scenario.units.volume)),
-        (
-            "unserved_volume",
-            "left orders short by",
-            lambda volume: volume_text(volume, scenario.units.volume),
-        ),
+    clauses, fuel = [], partial(volume_text, unit=scenario.units.volume)
+    for key, some, none, text in (
+        ("critical_dry_minutes", "left critical sites dark for", "left no critical sites dark", minutes_text),
+        ("lost_sales", "lost sales of", "lost no sales", fuel),
+        ("unserved_volume", "left orders short by", "left no orders short", fuel),
     ):
         if abs(new[key] - old[key]) >= 0.5:
-            was, would = (text(value) if value >= 0.5 else "none" for value in (old[key], new[key]))
-            nothing = verb.rsplit(" ", 1)[0].replace(" ", " no ", 1)
-            clauses.append(f"{f'{verb} {would}' if new[key] >= 0.5 else nothing} (against {was})")
+            would = f"{some} {text(new[key])}" if new[key] >= 0.5 else none
+            clauses.append(f"{would} (against {text(old[key]) if old[key] >= 0.5 else 'none'})")
     outcome = " and ".join(clauses) or "had the same shortage"
     if old["cost_per_volume"] and new["cost_per_volume"]:
         change = round(100 * (new["cost_per_volume"] / old["cost_per_volume"] - 1))
@@ -117,7 +116,7 @@ def _figures(before: Side, after: Side) -> list[Figure]:
         return figure(label_text(label, units.volume), lambda side: side.summary[key], better)
 
     def dry_stations(side: Side) -> int:
-        return len({period.station for period in side.day.dry_periods if period.cause != "no_power"})
+        return len({period.station for period in side.day.dry_periods if period.cause != NO_POWER})
 
     found = []
     if any(station.critical for station in stations):
@@ -130,29 +129,25 @@ def _figures(before: Side, after: Side) -> list[Figure]:
     if before.day.ordering_stations:
         found += [volume("Ordered and not delivered", "unserved_volume", -1)]
         found += [figure("Minutes late", lambda side: side.summary["late_minutes"], -1)]
-    each_unit = label_text(
-        "Cost for each unit", units.currency and f"{units.currency}/{units.volume or 'unit'}"
-    )
+    each_unit = figure_label("cost_per_volume", "Cost for each unit", units)
     return [
         *found,
         volume("Delivered", "delivered_volume", 0),
         figure(
             label_text("Cost", units.currency),
-            lambda side: None if _unnamed(side) else side.summary["cost"]["total"],
+            lambda side: None if unpriced_tickets(side.day.by_type) else side.summary["cost"]["total"],
             0,
         ),
         figure(each_unit, lambda side: side.summary["cost_per_volume"], -1, 4),
-        figure("Kilometres", lambda side: None if _unnamed(side) else side.summary["km"], 0),
+        figure(
+            "Kilometres", lambda side: None if unpriced_tickets(side.day.by_type) else side.summary["km"], 0
+        ),
     ]
-
-
-def _unnamed(side: Side) -> int:
-    return sum(not visit["truck"] for visit in side.day.by_type[Deliver])
 
 
 def _caveats(before: Side, after: Side) -> list[str]:
     actual, notes = after.day.scenario.actual, []
-    if unnamed := max(_unnamed(before), _unnamed(after)):
+    if unnamed := max(unpriced_tickets(before.day.by_type), unpriced_tickets(after.day.by_type)):
         notes.append(f"{unnamed:,} of the tickets name no truck, so their cost and distance are unknown.")
     if actual and actual.with_real_fuel:
         notes.append("A depot with no stated stock has only the fuel that was really delivered.")

@@ -44,6 +44,11 @@ def cost_parts(
     }
 
 
+def unpriced_tickets(log: RecordsByType) -> int:
+    """How many deliveries name no truck. Their cost is unknown, and in none of the `cost_parts`."""
+    return sum(not visit["truck"] for visit in log[Deliver])
+
+
 def shift_of(depart: Depart) -> tuple[str, float]:
     """The truck that departs, and the start of its shift, which is minus infinity if it has no `shifts`."""
     return depart["truck"], depart["shift"][0] if "shift" in depart else -inf

@@ -14,6 +14,7 @@ from uuid import uuid4
 from scenarios.model.policies import needs_of
 from scenarios.model.scenario import Scenario
 from scenarios.system.garbage_collection import GarbageCollector
+from sim.model.records import RecordsByType
 from sim.outcome import Outcome
 from sim.policies.built_in import check_policy
 from sim.policies.custom import name_of, source_file
@@ -23,6 +24,7 @@ from sim.results.figures.summary import FORMAT, rounded
 from sim.results.figures.verdict_texts import conclusion, unbeaten
 from sim.results.storage.files import EVALUATION, RUNS, as_json
 from sim.results.storage.inputs import scenario_digest
+from sim.rules.costs import unpriced_tickets
 from sim.rules.prices import Tariff, tariff
 from sim.runner.day import Runner
 from sim.settings import SettingError, Settings
@@ -94,7 +96,7 @@ def _figures(scenario: Scenario, prices: Tariff, outcome: Outcome) -> Row:
     moved = sum(len(record["moved"]) for record in outcome.log if record["type"] == "replan")
     figures = outcome.summary | {"cost": outcome.summary["cost"]["total"], "stations_moved": moved}
     figures |= rank_figures(scenario, prices, outcome)
-    if any(record["type"] == "deliver" and not record["truck"] for record in outcome.log):
+    if unpriced_tickets(RecordsByType(outcome.log)):
         figures |= dict.fromkeys(_NEED_A_TRUCK)
     return {name: figures[name] for name in _COLUMNS}
 

@@ -18,7 +18,7 @@ from sim.results.figures.critical_sites import critical_headline
 from sim.results.figures.descriptions import effects_by_event, reason_text
 from sim.results.figures.expectations import judge
 from sim.results.figures.headline import debt_sentences, headline
-from sim.results.figures.records import by_kind, fit_text, reading_misses, row_text
+from sim.results.figures.records import by_kind, fit_text, row_text
 from sim.wording import label_text
 
 _COSTS = {
@@ -77,7 +77,7 @@ def day_page(day: DayResults) -> bytes:
         precautions=day.by_type[Precaution],
         triggers=partial(_triggers, {event.id: event for event in day.scenario.events}),
         costs=costs,
-        fit=fit_text(day.scenario, reading_misses(day.scenario, day.log)),
+        fit=fit_text(day.scenario, day.log),
         discrepancies=day.by_type[RecordContradicts],
         kinds=by_kind(day.by_type[RecordContradicts]),
         row_text=row_text,

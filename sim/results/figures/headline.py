@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from scenarios.model.scenario import Scenario
-from sim.model.records import Deliver, Record, RecordsByType
+from sim.model.records import Record, RecordsByType
 from sim.results.figures.descriptions import depot_label
 from sim.results.figures.orders import order_outcomes
 from sim.results.figures.summary import ordering_stations, unsettled_debts
 from sim.results.storage.files import JsonObject
+from sim.rules.costs import unpriced_tickets
 from sim.rules.tanks import MOMENT
 from sim.wording import count_text, fuel_text, number_text, volume_text
 
@@ -26,7 +27,7 @@ def headline(scenario: Scenario, summary: JsonObject, log: Sequence[Record]) -> 
     if with_tanks and not ordering:
         clauses = []
     clauses += _lost_sales(scenario, summary, with_tanks, always=not clauses or scenario.dispatch.replenish)
-    unnamed = sum(not visit["truck"] for visit in records[Deliver])
+    unnamed = unpriced_tickets(records)
     if not unnamed or summary["trips"]:
         clauses[0] += f", at a cost of {number_text(summary['cost']['total'], scenario.units.currency)}"
     if unsettled := sum(debt["volume"] for debt in unsettled_debts(records)):

@@ -45,9 +45,9 @@ def _level_before(tank: TankLevel, time: float) -> float:
     return tank.level_at(time - 1e-9) if time > tank.start else tank.tank.level
 
 
-def fit_text(scenario: Scenario, misses: Sequence[Miss]) -> str:
+def fit_text(scenario: Scenario, log: Sequence[Record]) -> str:
     """A sentence or two on how far the model is from the readings. Empty if there are none."""
-    if not misses:
+    if not (misses := reading_misses(scenario, log)):
         return ""
     unit, far = scenario.units.volume, [miss for miss in misses if miss.volume >= LEAST_MISS]
     if not far:
