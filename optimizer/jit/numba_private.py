@@ -3,7 +3,7 @@
 import gc
 import pickle
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -26,14 +26,25 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IDLE_PASSES = "inline_closure_likes", "inline_overloads", "nopython_rewrites"
 
 
+class _Inner:
+    """A compiled function whose dispatcher is made when a caller is compiled. With a cache, that is never."""
+
+    def __init__(self, function: Callable[..., Any], *, inline: bool) -> None:
+        self._function, self._inline = function, inline
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        options = {**_OPTIONS, "forceinline": self._inline, "no_cpython_wrapper": True}
+        self._dispatcher = dispatcher = _numba.njit(pipeline_class=_InnerCompiler, **options)(self._function)
+        template_for = dispatcher.get_call_template
+        # Numba would compile it again for each constant that a caller passes.
+        dispatcher.get_call_template = lambda types, named: template_for(tuple(map(_plain, types)), named)
+        return dispatcher._numba_type_  # which refers to the dispatcher only weakly
+
+
 def inner(function: Callable[..., Any], *, inline: bool) -> Any:
     """Compile a function for other compiled code, and leave its optimisation to the entry point."""
-    options = {**_OPTIONS, "forceinline": inline, "no_cpython_wrapper": True}
-    dispatcher = _numba.njit(pipeline_class=_InnerCompiler, **options)(function)
-    template_for = dispatcher.get_call_template
-    # Numba would compile it again for each constant that a caller passes.
-    dispatcher.get_call_template = lambda types, named: template_for(tuple(map(_plain, types)), named)
-    return dispatcher
+    return _Inner(function, inline=inline)
 
 
 def entry_point(function: Callable[..., Any], stem: Path) -> Any:

@@ -6,6 +6,7 @@ import os
 import sys
 
 from sim.cli.crashes import FAULT, crash_text
+from sim.cli.idle_imports import LoadedWhenUsed
 from sim.cli.memory_limit import watched
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000  # Python's own figure is 700 to 2,000
@@ -20,6 +21,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Most of a small run is imports, which make many objects and no garbage.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    sys.meta_path.insert(0, LoadedWhenUsed())
     with watched():
         try:
             from sim.cli.commands import app

@@ -13,7 +13,7 @@ from sim.roads.paths import Search
 from sim.roads.plain_search import PlainSearch, Saved
 from sim.roads.shortcuts import by_rank, contract
 
-_CACHED_EDGES = 500_000  # With fewer, the work takes under a second.
+_CACHED_EDGES = 30_000  # With fewer, the work takes a few hundredths of a second.
 # Real roads have about four arcs for each edge. An unbroken grid of streets has dozens, and more as it grows.
 _ARCS_PER_EDGE = 8
 _ALWAYS_ARCS, _MOST_ARCS = 4_000_000, 32_000_000  # An arc takes about 40 bytes.

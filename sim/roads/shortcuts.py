@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array
-from scipy.sparse.linalg import spilu
 
 from optimizer.jit.compiler import entry_point, inlined
 from sim.roads.arrays import EdgeArrays
@@ -18,6 +17,7 @@ from sim.roads.positions import NO_EDGE, Flags, Floats, Indices
 # A way beats another only if it is still quicker times this. So ways that differ by a rounding error tie,
 # and the one over the lowest nodes wins: from every node along it, and over any loop of zero minutes.
 TIE = 1 + 2.0**-44
+_FEW_NODES = 100  # Any order suits so few, and the solver that finds a good one is slow to import.
 
 
 class Shortcuts(NamedTuple):
@@ -82,7 +82,9 @@ def by_rank(edges: EdgeArrays) -> Indices:
     """An order with few shortcuts. Sparse elimination has the same aim, so SuperLU finds it."""
     is_passed = (np.diff(edges.out_starts) > 0) & np.isin(np.arange(len(edges.out_starts) - 1), edges.heads)
     passed, inner = np.flatnonzero(is_passed), is_passed[edges.tails] & is_passed[edges.heads]
-    if inner.any():
+    if len(passed) > _FEW_NODES and inner.any():
+        from scipy.sparse.linalg import spilu
+
         numbers = (np.cumsum(is_passed) - 1).astype(np.int32)
         ends = numbers[edges.tails[inner]], numbers[edges.heads[inner]]
         pattern = csr_array((np.ones(inner.sum()), ends), (len(passed), len(passed)))

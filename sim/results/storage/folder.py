@@ -21,12 +21,12 @@ from sim.results.storage.files import EVENTS, FORECAST, PLAN, ROADS, RUN, SCENAR
 from sim.results.storage.inputs import RunFile
 
 
-class _Record(BaseModel, strict=True):
+class _Record(BaseModel, strict=True, defer_build=True):
     t: float
     type: str
 
 
-class _Summary(BaseModel, strict=True):
+class _Summary(BaseModel, strict=True, defer_build=True):
     """The parts of summary.json that every reader needs."""
 
     cost: dict[str, float]
