@@ -12,7 +12,9 @@ import llvmlite.binding
 import numba.core.caching
 import numba.core.codegen
 import numba.core.compiler
+import numba.core.compiler_machinery
 import numba.core.serialize
+import numba.core.typed_passes
 import numba.core.typing.templates
 import numba.extending
 
@@ -181,7 +183,40 @@ class _LinkedOnly(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
         return found
 
 
-class _InnerCompiler(_core.compiler.Compiler):  # type: ignore[misc]
+@_core.compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(_core.compiler_machinery.FunctionPass):  # type: ignore[misc]
+    """Numba would test each index for counting from the end, which takes a tenth of a search."""
+
+    _name = "tankroute_unsigned_indices"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for use, signature in list(state.calltypes.items()):
+            is_indexing = isinstance(use, _core.ir.SetItem) or getattr(use, "op", None) == "getitem"
+            if is_indexing and isinstance(signature.args[0], _core.types.Array):
+                array, index, *value = signature.args
+                del state.calltypes[use]
+                state.calltypes[use] = signature.replace(args=(array, _unsigned(index), *value))
+        return True
+
+
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, _core.types.BaseTuple):
+        return _core.types.BaseTuple.from_types(list(map(_unsigned, index)))
+    return _core.types.uintp if isinstance(index, _core.types.Integer) else index
+
+
+class _Compiler(_core.compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.add_pass_after(_UnsignedIndices, _core.typed_passes.NoPythonSupportedFeatureValidation)
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _InnerCompiler(_Compiler):
     def define_pipelines(self) -> Any:
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         (pipeline,) = super().define_pipelines()
@@ -193,11 +228,14 @@ class _OptimisedOnce(_core.codegen.JITCodeLibrary):  # type: ignore[misc]
     """Numba's first of two rounds is there to prune the counting of references, and none are counted."""
 
     def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"  # so that LLVM may change how it is called
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
 
-class _EntryCompiler(_core.compiler.Compiler):  # type: ignore[misc]
+class _EntryCompiler(_Compiler):
     def define_pipelines(self) -> Any:
         self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()

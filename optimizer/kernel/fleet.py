@@ -47,7 +47,8 @@ def _change_list(model: Model, work: Work, truck: int) -> None:
 @inlined
 def is_held(state: State, work: Work, stop: int) -> bool:
     """Whether the stop is on a truck whose route this particle must leave alone."""
-    return bool(work.marks[state.placed[stop].truck].is_held)
+    truck = state.placed[stop].truck
+    return bool(truck != NONE and work.marks[truck].is_held)
 
 
 @inlined
@@ -84,8 +85,9 @@ def rank_trucks(model: Model, state: State, work: Work, stop: int) -> int:
         visit = neighbours[rank]
         while visit != NONE:
             truck = ranked[count] = state.placed[visit].truck
-            count += (marks[truck].ranked_for != stamp) & (marks[truck].busy_at != NONE) & (truck != NONE)
-            marks[truck].ranked_for = stamp
+            mark = marks[len(model.trucks) if truck == NONE else truck]
+            count += (mark.ranked_for != stamp) & (mark.busy_at != NONE) & (truck != NONE)
+            mark.ranked_for = stamp
             visit = model.stops[visit].next_visit if model.rules[0].divisible else NONE
     index = random_index(work.rng, len(model.classes))
     for _ in range(len(model.classes)):

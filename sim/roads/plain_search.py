@@ -97,20 +97,19 @@ def _settle(
     weights[source], scratch.km[source], via[source] = 0.0, 0.0, NO_EDGE
     keys[0], nodes[0], size = 0.0, source, 1
     while size > 0 and wanted > 0:
-        node, size = np.uint32(nodes[0]), size - 1  # unsigned indices spare Numba a test
+        node, size = nodes[0], size - 1
         pop(keys, nodes, size)
         if states[node] == _SETTLED:
             continue
         wanted -= states[node] == _WANTED
         states[node], so_far, km = _SETTLED, weights[node], scratch.km[node]
-        for index in range(edges.out_starts[node], edges.out_starts[node + 1]):
-            edge = np.uint32(index)
-            head, total = np.uint32(edges.heads[edge]), so_far + edges.minutes[edge]
+        for edge in range(edges.out_starts[node], edges.out_starts[node + 1]):
+            head, total = edges.heads[edge], so_far + edges.minutes[edge]
             if has_penalties:
                 total += penalties[edge]
             if TIE * total < weights[head]:
-                weights[head], via[head], scratch.km[head] = total, index, km + edges.km[edge]
+                weights[head], via[head], scratch.km[head] = total, edge, km + edges.km[edge]
                 push(keys, nodes, size, total, int(head))
                 size += 1
-            elif total <= TIE * weights[head] < np.inf and index < via[head] and states[head] != _SETTLED:
-                via[head], scratch.km[head] = index, km + edges.km[edge]
+            elif total <= TIE * weights[head] < np.inf and edge < via[head] and states[head] != _SETTLED:
+                via[head], scratch.km[head] = edge, km + edges.km[edge]

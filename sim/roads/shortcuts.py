@@ -173,8 +173,8 @@ def _customize_row(
         if middle > tail:
             continue
         for onward in range(shortcuts.upward[middle], starts[middle + 1]):
-            head = np.uint32(heads[np.uint32(onward)])  # unsigned indices spare Numba a test
-            if TIE * (minutes + ways.minutes[np.uint32(onward)]) < row.minutes[head]:
-                row.minutes[head] = minutes + ways.minutes[np.uint32(onward)]
+            head, total = heads[onward], minutes + ways.minutes[onward]
+            if TIE * total < row.minutes[head]:
+                row.minutes[head] = total
                 row.first[head], row.second[head] = arc, onward
     return count

@@ -67,8 +67,7 @@ def find_ways(
     for index in range(len(sites)):
         least, best = np.inf, 0
         for entry in range(labels.starts[sites[index]], labels.ends[sites[index]]):
-            at = np.uint32(entry)  # unsigned indices spare Numba a test
-            total = climb.minutes[np.uint32(labels.ranks[at])] + labels.minutes[at]
+            total = climb.minutes[labels.ranks[entry]] + labels.minutes[entry]
             if TIE * total < least:
                 least, best = total, entry
         minutes[index] = least
@@ -95,9 +94,8 @@ def _search(shortcuts: Shortcuts, ways: Ways, climb: Climb, start: int, backward
         else:
             first, end = shortcuts.upward[node], shortcuts.starts[node + 1]
         for index in range(first, end):
-            at = np.uint32(index)
-            arc = np.uint32(shortcuts.down_arcs[at]) if backward else at
-            higher = np.uint32(shortcuts.down_tails[at] if backward else shortcuts.heads[at])
+            arc = shortcuts.down_arcs[index] if backward else index
+            higher = shortcuts.down_tails[index] if backward else shortcuts.heads[index]
             total = so_far + ways.minutes[arc]
             if TIE * total < minutes[higher]:
                 if minutes[higher] == np.inf:

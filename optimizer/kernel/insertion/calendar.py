@@ -7,8 +7,6 @@ value and stock. Routes are only sketched, so all values are estimates.
 
 import math
 
-import numpy as np
-
 from optimizer import tuning
 from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import may_serve, rank_far_trucks, rank_trucks
@@ -91,7 +89,7 @@ def _list_trip(model: Model, state: State, work: Work, stop: int, truck: int, fi
     if not has_fuel or gaps[first].room <= least_volume(model, stop, truck) - TOLERANCE:
         return end
     for position in range(first, end + 1):
-        gap = gaps[np.uint64(position)]
+        gap = gaps[position]
         value = _detour(model, work, truck, gap.source, gap.source, site.place, gap.target)
         is_best = value < least and uniform(work.rng) >= tuning.BLINK_RATE
         if is_best and spare_minutes(model, state, stop, truck, position, gap.source, gap.leave) >= 0:

@@ -4,8 +4,6 @@ Trucks are tried nearest first. In each, the places where the stop might go are 
 what they add. They are then priced in full, best bound first, until no bound can beat the best price so far.
 """
 
-import numpy as np
-
 from optimizer import tuning
 from optimizer.jit.compiler import compiled, inlined
 from optimizer.kernel.fleet import may_serve, rank_far_trucks, rank_trucks
@@ -154,10 +152,10 @@ def _list_candidates(
     while first < last and ready > gaps[first].on_time:  # both times rise along a route
         first += 1
     for position in range(first, last + 1):
-        gap = gaps[np.uint64(position)]  # unsigned indices spare Numba a test
+        gap = gaps[position]
         if gap.leave > closes:
             break
-        there, onward = to_stop[np.uint64(gap.source)], from_stop[np.uint64(gap.target)]
+        there, onward = to_stop[gap.source], from_stop[gap.target]
         if (
             (there + onward - gap.leg - gap.slowed > longest)
             | (gap.leave + there > closes)
