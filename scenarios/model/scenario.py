@@ -8,16 +8,17 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count, zip_longest
+from itertools import count
 from math import inf
 from operator import attrgetter
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from frozendict import frozendict
 
 from scenarios.faults.errors import Fault, Location
 from scenarios.model.actual import Actual, Ticket
 from scenarios.model.events import Closure, Event, Volumes
+from scenarios.model.given_plan import GivenTrip
 from scenarios.model.policies import Needs, needs_of
 from scenarios.model.random_events import RandomEvents, TravelNoise
 from scenarios.model.size import DEFAULT_SIZE, Size
@@ -285,39 +286,6 @@ class Units:
 
     volume: str = ""
     currency: str = ""
-
-
-class GivenStop(NamedTuple):
-    """A stop of a `GivenTrip`. With no `volumes` it gets its order, and with no `order` that of the start."""
-
-    station: str
-    volumes: Volumes
-    order: str | None
-    top_up: bool | None
-
-
-@dataclass(frozen=True)
-class GivenTrip:
-    """A trip written under `plan`: the ids of its truck, its loading depot and its stations in order."""
-
-    truck: str
-    depot: str
-    depart: float
-    stops: tuple[str, ...]
-    where: Location
-    volumes: tuple[Volumes, ...] = ()  # for each stop if any are written; empty where it gets its order
-    locked: bool = False
-    orders: tuple[str | None, ...] = ()  # for each stop, the id of the event whose order it serves
-    top_ups: tuple[bool | None, ...] = ()  # for each stop; None leaves it to the station's tanks
-    set_off: float | None = None
-    load_at: float | None = None
-    reload: bool = False  # it loads even if the cargo aboard would do
-
-    @property
-    def each_stop(self) -> list[GivenStop]:
-        """Its stops, each with what is written for it."""
-        columns = zip_longest(self.stops, self.volumes, self.orders, self.top_ups)
-        return [GivenStop(name, volumes or {}, order, top_up) for name, volumes, order, top_up in columns]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from frozendict import frozendict
 from numpy.typing import NDArray
 
 from scenarios.model.clock import format_clock
-from scenarios.model.scenario import Depot, GivenTrip, Station
+from scenarios.model.given_plan import GivenTrip
+from scenarios.model.scenario import Depot, Station
 from scenarios.model.size import Size
 from scenarios.resolve.context import Context
 from scenarios.resolve.fleet import truck_homes, truck_sizes, truck_type_names

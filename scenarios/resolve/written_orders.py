@@ -8,7 +8,8 @@ from frozendict import frozendict
 
 from scenarios.faults.errors import unknown
 from scenarios.model.events import Event, NewOrder, Volumes
-from scenarios.model.scenario import TOLERANCE, Dispatch, GivenTrip, Station
+from scenarios.model.given_plan import GivenTrip
+from scenarios.model.scenario import TOLERANCE, Dispatch, Station
 from scenarios.resolve.context import Context
 
 

@@ -1,7 +1,8 @@
 """Truck types, trucks and their trips, as a scenario file has them."""
 
 from scenarios.model.clock import MINUTES_PER_DAY
-from scenarios.model.scenario import GivenStop, GivenTrip, Scenario, Truck, TruckStart
+from scenarios.model.given_plan import GivenStop, GivenTrip
+from scenarios.model.scenario import Scenario, Truck, TruckStart
 from scenarios.model.size import size_for
 from scenarios.schema.scenario import StopSpec, TripSpec
 from scenarios.schema.sites import BreakSpec, StartSpec, TruckSpec, TruckTypeSpec

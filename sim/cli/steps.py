@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sim.cli.terminal import say
+from sim.cli.crashes import FAULT
+from sim.cli.terminal import ErrorExit, say
 from sim.outcome import Outcome
 from sim.progress import Progress
 from sim.results.storage.files import COMPARISON, REPORT
@@ -67,8 +68,14 @@ def save_report(folder: Path) -> list[str]:
 @contextmanager
 def reporting_study(folder: Path, report: bool) -> Iterator[None]:
     """Around a study: check its folder first, and write its report last."""
+    from sim.studies.jobs import StudyError
+
     writable(folder, [REPORT] * report)
-    yield
+    try:
+        yield
+    except StudyError as error:
+        say(f"error: {error}")
+        raise ErrorExit(FAULT, str(error)) from None
     if report:
         save_report(folder)
 

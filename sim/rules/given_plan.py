@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from scenarios.faults.errors import Fault, Findings, ScenarioError
 from scenarios.model.events import Volumes
-from scenarios.model.scenario import TOLERANCE, GivenTrip, Scenario, TruckType
+from scenarios.model.given_plan import GivenTrip
+from scenarios.model.scenario import TOLERANCE, Scenario, TruckType
 from sim.model.orders import NO_ORDER
 from sim.model.trips import Plan, Trip, Visit, total_volumes
 from sim.model.volumes import capped, stock_after, subtract

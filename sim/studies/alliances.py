@@ -18,15 +18,11 @@ from sim.studies import shapley
 from sim.studies.coalitions import CoalitionHandler, is_disturbed
 from sim.studies.executor import Job, JobResult
 from sim.studies.folder import StudyFolder, identity
-from sim.studies.jobs import ExecutorOptions, JobRunner
+from sim.studies.jobs import ExecutorOptions, JobRunner, StudyError
 from sim.studies.shapley import Coalition
 
 Figures = dict[str, Any]
 ResultsByCoalition = Mapping[Coalition, JobResult]
-
-
-class StudyError(RuntimeError):
-    """Part of a study failed, and the rest depends on it."""
 
 
 def alliances(

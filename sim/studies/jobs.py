@@ -21,6 +21,10 @@ _MOST_WORKERS = 8  # by default; each holds the road graph
 _PROGRESS_UPDATES = 20
 
 
+class StudyError(RuntimeError):
+    """A run failed that the study cannot do without."""
+
+
 @dataclass(frozen=True)
 class ExecutorOptions:
     """Where jobs run: on so many local `workers`, or on the Dask cluster at the address `scheduler`.

@@ -8,7 +8,8 @@ from frozendict import frozendict
 
 from scenarios.faults.errors import Location
 from scenarios.model.events import Event, GaugeReading, NewOrder, Restock
-from scenarios.model.scenario import GivenTrip, Scenario, Span, Station, Truck, TruckStart
+from scenarios.model.given_plan import GivenTrip
+from scenarios.model.scenario import Scenario, Span, Station, Truck, TruckStart
 from scenarios.roads.restrictions import has_turn_rules
 from sim.model.orders import Order
 from sim.model.trips import Trip, Visit

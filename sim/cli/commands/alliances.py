@@ -2,12 +2,9 @@
 
 from pathlib import Path
 
-import typer
-
 from sim.cli import options
-from sim.cli.crashes import FAULT
 from sim.cli.steps import load, point_to_report, reporting_study
-from sim.cli.terminal import print_json, reporting_errors, say, showing_progress
+from sim.cli.terminal import print_json, reporting_errors, showing_progress
 
 
 def alliances(
@@ -32,19 +29,13 @@ def alliances(
     from sim.studies.jobs import ExecutorOptions
 
     with reporting_errors(), showing_progress() as progress:
-        try:
-            settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
-            folder, executor_options = (
-                out or Path("results", f"{file.stem}-alliances"),
-                ExecutorOptions(workers, scheduler),
+        settings = Settings(seed, effort, replan_effort, time_limit, threads, algorithm)
+        folder = out or Path("results", f"{file.stem}-alliances")
+        executor_options = ExecutorOptions(workers, scheduler)
+        with reporting_study(folder, report):
+            study = studies.alliances(
+                load(file, overrides, progress), settings, folder, executor_options, progress
             )
-            with reporting_study(folder, report):
-                study = studies.alliances(
-                    load(file, overrides, progress), settings, folder, executor_options, progress
-                )
-        except studies.StudyError as error:
-            say(f"error: {error}")
-            raise typer.Exit(FAULT) from None
     if json:
         print_json(study)
     else:

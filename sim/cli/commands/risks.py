@@ -44,7 +44,6 @@ def risks(
     """Find which loss hurts most, and which measure helps. Run it again to go on after a stop."""
     from sim.cli.risk_views import show_risks
     from sim.settings import Settings
-    from sim.studies.alliances import StudyError
     from sim.studies.jobs import ExecutorOptions
     from sim.studies.risks import study
 
@@ -55,14 +54,10 @@ def risks(
             study.RiskOptions(top, start, hours, against, policy),
             ExecutorOptions(workers, scheduler),
         )
-        try:
-            with reporting_study(folder, report):
-                found = study.risks(
-                    load(file, overrides, progress), asked, settings, folder, executor_options, progress
-                )
-        except StudyError as error:
-            say(f"error: {error}")
-            raise typer.Exit(FAULT) from None
+        with reporting_study(folder, report):
+            found = study.risks(
+                load(file, overrides, progress), asked, settings, folder, executor_options, progress
+            )
     if json:
         print_json(found)
     else:

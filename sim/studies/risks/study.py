@@ -18,10 +18,9 @@ from sim.report.exports.risks import risk_files, without_places
 from sim.results.figures.summary import FORMAT, rounded
 from sim.results.storage.checksums import checksum
 from sim.settings import SettingError, Settings
-from sim.studies.alliances import StudyError
 from sim.studies.executor import Job, JobResult
 from sim.studies.folder import StudyFolder, identity
-from sim.studies.jobs import ExecutorOptions, JobRunner
+from sim.studies.jobs import ExecutorOptions, JobRunner, StudyError
 from sim.studies.risks.harm import Yardstick
 from sim.studies.risks.losses import Loss, LossTime
 from sim.studies.risks.options import loss_time, named_loss
