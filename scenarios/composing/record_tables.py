@@ -53,7 +53,7 @@ def read_record_tables(root: Fields, folder: Path, findings: Findings) -> Record
     tables: dict[str, list[Fields]] = {}
     for section in mappings_at(root, "actual"):
         for name, (figure, layout) in _TABLES.items():
-            if source := source_at(section, name):
+            if source := source_at(section, name, is_always_a_table=True):
                 tables[name] = source_rows(source, folder, layout, RECORDS, findings, "actual")
                 _gather_figures(tables[name], figure, findings)
     spelt = speller(filter(None, map(id_of, mappings_at(root, "stations.*"))))

@@ -14,10 +14,10 @@ from scenarios.schema.messages import faults_of
 from scenarios.schema.sources import SourceSpec
 
 
-def source_at(parent: Fields, key: str) -> Fields | None:
+def source_at(parent: Fields, key: str, *, is_always_a_table: bool = False) -> Fields | None:
     """Return the field as a source if it names a table. A count of the trucks of a type `file` does not."""
     written = parent.get(key)
-    if isinstance(written, str) and Path(written.partition("#")[0]).suffix:
+    if isinstance(written, str) and (is_always_a_table or Path(written.partition("#")[0]).suffix):
         source = Fields(parent.places[key])
         source.put("file", written, source.where)
         return source

@@ -93,13 +93,16 @@ class RandomDays:
             name: replace(scenario.past_sites[key], id=name, is_new=True)
             for name, key in sample.sites.items()
         }
+        others = tuple(other for other in history if other is not sample)
+        told = {key for other in others for key in other.sites.values()}
         return replace(
             scenario,
             stations=frozendict({**scenario.stations, **sites}),
+            past_sites=frozendict({key: site for key, site in scenario.past_sites.items() if key in told}),
             events=(*(event for event in scenario.events if event.id not in replaced), *sample.orders),
             chance=replace(
                 scenario.chance,
-                history=tuple(other for other in history if other is not sample),
+                history=others,
                 replaced=tuple(order.id for order in sample.orders),
             ),
         )

@@ -1,8 +1,11 @@
 """`orders`, `random.history` and `random.events`, and the days that are drawn from them."""
 
+from datetime import date, time
+from itertools import permutations
 from math import inf
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import sim
@@ -68,6 +71,7 @@ def test_each_sample_has_its_turn_in_place_of_the_orders_and_is_not_told_to_the_
     for day in days_of(scenario, 3):
         (name,) = {"Mon", "Tue", "Wed"} - {sample.name for sample in day.chance.history}
         played[name] = [(day.stations[order.station].node, order.demand["a"]) for order in day.events]
+        assert ("B" in {site.node for site in day.past_sites.values()}) == (name != "Tue")
     assert played == {"Mon": [("A", 100), ("A", 200)], "Tue": [("B", 300)], "Wed": [("A", 400)]}
 
 
@@ -77,6 +81,50 @@ def test_the_dates_of_a_sample_count_from_its_first():
     history = load("day.days=2", "random.history=past.csv").chance.history
     times = [[(order.at, order.closes) for order in sample.orders] for sample in history]
     assert times == [[(1980, 2880), (480, 1860)], [(420, 2880)]]
+
+
+@pytest.mark.parametrize(
+    ("row", "times"),
+    [
+        ("2026-07-02 09:00,12:00,16:00", (1980, 2160, 2400)),
+        ("day 2 09:00,,16:00", (1980, 1980, 2400)),
+        ("day 2 01:00,day 1 23:00,day 2 05:00", (1500, 1380, 1740)),
+        ("2026-06-30 17:00,2026-07-01 08:00,2026-07-01 12:00", (0, 480, 720)),
+        ("2026-07-01T08:00:00Z,,2026-07-01T14:00:00.000+02:00", (540, 540, 780)),  # Lisbon is at +01:00
+    ],
+)
+@pytest.mark.parametrize("field", ["orders=times.csv", "random.history=times.csv"])
+def test_times_are_read_as_an_order_system_exports_them(row, times, field):
+    Path("times.csv").write_text(
+        f"sample,id,demand_a,at,opens,closes\nw,S1,5,{row}\nw,S2,5,2026-07-01 18:00,,\n"
+    )
+    scenario = load("day={date: 2026-07-01, days: 2, timezone: Europe/Lisbon}", field)
+    order, _ = scenario.events or scenario.chance.history[0].orders
+    assert (order.at, order.opens, order.closes) == times
+
+
+def test_an_order_that_comes_after_its_window_gets_a_warning():
+    Path("late.csv").write_text("at,id,opens,closes,demand_a\n17:00,S1,08:00,10:00,5\n")
+    assert any("late.csv:2: this order comes after" in str(each) for each in load("orders=late.csv").warnings)
+
+
+def test_the_order_of_the_rows_changes_no_site():
+    rows = ["11:00,N,,,1,5", "10:00,N,3.0,4,,5", "09:00,N,3,4,9,5"]
+    for ordered in permutations(rows):
+        Path("new.csv").write_text("\n".join(["at,id,x,y,priority,demand_a", *ordered]))
+        site = load(
+            "roads=null", "stations=[]", "depots=[{id: D, x: 0, y: 0, trucks: {k: 1}}]", "orders=new.csv"
+        ).stations["N"]
+        assert (site.point, site.priority) == ((3, 4), 9)
+
+
+def test_a_sample_may_be_a_date_in_a_workbook():
+    book = openpyxl.Workbook()
+    book.active.append(["sample", "at", "id", "demand_a"])
+    book.active.append([date(2026, 1, 5), time(9), "S1", 5])
+    book.save("past.xlsx")
+    (sample,) = load("random.history=past.xlsx").chance.history
+    assert (sample.name, sample.orders[0].at) == ("2026-01-05", 540)
 
 
 def test_a_random_event_comes_with_its_chance_and_within_its_ranges():
@@ -106,6 +154,8 @@ def test_all_of_it_is_saved_with_a_result():
         ("at,id,node,demand_a\n09:00,N,A,5\n10:00,N,B,5", "bad.csv:3: N has another position on line 2"),
         ("at,id,demand_a\n09:00,S1,5\n,S2,5", "bad.csv:3: this order has no `at`"),
         ("at,id,demand_a\n09:00,S1,5\n09:00,S2,", "bad.csv:3: this order has no `demand_PRODUCT`"),
+        ("at,id,demand_a\n09:00,S1,5\n09:00,S1,7", "bad.csv:3: S1 has another `demand_a` at the same time"),
+        ("at,id,demand_a\n2026-07-01T09:00Z,S1,5", "bad.csv:2: at: 2026-07-01 09:00Z has an offset"),
         ("when,id,demand_a\n09:00,S1,5", "bad.csv:2: no row has `at`"),
         ("at,id,demand_a\n09:00,S1,-5", "bad.csv:2: "),
         ("at,id,node,demand_a,level_a\n09:00,N,A,5,9", "bad.csv:2: N has tanks, so list it under `stations`"),
@@ -126,6 +176,7 @@ def test_a_bad_row_is_named_with_its_line(table, fault, field):
         ("{events: [{outage: {depot: Z}}]}", "day.yaml:15: unknown depot 'Z'"),
         ("{events: [{minutes: [1, 2], restock: {depot: D, volumes: {a: 1}}}]}", "has no `minutes`"),
         ("{history: today.csv}", "today.csv:2: no row has `sample`"),
+        ("{history: past}", "day.yaml:15: cannot read past"),
         ("{history: empty.csv}", "day.yaml:15: random.history: the table has no sample"),
     ],
 )
