@@ -84,5 +84,10 @@ class TravelNoise:
 @lru_cache(10_000)  # Trucks drive the same roads all day.
 def _log_normal(seed: str, spread: float) -> float:
     digest = hashlib.blake2b(seed.encode(), digest_size=6).digest()
-    normal, variance = NormalDist().inv_cdf((int.from_bytes(digest) + 0.5) / 2**48), log1p(spread**2)
+    return noise_factor(spread, (int.from_bytes(digest) + 0.5) / 2**48)
+
+
+def noise_factor(spread: float, share: float) -> float:
+    """The factor of `TravelNoise` below which that share of the roads lie."""
+    normal, variance = NormalDist().inv_cdf(share), log1p(spread**2)
     return exp(sqrt(variance) * normal - variance / 2)

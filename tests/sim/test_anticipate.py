@@ -75,6 +75,33 @@ def test_an_order_waits_only_if_that_is_safe(change, start):
     assert sim.run(load_scenario(USUAL_ORDER, [change])).summary["stations"]["A"]["start"] == start
 
 
+def with_orders(folder, *rows):
+    """The overrides by which these orders come today, and came on every past day."""
+    columns = "at,id,node,demand_a"
+    (folder / "today.csv").write_text("\n".join([columns, *rows]))
+    (folder / "past.csv").write_text("\n".join([f"sample,{columns}", *(f"Mon,{row}" for row in rows)]))
+    return [f"orders={folder / 'today.csv'}", f"random.history={folder / 'past.csv'}"]
+
+
+def test_an_order_is_not_held_until_the_next_of_its_site_replaces_it(tmp_path):
+    scenario = load_scenario(USUAL_ORDER, with_orders(tmp_path, "12:00,A,,1000"))
+    assert sim.run(scenario, **QUICK).summary["delivered_volume"] == 2000
+
+
+@pytest.mark.parametrize(("window", "day"), [("null", 1), ('["06:00", "day 2 12:00"]', 2)])
+def test_an_order_waits_overnight_only_if_its_window_says_so(tmp_path, window, day):
+    changes = ["day.days=2", f"stations.A.window={window}", "dispatch.every_minutes=540"]
+    scenario = load_scenario(USUAL_ORDER, [*with_orders(tmp_path, "day 2 09:00,B,B,1000"), *changes])
+    assert scenario.clock.day_number(sim.run(scenario, **QUICK).summary["stations"]["A"]["start"]) == day
+
+
+@pytest.mark.parametrize(("closes", "trips"), [("10:30", 2), ("10:35", 1)])
+def test_a_held_order_keeps_time_in_hand_for_slow_roads(closes, trips):
+    # One road in a hundred takes 1.554 times as long, so the hour's drive from 09:00 may end at 10:33.
+    changes = [f'stations.A.window=["06:00", "{closes}"]', "random.travel_noise=0.2"]
+    assert sim.run(load_scenario(USUAL_ORDER, changes), **QUICK).summary["trips"] == trips
+
+
 def test_a_held_order_leaves_when_the_usual_one_has_not_come():
     assert sim.run(load_scenario(USUAL_ORDER, ["orders=null"])).summary["stations"]["A"]["start"] == 600
 
@@ -115,6 +142,12 @@ def test_the_searches_of_a_decision_share_what_is_left_of_its_time_limit():
     searches = Searches(planner, sim.Simulation(USUAL_ORDER).advance(), 1)
     assert [searches.seconds(0.5), searches.seconds(0.5)] == [4, 2]
     assert [searches.has_time(), searches.has_time()] == [True, False]
+
+
+@pytest.mark.parametrize(("spent", "is_tried"), [(2, True), (4, False)])
+def test_no_plan_is_made_against_threats_if_its_forecasts_would_overrun_the_limit(spent, is_tried):
+    planner = Planner(Settings(time_limit=10), silent, Stopwatch({"decision 1": [spent]}))
+    assert Searches(planner, sim.Simulation(BRIDGE).advance(), 1).has_time_to_guard() == is_tried
 
 
 def test_a_run_under_a_time_limit_repeats(tmp_path):

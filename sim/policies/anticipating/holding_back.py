@@ -1,13 +1,16 @@
 """Keep orders at the depot for later ones that could share their trips, unless that makes any late."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from math import inf
 
+from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import Event
-from scenarios.model.scenario import TOLERANCE
+from scenarios.model.random_events import noise_factor
+from scenarios.model.scenario import TOLERANCE, Span
 from sim.dispatch.policy import Forecast, Proposal
-from sim.model.records import Load, Precaution, RecordsByType
+from sim.model.records import Deliver, Load, Precaution, RecordsByType
 from sim.model.trips import Plan, visits_by_station
 from sim.planning.around_locks import around_locks
 from sim.policies.anticipating import tuning
@@ -16,6 +19,8 @@ from sim.policies.anticipating.searches import Searches
 from sim.policies.anticipating.voting import vote
 from sim.rules.snapshot import Snapshot
 from sim.world.forecast import forecast, forecast_once
+
+_SLOW_ROADS = 0.99  # the quantile of the travel noise at which a held order is still on time
 
 
 def hold_back(
@@ -29,22 +34,28 @@ def hold_back(
     # A trip that is about to leave at the next decision would be frozen by then.
     until = next_decision + (snapshot.scenario.dispatch.freeze_minutes or 0.0)
     calm = forecast_once(snapshot, usual.plan, usual.forecasts)
-    orders, leaving = _may_wait(snapshot, usual.plan, calm), _loading_before(calm, usual.plan, until)
+    due = _due_if_held(snapshot, futures)
+    orders, leaving = _may_wait(snapshot, usual.plan, calm, due), _loading_before(calm, usual.plan, until)
     if leaving.isdisjoint(orders):
         return None
     locked = tuple(trip for trip in snapshot.plan if trip.locked)
-    result = vote(searches, around_locks(snapshot, locked) if locked else snapshot, futures, orders, until)
+    free = around_locks(snapshot, locked) if locked else snapshot
+    result = vote(searches, _due_by(free, due, orders), futures, orders, until)
     checks = [(snapshot, calm)]
     if threats:
         supposed = supposing(snapshot, threats)
         checks.append((supposed, forecast(supposed, usual.plan)))
-    held = result.held
+    held, due = result.held, _with_time_in_hand(snapshot, due, until)
     for _ in range(tuning.TRIES):
         if leaving.isdisjoint(held) or not searches.has_time():
             break
         sent = searches.replan(_without(snapshot, usual.plan, held), (), tuning.SENT_EFFORT, tuning.SENT_TIME)
-        plan = searches.with_the_rest(snapshot, sent.plan, until)
-        harmed = {name for world, before in checks for name in _harmed(world, before, forecast(world, plan))}
+        plan = searches.with_the_rest(_due_by(snapshot, due, held), sent.plan, until)
+        harmed = {
+            name
+            for world, before in checks
+            for name in _harmed(world, before, forecast(_due_by(world, due, held), plan))
+        }
         if not harmed:
             paid = {name: result.shared[name] for name in orders if name in held and name in leaving}
             record = Precaution(
@@ -62,15 +73,57 @@ def hold_back(
     return None
 
 
-def _may_wait(snapshot: Snapshot, plan: Plan, played: Forecast) -> list[str]:
-    """The open orders that the plan loads later and serves on time. A critical site or a tank never waits."""
+def _due_if_held(snapshot: Snapshot, futures: Sequence[Future]) -> dict[str, float]:
+    """By when each open order must be served, if it waits."""
+    scenario, clock = snapshot.scenario, snapshot.scenario.clock
+
+    def midnight_before(time: float, days_later: int = 0) -> float:
+        return clock.elapsed((clock.day_number(time) - 1 + days_later) * MINUTES_PER_DAY)
+
+    due = {}
+    for name, order in snapshot.orders.items():
+        opens, closes = order.window.start, order.window.end
+        # With no window it could wait for days.
+        due[name] = closes if closes < scenario.day.end else min(closes, midnight_before(opens, 1))
+    # The site's next order would replace this one, and may come sooner in its day than in any future.
+    for later, _ in (coming for future in futures for coming in future.orders):
+        if later.station in due and any(map(later.replaces, snapshot.orders[later.station].volumes)):
+            due[later.station] = min(due[later.station], midnight_before(later.at))
+    return due
+
+
+def _with_time_in_hand(snapshot: Snapshot, due: Mapping[str, float], until: float) -> dict[str, float]:
+    """So much sooner that a truck which leaves after `until` is in time on slow roads too."""
+    spare = 1 - 1 / noise_factor(snapshot.scenario.chance.travel_noise, _SLOW_ROADS)
+    return {
+        name: max(snapshot.orders[name].window.start, time - spare * max(0.0, time - until))
+        for name, time in due.items()
+    }
+
+
+def _due_by(snapshot: Snapshot, due: Mapping[str, float], stations: Collection[str]) -> Snapshot:
+    """The snapshot in which the windows of these stations close when they are `due`."""
+    orders = {
+        name: replace(order, window=Span(order.window.start, due[name])) if name in stations else order
+        for name, order in snapshot.orders.items()
+    }
+    return replace(snapshot, orders=orders)
+
+
+def _may_wait(snapshot: Snapshot, plan: Plan, played: Forecast, due: Mapping[str, float]) -> list[str]:
+    """The open orders that the plan loads later and serves when `due`. No critical site or tank waits."""
     stations, visits = snapshot.scenario.stations, visits_by_station(plan)
+    late = {
+        visit["station"]
+        for visit in RecordsByType(played.log)[Deliver]
+        if visit["start"] > due.get(visit["station"], inf) + TOLERANCE
+    }
     return [
         name
         for name in snapshot.orders
         if name in visits and all(trip.depot and not trip.locked for trip, _ in visits[name])
         if not (stations[name].critical or stations[name].tanks)
-        if name not in played.unserved and played.late.get(name, 0.0) <= TOLERANCE
+        if name not in played.unserved and name not in late
     ]
 
 

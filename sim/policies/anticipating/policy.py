@@ -52,7 +52,7 @@ class Anticipate:
         usual = self._usual(snapshot, searches.seconds(tuning.USUAL_TIME if threats or expects_orders else 1))
         near = orders_up_to(snapshot, snapshot.horizon)[0]
         found = None
-        if threats and searches.has_time():
+        if threats and searches.has_time_to_guard():
             found = bring_forward(searches, near, usual, futures, threats, next_decision)
         if expects_orders and not (found and found.precautions) and searches.has_time():
             found = hold_back(searches, near, found or usual, futures, threats, next_decision) or found

@@ -18,6 +18,7 @@ from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import merge_visits
 
 _LEAST_SECONDS = 1e-3
+_GUARDING = 10  # times as long as the usual plan's forecasts, which a plan against threats may need
 
 
 class Searches:
@@ -39,6 +40,13 @@ class Searches:
         """Whether any time is left, beyond the seconds that are `kept` for later."""
         left = self.seconds()
         return left is None or left > (kept or _LEAST_SECONDS)
+
+    def has_time_to_guard(self) -> bool:
+        """Whether, after the usual plan, there is time for the forecasts that no clock can cut short."""
+        if not (self._limit and (left := self.seconds())):
+            return True
+        forecasts = (1 - tuning.USUAL_TIME) * self._limit - left
+        return left > _GUARDING * forecasts
 
     def replan(self, snapshot: Snapshot, earlier: Sequence[Plan], effort: float, share: float) -> Proposal:
         """A warm re-plan, without the forecasts that hold for that snapshot alone."""
