@@ -21,7 +21,7 @@ from sim.policies.custom import name_of, source_file
 from sim.progress import Progress, silent
 from sim.results.figures.study_descriptions import MEASURES, setting_text
 from sim.results.figures.summary import FORMAT, rounded
-from sim.results.figures.verdict_texts import conclusion, unbeaten
+from sim.results.figures.verdict_texts import best, conclusion, unbeaten
 from sim.results.storage.files import EVALUATION, RUNS, as_json
 from sim.results.storage.inputs import scenario_digest
 from sim.rules.costs import unpriced_tickets
@@ -32,7 +32,6 @@ from sim.studies.executor import FinishedJob, Job, JobResult, error_text
 from sim.studies.folder import StudyFolder, identity
 from sim.studies.jobs import ExecutorOptions, JobRunner
 from sim.studies.ranking import rank_figures
-from sim.studies.statistics import describe_sample
 from sim.studies.verdicts import Runs, compare, ranking
 from sim.wording import cell_text
 from sim.world.random_days import undisturbed
@@ -89,7 +88,9 @@ class _DayHandler:
                 rows[name] = _figures(day.scenario, prices, day.run(deepcopy(policy)))
             except Exception as error:
                 failures[name] = error_text(error)
-        return {"rows": rows, "failures": failures, "draw": scenario_digest(day.scenario)}
+        told = {sample.name for sample in day.scenario.chance.history}
+        played = next((sample.name for sample in scenario.chance.history if sample.name not in told), "")
+        return {"rows": rows, "failures": failures, "draw": scenario_digest(day.scenario), "sample": played}
 
 
 def _figures(scenario: Scenario, prices: Tariff, outcome: Outcome) -> Row:
@@ -180,9 +181,11 @@ def _rows(days: Sequence[FinishedJob], policy: str) -> dict[int, Row]:
 
 
 def _runs(variant: Variant, days: Sequence[FinishedJob], policy: str) -> Runs:
-    draws = {day.job["replication"]: day.result["draw"] for day in days if day.result}
+    draws, samples = (
+        {day.job["replication"]: day.result[key] for day in days if day.result} for key in ("draw", "sample")
+    )
     objective = "priced_minutes" if variant.scenario.dispatch.prefer == "time" else "priced_cost"
-    return Runs(policy, _rows(days, policy), draws, objective, needs_of(policy).plays_records)
+    return Runs(policy, _rows(days, policy), draws, objective, needs_of(policy).plays_records, samples)
 
 
 def _findings(
@@ -209,7 +212,7 @@ def _policies_compared(by_policy: Mapping[str, Runs], undisturbed_rows: Mapping[
     described = {
         policy: {
             "days": len(runs.rows),
-            **{name: describe_sample(runs.known(name)) for name in MEASURES},
+            **{name: runs.described(name) for name in MEASURES},
             "undisturbed": undisturbed_rows.get(policy),
         }
         for policy, runs in by_policy.items()
@@ -220,11 +223,10 @@ def _policies_compared(by_policy: Mapping[str, Runs], undisturbed_rows: Mapping[
         {"policy": policy, "against": against, **compare(by_policy[policy], by_policy[against])}
         for against, policy in pairs
     ]
-    leaders = unbeaten(list(by_policy), differences)
     return {
         "policies": rounded(described),
-        "best": leaders[0] if differences and len(leaders) == 1 else None,
-        "unbeaten": leaders,
+        "best": best(list(by_policy), differences),
+        "unbeaten": unbeaten(list(by_policy), differences),
         "ranking": ranking(by_policy.values(), differences),
         "differences": differences,
     }

@@ -1,7 +1,7 @@
 """Which of two policies or settings is better on the same days, and whether that is more than chance."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cmp_to_key
 from statistics import fmean
 from typing import Any
@@ -11,14 +11,14 @@ from optimizer.plan import Score
 from sim.results.figures.study_descriptions import MEASURES
 from sim.results.figures.summary import rounded
 from sim.results.figures.verdict_texts import Doubt
-from sim.studies.statistics import PRECISION, paired_difference
+from sim.studies.statistics import PRECISION, describe_sample, paired_difference
 
 Row = Mapping[str, Any]  # the figures of a run; None where one is unknown
 
 
 @dataclass(frozen=True)
 class Runs:
-    """Those of one policy under one setting. `rows` and `draws` are by replication.
+    """Those of one policy under one setting. `rows`, `draws` and `samples` are by replication.
 
     Days that were drawn alike have the same text in `draws`.
     """
@@ -28,10 +28,16 @@ class Runs:
     draws: Mapping[int, str]
     objective: str  # the priced figure that ranks last
     plays_records: bool = False
+    samples: Mapping[int, str] = field(default_factory=dict)  # of the history, which the days played
 
-    def known(self, figure: str) -> list[float]:
-        """The figure on each day on which it is known."""
-        return [row[figure] for row in self.rows.values() if row[figure] is not None]
+    def described(self, figure: str) -> dict[str, float | None]:
+        """The figure's mean, interval and worst tenth, over the days on which it is known."""
+        days = [day for day, row in self.rows.items() if row[figure] is not None]
+        return describe_sample([self.rows[day][figure] for day in days], self.samples_of(days))
+
+    def samples_of(self, days: Iterable[int]) -> list[str]:
+        """The sample that each of these days played."""
+        return [self.samples.get(day, "") for day in days]
 
     def fares_as(self, other: "Runs") -> bool:
         """Whether the two have days in common, and the same outcome on each."""
@@ -106,7 +112,9 @@ def _ranked_figures(one: Runs, other: Runs, days: Sequence[int]) -> Iterator[str
 
 def _gap(one: Runs, other: Runs, days: Sequence[int], figure: str, *, has_spread: bool) -> dict[str, Any]:
     known = [day for day in days if None not in (one.rows[day][figure], other.rows[day][figure])]
-    gap = paired_difference(*([side.rows[day][figure] for day in known] for side in (one, other)))
+    ones, others = ([side.rows[day][figure] for day in known] for side in (one, other))
+    samples = zip(one.samples_of(known), other.samples_of(known), strict=True)
+    gap = paired_difference(ones, others, list(map(repr, samples)))
     return gap if has_spread else gap | {"low": None, "high": None, "shown": False}
 
 

@@ -87,6 +87,12 @@ def unbeaten(policies: Sequence[str], pairs: Sequence[JsonObject]) -> list[str]:
     return sorted({*policies} - _defeats(pairs).keys())
 
 
+def best(policies: Sequence[str], pairs: Sequence[JsonObject]) -> str | None:
+    """The policy that these comparisons show to be better than each of the others, if there is one."""
+    wins = Counter(pair["verdict"]["better"] for pair in pairs)
+    return next((policy for policy in policies if 0 < wins[policy] == len(policies) - 1), None)
+
+
 def _defeats(pairs: Sequence[JsonObject]) -> Counter[str]:
     return Counter(pair["verdict"]["behind"] for pair in pairs if pair["verdict"]["better"])
 
@@ -108,13 +114,13 @@ def _on_policies(study: JsonObject) -> str:
 
 def _on_rivals(study: JsonObject, rivals: Sequence[str]) -> str:
     pairs = {setting_text(variant): _among(rivals, variant["differences"]) for variant in study["variants"]}
-    leaders = {setting: unbeaten(rivals, among) for setting, among in pairs.items()}
-    told = next((setting for setting, names in leaders.items() if len(names) == 1), next(iter(pairs)))
-    clause = _under(told, _on_leaders(study, leaders[told], pairs[told]))
+    winners = {setting: best(rivals, among) for setting, among in pairs.items()}
+    told = next((setting for setting, winner in winners.items() if winner), next(iter(pairs)))
+    clause = _under(told, _on_leaders(study, unbeaten(rivals, pairs[told]), pairs[told]))
     by_result = defaultdict(list)
-    for setting, names in leaders.items():
+    for setting, winner in winners.items():
         if setting != told:
-            by_result[names[0] if len(names) == 1 else "no policy"].append(setting)
+            by_result[winner or "no policy"].append(setting)
     others = (f"{name} is shown to be best under {_settings(each)}" for name, each in by_result.items())
     return "; ".join([clause, *others])
 
@@ -132,7 +138,9 @@ def _on_leaders(study: JsonObject, leaders: Sequence[str], pairs: Sequence[JsonO
         return _on_pair(study, pairs[0])
     defeats = _defeats(pairs)
     wins = {pair["verdict"]["behind"]: pair for pair in pairs if pair["verdict"]["better"] in leaders}
-    if len(leaders) == 1 and wins:
+    if len(leaders) == 1 and (level := list(defeats.keys() - wins.keys())):
+        return f"no policy is shown to be best: none beats {leaders[0]}, but it does not beat {_both(level)}"
+    if len(leaders) == 1:
         nearest = max(sorted(wins), key=lambda name: (-defeats[name], _closeness(wins[name])))
         return f"{leaders[0]} is best: against the next, {nearest}, it {_lead(study, wins[nearest])}"
     if len(leaders) < 2:
@@ -153,7 +161,9 @@ def _on_settings(study: JsonObject) -> str:
     if gains := [pair for pair in shown if pair["verdict"]["behind"] == first]:
         return _under(policy, _on_pair(study, min(gains, key=_closeness)))
     if shown or len(pairs) == 1 or all(pair["verdict"]["cannot_tell"] for pair in pairs):
-        return _under(policy, _on_pair(study, max(shown or pairs[:1], key=_closeness)))
+        gains = [pair for pair in pairs if pair["verdict"]["behind"] == first]
+        told = max(shown, key=_closeness) if shown else min(gains or pairs[:1], key=_closeness)
+        return _under(policy, _on_pair(study, told))
     return f"under {policy}, no setting is shown to be better or worse than {first}"
 
 
@@ -221,5 +231,5 @@ def _under(condition: str, clause: str) -> str:
 
 def _as_sentence(clause: str) -> str:
     """A policy's name keeps its case at the start."""
-    is_word = clause.startswith(("this ", "under ", "apart ", "only "))
+    is_word = clause.startswith(("this ", "under ", "apart ", "only ", "no policy "))
     return f"{clause[0].upper() if is_word else clause[0]}{clause[1:]}."

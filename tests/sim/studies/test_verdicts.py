@@ -2,7 +2,7 @@
 
 import shutil
 from html import unescape
-from itertools import permutations
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pytest
@@ -11,6 +11,7 @@ from scipy import stats
 import scenarios
 import sim
 from sim.results.figures.study_descriptions import MEASURES
+from sim.results.figures.verdict_texts import best, conclusion
 from sim.studies.verdicts import Runs, compare, ranking
 from tests.sim.days import roads
 from tests.sim.studies.support import evaluate, read, runs, tankroute, write
@@ -73,6 +74,30 @@ def test_chance_and_serving_less_make_no_winner(figures, better, ahead, figure):
 def test_the_luck_of_the_search_on_one_day_tells_nothing(draws, doubt):
     found = verdict(made_up("a", draws), made_up("b", draws, priced_cost=[90, 189, 288]))
     assert (found["better"], found["low"], found["cannot_tell"]) == (None, None, doubt)
+
+
+def test_playing_the_same_samples_again_makes_no_winner():
+    # Whoever does not answer news leaves the order unserved: 1,000 on Monday, and 100 on Tuesday.
+    Path("past.csv").write_text("sample,at,id,node,demand_a\nMon,09:00,N,S,1000\nTue,09:00,N,S,100\n")
+    day = ONE_ORDER | {"random": {"history": "past.csv"}}
+    (variant,) = sim.evaluate(day, ["detour", "reoptimize"], replications=8, **QUICK).results["variants"]
+    interval = stats.ttest_1samp([1000, 100], 0).confidence_interval()
+    for found in (variant["differences"][0]["verdict"], variant["policies"]["detour"]["unserved_volume"]):
+        assert (found["low"], found["high"]) == pytest.approx(interval)
+    assert variant["best"] is None
+
+
+def test_a_policy_is_best_only_if_it_is_better_than_each_of_the_others():
+    # a beats b on critical time, and b beats c on cost. c is cheaper than a, and its dark day may be chance.
+    policies = [
+        made_up("a", priced_cost=[200, 300, 400]),
+        made_up("b", weighted_critical=[10, 10, 10]),
+        made_up("c", weighted_critical=[0, 0, 60], priced_cost=[110, 210, 310]),
+    ]
+    pairs = [{"policy": a.name, "against": b.name, **compare(a, b)} for a, b in combinations(policies, 2)]
+    study = {"policies": list("abc"), "variants": [{"setting": {}, "differences": pairs}]}
+    assert best("abc", pairs) is None
+    assert conclusion(study) == "No policy is shown to be best: none beats a, but it does not beat c."
 
 
 def test_records_do_not_win_because_random_events_pass_them_by():
