@@ -36,6 +36,7 @@ def as_known(scenario: Scenario, event: Event, now: float) -> Event:
 
     An end after the day counts as unknown, since nobody plans to wait for it.
     """
-    if event.until <= now or (event.end_known and event.until < scenario.day.end):
-        return replace(event, reported=min(event.reported, now))
-    return replace(event, until=inf, reported=min(event.reported, now))
+    has_end = event.until <= now or (event.end_known and event.until < scenario.day.end)
+    if event.reported <= now and (has_end or event.until == inf):
+        return event  # All news looks at every order so far, so a copy of each would take long.
+    return replace(event, until=event.until if has_end else inf, reported=min(event.reported, now))
