@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from scenarios.model.scenario import Station
+from scenarios.model.scenario import Scenario, Station
 from sim.model.orders import Booking
 from sim.model.trips import visits_by_station
 from sim.model.volumes import total
@@ -67,13 +67,13 @@ class DispatchEnv(gymnasium.Env[Observation, NDArray[np.int8]]):
             raise SettingError(f"rows must be 1 or more, not {rows}")
         self._setup = Setup(load_source(scenario), Settings(seed, effort, replan_effort), silent)
         self._day = self._setup.replication(0)
-        sample = self._day.scenario
-        self._rows = rows or max(1, len(sample.stations))
+        written = self._setup.scenario
+        self._rows = rows or max(1, _most_stations(written))
         shapes = {
             "minutes": (2,),
             "stations": (self._rows, len(StationRow._fields)),
-            "trucks": (len(sample.trucks), len(TruckRow._fields)),
-            "stock": (len(sample.depots),),
+            "trucks": (len(written.trucks), len(TruckRow._fields)),
+            "stock": (len(written.depots),),
         }
         boxes: dict[str, Any] = {name: spaces.Box(0.0, _LARGEST, shape) for name, shape in shapes.items()}
         self.observation_space = cast("spaces.Space[Observation]", spaces.Dict(boxes))
@@ -153,6 +153,13 @@ class DispatchEnv(gymnasium.Env[Observation, NDArray[np.int8]]):
         unserved = price_of_unserved(scenario, open_roads, unserved_orders(scenario, outcome))
         dark = prices.prices.critical_minute * figures["weighted_critical"]
         return -(figures["priced_cost"] + dark + unserved), outcome.summary
+
+
+def _most_stations(scenario: Scenario) -> int:
+    """On any of its random days."""
+    stations, chance = scenario.stations.keys(), scenario.chance
+    brought = max((len(sample.sites.keys() - stations) for sample in chance.history), default=0)
+    return len(stations) + brought + chance.orders.count
 
 
 def _station_rows(snapshot: Snapshot) -> dict[str, StationRow]:

@@ -11,6 +11,7 @@ from sim.settings import SettingError
 from tests.sim.days import small_day
 from tests.sim.planning.support import FORK, LINE
 from tests.sim.studies.support import TOWN
+from tests.sim.studies.test_verdicts import ONE_ORDER
 from tests.sim.test_supply import tank
 
 QUICK = {"effort": 0.05, "replan_effort": 0.05}
@@ -110,3 +111,12 @@ def test_a_wrong_action_and_a_step_with_no_episode_are_refused():
     env.reset()
     with pytest.raises(SettingError, match="a 0 or a 1 for each row, 1 in all"):
         env.step(np.ones(2, np.int8))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_rows_suffice_for_the_largest_sample(tmp_path, seed):
+    rows = ["Sun,09:00,1,S,5", *(f"Mon,09:00,{name},S,5" for name in "123")]
+    (tmp_path / "past.csv").write_text("\n".join(["sample,at,id,node,demand_a", *rows]))
+    day = {key: value for key, value in ONE_ORDER.items() if key != "stations"}
+    env = DispatchEnv(day | {"random": {"history": tmp_path / "past.csv"}}, seed=seed)
+    assert env.action_space.n == 3
