@@ -247,8 +247,8 @@ SPLIT_NODES = 200  # of the solver that cuts it into loads; a limit in seconds w
 SPLIT_CHOICES = 300  # of depot and load; past this, any cut into the fewest loads will do
 
 # Choosing among the plans of a re-plan.
-FORECAST_STOPS = 2_400  # over all plans that get a forecast: on a large day, forecasts outlast the search
-FORECAST_TANK_STOP = 12  # a stop with tanks counts for so many of those
+FORECAST_STOPS = 800  # over all plans that get a forecast: on a large day, forecasts outlast the search
+FORECAST_TANK_STOP = 4  # a stop with tanks counts for so many of those
 FEWEST_FORECASTS = 5
 WARM_PLANS_WITH_TANKS = 5  # the earlier plans that such a search starts from
 

@@ -19,6 +19,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Nothing here gains from its threads, and each reserves memory as the library loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it would search every installed package
     # Most of a small run is imports, which make many objects and no garbage.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     sys.meta_path.insert(0, LoadedWhenUsed())

@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 
 from scenarios.faults import limits
-from scenarios.roads import sources
-from scenarios.roads.sources import osm_extract
+from scenarios.roads.sources import maps, osm_extract
 from tests.scenarios.reading.workbooks import edit_xml, save_workbook
 from tests.scenarios.support import BASE, fault, on_map
 
@@ -120,7 +119,7 @@ def test_a_benchmark_is_refused_before_its_matrix_is_made(refusals):
     assert "10,000 nodes" in refusals["nodes"]
 
 
-@pytest.mark.parametrize(("module", "name"), [(sources, "JUNCTIONS"), (osm_extract, "OSM_ROADS")])
+@pytest.mark.parametrize(("module", "name"), [(maps, "JUNCTIONS"), (osm_extract, "OSM_ROADS")])
 def test_a_map_is_held_to_its_counts(write_osm, monkeypatch, module, name):
     path = write_osm({n: (n / 100, 0) for n in (1, 2, 3)}, [([1, 2], {}), ([2, 3], {})])
     monkeypatch.setattr(module, name, getattr(limits, name)._replace(maximum=1))

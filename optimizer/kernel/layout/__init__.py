@@ -23,6 +23,7 @@ Uneven problems. One in which nothing changes with the time of day is timed in c
 
 Indices. Stops, depots, trucks and products are numbered as in the `Problem`; a truck is its `Vehicle`. Places
 are numbered anew by `optimizer.encode`. An index that is absent is `NONE`.
+Never index with it: in compiled code, a negative index does not count from the end.
 
 Units. Times are minutes on the problem's clock, and durations are minutes. Costs are in the problem's unit,
 and volumes in `volume_unit`. A value is `cost_weight * cost + time_weight * minutes`, plus the price of the

@@ -5,8 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from scenarios.roads import sources
-from scenarios.roads.sources import cache
+from scenarios.roads.sources import cache, maps
 from scenarios.roads.sources.map_data import MapData
 from scenarios.system import array_cache
 from tests.scenarios.support import fault, load, on_map, warnings
@@ -38,7 +37,7 @@ def parses(monkeypatch):
         return lambda path, *rest: seen.append(path) or read(path, *rest)
 
     for name in ("read_osm", "read_graphml"):
-        monkeypatch.setattr(sources, name, watched(getattr(sources, name)))
+        monkeypatch.setattr(maps, name, watched(getattr(maps, name)))
     return seen
 
 
