@@ -35,13 +35,17 @@ class _Inner:
         self._function, self._inline = function, inline
 
     @cached_property
-    def _numba_type_(self) -> Any:
+    def dispatcher(self) -> Any:
         options = {**_OPTIONS, "forceinline": self._inline, "no_cpython_wrapper": True}
-        self._dispatcher = dispatcher = _numba.njit(pipeline_class=_InnerCompiler, **options)(self._function)
+        dispatcher = _numba.njit(pipeline_class=_InnerCompiler, **options)(self._function)
         template_for = dispatcher.get_call_template
         # Numba would compile it again for each constant that a caller passes.
         dispatcher.get_call_template = lambda types, named: template_for(tuple(map(_plain, types)), named)
-        return dispatcher._numba_type_  # which refers to the dispatcher only weakly
+        return dispatcher
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
 
 
 def inner(function: Callable[..., Any], *, inline: bool) -> Any:

@@ -107,7 +107,7 @@ def test_the_cache_is_named_after_all_that_compiled_code_imports(folder):
 def test_constants_do_not_compile_a_function_again():
     add = compiler.compiled(lambda one, other: one + other)
     assert compiler.entry_point(lambda number: add(number, 1) + add(2, number))(10) == 23
-    assert len(add.signatures) == 1
+    assert len(add.dispatcher.signatures) == 1
 
 
 def test_the_fallback_lets_one_entry_point_call_another(monkeypatch):
