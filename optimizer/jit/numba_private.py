@@ -2,7 +2,8 @@
 
 import gc
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -250,6 +251,22 @@ class _EntryCompiler(_Compiler):
         usual = gc.get_threshold()
         gc.set_threshold(200_000, *usual[1:])
         try:
-            return super().compile_extra(function)
+            with _remembering_call_types():
+                return super().compile_extra(function)
         finally:
             gc.set_threshold(*usual)
+
+
+@contextmanager
+def _remembering_call_types() -> Iterator[None]:
+    """Numba would go through every form of `+`, `max` or `[]` at each use. It compiles under a lock."""
+    functions = _core.types.functions.BaseFunction
+    resolve = functions.get_call_type
+    once = cache(lambda function, context, types, named: resolve(function, context, types, dict(named)))
+    functions.get_call_type = lambda function, context, types, named: once(
+        function, context, tuple(types), tuple(dict(named).items())
+    )
+    try:
+        yield
+    finally:
+        functions.get_call_type = resolve
