@@ -57,7 +57,7 @@ def test_the_log_says_what_was_brought_forward_and_the_other_order_is_not_given_
     outcome = sim.run(load_scenario(BRIDGE, ["events=[]"]))
     first = records(outcome, "precaution")[0]
     assert (first["action"], list(first["paid"])) == ("advance", ["A"])
-    assert 5 <= first["paid"]["A"] <= 7  # of 8, for a chance of 0.8
+    assert 5 / 8 <= first["paid"]["A"] / first["futures"] <= 7 / 8  # for a chance of 0.8
     assert [trip["stops"] for trip in outcome.plan["trips"]] == [["A"], ["B"]]
     assert outcome.summary["unserved_volume"] == 0
 

@@ -1,7 +1,9 @@
 """Deliver before a likely closure, outage or rush, if that pays over all the futures."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from statistics import fmean
 
 from optimizer.pareto import choose
@@ -18,6 +20,7 @@ from sim.policies.anticipating.searches import Searches
 from sim.rules.snapshot import Snapshot
 from sim.world.forecast import forecast, forecast_once
 from sim.world.locks import with_locks
+from sim.world.random_days import at_times
 
 
 def bearable(snapshot: Snapshot, threats: Sequence[Event]) -> list[Event]:
@@ -35,30 +38,42 @@ def bring_forward(
     threats: Sequence[Event], next_decision: float,
 ) -> Proposal | None:  # fmt: skip
     """A plan that takes the threats as certain, if on average it beats the `usual` one."""
+    plans, onset = [usual.plan], min(threat.at for threat in threats)
     start = replace(snapshot, plan=usual.plan) if snapshot.is_first else snapshot
-    guarded = searches.replan(supposing(start, threats), (usual.plan,), 1.0, tuning.GUARDED_TIME)
-    if guarded.plan == usual.plan:
-        return None
-    plan, onset = guarded.plan, min(threat.at for threat in threats)
     calm = forecast_once(snapshot, usual.plan, usual.forecasts)
-    if forecast(snapshot, plan).unserved_volume > calm.unserved_volume + TOLERANCE:
-        plan = _going_on_as_usual(searches, snapshot, plan, usual.plan, onset)
-    prepared = [_without_later_top_ups(each, onset) for each in (usual.plan, plan)]
+    for supposed in _timings(snapshot, threats):
+        plan = searches.replan(supposing(start, supposed), plans, 1.0, tuning.GUARDED_TIME).plan
+        if plan not in plans and forecast(snapshot, plan).unserved_volume > calm.unserved_volume + TOLERANCE:
+            plan = _going_on_as_usual(searches, snapshot, plan, usual.plan, onset)
+        if plan not in plans:
+            plans.append(plan)
+    if len(plans) == 1:
+        return None
+    prepared = [_without_later_top_ups(plan, onset) for plan in plans]
     scores = list(_scores(searches, _looking_up_to(snapshot, onset + LEAD), futures, prepared))
     prefer = snapshot.scenario.dispatch.prefer
     means = [Score(*map(fmean, zip(*column, strict=True))) for column in zip(*scores, strict=True)]
-    if not scores or choose(means, prefer) == 0:
+    if not (best := choose(means, prefer)):
         return None
-    paid = sum(choose(pair, prefer) for pair in scores)
+    paid = sum(choose([row[0], row[best]], prefer) for row in scores)
     record = Precaution(
         t=snapshot.now,
         type="precaution",
         action="advance",
         against=[f"{threat.kind}: {threat.subject}" for threat in threats],
         futures=len(scores),
-        paid=dict.fromkeys(_brought_forward(usual.plan, plan, next_decision), paid),
+        paid=dict.fromkeys(_brought_forward(usual.plan, plans[best], next_decision), paid),
     )
-    return replace(usual, plan=plan, front=(), precautions=(record,) if record["paid"] else ())
+    return replace(usual, plan=plans[best], front=(), precautions=(record,) if record["paid"] else ())
+
+
+def _timings(snapshot: Snapshot, threats: Sequence[Event]) -> Iterator[Sequence[Event]]:
+    """The threats as they are, for which tanks are evened out, and later, for which they get full loads."""
+    yield threats
+    delay = tuning.LATER * 60 * snapshot.scenario.dispatch.lookahead_hours
+    later = [at_times(event, event.at + delay, event.until + delay, event.at + delay) for event in threats]
+    if snapshot.levels and min(event.at for event in later) < snapshot.scenario.day.end:
+        yield later
 
 
 def _going_on_as_usual(
@@ -98,15 +113,10 @@ def _looking_up_to(snapshot: Snapshot, time: float) -> Snapshot:
 def _scores(
     searches: Searches, snapshot: Snapshot, futures: Sequence[Future], plans: Sequence[Plan]
 ) -> Iterator[list[Score]]:
-    """For each of a few futures, the score of each plan. They range from the calmest to the most eventful."""
-    end = snapshot.scenario.day.end
-    ranked = sorted(futures, key=lambda future: sum(min(e.until, end) - e.at for e in future.events))
-    step, kept = len(ranked) // tuning.JUDGING_FUTURES, searches.seconds(1 - tuning.JUDGING_TIME)
-    chosen = ranked[step // 2 :: step]
-    made: dict[tuple[str, ...], list[Score]] = {}
-    # From both ends in turn, so that a time limit cuts no side off.
-    for index in sorted(range(len(chosen)), key=lambda index: min(index, len(chosen) - 1 - index)):
-        events = chosen[index].events
+    """For each future, the score of each plan in the one that stands for it. Time may cut this short."""
+    kept, made = searches.seconds(1 - tuning.JUDGING_TIME), dict[tuple[str, ...], list[Score]]()
+    for alike in _strata(snapshot, futures):
+        events = alike[len(alike) // 2].events
         key = tuple(f"{event.id} {event.at}" for event in events)
         if key not in made:
             if len(made) > 1 and not searches.has_time(kept):
@@ -114,7 +124,28 @@ def _scores(
             supposed = supposing(snapshot, events)
             outlook = searches.planner.outlook(supposed)
             made[key] = [outlook.score(forecast(supposed, plan)) for plan in plans]
-        yield made[key]
+        yield from [made[key]] * len(alike)
+
+
+def _strata(snapshot: Snapshot, futures: Sequence[Future]) -> list[Sequence[Future]]:
+    """Groups of futures that are about as eventful, and in which the same kinds of event are imminent.
+
+    A plain sample would often miss the few in which a threat comes before the plan can be changed.
+    """
+    end, by_kinds = snapshot.scenario.day.end, defaultdict[frozenset[str], list[Future]](list)
+    for future in sorted(futures, key=lambda future: sum(min(e.until, end) - e.at for e in future.events)):
+        by_kinds[frozenset(event.kind for event in future.events if event.at < snapshot.horizon)].append(
+            future
+        )
+    split = []
+    for alike in by_kinds.values():
+        count = max(1, round(len(alike) / tuning.ALIKE_FUTURES))
+        parts = [
+            alike[len(alike) * part // count : len(alike) * (part + 1) // count] for part in range(count)
+        ]
+        split.append(parts)
+    # The kinds take turns, so that a time limit cuts none off.
+    return [part for turn in zip_longest(*split) for part in turn if part]
 
 
 def _brought_forward(usual: Plan, guarded: Plan, next_decision: float) -> list[str]:

@@ -116,7 +116,7 @@ def _subject(event: Event) -> Hashable:
 
 
 def likely_threats(futures: Sequence[Future], next_decision: float) -> list[Event]:
-    """The harmful events that many of the futures share, each with an early start and a usual length.
+    """The harmful events that many of the futures share, each as early and about as long as any.
 
     None starts before the next decision. A rush starts later still, so that the loads which leave until then
     fit into their tanks if it does not come.
@@ -129,8 +129,8 @@ def likely_threats(futures: Sequence[Future], next_decision: float) -> list[Even
     for events in alike.values():
         if len(events) >= tuning.LIKELY * len(futures):
             soonest = next_decision + (LEAD if isinstance(events[0], SalesEvent) else 0.0)
-            at = max(soonest, _quantile([event.at for event in events], tuning.EARLY))
-            minutes = _quantile([event.until - event.at for event in events], tuning.LONG)
+            at = max(soonest, min(event.at for event in events))
+            minutes = sorted(event.until - event.at for event in events)[int(tuning.LONG * len(events))]
             threats.append(at_times(events[0], at, at + minutes, at))
     return threats
 
@@ -139,10 +139,6 @@ def _harms(event: Event) -> bool:
     if isinstance(event, Surge):
         return event.factor > 1
     return isinstance(event, Closure | Slowdown | Breakdown | Outage | PowerCut)
-
-
-def _quantile(times: list[float], share: float) -> float:
-    return sorted(times)[int(share * len(times))]
 
 
 def with_expected_ends(snapshot: Snapshot) -> Snapshot:

@@ -9,8 +9,9 @@ REDRAWS = 20  # of a random event that would have been reported by now, before i
 
 # Bringing deliveries forward.
 LIKELY = 0.15  # the share of the futures that must have an event, for a plan to be made against it
-EARLY, LONG = 0.1, 0.6  # that plan takes these quantiles of the event's start and of its length
-JUDGING_FUTURES = 8  # in which it is compared with the usual plan
+LONG = 0.95  # that plan takes the event's soonest start, and this quantile of its length
+LATER = 0.375  # with tanks, a second plan takes it to start this share of the look-ahead later
+ALIKE_FUTURES = 5  # for which one stands, where these plans are compared with the usual one
 USUAL_TIME, GUARDED_TIME, JUDGING_TIME = 0.15, 0.3, 0.4
 
 # Holding orders back.
