@@ -106,6 +106,38 @@ def test_a_held_order_leaves_when_the_usual_one_has_not_come():
     assert sim.run(load_scenario(USUAL_ORDER, ["orders=null"])).summary["stations"]["A"]["start"] == 600
 
 
+def day_with_tables(folder, past, today, more=""):
+    (folder / "past.csv").write_text(f"sample,at,id,node,closes,demand_a\n{past}")
+    (folder / "today.csv").write_text(f"at,id,node,closes,priority,demand_a\n{today}")
+    text = """
+version: 1
+roads: {edges: [{from: D, to: A, minutes: 60}, {from: A, to: B, minutes: 10}, {from: D, to: B, minutes: 60}]}
+truck_types: {k: {compartments: [2000], cost_per_hour: 60}}
+depots: [{id: D, node: D, trucks: {k: 2}}]
+orders: today.csv
+random: {history: past.csv}
+"""
+    return parse_scenario(text + more, str(folder / "day.yaml"))
+
+
+def test_a_held_order_is_not_made_late_to_save_a_trip(tmp_path):
+    # B is more urgent than in the past. One truck would be ten minutes late for either, so two go.
+    listed = 'stations: [{id: A, node: A, window: ["06:00", "09:00"], demand: {a: 1000}}]'
+    day = day_with_tables(tmp_path, "x,08:00,B,B,18:00,1000", "08:00,B,B,09:00,5,1000", listed)
+    outcome = sim.run(day, policy="anticipate")
+    assert records(outcome, "precaution")
+    assert (outcome.summary["late_minutes"], outcome.summary["cost"]["total"]) == (0, 240)
+
+
+@pytest.mark.parametrize(("node", "expected"), [("A", 0), ("B", 1)])
+def test_an_order_of_today_stands_for_a_past_one_only_at_the_same_site(tmp_path, node, expected):
+    simulation = sim.Simulation(
+        day_with_tables(tmp_path, f"x,12:00,1,{node},18:00,500", "08:00,1,A,18:00,1,500")
+    )
+    futures = Futures(simulation.advance(), 0)
+    assert {len(future.orders) for future in futures.draw(simulation.advance())} == {expected}
+
+
 def test_tanks_are_filled_before_a_likely_rush():
     # The rush sells 10,000, of a tank that holds 3,350 by then. A truck brings 5,000 every 400 minutes.
     lost = {
@@ -148,6 +180,13 @@ def test_the_searches_of_a_decision_share_what_is_left_of_its_time_limit():
 def test_no_plan_is_made_against_threats_if_its_forecasts_would_overrun_the_limit(spent, is_tried):
     planner = Planner(Settings(time_limit=10), silent, Stopwatch({"decision 1": [spent]}))
     assert Searches(planner, sim.Simulation(BRIDGE).advance(), 1).has_time_to_guard() == is_tried
+
+
+@pytest.mark.parametrize(("spent", "seconds"), [(4, 3.5), (7, 0)])
+def test_the_usual_search_then_goes_on_and_leaves_time_for_its_forecasts(spent, seconds):
+    # It had 1.5 of the 10 seconds, so its forecasts took 2.5 or 5.5.
+    planner = Planner(Settings(time_limit=10), silent, Stopwatch({"decision 1": [spent]}))
+    assert Searches(planner, sim.Simulation(BRIDGE).advance(), 1).seconds_to_search_on() == seconds
 
 
 def test_a_run_under_a_time_limit_repeats(tmp_path):

@@ -1,7 +1,7 @@
 """What may still happen, drawn from the `random` section and given what has been reported so far."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, islice
 from math import inf
@@ -27,6 +27,8 @@ from sim.rules.snapshot import Snapshot
 from sim.rules.tanks import under_events
 from sim.settings import Settings
 from sim.world.random_days import RandomDays, at_times
+
+_Site = tuple[str, str | None]  # its id and its node
 
 
 class ComingOrder(NamedTuple):
@@ -67,10 +69,12 @@ class Futures:
             for index, possible in enumerate(self._scenario.chance.events)
             if possible.event.id not in ids and _subject(possible.event) not in scripted
         ]
-        ordered = Counter(event.station for event in heard if isinstance(event, NewOrder))
+        ordered = Counter(
+            _site_of(event, snapshot.scenario.stations) for event in heard if isinstance(event, NewOrder)
+        )
         return [self._future(snapshot, number, pending, ordered) for number in range(tuning.FUTURES)]
 
-    def _future(self, snapshot: Snapshot, number: int, pending: list[int], ordered: Counter[str]) -> Future:
+    def _future(self, snapshot: Snapshot, number: int, pending: list[int], ordered: Counter[_Site]) -> Future:
         now, scenario = snapshot.now, self._scenario
         sites, placed = self._placed[number]
         events = [event for event in placed if event.reported > now]
@@ -78,7 +82,7 @@ class Futures:
         if scenario.chance.history:
             sample = self._days.sample(number)
             sites = {**sites, **{name: scenario.past_sites[key] for name, key in sample.sites.items()}}
-            events += _still_to_come(sample.orders, ordered, now)
+            events += _still_to_come(sample.orders, {**scenario.stations, **sites}, ordered, now)
         orders = [
             ComingOrder(event, site)
             for event in sorted(events, key=lambda event: event.at)
@@ -97,12 +101,19 @@ class Futures:
         return None
 
 
-def _still_to_come(orders: Iterable[NewOrder], ordered: Counter[str], now: float) -> Iterator[NewOrder]:
+def _site_of(order: NewOrder, sites: Mapping[str, Station]) -> _Site:
+    """An id alone will not do, since orders may be numbered afresh in each sample."""
+    return order.station, sites[order.station].node if order.station in sites else None
+
+
+def _still_to_come(
+    orders: Iterable[NewOrder], sites: Mapping[str, Station], ordered: Counter[_Site], now: float
+) -> Iterator[NewOrder]:
     """A site that has ordered twice already is past its first two orders, whenever they usually come."""
-    seen = Counter[str]()
+    seen = Counter[_Site]()
     for order in sorted(orders, key=lambda order: order.at):
-        seen[order.station] += 1
-        if order.at > now and seen[order.station] > ordered[order.station]:
+        seen[site := _site_of(order, sites)] += 1
+        if order.at > now and seen[site] > ordered[site]:
             yield order
 
 

@@ -5,11 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
+from optimizer.problem import MARGIN
 from scenarios.model.clock import MINUTES_PER_DAY
 from scenarios.model.events import Event
 from scenarios.model.random_events import noise_factor
 from scenarios.model.scenario import TOLERANCE, Span
 from sim.dispatch.policy import Forecast, Proposal
+from sim.model.orders import Order
 from sim.model.records import Deliver, Load, Precaution, RecordsByType
 from sim.model.trips import Plan, visits_by_station
 from sim.planning.around_locks import around_locks
@@ -71,6 +73,32 @@ def hold_back(
             break
         held = held - harmed
     return None
+
+
+def kept_on_time(
+    searches: Searches, snapshot: Snapshot, proposal: Proposal, held: Collection[str]
+) -> Proposal:
+    """The proposal, unless it makes an order late that has been `held`, and a dearer plan harms nobody."""
+    if not held:
+        return proposal
+    played = forecast_once(snapshot, proposal.plan, proposal.forecasts)
+    late = {name for name, minutes in played.late.items() if minutes > TOLERANCE}
+    if late.isdisjoint(held):
+        return proposal
+    orders = {
+        name: _lapsing_when_late(order) if name in held or name not in late else order
+        for name, order in snapshot.orders.items()
+    }
+    plan = searches.replan(replace(snapshot, orders=orders), (proposal.plan,), 1.0, tuning.ON_TIME).plan
+    if _harmed(snapshot, played, forecast(snapshot, plan)):
+        return proposal
+    return replace(proposal, plan=plan, front=(), precautions=())
+
+
+def _lapsing_when_late(order: Order) -> Order:
+    """So that no saving can pay for its lateness."""
+    lapses = {product: min(order.lapse_of(product), order.window.end + MARGIN) for product in order.volumes}
+    return replace(order, earlier_lapses=lapses)
 
 
 def _due_if_held(snapshot: Snapshot, futures: Sequence[Future]) -> dict[str, float]:

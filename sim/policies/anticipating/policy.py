@@ -9,7 +9,7 @@ from sim.planning.service import PlanningService
 from sim.policies.anticipating import tuning
 from sim.policies.anticipating.bringing_forward import bearable, bring_forward
 from sim.policies.anticipating.futures import Futures, likely_threats, with_expected_ends
-from sim.policies.anticipating.holding_back import hold_back
+from sim.policies.anticipating.holding_back import hold_back, kept_on_time
 from sim.policies.anticipating.searches import Searches
 from sim.roads.positions import ROUNDING
 from sim.rules.snapshot import Snapshot
@@ -25,6 +25,7 @@ class Anticipate:
         self.every_minutes: float | None = every_minutes
         self._futures: Futures | None = None
         self._decisions = 0
+        self._held: set[str] = set()  # the stations whose orders have been made to wait
         service.load()
 
     def first_plan(self, snapshot: Snapshot) -> Proposal:
@@ -50,13 +51,18 @@ class Anticipate:
         threats = bearable(snapshot, likely_threats(futures, next_decision))
         expects_orders = next_decision < day.end and any(future.orders for future in futures)
         usual = self._usual(snapshot, searches.seconds(tuning.USUAL_TIME if threats or expects_orders else 1))
-        near = orders_up_to(snapshot, snapshot.horizon)[0]
-        found = None
+        near, found = orders_up_to(snapshot, snapshot.horizon)[0], usual
         if threats and searches.has_time_to_guard():
-            found = bring_forward(searches, near, usual, futures, threats, next_decision)
-        if expects_orders and not (found and found.precautions) and searches.has_time():
-            found = hold_back(searches, near, found or usual, futures, threats, next_decision) or found
-        return replace(found, search_seconds=usual.search_seconds) if found else usual
+            found = bring_forward(searches, near, usual, futures, threats, next_decision) or usual
+        elif threats and not expects_orders and (seconds := searches.seconds_to_search_on()):
+            usual = found = self._service.search(snapshot, seconds=seconds)
+        found = kept_on_time(searches, near, found, self._held & snapshot.orders.keys())
+        if expects_orders and not found.precautions and searches.has_time():
+            found = hold_back(searches, near, found, futures, threats, next_decision) or found
+        self._held.update(
+            name for each in found.precautions if each["action"] == "hold" for name in each["paid"]
+        )
+        return replace(found, search_seconds=usual.search_seconds)
 
     def _usual(self, snapshot: Snapshot, seconds: float | None) -> Proposal:
         """The plan of `reoptimize`. The first is shared with other policies, unless it must be quicker."""

@@ -43,10 +43,16 @@ class Searches:
 
     def has_time_to_guard(self) -> bool:
         """Whether, after the usual plan, there is time for the forecasts that no clock can cut short."""
-        if not (self._limit and (left := self.seconds())):
-            return True
-        forecasts = (1 - tuning.USUAL_TIME) * self._limit - left
-        return left > _GUARDING * forecasts
+        return (left := self.seconds()) is None or left > _GUARDING * self._overhead(left)
+
+    def seconds_to_search_on(self) -> float:
+        """How long the usual plan may be improved, if its forecasts take as long again."""
+        left = self.seconds() or 0.0
+        return max(0.0, left - self._overhead(left))
+
+    def _overhead(self, left: float) -> float:
+        """What the usual plan has taken beyond its search, if so many seconds are left after it."""
+        return (1 - tuning.USUAL_TIME) * (self._limit or 0.0) - left
 
     def replan(self, snapshot: Snapshot, earlier: Sequence[Plan], effort: float, share: float) -> Proposal:
         """A warm re-plan, without the forecasts that hold for that snapshot alone."""

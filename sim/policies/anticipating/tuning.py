@@ -24,4 +24,5 @@ COMING_PER_OPEN, FEWEST_COMING = 1.0, 20  # how many of a future's orders are ro
 RELEASES = 3  # the most times at which those are taken to come, since each needs a copy of the fleet
 FUTURE_EFFORT, SENT_EFFORT, REST_EFFORT = 0.25, 2.0, 0.2
 VOTING_TIME, SENT_TIME, REST_TIME = 0.75, 0.6, 0.3
+ON_TIME = 0.5  # the time share of a search that keeps an order on time after it has waited
 TRIES = 3  # at a plan in which no order is late for having waited
