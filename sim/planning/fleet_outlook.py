@@ -37,12 +37,14 @@ def fill_ahead(
     handling += float(np.mean([scenario.depots[key].load_minutes for key in alliance]))
     by_day = [_fleet_volume(snapshot, alliance, Span(*span), driving, handling) for span in pairwise(times)]
     lacking = float((need[1:] - need[0] - np.cumsum(by_day)).max())
-    room = [max(0.0, tank.useful - tank.reserve) for tank in tanks]
+    left = [max(0.0, tank.level - tank.demand) for tank in tanks]  # which `need` has counted already
+    room = [max(0.0, tank.useful - tank.reserve - held) for tank, held in zip(tanks, left, strict=True)]
     if lacking <= 0 or not any(room):
         return
     price = tuning.LATER_SHORTAGE * prices.lost_sale * min(station.priority for station in stations)
-    for tank, volume in zip(tanks, room, strict=True):
-        tank.wanted, tank.wanted_price = volume * min(1.0, tuning.FILL_AHEAD * lacking / sum(room)), price
+    share = min(1.0, tuning.FILL_AHEAD * lacking / sum(room))
+    for tank, held, volume in zip(tanks, left, room, strict=True):
+        tank.wanted, tank.wanted_price = held + share * volume, price
 
 
 def _fleet_volume(
