@@ -37,7 +37,7 @@ def bring_forward(
     searches: Searches, snapshot: Snapshot, usual: Proposal, futures: Sequence[Future],
     threats: Sequence[Event], next_decision: float,
 ) -> Proposal | None:  # fmt: skip
-    """A plan that takes the threats as certain, if on average it beats the `usual` one."""
+    """A plan that takes the threats as certain, if on average it beats the `usual` one by enough."""
     plans, onset = [usual.plan], min(threat.at for threat in threats)
     start = replace(snapshot, plan=usual.plan) if snapshot.is_first else snapshot
     calm = forecast_once(snapshot, usual.plan, usual.forecasts)
@@ -50,9 +50,10 @@ def bring_forward(
     if len(plans) == 1:
         return None
     prepared = [_without_later_top_ups(plan, onset) for plan in plans]
-    scores = list(_scores(searches, _looking_up_to(snapshot, onset + LEAD), futures, prepared))
-    prefer = snapshot.scenario.dispatch.prefer
-    means = [Score(*map(fmean, zip(*column, strict=True))) for column in zip(*scores, strict=True)]
+    judged = _looking_up_to(snapshot, onset + LEAD)
+    if_calm, scores = _scored(searches, judged, prepared), list(_scores(searches, judged, futures, prepared))
+    prefer, rows = snapshot.scenario.dispatch.prefer, scores + [if_calm] * (tuning.THRIFT * len(scores))
+    means = [Score(*map(fmean, zip(*column, strict=True))) for column in zip(*rows, strict=True)]
     if not (best := choose(means, prefer)):
         return None
     paid = sum(choose([row[0], row[best]], prefer) for row in scores)
@@ -121,10 +122,13 @@ def _scores(
         if key not in made:
             if len(made) > 1 and not searches.has_time(kept):
                 return
-            supposed = supposing(snapshot, events)
-            outlook = searches.planner.outlook(supposed)
-            made[key] = [outlook.score(forecast(supposed, plan)) for plan in plans]
+            made[key] = _scored(searches, supposing(snapshot, events), plans)
         yield from [made[key]] * len(alike)
+
+
+def _scored(searches: Searches, snapshot: Snapshot, plans: Sequence[Plan]) -> list[Score]:
+    outlook = searches.planner.outlook(snapshot)
+    return [outlook.score(forecast(snapshot, plan)) for plan in plans]
 
 
 def _strata(snapshot: Snapshot, futures: Sequence[Future]) -> list[Sequence[Future]]:
