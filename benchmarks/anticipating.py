@@ -5,8 +5,12 @@ from itertools import product
 from pathlib import Path
 from statistics import mean
 
+import numpy as np
+from scipy.stats import bootstrap
+
 import sim
 from benchmarks.harness import options, print_table, run_parallel
+from optimizer.problem import Floats
 from scenarios import Scenario, load_scenario
 from scenarios.drills.weeks import generate_week
 from scenarios.loader import parse_scenario
@@ -50,8 +54,14 @@ def weeks(seeds: range, is_calm: bool, stations: int, every_minutes: float, work
         ["Calm weeks" if is_calm else "Random weeks", "Shortage", "Cost", "Delivered", "Seconds"], rows
     )
     if not is_calm:
-        usual, ours, best = (means[policy][0] for policy in POLICIES)
-        print(f"Share of the way from reoptimize to hindsight: {(usual - ours) / (usual - best):.2f}\n")
+        shortages = np.array(found)[:, 0].reshape(-1, len(POLICIES)).T
+        low, high = bootstrap(shortages, share, paired=True, method="percentile", rng=0).confidence_interval
+        print(f"Share of the way to hindsight: {share(*shortages):.2f} (95%: {low:.2f} to {high:.2f})\n")
+
+
+def share(usual: Floats, ours: Floats, best: Floats) -> float:
+    """Return how much of the `usual` shortage above the `best` is gone in `ours`. Each is by week."""
+    return float((usual - ours).sum() / max(1.0, (usual - best).sum()))
 
 
 def imperial(path: Path, days: int) -> None:
