@@ -11,6 +11,9 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+import osmium
+
 from benchmarks.harness import apart, print_table, run_python
 from scenarios.faults import limits
 from scenarios.faults.limits import MB, Limit
@@ -137,6 +140,22 @@ def _records(folder: Path, rows: int) -> Document:
     return day | {"day": period, "actual": actual, "dispatch": {"policy": "actual"}}
 
 
+def _map(folder: Path, junctions: int) -> Document:
+    """An unbroken grid of streets, which is harder than real roads, with sites along its diagonal."""
+    side, random = isqrt(junctions), Random(0)
+    ids = np.arange(1, side**2 + 1).reshape(side, side)
+    with osmium.SimpleWriter(folder / "grid.osm.pbf") as writer:
+        for (row, column), node in np.ndenumerate(ids):
+            place = 10 + (column + random.random() / 4) / 800, 40 + (row + random.random() / 4) / 1000
+            writer.add_node(osmium.osm.mutable.Node(id=int(node), location=place))
+        for way, street in enumerate([*ids.tolist(), *ids.T.tolist()], start=1):
+            writer.add_way(osmium.osm.mutable.Way(id=way, nodes=street, tags={"highway": "tertiary"}))
+    day = _day(stations=30) | {"roads": {"file": "grid.osm.pbf"}}
+    for number, site in enumerate([*day["depots"], *day["stations"]]):
+        site["node"] = str(ids.diagonal()[number * side // 31])
+    return day
+
+
 def _straight_lines(folder: Path, places: int) -> Document:
     day, random = _day(stations=places - 1, trucks=places // 10), Random(0)
     for site in day["depots"] + day["stations"]:
@@ -183,6 +202,7 @@ INPUTS: dict[str, tuple[Limit, Callable[[Path, int], Document | str]]] = {
     "shapefile": (limits.GIS_MB, _shapefile),
     "plan": (limits.PLAN_STOPS, _plan),
     "records": (limits.RECORDS, _records),
+    "map": (limits.JUNCTIONS, _map),
     "straight-lines": (limits.STRAIGHT_SITES, _straight_lines),
     "stations": (limits.STATIONS, _stations),
     "depots": (limits.DEPOTS, _depots),
