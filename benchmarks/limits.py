@@ -140,6 +140,13 @@ def _records(folder: Path, rows: int) -> Document:
     return day | {"day": period, "actual": actual, "dispatch": {"policy": "actual"}}
 
 
+def _history(folder: Path, rows: int) -> Document:
+    """Days with an order from each of 100 stations."""
+    lines = (f"{n // 100},{format_clock(400 + n % 500)},S{n % 100},{1000 + n % 999}" for n in range(rows))
+    history = _write_lines(folder / "history.csv", ["sample,at,id,demand_diesel", *lines])
+    return _day(stations=100, trucks=10) | {"random": {"history": history}}
+
+
 def _map(folder: Path, junctions: int) -> Document:
     """An unbroken grid of streets, which is harder than real roads, with sites along its diagonal."""
     side, random = isqrt(junctions), Random(0)
@@ -202,6 +209,7 @@ INPUTS: dict[str, tuple[Limit, Callable[[Path, int], Document | str]]] = {
     "shapefile": (limits.GIS_MB, _shapefile),
     "plan": (limits.PLAN_STOPS, _plan),
     "records": (limits.RECORDS, _records),
+    "history": (limits.PAST_ORDERS, _history),
     "map": (limits.JUNCTIONS, _map),
     "straight-lines": (limits.STRAIGHT_SITES, _straight_lines),
     "stations": (limits.STATIONS, _stations),
