@@ -182,7 +182,7 @@ def test_no_plan_is_made_against_threats_if_its_forecasts_would_overrun_the_limi
     assert Searches(planner, sim.Simulation(BRIDGE).advance(), 1).has_time_to_guard() == is_tried
 
 
-@pytest.mark.parametrize(("spent", "seconds"), [(4, 3.5), (7, 0)])
+@pytest.mark.parametrize(("spent", "seconds"), [(4, (6 - 2 * 2.5) / 2), (7, 0)])
 def test_the_usual_search_then_goes_on_and_leaves_time_for_its_forecasts(spent, seconds):
     # It had 1.5 of the 10 seconds, so its forecasts took 2.5 or 5.5.
     planner = Planner(Settings(time_limit=10), silent, Stopwatch({"decision 1": [spent]}))

@@ -46,9 +46,9 @@ class Searches:
         return (left := self.seconds()) is None or left > _GUARDING * self._overhead(left)
 
     def seconds_to_search_on(self) -> float:
-        """How long the usual plan may be improved, if its forecasts take as long again."""
+        """How long the usual plan may be improved. A longer search has more plans to forecast."""
         left = self.seconds() or 0.0
-        return max(0.0, left - self._overhead(left))
+        return max(0.0, left - 2 * self._overhead(left)) / 2
 
     def _overhead(self, left: float) -> float:
         """What the usual plan has taken beyond its search, if so many seconds are left after it."""
