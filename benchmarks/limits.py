@@ -124,8 +124,8 @@ def _plan(folder: Path, rows: int) -> Document:
 
 
 def _records(folder: Path, rows: int) -> Document:
-    """A delivery and a reading for each of 500 stations on each day, or for more if a year is too short."""
-    stations = max(500, rows // 250)
+    """A delivery and a reading for each of 500 stations on each day, or for more if 80 days are too few."""
+    stations = max(500, rows // 400 * 5)  # five for each truck
     day = _day(stations=stations, trucks=stations // 5)
     day["stations"] = [{"id": each["id"], "node": each["node"]} for each in day["stations"]]
     tickets, gauges = ["time,station,product,volume,truck"], ["time,station,level_diesel"]
