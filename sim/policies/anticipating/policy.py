@@ -50,7 +50,8 @@ class Anticipate:
         next_decision = day.start + ticks * self._every
         threats = bearable(snapshot, likely_threats(futures, next_decision))
         expects_orders = next_decision < day.end and any(future.orders for future in futures)
-        usual = self._usual(snapshot, searches.seconds(tuning.USUAL_TIME if threats or expects_orders else 1))
+        share = tuning.USUAL_TIME if threats or expects_orders else tuning.SOLE_TIME
+        usual = self._usual(snapshot, searches.seconds(share))
         near, found = orders_up_to(snapshot, snapshot.horizon)[0], usual
         if threats and searches.has_time_to_guard():
             found = bring_forward(searches, near, usual, futures, threats, next_decision) or usual

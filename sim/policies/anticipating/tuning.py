@@ -6,6 +6,7 @@ of a re-plan. A time share is of what is left of a decision's time limit.
 
 FUTURES = 40  # that are drawn for a decision
 REDRAWS = 20  # of a random event that would have been reported by now, before it counts as not coming
+SOLE_TIME = 0.7  # of the usual search if nothing is likely, which leaves time for its forecasts
 
 # Bringing deliveries forward.
 LIKELY = 0.15  # the share of the futures that must have an event, for a plan to be made against it
