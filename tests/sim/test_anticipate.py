@@ -106,6 +106,27 @@ def test_a_held_order_leaves_when_the_usual_one_has_not_come():
     assert sim.run(load_scenario(USUAL_ORDER, ["orders=null"])).summary["stations"]["A"]["start"] == 600
 
 
+def test_a_likely_detour_is_worth_a_little_lateness():
+    # A first makes B 40 minutes late, which costs 40. B first risks an hour more each way to A, for 120.
+    text = """
+version: 1
+roads:
+  edges:
+    - {from: D, to: A, minutes: 20, name: Bridge}
+    - {from: D, to: A, minutes: 80, name: Ford}
+    - {from: D, to: B, minutes: 60}
+truck_types: {k: {compartments: [1000], cost_per_hour: 60}}
+penalties: {late_per_hour: 60}
+depots: [{id: D, node: D, trucks: {k: 1}}]
+stations:
+  - {id: A, node: A, demand: {a: 1000}}
+  - {id: B, node: B, demand: {a: 1000}, window: ["06:00", "07:00"]}
+random: {events: [{chance: 0.8, between: ["07:00", "07:30"], block: {road: Bridge}}]}
+"""
+    trips = sim.run(parse_scenario(text), policy="anticipate").plan["trips"]
+    assert [trip["stops"] for trip in trips] == [["A"], ["B"]]
+
+
 def day_with_tables(folder, past, today, more=""):
     (folder / "past.csv").write_text(f"sample,at,id,node,closes,demand_a\n{past}")
     (folder / "today.csv").write_text(f"at,id,node,closes,priority,demand_a\n{today}")
