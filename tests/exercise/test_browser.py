@@ -83,6 +83,9 @@ def test_both_roles_play_to_the_debrief_by_pointer(room, join):
     controller.locator("#confirm").click()
     expect(team.locator("#news")).to_contain_text(f"{MARKUP}. From 08:05 until 08:45.")
     expect(team.locator("#fleet")).to_contain_text("Eastgate at 09:00")  # 15 minutes after the road opens
+    # The team may see it first. The controller's buttons then still move, and a click could miss.
+    expect(controller.locator("#news")).to_contain_text(MARKUP)
+    expect(controller.locator("#dialog")).to_be_hidden()
     assert all(map(fits, (controller, team)))
 
     button(controller, "End…").click()
