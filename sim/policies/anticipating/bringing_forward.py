@@ -51,9 +51,10 @@ def bring_forward(
         return None
     prepared = [_without_later_top_ups(plan, onset) for plan in plans]
     judged = _looking_up_to(snapshot, onset + LEAD)
-    if_calm, scores = _scored(searches, judged, prepared), list(_scores(searches, judged, futures, prepared))
     # Lost sales are so dear that the least risk of them would pay for keeping every tank brim-full.
-    rows = scores + [if_calm] * (tuning.THRIFT * len(scores) if snapshot.levels else 0)
+    if_calm = [_scored(searches, judged, prepared)] * tuning.THRIFT if snapshot.levels else []
+    scores = list(_scores(searches, judged, futures, prepared))
+    rows = scores + if_calm * len(scores)
     prefer = snapshot.scenario.dispatch.prefer
     means = [Score(*map(fmean, zip(*column, strict=True))) for column in zip(*rows, strict=True)]
     if not (best := choose(means, prefer)):

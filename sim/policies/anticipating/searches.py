@@ -18,7 +18,6 @@ from sim.rules.snapshot import Snapshot
 from sim.rules.splitting import merge_visits
 
 _LEAST_SECONDS = 1e-3
-_GUARDING = 10  # times as long as the usual plan's forecasts, which a plan against threats may need
 
 
 class Searches:
@@ -43,7 +42,7 @@ class Searches:
 
     def has_time_to_guard(self) -> bool:
         """Whether, after the usual plan, there is time for the forecasts that no clock can cut short."""
-        return (left := self.seconds()) is None or left > _GUARDING * self._overhead(left)
+        return (left := self.seconds()) is None or left > tuning.GUARDING * self._overhead(left)
 
     def seconds_to_search_on(self) -> float:
         """How long the usual plan may be improved. A longer search has more plans to forecast."""

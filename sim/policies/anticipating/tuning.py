@@ -14,6 +14,7 @@ LONG = 0.95  # that plan takes the event's soonest start, and this quantile of i
 LATER = 0.375  # with tanks, a second plan takes it to start this share of the look-ahead later
 ALIKE_FUTURES = 5  # for which one stands, where these plans are compared with the usual one
 THRIFT = 6  # with tanks, its mean gain must be so many times what it wastes if nothing happens
+GUARDING = 10  # times as long as the usual plan's forecasts, which those plans may need
 USUAL_TIME, GUARDED_TIME, JUDGING_TIME = 0.15, 0.3, 0.4
 
 # Holding orders back.
